@@ -1,0 +1,105 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <cstdint>
+#include <functional>
+#include <numeric>
+#include <type_traits>
+#include <vector>
+
+namespace strata
+{
+/// The collective operations that strata needs, on an MPI communicator that it does not own.
+class Communicator
+{
+public:
+  explicit Communicator(MPI_Comm comm = MPI_COMM_WORLD);
+
+  MPI_Comm handle() const { return comm; }
+
+  int rank() const { return my_rank; }
+
+  int size() const { return n_ranks; }
+
+  bool is_root() const { return my_rank == 0; }
+
+  double sum(double value) const;
+  double max(double value) const;
+
+  double min(const double value) const { return -max(-value); }
+
+  bool any(const bool value) const { return max(value ? 1 : 0) > 0; }
+
+  void sum_in_place(double *values, std::size_t count) const;
+
+  /// The ranks of this communicator that share a machine's memory with this one, itself included.
+  int n_ranks_on_this_machine() const;
+
+  /// Runs work that does not communicate. If it throws an InputError or a RunError on any rank, all ranks throw
+  /// that of the lowest one, so that none is left waiting.
+  void agree_on_errors(const std::function<void()> &local_work) const;
+
+  /// The lists of all ranks, joined in the order of the ranks.
+  template <typename Item>
+  std::vector<Item> all_gather(const std::vector<Item> &local) const
+  {
+    const ItemType<Item> type;
+    const int count = static_cast<int>(local.size());
+    std::vector<int> counts(n_ranks);
+    MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, comm);
+    const std::vector<int> starts = starts_of(counts);
+    std::vector<Item> all(starts.back());
+    MPI_Allgatherv(local.data(), count, type.handle, all.data(), counts.data(), starts.data(), type.handle, comm);
+    return all;
+  }
+
+  /// Sends outgoing[r] to rank r, and returns what arrives here, in the order of the senders.
+  template <typename Item>
+  std::vector<Item> exchange(const std::vector<std::vector<Item>> &outgoing) const
+  {
+    const ItemType<Item> type;
+    std::vector<Item> sent;
+    std::vector<int> sent_counts;
+    for (const std::vector<Item> &items : outgoing)
+    {
+      sent.insert(sent.end(), items.begin(), items.end());
+      sent_counts.push_back(static_cast<int>(items.size()));
+    }
+    std::vector<int> counts(n_ranks);
+    MPI_Alltoall(sent_counts.data(), 1, MPI_INT, counts.data(), 1, MPI_INT, comm);
+    const std::vector<int> starts = starts_of(counts);
+    std::vector<Item> received(starts.back());
+    MPI_Alltoallv(sent.data(), sent_counts.data(), starts_of(sent_counts).data(), type.handle, received.data(),
+                  counts.data(), starts.data(), type.handle, comm);
+    return received;
+  }
+
+private:
+  /// Counting in items, not bytes, keeps large messages within MPI's int.
+  template <typename Item>
+  struct ItemType
+  {
+    static_assert(std::is_trivially_copyable_v<Item>);
+
+    ItemType()
+    {
+      MPI_Type_contiguous(sizeof(Item), MPI_BYTE, &handle);
+      MPI_Type_commit(&handle);
+    }
+
+    ItemType(const ItemType &) = delete;
+    ItemType &operator=(const ItemType &) = delete;
+
+    ~ItemType() { MPI_Type_free(&handle); }
+
+    MPI_Datatype handle{};
+  };
+
+  static std::vector<int> starts_of(const std::vector<int> &counts);
+
+  MPI_Comm comm;
+  int my_rank = 0;
+  int n_ranks = 1;
+};
+} // namespace strata

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <filesystem>
+#include <fstream>
+#include <string>
+
+namespace strata
+{
+/// The bytes of a file. Throws an InputError that names the file and the reason.
+std::string read_bytes(const std::filesystem::path &path);
+
+/// Text as any editor saves it, made uniform: UTF-16 becomes UTF-8, a byte-order mark goes, and lines end in \n.
+std::string decode_text(std::string bytes);
+
+std::string read_text(const std::filesystem::path &path);
+
+/// Writes beside a file and then renames, so that a reader finds the old content or the new, never a part.
+class AtomicFile
+{
+public:
+  explicit AtomicFile(std::filesystem::path path);
+  AtomicFile(const AtomicFile &) = delete;
+  AtomicFile &operator=(const AtomicFile &) = delete;
+  ~AtomicFile();
+
+  std::ostream &stream() { return file; }
+
+  /// Throws a RunError, and leaves the old content, if any of the writing failed.
+  void commit();
+
+private:
+  std::filesystem::path path;
+  std::filesystem::path partial;
+  std::ofstream file;
+};
+
+void replace_file(const std::filesystem::path &path, const std::string &content);
+
+/// A new folder that only this user can enter. It is removed with its content.
+class TemporaryDirectory
+{
+public:
+  TemporaryDirectory();
+  TemporaryDirectory(const TemporaryDirectory &) = delete;
+  TemporaryDirectory &operator=(const TemporaryDirectory &) = delete;
+  ~TemporaryDirectory();
+
+  const std::filesystem::path &path() const { return directory; }
+
+private:
+  std::filesystem::path directory;
+};
+} // namespace strata

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <array>
+#include <string>
+
+namespace strata
+{
+/// A point or a direction. Coordinates beyond the dimension of the mesh are zero.
+using Point = std::array<double, 3>;
+
+inline Point difference(const Point &a, const Point &b)
+{
+  return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
+}
+
+inline double inner_product(const Point &a, const Point &b)
+{
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+inline Point cross_product(const Point &a, const Point &b)
+{
+  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
+}
+
+/// sum += factor * point
+inline void add_scaled(Point &sum, const double factor, const Point &point)
+{
+  for (unsigned d = 0; d < 3; ++d)
+    sum[d] += factor * point[d];
+}
+
+double distance(const Point &a, const Point &b);
+
+/// "(0.5, 0.25)", for messages.
+std::string to_text(const Point &point, unsigned dimension);
+} // namespace strata

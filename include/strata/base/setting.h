@@ -1,0 +1,25 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+namespace strata
+{
+/// The text of a parameter and where it came from, so that whoever finds fault with it can say so precisely.
+struct Setting
+{
+  std::string key;
+  std::string value;
+  /// The parameter file. It is empty for a default and for the command line.
+  std::filesystem::path file = {};
+  unsigned line = 0;
+
+  bool empty() const { return value.empty(); }
+
+  /// The value as the name of an input file, which is relative to the parameter file if it came from one.
+  std::filesystem::path input_path() const;
+
+  /// Throws the InputError "file:line: key = 'value': reason".
+  [[noreturn]] void reject(const std::string &reason) const;
+};
+} // namespace strata

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace strata
+{
+std::string trim(std::string_view text);
+
+std::string to_lower(std::string_view text);
+
+/// Lower case, trimmed, and with single spaces between words: the form in which names are compared.
+std::string comparable(std::string_view text);
+
+/// The trimmed, non-empty parts between the separators that stand outside all brackets.
+std::vector<std::string> split(std::string_view text, char separator);
+
+/// The parts between white space.
+std::vector<std::string> words(std::string_view text);
+
+/// The lines of a text, which must outlive them.
+std::vector<std::string_view> lines(std::string_view text);
+
+std::string join(const std::vector<std::string> &parts, std::string_view separator);
+
+/// A finite number that takes up the whole text, in any locale. Fortran's 1.0D+03 is understood.
+std::optional<double> to_number(std::string_view text);
+
+std::optional<long long> to_integer(std::string_view text);
+
+std::string to_text(double value, int significant_digits = 6);
+
+/// The text in quotes, for a message: shortened if it is long, and without control characters.
+std::string in_quotes(std::string_view text);
+
+/// " Did you mean 'x'?" if one of the names is a near miss for the word, or else nothing.
+std::string suggestion(std::string_view word, const std::vector<std::string> &names);
+} // namespace strata

@@ -1,0 +1,76 @@
+#include <strata/base/communicator.h>
+
+#include <strata/base/errors.h>
+
+#include <string>
+
+namespace strata
+{
+Communicator::Communicator(MPI_Comm comm) : comm(comm)
+{
+  MPI_Comm_rank(comm, &my_rank);
+  MPI_Comm_size(comm, &n_ranks);
+}
+
+double Communicator::sum(double value) const
+{
+  sum_in_place(&value, 1);
+  return value;
+}
+
+double Communicator::max(double value) const
+{
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, comm);
+  return value;
+}
+
+void Communicator::sum_in_place(double *values, const std::size_t count) const
+{
+  MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), MPI_DOUBLE, MPI_SUM, comm);
+}
+
+int Communicator::n_ranks_on_this_machine() const
+{
+  MPI_Comm machine{};
+  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+  const int count = Communicator(machine).size();
+  MPI_Comm_free(&machine);
+  return count;
+}
+
+void Communicator::agree_on_errors(const std::function<void()> &local_work) const
+{
+  // The first letter tells the kind of error, and the rest is its message.
+  std::string failure;
+  try
+  {
+    local_work();
+  }
+  catch (const InputError &error)
+  {
+    failure = std::string("I") + error.what();
+  }
+  catch (const RunError &error)
+  {
+    failure = std::string("R") + error.what();
+  }
+
+  const int first_to_fail = static_cast<int>(min(failure.empty() ? n_ranks : my_rank));
+  if (first_to_fail == n_ranks)
+    return;
+  if (my_rank != first_to_fail)
+    failure.clear();
+  const std::vector<char> agreed = all_gather(std::vector<char>(failure.begin(), failure.end()));
+  const std::string message(agreed.begin() + 1, agreed.end());
+  if (agreed.front() == 'I')
+    throw InputError(message);
+  throw RunError(message);
+}
+
+std::vector<int> Communicator::starts_of(const std::vector<int> &counts)
+{
+  std::vector<int> starts(counts.size() + 1, 0);
+  std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
+  return starts;
+}
+} // namespace strata

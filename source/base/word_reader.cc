@@ -1,0 +1,82 @@
+#include <strata/base/word_reader.h>
+
+#include <strata/base/errors.h>
+#include <strata/base/text.h>
+
+#include <algorithm>
+
+namespace strata
+{
+namespace
+{
+bool is_space(const char letter)
+{
+  return letter == ' ' || (letter >= '\t' && letter <= '\r');
+}
+} // namespace
+
+WordReader::WordReader(const std::string_view text, const char comment) : rest(text), comment(comment) {}
+
+std::string_view WordReader::peek()
+{
+  while (!rest.empty() && (is_space(rest.front()) || rest.front() == comment))
+    if (rest.front() == comment)
+      rest_of_line();
+    else
+    {
+      line_number += rest.front() == '\n' && rest.size() > 1 ? 1 : 0;
+      rest.remove_prefix(1);
+    }
+  return rest.substr(0, std::find_if(rest.begin(), rest.end(), is_space) - rest.begin());
+}
+
+std::string_view WordReader::word(const std::string_view expected)
+{
+  const std::string_view next = peek();
+  if (next.empty())
+    reject("the file ends where " + std::string(expected) + " should follow.");
+  rest.remove_prefix(next.size());
+  return next;
+}
+
+double WordReader::number(const std::string_view expected)
+{
+  const std::string_view text = word(expected);
+  if (const auto value = to_number(text))
+    return *value;
+  reject("expected " + std::string(expected) + ", but found " + in_quotes(text) + ".");
+}
+
+long long WordReader::integer(const std::string_view expected)
+{
+  const std::string_view text = word(expected);
+  if (const auto value = to_integer(text))
+    return *value;
+  reject("expected " + std::string(expected) + ", but found " + in_quotes(text) + ".");
+}
+
+std::size_t WordReader::count(const std::string_view expected)
+{
+  const long long value = integer(expected);
+  if (value < 0 || static_cast<std::size_t>(value) > rest.size())
+    reject(std::string(expected) + " is " + std::to_string(value) + ", which the rest of the file cannot hold.");
+  return value;
+}
+
+std::string_view WordReader::rest_of_line()
+{
+  const std::string_view text = rest.substr(0, rest.find('\n'));
+  rest.remove_prefix(text.size());
+  if (!rest.empty())
+  {
+    rest.remove_prefix(1);
+    ++line_number;
+  }
+  return text;
+}
+
+void WordReader::reject(const std::string &reason) const
+{
+  throw InputError("line " + std::to_string(line_number) + ": " + reason);
+}
+} // namespace strata
