@@ -1,0 +1,27 @@
+#pragma once
+
+#include <strata/algebra/sparse_matrix.h>
+
+#include <memory>
+
+namespace strata
+{
+enum class AmgSmoother
+{
+  chebyshev,
+  gauss_seidel
+};
+
+struct AmgSettings
+{
+  AmgSmoother smoother = AmgSmoother::chebyshev;
+  /// The degree of the polynomial, or the number of symmetric sweeps.
+  unsigned sweeps = 1;
+  /// a_ij is a strong connection if |a_ij| > threshold sqrt(a_ii a_jj).
+  double aggregation_threshold = 0.02;
+};
+
+/// One V-cycle of Trilinos ML's smoothed aggregation, through deal.II's PreconditionAMG.
+/// A singular matrix has the constants as its kernel.
+std::unique_ptr<Preconditioner> make_amg(SparseMatrixPtr matrix, bool is_singular, const AmgSettings &settings);
+} // namespace strata

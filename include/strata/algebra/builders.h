@@ -1,0 +1,69 @@
+#pragma once
+
+#include <strata/algebra/sparse_matrix.h>
+
+#include <vector>
+
+namespace strata
+{
+/// What to do with several values for one entry.
+enum class Repeats
+{
+  add,
+  overwrite
+};
+
+/// Collects the entries of a distributed matrix. Any rank may contribute to any row.
+class MatrixBuilder
+{
+public:
+  MatrixBuilder(std::shared_ptr<const Partition> rows, std::shared_ptr<const Partition> columns,
+                Repeats repeats = Repeats::add);
+
+  void insert(const MatrixEntry &entry);
+
+  /// Inserts the n x n matrix of a cell, stored by rows, leaving out the nodes whose index is negative.
+  void insert_cell_matrix(unsigned n, const GlobalIndex *unknowns, const double *values);
+
+  /// Collective. The builder is spent afterwards.
+  SparseMatrixPtr finish();
+
+private:
+  struct Row
+  {
+    std::vector<GlobalIndex> columns;
+    std::vector<double> values;
+  };
+
+  std::shared_ptr<const Partition> row_partition;
+  std::shared_ptr<const Partition> column_partition;
+  Repeats repeats;
+  std::vector<Row> owned_rows;
+  std::vector<std::vector<MatrixEntry>> entries_for_rank;
+};
+
+/// Collects the entries of a distributed vector. Any rank may contribute to any entry.
+class VectorBuilder
+{
+public:
+  explicit VectorBuilder(const Partition &partition, Repeats repeats = Repeats::add);
+
+  /// A negative index is ignored.
+  void insert(GlobalIndex unknown, double value);
+
+  /// Collective. The builder is spent afterwards.
+  Vector finish();
+
+private:
+  struct Entry
+  {
+    GlobalIndex unknown;
+    double value;
+  };
+
+  const Partition &partition;
+  Repeats repeats;
+  Vector owned;
+  std::vector<std::vector<Entry>> entries_for_rank;
+};
+} // namespace strata

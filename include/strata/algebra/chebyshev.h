@@ -1,0 +1,32 @@
+#pragma once
+
+#include <strata/algebra/operator.h>
+
+namespace strata
+{
+/// The fixed polynomial in D^-1 A, D = diag(A), that is closest to A^-1 on an interval of eigenvalues of D^-1 A:
+/// the Chebyshev iteration from zero (Saad, Iterative Methods for Sparse Linear Systems, algorithm 12.1).
+/// It is linear and symmetric, and positive definite if no eigenvalue lies above the interval.
+class Chebyshev final : public Operator
+{
+public:
+  /// It costs n_steps - 1 products with the matrix, which must outlive it.
+  Chebyshev(const Matrix &matrix, double lower, double upper, unsigned n_steps);
+
+  void apply(const Vector &rhs, Vector &x) const override;
+
+private:
+  const Matrix &matrix;
+  Vector inverse_diagonal;
+  double centre;
+  double radius;
+  unsigned n_steps;
+  mutable Vector update, product;
+};
+
+/// The inverse of a matrix that its diagonal preconditions well, such as a mass matrix, to a relative accuracy.
+std::unique_ptr<Operator> polynomial_inverse(const Matrix &matrix, double accuracy);
+
+/// A smoother of this degree: it damps the eigenvalues of D^-1 A in the upper part of the spectrum.
+std::unique_ptr<Operator> chebyshev_smoother(const Matrix &matrix, unsigned degree);
+} // namespace strata

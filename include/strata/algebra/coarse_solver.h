@@ -1,0 +1,30 @@
+#pragma once
+
+#include <strata/algebra/sparse_matrix.h>
+
+#include <memory>
+
+namespace strata
+{
+enum class CoarseMethod
+{
+  /// Direct while that is cheap, and amg beyond.
+  automatic,
+  direct,
+  amg,
+  /// The coarsest level is treated like the others.
+  none
+};
+
+struct CoarseSolver
+{
+  CoarseMethod method = CoarseMethod::automatic;
+  /// The matrix has the constants as its kernel.
+  bool is_singular = false;
+
+  bool solves() const { return method != CoarseMethod::none; }
+
+  /// The inverse of a matrix with at least one row, or a symmetric positive definite approximation of it.
+  std::unique_ptr<Operator> invert(const SparseMatrixPtr &matrix) const;
+};
+} // namespace strata

@@ -1,0 +1,90 @@
+#pragma once
+
+#include <strata/algebra/space.h>
+
+#include <functional>
+#include <memory>
+
+namespace strata
+{
+/// A linear map. The result has the right size on entry, is overwritten, and is not the argument.
+class Operator
+{
+public:
+  virtual ~Operator() = default;
+
+  virtual void apply(const Vector &x, Vector &result) const = 0;
+};
+
+/// An operator given by a function.
+class FunctionOperator final : public Operator
+{
+public:
+  using Function = std::function<void(const Vector &, Vector &)>;
+
+  explicit FunctionOperator(Function function) : function(std::move(function)) {}
+
+  void apply(const Vector &x, Vector &result) const override { function(x, result); }
+
+private:
+  Function function;
+};
+
+/// A square matrix, in whatever form it is stored.
+class Matrix : public Operator
+{
+public:
+  virtual const Space &space() const = 0;
+
+  virtual Vector diagonal() const = 0;
+
+  /// result = |A| x, with the absolute value of each entry: the scale of the rounding errors in A x.
+  virtual void apply_absolute(const Vector &x, Vector &result) const = 0;
+};
+
+/// The work of conjugate gradients on its vectors x, r and p, between the points where it needs a scalar.
+/// An implementation may merge and reorder its passes over memory, as long as the scalars come out the same.
+class CgSteps
+{
+public:
+  virtual ~CgSteps() = default;
+
+  /// Starts from this x with the residual r.
+  virtual void start(Vector x, Vector r) = 0;
+
+  /// Returns r'Br.
+  virtual double precondition() = 0;
+
+  /// p = Br + beta p. Returns p'Ap.
+  virtual double update_direction(double beta) = 0;
+
+  /// x += alpha p and r -= alpha Ap. Returns r'r.
+  virtual double update_residual(double alpha) = 0;
+
+  /// Hands back x.
+  virtual Vector finish() = 0;
+};
+
+/// A symmetric positive definite approximation B of the inverse of a matrix.
+class Preconditioner : public Operator
+{
+public:
+  /// The levels with unknowns that it acts on.
+  virtual unsigned n_levels() const { return 1; }
+
+  /// Steps of CG that merge this preconditioner with the matrix, or null if it has none for that matrix.
+  virtual std::unique_ptr<CgSteps> fused_cg_steps(const Matrix & /*matrix*/) const { return nullptr; }
+};
+
+/// B = diag(weights).
+class DiagonalPreconditioner final : public Preconditioner
+{
+public:
+  explicit DiagonalPreconditioner(Vector weights) : weights(std::move(weights)) {}
+
+  void apply(const Vector &x, Vector &result) const override { multiply_entries(result, weights, x); }
+
+private:
+  Vector weights;
+};
+} // namespace strata

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdlib>
+#include <vector>
+
+namespace strata
+{
+namespace internal
+{
+/// Memory aligned for the widest SIMD register. Large blocks ask for huge pages, which saves most page faults.
+void *allocate_aligned(std::size_t bytes);
+
+template <typename Number>
+struct AlignedAllocator
+{
+  using value_type = Number;
+
+  AlignedAllocator() = default;
+
+  template <typename Other>
+  explicit AlignedAllocator(const AlignedAllocator<Other> & /*other*/)
+  {
+  }
+
+  Number *allocate(const std::size_t n) { return static_cast<Number *>(allocate_aligned(n * sizeof(Number))); }
+
+  void deallocate(Number *memory, std::size_t /*n*/) { std::free(memory); }
+
+  bool operator==(const AlignedAllocator & /*other*/) const { return true; }
+
+  bool operator!=(const AlignedAllocator & /*other*/) const { return false; }
+};
+} // namespace internal
+
+/// This rank's entries of a vector. What they stand for, and how to take inner products, is known to its Space.
+using Vector = std::vector<double, internal::AlignedAllocator<double>>;
+
+/// y += a x
+void add_scaled(Vector &y, double a, const Vector &x);
+
+/// y = a y + x
+void scale_and_add(Vector &y, double a, const Vector &x);
+
+/// y_i = a_i x_i
+void multiply_entries(Vector &y, const Vector &a, const Vector &x);
+
+Vector operator*(double a, Vector x);
+
+/// 1 / x_i, and zero where x_i is zero.
+Vector reciprocal(Vector x);
+
+/// |x_i|
+Vector absolute(Vector x);
+
+/// The sum of x_i y_i over this rank's entries.
+double local_dot(const Vector &x, const Vector &y);
+} // namespace strata

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <strata/multilevel/hierarchy.h>
+
+namespace strata
+{
+/// B = sum_l P_l S_l P_l' on any levels, in O(N): one sweep down that restricts the residual to every level, and
+/// one up that adds the scaled residuals.
+class AdditiveSweep final : public Preconditioner
+{
+public:
+  AdditiveSweep(Levels levels, std::vector<LevelScaling> scalings);
+
+  void apply(const Vector &residual, Vector &result) const override;
+
+  unsigned n_levels() const override { return count_occupied(levels); }
+
+private:
+  Levels levels;
+  std::vector<LevelScaling> scalings;
+  /// For the levels below the finest, where the caller's vectors serve.
+  mutable std::vector<Vector> residuals, sums;
+  /// For the levels whose scaling is not diagonal.
+  mutable std::vector<Vector> scaled;
+};
+} // namespace strata

@@ -1,0 +1,102 @@
+#pragma once
+
+#include <strata/algebra/coarse_solver.h>
+#include <strata/algebra/operator.h>
+
+#include <memory>
+#include <vector>
+
+namespace strata
+{
+/// Where a level stands in a family of uniformly refined meshes.
+struct LevelScale
+{
+  unsigned dimension;
+  /// l, counted from the unrefined mesh.
+  unsigned number;
+  /// h_l = h_0 2^-l, where h_0^d is the mean volume of an unrefined cube, or d! times that of a simplex.
+  double mesh_size;
+};
+
+/// What a level knows if it is a finite element space, with the nodal basis psi_i.
+class LevelGeometry
+{
+public:
+  virtual ~LevelGeometry() = default;
+
+  virtual LevelScale scale() const = 0;
+
+  /// 1 at the nodes that the level below lacks, and 0 at the others. On the coarsest level all are new.
+  virtual Vector new_nodes() const = 0;
+
+  virtual Vector coordinates(unsigned direction) const = 0;
+
+  /// M_l = P_l' M P_l
+  virtual const Matrix &mass() const = 0;
+
+  /// The matrix of (u, v)_{l,omega}, the sum over the level's cells T of (the mean of omega on T) (u, v)_T.
+  virtual const Matrix &weighted_mass() const = 0;
+
+  /// (1, psi_i)_{l,omega}
+  virtual Vector weighted_measures() const = 0;
+};
+
+/// One of the nested spaces V_0, ..., V_L, without its Dirichlet nodes. It may have no unknown at all.
+/// Matrices are made when they are first asked for.
+class Level
+{
+public:
+  virtual ~Level() = default;
+
+  virtual const Space &space() const = 0;
+
+  /// A_l = P_l' A P_l
+  virtual const Matrix &stiffness() const = 0;
+
+  /// A_l^-1, or an approximation of it. Only the coarsest level of a hierarchy has to offer it.
+  virtual std::unique_ptr<Operator> stiffness_inverse(const CoarseSolver &solver) const = 0;
+
+  /// Embeds a vector of the level below in this one.
+  virtual void prolongate(const Vector &coarse, Vector &fine) const = 0;
+
+  /// The transpose of prolongate().
+  virtual void restrict(const Vector &fine, Vector &coarse) const = 0;
+
+  virtual const LevelGeometry &geometry() const = 0;
+};
+
+/// The operator S_l of one level: diagonal weights, or else any symmetric operator.
+struct LevelScaling
+{
+  LevelScaling(Vector weights) : weights(std::move(weights)) {} // NOLINT(google-explicit-constructor)
+
+  LevelScaling(std::unique_ptr<Operator> general)
+      : general(std::move(general)) {} // NOLINT(google-explicit-constructor)
+
+  Vector weights;
+  std::unique_ptr<Operator> general;
+};
+
+using Levels = std::vector<std::shared_ptr<const Level>>;
+
+/// Nested spaces, coarsest first. A hierarchy knows nothing of the methods that run on it.
+class Hierarchy
+{
+public:
+  explicit Hierarchy(Levels levels) : all_levels(std::move(levels)) {}
+
+  virtual ~Hierarchy() = default;
+
+  const Levels &levels() const { return all_levels; }
+
+  /// B = sum_l P_l S_l P_l', with one scaling for each level. The preconditioner keeps the levels alive.
+  /// A hierarchy overrides this if it has a faster sweep than the general one.
+  virtual std::unique_ptr<Preconditioner> additive_sum(std::vector<LevelScaling> scalings) const;
+
+private:
+  Levels all_levels;
+};
+
+/// Those with at least one unknown.
+unsigned count_occupied(const Levels &levels);
+} // namespace strata

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <strata/algebra/sparse_matrix.h>
+#include <strata/base/lazy.h>
+#include <strata/multilevel/hierarchy.h>
+
+namespace strata
+{
+/// A level whose stiffness matrix and prolongation are sparse matrices.
+class MatrixLevel final : public Level
+{
+public:
+  /// The coarsest level has no prolongation, and a level that is no finite element space has no geometry.
+  MatrixLevel(std::shared_ptr<const Partition> partition, Lazy<SparseMatrix> stiffness,
+              SparseMatrixPtr prolongation, std::shared_ptr<const LevelGeometry> geometry);
+
+  const Partition &space() const override { return *partition; }
+
+  const SparseMatrix &stiffness() const override { return *stiffness_matrix; }
+
+  std::unique_ptr<Operator> stiffness_inverse(const CoarseSolver &solver) const override
+  {
+    return solver.invert(stiffness_matrix.shared());
+  }
+
+  void prolongate(const Vector &coarse, Vector &fine) const override { prolongation_matrix->apply(coarse, fine); }
+
+  void restrict(const Vector &fine, Vector &coarse) const override
+  {
+    prolongation_matrix->apply_transpose(fine, coarse);
+  }
+
+  const LevelGeometry &geometry() const override;
+
+  const SparseMatrixPtr &prolongation() const { return prolongation_matrix; }
+
+private:
+  std::shared_ptr<const Partition> partition;
+  Lazy<SparseMatrix> stiffness_matrix;
+  SparseMatrixPtr prolongation_matrix;
+  std::shared_ptr<const LevelGeometry> level_geometry;
+};
+
+/// P'AP, made when it is first needed.
+Lazy<SparseMatrix> lazy_galerkin_product(const Lazy<SparseMatrix> &matrix, const SparseMatrixPtr &prolongation);
+} // namespace strata

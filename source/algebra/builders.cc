@@ -1,0 +1,107 @@
+#include <strata/algebra/builders.h>
+
+#include <Epetra_CrsMatrix.h>
+#include <Epetra_Map.h>
+
+#include <algorithm>
+
+namespace strata
+{
+namespace
+{
+void combine(const Repeats repeats, double &entry, const double value)
+{
+  entry = repeats == Repeats::add ? entry + value : value;
+}
+} // namespace
+
+MatrixBuilder::MatrixBuilder(std::shared_ptr<const Partition> rows, std::shared_ptr<const Partition> columns,
+                             const Repeats repeats)
+    : row_partition(std::move(rows)),
+      column_partition(std::move(columns)),
+      repeats(repeats),
+      owned_rows(row_partition->local_size()),
+      entries_for_rank(row_partition->communicator().size())
+{
+}
+
+void MatrixBuilder::insert(const MatrixEntry &entry)
+{
+  if (!row_partition->owns(entry.row))
+  {
+    entries_for_rank[row_partition->owner(entry.row)].push_back(entry);
+    return;
+  }
+  Row &row = owned_rows[entry.row - row_partition->first()];
+  if (row.columns.empty())
+  {
+    constexpr std::size_t short_row = 9;
+    row.columns.reserve(short_row);
+    row.values.reserve(short_row);
+  }
+  const auto place = std::lower_bound(row.columns.begin(), row.columns.end(), entry.column);
+  const auto value = row.values.begin() + (place - row.columns.begin());
+  if (place != row.columns.end() && *place == entry.column)
+    combine(repeats, *value, entry.value);
+  else
+  {
+    row.columns.insert(place, entry.column);
+    row.values.insert(value, entry.value);
+  }
+}
+
+void MatrixBuilder::insert_cell_matrix(const unsigned n, const GlobalIndex *unknowns, const double *values)
+{
+  for (unsigned i = 0; i < n; ++i)
+    for (unsigned j = 0; j < n; ++j)
+      if (unknowns[i] >= 0 && unknowns[j] >= 0)
+        insert({unknowns[i], unknowns[j], values[i * n + j]});
+}
+
+SparseMatrixPtr MatrixBuilder::finish()
+{
+  for (const MatrixEntry &entry : row_partition->communicator().exchange(entries_for_rank))
+    insert(entry);
+
+  std::vector<int> lengths;
+  for (const Row &row : owned_rows)
+    lengths.push_back(static_cast<int>(row.columns.size()));
+  lengths.push_back(0); // Epetra wants an address even for no rows.
+  constexpr bool lengths_are_final = true;
+  auto matrix =
+      std::make_shared<Epetra_CrsMatrix>(Copy, row_partition->epetra_map(), lengths.data(), lengths_are_final);
+  for (std::size_t i = 0; i < owned_rows.size(); ++i)
+  {
+    const Row row = std::move(owned_rows[i]);
+    if (lengths[i] > 0)
+      matrix->InsertGlobalValues(row_partition->first() + static_cast<GlobalIndex>(i), lengths[i],
+                                 row.values.data(), row.columns.data());
+  }
+  if (matrix->FillComplete(column_partition->epetra_map(), row_partition->epetra_map()) < 0)
+    throw std::runtime_error("Trilinos could not complete a sparse matrix");
+  return std::make_shared<SparseMatrix>(row_partition, column_partition, matrix);
+}
+
+VectorBuilder::VectorBuilder(const Partition &partition, const Repeats repeats)
+    : partition(partition),
+      repeats(repeats),
+      owned(partition.zeros()),
+      entries_for_rank(partition.communicator().size())
+{
+}
+
+void VectorBuilder::insert(const GlobalIndex unknown, const double value)
+{
+  if (partition.owns(unknown))
+    combine(repeats, owned[unknown - partition.first()], value);
+  else if (unknown >= 0)
+    entries_for_rank[partition.owner(unknown)].push_back({unknown, value});
+}
+
+Vector VectorBuilder::finish()
+{
+  for (const Entry &entry : partition.communicator().exchange(entries_for_rank))
+    insert(entry.unknown, entry.value);
+  return std::move(owned);
+}
+} // namespace strata

@@ -1,0 +1,193 @@
+#include <strata/algebra/iteration.h>
+
+#include <cmath>
+#include <limits>
+
+namespace strata
+{
+namespace
+{
+/// The steps of CG as the textbook has them, for any matrix and preconditioner.
+class PlainCgSteps final : public CgSteps
+{
+public:
+  PlainCgSteps(const Matrix &matrix, const Operator &preconditioner)
+      : matrix(matrix),
+        preconditioner(preconditioner),
+        space(matrix.space()),
+        p(space.zeros()),
+        work(space.zeros())
+  {
+  }
+
+  void start(Vector solution, Vector residual) override
+  {
+    x = std::move(solution);
+    r = std::move(residual);
+  }
+
+  double precondition() override
+  {
+    preconditioner.apply(r, work);
+    return space.dot(r, work);
+  }
+
+  double update_direction(const double beta) override
+  {
+    scale_and_add(p, beta, work);
+    matrix.apply(p, work);
+    return space.dot(p, work);
+  }
+
+  double update_residual(const double alpha) override
+  {
+    add_scaled(x, alpha, p);
+    add_scaled(r, -alpha, work);
+    return space.dot(r, r);
+  }
+
+  Vector finish() override { return std::move(x); }
+
+private:
+  const Matrix &matrix;
+  const Operator &preconditioner;
+  const Space &space;
+  Vector x, r, p;
+  /// Br and Ap in turn.
+  Vector work;
+};
+
+/// Keeps the history of an iteration, and judges its result by the true residual.
+class Monitor
+{
+public:
+  Monitor(const Matrix &matrix, const Vector &rhs, const IterationControl &control)
+      : matrix(matrix), rhs(rhs), control(control), rhs_norm(matrix.space().norm(rhs))
+  {
+    result.solution = matrix.space().zeros();
+    result.residual = rhs_norm == 0 ? 0 : 1;
+    result.converged = result.residual <= control.tolerance;
+    result.residual_history = {result.residual};
+  }
+
+  bool may_go_on() const { return !result.converged && result.iterations() < control.maximum_iterations; }
+
+  /// Records an iteration. Returns whether its residual is still above the tolerance.
+  bool record(const double residual_norm)
+  {
+    const double relative = residual_norm / rhs_norm;
+    result.residual_history.push_back(relative);
+    if (control.observer)
+      control.observer(result.iterations(), relative);
+    return relative > control.tolerance;
+  }
+
+  /// b - Ax
+  Vector true_residual() const
+  {
+    Vector residual = matrix.space().zeros();
+    matrix.apply(result.solution, residual);
+    scale_and_add(residual, -1, rhs);
+    return residual;
+  }
+
+  void judge(const Vector &residual)
+  {
+    result.residual = matrix.space().norm(residual) / rhs_norm;
+    result.at_rounding_floor = result.residual > control.tolerance && std::isfinite(result.residual) &&
+                               result.residual <= rounding_floor();
+    result.converged = result.residual <= control.tolerance || result.at_rounding_floor;
+  }
+
+  IterationResult result;
+
+private:
+  /// A small multiple of eps | |A| |x| | / |b|. Rounding x alone leaves a residual of about a tenth of this.
+  double rounding_floor() const
+  {
+    constexpr double multiple = 2;
+    Vector scale = matrix.space().zeros();
+    matrix.apply_absolute(absolute(result.solution), scale);
+    return multiple * std::numeric_limits<double>::epsilon() * matrix.space().norm(scale) / rhs_norm;
+  }
+
+  const Matrix &matrix;
+  const Vector &rhs;
+  const IterationControl &control;
+  double rhs_norm;
+};
+
+/// Iterates until the updated residual meets the tolerance. Returns false if it breaks down, which means that the
+/// matrix or the preconditioner is not positive definite in floating point.
+bool run_cg(CgSteps &steps, Monitor &monitor)
+{
+  for (double previous_rho = std::numeric_limits<double>::infinity(); monitor.may_go_on();)
+  {
+    const double rho = steps.precondition();
+    const double alpha = rho / steps.update_direction(rho / previous_rho);
+    if (!(rho > 0 && alpha > 0 && std::isfinite(alpha)))
+      return false;
+    if (!monitor.record(std::sqrt(steps.update_residual(alpha))))
+      break;
+    previous_rho = rho;
+  }
+  return true;
+}
+} // namespace
+
+IterationResult conjugate_gradients(const Matrix &matrix, const Preconditioner &preconditioner, const Vector &rhs,
+                                    const IterationControl &control)
+{
+  Monitor monitor(matrix, rhs, control);
+  IterationResult &result = monitor.result;
+
+  // The updated residual drifts from the true one. If that leaves the true one too large, start again from it.
+  for (Vector residual = rhs; monitor.may_go_on();)
+  {
+    std::unique_ptr<CgSteps> steps = preconditioner.fused_cg_steps(matrix);
+    if (!steps)
+      steps = std::make_unique<PlainCgSteps>(matrix, preconditioner);
+    steps->start(std::move(result.solution), std::move(residual));
+    const bool is_sound = run_cg(*steps, monitor);
+    result.solution = steps->finish();
+    steps.reset();
+
+    const double residual_at_start = result.residual;
+    residual = monitor.true_residual();
+    monitor.judge(residual);
+    if (!is_sound || !(result.residual < residual_at_start))
+      break;
+  }
+  return std::move(result);
+}
+
+IterationResult richardson(const Matrix &matrix, const Operator &preconditioner, const Vector &rhs,
+                           const double step, const IterationControl &control)
+{
+  // The residual here is always the true one, and stalls at the rounding floor. Looking for that costs a product.
+  constexpr unsigned floor_interval = 20;
+
+  Monitor monitor(matrix, rhs, control);
+  IterationResult &result = monitor.result;
+  Vector correction = matrix.space().zeros();
+  for (Vector residual = rhs; monitor.may_go_on();)
+  {
+    preconditioner.apply(residual, correction);
+    add_scaled(result.solution, step, correction);
+    residual = monitor.true_residual();
+    const bool is_above_tolerance = monitor.record(matrix.space().norm(residual));
+    if (!is_above_tolerance || !monitor.may_go_on() || result.iterations() % floor_interval == 0)
+      monitor.judge(residual);
+    if (!std::isfinite(result.residual))
+      break;
+  }
+  return std::move(result);
+}
+
+double observed_contraction(const std::vector<double> &residual_history)
+{
+  const std::size_t last = residual_history.size() - 1;
+  const std::size_t middle = last / 2;
+  return std::pow(residual_history[last] / residual_history[middle], 1.0 / static_cast<double>(last - middle));
+}
+} // namespace strata

@@ -1,0 +1,234 @@
+#include <strata/algebra/lanczos.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <optional>
+
+// NOLINTNEXTLINE(readability-identifier-naming): LAPACK's name.
+extern "C" void dstevx_(const char *job, const char *range, const int *n, double *diagonal, double *off_diagonal,
+                        const double *lower, const double *upper, const int *first, const int *last,
+                        const double *tolerance, int *n_found, double *values, double *vectors, const int *stride,
+                        double *work, int *integer_work, int *failures, int *info, std::size_t job_length,
+                        std::size_t range_length);
+
+namespace strata
+{
+namespace
+{
+constexpr double epsilon = std::numeric_limits<double>::epsilon();
+
+/// A vector r with its image z = Br. Lanczos vectors are orthonormal in the inner product r'Br.
+struct VectorPair
+{
+  Vector r;
+  Vector z;
+};
+
+struct RitzPair
+{
+  double value;
+  /// In the basis of the Lanczos vectors.
+  std::vector<double> coefficients;
+  /// Some eigenvalue is within this distance of the value.
+  double error_bound;
+};
+
+Vector random_start(const Space &space, const Operator &b, const Vector *diagonal, const unsigned seed)
+{
+  Vector plain = space.random(2 * seed);
+  if (diagonal == nullptr)
+    return plain;
+  Vector scaled = space.random(2 * seed + 1);
+  for (std::size_t i = 0; i < scaled.size(); ++i)
+    scaled[i] *= std::sqrt((*diagonal)[i]);
+  Vector image = space.zeros();
+  const auto length = [&](const Vector &r)
+  {
+    b.apply(r, image);
+    return std::sqrt(std::abs(space.dot(r, image)));
+  };
+  const double plain_length = length(plain);
+  add_scaled(plain, plain_length / length(scaled), scaled);
+  return plain;
+}
+
+/// The three-term recurrence for AB, kept orthogonal to the eigenvectors that are already known.
+class Recurrence
+{
+public:
+  Recurrence(const Space &space, const Operator &a, const Operator &b, const LanczosControl &control,
+             const std::vector<VectorPair> &known)
+      : space(space),
+        a(a),
+        b(b),
+        kernel(control.kernel),
+        known(known),
+        current{random_start(space, b, control.diagonal, known.size()), space.zeros()},
+        previous(space.zeros()),
+        next(space.zeros())
+  {
+    normalize_current();
+  }
+
+  const VectorPair &vector() const { return current; }
+
+  unsigned n_steps() const { return alphas.size(); }
+
+  bool is_finite() const { return std::isfinite(alphas.back()) && std::isfinite(betas.back()); }
+
+  /// Whether the vectors span an invariant subspace, up to rounding.
+  bool is_exhausted() const { return betas.back() <= 1e-10 * std::abs(alphas.back()); }
+
+  void step()
+  {
+    a.apply(current.z, next);
+    add_scaled(next, betas.empty() ? 0 : -betas.back(), previous);
+    alphas.push_back(space.dot(next, current.z));
+    add_scaled(next, -alphas.back(), current.r);
+    previous.swap(current.r);
+    current.r.swap(next);
+    betas.push_back(normalize_current());
+  }
+
+  /// The eigenpair of the tridiagonal matrix with this index, counted from 1 in ascending order.
+  RitzPair ritz_pair(const unsigned index) const
+  {
+    const int n = static_cast<int>(n_steps());
+    const int wanted = static_cast<int>(index);
+    const double unused = 0;
+    const double full_accuracy = 2 * std::numeric_limits<double>::min();
+    std::vector<double> diagonal = alphas;
+    std::vector<double> off_diagonal = betas;
+    std::vector<double> values(n_steps());
+    std::vector<double> coefficients(n_steps());
+    std::vector<double> work(5 * alphas.size());
+    std::vector<int> integer_work(5 * alphas.size());
+    std::vector<int> failures(n_steps());
+    int n_found = 0;
+    int info = 0;
+    dstevx_("V", "I", &n, diagonal.data(), off_diagonal.data(), &unused, &unused, &wanted, &wanted, &full_accuracy,
+            &n_found, values.data(), coefficients.data(), &n, work.data(), integer_work.data(), failures.data(),
+            &info, 1, 1);
+    const double bound =
+        info == 0 ? betas.back() * std::abs(coefficients.back()) : std::numeric_limits<double>::infinity();
+    return {values.front(), coefficients, bound};
+  }
+
+private:
+  /// Returns the length that the vector had.
+  double normalize_current()
+  {
+    if (kernel != nullptr)
+      add_scaled(current.r, -space.dot(current.r, *kernel) / space.dot(*kernel, *kernel), *kernel);
+    for (const VectorPair &eigenvector : known)
+      add_scaled(current.r, -space.dot(current.r, eigenvector.z), eigenvector.r);
+    b.apply(current.r, current.z);
+    const double length = std::sqrt(std::abs(space.dot(current.r, current.z)));
+    if (length > 0)
+    {
+      current.r = (1 / length) * std::move(current.r);
+      current.z = (1 / length) * std::move(current.z);
+    }
+    return length;
+  }
+
+  const Space &space;
+  const Operator &a;
+  const Operator &b;
+  const Vector *kernel;
+  const std::vector<VectorPair> &known;
+  VectorPair current;
+  Vector previous, next;
+  /// The diagonal and the off-diagonal of the tridiagonal matrix.
+  std::vector<double> alphas, betas;
+};
+
+struct Ends
+{
+  RitzPair smallest;
+  double largest;
+  bool converged;
+};
+
+/// Steps until the wanted ends have converged. The vectors are not orthogonalised again: losing orthogonality only
+/// repeats Ritz values that have converged (Paige, 1980). So an end is settled once it has converged at some step.
+Ends converge(Recurrence recurrence, const LanczosControl &control, bool need_smallest, bool need_largest)
+{
+  Ends ends{{std::numeric_limits<double>::quiet_NaN(), {}, 0}, 0, false};
+  for (unsigned next_check = 1; (need_smallest || need_largest) && recurrence.n_steps() < control.maximum_steps;)
+  {
+    recurrence.step();
+    const unsigned n = recurrence.n_steps();
+    if (control.observer)
+      control.observer(n);
+    if (!recurrence.is_finite())
+      return ends;
+    if (n < next_check && !recurrence.is_exhausted() && n < control.maximum_steps)
+      continue;
+    next_check = n + 1 + n / 50;
+
+    const RitzPair top = recurrence.ritz_pair(n);
+    const auto is_settled = [&](const RitzPair &pair)
+    {
+      // An eigenvector that the start barely contains needs some steps to show, however tight the rest looks.
+      constexpr unsigned fewest_steps = 20;
+      const double allowed = std::max(control.tolerance * std::abs(pair.value), 4 * epsilon * std::abs(top.value));
+      return recurrence.is_exhausted() || (n >= fewest_steps && pair.error_bound <= allowed);
+    };
+    ends.largest = top.value;
+    need_largest = need_largest && !is_settled(top);
+    RitzPair bottom = recurrence.ritz_pair(1);
+    // A clearly smaller value that turns up late reopens the lower end.
+    if (const bool has_dropped = bottom.value < (1 - 2 * control.tolerance) * ends.smallest.value;
+        need_smallest || has_dropped || n == 1)
+    {
+      need_smallest = control.ends == SpectrumEnds::both && !is_settled(bottom);
+      ends.smallest = std::move(bottom);
+    }
+  }
+  ends.converged = !need_smallest && !need_largest;
+  return ends;
+}
+
+/// Runs the same recurrence again to sum up a Ritz vector, which saves storing the Lanczos vectors.
+VectorPair ritz_vector(Recurrence recurrence, const Space &space, const std::vector<double> &coefficients)
+{
+  VectorPair sum{space.zeros(), space.zeros()};
+  for (const double coefficient : coefficients)
+  {
+    add_scaled(sum.r, coefficient, recurrence.vector().r);
+    add_scaled(sum.z, coefficient, recurrence.vector().z);
+    recurrence.step();
+  }
+  const double scale = 1 / std::sqrt(space.dot(sum.r, sum.z));
+  return {scale * std::move(sum.r), scale * std::move(sum.z)};
+}
+} // namespace
+
+Spectrum extreme_eigenvalues(const Space &space, const Operator &a, const Operator &b,
+                             const LanczosControl &control)
+{
+  const std::uint64_t n_eigenvalues = space.n_unknowns() - (control.kernel != nullptr ? 1 : 0);
+  const std::uint64_t n_wanted = std::min<std::uint64_t>(control.n_smallest, n_eigenvalues);
+
+  // One run sees a multiple eigenvalue only once. So each small eigenvalue gets a run of its own, from a new
+  // start, orthogonal to the eigenvectors before it.
+  Spectrum spectrum;
+  std::vector<VectorPair> known;
+  while (spectrum.smallest.size() < n_wanted)
+  {
+    const auto recurrence = [&] { return Recurrence(space, a, b, control, known); };
+    const Ends ends = converge(recurrence(), control, control.ends == SpectrumEnds::both, known.empty());
+    spectrum.smallest.push_back(ends.smallest.value);
+    spectrum.largest = std::max(spectrum.largest, ends.largest);
+    spectrum.converged = ends.converged;
+    if (!ends.converged)
+      return spectrum;
+    if (spectrum.smallest.size() < n_wanted)
+      known.push_back(ritz_vector(recurrence(), space, ends.smallest.coefficients));
+  }
+  std::sort(spectrum.smallest.begin(), spectrum.smallest.end());
+  return spectrum;
+}
+} // namespace strata

@@ -1,0 +1,81 @@
+#include <strata/algebra/vector.h>
+
+#include <array>
+#include <cmath>
+#include <new>
+
+#include <sys/mman.h>
+
+namespace strata
+{
+void *internal::allocate_aligned(const std::size_t bytes)
+{
+  constexpr std::size_t cache_line = 64;
+  constexpr std::size_t huge_page = std::size_t{2} << 20U;
+  const bool is_large = bytes >= huge_page;
+  void *memory = nullptr;
+  if (posix_memalign(&memory, is_large ? huge_page : cache_line, bytes) != 0)
+    throw std::bad_alloc();
+#ifdef MADV_HUGEPAGE
+  if (is_large)
+    madvise(memory, bytes, MADV_HUGEPAGE);
+#endif
+  return memory;
+}
+
+void add_scaled(Vector &y, const double a, const Vector &x)
+{
+  for (std::size_t i = 0; i < y.size(); ++i)
+    y[i] += a * x[i];
+}
+
+void scale_and_add(Vector &y, const double a, const Vector &x)
+{
+  for (std::size_t i = 0; i < y.size(); ++i)
+    y[i] = a * y[i] + x[i];
+}
+
+void multiply_entries(Vector &y, const Vector &a, const Vector &x)
+{
+  for (std::size_t i = 0; i < y.size(); ++i)
+    y[i] = a[i] * x[i];
+}
+
+Vector operator*(const double a, Vector x)
+{
+  for (double &entry : x)
+    entry *= a;
+  return x;
+}
+
+Vector reciprocal(Vector x)
+{
+  for (double &entry : x)
+    entry = entry == 0 ? 0 : 1 / entry;
+  return x;
+}
+
+Vector absolute(Vector x)
+{
+  for (double &entry : x)
+    entry = std::abs(entry);
+  return x;
+}
+
+double local_dot(const Vector &x, const Vector &y)
+{
+  // Independent partial sums let the compiler vectorise without changing the order of additions.
+  constexpr std::size_t n_sums = 8;
+  std::array<double, n_sums> sums{};
+  std::size_t i = 0;
+  for (; i + n_sums <= x.size(); i += n_sums)
+    for (std::size_t k = 0; k < n_sums; ++k)
+      sums[k] += x[i + k] * y[i + k];
+  double sum = 0;
+  for (; i < x.size(); ++i)
+    sum += x[i] * y[i];
+  for (const double part : sums)
+    sum += part;
+  return sum;
+}
+} // namespace strata

@@ -1,0 +1,84 @@
+#include <strata/multilevel/level_rules.h>
+
+#include <strata/algebra/chebyshev.h>
+
+#include <cmath>
+
+namespace strata
+{
+namespace
+{
+/// h^(2-d), the size of 1 / a(psi, psi) for the Laplacian.
+double laplace_weight(const Level &level)
+{
+  const LevelScale scale = level.geometry().scale();
+  return std::pow(scale.mesh_size, 2.0 - scale.dimension);
+}
+
+double h_squared(const Level &level)
+{
+  return std::pow(level.geometry().scale().mesh_size, 2);
+}
+
+/// factor M^-1, by a polynomial that is close enough to leave five digits of every eigenvalue of BA as they are.
+LevelScaling scaled_inverse(const double factor, const Matrix &mass)
+{
+  const std::shared_ptr<const Operator> inverse = polynomial_inverse(mass, 1e-6);
+  return {std::make_unique<FunctionOperator>(
+      [factor, inverse](const Vector &x, Vector &result)
+      {
+        inverse->apply(x, result);
+        result = factor * std::move(result);
+      })};
+}
+} // namespace
+
+std::unique_ptr<Preconditioner> make_additive(const Hierarchy &hierarchy, const LevelRule &rule,
+                                              const CoarseSolver &coarse_solver)
+{
+  std::vector<LevelScaling> scalings;
+  for (const auto &level : hierarchy.levels())
+    if (level->space().n_unknowns() == 0)
+      scalings.emplace_back(level->space().zeros());
+    else if (scalings.empty() && coarse_solver.solves())
+      scalings.emplace_back(level->stiffness_inverse(coarse_solver));
+    else
+      scalings.push_back(rule(*level));
+  return hierarchy.additive_sum(std::move(scalings));
+}
+
+LevelScaling hb_scaling(const Level &level)
+{
+  return laplace_weight(level) * level.geometry().new_nodes();
+}
+
+LevelScaling bpx_scaling(const Level &level)
+{
+  return level.space().constant(laplace_weight(level));
+}
+
+LevelScaling mds_scaling(const Level &level)
+{
+  return reciprocal(level.stiffness().diagonal());
+}
+
+LevelScaling bpx_jacobi_scaling(const Level &level)
+{
+  return h_squared(level) * reciprocal(level.geometry().mass().diagonal());
+}
+
+LevelScaling bpx_l2_scaling(const Level &level)
+{
+  return scaled_inverse(h_squared(level), level.geometry().mass());
+}
+
+LevelScaling bpx_weighted_scaling(const Level &level)
+{
+  return h_squared(level) * reciprocal(level.geometry().weighted_measures());
+}
+
+LevelScaling bpx_weighted_l2_scaling(const Level &level)
+{
+  return scaled_inverse(h_squared(level), level.geometry().weighted_mass());
+}
+} // namespace strata
