@@ -1,0 +1,72 @@
+#pragma once
+
+#include <strata/mesh/cell.h>
+#include <strata/mesh/parts.h>
+
+#include <cstdint>
+#include <functional>
+#include <limits>
+#include <vector>
+
+namespace strata
+{
+using MeshIndex = std::uint32_t;
+
+constexpr MeshIndex no_index = std::numeric_limits<MeshIndex>::max();
+
+/// The vertices of a face or an edge in ascending order, padded with no_index: the same from every cell.
+using FaceKey = std::array<MeshIndex, 4>;
+
+struct BoundaryFace
+{
+  MeshIndex cell;
+  unsigned face;
+  Label label;
+};
+
+/// A conforming mesh of one cell type, as plain arrays, with the dimension known at run time.
+/// Cubes are right-handed. The order of a simplex's vertices decides how it is refined.
+struct Mesh
+{
+  CellType type;
+  std::vector<Point> vertices = {};
+  /// type.n_vertices() for each cell.
+  std::vector<MeshIndex> cell_vertices = {};
+  std::vector<Label> cell_materials = {};
+  /// In the order of the cells.
+  std::vector<BoundaryFace> boundary = {};
+  Parts materials = {};
+  Parts boundary_parts = {};
+
+  std::size_t n_cells() const { return cell_materials.size(); }
+
+  MeshIndex vertex_of(const std::size_t cell, const unsigned v) const
+  {
+    return cell_vertices[cell * type.n_vertices() + v];
+  }
+
+  Cell cell(std::size_t index) const;
+
+  /// For a set of at most four vertices.
+  FaceKey key_of(std::size_t cell, VertexSet set) const;
+};
+
+struct BoundingBox
+{
+  Point lower;
+  Point upper;
+};
+
+BoundingBox bounding_box(const std::vector<Point> &points);
+
+/// h_0: its d-th power is the mean volume of a cube, or d! times that of a simplex.
+double mean_mesh_size(const Mesh &mesh);
+
+/// For each cell, the number of the connected piece of the mesh that it is in, counted from 0.
+std::vector<MeshIndex> connected_components(const Mesh &mesh);
+
+/// Completes a mesh that has its vertices and cells. It orders the cells so that those close in number are close
+/// in space, which makes every range of cells a compact share for a rank, and then finds the boundary.
+/// The function gives the ids of the parts that a boundary face is in.
+void finish_mesh(Mesh &mesh, const std::function<std::vector<int>(const FaceKey &)> &boundary_ids);
+} // namespace strata

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <strata/mesh/mesh.h>
+#include <strata/problem/expression.h>
+#include <strata/problem/grid_field.h>
+#include <strata/problem/problem_settings.h>
+
+#include <optional>
+
+namespace strata
+{
+/// omega and c of -div(omega grad u) + c u on one cell.
+struct CellCoefficients
+{
+  double diffusion;
+  double reaction;
+};
+
+/// omega = expression x material factor x file factor, and c, with one value for each finest cell.
+class Coefficients
+{
+public:
+  Coefficients(const ProblemSettings &settings, const Mesh &mesh, const Scope &scope);
+
+  /// The mean over the sample points: the centres of the n^d equal parts of the reference cell. With one sample,
+  /// that is the mean of the vertices. Throws an InputError, on this rank only, where omega <= 0 or c < 0.
+  CellCoefficients on_cell(const Cell &cell, Label material) const;
+
+  /// Whether both depend on nothing but the material.
+  bool are_constant_by_material() const { return diffusion.is_constant() && reaction.is_constant() && !field; }
+
+  bool has_reaction() const { return !reaction.is_zero(); }
+
+private:
+  CellCoefficients at(const Point &point) const;
+
+  Expression diffusion;
+  Expression reaction;
+  std::vector<double> material_factors;
+  std::optional<GridField> field;
+  std::vector<Point> samples;
+};
+} // namespace strata

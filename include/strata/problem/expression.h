@@ -1,0 +1,69 @@
+#pragma once
+
+#include <strata/base/point.h>
+#include <strata/base/setting.h>
+
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace strata
+{
+/// What an expression may refer to.
+struct Scope
+{
+  /// It has the coordinates x, y, z, also called x1, x2, x3, up to this dimension.
+  unsigned dimension = 0;
+  std::map<std::string, double> constants = {};
+  /// Further variables, whose values Expression::set_variable() gives.
+  std::vector<std::string> variables = {};
+};
+
+/// Reads "k = 1e6, radius = k / 4". A value may use pi and the constants before it.
+std::map<std::string, double> read_constants(const Setting &setting);
+
+/// A formula in muParser's syntax. All its faults are InputErrors that name the setting it came from.
+class Expression
+{
+public:
+  /// For a formula that is a part of the setting's value.
+  Expression(const Setting &setting, const std::string &formula, const Scope &scope);
+
+  Expression(const Setting &setting, const Scope &scope) : Expression(setting, setting.value, scope) {}
+
+  Expression(Expression &&other) noexcept;
+  Expression &operator=(Expression &&other) noexcept;
+  ~Expression();
+
+  /// Whether it uses no variable.
+  bool is_constant() const { return used_variables.empty(); }
+
+  bool is_zero() const { return is_constant() && constant_value == 0; }
+
+  bool uses(const std::string &variable) const;
+  bool uses_position() const;
+
+  /// The index is that in Scope::variables.
+  void set_variable(std::size_t index, double value);
+
+  /// The value, which is finite.
+  double operator()(const Point &point) const { return is_constant() ? constant_value : evaluate(point); }
+
+  /// By central differences.
+  Point gradient(const Point &point, double step) const;
+
+  /// Rejects the setting: "it is <value> at <point>, but <demand>."
+  [[noreturn]] void reject_value(double value, const Point &point, const std::string &demand) const;
+
+private:
+  double evaluate(const Point &point) const;
+
+  struct Parser;
+  std::unique_ptr<Parser> parser;
+  Setting source;
+  unsigned dimension;
+  std::vector<std::string> used_variables;
+  double constant_value = 0;
+};
+} // namespace strata

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <strata/base/setting.h>
+#include <strata/mesh/mesh.h>
+
+#include <vector>
+
+namespace strata
+{
+/// A positive function from a file, constant on the cells of a regular grid over the bounding box of a mesh.
+class GridField
+{
+public:
+  GridField(const Setting &file, const Setting &grid, const Mesh &mesh);
+
+  double operator()(const Point &point) const;
+
+private:
+  BoundingBox box;
+  std::vector<std::size_t> n_cells;
+  /// x runs fastest.
+  std::vector<double> values;
+};
+} // namespace strata

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <strata/problem/boundary_conditions.h>
+#include <strata/problem/coefficients.h>
+
+#include <optional>
+
+namespace strata
+{
+/// -div(omega grad u) + c u = f with its boundary conditions, on a mesh and all its refinements.
+struct Problem
+{
+  /// Throws an InputError if the settings are faulty or do not fit the mesh.
+  Problem(const ProblemSettings &problem_settings, const Mesh &mesh);
+
+  /// Whether u is known only up to a constant.
+  bool is_singular() const { return !boundary.has_dirichlet_part() && !coefficients.has_reaction(); }
+
+  ProblemSettings settings;
+  Scope scope;
+  Coefficients coefficients;
+  Expression right_hand_side;
+  BoundaryConditions boundary;
+  std::optional<Expression> exact_solution;
+};
+} // namespace strata

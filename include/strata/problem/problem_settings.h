@@ -1,0 +1,22 @@
+#pragma once
+
+#include <strata/base/setting.h>
+
+namespace strata
+{
+/// The parameters of the section Problem. They can be understood only once the mesh is known.
+struct ProblemSettings
+{
+  Setting constants;
+  Setting coefficient;
+  unsigned coefficient_samples = 1;
+  Setting materials;
+  Setting coefficient_file;
+  Setting coefficient_grid;
+  Setting reaction;
+  Setting right_hand_side;
+  Setting dirichlet;
+  Setting neumann;
+  Setting exact_solution;
+};
+} // namespace strata

@@ -1,0 +1,155 @@
+#include <strata/mesh/cell.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace strata
+{
+VertexSet CellType::face_vertices(const unsigned face) const
+{
+  VertexSet set = 0;
+  for (unsigned v = 0; v < n_vertices(); ++v)
+    if (is_cube() ? (v >> (face / 2) & 1U) == face % 2 : v != face)
+      set |= 1U << v;
+  return set;
+}
+
+VertexSet CellType::parent_vertices(const unsigned child, const unsigned vertex) const
+{
+  if (is_cube() || dimension == 1)
+  {
+    // In the directions where child and vertex agree, the point lies on that side of the parent.
+    VertexSet set = 0;
+    for (unsigned v = 0; v < n_vertices(); ++v)
+      if (((v ^ child) & ~(child ^ vertex)) == 0)
+        set |= 1U << v;
+    return set;
+  }
+
+  // The two digits are the ends of an edge. The inner tetrahedra share the diagonal from 02 to 13.
+  static constexpr std::array<std::array<unsigned, 3>, 4> triangles{
+      {{0x00, 0x01, 0x02}, {0x01, 0x11, 0x12}, {0x02, 0x12, 0x22}, {0x01, 0x02, 0x12}}};
+  static constexpr std::array<std::array<unsigned, 4>, 8> tetrahedra{{{0x00, 0x01, 0x02, 0x03},
+                                                                      {0x01, 0x11, 0x12, 0x13},
+                                                                      {0x02, 0x12, 0x22, 0x23},
+                                                                      {0x03, 0x13, 0x23, 0x33},
+                                                                      {0x01, 0x02, 0x03, 0x13},
+                                                                      {0x01, 0x02, 0x12, 0x13},
+                                                                      {0x02, 0x03, 0x13, 0x23},
+                                                                      {0x02, 0x12, 0x13, 0x23}}};
+  const unsigned ends = dimension == 2 ? triangles[child][vertex] : tetrahedra[child][vertex];
+  return 1U << (ends / 16) | 1U << (ends % 16);
+}
+
+double CellType::shape_value(const unsigned vertex, const Point &reference) const
+{
+  if (!is_cube())
+    return vertex == 0 ? 1 - reference[0] - reference[1] - reference[2] : reference[vertex - 1];
+  double value = 1;
+  for (unsigned d = 0; d < dimension; ++d)
+    value *= contains(vertex, d) ? reference[d] : 1 - reference[d];
+  return value;
+}
+
+Point CellType::shape_gradient(const unsigned vertex, const Point &reference) const
+{
+  // The function is linear along every axis.
+  Point gradient{};
+  for (unsigned d = 0; d < dimension; ++d)
+  {
+    Point low = reference;
+    Point high = reference;
+    low[d] = 0;
+    high[d] = 1;
+    gradient[d] = shape_value(vertex, high) - shape_value(vertex, low);
+  }
+  return gradient;
+}
+
+Point Cell::map(const Point &reference) const
+{
+  Point point{};
+  for (unsigned v = 0; v < type.n_vertices(); ++v)
+    add_scaled(point, type.shape_value(v, reference), vertices[v]);
+  return point;
+}
+
+Point Cell::centre() const
+{
+  Point sum{};
+  for (unsigned v = 0; v < type.n_vertices(); ++v)
+    add_scaled(sum, 1, vertices[v]);
+  for (double &coordinate : sum)
+    coordinate /= type.n_vertices();
+  return sum;
+}
+
+Cell Cell::face(const unsigned face) const
+{
+  Cell side{type.face_type(), {}};
+  const VertexSet set = type.face_vertices(face);
+  for (unsigned v = 0, n = 0; v < type.n_vertices(); ++v)
+    if (contains(set, v))
+      side.vertices[n++] = vertices[v];
+  return side;
+}
+
+std::array<Point, 3> Cell::tangents(const Point &reference) const
+{
+  std::array<Point, 3> columns{};
+  for (unsigned v = 1; v < type.n_vertices(); ++v)
+  {
+    const Point gradient = type.shape_gradient(v, reference);
+    for (unsigned d = 0; d < type.dimension; ++d)
+      add_scaled(columns[d], gradient[d], difference(vertices[v], vertices[0]));
+  }
+  for (unsigned d = type.dimension; d < 3; ++d)
+    columns[d][d] = 1;
+  return columns;
+}
+
+double Cell::jacobian_determinant(const Point &reference) const
+{
+  const std::array<Point, 3> columns = tangents(reference);
+  return inner_product(columns[0], cross_product(columns[1], columns[2]));
+}
+
+double Cell::signed_volume() const
+{
+  if (!type.is_cube())
+    return jacobian_determinant({}) / std::tgamma(type.dimension + 1);
+  // The determinant has degree at most 2 in each direction, so two Gauss points integrate it.
+  const double offset = 0.5 / std::sqrt(3.0);
+  double sum = 0;
+  for (unsigned q = 0; q < type.n_vertices(); ++q)
+  {
+    Point reference{};
+    for (unsigned d = 0; d < type.dimension; ++d)
+      reference[d] = contains(q, d) ? 0.5 + offset : 0.5 - offset;
+    sum += jacobian_determinant(reference);
+  }
+  return sum / type.n_vertices();
+}
+
+double Cell::volume() const
+{
+  return std::abs(signed_volume());
+}
+
+double Cell::diameter() const
+{
+  double longest = 0;
+  for (unsigned v = 0; v < type.n_vertices(); ++v)
+    for (unsigned w = 0; w < v; ++w)
+      longest = std::max(longest, distance(vertices[v], vertices[w]));
+  return longest;
+}
+
+double Cell::distortion() const
+{
+  const double d = type.dimension;
+  const double best_volume =
+      type.is_cube() ? std::pow(d, -d / 2) : std::sqrt((d + 1) / std::pow(2, d)) / std::tgamma(d + 1);
+  return best_volume * std::pow(diameter(), d) / volume();
+}
+} // namespace strata

@@ -1,0 +1,174 @@
+#include <strata/mesh/readers.h>
+
+#include <strata/base/child_process.h>
+#include <strata/base/errors.h>
+#include <strata/base/files.h>
+#include <strata/base/text.h>
+
+#include <gmsh.h>
+#include <nlohmann/json.hpp>
+
+#include <unordered_map>
+
+namespace strata
+{
+namespace
+{
+using Json = nlohmann::json;
+
+/// The elements of one type in one entity of Gmsh's model.
+struct ElementBlock
+{
+  unsigned dimension = 0;
+  std::string type_name;
+  unsigned n_nodes = 0;
+  std::vector<int> ids;
+  std::vector<std::size_t> numbers;
+  std::vector<std::size_t> nodes;
+};
+
+/// What Gmsh has read, on its way from the child process.
+struct GmshModel
+{
+  std::string error;
+  std::vector<std::size_t> node_numbers;
+  std::vector<double> coordinates;
+  std::vector<ElementBlock> blocks;
+  std::map<std::pair<unsigned, int>, std::string> names;
+};
+
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ElementBlock, dimension, type_name, n_nodes, ids, numbers, nodes)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(GmshModel, error, node_numbers, coordinates, blocks, names)
+
+void add_blocks(GmshModel &model, const int dimension, const int entity, const std::vector<int> &ids)
+{
+  for (const int id : ids)
+  {
+    std::string name;
+    gmsh::model::getPhysicalName(dimension, id, name);
+    if (!name.empty())
+      model.names[{dimension, id}] = name;
+  }
+  std::vector<int> types;
+  std::vector<std::vector<std::size_t>> numbers;
+  std::vector<std::vector<std::size_t>> nodes;
+  gmsh::model::mesh::getElements(types, numbers, nodes, dimension, entity);
+  for (std::size_t t = 0; t < types.size(); ++t)
+  {
+    std::string type_name;
+    int type_dimension = 0;
+    int order = 0;
+    int n_nodes = 0;
+    int n_corners = 0;
+    std::vector<double> reference_nodes;
+    gmsh::model::mesh::getElementProperties(types[t], type_name, type_dimension, order, n_nodes, reference_nodes,
+                                            n_corners);
+    model.blocks.push_back(
+        {static_cast<unsigned>(dimension), type_name, static_cast<unsigned>(n_nodes), ids, numbers[t], nodes[t]});
+  }
+}
+
+GmshModel ask_gmsh(const std::filesystem::path &path, const bool is_version_2)
+{
+  GmshModel model;
+  try
+  {
+    constexpr bool read_configuration_files = false;
+    gmsh::initialize(0, nullptr, read_configuration_files);
+    // Version 2 gives each element its own group, but Gmsh keeps groups only by entity, and many programs write
+    // one entity for all. Reading the groups as entities loses nothing.
+    gmsh::option::setNumber("Mesh.SwitchElementTags", is_version_2 ? 1 : 0);
+    gmsh::open(path.string());
+    gmsh::logger::getLastError(model.error);
+
+    std::vector<double> parametric_coordinates;
+    gmsh::model::mesh::getNodes(model.node_numbers, model.coordinates, parametric_coordinates, -1, -1, false,
+                                false);
+    gmsh::vectorpair entities;
+    gmsh::model::getEntities(entities);
+    for (const auto &[dimension, entity] : entities)
+    {
+      std::vector<int> ids{entity};
+      if (!is_version_2)
+        gmsh::model::getPhysicalGroupsForEntity(dimension, entity, ids);
+      for (int &id : ids)
+        id = std::abs(id); // The sign is an orientation.
+      add_blocks(model, dimension, entity, ids);
+    }
+  }
+  catch (const std::string &message)
+  {
+    model.error = message;
+  }
+  return model;
+}
+
+CellType cell_type(const ElementBlock &block)
+{
+  const std::string kind = to_lower(block.type_name.substr(0, block.type_name.find(' ')));
+  if (kind == "triangle" || kind == "tetrahedron")
+    return {block.dimension, CellShape::simplex};
+  if (block.dimension <= 1 || kind == "quadrilateral" || kind == "hexahedron")
+    return {block.dimension, CellShape::cube};
+  reject_cells(kind == "prism" || kind == "pyramid" ? kind + "s"
+                                                    : "cells of the type " + in_quotes(block.type_name));
+}
+
+ElementList to_element_list(const GmshModel &model)
+{
+  ElementList list;
+  list.names = model.names;
+  std::unordered_map<std::size_t, MeshIndex> index_of_node;
+  for (std::size_t i = 0; i < model.node_numbers.size(); ++i)
+  {
+    index_of_node[model.node_numbers[i]] = i;
+    list.points.push_back({model.coordinates[3 * i], model.coordinates[3 * i + 1], model.coordinates[3 * i + 2]});
+  }
+  for (const ElementBlock &block : model.blocks)
+    for (std::size_t e = 0; e < block.numbers.size(); ++e)
+    {
+      Element element{cell_type(block), {}, block.ids, block.numbers[e]};
+      list.has_higher_order = list.has_higher_order || block.n_nodes > element.type.n_vertices();
+      for (unsigned v = 0; v < element.type.n_vertices(); ++v)
+      {
+        const auto index = index_of_node.find(block.nodes.at(e * block.n_nodes + v));
+        if (index == index_of_node.end())
+          throw InputError("element " + std::to_string(element.number) + " uses a node that is not there.");
+        element.corners[v] = index->second;
+      }
+      list.elements.push_back(std::move(element));
+    }
+  return list;
+}
+} // namespace
+
+ElementList read_gmsh(const std::string &content)
+{
+  // Gmsh runs a file that does not start like a mesh as a script, and also any FILE.opt beside it. Scripts can
+  // call the shell. So it sees only a checked copy, in a folder of its own. A damaged file can also crash it.
+  const std::vector<std::string> header = words(content.substr(0, 100));
+  if (content.rfind("$MeshFormat", 0) != 0 || header.size() < 2)
+    throw InputError("it does not start with $MeshFormat and a version.");
+  if (content.find("$EndElements") == std::string::npos)
+    throw InputError("it has no complete $Elements section. It is cut short, or was saved before meshing.");
+  const TemporaryDirectory directory;
+  const std::filesystem::path copy = directory.path() / "mesh.msh";
+  replace_file(copy, content);
+
+  const std::optional<std::string> answer = run_in_child_process(
+      [&]
+      {
+        std::string bytes;
+        Json::to_cbor(Json(ask_gmsh(copy, header[1].front() == '2')), bytes);
+        return bytes;
+      });
+  if (!answer || answer->empty())
+    throw InputError("Gmsh cannot read it: the file is damaged.");
+  GmshModel model = Json::from_cbor(*answer).get<GmshModel>();
+  if (const std::size_t place = model.error.find(copy.string()); place != std::string::npos)
+    model.error.replace(place, copy.string().size(), "the file");
+  if (!model.error.empty())
+    throw InputError("Gmsh cannot read it: " + in_quotes(model.error) + ".");
+  return to_element_list(model);
+}
+} // namespace strata

@@ -1,0 +1,188 @@
+#include <strata/problem/coefficient_file.h>
+
+#include <strata/base/errors.h>
+#include <strata/base/text.h>
+
+#include <algorithm>
+#include <set>
+
+namespace strata
+{
+namespace
+{
+[[noreturn]] void reject_line(const std::size_t index, const std::string &reason)
+{
+  throw InputError("line " + std::to_string(index + 1) + ": " + reason);
+}
+
+std::string without_comment(const std::string_view line)
+{
+  return trim(line.substr(0, std::min({line.find("--"), line.find('#'), line.find('%')})));
+}
+
+/// Checks the values as they come, and stores no more than are wanted, whatever a repeat count claims.
+class ValueList
+{
+public:
+  explicit ValueList(const std::size_t n_wanted) : n_wanted(n_wanted) {}
+
+  /// A number, or Eclipse's "count*number".
+  void add(const std::string &word, const std::size_t line)
+  {
+    const std::size_t star = word.find('*');
+    const std::optional<long long> repeats = star == std::string::npos ? 1 : to_integer(word.substr(0, star));
+    const std::optional<double> value = to_number(word.substr(star + 1));
+    if (!value || *value <= 0 || !repeats || *repeats < 1)
+      reject_line(line, in_quotes(word) + " is not a positive number.");
+    if (n_found <= static_cast<double>(n_wanted))
+      telling_line = line;
+    n_found += static_cast<double>(*repeats);
+    if (n_found <= static_cast<double>(n_wanted))
+      values.insert(values.end(), *repeats, *value);
+  }
+
+  std::vector<double> finish(const std::string &hint)
+  {
+    if (n_found != static_cast<double>(n_wanted))
+      reject_line(telling_line,
+                  std::string(n_found < static_cast<double>(n_wanted) ? "the values end here"
+                                                                      : "the values go on too long") +
+                      ": there are " + to_text(n_found, 15) + ", but Problem/Coefficient grid has " +
+                      std::to_string(n_wanted) + " cells." + hint);
+    return std::move(values);
+  }
+
+private:
+  std::size_t n_wanted;
+  double n_found = 0;
+  /// That of the last value, or of the first one too many.
+  std::size_t telling_line = 0;
+  std::vector<double> values;
+};
+
+/// The line where the PERMX section starts, if there is one.
+std::optional<std::size_t> find_permx(const std::vector<std::string> &content)
+{
+  static const std::set<std::string> operations{"add",      "copy",     "equals", "multiply",
+                                                "maxvalue", "minvalue", "operate"};
+  std::optional<std::size_t> start;
+  std::string operation;
+  for (std::size_t i = 0; i < content.size(); ++i)
+  {
+    std::string line = to_lower(content[i]);
+    std::replace(line.begin(), line.end(), '\'', ' ');
+    const std::vector<std::string> items = words(line);
+    if (items.empty())
+      continue;
+    if (!operation.empty())
+    {
+      // The records of an operation run up to a lone slash. COPY names its target second.
+      const std::size_t target = operation == "copy" ? 1 : 0;
+      if (items.size() > target && items[target] == "permx")
+        reject_line(i, "this record changes PERMX, which strata cannot follow. Write out the final values.");
+      if (items.front() == "/")
+        operation.clear();
+    }
+    else if (items.size() == 1 && operations.count(items.front()) > 0)
+      operation = items.front();
+    else if (items.front() == "permx" && start)
+      reject_line(i, "PERMX appears a second time.");
+    else if (items.front() == "permx")
+      start = i;
+  }
+  return start;
+}
+
+std::vector<double> read_permx(const std::vector<std::string> &content, const std::size_t start, ValueList values)
+{
+  for (std::size_t i = start; i < content.size(); ++i)
+  {
+    std::string line = content[i].substr(0, content[i].find('/'));
+    std::replace(line.begin(), line.end(), ',', ' ');
+    const std::vector<std::string> items = words(line);
+    for (std::size_t k = i == start ? 1 : 0; k < items.size(); ++k)
+      values.add(items[k], i);
+    if (line.size() < content[i].size())
+      break;
+  }
+  return values.finish("");
+}
+
+/// The fields of a row of a table, where commas are either separators or decimal marks.
+std::vector<std::string> fields_of(std::string line, const bool has_decimal_commas, const std::size_t index)
+{
+  line.erase(std::remove(line.begin(), line.end(), '"'), line.end());
+  if (has_decimal_commas)
+    std::replace(line.begin(), line.end(), ',', '.');
+  std::replace(line.begin(), line.end(), ';', ',');
+  // Spreadsheets pad rows with empty fields. One between two values is a missing value.
+  line.erase(line.find_last_not_of(", \t") + 1);
+  line.erase(0, line.find_first_not_of(", \t"));
+  const bool has_gap = join(words(line), "").find(",,") != std::string::npos;
+  std::replace(line.begin(), line.end(), ',', ' ');
+  std::vector<std::string> fields = words(line);
+  if (has_gap && to_number(fields.front()))
+    reject_line(index, "a field is empty.");
+  return fields;
+}
+
+/// Lines before the first value are a title or a header if they start with a word.
+bool is_heading(const std::vector<std::string> &fields)
+{
+  const std::string first = to_lower(fields.front());
+  const bool starts_with_word = first.find_first_of("0123456789+-.") != 0 && first != "nan" && first != "inf";
+  const bool rest_is_values =
+      fields.size() > 1 && std::all_of(fields.begin() + 1, fields.end(),
+                                       [](const std::string &field) { return to_number(field).has_value(); });
+  return starts_with_word && !(rest_is_values && fields.size() > 2);
+}
+
+std::vector<double> read_table(const std::vector<std::string> &content, ValueList values)
+{
+  // Semicolons or tabs between the fields leave the comma free to be the decimal mark.
+  const auto is_data = [](const std::string &line) { return line.find_first_of("0123456789") < 3; };
+  const auto data_has = [&](const char *letters)
+  {
+    return std::any_of(content.begin(), content.end(),
+                       [&](const std::string &line)
+                       { return is_data(line) && line.find_first_of(letters) != std::string::npos; });
+  };
+  const bool has_decimal_commas = data_has(";\t") && !data_has(".") &&
+                                  std::none_of(content.begin(), content.end(),
+                                               [&](const std::string &line)
+                                               { return is_data(line) && line.find(",\t") != std::string::npos; });
+
+  std::string hint;
+  bool has_values = false;
+  for (std::size_t i = 0; i < content.size(); ++i)
+  {
+    const std::vector<std::string> fields = fields_of(content[i], has_decimal_commas, i);
+    if (fields.empty())
+      continue;
+    if (!has_values && is_heading(fields))
+    {
+      hint = " Line " + std::to_string(i + 1) + ", " + in_quotes(content[i]) +
+             ", is no number and was taken as a heading.";
+      if (const std::string first = to_lower(fields.front());
+          first == "permy" || first == "permz" || first == "poro")
+        reject_line(i, "this looks like an Eclipse file, but it has no PERMX.");
+      continue;
+    }
+    has_values = true;
+    for (const std::string &field : fields)
+      values.add(field, i);
+  }
+  return values.finish(hint + (data_has(",") && !data_has(".;") ? " Commas were taken as separators." : ""));
+}
+} // namespace
+
+std::vector<double> read_coefficient_values(const std::string &text, const std::size_t n)
+{
+  std::vector<std::string> content;
+  for (const std::string_view line : lines(text))
+    content.push_back(without_comment(line));
+  if (const std::optional<std::size_t> start = find_permx(content))
+    return read_permx(content, *start, ValueList(n));
+  return read_table(content, ValueList(n));
+}
+} // namespace strata

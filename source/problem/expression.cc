@@ -1,0 +1,227 @@
+#include <strata/problem/expression.h>
+
+#include <strata/base/text.h>
+
+#include <muParser.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace strata
+{
+namespace
+{
+const std::array<std::string, 3> coordinate_names{"x", "y", "z"};
+
+bool is_digit(const char letter)
+{
+  return letter >= '0' && letter <= '9';
+}
+
+bool is_name_letter(const char letter)
+{
+  return is_digit(letter) || letter == '_' || (letter >= 'a' && letter <= 'z') || (letter >= 'A' && letter <= 'Z');
+}
+
+/// Adds what deal.II's FunctionParser has beyond muParser, so that its expressions carry over.
+void define_functions(mu::Parser &parser)
+{
+  parser.DefineConst("pi", M_PI);
+  parser.DefineFun(
+      "if", +[](double condition, double a, double b) { return condition != 0 ? a : b; });
+  parser.DefineFun(
+      "pow", +[](double base, double exponent) { return std::pow(base, exponent); });
+  parser.DefineFun(
+      "mod", +[](double a, double b) { return a - b * std::floor(a / b); });
+  parser.DefineFun(
+      "log", +[](double a) { return std::log(a); });
+  parser.DefineFun(
+      "floor", +[](double a) { return std::floor(a); });
+  parser.DefineFun(
+      "ceil", +[](double a) { return std::ceil(a); });
+  parser.DefineFun(
+      "int", +[](double a) { return std::round(a); });
+  parser.DefineFun(
+      "cot", +[](double a) { return 1 / std::tan(a); });
+  parser.DefineFun(
+      "sec", +[](double a) { return 1 / std::cos(a); });
+  parser.DefineFun(
+      "csc", +[](double a) { return 1 / std::sin(a); });
+  parser.DefineFun(
+      "erf", +[](double a) { return std::erf(a); });
+  parser.DefineFun(
+      "erfc", +[](double a) { return std::erfc(a); });
+}
+
+/// Turns other common spellings into muParser's: "sin (x)", a single & or |, and Fortran's 1.0D+03.
+std::string normalized(const std::string &formula)
+{
+  std::string text;
+  bool is_in_number = false;
+  for (std::size_t i = 0; i < formula.size(); ++i)
+  {
+    const char letter = formula[i];
+    const char before = text.empty() ? ' ' : text.back();
+    is_in_number = (is_digit(letter) || letter == '.') ? is_in_number || !is_name_letter(before)
+                                                       : is_in_number && (letter == 'd' || letter == 'D');
+    if (letter == '(')
+      text.erase(text.find_last_not_of(" \t") + 1);
+    if ((letter == '&' || letter == '|') && before != letter && formula[i + 1] != letter)
+      text += letter;
+    text += is_in_number && !is_digit(letter) && letter != '.' ? 'e' : letter;
+  }
+  return text;
+}
+
+/// muParser would take "x = 0.5" as an assignment, which is always true.
+bool has_assignment(const std::string &text)
+{
+  for (std::size_t i = text.find('='); i != std::string::npos; i = text.find('=', i + 1))
+    if (text[i + 1] != '=' && (i == 0 || std::string_view("<>=!").find(text[i - 1]) == std::string_view::npos))
+      return true;
+  return false;
+}
+
+bool is_reserved(const std::string &name)
+{
+  const std::vector<std::string> reserved{"x", "y", "z", "pi", "h", "l", "d", "a", "m", "w", "new"};
+  const bool is_numbered_coordinate =
+      name.size() > 1 && name[0] == 'x' && std::all_of(name.begin() + 1, name.end(), is_digit);
+  mu::Parser parser;
+  define_functions(parser);
+  return is_numbered_coordinate || std::count(reserved.begin(), reserved.end(), name) > 0 ||
+         parser.GetFunDef().count(name) > 0;
+}
+} // namespace
+
+std::map<std::string, double> read_constants(const Setting &setting)
+{
+  Scope scope;
+  for (const std::string &group : split(setting.value, ';'))
+    for (const std::string &definition : split(group, ','))
+    {
+      const std::size_t sign = definition.find('=');
+      const std::string name = trim(definition.substr(0, sign));
+      if (sign == std::string::npos || name.empty() || is_digit(name[0]) ||
+          !std::all_of(name.begin(), name.end(), is_name_letter))
+        setting.reject(in_quotes(definition) + " is not of the form 'name = value'.");
+      if (is_reserved(name))
+        setting.reject("the name " + in_quotes(name) + " is reserved for a variable or a function.");
+      if (scope.constants.count(name) > 0)
+        setting.reject(in_quotes(name) + " is defined twice.");
+      const double value = Expression(setting, trim(definition.substr(sign + 1)), scope)({});
+      scope.constants[name] = value;
+    }
+  return scope.constants;
+}
+
+struct Expression::Parser
+{
+  mu::Parser formula;
+  Point point{};
+  std::vector<double> variables;
+
+  /// Returns the names.
+  std::vector<std::string> define(const Scope &scope)
+  {
+    define_functions(formula);
+    std::vector<std::string> names;
+    for (unsigned d = 0; d < scope.dimension; ++d)
+    {
+      formula.DefineVar(names.emplace_back(coordinate_names.at(d)), &point[d]);
+      formula.DefineVar("x" + std::to_string(d + 1), &point[d]);
+    }
+    variables.resize(scope.variables.size());
+    for (std::size_t i = 0; i < variables.size(); ++i)
+      formula.DefineVar(names.emplace_back(scope.variables[i]), &variables[i]);
+    names.emplace_back("pi");
+    for (const auto &[name, value] : scope.constants)
+      formula.DefineConst(names.emplace_back(name), value);
+    return names;
+  }
+};
+
+Expression::Expression(const Setting &setting, const std::string &formula, const Scope &scope)
+    : parser(std::make_unique<Parser>()), source(setting), dimension(scope.dimension)
+{
+  const std::string text = normalized(formula);
+  const std::string which = formula == setting.value ? "the expression" : "the expression " + in_quotes(formula);
+  if (text.empty())
+    setting.reject("an expression is missing.");
+  if (has_assignment(text))
+    setting.reject(which + " has a single '='. Write '==' to compare.");
+
+  std::vector<std::string> names;
+  try
+  {
+    names = parser->define(scope);
+    parser->formula.SetExpr(text);
+    constant_value = parser->formula.Eval();
+    if (parser->formula.GetNumResults() != 1)
+      setting.reject(which + " has a comma outside a function. Write decimals with a point.");
+    for (const auto &variable : parser->formula.GetUsedVar())
+      used_variables.push_back(variable.first);
+  }
+  catch (const mu::ParserError &error)
+  {
+    const std::string &token = error.GetToken();
+    if (error.GetCode() == mu::ecUNASSIGNABLE_TOKEN && !token.empty() &&
+        std::all_of(token.begin(), token.end(), is_name_letter) && !is_digit(token[0]))
+      setting.reject(which + " uses " + in_quotes(token) + ", which is not defined. It may use " +
+                     join(names, ", ") + ", and functions such as sin(...).");
+    const std::string &reason = error.GetMsg();
+    setting.reject(which + " cannot be read: " + reason.substr(0, reason.find_last_not_of('.') + 1) + ".");
+  }
+  if (is_constant() && !std::isfinite(constant_value))
+    setting.reject(which + " is " + to_text(constant_value) + ", but must be a finite number.");
+}
+
+Expression::Expression(Expression &&other) noexcept = default;
+Expression &Expression::operator=(Expression &&other) noexcept = default;
+Expression::~Expression() = default;
+
+bool Expression::uses(const std::string &variable) const
+{
+  return std::count(used_variables.begin(), used_variables.end(), variable) > 0;
+}
+
+bool Expression::uses_position() const
+{
+  return std::any_of(used_variables.begin(), used_variables.end(),
+                     [](const std::string &name) { return name.find_first_of("xyz") == 0; });
+}
+
+void Expression::set_variable(const std::size_t index, const double value)
+{
+  parser->variables[index] = value;
+}
+
+double Expression::evaluate(const Point &point) const
+{
+  parser->point = point;
+  const double value = parser->formula.Eval();
+  if (!std::isfinite(value))
+    reject_value(value, point, "must be a finite number");
+  return value;
+}
+
+Point Expression::gradient(const Point &point, const double step) const
+{
+  Point derivatives{};
+  for (unsigned d = 0; d < dimension; ++d)
+  {
+    Point behind = point;
+    Point ahead = point;
+    behind[d] -= step;
+    ahead[d] += step;
+    derivatives[d] = ((*this)(ahead) - (*this)(behind)) / (ahead[d] - behind[d]);
+  }
+  return derivatives;
+}
+
+void Expression::reject_value(const double value, const Point &point, const std::string &demand) const
+{
+  source.reject("it is " + to_text(value) + (uses_position() ? " at " + to_text(point, dimension) : "") +
+                ", but " + demand + ".");
+}
+} // namespace strata

@@ -1,0 +1,38 @@
+#include <strata/problem/problem.h>
+
+#include <algorithm>
+
+namespace strata
+{
+namespace
+{
+/// Without a reaction, each piece of the mesh that has no Dirichlet face adds a constant to the kernel.
+void reject_floating_pieces(const Problem &problem, const Mesh &mesh)
+{
+  const std::vector<MeshIndex> pieces = connected_components(mesh);
+  std::vector<bool> is_held(*std::max_element(pieces.begin(), pieces.end()) + 1, false);
+  for (const BoundaryFace &face : mesh.boundary)
+    if (problem.boundary.dirichlet_entry(face.label) != not_dirichlet)
+      is_held[pieces[face.cell]] = true;
+  for (std::size_t c = 0; c < mesh.n_cells() && is_held.size() > 1; ++c)
+    if (!is_held[pieces[c]])
+      problem.settings.dirichlet.reject("the mesh falls into " + std::to_string(is_held.size()) +
+                                        " pieces, and the one around " +
+                                        to_text(mesh.cell(c).centre(), mesh.type.dimension) +
+                                        " has no Dirichlet part. Give it one, or set Problem/Reaction.");
+}
+} // namespace
+
+Problem::Problem(const ProblemSettings &problem_settings, const Mesh &mesh)
+    : settings(problem_settings),
+      scope{mesh.type.dimension, read_constants(settings.constants)},
+      coefficients(settings, mesh, scope),
+      right_hand_side(settings.right_hand_side, scope),
+      boundary(settings, mesh.boundary_parts, scope)
+{
+  if (!settings.exact_solution.empty())
+    exact_solution.emplace(settings.exact_solution, scope);
+  if (!coefficients.has_reaction())
+    reject_floating_pieces(*this, mesh);
+}
+} // namespace strata
