@@ -1,0 +1,44 @@
+#pragma once
+
+#include <strata/assembled/assembled_system.h>
+#include <strata/discretization/discretization.h>
+#include <strata/discretization/galerkin_levels.h>
+
+#include <variant>
+
+namespace strata
+{
+/// The backend that runs every case: a deal.II triangulation, and a Trilinos matrix for each level.
+class AssembledDiscretization final : public Discretization
+{
+public:
+  using AnyDofMesh = std::variant<std::shared_ptr<const DofMesh<1>>, std::shared_ptr<const DofMesh<2>>,
+                                  std::shared_ptr<const DofMesh<3>>>;
+
+  explicit AssembledDiscretization(const DiscretizationInput &input);
+
+  const SparseMatrix &matrix() const override { return *system.matrix; }
+
+  const Vector &rhs() const override { return system.rhs; }
+
+  std::unique_ptr<Hierarchy> make_hierarchy() const override;
+  SolutionSummary summarize(const Vector &x) const override;
+  void for_each_piece(const Vector &x, const PieceVisitor &visit) const override;
+
+  const DiscretizationInput &input() const { return discretization_input; }
+
+  const SparseMatrixPtr &shared_matrix() const { return system.matrix; }
+
+  const AnyDofMesh &dof_mesh() const { return mesh; }
+
+  /// The two halves of make_hierarchy(), for those who need the cells or the matrices themselves.
+  std::shared_ptr<const LevelMeshes> make_level_meshes(unsigned coarsest) const;
+  std::vector<std::shared_ptr<const MatrixLevel>>
+  make_levels(const std::shared_ptr<const LevelMeshes> &meshes) const;
+
+private:
+  DiscretizationInput discretization_input;
+  AnyDofMesh mesh;
+  AssembledSystem system;
+};
+} // namespace strata

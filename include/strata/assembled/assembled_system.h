@@ -1,0 +1,26 @@
+#pragma once
+
+#include <strata/algebra/sparse_matrix.h>
+
+namespace strata
+{
+/// With g the function that has the Dirichlet values and is zero at the unknowns, u = x + g.
+struct AssembledSystem
+{
+  SparseMatrixPtr matrix;
+  /// (f, psi_i) + (flux, psi_i) - a(g, psi_i)
+  Vector rhs;
+  /// a(g, psi_i)
+  Vector lifting;
+  /// a(g, g)
+  double lifting_energy;
+  double largest_dirichlet_value;
+};
+
+struct DiscretizationInput;
+template <int dim>
+class DofMesh;
+
+template <int dim>
+AssembledSystem assemble_system(const DofMesh<dim> &mesh, const DiscretizationInput &input);
+} // namespace strata

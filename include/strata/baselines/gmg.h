@@ -1,0 +1,24 @@
+#pragma once
+
+#include <strata/assembled/assembled_discretization.h>
+
+namespace strata
+{
+enum class LevelOperators
+{
+  /// Where deal.II has them for degree 1: on quadrilaterals and hexahedra. Elsewhere, matrices.
+  matrix_free,
+  matrices
+};
+
+struct MultigridSettings
+{
+  LevelOperators operators = LevelOperators::matrix_free;
+  /// Of the Chebyshev smoother.
+  unsigned smoothing_degree = 3;
+};
+
+/// One V-cycle of deal.II's Multigrid, with Chebyshev smoothing.
+std::unique_ptr<Preconditioner> make_gmg(const AssembledDiscretization &discretization,
+                                         const CoarseSolver &coarse_solver, const MultigridSettings &settings);
+} // namespace strata

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <strata/algebra/operator.h>
+#include <strata/mesh/mesh.h>
+#include <strata/multilevel/hierarchy.h>
+#include <strata/problem/problem.h>
+
+#include <functional>
+#include <memory>
+
+namespace strata
+{
+/// What to discretize. The mesh and the problem must outlive the discretization.
+struct DiscretizationInput
+{
+  const Mesh &coarse_mesh;
+  const Problem &problem;
+  unsigned refinements;
+  /// The hierarchy starts here. At most the number of refinements.
+  unsigned coarsest_level;
+  Communicator communicator;
+};
+
+/// Some of a rank's finest cells, without boundary faces, and the solution at their vertices.
+struct SolutionPiece
+{
+  Mesh mesh;
+  std::vector<double> values;
+};
+
+struct SolutionSummary
+{
+  /// a(u, u)
+  double energy;
+  /// The largest nodal value.
+  double maximum;
+};
+
+/// The system A x = b of a problem on a refined mesh, where x holds the nodes that are not Dirichlet nodes.
+/// The function u has the values x there, and the boundary data at the others. All functions are collective.
+class Discretization
+{
+public:
+  using PieceVisitor = std::function<void(const SolutionPiece &)>;
+
+  virtual ~Discretization() = default;
+
+  virtual const Matrix &matrix() const = 0;
+  virtual const Vector &rhs() const = 0;
+
+  const Space &space() const { return matrix().space(); }
+
+  /// New levels on each call, so that each preconditioner pays for what it uses. They refer to this object.
+  virtual std::unique_ptr<Hierarchy> make_hierarchy() const = 0;
+
+  virtual SolutionSummary summarize(const Vector &x) const = 0;
+
+  /// Shows u on all of this rank's cells, a piece at a time. The visitor must not communicate. If it throws an
+  /// InputError or a RunError, all ranks do.
+  virtual void for_each_piece(const Vector &x, const PieceVisitor &visit) const = 0;
+};
+} // namespace strata

@@ -1,0 +1,157 @@
+#include "multigrid_cycle.h"
+
+#include <deal.II/base/index_set.h>
+
+#include <Epetra_CrsMatrix.h>
+#include <Epetra_Vector.h>
+
+#include <algorithm>
+
+namespace strata
+{
+namespace
+{
+using LevelVector = dealii::LinearAlgebra::distributed::Vector<double>;
+
+void multiply(const SparseMatrix &matrix, const bool transpose, LevelVector &result, const LevelVector &x)
+{
+  const Epetra_Map &from = (transpose ? matrix.rows() : matrix.columns())->epetra_map();
+  const Epetra_Map &to = (transpose ? matrix.columns() : matrix.rows())->epetra_map();
+  Epetra_Vector target(View, to, result.begin());
+  matrix.epetra().Multiply(transpose, Epetra_Vector(View, from, const_cast<double *>(x.begin())), target);
+}
+
+/// A Galerkin matrix, with the functions that deal.II calls.
+// NOLINTBEGIN(readability-identifier-naming)
+class LevelMatrix : public dealii::Subscriptor
+{
+public:
+  using value_type = double;
+
+  void initialize(const SparseMatrix &level_matrix)
+  {
+    matrix = &level_matrix;
+    const Partition &partition = matrix->space();
+    dealii::IndexSet owned(partition.n_unknowns());
+    owned.add_range(partition.first(), partition.first() + partition.local_size());
+    LevelVector &entries = inverse_diagonal->get_vector();
+    entries.reinit(owned, partition.communicator().handle());
+    const Vector values = reciprocal(matrix->diagonal());
+    std::copy(values.begin(), values.end(), entries.begin());
+  }
+
+  void initialize_dof_vector(LevelVector &vector) const { vector.reinit(inverse_diagonal->get_vector()); }
+
+  const std::shared_ptr<dealii::DiagonalMatrix<LevelVector>> &get_matrix_diagonal_inverse() const
+  {
+    return inverse_diagonal;
+  }
+
+  dealii::types::global_dof_index m() const { return inverse_diagonal->m(); }
+
+  double el(const dealii::types::global_dof_index i, const dealii::types::global_dof_index j) const
+  {
+    return 1 / (*inverse_diagonal)(i, j);
+  }
+
+  void vmult(LevelVector &result, const LevelVector &x) const { multiply(*matrix, false, result, x); }
+
+  void Tvmult(LevelVector &result, const LevelVector &x) const { vmult(result, x); }
+
+private:
+  const SparseMatrix *matrix = nullptr;
+  std::shared_ptr<dealii::DiagonalMatrix<LevelVector>> inverse_diagonal =
+      std::make_shared<dealii::DiagonalMatrix<LevelVector>>();
+};
+
+// NOLINTEND(readability-identifier-naming)
+
+using MatrixLevels = std::vector<std::shared_ptr<const MatrixLevel>>;
+
+class Transfer final : public dealii::MGTransferBase<LevelVector>
+{
+public:
+  explicit Transfer(MatrixLevels levels) : levels(std::move(levels)), restricted(this->levels.size()) {}
+
+  void prolongate(const unsigned level, LevelVector &fine, const LevelVector &coarse) const override
+  {
+    multiply(*levels[level]->prolongation(), false, fine, coarse);
+  }
+
+  void restrict_and_add(const unsigned level, LevelVector &coarse, const LevelVector &fine) const override
+  {
+    if (restricted[level].size() != coarse.size())
+      restricted[level].reinit(coarse);
+    multiply(*levels[level]->prolongation(), true, restricted[level], fine);
+    coarse += restricted[level];
+  }
+
+private:
+  MatrixLevels levels;
+  mutable std::vector<LevelVector> restricted;
+};
+
+class MatrixGmg final : public Preconditioner
+{
+public:
+  MatrixGmg(const MatrixLevels &levels, const CoarseSolver &coarse_solver, const unsigned smoothing_degree)
+      : matrices(0, levels.size() - 1), transfer(levels)
+  {
+    for (std::size_t l = 0; l < levels.size(); ++l)
+      matrices[l].initialize(levels[l]->stiffness());
+
+    Cycle::CoarseSolve coarse_solve;
+    if (coarse_solver.solves())
+      coarse_solve = [inverse = std::shared_ptr<const Operator>(levels.front()->stiffness_inverse(coarse_solver))](
+                         LevelVector &x, const LevelVector &rhs)
+      {
+        Vector solution(rhs.locally_owned_size());
+        inverse->apply(Vector(rhs.begin(), rhs.end()), solution);
+        std::copy(solution.begin(), solution.end(), x.begin());
+      };
+    cycle = std::make_unique<Cycle>(matrices, transfer, coarse_solve, smoothing_degree);
+    cycle->get().defect.resize(0, matrices.max_level());
+    for (std::size_t l = 0; l < levels.size(); ++l)
+      matrices[l].initialize_dof_vector(cycle->get().defect[l]);
+  }
+
+  /// What PreconditionMG does, which needs a DoFHandler with levels.
+  void apply(const Vector &rhs, Vector &x) const override
+  {
+    dealii::Multigrid<LevelVector> &multigrid = cycle->get();
+    const unsigned finest = matrices.max_level();
+    for (unsigned level = 0; level < finest; ++level)
+      multigrid.defect[level] = 0;
+    std::copy(rhs.begin(), rhs.end(), multigrid.defect[finest].begin());
+    multigrid.cycle();
+    std::copy(multigrid.solution[finest].begin(), multigrid.solution[finest].end(), x.begin());
+  }
+
+  unsigned n_levels() const override { return cycle->n_levels(); }
+
+private:
+  using Cycle = MultigridCycle<LevelMatrix, LevelVector>;
+
+  dealii::MGLevelObject<LevelMatrix> matrices;
+  Transfer transfer;
+  std::unique_ptr<Cycle> cycle;
+};
+} // namespace
+
+std::unique_ptr<Preconditioner> make_gmg(const AssembledDiscretization &discretization,
+                                         const CoarseSolver &coarse_solver, const MultigridSettings &settings)
+{
+  const std::shared_ptr<const LevelMeshes> meshes =
+      discretization.make_level_meshes(discretization.input().coarsest_level);
+  unsigned coarsest = meshes->coarsest;
+  while (meshes->partition(coarsest)->n_unknowns() == 0)
+    ++coarsest;
+
+  if (settings.operators == LevelOperators::matrix_free && meshes->type.is_cube() && meshes->type.dimension > 1 &&
+      coarsest < meshes->finest)
+    return make_matrix_free_gmg(discretization, *meshes, coarsest, coarse_solver, settings.smoothing_degree);
+  const MatrixLevels levels = discretization.make_levels(meshes);
+  return std::make_unique<MatrixGmg>(MatrixLevels(levels.begin() + (coarsest - meshes->coarsest), levels.end()),
+                                     coarse_solver, settings.smoothing_degree);
+}
+} // namespace strata

@@ -1,0 +1,89 @@
+#include <strata/discretization/nested_meshes.h>
+
+#include <strata/algebra/builders.h>
+
+#include <algorithm>
+
+namespace strata
+{
+NestedMeshes::NestedMeshes(MeshSequence sequence, const BoundaryConditions &boundary, const unsigned coarsest,
+                           const Communicator &communicator)
+    : LevelMeshes(sequence->front().type, coarsest, sequence->size() - 1),
+      meshes(std::move(sequence)),
+      communicator(communicator),
+      partitions(finest + 1),
+      nodes(finest + 1)
+{
+  constexpr NodeCode unnumbered = std::numeric_limits<NodeCode>::max();
+  for (unsigned level = coarsest; level <= finest; ++level)
+  {
+    for (const DirichletEntry entry : boundary.dirichlet_entries_of_vertices(mesh(level)))
+      nodes[level].push_back(entry == not_dirichlet ? unnumbered : dirichlet_code(entry));
+
+    const CellShares cells = shares(level);
+    GlobalIndex n_unknowns = 0;
+    std::size_t n_owned = 0;
+    for (std::size_t c = 0; c < mesh(level).n_cells(); ++c)
+      for (unsigned v = 0; v < type.n_vertices(); ++v)
+        if (NodeCode &code = nodes[level][mesh(level).vertex_of(c, v)]; code == unnumbered)
+        {
+          code = n_unknowns++;
+          n_owned += cells.owner(c) == communicator.rank() ? 1 : 0;
+        }
+    partitions[level] = std::make_shared<Partition>(communicator, n_owned);
+  }
+}
+
+SparseMatrixPtr NestedMeshes::make_prolongation(const unsigned level) const
+{
+  // A node's value is the mean of its parents'. The rows of this rank come up in their order.
+  MatrixBuilder builder(partitions[level], partitions[level - 1]);
+  GlobalIndex row = partitions[level]->first();
+  const CellShares cells = shares(level);
+  for (std::size_t c = cells.first(), end = cells.end(); c < end; ++c)
+    for (unsigned v = 0; v < type.n_vertices(); ++v)
+    {
+      if (node(level, mesh(level).vertex_of(c, v)) != row)
+        continue;
+      const VertexSet parents = type.parent_vertices(c % type.n_children(), v);
+      for (unsigned w = 0; w < type.n_vertices(); ++w)
+        if (const NodeCode column = node(level - 1, mesh(level - 1).vertex_of(c / type.n_children(), w));
+            contains(parents, w) && column >= 0)
+          builder.insert({row, column, 1.0 / count(parents)});
+      ++row;
+    }
+  return builder.finish();
+}
+
+void NestedMeshes::for_each_cell(const unsigned level, const CellVisitor &visit) const
+{
+  const CellShares cells = shares(level);
+  for (std::size_t c = cells.first(), end = cells.end(); c < end; ++c)
+  {
+    LevelCell cell{mesh(level).cell(c), mesh(level).cell_materials[c], {}, {}};
+    for (unsigned v = 0; v < type.n_vertices(); ++v)
+    {
+      cell.vertex_numbers[v] = mesh(level).vertex_of(c, v);
+      cell.nodes[v] = node(level, cell.vertex_numbers[v]);
+    }
+    visit(cell);
+  }
+}
+
+Vector NestedMeshes::combine_children(const unsigned level, const Vector &values,
+                                      const Combination combination) const
+{
+  // Ranges ascend with the rank, so the children's values arrive in the order of their parents.
+  const CellShares parents = shares(level - 1);
+  std::vector<std::vector<double>> for_rank(communicator.size());
+  for (std::size_t i = 0, first = shares(level).first(); i < values.size(); ++i)
+    for_rank[parents.owner((first + i) / type.n_children())].push_back(values[i]);
+  const std::vector<double> children = communicator.exchange(for_rank);
+
+  Vector combined;
+  for (auto family = children.begin(); family != children.end(); family += type.n_children())
+    combined.push_back(combination == Combination::sum ? std::accumulate(family, family + type.n_children(), 0.0)
+                                                       : *std::max_element(family, family + type.n_children()));
+  return combined;
+}
+} // namespace strata

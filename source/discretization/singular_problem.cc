@@ -1,0 +1,108 @@
+#include <strata/discretization/singular_problem.h>
+
+#include <strata/base/text.h>
+#include <strata/discretization/cell_quadrature.h>
+#include <strata/mesh/refinement.h>
+
+#include <cmath>
+
+namespace strata
+{
+namespace
+{
+struct Balance
+{
+  double sum = 0;
+  double size = 0;
+  /// How far the rule on the vertices is from Gauss's, cell by cell. Unlike a second Gauss rule, it sees every
+  /// jump.
+  double uncertainty = 0;
+
+  void add(const Cell &cell, const std::vector<QuadraturePoint> &points, const Expression &density)
+  {
+    double integral = 0;
+    std::array<double, most_cell_vertices> vertex_weights{};
+    for (const QuadraturePoint &point : points)
+    {
+      integral += point.weight * density(point.position);
+      for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
+        vertex_weights[v] += point.weight * point.values[v];
+    }
+    double vertex_rule = 0;
+    for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
+    {
+      // Just inside the cell, since the data may jump or be infinite at the vertex itself.
+      Point near_vertex = cell.vertices[v];
+      add_scaled(near_vertex, 1e-3, difference(cell.centre(), cell.vertices[v]));
+      vertex_rule += vertex_weights[v] * density(near_vertex);
+    }
+    sum += integral;
+    size += std::abs(integral);
+    uncertainty += std::abs(integral - vertex_rule);
+  }
+};
+} // namespace
+
+void check_compatibility(const Mesh &coarse_mesh, const Problem &problem)
+{
+  constexpr std::size_t most_cells = 300000;
+  Mesh mesh = coarse_mesh;
+  while (mesh.n_cells() * mesh.type.n_children() <= most_cells)
+    mesh = refine(mesh);
+
+  Balance balance;
+  CellQuadrature cell_rule(mesh.type, 2);
+  for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+    balance.add(mesh.cell(c), cell_rule.on_cell(mesh.cell(c)), problem.right_hand_side);
+  const double source = balance.sum;
+
+  CellQuadrature face_rule(mesh.type.face_type(), 2);
+  for (const BoundaryFace &face : mesh.boundary)
+    if (const Expression *flux = problem.boundary.flux(face.label))
+    {
+      const Cell side = mesh.cell(face.cell).face(face.face);
+      balance.add(side, face_rule.on_face(side), *flux);
+    }
+
+  // The last term allows for data that were typed with a few digits.
+  if (std::abs(balance.sum) > balance.uncertainty + 1e-6 * balance.size)
+    problem.settings.right_hand_side.reject(
+        "the data are incompatible. With no Dirichlet part and no reaction, the integral of f (" +
+        to_text(source) + ") and that of the Neumann flux (" + to_text(balance.sum - source) +
+        ") must add up to zero. Balance them, or set Problem/Dirichlet or Problem/Reaction.");
+}
+
+void check_reaction_holds(const Discretization &discretization, const Problem &problem)
+{
+  if (problem.boundary.has_dirichlet_part() || problem.is_singular())
+    return;
+  // 1'A1 is the integral of c.
+  const Space &space = discretization.space();
+  const Vector one = space.constant(1);
+  Vector product = space.zeros();
+  discretization.matrix().apply(one, product);
+  if (space.dot(one, product) <=
+      4 * std::numeric_limits<double>::epsilon() * space.dot(one, discretization.matrix().diagonal()))
+    problem.settings.reaction.reject("there is no Dirichlet part, and on this mesh the reaction is zero in every "
+                                     "cell or too small to count. Set it to 0 for the solution with mean zero.");
+}
+
+ConstantKernel::ConstantKernel(const Discretization &discretization)
+    : space(discretization.space()), one(space.constant(1)), shares(space.zeros())
+{
+  discretization.make_hierarchy()->levels().back()->geometry().mass().apply(one, shares);
+  const double volume = space.dot(one, shares);
+  shares = (1 / volume) * std::move(shares);
+}
+
+Vector ConstantKernel::balanced(Vector rhs) const
+{
+  add_scaled(rhs, -space.dot(one, rhs), shares);
+  return rhs;
+}
+
+void ConstantKernel::remove_mean(Vector &x) const
+{
+  add_scaled(x, -space.dot(shares, x), one);
+}
+} // namespace strata
