@@ -1,0 +1,22 @@
+#pragma once
+
+#include <strata/discretization/discretization.h>
+#include <strata/patches/instruction_set.h>
+
+#include <optional>
+
+namespace strata
+{
+struct PatchOptions
+{
+  InstructionSet instruction_set = InstructionSet::automatic;
+  /// The level whose cells are the patches, if not the one that looks fastest. It lies between the coarsest level
+  /// and the finest, and at most 8 below that. Results do not depend on it.
+  std::optional<unsigned> patch_level = {};
+};
+
+/// Q1 elements on a mesh of cubes that is refined only as far as the patches. The finer levels are lattices inside
+/// them, with no cell objects and no index arrays.
+std::unique_ptr<Discretization> make_patch_discretization(const DiscretizationInput &input,
+                                                          const PatchOptions &options = {});
+} // namespace strata

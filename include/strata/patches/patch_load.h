@@ -1,0 +1,13 @@
+#pragma once
+
+#include <strata/patches/patch_matrix.h>
+#include <strata/problem/problem.h>
+
+namespace strata
+{
+/// b = (f, psi_i) + (flux, psi_i) - a(g, psi_i), where g has the Dirichlet values and is zero at the unknowns.
+Vector assemble_load(const PatchMatrix &matrix, const Problem &problem);
+
+/// Writes the Dirichlet values into a vector. Returns whether any is not zero, on this rank.
+bool set_dirichlet_values(const PatchSpace &space, const BoundaryConditions &boundary, Vector &u);
+} // namespace strata

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <strata/algebra/sparse_matrix.h>
+#include <strata/patches/cell_field.h>
+
+namespace strata
+{
+/// The matrix of omega (grad u, grad v) + c (u, v) as the sum of the patches' own matrices. A batch of affine
+/// patches with constant coefficients keeps one stencil for each class of nodes, and any other one for each node.
+class PatchMatrix final : public Matrix
+{
+public:
+  PatchMatrix(PatchSpacePtr space, const CellField &diffusion, const CellField &reaction);
+
+  /// The Galerkin matrix P'AP on the level below that of a given matrix.
+  PatchMatrix(PatchSpacePtr space, const PatchMatrix &finer);
+
+  const PatchSpace &space() const override { return *patch_space; }
+
+  void apply(const Vector &x, Vector &result) const override;
+  void apply_absolute(const Vector &x, Vector &result) const override;
+  Vector diagonal() const override;
+
+  /// Leaves each patch's part of the product in its copies, Dirichlet rows and columns included.
+  /// Returns this rank's part of x'Ax.
+  double apply_by_patch(const Vector &x, Vector &partial_sums) const;
+
+  kernels::Stencils stencils(const std::size_t b) const
+  {
+    return {batches[b].stencils.data(), batches[b].is_uniform()};
+  }
+
+  /// On the level whose cells are the patches: the same matrix over the unknowns of the patch mesh.
+  SparseMatrixPtr to_sparse() const;
+
+private:
+  struct BatchMatrix
+  {
+    Vector stencils;
+    /// The constant coefficients of a uniform batch, from which every level's stencils follow.
+    Vector diffusion, reaction;
+
+    bool is_uniform() const { return !diffusion.empty(); }
+  };
+
+  BatchMatrix assemble(std::size_t b, kernels::Field diffusion, kernels::Field reaction) const;
+  Vector stored_zeros() const;
+
+  PatchSpacePtr patch_space;
+  std::vector<BatchMatrix> batches;
+};
+} // namespace strata

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <strata/algebra/space.h>
+#include <strata/patches/patch_layout.h>
+
+namespace strata
+{
+/// One level as a lattice in each patch: values[batch][node][lane], with a copy of each shared node in every
+/// patch.
+class PatchSpace final : public Space
+{
+public:
+  PatchSpace(std::shared_ptr<const PatchLayout> layout, int n);
+
+  const Communicator &communicator() const override { return patch_layout->communicator(); }
+
+  std::uint64_t n_unknowns() const override { return unknown_count; }
+
+  std::size_t local_size() const override { return patch_layout->batches().size() * batch_size(); }
+
+  double dot(const Vector &x, const Vector &y) const override;
+  void make_consistent(Vector &x) const override;
+
+  /// Makes a consistent vector of one in which each copy holds its own patch's part of a sum.
+  void complete_sums(Vector &x) const;
+
+  void clear_dirichlet(Vector &x) const;
+
+  const PatchLayout &layout() const { return *patch_layout; }
+
+  const PatchLattice &lattice() const { return patch_lattice; }
+
+  int n() const { return patch_lattice.n; }
+
+  std::size_t n_batches() const { return patch_layout->batches().size(); }
+
+  std::size_t batch_size() const { return n_nodes * lanes; }
+
+  const double *batch(const Vector &x, const std::size_t b) const { return x.data() + b * batch_size(); }
+
+  double *batch(Vector &x, const std::size_t b) const { return x.data() + b * batch_size(); }
+
+  std::size_t index(const std::size_t slot, const std::size_t node) const
+  {
+    return first_index(slot) + node * lanes;
+  }
+
+  /// Sets every node of a patch to value(position).
+  template <typename Function>
+  void fill_patch(Vector &x, const std::size_t slot, const Function &value) const
+  {
+    double *first = x.data() + first_index(slot);
+    patch_lattice.for_each_node([&](const PatchLattice::Position &at)
+                                { first[patch_lattice.node(at) * lanes] = value(at); });
+  }
+
+private:
+  std::size_t first_index(const std::size_t slot) const { return slot / lanes * batch_size() + slot % lanes; }
+
+  std::shared_ptr<const PatchLayout> patch_layout;
+  PatchLattice patch_lattice;
+  std::size_t n_nodes;
+  std::size_t lanes;
+  std::uint64_t unknown_count;
+};
+
+using PatchSpacePtr = std::shared_ptr<const PatchSpace>;
+} // namespace strata

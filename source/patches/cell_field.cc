@@ -1,0 +1,88 @@
+#include <strata/patches/cell_field.h>
+
+#include <algorithm>
+
+namespace strata
+{
+namespace
+{
+void shrink_if_constant(std::vector<double> &values)
+{
+  if (std::adjacent_find(values.begin(), values.end(), std::not_equal_to<>()) == values.end())
+    values = std::vector<double>{values.front()};
+}
+} // namespace
+
+CellField::CellField(PatchSpacePtr level, const double constant)
+    : space(std::move(level)), batches(space->n_batches(), Vector(space->layout().lanes(), constant))
+{
+}
+
+CellField::CellField(PatchSpacePtr level,
+                     const std::function<const std::vector<double> &(std::size_t)> &values_in_slot)
+    : space(std::move(level))
+{
+  const std::size_t lanes = space->layout().lanes();
+  for (std::size_t b = 0; b < space->n_batches(); ++b)
+  {
+    std::vector<const std::vector<double> *> patches;
+    std::size_t n_values = 1;
+    for (std::size_t lane = 0; lane < lanes; ++lane)
+    {
+      patches.push_back(&values_in_slot(std::min(b * lanes + lane, space->layout().n_patches() - 1)));
+      n_values = std::max(n_values, patches.back()->size());
+    }
+    Vector &values = batches.emplace_back(n_values * lanes);
+    for (std::size_t c = 0; c < n_values; ++c)
+      for (std::size_t lane = 0; lane < lanes; ++lane)
+        values[c * lanes + lane] = (*patches[lane])[patches[lane]->size() == 1 ? 0 : c];
+  }
+}
+
+kernels::Field CellField::in_batch(const std::size_t b) const
+{
+  return {batches[b].data(), batches[b].size() == space->layout().lanes() ? 0 : 1};
+}
+
+CellField CellField::averaged(PatchSpacePtr coarser) const
+{
+  const PatchLayout &layout = space->layout();
+  CellField means(std::move(coarser), 0);
+  for (std::size_t b = 0; b < batches.size(); ++b)
+    if (in_batch(b).points_per_cell == 0)
+      means.batches[b] = batches[b];
+    else
+    {
+      means.batches[b].resize(means.space->lattice().n_cells() * layout.lanes());
+      layout.kernels().average(space->n(), layout.batches()[b].shape(), batches[b].data(),
+                               means.batches[b].data());
+    }
+  return means;
+}
+
+double CellField::of_patch(const std::size_t slot) const
+{
+  return batches[slot / space->layout().lanes()][slot % space->layout().lanes()];
+}
+
+PatchCoefficients::PatchCoefficients(const Coefficients &coefficients, const Cell &patch, const Label material,
+                                     const PatchLattice &finest)
+{
+  const PatchLattice lattice{finest.dimension, coefficients.are_constant_by_material() ? 1 : finest.n};
+  const std::vector<Point> nodes = lattice.node_points(patch);
+  diffusion.reserve(lattice.n_cells());
+  reaction.reserve(lattice.n_cells());
+  Cell cell = patch;
+  lattice.for_each_cell(
+      [&](const PatchLattice::Position &at)
+      {
+        for (unsigned v = 0; v < patch.type.n_vertices(); ++v)
+          cell.vertices[v] = nodes[lattice.node(at, v)];
+        const CellCoefficients value = coefficients.on_cell(cell, material);
+        diffusion.push_back(value.diffusion);
+        reaction.push_back(value.reaction);
+      });
+  shrink_if_constant(diffusion);
+  shrink_if_constant(reaction);
+}
+} // namespace strata

@@ -1,0 +1,95 @@
+#include <strata/patches/patch_layout.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace strata
+{
+PatchLayout::PatchLayout(std::shared_ptr<const NestedMeshes> meshes, std::vector<MeshIndex> patches_by_slot,
+                         const PatchLattice &lattice, const BoundaryConditions &boundary,
+                         const kernels::KernelSet &kernel_set)
+    : trunk(std::move(meshes)),
+      kernel_set(kernel_set),
+      n_lanes(kernel_set.lanes()),
+      n_classes(lattice.n_classes()),
+      shares(trunk->shares(trunk->finest)),
+      patches(std::move(patches_by_slot)),
+      slots(patches.size()),
+      dirichlet(patches.size() * n_classes, not_dirichlet)
+{
+  make_batches();
+  for (std::size_t slot = 0; slot < patches.size(); ++slot)
+  {
+    slots[patches[slot] - shares.first()] = slot;
+    set_class(slot, lattice.interior_class(), not_dirichlet, true);
+  }
+
+  const std::vector<Seam> seams = find_seams(patch_mesh(), shares, lattice, boundary);
+  for (const Seam &seam : seams)
+    for (const SeamSide &side : seam.sides)
+      if (is_mine(side.patch))
+        set_class(slot_of(side.patch), side.node_class, seam.dirichlet, side.patch == seam.sides.front().patch);
+  seam_exchange = std::make_unique<SeamExchange>(
+      seams, patch_mesh(), shares, [&](const MeshIndex patch) { return slot_of(patch); }, kernel_set.lanes(),
+      communicator());
+}
+
+void PatchLayout::make_batches()
+{
+  const CellType type = patch_mesh().type;
+  for (std::size_t first = 0; first < patches.size(); first += n_lanes)
+  {
+    Batch batch{Vector(n_lanes * type.n_vertices() * type.dimension), true, Vector(n_classes * n_lanes),
+                Vector(n_classes * n_lanes)};
+    for (std::size_t lane = 0; lane < n_lanes; ++lane)
+    {
+      const Cell patch = cell(std::min(first + lane, patches.size() - 1));
+      batch.is_affine = batch.is_affine && is_affine(patch);
+      for (unsigned v = 0; v < type.n_vertices(); ++v)
+        for (unsigned d = 0; d < type.dimension; ++d)
+          batch.corners[(v * type.dimension + d) * n_lanes + lane] = patch.vertices[v][d];
+    }
+    all_batches.push_back(std::move(batch));
+  }
+}
+
+void PatchLayout::set_class(const std::size_t slot, const unsigned node_class, const DirichletEntry entry,
+                            const bool is_owner)
+{
+  Batch &batch = all_batches[slot / n_lanes];
+  const std::size_t place = node_class * n_lanes + slot % n_lanes;
+  dirichlet[slot * n_classes + node_class] = entry;
+  batch.free[place] = entry == not_dirichlet ? 1 : 0;
+  batch.owned[place] = entry == not_dirichlet && is_owner ? 1 : 0;
+}
+
+unsigned choose_patch_level(const Mesh &coarse_mesh, const unsigned refinements, const unsigned coarsest_level,
+                            const int n_ranks)
+{
+  // Costs in units of one interior node. All ranks must choose alike, so each assumes the widest register.
+  constexpr double lanes = 8;
+  constexpr double surface_node_cost = 2;
+  constexpr double patch_cost = 100;
+  const unsigned dimension = coarse_mesh.type.dimension;
+  const int widest = dimension == 3 ? 32 : kernels::most_cells;
+
+  unsigned best_level = refinements;
+  double least_cost = HUGE_VAL;
+  int n = 1;
+  for (unsigned level = refinements + 1; level-- > coarsest_level && n <= widest; n *= 2)
+  {
+    const double n_patches =
+        std::ldexp(static_cast<double>(coarse_mesh.n_cells()), static_cast<int>(dimension * level));
+    const double n_slots = lanes * std::ceil(n_patches / n_ranks / lanes);
+    const double n_nodes = std::pow(n + 1, dimension);
+    const double cost =
+        n_slots * (n_nodes + surface_node_cost * (n_nodes - std::pow(n - 1, dimension)) + patch_cost);
+    if (cost <= least_cost)
+    {
+      least_cost = cost;
+      best_level = level;
+    }
+  }
+  return best_level;
+}
+} // namespace strata

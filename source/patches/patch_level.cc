@@ -1,0 +1,147 @@
+#include <strata/patches/patch_level.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace strata
+{
+PatchLevelData PatchLevelData::coarsened(const PatchSpacePtr &coarser) const
+{
+  const auto galerkin = [&](const Lazy<PatchMatrix> &fine)
+  { return Lazy<PatchMatrix>([coarser, fine] { return std::make_shared<PatchMatrix>(coarser, *fine); }); };
+  const auto mean = [&](const Lazy<CellField> &fine)
+  { return Lazy<CellField>([coarser, fine] { return std::make_shared<CellField>(fine->averaged(coarser)); }); };
+  return {coarser,
+          {scale.dimension, scale.number - 1, 2 * scale.mesh_size},
+          galerkin(stiffness),
+          galerkin(mass),
+          mean(diffusion),
+          mean(reaction)};
+}
+
+PatchLevel::PatchLevel(const PatchLevelData &data)
+    : data(data),
+      weighted_mass_matrix(
+          [data] { return std::make_shared<PatchMatrix>(data.space, CellField(data.space, 0), *data.diffusion); })
+{
+}
+
+Vector PatchLevel::coordinates(const unsigned direction) const
+{
+  Vector values = space().zeros();
+  for (std::size_t slot = 0; slot < space().layout().n_patches(); ++slot)
+  {
+    const std::vector<Point> points = space().lattice().node_points(space().layout().cell(slot));
+    space().fill_patch(values, slot,
+                       [&](const PatchLattice::Position &at)
+                       { return points[space().lattice().node(at)][direction]; });
+  }
+  space().make_consistent(values);
+  return values;
+}
+
+Vector PatchLevel::weighted_measures() const
+{
+  const PatchLayout &layout = space().layout();
+  Vector measures = space().zeros();
+  for (std::size_t b = 0; b < space().n_batches(); ++b)
+    layout.kernels().add_load(space().n(), layout.batches()[b].shape(), data.diffusion->in_batch(b),
+                              space().batch(measures, b));
+  space().complete_sums(measures);
+  return measures;
+}
+
+std::unique_ptr<Operator> LatticeLevel::stiffness_inverse(const CoarseSolver & /*solver*/) const
+{
+  throw std::logic_error("a level inside the patches is never the coarsest");
+}
+
+void LatticeLevel::prolongate(const Vector &coarse, Vector &fine) const
+{
+  for (std::size_t b = 0; b < space().n_batches(); ++b)
+    space().layout().kernels().prolongate(space().n(), coarser->batch(coarse, b), {}, nullptr,
+                                          space().batch(fine, b));
+}
+
+void LatticeLevel::restrict(const Vector &fine, Vector &coarse) const
+{
+  const PatchLayout &layout = space().layout();
+  for (std::size_t b = 0; b < space().n_batches(); ++b)
+    layout.kernels().restrict(space().n(), layout.batches()[b].owned.data(), space().batch(fine, b),
+                              coarser->batch(coarse, b));
+  coarser->complete_sums(coarse);
+}
+
+Vector LatticeLevel::new_nodes() const
+{
+  Vector is_new = space().zeros();
+  for (std::size_t slot = 0; slot < space().layout().n_patches(); ++slot)
+    space().fill_patch(is_new, slot, [](const PatchLattice::Position &at) { return (at[0] | at[1] | at[2]) % 2; });
+  space().clear_dirichlet(is_new);
+  return is_new;
+}
+
+CornerLevel::CornerLevel(const PatchLevelData &data, std::shared_ptr<const Level> twin_level)
+    : PatchLevel(data), twin(std::move(twin_level)), owned_copies(twin->space().local_size())
+{
+  // Both give a vertex to the first patch that touches it.
+  const PatchLayout &layout = data.space->layout();
+  const GlobalIndex first = layout.meshes()->partition(layout.meshes()->finest)->first();
+  const PatchLattice &lattice = data.space->lattice();
+  for (std::size_t slot = 0; slot < layout.n_patches(); ++slot)
+    lattice.for_each_node(
+        [&](const PatchLattice::Position &at)
+        {
+          if (layout.owns(slot, lattice.class_of(at)))
+            owned_copies[layout.corner_code(slot, lattice.node(at)) - first] =
+                data.space->index(slot, lattice.node(at));
+        });
+}
+
+Vector CornerLevel::to_twin(const Vector &x) const
+{
+  Vector twin_x(owned_copies.size());
+  for (std::size_t i = 0; i < owned_copies.size(); ++i)
+    twin_x[i] = x[owned_copies[i]];
+  return twin_x;
+}
+
+void CornerLevel::from_twin(const Vector &twin_x, Vector &x) const
+{
+  std::fill(x.begin(), x.end(), 0);
+  for (std::size_t i = 0; i < owned_copies.size(); ++i)
+    x[owned_copies[i]] = twin_x[i];
+  space().layout().exchange().sum_copies({{1, x.data()}});
+}
+
+std::unique_ptr<Operator> CornerLevel::stiffness_inverse(const CoarseSolver &solver) const
+{
+  const std::shared_ptr<const Operator> inverse = twin->stiffness_inverse(solver);
+  return std::make_unique<FunctionOperator>(
+      [this, inverse](const Vector &rhs, Vector &solution)
+      {
+        Vector twin_solution = twin->space().zeros();
+        inverse->apply(to_twin(rhs), twin_solution);
+        from_twin(twin_solution, solution);
+      });
+}
+
+void CornerLevel::prolongate(const Vector &coarse, Vector &fine) const
+{
+  Vector twin_fine = twin->space().zeros();
+  twin->prolongate(coarse, twin_fine);
+  from_twin(twin_fine, fine);
+}
+
+void CornerLevel::restrict(const Vector &fine, Vector &coarse) const
+{
+  twin->restrict(to_twin(fine), coarse);
+}
+
+Vector CornerLevel::new_nodes() const
+{
+  Vector is_new = space().zeros();
+  from_twin(twin->geometry().new_nodes(), is_new);
+  return is_new;
+}
+} // namespace strata

@@ -1,0 +1,113 @@
+#include <strata/patches/patch_load.h>
+
+#include <strata/discretization/cell_quadrature.h>
+
+namespace strata
+{
+namespace
+{
+using Position = PatchLattice::Position;
+
+void add_sources(const PatchSpace &space, const Expression &density, Vector &load)
+{
+  const PatchLayout &layout = space.layout();
+  const std::size_t lanes = layout.lanes();
+  Vector values = density.is_constant() ? Vector(lanes, density({}))
+                                        : Vector(lanes * space.lattice().n_cells() << space.lattice().dimension);
+  for (std::size_t b = 0; b < space.n_batches(); ++b)
+  {
+    for (std::size_t slot = b * lanes;
+         !density.is_constant() && slot < std::min((b + 1) * lanes, layout.n_patches()); ++slot)
+    {
+      const std::vector<Point> points = space.lattice().gauss_points(layout.cell(slot));
+      for (std::size_t q = 0, lane = slot % lanes; q < points.size(); ++q)
+        values[q * lanes + lane] = density(points[q]);
+    }
+    layout.kernels().add_load(space.n(), layout.batches()[b].shape(),
+                              {values.data(), density.is_constant() ? 0 : 2}, space.batch(load, b));
+  }
+}
+
+void add_flux(const PatchSpace &space, const BoundaryFace &face, const Expression &flux,
+              CellQuadrature &quadrature, Vector &load)
+{
+  const PatchLattice &lattice = space.lattice();
+  const std::size_t slot = space.layout().slot_of(face.cell);
+  const Cell patch = space.layout().cell(slot);
+  const VertexSet face_vertices = patch.type.face_vertices(face.face);
+
+  Position first{0, 0, 0};
+  Position last{lattice.n - 1, lattice.n - 1, lattice.n - 1};
+  first[face.face / 2] = last[face.face / 2] = face.face % 2 == 0 ? 0 : lattice.n - 1;
+  lattice.for_each_between(first, last,
+                           [&](const Position &cell)
+                           {
+                             Cell side{patch.type.face_type(), {}};
+                             std::array<std::size_t, 4> entries{};
+                             for (unsigned v = 0, i = 0; v < patch.type.n_vertices(); ++v)
+                               if (contains(face_vertices, v))
+                               {
+                                 side.vertices[i] = lattice.point(patch, PatchLattice::vertex_position(cell, v));
+                                 entries[i++] = space.index(slot, lattice.node(cell, v));
+                               }
+                             for (const QuadraturePoint &point : quadrature.on_face(side))
+                             {
+                               const double amount = point.weight * flux(point.position);
+                               for (unsigned i = 0; i < side.type.n_vertices(); ++i)
+                                 load[entries[i]] += amount * point.values[i];
+                             }
+                           });
+}
+
+void subtract_lifting(const PatchMatrix &matrix, const BoundaryConditions &boundary, Vector &load)
+{
+  Vector values = matrix.space().zeros();
+  if (!set_dirichlet_values(matrix.space(), boundary, values))
+    return;
+  Vector product = matrix.space().zeros();
+  matrix.apply_by_patch(values, product);
+  add_scaled(load, -1, product);
+}
+} // namespace
+
+Vector assemble_load(const PatchMatrix &matrix, const Problem &problem)
+{
+  const PatchSpace &space = matrix.space();
+  const Mesh &patch_mesh = space.layout().patch_mesh();
+  Vector load = space.zeros();
+  space.communicator().agree_on_errors(
+      [&]
+      {
+        if (!problem.right_hand_side.is_zero())
+          add_sources(space, problem.right_hand_side, load);
+        CellQuadrature quadrature(patch_mesh.type.face_type(), 2);
+        for (const BoundaryFace &face : patch_mesh.boundary)
+          if (const Expression *flux = problem.boundary.flux(face.label);
+              flux != nullptr && space.layout().is_mine(face.cell))
+            add_flux(space, face, *flux, quadrature, load);
+        if (!problem.boundary.is_homogeneous())
+          subtract_lifting(matrix, problem.boundary, load);
+      });
+  space.complete_sums(load);
+  return load;
+}
+
+bool set_dirichlet_values(const PatchSpace &space, const BoundaryConditions &boundary, Vector &u)
+{
+  const PatchLattice &lattice = space.lattice();
+  bool has_values = false;
+  for (std::size_t slot = 0; slot < space.layout().n_patches(); ++slot)
+    for (unsigned node_class = 0; node_class < lattice.n_classes(); ++node_class)
+    {
+      const DirichletEntry entry = space.layout().dirichlet_entry(slot, node_class);
+      if (entry == not_dirichlet || boundary.dirichlet_value(entry).is_zero())
+        continue;
+      has_values = true;
+      const Cell patch = space.layout().cell(slot);
+      lattice.for_each_node_in_class(
+          node_class, [&](const Position &at)
+          { u[space.index(slot, lattice.node(at))] = boundary.dirichlet_value(entry)(lattice.point(patch, at)); });
+    }
+  return has_values;
+}
+} // namespace strata

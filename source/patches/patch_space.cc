@@ -1,0 +1,45 @@
+#include <strata/patches/patch_space.h>
+
+namespace strata
+{
+PatchSpace::PatchSpace(std::shared_ptr<const PatchLayout> layout, const int n)
+    : patch_layout(std::move(layout)),
+      patch_lattice{patch_layout->patch_mesh().type.dimension, n},
+      n_nodes(patch_lattice.n_nodes()),
+      lanes(patch_layout->lanes())
+{
+  std::size_t n_owned = 0;
+  for (unsigned node_class = 0; node_class < patch_lattice.n_classes(); ++node_class)
+    for (std::size_t slot = 0, size = patch_lattice.n_nodes_in_class(node_class); slot < patch_layout->n_patches();
+         ++slot)
+      n_owned += patch_layout->owns(slot, node_class) ? size : 0;
+  unknown_count = static_cast<std::uint64_t>(patch_layout->communicator().sum(static_cast<double>(n_owned)));
+}
+
+double PatchSpace::dot(const Vector &x, const Vector &y) const
+{
+  double sum = 0;
+  for (std::size_t b = 0; b < n_batches(); ++b)
+    sum += layout().kernels().dot(n(), layout().batches()[b].owned.data(), batch(x, b), batch(y, b));
+  return communicator().sum(sum);
+}
+
+void PatchSpace::make_consistent(Vector &x) const
+{
+  for (std::size_t b = 0; b < n_batches(); ++b)
+    layout().kernels().keep(n(), layout().batches()[b].owned.data(), batch(x, b));
+  layout().exchange().sum_copies({{n(), x.data()}});
+}
+
+void PatchSpace::complete_sums(Vector &x) const
+{
+  layout().exchange().sum_copies({{n(), x.data()}});
+  clear_dirichlet(x);
+}
+
+void PatchSpace::clear_dirichlet(Vector &x) const
+{
+  for (std::size_t b = 0; b < n_batches(); ++b)
+    layout().kernels().keep(n(), layout().batches()[b].free.data(), batch(x, b));
+}
+} // namespace strata
