@@ -1,0 +1,29 @@
+#pragma once
+
+#include <strata/discretization/discretization.h>
+
+#include <filesystem>
+
+namespace strata
+{
+/// solution.pvd with one step for each mesh. A step is a .pvtu file and a .vtu file from each rank, with u as the
+/// point field "solution" and omega as the cell field "coefficient". Each file is in place before one refers to
+/// it.
+///
+/// deal.II's DataOut is of no use here: patches have no triangulation, and it writes neither cell data nor
+/// doubles.
+class SolutionSeries
+{
+public:
+  explicit SolutionSeries(std::filesystem::path directory) : directory(std::move(directory)) {}
+
+  /// Collective.
+  void add_step(const Discretization &discretization, const Vector &x, const Coefficients &coefficients);
+
+  bool empty() const { return n_steps == 0; }
+
+private:
+  std::filesystem::path directory;
+  unsigned n_steps = 0;
+};
+} // namespace strata

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <strata/base/communicator.h>
+#include <strata/base/stopwatch.h>
+
+#include <string>
+
+namespace strata
+{
+/// What the user sees. Only the first rank prints.
+class Terminal
+{
+public:
+  Terminal(const Communicator &communicator, bool is_quiet);
+  Terminal(const Terminal &) = delete;
+  Terminal &operator=(const Terminal &) = delete;
+  ~Terminal();
+
+  /// A line on standard output, at once.
+  void print(const std::string &line);
+
+  /// Holds a heading back until there is something to stand under it.
+  void print_before_next_line(const std::string &text) { heading = text + "\n"; }
+
+  /// Says what is being done, on a line that the next output replaces. It shows only on a terminal.
+  void begin_step(const std::string &description);
+
+  /// Whether it is time to call show_progress() again.
+  bool wants_progress() const { return shows_progress && since_progress.seconds() > 0.1; }
+
+  void show_progress(const std::string &detail);
+
+private:
+  void clear_progress();
+
+  bool prints;
+  bool shows_progress;
+  bool has_progress_line = false;
+  std::string heading;
+  std::string step;
+  Stopwatch since_progress;
+};
+} // namespace strata

@@ -1,0 +1,10 @@
+#pragma once
+
+#include <strata/mesh/element_list.h>
+#include <strata/study/settings.h>
+
+namespace strata
+{
+/// The unrefined mesh that the parameters ask for, from a file or built in.
+MeshWithNotes make_coarse_mesh(const Parameters &parameters, const Settings &settings, double bytes_per_rank);
+} // namespace strata

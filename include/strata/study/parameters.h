@@ -1,0 +1,97 @@
+#pragma once
+
+#include <strata/algebra/amg.h>
+#include <strata/baselines/gmg.h>
+#include <strata/patches/instruction_set.h>
+#include <strata/problem/problem_settings.h>
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace strata
+{
+enum class StudyKind
+{
+  solve,
+  hierarchy
+};
+
+enum class Backend
+{
+  automatic,
+  assembled,
+  patches
+};
+
+enum class IterativeMethod
+{
+  cg,
+  richardson
+};
+
+/// The parameters, understood as far as they can be without the mesh. Those that stay a Setting are read later.
+struct Parameters
+{
+  StudyKind study;
+  std::optional<unsigned> dimension;
+
+  struct
+  {
+    bool is_l_shape;
+    Setting file;
+    Setting lower_corner;
+    Setting upper_corner;
+    Setting subdivisions;
+    CellShape cells;
+    std::vector<unsigned> refinements;
+  } mesh;
+
+  ProblemSettings problem;
+
+  struct
+  {
+    std::vector<std::string> preconditioners;
+    IterativeMethod method;
+    double tolerance;
+    unsigned maximum_iterations;
+    CoarseMethod coarse_solver;
+    unsigned coarsest_level;
+    Setting level_weight;
+    Backend backend;
+    InstructionSet instruction_set;
+  } solver;
+
+  MultigridSettings multigrid;
+  unsigned v_cycle_degree;
+  AmgSettings ml;
+
+  struct
+  {
+    bool spectrum;
+    unsigned outliers;
+    bool projections;
+  } analysis;
+
+  struct
+  {
+    Setting directory;
+    bool solution;
+  } output;
+};
+
+struct Declaration
+{
+  /// "Section/Name", or a name alone.
+  std::string key;
+  std::string default_value;
+  std::string documentation;
+  /// Stores the value, or rejects it.
+  std::function<void(const Setting &, Parameters &)> read;
+  bool names_input_file = false;
+};
+
+/// Every parameter, in the order of the manual. This is the one place where a parameter is declared.
+std::vector<Declaration> declare_parameters();
+} // namespace strata

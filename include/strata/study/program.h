@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace strata
+{
+/// The exit statuses of the program.
+enum ExitStatus : int
+{
+  success = 0,
+  /// A solve did not converge, or the run failed. Finished rows are kept.
+  failure = 1,
+  bad_input = 2
+};
+
+/// Does what the strata program does with these arguments, on all ranks. A Runtime must be alive.
+ExitStatus run_program(const std::vector<std::string> &arguments);
+} // namespace strata

@@ -1,0 +1,14 @@
+// A run goes through these stages, each in its own folder:
+//
+//   parameters -> mesh and problem -> discretization -> preconditioner -> iteration and spectrum -> results
+//
+// study/program.cc reads the command line and the parameters, and study/solve_study.cc does the rest.
+
+#include <strata/base/runtime.h>
+#include <strata/study/program.h>
+
+int main(int argc, char **argv)
+{
+  const strata::Runtime runtime;
+  return strata::run_program({argv + 1, argv + argc});
+}

@@ -1,0 +1,69 @@
+#include <strata/output/csv.h>
+
+#include <strata/base/text.h>
+
+#include <algorithm>
+
+namespace strata
+{
+namespace
+{
+bool fits_in_a_cell(const std::string &field, const Record &value)
+{
+  return value.is_primitive() ||
+         (value.is_array() && field != "residual_history" &&
+          std::all_of(value.begin(), value.end(), [](const Record &entry) { return entry.is_number(); }));
+}
+
+std::string text_cell(std::string text)
+{
+  // A spreadsheet would run this as a formula.
+  if (text.find_first_of("=+-@") == 0 && !to_number(text))
+    text.insert(0, "'");
+  if (text.find_first_of(",\"\n") == std::string::npos)
+    return text;
+  std::string escaped = "\"";
+  for (const char letter : text)
+    escaped.append(letter == '"' ? 2 : 1, letter);
+  return escaped + '"';
+}
+
+std::string cell(const Record &value)
+{
+  if (value.is_string())
+    return text_cell(value.get<std::string>());
+  if (!value.is_array())
+    return value.is_null() ? "" : value.dump();
+  std::vector<std::string> entries;
+  for (const Record &entry : value)
+    entries.push_back(entry.dump());
+  return join(entries, " ");
+}
+} // namespace
+
+std::string to_csv(const std::vector<Record> &records)
+{
+  // A field that earlier records lack goes in behind the one that precedes it here.
+  std::vector<std::string> fields;
+  for (const Record &record : records)
+  {
+    auto next = fields.begin();
+    for (const auto &[field, value] : record.items())
+      if (const auto known = std::find(fields.begin(), fields.end(), field); known != fields.end())
+        next = known + 1;
+      else if (fits_in_a_cell(field, value))
+        next = fields.insert(next, field) + 1;
+  }
+
+  std::string text = join(fields, ",") + "\n";
+  for (const Record &record : records)
+  {
+    std::vector<std::string> cells;
+    cells.reserve(fields.size());
+    for (const std::string &field : fields)
+      cells.push_back(record.contains(field) ? cell(record[field]) : "");
+    text += join(cells, ",") + "\n";
+  }
+  return text;
+}
+} // namespace strata

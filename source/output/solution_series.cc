@@ -1,0 +1,140 @@
+#include <strata/output/solution_series.h>
+
+#include <strata/base/files.h>
+#include <strata/output/vtk_array.h>
+
+#include <algorithm>
+
+namespace strata
+{
+namespace
+{
+const std::string solution_field = R"(type="Float64" Name="solution")";
+const std::string coefficient_field = R"(type="Float64" Name="coefficient")";
+const std::string points_field = R"(type="Float64" NumberOfComponents="3")";
+
+std::string file_start(const std::string &type)
+{
+  const std::string byte_order = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian";
+  return "<?xml version=\"1.0\"?>\n<VTKFile type=\"" + type + R"(" version="1.0" byte_order=")" + byte_order +
+         R"(" header_type="UInt64" compressor="vtkZLibDataCompressor">)" + "\n<" + type + ">\n";
+}
+
+std::string file_end(const std::string &type)
+{
+  return "</" + type + ">\n</VTKFile>\n";
+}
+
+std::string step_name(const unsigned step)
+{
+  const std::string number = std::to_string(step);
+  return "solution-" + std::string(number.size() < 4 ? 4 - number.size() : 0, '0') + number;
+}
+
+std::string piece_name(const unsigned step, const int rank)
+{
+  return step_name(step) + "." + std::to_string(rank) + ".vtu";
+}
+
+template <typename Value>
+void write_array(std::ostream &file, const std::string &attributes, const std::vector<Value> &values)
+{
+  write_vtk_array(file, attributes, values.data(), values.size() * sizeof(Value));
+}
+
+std::uint8_t vtk_cell_type(const CellType type)
+{
+  const std::array<std::uint8_t, 3> cubes{3, 9, 12};
+  const std::array<std::uint8_t, 3> simplices{3, 5, 10};
+  return (type.is_cube() ? cubes : simplices)[type.dimension - 1];
+}
+
+void write_piece(std::ostream &file, const SolutionPiece &piece, const Coefficients &coefficients)
+{
+  const Mesh &mesh = piece.mesh;
+  const std::size_t n = mesh.type.n_vertices();
+  std::vector<std::int64_t> offsets;
+  std::vector<std::int32_t> connectivity(mesh.cell_vertices.begin(), mesh.cell_vertices.end());
+  std::vector<double> diffusion;
+  for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+  {
+    const Cell cell = mesh.cell(c);
+    diffusion.push_back(coefficients.on_cell(cell, mesh.cell_materials[c]).diffusion);
+    offsets.push_back(static_cast<std::int64_t>((c + 1) * n));
+    // VTK goes round the faces of a cube, and wants its simplices right-handed.
+    for (std::size_t v = 2; mesh.type.is_cube() && v < n; v += 4)
+      std::swap(connectivity[c * n + v], connectivity[c * n + v + 1]);
+    if (!mesh.type.is_cube() && cell.signed_volume() < 0)
+      std::swap(connectivity[c * n], connectivity[c * n + 1]);
+  }
+
+  file << "<Piece NumberOfPoints=\"" << mesh.vertices.size() << "\" NumberOfCells=\"" << mesh.n_cells() << "\">\n";
+  file << "<PointData Scalars=\"solution\">\n";
+  write_array(file, solution_field, piece.values);
+  file << "</PointData>\n<CellData>\n";
+  write_array(file, coefficient_field, diffusion);
+  file << "</CellData>\n<Points>\n";
+  write_array(file, points_field, mesh.vertices);
+  file << "</Points>\n<Cells>\n";
+  write_array(file, R"(type="Int32" Name="connectivity")", connectivity);
+  write_array(file, R"(type="Int64" Name="offsets")", offsets);
+  write_array(file, R"(type="UInt8" Name="types")",
+              std::vector<std::uint8_t>(mesh.n_cells(), vtk_cell_type(mesh.type)));
+  file << "</Cells>\n</Piece>\n";
+}
+
+std::string pvtu_text(const unsigned step, const std::vector<int> &ranks)
+{
+  std::string text = file_start("PUnstructuredGrid");
+  text += "<PPointData Scalars=\"solution\"><PDataArray " + solution_field + "/></PPointData>\n";
+  text += "<PCellData><PDataArray " + coefficient_field + "/></PCellData>\n";
+  text += "<PPoints><PDataArray " + points_field + "/></PPoints>\n";
+  for (const int rank : ranks)
+    text += "<Piece Source=\"" + piece_name(step, rank) + "\"/>\n";
+  return text + file_end("PUnstructuredGrid");
+}
+
+std::string pvd_text(const unsigned n_steps)
+{
+  std::string text = file_start("Collection");
+  for (unsigned step = 0; step < n_steps; ++step)
+    text +=
+        "<DataSet timestep=\"" + std::to_string(step) + R"(" part="0" file=")" + step_name(step) + ".pvtu\"/>\n";
+  return text + file_end("Collection");
+}
+} // namespace
+
+void SolutionSeries::add_step(const Discretization &discretization, const Vector &x,
+                              const Coefficients &coefficients)
+{
+  const Communicator &communicator = discretization.space().communicator();
+  const unsigned step = n_steps++;
+
+  AtomicFile file(directory / piece_name(step, communicator.rank()));
+  file.stream() << file_start("UnstructuredGrid");
+  bool has_cells = false;
+  discretization.for_each_piece(x,
+                                [&](const SolutionPiece &piece)
+                                {
+                                  write_piece(file.stream(), piece, coefficients);
+                                  has_cells = true;
+                                });
+  file.stream() << file_end("UnstructuredGrid");
+  communicator.agree_on_errors(
+      [&]
+      {
+        if (has_cells)
+          file.commit();
+      });
+
+  const std::vector<int> ranks = communicator.all_gather(std::vector<int>(has_cells ? 1 : 0, communicator.rank()));
+  communicator.agree_on_errors(
+      [&]
+      {
+        if (!communicator.is_root())
+          return;
+        replace_file(directory / (step_name(step) + ".pvtu"), pvtu_text(step, ranks));
+        replace_file(directory / "solution.pvd", pvd_text(n_steps));
+      });
+}
+} // namespace strata

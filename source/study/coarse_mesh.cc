@@ -1,0 +1,76 @@
+#include <strata/study/coarse_mesh.h>
+
+#include <strata/base/errors.h>
+#include <strata/mesh/box.h>
+#include <strata/mesh/readers.h>
+#include <strata/study/memory_check.h>
+#include <strata/study/setting_values.h>
+
+#include <cmath>
+
+namespace strata
+{
+namespace
+{
+MeshWithNotes read_mesh_file(const Setting &file)
+{
+  try
+  {
+    return read_mesh(file.input_path());
+  }
+  catch (const InputError &error)
+  {
+    file.reject(error.what());
+  }
+}
+
+BoxDescription describe_box(const Parameters &parameters, const double bytes_per_rank)
+{
+  const auto &mesh = parameters.mesh;
+  const unsigned dimension = parameters.dimension.value_or(2);
+  const std::vector<double> lower = read_by_direction(mesh.lower_corner, dimension);
+  const std::vector<double> upper = read_by_direction(mesh.upper_corner, dimension);
+  const std::vector<double> subdivisions = read_by_direction(mesh.subdivisions, dimension);
+
+  BoxDescription box;
+  box.type = {dimension, mesh.cells};
+  box.is_l_shape = mesh.is_l_shape;
+  double n_cells = box.type.is_cube() ? 1 : std::tgamma(dimension + 1);
+  for (unsigned d = 0; d < dimension; ++d)
+  {
+    const double length = upper[d] - lower[d];
+    if (!(length > 0))
+      mesh.upper_corner.reject("it must lie above Mesh/Lower corner = " + in_quotes(mesh.lower_corner.value) +
+                               " in every direction.");
+    if (length < 1e-30 || length > 1e30 || length < 1e-9 * std::abs(upper[d]))
+      mesh.upper_corner.reject("the sides of the box must be between 1e-30 and 1e30 long, and at least 1e-9 of "
+                               "their distance from the origin.");
+    if (subdivisions[d] < 1 || subdivisions[d] != std::floor(subdivisions[d]))
+      mesh.subdivisions.reject("it takes whole numbers from 1 up.");
+    if (box.is_l_shape && std::fmod(subdivisions[d], 2) != 0)
+      mesh.subdivisions.reject("the L-shape needs even numbers, so that its inner corner is a vertex.");
+    n_cells *= subdivisions[d];
+  }
+  check_size({box.type, n_cells, 0, false, false}, bytes_per_rank, 1, mesh.subdivisions);
+
+  for (unsigned d = 0; d < dimension; ++d)
+  {
+    box.lower[d] = lower[d];
+    box.upper[d] = upper[d];
+    box.subdivisions[d] = static_cast<unsigned>(subdivisions[d]);
+  }
+  return box;
+}
+} // namespace
+
+MeshWithNotes make_coarse_mesh(const Parameters &parameters, const Settings &settings, const double bytes_per_rank)
+{
+  if (parameters.mesh.file.empty())
+    return {make_box(describe_box(parameters, bytes_per_rank)), {}};
+  MeshWithNotes read = read_mesh_file(parameters.mesh.file);
+  if (const unsigned dimension = read.mesh.type.dimension; parameters.dimension.value_or(dimension) != dimension)
+    settings["Dimension"].reject("the mesh " + in_quotes(parameters.mesh.file.value) + " has dimension " +
+                                 std::to_string(dimension) + ". Use auto.");
+  return read;
+}
+} // namespace strata

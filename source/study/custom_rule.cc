@@ -1,0 +1,69 @@
+#include <strata/study/custom_rule.h>
+
+#include <strata/base/errors.h>
+
+namespace strata
+{
+namespace
+{
+struct NodeVariable
+{
+  std::string name;
+  std::function<Vector(const Level &)> values;
+};
+
+const std::vector<NodeVariable> node_variables{
+    {"h", [](const Level &level) { return level.space().constant(level.geometry().scale().mesh_size); }},
+    {"l", [](const Level &level) { return level.space().constant(level.geometry().scale().number); }},
+    {"d", [](const Level &level) { return level.space().constant(level.geometry().scale().dimension); }},
+    {"a", [](const Level &level) { return level.stiffness().diagonal(); }},
+    {"m", [](const Level &level) { return level.geometry().mass().diagonal(); }},
+    {"w", [](const Level &level) { return level.geometry().weighted_measures(); }},
+    {"new", [](const Level &level) { return level.geometry().new_nodes(); }},
+};
+
+Vector evaluate_at_nodes(Expression &weight, const Level &level)
+{
+  // Only what the expression uses is computed: some of it costs a Galerkin product on every level.
+  std::vector<std::pair<std::size_t, Vector>> used;
+  for (std::size_t v = 0; v < node_variables.size(); ++v)
+    if (weight.uses(node_variables[v].name))
+      used.emplace_back(v, node_variables[v].values(level));
+  std::vector<Vector> coordinates;
+  for (unsigned d = 0; weight.uses_position() && d < level.geometry().scale().dimension; ++d)
+    coordinates.push_back(level.geometry().coordinates(d));
+
+  Vector weights = level.space().constant(1);
+  level.space().communicator().agree_on_errors(
+      [&]
+      {
+        for (std::size_t i = 0; i < weights.size(); ++i)
+        {
+          if (const bool is_unknown = weights[i] != 0; !is_unknown)
+            continue;
+          for (const auto &[variable, values] : used)
+            weight.set_variable(variable, values[i]);
+          Point point{};
+          for (std::size_t d = 0; d < coordinates.size(); ++d)
+            point[d] = coordinates[d][i];
+          weights[i] = weight(point);
+          if (weights[i] < 0)
+            weight.reject_value(weights[i], point, "must not be negative");
+        }
+      });
+  return weights;
+}
+} // namespace
+
+LevelRule custom_rule(const Setting &level_weight, const Scope &problem_scope)
+{
+  Scope scope = problem_scope;
+  for (const NodeVariable &variable : node_variables)
+    scope.variables.push_back(variable.name);
+  const auto weight = std::make_shared<Expression>(level_weight, scope);
+  if (weight->is_constant() && (*weight)({}) <= 0)
+    weight->reject_value((*weight)({}), {}, "must be positive");
+
+  return [weight](const Level &level) -> LevelScaling { return evaluate_at_nodes(*weight, level); };
+}
+} // namespace strata

@@ -1,0 +1,285 @@
+#include <strata/study/parameters.h>
+
+#include <strata/base/text.h>
+#include <strata/study/preconditioners.h>
+#include <strata/study/setting_values.h>
+
+namespace strata
+{
+namespace
+{
+using Declarations = std::vector<Declaration>;
+
+std::vector<unsigned> read_refinements(const Setting &setting)
+{
+  constexpr long long most = 1000;
+  std::vector<unsigned> list;
+  for (const std::string &entry : split(setting.value, ','))
+  {
+    const std::size_t dots = entry.find("..");
+    const long long first = to_integer(entry.substr(0, dots)).value_or(-1);
+    const long long last = dots == std::string::npos ? first : to_integer(entry.substr(dots + 2)).value_or(-1);
+    if (first < 0 || last < first)
+      setting.reject(in_quotes(entry) + " is neither a whole number from 0 up nor a rising range such as 3..6.");
+    if (last > most)
+      setting.reject("each refinement at least doubles the mesh, so this many cannot fit in any memory.");
+    for (long long n = first; n <= last; ++n)
+      list.push_back(n);
+  }
+  if (list.empty())
+    setting.reject("a number, a list such as '3, 5' or a range such as '3..6' is missing.");
+  return list;
+}
+
+std::vector<std::string> read_preconditioners(const Setting &setting)
+{
+  std::vector<std::pair<std::string, std::string>> choices;
+  for (const PreconditionerKind &kind : preconditioner_kinds())
+    choices.emplace_back(kind.name, kind.name);
+  std::vector<std::string> names;
+  for (const std::string &entry : split(setting.value, ','))
+    names.push_back(read_choice(setting, entry, choices));
+  if (names.empty())
+    setting.reject("at least one name is needed, such as mds.");
+  return names;
+}
+
+std::optional<unsigned> read_dimension(const Setting &setting)
+{
+  if (to_lower(setting.value) == "auto")
+    return std::nullopt;
+  const long long dimension = to_integer(setting.value).value_or(0);
+  if (dimension < 1 || dimension > 3)
+    setting.reject("the supported values are auto, 1, 2 and 3.");
+  return dimension;
+}
+
+std::string describe_preconditioners()
+{
+  std::string text = "A list of the preconditioners to compare. Each gives a row for each mesh.";
+  for (const PreconditionerKind &kind : preconditioner_kinds())
+    text += "\n`" + kind.name + "`: " + kind.description;
+  return text;
+}
+
+Declarations general_parameters()
+{
+  return {
+      {"Study", "solve",
+       "`solve` compares the preconditioners. `hierarchy` solves nothing, and measures the constants of the "
+       "theory on the levels.",
+       [](const Setting &s, Parameters &p) {
+         p.study = read_choice<StudyKind>(s, {{"solve", StudyKind::solve}, {"hierarchy", StudyKind::hierarchy}});
+       }},
+      {"Dimension", "auto", "1, 2 or 3. `auto` is that of the mesh file, or else 2.",
+       [](const Setting &s, Parameters &p) { p.dimension = read_dimension(s); }},
+  };
+}
+
+Declarations mesh_parameters()
+{
+  return {
+      {"Mesh/Geometry", "box",
+       "`box`, or `l-shape`: the box without the corner where every coordinate is in its upper half.",
+       [](const Setting &s, Parameters &p) {
+         p.mesh.is_l_shape = read_choice<bool>(s, {{"box", false}, {"l-shape", true}});
+       }},
+      {"Mesh/File", "",
+       "A Gmsh, UCD or legacy VTK mesh. It replaces the geometry, the corners, the subdivisions and the cells.",
+       [](const Setting &s, Parameters &p) { p.mesh.file = s; }, true},
+      {"Mesh/Lower corner", "0", "One number, or one for each direction.",
+       [](const Setting &s, Parameters &p) { p.mesh.lower_corner = s; }},
+      {"Mesh/Upper corner", "1", "One number, or one for each direction.",
+       [](const Setting &s, Parameters &p) { p.mesh.upper_corner = s; }},
+      {"Mesh/Subdivisions", "2",
+       "Cubes a side on level 0: one number, or one for each direction. The L-shape needs even ones.",
+       [](const Setting &s, Parameters &p) { p.mesh.subdivisions = s; }},
+      {"Mesh/Cells", "cubes",
+       "`cubes` for Q1 elements, or `simplices` for P1 elements on Freudenthal's split of each cube.",
+       [](const Setting &s, Parameters &p) {
+         p.mesh.cells = read_choice<CellShape>(s, {{"cubes", CellShape::cube}, {"simplices", CellShape::simplex}});
+       }},
+      {"Mesh/Refinements", "4",
+       "How often every cell is halved: a number, a list (`3, 5`) or a range (`3..6`). Each gives rows of its "
+       "own.",
+       [](const Setting &s, Parameters &p) { p.mesh.refinements = read_refinements(s); }},
+  };
+}
+
+Declarations problem_parameters()
+{
+  return {
+      {"Problem/Degree", "1", "The polynomial degree. Only 1 is supported.",
+       [](const Setting &s, Parameters & /*p*/)
+       {
+         if (to_integer(s.value) != 1)
+           s.reject("only degree 1 is supported.");
+       }},
+      {"Problem/Constants", "",
+       "Names for use in all expressions: `k = 1e6, radius = 0.25`. Those of variables and functions are "
+       "reserved.",
+       [](const Setting &s, Parameters &p) { p.problem.constants = s; }},
+      {"Problem/Coefficient", "1",
+       "omega in -div(omega grad u) + c u = f, which must be positive. Each finest cell takes the value at the "
+       "mean of its vertices.",
+       [](const Setting &s, Parameters &p) { p.problem.coefficient = s; }},
+      {"Problem/Coefficient samples", "1",
+       "Points a direction over which omega and c are averaged in a finest cell, for jumps that the mesh does not "
+       "resolve. At most 64.",
+       [](const Setting &s, Parameters &p) { p.problem.coefficient_samples = read_integer(s, 1, 64); }},
+      {"Problem/Materials", "",
+       "Factors on omega by material id or name: `steel: 50; 2: 0.1`. The later entry wins in a cell that is in "
+       "both.",
+       [](const Setting &s, Parameters &p) { p.problem.materials = s; }},
+      {"Problem/Coefficient file", "",
+       "A factor on omega for each cell of the coefficient grid, x fastest: plain numbers, CSV, or the `PERMX` of "
+       "an Eclipse deck.",
+       [](const Setting &s, Parameters &p) { p.problem.coefficient_file = s; }, true},
+      {"Problem/Coefficient grid", "",
+       "The cells of that file in each direction (`100, 20`). They divide the bounding box of the mesh evenly.",
+       [](const Setting &s, Parameters &p) { p.problem.coefficient_grid = s; }},
+      {"Problem/Reaction", "0", "c, which must not be negative.",
+       [](const Setting &s, Parameters &p) { p.problem.reaction = s; }},
+      {"Problem/Right-hand side", "1", "f.",
+       [](const Setting &s, Parameters &p) { p.problem.right_hand_side = s; }},
+      {"Problem/Dirichlet", "all: 0",
+       "The values of u, as `part: expression; ...`. A part is an id, a physical name, or `all` for the boundary "
+       "that neither this list nor the Neumann one names otherwise. A box has the parts `left`, `right`, "
+       "`bottom`, `top`, `back` and `front` (x low, x high, y low, ...), and the L-shape also `notch`. Where "
+       "parts meet, the later entry wins, and Dirichlet wins over Neumann. Leave it empty for no Dirichlet part.",
+       [](const Setting &s, Parameters &p) { p.problem.dirichlet = s; }},
+      {"Problem/Neumann", "", "omega du/dn, in the same form. Parts that are named nowhere have no flux.",
+       [](const Setting &s, Parameters &p) { p.problem.neumann = s; }},
+      {"Problem/Exact solution", "",
+       "If given, the results have the errors in L2 and in the H1 seminorm, and their rates.",
+       [](const Setting &s, Parameters &p) { p.problem.exact_solution = s; }},
+  };
+}
+
+Declarations solver_parameters()
+{
+  return {
+      {"Solver/Preconditioners", "mds", describe_preconditioners(),
+       [](const Setting &s, Parameters &p) { p.solver.preconditioners = read_preconditioners(s); }},
+      {"Solver/Method", "cg",
+       "`cg`, or `richardson` with the step 2 / (lambda_min + lambda_max), for which the spectrum is computed.",
+       [](const Setting &s, Parameters &p)
+       {
+         p.solver.method = read_choice<IterativeMethod>(
+             s, {{"cg", IterativeMethod::cg}, {"richardson", IterativeMethod::richardson}});
+       }},
+      {"Solver/Tolerance", "1e-8",
+       "On |b - Ax| / |b| in the Euclidean norm over the unknowns, starting from x = 0.",
+       [](const Setting &s, Parameters &p) { p.solver.tolerance = read_number(s, 1e-100, 1); }},
+      {"Solver/Maximum iterations", "10000", "A solve that needs more is marked as not converged.",
+       [](const Setting &s, Parameters &p) { p.solver.maximum_iterations = read_integer(s, 0, 1'000'000'000); }},
+      {"Solver/Coarse solver", "auto",
+       "On the coarsest level: `direct`, `amg` (one cycle of ML), or `none` to treat it like the others. `auto` "
+       "is direct while that takes under about a second, and amg beyond.",
+       [](const Setting &s, Parameters &p)
+       {
+         p.solver.coarse_solver = read_choice<CoarseMethod>(s, {{"auto", CoarseMethod::automatic},
+                                                                {"direct", CoarseMethod::direct},
+                                                                {"amg", CoarseMethod::amg},
+                                                                {"none", CoarseMethod::none}});
+       }},
+      {"Solver/Coarsest level", "0", "Levels below this one are dropped.",
+       [](const Setting &s, Parameters &p) { p.solver.coarsest_level = read_integer(s, 0, 1000); }},
+      {"Solver/Level weight", "1/a",
+       "The diagonal of S_l for `custom`, which must not be negative. Besides the coordinates of the node it may "
+       "use `h` (mesh size), `l` (level), `d` (dimension), `a` (stiffness diagonal), `m` (mass diagonal), `w` "
+       "(integral of the basis function, weighted with the cell means of omega) and `new` (1 if the level below "
+       "lacks the node, else 0).",
+       [](const Setting &s, Parameters &p) { p.solver.level_weight = s; }},
+      {"Solver/Backend", "auto",
+       "`assembled` (deal.II triangulations and Trilinos matrices) or `patches` (lattices inside coarse cubes, "
+       "much faster). `auto` takes patches wherever they can run the case. `gmg` and `ml` always run on the "
+       "assembled backend.",
+       [](const Setting &s, Parameters &p)
+       {
+         p.solver.backend = read_choice<Backend>(
+             s, {{"auto", Backend::automatic}, {"assembled", Backend::assembled}, {"patches", Backend::patches}});
+       }},
+      {"Solver/Instruction set", "auto",
+       "For the kernels of the patches backend: `portable`, `avx2` or `avx512`. `auto` is the widest that the "
+       "processor has.",
+       [](const Setting &s, Parameters &p)
+       {
+         p.solver.instruction_set = read_choice<InstructionSet>(s, {{"auto", InstructionSet::automatic},
+                                                                    {"portable", InstructionSet::portable},
+                                                                    {"avx2", InstructionSet::avx2},
+                                                                    {"avx512", InstructionSet::avx512}});
+         if (!is_available(p.solver.instruction_set))
+           s.reject("this processor lacks it. Use auto.");
+       }},
+  };
+}
+
+Declarations competitor_parameters()
+{
+  return {
+      {"V-cycle/Smoothing degree", "2", "The degree of the Chebyshev smoother of `v-cycle`.",
+       [](const Setting &s, Parameters &p) { p.v_cycle_degree = read_integer(s, 1, 100); }},
+      {"GMG/Level operators", "matrix-free",
+       "For `gmg`: `matrix-free`, or Galerkin `matrices`. Lines and simplices always have matrices.",
+       [](const Setting &s, Parameters &p)
+       {
+         p.multigrid.operators = read_choice<LevelOperators>(
+             s, {{"matrix-free", LevelOperators::matrix_free}, {"matrices", LevelOperators::matrices}});
+       }},
+      {"GMG/Smoothing degree", "2", "The degree of the Chebyshev smoother of `gmg`.",
+       [](const Setting &s, Parameters &p) { p.multigrid.smoothing_degree = read_integer(s, 1, 100); }},
+      {"ML/Smoother", "chebyshev", "For `ml`: `chebyshev`, or symmetric `gauss-seidel`.",
+       [](const Setting &s, Parameters &p)
+       {
+         p.ml.smoother = read_choice<AmgSmoother>(
+             s, {{"chebyshev", AmgSmoother::chebyshev}, {"gauss-seidel", AmgSmoother::gauss_seidel}});
+       }},
+      {"ML/Sweeps", "1", "The degree of that polynomial, or the number of sweeps.",
+       [](const Setting &s, Parameters &p) { p.ml.sweeps = read_integer(s, 1, 100); }},
+      {"ML/Aggregation threshold", "0.02",
+       "ML joins two unknowns only if |a_ij| exceeds this times sqrt(a_ii a_jj).",
+       [](const Setting &s, Parameters &p) { p.ml.aggregation_threshold = read_number(s, 0, 1); }},
+  };
+}
+
+Declarations result_parameters()
+{
+  const auto read_by_the_sweep = [](const Setting & /*s*/, Parameters & /*p*/) {};
+  return {
+      {"Analysis/Spectrum", "false",
+       "Compute lambda_min, lambda_max and the condition number of BA, by Lanczos's method run to convergence.",
+       [](const Setting &s, Parameters &p) { p.analysis.spectrum = read_bool(s); }},
+      {"Analysis/Outliers", "0",
+       "With m above 0: the spectrum, and also the m + 1 smallest eigenvalues and the effective condition number "
+       "lambda_max / lambda_(m+1).",
+       [](const Setting &s, Parameters &p) { p.analysis.outliers = read_integer(s, 0, 1000); }},
+      {"Analysis/Projections", "true",
+       "In the `hierarchy` study: also measure the splittings by nodal interpolation, L2 projection and Ritz "
+       "projection, which take most of its time.",
+       [](const Setting &s, Parameters &p) { p.analysis.projections = read_bool(s); }},
+      {"Sweep/Parameter", "",
+       "Repeat the study for each value of this other key, such as `Dimension` or `Problem/Constants`.",
+       read_by_the_sweep},
+      {"Sweep/Values", "",
+       "The values, between semicolons: `2; 3`. Put braces round one that has semicolons of its own.",
+       read_by_the_sweep},
+      {"Output/Directory", "",
+       "Where the results go, relative to the working directory. It is created if missing. Empty means "
+       "`output/<name of the parameter file>`, or `output/default` without a file.",
+       [](const Setting &s, Parameters &p) { p.output.directory = s; }},
+      {"Output/Solution", "true", "Write the solution on each mesh for ParaView.",
+       [](const Setting &s, Parameters &p) { p.output.solution = read_bool(s); }},
+  };
+}
+} // namespace
+
+std::vector<Declaration> declare_parameters()
+{
+  Declarations all;
+  for (const Declarations &group : {general_parameters(), mesh_parameters(), problem_parameters(),
+                                    solver_parameters(), competitor_parameters(), result_parameters()})
+    all.insert(all.end(), group.begin(), group.end());
+  return all;
+}
+} // namespace strata

@@ -1,0 +1,105 @@
+#include <strata/study/preconditioners.h>
+
+#include <strata/multilevel/v_cycle.h>
+#include <strata/study/custom_rule.h>
+
+#include <algorithm>
+
+namespace strata
+{
+namespace
+{
+using Made = std::unique_ptr<Preconditioner>;
+
+Made make_identity(const PreconditionerInput &input)
+{
+  return std::make_unique<DiagonalPreconditioner>(input.discretization.space().constant(1));
+}
+
+Made make_jacobi(const PreconditionerInput &input)
+{
+  return std::make_unique<DiagonalPreconditioner>(reciprocal(input.discretization.matrix().diagonal()));
+}
+
+Made make_custom(const PreconditionerInput &input)
+{
+  return make_additive(*input.discretization.make_hierarchy(),
+                       custom_rule(input.parameters.solver.level_weight, input.problem.scope),
+                       input.coarse_solver());
+}
+
+Made make_own_v_cycle(const PreconditionerInput &input)
+{
+  return make_v_cycle(*input.discretization.make_hierarchy(), input.coarse_solver(),
+                      input.parameters.v_cycle_degree);
+}
+
+const AssembledDiscretization &assembled(const PreconditionerInput &input)
+{
+  return dynamic_cast<const AssembledDiscretization &>(input.discretization);
+}
+
+Made make_deal_ii_gmg(const PreconditionerInput &input)
+{
+  return make_gmg(assembled(input), input.coarse_solver(), input.parameters.multigrid);
+}
+
+Made make_ml(const PreconditionerInput &input)
+{
+  return make_amg(assembled(input).shared_matrix(), input.problem.is_singular(), input.parameters.ml);
+}
+
+std::vector<PreconditionerKind> &table()
+{
+  constexpr bool assembled_only = true;
+  constexpr bool reads_input = true;
+  static std::vector<PreconditionerKind> kinds{
+      {"none", "no preconditioner.", make_identity},
+      {"jacobi", "the inverse of the diagonal.", make_jacobi},
+      additive_kind("hb", "the hierarchical basis.", hb_scaling),
+      additive_kind("bpx", "BPX with the weights h^(2-d).", bpx_scaling),
+      additive_kind("bpx-jacobi", "BPX with the diagonals of the mass matrices.", bpx_jacobi_scaling),
+      additive_kind("bpx-l2", "BPX with exact L2 projections.", bpx_l2_scaling),
+      additive_kind("bpx-weighted", "BPX with lumped mass matrices, weighted with omega.", bpx_weighted_scaling),
+      additive_kind("bpx-weighted-l2", "BPX with exact projections, weighted with omega.",
+                    bpx_weighted_l2_scaling),
+      additive_kind("mds", "multilevel diagonal scaling, the one for daily use.", mds_scaling),
+      {"custom", "the additive method with the diagonal `Level weight`.", make_custom, !assembled_only,
+       reads_input},
+      {"v-cycle", "a symmetric V-cycle on strata's own levels.", make_own_v_cycle},
+      {"gmg", "deal.II's geometric multigrid.", make_deal_ii_gmg, assembled_only},
+      {"ml", "the algebraic multigrid of Trilinos ML.", make_ml, assembled_only},
+  };
+  return kinds;
+}
+} // namespace
+
+PreconditionerKind additive_kind(const std::string &name, const std::string &description, const LevelRule &rule)
+{
+  return {name, description, [rule](const PreconditionerInput &input) {
+            return make_additive(*input.discretization.make_hierarchy(), rule, input.coarse_solver());
+          }};
+}
+
+void register_preconditioner(PreconditionerKind kind)
+{
+  if (std::any_of(table().begin(), table().end(),
+                  [&](const PreconditionerKind &known) { return known.name == kind.name; }))
+    throw std::invalid_argument("a preconditioner named " + kind.name + " is already registered");
+  table().push_back(std::move(kind));
+}
+
+const std::vector<PreconditionerKind> &preconditioner_kinds()
+{
+  return table();
+}
+
+const PreconditionerKind &preconditioner_kind(const std::string &name)
+{
+  const auto kind = std::find_if(table().begin(), table().end(),
+                                 [&](const PreconditionerKind &known) { return known.name == name; });
+  if (kind == table().end())
+    throw std::invalid_argument("no preconditioner named " + name + " is registered");
+  return *kind;
+}
+} // namespace strata

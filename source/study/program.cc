@@ -1,0 +1,107 @@
+#include <strata/study/program.h>
+
+#include <strata/base/errors.h>
+#include <strata/base/text.h>
+#include <strata/study/command_line.h>
+#include <strata/study/parameter_file.h>
+#include <strata/study/study.h>
+
+#include <iostream>
+
+namespace strata
+{
+namespace
+{
+/// The defaults, then the file, then the command line.
+Settings gather_settings(const CommandLine &command)
+{
+  Settings settings;
+  if (command.parameter_file)
+    read_parameter_file(*command.parameter_file, settings);
+  for (const std::string &assignment : command.assignments)
+    settings.set_from_argument(assignment);
+  if (settings["Output/Directory"].empty())
+    settings.set({"Output/Directory",
+                  "output/" + std::filesystem::path(command.parameter_file.value_or("default")).stem().string()});
+  return settings;
+}
+
+ExitStatus carry_out(const CommandLine &command, const Communicator &world)
+{
+  if (command.answer || command.print_defaults || command.print_reference)
+  {
+    if (world.is_root())
+      std::cout << (command.answer           ? *command.answer
+                    : command.print_defaults ? to_parameter_file(Settings())
+                                             : parameter_reference())
+                << std::flush;
+    return success;
+  }
+
+  Settings settings;
+  world.agree_on_errors([&] { settings = gather_settings(command); });
+  const Cases cases = prepare_cases(settings, world);
+
+  Terminal terminal(world, command.quiet);
+  if (!command.validate)
+    return run_cases(cases, settings, terminal) ? success : failure;
+
+  world.agree_on_errors(
+      [&]
+      {
+        for (const auto &study : cases)
+          study->check_data();
+      });
+  terminal.print("The parameters and their files are valid.");
+  return success;
+}
+
+void report(const std::string &message)
+{
+  std::cerr << "strata: " + message + "\n" << std::flush;
+}
+
+/// For a fault that the other ranks do not know of, and would wait on for ever.
+ExitStatus fail_alone(const std::string &message, const Communicator &world)
+{
+  report(message);
+  if (world.size() > 1)
+    MPI_Abort(world.handle(), failure);
+  return failure;
+}
+} // namespace
+
+ExitStatus run_program(const std::vector<std::string> &arguments)
+{
+  const Communicator world;
+  try
+  {
+    return carry_out(read_command_line(arguments), world);
+  }
+  catch (const InputError &error)
+  {
+    if (world.is_root())
+      report(error.what());
+    return bad_input;
+  }
+  catch (const RunError &error)
+  {
+    if (world.is_root())
+      report(error.what());
+    return failure;
+  }
+  catch (const std::bad_alloc &)
+  {
+    return fail_alone("out of memory. Use fewer refinements.", world);
+  }
+  catch (const std::exception &error)
+  {
+    const std::string text = error.what();
+    return fail_alone("internal error: " + join(words(text.substr(0, text.find("Stacktrace"))), " "), world);
+  }
+  catch (...)
+  {
+    return fail_alone("internal error in a library.", world);
+  }
+}
+} // namespace strata

@@ -1,0 +1,262 @@
+#include <strata/study/solve_study.h>
+
+#include <strata/algebra/iteration.h>
+#include <strata/algebra/lanczos.h>
+#include <strata/base/text.h>
+#include <strata/discretization/error_norms.h>
+#include <strata/discretization/singular_problem.h>
+
+#include <cmath>
+#include <map>
+
+namespace strata
+{
+namespace
+{
+/// A discretization, which all preconditioners on its backend share.
+struct System
+{
+  std::unique_ptr<Discretization> discretization;
+  std::optional<ConstantKernel> kernel;
+  /// Only if there is a kernel.
+  Vector balanced_rhs;
+  double seconds = 0;
+
+  const Vector &rhs() const { return kernel ? balanced_rhs : discretization->rhs(); }
+};
+
+/// Waits for all ranks, so that a time is that of the slowest.
+double seconds_since(const Stopwatch &start, const Communicator &communicator)
+{
+  return communicator.max(start.seconds());
+}
+
+class SolveStudy
+{
+public:
+  SolveStudy(const Case &study, const Table &table, Terminal &terminal, ResultFolder &results)
+      : study(study), parameters(study.parameters), table(table), terminal(terminal), results(results)
+  {
+  }
+
+  bool run()
+  {
+    for (const unsigned refinements : parameters.mesh.refinements)
+      run_on_mesh(refinements);
+    return all_converged;
+  }
+
+private:
+  void run_on_mesh(const unsigned mesh_refinements)
+  {
+    refinements = mesh_refinements;
+    systems.clear();
+    for (const std::string &name : parameters.solver.preconditioners)
+      if (const PreconditionerKind &kind = preconditioner_kind(name); kind.may_reject_input)
+        make_preconditioner(kind, system_for(kind));
+
+    // All rows have the same solution. The first one that converges shows it, or else the last.
+    bool is_solution_due = parameters.output.solution;
+    const std::vector<std::string> &names = parameters.solver.preconditioners;
+    for (std::size_t i = 0; i < names.size(); ++i)
+    {
+      const PreconditionerKind &kind = preconditioner_kind(names[i]);
+      const System &system = system_for(kind);
+      Record row{{"preconditioner", kind.name}};
+      row.update(describe_run(study, refinements, study.backend_for(kind), system.discretization->space()));
+
+      const IterationResult result = solve(kind, system, row);
+      evaluate_solution(system, result, row);
+      report(row);
+
+      if (is_solution_due && (result.converged || i + 1 == names.size()))
+      {
+        begin_step("writing the solution");
+        results.solutions().add_step(*system.discretization, result.solution, study.problem.coefficients);
+        is_solution_due = false;
+      }
+    }
+  }
+
+  /// Makes the mesh, numbers the unknowns and assembles, when a preconditioner first needs this backend.
+  const System &system_for(const PreconditionerKind &kind)
+  {
+    const Backend backend = study.backend_for(kind);
+    System &system = systems[backend];
+    if (system.discretization)
+      return system;
+
+    begin_step("discretizing on the " + name_of(backend) + " backend");
+    const Stopwatch start;
+    system.discretization = study.discretize(refinements, backend);
+    if (study.problem.is_singular())
+      system.balanced_rhs = system.kernel.emplace(*system.discretization).balanced(system.discretization->rhs());
+    system.seconds = seconds_since(start, study.communicator);
+    check_reaction_holds(*system.discretization, study.problem);
+    return system;
+  }
+
+  std::unique_ptr<Preconditioner> make_preconditioner(const PreconditionerKind &kind, const System &system)
+  {
+    begin_step("setting up " + kind.name);
+    if (system.discretization->space().n_unknowns() == 0)
+      return std::make_unique<DiagonalPreconditioner>(system.discretization->space().zeros());
+    return kind.make({*system.discretization, study.problem, parameters});
+  }
+
+  IterationResult solve(const PreconditionerKind &kind, const System &system, Record &row)
+  {
+    const Matrix &matrix = system.discretization->matrix();
+    const bool is_richardson = parameters.solver.method == IterativeMethod::richardson;
+
+    const Stopwatch setup_start;
+    const std::unique_ptr<Preconditioner> preconditioner = make_preconditioner(kind, system);
+    const double setup_seconds = seconds_since(setup_start, study.communicator);
+
+    Spectrum spectrum;
+    if (parameters.analysis.spectrum || parameters.analysis.outliers > 0 || is_richardson)
+      spectrum = compute_spectrum(kind, system, *preconditioner);
+
+    begin_step("solving with " + kind.name);
+    const IterationControl control{parameters.solver.tolerance, parameters.solver.maximum_iterations,
+                                   [&](const unsigned iteration, const double residual)
+                                   {
+                                     if (terminal.wants_progress())
+                                       terminal.show_progress("iteration " + std::to_string(iteration) +
+                                                              ", residual " + to_text(residual, 2));
+                                   }};
+    const double step = spectrum.smallest.empty() ? 0 : 2 / (spectrum.smallest.front() + spectrum.largest);
+    const Stopwatch solve_start;
+    IterationResult result = is_richardson ? richardson(matrix, *preconditioner, system.rhs(), step, control)
+                                           : conjugate_gradients(matrix, *preconditioner, system.rhs(), control);
+    if (system.kernel)
+      system.kernel->remove_mean(result.solution);
+    const double solve_seconds = seconds_since(solve_start, study.communicator);
+
+    row.update({{"levels", matrix.space().n_unknowns() == 0 ? 0 : preconditioner->n_levels()},
+                {"iterations", result.iterations()},
+                {"converged", result.converged},
+                {"at_rounding_floor", result.at_rounding_floor},
+                {"residual", result.residual},
+                {"discretization_seconds", system.seconds},
+                {"setup_seconds", setup_seconds},
+                {"solve_seconds", solve_seconds}});
+    record_spectrum(spectrum, row);
+    if (is_richardson && result.iterations() > 0)
+      row["contraction"] = observed_contraction(result.residual_history);
+    return result;
+  }
+
+  Spectrum compute_spectrum(const PreconditionerKind &kind, const System &system,
+                            const Preconditioner &preconditioner)
+  {
+    begin_step("spectrum of " + kind.name);
+    const Vector diagonal = system.discretization->matrix().diagonal();
+    LanczosControl control;
+    control.diagonal = &diagonal;
+    control.n_smallest = parameters.analysis.outliers + 1;
+    control.kernel = system.kernel ? &system.kernel->ones() : nullptr;
+    control.observer = [&](const unsigned step)
+    {
+      if (terminal.wants_progress())
+        terminal.show_progress("Lanczos step " + std::to_string(step));
+    };
+    return extreme_eigenvalues(system.discretization->space(), system.discretization->matrix(), preconditioner,
+                               control);
+  }
+
+  void record_spectrum(const Spectrum &spectrum, Record &row) const
+  {
+    if (spectrum.smallest.empty())
+      return;
+    row["spectrum_converged"] = spectrum.converged;
+    if (!spectrum.converged)
+      return;
+    const double kappa = spectrum.condition_number();
+    row.update({{"lambda_min", spectrum.smallest.front()},
+                {"lambda_max", spectrum.largest},
+                {"condition_number", kappa}});
+    if (parameters.analysis.outliers > 0)
+      row["smallest_eigenvalues"] = spectrum.smallest;
+    if (parameters.analysis.outliers > 0 && spectrum.smallest.size() > parameters.analysis.outliers)
+      row["effective_condition_number"] = spectrum.largest / spectrum.smallest.back();
+    if (parameters.solver.method == IterativeMethod::richardson)
+      row["contraction_bound"] = (kappa - 1) / (kappa + 1);
+  }
+
+  void evaluate_solution(const System &system, const IterationResult &result, Record &row)
+  {
+    const SolutionSummary summary = system.discretization->summarize(result.solution);
+    row.update({{"energy", summary.energy}, {"solution_max", summary.maximum}});
+    if (study.problem.exact_solution)
+    {
+      begin_step("computing the errors");
+      const ErrorNorms errors = error_norms(*system.discretization, result.solution, study.problem);
+      row.update({{"l2_error", errors.l2}, {"h1_error", errors.h1}});
+
+      // The error falls like h^rate, and each refinement halves h.
+      const auto before = previous_errors.find(row["preconditioner"]);
+      if (before != previous_errors.end() && before->second.first != refinements && result.converged)
+      {
+        const double halvings = static_cast<double>(refinements) - before->second.first;
+        row.update({{"l2_rate", std::log2(before->second.second.l2 / errors.l2) / halvings},
+                    {"h1_rate", std::log2(before->second.second.h1 / errors.h1) / halvings}});
+      }
+      if (result.converged)
+        previous_errors[row["preconditioner"]] = {refinements, errors};
+    }
+    row["residual_history"] = result.residual_history;
+  }
+
+  void report(const Record &row)
+  {
+    const bool has_spectrum_failed = !row.value("spectrum_converged", true);
+    all_converged = all_converged && row["converged"] && !has_spectrum_failed;
+    results.add_row(row);
+
+    std::string line = table.row(row);
+    if (!row["converged"])
+      line += "  NOT CONVERGED";
+    else if (row["at_rounding_floor"])
+      line += "  at the rounding floor";
+    else if (row["unknowns"] == 0)
+      line += "  no unknowns: every node is a Dirichlet node, so refine the mesh";
+    terminal.print(line + (has_spectrum_failed ? "  SPECTRUM NOT CONVERGED" : ""));
+  }
+
+  void begin_step(const std::string &what)
+  {
+    terminal.begin_step(std::to_string(refinements) + " refinements, " + what);
+  }
+
+  const Case &study;
+  const Parameters &parameters;
+  const Table &table;
+  Terminal &terminal;
+  ResultFolder &results;
+
+  unsigned refinements = 0;
+  std::map<Backend, System> systems;
+  /// By preconditioner, with the refinements of their mesh.
+  std::map<std::string, std::pair<unsigned, ErrorNorms>> previous_errors;
+  bool all_converged = true;
+};
+} // namespace
+
+bool run_solve_study(const Case &study, const Table &table, Terminal &terminal, ResultFolder &results)
+{
+  return SolveStudy(study, table, terminal, results).run();
+}
+
+Record describe_run(const Case &study, const unsigned refinements, const Backend backend, const Space &space)
+{
+  Record row{{"backend", name_of(backend)},
+             {"dimension", study.mesh().type.dimension},
+             {"refinements", refinements},
+             {"cycle", 0}};
+  if (study.sweep_value)
+    row["sweep_value"] = *study.sweep_value;
+  row.update({{"ranks", study.communicator.size()}, {"unknowns", space.n_unknowns()}});
+  return row;
+}
+} // namespace strata
