@@ -2,27 +2,61 @@
 
 #include <strata/algebra/amg.h>
 #include <strata/algebra/cholesky.h>
+#include <strata/algebra/iteration.h>
+#include <strata/base/errors.h>
 
 namespace strata
 {
-std::unique_ptr<Operator> CoarseSolver::invert(const SparseMatrixPtr &matrix) const
+namespace
 {
-  // "Cheap" is about a second of factorization. Beyond the first limit it is not worth ordering the matrix to see.
+/// Null if the factorization would take more than about a second.
+std::unique_ptr<Operator> cheap_factorization(const SparseMatrix &matrix, const bool is_singular)
+{
+  // Beyond the first limit it is not worth ordering the matrix to see.
   constexpr std::uint64_t most_unknowns = 200000;
   constexpr double most_operations = 3e9;
+  if (matrix.space().n_unknowns() > most_unknowns)
+    return nullptr;
+  auto cholesky = std::make_unique<Cholesky>(matrix, is_singular);
+  if (cholesky->floating_point_operations() > most_operations)
+    return nullptr;
+  cholesky->factorize();
+  return cholesky;
+}
 
-  const bool is_automatic = method == CoarseMethod::automatic;
-  if (method == CoarseMethod::direct || (is_automatic && matrix->space().n_unknowns() <= most_unknowns))
+std::unique_ptr<Preconditioner> robust_amg(const SparseMatrixPtr &matrix, const bool is_singular)
+{
+  return make_amg(matrix, is_singular, {AmgSmoother::gauss_seidel, 1, 0.02});
+}
+} // namespace
+
+std::unique_ptr<Operator> CoarseSolver::invert(const SparseMatrixPtr &matrix) const
+{
+  if (method == CoarseMethod::direct)
   {
     auto cholesky = std::make_unique<Cholesky>(*matrix, is_singular);
-    if (!is_automatic || cholesky->floating_point_operations() <= most_operations)
-    {
-      cholesky->factorize();
-      return cholesky;
-    }
+    cholesky->factorize();
+    return cholesky;
   }
-  AmgSettings settings;
-  settings.sweeps = 2;
-  return make_amg(matrix, is_singular, settings);
+  if (auto direct = method == CoarseMethod::automatic ? cheap_factorization(*matrix, is_singular) : nullptr)
+    return direct;
+  return robust_amg(matrix, is_singular);
+}
+
+std::shared_ptr<const Operator> accurate_inverse(const SparseMatrixPtr &matrix)
+{
+  if (matrix->space().n_unknowns() == 0)
+    return matrix;
+  if (auto direct = cheap_factorization(*matrix, false))
+    return direct;
+  const std::shared_ptr<const Preconditioner> amg = robust_amg(matrix, false);
+  return std::make_shared<FunctionOperator>(
+      [matrix, amg](const Vector &rhs, Vector &solution)
+      {
+        IterationResult result = conjugate_gradients(*matrix, *amg, rhs, {1e-10});
+        if (!result.converged)
+          throw RunError("a solve inside the analysis did not converge.");
+        solution = std::move(result.solution);
+      });
 }
 } // namespace strata

@@ -8,7 +8,7 @@
 
 namespace strata
 {
-void *internal::allocate_aligned(const std::size_t bytes)
+void *allocate_aligned(const std::size_t bytes)
 {
   constexpr std::size_t cache_line = 64;
   constexpr std::size_t huge_page = std::size_t{2} << 20U;

@@ -107,8 +107,10 @@ private:
         }
         cell.vertices[v] = local_vertex[vertex];
       }
+      // deal.II wants right-handed cells. This swap keeps a tetrahedron's inner diagonal, and so its sample
+      // points.
       if (mesh.cell(c).signed_volume() < 0)
-        std::swap(cell.vertices[0], cell.vertices[1]);
+        std::swap(cell.vertices[0], cell.vertices[std::min(dim, 2)]);
 
       part.coarse_cell_index_to_coarse_cell_id.push_back(c);
       auto &info = part.cell_infos[0].emplace_back();

@@ -14,31 +14,28 @@ struct Balance
 {
   double sum = 0;
   double size = 0;
-  /// How far the rule on the vertices is from Gauss's, cell by cell. Unlike a second Gauss rule, it sees every
-  /// jump.
+  /// From the distance of the data to their interpolant. Unlike a second Gauss rule, that shows every jump.
   double uncertainty = 0;
 
   void add(const Cell &cell, const std::vector<QuadraturePoint> &points, const Expression &density)
   {
-    double integral = 0;
-    std::array<double, most_cell_vertices> vertex_weights{};
-    for (const QuadraturePoint &point : points)
-    {
-      integral += point.weight * density(point.position);
-      for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
-        vertex_weights[v] += point.weight * point.values[v];
-    }
-    double vertex_rule = 0;
+    std::array<double, most_cell_vertices> vertex_values{};
     for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
     {
       // Just inside the cell, since the data may jump or be infinite at the vertex itself.
       Point near_vertex = cell.vertices[v];
-      add_scaled(near_vertex, 1e-3, difference(cell.centre(), cell.vertices[v]));
-      vertex_rule += vertex_weights[v] * density(near_vertex);
+      add_scaled(near_vertex, 1e-4, difference(cell.centre(), cell.vertices[v]));
+      vertex_values[v] = density(near_vertex);
     }
-    sum += integral;
-    size += std::abs(integral);
-    uncertainty += std::abs(integral - vertex_rule);
+    for (const QuadraturePoint &point : points)
+    {
+      const double value = density(point.position);
+      const double interpolated =
+          std::inner_product(vertex_values.begin(), vertex_values.end(), point.values.begin(), 0.0);
+      sum += point.weight * value;
+      size += point.weight * std::abs(value);
+      uncertainty += 2 * point.weight * std::abs(value - interpolated);
+    }
   }
 };
 } // namespace

@@ -145,11 +145,17 @@ double Cell::diameter() const
   return longest;
 }
 
-double Cell::distortion() const
+double Cell::inradius() const
 {
-  const double d = type.dimension;
-  const double best_volume =
-      type.is_cube() ? std::pow(d, -d / 2) : std::sqrt((d + 1) / std::pow(2, d)) / std::tgamma(d + 1);
-  return best_volume * std::pow(diameter(), d) / volume();
+  double surface = 0;
+  for (unsigned f = 0; f < type.n_faces(); ++f)
+  {
+    const std::array<Point, 3> t = face(f).tangents({0.5, 0.5, 0});
+    if (type.dimension == 3)
+      surface += distance(cross_product(t[0], t[1]), {}) * (type.is_cube() ? 1 : 0.5);
+    else
+      surface += distance(t[0], {});
+  }
+  return type.dimension * volume() / surface;
 }
 } // namespace strata

@@ -27,4 +27,8 @@ struct CoarseSolver
   /// The inverse of a matrix with at least one row, or a symmetric positive definite approximation of it.
   std::unique_ptr<Operator> invert(const SparseMatrixPtr &matrix) const;
 };
+
+/// The inverse of a positive definite matrix to about ten digits: direct while that is cheap, and else by CG.
+/// The matrix may have no rows.
+std::shared_ptr<const Operator> accurate_inverse(const SparseMatrixPtr &matrix);
 } // namespace strata

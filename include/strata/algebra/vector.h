@@ -6,15 +6,13 @@
 
 namespace strata
 {
-namespace internal
-{
 /// Memory aligned for the widest SIMD register. Large blocks ask for huge pages, which saves most page faults.
 void *allocate_aligned(std::size_t bytes);
 
 template <typename Number>
 struct AlignedAllocator
 {
-  using value_type = Number;
+  using value_type = Number; // NOLINT(readability-identifier-naming): the standard's name.
 
   AlignedAllocator() = default;
 
@@ -31,10 +29,9 @@ struct AlignedAllocator
 
   bool operator!=(const AlignedAllocator & /*other*/) const { return false; }
 };
-} // namespace internal
 
 /// This rank's entries of a vector. What they stand for, and how to take inner products, is known to its Space.
-using Vector = std::vector<double, internal::AlignedAllocator<double>>;
+using Vector = std::vector<double, AlignedAllocator<double>>;
 
 /// y += a x
 void add_scaled(Vector &y, double a, const Vector &x);

@@ -75,7 +75,7 @@ struct Cell
   double volume() const;
   double diameter() const;
 
-  /// diameter^d / volume, relative to that of the cube or of the regular simplex, whose value is 1.
-  double distortion() const;
+  /// d volume / surface. That is the radius of the inscribed ball for a simplex, a square or a cube.
+  double inradius() const;
 };
 } // namespace strata

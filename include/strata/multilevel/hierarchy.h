@@ -68,10 +68,9 @@ public:
 /// The operator S_l of one level: diagonal weights, or else any symmetric operator.
 struct LevelScaling
 {
-  LevelScaling(Vector weights) : weights(std::move(weights)) {} // NOLINT(google-explicit-constructor)
+  LevelScaling(Vector weights) : weights(std::move(weights)) {}
 
-  LevelScaling(std::unique_ptr<Operator> general)
-      : general(std::move(general)) {} // NOLINT(google-explicit-constructor)
+  LevelScaling(std::unique_ptr<Operator> general) : general(std::move(general)) {}
 
   Vector weights;
   std::unique_ptr<Operator> general;

@@ -32,6 +32,8 @@ public:
 
   const LevelGeometry &geometry() const override;
 
+  const SparseMatrixPtr &shared_stiffness() const { return stiffness_matrix.shared(); }
+
   const SparseMatrixPtr &prolongation() const { return prolongation_matrix; }
 
 private:

@@ -1,0 +1,11 @@
+#pragma once
+
+#include <strata/output/record.h>
+
+#include <string>
+
+namespace strata
+{
+/// One row of the hierarchy study as tables for the terminal.
+std::string hierarchy_report(const Record &row);
+} // namespace strata

@@ -1,0 +1,10 @@
+#pragma once
+
+#include <strata/theory/level_tools.h>
+
+namespace strata
+{
+/// gamma[l][k] = max a(v, w) / (|v|_a |w|_a), over v and w spanned by the new nodes of levels l and k: the cosine
+/// of the angle between two spaces of the hierarchical basis. It is 0 where a level has no unknown.
+std::vector<std::vector<double>> cauchy_schwarz_constants(const TheoryLevels &levels, EigenvalueFinder &finder);
+} // namespace strata

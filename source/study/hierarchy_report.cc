@@ -1,0 +1,94 @@
+#include <strata/study/hierarchy_report.h>
+
+#include <strata/output/table.h>
+
+namespace strata
+{
+namespace
+{
+using Style = Column::Style;
+
+Column figure(const std::string &heading, const std::string &field)
+{
+  return {heading, field, Style::general, 9, 4};
+}
+
+std::string whole_table(const std::string &title, const std::vector<Column> &columns, const Record &rows)
+{
+  const Table table(columns);
+  std::string text = "\n" + title + "\n" + table.heading() + "\n";
+  for (const Record &row : rows)
+    text += table.row(row) + "\n";
+  return text;
+}
+
+/// A matrix over pairs of levels, without what lies below the diagonal.
+std::string pair_table(const std::string &title, const Record &matrix, const Record &levels)
+{
+  std::vector<Column> columns{{"l \\ k", "level", Style::integer, 5}};
+  Record rows;
+  for (std::size_t l = 0; l < levels.size(); ++l)
+  {
+    columns.push_back(figure(levels[l]["level"].dump(), "k" + std::to_string(l)));
+    Record row{{"level", levels[l]["level"]}};
+    for (std::size_t k = l; k < levels.size(); ++k)
+      row["k" + std::to_string(k)] = matrix[l][k];
+    rows.push_back(row);
+  }
+  return whole_table(title, columns, rows);
+}
+
+std::string projection_table(const Record &projections, const Record &levels)
+{
+  std::vector<Column> columns{{"projection", "name", Style::text, 13},
+                              figure("L2 low", "l2_splitting/0"),
+                              figure("L2 high", "l2_splitting/1"),
+                              figure("H1 low", "h1_splitting/0"),
+                              figure("H1 high", "h1_splitting/1")};
+  for (std::size_t l = 0; l + 1 < levels.size(); ++l)
+    columns.push_back(figure("approx " + levels[l]["level"].dump(), "approximation/" + std::to_string(l)));
+  Record rows;
+  for (const auto &[name, figures] : projections.items())
+  {
+    rows.push_back(figures);
+    rows.back()["name"] = name;
+  }
+  return whole_table("Splittings over |v|_1^2, and the largest |v - Pi_l v|_0 / (h_l |v|_1) by level", columns,
+                     rows);
+}
+} // namespace
+
+std::string hierarchy_report(const Record &row)
+{
+  const Record &levels = row["by_level"];
+  const std::string sweep =
+      row.contains("sweep_value") ? ", sweep value " + row["sweep_value"].get<std::string>() : "";
+  std::string text = whole_table("Levels at " + row["refinements"].dump() + " refinements" + sweep +
+                                     ". M is scaled by h^-d, and M^-1 A by h^2.",
+                                 {{"level", "level", Style::integer, 5},
+                                  {"unknowns", "unknowns", Style::integer, 9},
+                                  figure("min A", "stiffness_eigenvalues/0"),
+                                  figure("max A", "stiffness_eigenvalues/1"),
+                                  figure("min M", "mass_eigenvalues/0"),
+                                  figure("max M", "mass_eigenvalues/1"),
+                                  figure("min M^-1 A", "inverse_inequality/0"),
+                                  figure("max M^-1 A", "inverse_inequality/1"),
+                                  {"defect", "galerkin_defect", Style::scientific, 7, 1},
+                                  figure("shape", "shape_regularity"),
+                                  figure("uniformity", "quasi_uniformity")},
+                                 levels);
+  text +=
+      pair_table("Largest omega_U / omega_T, for U on level k inside T on level l", row["weight_ratios"], levels);
+  if (row.contains("cauchy_schwarz"))
+  {
+    text += pair_table("Strengthened Cauchy-Schwarz constants gamma(l, k)", row["cauchy_schwarz"], levels);
+    text += whole_table("Norm equivalence: |v|_1^2 / sum h_l^-2 |(Q_l - Q_(l-1)) v|_0^2",
+                        {figure("low", "norm_equivalence/0"), figure("high", "norm_equivalence/1")},
+                        Record::array({row}));
+  }
+  if (row.contains("projections"))
+    text += projection_table(row["projections"], levels);
+  text.pop_back();
+  return row["converged"] ? text : text + "\nSOME EIGENVALUES HAVE NOT CONVERGED";
+}
+} // namespace strata
