@@ -1,0 +1,58 @@
+find_package(GTest REQUIRED)
+# Debian's python3-vtk9 is for the system's interpreter, whatever else is on the path.
+find_program(STRATA_PYTHON python3 HINTS /usr/bin REQUIRED)
+
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cc)
+add_executable(strata_tests ${test_sources})
+target_include_directories(strata_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_options(strata_tests PRIVATE -O0) # They only call the library, and compile twice as fast.
+target_link_libraries(strata_tests PRIVATE strata::strata GTest::gtest GTest::gmock)
+
+# The example of doc/extending.md.
+add_executable(lumped_bpx ${PROJECT_SOURCE_DIR}/doc/lumped_bpx.cc)
+target_link_libraries(lumped_bpx PRIVATE strata::strata)
+
+# Open MPI refuses root, and more ranks than cores, unless it is told.
+set(environment
+    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+    OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none
+    PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/program
+    STRATA_MPIEXEC=${MPIEXEC_EXECUTABLE} STRATA_EXAMPLE=$<TARGET_FILE:lumped_bpx>)
+
+function(strata_add_test name ranks program)
+  add_test(NAME ${name} COMMAND ${ARGN})
+  set_tests_properties(${name} PROPERTIES PROCESSORS ${ranks} TIMEOUT 600 SKIP_RETURN_CODE 77
+                       ENVIRONMENT "${environment};STRATA_PROGRAM=$<TARGET_FILE:${program}>")
+endfunction()
+
+# Each file holds one suite. It runs on 1, 2 and 3 ranks, unless it says that it is serial.
+foreach(source IN LISTS test_sources)
+  file(STRINGS ${source} first_test REGEX "^TEST\\(" LIMIT_COUNT 1)
+  file(STRINGS ${source} is_serial REGEX "^// Serial\\.")
+  if(first_test MATCHES "^TEST\\(([A-Za-z]+),")
+    set(suite ${CMAKE_MATCH_1})
+    strata_add_test(${suite} 1 strata_program strata_tests --gtest_filter=${suite}.*)
+    foreach(ranks 2 3)
+      if(NOT is_serial)
+        strata_add_test(${suite}.${ranks}_ranks 2 strata_program
+                        ${MPIEXEC_EXECUTABLE} -np ${ranks} $<TARGET_FILE:strata_tests> --gtest_filter=${suite}.*)
+      endif()
+    endforeach()
+  endif()
+endforeach()
+
+# The program as users run it.
+foreach(script command_line solution_files)
+  strata_add_test(program.${script} 2 strata_program ${STRATA_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/program/${script}.py)
+endforeach()
+
+file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/prm/*.prm)
+foreach(example IN LISTS examples)
+  get_filename_component(name ${example} NAME_WE)
+  strata_add_test(prm.${name} 1 strata_program ${STRATA_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/program/regression.py ${example})
+endforeach()
+
+if(STRATA_TEST_WITH_ASSERTIONS)
+  strata_add_test(program.with_assertions 2 strata_checked_program
+                  ${STRATA_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/program/with_assertions.py)
+endif()

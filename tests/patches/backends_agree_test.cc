@@ -1,0 +1,83 @@
+// Patches against the assembled backend, on meshes too large for dense matrices.
+
+#include "support/random_meshes.h"
+
+#include <strata/algebra/iteration.h>
+#include <strata/assembled/assembled_discretization.h>
+#include <strata/multilevel/level_rules.h>
+#include <strata/patches/patch_discretization.h>
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+namespace strata::test
+{
+namespace
+{
+/// Figures that depend on all of A, b and B, but not on the numbering.
+std::vector<double> fingerprint(const Discretization &discretization)
+{
+  const Space &space = discretization.space();
+  std::vector<double> figures{static_cast<double>(space.n_unknowns()), space.norm(discretization.rhs())};
+  for (const auto rule : {hb_scaling, bpx_scaling, bpx_jacobi_scaling, bpx_weighted_scaling, mds_scaling})
+  {
+    const auto preconditioner = make_additive(*discretization.make_hierarchy(), rule, {CoarseMethod::direct});
+    Vector z = space.zeros();
+    preconditioner->apply(discretization.rhs(), z);
+    // A few steps, which on patches are the fused ones. Later ones would amplify rounding errors.
+    const IterationResult result =
+        conjugate_gradients(discretization.matrix(), *preconditioner, discretization.rhs(), {1e-30, 3});
+    const SolutionSummary summary = discretization.summarize(result.solution);
+    figures.insert(figures.end(), {space.norm(z), result.residual, result.residual_history.back(), summary.energy,
+                                   summary.maximum});
+  }
+  return figures;
+}
+
+void compare_backends(const unsigned dimension, const unsigned subdivisions, const unsigned refinements,
+                      const unsigned seed)
+{
+  std::mt19937 random(seed);
+  const Mesh mesh = random_mesh({dimension, CellShape::cube}, subdivisions, random);
+  const Problem problem(random_problem(mesh, random).read().problem, mesh);
+  const DiscretizationInput input{mesh, problem, refinements, 0, Communicator()};
+  const std::vector<double> expected = fingerprint(AssembledDiscretization(input));
+
+  for (const InstructionSet instruction_set : available_instruction_sets())
+    for (const unsigned patch_level : {0U, 1U, refinements})
+    {
+      SCOPED_TRACE(testing::Message() << "seed " << seed << ", instruction set "
+                                      << static_cast<int>(instruction_set) << ", patch level " << patch_level);
+      const std::vector<double> figures =
+          fingerprint(*make_patch_discretization(input, {instruction_set, patch_level}));
+      for (std::size_t i = 0; i < figures.size(); ++i)
+        EXPECT_NEAR(figures[i], expected[i], 1e-8 * std::abs(expected[i]) + 1e-10) << "figure " << i;
+    }
+}
+} // namespace
+
+TEST(BackendsAgree, Lines)
+{
+  for (unsigned seed = 0; seed < 4; ++seed)
+    compare_backends(1, 5, 5, seed);
+}
+
+TEST(BackendsAgree, Quadrilaterals)
+{
+  for (unsigned seed = 0; seed < 8; ++seed)
+    compare_backends(2, 3 + seed % 2, 3, seed);
+}
+
+TEST(BackendsAgree, Hexahedra)
+{
+  for (unsigned seed = 0; seed < 8; ++seed)
+    compare_backends(3, 2 + seed % 2, 3 - seed % 2, seed);
+}
+
+TEST(BackendsAgree, WithMoreRanksThanPatches)
+{
+  compare_backends(2, 1, 3, 1);
+  compare_backends(3, 1, 2, 2);
+}
+} // namespace strata::test

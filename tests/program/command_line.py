@@ -1,0 +1,110 @@
+"""The options, the exit statuses, and what is on the disk after a run of any ending."""
+
+import csv
+import os
+import pty
+import resource
+import shutil
+import signal
+import subprocess
+import unittest
+
+from harness import PROJECT, ProgramTest, Row, command, read_rows
+
+
+def without_times(rows: list[Row]) -> list[Row]:
+    return [{field: value for field, value in row.items() if not field.endswith("_seconds")} for row in rows]
+
+
+class CommandLine(ProgramTest):
+    def test_questions_are_answered_once_and_write_nothing(self) -> None:
+        self.assertRegex(self.strata("--version", ranks=2).stdout, r"\Astrata \d+\.\d+\.\d+\n\Z")
+        self.assertIn("--validate", self.strata("--help").stdout)
+        self.assertIn("valid", self.strata("--validate", str(PROJECT / "prm" / "compare.prm")).stdout)
+        self.assertEqual(list(self.folder.iterdir()), [])
+
+    def test_the_printed_defaults_are_the_defaults(self) -> None:
+        (self.folder / "mine.prm").write_text(self.strata("--print-defaults").stdout)
+        self.assertEqual(self.strata("--quiet", "mine.prm").stdout, "")
+        self.strata()
+        self.assertEqual(without_times(read_rows(self.folder / "output" / "mine")),
+                         without_times(read_rows(self.output)))
+
+    def test_the_manual_has_the_current_parameters(self) -> None:
+        self.assertEqual(self.strata("--print-reference").stdout, (PROJECT / "doc" / "parameters.md").read_text(),
+                         "run: build/strata --print-reference > doc/parameters.md")
+
+    def test_the_parameters_as_used_repeat_the_study(self) -> None:
+        shutil.copy(PROJECT / "prm" / "meshes" / "plate.msh", self.folder)
+        self.strata("Mesh/File=plate.msh", "Mesh/Refinements=0..1", "Sweep/Parameter=Problem/Reaction",
+                    "Sweep/Values=0; 7")
+        self.strata("output/default/parameters.prm", "Output/Directory=again")
+        self.assertEqual(without_times(read_rows(self.folder / "again")), without_times(read_rows(self.output)))
+
+    def test_the_csv_file_has_the_rows_of_the_json_file(self) -> None:
+        self.strata("Sweep/Parameter=Problem/Exact solution", "Sweep/Values=max(x, y); -x", "Mesh/Refinements=1, 2")
+        with open(self.output / "results.csv", newline="") as file:
+            table = list(csv.DictReader(file))
+        rows = read_rows(self.output)
+        self.assertEqual([line["sweep_value"] for line in table], 2 * ["max(x, y)"] + 2 * ["'-x"])
+        self.assertEqual([float(line["energy"]) for line in table], [row["energy"] for row in rows])
+        self.assertEqual([line["l2_rate"] != "" for line in table], 2 * [False, True])
+
+    def test_a_failed_solve_is_marked_in_the_table(self) -> None:
+        lines = self.strata("Solver/Preconditioners=none, mds", "Solver/Maximum iterations=25", ranks=2,
+                            status=1).stdout.splitlines()
+        self.assertEqual(["NOT CONVERGED" in line for line in lines[2:4]], [True, False])
+
+    def test_bad_input_gets_one_message_and_overwrites_nothing(self) -> None:
+        self.strata()
+        before = {file: file.read_bytes() for file in self.output.iterdir()}
+        for ranks in (1, 3):
+            result = self.strata("Problem/Coefficient=1.9 - x - y", ranks=ranks, status=2)
+            self.assertEqual((result.stdout, result.stderr.count("strata: ")), ("", 1))
+        self.assertEqual({file: file.read_bytes() for file in self.output.iterdir()}, before)
+
+    def test_an_interrupted_study_keeps_its_finished_rows(self) -> None:
+        slow = command("Mesh/Refinements=2, 3, 10", "Solver/Preconditioners=none")
+        for ending in (signal.SIGINT, signal.SIGKILL):
+            with subprocess.Popen(slow, cwd=self.folder, stdout=subprocess.PIPE, text=True,
+                                  preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
+                assert process.stdout is not None
+                for _heading_or_row in range(4):
+                    process.stdout.readline()
+                process.send_signal(ending)
+            self.assertEqual(process.returncode, -ending)
+            self.assertEqual([row["refinements"] for row in read_rows(self.output)], [2, 3])
+
+    def test_a_file_that_cannot_be_written_leaves_no_part_behind(self) -> None:
+        def limit_file_size() -> None:
+            signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+            resource.setrlimit(resource.RLIMIT_FSIZE, (5_000_000, 5_000_000))
+
+        result = subprocess.run(command("Mesh/Refinements=9"), cwd=self.folder, capture_output=True, text=True,
+                                preexec_fn=limit_file_size)
+        self.assertEqual(result.returncode, 1)
+        self.assertRegex(result.stderr, r"\Astrata: cannot write '.*\.vtu': File too large\.\n\Z")
+        self.assertEqual(sorted(os.listdir(self.output)), ["parameters.prm", "results.csv", "results.json"])
+
+    def test_progress_shows_only_on_a_terminal(self) -> None:
+        self.assertEqual(self.strata().stderr, "")
+        screen, terminal = pty.openpty()
+        subprocess.run(command(), cwd=self.folder, stdout=subprocess.DEVNULL, stderr=terminal, check=True,
+                       env=os.environ | {"TERM": "xterm"})
+        os.close(terminal)
+        self.assertIn(b"solving with mds", os.read(screen, 10000))
+        os.close(screen)
+
+    def test_the_example_of_a_new_preconditioner_works(self) -> None:
+        self.assertIn("lumped_scaling", (PROJECT / "doc" / "extending.md").read_text())
+        # Without a Dirichlet part, the row sums of the mass matrix are the measures of bpx-weighted.
+        for backend in ("patches", "assembled"):
+            self.strata("Solver/Preconditioners=bpx-lumped, bpx-weighted", "Problem/Dirichlet=", "Problem/Reaction=1",
+                        "Analysis/Spectrum=true", f"Solver/Backend={backend}", ranks=2,
+                        program=os.environ["STRATA_EXAMPLE"])
+            lumped, weighted = read_rows(self.output)
+            self.assertAlmostEqual(lumped["condition_number"], weighted["condition_number"], places=5)
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -1,0 +1,63 @@
+"""The solution files, as VTK's own reader sees them."""
+
+import importlib
+import sys
+import unittest
+from typing import Any
+from xml.etree import ElementTree
+
+from harness import ProgramTest
+
+SKIPPED = 77
+try:
+    vtk: Any = importlib.import_module("vtk")
+except ImportError:
+    print("This test needs VTK for Python (python3-vtk9).")
+    sys.exit(SKIPPED)
+
+
+class SolutionFiles(ProgramTest):
+    def steps(self) -> list[Any]:
+        grids = []
+        for step in ElementTree.parse(self.output / "solution.pvd").iter("DataSet"):
+            reader = vtk.vtkXMLPUnstructuredGridReader()
+            reader.SetFileName(str(self.output / step.attrib["file"]))
+            sizes = vtk.vtkCellSizeFilter()
+            sizes.SetInputConnection(reader.GetOutputPort())
+            sizes.Update()
+            grids.append(sizes.GetOutput())
+        return grids
+
+    def check_linear_solution(self, dimension: int, variant: str, ranks: int) -> None:
+        self.strata(f"Dimension={dimension}", variant, "Mesh/Refinements=0, 2", "Problem/Right-hand side=0",
+                    "Problem/Dirichlet=all: 3 * x", f"Problem/Coefficient={'1 + y' if dimension > 1 else '1'}",
+                    "Solver/Tolerance=1e-12", ranks=ranks)
+        coarse, fine = self.steps()
+        self.assertEqual(fine.GetNumberOfCells(), coarse.GetNumberOfCells() * 4**dimension)
+        sizes = fine.GetCellData().GetArray(["Length", "Area", "Volume"][dimension - 1])
+        omega = fine.GetCellData().GetArray("coefficient")
+        cells = range(fine.GetNumberOfCells())
+        self.assertAlmostEqual(sum(sizes.GetValue(c) for c in cells), 1)
+        self.assertAlmostEqual(sum(sizes.GetValue(c) * omega.GetValue(c) for c in cells), 1.5 if dimension > 1 else 1)
+        solution = fine.GetPointData().GetArray("solution")
+        for point in range(fine.GetNumberOfPoints()):
+            self.assertAlmostEqual(solution.GetValue(point), 3 * fine.GetPoint(point)[0])
+
+    def test_every_cell_type_on_two_ranks(self) -> None:
+        for dimension in (1, 2, 3):
+            for variant in ("Solver/Backend=patches", "Solver/Backend=assembled", "Mesh/Cells=simplices"):
+                with self.subTest(dimension=dimension, variant=variant):
+                    self.check_linear_solution(dimension, variant, ranks=2)
+
+    def test_a_rank_without_cells(self) -> None:
+        self.check_linear_solution(1, "Solver/Backend=patches", ranks=3)
+
+    def test_a_file_of_several_pieces(self) -> None:
+        self.strata("Mesh/Refinements=9")
+        grid, = self.steps()
+        self.assertEqual(grid.GetNumberOfCells(), 1024**2)
+        self.assertAlmostEqual(grid.GetPointData().GetArray("solution").GetRange()[1], 0.0736713, places=6)
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -1,0 +1,28 @@
+"""Runs each path through deal.II with its debug library, which checks the preconditions of every call."""
+
+import unittest
+
+from harness import PROJECT, ProgramTest, read_rows
+
+
+class WithAssertions(ProgramTest):
+    def check(self, *arguments: str, ranks: int) -> None:
+        self.strata(*arguments, "Solver/Backend=assembled", "Solver/Preconditioners=bpx-weighted, mds, gmg, ml",
+                    "Problem/Coefficient=2 + sin(x)", "Problem/Reaction=1", ranks=ranks)
+        rows = read_rows(self.output)
+        for row in rows[-3:]:
+            self.assertAlmostEqual(row["energy"] / rows[-4]["energy"], 1, places=6)
+
+    def test_every_cell_type_with_more_ranks_than_coarse_cells(self) -> None:
+        for dimension in (1, 2, 3):
+            for cells in ("cubes", "simplices"):
+                with self.subTest(dimension=dimension, cells=cells):
+                    self.check(f"Dimension={dimension}", f"Mesh/Cells={cells}", "Mesh/Subdivisions=1",
+                               "Mesh/Refinements=0, 2", "Problem/Neumann=right: 1", ranks=3)
+
+    def test_an_unstructured_mesh(self) -> None:
+        self.check(f"Mesh/File={PROJECT}/prm/meshes/plate.msh", "Mesh/Refinements=1", ranks=2)
+
+
+if __name__ == "__main__":
+    unittest.main()

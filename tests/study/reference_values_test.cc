@@ -1,0 +1,143 @@
+// The values here were computed with SciPy from the formulas of doc/methods.md, by code that shares nothing with
+// strata. They are for the unit box with two subdivisions and u = 0 on the boundary.
+
+#include "support/runs.h"
+
+#include <gtest/gtest.h>
+
+namespace strata::test
+{
+namespace
+{
+constexpr double tolerance = 1e-3;
+
+const std::string strip = "Problem/Coefficient=x > 0.3125 && x < 0.375 ? 1e3 : 1";
+const std::string island = "Problem/Coefficient=x > 0.25 && x < 0.5 && y > 0.25 && y < 0.5 ? 1e6 : 1";
+
+/// The rows of every backend that runs these cells.
+std::vector<Record> spectra(const std::string &cells, const Assignments &more)
+{
+  std::vector<Record> by_backend;
+  for (const std::string backend : {"assembled", "patches"})
+    if (backend == "assembled" || cells == "cubes")
+    {
+      by_backend.push_back(rows_of(Assignments{"Mesh/Cells=" + cells, "Solver/Backend=" + backend,
+                                               "Analysis/Spectrum=true", "Solver/Coarse solver=none"} +
+                                   more));
+      EXPECT_EQ(by_backend.back().at(0)["backend"], backend);
+    }
+  return by_backend;
+}
+
+void expect_condition_numbers(const std::string &cells, const Assignments &more,
+                              const std::vector<double> &expected)
+{
+  SCOPED_TRACE(cells + testing::PrintToString(more));
+  for (Record &rows : spectra(cells, more))
+  {
+    ASSERT_EQ(rows.size(), expected.size());
+    for (std::size_t i = 0; i < expected.size(); ++i)
+      expect_close(rows[i]["condition_number"], expected[i], tolerance);
+  }
+}
+} // namespace
+
+TEST(ReferenceValues, Laplacian)
+{
+  struct Row
+  {
+    std::string cells;
+    int dimension, refinements;
+    double none, hb, bpx, bpx_l2;
+  };
+
+  const std::vector<Row> table{{"cubes", 1, 5, 1659.38, 1, 4.38907, 6.06062},
+                               {"simplices", 2, 3, 103.087, 19.5258, 7.05631, 10.9149},
+                               {"simplices", 2, 4, 414.345, 31.8458, 8.27354, 13.1025},
+                               {"simplices", 2, 5, 1659.38, 47.143, 9.22097, 14.8211},
+                               {"simplices", 2, 6, 6639.51, 65.3815, 9.98393, 16.1437},
+                               {"cubes", 2, 3, 51.7144, 11.1454, 3.59055, 8.92324},
+                               {"cubes", 2, 4, 207.34, 16.8947, 4.07023, 9.90304},
+                               {"cubes", 2, 5, 829.857, 23.9134, 4.45462, 10.6487},
+                               {"simplices", 3, 2, 25.2741, 42.8602, 8.11276, 16.2048},
+                               {"simplices", 3, 3, 103.087, 129.465, 11.8861, 25.067},
+                               {"cubes", 3, 2, 8.67008, 23.4763, 4.1502, 9.71506},
+                               {"cubes", 3, 3, 34.5902, 63.1612, 5.30383, 13.1673}};
+  // On these meshes the diagonals are constant on each level, so bpx-jacobi and mds are multiples of bpx.
+  for (const Row &row : table)
+    expect_condition_numbers(row.cells,
+                             {"Dimension=" + std::to_string(row.dimension),
+                              "Mesh/Refinements=" + std::to_string(row.refinements),
+                              "Solver/Preconditioners=none, hb, bpx, bpx-jacobi, mds, bpx-l2"},
+                             {row.none, row.hb, row.bpx, row.bpx, row.bpx, row.bpx_l2});
+}
+
+TEST(ReferenceValues, Scaling)
+{
+  const std::vector<std::pair<double, double>> ends{{0.0192611, 7.98074}, {0.378325, 12.048},  {1.83979, 15.2216},
+                                                    {3.67958, 30.4432},   {0.459948, 3.80539}, {2.93858, 38.5028},
+                                                    {1.83979, 15.2216}};
+  Record rows =
+      spectra("simplices", {"Solver/Preconditioners=none, hb, bpx, bpx-jacobi, mds, bpx-l2, bpx-weighted"})
+          .front();
+  for (std::size_t i = 0; i < ends.size(); ++i)
+  {
+    EXPECT_EQ(rows[i]["unknowns"], 961);
+    expect_close(rows[i]["lambda_min"], ends[i].first, tolerance);
+    expect_close(rows[i]["lambda_max"], ends[i].second, tolerance);
+  }
+}
+
+TEST(ReferenceValues, JumpingCoefficients)
+{
+  const Assignments methods{"Solver/Preconditioners=bpx, bpx-weighted, bpx-weighted-l2, mds"};
+  const auto direct_on = [&](const std::string &level) {
+    return methods + Assignments{"Solver/Coarse solver=direct", "Solver/Coarsest level=" + level};
+  };
+  expect_condition_numbers("simplices", methods + Assignments{strip}, {4405.01, 20.8764, 49.2829, 20.9826});
+  expect_condition_numbers("simplices", direct_on("2") + Assignments{strip}, {9200.38, 15.453, 40.7241, 12.9342});
+  expect_condition_numbers("simplices", methods + Assignments{island}, {6.74558e6, 758343, 1.17137e6, 667249});
+  expect_condition_numbers("simplices", direct_on("1") + Assignments{island},
+                           {9.69346e6, 21.7213, 61.5028, 11.596});
+  expect_condition_numbers("cubes", methods + Assignments{strip}, {2248.23, 15.3835, 34.6433, 16.2608});
+  expect_condition_numbers("cubes", direct_on("2") + Assignments{strip}, {4483.29, 8.40469, 32.9154, 8.51727});
+  expect_condition_numbers("cubes", methods + Assignments{island}, {3.14994e6, 538504, 796025, 581171});
+  expect_condition_numbers("cubes", direct_on("1") + Assignments{island}, {4.72907e6, 8.18416, 36.082, 5.24463});
+}
+
+TEST(ReferenceValues, AnOutlier)
+{
+  Record row = spectra("simplices", {island, "Mesh/Refinements=3", "Analysis/Outliers=1"}).front().at(0);
+  ASSERT_EQ(row["smallest_eigenvalues"].size(), 2);
+  expect_close(row["smallest_eigenvalues"][0], 8.09591e-6, tolerance);
+  expect_close(row["smallest_eigenvalues"][1], 0.405079, tolerance);
+  expect_close(row["lambda_max"], 4.79766, tolerance);
+  expect_close(row["effective_condition_number"], 11.8438, tolerance);
+}
+
+TEST(ReferenceValues, StrengthenedCauchySchwarz)
+{
+  const std::vector<std::vector<double>> gamma{{1, 0.57735, 0.447967, 0.324411, 0.230678},
+                                               {0.57735, 1, 0.660977, 0.533146, 0.3889},
+                                               {0.447967, 0.660977, 1, 0.690667, 0.562857},
+                                               {0.324411, 0.533146, 0.690667, 1, 0.702304},
+                                               {0.230678, 0.3889, 0.562857, 0.702304, 1}};
+  Record row = rows_of({"Study=hierarchy", "Mesh/Cells=simplices", "Analysis/Projections=false"}).at(0);
+  for (std::size_t l = 0; l < gamma.size(); ++l)
+    for (std::size_t k = 0; k < gamma.size(); ++k)
+      expect_close(row["cauchy_schwarz"][l][k], gamma[l][k], tolerance);
+  expect_close(row["norm_equivalence"][0], 2.31083, tolerance);
+  expect_close(row["norm_equivalence"][1], 31.2092, tolerance);
+}
+
+TEST(ReferenceValues, CustomWeightsReproduceTheNamedMethods)
+{
+  for (const auto &[weight, name] : {std::pair{"1/a", "mds"}, {"h^(2-d)", "bpx"}, {"new*h^(2-d)", "hb"}})
+    for (const std::string cells : {"cubes", "simplices"})
+      for (Record &rows : spectra(cells, {"Dimension=3", "Mesh/Refinements=2", "Problem/Coefficient=1 + 5*x*y",
+                                          std::string("Solver/Level weight=") + weight,
+                                          std::string("Solver/Preconditioners=custom, ") + name}))
+        for (const char *field : {"lambda_min", "lambda_max"})
+          expect_close(rows[0][field], rows[1][field], 1e-6);
+}
+} // namespace strata::test

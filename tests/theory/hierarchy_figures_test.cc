@@ -1,0 +1,160 @@
+// The measurements of the hierarchy study against dense eigenvalue problems.
+
+#include "support/dense_model.h"
+#include "support/random_meshes.h"
+#include "support/runs.h"
+
+#include <strata/assembled/assembled_discretization.h>
+#include <strata/theory/cauchy_schwarz.h>
+#include <strata/theory/level_figures.h>
+#include <strata/theory/splittings.h>
+
+#include <gtest/gtest.h>
+
+namespace strata::test
+{
+namespace
+{
+void expect_range(const Range &range, const std::vector<double> &spectrum)
+{
+  EXPECT_NEAR(range.low, spectrum.front(), 1e-3 * spectrum.front());
+  EXPECT_NEAR(range.high, spectrum.back(), 1e-3 * spectrum.back());
+}
+
+/// Pi_l as a map of the finest space. The nodes of a level come first among those of the next.
+Dense dense_projection(const DenseModel &model, const Projection projection, const unsigned l)
+{
+  const Dense &p = model.levels[l].prolongation;
+  const Dense &form = projection == Projection::l2 ? model.mass : model.laplacian;
+  if (projection != Projection::nodal_interpolation)
+    return p * inverse(model.on_level(form, l)) * transposed(p) * form;
+  Dense values_at_nodes(p.n(), p.m());
+  values_at_nodes.fill(identity(p.n()));
+  return p * values_at_nodes;
+}
+
+void check_splitting(const TheoryLevels &levels, const DenseModel &model, const Projection projection,
+                     EigenvalueFinder &finder)
+{
+  const SplittingFigures figures = measure_splitting(levels, projection, finder);
+  const std::size_t n = model.mass.m();
+  Dense l2_form(n);
+  Dense h1_form(n);
+  Dense below(n);
+  for (unsigned l = 0; l < levels.size(); ++l)
+  {
+    const double h = model.levels[l].h;
+    const Dense projector = dense_projection(model, projection, l);
+    const Dense detail = projector - std::exchange(below, projector);
+    const Dense error = identity(n) - projector;
+    l2_form = l2_form + 1 / (h * h) * (transposed(detail) * model.mass * detail);
+    h1_form = h1_form + transposed(detail) * model.laplacian * detail;
+    EXPECT_NEAR(figures.approximation[l],
+                std::sqrt(std::abs(eigenvalues(transposed(error) * model.mass * error, model.laplacian).back())) /
+                    h,
+                1e-4);
+  }
+  expect_range(figures.l2_splitting, eigenvalues(l2_form, model.laplacian));
+  expect_range(figures.h1_splitting, eigenvalues(h1_form, model.laplacian));
+  if (projection == Projection::l2)
+    expect_range(norm_equivalence(levels, finder), eigenvalues(model.laplacian, l2_form));
+}
+
+/// The basis functions of a level's new nodes, as columns.
+Dense new_basis(const DenseModel &model, const unsigned l)
+{
+  const Dense &p = model.levels[l].prolongation;
+  const std::size_t n_old = l == 0 ? 0 : model.levels[l - 1].nodes.size();
+  Dense basis(p.m(), p.n() - n_old);
+  basis.fill(p, 0, 0, 0, n_old);
+  return basis;
+}
+
+void check_random_case(const CellType type, const unsigned refinements, const unsigned seed)
+{
+  SCOPED_TRACE("seed " + std::to_string(seed));
+  std::mt19937 random(seed);
+  const Mesh mesh = random_mesh(type, type.dimension == 3 ? 2 : 3, random);
+  Settings settings = random_problem(mesh, random);
+  settings.set_from_argument("Problem/Dirichlet=0: 0");
+  const Problem problem(settings.read().problem, mesh);
+  const DenseModel model(mesh, problem, refinements);
+  const AssembledDiscretization discretization({mesh, problem, refinements, 0, Communicator()});
+  const auto meshes = discretization.make_level_meshes(0);
+  const TheoryLevels levels =
+      make_theory_levels(discretization.make_levels(meshes), assemble_on_level(*meshes, refinements,
+                                                                               [](std::size_t /*c*/) {
+                                                                                 return CellCoefficients{1, 0};
+                                                                               }));
+
+  EigenvalueFinder finder;
+  const std::vector<std::vector<double>> gamma = cauchy_schwarz_constants(levels, finder);
+  for (unsigned l = 0; l <= refinements; ++l)
+  {
+    const double h = model.levels[l].h;
+    const Dense a = model.on_level(model.stiffness, l);
+    const Dense m = model.on_level(model.mass, l);
+    const LevelSpectra spectra = level_spectra(levels[l], finder);
+    expect_range(spectra.stiffness, eigenvalues(a, identity(a.m())));
+    expect_range(spectra.mass, eigenvalues(m, std::pow(h, type.dimension) * identity(a.m())));
+    expect_range(spectra.inverse_inequality, eigenvalues(h * h * a, m));
+
+    const auto form = [&](const unsigned i, const unsigned j)
+    { return transposed(new_basis(model, i)) * model.stiffness * new_basis(model, j); };
+    for (unsigned k = 0; k < l; ++k)
+      EXPECT_NEAR(
+          gamma[l][k],
+          std::sqrt(std::abs(eigenvalues(form(k, l) * inverse(form(l, l)) * form(l, k), form(k, k)).back())),
+          3e-4);
+  }
+  for (const Projection projection : {Projection::nodal_interpolation, Projection::l2, Projection::ritz})
+    check_splitting(levels, model, projection, finder);
+  EXPECT_TRUE(finder.all_converged());
+}
+} // namespace
+
+TEST(HierarchyFigures, MatchDenseEigenvalues)
+{
+  check_random_case({1, CellShape::cube}, 3, 1);
+  check_random_case({2, CellShape::cube}, 2, 2);
+  check_random_case({2, CellShape::simplex}, 2, 3);
+  check_random_case({3, CellShape::cube}, 1, 4);
+  check_random_case({3, CellShape::simplex}, 1, 5);
+}
+
+TEST(HierarchyFigures, AveragingIsGalerkinOnSimplicesOnly)
+{
+  const Assignments rough{"Study=hierarchy", "Analysis/Projections=false", "Mesh/Refinements=2",
+                          "Problem/Coefficient=exp(3*sin(20*x*y))"};
+  EXPECT_LT(
+      rows_of(rough + Assignments{"Mesh/Cells=simplices"})[0]["by_level"][1]["galerkin_defect"].get<double>(),
+      1e-14);
+  EXPECT_GT(rows_of(rough)[0]["by_level"][1]["galerkin_defect"].get<double>(), 1e-2);
+}
+
+TEST(HierarchyFigures, WeightRatiosAndShapes)
+{
+  // The strip is one cell of level 3 wide. In a cell of level l it has the share 2^(l-3).
+  Record row = rows_of({"Study=hierarchy", "Analysis/Projections=false",
+                        "Problem/Coefficient=x > 0.3125 && x < 0.375 ? 1000 : 1"})
+                   .at(0);
+  const auto mean = [](const int l) { return 1 + 999 * std::pow(2, std::min(l - 3, 0)); };
+  for (int l = 0; l <= 4; ++l)
+  {
+    for (int k = l; k <= 4; ++k)
+      expect_close(row["weight_ratios"][l][k], mean(k) / mean(l), 1e-12);
+    expect_close(row["by_level"][l]["shape_regularity"], 2 * std::sqrt(2), 1e-12);
+    expect_close(row["by_level"][l]["quasi_uniformity"], 1, 1e-12);
+  }
+}
+
+TEST(HierarchyFigures, LevelsWithoutUnknownsAreListed)
+{
+  Record row =
+      rows_of({"Study=hierarchy", "Mesh/Subdivisions=1", "Mesh/Refinements=3", "Mesh/Cells=simplices"}).at(0);
+  EXPECT_EQ(row["by_level"][0]["unknowns"], 0);
+  EXPECT_EQ(row["cauchy_schwarz"][0][1], 0);
+  expect_close(row["cauchy_schwarz"][1][2], 0.57735, 1e-4);
+  expect_close(row["projections"]["ritz"]["h1_splitting"][0], 1, 1e-8);
+}
+} // namespace strata::test
