@@ -1,0 +1,74 @@
+# shellcheck shell=bash
+# What scripts/run, scripts/test and .ci/run share. Source it; it works from any directory.
+
+project_dir=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+# libdeal.ii-dev brings p4est, Trilinos, muParser, SuiteSparse and the Gmsh API.
+build_packages=(g++ cmake ninja-build ccache libdeal.ii-dev openmpi-bin gmsh nlohmann-json3-dev libcli11-dev
+  libgtest-dev libgmock-dev python3)
+# shellcheck disable=SC2034 # for the scripts that source this file
+test_packages=(python3-vtk9)
+
+# Installs those of the Debian packages that are missing. All it prints goes to standard error.
+install_packages() {
+  if ! command -v apt-get >/dev/null; then
+    cat >&2 <<END
+There is no apt here, so nothing is installed. strata needs a C++17 compiler, CMake, MPI, Gmsh with its API,
+muParser, CHOLMOD, zlib, nlohmann-json, CLI11, and deal.II 9.4 or later with MPI, p4est and Trilinos. The tests
+also need GoogleTest, and Python with VTK. On Debian the packages for this step are: $*
+END
+    return
+  fi
+
+  local package missing=() as_root=()
+  for package in "$@"; do
+    if [[ $(dpkg-query --show --showformat='${db:Status-Status}' "$package" 2>/dev/null) != installed ]]; then
+      missing+=("$package")
+    fi
+  done
+  ((${#missing[@]} > 0)) || return 0
+
+  echo "Installing ${missing[*]}" >&2
+  if ((EUID != 0)); then
+    if ! command -v sudo >/dev/null; then
+      echo "There is no sudo. As root, run: apt-get install --no-install-recommends ${missing[*]}" >&2
+      return 1
+    fi
+    as_root=(sudo)
+  fi
+  # One unreachable source need not stop the installation.
+  "${as_root[@]}" apt-get update -qq >&2 || true
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
+
+# One for each core, but a file with deal.II's headers takes up to 2 GB to compile.
+compile_jobs() {
+  local cores kilobytes
+  cores=$(getconf _NPROCESSORS_ONLN)
+  kilobytes=$(awk '/^MemAvailable/ {print $2}' /proc/meminfo 2>/dev/null || true)
+  local by_memory=$((${kilobytes:-4000000} / 2000000))
+  echo $((by_memory < 1 ? 1 : by_memory < cores ? by_memory : cores))
+}
+
+# Configures build/ if it is new or if there are options, which go to CMake.
+configure() {
+  local generator=()
+  if [[ ! -f $project_dir/build/CMakeCache.txt ]] && command -v ninja >/dev/null; then
+    generator=(-G Ninja)
+  fi
+  if (($# > 0)) || [[ ! -f $project_dir/build/cmake_install.cmake ]]; then
+    cmake -S "$project_dir" -B "$project_dir/build" "${generator[@]}" --log-level=WARNING "$@" >&2
+  fi
+}
+
+build() {
+  # With relative paths in its keys, ccache serves every checkout.
+  CCACHE_BASEDIR=${CCACHE_BASEDIR:-$project_dir} \
+    cmake --build "$project_dir/build" --target "$1" --parallel "$(compile_jobs)" >&2
+}
+
+prepare_program() {
+  install_packages "${build_packages[@]}"
+  configure
+  build strata_program
+}
