@@ -14,12 +14,14 @@ endforeach()
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS CXX)
 find_package(LAPACK REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(ZLIB REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(CLI11 REQUIRED)
 
 add_library(strata_dependencies INTERFACE)
-target_link_libraries(strata_dependencies INTERFACE MPI::MPI_CXX LAPACK::LAPACK ZLIB::ZLIB nlohmann_json::nlohmann_json)
+target_link_libraries(strata_dependencies INTERFACE MPI::MPI_CXX LAPACK::LAPACK ZLIB::ZLIB nlohmann_json::nlohmann_json
+                      ${OpenMP_CXX_LIBRARIES})
 
 # The folders of deal.II's own dependencies hold Trilinos and SuiteSparse too.
 target_include_directories(strata_dependencies SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})

@@ -18,6 +18,7 @@ target_link_libraries(strata_headers INTERFACE strata_dependencies)
 add_library(strata_plain OBJECT ${plain_sources})
 target_link_libraries(strata_plain PRIVATE strata_headers CLI11::CLI11)
 set_source_files_properties(study/command_line.cc PROPERTIES COMPILE_DEFINITIONS STRATA_VERSION="${PROJECT_VERSION}")
+set_source_files_properties(aggregation/basis_function_sum.cc PROPERTIES COMPILE_FLAGS ${OpenMP_CXX_FLAGS})
 set(plain_objects $<TARGET_OBJECTS:strata_plain>)
 
 # The patch kernels, once for each instruction set. The program chooses among them when it runs.

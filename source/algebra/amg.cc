@@ -42,14 +42,23 @@ public:
     amg.trilinos_operator().ApplyInverse(Epetra_Vector(View, map, const_cast<double *>(x.data())), target);
   }
 
-  unsigned n_levels() const override
+  unsigned n_levels() const override { return ml_preconditioner().GetML()->ML_num_actual_levels; }
+
+  std::optional<double> operator_complexity() const override
   {
-    return dynamic_cast<const ML_Epetra::MultiLevelPreconditioner &>(amg.trilinos_operator())
-        .GetML()
-        ->ML_num_actual_levels;
+    const ML *ml = ml_preconditioner().GetML();
+    double n_entries = 0;
+    for (int level = 0; level < ml->ML_num_actual_levels; ++level)
+      n_entries += ml->Amat[level].N_nonzeros;
+    return matrix->space().communicator().sum(n_entries) / static_cast<double>(matrix->n_entries());
   }
 
 private:
+  const ML_Epetra::MultiLevelPreconditioner &ml_preconditioner() const
+  {
+    return dynamic_cast<const ML_Epetra::MultiLevelPreconditioner &>(amg.trilinos_operator());
+  }
+
   SparseMatrixPtr matrix;
   std::unique_ptr<Epetra_MultiVector> constant_modes;
   dealii::TrilinosWrappers::PreconditionAMG amg;

@@ -13,7 +13,37 @@ void combine(const Repeats repeats, double &entry, const double value)
 {
   entry = repeats == Repeats::add ? entry + value : value;
 }
+
+/// The function gives a view of each row, with global columns.
+template <typename RowAt>
+SparseMatrixPtr make_matrix(const std::shared_ptr<const Partition> &rows,
+                            const std::shared_ptr<const Partition> &columns, const RowAt &row_at)
+{
+  std::vector<int> lengths(rows->local_size() + 1, 0); // Epetra wants an address even for no rows.
+  for (std::size_t i = 0; i < rows->local_size(); ++i)
+    lengths[i] = row_at(i).length;
+  constexpr bool lengths_are_final = true;
+  auto matrix = std::make_shared<Epetra_CrsMatrix>(Copy, rows->epetra_map(), lengths.data(), lengths_are_final);
+  for (std::size_t i = 0; i < rows->local_size(); ++i)
+    if (const SparseRow row = row_at(i); row.length > 0)
+      matrix->InsertGlobalValues(rows->first() + row.index, row.length, row.values, row.columns);
+  if (matrix->FillComplete(columns->epetra_map(), rows->epetra_map()) < 0)
+    throw std::runtime_error("Trilinos could not complete a sparse matrix");
+  return std::make_shared<SparseMatrix>(rows, columns, matrix);
+}
 } // namespace
+
+void CompressedRows::reserve(const std::size_t n_entries)
+{
+  columns.reserve(n_entries);
+  values.reserve(n_entries);
+}
+
+SparseMatrixPtr CompressedRows::to_matrix(const std::shared_ptr<const Partition> &row_partition,
+                                          const std::shared_ptr<const Partition> &column_partition) const
+{
+  return make_matrix(row_partition, column_partition, [&](const std::size_t i) { return row(i); });
+}
 
 MatrixBuilder::MatrixBuilder(std::shared_ptr<const Partition> rows, std::shared_ptr<const Partition> columns,
                              const Repeats repeats)
@@ -63,23 +93,13 @@ SparseMatrixPtr MatrixBuilder::finish()
   for (const MatrixEntry &entry : row_partition->communicator().exchange(entries_for_rank))
     insert(entry);
 
-  std::vector<int> lengths;
-  for (const Row &row : owned_rows)
-    lengths.push_back(static_cast<int>(row.columns.size()));
-  lengths.push_back(0); // Epetra wants an address even for no rows.
-  constexpr bool lengths_are_final = true;
-  auto matrix =
-      std::make_shared<Epetra_CrsMatrix>(Copy, row_partition->epetra_map(), lengths.data(), lengths_are_final);
-  for (std::size_t i = 0; i < owned_rows.size(); ++i)
-  {
-    const Row row = std::move(owned_rows[i]);
-    if (lengths[i] > 0)
-      matrix->InsertGlobalValues(row_partition->first() + static_cast<GlobalIndex>(i), lengths[i],
-                                 row.values.data(), row.columns.data());
-  }
-  if (matrix->FillComplete(column_partition->epetra_map(), row_partition->epetra_map()) < 0)
-    throw std::runtime_error("Trilinos could not complete a sparse matrix");
-  return std::make_shared<SparseMatrix>(row_partition, column_partition, matrix);
+  const std::vector<Row> rows = std::move(owned_rows);
+  return make_matrix(row_partition, column_partition,
+                     [&](const std::size_t i)
+                     {
+                       return SparseRow{static_cast<int>(i), static_cast<int>(rows[i].columns.size()),
+                                        rows[i].values.data(), rows[i].columns.data()};
+                     });
 }
 
 VectorBuilder::VectorBuilder(const Partition &partition, const Repeats repeats)

@@ -33,8 +33,7 @@ struct Cholesky::Cholmod
 
   void check() const
   {
-    if (common.status == CHOLMOD_NOT_POSDEF)
-      throw RunError("the direct solver found its matrix not positive definite in floating point.");
+
     if (common.status < CHOLMOD_OK)
       throw RunError("the direct solver ran out of memory. Set Solver/Coarse solver = amg.");
   }
@@ -105,6 +104,8 @@ void Cholesky::factorize()
         cholmod_l_factorize(cholmod->matrix, cholmod->factor, &cholmod->common);
         cholmod->check();
       });
+  if (partition->communicator().any(cholmod->common.status == CHOLMOD_NOT_POSDEF))
+    throw NotPositiveDefinite("the direct solver met a pivot that is not positive.");
   cholmod_l_free_sparse(&cholmod->matrix, &cholmod->common);
 }
 

@@ -9,7 +9,7 @@ namespace strata
 {
 namespace
 {
-/// Null if the factorization would take more than about a second.
+/// Null if the factorization would take more than a second or two.
 std::unique_ptr<Operator> cheap_factorization(const SparseMatrix &matrix, const bool is_singular)
 {
   // Beyond the first limit it is not worth ordering the matrix to see.

@@ -124,7 +124,9 @@ bool run_cg(CgSteps &steps, Monitor &monitor)
   for (double previous_rho = std::numeric_limits<double>::infinity(); monitor.may_go_on();)
   {
     const double rho = steps.precondition();
-    const double alpha = rho / steps.update_direction(rho / previous_rho);
+    const double curvature = steps.update_direction(rho / previous_rho);
+    const double alpha = rho / curvature;
+    monitor.result.is_indefinite = rho > 0 && curvature <= 0;
     if (!(rho > 0 && alpha > 0 && std::isfinite(alpha)))
       return false;
     if (!monitor.record(std::sqrt(steps.update_residual(alpha))))

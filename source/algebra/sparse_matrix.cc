@@ -38,6 +38,8 @@ SparseMatrix::SparseMatrix(std::shared_ptr<const Partition> rows, std::shared_pt
                            std::shared_ptr<const Epetra_CrsMatrix> matrix)
     : row_partition(std::move(rows)), column_partition(std::move(columns)), matrix(std::move(matrix))
 {
+  if (this->matrix->ExtractCrsDataPointers(row_starts, local_columns, values) != 0)
+    throw std::logic_error("a sparse matrix is not in compressed form");
 }
 
 void SparseMatrix::apply(const Vector &x, Vector &result) const
@@ -54,41 +56,77 @@ void SparseMatrix::apply_transpose(const Vector &x, Vector &result) const
 
 void SparseMatrix::apply_absolute(const Vector &x, Vector &result) const
 {
-  const Epetra_Map &column_map = matrix->ColMap();
-  const int *first_column = column_map.MyGlobalElements();
-  const Vector needed = column_partition->fetch(x, {first_column, first_column + column_map.NumMyElements()});
-  std::fill(result.begin(), result.end(), 0);
-  for_each_entry(
-      [&](const MatrixEntry &entry) {
-        result[entry.row - row_partition->first()] += std::abs(entry.value) * needed[column_map.LID(entry.column)];
-      });
+  const Vector needed = at_columns(x);
+  for (std::size_t i = 0; i < result.size(); ++i)
+  {
+    const SparseRow entries = row(i);
+    result[i] = 0;
+    for (int k = 0; k < entries.length; ++k)
+      result[i] += std::abs(entries.values[k]) * needed[entries.columns[k]];
+  }
 }
 
 Vector SparseMatrix::diagonal() const
 {
   Vector entries = row_partition->zeros();
-  Epetra_Vector target = view(*row_partition, entries);
-  matrix->ExtractDiagonalCopy(target);
+  const int *global_column = matrix->ColMap().MyGlobalElements();
+  for (std::size_t i = 0; i < entries.size(); ++i)
+  {
+    const SparseRow candidates = row(i);
+    for (int k = 0; k < candidates.length; ++k)
+      entries[i] += global_column[candidates.columns[k]] == row_partition->first() + candidates.index
+                        ? candidates.values[k]
+                        : 0;
+  }
   return entries;
 }
 
 void SparseMatrix::for_each_entry(const std::function<void(const MatrixEntry &)> &visit) const
 {
   const int *global_column = matrix->ColMap().MyGlobalElements();
-  for (int row = 0; row < matrix->NumMyRows(); ++row)
+  for (int i = 0; i < matrix->NumMyRows(); ++i)
   {
-    int length = 0;
-    double *values = nullptr;
-    int *local_columns = nullptr;
-    matrix->ExtractMyRowView(row, length, values, local_columns);
-    for (int k = 0; k < length; ++k)
-      visit({row_partition->first() + row, global_column[local_columns[k]], values[k]});
+    const SparseRow entries = row(i);
+    for (int k = 0; k < entries.length; ++k)
+      visit({row_partition->first() + i, global_column[entries.columns[k]], entries.values[k]});
   }
+}
+
+std::vector<GlobalIndex> SparseMatrix::column_indices() const
+{
+  const int *first = matrix->ColMap().MyGlobalElements();
+  return {first, first + matrix->ColMap().NumMyElements()};
+}
+
+Vector SparseMatrix::at_columns(const Vector &x) const
+{
+  // Epetra has no importer if the columns of every rank are just its own unknowns.
+  if (matrix->Importer() == nullptr)
+    return x;
+  Vector values(matrix->ColMap().NumMyElements());
+  Epetra_Vector(View, matrix->ColMap(), values.data())
+      .Import(view(*column_partition, x), *matrix->Importer(), Insert);
+  return values;
+}
+
+Vector SparseMatrix::sum_columns(const Vector &parts) const
+{
+  if (matrix->Importer() == nullptr)
+    return parts;
+  Vector sums = column_partition->zeros();
+  view(*column_partition, sums)
+      .Export(Epetra_Vector(View, matrix->ColMap(), const_cast<double *>(parts.data())), *matrix->Importer(), Add);
+  return sums;
 }
 
 std::uint64_t SparseMatrix::n_entries() const
 {
   return matrix->NumGlobalNonzeros64();
+}
+
+SparseMatrixPtr product(const SparseMatrix &a, const SparseMatrix &b)
+{
+  return std::make_shared<SparseMatrix>(a.rows(), b.columns(), multiply(a.epetra(), false, b.epetra()));
 }
 
 SparseMatrixPtr galerkin_product(const SparseMatrix &matrix, const SparseMatrix &prolongation)

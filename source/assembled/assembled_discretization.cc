@@ -69,51 +69,54 @@ std::unique_ptr<Hierarchy> AssembledDiscretization::make_hierarchy() const
 SolutionSummary AssembledDiscretization::summarize(const Vector &x) const
 {
   // a(x + g, x + g) = x'Ax + 2 a(g, x) + a(g, g)
-  Vector product = space().zeros();
-  matrix().apply(x, product);
-  add_scaled(product, 2, system.lifting);
-  double maximum = system.largest_dirichlet_value;
-  for (const double value : x)
-    maximum = std::max(maximum, value);
-  return {space().dot(x, product) + system.lifting_energy, space().communicator().max(maximum)};
+  const SolutionSummary inner = summarize_unknowns(matrix(), x);
+  return {inner.energy + 2 * space().dot(x, system.lifting) + system.lifting_energy,
+          std::max(inner.maximum, system.largest_dirichlet_value)};
 }
 
-void AssembledDiscretization::for_each_piece(const Vector &x, const PieceVisitor &visit) const
+Mesh AssembledDiscretization::own_cells(std::vector<NodeCode> &nodes) const
 {
   const std::shared_ptr<const LevelMeshes> meshes = make_level_meshes(input().refinements);
-  SolutionPiece piece{{meshes->type}, {}};
-  std::vector<MeshIndex> piece_vertex;
-  std::vector<NodeCode> nodes;
+  Mesh cells{meshes->type};
+  std::vector<MeshIndex> own_vertex;
   meshes->for_each_cell(meshes->finest,
                         [&](const LevelCell &cell)
                         {
                           for (unsigned v = 0; v < meshes->type.n_vertices(); ++v)
                           {
                             const std::size_t number = cell.vertex_numbers[v];
-                            piece_vertex.resize(std::max(piece_vertex.size(), number + 1), no_index);
-                            if (piece_vertex[number] == no_index)
+                            own_vertex.resize(std::max(own_vertex.size(), number + 1), no_index);
+                            if (own_vertex[number] == no_index)
                             {
-                              piece_vertex[number] = nodes.size();
+                              own_vertex[number] = nodes.size();
                               nodes.push_back(cell.nodes[v]);
-                              piece.mesh.vertices.push_back(cell.cell.vertices[v]);
+                              cells.vertices.push_back(cell.cell.vertices[v]);
                             }
-                            piece.mesh.cell_vertices.push_back(piece_vertex[number]);
+                            cells.cell_vertices.push_back(own_vertex[number]);
                           }
-                          piece.mesh.cell_materials.push_back(cell.material);
+                          cells.cell_materials.push_back(cell.material);
                         });
+  return cells;
+}
 
-  std::vector<GlobalIndex> unknowns;
-  std::copy_if(nodes.begin(), nodes.end(), std::back_inserter(unknowns),
-               [](const NodeCode node) { return node >= 0; });
-  const Vector values = matrix().space().fetch(x, unknowns);
+Vector AssembledDiscretization::at_vertices(const Vector &x, const double filler) const
+{
+  std::vector<NodeCode> nodes;
+  own_cells(nodes);
+  return matrix().space().fetch(x, nodes, filler);
+}
+
+void AssembledDiscretization::for_each_piece(const Vector &x, const PieceVisitor &visit) const
+{
+  std::vector<NodeCode> nodes;
+  SolutionPiece piece{own_cells(nodes), {}};
+  piece.values = matrix().space().fetch(x, nodes);
   space().communicator().agree_on_errors(
       [&]
       {
-        auto value = values.begin();
         for (std::size_t v = 0; v < nodes.size(); ++v)
-          piece.values.push_back(nodes[v] >= 0 ? *value++
-                                               : input().problem.boundary.dirichlet_value(
-                                                     dirichlet_entry_of(nodes[v]))(piece.mesh.vertices[v]));
+          if (const DirichletEntry entry = dirichlet_entry_of(nodes[v]); entry != not_dirichlet)
+            piece.values[v] = input().problem.boundary.dirichlet_value(entry)(piece.mesh.vertices[v]);
         if (!nodes.empty())
           visit(piece);
       });

@@ -149,9 +149,10 @@ std::unique_ptr<Preconditioner> make_gmg(const AssembledDiscretization &discreti
 
   if (settings.operators == LevelOperators::matrix_free && meshes->type.is_cube() && meshes->type.dimension > 1 &&
       coarsest < meshes->finest)
-    return make_matrix_free_gmg(discretization, *meshes, coarsest, coarse_solver, settings.smoothing_degree);
+    return make_matrix_free_gmg(discretization, *meshes, coarsest, coarse_solver,
+                                settings.smoothing_degree.value_or(1));
   const MatrixLevels levels = discretization.make_levels(meshes);
   return std::make_unique<MatrixGmg>(MatrixLevels(levels.begin() + (coarsest - meshes->coarsest), levels.end()),
-                                     coarse_solver, settings.smoothing_degree);
+                                     coarse_solver, settings.smoothing_degree.value_or(2));
 }
 } // namespace strata

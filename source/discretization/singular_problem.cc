@@ -69,25 +69,24 @@ void check_compatibility(const Mesh &coarse_mesh, const Problem &problem)
         ") must add up to zero. Balance them, or set Problem/Dirichlet or Problem/Reaction.");
 }
 
-void check_reaction_holds(const Discretization &discretization, const Problem &problem)
+void check_reaction_holds(const LinearSystem &system, const Problem &problem)
 {
   if (problem.boundary.has_dirichlet_part() || problem.is_singular())
     return;
   // 1'A1 is the integral of c.
-  const Space &space = discretization.space();
+  const Space &space = system.space();
   const Vector one = space.constant(1);
   Vector product = space.zeros();
-  discretization.matrix().apply(one, product);
+  system.matrix().apply(one, product);
   if (space.dot(one, product) <=
-      4 * std::numeric_limits<double>::epsilon() * space.dot(one, discretization.matrix().diagonal()))
+      4 * std::numeric_limits<double>::epsilon() * space.dot(one, system.matrix().diagonal()))
     problem.settings.reaction.reject("there is no Dirichlet part, and on this mesh the reaction is zero in every "
                                      "cell or too small to count. Set it to 0 for the solution with mean zero.");
 }
 
-ConstantKernel::ConstantKernel(const Discretization &discretization)
-    : space(discretization.space()), one(space.constant(1)), shares(space.zeros())
+ConstantKernel::ConstantKernel(const LinearSystem &system)
+    : space(system.space()), one(space.constant(1)), shares(system.mean_weights())
 {
-  discretization.make_hierarchy()->levels().back()->geometry().mass().apply(one, shares);
   const double volume = space.dot(one, shares);
   shares = (1 / volume) * std::move(shares);
 }

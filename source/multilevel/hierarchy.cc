@@ -6,6 +6,14 @@
 
 namespace strata
 {
+void LevelScaling::apply(const Vector &r, Vector &result) const
+{
+  if (general)
+    general->apply(r, result);
+  else
+    multiply_entries(result, weights, r);
+}
+
 std::unique_ptr<Preconditioner> Hierarchy::additive_sum(std::vector<LevelScaling> scalings) const
 {
   return std::make_unique<AdditiveSweep>(all_levels, std::move(scalings));
@@ -15,5 +23,27 @@ unsigned count_occupied(const Levels &levels)
 {
   return std::count_if(levels.begin(), levels.end(),
                        [](const auto &level) { return level->space().n_unknowns() > 0; });
+}
+
+Vector prolongated(const Levels &levels, Vector x, const std::size_t from, const std::size_t to)
+{
+  for (std::size_t l = from + 1; l <= to; ++l)
+  {
+    Vector fine = levels[l]->space().zeros();
+    levels[l]->prolongate(x, fine);
+    x = std::move(fine);
+  }
+  return x;
+}
+
+Vector restricted(const Levels &levels, Vector x, const std::size_t from, const std::size_t to)
+{
+  for (std::size_t l = from; l > to; --l)
+  {
+    Vector coarse = levels[l - 1]->space().zeros();
+    levels[l]->restrict(x, coarse);
+    x = std::move(coarse);
+  }
+  return x;
 }
 } // namespace strata

@@ -20,18 +20,18 @@ double h_squared(const Level &level)
   return std::pow(level.geometry().scale().mesh_size, 2);
 }
 
-/// factor M^-1, by a polynomial that is close enough to leave five digits of every eigenvalue of BA as they are.
-LevelScaling scaled_inverse(const double factor, const Matrix &mass)
+} // namespace
+
+LevelScaling scaled_inverse(const double factor, const Matrix &mass, const std::shared_ptr<const void> &owner)
 {
   const std::shared_ptr<const Operator> inverse = polynomial_inverse(mass, 1e-6);
   return {std::make_unique<FunctionOperator>(
-      [factor, inverse](const Vector &x, Vector &result)
+      [factor, inverse, owner](const Vector &x, Vector &result)
       {
         inverse->apply(x, result);
         result = factor * std::move(result);
       })};
 }
-} // namespace
 
 std::unique_ptr<Preconditioner> make_additive(const Hierarchy &hierarchy, const LevelRule &rule,
                                               const CoarseSolver &coarse_solver)

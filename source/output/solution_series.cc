@@ -9,8 +9,12 @@ namespace strata
 {
 namespace
 {
-const std::string solution_field = R"(type="Float64" Name="solution")";
-const std::string coefficient_field = R"(type="Float64" Name="coefficient")";
+std::string field_named(const std::string &name)
+{
+  return R"(type="Float64" Name=")" + name + '"';
+}
+
+const std::string coefficient_field = field_named("coefficient");
 const std::string points_field = R"(type="Float64" NumberOfComponents="3")";
 
 std::string file_start(const std::string &type)
@@ -36,10 +40,10 @@ std::string piece_name(const unsigned step, const int rank)
   return step_name(step) + "." + std::to_string(rank) + ".vtu";
 }
 
-template <typename Value>
-void write_array(std::ostream &file, const std::string &attributes, const std::vector<Value> &values)
+template <typename Values>
+void write_array(std::ostream &file, const std::string &attributes, const Values &values)
 {
-  write_vtk_array(file, attributes, values.data(), values.size() * sizeof(Value));
+  write_vtk_array(file, attributes, values.data(), values.size() * sizeof(typename Values::value_type));
 }
 
 std::uint8_t vtk_cell_type(const CellType type)
@@ -49,9 +53,9 @@ std::uint8_t vtk_cell_type(const CellType type)
   return (type.is_cube() ? cubes : simplices)[type.dimension - 1];
 }
 
-void write_piece(std::ostream &file, const SolutionPiece &piece, const Coefficients &coefficients)
+void write_piece(std::ostream &file, const Mesh &mesh, const std::vector<PointField> &fields,
+                 const Coefficients &coefficients)
 {
-  const Mesh &mesh = piece.mesh;
   const std::size_t n = mesh.type.n_vertices();
   std::vector<std::int64_t> offsets;
   std::vector<std::int32_t> connectivity(mesh.cell_vertices.begin(), mesh.cell_vertices.end());
@@ -69,8 +73,9 @@ void write_piece(std::ostream &file, const SolutionPiece &piece, const Coefficie
   }
 
   file << "<Piece NumberOfPoints=\"" << mesh.vertices.size() << "\" NumberOfCells=\"" << mesh.n_cells() << "\">\n";
-  file << "<PointData Scalars=\"solution\">\n";
-  write_array(file, solution_field, piece.values);
+  file << "<PointData Scalars=\"" << fields.front().name << "\">\n";
+  for (const PointField &field : fields)
+    write_array(file, field_named(field.name), field.values);
   file << "</PointData>\n<CellData>\n";
   write_array(file, coefficient_field, diffusion);
   file << "</CellData>\n<Points>\n";
@@ -83,10 +88,13 @@ void write_piece(std::ostream &file, const SolutionPiece &piece, const Coefficie
   file << "</Cells>\n</Piece>\n";
 }
 
-std::string pvtu_text(const unsigned step, const std::vector<int> &ranks)
+std::string pvtu_text(const unsigned step, const std::vector<PointField> &fields, const std::vector<int> &ranks)
 {
   std::string text = file_start("PUnstructuredGrid");
-  text += "<PPointData Scalars=\"solution\"><PDataArray " + solution_field + "/></PPointData>\n";
+  text += "<PPointData Scalars=\"" + fields.front().name + "\">";
+  for (const PointField &field : fields)
+    text += "<PDataArray " + field_named(field.name) + "/>";
+  text += "</PPointData>\n";
   text += "<PCellData><PDataArray " + coefficient_field + "/></PCellData>\n";
   text += "<PPoints><PDataArray " + points_field + "/></PPoints>\n";
   for (const int rank : ranks)
@@ -104,8 +112,8 @@ std::string pvd_text(const unsigned n_steps)
 }
 } // namespace
 
-void SolutionSeries::add_step(const Discretization &discretization, const Vector &x,
-                              const Coefficients &coefficients)
+void SolutionSeries::add_step(const Discretization &discretization, const Vector *x,
+                              const Coefficients &coefficients, const std::vector<PointField> &more_fields)
 {
   const Communicator &communicator = discretization.space().communicator();
   const unsigned step = n_steps++;
@@ -113,10 +121,15 @@ void SolutionSeries::add_step(const Discretization &discretization, const Vector
   AtomicFile file(directory / piece_name(step, communicator.rank()));
   file.stream() << file_start("UnstructuredGrid");
   bool has_cells = false;
-  discretization.for_each_piece(x,
+  std::vector<PointField> fields = more_fields;
+  if (x != nullptr)
+    fields.insert(fields.begin(), {"solution", {}});
+  discretization.for_each_piece(x != nullptr ? *x : discretization.rhs(),
                                 [&](const SolutionPiece &piece)
                                 {
-                                  write_piece(file.stream(), piece, coefficients);
+                                  if (x != nullptr)
+                                    fields.front().values = piece.values;
+                                  write_piece(file.stream(), piece.mesh, fields, coefficients);
                                   has_cells = true;
                                 });
   file.stream() << file_end("UnstructuredGrid");
@@ -133,7 +146,7 @@ void SolutionSeries::add_step(const Discretization &discretization, const Vector
       {
         if (!communicator.is_root())
           return;
-        replace_file(directory / (step_name(step) + ".pvtu"), pvtu_text(step, ranks));
+        replace_file(directory / (step_name(step) + ".pvtu"), pvtu_text(step, fields, ranks));
         replace_file(directory / "solution.pvd", pvd_text(n_steps));
       });
 }

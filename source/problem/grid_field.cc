@@ -32,14 +32,7 @@ GridField::GridField(const Setting &file, const Setting &grid, const Mesh &mesh)
     grid.reject("it needs " + std::to_string(mesh.type.dimension) +
                 " numbers, one for each direction of the mesh.");
 
-  try
-  {
-    values = read_coefficient_values(read_text(file.input_path()), total);
-  }
-  catch (const InputError &error)
-  {
-    file.reject(error.what());
-  }
+  values = file.blame_for_errors([&] { return read_coefficient_values(read_text(file.input_path()), total); });
 }
 
 double GridField::operator()(const Point &point) const

@@ -7,6 +7,7 @@
 #include <strata/mesh/refinement.h>
 #include <strata/patches/lattice.h>
 #include <strata/patches/patch_discretization.h>
+#include <strata/study/aggregation_methods.h>
 #include <strata/study/coarse_mesh.h>
 #include <strata/study/custom_rule.h>
 #include <strata/study/memory_check.h>
@@ -47,10 +48,45 @@ Case::Case(SweepStep step, const Communicator &communicator, const double bytes_
     : settings(std::move(step.settings)),
       sweep_value(std::move(step.value)),
       parameters(settings.read()),
-      communicator(communicator),
-      mesh_with_notes(make_coarse_mesh(parameters, settings, bytes_per_rank)),
-      problem(parameters.problem, mesh())
+      communicator(communicator)
 {
+  if (parameters.matrix.file.empty())
+    read_mesh_problem(bytes_per_rank);
+  else
+    read_matrix();
+  if (parameters.aggregation.uses_blocks)
+    check_blocks_fit(settings["Aggregation/Aggregates"], parameters, on_mesh ? &on_mesh->mesh : nullptr,
+                     problem());
+}
+
+void Case::read_matrix()
+{
+  if (!parameters.mesh.file.empty())
+    parameters.matrix.file.reject("Mesh/File is set too. Give either a matrix or a mesh.");
+  if (parameters.solver.backend == Backend::patches)
+    settings["Solver/Backend"].reject("patches need a mesh, and Matrix/File has none. Use assembled or auto.");
+  from_file =
+      std::make_unique<MatrixProblem>(parameters.matrix.file, parameters.matrix.right_hand_side, communicator);
+
+  std::vector<std::string> algebraic;
+  for (const PreconditionerKind &kind : preconditioner_kinds())
+    if (!kind.needs_mesh())
+      algebraic.push_back(kind.name);
+  for (const std::string &name : parameters.solver.preconditioners)
+    if (parameters.study == StudyKind::solve && preconditioner_kind(name).needs_mesh())
+      settings["Solver/Preconditioners"].reject(
+          name + " is geometric and needs a mesh, which Matrix/File does not have. These work on a matrix: " +
+          join(algebraic, ", ") + ".");
+}
+
+void Case::read_mesh_problem(const double bytes_per_rank)
+{
+  if (!parameters.matrix.right_hand_side.empty())
+    parameters.matrix.right_hand_side.reject(
+        "there is no Matrix/File for it. On a mesh, use Problem/Right-hand side.");
+  on_mesh =
+      std::make_unique<MeshProblem>(make_coarse_mesh(parameters, settings, bytes_per_rank), parameters.problem);
+  const Problem &problem = on_mesh->problem;
   const std::vector<unsigned> &refinements = parameters.mesh.refinements;
   if (const unsigned fewest = *std::min_element(refinements.begin(), refinements.end());
       parameters.solver.coarsest_level > fewest)
@@ -61,7 +97,7 @@ Case::Case(SweepStep step, const Communicator &communicator, const double bytes_
   check_backends();
   check_sizes(bytes_per_rank);
   if (problem.is_singular() && parameters.study == StudyKind::solve)
-    check_compatibility(mesh(), problem);
+    check_compatibility(on_mesh->mesh, problem);
   if (!problem.boundary.has_dirichlet_part() && parameters.study == StudyKind::hierarchy)
     parameters.problem.dirichlet.reject("the hierarchy study needs a Dirichlet part, without which the H1 "
                                         "seminorm is no norm. Use 'all: 0', or Study = solve.");
@@ -73,71 +109,79 @@ void Case::check_backends() const
     return;
   const Setting &backend = settings["Solver/Backend"];
   const std::vector<std::string> &names = parameters.solver.preconditioners;
-  if (!mesh().type.is_cube())
+  if (!on_mesh->mesh.type.is_cube())
     backend.reject("patches take only lines, quadrilaterals and hexahedra, and this mesh has simplices. Use "
                    "assembled or auto.");
   if (parameters.study == StudyKind::hierarchy)
     backend.reject("the hierarchy study needs the level matrices. Use assembled or auto.");
-  if (std::all_of(names.begin(), names.end(),
-                  [](const std::string &name) { return preconditioner_kind(name).needs_assembled_backend; }))
+  if (parameters.output.matrices)
+    backend.reject("patches have no matrices for Output/Matrices. Use assembled or auto.");
+  if (std::none_of(names.begin(), names.end(),
+                   [](const std::string &name) { return preconditioner_kind(name).runs_on_patches(); }))
     backend.reject(join(names, " and ") + " cannot run on patches. Use assembled or auto.");
 }
 
 void Case::check_sizes(const double bytes_per_rank) const
 {
   const std::vector<unsigned> &refinements = parameters.mesh.refinements;
-  SizeEstimate size{mesh().type, static_cast<double>(mesh().n_cells()),
+  SizeEstimate size{on_mesh->mesh.type, static_cast<double>(on_mesh->mesh.n_cells()),
                     *std::max_element(refinements.begin(), refinements.end()), false, false};
   for (const std::string &name : parameters.solver.preconditioners)
     size.is_assembled = size.is_assembled || backend_for(preconditioner_kind(name)) == Backend::assembled;
   std::size_t n_curved = 0;
-  for (std::size_t c = 0; !size.is_assembled && c < mesh().n_cells(); ++c)
-    n_curved += is_affine(mesh().cell(c)) ? 0 : 1;
-  size.has_stored_stencils = 2 * n_curved > mesh().n_cells();
+  for (std::size_t c = 0; !size.is_assembled && c < on_mesh->mesh.n_cells(); ++c)
+    n_curved += is_affine(on_mesh->mesh.cell(c)) ? 0 : 1;
+  size.has_stored_stencils = 2 * n_curved > on_mesh->mesh.n_cells();
   check_size(size, bytes_per_rank, communicator.size(), settings["Mesh/Refinements"]);
 }
 
 std::vector<std::string> Case::notes() const
 {
-  std::vector<std::string> all = mesh_with_notes.notes;
-  if (problem.is_singular())
+  if (from_file)
+    return is_singular()
+               ? std::vector<
+                     std::string>{"the rows of the matrix sum to zero, and the solution is the one with mean zero"}
+               : std::vector<std::string>();
+  std::vector<std::string> all = on_mesh->notes;
+  if (is_singular())
     all.emplace_back("with no Dirichlet part and no reaction the problem is singular, and the solution is the one "
                      "with mean zero");
-  if (problem.boundary.ignores_neumann_data())
+  if (problem()->boundary.ignores_neumann_data())
     all.emplace_back("some Neumann data have no effect, since Problem/Dirichlet holds on that part too");
   return all;
 }
 
 Backend Case::backend_for(const PreconditionerKind &kind) const
 {
-  const bool can_use_patches =
-      mesh().type.is_cube() && !kind.needs_assembled_backend && parameters.study == StudyKind::solve;
+  const bool can_use_patches = on_mesh && on_mesh->mesh.type.is_cube() && kind.runs_on_patches() &&
+                               parameters.study == StudyKind::solve && !parameters.output.matrices;
   return can_use_patches && parameters.solver.backend != Backend::assembled ? Backend::patches
                                                                             : Backend::assembled;
 }
 
-DiscretizationInput Case::discretization_input(const unsigned refinements) const
+std::unique_ptr<LinearSystem> Case::make_system(const unsigned refinements, const Backend backend) const
 {
-  return {mesh(), problem, refinements, parameters.solver.coarsest_level, communicator};
-}
-
-std::unique_ptr<Discretization> Case::discretize(const unsigned refinements, const Backend backend) const
-{
+  if (from_file)
+    return make_matrix_system(*from_file, communicator);
+  const DiscretizationInput input{on_mesh->mesh, on_mesh->problem, refinements, parameters.solver.coarsest_level,
+                                  communicator};
   if (backend == Backend::patches)
-    return make_patch_discretization(discretization_input(refinements), {parameters.solver.instruction_set});
-  return std::make_unique<AssembledDiscretization>(discretization_input(refinements));
+    return make_patch_discretization(input, {parameters.solver.instruction_set});
+  return std::make_unique<AssembledDiscretization>(input);
 }
 
 void Case::check_data() const
 {
+  if (from_file)
+    return;
   constexpr std::size_t most_cells = 1'100'000;
   const std::set<unsigned> wanted(parameters.mesh.refinements.begin(), parameters.mesh.refinements.end());
 
-  Mesh refined = mesh();
+  Mesh refined = on_mesh->mesh;
   for (unsigned level = 0;; ++level)
   {
     if (wanted.count(level) > 0)
-      evaluate_data(refined, problem);
+      evaluate_data(refined, on_mesh->problem);
     if (level == *wanted.rbegin() || refined.n_cells() * refined.type.n_children() > most_cells)
       return;
     refined = refine(refined);

@@ -12,18 +12,6 @@ namespace strata
 {
 namespace
 {
-MeshWithNotes read_mesh_file(const Setting &file)
-{
-  try
-  {
-    return read_mesh(file.input_path());
-  }
-  catch (const InputError &error)
-  {
-    file.reject(error.what());
-  }
-}
-
 BoxDescription describe_box(const Parameters &parameters, const double bytes_per_rank)
 {
   const auto &mesh = parameters.mesh;
@@ -67,7 +55,8 @@ MeshWithNotes make_coarse_mesh(const Parameters &parameters, const Settings &set
 {
   if (parameters.mesh.file.empty())
     return {make_box(describe_box(parameters, bytes_per_rank)), {}};
-  MeshWithNotes read = read_mesh_file(parameters.mesh.file);
+  MeshWithNotes read =
+      parameters.mesh.file.blame_for_errors([&] { return read_mesh(parameters.mesh.file.input_path()); });
   if (const unsigned dimension = read.mesh.type.dimension; parameters.dimension.value_or(dimension) != dimension)
     settings["Dimension"].reject("the mesh " + in_quotes(parameters.mesh.file.value) + " has dimension " +
                                  std::to_string(dimension) + ". Use auto.");

@@ -1,5 +1,6 @@
 #include <strata/study/hierarchy_report.h>
 
+#include <strata/base/text.h>
 #include <strata/output/table.h>
 
 namespace strata
@@ -56,15 +57,27 @@ std::string projection_table(const Record &projections, const Record &levels)
   return whole_table("Splittings over |v|_1^2, and the largest |v - Pi_l v|_0 / (h_l |v|_1) by level", columns,
                      rows);
 }
-} // namespace
 
-std::string hierarchy_report(const Record &row)
+std::string aggregation_tables(const Record &row, const std::string &which)
+{
+  return whole_table("Aggregation levels" + which + ". The operator complexity is " +
+                         to_text(row["operator_complexity"], 4) + ".",
+                     {{"level", "level", Style::integer, 5},
+                      {"unknowns", "unknowns", Style::integer, 9},
+                      figure("max A", "lambda_max"),
+                      {"stencil", "widest_stencil", Style::integer, 5},
+                      figure("sigma", "sigma"),
+                      figure("min D^-1 G", "gram_eigenvalues/0"),
+                      figure("max D^-1 G", "gram_eigenvalues/1"),
+                      figure("approximation", "approximation"),
+                      {"unity defect", "partition_of_unity_defect", Style::scientific, 7, 1}},
+                     row["by_level"]);
+}
+
+std::string geometric_tables(const Record &row, const std::string &which)
 {
   const Record &levels = row["by_level"];
-  const std::string sweep =
-      row.contains("sweep_value") ? ", sweep value " + row["sweep_value"].get<std::string>() : "";
-  std::string text = whole_table("Levels at " + row["refinements"].dump() + " refinements" + sweep +
-                                     ". M is scaled by h^-d, and M^-1 A by h^2.",
+  std::string text = whole_table("Levels" + which + ". M is scaled by h^-d, and M^-1 A by h^2.",
                                  {{"level", "level", Style::integer, 5},
                                   {"unknowns", "unknowns", Style::integer, 9},
                                   figure("min A", "stiffness_eigenvalues/0"),
@@ -88,6 +101,17 @@ std::string hierarchy_report(const Record &row)
   }
   if (row.contains("projections"))
     text += projection_table(row["projections"], levels);
+  return text;
+}
+} // namespace
+
+std::string hierarchy_report(const Record &row)
+{
+  const std::string which =
+      (row.contains("refinements") ? " at " + row["refinements"].dump() + " refinements" : "") +
+      (row.contains("sweep_value") ? ", sweep value " + row["sweep_value"].get<std::string>() : "");
+  std::string text =
+      row["hierarchy"] == "geometric" ? geometric_tables(row, which) : aggregation_tables(row, which);
   text.pop_back();
   return row["converged"] ? text : text + "\nSOME EIGENVALUES HAVE NOT CONVERGED";
 }

@@ -1,7 +1,10 @@
 #include <strata/study/hierarchy_study.h>
 
+#include <strata/aggregation/sa_bpx.h>
 #include <strata/base/text.h>
+#include <strata/study/aggregation_methods.h>
 #include <strata/study/hierarchy_report.h>
+#include <strata/theory/aggregation_figures.h>
 #include <strata/theory/cauchy_schwarz.h>
 #include <strata/theory/level_figures.h>
 #include <strata/theory/splittings.h>
@@ -43,29 +46,22 @@ Record describe_splitting(const SplittingFigures &figures)
           {"approximation", figures.approximation}};
 }
 
-Record measure_hierarchy(const Case &study, const unsigned refinements, Terminal &terminal)
-{
-  const auto begin_step = [&](const std::string &what)
-  { terminal.begin_step(std::to_string(refinements) + " refinements, " + what); };
-  EigenvalueFinder finder(
-      [&](const unsigned step)
-      {
-        if (terminal.wants_progress())
-          terminal.show_progress("Lanczos step " + std::to_string(step));
-      });
+using StepAnnouncer = std::function<void(const std::string &)>;
 
-  begin_step("making the levels");
-  const AssembledDiscretization discretization(study.discretization_input(refinements));
+Record measure_geometric_levels(const Case &study, const AssembledDiscretization &discretization,
+                                EigenvalueFinder &finder, const StepAnnouncer &begin_step)
+{
+  const unsigned refinements = discretization.input().refinements;
   const std::shared_ptr<const LevelMeshes> meshes =
       discretization.make_level_meshes(study.parameters.solver.coarsest_level);
-  const CellMeans means(*meshes, study.problem.coefficients);
+  const CellMeans means(*meshes, study.problem()->coefficients);
   const TheoryLevels levels =
       make_theory_levels(discretization.make_levels(meshes), assemble_on_level(*meshes, refinements,
                                                                                [](std::size_t /*cell*/) {
                                                                                  return CellCoefficients{1, 0};
                                                                                }));
 
-  Record row = describe_run(study, refinements, Backend::assembled, discretization.space());
+  Record row{{"hierarchy", "geometric"}};
   row["levels"] =
       std::count_if(levels.begin(), levels.end(), [](const TheoryLevel &level) { return !level.is_empty(); });
   for (const TheoryLevel &level : levels)
@@ -90,20 +86,96 @@ Record measure_hierarchy(const Case &study, const unsigned refinements, Terminal
       begin_step(std::string("splitting by projection: ") + name);
       row["projections"][name] = describe_splitting(measure_splitting(levels, projection, finder));
     }
-  row["converged"] = finder.all_converged();
   return row;
 }
+
+/// The levels are listed as the literature counts them, from 1 for the finest.
+Record measure_aggregation_levels(const AggregationLevels &levels, const bool is_singular,
+                                  EigenvalueFinder &finder, const StepAnnouncer &begin_step)
+{
+  const std::vector<double> sigma = spectral_bounds(levels);
+  const std::shared_ptr<const Operator> inverse =
+      is_singular ? nullptr : accurate_inverse(levels.levels.back()->shared_stiffness());
+  Record row{{"hierarchy", "aggregation"},
+             {"levels", count_occupied(levels.as_levels())},
+             {"operator_complexity", levels.operator_complexity()}};
+  for (std::size_t k = sigma.size(); k-- > 0 && levels.levels[k]->space().n_unknowns() > 0;)
+  {
+    begin_step("aggregation level " + std::to_string(sigma.size() - k));
+    const AggregationFigures figures = aggregation_figures(levels, k, sigma[k], inverse.get(), finder);
+    Record level{{"level", sigma.size() - k},
+                 {"unknowns", levels.levels[k]->space().n_unknowns()},
+                 {"lambda_max", figures.lambda_max},
+                 {"widest_stencil", figures.widest_stencil},
+                 {"sigma", sigma[k]},
+                 {"gram_eigenvalues", to_record(figures.gram)}};
+    if (figures.approximation)
+      level["approximation"] = *figures.approximation;
+    if (figures.partition_of_unity_defect)
+      level["partition_of_unity_defect"] = *figures.partition_of_unity_defect;
+    row["by_level"].push_back(level);
+  }
+  return row;
+}
+
+/// The study looks at the levels that the preconditioners would use. Blocks and matrix files mean aggregation.
+struct WantedLevels
+{
+  explicit WantedLevels(const Case &study)
+  {
+    const bool only_aggregation = study.problem() == nullptr || study.parameters.aggregation.uses_blocks;
+    for (const std::string &name : study.parameters.solver.preconditioners)
+      if (const PreconditionerKind &kind = preconditioner_kind(name); kind.needs != Needs::aggregation)
+        geometric = !only_aggregation;
+      else if (aggregation == nullptr)
+        aggregation = &kind;
+    if (only_aggregation && aggregation == nullptr)
+      aggregation = &preconditioner_kind("sa-bpx");
+  }
+
+  bool geometric = false;
+  const PreconditionerKind *aggregation = nullptr;
+};
 } // namespace
 
 bool run_hierarchy_study(const Case &study, Terminal &terminal, ResultFolder &results)
 {
+  const WantedLevels wanted(study);
   bool all_converged = true;
-  for (const unsigned refinements : study.parameters.mesh.refinements)
+  for (const unsigned refinements : study.refinements())
   {
-    const Record row = measure_hierarchy(study, refinements, terminal);
-    results.add_row(row);
-    terminal.print(hierarchy_report(row));
-    all_converged = all_converged && row["converged"];
+    const StepAnnouncer begin_step = [&](const std::string &what)
+    { terminal.begin_step(describe_step(study, refinements, what)); };
+    begin_step("making the levels");
+    const std::unique_ptr<LinearSystem> system = study.make_system(refinements, Backend::assembled);
+    const PreconditionerInput input = study.preconditioner_input(*system);
+
+    const auto measure = [&](const std::function<Record(EigenvalueFinder &)> &figures)
+    {
+      EigenvalueFinder finder(
+          [&](const unsigned step)
+          {
+            if (terminal.wants_progress())
+              terminal.show_progress("Lanczos step " + std::to_string(step));
+          });
+      Record row = describe_run(study, refinements, Backend::assembled, system->space());
+      row.update(figures(finder));
+      row["converged"] = finder.all_converged();
+      all_converged = all_converged && finder.all_converged();
+      results.add_row(row);
+      terminal.print(hierarchy_report(row));
+    };
+    if (wanted.geometric || system->space().n_unknowns() == 0)
+      measure([&](EigenvalueFinder &finder)
+              { return measure_geometric_levels(study, input.assembled(), finder, begin_step); });
+    if (wanted.aggregation == nullptr || system->space().n_unknowns() == 0)
+      continue;
+    const AggregationLevels levels = aggregate_for(*wanted.aggregation, input);
+    measure([&](EigenvalueFinder &finder)
+            { return measure_aggregation_levels(levels, study.is_singular(), finder, begin_step); });
+    if (study.problem() != nullptr && study.parameters.output.solution)
+      results.solutions().add_step(input.assembled(), nullptr, study.problem()->coefficients,
+                                   aggregation_fields(levels, input.assembled()));
   }
   return all_converged;
 }

@@ -156,6 +156,43 @@ Declarations problem_parameters()
   };
 }
 
+Declarations matrix_parameters()
+{
+  return {
+      {"Matrix/File", "",
+       "A symmetric positive definite matrix in Matrix Market format, in place of the mesh and the problem. It "
+       "takes the preconditioners that need no mesh.",
+       [](const Setting &s, Parameters &p) { p.matrix.file = s; }, true},
+      {"Matrix/Right-hand side", "", "Its right-hand side, in the same format. Empty means all ones.",
+       [](const Setting &s, Parameters &p) { p.matrix.right_hand_side = s; }, true},
+  };
+}
+
+Declarations aggregation_parameters()
+{
+  return {
+      {"Aggregation/Aggregates", "graph",
+       "For the `sa-` methods. `graph` works on any matrix. `blocks` are the 3 x 3 aggregates of the model "
+       "problem, for a square with 3^k + 1 cells a side.",
+       [](const Setting &s, Parameters &p) {
+         p.aggregation.uses_blocks = read_choice<bool>(s, {{"graph", false}, {"blocks", true}});
+       }},
+      {"Aggregation/Strength threshold", "0.48",
+       "Two unknowns are tied if -a_ij exceeds this times sqrt(m_i m_j), where m_i is the largest -a_ik.",
+       [](const Setting &s, Parameters &p) { p.aggregation.strength_threshold = read_number(s, 0, 0.99); }},
+      {"Aggregation/Smoothing degree", "1", "The degree of the Chebyshev smoother of `sa-v-cycle`.",
+       [](const Setting &s, Parameters &p) { p.aggregation.smoothing_degree = read_integer(s, 1, 100); }},
+      {"Aggregation/Application", "sweep",
+       "How the additive `sa-` methods are applied: by a `sweep` through the levels, or by independent tasks for "
+       "the coarse `basis-functions`. Both give the same operator.",
+       [](const Setting &s, Parameters &p) {
+         p.aggregation.by_basis_functions = read_choice<bool>(s, {{"sweep", false}, {"basis-functions", true}});
+       }},
+      {"Aggregation/Threads", "1", "For those tasks, on each rank.",
+       [](const Setting &s, Parameters &p) { p.aggregation.threads = read_integer(s, 1, 256); }},
+  };
+}
+
 Declarations solver_parameters()
 {
   return {
@@ -175,7 +212,7 @@ Declarations solver_parameters()
        [](const Setting &s, Parameters &p) { p.solver.maximum_iterations = read_integer(s, 0, 1'000'000'000); }},
       {"Solver/Coarse solver", "auto",
        "On the coarsest level: `direct`, `amg` (one cycle of ML), or `none` to treat it like the others. `auto` "
-       "is direct while that takes under about a second, and amg beyond.",
+       "is direct while that takes under 3e9 operations, and amg beyond.",
        [](const Setting &s, Parameters &p)
        {
          p.solver.coarse_solver = read_choice<CoarseMethod>(s, {{"auto", CoarseMethod::automatic},
@@ -227,8 +264,13 @@ Declarations competitor_parameters()
          p.multigrid.operators = read_choice<LevelOperators>(
              s, {{"matrix-free", LevelOperators::matrix_free}, {"matrices", LevelOperators::matrices}});
        }},
-      {"GMG/Smoothing degree", "2", "The degree of the Chebyshev smoother of `gmg`.",
-       [](const Setting &s, Parameters &p) { p.multigrid.smoothing_degree = read_integer(s, 1, 100); }},
+      {"GMG/Smoothing degree", "auto",
+       "The degree of the Chebyshev smoother of `gmg`. `auto` is 1 matrix-free, and 2 with matrices.",
+       [](const Setting &s, Parameters &p)
+       {
+         p.multigrid.smoothing_degree =
+             to_lower(s.value) == "auto" ? std::nullopt : std::optional(read_integer(s, 1, 100));
+       }},
       {"ML/Smoother", "chebyshev", "For `ml`: `chebyshev`, or symmetric `gauss-seidel`.",
        [](const Setting &s, Parameters &p)
        {
@@ -270,6 +312,10 @@ Declarations result_parameters()
        [](const Setting &s, Parameters &p) { p.output.directory = s; }},
       {"Output/Solution", "true", "Write the solution on each mesh for ParaView.",
        [](const Setting &s, Parameters &p) { p.output.solution = read_bool(s); }},
+      {"Output/Matrices", "false",
+       "Write the matrix, the right-hand side, the solution and the prolongations of the last row in Matrix "
+       "Market format. It needs the assembled backend.",
+       [](const Setting &s, Parameters &p) { p.output.matrices = read_bool(s); }},
   };
 }
 } // namespace
@@ -277,8 +323,9 @@ Declarations result_parameters()
 std::vector<Declaration> declare_parameters()
 {
   Declarations all;
-  for (const Declarations &group : {general_parameters(), mesh_parameters(), problem_parameters(),
-                                    solver_parameters(), competitor_parameters(), result_parameters()})
+  for (const Declarations &group :
+       {general_parameters(), mesh_parameters(), problem_parameters(), matrix_parameters(), solver_parameters(),
+        aggregation_parameters(), competitor_parameters(), result_parameters()})
     all.insert(all.end(), group.begin(), group.end());
   return all;
 }

@@ -1,6 +1,7 @@
 #include <strata/study/preconditioners.h>
 
 #include <strata/multilevel/v_cycle.h>
+#include <strata/study/aggregation_methods.h>
 #include <strata/study/custom_rule.h>
 
 #include <algorithm>
@@ -13,49 +14,43 @@ using Made = std::unique_ptr<Preconditioner>;
 
 Made make_identity(const PreconditionerInput &input)
 {
-  return std::make_unique<DiagonalPreconditioner>(input.discretization.space().constant(1));
+  return std::make_unique<DiagonalPreconditioner>(input.system.space().constant(1));
 }
 
 Made make_jacobi(const PreconditionerInput &input)
 {
-  return std::make_unique<DiagonalPreconditioner>(reciprocal(input.discretization.matrix().diagonal()));
+  return std::make_unique<DiagonalPreconditioner>(reciprocal(input.system.matrix().diagonal()));
 }
 
 Made make_custom(const PreconditionerInput &input)
 {
-  return make_additive(*input.discretization.make_hierarchy(),
-                       custom_rule(input.parameters.solver.level_weight, input.problem.scope),
+  return make_additive(*input.discretization().make_hierarchy(),
+                       custom_rule(input.parameters.solver.level_weight, input.problem->scope),
                        input.coarse_solver());
 }
 
 Made make_own_v_cycle(const PreconditionerInput &input)
 {
-  return make_v_cycle(*input.discretization.make_hierarchy(), input.coarse_solver(),
+  return make_v_cycle(*input.discretization().make_hierarchy(), input.coarse_solver(),
                       input.parameters.v_cycle_degree);
-}
-
-const AssembledDiscretization &assembled(const PreconditionerInput &input)
-{
-  return dynamic_cast<const AssembledDiscretization &>(input.discretization);
 }
 
 Made make_deal_ii_gmg(const PreconditionerInput &input)
 {
-  return make_gmg(assembled(input), input.coarse_solver(), input.parameters.multigrid);
+  return make_gmg(input.assembled(), input.coarse_solver(), input.parameters.multigrid);
 }
 
 Made make_ml(const PreconditionerInput &input)
 {
-  return make_amg(assembled(input).shared_matrix(), input.problem.is_singular(), input.parameters.ml);
+  return make_amg(input.system.sparse_matrix(), input.is_singular, input.parameters.ml);
 }
 
-std::vector<PreconditionerKind> &table()
+std::vector<PreconditionerKind> built_in_kinds()
 {
-  constexpr bool assembled_only = true;
   constexpr bool reads_input = true;
-  static std::vector<PreconditionerKind> kinds{
-      {"none", "no preconditioner.", make_identity},
-      {"jacobi", "the inverse of the diagonal.", make_jacobi},
+  std::vector<PreconditionerKind> kinds{
+      {"none", "no preconditioner.", make_identity, Needs::any_matrix},
+      {"jacobi", "the inverse of the diagonal.", make_jacobi, Needs::any_matrix},
       additive_kind("hb", "the hierarchical basis.", hb_scaling),
       additive_kind("bpx", "BPX with the weights h^(2-d).", bpx_scaling),
       additive_kind("bpx-jacobi", "BPX with the diagonals of the mass matrices.", bpx_jacobi_scaling),
@@ -64,12 +59,20 @@ std::vector<PreconditionerKind> &table()
       additive_kind("bpx-weighted-l2", "BPX with exact projections, weighted with omega.",
                     bpx_weighted_l2_scaling),
       additive_kind("mds", "multilevel diagonal scaling, the one for daily use.", mds_scaling),
-      {"custom", "the additive method with the diagonal `Level weight`.", make_custom, !assembled_only,
+      {"custom", "the additive method with the diagonal `Level weight`.", make_custom, Needs::mesh_levels,
        reads_input},
       {"v-cycle", "a symmetric V-cycle on strata's own levels.", make_own_v_cycle},
-      {"gmg", "deal.II's geometric multigrid.", make_deal_ii_gmg, assembled_only},
-      {"ml", "the algebraic multigrid of Trilinos ML.", make_ml, assembled_only},
+      {"gmg", "deal.II's geometric multigrid.", make_deal_ii_gmg, Needs::triangulation},
+      {"ml", "the algebraic multigrid of Trilinos ML.", make_ml, Needs::sparse_matrix},
   };
+  for (PreconditionerKind &kind : aggregation_kinds())
+    kinds.push_back(std::move(kind));
+  return kinds;
+}
+
+std::vector<PreconditionerKind> &table()
+{
+  static std::vector<PreconditionerKind> kinds = built_in_kinds();
   return kinds;
 }
 } // namespace
@@ -77,7 +80,7 @@ std::vector<PreconditionerKind> &table()
 PreconditionerKind additive_kind(const std::string &name, const std::string &description, const LevelRule &rule)
 {
   return {name, description, [rule](const PreconditionerInput &input) {
-            return make_additive(*input.discretization.make_hierarchy(), rule, input.coarse_solver());
+            return make_additive(*input.discretization().make_hierarchy(), rule, input.coarse_solver());
           }};
 }
 

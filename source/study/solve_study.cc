@@ -5,6 +5,7 @@
 #include <strata/base/text.h>
 #include <strata/discretization/error_norms.h>
 #include <strata/discretization/singular_problem.h>
+#include <strata/study/solution_output.h>
 
 #include <cmath>
 #include <map>
@@ -13,16 +14,16 @@ namespace strata
 {
 namespace
 {
-/// A discretization, which all preconditioners on its backend share.
+/// The equations of one mesh, which all preconditioners on a backend share.
 struct System
 {
-  std::unique_ptr<Discretization> discretization;
+  std::unique_ptr<LinearSystem> equations;
   std::optional<ConstantKernel> kernel;
   /// Only if there is a kernel.
   Vector balanced_rhs;
   double seconds = 0;
 
-  const Vector &rhs() const { return kernel ? balanced_rhs : discretization->rhs(); }
+  const Vector &rhs() const { return kernel ? balanced_rhs : equations->rhs(); }
 };
 
 /// Waits for all ranks, so that a time is that of the slowest.
@@ -41,7 +42,7 @@ public:
 
   bool run()
   {
-    for (const unsigned refinements : parameters.mesh.refinements)
+    for (const unsigned refinements : study.refinements())
       run_on_mesh(refinements);
     return all_converged;
   }
@@ -55,26 +56,21 @@ private:
       if (const PreconditionerKind &kind = preconditioner_kind(name); kind.may_reject_input)
         make_preconditioner(kind, system_for(kind));
 
-    // All rows have the same solution. The first one that converges shows it, or else the last.
-    bool is_solution_due = parameters.output.solution;
+    SolutionOutput output(study, results);
     const std::vector<std::string> &names = parameters.solver.preconditioners;
     for (std::size_t i = 0; i < names.size(); ++i)
     {
       const PreconditionerKind &kind = preconditioner_kind(names[i]);
       const System &system = system_for(kind);
       Record row{{"preconditioner", kind.name}};
-      row.update(describe_run(study, refinements, study.backend_for(kind), system.discretization->space()));
+      row.update(describe_run(study, refinements, study.backend_for(kind), system.equations->space()));
 
       const IterationResult result = solve(kind, system, row);
       evaluate_solution(system, result, row);
       report(row);
 
-      if (is_solution_due && (result.converged || i + 1 == names.size()))
-      {
-        begin_step("writing the solution");
-        results.solutions().add_step(*system.discretization, result.solution, study.problem.coefficients);
-        is_solution_due = false;
-      }
+      begin_step("writing the solution");
+      output.offer(i, refinements, *system.equations, result);
     }
   }
 
@@ -83,30 +79,31 @@ private:
   {
     const Backend backend = study.backend_for(kind);
     System &system = systems[backend];
-    if (system.discretization)
+    if (system.equations)
       return system;
 
     begin_step("discretizing on the " + name_of(backend) + " backend");
     const Stopwatch start;
-    system.discretization = study.discretize(refinements, backend);
-    if (study.problem.is_singular())
-      system.balanced_rhs = system.kernel.emplace(*system.discretization).balanced(system.discretization->rhs());
+    system.equations = study.make_system(refinements, backend);
+    if (study.is_singular())
+      system.balanced_rhs = system.kernel.emplace(*system.equations).balanced(system.equations->rhs());
     system.seconds = seconds_since(start, study.communicator);
-    check_reaction_holds(*system.discretization, study.problem);
+    if (study.problem() != nullptr)
+      check_reaction_holds(*system.equations, *study.problem());
     return system;
   }
 
   std::unique_ptr<Preconditioner> make_preconditioner(const PreconditionerKind &kind, const System &system)
   {
     begin_step("setting up " + kind.name);
-    if (system.discretization->space().n_unknowns() == 0)
-      return std::make_unique<DiagonalPreconditioner>(system.discretization->space().zeros());
-    return kind.make({*system.discretization, study.problem, parameters});
+    if (system.equations->space().n_unknowns() == 0)
+      return std::make_unique<DiagonalPreconditioner>(system.equations->space().zeros());
+    return kind.make(study.preconditioner_input(*system.equations));
   }
 
   IterationResult solve(const PreconditionerKind &kind, const System &system, Record &row)
   {
-    const Matrix &matrix = system.discretization->matrix();
+    const Matrix &matrix = system.equations->matrix();
     const bool is_richardson = parameters.solver.method == IterativeMethod::richardson;
 
     const Stopwatch setup_start;
@@ -129,6 +126,8 @@ private:
     const Stopwatch solve_start;
     IterationResult result = is_richardson ? richardson(matrix, *preconditioner, system.rhs(), step, control)
                                            : conjugate_gradients(matrix, *preconditioner, system.rhs(), control);
+    if (result.is_indefinite && !result.converged && study.problem() == nullptr)
+      throw NotPositiveDefinite("CG found a direction with no positive energy.");
     if (system.kernel)
       system.kernel->remove_mean(result.solution);
     const double solve_seconds = seconds_since(solve_start, study.communicator);
@@ -141,6 +140,8 @@ private:
                 {"discretization_seconds", system.seconds},
                 {"setup_seconds", setup_seconds},
                 {"solve_seconds", solve_seconds}});
+    if (const std::optional<double> complexity = preconditioner->operator_complexity())
+      row["operator_complexity"] = *complexity;
     record_spectrum(spectrum, row);
     if (is_richardson && result.iterations() > 0)
       row["contraction"] = observed_contraction(result.residual_history);
@@ -151,7 +152,7 @@ private:
                             const Preconditioner &preconditioner)
   {
     begin_step("spectrum of " + kind.name);
-    const Vector diagonal = system.discretization->matrix().diagonal();
+    const Vector diagonal = system.equations->matrix().diagonal();
     LanczosControl control;
     control.diagonal = &diagonal;
     control.n_smallest = parameters.analysis.outliers + 1;
@@ -161,8 +162,7 @@ private:
       if (terminal.wants_progress())
         terminal.show_progress("Lanczos step " + std::to_string(step));
     };
-    return extreme_eigenvalues(system.discretization->space(), system.discretization->matrix(), preconditioner,
-                               control);
+    return extreme_eigenvalues(system.equations->space(), system.equations->matrix(), preconditioner, control);
   }
 
   void record_spectrum(const Spectrum &spectrum, Record &row) const
@@ -186,12 +186,13 @@ private:
 
   void evaluate_solution(const System &system, const IterationResult &result, Record &row)
   {
-    const SolutionSummary summary = system.discretization->summarize(result.solution);
+    const SolutionSummary summary = system.equations->summarize(result.solution);
     row.update({{"energy", summary.energy}, {"solution_max", summary.maximum}});
-    if (study.problem.exact_solution)
+    if (study.problem() != nullptr && study.problem()->exact_solution)
     {
       begin_step("computing the errors");
-      const ErrorNorms errors = error_norms(*system.discretization, result.solution, study.problem);
+      const ErrorNorms errors =
+          error_norms(dynamic_cast<const Discretization &>(*system.equations), result.solution, *study.problem());
       row.update({{"l2_error", errors.l2}, {"h1_error", errors.h1}});
 
       // The error falls like h^rate, and each refinement halves h.
@@ -224,10 +225,7 @@ private:
     terminal.print(line + (has_spectrum_failed ? "  SPECTRUM NOT CONVERGED" : ""));
   }
 
-  void begin_step(const std::string &what)
-  {
-    terminal.begin_step(std::to_string(refinements) + " refinements, " + what);
-  }
+  void begin_step(const std::string &what) { terminal.begin_step(describe_step(study, refinements, what)); }
 
   const Case &study;
   const Parameters &parameters;
@@ -250,13 +248,17 @@ bool run_solve_study(const Case &study, const Table &table, Terminal &terminal, 
 
 Record describe_run(const Case &study, const unsigned refinements, const Backend backend, const Space &space)
 {
-  Record row{{"backend", name_of(backend)},
-             {"dimension", study.mesh().type.dimension},
-             {"refinements", refinements},
-             {"cycle", 0}};
+  Record row{{"backend", name_of(backend)}};
+  if (study.problem() != nullptr)
+    row.update({{"dimension", study.problem()->scope.dimension}, {"refinements", refinements}, {"cycle", 0}});
   if (study.sweep_value)
     row["sweep_value"] = *study.sweep_value;
   row.update({{"ranks", study.communicator.size()}, {"unknowns", space.n_unknowns()}});
   return row;
+}
+
+std::string describe_step(const Case &study, const unsigned refinements, const std::string &what)
+{
+  return study.problem() != nullptr ? std::to_string(refinements) + " refinements, " + what : what;
 }
 } // namespace strata

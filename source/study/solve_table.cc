@@ -22,7 +22,7 @@ Table make_solve_table(const Cases &cases)
     has_spectrum = has_spectrum || parameters.analysis.spectrum;
     has_outliers = has_outliers || parameters.analysis.outliers > 0;
     has_richardson = has_richardson || parameters.solver.method == IterativeMethod::richardson;
-    has_errors = has_errors || study->problem.exact_solution;
+    has_errors = has_errors || (study->problem() != nullptr && study->problem()->exact_solution);
   }
 
   std::vector<Column> columns;

@@ -9,6 +9,24 @@
 
 namespace strata
 {
+namespace
+{
+bool run_case(const Case &study, const Table &table, Terminal &terminal, ResultFolder &results)
+{
+  try
+  {
+    return study.parameters.study == StudyKind::solve ? run_solve_study(study, table, terminal, results)
+                                                      : run_hierarchy_study(study, terminal, results);
+  }
+  catch (const NotPositiveDefinite &error)
+  {
+    if (study.problem() == nullptr)
+      study.parameters.matrix.file.reject(error.what());
+    throw;
+  }
+}
+} // namespace
+
 Cases prepare_cases(const Settings &settings, const Communicator &communicator)
 {
   const double bytes_per_rank = memory_per_rank(communicator);
@@ -49,9 +67,7 @@ bool run_cases(const Cases &cases, const Settings &settings, Terminal &terminal)
     if (solves && !is_in_table)
       terminal.print_before_next_line(table.heading());
     is_in_table = solves;
-    const bool converged = solves ? run_solve_study(*study, table, terminal, results)
-                                  : run_hierarchy_study(*study, terminal, results);
-    all_converged = all_converged && converged;
+    all_converged = run_case(*study, table, terminal, results) && all_converged;
   }
 
   for (const auto &folder : folders)

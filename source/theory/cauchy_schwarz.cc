@@ -16,21 +16,17 @@ struct NewNodes
   {
     // The block of A on the new nodes, with the diagonal alone at the old ones so that it can be inverted.
     const SparseMatrix &stiffness = level.stiffness();
-    std::vector<GlobalIndex> columns;
-    stiffness.for_each_entry([&](const MatrixEntry &entry) { columns.push_back(entry.column); });
-    std::sort(columns.begin(), columns.end());
-    columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
-    const Vector column_mask = stiffness.space().fetch(mask, columns);
-    const auto is_new = [&](const GlobalIndex node)
-    { return column_mask[std::lower_bound(columns.begin(), columns.end(), node) - columns.begin()] != 0; };
-
+    const std::vector<GlobalIndex> columns = stiffness.column_indices();
+    const Vector column_mask = stiffness.at_columns(mask);
     MatrixBuilder builder(stiffness.rows(), stiffness.columns());
-    stiffness.for_each_entry(
-        [&](const MatrixEntry &entry)
-        {
-          if (entry.row == entry.column || (is_new(entry.row) && is_new(entry.column)))
-            builder.insert(entry);
-        });
+    for (std::size_t i = 0; i < mask.size(); ++i)
+    {
+      const SparseRow row = stiffness.row(i);
+      const GlobalIndex node = stiffness.space().first() + row.index;
+      for (int k = 0; k < row.length; ++k)
+        if (columns[row.columns[k]] == node || mask[i] * column_mask[row.columns[k]] != 0)
+          builder.insert({node, columns[row.columns[k]], row.values[k]});
+    }
     block = builder.finish();
     block_inverse = accurate_inverse(block);
   }
@@ -52,13 +48,14 @@ double cosine(const TheoryLevels &levels, const std::vector<NewNodes> &spaces, c
 {
   // The spaces may be orthogonal, as in one dimension. A shift keeps the eigenvalue above the rounding errors.
   constexpr double shift = 1e-4;
+  const Levels all = spaces_of(levels);
   const Matrix &a = levels[k].stiffness.matrix;
   const FunctionOperator coupling(
       [&](const Vector &v, Vector &result)
       {
         const Vector w =
-            *spaces[k].block_inverse * spaces[k].masked(a * prolongated(levels, spaces[l].masked(v), l, k));
-        result = spaces[l].masked(restricted(levels, a * spaces[k].masked(w), k, l));
+            *spaces[k].block_inverse * spaces[k].masked(a * prolongated(all, spaces[l].masked(v), l, k));
+        result = spaces[l].masked(restricted(all, a * spaces[k].masked(w), k, l));
         add_scaled(result, shift, *spaces[l].block * v);
       });
   return std::sqrt(std::max(finder.largest(levels[l].space(), coupling, *spaces[l].block_inverse) - shift, 0.0));

@@ -51,25 +51,11 @@ Vector operator*(const Operator &a, const Vector &x)
   return product;
 }
 
-Vector prolongated(const TheoryLevels &levels, Vector x, const std::size_t from, const std::size_t to)
+Levels spaces_of(const TheoryLevels &levels)
 {
-  for (std::size_t l = from + 1; l <= to; ++l)
-  {
-    Vector fine = levels[l].space().zeros();
-    levels[l].level->prolongate(x, fine);
-    x = std::move(fine);
-  }
-  return x;
-}
-
-Vector restricted(const TheoryLevels &levels, Vector x, const std::size_t from, const std::size_t to)
-{
-  for (std::size_t l = from; l > to; --l)
-  {
-    Vector coarse = levels[l - 1].space().zeros();
-    levels[l].level->restrict(x, coarse);
-    x = std::move(coarse);
-  }
-  return x;
+  Levels spaces;
+  for (const TheoryLevel &level : levels)
+    spaces.push_back(level.level);
+  return spaces;
 }
 } // namespace strata

@@ -33,7 +33,7 @@ class Projector
 {
 public:
   Projector(const TheoryLevels &levels, const Projection projection)
-      : levels(levels), projection(projection), injections(levels.size())
+      : levels(levels), spaces(spaces_of(levels)), projection(projection), injections(levels.size())
   {
     for (std::size_t l = 1; l < levels.size() && projection == Projection::nodal_interpolation; ++l)
       injections[l] = coincidences(*levels[l].level->prolongation());
@@ -43,7 +43,7 @@ public:
   Vector step(const std::size_t l, const Vector &v) const
   {
     if (!injections[l])
-      return *form(l - 1).inverse * restricted(levels, form(l).matrix * v, l, l - 1);
+      return *form(l - 1).inverse * restricted(spaces, form(l).matrix * v, l, l - 1);
     Vector coarse = levels[l - 1].space().zeros();
     injections[l]->apply_transpose(v, coarse);
     return coarse;
@@ -52,7 +52,7 @@ public:
   Vector transposed_step(const std::size_t l, const Vector &w) const
   {
     if (!injections[l])
-      return form(l).matrix * prolongated(levels, *form(l - 1).inverse * w, l - 1, l);
+      return form(l).matrix * prolongated(spaces, *form(l - 1).inverse * w, l - 1, l);
     Vector fine = levels[l].space().zeros();
     injections[l]->apply(w, fine);
     return fine;
@@ -66,9 +66,9 @@ public:
     if (l == 0)
       return norm_matrix(levels[0], v);
     const Vector coarse = step(l, v);
-    Vector result = norm_matrix(levels[l], v - prolongated(levels, coarse, l - 1, l));
+    Vector result = norm_matrix(levels[l], v - prolongated(spaces, coarse, l - 1, l));
     const Vector below = splitting_form(l - 1, coarse, norm_matrix);
-    add_scaled(result, 1, transposed_step(l, below - restricted(levels, result, l, l - 1)));
+    add_scaled(result, 1, transposed_step(l, below - restricted(spaces, result, l, l - 1)));
     return result;
   }
 
@@ -79,8 +79,8 @@ public:
     Vector projected = v;
     for (std::size_t k = finest; k > l; --k)
       projected = step(k, projected);
-    const Vector weighted_error = levels[finest].mass.matrix * (v - prolongated(levels, projected, l, finest));
-    Vector back = restricted(levels, weighted_error, finest, l);
+    const Vector weighted_error = levels[finest].mass.matrix * (v - prolongated(spaces, projected, l, finest));
+    Vector back = restricted(spaces, weighted_error, finest, l);
     for (std::size_t k = l + 1; k <= finest; ++k)
       back = transposed_step(k, back);
     return weighted_error - back;
@@ -94,6 +94,7 @@ private:
   }
 
   const TheoryLevels &levels;
+  Levels spaces;
   Projection projection;
   std::vector<SparseMatrixPtr> injections;
 };
@@ -103,17 +104,16 @@ Range norm_equivalence(const TheoryLevels &levels, EigenvalueFinder &finder)
 {
   // The differences of the Q_l are orthogonal projections, so the inverse of the form in the denominator is
   // sum_l h_l^2 (Q_l - Q_(l-1)) = sum_l (h_l^2 - h_(l+1)^2) Q_l, where h is 0 beyond the finest level.
-  Levels spaces;
   std::vector<LevelScaling> scalings;
   for (const TheoryLevel &level : levels)
   {
     const double factor = level.h * level.h * (&level == &levels.back() ? 1 : 0.75);
-    spaces.push_back(level.level);
+
     scalings.emplace_back(std::make_unique<FunctionOperator>([factor, &level](const Vector &r, Vector &result)
                                                              { result = factor * (*level.mass.inverse * r); }));
   }
   return finder.range(levels.back().space(), levels.back().laplacian.matrix,
-                      AdditiveSweep(spaces, std::move(scalings)));
+                      AdditiveSweep(spaces_of(levels), std::move(scalings)));
 }
 
 SplittingFigures measure_splitting(const TheoryLevels &levels, const Projection projection,

@@ -13,6 +13,50 @@ enum class Repeats
   overwrite
 };
 
+/// This rank's rows of a matrix, appended one after another. It allocates nothing for a single row.
+class CompressedRows
+{
+public:
+  /// Adds to an entry of the current row, which should be short.
+  void add(const GlobalIndex column, const double value)
+  {
+    for (std::size_t k = starts.back(); k < columns.size(); ++k)
+      if (columns[k] == column)
+      {
+        values[k] += value;
+        return;
+      }
+    append(column, value);
+  }
+
+  /// For a column that the current row does not have yet.
+  void append(const GlobalIndex column, const double value)
+  {
+    columns.push_back(column);
+    values.push_back(value);
+  }
+
+  void end_row() { starts.push_back(columns.size()); }
+
+  /// Makes room for this many entries in all.
+  void reserve(std::size_t n_entries);
+
+  SparseRow row(const std::size_t i) const
+  {
+    return {static_cast<int>(i), static_cast<int>(starts[i + 1] - starts[i]), values.data() + starts[i],
+            columns.data() + starts[i]};
+  }
+
+  /// For rows with global columns. Collective.
+  SparseMatrixPtr to_matrix(const std::shared_ptr<const Partition> &row_partition,
+                            const std::shared_ptr<const Partition> &column_partition) const;
+
+private:
+  std::vector<std::size_t> starts{0};
+  std::vector<GlobalIndex, AlignedAllocator<GlobalIndex>> columns;
+  Vector values;
+};
+
 /// Collects the entries of a distributed matrix. Any rank may contribute to any row.
 class MatrixBuilder
 {

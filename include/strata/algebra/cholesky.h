@@ -19,7 +19,7 @@ public:
   /// Of factorize().
   double floating_point_operations() const;
 
-  /// Throws a RunError if the matrix is not positive definite in floating point, or the factor does not fit.
+  /// Throws NotPositiveDefinite, or a RunError if the factor does not fit.
   void factorize();
 
   void apply(const Vector &rhs, Vector &solution) const override;

@@ -25,6 +25,8 @@ struct IterationResult
   bool converged = false;
   /// The residual misses the tolerance, but is no larger than the rounding errors in computing it.
   bool at_rounding_floor = false;
+  /// CG met a direction p with p'Ap <= 0.
+  bool is_indefinite = false;
   /// The iteration's own relative residuals, from the start on.
   std::vector<double> residual_history;
 

@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 
 namespace strata
 {
@@ -71,6 +72,9 @@ class Preconditioner : public Operator
 public:
   /// The levels with unknowns that it acts on.
   virtual unsigned n_levels() const { return 1; }
+
+  /// The entries of all its level matrices over those of the finest, if it makes its own levels from the matrix.
+  virtual std::optional<double> operator_complexity() const { return std::nullopt; }
 
   /// Steps of CG that merge this preconditioner with the matrix, or null if it has none for that matrix.
   virtual std::unique_ptr<CgSteps> fused_cg_steps(const Matrix & /*matrix*/) const { return nullptr; }

@@ -35,8 +35,8 @@ public:
 
   int owner(GlobalIndex unknown) const;
 
-  /// The entries of x at these unknowns, whichever rank owns them. Collective.
-  Vector fetch(const Vector &x, const std::vector<GlobalIndex> &unknowns) const;
+  /// The entries of x at these unknowns, whichever rank owns them, and a filler for a negative index. Collective.
+  Vector fetch(const Vector &x, const std::vector<GlobalIndex> &unknowns, double filler = 0) const;
 
   /// All entries of x, on every rank. Collective.
   void replicate(const Vector &x, double *all) const;
@@ -49,4 +49,9 @@ private:
   std::vector<GlobalIndex> starts;
   std::shared_ptr<const Epetra_Map> map;
 };
+
+/// The first of this rank's share of n unknowns, and the one after its last.
+std::pair<GlobalIndex, GlobalIndex> even_range(const Communicator &communicator, GlobalIndex n);
+
+std::shared_ptr<const Partition> even_partition(const Communicator &communicator, GlobalIndex n);
 } // namespace strata

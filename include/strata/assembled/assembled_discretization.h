@@ -21,15 +21,19 @@ public:
 
   const Vector &rhs() const override { return system.rhs; }
 
+  SparseMatrixPtr sparse_matrix() const override { return system.matrix; }
+
   std::unique_ptr<Hierarchy> make_hierarchy() const override;
   SolutionSummary summarize(const Vector &x) const override;
   void for_each_piece(const Vector &x, const PieceVisitor &visit) const override;
 
   const DiscretizationInput &input() const { return discretization_input; }
 
-  const SparseMatrixPtr &shared_matrix() const { return system.matrix; }
-
   const AnyDofMesh &dof_mesh() const { return mesh; }
+
+  /// This backend has one piece on each rank. These are the entries of x at its vertices, with a filler at the
+  /// Dirichlet nodes.
+  Vector at_vertices(const Vector &x, double filler) const;
 
   /// The two halves of make_hierarchy(), for those who need the cells or the matrices themselves.
   std::shared_ptr<const LevelMeshes> make_level_meshes(unsigned coarsest) const;
@@ -37,6 +41,8 @@ public:
   make_levels(const std::shared_ptr<const LevelMeshes> &meshes) const;
 
 private:
+  /// This rank's finest cells, and the node at each of their vertices.
+  Mesh own_cells(std::vector<NodeCode> &nodes) const;
   DiscretizationInput discretization_input;
   AnyDofMesh mesh;
   AssembledSystem system;

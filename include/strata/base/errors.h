@@ -1,6 +1,7 @@
 #pragma once
 
 #include <stdexcept>
+#include <string>
 
 namespace strata
 {
@@ -18,5 +19,15 @@ class RunError : public std::runtime_error
 {
 public:
   using std::runtime_error::runtime_error;
+};
+
+/// A matrix turned out not to be positive definite. That is bad input if the user brought it.
+class NotPositiveDefinite : public RunError
+{
+public:
+  explicit NotPositiveDefinite(const std::string &evidence)
+      : RunError("the matrix is not positive definite in floating point: " + evidence)
+  {
+  }
 };
 } // namespace strata

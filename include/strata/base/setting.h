@@ -1,5 +1,7 @@
 #pragma once
 
+#include <strata/base/errors.h>
+
 #include <filesystem>
 #include <string>
 
@@ -21,5 +23,20 @@ struct Setting
 
   /// Throws the InputError "file:line: key = 'value': reason".
   [[noreturn]] void reject(const std::string &reason) const;
+
+  /// Returns the result of a function, such as one that reads the file named here. Its InputError becomes a
+  /// rejection of this setting.
+  template <typename Function>
+  auto blame_for_errors(const Function &function) const
+  {
+    try
+    {
+      return function();
+    }
+    catch (const InputError &error)
+    {
+      reject(error.what());
+    }
+  }
 };
 } // namespace strata

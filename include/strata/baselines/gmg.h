@@ -14,8 +14,8 @@ enum class LevelOperators
 struct MultigridSettings
 {
   LevelOperators operators = LevelOperators::matrix_free;
-  /// Of the Chebyshev smoother.
-  unsigned smoothing_degree = 3;
+  /// Of the Chebyshev smoother. If absent, the fastest in the benchmark: 1 matrix-free, and 2 with matrices.
+  std::optional<unsigned> smoothing_degree = {};
 };
 
 /// One V-cycle of deal.II's Multigrid, with Chebyshev smoothing.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <strata/algebra/operator.h>
+#include <strata/discretization/linear_system.h>
 #include <strata/mesh/mesh.h>
 #include <strata/multilevel/hierarchy.h>
 #include <strata/problem/problem.h>
@@ -25,35 +25,21 @@ struct DiscretizationInput
 struct SolutionPiece
 {
   Mesh mesh;
-  std::vector<double> values;
-};
-
-struct SolutionSummary
-{
-  /// a(u, u)
-  double energy;
-  /// The largest nodal value.
-  double maximum;
+  Vector values;
 };
 
 /// The system A x = b of a problem on a refined mesh, where x holds the nodes that are not Dirichlet nodes.
 /// The function u has the values x there, and the boundary data at the others. All functions are collective.
-class Discretization
+class Discretization : public LinearSystem
 {
 public:
   using PieceVisitor = std::function<void(const SolutionPiece &)>;
 
-  virtual ~Discretization() = default;
-
-  virtual const Matrix &matrix() const = 0;
-  virtual const Vector &rhs() const = 0;
-
-  const Space &space() const { return matrix().space(); }
+  /// The integrals of the basis functions.
+  Vector mean_weights() const override;
 
   /// New levels on each call, so that each preconditioner pays for what it uses. They refer to this object.
   virtual std::unique_ptr<Hierarchy> make_hierarchy() const = 0;
-
-  virtual SolutionSummary summarize(const Vector &x) const = 0;
 
   /// Shows u on all of this rank's cells, a piece at a time. The visitor must not communicate. If it throws an
   /// InputError or a RunError, all ranks do.

@@ -9,13 +9,13 @@ namespace strata
 void check_compatibility(const Mesh &coarse_mesh, const Problem &problem);
 
 /// Throws an InputError if a problem has no Dirichlet part, and its reaction is lost on this mesh or in rounding.
-void check_reaction_holds(const Discretization &discretization, const Problem &problem);
+void check_reaction_holds(const LinearSystem &system, const Problem &problem);
 
 /// The constants, which are the kernel of a singular problem.
 class ConstantKernel
 {
 public:
-  explicit ConstantKernel(const Discretization &discretization);
+  explicit ConstantKernel(const LinearSystem &system);
 
   const Vector &ones() const { return one; }
 
@@ -28,7 +28,7 @@ public:
 private:
   const Space &space;
   Vector one;
-  /// The integrals of the basis functions, divided by the volume.
+  /// The weights of the mean, which add up to 1.
   Vector shares;
 };
 } // namespace strata

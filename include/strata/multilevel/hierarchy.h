@@ -72,6 +72,8 @@ struct LevelScaling
 
   LevelScaling(std::unique_ptr<Operator> general) : general(std::move(general)) {}
 
+  void apply(const Vector &r, Vector &result) const;
+
   Vector weights;
   std::unique_ptr<Operator> general;
 };
@@ -98,4 +100,7 @@ private:
 
 /// Those with at least one unknown.
 unsigned count_occupied(const Levels &levels);
+/// Embeds a vector of one level in a finer one, and the transpose of that. The levels are positions in the list.
+Vector prolongated(const Levels &levels, Vector x, std::size_t from, std::size_t to);
+Vector restricted(const Levels &levels, Vector x, std::size_t from, std::size_t to);
 } // namespace strata

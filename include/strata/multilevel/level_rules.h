@@ -14,6 +14,10 @@ using LevelRule = std::function<LevelScaling(const Level &)>;
 std::unique_ptr<Preconditioner> make_additive(const Hierarchy &hierarchy, const LevelRule &rule,
                                               const CoarseSolver &coarse_solver);
 
+/// factor M^-1 for a mass or Gram matrix, by a fixed polynomial that leaves five digits of every eigenvalue of BA
+/// as they are. The matrix must outlive it, or be held by the last argument.
+LevelScaling scaled_inverse(double factor, const Matrix &mass, const std::shared_ptr<const void> &owner = nullptr);
+
 /// The hierarchical basis (Yserentant, 1986): S_l = h_l^(2-d) on the new nodes, and 0 on the others.
 LevelScaling hb_scaling(const Level &level);
 

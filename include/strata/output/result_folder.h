@@ -17,7 +17,9 @@ public:
   /// Writes results.json and results.csv anew, so that an interrupted study keeps its finished rows. Collective.
   void add_row(Record record);
 
-  /// To be used after the first row.
+  /// Both are to be used after the first row.
+  const std::filesystem::path &path() const { return directory; }
+
   SolutionSeries &solutions() { return series; }
 
   bool has_solutions() const { return !series.empty(); }

@@ -6,6 +6,13 @@
 
 namespace strata
 {
+/// Values at the vertices of a discretization that has one piece on each rank.
+struct PointField
+{
+  std::string name;
+  Vector values;
+};
+
 /// solution.pvd with one step for each mesh. A step is a .pvtu file and a .vtu file from each rank, with u as the
 /// point field "solution" and omega as the cell field "coefficient". Each file is in place before one refers to
 /// it.
@@ -17,8 +24,9 @@ class SolutionSeries
 public:
   explicit SolutionSeries(std::filesystem::path directory) : directory(std::move(directory)) {}
 
-  /// Collective.
-  void add_step(const Discretization &discretization, const Vector &x, const Coefficients &coefficients);
+  /// x is null if nothing was solved. Collective.
+  void add_step(const Discretization &discretization, const Vector *x, const Coefficients &coefficients,
+                const std::vector<PointField> &more_fields = {});
 
   bool empty() const { return n_steps == 0; }
 

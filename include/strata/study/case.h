@@ -1,23 +1,43 @@
 #pragma once
 
 #include <strata/mesh/element_list.h>
+#include <strata/problem/matrix_problem.h>
 #include <strata/study/preconditioners.h>
 #include <strata/study/sweep.h>
 
 namespace strata
 {
-/// A study with one value of the sweep: its parameters, unrefined mesh and problem, all checked as far as they can
-/// be before solving.
+/// An unrefined mesh and the problem on it.
+struct MeshProblem
+{
+  MeshProblem(MeshWithNotes read, const ProblemSettings &settings)
+      : mesh(std::move(read.mesh)), notes(std::move(read.notes)), problem(settings, mesh)
+  {
+  }
+
+  Mesh mesh;
+  std::vector<std::string> notes;
+  Problem problem;
+};
+
+/// A study with one value of the sweep: its parameters, and either a mesh with a problem or a matrix, all checked
+/// as far as they can be before solving.
 class Case
 {
 public:
   /// It does not communicate, and throws an InputError for whatever is wrong.
   Case(SweepStep step, const Communicator &communicator, double bytes_per_rank);
-  Case(const Case &) = delete;
-  Case &operator=(const Case &) = delete;
-  ~Case() = default;
 
-  const Mesh &mesh() const { return mesh_with_notes.mesh; }
+  /// Null for a matrix from a file.
+  const Problem *problem() const { return on_mesh ? &on_mesh->problem : nullptr; }
+
+  bool is_singular() const { return on_mesh ? on_mesh->problem.is_singular() : from_file->is_singular; }
+
+  /// Those asked for. A matrix counts as one unrefined mesh.
+  std::vector<unsigned> refinements() const
+  {
+    return on_mesh ? parameters.mesh.refinements : std::vector<unsigned>{0};
+  }
 
   /// What the user should know about how the input was taken.
   std::vector<std::string> notes() const;
@@ -25,8 +45,13 @@ public:
   /// Either assembled or patches.
   Backend backend_for(const PreconditionerKind &kind) const;
 
-  DiscretizationInput discretization_input(unsigned refinements) const;
-  std::unique_ptr<Discretization> discretize(unsigned refinements, Backend backend) const;
+  /// A Discretization if there is a mesh.
+  std::unique_ptr<LinearSystem> make_system(unsigned refinements, Backend backend) const;
+
+  PreconditionerInput preconditioner_input(const LinearSystem &system) const
+  {
+    return {system, parameters, is_singular(), problem()};
+  }
 
   /// Evaluates the problem's data on those of the meshes that are small enough to do that at once. A run finds the
   /// same faults as it assembles.
@@ -38,13 +63,13 @@ public:
   const Communicator communicator;
 
 private:
+  void read_matrix();
+  void read_mesh_problem(double bytes_per_rank);
   void check_backends() const;
   void check_sizes(double bytes_per_rank) const;
 
-  const MeshWithNotes mesh_with_notes;
-
-public:
-  const Problem problem;
+  std::unique_ptr<const MeshProblem> on_mesh;
+  std::unique_ptr<const MatrixProblem> from_file;
 };
 
 std::string name_of(Backend backend);

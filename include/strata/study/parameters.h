@@ -52,6 +52,12 @@ struct Parameters
 
   struct
   {
+    Setting file;
+    Setting right_hand_side;
+  } matrix;
+
+  struct
+  {
     std::vector<std::string> preconditioners;
     IterativeMethod method;
     double tolerance;
@@ -62,6 +68,15 @@ struct Parameters
     Backend backend;
     InstructionSet instruction_set;
   } solver;
+
+  struct
+  {
+    bool uses_blocks;
+    double strength_threshold;
+    unsigned smoothing_degree;
+    bool by_basis_functions;
+    unsigned threads;
+  } aggregation;
 
   MultigridSettings multigrid;
   unsigned v_cycle_degree;
@@ -78,6 +93,7 @@ struct Parameters
   {
     Setting directory;
     bool solution;
+    bool matrices;
   } output;
 };
 

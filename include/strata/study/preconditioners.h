@@ -13,11 +13,37 @@ namespace strata
 /// All that a preconditioner may be made from.
 struct PreconditionerInput
 {
-  const Discretization &discretization;
-  const Problem &problem;
+  const LinearSystem &system;
   const Parameters &parameters;
+  /// The matrix has the constants as its kernel.
+  bool is_singular;
+  /// Null for a matrix from a file.
+  const Problem *problem;
 
-  CoarseSolver coarse_solver() const { return {parameters.solver.coarse_solver, problem.is_singular()}; }
+  CoarseSolver coarse_solver() const { return {parameters.solver.coarse_solver, is_singular}; }
+
+  /// For the kinds that need them.
+  const Discretization &discretization() const { return dynamic_cast<const Discretization &>(system); }
+
+  const AssembledDiscretization &assembled() const
+  {
+    return dynamic_cast<const AssembledDiscretization &>(system);
+  }
+};
+
+/// What a preconditioner is made from, which decides where it can run.
+enum class Needs
+{
+  /// Any backend, or a matrix file.
+  any_matrix,
+  /// Any backend.
+  mesh_levels,
+  /// The assembled backend.
+  triangulation,
+  /// The assembled backend, or a matrix file.
+  sparse_matrix,
+  /// The same, and it makes its levels by aggregation.
+  aggregation
 };
 
 /// An entry in the table of the names that Solver/Preconditioners takes.
@@ -26,10 +52,13 @@ struct PreconditionerKind
   std::string name;
   std::string description;
   std::function<std::unique_ptr<Preconditioner>(const PreconditionerInput &)> make;
-  /// Its discretization is then always an AssembledDiscretization.
-  bool needs_assembled_backend = false;
+  Needs needs = Needs::mesh_levels;
   /// make() may find fault with the user's input, so it is tried before anything is written.
   bool may_reject_input = false;
+
+  bool needs_mesh() const { return needs == Needs::mesh_levels || needs == Needs::triangulation; }
+
+  bool runs_on_patches() const { return needs == Needs::any_matrix || needs == Needs::mesh_levels; }
 };
 
 /// The entry for B = sum_l P_l S_l P_l' with a rule for S_l. It runs on every mesh and backend.

@@ -71,7 +71,5 @@ TheoryLevels make_theory_levels(const std::vector<std::shared_ptr<const MatrixLe
 /// The product of an operator with a vector of the same space.
 Vector operator*(const Operator &a, const Vector &x);
 
-/// Embeds a vector of one level in a finer one, and the transpose of that. The levels are positions in the list.
-Vector prolongated(const TheoryLevels &levels, Vector x, std::size_t from, std::size_t to);
-Vector restricted(const TheoryLevels &levels, Vector x, std::size_t from, std::size_t to);
+Levels spaces_of(const TheoryLevels &levels);
 } // namespace strata

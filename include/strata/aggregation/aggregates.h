@@ -1,0 +1,27 @@
+#pragma once
+
+#include <strata/aggregation/strength.h>
+#include <strata/base/point.h>
+
+namespace strata
+{
+/// Disjoint groups of the unknowns of a level. Each becomes one unknown of the next.
+struct Aggregates
+{
+  std::shared_ptr<const Partition> coarse;
+  /// For each of this rank's unknowns the number of its aggregate, or -1. It is a Vector so that it can be sent.
+  Vector of_unknown;
+};
+
+/// The greedy aggregation of Vanek, Mandel and Brezina (1996), on each rank's own rows in their order. So the
+/// result is the same in every run with the same number of ranks.
+Aggregates aggregate_graph(const SparseMatrix &matrix, const Strength &strength);
+
+/// The column and the row of an unknown in a square grid.
+using GridPosition = std::array<int, 2>;
+
+/// Blocks of 3 x 3 in a grid whose side is a multiple of 3, given the positions of this rank's unknowns.
+/// The blocks are numbered row by row.
+Aggregates aggregate_blocks(const std::vector<GridPosition> &positions, int side,
+                            const Communicator &communicator);
+} // namespace strata

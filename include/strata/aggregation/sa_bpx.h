@@ -1,0 +1,20 @@
+#pragma once
+
+#include <strata/aggregation/aggregation_levels.h>
+
+namespace strata
+{
+/// For each level, sigma_l: a bound of x'Ax / x'Wx over its space, which never grows towards the coarser levels.
+/// For the model problem it is 9^(1-l), which is a bound up to a common factor. Otherwise it is estimated.
+std::vector<double> spectral_bounds(const AggregationLevels &levels);
+
+enum class GramInverse
+{
+  diagonal,
+  exact
+};
+
+/// The scalings of B = sum_l (1/sigma_l - 1/sigma_(l-1)) I_l D_l^-1 I_l', where 1/sigma_0 = 0 and D_l is the Gram
+/// matrix or its diagonal. With the Gram matrix, each term is a multiple of the projection onto its level.
+std::vector<LevelScaling> sa_bpx_scalings(const AggregationLevels &levels, GramInverse inverse);
+} // namespace strata

@@ -1,0 +1,53 @@
+#include <strata/discretization/linear_system.h>
+
+#include <strata/algebra/builders.h>
+#include <strata/problem/matrix_problem.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace strata
+{
+namespace
+{
+class MatrixSystem final : public LinearSystem
+{
+public:
+  MatrixSystem(const MatrixProblem &problem, const Communicator &communicator) : load(problem.rhs)
+  {
+    const std::shared_ptr<const Partition> partition = even_partition(communicator, problem.size);
+    MatrixBuilder builder(partition, partition);
+    for (const MatrixEntry &entry : problem.entries)
+      builder.insert(entry);
+    stiffness = builder.finish();
+  }
+
+  const Matrix &matrix() const override { return *stiffness; }
+
+  const Vector &rhs() const override { return load; }
+
+  SparseMatrixPtr sparse_matrix() const override { return stiffness; }
+
+  SolutionSummary summarize(const Vector &x) const override { return summarize_unknowns(*stiffness, x); }
+
+  Vector mean_weights() const override { return space().constant(1); }
+
+private:
+  SparseMatrixPtr stiffness;
+  Vector load;
+};
+} // namespace
+
+std::unique_ptr<LinearSystem> make_matrix_system(const MatrixProblem &problem, const Communicator &communicator)
+{
+  return std::make_unique<MatrixSystem>(problem, communicator);
+}
+
+SolutionSummary summarize_unknowns(const SparseMatrix &matrix, const Vector &x)
+{
+  Vector product = matrix.space().zeros();
+  matrix.apply(x, product);
+  return {matrix.space().dot(x, product),
+          matrix.space().communicator().max(x.empty() ? -HUGE_VAL : *std::max_element(x.begin(), x.end()))};
+}
+} // namespace strata
