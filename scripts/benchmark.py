@@ -47,7 +47,9 @@ def solved(row: Row) -> str:
 
 def speed() -> None:
     """mds and its competitors on the unit cube, in the same run."""
-    rows = run(["mds", "v-cycle", "gmg", "ml"], 2, "Dimension=3", "Mesh/Refinements=6")
+    cube = ("Dimension=3", "Mesh/Refinements=6")
+    rows = run(["mds", "v-cycle", "gmg", "ml", "sa-mds", "sa-v-cycle"], 2, *cube)
+    rows += [run(["gmg"], 2, *cube, "GMG/Level operators=matrices")[0] | {"preconditioner": "gmg` with `matrices"}]
     print_heading("method", "backend", "iterations", "discretization / s", "set-up / s", "solve / s", "all / s")
     for row in rows:
         print_line(f"`{row['preconditioner']}`", row["backend"], row["iterations"], f"{row[TIMES[0]]:.3g}",
@@ -76,11 +78,11 @@ def scaling() -> None:
     """Nanoseconds per unknown and iteration, at 100,000 unknowns and at ten times as many."""
     own = ["none", "jacobi", "hb", "bpx", "bpx-jacobi", "bpx-l2", "bpx-weighted", "bpx-weighted-l2", "mds", "custom",
            "v-cycle"]
-    costs: dict[str, list[str]] = {name: [] for name in own + ["gmg", "ml"]}
+    costs: dict[str, list[str]] = {name: [] for name in own + ["sa-bpx", "sa-mds", "sa-v-cycle", "gmg", "ml"]}
     for backend, names in (("patches", own), ("assembled", list(costs))):
-        # Every solve takes the same number of steps. Patches are quick, and take more to outweigh their start.
+        # Every solve takes the same number of steps.
         fixed = [f"Solver/Backend={backend}", "Solver/Tolerance=1e-100", "Mesh/Refinements=6",
-                 f"Solver/Maximum iterations={20 if backend == 'patches' else 4}"]
+                 "Solver/Maximum iterations=20"]
         small, large = ({row["preconditioner"]: 1e9 * row["solve_seconds"] / row["iterations"] / row["unknowns"]
                          for row in run(names, repeats, *fixed, f"Mesh/Subdivisions={side}")}
                         for side, repeats in ((5, 3), (16, 2)))
@@ -92,8 +94,17 @@ def scaling() -> None:
         print_line(f"`{name}`", *cells)
 
 
+def application() -> None:
+    """sa-bpx on the model problem with 531,441 unknowns, by the sweep and by basis functions."""
+    model = ("Mesh/Cells=simplices", "Mesh/Subdivisions=730", "Mesh/Refinements=0", "Aggregation/Aggregates=blocks")
+    print_heading("application", "threads", "iterations", "set-up / s", "solve / s")
+    for form, threads in (("sweep", 1), ("basis-functions", 1), ("basis-functions", 2)):
+        row, = run(["sa-bpx"], 2, *model, f"Aggregation/Application={form}", f"Aggregation/Threads={threads}")
+        print_line(f"`{form}`", threads, row["iterations"], f"{row['setup_seconds']:.3g}", solved(row))
+
+
 def main() -> None:
-    tables = {table.__name__: table for table in (speed, tuning, scaling)}
+    tables = {table.__name__: table for table in (speed, tuning, scaling, application)}
     for name in sys.argv[2:] or tables:
         if name not in tables:
             sys.exit(f"There is no table '{name}'. They are {', '.join(tables)}.")

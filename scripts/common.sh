@@ -7,7 +7,7 @@ project_dir=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build_packages=(g++ cmake ninja-build ccache libdeal.ii-dev openmpi-bin gmsh nlohmann-json3-dev libcli11-dev
   libgtest-dev libgmock-dev python3)
 # shellcheck disable=SC2034 # for the scripts that source this file
-test_packages=(python3-vtk9)
+test_packages=(python3-scipy python3-vtk9)
 
 # Installs those of the Debian packages that are missing. All it prints goes to standard error.
 install_packages() {
@@ -15,7 +15,7 @@ install_packages() {
     cat >&2 <<END
 There is no apt here, so nothing is installed. strata needs a C++17 compiler, CMake, MPI, Gmsh with its API,
 muParser, CHOLMOD, zlib, nlohmann-json, CLI11, and deal.II 9.4 or later with MPI, p4est and Trilinos. The tests
-also need GoogleTest, and Python with VTK. On Debian the packages for this step are: $*
+also need GoogleTest, and Python with SciPy and VTK. On Debian the packages for this step are: $*
 END
     return
   fi
@@ -51,6 +51,7 @@ compile_jobs() {
 }
 
 # Configures build/ if it is new or if there are options, which go to CMake.
+# shellcheck disable=SC2120 # the options come from other scripts
 configure() {
   local generator=()
   if [[ ! -f $project_dir/build/CMakeCache.txt ]] && command -v ninja >/dev/null; then

@@ -42,7 +42,7 @@ foreach(source IN LISTS test_sources)
 endforeach()
 
 # The program as users run it.
-foreach(script command_line solution_files)
+foreach(script command_line matrix_files solution_files)
   strata_add_test(program.${script} 2 strata_program ${STRATA_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/program/${script}.py)
 endforeach()
 

@@ -1,7 +1,8 @@
 // A plate with a hole for a pipe and an insert of another metal, in quadrilaterals.
 // To make plate.msh: gmsh -2 plate.geo
 
-size = 0.13;
+// The command line may change these: -setnumber size 0.03
+DefineConstant[size = 0.13, quadrilaterals = 1];
 
 Point(1) = {0, 0, 0, size};
 Point(2) = {2, 0, 0, size};
@@ -41,8 +42,8 @@ Physical Curve("pipe", 1) = {5, 6};
 Physical Curve("cooled", 2) = {2};
 Physical Curve("insulated", 3) = {1, 3, 4};
 
-// Quadrilaterals only, so that the mesh runs on the patches backend.
+// With quadrilaterals only, the mesh runs on the patches backend.
 Mesh.Algorithm = 6;
-Mesh.RecombineAll = 1;
+Mesh.RecombineAll = quadrilaterals;
 Mesh.RecombinationAlgorithm = 3;
 Mesh.Smoothing = 10;

@@ -79,7 +79,7 @@ void check_preconditioner(const PreconditionerKind &kind, const PreconditionerIn
   EXPECT_LT((image - b * model.column_of(r, finest)).frobenius_norm(), 1e-9 * image.frobenius_norm())
       << "not linear";
 
-  const Dense formula = additive_formula(kind.name, model, input.parameters, input.problem.scope.dimension);
+  const Dense formula = additive_formula(kind.name, model, input.parameters, input.problem->scope.dimension);
   const bool has_mass_solve = kind.name.find("l2") != std::string::npos;
   if (!formula.empty())
   {
@@ -117,8 +117,8 @@ void check_random_case(const CellType type, const unsigned subdivisions, const u
     ASSERT_EQ(backend->space().n_unknowns(), model.stiffness.m());
     EXPECT_LT(relative_difference(model.matrix_of(backend->matrix(), *finest), model.stiffness), 1e-12);
     for (const PreconditionerKind &kind : preconditioner_kinds())
-      if (is_assembled || !kind.needs_assembled_backend)
-        check_preconditioner(kind, {*backend, problem, parameters}, model, *finest);
+      if (is_assembled || kind.runs_on_patches())
+        check_preconditioner(kind, {*backend, parameters, false, &problem}, model, *finest);
   }
 }
 } // namespace

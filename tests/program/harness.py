@@ -1,8 +1,10 @@
 """Runs the built program as a user would. ctest names it in the environment."""
 
+import importlib
 import json
 import os
 import subprocess
+import sys
 import tempfile
 import unittest
 from pathlib import Path
@@ -20,6 +22,15 @@ def command(*arguments: str, ranks: int = 1, program: str = PROGRAM) -> list[str
     for argument in arguments:
         words += ["--set", argument] if "=" in argument else [argument]
     return words
+
+
+def optional_module(name: str) -> Any:
+    """Ends the script with the status that ctest takes for a skipped test if the module is missing."""
+    try:
+        return importlib.import_module(name)
+    except ImportError:
+        print(f"This test needs the Python module {name}. scripts/test installs it.")
+        sys.exit(77)
 
 
 def read_rows(directory: Path) -> list[Row]:

@@ -1,19 +1,12 @@
 """The solution files, as VTK's own reader sees them."""
 
-import importlib
-import sys
 import unittest
 from typing import Any
 from xml.etree import ElementTree
 
-from harness import ProgramTest
+from harness import ProgramTest, optional_module
 
-SKIPPED = 77
-try:
-    vtk: Any = importlib.import_module("vtk")
-except ImportError:
-    print("This test needs VTK for Python (python3-vtk9).")
-    sys.exit(SKIPPED)
+vtk = optional_module("vtk")
 
 
 class SolutionFiles(ProgramTest):
@@ -51,6 +44,16 @@ class SolutionFiles(ProgramTest):
 
     def test_a_rank_without_cells(self) -> None:
         self.check_linear_solution(1, "Solver/Backend=patches", ranks=3)
+
+    def test_aggregates_and_a_basis_function(self) -> None:
+        for study, has_solution in (("solve", 1), ("hierarchy", 0)):
+            self.strata(f"Study={study}", "Solver/Preconditioners=mds, sa-bpx", "Aggregation/Aggregates=blocks",
+                        "Mesh/Cells=simplices", "Mesh/Subdivisions=28", "Mesh/Refinements=0", ranks=2)
+            fields = self.steps()[0].GetPointData()
+            self.assertEqual(fields.HasArray("solution"), has_solution)
+            self.assertEqual(fields.GetArray("aggregate").GetRange(), (-1, 80))
+            self.assertEqual(fields.GetArray("coarse_aggregate").GetRange(), (-1, 8))
+            self.assertAlmostEqual(fields.GetArray("basis_function").GetRange()[1], 1)
 
     def test_a_file_of_several_pieces(self) -> None:
         self.strata("Mesh/Refinements=9")

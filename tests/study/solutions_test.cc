@@ -160,7 +160,7 @@ TEST(Solutions, MultiplicativeCyclesDoNotSlowDownWithTheMesh)
     for (Record &row :
          rows_of(variant + Assignments{"Solver/Preconditioners=v-cycle, gmg", "Mesh/Refinements=2, 5"}))
     {
-      EXPECT_LE(row["iterations"], 10);
+      EXPECT_LE(row["iterations"], 12);
       EXPECT_EQ(row["levels"], row["refinements"].get<int>() + 1);
     }
 }

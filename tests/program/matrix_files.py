@@ -1,0 +1,80 @@
+"""Matrix Market files, exchanged with SciPy."""
+
+import unittest
+
+from harness import ProgramTest, optional_module, read_rows
+
+io = optional_module("scipy.io")
+linalg = optional_module("scipy.sparse.linalg")
+numpy = optional_module("numpy")
+sparse = optional_module("scipy.sparse")
+
+
+class MatrixFiles(ProgramTest):
+    def test_an_exported_system_read_back_gives_the_same_solution(self) -> None:
+        self.strata("Output/Matrices=true", "Output/Directory=out", "Problem/Coefficient=1 + 50 * x * y",
+                    "Problem/Dirichlet=left: y", "Mesh/Refinements=2, 5", "Solver/Tolerance=1e-11", ranks=2)
+        matrix, rhs, solution = (io.mmread(self.folder / "out" / f"{name}.mtx")
+                                 for name in ("matrix", "rhs", "solution"))
+        exact = linalg.spsolve(matrix.tocsc(), rhs)
+        self.assertLess(abs(solution[:, 0] - exact).max(), 1e-9)
+        self.assertEqual([io.mmread(self.folder / "out" / f"prolongation-{k}.mtx").shape for k in (1, 5)],
+                         [(4 * 5, 2 * 3), (64 * 65, 32 * 33)])
+
+        self.strata("Matrix/File=out/matrix.mtx", "Matrix/Right-hand side=out/rhs.mtx", "Solver/Tolerance=1e-11",
+                    "Solver/Preconditioners=sa-mds, ml", ranks=3)
+        self.assertLess(abs(io.mmread(self.output / "solution.mtx")[:, 0] - exact).max(), 1e-9)
+
+    def test_the_exported_prolongations_give_the_spectrum_of_the_formulas(self) -> None:
+        for name in ("sa-mds", "sa-bpx", "sa-bpx-l2"):
+            settings = (f"Solver/Preconditioners={name}", "Problem/Coefficient=exp(4 * sin(9 * x * y))",
+                        "Mesh/Refinements=3", "Solver/Coarse solver=none", "Output/Solution=false")
+            self.strata(*settings, "Study=hierarchy", ranks=2)
+            sigma = [level["sigma"] for level in read_rows(self.output)[0]["by_level"]]
+            self.strata(*settings, "Output/Matrices=true", "Analysis/Spectrum=true", ranks=2)
+            row, = read_rows(self.output)
+            self.assertGreater(row["levels"], 2)
+
+            a = io.mmread(self.output / "matrix.mtx").toarray()
+            composite = numpy.eye(len(a))
+            b = numpy.zeros_like(a)
+            for level, bound in enumerate(sigma):
+                if level > 0:
+                    composite = composite @ io.mmread(self.output / f"prolongation-{len(sigma) - level}.mtx")
+                stiffness = composite.T @ a @ composite
+                gram = composite.T @ numpy.diag(a.diagonal()) @ composite
+                self.assertGreaterEqual(bound, numpy.linalg.eigvals(numpy.linalg.solve(gram, stiffness)).real.max())
+                factor = 1 / bound - (1 / sigma[level - 1] if level > 0 else 0)
+                scaling = {"sa-mds": numpy.diag(1 / stiffness.diagonal()),
+                           "sa-bpx": numpy.diag(factor / gram.diagonal()),
+                           "sa-bpx-l2": factor * numpy.linalg.inv(gram)}[name]
+                b += composite @ scaling @ composite.T
+            spectrum = numpy.linalg.eigvals(b @ a).real
+            self.assertAlmostEqual(row["lambda_min"] / spectrum.min(), 1, places=3)
+            self.assertAlmostEqual(row["lambda_max"] / spectrum.max(), 1, places=3)
+
+    def test_awkward_matrices(self) -> None:
+        line = sparse.diags([-1, 2, -1], [-1, 0, 1], shape=(50, 50))
+        laplacian = sparse.kronsum(line, line)
+        signs = sparse.diags(numpy.random.default_rng(0).choice([1, -1], 2500, p=[0.98, 0.02]))
+        shuffle = numpy.random.default_rng(1).permutation(6500)
+        matrices = {
+            "diagonal": sparse.diags(numpy.arange(1, 3000)),
+            "only positive entries": abs(laplacian),
+            "some positive entries": signs @ laplacian @ signs,
+            "pieces and identity rows": sparse.block_diag([laplacian, sparse.eye(1000), 1e6 * laplacian]
+                                                          + 10 * [line]).tocsr()[shuffle][:, shuffle],
+        }
+        for kind, matrix in matrices.items():
+            io.mmwrite(self.folder / "a.mtx", matrix)
+            exact = linalg.spsolve(sparse.csc_matrix(matrix, dtype=float), numpy.ones(matrix.shape[0]))
+            with self.subTest(kind):
+                self.strata("Matrix/File=a.mtx", "Solver/Preconditioners=sa-mds, sa-bpx, sa-bpx-l2, sa-v-cycle, ml",
+                            "Solver/Maximum iterations=500", ranks=2)
+                self.assertLess(abs(io.mmread(self.output / "solution.mtx")[:, 0] / exact - 1).max(), 1e-2)
+                for row in read_rows(self.output):
+                    self.assertAlmostEqual(row["energy"] / exact.sum(), 1, places=6)
+
+
+if __name__ == "__main__":
+    unittest.main()
