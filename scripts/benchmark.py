@@ -1,7 +1,7 @@
 """The measurements behind doc/performance.md, as Markdown: benchmark.py PROGRAM [TABLE]..."""
 
 import json
-import subprocess
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -21,13 +21,15 @@ def run(names: list[str], repeats: int, *settings: str) -> list[Row]:
                         f"Output/Directory={folder}", "Output/Solution=false"):
             command += ["--set", setting]
         # Status 1 only says that some solve ran into its limit, which the rows show.
-        if subprocess.run(command, check=False).returncode not in (0, 1):
+        _, status, usage = os.wait4(os.posix_spawn(PROGRAM, command, os.environ), 0)
+        if os.waitstatus_to_exitcode(status) not in (0, 1):
             sys.exit(f"failed: {command}")
         rows = json.loads((Path(folder) / "results.json").read_text())["runs"]
     best = []
     for name in names:
         own = [row for row in rows if row["preconditioner"] == name]
-        best.append(own[0] | {field: min(row[field] for row in own) for field in TIMES})
+        best.append(own[0] | {field: min(row[field] for row in own) for field in TIMES}
+                    | {"peak_bytes": 1024 * usage.ru_maxrss})
     return best
 
 
@@ -103,8 +105,17 @@ def application() -> None:
         print_line(f"`{form}`", threads, row["iterations"], f"{row['setup_seconds']:.3g}", solved(row))
 
 
+def growth() -> None:
+    """sa-mds on the unit square. The memory is that of the whole program."""
+    print_heading("unknowns", "iterations", "operator complexity", "set-up / ns per unknown", "peak memory / MB")
+    for refinements in (7, 8, 9):
+        row, = run(["sa-mds"], 3, f"Mesh/Refinements={refinements}")
+        print_line(f"{row['unknowns']:,}", row["iterations"], f"{row['operator_complexity']:.2f}",
+                   round(1e9 * row["setup_seconds"] / row["unknowns"]), round(row["peak_bytes"] / 1e6))
+
+
 def main() -> None:
-    tables = {table.__name__: table for table in (speed, tuning, scaling, application)}
+    tables = {table.__name__: table for table in (speed, tuning, scaling, application, growth)}
     for name in sys.argv[2:] or tables:
         if name not in tables:
             sys.exit(f"There is no table '{name}'. They are {', '.join(tables)}.")

@@ -5,17 +5,18 @@
 #include <strata/algebra/iteration.h>
 #include <strata/base/errors.h>
 
+#include <cmath>
+
 namespace strata
 {
 namespace
 {
-/// Null if the factorization would take more than a second or two.
-std::unique_ptr<Operator> cheap_factorization(const SparseMatrix &matrix, const bool is_singular)
+/// Null if the factorization would take more than this many operations.
+std::unique_ptr<Operator> cheap_factorization(const SparseMatrix &matrix, const bool is_singular,
+                                              const double most_operations)
 {
-  // Beyond the first limit it is not worth ordering the matrix to see.
-  constexpr std::uint64_t most_unknowns = 200000;
-  constexpr double most_operations = 3e9;
-  if (matrix.space().n_unknowns() > most_unknowns)
+  // A 2D mesh takes about 30 n^(3/2) of them. Beyond that it is not worth ordering the matrix to see.
+  if (30 * std::pow(matrix.space().n_unknowns(), 1.5) > most_operations)
     return nullptr;
   auto cholesky = std::make_unique<Cholesky>(matrix, is_singular);
   if (cholesky->floating_point_operations() > most_operations)
@@ -38,7 +39,7 @@ std::unique_ptr<Operator> CoarseSolver::invert(const SparseMatrixPtr &matrix) co
     cholesky->factorize();
     return cholesky;
   }
-  if (auto direct = method == CoarseMethod::automatic ? cheap_factorization(*matrix, is_singular) : nullptr)
+  if (auto direct = method == CoarseMethod::automatic ? cheap_factorization(*matrix, is_singular, 3e9) : nullptr)
     return direct;
   return robust_amg(matrix, is_singular);
 }
@@ -47,7 +48,8 @@ std::shared_ptr<const Operator> accurate_inverse(const SparseMatrixPtr &matrix)
 {
   if (matrix->space().n_unknowns() == 0)
     return matrix;
-  if (auto direct = cheap_factorization(*matrix, false))
+  // An analysis solves hundreds of times, which pays for a long factorization.
+  if (auto direct = cheap_factorization(*matrix, false, 4e10))
     return direct;
   const std::shared_ptr<const Preconditioner> amg = robust_amg(matrix, false);
   return std::make_shared<FunctionOperator>(

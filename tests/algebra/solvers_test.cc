@@ -108,7 +108,7 @@ TEST(Solvers, InversesInvert)
 
   // Too large for the direct solver.
   const auto large = tridiagonal(
-      210000, [](int /*i*/) { return 2.01; }, -1);
+      1300000, [](int /*i*/) { return 2.01; }, -1);
   EXPECT_LT(residual_of(*accurate_inverse(large), *large, large->space().random(4)), 1e-10);
 }
 
