@@ -42,12 +42,12 @@ CompressedRows scaled_filter(const SparseMatrix &matrix, const Strength &strengt
     for (int k = 0; k < row.length; ++k)
     {
       sum += row.values[k];
-      kept_pull -= strength.follows(row, k) ? row.values[k] : 0;
+      kept_pull -= strength.may_spread(row, k) ? row.values[k] : 0;
     }
     // A negative row sum would cost the diagonal its dominance.
     const double diagonal = kept_pull + std::max(sum, 0.0);
     for (int k = 0; k < row.length; ++k)
-      if (strength.follows(row, k))
+      if (strength.may_spread(row, k))
         filter.append(row.columns[k], row.values[k] / diagonal);
   }
   return filter;
@@ -85,7 +85,7 @@ SparseMatrixPtr filtered_prolongator(const SparseMatrix &matrix, const Aggregate
                                      const Strength &strength)
 {
   const CompressedRows filter = scaled_filter(matrix, strength);
-  const double damping = 4 / (3 * spectral_radius(matrix, filter));
+  const double damping = 1.25 / spectral_radius(matrix, filter);
   return smooth_aggregates(matrix, aggregates, 1 - damping, damping, filter);
 }
 

@@ -121,8 +121,8 @@ public:
     };
 
     std::vector<Source> sources;
-    for (unsigned child = 0; child < type.n_children(); ++child)
-      for (unsigned v = 0; v < type.n_vertices(); ++v)
+    for (unsigned child = 0; child < 1U << dim; ++child)
+      for (unsigned v = 0; v < 1U << dim; ++v)
         if ((child & ~v) == 0)
           sources.push_back({child, v, type.parent_vertices(child, v)});
 

@@ -176,7 +176,8 @@ std::string to_parameter_file(const Settings &settings)
     open_section = section;
     const std::string indent = section.empty() ? "" : "  ";
     text += "\n" + as_comment(declaration.documentation, indent);
-    text += indent + trim("set " + name + " = " + replaced(settings[declaration.key].value, '#', "\\#")) + "\n";
+    const std::string value = replaced(settings[declaration.key].value, '#', "\\#");
+    text.append(indent).append(trim(join({"set", name, "=", value}, " "))).append("\n");
   }
   return text + "end\n";
 }

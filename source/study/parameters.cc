@@ -178,7 +178,8 @@ Declarations aggregation_parameters()
          p.aggregation.uses_blocks = read_choice<bool>(s, {{"graph", false}, {"blocks", true}});
        }},
       {"Aggregation/Strength threshold", "0.48",
-       "Two unknowns are tied if -a_ij exceeds this times sqrt(m_i m_j), where m_i is the largest -a_ik.",
+       "Two unknowns are always tied if -a_ij exceeds this times sqrt(m_i m_j), where m_i is the largest -a_ik. "
+       "In rows without positive entries, half of that is enough.",
        [](const Setting &s, Parameters &p) { p.aggregation.strength_threshold = read_number(s, 0, 0.99); }},
       {"Aggregation/Smoothing degree", "1", "The degree of the Chebyshev smoother of `sa-v-cycle`.",
        [](const Setting &s, Parameters &p) { p.aggregation.smoothing_degree = read_integer(s, 1, 100); }},

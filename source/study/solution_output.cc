@@ -51,9 +51,15 @@ void SolutionOutput::write_matrices(const PreconditionerKind &kind, const Linear
   else if (input.problem != nullptr)
     levels =
         input.assembled().make_levels(input.assembled().make_level_meshes(study.parameters.solver.coarsest_level));
-  for (std::size_t k = 1; k < levels.size(); ++k)
-    if (levels[k - 1]->space().n_unknowns() > 0)
-      write_matrix_market(results.path() / ("prolongation-" + std::to_string(k) + ".mtx"),
-                          *levels[k]->prolongation());
+  // Those of an earlier study would pass for further levels of this one.
+  constexpr std::size_t most_levels = 64;
+  for (std::size_t k = 1; k < most_levels; ++k)
+  {
+    const std::filesystem::path path = results.path() / ("prolongation-" + std::to_string(k) + ".mtx");
+    if (std::error_code ignored; k < levels.size() && levels[k - 1]->space().n_unknowns() > 0)
+      write_matrix_market(path, *levels[k]->prolongation());
+    else if (study.communicator.is_root())
+      std::filesystem::remove(path, ignored);
+  }
 }
 } // namespace strata

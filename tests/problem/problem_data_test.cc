@@ -44,10 +44,10 @@ TEST(ProblemData, FaultyExpressionsSayWhy)
 
 TEST(ProblemData, CoefficientFilesOfEveryFormGiveTheSameValues)
 {
+  const char *deck = "-- PERMX in mD\nDIMENS\n3 2 1 /\nPORO\n6*0.2 /\nPERMX -- x\n1.5 3*2\n-- 7\n1000 4/ end\n"
+                     "PERMY\n6*9 /\nCOPY\n PERMX PERMZ /\n/\n";
   for (const char *text : {"1.5 2 2\n\n2\t1e3 4", "# a field\n1.5,2,2\n2, 1.0D+03 ,4,\n",
-                           "Layer 3\na;b;c\n1,5;2;2\n2;1000;4\n", "\"1.5\",\"2\",\"2\"\n2,1000,4",
-                           "-- PERMX in mD\nDIMENS\n3 2 1 /\nPORO\n6*0.2 /\nPERMX -- x\n1.5 3*2\n-- 7\n1000 4/ "
-                           "end\nPERMY\n6*9 /\nCOPY\n PERMX PERMZ /\n/\n"})
+                           "Layer 3\na;b;c\n1,5;2;2\n2;1000;4\n", "\"1.5\",\"2\",\"2\"\n2,1000,4", deck})
     EXPECT_THAT(read_coefficient_values(text, 6), testing::ElementsAre(1.5, 2, 2, 2, 1000, 4)) << text;
 }
 

@@ -9,9 +9,9 @@ namespace strata
 /// S = I - (4/3) A / lambda
 SparseMatrixPtr plain_prolongator(const SparseMatrix &matrix, const Aggregates &aggregates, double lambda);
 
-/// S = I - (4/3) D^-1 F / rho(D^-1 F), with D = diag(F). The filtered matrix F keeps in each row the unknowns that
-/// it follows, and adds the other entries to the diagonal. So S keeps constants where A annihilates them, and
-/// spreads no basis function across a weak connection.
+/// S = I - (5/4) D^-1 F / rho(D^-1 F), with D = diag(F). The additive methods do better with this than with the
+/// usual 4/3. The filtered matrix F keeps the entries along which a basis function may spread, and adds the others
+/// to the diagonal. So S keeps constants where A annihilates them.
 SparseMatrixPtr filtered_prolongator(const SparseMatrix &matrix, const Aggregates &aggregates,
                                      const Strength &strength);
 

@@ -79,6 +79,8 @@ struct Lattice
 
   Row row(const int index) const
   {
+    if (n < 1)
+      __builtin_unreachable();
     const int j = index % (n + 1);
     const int k = index / (n + 1);
     return {j, k, node(0, j, k), 3 * class_along(j) + 9 * class_along(k)};
