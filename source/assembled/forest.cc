@@ -28,7 +28,7 @@ void for_cells(const dealii::DoFHandler<dim> &handler, const unsigned level, con
     return;
   const dealii::types::subdomain_id rank = triangulation.locally_owned_subdomain();
   const bool is_finest = level + 1 == triangulation.n_global_levels();
-  for (const auto &cell : handler.mg_cell_iterators_on_level(level))
+  for (const auto &cell : handler.cell_iterators_on_level(level))
     if (const auto owner = is_finest ? cell->subdomain_id() : cell->level_subdomain_id();
         owner == rank || (with_ghosts && owner != dealii::numbers::artificial_subdomain_id))
       visit(cell);
