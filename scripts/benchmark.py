@@ -114,8 +114,17 @@ def growth() -> None:
                    round(1e9 * row["setup_seconds"] / row["unknowns"]), round(row["peak_bytes"] / 1e6))
 
 
+def lattice() -> None:
+    """bpx on P1 elements in high dimensions. The memory is that of the whole program."""
+    print_heading("dimension", "refinements", "unknowns", "iterations", "all / s", "peak memory / MB")
+    for dimension, refinements in ((8, 2), (14, 1)):
+        row, = run(["bpx"], 2, f"Dimension={dimension}", f"Mesh/Refinements={refinements}", "Mesh/Cells=simplices")
+        print_line(dimension, refinements, f"{row['unknowns']:,}", row["iterations"],
+                   f"{sum(row[field] for field in TIMES):.3g}", round(row["peak_bytes"] / 1e6))
+
+
 def main() -> None:
-    tables = {table.__name__: table for table in (speed, tuning, scaling, application, growth)}
+    tables = {table.__name__: table for table in (speed, tuning, scaling, application, growth, lattice)}
     for name in sys.argv[2:] or tables:
         if name not in tables:
             sys.exit(f"There is no table '{name}'. They are {', '.join(tables)}.")

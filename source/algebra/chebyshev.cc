@@ -54,9 +54,12 @@ void Chebyshev::apply(const Vector &rhs, Vector &x) const
 
 std::unique_ptr<Operator> polynomial_inverse(const Matrix &matrix, const double accuracy)
 {
-  const Spectrum spectrum = estimate_spectrum(matrix, 40);
+  // The lower end takes about sqrt(kappa) steps to show, and for Q1 masses kappa is up to 3^d.
+  Spectrum spectrum = estimate_spectrum(matrix, 40);
+  if (!spectrum.converged && spectrum.condition_number() > 30)
+    spectrum = estimate_spectrum(matrix, 1000);
   const double upper = 1.05 * spectrum.largest;
-  const double lower = std::max(0.9 * spectrum.smallest.front(), 1e-4 * upper);
+  const double lower = std::max(0.9 * spectrum.smallest.front(), 1e-7 * upper);
   // After k steps the error is 1 / cosh(k acosh((upper + lower) / (upper - lower))).
   const double n_steps = std::acosh(1 / accuracy) / std::acosh((upper + lower) / (upper - lower));
   return std::make_unique<Chebyshev>(matrix, lower, upper, static_cast<unsigned>(std::ceil(n_steps)));

@@ -9,6 +9,35 @@
 
 namespace strata
 {
+namespace
+{
+/// What one range has in common with the range of each rank, as MPI takes it.
+struct Overlaps
+{
+  Overlaps(const GlobalIndex first, const GlobalIndex end, const GlobalIndex *firsts, const GlobalIndex *ends,
+           const int n_ranks)
+  {
+    for (int rank = 0; rank < n_ranks; ++rank)
+    {
+      counts.push_back(std::max(std::min(end, ends[rank]) - std::max(first, firsts[rank]), 0));
+      offsets.push_back(counts.back() > 0 ? std::max(firsts[rank] - first, 0) : 0);
+    }
+  }
+
+  std::vector<int> counts, offsets;
+};
+
+/// Of this rank's range with the unknowns of each rank, and of this rank's unknowns with the range of each.
+std::pair<Overlaps, Overlaps> find_overlaps(const GlobalIndex first, const GlobalIndex end,
+                                            const std::vector<GlobalIndex> &starts, const Communicator &comm)
+{
+  const std::vector<GlobalIndex> firsts = comm.all_gather(std::vector<GlobalIndex>{first});
+  const std::vector<GlobalIndex> ends = comm.all_gather(std::vector<GlobalIndex>{end});
+  return {Overlaps(first, end, starts.data(), starts.data() + 1, comm.size()),
+          Overlaps(starts[comm.rank()], starts[comm.rank() + 1], firsts.data(), ends.data(), comm.size())};
+}
+} // namespace
+
 Partition::Partition(const Communicator &communicator, const std::size_t n_owned)
     : comm(communicator),
       counts(comm.all_gather(std::vector<GlobalIndex>{static_cast<GlobalIndex>(n_owned)})),
@@ -44,6 +73,30 @@ Vector Partition::fetch(const Vector &x, const std::vector<GlobalIndex> &unknown
       values[k] = owns(i) ? x[i - first()]
                           : remote_values[std::lower_bound(remote.begin(), remote.end(), i) - remote.begin()];
   return values;
+}
+
+Vector Partition::fetch_range(const Vector &x, const GlobalIndex first, const GlobalIndex end) const
+{
+  const auto [wanted, owned] = find_overlaps(first, end, starts, comm);
+  Vector values(end - first);
+  MPI_Alltoallv(x.data(), owned.counts.data(), owned.offsets.data(), MPI_DOUBLE, values.data(),
+                wanted.counts.data(), wanted.offsets.data(), MPI_DOUBLE, comm.handle());
+  return values;
+}
+
+Vector Partition::sum_ranges(const Vector &values, const GlobalIndex first) const
+{
+  const auto [given, owned] = find_overlaps(first, first + static_cast<GlobalIndex>(values.size()), starts, comm);
+  std::vector<int> places(comm.size() + 1, 0);
+  std::partial_sum(owned.counts.begin(), owned.counts.end(), places.begin() + 1);
+  Vector received(places.back());
+  MPI_Alltoallv(values.data(), given.counts.data(), given.offsets.data(), MPI_DOUBLE, received.data(),
+                owned.counts.data(), places.data(), MPI_DOUBLE, comm.handle());
+  Vector sums = zeros();
+  for (int rank = 0; rank < comm.size(); ++rank)
+    for (int i = 0; i < owned.counts[rank]; ++i)
+      sums[owned.offsets[rank] + i] += received[places[rank] + i];
+  return sums;
 }
 
 void Partition::replicate(const Vector &x, double *all) const

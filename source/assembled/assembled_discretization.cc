@@ -60,18 +60,20 @@ AssembledDiscretization::make_levels(const std::shared_ptr<const LevelMeshes> &m
                               {Lazy<SparseMatrix>::of(system.matrix), mass, means});
 }
 
+std::vector<std::shared_ptr<const MatrixLevel>> AssembledDiscretization::make_matrix_levels() const
+{
+  return make_levels(make_level_meshes(input().coarsest_level));
+}
+
 std::unique_ptr<Hierarchy> AssembledDiscretization::make_hierarchy() const
 {
-  const auto levels = make_levels(make_level_meshes(input().coarsest_level));
+  const auto levels = make_matrix_levels();
   return std::make_unique<Hierarchy>(Levels(levels.begin(), levels.end()));
 }
 
 SolutionSummary AssembledDiscretization::summarize(const Vector &x) const
 {
-  // a(x + g, x + g) = x'Ax + 2 a(g, x) + a(g, g)
-  const SolutionSummary inner = summarize_unknowns(matrix(), x);
-  return {inner.energy + 2 * space().dot(x, system.lifting) + system.lifting_energy,
-          std::max(inner.maximum, system.largest_dirichlet_value)};
+  return system.summarize(x);
 }
 
 Mesh AssembledDiscretization::own_cells(std::vector<NodeCode> &nodes) const

@@ -1,7 +1,14 @@
 #include <strata/discretization/discretization.h>
 
+#include <strata/discretization/error_norms.h>
+
 namespace strata
 {
+ErrorNorms Discretization::errors(const Vector &x, const Problem &problem) const
+{
+  return error_norms(*this, x, problem);
+}
+
 Vector Discretization::mean_weights() const
 {
   Vector integrals = space().zeros();

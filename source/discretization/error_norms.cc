@@ -6,14 +6,33 @@
 
 namespace strata
 {
+void ErrorIntegrals::add(const double weight, const double error, const double square_of_gradient)
+{
+  sums[0] += weight;
+  sums[1] += weight * (error + shift);
+  sums[2] += weight * (error + shift) * (error + shift);
+  sums[3] += weight * square_of_gradient;
+}
+
+ErrorNorms ErrorIntegrals::norms() const
+{
+  // A rule with negative weights may leave a sum that should vanish just below zero.
+  return {std::sqrt(std::abs(sums[2])), std::sqrt(std::abs(sums[3]))};
+}
+
+ErrorIntegrals ErrorIntegrals::shifted_to_mean_zero() const
+{
+  ErrorIntegrals next;
+  next.shift = sums[0] > 0 ? shift - sums[1] / sums[0] : 0;
+  return next;
+}
+
 ErrorNorms error_norms(const Discretization &discretization, const Vector &x, const Problem &problem)
 {
   const Expression &exact = problem.exact_solution.value();
 
-  // The integrals of 1, e, e^2 and |grad e|^2 for the error e = u - exact + shift.
-  const auto integrate = [&](const double shift)
+  const auto integrate = [&](ErrorIntegrals integrals)
   {
-    std::array<double, 4> integrals{};
     discretization.for_each_piece(
         x,
         [&](const SolutionPiece &piece)
@@ -25,7 +44,7 @@ ErrorNorms error_norms(const Discretization &discretization, const Vector &x, co
             {
               // The step keeps the differences inside the cell, where the exact solution has no kink.
               const double step = 1e-3 / distance(point.gradients[0], {}) * point.values[0];
-              double error = shift - exact(point.position);
+              double error = -exact(point.position);
               Point gradient_error = difference({}, exact.gradient(point.position, step));
               for (unsigned v = 0; v < type.n_vertices(); ++v)
               {
@@ -33,19 +52,14 @@ ErrorNorms error_norms(const Discretization &discretization, const Vector &x, co
                 error += value * point.values[v];
                 add_scaled(gradient_error, value, point.gradients[v]);
               }
-              integrals[0] += point.weight;
-              integrals[1] += point.weight * error;
-              integrals[2] += point.weight * error * error;
-              integrals[3] += point.weight * inner_product(gradient_error, gradient_error);
+              integrals.add(point.weight, error, inner_product(gradient_error, gradient_error));
             }
         });
-    discretization.space().communicator().sum_in_place(integrals.data(), integrals.size());
+    integrals.sum_over_ranks(discretization.space().communicator());
     return integrals;
   };
 
-  std::array<double, 4> integrals = integrate(0);
-  if (problem.is_singular())
-    integrals = integrate(-integrals[1] / integrals[0]);
-  return {std::sqrt(integrals[2]), std::sqrt(integrals[3])};
+  const ErrorIntegrals integrals = integrate({});
+  return (problem.is_singular() ? integrate(integrals.shifted_to_mean_zero()) : integrals).norms();
 }
 } // namespace strata

@@ -43,7 +43,14 @@ std::unique_ptr<LinearSystem> make_matrix_system(const MatrixProblem &problem, c
   return std::make_unique<MatrixSystem>(problem, communicator);
 }
 
-SolutionSummary summarize_unknowns(const SparseMatrix &matrix, const Vector &x)
+SolutionSummary DirichletLifting::summarize(const Matrix &matrix, const Vector &x) const
+{
+  // a(x + g, x + g) = x'Ax + 2 a(g, x) + a(g, g)
+  const SolutionSummary inner = summarize_unknowns(matrix, x);
+  return {inner.energy + 2 * matrix.space().dot(x, products) + energy, std::max(inner.maximum, largest_value)};
+}
+
+SolutionSummary summarize_unknowns(const Matrix &matrix, const Vector &x)
 {
   Vector product = matrix.space().zeros();
   matrix.apply(x, product);

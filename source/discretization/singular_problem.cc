@@ -10,13 +10,10 @@ namespace strata
 {
 namespace
 {
-struct Balance
+struct Balance : SourceBalance
 {
-  double sum = 0;
-  double size = 0;
-  /// From the distance of the data to their interpolant. Unlike a second Gauss rule, that shows every jump.
-  double uncertainty = 0;
-
+  /// The uncertainty is the distance of the data to their interpolant. Unlike a second Gauss rule, that shows
+  /// every jump.
   void add(const Cell &cell, const std::vector<QuadraturePoint> &points, const Expression &density)
   {
     std::array<double, most_cell_vertices> vertex_values{};
@@ -61,11 +58,16 @@ void check_compatibility(const Mesh &coarse_mesh, const Problem &problem)
       balance.add(side, face_rule.on_face(side), *flux);
     }
 
+  balance.check(source, problem);
+}
+
+void SourceBalance::check(const double source, const Problem &problem) const
+{
   // The last term allows for data that were typed with a few digits.
-  if (std::abs(balance.sum) > balance.uncertainty + 1e-6 * balance.size)
+  if (std::abs(sum) > uncertainty + 1e-6 * size)
     problem.settings.right_hand_side.reject(
         "the data are incompatible. With no Dirichlet part and no reaction, the integral of f (" +
-        to_text(source) + ") and that of the Neumann flux (" + to_text(balance.sum - source) +
+        to_text(source) + ") and that of the Neumann flux (" + to_text(sum - source) +
         ") must add up to zero. Balance them, or set Problem/Dirichlet or Problem/Reaction.");
 }
 

@@ -53,9 +53,10 @@ std::uint8_t vtk_cell_type(const CellType type)
   return (type.is_cube() ? cubes : simplices)[type.dimension - 1];
 }
 
-void write_piece(std::ostream &file, const Mesh &mesh, const std::vector<PointField> &fields,
+void write_piece(std::ostream &file, const SolutionPiece &piece, const std::vector<PointField> &fields,
                  const Coefficients &coefficients)
 {
+  const Mesh &mesh = piece.mesh;
   const std::size_t n = mesh.type.n_vertices();
   std::vector<std::int64_t> offsets;
   std::vector<std::int32_t> connectivity(mesh.cell_vertices.begin(), mesh.cell_vertices.end());
@@ -63,7 +64,8 @@ void write_piece(std::ostream &file, const Mesh &mesh, const std::vector<PointFi
   for (std::size_t c = 0; c < mesh.n_cells(); ++c)
   {
     const Cell cell = mesh.cell(c);
-    diffusion.push_back(coefficients.on_cell(cell, mesh.cell_materials[c]).diffusion);
+    diffusion.push_back(piece.diffusion.empty() ? coefficients.on_cell(cell, mesh.cell_materials[c]).diffusion
+                                                : piece.diffusion[c]);
     offsets.push_back(static_cast<std::int64_t>((c + 1) * n));
     // VTK goes round the faces of a cube, and wants its simplices right-handed.
     for (std::size_t v = 2; mesh.type.is_cube() && v < n; v += 4)
@@ -129,7 +131,7 @@ void SolutionSeries::add_step(const Discretization &discretization, const Vector
                                 {
                                   if (x != nullptr)
                                     fields.front().values = piece.values;
-                                  write_piece(file.stream(), piece.mesh, fields, coefficients);
+                                  write_piece(file.stream(), piece, fields, coefficients);
                                   has_cells = true;
                                 });
   file.stream() << file_end("UnstructuredGrid");

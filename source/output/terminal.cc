@@ -61,6 +61,15 @@ void Terminal::show_progress(const std::string &detail)
   since_progress = Stopwatch();
 }
 
+std::function<void(unsigned)> Terminal::step_counter(const std::string &name)
+{
+  return [this, name](const unsigned number)
+  {
+    if (wants_progress())
+      show_progress(name + " " + std::to_string(number));
+  };
+}
+
 void Terminal::clear_progress()
 {
   if (has_progress_line)

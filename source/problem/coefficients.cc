@@ -34,6 +34,12 @@ std::vector<Point> sample_points(const CellType type, const unsigned n)
   return points;
 }
 
+void add_share(CellCoefficients &mean, const CellCoefficients &value, const std::size_t n_values)
+{
+  mean.diffusion += value.diffusion / static_cast<double>(n_values);
+  mean.reaction += value.reaction / static_cast<double>(n_values);
+}
+
 std::vector<double> read_material_factors(const Setting &setting, const Parts &materials, const Scope &scope)
 {
   std::vector<double> factors(materials.n_labels(), 1);
@@ -51,44 +57,70 @@ std::vector<double> read_material_factors(const Setting &setting, const Parts &m
 }
 } // namespace
 
-Coefficients::Coefficients(const ProblemSettings &settings, const Mesh &mesh, const Scope &scope)
+Coefficients::Coefficients(const ProblemSettings &settings, const Domain &domain, const Scope &scope)
     : diffusion(settings.coefficient, scope),
       reaction(settings.reaction, scope),
-      material_factors(read_material_factors(settings.materials, mesh.materials, scope))
+      material_factors(read_material_factors(settings.materials, domain.materials, scope))
 {
   if (diffusion.is_constant() && diffusion({}) <= 0)
     diffusion.reject_value(diffusion({}), {}, "must be positive");
   if (reaction.is_constant() && reaction({}) < 0)
     reaction.reject_value(reaction({}), {}, "must not be negative");
   if (!settings.coefficient_file.empty() || !settings.coefficient_grid.empty())
-    field.emplace(settings.coefficient_file, settings.coefficient_grid, mesh);
-  if (settings.coefficient_samples > 1 && !are_constant_by_material())
-    samples = sample_points(mesh.type, settings.coefficient_samples);
+    field.emplace(settings.coefficient_file, settings.coefficient_grid, domain);
+  if (!are_constant_by_material())
+    samples_per_direction = settings.coefficient_samples;
+  if (samples_per_direction > 1 && domain.type.dimension <= 3)
+    samples = sample_points(domain.type, samples_per_direction);
 }
 
-CellCoefficients Coefficients::at(const Point &point) const
+CellCoefficients Coefficients::at(const double *coordinates, const Label material) const
 {
-  const CellCoefficients value{diffusion(point), reaction(point)};
+  CellCoefficients value{diffusion.is_constant() ? diffusion({}) : diffusion.evaluate_at(coordinates),
+                         reaction.is_constant() ? reaction({}) : reaction.evaluate_at(coordinates)};
   if (value.diffusion <= 0)
-    diffusion.reject_value(value.diffusion, point, "must be positive");
+    diffusion.reject_value_at(value.diffusion, coordinates, "must be positive");
   if (value.reaction < 0)
-    reaction.reject_value(value.reaction, point, "must not be negative");
-  return {field ? value.diffusion * (*field)(point) : value.diffusion, value.reaction};
+    reaction.reject_value_at(value.reaction, coordinates, "must not be negative");
+  value.diffusion *= material_factors[material] * (field ? field->at(coordinates) : 1);
+  return value;
+}
+
+CellCoefficients Coefficients::in_range(const CellCoefficients &value, const double *coordinates) const
+{
+  // Beyond this range the squares in a norm overflow or vanish.
+  if (!(value.diffusion >= 1e-100 && value.diffusion <= 1e100))
+    diffusion.reject_value_at(value.diffusion, coordinates, "must lie between 1e-100 and 1e100, with its factors");
+  return value;
+}
+
+CellCoefficients Coefficients::at_point(const Point &point, const Label material) const
+{
+  return in_range(at(point.data(), material), point.data());
 }
 
 CellCoefficients Coefficients::on_cell(const Cell &cell, const Label material) const
 {
-  CellCoefficients mean = samples.empty() ? at(cell.centre()) : CellCoefficients{0, 0};
+  if (samples.empty())
+    return at_point(cell.centre(), material);
+  CellCoefficients mean{0, 0};
   for (const Point &sample : samples)
+    add_share(mean, at(cell.map(sample).data(), material), samples.size());
+  return in_range(mean, cell.centre().data());
+}
+
+CellCoefficients Coefficients::on_box(const Coordinates &lower, const Coordinates &widths) const
+{
+  const unsigned n = samples_per_direction;
+  const auto n_samples = static_cast<std::size_t>(n == 1 ? 1 : std::pow(n, lower.size()));
+  CellCoefficients mean{0, 0};
+  Coordinates point = lower;
+  for (std::size_t sample = 0; sample < n_samples; ++sample)
   {
-    const CellCoefficients value = at(cell.map(sample));
-    mean.diffusion += value.diffusion / static_cast<double>(samples.size());
-    mean.reaction += value.reaction / static_cast<double>(samples.size());
+    for (std::size_t k = 0, rest = sample; k < point.size(); ++k, rest /= n)
+      point[k] = lower[k] + widths[k] * (static_cast<double>(rest % n) + 0.5) / n;
+    add_share(mean, at(point.data(), 0), n_samples);
   }
-  mean.diffusion *= material_factors[material];
-  // Beyond this range the squares in a norm overflow or vanish.
-  if (!(mean.diffusion >= 1e-100 && mean.diffusion <= 1e100))
-    diffusion.reject_value(mean.diffusion, cell.centre(), "must lie between 1e-100 and 1e100, with its factors");
-  return mean;
+  return in_range(mean, point.data());
 }
 } // namespace strata

@@ -118,7 +118,7 @@ std::map<std::string, double> read_constants(const Setting &setting)
 struct Expression::Parser
 {
   mu::Parser formula;
-  Point point{};
+  Coordinates point;
   std::vector<double> variables;
 
   /// Returns the names.
@@ -126,10 +126,14 @@ struct Expression::Parser
   {
     define_functions(formula);
     std::vector<std::string> names;
+    point.resize(scope.dimension);
     for (unsigned d = 0; d < scope.dimension; ++d)
     {
-      formula.DefineVar(names.emplace_back(coordinate_names.at(d)), &point[d]);
-      formula.DefineVar("x" + std::to_string(d + 1), &point[d]);
+      const std::string numbered = "x" + std::to_string(d + 1);
+      formula.DefineVar(numbered, &point[d]);
+      if (d < coordinate_names.size())
+        formula.DefineVar(coordinate_names[d], &point[d]);
+      names.push_back(scope.dimension <= coordinate_names.size() ? coordinate_names[d] : numbered);
     }
     variables.resize(scope.variables.size());
     for (std::size_t i = 0; i < variables.size(); ++i)
@@ -196,12 +200,13 @@ void Expression::set_variable(const std::size_t index, const double value)
   parser->variables[index] = value;
 }
 
-double Expression::evaluate(const Point &point) const
+double Expression::evaluate_at(const double *coordinates) const
 {
-  parser->point = point;
+  for (unsigned d = 0; d < dimension; ++d)
+    parser->point[d] = coordinates[d];
   const double value = parser->formula.Eval();
   if (!std::isfinite(value))
-    reject_value(value, point, "must be a finite number");
+    reject_value_at(value, coordinates, "must be a finite number");
   return value;
 }
 
@@ -221,7 +226,15 @@ Point Expression::gradient(const Point &point, const double step) const
 
 void Expression::reject_value(const double value, const Point &point, const std::string &demand) const
 {
-  source.reject("it is " + to_text(value) + (uses_position() ? " at " + to_text(point, dimension) : "") +
-                ", but " + demand + ".");
+  reject_value_at(value, point.data(), demand);
+}
+
+void Expression::reject_value_at(const double value, const double *coordinates, const std::string &demand) const
+{
+  std::vector<std::string> place;
+  for (unsigned d = 0; uses_position() && d < dimension; ++d)
+    place.push_back(to_text(coordinates[d]));
+  source.reject("it is " + to_text(value) + (place.empty() ? "" : " at (" + join(place, ", ") + ")") + ", but " +
+                demand + ".");
 }
 } // namespace strata

@@ -9,7 +9,8 @@
 
 namespace strata
 {
-GridField::GridField(const Setting &file, const Setting &grid, const Mesh &mesh) : box(bounding_box(mesh.vertices))
+GridField::GridField(const Setting &file, const Setting &grid, const Domain &domain)
+    : lower(domain.lower), upper(domain.upper)
 {
   if (file.empty())
     grid.reject("there is no Problem/Coefficient file for this grid.");
@@ -28,14 +29,13 @@ GridField::GridField(const Setting &file, const Setting &grid, const Mesh &mesh)
     total *= n;
     n_cells.push_back(n);
   }
-  if (n_cells.size() != mesh.type.dimension)
-    grid.reject("it needs " + std::to_string(mesh.type.dimension) +
-                " numbers, one for each direction of the mesh.");
+  if (n_cells.size() != lower.size())
+    grid.reject("it needs " + std::to_string(lower.size()) + " numbers, one for each direction of the mesh.");
 
   values = file.blame_for_errors([&] { return read_coefficient_values(read_text(file.input_path()), total); });
 }
 
-double GridField::operator()(const Point &point) const
+double GridField::at(const double *coordinates) const
 {
   std::size_t index = 0;
   for (std::size_t d = n_cells.size(); d-- > 0;)
@@ -43,7 +43,7 @@ double GridField::operator()(const Point &point) const
     // A point on a grid line belongs to the cell above it, whichever way its coordinate was rounded.
     constexpr double nudge = 1e-9;
     const auto n = static_cast<double>(n_cells[d]);
-    const double position = (point[d] - box.lower[d]) / (box.upper[d] - box.lower[d]) * n + nudge;
+    const double position = (coordinates[d] - lower[d]) / (upper[d] - lower[d]) * n + nudge;
     index = index * n_cells[d] + static_cast<std::size_t>(std::clamp(position, 0.0, n - 1));
   }
   return values[index];

@@ -23,15 +23,20 @@ void reject_floating_pieces(const Problem &problem, const Mesh &mesh)
 }
 } // namespace
 
-Problem::Problem(const ProblemSettings &problem_settings, const Mesh &mesh)
+Problem::Problem(const ProblemSettings &problem_settings, const Domain &domain)
     : settings(problem_settings),
-      scope{mesh.type.dimension, read_constants(settings.constants)},
-      coefficients(settings, mesh, scope),
+      scope{domain.type.dimension, read_constants(settings.constants)},
+      coefficients(settings, domain, scope),
       right_hand_side(settings.right_hand_side, scope),
-      boundary(settings, mesh.boundary_parts, scope)
+      boundary(settings, domain.boundary_parts, scope)
 {
   if (!settings.exact_solution.empty())
     exact_solution.emplace(settings.exact_solution, scope);
+}
+
+Problem::Problem(const ProblemSettings &problem_settings, const Mesh &mesh)
+    : Problem(problem_settings, domain_of(mesh))
+{
   if (!coefficients.has_reaction())
     reject_floating_pieces(*this, mesh);
 }

@@ -81,15 +81,19 @@ Vector composite_aggregates(const AggregationLevels &levels, const std::size_t k
 
 std::vector<PreconditionerKind> aggregation_kinds()
 {
-  const auto bpx = [](const GramInverse inverse)
+  const auto bpx = [](const std::string &name, const std::string &description, const GramInverse inverse)
   {
-    return [inverse](const AggregationLevels &levels, const Hierarchy &hierarchy,
-                     const PreconditionerInput & /*input*/)
-    { return hierarchy.additive_sum(sa_bpx_scalings(levels, inverse)); };
+    PreconditionerKind kind =
+        aggregation_kind(name, description,
+                         [inverse](const AggregationLevels &levels, const Hierarchy &hierarchy,
+                                   const PreconditionerInput & /*input*/)
+                         { return hierarchy.additive_sum(sa_bpx_scalings(levels, inverse)); });
+    kind.ignores_coarse_solver = true;
+    return kind;
   };
   return {
-      aggregation_kind("sa-bpx", "BPX on levels from smoothed aggregation.", bpx(GramInverse::diagonal)),
-      aggregation_kind("sa-bpx-l2", "the same with exact projections.", bpx(GramInverse::exact)),
+      bpx("sa-bpx", "BPX on levels from smoothed aggregation.", GramInverse::diagonal),
+      bpx("sa-bpx-l2", "the same with exact projections.", GramInverse::exact),
       aggregation_kind(
           "sa-mds", "multilevel diagonal scaling on those levels, for rough coefficients and any matrix.",
           [](const AggregationLevels & /*levels*/, const Hierarchy &hierarchy, const PreconditionerInput &input)
@@ -111,7 +115,7 @@ AggregationLevels aggregate_for(const PreconditionerKind &kind, const Preconditi
   GraphSettings settings;
   settings.strength_threshold = input.parameters.aggregation.strength_threshold;
   settings.is_singular = input.is_singular;
-  if (kind.name.rfind("sa-bpx", 0) == 0 || !input.coarse_solver().solves())
+  if (kind.ignores_coarse_solver || !input.coarse_solver().solves())
     settings.coarsest_size = 1;
   return coarsen_graph(input.system.sparse_matrix(), settings);
 }

@@ -4,12 +4,15 @@
 #include <strata/base/text.h>
 #include <strata/discretization/cell_quadrature.h>
 #include <strata/discretization/singular_problem.h>
+#include <strata/lattice/lattice_discretization.h>
 #include <strata/mesh/refinement.h>
 #include <strata/patches/lattice.h>
 #include <strata/patches/patch_discretization.h>
 #include <strata/study/aggregation_methods.h>
 #include <strata/study/coarse_mesh.h>
 #include <strata/study/custom_rule.h>
+#include <strata/study/interpolation_study.h>
+#include <strata/study/lattice_checks.h>
 #include <strata/study/memory_check.h>
 
 #include <algorithm>
@@ -50,10 +53,15 @@ Case::Case(SweepStep step, const Communicator &communicator, const double bytes_
       parameters(settings.read()),
       communicator(communicator)
 {
-  if (parameters.matrix.file.empty())
-    read_mesh_problem(bytes_per_rank);
-  else
+  if (!parameters.matrix.file.empty())
     read_matrix();
+  else if (!parameters.matrix.right_hand_side.empty())
+    parameters.matrix.right_hand_side.reject(
+        "there is no Matrix/File for it. On a mesh, use Problem/Right-hand side.");
+  else if (uses_lattice(parameters))
+    read_lattice_problem(bytes_per_rank);
+  else
+    read_mesh_problem(bytes_per_rank);
   if (parameters.aggregation.uses_blocks)
     check_blocks_fit(settings["Aggregation/Aggregates"], parameters, on_mesh ? &on_mesh->mesh : nullptr,
                      problem());
@@ -63,8 +71,12 @@ void Case::read_matrix()
 {
   if (!parameters.mesh.file.empty())
     parameters.matrix.file.reject("Mesh/File is set too. Give either a matrix or a mesh.");
-  if (parameters.solver.backend == Backend::patches)
-    settings["Solver/Backend"].reject("patches need a mesh, and Matrix/File has none. Use assembled or auto.");
+  if (parameters.solver.backend == Backend::patches || parameters.solver.backend == Backend::lattice)
+    settings["Solver/Backend"].reject(
+        "this backend needs a mesh, and Matrix/File has none. Use assembled or auto.");
+  if (parameters.study == StudyKind::interpolation)
+    parameters.matrix.file.reject(
+        "the interpolation study needs a box. With a matrix, use Study = solve or hierarchy.");
   from_file =
       std::make_unique<MatrixProblem>(parameters.matrix.file, parameters.matrix.right_hand_side, communicator);
 
@@ -81,24 +93,48 @@ void Case::read_matrix()
 
 void Case::read_mesh_problem(const double bytes_per_rank)
 {
-  if (!parameters.matrix.right_hand_side.empty())
-    parameters.matrix.right_hand_side.reject(
-        "there is no Matrix/File for it. On a mesh, use Problem/Right-hand side.");
   on_mesh =
       std::make_unique<MeshProblem>(make_coarse_mesh(parameters, settings, bytes_per_rank), parameters.problem);
-  const Problem &problem = on_mesh->problem;
+  if (parameters.mesh.file.empty())
+    built_in_box = read_box(parameters, bytes_per_rank);
+  check_levels();
+  check_backends();
+  check_sizes(bytes_per_rank);
+  if (is_singular() && parameters.study == StudyKind::solve)
+    check_compatibility(on_mesh->mesh, on_mesh->problem);
+}
+
+void Case::read_lattice_problem(const double bytes_per_rank)
+{
+  check_lattice_supports(parameters, settings);
+  built_in_box = read_box(parameters, bytes_per_rank);
+  if (parameters.study == StudyKind::interpolation)
+    built_in_box->cells = CellShape::simplex;
+  on_lattice = std::make_unique<LatticeProblem>(*built_in_box, parameters.problem);
+  if (parameters.study == StudyKind::interpolation)
+    return check_interpolation(*this, bytes_per_rank);
+
+  check_levels();
+  check_lattice_size(*on_lattice, parameters, settings, bytes_per_rank, communicator.size());
+  const std::vector<std::string> &names = parameters.solver.preconditioners;
+  if (std::any_of(names.begin(), names.end(),
+                  [&](const std::string &name)
+                  { return backend_for(preconditioner_kind(name)) == Backend::assembled; }))
+    read_mesh_problem(bytes_per_rank);
+  else if (is_singular() && parameters.study == StudyKind::solve)
+    check_compatibility(*on_lattice);
+}
+
+void Case::check_levels() const
+{
   const std::vector<unsigned> &refinements = parameters.mesh.refinements;
   if (const unsigned fewest = *std::min_element(refinements.begin(), refinements.end());
       parameters.solver.coarsest_level > fewest)
     settings["Solver/Coarsest level"].reject(
         "a mesh with " + std::to_string(fewest) +
         " refinements has no such level. It can be at most the smallest of Mesh/Refinements.");
-  custom_rule(parameters.solver.level_weight, problem.scope);
-  check_backends();
-  check_sizes(bytes_per_rank);
-  if (problem.is_singular() && parameters.study == StudyKind::solve)
-    check_compatibility(on_mesh->mesh, problem);
-  if (!problem.boundary.has_dirichlet_part() && parameters.study == StudyKind::hierarchy)
+  custom_rule(parameters.solver.level_weight, problem()->scope);
+  if (!problem()->boundary.has_dirichlet_part() && parameters.study == StudyKind::hierarchy)
     parameters.problem.dirichlet.reject("the hierarchy study needs a Dirichlet part, without which the H1 "
                                         "seminorm is no norm. Use 'all: 0', or Study = solve.");
 }
@@ -142,7 +178,10 @@ std::vector<std::string> Case::notes() const
                ? std::vector<
                      std::string>{"the rows of the matrix sum to zero, and the solution is the one with mean zero"}
                : std::vector<std::string>();
-  std::vector<std::string> all = on_mesh->notes;
+  if (parameters.study == StudyKind::interpolation)
+    return {interpolation_note(parameters)};
+
+  std::vector<std::string> all = on_mesh ? on_mesh->notes : std::vector<std::string>();
   if (is_singular())
     all.emplace_back("with no Dirichlet part and no reaction the problem is singular, and the solution is the one "
                      "with mean zero");
@@ -153,6 +192,9 @@ std::vector<std::string> Case::notes() const
 
 Backend Case::backend_for(const PreconditionerKind &kind) const
 {
+  if (on_lattice)
+    return kind.needs == Needs::triangulation && parameters.study == StudyKind::solve ? Backend::assembled
+                                                                                      : Backend::lattice;
   const bool can_use_patches = on_mesh && on_mesh->mesh.type.is_cube() && kind.runs_on_patches() &&
                                parameters.study == StudyKind::solve && !parameters.output.matrices;
   return can_use_patches && parameters.solver.backend != Backend::assembled ? Backend::patches
@@ -163,6 +205,9 @@ std::unique_ptr<LinearSystem> Case::make_system(const unsigned refinements, cons
 {
   if (from_file)
     return make_matrix_system(*from_file, communicator);
+  if (backend == Backend::lattice)
+    return std::make_unique<LatticeDiscretization>(*on_lattice, refinements, parameters.solver.coarsest_level,
+                                                   communicator);
   const DiscretizationInput input{on_mesh->mesh, on_mesh->problem, refinements, parameters.solver.coarsest_level,
                                   communicator};
   if (backend == Backend::patches)
@@ -172,9 +217,11 @@ std::unique_ptr<LinearSystem> Case::make_system(const unsigned refinements, cons
 
 void Case::check_data() const
 {
-  if (from_file)
-    return;
   constexpr std::size_t most_cells = 1'100'000;
+  if (on_lattice && parameters.study != StudyKind::interpolation)
+    evaluate_on_small_lattices(*on_lattice, parameters.mesh.refinements, most_cells);
+  if (!on_mesh)
+    return;
   const std::set<unsigned> wanted(parameters.mesh.refinements.begin(), parameters.mesh.refinements.end());
 
   Mesh refined = on_mesh->mesh;
@@ -190,6 +237,6 @@ void Case::check_data() const
 
 std::string name_of(const Backend backend)
 {
-  return backend == Backend::patches ? "patches" : backend == Backend::assembled ? "assembled" : "auto";
+  return std::array{"auto", "assembled", "patches", "lattice"}[static_cast<std::size_t>(backend)];
 }
 } // namespace strata

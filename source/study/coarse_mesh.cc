@@ -6,6 +6,7 @@
 #include <strata/study/memory_check.h>
 #include <strata/study/setting_values.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace strata
@@ -14,16 +15,32 @@ namespace
 {
 BoxDescription describe_box(const Parameters &parameters, const double bytes_per_rank)
 {
+  const LatticeBox lattice = read_box(parameters, bytes_per_rank);
+  BoxDescription box;
+  box.type = {lattice.dimension(), lattice.cells};
+  box.is_l_shape = lattice.is_l_shape;
+  double n_cells = box.type.is_cube() ? 1 : std::tgamma(lattice.dimension() + 1);
+  for (unsigned d = 0; d < lattice.dimension(); ++d)
+  {
+    box.lower[d] = lattice.lower[d];
+    box.upper[d] = lattice.upper[d];
+    box.subdivisions[d] = lattice.n_cubes[d];
+    n_cells *= lattice.n_cubes[d];
+  }
+  check_size({box.type, n_cells, 0, false, false}, bytes_per_rank, 1, parameters.mesh.subdivisions);
+  return box;
+}
+} // namespace
+
+LatticeBox read_box(const Parameters &parameters, const double bytes_per_rank)
+{
   const auto &mesh = parameters.mesh;
   const unsigned dimension = parameters.dimension.value_or(2);
   const std::vector<double> lower = read_by_direction(mesh.lower_corner, dimension);
   const std::vector<double> upper = read_by_direction(mesh.upper_corner, dimension);
   const std::vector<double> subdivisions = read_by_direction(mesh.subdivisions, dimension);
 
-  BoxDescription box;
-  box.type = {dimension, mesh.cells};
-  box.is_l_shape = mesh.is_l_shape;
-  double n_cells = box.type.is_cube() ? 1 : std::tgamma(dimension + 1);
+  double n_cubes = 1;
   for (unsigned d = 0; d < dimension; ++d)
   {
     const double length = upper[d] - lower[d];
@@ -35,21 +52,18 @@ BoxDescription describe_box(const Parameters &parameters, const double bytes_per
                                "their distance from the origin.");
     if (subdivisions[d] < 1 || subdivisions[d] != std::floor(subdivisions[d]))
       mesh.subdivisions.reject("it takes whole numbers from 1 up.");
-    if (box.is_l_shape && std::fmod(subdivisions[d], 2) != 0)
+    if (mesh.is_l_shape && std::fmod(subdivisions[d], 2) != 0)
       mesh.subdivisions.reject("the L-shape needs even numbers, so that its inner corner is a vertex.");
-    n_cells *= subdivisions[d];
+    n_cubes *= subdivisions[d];
   }
-  check_size({box.type, n_cells, 0, false, false}, bytes_per_rank, 1, mesh.subdivisions);
-
-  for (unsigned d = 0; d < dimension; ++d)
+  if (*std::max_element(subdivisions.begin(), subdivisions.end()) > most_cubes_a_side)
   {
-    box.lower[d] = lower[d];
-    box.upper[d] = upper[d];
-    box.subdivisions[d] = static_cast<unsigned>(subdivisions[d]);
+    check_memory("the mesh would have " + to_text(n_cubes, 3) + " cubes", 40 * n_cubes, bytes_per_rank,
+                 mesh.subdivisions);
+    mesh.subdivisions.reject("there can be at most " + to_text(most_cubes_a_side) + " cubes a side.");
   }
-  return box;
+  return {mesh.cells, lower, upper, GridIndex(subdivisions.begin(), subdivisions.end()), mesh.is_l_shape};
 }
-} // namespace
 
 MeshWithNotes make_coarse_mesh(const Parameters &parameters, const Settings &settings, const double bytes_per_rank)
 {

@@ -33,6 +33,7 @@ Vector evaluate_at_nodes(Expression &weight, const Level &level)
   for (unsigned d = 0; weight.uses_position() && d < level.geometry().scale().dimension; ++d)
     coordinates.push_back(level.geometry().coordinates(d));
 
+  Coordinates point(level.geometry().scale().dimension);
   Vector weights = level.space().constant(1);
   level.space().communicator().agree_on_errors(
       [&]
@@ -43,12 +44,12 @@ Vector evaluate_at_nodes(Expression &weight, const Level &level)
             continue;
           for (const auto &[variable, values] : used)
             weight.set_variable(variable, values[i]);
-          Point point{};
+
           for (std::size_t d = 0; d < coordinates.size(); ++d)
             point[d] = coordinates[d][i];
-          weights[i] = weight(point);
+          weights[i] = weight.at(point);
           if (weights[i] < 0)
-            weight.reject_value(weights[i], point, "must not be negative");
+            weight.reject_value_at(weights[i], point.data(), "must not be negative");
         }
       });
   return weights;

@@ -6,7 +6,7 @@
 #include <strata/study/hierarchy_report.h>
 #include <strata/theory/aggregation_figures.h>
 #include <strata/theory/cauchy_schwarz.h>
-#include <strata/theory/level_figures.h>
+#include <strata/theory/level_survey.h>
 #include <strata/theory/splittings.h>
 
 namespace strata
@@ -18,11 +18,10 @@ Record to_record(const Range &range)
   return Record::array({range.low, range.high});
 }
 
-Record describe_level(const TheoryLevel &level, const LevelMeshes &meshes, const CellMeans &means,
-                      EigenvalueFinder &finder)
+Record describe_level(const TheoryLevel &level, const LevelSurvey &survey, EigenvalueFinder &finder)
 {
   const unsigned number = level.level->geometry().scale().number;
-  const MeshQuality quality = mesh_quality(meshes, number);
+  const MeshQuality quality = survey.quality(number);
   Record figures{{"level", number},
                  {"unknowns", level.space().n_unknowns()},
                  {"h", level.h},
@@ -31,7 +30,7 @@ Record describe_level(const TheoryLevel &level, const LevelMeshes &meshes, const
   if (level.is_empty())
     return figures;
   const LevelSpectra spectra = level_spectra(level, finder);
-  figures["galerkin_defect"] = galerkin_defect(level.level->stiffness(), meshes, number, means);
+  figures["galerkin_defect"] = survey.galerkin_defect(level.level->stiffness(), number);
   figures["stiffness_eigenvalues"] = to_record(spectra.stiffness);
   figures["condition_number"] = spectra.stiffness.high / spectra.stiffness.low;
   figures["mass_eigenvalues"] = to_record(spectra.mass);
@@ -48,18 +47,11 @@ Record describe_splitting(const SplittingFigures &figures)
 
 using StepAnnouncer = std::function<void(const std::string &)>;
 
-Record measure_geometric_levels(const Case &study, const AssembledDiscretization &discretization,
-                                EigenvalueFinder &finder, const StepAnnouncer &begin_step)
+Record measure_geometric_levels(const Case &study, const Discretization &discretization, EigenvalueFinder &finder,
+                                const StepAnnouncer &begin_step)
 {
-  const unsigned refinements = discretization.input().refinements;
-  const std::shared_ptr<const LevelMeshes> meshes =
-      discretization.make_level_meshes(study.parameters.solver.coarsest_level);
-  const CellMeans means(*meshes, study.problem()->coefficients);
-  const TheoryLevels levels =
-      make_theory_levels(discretization.make_levels(meshes), assemble_on_level(*meshes, refinements,
-                                                                               [](std::size_t /*cell*/) {
-                                                                                 return CellCoefficients{1, 0};
-                                                                               }));
+  const LevelSurvey survey = survey_levels(discretization);
+  const TheoryLevels levels = make_theory_levels(survey.levels, survey.laplacian);
 
   Record row{{"hierarchy", "geometric"}};
   row["levels"] =
@@ -67,9 +59,9 @@ Record measure_geometric_levels(const Case &study, const AssembledDiscretization
   for (const TheoryLevel &level : levels)
   {
     begin_step("spectra of level " + std::to_string(level.level->geometry().scale().number));
-    row["by_level"].push_back(describe_level(level, *meshes, means, finder));
+    row["by_level"].push_back(describe_level(level, survey, finder));
   }
-  row["weight_ratios"] = weight_ratios(*meshes, means);
+  row["weight_ratios"] = survey.weight_ratios;
 
   if (!levels.back().is_empty())
   {
@@ -141,24 +133,20 @@ struct WantedLevels
 bool run_hierarchy_study(const Case &study, Terminal &terminal, ResultFolder &results)
 {
   const WantedLevels wanted(study);
+  const Backend backend = study.lattice() != nullptr ? Backend::lattice : Backend::assembled;
   bool all_converged = true;
   for (const unsigned refinements : study.refinements())
   {
     const StepAnnouncer begin_step = [&](const std::string &what)
     { terminal.begin_step(describe_step(study, refinements, what)); };
     begin_step("making the levels");
-    const std::unique_ptr<LinearSystem> system = study.make_system(refinements, Backend::assembled);
+    const std::unique_ptr<LinearSystem> system = study.make_system(refinements, backend);
     const PreconditionerInput input = study.preconditioner_input(*system);
 
     const auto measure = [&](const std::function<Record(EigenvalueFinder &)> &figures)
     {
-      EigenvalueFinder finder(
-          [&](const unsigned step)
-          {
-            if (terminal.wants_progress())
-              terminal.show_progress("Lanczos step " + std::to_string(step));
-          });
-      Record row = describe_run(study, refinements, Backend::assembled, system->space());
+      EigenvalueFinder finder(terminal.step_counter("Lanczos step"));
+      Record row = describe_run(study, refinements, backend, system->space());
       row.update(figures(finder));
       row["converged"] = finder.all_converged();
       all_converged = all_converged && finder.all_converged();
@@ -167,13 +155,13 @@ bool run_hierarchy_study(const Case &study, Terminal &terminal, ResultFolder &re
     };
     if (wanted.geometric || system->space().n_unknowns() == 0)
       measure([&](EigenvalueFinder &finder)
-              { return measure_geometric_levels(study, input.assembled(), finder, begin_step); });
+              { return measure_geometric_levels(study, input.discretization(), finder, begin_step); });
     if (wanted.aggregation == nullptr || system->space().n_unknowns() == 0)
       continue;
     const AggregationLevels levels = aggregate_for(*wanted.aggregation, input);
     measure([&](EigenvalueFinder &finder)
             { return measure_aggregation_levels(levels, study.is_singular(), finder, begin_step); });
-    if (study.problem() != nullptr && study.parameters.output.solution)
+    if (study.problem() != nullptr && backend == Backend::assembled && study.parameters.output.solution)
       results.solutions().add_step(input.assembled(), nullptr, study.problem()->coefficients,
                                    aggregation_fields(levels, input.assembled()));
   }

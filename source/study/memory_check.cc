@@ -43,6 +43,14 @@ double memory_per_rank(const Communicator &communicator)
   return communicator.min(bytes);
 }
 
+void check_memory(const std::string &description, const double bytes, const double available_bytes,
+                  const Setting &culprit)
+{
+  if (!(bytes <= available_bytes))
+    culprit.reject(description + " and need at least " + in_gigabytes(bytes) + " of memory, but there are " +
+                   in_gigabytes(available_bytes) + ".");
+}
+
 void check_size(const SizeEstimate &size, const double bytes_per_rank, const int n_ranks, const Setting &culprit)
 {
   const unsigned dimension = size.type.dimension;
@@ -52,9 +60,7 @@ void check_size(const SizeEstimate &size, const double bytes_per_rank, const int
 
   // Every rank holds the coarse mesh, and sorts its faces.
   const double bytes = n_nodes * bytes_per_node(size) + n_ranks * size.n_coarse_cells * 50 * size.type.n_faces();
-  if (bytes > bytes_per_rank * n_ranks)
-    culprit.reject(mesh + " and need at least " + in_gigabytes(bytes) + " of memory, but there are " +
-                   in_gigabytes(bytes_per_rank * n_ranks) + ".");
+  check_memory(mesh, bytes, bytes_per_rank * n_ranks, culprit);
 
   const double most = std::numeric_limits<int>::max();
   const double entries_per_row = size.type.is_cube() ? std::pow(3, dimension) : std::pow(2, dimension + 1) - 1;

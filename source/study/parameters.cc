@@ -49,8 +49,8 @@ std::optional<unsigned> read_dimension(const Setting &setting)
   if (to_lower(setting.value) == "auto")
     return std::nullopt;
   const long long dimension = to_integer(setting.value).value_or(0);
-  if (dimension < 1 || dimension > 3)
-    setting.reject("the supported values are auto, 1, 2 and 3.");
+  if (dimension < 1 || dimension > 100)
+    setting.reject("it must be auto, or a whole number from 1 to 100.");
   return dimension;
 }
 
@@ -67,11 +67,16 @@ Declarations general_parameters()
   return {
       {"Study", "solve",
        "`solve` compares the preconditioners. `hierarchy` solves nothing, and measures the constants of the "
-       "theory on the levels.",
-       [](const Setting &s, Parameters &p) {
-         p.study = read_choice<StudyKind>(s, {{"solve", StudyKind::solve}, {"hierarchy", StudyKind::hierarchy}});
+       "theory on the levels. `interpolation` measures the standard and the averaged Scott-Zhang operators.",
+       [](const Setting &s, Parameters &p)
+       {
+         p.study = read_choice<StudyKind>(s, {{"solve", StudyKind::solve},
+                                              {"hierarchy", StudyKind::hierarchy},
+                                              {"interpolation", StudyKind::interpolation}});
        }},
-      {"Dimension", "auto", "1, 2 or 3. `auto` is that of the mesh file, or else 2.",
+      {"Dimension", "auto",
+       "From 1 up. Above 3 there are the box and the L-shape, on the lattice backend. `auto` is that of the mesh "
+       "file, or else 2.",
        [](const Setting &s, Parameters &p) { p.dimension = read_dimension(s); }},
   };
 }
@@ -145,7 +150,8 @@ Declarations problem_parameters()
       {"Problem/Dirichlet", "all: 0",
        "The values of u, as `part: expression; ...`. A part is an id, a physical name, or `all` for the boundary "
        "that neither this list nor the Neumann one names otherwise. A box has the parts `left`, `right`, "
-       "`bottom`, `top`, `back` and `front` (x low, x high, y low, ...), and the L-shape also `notch`. Where "
+       "`bottom`, `top`, `back` and `front` (x low, x high, y low, ...), then `x4-low`, `x4-high` and so on. The "
+       "L-shape also has `notch`. Where "
        "parts meet, the later entry wins, and Dirichlet wins over Neumann. Leave it empty for no Dirichlet part.",
        [](const Setting &s, Parameters &p) { p.problem.dirichlet = s; }},
       {"Problem/Neumann", "", "omega du/dn, in the same form. Parts that are named nowhere have no flux.",
@@ -230,13 +236,16 @@ Declarations solver_parameters()
        "lacks the node, else 0).",
        [](const Setting &s, Parameters &p) { p.solver.level_weight = s; }},
       {"Solver/Backend", "auto",
-       "`assembled` (deal.II triangulations and Trilinos matrices) or `patches` (lattices inside coarse cubes, "
-       "much faster). `auto` takes patches wherever they can run the case. `gmg` and `ml` always run on the "
-       "assembled backend.",
+       "`assembled` (deal.II triangulations and Trilinos matrices), `patches` (lattices inside coarse cells, much "
+       "faster) or `lattice` (the box and the L-shape in any dimension). `auto` takes patches wherever they can "
+       "run the case, and the lattice above three dimensions. A preconditioner that the chosen backend cannot run "
+       "goes to the assembled one.",
        [](const Setting &s, Parameters &p)
        {
-         p.solver.backend = read_choice<Backend>(
-             s, {{"auto", Backend::automatic}, {"assembled", Backend::assembled}, {"patches", Backend::patches}});
+         p.solver.backend = read_choice<Backend>(s, {{"auto", Backend::automatic},
+                                                     {"assembled", Backend::assembled},
+                                                     {"patches", Backend::patches},
+                                                     {"lattice", Backend::lattice}});
        }},
       {"Solver/Instruction set", "auto",
        "For the kernels of the patches backend: `portable`, `avx2` or `avx512`. `auto` is the widest that the "
@@ -301,6 +310,10 @@ Declarations result_parameters()
        "In the `hierarchy` study: also measure the splittings by nodal interpolation, L2 projection and Ritz "
        "projection, which take most of its time.",
        [](const Setting &s, Parameters &p) { p.analysis.projections = read_bool(s); }},
+      {"Analysis/Function", "bubble",
+       "What the `interpolation` study interpolates: an expression, or `bubble`, the worst case of the standard "
+       "operator on two unrefined cubes a side.",
+       [](const Setting &s, Parameters &p) { p.analysis.function = s; }},
       {"Sweep/Parameter", "",
        "Repeat the study for each value of this other key, such as `Dimension` or `Problem/Constants`.",
        read_by_the_sweep},
@@ -315,7 +328,7 @@ Declarations result_parameters()
        [](const Setting &s, Parameters &p) { p.output.solution = read_bool(s); }},
       {"Output/Matrices", "false",
        "Write the matrix, the right-hand side, the solution and the prolongations of the last row in Matrix "
-       "Market format. It needs the assembled backend.",
+       "Market format. It needs the assembled or the lattice backend.",
        [](const Setting &s, Parameters &p) { p.output.matrices = read_bool(s); }},
   };
 }

@@ -12,30 +12,46 @@ void SolutionOutput::offer(const std::size_t row, const unsigned refinements, co
                            const IterationResult &result)
 {
   const std::vector<std::string> &names = study.parameters.solver.preconditioners;
-  const auto aggregates = [](const std::string &name)
-  { return preconditioner_kind(name).needs == Needs::aggregation; };
   const PreconditionerKind &kind = preconditioner_kind(names[row]);
-  const PreconditionerInput input = study.preconditioner_input(system);
   const bool is_last = row + 1 == names.size();
-  const bool shows_aggregates =
-      input.problem != nullptr && aggregates(kind.name) && system.space().n_unknowns() > 0;
-  const bool waits_for_aggregates =
-      input.problem != nullptr && !shows_aggregates &&
-      std::any_of(names.begin() + static_cast<std::ptrdiff_t>(row), names.end(), aggregates);
+  const bool waits =
+      !shows_aggregates(kind) &&
+      std::any_of(names.begin() + static_cast<std::ptrdiff_t>(row), names.end(),
+                  [&](const std::string &name) { return shows_aggregates(preconditioner_kind(name)); });
 
-  const bool shows_solution = is_due && (is_last || (result.converged && !waits_for_aggregates));
-  const bool exports = study.parameters.output.matrices && is_last && refinements == study.refinements().back();
-  is_due = is_due && !shows_solution;
+  if (is_due && result.converged && waits && !reserve)
+    reserve = {&kind, &system, result.solution};
+  if (is_due && is_last && !result.converged && reserve)
+    write_solution(*reserve->kind, *reserve->system, reserve->solution);
+  else if (is_due && (is_last || (result.converged && !waits)))
+    write_solution(kind, system, result.solution);
 
-  if (shows_solution && input.problem != nullptr)
-    results.solutions().add_step(input.discretization(), &result.solution, input.problem->coefficients,
-                                 shows_aggregates
+  if (study.parameters.output.matrices && is_last && refinements == study.refinements().back())
+  {
+    if (study.problem() != nullptr)
+      write_matrix_market(results.path() / "solution.mtx", system.sparse_matrix()->space(), result.solution);
+    write_matrices(kind, system);
+  }
+}
+
+bool SolutionOutput::shows_aggregates(const PreconditionerKind &kind) const
+{
+  return study.problem() != nullptr && kind.needs == Needs::aggregation &&
+         study.backend_for(kind) == Backend::assembled;
+}
+
+void SolutionOutput::write_solution(const PreconditionerKind &kind, const LinearSystem &system,
+                                    const Vector &solution)
+{
+  is_due = false;
+  const PreconditionerInput input = study.preconditioner_input(system);
+  if (input.problem == nullptr)
+    write_matrix_market(results.path() / "solution.mtx", system.sparse_matrix()->space(), solution);
+  else
+    results.solutions().add_step(input.discretization(), &solution, input.problem->coefficients,
+                                 shows_aggregates(kind) && system.space().n_unknowns() > 0
                                      ? aggregation_fields(aggregate_for(kind, input), input.assembled())
                                      : std::vector<PointField>());
-  if (input.problem == nullptr ? shows_solution : exports)
-    write_matrix_market(results.path() / "solution.mtx", system.sparse_matrix()->space(), result.solution);
-  if (exports)
-    write_matrices(kind, system);
 }
 
 void SolutionOutput::write_matrices(const PreconditionerKind &kind, const LinearSystem &system) const
@@ -49,8 +65,7 @@ void SolutionOutput::write_matrices(const PreconditionerKind &kind, const Linear
   if (kind.needs == Needs::aggregation && system.space().n_unknowns() > 0)
     levels = aggregate_for(kind, input).levels;
   else if (input.problem != nullptr)
-    levels =
-        input.assembled().make_levels(input.assembled().make_level_meshes(study.parameters.solver.coarsest_level));
+    levels = input.discretization().make_matrix_levels();
   // Those of an earlier study would pass for further levels of this one.
   constexpr std::size_t most_levels = 64;
   for (std::size_t k = 1; k < most_levels; ++k)

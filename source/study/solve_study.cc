@@ -3,7 +3,7 @@
 #include <strata/algebra/iteration.h>
 #include <strata/algebra/lanczos.h>
 #include <strata/base/text.h>
-#include <strata/discretization/error_norms.h>
+
 #include <strata/discretization/singular_problem.h>
 #include <strata/study/solution_output.h>
 
@@ -22,6 +22,7 @@ struct System
   /// Only if there is a kernel.
   Vector balanced_rhs;
   double seconds = 0;
+  double storing_seconds = 0;
 
   const Vector &rhs() const { return kernel ? balanced_rhs : equations->rhs(); }
 };
@@ -79,6 +80,8 @@ private:
   {
     const Backend backend = study.backend_for(kind);
     System &system = systems[backend];
+    if (system.equations && !kind.runs_on_patches())
+      store_matrix(system);
     if (system.equations)
       return system;
 
@@ -90,7 +93,17 @@ private:
     system.seconds = seconds_since(start, study.communicator);
     if (study.problem() != nullptr)
       check_reaction_holds(*system.equations, *study.problem());
+    if (!kind.runs_on_patches())
+      store_matrix(system);
     return system;
+  }
+
+  /// The lattice makes its sparse matrix only for those who need it.
+  void store_matrix(System &system) const
+  {
+    const Stopwatch start;
+    system.equations->sparse_matrix();
+    system.storing_seconds += seconds_since(start, study.communicator);
   }
 
   std::unique_ptr<Preconditioner> make_preconditioner(const PreconditionerKind &kind, const System &system)
@@ -137,7 +150,7 @@ private:
                 {"converged", result.converged},
                 {"at_rounding_floor", result.at_rounding_floor},
                 {"residual", result.residual},
-                {"discretization_seconds", system.seconds},
+                {"discretization_seconds", system.seconds + (kind.runs_on_patches() ? 0 : system.storing_seconds)},
                 {"setup_seconds", setup_seconds},
                 {"solve_seconds", solve_seconds}});
     if (const std::optional<double> complexity = preconditioner->operator_complexity())
@@ -157,11 +170,7 @@ private:
     control.diagonal = &diagonal;
     control.n_smallest = parameters.analysis.outliers + 1;
     control.kernel = system.kernel ? &system.kernel->ones() : nullptr;
-    control.observer = [&](const unsigned step)
-    {
-      if (terminal.wants_progress())
-        terminal.show_progress("Lanczos step " + std::to_string(step));
-    };
+    control.observer = terminal.step_counter("Lanczos step");
     return extreme_eigenvalues(system.equations->space(), system.equations->matrix(), preconditioner, control);
   }
 
@@ -192,7 +201,7 @@ private:
     {
       begin_step("computing the errors");
       const ErrorNorms errors =
-          error_norms(dynamic_cast<const Discretization &>(*system.equations), result.solution, *study.problem());
+          dynamic_cast<const Discretization &>(*system.equations).errors(result.solution, *study.problem());
       row.update({{"l2_error", errors.l2}, {"h1_error", errors.h1}});
 
       // The error falls like h^rate, and each refinement halves h.
@@ -248,12 +257,26 @@ bool run_solve_study(const Case &study, const Table &table, Terminal &terminal, 
 
 Record describe_run(const Case &study, const unsigned refinements, const Backend backend, const Space &space)
 {
+  return describe_run(study, refinements, backend, space.n_unknowns());
+}
+
+Record describe_run(const Case &study, const unsigned refinements, const Backend backend,
+                    const std::uint64_t n_unknowns)
+{
   Record row{{"backend", name_of(backend)}};
   if (study.problem() != nullptr)
     row.update({{"dimension", study.problem()->scope.dimension}, {"refinements", refinements}, {"cycle", 0}});
   if (study.sweep_value)
     row["sweep_value"] = *study.sweep_value;
-  row.update({{"ranks", study.communicator.size()}, {"unknowns", space.n_unknowns()}});
+  row.update({{"ranks", study.communicator.size()}, {"unknowns", n_unknowns}});
+  if (const std::optional<LatticeBox> &box = study.box())
+  {
+    const CellFigures cell = cell_figures(*box, refinements);
+    row.update({{"cell_volume", cell.volume},
+                {"cell_diameter", cell.diameter},
+                {"cell_inradius", cell.inradius},
+                {"shape_regularity", cell.diameter / cell.inradius}});
+  }
   return row;
 }
 

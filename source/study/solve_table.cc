@@ -13,12 +13,14 @@ Table make_solve_table(const Cases &cases)
   bool has_outliers = false;
   bool has_richardson = false;
   bool has_errors = false;
+  bool has_lattice = false;
   for (const auto &study : cases)
   {
     const Parameters &parameters = study->parameters;
     for (const std::string &name : parameters.solver.preconditioners)
       name_width = std::max(name_width, name.size());
     sweep_width = std::max(sweep_width, study->sweep_value.value_or("").size());
+    has_lattice = has_lattice || study->lattice() != nullptr;
     has_spectrum = has_spectrum || parameters.analysis.spectrum;
     has_outliers = has_outliers || parameters.analysis.outliers > 0;
     has_richardson = has_richardson || parameters.solver.method == IterativeMethod::richardson;
@@ -54,6 +56,10 @@ Table make_solve_table(const Cases &cases)
                       {"rate", "l2_rate", Style::fixed, 5, 2},
                       {"H1 error", "h1_error", Style::scientific, 9, 3},
                       {"rate", "h1_rate", Style::fixed, 5, 2}});
+  add_if(has_lattice, {{"volume", "cell_volume", Style::scientific, 8, 2},
+                       {"diameter", "cell_diameter", Style::general, 8, 4},
+                       {"inradius", "cell_inradius", Style::general, 9, 4},
+                       {"ratio", "shape_regularity", Style::general, 6, 4}});
   return Table(columns);
 }
 } // namespace strata

@@ -1,6 +1,7 @@
 #include <strata/study/study.h>
 
 #include <strata/study/hierarchy_study.h>
+#include <strata/study/interpolation_study.h>
 #include <strata/study/memory_check.h>
 #include <strata/study/parameter_file.h>
 
@@ -15,6 +16,8 @@ bool run_case(const Case &study, const Table &table, Terminal &terminal, ResultF
 {
   try
   {
+    if (study.parameters.study == StudyKind::interpolation)
+      return run_interpolation_study(study, terminal, results);
     return study.parameters.study == StudyKind::solve ? run_solve_study(study, table, terminal, results)
                                                       : run_hierarchy_study(study, terminal, results);
   }
@@ -57,16 +60,19 @@ bool run_cases(const Cases &cases, const Settings &settings, Terminal &terminal)
   // There is more than one only if the sweep goes over Output/Directory.
   std::map<std::string, ResultFolder> folders;
   bool all_converged = true;
-  bool is_in_table = false;
+  std::string heading_above;
   for (const auto &study : cases)
   {
     const std::string &directory = study->parameters.output.directory.value;
     ResultFolder &results =
         folders.try_emplace(directory, directory, parameter_text, study->communicator).first->second;
-    const bool solves = study->parameters.study == StudyKind::solve;
-    if (solves && !is_in_table)
-      terminal.print_before_next_line(table.heading());
-    is_in_table = solves;
+    const StudyKind kind = study->parameters.study;
+    const std::string heading = kind == StudyKind::solve           ? table.heading()
+                                : kind == StudyKind::interpolation ? make_interpolation_table(*study).heading()
+                                                                   : "";
+    if (!heading.empty() && heading != heading_above)
+      terminal.print_before_next_line(heading);
+    heading_above = heading;
     all_converged = run_case(*study, table, terminal, results) && all_converged;
   }
 

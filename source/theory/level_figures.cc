@@ -36,15 +36,17 @@ LevelSpectra level_spectra(const TheoryLevel &level, EigenvalueFinder &finder)
 double galerkin_defect(const SparseMatrix &stiffness, const LevelMeshes &meshes, const unsigned level,
                        const CellMeans &means)
 {
-  MatrixBuilder difference(stiffness.rows(), stiffness.columns());
-  stiffness.for_each_entry([&](const MatrixEntry &entry) { difference.insert(entry); });
-  assemble_on_level(meshes, level, [&](const std::size_t c) { return means.on_level(level)[c]; })
-      ->for_each_entry(
-          [&](const MatrixEntry &entry) {
-            difference.insert({entry.row, entry.column, -entry.value});
-          });
-  const double defect = frobenius_norm(*difference.finish());
-  return defect / frobenius_norm(stiffness);
+  return relative_distance(
+      stiffness, *assemble_on_level(meshes, level, [&](const std::size_t c) { return means.on_level(level)[c]; }));
+}
+
+double relative_distance(const SparseMatrix &a, const SparseMatrix &b)
+{
+  MatrixBuilder difference(a.rows(), a.columns());
+  a.for_each_entry([&](const MatrixEntry &entry) { difference.insert(entry); });
+  b.for_each_entry([&](const MatrixEntry &entry) { difference.insert({entry.row, entry.column, -entry.value}); });
+  const double distance = frobenius_norm(*difference.finish());
+  return distance / frobenius_norm(a);
 }
 
 MeshQuality mesh_quality(const LevelMeshes &meshes, const unsigned level)

@@ -18,7 +18,7 @@ TOLERANCES = {
     "sweep_value": 0, "refinements": 0, "preconditioner": 0, "backend": 0, "unknowns": 0, "levels": 0,
     "iterations": 0.15, "energy": 1e-5, "l2_error": 1e-3, "h1_error": 1e-3, "condition_number": 2e-3,
     "effective_condition_number": 2e-3, "contraction": 2e-2, "cauchy_schwarz": 2e-3, "norm_equivalence": 2e-3,
-    "operator_complexity": 2e-2,
+    "operator_complexity": 2e-2, "standard": 1e-3, "averaged": 1e-3,
 }
 
 

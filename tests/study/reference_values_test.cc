@@ -18,8 +18,8 @@ const std::string island = "Problem/Coefficient=x > 0.25 && x < 0.5 && y > 0.25 
 std::vector<Record> spectra(const std::string &cells, const Assignments &more)
 {
   std::vector<Record> by_backend;
-  for (const std::string backend : {"assembled", "patches"})
-    if (backend == "assembled" || cells == "cubes")
+  for (const std::string backend : {"assembled", "patches", "lattice"})
+    if (backend != "patches" || cells == "cubes")
     {
       by_backend.push_back(rows_of(Assignments{"Mesh/Cells=" + cells, "Solver/Backend=" + backend,
                                                "Analysis/Spectrum=true", "Solver/Coarse solver=none"} +

@@ -38,6 +38,12 @@ public:
   /// The entries of x at these unknowns, whichever rank owns them, and a filler for a negative index. Collective.
   Vector fetch(const Vector &x, const std::vector<GlobalIndex> &unknowns, double filler = 0) const;
 
+  /// The entries of x from one unknown up to, but without, another. Collective.
+  Vector fetch_range(const Vector &x, GlobalIndex first, GlobalIndex end) const;
+
+  /// The transpose of fetch_range(): adds up the values that all ranks have from their first unknown on.
+  Vector sum_ranges(const Vector &values, GlobalIndex first) const;
+
   /// All entries of x, on every rank. Collective.
   void replicate(const Vector &x, double *all) const;
 

@@ -24,6 +24,7 @@ public:
   SparseMatrixPtr sparse_matrix() const override { return system.matrix; }
 
   std::unique_ptr<Hierarchy> make_hierarchy() const override;
+  std::vector<std::shared_ptr<const MatrixLevel>> make_matrix_levels() const override;
   SolutionSummary summarize(const Vector &x) const override;
   void for_each_piece(const Vector &x, const PieceVisitor &visit) const override;
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <strata/algebra/sparse_matrix.h>
+#include <strata/discretization/linear_system.h>
 
 namespace strata
 {
@@ -15,6 +15,12 @@ struct AssembledSystem
   /// a(g, g)
   double lifting_energy;
   double largest_dirichlet_value;
+
+  /// Of u.
+  SolutionSummary summarize(const Vector &x) const
+  {
+    return DirichletLifting{lifting, lifting_energy, largest_dirichlet_value}.summarize(*matrix, x);
+  }
 };
 
 struct DiscretizationInput;

@@ -2,7 +2,7 @@
 
 #include <strata/discretization/linear_system.h>
 #include <strata/mesh/mesh.h>
-#include <strata/multilevel/hierarchy.h>
+#include <strata/multilevel/matrix_level.h>
 #include <strata/problem/problem.h>
 
 #include <functional>
@@ -26,6 +26,19 @@ struct SolutionPiece
 {
   Mesh mesh;
   Vector values;
+  /// omega on each cell. If it is empty, the problem's coefficients say it.
+  std::vector<double> diffusion = {};
+  /// Above 1, the values are those at these points: the equally spaced nodes of one cell after another, in the
+  /// order of CellType's lattice of that degree. Cells do not share them.
+  unsigned degree = 1;
+  std::vector<Point> nodes = {};
+};
+
+struct ErrorNorms
+{
+  double l2;
+  /// The seminorm, without omega.
+  double h1;
 };
 
 /// The system A x = b of a problem on a refined mesh, where x holds the nodes that are not Dirichlet nodes.
@@ -40,6 +53,12 @@ public:
 
   /// New levels on each call, so that each preconditioner pays for what it uses. They refer to this object.
   virtual std::unique_ptr<Hierarchy> make_hierarchy() const = 0;
+
+  /// The same levels as sparse matrices, or none if the backend has no such thing.
+  virtual std::vector<std::shared_ptr<const MatrixLevel>> make_matrix_levels() const { return {}; }
+
+  /// The distance of u from the problem's exact solution. Unless a backend knows better, it is error_norms().
+  virtual ErrorNorms errors(const Vector &x, const Problem &problem) const;
 
   /// Shows u on all of this rank's cells, a piece at a time. The visitor must not communicate. If it throws an
   /// InputError or a RunError, all ranks do.

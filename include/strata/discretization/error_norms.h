@@ -4,11 +4,23 @@
 
 namespace strata
 {
-struct ErrorNorms
+/// Sums up an error e, to which a constant shift is added.
+class ErrorIntegrals
 {
-  double l2;
-  /// The seminorm, without omega.
-  double h1;
+public:
+  void add(double weight, double error, double square_of_gradient);
+
+  void sum_over_ranks(const Communicator &communicator) { communicator.sum_in_place(sums.data(), sums.size()); }
+
+  ErrorNorms norms() const;
+
+  /// Empty sums, with the shift that takes the mean off the error seen so far.
+  ErrorIntegrals shifted_to_mean_zero() const;
+
+private:
+  double shift = 0;
+  /// Of 1, e, e^2 and |grad e|^2.
+  std::array<double, 4> sums{};
 };
 
 /// The distance of u from the problem's exact solution, by Gauss quadrature of degree 5. If the problem is

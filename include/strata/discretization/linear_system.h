@@ -36,6 +36,19 @@ struct MatrixProblem;
 
 std::unique_ptr<LinearSystem> make_matrix_system(const MatrixProblem &problem, const Communicator &communicator);
 
-/// x'Ax and the largest entry of x.
-SolutionSummary summarize_unknowns(const SparseMatrix &matrix, const Vector &x);
+/// x'Ax and the largest entry of x, for a matrix on a Partition.
+SolutionSummary summarize_unknowns(const Matrix &matrix, const Vector &x);
+
+/// The function g that has the Dirichlet values and is zero at the unknowns, so that u = x + g.
+struct DirichletLifting
+{
+  /// a(g, psi_i)
+  Vector products;
+  /// a(g, g)
+  double energy = 0;
+  double largest_value = 0;
+
+  /// Of u.
+  SolutionSummary summarize(const Matrix &matrix, const Vector &x) const;
+};
 } // namespace strata

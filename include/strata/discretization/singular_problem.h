@@ -4,6 +4,18 @@
 
 namespace strata
 {
+/// The integral of f and the flux.
+struct SourceBalance
+{
+  double sum = 0;
+  /// Of the absolute values.
+  double size = 0;
+  double uncertainty = 0;
+
+  /// Throws an InputError if the sum is surely not zero. The first argument is the part of it that comes from f.
+  void check(double source, const Problem &problem) const;
+};
+
 /// A singular problem has a solution only if its sources balance: the integrals of f and of the flux add up to
 /// zero. Throws an InputError if they miss that by more than the quadrature can explain. It does not communicate.
 void check_compatibility(const Mesh &coarse_mesh, const Problem &problem);

@@ -3,6 +3,7 @@
 #include <strata/base/communicator.h>
 #include <strata/base/stopwatch.h>
 
+#include <functional>
 #include <string>
 
 namespace strata
@@ -29,6 +30,9 @@ public:
   bool wants_progress() const { return shows_progress && since_progress.seconds() > 0.1; }
 
   void show_progress(const std::string &detail);
+
+  /// Shows the steps that it is told of, as "name 1", "name 2", and so on.
+  std::function<void(unsigned)> step_counter(const std::string &name);
 
 private:
   void clear_progress();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <strata/base/coordinates.h>
 #include <strata/base/point.h>
 #include <strata/base/setting.h>
 
@@ -13,7 +14,7 @@ namespace strata
 /// What an expression may refer to.
 struct Scope
 {
-  /// It has the coordinates x, y, z, also called x1, x2, x3, up to this dimension.
+  /// It has the coordinates x1, x2, ... up to this dimension. The first three are also called x, y, z.
   unsigned dimension = 0;
   std::map<std::string, double> constants = {};
   /// Further variables, whose values Expression::set_variable() gives.
@@ -48,7 +49,13 @@ public:
   void set_variable(std::size_t index, double value);
 
   /// The value, which is finite.
-  double operator()(const Point &point) const { return is_constant() ? constant_value : evaluate(point); }
+  double operator()(const Point &point) const
+  {
+    return is_constant() ? constant_value : evaluate_at(point.data());
+  }
+
+  /// The same in any dimension.
+  double at(const Coordinates &point) const { return is_constant() ? constant_value : evaluate_at(point.data()); }
 
   /// By central differences.
   Point gradient(const Point &point, double step) const;
@@ -56,9 +63,12 @@ public:
   /// Rejects the setting: "it is <value> at <point>, but <demand>."
   [[noreturn]] void reject_value(double value, const Point &point, const std::string &demand) const;
 
-private:
-  double evaluate(const Point &point) const;
+  [[noreturn]] void reject_value_at(double value, const double *coordinates, const std::string &demand) const;
 
+  /// For as many coordinates as the scope has.
+  double evaluate_at(const double *coordinates) const;
+
+private:
   struct Parser;
   std::unique_ptr<Parser> parser;
   Setting source;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <strata/base/setting.h>
-#include <strata/mesh/mesh.h>
+#include <strata/problem/domain.h>
 
 #include <vector>
 
@@ -11,12 +11,16 @@ namespace strata
 class GridField
 {
 public:
-  GridField(const Setting &file, const Setting &grid, const Mesh &mesh);
+  GridField(const Setting &file, const Setting &grid, const Domain &domain);
 
-  double operator()(const Point &point) const;
+  GridField(const Setting &file, const Setting &grid, const Mesh &mesh) : GridField(file, grid, domain_of(mesh)) {}
+
+  double operator()(const Point &point) const { return at(point.data()); }
+
+  double at(const double *coordinates) const;
 
 private:
-  BoundingBox box;
+  Coordinates lower, upper;
   std::vector<std::size_t> n_cells;
   /// x runs fastest.
   std::vector<double> values;

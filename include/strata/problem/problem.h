@@ -13,6 +13,9 @@ struct Problem
   /// Throws an InputError if the settings are faulty or do not fit the mesh.
   Problem(const ProblemSettings &problem_settings, const Mesh &mesh);
 
+  /// For a domain that is known to be connected.
+  Problem(const ProblemSettings &problem_settings, const Domain &domain);
+
   /// Whether u is known only up to a constant.
   bool is_singular() const { return !boundary.has_dirichlet_part() && !coefficients.has_reaction(); }
 

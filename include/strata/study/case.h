@@ -1,5 +1,6 @@
 #pragma once
 
+#include <strata/lattice/lattice_problem.h>
 #include <strata/mesh/element_list.h>
 #include <strata/problem/matrix_problem.h>
 #include <strata/study/preconditioners.h>
@@ -29,20 +30,29 @@ public:
   Case(SweepStep step, const Communicator &communicator, double bytes_per_rank);
 
   /// Null for a matrix from a file.
-  const Problem *problem() const { return on_mesh ? &on_mesh->problem : nullptr; }
+  const Problem *problem() const
+  {
+    return on_lattice ? &on_lattice->problem : on_mesh ? &on_mesh->problem : nullptr;
+  }
 
-  bool is_singular() const { return on_mesh ? on_mesh->problem.is_singular() : from_file->is_singular; }
+  bool is_singular() const { return from_file ? from_file->is_singular : problem()->is_singular(); }
+
+  /// Null unless the study runs on the lattice backend.
+  const LatticeProblem *lattice() const { return on_lattice.get(); }
+
+  /// The unrefined geometry, if it is a built-in one.
+  const std::optional<LatticeBox> &box() const { return built_in_box; }
 
   /// Those asked for. A matrix counts as one unrefined mesh.
   std::vector<unsigned> refinements() const
   {
-    return on_mesh ? parameters.mesh.refinements : std::vector<unsigned>{0};
+    return from_file ? std::vector<unsigned>{0} : parameters.mesh.refinements;
   }
 
   /// What the user should know about how the input was taken.
   std::vector<std::string> notes() const;
 
-  /// Either assembled or patches.
+  /// Never automatic.
   Backend backend_for(const PreconditionerKind &kind) const;
 
   /// A Discretization if there is a mesh.
@@ -65,11 +75,15 @@ public:
 private:
   void read_matrix();
   void read_mesh_problem(double bytes_per_rank);
+  void read_lattice_problem(double bytes_per_rank);
+  void check_levels() const;
   void check_backends() const;
   void check_sizes(double bytes_per_rank) const;
 
   std::unique_ptr<const MeshProblem> on_mesh;
+  std::unique_ptr<const LatticeProblem> on_lattice;
   std::unique_ptr<const MatrixProblem> from_file;
+  std::optional<LatticeBox> built_in_box;
 };
 
 std::string name_of(Backend backend);

@@ -1,10 +1,14 @@
 #pragma once
 
+#include <strata/lattice/lattice_box.h>
 #include <strata/mesh/element_list.h>
 #include <strata/study/settings.h>
 
 namespace strata
 {
+/// The built-in geometry that the parameters describe, in any dimension.
+LatticeBox read_box(const Parameters &parameters, double bytes_per_rank);
+
 /// The unrefined mesh that the parameters ask for, from a file or built in.
 MeshWithNotes make_coarse_mesh(const Parameters &parameters, const Settings &settings, double bytes_per_rank);
 } // namespace strata

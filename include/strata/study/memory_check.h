@@ -20,6 +20,10 @@ struct SizeEstimate
 /// The bytes that one rank may use. Collective.
 double memory_per_rank(const Communicator &communicator);
 
+/// Rejects the setting if something needs more than there is. The description is like "the mesh would have 8
+/// cells".
+void check_memory(const std::string &description, double bytes, double available_bytes, const Setting &culprit);
+
 /// Rejects the setting if the discretization surely exceeds the memory or the index type. The estimate errs on the
 /// low side, so that nothing that fits is refused.
 void check_size(const SizeEstimate &size, double bytes_per_rank, int n_ranks, const Setting &culprit);

@@ -15,14 +15,16 @@ namespace strata
 enum class StudyKind
 {
   solve,
-  hierarchy
+  hierarchy,
+  interpolation
 };
 
 enum class Backend
 {
   automatic,
   assembled,
-  patches
+  patches,
+  lattice
 };
 
 enum class IterativeMethod
@@ -87,6 +89,7 @@ struct Parameters
     bool spectrum;
     unsigned outliers;
     bool projections;
+    Setting function;
   } analysis;
 
   struct

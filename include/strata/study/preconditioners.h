@@ -40,7 +40,7 @@ enum class Needs
   mesh_levels,
   /// The assembled backend.
   triangulation,
-  /// The assembled backend, or a matrix file.
+  /// The assembled or the lattice backend, or a matrix file.
   sparse_matrix,
   /// The same, and it makes its levels by aggregation.
   aggregation
@@ -55,6 +55,8 @@ struct PreconditionerKind
   Needs needs = Needs::mesh_levels;
   /// make() may find fault with the user's input, so it is tried before anything is written.
   bool may_reject_input = false;
+  /// Its formula has no coarse solve, whatever Solver/Coarse solver says.
+  bool ignores_coarse_solver = false;
 
   bool needs_mesh() const { return needs == Needs::mesh_levels || needs == Needs::triangulation; }
 

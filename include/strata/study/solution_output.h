@@ -7,7 +7,7 @@
 namespace strata
 {
 /// Writes the solution files of one mesh. All its rows have the same solution, so one of them is enough: the first
-/// that converges, or else the last. If some use aggregation it is one of those, which shows its aggregates too.
+/// that converges, or else the last. A converged row with aggregation is preferred, and shows its aggregates too.
 class SolutionOutput
 {
 public:
@@ -16,14 +16,27 @@ public:
   {
   }
 
-  /// To be called after each row, with its place in the list of preconditioners. Collective.
+  /// To be called after each row, with its place in the list of preconditioners. The system must live until the
+  /// last one. Collective.
   void offer(std::size_t row, unsigned refinements, const LinearSystem &system, const IterationResult &result);
 
 private:
+  bool shows_aggregates(const PreconditionerKind &kind) const;
+  void write_solution(const PreconditionerKind &kind, const LinearSystem &system, const Vector &solution);
   void write_matrices(const PreconditionerKind &kind, const LinearSystem &system) const;
 
   const Case &study;
   ResultFolder &results;
   bool is_due;
+
+  /// A converged row that waits for one with aggregation.
+  struct Reserve
+  {
+    const PreconditionerKind *kind;
+    const LinearSystem *system;
+    Vector solution;
+  };
+
+  std::optional<Reserve> reserve;
 };
 } // namespace strata

@@ -18,6 +18,7 @@ bool run_solve_study(const Case &study, const Table &table, Terminal &terminal, 
 
 /// The fields that say what ran, which every study's rows have.
 Record describe_run(const Case &study, unsigned refinements, Backend backend, const Space &space);
+Record describe_run(const Case &study, unsigned refinements, Backend backend, std::uint64_t n_unknowns);
 
 /// The start of a progress line.
 std::string describe_step(const Case &study, unsigned refinements, const std::string &what);

@@ -24,6 +24,9 @@ LevelSpectra level_spectra(const TheoryLevel &level, EigenvalueFinder &finder);
 double galerkin_defect(const SparseMatrix &stiffness, const LevelMeshes &meshes, unsigned level,
                        const CellMeans &means);
 
+/// |A - B| / |A|, in that norm.
+double relative_distance(const SparseMatrix &a, const SparseMatrix &b);
+
 struct MeshQuality
 {
   /// The largest diameter / inradius.

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <strata/algebra/sparse_matrix.h>
+#include <strata/lattice/cube_field.h>
+#include <strata/lattice/node_grid.h>
+
+// Assembly for coefficients that vary from cube to cube. They may be given on a finer lattice than the grid's, and
+// each cell, whether a cube or a simplex, then takes its mean. No simplex is ever visited: they are counted.
+
+namespace strata
+{
+/// omega (grad u, grad v) + c (u, v)
+SparseMatrixPtr assemble_by_cubes(const NodeGrid &grid, const CubeField &diffusion, const CubeField &reaction);
+
+/// (1, psi_i) with the weight's mean on each cell.
+Vector weighted_basis_integrals(const NodeGrid &grid, const CubeField &weight);
+} // namespace strata

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <strata/base/coordinates.h>
+#include <strata/mesh/mesh.h>
+
+namespace strata
+{
+/// What the data of a problem need to know about the region, whether or not it has a Mesh.
+struct Domain
+{
+  CellType type;
+  /// The bounding box.
+  Coordinates lower, upper;
+  Parts materials, boundary_parts;
+};
+
+Domain domain_of(const Mesh &mesh);
+} // namespace strata

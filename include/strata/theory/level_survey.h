@@ -1,0 +1,22 @@
+#pragma once
+
+#include <strata/discretization/discretization.h>
+#include <strata/theory/level_figures.h>
+
+namespace strata
+{
+/// What the hierarchy study needs of a backend. The functions take the number of a level.
+struct LevelSurvey
+{
+  std::vector<std::shared_ptr<const MatrixLevel>> levels;
+  /// On the finest level.
+  SparseMatrixPtr laplacian;
+  std::function<MeshQuality(unsigned)> quality;
+  std::function<double(const SparseMatrix &, unsigned)> galerkin_defect;
+  /// On the lattice they compare cubes, also for P1.
+  std::vector<std::vector<double>> weight_ratios;
+};
+
+/// For the assembled or the lattice backend, which must outlive it. Collective.
+LevelSurvey survey_levels(const Discretization &discretization);
+} // namespace strata

@@ -1,0 +1,104 @@
+#include <strata/lattice/lattice_load.h>
+
+#include <strata/lattice/lattice_rules.h>
+#include <strata/lattice/tensor_forms.h>
+
+#include <algorithm>
+
+namespace strata
+{
+namespace
+{
+/// Spreads a value for each cube, or for each face on a side, over the vertices. Their shares are sums of products
+/// by direction (see tensor_forms.h), so this goes one direction at a time, and never stores all the values.
+class Spreader
+{
+public:
+  Spreader(const NodeGrid &grid, const Side *side, const Expression &density)
+      : box(grid.box()),
+        nodes(grid.own_planes()),
+        cubes(side != nullptr ? side->cubes : box.cubes()),
+        side(side),
+        density(density),
+        rule(gauss_rule_of_degree(box.has_simplices() ? box.dimension() : 0)),
+        measure(box.cube_volume() / (side != nullptr ? box.width(side->direction) : 1)),
+        cube(box.dimension()),
+        centre(box.dimension())
+  {
+    cubes.first.back() = std::max(cubes.first.back(), nodes.first.back() - 1);
+    cubes.end.back() = std::min(cubes.end.back(), nodes.end.back());
+    for (unsigned k = 0; k <= box.dimension(); ++k)
+      sums.emplace_back(rule.size() * nodes.stride(k));
+  }
+
+  void add_to(Vector &slab)
+  {
+    if (slab.empty())
+      return;
+    spread(box.dimension());
+    for (std::size_t i = 0; i < slab.size(); ++i)
+      for (std::size_t q = 0; q < rule.size(); ++q)
+        slab[i] += measure * rule[q].weight * sums.back()[i * rule.size() + q];
+  }
+
+private:
+  /// Fills sums[n_free] for the cubes that agree with the current one in all but the first directions.
+  void spread(const unsigned n_free)
+  {
+    Vector &target = sums[n_free];
+    std::fill(target.begin(), target.end(), n_free == 0 && box.has_cube(cube) ? density.at(centre) : 0);
+    if (n_free == 0)
+      return;
+
+    const unsigned k = n_free - 1;
+    const bool is_across = side != nullptr && side->direction == k;
+    const Vector &source = sums[k];
+    for (cube[k] = cubes.first[k]; cube[k] < cubes.end[k]; ++cube[k])
+    {
+      centre[k] = box.coordinate(k, is_across ? side->plane : cube[k] + 0.5);
+      spread(k);
+      for (int node = std::max(cube[k], nodes.first[k]); node < std::min(cube[k] + 2, nodes.end[k]); ++node)
+      {
+        double *row = target.data() + (node - nodes.first[k]) * source.size();
+        for (std::size_t q = 0; q < rule.size() && (!is_across || node == side->plane); ++q)
+        {
+          const double share = is_across ? 1 : node == cube[k] ? 1 - rule[q].position : rule[q].position;
+          for (std::size_t i = q; i < source.size(); i += rule.size())
+            row[i] += share * source[i];
+        }
+      }
+    }
+  }
+
+  const LatticeBox &box;
+  IndexBox nodes, cubes;
+  const Side *side;
+  const Expression &density;
+  std::vector<WeightedPoint> rule;
+  double measure;
+  GridIndex cube;
+  Coordinates centre;
+  /// By the number of directions done, with a value for each point of the rule at each node.
+  std::vector<Vector> sums;
+};
+} // namespace
+
+Vector lattice_load(const NodeGridPtr &grid, const LatticeProblem &lattice)
+{
+  const Expression &source = lattice.problem.right_hand_side;
+  Vector slab(grid->own_planes().size());
+  grid->partition()->communicator().agree_on_errors(
+      [&]
+      {
+        if (!source.is_constant())
+          Spreader(*grid, nullptr, source).add_to(slab);
+        for (const Side &side : grid->box().sides())
+          if (const Expression *flux = lattice.flux(side))
+            Spreader(*grid, &side, *flux).add_to(slab);
+      });
+  Vector load = grid->own_part(slab, grid->own_planes());
+  if (source.is_constant())
+    add_scaled(load, source({}), basis_integrals(grid));
+  return load;
+}
+} // namespace strata

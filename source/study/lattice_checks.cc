@@ -1,0 +1,181 @@
+#include <strata/study/lattice_checks.h>
+
+#include <strata/base/text.h>
+#include <strata/lattice/cube_field.h>
+#include <strata/lattice/lattice_load.h>
+#include <strata/study/memory_check.h>
+#include <strata/study/preconditioners.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace strata
+{
+namespace
+{
+/// The unknowns of one level, and the entries of its matrices.
+struct LevelSize
+{
+  LevelSize(const LatticeBox &box, const std::set<int> &dirichlet_sides, const unsigned level)
+  {
+    double forward = 1;
+    double edges_per_unknown = 0;
+    double q1_entries = 1;
+    for (int k = 0; k < static_cast<int>(box.dimension()); ++k)
+    {
+      const double n = std::ldexp(box.n_cubes[k], static_cast<int>(level)) + 1 -
+                       static_cast<double>(dirichlet_sides.count(2 * k) + dirichlet_sides.count(2 * k + 1));
+      unknowns *= n;
+      forward *= std::max(2 * n - 1, 0.0);
+      q1_entries *= std::max(3 * n - 2, 0.0);
+      edges_per_unknown += n > 0 ? (n - 1) / n : 0;
+    }
+    mass_entries = box.has_simplices() ? 2 * forward - unknowns : q1_entries;
+    laplacian_entries = box.has_simplices() ? unknowns * (1 + 2 * edges_per_unknown) : q1_entries;
+  }
+
+  double unknowns = 1;
+  double laplacian_entries, mass_entries;
+};
+
+bool lists_any(const Parameters &parameters, const std::function<bool(const PreconditionerKind &)> &test)
+{
+  const std::vector<std::string> &names = parameters.solver.preconditioners;
+  return std::any_of(names.begin(), names.end(),
+                     [&](const std::string &name) { return test(preconditioner_kind(name)); });
+}
+
+void check_work(const LatticeProblem &lattice, const Parameters &parameters, const Settings &settings,
+                const unsigned finest, const double unknowns)
+{
+  const LatticeBox &box = lattice.box;
+  const Problem &problem = lattice.problem;
+  const double d = box.dimension();
+  const std::vector<Side> sides = box.sides();
+  const bool varies = !problem.coefficients.are_constant_by_material();
+  const bool has_flux =
+      std::any_of(sides.begin(), sides.end(), [&](const Side &side) { return lattice.flux(side) != nullptr; });
+  const double evaluations =
+      count_positions(box, finest, 0) * (varies ? std::pow(parameters.problem.coefficient_samples, d) : 1);
+  if ((varies || has_flux || !problem.right_hand_side.is_constant()) && evaluations > 2e10)
+    settings["Dimension"].reject("the data would be evaluated at " + to_text(evaluations, 3) +
+                                 " points, and the limit is 2e+10. Use constant data, or a smaller lattice.");
+
+  const double entries_per_cube = box.has_simplices() && !problem.coefficients.has_reaction() ? d : std::pow(2, d);
+  if ((varies || parameters.study == StudyKind::hierarchy) &&
+      (d > 16 || unknowns * std::pow(2, d) * entries_per_cube > 1e12))
+    settings["Dimension"].reject(
+        "varying coefficients and the hierarchy study visit the 2^d cubes around each of " + to_text(unknowns, 3) +
+        " unknowns, which would take hours. Use a smaller lattice, "
+        "or Study = solve with constant coefficients.");
+  if (problem.exact_solution && !box.has_simplices() && d > 20)
+    parameters.problem.exact_solution.reject(
+        "errors of Q1 elements are computed up to dimension 20. Use simplices.");
+
+  const double volume = std::ldexp(box.cube_volume(), -static_cast<int>(d * finest));
+  if (!(volume > 1e-100 && box.cube_volume() < 1e100))
+    parameters.mesh.upper_corner.reject("a cube would have the volume " + to_text(volume, 3) +
+                                        ", which must lie between 1e-100 and 1e100. Scale the box.");
+}
+} // namespace
+
+bool uses_lattice(const Parameters &parameters)
+{
+  return parameters.solver.backend == Backend::lattice || parameters.study == StudyKind::interpolation ||
+         (parameters.dimension.value_or(2) > 3 && parameters.mesh.file.empty());
+}
+
+void check_lattice_supports(const Parameters &parameters, const Settings &settings)
+{
+  const bool interpolates = parameters.study == StudyKind::interpolation;
+  const bool is_high = parameters.dimension.value_or(2) > 3;
+  if (!parameters.mesh.file.empty())
+    parameters.mesh.file.reject(interpolates ? "the interpolation study runs on the built-in box and L-shape. Use "
+                                               "Mesh/Geometry, or Study = solve."
+                                             : "the lattice backend has only the box and the L-shape. Use "
+                                               "Solver/Backend = auto.");
+  if (parameters.solver.backend == Backend::assembled || parameters.solver.backend == Backend::patches)
+    settings["Solver/Backend"].reject(
+        std::string(interpolates ? "it has no interpolation study" : "it stops at three dimensions") +
+        ". Use lattice or auto.");
+  if (parameters.aggregation.uses_blocks)
+    settings["Aggregation/Aggregates"].reject("blocks need the square on the assembled backend. Use graph.");
+  if (parameters.study != StudyKind::solve)
+    return;
+
+  if (is_high &&
+      lists_any(parameters, [](const PreconditionerKind &kind) { return kind.needs == Needs::triangulation; }))
+    settings["Solver/Preconditioners"].reject("gmg is deal.II's multigrid, and deal.II has no dimension " +
+                                              settings["Dimension"].value + ". Use v-cycle or ml.");
+  if (!lists_any(parameters, [](const PreconditionerKind &kind) { return kind.needs != Needs::triangulation; }))
+    settings["Solver/Backend"].reject("gmg cannot run on the lattice. Use assembled or auto.");
+}
+
+double count_positions(const LatticeBox &box, const unsigned refinements, const int added)
+{
+  double count = 1;
+  for (const int n : box.n_cubes)
+    count *= std::ldexp(n, static_cast<int>(refinements)) + added;
+  return count;
+}
+
+void check_lattice_size(const LatticeProblem &lattice, const Parameters &parameters, const Settings &settings,
+                        const double bytes_per_rank, const int n_ranks)
+{
+  constexpr double bytes_per_unknown = 80;
+  constexpr double bytes_per_entry = 24; // while Trilinos copies the rows
+  const LatticeBox &box = lattice.box;
+  const Problem &problem = lattice.problem;
+  const unsigned finest =
+      *std::max_element(parameters.mesh.refinements.begin(), parameters.mesh.refinements.end());
+  const auto entries_of = [&](const LevelSize &size)
+  { return problem.coefficients.has_reaction() ? size.mass_entries : size.laplacian_entries; };
+  const LevelSize size(box, lattice.dirichlet_sides(), finest);
+  const LevelSize all_nodes(box, {}, finest);
+
+  const bool varies = !problem.coefficients.are_constant_by_material();
+  const bool is_stored =
+      varies || parameters.output.matrices || parameters.study == StudyKind::hierarchy ||
+      lists_any(parameters, [](const PreconditionerKind &kind) { return !kind.runs_on_patches(); });
+  const bool is_lifted = problem.boundary.has_dirichlet_part() && !problem.boundary.is_homogeneous();
+  double entries = is_stored ? entries_of(varies && is_lifted ? all_nodes : size) : 0;
+  if (parameters.solver.coarse_solver != CoarseMethod::none)
+    entries = std::max(entries, entries_of({box, lattice.dirichlet_sides(), parameters.solver.coarsest_level}));
+  const double n_nodes = is_lifted ? all_nodes.unknowns : size.unknowns;
+
+  std::string description = "in dimension " + std::to_string(box.dimension()) + " the lattice would have " +
+                            to_text(size.unknowns, 3) + " unknowns";
+  if (is_lifted)
+    description += ", with Dirichlet values on " + to_text(n_nodes - size.unknowns, 3) + " nodes,";
+  if (entries > n_nodes)
+    description += " and a stored matrix of " + to_text(entries, 3) + " entries,";
+  const Setting &culprit = settings[finest > 0 ? "Mesh/Refinements" : "Dimension"];
+  check_memory(description,
+               std::max(bytes_per_unknown * size.unknowns, 48 * n_nodes) + bytes_per_entry * entries +
+                   (varies ? 8 * count_positions(box, finest, 0) * n_ranks : 0),
+               bytes_per_rank * n_ranks, culprit);
+  const double most = std::numeric_limits<int>::max();
+  if (n_nodes > most || entries > most * n_ranks ||
+      std::ldexp(*std::max_element(box.n_cubes.begin(), box.n_cubes.end()), static_cast<int>(finest)) >
+          most_cubes_a_side)
+    culprit.reject(description + " which is beyond its 32-bit indices.");
+  check_work(lattice, parameters, settings, finest, size.unknowns);
+}
+
+void evaluate_on_small_lattices(const LatticeProblem &lattice, const std::vector<unsigned> &refinements,
+                                const double most_nodes)
+{
+  const Communicator alone(MPI_COMM_SELF);
+  for (const unsigned level : refinements)
+  {
+    if (count_positions(lattice.box, level, 1) > most_nodes)
+      continue;
+    const auto grid = std::make_shared<NodeGrid>(lattice.box.refined(level), std::set<int>(), alone);
+    evaluate_on_cubes(lattice.problem.coefficients, grid->box(), alone);
+    lattice_load(grid, lattice);
+    const std::vector<Side> sides = grid->box().sides();
+    grid->for_each_unknown([&](const GridIndex &node) { lattice.dirichlet_value(grid->box(), sides, node); });
+  }
+}
+} // namespace strata
