@@ -1,14 +1,19 @@
 cmake_minimum_required(VERSION 3.18)
-project(strata VERSION 0.1.0 DESCRIPTION "Additive multilevel preconditioners for elliptic problems" LANGUAGES C CXX)
+project(strata VERSION 0.2.0 DESCRIPTION "Additive multilevel preconditioners for elliptic problems" LANGUAGES C CXX)
 
-option(STRATA_BUILD_TESTS "Build the test suite" ON)
+# Off if another project has pulled strata in, as FetchContent does.
+string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" strata_is_top_level)
+
+option(STRATA_BUILD_TESTS "Build the test suite" ${strata_is_top_level})
 option(STRATA_WERROR "Treat compiler warnings as errors" OFF)
 option(STRATA_TEST_WITH_ASSERTIONS "Also run some tests against deal.II's debug library" OFF)
 
 include(cmake/compiler.cmake)
 include(cmake/dependencies.cmake)
+find_package(CLI11 REQUIRED)
 
 add_subdirectory(source)
+include(cmake/packaging.cmake)
 
 if(STRATA_BUILD_TESTS)
   enable_testing()

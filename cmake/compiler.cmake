@@ -6,8 +6,10 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
-if(NOT CMAKE_BUILD_TYPE)
+if(NOT CMAKE_BUILD_TYPE AND strata_is_top_level)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Release or Debug" FORCE)
+elseif(NOT CMAKE_BUILD_TYPE)
+  add_compile_options(-O3 -DNDEBUG)
 endif()
 
 find_program(CCACHE_PROGRAM ccache)

@@ -1,10 +1,10 @@
 # The sources that include deal.II are kept apart: they are slow to compile, and they alone must be compiled again
 # for deal.II's debug library.
-file(GLOB_RECURSE plain_sources CONFIGURE_DEPENDS */*.cc)
-list(FILTER plain_sources EXCLUDE REGEX "/patches/kernels/")
+file(GLOB_RECURSE plain_sources CONFIGURE_DEPENDS *.cc)
+list(FILTER plain_sources EXCLUDE REGEX "/patches/kernels/|/source/main.cc")
 set(deal_ii_sources)
 foreach(source IN LISTS plain_sources)
-  file(STRINGS ${source} includes REGEX "^#include <(deal\\.II/|strata/assembled/(dof_mesh|forest))")
+  file(STRINGS ${source} includes REGEX "^#include <(deal\\.II/|strata/assembled/(dof_mesh|forest|element_space|vertex_space))")
   if(includes)
     list(APPEND deal_ii_sources ${source})
   endif()
@@ -13,7 +13,7 @@ list(REMOVE_ITEM plain_sources ${deal_ii_sources})
 
 add_library(strata_headers INTERFACE)
 target_include_directories(strata_headers INTERFACE ${PROJECT_SOURCE_DIR}/include)
-target_link_libraries(strata_headers INTERFACE strata_dependencies)
+target_link_libraries(strata_headers INTERFACE strata::dependencies)
 
 add_library(strata_plain OBJECT ${plain_sources})
 target_link_libraries(strata_plain PRIVATE strata_headers CLI11::CLI11)
@@ -38,18 +38,19 @@ endif()
 
 function(strata_add_program library program output_name deal_ii)
   add_library(${library} STATIC ${deal_ii_sources} ${plain_objects})
-  target_link_libraries(${library} PUBLIC strata_headers ${deal_ii})
+  target_link_libraries(${library} PUBLIC $<BUILD_INTERFACE:strata_headers> strata::dependencies ${deal_ii})
+  target_compile_features(${library} PUBLIC cxx_std_17)
 
   add_executable(${program} main.cc)
   target_link_libraries(${program} PRIVATE ${library})
   set_target_properties(${program} PROPERTIES OUTPUT_NAME ${output_name} RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 endfunction()
 
-strata_add_program(strata strata_program strata strata_deal_ii)
+strata_add_program(strata strata_program strata strata::deal_ii)
 add_library(strata::strata ALIAS strata)
 
 if(STRATA_TEST_WITH_ASSERTIONS)
-  strata_add_program(strata_checked strata_checked_program strata-checked strata_deal_ii_debug)
+  strata_add_program(strata_checked strata_checked_program strata-checked strata::deal_ii_debug)
   foreach(target strata_checked strata_checked_program)
     target_compile_options(${target} PRIVATE -O0 -UNDEBUG)
     set_target_properties(${target} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)

@@ -12,12 +12,17 @@ target_link_libraries(strata_tests PRIVATE strata::strata GTest::gtest GTest::gm
 add_executable(lumped_bpx ${PROJECT_SOURCE_DIR}/doc/lumped_bpx.cc)
 target_link_libraries(lumped_bpx PRIVATE strata::strata)
 
+# A test builds this against the installed package. It is a target here so that the linter sees it.
+add_executable(adaptive_poisson EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/doc/example/adaptive_poisson.cc)
+target_link_libraries(adaptive_poisson PRIVATE strata::strata)
+
 # Open MPI refuses root, and more ranks than cores, unless it is told.
 set(environment
     OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
     OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none OMP_WAIT_POLICY=passive
     PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/program
-    STRATA_MPIEXEC=${MPIEXEC_EXECUTABLE} STRATA_EXAMPLE=$<TARGET_FILE:lumped_bpx>)
+    STRATA_MPIEXEC=${MPIEXEC_EXECUTABLE} STRATA_EXAMPLE=$<TARGET_FILE:lumped_bpx>
+    STRATA_CMAKE=${CMAKE_COMMAND} STRATA_BUILD=${PROJECT_BINARY_DIR})
 
 function(strata_add_test name ranks program)
   add_test(NAME ${name} COMMAND ${ARGN})
@@ -42,7 +47,7 @@ foreach(source IN LISTS test_sources)
 endforeach()
 
 # The program as users run it.
-foreach(script command_line matrix_files solution_files)
+foreach(script command_line matrix_files solution_files installed_package released_files)
   strata_add_test(program.${script} 2 strata_program ${STRATA_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/program/${script}.py)
 endforeach()
 

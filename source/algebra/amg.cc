@@ -19,6 +19,7 @@ public:
   {
     dealii::TrilinosWrappers::PreconditionAMG::AdditionalData data;
     data.elliptic = true;
+    data.higher_order_elements = settings.has_higher_order_elements;
     data.smoother_type = settings.smoother == AmgSmoother::chebyshev ? "Chebyshev" : "symmetric Gauss-Seidel";
     data.smoother_sweeps = settings.sweeps;
     data.aggregation_threshold = settings.aggregation_threshold;

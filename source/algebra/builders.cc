@@ -11,7 +11,7 @@ namespace
 {
 void combine(const Repeats repeats, double &entry, const double value)
 {
-  entry = repeats == Repeats::add ? entry + value : value;
+  entry = repeats == Repeats::add ? entry + value : repeats == Repeats::maximum ? std::max(entry, value) : value;
 }
 
 /// The function gives a view of each row, with global columns.

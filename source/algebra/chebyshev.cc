@@ -21,8 +21,14 @@ Spectrum estimate_spectrum(const Matrix &matrix, const unsigned n_steps)
 } // namespace
 
 Chebyshev::Chebyshev(const Matrix &matrix, const double lower, const double upper, const unsigned n_steps)
+    : Chebyshev(matrix, reciprocal(matrix.diagonal()), lower, upper, n_steps)
+{
+}
+
+Chebyshev::Chebyshev(const Matrix &matrix, Vector weights, const double lower, const double upper,
+                     const unsigned n_steps)
     : matrix(matrix),
-      inverse_diagonal(reciprocal(matrix.diagonal())),
+      inverse_diagonal(std::move(weights)),
       centre((upper + lower) / 2),
       radius((upper - lower) / 2),
       n_steps(n_steps),
@@ -65,9 +71,19 @@ std::unique_ptr<Operator> polynomial_inverse(const Matrix &matrix, const double 
   return std::make_unique<Chebyshev>(matrix, lower, upper, static_cast<unsigned>(std::ceil(n_steps)));
 }
 
-std::unique_ptr<Operator> chebyshev_smoother(const Matrix &matrix, const unsigned degree)
+SmootherScaling::SmootherScaling(const Matrix &matrix, const Vector *mask) : weights(reciprocal(matrix.diagonal()))
 {
-  const double upper = 1.1 * estimate_spectrum(matrix, 10).largest;
-  return std::make_unique<Chebyshev>(matrix, upper / (2 + 3 * degree), upper, degree);
+  // Leaving unknowns out can only lower the largest eigenvalue.
+  if (matrix.space().n_unknowns() > 0)
+    upper = 1.1 * estimate_spectrum(matrix, 10).largest;
+  if (mask != nullptr)
+    multiply_entries(weights, *mask, weights);
+}
+
+std::unique_ptr<Operator> chebyshev_smoother(const Matrix &matrix, const unsigned degree, const Vector *mask)
+{
+  SmootherScaling scaling(matrix, mask);
+  return std::make_unique<Chebyshev>(matrix, std::move(scaling.weights), scaling.upper / (2 + 3 * degree),
+                                     scaling.upper, degree);
 }
 } // namespace strata

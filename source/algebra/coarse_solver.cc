@@ -41,7 +41,7 @@ std::unique_ptr<Operator> CoarseSolver::invert(const SparseMatrixPtr &matrix) co
   }
   if (auto direct = method == CoarseMethod::automatic ? cheap_factorization(*matrix, is_singular, 3e9) : nullptr)
     return direct;
-  return robust_amg(matrix, is_singular);
+  return amg ? amg(matrix, is_singular) : robust_amg(matrix, is_singular);
 }
 
 std::shared_ptr<const Operator> accurate_inverse(const SparseMatrixPtr &matrix)

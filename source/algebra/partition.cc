@@ -3,6 +3,7 @@
 #include <Epetra_Import.h>
 #include <Epetra_Map.h>
 #include <Epetra_MpiComm.h>
+#include <Epetra_SerialComm.h>
 #include <Epetra_Vector.h>
 
 #include <algorithm>
@@ -44,7 +45,9 @@ Partition::Partition(const Communicator &communicator, const std::size_t n_owned
       starts(counts.size() + 1, 0)
 {
   std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
-  map = std::make_shared<Epetra_Map>(starts.back(), static_cast<int>(n_owned), 0, Epetra_MpiComm(comm.handle()));
+  const auto map_on = [&](const Epetra_Comm &ranks)
+  { return std::make_shared<Epetra_Map>(starts.back(), static_cast<int>(n_owned), 0, ranks); };
+  map = is_mpi_running() ? map_on(Epetra_MpiComm(comm.handle())) : map_on(Epetra_SerialComm());
 }
 
 int Partition::owner(const GlobalIndex unknown) const
@@ -101,8 +104,11 @@ Vector Partition::sum_ranges(const Vector &values, const GlobalIndex first) cons
 
 void Partition::replicate(const Vector &x, double *all) const
 {
-  MPI_Allgatherv(x.data(), counts[comm.rank()], MPI_DOUBLE, all, counts.data(), starts.data(), MPI_DOUBLE,
-                 comm.handle());
+  if (comm.size() == 1)
+    std::copy(x.begin(), x.end(), all);
+  else
+    MPI_Allgatherv(x.data(), counts[comm.rank()], MPI_DOUBLE, all, counts.data(), starts.data(), MPI_DOUBLE,
+                   comm.handle());
 }
 
 std::pair<GlobalIndex, GlobalIndex> even_range(const Communicator &communicator, const GlobalIndex n)

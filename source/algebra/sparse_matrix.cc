@@ -21,16 +21,22 @@ Epetra_Vector view(const Partition &partition, const Vector &x)
   return {View, partition.epetra_map(), const_cast<double *>(x.data())};
 }
 
-/// AB or A'B
-std::shared_ptr<Epetra_CrsMatrix> multiply(const Epetra_CrsMatrix &a, const bool transpose_a,
-                                           const Epetra_CrsMatrix &b)
+std::shared_ptr<Epetra_CrsMatrix> multiply(const Epetra_CrsMatrix &a, const Epetra_CrsMatrix &b)
 {
-  auto product = std::make_shared<Epetra_CrsMatrix>(Copy, transpose_a ? a.DomainMap() : a.RangeMap(), 0);
+  auto product = std::make_shared<Epetra_CrsMatrix>(Copy, a.RangeMap(), 0);
   constexpr bool fill_complete = true;
   constexpr bool keep_zeros = true;
-  if (EpetraExt::MatrixMatrix::Multiply(a, transpose_a, b, false, *product, fill_complete, keep_zeros) != 0)
+  if (EpetraExt::MatrixMatrix::Multiply(a, false, b, false, *product, fill_complete, keep_zeros) != 0)
     throw std::runtime_error("Trilinos could not multiply two sparse matrices");
   return product;
+}
+
+/// EpetraExt's product with a transpose crashes on a matrix that has an empty column, as local prolongations do.
+SparseMatrixPtr transposed(const SparseMatrix &matrix)
+{
+  MatrixBuilder builder(matrix.columns(), matrix.rows());
+  matrix.for_each_entry([&](const MatrixEntry &entry) { builder.insert({entry.column, entry.row, entry.value}); });
+  return builder.finish();
 }
 } // namespace
 
@@ -126,15 +132,14 @@ std::uint64_t SparseMatrix::n_entries() const
 
 SparseMatrixPtr product(const SparseMatrix &a, const SparseMatrix &b)
 {
-  return std::make_shared<SparseMatrix>(a.rows(), b.columns(), multiply(a.epetra(), false, b.epetra()));
+  return std::make_shared<SparseMatrix>(a.rows(), b.columns(), multiply(a.epetra(), b.epetra()));
 }
 
 SparseMatrixPtr galerkin_product(const SparseMatrix &matrix, const SparseMatrix &prolongation)
 {
   const std::shared_ptr<const Partition> &coarse = prolongation.columns();
-  if (coarse->n_unknowns() == 0)
+  if (coarse->n_unknowns() == 0 || prolongation.n_entries() == 0)
     return MatrixBuilder(coarse, coarse).finish();
-  const Epetra_CrsMatrix &p = prolongation.epetra();
-  return std::make_shared<SparseMatrix>(coarse, coarse, multiply(p, true, *multiply(matrix.epetra(), false, p)));
+  return product(*transposed(prolongation), *product(matrix, prolongation));
 }
 } // namespace strata

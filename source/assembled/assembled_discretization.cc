@@ -8,15 +8,6 @@ namespace strata
 {
 namespace
 {
-template <int dim>
-std::shared_ptr<const DofMesh<dim>> make_dof_mesh(const DiscretizationInput &input)
-{
-  if constexpr (dim > 1)
-    if (input.coarse_mesh.type.is_cube())
-      return make_forest<dim>(input);
-  return make_simplex_mesh<dim>(input);
-}
-
 AssembledDiscretization::AnyDofMesh make_any_dof_mesh(const DiscretizationInput &input)
 {
   switch (input.coarse_mesh.type.dimension)
@@ -46,18 +37,7 @@ std::shared_ptr<const LevelMeshes> AssembledDiscretization::make_level_meshes(co
 std::vector<std::shared_ptr<const MatrixLevel>>
 AssembledDiscretization::make_levels(const std::shared_ptr<const LevelMeshes> &meshes) const
 {
-  const Lazy<SparseMatrix> mass(
-      [meshes]
-      {
-        return assemble_on_level(*meshes, meshes->finest,
-                                 [](std::size_t /*cell*/) {
-                                   return CellCoefficients{0, 1};
-                                 });
-      });
-  const Lazy<CellMeans> means([meshes, this]
-                              { return std::make_shared<CellMeans>(*meshes, input().problem.coefficients); });
-  return make_galerkin_levels(meshes, mean_mesh_size(input().coarse_mesh),
-                              {Lazy<SparseMatrix>::of(system.matrix), mass, means});
+  return make_problem_levels(meshes, input(), Lazy<SparseMatrix>::of(system.matrix));
 }
 
 std::vector<std::shared_ptr<const MatrixLevel>> AssembledDiscretization::make_matrix_levels() const

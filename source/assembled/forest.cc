@@ -195,6 +195,28 @@ private:
 };
 
 template <int dim>
+void create_mesh(dealii::Triangulation<dim> &triangulation, const DiscretizationInput &input)
+{
+  const Mesh &mesh = input.coarse_mesh;
+  std::vector<dealii::Point<dim>> vertices;
+  std::transform(mesh.vertices.begin(), mesh.vertices.end(), std::back_inserter(vertices), from_point<dim>);
+  std::vector<dealii::CellData<dim>> cells(mesh.n_cells());
+  for (std::size_t c = 0; c < cells.size(); ++c)
+  {
+    cells[c].material_id = mesh.cell_materials[c];
+    for (unsigned v = 0; v < mesh.type.n_vertices(); ++v)
+      cells[c].vertices[v] = mesh.vertex_of(c, v);
+  }
+  dealii::GridTools::consistently_order_cells(cells);
+  triangulation.create_triangulation(vertices, cells, {});
+
+  std::vector<MeshIndex> same_numbers(vertices.size());
+  std::iota(same_numbers.begin(), same_numbers.end(), 0);
+  set_boundary_ids(triangulation, mesh, same_numbers);
+  triangulation.refine_global(input.refinements);
+}
+
+template <int dim>
 class P4estForest final : public Forest<dim>
 {
 public:
@@ -206,8 +228,7 @@ public:
                       Triangulation::construct_multigrid_hierarchy),
         handler(triangulation)
   {
-    create_coarse_mesh();
-    triangulation.refine_global(input.refinements);
+    create_mesh(triangulation, input);
     handler.distribute_dofs(dealii::FE_Q<dim>(1));
     finest = std::make_shared<LevelNumbering<dim>>(handler, input.refinements, input);
   }
@@ -239,26 +260,6 @@ public:
   }
 
 private:
-  void create_coarse_mesh()
-  {
-    const Mesh &mesh = input.coarse_mesh;
-    std::vector<dealii::Point<dim>> vertices;
-    std::transform(mesh.vertices.begin(), mesh.vertices.end(), std::back_inserter(vertices), from_point<dim>);
-    std::vector<dealii::CellData<dim>> cells(mesh.n_cells());
-    for (std::size_t c = 0; c < cells.size(); ++c)
-    {
-      cells[c].material_id = mesh.cell_materials[c];
-      for (unsigned v = 0; v < mesh.type.n_vertices(); ++v)
-        cells[c].vertices[v] = mesh.vertex_of(c, v);
-    }
-    dealii::GridTools::consistently_order_cells(cells);
-    triangulation.create_triangulation(vertices, cells, {});
-
-    std::vector<MeshIndex> same_numbers(vertices.size());
-    std::iota(same_numbers.begin(), same_numbers.end(), 0);
-    set_boundary_ids(triangulation, mesh, same_numbers);
-  }
-
   DiscretizationInput input;
   Triangulation triangulation;
   /// Distributing the level DoFs again gives the same numbers.
@@ -273,6 +274,17 @@ std::unique_ptr<Forest<dim>> make_forest(const DiscretizationInput &input)
   return std::make_unique<P4estForest<dim>>(input);
 }
 
+template <int dim>
+std::unique_ptr<dealii::Triangulation<dim>> make_adaptive_forest(const DiscretizationInput &input)
+{
+  auto triangulation =
+      std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(input.communicator.handle());
+  create_mesh(*triangulation, input);
+  return triangulation;
+}
+
+template std::unique_ptr<dealii::Triangulation<2>> make_adaptive_forest(const DiscretizationInput &);
+template std::unique_ptr<dealii::Triangulation<3>> make_adaptive_forest(const DiscretizationInput &);
 template std::unique_ptr<Forest<2>> make_forest(const DiscretizationInput &);
 template std::unique_ptr<Forest<3>> make_forest(const DiscretizationInput &);
 } // namespace strata

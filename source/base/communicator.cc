@@ -6,8 +6,19 @@
 
 namespace strata
 {
+bool is_mpi_running()
+{
+  int has_started = 0;
+  int has_ended = 0;
+  MPI_Initialized(&has_started);
+  MPI_Finalized(&has_ended);
+  return has_started != 0 && has_ended == 0;
+}
+
 Communicator::Communicator(MPI_Comm comm) : comm(comm)
 {
+  if (!is_mpi_running())
+    return;
   MPI_Comm_rank(comm, &my_rank);
   MPI_Comm_size(comm, &n_ranks);
 }
@@ -20,17 +31,21 @@ double Communicator::sum(double value) const
 
 double Communicator::max(double value) const
 {
-  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, comm);
+  if (n_ranks > 1)
+    MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, comm);
   return value;
 }
 
 void Communicator::sum_in_place(double *values, const std::size_t count) const
 {
-  MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), MPI_DOUBLE, MPI_SUM, comm);
+  if (n_ranks > 1)
+    MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), MPI_DOUBLE, MPI_SUM, comm);
 }
 
 int Communicator::n_ranks_on_this_machine() const
 {
+  if (n_ranks == 1)
+    return 1;
   MPI_Comm machine{};
   MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
   const int count = Communicator(machine).size();

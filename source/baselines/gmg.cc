@@ -1,5 +1,8 @@
 #include "multigrid_cycle.h"
 
+#include <strata/algebra/chebyshev.h>
+#include <strata/multilevel/v_cycle.h>
+
 #include <deal.II/base/index_set.h>
 
 #include <Epetra_CrsMatrix.h>
@@ -28,15 +31,15 @@ class LevelMatrix : public dealii::Subscriptor
 public:
   using value_type = double;
 
-  void initialize(const SparseMatrix &level_matrix)
+  /// The matrix is null on a level that is only solved on.
+  void initialize(const SparseMatrix *level_matrix, const Partition &partition, const Vector &values)
   {
-    matrix = &level_matrix;
-    const Partition &partition = matrix->space();
+    matrix = level_matrix;
     dealii::IndexSet owned(partition.n_unknowns());
     owned.add_range(partition.first(), partition.first() + partition.local_size());
     LevelVector &entries = inverse_diagonal->get_vector();
     entries.reinit(owned, partition.communicator().handle());
-    const Vector values = reciprocal(matrix->diagonal());
+
     std::copy(values.begin(), values.end(), entries.begin());
   }
 
@@ -94,22 +97,34 @@ private:
 class MatrixGmg final : public Preconditioner
 {
 public:
-  MatrixGmg(const MatrixLevels &levels, const CoarseSolver &coarse_solver, const unsigned smoothing_degree)
-      : matrices(0, levels.size() - 1), transfer(levels)
+  MatrixGmg(const MatrixLevels &levels, std::vector<LevelScope> level_scopes,
+            std::shared_ptr<const Operator> inverse, const unsigned smoothing_degree, const unsigned n_levels)
+      : scopes(std::move(level_scopes)), level_count(n_levels), matrices(0, levels.size() - 1), transfer(levels)
   {
+    // deal.II's estimate breaks down if a level has only a few nodes to smooth.
+    std::vector<double> largest_eigenvalues(scopes.size(), 1);
     for (std::size_t l = 0; l < levels.size(); ++l)
-      matrices[l].initialize(levels[l]->stiffness());
+      if (l == 0 && inverse)
+        matrices[l].initialize(nullptr, levels[l]->space(), {});
+      else if (scopes.empty())
+        matrices[l].initialize(&levels[l]->stiffness(), levels[l]->space(),
+                               reciprocal(levels[l]->stiffness().diagonal()));
+      else
+      {
+        const SmootherScaling scaling(levels[l]->stiffness(), &scopes[l].inside);
+        matrices[l].initialize(&levels[l]->stiffness(), levels[l]->space(), scaling.weights);
+        largest_eigenvalues[l] = scaling.upper;
+      }
 
     Cycle::CoarseSolve coarse_solve;
-    if (coarse_solver.solves())
-      coarse_solve = [inverse = std::shared_ptr<const Operator>(levels.front()->stiffness_inverse(coarse_solver))](
-                         LevelVector &x, const LevelVector &rhs)
+    if (inverse)
+      coarse_solve = [inverse = std::move(inverse)](LevelVector &x, const LevelVector &rhs)
       {
         Vector solution(rhs.locally_owned_size());
         inverse->apply(Vector(rhs.begin(), rhs.end()), solution);
         std::copy(solution.begin(), solution.end(), x.begin());
       };
-    cycle = std::make_unique<Cycle>(matrices, transfer, coarse_solve, smoothing_degree);
+    cycle = std::make_unique<Cycle>(matrices, transfer, coarse_solve, smoothing_degree, largest_eigenvalues);
     cycle->get().defect.resize(0, matrices.max_level());
     for (std::size_t l = 0; l < levels.size(); ++l)
       matrices[l].initialize_dof_vector(cycle->get().defect[l]);
@@ -120,18 +135,30 @@ public:
   {
     dealii::Multigrid<LevelVector> &multigrid = cycle->get();
     const unsigned finest = matrices.max_level();
-    for (unsigned level = 0; level < finest; ++level)
+    for (unsigned level = 0; level < finest + (scopes.empty() ? 0 : 1); ++level)
       multigrid.defect[level] = 0;
-    std::copy(rhs.begin(), rhs.end(), multigrid.defect[finest].begin());
+    if (scopes.empty())
+      std::copy(rhs.begin(), rhs.end(), multigrid.defect[finest].begin());
+    for (std::size_t l = 0; l < scopes.size(); ++l)
+      for (const LevelScope::Exit &exit : scopes[l].exits)
+        multigrid.defect[l].local_element(exit.on_level) = rhs[exit.in_whole];
+
     multigrid.cycle();
-    std::copy(multigrid.solution[finest].begin(), multigrid.solution[finest].end(), x.begin());
+
+    if (scopes.empty())
+      std::copy(multigrid.solution[finest].begin(), multigrid.solution[finest].end(), x.begin());
+    for (std::size_t l = 0; l < scopes.size(); ++l)
+      for (const LevelScope::Exit &exit : scopes[l].exits)
+        x[exit.in_whole] = multigrid.solution[l].local_element(exit.on_level);
   }
 
-  unsigned n_levels() const override { return cycle->n_levels(); }
+  unsigned n_levels() const override { return level_count; }
 
 private:
   using Cycle = MultigridCycle<LevelMatrix, LevelVector>;
 
+  std::vector<LevelScope> scopes;
+  unsigned level_count;
   dealii::MGLevelObject<LevelMatrix> matrices;
   Transfer transfer;
   std::unique_ptr<Cycle> cycle;
@@ -152,7 +179,22 @@ std::unique_ptr<Preconditioner> make_gmg(const AssembledDiscretization &discreti
     return make_matrix_free_gmg(discretization, *meshes, coarsest, coarse_solver,
                                 settings.smoothing_degree.value_or(1));
   const MatrixLevels levels = discretization.make_levels(meshes);
-  return std::make_unique<MatrixGmg>(MatrixLevels(levels.begin() + (coarsest - meshes->coarsest), levels.end()),
-                                     coarse_solver, settings.smoothing_degree.value_or(2));
+  return make_gmg(Hierarchy({levels.begin() + (coarsest - meshes->coarsest), levels.end()}), coarse_solver,
+                  settings);
+}
+
+std::unique_ptr<Preconditioner> make_gmg(const Hierarchy &hierarchy, const CoarseSolver &coarse_solver,
+                                         const MultigridSettings &settings)
+{
+  return make_cycle(hierarchy, coarse_solver,
+                    [&](const Levels &levels, std::vector<LevelScope> scopes, std::unique_ptr<Operator> inverse,
+                        const unsigned n_levels)
+                    {
+                      MatrixLevels matrix_levels;
+                      for (const auto &level : levels)
+                        matrix_levels.push_back(std::dynamic_pointer_cast<const MatrixLevel>(level));
+                      return std::make_unique<MatrixGmg>(matrix_levels, std::move(scopes), std::move(inverse),
+                                                         settings.smoothing_degree.value_or(2), n_levels);
+                    });
 }
 } // namespace strata

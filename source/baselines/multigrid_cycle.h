@@ -22,10 +22,11 @@ class MultigridCycle
 public:
   using CoarseSolve = std::function<void(LevelVector &, const LevelVector &)>;
 
-  /// Without a coarse solve, the coarsest level is smoothed.
+  /// Without a coarse solve, the coarsest level is smoothed. If no largest eigenvalues are given, deal.II
+  /// estimates them.
   MultigridCycle(const dealii::MGLevelObject<LevelMatrix> &matrices,
                  const dealii::MGTransferBase<LevelVector> &transfer, CoarseSolve coarse_solve,
-                 const unsigned smoothing_degree)
+                 const unsigned smoothing_degree, const std::vector<double> &largest_eigenvalues = {})
       : level_matrices(matrices), solver(std::move(coarse_solve))
   {
     const unsigned coarsest = matrices.min_level();
@@ -35,7 +36,8 @@ public:
     {
       data[level].degree = smoothing_degree;
       data[level].smoothing_range = 2 + 3 * smoothing_degree;
-      data[level].eig_cg_n_iterations = 10;
+      data[level].eig_cg_n_iterations = largest_eigenvalues.empty() ? 10 : 0;
+      data[level].max_eigenvalue = largest_eigenvalues.empty() ? 1 : largest_eigenvalues[level];
       data[level].preconditioner = matrices[level].get_matrix_diagonal_inverse();
     }
     smoother.initialize(matrices, data);

@@ -27,11 +27,24 @@ ErrorIntegrals ErrorIntegrals::shifted_to_mean_zero() const
   return next;
 }
 
+ErrorNorms integrate_errors(const bool up_to_constant, const Communicator &communicator,
+                            const std::function<void(ErrorIntegrals &)> &add_points)
+{
+  ErrorIntegrals integrals;
+  for (unsigned pass = 0; pass < (up_to_constant ? 2 : 1); ++pass)
+  {
+    integrals = integrals.shifted_to_mean_zero();
+    add_points(integrals);
+    integrals.sum_over_ranks(communicator);
+  }
+  return integrals.norms();
+}
+
 ErrorNorms error_norms(const Discretization &discretization, const Vector &x, const Problem &problem)
 {
   const Expression &exact = problem.exact_solution.value();
 
-  const auto integrate = [&](ErrorIntegrals integrals)
+  const auto add_points = [&](ErrorIntegrals &integrals)
   {
     discretization.for_each_piece(
         x,
@@ -55,11 +68,7 @@ ErrorNorms error_norms(const Discretization &discretization, const Vector &x, co
               integrals.add(point.weight, error, inner_product(gradient_error, gradient_error));
             }
         });
-    integrals.sum_over_ranks(discretization.space().communicator());
-    return integrals;
   };
-
-  const ErrorIntegrals integrals = integrate({});
-  return (problem.is_singular() ? integrate(integrals.shifted_to_mean_zero()) : integrals).norms();
+  return integrate_errors(problem.is_singular(), discretization.space().communicator(), add_points);
 }
 } // namespace strata

@@ -118,6 +118,23 @@ make_galerkin_levels(const std::shared_ptr<const LevelMeshes> &meshes, const dou
   }
 }
 
+std::vector<std::shared_ptr<const MatrixLevel>>
+make_problem_levels(const std::shared_ptr<const LevelMeshes> &meshes, const DiscretizationInput &input,
+                    const Lazy<SparseMatrix> &stiffness)
+{
+  const Lazy<SparseMatrix> mass(
+      [meshes]
+      {
+        return assemble_on_level(*meshes, meshes->finest,
+                                 [](std::size_t /*cell*/) {
+                                   return CellCoefficients{0, 1};
+                                 });
+      });
+  const Lazy<CellMeans> means([meshes, &coefficients = input.problem.coefficients]
+                              { return std::make_shared<CellMeans>(*meshes, coefficients); });
+  return make_galerkin_levels(meshes, mean_mesh_size(input.coarse_mesh), {stiffness, mass, means});
+}
+
 LevelScale level_scale(const unsigned dimension, const unsigned level, const double h_0)
 {
   return {dimension, level, std::ldexp(h_0, -static_cast<int>(level))};

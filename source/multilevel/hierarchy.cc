@@ -1,6 +1,7 @@
 #include <strata/multilevel/hierarchy.h>
 
 #include <strata/multilevel/additive_sweep.h>
+#include <strata/multilevel/local_sweep.h>
 
 #include <algorithm>
 
@@ -16,7 +17,30 @@ void LevelScaling::apply(const Vector &r, Vector &result) const
 
 std::unique_ptr<Preconditioner> Hierarchy::additive_sum(std::vector<LevelScaling> scalings) const
 {
-  return std::make_unique<AdditiveSweep>(all_levels, std::move(scalings));
+  std::unique_ptr<Preconditioner> sum = level_scopes.empty()
+                                            ? std::make_unique<AdditiveSweep>(all_levels, std::move(scalings))
+                                            : make_local_sweep(all_levels, level_scopes, std::move(scalings));
+  return top ? add_degree_level(*top, std::move(sum)) : std::move(sum);
+}
+
+void LevelScope::add_entering(const Vector &whole, Vector &level) const
+{
+  for (const Exit &exit : exits)
+    level[exit.on_level] += whole[exit.in_whole];
+}
+
+void LevelScope::write_leaving(const Vector &level, Vector &whole) const
+{
+  for (const Exit &exit : exits)
+    whole[exit.in_whole] = level[exit.on_level];
+}
+
+std::uint64_t count_nodes(const Levels &levels)
+{
+  std::uint64_t sum = 0;
+  for (const auto &level : levels)
+    sum += level->space().n_unknowns();
+  return sum;
 }
 
 unsigned count_occupied(const Levels &levels)

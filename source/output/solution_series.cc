@@ -3,6 +3,8 @@
 #include <strata/base/files.h>
 #include <strata/output/vtk_array.h>
 
+#include <numeric>
+
 #include <algorithm>
 
 namespace strata
@@ -46,10 +48,11 @@ void write_array(std::ostream &file, const std::string &attributes, const Values
   write_vtk_array(file, attributes, values.data(), values.size() * sizeof(typename Values::value_type));
 }
 
-std::uint8_t vtk_cell_type(const CellType type)
+std::uint8_t vtk_cell_type(const CellType type, const unsigned degree)
 {
-  const std::array<std::uint8_t, 3> cubes{3, 9, 12};
-  const std::array<std::uint8_t, 3> simplices{3, 5, 10};
+  using Types = std::array<std::uint8_t, 3>;
+  const Types cubes = degree == 1 ? Types{3, 9, 12} : Types{68, 70, 72};
+  const Types simplices = degree == 1 ? Types{3, 5, 10} : Types{68, 69, 71};
   return (type.is_cube() ? cubes : simplices)[type.dimension - 1];
 }
 
@@ -57,9 +60,16 @@ void write_piece(std::ostream &file, const SolutionPiece &piece, const std::vect
                  const Coefficients &coefficients)
 {
   const Mesh &mesh = piece.mesh;
-  const std::size_t n = mesh.type.n_vertices();
+  const bool is_linear = piece.degree == 1;
+  const std::vector<Point> &points = is_linear ? mesh.vertices : piece.nodes;
+  const std::size_t n = is_linear ? mesh.type.n_vertices() : points.size() / mesh.n_cells();
   std::vector<std::int64_t> offsets;
   std::vector<std::int32_t> connectivity(mesh.cell_vertices.begin(), mesh.cell_vertices.end());
+  if (!is_linear)
+  {
+    connectivity.resize(points.size());
+    std::iota(connectivity.begin(), connectivity.end(), 0);
+  }
   std::vector<double> diffusion;
   for (std::size_t c = 0; c < mesh.n_cells(); ++c)
   {
@@ -68,25 +78,25 @@ void write_piece(std::ostream &file, const SolutionPiece &piece, const std::vect
                                                 : piece.diffusion[c]);
     offsets.push_back(static_cast<std::int64_t>((c + 1) * n));
     // VTK goes round the faces of a cube, and wants its simplices right-handed.
-    for (std::size_t v = 2; mesh.type.is_cube() && v < n; v += 4)
+    for (std::size_t v = 2; is_linear && mesh.type.is_cube() && v < n; v += 4)
       std::swap(connectivity[c * n + v], connectivity[c * n + v + 1]);
-    if (!mesh.type.is_cube() && cell.signed_volume() < 0)
+    if (is_linear && !mesh.type.is_cube() && cell.signed_volume() < 0)
       std::swap(connectivity[c * n], connectivity[c * n + 1]);
   }
 
-  file << "<Piece NumberOfPoints=\"" << mesh.vertices.size() << "\" NumberOfCells=\"" << mesh.n_cells() << "\">\n";
+  file << "<Piece NumberOfPoints=\"" << points.size() << "\" NumberOfCells=\"" << mesh.n_cells() << "\">\n";
   file << "<PointData Scalars=\"" << fields.front().name << "\">\n";
   for (const PointField &field : fields)
     write_array(file, field_named(field.name), field.values);
   file << "</PointData>\n<CellData>\n";
   write_array(file, coefficient_field, diffusion);
   file << "</CellData>\n<Points>\n";
-  write_array(file, points_field, mesh.vertices);
+  write_array(file, points_field, points);
   file << "</Points>\n<Cells>\n";
   write_array(file, R"(type="Int32" Name="connectivity")", connectivity);
   write_array(file, R"(type="Int64" Name="offsets")", offsets);
   write_array(file, R"(type="UInt8" Name="types")",
-              std::vector<std::uint8_t>(mesh.n_cells(), vtk_cell_type(mesh.type)));
+              std::vector<std::uint8_t>(mesh.n_cells(), vtk_cell_type(mesh.type, piece.degree)));
   file << "</Cells>\n</Piece>\n";
 }
 

@@ -27,6 +27,8 @@ public:
 
   unsigned n_levels() const override { return method->n_levels(); }
 
+  std::optional<std::uint64_t> n_level_nodes() const override { return method->n_level_nodes(); }
+
   std::optional<double> operator_complexity() const override { return complexity; }
 
 private:

@@ -8,6 +8,7 @@
 #include <strata/mesh/refinement.h>
 #include <strata/patches/lattice.h>
 #include <strata/patches/patch_discretization.h>
+#include <strata/study/adaptive_cycles.h>
 #include <strata/study/aggregation_methods.h>
 #include <strata/study/coarse_mesh.h>
 #include <strata/study/custom_rule.h>
@@ -74,6 +75,8 @@ void Case::read_matrix()
   if (parameters.solver.backend == Backend::patches || parameters.solver.backend == Backend::lattice)
     settings["Solver/Backend"].reject(
         "this backend needs a mesh, and Matrix/File has none. Use assembled or auto.");
+  if (parameters.adaptivity.cycles > 0)
+    settings["Adaptivity/Cycles"].reject("Matrix/File has no mesh to refine. Use 0, or a mesh.");
   if (parameters.study == StudyKind::interpolation)
     parameters.matrix.file.reject(
         "the interpolation study needs a box. With a matrix, use Study = solve or hierarchy.");
@@ -97,6 +100,8 @@ void Case::read_mesh_problem(const double bytes_per_rank)
       std::make_unique<MeshProblem>(make_coarse_mesh(parameters, settings, bytes_per_rank), parameters.problem);
   if (parameters.mesh.file.empty())
     built_in_box = read_box(parameters, bytes_per_rank);
+  check_degree_and_adaptivity(parameters, settings, on_mesh->mesh.type);
+  const AdaptiveCycles valid(*this);
   check_levels();
   check_backends();
   check_sizes(bytes_per_rank);
@@ -106,6 +111,7 @@ void Case::read_mesh_problem(const double bytes_per_rank)
 
 void Case::read_lattice_problem(const double bytes_per_rank)
 {
+  check_degree_and_adaptivity(parameters, settings, {parameters.dimension.value_or(2), parameters.mesh.cells});
   check_lattice_supports(parameters, settings);
   built_in_box = read_box(parameters, bytes_per_rank);
   if (parameters.study == StudyKind::interpolation)
@@ -160,8 +166,12 @@ void Case::check_backends() const
 void Case::check_sizes(const double bytes_per_rank) const
 {
   const std::vector<unsigned> &refinements = parameters.mesh.refinements;
-  SizeEstimate size{on_mesh->mesh.type, static_cast<double>(on_mesh->mesh.n_cells()),
-                    *std::max_element(refinements.begin(), refinements.end()), false, false};
+  SizeEstimate size{on_mesh->mesh.type,
+                    static_cast<double>(on_mesh->mesh.n_cells()),
+                    *std::max_element(refinements.begin(), refinements.end()),
+                    false,
+                    false,
+                    parameters.degree};
   for (const std::string &name : parameters.solver.preconditioners)
     size.is_assembled = size.is_assembled || backend_for(preconditioner_kind(name)) == Backend::assembled;
   std::size_t n_curved = 0;
@@ -196,7 +206,8 @@ Backend Case::backend_for(const PreconditionerKind &kind) const
     return kind.needs == Needs::triangulation && parameters.study == StudyKind::solve ? Backend::assembled
                                                                                       : Backend::lattice;
   const bool can_use_patches = on_mesh && on_mesh->mesh.type.is_cube() && kind.runs_on_patches() &&
-                               parameters.study == StudyKind::solve && !parameters.output.matrices;
+                               parameters.is_plain() && parameters.study == StudyKind::solve &&
+                               !parameters.output.matrices;
   return can_use_patches && parameters.solver.backend != Backend::assembled ? Backend::patches
                                                                             : Backend::assembled;
 }
@@ -212,6 +223,8 @@ std::unique_ptr<LinearSystem> Case::make_system(const unsigned refinements, cons
                                   communicator};
   if (backend == Backend::patches)
     return make_patch_discretization(input, {parameters.solver.instruction_set});
+  if (!parameters.is_plain())
+    return make_element_discretization(input, parameters.degree, parameters.adaptivity.cycles > 0);
   return std::make_unique<AssembledDiscretization>(input);
 }
 

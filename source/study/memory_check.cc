@@ -54,18 +54,24 @@ void check_memory(const std::string &description, const double bytes, const doub
 void check_size(const SizeEstimate &size, const double bytes_per_rank, const int n_ranks, const Setting &culprit)
 {
   const unsigned dimension = size.type.dimension;
-  const double n_cells = std::ldexp(size.n_coarse_cells, static_cast<int>(dimension * size.refinements));
+  const double n_cells =
+      std::ldexp(size.n_coarse_cells, static_cast<int>(dimension * size.refinements)) + size.n_adaptive_cells;
   const double n_nodes = n_cells / (size.type.is_cube() ? 1 : std::tgamma(dimension + 1));
   const std::string mesh = "the mesh would have " + to_text(n_cells, 3) + " cells";
 
+  // Along each direction of a cube, the p nodes of a cell have p (p + 2) entries.
+  const double p = size.degree;
+  const double n_entries =
+      n_nodes * (size.type.is_cube() ? std::pow(p * (p + 2), dimension)
+                                     : (std::pow(2, dimension + 1) - 1) * std::pow(p, dimension + 0.5));
   // Every rank holds the coarse mesh, and sorts its faces.
-  const double bytes = n_nodes * bytes_per_node(size) + n_ranks * size.n_coarse_cells * 50 * size.type.n_faces();
+  const double bytes = n_nodes * bytes_per_node(size) + (p > 1 ? 24 * n_entries : 0) +
+                       n_ranks * size.n_coarse_cells * 50 * size.type.n_faces();
   check_memory(mesh, bytes, bytes_per_rank * n_ranks, culprit);
 
   const double most = std::numeric_limits<int>::max();
-  const double entries_per_row = size.type.is_cube() ? std::pow(3, dimension) : std::pow(2, dimension + 1) - 1;
-  if (size.n_coarse_cells > most ||
-      (size.is_assembled && (n_cells > most || n_nodes * entries_per_row > most * n_ranks)))
+
+  if (size.n_coarse_cells > most || (size.is_assembled && (n_cells > most || n_entries > most * n_ranks)))
     culprit.reject(mesh + ", which is beyond the 32-bit indices of the assembled matrices.");
 }
 } // namespace strata

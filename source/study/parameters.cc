@@ -4,6 +4,8 @@
 #include <strata/study/preconditioners.h>
 #include <strata/study/setting_values.h>
 
+#include <cmath>
+
 namespace strata
 {
 namespace
@@ -100,7 +102,7 @@ Declarations mesh_parameters()
        "Cubes a side on level 0: one number, or one for each direction. The L-shape needs even ones.",
        [](const Setting &s, Parameters &p) { p.mesh.subdivisions = s; }},
       {"Mesh/Cells", "cubes",
-       "`cubes` for Q1 elements, or `simplices` for P1 elements on Freudenthal's split of each cube.",
+       "`cubes` for Q elements, or `simplices` for P elements on Freudenthal's split of each cube.",
        [](const Setting &s, Parameters &p) {
          p.mesh.cells = read_choice<CellShape>(s, {{"cubes", CellShape::cube}, {"simplices", CellShape::simplex}});
        }},
@@ -114,12 +116,10 @@ Declarations mesh_parameters()
 Declarations problem_parameters()
 {
   return {
-      {"Problem/Degree", "1", "The polynomial degree. Only 1 is supported.",
-       [](const Setting &s, Parameters & /*p*/)
-       {
-         if (to_integer(s.value) != 1)
-           s.reject("only degree 1 is supported.");
-       }},
+      {"Problem/Degree", "1",
+       "The polynomial degree: up to 8 on cubes, and 2 on simplices. Above 1, omega and c are taken at the "
+       "quadrature points.",
+       [](const Setting &s, Parameters &p) { p.degree = read_integer(s, 1, 8); }},
       {"Problem/Constants", "",
        "Names for use in all expressions: `k = 1e6, radius = 0.25`. Those of variables and functions are "
        "reserved.",
@@ -262,13 +262,34 @@ Declarations solver_parameters()
   };
 }
 
+Declarations adaptivity_parameters()
+{
+  return {
+      {"Adaptivity/Cycles", "0",
+       "Adaptive steps after the uniform ones, on quadrilaterals and hexahedra. Each gives rows of its own.",
+       [](const Setting &s, Parameters &p) { p.adaptivity.cycles = read_integer(s, 0, 10000); }},
+      {"Adaptivity/Refine where", "",
+       "Refine the cells at whose centre this is not zero. It may use `h`, the cell's longest edge. If it is "
+       "empty, an error estimate decides.",
+       [](const Setting &s, Parameters &p) { p.adaptivity.refine_where = s; }},
+      {"Adaptivity/Fraction", "0.5",
+       "The cells with the largest error indicators are refined, as many as make up this share of the squared "
+       "estimate.",
+       [](const Setting &s, Parameters &p) { p.adaptivity.fraction = read_number(s, 1e-6, 1); }},
+      {"Adaptivity/Maximum unknowns", "", "Stop after the first mesh that has more than this.",
+       [](const Setting &s, Parameters &p)
+       { p.adaptivity.maximum_unknowns = s.empty() ? HUGE_VAL : read_number(s, 0, 1e18); }},
+  };
+}
+
 Declarations competitor_parameters()
 {
   return {
       {"V-cycle/Smoothing degree", "2", "The degree of the Chebyshev smoother of `v-cycle`.",
        [](const Setting &s, Parameters &p) { p.v_cycle_degree = read_integer(s, 1, 100); }},
       {"GMG/Level operators", "matrix-free",
-       "For `gmg`: `matrix-free`, or Galerkin `matrices`. Lines and simplices always have matrices.",
+       "For `gmg`: `matrix-free`, or Galerkin `matrices`. Lines, simplices, adaptive meshes and degrees above 1 "
+       "always have matrices.",
        [](const Setting &s, Parameters &p)
        {
          p.multigrid.operators = read_choice<LevelOperators>(
@@ -339,7 +360,7 @@ std::vector<Declaration> declare_parameters()
   Declarations all;
   for (const Declarations &group :
        {general_parameters(), mesh_parameters(), problem_parameters(), matrix_parameters(), solver_parameters(),
-        aggregation_parameters(), competitor_parameters(), result_parameters()})
+        aggregation_parameters(), adaptivity_parameters(), competitor_parameters(), result_parameters()})
     all.insert(all.end(), group.begin(), group.end());
   return all;
 }

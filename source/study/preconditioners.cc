@@ -37,12 +37,16 @@ Made make_own_v_cycle(const PreconditionerInput &input)
 
 Made make_deal_ii_gmg(const PreconditionerInput &input)
 {
+  if (!input.parameters.is_plain())
+    return make_gmg(*input.discretization().make_hierarchy(), input.coarse_solver(), input.parameters.multigrid);
   return make_gmg(input.assembled(), input.coarse_solver(), input.parameters.multigrid);
 }
 
 Made make_ml(const PreconditionerInput &input)
 {
-  return make_amg(input.system.sparse_matrix(), input.is_singular, input.parameters.ml);
+  AmgSettings settings = input.parameters.ml;
+  settings.has_higher_order_elements = input.parameters.degree > 1;
+  return make_amg(input.system.sparse_matrix(), input.is_singular, settings);
 }
 
 std::vector<PreconditionerKind> built_in_kinds()

@@ -36,7 +36,7 @@ void SolutionOutput::offer(const std::size_t row, const unsigned refinements, co
 
 bool SolutionOutput::shows_aggregates(const PreconditionerKind &kind) const
 {
-  return study.problem() != nullptr && kind.needs == Needs::aggregation &&
+  return study.problem() != nullptr && kind.needs == Needs::aggregation && study.parameters.is_plain() &&
          study.backend_for(kind) == Backend::assembled;
 }
 

@@ -5,6 +5,7 @@
 #include <strata/base/text.h>
 
 #include <strata/discretization/singular_problem.h>
+#include <strata/study/adaptive_cycles.h>
 #include <strata/study/solution_output.h>
 
 #include <cmath>
@@ -44,15 +45,37 @@ public:
   bool run()
   {
     for (const unsigned refinements : study.refinements())
-      run_on_mesh(refinements);
+      run_cycles(refinements);
     return all_converged;
   }
 
 private:
-  void run_on_mesh(const unsigned mesh_refinements)
+  void run_cycles(const unsigned mesh_refinements)
   {
     refinements = mesh_refinements;
     systems.clear();
+    AdaptiveCycles cycles(study);
+    for (cycle = 0;; ++cycle)
+    {
+      const Vector solution = run_on_mesh();
+      System &system = systems.begin()->second;
+      if (!cycles.goes_on(cycle, system.equations->space()))
+        return;
+
+      begin_step("choosing the cells to refine");
+      auto &discretization = dynamic_cast<ElementDiscretization &>(*system.equations);
+      if (!cycles.mark(discretization, solution))
+        return terminal.print("Note: no cell is to be refined, or can be, so cycle " + std::to_string(cycle) +
+                              " is the last.");
+      begin_step("refining and assembling");
+      prepare(system, [&] { discretization.refine(); });
+    }
+  }
+
+  /// If the study is adaptive, returns the first solution that converged, or else the last.
+  Vector run_on_mesh()
+  {
+    std::optional<Vector> solution;
     for (const std::string &name : parameters.solver.preconditioners)
       if (const PreconditionerKind &kind = preconditioner_kind(name); kind.may_reject_input)
         make_preconditioner(kind, system_for(kind));
@@ -66,13 +89,27 @@ private:
       Record row{{"preconditioner", kind.name}};
       row.update(describe_run(study, refinements, study.backend_for(kind), system.equations->space()));
 
+      describe_elements(row);
       const IterationResult result = solve(kind, system, row);
       evaluate_solution(system, result, row);
       report(row);
 
       begin_step("writing the solution");
       output.offer(i, refinements, *system.equations, result);
+      if (parameters.adaptivity.cycles > 0 && !solution && (result.converged || i + 1 == names.size()))
+        solution = result.solution;
     }
+    return std::move(solution).value_or(Vector());
+  }
+
+  void describe_elements(Record &row) const
+  {
+    if (study.problem() != nullptr)
+      row.update({{"cycle", cycle}, {"degree", parameters.degree}});
+    // The cells of an adaptive mesh differ.
+    for (const char *field : {"cell_volume", "cell_diameter", "cell_inradius"})
+      if (cycle > 0)
+        row.erase(field);
   }
 
   /// Makes the mesh, numbers the unknowns and assembles, when a preconditioner first needs this backend.
@@ -86,16 +123,21 @@ private:
       return system;
 
     begin_step("discretizing on the " + name_of(backend) + " backend");
+    prepare(system, [&] { system.equations = study.make_system(refinements, backend); });
+    if (!kind.runs_on_patches())
+      store_matrix(system);
+    return system;
+  }
+
+  void prepare(System &system, const std::function<void()> &discretize) const
+  {
     const Stopwatch start;
-    system.equations = study.make_system(refinements, backend);
+    discretize();
     if (study.is_singular())
       system.balanced_rhs = system.kernel.emplace(*system.equations).balanced(system.equations->rhs());
     system.seconds = seconds_since(start, study.communicator);
     if (study.problem() != nullptr)
       check_reaction_holds(*system.equations, *study.problem());
-    if (!kind.runs_on_patches())
-      store_matrix(system);
-    return system;
   }
 
   /// The lattice makes its sparse matrix only for those who need it.
@@ -155,6 +197,8 @@ private:
                 {"solve_seconds", solve_seconds}});
     if (const std::optional<double> complexity = preconditioner->operator_complexity())
       row["operator_complexity"] = *complexity;
+    if (const std::optional<std::uint64_t> n_nodes = preconditioner->n_level_nodes())
+      row["level_nodes"] = *n_nodes;
     record_spectrum(spectrum, row);
     if (is_richardson && result.iterations() > 0)
       row["contraction"] = observed_contraction(result.residual_history);
@@ -204,18 +248,29 @@ private:
           dynamic_cast<const Discretization &>(*system.equations).errors(result.solution, *study.problem());
       row.update({{"l2_error", errors.l2}, {"h1_error", errors.h1}});
 
-      // The error falls like h^rate, and each refinement halves h.
-      const auto before = previous_errors.find(row["preconditioner"]);
-      if (before != previous_errors.end() && before->second.first != refinements && result.converged)
-      {
-        const double halvings = static_cast<double>(refinements) - before->second.first;
-        row.update({{"l2_rate", std::log2(before->second.second.l2 / errors.l2) / halvings},
-                    {"h1_rate", std::log2(before->second.second.h1 / errors.h1) / halvings}});
-      }
       if (result.converged)
-        previous_errors[row["preconditioner"]] = {refinements, errors};
+        add_rates(row);
     }
     row["residual_history"] = result.residual_history;
+  }
+
+  /// The error falls like h^rate. A refinement halves h, and on adaptive meshes N^(-1/d) takes its place.
+  void add_rates(Record &row)
+  {
+    const std::string name = row["preconditioner"];
+    if (const Record &before = (cycle == 0 ? last_uniform_rows : last_rows)[name]; !before.is_null())
+    {
+      const auto log_of_ratio = [&](const char *field)
+      { return std::log2(before[field].get<double>() / row[field].get<double>()); };
+      const double halvings = cycle == 0 ? refinements - before["refinements"].get<double>()
+                                         : -log_of_ratio("unknowns") / row["dimension"].get<double>();
+      if (halvings != 0 && std::isfinite(halvings))
+        row.update(
+            {{"l2_rate", log_of_ratio("l2_error") / halvings}, {"h1_rate", log_of_ratio("h1_error") / halvings}});
+    }
+    last_rows[name] = row;
+    if (cycle == 0)
+      last_uniform_rows[name] = row;
   }
 
   void report(const Record &row)
@@ -234,7 +289,11 @@ private:
     terminal.print(line + (has_spectrum_failed ? "  SPECTRUM NOT CONVERGED" : ""));
   }
 
-  void begin_step(const std::string &what) { terminal.begin_step(describe_step(study, refinements, what)); }
+  void begin_step(const std::string &what)
+  {
+    terminal.begin_step(
+        describe_step(study, refinements, cycle == 0 ? what : "cycle " + std::to_string(cycle) + ", " + what));
+  }
 
   const Case &study;
   const Parameters &parameters;
@@ -243,9 +302,10 @@ private:
   ResultFolder &results;
 
   unsigned refinements = 0;
+  unsigned cycle = 0;
   std::map<Backend, System> systems;
-  /// By preconditioner, with the refinements of their mesh.
-  std::map<std::string, std::pair<unsigned, ErrorNorms>> previous_errors;
+  /// By preconditioner, of those with errors.
+  std::map<std::string, Record> last_rows, last_uniform_rows;
   bool all_converged = true;
 };
 } // namespace

@@ -14,12 +14,14 @@ Table make_solve_table(const Cases &cases)
   bool has_richardson = false;
   bool has_errors = false;
   bool has_lattice = false;
+  bool has_cycles = false;
   for (const auto &study : cases)
   {
     const Parameters &parameters = study->parameters;
     for (const std::string &name : parameters.solver.preconditioners)
       name_width = std::max(name_width, name.size());
     sweep_width = std::max(sweep_width, study->sweep_value.value_or("").size());
+    has_cycles = has_cycles || parameters.adaptivity.cycles > 0;
     has_lattice = has_lattice || study->lattice() != nullptr;
     has_spectrum = has_spectrum || parameters.analysis.spectrum;
     has_outliers = has_outliers || parameters.analysis.outliers > 0;
@@ -35,8 +37,9 @@ Table make_solve_table(const Cases &cases)
   };
   const std::string &swept = cases.front()->settings["Sweep/Parameter"].value;
   add_if(!swept.empty(), {{swept.substr(swept.rfind('/') + 1), "sweep_value", Style::text, sweep_width}});
-  add_if(true, {{"ref", "refinements", Style::integer, 3},
-                {"unknowns", "unknowns", Style::integer, 9},
+  add_if(true, {{"ref", "refinements", Style::integer, 3}});
+  add_if(has_cycles, {{"cycle", "cycle", Style::integer, 3}});
+  add_if(true, {{"unknowns", "unknowns", Style::integer, 9},
                 {"method", "preconditioner", Style::text, name_width},
                 {"backend", "backend", Style::text, 9},
                 {"levels", "levels", Style::integer, 2},

@@ -42,6 +42,36 @@ class SolutionFiles(ProgramTest):
                 with self.subTest(dimension=dimension, variant=variant):
                     self.check_linear_solution(dimension, variant, ranks=2)
 
+    def test_cells_of_higher_degree_interpolate_as_vtk_reads_them(self) -> None:
+        for dimension, cells, degree in ((1, "cubes", 4), (2, "cubes", 3), (3, "cubes", 3), (2, "simplices", 2),
+                                         (3, "simplices", 2)):
+            self.strata(f"Dimension={dimension}", f"Mesh/Cells={cells}", f"Problem/Degree={degree}",
+                        "Mesh/Refinements=0", "Problem/Right-hand side=-2", "Problem/Dirichlet=all: x^2",
+                        "Solver/Tolerance=1e-13", ranks=2)
+            grid, = self.steps()
+            solution = grid.GetPointData().GetArray("solution")
+            for c in range(grid.GetNumberOfCells()):
+                cell = grid.GetCell(c)
+                reference, point, weights = [0.1, 0.2, 0.35], [0.0] * 3, [0.0] * cell.GetNumberOfPoints()
+                cell.EvaluateLocation(vtk.reference(0), reference, point, weights)
+                value = sum(weight * solution.GetValue(cell.GetPointId(i)) for i, weight in enumerate(weights))
+                self.assertAlmostEqual(value, point[0]**2)
+                if cells == "cubes":
+                    for d in range(dimension):
+                        self.assertAlmostEqual(point[d], cell.GetBounds()[2 * d] + reference[d] / 2)
+
+    def test_the_slice_of_a_lattice(self) -> None:
+        self.strata("Dimension=5", "Mesh/Refinements=1", "Problem/Right-hand side=0", "Solver/Tolerance=1e-12",
+                    "Problem/Dirichlet=all: z + 2*x4 + 4*x5", "Problem/Coefficient=1 + x", ranks=2)
+        grid, = self.steps()
+        self.assertEqual(grid.GetCellData().GetArray("coefficient").GetRange(), (1.125, 1.875))
+        for point in range(125):
+            self.assertAlmostEqual(grid.GetPointData().GetArray("solution").GetValue(point), grid.GetPoint(point)[2] + 3)
+
+    def test_a_row_that_fails_does_not_replace_one_that_converged(self) -> None:
+        self.strata("Solver/Preconditioners=gmg, sa-bpx", "Solver/Maximum iterations=10", status=1)
+        self.assertFalse(self.steps()[0].GetPointData().HasArray("aggregate"))
+
     def test_a_rank_without_cells(self) -> None:
         self.check_linear_solution(1, "Solver/Backend=patches", ranks=3)
 

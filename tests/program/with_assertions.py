@@ -20,6 +20,13 @@ class WithAssertions(ProgramTest):
                     self.check(f"Dimension={dimension}", f"Mesh/Cells={cells}", "Mesh/Subdivisions=1",
                                "Mesh/Refinements=0, 2", "Problem/Neumann=right: 1", ranks=3)
 
+    def test_adaptive_meshes_and_higher_degrees(self) -> None:
+        for case in (["Adaptivity/Cycles=3"], ["Adaptivity/Cycles=2", "Dimension=3", "Problem/Degree=2"],
+                     ["Dimension=1", "Problem/Degree=3"], ["Dimension=3", "Mesh/Cells=simplices", "Problem/Degree=2"]):
+            with self.subTest(case=case):
+                self.check(*case, "Mesh/Refinements=0", "Problem/Neumann=right: 1", "Problem/Dirichlet=left: x",
+                           "Problem/Exact solution=x", ranks=3)
+
     def test_an_unstructured_mesh(self) -> None:
         self.check(f"Mesh/File={PROJECT}/prm/meshes/plate.msh", "Mesh/Refinements=1", ranks=2)
 

@@ -19,6 +19,7 @@ struct AmgSettings
   unsigned sweeps = 1;
   /// a_ij is a strong connection if |a_ij| > threshold sqrt(a_ii a_jj).
   double aggregation_threshold = 0.02;
+  bool has_higher_order_elements = false;
 };
 
 /// One V-cycle of Trilinos ML's smoothed aggregation, through deal.II's PreconditionAMG.

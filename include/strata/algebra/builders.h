@@ -10,7 +10,9 @@ namespace strata
 enum class Repeats
 {
   add,
-  overwrite
+  overwrite,
+  /// For values that are not negative.
+  maximum
 };
 
 /// This rank's rows of a matrix, appended one after another. It allocates nothing for a single row.

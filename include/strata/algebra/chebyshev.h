@@ -13,6 +13,9 @@ public:
   /// It costs n_steps - 1 products with the matrix, which must outlive it.
   Chebyshev(const Matrix &matrix, double lower, double upper, unsigned n_steps);
 
+  /// With these weights in the place of D^-1.
+  Chebyshev(const Matrix &matrix, Vector weights, double lower, double upper, unsigned n_steps);
+
   void apply(const Vector &rhs, Vector &x) const override;
 
 private:
@@ -28,5 +31,15 @@ private:
 std::unique_ptr<Operator> polynomial_inverse(const Matrix &matrix, double accuracy);
 
 /// A smoother of this degree: it damps the eigenvalues of D^-1 A in the upper part of the spectrum.
-std::unique_ptr<Operator> chebyshev_smoother(const Matrix &matrix, unsigned degree);
+/// If there is a mask, it changes only the unknowns where that is 1.
+std::unique_ptr<Operator> chebyshev_smoother(const Matrix &matrix, unsigned degree, const Vector *mask = nullptr);
+
+/// D^-1 for that smoother, and an estimate from above of the largest eigenvalue of D^-1 A.
+struct SmootherScaling
+{
+  SmootherScaling(const Matrix &matrix, const Vector *mask);
+
+  Vector weights;
+  double upper = 1;
+};
 } // namespace strata

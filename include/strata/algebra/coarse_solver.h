@@ -21,6 +21,8 @@ struct CoarseSolver
   CoarseMethod method = CoarseMethod::automatic;
   /// The matrix has the constants as its kernel.
   bool is_singular = false;
+  /// Takes the place of ML, if it is set. Its second argument is the flag above.
+  std::function<std::unique_ptr<Operator>(const SparseMatrixPtr &, bool)> amg = {};
 
   bool solves() const { return method != CoarseMethod::none; }
 

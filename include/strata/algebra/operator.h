@@ -73,6 +73,9 @@ public:
   /// The levels with unknowns that it acts on.
   virtual unsigned n_levels() const { return 1; }
 
+  /// The nodes that it acts on, summed over its levels, if it is an additive method.
+  virtual std::optional<std::uint64_t> n_level_nodes() const { return std::nullopt; }
+
   /// The entries of all its level matrices over those of the finest, if it makes its own levels from the matrix.
   virtual std::optional<double> operator_complexity() const { return std::nullopt; }
 

@@ -8,7 +8,8 @@
 
 namespace strata
 {
-/// The backend that runs every case: a deal.II triangulation, and a Trilinos matrix for each level.
+/// The assembled backend for degree 1 on a uniform mesh: a deal.II triangulation, and a Trilinos matrix for each
+/// level.
 class AssembledDiscretization final : public Discretization
 {
 public:
@@ -22,6 +23,8 @@ public:
   const Vector &rhs() const override { return system.rhs; }
 
   SparseMatrixPtr sparse_matrix() const override { return system.matrix; }
+
+  Vector mean_weights() const override { return system.basis_integrals; }
 
   std::unique_ptr<Hierarchy> make_hierarchy() const override;
   std::vector<std::shared_ptr<const MatrixLevel>> make_matrix_levels() const override;

@@ -15,6 +15,8 @@ struct AssembledSystem
   /// a(g, g)
   double lifting_energy;
   double largest_dirichlet_value;
+  /// (1, psi_i)
+  Vector basis_integrals = {};
 
   /// Of u.
   SolutionSummary summarize(const Vector &x) const

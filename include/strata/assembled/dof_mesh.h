@@ -1,9 +1,12 @@
 #pragma once
 
+#include <strata/assembled/assembled_system.h>
 #include <strata/discretization/discretization.h>
 #include <strata/discretization/level_meshes.h>
 
+#include <deal.II/base/quadrature_lib.h>
 #include <deal.II/dofs/dof_handler.h>
+#include <deal.II/fe/fe.h>
 
 #include <memory>
 
@@ -71,6 +74,43 @@ Cell geometry_of(const CellIterator &cell, const CellType type)
     geometry.vertices[v] = to_point(cell->vertex(v));
   return geometry;
 }
+
+template <int dim>
+CellType cell_type_of(const dealii::FiniteElement<dim> &element)
+{
+  return {dim, element.reference_cell().is_hyper_cube() ? CellShape::cube : CellShape::simplex};
+}
+
+/// Exact to degree 2n - 1.
+template <int dim>
+dealii::Quadrature<dim> gauss_rule(const bool is_cube, const unsigned n)
+{
+  if constexpr (dim > 1)
+    if (!is_cube)
+      return dealii::QWitherdenVincentSimplex<dim>(n);
+  return dealii::QGauss<dim>(n);
+}
+
+/// Says what each DoF of a rank's cells is in terms of the unknowns.
+class DofExpansions
+{
+public:
+  struct Share
+  {
+    GlobalIndex unknown;
+    double weight;
+  };
+
+  virtual ~DofExpansions() = default;
+
+  /// Appends the shares of the unknowns in a DoF's value, and returns that of the Dirichlet data.
+  virtual double expand(std::uint64_t dof, std::vector<Share> &shares) const = 0;
+};
+
+/// For Lagrange elements of any degree. Collective.
+template <int dim>
+AssembledSystem assemble_system(const dealii::DoFHandler<dim> &handler, const DofExpansions &expansions,
+                                const std::shared_ptr<const Partition> &partition, const Problem &problem);
 
 /// Lines, triangles and tetrahedra, which p4est lacks. strata refines them itself, since deal.II's refinement
 /// degrades tetrahedra, and each rank makes a triangulation of its own part of the finest mesh.

@@ -10,7 +10,10 @@
 
 namespace strata
 {
-/// The collective operations that strata needs, on an MPI communicator that it does not own.
+bool is_mpi_running();
+
+/// The collective operations that strata needs, on an MPI communicator that it does not own. With a single rank
+/// they do not call MPI, so a serial program need not start it.
 class Communicator
 {
 public:
@@ -44,6 +47,8 @@ public:
   template <typename Item>
   std::vector<Item> all_gather(const std::vector<Item> &local) const
   {
+    if (n_ranks == 1)
+      return local;
     const ItemType<Item> type;
     const int count = static_cast<int>(local.size());
     std::vector<int> counts(n_ranks);
@@ -58,6 +63,8 @@ public:
   template <typename Item>
   std::vector<Item> exchange(const std::vector<std::vector<Item>> &outgoing) const
   {
+    if (n_ranks == 1)
+      return outgoing.front();
     const ItemType<Item> type;
     std::vector<Item> sent;
     std::vector<int> sent_counts;

@@ -21,4 +21,9 @@ struct MultigridSettings
 /// One V-cycle of deal.II's Multigrid, with Chebyshev smoothing.
 std::unique_ptr<Preconditioner> make_gmg(const AssembledDiscretization &discretization,
                                          const CoarseSolver &coarse_solver, const MultigridSettings &settings);
+
+/// The same with the matrices of a hierarchy of MatrixLevels. On a locally refined mesh it smooths locally, as
+/// step-50 does, and a degree above 1 is coarsened to 1 first, as in step-75.
+std::unique_ptr<Preconditioner> make_gmg(const Hierarchy &hierarchy, const CoarseSolver &coarse_solver,
+                                         const MultigridSettings &settings);
 } // namespace strata

@@ -28,8 +28,7 @@ struct SolutionPiece
   Vector values;
   /// omega on each cell. If it is empty, the problem's coefficients say it.
   std::vector<double> diffusion = {};
-  /// Above 1, the values are those at these points: the equally spaced nodes of one cell after another, in the
-  /// order of CellType's lattice of that degree. Cells do not share them.
+  /// Above 1, the values are those at these points: the lagrange_nodes() of one cell after another.
   unsigned degree = 1;
   std::vector<Point> nodes = {};
 };

@@ -23,6 +23,10 @@ private:
   std::array<double, 4> sums{};
 };
 
+/// The function adds this rank's points. It is called twice if the error counts only up to a constant.
+ErrorNorms integrate_errors(bool up_to_constant, const Communicator &communicator,
+                            const std::function<void(ErrorIntegrals &)> &add_points);
+
 /// The distance of u from the problem's exact solution, by Gauss quadrature of degree 5. If the problem is
 /// singular, the two are compared up to a constant.
 ErrorNorms error_norms(const Discretization &discretization, const Vector &x, const Problem &problem);

@@ -15,6 +15,8 @@ public:
 
   unsigned n_levels() const override { return count_occupied(levels); }
 
+  std::optional<std::uint64_t> n_level_nodes() const override { return count_nodes(levels); }
+
 private:
   Levels levels;
   std::vector<LevelScaling> scalings;

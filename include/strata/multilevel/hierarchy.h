@@ -80,15 +80,53 @@ struct LevelScaling
 
 using Levels = std::vector<std::shared_ptr<const Level>>;
 
+/// For a level that holds only some of the nodes: how it stands to the whole degree-1 space.
+struct LevelScope
+{
+  struct Exit
+  {
+    int on_level, in_whole;
+  };
+
+  void add_entering(const Vector &whole, Vector &level) const;
+  void write_leaving(const Vector &level, Vector &whole) const;
+
+  /// The nodes that no finer level has.
+  std::vector<Exit> exits;
+  /// 1 at the nodes whose neighbours are all on the level too, and 0 at the others.
+  Vector inside;
+};
+
+class MatrixLevel;
+
+/// The space of a degree above 1, as one more level. Its prolongation starts from the whole degree-1 space.
+struct DegreeLevel
+{
+  std::shared_ptr<const MatrixLevel> level;
+  /// That space.
+  std::shared_ptr<const MatrixLevel> linear;
+};
+
 /// Nested spaces, coarsest first. A hierarchy knows nothing of the methods that run on it.
 class Hierarchy
 {
 public:
-  explicit Hierarchy(Levels levels) : all_levels(std::move(levels)) {}
+  explicit Hierarchy(Levels levels, std::vector<LevelScope> scopes = {},
+                     std::optional<DegreeLevel> degree_level = {})
+      : all_levels(std::move(levels)), level_scopes(std::move(scopes)), top(std::move(degree_level))
+  {
+  }
 
   virtual ~Hierarchy() = default;
 
+  /// Those of degree 1.
   const Levels &levels() const { return all_levels; }
+
+  /// One for each level of a locally refined mesh. Otherwise there are none, and each level holds all of V_l.
+  const std::vector<LevelScope> &scopes() const { return level_scopes; }
+
+  /// Additive methods scale it by its diagonal, whatever their rule is.
+  const std::optional<DegreeLevel> &degree_level() const { return top; }
 
   /// B = sum_l P_l S_l P_l', with one scaling for each level. The preconditioner keeps the levels alive.
   /// A hierarchy overrides this if it has a faster sweep than the general one.
@@ -96,10 +134,15 @@ public:
 
 private:
   Levels all_levels;
+  std::vector<LevelScope> level_scopes;
+  std::optional<DegreeLevel> top;
 };
 
 /// Those with at least one unknown.
 unsigned count_occupied(const Levels &levels);
+
+/// The unknowns of all of them.
+std::uint64_t count_nodes(const Levels &levels);
 /// Embeds a vector of one level in a finer one, and the transpose of that. The levels are positions in the list.
 Vector prolongated(const Levels &levels, Vector x, std::size_t from, std::size_t to);
 Vector restricted(const Levels &levels, Vector x, std::size_t from, std::size_t to);

@@ -20,6 +20,8 @@ public:
 
   unsigned n_levels() const override { return count_occupied(levels); }
 
+  std::optional<std::uint64_t> n_level_nodes() const override { return count_nodes(levels); }
+
   std::unique_ptr<CgSteps> fused_cg_steps(const Matrix &matrix) const override;
 
 private:

@@ -15,6 +15,9 @@ struct SizeEstimate
   bool is_assembled;
   /// On patches: they store a stencil for each node.
   bool has_stored_stencils;
+  unsigned degree = 1;
+  /// Cells besides the uniform refinements of the coarse ones.
+  double n_adaptive_cells = 0;
 };
 
 /// The bytes that one rank may use. Collective.

@@ -98,6 +98,19 @@ struct Parameters
     bool solution;
     bool matrices;
   } output;
+
+  unsigned degree = 1;
+
+  struct
+  {
+    unsigned cycles;
+    Setting refine_where;
+    double maximum_unknowns;
+    double fraction;
+  } adaptivity;
+
+  /// Whether the elements have degree 1 and the meshes are uniform.
+  bool is_plain() const { return degree == 1 && adaptivity.cycles == 0; }
 };
 
 struct Declaration

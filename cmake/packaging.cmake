@@ -1,0 +1,27 @@
+# cmake --install, and a Debian package from cpack.
+
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/strata)
+set_target_properties(strata_program PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+install(TARGETS strata_program)
+install(TARGETS strata EXPORT strataTargets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(EXPORT strataTargets NAMESPACE strata:: DESTINATION ${package_dir})
+write_basic_package_version_file(strataConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES cmake/strataConfig.cmake cmake/dependencies.cmake ${PROJECT_BINARY_DIR}/strataConfigVersion.cmake
+        DESTINATION ${package_dir})
+install(DIRECTORY include/strata TYPE INCLUDE)
+install(DIRECTORY prm doc DESTINATION ${CMAKE_INSTALL_DATADIR}/strata)
+install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/strata)
+
+if(strata_is_top_level)
+  set(CPACK_GENERATOR DEB)
+  set(CPACK_PACKAGE_CONTACT "The strata developers")
+  set(CPACK_STRIP_FILES ON)
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SECTION math)
+  # The library is static, so a program that uses it needs the development packages.
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libdeal.ii-dev (>= ${DEAL_II_VERSION}), nlohmann-json3-dev, openmpi-bin")
+  include(CPack)
+endif()

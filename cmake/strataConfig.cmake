@@ -1,0 +1,9 @@
+# What find_package(strata) reads. It defines strata::strata.
+
+if(NOT TARGET strata::strata)
+  cmake_policy(PUSH)
+  cmake_policy(VERSION 3.18)
+  include(${CMAKE_CURRENT_LIST_DIR}/dependencies.cmake)
+  include(${CMAKE_CURRENT_LIST_DIR}/strataTargets.cmake)
+  cmake_policy(POP)
+endif()

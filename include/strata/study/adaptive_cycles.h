@@ -1,0 +1,29 @@
+#pragma once
+
+#include <strata/assembled/element_discretization.h>
+#include <strata/study/case.h>
+
+namespace strata
+{
+/// Rejects a degree or adaptivity that the cells, the backend or the study do not have.
+void check_degree_and_adaptivity(const Parameters &parameters, const Settings &settings, CellType type);
+
+/// Decides on the steps of an adaptive study.
+class AdaptiveCycles
+{
+public:
+  /// Rejects a faulty Refine where.
+  explicit AdaptiveCycles(const Case &study);
+
+  /// Whether the parameters ask for a cycle after this one.
+  bool goes_on(unsigned cycle, const Space &space) const;
+
+  /// Flags cells, and returns whether there are any. Throws an InputError if refining them would not fit in
+  /// memory. Collective.
+  bool mark(ElementDiscretization &discretization, const Vector &solution);
+
+private:
+  const Case &study;
+  std::optional<Expression> where;
+};
+} // namespace strata

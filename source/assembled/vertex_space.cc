@@ -1,0 +1,242 @@
+#include <strata/assembled/vertex_space.h>
+
+#include <strata/algebra/builders.h>
+#include <strata/mesh/cell.h>
+
+#include <deal.II/dofs/dof_accessor.h>
+#include <deal.II/fe/fe.h>
+
+#include <algorithm>
+#include <map>
+
+namespace strata
+{
+namespace
+{
+/// Until finish(), the terms hold DoFs in the place of unknowns.
+template <int dim>
+class VertexFinder
+{
+public:
+  VertexFinder(const dealii::DoFHandler<dim> &handler, const dealii::AffineConstraints<double> &constraints,
+               const Selection &free_dofs)
+      : triangulation(handler.get_triangulation()),
+        communicator(free_dofs.partition()->communicator()),
+        n_components(handler.get_fe().n_components()),
+        values(triangulation.n_vertices(), n_components),
+        dofs(values.ranges.size(), -1),
+        is_on_own_cell(triangulation.n_vertices(), false),
+        refined_cells(triangulation.n_levels())
+  {
+    for (const auto &cell : handler.active_cell_iterators())
+      for (unsigned v = 0; !cell->is_artificial() && v < type.n_vertices(); ++v)
+      {
+        is_on_own_cell[cell->vertex_index(v)] = is_on_own_cell[cell->vertex_index(v)] || cell->is_locally_owned();
+        for (unsigned k = 0; k < n_components; ++k)
+          dofs[slot(cell, v, k)] = static_cast<GlobalIndex>(cell->vertex_dof_index(v, k));
+      }
+    const std::vector<bool> is_hanging = follow_constraints(constraints);
+    for (const auto &cell : triangulation.cell_iterators_on_level(0))
+      climb(cell);
+    learn_shared_corners();
+    for_each_midpoint(
+        [&](const CellIterator &parent, const VertexSet corners, const unsigned k, const std::size_t midpoint)
+        {
+          if (is_hanging[midpoint] && !values.has_terms(midpoint))
+            for_each_term_of_mean(parent, corners, k,
+                                  [&](const VertexValues::Term &term) { values.add(midpoint, term); });
+        });
+  }
+
+  VertexSpace finish(const Selection &free_dofs)
+  {
+    std::vector<bool> is_unknown(free_dofs.labels().size(), false);
+    for (const GlobalIndex dof : dofs)
+      if (free_dofs.own_unknown(dof) >= 0)
+        is_unknown[free_dofs.position(dof)] = true;
+    const Selection vertices(free_dofs.labels(), is_unknown, communicator);
+    values.partition = vertices.partition();
+
+    std::vector<GlobalIndex> term_dofs;
+    for (const VertexValues::Term &term : values.terms)
+      term_dofs.push_back(term.unknown);
+    const std::vector<GlobalIndex> unknowns = vertices.unknowns_of(term_dofs);
+    for (std::size_t k = 0; k < unknowns.size(); ++k)
+      values.terms[k].unknown = unknowns[k];
+
+    std::vector<unsigned> birth(values.partition->local_size(), 0);
+    MatrixBuilder parents(values.partition, values.partition);
+    for_each_midpoint(
+        [&](const CellIterator &parent, const VertexSet corners, const unsigned k, const std::size_t midpoint)
+        {
+          const GlobalIndex row = vertices.own_unknown(dofs[midpoint]);
+          if (row < 0 || birth[row - values.partition->first()] > 0)
+            return;
+          birth[row - values.partition->first()] = parent->level() + 1;
+          for_each_term_of_mean(parent, corners, k,
+                                [&](const VertexValues::Term &term) {
+                                  parents.insert({row, term.unknown, term.weight});
+                                });
+        });
+    return {std::move(values), {std::move(birth), parents.finish()}};
+  }
+
+private:
+  using CellIterator = typename dealii::Triangulation<dim>::cell_iterator;
+
+  /// A term of the value at a corner of a cell that ranks share.
+  struct CornerTerm
+  {
+    dealii::CellId::binary_type cell;
+    unsigned vertex, component;
+    VertexValues::Term term;
+  };
+
+  struct Ownership
+  {
+    bool any, all;
+  };
+
+  template <typename Iterator>
+  std::size_t slot(const Iterator &cell, const unsigned vertex, const unsigned component) const
+  {
+    return values.slot(cell->vertex_index(vertex), component);
+  }
+
+  /// A constraint among vertices holds for degree 1 as it is. Any other is that of a hanging vertex at a higher
+  /// degree, and those are returned.
+  std::vector<bool> follow_constraints(const dealii::AffineConstraints<double> &constraints)
+  {
+    std::vector<GlobalIndex> vertex_dofs = dofs;
+    std::sort(vertex_dofs.begin(), vertex_dofs.end());
+    const auto is_at_vertex = [&](const auto &entry)
+    { return std::binary_search(vertex_dofs.begin(), vertex_dofs.end(), static_cast<GlobalIndex>(entry.first)); };
+
+    std::vector<bool> is_hanging(dofs.size(), false);
+    for (std::size_t s = 0; s < dofs.size(); ++s)
+    {
+      if (!is_on_own_cell[s / n_components])
+        continue;
+      const auto *entries = constraints.get_constraint_entries(dofs[s]);
+      if (entries == nullptr)
+        values.add(s, {dofs[s], 1});
+      else if (std::all_of(entries->begin(), entries->end(), is_at_vertex))
+        for (const auto &[dof, weight] : *entries)
+          values.add(s, {static_cast<GlobalIndex>(dof), weight});
+      else
+        is_hanging[s] = true;
+    }
+    return is_hanging;
+  }
+
+  /// Lists the ancestors of this rank's cells.
+  Ownership climb(const CellIterator &cell)
+  {
+    if (cell->is_active())
+      return {cell->is_locally_owned(), cell->is_locally_owned()};
+    Ownership mine{false, true};
+    for (unsigned child = 0; child < type.n_children(); ++child)
+    {
+      const Ownership part = climb(cell->child(child));
+      mine = {mine.any || part.any, mine.all && part.all};
+    }
+    if (mine.any)
+      refined_cells[cell->level()].push_back(cell);
+    if (mine.any && !mine.all)
+      shared_cells.emplace(cell->id().template to_binary<dim>(), cell);
+    return mine;
+  }
+
+  /// The corners of an ancestor may lie far outside the ghost cells, but only if other ranks have a part of it.
+  /// On a space-filling curve a rank has at most two such cells on each level, so all ranks can hear of all.
+  void learn_shared_corners()
+  {
+    std::vector<CornerTerm> known;
+    for (const auto &shared : shared_cells)
+      for (unsigned v = 0; v < type.n_vertices(); ++v)
+      {
+        CellIterator leaf = shared.second;
+        while (leaf->has_children())
+          leaf = leaf->child(v);
+        for (unsigned k = 0; leaf->is_locally_owned() && k < n_components; ++k)
+          values.for_each_term(slot(leaf, v, k),
+                               [&](const VertexValues::Term &term) {
+                                 known.push_back({shared.first, v, k, term});
+                               });
+      }
+
+    std::map<std::size_t, dealii::CellId::binary_type> source_of_slot;
+    known = communicator.all_gather(known);
+    for (const CornerTerm &corner : known)
+      if (const auto cell = shared_cells.find(corner.cell);
+          cell != shared_cells.end() && !is_on_own_cell[cell->second->vertex_index(corner.vertex)])
+      {
+        const std::size_t s = slot(cell->second, corner.vertex, corner.component);
+        if (source_of_slot.emplace(s, corner.cell).first->second == corner.cell)
+          values.add(s, corner.term);
+      }
+  }
+
+  /// Visits the new vertices in the ancestors of this rank's cells, with the corners that they are the mean of.
+  template <typename Visitor>
+  void for_each_midpoint(const Visitor &visit) const
+  {
+    std::vector<std::array<unsigned, 3>> midpoints;
+    for (unsigned v = 0; v < type.n_vertices(); ++v)
+      for (unsigned child = 0; child < v; ++child)
+        if ((child & ~v) == 0)
+          midpoints.push_back({child, v, type.parent_vertices(child, v)});
+    for (const std::vector<CellIterator> &level : refined_cells)
+      for (const CellIterator &parent : level)
+        for (const auto &[child, v, corners] : midpoints)
+          for (unsigned k = 0; k < n_components; ++k)
+            visit(parent, corners, k, slot(parent->child(child), v, k));
+  }
+
+  template <typename Visitor>
+  void for_each_term_of_mean(const CellIterator &parent, const VertexSet corners, const unsigned component,
+                             const Visitor &visit) const
+  {
+    for (unsigned w = 0; w < type.n_vertices(); ++w)
+      if (contains(corners, w))
+        values.for_each_term(slot(parent, w, component),
+                             [&](const VertexValues::Term &term) {
+                               visit({term.unknown, term.weight / count(corners)});
+                             });
+  }
+
+  const CellType type{dim, CellShape::cube};
+  const dealii::Triangulation<dim> &triangulation;
+  Communicator communicator;
+  unsigned n_components;
+  VertexValues values;
+  /// By slot, and -1 where this rank does not know it.
+  std::vector<GlobalIndex> dofs;
+  std::vector<bool> is_on_own_cell;
+  std::vector<std::vector<CellIterator>> refined_cells;
+  std::map<dealii::CellId::binary_type, CellIterator> shared_cells;
+};
+} // namespace
+
+template <int dim>
+VertexSpace find_vertex_space(const dealii::DoFHandler<dim> &dof_handler,
+                              const dealii::AffineConstraints<double> &constraints, const Selection &free_dofs)
+{
+  return VertexFinder<dim>(dof_handler, constraints, free_dofs).finish(free_dofs);
+}
+
+std::vector<GlobalIndex> labels_of(const dealii::IndexSet &dofs)
+{
+  std::vector<GlobalIndex> labels;
+  for (const dealii::types::global_dof_index dof : dofs)
+    labels.push_back(static_cast<GlobalIndex>(dof));
+  return labels;
+}
+
+template VertexSpace find_vertex_space(const dealii::DoFHandler<1> &, const dealii::AffineConstraints<double> &,
+                                       const Selection &);
+template VertexSpace find_vertex_space(const dealii::DoFHandler<2> &, const dealii::AffineConstraints<double> &,
+                                       const Selection &);
+template VertexSpace find_vertex_space(const dealii::DoFHandler<3> &, const dealii::AffineConstraints<double> &,
+                                       const Selection &);
+} // namespace strata

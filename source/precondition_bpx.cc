@@ -1,0 +1,280 @@
+#include <strata/precondition_bpx.h>
+
+#include <strata/aggregation/aggregation_levels.h>
+#include <strata/algebra/builders.h>
+#include <strata/assembled/derived_levels.h>
+#include <strata/multilevel/v_cycle.h>
+
+#include <deal.II/dofs/dof_accessor.h>
+#include <deal.II/fe/fe_q.h>
+
+#include <Epetra_CrsMatrix.h>
+
+#include <cmath>
+#include <limits>
+
+namespace strata
+{
+namespace
+{
+[[noreturn]] void refuse(const std::string &reason)
+{
+  throw InputError("strata::PreconditionBPX: " + reason);
+}
+
+/// The caller's matrix, whatever its class.
+struct CallerRows
+{
+  std::size_t n_rows, n_columns;
+  /// Whether it has exactly the rows of this rank's DoFs.
+  bool has_owned_rows;
+  /// The DoF of each column that this rank has.
+  std::vector<GlobalIndex> column_dofs;
+  /// Visits the columns and values in the row of a DoF.
+  std::function<void(GlobalIndex, const std::function<void(int, double)> &)> for_each_entry;
+};
+
+template <int dim>
+void check_arguments(const dealii::DoFHandler<dim> &handler, const dealii::AffineConstraints<double> &constraints,
+                     const CallerRows &rows)
+{
+  if (handler.get_fe_collection().size() > 1)
+    refuse("hp elements are not supported. Use one FE_Q on all cells.");
+  const dealii::FiniteElement<dim> &element = handler.get_fe();
+  for (unsigned k = 0; k < element.n_components(); ++k)
+    if (!element.is_primitive() || dynamic_cast<const dealii::FE_Q<dim> *>(&element.get_sub_fe(k, 1)) == nullptr)
+      refuse("the element " + element.get_name() + " is not supported. Use FE_Q, or an FESystem of FE_Q.");
+  for (const auto &cell : handler.get_triangulation().cell_iterators())
+    if (cell->has_children() && cell->n_children() != 1U << dim)
+      refuse("anisotropic refinement is not supported. Refine cells in all directions.");
+  if (handler.n_dofs() > static_cast<std::uint64_t>(std::numeric_limits<GlobalIndex>::max()))
+    refuse("there are more DoFs than its 32-bit indices can count.");
+  if (rows.n_rows != handler.n_dofs() || rows.n_columns != handler.n_dofs())
+    refuse("the matrix is " + std::to_string(rows.n_rows) + " x " + std::to_string(rows.n_columns) +
+           ", but the DoFHandler has " + std::to_string(handler.n_dofs()) + " DoFs.");
+  if (!rows.has_owned_rows)
+    refuse("the rows of the matrix on this rank are not the locally owned DoFs. A parallel triangulation needs a "
+           "compressed Trilinos matrix that is distributed like its DoFs.");
+  if (constraints.n_constraints() > 0 && !constraints.is_closed())
+    refuse("the constraints are not closed. Call close() on them first.");
+}
+
+void check_symmetry(const SparseMatrix &matrix)
+{
+  // Random vectors, scaled so that every row counts alike.
+  const Space &space = matrix.space();
+  Vector x = space.random(1);
+  Vector y = space.random(2);
+  const Vector diagonal = matrix.diagonal();
+  for (std::size_t i = 0; i < x.size(); ++i)
+  {
+    x[i] /= std::sqrt(diagonal[i]);
+    y[i] /= std::sqrt(diagonal[i]);
+  }
+  Vector product = space.zeros();
+  Vector transposed = space.zeros();
+  matrix.apply(x, product);
+  matrix.apply_transpose(x, transposed);
+  add_scaled(product, -1, transposed);
+  if (!(std::abs(space.dot(y, product)) <= 1e-7 * std::sqrt(static_cast<double>(space.n_unknowns()))))
+    refuse("the matrix is not symmetric, or not finite, on the unconstrained DoFs.");
+}
+
+bool has_constant_kernel(const SparseMatrix &matrix)
+{
+  const Space &space = matrix.space();
+  Vector sums = space.zeros();
+  matrix.apply(space.constant(1), sums);
+  multiply_entries(sums, reciprocal(matrix.diagonal()), sums);
+  return !space.communicator().any(
+      std::any_of(sums.begin(), sums.end(), [](const double sum) { return std::abs(sum) > 1e-13; }));
+}
+
+/// ML cannot run without MPI.
+std::unique_ptr<Operator> own_amg(const SparseMatrixPtr &matrix, const bool is_singular)
+{
+  GraphSettings settings;
+  settings.is_singular = is_singular;
+  return make_v_cycle(Hierarchy(coarsen_graph(matrix, settings).as_levels()), {CoarseMethod::direct, is_singular},
+                      2);
+}
+} // namespace
+
+template <int dim>
+struct PreconditionBPX<dim>::State
+{
+  State(const dealii::DoFHandler<dim> &handler, const dealii::AffineConstraints<double> &constraints,
+        const std::function<CallerRows()> &read_rows, const AdditionalData &data)
+  {
+    if (handler.get_fe_collection().size() == 0 || !handler.has_active_dofs())
+      refuse("the DoFHandler has no DoFs. Call distribute_dofs() first.");
+    const Communicator communicator(handler.get_communicator());
+    const CallerRows rows = read_rows();
+    communicator.agree_on_errors([&] { check_arguments(handler, constraints, rows); });
+    if (!data.level_rule)
+      refuse("AdditionalData::level_rule is empty.");
+
+    const Selection free_dofs =
+        find_free_dofs(labels_of(handler.locally_owned_dofs()), constraints, rows, communicator);
+    free_items = free_dofs.items();
+    residual = result = free_dofs.partition()->zeros();
+    if (free_dofs.partition()->n_unknowns() == 0)
+      return;
+
+    const SparseMatrixPtr matrix = reduce(rows, free_dofs);
+    check_symmetry(*matrix);
+    const auto hierarchy = derive_hierarchy<dim>(
+        {handler, free_dofs, matrix}, constraints, data.coarsest_level,
+        [](const Cell & /*cell*/, Label /*material*/) -> double {
+          refuse(
+              "the weighted level rules need the coefficient. Use mds_scaling, which reads it from the matrix.");
+        });
+    CoarseSolver coarse_solver{data.coarse_solver, has_constant_kernel(*matrix)};
+    if (!is_mpi_running())
+      coarse_solver.amg = own_amg;
+    method = make_additive(*hierarchy, data.level_rule, coarse_solver);
+  }
+
+  Selection find_free_dofs(std::vector<GlobalIndex> dofs, const dealii::AffineConstraints<double> &constraints,
+                           const CallerRows &rows, const Communicator &communicator)
+  {
+    std::vector<bool> is_free;
+    const auto read_row = [&](const GlobalIndex dof)
+    {
+      double diagonal = 0;
+      bool is_coupled = false;
+      rows.for_each_entry(dof,
+                          [&](const int column, const double value)
+                          {
+                            diagonal += rows.column_dofs[column] == dof ? value : 0;
+                            is_coupled = is_coupled || (rows.column_dofs[column] != dof && value != 0);
+                          });
+      if (!(diagonal > 0) && !constraints.is_constrained(dof))
+        refuse("the diagonal entry of row " + std::to_string(dof) +
+               " is not positive. The matrix must be assembled, and positive definite.");
+      is_free.push_back(is_coupled && !constraints.is_constrained(dof));
+      inverse_diagonal.push_back(diagonal > 0 ? 1 / diagonal : 1);
+    };
+    communicator.agree_on_errors([&] { std::for_each(dofs.begin(), dofs.end(), read_row); });
+    return {std::move(dofs), is_free, communicator};
+  }
+
+  static SparseMatrixPtr reduce(const CallerRows &rows, const Selection &free_dofs)
+  {
+    const std::vector<GlobalIndex> unknowns = free_dofs.unknowns_of(rows.column_dofs);
+    CompressedRows reduced;
+    for (const int item : free_dofs.items())
+    {
+      rows.for_each_entry(free_dofs.labels()[item],
+                          [&](const int column, const double value)
+                          {
+                            if (unknowns[column] >= 0 && value != 0)
+                              reduced.append(unknowns[column], value);
+                          });
+      reduced.end_row();
+    }
+    return reduced.to_matrix(free_dofs.partition(), free_dofs.partition());
+  }
+
+  Vector inverse_diagonal;
+  /// The positions of the free DoFs among this rank's.
+  std::vector<int> free_items;
+  /// Null if there is none.
+  std::unique_ptr<Preconditioner> method;
+  mutable Vector residual, result;
+};
+
+template <int dim>
+void PreconditionBPX<dim>::initialize(const dealii::DoFHandler<dim> &dof_handler,
+                                      const dealii::AffineConstraints<double> &constraints,
+                                      const dealii::SparseMatrix<double> &matrix, const AdditionalData &data)
+{
+  const auto read_rows = [&]
+  {
+    const std::size_t n_rows = matrix.empty() ? 0 : matrix.m();
+    const std::size_t n_columns = matrix.empty() ? 0 : matrix.n();
+    return CallerRows{n_rows, n_columns, dof_handler.n_locally_owned_dofs() == n_rows,
+                      labels_of(dealii::complete_index_set(n_columns)),
+                      [&](const GlobalIndex row, const std::function<void(int, double)> &visit)
+                      {
+                        for (auto entry = matrix.begin(row), end = matrix.end(row); entry != end; ++entry)
+                          visit(static_cast<int>(entry->column()), entry->value());
+                      }};
+  };
+  clear();
+  state = std::make_shared<State>(dof_handler, constraints, read_rows, data);
+  values.resize(state->inverse_diagonal.size());
+}
+
+template <int dim>
+void PreconditionBPX<dim>::initialize(const dealii::DoFHandler<dim> &dof_handler,
+                                      const dealii::AffineConstraints<double> &constraints,
+                                      const dealii::TrilinosWrappers::SparseMatrix &matrix,
+                                      const AdditionalData &data)
+{
+  const Epetra_CrsMatrix &epetra = matrix.trilinos_matrix();
+  const auto read_rows = [&]
+  {
+    if (!epetra.Filled())
+      return CallerRows{dof_handler.n_dofs(), dof_handler.n_dofs(), false, {}, {}};
+    const int *columns = epetra.ColMap().MyGlobalElements();
+    return CallerRows{matrix.m(),
+                      matrix.n(),
+                      matrix.m() == dof_handler.n_dofs() &&
+                          matrix.locally_owned_range_indices() == dof_handler.locally_owned_dofs(),
+                      {columns, columns + epetra.NumMyCols()},
+                      [&](const GlobalIndex row, const std::function<void(int, double)> &visit)
+                      {
+                        int length = 0;
+                        double *entries = nullptr;
+                        int *indices = nullptr;
+                        epetra.ExtractMyRowView(epetra.LRID(row), length, entries, indices);
+                        for (int k = 0; k < length; ++k)
+                          visit(indices[k], entries[k]);
+                      }};
+  };
+  clear();
+  state = std::make_shared<State>(dof_handler, constraints, read_rows, data);
+  values.resize(state->inverse_diagonal.size());
+}
+
+template <int dim>
+void PreconditionBPX<dim>::check_sizes(const std::size_t n_results, const std::size_t n_residuals) const
+{
+  if (!state)
+    refuse("call initialize() before using it.");
+  if (n_results != values.size() || n_residuals != values.size())
+    refuse("it was initialized for " + std::to_string(values.size()) +
+           " locally owned DoFs, but the vectors have " + std::to_string(n_results) + " and " +
+           std::to_string(n_residuals) + " entries here.");
+}
+
+template <int dim>
+void PreconditionBPX<dim>::apply_to_values() const
+{
+  for (std::size_t i = 0; i < state->free_items.size(); ++i)
+    state->residual[i] = values[state->free_items[i]];
+  multiply_entries(values, state->inverse_diagonal, values);
+  if (state->method)
+    state->method->apply(state->residual, state->result);
+  for (std::size_t i = 0; i < state->free_items.size(); ++i)
+    values[state->free_items[i]] = state->result[i];
+}
+
+template <int dim>
+unsigned PreconditionBPX<dim>::n_levels() const
+{
+  return state && state->method ? state->method->n_levels() : 0;
+}
+
+template <int dim>
+void PreconditionBPX<dim>::clear()
+{
+  state.reset();
+  values = Vector();
+}
+
+template class PreconditionBPX<1>;
+template class PreconditionBPX<2>;
+template class PreconditionBPX<3>;
+} // namespace strata
