@@ -1,7 +1,7 @@
 # The sources that include deal.II are kept apart: they are slow to compile, and they alone must be compiled again
 # for deal.II's debug library.
 file(GLOB_RECURSE plain_sources CONFIGURE_DEPENDS *.cc)
-list(FILTER plain_sources EXCLUDE REGEX "/patches/kernels/|/source/main.cc")
+list(FILTER plain_sources EXCLUDE REGEX "/patches/kernels/|/source/(main|counted_mpi).cc")
 set(deal_ii_sources)
 foreach(source IN LISTS plain_sources)
   file(STRINGS ${source} includes REGEX "^#include <(deal\\.II/|strata/assembled/(dof_mesh|forest|element_space|vertex_space))")
@@ -36,13 +36,16 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   strata_add_kernels(avx512 8 -mavx512f -mfma)
 endif()
 
+add_library(strata_counted_mpi OBJECT counted_mpi.cc)
+target_link_libraries(strata_counted_mpi PRIVATE strata_headers)
+
 function(strata_add_program library program output_name deal_ii)
   add_library(${library} STATIC ${deal_ii_sources} ${plain_objects})
   target_link_libraries(${library} PUBLIC $<BUILD_INTERFACE:strata_headers> strata::dependencies ${deal_ii})
   target_compile_features(${library} PUBLIC cxx_std_17)
 
   add_executable(${program} main.cc)
-  target_link_libraries(${program} PRIVATE ${library})
+  target_link_libraries(${program} PRIVATE strata_counted_mpi ${library})
   set_target_properties(${program} PROPERTIES OUTPUT_NAME ${output_name} RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 endfunction()
 

@@ -6,7 +6,7 @@ file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cc)
 add_executable(strata_tests ${test_sources})
 target_include_directories(strata_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_options(strata_tests PRIVATE -O0) # They only call the library, and compile twice as fast.
-target_link_libraries(strata_tests PRIVATE strata::strata GTest::gtest GTest::gmock)
+target_link_libraries(strata_tests PRIVATE strata_counted_mpi strata::strata GTest::gtest GTest::gmock)
 
 # The example of doc/extending.md.
 add_executable(lumped_bpx ${PROJECT_SOURCE_DIR}/doc/lumped_bpx.cc)

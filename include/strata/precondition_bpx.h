@@ -12,6 +12,26 @@
 #include <algorithm>
 #include <memory>
 
+// PETSc's own headers put names such as Vec and Mat into the global namespace.
+namespace dealii
+{
+namespace PETScWrappers
+{
+class MatrixBase;
+class PreconditionBase;
+
+namespace MPI
+{
+class Vector;
+}
+} // namespace PETScWrappers
+
+namespace TrilinosWrappers
+{
+class PreconditionBase;
+}
+} // namespace dealii
+
 namespace strata
 {
 /**
@@ -76,6 +96,21 @@ public:
                   const dealii::TrilinosWrappers::SparseMatrix &matrix,
                   const AdditionalData &data = AdditionalData());
 
+  /** Lets TrilinosWrappers::SolverCG and its kin take it, after initialize() with a Trilinos matrix. */
+  operator const dealii::TrilinosWrappers::PreconditionBase &() const;
+
+#ifdef DEAL_II_WITH_PETSC
+  /** The same for a PETSc matrix. */
+  void initialize(const dealii::DoFHandler<dim> &dof_handler, const dealii::AffineConstraints<double> &constraints,
+                  const dealii::PETScWrappers::MatrixBase &matrix, const AdditionalData &data = AdditionalData());
+
+  /** Lets PETScWrappers::SolverCG and its kin take it, while that matrix lives. */
+  operator const dealii::PETScWrappers::PreconditionBase &() const;
+
+  /** result = B residual, after initialize() with a PETSc matrix. */
+  void vmult(dealii::PETScWrappers::MPI::Vector &result, const dealii::PETScWrappers::MPI::Vector &residual) const;
+#endif
+
   /**
    * result = B residual. A constrained DoF is divided by its diagonal entry. Collective.
    *
@@ -85,9 +120,8 @@ public:
   template <typename VectorType>
   void vmult(VectorType &result, const VectorType &residual) const
   {
-    check_sizes(result.end() - result.begin(), residual.end() - residual.begin());
-    std::copy(residual.begin(), residual.end(), values.begin());
-    apply_to_values();
+    values.assign(residual.begin(), residual.end());
+    apply_to_values(result.end() - result.begin());
     std::copy(values.begin(), values.end(), result.begin());
   }
 
@@ -108,8 +142,7 @@ public:
 private:
   struct State;
 
-  void check_sizes(std::size_t n_results, std::size_t n_residuals) const;
-  void apply_to_values() const;
+  void apply_to_values(std::size_t n_results) const;
 
   std::shared_ptr<const State> state;
   /** One for each locally owned DoF. */

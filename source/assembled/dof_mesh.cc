@@ -20,9 +20,7 @@ namespace
 std::vector<MeshIndex> owned_and_ghost_cells(const Mesh &mesh, const CellShares &shares)
 {
   const std::size_t n = mesh.type.n_vertices();
-  std::vector<bool> is_near(mesh.vertices.size(), false);
-  for (std::size_t i = shares.first() * n, end = shares.end() * n; i < end; ++i)
-    is_near[mesh.cell_vertices[i]] = true;
+  const std::vector<bool> is_near = shares.own_vertices(mesh);
   std::vector<MeshIndex> cells;
   for (std::size_t i = 0; i < mesh.cell_vertices.size(); ++i)
     if (is_near[mesh.cell_vertices[i]] && (cells.empty() || cells.back() != i / n))

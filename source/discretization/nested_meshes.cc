@@ -6,6 +6,14 @@
 
 namespace strata
 {
+std::vector<bool> CellShares::own_vertices(const Mesh &mesh) const
+{
+  std::vector<bool> is_own(mesh.vertices.size(), false);
+  for (std::size_t i = first() * mesh.type.n_vertices(), last = end() * mesh.type.n_vertices(); i < last; ++i)
+    is_own[mesh.cell_vertices[i]] = true;
+  return is_own;
+}
+
 NestedMeshes::NestedMeshes(MeshSequence sequence, const BoundaryConditions &boundary, const unsigned coarsest,
                            const Communicator &communicator)
     : LevelMeshes(sequence->front().type, coarsest, sequence->size() - 1),

@@ -112,6 +112,8 @@ std::unique_ptr<Preconditioner> make_cycle(const Hierarchy &hierarchy, const Coa
 std::unique_ptr<Preconditioner> make_v_cycle(const Hierarchy &hierarchy, const CoarseSolver &coarse_solver,
                                              const unsigned smoothing_degree)
 {
+  if (auto fused = hierarchy.fused_v_cycle(coarse_solver, smoothing_degree))
+    return fused;
   return make_cycle(hierarchy, coarse_solver,
                     [&](const Levels &levels, std::vector<LevelScope> scopes, std::unique_ptr<Operator> inverse,
                         const unsigned n_levels) {

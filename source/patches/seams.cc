@@ -18,10 +18,7 @@ struct Sighting
 std::vector<Sighting> sight_seams(const Mesh &mesh, const CellShares &shares, const PatchLattice &lattice,
                                   const BoundaryConditions &boundary)
 {
-  std::vector<bool> is_near(mesh.vertices.size(), false);
-  for (std::size_t i = shares.first() * mesh.type.n_vertices(), end = shares.end() * mesh.type.n_vertices();
-       i < end; ++i)
-    is_near[mesh.cell_vertices[i]] = true;
+  const std::vector<bool> is_near = shares.own_vertices(mesh);
 
   std::vector<Sighting> sightings;
   for (unsigned node_class = 0; node_class < lattice.n_classes(); ++node_class)

@@ -4,6 +4,8 @@
 
 #include <muParser.h>
 
+#include <cstring>
+
 #include <algorithm>
 #include <cmath>
 
@@ -23,10 +25,33 @@ bool is_name_letter(const char letter)
   return is_digit(letter) || letter == '_' || (letter >= 'a' && letter <= 'z') || (letter >= 'A' && letter <= 'Z');
 }
 
+/// On a lattice the same few coordinates come up again and again, and looking a value up is ten times faster than
+/// computing it.
+template <double (*function)(double)>
+double remembered(const double argument)
+{
+  struct Entry
+  {
+    std::uint64_t complement_of_bits; // so that an empty entry stands for a NaN
+    double value;
+  };
+
+  constexpr unsigned index_bits = 12;
+  thread_local std::array<Entry, 1U << index_bits> table{};
+  std::uint64_t bits = 0;
+  std::memcpy(&bits, &argument, sizeof(bits));
+  Entry &entry = table[(bits ^ bits >> 32U) * 0x9E3779B97F4A7C15U >> (64 - index_bits)];
+  if (entry.complement_of_bits != ~bits || std::isnan(argument))
+    entry = {~bits, function(argument)};
+  return entry.value;
+}
+
 /// Adds what deal.II's FunctionParser has beyond muParser, so that its expressions carry over.
 void define_functions(mu::Parser &parser)
 {
   parser.DefineConst("pi", M_PI);
+  parser.DefineFun("sin", remembered<std::sin>);
+  parser.DefineFun("cos", remembered<std::cos>);
   parser.DefineFun(
       "if", +[](double condition, double a, double b) { return condition != 0 ? a : b; });
   parser.DefineFun(

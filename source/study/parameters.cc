@@ -4,6 +4,7 @@
 #include <strata/study/preconditioners.h>
 #include <strata/study/setting_values.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace strata
@@ -41,6 +42,8 @@ std::vector<std::string> read_preconditioners(const Setting &setting)
   std::vector<std::string> names;
   for (const std::string &entry : split(setting.value, ','))
     names.push_back(read_choice(setting, entry, choices));
+  if (!has_hypre() && std::count(names.begin(), names.end(), "hypre") > 0)
+    setting.reject("this deal.II was built without PETSc or without hypre. Use ml.");
   if (names.empty())
     setting.reject("at least one name is needed, such as mds.");
   return names;
@@ -313,6 +316,27 @@ Declarations competitor_parameters()
       {"ML/Aggregation threshold", "0.02",
        "ML joins two unknowns only if |a_ij| exceeds this times sqrt(a_ii a_jj).",
        [](const Setting &s, Parameters &p) { p.ml.aggregation_threshold = read_number(s, 0, 1); }},
+      {"Hypre/Coarsening", "hmis",
+       "For `hypre`: `hmis` with extended interpolation, or `falgout` with classical interpolation.",
+       [](const Setting &s, Parameters &p)
+       {
+         p.hypre.coarsening = read_choice<HypreCoarsening>(
+             s, {{"hmis", HypreCoarsening::hmis}, {"falgout", HypreCoarsening::falgout}});
+       }},
+      {"Hypre/Smoother", "gauss-seidel",
+       "`gauss-seidel` (forward, and backward on the way up), `symmetric-gauss-seidel` or `l1-jacobi`.",
+       [](const Setting &s, Parameters &p)
+       {
+         p.hypre.smoother =
+             read_choice<HypreSmoother>(s, {{"gauss-seidel", HypreSmoother::gauss_seidel},
+                                            {"symmetric-gauss-seidel", HypreSmoother::symmetric_gauss_seidel},
+                                            {"l1-jacobi", HypreSmoother::l1_jacobi}});
+       }},
+      {"Hypre/Strong threshold", "0.25",
+       "A connection is strong if -a_ij is at least this share of the largest in its row.",
+       [](const Setting &s, Parameters &p) { p.hypre.strong_threshold = read_number(s, 0, 1); }},
+      {"Hypre/Aggressive levels", "0", "How many of the finest levels are coarsened aggressively.",
+       [](const Setting &s, Parameters &p) { p.hypre.aggressive_levels = read_integer(s, 0, 20); }},
   };
 }
 

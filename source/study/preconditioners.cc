@@ -49,6 +49,11 @@ Made make_ml(const PreconditionerInput &input)
   return make_amg(input.system.sparse_matrix(), input.is_singular, settings);
 }
 
+Made make_boomer_amg(const PreconditionerInput &input)
+{
+  return make_hypre(input.system.sparse_matrix(), input.is_singular, input.parameters.hypre);
+}
+
 std::vector<PreconditionerKind> built_in_kinds()
 {
   constexpr bool reads_input = true;
@@ -68,6 +73,7 @@ std::vector<PreconditionerKind> built_in_kinds()
       {"v-cycle", "a symmetric V-cycle on strata's own levels.", make_own_v_cycle},
       {"gmg", "deal.II's geometric multigrid.", make_deal_ii_gmg, Needs::triangulation},
       {"ml", "the algebraic multigrid of Trilinos ML.", make_ml, Needs::sparse_matrix},
+      {"hypre", "hypre's BoomerAMG, through PETSc.", make_boomer_amg, Needs::sparse_matrix},
   };
   for (PreconditionerKind &kind : aggregation_kinds())
     kinds.push_back(std::move(kind));

@@ -3,6 +3,7 @@
 #include <strata/algebra/iteration.h>
 #include <strata/algebra/lanczos.h>
 #include <strata/base/text.h>
+#include <strata/base/traffic.h>
 
 #include <strata/discretization/singular_problem.h>
 #include <strata/study/adaptive_cycles.h>
@@ -32,6 +33,23 @@ struct System
 double seconds_since(const Stopwatch &start, const Communicator &communicator)
 {
   return communicator.max(start.seconds());
+}
+
+/// Messages and bytes are summed over the ranks, while a collective operation counts once.
+void record_traffic(const TrafficCounts &before, const TrafficCounts &after, const Communicator &communicator,
+                    Record &row)
+{
+  const auto record = [&](const std::string &prefix, const Traffic &traffic)
+  {
+    row[prefix + "messages"] = std::llround(communicator.sum(traffic.messages));
+    row[prefix + "message_bytes"] = std::llround(communicator.sum(traffic.bytes));
+    row[prefix + "reductions"] = std::llround(communicator.max(traffic.reductions));
+    row[prefix + "other_collectives"] = std::llround(communicator.max(traffic.other_collectives));
+  };
+  if (after.is_counted)
+    record("", after.all - before.all);
+  if (after.is_counted && row["backend"] == "patches")
+    record("coarse_", after.coarse - before.coarse);
 }
 
 class SolveStudy
@@ -178,6 +196,7 @@ private:
                                                               ", residual " + to_text(residual, 2));
                                    }};
     const double step = spectrum.smallest.empty() ? 0 : 2 / (spectrum.smallest.front() + spectrum.largest);
+    const TrafficCounts traffic_before = traffic_counts();
     const Stopwatch solve_start;
     IterationResult result = is_richardson ? richardson(matrix, *preconditioner, system.rhs(), step, control)
                                            : conjugate_gradients(matrix, *preconditioner, system.rhs(), control);
@@ -185,6 +204,7 @@ private:
       throw NotPositiveDefinite("CG found a direction with no positive energy.");
     if (system.kernel)
       system.kernel->remove_mean(result.solution);
+    const TrafficCounts traffic_after = traffic_counts();
     const double solve_seconds = seconds_since(solve_start, study.communicator);
 
     row.update({{"levels", matrix.space().n_unknowns() == 0 ? 0 : preconditioner->n_levels()},
@@ -199,6 +219,7 @@ private:
       row["operator_complexity"] = *complexity;
     if (const std::optional<std::uint64_t> n_nodes = preconditioner->n_level_nodes())
       row["level_nodes"] = *n_nodes;
+    record_traffic(traffic_before, traffic_after, study.communicator, row);
     record_spectrum(spectrum, row);
     if (is_richardson && result.iterations() > 0)
       row["contraction"] = observed_contraction(result.residual_history);
@@ -254,23 +275,30 @@ private:
     row["residual_history"] = result.residual_history;
   }
 
-  /// The error falls like h^rate. A refinement halves h, and on adaptive meshes N^(-1/d) takes its place.
+  /// The error falls like h^rate. A refinement halves h. On adaptive meshes N^(-1/d) takes its place, and since a
+  /// cycle may add only a few cells, the comparison is with the last one that had at most half the unknowns.
   void add_rates(Record &row)
   {
-    const std::string name = row["preconditioner"];
-    if (const Record &before = (cycle == 0 ? last_uniform_rows : last_rows)[name]; !before.is_null())
+    std::vector<Record> &earlier = rows_with_errors[row["preconditioner"]];
+    const auto before = std::find_if(earlier.rbegin(), earlier.rend(),
+                                     [&](const Record &other)
+                                     {
+                                       return cycle == 0
+                                                  ? other["cycle"] == 0
+                                                  : other["refinements"] == refinements &&
+                                                        2 * other["unknowns"].get<double>() <= row["unknowns"];
+                                     });
+    if (before != earlier.rend())
     {
       const auto log_of_ratio = [&](const char *field)
-      { return std::log2(before[field].get<double>() / row[field].get<double>()); };
-      const double halvings = cycle == 0 ? refinements - before["refinements"].get<double>()
+      { return std::log2((*before)[field].get<double>() / row[field].get<double>()); };
+      const double halvings = cycle == 0 ? refinements - (*before)["refinements"].get<double>()
                                          : -log_of_ratio("unknowns") / row["dimension"].get<double>();
       if (halvings != 0 && std::isfinite(halvings))
         row.update(
             {{"l2_rate", log_of_ratio("l2_error") / halvings}, {"h1_rate", log_of_ratio("h1_error") / halvings}});
     }
-    last_rows[name] = row;
-    if (cycle == 0)
-      last_uniform_rows[name] = row;
+    earlier.push_back(row);
   }
 
   void report(const Record &row)
@@ -304,8 +332,8 @@ private:
   unsigned refinements = 0;
   unsigned cycle = 0;
   std::map<Backend, System> systems;
-  /// By preconditioner, of those with errors.
-  std::map<std::string, Record> last_rows, last_uniform_rows;
+  /// By preconditioner.
+  std::map<std::string, std::vector<Record>> rows_with_errors;
   bool all_converged = true;
 };
 } // namespace

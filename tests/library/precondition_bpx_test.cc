@@ -11,7 +11,12 @@
 #include <deal.II/fe/mapping_q.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/lac/la_parallel_vector.h>
+#include <deal.II/lac/petsc_solver.h>
+#include <deal.II/lac/petsc_sparse_matrix.h>
+#include <deal.II/lac/petsc_vector.h>
 #include <deal.II/lac/solver_cg.h>
+#include <deal.II/lac/sparsity_tools.h>
+#include <deal.II/lac/trilinos_solver.h>
 #include <deal.II/lac/trilinos_sparsity_pattern.h>
 #include <deal.II/lac/trilinos_vector.h>
 
@@ -115,6 +120,32 @@ void compare_with_the_formula(const unsigned degree, const unsigned n_steps)
   EXPECT_LT((result -= expected).l2_norm(), 1e-12 * expected.l2_norm());
 }
 
+template <int dim>
+void check_with_petsc(const dealii::DoFHandler<dim> &handler, const dealii::AffineConstraints<double> &constraints,
+                      dealii::SolverControl control, const double energy)
+{
+#ifdef DEAL_II_WITH_PETSC
+  const dealii::IndexSet &owned = handler.locally_owned_dofs();
+  const dealii::IndexSet relevant = dealii::DoFTools::extract_locally_relevant_dofs(handler);
+  dealii::DynamicSparsityPattern pattern(relevant);
+  dealii::DoFTools::make_sparsity_pattern(handler, pattern, constraints);
+  dealii::SparsityTools::distribute_sparsity_pattern(pattern, owned, MPI_COMM_WORLD, relevant);
+  dealii::PETScWrappers::MPI::SparseMatrix matrix;
+  matrix.reinit(owned, owned, pattern, MPI_COMM_WORLD);
+  dealii::PETScWrappers::MPI::Vector rhs(owned, MPI_COMM_WORLD);
+  dealii::PETScWrappers::MPI::Vector solution(owned, MPI_COMM_WORLD);
+  assemble_elliptic(handler, constraints, matrix, rhs);
+  matrix.compress(dealii::VectorOperation::add);
+  rhs.compress(dealii::VectorOperation::add);
+
+  PreconditionBPX<dim> bpx;
+  bpx.initialize(handler, constraints, matrix);
+  dealii::PETScWrappers::SolverCG(control, MPI_COMM_WORLD).solve(matrix, solution, rhs, bpx);
+  EXPECT_LT(control.last_step(), 70);
+  EXPECT_NEAR(solution * rhs, energy, 1e-7 * energy);
+#endif
+}
+
 /// b'Bb depends on all of B, and on no numbering.
 template <int dim>
 void compare_parallel_with_serial(const dealii::FiniteElement<dim> &element, const unsigned n_steps)
@@ -154,8 +185,12 @@ void compare_parallel_with_serial(const dealii::FiniteElement<dim> &element, con
   dealii::TrilinosWrappers::MPI::Vector result(rhs);
   bpx.vmult(result, rhs);
   EXPECT_NEAR(result * rhs, expected, 1e-11 * expected);
+  dealii::SolverControl control(300, 1e-9 * rhs.l2_norm());
+  dealii::TrilinosWrappers::SolverCG(control).solve(matrix, result, rhs, bpx);
+  EXPECT_LT(control.last_step(), 90);
   if (element.n_components() > 1)
     return;
+  check_with_petsc(handler, constraints, control, result * rhs);
   dealii::LinearAlgebra::distributed::Vector<double> own_rhs(handler.locally_owned_dofs(), MPI_COMM_WORLD);
   std::copy(rhs.begin(), rhs.end(), own_rhs.begin());
   dealii::LinearAlgebra::distributed::Vector<double> own_result(own_rhs);

@@ -31,6 +31,8 @@ struct SolutionPiece
   /// Above 1, the values are those at these points: the lagrange_nodes() of one cell after another.
   unsigned degree = 1;
   std::vector<Point> nodes = {};
+  /// The simplices are known to be so, as cubes always are.
+  bool is_right_handed = false;
 };
 
 struct ErrorNorms

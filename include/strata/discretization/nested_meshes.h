@@ -23,6 +23,9 @@ public:
 
   std::size_t end() const { return start_of(rank + 1); }
 
+  /// Whether each vertex of a mesh with these cells belongs to one of this rank's.
+  std::vector<bool> own_vertices(const Mesh &mesh) const;
+
 private:
   std::size_t start_of(const std::size_t of_rank) const { return (of_rank * n_cells + n_ranks - 1) / n_ranks; }
 

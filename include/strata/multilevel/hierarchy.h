@@ -132,6 +132,13 @@ public:
   /// A hierarchy overrides this if it has a faster sweep than the general one.
   virtual std::unique_ptr<Preconditioner> additive_sum(std::vector<LevelScaling> scalings) const;
 
+  /// What make_v_cycle() describes, if the hierarchy has a faster form of it than the general one. Otherwise null.
+  virtual std::unique_ptr<Preconditioner> fused_v_cycle(const CoarseSolver & /*coarse_solver*/,
+                                                        unsigned /*smoothing_degree*/) const
+  {
+    return nullptr;
+  }
+
 private:
   Levels all_levels;
   std::vector<LevelScope> level_scopes;

@@ -37,6 +37,9 @@ public:
   /// The values at one point, for elements of higher degree.
   CellCoefficients at_point(const Point &point, Label material) const;
 
+  /// Whether on_cell() is the value at the centre.
+  bool samples_centre_only() const { return samples_per_direction == 1; }
+
   /// Whether both depend on nothing but the material.
   bool are_constant_by_material() const { return diffusion.is_constant() && reaction.is_constant() && !field; }
 

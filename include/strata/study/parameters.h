@@ -2,6 +2,7 @@
 
 #include <strata/algebra/amg.h>
 #include <strata/baselines/gmg.h>
+#include <strata/baselines/hypre.h>
 #include <strata/patches/instruction_set.h>
 #include <strata/problem/problem_settings.h>
 
@@ -99,6 +100,7 @@ struct Parameters
     bool matrices;
   } output;
 
+  HypreSettings hypre;
   unsigned degree = 1;
 
   struct

@@ -1,5 +1,7 @@
 #include <strata/precondition_bpx.h>
 
+#include "caller_matrix.h"
+
 #include <strata/aggregation/aggregation_levels.h>
 #include <strata/algebra/builders.h>
 #include <strata/assembled/derived_levels.h>
@@ -7,8 +9,6 @@
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/fe/fe_q.h>
-
-#include <Epetra_CrsMatrix.h>
 
 #include <cmath>
 #include <limits>
@@ -21,18 +21,6 @@ namespace
 {
   throw InputError("strata::PreconditionBPX: " + reason);
 }
-
-/// The caller's matrix, whatever its class.
-struct CallerRows
-{
-  std::size_t n_rows, n_columns;
-  /// Whether it has exactly the rows of this rank's DoFs.
-  bool has_owned_rows;
-  /// The DoF of each column that this rank has.
-  std::vector<GlobalIndex> column_dofs;
-  /// Visits the columns and values in the row of a DoF.
-  std::function<void(GlobalIndex, const std::function<void(int, double)> &)> for_each_entry;
-};
 
 template <int dim>
 void check_arguments(const dealii::DoFHandler<dim> &handler, const dealii::AffineConstraints<double> &constraints,
@@ -51,10 +39,12 @@ void check_arguments(const dealii::DoFHandler<dim> &handler, const dealii::Affin
     refuse("there are more DoFs than its 32-bit indices can count.");
   if (rows.n_rows != handler.n_dofs() || rows.n_columns != handler.n_dofs())
     refuse("the matrix is " + std::to_string(rows.n_rows) + " x " + std::to_string(rows.n_columns) +
-           ", but the DoFHandler has " + std::to_string(handler.n_dofs()) + " DoFs.");
-  if (!rows.has_owned_rows)
-    refuse("the rows of the matrix on this rank are not the locally owned DoFs. A parallel triangulation needs a "
-           "compressed Trilinos matrix that is distributed like its DoFs.");
+           ", but the DoFHandler has " + std::to_string(handler.n_dofs()) + " DoFs." +
+           (rows.n_rows == 0 ? " Assemble and compress it first." : ""));
+  if (rows.row_dofs != labels_of(handler.locally_owned_dofs()))
+    refuse(
+        "the rows of the matrix on this rank are not the locally owned DoFs. Use a parallel triangulation with a "
+        "matrix that is distributed like its DoFs, or a serial one with a serial matrix.");
   if (constraints.n_constraints() > 0 && !constraints.is_closed())
     refuse("the constraints are not closed. Call close() on them first.");
 }
@@ -104,18 +94,17 @@ template <int dim>
 struct PreconditionBPX<dim>::State
 {
   State(const dealii::DoFHandler<dim> &handler, const dealii::AffineConstraints<double> &constraints,
-        const std::function<CallerRows()> &read_rows, const AdditionalData &data)
+        const CallerRows &rows, const AdditionalData &data)
   {
     if (handler.get_fe_collection().size() == 0 || !handler.has_active_dofs())
       refuse("the DoFHandler has no DoFs. Call distribute_dofs() first.");
     const Communicator communicator(handler.get_communicator());
-    const CallerRows rows = read_rows();
+
     communicator.agree_on_errors([&] { check_arguments(handler, constraints, rows); });
     if (!data.level_rule)
       refuse("AdditionalData::level_rule is empty.");
 
-    const Selection free_dofs =
-        find_free_dofs(labels_of(handler.locally_owned_dofs()), constraints, rows, communicator);
+    const Selection free_dofs = find_free_dofs(constraints, rows, communicator);
     free_items = free_dofs.items();
     residual = result = free_dofs.partition()->zeros();
     if (free_dofs.partition()->n_unknowns() == 0)
@@ -135,8 +124,8 @@ struct PreconditionBPX<dim>::State
     method = make_additive(*hierarchy, data.level_rule, coarse_solver);
   }
 
-  Selection find_free_dofs(std::vector<GlobalIndex> dofs, const dealii::AffineConstraints<double> &constraints,
-                           const CallerRows &rows, const Communicator &communicator)
+  Selection find_free_dofs(const dealii::AffineConstraints<double> &constraints, const CallerRows &rows,
+                           const Communicator &communicator)
   {
     std::vector<bool> is_free;
     const auto read_row = [&](const GlobalIndex dof)
@@ -155,8 +144,8 @@ struct PreconditionBPX<dim>::State
       is_free.push_back(is_coupled && !constraints.is_constrained(dof));
       inverse_diagonal.push_back(diagonal > 0 ? 1 / diagonal : 1);
     };
-    communicator.agree_on_errors([&] { std::for_each(dofs.begin(), dofs.end(), read_row); });
-    return {std::move(dofs), is_free, communicator};
+    communicator.agree_on_errors([&] { std::for_each(rows.row_dofs.begin(), rows.row_dofs.end(), read_row); });
+    return {rows.row_dofs, is_free, communicator};
   }
 
   static SparseMatrixPtr reduce(const CallerRows &rows, const Selection &free_dofs)
@@ -176,12 +165,30 @@ struct PreconditionBPX<dim>::State
     return reduced.to_matrix(free_dofs.partition(), free_dofs.partition());
   }
 
+  InPlace in_place() const
+  {
+    return [this](double *values)
+    {
+      for (std::size_t i = 0; i < free_items.size(); ++i)
+        residual[i] = values[free_items[i]];
+      for (std::size_t i = 0; i < inverse_diagonal.size(); ++i)
+        values[i] *= inverse_diagonal[i];
+      if (method)
+        method->apply(residual, result);
+      for (std::size_t i = 0; i < free_items.size(); ++i)
+        values[free_items[i]] = result[i];
+    };
+  }
+
   Vector inverse_diagonal;
   /// The positions of the free DoFs among this rank's.
   std::vector<int> free_items;
   /// Null if there is none.
   std::unique_ptr<Preconditioner> method;
   mutable Vector residual, result;
+  /// For the kind of matrix that it was made from.
+  std::shared_ptr<const dealii::TrilinosWrappers::PreconditionBase> for_trilinos;
+  std::shared_ptr<const dealii::PETScWrappers::PreconditionBase> for_petsc;
 };
 
 template <int dim>
@@ -189,21 +196,8 @@ void PreconditionBPX<dim>::initialize(const dealii::DoFHandler<dim> &dof_handler
                                       const dealii::AffineConstraints<double> &constraints,
                                       const dealii::SparseMatrix<double> &matrix, const AdditionalData &data)
 {
-  const auto read_rows = [&]
-  {
-    const std::size_t n_rows = matrix.empty() ? 0 : matrix.m();
-    const std::size_t n_columns = matrix.empty() ? 0 : matrix.n();
-    return CallerRows{n_rows, n_columns, dof_handler.n_locally_owned_dofs() == n_rows,
-                      labels_of(dealii::complete_index_set(n_columns)),
-                      [&](const GlobalIndex row, const std::function<void(int, double)> &visit)
-                      {
-                        for (auto entry = matrix.begin(row), end = matrix.end(row); entry != end; ++entry)
-                          visit(static_cast<int>(entry->column()), entry->value());
-                      }};
-  };
   clear();
-  state = std::make_shared<State>(dof_handler, constraints, read_rows, data);
-  values.resize(state->inverse_diagonal.size());
+  state = std::make_shared<State>(dof_handler, constraints, rows_of(matrix), data);
 }
 
 template <int dim>
@@ -212,53 +206,57 @@ void PreconditionBPX<dim>::initialize(const dealii::DoFHandler<dim> &dof_handler
                                       const dealii::TrilinosWrappers::SparseMatrix &matrix,
                                       const AdditionalData &data)
 {
-  const Epetra_CrsMatrix &epetra = matrix.trilinos_matrix();
-  const auto read_rows = [&]
-  {
-    if (!epetra.Filled())
-      return CallerRows{dof_handler.n_dofs(), dof_handler.n_dofs(), false, {}, {}};
-    const int *columns = epetra.ColMap().MyGlobalElements();
-    return CallerRows{matrix.m(),
-                      matrix.n(),
-                      matrix.m() == dof_handler.n_dofs() &&
-                          matrix.locally_owned_range_indices() == dof_handler.locally_owned_dofs(),
-                      {columns, columns + epetra.NumMyCols()},
-                      [&](const GlobalIndex row, const std::function<void(int, double)> &visit)
-                      {
-                        int length = 0;
-                        double *entries = nullptr;
-                        int *indices = nullptr;
-                        epetra.ExtractMyRowView(epetra.LRID(row), length, entries, indices);
-                        for (int k = 0; k < length; ++k)
-                          visit(indices[k], entries[k]);
-                      }};
-  };
   clear();
-  state = std::make_shared<State>(dof_handler, constraints, read_rows, data);
-  values.resize(state->inverse_diagonal.size());
+  const auto made = std::make_shared<State>(dof_handler, constraints, rows_of(matrix), data);
+  made->for_trilinos = adapt_for_solvers_of(matrix, made->in_place());
+  state = made;
+}
+
+#ifdef DEAL_II_WITH_PETSC
+template <int dim>
+void PreconditionBPX<dim>::initialize(const dealii::DoFHandler<dim> &dof_handler,
+                                      const dealii::AffineConstraints<double> &constraints,
+                                      const dealii::PETScWrappers::MatrixBase &matrix, const AdditionalData &data)
+{
+  clear();
+  const auto made = std::make_shared<State>(dof_handler, constraints, rows_of(matrix), data);
+  made->for_petsc = adapt_for_solvers_of(matrix, made->in_place());
+  state = made;
 }
 
 template <int dim>
-void PreconditionBPX<dim>::check_sizes(const std::size_t n_results, const std::size_t n_residuals) const
+PreconditionBPX<dim>::operator const dealii::PETScWrappers::PreconditionBase &() const
+{
+  if (!state || !state->for_petsc)
+    refuse("for PETSc's solvers and vectors, initialize() it with a PETSc matrix.");
+  return *state->for_petsc;
+}
+
+template <int dim>
+void PreconditionBPX<dim>::vmult(dealii::PETScWrappers::MPI::Vector &result,
+                                 const dealii::PETScWrappers::MPI::Vector &residual) const
+{
+  apply_to_petsc_vectors(*this, result, residual);
+}
+#endif
+
+template <int dim>
+PreconditionBPX<dim>::operator const dealii::TrilinosWrappers::PreconditionBase &() const
+{
+  if (!state || !state->for_trilinos)
+    refuse("for Trilinos's solvers, initialize() it with a Trilinos matrix.");
+  return *state->for_trilinos;
+}
+
+template <int dim>
+void PreconditionBPX<dim>::apply_to_values(const std::size_t n_results) const
 {
   if (!state)
     refuse("call initialize() before using it.");
-  if (n_results != values.size() || n_residuals != values.size())
-    refuse("it was initialized for " + std::to_string(values.size()) +
-           " locally owned DoFs, but the vectors have " + std::to_string(n_results) + " and " +
-           std::to_string(n_residuals) + " entries here.");
-}
-
-template <int dim>
-void PreconditionBPX<dim>::apply_to_values() const
-{
-  for (std::size_t i = 0; i < state->free_items.size(); ++i)
-    state->residual[i] = values[state->free_items[i]];
-  multiply_entries(values, state->inverse_diagonal, values);
-  if (state->method)
-    state->method->apply(state->residual, state->result);
-  for (std::size_t i = 0; i < state->free_items.size(); ++i)
-    values[state->free_items[i]] = state->result[i];
+  if (const std::size_t n = state->inverse_diagonal.size(); n_results != n || values.size() != n)
+    refuse("it was initialized for " + std::to_string(n) + " locally owned DoFs, but the vectors have " +
+           std::to_string(n_results) + " and " + std::to_string(values.size()) + " entries here.");
+  state->in_place()(values.data());
 }
 
 template <int dim>

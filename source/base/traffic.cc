@@ -1,0 +1,10 @@
+#include <strata/base/traffic.h>
+
+namespace strata
+{
+TrafficCounts &traffic_counts()
+{
+  static TrafficCounts counts;
+  return counts;
+}
+} // namespace strata
