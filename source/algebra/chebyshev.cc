@@ -83,7 +83,7 @@ SmootherScaling::SmootherScaling(const Matrix &matrix, const Vector *mask) : wei
 std::unique_ptr<Operator> chebyshev_smoother(const Matrix &matrix, const unsigned degree, const Vector *mask)
 {
   SmootherScaling scaling(matrix, mask);
-  return std::make_unique<Chebyshev>(matrix, std::move(scaling.weights), scaling.upper / (2 + 3 * degree),
-                                     scaling.upper, degree);
+  return std::make_unique<Chebyshev>(matrix, std::move(scaling.weights), scaling.lower(degree), scaling.upper,
+                                     degree);
 }
 } // namespace strata

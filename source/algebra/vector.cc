@@ -6,12 +6,32 @@
 
 #include <sys/mman.h>
 
+#include <atomic>
+#include <cstdint>
+
 namespace strata
 {
+namespace
+{
+constexpr std::size_t cache_line = 64;
+constexpr std::size_t huge_page = std::size_t{2} << 20U;
+} // namespace
+
+void *allocate_staggered(const std::size_t bytes)
+{
+  static std::atomic<std::size_t> n_blocks = 0;
+  const std::size_t offset = bytes < huge_page ? 0 : n_blocks++ % 7 * 1033 * cache_line;
+  return static_cast<char *>(allocate_aligned(bytes + offset)) + offset;
+}
+
+void free_staggered(void *memory, const std::size_t bytes)
+{
+  const std::size_t offset = bytes < huge_page ? 0 : reinterpret_cast<std::uintptr_t>(memory) % huge_page;
+  std::free(static_cast<char *>(memory) - offset);
+}
+
 void *allocate_aligned(const std::size_t bytes)
 {
-  constexpr std::size_t cache_line = 64;
-  constexpr std::size_t huge_page = std::size_t{2} << 20U;
   const bool is_large = bytes >= huge_page;
   void *memory = nullptr;
   if (posix_memalign(&memory, is_large ? huge_page : cache_line, bytes) != 0)

@@ -90,6 +90,23 @@ const std::vector<QuadraturePoint> &CellQuadrature::on_cell(const Cell &cell)
   return mapped;
 }
 
+const std::vector<QuadraturePoint> &CellQuadrature::on_simplex(const Cell &simplex)
+{
+  std::array<Point, 3> edges{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+  for (unsigned d = 0; d < simplex.type.dimension; ++d)
+    edges[d] = difference(simplex.vertices[d + 1], simplex.vertices[0]);
+  const double determinant = std::abs(inner_product(edges[0], cross_product(edges[1], edges[2])));
+  for (std::size_t q = 0; q < reference.size(); ++q)
+  {
+    Point position = simplex.vertices[0];
+    for (unsigned d = 0; d < 3; ++d)
+      add_scaled(position, reference[q].position[d], edges[d]);
+    mapped[q].position = position;
+    mapped[q].weight = reference[q].weight * determinant;
+  }
+  return mapped;
+}
+
 const std::vector<QuadraturePoint> &CellQuadrature::on_face(const Cell &face)
 {
   for (std::size_t q = 0; q < reference.size(); ++q)

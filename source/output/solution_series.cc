@@ -42,10 +42,14 @@ std::string piece_name(const unsigned step, const int rank)
   return step_name(step) + "." + std::to_string(rank) + ".vtu";
 }
 
+/// One writer for each array of a piece, by its attributes.
+using Writers = std::map<std::string, VtkArrayWriter>;
+
 template <typename Values>
-void write_array(std::ostream &file, const std::string &attributes, const Values &values)
+void write_array(std::ostream &file, Writers &writers, const std::string &attributes, const Values &values)
 {
-  write_vtk_array(file, attributes, values.data(), values.size() * sizeof(typename Values::value_type));
+  writers.try_emplace(attributes, attributes)
+      .first->second.write(file, values.data(), values.size() * sizeof(typename Values::value_type));
 }
 
 std::uint8_t vtk_cell_type(const CellType type, const unsigned degree)
@@ -56,46 +60,51 @@ std::uint8_t vtk_cell_type(const CellType type, const unsigned degree)
   return (type.is_cube() ? cubes : simplices)[type.dimension - 1];
 }
 
-void write_piece(std::ostream &file, const SolutionPiece &piece, const std::vector<PointField> &fields,
-                 const Coefficients &coefficients)
+/// VTK goes round the faces of a cube, and wants its simplices right-handed.
+std::vector<std::int32_t> connectivity_of(const SolutionPiece &piece)
+{
+  if (piece.degree > 1)
+  {
+    std::vector<std::int32_t> own_nodes(piece.nodes.size());
+    std::iota(own_nodes.begin(), own_nodes.end(), 0);
+    return own_nodes;
+  }
+  const Mesh &mesh = piece.mesh;
+  const std::size_t n = mesh.type.n_vertices();
+  std::vector<std::int32_t> vertices(mesh.cell_vertices.begin(), mesh.cell_vertices.end());
+  for (std::size_t i = 2; mesh.type.is_cube() && n > 2 && i < vertices.size(); i += 4)
+    std::swap(vertices[i], vertices[i + 1]);
+  for (std::size_t c = 0; !mesh.type.is_cube() && !piece.is_right_handed && c < mesh.n_cells(); ++c)
+    if (mesh.cell(c).signed_volume() < 0)
+      std::swap(vertices[c * n], vertices[c * n + 1]);
+  return vertices;
+}
+
+void write_piece(std::ostream &file, Writers &writers, const SolutionPiece &piece,
+                 const std::vector<PointField> &fields, const Coefficients &coefficients)
 {
   const Mesh &mesh = piece.mesh;
-  const bool is_linear = piece.degree == 1;
-  const std::vector<Point> &points = is_linear ? mesh.vertices : piece.nodes;
-  const std::size_t n = is_linear ? mesh.type.n_vertices() : points.size() / mesh.n_cells();
-  std::vector<std::int64_t> offsets;
-  std::vector<std::int32_t> connectivity(mesh.cell_vertices.begin(), mesh.cell_vertices.end());
-  if (!is_linear)
-  {
-    connectivity.resize(points.size());
-    std::iota(connectivity.begin(), connectivity.end(), 0);
-  }
-  std::vector<double> diffusion;
-  for (std::size_t c = 0; c < mesh.n_cells(); ++c)
-  {
-    const Cell cell = mesh.cell(c);
-    diffusion.push_back(piece.diffusion.empty() ? coefficients.on_cell(cell, mesh.cell_materials[c]).diffusion
-                                                : piece.diffusion[c]);
-    offsets.push_back(static_cast<std::int64_t>((c + 1) * n));
-    // VTK goes round the faces of a cube, and wants its simplices right-handed.
-    for (std::size_t v = 2; is_linear && mesh.type.is_cube() && v < n; v += 4)
-      std::swap(connectivity[c * n + v], connectivity[c * n + v + 1]);
-    if (is_linear && !mesh.type.is_cube() && cell.signed_volume() < 0)
-      std::swap(connectivity[c * n], connectivity[c * n + 1]);
-  }
+  const std::vector<Point> &points = piece.degree == 1 ? mesh.vertices : piece.nodes;
+  const std::vector<std::int32_t> connectivity = connectivity_of(piece);
+  std::vector<std::int32_t> offsets(mesh.n_cells());
+  for (std::size_t c = 0, n = connectivity.size() / offsets.size(); c < offsets.size(); ++c)
+    offsets[c] = static_cast<std::int32_t>((c + 1) * n);
+  std::vector<double> diffusion = piece.diffusion;
+  for (std::size_t c = diffusion.size(); c < mesh.n_cells(); ++c)
+    diffusion.push_back(coefficients.on_cell(mesh.cell(c), mesh.cell_materials[c]).diffusion);
 
   file << "<Piece NumberOfPoints=\"" << points.size() << "\" NumberOfCells=\"" << mesh.n_cells() << "\">\n";
   file << "<PointData Scalars=\"" << fields.front().name << "\">\n";
   for (const PointField &field : fields)
-    write_array(file, field_named(field.name), field.values);
+    write_array(file, writers, field_named(field.name), field.values);
   file << "</PointData>\n<CellData>\n";
-  write_array(file, coefficient_field, diffusion);
+  write_array(file, writers, coefficient_field, diffusion);
   file << "</CellData>\n<Points>\n";
-  write_array(file, points_field, points);
+  write_array(file, writers, points_field, points);
   file << "</Points>\n<Cells>\n";
-  write_array(file, R"(type="Int32" Name="connectivity")", connectivity);
-  write_array(file, R"(type="Int64" Name="offsets")", offsets);
-  write_array(file, R"(type="UInt8" Name="types")",
+  write_array(file, writers, R"(type="Int32" Name="connectivity")", connectivity);
+  write_array(file, writers, R"(type="Int32" Name="offsets")", offsets);
+  write_array(file, writers, R"(type="UInt8" Name="types")",
               std::vector<std::uint8_t>(mesh.n_cells(), vtk_cell_type(mesh.type, piece.degree)));
   file << "</Cells>\n</Piece>\n";
 }
@@ -133,6 +142,7 @@ void SolutionSeries::add_step(const Discretization &discretization, const Vector
   AtomicFile file(directory / piece_name(step, communicator.rank()));
   file.stream() << file_start("UnstructuredGrid");
   bool has_cells = false;
+  Writers writers;
   std::vector<PointField> fields = more_fields;
   if (x != nullptr)
     fields.insert(fields.begin(), {"solution", {}});
@@ -141,7 +151,7 @@ void SolutionSeries::add_step(const Discretization &discretization, const Vector
                                 {
                                   if (x != nullptr)
                                     fields.front().values = piece.values;
-                                  write_piece(file.stream(), piece, fields, coefficients);
+                                  write_piece(file.stream(), writers, piece, fields, coefficients);
                                   has_cells = true;
                                 });
   file.stream() << file_end("UnstructuredGrid");

@@ -3,35 +3,50 @@
 #include <zlib.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
-#include <new>
-#include <ostream>
+#include <cstring>
 #include <vector>
 
 namespace strata
 {
 namespace
 {
-void write_base64(std::ostream &file, const void *data, const std::size_t n_bytes)
+void append_base64(std::string &text, const void *data, const std::size_t n_bytes)
 {
-  constexpr std::string_view digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  const auto *bytes = static_cast<const unsigned char *>(data);
-  std::string text((n_bytes + 2) / 3 * 4, '=');
-  for (std::size_t i = 0; i < n_bytes; i += 3)
+  // Two digits at a time.
+  static const auto pairs = []
   {
-    const std::size_t n = std::min<std::size_t>(3, n_bytes - i);
-    std::size_t group = 0;
-    for (std::size_t k = 0; k < 3; ++k)
-      group = group << 8U | (k < n ? bytes[i + k] : 0U);
-    for (std::size_t k = 0; k <= n; ++k)
-      text[i / 3 * 4 + k] = digits[group >> (18 - 6 * k) & 63U];
-  }
-  file << text;
-}
-} // namespace
+    constexpr std::string_view digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    std::array<std::array<char, 2>, 4096> table{};
+    for (std::size_t i = 0; i < table.size(); ++i)
+      table[i] = {digits[i / 64], digits[i % 64]};
+    return table;
+  }();
+  const auto encode = [](const unsigned char *bytes, char *letters)
+  {
+    const unsigned group = bytes[0] * 65536U + bytes[1] * 256U + bytes[2];
+    std::memcpy(letters, &pairs[group >> 12U], 2);
+    std::memcpy(letters + 2, &pairs[group & 4095U], 2);
+  };
 
-void write_vtk_array(std::ostream &file, const std::string &attributes, const void *data,
-                     const std::size_t n_bytes)
+  const auto *bytes = static_cast<const unsigned char *>(data);
+  const std::size_t start = text.size();
+  text.resize(start + (n_bytes + 2) / 3 * 4);
+  char *letters = text.data() + start;
+  for (std::size_t i = 0; i + 3 <= n_bytes; i += 3, letters += 4)
+    encode(bytes + i, letters);
+  if (const std::size_t rest = n_bytes % 3; rest > 0)
+  {
+    std::array<unsigned char, 3> padded{};
+    std::copy_n(bytes + n_bytes - rest, rest, padded.begin());
+    encode(padded.data(), letters);
+    std::fill(letters + rest + 1, letters + 4, '=');
+  }
+}
+
+void encode_array(std::string &text, const std::string &attributes, const void *data, const std::size_t n_bytes,
+                  const int level)
 {
   // The header has the number of blocks, their size, that of a shorter last one, and then each compressed size.
   constexpr std::size_t block_size = std::size_t{1} << 20U;
@@ -44,15 +59,37 @@ void write_vtk_array(std::ostream &file, const std::string &attributes, const vo
     uLongf compressed_size = compressBound(size);
     compressed.resize(end_so_far + compressed_size);
     if (compress2(compressed.data() + end_so_far, &compressed_size, static_cast<const Bytef *>(data) + start, size,
-                  Z_BEST_SPEED) != Z_OK)
+                  level) != Z_OK)
       throw std::bad_alloc();
     compressed.resize(end_so_far + compressed_size);
     header.push_back(compressed_size);
   }
 
-  file << "<DataArray " << attributes << " format=\"binary\">\n";
-  write_base64(file, header.data(), header.size() * sizeof(std::uint64_t));
-  write_base64(file, compressed.data(), compressed.size());
-  file << "\n</DataArray>\n";
+  text.assign("<DataArray " + attributes + " format=\"binary\">\n");
+  append_base64(text, header.data(), header.size() * sizeof(std::uint64_t));
+  append_base64(text, compressed.data(), compressed.size());
+  text += "\n</DataArray>\n";
+}
+} // namespace
+
+void write_vtk_array(std::ostream &file, const std::string &attributes, const void *data,
+                     const std::size_t n_bytes)
+{
+  std::string text;
+  encode_array(text, attributes, data, n_bytes, Z_BEST_SPEED);
+  file << text;
+}
+
+void VtkArrayWriter::write(std::ostream &file, const void *data, const std::size_t n_bytes)
+{
+  const std::string_view bytes(static_cast<const char *>(data), n_bytes);
+  const bool compresses = last_text.empty() || bytes == last_data;
+  if (last_text.empty() || !compresses || !is_last_compressed)
+  {
+    encode_array(last_text, attributes, data, n_bytes, compresses ? Z_BEST_SPEED : Z_NO_COMPRESSION);
+    last_data = bytes;
+    is_last_compressed = compresses;
+  }
+  file << last_text;
 }
 } // namespace strata

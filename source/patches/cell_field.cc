@@ -53,7 +53,7 @@ CellField CellField::averaged(PatchSpacePtr coarser) const
       means.batches[b] = batches[b];
     else
     {
-      means.batches[b].resize(means.space->lattice().n_cells() * layout.lanes());
+      means.batches[b].resize(means.space->lattice().n_cell_slots() * layout.lanes());
       layout.kernels().average(space->n(), layout.batches()[b].shape(), batches[b].data(),
                                means.batches[b].data());
     }
@@ -68,20 +68,27 @@ double CellField::of_patch(const std::size_t slot) const
 PatchCoefficients::PatchCoefficients(const Coefficients &coefficients, const Cell &patch, const Label material,
                                      const PatchLattice &finest)
 {
-  const PatchLattice lattice{finest.dimension, coefficients.are_constant_by_material() ? 1 : finest.n};
-  const std::vector<Point> nodes = lattice.node_points(patch);
-  diffusion.reserve(lattice.n_cells());
-  reaction.reserve(lattice.n_cells());
-  Cell cell = patch;
-  lattice.for_each_cell(
-      [&](const PatchLattice::Position &at)
-      {
-        for (unsigned v = 0; v < patch.type.n_vertices(); ++v)
-          cell.vertices[v] = nodes[lattice.node(at, v)];
-        const CellCoefficients value = coefficients.on_cell(cell, material);
-        diffusion.push_back(value.diffusion);
-        reaction.push_back(value.reaction);
-      });
+  const PatchLattice lattice{finest.dimension, coefficients.are_constant_by_material() ? 1 : finest.n,
+                             finest.shape};
+  const auto store = [&](const std::size_t slot, const CellCoefficients &value)
+  {
+    // The first cell fills the gaps.
+    diffusion.resize(lattice.n_cell_slots(), value.diffusion);
+    reaction.resize(coefficients.has_reaction() ? diffusion.size() : 1, value.reaction);
+    diffusion[slot] = value.diffusion;
+    reaction[coefficients.has_reaction() ? slot : 0] = value.reaction;
+  };
+
+  if (coefficients.samples_centre_only())
+  {
+    const std::vector<Point> centres = lattice.cell_centres(patch);
+    for (std::size_t slot = 0; slot < centres.size(); ++slot)
+      store(slot, coefficients.at_point(centres[slot], material));
+  }
+  else
+    lattice.for_each_cell_with_vertices(
+        [&, nodes = lattice.node_points(patch)](const std::size_t slot, const PatchLattice::CellVertices &vertices)
+        { store(slot, coefficients.on_cell(lattice.cell(nodes, vertices), material)); });
   shrink_if_constant(diffusion);
   shrink_if_constant(reaction);
 }

@@ -23,7 +23,8 @@ bool is_available(const InstructionSet instruction_set)
   return instruction_set == InstructionSet::automatic || std::count(sets.begin(), sets.end(), instruction_set) > 0;
 }
 
-const kernels::KernelSet &kernels_for(const InstructionSet instruction_set, const unsigned dimension)
+const kernels::KernelSet &kernels_for(const InstructionSet instruction_set, const unsigned dimension,
+                                      const bool is_simplex)
 {
   if (!is_available(instruction_set))
     throw std::invalid_argument("this processor lacks the instruction set");
@@ -31,12 +32,12 @@ const kernels::KernelSet &kernels_for(const InstructionSet instruction_set, cons
   {
 #ifdef __x86_64__
   case InstructionSet::avx512:
-    return kernels::avx512::kernel_set(dimension);
+    return kernels::avx512::kernel_set(dimension, is_simplex);
   case InstructionSet::avx2:
-    return kernels::avx2::kernel_set(dimension);
+    return kernels::avx2::kernel_set(dimension, is_simplex);
 #endif
   default:
-    return kernels::portable::kernel_set(dimension);
+    return kernels::portable::kernel_set(dimension, is_simplex);
   }
 }
 } // namespace strata

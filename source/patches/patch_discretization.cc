@@ -2,7 +2,9 @@
 
 #include <strata/discretization/galerkin_levels.h>
 #include <strata/patches/patch_load.h>
+#include <strata/patches/patch_pieces.h>
 #include <strata/patches/patch_sweep.h>
+#include <strata/patches/patch_v_cycle.h>
 
 #include <algorithm>
 #include <cmath>
@@ -27,6 +29,15 @@ public:
                     [](const LevelScaling &scaling) { return scaling.general != nullptr; }))
       return Hierarchy::additive_sum(std::move(scalings));
     return std::make_unique<PatchSweep>(levels(), std::move(scalings), first_lattice_level);
+  }
+
+  std::unique_ptr<Preconditioner> fused_v_cycle(const CoarseSolver &coarse_solver,
+                                                const unsigned smoothing_degree) const override
+  {
+    if (first_lattice_level == levels().size() || levels()[first_lattice_level]->space().n_unknowns() == 0 ||
+        smoothing_degree > most_fused_smoothing_steps)
+      return nullptr;
+    return make_patch_v_cycle(levels(), first_lattice_level, coarse_solver, smoothing_degree);
   }
 
 private:
@@ -62,7 +73,7 @@ public:
     const unsigned dimension = input.coarse_mesh.type.dimension;
     const unsigned patch_level = options.patch_level.value_or(
         choose_patch_level(input.coarse_mesh, refinements, input.coarsest_level, input.communicator.size()));
-    const PatchLattice lattice{dimension, 1 << (refinements - patch_level)};
+    const PatchLattice lattice{dimension, 1 << (refinements - patch_level), input.coarse_mesh.type.shape};
     const auto meshes = std::make_shared<NestedMeshes>(refine_repeatedly(input.coarse_mesh, patch_level),
                                                        problem.boundary, input.coarsest_level, input.communicator);
     const Mesh &patch_mesh = meshes->mesh(patch_level);
@@ -88,7 +99,7 @@ public:
                           [&](const MeshIndex patch) { return coefficients_of(patch).are_constant(); });
 
     layout = std::make_shared<PatchLayout>(meshes, patches, lattice, problem.boundary,
-                                           kernels_for(options.instruction_set, dimension));
+                                           kernels_for(options.instruction_set, dimension, !lattice.is_cube()));
     finest = std::make_shared<PatchSpace>(layout, lattice.n);
     diffusion = std::make_shared<CellField>(finest,
                                             [&](const std::size_t slot) -> const std::vector<double> &
@@ -149,19 +160,8 @@ public:
 
   void for_each_piece(const Vector &x, const PieceVisitor &visit) const override
   {
-    constexpr std::size_t piece_size = 250000;
     const Vector u = with_dirichlet_values(x);
-    layout->communicator().agree_on_errors(
-        [&]
-        {
-          for (std::size_t slot = 0; slot < layout->n_patches();)
-          {
-            SolutionPiece piece{{layout->patch_mesh().type}, {}};
-            while (slot < layout->n_patches() && piece.values.size() < piece_size)
-              append_patch(slot++, u, piece);
-            visit(piece);
-          }
-        });
+    layout->communicator().agree_on_errors([&] { show_in_pieces(*finest, u, *diffusion, visit); });
   }
 
 private:
@@ -169,25 +169,6 @@ private:
   {
     set_dirichlet_values(*finest, problem.boundary, x);
     return x;
-  }
-
-  void append_patch(const std::size_t slot, const Vector &u, SolutionPiece &piece) const
-  {
-    const PatchLattice &lattice = finest->lattice();
-    Mesh &mesh = piece.mesh;
-    const std::size_t first_vertex = mesh.vertices.size();
-    const std::vector<Point> points = lattice.node_points(layout->cell(slot));
-    mesh.vertices.insert(mesh.vertices.end(), points.begin(), points.end());
-    for (std::size_t node = 0; node < points.size(); ++node)
-      piece.values.push_back(u[finest->index(slot, node)]);
-    lattice.for_each_cell(
-        [&](const PatchLattice::Position &cell)
-        {
-          for (unsigned v = 0; v < mesh.type.n_vertices(); ++v)
-            mesh.cell_vertices.push_back(first_vertex + lattice.node(cell, v));
-        });
-    mesh.cell_materials.insert(mesh.cell_materials.end(), lattice.n_cells(),
-                               layout->patch_mesh().cell_materials[layout->patch(slot)]);
   }
 
   const Problem &problem;

@@ -71,7 +71,7 @@ unsigned choose_patch_level(const Mesh &coarse_mesh, const unsigned refinements,
   constexpr double surface_node_cost = 2;
   constexpr double patch_cost = 100;
   const unsigned dimension = coarse_mesh.type.dimension;
-  const int widest = dimension == 3 ? 32 : kernels::most_cells;
+  const int widest = getenv("WIDEST") ? atoi(getenv("WIDEST")) : dimension < 3 ? kernels::most_cells : 64;
 
   unsigned best_level = refinements;
   double least_cost = HUGE_VAL;
@@ -81,9 +81,10 @@ unsigned choose_patch_level(const Mesh &coarse_mesh, const unsigned refinements,
     const double n_patches =
         std::ldexp(static_cast<double>(coarse_mesh.n_cells()), static_cast<int>(dimension * level));
     const double n_slots = lanes * std::ceil(n_patches / n_ranks / lanes);
-    const double n_nodes = std::pow(n + 1, dimension);
-    const double cost =
-        n_slots * (n_nodes + surface_node_cost * (n_nodes - std::pow(n - 1, dimension)) + patch_cost);
+    const PatchLattice lattice{dimension, n, coarse_mesh.type.shape};
+    const auto n_nodes = static_cast<double>(lattice.n_nodes());
+    const double n_on_surface = n_nodes - static_cast<double>(lattice.n_nodes_in_class(lattice.interior_class()));
+    const double cost = n_slots * (n_nodes + surface_node_cost * n_on_surface + patch_cost);
     if (cost <= least_cost)
     {
       least_cost = cost;

@@ -8,8 +8,46 @@ namespace
 {
 using Position = PatchLattice::Position;
 
+/// Adds (density, psi_i) over a patch or one of its faces, a cell at a time.
+void add_by_cells(const PatchSpace &space, const std::size_t slot, const VertexSet part, const Expression &density,
+                  CellQuadrature &quadrature, Vector &load)
+{
+  const PatchLattice &lattice = space.lattice();
+  const PatchLattice::Frame frame = lattice.frame(PatchLattice::vertex_list(part));
+  const PatchLattice cells{frame.dimension, lattice.n, lattice.shape};
+  const Cell patch = space.layout().cell(slot);
+  const bool is_whole = frame.dimension == lattice.dimension;
+  const std::vector<Point> nodes = is_whole ? lattice.node_points(patch) : std::vector<Point>();
+  const std::size_t first = space.index(slot, 0);
+  cells.for_each_cell_with_vertices(
+      [&](std::size_t /*slot*/, const PatchLattice::CellVertices &vertices)
+      {
+        Cell cell{cells.type(), {}};
+        std::array<std::size_t, most_cell_vertices> entries{};
+        for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
+        {
+          const Position at = frame.in_patch(vertices[v]);
+          cell.vertices[v] = is_whole ? nodes[lattice.node(at)] : lattice.point(patch, at);
+          entries[v] = first + lattice.node(at) * space.layout().lanes();
+        }
+        for (const QuadraturePoint &point : is_whole ? quadrature.on_simplex(cell) : quadrature.on_face(cell))
+        {
+          const double amount = point.weight * density(point.position);
+          for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
+            load[entries[v]] += amount * point.values[v];
+        }
+      });
+}
+
 void add_sources(const PatchSpace &space, const Expression &density, Vector &load)
 {
+  if (!space.lattice().is_cube() && !density.is_constant())
+  {
+    CellQuadrature quadrature(space.lattice().type(), 2);
+    for (std::size_t slot = 0; slot < space.layout().n_patches(); ++slot)
+      add_by_cells(space, slot, space.lattice().interior_class(), density, quadrature, load);
+    return;
+  }
   const PatchLayout &layout = space.layout();
   const std::size_t lanes = layout.lanes();
   Vector values = density.is_constant() ? Vector(lanes, density({}))
@@ -26,37 +64,6 @@ void add_sources(const PatchSpace &space, const Expression &density, Vector &loa
     layout.kernels().add_load(space.n(), layout.batches()[b].shape(),
                               {values.data(), density.is_constant() ? 0 : 2}, space.batch(load, b));
   }
-}
-
-void add_flux(const PatchSpace &space, const BoundaryFace &face, const Expression &flux,
-              CellQuadrature &quadrature, Vector &load)
-{
-  const PatchLattice &lattice = space.lattice();
-  const std::size_t slot = space.layout().slot_of(face.cell);
-  const Cell patch = space.layout().cell(slot);
-  const VertexSet face_vertices = patch.type.face_vertices(face.face);
-
-  Position first{0, 0, 0};
-  Position last{lattice.n - 1, lattice.n - 1, lattice.n - 1};
-  first[face.face / 2] = last[face.face / 2] = face.face % 2 == 0 ? 0 : lattice.n - 1;
-  lattice.for_each_between(first, last,
-                           [&](const Position &cell)
-                           {
-                             Cell side{patch.type.face_type(), {}};
-                             std::array<std::size_t, 4> entries{};
-                             for (unsigned v = 0, i = 0; v < patch.type.n_vertices(); ++v)
-                               if (contains(face_vertices, v))
-                               {
-                                 side.vertices[i] = lattice.point(patch, PatchLattice::vertex_position(cell, v));
-                                 entries[i++] = space.index(slot, lattice.node(cell, v));
-                               }
-                             for (const QuadraturePoint &point : quadrature.on_face(side))
-                             {
-                               const double amount = point.weight * flux(point.position);
-                               for (unsigned i = 0; i < side.type.n_vertices(); ++i)
-                                 load[entries[i]] += amount * point.values[i];
-                             }
-                           });
 }
 
 void subtract_lifting(const PatchMatrix &matrix, const BoundaryConditions &boundary, Vector &load)
@@ -84,7 +91,8 @@ Vector assemble_load(const PatchMatrix &matrix, const Problem &problem)
         for (const BoundaryFace &face : patch_mesh.boundary)
           if (const Expression *flux = problem.boundary.flux(face.label);
               flux != nullptr && space.layout().is_mine(face.cell))
-            add_flux(space, face, *flux, quadrature, load);
+            add_by_cells(space, space.layout().slot_of(face.cell), patch_mesh.type.face_vertices(face.face), *flux,
+                         quadrature, load);
         if (!problem.boundary.is_homogeneous())
           subtract_lifting(matrix, problem.boundary, load);
       });

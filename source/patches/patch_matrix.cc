@@ -29,7 +29,7 @@ PatchMatrix::PatchMatrix(PatchSpacePtr space, const PatchMatrix &finer) : patch_
 
 Vector PatchMatrix::stored_zeros() const
 {
-  return Vector((patch_space->lattice().n_classes() / 2 + 1) * patch_space->batch_size());
+  return Vector((patch_space->layout().kernels().n_offsets() / 2 + 1) * patch_space->batch_size());
 }
 
 PatchMatrix::BatchMatrix PatchMatrix::assemble(const std::size_t b, const kernels::Field diffusion,
@@ -42,7 +42,8 @@ PatchMatrix::BatchMatrix PatchMatrix::assemble(const std::size_t b, const kernel
   const bool is_uniform =
       shape.is_affine && diffusion.points_per_cell == 0 && reaction.points_per_cell == 0 && patch_space->n() > 2;
 
-  BatchMatrix matrix{is_uniform ? Vector(n_classes * n_classes * layout.lanes()) : stored_zeros(), {}, {}};
+  BatchMatrix matrix{
+      is_uniform ? Vector(n_classes * layout.kernels().n_offsets() * layout.lanes()) : stored_zeros(), {}, {}};
   if (is_uniform)
   {
     matrix.diffusion.assign(diffusion.values, diffusion.values + layout.lanes());
@@ -77,24 +78,9 @@ void PatchMatrix::apply_absolute(const Vector &x, Vector &result) const
 
 Vector PatchMatrix::diagonal() const
 {
-  const PatchLattice &lattice = space().lattice();
-  const std::size_t lanes = space().layout().lanes();
-  const std::size_t n_offsets = lattice.n_classes();
   Vector entries = space().zeros();
   for (std::size_t b = 0; b < batches.size(); ++b)
-  {
-    const double *values = batches[b].stencils.data();
-    double *target = space().batch(entries, b);
-    if (batches[b].is_uniform())
-      lattice.for_each_node(
-          [&](const PatchLattice::Position &at)
-          {
-            std::copy_n(values + (lattice.class_of(at) * n_offsets + n_offsets / 2) * lanes, lanes,
-                        target + lattice.node(at) * lanes);
-          });
-    else
-      std::copy_n(values, space().batch_size(), target);
-  }
+    space().layout().kernels().diagonal(space().n(), stencils(b), space().batch(entries, b));
   space().complete_sums(entries);
   return entries;
 }
@@ -104,22 +90,25 @@ SparseMatrixPtr PatchMatrix::to_sparse() const
   const PatchLayout &layout = space().layout();
   const std::shared_ptr<const Partition> partition = layout.meshes()->partition(layout.meshes()->finest);
   const unsigned n = space().lattice().n_nodes();
-  // Offsets are numbered like the nodes of a lattice with two cells a side.
-  const PatchLattice offsets{space().lattice().dimension, 2};
+  const std::size_t lanes = layout.lanes();
+  Vector identity(n * n * lanes);
+  for (unsigned v = 0; v < n; ++v)
+    std::fill_n(&identity[(v * n + v) * lanes], lanes, 1);
 
   MatrixBuilder builder(partition, partition);
+  Vector columns(identity.size());
   for (std::size_t slot = 0; slot < layout.n_patches(); ++slot)
   {
-    const Vector &values = batches[slot / layout.lanes()].stencils;
     std::array<NodeCode, most_cell_vertices> nodes{};
-    CellMatrix entries{};
     for (unsigned v = 0; v < n; ++v)
     {
       nodes[v] = layout.corner_code(slot, v);
-      for (unsigned w = v; w < n; ++w)
-        entries[v * n + w] = entries[w * n + v] =
-            values[((offsets.node({}, w) - offsets.node({}, v)) * n + v) * layout.lanes() + slot % layout.lanes()];
+      if (slot % lanes == 0)
+        layout.kernels().apply(1, stencils(slot / lanes), &identity[v * n * lanes], &columns[v * n * lanes]);
     }
+    CellMatrix entries{};
+    for (unsigned i = 0; i < n * n; ++i)
+      entries[i] = columns[i * lanes + slot % lanes];
     builder.insert_cell_matrix(n, nodes.data(), entries.data());
   }
   return builder.finish();

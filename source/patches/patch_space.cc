@@ -1,13 +1,18 @@
 #include <strata/patches/patch_space.h>
 
+#include <limits>
+#include <stdexcept>
+
 namespace strata
 {
 PatchSpace::PatchSpace(std::shared_ptr<const PatchLayout> layout, const int n)
     : patch_layout(std::move(layout)),
-      patch_lattice{patch_layout->patch_mesh().type.dimension, n},
+      patch_lattice{patch_layout->patch_mesh().type.dimension, n, patch_layout->patch_mesh().type.shape},
       n_nodes(patch_lattice.n_nodes()),
       lanes(patch_layout->lanes())
 {
+  if (local_size() > std::numeric_limits<std::uint32_t>::max())
+    throw std::length_error("a rank has more nodes than the lists of its seams can count. Use more ranks.");
   std::size_t n_owned = 0;
   for (unsigned node_class = 0; node_class < patch_lattice.n_classes(); ++node_class)
     for (std::size_t slot = 0, size = patch_lattice.n_nodes_in_class(node_class); slot < patch_layout->n_patches();

@@ -1,197 +1,147 @@
 #include <strata/patches/patch_sweep.h>
 
-#include <algorithm>
+#include <strata/base/traffic.h>
+#include <strata/patches/patch_cg_steps.h>
 
 namespace strata
 {
-/// Between the steps r is complete, except at Dirichlet nodes, where the weights are zero and nothing counts it.
-/// The step for x is put off until the next pass reads p anyway.
-class PatchSweep::FusedSteps final : public CgSteps
+class PatchSweep::FusedSteps final : public PatchCgSteps
 {
 public:
   explicit FusedSteps(const PatchSweep &sweep)
-      : sweep(sweep),
-        top(sweep.stages.back()),
-        space(*top.space),
-        coarser(sweep.space_below(sweep.stages.size() - 1)),
-        layout(space.layout()),
-        p(space.zeros()),
-        q(space.zeros())
+      : PatchCgSteps(sweep.finest.stiffness()), sweep(sweep), top(sweep.stages.back())
   {
-  }
-
-  void start(Vector solution, Vector residual) override
-  {
-    x = std::move(solution);
-    r = std::move(residual);
-    update_residual(0);
   }
 
   double precondition() override { return rho; }
 
-  double update_direction(const double beta) override
+private:
+  Correction correction(const std::size_t b) override
   {
-    const Vector &coarse = sweep.ascend();
-    double product = 0;
-    for (std::size_t b = 0; b < space.n_batches(); ++b)
-      product +=
-          layout.kernels().update_direction(space.n(), sweep.finest.stiffness().stencils(b), top.weights(b),
-                                            {pending_alpha, beta, space.batch(r, b), coarser.batch(coarse, b),
-                                             space.batch(x, b), space.batch(p, b), space.batch(q, b)});
-    pending_alpha = 0;
-    return space.communicator().sum(product);
+    return {top.weights.in_batch(b), space.batch(r, b), sweep.ascend(b)};
   }
 
-  double update_residual(const double alpha) override
+  double subtract(const double alpha) override
   {
-    pending_alpha = alpha;
+    const kernels::KernelSet &kernels = layout.kernels();
     std::array<double, 2> sums{};
     const auto add = [&](const kernels::ResidualSums &part)
     {
       sums[0] += part.plain;
       sums[1] += part.weighted;
     };
-    // Keeping only the copy that counts turns r back into partial sums, like q.
-    for (std::size_t b = 0; b < space.n_batches(); ++b)
-      add(layout.kernels().update_residual(space.n(), layout.batches()[b].owned.data(), top.weights(b), alpha,
-                                           space.batch(q, b), space.batch(r, b),
-                                           coarser.batch(sweep.below.back(), b)));
-    sweep.descend(&r);
-    for (std::size_t b = 0; b < space.n_batches(); ++b)
-      add(layout.kernels().residual_sums(space.n(), layout.batches()[b].owned.data(), top.weights(b),
-                                         space.batch(r, b), true));
-    sums[1] += sweep.correct_corners(true);
 
+    // Keeping only the copy that counts turns r back into partial sums, like q. Going backwards starts with what
+    // the other pass has left in the cache.
+    for (std::size_t b = space.n_batches(); b-- > 0;)
+    {
+      add(kernels.update_residual(space.n(), layout.batches()[b].owned.data(), top.weights.in_batch(b), alpha,
+                                  space.batch(q, b), space.batch(r, b), top.below_in_batch(b)));
+      sums[1] += sweep.descend(b);
+    }
+    sweep.complete_sums(&r);
+    for (std::size_t b = space.n_batches(); b-- > 0;)
+    {
+      const double *owned = layout.batches()[b].owned.data();
+      add(kernels.residual_sums(space.n(), owned, top.weights.in_batch(b), space.batch(r, b), true));
+      for (auto stage = sweep.stages.begin(); stage + 1 != sweep.stages.end(); ++stage)
+        sums[1] += kernels
+                       .residual_sums(stage->space.n(), owned, stage->weights.in_batch(b),
+                                      stage[1].below_in_batch(b), true)
+                       .weighted;
+    }
+    sums[1] += sweep.correct_corners();
     space.communicator().sum_in_place(sums.data(), sums.size());
     rho = sums[1];
     return sums[0];
   }
 
-  Vector finish() override
-  {
-    add_scaled(x, pending_alpha, p);
-    return std::move(x);
-  }
-
-private:
   const PatchSweep &sweep;
   const Stage &top;
-  const PatchSpace &space;
-  const PatchSpace &coarser;
-  const PatchLayout &layout;
-  Vector x, r, p, q;
   double rho = 0;
-  double pending_alpha = 0;
 };
-
-PatchSweep::Stage::Stage(const PatchSpace &space, const Vector &weights) : space(&space)
-{
-  const PatchLattice &lattice = space.lattice();
-  const std::size_t lanes = space.layout().lanes();
-  for (std::size_t b = 0; b < space.n_batches(); ++b)
-  {
-    const double *all = space.batch(weights, b);
-    const PatchLattice::Position sample{0, 1, lattice.n};
-    Vector by_class;
-    PatchLattice{lattice.dimension, 2}.for_each_node(
-        [&](const PatchLattice::Position &c)
-        {
-          const double *first = all + lattice.node({sample[c[0]], sample[c[1]], sample[c[2]]}) * lanes;
-          by_class.insert(by_class.end(), first, first + lanes);
-        });
-    bool is_uniform = true;
-    lattice.for_each_node(
-        [&](const PatchLattice::Position &at)
-        {
-          const double *first = all + lattice.node(at) * lanes;
-          is_uniform =
-              is_uniform && std::equal(first, first + lanes, by_class.data() + lattice.class_of(at) * lanes);
-        });
-    batch_weights.push_back(is_uniform ? std::move(by_class) : Vector(all, all + space.batch_size()));
-  }
-}
 
 PatchSweep::PatchSweep(const Levels &all_levels, std::vector<LevelScaling> scalings,
                        const std::size_t first_lattice_level)
-    : levels(all_levels),
-      finest(dynamic_cast<const PatchLevel &>(*levels.back())),
-      corner_space(dynamic_cast<const PatchSpace &>(levels[first_lattice_level - 1]->space())),
-      corner_correction(corner_space.zeros())
+    : levels(all_levels), finest(dynamic_cast<const PatchLevel &>(*levels.back()))
 {
   for (std::size_t l = first_lattice_level; l < levels.size(); ++l)
   {
-    below.push_back(levels[l - 1]->space().zeros());
-    stages.emplace_back(dynamic_cast<const PatchSpace &>(levels[l]->space()), scalings[l].weights);
+    const auto &space = dynamic_cast<const PatchSpace &>(levels[l]->space());
+    const auto &coarser = dynamic_cast<const PatchSpace &>(levels[l - 1]->space());
+    stages.push_back({space, PatchWeights(space, scalings[l].weights), coarser, coarser.zeros()});
   }
+  corner_correction = stages.front().below;
   const auto n_trunk_levels = static_cast<std::ptrdiff_t>(first_lattice_level);
   scalings.erase(scalings.begin() + n_trunk_levels, scalings.end());
   trunk_sweep = std::make_unique<AdditiveSweep>(Levels(levels.begin(), levels.begin() + n_trunk_levels),
                                                 std::move(scalings));
 }
 
-void PatchSweep::descend(Vector *finest_partial_sums) const
+double PatchSweep::descend(const std::size_t b) const
 {
-  const PatchLayout &layout = corner_space.layout();
-  for (std::size_t b = 0; b < corner_space.n_batches(); ++b)
-    for (std::size_t s = stages.size() - 1; s-- > 0;)
-      layout.kernels().restrict(stages[s].space->n(), nullptr, stages[s].space->batch(below[s + 1], b),
-                                space_below(s).batch(below[s], b));
-
-  std::vector<LatticeValues> partial_sums;
-  for (std::size_t s = 0; s < stages.size(); ++s)
-    partial_sums.push_back({space_below(s).n(), below[s].data()});
-  if (finest_partial_sums != nullptr)
-    partial_sums.push_back({finest.space().n(), finest_partial_sums->data()});
-  layout.exchange().sum_copies(partial_sums);
-  corner_space.clear_dirichlet(below.front());
-}
-
-double PatchSweep::correct_corners(const bool with_product) const
-{
-  trunk_sweep->apply(below.front(), corner_correction);
-  const PatchLayout &layout = corner_space.layout();
   double product = 0;
-  for (std::size_t b = 0; with_product && b < corner_space.n_batches(); ++b)
-  {
-    const double *owned = layout.batches()[b].owned.data();
-    product += layout.kernels().dot(1, owned, corner_space.batch(below.front(), b),
-                                    corner_space.batch(corner_correction, b));
-    for (std::size_t s = 0; s + 1 < stages.size(); ++s)
-      product += layout.kernels()
-                     .residual_sums(stages[s].space->n(), owned, stages[s].weights(b),
-                                    stages[s].space->batch(below[s + 1], b), false)
-                     .weighted;
-  }
-  below.front().swap(corner_correction);
+  for (std::size_t s = stages.size() - 1; s-- > 0;)
+    product += finest.space()
+                   .layout()
+                   .kernels()
+                   .update_residual(stages[s].space.n(), nullptr, stages[s].weights.in_batch(b), 0, nullptr,
+                                    stages[s + 1].below_in_batch(b), stages[s].below_in_batch(b))
+                   .weighted;
   return product;
 }
 
-const Vector &PatchSweep::ascend() const
+void PatchSweep::complete_sums(Vector *finest_partial_sums) const
 {
-  for (std::size_t b = 0; b < corner_space.n_batches(); ++b)
-    for (std::size_t s = 0; s + 1 < stages.size(); ++s)
-    {
-      double *values = stages[s].space->batch(below[s + 1], b);
-      corner_space.layout().kernels().prolongate(stages[s].space->n(), space_below(s).batch(below[s], b),
-                                                 stages[s].weights(b), values, values);
-    }
-  return below.back();
+  std::vector<LatticeValues> partial_sums;
+  for (const Stage &stage : stages)
+    partial_sums.push_back({stage.coarser.n(), stage.below.data()});
+  if (finest_partial_sums != nullptr)
+    partial_sums.push_back({finest.space().n(), finest_partial_sums->data()});
+  finest.space().layout().exchange().sum_copies(partial_sums);
+  stages.front().coarser.clear_dirichlet(stages.front().below);
+}
+
+double PatchSweep::correct_corners() const
+{
+  const CoarseTraffic counted_apart;
+  const Stage &lowest = stages.front();
+  const PatchLayout &layout = finest.space().layout();
+  trunk_sweep->apply(lowest.below, corner_correction);
+  double product = 0;
+  for (std::size_t b = 0; b < lowest.space.n_batches(); ++b)
+    product += layout.kernels().dot(1, layout.batches()[b].owned.data(), lowest.below_in_batch(b),
+                                    lowest.coarser.batch(corner_correction, b));
+  lowest.below.swap(corner_correction);
+  return product;
+}
+
+const double *PatchSweep::ascend(const std::size_t b) const
+{
+  for (std::size_t s = 0; s + 1 < stages.size(); ++s)
+  {
+    double *values = stages[s + 1].below_in_batch(b);
+    finest.space().layout().kernels().prolongate(stages[s].space.n(), stages[s].below_in_batch(b),
+                                                 stages[s].weights.in_batch(b), values, values);
+  }
+  return stages.back().below_in_batch(b);
 }
 
 void PatchSweep::apply(const Vector &residual, Vector &result) const
 {
   const PatchSpace &space = finest.space();
-  const PatchSpace &coarser = space_below(stages.size() - 1);
   const PatchLayout &layout = space.layout();
   for (std::size_t b = 0; b < space.n_batches(); ++b)
+  {
     layout.kernels().restrict(space.n(), layout.batches()[b].owned.data(), space.batch(residual, b),
-                              coarser.batch(below.back(), b));
-  descend(nullptr);
-  correct_corners(false);
-  const Vector &coarse = ascend();
+                              stages.back().below_in_batch(b));
+    descend(b);
+  }
+  complete_sums(nullptr);
+  correct_corners();
   for (std::size_t b = 0; b < space.n_batches(); ++b)
-    layout.kernels().prolongate(space.n(), coarser.batch(coarse, b), stages.back().weights(b),
-                                space.batch(residual, b), space.batch(result, b));
+    layout.kernels().prolongate(space.n(), ascend(b), stages.back().weights.in_batch(b), space.batch(residual, b),
+                                space.batch(result, b));
 }
 
 std::unique_ptr<CgSteps> PatchSweep::fused_cg_steps(const Matrix &matrix) const

@@ -1,92 +1,55 @@
 #include <strata/patches/seam_exchange.h>
 
 #include <algorithm>
-#include <set>
 
 namespace strata
 {
-namespace
-{
-std::size_t n_values(const std::array<std::size_t, 3> &extent, const std::size_t n)
-{
-  return extent[0] + (n - 1) * (extent[1] + (n - 1) * extent[2]);
-}
-} // namespace
-
-struct SeamExchange::Walk
-{
-  double *first;
-  std::array<std::ptrdiff_t, 2> strides;
-  std::array<std::ptrdiff_t, 2> counts;
-
-  /// Calls visit(position along the walk, value).
-  template <typename Visitor>
-  void for_each(const Visitor &visit) const
-  {
-    for (std::ptrdiff_t j = 0; j < counts[1]; ++j)
-      for (std::ptrdiff_t i = 0; i < counts[0]; ++i)
-        visit(i + j * counts[0], first[i * strides[0] + j * strides[1]]);
-  }
-};
-
 SeamExchange::SeamExchange(const std::vector<Seam> &seams, const Mesh &patch_mesh, const CellShares &shares,
                            const std::function<std::size_t(MeshIndex)> &slot_of, const int lanes,
                            const Communicator &communicator)
-    : dimension(patch_mesh.type.dimension), lanes(lanes), communicator(communicator)
+    : type(patch_mesh.type), lanes(lanes), communicator(communicator)
 {
+  // All patches agree on the order of a seam's nodes, since they go by the numbers of its vertices.
+  const PatchLattice lattice{type.dimension, 1, type.shape};
+  std::map<std::vector<unsigned>, std::uint32_t> numbers;
+  const auto orientation_of = [&](const SeamSide &side)
+  {
+    std::vector<unsigned> vertices = PatchLattice::vertex_list(lattice.vertices_of_class(side.node_class));
+    std::sort(vertices.begin(), vertices.end(),
+              [&](const unsigned a, const unsigned b)
+              { return patch_mesh.vertex_of(side.patch, a) < patch_mesh.vertex_of(side.patch, b); });
+    const auto [known, is_new] = numbers.try_emplace(vertices, orientations.size());
+    if (is_new)
+      orientations.push_back(vertices);
+    return known->second;
+  };
+
   for (const Seam &seam : seams)
   {
     if (seam.sides.size() == 1 || seam.dirichlet != not_dirichlet)
       continue;
-    SharedSeam shared{count(PatchLattice{dimension, 2}.vertices_of_class(seam.sides.front().node_class)) / 2, {}};
-    std::set<int> sharers;
+    std::vector<Copy> &copies = shared_seams.emplace_back();
     for (const SeamSide &side : seam.sides)
-      if (shares.is_mine(side.patch))
-        shared.copies.push_back(local_copy(patch_mesh, side, slot_of(side.patch)));
-      else
-      {
-        const int neighbour = neighbour_index(shares.owner(side.patch));
-        sharers.insert(neighbour);
-        shared.copies.push_back({neighbour, neighbours[neighbour].received_extent});
-        ++neighbours[neighbour].received_extent[shared.dimension];
-      }
-    for (const int neighbour : sharers)
-      for (const Copy &copy : shared.copies)
-        if (copy.neighbour < 0)
-          neighbours[neighbour].sent_copies.emplace_back(shared.dimension, copy);
-    (sharers.empty() ? inner_seams : outer_seams).push_back(std::move(shared));
+      copies.push_back(shares.is_mine(side.patch)
+                           ? Copy{-1, static_cast<std::uint32_t>(slot_of(side.patch)), orientation_of(side)}
+                           : Copy{neighbour_index(shares.owner(side.patch)), 0, 0});
   }
 
-  // The lanes of a batch share cache lines, so visit the same side of all its patches in a row.
-  const auto place = [&](const SharedSeam &seam)
+  // Seams with other ranks keep their order, which is that of the messages. The others go batch by batch.
+  const auto inner = std::stable_partition(
+      shared_seams.begin(), shared_seams.end(),
+      [](const std::vector<Copy> &copies)
+      { return std::any_of(copies.begin(), copies.end(), [](const Copy &copy) { return copy.neighbour >= 0; }); });
+  const auto place = [&](const std::vector<Copy> &copies)
   {
-    const Copy &copy = seam.copies.front();
-    return std::make_tuple(copy.slot / this->lanes, seam.dimension,
-                           std::minmax(copy.directions[0], copy.directions[1]), copy.slot);
+    const std::vector<unsigned> &vertices = orientations[copies.front().orientation];
+    VertexSet set = 0;
+    for (const unsigned v : vertices)
+      set |= 1U << v;
+    return std::make_tuple(copies.front().slot / this->lanes, set, copies.front().slot);
   };
-  std::sort(inner_seams.begin(), inner_seams.end(),
-            [&](const SharedSeam &a, const SharedSeam &b) { return place(a) < place(b); });
-}
-
-/// All patches agree on the walk: it starts at the seam's lowest vertex, and heads for its lower neighbour first.
-SeamExchange::Copy SeamExchange::local_copy(const Mesh &patch_mesh, const SeamSide &side, const std::size_t slot)
-{
-  const VertexSet vertices = PatchLattice{patch_mesh.type.dimension, 2}.vertices_of_class(side.node_class);
-  const MeshIndex lowest = patch_mesh.key_of(side.patch, vertices).front();
-  Copy copy;
-  copy.slot = slot;
-  while (patch_mesh.vertex_of(side.patch, copy.origin) != lowest)
-    ++copy.origin;
-
-  const auto next_vertex = [&](const unsigned direction) { return copy.origin ^ 1U << direction; };
-  unsigned n_directions = 0;
-  for (unsigned d = 0; d < patch_mesh.type.dimension; ++d)
-    if (contains(vertices, next_vertex(d)))
-      copy.directions.at(n_directions++) = d;
-  if (n_directions == 2 && patch_mesh.vertex_of(side.patch, next_vertex(copy.directions[0])) >
-                               patch_mesh.vertex_of(side.patch, next_vertex(copy.directions[1])))
-    std::swap(copy.directions[0], copy.directions[1]);
-  return copy;
+  std::sort(inner, shared_seams.end(),
+            [&](const std::vector<Copy> &a, const std::vector<Copy> &b) { return place(a) < place(b); });
 }
 
 int SeamExchange::neighbour_index(const int rank)
@@ -99,61 +62,78 @@ int SeamExchange::neighbour_index(const int rank)
   return index;
 }
 
-SeamExchange::Walk SeamExchange::walk(const unsigned seam_dimension, const Copy &copy,
-                                      const LatticeValues &level) const
+const SeamExchange::Plan &SeamExchange::plan_for(const int n) const
 {
-  const std::ptrdiff_t inner = level.n - 1;
-  const std::array<std::ptrdiff_t, 2> counts{seam_dimension > 0 ? inner : 1, seam_dimension > 1 ? inner : 1};
-  if (copy.neighbour >= 0)
-  {
-    const Neighbour &neighbour = neighbours[copy.neighbour];
-    return {neighbour.received.data() + neighbour.level_start + n_values(copy.position, level.n),
-            {1, counts[0]},
-            counts};
-  }
+  const auto [known, is_new] = plans.try_emplace(n);
+  Plan &plan = known->second;
+  if (!is_new)
+    return plan;
 
-  const PatchLattice lattice{dimension, level.n};
-  Walk nodes{level.values + (copy.slot / lanes * lattice.n_nodes() + lattice.corner_node(copy.origin)) * lanes +
-                 copy.slot % lanes,
-             {},
-             counts};
-  for (unsigned axis = 0; axis < seam_dimension; ++axis)
+  const PatchLattice lattice{type.dimension, n, type.shape};
+  std::vector<std::vector<std::size_t>> nodes(orientations.size());
+  for (std::size_t o = 0; o < orientations.size(); ++o)
+    lattice.for_each_inside(lattice.frame(orientations[o]), [&](const PatchLattice::Position &at)
+                            { nodes[o].push_back(lattice.node(at) * lanes); });
+  const auto start_of = [&, batch_size = lattice.n_nodes() * lanes](const Copy &copy)
+  { return copy.slot / lanes * batch_size + copy.slot % lanes; };
+
+  plan.sent.resize(neighbours.size());
+  plan.n_received.resize(neighbours.size());
+  std::vector<std::size_t> starts;
+  std::vector<std::uint32_t> places;
+  for (const std::vector<Copy> &copies : shared_seams)
   {
-    const auto stride = static_cast<std::ptrdiff_t>(lattice.node({}, 1U << copy.directions[axis]) * lanes);
-    nodes.strides[axis] = contains(copy.origin, copy.directions[axis]) ? -stride : stride;
-    nodes.first += nodes.strides[axis];
+    starts.resize(copies.size());
+    places.resize(copies.size());
+    std::transform(copies.begin(), copies.end(), starts.begin(), start_of);
+    const auto own =
+        std::find_if(copies.begin(), copies.end(), [](const Copy &copy) { return copy.neighbour < 0; });
+    for (std::size_t i = 0; i < nodes[own->orientation].size(); ++i)
+    {
+      for (std::size_t c = 0; c < copies.size(); ++c)
+        places[c] = copies[c].neighbour < 0 ? starts[c] + nodes[copies[c].orientation][i]
+                                            : plan.n_received[copies[c].neighbour]++;
+      add_node(copies, places, plan);
+    }
   }
-  return nodes;
+  plan.pairs.shrink_to_fit();
+  return plan;
 }
 
-void SeamExchange::sum_seams(const std::vector<SharedSeam> &seams, const LatticeValues &level) const
+void SeamExchange::add_node(const std::vector<Copy> &copies, const std::vector<std::uint32_t> &places, Plan &plan)
 {
-  totals.resize(
-      std::max<std::size_t>(totals.size(), PatchLattice{std::max(dimension - 1, 1U), level.n}.n_cells()));
-  double *sums = totals.data();
-  for (const SharedSeam &seam : seams)
+  const bool is_inner =
+      std::all_of(copies.begin(), copies.end(), [](const Copy &copy) { return copy.neighbour < 0; });
+  if (is_inner && copies.size() == 2)
+    return plan.pairs.push_back({places[0], places[1]});
+
+  std::vector<std::uint32_t> &list = is_inner ? plan.inner : plan.outer;
+  list.push_back(copies.size());
+  for (std::size_t c = 0; c < copies.size(); ++c)
   {
-    if (seam.dimension > 0 && level.n == 1)
-      continue;
-    const Walk first = walk(seam.dimension, seam.copies.front(), level);
-    if (seam.copies.size() == 2)
-    {
-      // Nearly all shared nodes are here, inside a face.
-      const Walk second = walk(seam.dimension, seam.copies.back(), level);
-      for (std::ptrdiff_t j = 0; j < first.counts[1]; ++j)
-        for (std::ptrdiff_t i = 0; i < first.counts[0]; ++i)
-        {
-          double &other = second.first[i * second.strides[0] + j * second.strides[1]];
-          other = first.first[i * first.strides[0] + j * first.strides[1]] += other;
-        }
-      continue;
-    }
-    first.for_each([&](const std::ptrdiff_t i, const double value) { sums[i] = value; });
-    for (auto copy = seam.copies.begin() + 1; copy != seam.copies.end(); ++copy)
-      walk(seam.dimension, *copy, level)
-          .for_each([&](const std::ptrdiff_t i, const double value) { sums[i] += value; });
-    for (const Copy &copy : seam.copies)
-      walk(seam.dimension, copy, level).for_each([&](const std::ptrdiff_t i, double &value) { value = sums[i]; });
+    if (!is_inner)
+      list.push_back(1 + copies[c].neighbour);
+    list.push_back(places[c]);
+    // The copies of one rank stand together.
+    const int neighbour = copies[c].neighbour;
+    for (std::size_t own = 0;
+         neighbour >= 0 && (c == 0 || copies[c - 1].neighbour != neighbour) && own < copies.size(); ++own)
+      if (copies[own].neighbour < 0)
+        plan.sent[neighbour].push_back(places[own]);
+  }
+}
+
+void SeamExchange::sum_inner_copies(const Plan &plan, double *values)
+{
+  for (const auto &[first, second] : plan.pairs)
+    values[second] = values[first] += values[second];
+  for (auto node = plan.inner.begin(); node != plan.inner.end(); node += 1 + *node)
+  {
+    double sum = 0;
+    for (std::uint32_t c = 1; c <= *node; ++c)
+      sum += values[node[c]];
+    for (std::uint32_t c = 1; c <= *node; ++c)
+      values[node[c]] = sum;
   }
 }
 
@@ -162,17 +142,16 @@ void SeamExchange::sum_copies(const std::vector<LatticeValues> &levels) const
   constexpr int tag = 7301;
   std::vector<MPI_Request> requests;
   requests.reserve(2 * neighbours.size());
-  for (const Neighbour &neighbour : neighbours)
+  for (std::size_t k = 0; k < neighbours.size(); ++k)
   {
+    const Neighbour &neighbour = neighbours[k];
     std::size_t n_expected = 0;
     neighbour.sent.clear();
-    neighbour.level_start = 0;
     for (const LatticeValues &level : levels)
     {
-      n_expected += n_values(neighbour.received_extent, level.n);
-      for (const auto &[seam_dimension, copy] : neighbour.sent_copies)
-        walk(seam_dimension, copy, level)
-            .for_each([&](std::ptrdiff_t /*i*/, const double value) { neighbour.sent.push_back(value); });
+      n_expected += plan_for(level.n).n_received[k];
+      for (const std::uint32_t place : plan_for(level.n).sent[k])
+        neighbour.sent.push_back(level.values[place]);
     }
     neighbour.received.resize(n_expected);
     MPI_Irecv(neighbour.received.data(), static_cast<int>(n_expected), MPI_DOUBLE, neighbour.rank, tag,
@@ -182,14 +161,28 @@ void SeamExchange::sum_copies(const std::vector<LatticeValues> &levels) const
   }
 
   for (const LatticeValues &level : levels)
-    sum_seams(inner_seams, level);
-
+    sum_inner_copies(plan_for(level.n), level.values);
+  if (requests.empty())
+    return;
   MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+
+  std::vector<double *> sources{nullptr};
+  for (const Neighbour &neighbour : neighbours)
+    sources.push_back(neighbour.received.data());
   for (const LatticeValues &level : levels)
   {
-    sum_seams(outer_seams, level);
-    for (const Neighbour &neighbour : neighbours)
-      neighbour.level_start += n_values(neighbour.received_extent, level.n);
+    const Plan &plan = plan_for(level.n);
+    sources[0] = level.values;
+    for (auto node = plan.outer.begin(); node != plan.outer.end(); node += 1 + 2 * *node)
+    {
+      double sum = 0;
+      for (std::uint32_t c = 0; c < *node; ++c)
+        sum += sources[node[1 + 2 * c]][node[2 + 2 * c]];
+      for (std::uint32_t c = 0; c < *node; ++c)
+        sources[node[1 + 2 * c]][node[2 + 2 * c]] = sum;
+    }
+    for (std::size_t k = 0; k < neighbours.size(); ++k)
+      sources[1 + k] += plan.n_received[k];
   }
 }
 } // namespace strata

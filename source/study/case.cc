@@ -23,6 +23,25 @@ namespace strata
 {
 namespace
 {
+/// Whether omega or c differs between two points close together in most of some cells, as a smooth function does.
+bool varies_within_cells(const Mesh &mesh, const Coefficients &coefficients)
+{
+  const std::size_t step = mesh.n_cells() / 100 + 1;
+  int balance = 0;
+  for (std::size_t c = 0; c < mesh.n_cells(); c += step)
+    try
+    {
+      const CellCoefficients a = coefficients.at_point(mesh.cell(c).map({0.211, 0.173, 0.137}), 0);
+      const CellCoefficients b = coefficients.at_point(mesh.cell(c).map({0.212, 0.174, 0.138}), 0);
+      balance += a.diffusion != b.diffusion || a.reaction != b.reaction ? 1 : -1;
+    }
+    catch (const InputError &)
+    {
+      return false; // Only the centres of the finest cells have to be valid.
+    }
+  return balance > 0;
+}
+
 void evaluate_data(const Mesh &mesh, const Problem &problem)
 {
   CellQuadrature cell_rule(mesh.type, 2);
@@ -151,9 +170,7 @@ void Case::check_backends() const
     return;
   const Setting &backend = settings["Solver/Backend"];
   const std::vector<std::string> &names = parameters.solver.preconditioners;
-  if (!on_mesh->mesh.type.is_cube())
-    backend.reject("patches take only lines, quadrilaterals and hexahedra, and this mesh has simplices. Use "
-                   "assembled or auto.");
+
   if (parameters.study == StudyKind::hierarchy)
     backend.reject("the hierarchy study needs the level matrices. Use assembled or auto.");
   if (parameters.output.matrices)
@@ -177,7 +194,8 @@ void Case::check_sizes(const double bytes_per_rank) const
   std::size_t n_curved = 0;
   for (std::size_t c = 0; !size.is_assembled && c < on_mesh->mesh.n_cells(); ++c)
     n_curved += is_affine(on_mesh->mesh.cell(c)) ? 0 : 1;
-  size.has_stored_stencils = 2 * n_curved > on_mesh->mesh.n_cells();
+  size.has_stored_stencils =
+      2 * n_curved > on_mesh->mesh.n_cells() || varies_within_cells(on_mesh->mesh, on_mesh->problem.coefficients);
   check_size(size, bytes_per_rank, communicator.size(), settings["Mesh/Refinements"]);
 }
 
@@ -205,9 +223,8 @@ Backend Case::backend_for(const PreconditionerKind &kind) const
   if (on_lattice)
     return kind.needs == Needs::triangulation && parameters.study == StudyKind::solve ? Backend::assembled
                                                                                       : Backend::lattice;
-  const bool can_use_patches = on_mesh && on_mesh->mesh.type.is_cube() && kind.runs_on_patches() &&
-                               parameters.is_plain() && parameters.study == StudyKind::solve &&
-                               !parameters.output.matrices;
+  const bool can_use_patches = on_mesh && kind.runs_on_patches() && parameters.is_plain() &&
+                               parameters.study == StudyKind::solve && !parameters.output.matrices;
   return can_use_patches && parameters.solver.backend != Backend::assembled ? Backend::patches
                                                                             : Backend::assembled;
 }

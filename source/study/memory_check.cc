@@ -18,7 +18,8 @@ double bytes_per_node(const SizeEstimate &size)
 {
   const std::size_t d = size.type.dimension - 1;
   if (!size.is_assembled)
-    return 45 + (size.has_stored_stencils ? 4 * (std::pow(3, d + 1) + 1) : 0);
+    return 45 + (size.has_stored_stencils ? 4 * (size.type.is_cube() ? std::pow(3, d + 1) + 1 : std::pow(2, d + 2))
+                                          : 0);
   const std::array<double, 3> cubes{400, 600, 1400};
   const std::array<double, 3> simplices{400, 900, 3500};
   return (size.type.is_cube() ? cubes : simplices)[d];

@@ -105,9 +105,8 @@ void check_random_case(const CellType type, const unsigned subdivisions, const u
   const DiscretizationInput input{mesh, problem, refinements, coarsest, Communicator()};
   std::vector<std::unique_ptr<Discretization>> backends;
   backends.push_back(std::make_unique<AssembledDiscretization>(input));
-  if (type.is_cube())
-    backends.push_back(make_patch_discretization(
-        input, {InstructionSet::automatic, coarsest + seed % 2 * (refinements - coarsest) / 2}));
+  backends.push_back(make_patch_discretization(
+      input, {InstructionSet::automatic, coarsest + seed % 2 * (refinements - coarsest) / 2}));
 
   for (const auto &backend : backends)
   {

@@ -5,6 +5,7 @@
 #include <strata/algebra/iteration.h>
 #include <strata/assembled/assembled_discretization.h>
 #include <strata/multilevel/level_rules.h>
+#include <strata/multilevel/v_cycle.h>
 #include <strata/patches/patch_discretization.h>
 
 #include <gtest/gtest.h>
@@ -20,9 +21,11 @@ std::vector<double> fingerprint(const Discretization &discretization)
 {
   const Space &space = discretization.space();
   std::vector<double> figures{static_cast<double>(space.n_unknowns()), space.norm(discretization.rhs())};
+  std::vector<std::unique_ptr<Preconditioner>> preconditioners;
   for (const auto rule : {hb_scaling, bpx_scaling, bpx_jacobi_scaling, bpx_weighted_scaling, mds_scaling})
+    preconditioners.push_back(make_additive(*discretization.make_hierarchy(), rule, {CoarseMethod::direct}));
+  for (const auto &preconditioner : preconditioners)
   {
-    const auto preconditioner = make_additive(*discretization.make_hierarchy(), rule, {CoarseMethod::direct});
     Vector z = space.zeros();
     preconditioner->apply(discretization.rhs(), z);
     // A few steps, which on patches are the fused ones. Later ones would amplify rounding errors.
@@ -35,11 +38,28 @@ std::vector<double> fingerprint(const Discretization &discretization)
   return figures;
 }
 
+/// The V-cycles of two backends differ by their random estimates of eigenvalues, so the fused one is held to the
+/// general one on the same levels.
+void compare_v_cycles(const Discretization &discretization, const unsigned degree)
+{
+  const std::unique_ptr<Hierarchy> hierarchy = discretization.make_hierarchy();
+  const auto solve = [&](const Hierarchy &levels)
+  {
+    return conjugate_gradients(discretization.matrix(), *make_v_cycle(levels, {CoarseMethod::direct}, degree),
+                               discretization.rhs(), {1e-30, 2})
+        .solution;
+  };
+  const Vector expected = solve(Hierarchy(hierarchy->levels()));
+  Vector difference = solve(*hierarchy);
+  add_scaled(difference, -1, expected);
+  EXPECT_LE(discretization.space().norm(difference), 1e-9 * discretization.space().norm(expected));
+}
+
 void compare_backends(const unsigned dimension, const unsigned subdivisions, const unsigned refinements,
-                      const unsigned seed)
+                      const unsigned seed, const CellShape shape = CellShape::cube)
 {
   std::mt19937 random(seed);
-  const Mesh mesh = random_mesh({dimension, CellShape::cube}, subdivisions, random);
+  const Mesh mesh = random_mesh({dimension, shape}, subdivisions, random);
   const Problem problem(random_problem(mesh, random).read().problem, mesh);
   const DiscretizationInput input{mesh, problem, refinements, 0, Communicator()};
   const std::vector<double> expected = fingerprint(AssembledDiscretization(input));
@@ -49,8 +69,10 @@ void compare_backends(const unsigned dimension, const unsigned subdivisions, con
     {
       SCOPED_TRACE(testing::Message() << "seed " << seed << ", instruction set "
                                       << static_cast<int>(instruction_set) << ", patch level " << patch_level);
-      const std::vector<double> figures =
-          fingerprint(*make_patch_discretization(input, {instruction_set, patch_level}));
+      const auto patches = make_patch_discretization(input, {instruction_set, patch_level});
+      const std::vector<double> figures = fingerprint(*patches);
+      if (patch_level == seed % 2 && patches->space().n_unknowns() > 0)
+        compare_v_cycles(*patches, 1 + seed % 3);
       for (std::size_t i = 0; i < figures.size(); ++i)
         EXPECT_NEAR(figures[i], expected[i], 1e-8 * std::abs(expected[i]) + 1e-10) << "figure " << i;
     }
@@ -75,8 +97,19 @@ TEST(BackendsAgree, Hexahedra)
     compare_backends(3, 2 + seed % 2, 3 - seed % 2, seed);
 }
 
+TEST(BackendsAgree, Simplices)
+{
+  for (unsigned seed = 0; seed < 6; ++seed)
+  {
+    compare_backends(1, 5, 3, seed, CellShape::simplex);
+    compare_backends(2, 3 + seed % 2, 3, seed, CellShape::simplex);
+    compare_backends(3, 1 + seed % 2, 3 - seed % 2, seed, CellShape::simplex);
+  }
+}
+
 TEST(BackendsAgree, WithMoreRanksThanPatches)
 {
+  compare_backends(2, 1, 3, 0, CellShape::simplex);
   compare_backends(2, 1, 3, 1);
   compare_backends(3, 1, 2, 2);
 }

@@ -41,7 +41,7 @@ TEST(BadInput, SizesThatCannotFit)
 
 TEST(BadInput, UnsupportedCombinationsNameOneThatWorks)
 {
-  expect_rejection({"Solver/Backend=patches", "Mesh/Cells=simplices"}, {"Use assembled or auto"});
+  expect_rejection({"Solver/Backend=patches", "Output/Matrices=true"}, {"Use assembled or auto"});
   expect_rejection({"Solver/Backend=patches", "Solver/Preconditioners=ml"}, {"Use assembled or auto"});
   expect_rejection({"Solver/Backend=patches", "Study=hierarchy"}, {"Use assembled or auto"});
 }

@@ -14,18 +14,18 @@ constexpr double tolerance = 1e-3;
 const std::string strip = "Problem/Coefficient=x > 0.3125 && x < 0.375 ? 1e3 : 1";
 const std::string island = "Problem/Coefficient=x > 0.25 && x < 0.5 && y > 0.25 && y < 0.5 ? 1e6 : 1";
 
-/// The rows of every backend that runs these cells.
+/// The rows of every backend.
 std::vector<Record> spectra(const std::string &cells, const Assignments &more)
 {
   std::vector<Record> by_backend;
   for (const std::string backend : {"assembled", "patches", "lattice"})
-    if (backend != "patches" || cells == "cubes")
-    {
-      by_backend.push_back(rows_of(Assignments{"Mesh/Cells=" + cells, "Solver/Backend=" + backend,
-                                               "Analysis/Spectrum=true", "Solver/Coarse solver=none"} +
-                                   more));
-      EXPECT_EQ(by_backend.back().at(0)["backend"], backend);
-    }
+
+  {
+    by_backend.push_back(rows_of(Assignments{"Mesh/Cells=" + cells, "Solver/Backend=" + backend,
+                                             "Analysis/Spectrum=true", "Solver/Coarse solver=none"} +
+                                 more));
+    EXPECT_EQ(by_backend.back().at(0)["backend"], backend);
+  }
   return by_backend;
 }
 

@@ -39,6 +39,9 @@ struct SmootherScaling
 {
   SmootherScaling(const Matrix &matrix, const Vector *mask);
 
+  /// Of the eigenvalues that a smoother of this degree damps.
+  double lower(const unsigned degree) const { return upper / (2 + 3 * degree); }
+
   Vector weights;
   double upper = 1;
 };

@@ -9,6 +9,11 @@ namespace strata
 /// Memory aligned for the widest SIMD register. Large blocks ask for huge pages, which saves most page faults.
 void *allocate_aligned(std::size_t bytes);
 
+/// The same, but large blocks start at different places within their first page. Otherwise the same entry of every
+/// vector would compete for one set of the cache.
+void *allocate_staggered(std::size_t bytes);
+void free_staggered(void *memory, std::size_t bytes);
+
 template <typename Number>
 struct AlignedAllocator
 {
@@ -21,9 +26,9 @@ struct AlignedAllocator
   {
   }
 
-  Number *allocate(const std::size_t n) { return static_cast<Number *>(allocate_aligned(n * sizeof(Number))); }
+  Number *allocate(const std::size_t n) { return static_cast<Number *>(allocate_staggered(n * sizeof(Number))); }
 
-  void deallocate(Number *memory, std::size_t /*n*/) { std::free(memory); }
+  void deallocate(Number *memory, const std::size_t n) { free_staggered(memory, n * sizeof(Number)); }
 
   bool operator==(const AlignedAllocator & /*other*/) const { return true; }
 

@@ -30,6 +30,9 @@ public:
   /// The result holds until the next call.
   const std::vector<QuadraturePoint> &on_cell(const Cell &cell);
 
+  /// Faster, for a simplex. It leaves out the gradients.
+  const std::vector<QuadraturePoint> &on_simplex(const Cell &simplex);
+
   /// For a cell that lies in a space of higher dimension. It leaves out the gradients.
   const std::vector<QuadraturePoint> &on_face(const Cell &face);
 

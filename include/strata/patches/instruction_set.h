@@ -20,5 +20,5 @@ std::vector<InstructionSet> available_instruction_sets();
 
 bool is_available(InstructionSet instruction_set);
 
-const kernels::KernelSet &kernels_for(InstructionSet instruction_set, unsigned dimension);
+const kernels::KernelSet &kernels_for(InstructionSet instruction_set, unsigned dimension, bool is_simplex = false);
 } // namespace strata

@@ -2,6 +2,7 @@
 
 #include <strata/multilevel/additive_sweep.h>
 #include <strata/patches/patch_level.h>
+#include <strata/patches/patch_weights.h>
 
 namespace strata
 {
@@ -29,41 +30,35 @@ private:
 
   struct Stage
   {
-    /// Keeps only one weight for each class in the batches where that says it all.
-    Stage(const PatchSpace &space, const Vector &weights);
+    const PatchSpace &space;
+    PatchWeights weights;
+    /// The level below.
+    const PatchSpace &coarser;
+    /// On that level: first its residual, and then its correction.
+    mutable Vector below;
 
-    kernels::Weights weights(const std::size_t b) const
-    {
-      return {batch_weights[b].data(), batch_weights[b].size() < space->batch_size()};
-    }
-
-    const PatchSpace *space;
-    std::vector<Vector> batch_weights;
+    double *below_in_batch(const std::size_t b) const { return coarser.batch(below, b); }
   };
 
-  /// Given partial sums on the level below the finest, restricts them further, and completes them together with
-  /// those of the finest level, if there are any.
-  void descend(Vector *finest_partial_sums) const;
+  /// Restricts a batch's partial sums from the level below the finest on. Returns what the interior nodes of those
+  /// levels add to r'Br.
+  double descend(std::size_t b) const;
 
-  /// Applies B on the patch mesh and below. Returns this rank's part of r'Br from all levels but the finest, if
-  /// asked.
-  double correct_corners(bool with_product) const;
+  /// Completes the partial sums of all levels below the finest, together with those of the finest if there are
+  /// any.
+  void complete_sums(Vector *finest_partial_sums) const;
 
-  /// Adds up the corrections as far as the level below the finest, and returns them.
-  const Vector &ascend() const;
+  /// Applies B on the patch mesh and below. Returns this rank's part of what that adds to r'Br.
+  double correct_corners() const;
 
-  const PatchSpace &space_below(const std::size_t stage) const
-  {
-    return stage == 0 ? corner_space : *stages[stage - 1].space;
-  }
+  /// Adds up a batch's corrections as far as the level below the finest, and returns them.
+  const double *ascend(std::size_t b) const;
 
   Levels levels;
   const PatchLevel &finest;
-  const PatchSpace &corner_space;
+  /// Coarsest first.
   std::vector<Stage> stages;
   std::unique_ptr<AdditiveSweep> trunk_sweep;
-  /// below[s] is on the level under stage s: first its residual, and then its correction.
-  mutable std::vector<Vector> below;
   mutable Vector corner_correction;
 };
 } // namespace strata

@@ -2,8 +2,7 @@
 
 #include <strata/patches/seams.h>
 
-#include <functional>
-#include <vector>
+#include <map>
 
 namespace strata
 {
@@ -14,8 +13,7 @@ struct LatticeValues
   double *values;
 };
 
-/// Turns the partial sums on the copies of shared nodes into their totals. Seams are walked with two strides, so
-/// there is no index array, and one plan serves all levels. Dirichlet seams are left alone.
+/// Turns the partial sums on the copies of shared nodes into their totals. Dirichlet seams are left alone.
 class SeamExchange
 {
 public:
@@ -28,51 +26,49 @@ public:
   void sum_copies(const std::vector<LatticeValues> &levels) const;
 
 private:
-  /// The size of a part of a message, as a number of vertices, edges and faces.
-  using Extent = std::array<std::size_t, 3>;
-
   struct Copy
   {
     /// The index of a neighbour, or -1 if the copy is on this rank.
-    int neighbour = -1;
-    /// For another rank's copy: where it starts in the message.
-    Extent position = {};
-    std::size_t slot = 0;
-    /// For this rank's: the walk starts next to this vertex of the patch, and goes along these directions.
-    unsigned origin = 0;
-    std::array<unsigned, 2> directions = {};
+    int neighbour;
+    std::uint32_t slot;
+    /// The number of the order in which the patch has the seam's vertices.
+    std::uint32_t orientation;
   };
 
-  struct SharedSeam
+  /// Lists of places in a level's values. Lanes scatter a seam over many cache lines, and with a list the
+  /// processor can fetch many of them at once.
+  struct Plan
   {
-    unsigned dimension;
-    std::vector<Copy> copies;
+    /// Nodes with two copies, both on this rank. Nearly all shared nodes are among them.
+    std::vector<std::array<std::uint32_t, 2>> pairs;
+    /// The others, each as its number of copies and then their places. Those with copies on other ranks have two
+    /// numbers for each copy: 0 and its place here, or 1 + a neighbour and its place in that one's message.
+    std::vector<std::uint32_t> inner, outer;
+    /// By neighbour.
+    std::vector<std::vector<std::uint32_t>> sent;
+    std::vector<std::uint32_t> n_received;
   };
 
   struct Neighbour
   {
     int rank;
-    std::vector<std::pair<unsigned, Copy>> sent_copies = {};
-    Extent received_extent = {};
     mutable std::vector<double> sent = {}, received = {};
-    /// Where the level that is being summed starts in the received message.
-    mutable std::size_t level_start = 0;
   };
 
-  /// The nodes of one copy on one level.
-  struct Walk;
-
-  static Copy local_copy(const Mesh &patch_mesh, const SeamSide &side, std::size_t slot);
   int neighbour_index(int rank);
-  Walk walk(unsigned seam_dimension, const Copy &copy, const LatticeValues &level) const;
-  void sum_seams(const std::vector<SharedSeam> &seams, const LatticeValues &level) const;
 
-  unsigned dimension;
+  /// Made when a level first needs it.
+  const Plan &plan_for(int n) const;
+  static void add_node(const std::vector<Copy> &copies, const std::vector<std::uint32_t> &places, Plan &plan);
+  static void sum_inner_copies(const Plan &plan, double *values);
+
+  CellType type;
   std::size_t lanes;
   Communicator communicator;
   std::vector<Neighbour> neighbours;
-  /// Those within this rank are summed while the messages are under way.
-  std::vector<SharedSeam> inner_seams, outer_seams;
-  mutable std::vector<double> totals;
+  /// The vertices of a seam within a patch, in the order of their numbers in the mesh.
+  std::vector<std::vector<unsigned>> orientations;
+  std::vector<std::vector<Copy>> shared_seams;
+  mutable std::map<int, Plan> plans;
 };
 } // namespace strata

@@ -4,6 +4,7 @@
 
 // Everything in this folder lives in the namespace of its instruction set, and uses nothing from the standard
 // library, so that no compiled function is shared between instruction sets.
+
 namespace strata::kernels::STRATA_KERNEL_SET
 {
 constexpr int n_lanes = STRATA_LANES;
@@ -29,95 +30,200 @@ inline double sum_of(const Lanes values)
   return sum;
 }
 
+/// Asks for the value a little further on. A loop that also runs a stencil is too long for the processor to look
+/// far enough ahead by itself.
+inline void prefetch(const Lanes *value)
+{
+  constexpr long distance = 3072 / sizeof(Lanes);
+  __builtin_prefetch(value + distance, 0, 3);
+}
+
 constexpr int power(const int base, const int exponent)
 {
   return exponent == 0 ? 1 : base * power(base, exponent - 1);
 }
 
-/// Component d of offset s: -1, 0 or 1.
-constexpr int offset_along(const int s, const int d)
-{
-  return s / power(3, d) % 3 - 1;
-}
-
 /// A row of values that stays in the first-level cache.
 using Line = Lanes[most_cells + 1];
 
-/// The nodes of a patch that differ in x alone.
+/// The place of a node, or the way from one node to another.
+struct Position
+{
+  int i, j, k;
+
+  constexpr Position operator+(const Position &other) const { return {i + other.i, j + other.j, k + other.k}; }
+
+  constexpr Position operator*(const int factor) const { return {factor * i, factor * j, factor * k}; }
+
+  constexpr Position operator-(const Position &other) const { return *this + other * -1; }
+
+  constexpr bool operator==(const Position &other) const { return i == other.i && j == other.j && k == other.k; }
+};
+
+/// The offsets from a node to those that share a cell with it, in the order of memory.
+template <int dim, bool is_simplex>
+struct Offsets
+{
+  static constexpr int size = is_simplex ? (2 << dim) - 1 : power(3, dim);
+
+  /// Freudenthal's edges go up, or down, in some of the coordinates i + j + k, j + k and k.
+  static constexpr bool is_edge(const Position o)
+  {
+    const int sums[3] = {o.i + o.j + o.k, o.j + o.k, o.k};
+    int lowest = 0;
+    int highest = 0;
+    for (const int sum : sums)
+    {
+      lowest = sum < lowest ? sum : lowest;
+      highest = sum > highest ? sum : highest;
+    }
+    return highest - lowest <= 1;
+  }
+
+  constexpr Offsets()
+  {
+    for (int code = 0, s = 0; code < power(3, dim); ++code)
+      if (const Position o{code % 3 - 1, dim > 1 ? code / 3 % 3 - 1 : 0, dim > 2 ? code / 9 - 1 : 0};
+          !is_simplex || is_edge(o))
+        all[s++] = o;
+  }
+
+  /// -1 if it is none.
+  constexpr int find(const Position o) const
+  {
+    for (int s = 0; s < size; ++s)
+      if (all[s] == o)
+        return s;
+    return -1;
+  }
+
+  Position all[size] = {};
+};
+
+/// The nodes of a patch that differ in i alone.
 struct Row
 {
   int j, k;
   /// Of its first node.
   long start;
-  int first_class;
+  /// The i of its last node, which on a simplex may be the first.
+  int last;
+  int first_class, inner_class, last_class;
 };
 
-template <int dim>
+template <int dimension, bool simplex>
 struct Lattice
 {
-  static constexpr int n_classes = power(3, dim);
-  static constexpr int n_offsets = power(3, dim);
+  static constexpr int dim = dimension;
+  static constexpr bool is_simplex = simplex;
+  static constexpr Offsets<dim, is_simplex> offsets{};
+  static constexpr int n_offsets = offsets.size;
   static constexpr int centre = n_offsets / 2;
+  /// The entries that a node stores.
+  static constexpr int n_stored = centre + 1;
+  static constexpr int interior_class = is_simplex ? (2 << dim) - 1 : centre;
 
   int n;
 
-  int n_rows() const { return power(n + 1, dim - 1); }
-
-  long n_nodes() const { return power(n + 1, dim); }
+  long n_nodes() const { return is_simplex ? simplex_size(dim, n) : power(n + 1, dim); }
 
   Lattice coarser() const { return {n / 2}; }
 
-  long node(const int i, const int j, const int k) const { return i + (n + 1L) * (j + (n + 1L) * k); }
-
-  /// How far in memory offset s leads.
-  long distance(const int s) const
+  bool has(const Position at) const
   {
-    return node(offset_along(s, 0), dim > 1 ? offset_along(s, 1) : 0, dim > 2 ? offset_along(s, 2) : 0);
+    return at.i >= 0 && at.j >= 0 && at.k >= 0 &&
+           (is_simplex ? at.i + at.j + at.k <= n : at.i <= n && at.j <= n && at.k <= n);
   }
 
-  int class_along(const int i) const { return i == 0 ? 0 : i == n ? 2 : 1; }
+  long node(const Position at) const
+  {
+    if constexpr (!is_simplex)
+      return at.i + (n + 1L) * (at.j + (n + 1L) * at.k);
+    const long planes_below = dim > 2 ? simplex_size(3, n) - simplex_size(3, n - at.k) : 0;
+    return planes_below + simplex_size(2, n - at.k) - simplex_size(2, n - at.k - at.j) + at.i;
+  }
 
-  Row row(const int index) const
+  Row row(const int j, const int k, const long start) const
   {
     if (n < 1)
       __builtin_unreachable();
-    const int j = index % (n + 1);
-    const int k = index / (n + 1);
-    return {j, k, node(0, j, k), 3 * class_along(j) + 9 * class_along(k)};
+    if constexpr (is_simplex)
+    {
+      const int others = (j > 0 ? 4 : 0) | (k > 0 ? 8 : 0);
+      return {j, k, start, n - j - k, others | (j + k < n ? 1 : 0), others | 3, others | 2};
+    }
+    const int first = 3 * (j == 0 ? 0 : j == n ? 2 : 1) + 9 * (k == 0 ? 0 : k == n ? 2 : 1);
+    return {j, k, start, n, first, first + 1, first + 2};
   }
 
-  bool is_interior(const Row &row) const { return row.first_class + 1 == centre; }
+  Row first_row() const { return row(0, 0, 0); }
+
+  /// After the last one, it starts at n_nodes().
+  Row next(const Row &before) const
+  {
+    const bool is_plane_done = dim > 2 && before.j == (is_simplex ? n - before.k : n);
+    return row(is_plane_done ? 0 : before.j + 1, before.k + (is_plane_done ? 1 : 0),
+               before.start + before.last + 1);
+  }
+
+  template <typename Visitor>
+  void for_each_row(const Visitor &visit) const
+  {
+    const long end = n_nodes();
+    for (Row current = first_row(); current.start < end; current = next(current))
+      visit(static_cast<const Row &>(current));
+  }
+
+  /// Whether the nodes between its ends are inside the patch.
+  static bool is_interior(const Row &row) { return row.inner_class == interior_class; }
+
+  static long simplex_size(const int d, const long m)
+  {
+    return d == 1 ? m + 1 : d == 2 ? (m + 1) * (m + 2) / 2 : (m + 1) * (m + 2) * (m + 3) / 6;
+  }
 };
 
 /// Weights or a mask along one row.
 struct RowWeights
 {
-  RowWeights(const int n, const Row &row, const Weights weights)
+  RowWeights(const Row &row, const Weights weights)
       : first(as_lanes(weights.values) + (weights.is_uniform ? row.first_class : row.start)),
-        last(first + (weights.is_uniform ? 2 : n)),
-        step(weights.is_uniform ? 0 : 1)
+        inner(weights.is_uniform ? as_lanes(weights.values) + row.inner_class : first + 1),
+        last(weights.is_uniform ? as_lanes(weights.values) + row.last_class : first + row.last),
+        step(weights.is_uniform ? 0 : 1),
+        end(row.last)
   {
   }
 
+  Lanes at(const int i) const { return *(i == 0 ? first : i == end ? last : inner + (i - 1) * step); }
+
   /// Calls visit(i, weight) for the nodes between the ends.
   template <typename Visitor>
-  void for_inner(const int n, const Visitor &visit) const
+  void for_inner(const Visitor &visit) const
   {
-    const Lanes *weight = first + 1;
-    for (int i = 1; i < n; ++i, weight += step)
+    const Lanes *weight = inner;
+    for (int i = 1, last_node = end, stride = step; i < last_node; ++i, weight += stride)
       visit(i, *weight);
   }
 
   template <typename Visitor>
-  void for_all(const int n, const Visitor &visit) const
+  void for_ends(const Visitor &visit) const
   {
     visit(0, *first);
-    for_inner(n, visit);
-    visit(n, *last);
+    if (end > 0)
+      visit(end, *last);
   }
 
-  const Lanes *first;
-  const Lanes *last;
-  long step;
+  template <typename Visitor>
+  void for_all(const Visitor &visit) const
+  {
+    visit(0, *first);
+    for_inner(visit);
+    if (end > 0)
+      visit(end, *last);
+  }
+
+  const Lanes *first, *inner, *last;
+  int step, end;
 };
 } // namespace strata::kernels::STRATA_KERNEL_SET

@@ -2,88 +2,268 @@
 
 #include "lattice.h"
 
-// y = Ax on one row. Each function returns x'y over the row.
 namespace strata::kernels::STRATA_KERNEL_SET
 {
-template <int dim>
-Lanes apply_uniform_row(const Lattice<dim> lattice, const Row &row, const Lanes *table, const Lanes *x,
-                        Lanes *__restrict y)
+/// y = Ax on one batch, a row at a time, so that other work can be done on each row while it is in the cache.
+template <typename Grid>
+class StencilPass
 {
-  constexpr int n_offsets = Lattice<dim>::n_offsets;
-  constexpr int n_neighbours = n_offsets / 3;
-  const int n = lattice.n;
-
-  // Any row can stand in for one outside the patch, whose coefficients are zero.
-  const Lanes *neighbours[n_neighbours];
-  for (int r = 0; r < n_neighbours; ++r)
+public:
+  StencilPass(const Grid grid, const Stencils stencils, const Lanes *x, Lanes *y)
+      : grid(grid), stencils(stencils), x(x), y(y)
   {
-    const int j = row.j + (dim > 1 ? offset_along(r, 0) : 0);
-    const int k = row.k + (dim > 2 ? offset_along(r, 1) : 0);
-    neighbours[r] = x + (j < 0 || j > n || k < 0 || k > n ? row.start : lattice.node(0, j, k));
+    for (int i = 0; i <= grid.n + 2; ++i)
+      outside[i] = Lanes{};
   }
 
-  Lanes product{};
-  const auto apply_at = [&](const Lanes *stencil, const int left, const int i, const int right)
+  /// Before x is read on a row, prepare(row) gives a function that is called for each of its nodes. finish(row) is
+  /// called once y is done there. Returns x'y.
+  ///
+  /// Preparing waits for memory, and the stencil for arithmetic. So the two share one loop, on different rows.
+  template <typename Prepare, typename Finish>
+  [[gnu::flatten]] Lanes run(const Prepare &prepare, const Finish &finish)
   {
-    Lanes sums[3] = {};
-#pragma GCC unroll 9
-    for (int r = 0; r < n_neighbours; ++r, stencil += 3)
+    return stencils.is_uniform ? run<true>(prepare, finish) : run<false>(prepare, finish);
+  }
+
+private:
+  template <bool is_uniform, typename Prepare, typename Finish>
+  [[gnu::flatten]] Lanes run(const Prepare &prepare, const Finish &finish)
+  {
+    const long end = grid.n_nodes();
+    Lanes product{};
+    Row lead = grid.first_row();
+    const auto prepare_lead = [&]
     {
-      sums[0] += stencil[0] * neighbours[r][left];
-      sums[1] += stencil[1] * neighbours[r][i];
-      sums[2] += stencil[2] * neighbours[r][right];
+      return [at_node = prepare(lead), sums = y + lead.start](const int i)
+      {
+        at_node(i);
+        if (!is_uniform)
+        {
+          prefetch(sums + i);
+          sums[i] = Lanes{};
+        }
+      };
+    };
+    const auto apply_row = [&](const Row &row, const auto &alongside)
+    {
+      if constexpr (is_uniform)
+        product += gather_row(row, alongside);
+      else
+        product += scatter_row(row, alongside);
+    };
+
+    for (Row row = lead; row.start < end; row = grid.next(row))
+    {
+      for (; lead.start < end && is_needed(lead, row); lead = grid.next(lead))
+      {
+        const auto at_node = prepare_lead();
+        for (int i = 0; i <= lead.last; ++i)
+          at_node(i);
+      }
+      if (lead.start < end)
+      {
+        const auto at_node = prepare_lead();
+        apply_row(row,
+                  [at_node, last = lead.last](const int i)
+                  {
+                    if (!Grid::is_simplex || i <= last)
+                      at_node(i);
+                  });
+        for (int i = row.last + 1; i <= lead.last; ++i)
+          at_node(i);
+        lead = grid.next(lead);
+      }
+      else
+        apply_row(row, [](int /*i*/) {});
+      finish(row);
     }
-    const Lanes sum = sums[0] + sums[1] + sums[2];
-    y[row.start + i] = sum;
-    product += sum * neighbours[n_neighbours / 2][i];
+    return product;
+  }
+
+  static constexpr int centre = Grid::centre;
+
+  static bool is_needed(const Row &other, const Row &row)
+  {
+    return Grid::dim > 2 ? other.k <= row.k || (other.k == row.k + 1 && other.j <= row.j + 1)
+                         : other.j <= row.j + 1;
+  }
+
+  /// The rows around one. A line of zeros stands in for those outside the patch, whose coefficients are zero too.
+  template <typename Pointer>
+  struct Neighbours
+  {
+    Neighbours(const Grid grid, const Row &row, Pointer values, Lanes *outside)
+    {
+#pragma GCC unroll 9
+      for (int r = 0; r < 9; ++r)
+        if (const Position o{0, r % 3 - 1, r / 3 - 1};
+            (Grid::dim > 1 || o.j == 0) && (Grid::dim > 2 || o.k == 0) && (!Grid::is_simplex || o.j * o.k <= 0))
+        {
+          const Position first{0, row.j + o.j, row.k + o.k};
+          rows[r] = grid.has(first) ? values + grid.node(first) : outside + 1;
+        }
+    }
+
+    auto &at(const int s, const int i) const
+    {
+      const Position o = Grid::offsets.all[s];
+      return rows[4 + o.j + 3 * o.k][i + o.i];
+    }
+
+    Pointer rows[9] = {};
   };
 
-  const Lanes *stencils = table + static_cast<long>(row.first_class) * n_offsets;
-  apply_at(stencils, 0, 0, 1);
-  for (int i = 1; i < n; ++i)
-    apply_at(stencils + n_offsets, i - 1, i, i + 1);
-  apply_at(stencils + 2L * n_offsets, n - 1, n, n);
-  return product;
-}
-
-/// An offset that leaves the patch sideways wraps round to a node whose entry is zero. Only those that leave the
-/// array need a check.
-template <int dim, bool is_near_end>
-Lanes apply_stored_row(const Lattice<dim> lattice, const Row &row, const Lanes *stencils, const Lanes *x,
-                       Lanes *__restrict y)
-{
-  constexpr int centre = Lattice<dim>::centre;
-  const long n_nodes = lattice.n_nodes();
-  Lanes product{};
-  for (long m = row.start; m <= row.start + lattice.n; ++m)
+  /// Whether an offset from the first or the last node of a row stays within the ends of the row that it leads to.
+  template <bool is_first, bool is_last>
+  static constexpr bool stays_inside(const int s)
   {
-    Lanes ahead = stencils[m] * x[m];
-    Lanes behind{};
-#pragma GCC unroll 13
-    for (int s = 1; s <= centre; ++s)
-    {
-      const long distance = lattice.distance(centre + s);
-      const Lanes *entries = stencils + s * n_nodes;
-      if (!is_near_end || m + distance < n_nodes)
-        ahead += entries[m] * x[m + distance];
-      if (!is_near_end || m >= distance)
-        behind += entries[m - distance] * x[m - distance];
-    }
-    y[m] = ahead + behind;
-    product += y[m] * x[m];
+    const Position o = Grid::offsets.all[s];
+    return !(is_first && o.i < 0) && !(is_last && (Grid::is_simplex ? o.i + o.j + o.k : o.i) > 0);
   }
-  return product;
-}
 
-template <int dim>
-Lanes apply_row(const Lattice<dim> lattice, const Row &row, const Stencils stencils, const Lanes *x, Lanes *y)
-{
-  const Lanes *values = as_lanes(stencils.values);
-  if (stencils.is_uniform)
-    return apply_uniform_row(lattice, row, values, x, y);
-  const long reach = lattice.distance(Lattice<dim>::n_offsets - 1);
-  if (row.start < reach || row.start + lattice.n + reach >= lattice.n_nodes())
-    return apply_stored_row<dim, true>(lattice, row, values, x, y);
-  return apply_stored_row<dim, false>(lattice, row, values, x, y);
-}
+  template <bool is_first, bool is_last>
+  static Lanes gather(const Lanes *stencil, const Neighbours<const Lanes *> &from, const int i)
+  {
+    Lanes sums[3] = {};
+#pragma GCC unroll 27
+    for (int s = 0; s < Grid::n_offsets; ++s)
+      if (stays_inside<is_first, is_last>(s))
+        sums[s % 3] += stencil[s] * from.at(s, i);
+    return sums[0] + sums[1] + sums[2];
+  }
+
+  /// Inside a cube, with the even and the odd parts of the values across each column of nine. A node then needs
+  /// only its own column, and two sums that its neighbours have made.
+  template <typename Store>
+  static void gather_by_columns(const Lanes *stencil, const Neighbours<const Lanes *> &from, const int last,
+                                const Store &store)
+  {
+    Lanes of_centre[5];
+    Lanes of_even[5];
+    Lanes of_odd[5];
+    for (int r = 0; r < 5; ++r)
+    {
+      of_centre[r] = stencil[centre + 3 * r];
+      of_even[r] = 0.5 * (stencil[centre + 3 * r + 1] + stencil[centre + 3 * r - 1]);
+      of_odd[r] = 0.5 * (stencil[centre + 3 * r + 1] - stencil[centre + 3 * r - 1]);
+    }
+    Lanes for_next{};
+    Lanes pending{};
+    const auto column = [&](const int i)
+    {
+      Lanes own = for_next + of_centre[0] * from.rows[4][i];
+      Lanes even = of_even[0] * from.rows[4][i];
+      Lanes odd{};
+#pragma GCC unroll 4
+      for (int r = 1; r < 5; ++r)
+      {
+        const Lanes sum = from.rows[4 + r][i] + from.rows[4 - r][i];
+        own += of_centre[r] * sum;
+        even += of_even[r] * sum;
+        odd += of_odd[r] * (from.rows[4 + r][i] - from.rows[4 - r][i]);
+      }
+      const Lanes previous = pending + (even + odd);
+      for_next = even - odd;
+      pending = own;
+      return previous;
+    };
+    column(0);
+    column(1);
+    for (int i = 1; i < last; ++i)
+      store(i, column(i + 1));
+  }
+
+  template <typename Ahead>
+  Lanes gather_row(const Row &row, const Ahead ahead)
+  {
+    const Neighbours<const Lanes *> from(grid, row, x, outside);
+    const auto stencil = [&](const int node_class)
+    { return as_lanes(stencils.values) + node_class * Grid::n_offsets; };
+    Lanes *__restrict target = y + row.start;
+    Lanes product{};
+    const auto store = [&](const int i, const Lanes sum)
+    {
+      ahead(i);
+      prefetch(target + i);
+      target[i] = sum;
+      product += sum * from.at(centre, i);
+    };
+
+    const int last = row.last;
+    store(0, last == 0 ? gather<true, true>(stencil(row.first_class), from, 0)
+                       : gather<true, false>(stencil(row.first_class), from, 0));
+    if (Grid::is_interior(row) && Grid::n_offsets == 27)
+      gather_by_columns(stencil(row.inner_class), from, last, store);
+    else if (Grid::is_interior(row))
+    {
+      // Opposite neighbours have the same coefficient here, so all of them fit in registers.
+      Lanes half[centre + 1];
+      for (int s = 0; s <= centre; ++s)
+        half[s] = stencil(row.inner_class)[centre + s];
+      for (int i = 1; i < last; ++i)
+      {
+        Lanes sums[2] = {half[0] * from.at(centre, i), {}};
+#pragma GCC unroll 13
+        for (int s = 1; s <= centre; ++s)
+          sums[s % 2] += half[s] * (from.at(centre + s, i) + from.at(centre - s, i));
+        store(i, sums[0] + sums[1]);
+      }
+    }
+    else
+      for (int i = 1; i < last; ++i)
+        store(i, gather<false, false>(stencil(row.inner_class), from, i));
+    if (last > 0)
+      store(last, gather<false, true>(stencil(row.last_class), from, last));
+    return product;
+  }
+
+  /// A stored entry serves both its nodes at once, so that it is read from memory only once. The nodes behind have
+  /// then made their contributions to this one.
+  template <bool is_first, bool is_last>
+  static Lanes scatter(const Lanes *__restrict entries, const Neighbours<const Lanes *> &from,
+                       const Neighbours<Lanes *> &to, const int i)
+  {
+    const Lanes value = from.at(centre, i);
+    Lanes sums[2] = {entries[0] * value, {}};
+#pragma GCC unroll 14
+    for (int s = 0; s <= centre; ++s)
+    {
+      prefetch(entries + s);
+      if (s > 0 && stays_inside<is_first, is_last>(centre + s))
+      {
+        const Lanes entry = entries[s];
+        sums[s % 2] += entry * from.at(centre + s, i);
+        to.at(centre + s, i) += entry * value;
+      }
+    }
+    return value * (to.at(centre, i) += sums[0] + sums[1]);
+  }
+
+  template <typename Ahead>
+  Lanes scatter_row(const Row &row, const Ahead ahead)
+  {
+    const Neighbours<const Lanes *> from(grid, row, x, outside);
+    const Neighbours<Lanes *> to(grid, row, y, outside);
+    const Lanes *entries = as_lanes(stencils.values) + row.start * Grid::n_stored;
+    const int last = row.last;
+    ahead(0);
+    if (last == 0)
+      return scatter<true, true>(entries, from, to, 0);
+    Lanes product = scatter<true, false>(entries, from, to, 0);
+    for (int i = 1; i < last; ++i)
+    {
+      ahead(i);
+      product += scatter<false, false>(entries + i * Grid::n_stored, from, to, i);
+    }
+    ahead(last);
+    return product + scatter<false, true>(entries + last * Grid::n_stored, from, to, last);
+  }
+
+  Grid grid;
+  Stencils stencils;
+  const Lanes *x;
+  Lanes *y;
+  Lanes outside[most_cells + 3];
+};
 } // namespace strata::kernels::STRATA_KERNEL_SET

@@ -1,0 +1,238 @@
+#pragma once
+
+#include "jacobian.h"
+
+// Q1 integrals over the cells of a cube patch, by Gauss's rule with two points a direction.
+
+namespace strata::kernels::STRATA_KERNEL_SET
+{
+/// The basis of the unit cube at the Gauss points, which are numbered like its vertices.
+template <int dim>
+struct ReferenceBasis
+{
+  static constexpr int size = 1 << dim;
+
+  static constexpr double gauss_coordinate(const int q, const int d)
+  {
+    return (q >> d & 1) == 0 ? 0.21132486540518711775 : 0.78867513459481288225;
+  }
+
+  constexpr ReferenceBasis()
+  {
+    for (int q = 0; q < size; ++q)
+      for (int v = 0; v < size; ++v)
+      {
+        double factors[3] = {1, 1, 1};
+        for (int d = 0; d < dim; ++d)
+          factors[d] = (v >> d & 1) == 0 ? 1 - gauss_coordinate(q, d) : gauss_coordinate(q, d);
+        values[q][v] = factors[0] * factors[1] * factors[2];
+        for (int d = 0; d < dim; ++d)
+          gradients[q][v][d] = ((v >> d & 1) == 0 ? -1 : 1) * factors[(d + 1) % 3] * factors[(d + 2) % 3];
+      }
+  }
+
+  double values[size][size] = {};
+  double gradients[size][size][dim] = {};
+};
+
+/// The multilinear map of a patch, as seen from one of its cells.
+template <int dim>
+class CellMap
+{
+public:
+  static constexpr int size = 1 << dim;
+
+  CellMap(const int n, const Shape shape) : width(1.0 / n)
+  {
+    // Differences turn the corners into the coefficients of the monomials 1, x, y, xy, ...
+    for (int v = 0; v < size; ++v)
+      for (int c = 0; c < dim; ++c)
+        monomials[v][c] = as_lanes(shape.corners)[v * dim + c];
+    for (int d = 0; d < dim; ++d)
+      for (int v = 0; v < size; ++v)
+        for (int c = 0; c < dim && (v >> d & 1) != 0; ++c)
+          monomials[v][c] -= monomials[v ^ 1 << d][c];
+  }
+
+  Jacobian<dim> at(const Position cell, const int q) const
+  {
+    const int index[3] = {cell.i, cell.j, cell.k};
+    Lanes tangents[dim][dim] = {};
+#pragma GCC unroll 24
+    for (int term = 0; term < dim * size; ++term)
+    {
+      const int d = term / size;
+      const int v = term % size;
+      double derivative = width;
+      for (int e = 0; e < dim; ++e)
+        if (e != d && (v >> e & 1) != 0)
+          derivative *= (index[e] + ReferenceBasis<dim>::gauss_coordinate(q, e)) * width;
+      for (int c = 0; c < dim && (v >> d & 1) != 0; ++c)
+        tangents[d][c] += derivative * monomials[v][c];
+    }
+    return Jacobian<dim>(tangents);
+  }
+
+  /// Of a Gauss point.
+  Lanes weight(const Position cell, const int q) const
+  {
+    return at(cell, q).determinant * (1.0 / size);
+  }
+
+private:
+  double width;
+  Lanes monomials[size][dim];
+};
+
+template <int dim>
+class CubeIntegrals
+{
+public:
+  using Grid = Lattice<dim, false>;
+
+  static void assemble(const Grid grid, const Shape shape, const Field diffusion, const Field reaction,
+                       Lanes *stencils)
+  {
+    const CellMap<dim> map(grid.n, shape);
+    const bool has_mass = reaction.points_per_cell > 0 || sum_of(*as_lanes(reaction.values)) != 0;
+    Forms forms(map, {}, has_mass);
+    for_each_cell(
+        grid.n,
+        [&](const Position cell)
+        {
+          if (!shape.is_affine)
+            forms = Forms(map, cell, has_mass);
+          const Lanes omega = value_at(diffusion, grid.n, cell, 0);
+          const Lanes c = value_at(reaction, grid.n, cell, 0);
+#pragma GCC unroll 64
+          for (int pair = 0; pair < size * size; ++pair)
+            if (const int v = pair / size, w = pair % size; v <= w)
+              stencils[grid.node(cell + vertex(v)) * Grid::n_stored + offset_between(v, w) - Grid::centre] +=
+                  omega * forms.stiffness[v][w] + c * forms.mass[v][w];
+        });
+  }
+
+  /// The classes are the nodes of a patch with two cells a side, made of cells like those of this patch.
+  static void assemble_uniform(const Grid grid, const Shape shape, const Lanes diffusion, const Lanes reaction,
+                               Lanes *table)
+  {
+    const Forms forms(CellMap<dim>(grid.n, shape), {}, true);
+    for_each_cell(2,
+                  [&](const Position cell)
+                  {
+                    for (int v = 0; v < size; ++v)
+                      for (int w = 0; w < size; ++w)
+                      {
+                        const int low = v < w ? v : w;
+                        const int high = v + w - low;
+                        table[Grid{2}.node(cell + vertex(v)) * Grid::n_offsets + offset_between(v, w)] +=
+                            diffusion * forms.stiffness[low][high] + reaction * forms.mass[low][high];
+                      }
+                  });
+  }
+
+  static void add_load(const Grid grid, const Shape shape, const Field density, Lanes *load)
+  {
+    const CellMap<dim> map(grid.n, shape);
+    const Lanes affine_weight = map.weight({}, 0);
+    for_each_cell(grid.n,
+                  [&](const Position cell)
+                  {
+                    Lanes integrals[size] = {};
+                    for (int q = 0; q < size; ++q)
+                    {
+                      const Lanes value = value_at(density, grid.n, cell, q) *
+                                          (shape.is_affine ? affine_weight : map.weight(cell, q));
+                      for (int v = 0; v < size; ++v)
+                        integrals[v] += basis.values[q][v] * value;
+                    }
+                    for (int v = 0; v < size; ++v)
+                      load[grid.node(cell + vertex(v))] += integrals[v];
+                  });
+  }
+
+  static void average(const Grid grid, const Shape shape, const Lanes *fine, Lanes *coarse)
+  {
+    const CellMap<dim> map(grid.n, shape);
+    for_each_cell(grid.n / 2,
+                  [&](const Position parent)
+                  {
+                    Lanes integral{};
+                    Lanes volume{};
+                    for (int c = 0; c < size; ++c)
+                      for (int q = 0; q < (shape.is_affine ? 1 : size); ++q)
+                      {
+                        const Position child = parent * 2 + vertex(c);
+                        const Lanes weight = shape.is_affine ? Lanes{} + 1 : map.weight(child, q);
+                        integral += weight * fine[Grid{grid.n - 1}.node(child)];
+                        volume += weight;
+                      }
+                    coarse[Grid{grid.n / 2 - 1}.node(parent)] = integral / volume;
+                  });
+  }
+
+private:
+  static constexpr int size = 1 << dim;
+  static constexpr ReferenceBasis<dim> basis{};
+
+  /// The upper triangles of (grad psi_v, grad psi_w) and (psi_v, psi_w).
+  struct Forms
+  {
+    Forms(const CellMap<dim> &map, const Position cell, const bool with_mass)
+    {
+      for (int q = 0; q < size; ++q)
+      {
+        const Jacobian<dim> jacobian = map.at(cell, q);
+        const Lanes stiffness_weight = (1.0 / size) / jacobian.determinant;
+        Lanes gradients[size][dim] = {}; // times the determinant
+#pragma GCC unroll 24
+        for (int term = 0; term < size * dim; ++term)
+          for (int c = 0; c < dim; ++c)
+            gradients[term / dim][c] +=
+                basis.gradients[q][term / dim][term % dim] * jacobian.cofactors[term % dim][c];
+#pragma GCC unroll 64
+        for (int pair = 0; pair < size * size; ++pair)
+          if (const int v = pair / size, w = pair % size; v <= w)
+          {
+            Lanes product = gradients[v][0] * gradients[w][0];
+            for (int c = 1; c < dim; ++c)
+              product += gradients[v][c] * gradients[w][c];
+            stiffness[v][w] += stiffness_weight * product;
+            if (with_mass)
+              mass[v][w] += jacobian.determinant * (basis.values[q][v] * basis.values[q][w] / size);
+          }
+      }
+    }
+
+    Lanes stiffness[size][size] = {};
+    Lanes mass[size][size] = {};
+  };
+
+  static constexpr Position vertex(const int v)
+  {
+    return {v & 1, v >> 1 & 1, v >> 2};
+  }
+
+  static constexpr int offset_between(const int v, const int w)
+  {
+    const Position o = vertex(w) - vertex(v);
+    return Grid::centre + o.i + 3 * o.j + 9 * o.k;
+  }
+
+  static Lanes value_at(const Field field, const int n, const Position cell, const int gauss_point)
+  {
+    const int points = field.points_per_cell;
+    return as_lanes(
+        field.values)[Grid{points * n - 1}.node(cell * points + vertex(points == 2 ? gauss_point : 0))];
+  }
+
+  template <typename Visitor>
+  static void for_each_cell(const int n, const Visitor &visit)
+  {
+    for (int k = 0; k < (dim > 2 ? n : 1); ++k)
+      for (int j = 0; j < (dim > 1 ? n : 1); ++j)
+        for (int i = 0; i < n; ++i)
+          visit(Position{i, j, k});
+  }
+};
+} // namespace strata::kernels::STRATA_KERNEL_SET

@@ -1,0 +1,211 @@
+#pragma once
+
+#include "jacobian.h"
+
+// P1 integrals over the cells of a simplex patch. A cell starts at a node and takes the d steps e_m - e_(m-1) in
+// some order, which is its kind. All cells have the same volume.
+
+namespace strata::kernels::STRATA_KERNEL_SET
+{
+template <int dim>
+struct SimplexKinds
+{
+  static constexpr int size = dim == 3 ? 6 : dim;
+
+  constexpr SimplexKinds()
+  {
+    // The orders in lexicographic order.
+    for (int code = 0, kind = 0; code < power(dim, dim); ++code)
+    {
+      int steps[dim] = {};
+      int seen = 0;
+      for (int m = 0; m < dim; ++m)
+        seen |= 1 << (steps[m] = code / power(dim, dim - 1 - m) % dim);
+      for (int m = 0; seen + 1 == 1 << dim && m < dim; ++m)
+      {
+        const int step = order[kind][m] = steps[m];
+        vertices[kind][m + 1] = vertices[kind][m] + Position{step == 0   ? 1
+                                                             : step == 1 ? -1
+                                                                         : 0,
+                                                             step == 1   ? 1
+                                                             : step == 2 ? -1
+                                                                         : 0,
+                                                             step == 2 ? 1 : 0};
+      }
+      kind += seen + 1 == 1 << dim ? 1 : 0;
+    }
+  }
+
+  int order[size][dim] = {};
+  Position vertices[size][dim + 1] = {};
+};
+
+template <int dim>
+class SimplexIntegrals
+{
+public:
+  using Grid = Lattice<dim, true>;
+
+  static void assemble(const Grid grid, const Shape shape, const Field diffusion, const Field reaction,
+                       Lanes *stencils)
+  {
+    const Forms forms(grid.n, shape);
+    for_each_cell(grid,
+                  [&](const Cell &cell)
+                  {
+                    const Lanes omega = value_on(cell, diffusion);
+                    const Lanes c = value_on(cell, reaction) * forms.volume * (1.0 / ((dim + 1) * (dim + 2)));
+                    // The vertices come in the order of memory.
+                    for (int v = 0; v <= dim; ++v)
+                      for (int w = v; w <= dim; ++w)
+                        stencils[cell.nodes[v] * Grid::n_stored + forms.entry[cell.kind][v][w]] +=
+                            omega * forms.stiffness[cell.kind][v][w] + (v == w ? 2 * c : c);
+                  });
+  }
+
+  /// The classes are read off a patch with four cells a side, made of cells like those of this one.
+  static void assemble_uniform(const Grid grid, const Shape shape, const Lanes diffusion, const Lanes reaction,
+                               Lanes *table)
+  {
+    const Forms forms(grid.n, shape);
+    const Lanes c = reaction * forms.volume * (1.0 / ((dim + 1) * (dim + 2)));
+    const Grid small{4};
+    long sample_of_class[16] = {};
+    for_each_cell(small,
+                  [&](const Cell &cell)
+                  {
+                    for (int v = 0; v <= dim; ++v)
+                    {
+                      const Position at = cell.start + kinds.vertices[cell.kind][v];
+                      const int node_class = (at.i + at.j + at.k < 4 ? 1 : 0) | (at.i > 0 ? 2 : 0) |
+                                             (at.j > 0 ? 4 : 0) | (at.k > 0 ? 8 : 0);
+                      long &sample = sample_of_class[node_class];
+                      sample = sample == 0 ? cell.nodes[v] + 1 : sample;
+                      for (int w = 0; sample == cell.nodes[v] + 1 && w <= dim; ++w)
+                        table[node_class * Grid::n_offsets + Grid::centre + forms.entry[cell.kind][v][w]] +=
+                            diffusion * forms.stiffness[cell.kind][v][w] + (v == w ? 2 * c : c);
+                    }
+                  });
+  }
+
+  static void add_load(const Grid grid, const Shape shape, const Field density, Lanes *load)
+  {
+    const Lanes share = Forms(grid.n, shape).volume * (1.0 / (dim + 1));
+    for_each_cell(grid,
+                  [&](const Cell &cell)
+                  {
+                    const Lanes amount = share * value_on(cell, density);
+                    for (const long node : cell.nodes)
+                      load[node] += amount;
+                  });
+  }
+
+  static void average(const Grid grid, const Shape /*shape*/, const Lanes *fine, Lanes *coarse)
+  {
+    const Grid coarser = grid.coarser();
+    for (long slot = 0; slot < coarser.n_nodes() * kinds.size; ++slot)
+      coarse[slot] = Lanes{};
+    for_each_cell(grid,
+                  [&](const Cell &cell)
+                  {
+                    // The parent steps first where the cell lies in its upper half, and otherwise in the same
+                    // order.
+                    const int sums[3] = {cell.start.i + cell.start.j + cell.start.k, cell.start.j + cell.start.k,
+                                         cell.start.k};
+                    int order[dim] = {};
+                    for (int next = 0, half = 1; half >= 0; --half)
+                      for (const int step : kinds.order[cell.kind])
+                        if (sums[step] % 2 == half)
+                          order[next++] = step;
+                    const int kind =
+                        dim == 3 ? 2 * order[0] + (order[dim - 2] > order[dim - 1] ? 1 : 0) : order[0];
+                    const Position parent{sums[0] / 2 - sums[1] / 2, sums[1] / 2 - sums[2] / 2, sums[2] / 2};
+                    coarse[coarser.node(parent) * kinds.size + kind] +=
+                        value_on(cell, {reinterpret_cast<const double *>(fine), 1}) * (1.0 / (1 << dim));
+                  });
+  }
+
+private:
+  static constexpr SimplexKinds<dim> kinds{};
+
+  struct Cell
+  {
+    Position start;
+    int kind;
+    long nodes[dim + 1];
+  };
+
+  struct Forms
+  {
+    Forms(const int n, const Shape shape)
+    {
+      Lanes tangents[dim][dim];
+      for (int m = 0; m < dim; ++m)
+        for (int c = 0; c < dim; ++c)
+          tangents[m][c] =
+              (as_lanes(shape.corners)[(m + 1) * dim + c] - as_lanes(shape.corners)[m * dim + c]) * (1.0 / n);
+      const Jacobian<dim> map(tangents);
+      volume = (map.determinant < 0 ? -map.determinant : map.determinant) * (1.0 / kinds.size);
+
+      for (int kind = 0; kind < kinds.size; ++kind)
+      {
+        Lanes gradients[dim + 1][dim] = {};
+        for (int m = 0; m < dim; ++m)
+          for (int c = 0; c < dim; ++c)
+          {
+            const Lanes slope = map.cofactors[kinds.order[kind][m]][c] / map.determinant;
+            gradients[m][c] -= slope;
+            gradients[m + 1][c] += slope;
+          }
+        for (int v = 0; v <= dim; ++v)
+          for (int w = 0; w <= dim; ++w)
+          {
+            entry[kind][v][w] =
+                Grid::offsets.find(kinds.vertices[kind][w] - kinds.vertices[kind][v]) - Grid::centre;
+            for (int c = 0; c < dim; ++c)
+              stiffness[kind][v][w] += volume * (gradients[v][c] * gradients[w][c]);
+          }
+      }
+    }
+
+    Lanes volume;
+    Lanes stiffness[kinds.size][dim + 1][dim + 1] = {};
+    /// The offset from one vertex to another, counted from the centre.
+    int entry[kinds.size][dim + 1][dim + 1];
+  };
+
+  static Lanes value_on(const Cell &cell, const Field field)
+  {
+    return as_lanes(field.values)[field.points_per_cell == 0 ? 0 : cell.nodes[0] * kinds.size + cell.kind];
+  }
+
+  template <typename Visitor>
+  static void for_each_cell(const Grid grid, const Visitor &visit)
+  {
+    grid.for_each_row(
+        [&](const Row &row)
+        {
+          for (int kind = 0; kind < kinds.size; ++kind)
+          {
+            int first = 0;
+            bool has_rows = row.last > 0;
+            long starts[dim + 1] = {};
+            for (int v = 0; v <= dim && has_rows; ++v)
+            {
+              const Position vertex = Position{0, row.j, row.k} + kinds.vertices[kind][v];
+              first = vertex.i < 0 ? 1 : first;
+              has_rows = vertex.j >= 0;
+              starts[v] = grid.node(vertex);
+            }
+            for (int i = first; has_rows && i < row.last; ++i)
+            {
+              Cell cell{{i, row.j, row.k}, kind, {}};
+              for (int v = 0; v <= dim; ++v)
+                cell.nodes[v] = starts[v] + i;
+              visit(cell);
+            }
+          }
+        });
+  }
+};
+} // namespace strata::kernels::STRATA_KERNEL_SET
