@@ -15,13 +15,16 @@ endforeach()
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS CXX)
 find_package(LAPACK REQUIRED)
-find_package(OpenMP REQUIRED COMPONENTS CXX)
+if(NOT DEFINED strata_openmp_libraries) # The package has those of the compiler that built it.
+  find_package(OpenMP REQUIRED COMPONENTS CXX)
+  set(strata_openmp_libraries ${OpenMP_CXX_LIBRARIES})
+endif()
 find_package(ZLIB REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 
 add_library(strata::dependencies INTERFACE IMPORTED)
 target_link_libraries(strata::dependencies INTERFACE MPI::MPI_CXX LAPACK::LAPACK ZLIB::ZLIB nlohmann_json::nlohmann_json
-                      ${OpenMP_CXX_LIBRARIES})
+                      ${strata_openmp_libraries})
 
 # The folders of deal.II's own dependencies hold Trilinos and SuiteSparse too.
 target_include_directories(strata::dependencies SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})

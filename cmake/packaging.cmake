@@ -8,8 +8,10 @@ set_target_properties(strata_program PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS strata_program)
 install(TARGETS strata EXPORT strataTargets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(EXPORT strataTargets NAMESPACE strata:: DESTINATION ${package_dir})
-write_basic_package_version_file(strataConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES cmake/strataConfig.cmake cmake/dependencies.cmake ${PROJECT_BINARY_DIR}/strataConfigVersion.cmake
+write_basic_package_version_file(package/strataConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+configure_file(cmake/strataConfig.cmake package/strataConfig.cmake @ONLY)
+install(FILES cmake/dependencies.cmake ${PROJECT_BINARY_DIR}/package/strataConfig.cmake
+              ${PROJECT_BINARY_DIR}/package/strataConfigVersion.cmake
         DESTINATION ${package_dir})
 install(DIRECTORY include/strata TYPE INCLUDE)
 install(DIRECTORY prm doc DESTINATION ${CMAKE_INSTALL_DATADIR}/strata)

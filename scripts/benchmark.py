@@ -1,9 +1,12 @@
 """The measurements behind doc/performance.md, as Markdown: benchmark.py PROGRAM [TABLE]..."""
 
+import importlib
 import json
 import os
+import subprocess
 import sys
 import tempfile
+import timeit
 from pathlib import Path
 from typing import Any
 
@@ -11,25 +14,28 @@ Row = dict[str, Any]
 
 PROGRAM = sys.argv[1]
 TIMES = ("discretization_seconds", "setup_seconds", "solve_seconds")
+MESHES = Path(__file__).resolve().parents[1] / "prm" / "meshes"
+COMPETITORS = ["gmg", "ml", "hypre"]
+MPI_AS_ROOT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
 
 
-def run(names: list[str], repeats: int, *settings: str) -> list[Row]:
+def run(names: list[str], repeats: int, *settings: str, ranks: int = 1) -> list[Row]:
     """One run, in which every preconditioner is repeated. Returns each one's best times."""
     with tempfile.TemporaryDirectory() as folder:
-        command = [PROGRAM, "--quiet"]
+        command = (["mpirun", "--oversubscribe", "-np", str(ranks)] if ranks > 1 else []) + [PROGRAM, "--quiet"]
         for setting in (*settings, f"Solver/Preconditioners={', '.join(names * repeats)}",
                         f"Output/Directory={folder}", "Output/Solution=false"):
             command += ["--set", setting]
         # Status 1 only says that some solve ran into its limit, which the rows show.
-        _, status, usage = os.wait4(os.posix_spawn(PROGRAM, command, os.environ), 0)
+        _, status, usage = os.wait4(os.posix_spawnp(command[0], command, os.environ | MPI_AS_ROOT), 0)
         if os.waitstatus_to_exitcode(status) not in (0, 1):
             sys.exit(f"failed: {command}")
         rows = json.loads((Path(folder) / "results.json").read_text())["runs"]
     best = []
-    for name in names:
+    for name in dict.fromkeys(names):
         own = [row for row in rows if row["preconditioner"] == name]
         best.append(own[0] | {field: min(row[field] for row in own) for field in TIMES}
-                    | {"peak_bytes": 1024 * usage.ru_maxrss})
+                    | {"peak_bytes": 1024 * usage.ru_maxrss * ranks})
     return best
 
 
@@ -47,33 +53,123 @@ def solved(row: Row) -> str:
     return f"{row['solve_seconds']:.3g}" if row["converged"] else "not converged"
 
 
+def total(row: Row) -> float:
+    return float(sum(row[field] for field in TIMES))
+
+
+def cost(row: Row) -> float:
+    """Nanoseconds per unknown and iteration."""
+    return float(1e9 * row["solve_seconds"] / row["iterations"] / row["unknowns"])
+
+
+def measure_bandwidth() -> float:
+    """Bytes per second of x += y on one core, far outside the cache, counting two reads and a write."""
+    x, y = (importlib.import_module("numpy").ones(2**25) for _ in range(2))
+    return float(3 * x.nbytes / min(timeit.repeat(lambda: x.__iadd__(y), number=1, repeat=10)))
+
+
+def unstructured_meshes(folder: str) -> dict[str, str]:
+    meshes = {}
+    for name, geometry, switch, value in (("quadrilaterals", "plate", "quadrilaterals", "1"),
+                                          ("hexahedra", "block", "hexahedra", "1"),
+                                          ("triangles", "plate", "quadrilaterals", "0"),
+                                          ("tetrahedra", "block", "hexahedra", "0")):
+        subprocess.run(["gmsh", "-3", str(MESHES / f"{geometry}.geo"), "-setnumber", switch, value, "-v", "1",
+                        "-o", f"{folder}/{name}.msh"], check=True)
+        meshes[name] = f"Mesh/File={folder}/{name}.msh"
+    return meshes
+
+
 def speed() -> None:
-    """mds and its competitors on the unit cube, in the same run."""
-    cube = ("Dimension=3", "Mesh/Refinements=6")
-    rows = run(["mds", "v-cycle", "gmg", "ml", "sa-mds", "sa-v-cycle"], 2, *cube)
-    rows += [run(["gmg"], 2, *cube, "GMG/Level operators=matrices")[0] | {"preconditioner": "gmg` with `matrices"}]
-    print_heading("method", "backend", "iterations", "discretization / s", "set-up / s", "solve / s", "all / s")
-    for row in rows:
-        print_line(f"`{row['preconditioner']}`", row["backend"], row["iterations"], f"{row[TIMES[0]]:.3g}",
-                   f"{row[TIMES[1]]:.3g}", solved(row), f"{sum(row[field] for field in TIMES):.3g}")
+    """mds and its competitors in the same run, and mds in a run of its own."""
+    bandwidth = measure_bandwidth()
+    cubes = ["Dimension=3", "Mesh/Refinements=6", "Hypre/Aggressive levels=1"]
+    with tempfile.TemporaryDirectory() as folder:
+        files = unstructured_meshes(folder)
+        # The number is the bytes that an iteration must move for each unknown: 72 for the vectors, and the rest for
+        # the matrix and the weights.
+        cases = {"box, cubes": (72, cubes),
+                 "box, squares": (72, ["Mesh/Refinements=9"]),
+                 "box, triangles": (72, ["Mesh/Cells=simplices", "Mesh/Refinements=9"]),
+                 "box, tetrahedra": (72, ["Dimension=3", "Mesh/Cells=simplices", "Mesh/Subdivisions=3",
+                                          "Mesh/Refinements=5"]),
+                 "box, cubes, varying ω": (96, cubes + ["Problem/Coefficient=1 + 0.9*sin(9*x)*sin(7*y)*sin(5*z)"]),
+                 "plate, quadrilaterals": (128, [files["quadrilaterals"], "Mesh/Refinements=6"]),
+                 "block, hexahedra": (200, [files["hexahedra"], "Mesh/Refinements=4", "Hypre/Aggressive levels=1"]),
+                 "plate, triangles": (72, [files["triangles"], "Mesh/Refinements=6"]),
+                 "block, tetrahedra": (72, [files["tetrahedra"], "Mesh/Refinements=4"])}
+        together = {case: run(["mds", "v-cycle", "gmg", "mds", "ml", "mds", "hypre"], 2, *settings)
+                    for case, (_, settings) in cases.items()}
+        alone = {case: min((run(["mds"], 1, *settings)[0] for _ in range(3)), key=total)
+                 for case, (_, settings) in cases.items()}
+
+    print_heading("case", "unknowns", "`mds`", "`v-cycle`", *(f"`{name}`" for name in COMPETITORS), "solve ratio",
+                  "`mds`, all / s", "best competitor, all / s", "ratio")
+    for case, (mds, cycle, *others) in together.items():
+        converged = [row for row in others if row["converged"]]
+        least = min(map(total, converged))
+        print_line(case, f"{mds['unknowns']:,}", *(f"{solved(row)} ({row['iterations']})" for row in together[case]),
+                   f"{min(row['solve_seconds'] for row in converged) / mds['solve_seconds']:.1f}",
+                   f"{total(mds):.3g}", f"{least:.3g}", round(least / total(mds)))
+    print(f"\nThe memory bandwidth is {bandwidth / 1e9:.0f} GB/s.")
+    print_heading("case", "`mds` / ns per unknown and iteration", "share of the bandwidth", "first solve / s",
+                  "peak memory of `mds` / MB", "of all methods / MB")
+    for case, (mds, *_) in together.items():
+        print_line(case, f"{cost(mds):.2f}", f"{1e11 * cases[case][0] / cost(mds) / bandwidth:.0f} %",
+                   solved(alone[case]), round(alone[case]["peak_bytes"] / 1e6), round(mds["peak_bytes"] / 1e6))
+
+
+def size() -> None:
+    """mds on the unit cube. The memory is that of the whole program, on all ranks. The largest needs 9 GB."""
+    print_heading("unknowns", "ranks", "iterations", "solve / s", "ns per unknown and iteration", "peak memory / GB",
+                  "bytes per unknown")
+    for refinements, repeats in ((6, 5), (7, 3), (8, 1)):
+        for ranks in (1, 2):
+            row, = run(["mds"], repeats, "Dimension=3", f"Mesh/Refinements={refinements}", ranks=ranks)
+            print_line(f"{row['unknowns']:,}", ranks, row["iterations"], solved(row), f"{cost(row):.2f}",
+                       f"{row['peak_bytes'] / 1e9:.2f}", round(row["peak_bytes"] / row["unknowns"]))
+
+
+def traffic() -> None:
+    """What one rank of eight sends in an iteration on the cube with 2 million unknowns. It takes no time."""
+    fields = ("messages", "message_bytes", "reductions", "coarse_messages", "coarse_other_collectives")
+    print_heading("method", "iterations", "messages", "bytes", "reductions", "coarse messages", "coarse collectives")
+    early, late = (run(["mds", "v-cycle"], 1, "Dimension=3", "Mesh/Refinements=6", f"Solver/Maximum iterations={limit}",
+                       ranks=8) for limit in (2, 100))
+    for first, last in zip(early, late):
+        steps = last["iterations"] - first["iterations"]
+        counts = {field: (last[field] - first[field]) / steps / (8 if "message" in field else 1) for field in fields}
+        counts["messages"] -= counts["coarse_messages"]
+        print_line(f"`{last['preconditioner']}`", last["iterations"], *(f"{count:.6g}" for count in counts.values()))
 
 
 def tuning() -> None:
-    """The competitors' settings, on a quarter of a million unknowns (30,000 on tetrahedra)."""
-    meshes = {"squares": ["Mesh/Refinements=8"], "cubes": ["Dimension=3", "Mesh/Refinements=5"],
-              "triangles": ["Mesh/Cells=simplices", "Mesh/Refinements=8"],
-              "tetrahedra": ["Dimension=3", "Mesh/Cells=simplices", "Mesh/Refinements=4"]}
-    trials = [("gmg", [f"GMG/Smoothing degree={degree}"]) for degree in (1, 2, 3, 5)]
-    trials += [("gmg", ["GMG/Level operators=matrices"])]
-    trials += [("ml", [f"ML/Smoother={smoother}", f"ML/Sweeps={sweeps}", f"ML/Aggregation threshold={threshold}"])
+    """The competitors' settings, on 30,000 to 260,000 unknowns."""
+    trials: dict[str, list[list[str]]] = {
+        "gmg": [["GMG/Level operators=" + form, f"GMG/Smoothing degree={degree}"]
+                for form, degree in (("matrices", 1), ("matrices", 2), ("matrices", 3), ("matrix-free", 1),
+                                     ("matrix-free", 2))],
+        "ml": [[f"ML/Smoother={smoother}", f"ML/Sweeps={sweeps}", f"ML/Aggregation threshold={threshold}"]
                for smoother, sweeps, threshold in (("chebyshev", 1, 0.02), ("chebyshev", 2, 0.02),
                                                    ("chebyshev", 1, 1e-4), ("chebyshev", 2, 1e-4),
-                                                   ("gauss-seidel", 1, 0.02))]
+                                                   ("gauss-seidel", 1, 0.02))],
+        "hypre": [["Hypre/Aggressive levels=0"], ["Hypre/Aggressive levels=1"], ["Hypre/Strong threshold=0.5"],
+                  ["Hypre/Smoother=l1-jacobi"], ["Hypre/Coarsening=falgout", "Hypre/Smoother=symmetric-gauss-seidel"]]}
+    with tempfile.TemporaryDirectory() as folder:
+        files = unstructured_meshes(folder)
+        meshes = {"squares": ["Mesh/Refinements=8"], "cubes": ["Dimension=3", "Mesh/Refinements=5"],
+                  "triangles": ["Mesh/Cells=simplices", "Mesh/Refinements=8"],
+                  "tetrahedra": ["Dimension=3", "Mesh/Cells=simplices", "Mesh/Refinements=4"],
+                  "plate": [files["quadrilaterals"], "Mesh/Refinements=4"],
+                  "block": [files["hexahedra"], "Mesh/Refinements=3"]}
+        # One run tries a setting of each, since the mesh takes the most time.
+        runs = [[run(COMPETITORS, 2, *mesh, *sum(settings, [])) for mesh in meshes.values()]
+                for settings in zip(*trials.values())]
     print_heading("method", "settings", *meshes)
-    for name, settings in trials:
-        rows = [run([name], 2, *mesh, *settings)[0] for mesh in meshes.values()]
-        print_line(f"`{name}`", ", ".join(setting.split("/")[1].replace("=", " = ") for setting in settings),
-                   *(f"{solved(row)} ({row['iterations']})" for row in rows))
+    for place, name in enumerate(COMPETITORS):
+        for settings, by_mesh in zip(trials[name], runs):
+            print_line(f"`{name}`", ", ".join(setting.split("/")[1].replace("=", " = ") for setting in settings),
+                       *(f"{solved(rows[place])} ({rows[place]['iterations']})" for rows in by_mesh))
 
 
 def scaling() -> None:
@@ -85,7 +181,7 @@ def scaling() -> None:
         # Every solve takes the same number of steps.
         fixed = [f"Solver/Backend={backend}", "Solver/Tolerance=1e-100", "Mesh/Refinements=6",
                  "Solver/Maximum iterations=20"]
-        small, large = ({row["preconditioner"]: 1e9 * row["solve_seconds"] / row["iterations"] / row["unknowns"]
+        small, large = ({row["preconditioner"]: cost(row)
                          for row in run(names, repeats, *fixed, f"Mesh/Subdivisions={side}")}
                         for side, repeats in ((5, 3), (16, 2)))
         for name, cells in costs.items():
@@ -120,11 +216,12 @@ def lattice() -> None:
     for dimension, refinements in ((8, 2), (14, 1)):
         row, = run(["bpx"], 2, f"Dimension={dimension}", f"Mesh/Refinements={refinements}", "Mesh/Cells=simplices")
         print_line(dimension, refinements, f"{row['unknowns']:,}", row["iterations"],
-                   f"{sum(row[field] for field in TIMES):.3g}", round(row["peak_bytes"] / 1e6))
+                   f"{total(row):.3g}", round(row["peak_bytes"] / 1e6))
 
 
 def main() -> None:
-    tables = {table.__name__: table for table in (speed, tuning, scaling, application, growth, lattice)}
+    tables = {table.__name__: table for table in (speed, size, traffic, tuning, scaling, application, growth, lattice)}
+    print("Debian's deal.II is built without SIMD, so there the matrix-free gmg has none, and matrices are faster.")
     for name in sys.argv[2:] or tables:
         if name not in tables:
             sys.exit(f"There is no table '{name}'. They are {', '.join(tables)}.")

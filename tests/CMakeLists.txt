@@ -3,6 +3,7 @@ find_package(GTest REQUIRED)
 find_program(STRATA_PYTHON python3 HINTS /usr/bin REQUIRED)
 
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cc)
+list(FILTER test_sources EXCLUDE REGEX "/tests/fuzz/")
 add_executable(strata_tests ${test_sources})
 target_include_directories(strata_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_options(strata_tests PRIVATE -O0) # They only call the library, and compile twice as fast.
@@ -12,9 +13,10 @@ target_link_libraries(strata_tests PRIVATE strata_counted_mpi strata::strata GTe
 add_executable(lumped_bpx ${PROJECT_SOURCE_DIR}/doc/lumped_bpx.cc)
 target_link_libraries(lumped_bpx PRIVATE strata::strata)
 
-# A test builds this against the installed package. It is a target here so that the linter sees it.
-add_executable(adaptive_poisson EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/doc/example/adaptive_poisson.cc)
-target_link_libraries(adaptive_poisson PRIVATE strata::strata)
+# Both are built elsewhere, against the installed package. They are listed here so that the linter sees them.
+add_library(strata_linted OBJECT EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/doc/example/adaptive_poisson.cc fuzz/fuzz_parser.cc)
+target_include_directories(strata_linted PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(strata_linted PRIVATE strata::strata)
 
 # Open MPI refuses root, and more ranks than cores, unless it is told.
 set(environment
@@ -47,7 +49,7 @@ foreach(source IN LISTS test_sources)
 endforeach()
 
 # The program as users run it.
-foreach(script command_line matrix_files solution_files installed_package released_files)
+foreach(script command_line matrix_files solution_files installed_package released_files report layers)
   strata_add_test(program.${script} 2 strata_program ${STRATA_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/program/${script}.py)
 endforeach()
 

@@ -49,7 +49,10 @@ Vector random_start(const Space &space, const Operator &b, const Vector *diagona
     return std::sqrt(std::abs(space.dot(r, image)));
   };
   const double plain_length = length(plain);
-  add_scaled(plain, plain_length / length(scaled), scaled);
+  const double factor = plain_length / length(scaled);
+  // In a space with very few unknowns the two parts could cancel.
+  const bool are_opposed = factor * space.dot(plain, image) < -0.5 * plain_length * plain_length;
+  add_scaled(plain, are_opposed ? -factor : factor, scaled);
   return plain;
 }
 
@@ -151,12 +154,53 @@ struct Ends
   bool converged;
 };
 
+/// Follows the Ritz value at one end. A small residual shows only that some eigenvalue is near, which in a cluster
+/// may be the second one for a while. So the value must also stay put for half as many steps again, unless its
+/// residual falls a hundred times further.
+class EndWatch
+{
+public:
+  EndWatch(const double tolerance, const bool is_wanted) : tolerance(tolerance), is_wanted(is_wanted) {}
+
+  void observe(const RitzPair &pair, const double rounding, const Recurrence &recurrence)
+  {
+    // An eigenvector that the start barely contains needs some steps to show, however tight the rest looks.
+    constexpr unsigned fewest_steps = 20;
+    const unsigned n = recurrence.n_steps();
+    const double allowed = std::max(tolerance * std::abs(pair.value), rounding);
+    if (std::abs(pair.value - accepted_value) > 2 * allowed)
+      accepted_step = 0;
+    if (accepted_step == 0 && (recurrence.is_exhausted() || (n >= fewest_steps && pair.error_bound <= allowed)))
+    {
+      accepted_step = n;
+      accepted_value = pair.value;
+      is_confirmed = false;
+    }
+    is_confirmed = accepted_step > 0 && (is_confirmed || recurrence.is_exhausted() ||
+                                         pair.error_bound <= allowed / 100 || 2 * n >= 3 * accepted_step);
+  }
+
+  bool has_converged() const { return !is_wanted || accepted_step > 0; }
+
+  bool needs_steps() const { return is_wanted && !is_confirmed; }
+
+private:
+  double tolerance;
+  bool is_wanted;
+  unsigned accepted_step = 0;
+  double accepted_value = 0;
+  bool is_confirmed = false;
+};
+
 /// Steps until the wanted ends have converged. The vectors are not orthogonalised again: losing orthogonality only
-/// repeats Ritz values that have converged (Paige, 1980). So an end is settled once it has converged at some step.
-Ends converge(Recurrence recurrence, const LanczosControl &control, bool need_smallest, bool need_largest)
+/// repeats Ritz values that have converged (Paige, 1980). So an end counts once it has converged at some step.
+Ends converge(Recurrence recurrence, const LanczosControl &control, const bool want_largest)
 {
   Ends ends{{std::numeric_limits<double>::quiet_NaN(), {}, 0}, 0, false};
-  for (unsigned next_check = 1; (need_smallest || need_largest) && recurrence.n_steps() < control.maximum_steps;)
+  EndWatch lower(control.tolerance, control.ends == SpectrumEnds::both);
+  EndWatch upper(control.tolerance, want_largest);
+  for (unsigned next_check = 1;
+       (lower.needs_steps() || upper.needs_steps()) && recurrence.n_steps() < control.maximum_steps;)
   {
     recurrence.step();
     const unsigned n = recurrence.n_steps();
@@ -169,25 +213,18 @@ Ends converge(Recurrence recurrence, const LanczosControl &control, bool need_sm
     next_check = n + 1 + n / 50;
 
     const RitzPair top = recurrence.ritz_pair(n);
-    const auto is_settled = [&](const RitzPair &pair)
-    {
-      // An eigenvector that the start barely contains needs some steps to show, however tight the rest looks.
-      constexpr unsigned fewest_steps = 20;
-      const double allowed = std::max(control.tolerance * std::abs(pair.value), 4 * epsilon * std::abs(top.value));
-      return recurrence.is_exhausted() || (n >= fewest_steps && pair.error_bound <= allowed);
-    };
-    ends.largest = top.value;
-    need_largest = need_largest && !is_settled(top);
     RitzPair bottom = recurrence.ritz_pair(1);
-    // A clearly smaller value that turns up late reopens the lower end.
-    if (const bool has_dropped = bottom.value < (1 - 2 * control.tolerance) * ends.smallest.value;
-        need_smallest || has_dropped || n == 1)
-    {
-      need_smallest = control.ends == SpectrumEnds::both && !is_settled(bottom);
+    const double rounding = 4 * epsilon * std::abs(top.value);
+    // While a repeat is forming, the vector of a value that has converged is worse than it was.
+    const bool had_converged = n > 1 && lower.has_converged();
+    upper.observe(top, rounding, recurrence);
+    lower.observe(bottom, rounding, recurrence);
+    ends.largest = top.value;
+    if (!had_converged || bottom.error_bound < ends.smallest.error_bound ||
+        bottom.value < (1 - control.tolerance) * ends.smallest.value)
       ends.smallest = std::move(bottom);
-    }
   }
-  ends.converged = !need_smallest && !need_largest;
+  ends.converged = lower.has_converged() && upper.has_converged();
   return ends;
 }
 
@@ -219,7 +256,7 @@ Spectrum extreme_eigenvalues(const Space &space, const Operator &a, const Operat
   while (spectrum.smallest.size() < n_wanted)
   {
     const auto recurrence = [&] { return Recurrence(space, a, b, control, known); };
-    const Ends ends = converge(recurrence(), control, control.ends == SpectrumEnds::both, known.empty());
+    const Ends ends = converge(recurrence(), control, known.empty());
     spectrum.smallest.push_back(ends.smallest.value);
     spectrum.largest = std::max(spectrum.largest, ends.largest);
     spectrum.converged = ends.converged;

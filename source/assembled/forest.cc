@@ -1,6 +1,7 @@
 #include <strata/assembled/forest.h>
 
 #include <strata/algebra/builders.h>
+#include <strata/base/errors.h>
 
 #include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_accessor.h>
@@ -207,7 +208,16 @@ void create_mesh(dealii::Triangulation<dim> &triangulation, const Discretization
     for (unsigned v = 0; v < mesh.type.n_vertices(); ++v)
       cells[c].vertices[v] = mesh.vertex_of(c, v);
   }
-  dealii::GridTools::consistently_order_cells(cells);
+  try
+  {
+    dealii::GridTools::consistently_order_cells(cells);
+  }
+  catch (const dealii::ExceptionBase &)
+  {
+    throw InputError(
+        "Mesh/File: deal.II cannot orient the edges of this mesh, which is twisted like a Moebius strip. "
+        "The geometric methods of degree 1 run on it with Solver/Backend = patches.");
+  }
   triangulation.create_triangulation(vertices, cells, {});
 
   std::vector<MeshIndex> same_numbers(vertices.size());

@@ -6,6 +6,7 @@
 #include <cerrno>
 #include <csignal>
 #include <cstring>
+#include <fstream>
 
 #include <fcntl.h>
 #include <sys/resource.h>
@@ -44,6 +45,21 @@ namespace
   }
 }
 } // namespace
+
+void limit_own_resources(const double more_bytes, const unsigned long seconds)
+{
+  const auto lower = [](const int resource, const double most)
+  {
+    if (rlimit limit{}; getrlimit(resource, &limit) == 0)
+    {
+      limit.rlim_cur = std::min(limit.rlim_cur, static_cast<rlim_t>(most));
+      setrlimit(resource, &limit);
+    }
+  };
+  if (double pages = 0; std::ifstream("/proc/self/statm") >> pages)
+    lower(RLIMIT_AS, pages * static_cast<double>(sysconf(_SC_PAGESIZE)) + more_bytes);
+  lower(RLIMIT_CPU, static_cast<double>(seconds));
+}
 
 std::optional<std::string> run_in_child_process(const std::function<std::string()> &function)
 {

@@ -9,12 +9,29 @@
 #include <fstream>
 #include <sstream>
 
+#include <fcntl.h>
 #include <unistd.h>
 
 namespace strata
 {
 namespace
 {
+constexpr std::uintmax_t most_input_bytes = 8'000'000'000;
+
+std::string path_of_descriptor(const int descriptor)
+{
+  return "/proc/self/fd/" + std::to_string(descriptor);
+}
+
+int open_unnamed([[maybe_unused]] const std::filesystem::path &directory)
+{
+#ifdef O_TMPFILE
+  if (access("/proc/self/fd", X_OK) == 0)
+    return open(directory.empty() ? "." : directory.c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666);
+#endif
+  return -1;
+}
+
 void append_utf8(std::string &text, const unsigned code_point)
 {
   const unsigned n_trailing = code_point < 0x80 ? 0 : code_point < 0x800 ? 1 : code_point < 0x10000 ? 2 : 3;
@@ -55,6 +72,9 @@ std::string read_bytes(const std::filesystem::path &path)
   std::ifstream file(path, std::ios::binary);
   if (!file)
     throw InputError(failure + std::strerror(errno) + ".");
+  if (const std::uintmax_t size = std::filesystem::file_size(path, ignored); !ignored && size > most_input_bytes)
+    throw InputError(failure + "it has " + to_text(static_cast<double>(size) / 1e9, 3) +
+                     " GB, and the limit is 8 GB.");
   std::ostringstream content;
   content << file.rdbuf();
   return content.str();
@@ -88,7 +108,8 @@ std::string read_text(const std::filesystem::path &path)
 AtomicFile::AtomicFile(std::filesystem::path target)
     : path(std::move(target)),
       partial(path.parent_path() / ("." + path.filename().string() + "." + std::to_string(getpid()) + ".partial")),
-      file(partial, std::ios::binary)
+      unnamed(open_unnamed(path.parent_path())),
+      file(unnamed >= 0 ? path_of_descriptor(unnamed) : partial.string(), std::ios::binary)
 {
 }
 
@@ -96,6 +117,8 @@ AtomicFile::~AtomicFile()
 {
   std::error_code ignored;
   std::filesystem::remove(partial, ignored);
+  if (unnamed >= 0)
+    close(unnamed);
 }
 
 void AtomicFile::commit()
@@ -103,6 +126,12 @@ void AtomicFile::commit()
   if (file.is_open())
     file.close();
   std::error_code error(file ? 0 : (errno != 0 ? errno : EIO), std::generic_category());
+  if (!error && unnamed >= 0)
+  {
+    unlink(partial.c_str());
+    if (linkat(AT_FDCWD, path_of_descriptor(unnamed).c_str(), AT_FDCWD, partial.c_str(), AT_SYMLINK_FOLLOW) != 0)
+      error.assign(errno, std::generic_category());
+  }
   if (!error)
     std::filesystem::rename(partial, path, error);
   if (error)

@@ -5,6 +5,8 @@
 
 #include <algorithm>
 
+#include <utility>
+
 namespace strata
 {
 namespace
@@ -73,6 +75,13 @@ std::string_view WordReader::rest_of_line()
     ++line_number;
   }
   return text;
+}
+
+std::string_view WordReader::bytes(const std::size_t n, const std::string_view expected)
+{
+  if (n > rest.size())
+    reject("the file ends where " + std::string(expected) + " should follow.");
+  return std::exchange(rest, rest.substr(n)).substr(0, n);
 }
 
 void WordReader::reject(const std::string &reason) const

@@ -94,6 +94,15 @@ private:
   mutable std::vector<LevelVector> restricted;
 };
 
+bool has_regular_cubes(const Mesh &mesh)
+{
+  const double side = 2 * mesh.cell(0).inradius();
+  for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+    if (!mesh.type.is_cube() || mesh.cell(c).diameter() > 1.01 * std::sqrt(mesh.type.dimension) * side)
+      return false;
+  return true;
+}
+
 class MatrixGmg final : public Preconditioner
 {
 public:
@@ -165,6 +174,11 @@ private:
 };
 } // namespace
 
+LevelOperators fastest_level_operators()
+{
+  return DEAL_II_VECTORIZATION_WIDTH_IN_BITS > 0 ? LevelOperators::matrix_free : LevelOperators::matrices;
+}
+
 std::unique_ptr<Preconditioner> make_gmg(const AssembledDiscretization &discretization,
                                          const CoarseSolver &coarse_solver, const MultigridSettings &settings)
 {
@@ -180,7 +194,8 @@ std::unique_ptr<Preconditioner> make_gmg(const AssembledDiscretization &discreti
                                 settings.smoothing_degree.value_or(1));
   const MatrixLevels levels = discretization.make_levels(meshes);
   return make_gmg(Hierarchy({levels.begin() + (coarsest - meshes->coarsest), levels.end()}), coarse_solver,
-                  settings);
+                  {settings.operators, settings.smoothing_degree.value_or(
+                                           has_regular_cubes(discretization.input().coarse_mesh) ? 1 : 2)});
 }
 
 std::unique_ptr<Preconditioner> make_gmg(const Hierarchy &hierarchy, const CoarseSolver &coarse_solver,

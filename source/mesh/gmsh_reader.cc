@@ -103,6 +103,36 @@ GmshModel ask_gmsh(const std::filesystem::path &path, const bool is_version_2)
   return model;
 }
 
+/// Takes out what Gmsh stumbles over in a text file: indents, tabs, blank lines, and Fortran's 1.0D+03. Gmsh would
+/// also allocate whatever a section claims to have.
+std::string tidied(const std::string &content)
+{
+  std::string text;
+  std::string section;
+  unsigned number = 0;
+  for (const std::string_view raw : lines(content))
+  {
+    ++number;
+    std::string line = trim(raw);
+    if (line.empty())
+      continue;
+    const bool has_counts =
+        section == "$Nodes" || section == "$Elements" || section == "$Entities" || section == "$PhysicalNames";
+    const std::vector<std::string> counts = has_counts ? words(line) : std::vector<std::string>();
+    for (std::size_t k = 0; k < std::min<std::size_t>(counts.size(), section == "$Entities" ? 4 : 2); ++k)
+      if (to_number(counts[k]).value_or(0) > static_cast<double>(content.size()))
+        throw InputError("line " + std::to_string(number) + ": " + section + " claims " + in_quotes(counts[k]) +
+                         " entries, which the file cannot hold.");
+    section = line.front() == '$' ? line : "";
+    std::replace(line.begin(), line.end(), '\t', ' ');
+    if (line.find_first_not_of("0123456789+-.eEdD ") == std::string::npos)
+      std::replace_if(
+          line.begin(), line.end(), [](const char letter) { return letter == 'd' || letter == 'D'; }, 'e');
+    text.append(line).append("\n");
+  }
+  return text;
+}
+
 CellType cell_type(const ElementBlock &block)
 {
   const std::string kind = to_lower(block.type_name.substr(0, block.type_name.find(' ')));
@@ -153,11 +183,12 @@ ElementList read_gmsh(const std::string &content)
     throw InputError("it has no complete $Elements section. It is cut short, or was saved before meshing.");
   const TemporaryDirectory directory;
   const std::filesystem::path copy = directory.path() / "mesh.msh";
-  replace_file(copy, content);
+  replace_file(copy, header.size() > 2 && header[2] == "0" ? tidied(content) : content);
 
   const std::optional<std::string> answer = run_in_child_process(
       [&]
       {
+        limit_own_resources(5e8 + 200 * static_cast<double>(content.size()), 20 + content.size() / 100000);
         std::string bytes;
         Json::to_cbor(Json(ask_gmsh(copy, header[1].front() == '2')), bytes);
         return bytes;

@@ -6,6 +6,9 @@
 
 #include <algorithm>
 
+#include <cmath>
+#include <cstring>
+
 namespace strata
 {
 namespace
@@ -56,6 +59,45 @@ CellType cell_type(const long long vtk_type)
   }
 }
 
+/// Binary files have their numbers with the highest byte first.
+double decode_number(const std::string_view bytes, const std::string &type)
+{
+  std::uint64_t bits = 0;
+  for (const char byte : bytes)
+    bits = bits << 8U | static_cast<unsigned char>(byte);
+  const auto as = [](auto number, const auto source)
+  {
+    std::memcpy(&number, &source, sizeof(number));
+    return static_cast<double>(number);
+  };
+  if (type == "float" || type == "double")
+    return type == "float" ? as(0.0F, static_cast<std::uint32_t>(bits)) : as(0.0, bits);
+  const bool is_negative = type.find("unsigned") == std::string::npos && type.find("uint") == std::string::npos &&
+                           (bytes[0] & 0x80) != 0;
+  return is_negative ? -1 - static_cast<double>(~bits & ~std::uint64_t{0} >> (64 - 8 * bytes.size()))
+                     : static_cast<double>(bits);
+}
+
+/// Zero for what is no type of numbers.
+std::size_t size_of_type(const std::string &type)
+{
+  for (const auto &[ending, size] : {std::pair{"char", 1},
+                                     {"int8", 1},
+                                     {"short", 2},
+                                     {"int16", 2},
+                                     {"int", 4},
+                                     {"int32", 4},
+                                     {"idtype", 4},
+                                     {"float", 4},
+                                     {"long", 8},
+                                     {"int64", 8},
+                                     {"double", 8}})
+    if (const std::size_t n = std::strlen(ending);
+        type.size() >= n && type.compare(type.size() - n, n, ending) == 0)
+      return size;
+  return 0;
+}
+
 class VtkReader
 {
 public:
@@ -73,8 +115,8 @@ public:
         read_points();
       else if (word == "cells" && offsets.empty())
         read_cells();
-      else if (word == "cell_types")
-        types = read_integers(reader.count("the number of cells"), "a cell type");
+      else if (word == "cell_types" && types.empty())
+        types = read_integers(reader.count("the number of cells"), "int", "a cell type");
       else if (word == "cell_data" || word == "point_data")
         is_in_cell_data = word == "cell_data";
       else if (is_in_cell_data && ids.empty() &&
@@ -96,66 +138,105 @@ private:
     // The title may be empty, or be lost with the blank lines.
     if (to_lower(reader.peek()) != "ascii" && to_lower(reader.peek()) != "binary")
       reader.rest_of_line();
-    if (to_lower(reader.word("ASCII")) != "ascii")
-      reader.reject("only ASCII VTK files are read. Save it as ASCII, or as a Gmsh file.");
-    if (to_lower(reader.word("DATASET")) != "dataset" ||
-        to_lower(reader.word("UNSTRUCTURED_GRID")) != "unstructured_grid")
-      reader.reject("only DATASET UNSTRUCTURED_GRID is read.");
+    const std::string form = to_lower(reader.word("ASCII or BINARY"));
+    is_binary = form == "binary";
+    if (!is_binary && form != "ascii")
+      reader.reject("expected ASCII or BINARY.");
+    const std::string kind =
+        to_lower(reader.word("DATASET")) == "dataset" ? to_lower(reader.word("UNSTRUCTURED_GRID")) : "";
+    if (kind != "unstructured_grid")
+      reader.reject(std::string(kind == "polydata" ? "POLYDATA is a surface mesh, and " : "") +
+                    "only DATASET UNSTRUCTURED_GRID is read. ParaView's filter Append Datasets makes one.");
   }
 
-  std::vector<long long> read_integers(const std::size_t n, const std::string_view expected)
+  /// The rest of the heading of the array is still to be passed over.
+  std::vector<double> read_numbers(const std::size_t n, const std::string &type, const std::string_view expected)
   {
-    std::vector<long long> values;
+    const std::size_t size = size_of_type(type);
+    if (is_binary && size == 0)
+      reader.reject(in_quotes(type) + " is no type of numbers.");
+    if (is_binary)
+      reader.rest_of_line();
+    std::vector<double> values;
     while (values.size() < n)
-      values.push_back(reader.integer(expected));
+      values.push_back(is_binary ? decode_number(reader.bytes(size, expected), type) : reader.number(expected));
     return values;
   }
+
+  std::vector<long long> read_integers(const std::size_t n, const std::string &type,
+                                       const std::string_view expected)
+  {
+    std::vector<long long> integers;
+    for (const double value : read_numbers(n, type, expected))
+    {
+      if (!(std::abs(value) <= std::numeric_limits<int>::max()) || value != std::floor(value))
+        reader.reject("expected " + std::string(expected) + ", but the list that ends here has " + to_text(value) +
+                      ".");
+      integers.push_back(static_cast<long long>(value));
+    }
+    return integers;
+  }
+
+  std::string read_type() { return to_lower(reader.word("a data type")); }
 
   void read_points()
   {
     const std::size_t n = reader.count("the number of points");
-    reader.word("a data type");
-    while (list.points.size() < n)
-      for (double &coordinate : list.points.emplace_back())
-        coordinate = reader.number("a coordinate");
+    const std::vector<double> coordinates = read_numbers(3 * n, read_type(), "a coordinate");
+    for (std::size_t i = 0; i < n; ++i)
+      list.points.push_back({coordinates[3 * i], coordinates[3 * i + 1], coordinates[3 * i + 2]});
   }
 
   void read_cells()
   {
     const std::size_t n = reader.count("the number of cells");
     const std::size_t size = reader.count("the size of the cell list");
-    if (const bool is_version_5 = to_lower(reader.peek()) == "offsets"; is_version_5)
+    if (const bool is_version_5 = to_lower(WordReader(reader).peek()) == "offsets"; is_version_5)
     {
-      reader.rest_of_line();
-      offsets = read_integers(n, "an offset");
+      reader.word("OFFSETS");
+      offsets = read_integers(n, read_type(), "an offset");
       if (to_lower(reader.word("CONNECTIVITY")) != "connectivity")
         reader.reject("expected CONNECTIVITY.");
-      reader.word("a data type");
-      connectivity = read_integers(size, "a point number");
+      connectivity = read_integers(size, read_type(), "a point number");
       return;
     }
-    for (offsets = {0}; offsets.size() <= n; offsets.push_back(static_cast<long long>(connectivity.size())))
-      for (const long long point : read_integers(reader.count("a cell's number of points"), "a point number"))
-        connectivity.push_back(point);
+
+    // Each cell has its number of points first.
+    const std::vector<long long> entries = read_integers(size, "int", "a point number");
+    offsets = {0};
+    for (auto entry = entries.begin(); entry != entries.end(); entry += 1 + *entry)
+    {
+      if (*entry < 0 || *entry >= entries.end() - entry)
+        reader.reject("the list of cells does not have the size that its heading says.");
+      connectivity.insert(connectivity.end(), entry + 1, entry + 1 + *entry);
+      offsets.push_back(static_cast<long long>(connectivity.size()));
+    }
   }
 
-  /// After "SCALARS name" or after the name of an array in a FIELD.
+  /// After "SCALARS name", or after the name of an array in a FIELD.
   void read_ids()
   {
-    reader.rest_of_line();
-    if (to_lower(reader.peek()) == "lookup_table")
-      reader.rest_of_line();
-    while (ids.size() < types.size())
+    std::string type = read_type();
+    if (const bool is_in_field = to_integer(type).has_value(); is_in_field)
     {
-      const double id = reader.number("a material id");
-      if (std::abs(id) > std::numeric_limits<int>::max() || id != static_cast<int>(id))
-        reader.reject("the material id " + to_text(id) + " is not a whole number.");
-      ids.push_back(static_cast<int>(id));
+      reader.word("the number of values");
+      type = read_type();
     }
+    else
+    {
+      reader.rest_of_line();
+      if (to_lower(reader.peek()) == "lookup_table")
+        for (const char *part : {"LOOKUP_TABLE", "its name"})
+          reader.word(part);
+    }
+    const std::vector<long long> values = read_integers(types.size(), type, "a material id");
+    ids.assign(values.begin(), values.end());
   }
 
   void add_element(const std::size_t c)
   {
+    if (const long long n_points = offsets[c + 1] - offsets[c]; types[c] == 7 && (n_points == 3 || n_points == 4))
+      types[c] = n_points == 3 ? 5 : 9; // A polygon.
     Element element{cell_type(types[c]), {}, c < ids.size() ? std::vector<int>{ids[c]} : std::vector<int>{}, c};
     const unsigned n_corners = element.type.n_vertices();
     if (offsets[c] < 0 || offsets[c + 1] > static_cast<long long>(connectivity.size()) ||
@@ -178,6 +259,7 @@ private:
   }
 
   WordReader reader;
+  bool is_binary = false;
   ElementList list;
   std::vector<long long> offsets, connectivity, types;
   std::vector<int> ids;

@@ -18,9 +18,10 @@ constexpr int results_format = 1;
 } // namespace
 
 ResultFolder::ResultFolder(const std::filesystem::path &directory, std::string parameter_text,
-                           const Communicator &communicator)
+                           const Communicator &communicator, ReportHeading heading)
     : directory(directory),
       parameter_text(std::move(parameter_text)),
+      heading(std::move(heading)),
       communicator(communicator),
       series(directory)
 {
@@ -52,6 +53,7 @@ void ResultFolder::add_row(Record record)
         replace_file(directory / "results.json",
                      results.dump(2, ' ', false, Record::error_handler_t::replace) + "\n");
         replace_file(directory / "results.csv", to_csv(records));
+        replace_file(directory / "report.html", to_html(records, heading));
       });
 }
 
@@ -63,6 +65,10 @@ void ResultFolder::check_writable(const Setting &directory)
     existing = existing.parent_path();
   if (!std::filesystem::is_directory(existing, ignored))
     directory.reject(in_quotes(existing.string()) + " is not a folder.");
+
+  for (const char *name : {"results.json", "results.csv", "report.html", "parameters.prm", "solution.pvd"})
+    if (std::filesystem::is_directory(std::filesystem::path(directory.value) / name, ignored))
+      directory.reject("it has a folder named " + std::string(name) + ", where that file is to go.");
 
   // Only trying tells: permissions say nothing about root, or about file systems that take no files.
   std::string trial = existing / ".strata-XXXXXX";

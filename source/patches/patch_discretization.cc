@@ -72,7 +72,8 @@ public:
   {
     const unsigned dimension = input.coarse_mesh.type.dimension;
     const unsigned patch_level = options.patch_level.value_or(
-        choose_patch_level(input.coarse_mesh, refinements, input.coarsest_level, input.communicator.size()));
+        choose_patch_level(input.coarse_mesh, refinements, input.coarsest_level, input.communicator.size(),
+                           !problem.coefficients.are_constant_by_material()));
     const PatchLattice lattice{dimension, 1 << (refinements - patch_level), input.coarse_mesh.type.shape};
     const auto meshes = std::make_shared<NestedMeshes>(refine_repeatedly(input.coarse_mesh, patch_level),
                                                        problem.boundary, input.coarsest_level, input.communicator);

@@ -5,6 +5,8 @@
 
 #include <algorithm>
 
+#include <algorithm>
+
 namespace strata
 {
 PatchMatrix::PatchMatrix(PatchSpacePtr space, const CellField &diffusion, const CellField &reaction)
@@ -16,41 +18,80 @@ PatchMatrix::PatchMatrix(PatchSpacePtr space, const CellField &diffusion, const 
 
 PatchMatrix::PatchMatrix(PatchSpacePtr space, const PatchMatrix &finer) : patch_space(std::move(space))
 {
-  for (const BatchMatrix &fine : finer.batches)
-    if (fine.is_uniform()) // Quadrature is exact here, so assembling on this level gives the Galerkin matrix.
-      batches.push_back(assemble(batches.size(), {fine.diffusion.data(), 0}, {fine.reaction.data(), 0}));
+  Vector room;
+  for (std::size_t b = 0; b < finer.batches.size(); ++b)
+    if (const BatchMatrix &fine = finer.batches[b]; fine.is_uniform)
+      // Quadrature is exact here, so assembling on this level gives the Galerkin matrix.
+      batches.push_back(assemble(b, field_of(fine.diffusion), field_of(fine.reaction)));
     else
     {
-      batches.push_back({stored_zeros(), {}, {}});
-      patch_space->layout().kernels().coarsen(finer.space().n(), fine.stencils.data(),
+      batches.push_back({Vector(stored_size()), {}, {}, false});
+      patch_space->layout().kernels().coarsen(finer.space().n(), finer.written_out(b, room).values,
                                               batches.back().stencils.data());
     }
 }
 
-Vector PatchMatrix::stored_zeros() const
+std::size_t PatchMatrix::stored_size() const
 {
-  return Vector((patch_space->layout().kernels().n_offsets() / 2 + 1) * patch_space->batch_size());
+  return (patch_space->layout().kernels().n_offsets() / 2 + 1) * patch_space->batch_size();
+}
+
+kernels::Field PatchMatrix::field_of(const Vector &values) const
+{
+  return {values.data(), values.size() == patch_space->layout().lanes() ? 0 : 1};
 }
 
 PatchMatrix::BatchMatrix PatchMatrix::assemble(const std::size_t b, const kernels::Field diffusion,
                                                const kernels::Field reaction) const
 {
   const PatchLayout &layout = patch_space->layout();
+  const PatchLattice &lattice = patch_space->lattice();
   const kernels::Shape shape = layout.batches()[b].shape();
-  const std::size_t n_classes = patch_space->lattice().n_classes();
-  // On the coarsest lattices a stencil for each node takes less room than one for each class.
-  const bool is_uniform =
-      shape.is_affine && diffusion.points_per_cell == 0 && reaction.points_per_cell == 0 && patch_space->n() > 2;
-
-  BatchMatrix matrix{
-      is_uniform ? Vector(n_classes * layout.kernels().n_offsets() * layout.lanes()) : stored_zeros(), {}, {}};
-  if (is_uniform)
+  const bool is_constant = diffusion.points_per_cell == 0 && reaction.points_per_cell == 0;
+  // On the coarsest lattices a stencil for each node takes the least room.
+  if (!shape.is_affine || lattice.n <= 2 || !(is_constant || lattice.is_cube()))
   {
-    matrix.diffusion.assign(diffusion.values, diffusion.values + layout.lanes());
-    matrix.reaction.assign(reaction.values, reaction.values + layout.lanes());
+    BatchMatrix matrix{Vector(stored_size()), {}, {}, false};
+    layout.kernels().assemble(lattice.n, shape, diffusion, reaction, false, matrix.stencils.data());
+    return matrix;
   }
-  layout.kernels().assemble(patch_space->n(), shape, diffusion, reaction, is_uniform, matrix.stencils.data());
+
+  const auto copy_of = [&](const kernels::Field field)
+  {
+    return Vector(field.values,
+                  field.values + (field.points_per_cell == 0 ? 1 : lattice.n_cells()) * layout.lanes());
+  };
+  const std::size_t n_modes = lattice.type().n_vertices();
+  const std::size_t size =
+      is_constant ? lattice.n_classes() * layout.kernels().n_offsets() : n_modes * (n_modes + 1);
+  BatchMatrix matrix{Vector(size * layout.lanes()), copy_of(diffusion), copy_of(reaction), is_constant};
+  if (is_constant)
+    layout.kernels().assemble(lattice.n, shape, diffusion, reaction, true, matrix.stencils.data());
+  else
+    layout.kernels().assemble_modes(lattice.n, shape, matrix.stencils.data());
   return matrix;
+}
+
+kernels::Stencils PatchMatrix::stencils(const std::size_t b) const
+{
+  const BatchMatrix &batch = batches[b];
+  if (batch.is_uniform || batch.diffusion.empty())
+    return {batch.stencils.data(), batch.is_uniform};
+  const bool has_reaction = field_of(batch.reaction).points_per_cell > 0 ||
+                            *std::max_element(batch.reaction.begin(), batch.reaction.end()) > 0;
+  return {batch.stencils.data(), false, field_of(batch.diffusion),
+          has_reaction ? field_of(batch.reaction) : kernels::Field{}};
+}
+
+kernels::Stencils PatchMatrix::written_out(const std::size_t b, Vector &room) const
+{
+  const kernels::Stencils own = stencils(b);
+  if (own.diffusion.values == nullptr)
+    return own;
+  room.assign(stored_size(), 0);
+  space().layout().kernels().assemble(space().n(), space().layout().batches()[b].shape(), own.diffusion,
+                                      field_of(batches[b].reaction), false, room.data());
+  return {room.data(), false};
 }
 
 double PatchMatrix::apply_by_patch(const Vector &x, Vector &partial_sums) const
@@ -70,9 +111,15 @@ void PatchMatrix::apply(const Vector &x, Vector &result) const
 
 void PatchMatrix::apply_absolute(const Vector &x, Vector &result) const
 {
+  Vector room;
   for (std::size_t b = 0; b < batches.size(); ++b)
-    space().layout().kernels().apply(space().n(), {absolute(batches[b].stencils).data(), batches[b].is_uniform()},
-                                     space().batch(x, b), space().batch(result, b));
+  {
+    if (written_out(b, room).values != room.data())
+      room = batches[b].stencils;
+    room = absolute(std::move(room));
+    space().layout().kernels().apply(space().n(), {room.data(), batches[b].is_uniform}, space().batch(x, b),
+                                     space().batch(result, b));
+  }
   space().complete_sums(result);
 }
 

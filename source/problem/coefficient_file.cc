@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <set>
 
+#include <functional>
+
 namespace strata
 {
 namespace
@@ -33,7 +35,7 @@ public:
     const std::optional<long long> repeats = star == std::string::npos ? 1 : to_integer(word.substr(0, star));
     const std::optional<double> value = to_number(word.substr(star + 1));
     if (!value || *value <= 0 || !repeats || *repeats < 1)
-      reject_line(line, in_quotes(word) + " is not a positive number.");
+      reject_line(line, in_quotes(word) + " is not a positive number." + advice);
     if (n_found <= static_cast<double>(n_wanted))
       telling_line = line;
     n_found += static_cast<double>(*repeats);
@@ -48,9 +50,12 @@ public:
                   std::string(n_found < static_cast<double>(n_wanted) ? "the values end here"
                                                                       : "the values go on too long") +
                       ": there are " + to_text(n_found, 15) + ", but Problem/Coefficient grid has " +
-                      std::to_string(n_wanted) + " cells." + hint);
+                      std::to_string(n_wanted) + " cells." + hint + advice);
     return std::move(values);
   }
+
+  /// Ends every message.
+  std::string advice;
 
 private:
   std::size_t n_wanted;
@@ -111,6 +116,14 @@ std::vector<double> read_permx(const std::vector<std::string> &content, const st
 /// The fields of a row of a table, where commas are either separators or decimal marks.
 std::vector<std::string> fields_of(std::string line, const bool has_decimal_commas, const std::size_t index)
 {
+  // A spreadsheet puts quotes round a number with a decimal comma.
+  const bool is_only_numbers = line.find_first_not_of("0123456789+-eEdD,\" \t") == std::string::npos;
+  bool is_quoted = false;
+  for (char &letter : line)
+  {
+    is_quoted = is_quoted != (letter == '"');
+    letter = is_quoted && letter == ',' && is_only_numbers ? '.' : letter;
+  }
   line.erase(std::remove(line.begin(), line.end(), '"'), line.end());
   if (has_decimal_commas)
     std::replace(line.begin(), line.end(), ',', '.');
@@ -137,21 +150,36 @@ bool is_heading(const std::vector<std::string> &fields)
   return starts_with_word && !(rest_is_values && fields.size() > 2);
 }
 
+/// Whether a line is like "1,5 2 0,25": white space between numbers, and commas only inside them.
+bool has_commas_inside_words(const std::string &line)
+{
+  const std::vector<std::string> fields = words(line);
+  return std::all_of(fields.begin(), fields.end(),
+                     [](const std::string &field) {
+                       return field.front() != ',' && field.back() != ',' &&
+                              std::count(field.begin(), field.end(), ',') <= 1;
+                     });
+}
+
 std::vector<double> read_table(const std::vector<std::string> &content, ValueList values)
 {
-  // Semicolons or tabs between the fields leave the comma free to be the decimal mark.
-  const auto is_data = [](const std::string &line) { return line.find_first_of("0123456789") < 3; };
-  const auto data_has = [&](const char *letters)
+  const auto any_data = [&](const auto &test)
   {
     return std::any_of(content.begin(), content.end(),
                        [&](const std::string &line)
-                       { return is_data(line) && line.find_first_of(letters) != std::string::npos; });
+                       { return line.find_first_of("0123456789") < 3 && test(line); });
   };
-  const bool has_decimal_commas = data_has(";\t") && !data_has(".") &&
-                                  std::none_of(content.begin(), content.end(),
-                                               [&](const std::string &line)
-                                               { return is_data(line) && line.find(",\t") != std::string::npos; });
+  const auto data_has = [&](const char *letters)
+  { return any_data([&](const std::string &line) { return line.find_first_of(letters) != std::string::npos; }); };
 
+  // Semicolons or white space between the fields leave the comma free to be the decimal mark. With one comma in
+  // each line and nothing else, there is no telling.
+  const bool may_be_decimal = data_has(",") && !data_has(".\"") && !any_data(std::not_fn(has_commas_inside_words));
+  const bool has_decimal_commas = !data_has(".") && (data_has(";") || (may_be_decimal && data_has(" \t")));
+  if (may_be_decimal && !has_decimal_commas)
+    values.advice =
+        " The commas are ambiguous, and were taken as separators. If they are decimal marks, write points "
+        "instead, or end the lines with semicolons.";
   std::string hint;
   bool has_values = false;
   for (std::size_t i = 0; i < content.size(); ++i)
@@ -172,7 +200,7 @@ std::vector<double> read_table(const std::vector<std::string> &content, ValueLis
     for (const std::string &field : fields)
       values.add(field, i);
   }
-  return values.finish(hint + (data_has(",") && !data_has(".;") ? " Commas were taken as separators." : ""));
+  return values.finish(hint);
 }
 } // namespace
 

@@ -121,6 +121,7 @@ bool is_reserved(const std::string &name)
 
 std::map<std::string, double> read_constants(const Setting &setting)
 {
+  constexpr std::size_t most_constants = 1000;
   Scope scope;
   for (const std::string &group : split(setting.value, ';'))
     for (const std::string &definition : split(group, ','))
@@ -130,6 +131,8 @@ std::map<std::string, double> read_constants(const Setting &setting)
       if (sign == std::string::npos || name.empty() || is_digit(name[0]) ||
           !std::all_of(name.begin(), name.end(), is_name_letter))
         setting.reject(in_quotes(definition) + " is not of the form 'name = value'.");
+      if (scope.constants.size() == most_constants)
+        setting.reject("there can be at most " + std::to_string(most_constants) + " constants.");
       if (is_reserved(name))
         setting.reject("the name " + in_quotes(name) + " is reserved for a variable or a function.");
       if (scope.constants.count(name) > 0)
@@ -145,6 +148,13 @@ struct Expression::Parser
   mu::Parser formula;
   Coordinates point;
   std::vector<double> variables;
+
+  std::vector<std::string> with_functions(std::vector<std::string> names) const
+  {
+    for (const auto &function : formula.GetFunDef())
+      names.push_back(function.first);
+    return names;
+  }
 
   /// Returns the names.
   std::vector<std::string> define(const Scope &scope)
@@ -173,6 +183,9 @@ struct Expression::Parser
 Expression::Expression(const Setting &setting, const std::string &formula, const Scope &scope)
     : parser(std::make_unique<Parser>()), source(setting), dimension(scope.dimension)
 {
+  if (formula.size() >= mu::MaxLenExpression)
+    setting.reject("an expression must be shorter than " + std::to_string(mu::MaxLenExpression) +
+                   " characters. For data, use Problem/Coefficient file.");
   const std::string text = normalized(formula);
   const std::string which = formula == setting.value ? "the expression" : "the expression " + in_quotes(formula);
   if (text.empty())
@@ -197,7 +210,8 @@ Expression::Expression(const Setting &setting, const std::string &formula, const
     if (error.GetCode() == mu::ecUNASSIGNABLE_TOKEN && !token.empty() &&
         std::all_of(token.begin(), token.end(), is_name_letter) && !is_digit(token[0]))
       setting.reject(which + " uses " + in_quotes(token) + ", which is not defined. It may use " +
-                     join(names, ", ") + ", and functions such as sin(...).");
+                     join(names, ", ") + ", and functions such as sin(...)." +
+                     suggestion(token, parser->with_functions(names)));
     const std::string &reason = error.GetMsg();
     setting.reject(which + " cannot be read: " + reason.substr(0, reason.find_last_not_of('.') + 1) + ".");
   }

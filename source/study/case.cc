@@ -195,7 +195,8 @@ void Case::check_sizes(const double bytes_per_rank) const
   for (std::size_t c = 0; !size.is_assembled && c < on_mesh->mesh.n_cells(); ++c)
     n_curved += is_affine(on_mesh->mesh.cell(c)) ? 0 : 1;
   size.has_stored_stencils =
-      2 * n_curved > on_mesh->mesh.n_cells() || varies_within_cells(on_mesh->mesh, on_mesh->problem.coefficients);
+      2 * n_curved > on_mesh->mesh.n_cells() ||
+      (!size.type.is_cube() && varies_within_cells(on_mesh->mesh, on_mesh->problem.coefficients));
   check_size(size, bytes_per_rank, communicator.size(), settings["Mesh/Refinements"]);
 }
 

@@ -26,6 +26,8 @@ std::vector<unsigned> read_refinements(const Setting &setting)
       setting.reject(in_quotes(entry) + " is neither a whole number from 0 up nor a rising range such as 3..6.");
     if (last > most)
       setting.reject("each refinement at least doubles the mesh, so this many cannot fit in any memory.");
+    if (list.size() > most)
+      setting.reject("the list can have at most " + std::to_string(most) + " meshes.");
     for (long long n = first; n <= last; ++n)
       list.push_back(n);
   }
@@ -290,16 +292,18 @@ Declarations competitor_parameters()
   return {
       {"V-cycle/Smoothing degree", "2", "The degree of the Chebyshev smoother of `v-cycle`.",
        [](const Setting &s, Parameters &p) { p.v_cycle_degree = read_integer(s, 1, 100); }},
-      {"GMG/Level operators", "matrix-free",
-       "For `gmg`: `matrix-free`, or Galerkin `matrices`. Lines, simplices, adaptive meshes and degrees above 1 "
+      {"GMG/Level operators", "auto",
+       "For `gmg`: `matrix-free`, or Galerkin `matrices`. `auto` is the faster one: matrix-free if deal.II was "
+       "built with SIMD. Lines, simplices, adaptive meshes and degrees above 1 "
        "always have matrices.",
        [](const Setting &s, Parameters &p)
        {
-         p.multigrid.operators = read_choice<LevelOperators>(
-             s, {{"matrix-free", LevelOperators::matrix_free}, {"matrices", LevelOperators::matrices}});
+         p.multigrid.operators = read_choice<LevelOperators>(s, {{"auto", fastest_level_operators()},
+                                                                 {"matrix-free", LevelOperators::matrix_free},
+                                                                 {"matrices", LevelOperators::matrices}});
        }},
       {"GMG/Smoothing degree", "auto",
-       "The degree of the Chebyshev smoother of `gmg`. `auto` is 1 matrix-free, and 2 with matrices.",
+       "The degree of the Chebyshev smoother of `gmg`. `auto` is 1 matrix-free or on regular cubes, and else 2.",
        [](const Setting &s, Parameters &p)
        {
          p.multigrid.smoothing_degree =

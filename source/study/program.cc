@@ -6,6 +6,7 @@
 #include <strata/study/parameter_file.h>
 #include <strata/study/study.h>
 
+#include <csignal>
 #include <iostream>
 
 namespace strata
@@ -73,6 +74,8 @@ ExitStatus fail_alone(const std::string &message, const Communicator &world)
 
 ExitStatus run_program(const std::vector<std::string> &arguments)
 {
+  // A write beyond the limit on file sizes then fails like one to a full disk.
+  std::signal(SIGXFSZ, SIG_IGN);
   const Communicator world;
   try
   {

@@ -49,11 +49,14 @@ Cases prepare_cases(const Settings &settings, const Communicator &communicator)
 
 bool run_cases(const Cases &cases, const Settings &settings, Terminal &terminal)
 {
-  std::set<std::string> notes;
+  ReportHeading report{"", settings.find_key(settings["Sweep/Parameter"].value).value_or("")};
+  for (const Declaration &declaration : settings.declarations())
+    if (const std::string &value = settings[declaration.key].value; value != declaration.default_value)
+      report.settings.emplace_back(declaration.key, value);
   for (const auto &study : cases)
     for (const std::string &note : study->notes())
-      if (notes.insert(note).second)
-        terminal.print("Note: " + note + ".");
+      if (std::count(report.notes.begin(), report.notes.end(), note) == 0)
+        terminal.print("Note: " + report.notes.emplace_back(note) + ".");
 
   const std::string parameter_text = to_parameter_file(with_absolute_paths(settings));
   const Table table = make_solve_table(cases);
@@ -64,8 +67,9 @@ bool run_cases(const Cases &cases, const Settings &settings, Terminal &terminal)
   for (const auto &study : cases)
   {
     const std::string &directory = study->parameters.output.directory.value;
+    report.title = (std::filesystem::absolute(directory) / "").lexically_normal().parent_path().filename();
     ResultFolder &results =
-        folders.try_emplace(directory, directory, parameter_text, study->communicator).first->second;
+        folders.try_emplace(directory, directory, parameter_text, study->communicator, report).first->second;
     const StudyKind kind = study->parameters.study;
     const std::string heading = kind == StudyKind::solve           ? table.heading()
                                 : kind == StudyKind::interpolation ? make_interpolation_table(*study).heading()
@@ -77,8 +81,8 @@ bool run_cases(const Cases &cases, const Settings &settings, Terminal &terminal)
   }
 
   for (const auto &folder : folders)
-    terminal.print("\nThe results are in " + folder.first +
-                   (folder.second.has_solutions() ? ". Open solution.pvd there in ParaView." : "."));
+    terminal.print("\nThe results are in " + folder.first + ". Open report.html there in a browser" +
+                   (folder.second.has_solutions() ? ", and solution.pvd in ParaView." : "."));
   return all_converged;
 }
 } // namespace strata

@@ -40,10 +40,16 @@ std::vector<SweepStep> expand_sweep(const Settings &settings)
   if (key->rfind("Sweep/", 0) == 0)
     parameter.reject("a sweep cannot change itself. Name a key of another section.");
 
+  constexpr std::size_t most_values = 10000;
+  const std::vector<std::string> values = sweep_values(list);
+  if (values.size() > most_values)
+    list.reject("a sweep can have at most " + std::to_string(most_values) + " values.");
+  Settings without_list = settings;
+  without_list.set({list.key, ""});
   std::vector<SweepStep> steps;
-  for (const std::string &value : sweep_values(list))
+  for (const std::string &value : values)
   {
-    steps.push_back({settings, value});
+    steps.push_back({without_list, value});
     steps.back().settings.set({*key, value, list.file, list.line});
   }
   if (steps.empty())

@@ -97,6 +97,23 @@ TEST(Solvers, LanczosCountsOutliersWithTheirMultiplicity)
     EXPECT_NEAR(spectrum.smallest[i] / expected[i], 1, 1e-4) << i;
 }
 
+TEST(Solvers, LanczosDoesNotStopAtTheSecondOfACluster)
+{
+  // In some of these places the random start has little of the smallest eigenvector.
+  for (int place = 0; place < 40; ++place)
+  {
+    const auto matrix = tridiagonal(
+        200, [&](const int i) { return i == place       ? 1
+                                       : i == place + 1 ? 1.002
+                                       : i == 199       ? 40
+                                                        : 3 + 0.1 * i; },
+        0);
+    const Spectrum spectrum =
+        extreme_eigenvalues(matrix->space(), *matrix, DiagonalPreconditioner(matrix->space().constant(1)));
+    EXPECT_NEAR(spectrum.smallest.front(), 1, 2e-4) << place;
+  }
+}
+
 TEST(Solvers, InversesInvert)
 {
   const auto stiffness = second_differences(200);

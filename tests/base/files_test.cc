@@ -51,6 +51,19 @@ TEST(Files, AFileKeepsItsContentUntilTheNewOneIsComplete)
   EXPECT_EQ(read_bytes(path), "new");
 }
 
+TEST(Files, AKillLeavesNoPartOfAFile)
+{
+  const TemporaryDirectory directory;
+  run_in_child_process(
+      [&]
+      {
+        AtomicFile file(directory.path() / "results");
+        file.stream() << "half" << std::flush;
+        return std::to_string(std::raise(SIGKILL));
+      });
+  EXPECT_FALSE(std::filesystem::exists(directory.path() / "results"));
+}
+
 TEST(Files, AChildProcessMayCrash)
 {
   EXPECT_EQ(run_in_child_process([] { return std::string(200000, 'x'); }), std::string(200000, 'x'));

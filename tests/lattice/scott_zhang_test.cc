@@ -150,8 +150,8 @@ TEST(ScottZhang, BothConvergeAtRateTwo)
 {
   for (const auto &[dimension, refinements, function] : {std::array{"1", "4, 5", "exp(x)"},
                                                          {"2", "4, 5", "exp(x) * cos(y)"},
-                                                         {"3", "1, 2", "sin(3*z)"},
-                                                         {"4", "1, 2", "sin(3*x4)"}})
+                                                         {"3", "3, 4", "sin(3*z)"},
+                                                         {"4", "1, 2", "sin(3*x1)"}})
   {
     Record rows =
         rows_of({"Study=interpolation", std::string("Dimension=") + dimension,

@@ -97,6 +97,7 @@ void check_random_case(const CellType type, const unsigned subdivisions, const u
   settings.set_from_argument("Solver/Level weight=(1 + l + x^2) * m / w");
   settings.set_from_argument(random() % 2 == 0 ? "Solver/Coarse solver=none" : "Solver/Coarse solver=direct");
   settings.set_from_argument(random() % 3 == 0 ? "Solver/Coarsest level=1" : "Solver/Coarsest level=0");
+  settings.set_from_argument(seed % 2 == 0 ? "GMG/Level operators=matrix-free" : "GMG/Level operators=matrices");
   const Parameters parameters = settings.read();
   const Problem problem(parameters.problem, mesh);
   const DenseModel model(mesh, problem, refinements);

@@ -32,6 +32,8 @@ TEST(ProblemData, FaultyExpressionsSayWhy)
   const std::vector<std::pair<std::string, std::string>> faults{
       {"sin(x", "cannot be read"},
       {"2*z", "'z', which is not defined. It may use x, y, pi"},
+      {"sine(x)", "Did you mean 'sin'"},
+      {std::string(100000, '('), "shorter than"},
       {"1,5", "comma"},
       {"x = 1", "'=='"},
       {"", "missing"},
@@ -46,8 +48,12 @@ TEST(ProblemData, CoefficientFilesOfEveryFormGiveTheSameValues)
 {
   const char *deck = "-- PERMX in mD\nDIMENS\n3 2 1 /\nPORO\n6*0.2 /\nPERMX -- x\n1.5 3*2\n-- 7\n1000 4/ end\n"
                      "PERMY\n6*9 /\nCOPY\n PERMX PERMZ /\n/\n";
-  for (const char *text : {"1.5 2 2\n\n2\t1e3 4", "# a field\n1.5,2,2\n2, 1.0D+03 ,4,\n",
-                           "Layer 3\na;b;c\n1,5;2;2\n2;1000;4\n", "\"1.5\",\"2\",\"2\"\n2,1000,4", deck})
+  for (const char *text :
+       {"1.5 2 2\n\n2\t1e3 4", "# a field\n1.5,2,2\n2, 1.0D+03 ,4,\n", "Layer 3\na;b;c\n1,5;2;2\n2;1000;4\n",
+        "\"1.5\",\"2\",\"2\"\n2,1000,4", "\"1,5\",2,2\n2,1000,4", "1,5 2 2\n2,0\t1000 4",
+        "Gr\xF6\xDF"
+        "e\n1,5;\n2;\n2;\n2;\n1000;\n4;",
+        deck})
     EXPECT_THAT(read_coefficient_values(text, 6), testing::ElementsAre(1.5, 2, 2, 2, 1000, 4)) << text;
 }
 
@@ -59,6 +65,7 @@ TEST(ProblemData, FaultyCoefficientFilesGiveTheLine)
       {"1 2\n3 0", "line 2: '0' is not"},
       {"1 2\nn/a 4", "line 2: 'n/a'"},
       {"nan 1 2 3", "line 1: 'nan'"},
+      {"1,5\n2,5\n3,5\n4,5", "The commas are ambiguous"},
       {"1,2\n3,,4", "line 2: a field is empty"},
       {"PERMX\n\n99999999999999*1 /", "line 3: the values go on too long"},
       {"PERMX\n3*1 1* /", "line 2: '1*'"},

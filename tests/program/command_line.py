@@ -77,14 +77,30 @@ class CommandLine(ProgramTest):
 
     def test_a_file_that_cannot_be_written_leaves_no_part_behind(self) -> None:
         def limit_file_size() -> None:
-            signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
             resource.setrlimit(resource.RLIMIT_FSIZE, (5_000_000, 5_000_000))
 
         result = subprocess.run(command("Mesh/Refinements=9"), cwd=self.folder, capture_output=True, text=True,
                                 preexec_fn=limit_file_size)
         self.assertEqual(result.returncode, 1)
         self.assertRegex(result.stderr, r"\Astrata: cannot write '.*\.vtu': File too large\.\n\Z")
-        self.assertEqual(sorted(os.listdir(self.output)), ["parameters.prm", "results.csv", "results.json"])
+        self.assertEqual(sorted(os.listdir(self.output)),
+                         ["parameters.prm", "report.html", "results.csv", "results.json"])
+
+    def test_a_study_beyond_a_memory_cap_says_what_it_needs(self) -> None:
+        result = subprocess.run(command("Mesh/Refinements=20"), cwd=self.folder, capture_output=True, text=True,
+                                preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (2 * 10**9, 2 * 10**9)))
+        self.assertEqual(result.returncode, 2)
+        self.assertRegex(result.stderr, r"need at least \S+ GB of memory, but there are 2 GB")
+
+    def test_the_locale_and_the_name_of_the_folder_do_not_matter(self) -> None:
+        folder = self.folder / os.fsdecode(b"Gr\xf6\xdfe 1,5 #2; \xe2\x82\xac")
+        shutil.copytree(PROJECT / "prm", folder)
+        self.strata(str(PROJECT / "prm" / "plate.prm"), "Output/Directory=plain")
+        for file, directory in ((folder / "plate.prm", "first"), (self.folder / "first" / "parameters.prm", "again")):
+            subprocess.run(command(str(file), f"Output/Directory={directory}", "--quiet"), cwd=self.folder, check=True,
+                           env=os.environ | {"LC_ALL": "de_DE.UTF-8"})
+            self.assertEqual(without_times(read_rows(self.folder / directory)),
+                             without_times(read_rows(self.folder / "plain")))
 
     def test_progress_shows_only_on_a_terminal(self) -> None:
         self.assertEqual(self.strata().stderr, "")

@@ -66,7 +66,8 @@ class SolutionFiles(ProgramTest):
         grid, = self.steps()
         self.assertEqual(grid.GetCellData().GetArray("coefficient").GetRange(), (1.125, 1.875))
         for point in range(125):
-            self.assertAlmostEqual(grid.GetPointData().GetArray("solution").GetValue(point), grid.GetPoint(point)[2] + 3)
+            self.assertAlmostEqual(grid.GetPointData().GetArray("solution").GetValue(point),
+                                   grid.GetPoint(point)[2] + 3)
 
     def test_a_row_that_fails_does_not_replace_one_that_converged(self) -> None:
         self.strata("Solver/Preconditioners=gmg, sa-bpx", "Solver/Maximum iterations=10", status=1)

@@ -8,7 +8,8 @@ from harness import PROJECT, ProgramTest, read_rows
 class WithAssertions(ProgramTest):
     def check(self, *arguments: str, ranks: int) -> None:
         self.strata(*arguments, "Solver/Backend=assembled", "Solver/Preconditioners=bpx-weighted, mds, gmg, ml",
-                    "Problem/Coefficient=2 + sin(x)", "Problem/Reaction=1", ranks=ranks)
+                    "Problem/Coefficient=2 + sin(x)", "Problem/Reaction=1", "GMG/Level operators=matrix-free",
+                    ranks=ranks)
         rows = read_rows(self.output)
         for row in rows[-3:]:
             self.assertAlmostEqual(row["energy"] / rows[-4]["energy"], 1, places=6)

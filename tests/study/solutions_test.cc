@@ -11,10 +11,12 @@ namespace strata::test
 namespace
 {
 const std::string all_methods = "Solver/Preconditioners=none, jacobi, hb, bpx, bpx-jacobi, bpx-l2, bpx-weighted, "
-                                "bpx-weighted-l2, mds, custom, v-cycle, gmg, ml";
+                                "bpx-weighted-l2, mds, custom, v-cycle, gmg, ml, hypre";
 
-const std::vector<Assignments> cell_types_and_backends{
-    {"Solver/Backend=patches"}, {"Solver/Backend=assembled"}, {"Mesh/Cells=simplices"}};
+const std::vector<Assignments> cell_types_and_backends{{"Solver/Backend=patches"},
+                                                       {"Solver/Backend=assembled"},
+                                                       {"Mesh/Cells=simplices"},
+                                                       {"Mesh/Cells=simplices", "Solver/Backend=assembled"}};
 
 void expect_optimal_rates(const Assignments &problem)
 {
@@ -156,6 +158,7 @@ TEST(Solutions, MultiplicativeCyclesDoNotSlowDownWithTheMesh)
 {
   for (const Assignments &variant : {Assignments{"Mesh/Cells=simplices"},
                                      {"GMG/Level operators=matrices"},
+                                     {"GMG/Level operators=matrix-free"},
                                      {"Problem/Coefficient=1 + 100*x*y", "Problem/Reaction=50"}})
     for (Record &row :
          rows_of(variant + Assignments{"Solver/Preconditioners=v-cycle, gmg", "Mesh/Refinements=2, 5"}))

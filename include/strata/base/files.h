@@ -14,7 +14,9 @@ std::string decode_text(std::string bytes);
 
 std::string read_text(const std::filesystem::path &path);
 
-/// Writes beside a file and then renames, so that a reader finds the old content or the new, never a part.
+/// Writes beside a file and then renames, so that a reader finds the old content or the new, never a part. Where
+/// the file system can do that, the new content has no name until it is whole, and not even a kill leaves any of
+/// it.
 class AtomicFile
 {
 public:
@@ -31,6 +33,8 @@ public:
 private:
   std::filesystem::path path;
   std::filesystem::path partial;
+  /// The descriptor of the file without a name, or -1.
+  int unnamed;
   std::ofstream file;
 };
 

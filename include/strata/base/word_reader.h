@@ -28,6 +28,9 @@ public:
   /// What is left of the current line.
   std::string_view rest_of_line();
 
+  /// The next bytes as they are, for a binary file.
+  std::string_view bytes(std::size_t n, std::string_view expected);
+
   unsigned line() const { return line_number; }
 
   [[noreturn]] void reject(const std::string &reason) const;

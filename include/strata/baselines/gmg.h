@@ -11,10 +11,14 @@ enum class LevelOperators
   matrices
 };
 
+/// Matrix-free operators lose to matrices if deal.II has no SIMD.
+LevelOperators fastest_level_operators();
+
 struct MultigridSettings
 {
   LevelOperators operators = LevelOperators::matrix_free;
-  /// Of the Chebyshev smoother. If absent, the fastest in the benchmark: 1 matrix-free, and 2 with matrices.
+  /// Of the Chebyshev smoother. If absent, the fastest in the benchmark: 1 matrix-free or on regular cubes, and
+  /// else 2.
   std::optional<unsigned> smoothing_degree = {};
 };
 

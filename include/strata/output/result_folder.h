@@ -1,7 +1,7 @@
 #pragma once
 
 #include <strata/base/setting.h>
-#include <strata/output/record.h>
+#include <strata/output/report.h>
 #include <strata/output/solution_series.h>
 
 namespace strata
@@ -12,9 +12,10 @@ class ResultFolder
 public:
   /// The text is that of parameters.prm.
   ResultFolder(const std::filesystem::path &directory, std::string parameter_text,
-               const Communicator &communicator);
+               const Communicator &communicator, ReportHeading heading = {});
 
-  /// Writes results.json and results.csv anew, so that an interrupted study keeps its finished rows. Collective.
+  /// Writes results.json, results.csv and report.html anew, so that an interrupted study keeps its finished rows.
+  /// Collective.
   void add_row(Record record);
 
   /// Both are to be used after the first row.
@@ -30,6 +31,7 @@ public:
 private:
   std::filesystem::path directory;
   std::string parameter_text;
+  ReportHeading heading;
   Communicator communicator;
   std::vector<Record> records;
   SolutionSeries series;

@@ -20,15 +20,6 @@ namespace strata::kernels
 /// The largest n.
 constexpr int most_cells = 256;
 
-/// The matrix of a patch on its own. The offsets s to a node's neighbours are in the order of memory. If it is
-/// uniform, it is values[class][s]. Otherwise symmetry halves it: values[node][s - centre] for s >= centre.
-/// Entries that lead out of the patch are zero.
-struct Stencils
-{
-  const double *values;
-  bool is_uniform;
-};
-
 /// A diagonal matrix: values[class] if it is uniform, or else values[node].
 struct Weights
 {
@@ -42,6 +33,20 @@ struct Field
 {
   const double *values;
   int points_per_cell;
+};
+
+/// The matrix of a patch on its own. The offsets s to a node's neighbours are in the order of memory. If it is
+/// uniform, it is values[class][s]. Otherwise symmetry halves it: values[node][s - centre] for s >= centre.
+/// Entries that lead out of the patch are zero.
+///
+/// On an affine cube there is a third form, which coarsen() does not take: omega and c by cell, and as the values
+/// what assemble_modes() gives. Its reaction is null if it vanishes.
+struct Stencils
+{
+  const double *values;
+  bool is_uniform;
+  Field diffusion = {};
+  Field reaction = {};
 };
 
 /// The map of a patch: corners[vertex][coordinate].
@@ -107,6 +112,7 @@ public:
   /// y = Ax. Returns x'y.
   virtual double apply(int n, Stencils stencils, const double *x, double *y) const = 0;
 
+  /// The entries are zero on entry.
   virtual void diagonal(int n, Stencils stencils, double *entries) const = 0;
 
   /// coarse = P' (mask fine), where the mask may be null. n is that of the fine level, here and below.
@@ -132,6 +138,9 @@ public:
   /// affine and both fields are constant.
   virtual void assemble(int n, Shape shape, Field diffusion, Field reaction, bool is_uniform,
                         double *stencils) const = 0;
+
+  /// The matrices of one cell of an affine cube, as 2^d (2^d + 1) values.
+  virtual void assemble_modes(int n, Shape shape, double *modes) const = 0;
 
   /// P'AP, for stencils that are not uniform.
   virtual void coarsen(int n, const double *fine_stencils, double *coarse_stencils) const = 0;

@@ -87,5 +87,6 @@ private:
 
 /// The level whose cells should be the patches. Large patches have few shared nodes, but must stay within the
 /// cache, and be numerous enough to fill the lanes of every rank.
-unsigned choose_patch_level(const Mesh &coarse_mesh, unsigned refinements, unsigned coarsest_level, int n_ranks);
+unsigned choose_patch_level(const Mesh &coarse_mesh, unsigned refinements, unsigned coarsest_level, int n_ranks,
+                            bool has_varying_coefficients = false);
 } // namespace strata

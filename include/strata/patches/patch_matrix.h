@@ -6,7 +6,8 @@
 namespace strata
 {
 /// The matrix of omega (grad u, grad v) + c (u, v) as the sum of the patches' own matrices. A batch of affine
-/// patches with constant coefficients keeps one stencil for each class of nodes, and any other one for each node.
+/// patches with constant coefficients keeps one stencil for each class of nodes. Affine cubes with varying
+/// coefficients keep just those. Any other batch keeps a stencil for each node.
 class PatchMatrix final : public Matrix
 {
 public:
@@ -25,10 +26,8 @@ public:
   /// Returns this rank's part of x'Ax.
   double apply_by_patch(const Vector &x, Vector &partial_sums) const;
 
-  kernels::Stencils stencils(const std::size_t b) const
-  {
-    return {batches[b].stencils.data(), batches[b].is_uniform()};
-  }
+  /// For the products.
+  kernels::Stencils stencils(std::size_t b) const;
 
   /// On the level whose cells are the patches: the same matrix over the unknowns of the patch mesh.
   SparseMatrixPtr to_sparse() const;
@@ -37,14 +36,17 @@ private:
   struct BatchMatrix
   {
     Vector stencils;
-    /// The constant coefficients of a uniform batch, from which every level's stencils follow.
+    /// Empty if it has a stencil for each node. Otherwise every level's stencils follow from them.
     Vector diffusion, reaction;
-
-    bool is_uniform() const { return !diffusion.empty(); }
+    bool is_uniform;
   };
 
   BatchMatrix assemble(std::size_t b, kernels::Field diffusion, kernels::Field reaction) const;
-  Vector stored_zeros() const;
+  kernels::Field field_of(const Vector &values) const;
+  std::size_t stored_size() const;
+
+  /// With entries. If the batch has none, they are assembled into the room given.
+  kernels::Stencils written_out(std::size_t b, Vector &room) const;
 
   PatchSpacePtr patch_space;
   std::vector<BatchMatrix> batches;

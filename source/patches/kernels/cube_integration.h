@@ -1,5 +1,6 @@
 #pragma once
 
+#include "cell_modes.h"
 #include "jacobian.h"
 
 // Q1 integrals over the cells of a cube patch, by Gauss's rule with two points a direction.
@@ -128,6 +129,47 @@ public:
                         table[Grid{2}.node(cell + vertex(v)) * Grid::n_offsets + offset_between(v, w)] +=
                             diffusion * forms.stiffness[low][high] + reaction * forms.mass[low][high];
                       }
+                  });
+  }
+
+  /// The stiffness matrix by rows, and then the diagonal of the mass matrix.
+  static void assemble_modes(const Grid grid, const Shape shape, Lanes *modes)
+  {
+    const Forms forms(CellMap<dim>(grid.n, shape), {}, true);
+    for (int s = 0; s < size; ++s)
+      for (int t = 0; t < size; ++t)
+        for (int pair = 0; pair < size * size; ++pair)
+        {
+          const int v = pair / size;
+          const int w = pair % size;
+          const double factor = ((n_bits(s & ~v) + n_bits(t & ~w)) % 2 == 0 ? 1.0 : -1.0) / (size * size);
+          modes[s * size + t] += factor * forms.stiffness[v < w ? v : w][v < w ? w : v];
+          if (s == t)
+            modes[size * size + s] += factor * forms.mass[v < w ? v : w][v < w ? w : v];
+        }
+  }
+
+  static void add_diagonal(const Grid grid, const Stencils by_cells, Lanes *entries)
+  {
+    const Lanes *modes = as_lanes(by_cells.values);
+    Lanes stiffness[size] = {};
+    Lanes mass{};
+    for (int s = 0; s < size; ++s)
+    {
+      mass += modes[size * size + s];
+      for (int pair = 0; pair < size * size; ++pair)
+        if (const int t = pair / size, v = pair % size; n_bits(s) == n_bits(t) && t > 0)
+          stiffness[v] += (n_bits((s ^ t) & ~v) % 2 == 0 ? 1.0 : -1.0) * modes[s * size + t];
+    }
+    for_each_cell(grid.n,
+                  [&](const Position cell)
+                  {
+                    const Lanes omega = value_at(by_cells.diffusion, grid.n, cell, 0);
+                    const Lanes c = by_cells.reaction.values != nullptr
+                                        ? value_at(by_cells.reaction, grid.n, cell, 0)
+                                        : Lanes{};
+                    for (int v = 0; v < size; ++v)
+                      entries[grid.node(cell + vertex(v))] += omega * stiffness[v] + c * mass;
                   });
   }
 

@@ -94,6 +94,9 @@ public:
 
   void diagonal(const int n, const Stencils stencils, double *entries) const override
   {
+    if constexpr (!Grid::is_simplex)
+      if (stencils.diffusion.values != nullptr)
+        return Integrals::add_diagonal({n}, stencils, as_lanes(entries));
     const Lanes *values = as_lanes(stencils.values);
     Grid{n}.for_each_row(
         [&](const Row &row)
@@ -244,6 +247,13 @@ public:
                                   as_lanes(stencils));
     else
       Integrals::assemble({n}, shape, diffusion, reaction, as_lanes(stencils));
+  }
+
+  void assemble_modes([[maybe_unused]] const int n, [[maybe_unused]] const Shape shape,
+                      [[maybe_unused]] double *modes) const override
+  {
+    if constexpr (!Grid::is_simplex)
+      Integrals::assemble_modes({n}, shape, as_lanes(modes));
   }
 
   void coarsen(const int n, const double *fine_stencils, double *coarse_stencils) const override

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lattice.h"
+#include "cell_modes.h"
 
 namespace strata::kernels::STRATA_KERNEL_SET
 {
@@ -21,14 +21,24 @@ public:
   ///
   /// Preparing waits for memory, and the stencil for arithmetic. So the two share one loop, on different rows.
   template <typename Prepare, typename Finish>
-  [[gnu::flatten]] Lanes run(const Prepare &prepare, const Finish &finish)
+  Lanes run(const Prepare &prepare, const Finish &finish)
   {
-    return stencils.is_uniform ? run<true>(prepare, finish) : run<false>(prepare, finish);
+    if constexpr (!Grid::is_simplex)
+      if (stencils.diffusion.values != nullptr)
+        return run_as<Form::by_cells>(prepare, finish);
+    return stencils.is_uniform ? run_as<Form::uniform>(prepare, finish) : run_as<Form::stored>(prepare, finish);
   }
 
 private:
-  template <bool is_uniform, typename Prepare, typename Finish>
-  [[gnu::flatten]] Lanes run(const Prepare &prepare, const Finish &finish)
+  enum class Form
+  {
+    uniform,
+    stored,
+    by_cells
+  };
+
+  template <Form form, typename Prepare, typename Finish>
+  [[gnu::flatten, gnu::noinline]] Lanes run_as(const Prepare &prepare, const Finish &finish)
   {
     const long end = grid.n_nodes();
     Lanes product{};
@@ -38,7 +48,7 @@ private:
       return [at_node = prepare(lead), sums = y + lead.start](const int i)
       {
         at_node(i);
-        if (!is_uniform)
+        if (form != Form::uniform)
         {
           prefetch(sums + i);
           sums[i] = Lanes{};
@@ -47,8 +57,10 @@ private:
     };
     const auto apply_row = [&](const Row &row, const auto &alongside)
     {
-      if constexpr (is_uniform)
+      if constexpr (form == Form::uniform)
         product += gather_row(row, alongside);
+      else if constexpr (form == Form::by_cells)
+        product += cell_row(row, alongside);
       else
         product += scatter_row(row, alongside);
     };
@@ -258,6 +270,33 @@ private:
     }
     ahead(last);
     return product + scatter<false, true>(entries + last * Grid::n_stored, from, to, last);
+  }
+
+  template <typename Ahead>
+  Lanes cell_row(const Row &row, const Ahead ahead)
+  {
+    constexpr int dim = Grid::dim;
+    if (row.j == grid.n || row.k == grid.n)
+    {
+      Lanes product{};
+      for (int i = 0; i <= grid.n; ++i)
+      {
+        ahead(i);
+        product += x[row.start + i] * y[row.start + i];
+      }
+      return product;
+    }
+    const Lanes *from[1 << (dim - 1)];
+    Lanes *to[1 << (dim - 1)];
+    for (int r = 0; r < 1 << (dim - 1); ++r)
+    {
+      from[r] = x + grid.node({0, row.j + r % 2, row.k + r / 2});
+      to[r] = y + (from[r] - x);
+    }
+    const long first_cell = Grid{grid.n - 1}.node({0, row.j, row.k});
+    return stencils.reaction.values != nullptr
+               ? apply_cell_row<dim, true>(grid.n, stencils, first_cell, from, to, ahead)
+               : apply_cell_row<dim, false>(grid.n, stencils, first_cell, from, to, ahead);
   }
 
   Grid grid;

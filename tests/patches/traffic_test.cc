@@ -1,0 +1,35 @@
+#include "support/runs.h"
+
+#include <strata/base/communicator.h>
+
+#include <gtest/gtest.h>
+
+namespace strata::test
+{
+namespace
+{
+/// What an iteration adds, outside the coarse problem.
+double per_iteration(const Assignments &problem, const std::string &field)
+{
+  Record rows = run(problem + Assignments{"Sweep/Parameter=Solver/Maximum iterations", "Sweep/Values=2; 5"}).runs;
+  const auto count = [&](Record &row) { return row[field].get<double>() - row["coarse_" + field].get<double>(); };
+  return (count(rows[1]) - count(rows[0])) / 3;
+}
+} // namespace
+
+TEST(Traffic, TheSweepHasOneExchangeAndTwoReductionsHoweverManyLevelsThereAre)
+{
+  const int n = Communicator().size();
+  for (const std::string cells : {"Mesh/Cells=cubes", "Mesh/Cells=simplices"})
+    for (const std::string refinements : {"Mesh/Refinements=5", "Mesh/Refinements=7"})
+    {
+      // With so few ranks, each is a neighbour of all the others.
+      EXPECT_EQ(per_iteration({cells, refinements}, "messages"), n * (n - 1));
+      EXPECT_EQ(per_iteration({cells, refinements}, "reductions"), n > 1 ? 2 : 0);
+      EXPECT_EQ(per_iteration({cells, refinements}, "other_collectives"), 0);
+    }
+  EXPECT_GE(per_iteration({"Mesh/Refinements=7", "Solver/Preconditioners=v-cycle", "Solver/Tolerance=1e-14"},
+                          "messages"),
+            10 * n * (n - 1));
+}
+} // namespace strata::test

@@ -1,0 +1,139 @@
+#include "parsers.h"
+
+#include <strata/base/files.h>
+#include <strata/mesh/box.h>
+#include <strata/mesh/readers.h>
+#include <strata/problem/coefficient_file.h>
+#include <strata/problem/matrix_problem.h>
+#include <strata/problem/problem.h>
+#include <strata/study/parameter_file.h>
+#include <strata/study/sweep.h>
+
+#include <algorithm>
+#include <cstring>
+
+namespace strata::test
+{
+namespace
+{
+template <typename Number>
+std::string big_endian(const std::vector<Number> &numbers)
+{
+  std::string bytes;
+  for (const Number number : numbers)
+  {
+    std::string own(sizeof(Number), '\0');
+    std::memcpy(own.data(), &number, sizeof(Number));
+    bytes.append(own.rbegin(), own.rend());
+  }
+  return bytes + "\n";
+}
+
+std::string as_file(const std::string &content)
+{
+  static const TemporaryDirectory directory;
+  const std::filesystem::path path = directory.path() / "input";
+  std::ofstream(path, std::ios::binary) << content;
+  return path;
+}
+
+void parse_parameters(const std::string &content)
+{
+  static const Mesh mesh = make_box({});
+  static const Settings defaults;
+  Settings settings = defaults;
+  read_parameter_file(as_file(content), settings);
+  ProblemSettings data = expand_sweep(settings).front().settings.read().problem;
+  data.coefficient_file.value.clear();
+  const Problem problem(data, mesh);
+  problem.coefficients.on_cell(mesh.cell(0), 0);
+  problem.right_hand_side({0.3, 0.4, 0});
+}
+
+const std::string vtk_points = "# vtk DataFile Version 3.0\n\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS 7 float\n"
+                               "0 0 0 1 0 0 2 0 0\n0 1 0 1 1 0 2 1 0 9 9 9\n";
+} // namespace
+
+const std::string ucd =
+    "# two squares\n7 4 0 0 0\n10 0 0 0\n20 1 0 0\n30 2 0 0\n40 0 1 0\n50 1 1 0\n60 2 1 0\n70 9 9 9\n"
+    "1 1 quad 10 20 50 40\n2 2 quad 20 50 60 30\n3 5 line 10 40\n4 6 line 60 30\n";
+
+const std::string vtk = vtk_points + "CELLS 4 16\n4 0 1 4 3\n4 1 4 5 2\n2 0 3\n2 5 2\nCELL_TYPES 4\n9 7 3 3\n"
+                                     "CELL_DATA 4\nSCALARS MaterialID int 1\nLOOKUP_TABLE default\n1 2 5 6\n";
+
+const std::string vtk_5 = vtk_points +
+                          "METADATA\nINFORMATION 1\nNAME L2_NORM_RANGE LOCATION vtkDataArray\nDATA 2 0 9\n\n"
+                          "CELLS 5 12\nOFFSETS vtktypeint64\n0 4 8 10 12\nCONNECTIVITY vtktypeint64\n"
+                          "0 1 3 4 1 4 5 2 0 3 5 2\nCELL_TYPES 4\n8 9 3 3\n"
+                          "CELL_DATA 4\nFIELD FieldData 1\ngmsh:physical 1 4 vtktypeint32\n1 2 5 6\n";
+
+const std::string binary_vtk =
+    "# vtk DataFile Version 5.1\ntwo squares\nBINARY\nDATASET UNSTRUCTURED_GRID\nPOINTS 7 double\n" +
+    big_endian<double>({0, 0, 0, 1, 0, 0, 2, 0, 0, 0, 1, 0, 1, 1, 0, 2, 1, 0, 9, 9, 9}) +
+    "CELLS 5 12\nOFFSETS vtktypeint64\n" + big_endian<std::int64_t>({0, 4, 8, 10, 12}) +
+    "CONNECTIVITY vtktypeint32\n" + big_endian<std::int32_t>({0, 1, 4, 3, 1, 4, 5, 2, 0, 3, 5, 2}) +
+    "CELL_TYPES 4\n" + big_endian<std::int32_t>({9, 9, 3, 3}) +
+    "CELL_DATA 4\nFIELD FieldData 2\nheat 1 4 float\n" + big_endian<float>({1.5, 0, 10, 13}) +
+    "material 1 4 unsigned_char\n" + big_endian<std::uint8_t>({1, 2, 5, 6});
+
+const std::string abaqus =
+    "*Heading\ntwo squares\n** a comment\n*NODE, NSET=all\n10, 0., 0.\n20, 1.0D0, 0\n30, 2, 0\n40, 0, 1\n"
+    "50, 1, 1\n60, 2, 1\n70, 9, 9\n*Element, type=CPS4R,\n  elset=EB1\n1, 10, 20,\n 50, 40\n"
+    "*ELEMENT,TYPE=DC2D4\n7,20,50,60,30\n*Elset, elset=EB2, generate\n2, 8, 1\n"
+    "*Surface, name=SS5\nEB1, S4\n*Nset, nset=NS6\n30, 60,\n";
+
+const std::string abaqus_assembly =
+    "*Part, "
+    "name=bar\n*Node\n1,0,0,0\n2,1,0,0\n3,1,1,0\n4,0,1,0\n5,0,0,1\n6,1,0,1\n7,1,1,1\n8,0,1,1\n9,2,0,0\n10,2,1,"
+    "0\n11,2,0,1\n12,2,1,1\n"
+    "*Element, type=C3D8\n1,1,2,3,4,5,6,7,8\n*Element, "
+    "type=C3D20R\n2,2,9,10,3,6,11,12,7,1,1,1,1,1,1,1,\n1,1,1,1,1\n"
+    "*Elset, elset=Second\n2,\n*Solid Section, elset=second, material=Steel\n,\n*End Part\n*Assembly, name=all\n"
+    "*Instance, name=bar-1, part=bar\n*End Instance\n*Node\n1,5,5,5\n*Nset, nset=\"Cold end\", "
+    "instance=bar-1\n1,4,5,8\n"
+    "*Surface, type=ELEMENT, name=hot\nbar-1.Second, S4\n*End Assembly\n";
+
+// All its elements are in one entity, the left edge is in two groups, and the middle edge is tagged too.
+const std::string gmsh_2 =
+    "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n3\n1 5 \"Cold side\"\n1 8 \"seam\"\n2 2 "
+    "\"steel\"\n$EndPhysicalNames\n"
+    "$Nodes\n7\n1 0 0 0\n2 1 0 0\n3 0.2D+01 0 0\n4 0 1 0\n5 1 1 0\n6 2 1 0\n9 9 9 9\n$EndNodes\n"
+    "$Elements\n6\n1 1 2 5 1 1 4\n2 1 2 7 1 1 4\n3 1 2 6 1 6 3\n4 1 2 8 1 2 5\n5 3 2 1 1 1 2 5 4\n6 3 2 2 1 2 5 6 "
+    "3\n$EndElements\n";
+
+const std::string gmsh_4 =
+    "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Entities\n0 2 2 0\n1 0 0 0 0 1 0 1 5 0\n2 2 0 0 2 1 0 1 6 0\n1 0 0 0 "
+    "1 1 0 1 1 0\n2 1 0 0 2 1 0 1 2 0\n$EndEntities\n"
+    "$Nodes\n1 7 1 7\n2 1 0 7\n1\n2\n3\n4\n5\n6\n7\n0 0 0\n1 0 0\n2 0 0\n0 1 0\n1 1 0\n2 1 0\n9 9 9\n$EndNodes\n"
+    "$Elements\n4 4 1 4\n1 1 1 1\n1 1 4\n1 2 1 1\n2 6 3\n2 1 3 1\n3 1 2 5 4\n2 2 3 1\n4 2 5 6 3\n$EndElements\n";
+
+std::vector<Parser> all_parsers()
+{
+  const auto parse_mesh = [](const std::string &bytes) { make_mesh(read_elements(bytes)); };
+  const std::string solid_ucd =
+      "5 3 0 0 0\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n5 1 1 1\n1 1 tet 1 2 3 4\n2 2 tet 2 3 4 5\n3 7 tri 1 2 3\n";
+  return {
+      {"ucd", {ucd, solid_ucd}, parse_mesh},
+      {"vtk", {vtk, vtk_5, binary_vtk}, parse_mesh},
+      {"abaqus", {abaqus, abaqus_assembly}, parse_mesh},
+      {"coefficients",
+       {"# a field\n1.5,2,2\n2, 1.0D+03 ,4,\n", "Layer 3\na;b;c\n1,5;2;2\n2;1000;4\n",
+        "\"1,5\",\"2\",\"2\"\n2,1000,4",
+        "-- deck\nPORO\n6*0.2 /\nPERMX\n1.5 3*2\n1000 4/\nCOPY\n PERMX PERMZ /\n/\n"},
+       [](const std::string &bytes) { read_coefficient_values(decode_text(bytes), 6); }},
+      {"matrix",
+       {"%%MatrixMarket matrix coordinate real symmetric\n% note\n3 3 5\n1 1 2\n2 1 -1\n2 2 2D0\n3 2 -1\n3 3 2\n",
+        "%%MatrixMarket matrix array real general\n2 2\n4\n1\n1\n3\n"},
+       [](const std::string &bytes) {
+         const MatrixProblem problem({"Matrix/File", as_file(bytes)}, {}, Communicator(MPI_COMM_SELF));
+       }},
+      {"parameters",
+       {"set Dimension = 2 # \\# sign\nsubsection Mesh\n  set Refinements = 1..3, \\\n 5\nend\nsubsection "
+        "Problem\n"
+        "  set Constants = k = 1D3, r = k/4\n  set Coefficient = x < 0.5 & y > 0 ? k : sin(pi*x)^2 + 1\n"
+        "  set Dirichlet = \"left\": 1; all: if(x == 1, y, 0)\n  set Materials = 0: r\nend\n",
+        "subsection Sweep\n set Parameter = Problem/Neumann\n set Values = {top: 1; 2: x}; right: 2\nend\n"
+        "subsection Solver\n set Preconditioners = mds, HB\n set Tolerance = 1e-6\nend\n"},
+       parse_parameters}};
+}
+} // namespace strata::test

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace strata::test
+{
+/// One of strata's own parsers, for the mutation tests and the fuzzer.
+struct Parser
+{
+  std::string name;
+  /// Valid inputs.
+  std::vector<std::string> samples;
+  /// May throw an InputError, and must do nothing worse.
+  std::function<void(const std::string &)> parse;
+};
+
+std::vector<Parser> all_parsers();
+
+// Each of these is the rectangle [0, 2] x [0, 1] as two squares in the materials 1 and 2, with the boundary part 5
+// on the left and 6 on the right. The second square is listed clockwise, and there is a stray point.
+extern const std::string ucd, vtk, vtk_5, binary_vtk, abaqus, gmsh_2, gmsh_4;
+
+/// A cube of second order beside a linear one, as Abaqus/CAE would write them.
+extern const std::string abaqus_assembly;
+} // namespace strata::test
