@@ -4,7 +4,6 @@
 #include <strata/base/text.h>
 
 #include <algorithm>
-
 #include <utility>
 
 namespace strata

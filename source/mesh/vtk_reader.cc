@@ -5,7 +5,6 @@
 #include <strata/base/word_reader.h>
 
 #include <algorithm>
-
 #include <cmath>
 #include <cstring>
 

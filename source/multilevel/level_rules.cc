@@ -19,7 +19,6 @@ double h_squared(const Level &level)
 {
   return std::pow(level.geometry().scale().mesh_size, 2);
 }
-
 } // namespace
 
 LevelScaling scaled_inverse(const double factor, const Matrix &mass, const std::shared_ptr<const void> &owner)

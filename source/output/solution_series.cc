@@ -3,9 +3,8 @@
 #include <strata/base/files.h>
 #include <strata/output/vtk_array.h>
 
-#include <numeric>
-
 #include <algorithm>
+#include <numeric>
 
 namespace strata
 {

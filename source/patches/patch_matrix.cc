@@ -5,8 +5,6 @@
 
 #include <algorithm>
 
-#include <algorithm>
-
 namespace strata
 {
 PatchMatrix::PatchMatrix(PatchSpacePtr space, const CellField &diffusion, const CellField &reaction)

@@ -4,9 +4,8 @@
 #include <strata/base/text.h>
 
 #include <algorithm>
-#include <set>
-
 #include <functional>
+#include <set>
 
 namespace strata
 {

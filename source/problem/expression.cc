@@ -4,10 +4,9 @@
 
 #include <muParser.h>
 
-#include <cstring>
-
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 namespace strata
 {

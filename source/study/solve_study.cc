@@ -3,13 +3,10 @@
 #include <strata/algebra/iteration.h>
 #include <strata/algebra/lanczos.h>
 #include <strata/base/text.h>
-#include <strata/base/traffic.h>
-
 #include <strata/discretization/singular_problem.h>
 #include <strata/study/adaptive_cycles.h>
 #include <strata/study/solution_output.h>
 
-#include <cmath>
 #include <map>
 
 namespace strata
@@ -33,23 +30,6 @@ struct System
 double seconds_since(const Stopwatch &start, const Communicator &communicator)
 {
   return communicator.max(start.seconds());
-}
-
-/// Messages and bytes are summed over the ranks, while a collective operation counts once.
-void record_traffic(const TrafficCounts &before, const TrafficCounts &after, const Communicator &communicator,
-                    Record &row)
-{
-  const auto record = [&](const std::string &prefix, const Traffic &traffic)
-  {
-    row[prefix + "messages"] = std::llround(communicator.sum(traffic.messages));
-    row[prefix + "message_bytes"] = std::llround(communicator.sum(traffic.bytes));
-    row[prefix + "reductions"] = std::llround(communicator.max(traffic.reductions));
-    row[prefix + "other_collectives"] = std::llround(communicator.max(traffic.other_collectives));
-  };
-  if (after.is_counted)
-    record("", after.all - before.all);
-  if (after.is_counted && row["backend"] == "patches")
-    record("coarse_", after.coarse - before.coarse);
 }
 
 class SolveStudy
@@ -220,7 +200,7 @@ private:
     if (const std::optional<std::uint64_t> n_nodes = preconditioner->n_level_nodes())
       row["level_nodes"] = *n_nodes;
     record_traffic(traffic_before, traffic_after, study.communicator, row);
-    record_spectrum(spectrum, row);
+    record_spectrum(spectrum, parameters, row);
     if (is_richardson && result.iterations() > 0)
       row["contraction"] = observed_contraction(result.residual_history);
     return result;
@@ -239,25 +219,6 @@ private:
     return extreme_eigenvalues(system.equations->space(), system.equations->matrix(), preconditioner, control);
   }
 
-  void record_spectrum(const Spectrum &spectrum, Record &row) const
-  {
-    if (spectrum.smallest.empty())
-      return;
-    row["spectrum_converged"] = spectrum.converged;
-    if (!spectrum.converged)
-      return;
-    const double kappa = spectrum.condition_number();
-    row.update({{"lambda_min", spectrum.smallest.front()},
-                {"lambda_max", spectrum.largest},
-                {"condition_number", kappa}});
-    if (parameters.analysis.outliers > 0)
-      row["smallest_eigenvalues"] = spectrum.smallest;
-    if (parameters.analysis.outliers > 0 && spectrum.smallest.size() > parameters.analysis.outliers)
-      row["effective_condition_number"] = spectrum.largest / spectrum.smallest.back();
-    if (parameters.solver.method == IterativeMethod::richardson)
-      row["contraction_bound"] = (kappa - 1) / (kappa + 1);
-  }
-
   void evaluate_solution(const System &system, const IterationResult &result, Record &row)
   {
     const SolutionSummary summary = system.equations->summarize(result.solution);
@@ -270,35 +231,9 @@ private:
       row.update({{"l2_error", errors.l2}, {"h1_error", errors.h1}});
 
       if (result.converged)
-        add_rates(row);
+        rates.add_to(row);
     }
     row["residual_history"] = result.residual_history;
-  }
-
-  /// The error falls like h^rate. A refinement halves h. On adaptive meshes N^(-1/d) takes its place, and since a
-  /// cycle may add only a few cells, the comparison is with the last one that had at most half the unknowns.
-  void add_rates(Record &row)
-  {
-    std::vector<Record> &earlier = rows_with_errors[row["preconditioner"]];
-    const auto before = std::find_if(earlier.rbegin(), earlier.rend(),
-                                     [&](const Record &other)
-                                     {
-                                       return cycle == 0
-                                                  ? other["cycle"] == 0
-                                                  : other["refinements"] == refinements &&
-                                                        2 * other["unknowns"].get<double>() <= row["unknowns"];
-                                     });
-    if (before != earlier.rend())
-    {
-      const auto log_of_ratio = [&](const char *field)
-      { return std::log2((*before)[field].get<double>() / row[field].get<double>()); };
-      const double halvings = cycle == 0 ? refinements - (*before)["refinements"].get<double>()
-                                         : -log_of_ratio("unknowns") / row["dimension"].get<double>();
-      if (halvings != 0 && std::isfinite(halvings))
-        row.update(
-            {{"l2_rate", log_of_ratio("l2_error") / halvings}, {"h1_rate", log_of_ratio("h1_error") / halvings}});
-    }
-    earlier.push_back(row);
   }
 
   void report(const Record &row)
@@ -332,8 +267,7 @@ private:
   unsigned refinements = 0;
   unsigned cycle = 0;
   std::map<Backend, System> systems;
-  /// By preconditioner.
-  std::map<std::string, std::vector<Record>> rows_with_errors;
+  ErrorRates rates;
   bool all_converged = true;
 };
 } // namespace
@@ -341,35 +275,5 @@ private:
 bool run_solve_study(const Case &study, const Table &table, Terminal &terminal, ResultFolder &results)
 {
   return SolveStudy(study, table, terminal, results).run();
-}
-
-Record describe_run(const Case &study, const unsigned refinements, const Backend backend, const Space &space)
-{
-  return describe_run(study, refinements, backend, space.n_unknowns());
-}
-
-Record describe_run(const Case &study, const unsigned refinements, const Backend backend,
-                    const std::uint64_t n_unknowns)
-{
-  Record row{{"backend", name_of(backend)}};
-  if (study.problem() != nullptr)
-    row.update({{"dimension", study.problem()->scope.dimension}, {"refinements", refinements}, {"cycle", 0}});
-  if (study.sweep_value)
-    row["sweep_value"] = *study.sweep_value;
-  row.update({{"ranks", study.communicator.size()}, {"unknowns", n_unknowns}});
-  if (const std::optional<LatticeBox> &box = study.box())
-  {
-    const CellFigures cell = cell_figures(*box, refinements);
-    row.update({{"cell_volume", cell.volume},
-                {"cell_diameter", cell.diameter},
-                {"cell_inradius", cell.inradius},
-                {"shape_regularity", cell.diameter / cell.inradius}});
-  }
-  return row;
-}
-
-std::string describe_step(const Case &study, const unsigned refinements, const std::string &what)
-{
-  return study.problem() != nullptr ? std::to_string(refinements) + " refinements, " + what : what;
 }
 } // namespace strata

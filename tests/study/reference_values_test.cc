@@ -19,7 +19,6 @@ std::vector<Record> spectra(const std::string &cells, const Assignments &more)
 {
   std::vector<Record> by_backend;
   for (const std::string backend : {"assembled", "patches", "lattice"})
-
   {
     by_backend.push_back(rows_of(Assignments{"Mesh/Cells=" + cells, "Solver/Backend=" + backend,
                                              "Analysis/Spectrum=true", "Solver/Coarse solver=none"} +

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <strata/algebra/lanczos.h>
+#include <strata/base/traffic.h>
+#include <strata/output/record.h>
+#include <strata/study/case.h>
+
+#include <map>
+
+// What a run measured, as the fields that doc/results.md describes.
+
+namespace strata
+{
+/// The fields that say what ran.
+Record describe_run(const Case &study, unsigned refinements, Backend backend, const Space &space);
+Record describe_run(const Case &study, unsigned refinements, Backend backend, std::uint64_t n_unknowns);
+
+/// The same in words, for the line of progress.
+std::string describe_step(const Case &study, unsigned refinements, const std::string &what);
+
+/// Messages and bytes are summed over the ranks, while a collective operation counts once. Collective.
+void record_traffic(const TrafficCounts &before, const TrafficCounts &after, const Communicator &communicator,
+                    Record &row);
+
+void record_spectrum(const Spectrum &spectrum, const Parameters &parameters, Record &row);
+
+/// The error falls like h^rate. A refinement halves h. On adaptive meshes N^(-1/d) takes its place, and since a
+/// cycle may add only a few cells, the comparison is with the last one that had at most half the unknowns.
+class ErrorRates
+{
+public:
+  /// Compares a row that has errors with the earlier ones of its preconditioner.
+  void add_to(Record &row);
+
+private:
+  std::map<std::string, std::vector<Record>> rows_with_errors;
+};
+} // namespace strata

@@ -1,0 +1,97 @@
+#include <strata/study/row_fields.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace strata
+{
+Record describe_run(const Case &study, const unsigned refinements, const Backend backend, const Space &space)
+{
+  return describe_run(study, refinements, backend, space.n_unknowns());
+}
+
+Record describe_run(const Case &study, const unsigned refinements, const Backend backend,
+                    const std::uint64_t n_unknowns)
+{
+  Record row{{"backend", name_of(backend)}};
+  if (study.problem() != nullptr)
+    row.update({{"dimension", study.problem()->scope.dimension}, {"refinements", refinements}, {"cycle", 0}});
+  if (study.sweep_value)
+    row["sweep_value"] = *study.sweep_value;
+  row.update({{"ranks", study.communicator.size()}, {"unknowns", n_unknowns}});
+  if (const std::optional<LatticeBox> &box = study.box())
+  {
+    const CellFigures cell = cell_figures(*box, refinements);
+    row.update({{"cell_volume", cell.volume},
+                {"cell_diameter", cell.diameter},
+                {"cell_inradius", cell.inradius},
+                {"shape_regularity", cell.diameter / cell.inradius}});
+  }
+  return row;
+}
+
+std::string describe_step(const Case &study, const unsigned refinements, const std::string &what)
+{
+  return study.problem() != nullptr ? std::to_string(refinements) + " refinements, " + what : what;
+}
+
+void record_traffic(const TrafficCounts &before, const TrafficCounts &after, const Communicator &communicator,
+                    Record &row)
+{
+  const auto record = [&](const std::string &prefix, const Traffic &traffic)
+  {
+    row[prefix + "messages"] = std::llround(communicator.sum(traffic.messages));
+    row[prefix + "message_bytes"] = std::llround(communicator.sum(traffic.bytes));
+    row[prefix + "reductions"] = std::llround(communicator.max(traffic.reductions));
+    row[prefix + "other_collectives"] = std::llround(communicator.max(traffic.other_collectives));
+  };
+  if (after.is_counted)
+    record("", after.all - before.all);
+  if (after.is_counted && row["backend"] == "patches")
+    record("coarse_", after.coarse - before.coarse);
+}
+
+void record_spectrum(const Spectrum &spectrum, const Parameters &parameters, Record &row)
+{
+  if (spectrum.smallest.empty())
+    return;
+  row["spectrum_converged"] = spectrum.converged;
+  if (!spectrum.converged)
+    return;
+  const double kappa = spectrum.condition_number();
+  row.update(
+      {{"lambda_min", spectrum.smallest.front()}, {"lambda_max", spectrum.largest}, {"condition_number", kappa}});
+  if (parameters.analysis.outliers > 0)
+    row["smallest_eigenvalues"] = spectrum.smallest;
+  if (parameters.analysis.outliers > 0 && spectrum.smallest.size() > parameters.analysis.outliers)
+    row["effective_condition_number"] = spectrum.largest / spectrum.smallest.back();
+  if (parameters.solver.method == IterativeMethod::richardson)
+    row["contraction_bound"] = (kappa - 1) / (kappa + 1);
+}
+
+void ErrorRates::add_to(Record &row)
+{
+  const unsigned refinements = row["refinements"];
+  const unsigned cycle = row["cycle"];
+  std::vector<Record> &earlier = rows_with_errors[row["preconditioner"]];
+  const auto before = std::find_if(earlier.rbegin(), earlier.rend(),
+                                   [&](const Record &other)
+                                   {
+                                     return cycle == 0
+                                                ? other["cycle"] == 0
+                                                : other["refinements"] == refinements &&
+                                                      2 * other["unknowns"].get<double>() <= row["unknowns"];
+                                   });
+  if (before != earlier.rend())
+  {
+    const auto log_of_ratio = [&](const char *field)
+    { return std::log2((*before)[field].get<double>() / row[field].get<double>()); };
+    const double halvings = cycle == 0 ? refinements - (*before)["refinements"].get<double>()
+                                       : -log_of_ratio("unknowns") / row["dimension"].get<double>();
+    if (halvings != 0 && std::isfinite(halvings))
+      row.update(
+          {{"l2_rate", log_of_ratio("l2_error") / halvings}, {"h1_rate", log_of_ratio("h1_error") / halvings}});
+  }
+  earlier.push_back(row);
+}
+} // namespace strata
