@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import timeit
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -82,7 +83,9 @@ def unstructured_meshes(folder: str) -> dict[str, str]:
 
 def speed() -> None:
     """mds and its competitors in the same run, and mds in a run of its own."""
-    bandwidth = measure_bandwidth()
+    # A program's peak memory starts from that of the process that launches it, which must therefore stay small.
+    with ProcessPoolExecutor(1) as pool:
+        bandwidth = pool.submit(measure_bandwidth).result()
     cubes = ["Dimension=3", "Mesh/Refinements=6", "Hypre/Aggressive levels=1"]
     with tempfile.TemporaryDirectory() as folder:
         files = unstructured_meshes(folder)
@@ -123,7 +126,7 @@ def size() -> None:
     """mds on the unit cube. The memory is that of the whole program, on all ranks. The largest needs 9 GB."""
     print_heading("unknowns", "ranks", "iterations", "solve / s", "ns per unknown and iteration", "peak memory / GB",
                   "bytes per unknown")
-    for refinements, repeats in ((6, 5), (7, 3), (8, 1)):
+    for refinements, repeats in ((6, 5), (7, 5), (8, 2)):
         for ranks in (1, 2):
             row, = run(["mds"], repeats, "Dimension=3", f"Mesh/Refinements={refinements}", ranks=ranks)
             print_line(f"{row['unknowns']:,}", ranks, row["iterations"], solved(row), f"{cost(row):.2f}",

@@ -4,6 +4,7 @@
 
 #include <strata/algebra/iteration.h>
 #include <strata/assembled/assembled_discretization.h>
+#include <strata/mesh/box.h>
 #include <strata/multilevel/level_rules.h>
 #include <strata/multilevel/v_cycle.h>
 #include <strata/patches/patch_discretization.h>
@@ -36,6 +37,12 @@ std::vector<double> fingerprint(const Discretization &discretization)
                                    summary.maximum});
   }
   return figures;
+}
+
+void expect_same_figures(const std::vector<double> &figures, const std::vector<double> &expected)
+{
+  for (std::size_t i = 0; i < figures.size(); ++i)
+    EXPECT_NEAR(figures[i], expected[i], 1e-8 * std::abs(expected[i]) + 1e-10) << "figure " << i;
 }
 
 /// The V-cycles of two backends differ by their random estimates of eigenvalues, so the fused one is held to the
@@ -73,8 +80,7 @@ void compare_backends(const unsigned dimension, const unsigned subdivisions, con
       const std::vector<double> figures = fingerprint(*patches);
       if (patch_level == seed % 2 && patches->space().n_unknowns() > 0)
         compare_v_cycles(*patches, 1 + seed % 3);
-      for (std::size_t i = 0; i < figures.size(); ++i)
-        EXPECT_NEAR(figures[i], expected[i], 1e-8 * std::abs(expected[i]) + 1e-10) << "figure " << i;
+      expect_same_figures(figures, expected);
     }
 }
 } // namespace
@@ -104,6 +110,29 @@ TEST(BackendsAgree, Simplices)
     compare_backends(1, 5, 3, seed, CellShape::simplex);
     compare_backends(2, 3 + seed % 2, 3, seed, CellShape::simplex);
     compare_backends(3, 1 + seed % 2, 3 - seed % 2, seed, CellShape::simplex);
+  }
+}
+
+// Large patches are done in strips, with stores that pass the cache. Right angles have a kernel of their own.
+TEST(BackendsAgree, LargePatchesAgreeWithSmallOnes)
+{
+  for (const double shear : {0.0, 0.3})
+  {
+    Mesh mesh = make_box({{3, CellShape::cube}, {0, 0, 0}, {1, 2, 3}, {1, 1, 1}, false});
+    for (Point &vertex : mesh.vertices)
+      vertex = {vertex[0] + shear * vertex[1], vertex[1] - shear * vertex[2], vertex[2]};
+    Settings settings;
+    settings.set_from_argument("Problem/Dirichlet=left: y; top: 2");
+    const Problem problem(settings.read().problem, mesh);
+    const DiscretizationInput input{mesh, problem, 6, 0, Communicator()};
+    const std::vector<double> expected =
+        fingerprint(*make_patch_discretization(input, {available_instruction_sets().front(), 3}));
+    for (const InstructionSet instruction_set : available_instruction_sets())
+    {
+      const auto patches = make_patch_discretization(input, {instruction_set, 0});
+      expect_same_figures(fingerprint(*patches), expected);
+      compare_v_cycles(*patches, 2);
+    }
   }
 }
 

@@ -75,6 +75,8 @@ struct DirectionUpdate
   double *x;
   double *p;
   double *q;
+  /// Whether q may go straight to memory.
+  bool streams_q = false;
 };
 
 /// One pass of a V-cycle over a level, around one product with A.

@@ -189,7 +189,7 @@ public:
       correction_on_row({n}, row, update.coarse, line);
       return [&line, alpha = update.alpha, beta = update.beta, scaling = RowWeights(row, weights),
               r = as_lanes(update.r) + row.start, x = as_lanes(update.x) + row.start,
-              p = as_lanes(update.p) + row.start](const int i)
+              p = as_lanes(update.p) + row.start](const auto i)
       {
         prefetch(p + i);
         prefetch(x + i);
@@ -200,7 +200,7 @@ public:
         p[i] = beta * direction + (scaling.at(i) * r[i] + line[i]);
       };
     };
-    return sum_of(StencilPass<Grid>({n}, stencils, as_lanes(update.p), as_lanes(update.q))
+    return sum_of(StencilPass<Grid>({n}, stencils, as_lanes(update.p), as_lanes(update.q), update.streams_q)
                       .run(update_row, [](const Row & /*row*/) {}));
   }
 
@@ -213,7 +213,7 @@ public:
       if (pass.coarse != nullptr)
         interpolate_row(Grid{n}, row, as_lanes(pass.coarse), line);
       return [&line, adds = pass.coarse != nullptr, step = pass.first_step, scaling = RowWeights(row, weights),
-              b = as_lanes(pass.b) + row.start, x = as_lanes(pass.x) + row.start](const int i)
+              b = as_lanes(pass.b) + row.start, x = as_lanes(pass.x) + row.start](const auto i)
       {
         prefetch(b + i);
         prefetch(x + i);

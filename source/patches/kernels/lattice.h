@@ -2,6 +2,10 @@
 
 #include <strata/patches/kernels.h>
 
+#ifdef __SSE2__
+#include <immintrin.h>
+#endif
+
 // Everything in this folder lives in the namespace of its instruction set, and uses nothing from the standard
 // library, so that no compiled function is shared between instruction sets.
 
@@ -36,6 +40,25 @@ inline void prefetch(const Lanes *value)
 {
   constexpr long distance = 3072 / sizeof(Lanes);
   __builtin_prefetch(value + distance, 0, 3);
+}
+
+inline void store_past_cache(Lanes *target, const Lanes value)
+{
+#if STRATA_LANES == 8 && defined(__AVX512F__)
+  _mm512_stream_pd(reinterpret_cast<double *>(target), value);
+#elif STRATA_LANES == 4 && defined(__AVX__)
+  _mm256_stream_pd(reinterpret_cast<double *>(target), value);
+#else
+  *target = value;
+#endif
+}
+
+/// Puts those stores before all later ones.
+inline void finish_stores()
+{
+#ifdef __SSE2__
+  _mm_sfence();
+#endif
 }
 
 constexpr int power(const int base, const int exponent)
@@ -166,6 +189,14 @@ struct Lattice
                before.start + before.last + 1);
   }
 
+  /// The same among the rows with j in [first_j, end_j). Only a cube in 3D can be cut like that.
+  Row next(const Row &before, const int first_j, const int end_j) const
+  {
+    if (dim < 3 || is_simplex || before.j + 1 < end_j)
+      return next(before);
+    return row(first_j, before.k + 1, node({0, first_j, before.k + 1}));
+  }
+
   template <typename Visitor>
   void for_each_row(const Visitor &visit) const
   {
@@ -183,6 +214,14 @@ struct Lattice
   }
 };
 
+/// The i of a node that is known to lie between the ends of its row.
+struct InnerNode
+{
+  int i;
+
+  operator int() const { return i; }
+};
+
 /// Weights or a mask along one row.
 struct RowWeights
 {
@@ -196,6 +235,8 @@ struct RowWeights
   }
 
   Lanes at(const int i) const { return *(i == 0 ? first : i == end ? last : inner + (i - 1) * step); }
+
+  Lanes at(const InnerNode node) const { return inner[(node.i - 1L) * step]; }
 
   /// Calls visit(i, weight) for the nodes between the ends.
   template <typename Visitor>

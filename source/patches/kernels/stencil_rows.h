@@ -9,8 +9,9 @@ template <typename Grid>
 class StencilPass
 {
 public:
-  StencilPass(const Grid grid, const Stencils stencils, const Lanes *x, Lanes *y)
-      : grid(grid), stencils(stencils), x(x), y(y)
+  /// Streaming is for a y that would leave the cache before it is read. It saves fetching the old values.
+  StencilPass(const Grid grid, const Stencils stencils, const Lanes *x, Lanes *y, const bool is_streaming = false)
+      : grid(grid), stencils(stencils), x(x), y(y), is_streaming(is_streaming)
   {
     for (int i = 0; i <= grid.n + 2; ++i)
       outside[i] = Lanes{};
@@ -25,30 +26,67 @@ public:
   {
     if constexpr (!Grid::is_simplex)
       if (stencils.diffusion.values != nullptr)
-        return run_as<Form::by_cells>(prepare, finish);
-    return stencils.is_uniform ? run_as<Form::uniform>(prepare, finish) : run_as<Form::stored>(prepare, finish);
+        return run_as<Form::by_cells>(prepare, finish, 0, grid.n + 1);
+    if (!stencils.is_uniform)
+      return run_as<Form::stored>(prepare, finish, 0, grid.n + 1);
+
+    // Three whole planes of a large cube do not stay in the second-level cache, so it is done in strips of rows.
+    constexpr bool is_solid_cube = Grid::n_offsets == 27;
+    const int width = is_solid_cube && grid.n > 32 ? 16 : grid.n;
+    const bool is_rectangular = is_solid_cube && has_mirror_symmetry();
+    Lanes product{};
+    for (int j = 0; j < grid.n; j += width)
+    {
+      const int end_j = j + width < grid.n ? j + width : grid.n + 1;
+      constexpr Form cheapest = is_solid_cube ? Form::rectangular : Form::uniform;
+      product += is_rectangular ? run_as<cheapest>(prepare, finish, j, end_j)
+                                : run_as<Form::uniform>(prepare, finish, j, end_j);
+    }
+    if (is_streaming)
+      finish_stores();
+    return product;
   }
 
 private:
   enum class Form
   {
     uniform,
+    /// Uniform, with cells whose edges meet at right angles.
+    rectangular,
     stored,
     by_cells
   };
 
+  /// Whether the interior stencil is its own mirror image in each direction, up to rounding.
+  bool has_mirror_symmetry() const
+  {
+    const Lanes *stencil = as_lanes(stencils.values) + Grid::interior_class * Grid::n_offsets;
+    Lanes defect{};
+    for (int s = 0; s < Grid::n_offsets; ++s)
+    {
+      const Position o = Grid::offsets.all[s];
+      const Lanes difference = stencil[s] - stencil[centre + o.i * o.i + 3 * o.j * o.j + 9 * o.k * o.k];
+      defect += difference < 0 ? -difference : difference;
+    }
+    return sum_of(defect > 1e-15 * stencil[centre] ? Lanes{} + 1 : Lanes{}) == 0;
+  }
+
+  /// Does the rows with j in [first_j, end_j). The strip before has prepared those up to first_j.
   template <Form form, typename Prepare, typename Finish>
-  [[gnu::flatten, gnu::noinline]] Lanes run_as(const Prepare &prepare, const Finish &finish)
+  [[gnu::flatten, gnu::noinline]] Lanes run_as(const Prepare &prepare, const Finish &finish, const int first_j,
+                                               const int end_j)
   {
     const long end = grid.n_nodes();
     Lanes product{};
-    Row lead = grid.first_row();
+    const int first_lead_j = first_j == 0 ? 0 : first_j + 1;
+    const int end_lead_j = end_j > grid.n ? end_j : end_j + 1;
+    Row lead = grid.row(first_lead_j, 0, grid.node({0, first_lead_j, 0}));
     const auto prepare_lead = [&]
     {
-      return [at_node = prepare(lead), sums = y + lead.start](const int i)
+      return [at_node = prepare(lead), sums = y + lead.start](const auto i)
       {
         at_node(i);
-        if (form != Form::uniform)
+        if (form == Form::stored || form == Form::by_cells)
         {
           prefetch(sums + i);
           sums[i] = Lanes{};
@@ -57,17 +95,18 @@ private:
     };
     const auto apply_row = [&](const Row &row, const auto &alongside)
     {
-      if constexpr (form == Form::uniform)
-        product += gather_row(row, alongside);
+      if constexpr (form == Form::uniform || form == Form::rectangular)
+        product += gather_row<form>(row, alongside);
       else if constexpr (form == Form::by_cells)
         product += cell_row(row, alongside);
       else
         product += scatter_row(row, alongside);
     };
 
-    for (Row row = lead; row.start < end; row = grid.next(row))
+    for (Row row = grid.row(first_j, 0, grid.node({0, first_j, 0})); row.start < end;
+         row = grid.next(row, first_j, end_j))
     {
-      for (; lead.start < end && is_needed(lead, row); lead = grid.next(lead))
+      for (; lead.start < end && is_needed(lead, row); lead = grid.next(lead, first_lead_j, end_lead_j))
       {
         const auto at_node = prepare_lead();
         for (int i = 0; i <= lead.last; ++i)
@@ -77,14 +116,17 @@ private:
       {
         const auto at_node = prepare_lead();
         apply_row(row,
-                  [at_node, last = lead.last](const int i)
+                  [at_node, last = lead.last](const auto i)
                   {
-                    if (!Grid::is_simplex || i <= last)
+                    // On a simplex the two rows differ in length.
+                    if constexpr (!Grid::is_simplex)
                       at_node(i);
+                    else if (i <= last)
+                      at_node(static_cast<int>(i));
                   });
         for (int i = row.last + 1; i <= lead.last; ++i)
           at_node(i);
-        lead = grid.next(lead);
+        lead = grid.next(lead, first_lead_j, end_lead_j);
       }
       else
         apply_row(row, [](int /*i*/) {});
@@ -183,29 +225,75 @@ private:
     column(0);
     column(1);
     for (int i = 1; i < last; ++i)
-      store(i, column(i + 1));
+      store(InnerNode{i}, column(i + 1));
   }
 
-  template <typename Ahead>
+  /// The same with mirror symmetry. There are no odd parts, and the four corners of a column go together.
+  template <typename Store>
+  static void gather_by_symmetric_columns(const Lanes *stencil, const Neighbours<const Lanes *> &from,
+                                          const int last, const Store &store)
+  {
+    constexpr int offsets[4] = {0, 3, 9, 12};
+    Lanes of_own[4];
+    Lanes of_beside[4];
+    for (int r = 0; r < 4; ++r)
+    {
+      of_own[r] = stencil[centre + offsets[r]];
+      of_beside[r] = stencil[centre + offsets[r] + 1];
+    }
+    Lanes for_next{};
+    Lanes pending{};
+    const auto column = [&](const int i)
+    {
+      const auto at = [&](const int r) { return from.rows[r][i]; };
+      const Lanes sums[4] = {at(4), at(3) + at(5), at(1) + at(7), (at(0) + at(2)) + (at(6) + at(8))};
+      Lanes own = for_next + of_own[0] * sums[0];
+      Lanes beside = of_beside[0] * sums[0];
+#pragma GCC unroll 3
+      for (int r = 1; r < 4; ++r)
+      {
+        own += of_own[r] * sums[r];
+        beside += of_beside[r] * sums[r];
+      }
+      const Lanes previous = pending + beside;
+      for_next = beside;
+      pending = own;
+      return previous;
+    };
+    column(0);
+    column(1);
+    for (int i = 1; i < last; ++i)
+      store(InnerNode{i}, column(i + 1));
+  }
+
+  template <Form form, typename Ahead>
   Lanes gather_row(const Row &row, const Ahead ahead)
   {
     const Neighbours<const Lanes *> from(grid, row, x, outside);
     const auto stencil = [&](const int node_class)
     { return as_lanes(stencils.values) + node_class * Grid::n_offsets; };
     Lanes *__restrict target = y + row.start;
+    const bool streams = is_streaming;
     Lanes product{};
-    const auto store = [&](const int i, const Lanes sum)
+    const auto store = [&](const auto i, const Lanes sum)
     {
       ahead(i);
-      prefetch(target + i);
-      target[i] = sum;
+      if (streams)
+        store_past_cache(target + i, sum);
+      else
+      {
+        prefetch(target + i);
+        target[i] = sum;
+      }
       product += sum * from.at(centre, i);
     };
 
     const int last = row.last;
     store(0, last == 0 ? gather<true, true>(stencil(row.first_class), from, 0)
                        : gather<true, false>(stencil(row.first_class), from, 0));
-    if (Grid::is_interior(row) && Grid::n_offsets == 27)
+    if (Grid::is_interior(row) && form == Form::rectangular)
+      gather_by_symmetric_columns(stencil(row.inner_class), from, last, store);
+    else if (Grid::is_interior(row) && Grid::n_offsets == 27)
       gather_by_columns(stencil(row.inner_class), from, last, store);
     else if (Grid::is_interior(row))
     {
@@ -219,7 +307,7 @@ private:
 #pragma GCC unroll 13
         for (int s = 1; s <= centre; ++s)
           sums[s % 2] += half[s] * (from.at(centre + s, i) + from.at(centre - s, i));
-        store(i, sums[0] + sums[1]);
+        store(InnerNode{i}, sums[0] + sums[1]);
       }
     }
     else
@@ -265,7 +353,7 @@ private:
     Lanes product = scatter<true, false>(entries, from, to, 0);
     for (int i = 1; i < last; ++i)
     {
-      ahead(i);
+      ahead(InnerNode{i});
       product += scatter<false, false>(entries + i * Grid::n_stored, from, to, i);
     }
     ahead(last);
@@ -303,6 +391,7 @@ private:
   Stencils stencils;
   const Lanes *x;
   Lanes *y;
+  bool is_streaming;
   Lanes outside[most_cells + 3];
 };
 } // namespace strata::kernels::STRATA_KERNEL_SET
