@@ -87,20 +87,22 @@ def speed() -> None:
     with ProcessPoolExecutor(1) as pool:
         bandwidth = pool.submit(measure_bandwidth).result()
     cubes = ["Dimension=3", "Mesh/Refinements=6", "Hypre/Aggressive levels=1"]
+    for_tetrahedra = ["Hypre/Aggressive levels=1", "ML/Aggregation threshold=1e-4"]
     with tempfile.TemporaryDirectory() as folder:
         files = unstructured_meshes(folder)
         # The number is the bytes that an iteration must move for each unknown: 72 for the vectors, and the rest for
-        # the matrix and the weights.
+        # the matrix and the weights. Where a competitor's default is not its fastest setting, that one is given.
         cases = {"box, cubes": (72, cubes),
                  "box, squares": (72, ["Mesh/Refinements=9"]),
                  "box, triangles": (72, ["Mesh/Cells=simplices", "Mesh/Refinements=9"]),
                  "box, tetrahedra": (72, ["Dimension=3", "Mesh/Cells=simplices", "Mesh/Subdivisions=3",
-                                          "Mesh/Refinements=5"]),
+                                          "Mesh/Refinements=5", *for_tetrahedra]),
                  "box, cubes, varying ω": (96, cubes + ["Problem/Coefficient=1 + 0.9*sin(9*x)*sin(7*y)*sin(5*z)"]),
                  "plate, quadrilaterals": (128, [files["quadrilaterals"], "Mesh/Refinements=6"]),
-                 "block, hexahedra": (200, [files["hexahedra"], "Mesh/Refinements=4", "Hypre/Aggressive levels=1"]),
+                 "block, hexahedra": (200, [files["hexahedra"], "Mesh/Refinements=4", "Hypre/Aggressive levels=1",
+                                            "ML/Sweeps=2"]),
                  "plate, triangles": (72, [files["triangles"], "Mesh/Refinements=6"]),
-                 "block, tetrahedra": (72, [files["tetrahedra"], "Mesh/Refinements=4"])}
+                 "block, tetrahedra": (72, [files["tetrahedra"], "Mesh/Refinements=4", *for_tetrahedra])}
         together = {case: run(["mds", "v-cycle", "gmg", "mds", "ml", "mds", "hypre"], 2, *settings)
                     for case, (_, settings) in cases.items()}
         alone = {case: min((run(["mds"], 1, *settings)[0] for _ in range(3)), key=total)
@@ -123,7 +125,7 @@ def speed() -> None:
 
 
 def size() -> None:
-    """mds on the unit cube. The memory is that of the whole program, on all ranks. The largest needs 9 GB."""
+    """mds on the unit cube. The memory is that of the whole program, on all ranks. The largest needs 8 GB."""
     print_heading("unknowns", "ranks", "iterations", "solve / s", "ns per unknown and iteration", "peak memory / GB",
                   "bytes per unknown")
     for refinements, repeats in ((6, 5), (7, 5), (8, 2)):
@@ -137,8 +139,8 @@ def traffic() -> None:
     """What one rank of eight sends in an iteration on the cube with 2 million unknowns. It takes no time."""
     fields = ("messages", "message_bytes", "reductions", "coarse_messages", "coarse_other_collectives")
     print_heading("method", "iterations", "messages", "bytes", "reductions", "coarse messages", "coarse collectives")
-    early, late = (run(["mds", "v-cycle"], 1, "Dimension=3", "Mesh/Refinements=6", f"Solver/Maximum iterations={limit}",
-                       ranks=8) for limit in (2, 100))
+    early, late = (run(["mds", "v-cycle"], 1, "Dimension=3", "Mesh/Refinements=6", f"Solver/Tolerance={tolerance}",
+                       ranks=8) for tolerance in (1e-2, 1e-8))
     for first, last in zip(early, late):
         steps = last["iterations"] - first["iterations"]
         counts = {field: (last[field] - first[field]) / steps / (8 if "message" in field else 1) for field in fields}

@@ -127,8 +127,8 @@ public:
 
   /** The same as vmult(), since B is symmetric. */
   template <typename VectorType>
-  void Tvmult(VectorType &result,
-              const VectorType &residual) const // NOLINT(readability-identifier-naming): deal.II's name.
+  // NOLINTNEXTLINE(readability-identifier-naming): deal.II's name.
+  void Tvmult(VectorType &result, const VectorType &residual) const
   {
     vmult(result, residual);
   }

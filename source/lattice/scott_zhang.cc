@@ -17,12 +17,16 @@ void for_each_simplex(const LatticeBox &box, const Communicator &communicator,
   const IndexBox cubes = box.cubes();
   Path path(box.dimension());
   std::iota(path.begin(), path.end(), 0);
+  const std::size_t first = cubes.size() * communicator.rank() / communicator.size();
   const std::size_t end = cubes.size() * (communicator.rank() + 1) / communicator.size();
-  for (std::size_t c = cubes.size() * communicator.rank() / communicator.size(); c < end; ++c)
-    if (const GridIndex cube = cubes.at_offset(c); box.has_cube(cube))
-      do
-        visit(cube, path);
-      while (std::next_permutation(path.begin(), path.end()));
+  cubes.for_each(
+      [&](const GridIndex &cube)
+      {
+        if (const std::size_t c = cubes.offset(cube); c >= first && c < end && box.has_cube(cube))
+          do
+            visit(cube, path);
+          while (std::next_permutation(path.begin(), path.end()));
+      });
 }
 
 /// Step j of the path counts for the vertices after it. The barycentric coordinates are those of the vertices

@@ -122,9 +122,9 @@ std::vector<Point> PatchLattice::cell_centres(const Cell &patch) const
 {
   if (is_cube())
   {
-    std::vector<double> ticks;
+    std::vector<double> ticks(n);
     for (int i = 0; i < n; ++i)
-      ticks.push_back((i + 0.5) / n);
+      ticks[i] = (i + 0.5) / n;
     return map_grid(patch, ticks);
   }
 

@@ -34,14 +34,6 @@ struct IndexBox
     return flat;
   }
 
-  GridIndex at_offset(std::size_t flat) const
-  {
-    GridIndex at = first;
-    for (std::size_t k = 0; k < at.size(); flat /= extent(k++))
-      at[k] += static_cast<int>(flat % extent(k));
-    return at;
-  }
-
   /// In the order of the offsets.
   template <typename Visitor>
   void for_each(const Visitor &visit) const

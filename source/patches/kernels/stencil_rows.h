@@ -31,17 +31,10 @@ public:
       return run_as<Form::stored>(prepare, finish, 0, grid.n + 1);
 
     // Three whole planes of a large cube do not stay in the second-level cache, so it is done in strips of rows.
-    constexpr bool is_solid_cube = Grid::n_offsets == 27;
-    const int width = is_solid_cube && grid.n > 32 ? 16 : grid.n;
-    const bool is_rectangular = is_solid_cube && has_mirror_symmetry();
+    const int width = Grid::n_offsets == 27 && grid.n > 32 ? 16 : grid.n;
     Lanes product{};
     for (int j = 0; j < grid.n; j += width)
-    {
-      const int end_j = j + width < grid.n ? j + width : grid.n + 1;
-      constexpr Form cheapest = is_solid_cube ? Form::rectangular : Form::uniform;
-      product += is_rectangular ? run_as<cheapest>(prepare, finish, j, end_j)
-                                : run_as<Form::uniform>(prepare, finish, j, end_j);
-    }
+      product += run_strip(prepare, finish, j, j + width < grid.n ? j + width : grid.n + 1);
     if (is_streaming)
       finish_stores();
     return product;
@@ -69,6 +62,15 @@ private:
       defect += difference < 0 ? -difference : difference;
     }
     return sum_of(defect > 1e-15 * stencil[centre] ? Lanes{} + 1 : Lanes{}) == 0;
+  }
+
+  template <typename Prepare, typename Finish>
+  Lanes run_strip(const Prepare &prepare, const Finish &finish, const int first_j, const int end_j)
+  {
+    if constexpr (Grid::n_offsets == 27)
+      if (has_mirror_symmetry())
+        return run_as<Form::rectangular>(prepare, finish, first_j, end_j);
+    return run_as<Form::uniform>(prepare, finish, first_j, end_j);
   }
 
   /// Does the rows with j in [first_j, end_j). The strip before has prepared those up to first_j.
@@ -119,7 +121,7 @@ private:
                   [at_node, last = lead.last](const auto i)
                   {
                     // On a simplex the two rows differ in length.
-                    if constexpr (!Grid::is_simplex)
+                    if (!Grid::is_simplex)
                       at_node(i);
                     else if (i <= last)
                       at_node(static_cast<int>(i));
