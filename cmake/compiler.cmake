@@ -17,4 +17,11 @@ if(CCACHE_PROGRAM AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
   set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE_PROGRAM})
 endif()
 
+# The default linker takes half a minute for each program with deal.II's libraries, and gold two seconds.
+include(CheckLinkerFlag)
+check_linker_flag(CXX -fuse-ld=gold STRATA_HAS_GOLD)
+if(STRATA_HAS_GOLD AND NOT CMAKE_EXE_LINKER_FLAGS MATCHES "-fuse-ld")
+  add_link_options(-fuse-ld=gold)
+endif()
+
 add_compile_options(-Wall -Wextra -Wpedantic $<$<BOOL:${STRATA_WERROR}>:-Werror>)
