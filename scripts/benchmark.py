@@ -33,7 +33,7 @@ def run(names: list[str], repeats: int, *settings: str, ranks: int = 1) -> list[
             sys.exit(f"failed: {command}")
         rows = json.loads((Path(folder) / "results.json").read_text())["runs"]
     best = []
-    for name in dict.fromkeys(names):
+    for name in names:
         own = [row for row in rows if row["preconditioner"] == name]
         best.append(own[0] | {field: min(row[field] for row in own) for field in TIMES}
                     | {"peak_bytes": 1024 * usage.ru_maxrss * ranks})
@@ -103,7 +103,7 @@ def speed() -> None:
                                             "ML/Sweeps=2"]),
                  "plate, triangles": (72, [files["triangles"], "Mesh/Refinements=6"]),
                  "block, tetrahedra": (72, [files["tetrahedra"], "Mesh/Refinements=4", *for_tetrahedra])}
-        together = {case: run(["mds", "v-cycle", "gmg", "mds", "ml", "mds", "hypre"], 2, *settings)
+        together = {case: run(["mds", "v-cycle", *COMPETITORS], 4, *settings)
                     for case, (_, settings) in cases.items()}
         alone = {case: min((run(["mds"], 1, *settings)[0] for _ in range(3)), key=total)
                  for case, (_, settings) in cases.items()}
