@@ -97,7 +97,7 @@ Declarations mesh_parameters()
          p.mesh.is_l_shape = read_choice<bool>(s, {{"box", false}, {"l-shape", true}});
        }},
       {"Mesh/File", "",
-       "A Gmsh, UCD or legacy VTK mesh. It replaces the geometry, the corners, the subdivisions and the cells.",
+       "A Gmsh, Abaqus, UCD or legacy VTK mesh. It replaces the geometry, corners, subdivisions and cells.",
        [](const Setting &s, Parameters &p) { p.mesh.file = s; }, true},
       {"Mesh/Lower corner", "0", "One number, or one for each direction.",
        [](const Setting &s, Parameters &p) { p.mesh.lower_corner = s; }},
