@@ -7,6 +7,14 @@
 
 namespace strata
 {
+namespace
+{
+bool vanishes(const kernels::Field reaction, const std::size_t lanes)
+{
+  return reaction.points_per_cell == 0 && *std::max_element(reaction.values, reaction.values + lanes) == 0;
+}
+} // namespace
+
 PatchMatrix::PatchMatrix(PatchSpacePtr space, const CellField &diffusion, const CellField &reaction)
     : patch_space(std::move(space))
 {
@@ -46,6 +54,16 @@ PatchMatrix::BatchMatrix PatchMatrix::assemble(const std::size_t b, const kernel
   const PatchLattice &lattice = patch_space->lattice();
   const kernels::Shape shape = layout.batches()[b].shape();
   const bool is_constant = diffusion.points_per_cell == 0 && reaction.points_per_cell == 0;
+  const auto copy_of = [&](const kernels::Field field)
+  {
+    return Vector(field.values,
+                  field.values + (field.points_per_cell == 0 ? 1 : lattice.n_cells()) * layout.lanes());
+  };
+  // Working a stencil out from the map beats fetching it only with wide registers.
+  if (!shape.is_affine && lattice.dimension == 2 && lattice.n > 2 && layout.lanes() >= 4 &&
+      vanishes(reaction, layout.lanes()))
+    return {{}, copy_of(diffusion), copy_of(reaction), false};
+
   // On the coarsest lattices a stencil for each node takes the least room.
   if (!shape.is_affine || lattice.n <= 2 || !(is_constant || lattice.is_cube()))
   {
@@ -54,11 +72,6 @@ PatchMatrix::BatchMatrix PatchMatrix::assemble(const std::size_t b, const kernel
     return matrix;
   }
 
-  const auto copy_of = [&](const kernels::Field field)
-  {
-    return Vector(field.values,
-                  field.values + (field.points_per_cell == 0 ? 1 : lattice.n_cells()) * layout.lanes());
-  };
   const std::size_t n_modes = lattice.type().n_vertices();
   const std::size_t size =
       is_constant ? lattice.n_classes() * layout.kernels().n_offsets() : n_modes * (n_modes + 1);
@@ -75,10 +88,11 @@ kernels::Stencils PatchMatrix::stencils(const std::size_t b) const
   const BatchMatrix &batch = batches[b];
   if (batch.is_uniform || batch.diffusion.empty())
     return {batch.stencils.data(), batch.is_uniform};
-  const bool has_reaction = field_of(batch.reaction).points_per_cell > 0 ||
-                            *std::max_element(batch.reaction.begin(), batch.reaction.end()) > 0;
+  if (batch.stencils.empty())
+    return {space().layout().batches()[b].shape().corners, false, field_of(batch.diffusion), {}, true};
+  const kernels::Field reaction = field_of(batch.reaction);
   return {batch.stencils.data(), false, field_of(batch.diffusion),
-          has_reaction ? field_of(batch.reaction) : kernels::Field{}};
+          vanishes(reaction, space().layout().lanes()) ? kernels::Field{} : reaction};
 }
 
 kernels::Stencils PatchMatrix::written_out(const std::size_t b, Vector &room) const

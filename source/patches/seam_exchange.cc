@@ -125,8 +125,16 @@ void SeamExchange::add_node(const std::vector<Copy> &copies, const std::vector<s
 
 void SeamExchange::sum_inner_copies(const Plan &plan, double *values)
 {
-  for (const auto &[first, second] : plan.pairs)
+  // The copies lie too far apart for the processor to guess which come next.
+  constexpr std::size_t look_ahead = 32;
+  for (std::size_t i = 0; i < plan.pairs.size(); ++i)
+  {
+    if (i + look_ahead < plan.pairs.size())
+      for (const std::uint32_t place : plan.pairs[i + look_ahead])
+        __builtin_prefetch(values + place, 1);
+    const auto [first, second] = plan.pairs[i];
     values[second] = values[first] += values[second];
+  }
   for (auto node = plan.inner.begin(); node != plan.inner.end(); node += 1 + *node)
   {
     double sum = 0;

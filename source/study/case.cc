@@ -192,7 +192,8 @@ void Case::check_sizes(const double bytes_per_rank) const
   for (const std::string &name : parameters.solver.preconditioners)
     size.is_assembled = size.is_assembled || backend_for(preconditioner_kind(name)) == Backend::assembled;
   std::size_t n_curved = 0;
-  for (std::size_t c = 0; !size.is_assembled && c < on_mesh->mesh.n_cells(); ++c)
+  // Quadrilaterals that are not affine may do without stencils.
+  for (std::size_t c = 0; !size.is_assembled && size.type.dimension == 3 && c < on_mesh->mesh.n_cells(); ++c)
     n_curved += is_affine(on_mesh->mesh.cell(c)) ? 0 : 1;
   size.has_stored_stencils =
       2 * n_curved > on_mesh->mesh.n_cells() ||

@@ -83,6 +83,25 @@ void compare_backends(const unsigned dimension, const unsigned subdivisions, con
       expect_same_figures(figures, expected);
     }
 }
+
+/// Each coarse cell as one patch, against the patches of a finer level.
+void compare_patch_sizes(const Mesh &mesh, const unsigned refinements, const unsigned finer_level,
+                         const std::string &coefficient)
+{
+  Settings settings;
+  settings.set_from_argument("Problem/Dirichlet=left: y; top: 2");
+  settings.set_from_argument("Problem/Coefficient=" + coefficient);
+  const Problem problem(settings.read().problem, mesh);
+  const DiscretizationInput input{mesh, problem, refinements, 0, Communicator()};
+  const std::vector<double> expected =
+      fingerprint(*make_patch_discretization(input, {available_instruction_sets().front(), finer_level}));
+  for (const InstructionSet instruction_set : available_instruction_sets())
+  {
+    const auto patches = make_patch_discretization(input, {instruction_set, 0});
+    expect_same_figures(fingerprint(*patches), expected);
+    compare_v_cycles(*patches, 2);
+  }
+}
 } // namespace
 
 TEST(BackendsAgree, Lines)
@@ -121,19 +140,29 @@ TEST(BackendsAgree, LargePatchesAgreeWithSmallOnes)
     Mesh mesh = make_box({{3, CellShape::cube}, {0, 0, 0}, {1, 2, 3}, {1, 1, 1}, false});
     for (Point &vertex : mesh.vertices)
       vertex = {vertex[0] + shear * vertex[1], vertex[1] - shear * vertex[2], vertex[2]};
-    Settings settings;
-    settings.set_from_argument("Problem/Dirichlet=left: y; top: 2");
-    const Problem problem(settings.read().problem, mesh);
-    const DiscretizationInput input{mesh, problem, 6, 0, Communicator()};
-    const std::vector<double> expected =
-        fingerprint(*make_patch_discretization(input, {available_instruction_sets().front(), 3}));
-    for (const InstructionSet instruction_set : available_instruction_sets())
-    {
-      const auto patches = make_patch_discretization(input, {instruction_set, 0});
-      expect_same_figures(fingerprint(*patches), expected);
-      compare_v_cycles(*patches, 2);
-    }
+    compare_patch_sizes(mesh, 6, 3, "1");
   }
+}
+
+// Without a reaction they are applied straight from their maps, whatever their size and however nearly a triangle.
+TEST(BackendsAgree, LargeQuadrilateralsThatAreNotAffine)
+{
+  for (const auto &[scale, coefficient] : {std::pair{1.0, "1"}, {1e-6, "2 + sin(5e6*x + 3e6*y)"}})
+  {
+    Mesh mesh = make_box({{2, CellShape::cube}, {0, 0, 0}, {1, 1, 0}, {3, 1, 1}, false});
+    for (Point &vertex : mesh.vertices)
+      vertex = {scale * vertex[0] * (1 - 0.99 * vertex[1]), scale * vertex[1] * (1 + vertex[0]), 0};
+    // Patches of two cells a side have stored stencils.
+    compare_patch_sizes(mesh, 6, 5, coefficient);
+  }
+}
+
+TEST(BackendsAgree, LargeSimplices)
+{
+  for (const char *coefficient : {"1", "1 + x*y"})
+    for (const auto &[dimension, refinements] : {std::pair{2U, 8U}, {3U, 4U}})
+      compare_patch_sizes(make_box({{dimension, CellShape::simplex}, {0, 0, 0}, {1, 2, 3}, {1, 1, 1}, false}),
+                          refinements, refinements - 3, coefficient);
 }
 
 TEST(BackendsAgree, WithMoreRanksThanPatches)

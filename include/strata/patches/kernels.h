@@ -40,13 +40,15 @@ struct Field
 /// Entries that lead out of the patch are zero.
 ///
 /// On an affine cube there is a third form, which coarsen() does not take: omega and c by cell, and as the values
-/// what assemble_modes() gives. Its reaction is null if it vanishes.
+/// what assemble_modes() gives. Its reaction is null if it vanishes. Nor does it take the fourth, for any
+/// quadrilateral without a reaction: if it is mapped, the values are its corners, and omega is by cell.
 struct Stencils
 {
   const double *values;
   bool is_uniform;
   Field diffusion = {};
   Field reaction = {};
+  bool is_mapped = false;
 };
 
 /// The map of a patch: corners[vertex][coordinate].

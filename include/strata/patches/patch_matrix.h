@@ -7,7 +7,8 @@ namespace strata
 {
 /// The matrix of omega (grad u, grad v) + c (u, v) as the sum of the patches' own matrices. A batch of affine
 /// patches with constant coefficients keeps one stencil for each class of nodes. Affine cubes with varying
-/// coefficients keep just those. Any other batch keeps a stencil for each node.
+/// coefficients keep just those, and so do other quadrilaterals without a reaction. Any other batch keeps a
+/// stencil for each node.
 class PatchMatrix final : public Matrix
 {
 public:
@@ -35,6 +36,7 @@ public:
 private:
   struct BatchMatrix
   {
+    /// Empty if they follow from the map.
     Vector stencils;
     /// Empty if it has a stencil for each node. Otherwise every level's stencils follow from them.
     Vector diffusion, reaction;

@@ -13,10 +13,7 @@ struct ReferenceBasis
 {
   static constexpr int size = 1 << dim;
 
-  static constexpr double gauss_coordinate(const int q, const int d)
-  {
-    return (q >> d & 1) == 0 ? 0.21132486540518711775 : 0.78867513459481288225;
-  }
+  static constexpr double gauss_coordinate(const int q, const int d) { return gauss_points[q >> d & 1]; }
 
   constexpr ReferenceBasis()
   {

@@ -34,6 +34,14 @@ inline double sum_of(const Lanes values)
   return sum;
 }
 
+inline Lanes absolute(const Lanes values)
+{
+  return values < 0 ? -values : values;
+}
+
+/// Of the unit interval.
+constexpr double gauss_points[2] = {0.21132486540518711775, 0.78867513459481288225};
+
 /// Asks for the value a little further on. A loop that also runs a stencil is too long for the processor to look
 /// far enough ahead by itself.
 inline void prefetch(const Lanes *value)
@@ -51,6 +59,15 @@ inline void store_past_cache(Lanes *target, const Lanes value)
 #else
   *target = value;
 #endif
+}
+
+/// Streaming is for values that would leave the cache before they are read. It saves fetching the old ones.
+inline void store(Lanes *target, const Lanes value, const bool streams)
+{
+  if (streams)
+    return store_past_cache(target, value);
+  prefetch(target);
+  *target = value;
 }
 
 /// Puts those stores before all later ones.
@@ -189,7 +206,7 @@ struct Lattice
                before.start + before.last + 1);
   }
 
-  /// The same among the rows with j in [first_j, end_j). Only a cube in 3D can be cut like that.
+  /// The same among the rows with j in [first_j, end_j). Only a cube in 3D is cut like that.
   Row next(const Row &before, const int first_j, const int end_j) const
   {
     if (dim < 3 || is_simplex || before.j + 1 < end_j)
@@ -221,6 +238,12 @@ struct InnerNode
 
   operator int() const { return i; }
 };
+
+template <typename Index>
+constexpr bool is_inner_node = false;
+
+template <>
+inline constexpr bool is_inner_node<const InnerNode> = true;
 
 /// Weights or a mask along one row.
 struct RowWeights

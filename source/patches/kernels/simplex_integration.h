@@ -145,7 +145,7 @@ private:
           tangents[m][c] =
               (as_lanes(shape.corners)[(m + 1) * dim + c] - as_lanes(shape.corners)[m * dim + c]) * (1.0 / n);
       const Jacobian<dim> map(tangents);
-      volume = (map.determinant < 0 ? -map.determinant : map.determinant) * (1.0 / kinds.size);
+      volume = absolute(map.determinant) * (1.0 / kinds.size);
 
       for (int kind = 0; kind < kinds.size; ++kind)
       {

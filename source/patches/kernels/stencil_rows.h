@@ -1,15 +1,16 @@
 #pragma once
 
 #include "cell_modes.h"
+#include "mapped_cells.h"
 
 namespace strata::kernels::STRATA_KERNEL_SET
 {
-/// y = Ax on one batch, a row at a time, so that other work can be done on each row while it is in the cache.
+/// y = Ax on one batch of cubes, a row at a time, so that other work can be done on each row while it is in the
+/// cache.
 template <typename Grid>
 class StencilPass
 {
 public:
-  /// Streaming is for a y that would leave the cache before it is read. It saves fetching the old values.
   StencilPass(const Grid grid, const Stencils stencils, const Lanes *x, Lanes *y, const bool is_streaming = false)
       : grid(grid), stencils(stencils), x(x), y(y), is_streaming(is_streaming)
   {
@@ -24,9 +25,11 @@ public:
   template <typename Prepare, typename Finish>
   Lanes run(const Prepare &prepare, const Finish &finish)
   {
-    if constexpr (!Grid::is_simplex)
-      if (stencils.diffusion.values != nullptr)
-        return run_as<Form::by_cells>(prepare, finish, 0, grid.n + 1);
+    if constexpr (Grid::dim == 2)
+      if (stencils.is_mapped)
+        return run_as<Form::mapped>(prepare, finish, 0, grid.n + 1);
+    if (stencils.diffusion.values != nullptr)
+      return run_as<Form::by_cells>(prepare, finish, 0, grid.n + 1);
     if (!stencils.is_uniform)
       return run_as<Form::stored>(prepare, finish, 0, grid.n + 1);
 
@@ -35,8 +38,6 @@ public:
     Lanes product{};
     for (int j = 0; j < grid.n; j += width)
       product += run_strip(prepare, finish, j, j + width < grid.n ? j + width : grid.n + 1);
-    if (is_streaming)
-      finish_stores();
     return product;
   }
 
@@ -47,7 +48,8 @@ private:
     /// Uniform, with cells whose edges meet at right angles.
     rectangular,
     stored,
-    by_cells
+    by_cells,
+    mapped
   };
 
   /// Whether the interior stencil is its own mirror image in each direction, up to rounding.
@@ -58,8 +60,7 @@ private:
     for (int s = 0; s < Grid::n_offsets; ++s)
     {
       const Position o = Grid::offsets.all[s];
-      const Lanes difference = stencil[s] - stencil[centre + o.i * o.i + 3 * o.j * o.j + 9 * o.k * o.k];
-      defect += difference < 0 ? -difference : difference;
+      defect += absolute(stencil[s] - stencil[centre + o.i * o.i + 3 * o.j * o.j + 9 * o.k * o.k]);
     }
     return sum_of(defect > 1e-15 * stencil[centre] ? Lanes{} + 1 : Lanes{}) == 0;
   }
@@ -89,10 +90,7 @@ private:
       {
         at_node(i);
         if (form == Form::stored || form == Form::by_cells)
-        {
-          prefetch(sums + i);
-          sums[i] = Lanes{};
-        }
+          store(sums + i, Lanes{}, false);
       };
     };
     const auto apply_row = [&](const Row &row, const auto &alongside)
@@ -101,6 +99,8 @@ private:
         product += gather_row<form>(row, alongside);
       else if constexpr (form == Form::by_cells)
         product += cell_row(row, alongside);
+      else if constexpr (form == Form::mapped)
+        product += mapped_row(row, alongside);
       else
         product += scatter_row(row, alongside);
     };
@@ -116,24 +116,15 @@ private:
       }
       if (lead.start < end)
       {
-        const auto at_node = prepare_lead();
-        apply_row(row,
-                  [at_node, last = lead.last](const auto i)
-                  {
-                    // On a simplex the two rows differ in length.
-                    if (!Grid::is_simplex)
-                      at_node(i);
-                    else if (i <= last)
-                      at_node(static_cast<int>(i));
-                  });
-        for (int i = row.last + 1; i <= lead.last; ++i)
-          at_node(i);
+        apply_row(row, prepare_lead());
         lead = grid.next(lead, first_lead_j, end_lead_j);
       }
       else
         apply_row(row, [](int /*i*/) {});
       finish(row);
     }
+    if (is_streaming)
+      finish_stores();
     return product;
   }
 
@@ -153,8 +144,7 @@ private:
     {
 #pragma GCC unroll 9
       for (int r = 0; r < 9; ++r)
-        if (const Position o{0, r % 3 - 1, r / 3 - 1};
-            (Grid::dim > 1 || o.j == 0) && (Grid::dim > 2 || o.k == 0) && (!Grid::is_simplex || o.j * o.k <= 0))
+        if (const Position o{0, r % 3 - 1, r / 3 - 1}; (Grid::dim > 1 || o.j == 0) && (Grid::dim > 2 || o.k == 0))
         {
           const Position first{0, row.j + o.j, row.k + o.k};
           rows[r] = grid.has(first) ? values + grid.node(first) : outside + 1;
@@ -175,7 +165,7 @@ private:
   static constexpr bool stays_inside(const int s)
   {
     const Position o = Grid::offsets.all[s];
-    return !(is_first && o.i < 0) && !(is_last && (Grid::is_simplex ? o.i + o.j + o.k : o.i) > 0);
+    return !(is_first && o.i < 0) && !(is_last && o.i > 0);
   }
 
   template <bool is_first, bool is_last>
@@ -191,9 +181,9 @@ private:
 
   /// Inside a cube, with the even and the odd parts of the values across each column of nine. A node then needs
   /// only its own column, and two sums that its neighbours have made.
-  template <typename Store>
+  template <typename Put>
   static void gather_by_columns(const Lanes *stencil, const Neighbours<const Lanes *> &from, const int last,
-                                const Store &store)
+                                const Put &put)
   {
     Lanes of_centre[5];
     Lanes of_even[5];
@@ -227,13 +217,13 @@ private:
     column(0);
     column(1);
     for (int i = 1; i < last; ++i)
-      store(InnerNode{i}, column(i + 1));
+      put(InnerNode{i}, column(i + 1));
   }
 
   /// The same with mirror symmetry. There are no odd parts, and the four corners of a column go together.
-  template <typename Store>
+  template <typename Put>
   static void gather_by_symmetric_columns(const Lanes *stencil, const Neighbours<const Lanes *> &from,
-                                          const int last, const Store &store)
+                                          const int last, const Put &put)
   {
     constexpr int offsets[4] = {0, 3, 9, 12};
     Lanes of_own[4];
@@ -265,7 +255,7 @@ private:
     column(0);
     column(1);
     for (int i = 1; i < last; ++i)
-      store(InnerNode{i}, column(i + 1));
+      put(InnerNode{i}, column(i + 1));
   }
 
   template <Form form, typename Ahead>
@@ -277,26 +267,19 @@ private:
     Lanes *__restrict target = y + row.start;
     const bool streams = is_streaming;
     Lanes product{};
-    const auto store = [&](const auto i, const Lanes sum)
+    const auto put = [&](const auto i, const Lanes sum)
     {
       ahead(i);
-      if (streams)
-        store_past_cache(target + i, sum);
-      else
-      {
-        prefetch(target + i);
-        target[i] = sum;
-      }
+      store(target + i, sum, streams);
       product += sum * from.at(centre, i);
     };
 
     const int last = row.last;
-    store(0, last == 0 ? gather<true, true>(stencil(row.first_class), from, 0)
-                       : gather<true, false>(stencil(row.first_class), from, 0));
+    put(0, gather<true, false>(stencil(row.first_class), from, 0));
     if (Grid::is_interior(row) && form == Form::rectangular)
-      gather_by_symmetric_columns(stencil(row.inner_class), from, last, store);
+      gather_by_symmetric_columns(stencil(row.inner_class), from, last, put);
     else if (Grid::is_interior(row) && Grid::n_offsets == 27)
-      gather_by_columns(stencil(row.inner_class), from, last, store);
+      gather_by_columns(stencil(row.inner_class), from, last, put);
     else if (Grid::is_interior(row))
     {
       // Opposite neighbours have the same coefficient here, so all of them fit in registers.
@@ -309,14 +292,13 @@ private:
 #pragma GCC unroll 13
         for (int s = 1; s <= centre; ++s)
           sums[s % 2] += half[s] * (from.at(centre + s, i) + from.at(centre - s, i));
-        store(InnerNode{i}, sums[0] + sums[1]);
+        put(InnerNode{i}, sums[0] + sums[1]);
       }
     }
     else
       for (int i = 1; i < last; ++i)
-        store(i, gather<false, false>(stencil(row.inner_class), from, i));
-    if (last > 0)
-      store(last, gather<false, true>(stencil(row.last_class), from, last));
+        put(i, gather<false, false>(stencil(row.inner_class), from, i));
+    put(last, gather<false, true>(stencil(row.last_class), from, last));
     return product;
   }
 
@@ -350,8 +332,6 @@ private:
     const Lanes *entries = as_lanes(stencils.values) + row.start * Grid::n_stored;
     const int last = row.last;
     ahead(0);
-    if (last == 0)
-      return scatter<true, true>(entries, from, to, 0);
     Lanes product = scatter<true, false>(entries, from, to, 0);
     for (int i = 1; i < last; ++i)
     {
@@ -389,11 +369,52 @@ private:
                : apply_cell_row<dim, false>(grid.n, stencils, first_cell, from, to, ahead);
   }
 
+  template <typename Ahead>
+  Lanes mapped_row(const Row &row, const Ahead ahead)
+  {
+    const Lanes *low = x + row.start;
+    const Lanes *high = low + grid.n + 1;
+    Lanes product{};
+    const auto put = [&, target = y + row.start, streams = is_streaming](const auto i, const Lanes from_above)
+    {
+      ahead(i);
+      const Lanes sum = from_below[i] + from_above;
+      store(target + i, sum, streams);
+      product += sum * low[i];
+    };
+    for (int i = 0; row.j == 0 && i <= row.last; ++i)
+      from_below[i] = Lanes{};
+    for (int i = 0; row.j == grid.n && i <= row.last; ++i)
+      put(i, Lanes{});
+    if (row.j == grid.n)
+      return product;
+
+    const MappedCells cells(grid.n, stencils, row.j);
+    Lanes from_left[2] = {};
+    const auto do_cell = [&](const auto i)
+    {
+      Lanes u[4] = {low[i], low[i + 1], high[i], high[i + 1]};
+      cells.apply(i, u);
+      put(i, from_left[0] + u[0]);
+      from_below[i] = from_left[1] + u[2];
+      from_left[0] = u[1];
+      from_left[1] = u[3];
+    };
+    do_cell(0);
+    for (int i = 1, last = row.last; i < last; ++i)
+      do_cell(InnerNode{i});
+    put(row.last, from_left[0]);
+    from_below[row.last] = from_left[1];
+    return product;
+  }
+
   Grid grid;
   Stencils stencils;
   const Lanes *x;
   Lanes *y;
   bool is_streaming;
   Lanes outside[most_cells + 3];
+  /// What the last row of mapped cells gave to its upper nodes.
+  Line from_below;
 };
 } // namespace strata::kernels::STRATA_KERNEL_SET

@@ -1,0 +1,208 @@
+#pragma once
+
+#include "residual_sums.h"
+#include "stencil_rows.h"
+#include "transfers.h"
+
+namespace strata::kernels::STRATA_KERNEL_SET
+{
+/// The passes over a batch of cubes, a row at a time.
+template <int dim>
+class CubePasses : public KernelSet
+{
+public:
+  using Grid = Lattice<dim, false>;
+
+  ResidualSums residual_sums(const int n, const double *mask, const Weights weights, const double *r,
+                             const bool surface_only) const override
+  {
+    Sums sums;
+    Grid{n}.for_each_row(
+        [&](const Row &row)
+        {
+          const Lanes *values = as_lanes(r) + row.start;
+          const RowWeights counts(row, {mask, true});
+          const RowWeights scaling(row, weights);
+          scaling.for_ends([&](const int i, const Lanes weight)
+                           { sums.add(*(i == 0 ? counts.first : counts.last) * values[i], weight); });
+          if (!surface_only || !Grid::is_interior(row))
+            scaling.for_inner([&](const int i, const Lanes weight)
+                              { sums.add(*counts.inner * values[i], weight); });
+        });
+    return sums.total();
+  }
+
+  double apply(const int n, const Stencils stencils, const double *x, double *y) const override
+  {
+    return sum_of(StencilPass<Grid>({n}, stencils, as_lanes(x), as_lanes(y))
+                      .run([x](const Row &row)
+                           { return [values = as_lanes(x) + row.start](const int i) { prefetch(values + i); }; },
+                           [](const Row & /*row*/) {}));
+  }
+
+  void restrict(const int n, const double *mask, const double *fine, double *coarse) const override
+  {
+    Grid{n}.for_each_row(
+        [&](const Row &row)
+        {
+          const Lanes *values = as_lanes(fine) + row.start;
+          if (mask == nullptr)
+            return restrict_row(
+                Grid{n}, row, [values](const int i) { return values[i]; }, as_lanes(coarse));
+          restrict_row(
+              Grid{n}, row,
+              [values, kept = RowWeights(row, {mask, true})](const auto i) { return kept.at(i) * values[i]; },
+              as_lanes(coarse));
+        });
+  }
+
+  void prolongate(const int n, const double *coarse, const Weights weights, const double *r,
+                  double *fine) const override
+  {
+    Grid{n}.for_each_row(
+        [&](const Row &row)
+        {
+          Lanes *target = as_lanes(fine) + row.start;
+          Line line;
+          interpolate_row(Grid{n}, row, as_lanes(coarse), r == nullptr ? target : line);
+          if (r != nullptr)
+            RowWeights(row, weights)
+                .for_all(
+                    [&, values = as_lanes(r) + row.start](const int i, const Lanes weight)
+                    {
+                      prefetch(values + i);
+                      target[i] = line[i] + weight * values[i];
+                    });
+        });
+  }
+
+  ResidualSums update_residual(const int n, const double *mask, const Weights weights, const double alpha,
+                               const double *q, double *r, double *coarse) const override
+  {
+    if (q == nullptr)
+      return sum_and_restrict({n}, weights, coarse,
+                              [r](const Row &row)
+                              { return [values = as_lanes(r) + row.start](const int i) { return values[i]; }; });
+    return sum_and_restrict({n}, weights, coarse,
+                            [=](const Row &row)
+                            {
+                              return
+                                  [alpha, kept = RowWeights(row, {mask, true}), values = as_lanes(r) + row.start,
+                                   change = as_lanes(q) + row.start](const auto i)
+                              {
+                                prefetch(values + i);
+                                prefetch(change + i);
+                                return values[i] = kept.at(i) * values[i] - alpha * change[i];
+                              };
+                            });
+  }
+
+  double update_direction(const int n, const Stencils stencils, const Weights weights,
+                          const DirectionUpdate &update) const override
+  {
+    Line line;
+    const auto update_row = [&](const Row &row)
+    {
+      correction_on_row({n}, row, update.coarse, line);
+      return [&line, alpha = update.alpha, beta = update.beta, scaling = RowWeights(row, weights),
+              r = as_lanes(update.r) + row.start, x = as_lanes(update.x) + row.start,
+              p = as_lanes(update.p) + row.start](const auto i)
+      {
+        prefetch(p + i);
+        prefetch(x + i);
+        prefetch(r + i);
+        prefetch(scaling.inner + i * scaling.step);
+        const Lanes direction = p[i];
+        x[i] += alpha * direction;
+        p[i] = beta * direction + (scaling.at(i) * r[i] + line[i]);
+      };
+    };
+    return sum_of(StencilPass<Grid>({n}, stencils, as_lanes(update.p), as_lanes(update.q), update.streams_q)
+                      .run(update_row, [](const Row & /*row*/) {}));
+  }
+
+  void smooth(const int n, const Stencils stencils, const Weights weights, const double *mask,
+              const SmoothingPass &pass) const override
+  {
+    Line line;
+    const auto prepare = [&](const Row &row)
+    {
+      if (pass.coarse != nullptr)
+        interpolate_row(Grid{n}, row, as_lanes(pass.coarse), line);
+      return [&line, adds = pass.coarse != nullptr, step = pass.first_step, scaling = RowWeights(row, weights),
+              b = as_lanes(pass.b) + row.start, x = as_lanes(pass.x) + row.start](const auto i)
+      {
+        prefetch(b + i);
+        prefetch(x + i);
+        if (step != 0)
+          x[i] = step * scaling.at(i) * b[i];
+        if (adds)
+          x[i] += line[i];
+      };
+    };
+    const auto finish = [&](const Row &row)
+    {
+      const Lanes *b = as_lanes(pass.b) + row.start;
+      const Lanes *x = as_lanes(pass.x) + row.start;
+      Lanes *y = as_lanes(pass.y) + row.start;
+      const RowWeights owned(row, {mask, true});
+      owned.for_all([b, y](const int i, const Lanes counts) { y[i] = counts * b[i] - y[i]; });
+      if (pass.restricted != nullptr)
+        return restrict_row(
+            Grid{n}, row, [y](const int i) { return y[i]; }, as_lanes(pass.restricted));
+      RowWeights(row, weights)
+          .for_all([y, step = pass.step](const int i, const Lanes weight) { y[i] *= step * weight; });
+      owned.for_all([x, y](const int i, const Lanes counts) { y[i] += counts * x[i]; });
+    };
+    StencilPass<Grid>({n}, stencils, as_lanes(pass.x), as_lanes(pass.y)).run(prepare, finish);
+  }
+
+protected:
+  ~CubePasses() = default;
+
+private:
+  /// values_on(row) gives a function, which is called once for each node. All of it is one loop, so that the
+  /// arithmetic is done while memory is awaited.
+  template <typename ValuesOn>
+  [[gnu::flatten]] static ResidualSums sum_and_restrict(const Grid grid, const Weights weights, double *coarse,
+                                                        const ValuesOn &values_on)
+  {
+    Sums sums;
+    grid.for_each_row(
+        [&](const Row &row)
+        {
+          Sums inner;
+          const auto visit = [&inner, value_at = values_on(row), scaling = RowWeights(row, weights)](const auto i)
+          {
+            const Lanes value = value_at(i);
+            if constexpr (is_inner_node<decltype(i)>)
+            {
+              prefetch(scaling.inner + i * scaling.step);
+              inner.add(value, scaling.at(i));
+            }
+            return value;
+          };
+          if (coarse != nullptr)
+            restrict_row(grid, row, visit, as_lanes(coarse));
+          else
+          {
+            visit(0);
+            for (int i = 1; i < row.last; ++i)
+              visit(InnerNode{i});
+            visit(row.last);
+          }
+          if (Grid::is_interior(row))
+            sums = {sums.plain + inner.plain, sums.weighted + inner.weighted};
+        });
+    return sums.total();
+  }
+
+  static void correction_on_row(const Grid grid, const Row &row, const double *coarse, Lanes *line)
+  {
+    if (coarse != nullptr)
+      return interpolate_row(grid, row, as_lanes(coarse), line);
+    for (int i = 0; i <= row.last; ++i)
+      line[i] = Lanes{};
+  }
+};
+} // namespace strata::kernels::STRATA_KERNEL_SET
