@@ -98,7 +98,7 @@ def speed() -> None:
                  "box, tetrahedra": (72, ["Dimension=3", "Mesh/Cells=simplices", "Mesh/Subdivisions=3",
                                           "Mesh/Refinements=5", *for_tetrahedra]),
                  "box, cubes, varying ω": (96, cubes + ["Problem/Coefficient=1 + 0.9*sin(9*x)*sin(7*y)*sin(5*z)"]),
-                 "plate, quadrilaterals": (128, [files["quadrilaterals"], "Mesh/Refinements=6"]),
+                 "plate, quadrilaterals": (88, [files["quadrilaterals"], "Mesh/Refinements=6"]),
                  "block, hexahedra": (200, [files["hexahedra"], "Mesh/Refinements=4", "Hypre/Aggressive levels=1",
                                             "ML/Sweeps=2"]),
                  "plate, triangles": (72, [files["triangles"], "Mesh/Refinements=6"]),

@@ -17,10 +17,14 @@ void LevelScaling::apply(const Vector &r, Vector &result) const
 
 std::unique_ptr<Preconditioner> Hierarchy::additive_sum(std::vector<LevelScaling> scalings) const
 {
-  std::unique_ptr<Preconditioner> sum = level_scopes.empty()
-                                            ? std::make_unique<AdditiveSweep>(all_levels, std::move(scalings))
-                                            : make_local_sweep(all_levels, level_scopes, std::move(scalings));
-  return top ? add_degree_level(*top, std::move(sum)) : std::move(sum);
+  std::unique_ptr<Preconditioner> sum;
+  if (level_scopes.empty())
+    sum = std::make_unique<AdditiveSweep>(all_levels, std::move(scalings));
+  else
+    sum = make_local_sweep(all_levels, level_scopes, std::move(scalings));
+  if (top)
+    return add_degree_level(*top, std::move(sum));
+  return sum;
 }
 
 void LevelScope::add_entering(const Vector &whole, Vector &level) const

@@ -209,7 +209,7 @@ struct Lattice
   /// The same among the rows with j in [first_j, end_j). Only a cube in 3D is cut like that.
   Row next(const Row &before, const int first_j, const int end_j) const
   {
-    if (dim < 3 || is_simplex || before.j + 1 < end_j)
+    if (dim < 3 || before.j + 1 < end_j)
       return next(before);
     return row(first_j, before.k + 1, node({0, first_j, before.k + 1}));
   }
