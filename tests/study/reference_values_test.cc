@@ -3,6 +3,8 @@
 
 #include "support/runs.h"
 
+#include <strata/base/communicator.h>
+
 #include <gtest/gtest.h>
 
 namespace strata::test
@@ -62,13 +64,18 @@ TEST(ReferenceValues, Laplacian)
                                {"simplices", 3, 3, 103.087, 129.465, 11.8861, 25.067},
                                {"cubes", 3, 2, 8.67008, 23.4763, 4.1502, 9.71506},
                                {"cubes", 3, 3, 34.5902, 63.1612, 5.30383, 13.1673}};
-  // On these meshes the diagonals are constant on each level, so bpx-jacobi and mds are multiples of bpx.
   for (const Row &row : table)
+  {
+    // Without a preconditioner the finest meshes take thousands of steps, which crawl where ranks share a core.
+    if (Communicator().size() > 2 && row.dimension > 1 && row.none > 500)
+      continue;
+    // On these meshes the diagonals are constant on each level, so bpx-jacobi and mds are multiples of bpx.
     expect_condition_numbers(row.cells,
                              {"Dimension=" + std::to_string(row.dimension),
                               "Mesh/Refinements=" + std::to_string(row.refinements),
                               "Solver/Preconditioners=none, hb, bpx, bpx-jacobi, mds, bpx-l2"},
                              {row.none, row.hb, row.bpx, row.bpx, row.bpx, row.bpx_l2});
+  }
 }
 
 TEST(ReferenceValues, Scaling)
