@@ -51,7 +51,7 @@ TEST(ProblemData, CoefficientFilesOfEveryFormGiveTheSameValues)
   for (const char *text :
        {"1.5 2 2\n\n2\t1e3 4", "# a field\n1.5,2,2\n2, 1.0D+03 ,4,\n", "Layer 3\na;b;c\n1,5;2;2\n2;1000;4\n",
         "\"1.5\",\"2\",\"2\"\n2,1000,4", "\"1,5\",2,2\n2,1000,4", "1,5 2 2\n2,0\t1000 4",
-        "Gr\366\337e\n1,5;\n2;\n2;\n2;\n1000;\n4;", deck})
+        "Gr\366\337e\n1,5;\n2;\n2;\n2;\n1000;\n4;", ";\v,;\f,\n1.5,2,2,\r,\n,\f,2,1000,4", deck})
     EXPECT_THAT(read_coefficient_values(text, 6), testing::ElementsAre(1.5, 2, 2, 2, 1000, 4)) << text;
 }
 

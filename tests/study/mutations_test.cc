@@ -14,25 +14,11 @@ namespace
 {
 void mutate(std::string &text, std::mt19937 &random)
 {
-  const std::vector<std::string> tokens{"0",
-                                        "-1",
-                                        "99999999999",
-                                        "9223372036854775807",
-                                        "1e308",
-                                        "nan",
-                                        "\n",
-                                        " ",
-                                        ",",
-                                        ";",
-                                        "*",
-                                        "\"",
-                                        "(",
-                                        "{",
-                                        "\\",
-                                        "=",
-                                        "/",
-                                        ".",
-                                        std::string(1, '\0'),
+  const std::vector<std::string> tokens{"0",     "-1",  "99999999999", "9223372036854775807",
+                                        "1e308", "nan", "\n",          " ",
+                                        "\v",    ",",   ";",           "*",
+                                        "\"",    "(",   "{",           "\\",
+                                        "=",     "/",   ".",           std::string(1, '\0'),
                                         "\xFF"};
   const std::size_t place = random() % (text.size() + 1);
   switch (random() % 5)
