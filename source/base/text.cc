@@ -10,8 +10,6 @@ namespace strata
 {
 namespace
 {
-constexpr std::string_view white_space = " \t\r\n\f\v";
-
 /// Levenshtein's distance.
 std::size_t edit_distance(const std::string &a, const std::string &b)
 {

@@ -115,9 +115,10 @@ std::vector<double> read_permx(const std::vector<std::string> &content, const st
 /// The fields of a row of a table, where commas are either separators or decimal marks.
 std::vector<std::string> fields_of(std::string line, const bool has_decimal_commas, const std::size_t index)
 {
-  line = join(words(line), " "); // From here on, the space is the only white space.
+  static const std::string padding = "," + std::string(white_space);
+  static const std::string number_letters = "0123456789+-eEdD\"" + padding;
   // A spreadsheet puts quotes round a number with a decimal comma.
-  const bool is_only_numbers = line.find_first_not_of("0123456789+-eEdD,\" ") == std::string::npos;
+  const bool is_only_numbers = line.find_first_not_of(number_letters) == std::string::npos;
   bool is_quoted = false;
   for (char &letter : line)
   {
@@ -129,8 +130,8 @@ std::vector<std::string> fields_of(std::string line, const bool has_decimal_comm
     std::replace(line.begin(), line.end(), ',', '.');
   std::replace(line.begin(), line.end(), ';', ',');
   // Spreadsheets pad rows with empty fields. One between two values is a missing value.
-  line.erase(line.find_last_not_of(", ") + 1);
-  line.erase(0, line.find_first_not_of(", "));
+  line.erase(line.find_last_not_of(padding) + 1);
+  line.erase(0, line.find_first_not_of(padding));
   const bool has_gap = join(words(line), "").find(",,") != std::string::npos;
   std::replace(line.begin(), line.end(), ',', ' ');
   std::vector<std::string> fields = words(line);

@@ -7,6 +7,9 @@
 
 namespace strata
 {
+/// What `trim` removes and `words` splits at.
+inline constexpr std::string_view white_space = " \t\r\n\f\v";
+
 std::string trim(std::string_view text);
 
 std::string to_lower(std::string_view text);
