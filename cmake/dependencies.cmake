@@ -28,7 +28,7 @@ target_link_libraries(strata::dependencies INTERFACE MPI::MPI_CXX LAPACK::LAPACK
 
 # The folders of deal.II's own dependencies hold Trilinos and SuiteSparse too.
 target_include_directories(strata::dependencies SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
-foreach(library muparser gmsh cholmod)
+foreach(library muparser gmsh cholmod pugixml)
   find_library(STRATA_${library}_LIBRARY ${library} REQUIRED)
   target_link_libraries(strata::dependencies INTERFACE ${STRATA_${library}_LIBRARY})
 endforeach()

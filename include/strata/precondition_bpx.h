@@ -104,7 +104,10 @@ public:
   void initialize(const dealii::DoFHandler<dim> &dof_handler, const dealii::AffineConstraints<double> &constraints,
                   const dealii::PETScWrappers::MatrixBase &matrix, const AdditionalData &data = AdditionalData());
 
-  /** Lets PETScWrappers::SolverCG and its kin take it, while that matrix lives. */
+  /**
+   * Lets PETScWrappers::SolverCG and its kin take it, while that matrix lives. Such a solver holds on to its first
+   * preconditioner, and follows this one through a later initialize() for as many DoFs.
+   */
   operator const dealii::PETScWrappers::PreconditionBase &() const;
 
   /** result = B residual, after initialize() with a PETSc matrix. */
@@ -141,10 +144,14 @@ public:
 
 private:
   struct State;
+  struct PetscAction;
 
   void apply_to_values(std::size_t n_results) const;
 
   std::shared_ptr<const State> state;
+  std::shared_ptr<const dealii::PETScWrappers::PreconditionBase> for_petsc;
+  /** What PETSc's solvers call. They keep it alive. */
+  std::weak_ptr<PetscAction> petsc_action;
   /** One for each locally owned DoF. */
   mutable Vector values;
 };

@@ -1,4 +1,5 @@
 #include <strata/algebra/amg.h>
+#include <strata/algebra/builders.h>
 
 #include <deal.II/lac/trilinos_precondition.h>
 
@@ -6,6 +7,9 @@
 #include <Epetra_Vector.h>
 #include <Teuchos_ParameterList.hpp>
 #include <ml_MultiLevelPreconditioner.h>
+
+#include <algorithm>
+#include <cmath>
 
 namespace strata
 {
@@ -64,11 +68,85 @@ private:
   std::unique_ptr<Epetra_MultiVector> constant_modes;
   dealii::TrilinosWrappers::PreconditionAMG amg;
 };
+
+/// ML on a copy of the matrix, which may be scaled, and may be held whole by every rank.
+class AmgOnCopy final : public Preconditioner
+{
+public:
+  AmgOnCopy(const SparseMatrix &matrix, const double factor, const bool is_gathered, const bool is_singular,
+            const AmgSettings &settings)
+      : partition(matrix.rows()),
+        factor(factor),
+        is_gathered(is_gathered),
+        amg(is_gathered ? gathered_copy(matrix) : scaled_copy(matrix), is_singular, settings)
+  {
+  }
+
+  void apply(const Vector &x, Vector &result) const override
+  {
+    if (is_gathered)
+    {
+      Vector whole(partition->n_unknowns());
+      Vector whole_result(whole.size());
+      partition->replicate(x, whole.data());
+      amg.apply(whole, whole_result);
+      std::copy_n(whole_result.begin() + partition->first(), result.size(), result.begin());
+    }
+    else
+      amg.apply(x, result);
+    result = factor * std::move(result);
+  }
+
+  unsigned n_levels() const override { return amg.n_levels(); }
+
+  std::optional<double> operator_complexity() const override { return amg.operator_complexity(); }
+
+private:
+  SparseMatrixPtr scaled_copy(const SparseMatrix &matrix) const
+  {
+    const auto copy = std::make_shared<Epetra_CrsMatrix>(matrix.epetra());
+    copy->Scale(factor);
+    return std::make_shared<SparseMatrix>(partition, partition, copy);
+  }
+
+  SparseMatrixPtr gathered_copy(const SparseMatrix &matrix) const
+  {
+    std::vector<MatrixEntry> own;
+    matrix.for_each_entry(
+        [&](const MatrixEntry &entry) {
+          own.push_back({entry.row, entry.column, factor * entry.value});
+        });
+    const auto whole = std::make_shared<Partition>(Communicator(MPI_COMM_SELF), partition->n_unknowns());
+    MatrixBuilder builder(whole, whole);
+    for (const MatrixEntry &entry : partition->communicator().all_gather(own))
+      builder.insert(entry);
+    return builder.finish();
+  }
+
+  std::shared_ptr<const Partition> partition;
+  double factor;
+  bool is_gathered;
+  Amg amg;
+};
 } // namespace
 
 std::unique_ptr<Preconditioner> make_amg(SparseMatrixPtr matrix, const bool is_singular,
                                          const AmgSettings &settings)
 {
-  return std::make_unique<Amg>(std::move(matrix), is_singular, settings);
+  // ML takes entries below fixed sizes for zero. A power of two brings them near 1, and changes no digit.
+  const Communicator &communicator = matrix->space().communicator();
+  const Vector diagonal = matrix->diagonal();
+  const double least =
+      communicator.min(diagonal.empty() ? HUGE_VAL : *std::min_element(diagonal.begin(), diagonal.end()));
+  const bool is_scaled = std::isnormal(least) && least > 0 && (least < 1e-4 || least > 1e10);
+
+  // It also hangs on a tiny matrix that is spread over several ranks. Up to this size it has one level anyway.
+  constexpr std::uint64_t most_gathered = 2000;
+  const bool is_gathered = communicator.size() > 1 && matrix->space().n_unknowns() <= most_gathered;
+
+  if (!is_scaled && !is_gathered)
+    return std::make_unique<Amg>(std::move(matrix), is_singular, settings);
+  return std::make_unique<AmgOnCopy>(*matrix, is_scaled ? std::ldexp(1.0, -std::ilogb(least)) : 1, is_gathered,
+                                     is_singular, settings);
 }
 } // namespace strata

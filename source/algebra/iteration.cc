@@ -46,6 +46,8 @@ public:
     return space.dot(r, r);
   }
 
+  const Vector *iterate() const override { return &x; }
+
   Vector finish() override { return std::move(x); }
 
 private:
@@ -57,12 +59,41 @@ private:
   Vector work;
 };
 
+/// b - Ax
+Vector residual_of(const Matrix &matrix, const Vector &rhs, const Vector &x)
+{
+  Vector residual = matrix.space().zeros();
+  matrix.apply(x, residual);
+  scale_and_add(residual, -1, rhs);
+  return residual;
+}
+
+/// A small multiple of eps | |A| |x| |. Rounding x alone leaves a residual of about a tenth of this.
+double rounding_floor(const Matrix &matrix, const Vector &x)
+{
+  constexpr double multiple = 2;
+  Vector scale = matrix.space().zeros();
+  matrix.apply_absolute(absolute(x), scale);
+  return multiple * std::numeric_limits<double>::epsilon() * matrix.space().norm(scale);
+}
+
+void give_verdict(const Matrix &matrix, const Vector &residual, const double rhs_norm, const double tolerance,
+                  IterationResult &result)
+{
+  const double norm = matrix.space().norm(residual);
+  result.residual = norm == 0 ? 0 : norm / rhs_norm;
+  result.at_rounding_floor = result.residual > tolerance && std::isfinite(result.residual) &&
+                             norm <= rounding_floor(matrix, result.solution);
+  result.converged = result.residual <= tolerance || result.at_rounding_floor;
+}
+
 /// Keeps the history of an iteration, and judges its result by the true residual.
 class Monitor
 {
 public:
-  Monitor(const Matrix &matrix, const Vector &rhs, const IterationControl &control)
-      : matrix(matrix), rhs(rhs), control(control), rhs_norm(matrix.space().norm(rhs))
+  Monitor(const Matrix &matrix, const Vector &rhs, const double rhs_norm, const double unit,
+          const IterationControl &control)
+      : matrix(matrix), rhs(rhs), control(control), rhs_norm(rhs_norm), unit(unit), target(control.tolerance)
   {
     result.solution = matrix.space().zeros();
     result.residual = rhs_norm == 0 ? 0 : 1;
@@ -79,42 +110,31 @@ public:
     result.residual_history.push_back(relative);
     if (control.observer)
       control.observer(result.iterations(), relative);
-    return relative > control.tolerance;
+    return relative > target;
   }
 
-  /// b - Ax
-  Vector true_residual() const
+  /// Whether the iterate, which has reached what it was asked for, is asked for more.
+  bool wants_more(const Vector *x)
   {
-    Vector residual = matrix.space().zeros();
-    matrix.apply(result.solution, residual);
-    scale_and_add(residual, -1, rhs);
-    return residual;
+    if (control.tolerance_for && x != nullptr)
+      target = std::min(target, unit == 1 ? control.tolerance_for(*x) : control.tolerance_for(unit * *x));
+    return result.residual_history.back() > target;
   }
 
-  void judge(const Vector &residual)
-  {
-    result.residual = matrix.space().norm(residual) / rhs_norm;
-    result.at_rounding_floor = result.residual > control.tolerance && std::isfinite(result.residual) &&
-                               result.residual <= rounding_floor();
-    result.converged = result.residual <= control.tolerance || result.at_rounding_floor;
-  }
+  Vector true_residual() const { return residual_of(matrix, rhs, result.solution); }
+
+  void judge(const Vector &residual) { give_verdict(matrix, residual, rhs_norm, control.tolerance, result); }
 
   IterationResult result;
 
 private:
-  /// A small multiple of eps | |A| |x| | / |b|. Rounding x alone leaves a residual of about a tenth of this.
-  double rounding_floor() const
-  {
-    constexpr double multiple = 2;
-    Vector scale = matrix.space().zeros();
-    matrix.apply_absolute(absolute(result.solution), scale);
-    return multiple * std::numeric_limits<double>::epsilon() * matrix.space().norm(scale) / rhs_norm;
-  }
-
   const Matrix &matrix;
   const Vector &rhs;
   const IterationControl &control;
   double rhs_norm;
+  /// What the caller's right-hand side was divided by.
+  double unit;
+  double target;
 };
 
 /// Iterates until the updated residual meets the tolerance. Returns false if it breaks down, which means that the
@@ -129,18 +149,30 @@ bool run_cg(CgSteps &steps, Monitor &monitor)
     monitor.result.is_indefinite = rho > 0 && curvature <= 0;
     if (!(rho > 0 && alpha > 0 && std::isfinite(alpha)))
       return false;
-    if (!monitor.record(std::sqrt(steps.update_residual(alpha))))
+    if (!monitor.record(std::sqrt(steps.update_residual(alpha))) && !monitor.wants_more(steps.iterate()))
       break;
     previous_rho = rho;
   }
   return true;
 }
-} // namespace
 
-IterationResult conjugate_gradients(const Matrix &matrix, const Preconditioner &preconditioner, const Vector &rhs,
-                                    const IterationControl &control)
+/// Runs an iteration. Far from 1, the right-hand side is first scaled by a power of two, which changes no digit
+/// but keeps the inner products in range.
+template <typename Iteration>
+IterationResult in_range(const Space &space, const Vector &rhs, const Iteration &iterate)
 {
-  Monitor monitor(matrix, rhs, control);
+  const double norm = space.norm(rhs);
+  if (!std::isnormal(norm) || (norm > 1e-30 && norm < 1e30))
+    return iterate(rhs, norm, 1);
+  const double unit = std::ldexp(1.0, std::ilogb(norm));
+  IterationResult result = iterate((1 / unit) * rhs, norm / unit, unit);
+  result.solution = unit * std::move(result.solution);
+  return result;
+}
+
+IterationResult restarted_cg(const Matrix &matrix, const Preconditioner &preconditioner, const Vector &rhs,
+                             Monitor monitor)
+{
   IterationResult &result = monitor.result;
 
   // The updated residual drifts from the true one. If that leaves the true one too large, start again from it.
@@ -163,13 +195,12 @@ IterationResult conjugate_gradients(const Matrix &matrix, const Preconditioner &
   return std::move(result);
 }
 
-IterationResult richardson(const Matrix &matrix, const Operator &preconditioner, const Vector &rhs,
-                           const double step, const IterationControl &control)
+IterationResult run_richardson(const Matrix &matrix, const Operator &preconditioner, const Vector &rhs,
+                               const double step, Monitor monitor)
 {
   // The residual here is always the true one, and stalls at the rounding floor. Looking for that costs a product.
   constexpr unsigned floor_interval = 20;
 
-  Monitor monitor(matrix, rhs, control);
   IterationResult &result = monitor.result;
   Vector correction = matrix.space().zeros();
   for (Vector residual = rhs; monitor.may_go_on();)
@@ -184,6 +215,31 @@ IterationResult richardson(const Matrix &matrix, const Operator &preconditioner,
       break;
   }
   return std::move(result);
+}
+
+} // namespace
+
+void judge_residual(const Matrix &matrix, const Vector &rhs, const double tolerance, IterationResult &result)
+{
+  give_verdict(matrix, residual_of(matrix, rhs, result.solution), matrix.space().norm(rhs), tolerance, result);
+}
+
+IterationResult conjugate_gradients(const Matrix &matrix, const Preconditioner &preconditioner, const Vector &rhs,
+                                    const IterationControl &control)
+{
+  return in_range(matrix.space(), rhs,
+                  [&](const Vector &b, const double norm, const double unit) {
+                    return restarted_cg(matrix, preconditioner, b, {matrix, b, norm, unit, control});
+                  });
+}
+
+IterationResult richardson(const Matrix &matrix, const Operator &preconditioner, const Vector &rhs,
+                           const double step, const IterationControl &control)
+{
+  return in_range(matrix.space(), rhs,
+                  [&](const Vector &b, const double norm, const double unit) {
+                    return run_richardson(matrix, preconditioner, b, step, {matrix, b, norm, unit, control});
+                  });
 }
 
 double observed_contraction(const std::vector<double> &residual_history)

@@ -1,6 +1,8 @@
 #include <strata/algebra/matrix_market.h>
 
+#include <strata/base/errors.h>
 #include <strata/base/files.h>
+#include <strata/base/foreign_formats.h>
 #include <strata/base/text.h>
 #include <strata/base/word_reader.h>
 
@@ -28,7 +30,8 @@ Banner read_banner(const std::string &text)
     return word == choices.front();
   };
   if (to_lower(reader.peek()) != "%%matrixmarket")
-    reader.reject("it is no Matrix Market file, which starts with %%MatrixMarket.");
+    reader.reject("it is no Matrix Market file, which starts with %%MatrixMarket." +
+                  advise_on_matrix_format(text));
   reader.word("the banner");
   expect({"matrix"}, "The object must be a matrix.");
   const bool is_array = expect({"array", "coordinate"}, "The format must be coordinate or array.");
@@ -44,6 +47,32 @@ GlobalIndex read_index(WordReader &reader, const char *what, const long long low
                   " to " + std::to_string(highest) + ".");
   return static_cast<GlobalIndex>(index);
 }
+
+/// A symmetric file may have an entry in either triangle. If it has it in both, there is no telling whether the
+/// two are to be added.
+class TriangleCheck
+{
+public:
+  void add(const MatrixEntry &entry)
+  {
+    (entry.row > entry.column ? lower : upper).emplace_back(std::minmax(entry.row, entry.column));
+  }
+
+  void finish()
+  {
+    if (lower.empty() || upper.empty())
+      return;
+    std::sort(lower.begin(), lower.end());
+    for (const auto &place : upper)
+      if (std::binary_search(lower.begin(), lower.end(), place))
+        throw InputError("it is declared symmetric, and must then list one triangle only, but has both entry (" +
+                         std::to_string(place.first + 1) + ", " + std::to_string(place.second + 1) +
+                         ") and its mirror image. Write 'general' in its first line.");
+  }
+
+private:
+  std::vector<std::pair<GlobalIndex, GlobalIndex>> lower, upper;
+};
 
 template <typename Item>
 std::vector<Item> gather_on_root(const Communicator &communicator, std::vector<Item> local)
@@ -87,6 +116,7 @@ void read_matrix_market(const std::string &text, const std::function<void(const 
 
   // An array goes down the columns, and a symmetric one starts each at the diagonal.
   MatrixEntry entry{-1, 0, 0};
+  TriangleCheck triangles;
   for (long long n_read = 0; n_read < n_entries; ++n_read)
   {
     const auto check_goes_on = [&]
@@ -111,10 +141,14 @@ void read_matrix_market(const std::string &text, const std::function<void(const 
     entry.value = reader.number("a finite number");
     visit(entry);
     if (banner.is_symmetric && entry.row != entry.column)
+    {
       visit({entry.column, entry.row, entry.value});
+      triangles.add(entry);
+    }
   }
   if (!reader.at_end())
     reader.reject("there are more than the " + std::to_string(n_entries) + " entries that the file announces.");
+  triangles.finish();
 }
 
 void write_matrix_market(const std::filesystem::path &path, const SparseMatrix &matrix)

@@ -7,7 +7,16 @@ namespace strata
 {
 double Space::norm(const Vector &x) const
 {
-  return std::sqrt(dot(x, x));
+  const double square = dot(x, x);
+  if (std::isnan(square) || (square > 1e-250 && square < 1e250))
+    return std::sqrt(square);
+  const double unit = largest(x);
+  if (unit == 0 || std::isinf(unit))
+    return unit;
+  Vector scaled = x;
+  for (double &entry : scaled)
+    entry /= unit;
+  return unit * std::sqrt(dot(scaled, scaled));
 }
 
 Vector Space::constant(const double value) const

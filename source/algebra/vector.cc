@@ -1,5 +1,6 @@
 #include <strata/algebra/vector.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <new>
@@ -97,5 +98,14 @@ double local_dot(const Vector &x, const Vector &y)
   for (const double part : sums)
     sum += part;
   return sum;
+}
+
+double local_largest(const Vector &x)
+{
+  std::array<double, 8> parts{};
+  for (std::size_t start = 0; start < x.size(); start += parts.size())
+    for (std::size_t k = 0, n = std::min(parts.size(), x.size() - start); k < n; ++k)
+      parts[k] = std::max(parts[k], std::abs(x[start + k]));
+  return *std::max_element(parts.begin(), parts.end());
 }
 } // namespace strata

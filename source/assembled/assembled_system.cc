@@ -38,9 +38,11 @@ public:
         load(*partition),
         lifting(*partition),
         measures(*partition),
+        row_sums(*partition),
         dofs(n),
         cell_matrix(n * n),
-        g(n)
+        g(n),
+        fixed_shares(n)
   {
   }
 
@@ -60,6 +62,10 @@ public:
                            communicator.sum(lifting_energy),
                            communicator.max(largest_dirichlet_value),
                            measures.finish()};
+    system.differences =
+        make_difference_form(system.matrix, {system.rhs, row_sums.finish(), std::move(ties), fixed_energy});
+    system.data = data;
+    system.volume = communicator.sum(volume);
     add_scaled(system.rhs, -1, system.lifting);
     return system;
   }
@@ -80,6 +86,7 @@ private:
       }
     cell_measures.assign(n, 0);
     integrate(cell_values, nullptr, cell_measures);
+    volume = std::accumulate(cell_measures.begin(), cell_measures.end(), volume);
 
     cell->get_dof_indices(dofs);
     shares.clear();
@@ -88,10 +95,46 @@ private:
     {
       g[i] = expansions.expand(dofs[i], shares);
       if (shares.size() == dof_of_share.size())
+      {
         largest_dirichlet_value = std::max(largest_dirichlet_value, g[i]);
+        data.add_fixed_value(g[i]);
+      }
+      fixed_shares[i] = 1;
+      for (std::size_t k = dof_of_share.size(); k < shares.size(); ++k)
+        fixed_shares[i] -= shares[k].weight;
       dof_of_share.resize(shares.size(), i);
     }
     distribute();
+    add_remainder();
+  }
+
+  /// What the difference form needs besides the matrix. The Dirichlet data in the value of a hanging DoF count as
+  /// one node.
+  void add_remainder()
+  {
+    for (std::size_t r = 0; r < shares.size(); ++r)
+      row_sums.insert(shares[r].unknown, shares[r].weight * cell_row_sums[dof_of_share[r]]);
+
+    const auto is_fixed = [&](const unsigned i) { return std::abs(fixed_shares[i]) > 1e-10; };
+    std::optional<double> previous_value;
+    for (unsigned i = 0; i < n; ++i)
+    {
+      if (!is_fixed(i))
+        continue;
+      const double value = g[i] / fixed_shares[i];
+      const auto weight_to = [&](const unsigned j) { return -fixed_shares[i] * cell_matrix[i * n + j]; };
+      fixed_energy += fixed_shares[i] * cell_row_sums[i] * value * value;
+      for (unsigned j = 0; j < i; ++j)
+        if (is_fixed(j))
+          fixed_energy += weight_to(j) * fixed_shares[j] * std::pow(value - g[j] / fixed_shares[j], 2);
+      // Nodes with the same value share their ties.
+      if (value != previous_value)
+        for (const DofExpansions::Share &share : shares)
+          ties.push_back({share.unknown, 0, value});
+      previous_value = value;
+      for (std::size_t r = 0; r < shares.size(); ++r)
+        ties[ties.size() - shares.size() + r].weight += weight_to(dof_of_share[r]) * shares[r].weight;
+    }
   }
 
   void distribute()
@@ -127,6 +170,7 @@ private:
               ? problem.coefficients.on_cell(geometry_of(cell, type), cell->material_id())
               : problem.coefficients.at_point(to_point(cell_values.quadrature_point(q)), cell->material_id());
       coefficients.emplace_back(value.diffusion, value.reaction);
+      data.add_cell(value);
     }
     if (cell_values.get_cell_similarity() == dealii::CellSimilarity::translation &&
         coefficients == previous_coefficients)
@@ -134,6 +178,7 @@ private:
 
     // The matrix is F F', where row i of F has the gradients and values of psi_i with the roots of their weights.
     factors.resize(n, Vector(n_points * (dim + 1)));
+    cell_row_sums.assign(n, 0);
     for (unsigned q = 0; q < n_points; ++q)
     {
       const auto [diffusion, reaction] = coefficients[element.degree == 1 ? 0 : q];
@@ -144,6 +189,7 @@ private:
         for (unsigned d = 0; d < dim; ++d)
           factors[i][q * (dim + 1) + d] = of_gradient * cell_values.shape_grad(i, q)[d];
         factors[i][q * (dim + 1) + dim] = of_value * cell_values.shape_value(i, q);
+        cell_row_sums[i] += of_value * factors[i][q * (dim + 1) + dim];
       }
     }
     for (unsigned i = 0; i < n; ++i)
@@ -175,13 +221,19 @@ private:
   dealii::FEFaceValues<dim> face_values;
 
   MatrixBuilder matrix;
-  VectorBuilder load, lifting, measures;
+  VectorBuilder load, lifting, measures, row_sums;
+  std::vector<Tie> ties;
+  double fixed_energy = 0;
+  DataRange data;
+  double volume = 0;
   double lifting_energy = 0;
   double largest_dirichlet_value = -HUGE_VAL;
 
   /// Of the current cell.
   std::vector<dealii::types::global_dof_index> dofs;
-  std::vector<double> cell_matrix, cell_load, cell_measures, g, products;
+  std::vector<double> cell_matrix, cell_load, cell_measures, cell_row_sums, g, products;
+  /// For each DoF, the weight of Dirichlet nodes in its value.
+  std::vector<double> fixed_shares;
   std::vector<std::pair<double, double>> coefficients, previous_coefficients;
   std::vector<Vector> factors;
   std::vector<DofExpansions::Share> shares;

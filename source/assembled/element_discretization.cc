@@ -39,6 +39,10 @@ public:
 
   Vector mean_weights() const override { return system.basis_integrals; }
 
+  std::shared_ptr<const DifferenceForm> difference_form() const override { return system.differences; }
+
+  SystemScales scales() const override { return system.data.scales(*this, input.problem, system.volume); }
+
   SolutionSummary summarize(const Vector &x) const override { return system.summarize(x); }
 
   std::uint64_t n_cells() const override { return triangulation().n_global_active_cells(); }

@@ -1,8 +1,10 @@
 #include <strata/base/files.h>
 
+#include <strata/base/compression.h>
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdlib>
 #include <cstring>
@@ -16,7 +18,6 @@ namespace strata
 {
 namespace
 {
-constexpr std::uintmax_t most_input_bytes = 8'000'000'000;
 
 std::string path_of_descriptor(const int descriptor)
 {
@@ -77,7 +78,10 @@ std::string read_bytes(const std::filesystem::path &path)
                      " GB, and the limit is 8 GB.");
   std::ostringstream content;
   content << file.rdbuf();
-  return content.str();
+  std::string bytes = content.str();
+  if (is_gzip(bytes))
+    return inflated(bytes, most_input_bytes);
+  return bytes;
 }
 
 std::string decode_text(std::string bytes)
@@ -103,6 +107,24 @@ std::string decode_text(std::string bytes)
 std::string read_text(const std::filesystem::path &path)
 {
   return decode_text(read_bytes(path));
+}
+
+std::string Includes::enter(const std::filesystem::path &path)
+{
+  constexpr unsigned most_includes = 1000;
+  if (++n_included > most_includes)
+    throw InputError("there are more than " + std::to_string(most_includes) + " includes.");
+  std::error_code ignored;
+  if (std::any_of(open_files.begin(), open_files.end(),
+                  [&](const std::filesystem::path &open)
+                  { return std::filesystem::equivalent(open, path, ignored); }))
+    throw InputError("the include of " + in_quotes(path.string()) + " is circular.");
+  std::string text = read_text(path);
+  n_bytes += text.size();
+  if (n_bytes > most_input_bytes)
+    throw InputError("the included files have more than 8 GB together.");
+  open_files.push_back(path);
+  return text;
 }
 
 AtomicFile::AtomicFile(std::filesystem::path target)

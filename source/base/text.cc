@@ -10,22 +10,46 @@ namespace strata
 {
 namespace
 {
-/// Levenshtein's distance.
+/// The fewest letters to insert, delete, replace or swap with their neighbour (Damerau, 1964).
 std::size_t edit_distance(const std::string &a, const std::string &b)
 {
   std::vector<std::size_t> row(b.size() + 1);
   std::iota(row.begin(), row.end(), 0);
-  for (const char letter : a)
+  std::vector<std::size_t> last = row;
+  std::vector<std::size_t> before_last = row;
+  for (std::size_t i = 1; i <= a.size(); ++i)
   {
-    std::size_t diagonal = row[0]++;
+    before_last.swap(last);
+    last.swap(row);
+    row[0] = i;
     for (std::size_t j = 1; j <= b.size(); ++j)
     {
-      const std::size_t replaced = diagonal + (letter == b[j - 1] ? 0 : 1);
-      diagonal = row[j];
-      row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
+      row[j] = std::min({last[j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1), last[j] + 1, row[j - 1] + 1});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+        row[j] = std::min(row[j], before_last[j - 2] + 1);
     }
   }
   return row.back();
+}
+
+/// The bytes of the printable UTF-8 character that a text starts with, or 0.
+std::size_t character_length(const std::string_view text)
+{
+  const auto byte = [&](const std::size_t i)
+  { return i < text.size() ? static_cast<unsigned char>(text[i]) : 0U; };
+  if (byte(0) < 0x80)
+    return byte(0) >= ' ' && byte(0) != 0x7F ? 1 : 0;
+  const std::size_t length = byte(0) < 0xC2 ? 0 : byte(0) < 0xE0 ? 2 : byte(0) < 0xF0 ? 3 : byte(0) < 0xF5 ? 4 : 0;
+  unsigned code_point = byte(0) & 0x7FU >> length;
+  for (std::size_t i = 1; i < length; ++i)
+  {
+    if ((byte(i) & 0xC0U) != 0x80)
+      return 0;
+    code_point = code_point << 6U | (byte(i) & 0x3FU);
+  }
+  const unsigned lowest = length == 2 ? 0xA0 : length == 3 ? 0x800 : 0x10000;
+  const bool is_surrogate = code_point >= 0xD800 && code_point < 0xE000;
+  return code_point >= lowest && code_point <= 0x10FFFF && !is_surrogate ? length : 0;
 }
 
 template <typename Number>
@@ -138,25 +162,60 @@ std::string to_text(const double value, const int significant_digits)
                              .ptr};
 }
 
+std::string printable(std::string_view text)
+{
+  constexpr std::string_view digits = "0123456789ABCDEF";
+  std::string shown;
+  while (!text.empty())
+  {
+    const std::size_t length = character_length(text);
+    const auto byte = static_cast<unsigned char>(text.front());
+    if (length > 0)
+      shown += text.substr(0, length);
+    else if (white_space.find(text.front()) != std::string_view::npos)
+      shown += ' ';
+    else
+      shown += {'\\', 'x', digits[byte / 16], digits[byte % 16]};
+    text.remove_prefix(std::max<std::size_t>(length, 1));
+  }
+  return shown;
+}
+
 std::string in_quotes(const std::string_view text)
 {
-  constexpr std::size_t longest = 300;
-  std::string shown(text.substr(0, longest));
-  std::replace_if(
-      shown.begin(), shown.end(), [](const unsigned char letter) { return letter < ' '; }, ' ');
-  return "'" + shown + (text.size() > longest ? "...'" : "'");
+  return "'" + printable(text.substr(0, longest_quote)) + (text.size() > longest_quote ? "...'" : "'");
+}
+
+std::string listing(std::vector<std::string> items, const std::size_t most)
+{
+  if (const std::size_t n = items.size(); n > most)
+  {
+    items.resize(most);
+    items.push_back(std::to_string(n - most) + " more");
+  }
+  if (items.size() < 2)
+    return join(items, "");
+  const std::string last = items.back();
+  items.pop_back();
+  return join(items, ", ") + " and " + last;
+}
+
+std::string counted(const std::size_t n, const std::string &noun)
+{
+  return std::to_string(n) + " " + noun + (n == 1 ? "" : "s");
 }
 
 std::string suggestion(const std::string_view word, const std::vector<std::string> &names)
 {
+  // Of a key, only what follows the section counts for the length: every key of that section has the rest.
   const std::string wanted = comparable(word.substr(0, 200));
-  std::size_t least = std::min<std::size_t>(2 + wanted.size() / 4, wanted.size());
+  const std::size_t length = wanted.size() - (wanted.rfind('/') + 1);
+  std::size_t too_many = length < 3 ? 1 : length < 8 ? 2 : length < 16 ? 3 : 4;
   std::string nearest;
   for (const std::string &name : names)
-    if (const std::size_t edits = edit_distance(wanted, comparable(name));
-        edits < least || (edits == least && edits < wanted.size() && nearest.empty()))
+    if (const std::size_t edits = edit_distance(wanted, comparable(name.substr(0, 250))); edits < too_many)
     {
-      least = edits;
+      too_many = edits;
       nearest = name;
     }
   return nearest.empty() ? "" : " Did you mean " + in_quotes(nearest) + "?";

@@ -37,11 +37,12 @@ struct Balance : SourceBalance
 };
 } // namespace
 
-void check_compatibility(const Mesh &coarse_mesh, const Problem &problem)
+SourceSurvey survey_sources(const Mesh &coarse_mesh, const Problem &problem)
 {
   constexpr std::size_t most_cells = 300000;
   Mesh mesh = coarse_mesh;
-  while (mesh.n_cells() * mesh.type.n_children() <= most_cells)
+  unsigned refinements = 0;
+  for (; mesh.n_cells() * mesh.type.n_children() <= most_cells; ++refinements)
     mesh = refine(mesh);
 
   Balance balance;
@@ -58,13 +59,41 @@ void check_compatibility(const Mesh &coarse_mesh, const Problem &problem)
       balance.add(side, face_rule.on_face(side), *flux);
     }
 
-  balance.check(source, problem);
+  return {balance, source, refinements};
+}
+
+void check_compatibility(const Mesh &coarse_mesh, const Problem &problem)
+{
+  const SourceSurvey survey = survey_sources(coarse_mesh, problem);
+  survey.balance.check(survey.source, problem);
+}
+
+double SourceSurvey::judge(const double sum, const double size, const Problem &problem) const
+{
+  if (std::abs(sum) > std::abs(balance.sum) / 2)
+    balance.check(source, problem);
+  // Loads that all but cancel at each node say nothing about the size of the data.
+  const double share = sum == 0 ? 0 : sum / std::max(size, balance.size);
+  constexpr double most_removed = 0.1;
+  if (std::abs(share) > most_removed)
+    problem.settings.right_hand_side.reject("the data are incompatible on this mesh. With no Dirichlet part and "
+                                            "no reaction, the integrals of f and of the "
+                                            "Neumann flux must add up to zero, but they add up to " +
+                                            to_text(sum) + ", which is " + to_text(100 * std::abs(share), 3) +
+                                            " % of all sources and sinks. Balance them, refine the mesh until it "
+                                            "resolves them, or set Problem/Dirichlet or Problem/Reaction.");
+  return share;
+}
+
+bool SourceBalance::is_surely_not_zero() const
+{
+  // The last term allows for data that were typed with a few digits.
+  return std::abs(sum) > uncertainty + 1e-6 * size;
 }
 
 void SourceBalance::check(const double source, const Problem &problem) const
 {
-  // The last term allows for data that were typed with a few digits.
-  if (std::abs(sum) > uncertainty + 1e-6 * size)
+  if (is_surely_not_zero())
     problem.settings.right_hand_side.reject(
         "the data are incompatible. With no Dirichlet part and no reaction, the integral of f (" +
         to_text(source) + ") and that of the Neumann flux (" + to_text(sum - source) +
@@ -75,13 +104,9 @@ void check_reaction_holds(const LinearSystem &system, const Problem &problem)
 {
   if (problem.boundary.has_dirichlet_part() || problem.is_singular())
     return;
-  // 1'A1 is the integral of c.
   const Space &space = system.space();
-  const Vector one = space.constant(1);
-  Vector product = space.zeros();
-  system.matrix().apply(one, product);
-  if (space.dot(one, product) <=
-      4 * std::numeric_limits<double>::epsilon() * space.dot(one, system.matrix().diagonal()))
+  if (energy_of_one(system.matrix()) <=
+      4 * std::numeric_limits<double>::epsilon() * space.dot(space.constant(1), system.matrix().diagonal()))
     problem.settings.reaction.reject("there is no Dirichlet part, and on this mesh the reaction is zero in every "
                                      "cell or too small to count. Set it to 0 for the solution with mean zero.");
 }

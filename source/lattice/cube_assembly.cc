@@ -137,20 +137,20 @@ public:
     sums[offset] += value;
   }
 
-  void finish_row(const NodeGrid &grid, const GridIndex &node, CompressedRows &rows)
+  /// Calls visit(neighbour, entry) for the row, and starts a new one.
+  template <typename Visitor>
+  void finish_row(const GridIndex &node, const Visitor &visit)
   {
     GridIndex neighbour = node;
     for (const std::size_t offset : used)
     {
       for (std::size_t k = 0, rest = offset; k < node.size(); ++k, rest /= 3)
         neighbour[k] = node[k] + static_cast<int>(rest % 3) - 1;
-      if (const GlobalIndex column = grid.index(neighbour); column >= 0)
-        rows.append(column, sums[offset]);
+      visit(neighbour, sums[offset]);
       sums[offset] = 0;
       is_used[offset] = false;
     }
     used.clear();
-    rows.end_row();
   }
 
 private:
@@ -160,23 +160,24 @@ private:
   std::vector<std::size_t> used;
 };
 
+/// Takes the sums of a node's row.
+using RowSink = std::function<void(const GridIndex &, RowSums &)>;
+
 /// The function adds what a cube gives to the row of one of its vertices.
 template <typename AddCube>
-SparseMatrixPtr assemble_rows(const NodeGrid &grid, const AddCube &add_cube)
+void assemble_rows(const NodeGrid &grid, const RowSink &sink, const AddCube &add_cube)
 {
-  CompressedRows rows;
   RowSums sums(grid.box().dimension());
   grid.for_each_unknown(
       [&](const GridIndex &node)
       {
         for_each_cube_at(grid.box(), node,
                          [&](const GridIndex &cube, const Directions vertex) { add_cube(cube, vertex, sums); });
-        sums.finish_row(grid, node, rows);
+        sink(node, sums);
       });
-  return rows.to_matrix(grid.partition(), grid.partition());
 }
 
-SparseMatrixPtr assemble_q1(const NodeGrid &grid, const CubeField &diffusion, const CubeField &reaction)
+void assemble_q1(const NodeGrid &grid, const CubeField &diffusion, const CubeField &reaction, const RowSink &sink)
 {
   // An entry depends only on the directions in which its two vertices differ.
   const LatticeBox &box = grid.box();
@@ -188,53 +189,83 @@ SparseMatrixPtr assemble_q1(const NodeGrid &grid, const CubeField &diffusion, co
     for (unsigned k = 0; k < box.dimension(); ++k)
       stiffness[differing] += mass[differing] * (contains(differing, k) ? -6 : 3) / (box.width(k) * box.width(k));
   }
-  return assemble_rows(grid,
-                       [&](const GridIndex &cube, const Directions vertex, RowSums &sums)
-                       {
-                         const double omega = diffusion.at(cube);
-                         const double c = reaction.at(cube);
-                         for (Directions other = 0; other < mass.size(); ++other)
-                           sums.add(vertex, other, omega * stiffness[vertex ^ other] + c * mass[vertex ^ other]);
-                       });
+  assemble_rows(grid, sink,
+                [&](const GridIndex &cube, const Directions vertex, RowSums &sums)
+                {
+                  const double omega = diffusion.at(cube);
+                  const double c = reaction.at(cube);
+                  for (Directions other = 0; other < mass.size(); ++other)
+                    sums.add(vertex, other, omega * stiffness[vertex ^ other] + c * mass[vertex ^ other]);
+                });
 }
 
-SparseMatrixPtr assemble_p1(const NodeGrid &grid, const CubeField &diffusion, const CubeField &reaction)
+void assemble_p1(const NodeGrid &grid, const CubeField &diffusion, const CubeField &reaction, const RowSink &sink)
 {
   const LatticeBox &box = grid.box();
   const unsigned d = box.dimension();
   const double mass_factor = 1.0 / ((d + 1) * (d + 2));
   SimplexShares omega(box, diffusion);
   SimplexShares c(box, reaction);
-  return assemble_rows(
-      grid,
-      [&](const GridIndex &cube, const Directions vertex, RowSums &sums)
-      {
-        // On a simplex, du/dx_k is the difference along its one edge in direction k.
-        omega.select(cube);
-        for (unsigned k = 0; k < d && !diffusion.is_zero(); ++k)
-        {
-          const Directions other = vertex ^ 1U << k;
-          const double entry = omega.integral(vertex & other, vertex | other) / (box.width(k) * box.width(k));
-          sums.add(vertex, vertex, entry);
-          sums.add(vertex, other, -entry);
-        }
-        if (reaction.is_zero())
-          return;
-        // Two vertices share a simplex only if one contains the other.
-        c.select(cube);
-        sums.add(vertex, vertex, 2 * mass_factor * c.integral(vertex, vertex));
-        for (const Directions free : {vertex, ((1U << d) - 1) ^ vertex})
-          for (Directions step = free; step != 0; step = (step - 1) & free)
-            sums.add(vertex, vertex ^ step, mass_factor * c.integral(vertex & ~step, vertex | step));
-      });
+  assemble_rows(grid, sink,
+                [&](const GridIndex &cube, const Directions vertex, RowSums &sums)
+                {
+                  // On a simplex, du/dx_k is the difference along its one edge in direction k.
+                  omega.select(cube);
+                  for (unsigned k = 0; k < d && !diffusion.is_zero(); ++k)
+                  {
+                    const Directions other = vertex ^ 1U << k;
+                    const double entry =
+                        omega.integral(vertex & other, vertex | other) / (box.width(k) * box.width(k));
+                    sums.add(vertex, vertex, entry);
+                    sums.add(vertex, other, -entry);
+                  }
+                  if (reaction.is_zero())
+                    return;
+                  // Two vertices share a simplex only if one contains the other.
+                  c.select(cube);
+                  sums.add(vertex, vertex, 2 * mass_factor * c.integral(vertex, vertex));
+                  for (const Directions free : {vertex, ((1U << d) - 1) ^ vertex})
+                    for (Directions step = free; step != 0; step = (step - 1) & free)
+                      sums.add(vertex, vertex ^ step, mass_factor * c.integral(vertex & ~step, vertex | step));
+                });
+}
+
+void assemble_into(const NodeGrid &grid, const CubeField &diffusion, const CubeField &reaction,
+                   const RowSink &sink)
+{
+  if (grid.box().has_simplices())
+    assemble_p1(grid, diffusion, reaction, sink);
+  else
+    assemble_q1(grid, diffusion.means_on(grid.box()), reaction.means_on(grid.box()), sink);
 }
 } // namespace
 
 SparseMatrixPtr assemble_by_cubes(const NodeGrid &grid, const CubeField &diffusion, const CubeField &reaction)
 {
-  return grid.box().has_simplices()
-             ? assemble_p1(grid, diffusion, reaction)
-             : assemble_q1(grid, diffusion.means_on(grid.box()), reaction.means_on(grid.box()));
+  CompressedRows rows;
+  const auto append = [&](const GridIndex &neighbour, const double entry)
+  {
+    if (const GlobalIndex column = grid.index(neighbour); column >= 0)
+      rows.append(column, entry);
+  };
+  assemble_into(grid, diffusion, reaction,
+                [&](const GridIndex &node, RowSums &sums)
+                {
+                  sums.finish_row(node, append);
+                  rows.end_row();
+                });
+  return rows.to_matrix(grid.partition(), grid.partition());
+}
+
+void for_each_entry_by_cubes(const NodeGrid &grid, const CubeField &diffusion, const CubeField &reaction,
+                             const std::function<void(const GridIndex &, const GridIndex &, double)> &visit)
+{
+  assemble_into(grid, diffusion, reaction,
+                [&](const GridIndex &node, RowSums &sums)
+                {
+                  sums.finish_row(node, [&](const GridIndex &neighbour, const double entry)
+                                  { visit(node, neighbour, entry); });
+                });
 }
 
 Vector weighted_basis_integrals(const NodeGrid &grid, const CubeField &weight)

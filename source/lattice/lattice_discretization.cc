@@ -1,6 +1,7 @@
 #include <strata/lattice/lattice_discretization.h>
 
 #include <strata/lattice/cube_assembly.h>
+#include <strata/lattice/lattice_difference_form.h>
 #include <strata/lattice/lattice_load.h>
 #include <strata/lattice/tensor_forms.h>
 #include <strata/mesh/box.h>
@@ -8,6 +9,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace strata
 {
@@ -57,6 +59,25 @@ LatticeDiscretization::LatticeDiscretization(const LatticeProblem &lattice, cons
   lifting.largest_value = lattice.problem.boundary.has_dirichlet_part() ? 0 : -HUGE_VAL;
   if (lattice.problem.boundary.has_dirichlet_part() && !lattice.problem.boundary.is_homogeneous())
     subtract_lifting();
+  else if (lattice.problem.boundary.has_dirichlet_part())
+    data_range.add_fixed_value(0);
+
+  const auto least = [](const CubeField &field)
+  { return *std::min_element(field.values.begin(), field.values.end()); };
+  data_range.add_cell({least(cube_coefficients.diffusion), least(cube_coefficients.reaction)});
+}
+
+SystemScales LatticeDiscretization::scales() const
+{
+  const Coordinates &sides = lattice.problem.extents;
+  const double of_box = std::accumulate(sides.begin(), sides.end(), 1.0, std::multiplies<>());
+  const double notch = lattice.box.is_l_shape ? std::pow(0.5, lattice.box.dimension()) : 0;
+  return data_range.scales(*this, lattice.problem, of_box * (1 - notch));
+}
+
+std::shared_ptr<const DifferenceForm> LatticeDiscretization::difference_form() const
+{
+  return make_difference_form(lattice, level_grids.back(), cube_coefficients, stiffness);
 }
 
 std::shared_ptr<const Matrix> LatticeDiscretization::make_matrix(const NodeGridPtr &grid) const
@@ -84,6 +105,8 @@ void LatticeDiscretization::subtract_lifting()
               const bool is_dirichlet = grid.index(node) < 0;
               g.push_back(is_dirichlet ? lattice.dirichlet_value(grid.box(), sides, node) : 0);
               largest = is_dirichlet ? std::max(largest, g.back()) : largest;
+              if (is_dirichlet)
+                data_range.add_fixed_value(g.back());
             });
       });
   Vector product(g.size());

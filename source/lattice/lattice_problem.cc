@@ -1,14 +1,16 @@
 #include <strata/lattice/lattice_problem.h>
 
-#include <strata/discretization/singular_problem.h>
 #include <strata/lattice/lattice_rules.h>
 
 #include <cmath>
+#include <numeric>
 
 namespace strata
 {
 namespace
 {
+constexpr std::size_t n_sample_points = 1U << 17U;
+
 bool lies_on(const Side &side, const GridIndex &node)
 {
   if (node[side.direction] != side.plane)
@@ -22,11 +24,11 @@ bool lies_on(const Side &side, const GridIndex &node)
 /// Adds the integral over the domain, or over a side, and four standard errors of plain Monte Carlo sampling.
 void add_to_balance(SourceBalance &balance, const LatticeBox &box, const Side *side, const Expression &density)
 {
-  constexpr std::size_t n_points = 1U << 17U;
+
   double sum = 0;
   double squares = 0;
   Coordinates x(box.dimension());
-  sampling_rule(box, side != nullptr ? side->cubes : box.cubes(), n_points)(
+  sampling_rule(box, side != nullptr ? side->cubes : box.cubes(), n_sample_points)(
       [&](const GridIndex &cube, const Coordinates &reference, const double weight)
       {
         for (unsigned k = 0; k < x.size(); ++k)
@@ -37,7 +39,7 @@ void add_to_balance(SourceBalance &balance, const LatticeBox &box, const Side *s
         balance.size += std::abs(part);
       });
   balance.sum += sum;
-  balance.uncertainty += 4 * std::sqrt(std::max(squares - sum * sum / n_points, 0.0));
+  balance.uncertainty += 4 * std::sqrt(std::max(squares - sum * sum / n_sample_points, 0.0));
 }
 } // namespace
 
@@ -70,7 +72,28 @@ double LatticeProblem::dirichlet_value(const LatticeBox &refined, const std::vec
   return entry == not_dirichlet ? 0 : problem.boundary.dirichlet_value(entry).at(refined.point(node));
 }
 
-void check_compatibility(const LatticeProblem &lattice)
+PartSizes LatticeProblem::part_sizes() const
+{
+  const auto count_present = [&](const IndexBox &cubes)
+  {
+    const IndexBox notch = box.notch();
+    double n_cubes = 1;
+    double n_missing = box.is_l_shape ? 1 : 0;
+    for (unsigned k = 0; k < box.dimension(); ++k)
+    {
+      n_cubes *= cubes.end[k] - cubes.first[k];
+      n_missing *= std::max(cubes.end[k] - std::max(cubes.first[k], notch.first[k]), 0);
+    }
+    return n_cubes - n_missing;
+  };
+  PartSizes sizes{{count_present(box.cubes()) * box.cube_volume()}, std::vector<double>(labels.size())};
+  for (const Side &side : box.sides())
+    sizes.of_boundary[labels.at(side.id)] +=
+        count_present(side.cubes) * box.cube_volume() / box.width(side.direction);
+  return sizes;
+}
+
+SourceSurvey survey_sources(const LatticeProblem &lattice)
 {
   SourceBalance balance;
   add_to_balance(balance, lattice.box, nullptr, lattice.problem.right_hand_side);
@@ -78,6 +101,16 @@ void check_compatibility(const LatticeProblem &lattice)
   for (const Side &side : lattice.box.sides())
     if (const Expression *flux = lattice.flux(side))
       add_to_balance(balance, lattice.box, &side, *flux);
-  balance.check(source, lattice.problem);
+  // There are as many points as this lattice has cubes.
+  const double n_cubes =
+      std::accumulate(lattice.box.n_cubes.begin(), lattice.box.n_cubes.end(), 1.0, std::multiplies<>());
+  const double refinements = std::log2(n_sample_points / n_cubes) / lattice.box.dimension();
+  return {balance, source, static_cast<unsigned>(std::max(refinements, 0.0))};
+}
+
+void check_compatibility(const LatticeProblem &lattice)
+{
+  const SourceSurvey survey = survey_sources(lattice);
+  survey.balance.check(survey.source, lattice.problem);
 }
 } // namespace strata

@@ -117,30 +117,41 @@ namespace
 class PetscAdapter final : public dealii::PETScWrappers::PreconditionBase
 {
 public:
-  PetscAdapter(Mat system_matrix, InPlace apply) : apply(std::move(apply))
+  PetscAdapter(Mat system_matrix, InPlace apply)
   {
     matrix = system_matrix;
     create_pc();
     PCSetType(pc, PCSHELL);
-    PCShellSetContext(pc, this);
+    // A solver may keep the PC after this object is gone.
+    PCShellSetContext(pc, new InPlace(std::move(apply)));
+    PCShellSetDestroy(pc, destroy);
     PCShellSetApply(pc, call);
     PCShellSetApplyTranspose(pc, call);
   }
 
 private:
+  static InPlace *action_of(PC shell)
+  {
+    void *context = nullptr;
+    PCShellGetContext(shell, &context);
+    return static_cast<InPlace *>(context);
+  }
+
+  static PetscErrorCode destroy(PC shell)
+  {
+    delete action_of(shell);
+    return 0;
+  }
+
   static PetscErrorCode call(PC shell, Vec residual, Vec result)
   {
-    void *self = nullptr;
-    PCShellGetContext(shell, &self);
     if (const PetscErrorCode error = VecCopy(residual, result); error != 0)
       return error;
     double *values = nullptr;
     VecGetArray(result, &values);
-    static_cast<const PetscAdapter *>(self)->apply(values);
+    (*action_of(shell))(values);
     return VecRestoreArray(result, &values);
   }
-
-  InPlace apply;
 };
 
 void for_each_in_row(Mat matrix, const GlobalIndex row, const EntryVisitor &visit)

@@ -8,10 +8,12 @@
 #include <strata/multilevel/v_cycle.h>
 
 #include <deal.II/dofs/dof_accessor.h>
+#include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_q.h>
 
 #include <cmath>
 #include <limits>
+#include <set>
 
 namespace strata
 {
@@ -70,14 +72,52 @@ void check_symmetry(const SparseMatrix &matrix)
     refuse("the matrix is not symmetric, or not finite, on the unconstrained DoFs.");
 }
 
-bool has_constant_kernel(const SparseMatrix &matrix)
+bool is_in_kernel(const SparseMatrix &matrix, const Vector &mode)
 {
   const Space &space = matrix.space();
   Vector sums = space.zeros();
-  matrix.apply(space.constant(1), sums);
+  matrix.apply(mode, sums);
   multiply_entries(sums, reciprocal(matrix.diagonal()), sums);
   return !space.communicator().any(
       std::any_of(sums.begin(), sums.end(), [](const double sum) { return std::abs(sum) > 1e-13; }));
+}
+
+/// The coarse solvers know of one constant in the kernel. A system may have one for each component, as periodic
+/// elasticity does. Doubling a diagonal entry holds such a component, and disturbs the levels at one node only.
+template <int dim>
+SparseMatrixPtr with_components_held(const SparseMatrixPtr &matrix, const dealii::DoFHandler<dim> &handler,
+                                     const Selection &free_dofs)
+{
+  const Partition &space = matrix->space();
+  const unsigned n_components = handler.get_fe().n_components();
+  std::set<GlobalIndex> held;
+  for (unsigned k = 0; k < n_components && n_components > 1; ++k)
+  {
+    dealii::ComponentMask mask(n_components, false);
+    mask.set(k, true);
+    Vector mode = space.zeros();
+    double first = HUGE_VAL;
+    for (const auto dof : dealii::DoFTools::extract_dofs(handler, mask))
+      if (const GlobalIndex unknown = free_dofs.own_unknown(static_cast<GlobalIndex>(dof)); unknown >= 0)
+      {
+        mode[unknown - space.first()] = 1;
+        first = std::min<double>(first, unknown);
+      }
+    first = space.communicator().min(first);
+    if (first < HUGE_VAL && is_in_kernel(*matrix, mode))
+      held.insert(static_cast<GlobalIndex>(first));
+  }
+  if (held.empty())
+    return matrix;
+
+  MatrixBuilder builder(matrix->rows(), matrix->rows());
+  matrix->for_each_entry(
+      [&](MatrixEntry entry)
+      {
+        entry.value *= entry.row == entry.column && held.count(entry.row) > 0 ? 2 : 1;
+        builder.insert(entry);
+      });
+  return builder.finish();
 }
 
 /// ML cannot run without MPI.
@@ -89,6 +129,14 @@ std::unique_ptr<Operator> own_amg(const SparseMatrixPtr &matrix, const bool is_s
                       2);
 }
 } // namespace
+
+template <int dim>
+struct PreconditionBPX<dim>::PetscAction
+{
+  const PreconditionBPX *owner;
+  std::size_t size;
+  InPlace apply;
+};
 
 template <int dim>
 struct PreconditionBPX<dim>::State
@@ -110,7 +158,7 @@ struct PreconditionBPX<dim>::State
     if (free_dofs.partition()->n_unknowns() == 0)
       return;
 
-    const SparseMatrixPtr matrix = reduce(rows, free_dofs);
+    const SparseMatrixPtr matrix = with_components_held(reduce(rows, free_dofs), handler, free_dofs);
     check_symmetry(*matrix);
     const auto hierarchy = derive_hierarchy<dim>(
         {handler, free_dofs, matrix}, constraints, data.coarsest_level,
@@ -118,7 +166,7 @@ struct PreconditionBPX<dim>::State
           refuse(
               "the weighted level rules need the coefficient. Use mds_scaling, which reads it from the matrix.");
         });
-    CoarseSolver coarse_solver{data.coarse_solver, has_constant_kernel(*matrix)};
+    CoarseSolver coarse_solver{data.coarse_solver, is_in_kernel(*matrix, matrix->space().constant(1))};
     if (!is_mpi_running())
       coarse_solver.amg = own_amg;
     method = make_additive(*hierarchy, data.level_rule, coarse_solver);
@@ -186,9 +234,8 @@ struct PreconditionBPX<dim>::State
   /// Null if there is none.
   std::unique_ptr<Preconditioner> method;
   mutable Vector residual, result;
-  /// For the kind of matrix that it was made from.
+  /// If it was made from a Trilinos matrix.
   std::shared_ptr<const dealii::TrilinosWrappers::PreconditionBase> for_trilinos;
-  std::shared_ptr<const dealii::PETScWrappers::PreconditionBase> for_petsc;
 };
 
 template <int dim>
@@ -220,16 +267,23 @@ void PreconditionBPX<dim>::initialize(const dealii::DoFHandler<dim> &dof_handler
 {
   clear();
   const auto made = std::make_shared<State>(dof_handler, constraints, rows_of(matrix), data);
-  made->for_petsc = adapt_for_solvers_of(matrix, made->in_place());
+  // A PETSc solver keeps the first preconditioner that it is given. So what that applies outlives clear(), and is
+  // replaced here. A copy of this object has solvers of its own.
+  std::shared_ptr<PetscAction> action = petsc_action.lock();
+  const bool has_changed = !action || action->owner != this || action->size != dof_handler.n_dofs();
+  if (Communicator(dof_handler.get_communicator()).any(has_changed))
+    petsc_action = action = std::make_shared<PetscAction>(PetscAction{this, dof_handler.n_dofs(), {}});
+  action->apply = [made, apply = made->in_place()](double *values) { apply(values); };
+  for_petsc = adapt_for_solvers_of(matrix, [action](double *values) { action->apply(values); });
   state = made;
 }
 
 template <int dim>
 PreconditionBPX<dim>::operator const dealii::PETScWrappers::PreconditionBase &() const
 {
-  if (!state || !state->for_petsc)
+  if (!for_petsc)
     refuse("for PETSc's solvers and vectors, initialize() it with a PETSc matrix.");
-  return *state->for_petsc;
+  return *for_petsc;
 }
 
 template <int dim>
@@ -269,6 +323,7 @@ template <int dim>
 void PreconditionBPX<dim>::clear()
 {
   state.reset();
+  for_petsc.reset();
   values = Vector();
 }
 

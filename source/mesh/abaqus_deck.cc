@@ -1,8 +1,8 @@
 #include "abaqus_deck.h"
 
 #include <strata/base/errors.h>
+#include <strata/base/files.h>
 #include <strata/base/text.h>
-#include <strata/mesh/element_list.h>
 
 #include <algorithm>
 
@@ -10,28 +10,158 @@ namespace strata::abaqus
 {
 namespace
 {
-std::string unquoted(std::string text)
+/// The keywords that strata uses, with all their options.
+const std::map<std::string, std::string> &known_keywords()
 {
-  text.erase(std::remove(text.begin(), text.end(), '"'), text.end());
-  return text;
+  static const std::map<std::string, std::string> keywords{
+      {"assembly", "name"},
+      {"element", "elset file input offset solidelementnumbering type"},
+      {"elset", "elset generate instance internal unsorted"},
+      {"endassembly", ""},
+      {"endinstance", ""},
+      {"endpart", ""},
+      {"heading", ""},
+      {"include", "input password"},
+      {"instance", "instance library name part"},
+      {"membranesection", "elset material"},
+      {"node", "input nset system"},
+      {"nset", "elset generate instance internal nset unsorted"},
+      {"part", "name"},
+      {"shellsection", "composite elset material"},
+      {"solidsection", "composite controls elset material orientation"},
+      {"surface", "combine crop internal name property trim type"},
+      {"system", ""},
+      {"tie", "adjust cyclicsymmetry name norotation positiontolerance tiednset type"}};
+  return keywords;
+}
+
+/// A name may be cut short as long as only one starts like that.
+std::string spelt_out(const std::string &written, const std::vector<std::string> &names)
+{
+  std::string name = to_lower(join(words(written), ""));
+  const auto starts_alike = [&](const std::string &known) { return known.rfind(name, 0) == 0; };
+  if (std::count(names.begin(), names.end(), name) > 0 ||
+      std::count_if(names.begin(), names.end(), starts_alike) != 1)
+    return name;
+  return *std::find_if(names.begin(), names.end(), starts_alike);
+}
+
+/// Without quotes, and without the blank ones at the end.
+std::vector<std::string> fields_of_line(const std::string &content)
+{
+  std::vector<std::string> fields(1);
+  bool is_quoted = false;
+  for (const char letter : content)
+    if (letter == '"')
+      is_quoted = !is_quoted;
+    else if (letter == ',' && !is_quoted)
+      fields.emplace_back();
+    else
+      fields.back() += letter;
+  for (std::string &field : fields)
+    field = trim(field);
+  while (!fields.empty() && fields.back().empty())
+    fields.pop_back();
+  return fields;
 }
 
 Keyword read_keyword(const DataLine &line)
 {
-  Keyword keyword{comparable(line.fields.front().substr(1)), {}, {line.number, {}}};
-  for (auto field = line.fields.begin() + 1; field != line.fields.end(); ++field)
+  static const std::vector<std::string> names = []
   {
-    const std::size_t sign = std::min(field->find('='), field->size());
-    keyword.options[comparable(field->substr(0, sign))] =
-        unquoted(trim(field->substr(std::min(sign + 1, field->size()))));
-  }
+    std::vector<std::string> all;
+    for (const auto &known : known_keywords())
+      all.push_back(known.first);
+    return all;
+  }();
+  Keyword keyword{spelt_out(line.fields.front().substr(1), names), {}, line};
+  const auto known = known_keywords().find(keyword.name);
+  const std::vector<std::string> options = words(known == known_keywords().end() ? "" : known->second);
+  for (auto field = line.fields.begin() + 1; field != line.fields.end(); ++field)
+    if (const std::size_t sign = std::min(field->find('='), field->size()); sign > 0)
+      keyword.options[spelt_out(field->substr(0, sign), options)] =
+          trim(field->substr(std::min(sign + 1, field->size())));
   return keyword;
 }
+
+class DeckReader
+{
+public:
+  explicit DeckReader(const std::filesystem::path &outermost) : outermost(outermost), includes(outermost) {}
+
+  void read(const std::string &text, const std::filesystem::path &path,
+            const std::shared_ptr<const std::string> &file)
+  {
+    deck.n_bytes += text.size();
+    const std::vector<std::string_view> all = lines(text);
+    for (std::size_t i = 0; i < all.size(); ++i)
+    {
+      std::string content = trim(all[i]);
+      if (content.empty() || content.rfind("**", 0) == 0)
+        continue;
+      DataLine line{file, static_cast<unsigned>(i + 1), {}};
+      for (; content.front() == '*' && content.back() == ',' && i + 1 < all.size() && goes_on(trim(all[i + 1]));
+           ++i)
+        content += trim(all[i + 1]);
+      line.fields = fields_of_line(content);
+
+      if (content.front() == '*')
+        add(read_keyword(line), path);
+      else if (!deck.keywords.empty() && !line.fields.empty())
+        deck.keywords.back().data.push_back(std::move(line));
+    }
+  }
+
+  Deck deck;
+
+private:
+  /// After a comma, the options of a keyword may go on in the next line.
+  static bool goes_on(const std::string &next)
+  {
+    const std::string word = to_lower(next);
+    return next.empty() || word == "generate" || word == "internal" || word == "unsorted" ||
+           (next.front() != '*' && next.find('=') != std::string::npos);
+  }
+
+  void add(const Keyword &keyword, const std::filesystem::path &path)
+  {
+    if (keyword.name != "include")
+      deck.keywords.push_back(keyword);
+    if (keyword.name != "include" &&
+        !(keyword.has("input") && (keyword.name == "node" || keyword.name == "element")))
+      return;
+
+    std::string name = keyword.option("input");
+    if (name.empty())
+      keyword.line.reject("the name of the file is missing, as in *Include, input=mesh.inp.");
+    std::replace(name.begin(), name.end(), '\\', '/');
+    // Abaqus looks in the folder of the job, and other programs beside the file that has the line.
+    std::error_code ignored;
+    std::filesystem::path included = outermost.parent_path() / name;
+    if (!std::filesystem::exists(included, ignored))
+      included = path.parent_path() / name;
+
+    std::string text;
+    try
+    {
+      text = includes.enter(included);
+    }
+    catch (const InputError &error)
+    {
+      keyword.line.reject(error.what());
+    }
+    read(text, included, std::make_shared<std::string>(name));
+    includes.leave();
+  }
+
+  std::filesystem::path outermost;
+  Includes includes;
+};
 } // namespace
 
 void DataLine::reject(const std::string &reason) const
 {
-  throw InputError("line " + std::to_string(number) + ": " + reason);
+  throw InputError("line " + std::to_string(number) + (file ? " of " + in_quotes(*file) : "") + ": " + reason);
 }
 
 long long DataLine::integer(const std::size_t field, const std::string &expected) const
@@ -43,81 +173,28 @@ long long DataLine::integer(const std::size_t field, const std::string &expected
   return *value;
 }
 
+Point DataLine::point(const std::size_t first_field) const
+{
+  Point point{};
+  for (std::size_t d = 0; d < 3 && first_field + d < fields.size(); ++d)
+    if (const std::string &field = fields[first_field + d];
+        const std::optional<double> coordinate = to_number(field))
+      point[d] = *coordinate;
+    else if (!field.empty())
+      reject("expected a coordinate, but found " + in_quotes(field) + ".");
+  return point;
+}
+
 std::string Keyword::option(const std::string &key) const
 {
   const auto found = options.find(key);
   return found == options.end() ? "" : found->second;
 }
 
-std::vector<Keyword> read_keywords(const std::string &text)
+Deck read_deck(const std::string &text, const std::filesystem::path &path)
 {
-  std::vector<Keyword> keywords;
-  const std::vector<std::string_view> all = lines(text);
-  for (std::size_t i = 0; i < all.size(); ++i)
-  {
-    std::string content = trim(all[i]);
-    if (content.empty() || content.rfind("**", 0) == 0)
-      continue;
-    DataLine line{static_cast<unsigned>(i + 1), {}};
-    // After a comma, the options of a keyword may go on in the next line.
-    for (; content.front() == '*' && content.back() == ',' && i + 1 < all.size(); ++i)
-    {
-      const std::string next = trim(all[i + 1]);
-      if (!next.empty() && (next.front() == '*' || next.find('=') == std::string::npos))
-        break;
-      content += next;
-    }
-    line.fields = split(content, ',');
-    if (content.front() == '*')
-      keywords.push_back(read_keyword(line));
-    else if (!keywords.empty() && !line.fields.empty())
-      keywords.back().data.push_back(std::move(line));
-  }
-  return keywords;
-}
-
-ElementKind element_kind(const Keyword &keyword)
-{
-  // A name is a family, the number of nodes, and letters that do not concern the geometry.
-  static const std::vector<std::pair<std::string, unsigned>> families{
-      {"c3d", 3},  {"dc3d", 3}, {"ac3d", 3}, {"dcc3d", 3}, {"cps", 2}, {"cpe", 2},  {"cpeg", 2},
-      {"cax", 2},  {"dcax", 2}, {"dc2d", 2}, {"ac2d", 2},  {"m3d", 2}, {"r3d", 2},  {"sfm3d", 2},
-      {"s", 2},    {"ds", 2},   {"stri", 2}, {"t2d", 1},   {"t3d", 1}, {"dc1d", 1}, {"r2d", 1},
-      {"rb2d", 1}, {"rb3d", 1}, {"b2", 1},   {"b3", 1}};
-  const std::string name = to_lower(keyword.option("type"));
-  for (const auto &[family, dimension] : families)
-  {
-    if (name.rfind(family, 0) != 0)
-      continue;
-    const std::string rest = name.substr(family.size());
-    long long n = to_integer(rest.substr(0, rest.find_first_not_of("0123456789"))).value_or(0);
-    n = family.front() == 'b' && n > 0 ? (n == 2 ? 3 : 2) : n == 65 ? 6 : n;
-    const auto is_one_of = [&](const std::vector<long long> &counts)
-    { return std::count(counts.begin(), counts.end(), n) > 0; };
-    if (dimension == 3 && is_one_of({5, 6, 13, 15}))
-      reject_cells(n == 6 || n == 15 ? "prisms" : "pyramids");
-    const bool is_simplex = dimension == 3 ? is_one_of({4, 10}) : dimension == 2 && is_one_of({3, 6});
-    if (is_simplex || (dimension == 3   ? is_one_of({8, 20, 27})
-                       : dimension == 2 ? is_one_of({4, 8, 9})
-                                        : is_one_of({2, 3})))
-      return {{dimension, is_simplex ? CellShape::simplex : CellShape::cube}, static_cast<unsigned>(n)};
-  }
-  keyword.line.reject(
-      "the element type " + in_quotes(keyword.option("type")) +
-      " is not supported. Solid, plane, shell, truss and beam elements are, such as C3D8, C3D4, CPS4 and CPS3.");
-}
-
-std::vector<unsigned> side_corners(const CellType type, const std::size_t side)
-{
-  static const std::vector<std::vector<unsigned>> of_tetrahedron{{0, 1, 2}, {0, 3, 1}, {1, 3, 2}, {2, 3, 0}};
-  static const std::vector<std::vector<unsigned>> of_hexahedron{{0, 1, 2, 3}, {4, 7, 6, 5}, {0, 4, 5, 1},
-                                                                {1, 5, 6, 2}, {2, 6, 7, 3}, {3, 7, 4, 0}};
-  if (side >= type.n_faces())
-    return {};
-  if (type.dimension == 3)
-    return (type.is_cube() ? of_hexahedron : of_tetrahedron)[side];
-  const auto first = static_cast<unsigned>(side);
-  return type.dimension == 2 ? std::vector<unsigned>{first, (first + 1) % type.n_faces()}
-                             : std::vector<unsigned>{first};
+  DeckReader reader(path);
+  reader.read(text, path, nullptr);
+  return std::move(reader.deck);
 }
 } // namespace strata::abaqus

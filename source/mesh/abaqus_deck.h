@@ -1,48 +1,52 @@
 #pragma once
 
-#include <strata/mesh/cell.h>
+#include <strata/base/point.h>
 
+#include <filesystem>
 #include <map>
+#include <memory>
 #include <string>
 #include <vector>
 
 // The syntax of an Abaqus input file.
-
 namespace strata::abaqus
 {
 struct DataLine
 {
+  /// Null for the outermost file.
+  std::shared_ptr<const std::string> file;
   unsigned number;
+  /// Those in between may be blank.
   std::vector<std::string> fields;
 
   [[noreturn]] void reject(const std::string &reason) const;
   long long integer(std::size_t field, const std::string &expected) const;
+
+  /// The three fields from this one on. What is blank or missing is 0.
+  Point point(std::size_t first_field) const;
 };
 
 /// A line like "*Element, type=CPS4", and the data lines under it.
 struct Keyword
 {
-  /// In lower case, as are the names of the options.
+  /// In lower case and without spaces, as are the names of the options. Those that strata uses are spelt out.
   std::string name;
   std::map<std::string, std::string> options;
   DataLine line;
   std::vector<DataLine> data = {};
 
+  bool has(const std::string &key) const { return options.count(key) > 0; }
+
   /// Empty if it is not there.
   std::string option(const std::string &key) const;
 };
 
-std::vector<Keyword> read_keywords(const std::string &text);
-
-struct ElementKind
+struct Deck
 {
-  CellType type;
-  unsigned n_nodes;
+  std::vector<Keyword> keywords;
+  std::size_t n_bytes = 0;
 };
 
-/// From the type option of *Element.
-ElementKind element_kind(const Keyword &keyword);
-
-/// The corners of the side that a surface calls S1, S2, ..., counted from 0 here. Empty if there is no such side.
-std::vector<unsigned> side_corners(CellType type, std::size_t side);
+/// With the files that it includes, which are relative to its path.
+Deck read_deck(const std::string &text, const std::filesystem::path &path);
 } // namespace strata::abaqus

@@ -1,290 +1,336 @@
-#include "abaqus_deck.h"
+#include "abaqus_elements.h"
+#include "abaqus_groups.h"
+#include "abaqus_items.h"
+#include "elements.h"
 
 #include <strata/base/text.h>
 #include <strata/mesh/readers.h>
 
 #include <algorithm>
-#include <set>
-#include <unordered_map>
 
 namespace strata
 {
 namespace
 {
 using abaqus::DataLine;
+using abaqus::Group;
 using abaqus::Keyword;
 
-/// Nodes or elements: their numbers in the file, and their sets.
-struct Items
+bool is_section(const Keyword &keyword)
 {
-  std::string noun;
-  std::unordered_map<long long, MeshIndex> index_of = {};
-  /// By the number of a set's name.
-  std::map<int, std::vector<MeshIndex>> sets = {};
+  return keyword.name == "solidsection" || keyword.name == "shellsection" || keyword.name == "membranesection";
+}
 
-  void add(const DataLine &line, const long long number)
-  {
-    if (!index_of.try_emplace(number, index_of.size()).second)
-      line.reject(noun + " " + std::to_string(number) + " is listed twice. strata reads files with one part.");
-  }
+/// Rejects the keywords that would make more of the mesh, and notes those that say more than the mesh.
+void check_other_keywords(const abaqus::Deck &deck, std::vector<std::string> &notes)
+{
+  const auto is_among = [](const std::string &name, const std::vector<std::string> &names)
+  { return std::count(names.begin(), names.end(), name) > 0; };
+  const std::vector<std::string> generators = words("ngen nfill ncopy nmap elgen elcopy import parameter");
+  const std::vector<std::string> used_or_idle = words(
+      "node element nset elset surface tie system part endpart assembly endassembly instance endinstance heading "
+      "preprint material step endstep restart output nodeoutput elementoutput nodeprint elprint nodefile elfile");
 
-  MeshIndex find(const DataLine &line, const long long number) const
+  std::vector<std::string> unused;
+  std::set<std::string> seen;
+  std::set<double> thicknesses;
+  for (const Keyword &keyword : deck.keywords)
   {
-    const auto found = index_of.find(number);
-    if (found == index_of.end())
-      line.reject("there is no " + noun + " " + std::to_string(number) + ".");
-    return found->second;
+    if (is_among(keyword.name, generators))
+      keyword.line.reject(
+          "*" + keyword.name +
+          " is not supported. List all nodes and elements, as CAE does when it writes the file again.");
+    if (is_section(keyword))
+      thicknesses.insert(keyword.data.empty() ? 1 : to_number(keyword.data[0].fields[0]).value_or(1));
+    else if (!is_among(keyword.name, used_or_idle) && seen.insert(keyword.name).second)
+      unused.push_back(printable(keyword.line.fields.front().substr(0, 40)));
   }
-};
+  if (!unused.empty())
+    notes.push_back(
+        "only the mesh and its sets are taken from the Abaqus file. Its data and conditions are not: " +
+        listing(unused, 20));
+  if (std::any_of(thicknesses.begin(), thicknesses.end(), [](const double thickness) { return thickness != 1; }))
+    notes.emplace_back("the thicknesses of the sections are not used. Problem/Materials can stand in for them");
+}
 
 class AbaqusReader
 {
 public:
-  /// Ranges and sets of sets can be far larger than their text.
-  explicit AbaqusReader(const std::size_t text_size) : members_left(10 * text_size + 10000) {}
-
-  ElementList read(const std::vector<Keyword> &keywords)
+  explicit AbaqusReader(const abaqus::Deck &deck)
+      : deck(deck),
+        scopes(abaqus::find_scopes(deck, list.notes)),
+        lookup(scopes),
+        nodes("node", lookup, most_members()),
+        elements("element", lookup, most_members())
   {
-    // The mesh comes first, since an assembly may name its sets before it has listed their members.
-    bool is_in_assembly = false;
-    for (const Keyword &keyword : keywords)
-    {
-      check_is_whole(keyword);
-      is_in_assembly = keyword.name == "end instance" || (is_in_assembly && keyword.name != "end assembly");
-      if (keyword.name == "node" && !is_in_assembly)
-        read_nodes(keyword);
-    }
-    for (const Keyword &keyword : keywords)
-      if (keyword.name == "element")
-        read_elements(keyword);
-    for (const Keyword &keyword : keywords)
-      if (keyword.name == "nset" || keyword.name == "elset")
-        read_set(keyword, keyword.name == "nset" ? nodes : elements);
-      else if (keyword.name == "surface")
-        read_surface(keyword);
-      else if (keyword.name == "solid section" && !keyword.option("material").empty())
-        add_members(keyword.line, keyword.option("elset"), elements,
-                    elements.sets[name_number(keyword.option("material"))]);
+  }
 
-    for (const auto &[name, members] : elements.sets)
-      for (const MeshIndex element : members)
-        list.elements[element].ids.push_back(name);
-    add_faces_of_node_sets();
-    number_the_sets();
+  /// Keywords may come in any order, so each kind has a pass of its own.
+  ElementList read()
+  {
+    check_other_keywords(deck, list.notes);
+    for (std::size_t scope = 0; scope < scopes.size(); ++scope)
+      read_nodes(scope);
+    for (const auto &[scope, keyword] : all_named("element"))
+      read_elements(scope, *keyword);
+    elements.make_sets(all_named("elset"), "elset");
+    nodes.make_sets(all_named("nset"), "nset",
+                    [&](const Keyword &keyword, const std::size_t scope)
+                    { return corners_of(elements.members_of(keyword.line, keyword.option("elset"), scope)); });
+
+    for (const auto &[key, set] : nodes.sets())
+      groups.push_back({Group::Kind::node_set, key.first, set.name, {}, set.members});
+    for (const auto &[key, set] : elements.sets())
+      groups.push_back({Group::Kind::element_set, key.first, set.name, set.members});
+    read_materials();
+    for (const auto &[scope, keyword] : all_named("surface"))
+      read_surface(scope, *keyword);
+    for (const auto &[scope, keyword] : all_named("tie"))
+      read_tie(scope, *keyword);
+
+    abaqus::add_groups(groups, deck, scopes, list);
+    add_notes();
     return std::move(list);
   }
 
 private:
-  void check_is_whole(const Keyword &keyword)
+  std::size_t most_members() const
   {
-    if (keyword.name == "include" || !keyword.option("input").empty())
-      keyword.line.reject("it refers to another file. Write the mesh as one file.");
-    if (keyword.name == "instance" && (++n_instances > 1 || !keyword.data.empty()))
-      keyword.line.reject(
-          "strata reads one instance, in its own place. Write the file without parts and assemblies.");
-    for (const char *generator : {"ngen", "nfill", "ncopy", "nmap", "elgen", "elcopy"})
-      if (keyword.name == generator)
-        keyword.line.reject("*" + keyword.name + " is not supported. List all nodes and elements.");
+    return std::min<std::size_t>(10 * deck.n_bytes * scopes.size() + 10000, 2'000'000'000);
   }
 
-  /// A name that is qualified by its instance is the same name.
-  int name_number(const std::string &qualified)
+  std::vector<std::pair<std::size_t, const Keyword *>> all_named(const std::string &name) const
   {
-    const std::string name = n_instances > 0 ? qualified.substr(qualified.rfind('.') + 1) : qualified;
-    const auto [known, is_new] = numbers.try_emplace(comparable(name), names.size());
-    if (is_new)
-      names.push_back(name);
-    return known->second;
+    std::vector<std::pair<std::size_t, const Keyword *>> found;
+    for (std::size_t scope = 0; scope < scopes.size(); ++scope)
+      for (const Keyword *keyword : scopes[scope].keywords)
+        if (keyword->name == name)
+          found.emplace_back(scope, keyword);
+    return found;
   }
 
-  void read_nodes(const Keyword &keyword)
+  void read_nodes(const std::size_t scope)
   {
-    for (const DataLine &line : keyword.data)
+    abaqus::Placement system;
+    for (const Keyword *keyword : scopes[scope].keywords)
     {
-      nodes.add(line, line.integer(0, "a node number"));
-      Point &point = list.points.emplace_back();
-      for (std::size_t d = 0; d < 3 && d + 1 < line.fields.size(); ++d)
-        if (const std::optional<double> coordinate = to_number(line.fields[d + 1]))
-          point[d] = *coordinate;
-        else
-          line.reject("expected a coordinate, but found " + in_quotes(line.fields[d + 1]) + ".");
-      if (!keyword.option("nset").empty())
-        nodes.sets[name_number(keyword.option("nset"))].push_back(list.points.size() - 1);
+      if (keyword->name == "system")
+        system = abaqus::read_system(*keyword);
+      if (keyword->name != "node")
+        continue;
+      abaqus::Items::Set *set =
+          keyword->option("nset").empty() ? nullptr : &nodes.set(scope, keyword->option("nset"));
+      for (const DataLine &line : keyword->data)
+      {
+        nodes.add(line, scope, line.integer(0, "a node number"), list.points.size());
+        if (set != nullptr)
+          set->members.push_back(list.points.size());
+        list.points.push_back(scopes[scope].placement(system(abaqus::read_position(*keyword, line))));
+      }
     }
   }
 
-  void read_elements(const Keyword &keyword)
+  void read_elements(const std::size_t scope, const Keyword &keyword)
   {
-    const auto [type, n_nodes] = abaqus::element_kind(keyword);
-    list.has_higher_order = list.has_higher_order || n_nodes > type.n_vertices();
+    const std::optional<abaqus::ElementKind> kind = abaqus::element_kind(keyword);
+    abaqus::Items::Set *set =
+        keyword.option("elset").empty() ? nullptr : &elements.set(scope, keyword.option("elset"));
     for (auto line = keyword.data.begin(); line != keyword.data.end();)
     {
       const DataLine &first = *line;
-      elements.add(first, first.integer(0, "an element number"));
+      const long long number = first.integer(0, "an element number");
+      elements.add(first, scope, number, kind ? list.elements.size() : no_index);
+      if (!kind)
+      {
+        ++n_skipped[printable(keyword.option("type").substr(0, 40))];
+        ++line;
+        continue;
+      }
+
       std::vector<MeshIndex> points;
-      for (; line != keyword.data.end() && (&*line == &first || points.size() < n_nodes); ++line)
+      for (; line != keyword.data.end() && (&*line == &first || points.size() < kind->n_nodes); ++line)
         for (std::size_t k = &*line == &first ? 1 : 0; k < line->fields.size(); ++k)
-          points.push_back(nodes.find(*line, line->integer(k, "a node number")));
-      if (points.size() != n_nodes)
-        first.reject("an element of this type has " + std::to_string(n_nodes) + " nodes.");
-
-      // Abaqus has the middle of a line second, and other programs have it third.
-      const auto length_to = [&](const std::size_t k)
-      { return distance(list.points[points[0]], list.points[points[k]]); };
-      if (type.dimension == 1 && n_nodes == 3 && length_to(2) > length_to(1))
-        points[1] = points[2];
-      Element element{type, {}, {}, static_cast<std::size_t>(first.integer(0, "an element number"))};
-      std::copy_n(points.begin(), type.n_vertices(), element.corners.begin());
-      list.elements.push_back(element);
-      if (!keyword.option("elset").empty())
-        elements.sets[name_number(keyword.option("elset"))].push_back(list.elements.size() - 1);
+          if (!line->fields[k].empty())
+            points.push_back(nodes.find(*line, line->fields[k], scope));
+      if (points.size() != kind->n_nodes)
+        first.reject("an element of this type has " + std::to_string(kind->n_nodes) + " nodes.");
+      if (set != nullptr)
+        set->members.push_back(list.elements.size());
+      add_element(*kind, points, number);
     }
   }
 
-  void spend(const DataLine &line, const std::size_t n_members)
+  void add_element(const abaqus::ElementKind &kind, std::vector<MeshIndex> points, const std::size_t number)
   {
-    if (n_members > members_left)
-      line.reject("the sets have far more members than a mesh of this size can use.");
-    members_left -= n_members;
+    // Abaqus has the middle of a line second, and other programs have it third.
+    const auto length_to = [&](const std::size_t k)
+    { return distance(list.points[points[0]], list.points[points[k]]); };
+    if (kind.type.dimension == 1 && kind.n_nodes == 3 && length_to(2) > length_to(1))
+      points[1] = points[2];
+
+    Element &element = list.elements.emplace_back(Element{kind.type, {}, {}, number});
+    std::copy_n(points.begin(), kind.n_corners, element.corners.begin());
+    if (kind.n_corners < kind.type.n_vertices())
+      collapse_to_hexahedron(element, kind.n_corners);
+    kinds.push_back(kind);
+    dimension = std::max(dimension, kind.type.dimension);
+    list.has_higher_order = list.has_higher_order || kind.n_nodes > kind.n_corners;
   }
 
-  /// The word is a number, or the name of a set. Numbers that the mesh lacks, such as reference points, are
-  /// skipped.
-  void add_members(const DataLine &line, const std::string &word, Items &items, std::vector<MeshIndex> &members)
+  std::vector<MeshIndex> corners_of(const std::vector<MeshIndex> &some) const
   {
-    if (const std::optional<long long> number =
-            to_integer(n_instances > 0 ? word.substr(word.rfind('.') + 1) : word))
-    {
-      if (const auto item = items.index_of.find(*number); item != items.index_of.end())
-        members.push_back(item->second);
-      return;
-    }
-    const auto set = items.sets.find(name_number(word));
-    if (set == items.sets.end())
-      line.reject("there is no " + items.noun + " set " + in_quotes(word) + " before this line.");
-    spend(line, set->second.size());
-    const std::vector<MeshIndex> copy = set->second;
-    members.insert(members.end(), copy.begin(), copy.end());
+    std::vector<MeshIndex> points;
+    for (const MeshIndex index : some)
+      points.insert(points.end(), list.elements[index].corners.begin(),
+                    list.elements[index].corners.begin() + list.elements[index].type.n_vertices());
+    return points;
   }
 
-  void read_set(const Keyword &keyword, Items &items)
+  void read_materials()
   {
-    if (keyword.name == "nset" && n_instances > 0 && keyword.options.count("internal") > 0 &&
-        keyword.option("instance").empty())
-      return; // A reference point of the assembly, whose number may be that of a node too.
-    std::vector<MeshIndex> &members = items.sets[name_number(keyword.option(keyword.name))];
-    for (const DataLine &line : keyword.data)
-    {
-      if (keyword.options.count("generate") == 0)
-      {
-        for (const std::string &word : line.fields)
-          add_members(line, word, items, members);
-        continue;
-      }
-      const long long first = line.integer(0, "the first number");
-      const long long last = line.integer(1, "the last number");
-      const long long step = line.fields.size() > 2 ? line.integer(2, "a step") : 1;
-      if (last < first || step < 1)
-        line.reject("the range must rise.");
-      spend(line, static_cast<std::size_t>((last - first) / step) + 1);
-      for (long long k = 0; k <= (last - first) / step; ++k)
-        add_members(line, std::to_string(first + k * step), items, members);
-    }
-  }
-
-  void read_surface(const Keyword &keyword)
-  {
-    const int name = name_number(keyword.option("name"));
-    for (const DataLine &line : keyword.data)
-    {
-      if (to_lower(keyword.option("type")) == "node")
-      {
-        add_members(line, line.fields[0], nodes, nodes.sets[name]);
-        continue;
-      }
-      // Sides without a number, such as the top of a shell, are no part of a boundary.
-      const long long side = line.fields.size() > 1 ? to_integer(line.fields[1].substr(1)).value_or(0) : 0;
-      std::vector<MeshIndex> members;
-      if (side > 0)
-        add_members(line, line.fields[0], elements, members);
-      for (const MeshIndex cell : members)
-        if (!add_face(cell, side - 1, {name}))
-          line.reject("the element has no side " + in_quotes(line.fields[1]) + ".");
-    }
-  }
-
-  bool add_face(const std::size_t cell, const std::size_t side, std::vector<int> ids)
-  {
-    const Element &element = list.elements[cell];
-    const std::vector<unsigned> corners = abaqus::side_corners(element.type, side);
-    Element face{element.type.face_type(), {}, std::move(ids), element.number};
-    for (std::size_t v = 0; v < corners.size(); ++v)
-      face.corners[v] = element.corners[corners[v]];
-    list.elements.push_back(face);
-    return !corners.empty();
-  }
-
-  /// A face is in a node set if all its corners are.
-  void add_faces_of_node_sets()
-  {
-    std::vector<std::vector<int>> sets_of_node(list.points.size());
-    for (const auto &[name, members] : nodes.sets)
-      for (const MeshIndex node : members)
-        if (sets_of_node[node].empty() || sets_of_node[node].back() != name)
-          sets_of_node[node].push_back(name);
-
-    unsigned dimension = 0;
-    for (const Element &element : list.elements)
-      dimension = std::max(dimension, element.type.dimension);
-    for (std::size_t cell = 0, n_cells = elements.index_of.size(); !nodes.sets.empty() && cell < n_cells; ++cell)
-      for (unsigned side = 0;
-           list.elements[cell].type.dimension == dimension && side < list.elements[cell].type.n_faces(); ++side)
-      {
-        const std::vector<unsigned> corners = abaqus::side_corners(list.elements[cell].type, side);
-        std::vector<int> common = sets_of_node[list.elements[cell].corners[corners[0]]];
-        for (const unsigned corner : corners)
+    std::map<std::string, Group> materials;
+    for (std::size_t scope = 0; scope < scopes.size(); ++scope)
+      for (const Keyword *keyword : scopes[scope].keywords)
+        if (const std::string name = keyword->option("material"); is_section(*keyword) && !name.empty())
         {
-          const std::vector<int> &sets = sets_of_node[list.elements[cell].corners[corner]];
-          common.erase(std::remove_if(common.begin(), common.end(),
-                                      [&](const int name)
-                                      { return !std::binary_search(sets.begin(), sets.end(), name); }),
-                       common.end());
+          Group &group = materials.try_emplace(comparable(name), Group{Group::Kind::material, lookup.rest(), name})
+                             .first->second;
+          for (const MeshIndex element : elements.members_of(keyword->line, keyword->option("elset"), scope))
+            group.elements.push_back(element);
         }
-        if (!common.empty())
-          add_face(cell, side, std::move(common));
-      }
+
+    for (auto &material : materials)
+      groups.push_back(std::move(material.second));
   }
 
-  /// Cubit's EB7, SS7 and NS7 have the id 7, as they have in deal.II. Other names count up from 1001.
-  void number_the_sets()
+  void read_surface(const std::size_t scope, const Keyword &keyword)
   {
-    std::vector<int> ids;
-    for (const std::string &name : names)
+    const std::string name = keyword.option("name");
+    const std::string type = to_lower(keyword.option("type"));
+    const bool is_of_nodes = type.rfind('n', 0) == 0;
+    if (keyword.has("combine") || keyword.has("crop") || !(type.empty() || is_of_nodes || type.front() == 'e'))
+      return unread_surfaces.push_back(in_quotes(name));
+
+    const auto [known, is_new] = surfaces.try_emplace({scope, comparable(name)}, groups.size());
+    if (is_new)
+      groups.push_back({Group::Kind::surface, scope, name});
+    Group &surface = groups[known->second];
+    for (const DataLine &line : keyword.data)
+      for (const MeshIndex member : (is_of_nodes ? nodes : elements).members_of(line, line.fields[0], scope))
+        if (is_of_nodes)
+          surface.points.push_back(member);
+        else
+          add_sides(line, member, surface);
+  }
+
+  void add_sides(const DataLine &line, const MeshIndex index, Group &surface)
+  {
+    const auto add = [&](const Element &face)
     {
-      const std::string prefix = to_lower(name.substr(0, 2));
-      const long long own =
-          prefix == "eb" || prefix == "ss" || prefix == "ns" ? to_integer(name.substr(2)).value_or(0) : 0;
-      ids.push_back(own > 0 && own <= 1000 ? static_cast<int>(own) : 1001 + static_cast<int>(ids.size()));
+      surface.elements.push_back(list.elements.size());
+      list.elements.push_back(face);
+    };
+    const std::string side = line.fields.size() > 1 ? to_lower(line.fields[1]) : "";
+    if (const long long number = side.empty() ? 0 : to_integer(side.substr(1)).value_or(0); number > 0)
+    {
+      const std::optional<unsigned> which = kinds[index].side(number);
+      if (!which)
+        line.reject("the element has no side " + in_quotes(line.fields[1]) + ".");
+      add(side_of(list.elements[index], *which));
     }
-    for (Element &element : list.elements)
-      for (int &id : element.ids)
+    else if (kinds[index].type.dimension < dimension)
+      surface.elements.push_back(index); // A skin is its own surface.
+    else if (side.empty() || side == "edge")
+      for (unsigned which = 0; which < kinds[index].type.n_faces(); ++which)
       {
-        list.names.try_emplace({element.type.dimension, ids[id]}, names[id]);
-        id = ids[id];
+        if (const Element face = side_of(list.elements[index], which); is_free(face))
+          add(face);
       }
+    else if (unread_surfaces.empty() || unread_surfaces.back() != in_quotes(surface.name))
+      unread_surfaces.push_back(in_quotes(surface.name)); // The top of a shell is no part of its boundary.
+  }
+
+  /// Whether only one cell has it.
+  bool is_free(const Element &face)
+  {
+    if (n_cells_at_face.empty())
+      for (std::size_t c = 0; c < kinds.size(); ++c)
+        for (unsigned side = 0; kinds[c].type.dimension == dimension && side < kinds[c].type.n_faces(); ++side)
+          ++n_cells_at_face[sorted_corners(side_of(list.elements[c], side))];
+    return n_cells_at_face[sorted_corners(face)] == 1;
+  }
+
+  void read_tie(const std::size_t scope, const Keyword &keyword)
+  {
+    if (keyword.has("cyclicsymmetry"))
+      return list.notes.push_back("the periodic link of the tie " + in_quotes(keyword.option("name")) +
+                                  " is not used");
+    for (const DataLine &line : keyword.data)
+    {
+      const auto points_of = [&](const std::size_t field)
+      {
+        const std::string name = field < line.fields.size() ? line.fields[field] : "";
+        for (const abaqus::ScopedName &meaning : lookup.meanings(name, scope))
+          if (const auto known = surfaces.find(meaning); known != surfaces.end())
+          {
+            Group &surface = groups[known->second];
+            surface.is_inner = true;
+            std::vector<MeshIndex> points = corners_of(surface.elements);
+            points.insert(points.end(), surface.points.begin(), surface.points.end());
+            nodes.spend(line, points.size());
+            return points;
+          }
+        line.reject("there is no surface " + in_quotes(name) + " of elements or nodes to tie.");
+      };
+      std::vector<MeshIndex> secondary = points_of(0);
+      list.ties.push_back({keyword.option("name"), points_of(1), std::move(secondary)});
+    }
+  }
+
+  void add_notes()
+  {
+    std::vector<std::string> skipped;
+    skipped.reserve(n_skipped.size());
+    for (const auto &[type, n] : n_skipped)
+      skipped.push_back(std::to_string(n) + " " + type);
+    if (!skipped.empty())
+      list.notes.push_back("point, spring and connector elements are dropped: " + listing(skipped));
+    if (std::any_of(kinds.begin(), kinds.end(),
+                    [](const abaqus::ElementKind &kind) { return kind.is_axisymmetric; }))
+      list.notes.emplace_back(
+          "the elements are axisymmetric, but the problem is solved in the plane, without the radius as a weight");
+    if (!unread_surfaces.empty())
+      list.notes.push_back("surfaces that are combined, analytical or the faces of shells are dropped: " +
+                           listing(unread_surfaces));
+    if (const std::size_t n = nodes.n_missing() + elements.n_missing(); n > 0)
+      list.notes.push_back("the sets list " + counted(n, "number") + " for which there is no node or element");
   }
 
   ElementList list;
-  Items nodes{"node"}, elements{"element"};
-  std::vector<std::string> names;
-  std::map<std::string, int> numbers;
-  unsigned n_instances = 0;
-  std::size_t members_left;
+  const abaqus::Deck &deck;
+  std::vector<abaqus::Scope> scopes;
+  abaqus::NameLookup lookup;
+  abaqus::Items nodes, elements;
+  /// Of the elements that the file lists. The sides that surfaces add come after those.
+  std::vector<abaqus::ElementKind> kinds;
+  unsigned dimension = 0;
+  std::vector<Group> groups;
+  /// Positions among the groups.
+  std::map<abaqus::ScopedName, std::size_t> surfaces;
+  std::map<Corners, unsigned> n_cells_at_face;
+  std::map<std::string, std::size_t> n_skipped;
+  std::vector<std::string> unread_surfaces;
 };
 } // namespace
 
+ElementList read_abaqus(const std::string &text, const std::filesystem::path &path)
+{
+  const abaqus::Deck deck = abaqus::read_deck(text, path);
+  return AbaqusReader(deck).read();
+}
+
 ElementList read_abaqus(const std::string &text)
 {
-  return AbaqusReader(text.size()).read(abaqus::read_keywords(text));
+  return read_abaqus(text, {});
 }
 } // namespace strata

@@ -1,6 +1,9 @@
 #include <strata/mesh/element_list.h>
 
+#include "elements.h"
+
 #include <strata/base/errors.h>
+#include <strata/base/text.h>
 
 #include <algorithm>
 #include <cmath>
@@ -9,15 +12,6 @@ namespace strata
 {
 namespace
 {
-using Corners = std::array<MeshIndex, most_cell_vertices>;
-
-Corners sorted_corners(const Element &element)
-{
-  Corners corners = element.corners;
-  std::fill(corners.begin() + element.type.n_vertices(), corners.end(), no_index);
-  std::sort(corners.begin(), corners.end());
-  return corners;
-}
 
 /// The elements of one dimension. Gmsh 2.2 lists an element once for each of its groups, so repeats are merged.
 std::vector<Element> distinct_elements(const ElementList &list, const unsigned dimension)
@@ -37,71 +31,44 @@ std::vector<Element> distinct_elements(const ElementList &list, const unsigned d
   return distinct;
 }
 
-Cell geometry(const Element &element, const std::vector<Point> &points)
+void check_positions(const ElementList &list)
 {
-  Cell cell{element.type, {}};
-  for (unsigned v = 0; v < element.type.n_vertices(); ++v)
-    cell.vertices[v] = points[element.corners[v]];
-  return cell;
+  for (const Element &element : list.elements)
+    for (unsigned v = 0; v < element.type.n_vertices(); ++v)
+      if (const Point &point = list.points[element.corners[v]]; !std::isfinite(inner_product(point, point)))
+        throw InputError("a vertex of element " + std::to_string(element.number) + " has no finite position.");
 }
 
-/// Moves the cells into the line y = z = 0 or the plane z = 0, if they lie parallel to it.
-void flatten(std::vector<Point> &points, const std::vector<Element> &cells, const unsigned dimension)
+/// Moves the cells onto the x axis or into the plane z = 0, if they lie parallel to an axis or a coordinate plane.
+void flatten(ElementList &list, const std::vector<Element> &cells, const unsigned dimension)
 {
   std::vector<Point> used;
   for (const Element &cell : cells)
-    for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
-    {
-      used.push_back(points[cell.corners[v]]);
-      if (!std::isfinite(inner_product(used.back(), used.back())))
-        throw InputError("a vertex of element " + std::to_string(cell.number) + " has no finite position.");
-    }
-  const BoundingBox box = bounding_box(used);
-  for (unsigned d = dimension; d < 3; ++d)
-  {
-    if (box.upper[d] - box.lower[d] > 1e-9 * distance(box.lower, box.upper))
-      throw InputError(dimension == 2
-                           ? "it is a surface mesh: its faces do not lie in a plane z = constant, and it has no "
-                             "volume cells. In Gmsh, mesh with -3 and put the volume in a physical group."
-                           : "it holds only lines, which do not lie along the x axis. In Gmsh, mesh with -2 and "
-                             "put the surface in a physical group.");
-    for (Point &point : points)
-      point[d] = 0;
-  }
-}
+    for (unsigned v = 0; dimension < 3 && v < cell.type.n_vertices(); ++v)
+      used.push_back(list.points[cell.corners[v]]);
+  if (used.empty())
+    return;
 
-/// Cuts each quadrilateral along its shorter diagonal, or along the only one that lies inside it.
-std::vector<Element> split_quadrilaterals(const std::vector<Element> &cells, const std::vector<Point> &points)
-{
-  std::vector<Element> triangles;
-  for (const Element &cell : cells)
-  {
-    if (!cell.type.is_cube())
-    {
-      triangles.push_back(cell);
-      continue;
-    }
-    const auto half = [&](const unsigned first)
-    {
-      return Element{{2, CellShape::simplex},
-                     {cell.corners[first % 4], cell.corners[(first + 1) % 4], cell.corners[(first + 2) % 4]},
-                     cell.ids,
-                     cell.number};
-    };
-    const auto length_if_inside = [&](const unsigned first)
-    {
-      const bool is_inside =
-          geometry(half(first), points).signed_volume() * geometry(half(first + 2), points).signed_volume() > 0;
-      return is_inside ? distance(points[cell.corners[first]], points[cell.corners[first + 2]]) : HUGE_VAL;
-    };
-    if (std::min(length_if_inside(0), length_if_inside(1)) == HUGE_VAL)
-      throw InputError("element " + std::to_string(cell.number) +
-                       " is degenerate: its edges cross, or it has no area.");
-    const unsigned first = length_if_inside(0) <= length_if_inside(1) ? 0 : 1;
-    triangles.push_back(half(first));
-    triangles.push_back(half(first + 2));
-  }
-  return triangles;
+  const BoundingBox box = bounding_box(used);
+  std::vector<unsigned> axes{0, 1, 2};
+  for (unsigned d = 3; d-- > 0 && axes.size() > dimension;)
+    if (box.upper[d] - box.lower[d] <= 1e-9 * distance(box.lower, box.upper))
+      axes.erase(axes.begin() + d);
+  if (axes.size() > dimension)
+    throw InputError(dimension == 2
+                         ? "it is a surface mesh: its faces do not lie in a coordinate plane, and it has no "
+                           "volume cells. In Gmsh, mesh with -3 and put the volume in a physical group."
+                         : "it holds only lines, which do not lie along an axis. In Gmsh, mesh with -2 and "
+                           "put the surface in a physical group.");
+
+  for (Point &point : list.points)
+    point = {point[axes.front()], dimension == 2 ? point[axes.back()] : 0, 0};
+  const auto letter = [](const unsigned d) { return std::string(1, "xyz"[d]); };
+  if (axes.back() != dimension - 1)
+    list.notes.push_back(dimension == 1
+                             ? "the mesh lies along the " + letter(axes[0]) + " axis, which is called x here"
+                             : "the mesh lies in the " + letter(axes[0]) + letter(axes[1]) +
+                                   " plane, whose directions are called x and y here");
 }
 
 /// Refinement cuts a tetrahedron along the line between the midpoints of the edges 02 and 13. Make it the
@@ -176,44 +143,120 @@ Mesh collect_cells(const std::vector<Element> &cells, const std::vector<Point> &
   return mesh;
 }
 
-std::map<FaceKey, std::vector<int>> ids_of_faces(const std::vector<Element> &faces,
-                                                 const std::vector<MeshIndex> &vertex_of_point)
+void name_parts(Mesh &mesh, const ElementList &list)
 {
-  std::map<FaceKey, std::vector<int>> ids;
-  for (Element face : faces)
+  const auto parts_of = [&](const unsigned dimension)
   {
-    for (unsigned v = 0; v < face.type.n_vertices(); ++v)
-      face.corners[v] = vertex_of_point[face.corners[v]];
-    const Corners corners = sorted_corners(face);
-    if (corners[face.type.n_vertices() - 1] != no_index)
-      ids[{corners[0], corners[1], corners[2], corners[3]}] = face.ids;
+    return dimension == mesh.type.dimension       ? &mesh.materials
+           : dimension + 1 == mesh.type.dimension ? &mesh.boundary_parts
+                                                  : nullptr;
+  };
+  for (const auto &[group, name] : list.names)
+    if (Parts *parts = parts_of(group.first))
+      parts->set_name(group.second, name);
+  for (const auto &[group, name] : list.aliases)
+    if (Parts *parts = parts_of(group.first))
+      parts->add_alias(group.second, name);
+}
+
+/// A boundary condition needs faces.
+void note_points_and_edges(ElementList &list, const unsigned dimension)
+{
+  std::set<std::pair<unsigned, int>> groups;
+  for (const Element &element : list.elements)
+    for (const int id : element.ids)
+      if (element.type.dimension + 1 < dimension && id != 0)
+        groups.emplace(element.type.dimension, id);
+  std::vector<std::string> names;
+  names.reserve(groups.size());
+  for (const auto &group : groups)
+    names.push_back(list.names.count(group) > 0 ? in_quotes(list.names.at(group)) : std::to_string(group.second));
+  if (!names.empty())
+    list.notes.push_back(std::string("groups of ") + (dimension == 3 ? "points or lines" : "points") +
+                         " are neither materials nor boundary parts, so these are dropped: " + listing(names));
+}
+
+/// Faces that touch become boundary on both sides, which is right for a crack and wrong for a seam.
+void note_touching_faces(const Mesh &mesh, const std::vector<MeshIndex> &vertex_of_point, ElementList &list)
+{
+  const auto pairs = touching_faces(mesh);
+  if (pairs.empty())
+    return;
+  const auto place_of = [&](const BoundaryFace &face)
+  { return to_text(mesh.cell(face.cell).face(face.face).centre(), mesh.type.dimension); };
+
+  std::vector<const TiedPoints *> tie_at(mesh.vertices.size(), nullptr);
+  for (const TiedPoints &tie : list.ties)
+    for (const std::vector<MeshIndex> *side : {&tie.main, &tie.secondary})
+      for (const MeshIndex point : *side)
+        if (vertex_of_point[point] != no_index)
+          tie_at[vertex_of_point[point]] = &tie;
+  const auto tie_of = [&](const BoundaryFace &face)
+  {
+    const FaceKey key = mesh.key_of(face.cell, mesh.type.face_vertices(face.face));
+    const bool is_tied = std::all_of(key.begin(), key.end(),
+                                     [&](const MeshIndex v) { return v == no_index || tie_at[v] != nullptr; });
+    return is_tied ? tie_at[key[0]] : nullptr;
+  };
+  std::set<std::size_t> faces;
+  for (const auto &[a, b] : pairs)
+  {
+    if (const TiedPoints *tie = tie_of(mesh.boundary[a]); tie != nullptr && tie_of(mesh.boundary[b]) != nullptr)
+      throw InputError("the faces of the tie " + in_quotes(tie->name) + " do not match around " +
+                       place_of(mesh.boundary[b]) +
+                       ". strata ties only nodes that coincide, so mesh the two sides alike.");
+    faces.insert({a, b});
   }
-  return ids;
+  list.notes.push_back(std::to_string(faces.size()) +
+                       " faces touch without sharing their nodes, the first around " +
+                       place_of(mesh.boundary[pairs.front().second]) +
+                       ". Nothing flows across them, and they count as boundary, for 'all' too. Unless that is a "
+                       "crack, merge the nodes or make the mesh conforming");
 }
 } // namespace
 
-MeshWithNotes make_mesh(ElementList list)
+Corners sorted_corners(const Element &element)
+{
+  Corners corners = element.corners;
+  const auto end = corners.begin() + element.type.n_vertices();
+  std::fill(end, corners.end(), no_index);
+  std::sort(corners.begin(), corners.end());
+  std::fill(std::unique(corners.begin(), corners.end()), corners.end(), no_index);
+  return corners;
+}
+
+Cell geometry(const Element &element, const std::vector<Point> &points)
+{
+  Cell cell{element.type, {}};
+  for (unsigned v = 0; v < element.type.n_vertices(); ++v)
+    cell.vertices[v] = points[element.corners[v]];
+  return cell;
+}
+
+unsigned highest_dimension(const std::vector<Element> &elements)
 {
   unsigned dimension = 0;
-  for (const Element &element : list.elements)
+  for (const Element &element : elements)
     dimension = std::max(dimension, element.type.dimension);
+  return dimension;
+}
+
+MeshWithNotes make_mesh(ElementList list)
+{
+  const unsigned dimension = highest_dimension(list.elements);
   if (dimension == 0)
     throw InputError("it has no cells.");
-
-  std::vector<std::string> notes;
   if (list.has_higher_order)
-    notes.emplace_back("the mesh has cells of second or higher order, which are used by their corners alone");
+    list.notes.emplace_back("the mesh has cells of second or higher order, which are used by their corners alone");
+
+  check_positions(list);
+  merge_points(list, dimension);
+  add_faces_of_node_sets(list, dimension);
   std::vector<Element> cells = distinct_elements(list, dimension);
-  flatten(list.points, cells, dimension);
-  if (std::any_of(cells.begin(), cells.end(),
-                  [&](const Element &cell) { return cell.type.shape != cells.front().type.shape; }))
-  {
-    if (dimension == 3)
-      reject_cells("both tetrahedra and hexahedra");
-    cells = split_quadrilaterals(cells, list.points);
-    notes.emplace_back(
-        "the mesh mixes triangles and quadrilaterals, so each quadrilateral is split into two triangles");
-  }
+  std::vector<Element> faces = distinct_elements(list, dimension - 1);
+  flatten(list, cells, dimension);
+  if (const std::optional<std::string> note = make_uniform(cells, faces, list.points))
+    list.notes.push_back(*note);
   for (Element &cell : cells)
   {
     order_corners(cell, list.points);
@@ -222,21 +265,19 @@ MeshWithNotes make_mesh(ElementList list)
 
   std::vector<MeshIndex> vertex_of_point(list.points.size(), no_index);
   Mesh mesh = collect_cells(cells, list.points, vertex_of_point);
-  std::map<FaceKey, std::vector<int>> face_ids =
-      ids_of_faces(distinct_elements(list, dimension - 1), vertex_of_point);
-  finish_mesh(mesh, [&](const FaceKey &face) { return face_ids[face]; });
-  for (const auto &[group, name] : list.names)
-    if (group.first == dimension)
-      mesh.materials.set_name(group.second, name);
-    else if (group.first == dimension - 1)
-      mesh.boundary_parts.set_name(group.second, name);
-  return {std::move(mesh), notes};
+  BoundaryGroups groups(faces, vertex_of_point);
+  finish_mesh(mesh, [&](const FaceKey &face) { return groups.ids_of(face); });
+  name_parts(mesh, list);
+
+  groups.tell_what_is_dropped(mesh, list);
+  note_points_and_edges(list, dimension);
+  note_touching_faces(mesh, vertex_of_point, list);
+  return {std::move(mesh), std::move(list.notes)};
 }
 
 void reject_cells(const std::string &kind)
 {
-  throw InputError(
-      "it has " + kind +
-      ". strata takes meshes of lines, of triangles and quadrilaterals, of tetrahedra, or of hexahedra.");
+  throw InputError("it has " + kind +
+                   ". strata takes lines, triangles, quadrilaterals, tetrahedra, hexahedra, prisms and pyramids.");
 }
 } // namespace strata

@@ -1,5 +1,7 @@
 #include <strata/mesh/readers.h>
 
+#include "gmsh_reader.h"
+
 #include <strata/base/child_process.h>
 #include <strata/base/errors.h>
 #include <strata/base/files.h>
@@ -68,16 +70,14 @@ void add_blocks(GmshModel &model, const int dimension, const int entity, const s
   }
 }
 
-GmshModel ask_gmsh(const std::filesystem::path &path, const bool is_version_2)
+GmshModel ask_gmsh(const std::filesystem::path &path, const GroupSource source)
 {
   GmshModel model;
   try
   {
     constexpr bool read_configuration_files = false;
     gmsh::initialize(0, nullptr, read_configuration_files);
-    // Version 2 gives each element its own group, but Gmsh keeps groups only by entity, and many programs write
-    // one entity for all. Reading the groups as entities loses nothing.
-    gmsh::option::setNumber("Mesh.SwitchElementTags", is_version_2 ? 1 : 0);
+    gmsh::option::setNumber("Mesh.SwitchElementTags", source == GroupSource::element_tags ? 1 : 0);
     gmsh::open(path.string());
     gmsh::logger::getLastError(model.error);
 
@@ -88,8 +88,14 @@ GmshModel ask_gmsh(const std::filesystem::path &path, const bool is_version_2)
     gmsh::model::getEntities(entities);
     for (const auto &[dimension, entity] : entities)
     {
-      std::vector<int> ids{entity};
-      if (!is_version_2)
+      // A partition has entities of its own, and further ones where it meets others.
+      int parent_dimension = -1;
+      int parent = -1;
+      gmsh::model::getParent(dimension, entity, parent_dimension, parent);
+      if (parent_dimension > dimension)
+        continue;
+      std::vector<int> ids{parent_dimension == dimension ? parent : entity};
+      if (source == GroupSource::physical_groups)
         gmsh::model::getPhysicalGroupsForEntity(dimension, entity, ids);
       for (int &id : ids)
         id = std::abs(id); // The sign is an orientation.
@@ -99,6 +105,10 @@ GmshModel ask_gmsh(const std::filesystem::path &path, const bool is_version_2)
   catch (const std::string &message)
   {
     model.error = message;
+  }
+  catch (const std::runtime_error &error)
+  {
+    model.error = error.what();
   }
   return model;
 }
@@ -116,8 +126,8 @@ std::string tidied(const std::string &content)
     std::string line = trim(raw);
     if (line.empty())
       continue;
-    const bool has_counts =
-        section == "$Nodes" || section == "$Elements" || section == "$Entities" || section == "$PhysicalNames";
+    const bool has_counts = section == "$Nodes" || section == "$Elements" || section == "$Entities" ||
+                            section == "$PhysicalNames" || section == "$NOD" || section == "$ELM";
     const std::vector<std::string> counts = has_counts ? words(line) : std::vector<std::string>();
     for (std::size_t k = 0; k < std::min<std::size_t>(counts.size(), section == "$Entities" ? 4 : 2); ++k)
       if (to_number(counts[k]).value_or(0) > static_cast<double>(content.size()))
@@ -133,18 +143,20 @@ std::string tidied(const std::string &content)
   return text;
 }
 
-CellType cell_type(const ElementBlock &block)
+/// The type, and the number of corners that are listed.
+std::pair<CellType, unsigned> cell_type(const ElementBlock &block)
 {
   const std::string kind = to_lower(block.type_name.substr(0, block.type_name.find(' ')));
-  if (kind == "triangle" || kind == "tetrahedron")
-    return {block.dimension, CellShape::simplex};
-  if (block.dimension <= 1 || kind == "quadrilateral" || kind == "hexahedron")
-    return {block.dimension, CellShape::cube};
-  reject_cells(kind == "prism" || kind == "pyramid" ? kind + "s"
-                                                    : "cells of the type " + in_quotes(block.type_name));
+  const bool is_simplex = kind == "triangle" || kind == "tetrahedron";
+  const CellType type{block.dimension, is_simplex ? CellShape::simplex : CellShape::cube};
+  if (is_simplex || block.dimension <= 1 || kind == "quadrilateral" || kind == "hexahedron")
+    return {type, type.n_vertices()};
+  if (kind == "prism" || kind == "pyramid")
+    return {type, kind == "prism" ? 6 : 5};
+  reject_cells("cells of the type " + in_quotes(block.type_name));
 }
 
-ElementList to_element_list(const GmshModel &model)
+ReadByGmsh to_element_list(const GmshModel &model)
 {
   ElementList list;
   list.names = model.names;
@@ -155,46 +167,48 @@ ElementList to_element_list(const GmshModel &model)
     list.points.push_back({model.coordinates[3 * i], model.coordinates[3 * i + 1], model.coordinates[3 * i + 2]});
   }
   for (const ElementBlock &block : model.blocks)
+  {
+    const auto [type, n_corners] = cell_type(block);
+    if (type.dimension > 3 || block.n_nodes < n_corners ||
+        block.nodes.size() < block.n_nodes * block.numbers.size())
+      throw InputError("it has elements of the type " + in_quotes(block.type_name) +
+                       " in an entity of another dimension.");
+    list.has_higher_order = list.has_higher_order || block.n_nodes > n_corners;
     for (std::size_t e = 0; e < block.numbers.size(); ++e)
     {
-      Element element{cell_type(block), {}, block.ids, block.numbers[e]};
-      list.has_higher_order = list.has_higher_order || block.n_nodes > element.type.n_vertices();
-      for (unsigned v = 0; v < element.type.n_vertices(); ++v)
+      Element element{type, {}, block.ids, block.numbers[e]};
+      for (unsigned v = 0; v < n_corners; ++v)
       {
         const auto index = index_of_node.find(block.nodes.at(e * block.n_nodes + v));
         if (index == index_of_node.end())
           throw InputError("element " + std::to_string(element.number) + " uses a node that is not there.");
         element.corners[v] = index->second;
       }
+      if (n_corners < type.n_vertices())
+        collapse_to_hexahedron(element, n_corners);
       list.elements.push_back(std::move(element));
     }
-  return list;
+  }
+  return {std::move(list), std::move(index_of_node)};
 }
 } // namespace
 
-ElementList read_gmsh(const std::string &content)
+ReadByGmsh read_through_gmsh(const std::string &content, const std::string &extension, const GroupSource source)
 {
-  // Gmsh runs a file that does not start like a mesh as a script, and also any FILE.opt beside it. Scripts can
-  // call the shell. So it sees only a checked copy, in a folder of its own. A damaged file can also crash it.
-  const std::vector<std::string> header = words(content.substr(0, 100));
-  if (content.rfind("$MeshFormat", 0) != 0 || header.size() < 2)
-    throw InputError("it does not start with $MeshFormat and a version.");
-  if (content.find("$EndElements") == std::string::npos)
-    throw InputError("it has no complete $Elements section. It is cut short, or was saved before meshing.");
   const TemporaryDirectory directory;
-  const std::filesystem::path copy = directory.path() / "mesh.msh";
-  replace_file(copy, header.size() > 2 && header[2] == "0" ? tidied(content) : content);
-
+  const std::filesystem::path copy = directory.path() / ("mesh" + extension);
+  replace_file(copy, content);
   const std::optional<std::string> answer = run_in_child_process(
       [&]
       {
         limit_own_resources(5e8 + 200 * static_cast<double>(content.size()), 20 + content.size() / 100000);
         std::string bytes;
-        Json::to_cbor(Json(ask_gmsh(copy, header[1].front() == '2')), bytes);
+        Json::to_cbor(Json(ask_gmsh(copy, source)), bytes);
         return bytes;
       });
   if (!answer || answer->empty())
     throw InputError("Gmsh cannot read it: the file is damaged.");
+
   GmshModel model = Json::from_cbor(*answer).get<GmshModel>();
   if (const std::size_t place = model.error.find(copy.string()); place != std::string::npos)
     model.error.replace(place, copy.string().size(), "the file");
@@ -202,4 +216,27 @@ ElementList read_gmsh(const std::string &content)
     throw InputError("Gmsh cannot read it: " + in_quotes(model.error) + ".");
   return to_element_list(model);
 }
+
+ElementList read_gmsh(const std::string &content)
+{
+  const std::vector<std::string> header = words(content.substr(0, 100));
+  const bool is_version_1 = content.rfind("$NOD", 0) == 0 || content.rfind("$NOE", 0) == 0;
+  if (!is_version_1 && (content.rfind("$MeshFormat", 0) != 0 || header.size() < 2))
+    throw InputError("it does not start with $MeshFormat and a version.");
+  if (content.find(is_version_1 ? "$ENDELM" : "$EndElements") == std::string::npos)
+    throw InputError("it has no complete section of elements. It is cut short, or was saved before meshing.");
+
+  const bool is_text = is_version_1 || (header.size() > 2 && header[2] == "0");
+  ElementList list = read_through_gmsh(is_text ? tidied(content) : content, ".msh",
+                                       is_version_1 || header[1].front() == '2' ? GroupSource::element_tags
+                                                                                : GroupSource::physical_groups)
+                         .list;
+  if (content.find("\n$Periodic") != std::string::npos)
+    list.notes.emplace_back(
+        "the periodic links of the mesh file are not used, so those sides are ordinary boundary");
+  if (content.find("\n$NodeData") != std::string::npos || content.find("\n$ElementData") != std::string::npos)
+    list.notes.emplace_back("the data fields of the mesh file are not used");
+  return list;
+}
+
 } // namespace strata

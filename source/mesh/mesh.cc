@@ -1,5 +1,6 @@
 #include <strata/mesh/mesh.h>
 
+#include <strata/base/disjoint_sets.h>
 #include <strata/base/errors.h>
 
 #include <algorithm>
@@ -109,25 +110,17 @@ double mean_mesh_size(const Mesh &mesh)
 
 std::vector<MeshIndex> connected_components(const Mesh &mesh)
 {
-  // Union-find on the vertices.
-  std::vector<MeshIndex> parent(mesh.vertices.size());
-  std::iota(parent.begin(), parent.end(), 0);
-  const auto root = [&](MeshIndex v)
-  {
-    while (parent[v] != v)
-      v = parent[v] = parent[parent[v]];
-    return v;
-  };
+  DisjointSets pieces(mesh.vertices.size());
   for (std::size_t c = 0; c < mesh.n_cells(); ++c)
     for (unsigned v = 1; v < mesh.type.n_vertices(); ++v)
-      parent[root(mesh.vertex_of(c, v))] = root(mesh.vertex_of(c, 0));
+      pieces.join(mesh.vertex_of(c, v), mesh.vertex_of(c, 0));
 
   std::vector<MeshIndex> number_of_root(mesh.vertices.size(), no_index);
   std::vector<MeshIndex> components;
   MeshIndex n_components = 0;
   for (std::size_t c = 0; c < mesh.n_cells(); ++c)
   {
-    MeshIndex &number = number_of_root[root(mesh.vertex_of(c, 0))];
+    MeshIndex &number = number_of_root[pieces.find(mesh.vertex_of(c, 0))];
     if (number == no_index)
       number = n_components++;
     components.push_back(number);

@@ -3,6 +3,7 @@
 #include <strata/base/text.h>
 
 #include <algorithm>
+
 #include <set>
 
 namespace strata
@@ -15,50 +16,88 @@ Label Parts::label_for(std::vector<int> ids)
   ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
   const auto [place, is_new] = label_of_ids.try_emplace(ids, ids_of_label.size());
   if (is_new)
+  {
     ids_of_label.push_back(ids);
+    for (const int id : ids)
+      labels_of_id[id].push_back(place->second);
+  }
   return place->second;
 }
 
 void Parts::set_name(const int id, const std::string &name)
 {
+  if (const auto old = names.find(id); old != names.end())
+  {
+    ids_of_name[old->second].erase(id);
+    ids_of_comparable_name[comparable(old->second)].erase(id);
+  }
   names[id] = name;
+  add_alias(id, name);
+}
+
+void Parts::add_alias(const int id, const std::string &name)
+{
+  ids_of_name[name].insert(id);
+  ids_of_comparable_name[comparable(name)].insert(id);
+}
+
+void Parts::add_remark(const int id, const std::string &remark)
+{
+  remarks.emplace(id, remark);
+}
+
+std::string Parts::describe(const int id) const
+{
+  const auto name = names.find(id);
+  return name == names.end() ? std::to_string(id)
+                             : printable(name->second.substr(0, longest_quote)) + " (" + std::to_string(id) + ")";
+}
+
+std::set<int> Parts::find(const std::string &id_or_name) const
+{
+  if (const auto exact = ids_of_name.find(id_or_name); exact != ids_of_name.end() && !exact->second.empty())
+    return exact->second;
+  if (const auto id = to_integer(id_or_name))
+    return *id == static_cast<int>(*id) ? std::set<int>{static_cast<int>(*id)} : std::set<int>();
+  const auto similar = ids_of_comparable_name.find(comparable(id_or_name));
+  return similar == ids_of_comparable_name.end() ? std::set<int>() : similar->second;
+}
+
+std::vector<std::string> Parts::notes_on(const std::string &id_or_name) const
+{
+  std::vector<std::string> notes;
+  std::vector<std::string> meanings;
+  std::set<std::vector<Label>> extents;
+  for (const int id : find(id_or_name))
+  {
+    if (const auto part = labels_of_id.find(id); part != labels_of_id.end() && extents.insert(part->second).second)
+      meanings.push_back(describe(id));
+    for (auto [remark, end] = remarks.equal_range(id); remark != end; ++remark)
+      notes.push_back(describe(id) + " " + remark->second);
+  }
+  if (meanings.size() > 1)
+    notes.push_back(in_quotes(id_or_name) + " is taken to mean all of " + listing(meanings));
+  return notes;
 }
 
 std::vector<Label> Parts::labels_in(const std::string &id_or_name, const Setting &setting,
                                     const std::string &noun) const
 {
-  // The exact name goes before an id, and that before a name in another letter case.
-  std::set<long long> wanted;
-  for (const auto &[id, name] : names)
-    if (name == id_or_name)
-      wanted.insert(id);
-  if (const auto id = to_integer(id_or_name); id && wanted.empty())
-    wanted.insert(*id);
-  if (wanted.empty())
-    for (const auto &[id, name] : names)
-      if (comparable(name) == comparable(id_or_name))
-        wanted.insert(id);
-
-  std::vector<Label> labels;
-  std::set<int> ids_in_use;
-  for (Label label = 0; label < n_labels(); ++label)
-  {
-    const std::vector<int> &ids = ids_of_label[label];
-    ids_in_use.insert(ids.begin(), ids.end());
-    if (std::any_of(ids.begin(), ids.end(), [&](const int id) { return wanted.count(id) > 0; }))
-      labels.push_back(label);
-  }
+  const std::set<int> wanted = find(id_or_name);
+  std::set<Label> labels;
+  for (const int id : wanted)
+    if (const auto part = labels_of_id.find(id); part != labels_of_id.end())
+      labels.insert(part->second.begin(), part->second.end());
   if (!labels.empty())
-    return labels;
+    return {labels.begin(), labels.end()};
 
   constexpr std::size_t most_listed = 40;
   std::vector<std::string> listed;
   std::vector<std::string> names_in_use;
-  for (const int id : ids_in_use)
+  for (const auto &part : labels_of_id)
   {
-    const auto name = names.find(id);
-    listed.push_back(name == names.end() ? std::to_string(id) : name->second + " (" + std::to_string(id) + ")");
-    if (name != names.end())
+    listed.push_back(describe(part.first));
+    if (const auto name = names.find(part.first); name != names.end())
       names_in_use.push_back(name->second);
   }
   if (listed.size() > most_listed)
@@ -66,9 +105,12 @@ std::vector<Label> Parts::labels_in(const std::string &id_or_name, const Setting
     listed.resize(most_listed);
     listed.emplace_back("and more");
   }
-  const bool is_inside = !wanted.empty() && names.count(static_cast<int>(*wanted.begin())) > 0;
+  const bool is_named = !wanted.empty() && names.count(*wanted.begin()) > 0;
+  const std::vector<std::string> notes = notes_on(id_or_name);
   setting.reject("the mesh has no " + noun + " " + in_quotes(id_or_name) +
-                 (is_inside ? " (its group of that name lies inside the domain)" : "") +
+                 (!notes.empty() ? " (" + notes.front() + ")"
+                  : is_named     ? " (its group of that name lies inside the domain)"
+                                 : "") +
                  ". It has: " + join(listed, ", ") + "." + suggestion(id_or_name, names_in_use));
 }
 

@@ -1,45 +1,79 @@
 #include <strata/mesh/readers.h>
 
+#include "vtk_grid.h"
+
 #include <strata/base/errors.h>
 #include <strata/base/files.h>
+#include <strata/base/foreign_formats.h>
 #include <strata/base/text.h>
 #include <strata/base/word_reader.h>
 
-#include <algorithm>
-
 namespace strata
 {
-ElementList read_elements(const std::string &bytes)
+namespace
+{
+/// Decoding would damage binary numbers, so those files are taken as they are.
+ElementList read_msh(const std::string &bytes, const std::string &text, WordReader reader)
+{
+  while (reader.peek() == "$Comments")
+    while (reader.word("$EndComments") != "$EndComments")
+      ;
+  const std::string from_header = text.substr(reader.peek().data() - text.data());
+  if (reader.word("$MeshFormat") != "$MeshFormat")
+    return read_gmsh(from_header);
+  reader.number("the version of the format");
+  if (reader.integer("the file type") == 0)
+    return read_gmsh(from_header);
+  const std::size_t comments_end = from_header.size() < text.size() ? bytes.find("$EndComments") : 0;
+  return read_gmsh(bytes.substr(std::min(bytes.find("$MeshFormat", comments_end), bytes.size())));
+}
+} // namespace
+
+ElementList read_elements(const std::string &bytes, const std::filesystem::path &path)
 {
   const std::string text = decode_text(bytes);
   if (comparable(text.substr(0, 200)).rfind("# vtk datafile", 0) == 0)
-  {
-    // Decoding would damage binary numbers.
-    const std::vector<std::string> header = words(to_lower(text.substr(0, 400)));
-    const auto kind = std::find(header.begin(), header.end(), "dataset");
-    return read_vtk(kind != header.end() && kind[-1] == "binary" ? bytes : text);
-  }
+    return read_vtk(vtk::is_binary_legacy_file(text) ? bytes : text);
 
-  WordReader reader(text, '#');
-  const std::string_view first_word = reader.peek();
-  if (first_word == "$MeshFormat")
+  const WordReader reader(text, '#');
+  const std::string first_word(WordReader(reader).peek().substr(0, 100));
+  if (first_word == "$MeshFormat" || first_word == "$Comments" || first_word == "$NOD" || first_word == "$NOE")
+    return read_msh(bytes, text, reader);
+  if (first_word.rfind('<', 0) == 0 && text.find("<VTKFile") != std::string::npos)
+    return read_vtu(bytes.find("<VTKFile") != std::string::npos ? bytes : text, path);
+  if (first_word == "-1")
+    return read_unv(text);
+  if (first_word == "MeshVersionFormatted")
+    return read_medit(text);
+
+  // Some other formats also start with a star or a number.
+  const std::optional<std::string> advice = advise_on_mesh_format(bytes, path.extension());
+  try
   {
-    reader.word("the header");
-    reader.number("the version of the format");
-    const bool is_binary = reader.integer("the file type") != 0;
-    return read_gmsh(is_binary ? bytes : text.substr(first_word.data() - text.data()));
+    if (first_word.rfind('*', 0) == 0)
+      return read_abaqus(text, path);
+    if (to_integer(first_word))
+      return read_ucd(text);
   }
-  if (!first_word.empty() && first_word.front() == '*')
-    return read_abaqus(text);
-  if (to_integer(first_word))
-    return read_ucd(text);
-  throw InputError(std::string(first_word.empty() ? "it is empty" : "it is not a mesh that strata reads") +
-                   ". The formats are Gmsh (.msh, which starts with $MeshFormat), AVS UCD (.inp, .ucd), Abaqus "
-                   "(.inp) and legacy VTK (.vtk).");
+  catch (const InputError &)
+  {
+    if (!advice)
+      throw;
+  }
+  throw InputError(
+      advice.value_or(std::string(first_word.empty() ? "it is empty" : "it is not a mesh that strata reads") +
+                      ". The formats are Gmsh (.msh), Abaqus (.inp), VTK (.vtk, .vtu, .pvtu), AVS UCD (.inp, "
+                      ".ucd), I-deas (.unv) and "
+                      "MEDIT (.mesh). meshio converts most others."));
+}
+
+ElementList read_elements(const std::string &bytes)
+{
+  return read_elements(bytes, {});
 }
 
 MeshWithNotes read_mesh(const std::filesystem::path &path)
 {
-  return make_mesh(read_elements(read_bytes(path)));
+  return make_mesh(read_elements(read_bytes(path), path));
 }
 } // namespace strata

@@ -3,22 +3,25 @@
 #include <strata/base/text.h>
 #include <strata/base/word_reader.h>
 
+#include <algorithm>
 #include <unordered_map>
 
 namespace strata
 {
 namespace
 {
-CellType read_cell_type(WordReader &reader)
+/// The type, and the number of corners that are listed.
+std::pair<CellType, unsigned> read_cell_type(WordReader &reader)
 {
-  static const std::map<std::string, CellType> types{
-      {"pt", {0, CellShape::cube}},   {"line", {1, CellShape::cube}},   {"tri", {2, CellShape::simplex}},
-      {"quad", {2, CellShape::cube}}, {"tet", {3, CellShape::simplex}}, {"hex", {3, CellShape::cube}}};
+  constexpr CellShape cube = CellShape::cube;
+  constexpr CellShape simplex = CellShape::simplex;
+  static const std::map<std::string, std::pair<CellType, unsigned>> types{
+      {"pt", {{0, cube}, 1}},     {"line", {{1, cube}, 2}}, {"tri", {{2, simplex}, 3}}, {"quad", {{2, cube}, 4}},
+      {"tet", {{3, simplex}, 4}}, {"pyr", {{3, cube}, 5}},  {"prism", {{3, cube}, 6}},  {"hex", {{3, cube}, 8}}};
   const std::string name = to_lower(reader.word("a cell type"));
-  if (name == "prism" || name == "pyr")
-    reject_cells(name == "prism" ? "prisms" : "pyramids");
   if (types.count(name) == 0)
-    reader.reject(in_quotes(name) + " is no UCD cell type. Those are pt, line, tri, quad, tet and hex.");
+    reader.reject(in_quotes(name) +
+                  " is no UCD cell type. Those are pt, line, tri, quad, tet, pyr, prism and hex.");
   return types.at(name);
 }
 } // namespace
@@ -28,11 +31,14 @@ ElementList read_ucd(const std::string &text)
   WordReader reader(text, '#');
   const std::size_t n_points = reader.count("the number of nodes");
   const std::size_t n_elements = reader.count("the number of cells");
+  bool has_fields = false;
   for (const char *field_kind :
        {"the size of the node data", "the size of the cell data", "the size of the model data"})
-    reader.integer(field_kind);
+    has_fields = reader.integer(field_kind) > 0 || has_fields;
 
   ElementList list;
+  if (has_fields)
+    list.notes.emplace_back("the data fields of the mesh file are not used");
   std::unordered_map<long long, MeshIndex> index_of_node;
   while (list.points.size() < n_points)
   {
@@ -48,14 +54,20 @@ ElementList read_ucd(const std::string &text)
     Element &element = list.elements.emplace_back();
     element.number = reader.integer("a cell number");
     element.ids = {static_cast<int>(reader.integer("a material number"))};
-    element.type = read_cell_type(reader);
-    for (unsigned v = 0; v < element.type.n_vertices(); ++v)
+    const auto [type, n_corners] = read_cell_type(reader);
+    element.type = type;
+    for (unsigned v = 0; v < n_corners; ++v)
     {
       const long long node = reader.integer("a node number");
       if (index_of_node.count(node) == 0)
         reader.reject("there is no node " + std::to_string(node) + ".");
       element.corners[v] = index_of_node[node];
     }
+    // A pyramid has its tip first here.
+    if (n_corners == 5)
+      std::rotate(element.corners.begin(), element.corners.begin() + 1, element.corners.begin() + 5);
+    if (n_corners < type.n_vertices())
+      collapse_to_hexahedron(element, n_corners);
   }
   return list;
 }

@@ -1,100 +1,36 @@
-#include <strata/mesh/readers.h>
+#include "vtk_grid.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 #include <strata/base/word_reader.h>
+#include <strata/mesh/readers.h>
 
-#include <algorithm>
 #include <cmath>
-#include <cstring>
 
 namespace strata
 {
 namespace
 {
-/// VTK's numbers for cell types. Those above 20 have further nodes after their corners.
-CellType cell_type(const long long vtk_type)
+/// Reads up to the word ASCII or BINARY, and returns that in lower case.
+std::string read_vtk_form(WordReader &reader)
 {
-  switch (vtk_type)
+  reader.peek();
+  reader.rest_of_line();
+  // The title may be any text, may be empty, or may be lost with the blank lines.
+  const auto starts_with_form = [](WordReader rest)
   {
-  case 1:
-    return {0, CellShape::cube};
-  case 3:
-  case 21:
-  case 68:
-    return {1, CellShape::cube};
-  case 5:
-  case 22:
-  case 34:
-  case 69:
-    return {2, CellShape::simplex};
-  case 8:
-  case 9:
-  case 23:
-  case 28:
-  case 70:
-    return {2, CellShape::cube};
-  case 10:
-  case 24:
-  case 71:
-    return {3, CellShape::simplex};
-  case 11:
-  case 12:
-  case 25:
-  case 29:
-  case 72:
-    return {3, CellShape::cube};
-  case 13:
-  case 26:
-  case 32:
-  case 73:
-    reject_cells("prisms");
-  case 14:
-  case 27:
-  case 74:
-    reject_cells("pyramids");
-  default:
-    reject_cells("cells of the VTK type " + std::to_string(vtk_type));
-  }
-}
-
-/// Binary files have their numbers with the highest byte first.
-double decode_number(const std::string_view bytes, const std::string &type)
-{
-  std::uint64_t bits = 0;
-  for (const char byte : bytes)
-    bits = bits << 8U | static_cast<unsigned char>(byte);
-  const auto as = [](auto number, const auto source)
-  {
-    std::memcpy(&number, &source, sizeof(number));
-    return static_cast<double>(number);
+    const std::string form = to_lower(rest.peek());
+    if (form != "ascii" && form != "binary")
+      return false;
+    rest.word("the form");
+    return to_lower(rest.peek()) == "dataset";
   };
-  if (type == "float" || type == "double")
-    return type == "float" ? as(0.0F, static_cast<std::uint32_t>(bits)) : as(0.0, bits);
-  const bool is_negative = type.find("unsigned") == std::string::npos && type.find("uint") == std::string::npos &&
-                           (bytes[0] & 0x80) != 0;
-  return is_negative ? -1 - static_cast<double>(~bits & ~std::uint64_t{0} >> (64 - 8 * bytes.size()))
-                     : static_cast<double>(bits);
-}
-
-/// Zero for what is no type of numbers.
-std::size_t size_of_type(const std::string &type)
-{
-  for (const auto &[ending, size] : {std::pair{"char", 1},
-                                     {"int8", 1},
-                                     {"short", 2},
-                                     {"int16", 2},
-                                     {"int", 4},
-                                     {"int32", 4},
-                                     {"idtype", 4},
-                                     {"float", 4},
-                                     {"long", 8},
-                                     {"int64", 8},
-                                     {"double", 8}})
-    if (const std::size_t n = std::strlen(ending);
-        type.size() >= n && type.compare(type.size() - n, n, ending) == 0)
-      return size;
-  return 0;
+  WordReader after_title = reader;
+  after_title.peek();
+  after_title.rest_of_line();
+  if (starts_with_form(after_title) || !starts_with_form(reader))
+    reader = after_title;
+  return to_lower(reader.word("ASCII or BINARY"));
 }
 
 class VtkReader
@@ -106,38 +42,35 @@ public:
   {
     read_header();
     // Sections that are of no use here are passed over word by word.
-    bool is_in_cell_data = false;
     while (!reader.at_end())
     {
       const std::string word = to_lower(reader.word("a section"));
-      if (word == "points" && list.points.empty())
+      if (word == "points" && grid.coordinates.empty())
         read_points();
-      else if (word == "cells" && offsets.empty())
+      else if (word == "cells" && grid.offsets.empty())
         read_cells();
-      else if (word == "cell_types" && types.empty())
-        types = read_integers(reader.count("the number of cells"), "int", "a cell type");
+      else if (word == "cell_types" && grid.types.empty())
+        grid.types = read_integers(reader.count("the number of cells"), "int", "a cell type");
       else if (word == "cell_data" || word == "point_data")
         is_in_cell_data = word == "cell_data";
-      else if (is_in_cell_data && ids.empty() &&
-               (word == "material" || word == "materialid" || word == "gmsh:physical" || word == "cellentityids"))
-        read_ids();
+      else if (is_in_cell_data && word == "scalars")
+        read_scalars();
+      else if (is_in_cell_data && word == "color_scalars")
+        read_bytes_field();
+      else if (word == "field")
+        read_field();
     }
-    if (types.size() + 1 != offsets.size())
-      throw InputError("it needs the sections CELLS and CELL_TYPES, with one entry for each cell.");
-    for (std::size_t c = 0; c < types.size(); ++c)
-      add_element(c);
-    return std::move(list);
+
+    ElementList list;
+    list.merging = PointMerging::if_cellwise;
+    grid.add_to(list);
+    return list;
   }
 
 private:
   void read_header()
   {
-    reader.peek();
-    reader.rest_of_line();
-    // The title may be empty, or be lost with the blank lines.
-    if (to_lower(reader.peek()) != "ascii" && to_lower(reader.peek()) != "binary")
-      reader.rest_of_line();
-    const std::string form = to_lower(reader.word("ASCII or BINARY"));
+    const std::string form = read_vtk_form(reader);
     is_binary = form == "binary";
     if (!is_binary && form != "ascii")
       reader.reject("expected ASCII or BINARY.");
@@ -149,41 +82,44 @@ private:
   }
 
   /// The rest of the heading of the array is still to be passed over.
-  std::vector<double> read_numbers(const std::size_t n, const std::string &type, const std::string_view expected)
+  std::vector<double> read_numbers(const std::size_t n, const std::string &type_name,
+                                   const std::string_view expected)
   {
-    const std::size_t size = size_of_type(type);
-    if (is_binary && size == 0)
-      reader.reject(in_quotes(type) + " is no type of numbers.");
+    const vtk::NumberType type(type_name);
+    if (is_binary && type.size == 0)
+      reader.reject(in_quotes(type_name) + " is no type of numbers.");
     if (is_binary)
       reader.rest_of_line();
     std::vector<double> values;
     while (values.size() < n)
-      values.push_back(is_binary ? decode_number(reader.bytes(size, expected), type) : reader.number(expected));
+      values.push_back(is_binary ? type.decode(reader.bytes(type.size, expected), true) : reader.number(expected));
     return values;
+  }
+
+  std::vector<long long> checked(const std::vector<double> &values, const std::string_view expected) const
+  {
+    try
+    {
+      return vtk::whole_numbers(values, expected);
+    }
+    catch (const InputError &error)
+    {
+      reader.reject(std::string("in the list that ends here, ") + error.what());
+    }
   }
 
   std::vector<long long> read_integers(const std::size_t n, const std::string &type,
                                        const std::string_view expected)
   {
-    std::vector<long long> integers;
-    for (const double value : read_numbers(n, type, expected))
-    {
-      if (!(std::abs(value) <= std::numeric_limits<int>::max()) || value != std::floor(value))
-        reader.reject("expected " + std::string(expected) + ", but the list that ends here has " + to_text(value) +
-                      ".");
-      integers.push_back(static_cast<long long>(value));
-    }
-    return integers;
+    return checked(read_numbers(n, type, expected), expected);
   }
 
-  std::string read_type() { return to_lower(reader.word("a data type")); }
+  std::string read_type() { return std::string(reader.word("a data type")); }
 
   void read_points()
   {
     const std::size_t n = reader.count("the number of points");
-    const std::vector<double> coordinates = read_numbers(3 * n, read_type(), "a coordinate");
-    for (std::size_t i = 0; i < n; ++i)
-      list.points.push_back({coordinates[3 * i], coordinates[3 * i + 1], coordinates[3 * i + 2]});
+    grid.coordinates = read_numbers(3 * n, read_type(), "a coordinate");
   }
 
   void read_cells()
@@ -193,77 +129,110 @@ private:
     if (const bool is_version_5 = to_lower(WordReader(reader).peek()) == "offsets"; is_version_5)
     {
       reader.word("OFFSETS");
-      offsets = read_integers(n, read_type(), "an offset");
+      grid.offsets = read_integers(n, read_type(), "an offset");
+      skip_metadata();
       if (to_lower(reader.word("CONNECTIVITY")) != "connectivity")
         reader.reject("expected CONNECTIVITY.");
-      connectivity = read_integers(size, read_type(), "a point number");
+      grid.connectivity = read_integers(size, read_type(), "a point number");
       return;
     }
 
     // Each cell has its number of points first.
     const std::vector<long long> entries = read_integers(size, "int", "a point number");
-    offsets = {0};
+    grid.offsets = {0};
     for (auto entry = entries.begin(); entry != entries.end(); entry += 1 + *entry)
     {
       if (*entry < 0 || *entry >= entries.end() - entry)
         reader.reject("the list of cells does not have the size that its heading says.");
-      connectivity.insert(connectivity.end(), entry + 1, entry + 1 + *entry);
-      offsets.push_back(static_cast<long long>(connectivity.size()));
+      grid.connectivity.insert(grid.connectivity.end(), entry + 1, entry + 1 + *entry);
+      grid.offsets.push_back(static_cast<long long>(grid.connectivity.size()));
     }
   }
 
-  /// After "SCALARS name", or after the name of an array in a FIELD.
-  void read_ids()
+  /// It runs up to an empty line.
+  void skip_metadata()
   {
-    std::string type = read_type();
-    if (const bool is_in_field = to_integer(type).has_value(); is_in_field)
-    {
-      reader.word("the number of values");
-      type = read_type();
-    }
-    else
-    {
-      reader.rest_of_line();
-      if (to_lower(reader.peek()) == "lookup_table")
-        for (const char *part : {"LOOKUP_TABLE", "its name"})
-          reader.word(part);
-    }
-    const std::vector<long long> values = read_integers(types.size(), type, "a material id");
-    ids.assign(values.begin(), values.end());
+    if (to_lower(WordReader(reader).peek()) != "metadata")
+      return;
+    for (reader.peek(); !trim(reader.rest_of_line()).empty();)
+      ;
   }
 
-  void add_element(const std::size_t c)
+  void read_scalars()
   {
-    if (const long long n_points = offsets[c + 1] - offsets[c]; types[c] == 7 && (n_points == 3 || n_points == 4))
-      types[c] = n_points == 3 ? 5 : 9; // A polygon.
-    Element element{cell_type(types[c]), {}, c < ids.size() ? std::vector<int>{ids[c]} : std::vector<int>{}, c};
-    const unsigned n_corners = element.type.n_vertices();
-    if (offsets[c] < 0 || offsets[c + 1] > static_cast<long long>(connectivity.size()) ||
-        offsets[c + 1] < offsets[c] || offsets[c + 1] - offsets[c] < n_corners ||
-        (types[c] < 20 && offsets[c + 1] - offsets[c] > n_corners))
-      throw InputError("cell " + std::to_string(c) + " has the wrong number of points for its type.");
-    list.has_higher_order = list.has_higher_order || offsets[c + 1] - offsets[c] > n_corners;
-    for (unsigned v = 0; v < n_corners; ++v)
+    if (!grid.prefers(std::string(reader.word("the name of a field"))))
+      return;
+    const std::string type = read_type();
+    if (to_integer(WordReader(reader).rest_of_line()).value_or(1) != 1)
+      reader.reject("the field " + in_quotes(grid.id_field) + " must have one value for each cell.");
+    WordReader ahead = reader;
+    ahead.rest_of_line();
+    if (to_lower(ahead.peek()) == "lookup_table")
     {
-      const long long point = connectivity[offsets[c] + v];
-      if (point < 0 || point >= static_cast<long long>(list.points.size()))
-        throw InputError("cell " + std::to_string(c) + " uses point " + std::to_string(point) +
-                         ", which is not there.");
-      element.corners[v] = point;
+      reader = ahead;
+      for (const char *part : {"LOOKUP_TABLE", "its name"})
+        reader.word(part);
     }
-    if (const bool is_pixel_or_voxel = types[c] == 8 || types[c] == 11; is_pixel_or_voxel)
-      for (unsigned v = 2; v < n_corners; v += 4)
-        std::swap(element.corners[v], element.corners[v + 1]);
-    list.elements.push_back(std::move(element));
+    else if (!is_binary)
+      reader = ahead;
+    grid.ids = read_integers(grid.types.size(), type, "a material id");
+  }
+
+  /// VTK writes scalars of one byte as colours, and as text it divides them by 255.
+  void read_bytes_field()
+  {
+    if (!grid.prefers(std::string(reader.word("the name of a field"))))
+      return;
+    const std::size_t n = reader.count("the number of components") * grid.types.size();
+    std::vector<double> values = read_numbers(n, "unsigned_char", "a material id");
+    for (double &value : values)
+      value = is_binary ? value : std::round(255 * value);
+    grid.ids = checked(values, "a material id");
+  }
+
+  /// Each array has a heading like "material 1 4 int". Those that are of no use may be of any type, so they are
+  /// passed over up to the next such heading or section.
+  void read_field()
+  {
+    if (!is_in_cell_data)
+      return;
+    WordReader heading = reader;
+    const std::vector<std::string> fields = words(heading.rest_of_line());
+    reader = heading;
+    for (long long n_left = fields.size() == 2 ? to_integer(fields[1]).value_or(0) : 0;
+         n_left > 0 && !reader.at_end();)
+    {
+      const std::vector<std::string> line = words(WordReader(reader).rest_of_line().substr(0, 300));
+      const bool is_heading = line.size() >= 4 && to_integer(line[1]) && to_integer(line[2]) &&
+                              !to_number(line[3]) &&
+                              (vtk::NumberType(line[3]).size > 0 || line[3] == "string" || line[3] == "bit");
+      if (!line.empty() && to_lower(line[0]) == "point_data")
+        return;
+      n_left -= is_heading ? 1 : 0;
+      if (!is_heading || !grid.prefers(line[0]))
+      {
+        reader.rest_of_line();
+        continue;
+      }
+      reader.word("the name of a field");
+      const std::size_t n_components = reader.count("the number of components");
+      const std::size_t n_tuples = reader.count("the number of values");
+      grid.ids = read_integers(n_components * n_tuples, read_type(), "a material id");
+    }
   }
 
   WordReader reader;
   bool is_binary = false;
-  ElementList list;
-  std::vector<long long> offsets, connectivity, types;
-  std::vector<int> ids;
+  bool is_in_cell_data = false;
+  vtk::Grid grid;
 };
 } // namespace
+
+bool vtk::is_binary_legacy_file(const std::string &text)
+{
+  WordReader reader(text, '\0');
+  return read_vtk_form(reader) == "binary";
+}
 
 ElementList read_vtk(const std::string &text)
 {

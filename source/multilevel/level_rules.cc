@@ -36,8 +36,9 @@ std::unique_ptr<Preconditioner> make_additive(const Hierarchy &hierarchy, const 
                                               const CoarseSolver &coarse_solver)
 {
   std::vector<LevelScaling> scalings;
+  // The one basis function of a singular level is the constant, and its matrix entry is rounding noise.
   for (const auto &level : hierarchy.levels())
-    if (level->space().n_unknowns() == 0)
+    if (level->space().n_unknowns() <= (coarse_solver.is_singular ? 1 : 0))
       scalings.emplace_back(level->space().zeros());
     else if (scalings.empty() && coarse_solver.solves())
       scalings.emplace_back(level->stiffness_inverse(coarse_solver));

@@ -41,29 +41,41 @@ std::string cell(const Record &value)
 }
 } // namespace
 
-std::string to_csv(const std::vector<Record> &records)
+bool CsvColumns::include(const Record &record)
 {
   // A field that earlier records lack goes in behind the one that precedes it here.
-  std::vector<std::string> fields;
-  for (const Record &record : records)
-  {
-    auto next = fields.begin();
-    for (const auto &[field, value] : record.items())
-      if (const auto known = std::find(fields.begin(), fields.end(), field); known != fields.end())
-        next = known + 1;
-      else if (fits_in_a_cell(field, value))
-        next = fields.insert(next, field) + 1;
-  }
+  const std::size_t n_before = fields.size();
+  auto next = fields.begin();
+  for (const auto &[field, value] : record.items())
+    if (const auto known = std::find(fields.begin(), fields.end(), field); known != fields.end())
+      next = known + 1;
+    else if (fits_in_a_cell(field, value))
+      next = fields.insert(next, field) + 1;
+  return fields.size() > n_before;
+}
 
-  std::string text = join(fields, ",") + "\n";
+std::string CsvColumns::heading() const
+{
+  return join(fields, ",") + "\n";
+}
+
+std::string CsvColumns::line(const Record &record) const
+{
+  std::vector<std::string> cells;
+  cells.reserve(fields.size());
+  for (const std::string &field : fields)
+    cells.push_back(record.contains(field) ? cell(record[field]) : "");
+  return join(cells, ",") + "\n";
+}
+
+std::string to_csv(const std::vector<Record> &records)
+{
+  CsvColumns columns;
   for (const Record &record : records)
-  {
-    std::vector<std::string> cells;
-    cells.reserve(fields.size());
-    for (const std::string &field : fields)
-      cells.push_back(record.contains(field) ? cell(record[field]) : "");
-    text += join(cells, ",") + "\n";
-  }
+    columns.include(record);
+  std::string text = columns.heading();
+  for (const Record &record : records)
+    text += columns.line(record);
   return text;
 }
 } // namespace strata

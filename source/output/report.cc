@@ -101,7 +101,7 @@ std::string tables_of(const std::vector<Record> &rows, const ReportHeading &head
           "sweep_value refinements cycle unknowns preconditioner hierarchy backend levels iterations converged "
           "residual energy condition_number effective_condition_number norm_equivalence l2_error l2_rate h1_error "
           "h1_rate standard standard_l2_error standard_l2_rate averaged averaged_l2_error averaged_l2_rate "
-          "lower_bound discretization_seconds setup_seconds solve_seconds",
+          "lower_bound discretization_seconds setup_seconds solve_seconds cause",
           heading.swept_key);
   for (const Record &row : rows)
     if (row.contains("by_level"))

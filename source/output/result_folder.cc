@@ -6,6 +6,7 @@
 #include <strata/output/csv.h>
 
 #include <cstring>
+#include <utility>
 
 #include <unistd.h>
 
@@ -23,8 +24,34 @@ ResultFolder::ResultFolder(const std::filesystem::path &directory, std::string p
       parameter_text(std::move(parameter_text)),
       heading(std::move(heading)),
       communicator(communicator),
+      json(directory / "results.json", "\n  ]\n}\n"),
+      csv(directory / "results.csv", ""),
       series(directory)
 {
+}
+
+ResultFolder::~ResultFolder()
+{
+  try
+  {
+    write_report();
+  }
+  catch (const std::exception &)
+  {
+    // Another error is ending the study, and that is the one to tell.
+  }
+}
+
+void ResultFolder::claim(std::vector<std::filesystem::path> input_files)
+{
+  inputs = std::move(input_files);
+  communicator.agree_on_errors(
+      [&]
+      {
+        if (std::error_code ignored;
+            communicator.is_root() && !folder_claim && std::filesystem::is_directory(directory, ignored))
+          folder_claim.emplace(directory);
+      });
 }
 
 void ResultFolder::add_row(Record record)
@@ -41,20 +68,79 @@ void ResultFolder::add_row(Record record)
         if (!communicator.is_root())
           return;
         if (records.size() == 1)
-        {
-          std::error_code error;
-          std::filesystem::create_directories(directory, error);
-          if (error)
-            throw RunError("cannot make the folder " + in_quotes(directory.string()) + ": " + error.message() +
-                           ".");
-          replace_file(directory / "parameters.prm", parameter_text);
-        }
-        const Record results{{"format", results_format}, {"runs", records}};
-        replace_file(directory / "results.json",
-                     results.dump(2, ' ', false, Record::error_handler_t::replace) + "\n");
-        replace_file(directory / "results.csv", to_csv(records));
-        replace_file(directory / "report.html", to_html(records, heading));
+          start();
+        write_row(records.back());
+        // The report is written whole, and may take a tenth of the time.
+        constexpr std::size_t n_always_reported = 20;
+        is_report_behind = true;
+        if (records.size() <= n_always_reported || since_report.seconds() > 10 * report_seconds)
+          write_report();
       });
+}
+
+bool ResultFolder::add_note(const std::string &note)
+{
+  if (!later_notes.insert(note).second)
+    return false;
+  heading.notes.push_back(note);
+  is_report_behind = communicator.is_root() && !records.empty();
+  return true;
+}
+
+void ResultFolder::finish()
+{
+  communicator.agree_on_errors([&] { write_report(); });
+}
+
+void ResultFolder::start()
+{
+  std::error_code error;
+  std::filesystem::create_directories(directory, error);
+  if (error)
+    throw RunError("cannot make the folder " + in_quotes(directory.string()) + ": " + error.message() + ".");
+  if (!folder_claim)
+    folder_claim.emplace(directory);
+
+  // If not even this can be written, the earlier study stays.
+  AtomicFile parameters(directory / "parameters.prm");
+  if (parameters.stream() << parameter_text << std::flush)
+    folder_claim->clear_earlier_study(inputs);
+  parameters.commit();
+}
+
+void ResultFolder::write_row(const Record &record)
+{
+  std::string text =
+      records.size() > 1 ? "," : "{\n  \"format\": " + std::to_string(results_format) + ",\n  \"runs\": [";
+  const std::string object = record.dump(2, ' ', false, Record::error_handler_t::replace);
+  for (const std::string_view line : lines(object))
+    text.append("\n    ").append(line);
+  json.append(text);
+
+  if (columns.include(record))
+    csv.replace(to_csv(records));
+  else
+    csv.append(columns.line(record));
+}
+
+void ResultFolder::write_report()
+{
+  if (!std::exchange(is_report_behind, false))
+    return;
+  const Stopwatch start;
+  replace_file(directory / "report.html", to_html(records, heading));
+  report_seconds = start.seconds();
+  since_report = Stopwatch();
+}
+
+void ResultFolder::check_spares(const Setting &directory, const std::vector<Setting> &input_files)
+{
+  for (const Setting &file : input_files)
+    if (std::error_code ignored;
+        SolutionSeries::has_file_named(file.input_path().filename()) &&
+        std::filesystem::equivalent(std::filesystem::absolute(file.input_path(), ignored).parent_path(),
+                                    directory.value, ignored))
+      file.reject("the solution of this run would replace it. Set another Output/Directory.");
 }
 
 void ResultFolder::check_writable(const Setting &directory)

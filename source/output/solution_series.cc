@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <regex>
 
 namespace strata
 {
@@ -122,13 +123,9 @@ std::string pvtu_text(const unsigned step, const std::vector<PointField> &fields
   return text + file_end("PUnstructuredGrid");
 }
 
-std::string pvd_text(const unsigned n_steps)
+std::string pvd_line(const unsigned step)
 {
-  std::string text = file_start("Collection");
-  for (unsigned step = 0; step < n_steps; ++step)
-    text +=
-        "<DataSet timestep=\"" + std::to_string(step) + R"(" part="0" file=")" + step_name(step) + ".pvtu\"/>\n";
-  return text + file_end("Collection");
+  return "<DataSet timestep=\"" + std::to_string(step) + R"(" part="0" file=")" + step_name(step) + ".pvtu\"/>\n";
 }
 } // namespace
 
@@ -168,7 +165,15 @@ void SolutionSeries::add_step(const Discretization &discretization, const Vector
         if (!communicator.is_root())
           return;
         replace_file(directory / (step_name(step) + ".pvtu"), pvtu_text(step, fields, ranks));
-        replace_file(directory / "solution.pvd", pvd_text(n_steps));
+        if (!collection)
+          collection = std::make_shared<GrowingFile>(directory / "solution.pvd", file_end("Collection"));
+        collection->append((step == 0 ? file_start("Collection") : "") + pvd_line(step));
       });
+}
+
+bool SolutionSeries::has_file_named(const std::string &name)
+{
+  static const std::regex pattern(R"(solution\.pvd|solution-\d{4,}\.(pvtu|\d+\.vtu))");
+  return std::regex_match(name, pattern);
 }
 } // namespace strata

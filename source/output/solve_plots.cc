@@ -3,17 +3,25 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
+#include <set>
 
 namespace strata
 {
 namespace
 {
-std::size_t position_in(std::vector<std::string> &list, const std::string &entry)
+/// Texts in the order in which they first came up.
+struct TextList : std::vector<std::string>
 {
-  const auto position = static_cast<std::size_t>(std::find(list.begin(), list.end(), entry) - list.begin());
-  if (position == list.size())
+  std::map<std::string, std::size_t> positions;
+};
+
+std::size_t position_in(TextList &list, const std::string &entry)
+{
+  const auto [known, is_new] = list.positions.try_emplace(entry, list.size());
+  if (is_new)
     list.push_back(entry);
-  return position;
+  return known->second;
 }
 
 /// A number, or the last thing in a text such as "k = 1e6".
@@ -28,7 +36,7 @@ class SolvePlots
 public:
   SolvePlots(const std::vector<Record> &rows, std::string swept_key) : rows(rows), swept_key(std::move(swept_key))
   {
-    std::vector<std::string> names;
+    TextList names;
     for (const Record &row : rows)
     {
       position_in(methods, row["preconditioner"]);
@@ -39,6 +47,15 @@ public:
       if (row["unknowns"] >= (*finest[series])["unknowns"])
         finest[series] = &row;
     }
+
+    // More curves could not be told apart. Those of a long sweep are thinned out evenly.
+    constexpr std::size_t most_values = 40;
+    const std::size_t step = (values.size() + most_values - 1) / most_values;
+    for (const Record *row : finest)
+      if (position_in(values, row->value("sweep_value", "")) % step == 0)
+        shown.insert(name_of(*row));
+    if (step > 1)
+      thinning = " (one in " + std::to_string(step) + " values)";
   }
 
   std::vector<Plot> all()
@@ -64,6 +81,14 @@ private:
            (row.contains("sweep_value") ? ", " + row["sweep_value"].get<std::string>() : "");
   }
 
+  std::vector<const Record *> shown_rows() const
+  {
+    std::vector<const Record *> some;
+    std::copy_if(finest.begin(), finest.end(), std::back_inserter(some),
+                 [&](const Record *row) { return shown.count(name_of(*row)) > 0; });
+    return some;
+  }
+
   std::pair<std::size_t, std::size_t> style_of(const Record &row)
   {
     const std::size_t value = position_in(values, row.value("sweep_value", ""));
@@ -86,9 +111,10 @@ private:
 
   Plot against_size(const std::string &title, const char *field)
   {
-    Plot plot{title + " against size", {"unknowns", true}, axis_for(title, field)};
+    Plot plot{title + " against size" + thinning, {"unknowns", true}, axis_for(title, field)};
     for (const Record &row : rows)
-      plot.add(name_of(row), row["unknowns"], row.value(field, Record()), style_of(row));
+      if (shown.count(name_of(row)) > 0)
+        plot.add(name_of(row), row["unknowns"], row.value(field, Record()), style_of(row));
     return plot;
   }
 
@@ -123,10 +149,10 @@ private:
   Plot residuals()
   {
     constexpr std::size_t most_points = 300;
-    Plot plot{has_sizes ? "Residual history, on the finest mesh" : "Residual history",
+    Plot plot{(has_sizes ? "Residual history, on the finest mesh" : "Residual history") + thinning,
               {"iteration"},
               {"|r| / |b|", true}};
-    for (const Record *row : finest)
+    for (const Record *row : shown_rows())
     {
       const Record &history = (*row)["residual_history"];
       for (std::size_t i = 0; i < history.size(); ++i)
@@ -138,9 +164,9 @@ private:
 
   Plot times() const
   {
-    Plot plot{has_sizes ? "Time by stage, on the finest mesh" : "Time by stage", {""}, {"seconds"}};
+    Plot plot{(has_sizes ? "Time by stage, on the finest mesh" : "Time by stage") + thinning, {""}, {"seconds"}};
     plot.is_stacked = true;
-    for (const Record *row : finest)
+    for (const Record *row : shown_rows())
     {
       for (const auto &[stage, field] : {std::pair{"solve", "solve_seconds"},
                                          {"set-up", "setup_seconds"},
@@ -154,8 +180,8 @@ private:
   /// All preconditioners have the same solution, so one of them stands for all.
   Plot errors(const std::string &title, const std::string &norm) const
   {
-    Plot plot{title, {"unknowns", true}, {"error", true}};
-    for (const Record *last : finest)
+    Plot plot{title + thinning, {"unknowns", true}, {"error", true}};
+    for (const Record *last : shown_rows())
     {
       if ((*last)["preconditioner"] != methods.front() && swept_key != "Solver/Preconditioners")
         continue;
@@ -170,7 +196,10 @@ private:
 
   const std::vector<Record> &rows;
   std::string swept_key;
-  std::vector<std::string> methods, values;
+  TextList methods, values;
+  /// The series that get curves of their own.
+  std::set<std::string> shown;
+  std::string thinning;
   /// The largest row of each series.
   std::vector<const Record *> finest;
   bool has_sizes = false;

@@ -1,3 +1,4 @@
+#include <strata/base/text.h>
 #include <strata/output/table.h>
 
 #include <algorithm>
@@ -11,7 +12,7 @@ namespace
 std::string format(const Record &value, const Column &column)
 {
   if (value.is_string())
-    return value.get<std::string>();
+    return printable(value.get<std::string>());
   if (!value.is_number())
     return "-";
   if (column.style == Column::Style::integer)

@@ -1,6 +1,8 @@
 #include <strata/patches/patch_discretization.h>
 
+#include <strata/discretization/data_range.h>
 #include <strata/discretization/galerkin_levels.h>
+#include <strata/patches/patch_difference_form.h>
 #include <strata/patches/patch_load.h>
 #include <strata/patches/patch_pieces.h>
 #include <strata/patches/patch_sweep.h>
@@ -108,14 +110,29 @@ public:
     reaction = std::make_shared<CellField>(finest,
                                            [&](const std::size_t slot) -> const std::vector<double> &
                                            { return coefficients_of(patches[slot]).reaction; });
+    for (const PatchCoefficients &patch : coefficients)
+      data_range.add_cell({*std::min_element(patch.diffusion.begin(), patch.diffusion.end()),
+                           *std::min_element(patch.reaction.begin(), patch.reaction.end())});
     coefficients.clear();
     stiffness = std::make_shared<PatchMatrix>(finest, *diffusion, *reaction);
     load = assemble_load(*stiffness, problem);
+    for_each_dirichlet_value(*finest, problem.boundary,
+                             [&](std::size_t /*index*/, const double value)
+                             { data_range.add_fixed_value(value); });
+    volume = std::pow(h_0, dimension) * static_cast<double>(input.coarse_mesh.n_cells()) /
+             (lattice.is_cube() ? 1 : std::tgamma(dimension + 1));
   }
 
   const Matrix &matrix() const override { return *stiffness; }
 
   const Vector &rhs() const override { return load; }
+
+  SystemScales scales() const override { return data_range.scales(*this, problem, volume); }
+
+  std::shared_ptr<const DifferenceForm> difference_form() const override
+  {
+    return make_difference_form(*stiffness, *reaction, problem);
+  }
 
   std::unique_ptr<Hierarchy> make_hierarchy() const override
   {
@@ -180,6 +197,8 @@ private:
   std::shared_ptr<const CellField> diffusion, reaction;
   std::shared_ptr<const PatchMatrix> stiffness;
   Vector load;
+  DataRange data_range;
+  double volume = 0;
 };
 } // namespace
 

@@ -77,9 +77,8 @@ void subtract_lifting(const PatchMatrix &matrix, const BoundaryConditions &bound
 }
 } // namespace
 
-Vector assemble_load(const PatchMatrix &matrix, const Problem &problem)
+Vector sources_by_patch(const PatchSpace &space, const Problem &problem)
 {
-  const PatchSpace &space = matrix.space();
   const Mesh &patch_mesh = space.layout().patch_mesh();
   Vector load = space.zeros();
   space.communicator().agree_on_errors(
@@ -93,29 +92,48 @@ Vector assemble_load(const PatchMatrix &matrix, const Problem &problem)
               flux != nullptr && space.layout().is_mine(face.cell))
             add_by_cells(space, space.layout().slot_of(face.cell), patch_mesh.type.face_vertices(face.face), *flux,
                          quadrature, load);
-        if (!problem.boundary.is_homogeneous())
-          subtract_lifting(matrix, problem.boundary, load);
       });
-  space.complete_sums(load);
+  return load;
+}
+
+Vector assemble_load(const PatchMatrix &matrix, const Problem &problem)
+{
+  Vector load = sources_by_patch(matrix.space(), problem);
+  if (!problem.boundary.is_homogeneous())
+    matrix.space().communicator().agree_on_errors([&] { subtract_lifting(matrix, problem.boundary, load); });
+  matrix.space().complete_sums(load);
   return load;
 }
 
 bool set_dirichlet_values(const PatchSpace &space, const BoundaryConditions &boundary, Vector &u)
 {
-  const PatchLattice &lattice = space.lattice();
   bool has_values = false;
+  for_each_dirichlet_value(space, boundary,
+                           [&](const std::size_t index, const double value)
+                           {
+                             u[index] = value;
+                             has_values = has_values || value != 0;
+                           });
+  return has_values;
+}
+
+void for_each_dirichlet_value(const PatchSpace &space, const BoundaryConditions &boundary,
+                              const std::function<void(std::size_t, double)> &visit)
+{
+  const PatchLattice &lattice = space.lattice();
   for (std::size_t slot = 0; slot < space.layout().n_patches(); ++slot)
     for (unsigned node_class = 0; node_class < lattice.n_classes(); ++node_class)
     {
       const DirichletEntry entry = space.layout().dirichlet_entry(slot, node_class);
-      if (entry == not_dirichlet || boundary.dirichlet_value(entry).is_zero())
+      if (entry == not_dirichlet)
         continue;
-      has_values = true;
+      const Expression &value = boundary.dirichlet_value(entry);
       const Cell patch = space.layout().cell(slot);
-      lattice.for_each_node_in_class(
-          node_class, [&](const Position &at)
-          { u[space.index(slot, lattice.node(at))] = boundary.dirichlet_value(entry)(lattice.point(patch, at)); });
+      lattice.for_each_node_in_class(node_class,
+                                     [&](const Position &at) {
+                                       visit(space.index(slot, lattice.node(at)),
+                                             value(value.is_constant() ? Point() : lattice.point(patch, at)));
+                                     });
     }
-  return has_values;
 }
 } // namespace strata

@@ -115,6 +115,17 @@ double PatchMatrix::apply_by_patch(const Vector &x, Vector &partial_sums) const
   return product;
 }
 
+double PatchMatrix::differences_by_patch(const Vector &x, Vector &partial_sums) const
+{
+  std::fill(partial_sums.begin(), partial_sums.end(), 0);
+  Vector room;
+  double energy = 0;
+  for (std::size_t b = 0; b < batches.size(); ++b)
+    energy += space().layout().kernels().add_differences(space().n(), written_out(b, room), space().batch(x, b),
+                                                         space().batch(partial_sums, b));
+  return energy;
+}
+
 void PatchMatrix::apply(const Vector &x, Vector &result) const
 {
   apply_by_patch(x, result);

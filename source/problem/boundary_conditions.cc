@@ -46,6 +46,11 @@ bool BoundaryConditions::has_dirichlet_part() const
                      [](const DirichletEntry entry) { return entry != not_dirichlet; });
 }
 
+bool BoundaryConditions::is_dirichlet_everywhere() const
+{
+  return std::count(dirichlet.entry_of_label.begin(), dirichlet.entry_of_label.end(), not_dirichlet) == 0;
+}
+
 bool BoundaryConditions::ignores_neumann_data() const
 {
   for (std::size_t label = 0; label < neumann.entry_of_label.size(); ++label)

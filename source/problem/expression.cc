@@ -180,7 +180,7 @@ struct Expression::Parser
 };
 
 Expression::Expression(const Setting &setting, const std::string &formula, const Scope &scope)
-    : parser(std::make_unique<Parser>()), source(setting), dimension(scope.dimension)
+    : parser(std::make_unique<Parser>()), source(setting.for_messages()), dimension(scope.dimension)
 {
   if (formula.size() >= mu::MaxLenExpression)
     setting.reject("an expression must be shorter than " + std::to_string(mu::MaxLenExpression) +
@@ -212,7 +212,8 @@ Expression::Expression(const Setting &setting, const std::string &formula, const
                      join(names, ", ") + ", and functions such as sin(...)." +
                      suggestion(token, parser->with_functions(names)));
     const std::string &reason = error.GetMsg();
-    setting.reject(which + " cannot be read: " + reason.substr(0, reason.find_last_not_of('.') + 1) + ".");
+    setting.reject(which + " cannot be read: " + printable(reason.substr(0, reason.find_last_not_of('.') + 1)) +
+                   ".");
   }
   if (is_constant() && !std::isfinite(constant_value))
     setting.reject(which + " is " + to_text(constant_value) + ", but must be a finite number.");

@@ -9,7 +9,7 @@
 
 namespace strata
 {
-GridField::GridField(const Setting &file, const Setting &grid, const Domain &domain)
+GridField::GridField(const Setting &file, const Setting &grid, const Domain &domain, InputCache *inputs)
     : lower(domain.lower), upper(domain.upper)
 {
   if (file.empty())
@@ -32,7 +32,11 @@ GridField::GridField(const Setting &file, const Setting &grid, const Domain &dom
   if (n_cells.size() != lower.size())
     grid.reject("it needs " + std::to_string(lower.size()) + " numbers, one for each direction of the mesh.");
 
-  values = file.blame_for_errors([&] { return read_coefficient_values(read_text(file.input_path()), total); });
+  const auto read = [&]
+  { return file.blame_for_errors([&] { return read_coefficient_values(read_text(file.input_path()), total); }); };
+  values = inputs != nullptr
+               ? inputs->get("field " + std::to_string(total) + " " + file.input_path().string(), read)
+               : std::make_shared<const std::vector<double>>(read());
 }
 
 double GridField::at(const double *coordinates) const
@@ -46,6 +50,6 @@ double GridField::at(const double *coordinates) const
     const double position = (coordinates[d] - lower[d]) / (upper[d] - lower[d]) * n + nudge;
     index = index * n_cells[d] + static_cast<std::size_t>(std::clamp(position, 0.0, n - 1));
   }
-  return values[index];
+  return (*values)[index];
 }
 } // namespace strata

@@ -4,6 +4,7 @@
 #include <strata/base/errors.h>
 #include <strata/base/files.h>
 #include <strata/base/text.h>
+#include <strata/problem/matrix_graph.h>
 
 #include <algorithm>
 #include <cmath>
@@ -40,6 +41,7 @@ struct MatrixScan
 {
   MatrixScan(const std::string &text, const Communicator &communicator)
   {
+    MatrixGraph graph;
     read_matrix_market(
         text,
         [&](const MatrixMarketSize &size)
@@ -58,6 +60,7 @@ struct MatrixScan
         {
           diagonal[entry.row] += entry.row == entry.column ? entry.value : 0;
           row_sums[entry.row] += entry.value;
+          graph.add(entry);
           if (entry.row >= first && entry.row < end)
             rows.push_back(entry);
           if (entry.column >= first && entry.column < end)
@@ -65,6 +68,10 @@ struct MatrixScan
         });
     sum_repeats(rows);
     sum_repeats(transposed);
+    check_symmetry();
+    check_definiteness();
+    transposed = std::vector<MatrixEntry>();
+    findings = std::move(graph).analyze(diagonal, row_sums);
   }
 
   double scale_of(const MatrixEntry &entry) const
@@ -92,9 +99,15 @@ struct MatrixScan
   void check_definiteness() const
   {
     const std::string verdict = "the matrix is not positive definite: ";
+    if (std::all_of(diagonal.begin(), diagonal.end(), [](const double entry) { return entry < 0; }))
+      throw InputError(
+          verdict +
+          "all its diagonal entries are negative. Change the sign of the matrix and of the right-hand side.");
     for (GlobalIndex i = 0; i < static_cast<GlobalIndex>(diagonal.size()); ++i)
       if (!(diagonal[i] > 0))
         throw InputError(verdict + "its diagonal entry " + name_of(i, i) + " is " + to_text(diagonal[i]) + ".");
+      else if (!std::isfinite(diagonal[i] + row_sums[i]))
+        throw InputError("the entries of row " + std::to_string(i + 1) + " are too large to add up.");
     for (const MatrixEntry &entry : rows)
       if (std::abs(entry.value) > (1 + 1e-12) * scale_of(entry))
         throw InputError(verdict + "entry " + name_of(entry.row, entry.column) +
@@ -113,6 +126,7 @@ struct MatrixScan
   GlobalIndex first = 0, end = 0;
   std::vector<MatrixEntry> rows, transposed;
   std::vector<double> diagonal, row_sums;
+  MatrixGraph::Findings findings;
 };
 
 std::vector<double> read_vector(const std::string &text, const GlobalIndex n)
@@ -129,32 +143,59 @@ std::vector<double> read_vector(const std::string &text, const GlobalIndex n)
       [&](const MatrixEntry &entry) { values[entry.row + entry.column] += entry.value; });
   return values;
 }
+
+/// Such a piece has a solution only if its loads balance. Returns the number of those pieces.
+std::size_t check_floating_rows(const std::vector<GlobalIndex> &floating_piece, const std::vector<double> &rhs)
+{
+  struct Loads
+  {
+    double sum = 0, size = 0;
+    std::size_t n_rows = 0;
+  };
+
+  std::map<GlobalIndex, Loads> pieces;
+  for (std::size_t i = 0; i < rhs.size(); ++i)
+    if (floating_piece[i] >= 0)
+    {
+      Loads &loads = pieces[floating_piece[i]];
+      loads = {loads.sum + rhs[i], loads.size + std::abs(rhs[i]), loads.n_rows + 1};
+    }
+  for (const auto &[first_row, loads] : pieces)
+    if (std::abs(loads.sum) > 1e-6 * loads.size)
+      throw InputError(
+          loads.n_rows == rhs.size()
+              ? "the matrix is not positive definite, since all its rows sum to zero. It then needs a "
+                "Matrix/Right-hand side that sums to zero."
+              : "the matrix is not positive definite, since the " + std::to_string(loads.n_rows) +
+                    " rows that are connected to row " + std::to_string(first_row + 1) +
+                    " all sum to zero. The right-hand side adds up to " + to_text(loads.sum) +
+                    " there, so there is no solution. Fix an unknown of that piece.");
+  return pieces.size();
+}
 } // namespace
 
-MatrixProblem::MatrixProblem(const Setting &matrix_file, const Setting &rhs_file, const Communicator &communicator)
+MatrixProblem::MatrixProblem(const Setting &matrix_file, const Setting &rhs_file, const Communicator &communicator,
+                             InputCache *inputs)
 {
-  MatrixScan scan = matrix_file.blame_for_errors(
-      [&]
-      {
-        MatrixScan checked(read_text(matrix_file.input_path()), communicator);
-        checked.check_symmetry();
-        checked.check_definiteness();
-        return checked;
-      });
-  size = static_cast<GlobalIndex>(scan.diagonal.size());
-  entries = std::move(scan.rows);
-  is_singular = scan.annihilates_constants();
+  InputCache for_now;
+  InputCache &cache = inputs != nullptr ? *inputs : for_now;
+  const auto scan = matrix_file.blame_for_errors(
+      [&, path = matrix_file.input_path()]
+      { return cache.get(path, [&] { return MatrixScan(read_text(path), communicator); }); });
+  size = static_cast<GlobalIndex>(scan->diagonal.size());
+  entries = scan->rows;
+  is_singular = scan->annihilates_constants();
+  lowest_eigenvalue = scan->findings.lowest_eigenvalue;
 
-  const std::vector<double> values =
-      rhs_file.empty()
-          ? std::vector<double>(size, 1)
-          : rhs_file.blame_for_errors([&] { return read_vector(read_text(rhs_file.input_path()), size); });
-  rhs.assign(values.begin() + scan.first, values.begin() + scan.end);
-  const double magnitude =
-      std::accumulate(values.begin(), values.end(), 0.0,
-                      [](const double sum, const double value) { return sum + std::abs(value); });
-  if (is_singular && std::abs(std::accumulate(values.begin(), values.end(), 0.0)) > 1e-6 * magnitude)
-    matrix_file.reject("the matrix is not positive definite, since all its rows sum to zero. It then needs a "
-                       "Matrix/Right-hand side that sums to zero.");
+  const auto values = rhs_file.blame_for_errors(
+      [&, path = rhs_file.input_path()]
+      {
+        return cache.get(
+            std::to_string(size) + " " + path.string(),
+            [&] { return rhs_file.empty() ? std::vector<double>(size, 1) : read_vector(read_text(path), size); });
+      });
+  rhs.assign(values->begin() + scan->first, values->begin() + scan->end);
+  n_floating_pieces =
+      matrix_file.blame_for_errors([&] { return check_floating_rows(scan->findings.floating_piece, *values); });
 }
 } // namespace strata

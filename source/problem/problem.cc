@@ -6,8 +6,9 @@ namespace strata
 {
 namespace
 {
-/// Without a reaction, each piece of the mesh that has no Dirichlet face adds a constant to the kernel.
-void reject_floating_pieces(const Problem &problem, const Mesh &mesh)
+/// Returns whether a piece of the mesh has no Dirichlet face. Without a reaction, each such piece adds a constant
+/// to the kernel, and that is rejected unless it is the whole mesh.
+bool check_floating_pieces(const Problem &problem, const Mesh &mesh)
 {
   const std::vector<MeshIndex> pieces = connected_components(mesh);
   std::vector<bool> is_held(*std::max_element(pieces.begin(), pieces.end()) + 1, false);
@@ -15,11 +16,12 @@ void reject_floating_pieces(const Problem &problem, const Mesh &mesh)
     if (problem.boundary.dirichlet_entry(face.label) != not_dirichlet)
       is_held[pieces[face.cell]] = true;
   for (std::size_t c = 0; c < mesh.n_cells() && is_held.size() > 1; ++c)
-    if (!is_held[pieces[c]])
+    if (!is_held[pieces[c]] && !problem.coefficients.has_reaction())
       problem.settings.dirichlet.reject("the mesh falls into " + std::to_string(is_held.size()) +
                                         " pieces, and the one around " +
                                         to_text(mesh.cell(c).centre(), mesh.type.dimension) +
                                         " has no Dirichlet part. Give it one, or set Problem/Reaction.");
+  return std::count(is_held.begin(), is_held.end(), false) > 0;
 }
 } // namespace
 
@@ -28,8 +30,11 @@ Problem::Problem(const ProblemSettings &problem_settings, const Domain &domain)
       scope{domain.type.dimension, read_constants(settings.constants)},
       coefficients(settings, domain, scope),
       right_hand_side(settings.right_hand_side, scope),
-      boundary(settings, domain.boundary_parts, scope)
+      boundary(settings, domain.boundary_parts, scope),
+      has_floating_piece(!boundary.has_dirichlet_part())
 {
+  for (std::size_t d = 0; d < domain.lower.size(); ++d)
+    extents.push_back(domain.upper[d] - domain.lower[d]);
   if (!settings.exact_solution.empty())
     exact_solution.emplace(settings.exact_solution, scope);
 }
@@ -37,7 +42,6 @@ Problem::Problem(const ProblemSettings &problem_settings, const Domain &domain)
 Problem::Problem(const ProblemSettings &problem_settings, const Mesh &mesh)
     : Problem(problem_settings, domain_of(mesh))
 {
-  if (!coefficients.has_reaction())
-    reject_floating_pieces(*this, mesh);
+  has_floating_piece = check_floating_pieces(*this, mesh);
 }
 } // namespace strata

@@ -8,6 +8,7 @@
 #include <strata/mesh/refinement.h>
 #include <strata/patches/lattice.h>
 #include <strata/patches/patch_discretization.h>
+#include <strata/problem/assignments.h>
 #include <strata/study/adaptive_cycles.h>
 #include <strata/study/aggregation_methods.h>
 #include <strata/study/coarse_mesh.h>
@@ -42,15 +43,18 @@ bool varies_within_cells(const Mesh &mesh, const Coefficients &coefficients)
   return balance > 0;
 }
 
-void evaluate_data(const Mesh &mesh, const Problem &problem)
+/// Returns the balance of the sources.
+SourceBalance evaluate_data(const Mesh &mesh, const Problem &problem)
 {
+  SourceBalance balance;
+  const auto add = [&](const double amount) { balance = {balance.sum + amount, balance.size + std::abs(amount)}; };
   CellQuadrature cell_rule(mesh.type, 2);
   for (std::size_t c = 0; c < mesh.n_cells(); ++c)
   {
     problem.coefficients.on_cell(mesh.cell(c), mesh.cell_materials[c]);
     for (const QuadraturePoint &point : cell_rule.on_cell(mesh.cell(c)))
     {
-      problem.right_hand_side(point.position);
+      add(point.weight * problem.right_hand_side(point.position));
       if (problem.exact_solution)
         (*problem.exact_solution)(point.position);
     }
@@ -59,11 +63,12 @@ void evaluate_data(const Mesh &mesh, const Problem &problem)
   for (const BoundaryFace &face : mesh.boundary)
     if (const Expression *flux = problem.boundary.flux(face.label))
       for (const QuadraturePoint &point : face_rule.on_face(mesh.cell(face.cell).face(face.face)))
-        (*flux)(point.position);
+        add(point.weight * (*flux)(point.position));
   const std::vector<DirichletEntry> entries = problem.boundary.dirichlet_entries_of_vertices(mesh);
   for (std::size_t v = 0; v < entries.size(); ++v)
     if (entries[v] != not_dirichlet)
       problem.boundary.dirichlet_value(entries[v])(mesh.vertices[v]);
+  return balance;
 }
 } // namespace
 
@@ -74,20 +79,20 @@ Case::Case(SweepStep step, const Communicator &communicator, const double bytes_
       communicator(communicator)
 {
   if (!parameters.matrix.file.empty())
-    read_matrix();
+    read_matrix(*step.inputs);
   else if (!parameters.matrix.right_hand_side.empty())
     parameters.matrix.right_hand_side.reject(
         "there is no Matrix/File for it. On a mesh, use Problem/Right-hand side.");
   else if (uses_lattice(parameters))
-    read_lattice_problem(bytes_per_rank);
+    read_lattice_problem(bytes_per_rank, step.inputs);
   else
-    read_mesh_problem(bytes_per_rank);
+    read_mesh_problem(bytes_per_rank, step.inputs);
   if (parameters.aggregation.uses_blocks)
     check_blocks_fit(settings["Aggregation/Aggregates"], parameters, on_mesh ? &on_mesh->mesh : nullptr,
                      problem());
 }
 
-void Case::read_matrix()
+void Case::read_matrix(InputCache &inputs)
 {
   if (!parameters.mesh.file.empty())
     parameters.matrix.file.reject("Mesh/File is set too. Give either a matrix or a mesh.");
@@ -99,8 +104,10 @@ void Case::read_matrix()
   if (parameters.study == StudyKind::interpolation)
     parameters.matrix.file.reject(
         "the interpolation study needs a box. With a matrix, use Study = solve or hierarchy.");
-  from_file =
-      std::make_unique<MatrixProblem>(parameters.matrix.file, parameters.matrix.right_hand_side, communicator);
+  const Setting &matrix = parameters.matrix.file;
+  const Setting &rhs = parameters.matrix.right_hand_side;
+  from_file = inputs.get(matrix.input_path().string() + "\n" + rhs.input_path().string(),
+                         [&] { return MatrixProblem(matrix, rhs, communicator, &inputs); });
 
   std::vector<std::string> algebraic;
   for (const PreconditionerKind &kind : preconditioner_kinds())
@@ -113,10 +120,22 @@ void Case::read_matrix()
           join(algebraic, ", ") + ".");
 }
 
-void Case::read_mesh_problem(const double bytes_per_rank)
+ProblemSettings Case::problem_settings(const std::shared_ptr<InputCache> &inputs) const
 {
-  on_mesh =
-      std::make_unique<MeshProblem>(make_coarse_mesh(parameters, settings, bytes_per_rank), parameters.problem);
+  ProblemSettings with_inputs = parameters.problem;
+  with_inputs.inputs = inputs;
+  return with_inputs;
+}
+
+void Case::read_mesh_problem(const double bytes_per_rank, const std::shared_ptr<InputCache> &inputs)
+{
+  std::vector<std::string> key{parameters.mesh.file.input_path()};
+  for (const char *name :
+       {"Dimension", "Mesh/Geometry", "Mesh/Lower corner", "Mesh/Upper corner", "Mesh/Subdivisions", "Mesh/Cells"})
+    key.push_back(settings[name].value);
+  on_mesh = std::make_unique<MeshProblem>(
+      inputs->get(join(key, "\n"), [&] { return make_coarse_mesh(parameters, settings, bytes_per_rank); }),
+      problem_settings(inputs));
   if (parameters.mesh.file.empty())
     built_in_box = read_box(parameters, bytes_per_rank);
   check_degree_and_adaptivity(parameters, settings, on_mesh->mesh.type);
@@ -125,17 +144,17 @@ void Case::read_mesh_problem(const double bytes_per_rank)
   check_backends();
   check_sizes(bytes_per_rank);
   if (is_singular() && parameters.study == StudyKind::solve)
-    check_compatibility(on_mesh->mesh, on_mesh->problem);
+    check_sources(survey_sources(on_mesh->mesh, on_mesh->problem));
 }
 
-void Case::read_lattice_problem(const double bytes_per_rank)
+void Case::read_lattice_problem(const double bytes_per_rank, const std::shared_ptr<InputCache> &inputs)
 {
   check_degree_and_adaptivity(parameters, settings, {parameters.dimension.value_or(2), parameters.mesh.cells});
   check_lattice_supports(parameters, settings);
   built_in_box = read_box(parameters, bytes_per_rank);
   if (parameters.study == StudyKind::interpolation)
     built_in_box->cells = CellShape::simplex;
-  on_lattice = std::make_unique<LatticeProblem>(*built_in_box, parameters.problem);
+  on_lattice = std::make_unique<LatticeProblem>(*built_in_box, problem_settings(inputs));
   if (parameters.study == StudyKind::interpolation)
     return check_interpolation(*this, bytes_per_rank);
 
@@ -145,9 +164,43 @@ void Case::read_lattice_problem(const double bytes_per_rank)
   if (std::any_of(names.begin(), names.end(),
                   [&](const std::string &name)
                   { return backend_for(preconditioner_kind(name)) == Backend::assembled; }))
-    read_mesh_problem(bytes_per_rank);
+    read_mesh_problem(bytes_per_rank, inputs);
   else if (is_singular() && parameters.study == StudyKind::solve)
-    check_compatibility(*on_lattice);
+    check_sources(survey_sources(*on_lattice));
+}
+
+void Case::check_sources(const SourceSurvey &survey)
+{
+  sources = survey;
+  // A finer mesh may see a sink that the survey misses, and is judged when its loads are there.
+  const std::vector<unsigned> &refinements = parameters.mesh.refinements;
+  if (parameters.adaptivity.cycles == 0 &&
+      *std::min_element(refinements.begin(), refinements.end()) <= survey.refinements)
+    survey.balance.check(survey.source, *problem());
+}
+
+double Case::imbalance(const double sum, const double size) const
+{
+  return sources ? sources->judge(sum, size, *problem()) : sum == 0 ? 0 : sum / size;
+}
+
+std::vector<Setting> Case::input_files() const
+{
+  std::vector<Setting> files;
+  for (const Declaration &declaration : settings.declarations())
+    if (declaration.names_input_file && !settings[declaration.key].empty())
+      files.push_back(settings[declaration.key]);
+  return files;
+}
+
+std::string Case::describe_input() const
+{
+  if (from_file)
+    return "The matrix has " + counted(from_file->size, "row") + ".\n";
+  if (parameters.study == StudyKind::interpolation)
+    return "";
+  return on_mesh ? describe_assignments(*problem(), domain_of(on_mesh->mesh), measure_parts(on_mesh->mesh))
+                 : describe_assignments(*problem(), on_lattice->box.domain(), on_lattice->part_sizes());
 }
 
 void Case::check_levels() const
@@ -203,11 +256,13 @@ void Case::check_sizes(const double bytes_per_rank) const
 
 std::vector<std::string> Case::notes() const
 {
+  if (from_file && from_file->n_floating_pieces > (is_singular() ? 1 : 0))
+    return {"the rows of the matrix sum to zero on " + counted(from_file->n_floating_pieces, "connected piece") +
+            ", so the solution is fixed there only up to a constant"};
+  if (from_file && is_singular())
+    return {"the rows of the matrix sum to zero, and the solution is the one with mean zero"};
   if (from_file)
-    return is_singular()
-               ? std::vector<
-                     std::string>{"the rows of the matrix sum to zero, and the solution is the one with mean zero"}
-               : std::vector<std::string>();
+    return {};
   if (parameters.study == StudyKind::interpolation)
     return {interpolation_note(parameters)};
 
@@ -215,8 +270,9 @@ std::vector<std::string> Case::notes() const
   if (is_singular())
     all.emplace_back("with no Dirichlet part and no reaction the problem is singular, and the solution is the one "
                      "with mean zero");
-  if (problem()->boundary.ignores_neumann_data())
-    all.emplace_back("some Neumann data have no effect, since Problem/Dirichlet holds on that part too");
+  const Domain domain = on_mesh ? domain_of(on_mesh->mesh) : on_lattice->box.domain();
+  for (std::string &note : notes_on_assignments(*problem(), domain.materials, domain.boundary_parts))
+    all.push_back(std::move(note));
   return all;
 }
 
@@ -260,7 +316,8 @@ void Case::check_data() const
   for (unsigned level = 0;; ++level)
   {
     if (wanted.count(level) > 0)
-      evaluate_data(refined, on_mesh->problem);
+      if (const SourceBalance balance = evaluate_data(refined, on_mesh->problem); sources)
+        imbalance(balance.sum, balance.size);
     if (level == *wanted.rbegin() || refined.n_cells() * refined.type.n_children() > most_cells)
       return;
     refined = refine(refined);

@@ -19,7 +19,8 @@ CommandLine read_command_line(const std::vector<std::string> &arguments)
       ->type_name("'Section/Key=value'")
       ->allow_extra_args(false);
   app.add_flag("--validate", command.validate,
-               "Checks the parameters and the files they name, and solves nothing.");
+               "Checks the parameters and their files, lists what each material and boundary part gets, and "
+               "solves nothing.");
   app.add_flag("--quiet", command.quiet, "Prints only errors.");
   app.add_flag("--print-defaults", command.print_defaults,
                "Prints a commented parameter file with every default.");

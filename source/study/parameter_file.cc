@@ -22,13 +22,15 @@ std::string without_comment(const std::string_view line)
 class FileReader
 {
 public:
-  explicit FileReader(Settings &settings) : settings(settings) {}
+  FileReader(const std::filesystem::path &outermost, Settings &settings) : settings(settings), includes(outermost)
+  {
+  }
 
   void read(const std::filesystem::path &path, const std::string &text)
   {
     if (text.find('\0') != std::string::npos)
       throw InputError(in_quotes(path.string()) + " is not a text file.");
-    open_files.push_back(path);
+
     const std::size_t outer_depth = sections.size();
     const std::vector<std::string_view> all = lines(text);
     for (std::size_t i = 0; i < all.size(); ++i)
@@ -45,7 +47,6 @@ public:
     }
     if (sections.size() > outer_depth)
       sections.back().second.reject("'subsection " + sections.back().first + "' has no 'end'.");
-    open_files.pop_back();
   }
 
 private:
@@ -100,30 +101,23 @@ private:
 
   void include(const std::filesystem::path &path, const Place &place)
   {
-    constexpr unsigned most_includes = 1000;
-    if (++n_includes > most_includes)
-      place.reject("there are more than " + std::to_string(most_includes) + " includes.");
-    std::error_code ignored;
-    if (std::any_of(open_files.begin(), open_files.end(),
-                    [&](const std::filesystem::path &open)
-                    { return std::filesystem::equivalent(open, path, ignored); }))
-      place.reject("the include of " + in_quotes(path.string()) + " is circular.");
+
     std::string text;
     try
     {
-      text = read_text(path);
+      text = includes.enter(path);
     }
     catch (const InputError &error)
     {
       place.reject(error.what());
     }
     read(path, text);
+    includes.leave();
   }
 
   Settings &settings;
-  std::vector<std::filesystem::path> open_files;
+  Includes includes;
   std::vector<std::pair<std::string, Place>> sections;
-  unsigned n_includes = 0;
 };
 
 std::string replaced(std::string text, const char letter, const std::string &replacement)
@@ -161,7 +155,7 @@ std::pair<std::string, std::string> split_key(const std::string &key)
 
 void read_parameter_file(const std::filesystem::path &path, Settings &settings)
 {
-  FileReader(settings).read(path, read_text(path));
+  FileReader(path, settings).read(path, read_text(path));
 }
 
 std::string to_parameter_file(const Settings &settings)

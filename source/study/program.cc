@@ -47,19 +47,13 @@ ExitStatus carry_out(const CommandLine &command, const Communicator &world)
   if (!command.validate)
     return run_cases(cases, settings, terminal) ? success : failure;
 
-  world.agree_on_errors(
-      [&]
-      {
-        for (const auto &study : cases)
-          study->check_data();
-      });
-  terminal.print("The parameters and their files are valid.");
+  validate_cases(cases, terminal);
   return success;
 }
 
 void report(const std::string &message)
 {
-  std::cerr << "strata: " + message + "\n" << std::flush;
+  std::cerr << "strata: " + printable(message) + "\n" << std::flush;
 }
 
 /// For a fault that the other ranks do not know of, and would wait on for ever.
@@ -76,6 +70,8 @@ ExitStatus run_program(const std::vector<std::string> &arguments)
 {
   // A write beyond the limit on file sizes then fails like one to a full disk.
   std::signal(SIGXFSZ, SIG_IGN);
+  // If the reader of the table goes away, the study still has its files to write.
+  std::signal(SIGPIPE, SIG_IGN);
   const Communicator world;
   try
   {

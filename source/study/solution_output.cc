@@ -14,6 +14,7 @@ void SolutionOutput::offer(const std::size_t row, const unsigned refinements, co
   const std::vector<std::string> &names = study.parameters.solver.preconditioners;
   const PreconditionerKind &kind = preconditioner_kind(names[row]);
   const bool is_last = row + 1 == names.size();
+  is_sound = result.converged || result.iterations() > 0;
   const bool waits =
       !shows_aggregates(kind) &&
       std::any_of(names.begin() + static_cast<std::ptrdiff_t>(row), names.end(),
@@ -49,7 +50,7 @@ void SolutionOutput::write_solution(const PreconditionerKind &kind, const Linear
     write_matrix_market(results.path() / "solution.mtx", system.sparse_matrix()->space(), solution);
   else
     results.solutions().add_step(input.discretization(), &solution, input.problem->coefficients,
-                                 shows_aggregates(kind) && system.space().n_unknowns() > 0
+                                 shows_aggregates(kind) && is_sound && system.space().n_unknowns() > 0
                                      ? aggregation_fields(aggregate_for(kind, input), input.assembled())
                                      : std::vector<PointField>());
 }
@@ -62,7 +63,7 @@ void SolutionOutput::write_matrices(const PreconditionerKind &kind, const Linear
 
   const PreconditionerInput input = study.preconditioner_input(system);
   std::vector<std::shared_ptr<const MatrixLevel>> levels;
-  if (kind.needs == Needs::aggregation && system.space().n_unknowns() > 0)
+  if (kind.needs == Needs::aggregation && is_sound && system.space().n_unknowns() > 0)
     levels = aggregate_for(kind, input).levels;
   else if (input.problem != nullptr)
     levels = input.discretization().make_matrix_levels();

@@ -3,7 +3,7 @@
 #include <strata/algebra/iteration.h>
 #include <strata/algebra/lanczos.h>
 #include <strata/base/text.h>
-#include <strata/discretization/singular_problem.h>
+#include <strata/discretization/checked_system.h>
 #include <strata/study/adaptive_cycles.h>
 #include <strata/study/solution_output.h>
 
@@ -17,13 +17,11 @@ namespace
 struct System
 {
   std::unique_ptr<LinearSystem> equations;
-  std::optional<ConstantKernel> kernel;
-  /// Only if there is a kernel.
-  Vector balanced_rhs;
+  std::optional<CheckedSystem> checked;
+  /// Of the loads of a singular system, as a share of their absolute values. It is taken off them.
+  double imbalance = 0;
   double seconds = 0;
   double storing_seconds = 0;
-
-  const Vector &rhs() const { return kernel ? balanced_rhs : equations->rhs(); }
 };
 
 /// Waits for all ranks, so that a time is that of the slowest.
@@ -88,9 +86,10 @@ private:
       row.update(describe_run(study, refinements, study.backend_for(kind), system.equations->space()));
 
       describe_elements(row);
-      const IterationResult result = solve(kind, system, row);
+      const CheckedSolution result = solve(kind, system, row);
       evaluate_solution(system, result, row);
       report(row);
+      note_imbalance(system.imbalance);
 
       begin_step("writing the solution");
       output.offer(i, refinements, *system.equations, result);
@@ -130,12 +129,31 @@ private:
   void prepare(System &system, const std::function<void()> &discretize) const
   {
     const Stopwatch start;
+    system.checked.reset();
     discretize();
-    if (study.is_singular())
-      system.balanced_rhs = system.kernel.emplace(*system.equations).balanced(system.equations->rhs());
-    system.seconds = seconds_since(start, study.communicator);
     if (study.problem() != nullptr)
       check_reaction_holds(*system.equations, *study.problem());
+    system.checked.emplace(*system.equations, study.is_singular());
+    system.seconds = seconds_since(start, study.communicator);
+    if (const ConstantKernel *kernel = system.checked->kernel())
+    {
+      const Space &space = system.equations->space();
+      const Vector &loads = system.equations->rhs();
+      system.imbalance =
+          study.imbalance(space.dot(kernel->ones(), loads), space.dot(kernel->ones(), absolute(loads)));
+    }
+  }
+
+  void note_imbalance(const double share)
+  {
+    if (std::abs(share) < 1e-10)
+      return;
+    const std::string note =
+        (study.problem() != nullptr ? "with " + counted(refinements, "refinement") + ", " : "") +
+        "the sources and sinks miss their balance by " + to_text(100 * std::abs(share), 2) +
+        " % of their total, and this imbalance is removed by a uniform " + (share > 0 ? "sink" : "source");
+    if (results.add_note(note))
+      terminal.print("Note: " + note + ".");
   }
 
   /// The lattice makes its sparse matrix only for those who need it.
@@ -146,28 +164,35 @@ private:
     system.storing_seconds += seconds_since(start, study.communicator);
   }
 
+  /// Null if rounding has made a level of a mesh's matrix indefinite. Another method may still work then.
   std::unique_ptr<Preconditioner> make_preconditioner(const PreconditionerKind &kind, const System &system)
   {
     begin_step("setting up " + kind.name);
     if (system.equations->space().n_unknowns() == 0)
       return std::make_unique<DiagonalPreconditioner>(system.equations->space().zeros());
-    return kind.make(study.preconditioner_input(*system.equations));
+    try
+    {
+      return kind.make(study.preconditioner_input(*system.equations));
+    }
+    catch (const NotPositiveDefinite &)
+    {
+      if (study.problem() == nullptr)
+        throw;
+      return nullptr;
+    }
   }
 
-  IterationResult solve(const PreconditionerKind &kind, const System &system, Record &row)
+  CheckedSolution iterate(const System &system, const Preconditioner *preconditioner, const Spectrum &spectrum)
   {
-    const Matrix &matrix = system.equations->matrix();
-    const bool is_richardson = parameters.solver.method == IterativeMethod::richardson;
-
-    const Stopwatch setup_start;
-    const std::unique_ptr<Preconditioner> preconditioner = make_preconditioner(kind, system);
-    const double setup_seconds = seconds_since(setup_start, study.communicator);
-
-    Spectrum spectrum;
-    if (parameters.analysis.spectrum || parameters.analysis.outliers > 0 || is_richardson)
-      spectrum = compute_spectrum(kind, system, *preconditioner);
-
-    begin_step("solving with " + kind.name);
+    if (preconditioner == nullptr)
+    {
+      CheckedSolution failed;
+      failed.solution = system.equations->space().zeros();
+      failed.residual = 1;
+      failed.residual_history = {1};
+      failed.cause = "the coefficients differ so widely that rounding makes a coarse matrix indefinite";
+      return failed;
+    }
     const IterationControl control{parameters.solver.tolerance, parameters.solver.maximum_iterations,
                                    [&](const unsigned iteration, const double residual)
                                    {
@@ -175,19 +200,39 @@ private:
                                        terminal.show_progress("iteration " + std::to_string(iteration) +
                                                               ", residual " + to_text(residual, 2));
                                    }};
+    if (parameters.solver.method == IterativeMethod::cg)
+      return system.checked->solve(*preconditioner, control);
     const double step = spectrum.smallest.empty() ? 0 : 2 / (spectrum.smallest.front() + spectrum.largest);
+    return system.checked->solve(
+        *preconditioner, control,
+        [step](const Matrix &a, const Preconditioner &b, const Vector &rhs, const IterationControl &of_pass)
+        { return richardson(a, b, rhs, step, of_pass); });
+  }
+
+  CheckedSolution solve(const PreconditionerKind &kind, const System &system, Record &row)
+  {
+    const bool is_richardson = parameters.solver.method == IterativeMethod::richardson;
+
+    const Stopwatch setup_start;
+    const std::unique_ptr<Preconditioner> preconditioner = make_preconditioner(kind, system);
+    const double setup_seconds = seconds_since(setup_start, study.communicator);
+
+    Spectrum spectrum;
+    if (preconditioner && (parameters.analysis.spectrum || parameters.analysis.outliers > 0 || is_richardson))
+      spectrum = compute_spectrum(kind, system, *preconditioner);
+
+    begin_step("solving with " + kind.name);
     const TrafficCounts traffic_before = traffic_counts();
     const Stopwatch solve_start;
-    IterationResult result = is_richardson ? richardson(matrix, *preconditioner, system.rhs(), step, control)
-                                           : conjugate_gradients(matrix, *preconditioner, system.rhs(), control);
+    CheckedSolution result = iterate(system, preconditioner.get(), spectrum);
     if (result.is_indefinite && !result.converged && study.problem() == nullptr)
       throw NotPositiveDefinite("CG found a direction with no positive energy.");
-    if (system.kernel)
-      system.kernel->remove_mean(result.solution);
+
     const TrafficCounts traffic_after = traffic_counts();
     const double solve_seconds = seconds_since(solve_start, study.communicator);
 
-    row.update({{"levels", matrix.space().n_unknowns() == 0 ? 0 : preconditioner->n_levels()},
+    row.update({{"levels",
+                 system.equations->space().n_unknowns() == 0 || !preconditioner ? 0 : preconditioner->n_levels()},
                 {"iterations", result.iterations()},
                 {"converged", result.converged},
                 {"at_rounding_floor", result.at_rounding_floor},
@@ -195,9 +240,13 @@ private:
                 {"discretization_seconds", system.seconds + (kind.runs_on_patches() ? 0 : system.storing_seconds)},
                 {"setup_seconds", setup_seconds},
                 {"solve_seconds", solve_seconds}});
-    if (const std::optional<double> complexity = preconditioner->operator_complexity())
+    if (!result.converged)
+      row["cause"] = result.cause;
+    if (study.is_singular())
+      row["removed_imbalance"] = system.imbalance;
+    if (const auto complexity = preconditioner ? preconditioner->operator_complexity() : std::nullopt)
       row["operator_complexity"] = *complexity;
-    if (const std::optional<std::uint64_t> n_nodes = preconditioner->n_level_nodes())
+    if (const auto n_nodes = preconditioner ? preconditioner->n_level_nodes() : std::nullopt)
       row["level_nodes"] = *n_nodes;
     record_traffic(traffic_before, traffic_after, study.communicator, row);
     record_spectrum(spectrum, parameters, row);
@@ -214,14 +263,24 @@ private:
     LanczosControl control;
     control.diagonal = &diagonal;
     control.n_smallest = parameters.analysis.outliers + 1;
-    control.kernel = system.kernel ? &system.kernel->ones() : nullptr;
+    control.kernel = system.checked->kernel() != nullptr ? &system.checked->kernel()->ones() : nullptr;
     control.observer = terminal.step_counter("Lanczos step");
-    return extreme_eigenvalues(system.equations->space(), system.equations->matrix(), preconditioner, control);
+    Spectrum spectrum =
+        extreme_eigenvalues(system.equations->space(), system.checked->accurate_matrix(), preconditioner, control);
+    // Every eigenvalue is uncertain by the rounding of the largest.
+    spectrum.converged = spectrum.converged && spectrum.smallest.front() > 1e-13 * spectrum.largest;
+    return spectrum;
   }
 
-  void evaluate_solution(const System &system, const IterationResult &result, Record &row)
+  void evaluate_solution(const System &system, const CheckedSolution &result, Record &row)
   {
-    const SolutionSummary summary = system.equations->summarize(result.solution);
+    const SolutionSummary summary = system.checked->summarize(result);
+    const bool has_vanished = summary.energy < 1e-300 && result.iterations() > 0 &&
+                              system.equations->space().largest(result.solution) < 1e-100;
+    if (result.converged && (has_vanished || !std::isfinite(summary.energy)))
+      throw InputError(
+          std::string("the data are so ") + (has_vanished ? "small" : "large") +
+          " that the energy of the solution is outside the range of double precision. Use other units.");
     row.update({{"energy", summary.energy}, {"solution_max", summary.maximum}});
     if (study.problem() != nullptr && study.problem()->exact_solution)
     {
@@ -244,7 +303,7 @@ private:
 
     std::string line = table.row(row);
     if (!row["converged"])
-      line += "  NOT CONVERGED";
+      line += "  NOT CONVERGED: " + row["cause"].get<std::string>();
     else if (row["at_rounding_floor"])
       line += "  at the rounding floor";
     else if (row["unknowns"] == 0)

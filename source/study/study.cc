@@ -1,10 +1,12 @@
 #include <strata/study/study.h>
 
+#include <strata/base/text.h>
 #include <strata/study/hierarchy_study.h>
 #include <strata/study/interpolation_study.h>
 #include <strata/study/memory_check.h>
 #include <strata/study/parameter_file.h>
 
+#include <algorithm>
 #include <map>
 #include <set>
 
@@ -28,12 +30,32 @@ bool run_case(const Case &study, const Table &table, Terminal &terminal, ResultF
     throw;
   }
 }
+
+/// The same for all spellings of a folder.
+std::filesystem::path folder_of(const Case &study)
+{
+  std::error_code ignored;
+  const std::filesystem::path path = std::filesystem::absolute(study.parameters.output.directory.value, ignored);
+  return (std::filesystem::weakly_canonical(path, ignored) / "").parent_path();
+}
+
+std::vector<std::string> print_notes(const Cases &cases, Terminal &terminal)
+{
+  std::vector<std::string> notes;
+  std::set<std::string> seen;
+  for (const auto &study : cases)
+    for (const std::string &note : study->notes())
+      if (seen.insert(note).second)
+        terminal.print("Note: " + notes.emplace_back(note) + ".");
+  return notes;
+}
 } // namespace
 
 Cases prepare_cases(const Settings &settings, const Communicator &communicator)
 {
   const double bytes_per_rank = memory_per_rank(communicator);
   Cases cases;
+  std::set<std::string> writable;
   communicator.agree_on_errors(
       [&]
       {
@@ -41,10 +63,32 @@ Cases prepare_cases(const Settings &settings, const Communicator &communicator)
         {
           cases.push_back(std::make_unique<Case>(std::move(step), communicator, bytes_per_rank));
           if (communicator.is_root())
-            ResultFolder::check_writable(cases.back()->parameters.output.directory);
+          {
+            const Case &study = *cases.back();
+            if (writable.insert(study.parameters.output.directory.value).second)
+              ResultFolder::check_writable(study.parameters.output.directory);
+            if (study.parameters.output.solution)
+              ResultFolder::check_spares(study.parameters.output.directory, study.input_files());
+          }
         }
       });
   return cases;
+}
+
+void validate_cases(const Cases &cases, Terminal &terminal)
+{
+  cases.front()->communicator.agree_on_errors(
+      [&]
+      {
+        for (const auto &study : cases)
+          study->check_data();
+      });
+  print_notes(cases, terminal);
+  std::set<std::string> seen;
+  for (const auto &study : cases)
+    if (const std::string text = study->describe_input(); !text.empty() && seen.insert(text).second)
+      terminal.print((study->sweep_value ? "With " + in_quotes(*study->sweep_value) + ":\n" : "") + text);
+  terminal.print("The parameters and their files are valid.");
 }
 
 bool run_cases(const Cases &cases, const Settings &settings, Terminal &terminal)
@@ -53,23 +97,34 @@ bool run_cases(const Cases &cases, const Settings &settings, Terminal &terminal)
   for (const Declaration &declaration : settings.declarations())
     if (const std::string &value = settings[declaration.key].value; value != declaration.default_value)
       report.settings.emplace_back(declaration.key, value);
-  for (const auto &study : cases)
-    for (const std::string &note : study->notes())
-      if (std::count(report.notes.begin(), report.notes.end(), note) == 0)
-        terminal.print("Note: " + report.notes.emplace_back(note) + ".");
+  report.notes = print_notes(cases, terminal);
 
   const std::string parameter_text = to_parameter_file(with_absolute_paths(settings));
   const Table table = make_solve_table(cases);
   // There is more than one only if the sweep goes over Output/Directory.
-  std::map<std::string, ResultFolder> folders;
+  std::map<std::filesystem::path, ResultFolder> folders;
+  std::map<std::filesystem::path, const Case *> last_case;
+  std::set<std::filesystem::path> inputs;
+  for (const auto &study : cases)
+  {
+    last_case[folder_of(*study)] = study.get();
+    for (const Setting &file : study->input_files())
+      inputs.insert(file.input_path());
+  }
+
+  std::string summary;
   bool all_converged = true;
   std::string heading_above;
   for (const auto &study : cases)
   {
     const std::string &directory = study->parameters.output.directory.value;
     report.title = (std::filesystem::absolute(directory) / "").lexically_normal().parent_path().filename();
-    ResultFolder &results =
-        folders.try_emplace(directory, directory, parameter_text, study->communicator, report).first->second;
+    const std::filesystem::path folder = folder_of(*study);
+    const auto [place, is_new] =
+        folders.try_emplace(folder, directory, parameter_text, study->communicator, report);
+    ResultFolder &results = place->second;
+    if (is_new)
+      results.claim({inputs.begin(), inputs.end()});
     const StudyKind kind = study->parameters.study;
     const std::string heading = kind == StudyKind::solve           ? table.heading()
                                 : kind == StudyKind::interpolation ? make_interpolation_table(*study).heading()
@@ -78,11 +133,15 @@ bool run_cases(const Cases &cases, const Settings &settings, Terminal &terminal)
       terminal.print_before_next_line(heading);
     heading_above = heading;
     all_converged = run_case(*study, table, terminal, results) && all_converged;
-  }
 
-  for (const auto &folder : folders)
-    terminal.print("\nThe results are in " + folder.first + ". Open report.html there in a browser" +
-                   (folder.second.has_solutions() ? ", and solution.pvd in ParaView." : "."));
+    if (last_case[folder] != study.get())
+      continue;
+    results.finish();
+    summary += "\nThe results are in " + printable(directory) + ". Open report.html there in a browser" +
+               (results.has_solutions() ? ", and solution.pvd in ParaView." : ".");
+    folders.erase(place);
+  }
+  terminal.print(summary);
   return all_converged;
 }
 } // namespace strata

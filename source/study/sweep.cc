@@ -47,9 +47,10 @@ std::vector<SweepStep> expand_sweep(const Settings &settings)
   Settings without_list = settings;
   without_list.set({list.key, ""});
   std::vector<SweepStep> steps;
+  const auto inputs = std::make_shared<InputCache>();
   for (const std::string &value : values)
   {
-    steps.push_back({without_list, value});
+    steps.push_back({without_list, value, inputs});
     steps.back().settings.set({*key, value, list.file, list.line});
   }
   if (steps.empty())

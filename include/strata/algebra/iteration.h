@@ -14,6 +14,9 @@ struct IterationControl
   unsigned maximum_iterations = 10000;
   /// Told the number and the relative residual of each iteration.
   std::function<void(unsigned, double)> observer = {};
+  /// CG shows it the iterate that has reached the tolerance, and goes on if it returns a lower one. That does not
+  /// change the verdict.
+  std::function<double(const Vector &)> tolerance_for = {};
 };
 
 struct IterationResult
@@ -32,6 +35,10 @@ struct IterationResult
 
   unsigned iterations() const { return residual_history.size() - 1; }
 };
+
+/// Sets `residual`, `at_rounding_floor` and `converged` from the solution. This test on the residual is all that
+/// the iterations below apply. It does not bound the error: see CheckedSystem.
+void judge_residual(const Matrix &matrix, const Vector &rhs, double tolerance, IterationResult &result);
 
 /// Preconditioned conjugate gradients from x = 0 (Hestenes and Stiefel, 1952).
 IterationResult conjugate_gradients(const Matrix &matrix, const Preconditioner &preconditioner, const Vector &rhs,

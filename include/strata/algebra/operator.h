@@ -62,6 +62,9 @@ public:
   /// x += alpha p and r -= alpha Ap. Returns r'r.
   virtual double update_residual(double alpha) = 0;
 
+  /// x as it is now or was one step ago, or null if it is not at hand.
+  virtual const Vector *iterate() const { return nullptr; }
+
   /// Hands back x.
   virtual Vector finish() = 0;
 };

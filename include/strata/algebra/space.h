@@ -31,7 +31,11 @@ public:
   /// Gives all copies of an unknown the value of one of them, and clears the entries that are no unknowns.
   virtual void make_consistent(Vector &x) const = 0;
 
+  /// It neither overflows nor vanishes where the squares would.
   double norm(const Vector &x) const;
+
+  /// The largest |x_i|.
+  double largest(const Vector &x) const { return communicator().max(local_largest(x)); }
 
   Vector zeros() const { return Vector(local_size()); }
 

@@ -57,4 +57,7 @@ Vector absolute(Vector x);
 
 /// The sum of x_i y_i over this rank's entries.
 double local_dot(const Vector &x, const Vector &y);
+
+/// The largest |x_i| among this rank's entries, or 0.
+double local_largest(const Vector &x);
 } // namespace strata

@@ -26,6 +26,10 @@ public:
 
   Vector mean_weights() const override { return system.basis_integrals; }
 
+  std::shared_ptr<const DifferenceForm> difference_form() const override { return system.differences; }
+
+  SystemScales scales() const override { return system.data.scales(*this, input().problem, system.volume); }
+
   std::unique_ptr<Hierarchy> make_hierarchy() const override;
   std::vector<std::shared_ptr<const MatrixLevel>> make_matrix_levels() const override;
   SolutionSummary summarize(const Vector &x) const override;

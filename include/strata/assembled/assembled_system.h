@@ -1,6 +1,6 @@
 #pragma once
 
-#include <strata/discretization/linear_system.h>
+#include <strata/discretization/data_range.h>
 
 namespace strata
 {
@@ -17,6 +17,9 @@ struct AssembledSystem
   double largest_dirichlet_value;
   /// (1, psi_i)
   Vector basis_integrals = {};
+  std::shared_ptr<const DifferenceForm> differences = {};
+  DataRange data = {};
+  double volume = 0;
 
   /// Of u.
   SolutionSummary summarize(const Vector &x) const

@@ -3,16 +3,37 @@
 #include <filesystem>
 #include <fstream>
 #include <string>
+#include <vector>
 
 namespace strata
 {
-/// The bytes of a file. Throws an InputError that names the file and the reason.
+inline constexpr std::size_t most_input_bytes = 8'000'000'000;
+
+/// The bytes of a file, unpacked if gzip has packed it. Throws an InputError that names the file and the reason.
 std::string read_bytes(const std::filesystem::path &path);
 
 /// Text as any editor saves it, made uniform: UTF-16 becomes UTF-8, a byte-order mark goes, and lines end in \n.
 std::string decode_text(std::string bytes);
 
 std::string read_text(const std::filesystem::path &path);
+
+/// Reads the files that others include, within bounds.
+class Includes
+{
+public:
+  explicit Includes(const std::filesystem::path &outermost) : open_files{outermost} {}
+
+  /// The text of a file, which is open until leave(). Throws an InputError if it is open already, or is one too
+  /// many.
+  std::string enter(const std::filesystem::path &path);
+
+  void leave() { open_files.pop_back(); }
+
+private:
+  std::vector<std::filesystem::path> open_files;
+  unsigned n_included = 0;
+  std::size_t n_bytes = 0;
+};
 
 /// Writes beside a file and then renames, so that a reader finds the old content or the new, never a part. Where
 /// the file system can do that, the new content has no name until it is whole, and not even a kill leaves any of

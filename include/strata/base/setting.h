@@ -21,6 +21,10 @@ struct Setting
   /// The value as the name of an input file, which is relative to the parameter file if it came from one.
   std::filesystem::path input_path() const;
 
+  /// A copy with only as much of the value as a message shows. A list may have thousands of entries that each keep
+  /// one.
+  Setting for_messages() const;
+
   /// Throws the InputError "file:line: key = 'value': reason".
   [[noreturn]] void reject(const std::string &reason) const;
 

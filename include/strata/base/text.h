@@ -35,8 +35,20 @@ std::optional<long long> to_integer(std::string_view text);
 
 std::string to_text(double value, int significant_digits = 6);
 
-/// The text in quotes, for a message: shortened if it is long, and without control characters.
+/// The text as a terminal can show it. White space becomes spaces. Other control characters, and bytes that are no
+/// UTF-8, are written like \xFF.
+std::string printable(std::string_view text);
+
+inline constexpr std::size_t longest_quote = 300;
+
+/// That in quotes, for a message, and shortened if it is long.
 std::string in_quotes(std::string_view text);
+
+/// "a, b and c", or "a, b, c and 7 more" if there are more than some.
+std::string listing(std::vector<std::string> items, std::size_t most = 8);
+
+/// "1 cell" or "2 cells".
+std::string counted(std::size_t n, const std::string &noun);
 
 /// " Did you mean 'x'?" if one of the names is a near miss for the word, or else nothing.
 std::string suggestion(std::string_view word, const std::vector<std::string> &names);

@@ -1,6 +1,8 @@
 #pragma once
 
-#include <strata/algebra/sparse_matrix.h>
+#include <strata/algebra/difference_form.h>
+
+#include <cmath>
 
 namespace strata
 {
@@ -10,6 +12,18 @@ struct SolutionSummary
   double energy;
   /// The largest nodal value.
   double maximum;
+};
+
+/// What it takes to tell the error of a solution from its residual.
+struct SystemScales
+{
+  /// The smallest eigenvalue of A outside its kernel, within a modest factor or else from below. 0 if it is not
+  /// known.
+  double lowest_eigenvalue = 0;
+  /// About the number of nodes along a line through the domain.
+  double nodes_across = 1;
+  /// The range of the Dirichlet values, which is empty if there are none.
+  double lowest_fixed = HUGE_VAL, highest_fixed = -HUGE_VAL;
 };
 
 /// A x = b, from a mesh or from a file. All functions are collective.
@@ -30,11 +44,19 @@ public:
 
   /// The weights with which the entries of x count in the mean of u, up to a common factor.
   virtual Vector mean_weights() const = 0;
+
+  virtual SystemScales scales() const { return {}; }
+
+  /// It may refer to this object. Unless a system knows better, it is made from the sparse matrix alone.
+  virtual std::shared_ptr<const DifferenceForm> difference_form() const;
 };
 
 struct MatrixProblem;
 
 std::unique_ptr<LinearSystem> make_matrix_system(const MatrixProblem &problem, const Communicator &communicator);
+
+/// 1'A1. Without a Dirichlet part, that is the integral of c.
+double energy_of_one(const Matrix &matrix);
 
 /// x'Ax and the largest entry of x, for a matrix on a Partition.
 SolutionSummary summarize_unknowns(const Matrix &matrix, const Vector &x);

@@ -12,12 +12,32 @@ struct SourceBalance
   double size = 0;
   double uncertainty = 0;
 
+  /// Whether the sum is further from zero than the quadrature can explain.
+  bool is_surely_not_zero() const;
+
   /// Throws an InputError if the sum is surely not zero. The first argument is the part of it that comes from f.
   void check(double source, const Problem &problem) const;
 };
 
+/// The balance on a refinement of the mesh, as a witness for what is the data's fault and what the quadrature's.
+struct SourceSurvey
+{
+  SourceBalance balance;
+  /// The part of the sum that comes from f.
+  double source;
+  /// It sees all that a mesh with this many refinements does.
+  unsigned refinements;
+
+  /// Judges the loads of the mesh that is solved, by their sum and that of their absolute values. Returns the
+  /// share by which they miss the balance, or throws an InputError if that is more than quadrature should leave.
+  double judge(double sum, double size, const Problem &problem) const;
+};
+
 /// A singular problem has a solution only if its sources balance: the integrals of f and of the flux add up to
-/// zero. Throws an InputError if they miss that by more than the quadrature can explain. It does not communicate.
+/// zero. It does not communicate.
+SourceSurvey survey_sources(const Mesh &coarse_mesh, const Problem &problem);
+
+/// Throws an InputError if that survey alone shows that they do not.
 void check_compatibility(const Mesh &coarse_mesh, const Problem &problem);
 
 /// Throws an InputError if a problem has no Dirichlet part, and its reaction is lost on this mesh or in rounding.

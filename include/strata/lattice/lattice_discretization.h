@@ -1,5 +1,6 @@
 #pragma once
 
+#include <strata/discretization/data_range.h>
 #include <strata/discretization/discretization.h>
 #include <strata/lattice/grid_level.h>
 #include <strata/lattice/lattice_function.h>
@@ -24,6 +25,8 @@ public:
   SparseMatrixPtr sparse_matrix() const override { return sparse.shared(); }
 
   SolutionSummary summarize(const Vector &x) const override;
+  SystemScales scales() const override;
+  std::shared_ptr<const DifferenceForm> difference_form() const override;
   std::unique_ptr<Hierarchy> make_hierarchy() const override;
   std::vector<std::shared_ptr<const MatrixLevel>> make_matrix_levels() const override;
 
@@ -54,5 +57,6 @@ private:
   Lazy<SparseMatrix> sparse;
   Vector load;
   DirichletLifting lifting;
+  DataRange data_range;
 };
 } // namespace strata

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <strata/discretization/singular_problem.h>
 #include <strata/lattice/lattice_box.h>
+#include <strata/problem/assignments.h>
 #include <strata/problem/problem.h>
 
 #include <set>
@@ -22,6 +24,8 @@ public:
   /// The value at a Dirichlet node of a refinement of the box, whose sides are given.
   double dirichlet_value(const LatticeBox &refined, const std::vector<Side> &sides, const GridIndex &node) const;
 
+  PartSizes part_sizes() const;
+
   const LatticeBox box;
   const Problem problem;
 
@@ -30,6 +34,7 @@ private:
   std::map<int, Label> labels;
 };
 
-/// Like the function for a mesh, but by sampling.
+/// Like the functions for a mesh, but by sampling.
+SourceSurvey survey_sources(const LatticeProblem &lattice);
 void check_compatibility(const LatticeProblem &lattice);
 } // namespace strata

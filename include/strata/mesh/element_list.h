@@ -3,6 +3,7 @@
 #include <strata/mesh/mesh.h>
 
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -13,12 +14,33 @@ struct Element
 {
   CellType type;
   /// Indices of points, in the order that Gmsh, VTK and UCD share: round a quadrilateral, and round the bottom and
-  /// then the top of a hexahedron.
+  /// then the top of a hexahedron. Corners may repeat: prisms and pyramids are hexahedra that have collapsed.
   std::array<MeshIndex, most_cell_vertices> corners;
   /// The groups that it is in.
   std::vector<int> ids;
   /// What the file calls it, for messages.
   std::size_t number;
+};
+
+/// Puts the 6 corners of a prism, bottom first, or the 5 of a pyramid, tip last, in the places of a hexahedron's.
+void collapse_to_hexahedron(Element &element, unsigned n_corners);
+
+/// The file says that these points are joined where they coincide.
+struct TiedPoints
+{
+  /// For messages.
+  std::string name;
+  std::vector<MeshIndex> main, secondary;
+};
+
+/// When points that coincide are one and the same.
+enum class PointMerging
+{
+  never,
+  /// If no two cells share a point, as programs write discontinuous fields.
+  if_cellwise,
+  /// Wherever they belong to pieces that are not connected otherwise.
+  between_pieces
 };
 
 /// The content of a mesh file of any format, before it is checked.
@@ -30,6 +52,16 @@ struct ElementList
   std::map<std::pair<unsigned, int>, std::string> names;
   /// Some elements had nodes besides their corners.
   bool has_higher_order = false;
+  /// Further names, by dimension and id.
+  std::multimap<std::pair<unsigned, int>, std::string> aliases = {};
+  /// Boundary groups that are given by their points. A face is in one if all its corners are.
+  std::map<int, std::vector<MeshIndex>> node_sets = {};
+  /// Boundary groups that are expected to reach inside the domain. Only who uses one hears of that.
+  std::set<int> inner_groups = {};
+  std::vector<TiedPoints> ties = {};
+  PointMerging merging = PointMerging::never;
+  /// What the reader has passed over.
+  std::vector<std::string> notes = {};
 };
 
 struct MeshWithNotes

@@ -3,6 +3,7 @@
 #include <strata/base/setting.h>
 
 #include <map>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
@@ -21,6 +22,12 @@ public:
 
   void set_name(int id, const std::string &name);
 
+  /// A further name. Several parts may have the same one, which then stands for them all.
+  void add_alias(int id, const std::string &name);
+
+  /// What a user of this part should hear, as the rest of a sentence that starts with its name.
+  void add_remark(int id, const std::string &remark);
+
   std::size_t n_labels() const { return ids_of_label.size(); }
 
   /// The labels in the part with this id or name. If there is none, rejects the setting and lists the parts.
@@ -28,10 +35,27 @@ public:
   std::vector<Label> labels_in(const std::string &id_or_name, const Setting &setting,
                                const std::string &noun) const;
 
+  /// The labels in each part that has any, by id.
+  const std::map<int, std::vector<Label>> &members() const { return labels_of_id; }
+
+  const std::vector<int> &ids_of(const Label label) const { return ids_of_label[label]; }
+
+  /// "steel (2)", or "2".
+  std::string describe(int id) const;
+
+  /// What the user of an id or a name should hear.
+  std::vector<std::string> notes_on(const std::string &id_or_name) const;
+
 private:
+  /// The exact name goes before an id, and that before a name in another letter case.
+  std::set<int> find(const std::string &id_or_name) const;
+
   std::vector<std::vector<int>> ids_of_label;
   std::map<std::vector<int>, Label> label_of_ids;
+  std::map<int, std::vector<Label>> labels_of_id;
   std::map<int, std::string> names;
+  std::map<std::string, std::set<int>> ids_of_name, ids_of_comparable_name;
+  std::multimap<int, std::string> remarks;
 };
 
 /// Reads "part: value; part: value".

@@ -1,8 +1,14 @@
 #pragma once
 
 #include <strata/base/setting.h>
+#include <strata/base/stopwatch.h>
+#include <strata/output/csv.h>
+#include <strata/output/folder_claim.h>
 #include <strata/output/report.h>
 #include <strata/output/solution_series.h>
+
+#include <optional>
+#include <set>
 
 namespace strata
 {
@@ -14,9 +20,24 @@ public:
   ResultFolder(const std::filesystem::path &directory, std::string parameter_text,
                const Communicator &communicator, ReportHeading heading = {});
 
-  /// Writes results.json, results.csv and report.html anew, so that an interrupted study keeps its finished rows.
+  ResultFolder(const ResultFolder &) = delete;
+  ResultFolder &operator=(const ResultFolder &) = delete;
+  ~ResultFolder();
+
+  /// Finds out at once whether another run has the folder, which the first row would do too. The files named are
+  /// kept even if an earlier study wrote them. Collective.
+  void claim(std::vector<std::filesystem::path> input_files);
+
+  /// Adds to results.json and results.csv at once, so that an interrupted study keeps its finished rows. The first
+  /// row removes the files of an earlier study. With many quick rows, report.html follows at intervals.
   /// Collective.
   void add_row(Record record);
+
+  /// For the report. Returns whether it is new.
+  bool add_note(const std::string &note);
+
+  /// Brings the report up to date. The destructor does that too, but cannot tell of a failure. Collective.
+  void finish();
 
   /// Both are to be used after the first row.
   const std::filesystem::path &path() const { return directory; }
@@ -28,12 +49,29 @@ public:
   /// Rejects the setting if its folder cannot be made or written to. It changes nothing.
   static void check_writable(const Setting &directory);
 
+  /// Rejects an input file that the solutions would replace.
+  static void check_spares(const Setting &directory, const std::vector<Setting> &input_files);
+
 private:
+  void start();
+  void write_row(const Record &record);
+  void write_report();
+
   std::filesystem::path directory;
   std::string parameter_text;
   ReportHeading heading;
   Communicator communicator;
+  std::vector<std::filesystem::path> inputs;
+  std::set<std::string> later_notes;
+  /// It must outlive the files.
+  std::optional<FolderClaim> folder_claim;
   std::vector<Record> records;
+  GrowingFile json, csv;
+  CsvColumns columns;
   SolutionSeries series;
+
+  bool is_report_behind = false;
+  double report_seconds = 0;
+  Stopwatch since_report;
 };
 } // namespace strata

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <strata/base/growing_file.h>
 #include <strata/discretization/discretization.h>
 
 #include <filesystem>
@@ -30,8 +31,13 @@ public:
 
   bool empty() const { return n_steps == 0; }
 
+  /// Whether a file of this name may belong to a series.
+  static bool has_file_named(const std::string &name);
+
 private:
   std::filesystem::path directory;
   unsigned n_steps = 0;
+  /// solution.pvd, on the first rank.
+  std::shared_ptr<GrowingFile> collection;
 };
 } // namespace strata

@@ -116,6 +116,9 @@ public:
   /// y = Ax. Returns x'y.
   virtual double apply(int n, Stencils stencils, const double *x, double *y) const = 0;
 
+  /// y_i += sum_j a_ij (x_j - x_i), for stencils that have entries. Returns sum_(i<j) -a_ij (x_j - x_i)^2.
+  virtual double add_differences(int n, Stencils stencils, const double *x, double *y) const = 0;
+
   /// The entries are zero on entry.
   virtual void diagonal(int n, Stencils stencils, double *entries) const = 0;
 

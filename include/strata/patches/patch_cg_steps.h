@@ -19,6 +19,8 @@ public:
   double update_residual(double alpha) override;
   Vector finish() override;
 
+  const Vector *iterate() const override { return &x; }
+
 protected:
   /// S, s and the coarse correction for one batch. The last may be null.
   struct Correction

@@ -10,4 +10,11 @@ Vector assemble_load(const PatchMatrix &matrix, const Problem &problem);
 
 /// Writes the Dirichlet values into a vector. Returns whether any is not zero, on this rank.
 bool set_dirichlet_values(const PatchSpace &space, const BoundaryConditions &boundary, Vector &u);
+
+/// Calls visit(index in a vector, value) for each copy of a Dirichlet node on this rank.
+void for_each_dirichlet_value(const PatchSpace &space, const BoundaryConditions &boundary,
+                              const std::function<void(std::size_t, double)> &visit);
+
+/// (f, psi_i) + (flux, psi_i), with each patch's part in its copies.
+Vector sources_by_patch(const PatchSpace &space, const Problem &problem);
 } // namespace strata

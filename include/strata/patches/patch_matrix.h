@@ -27,6 +27,9 @@ public:
   /// Returns this rank's part of x'Ax.
   double apply_by_patch(const Vector &x, Vector &partial_sums) const;
 
+  /// The same with sum_j a_ij (x_j - x_i) for each row, and with the energy of those differences.
+  double differences_by_patch(const Vector &x, Vector &partial_sums) const;
+
   /// For the products.
   kernels::Stencils stencils(std::size_t b) const;
 

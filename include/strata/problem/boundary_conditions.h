@@ -23,10 +23,14 @@ public:
 
   const Expression &dirichlet_value(const DirichletEntry entry) const { return dirichlet.expressions[entry]; }
 
+  /// The position in the Neumann list, or -1.
+  int neumann_entry(const Label label) const { return neumann.entry_of_label[label]; }
+
   /// omega du/dn on a face, or null where it is zero or the face is a Dirichlet one.
   const Expression *flux(Label label) const;
 
   bool has_dirichlet_part() const;
+  bool is_dirichlet_everywhere() const;
 
   /// Whether all Dirichlet values are zero.
   bool is_homogeneous() const;

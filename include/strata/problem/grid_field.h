@@ -1,5 +1,6 @@
 #pragma once
 
+#include <strata/base/input_cache.h>
 #include <strata/base/setting.h>
 #include <strata/problem/domain.h>
 
@@ -11,7 +12,7 @@ namespace strata
 class GridField
 {
 public:
-  GridField(const Setting &file, const Setting &grid, const Domain &domain);
+  GridField(const Setting &file, const Setting &grid, const Domain &domain, InputCache *inputs = nullptr);
 
   GridField(const Setting &file, const Setting &grid, const Mesh &mesh) : GridField(file, grid, domain_of(mesh)) {}
 
@@ -23,6 +24,6 @@ private:
   Coordinates lower, upper;
   std::vector<std::size_t> n_cells;
   /// x runs fastest.
-  std::vector<double> values;
+  std::shared_ptr<const std::vector<double>> values;
 };
 } // namespace strata

@@ -25,5 +25,9 @@ struct Problem
   Expression right_hand_side;
   BoundaryConditions boundary;
   std::optional<Expression> exact_solution;
+  /// The sides of the bounding box.
+  Coordinates extents;
+  /// Some connected piece of the domain has no Dirichlet part.
+  bool has_floating_piece;
 };
 } // namespace strata

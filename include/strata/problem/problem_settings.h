@@ -1,5 +1,6 @@
 #pragma once
 
+#include <strata/base/input_cache.h>
 #include <strata/base/setting.h>
 
 namespace strata
@@ -18,5 +19,7 @@ struct ProblemSettings
   Setting dirichlet;
   Setting neumann;
   Setting exact_solution;
+  /// Has the coefficient file, if that was read before.
+  std::weak_ptr<InputCache> inputs = {};
 };
 } // namespace strata

@@ -11,12 +11,19 @@ namespace strata
 /// An unrefined mesh and the problem on it.
 struct MeshProblem
 {
-  MeshProblem(MeshWithNotes read, const ProblemSettings &settings)
-      : mesh(std::move(read.mesh)), notes(std::move(read.notes)), problem(settings, mesh)
+  MeshProblem(std::shared_ptr<const MeshWithNotes> shared, const ProblemSettings &settings)
+      : read(std::move(shared)), mesh(read->mesh), notes(read->notes), problem(settings, mesh)
   {
   }
 
-  Mesh mesh;
+  MeshProblem(MeshWithNotes own, const ProblemSettings &settings)
+      : MeshProblem(std::make_shared<const MeshWithNotes>(std::move(own)), settings)
+  {
+  }
+
+  /// The cases of a sweep share it.
+  std::shared_ptr<const MeshWithNotes> read;
+  const Mesh &mesh;
   std::vector<std::string> notes;
   Problem problem;
 };
@@ -52,6 +59,16 @@ public:
   /// What the user should know about how the input was taken.
   std::vector<std::string> notes() const;
 
+  /// What each material and boundary part gets, or the size of a matrix.
+  std::string describe_input() const;
+
+  /// For a singular problem, with the sum of the loads and that of their absolute values: the share by which they
+  /// miss the balance. Throws an InputError if that is too much to be taken off them.
+  double imbalance(double sum, double size) const;
+
+  /// The files that it has read.
+  std::vector<Setting> input_files() const;
+
   /// Never automatic.
   Backend backend_for(const PreconditionerKind &kind) const;
 
@@ -73,16 +90,20 @@ public:
   const Communicator communicator;
 
 private:
-  void read_matrix();
-  void read_mesh_problem(double bytes_per_rank);
-  void read_lattice_problem(double bytes_per_rank);
+  void read_matrix(InputCache &inputs);
+  void read_mesh_problem(double bytes_per_rank, const std::shared_ptr<InputCache> &inputs);
+  void read_lattice_problem(double bytes_per_rank, const std::shared_ptr<InputCache> &inputs);
+  ProblemSettings problem_settings(const std::shared_ptr<InputCache> &inputs) const;
+  void check_sources(const SourceSurvey &survey);
   void check_levels() const;
   void check_backends() const;
   void check_sizes(double bytes_per_rank) const;
 
   std::unique_ptr<const MeshProblem> on_mesh;
   std::unique_ptr<const LatticeProblem> on_lattice;
-  std::unique_ptr<const MatrixProblem> from_file;
+  std::shared_ptr<const MatrixProblem> from_file;
+  /// Only for a singular problem.
+  std::optional<SourceSurvey> sources;
   std::optional<LatticeBox> built_in_box;
 };
 

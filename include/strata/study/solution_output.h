@@ -28,6 +28,8 @@ private:
   const Case &study;
   ResultFolder &results;
   bool is_due;
+  /// The method of the latest row could be set up.
+  bool is_sound = true;
 
   /// A converged row that waits for one with aggregation.
   struct Reserve

@@ -8,6 +8,9 @@ namespace strata
 /// It writes nothing. Collective.
 Cases prepare_cases(const Settings &settings, const Communicator &communicator);
 
+/// Evaluates their data where that is quick, and prints what the input was taken to mean. Collective.
+void validate_cases(const Cases &cases, Terminal &terminal);
+
 /// Runs them all and writes the results. Returns whether everything converged.
 bool run_cases(const Cases &cases, const Settings &settings, Terminal &terminal);
 } // namespace strata

@@ -9,6 +9,8 @@ struct SweepStep
   Settings settings;
   /// Absent if nothing is swept.
   std::optional<std::string> value;
+  /// The steps of one sweep share it.
+  std::shared_ptr<InputCache> inputs = std::make_shared<InputCache>();
 };
 
 /// The settings for each value of the sweep, or the settings themselves if there is none.

@@ -72,6 +72,39 @@ public:
         });
   }
 
+  double add_differences(const int n, const Stencils stencils, const double *x, double *y) const override
+  {
+    const Grid grid{n};
+    const Lanes *values = as_lanes(stencils.values);
+    Lanes energy{};
+    grid.for_each_row(
+        [&](const Row &row)
+        {
+          Lanes row_energy{};
+          for (int s = Grid::centre + 1; s < Grid::n_offsets; ++s)
+          {
+            const Position way = Position{0, row.j, row.k} + Grid::offsets.all[s];
+            if (!grid.has({0, way.j, way.k}))
+              continue;
+            const long first_neighbour = grid.node(way);
+            for (int i = way.i < 0 ? 1 : 0; i <= row.last && grid.has(way + Position{i, 0, 0}); ++i)
+            {
+              const int node_class = i == 0 ? row.first_class : i < row.last ? row.inner_class : row.last_class;
+              const Lanes entry =
+                  values[stencils.is_uniform ? node_class * Grid::n_offsets + s
+                                             : (row.start + i) * Grid::n_stored + s - Grid::centre];
+              const Lanes step = as_lanes(x)[first_neighbour + i] - as_lanes(x)[row.start + i];
+              const Lanes flux = entry * step;
+              as_lanes(y)[row.start + i] += flux;
+              as_lanes(y)[first_neighbour + i] -= flux;
+              row_energy -= flux * step;
+            }
+          }
+          energy += row_energy;
+        });
+    return sum_of(energy);
+  }
+
   void assemble(const int n, const Shape shape, const Field diffusion, const Field reaction, const bool is_uniform,
                 double *stencils) const override
   {

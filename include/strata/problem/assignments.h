@@ -1,0 +1,24 @@
+#pragma once
+
+#include <strata/problem/domain.h>
+#include <strata/problem/problem.h>
+
+// Tells the user which material and which boundary part gets what.
+namespace strata
+{
+/// Where the problem rests on a default that may not have been meant, or on a part that is not all that its file
+/// says.
+std::vector<std::string> notes_on_assignments(const Problem &problem, const Parts &materials,
+                                              const Parts &boundary_parts);
+
+/// The volume of the cells and the area of the boundary faces, by label.
+struct PartSizes
+{
+  std::vector<double> of_materials, of_boundary;
+};
+
+PartSizes measure_parts(const Mesh &mesh);
+
+/// A line for every material and boundary part, with its size and what it gets.
+std::string describe_assignments(const Problem &problem, const Domain &domain, const PartSizes &sizes);
+} // namespace strata

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <strata/mesh/element_list.h>
+
+#include <optional>
+
+// The steps of make_mesh(), from the elements of a file to a mesh.
+namespace strata
+{
+using Corners = std::array<MeshIndex, most_cell_vertices>;
+
+/// Each once, in ascending order, and padded with no_index.
+Corners sorted_corners(const Element &element);
+
+/// With the corners in the order that they have.
+Cell geometry(const Element &element, const std::vector<Point> &points);
+
+unsigned highest_dimension(const std::vector<Element> &elements);
+
+/// A side of an element, in no group. The sides are in the order in which Abaqus numbers them.
+Element side_of(const Element &element, std::size_t side);
+
+/// Adds the sides of cells whose corners are all in a node set, as faces of that group.
+void add_faces_of_node_sets(ElementList &list, unsigned dimension);
+
+/// Makes one point of those that the file means to be one: tied points, repeated points, and the corners of an
+/// element that coincide.
+void merge_points(ElementList &list, unsigned dimension);
+
+/// Unless all cells have one shape and none has collapsed, splits them into simplices that fit together, and the
+/// faces to match. It may add points. Returns what to tell the user.
+std::optional<std::string> make_uniform(std::vector<Element> &cells, std::vector<Element> &faces,
+                                        std::vector<Point> &points);
+
+/// Pairs of positions in Mesh::boundary. The centre of the second face lies on the first.
+std::vector<std::pair<std::size_t, std::size_t>> touching_faces(const Mesh &mesh);
+
+/// Gives the boundary its groups, and finds what of the file's groups that leaves out.
+class BoundaryGroups
+{
+public:
+  /// A point that is no vertex of the mesh has no_index.
+  BoundaryGroups(const std::vector<Element> &faces, const std::vector<MeshIndex> &vertex_of_point);
+
+  /// For finish_mesh().
+  std::vector<int> ids_of(const FaceKey &boundary_face);
+
+  /// Once the mesh is finished and has its names. Adds remarks to its parts, and notes to the list.
+  void tell_what_is_dropped(Mesh &mesh, ElementList &list) const;
+
+private:
+  struct Face
+  {
+    std::vector<int> ids;
+    bool is_on_boundary = false;
+  };
+
+  void find_lone_nodes(Mesh &mesh, const ElementList &list) const;
+
+  const std::vector<MeshIndex> &vertex_of_point;
+  std::map<FaceKey, Face> faces;
+  /// Those that have a point which is no vertex.
+  std::vector<Face> strays;
+};
+} // namespace strata

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <strata/mesh/element_list.h>
+
+#include <unordered_map>
+
+namespace strata
+{
+/// Where a format has the groups of its elements.
+enum class GroupSource
+{
+  physical_groups,
+  /// Versions 1 and 2 give each element its own group, but Gmsh keeps groups only by entity, and many programs
+  /// write one entity for all. Reading the groups as entities loses nothing.
+  element_tags
+};
+
+struct ReadByGmsh
+{
+  ElementList list;
+  std::unordered_map<std::size_t, MeshIndex> point_of_node;
+};
+
+/// Gmsh picks its reader by the extension, or for .msh by the first word. Failing that it runs the file as a
+/// script, and also any FILE.opt beside it, and scripts can call the shell. So it sees only a copy that the caller
+/// has checked and named, in a folder of its own. A damaged file can also crash it, so it has a process of its
+/// own.
+ReadByGmsh read_through_gmsh(const std::string &content, const std::string &extension, GroupSource source);
+} // namespace strata
