@@ -101,7 +101,11 @@ public:
     result.residual_history = {result.residual};
   }
 
-  bool may_go_on() const { return !result.converged && result.iterations() < control.maximum_iterations; }
+  bool may_go_on() const
+  {
+    return !result.converged &&
+           result.iterations() < (target < control.tolerance ? 2 : 1) * std::uint64_t{control.maximum_iterations};
+  }
 
   /// Records an iteration. Returns whether its residual is still above the tolerance.
   bool record(const double residual_norm)

@@ -95,11 +95,17 @@ public:
     remove_mean();
 
     const bool is_done = !is_checked || is_vouched_for(first);
-    const bool is_right = is_done || correct(first.converged);
+    if (!is_done && first.converged && !candidate)
+      candidate = {y, result.iterations()};
+    bool is_right = is_done || correct(first.converged);
+    if (is_right && candidate)
+      set_check_apart();
+    is_right = is_right && result.iterations() <= control.maximum_iterations;
 
     result.solution = std::move(y);
     if (checked.offset != 0)
     {
+      result.offset = checked.offset;
       result.deviation = result.solution;
       add_scaled(result.solution, checked.offset, space.constant(1));
     }
@@ -146,6 +152,26 @@ private:
       checked.kernel()->remove_mean(y);
   }
 
+  /// Checking a solution may take as many again as finding it.
+  unsigned iterations_left() const
+  {
+    const double most = std::min((candidate ? 2.0 : 1.0) * control.maximum_iterations, 4e9);
+    return static_cast<unsigned>(std::max(most - result.iterations(), 0.0));
+  }
+
+  /// If the solution was right when it met the tolerance, the iterations after that were only the proof.
+  void set_check_apart()
+  {
+    Vector &change = candidate->y;
+    if (checked.kernel() != nullptr)
+      checked.kernel()->remove_mean(change);
+    add_scaled(change, -1, y);
+    if (!(space.largest(change) <= accepted * variation_of(y)))
+      return;
+    result.check_iterations = result.iterations() - candidate->n_iterations;
+    result.residual_history.resize(candidate->n_iterations + 1);
+  }
+
   /// Iterates on A e = rhs, with the iterations that are left, and continues the history.
   IterationResult pass(const Vector &rhs, const double norm, const double tolerance, const bool is_first = false)
   {
@@ -153,17 +179,24 @@ private:
     const double share = given_norm == 0 ? 0 : norm / given_norm;
     // A constant part of the size of its rounding stays in a singular residual.
     const double lowest = checked.kernel() != nullptr ? 1e-14 : 1e-130;
-    IterationControl own{std::max(tolerance, lowest), control.maximum_iterations - n_before};
-    if (control.observer)
-      own.observer = [&](const unsigned n, const double residual)
-      { control.observer(n_before + n, share * residual); };
+    IterationControl own{std::max(tolerance, lowest), iterations_left()};
+    unsigned n_done = n_before;
+    own.observer = [&](const unsigned n, const double residual)
+    {
+      n_done = n_before + n;
+      if (control.observer)
+        control.observer(n_done, share * residual);
+    };
     if (is_first)
       own.tolerance_for = [&](const Vector &x)
       {
         const double variation = variation_of(x);
-        return variation == 0 || is_ordinary(variation)
-                   ? 1
-                   : std::max(aim / 2 * residual_for(variation) / norm, lowest);
+        const double needed = std::max(aim / 2 * residual_for(variation) / norm, lowest);
+        if (variation == 0 || is_ordinary(variation) || needed >= tolerance)
+          return tolerance;
+        if (!candidate)
+          candidate = {x, n_done};
+        return needed;
       };
 
     const Matrix &plain = needs_differences() ? *checked.difference_matrix : matrix;
@@ -270,9 +303,9 @@ private:
     const double target = accepted * residual_for(variation);
     if (norm <= target)
       return true;
-    const std::size_t n_residuals = result.residual_history.size();
+    if (!candidate)
+      candidate = {y, result.iterations()};
     const IterationResult effect = pass(change, norm, target / norm);
-    result.residual_history.resize(n_residuals);
     result.is_indefinite = false;
     if (effect.converged && space.largest(effect.solution) <= accepted * std::max(variation, space.largest(y)))
       return true;
@@ -306,6 +339,15 @@ private:
 
   Vector y;
   CheckedSolution result;
+
+  struct Candidate
+  {
+    Vector y;
+    unsigned n_iterations;
+  };
+
+  /// The first iterate to meet the tolerance, if that was not enough to vouch for it.
+  std::optional<Candidate> candidate;
 };
 
 CheckedSystem::CheckedSystem(const LinearSystem &system, const bool is_singular)
@@ -331,9 +373,14 @@ void CheckedSystem::choose_offset()
   const double nearest = std::clamp(0.0, scales.lowest_fixed, scales.highest_fixed);
   if (std::abs(nearest) <= 100 * (scales.highest_fixed - scales.lowest_fixed) || system.space().n_unknowns() == 0)
     return;
-  // A strong reaction may draw the solution away from its boundary values.
+  // Where the boundary has a single value, the sources make the variation: about so much, as for the Laplacian.
   Vector shifted = differences->rhs(nearest);
-  if (system.space().norm(shifted) < system.space().norm(system.rhs()))
+  const double norm = system.space().norm(shifted);
+  const double of_sources = norm / std::sqrt(static_cast<double>(system.space().n_unknowns())) *
+                            std::pow(scales.nodes_across / 2, 2) / largest_diagonal;
+  const bool is_modest = scales.lowest_fixed == scales.highest_fixed && std::abs(nearest) <= 100 * of_sources;
+  // A strong reaction may draw the solution away from its boundary values.
+  if (!is_modest && norm < system.space().norm(system.rhs()))
   {
     offset = nearest;
     own_rhs = std::move(shifted);
@@ -384,8 +431,9 @@ SolutionSummary CheckedSystem::summarize(const CheckedSolution &solution) const
     size = std::max({size, -scales.lowest_fixed, scales.highest_fixed});
   // The plain sum is faster, and is kept if its terms are too small to have cancelled beyond the tenth digit.
   const double terms = static_cast<double>(space.n_unknowns()) * largest_diagonal * size * size;
-  if (space.n_unknowns() == 0 || offset != 0 || !(epsilon * terms <= 1e-9 * summary.energy))
-    summary.energy = differences->energy(offset != 0 ? solution.deviation : solution.solution, offset);
+  if (space.n_unknowns() == 0 || solution.offset != 0 || !(epsilon * terms <= 1e-9 * summary.energy))
+    summary.energy =
+        differences->energy(solution.offset != 0 ? solution.deviation : solution.solution, solution.offset);
   return summary;
 }
 } // namespace strata

@@ -234,6 +234,7 @@ private:
     row.update({{"levels",
                  system.equations->space().n_unknowns() == 0 || !preconditioner ? 0 : preconditioner->n_levels()},
                 {"iterations", result.iterations()},
+                {"check_iterations", result.check_iterations},
                 {"converged", result.converged},
                 {"at_rounding_floor", result.at_rounding_floor},
                 {"residual", result.residual},
@@ -304,9 +305,11 @@ private:
     std::string line = table.row(row);
     if (!row["converged"])
       line += "  NOT CONVERGED: " + row["cause"].get<std::string>();
-    else if (row["at_rounding_floor"])
+    if (row["check_iterations"] > 0)
+      line += "  and " + counted(row["check_iterations"], "iteration") + " to check it";
+    if (row["at_rounding_floor"])
       line += "  at the rounding floor";
-    else if (row["unknowns"] == 0)
+    if (row["unknowns"] == 0)
       line += "  no unknowns: every node is a Dirichlet node, so refine the mesh";
     terminal.print(line + (has_spectrum_failed ? "  SPECTRUM NOT CONVERGED" : ""));
   }

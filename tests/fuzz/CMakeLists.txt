@@ -7,7 +7,8 @@ find_package(strata REQUIRED)
 
 set(source ${PROJECT_SOURCE_DIR}/../../source)
 file(GLOB parsers ${source}/mesh/*.cc ${source}/problem/*.cc)
-foreach(name algebra/matrix_market base/files base/setting base/text base/word_reader study/parameter_file
+foreach(name algebra/matrix_market base/compression base/files base/foreign_formats base/setting base/text
+             base/word_reader study/parameter_file
              study/parameters study/setting_values study/settings study/sweep)
   list(APPEND parsers ${source}/${name}.cc)
 endforeach()

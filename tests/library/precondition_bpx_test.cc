@@ -140,9 +140,24 @@ void check_with_petsc(const dealii::DoFHandler<dim> &handler, const dealii::Affi
 
   PreconditionBPX<dim> bpx;
   bpx.initialize(handler, constraints, matrix);
-  dealii::PETScWrappers::SolverCG(control, MPI_COMM_WORLD).solve(matrix, solution, rhs, bpx);
+  dealii::PETScWrappers::SolverCG solver(control, MPI_COMM_WORLD);
+  solver.solve(matrix, solution, rhs, bpx);
   EXPECT_LT(control.last_step(), 70);
   EXPECT_NEAR(solution * rhs, energy, 1e-7 * energy);
+
+  // The solver holds on to its first preconditioner, which must follow the new ones.
+  const auto steps_with = [&](const typename PreconditionBPX<dim>::AdditionalData &data)
+  {
+    bpx.initialize(handler, constraints, matrix, data);
+    solution = 0;
+    solver.solve(matrix, solution, rhs, bpx);
+    EXPECT_NEAR(solution * rhs, energy, 1e-7 * energy);
+    return control.last_step();
+  };
+  const unsigned n_steps = control.last_step();
+  const auto unscaled = [](const Level &level) -> LevelScaling { return 1e-3 * mds_scaling(level).weights; };
+  EXPECT_TRUE(steps_with({unscaled}) != n_steps || handler.n_dofs() < 20);
+  EXPECT_EQ(steps_with({}), n_steps);
 #endif
 }
 
@@ -246,6 +261,32 @@ TEST(Library, PeriodicBoundariesAndOtherChoices)
   EXPECT_LE(count_iterations(system), 30);
   EXPECT_LE(count_iterations(system, {mds_scaling, CoarseMethod::amg, 3}), 30);
   EXPECT_GT(count_iterations(system, {hb_scaling}), count_iterations(system, {bpx_jacobi_scaling}));
+}
+
+TEST(Library, AFullyPeriodicProblemOnOneCoarseCell)
+{
+  dealii::Triangulation<2> mesh;
+  dealii::GridGenerator::hyper_cube(mesh, 0.1, 1.3, true);
+  mesh.refine_global(4);
+  // The library knows of no boundary condition but the constraints, so nothing is to have the id 0.
+  for (const auto &cell : mesh.cell_iterators())
+    for (const auto &face : cell->face_iterators())
+      if (face->at_boundary() && face->boundary_id() == 0)
+        face->set_boundary_id(4);
+
+  for (const unsigned n_components : {1, 2})
+    for (const CoarseMethod method : {CoarseMethod::automatic, CoarseMethod::amg, CoarseMethod::none})
+    {
+      SerialSystem<2> system(mesh, dealii::FESystem<2>(dealii::FE_Q<2>(1), n_components));
+      dealii::DoFTools::make_periodicity_constraints(system.handler, 4, 1, 0, system.constraints);
+      dealii::DoFTools::make_periodicity_constraints(system.handler, 2, 3, 1, system.constraints);
+      system.assemble();
+      SerialVector solution(system.rhs.size());
+      for (unsigned i = 0; i < solution.size(); ++i)
+        solution[i] = system.constraints.is_constrained(i) ? 0 : std::sin(i);
+      system.matrix.vmult(system.rhs, solution);
+      EXPECT_LE(count_iterations(system, {mds_scaling, method}), n_components == 1 ? 25 : 45);
+    }
 }
 
 TEST(Library, WhatItCannotDoThrows)

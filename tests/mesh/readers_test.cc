@@ -44,7 +44,8 @@ TEST(Readers, EveryFormatGivesTheSameProblem)
   const Assignments layers{"Problem/Right-hand side=0", "Mesh/Refinements=2", "Solver/Preconditioners=mds, gmg",
                            "GMG/Level operators=matrix-free"};
   // Two layers in series conduct 1 / (1/1 + 1/3).
-  for (const std::string &content : {ucd, vtk, vtk_5, binary_vtk, abaqus, gmsh_2, gmsh_4})
+  for (const std::string &content : {ucd, vtk, vtk_5, binary_vtk, vtu, abaqus, gmsh_1, gmsh_2, gmsh_4, unv, medit,
+                                     gzipped(vtk), "$Comments\n$MeshFormat is next\n$EndComments\n" + gmsh_4})
     for (Record &row : rows_of(layers + Assignments{"Mesh/File=" + scratch.write("mesh", content),
                                                     "Problem/Materials=2: 3", "Problem/Dirichlet=5: 0; 6: 1"}))
       expect_close(row["energy"], 0.75, 1e-9);
@@ -59,7 +60,7 @@ TEST(Readers, EveryFormatGivesTheSameProblem)
 
 TEST(Readers, TextIsReadAsAnyEditorSavesIt)
 {
-  for (const std::string &content : {ucd, vtk, vtk_5, abaqus, gmsh_2, gmsh_4})
+  for (const std::string &content : {ucd, vtk, vtk_5, vtu, abaqus, gmsh_1, gmsh_2, gmsh_4, unv, medit})
   {
     std::string untidy = "\xEF\xBB\xBF";
     std::string wide = "\xFF\xFE";
@@ -81,9 +82,7 @@ TEST(Readers, AnAbaqusAssemblyKeepsItsNames)
                         "Problem/Dirichlet=cold end: 0; hot: 1"})[0]["energy"],
                0.75, 1e-9);
   EXPECT_THAT(mesh_from(abaqus_assembly).notes, testing::ElementsAre(HasSubstr("corners")));
-  EXPECT_THAT(fault_of(abaqus + "*Element, type=C3D6\n"), HasSubstr("prisms"));
-  EXPECT_THAT(fault_of(abaqus + "*Element, type=SPRING1\n"), HasSubstr("line 24: the element type 'SPRING1'"));
-  EXPECT_THAT(fault_of(abaqus + "*Include, input=more.inp\n"), HasSubstr("one file"));
+  EXPECT_THAT(fault_of(abaqus + "*Element, type=U1\n"), HasSubstr("line 24: the element type 'U1'"));
   EXPECT_THAT(fault_of(abaqus + "*Nset, nset=huge, generate\n1, 99999999999999\n"), HasSubstr("far more members"));
 }
 
@@ -122,8 +121,67 @@ TEST(Readers, WhatIsNoValidMeshIsNamed)
   EXPECT_THAT(fault_of(ucd_with(square, {"quad 0 1 2 7"})), HasSubstr("line 6: there is no node 7"));
   EXPECT_THAT(fault_of(ucd_with(square, {"quad 0 1 3 2"})), HasSubstr("degenerate"));
   EXPECT_THAT(fault_of(ucd_with(square, {"tri 0 1 2", "tri 0 1 3"})), HasSubstr("overlap"));
-  EXPECT_THAT(fault_of(ucd_with(square, {"prism 0 1 2 0 1 2"})), HasSubstr("prisms"));
+  EXPECT_THAT(fault_of(ucd_with(square, {"prism 0 1 2 0 1 2"})), HasSubstr("degenerate"));
   EXPECT_THAT(fault_of(ucd_with({"0 0 0", "1 0 0", "0 1 1"}, {"tri 0 1 2"})), HasSubstr("surface mesh"));
+}
+
+TEST(Readers, AFormatThatIsNotReadIsNamedWithAWayOut)
+{
+  const Scratch scratch;
+  const auto fault_in = [&](const std::string &name, const std::string &content)
+  { return input_error_of([&] { read_mesh(scratch.write(name, content)); }); };
+  EXPECT_THAT(fault_in("a.med", "\x89HDF\r\n"), testing::AllOf(HasSubstr("MED"), HasSubstr("gmsh FILE -save")));
+  EXPECT_THAT(fault_in("a", "CDF\x01"), testing::AllOf(HasSubstr("Exodus"), HasSubstr("meshio convert")));
+  EXPECT_THAT(fault_in("a.dat", "$ deck\nBEGIN BULK\nGRID,1\n"), HasSubstr("Nastran"));
+  EXPECT_THAT(fault_in("a.inp", "*KEYWORD\n*NODE\n  1  0.0  0.0  0.0\n"), HasSubstr("LS-DYNA"));
+  EXPECT_THAT(fault_in("a.ele", "1 4 0\n1 1 2 3 4\n"), HasSubstr("TetGen"));
+  EXPECT_THAT(fault_in("a.geo", "h = 1;\n"), HasSubstr("gmsh FILE -3"));
+  EXPECT_THAT(fault_in("a.vtp", R"(<VTKFile type="PolyData"/>)"), HasSubstr("Append Datasets"));
+  EXPECT_THAT(fault_in("a.gz", gzipped(vtk).substr(0, 60)), HasSubstr("cut short"));
+}
+
+TEST(Readers, VtkFilesAsProgramsWriteThem)
+{
+  const std::string cells =
+      "DATASET UNSTRUCTURED_GRID\nPOINTS 8 float\n0 0 0 1 0 0 1 0 1 0 0 1 1 0 0 2 0 0 2 0 1 1 0 1\n"
+      "CELLS 2 10\n4 0 1 2 3\n4 4 5 6 7\nCELL_TYPES 2\n9 9\nCELL_DATA 2\n";
+  for (const std::string title : {"", "binary", "ASCII", "a binary dataset", "POINTS 3 float"})
+    for (const std::string field :
+         {"SCALARS Mat_ID double\n7.0 2\n", "COLOR_SCALARS material 1\n0.027451 0.00784314\n",
+          "SCALARS CellEntityIds int 1\nLOOKUP_TABLE default\n-7 2\n",
+          "FIELD f 2\nnames 1 2 string\nmaterial\nb\n\nmat_id 1 2 unsigned_char\n7 2\n"})
+    {
+      // Each cell has its own points, in the xz plane.
+      const MeshWithNotes read = mesh_from("# vtk DataFile Version 3.0\n" + title + "\nASCII\n" + cells + field);
+      EXPECT_EQ(read.mesh.vertices.size(), 6);
+      EXPECT_EQ(bounding_box(read.mesh.vertices).upper, (Point{2, 1, 0}));
+      EXPECT_EQ(read.mesh.materials.labels_in("7", {}, ""), std::vector<Label>{read.mesh.cell_materials[0]});
+      EXPECT_THAT(read.notes, testing::IsSupersetOf({HasSubstr("repeats 2 points"), HasSubstr("xz plane")}));
+    }
+  EXPECT_THAT(mesh_from("# vtk DataFile Version 3.0\n\nASCII\n" + cells + "SCALARS zone int\n1 2\n").notes,
+              testing::Contains(HasSubstr("not used: 'zone'")));
+}
+
+TEST(Readers, WhatIsDroppedIsNoted)
+{
+  EXPECT_THAT(mesh_from(gmsh_2).notes, testing::ElementsAre(HasSubstr("1 of 1 face of seam (8)")));
+  EXPECT_THAT(mesh_from(gmsh_4 + "$Periodic\n0\n$EndPeriodic\n").notes,
+              testing::ElementsAre(HasSubstr("periodic")));
+  EXPECT_THAT(mesh_from(medit).notes, testing::ElementsAre(HasSubstr("'Corners'")));
+  EXPECT_THAT(mesh_from(gmsh_4).notes, testing::IsEmpty());
+
+  // A seam, a hanging node, and a gap that is wide enough to be meant.
+  const auto notes_with_right_half_at = [](const std::string &x, const std::vector<std::string> &cells)
+  {
+    return mesh_from(ucd_with({"0 0 0", "1 0 0", "1 1 0", "0 1 0", x + " 0 0", "2 0 0", "2 1 0", x + " 1 0",
+                               "1 .5 0", "2 .5 0"},
+                              cells))
+        .notes;
+  };
+  const auto touch = testing::ElementsAre(HasSubstr("touch"));
+  EXPECT_THAT(notes_with_right_half_at("1", {"quad 0 1 2 3", "quad 4 5 6 7"}), touch);
+  EXPECT_THAT(notes_with_right_half_at("1", {"quad 0 1 2 3", "quad 1 5 9 8", "quad 8 9 6 2"}), touch);
+  EXPECT_THAT(notes_with_right_half_at("1.2", {"quad 0 1 2 3", "quad 4 5 6 7"}), testing::IsEmpty());
 }
 
 TEST(Readers, NoFileMakesGmshRunAScript)
@@ -134,6 +192,13 @@ TEST(Readers, NoFileMakesGmshRunAScript)
   scratch.write("mesh.msh.opt", script);
   EXPECT_EQ(read_mesh(scratch.write("mesh.msh", gmsh_4)).mesh.n_cells(), 2);
   EXPECT_THAT(fault_of(script + gmsh_4), HasSubstr("not a mesh"));
+  for (const std::string &start :
+       {std::string("$NOD\n"), std::string("$Comments\n$EndComments\n"), std::string("-1\n"), unv, medit})
+    for (const char *name : {"other.msh", "other.unv", "other.mesh", "other.geo"})
+    {
+      scratch.write(name + std::string(".opt"), script);
+      input_error_of([&] { read_mesh(scratch.write(name, start + script + "$ENDELM\n$EndElements\n")); });
+    }
   EXPECT_FALSE(std::filesystem::exists(marker));
 }
 

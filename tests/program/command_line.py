@@ -23,6 +23,20 @@ class CommandLine(ProgramTest):
         self.assertIn("valid", self.strata("--validate", str(PROJECT / "prm" / "compare.prm")).stdout)
         self.assertEqual(list(self.folder.iterdir()), [])
 
+    def test_validation_lists_what_each_part_gets(self) -> None:
+        (self.folder / "two.inp").write_text(
+            "*Node\n1,0,0\n2,1,0\n3,3,0\n4,0,1\n5,1,1\n6,3,1\n*Element, type=CPS4, elset=steel\n1,1,2,5,4\n"
+            "*Element, type=CPS4, elset=glass\n2,2,3,6,5\n*Nset, nset=hot\n1,4,6\n")
+        printed = self.strata("--validate", "Mesh/File=two.inp", "Problem/Materials=steel: 50",
+                              "Problem/Neumann=hot: 2", ranks=2).stdout
+        for line in (r"Note: hot \(\d+\) is a node set.* drops 1 node", r"Note: .* leaves out the material glass",
+                     r"Note: .* default 'all: 0'", r"steel \(\d+\) +1 +the factor 50",
+                     r"glass \(\d+\) +2 +the factor 1 by default", r"hot \(\d+\) +1 +Neumann flux 2",
+                     r"0 +7 +Dirichlet u = 0 from 'all'"):
+            self.assertRegex(printed, f"(?m)^{line}")
+        on_lattice = self.strata("--validate", "Dimension=4", "Mesh/Geometry=l-shape", "Mesh/Refinements=0").stdout
+        self.assertRegex(on_lattice, r"(?s)0 +0\.9375 .*x4-high \(7\) +0\.875 .*notch \(8\) +0\.5 ")
+
     def test_the_printed_defaults_are_the_defaults(self) -> None:
         (self.folder / "mine.prm").write_text(self.strata("--print-defaults").stdout)
         self.assertEqual(self.strata("--quiet", "mine.prm").stdout, "")

@@ -1,16 +1,21 @@
 #include "parsers.h"
 
 #include <strata/base/files.h>
+
 #include <strata/mesh/box.h>
 #include <strata/mesh/readers.h>
+#include <strata/output/vtk_array.h>
 #include <strata/problem/coefficient_file.h>
 #include <strata/problem/matrix_problem.h>
 #include <strata/problem/problem.h>
 #include <strata/study/parameter_file.h>
 #include <strata/study/sweep.h>
 
+#include <zlib.h>
+
 #include <algorithm>
 #include <cstring>
+#include <sstream>
 
 namespace strata::test
 {
@@ -107,33 +112,102 @@ const std::string gmsh_4 =
     "$Nodes\n1 7 1 7\n2 1 0 7\n1\n2\n3\n4\n5\n6\n7\n0 0 0\n1 0 0\n2 0 0\n0 1 0\n1 1 0\n2 1 0\n9 9 9\n$EndNodes\n"
     "$Elements\n4 4 1 4\n1 1 1 1\n1 1 4\n1 2 1 1\n2 6 3\n2 1 3 1\n3 1 2 5 4\n2 2 3 1\n4 2 5 6 3\n$EndElements\n";
 
+const std::string gmsh_1 =
+    "$NOD\n7\n1 0 0 0\n2 1 0 0\n3 2 0 0\n4 0 1 0\n5 1 1 0\n6 2 1 0\n9 9 9 9\n$ENDNOD\n"
+    "$ELM\n4\n1 1 5 1 2 1 4\n2 1 6 1 2 6 3\n3 3 1 1 4 1 2 5 4\n4 3 2 1 4 2 5 6 3\n$ENDELM\n";
+
+const std::string medit =
+    "MeshVersionFormatted 1\n# two squares\nDimension 2\nVertices 7\n0 0 1\n1 0 2\n2 0 3\n0 1 4\n1 1 5\n"
+    "2 1 6\n9 9 7\nQuadrilaterals\n2\n1 2 5 4 1\n2 5 6 3 2\nCorners 1 1\nEdges\n2\n1 4 5\n6 3 6\nEnd\n";
+
+// The left side is a group of elements, and the right one a group of nodes.
+const std::string unv = "-1\n164\n1 SI 2\n1.0 1.0 1.0\n-1\n-1\n2411\n1 1 1 11\n0.0D+00 0 0\n2 1 1 11\n1 0 0\n3 1 "
+                        "1 11\n2 0 0\n4 1 1 11\n0 1 0\n"
+                        "5 1 1 11\n1 1 0\n6 1 1 11\n2 1 0\n9 1 1 11\n9 9 9\n-1\n"
+                        "-1\n2412\n1 11 2 1 7 2\n0 1 1\n1 4\n2 44 2 1 7 4\n1 2 5 4\n3 94 2 1 7 4\n2 5 6 3\n-1\n"
+                        "-1\n2467\n1 0 0 0 0 0 0 1\ncopper\n8 2 0 0\n2 0 0 0 0 0 0 1\nsteel\n8 3 0 0\n5 0 0 0 0 0 "
+                        "0 1\nCold side\n8 1 0 0\n"
+                        "6 0 0 0 0 0 0 2\nhot\n7 3 0 0 7 6 0 0\n-1\n";
+
+const std::string vtu = []
+{
+  const std::vector<double> points{0, 0, 0, 1, 0, 0, 2, 0, 0, 0, 1, 0, 1, 1, 0, 2, 1, 0, 9, 9, 9};
+  std::ostringstream file;
+  file << "<?xml version=\"1.0\"?>\n"
+       << R"(<VTKFile type="UnstructuredGrid" header_type="UInt64" compressor="vtkZLibDataCompressor">)"
+       << R"(<UnstructuredGrid><Piece NumberOfPoints="7" NumberOfCells="4"><Points>)";
+  write_vtk_array(file, R"(type="Float64" NumberOfComponents="3")", points.data(), points.size() * sizeof(double));
+  file
+      << R"(</Points><Cells><DataArray type="Int32" Name="connectivity" format="ascii">0 1 4 3 1 4 5 2 0 3 5 2</DataArray>)"
+      << R"(<DataArray type="Int32" Name="offsets" format="ascii">4 8 10 12</DataArray>)"
+      << R"(<DataArray type="UInt8" Name="types" format="ascii">9 9 3 3</DataArray></Cells>)"
+      << R"(<CellData><DataArray type="Int8" Name="mat_id" format="ascii">1 2 5 6</DataArray></CellData>)"
+      << "</Piece></UnstructuredGrid></VTKFile>\n";
+  return file.str();
+}();
+
+const std::string abaqus_instances =
+    "*Assembly, name=A\n*Inst, name=One, part=Cube\n*End Instance\n*Instance, name=Two, part=Cube\n1.,\n"
+    "1.5,.5,0, 1.5,.5,1, 180\n*End Inst\n*Node\n1,,,7\n*Element, type=SpringA, elset=s\n1, 1, One.7\n"
+    "*Nset, ns=cold, inst=One\nend\n*Surface, name=hot\nTwo.Set-1, S6\n*Surf, name=m\nOne.1, S4\n"
+    "*Surface, name=s, type=node\nTwo.2\nTwo.3\nTwo.6\nTwo.7\n*Tie, name=glue\ns, m\n*End Assembly\n"
+    "*Part, name=Cube\n*Solid Section, elset=Set-1, material=Steel\n*Elset, els=Set-1, gen\n1, 1,\n*Nset, "
+    "nset=end\n1,4,,5,8\n"
+    "*Element, type=DC3D8\n1,1,2,3,4,5,6,7,8\n*Node\n1,,,\n2,1\n3,1,1\n4,,1\n*System\n0,0,1\n"
+    "*Node, system=C\n5\n6,1\n7,1.4142135623730951,45\n8,1,90\n*End Part\n*Boundary\ncold, 11, 11\n";
+
+std::string gzipped(const std::string &content)
+{
+  const std::string path = as_file("");
+  gzFile file = gzopen(path.c_str(), "wb");
+  gzwrite(file, content.data(), content.size());
+  gzclose(file);
+  std::ostringstream packed;
+  packed << std::ifstream(path, std::ios::binary).rdbuf();
+  return packed.str();
+}
+
 std::vector<Parser> all_parsers()
 {
   const auto parse_mesh = [](const std::string &bytes) { make_mesh(read_elements(bytes)); };
   const std::string solid_ucd =
       "5 3 0 0 0\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n5 1 1 1\n1 1 tet 1 2 3 4\n2 2 tet 2 3 4 5\n3 7 tri 1 2 3\n";
-  return {
-      {"ucd", {ucd, solid_ucd}, parse_mesh},
-      {"vtk", {vtk, vtk_5, binary_vtk}, parse_mesh},
-      {"abaqus", {abaqus, abaqus_assembly}, parse_mesh},
-      {"coefficients",
-       {"# a field\n1.5,2,2\n2, 1.0D+03 ,4,\n", "Layer 3\na;b;c\n1,5;2;2\n2;1000;4\n",
-        "\"1,5\",\"2\",\"2\"\n2,1000,4",
-        "-- deck\nPORO\n6*0.2 /\nPERMX\n1.5 3*2\n1000 4/\nCOPY\n PERMX PERMZ /\n/\n"},
-       [](const std::string &bytes) { read_coefficient_values(decode_text(bytes), 6); }},
-      {"matrix",
-       {"%%MatrixMarket matrix coordinate real symmetric\n% note\n3 3 5\n1 1 2\n2 1 -1\n2 2 2D0\n3 2 -1\n3 3 2\n",
-        "%%MatrixMarket matrix array real general\n2 2\n4\n1\n1\n3\n"},
-       [](const std::string &bytes) {
-         const MatrixProblem problem({"Matrix/File", as_file(bytes)}, {}, Communicator(MPI_COMM_SELF));
-       }},
-      {"parameters",
-       {"set Dimension = 2 # \\# sign\nsubsection Mesh\n  set Refinements = 1..3, \\\n 5\nend\nsubsection "
-        "Problem\n"
-        "  set Constants = k = 1D3, r = k/4\n  set Coefficient = x < 0.5 & y > 0 ? k : sin(pi*x)^2 + 1\n"
-        "  set Dirichlet = \"left\": 1; all: if(x == 1, y, 0)\n  set Materials = 0: r\nend\n",
-        "subsection Sweep\n set Parameter = Problem/Neumann\n set Values = {top: 1; 2: x}; right: 2\nend\n"
-        "subsection Solver\n set Preconditioners = mds, HB\n set Tolerance = 1e-6\nend\n"},
-       parse_parameters}};
+  const std::string mixed_ucd =
+      "10 3 0 0 0\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n5 0 0 1\n6 1 0 1\n7 1 1 1\n8 0 1 1\n9 .5 .5 2\n10 2 .5 .5\n"
+      "1 1 prism 1 2 3 5 6 7\n2 2 pyr 10 2 3 7 6\n3 7 quad 1 2 6 5\n";
+  const std::string raw_vtu =
+      R"(<VTKFile type="UnstructuredGrid" byte_order="BigEndian"><UnstructuredGrid><Piece NumberOfPoints="3" NumberOfCells="1">)"
+      R"(<Points><DataArray type="Float32" format="appended" offset="0"/></Points><Cells>)"
+      R"(<DataArray type="Int8" Name="connectivity" format="binary">AAAAAw==AAEC</DataArray>)"
+      R"(<DataArray type="Int8" Name="offsets" format="binary">AAAAAQM=</DataArray><DataArray Name="types">5</DataArray></Cells>)"
+      R"(<PointData><DataArray Name="material">2 2 2</DataArray></PointData></Piece></UnstructuredGrid><AppendedData encoding="raw">_)" +
+      big_endian<std::uint32_t>({36}).substr(0, 4) + big_endian<float>({0, 0, 0, 1, 0, 0, 0, 1, 0}) +
+      "</AppendedData></VTKFile>";
+  const std::string matrix =
+      "%%MatrixMarket matrix coordinate real symmetric\n% note\n3 3 5\n1 1 2\n2 1 -1\n2 2 2D0\n3 2 -1\n3 3 2\n";
+  return {{"ucd", {ucd, solid_ucd, mixed_ucd}, parse_mesh},
+          {"vtu", {vtu, raw_vtu}, parse_mesh},
+          {"unv", {unv}, parse_mesh},
+          {"medit", {medit}, parse_mesh},
+          {"vtk", {vtk, vtk_5, binary_vtk}, parse_mesh},
+          {"abaqus", {abaqus, abaqus_assembly, abaqus_instances}, parse_mesh},
+          {"coefficients",
+           {"# a field\n1.5,2,2\n2, 1.0D+03 ,4,\n", "Layer 3\na;b;c\n1,5;2;2\n2;1000;4\n",
+            "\"1,5\",\"2\",\"2\"\n2,1000,4",
+            "-- deck\nPORO\n6*0.2 /\nPERMX\n1.5 3*2\n1000 4/\nCOPY\n PERMX PERMZ /\n/\n"},
+           [](const std::string &bytes) { read_coefficient_values(decode_text(bytes), 6); }},
+          {"matrix",
+           {matrix, gzipped(matrix), "%%MatrixMarket matrix array real general\n2 2\n4\n1\n1\n3\n"},
+           [](const std::string &bytes) {
+             const MatrixProblem problem({"Matrix/File", as_file(bytes)}, {}, Communicator(MPI_COMM_SELF));
+           }},
+          {"parameters",
+           {"set Dimension = 2 # \\# sign\nsubsection Mesh\n  set Refinements = 1..3, \\\n 5\nend\nsubsection "
+            "Problem\n"
+            "  set Constants = k = 1D3, r = k/4\n  set Coefficient = x < 0.5 & y > 0 ? k : sin(pi*x)^2 + 1\n"
+            "  set Dirichlet = \"left\": 1; all: if(x == 1, y, 0)\n  set Materials = 0: r\nend\n",
+            "subsection Sweep\n set Parameter = Problem/Neumann\n set Values = {top: 1; 2: x}; right: 2\nend\n"
+            "subsection Solver\n set Preconditioners = mds, HB\n set Tolerance = 1e-6\nend\n"},
+           parse_parameters}};
 }
 } // namespace strata::test

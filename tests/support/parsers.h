@@ -20,8 +20,15 @@ std::vector<Parser> all_parsers();
 
 // Each of these is the rectangle [0, 2] x [0, 1] as two squares in the materials 1 and 2, with the boundary part 5
 // on the left and 6 on the right. The second square is listed clockwise, and there is a stray point.
-extern const std::string ucd, vtk, vtk_5, binary_vtk, abaqus, gmsh_2, gmsh_4;
+extern const std::string ucd, vtk, vtk_5, binary_vtk, vtu, abaqus, gmsh_1, gmsh_2, gmsh_4, unv, medit;
 
 /// A cube of second order beside a linear one, as Abaqus/CAE would write them.
 extern const std::string abaqus_assembly;
+
+/// Two cubes as instances of one part, the second moved and turned, and tied to the first. The left end is "cold"
+/// and the right end "hot".
+extern const std::string abaqus_instances;
+
+/// As gzip would.
+std::string gzipped(const std::string &content);
 } // namespace strata::test

@@ -14,8 +14,8 @@ struct IterationControl
   unsigned maximum_iterations = 10000;
   /// Told the number and the relative residual of each iteration.
   std::function<void(unsigned, double)> observer = {};
-  /// CG shows it the iterate that has reached the tolerance, and goes on if it returns a lower one. That does not
-  /// change the verdict.
+  /// CG shows it the iterate that has reached the tolerance, and goes on if it returns a lower one, for
+  /// up to the maximum number of iterations again. That does not change the verdict.
   std::function<double(const Vector &)> tolerance_for = {};
 };
 

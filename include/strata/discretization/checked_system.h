@@ -14,7 +14,11 @@ struct CheckedSolution : IterationResult
 {
   /// Why it has not converged.
   std::string cause = {};
-  /// If the system has an offset: the solution less that, with the digits that adding it loses.
+  /// The further iterations that only confirmed a solution which had met the tolerance. They are not in the
+  /// history.
+  unsigned check_iterations = 0;
+  /// If a constant was taken out: that, and the solution less it, with the digits that adding it loses.
+  double offset = 0;
   Vector deviation = {};
 };
 
