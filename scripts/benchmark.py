@@ -224,8 +224,33 @@ def lattice() -> None:
                    f"{total(row):.3g}", round(row["peak_bytes"] / 1e6))
 
 
+def memory() -> None:
+    """The estimate of --validate against the peak memory of the whole program."""
+    print_heading("case", "preconditioner", "unknowns", "estimate / MB", "peak / MB", "ratio")
+    cube, simplices, varying = "Dimension=3", "Mesh/Cells=simplices", "Problem/Coefficient=1 + x*x"
+    cases = [("cubes", "mds", [cube, "Mesh/Refinements=7"]),
+             ("squares, varying ω", "v-cycle", ["Mesh/Refinements=10", varying]),
+             ("tetrahedra, varying ω", "mds", [cube, simplices, "Mesh/Refinements=6", varying]),
+             ("plate", "bpx-l2", [f"Mesh/File={MESHES / 'plate.msh'}", "Mesh/Refinements=6"]),
+             ("unrefined cubes", "mds", [cube, "Mesh/Subdivisions=60", "Mesh/Refinements=0"]),
+             ("cubes", "hypre", [cube, "Mesh/Refinements=5"]),
+             ("tetrahedra", "ml", [cube, simplices, "Mesh/Refinements=5"]),
+             ("squares of degree 4", "mds", ["Problem/Degree=4", "Mesh/Refinements=6"]),
+             ("simplices in dimension 7", "bpx", ["Dimension=7", simplices, "Mesh/Refinements=2"])]
+    for case, name, settings in cases:
+        command = [PROGRAM, "--validate"]
+        for setting in (*settings, f"Solver/Preconditioners={name}", "Output/Solution=false"):
+            command += ["--set", setting]
+        printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+        estimate = 1e9 * float(printed.split("needs about ")[1].split()[0])
+        row, = run([name], 1, *settings)
+        print_line(case, f"`{name}`", f"{row['unknowns']:,}", round(estimate / 1e6), round(row["peak_bytes"] / 1e6),
+                   f"{row['peak_bytes'] / estimate:.2f}")
+
+
 def main() -> None:
-    tables = {table.__name__: table for table in (speed, size, traffic, tuning, scaling, application, growth, lattice)}
+    tables = {table.__name__: table
+              for table in (speed, size, traffic, tuning, scaling, application, growth, lattice, memory)}
     print("Debian's deal.II is built without SIMD, so there the matrix-free gmg has none, and matrices are faster.")
     for name in sys.argv[2:] or tables:
         if name not in tables:

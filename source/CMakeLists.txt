@@ -1,7 +1,7 @@
 # The sources that include deal.II are kept apart: they are slow to compile, and they alone must be compiled again
 # for deal.II's debug library.
 file(GLOB_RECURSE plain_sources CONFIGURE_DEPENDS *.cc)
-list(FILTER plain_sources EXCLUDE REGEX "/patches/kernels/|/source/(main|counted_mpi).cc")
+list(FILTER plain_sources EXCLUDE REGEX "/patches/kernels/|/source/(main|counted_mpi|library_abort).cc")
 set(deal_ii_sources)
 foreach(source IN LISTS plain_sources)
   file(STRINGS ${source} includes REGEX "^#include <(deal\\.II/|strata/assembled/(dof_mesh|forest|element_space|vertex_space))")
@@ -38,7 +38,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   strata_add_kernels(avx512 8 -mavx512f -mfma)
 endif()
 
-add_library(strata_counted_mpi OBJECT counted_mpi.cc)
+add_library(strata_counted_mpi OBJECT counted_mpi.cc library_abort.cc)
 target_link_libraries(strata_counted_mpi PRIVATE strata_headers)
 
 function(strata_add_program library program output_name deal_ii)

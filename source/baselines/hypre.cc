@@ -19,9 +19,22 @@ namespace
 {
 void check(const PetscErrorCode error)
 {
+  if (error == PETSC_ERR_MEM)
+    throw std::bad_alloc();
   if (error != 0)
     throw std::runtime_error("PETSc or hypre failed with the code " + std::to_string(error));
 }
+
+/// While it lives, PETSc returns its errors without printing a stack trace.
+struct QuietErrors
+{
+  QuietErrors() { PetscPushErrorHandler(PetscReturnErrorHandler, nullptr); }
+
+  QuietErrors(const QuietErrors &) = delete;
+  QuietErrors &operator=(const QuietErrors &) = delete;
+
+  ~QuietErrors() { PetscPopErrorHandler(); }
+};
 
 std::map<std::string, std::string> options_for(const HypreSettings &settings, const bool is_singular)
 {
@@ -93,6 +106,7 @@ public:
   {
     if (level_count > 0)
       return level_count;
+    const QuietErrors quiet;
     Mat *prolongations = nullptr;
     check(PCGetInterpolations(cycle, &level_count, &prolongations));
     for (PetscInt l = 0; l + 1 < level_count; ++l)
@@ -133,6 +147,7 @@ bool has_hypre()
 std::unique_ptr<Preconditioner> make_hypre(const SparseMatrixPtr &matrix, const bool is_singular,
                                            const HypreSettings &settings)
 {
+  const QuietErrors quiet;
   return std::make_unique<BoomerAmg>(*matrix, options_for(settings, is_singular));
 }
 #else

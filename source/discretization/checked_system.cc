@@ -192,8 +192,8 @@ private:
       {
         const double variation = variation_of(x);
         const double needed = std::max(aim / 2 * residual_for(variation) / norm, lowest);
-        if (variation == 0 || is_ordinary(variation) || needed >= tolerance)
-          return tolerance;
+        if (variation == 0 || is_ordinary(variation) || needed >= own.tolerance)
+          return own.tolerance;
         if (!candidate)
           candidate = {x, n_done};
         return needed;
@@ -229,9 +229,10 @@ private:
         checked.scales.lowest_fixed <= 0 && checked.scales.highest_fixed >= 0 ? variation : space.largest(y);
     const double bound = first.residual * rhs_norm / residual_for(variation);
     return rounding() * size <= accepted * variation &&
-           (first.at_rounding_floor ? bound <= accepted && first.residual_history.back() <= control.tolerance &&
-                                          (is_ordinary(variation) || bound <= aim)
-                                    : bound <= aim || is_ordinary(variation));
+           (first.at_rounding_floor
+                ? bound <= accepted && first.residual_history.back() <= std::max(control.tolerance, 1e-14) &&
+                      (is_ordinary(variation) || bound <= aim)
+                : bound <= aim || is_ordinary(variation));
   }
 
   /// Iterative refinement (Wilkinson, 1963). Returns whether it has shown y to be right.

@@ -133,10 +133,15 @@ std::vector<MeshIndex> Items::range(const DataLine &line, const std::size_t scop
     line.reject("the range must rise.");
   spend(line, static_cast<std::size_t>((last - first) / step) + 1);
   std::vector<MeshIndex> members;
+  const std::vector<ScopedName> meanings = lookup.meanings("0", scope);
+  const auto &numbered = indices[scope];
+  const auto &of_instance = indices[scope == lookup.rest() ? meanings.back().first : scope];
   for (long long k = 0; k <= (last - first) / step; ++k)
-    if (const MeshIndex index = index_of(std::to_string(first + k * step), scope).value_or(no_index);
-        index != no_index)
-      members.push_back(index);
+  {
+    const auto &known = numbered.count(first + k * step) > 0 ? numbered : of_instance;
+    if (const auto item = known.find(first + k * step); item != known.end() && item->second != no_index)
+      members.push_back(item->second);
+  }
   return members;
 }
 

@@ -96,7 +96,11 @@ public:
 private:
   std::size_t most_members() const
   {
-    return std::min<std::size_t>(10 * deck.n_bytes * scopes.size() + 10000, 2'000'000'000);
+    std::size_t n_lines = 0;
+    for (const abaqus::Scope &scope : scopes)
+      for (const Keyword *keyword : scope.keywords)
+        n_lines += keyword->data.size();
+    return 10 * deck.n_bytes + 100 * n_lines + 10000;
   }
 
   std::vector<std::pair<std::size_t, const Keyword *>> all_named(const std::string &name) const

@@ -260,6 +260,19 @@ private:
   std::string compressor;
   double bytes_left;
 };
+
+/// Parallel programs write "name.0.vtu" or "name_0.vtu" for each piece, beside "name.pvtu".
+void note_other_pieces(const std::filesystem::path &path, ElementList &list)
+{
+  const std::string stem = path.stem();
+  const std::filesystem::path whole = path.parent_path() / (stem.substr(0, stem.find_last_of("._")) + ".pvtu");
+  if (std::error_code ignored; !std::filesystem::is_regular_file(whole, ignored))
+    return;
+  if (const std::string text = read_text(whole);
+      text.find(path.filename()) != std::string::npos && text.find("<Piece") != text.rfind("<Piece"))
+    list.notes.push_back("the mesh file is only one piece of " + in_quotes(whole.string()) +
+                         ". Name that for all of the mesh");
+}
 } // namespace
 
 ElementList read_vtu(const std::string &bytes, const std::filesystem::path &path)
@@ -270,6 +283,7 @@ ElementList read_vtu(const std::string &bytes, const std::filesystem::path &path
   if (file.type() != "PUnstructuredGrid")
   {
     file.add_pieces(list);
+    note_other_pieces(path, list);
     return list;
   }
 

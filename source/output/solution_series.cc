@@ -37,9 +37,9 @@ std::string step_name(const unsigned step)
   return "solution-" + std::string(number.size() < 4 ? 4 - number.size() : 0, '0') + number;
 }
 
-std::string piece_name(const unsigned step, const int rank)
+std::string piece_name(const unsigned step, const int number)
 {
-  return step_name(step) + "." + std::to_string(rank) + ".vtu";
+  return step_name(step) + "." + std::to_string(number) + ".vtu";
 }
 
 /// One writer for each array of a piece, by its attributes.
@@ -109,7 +109,7 @@ void write_piece(std::ostream &file, Writers &writers, const SolutionPiece &piec
   file << "</Cells>\n</Piece>\n";
 }
 
-std::string pvtu_text(const unsigned step, const std::vector<PointField> &fields, const std::vector<int> &ranks)
+std::string pvtu_text(const unsigned step, const std::vector<PointField> &fields, const std::vector<int> &pieces)
 {
   std::string text = file_start("PUnstructuredGrid");
   text += "<PPointData Scalars=\"" + fields.front().name + "\">";
@@ -118,8 +118,8 @@ std::string pvtu_text(const unsigned step, const std::vector<PointField> &fields
   text += "</PPointData>\n";
   text += "<PCellData><PDataArray " + coefficient_field + "/></PCellData>\n";
   text += "<PPoints><PDataArray " + points_field + "/></PPoints>\n";
-  for (const int rank : ranks)
-    text += "<Piece Source=\"" + piece_name(step, rank) + "\"/>\n";
+  for (const int number : pieces)
+    text += "<Piece Source=\"" + piece_name(step, number) + "\"/>\n";
   return text + file_end("PUnstructuredGrid");
 }
 
@@ -135,9 +135,7 @@ void SolutionSeries::add_step(const Discretization &discretization, const Vector
   const Communicator &communicator = discretization.space().communicator();
   const unsigned step = n_steps++;
 
-  AtomicFile file(directory / piece_name(step, communicator.rank()));
-  file.stream() << file_start("UnstructuredGrid");
-  bool has_cells = false;
+  std::vector<int> own_pieces;
   Writers writers;
   std::vector<PointField> fields = more_fields;
   if (x != nullptr)
@@ -147,24 +145,22 @@ void SolutionSeries::add_step(const Discretization &discretization, const Vector
                                 {
                                   if (x != nullptr)
                                     fields.front().values = piece.values;
+                                  own_pieces.push_back(communicator.rank() +
+                                                       static_cast<int>(own_pieces.size()) * communicator.size());
+                                  AtomicFile file(directory / piece_name(step, own_pieces.back()));
+                                  file.stream() << file_start("UnstructuredGrid");
                                   write_piece(file.stream(), writers, piece, fields, coefficients);
-                                  has_cells = true;
+                                  file.stream() << file_end("UnstructuredGrid");
+                                  file.commit();
                                 });
-  file.stream() << file_end("UnstructuredGrid");
-  communicator.agree_on_errors(
-      [&]
-      {
-        if (has_cells)
-          file.commit();
-      });
 
-  const std::vector<int> ranks = communicator.all_gather(std::vector<int>(has_cells ? 1 : 0, communicator.rank()));
+  const std::vector<int> pieces = communicator.all_gather(own_pieces);
   communicator.agree_on_errors(
       [&]
       {
         if (!communicator.is_root())
           return;
-        replace_file(directory / (step_name(step) + ".pvtu"), pvtu_text(step, fields, ranks));
+        replace_file(directory / (step_name(step) + ".pvtu"), pvtu_text(step, fields, pieces));
         if (!collection)
           collection = std::make_shared<GrowingFile>(directory / "solution.pvd", file_end("Collection"));
         collection->append((step == 0 ? file_start("Collection") : "") + pvd_line(step));

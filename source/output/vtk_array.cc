@@ -83,7 +83,8 @@ void write_vtk_array(std::ostream &file, const std::string &attributes, const vo
 void VtkArrayWriter::write(std::ostream &file, const void *data, const std::size_t n_bytes)
 {
   const std::string_view bytes(static_cast<const char *>(data), n_bytes);
-  const bool compresses = last_text.empty() || bytes == last_data;
+  constexpr std::size_t most_compressed_once = 2'500'000;
+  const bool compresses = last_text.empty() ? n_bytes <= most_compressed_once : bytes == last_data;
   if (last_text.empty() || !compresses || !is_last_compressed)
   {
     encode_array(last_text, attributes, data, n_bytes, compresses ? Z_BEST_SPEED : Z_NO_COMPRESSION);

@@ -36,7 +36,7 @@ struct PatchCells
 void show_in_pieces(const PatchSpace &space, const Vector &u, const CellField &diffusion,
                     const Discretization::PieceVisitor &visit)
 {
-  constexpr std::size_t cells_per_piece = 30000;
+  constexpr std::size_t cells_per_piece = std::size_t{1} << 18U;
   const PatchLayout &layout = space.layout();
   const PatchLattice &lattice = space.lattice();
   const std::size_t lanes = layout.lanes();

@@ -196,6 +196,8 @@ Expression::Expression(const Setting &setting, const std::string &formula, const
   try
   {
     names = parser->define(scope);
+    // In folding constants, muParser would cut the operands of && and || to integers, so that 0.5 were false.
+    parser->formula.EnableOptimizer(text.find_first_of("&|") == std::string::npos);
     parser->formula.SetExpr(text);
     constant_value = parser->formula.Eval();
     if (parser->formula.GetNumResults() != 1)

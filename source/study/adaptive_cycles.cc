@@ -52,6 +52,8 @@ bool AdaptiveCycles::mark(ElementDiscretization &discretization, const Vector &s
   const double n_cells = static_cast<double>(discretization.n_cells() + n_flagged * (type.n_children() - 1));
   SizeEstimate size{type, 0, 0, true, false, study.parameters.degree};
   size.n_adaptive_cells = n_cells;
+  for (const std::string &name : study.parameters.solver.preconditioners)
+    size.methods.push_back(preconditioner_kind(name).memory);
   check_size(size, memory_per_rank(study.communicator), study.communicator.size(),
              study.settings["Adaptivity/Cycles"]);
   return n_flagged > 0;

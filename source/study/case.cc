@@ -6,7 +6,6 @@
 #include <strata/discretization/singular_problem.h>
 #include <strata/lattice/lattice_discretization.h>
 #include <strata/mesh/refinement.h>
-#include <strata/patches/lattice.h>
 #include <strata/patches/patch_discretization.h>
 #include <strata/problem/assignments.h>
 #include <strata/study/adaptive_cycles.h>
@@ -15,7 +14,7 @@
 #include <strata/study/custom_rule.h>
 #include <strata/study/interpolation_study.h>
 #include <strata/study/lattice_checks.h>
-#include <strata/study/memory_check.h>
+#include <strata/study/study_size.h>
 
 #include <algorithm>
 #include <set>
@@ -24,25 +23,6 @@ namespace strata
 {
 namespace
 {
-/// Whether omega or c differs between two points close together in most of some cells, as a smooth function does.
-bool varies_within_cells(const Mesh &mesh, const Coefficients &coefficients)
-{
-  const std::size_t step = mesh.n_cells() / 100 + 1;
-  int balance = 0;
-  for (std::size_t c = 0; c < mesh.n_cells(); c += step)
-    try
-    {
-      const CellCoefficients a = coefficients.at_point(mesh.cell(c).map({0.211, 0.173, 0.137}), 0);
-      const CellCoefficients b = coefficients.at_point(mesh.cell(c).map({0.212, 0.174, 0.138}), 0);
-      balance += a.diffusion != b.diffusion || a.reaction != b.reaction ? 1 : -1;
-    }
-    catch (const InputError &)
-    {
-      return false; // Only the centres of the finest cells have to be valid.
-    }
-  return balance > 0;
-}
-
 /// Returns the balance of the sources.
 SourceBalance evaluate_data(const Mesh &mesh, const Problem &problem)
 {
@@ -142,7 +122,7 @@ void Case::read_mesh_problem(const double bytes_per_rank, const std::shared_ptr<
   const AdaptiveCycles valid(*this);
   check_levels();
   check_backends();
-  check_sizes(bytes_per_rank);
+  estimated_bytes = check_study_size(*this, on_mesh->mesh, estimated_bytes, bytes_per_rank);
   if (is_singular() && parameters.study == StudyKind::solve)
     check_sources(survey_sources(on_mesh->mesh, on_mesh->problem));
 }
@@ -160,6 +140,7 @@ void Case::read_lattice_problem(const double bytes_per_rank, const std::shared_p
 
   check_levels();
   check_lattice_size(*on_lattice, parameters, settings, bytes_per_rank, communicator.size());
+  estimated_bytes = estimate_lattice_bytes(*on_lattice, parameters, communicator.size());
   const std::vector<std::string> &names = parameters.solver.preconditioners;
   if (std::any_of(names.begin(), names.end(),
                   [&](const std::string &name)
@@ -231,27 +212,6 @@ void Case::check_backends() const
   if (std::none_of(names.begin(), names.end(),
                    [](const std::string &name) { return preconditioner_kind(name).runs_on_patches(); }))
     backend.reject(join(names, " and ") + " cannot run on patches. Use assembled or auto.");
-}
-
-void Case::check_sizes(const double bytes_per_rank) const
-{
-  const std::vector<unsigned> &refinements = parameters.mesh.refinements;
-  SizeEstimate size{on_mesh->mesh.type,
-                    static_cast<double>(on_mesh->mesh.n_cells()),
-                    *std::max_element(refinements.begin(), refinements.end()),
-                    false,
-                    false,
-                    parameters.degree};
-  for (const std::string &name : parameters.solver.preconditioners)
-    size.is_assembled = size.is_assembled || backend_for(preconditioner_kind(name)) == Backend::assembled;
-  std::size_t n_curved = 0;
-  // Quadrilaterals that are not affine may do without stencils.
-  for (std::size_t c = 0; !size.is_assembled && size.type.dimension == 3 && c < on_mesh->mesh.n_cells(); ++c)
-    n_curved += is_affine(on_mesh->mesh.cell(c)) ? 0 : 1;
-  size.has_stored_stencils =
-      2 * n_curved > on_mesh->mesh.n_cells() ||
-      (!size.type.is_cube() && varies_within_cells(on_mesh->mesh, on_mesh->problem.coefficients));
-  check_size(size, bytes_per_rank, communicator.size(), settings["Mesh/Refinements"]);
 }
 
 std::vector<std::string> Case::notes() const

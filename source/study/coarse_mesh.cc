@@ -27,7 +27,11 @@ BoxDescription describe_box(const Parameters &parameters, const double bytes_per
     box.subdivisions[d] = lattice.n_cubes[d];
     n_cells *= lattice.n_cubes[d];
   }
-  check_size({box.type, n_cells, 0, false, false}, bytes_per_rank, 1, parameters.mesh.subdivisions);
+  // The study's own estimate comes later. This is only whether the mesh can be made.
+  const std::string description = "the mesh would have " + to_text(n_cells, 3) + " cells";
+  check_memory(description, n_cells * 50 * box.type.n_faces(), bytes_per_rank, parameters.mesh.subdivisions);
+  if (n_cells > std::numeric_limits<int>::max())
+    parameters.mesh.subdivisions.reject(description + ", which is beyond its 32-bit indices.");
   return box;
 }
 } // namespace

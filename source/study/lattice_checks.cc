@@ -46,6 +46,35 @@ bool lists_any(const Parameters &parameters, const std::function<bool(const Prec
                      [&](const std::string &name) { return test(preconditioner_kind(name)); });
 }
 
+/// What a study stores on its finest lattice.
+struct StudySize
+{
+  StudySize(const LatticeProblem &lattice, const Parameters &parameters)
+      : finest(*std::max_element(parameters.mesh.refinements.begin(), parameters.mesh.refinements.end()))
+  {
+    const Problem &problem = lattice.problem;
+    const auto entries_of = [&](const LevelSize &size)
+    { return problem.coefficients.has_reaction() ? size.mass_entries : size.laplacian_entries; };
+    const LevelSize size(lattice.box, lattice.dirichlet_sides(), finest);
+    const LevelSize all_nodes(lattice.box, {}, finest);
+    const bool varies = !problem.coefficients.are_constant_by_material();
+    const bool is_stored =
+        varies || parameters.output.matrices || parameters.study == StudyKind::hierarchy ||
+        lists_any(parameters, [](const PreconditionerKind &kind) { return !kind.runs_on_patches(); });
+    const bool is_lifted = problem.boundary.has_dirichlet_part() && !problem.boundary.is_homogeneous();
+
+    unknowns = size.unknowns;
+    n_nodes = is_lifted ? all_nodes.unknowns : size.unknowns;
+    entries = is_stored ? entries_of(varies && is_lifted ? all_nodes : size) : 0;
+    if (parameters.solver.coarse_solver != CoarseMethod::none)
+      entries = std::max(entries,
+                         entries_of({lattice.box, lattice.dirichlet_sides(), parameters.solver.coarsest_level}));
+  }
+
+  unsigned finest;
+  double unknowns = 0, n_nodes = 0, entries = 0;
+};
+
 void check_work(const LatticeProblem &lattice, const Parameters &parameters, const Settings &settings,
                 const unsigned finest, const double unknowns)
 {
@@ -120,47 +149,55 @@ double count_positions(const LatticeBox &box, const unsigned refinements, const 
   return count;
 }
 
+double estimate_lattice_bytes(const LatticeProblem &lattice, const Parameters &parameters, const int n_ranks)
+{
+  // The numbers of bytes are fitted to the peak memory of runs. See scripts/benchmark memory.
+  const LatticeBox &box = lattice.box;
+  const StudySize size(lattice, parameters);
+  double of_method = 0;
+  for (const std::string &name : parameters.solver.preconditioners)
+  {
+    // The few entries of simplices fill in much under algebraic coarsening.
+    const PreconditionerKind &kind = preconditioner_kind(name);
+    const double fill = !kind.runs_on_patches() && box.has_simplices() ? 8.0 * box.dimension() : 0;
+    of_method = std::max(of_method, (kind.runs_on_patches() ? 16 : 8) * kind.memory.vectors * size.unknowns +
+                                        (6 * kind.memory.matrices + fill) * size.entries);
+  }
+  const double solving =
+      std::max((box.has_simplices() ? 88 : 80) * size.unknowns, 48 * size.n_nodes) + 28 * size.entries + of_method;
+
+  // The solution is written on a mesh of the first three dimensions.
+  const CellType slice{std::min(box.dimension(), 3U), box.cells};
+  double n_cells = !parameters.output.solution ? 0 : slice.is_cube() ? 1 : std::tgamma(slice.dimension + 1);
+  for (unsigned k = 0; k < slice.dimension; ++k)
+    n_cells *= std::ldexp(box.n_cubes[k], static_cast<int>(size.finest));
+  const double writing =
+      64 * size.unknowns + 16 * size.entries + of_method / 2 + n_ranks * n_cells * 60 * slice.n_faces();
+
+  const bool varies = !lattice.problem.coefficients.are_constant_by_material();
+  return std::max(solving, writing) + (varies ? 8 * count_positions(box, size.finest, 0) * n_ranks : 0);
+}
+
 void check_lattice_size(const LatticeProblem &lattice, const Parameters &parameters, const Settings &settings,
                         const double bytes_per_rank, const int n_ranks)
 {
-  constexpr double bytes_per_unknown = 80;
-  constexpr double bytes_per_entry = 24; // while Trilinos copies the rows
   const LatticeBox &box = lattice.box;
-  const Problem &problem = lattice.problem;
-  const unsigned finest =
-      *std::max_element(parameters.mesh.refinements.begin(), parameters.mesh.refinements.end());
-  const auto entries_of = [&](const LevelSize &size)
-  { return problem.coefficients.has_reaction() ? size.mass_entries : size.laplacian_entries; };
-  const LevelSize size(box, lattice.dirichlet_sides(), finest);
-  const LevelSize all_nodes(box, {}, finest);
-
-  const bool varies = !problem.coefficients.are_constant_by_material();
-  const bool is_stored =
-      varies || parameters.output.matrices || parameters.study == StudyKind::hierarchy ||
-      lists_any(parameters, [](const PreconditionerKind &kind) { return !kind.runs_on_patches(); });
-  const bool is_lifted = problem.boundary.has_dirichlet_part() && !problem.boundary.is_homogeneous();
-  double entries = is_stored ? entries_of(varies && is_lifted ? all_nodes : size) : 0;
-  if (parameters.solver.coarse_solver != CoarseMethod::none)
-    entries = std::max(entries, entries_of({box, lattice.dirichlet_sides(), parameters.solver.coarsest_level}));
-  const double n_nodes = is_lifted ? all_nodes.unknowns : size.unknowns;
-
+  const auto [finest, unknowns, n_nodes, entries] = StudySize(lattice, parameters);
   std::string description = "in dimension " + std::to_string(box.dimension()) + " the lattice would have " +
-                            to_text(size.unknowns, 3) + " unknowns";
-  if (is_lifted)
-    description += ", with Dirichlet values on " + to_text(n_nodes - size.unknowns, 3) + " nodes,";
+                            to_text(unknowns, 3) + " unknowns";
+  if (n_nodes > unknowns)
+    description += ", with Dirichlet values on " + to_text(n_nodes - unknowns, 3) + " nodes,";
   if (entries > n_nodes)
     description += " and a stored matrix of " + to_text(entries, 3) + " entries,";
   const Setting &culprit = settings[finest > 0 ? "Mesh/Refinements" : "Dimension"];
-  check_memory(description,
-               std::max(bytes_per_unknown * size.unknowns, 48 * n_nodes) + bytes_per_entry * entries +
-                   (varies ? 8 * count_positions(box, finest, 0) * n_ranks : 0),
-               bytes_per_rank * n_ranks, culprit);
+  check_memory(description, estimate_lattice_bytes(lattice, parameters, n_ranks), bytes_per_rank, n_ranks,
+               culprit);
   const double most = std::numeric_limits<int>::max();
   if (n_nodes > most || entries > most * n_ranks ||
       std::ldexp(*std::max_element(box.n_cubes.begin(), box.n_cubes.end()), static_cast<int>(finest)) >
           most_cubes_a_side)
     culprit.reject(description + " which is beyond its 32-bit indices.");
-  check_work(lattice, parameters, settings, finest, size.unknowns);
+  check_work(lattice, parameters, settings, finest, unknowns);
 }
 
 void evaluate_on_small_lattices(const LatticeProblem &lattice, const std::vector<unsigned> &refinements,

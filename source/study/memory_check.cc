@@ -1,6 +1,7 @@
 #include <strata/study/memory_check.h>
 
 #include <strata/base/text.h>
+#include <strata/patches/lattice.h>
 
 #include <algorithm>
 #include <cmath>
@@ -13,16 +14,81 @@ namespace strata
 {
 namespace
 {
-/// From the peak memory of runs with a million nodes or more, rounded down.
-double bytes_per_node(const SizeEstimate &size)
+// The numbers of bytes below are fitted to the peak memory of runs. See scripts/benchmark memory.
+
+/// From those for lines, quadrilaterals, hexahedra, triangles and tetrahedra.
+double for_cells(const CellType type, const std::array<double, 5> &values)
 {
-  const std::size_t d = size.type.dimension - 1;
-  if (!size.is_assembled)
-    return 45 + (size.has_stored_stencils ? 4 * (size.type.is_cube() ? std::pow(3, d + 1) + 1 : std::pow(2, d + 2))
-                                          : 0);
-  const std::array<double, 3> cubes{400, 600, 1400};
-  const std::array<double, 3> simplices{400, 900, 3500};
-  return (size.type.is_cube() ? cubes : simplices)[d];
+  return values[type.dimension - 1 + (type.is_cube() || type.dimension == 1 ? 0 : 2)];
+}
+
+double count_cells(const SizeEstimate &size)
+{
+  return std::ldexp(size.n_coarse_cells, static_cast<int>(size.type.dimension * size.refinements)) +
+         size.n_adaptive_cells;
+}
+
+double count_vertices(const SizeEstimate &size)
+{
+  return count_cells(size) / (size.type.is_cube() ? 1 : std::tgamma(size.type.dimension + 1));
+}
+
+double count_entries(const SizeEstimate &size)
+{
+  // Along each direction of a cube, the p nodes of a cell have p (p + 2) entries.
+  const double p = size.degree;
+  const double d = size.type.dimension;
+  return count_vertices(size) *
+         (size.type.is_cube() ? std::pow(p * (p + 2), d) : (std::pow(2, d + 1) - 1) * std::pow(p, d + 0.8));
+}
+
+/// All levels over the finest.
+double level_factor(const SizeEstimate &size)
+{
+  return 1 / (1 - std::pow(0.5, size.type.dimension));
+}
+
+/// The most that one of the preconditioners takes.
+double method_bytes(const SizeEstimate &size, const double n_nodes, const double matrix_bytes)
+{
+  double bytes = 0;
+  for (const MemoryNeeds &needs : size.methods)
+    bytes = std::max(bytes, 8 * needs.vectors * n_nodes * level_factor(size) + needs.matrices * matrix_bytes);
+  return bytes;
+}
+
+double assembled_bytes(const SizeEstimate &size, const int n_ranks)
+{
+  const double n_nodes = count_vertices(size) * std::pow(size.degree, size.type.dimension);
+  const double n_entries = count_entries(size);
+  const double of_other_ranks = size.type.is_cube() && size.type.dimension > 1 ? 0 : 40 * (n_ranks - 1);
+  return count_cells(size) * (for_cells(size.type, {360, 340, 560, 400, 720}) + of_other_ranks) + 90 * n_nodes +
+         35 * n_entries + method_bytes(size, n_nodes, 12 * n_entries);
+}
+
+double patch_bytes(const SizeEstimate &size, const int n_ranks)
+{
+  const CellType type = size.type;
+  const unsigned depth = size.patch_depth.value_or(std::min(size.refinements, 5U));
+  const PatchLattice lattice{type.dimension, 1 << depth, type.shape};
+  const double n_patches = count_cells(size) / static_cast<double>(lattice.n_cells());
+  const double n_nodes = n_patches * static_cast<double>(lattice.n_nodes());
+  const double n_slots = size.has_cell_values ? n_patches * static_cast<double>(lattice.n_cell_slots()) : 0;
+
+  const double stencils = 8 * for_cells(type, {2, 5, 14, 4, 8}) * n_nodes * level_factor(size);
+  const bool has_stencils = size.has_stored_stencils || lattice.n <= 2;
+  // Without stencils of its own, a level that varies still has its diagonal, and the one below it has stencils.
+  const double of_variation =
+      size.has_cell_values || size.is_curved ? 8 * n_nodes + stencils * (1 - 1 / level_factor(size)) : 0;
+  const double kept = n_patches * for_cells(type, {520, 720, 1450, 520, 640}) +
+                      8 * n_slots * (type.is_cube() ? 2 : 1) + (has_stencils ? stencils : 0);
+  const double solving = (type.dimension == 1 ? 60 : 36) * n_nodes + (has_stencils ? 8 * n_nodes : of_variation) +
+                         method_bytes(size, n_nodes, size.is_curved ? stencils : 0);
+  // The solution is written in pieces of up to this many cells.
+  const double n_written = std::min(count_cells(size), n_ranks * std::pow(2, 18));
+  const double writing =
+      size.writes_solution ? 24 * n_nodes + n_written * for_cells(type, {200, 250, 420, 130, 150}) : 0;
+  return kept + std::max({solving, writing, 8 * n_slots});
 }
 
 std::string in_gigabytes(const double bytes)
@@ -47,32 +113,34 @@ double memory_per_rank(const Communicator &communicator)
 void check_memory(const std::string &description, const double bytes, const double available_bytes,
                   const Setting &culprit)
 {
-  if (!(bytes <= available_bytes))
-    culprit.reject(description + " and need at least " + in_gigabytes(bytes) + " of memory, but there are " +
-                   in_gigabytes(available_bytes) + ".");
+  check_memory(description, bytes, available_bytes, 1, culprit);
+}
+
+void check_memory(const std::string &description, const double bytes, const double bytes_per_rank,
+                  const int n_ranks, const Setting &culprit)
+{
+  // Most of the program is code that the system can share and drop, so it alone refuses nothing.
+  const double program = n_ranks * program_bytes;
+  if (!(bytes + std::min(program, bytes) <= bytes_per_rank * n_ranks))
+    culprit.reject(description + " and need at least " + in_gigabytes(bytes + program) +
+                   " of memory, but there are " + in_gigabytes(bytes_per_rank * n_ranks) + ".");
+}
+
+double estimate_bytes(const SizeEstimate &size, const int n_ranks)
+{
+  // Every rank holds the coarse mesh, and sorts its faces.
+  return n_ranks * size.n_coarse_cells * 50 * size.type.n_faces() +
+         (size.is_assembled ? assembled_bytes(size, n_ranks) : patch_bytes(size, n_ranks));
 }
 
 void check_size(const SizeEstimate &size, const double bytes_per_rank, const int n_ranks, const Setting &culprit)
 {
-  const unsigned dimension = size.type.dimension;
-  const double n_cells =
-      std::ldexp(size.n_coarse_cells, static_cast<int>(dimension * size.refinements)) + size.n_adaptive_cells;
-  const double n_nodes = n_cells / (size.type.is_cube() ? 1 : std::tgamma(dimension + 1));
-  const std::string mesh = "the mesh would have " + to_text(n_cells, 3) + " cells";
-
-  // Along each direction of a cube, the p nodes of a cell have p (p + 2) entries.
-  const double p = size.degree;
-  const double n_entries =
-      n_nodes * (size.type.is_cube() ? std::pow(p * (p + 2), dimension)
-                                     : (std::pow(2, dimension + 1) - 1) * std::pow(p, dimension + 0.5));
-  // Every rank holds the coarse mesh, and sorts its faces.
-  const double bytes = n_nodes * bytes_per_node(size) + (p > 1 ? 24 * n_entries : 0) +
-                       n_ranks * size.n_coarse_cells * 50 * size.type.n_faces();
-  check_memory(mesh, bytes, bytes_per_rank * n_ranks, culprit);
+  const std::string mesh = "the mesh would have " + to_text(count_cells(size), 3) + " cells";
+  check_memory(mesh, estimate_bytes(size, n_ranks), bytes_per_rank, n_ranks, culprit);
 
   const double most = std::numeric_limits<int>::max();
-
-  if (size.n_coarse_cells > most || (size.is_assembled && (n_cells > most || n_entries > most * n_ranks)))
+  if (size.n_coarse_cells > most ||
+      (size.is_assembled && (count_cells(size) > most || count_entries(size) > most * n_ranks)))
     culprit.reject(mesh + ", which is beyond the 32-bit indices of the assembled matrices.");
 }
 } // namespace strata

@@ -97,7 +97,7 @@ Declarations mesh_parameters()
          p.mesh.is_l_shape = read_choice<bool>(s, {{"box", false}, {"l-shape", true}});
        }},
       {"Mesh/File", "",
-       "A Gmsh, Abaqus, UCD or legacy VTK mesh. It replaces the geometry, corners, subdivisions and cells.",
+       "A Gmsh, Abaqus, VTK, UNV, MEDIT or UCD mesh. It replaces the geometry, corners, subdivisions and cells.",
        [](const Setting &s, Parameters &p) { p.mesh.file = s; }, true},
       {"Mesh/Lower corner", "0", "One number, or one for each direction.",
        [](const Setting &s, Parameters &p) { p.mesh.lower_corner = s; }},
@@ -171,7 +171,8 @@ Declarations matrix_parameters()
 {
   return {
       {"Matrix/File", "",
-       "A symmetric positive definite matrix in Matrix Market format, in place of the mesh and the problem. It "
+       "A symmetric positive definite matrix in Matrix Market format, perhaps packed with gzip, in place of the "
+       "mesh and the problem. It "
        "takes the preconditioners that need no mesh.",
        [](const Setting &s, Parameters &p) { p.matrix.file = s; }, true},
       {"Matrix/Right-hand side", "", "Its right-hand side, in the same format. Empty means all ones.",
@@ -218,7 +219,8 @@ Declarations solver_parameters()
              s, {{"cg", IterativeMethod::cg}, {"richardson", IterativeMethod::richardson}});
        }},
       {"Solver/Tolerance", "1e-8",
-       "On |b - Ax| / |b| in the Euclidean norm over the unknowns, starting from x = 0.",
+       "On |b - Ax| / |b| in the Euclidean norm over the unknowns, starting from x = 0. A solve goes on if that "
+       "does not show its error to be small.",
        [](const Setting &s, Parameters &p) { p.solver.tolerance = read_number(s, 1e-100, 1); }},
       {"Solver/Maximum iterations", "10000", "A solve that needs more is marked as not converged.",
        [](const Setting &s, Parameters &p) { p.solver.maximum_iterations = read_integer(s, 0, 1'000'000'000); }},

@@ -5,6 +5,7 @@
 #include <strata/study/custom_rule.h>
 
 #include <algorithm>
+#include <map>
 
 namespace strata
 {
@@ -77,6 +78,22 @@ std::vector<PreconditionerKind> built_in_kinds()
   };
   for (PreconditionerKind &kind : aggregation_kinds())
     kinds.push_back(std::move(kind));
+
+  // Fitted to the peak memory of runs. See scripts/benchmark memory.
+  const std::map<std::string, MemoryNeeds> needs{{"none", {0, 0}},
+                                                 {"jacobi", {0, 0}},
+                                                 {"bpx-jacobi", {1, 1}},
+                                                 {"bpx-l2", {6, 1}},
+                                                 {"bpx-weighted-l2", {6, 1}},
+                                                 {"v-cycle", {3.5, 0}},
+                                                 {"gmg", {6, 0}},
+                                                 {"ml", {4, 0.4}},
+                                                 {"hypre", {6, 2.4}}};
+  for (PreconditionerKind &kind : kinds)
+    if (needs.count(kind.name) > 0)
+      kind.memory = needs.at(kind.name);
+    else if (kind.needs == Needs::aggregation)
+      kind.memory = {12, 0};
   return kinds;
 }
 

@@ -91,7 +91,7 @@ ExitStatus run_program(const std::vector<std::string> &arguments)
   }
   catch (const std::bad_alloc &)
   {
-    return fail_alone("out of memory. Use fewer refinements.", world);
+    return fail_alone("out of memory. Use fewer refinements, or a smaller problem.", world);
   }
   catch (const std::exception &error)
   {

@@ -88,6 +88,13 @@ void validate_cases(const Cases &cases, Terminal &terminal)
   for (const auto &study : cases)
     if (const std::string text = study->describe_input(); !text.empty() && seen.insert(text).second)
       terminal.print((study->sweep_value ? "With " + in_quotes(*study->sweep_value) + ":\n" : "") + text);
+  double bytes = 0;
+  for (const auto &study : cases)
+    bytes = std::max(bytes, study->memory_estimate());
+  if (bytes > 0)
+    terminal.print("It needs about " +
+                   to_text((bytes + program_bytes * cases.front()->communicator.size()) / 1e9, 3) +
+                   " GB of memory.");
   terminal.print("The parameters and their files are valid.");
 }
 

@@ -42,6 +42,14 @@ class SolutionFiles(ProgramTest):
                 with self.subTest(dimension=dimension, variant=variant):
                     self.check_linear_solution(dimension, variant, ranks=2)
 
+    def test_a_large_mesh_has_one_piece_in_each_file(self) -> None:
+        self.strata("Mesh/Refinements=9")
+        pieces = [file.read_bytes().count(b"<Piece") for file in self.output.glob("*.vtu")]
+        self.assertEqual(pieces, 4 * [1])
+        self.assertEqual(self.steps()[0].GetNumberOfCells(), 1024**2)
+        self.assertIn("only one piece", self.strata("--validate", "Mesh/File=output/default/solution-0000.1.vtu",
+                                                    "Mesh/Refinements=0", "Output/Directory=other").stdout)
+
     def test_cells_of_higher_degree_interpolate_as_vtk_reads_them(self) -> None:
         for dimension, cells, degree in ((1, "cubes", 4), (2, "cubes", 3), (3, "cubes", 3), (2, "simplices", 2),
                                          (3, "simplices", 2)):

@@ -106,6 +106,13 @@ TEST(HardAnswers, UnitsChangeNoIteration)
   }
 }
 
+TEST(HardAnswers, AnyNumberButZeroIsTrue)
+{
+  const double energy = rows_of({}).at(0)["energy"];
+  for (const std::string source : {"0.5 && 1", "0 || 0.5", "(x < 2) * (1 & 1e-9)"})
+    expect_close(rows_of({"Problem/Right-hand side=" + source}).at(0)["energy"], energy, 1e-9);
+}
+
 TEST(HardAnswers, SingularProblems)
 {
   const Assignments insulated{"Problem/Dirichlet=", "Mesh/Refinements=4",

@@ -14,9 +14,9 @@ struct PointField
   Vector values;
 };
 
-/// solution.pvd with one step for each mesh. A step is a .pvtu file and a .vtu file from each rank, with u as the
-/// point field "solution" and omega as the cell field "coefficient". Each file is in place before one refers to
-/// it.
+/// solution.pvd with one step for each mesh. A step is a .pvtu file and a .vtu file for each piece, since meshio
+/// reads only one piece of a file. It has u as the point field "solution" and omega as the cell field
+/// "coefficient". Each file is in place before one refers to it.
 ///
 /// deal.II's DataOut is of no use here: patches have no triangulation, and it writes neither cell data nor
 /// doubles.

@@ -10,7 +10,7 @@ namespace strata
 void write_vtk_array(std::ostream &file, const std::string &attributes, const void *data, std::size_t n_bytes);
 
 /// The same for one array in piece after piece. Compressing takes many times as long as solving did, so a piece
-/// that repeats the one before reuses its text, and one that differs is only stored.
+/// that repeats the one before reuses its text, and one that differs is only stored. So is a large first one.
 class VtkArrayWriter
 {
 public:

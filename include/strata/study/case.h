@@ -66,6 +66,9 @@ public:
   /// miss the balance. Throws an InputError if that is too much to be taken off them.
   double imbalance(double sum, double size) const;
 
+  /// The peak memory over all ranks that its largest uniform mesh takes, without the program. 0 if it has none.
+  double memory_estimate() const { return estimated_bytes; }
+
   /// The files that it has read.
   std::vector<Setting> input_files() const;
 
@@ -97,7 +100,6 @@ private:
   void check_sources(const SourceSurvey &survey);
   void check_levels() const;
   void check_backends() const;
-  void check_sizes(double bytes_per_rank) const;
 
   std::unique_ptr<const MeshProblem> on_mesh;
   std::unique_ptr<const LatticeProblem> on_lattice;
@@ -105,6 +107,7 @@ private:
   /// Only for a singular problem.
   std::optional<SourceSurvey> sources;
   std::optional<LatticeBox> built_in_box;
+  double estimated_bytes = 0;
 };
 
 std::string name_of(Backend backend);

@@ -16,6 +16,9 @@ void check_lattice_supports(const Parameters &parameters, const Settings &settin
 void check_lattice_size(const LatticeProblem &lattice, const Parameters &parameters, const Settings &settings,
                         double bytes_per_rank, int n_ranks);
 
+/// Like estimate_bytes().
+double estimate_lattice_bytes(const LatticeProblem &lattice, const Parameters &parameters, int n_ranks);
+
 /// The number of cubes, or with 1 added in each direction of nodes, including what an L-shape leaves out.
 double count_positions(const LatticeBox &box, unsigned refinements, int added);
 

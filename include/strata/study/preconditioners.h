@@ -46,6 +46,15 @@ enum class Needs
   aggregation
 };
 
+/// What a preconditioner keeps, for the estimate of memory.
+struct MemoryNeeds
+{
+  /// On each level.
+  double vectors = 1;
+  /// Besides the stiffness matrix, and of its size.
+  double matrices = 0;
+};
+
 /// An entry in the table of the names that Solver/Preconditioners takes.
 struct PreconditionerKind
 {
@@ -57,6 +66,7 @@ struct PreconditionerKind
   bool may_reject_input = false;
   /// Its formula has no coarse solve, whatever Solver/Coarse solver says.
   bool ignores_coarse_solver = false;
+  MemoryNeeds memory = {};
 
   bool needs_mesh() const { return needs == Needs::mesh_levels || needs == Needs::triangulation; }
 
