@@ -225,8 +225,10 @@ private:
     if (first.at_rounding_floor)
       lowest_eigenvalue = std::min(lowest_eigenvalue, rhs_norm / space.norm(y));
     const double variation = variation_of(y);
-    const double size =
-        checked.scales.lowest_fixed <= 0 && checked.scales.highest_fixed >= 0 ? variation : space.largest(y);
+    const SystemScales &scales = checked.scales;
+    const bool varies_from_zero =
+        scales.lowest_fixed <= 0 && scales.highest_fixed >= 0 && !scales.has_several_pieces;
+    const double size = varies_from_zero ? variation : space.largest(y);
     const double bound = first.residual * rhs_norm / residual_for(variation);
     return rounding() * size <= accepted * variation &&
            (first.at_rounding_floor
@@ -262,11 +264,13 @@ private:
 
       // Rounding y itself leaves an error with some energy, which must not show in that of the solution.
       const double previous_error = error;
-      error =
-          std::max(space.largest(correction.solution) / variation_of(y),
-                   30 * space.dot(correction.solution, residual) / checked.differences->energy(y, checked.offset));
+      const double new_variation = variation_of(y);
+      const double energy =
+          std::max(checked.differences->energy(y, checked.offset), checked.least_energy(new_variation / 10));
+      error = std::max(space.largest(correction.solution) / new_variation,
+                       30 * space.dot(correction.solution, residual) / energy);
       if (error <= accepted && correction.residual_history.back() <= reduction)
-        return is_determined(variation_of(y));
+        return is_determined(new_variation);
       if (n >= 2 && !(error < previous_error / 2))
         break;
     }
@@ -400,14 +404,27 @@ double CheckedSystem::variation(const Vector &y, const double tolerance) const
     return space.largest(rest);
   };
   if (scales.lowest_fixed <= scales.highest_fixed)
-    return std::max(scales.highest_fixed - scales.lowest_fixed,
-                    distance_from(std::clamp(0.0, scales.lowest_fixed, scales.highest_fixed) - offset));
+  {
+    const double range =
+        std::max(scales.highest_fixed - scales.lowest_fixed,
+                 distance_from(std::clamp(0.0, scales.lowest_fixed, scales.highest_fixed) - offset));
+    if (!scales.has_several_pieces)
+      return range;
+    // Each piece may have a constant of its own. The energy tells how much there is besides.
+    const double of_energy = std::sqrt(differences->energy(y, offset) / least_energy(1));
+    return std::clamp(10 * of_energy, 1e-10 * range, range);
+  }
 
   // The solution may well be a constant, from which y then differs by its error alone.
   const double size = space.largest(y);
   const double spread =
       2 * distance_from(space.dot(space.constant(1), y) / static_cast<double>(space.n_unknowns()));
   return spread > 100 * std::max(tolerance, 1e-8) * size ? std::min(spread, size) : size;
+}
+
+double CheckedSystem::least_energy(const double variation) const
+{
+  return scales.lowest_eigenvalue * static_cast<double>(system.space().n_unknowns()) * variation * variation;
 }
 
 const Matrix &CheckedSystem::accurate_matrix() const

@@ -32,6 +32,6 @@ SystemScales DataRange::scales(const LinearSystem &system, const Problem &proble
     energy = std::min(energy, reaction > 0 ? reaction * volume : energy_of_one(system.matrix()));
 
   return {std::max(energy, 0.0) / n_unknowns, std::pow(n_unknowns, 1.0 / problem.scope.dimension),
-          communicator.min(lowest_fixed), communicator.max(highest_fixed)};
+          communicator.min(lowest_fixed), communicator.max(highest_fixed), problem.n_pieces > 1};
 }
 } // namespace strata

@@ -6,9 +6,9 @@ namespace strata
 {
 namespace
 {
-/// Returns whether a piece of the mesh has no Dirichlet face. Without a reaction, each such piece adds a constant
-/// to the kernel, and that is rejected unless it is the whole mesh.
-bool check_floating_pieces(const Problem &problem, const Mesh &mesh)
+/// Without a reaction, each piece of the mesh that has no Dirichlet face adds a constant to the kernel. That is
+/// rejected unless it is the whole mesh.
+void survey_pieces(Problem &problem, const Mesh &mesh)
 {
   const std::vector<MeshIndex> pieces = connected_components(mesh);
   std::vector<bool> is_held(*std::max_element(pieces.begin(), pieces.end()) + 1, false);
@@ -21,7 +21,8 @@ bool check_floating_pieces(const Problem &problem, const Mesh &mesh)
                                         " pieces, and the one around " +
                                         to_text(mesh.cell(c).centre(), mesh.type.dimension) +
                                         " has no Dirichlet part. Give it one, or set Problem/Reaction.");
-  return std::count(is_held.begin(), is_held.end(), false) > 0;
+  problem.n_pieces = is_held.size();
+  problem.has_floating_piece = std::count(is_held.begin(), is_held.end(), false) > 0;
 }
 } // namespace
 
@@ -42,6 +43,6 @@ Problem::Problem(const ProblemSettings &problem_settings, const Domain &domain)
 Problem::Problem(const ProblemSettings &problem_settings, const Mesh &mesh)
     : Problem(problem_settings, domain_of(mesh))
 {
-  has_floating_piece = check_floating_pieces(*this, mesh);
+  survey_pieces(*this, mesh);
 }
 } // namespace strata

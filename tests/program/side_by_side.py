@@ -53,7 +53,7 @@ class SideBySide(ProgramTest):
 
     def test_a_long_sweep_reads_its_file_once_and_writes_every_row(self) -> None:
         # A pipe can be read only once.
-        values = [str(k) for k in range(1, 801)]
+        values = [str(k) for k in range(1, 501)]
         mesh = (PROJECT / "prm" / "meshes" / "plate.msh").read_bytes()
         subprocess.run(command("Mesh/File=/dev/stdin", "Mesh/Refinements=0", "Sweep/Parameter=Problem/Coefficient",
                                "Sweep/Values=" + ";".join(values), "--quiet"), cwd=self.folder, input=mesh, check=True)

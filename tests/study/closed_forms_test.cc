@@ -20,10 +20,19 @@ std::string exactly(const double value)
   return to_text(value, 17);
 }
 
+/// More ranks draw other problems, and fewer, since they may have to share their cores.
+unsigned n_trials(const unsigned on_one_rank)
+{
+  return on_one_rank / Communicator().size() / (Communicator().size() > 2 ? 2 : 1);
+}
+
 class Dice
 {
 public:
-  explicit Dice(const unsigned seed) : generator(seed + 1000 * GTEST_FLAG_GET(random_seed)) {}
+  explicit Dice(const unsigned seed)
+      : generator(seed + 10 * Communicator().size() + 1000 * GTEST_FLAG_GET(random_seed))
+  {
+  }
 
   unsigned below(const unsigned n) { return generator() % n; }
 
@@ -204,7 +213,7 @@ struct LayeredBox
 TEST(ClosedForms, LayersBetweenTwoValues)
 {
   Dice dice(1);
-  for (unsigned trial = 0; trial < 16; ++trial)
+  for (unsigned trial = 0; trial < n_trials(16); ++trial)
   {
     LayeredBox box(dice);
     const double size = dice.one_of<double>({1, -1, dice.power_of_ten(-30, 30)});
@@ -225,7 +234,7 @@ TEST(ClosedForms, LayersBetweenTwoValues)
 TEST(ClosedForms, LayersWithASource)
 {
   Dice dice(2);
-  for (unsigned trial = 0; trial < 12; ++trial)
+  for (unsigned trial = 0; trial < n_trials(12); ++trial)
   {
     LayeredBox box(dice);
     // Above two dimensions, simplices do not give all nodes of a cross section their share of the source.
@@ -243,7 +252,7 @@ TEST(ClosedForms, LayersWithASource)
 TEST(ClosedForms, InsulatedLayersWithAFlowThroughThem)
 {
   Dice dice(3);
-  for (unsigned trial = 0; trial < 8; ++trial)
+  for (unsigned trial = 0; trial < n_trials(12); ++trial)
   {
     LayeredBox box(dice);
     if (box.has_simplices && box.dimension > 2)
@@ -296,7 +305,7 @@ Assignments write_penalty_system(const Scratch &scratch, const Rod &rod, const u
 TEST(ClosedForms, MatricesWithPenalties)
 {
   Dice dice(4);
-  for (unsigned trial = 0; trial < 10; ++trial)
+  for (unsigned trial = 0; trial < n_trials(12); ++trial)
   {
     Rod rod(dice, dice.one_of<unsigned>({3, 6}), dice.one_of<unsigned>({1, 4, 12}));
     rod.length = rod.n_cells();

@@ -33,6 +33,19 @@ TEST(HardAnswers, AConstantInTheBoundaryDataChangesNothing)
   }
 }
 
+TEST(HardAnswers, EachPieceMayHaveAConstantOfItsOwn)
+{
+  const Scratch scratch;
+  const std::string two_squares =
+      "*Node\n1,0,0\n2,1,0\n3,1,1\n4,0,1\n5,2,0\n6,3,0\n7,3,1\n8,2,1\n*Element, type=CPS4\n1,1,2,3,4\n2,5,6,7,8\n";
+  const Assignments mesh{"Mesh/File=" + scratch.write("two.inp", two_squares), "Mesh/Refinements=6",
+                         "Solver/Preconditioners=mds, ml", "Problem/Right-hand side=0"};
+  for (Record &row : rows_of(mesh + Assignments{"Problem/Dirichlet=all: x < 1.5 ? x : 3e7 + x"}))
+    expect_close(row["energy"], 2, 1e-6);
+  for (Record &row : rows_of(mesh + Assignments{"Problem/Dirichlet=all: x < 1.5 ? 0.1 : 7.3"}))
+    EXPECT_LT(row["energy"], 1e-15);
+}
+
 TEST(HardAnswers, WithAReactionTheConstantHasEnergy)
 {
   // u = 1000 + x solves it, so the energy is 1 + c (1000^2 + 1000 + 1/3).

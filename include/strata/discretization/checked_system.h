@@ -64,6 +64,9 @@ private:
   /// How much the solution varies. Errors count relative to this.
   double variation(const Vector &y, double tolerance) const;
 
+  /// About the least that a function with this variation has.
+  double least_energy(double variation) const;
+
   const LinearSystem &system;
   SystemScales scales;
   double largest_diagonal;

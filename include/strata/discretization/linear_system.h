@@ -24,6 +24,8 @@ struct SystemScales
   double nodes_across = 1;
   /// The range of the Dirichlet values, which is empty if there are none.
   double lowest_fixed = HUGE_VAL, highest_fixed = -HUGE_VAL;
+  /// The domain is not connected, so these values may differ at no cost in energy.
+  bool has_several_pieces = false;
 };
 
 /// A x = b, from a mesh or from a file. All functions are collective.

@@ -27,7 +27,8 @@ struct Problem
   std::optional<Expression> exact_solution;
   /// The sides of the bounding box.
   Coordinates extents;
-  /// Some connected piece of the domain has no Dirichlet part.
+  /// The connected pieces of the domain, and whether one of them has no Dirichlet part.
+  std::size_t n_pieces = 1;
   bool has_floating_piece;
 };
 } // namespace strata
