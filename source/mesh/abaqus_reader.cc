@@ -26,7 +26,7 @@ void check_other_keywords(const abaqus::Deck &deck, std::vector<std::string> &no
 {
   const auto is_among = [](const std::string &name, const std::vector<std::string> &names)
   { return std::count(names.begin(), names.end(), name) > 0; };
-  const std::vector<std::string> generators = words("ngen nfill ncopy nmap elgen elcopy import parameter");
+  const std::vector<std::string> generators = words("ngen nfill ncopy nmap elgen elcopy");
   const std::vector<std::string> used_or_idle = words(
       "node element nset elset surface tie system part endpart assembly endassembly instance endinstance heading "
       "preprint material step endstep restart output nodeoutput elementoutput nodeprint elprint nodefile elfile");

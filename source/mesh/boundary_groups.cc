@@ -106,6 +106,14 @@ void BoundaryGroups::tell_what_is_dropped(Mesh &mesh, ElementList &list) const
     else
       shortened.push_back(share + " of " + mesh.boundary_parts.describe(id));
   }
+  const auto n_unnamed =
+      std::count_if(strays.begin(), strays.end(),
+                    [](const Face &face) {
+                      return std::all_of(face.ids.begin(), face.ids.end(), [](const int id) { return id == 0; });
+                    });
+  if (n_unnamed > 0 && mesh.type.dimension > 1)
+    list.notes.push_back("only cells of the highest dimension are used, which drops " +
+                         counted(n_unnamed, "other element") + " apart from them");
   if (!shortened.empty())
     list.notes.push_back(
         "no boundary condition holds on tagged faces that lie inside the domain or apart from it, "

@@ -130,7 +130,7 @@ std::string describe_splitting(const std::vector<Element> &cells)
     return std::string(any_cube(true) ? "the mesh has prisms, pyramids or collapsed hexahedra"
                                       : "the mesh mixes tetrahedra and hexahedra") +
            ", so all its cells are split into tetrahedra";
-  const std::string collapsed = "the mesh has quadrilaterals that have collapsed to triangles";
+  std::string collapsed = "the mesh has quadrilaterals that have collapsed to triangles";
   if (!any_cube(false))
     return collapsed;
   return (any_cube(true) ? collapsed : "the mesh mixes triangles and quadrilaterals") +

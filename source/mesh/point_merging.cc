@@ -15,9 +15,11 @@ namespace
 class PointMerger
 {
 public:
-  PointMerger(ElementList &list, const unsigned dimension)
-      : list(list), dimension(dimension), same(list.points.size())
+  PointMerger(ElementList &list, const unsigned dimension) : list(list), same(list.points.size())
   {
+    for (const Element &element : list.elements)
+      if (element.type.dimension == dimension)
+        cells.push_back(&element);
   }
 
   void merge()
@@ -51,18 +53,18 @@ private:
   template <typename Visitor>
   void for_each_pair_in_a_cell(const Visitor &visit) const
   {
-    for (const Element &cell : list.elements)
-      for (unsigned v = 0; cell.type.dimension == dimension && v < cell.type.n_vertices(); ++v)
+    for (const Element *cell : cells)
+      for (unsigned v = 0; v < cell->type.n_vertices(); ++v)
         for (unsigned w = 0; w < v; ++w)
-          visit(cell.corners[v], cell.corners[w]);
+          visit(cell->corners[v], cell->corners[w]);
   }
 
   bool is_cellwise() const
   {
     std::vector<const Element *> user(list.points.size(), nullptr);
-    for (const Element &cell : list.elements)
-      for (unsigned v = 0; cell.type.dimension == dimension && v < cell.type.n_vertices(); ++v)
-        if (const Element *other = std::exchange(user[cell.corners[v]], &cell); other != nullptr && other != &cell)
+    for (const Element *cell : cells)
+      for (unsigned v = 0; v < cell->type.n_vertices(); ++v)
+        if (const Element *other = std::exchange(user[cell->corners[v]], cell); other != nullptr && other != cell)
           return false;
     return true;
   }
@@ -173,7 +175,7 @@ private:
   }
 
   ElementList &list;
-  unsigned dimension;
+  std::vector<const Element *> cells;
   DisjointSets same;
   /// For each corner of a cell, the distance to the nearest other corner of its cells.
   std::vector<double> spacings;

@@ -1,3 +1,4 @@
+#include <strata/base/text.h>
 #include <strata/output/terminal.h>
 
 #include <cstdlib>
@@ -40,8 +41,13 @@ Terminal::~Terminal()
 void Terminal::print(const std::string &line)
 {
   clear_progress();
-  if (prints)
-    std::cout << std::exchange(heading, "") << line << std::endl;
+  if (!prints)
+    return;
+  // Some of the text is the user's.
+  const std::string text = std::exchange(heading, "") + line + "\n";
+  for (const std::string_view part : lines(text))
+    std::cout << printable(part) << '\n';
+  std::cout << std::flush;
 }
 
 void Terminal::begin_step(const std::string &description)

@@ -216,6 +216,26 @@ void Case::check_backends() const
 
 std::vector<std::string> Case::notes() const
 {
+  std::vector<std::string> all = notes_on_input();
+  const bool has_matrix = from_file != nullptr;
+  std::vector<std::string> replaced;
+  for (const Declaration &declaration : settings.declarations())
+  {
+    const std::string &key = declaration.key;
+    const bool shapes_box = key.rfind("Mesh/", 0) == 0 && key != "Mesh/File" && key != "Mesh/Refinements";
+    const bool is_replaced = has_matrix ? key.rfind("Mesh/", 0) == 0 || key.rfind("Problem/", 0) == 0
+                                        : shapes_box && !parameters.mesh.file.empty();
+    if (is_replaced && settings[key].value != declaration.default_value)
+      replaced.push_back(key);
+  }
+  if (!replaced.empty())
+    all.push_back(std::string(has_matrix ? "Matrix/File" : "Mesh/File") + " takes the place of " +
+                  listing(replaced));
+  return all;
+}
+
+std::vector<std::string> Case::notes_on_input() const
+{
   if (from_file && from_file->n_floating_pieces > (is_singular() ? 1 : 0))
     return {"the rows of the matrix sum to zero on " + counted(from_file->n_floating_pieces, "connected piece") +
             ", so the solution is fixed there only up to a constant"};

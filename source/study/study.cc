@@ -144,7 +144,7 @@ bool run_cases(const Cases &cases, const Settings &settings, Terminal &terminal)
     if (last_case[folder] != study.get())
       continue;
     results.finish();
-    summary += "\nThe results are in " + printable(directory) + ". Open report.html there in a browser" +
+    summary += "\nThe results are in " + directory + ". Open report.html there in a browser" +
                (results.has_solutions() ? ", and solution.pvd in ParaView." : ".");
     folders.erase(place);
   }

@@ -4,6 +4,7 @@
 #include "support/runs.h"
 
 #include <strata/base/errors.h>
+#include <strata/base/text.h>
 #include <strata/mesh/readers.h>
 
 #include <gmock/gmock.h>
@@ -152,7 +153,8 @@ TEST(Readers, VtkFilesAsProgramsWriteThem)
           "FIELD f 2\nnames 1 2 string\nmaterial\nb\n\nmat_id 1 2 unsigned_char\n7 2\n"})
     {
       // Each cell has its own points, in the xz plane.
-      const MeshWithNotes read = mesh_from("# vtk DataFile Version 3.0\n" + title + "\nASCII\n" + cells + field);
+      const MeshWithNotes read =
+          mesh_from(join({"# vtk DataFile Version 3.0", title, "ASCII", cells + field}, "\n"));
       EXPECT_EQ(read.mesh.vertices.size(), 6);
       EXPECT_EQ(bounding_box(read.mesh.vertices).upper, (Point{2, 1, 0}));
       EXPECT_EQ(read.mesh.materials.labels_in("7", {}, ""), std::vector<Label>{read.mesh.cell_materials[0]});

@@ -28,11 +28,11 @@ class CommandLine(ProgramTest):
             "*Node\n1,0,0\n2,1,0\n3,3,0\n4,0,1\n5,1,1\n6,3,1\n*Element, type=CPS4, elset=steel\n1,1,2,5,4\n"
             "*Element, type=CPS4, elset=glass\n2,2,3,6,5\n*Nset, nset=hot\n1,4,6\n")
         printed = self.strata("--validate", "Mesh/File=two.inp", "Problem/Materials=steel: 50",
-                              "Problem/Neumann=hot: 2", ranks=2).stdout
+                              "Problem/Neumann=hot: 2", "Mesh/Upper corner=2", ranks=2).stdout
         for line in (r"Note: hot \(\d+\) is a node set.* drops 1 node", r"Note: .* leaves out the material glass",
                      r"Note: .* default 'all: 0'", r"steel \(\d+\) +1 +the factor 50",
                      r"glass \(\d+\) +2 +the factor 1 by default", r"hot \(\d+\) +1 +Neumann flux 2",
-                     r"0 +7 +Dirichlet u = 0 from 'all'"):
+                     r"0 +7 +Dirichlet u = 0 from 'all'", "Note: Mesh/File takes the place of Mesh/Upper corner"):
             self.assertRegex(printed, f"(?m)^{line}")
         on_lattice = self.strata("--validate", "Dimension=4", "Mesh/Geometry=l-shape", "Mesh/Refinements=0").stdout
         self.assertRegex(on_lattice, r"(?s)0 +0\.9375 .*x4-high \(7\) +0\.875 .*notch \(8\) +0\.5 ")

@@ -98,6 +98,7 @@ private:
   void read_lattice_problem(double bytes_per_rank, const std::shared_ptr<InputCache> &inputs);
   ProblemSettings problem_settings(const std::shared_ptr<InputCache> &inputs) const;
   void check_sources(const SourceSurvey &survey);
+  std::vector<std::string> notes_on_input() const;
   void check_levels() const;
   void check_backends() const;
 
