@@ -49,9 +49,12 @@ foreach(source IN LISTS test_sources)
 endforeach()
 
 # The program as users run it.
-foreach(script command_line side_by_side foreign_meshes matrix_files solution_files
-               installed_package released_files report layers)
+foreach(script command_line matrix_files solution_files installed_package released_files report layers)
   strata_add_test(program.${script} 2 strata_program ${STRATA_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/program/${script}.py)
+endforeach()
+
+foreach(script side_by_side foreign_meshes)
+  strata_add_test(program.${script} 1 strata_program ${STRATA_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/program/${script}.py)
 endforeach()
 
 file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/prm/*.prm)

@@ -312,7 +312,7 @@ private:
       candidate = {y, result.iterations()};
     const IterationResult effect = pass(change, norm, target / norm);
     result.is_indefinite = false;
-    if (effect.converged && space.largest(effect.solution) <= accepted * std::max(variation, space.largest(y)))
+    if (effect.converged && space.largest(effect.solution) <= accepted * variation)
       return true;
     result.cause = "the matrix is so nearly singular that the last digits of its entries decide the solution";
     return false;

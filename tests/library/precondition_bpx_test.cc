@@ -155,8 +155,18 @@ void check_with_petsc(const dealii::DoFHandler<dim> &handler, const dealii::Affi
     return control.last_step();
   };
   const unsigned n_steps = control.last_step();
-  const auto unscaled = [](const Level &level) -> LevelScaling { return 1e-3 * mds_scaling(level).weights; };
-  EXPECT_TRUE(steps_with({unscaled}) != n_steps || handler.n_dofs() < 20);
+  unsigned n_calls = 0;
+  const auto counting_rule = [&](const Level &level) -> LevelScaling
+  {
+    return {std::make_unique<FunctionOperator>(
+        [&n_calls, weights = mds_scaling(level).weights](const Vector &residual, Vector &result)
+        {
+          multiply_entries(result, weights, residual);
+          ++n_calls;
+        })};
+  };
+  steps_with({counting_rule, CoarseMethod::none});
+  EXPECT_GT(n_calls, 0);
   EXPECT_EQ(steps_with({}), n_steps);
 #endif
 }

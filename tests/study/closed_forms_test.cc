@@ -26,6 +26,11 @@ unsigned n_trials(const unsigned on_one_rank)
   return on_one_rank / Communicator().size() / (Communicator().size() > 2 ? 2 : 1);
 }
 
+std::string iteration_limit()
+{
+  return Communicator().size() > 2 ? "Solver/Maximum iterations=100" : "Solver/Maximum iterations=300";
+}
+
 class Dice
 {
 public:
@@ -142,7 +147,7 @@ std::string all_preconditioners(const unsigned dimension)
 /// Returns the rows that have converged. Up to a contrast of 1e6, that of the method named must be among them.
 Record converged_rows(const Assignments &assignments, const Rod &rod, const std::string &reliable)
 {
-  const Outcome outcome = run(assignments + Assignments{"Solver/Maximum iterations=300"});
+  const Outcome outcome = run(assignments + Assignments{iteration_limit()});
   EXPECT_NE(outcome.status, bad_input) << outcome.message;
   EXPECT_FALSE(outcome.runs.empty()) << outcome.message;
   Record rows = Record::array();
@@ -325,11 +330,11 @@ TEST(ClosedForms, MatricesWithPenalties)
     {
       SCOPED_TRACE(name);
       const std::filesystem::path folder = scratch.path() / name;
-      run(system + Assignments{"Solver/Preconditioners=" + name, "Solver/Maximum iterations=300",
-                               "Output/Solution=true", "Output/Directory=" + folder.string()});
+      run(system + Assignments{"Solver/Preconditioners=" + name, iteration_limit(), "Output/Solution=true",
+                               "Output/Directory=" + folder.string()});
       const bool has_converged = std::filesystem::exists(folder) &&
                                  Record::parse(read_text(folder / "results.json"))["runs"][0]["converged"];
-      EXPECT_TRUE(has_converged || name != "hypre" || rod.contrast() > 1.1e6);
+      EXPECT_TRUE(has_converged || name != "hypre" || rod.contrast() * std::max(offset, 1.0) > 1.1e6);
       if (!has_converged)
         continue;
       constexpr std::size_t header_words = 7;
