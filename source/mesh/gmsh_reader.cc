@@ -143,6 +143,32 @@ std::string tidied(const std::string &content)
   return text;
 }
 
+/// Cuts the names of the groups out of a file, since Gmsh compares each with all before it. A section that is not
+/// in the usual form stays for Gmsh to judge.
+std::map<std::pair<unsigned, int>, std::string> take_names(std::string &content)
+{
+  const std::string closing = "$EndPhysicalNames\n";
+  const std::size_t start = content.find("$PhysicalNames\n");
+  const std::size_t end = content.find(closing, start);
+  if (end == std::string::npos)
+    return {};
+  std::map<std::pair<unsigned, int>, std::string> names;
+  const std::vector<std::string_view> section = lines(std::string_view(content).substr(start, end - start));
+  for (std::size_t i = 2; i < section.size(); ++i)
+  {
+    const std::size_t first = section[i].find('"');
+    const std::size_t last = section[i].rfind('"');
+    const std::vector<std::string> group = words(section[i].substr(0, first));
+    if (first == last || group.size() != 2 || !to_integer(group[0]) || !to_integer(group[1]))
+      return {};
+    const long long id = to_integer(group[1]).value_or(0) % std::numeric_limits<int>::max();
+    if (last > first + 1)
+      names[{to_integer(group[0]).value_or(0), std::abs(id)}] = section[i].substr(first + 1, last - first - 1);
+  }
+  content.erase(start, end + closing.size() - start);
+  return names;
+}
+
 /// The type, and the number of corners that are listed.
 std::pair<CellType, unsigned> cell_type(const ElementBlock &block)
 {
@@ -227,10 +253,15 @@ ElementList read_gmsh(const std::string &content)
     throw InputError("it has no complete section of elements. It is cut short, or was saved before meshing.");
 
   const bool is_text = is_version_1 || (header.size() > 2 && header[2] == "0");
-  ElementList list = read_through_gmsh(is_text ? tidied(content) : content, ".msh",
-                                       is_version_1 || header[1].front() == '2' ? GroupSource::element_tags
-                                                                                : GroupSource::physical_groups)
-                         .list;
+  std::string for_gmsh = is_text ? tidied(content) : content;
+  const auto names = take_names(for_gmsh);
+  const GroupSource source =
+      is_version_1 || header[1].front() == '2' ? GroupSource::element_tags : GroupSource::physical_groups;
+  ElementList list = read_through_gmsh(for_gmsh, ".msh", source).list;
+  for (const Element &element : list.elements)
+    for (const int id : element.ids)
+      if (const auto name = names.find({element.type.dimension, id}); name != names.end())
+        list.names.insert(*name);
   if (content.find("\n$Periodic") != std::string::npos)
     list.notes.emplace_back(
         "the periodic links of the mesh file are not used, so those sides are ordinary boundary");
