@@ -10,6 +10,7 @@ option(STRATA_TEST_WITH_ASSERTIONS "Also run some tests against deal.II's debug 
 
 include(cmake/compiler.cmake)
 include(cmake/dependencies.cmake)
+include(cmake/file_dependencies.cmake)
 find_package(CLI11 REQUIRED)
 
 add_subdirectory(source)

@@ -1,6 +1,6 @@
-# Defines strata::dependencies (everything but deal.II's own library), strata::deal_ii (the library that suits the
-# build type), and strata::deal_ii_debug (the one with assertions) where that is installed. The installed package
-# includes this file too.
+# What the preconditioners need. Defines strata::dependencies (everything but deal.II's own library), strata::deal_ii
+# (the library that suits the build type), and strata::deal_ii_debug (the one with assertions) where that is
+# installed. The installed package includes this file too.
 
 find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
 if(NOT deal.II_FOUND)
@@ -11,6 +11,10 @@ foreach(feature MPI P4EST TRILINOS)
     message(FATAL_ERROR "strata needs a deal.II that was configured with DEAL_II_WITH_${feature}=ON.")
   endif()
 endforeach()
+if(DEAL_II_WITH_64BIT_INDICES)
+  message(FATAL_ERROR "strata needs a deal.II that was configured with DEAL_II_WITH_64BIT_INDICES=OFF. Its sparse "
+                      "matrices have Epetra's 32-bit indices, which Epetra cannot mix with deal.II's 64-bit ones.")
+endif()
 
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS CXX)
@@ -19,24 +23,38 @@ if(NOT DEFINED strata_openmp_libraries) # The package has those of the compiler 
   find_package(OpenMP REQUIRED COMPONENTS CXX)
   set(strata_openmp_libraries ${OpenMP_CXX_LIBRARIES})
 endif()
-find_package(ZLIB REQUIRED)
-find_package(nlohmann_json 3.9 REQUIRED)
+find_library(STRATA_cholmod_LIBRARY cholmod REQUIRED)
 
 add_library(strata::dependencies INTERFACE IMPORTED)
-target_link_libraries(strata::dependencies INTERFACE MPI::MPI_CXX LAPACK::LAPACK ZLIB::ZLIB nlohmann_json::nlohmann_json
+target_link_libraries(strata::dependencies INTERFACE MPI::MPI_CXX LAPACK::LAPACK ${STRATA_cholmod_LIBRARY}
                       ${strata_openmp_libraries})
-
-# The folders of deal.II's own dependencies hold Trilinos and SuiteSparse too.
-target_include_directories(strata::dependencies SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
-foreach(library muparser gmsh cholmod pugixml)
-  find_library(STRATA_${library}_LIBRARY ${library} REQUIRED)
-  target_link_libraries(strata::dependencies INTERFACE ${STRATA_${library}_LIBRARY})
-endforeach()
 
 function(strata_add_deal_ii_target name build)
   add_library(${name} INTERFACE IMPORTED)
-  target_compile_definitions(${name} INTERFACE ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${build}})
-  target_link_libraries(${name} INTERFACE ${DEAL_II_LIBRARIES_${build}})
+  # deal.II's headers stop the compiler unless it has the instruction set that the library was built for.
+  separate_arguments(flags UNIX_COMMAND "${DEAL_II_CXX_FLAGS} ${DEAL_II_CXX_FLAGS_${build}}")
+  list(FILTER flags INCLUDE REGEX "^-m|^-x[A-Z]")
+  target_compile_options(${name} INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${flags}>")
+  if(DEAL_II_WITH_CXX20)
+    target_compile_features(${name} INTERFACE cxx_std_20)
+  endif()
+
+  # From 9.5 on, imported targets take the place of the variables. The folders of deal.II's own dependencies hold
+  # Trilinos and SuiteSparse too.
+  if(DEAL_II_VERSION VERSION_LESS 9.5)
+    target_compile_definitions(${name} INTERFACE ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${build}})
+    target_link_libraries(${name} INTERFACE ${DEAL_II_LIBRARIES_${build}})
+    set(folders ${DEAL_II_INCLUDE_DIRS})
+  else()
+    if(NOT TARGET ${DEAL_II_TARGET_${build}})
+      include(${DEAL_II_TARGET_CONFIG})
+    endif()
+    target_link_libraries(${name} INTERFACE ${DEAL_II_TARGET_${build}})
+    set(folders $<TARGET_PROPERTY:${DEAL_II_TARGET_${build}},INTERFACE_INCLUDE_DIRECTORIES>)
+  endif()
+  if(name STREQUAL "strata::deal_ii")
+    target_include_directories(strata::dependencies SYSTEM INTERFACE ${folders})
+  endif()
 endfunction()
 
 # A program must have only one of deal.II's two libraries, so this makes the choice that deal_ii_setup_target() does.

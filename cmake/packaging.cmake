@@ -10,7 +10,7 @@ install(TARGETS strata EXPORT strataTargets INCLUDES DESTINATION ${CMAKE_INSTALL
 install(EXPORT strataTargets NAMESPACE strata:: DESTINATION ${package_dir})
 write_basic_package_version_file(package/strataConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 configure_file(cmake/strataConfig.cmake package/strataConfig.cmake @ONLY)
-install(FILES cmake/dependencies.cmake ${PROJECT_BINARY_DIR}/package/strataConfig.cmake
+install(FILES cmake/dependencies.cmake cmake/file_dependencies.cmake ${PROJECT_BINARY_DIR}/package/strataConfig.cmake
               ${PROJECT_BINARY_DIR}/package/strataConfigVersion.cmake
         DESTINATION ${package_dir})
 install(DIRECTORY include/strata TYPE INCLUDE)

@@ -13,7 +13,7 @@ list(REMOVE_ITEM plain_sources ${deal_ii_sources})
 
 add_library(strata_headers INTERFACE)
 target_include_directories(strata_headers INTERFACE ${PROJECT_SOURCE_DIR}/include)
-target_link_libraries(strata_headers INTERFACE strata::dependencies)
+target_link_libraries(strata_headers INTERFACE strata::dependencies strata::file_dependencies)
 
 include(${PROJECT_SOURCE_DIR}/cmake/chart_library.cmake)
 add_library(strata_plain OBJECT ${plain_sources} ${chart_library_source})
@@ -43,7 +43,7 @@ target_link_libraries(strata_counted_mpi PRIVATE strata_headers)
 
 function(strata_add_program library program output_name deal_ii)
   add_library(${library} STATIC ${deal_ii_sources} ${plain_objects})
-  target_link_libraries(${library} PUBLIC $<BUILD_INTERFACE:strata_headers> strata::dependencies ${deal_ii})
+  target_link_libraries(${library} PUBLIC $<BUILD_INTERFACE:strata_headers> strata::dependencies strata::file_dependencies ${deal_ii})
   target_compile_features(${library} PUBLIC cxx_std_17)
 
   add_executable(${program} main.cc)

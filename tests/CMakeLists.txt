@@ -21,6 +21,7 @@ target_link_libraries(strata_linted PRIVATE strata::strata)
 # Open MPI refuses root, and more ranks than cores, unless it is told.
 set(environment
     OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none
     OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none OMP_WAIT_POLICY=passive
     PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/program
     STRATA_MPIEXEC=${MPIEXEC_EXECUTABLE} STRATA_EXAMPLE=$<TARGET_FILE:lumped_bpx>

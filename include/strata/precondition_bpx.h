@@ -1,9 +1,9 @@
 #pragma once
 
+#include <strata/base/deal_ii_versions.h>
 #include <strata/base/errors.h>
 #include <strata/multilevel/level_rules.h>
 
-#include <deal.II/base/subscriptor.h>
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/lac/affine_constraints.h>
 #include <deal.II/lac/sparse_matrix.h>
@@ -51,10 +51,13 @@ namespace strata
  * The element is an FE_Q, or an FESystem of them. The mesh may be curved, serial or parallel, and must be refined
  * isotropically. A serial program need not start MPI.
  *
+ * It is not thread-safe: vmult() is const, but works in vectors that the object and its copies share. Call it from
+ * one thread at a time.
+ *
  * @tparam dim 1, 2 or 3.
  */
 template <int dim>
-class PreconditionBPX : public dealii::Subscriptor
+class PreconditionBPX : public deal_ii::Observable
 {
 public:
   /** The choices. The defaults suit nearly every problem. */

@@ -48,7 +48,7 @@ public:
     else
       handler.distribute_dofs(dealii::FE_SimplexP<dim>(1));
 
-    dealii::DoFTools::extract_locally_relevant_dofs(handler, relevant_dofs);
+    relevant_dofs = dealii::DoFTools::extract_locally_relevant_dofs(handler);
     nodes.resize(relevant_dofs.n_elements());
     for (const auto &cell : handler.active_cell_iterators())
       for (unsigned v = 0; cell->is_locally_owned() && v <= dim; ++v)

@@ -170,8 +170,7 @@ public:
     // A parent belongs to the owner of its first child, for which the other children are ghost cells at worst.
     using Iterator = typename dealii::DoFHandler<dim>::level_cell_iterator;
     dealii::GridTools::exchange_cell_data_to_level_ghosts<double, dealii::DoFHandler<dim>>(
-        handler,
-        [&](const Iterator &cell) { return dealii::std_cxx17::optional<double>(by_index[cell->index()]); },
+        handler, [&](const Iterator &cell) { return by_index[cell->index()]; },
         [&](const Iterator &cell, const double &ghost_value) { by_index[cell->index()] = ghost_value; },
         [&](const Iterator &cell) { return cell->level() == static_cast<int>(level); });
 

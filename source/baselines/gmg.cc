@@ -1,6 +1,7 @@
 #include "multigrid_cycle.h"
 
 #include <strata/algebra/chebyshev.h>
+#include <strata/base/deal_ii_versions.h>
 #include <strata/multilevel/v_cycle.h>
 
 #include <deal.II/base/index_set.h>
@@ -26,7 +27,7 @@ void multiply(const SparseMatrix &matrix, const bool transpose, LevelVector &res
 
 /// A Galerkin matrix, with the functions that deal.II calls.
 // NOLINTBEGIN(readability-identifier-naming)
-class LevelMatrix : public dealii::Subscriptor
+class LevelMatrix : public deal_ii::Observable
 {
 public:
   using value_type = double;

@@ -1,8 +1,10 @@
 #include "multigrid_cycle.h"
 
 #include <strata/assembled/forest.h>
+#include <strata/base/deal_ii_versions.h>
 
 #include <deal.II/base/quadrature_lib.h>
+#include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/mapping_q1.h>
 #include <deal.II/matrix_free/fe_evaluation.h>
 #include <deal.II/matrix_free/matrix_free.h>
@@ -30,10 +32,10 @@ public:
               const unsigned level, const std::vector<CellCoefficients> &means, const bool with_reaction)
   {
     dealii::AffineConstraints<Number> constraints;
-    dealii::IndexSet relevant;
-    dealii::DoFTools::extract_locally_relevant_level_dofs(handler, level, relevant);
-    constraints.reinit(relevant);
-    constraints.add_lines(dirichlet.get_boundary_indices(level));
+    deal_ii::reinit(constraints, handler.locally_owned_mg_dofs(level),
+                    dealii::DoFTools::extract_locally_relevant_level_dofs(handler, level));
+    for (const dealii::types::global_dof_index dof : dirichlet.get_boundary_indices(level))
+      constraints.add_line(dof);
     constraints.close();
 
     typename Data::AdditionalData options;

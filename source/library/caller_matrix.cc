@@ -114,13 +114,11 @@ adapt_for_solvers_of(const dealii::TrilinosWrappers::SparseMatrix &matrix, InPla
 #ifdef DEAL_II_WITH_PETSC
 namespace
 {
-class PetscAdapter final : public dealii::PETScWrappers::PreconditionBase
+class PetscAdapter final : public deal_ii::WithPetscPc<dealii::PETScWrappers::PreconditionBase>
 {
 public:
-  PetscAdapter(Mat system_matrix, InPlace apply)
+  PetscAdapter(const dealii::PETScWrappers::MatrixBase &system_matrix, InPlace apply) : WithPetscPc(system_matrix)
   {
-    matrix = system_matrix;
-    create_pc();
     PCSetType(pc, PCSHELL);
     // A solver may keep the PC after this object is gone.
     PCShellSetContext(pc, new InPlace(std::move(apply)));

@@ -146,7 +146,7 @@ struct PreconditionBPX<dim>::State
   {
     if (handler.get_fe_collection().size() == 0 || !handler.has_active_dofs())
       refuse("the DoFHandler has no DoFs. Call distribute_dofs() first.");
-    const Communicator communicator(handler.get_communicator());
+    const Communicator communicator(deal_ii::communicator_of(handler));
 
     communicator.agree_on_errors([&] { check_arguments(handler, constraints, rows); });
     if (!data.level_rule)
@@ -271,7 +271,7 @@ void PreconditionBPX<dim>::initialize(const dealii::DoFHandler<dim> &dof_handler
   // replaced here. A copy of this object has solvers of its own.
   std::shared_ptr<PetscAction> action = petsc_action.lock();
   const bool has_changed = !action || action->owner != this || action->size != dof_handler.n_dofs();
-  if (Communicator(dof_handler.get_communicator()).any(has_changed))
+  if (Communicator(deal_ii::communicator_of(dof_handler)).any(has_changed))
     petsc_action = action = std::make_shared<PetscAction>(PetscAction{this, dof_handler.n_dofs(), {}});
   action->apply = [made, apply = made->in_place()](double *values) { apply(values); };
   for_petsc = adapt_for_solvers_of(matrix, [action](double *values) { action->apply(values); });
