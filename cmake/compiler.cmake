@@ -17,11 +17,16 @@ if(CCACHE_PROGRAM AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
   set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE_PROGRAM})
 endif()
 
-# The default linker takes half a minute for each program with deal.II's libraries, and gold two seconds.
+# The default linker takes half a minute for each program with deal.II's libraries, and these two seconds. Debian 13
+# has no gold.
 include(CheckLinkerFlag)
-check_linker_flag(CXX -fuse-ld=gold STRATA_HAS_GOLD)
-if(STRATA_HAS_GOLD AND NOT CMAKE_EXE_LINKER_FLAGS MATCHES "-fuse-ld")
-  add_link_options(-fuse-ld=gold)
-endif()
+foreach(linker gold mold)
+  check_linker_flag(CXX -fuse-ld=${linker} STRATA_HAS_${linker})
+  if(STRATA_HAS_${linker} AND NOT CMAKE_EXE_LINKER_FLAGS MATCHES "-fuse-ld")
+    set(strata_linker_flag -fuse-ld=${linker})
+    add_link_options(${strata_linker_flag})
+    break()
+  endif()
+endforeach()
 
 add_compile_options(-Wall -Wextra -Wpedantic $<$<BOOL:${STRATA_WERROR}>:-Werror>)

@@ -1,11 +1,20 @@
-# What find_package(strata) reads. It defines strata::strata.
+# What find_package(strata) reads. It defines strata::preconditioners and strata::strata. With
+# "COMPONENTS preconditioners" it defines only the first, and looks for nothing that only the second needs.
 
-if(NOT TARGET strata::strata)
-  cmake_policy(PUSH)
-  cmake_policy(VERSION 3.18)
+cmake_policy(PUSH)
+cmake_policy(VERSION 3.18)
+if(NOT TARGET strata::preconditioners)
   set(strata_openmp_libraries "@OpenMP_CXX_LIBRARIES@")
   include(${CMAKE_CURRENT_LIST_DIR}/dependencies.cmake)
-  include(${CMAKE_CURRENT_LIST_DIR}/file_dependencies.cmake)
-  include(${CMAKE_CURRENT_LIST_DIR}/strataTargets.cmake)
-  cmake_policy(POP)
+  include(${CMAKE_CURRENT_LIST_DIR}/preconditionersTargets.cmake)
 endif()
+if(NOT TARGET strata::strata AND NOT strata_FIND_COMPONENTS STREQUAL "preconditioners")
+  if(@STRATA_BUILD_APPLICATION@)
+    include(${CMAKE_CURRENT_LIST_DIR}/file_dependencies.cmake)
+    include(${CMAKE_CURRENT_LIST_DIR}/strataTargets.cmake)
+  else()
+    set(strata_FOUND FALSE)
+    set(strata_NOT_FOUND_MESSAGE "Only the preconditioners are installed. Ask for COMPONENTS preconditioners.")
+  endif()
+endif()
+cmake_policy(POP)

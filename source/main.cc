@@ -1,6 +1,6 @@
 // A run goes through these stages, each in its own folder:
 //
-//   parameters -> mesh and problem -> discretization -> preconditioner -> iteration and spectrum -> results
+//   parameters -> input -> discretization -> preconditioner -> Solver -> results
 //
 // study/program.cc reads the command line and the parameters, and study/solve_study.cc does the rest.
 

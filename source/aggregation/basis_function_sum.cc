@@ -127,6 +127,7 @@ BasisFunctionHierarchy::BasisFunctionHierarchy(const AggregationLevels &levels, 
 
 std::unique_ptr<Preconditioner> BasisFunctionHierarchy::additive_sum(std::vector<LevelScaling> scalings) const
 {
+  check_scalings(levels(), scalings);
   return std::make_unique<BasisFunctionSum>(matrix_levels, std::move(scalings), n_threads);
 }
 } // namespace strata

@@ -50,6 +50,8 @@ public:
 
   Vector finish() override { return std::move(x); }
 
+  std::optional<Vector> release_residual() override { return std::move(r); }
+
 private:
   const Matrix &matrix;
   const Operator &preconditioner;
@@ -58,15 +60,6 @@ private:
   /// Br and Ap in turn.
   Vector work;
 };
-
-/// b - Ax
-Vector residual_of(const Matrix &matrix, const Vector &rhs, const Vector &x)
-{
-  Vector residual = matrix.space().zeros();
-  matrix.apply(x, residual);
-  scale_and_add(residual, -1, rhs);
-  return residual;
-}
 
 /// A small multiple of eps | |A| |x| |. Rounding x alone leaves a residual of about a tenth of this.
 double rounding_floor(const Matrix &matrix, const Vector &x)
@@ -95,8 +88,23 @@ public:
           const IterationControl &control)
       : matrix(matrix), rhs(rhs), control(control), rhs_norm(rhs_norm), unit(unit), target(control.tolerance)
   {
-    result.solution = matrix.space().zeros();
-    result.residual = rhs_norm == 0 ? 0 : 1;
+  }
+
+  /// Sets the first iterate, and its residual.
+  void begin(Vector &residual)
+  {
+    if (control.start != nullptr && rhs_norm > 0)
+    {
+      result.solution = (1 / unit) * *control.start;
+      find_true_residual(residual);
+      result.residual = matrix.space().norm(residual) / rhs_norm;
+    }
+    if (control.start == nullptr || rhs_norm == 0 || !(result.residual < 1e4))
+    {
+      result.solution.assign(rhs.size(), 0);
+      residual = rhs;
+      result.residual = rhs_norm == 0 ? 0 : 1;
+    }
     result.converged = result.residual <= control.tolerance;
     result.residual_history = {result.residual};
   }
@@ -125,7 +133,7 @@ public:
     return result.residual_history.back() > target;
   }
 
-  Vector true_residual() const { return residual_of(matrix, rhs, result.solution); }
+  void find_true_residual(Vector &residual) const { compute_residual(matrix, rhs, result.solution, residual); }
 
   void judge(const Vector &residual) { give_verdict(matrix, residual, rhs_norm, control.tolerance, result); }
 
@@ -174,44 +182,52 @@ IterationResult in_range(const Space &space, const Vector &rhs, const Iteration 
   return result;
 }
 
-IterationResult restarted_cg(const Matrix &matrix, const Preconditioner &preconditioner, const Vector &rhs,
-                             Monitor monitor)
+IterationResult restarted_cg(const Matrix &matrix, const Preconditioner &preconditioner,
+                             std::unique_ptr<CgSteps> &steps, Vector &residual, Monitor monitor)
 {
   IterationResult &result = monitor.result;
+  monitor.begin(residual);
 
   // The updated residual drifts from the true one. If that leaves the true one too large, start again from it.
-  for (Vector residual = rhs; monitor.may_go_on();)
+  while (monitor.may_go_on())
   {
-    std::unique_ptr<CgSteps> steps = preconditioner.fused_cg_steps(matrix);
+    if (!steps)
+      steps = preconditioner.fused_cg_steps(matrix);
     if (!steps)
       steps = std::make_unique<PlainCgSteps>(matrix, preconditioner);
     steps->start(std::move(result.solution), std::move(residual));
     const bool is_sound = run_cg(*steps, monitor);
     result.solution = steps->finish();
-    steps.reset();
+    std::optional<Vector> room = steps->release_residual();
+    if (!room || !is_sound)
+      steps.reset();
+    residual = std::move(room).value_or(Vector());
 
     const double residual_at_start = result.residual;
-    residual = monitor.true_residual();
+    monitor.find_true_residual(residual);
     monitor.judge(residual);
+    if (!std::isfinite(result.residual))
+      steps.reset();
     if (!is_sound || !(result.residual < residual_at_start))
       break;
   }
   return std::move(result);
 }
 
-IterationResult run_richardson(const Matrix &matrix, const Operator &preconditioner, const Vector &rhs,
-                               const double step, Monitor monitor)
+IterationResult run_richardson(const Matrix &matrix, const Operator &preconditioner, const double step,
+                               Monitor monitor)
 {
   // The residual here is always the true one, and stalls at the rounding floor. Looking for that costs a product.
   constexpr unsigned floor_interval = 20;
 
   IterationResult &result = monitor.result;
   Vector correction = matrix.space().zeros();
-  for (Vector residual = rhs; monitor.may_go_on();)
+  Vector residual;
+  for (monitor.begin(residual); monitor.may_go_on();)
   {
     preconditioner.apply(residual, correction);
     add_scaled(result.solution, step, correction);
-    residual = monitor.true_residual();
+    monitor.find_true_residual(residual);
     const bool is_above_tolerance = monitor.record(matrix.space().norm(residual));
     if (!is_above_tolerance || !monitor.may_go_on() || result.iterations() % floor_interval == 0)
       monitor.judge(residual);
@@ -220,20 +236,33 @@ IterationResult run_richardson(const Matrix &matrix, const Operator &preconditio
   }
   return std::move(result);
 }
-
 } // namespace
+
+void compute_residual(const Operator &matrix, const Vector &rhs, const Vector &x, Vector &residual)
+{
+  residual.resize(rhs.size());
+  matrix.apply(x, residual);
+  scale_and_add(residual, -1, rhs);
+}
 
 void judge_residual(const Matrix &matrix, const Vector &rhs, const double tolerance, IterationResult &result)
 {
-  give_verdict(matrix, residual_of(matrix, rhs, result.solution), matrix.space().norm(rhs), tolerance, result);
+  Vector residual;
+  compute_residual(matrix, rhs, result.solution, residual);
+  give_verdict(matrix, residual, matrix.space().norm(rhs), tolerance, result);
 }
 
 IterationResult conjugate_gradients(const Matrix &matrix, const Preconditioner &preconditioner, const Vector &rhs,
                                     const IterationControl &control)
 {
+  return ConjugateGradients(matrix, preconditioner).solve(rhs, control);
+}
+
+IterationResult ConjugateGradients::solve(const Vector &rhs, const IterationControl &control)
+{
   return in_range(matrix.space(), rhs,
                   [&](const Vector &b, const double norm, const double unit) {
-                    return restarted_cg(matrix, preconditioner, b, {matrix, b, norm, unit, control});
+                    return restarted_cg(matrix, preconditioner, steps, residual, {matrix, b, norm, unit, control});
                   });
 }
 
@@ -242,7 +271,7 @@ IterationResult richardson(const Matrix &matrix, const Operator &preconditioner,
 {
   return in_range(matrix.space(), rhs,
                   [&](const Vector &b, const double norm, const double unit) {
-                    return run_richardson(matrix, preconditioner, b, step, {matrix, b, norm, unit, control});
+                    return run_richardson(matrix, preconditioner, step, {matrix, b, norm, unit, control});
                   });
 }
 

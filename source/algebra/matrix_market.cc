@@ -1,8 +1,8 @@
 #include <strata/algebra/matrix_market.h>
 
+#include "base/foreign_formats.h"
 #include <strata/base/errors.h>
 #include <strata/base/files.h>
-#include <strata/base/foreign_formats.h>
 #include <strata/base/text.h>
 #include <strata/base/word_reader.h>
 

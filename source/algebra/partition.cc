@@ -1,10 +1,9 @@
 #include <strata/algebra/partition.h>
 
-#include <Epetra_Import.h>
-#include <Epetra_Map.h>
+#include "algebra/fetch.h"
+
 #include <Epetra_MpiComm.h>
 #include <Epetra_SerialComm.h>
-#include <Epetra_Vector.h>
 
 #include <algorithm>
 
@@ -37,6 +36,16 @@ std::pair<Overlaps, Overlaps> find_overlaps(const GlobalIndex first, const Globa
   return {Overlaps(first, end, starts.data(), starts.data() + 1, comm.size()),
           Overlaps(starts[comm.rank()], starts[comm.rank() + 1], firsts.data(), ends.data(), comm.size())};
 }
+
+template <typename Values>
+Values fetch_from(const Partition &partition, const Values &values, const std::vector<GlobalIndex> &unknowns,
+                  const typename Values::value_type filler)
+{
+  return fetch_by_label(
+      values, unknowns, filler, partition.communicator(),
+      [&](const GlobalIndex unknown) { return partition.owns(unknown) ? unknown - partition.first() : -1; },
+      [&] { return partition.epetra_map(); });
+}
 } // namespace
 
 Partition::Partition(const Communicator &communicator, const std::size_t n_owned)
@@ -57,25 +66,13 @@ int Partition::owner(const GlobalIndex unknown) const
 
 Vector Partition::fetch(const Vector &x, const std::vector<GlobalIndex> &unknowns, const double filler) const
 {
-  Vector values(unknowns.size(), filler);
-  std::vector<GlobalIndex> remote;
-  std::copy_if(unknowns.begin(), unknowns.end(), std::back_inserter(remote),
-               [&](const GlobalIndex i) { return i >= 0 && !owns(i); });
-  std::sort(remote.begin(), remote.end());
-  remote.erase(std::unique(remote.begin(), remote.end()), remote.end());
+  return fetch_from(*this, x, unknowns, filler);
+}
 
-  Vector remote_values(remote.size());
-  if (comm.any(!remote.empty()))
-  {
-    const Epetra_Map wanted(-1, static_cast<int>(remote.size()), remote.data(), 0, map->Comm());
-    Epetra_Vector target(View, wanted, remote_values.data());
-    target.Import(Epetra_Vector(View, *map, const_cast<double *>(x.data())), Epetra_Import(wanted, *map), Insert);
-  }
-  for (std::size_t k = 0; k < unknowns.size(); ++k)
-    if (const GlobalIndex i = unknowns[k]; i >= 0)
-      values[k] = owns(i) ? x[i - first()]
-                          : remote_values[std::lower_bound(remote.begin(), remote.end(), i) - remote.begin()];
-  return values;
+std::vector<GlobalIndex> Partition::fetch_indices(const std::vector<GlobalIndex> &indices,
+                                                  const std::vector<GlobalIndex> &unknowns) const
+{
+  return fetch_from(*this, indices, unknowns, -1);
 }
 
 Vector Partition::fetch_range(const Vector &x, const GlobalIndex first, const GlobalIndex end) const

@@ -1,14 +1,24 @@
 #include <strata/algebra/selection.h>
 
-#include <Epetra_Comm.h>
-#include <Epetra_Import.h>
-#include <Epetra_Map.h>
-#include <Epetra_Vector.h>
-
-#include <algorithm>
+#include "algebra/fetch.h"
 
 namespace strata
 {
+namespace
+{
+template <typename Values>
+Values fetch_items(const Selection &selection, const Values &values, const std::vector<GlobalIndex> &labels)
+{
+  const Partition &unknowns = *selection.partition();
+  const std::vector<GlobalIndex> &owned = selection.labels();
+  return fetch_by_label(
+      values, labels, -1, unknowns.communicator(),
+      [&](const GlobalIndex label) { return selection.position(label); },
+      [&]
+      { return Epetra_Map(-1, static_cast<int>(owned.size()), owned.data(), 0, unknowns.epetra_map().Comm()); });
+}
+} // namespace
+
 Selection::Selection(std::vector<GlobalIndex> labels, const std::vector<bool> &is_selected,
                      const Communicator &communicator)
     : owned_labels(std::move(labels)),
@@ -18,7 +28,7 @@ Selection::Selection(std::vector<GlobalIndex> labels, const std::vector<bool> &i
   for (std::size_t i = 0; i < owned_labels.size(); ++i)
     if (is_selected[i])
     {
-      unknown_of_item[i] = unknowns->first() + static_cast<double>(item_of_unknown.size());
+      unknown_of_item[i] = unknowns->first() + static_cast<GlobalIndex>(item_of_unknown.size());
       item_of_unknown.push_back(static_cast<int>(i));
     }
 }
@@ -38,42 +48,22 @@ int Selection::position(const GlobalIndex label) const
 GlobalIndex Selection::own_unknown(const GlobalIndex label) const
 {
   const int item = position(label);
-  return item < 0 ? -1 : static_cast<GlobalIndex>(unknown_of_item[item]);
+  return item < 0 ? -1 : unknown_of_item[item];
 }
 
 std::vector<GlobalIndex> Selection::unknowns_of(const std::vector<GlobalIndex> &labels) const
 {
-  const Vector numbers = fetch(unknown_of_item, labels);
-  return {numbers.begin(), numbers.end()};
+  return fetch_indices(unknown_of_item, labels);
 }
 
 Vector Selection::fetch(const Vector &values, const std::vector<GlobalIndex> &labels) const
 {
-  std::vector<GlobalIndex> remote;
-  std::copy_if(labels.begin(), labels.end(), std::back_inserter(remote),
-               [&](const GlobalIndex label) { return position(label) < 0; });
-  std::sort(remote.begin(), remote.end());
-  remote.erase(std::unique(remote.begin(), remote.end()), remote.end());
+  return fetch_items(*this, values, labels);
+}
 
-  Vector remote_values(remote.size());
-  if (unknowns->communicator().any(!remote.empty()))
-  {
-    const Epetra_Comm &comm = unknowns->epetra_map().Comm();
-    const Epetra_Map owned(-1, static_cast<int>(owned_labels.size()), owned_labels.data(), 0, comm);
-    const Epetra_Map wanted(-1, static_cast<int>(remote.size()), remote.data(), 0, comm);
-    Epetra_Vector(View, wanted, remote_values.data())
-        .Import(Epetra_Vector(View, owned, const_cast<double *>(values.data())), Epetra_Import(wanted, owned),
-                Insert);
-  }
-
-  Vector found(labels.size());
-  for (std::size_t k = 0; k < labels.size(); ++k)
-  {
-    const int item = position(labels[k]);
-    found[k] = item >= 0
-                   ? values[item]
-                   : remote_values[std::lower_bound(remote.begin(), remote.end(), labels[k]) - remote.begin()];
-  }
-  return found;
+std::vector<GlobalIndex> Selection::fetch_indices(const std::vector<GlobalIndex> &indices,
+                                                  const std::vector<GlobalIndex> &labels) const
+{
+  return fetch_items(*this, indices, labels);
 }
 } // namespace strata

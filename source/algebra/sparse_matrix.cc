@@ -18,6 +18,7 @@ namespace
 /// Epetra has no constant views.
 Epetra_Vector view(const Partition &partition, const Vector &x)
 {
+  check_length(x, partition.local_size());
   return {View, partition.epetra_map(), const_cast<double *>(x.data())};
 }
 

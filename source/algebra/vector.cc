@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 #include <new>
+#include <stdexcept>
+#include <string>
 
 #include <sys/mman.h>
 
@@ -44,20 +46,31 @@ void *allocate_aligned(const std::size_t bytes)
   return memory;
 }
 
+void check_length(const Vector &x, const std::size_t length)
+{
+  if (x.size() != length)
+    throw std::length_error("a vector with " + std::to_string(x.size()) + " entries is used where " +
+                            std::to_string(length) + " are needed.");
+}
+
 void add_scaled(Vector &y, const double a, const Vector &x)
 {
+  check_length(x, y.size());
   for (std::size_t i = 0; i < y.size(); ++i)
     y[i] += a * x[i];
 }
 
 void scale_and_add(Vector &y, const double a, const Vector &x)
 {
+  check_length(x, y.size());
   for (std::size_t i = 0; i < y.size(); ++i)
     y[i] = a * y[i] + x[i];
 }
 
 void multiply_entries(Vector &y, const Vector &a, const Vector &x)
 {
+  check_length(a, y.size());
+  check_length(x, y.size());
   for (std::size_t i = 0; i < y.size(); ++i)
     y[i] = a[i] * x[i];
 }
@@ -85,6 +98,7 @@ Vector absolute(Vector x)
 
 double local_dot(const Vector &x, const Vector &y)
 {
+  check_length(y, x.size());
   // Independent partial sums let the compiler vectorise without changing the order of additions.
   constexpr std::size_t n_sums = 8;
   std::array<double, n_sums> sums{};

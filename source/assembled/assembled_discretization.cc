@@ -1,106 +1,375 @@
+// The reference backend, in the stages of a deal.II program: a triangulation (forest.h, dof_mesh.h), DoFs and
+// constraints (element_space.h), the matrix and the load (assembly.h), and the levels. Only this file knows all of
+// them, and it hides the dimension from the rest of strata.
+
 #include <strata/assembled/assembled_discretization.h>
 
-#include <strata/assembled/forest.h>
+#include "assembled/assembly.h"
 
-#include <algorithm>
+#include <strata/assembled/derived_levels.h>
+#include <strata/assembled/element_integrals.h>
+#include <strata/assembled/forest.h>
+#include <strata/assembled/marking.h>
+#include <strata/mesh/lagrange_nodes.h>
+
+#include <deal.II/dofs/dof_accessor.h>
+
+#include <numeric>
 
 namespace strata
 {
 namespace
 {
-AssembledDiscretization::AnyDofMesh make_any_dof_mesh(const DiscretizationInput &input)
+/// A triangulation and the elements on it.
+template <int dim>
+struct Elements
 {
-  switch (input.coarse_mesh.type.dimension)
+  Elements(const DiscretizationInput &input, const bool is_adaptive)
   {
-  case 1:
-    return make_dof_mesh<1>(input);
-  case 2:
-    return make_dof_mesh<2>(input);
-  default:
-    return make_dof_mesh<3>(input);
+    if constexpr (dim > 1)
+      if (is_adaptive)
+        adaptive = make_adaptive_forest<dim>(input);
+    if (!adaptive)
+      uniform = make_dof_mesh<dim>(input);
   }
+
+  const dealii::Triangulation<dim> &triangulation() const
+  {
+    return adaptive ? *adaptive : uniform->dof_handler().get_triangulation();
+  }
+
+  void distribute_dofs(const DiscretizationInput &input, const unsigned degree, const BoundaryConditions &boundary)
+  {
+    if (uniform && degree == 1) // The levels have these DoFs already.
+      space = std::make_unique<ElementSpace<dim>>(
+          std::shared_ptr<const dealii::DoFHandler<dim>>(uniform, &uniform->dof_handler()), boundary,
+          input.communicator);
+    else
+      space = std::make_unique<ElementSpace<dim>>(triangulation(), input.coarse_mesh.type, degree, boundary,
+                                                  input.communicator);
+  }
+
+  DofSystem<dim> with_matrix(const SparseMatrixPtr &matrix) const
+  {
+    return {space->dof_handler(), space->free_dofs(), matrix};
+  }
+
+  /// The level of a higher degree on a uniform mesh.
+  DegreeLevel degree_level(const SparseMatrixPtr &matrix) const
+  {
+    VertexValues values(triangulation().n_vertices(), 1);
+    values.partition = uniform->partition();
+    for (const auto &cell : uniform->dof_handler().active_cell_iterators())
+      for (unsigned v = 0; cell->is_locally_owned() && v < cell->n_vertices(); ++v)
+        if (!values.has_terms(cell->vertex_index(v)))
+          values.add(cell->vertex_index(v), {uniform->node(cell->vertex_dof_index(v, 0)), 1});
+    return make_degree_level(with_matrix(matrix), values);
+  }
+
+  /// This rank's cells, and the DoF at each of their vertices.
+  Mesh own_cells(DofIndices &vertex_dofs) const
+  {
+    Mesh cells{cell_type_of(space->dof_handler().get_fe())};
+    std::vector<MeshIndex> own_vertex(triangulation().n_vertices(), no_index);
+    for (const auto &cell : space->dof_handler().active_cell_iterators())
+    {
+      if (!cell->is_locally_owned())
+        continue;
+      for (const unsigned v : cell->vertex_indices())
+      {
+        MeshIndex &vertex = own_vertex[cell->vertex_index(v)];
+        if (vertex == no_index)
+        {
+          vertex = cells.vertices.size();
+          cells.vertices.push_back(to_point(cell->vertex(v)));
+          vertex_dofs.push_back(cell->vertex_dof_index(v, 0));
+        }
+        cells.cell_vertices.push_back(vertex);
+      }
+      cells.cell_materials.push_back(cell->material_id());
+    }
+    return cells;
+  }
+
+  SolutionPiece make_piece(const Vector &x) const
+  {
+    const dealii::FiniteElement<dim> &element = space->dof_handler().get_fe();
+    const Vector u = space->dof_values(x);
+    DofIndices vertex_dofs;
+    SolutionPiece piece{own_cells(vertex_dofs), {}, {}, element.degree};
+    if (element.degree == 1)
+    {
+      for (const dealii::types::global_dof_index dof : vertex_dofs)
+        piece.values.push_back(u[space->relevant_dofs().index_within_set(dof)]);
+      return piece;
+    }
+
+    // ParaView's nodes are evenly spaced, and deal.II's are not.
+    const std::vector<Point> nodes = lagrange_nodes(piece.mesh.type, element.degree);
+    std::vector<std::vector<double>> shape_values(nodes.size());
+    for (std::size_t node = 0; node < nodes.size(); ++node)
+      for (unsigned i = 0; i < element.n_dofs_per_cell(); ++i)
+        shape_values[node].push_back(element.shape_value(i, from_point<dim>(nodes[node])));
+    std::vector<double> cell_u;
+    for (const auto &cell : space->dof_handler().active_cell_iterators())
+    {
+      if (!cell->is_locally_owned())
+        continue;
+      space->get_cell_values(cell, u, cell_u);
+      const Cell geometry = geometry_of(cell, piece.mesh.type);
+      for (std::size_t node = 0; node < nodes.size(); ++node)
+      {
+        piece.nodes.push_back(geometry.map(nodes[node]));
+        piece.values.push_back(std::inner_product(cell_u.begin(), cell_u.end(), shape_values[node].begin(), 0.0));
+      }
+    }
+    return piece;
+  }
+
+  std::uint64_t mark([[maybe_unused]] const Vector &x, [[maybe_unused]] const Problem &problem,
+                     [[maybe_unused]] const Marking &marking) const
+  {
+    if constexpr (dim > 1)
+      if (adaptive)
+        return flag_cells(*space, x, problem, marking);
+    return 0;
+  }
+
+  /// One of the two is null. A uniform mesh has level DoFs, and an adaptive one gets its levels from its tree.
+  std::shared_ptr<const DofMesh<dim>> uniform;
+  std::unique_ptr<dealii::Triangulation<dim>> adaptive;
+  std::unique_ptr<ElementSpace<dim>> space;
+};
+
+using AnyElements = std::variant<Elements<1>, Elements<2>, Elements<3>>;
+
+AnyElements make_elements(const DiscretizationInput &input, const bool is_adaptive)
+{
+  if (is_adaptive && !input.coarse_mesh.type.is_cube() && input.coarse_mesh.type.dimension > 1)
+    throw InputError("simplices are refined uniformly only. Use quadrilaterals or hexahedra.");
+  if (input.coarse_mesh.type.dimension == 1)
+    return Elements<1>(input, is_adaptive);
+  if (input.coarse_mesh.type.dimension == 2)
+    return Elements<2>(input, is_adaptive);
+  return Elements<3>(input, is_adaptive);
 }
 } // namespace
 
-AssembledDiscretization::AssembledDiscretization(const DiscretizationInput &input)
-    : discretization_input(input),
-      mesh(make_any_dof_mesh(input)),
-      system(std::visit([&](const auto &dofs) { return assemble_system(*dofs, input); }, mesh))
+struct AssembledDiscretization::State
 {
+  /// Calls a function with the elements, whichever dimension they have.
+  template <typename Function>
+  auto with_elements(const Function &function)
+  {
+    return std::visit(function, elements);
+  }
+
+  AnyElements elements;
+  /// That of the latest load.
+  const Problem *problem;
+  AnyDofMesh dof_mesh = {};
+  AssembledOperator blocks = {};
+  /// F, g and F - C g
+  Vector sources = {}, fixed_values = {}, rhs = {};
+  DirichletLifting lifting = {};
+};
+
+AssembledDiscretization::AssembledDiscretization(const DiscretizationInput &input, const unsigned degree,
+                                                 const bool is_adaptive)
+    : discretization_input(input),
+      element_degree(degree),
+      is_mesh_adaptive(is_adaptive && input.coarse_mesh.type.dimension > 1),
+      state(std::make_shared<State>(State{make_elements(input, is_adaptive), &input.problem}))
+{
+  state->with_elements([&](const auto &elements) { state->dof_mesh = elements.uniform; });
+  assemble();
+}
+
+void AssembledDiscretization::assemble()
+{
+  state->with_elements(
+      [&](auto &elements)
+      {
+        elements.distribute_dofs(input(), degree(), state->problem->boundary);
+        state->blocks = assemble_operator(*elements.space, input().problem.coefficients);
+      });
+  assemble_load(*state->problem);
+}
+
+void AssembledDiscretization::assemble_load(const Problem &problem)
+{
+  input().problem.check_same_operator(problem);
+  AssembledOperator &blocks = state->blocks;
+  state->with_elements(
+      [&](const auto &elements)
+      {
+        state->sources = assemble_sources(*elements.space, problem, blocks.basis_integrals);
+        elements.space->set_dirichlet_values(problem.boundary);
+        state->fixed_values = elements.space->dirichlet_values();
+      });
+  state->problem = &problem;
+
+  const Vector &g = state->fixed_values;
+  const SolutionSummary of_g = summarize_unknowns(*blocks.among_fixed, g);
+  state->lifting = {space().zeros(), of_g.energy, of_g.maximum};
+  blocks.to_fixed->apply(g, state->lifting.products);
+  state->rhs = state->sources;
+  add_scaled(state->rhs, -1, state->lifting.products);
+  blocks.range.forget_fixed_values();
+  for (const double value : g)
+    blocks.range.add_fixed_value(value);
+}
+
+const Vector &AssembledDiscretization::rhs() const
+{
+  return state->rhs;
+}
+
+SparseMatrixPtr AssembledDiscretization::sparse_matrix() const
+{
+  return state->blocks.matrix;
+}
+
+Vector AssembledDiscretization::mean_weights() const
+{
+  return state->blocks.basis_integrals;
+}
+
+SystemScales AssembledDiscretization::scales() const
+{
+  return state->blocks.range.scales(*this, input().problem, state->blocks.volume);
+}
+
+std::shared_ptr<const DifferenceForm> AssembledDiscretization::difference_form() const
+{
+  const AssembledOperator &blocks = state->blocks;
+  const Vector &g = state->fixed_values;
+  const double fixed_energy = make_difference_form(blocks.among_fixed, {{}, blocks.fixed_row_sums})->energy(g, 0);
+  SystemRemainder rest{state->sources, blocks.row_sums, {}, input().communicator.is_root() ? fixed_energy : 0};
+  const Vector g_of_column = blocks.to_fixed->at_columns(g);
+  for (std::size_t i = 0; i < rest.load.size(); ++i)
+    for (int k = 0, n = blocks.to_fixed->row(i).length; k < n; ++k)
+    {
+      const SparseRow row = blocks.to_fixed->row(i);
+      rest.ties.push_back({matrix().space().first() + row.index, -row.values[k], g_of_column[row.columns[k]]});
+    }
+  return make_difference_form(blocks.matrix, std::move(rest));
+}
+
+const AssembledDiscretization::AnyDofMesh &AssembledDiscretization::dof_mesh() const
+{
+  if (is_adaptive())
+    throw InputError("an adaptive mesh has no uniform levels. Use make_hierarchy().");
+  return state->dof_mesh;
 }
 
 std::shared_ptr<const LevelMeshes> AssembledDiscretization::make_level_meshes(const unsigned coarsest) const
 {
-  return std::visit([&](const auto &dofs) { return dofs->make_levels(coarsest); }, mesh);
+  return std::visit([&](const auto &dofs) { return dofs->make_levels(coarsest); }, dof_mesh());
 }
 
 std::vector<std::shared_ptr<const MatrixLevel>>
 AssembledDiscretization::make_levels(const std::shared_ptr<const LevelMeshes> &meshes) const
 {
-  return make_problem_levels(meshes, input(), Lazy<SparseMatrix>::of(system.matrix));
+  auto levels = make_all_levels(meshes);
+  levels.resize(meshes->finest - meshes->coarsest + 1);
+  return levels;
+}
+
+std::vector<std::shared_ptr<const MatrixLevel>>
+AssembledDiscretization::make_all_levels(const std::shared_ptr<const LevelMeshes> &meshes) const
+{
+  if (degree() == 1)
+    return make_problem_levels(meshes, input(), Lazy<SparseMatrix>::of(sparse_matrix()));
+  const auto top =
+      state->with_elements([&](const auto &elements) { return elements.degree_level(sparse_matrix()); });
+  auto levels =
+      make_problem_levels(meshes, input(), Lazy<SparseMatrix>([top] { return top.linear->shared_stiffness(); }));
+  levels.push_back(top.level);
+  return levels;
 }
 
 std::vector<std::shared_ptr<const MatrixLevel>> AssembledDiscretization::make_matrix_levels() const
 {
-  return make_levels(make_level_meshes(input().coarsest_level));
+  if (is_adaptive())
+    return {};
+  return make_all_levels(make_level_meshes(input().coarsest_level));
 }
 
 std::unique_ptr<Hierarchy> AssembledDiscretization::make_hierarchy() const
 {
-  const auto levels = make_matrix_levels();
-  return std::make_unique<Hierarchy>(Levels(levels.begin(), levels.end()));
+  if (const auto levels = make_matrix_levels(); !levels.empty())
+    return std::make_unique<Hierarchy>(Levels(levels.begin(), levels.end()));
+  const CellWeight omega = [&coefficients = input().problem.coefficients](const Cell &cell, const Label material)
+  { return coefficients.on_cell(cell, material).diffusion; };
+  return state->with_elements(
+      [&](const auto &elements)
+      {
+        return derive_hierarchy(elements.with_matrix(sparse_matrix()), elements.space->hanging_nodes(),
+                                input().coarsest_level, omega);
+      });
 }
 
 SolutionSummary AssembledDiscretization::summarize(const Vector &x) const
 {
-  return system.summarize(x);
+  return state->lifting.summarize(matrix(), x);
 }
 
-Mesh AssembledDiscretization::own_cells(std::vector<NodeCode> &nodes) const
+ErrorNorms AssembledDiscretization::errors(const Vector &x, const Problem &problem) const
 {
-  const std::shared_ptr<const LevelMeshes> meshes = make_level_meshes(input().refinements);
-  Mesh cells{meshes->type};
-  std::vector<MeshIndex> own_vertex;
-  meshes->for_each_cell(meshes->finest,
-                        [&](const LevelCell &cell)
-                        {
-                          for (unsigned v = 0; v < meshes->type.n_vertices(); ++v)
-                          {
-                            const std::size_t number = cell.vertex_numbers[v];
-                            own_vertex.resize(std::max(own_vertex.size(), number + 1), no_index);
-                            if (own_vertex[number] == no_index)
-                            {
-                              own_vertex[number] = nodes.size();
-                              nodes.push_back(cell.nodes[v]);
-                              cells.vertices.push_back(cell.cell.vertices[v]);
-                            }
-                            cells.cell_vertices.push_back(own_vertex[number]);
-                          }
-                          cells.cell_materials.push_back(cell.material);
-                        });
-  return cells;
-}
-
-Vector AssembledDiscretization::at_vertices(const Vector &x, const double filler) const
-{
-  std::vector<NodeCode> nodes;
-  own_cells(nodes);
-  return matrix().space().fetch(x, nodes, filler);
+  if (degree() == 1 && !is_adaptive()) // With the quadrature of the other backends, so that all report the same.
+    return Discretization::errors(x, problem);
+  return state->with_elements([&](const auto &elements)
+                              { return element_errors(*elements.space, elements.space->dof_values(x), problem); });
 }
 
 void AssembledDiscretization::for_each_piece(const Vector &x, const PieceVisitor &visit) const
 {
-  std::vector<NodeCode> nodes;
-  SolutionPiece piece{own_cells(nodes), {}};
-  piece.values = matrix().space().fetch(x, nodes);
-  space().communicator().agree_on_errors(
+  const SolutionPiece piece = state->with_elements([&](const auto &elements) { return elements.make_piece(x); });
+  input().communicator.agree_on_errors(
       [&]
       {
-        for (std::size_t v = 0; v < nodes.size(); ++v)
-          if (const DirichletEntry entry = dirichlet_entry_of(nodes[v]); entry != not_dirichlet)
-            piece.values[v] = input().problem.boundary.dirichlet_value(entry)(piece.mesh.vertices[v]);
-        if (!nodes.empty())
+        if (!piece.values.empty())
           visit(piece);
       });
+}
+
+Vector AssembledDiscretization::at_vertices(const Vector &x, const double filler) const
+{
+  std::vector<GlobalIndex> unknowns;
+  state->with_elements(
+      [&](const auto &elements)
+      {
+        DofIndices dofs;
+        elements.own_cells(dofs);
+        for (const dealii::types::global_dof_index dof : dofs)
+          unknowns.push_back(elements.space->unknown(dof));
+      });
+  return matrix().space().fetch(x, unknowns, filler);
+}
+
+std::uint64_t AssembledDiscretization::mark(const Vector &x, const Marking &marking)
+{
+  return state->with_elements([&](const auto &elements) { return elements.mark(x, *state->problem, marking); });
+}
+
+std::uint64_t AssembledDiscretization::n_cells() const
+{
+  return state->with_elements([](const auto &elements)
+                              { return elements.triangulation().n_global_active_cells(); });
+}
+
+void AssembledDiscretization::refine()
+{
+  if (!is_adaptive())
+    throw std::logic_error("this mesh was made to stay uniform");
+  state->blocks = {};
+  state->with_elements(
+      [](auto &elements)
+      {
+        elements.space.reset();
+        elements.adaptive->execute_coarsening_and_refinement();
+      });
+  assemble();
 }
 } // namespace strata

@@ -133,7 +133,7 @@ DegreeLevel make_degree_level(const DofSystem<dim> &system, const VertexValues &
 
   const SparseMatrixPtr prolongation = embedding.finish();
   const auto matrix = Lazy<SparseMatrix>::of(system.matrix);
-  return {std::make_shared<MatrixLevel>(rows, matrix, prolongation, nullptr),
+  return {MatrixLevel(rows, matrix, prolongation, nullptr).with_higher_degree(),
           std::make_shared<MatrixLevel>(values.partition, lazy_galerkin_product(matrix, prolongation), nullptr,
                                         nullptr)};
 }

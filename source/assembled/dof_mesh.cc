@@ -48,12 +48,9 @@ public:
     else
       handler.distribute_dofs(dealii::FE_SimplexP<dim>(1));
 
-    relevant_dofs = dealii::DoFTools::extract_locally_relevant_dofs(handler);
-    nodes.resize(relevant_dofs.n_elements());
-    for (const auto &cell : handler.active_cell_iterators())
-      for (unsigned v = 0; cell->is_locally_owned() && v <= dim; ++v)
-        nodes[relevant_dofs.index_within_set(cell->vertex_dof_index(v, 0))] =
-            finest->node(input.refinements, mesh_vertices[cell->vertex_index(v)]);
+    find_nodes(mesh_vertices);
+    handler.renumber_dofs(unknowns_first());
+    find_nodes(mesh_vertices);
   }
 
   const dealii::DoFHandler<dim> &dof_handler() const override { return handler; }
@@ -73,6 +70,28 @@ public:
   }
 
 private:
+  void find_nodes(const std::vector<MeshIndex> &mesh_vertices)
+  {
+    relevant_dofs = dealii::DoFTools::extract_locally_relevant_dofs(handler);
+    nodes.resize(relevant_dofs.n_elements());
+    for (const auto &cell : handler.active_cell_iterators())
+      for (unsigned v = 0; cell->is_locally_owned() && v <= dim; ++v)
+        nodes[relevant_dofs.index_within_set(cell->vertex_dof_index(v, 0))] =
+            finest->node(input.refinements, mesh_vertices[cell->vertex_index(v)]);
+  }
+
+  /// New numbers for this rank's DoFs, in the order of the unknowns. Both give a vertex to its lowest rank.
+  std::vector<dealii::types::global_dof_index> unknowns_first() const
+  {
+    const dealii::IndexSet &owned = handler.locally_owned_dofs();
+    const Partition &unknowns = *partition();
+    std::vector<dealii::types::global_dof_index> numbers;
+    std::size_t next_fixed = unknowns.local_size();
+    for (const dealii::types::global_dof_index dof : owned)
+      numbers.push_back(owned.nth_index_in_set(node(dof) >= 0 ? node(dof) - unknowns.first() : next_fixed++));
+    return numbers;
+  }
+
   dealii::TriangulationDescription::Description<dim, dim>
   describe_own_part(std::vector<MeshIndex> &mesh_vertices) const
   {

@@ -1,6 +1,7 @@
 #include <strata/assembled/element_space.h>
 
 #include <strata/assembled/vertex_space.h>
+#include <strata/base/deal_ii_versions.h>
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_tools.h>
@@ -11,51 +12,82 @@ namespace strata
 {
 using dealii::types::global_dof_index;
 
+namespace
+{
+template <int dim>
+std::shared_ptr<const dealii::DoFHandler<dim>> distribute_dofs(const dealii::Triangulation<dim> &triangulation,
+                                                               const CellType type, const unsigned degree)
+{
+  const auto handler = std::make_shared<dealii::DoFHandler<dim>>(triangulation);
+  if (type.is_cube() || dim == 1)
+    handler->distribute_dofs(dealii::FE_Q<dim>(degree));
+  else
+    handler->distribute_dofs(dealii::FE_SimplexP<dim>(degree));
+  return handler;
+}
+} // namespace
+
 template <int dim>
 ElementSpace<dim>::ElementSpace(const dealii::Triangulation<dim> &triangulation, const CellType type,
                                 const unsigned degree, const BoundaryConditions &boundary,
                                 const Communicator &communicator)
-    : handler(triangulation)
+    : ElementSpace(distribute_dofs(triangulation, type, degree), boundary, communicator)
 {
-  const bool is_cube = type.is_cube() || dim == 1;
-  if (is_cube)
-    handler.distribute_dofs(dealii::FE_Q<dim>(degree));
-  else
-    handler.distribute_dofs(dealii::FE_SimplexP<dim>(degree));
-  dealii::DoFTools::extract_locally_relevant_dofs(handler, relevant);
-  hanging.reinit(relevant);
-  if (is_cube && dim > 1)
-    dealii::DoFTools::make_hanging_node_constraints(handler, hanging);
+}
+
+template <int dim>
+ElementSpace<dim>::ElementSpace(std::shared_ptr<const dealii::DoFHandler<dim>> dof_handler,
+                                const BoundaryConditions &boundary, const Communicator &communicator)
+    : handler(std::move(dof_handler)), relevant(dealii::DoFTools::extract_locally_relevant_dofs(*handler))
+{
+  const dealii::IndexSet &owned = handler->locally_owned_dofs();
+  const dealii::FiniteElement<dim> &element = handler->get_fe();
+  deal_ii::reinit(hanging, owned, relevant);
+  if (dim > 1 && handler->get_triangulation().has_hanging_nodes())
+    dealii::DoFTools::make_hanging_node_constraints(*handler, hanging);
   hanging.close();
 
   // The owner of a DoF sees all the cells around it, so it decides, and tells the others.
   const std::vector<DirichletEntry> entries = find_dirichlet_entries(boundary);
   const auto entry_of = [&](const global_dof_index dof) { return entries[relevant.index_within_set(dof)]; };
   std::vector<bool> is_free;
-  for (const global_dof_index dof : handler.locally_owned_dofs())
-    is_free.push_back(entry_of(dof) == not_dirichlet && !hanging.is_constrained(dof));
-  selection.emplace(labels_of(handler.locally_owned_dofs()), is_free, communicator);
+  std::vector<bool> is_fixed;
+  for (const global_dof_index dof : owned)
+  {
+    is_fixed.push_back(entry_of(dof) != not_dirichlet);
+    is_free.push_back(!is_fixed.back() && !hanging.is_constrained(dof));
+  }
+  free_numbers = free.emplace(labels_of(owned), is_free, communicator).unknowns_of(labels_of(relevant));
+  fixed_numbers = fixed.emplace(labels_of(owned), is_fixed, communicator).unknowns_of(labels_of(relevant));
 
-  Vector own_values(is_free.size());
-  std::vector<global_dof_index> dofs(handler.get_fe().n_dofs_per_cell());
-  communicator.agree_on_errors(
+  own_conditions.resize(fixed->items().size());
+  std::vector<global_dof_index> dofs(element.n_dofs_per_cell());
+  for (const auto &cell : handler->active_cell_iterators())
+  {
+    if (!cell->is_locally_owned())
+      continue;
+    cell->get_dof_indices(dofs);
+    for (unsigned i = 0; i < dofs.size(); ++i)
+      if (const GlobalIndex number = fixed->own_unknown(static_cast<GlobalIndex>(dofs[i])); number >= 0)
+        own_conditions[number - fixed->partition()->first()] = {
+            entry_of(dofs[i]),
+            geometry_of(cell, cell_type_of(element)).map(to_point(element.unit_support_point(i)))};
+  }
+  set_dirichlet_values(boundary);
+}
+
+template <int dim>
+void ElementSpace<dim>::set_dirichlet_values(const BoundaryConditions &boundary)
+{
+  Vector values;
+  fixed->partition()->communicator().agree_on_errors(
       [&]
       {
-        for (const auto &cell : handler.active_cell_iterators())
-        {
-          if (boundary.is_homogeneous() || !cell->is_locally_owned())
-            continue;
-          cell->get_dof_indices(dofs);
-          for (unsigned i = 0; i < dofs.size(); ++i)
-            if (const int item = selection->position(static_cast<GlobalIndex>(dofs[i]));
-                item >= 0 && entry_of(dofs[i]) != not_dirichlet)
-              own_values[item] = boundary.dirichlet_value(entry_of(dofs[i]))(
-                  geometry_of(cell, type).map(to_point(handler.get_fe().unit_support_point(i))));
-        }
+        for (const auto &[entry, point] : own_conditions)
+          values.push_back(boundary.dirichlet_value(entry)(point));
       });
-  const std::vector<GlobalIndex> labels = labels_of(relevant);
-  unknowns = selection->unknowns_of(labels);
-  dirichlet_values = selection->fetch(own_values, labels);
+  own_values = std::move(values);
+  relevant_values = fixed->partition()->fetch(own_values, fixed_numbers);
 }
 
 template <int dim>
@@ -68,8 +100,8 @@ std::vector<DirichletEntry> ElementSpace<dim>::find_dirichlet_entries(const Boun
       entries[relevant.index_within_set(dof)] = std::max(entries[relevant.index_within_set(dof)], entry);
   };
 
-  std::vector<global_dof_index> dofs(handler.get_fe().n_dofs_per_face());
-  for (const auto &cell : handler.active_cell_iterators())
+  std::vector<global_dof_index> dofs(handler->get_fe().n_dofs_per_face());
+  for (const auto &cell : handler->active_cell_iterators())
     for (const unsigned f : cell->face_indices())
     {
       if (cell->is_artificial() || !cell->at_boundary(f) || cell->face(f)->boundary_id() < first_boundary_id)
@@ -93,9 +125,9 @@ double ElementSpace<dim>::expand(const std::uint64_t dof, std::vector<Share> &sh
   const auto add = [&](const global_dof_index master, const double weight)
   {
     const std::size_t i = relevant.index_within_set(master);
-    if (unknowns[i] >= 0)
-      shares.push_back({unknowns[i], weight});
-    g += weight * dirichlet_values[i];
+    if (free_numbers[i] >= 0)
+      shares.push_back({free_numbers[i], weight});
+    g += weight * relevant_values[i];
   };
   if (const auto *masters = hanging.get_constraint_entries(dof))
     for (const auto &[master, weight] : *masters)
@@ -108,26 +140,26 @@ double ElementSpace<dim>::expand(const std::uint64_t dof, std::vector<Share> &sh
 template <int dim>
 Vector ElementSpace<dim>::dof_values(const Vector &x) const
 {
-  Vector values = selection->partition()->fetch(x, unknowns);
-  add_scaled(values, 1, dirichlet_values);
+  Vector values = free->partition()->fetch(x, free_numbers);
+  add_scaled(values, 1, relevant_values);
 
   // Only its owner surely knows the constraint of a hanging DoF.
   Vector own_values;
-  for (const global_dof_index dof : handler.locally_owned_dofs())
+  for (const global_dof_index dof : handler->locally_owned_dofs())
   {
     const auto *masters = hanging.get_constraint_entries(dof);
     double &value = own_values.emplace_back(masters == nullptr ? values[relevant.index_within_set(dof)] : 0);
     for (std::size_t k = 0; masters != nullptr && k < masters->size(); ++k)
       value += (*masters)[k].second * values[relevant.index_within_set((*masters)[k].first)];
   }
-  return selection->fetch(own_values, labels_of(relevant));
+  return free->fetch(own_values, labels_of(relevant));
 }
 
 template <int dim>
 void ElementSpace<dim>::get_cell_values(const typename dealii::DoFHandler<dim>::cell_iterator &cell,
                                         const Vector &dof_values, std::vector<double> &values) const
 {
-  std::vector<global_dof_index> dofs(handler.get_fe().n_dofs_per_cell());
+  std::vector<global_dof_index> dofs(handler->get_fe().n_dofs_per_cell());
   cell->get_dof_indices(dofs);
   values.clear();
   for (const global_dof_index dof : dofs)

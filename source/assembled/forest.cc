@@ -1,6 +1,7 @@
 #include <strata/assembled/forest.h>
 
 #include <strata/algebra/builders.h>
+#include <strata/assembled/vertex_space.h>
 #include <strata/base/errors.h>
 
 #include <deal.II/distributed/tria.h>
@@ -8,7 +9,6 @@
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/grid/grid_tools.h>
-#include <deal.II/lac/la_parallel_vector.h>
 
 #include <algorithm>
 #include <numeric>
@@ -41,36 +41,40 @@ class LevelNumbering
 {
 public:
   LevelNumbering(const dealii::DoFHandler<dim> &handler, const unsigned level, const DiscretizationInput &input)
-      : level(level), is_finest(level == input.refinements)
+      : level(level),
+        is_finest(level == input.refinements),
+        relevant(is_finest ? dealii::DoFTools::extract_locally_relevant_dofs(handler)
+                           : dealii::DoFTools::extract_locally_relevant_level_dofs(handler, level))
   {
-    dealii::IndexSet relevant;
-    if (is_finest)
-      dealii::DoFTools::extract_locally_relevant_dofs(handler, relevant);
-    else
-      dealii::DoFTools::extract_locally_relevant_level_dofs(handler, level, relevant);
-    codes.reinit(is_finest ? handler.locally_owned_dofs() : handler.locally_owned_mg_dofs(level), relevant,
-                 input.communicator.handle());
+    const dealii::IndexSet &owned =
+        is_finest ? handler.locally_owned_dofs() : handler.locally_owned_mg_dofs(level);
 
     // The owner of a DoF sees all the cells around it.
     const CellType type = input.coarse_mesh.type;
+    std::vector<NodeCode> own_codes(owned.n_elements(), dirichlet_code(not_dirichlet));
     for_cells(handler, level, true,
               [&](const auto &cell)
               {
                 for (unsigned f = 0; f < type.n_faces(); ++f)
                   for (unsigned v = 0; cell->at_boundary(f) && v < type.n_vertices(); ++v)
                     if (const global_dof_index dof = dof_at(cell, v);
-                        contains(type.face_vertices(f), v) && codes.in_local_range(dof))
-                      codes(dof) =
-                          std::min<double>(codes(dof), dirichlet_code(input.problem.boundary.dirichlet_entry(
-                                                           label_of(cell->face(f)->boundary_id()))));
+                        contains(type.face_vertices(f), v) && owned.is_element(dof))
+                    {
+                      NodeCode &code = own_codes[owned.index_within_set(dof)];
+                      code = std::min(code, dirichlet_code(input.problem.boundary.dirichlet_entry(
+                                                label_of(cell->face(f)->boundary_id()))));
+                    }
               });
 
-    partition = std::make_shared<Partition>(input.communicator, std::count(codes.begin(), codes.end(), 0.0));
-    GlobalIndex next = partition->first();
-    for (double &code : codes)
-      if (code == 0)
-        code = next++;
-    codes.update_ghost_values();
+    std::vector<bool> is_free(own_codes.size());
+    std::transform(own_codes.begin(), own_codes.end(), is_free.begin(),
+                   [](const NodeCode code) { return code >= 0; });
+    const Selection unknowns(labels_of(owned), is_free, input.communicator);
+    partition = unknowns.partition();
+    own_dofs.assign(unknowns.items().begin(), unknowns.items().end());
+    for (std::size_t i = 0; i < own_dofs.size(); ++i)
+      own_codes[own_dofs[i]] = partition->first() + static_cast<GlobalIndex>(i);
+    codes = unknowns.fetch_indices(own_codes, labels_of(relevant));
   }
 
   /// The finest level goes by the active DoFs, so that a solver without levels never needs the others.
@@ -80,7 +84,7 @@ public:
     return is_finest ? cell->vertex_dof_index(vertex, 0) : cell->mg_vertex_dof_index(level, vertex, 0);
   }
 
-  NodeCode node(const global_dof_index dof) const { return static_cast<NodeCode>(codes(dof)); }
+  NodeCode node(const global_dof_index dof) const { return codes[relevant.index_within_set(dof)]; }
 
   template <typename CellIterator>
   NodeCode node_at(const CellIterator &cell, const unsigned vertex) const
@@ -90,7 +94,10 @@ public:
 
   unsigned level;
   bool is_finest;
-  dealii::LinearAlgebra::distributed::Vector<double> codes;
+  dealii::IndexSet relevant;
+  std::vector<NodeCode> codes;
+  /// For each of this rank's unknowns, the position of its DoF among this rank's.
+  std::vector<unsigned> own_dofs;
   std::shared_ptr<const Partition> partition;
 };
 
@@ -259,14 +266,7 @@ public:
     return std::make_shared<ForestLevels<dim>>(handler, std::move(numberings), coarsest);
   }
 
-  std::vector<unsigned> dofs_of_unknowns() const override
-  {
-    std::vector<unsigned> dofs;
-    for (unsigned i = 0; i < finest->codes.locally_owned_size(); ++i)
-      if (finest->codes.local_element(i) >= 0)
-        dofs.push_back(i);
-    return dofs;
-  }
+  std::vector<unsigned> dofs_of_unknowns() const override { return finest->own_dofs; }
 
 private:
   DiscretizationInput input;

@@ -1,4 +1,4 @@
-#include <strata/base/compression.h>
+#include "base/compression.h"
 
 #include <strata/base/errors.h>
 

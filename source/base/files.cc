@@ -1,6 +1,6 @@
 #include <strata/base/files.h>
 
-#include <strata/base/compression.h>
+#include "base/compression.h"
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 

@@ -1,4 +1,4 @@
-#include <strata/base/foreign_formats.h>
+#include "base/foreign_formats.h"
 
 #include <strata/base/text.h>
 

@@ -1,8 +1,8 @@
 #include "multigrid_cycle.h"
+#include "multilevel/level_vectors.h"
 
 #include <strata/algebra/chebyshev.h>
 #include <strata/base/deal_ii_versions.h>
-#include <strata/multilevel/v_cycle.h>
 
 #include <deal.II/base/index_set.h>
 
@@ -107,10 +107,15 @@ bool has_regular_cubes(const Mesh &mesh)
 class MatrixGmg final : public Preconditioner
 {
 public:
-  MatrixGmg(const MatrixLevels &levels, std::vector<LevelScope> level_scopes,
-            std::shared_ptr<const Operator> inverse, const unsigned smoothing_degree, const unsigned n_levels)
-      : scopes(std::move(level_scopes)), level_count(n_levels), matrices(0, levels.size() - 1), transfer(levels)
+  /// The inverse of the first level may be null. All levels have a scope, or none has.
+  MatrixGmg(const MatrixLevels &levels, std::shared_ptr<const Operator> inverse, const unsigned n_levels,
+            const unsigned smoothing_degree)
+      : level_count(n_levels), matrices(0, levels.size() - 1), transfer(levels)
   {
+    for (const auto &level : levels)
+      if (level->scope() != nullptr)
+        scopes.push_back(level->scope());
+
     // deal.II's estimate breaks down if a level has only a few nodes to smooth.
     std::vector<double> largest_eigenvalues(scopes.size(), 1);
     for (std::size_t l = 0; l < levels.size(); ++l)
@@ -121,7 +126,7 @@ public:
                                reciprocal(levels[l]->stiffness().diagonal()));
       else
       {
-        const SmootherScaling scaling(levels[l]->stiffness(), &scopes[l].inside);
+        const SmootherScaling scaling(levels[l]->stiffness(), &scopes[l]->inside);
         matrices[l].initialize(&levels[l]->stiffness(), levels[l]->space(), scaling.weights);
         largest_eigenvalues[l] = scaling.upper;
       }
@@ -150,7 +155,7 @@ public:
     if (scopes.empty())
       std::copy(rhs.begin(), rhs.end(), multigrid.defect[finest].begin());
     for (std::size_t l = 0; l < scopes.size(); ++l)
-      for (const LevelScope::Exit &exit : scopes[l].exits)
+      for (const LevelScope::Exit &exit : scopes[l]->exits)
         multigrid.defect[l].local_element(exit.on_level) = rhs[exit.in_whole];
 
     multigrid.cycle();
@@ -158,7 +163,7 @@ public:
     if (scopes.empty())
       std::copy(multigrid.solution[finest].begin(), multigrid.solution[finest].end(), x.begin());
     for (std::size_t l = 0; l < scopes.size(); ++l)
-      for (const LevelScope::Exit &exit : scopes[l].exits)
+      for (const LevelScope::Exit &exit : scopes[l]->exits)
         x[exit.in_whole] = multigrid.solution[l].local_element(exit.on_level);
   }
 
@@ -167,7 +172,7 @@ public:
 private:
   using Cycle = MultigridCycle<LevelMatrix, LevelVector>;
 
-  std::vector<LevelScope> scopes;
+  std::vector<const LevelScope *> scopes;
   unsigned level_count;
   dealii::MGLevelObject<LevelMatrix> matrices;
   Transfer transfer;
@@ -183,6 +188,8 @@ LevelOperators fastest_level_operators()
 std::unique_ptr<Preconditioner> make_gmg(const AssembledDiscretization &discretization,
                                          const CoarseSolver &coarse_solver, const MultigridSettings &settings)
 {
+  if (discretization.degree() > 1 || discretization.is_adaptive())
+    return make_gmg(*discretization.make_hierarchy(), coarse_solver, settings);
   const std::shared_ptr<const LevelMeshes> meshes =
       discretization.make_level_meshes(discretization.input().coarsest_level);
   unsigned coarsest = meshes->coarsest;
@@ -202,15 +209,24 @@ std::unique_ptr<Preconditioner> make_gmg(const AssembledDiscretization &discreti
 std::unique_ptr<Preconditioner> make_gmg(const Hierarchy &hierarchy, const CoarseSolver &coarse_solver,
                                          const MultigridSettings &settings)
 {
-  return make_cycle(hierarchy, coarse_solver,
-                    [&](const Levels &levels, std::vector<LevelScope> scopes, std::unique_ptr<Operator> inverse,
-                        const unsigned n_levels)
-                    {
-                      MatrixLevels matrix_levels;
-                      for (const auto &level : levels)
-                        matrix_levels.push_back(std::dynamic_pointer_cast<const MatrixLevel>(level));
-                      return std::make_unique<MatrixGmg>(matrix_levels, std::move(scopes), std::move(inverse),
-                                                         settings.smoothing_degree.value_or(2), n_levels);
-                    });
+  const unsigned degree = settings.smoothing_degree.value_or(2);
+  const auto as_matrices = [](const auto &level) { return std::dynamic_pointer_cast<const MatrixLevel>(level); };
+  const Levels &all = hierarchy.all_levels();
+  CycleLevels used({all.begin(), all.end() - (all.back()->has_higher_degree() ? 1 : 0)}, coarse_solver);
+  MatrixLevels levels;
+  std::transform(used.levels.begin(), used.levels.end(), std::back_inserter(levels), as_matrices);
+  std::unique_ptr<Preconditioner> cycle;
+  if (!levels.empty())
+    cycle = std::make_unique<MatrixGmg>(levels, std::move(used.inverse), count_occupied(used.levels), degree);
+  if (!all.back()->has_higher_degree())
+    return cycle;
+
+  // As in step-75, the cycle for degree 1 is the coarse solver of a cycle with two levels.
+  levels = {as_matrices(all.back())};
+  if (cycle)
+    levels.insert(levels.begin(),
+                  std::make_shared<MatrixLevel>(levels.back()->prolongation()->columns(),
+                                                Lazy<SparseMatrix>::of(nullptr), nullptr, nullptr));
+  return std::make_unique<MatrixGmg>(levels, std::move(cycle), count_occupied(all), degree);
 }
 } // namespace strata

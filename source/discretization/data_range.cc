@@ -15,6 +15,12 @@ void DataRange::add_fixed_value(const double value)
   highest_fixed = std::max(highest_fixed, value);
 }
 
+void DataRange::forget_fixed_values()
+{
+  lowest_fixed = HUGE_VAL;
+  highest_fixed = -HUGE_VAL;
+}
+
 SystemScales DataRange::scales(const LinearSystem &system, const Problem &problem, const double volume) const
 {
   const Space &space = system.space();

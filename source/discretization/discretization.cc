@@ -9,6 +9,11 @@ ErrorNorms Discretization::errors(const Vector &x, const Problem &problem) const
   return error_norms(*this, x, problem);
 }
 
+void Discretization::assemble_load(const Problem & /*problem*/)
+{
+  throw InputError("this discretization has only the load that it was made with.");
+}
+
 Vector Discretization::mean_weights() const
 {
   Vector integrals = space().zeros();

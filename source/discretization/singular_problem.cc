@@ -85,15 +85,16 @@ double SourceSurvey::judge(const double sum, const double size, const Problem &p
   return share;
 }
 
-bool SourceBalance::is_surely_not_zero() const
+SourceBalance imbalance_of(const Space &space, const Vector &load)
 {
-  // The last term allows for data that were typed with a few digits.
-  return std::abs(sum) > uncertainty + 1e-6 * size;
+  const Vector one = space.constant(1);
+  return {space.dot(one, load), space.dot(one, absolute(load))};
 }
 
 void SourceBalance::check(const double source, const Problem &problem) const
 {
-  if (is_surely_not_zero())
+  // The last term allows for data that were typed with a few digits.
+  if (std::abs(sum) > uncertainty + 1e-6 * size)
     problem.settings.right_hand_side.reject(
         "the data are incompatible. With no Dirichlet part and no reaction, the integral of f (" +
         to_text(source) + ") and that of the Neumann flux (" + to_text(sum - source) +

@@ -1,4 +1,4 @@
-#include <strata/lattice/lattice_difference_form.h>
+#include "lattice/lattice_difference_form.h"
 
 #include <strata/lattice/cube_assembly.h>
 #include <strata/lattice/lattice_load.h>

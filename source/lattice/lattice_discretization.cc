@@ -1,7 +1,7 @@
 #include <strata/lattice/lattice_discretization.h>
 
+#include "lattice/lattice_difference_form.h"
 #include <strata/lattice/cube_assembly.h>
-#include <strata/lattice/lattice_difference_form.h>
 #include <strata/lattice/lattice_load.h>
 #include <strata/lattice/tensor_forms.h>
 #include <strata/mesh/box.h>
@@ -42,7 +42,7 @@ Mesh slice_mesh(const LatticeBox &box)
 
 LatticeDiscretization::LatticeDiscretization(const LatticeProblem &lattice, const unsigned refinements,
                                              const unsigned coarsest_level, const Communicator &communicator)
-    : lattice(lattice),
+    : lattice(std::shared_ptr<void>(), &lattice),
       coarsest_level(coarsest_level),
       level_grids(make_grids(lattice, coarsest_level, refinements, communicator)),
       cube_coefficients(evaluate_on_cubes(lattice.problem.coefficients, level_grids.back()->box(), communicator)),
@@ -52,32 +52,45 @@ LatticeDiscretization::LatticeDiscretization(const LatticeProblem &lattice, cons
           {
             const auto *tensor = dynamic_cast<const TensorMatrix *>(matrix.get());
             return tensor != nullptr ? tensor->to_sparse() : std::static_pointer_cast<const SparseMatrix>(matrix);
-          }),
-      load(lattice_load(level_grids.back(), lattice))
+          })
 {
-  lifting.products = space().zeros();
-  lifting.largest_value = lattice.problem.boundary.has_dirichlet_part() ? 0 : -HUGE_VAL;
-  if (lattice.problem.boundary.has_dirichlet_part() && !lattice.problem.boundary.is_homogeneous())
-    subtract_lifting();
-  else if (lattice.problem.boundary.has_dirichlet_part())
-    data_range.add_fixed_value(0);
-
+  make_load();
   const auto least = [](const CubeField &field)
   { return *std::min_element(field.values.begin(), field.values.end()); };
   data_range.add_cell({least(cube_coefficients.diffusion), least(cube_coefficients.reaction)});
 }
 
+void LatticeDiscretization::assemble_load(const Problem &problem)
+{
+  const auto loaded = std::make_shared<LatticeProblem>(lattice->box, problem.settings);
+  lattice->problem.check_same_operator(loaded->problem);
+  lattice = loaded;
+  make_load();
+}
+
+void LatticeDiscretization::make_load()
+{
+  const BoundaryConditions &boundary = lattice->problem.boundary;
+  load = lattice_load(level_grids.back(), *lattice);
+  lifting = {space().zeros(), 0, boundary.has_dirichlet_part() ? 0 : -HUGE_VAL};
+  data_range.forget_fixed_values();
+  if (boundary.has_dirichlet_part() && !boundary.is_homogeneous())
+    subtract_lifting();
+  else if (boundary.has_dirichlet_part())
+    data_range.add_fixed_value(0);
+}
+
 SystemScales LatticeDiscretization::scales() const
 {
-  const Coordinates &sides = lattice.problem.extents;
+  const Coordinates &sides = lattice->problem.extents;
   const double of_box = std::accumulate(sides.begin(), sides.end(), 1.0, std::multiplies<>());
-  const double notch = lattice.box.is_l_shape ? std::pow(0.5, lattice.box.dimension()) : 0;
-  return data_range.scales(*this, lattice.problem, of_box * (1 - notch));
+  const double notch = lattice->box.is_l_shape ? std::pow(0.5, lattice->box.dimension()) : 0;
+  return data_range.scales(*this, lattice->problem, of_box * (1 - notch));
 }
 
 std::shared_ptr<const DifferenceForm> LatticeDiscretization::difference_form() const
 {
-  return make_difference_form(lattice, level_grids.back(), cube_coefficients, stiffness);
+  return make_difference_form(*lattice, level_grids.back(), cube_coefficients, stiffness);
 }
 
 std::shared_ptr<const Matrix> LatticeDiscretization::make_matrix(const NodeGridPtr &grid) const
@@ -103,7 +116,7 @@ void LatticeDiscretization::subtract_lifting()
             [&](const GridIndex &node)
             {
               const bool is_dirichlet = grid.index(node) < 0;
-              g.push_back(is_dirichlet ? lattice.dirichlet_value(grid.box(), sides, node) : 0);
+              g.push_back(is_dirichlet ? lattice->dirichlet_value(grid.box(), sides, node) : 0);
               largest = is_dirichlet ? std::max(largest, g.back()) : largest;
               if (is_dirichlet)
                 data_range.add_fixed_value(g.back());
@@ -159,8 +172,9 @@ NodeValues LatticeDiscretization::node_values(const Vector &x) const
 {
   const NodeGrid &grid = *level_grids.back();
   const IndexBox slab = grid.own_planes_and_neighbours();
-  return [this, &grid, slab, values = grid.gather(x, slab), sides = grid.box().sides()](const GridIndex &node)
-  { return grid.index(node) >= 0 ? values[slab.offset(node)] : lattice.dirichlet_value(grid.box(), sides, node); };
+  return [this, &grid, slab, values = grid.gather(x, slab), sides = grid.box().sides()](const GridIndex &node) {
+    return grid.index(node) >= 0 ? values[slab.offset(node)] : lattice->dirichlet_value(grid.box(), sides, node);
+  };
 }
 
 void LatticeDiscretization::for_each_piece(const Vector &x, const PieceVisitor &visit) const

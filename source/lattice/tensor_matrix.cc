@@ -94,6 +94,7 @@ private:
 
 void TensorMatrix::apply(const Vector &x, Vector &result) const
 {
+  check_length(x, space().local_size());
   const IndexBox slab = grid->own_planes_and_neighbours();
   const Vector values = grid->gather(x, slab);
   const unsigned d = grid->box().dimension();

@@ -1,6 +1,6 @@
 #include <strata/mesh/mesh.h>
 
-#include <strata/base/disjoint_sets.h>
+#include "base/disjoint_sets.h"
 #include <strata/base/errors.h>
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 #include "elements.h"
 #include "point_tree.h"
 
-#include <strata/base/disjoint_sets.h>
+#include "base/disjoint_sets.h"
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 

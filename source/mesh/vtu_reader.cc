@@ -1,6 +1,6 @@
 #include "vtk_grid.h"
 
-#include <strata/base/compression.h>
+#include "base/compression.h"
 #include <strata/base/errors.h>
 #include <strata/base/files.h>
 #include <strata/base/text.h>

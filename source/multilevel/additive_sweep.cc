@@ -1,5 +1,7 @@
 #include <strata/multilevel/additive_sweep.h>
 
+#include "multilevel/level_vectors.h"
+
 #include <algorithm>
 
 namespace strata
@@ -7,44 +9,37 @@ namespace strata
 AdditiveSweep::AdditiveSweep(Levels all_levels, std::vector<LevelScaling> level_scalings)
     : levels(std::move(all_levels)), scalings(std::move(level_scalings))
 {
+  check_scalings(levels, scalings);
+  vectors = std::make_shared<LevelVectors>(levels);
   for (std::size_t l = 0; l < levels.size(); ++l)
-  {
-    const Space &space = levels[l]->space();
-    scaled.push_back(scalings[l].general ? space.zeros() : Vector());
-    if (l + 1 < levels.size())
-    {
-      residuals.push_back(space.zeros());
-      sums.push_back(space.zeros());
-    }
-  }
+    scaled.push_back(scalings[l].general ? levels[l]->space().zeros() : Vector());
 }
 
 void AdditiveSweep::apply(const Vector &residual, Vector &result) const
 {
-  const std::size_t finest = levels.size() - 1;
-  const auto r = [&](const std::size_t l) -> const Vector & { return l == finest ? residual : residuals[l]; };
-
-  for (std::size_t l = finest; l > 0; --l)
-    levels[l]->restrict(r(l), residuals[l - 1]);
+  vectors->begin(residual, result);
+  for (std::size_t l = levels.size() - 1; l > 0; --l)
+    vectors->restrict(l, vectors->residual(l));
 
   // z_l = P z_(l-1) + S_l r_l
-  for (std::size_t l = 0; l <= finest; ++l)
+  for (std::size_t l = 0; l < levels.size(); ++l)
   {
-    Vector &z = l == finest ? result : sums[l];
+    const Vector &r = vectors->residual(l);
+    Vector &z = vectors->correction(l);
     if (l == 0)
       std::fill(z.begin(), z.end(), 0);
     else
-      levels[l]->prolongate(sums[l - 1], z);
+      vectors->prolongate(l, z);
 
-    const Vector &r_l = r(l);
     if (scalings[l].general)
     {
-      scalings[l].general->apply(r_l, scaled[l]);
+      scalings[l].apply(r, scaled[l]);
       add_scaled(z, 1, scaled[l]);
     }
     else
       for (std::size_t i = 0; i < z.size(); ++i)
-        z[i] += scalings[l].weights[i] * r_l[i];
+        z[i] += scalings[l].weights[i] * r[i];
   }
+  vectors->end();
 }
 } // namespace strata

@@ -1,7 +1,7 @@
 #include <strata/multilevel/hierarchy.h>
 
+#include <strata/base/errors.h>
 #include <strata/multilevel/additive_sweep.h>
-#include <strata/multilevel/local_sweep.h>
 
 #include <algorithm>
 
@@ -13,18 +13,39 @@ void LevelScaling::apply(const Vector &r, Vector &result) const
     general->apply(r, result);
   else
     multiply_entries(result, weights, r);
+  check_length(result, r.size());
+}
+
+Hierarchy::Hierarchy(Levels levels) : every_level(std::move(levels))
+{
+  std::copy_if(every_level.begin(), every_level.end(), std::back_inserter(linear_levels),
+               [](const auto &level) { return !level->has_higher_degree(); });
 }
 
 std::unique_ptr<Preconditioner> Hierarchy::additive_sum(std::vector<LevelScaling> scalings) const
 {
-  std::unique_ptr<Preconditioner> sum;
-  if (level_scopes.empty())
-    sum = std::make_unique<AdditiveSweep>(all_levels, std::move(scalings));
-  else
-    sum = make_local_sweep(all_levels, level_scopes, std::move(scalings));
-  if (top)
-    return add_degree_level(*top, std::move(sum));
-  return sum;
+  for (const auto &level : every_level)
+    if (level->has_higher_degree())
+      scalings.emplace_back(reciprocal(level->stiffness().diagonal()));
+  return std::make_unique<AdditiveSweep>(every_level, std::move(scalings));
+}
+
+void check_scalings(const Levels &levels, const std::vector<LevelScaling> &scalings)
+{
+  if (levels.empty() || scalings.size() != levels.size())
+    throw InputError("there are " + std::to_string(scalings.size()) + " scalings for " +
+                     std::to_string(levels.size()) + " levels.");
+  levels.front()->space().communicator().agree_on_errors(
+      [&]
+      {
+        for (std::size_t l = 0; l < levels.size(); ++l)
+          if (const std::size_t n = levels[l]->space().local_size();
+              !scalings[l].general && scalings[l].weights.size() != n)
+            throw InputError("the level rule gave " + std::to_string(scalings[l].weights.size()) +
+                             " weights for level " + std::to_string(l) +
+                             " from the coarsest, whose vectors have " + std::to_string(n) +
+                             " entries. Start from level.space().constant().");
+      });
 }
 
 void LevelScope::add_entering(const Vector &whole, Vector &level) const

@@ -1,7 +1,9 @@
 #include <strata/multilevel/level_rules.h>
 
 #include <strata/algebra/chebyshev.h>
+#include <strata/base/errors.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace strata
@@ -44,6 +46,19 @@ std::unique_ptr<Preconditioner> make_additive(const Hierarchy &hierarchy, const 
       scalings.emplace_back(level->stiffness_inverse(coarse_solver));
     else
       scalings.push_back(rule(*level));
+
+  // A user's rule may have given weights to entries that are no unknowns, or different ones to copies.
+  check_scalings(hierarchy.levels(), scalings);
+  for (std::size_t l = 0; l < scalings.size(); ++l)
+    if (const Space &space = hierarchy.levels()[l]->space(); !scalings[l].general)
+    {
+      Vector &weights = scalings[l].weights;
+      space.make_consistent(weights);
+      if (space.communicator().any(
+              !std::all_of(weights.begin(), weights.end(), [](const double x) { return std::isfinite(x); })))
+        throw InputError("the level rule gave a weight that is not finite for level " + std::to_string(l) +
+                         " from the coarsest.");
+    }
   return hierarchy.additive_sum(std::move(scalings));
 }
 

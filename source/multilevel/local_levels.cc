@@ -14,7 +14,7 @@ class LevelNodes
 {
 public:
   LevelNodes(const Genealogy &genealogy, const SparseMatrix &stiffness, const unsigned coarsest)
-      : all(stiffness.rows()), numbers(all->constant(-1))
+      : all(stiffness.rows()), numbers(all->local_size(), -1)
   {
     for (const unsigned level : genealogy.birth)
       birth.push_back(std::max(level, coarsest) - coarsest);
@@ -151,7 +151,7 @@ private:
     std::vector<GlobalIndex> columns;
     for (const int node : nodes[row_level])
       list_entries(node, [&](const GlobalIndex column, double /*value*/) { columns.push_back(column); });
-    const Vector renumbered = numbers_on(column_level, columns);
+    const std::vector<GlobalIndex> renumbered = numbers_on(column_level, columns);
 
     const std::vector<GlobalIndex> start_columns = start ? start->column_indices() : std::vector<GlobalIndex>();
     CompressedRows rows;
@@ -164,7 +164,7 @@ private:
       list_entries(nodes[row_level][i],
                    [&](GlobalIndex /*column*/, const double value)
                    {
-                     if (const auto column = static_cast<GlobalIndex>(*next++); column >= 0)
+                     if (const GlobalIndex column = *next++; column >= 0)
                        rows.add(column, value);
                    });
       rows.end_row();
@@ -173,12 +173,12 @@ private:
   }
 
   /// Its cost is in proportion to the level, and not to the finest space.
-  Vector numbers_on(const std::size_t l, const std::vector<GlobalIndex> &unknowns) const
+  std::vector<GlobalIndex> numbers_on(const std::size_t l, const std::vector<GlobalIndex> &unknowns) const
   {
     GlobalIndex next = partitions[l]->first();
     for (const int node : nodes[l])
       numbers[node] = next++;
-    Vector found = all->fetch(numbers, unknowns);
+    std::vector<GlobalIndex> found = all->fetch_indices(numbers, unknowns);
     for (const int node : nodes[l])
       numbers[node] = -1;
     return found;
@@ -189,7 +189,7 @@ private:
   Vector last;
   std::vector<std::vector<int>> nodes;
   /// -1 between the calls of numbers_on().
-  mutable Vector numbers;
+  mutable std::vector<GlobalIndex> numbers;
 };
 
 using Blocks = Lazy<std::vector<SparseMatrixPtr>>;
@@ -256,16 +256,19 @@ std::unique_ptr<Hierarchy> make_local_hierarchy(const Genealogy &genealogy, cons
                                     return std::make_shared<std::vector<Vector>>(nodes->restrictions(measures()));
                                   }),
                               data.coordinates};
+  std::vector<LevelScope> scopes = nodes->scopes(*data.stiffness);
   Levels levels;
   for (std::size_t l = 0; l < nodes->partitions.size(); ++l)
   {
     const unsigned number = coarsest + l;
     const LevelScale scale{data.scale.dimension, number,
                            std::ldexp(data.scale.mesh_size, -static_cast<int>(number))};
-    levels.push_back(std::make_shared<MatrixLevel>(
-        nodes->partitions[l], Lazy<SparseMatrix>([stiffness, l] { return (*stiffness)[l]; }),
-        nodes->prolongations[l], std::make_shared<LocalGeometry>(shared, l, scale)));
+    const MatrixLevel level(nodes->partitions[l], Lazy<SparseMatrix>([stiffness, l] { return (*stiffness)[l]; }),
+                            nodes->prolongations[l], std::make_shared<LocalGeometry>(shared, l, scale));
+    levels.push_back(level.with_scope(std::move(scopes[l])));
   }
-  return std::make_unique<Hierarchy>(std::move(levels), nodes->scopes(*data.stiffness), std::move(degree_level));
+  if (degree_level)
+    levels.push_back(degree_level->level->with_higher_degree());
+  return std::make_unique<Hierarchy>(std::move(levels));
 }
 } // namespace strata

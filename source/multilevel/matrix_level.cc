@@ -20,6 +20,20 @@ const LevelGeometry &MatrixLevel::geometry() const
   return *level_geometry;
 }
 
+std::shared_ptr<const MatrixLevel> MatrixLevel::with_scope(LevelScope scope) const
+{
+  const auto copy = std::make_shared<MatrixLevel>(*this);
+  copy->level_scope = std::make_shared<LevelScope>(std::move(scope));
+  return copy;
+}
+
+std::shared_ptr<const MatrixLevel> MatrixLevel::with_higher_degree() const
+{
+  const auto copy = std::make_shared<MatrixLevel>(*this);
+  copy->is_of_higher_degree = true;
+  return copy;
+}
+
 Lazy<SparseMatrix> lazy_galerkin_product(const Lazy<SparseMatrix> &matrix, const SparseMatrixPtr &prolongation)
 {
   return Lazy<SparseMatrix>([matrix, prolongation] { return galerkin_product(*matrix, *prolongation); });

@@ -53,7 +53,7 @@ CellField CellField::averaged(PatchSpacePtr coarser) const
       means.batches[b] = batches[b];
     else
     {
-      means.batches[b].resize(means.space->lattice().n_cell_slots() * layout.lanes());
+      means.batches[b].resize(means.space->grid().n_cell_slots() * layout.lanes());
       layout.kernels().average(space->n(), layout.batches()[b].shape(), batches[b].data(),
                                means.batches[b].data());
     }
@@ -66,14 +66,13 @@ double CellField::of_patch(const std::size_t slot) const
 }
 
 PatchCoefficients::PatchCoefficients(const Coefficients &coefficients, const Cell &patch, const Label material,
-                                     const PatchLattice &finest)
+                                     const PatchGrid &finest)
 {
-  const PatchLattice lattice{finest.dimension, coefficients.are_constant_by_material() ? 1 : finest.n,
-                             finest.shape};
+  const PatchGrid grid{finest.dimension, coefficients.are_constant_by_material() ? 1 : finest.n, finest.shape};
   const auto store = [&](const std::size_t slot, const CellCoefficients &value)
   {
     // The first cell fills the gaps.
-    diffusion.resize(lattice.n_cell_slots(), value.diffusion);
+    diffusion.resize(grid.n_cell_slots(), value.diffusion);
     reaction.resize(coefficients.has_reaction() ? diffusion.size() : 1, value.reaction);
     diffusion[slot] = value.diffusion;
     reaction[coefficients.has_reaction() ? slot : 0] = value.reaction;
@@ -81,14 +80,14 @@ PatchCoefficients::PatchCoefficients(const Coefficients &coefficients, const Cel
 
   if (coefficients.samples_centre_only())
   {
-    const std::vector<Point> centres = lattice.cell_centres(patch);
+    const std::vector<Point> centres = grid.cell_centres(patch);
     for (std::size_t slot = 0; slot < centres.size(); ++slot)
       store(slot, coefficients.at_point(centres[slot], material));
   }
   else
-    lattice.for_each_cell_with_vertices(
-        [&, nodes = lattice.node_points(patch)](const std::size_t slot, const PatchLattice::CellVertices &vertices)
-        { store(slot, coefficients.on_cell(lattice.cell(nodes, vertices), material)); });
+    grid.for_each_cell_with_vertices(
+        [&, nodes = grid.node_points(patch)](const std::size_t slot, const PatchGrid::CellVertices &vertices)
+        { store(slot, coefficients.on_cell(grid.cell(nodes, vertices), material)); });
   shrink_if_constant(diffusion);
   shrink_if_constant(reaction);
 }

@@ -1,4 +1,4 @@
-#include <strata/patches/patch_difference_form.h>
+#include "patches/patch_difference_form.h"
 
 #include <strata/patches/patch_load.h>
 
@@ -48,7 +48,7 @@ private:
   {
     const std::size_t lanes = space.layout().lanes();
     for (std::size_t slot = space.layout().n_patches(); slot < space.n_batches() * lanes; ++slot)
-      space.fill_patch(y, slot, [&](const PatchLattice::Position & /*at*/) { return -offset; });
+      space.fill_patch(y, slot, [&](const PatchGrid::Position & /*at*/) { return -offset; });
     for_each_dirichlet_value(space, problem.boundary,
                              [&](const std::size_t index, const double value) { y[index] = value - offset; });
     return y;

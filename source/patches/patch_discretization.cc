@@ -1,8 +1,8 @@
 #include <strata/patches/patch_discretization.h>
 
+#include "patches/patch_difference_form.h"
 #include <strata/discretization/data_range.h>
 #include <strata/discretization/galerkin_levels.h>
-#include <strata/patches/patch_difference_form.h>
 #include <strata/patches/patch_load.h>
 #include <strata/patches/patch_pieces.h>
 #include <strata/patches/patch_sweep.h>
@@ -18,32 +18,33 @@ namespace
 class PatchHierarchy final : public Hierarchy
 {
 public:
-  PatchHierarchy(Levels levels, const std::size_t first_lattice_level)
-      : Hierarchy(std::move(levels)), first_lattice_level(first_lattice_level)
+  PatchHierarchy(Levels levels, const std::size_t first_inner_level)
+      : Hierarchy(std::move(levels)), first_inner_level(first_inner_level)
   {
   }
 
   std::unique_ptr<Preconditioner> additive_sum(std::vector<LevelScaling> scalings) const override
   {
-    const auto on_lattices = scalings.begin() + static_cast<std::ptrdiff_t>(first_lattice_level);
-    if (on_lattices == scalings.end() ||
-        std::any_of(on_lattices, scalings.end(),
+    check_scalings(levels(), scalings);
+    const auto inside_patches = scalings.begin() + static_cast<std::ptrdiff_t>(first_inner_level);
+    if (inside_patches == scalings.end() ||
+        std::any_of(inside_patches, scalings.end(),
                     [](const LevelScaling &scaling) { return scaling.general != nullptr; }))
       return Hierarchy::additive_sum(std::move(scalings));
-    return std::make_unique<PatchSweep>(levels(), std::move(scalings), first_lattice_level);
+    return std::make_unique<PatchSweep>(levels(), std::move(scalings), first_inner_level);
   }
 
   std::unique_ptr<Preconditioner> fused_v_cycle(const CoarseSolver &coarse_solver,
                                                 const unsigned smoothing_degree) const override
   {
-    if (first_lattice_level == levels().size() || levels()[first_lattice_level]->space().n_unknowns() == 0 ||
+    if (first_inner_level == levels().size() || levels()[first_inner_level]->space().n_unknowns() == 0 ||
         smoothing_degree > most_fused_smoothing_steps)
       return nullptr;
-    return make_patch_v_cycle(levels(), first_lattice_level, coarse_solver, smoothing_degree);
+    return make_patch_v_cycle(levels(), first_inner_level, coarse_solver, smoothing_degree);
   }
 
 private:
-  std::size_t first_lattice_level;
+  std::size_t first_inner_level;
 };
 
 /// The levels up to the patch mesh, as sparse matrices.
@@ -70,15 +71,16 @@ class PatchDiscretization final : public Discretization
 {
 public:
   PatchDiscretization(const DiscretizationInput &input, const PatchOptions &options)
-      : problem(input.problem), refinements(input.refinements), h_0(mean_mesh_size(input.coarse_mesh))
+      : first_problem(input.problem), refinements(input.refinements), h_0(mean_mesh_size(input.coarse_mesh))
   {
     const unsigned dimension = input.coarse_mesh.type.dimension;
     const unsigned patch_level = options.patch_level.value_or(
         choose_patch_level(input.coarse_mesh, refinements, input.coarsest_level, input.communicator.size(),
-                           !problem.coefficients.are_constant_by_material()));
-    const PatchLattice lattice{dimension, 1 << (refinements - patch_level), input.coarse_mesh.type.shape};
-    const auto meshes = std::make_shared<NestedMeshes>(refine_repeatedly(input.coarse_mesh, patch_level),
-                                                       problem.boundary, input.coarsest_level, input.communicator);
+                           !input.problem.coefficients.are_constant_by_material()));
+    const PatchGrid grid{dimension, 1 << (refinements - patch_level), input.coarse_mesh.type.shape};
+    const auto meshes =
+        std::make_shared<NestedMeshes>(refine_repeatedly(input.coarse_mesh, patch_level), input.problem.boundary,
+                                       input.coarsest_level, input.communicator);
     const Mesh &patch_mesh = meshes->mesh(patch_level);
     const CellShares shares = meshes->shares(patch_level);
 
@@ -87,8 +89,8 @@ public:
         [&]
         {
           for (std::size_t patch = shares.first(); patch < shares.end(); ++patch)
-            coefficients.emplace_back(problem.coefficients, patch_mesh.cell(patch),
-                                      patch_mesh.cell_materials[patch], lattice);
+            coefficients.emplace_back(input.problem.coefficients, patch_mesh.cell(patch),
+                                      patch_mesh.cell_materials[patch], grid);
         });
     const auto coefficients_of = [&](const MeshIndex patch) -> const PatchCoefficients &
     { return coefficients[patch - shares.first()]; };
@@ -101,9 +103,9 @@ public:
     std::stable_partition(patches.begin(), curved,
                           [&](const MeshIndex patch) { return coefficients_of(patch).are_constant(); });
 
-    layout = std::make_shared<PatchLayout>(meshes, patches, lattice, problem.boundary,
-                                           kernels_for(options.instruction_set, dimension, !lattice.is_cube()));
-    finest = std::make_shared<PatchSpace>(layout, lattice.n);
+    layout = std::make_shared<PatchLayout>(meshes, patches, grid, input.problem.boundary,
+                                           kernels_for(options.instruction_set, dimension, !grid.is_cube()));
+    finest = std::make_shared<PatchSpace>(layout, grid.n);
     diffusion = std::make_shared<CellField>(finest,
                                             [&](const std::size_t slot) -> const std::vector<double> &
                                             { return coefficients_of(patches[slot]).diffusion; });
@@ -115,23 +117,31 @@ public:
                            *std::min_element(patch.reaction.begin(), patch.reaction.end())});
     coefficients.clear();
     stiffness = std::make_shared<PatchMatrix>(finest, *diffusion, *reaction);
-    load = assemble_load(*stiffness, problem);
-    for_each_dirichlet_value(*finest, problem.boundary,
-                             [&](std::size_t /*index*/, const double value)
-                             { data_range.add_fixed_value(value); });
+    assemble_load(input.problem);
     volume = std::pow(h_0, dimension) * static_cast<double>(input.coarse_mesh.n_cells()) /
-             (lattice.is_cube() ? 1 : std::tgamma(dimension + 1));
+             (grid.is_cube() ? 1 : std::tgamma(dimension + 1));
   }
 
   const Matrix &matrix() const override { return *stiffness; }
 
   const Vector &rhs() const override { return load; }
 
-  SystemScales scales() const override { return data_range.scales(*this, problem, volume); }
+  void assemble_load(const Problem &data) override
+  {
+    first_problem.check_same_operator(data);
+    load = strata::assemble_load(*stiffness, data);
+    problem = &data;
+    data_range.forget_fixed_values();
+    for_each_dirichlet_value(*finest, data.boundary,
+                             [&](std::size_t /*index*/, const double value)
+                             { data_range.add_fixed_value(value); });
+  }
+
+  SystemScales scales() const override { return data_range.scales(*this, first_problem, volume); }
 
   std::shared_ptr<const DifferenceForm> difference_form() const override
   {
-    return make_difference_form(*stiffness, *reaction, problem);
+    return make_difference_form(*stiffness, *reaction, *problem);
   }
 
   std::unique_ptr<Hierarchy> make_hierarchy() const override
@@ -140,7 +150,7 @@ public:
         [space = finest]
         { return std::make_shared<PatchMatrix>(space, CellField(space, 0), CellField(space, 1)); });
     PatchLevelData data{finest,
-                        level_scale(finest->lattice().dimension, refinements, h_0),
+                        level_scale(finest->grid().dimension, refinements, h_0),
                         Lazy<PatchMatrix>::of(stiffness),
                         mass,
                         Lazy<CellField>::of(diffusion),
@@ -150,7 +160,7 @@ public:
     while (data.space->n() > 1)
     {
       const auto coarser = std::make_shared<PatchSpace>(layout, data.space->n() / 2);
-      levels.push_back(std::make_shared<LatticeLevel>(data, coarser));
+      levels.push_back(std::make_shared<InnerLevel>(data, coarser));
       data = data.coarsened(coarser);
     }
     const auto trunk = make_trunk(data, h_0);
@@ -185,11 +195,13 @@ public:
 private:
   Vector with_dirichlet_values(Vector x) const
   {
-    set_dirichlet_values(*finest, problem.boundary, x);
+    set_dirichlet_values(*finest, problem->boundary, x);
     return x;
   }
 
-  const Problem &problem;
+  const Problem &first_problem;
+  /// That of the latest load.
+  const Problem *problem = nullptr;
   unsigned refinements;
   double h_0;
   std::shared_ptr<const PatchLayout> layout;

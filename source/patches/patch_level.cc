@@ -31,10 +31,9 @@ Vector PatchLevel::coordinates(const unsigned direction) const
   Vector values = space().zeros();
   for (std::size_t slot = 0; slot < space().layout().n_patches(); ++slot)
   {
-    const std::vector<Point> points = space().lattice().node_points(space().layout().cell(slot));
+    const std::vector<Point> points = space().grid().node_points(space().layout().cell(slot));
     space().fill_patch(values, slot,
-                       [&](const PatchLattice::Position &at)
-                       { return points[space().lattice().node(at)][direction]; });
+                       [&](const PatchGrid::Position &at) { return points[space().grid().node(at)][direction]; });
   }
   space().make_consistent(values);
   return values;
@@ -51,19 +50,19 @@ Vector PatchLevel::weighted_measures() const
   return measures;
 }
 
-std::unique_ptr<Operator> LatticeLevel::stiffness_inverse(const CoarseSolver & /*solver*/) const
+std::unique_ptr<Operator> InnerLevel::stiffness_inverse(const CoarseSolver & /*solver*/) const
 {
   throw std::logic_error("a level inside the patches is never the coarsest");
 }
 
-void LatticeLevel::prolongate(const Vector &coarse, Vector &fine) const
+void InnerLevel::prolongate(const Vector &coarse, Vector &fine) const
 {
   for (std::size_t b = 0; b < space().n_batches(); ++b)
     space().layout().kernels().prolongate(space().n(), coarser->batch(coarse, b), {}, nullptr,
                                           space().batch(fine, b));
 }
 
-void LatticeLevel::restrict(const Vector &fine, Vector &coarse) const
+void InnerLevel::restrict(const Vector &fine, Vector &coarse) const
 {
   const PatchLayout &layout = space().layout();
   for (std::size_t b = 0; b < space().n_batches(); ++b)
@@ -72,11 +71,11 @@ void LatticeLevel::restrict(const Vector &fine, Vector &coarse) const
   coarser->complete_sums(coarse);
 }
 
-Vector LatticeLevel::new_nodes() const
+Vector InnerLevel::new_nodes() const
 {
   Vector is_new = space().zeros();
   for (std::size_t slot = 0; slot < space().layout().n_patches(); ++slot)
-    space().fill_patch(is_new, slot, [](const PatchLattice::Position &at) { return (at[0] | at[1] | at[2]) % 2; });
+    space().fill_patch(is_new, slot, [](const PatchGrid::Position &at) { return (at[0] | at[1] | at[2]) % 2; });
   space().clear_dirichlet(is_new);
   return is_new;
 }
@@ -87,14 +86,13 @@ CornerLevel::CornerLevel(const PatchLevelData &data, std::shared_ptr<const Level
   // Both give a vertex to the first patch that touches it.
   const PatchLayout &layout = data.space->layout();
   const GlobalIndex first = layout.meshes()->partition(layout.meshes()->finest)->first();
-  const PatchLattice &lattice = data.space->lattice();
+  const PatchGrid &grid = data.space->grid();
   for (std::size_t slot = 0; slot < layout.n_patches(); ++slot)
-    lattice.for_each_node(
-        [&](const PatchLattice::Position &at)
+    grid.for_each_node(
+        [&](const PatchGrid::Position &at)
         {
-          if (layout.owns(slot, lattice.class_of(at)))
-            owned_copies[layout.corner_code(slot, lattice.node(at)) - first] =
-                data.space->index(slot, lattice.node(at));
+          if (layout.owns(slot, grid.class_of(at)))
+            owned_copies[layout.corner_code(slot, grid.node(at)) - first] = data.space->index(slot, grid.node(at));
         });
 }
 

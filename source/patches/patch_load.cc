@@ -6,29 +6,29 @@ namespace strata
 {
 namespace
 {
-using Position = PatchLattice::Position;
+using Position = PatchGrid::Position;
 
 /// Adds (density, psi_i) over a patch or one of its faces, a cell at a time.
 void add_by_cells(const PatchSpace &space, const std::size_t slot, const VertexSet part, const Expression &density,
                   CellQuadrature &quadrature, Vector &load)
 {
-  const PatchLattice &lattice = space.lattice();
-  const PatchLattice::Frame frame = lattice.frame(PatchLattice::vertex_list(part));
-  const PatchLattice cells{frame.dimension, lattice.n, lattice.shape};
+  const PatchGrid &grid = space.grid();
+  const PatchGrid::Frame frame = grid.frame(PatchGrid::vertex_list(part));
+  const PatchGrid cells{frame.dimension, grid.n, grid.shape};
   const Cell patch = space.layout().cell(slot);
-  const bool is_whole = frame.dimension == lattice.dimension;
-  const std::vector<Point> nodes = is_whole ? lattice.node_points(patch) : std::vector<Point>();
+  const bool is_whole = frame.dimension == grid.dimension;
+  const std::vector<Point> nodes = is_whole ? grid.node_points(patch) : std::vector<Point>();
   const std::size_t first = space.index(slot, 0);
   cells.for_each_cell_with_vertices(
-      [&](std::size_t /*slot*/, const PatchLattice::CellVertices &vertices)
+      [&](std::size_t /*slot*/, const PatchGrid::CellVertices &vertices)
       {
         Cell cell{cells.type(), {}};
         std::array<std::size_t, most_cell_vertices> entries{};
         for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
         {
           const Position at = frame.in_patch(vertices[v]);
-          cell.vertices[v] = is_whole ? nodes[lattice.node(at)] : lattice.point(patch, at);
-          entries[v] = first + lattice.node(at) * space.layout().lanes();
+          cell.vertices[v] = is_whole ? nodes[grid.node(at)] : grid.point(patch, at);
+          entries[v] = first + grid.node(at) * space.layout().lanes();
         }
         for (const QuadraturePoint &point : is_whole ? quadrature.on_simplex(cell) : quadrature.on_face(cell))
         {
@@ -41,23 +41,23 @@ void add_by_cells(const PatchSpace &space, const std::size_t slot, const VertexS
 
 void add_sources(const PatchSpace &space, const Expression &density, Vector &load)
 {
-  if (!space.lattice().is_cube() && !density.is_constant())
+  if (!space.grid().is_cube() && !density.is_constant())
   {
-    CellQuadrature quadrature(space.lattice().type(), 2);
+    CellQuadrature quadrature(space.grid().type(), 2);
     for (std::size_t slot = 0; slot < space.layout().n_patches(); ++slot)
-      add_by_cells(space, slot, space.lattice().interior_class(), density, quadrature, load);
+      add_by_cells(space, slot, space.grid().interior_class(), density, quadrature, load);
     return;
   }
   const PatchLayout &layout = space.layout();
   const std::size_t lanes = layout.lanes();
   Vector values = density.is_constant() ? Vector(lanes, density({}))
-                                        : Vector(lanes * space.lattice().n_cells() << space.lattice().dimension);
+                                        : Vector(lanes * space.grid().n_cells() << space.grid().dimension);
   for (std::size_t b = 0; b < space.n_batches(); ++b)
   {
     for (std::size_t slot = b * lanes;
          !density.is_constant() && slot < std::min((b + 1) * lanes, layout.n_patches()); ++slot)
     {
-      const std::vector<Point> points = space.lattice().gauss_points(layout.cell(slot));
+      const std::vector<Point> points = space.grid().gauss_points(layout.cell(slot));
       for (std::size_t q = 0, lane = slot % lanes; q < points.size(); ++q)
         values[q * lanes + lane] = density(points[q]);
     }
@@ -120,20 +120,20 @@ bool set_dirichlet_values(const PatchSpace &space, const BoundaryConditions &bou
 void for_each_dirichlet_value(const PatchSpace &space, const BoundaryConditions &boundary,
                               const std::function<void(std::size_t, double)> &visit)
 {
-  const PatchLattice &lattice = space.lattice();
+  const PatchGrid &grid = space.grid();
   for (std::size_t slot = 0; slot < space.layout().n_patches(); ++slot)
-    for (unsigned node_class = 0; node_class < lattice.n_classes(); ++node_class)
+    for (unsigned node_class = 0; node_class < grid.n_classes(); ++node_class)
     {
       const DirichletEntry entry = space.layout().dirichlet_entry(slot, node_class);
       if (entry == not_dirichlet)
         continue;
       const Expression &value = boundary.dirichlet_value(entry);
       const Cell patch = space.layout().cell(slot);
-      lattice.for_each_node_in_class(node_class,
-                                     [&](const Position &at) {
-                                       visit(space.index(slot, lattice.node(at)),
-                                             value(value.is_constant() ? Point() : lattice.point(patch, at)));
-                                     });
+      grid.for_each_node_in_class(node_class,
+                                  [&](const Position &at) {
+                                    visit(space.index(slot, grid.node(at)),
+                                          value(value.is_constant() ? Point() : grid.point(patch, at)));
+                                  });
     }
 }
 } // namespace strata

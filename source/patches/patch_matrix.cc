@@ -9,6 +9,13 @@ namespace strata
 {
 namespace
 {
+using kernels::Form;
+
+bool has_entries(const Form form)
+{
+  return form == Form::uniform || form == Form::stored;
+}
+
 bool vanishes(const kernels::Field reaction, const std::size_t lanes)
 {
   return reaction.points_per_cell == 0 && *std::max_element(reaction.values, reaction.values + lanes) == 0;
@@ -26,12 +33,12 @@ PatchMatrix::PatchMatrix(PatchSpacePtr space, const PatchMatrix &finer) : patch_
 {
   Vector room;
   for (std::size_t b = 0; b < finer.batches.size(); ++b)
-    if (const BatchMatrix &fine = finer.batches[b]; fine.is_uniform)
+    if (const BatchMatrix &fine = finer.batches[b]; fine.form == Form::uniform)
       // Quadrature is exact here, so assembling on this level gives the Galerkin matrix.
       batches.push_back(assemble(b, field_of(fine.diffusion), field_of(fine.reaction)));
     else
     {
-      batches.push_back({Vector(stored_size()), {}, {}, false});
+      batches.push_back({Form::stored, Vector(stored_size())});
       patch_space->layout().kernels().coarsen(finer.space().n(), finer.written_out(b, room).values,
                                               batches.back().stencils.data());
     }
@@ -51,59 +58,57 @@ PatchMatrix::BatchMatrix PatchMatrix::assemble(const std::size_t b, const kernel
                                                const kernels::Field reaction) const
 {
   const PatchLayout &layout = patch_space->layout();
-  const PatchLattice &lattice = patch_space->lattice();
+  const PatchGrid &grid = patch_space->grid();
   const kernels::Shape shape = layout.batches()[b].shape();
   const bool is_constant = diffusion.points_per_cell == 0 && reaction.points_per_cell == 0;
   const auto copy_of = [&](const kernels::Field field)
   {
-    return Vector(field.values,
-                  field.values + (field.points_per_cell == 0 ? 1 : lattice.n_cells()) * layout.lanes());
+    return Vector(field.values, field.values + (field.points_per_cell == 0 ? 1 : grid.n_cells()) * layout.lanes());
   };
   // Working a stencil out from the map beats fetching it only with wide registers.
-  if (!shape.is_affine && lattice.dimension == 2 && lattice.n > 2 && layout.lanes() >= 4 &&
+  if (!shape.is_affine && grid.dimension == 2 && grid.n > 2 && layout.lanes() >= 4 &&
       vanishes(reaction, layout.lanes()))
-    return {{}, copy_of(diffusion), copy_of(reaction), false};
+    return {Form::mapped, {}, copy_of(diffusion), copy_of(reaction)};
 
-  // On the coarsest lattices a stencil for each node takes the least room.
-  if (!shape.is_affine || lattice.n <= 2 || !(is_constant || lattice.is_cube()))
+  // On the coarsest grids a stencil for each node takes the least room.
+  if (!shape.is_affine || grid.n <= 2 || !(is_constant || grid.is_cube()))
   {
-    BatchMatrix matrix{Vector(stored_size()), {}, {}, false};
-    layout.kernels().assemble(lattice.n, shape, diffusion, reaction, false, matrix.stencils.data());
+    BatchMatrix matrix{Form::stored, Vector(stored_size())};
+    layout.kernels().assemble(grid.n, shape, diffusion, reaction, false, matrix.stencils.data());
     return matrix;
   }
 
-  const std::size_t n_modes = lattice.type().n_vertices();
-  const std::size_t size =
-      is_constant ? lattice.n_classes() * layout.kernels().n_offsets() : n_modes * (n_modes + 1);
-  BatchMatrix matrix{Vector(size * layout.lanes()), copy_of(diffusion), copy_of(reaction), is_constant};
+  const std::size_t n_modes = grid.type().n_vertices();
+  const std::size_t size = is_constant ? grid.n_classes() * layout.kernels().n_offsets() : n_modes * (n_modes + 1);
+  const Form by_cells = vanishes(reaction, layout.lanes()) ? Form::by_cells : Form::by_cells_with_reaction;
+  BatchMatrix matrix{is_constant ? Form::uniform : by_cells, Vector(size * layout.lanes()), copy_of(diffusion),
+                     copy_of(reaction)};
   if (is_constant)
-    layout.kernels().assemble(lattice.n, shape, diffusion, reaction, true, matrix.stencils.data());
+    layout.kernels().assemble(grid.n, shape, diffusion, reaction, true, matrix.stencils.data());
   else
-    layout.kernels().assemble_modes(lattice.n, shape, matrix.stencils.data());
+    layout.kernels().assemble_modes(grid.n, shape, matrix.stencils.data());
   return matrix;
 }
 
 kernels::Stencils PatchMatrix::stencils(const std::size_t b) const
 {
   const BatchMatrix &batch = batches[b];
-  if (batch.is_uniform || batch.diffusion.empty())
-    return {batch.stencils.data(), batch.is_uniform};
-  if (batch.stencils.empty())
-    return {space().layout().batches()[b].shape().corners, false, field_of(batch.diffusion), {}, true};
-  const kernels::Field reaction = field_of(batch.reaction);
-  return {batch.stencils.data(), false, field_of(batch.diffusion),
-          vanishes(reaction, space().layout().lanes()) ? kernels::Field{} : reaction};
+  if (has_entries(batch.form))
+    return kernels::in_form(batch.form, batch.stencils.data());
+  const double *values =
+      batch.form == Form::mapped ? space().layout().batches()[b].shape().corners : batch.stencils.data();
+  return kernels::in_form(batch.form, values, field_of(batch.diffusion), field_of(batch.reaction));
 }
 
 kernels::Stencils PatchMatrix::written_out(const std::size_t b, Vector &room) const
 {
   const kernels::Stencils own = stencils(b);
-  if (own.diffusion.values == nullptr)
+  if (has_entries(batches[b].form))
     return own;
   room.assign(stored_size(), 0);
   space().layout().kernels().assemble(space().n(), space().layout().batches()[b].shape(), own.diffusion,
                                       field_of(batches[b].reaction), false, room.data());
-  return {room.data(), false};
+  return kernels::in_form(Form::stored, room.data());
 }
 
 double PatchMatrix::apply_by_patch(const Vector &x, Vector &partial_sums) const
@@ -128,6 +133,8 @@ double PatchMatrix::differences_by_patch(const Vector &x, Vector &partial_sums) 
 
 void PatchMatrix::apply(const Vector &x, Vector &result) const
 {
+  check_length(x, space().local_size());
+  check_length(result, x.size());
   apply_by_patch(x, result);
   space().complete_sums(result);
 }
@@ -137,10 +144,11 @@ void PatchMatrix::apply_absolute(const Vector &x, Vector &result) const
   Vector room;
   for (std::size_t b = 0; b < batches.size(); ++b)
   {
-    if (written_out(b, room).values != room.data())
+    const Form form = kernels::form_of(written_out(b, room));
+    if (has_entries(batches[b].form))
       room = batches[b].stencils;
     room = absolute(std::move(room));
-    space().layout().kernels().apply(space().n(), {room.data(), batches[b].is_uniform}, space().batch(x, b),
+    space().layout().kernels().apply(space().n(), kernels::in_form(form, room.data()), space().batch(x, b),
                                      space().batch(result, b));
   }
   space().complete_sums(result);
@@ -159,7 +167,7 @@ SparseMatrixPtr PatchMatrix::to_sparse() const
 {
   const PatchLayout &layout = space().layout();
   const std::shared_ptr<const Partition> partition = layout.meshes()->partition(layout.meshes()->finest);
-  const unsigned n = space().lattice().n_nodes();
+  const unsigned n = space().grid().n_nodes();
   const std::size_t lanes = layout.lanes();
   Vector identity(n * n * lanes);
   for (unsigned v = 0; v < n; ++v)

@@ -7,15 +7,15 @@ namespace strata
 {
 PatchSpace::PatchSpace(std::shared_ptr<const PatchLayout> layout, const int n)
     : patch_layout(std::move(layout)),
-      patch_lattice{patch_layout->patch_mesh().type.dimension, n, patch_layout->patch_mesh().type.shape},
-      n_nodes(patch_lattice.n_nodes()),
+      patch_grid{patch_layout->patch_mesh().type.dimension, n, patch_layout->patch_mesh().type.shape},
+      n_nodes(patch_grid.n_nodes()),
       lanes(patch_layout->lanes())
 {
   if (local_size() > std::numeric_limits<std::uint32_t>::max())
     throw std::length_error("a rank has more nodes than the lists of its seams can count. Use more ranks.");
   std::size_t n_owned = 0;
-  for (unsigned node_class = 0; node_class < patch_lattice.n_classes(); ++node_class)
-    for (std::size_t slot = 0, size = patch_lattice.n_nodes_in_class(node_class); slot < patch_layout->n_patches();
+  for (unsigned node_class = 0; node_class < patch_grid.n_classes(); ++node_class)
+    for (std::size_t slot = 0, size = patch_grid.n_nodes_in_class(node_class); slot < patch_layout->n_patches();
          ++slot)
       n_owned += patch_layout->owns(slot, node_class) ? size : 0;
   unknown_count = static_cast<std::uint64_t>(patch_layout->communicator().sum(static_cast<double>(n_owned)));
@@ -23,6 +23,8 @@ PatchSpace::PatchSpace(std::shared_ptr<const PatchLayout> layout, const int n)
 
 double PatchSpace::dot(const Vector &x, const Vector &y) const
 {
+  check_length(x, local_size());
+  check_length(y, local_size());
   double sum = 0;
   for (std::size_t b = 0; b < n_batches(); ++b)
     sum += layout().kernels().dot(n(), layout().batches()[b].owned.data(), batch(x, b), batch(y, b));
@@ -31,6 +33,7 @@ double PatchSpace::dot(const Vector &x, const Vector &y) const
 
 void PatchSpace::make_consistent(Vector &x) const
 {
+  check_length(x, local_size());
   for (std::size_t b = 0; b < n_batches(); ++b)
     layout().kernels().keep(n(), layout().batches()[b].owned.data(), batch(x, b));
   layout().exchange().sum_copies({{n(), x.data()}});

@@ -35,8 +35,8 @@ private:
     // the other pass has left in the cache.
     for (std::size_t b = space.n_batches(); b-- > 0;)
     {
-      add(kernels.update_residual(space.n(), layout.batches()[b].owned.data(), top.weights.in_batch(b), alpha,
-                                  space.batch(q, b), space.batch(r, b), top.below_in_batch(b)));
+      add(kernels.subtract_and_restrict(space.n(), layout.batches()[b].owned.data(), top.weights.in_batch(b),
+                                        alpha, space.batch(q, b), space.batch(r, b), top.below_in_batch(b)));
       sums[1] += sweep.descend(b);
     }
     sweep.complete_sums(&r);
@@ -62,17 +62,17 @@ private:
 };
 
 PatchSweep::PatchSweep(const Levels &all_levels, std::vector<LevelScaling> scalings,
-                       const std::size_t first_lattice_level)
+                       const std::size_t first_inner_level)
     : levels(all_levels), finest(dynamic_cast<const PatchLevel &>(*levels.back()))
 {
-  for (std::size_t l = first_lattice_level; l < levels.size(); ++l)
+  for (std::size_t l = first_inner_level; l < levels.size(); ++l)
   {
     const auto &space = dynamic_cast<const PatchSpace &>(levels[l]->space());
     const auto &coarser = dynamic_cast<const PatchSpace &>(levels[l - 1]->space());
     stages.push_back({space, PatchWeights(space, scalings[l].weights), coarser, coarser.zeros()});
   }
   corner_correction = stages.front().below;
-  const auto n_trunk_levels = static_cast<std::ptrdiff_t>(first_lattice_level);
+  const auto n_trunk_levels = static_cast<std::ptrdiff_t>(first_inner_level);
   scalings.erase(scalings.begin() + n_trunk_levels, scalings.end());
   trunk_sweep = std::make_unique<AdditiveSweep>(Levels(levels.begin(), levels.begin() + n_trunk_levels),
                                                 std::move(scalings));
@@ -85,15 +85,15 @@ double PatchSweep::descend(const std::size_t b) const
     product += finest.space()
                    .layout()
                    .kernels()
-                   .update_residual(stages[s].space.n(), nullptr, stages[s].weights.in_batch(b), 0, nullptr,
-                                    stages[s + 1].below_in_batch(b), stages[s].below_in_batch(b))
+                   .sum_and_restrict(stages[s].space.n(), stages[s].weights.in_batch(b),
+                                     stages[s + 1].below_in_batch(b), stages[s].below_in_batch(b))
                    .weighted;
   return product;
 }
 
 void PatchSweep::complete_sums(Vector *finest_partial_sums) const
 {
-  std::vector<LatticeValues> partial_sums;
+  std::vector<GridValues> partial_sums;
   for (const Stage &stage : stages)
     partial_sums.push_back({stage.coarser.n(), stage.below.data()});
   if (finest_partial_sums != nullptr)

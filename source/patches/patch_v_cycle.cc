@@ -41,8 +41,7 @@ private:
     {
       const double *owned = layout.batches()[b].owned.data();
       square += layout.kernels()
-                    .update_residual(space.n(), owned, {owned, true}, alpha, space.batch(q, b), space.batch(r, b),
-                                     nullptr)
+                    .subtract(space.n(), owned, {owned, true}, alpha, space.batch(q, b), space.batch(r, b))
                     .plain;
     }
     layout.exchange().sum_copies({{space.n(), r.data()}});
@@ -166,10 +165,10 @@ private:
 };
 } // namespace
 
-std::unique_ptr<Preconditioner> make_patch_v_cycle(const Levels &levels, const std::size_t first_lattice_level,
+std::unique_ptr<Preconditioner> make_patch_v_cycle(const Levels &levels, const std::size_t first_inner_level,
                                                    const CoarseSolver &coarse_solver,
                                                    const unsigned smoothing_degree)
 {
-  return std::make_unique<PatchVCycle>(levels, first_lattice_level, coarse_solver, smoothing_degree);
+  return std::make_unique<PatchVCycle>(levels, first_inner_level, coarse_solver, smoothing_degree);
 }
 } // namespace strata

@@ -4,15 +4,15 @@ namespace strata
 {
 PatchWeights::PatchWeights(const PatchSpace &space, const Vector &weights)
 {
-  const PatchLattice &lattice = space.lattice();
+  const PatchGrid &grid = space.grid();
   const std::size_t lanes = space.layout().lanes();
   std::vector<unsigned char> classes;
-  std::vector<std::size_t> sample_of_class(lattice.n_classes(), 0);
-  lattice.for_each_node(
-      [&](const PatchLattice::Position &at)
+  std::vector<std::size_t> sample_of_class(grid.n_classes(), 0);
+  grid.for_each_node(
+      [&](const PatchGrid::Position &at)
       {
-        sample_of_class[lattice.class_of(at)] = classes.size();
-        classes.push_back(lattice.class_of(at));
+        sample_of_class[grid.class_of(at)] = classes.size();
+        classes.push_back(grid.class_of(at));
       });
 
   for (std::size_t b = 0; b < space.n_batches(); ++b)

@@ -10,11 +10,11 @@ SeamExchange::SeamExchange(const std::vector<Seam> &seams, const Mesh &patch_mes
     : type(patch_mesh.type), lanes(lanes), communicator(communicator)
 {
   // All patches agree on the order of a seam's nodes, since they go by the numbers of its vertices.
-  const PatchLattice lattice{type.dimension, 1, type.shape};
+  const PatchGrid grid{type.dimension, 1, type.shape};
   std::map<std::vector<unsigned>, std::uint32_t> numbers;
   const auto orientation_of = [&](const SeamSide &side)
   {
-    std::vector<unsigned> vertices = PatchLattice::vertex_list(lattice.vertices_of_class(side.node_class));
+    std::vector<unsigned> vertices = PatchGrid::vertex_list(grid.vertices_of_class(side.node_class));
     std::sort(vertices.begin(), vertices.end(),
               [&](const unsigned a, const unsigned b)
               { return patch_mesh.vertex_of(side.patch, a) < patch_mesh.vertex_of(side.patch, b); });
@@ -69,12 +69,12 @@ const SeamExchange::Plan &SeamExchange::plan_for(const int n) const
   if (!is_new)
     return plan;
 
-  const PatchLattice lattice{type.dimension, n, type.shape};
+  const PatchGrid grid{type.dimension, n, type.shape};
   std::vector<std::vector<std::size_t>> nodes(orientations.size());
   for (std::size_t o = 0; o < orientations.size(); ++o)
-    lattice.for_each_inside(lattice.frame(orientations[o]), [&](const PatchLattice::Position &at)
-                            { nodes[o].push_back(lattice.node(at) * lanes); });
-  const auto start_of = [&, batch_size = lattice.n_nodes() * lanes](const Copy &copy)
+    grid.for_each_inside(grid.frame(orientations[o]),
+                         [&](const PatchGrid::Position &at) { nodes[o].push_back(grid.node(at) * lanes); });
+  const auto start_of = [&, batch_size = grid.n_nodes() * lanes](const Copy &copy)
   { return copy.slot / lanes * batch_size + copy.slot % lanes; };
 
   plan.sent.resize(neighbours.size());
@@ -145,7 +145,7 @@ void SeamExchange::sum_inner_copies(const Plan &plan, double *values)
   }
 }
 
-void SeamExchange::sum_copies(const std::vector<LatticeValues> &levels) const
+void SeamExchange::sum_copies(const std::vector<GridValues> &levels) const
 {
   constexpr int tag = 7301;
   std::vector<MPI_Request> requests;
@@ -155,7 +155,7 @@ void SeamExchange::sum_copies(const std::vector<LatticeValues> &levels) const
     const Neighbour &neighbour = neighbours[k];
     std::size_t n_expected = 0;
     neighbour.sent.clear();
-    for (const LatticeValues &level : levels)
+    for (const GridValues &level : levels)
     {
       n_expected += plan_for(level.n).n_received[k];
       for (const std::uint32_t place : plan_for(level.n).sent[k])
@@ -168,7 +168,7 @@ void SeamExchange::sum_copies(const std::vector<LatticeValues> &levels) const
               communicator.handle(), &requests.emplace_back());
   }
 
-  for (const LatticeValues &level : levels)
+  for (const GridValues &level : levels)
     sum_inner_copies(plan_for(level.n), level.values);
   if (requests.empty())
     return;
@@ -177,7 +177,7 @@ void SeamExchange::sum_copies(const std::vector<LatticeValues> &levels) const
   std::vector<double *> sources{nullptr};
   for (const Neighbour &neighbour : neighbours)
     sources.push_back(neighbour.received.data());
-  for (const LatticeValues &level : levels)
+  for (const GridValues &level : levels)
   {
     const Plan &plan = plan_for(level.n);
     sources[0] = level.values;

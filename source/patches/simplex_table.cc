@@ -1,6 +1,6 @@
 #include <strata/patches/simplex_table.h>
 
-#include <strata/patches/lattice.h>
+#include <strata/patches/patch_grid.h>
 
 #include <map>
 #include <mutex>
@@ -10,14 +10,14 @@ namespace strata::kernels
 {
 namespace
 {
-using Position = PatchLattice::Position;
+using Position = PatchGrid::Position;
 
 /// Freudenthal's edges, and zero, in the order of memory. An edge goes up, or down, in some of the coordinates
 /// i + j + k, j + k and k.
 std::vector<Position> stencil_offsets(const unsigned dimension)
 {
   std::vector<Position> offsets;
-  PatchLattice{dimension, 2}.for_each_node(
+  PatchGrid{dimension, 2}.for_each_node(
       [&](const Position &at)
       {
         const Position o{at[0] - 1, dimension > 1 ? at[1] - 1 : 0, dimension > 2 ? at[2] - 1 : 0};
@@ -32,9 +32,9 @@ class TableStore
 {
 public:
   TableStore(const unsigned dimension, const int n, const int lanes)
-      : lattice{dimension, n, CellShape::simplex}, lanes(lanes), offsets(stencil_offsets(dimension))
+      : grid{dimension, n, CellShape::simplex}, lanes(lanes), offsets(stencil_offsets(dimension))
   {
-    lattice.for_each_node([&](const Position &at) { add_node(at); });
+    grid.for_each_node([&](const Position &at) { add_node(at); });
     table = {nodes.data(),         static_cast<int>(nodes.size()),
              distances.data(),     reach,
              old_nodes.data(),     static_cast<int>(old_nodes.size()),
@@ -47,12 +47,12 @@ private:
   void add_node(const Position &at)
   {
     const int node = static_cast<int>(nodes.size());
-    if (at[0] <= 1 || at[0] + at[1] + at[2] == lattice.n)
+    if (at[0] <= 1 || at[0] + at[1] + at[2] == grid.n)
       add_distances(at);
-    nodes.push_back({lanes * static_cast<int>(lattice.class_of(at)),
+    nodes.push_back({lanes * static_cast<int>(grid.class_of(at)),
                      static_cast<int>(distances.size() - offsets.size()),
                      {lanes * parent(at, 0), lanes * parent(at, 1)}});
-    if (lattice.class_of(at) != lattice.interior_class())
+    if (grid.class_of(at) != grid.interior_class())
       surface_nodes.push_back(node);
     if ((at[0] | at[1] | at[2]) % 2 == 0)
     {
@@ -66,8 +66,8 @@ private:
     for (const Position &offset : offsets)
     {
       const Position to{at[0] + offset[0], at[1] + offset[1], at[2] + offset[2]};
-      const bool is_inside = std::min({to[0], to[1], to[2], lattice.n - to[0] - to[1] - to[2]}) >= 0;
-      const int distance = is_inside ? static_cast<int>(lattice.node(to)) - static_cast<int>(lattice.node(at)) : 0;
+      const bool is_inside = std::min({to[0], to[1], to[2], grid.n - to[0] - to[1] - to[2]}) >= 0;
+      const int distance = is_inside ? static_cast<int>(grid.node(to)) - static_cast<int>(grid.node(at)) : 0;
       distances.push_back(lanes * distance);
       reach = std::max(reach, distance);
     }
@@ -77,10 +77,10 @@ private:
   int parent(const Position &at, const int up) const
   {
     const Position sums{(at[0] + at[1] + at[2] + up) / 2, (at[1] + at[2] + up) / 2, (at[2] + up) / 2};
-    return static_cast<int>(lattice.coarser().node({sums[0] - sums[1], sums[1] - sums[2], sums[2]}));
+    return static_cast<int>(grid.coarser().node({sums[0] - sums[1], sums[1] - sums[2], sums[2]}));
   }
 
-  PatchLattice lattice;
+  PatchGrid grid;
   int lanes;
   std::vector<Position> offsets;
   std::vector<SimplexNode> nodes;

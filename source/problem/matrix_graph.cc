@@ -1,6 +1,6 @@
-#include <strata/problem/matrix_graph.h>
+#include "problem/matrix_graph.h"
 
-#include <strata/base/disjoint_sets.h>
+#include "base/disjoint_sets.h"
 
 #include <cmath>
 

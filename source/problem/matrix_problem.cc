@@ -1,10 +1,10 @@
 #include <strata/problem/matrix_problem.h>
 
+#include "problem/matrix_graph.h"
 #include <strata/algebra/matrix_market.h>
 #include <strata/base/errors.h>
 #include <strata/base/files.h>
 #include <strata/base/text.h>
-#include <strata/problem/matrix_graph.h>
 
 #include <algorithm>
 #include <cmath>

@@ -45,4 +45,16 @@ Problem::Problem(const ProblemSettings &problem_settings, const Mesh &mesh)
 {
   survey_pieces(*this, mesh);
 }
+
+void Problem::check_same_operator(const Problem &other) const
+{
+  for (const auto key : {&ProblemSettings::coefficient, &ProblemSettings::materials, &ProblemSettings::reaction,
+                         &ProblemSettings::coefficient_file, &ProblemSettings::coefficient_grid})
+    if ((other.settings.*key).value != (settings.*key).value)
+      (other.settings.*key).reject("a new load cannot change the matrix. Make a new discretization.");
+  if (other.settings.coefficient_samples != settings.coefficient_samples)
+    throw InputError("a new load cannot change Problem/Coefficient samples. Make a new discretization.");
+  if (!boundary.has_same_dirichlet_parts(other.boundary))
+    other.settings.dirichlet.reject("a new load must name the same parts, in the same order.");
+}
 } // namespace strata

@@ -4,33 +4,6 @@
 
 namespace strata
 {
-void check_degree_and_adaptivity(const Parameters &parameters, const Settings &settings, const CellType type)
-{
-  const Setting &degree = settings["Problem/Degree"];
-  const Setting &cycles = settings["Adaptivity/Cycles"];
-  const bool is_adaptive = parameters.adaptivity.cycles > 0;
-  if (parameters.degree == 1 && !is_adaptive)
-    return;
-
-  const Setting &culprit = is_adaptive ? cycles : degree;
-  const std::string what = is_adaptive ? "adaptive meshes" : "degrees above 1";
-  if (parameters.study != StudyKind::solve)
-    culprit.reject("this study is for degree 1 on uniform meshes. For " + what + ", use Study = solve.");
-  if (type.dimension > 3)
-    culprit.reject("above three dimensions, meshes are uniform and the degree is 1. For " + what +
-                   ", use Dimension = 2 or 3.");
-  if (parameters.solver.backend == Backend::patches || parameters.solver.backend == Backend::lattice)
-    settings["Solver/Backend"].reject("it has no " + what + ". Use assembled or auto.");
-  if (parameters.aggregation.uses_blocks)
-    settings["Aggregation/Aggregates"].reject("blocks have no " + what + ". Use graph.");
-  if (is_adaptive && (!type.is_cube() || type.dimension == 1))
-    cycles.reject(
-        std::string(type.dimension == 1 ? "lines" : "simplices") +
-        " are refined uniformly only. Use Mesh/Refinements, or quadrilaterals or hexahedra (Mesh/Cells = cubes).");
-  if (parameters.degree > 2 && !type.is_cube() && type.dimension > 1)
-    degree.reject("simplices go up to degree 2. Cubes go up to 8.");
-}
-
 AdaptiveCycles::AdaptiveCycles(const Case &study) : study(study)
 {
   if (const Setting &setting = study.parameters.adaptivity.refine_where;
@@ -54,8 +27,7 @@ bool AdaptiveCycles::mark(ElementDiscretization &discretization, const Vector &s
   size.n_adaptive_cells = n_cells;
   for (const std::string &name : study.parameters.solver.preconditioners)
     size.methods.push_back(preconditioner_kind(name).memory);
-  check_size(size, memory_per_rank(study.communicator), study.communicator.size(),
-             study.settings["Adaptivity/Cycles"]);
+  check_size(size, memory_per_rank(study.communicator), study.communicator.size(), study.parameters.origin.cycles);
   return n_flagged > 0;
 }
 } // namespace strata

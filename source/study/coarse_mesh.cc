@@ -3,8 +3,8 @@
 #include <strata/base/errors.h>
 #include <strata/mesh/box.h>
 #include <strata/mesh/readers.h>
+#include <strata/settings/setting_values.h>
 #include <strata/study/memory_check.h>
-#include <strata/study/setting_values.h>
 
 #include <algorithm>
 #include <cmath>
@@ -69,15 +69,15 @@ LatticeBox read_box(const Parameters &parameters, const double bytes_per_rank)
   return {mesh.cells, lower, upper, GridIndex(subdivisions.begin(), subdivisions.end()), mesh.is_l_shape};
 }
 
-MeshWithNotes make_coarse_mesh(const Parameters &parameters, const Settings &settings, const double bytes_per_rank)
+MeshWithNotes make_coarse_mesh(const Parameters &parameters, const double bytes_per_rank)
 {
   if (parameters.mesh.file.empty())
     return {make_box(describe_box(parameters, bytes_per_rank)), {}};
   MeshWithNotes read =
       parameters.mesh.file.blame_for_errors([&] { return read_mesh(parameters.mesh.file.input_path()); });
   if (const unsigned dimension = read.mesh.type.dimension; parameters.dimension.value_or(dimension) != dimension)
-    settings["Dimension"].reject("the mesh " + in_quotes(parameters.mesh.file.value) + " has dimension " +
-                                 std::to_string(dimension) + ". Use auto.");
+    parameters.origin.dimension.reject("the mesh " + in_quotes(parameters.mesh.file.value) + " has dimension " +
+                                       std::to_string(dimension) + ". Use auto.");
   return read;
 }
 } // namespace strata

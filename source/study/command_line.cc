@@ -25,6 +25,7 @@ CommandLine read_command_line(const std::vector<std::string> &arguments)
   app.add_flag("--print-defaults", command.print_defaults,
                "Prints a commented parameter file with every default.");
   app.add_flag("--print-reference", command.print_reference, "Prints the same as a page of the manual.");
+  app.add_flag("--print-backends", command.print_backends, "Prints a table of what runs on which backend.");
   app.set_version_flag("--version", "strata " STRATA_VERSION, "Prints the version.");
   app.footer("Start it with mpirun to use several ranks. The exit status is 0 if every solve converged,\n1 if one "
              "did not or the run failed, and 2 for bad input.");

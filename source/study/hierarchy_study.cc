@@ -1,9 +1,11 @@
 #include <strata/study/hierarchy_study.h>
 
+#include "methods/aggregation.h"
+
 #include <strata/aggregation/sa_bpx.h>
 #include <strata/base/text.h>
-#include <strata/study/aggregation_methods.h>
 #include <strata/study/hierarchy_report.h>
+#include <strata/study/solution_output.h>
 #include <strata/theory/aggregation_figures.h>
 #include <strata/theory/cauchy_schwarz.h>
 #include <strata/theory/level_survey.h>
@@ -117,7 +119,7 @@ struct WantedLevels
   {
     const bool only_aggregation = study.problem() == nullptr || study.parameters.aggregation.uses_blocks;
     for (const std::string &name : study.parameters.solver.preconditioners)
-      if (const PreconditionerKind &kind = preconditioner_kind(name); kind.needs != Needs::aggregation)
+      if (const PreconditionerKind &kind = preconditioner_kind(name); !has_all(kind.needs, Needs::aggregation))
         geometric = !only_aggregation;
       else if (aggregation == nullptr)
         aggregation = &kind;
@@ -133,7 +135,7 @@ struct WantedLevels
 bool run_hierarchy_study(const Case &study, Terminal &terminal, ResultFolder &results)
 {
   const WantedLevels wanted(study);
-  const Backend backend = study.lattice() != nullptr ? Backend::lattice : Backend::assembled;
+  const Backend backend = study.backend_for(preconditioner_kind(study.parameters.solver.preconditioners.front()));
   bool all_converged = true;
   for (const unsigned refinements : study.refinements())
   {

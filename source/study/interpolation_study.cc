@@ -123,9 +123,8 @@ void check_interpolation(const Case &study, const double bytes_per_rank)
   }
 
   const Expression valid(parameters.analysis.function, study.problem()->scope);
-  const unsigned finest =
-      *std::max_element(parameters.mesh.refinements.begin(), parameters.mesh.refinements.end());
-  const Setting &culprit = study.settings[finest > 0 ? "Mesh/Refinements" : "Dimension"];
+  const unsigned finest = parameters.most_refinements();
+  const Setting &culprit = finest > 0 ? parameters.origin.refinements : parameters.origin.dimension;
   const double n_nodes = count_positions(box, finest, 1);
   check_memory("the mesh would have " + to_text(n_nodes, 3) + " nodes", 32 * n_nodes, bytes_per_rank, culprit);
   if (count_points(box, finest) > 2e9 * study.communicator.size() || n_nodes > 2e9)

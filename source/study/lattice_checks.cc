@@ -1,10 +1,11 @@
 #include <strata/study/lattice_checks.h>
 
+#include "study/backends.h"
+
 #include <strata/base/text.h>
 #include <strata/lattice/cube_field.h>
 #include <strata/lattice/lattice_load.h>
 #include <strata/study/memory_check.h>
-#include <strata/study/preconditioners.h>
 
 #include <algorithm>
 #include <cmath>
@@ -39,18 +40,16 @@ struct LevelSize
   double laplacian_entries, mass_entries;
 };
 
-bool lists_any(const Parameters &parameters, const std::function<bool(const PreconditionerKind &)> &test)
+bool needs_matrix(const PreconditionerKind *method)
 {
-  const std::vector<std::string> &names = parameters.solver.preconditioners;
-  return std::any_of(names.begin(), names.end(),
-                     [&](const std::string &name) { return test(preconditioner_kind(name)); });
+  return has_all(method->needs, Features::sparse_matrix);
 }
 
 /// What a study stores on its finest lattice.
 struct StudySize
 {
-  StudySize(const LatticeProblem &lattice, const Parameters &parameters)
-      : finest(*std::max_element(parameters.mesh.refinements.begin(), parameters.mesh.refinements.end()))
+  StudySize(const LatticeProblem &lattice, const Parameters &parameters, const MethodList &methods)
+      : finest(parameters.most_refinements())
   {
     const Problem &problem = lattice.problem;
     const auto entries_of = [&](const LevelSize &size)
@@ -58,9 +57,8 @@ struct StudySize
     const LevelSize size(lattice.box, lattice.dirichlet_sides(), finest);
     const LevelSize all_nodes(lattice.box, {}, finest);
     const bool varies = !problem.coefficients.are_constant_by_material();
-    const bool is_stored =
-        varies || parameters.output.matrices || parameters.study == StudyKind::hierarchy ||
-        lists_any(parameters, [](const PreconditionerKind &kind) { return !kind.runs_on_patches(); });
+    const bool is_stored = varies || parameters.output.matrices || parameters.study == StudyKind::hierarchy ||
+                           std::any_of(methods.begin(), methods.end(), needs_matrix);
     const bool is_lifted = problem.boundary.has_dirichlet_part() && !problem.boundary.is_homogeneous();
 
     unknowns = size.unknowns;
@@ -75,8 +73,8 @@ struct StudySize
   double unknowns = 0, n_nodes = 0, entries = 0;
 };
 
-void check_work(const LatticeProblem &lattice, const Parameters &parameters, const Settings &settings,
-                const unsigned finest, const double unknowns)
+void check_work(const LatticeProblem &lattice, const Parameters &parameters, const unsigned finest,
+                const double unknowns)
 {
   const LatticeBox &box = lattice.box;
   const Problem &problem = lattice.problem;
@@ -88,13 +86,14 @@ void check_work(const LatticeProblem &lattice, const Parameters &parameters, con
   const double evaluations =
       count_positions(box, finest, 0) * (varies ? std::pow(parameters.problem.coefficient_samples, d) : 1);
   if ((varies || has_flux || !problem.right_hand_side.is_constant()) && evaluations > 2e10)
-    settings["Dimension"].reject("the data would be evaluated at " + to_text(evaluations, 3) +
-                                 " points, and the limit is 2e+10. Use constant data, or a smaller lattice.");
+    parameters.origin.dimension.reject(
+        "the data would be evaluated at " + to_text(evaluations, 3) +
+        " points, and the limit is 2e+10. Use constant data, or a smaller lattice.");
 
   const double entries_per_cube = box.has_simplices() && !problem.coefficients.has_reaction() ? d : std::pow(2, d);
   if ((varies || parameters.study == StudyKind::hierarchy) &&
       (d > 16 || unknowns * std::pow(2, d) * entries_per_cube > 1e12))
-    settings["Dimension"].reject(
+    parameters.origin.dimension.reject(
         "varying coefficients and the hierarchy study visit the 2^d cubes around each of " + to_text(unknowns, 3) +
         " unknowns, which would take hours. Use a smaller lattice, "
         "or Study = solve with constant coefficients.");
@@ -107,61 +106,20 @@ void check_work(const LatticeProblem &lattice, const Parameters &parameters, con
     parameters.mesh.upper_corner.reject("a cube would have the volume " + to_text(volume, 3) +
                                         ", which must lie between 1e-100 and 1e100. Scale the box.");
 }
-} // namespace
 
-bool uses_lattice(const Parameters &parameters)
-{
-  return parameters.solver.backend == Backend::lattice || parameters.study == StudyKind::interpolation ||
-         (parameters.dimension.value_or(2) > 3 && parameters.mesh.file.empty());
-}
-
-void check_lattice_supports(const Parameters &parameters, const Settings &settings)
-{
-  const bool interpolates = parameters.study == StudyKind::interpolation;
-  const bool is_high = parameters.dimension.value_or(2) > 3;
-  if (!parameters.mesh.file.empty())
-    parameters.mesh.file.reject(interpolates ? "the interpolation study runs on the built-in box and L-shape. Use "
-                                               "Mesh/Geometry, or Study = solve."
-                                             : "the lattice backend has only the box and the L-shape. Use "
-                                               "Solver/Backend = auto.");
-  if (parameters.solver.backend == Backend::assembled || parameters.solver.backend == Backend::patches)
-    settings["Solver/Backend"].reject(
-        std::string(interpolates ? "it has no interpolation study" : "it stops at three dimensions") +
-        ". Use lattice or auto.");
-  if (parameters.aggregation.uses_blocks)
-    settings["Aggregation/Aggregates"].reject("blocks need the square on the assembled backend. Use graph.");
-  if (parameters.study != StudyKind::solve)
-    return;
-
-  if (is_high &&
-      lists_any(parameters, [](const PreconditionerKind &kind) { return kind.needs == Needs::triangulation; }))
-    settings["Solver/Preconditioners"].reject("gmg is deal.II's multigrid, and deal.II has no dimension " +
-                                              settings["Dimension"].value + ". Use v-cycle or ml.");
-  if (!lists_any(parameters, [](const PreconditionerKind &kind) { return kind.needs != Needs::triangulation; }))
-    settings["Solver/Backend"].reject("gmg cannot run on the lattice. Use assembled or auto.");
-}
-
-double count_positions(const LatticeBox &box, const unsigned refinements, const int added)
-{
-  double count = 1;
-  for (const int n : box.n_cubes)
-    count *= std::ldexp(n, static_cast<int>(refinements)) + added;
-  return count;
-}
-
-double estimate_lattice_bytes(const LatticeProblem &lattice, const Parameters &parameters, const int n_ranks)
+double estimate_lattice_bytes(const LatticeProblem &lattice, const Parameters &parameters,
+                              const MethodList &methods, const int n_ranks)
 {
   // The numbers of bytes are fitted to the peak memory of runs. See scripts/benchmark memory.
   const LatticeBox &box = lattice.box;
-  const StudySize size(lattice, parameters);
+  const StudySize size(lattice, parameters, methods);
   double of_method = 0;
-  for (const std::string &name : parameters.solver.preconditioners)
+  for (const PreconditionerKind *method : methods)
   {
     // The few entries of simplices fill in much under algebraic coarsening.
-    const PreconditionerKind &kind = preconditioner_kind(name);
-    const double fill = !kind.runs_on_patches() && box.has_simplices() ? 8.0 * box.dimension() : 0;
-    of_method = std::max(of_method, (kind.runs_on_patches() ? 16 : 8) * kind.memory.vectors * size.unknowns +
-                                        (6 * kind.memory.matrices + fill) * size.entries);
+    const double fill = needs_matrix(method) && box.has_simplices() ? 8.0 * box.dimension() : 0;
+    of_method = std::max(of_method, (needs_matrix(method) ? 8 : 16) * method->memory.vectors * size.unknowns +
+                                        (6 * method->memory.matrices + fill) * size.entries);
   }
   const double solving =
       std::max((box.has_simplices() ? 88 : 80) * size.unknowns, 48 * size.n_nodes) + 28 * size.entries + of_method;
@@ -177,27 +135,37 @@ double estimate_lattice_bytes(const LatticeProblem &lattice, const Parameters &p
   const bool varies = !lattice.problem.coefficients.are_constant_by_material();
   return std::max(solving, writing) + (varies ? 8 * count_positions(box, size.finest, 0) * n_ranks : 0);
 }
+} // namespace
 
-void check_lattice_size(const LatticeProblem &lattice, const Parameters &parameters, const Settings &settings,
-                        const double bytes_per_rank, const int n_ranks)
+double count_positions(const LatticeBox &box, const unsigned refinements, const int added)
+{
+  double count = 1;
+  for (const int n : box.n_cubes)
+    count *= std::ldexp(n, static_cast<int>(refinements)) + added;
+  return count;
+}
+
+double check_lattice_size(const LatticeProblem &lattice, const Parameters &parameters, const MethodList &methods,
+                          const double bytes_per_rank, const int n_ranks)
 {
   const LatticeBox &box = lattice.box;
-  const auto [finest, unknowns, n_nodes, entries] = StudySize(lattice, parameters);
+  const auto [finest, unknowns, n_nodes, entries] = StudySize(lattice, parameters, methods);
   std::string description = "in dimension " + std::to_string(box.dimension()) + " the lattice would have " +
                             to_text(unknowns, 3) + " unknowns";
   if (n_nodes > unknowns)
     description += ", with Dirichlet values on " + to_text(n_nodes - unknowns, 3) + " nodes,";
   if (entries > n_nodes)
     description += " and a stored matrix of " + to_text(entries, 3) + " entries,";
-  const Setting &culprit = settings[finest > 0 ? "Mesh/Refinements" : "Dimension"];
-  check_memory(description, estimate_lattice_bytes(lattice, parameters, n_ranks), bytes_per_rank, n_ranks,
-               culprit);
+  const Setting &culprit = finest > 0 ? parameters.origin.refinements : parameters.origin.dimension;
+  const double bytes = estimate_lattice_bytes(lattice, parameters, methods, n_ranks);
+  check_memory(description, bytes, bytes_per_rank, n_ranks, culprit);
   const double most = std::numeric_limits<int>::max();
   if (n_nodes > most || entries > most * n_ranks ||
       std::ldexp(*std::max_element(box.n_cubes.begin(), box.n_cubes.end()), static_cast<int>(finest)) >
           most_cubes_a_side)
     culprit.reject(description + " which is beyond its 32-bit indices.");
-  check_work(lattice, parameters, settings, finest, unknowns);
+  check_work(lattice, parameters, finest, unknowns);
+  return bytes;
 }
 
 void evaluate_on_small_lattices(const LatticeProblem &lattice, const std::vector<unsigned> &refinements,

@@ -1,7 +1,7 @@
 #include <strata/study/memory_check.h>
 
 #include <strata/base/text.h>
-#include <strata/patches/lattice.h>
+#include <strata/patches/patch_grid.h>
 
 #include <algorithm>
 #include <cmath>
@@ -70,13 +70,13 @@ double patch_bytes(const SizeEstimate &size, const int n_ranks)
 {
   const CellType type = size.type;
   const unsigned depth = size.patch_depth.value_or(std::min(size.refinements, 5U));
-  const PatchLattice lattice{type.dimension, 1 << depth, type.shape};
-  const double n_patches = count_cells(size) / static_cast<double>(lattice.n_cells());
-  const double n_nodes = n_patches * static_cast<double>(lattice.n_nodes());
-  const double n_slots = size.has_cell_values ? n_patches * static_cast<double>(lattice.n_cell_slots()) : 0;
+  const PatchGrid grid{type.dimension, 1 << depth, type.shape};
+  const double n_patches = count_cells(size) / static_cast<double>(grid.n_cells());
+  const double n_nodes = n_patches * static_cast<double>(grid.n_nodes());
+  const double n_slots = size.has_cell_values ? n_patches * static_cast<double>(grid.n_cell_slots()) : 0;
 
   const double stencils = 8 * for_cells(type, {2, 5, 14, 4, 8}) * n_nodes * level_factor(size);
-  const bool has_stencils = size.has_stored_stencils || lattice.n <= 2;
+  const bool has_stencils = size.has_stored_stencils || grid.n <= 2;
   // Without stencils of its own, a level that varies still has its diagonal, and the one below it has stencils.
   const double of_variation =
       size.has_cell_values || size.is_curved ? 8 * n_nodes + stencils * (1 - 1 / level_factor(size)) : 0;

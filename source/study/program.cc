@@ -1,9 +1,11 @@
 #include <strata/study/program.h>
 
+#include "study/backends.h"
+
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
+#include <strata/settings/parameter_file.h>
 #include <strata/study/command_line.h>
-#include <strata/study/parameter_file.h>
 #include <strata/study/study.h>
 
 #include <csignal>
@@ -29,11 +31,12 @@ Settings gather_settings(const CommandLine &command)
 
 ExitStatus carry_out(const CommandLine &command, const Communicator &world)
 {
-  if (command.answer || command.print_defaults || command.print_reference)
+  if (command.answer || command.print_defaults || command.print_reference || command.print_backends)
   {
     if (world.is_root())
       std::cout << (command.answer           ? *command.answer
                     : command.print_defaults ? to_parameter_file(Settings())
+                    : command.print_backends ? feature_table()
                                              : parameter_reference())
                 << std::flush;
     return success;

@@ -68,30 +68,4 @@ void record_spectrum(const Spectrum &spectrum, const Parameters &parameters, Rec
   if (parameters.solver.method == IterativeMethod::richardson)
     row["contraction_bound"] = (kappa - 1) / (kappa + 1);
 }
-
-void ErrorRates::add_to(Record &row)
-{
-  const unsigned refinements = row["refinements"];
-  const unsigned cycle = row["cycle"];
-  std::vector<Record> &earlier = rows_with_errors[row["preconditioner"]];
-  const auto before = std::find_if(earlier.rbegin(), earlier.rend(),
-                                   [&](const Record &other)
-                                   {
-                                     return cycle == 0
-                                                ? other["cycle"] == 0
-                                                : other["refinements"] == refinements &&
-                                                      2 * other["unknowns"].get<double>() <= row["unknowns"];
-                                   });
-  if (before != earlier.rend())
-  {
-    const auto log_of_ratio = [&](const char *field)
-    { return std::log2((*before)[field].get<double>() / row[field].get<double>()); };
-    const double halvings = cycle == 0 ? refinements - (*before)["refinements"].get<double>()
-                                       : -log_of_ratio("unknowns") / row["dimension"].get<double>();
-    if (halvings != 0 && std::isfinite(halvings))
-      row.update(
-          {{"l2_rate", log_of_ratio("l2_error") / halvings}, {"h1_rate", log_of_ratio("h1_error") / halvings}});
-  }
-  earlier.push_back(row);
-}
 } // namespace strata

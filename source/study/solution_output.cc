@@ -1,13 +1,46 @@
 #include <strata/study/solution_output.h>
 
+#include "methods/aggregation.h"
+
 #include <strata/algebra/matrix_market.h>
 #include <strata/discretization/singular_problem.h>
-#include <strata/study/aggregation_methods.h>
 
 #include <algorithm>
 
 namespace strata
 {
+namespace
+{
+/// The aggregate of the given level that each of this rank's finest unknowns ends up in, or -1.
+Vector composite_aggregates(const AggregationLevels &levels, const std::size_t k)
+{
+  Vector numbers = levels.aggregates.back().of_unknown;
+  for (std::size_t finer = levels.levels.size() - 2; finer > k; --finer)
+    numbers = levels.levels[finer]->space().fetch(levels.aggregates[finer].of_unknown,
+                                                  std::vector<GlobalIndex>(numbers.begin(), numbers.end()), -1);
+  return numbers;
+}
+} // namespace
+
+std::vector<PointField> aggregation_fields(const AggregationLevels &levels,
+                                           const AssembledDiscretization &discretization)
+{
+  const std::size_t finest = levels.levels.size() - 1;
+  std::vector<PointField> fields;
+  std::size_t k = finest;
+  for (const char *name : {"aggregate", "coarse_aggregate"})
+    if (k > 0 && levels.levels[k - 1]->space().n_unknowns() > 0)
+      fields.push_back({name, discretization.at_vertices(composite_aggregates(levels, --k), -1)});
+
+  const Partition &coarse = levels.levels[k]->space();
+  Vector unit = coarse.zeros();
+  if (const auto middle = static_cast<GlobalIndex>(coarse.n_unknowns() / 2); coarse.owns(middle))
+    unit[middle - coarse.first()] = 1;
+  fields.push_back(
+      {"basis_function", discretization.at_vertices(prolongated(levels.as_levels(), unit, k, finest), 0)});
+  return fields;
+}
+
 void SolutionOutput::offer(const std::size_t row, const unsigned refinements, const LinearSystem &system,
                            const IterationResult &result)
 {
@@ -37,8 +70,8 @@ void SolutionOutput::offer(const std::size_t row, const unsigned refinements, co
 
 bool SolutionOutput::shows_aggregates(const PreconditionerKind &kind) const
 {
-  return study.problem() != nullptr && kind.needs == Needs::aggregation && study.parameters.is_plain() &&
-         study.backend_for(kind) == Backend::assembled;
+  return study.problem() != nullptr && has_all(kind.needs, Needs::aggregation) && study.parameters.degree == 1 &&
+         study.parameters.adaptivity.cycles == 0 && study.backend_for(kind) == Backend::assembled;
 }
 
 void SolutionOutput::write_solution(const PreconditionerKind &kind, const LinearSystem &system,
@@ -63,7 +96,7 @@ void SolutionOutput::write_matrices(const PreconditionerKind &kind, const Linear
 
   const PreconditionerInput input = study.preconditioner_input(system);
   std::vector<std::shared_ptr<const MatrixLevel>> levels;
-  if (kind.needs == Needs::aggregation && is_sound && system.space().n_unknowns() > 0)
+  if (has_all(kind.needs, Needs::aggregation) && is_sound && system.space().n_unknowns() > 0)
     levels = aggregate_for(kind, input).levels;
   else if (input.problem != nullptr)
     levels = input.discretization().make_matrix_levels();

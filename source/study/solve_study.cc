@@ -1,35 +1,18 @@
+// The study `solve`. It reads from top to bottom: for each mesh and each method it discretizes, sets up, solves,
+// evaluates and reports.
+
 #include <strata/study/solve_study.h>
 
-#include <strata/algebra/iteration.h>
-#include <strata/algebra/lanczos.h>
+#include "study/solve_row.h"
+
 #include <strata/base/text.h>
-#include <strata/discretization/checked_system.h>
 #include <strata/study/adaptive_cycles.h>
 #include <strata/study/solution_output.h>
-
-#include <map>
 
 namespace strata
 {
 namespace
 {
-/// The equations of one mesh, which all preconditioners on a backend share.
-struct System
-{
-  std::unique_ptr<LinearSystem> equations;
-  std::optional<CheckedSystem> checked;
-  /// Of the loads of a singular system, as a share of their absolute values. It is taken off them.
-  double imbalance = 0;
-  double seconds = 0;
-  double storing_seconds = 0;
-};
-
-/// Waits for all ranks, so that a time is that of the slowest.
-double seconds_since(const Stopwatch &start, const Communicator &communicator)
-{
-  return communicator.max(start.seconds());
-}
-
 class SolveStudy
 {
 public:
@@ -40,278 +23,226 @@ public:
 
   bool run()
   {
-    for (const unsigned refinements : study.refinements())
-      run_cycles(refinements);
+    AdaptiveCycles cycles(study);
+    for (const unsigned mesh : study.refinements())
+    {
+      refinements = mesh;
+      systems.clear();
+      for (cycle = 0; refine(cycles, compare_methods());)
+        ++cycle;
+    }
     return all_converged;
   }
 
 private:
-  void run_cycles(const unsigned mesh_refinements)
+  /// The equations of one mesh, which all methods on a backend share.
+  struct System
   {
-    refinements = mesh_refinements;
-    systems.clear();
-    AdaptiveCycles cycles(study);
-    for (cycle = 0;; ++cycle)
-    {
-      const Vector solution = run_on_mesh();
-      System &system = systems.begin()->second;
-      if (!cycles.goes_on(cycle, system.equations->space()))
-        return;
-
-      begin_step("choosing the cells to refine");
-      auto &discretization = dynamic_cast<ElementDiscretization &>(*system.equations);
-      if (!cycles.mark(discretization, solution))
-        return terminal.print("Note: no cell is to be refined, or can be, so cycle " + std::to_string(cycle) +
-                              " is the last.");
-      begin_step("refining and assembling");
-      prepare(system, [&] { discretization.refine(); });
-    }
-  }
+    std::unique_ptr<LinearSystem> equations;
+    /// Of the loads of a singular system, as a share of their absolute values. It is taken off them.
+    double imbalance = 0;
+    /// The second is for a sparse matrix that only some methods need.
+    double seconds = 0, storing_seconds = 0;
+  };
 
   /// If the study is adaptive, returns the first solution that converged, or else the last.
-  Vector run_on_mesh()
+  Vector compare_methods()
   {
-    std::optional<Vector> solution;
-    for (const std::string &name : parameters.solver.preconditioners)
-      if (const PreconditionerKind &kind = preconditioner_kind(name); kind.may_reject_input)
-        make_preconditioner(kind, system_for(kind));
+    const std::vector<std::string> &names = parameters.solver.preconditioners;
+    for (const std::string &name : names)
+      if (const PreconditionerKind &method = preconditioner_kind(name); method.may_reject_input)
+        set_up(method, *discretize(method).equations);
 
     SolutionOutput output(study, results);
-    const std::vector<std::string> &names = parameters.solver.preconditioners;
+    std::optional<Vector> kept;
     for (std::size_t i = 0; i < names.size(); ++i)
     {
-      const PreconditionerKind &kind = preconditioner_kind(names[i]);
-      const System &system = system_for(kind);
-      Record row{{"preconditioner", kind.name}};
-      row.update(describe_run(study, refinements, study.backend_for(kind), system.equations->space()));
+      const PreconditionerKind &method = preconditioner_kind(names[i]);
+      const System &system = discretize(method);
+      SolveRow row{method.name, study.backend_for(method), refinements, cycle,
+                   system.equations->space().n_unknowns()};
+      row.discretization_seconds = system.seconds + (needs_matrix(method) ? system.storing_seconds : 0);
 
-      describe_elements(row);
-      const CheckedSolution result = solve(kind, system, row);
-      evaluate_solution(system, result, row);
+      IterationResult outcome;
+      outcome.solution = solve(method, *system.equations, row);
+      row.result.removed_imbalance = system.imbalance;
+      evaluate(*system.equations, outcome.solution, row);
       report(row);
-      note_imbalance(system.imbalance);
 
       begin_step("writing the solution");
-      output.offer(i, refinements, *system.equations, result);
-      if (parameters.adaptivity.cycles > 0 && !solution && (result.converged || i + 1 == names.size()))
-        solution = result.solution;
+      outcome.converged = row.result.converged;
+      outcome.residual_history = row.result.residual_history;
+      output.offer(i, refinements, *system.equations, outcome);
+      if (parameters.adaptivity.cycles > 0 && !kept && (outcome.converged || i + 1 == names.size()))
+        kept = std::move(outcome.solution);
     }
-    return std::move(solution).value_or(Vector());
+    return std::move(kept).value_or(Vector());
   }
 
-  void describe_elements(Record &row) const
+  /// Makes the mesh, numbers the unknowns and assembles, when a method first needs its backend.
+  const System &discretize(const PreconditionerKind &method)
   {
-    if (study.problem() != nullptr)
-      row.update({{"cycle", cycle}, {"degree", parameters.degree}});
-    // The cells of an adaptive mesh differ.
-    for (const char *field : {"cell_volume", "cell_diameter", "cell_inradius"})
-      if (cycle > 0)
-        row.erase(field);
-  }
-
-  /// Makes the mesh, numbers the unknowns and assembles, when a preconditioner first needs this backend.
-  const System &system_for(const PreconditionerKind &kind)
-  {
-    const Backend backend = study.backend_for(kind);
+    const Backend backend = study.backend_for(method);
     System &system = systems[backend];
-    if (system.equations && !kind.runs_on_patches())
-      store_matrix(system);
-    if (system.equations)
-      return system;
-
-    begin_step("discretizing on the " + name_of(backend) + " backend");
-    prepare(system, [&] { system.equations = study.make_system(refinements, backend); });
-    if (!kind.runs_on_patches())
-      store_matrix(system);
+    if (!system.equations)
+    {
+      system.seconds = timed("discretizing on the " + name_of(backend) + " backend",
+                             [&] { system.equations = study.make_system(refinements, backend); });
+      check_solvable(system);
+    }
+    if (needs_matrix(method))
+      system.storing_seconds += timed("storing the matrix", [&] { system.equations->sparse_matrix(); });
     return system;
   }
 
-  void prepare(System &system, const std::function<void()> &discretize) const
+  void check_solvable(System &system) const
   {
-    const Stopwatch start;
-    system.checked.reset();
-    discretize();
     if (study.problem() != nullptr)
       check_reaction_holds(*system.equations, *study.problem());
-    system.checked.emplace(*system.equations, study.is_singular());
-    system.seconds = seconds_since(start, study.communicator);
-    if (const ConstantKernel *kernel = system.checked->kernel())
-    {
-      const Space &space = system.equations->space();
-      const Vector &loads = system.equations->rhs();
-      system.imbalance =
-          study.imbalance(space.dot(kernel->ones(), loads), space.dot(kernel->ones(), absolute(loads)));
-    }
+    if (study.is_singular())
+      system.imbalance = study.imbalance(imbalance_of(system.equations->space(), system.equations->rhs()));
   }
 
-  void note_imbalance(const double share)
+  /// Nothing if rounding has made a level of a mesh's matrix indefinite. Another method may still work then.
+  std::optional<Solver> set_up(const PreconditionerKind &method, const LinearSystem &system)
   {
-    if (std::abs(share) < 1e-10)
-      return;
-    const std::string note =
-        (study.problem() != nullptr ? "with " + counted(refinements, "refinement") + ", " : "") +
-        "the sources and sinks miss their balance by " + to_text(100 * std::abs(share), 2) +
-        " % of their total, and this imbalance is removed by a uniform " + (share > 0 ? "sink" : "source");
-    if (results.add_note(note))
-      terminal.print("Note: " + note + ".");
-  }
-
-  /// The lattice makes its sparse matrix only for those who need it.
-  void store_matrix(System &system) const
-  {
-    const Stopwatch start;
-    system.equations->sparse_matrix();
-    system.storing_seconds += seconds_since(start, study.communicator);
-  }
-
-  /// Null if rounding has made a level of a mesh's matrix indefinite. Another method may still work then.
-  std::unique_ptr<Preconditioner> make_preconditioner(const PreconditionerKind &kind, const System &system)
-  {
-    begin_step("setting up " + kind.name);
-    if (system.equations->space().n_unknowns() == 0)
-      return std::make_unique<DiagonalPreconditioner>(system.equations->space().zeros());
-    try
-    {
-      return kind.make(study.preconditioner_input(*system.equations));
-    }
-    catch (const NotPositiveDefinite &)
-    {
-      if (study.problem() == nullptr)
-        throw;
-      return nullptr;
-    }
-  }
-
-  CheckedSolution iterate(const System &system, const Preconditioner *preconditioner, const Spectrum &spectrum)
-  {
-    if (preconditioner == nullptr)
-    {
-      CheckedSolution failed;
-      failed.solution = system.equations->space().zeros();
-      failed.residual = 1;
-      failed.residual_history = {1};
-      failed.cause = "the coefficients differ so widely that rounding makes a coarse matrix indefinite";
-      return failed;
-    }
     const IterationControl control{parameters.solver.tolerance, parameters.solver.maximum_iterations,
-                                   [&](const unsigned iteration, const double residual)
+                                   [this](const unsigned iteration, const double residual)
                                    {
                                      if (terminal.wants_progress())
                                        terminal.show_progress("iteration " + std::to_string(iteration) +
                                                               ", residual " + to_text(residual, 2));
                                    }};
-    if (parameters.solver.method == IterativeMethod::cg)
-      return system.checked->solve(*preconditioner, control);
-    const double step = spectrum.smallest.empty() ? 0 : 2 / (spectrum.smallest.front() + spectrum.largest);
-    return system.checked->solve(
-        *preconditioner, control,
-        [step](const Matrix &a, const Preconditioner &b, const Vector &rhs, const IterationControl &of_pass)
-        { return richardson(a, b, rhs, step, of_pass); });
+    try
+    {
+      return Solver(system,
+                    system.space().n_unknowns() > 0
+                        ? method.make(study.preconditioner_input(system))
+                        : std::make_unique<DiagonalPreconditioner>(system.space().zeros()),
+                    control, study.is_singular());
+    }
+    catch (const NotPositiveDefinite &)
+    {
+      if (study.problem() == nullptr)
+        throw;
+      return std::nullopt;
+    }
   }
 
-  CheckedSolution solve(const PreconditionerKind &kind, const System &system, Record &row)
+  Vector solve(const PreconditionerKind &method, const LinearSystem &system, SolveRow &row)
   {
-    const bool is_richardson = parameters.solver.method == IterativeMethod::richardson;
+    std::optional<Solver> solver;
+    row.setup_seconds = timed("setting up " + method.name, [&] { solver = set_up(method, system); });
+    row.traffic_before = row.traffic_after = traffic_counts();
+    if (!solver)
+    {
+      row.result.cause = "the coefficients differ so widely that rounding makes a coarse matrix indefinite";
+      row.summary = system.summarize(system.space().zeros());
+      return system.space().zeros();
+    }
+    measure_spectrum(*solver, row);
 
-    const Stopwatch setup_start;
-    const std::unique_ptr<Preconditioner> preconditioner = make_preconditioner(kind, system);
-    const double setup_seconds = seconds_since(setup_start, study.communicator);
-
-    Spectrum spectrum;
-    if (preconditioner && (parameters.analysis.spectrum || parameters.analysis.outliers > 0 || is_richardson))
-      spectrum = compute_spectrum(kind, system, *preconditioner);
-
-    begin_step("solving with " + kind.name);
-    const TrafficCounts traffic_before = traffic_counts();
-    const Stopwatch solve_start;
-    CheckedSolution result = iterate(system, preconditioner.get(), spectrum);
-    if (result.is_indefinite && !result.converged && study.problem() == nullptr)
+    Vector x;
+    row.solve_seconds = timed("solving with " + method.name,
+                              [&]
+                              {
+                                row.traffic_before = traffic_counts();
+                                row.result = solver->solve(x);
+                                row.traffic_after = traffic_counts();
+                              });
+    if (row.result.is_indefinite && !row.result.converged && study.problem() == nullptr)
       throw NotPositiveDefinite("CG found a direction with no positive energy.");
 
-    const TrafficCounts traffic_after = traffic_counts();
-    const double solve_seconds = seconds_since(solve_start, study.communicator);
-
-    row.update({{"levels",
-                 system.equations->space().n_unknowns() == 0 || !preconditioner ? 0 : preconditioner->n_levels()},
-                {"iterations", result.iterations()},
-                {"check_iterations", result.check_iterations},
-                {"converged", result.converged},
-                {"at_rounding_floor", result.at_rounding_floor},
-                {"residual", result.residual},
-                {"discretization_seconds", system.seconds + (kind.runs_on_patches() ? 0 : system.storing_seconds)},
-                {"setup_seconds", setup_seconds},
-                {"solve_seconds", solve_seconds}});
-    if (!result.converged)
-      row["cause"] = result.cause;
-    if (study.is_singular())
-      row["removed_imbalance"] = system.imbalance;
-    if (const auto complexity = preconditioner ? preconditioner->operator_complexity() : std::nullopt)
-      row["operator_complexity"] = *complexity;
-    if (const auto n_nodes = preconditioner ? preconditioner->n_level_nodes() : std::nullopt)
-      row["level_nodes"] = *n_nodes;
-    record_traffic(traffic_before, traffic_after, study.communicator, row);
-    record_spectrum(spectrum, parameters, row);
-    if (is_richardson && result.iterations() > 0)
-      row["contraction"] = observed_contraction(result.residual_history);
-    return result;
+    solver->release_vectors();
+    row.summary = solver->summarize(x);
+    row.levels = row.unknowns == 0 ? 0 : solver->preconditioner().n_levels();
+    row.operator_complexity = solver->preconditioner().operator_complexity();
+    row.level_nodes = solver->preconditioner().n_level_nodes();
+    return x;
   }
 
-  Spectrum compute_spectrum(const PreconditionerKind &kind, const System &system,
-                            const Preconditioner &preconditioner)
+  /// If it is asked for, or Richardson's iteration needs it for its step.
+  void measure_spectrum(Solver &solver, SolveRow &row)
   {
-    begin_step("spectrum of " + kind.name);
-    const Vector diagonal = system.equations->matrix().diagonal();
+    const bool is_richardson = parameters.solver.method == IterativeMethod::richardson;
+    if (!parameters.analysis.spectrum && parameters.analysis.outliers == 0 && !is_richardson)
+      return;
+    begin_step("spectrum of " + row.method);
     LanczosControl control;
-    control.diagonal = &diagonal;
     control.n_smallest = parameters.analysis.outliers + 1;
-    control.kernel = system.checked->kernel() != nullptr ? &system.checked->kernel()->ones() : nullptr;
     control.observer = terminal.step_counter("Lanczos step");
-    Spectrum spectrum =
-        extreme_eigenvalues(system.equations->space(), system.checked->accurate_matrix(), preconditioner, control);
-    // Every eigenvalue is uncertain by the rounding of the largest.
-    spectrum.converged = spectrum.converged && spectrum.smallest.front() > 1e-13 * spectrum.largest;
-    return spectrum;
+    row.spectrum = solver.spectrum(control);
+    if (is_richardson)
+      solver.use_richardson(
+          row.spectrum.smallest.empty() ? 0 : 2 / (row.spectrum.smallest.front() + row.spectrum.largest));
   }
 
-  void evaluate_solution(const System &system, const CheckedSolution &result, Record &row)
+  void evaluate(const LinearSystem &system, const Vector &x, SolveRow &row)
   {
-    const SolutionSummary summary = system.checked->summarize(result);
-    const bool has_vanished = summary.energy < 1e-300 && result.iterations() > 0 &&
-                              system.equations->space().largest(result.solution) < 1e-100;
-    if (result.converged && (has_vanished || !std::isfinite(summary.energy)))
+    const bool has_vanished =
+        row.summary.energy < 1e-300 && row.result.iterations() > 0 && system.space().largest(x) < 1e-100;
+    if (row.result.converged && (has_vanished || !std::isfinite(row.summary.energy)))
       throw InputError(
           std::string("the data are so ") + (has_vanished ? "small" : "large") +
           " that the energy of the solution is outside the range of double precision. Use other units.");
-    row.update({{"energy", summary.energy}, {"solution_max", summary.maximum}});
-    if (study.problem() != nullptr && study.problem()->exact_solution)
-    {
-      begin_step("computing the errors");
-      const ErrorNorms errors =
-          dynamic_cast<const Discretization &>(*system.equations).errors(result.solution, *study.problem());
-      row.update({{"l2_error", errors.l2}, {"h1_error", errors.h1}});
 
-      if (result.converged)
-        rates.add_to(row);
-    }
-    row["residual_history"] = result.residual_history;
+    const Problem *problem = study.problem();
+    if (problem == nullptr || !problem->exact_solution)
+      return;
+    begin_step("computing the errors");
+    row.errors = study.preconditioner_input(system).discretization().errors(x, *problem);
+    if (row.result.converged)
+      row.rates = error_rates({refinements, cycle, static_cast<double>(row.unknowns), *row.errors},
+                              problem->scope.dimension, earlier_errors[row.method]);
   }
 
-  void report(const Record &row)
+  void report(const SolveRow &row)
   {
-    const bool has_spectrum_failed = !row.value("spectrum_converged", true);
-    all_converged = all_converged && row["converged"] && !has_spectrum_failed;
-    results.add_row(row);
+    all_converged = all_converged && row.result.converged && !row.has_spectrum_failed();
+    const Record record = row.to_record(study);
+    results.add_row(record);
+    terminal.print(table.row(record) + row.remarks());
 
-    std::string line = table.row(row);
-    if (!row["converged"])
-      line += "  NOT CONVERGED: " + row["cause"].get<std::string>();
-    if (row["check_iterations"] > 0)
-      line += "  and " + counted(row["check_iterations"], "iteration") + " to check it";
-    if (row["at_rounding_floor"])
-      line += "  at the rounding floor";
-    if (row["unknowns"] == 0)
-      line += "  no unknowns: every node is a Dirichlet node, so refine the mesh";
-    terminal.print(line + (has_spectrum_failed ? "  SPECTRUM NOT CONVERGED" : ""));
+    const double share = row.result.removed_imbalance;
+    const std::string note =
+        (study.problem() != nullptr ? "with " + counted(refinements, "refinement") + ", " : "") +
+        "the sources and sinks miss their balance by " + to_text(100 * std::abs(share), 2) +
+        " % of their total, and this imbalance is removed by a uniform " + (share > 0 ? "sink" : "source");
+    if (std::abs(share) >= 1e-10 && results.add_note(note))
+      terminal.print("Note: " + note + ".");
+  }
+
+  /// Makes the mesh of the next adaptive cycle, and returns whether there is one.
+  bool refine(AdaptiveCycles &cycles, const Vector &solution)
+  {
+    System &system = systems.begin()->second;
+    if (!cycles.goes_on(cycle, system.equations->space()))
+      return false;
+    begin_step("choosing the cells to refine");
+    auto &discretization = dynamic_cast<ElementDiscretization &>(*system.equations);
+    if (!cycles.mark(discretization, solution))
+    {
+      terminal.print("Note: no cell is to be refined, or can be, so cycle " + std::to_string(cycle) +
+                     " is the last.");
+      return false;
+    }
+    system.seconds = timed("refining and assembling", [&] { discretization.refine(); });
+    check_solvable(system);
+    return true;
+  }
+
+  static bool needs_matrix(const PreconditionerKind &method)
+  {
+    return has_all(method.needs, Needs::sparse_matrix);
+  }
+
+  /// Shows a stage in the line of progress, and returns its time on the slowest rank.
+  double timed(const std::string &what, const std::function<void()> &stage)
+  {
+    begin_step(what);
+    const Stopwatch start;
+    stage();
+    return study.communicator.max(start.seconds());
   }
 
   void begin_step(const std::string &what)
@@ -329,7 +260,8 @@ private:
   unsigned refinements = 0;
   unsigned cycle = 0;
   std::map<Backend, System> systems;
-  ErrorRates rates;
+  /// By method.
+  std::map<std::string, std::vector<MeshErrors>> earlier_errors;
   bool all_converged = true;
 };
 } // namespace

@@ -1,10 +1,10 @@
 #include <strata/study/study.h>
 
 #include <strata/base/text.h>
+#include <strata/settings/parameter_file.h>
 #include <strata/study/hierarchy_study.h>
 #include <strata/study/interpolation_study.h>
 #include <strata/study/memory_check.h>
-#include <strata/study/parameter_file.h>
 
 #include <algorithm>
 #include <map>

@@ -1,4 +1,6 @@
-#include <strata/study/study_size.h>
+// What a study on a mesh will store, in the terms of memory_check.h.
+
+#include "study/backends.h"
 
 #include <strata/patches/patch_layout.h>
 #include <strata/study/memory_check.h>
@@ -48,51 +50,49 @@ bool varies_within_patches(const Mesh &mesh, const Coefficients &coefficients, c
   }
   return 5 * n_varying > 2 * n_samples;
 }
-} // namespace
 
-double check_study_size(const Case &study, const Mesh &mesh, double estimated_bytes, const double bytes_per_rank)
+SizeEstimate size_of(const Case &study, const Mesh &mesh, const MethodList &methods, const bool is_assembled)
 {
   const Parameters &parameters = study.parameters;
-  const Communicator &communicator = study.communicator;
+  SizeEstimate size{
+      mesh.type,        static_cast<double>(mesh.n_cells()), parameters.most_refinements(), is_assembled, false,
+      parameters.degree};
+  size.writes_solution = parameters.output.solution;
+  for (const PreconditionerKind *method : methods)
+    size.methods.push_back(method->memory);
+  return size;
+}
+
+double checked_bytes(const Case &study, const SizeEstimate &size)
+{
+  check_size(size, study.bytes_per_rank, study.communicator.size(), study.parameters.origin.refinements);
+  return estimate_bytes(size, study.communicator.size());
+}
+} // namespace
+
+double check_assembled_size(const Case &study, const Mesh &mesh, const MethodList &methods)
+{
+  return checked_bytes(study, size_of(study, mesh, methods, true));
+}
+
+double check_patches_size(const Case &study, const Mesh &mesh, const MethodList &methods)
+{
   const Coefficients &coefficients = study.problem()->coefficients;
-  const unsigned finest =
-      *std::max_element(parameters.mesh.refinements.begin(), parameters.mesh.refinements.end());
-  SizeEstimate assembled{mesh.type, static_cast<double>(mesh.n_cells()), finest, true, false, parameters.degree};
-  assembled.writes_solution = parameters.output.solution;
-  SizeEstimate patches = assembled;
-  patches.is_assembled = false;
-  for (const std::string &name : parameters.solver.preconditioners)
-    if (const PreconditionerKind &kind = preconditioner_kind(name); study.backend_for(kind) != Backend::lattice)
-      (study.backend_for(kind) == Backend::assembled ? assembled : patches).methods.push_back(kind.memory);
-
-  if (!patches.methods.empty())
-  {
-    std::size_t n_curved = 0;
-    for (std::size_t c = 0; c < mesh.n_cells(); ++c)
-      n_curved += is_affine(mesh.cell(c)) ? 0 : 1;
-    patches.is_curved = 2 * n_curved > mesh.n_cells();
-    const unsigned patch_level =
-        finest >= 30 ? 0
-                     : choose_patch_level(mesh, finest, parameters.solver.coarsest_level, communicator.size(),
-                                          !coefficients.are_constant_by_material());
-    patches.patch_depth = std::min(finest - patch_level, 8U);
-    patches.has_cell_values = varies_within_patches(mesh, coefficients, patch_level);
-    // Quadrilaterals that are not affine do without stencils unless there is a reaction.
-    patches.has_stored_stencils =
-        (patches.is_curved && (mesh.type.dimension == 3 || coefficients.has_reaction())) ||
-        (patches.has_cell_values && !mesh.type.is_cube());
-  }
-
-  // The two systems are kept side by side, but only one preconditioner at a time.
-  for (const SizeEstimate *size : {&assembled, &patches})
-    if (!size->methods.empty())
-    {
-      check_size(*size, bytes_per_rank, communicator.size(), study.settings["Mesh/Refinements"]);
-      const double own = estimate_bytes(*size, communicator.size());
-      estimated_bytes = std::max(estimated_bytes, own) + std::min(estimated_bytes, own) / 2;
-    }
-  check_memory("the study would have two backends", estimated_bytes, bytes_per_rank, communicator.size(),
-               study.settings["Mesh/Refinements"]);
-  return estimated_bytes;
+  SizeEstimate size = size_of(study, mesh, methods, false);
+  std::size_t n_curved = 0;
+  for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+    n_curved += is_affine(mesh.cell(c)) ? 0 : 1;
+  size.is_curved = 2 * n_curved > mesh.n_cells();
+  const unsigned patch_level =
+      size.refinements >= 30
+          ? 0
+          : choose_patch_level(mesh, size.refinements, study.parameters.solver.coarsest_level,
+                               study.communicator.size(), !coefficients.are_constant_by_material());
+  size.patch_depth = std::min(size.refinements - patch_level, 8U);
+  size.has_cell_values = varies_within_patches(mesh, coefficients, patch_level);
+  // Quadrilaterals that are not affine do without stencils unless there is a reaction.
+  size.has_stored_stencils = (size.is_curved && (mesh.type.dimension == 3 || coefficients.has_reaction())) ||
+                             (size.has_cell_values && !mesh.type.is_cube());
+  return checked_bytes(study, size);
 }
 } // namespace strata

@@ -1,5 +1,7 @@
 // The lattice against the assembled backend, which loops over every simplex, in the dimensions that both have.
 
+// Three ranks: TwoDimensions
+
 #include "support/dense_model.h"
 #include "support/runs.h"
 

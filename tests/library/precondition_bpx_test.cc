@@ -1,3 +1,5 @@
+// Three ranks: AnyNumberOfRanksGivesTheSerialOperator AFullyPeriodicProblemOnOneCoarseCell
+
 #include "support/caller.h"
 #include "support/runs.h"
 
@@ -140,7 +142,11 @@ void check_with_petsc(const dealii::DoFHandler<dim> &handler, const dealii::Affi
 
   PreconditionBPX<dim> bpx;
   bpx.initialize(handler, constraints, matrix);
+#if DEAL_II_VERSION_GTE(9, 5, 0)
+  dealii::PETScWrappers::SolverCG solver(control);
+#else
   dealii::PETScWrappers::SolverCG solver(control, MPI_COMM_WORLD);
+#endif
   solver.solve(matrix, solution, rhs, bpx);
   EXPECT_LT(control.last_step(), 70);
   EXPECT_NEAR(solution * rhs, energy, 1e-7 * energy);
@@ -195,7 +201,9 @@ void compare_parallel_with_serial(const dealii::FiniteElement<dim> &element, con
   handler.distribute_dofs(element);
   // For a system, this leaves each rank with several ranges.
   dealii::DoFRenumbering::component_wise(handler);
-  dealii::AffineConstraints<double> constraints(dealii::DoFTools::extract_locally_relevant_dofs(handler));
+  dealii::AffineConstraints<double> constraints;
+  deal_ii::reinit(constraints, handler.locally_owned_dofs(),
+                  dealii::DoFTools::extract_locally_relevant_dofs(handler));
   add_usual_constraints(handler, constraints);
   dealii::TrilinosWrappers::SparsityPattern pattern(handler.locally_owned_dofs(), MPI_COMM_WORLD);
   dealii::DoFTools::make_sparsity_pattern(handler, pattern, constraints);
@@ -319,6 +327,8 @@ TEST(Library, WhatItCannotDoThrows)
   expect_part(error_for(SerialSystem<2>(mesh, dealii::FE_Q<2>(2)).handler), "25 x 25, but the DoFHandler has 81");
   expect_part(error_for(dealii::DoFHandler<2>(mesh)), "distribute_dofs");
   expect_part(error_for(system.handler, {bpx_weighted_scaling, CoarseMethod::none}), "need the coefficient");
+  const LevelRule too_short = [](const Level & /*level*/) -> LevelScaling { return Vector(2, 1); };
+  expect_part(error_for(system.handler, {too_short, CoarseMethod::none}), "gave 2 weights");
   expect_part(input_error_of([&] { PreconditionBPX<2>().vmult(system.rhs, system.rhs); }), "initialize()");
 
   const auto inner = std::next(system.handler.begin_active(), 5);

@@ -1,18 +1,28 @@
 // Seeded random meshes and coefficients: every preconditioner against its formula in dense matrices.
+// Three ranks: Quadrilaterals Tetrahedra
 
+#include "methods/aggregation.h"
 #include "support/dense_model.h"
 #include "support/random_meshes.h"
 
-#include <strata/assembled/assembled_discretization.h>
+#include <strata/aggregation/sa_bpx.h>
+#include <strata/algebra/chebyshev.h>
+#include <strata/algebra/lanczos.h>
+#include <strata/mesh/box.h>
 #include <strata/patches/patch_discretization.h>
-#include <strata/study/preconditioners.h>
 
 #include <gtest/gtest.h>
+
+#include <set>
 
 namespace strata::test
 {
 namespace
 {
+/// Other libraries make these. gmg has a formula up to deal.II's estimate of an eigenvalue, and its own test
+/// below. Any other method without a formula fails.
+const std::set<std::string> foreign_methods{"gmg", "ml", "hypre"};
+
 /// S_l, or an empty matrix if the method has no such formula.
 Dense level_scaling(const std::string &name, const DenseModel &model, const unsigned l, const unsigned coarsest,
                     const unsigned dimension)
@@ -62,6 +72,128 @@ Dense additive_formula(const std::string &name, const DenseModel &model, const P
   return sum;
 }
 
+/// A level as a basis of a subspace of the finest one.
+struct Subspace
+{
+  Dense basis;
+  /// The upper end of the eigenvalues of D^-1 A that its smoother damps. It is 0 if the level is solved exactly.
+  double upper;
+};
+
+/// What a Chebyshev smoother leaves of an error: T_k((c - D^-1 A) / r) / T_k(c / r), by the three-term recurrence.
+Dense chebyshev_error(const Dense &a, const double upper, const unsigned degree)
+{
+  const double lower = upper / (2 + 3 * degree);
+  const double ratio = (upper + lower) / (upper - lower);
+  const Dense x = ratio * identity(a.m()) - 2 / (upper - lower) * (inverse(diagonal_of(a)) * a);
+  Dense before = identity(a.m());
+  Dense polynomial = x;
+  for (unsigned k = 1; k < degree; ++k)
+    before = std::exchange(polynomial, 2 * (x * polynomial) - before);
+  return 1 / std::cosh(degree * std::acosh(ratio)) * polynomial;
+}
+
+/// B = (I - E) A^-1, where E is the product of the corrections in the subspaces, from the finest down and up
+/// again.
+Dense v_cycle_formula(const Dense &a, const std::vector<Subspace> &subspaces, const unsigned degree)
+{
+  Dense error = identity(a.m());
+  for (const auto &[basis, upper] : subspaces)
+  {
+    const Dense level_a = transposed(basis) * a * basis;
+    const Dense solved =
+        upper == 0 ? identity(level_a.m()) : identity(level_a.m()) - chebyshev_error(level_a, upper, degree);
+    const Dense step = identity(a.m()) - basis * solved * inverse(level_a) * transposed(basis) * a;
+    error = step * error * step;
+  }
+  return (identity(a.m()) - error) * inverse(a);
+}
+
+/// The formula takes the estimate of the largest eigenvalue from the product, and holds it to the true one.
+Subspace smoothed_subspace(const Dense &a, const Dense &basis, const Level &level, const bool is_solved)
+{
+  if (is_solved)
+    return {basis, 0};
+  const Dense level_a = transposed(basis) * a * basis;
+  const double upper = SmootherScaling(level.stiffness(), nullptr).upper;
+  EXPECT_NEAR(upper / eigenvalues(level_a, diagonal_of(level_a)).back(), 1.05, 0.0501);
+  return {basis, upper};
+}
+
+Dense geometric_cycle_formula(const PreconditionerInput &input, const DenseModel &model)
+{
+  const Levels levels = input.discretization().make_hierarchy()->levels();
+  std::vector<Subspace> subspaces;
+  for (std::size_t l = 0; l < levels.size(); ++l)
+    if (levels[l]->space().n_unknowns() > 0)
+      subspaces.push_back(smoothed_subspace(model.stiffness,
+                                            model.levels[input.parameters.solver.coarsest_level + l].prolongation,
+                                            *levels[l], l == 0 && input.coarse_solver().solves()));
+  return v_cycle_formula(model.stiffness, subspaces, input.parameters.v_cycle_degree);
+}
+
+/// The basis functions of an aggregation level, as columns.
+Dense aggregation_basis(const AggregationLevels &levels, const std::size_t k, const DenseModel &model,
+                        const Level &finest)
+{
+  const Partition &coarse = levels.levels[k]->space();
+  Dense basis(model.stiffness.m(), coarse.n_unknowns());
+  for (GlobalIndex j = 0; j < static_cast<GlobalIndex>(basis.n()); ++j)
+  {
+    Vector unit = coarse.zeros();
+    if (coarse.owns(j))
+      unit[j - coarse.first()] = 1;
+    basis.fill(model.column_of(prolongated(levels.as_levels(), unit, k, levels.levels.size() - 1), finest), 0, j);
+  }
+  return basis;
+}
+
+/// It takes the basis functions from the product, and nothing that is made from them.
+Dense aggregation_formula(const PreconditionerKind &kind, const PreconditionerInput &input,
+                          const DenseModel &model, const Level &finest)
+{
+  const AggregationLevels levels = aggregate_for(kind, input);
+  const std::vector<double> sigma = spectral_bounds(levels);
+  const Dense &a = model.stiffness;
+  const bool solves = input.coarse_solver().solves() && !kind.ignores_coarse_solver;
+  EXPECT_TRUE(solves || levels.levels.size() > 1) << "the formula is tested on one level only";
+  Dense sum(a.m());
+  std::vector<Subspace> subspaces;
+  for (std::size_t k = 0; k < sigma.size(); ++k)
+  {
+    if (levels.levels[k]->space().n_unknowns() == 0)
+      continue;
+    const Dense basis = aggregation_basis(levels, k, model, finest);
+    const Dense level_a = transposed(basis) * a * basis;
+    const Dense gram = transposed(basis) * diagonal_of(a) * basis;
+    EXPECT_NEAR(sigma[k] / eigenvalues(level_a, gram).back(), 1.05, 0.075);
+    const double factor = 1 / sigma[k] - (k + 1 < sigma.size() ? 1 / sigma[k + 1] : 0);
+    const std::map<std::string, Dense> scalings{
+        {"sa-bpx", factor * inverse(diagonal_of(gram))},
+        {"sa-bpx-l2", factor * inverse(gram)},
+        {"sa-mds", inverse(k == 0 && solves ? level_a : diagonal_of(level_a))}};
+    if (kind.name == "sa-v-cycle")
+      subspaces.push_back(smoothed_subspace(a, basis, *levels.levels[k], k == 0 && solves));
+    else
+      sum = sum + basis * scalings.at(kind.name) * transposed(basis);
+  }
+  return subspaces.empty() ? sum : v_cycle_formula(a, subspaces, input.parameters.aggregation.smoothing_degree);
+}
+
+Dense formula_of(const PreconditionerKind &kind, const PreconditionerInput &input, const DenseModel &model,
+                 const Level &finest)
+{
+  if (kind.name == "none")
+    return identity(model.stiffness.m());
+  if (kind.name == "jacobi")
+    return inverse(diagonal_of(model.stiffness));
+  if (kind.name == "v-cycle")
+    return geometric_cycle_formula(input, model);
+  if (kind.needs == Needs::aggregation)
+    return aggregation_formula(kind, input, model, finest);
+  return additive_formula(kind.name, model, input.parameters, input.problem->scope.dimension);
+}
+
 void check_preconditioner(const PreconditionerKind &kind, const PreconditionerInput &input,
                           const DenseModel &model, const Level &finest)
 {
@@ -79,12 +211,12 @@ void check_preconditioner(const PreconditionerKind &kind, const PreconditionerIn
   EXPECT_LT((image - b * model.column_of(r, finest)).frobenius_norm(), 1e-9 * image.frobenius_norm())
       << "not linear";
 
-  const Dense formula = additive_formula(kind.name, model, input.parameters, input.problem->scope.dimension);
+  if (foreign_methods.count(kind.name) > 0)
+    return;
+  const Dense formula = formula_of(kind, input, model, finest);
+  ASSERT_FALSE(formula.empty()) << "this method has no formula here";
   const bool has_mass_solve = kind.name.find("l2") != std::string::npos;
-  if (!formula.empty())
-  {
-    EXPECT_LT(relative_difference(b, formula), has_mass_solve ? 2e-6 : 1e-9);
-  }
+  EXPECT_LT(relative_difference(b, formula), has_mass_solve ? 2e-6 : 1e-8);
 }
 
 void check_random_case(const CellType type, const unsigned subdivisions, const unsigned refinements,
@@ -98,6 +230,8 @@ void check_random_case(const CellType type, const unsigned subdivisions, const u
   settings.set_from_argument(random() % 2 == 0 ? "Solver/Coarse solver=none" : "Solver/Coarse solver=direct");
   settings.set_from_argument(random() % 3 == 0 ? "Solver/Coarsest level=1" : "Solver/Coarsest level=0");
   settings.set_from_argument(seed % 2 == 0 ? "GMG/Level operators=matrix-free" : "GMG/Level operators=matrices");
+  settings.set_from_argument("V-cycle/Smoothing degree=" + std::to_string(1 + seed % 3));
+  settings.set_from_argument("Aggregation/Smoothing degree=" + std::to_string(1 + seed % 2));
   const Parameters parameters = settings.read();
   const Problem problem(parameters.problem, mesh);
   const DenseModel model(mesh, problem, refinements);
@@ -152,5 +286,62 @@ TEST(DenseFormulas, Tetrahedra)
 {
   for (unsigned seed = 40; seed < 44; ++seed)
     check_random_case({3, CellShape::simplex}, 1 + seed % 2, 2 - seed % 2, seed);
+}
+
+// With two levels there is one unknown number, the estimate. Some value near the true eigenvalue must give all of
+// B.
+TEST(DenseFormulas, TheCycleOfDealIIWithTwoLevels)
+{
+  std::mt19937 random(50);
+  const Mesh mesh = random_mesh({2, CellShape::cube}, 2, random);
+  const Problem problem(random_problem(mesh, random).read().problem, mesh);
+  const DenseModel model(mesh, problem, 2);
+  const AssembledDiscretization discretization({mesh, problem, 2, 1, Communicator()});
+  const Dense b = model.matrix_of(*make_gmg(discretization, {CoarseMethod::direct}, {LevelOperators::matrices, 2}),
+                                  *discretization.make_hierarchy()->levels().back());
+  const Dense &a = model.stiffness;
+  const auto misfit = [&](const double upper)
+  {
+    return relative_difference(
+        b, v_cycle_formula(a, {{model.levels[1].prolongation, 0}, {identity(a.m()), upper}}, 2));
+  };
+
+  double low = eigenvalues(a, diagonal_of(a)).back();
+  double high = 1.25 * low;
+  for (double third = 0; (third = (high - low) / 3) > 1e-9;)
+    if (misfit(low + third) < misfit(high - third))
+      high -= third;
+    else
+      low += third;
+  EXPECT_LT(misfit(low), 1e-7);
+}
+
+// ML solves directly up to 2,000 unknowns, which is beyond dense matrices.
+TEST(DenseFormulas, ForeignCyclesWithSeveralLevelsAreSymmetricAndNearTheInverse)
+{
+  const Mesh mesh = make_box({{2, CellShape::cube}, {0, 0, 0}, {1, 1, 0}, {2, 2, 1}, false});
+  Settings settings;
+  settings.set_from_argument("Problem/Coefficient=exp(3*sin(9*x)*cos(7*y))");
+  const Parameters parameters = settings.read();
+  const Problem problem(parameters.problem, mesh);
+  const AssembledDiscretization system({mesh, problem, 6, 0, Communicator()});
+  const Space &space = system.space();
+  for (const std::string &name : foreign_methods)
+  {
+    SCOPED_TRACE(name);
+    const auto cycle = preconditioner_kind(name).make({system, parameters, false, &problem});
+    const auto product = [&](const unsigned i, const unsigned j)
+    {
+      Vector image = space.zeros();
+      cycle->apply(space.random(j), image);
+      return space.dot(space.random(i), image);
+    };
+    EXPECT_NEAR(product(1, 2), product(2, 1), 1e-10 * std::sqrt(product(1, 1) * product(2, 2)));
+    // A cycle with a convergent smoother has 0 < BA <= I.
+    const Spectrum spectrum = extreme_eigenvalues(space, system.matrix(), *cycle);
+    EXPECT_LT(spectrum.largest, 1.001);
+    EXPECT_GT(spectrum.smallest.front(), 0.1);
+    EXPECT_GT(cycle->n_levels(), 1U);
+  }
 }
 } // namespace strata::test

@@ -1,5 +1,7 @@
 // Patches against the assembled backend, on meshes too large for dense matrices.
 
+// Three ranks: Quadrilaterals Hexahedra Simplices WithMoreRanksThanPatches
+
 #include "support/random_meshes.h"
 
 #include <strata/algebra/iteration.h>

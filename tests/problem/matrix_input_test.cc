@@ -1,3 +1,5 @@
+// Three ranks: *
+
 #include "support/runs.h"
 
 #include <gtest/gtest.h>

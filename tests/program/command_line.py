@@ -47,6 +47,8 @@ class CommandLine(ProgramTest):
     def test_the_manual_has_the_current_parameters(self) -> None:
         self.assertEqual(self.strata("--print-reference").stdout, (PROJECT / "doc" / "parameters.md").read_text(),
                          "run: build/strata --print-reference > doc/parameters.md")
+        self.assertIn(self.strata("--print-backends").stdout, (PROJECT / "doc" / "limits.md").read_text(),
+                      "copy the output of build/strata --print-backends into doc/limits.md")
 
     def test_the_parameters_as_used_repeat_the_study(self) -> None:
         shutil.copy(PROJECT / "prm" / "meshes" / "plate.msh", self.folder)

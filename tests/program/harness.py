@@ -52,3 +52,8 @@ class ProgramTest(unittest.TestCase):
                                 stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=300)
         self.assertEqual(result.returncode, status, f"{arguments}\n{result.stdout}{result.stderr}")
         return result
+
+    def run_here(self, *words: object) -> str:
+        result = subprocess.run([str(word) for word in words], cwd=self.folder, capture_output=True, text=True)
+        self.assertEqual(result.returncode, 0, result.stdout + result.stderr)
+        return result.stdout

@@ -16,10 +16,11 @@ from harness import PROJECT, command, read_rows
 # Relative, by field. Rounding differs between instruction sets, and long iterations amplify it.
 TOLERANCES = {
     "sweep_value": 0, "refinements": 0, "preconditioner": 0, "backend": 0, "unknowns": 0, "levels": 0,
-    "iterations": 0.15, "energy": 1e-5, "l2_error": 1e-3, "h1_error": 1e-3, "condition_number": 2e-3,
+    "iterations": 0, "energy": 1e-5, "l2_error": 1e-3, "h1_error": 1e-3, "condition_number": 2e-3,
     "effective_condition_number": 2e-3, "contraction": 2e-2, "cauchy_schwarz": 2e-3, "norm_equivalence": 2e-3,
     "operator_complexity": 2e-2, "standard": 1e-3, "averaged": 1e-3,
 }
+ITERATIONS_OFF = 2
 
 
 def agree(actual: Any, expected: Any, tolerance: float) -> bool:
@@ -46,7 +47,10 @@ def main() -> int:
     differences = [f"row {index}: {field} is {row.get(field)}, not {expected.get(field)}"
                    for index, (row, expected) in enumerate(zip(rows, expected_rows, strict=True))
                    for field, tolerance in TOLERANCES.items()
-                   if not agree(row.get(field), expected.get(field), tolerance)]
+                   if field != "iterations" and not agree(row.get(field), expected.get(field), tolerance)]
+    differences += [f"row {index}: {row.get('iterations')} iterations, not {expected.get('iterations')}"
+                    for index, (row, expected) in enumerate(zip(rows, expected_rows))
+                    if abs(row.get("iterations", 0) - expected.get("iterations", 0)) > ITERATIONS_OFF]
     print("\n".join(differences))
     return 1 if differences else 0
 

@@ -1,3 +1,5 @@
+// Three ranks: PolynomialsAreExactAcrossHangingNodesWithEveryMethod RefiningEverywhereGivesTheUniformOperators
+
 #include "support/runs.h"
 
 #include <gtest/gtest.h>

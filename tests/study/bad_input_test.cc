@@ -1,3 +1,5 @@
+// Three ranks: DataThatFailOnOneRankOnly
+
 #include "support/runs.h"
 
 #include <gmock/gmock.h>

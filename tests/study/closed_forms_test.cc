@@ -2,10 +2,12 @@
 // up on such a problem, but if it says that it has converged, it must be right. --gtest_random_seed draws other
 // problems.
 
+// Three ranks: MatricesWithPenalties
+
 #include "support/runs.h"
 
 #include <strata/base/text.h>
-#include <strata/study/preconditioners.h>
+#include <strata/methods/method.h>
 
 #include <gtest/gtest.h>
 

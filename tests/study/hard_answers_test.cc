@@ -1,5 +1,7 @@
 // Problems on which a small residual alone does not make a right answer.
 
+// Three ranks: *
+
 #include "support/parsers.h"
 #include "support/runs.h"
 

@@ -2,8 +2,8 @@
 
 #include "support/runs.h"
 
-#include <strata/study/parameter_file.h>
-#include <strata/study/sweep.h>
+#include <strata/settings/parameter_file.h>
+#include <strata/settings/sweep.h>
 
 #include <gmock/gmock.h>
 

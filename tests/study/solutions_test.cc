@@ -1,5 +1,8 @@
 // Manufactured solutions, and what the rows of a solve say.
 
+// Three ranks: EveryPreconditionerFindsALinearFunction TrivialSystemsNeedNoIteration
+// Three ranks: AnEmptyCoarsestLevelContributesNothing
+
 #include "support/runs.h"
 
 #include <gtest/gtest.h>

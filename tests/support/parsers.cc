@@ -8,8 +8,8 @@
 #include <strata/problem/coefficient_file.h>
 #include <strata/problem/matrix_problem.h>
 #include <strata/problem/problem.h>
-#include <strata/study/parameter_file.h>
-#include <strata/study/sweep.h>
+#include <strata/settings/parameter_file.h>
+#include <strata/settings/sweep.h>
 
 #include <zlib.h>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <strata/mesh/mesh.h>
-#include <strata/study/settings.h>
+#include <strata/settings/settings.h>
 
 #include <random>
 

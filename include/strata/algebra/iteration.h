@@ -17,6 +17,9 @@ struct IterationControl
   /// CG shows it the iterate that has reached the tolerance, and goes on if it returns a lower one, for
   /// up to the maximum number of iterations again. That does not change the verdict.
   std::function<double(const Vector &)> tolerance_for = {};
+  /// The first iterate, or null for zero. One whose residual is over 1e4 |b| could only cost digits, and is not
+  /// used.
+  const Vector *start = nullptr;
 };
 
 struct IterationResult
@@ -36,15 +39,37 @@ struct IterationResult
   unsigned iterations() const { return residual_history.size() - 1; }
 };
 
+/// residual = b - Ax. It is given the right length.
+void compute_residual(const Operator &matrix, const Vector &rhs, const Vector &x, Vector &residual);
+
 /// Sets `residual`, `at_rounding_floor` and `converged` from the solution. This test on the residual is all that
-/// the iterations below apply. It does not bound the error: see CheckedSystem.
+/// the iterations below apply. It does not bound the error: see Solver.
 void judge_residual(const Matrix &matrix, const Vector &rhs, double tolerance, IterationResult &result);
 
-/// Preconditioned conjugate gradients from x = 0 (Hestenes and Stiefel, 1952).
+/// Preconditioned conjugate gradients (Hestenes and Stiefel, 1952), which keep their vectors from one solve to the
+/// next. The matrix and the preconditioner must outlive them.
+class ConjugateGradients
+{
+public:
+  ConjugateGradients(const Matrix &matrix, const Preconditioner &preconditioner)
+      : matrix(matrix), preconditioner(preconditioner)
+  {
+  }
+
+  IterationResult solve(const Vector &rhs, const IterationControl &control);
+
+private:
+  const Matrix &matrix;
+  const Preconditioner &preconditioner;
+  std::unique_ptr<CgSteps> steps;
+  Vector residual;
+};
+
+/// The same for a single solve.
 IterationResult conjugate_gradients(const Matrix &matrix, const Preconditioner &preconditioner, const Vector &rhs,
                                     const IterationControl &control);
 
-/// x += step B (b - Ax), from x = 0.
+/// x += step B (b - Ax)
 IterationResult richardson(const Matrix &matrix, const Operator &preconditioner, const Vector &rhs, double step,
                            const IterationControl &control);
 

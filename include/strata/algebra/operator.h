@@ -67,6 +67,9 @@ public:
 
   /// Hands back x.
   virtual Vector finish() = 0;
+
+  /// After that, steps that can be started again hand back the room that r took.
+  virtual std::optional<Vector> release_residual() { return std::nullopt; }
 };
 
 /// A symmetric positive definite approximation B of the inverse of a matrix.

@@ -38,6 +38,10 @@ public:
   /// The entries of x at these unknowns, whichever rank owns them, and a filler for a negative index. Collective.
   Vector fetch(const Vector &x, const std::vector<GlobalIndex> &unknowns, double filler = 0) const;
 
+  /// The same for an index at each of this rank's unknowns. The filler is -1.
+  std::vector<GlobalIndex> fetch_indices(const std::vector<GlobalIndex> &indices,
+                                         const std::vector<GlobalIndex> &unknowns) const;
+
   /// The entries of x from one unknown up to, but without, another. Collective.
   Vector fetch_range(const Vector &x, GlobalIndex first, GlobalIndex end) const;
 

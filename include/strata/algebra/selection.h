@@ -31,11 +31,13 @@ public:
 
   /// From a value for each of this rank's items, those of the items of any rank. Collective.
   Vector fetch(const Vector &values, const std::vector<GlobalIndex> &labels) const;
+  std::vector<GlobalIndex> fetch_indices(const std::vector<GlobalIndex> &indices,
+                                         const std::vector<GlobalIndex> &labels) const;
 
 private:
   std::vector<GlobalIndex> owned_labels;
   std::vector<int> item_of_unknown;
-  Vector unknown_of_item;
+  std::vector<GlobalIndex> unknown_of_item;
   std::shared_ptr<const Partition> unknowns;
 };
 } // namespace strata

@@ -38,6 +38,10 @@ struct AlignedAllocator
 /// This rank's entries of a vector. What they stand for, and how to take inner products, is known to its Space.
 using Vector = std::vector<double, AlignedAllocator<double>>;
 
+/// Throws a std::length_error unless the vector has this many entries. All that combines vectors asks this first,
+/// since they may come from a user's code.
+void check_length(const Vector &x, std::size_t length);
+
 /// y += a x
 void add_scaled(Vector &y, double a, const Vector &x);
 

@@ -1,58 +1,73 @@
 #pragma once
 
 #include <strata/assembled/assembled_system.h>
-#include <strata/discretization/discretization.h>
+#include <strata/assembled/element_discretization.h>
 #include <strata/discretization/galerkin_levels.h>
 
 #include <variant>
 
 namespace strata
 {
-/// The assembled backend for degree 1 on a uniform mesh: a deal.II triangulation, and a Trilinos matrix for each
-/// level.
-class AssembledDiscretization final : public Discretization
+/// The assembled backend: Lagrange elements of any degree on a deal.II triangulation, and a Trilinos matrix for
+/// each level. Copies share everything, also a new load or a refinement.
+class AssembledDiscretization final : public ElementDiscretization
 {
 public:
   using AnyDofMesh = std::variant<std::shared_ptr<const DofMesh<1>>, std::shared_ptr<const DofMesh<2>>,
                                   std::shared_ptr<const DofMesh<3>>>;
 
-  explicit AssembledDiscretization(const DiscretizationInput &input);
+  /// Only an adaptive one can be refined, and it needs quadrilaterals or hexahedra.
+  explicit AssembledDiscretization(const DiscretizationInput &input, unsigned degree = 1,
+                                   bool is_adaptive = false);
 
-  const SparseMatrix &matrix() const override { return *system.matrix; }
+  const SparseMatrix &matrix() const override { return *sparse_matrix(); }
 
-  const Vector &rhs() const override { return system.rhs; }
-
-  SparseMatrixPtr sparse_matrix() const override { return system.matrix; }
-
-  Vector mean_weights() const override { return system.basis_integrals; }
-
-  std::shared_ptr<const DifferenceForm> difference_form() const override { return system.differences; }
-
-  SystemScales scales() const override { return system.data.scales(*this, input().problem, system.volume); }
+  const Vector &rhs() const override;
+  SparseMatrixPtr sparse_matrix() const override;
+  Vector mean_weights() const override;
+  SystemScales scales() const override;
+  std::shared_ptr<const DifferenceForm> difference_form() const override;
+  void assemble_load(const Problem &problem) override;
 
   std::unique_ptr<Hierarchy> make_hierarchy() const override;
   std::vector<std::shared_ptr<const MatrixLevel>> make_matrix_levels() const override;
+
   SolutionSummary summarize(const Vector &x) const override;
+  ErrorNorms errors(const Vector &x, const Problem &problem) const override;
   void for_each_piece(const Vector &x, const PieceVisitor &visit) const override;
+
+  std::uint64_t mark(const Vector &x, const Marking &marking) override;
+  std::uint64_t n_cells() const override;
+  void refine() override;
 
   const DiscretizationInput &input() const { return discretization_input; }
 
-  const AnyDofMesh &dof_mesh() const { return mesh; }
+  unsigned degree() const { return element_degree; }
 
-  /// This backend has one piece on each rank. These are the entries of x at its vertices, with a filler at the
-  /// Dirichlet nodes.
+  bool is_adaptive() const { return is_mesh_adaptive; }
+
+  /// This backend has one piece on each rank. These are the entries of x at its vertices, with a filler at those
+  /// that have no unknown.
   Vector at_vertices(const Vector &x, double filler) const;
 
-  /// The two halves of make_hierarchy(), for those who need the cells or the matrices themselves.
+  /// The degree-1 DoFs and the levels of a uniform mesh. An adaptive one has neither, and throws an InputError.
+  const AnyDofMesh &dof_mesh() const;
   std::shared_ptr<const LevelMeshes> make_level_meshes(unsigned coarsest) const;
+
+  /// The levels of degree 1 on those meshes.
   std::vector<std::shared_ptr<const MatrixLevel>>
   make_levels(const std::shared_ptr<const LevelMeshes> &meshes) const;
 
 private:
-  /// This rank's finest cells, and the node at each of their vertices.
-  Mesh own_cells(std::vector<NodeCode> &nodes) const;
+  struct State;
+
+  void assemble();
+  std::vector<std::shared_ptr<const MatrixLevel>>
+  make_all_levels(const std::shared_ptr<const LevelMeshes> &meshes) const;
+
   DiscretizationInput discretization_input;
-  AnyDofMesh mesh;
-  AssembledSystem system;
+  unsigned element_degree;
+  bool is_mesh_adaptive;
+  std::shared_ptr<State> state;
 };
 } // namespace strata

@@ -1,6 +1,8 @@
 #pragma once
 
-#include <strata/discretization/data_range.h>
+#include <strata/discretization/linear_system.h>
+
+// Superseded by AssembledDiscretization. The function is defined in compat.
 
 namespace strata
 {
@@ -17,9 +19,6 @@ struct AssembledSystem
   double largest_dirichlet_value;
   /// (1, psi_i)
   Vector basis_integrals = {};
-  std::shared_ptr<const DifferenceForm> differences = {};
-  DataRange data = {};
-  double volume = 0;
 
   /// Of u.
   SolutionSummary summarize(const Vector &x) const

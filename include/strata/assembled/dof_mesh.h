@@ -13,6 +13,7 @@
 namespace strata
 {
 /// The finest mesh as a distributed deal.II triangulation with degree-1 DoFs, and the levels below it.
+/// The unknowns are the DoFs that are not on a Dirichlet face, in the same order.
 /// The material id of a cell is its Label, and the boundary id of a face comes from boundary_id_of().
 template <int dim>
 class DofMesh
@@ -91,6 +92,13 @@ dealii::Quadrature<dim> gauss_rule(const bool is_cube, const unsigned n)
   return dealii::QGauss<dim>(n);
 }
 
+/// Lines, triangles and tetrahedra, which p4est lacks. strata refines them itself, since deal.II's refinement
+/// degrades tetrahedra, and each rank makes a triangulation of its own part of the finest mesh.
+template <int dim>
+std::unique_ptr<DofMesh<dim>> make_simplex_mesh(const DiscretizationInput &input);
+
+// Superseded by AssembledDiscretization, and defined in compat.
+
 /// Says what each DoF of a rank's cells is in terms of the unknowns.
 class DofExpansions
 {
@@ -111,9 +119,4 @@ public:
 template <int dim>
 AssembledSystem assemble_system(const dealii::DoFHandler<dim> &handler, const DofExpansions &expansions,
                                 const std::shared_ptr<const Partition> &partition, const Problem &problem);
-
-/// Lines, triangles and tetrahedra, which p4est lacks. strata refines them itself, since deal.II's refinement
-/// degrades tetrahedra, and each rank makes a triangulation of its own part of the finest mesh.
-template <int dim>
-std::unique_ptr<DofMesh<dim>> make_simplex_mesh(const DiscretizationInput &input);
 } // namespace strata

@@ -14,7 +14,7 @@ struct Marking
   double fraction = 0.5;
 };
 
-/// The assembled backend for elements of any degree, and for locally refined meshes.
+/// A discretization whose mesh can be refined locally.
 class ElementDiscretization : public Discretization
 {
 public:
@@ -27,7 +27,7 @@ public:
   virtual void refine() = 0;
 };
 
-/// Only an adaptive one can be refined, and it needs quadrilaterals or hexahedra.
+// Superseded by the constructor of AssembledDiscretization, and defined in compat.
 std::unique_ptr<ElementDiscretization> make_element_discretization(const DiscretizationInput &input,
                                                                    unsigned degree, bool is_adaptive);
 } // namespace strata

@@ -11,6 +11,7 @@ class DataRange
 public:
   void add_cell(const CellCoefficients &coefficients);
   void add_fixed_value(double value);
+  void forget_fixed_values();
 
   /// For the system that was assembled from them, on a domain of this volume. Collective.
   SystemScales scales(const LinearSystem &system, const Problem &problem, double volume) const;

@@ -52,6 +52,11 @@ public:
   /// The integrals of the basis functions.
   Vector mean_weights() const override;
 
+  /// Makes rhs() and u those of other data: f, the flux and the Dirichlet values. The matrix stays, and with it
+  /// every preconditioner and Solver. The problem must outlive its use. It is refused with an InputError unless it
+  /// has the coefficients and the Dirichlet parts of the first, whose `Constants` those go on using.
+  virtual void assemble_load(const Problem &problem);
+
   /// New levels on each call, so that each preconditioner pays for what it uses. They refer to this object.
   virtual std::unique_ptr<Hierarchy> make_hierarchy() const = 0;
 

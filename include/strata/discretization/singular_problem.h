@@ -12,12 +12,15 @@ struct SourceBalance
   double size = 0;
   double uncertainty = 0;
 
-  /// Whether the sum is further from zero than the quadrature can explain.
-  bool is_surely_not_zero() const;
+  double share() const { return sum == 0 ? 0 : sum / size; }
 
-  /// Throws an InputError if the sum is surely not zero. The first argument is the part of it that comes from f.
+  /// Throws an InputError if the sum is further from zero than the quadrature can explain. The first argument is
+  /// the part of it that comes from f.
   void check(double source, const Problem &problem) const;
 };
+
+/// That of an assembled load. Collective.
+SourceBalance imbalance_of(const Space &space, const Vector &load);
 
 /// The balance on a refinement of the mesh, as a witness for what is the data's fault and what the quadrature's.
 struct SourceSurvey

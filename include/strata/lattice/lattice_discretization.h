@@ -24,6 +24,7 @@ public:
   /// Made when it is first asked for.
   SparseMatrixPtr sparse_matrix() const override { return sparse.shared(); }
 
+  void assemble_load(const Problem &problem) override;
   SolutionSummary summarize(const Vector &x) const override;
   SystemScales scales() const override;
   std::shared_ptr<const DifferenceForm> difference_form() const override;
@@ -44,12 +45,14 @@ public:
 
 private:
   std::shared_ptr<const Matrix> make_matrix(const NodeGridPtr &grid) const;
+  void make_load();
   void subtract_lifting();
 
   /// u at the vertices of this rank's cubes. Making it is collective.
   NodeValues node_values(const Vector &x) const;
 
-  const LatticeProblem &lattice;
+  /// That of the latest load. The first one is not owned.
+  std::shared_ptr<const LatticeProblem> lattice;
   unsigned coarsest_level;
   std::vector<NodeGridPtr> level_grids;
   CubeCoefficients cube_coefficients;

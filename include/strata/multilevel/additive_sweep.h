@@ -4,6 +4,8 @@
 
 namespace strata
 {
+class LevelVectors;
+
 /// B = sum_l P_l S_l P_l' on any levels, in O(N): one sweep down that restricts the residual to every level, and
 /// one up that adds the scaled residuals.
 class AdditiveSweep final : public Preconditioner
@@ -20,8 +22,7 @@ public:
 private:
   Levels levels;
   std::vector<LevelScaling> scalings;
-  /// For the levels below the finest, where the caller's vectors serve.
-  mutable std::vector<Vector> residuals, sums;
+  std::shared_ptr<LevelVectors> vectors;
   /// For the levels whose scaling is not diagonal.
   mutable std::vector<Vector> scaled;
 };

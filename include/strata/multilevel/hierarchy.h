@@ -41,6 +41,27 @@ public:
   virtual Vector weighted_measures() const = 0;
 };
 
+/// A level of a locally refined mesh holds only the nodes whose basis functions are new or changed on it. Its
+/// scope says how they stand to the *whole* space of degree 1, which has the nodes of all levels.
+struct LevelScope
+{
+  struct Exit
+  {
+    int on_level, in_whole;
+  };
+
+  /// On the way down, a node's residual joins on the finest level that has the node.
+  void add_entering(const Vector &whole, Vector &level) const;
+
+  /// On the way up, its value is final there.
+  void write_leaving(const Vector &level, Vector &whole) const;
+
+  /// The nodes that no finer level has.
+  std::vector<Exit> exits;
+  /// 1 at the nodes whose neighbours are all on the level too, and 0 at the others.
+  Vector inside;
+};
+
 /// One of the nested spaces V_0, ..., V_L, without its Dirichlet nodes. It may have no unknown at all.
 /// Matrices are made when they are first asked for.
 class Level
@@ -63,6 +84,12 @@ public:
   virtual void restrict(const Vector &fine, Vector &coarse) const = 0;
 
   virtual const LevelGeometry &geometry() const = 0;
+
+  /// Null if the level holds all of its space. Such a level takes the whole of the space below in prolongate().
+  virtual const LevelScope *scope() const { return nullptr; }
+
+  /// Whether it has the mesh of the level below, with elements of a degree above 1. It then has no geometry.
+  virtual bool has_higher_degree() const { return false; }
 };
 
 /// The operator S_l of one level: diagonal weights, or else any symmetric operator.
@@ -80,30 +107,12 @@ struct LevelScaling
 
 using Levels = std::vector<std::shared_ptr<const Level>>;
 
-/// For a level that holds only some of the nodes: how it stands to the whole degree-1 space.
-struct LevelScope
-{
-  struct Exit
-  {
-    int on_level, in_whole;
-  };
-
-  void add_entering(const Vector &whole, Vector &level) const;
-  void write_leaving(const Vector &level, Vector &whole) const;
-
-  /// The nodes that no finer level has.
-  std::vector<Exit> exits;
-  /// 1 at the nodes whose neighbours are all on the level too, and 0 at the others.
-  Vector inside;
-};
-
 class MatrixLevel;
 
-/// The space of a degree above 1, as one more level. Its prolongation starts from the whole degree-1 space.
+/// The level of a higher degree, and the whole degree-1 space that its prolongation starts from.
 struct DegreeLevel
 {
   std::shared_ptr<const MatrixLevel> level;
-  /// That space.
   std::shared_ptr<const MatrixLevel> linear;
 };
 
@@ -111,24 +120,17 @@ struct DegreeLevel
 class Hierarchy
 {
 public:
-  explicit Hierarchy(Levels levels, std::vector<LevelScope> scopes = {},
-                     std::optional<DegreeLevel> degree_level = {})
-      : all_levels(std::move(levels)), level_scopes(std::move(scopes)), top(std::move(degree_level))
-  {
-  }
+  explicit Hierarchy(Levels levels);
 
   virtual ~Hierarchy() = default;
 
-  /// Those of degree 1.
-  const Levels &levels() const { return all_levels; }
+  const Levels &all_levels() const { return every_level; }
 
-  /// One for each level of a locally refined mesh. Otherwise there are none, and each level holds all of V_l.
-  const std::vector<LevelScope> &scopes() const { return level_scopes; }
+  /// Those of degree 1, which are the ones that a level rule is asked for.
+  const Levels &levels() const { return linear_levels; }
 
-  /// Additive methods scale it by its diagonal, whatever their rule is.
-  const std::optional<DegreeLevel> &degree_level() const { return top; }
-
-  /// B = sum_l P_l S_l P_l', with one scaling for each level. The preconditioner keeps the levels alive.
+  /// B = sum_l P_l S_l P_l', with a scaling for each of levels(). A level of a higher degree is scaled by its
+  /// diagonal. The preconditioner keeps the levels alive.
   /// A hierarchy overrides this if it has a faster sweep than the general one.
   virtual std::unique_ptr<Preconditioner> additive_sum(std::vector<LevelScaling> scalings) const;
 
@@ -139,17 +141,26 @@ public:
     return nullptr;
   }
 
+  // Superseded by all_levels() and Level::scope(), and defined in compat.
+  explicit Hierarchy(Levels levels, std::vector<LevelScope> scopes, std::optional<DegreeLevel> degree_level = {});
+  const std::vector<LevelScope> &scopes() const;
+  const std::optional<DegreeLevel> &degree_level() const;
+
 private:
-  Levels all_levels;
-  std::vector<LevelScope> level_scopes;
-  std::optional<DegreeLevel> top;
+  Levels every_level, linear_levels;
+  mutable std::vector<LevelScope> listed_scopes;
+  mutable std::optional<DegreeLevel> listed_degree_level;
 };
+
+/// Throws an InputError, on all ranks, unless each level has a scaling that fits it.
+void check_scalings(const Levels &levels, const std::vector<LevelScaling> &scalings);
 
 /// Those with at least one unknown.
 unsigned count_occupied(const Levels &levels);
 
 /// The unknowns of all of them.
 std::uint64_t count_nodes(const Levels &levels);
+
 /// Embeds a vector of one level in a finer one, and the transpose of that. The levels are positions in the list.
 Vector prolongated(const Levels &levels, Vector x, std::size_t from, std::size_t to);
 Vector restricted(const Levels &levels, Vector x, std::size_t from, std::size_t to);

@@ -6,7 +6,8 @@
 
 namespace strata
 {
-/// Gives the S_l of B = sum_l P_l S_l P_l' for a level that has unknowns. Weights must be a consistent vector.
+/// Gives the S_l of B = sum_l P_l S_l P_l' for a level that has unknowns. Weights have the length of the
+/// level's vectors, and are finite.
 using LevelRule = std::function<LevelScaling(const Level &)>;
 
 /// The additive preconditioner of a rule. With a coarse solver, S = A^-1 on the coarsest level instead.

@@ -32,6 +32,14 @@ public:
 
   const LevelGeometry &geometry() const override;
 
+  const LevelScope *scope() const override { return level_scope.get(); }
+
+  bool has_higher_degree() const override { return is_of_higher_degree; }
+
+  /// Copies that differ in just that.
+  std::shared_ptr<const MatrixLevel> with_scope(LevelScope scope) const;
+  std::shared_ptr<const MatrixLevel> with_higher_degree() const;
+
   const SparseMatrixPtr &shared_stiffness() const { return stiffness_matrix.shared(); }
 
   const SparseMatrixPtr &prolongation() const { return prolongation_matrix; }
@@ -41,6 +49,8 @@ private:
   Lazy<SparseMatrix> stiffness_matrix;
   SparseMatrixPtr prolongation_matrix;
   std::shared_ptr<const LevelGeometry> level_geometry;
+  std::shared_ptr<const LevelScope> level_scope;
+  bool is_of_higher_degree = false;
 };
 
 /// P'AP, made when it is first needed.

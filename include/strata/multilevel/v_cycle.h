@@ -10,13 +10,9 @@ namespace strata
 std::unique_ptr<Preconditioner> make_v_cycle(const Hierarchy &hierarchy, const CoarseSolver &coarse_solver,
                                              unsigned smoothing_degree);
 
-/// Makes a cycle on some levels, of which the first has unknowns. It gets their scopes if they have any, the
-/// inverse of the first or null, and the number of levels to report.
+// Superseded by the above, and defined in compat.
 using CycleMaker = std::function<std::unique_ptr<Preconditioner>(const Levels &, std::vector<LevelScope>,
                                                                  std::unique_ptr<Operator>, unsigned)>;
-
-/// A multiplicative method on a whole hierarchy. A degree above 1 becomes a cycle of two levels, whose coarse
-/// solver is the cycle for degree 1.
 std::unique_ptr<Preconditioner> make_cycle(const Hierarchy &hierarchy, const CoarseSolver &coarse_solver,
                                            const CycleMaker &make);
 } // namespace strata

@@ -32,8 +32,7 @@ private:
 /// omega and c on the finest cells of one patch. Either has a single value if it is the same in all cells.
 struct PatchCoefficients
 {
-  PatchCoefficients(const Coefficients &coefficients, const Cell &patch, Label material,
-                    const PatchLattice &lattice);
+  PatchCoefficients(const Coefficients &coefficients, const Cell &patch, Label material, const PatchGrid &grid);
 
   bool are_constant() const { return diffusion.size() == 1 && reaction.size() == 1; }
 

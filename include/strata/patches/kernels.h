@@ -1,7 +1,7 @@
 #pragma once
 
-// This header is also compiled with AVX flags. It must define no function, or the linker might hand that code to a
-// processor that cannot run it.
+// This header is also compiled with AVX flags. Any function that it defines must be static, or the linker might
+// hand that code to a processor that cannot run it.
 
 /// The inner loops of the patches backend.
 ///
@@ -35,13 +35,24 @@ struct Field
   int points_per_cell;
 };
 
-/// The matrix of a patch on its own. The offsets s to a node's neighbours are in the order of memory. If it is
-/// uniform, it is values[class][s]. Otherwise symmetry halves it: values[node][s - centre] for s >= centre.
-/// Entries that lead out of the patch are zero.
-///
-/// On an affine cube there is a third form, which coarsen() does not take: omega and c by cell, and as the values
-/// what assemble_modes() gives. Its reaction is null if it vanishes. Nor does it take the fourth, for any
-/// quadrilateral without a reaction: if it is mapped, the values are its corners, and omega is by cell.
+/// The ways to keep the matrix of a patch on its own. The offsets s to a node's neighbours are in the order of
+/// memory, and entries that lead out of the patch are zero.
+enum class Form
+{
+  /// A stencil for each class, as values[class][s].
+  uniform,
+  /// A stencil for each node. Symmetry halves it to values[node][s - centre] for s >= centre.
+  stored,
+  /// For an affine cube: omega by cell, and as the values what assemble_modes() gives.
+  by_cells,
+  /// The same with c by cell too.
+  by_cells_with_reaction,
+  /// For any quadrilateral without a reaction: omega by cell, and as the values its corners.
+  mapped
+};
+
+/// A matrix in one of those forms. Its members are released, but only the two functions below should know how
+/// they spell the form.
 struct Stencils
 {
   const double *values;
@@ -50,6 +61,22 @@ struct Stencils
   Field reaction = {};
   bool is_mapped = false;
 };
+
+static constexpr Stencils in_form(const Form form, const double *values, const Field diffusion = {},
+                                  const Field reaction = {})
+{
+  return {values, form == Form::uniform, diffusion, form == Form::by_cells_with_reaction ? reaction : Field{},
+          form == Form::mapped};
+}
+
+static constexpr Form form_of(const Stencils &stencils)
+{
+  if (stencils.diffusion.values == nullptr)
+    return stencils.is_uniform ? Form::uniform : Form::stored;
+  if (stencils.is_mapped)
+    return Form::mapped;
+  return stencils.reaction.values == nullptr ? Form::by_cells : Form::by_cells_with_reaction;
+}
 
 /// The map of a patch: corners[vertex][coordinate].
 struct Shape
@@ -116,8 +143,8 @@ public:
   /// y = Ax. Returns x'y.
   virtual double apply(int n, Stencils stencils, const double *x, double *y) const = 0;
 
-  /// y_i += sum_j a_ij (x_j - x_i), for stencils that have entries. Returns sum_(i<j) -a_ij (x_j - x_i)^2.
-  virtual double add_differences(int n, Stencils stencils, const double *x, double *y) const = 0;
+  /// y_i += sum_j a_ij (x_j - x_i), for the uniform and the stored form. Returns sum_(i<j) -a_ij (x_j - x_i)^2.
+  virtual double add_differences(int n, Stencils stencils, const double *x, double *y) const;
 
   /// The entries are zero on entry.
   virtual void diagonal(int n, Stencils stencils, double *entries) const = 0;
@@ -128,10 +155,16 @@ public:
   /// fine = P coarse + S r, where r may be null, or the same as fine.
   virtual void prolongate(int n, const double *coarse, Weights weights, const double *r, double *fine) const = 0;
 
-  /// In one pass: r = mask r - alpha q and coarse = P' r. Returns the sums over the interior. Without q, r
-  /// stays as it is, and coarse may be null too.
-  virtual ResidualSums update_residual(int n, const double *mask, Weights weights, double alpha, const double *q,
-                                       double *r, double *coarse) const = 0;
+  /// r = mask r - alpha q. This and the next two return the sums over the interior of the patch.
+  virtual ResidualSums subtract(int n, const double *mask, Weights weights, double alpha, const double *q,
+                                double *r) const;
+
+  /// The same, and coarse = P' r in the same pass.
+  virtual ResidualSums subtract_and_restrict(int n, const double *mask, Weights weights, double alpha,
+                                             const double *q, double *r, double *coarse) const;
+
+  /// Only coarse = P' r.
+  virtual ResidualSums sum_and_restrict(int n, Weights weights, const double *r, double *coarse) const;
 
   /// In one pass: x += alpha p, then p = beta p + S r + P coarse, then q = Ap. Returns p'q.
   virtual double update_direction(int n, Stencils stencils, Weights weights,
@@ -149,7 +182,7 @@ public:
   /// The matrices of one cell of an affine cube, as 2^d (2^d + 1) values.
   virtual void assemble_modes(int n, Shape shape, double *modes) const = 0;
 
-  /// P'AP, for stencils that are not uniform.
+  /// P'AP, for the stored form.
   virtual void coarsen(int n, const double *fine_stencils, double *coarse_stencils) const = 0;
 
   /// load_i += (f, psi_i)
@@ -157,6 +190,10 @@ public:
 
   /// From a value for each cell, the mean over each cell of the level below.
   virtual void average(int n, Shape shape, const double *fine, double *coarse) const = 0;
+
+  // Superseded by subtract() and the two after it. compat defines each side by the other.
+  virtual ResidualSums update_residual(int n, const double *mask, Weights weights, double alpha, const double *q,
+                                       double *r, double *coarse) const;
 
 protected:
   ~KernelSet() = default;

@@ -19,6 +19,8 @@ public:
   double update_residual(double alpha) override;
   Vector finish() override;
 
+  std::optional<Vector> release_residual() override { return std::move(r); }
+
   const Vector *iterate() const override { return &x; }
 
 protected:

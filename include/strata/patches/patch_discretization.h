@@ -15,7 +15,7 @@ struct PatchOptions
   std::optional<unsigned> patch_level = {};
 };
 
-/// Elements of degree 1 on a mesh that is refined only as far as the patches. The finer levels are lattices inside
+/// Elements of degree 1 on a mesh that is refined only as far as the patches. The finer levels are grids inside
 /// them, with no cell objects and no index arrays.
 std::unique_ptr<Discretization> make_patch_discretization(const DiscretizationInput &input,
                                                           const PatchOptions &options = {});

@@ -6,7 +6,7 @@
 
 namespace strata
 {
-/// What each level of lattices has, and hands down to the next.
+/// What each level of grids has, and hands down to the next.
 struct PatchLevelData
 {
   PatchSpacePtr space;
@@ -48,13 +48,11 @@ private:
   Lazy<PatchMatrix> weighted_mass_matrix;
 };
 
-/// A level inside the patches, above a coarser lattice.
-class LatticeLevel final : public PatchLevel
+/// A level inside the patches, above a coarser grid.
+class InnerLevel final : public PatchLevel
 {
 public:
-  LatticeLevel(const PatchLevelData &data, PatchSpacePtr coarser) : PatchLevel(data), coarser(std::move(coarser))
-  {
-  }
+  InnerLevel(const PatchLevelData &data, PatchSpacePtr coarser) : PatchLevel(data), coarser(std::move(coarser)) {}
 
   std::unique_ptr<Operator> stiffness_inverse(const CoarseSolver &solver) const override;
   void prolongate(const Vector &coarse, Vector &fine) const override;
@@ -85,4 +83,7 @@ private:
   /// For each of this rank's unknowns of the twin, where the copy that counts is.
   std::vector<std::size_t> owned_copies;
 };
+
+/// Its former name.
+using LatticeLevel = InnerLevel;
 } // namespace strata

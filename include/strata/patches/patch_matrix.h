@@ -39,18 +39,18 @@ public:
 private:
   struct BatchMatrix
   {
-    /// Empty if they follow from the map.
+    kernels::Form form;
+    /// Empty if it is mapped.
     Vector stencils;
-    /// Empty if it has a stencil for each node. Otherwise every level's stencils follow from them.
-    Vector diffusion, reaction;
-    bool is_uniform;
+    /// Empty if it is stored. Otherwise every level's stencils follow from them.
+    Vector diffusion = {}, reaction = {};
   };
 
   BatchMatrix assemble(std::size_t b, kernels::Field diffusion, kernels::Field reaction) const;
   kernels::Field field_of(const Vector &values) const;
   std::size_t stored_size() const;
 
-  /// With entries. If the batch has none, they are assembled into the room given.
+  /// Uniform or stored. Any other form is assembled into the room given.
   kernels::Stencils written_out(std::size_t b, Vector &room) const;
 
   PatchSpacePtr patch_space;

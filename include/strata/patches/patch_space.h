@@ -5,7 +5,7 @@
 
 namespace strata
 {
-/// One level as a lattice in each patch: values[batch][node][lane], with a copy of each shared node in every
+/// One level as a grid in each patch: values[batch][node][lane], with a copy of each shared node in every
 /// patch.
 class PatchSpace final : public Space
 {
@@ -28,9 +28,12 @@ public:
 
   const PatchLayout &layout() const { return *patch_layout; }
 
-  const PatchLattice &lattice() const { return patch_lattice; }
+  const PatchGrid &grid() const { return patch_grid; }
 
-  int n() const { return patch_lattice.n; }
+  /// Its former name.
+  const PatchGrid &lattice() const { return patch_grid; }
+
+  int n() const { return patch_grid.n; }
 
   std::size_t n_batches() const { return patch_layout->batches().size(); }
 
@@ -50,15 +53,15 @@ public:
   void fill_patch(Vector &x, const std::size_t slot, const Function &value) const
   {
     double *first = x.data() + first_index(slot);
-    patch_lattice.for_each_node([&](const PatchLattice::Position &at)
-                                { first[patch_lattice.node(at) * lanes] = value(at); });
+    patch_grid.for_each_node([&](const PatchGrid::Position &at)
+                             { first[patch_grid.node(at) * lanes] = value(at); });
   }
 
 private:
   std::size_t first_index(const std::size_t slot) const { return slot / lanes * batch_size() + slot % lanes; }
 
   std::shared_ptr<const PatchLayout> patch_layout;
-  PatchLattice patch_lattice;
+  PatchGrid patch_grid;
   std::size_t n_nodes;
   std::size_t lanes;
   std::uint64_t unknown_count;

@@ -14,8 +14,8 @@ namespace strata
 class PatchSweep final : public Preconditioner
 {
 public:
-  /// The levels from this index on are LatticeLevels, with diagonal scalings. The one before is the CornerLevel.
-  PatchSweep(const Levels &levels, std::vector<LevelScaling> scalings, std::size_t first_lattice_level);
+  /// The levels from this index on are InnerLevels, with diagonal scalings. The one before is the CornerLevel.
+  PatchSweep(const Levels &levels, std::vector<LevelScaling> scalings, std::size_t first_inner_level);
 
   void apply(const Vector &residual, Vector &result) const override;
 

@@ -8,7 +8,7 @@ namespace strata
 constexpr unsigned most_fused_smoothing_steps = 6;
 
 /// What make_v_cycle() describes, with one pass over a level and one exchange for each product with its matrix.
-/// The levels from this index on are LatticeLevels, and all have unknowns.
-std::unique_ptr<Preconditioner> make_patch_v_cycle(const Levels &levels, std::size_t first_lattice_level,
+/// The levels from this index on are InnerLevels, and all have unknowns.
+std::unique_ptr<Preconditioner> make_patch_v_cycle(const Levels &levels, std::size_t first_inner_level,
                                                    const CoarseSolver &coarse_solver, unsigned smoothing_degree);
 } // namespace strata

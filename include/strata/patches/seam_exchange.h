@@ -7,7 +7,7 @@
 namespace strata
 {
 /// The values of one level, on all of a rank's patches.
-struct LatticeValues
+struct GridValues
 {
   int n;
   double *values;
@@ -23,7 +23,7 @@ public:
 
   /// Sends one message to each neighbouring rank, however many levels there are. All copies of a node are added in
   /// the order of their patches, so they end up equal to the last bit.
-  void sum_copies(const std::vector<LatticeValues> &levels) const;
+  void sum_copies(const std::vector<GridValues> &levels) const;
 
 private:
   struct Copy
@@ -71,4 +71,7 @@ private:
   std::vector<std::vector<Copy>> shared_seams;
   mutable std::map<int, Plan> plans;
 };
+
+/// Its former name.
+using LatticeValues = GridValues;
 } // namespace strata

@@ -32,6 +32,11 @@ public:
   bool has_dirichlet_part() const;
   bool is_dirichlet_everywhere() const;
 
+  bool has_same_dirichlet_parts(const BoundaryConditions &other) const
+  {
+    return dirichlet.entry_of_label == other.dirichlet.entry_of_label;
+  }
+
   /// Whether all Dirichlet values are zero.
   bool is_homogeneous() const;
 

@@ -19,6 +19,9 @@ struct Problem
   /// Whether u is known only up to a constant.
   bool is_singular() const { return !boundary.has_dirichlet_part() && !coefficients.has_reaction(); }
 
+  /// Throws an InputError unless the other problem differs in nothing but its load.
+  void check_same_operator(const Problem &other) const;
+
   ProblemSettings settings;
   Scope scope;
   Coefficients coefficients;

@@ -5,9 +5,6 @@
 
 namespace strata
 {
-/// Rejects a degree or adaptivity that the cells, the backend or the study do not have.
-void check_degree_and_adaptivity(const Parameters &parameters, const Settings &settings, CellType type);
-
 /// Decides on the steps of an adaptive study.
 class AdaptiveCycles
 {
@@ -26,4 +23,7 @@ private:
   const Case &study;
   std::optional<Expression> where;
 };
+
+// Superseded by the checks of a Case, and defined in compat.
+void check_degree_and_adaptivity(const Parameters &parameters, const Settings &settings, CellType type);
 } // namespace strata

@@ -2,34 +2,17 @@
 
 #include <strata/lattice/lattice_problem.h>
 #include <strata/mesh/element_list.h>
+#include <strata/methods/method.h>
 #include <strata/problem/matrix_problem.h>
-#include <strata/study/preconditioners.h>
-#include <strata/study/sweep.h>
+#include <strata/settings/sweep.h>
 
 namespace strata
 {
-/// An unrefined mesh and the problem on it.
-struct MeshProblem
-{
-  MeshProblem(std::shared_ptr<const MeshWithNotes> shared, const ProblemSettings &settings)
-      : read(std::move(shared)), mesh(read->mesh), notes(read->notes), problem(settings, mesh)
-  {
-  }
+class Input;
+struct BackendKind;
 
-  MeshProblem(MeshWithNotes own, const ProblemSettings &settings)
-      : MeshProblem(std::make_shared<const MeshWithNotes>(std::move(own)), settings)
-  {
-  }
-
-  /// The cases of a sweep share it.
-  std::shared_ptr<const MeshWithNotes> read;
-  const Mesh &mesh;
-  std::vector<std::string> notes;
-  Problem problem;
-};
-
-/// A study with one value of the sweep: its parameters, and either a mesh with a problem or a matrix, all checked
-/// as far as they can be before solving.
+/// A study with one value of the sweep: its parameters, its input, and the backend for each method, all checked as
+/// far as they can be before solving.
 class Case
 {
 public:
@@ -37,24 +20,18 @@ public:
   Case(SweepStep step, const Communicator &communicator, double bytes_per_rank);
 
   /// Null for a matrix from a file.
-  const Problem *problem() const
-  {
-    return on_lattice ? &on_lattice->problem : on_mesh ? &on_mesh->problem : nullptr;
-  }
+  const Problem *problem() const;
 
-  bool is_singular() const { return from_file ? from_file->is_singular : problem()->is_singular(); }
+  bool is_singular() const;
 
   /// Null unless the study runs on the lattice backend.
-  const LatticeProblem *lattice() const { return on_lattice.get(); }
+  const LatticeProblem *lattice() const;
 
   /// The unrefined geometry, if it is a built-in one.
-  const std::optional<LatticeBox> &box() const { return built_in_box; }
+  const std::optional<LatticeBox> &box() const;
 
   /// Those asked for. A matrix counts as one unrefined mesh.
-  std::vector<unsigned> refinements() const
-  {
-    return from_file ? std::vector<unsigned>{0} : parameters.mesh.refinements;
-  }
+  std::vector<unsigned> refinements() const;
 
   /// What the user should know about how the input was taken.
   std::vector<std::string> notes() const;
@@ -62,9 +39,9 @@ public:
   /// What each material and boundary part gets, or the size of a matrix.
   std::string describe_input() const;
 
-  /// For a singular problem, with the sum of the loads and that of their absolute values: the share by which they
-  /// miss the balance. Throws an InputError if that is too much to be taken off them.
-  double imbalance(double sum, double size) const;
+  /// The share by which the loads of a singular problem miss their balance. Throws an InputError if that is too
+  /// much to be taken off them.
+  double imbalance(const SourceBalance &loads) const;
 
   /// The peak memory over all ranks that its largest uniform mesh takes, without the program. 0 if it has none.
   double memory_estimate() const { return estimated_bytes; }
@@ -87,29 +64,54 @@ public:
   /// same faults as it assembles.
   void check_data() const;
 
+  /// The input in one of the forms that backends start from. It is read when it is first asked for.
+  template <typename Form>
+  const Form &input() const
+  {
+    for (const auto &[type, known] : inputs)
+      if (type == typeid(Form))
+        return static_cast<const Form &>(*known);
+    const auto made = std::make_shared<const Form>(*this);
+    inputs.emplace_back(typeid(Form), made);
+    return *made;
+  }
+
   const Settings settings;
   const std::optional<std::string> sweep_value;
   const Parameters parameters;
   const Communicator communicator;
+  const double bytes_per_rank;
+  /// The cases of a sweep share what they have read.
+  const std::shared_ptr<InputCache> files;
 
 private:
-  void read_matrix(InputCache &inputs);
-  void read_mesh_problem(double bytes_per_rank, const std::shared_ptr<InputCache> &inputs);
-  void read_lattice_problem(double bytes_per_rank, const std::shared_ptr<InputCache> &inputs);
-  ProblemSettings problem_settings(const std::shared_ptr<InputCache> &inputs) const;
-  void check_sources(const SourceSurvey &survey);
-  std::vector<std::string> notes_on_input() const;
+  const BackendKind &backend_kind_for(const PreconditionerKind &kind) const;
+  void check_combinations() const;
   void check_levels() const;
-  void check_backends() const;
+  void check_backends();
+  void check_sources();
 
-  std::unique_ptr<const MeshProblem> on_mesh;
-  std::unique_ptr<const LatticeProblem> on_lattice;
-  std::shared_ptr<const MatrixProblem> from_file;
+  /// Those that have what the keys ask for, the preferred one first.
+  std::vector<const BackendKind *> backends;
+  /// The first is that of the first backend.
+  mutable std::vector<std::pair<std::type_index, std::shared_ptr<const Input>>> inputs;
   /// Only for a singular problem.
   std::optional<SourceSurvey> sources;
-  std::optional<LatticeBox> built_in_box;
   double estimated_bytes = 0;
 };
 
 std::string name_of(Backend backend);
+
+/// Superseded: a Case keeps its input to itself.
+struct MeshProblem
+{
+  MeshProblem(MeshWithNotes read, const ProblemSettings &settings)
+      : mesh(std::move(read.mesh)), notes(std::move(read.notes)), problem(settings, mesh)
+  {
+  }
+
+  Mesh mesh;
+  std::vector<std::string> notes;
+  Problem problem;
+};
 } // namespace strata

@@ -2,7 +2,7 @@
 
 #include <strata/lattice/lattice_box.h>
 #include <strata/mesh/element_list.h>
-#include <strata/study/settings.h>
+#include <strata/settings/settings.h>
 
 namespace strata
 {
@@ -10,5 +10,8 @@ namespace strata
 LatticeBox read_box(const Parameters &parameters, double bytes_per_rank);
 
 /// The unrefined mesh that the parameters ask for, from a file or built in.
+MeshWithNotes make_coarse_mesh(const Parameters &parameters, double bytes_per_rank);
+
+// Superseded by the above, and defined in compat.
 MeshWithNotes make_coarse_mesh(const Parameters &parameters, const Settings &settings, double bytes_per_rank);
 } // namespace strata

@@ -17,6 +17,7 @@ struct CommandLine
   bool print_reference = false;
   /// The text for --help or --version.
   std::optional<std::string> answer;
+  bool print_backends = false;
 };
 
 /// Takes the arguments after the program's name. Throws an InputError.

@@ -3,7 +3,7 @@
 #include <strata/base/communicator.h>
 #include <strata/base/setting.h>
 #include <strata/mesh/cell.h>
-#include <strata/study/preconditioners.h>
+#include <strata/methods/method.h>
 
 namespace strata
 {

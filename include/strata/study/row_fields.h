@@ -24,8 +24,7 @@ void record_traffic(const TrafficCounts &before, const TrafficCounts &after, con
 
 void record_spectrum(const Spectrum &spectrum, const Parameters &parameters, Record &row);
 
-/// The error falls like h^rate. A refinement halves h. On adaptive meshes N^(-1/d) takes its place, and since a
-/// cycle may add only a few cells, the comparison is with the last one that had at most half the unknowns.
+// Superseded, and defined in compat.
 class ErrorRates
 {
 public:

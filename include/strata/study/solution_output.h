@@ -1,5 +1,6 @@
 #pragma once
 
+#include <strata/aggregation/aggregation_levels.h>
 #include <strata/algebra/iteration.h>
 #include <strata/output/result_folder.h>
 #include <strata/study/case.h>
@@ -41,4 +42,8 @@ private:
 
   std::optional<Reserve> reserve;
 };
+
+/// For a VTU file: the aggregates of the finest two levels, and a basis function of the third level.
+std::vector<PointField> aggregation_fields(const AggregationLevels &levels,
+                                           const AssembledDiscretization &discretization);
 } // namespace strata

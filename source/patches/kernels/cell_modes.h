@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lattice.h"
+#include "rows.h"
 
 // The matrix of an affine cube in the basis of its modes, the products of the 2 xi_k - 1 over a set of directions.
 // The mass matrix is diagonal there, and the stiffness matrix couples only sets of the same size. So a product
@@ -102,4 +102,42 @@ Lanes apply_cell_row(const int n, const Stencils stencils, const long first_cell
   write_face(n, carried);
   return product;
 }
+
+/// Form::by_cells, with or without a reaction.
+template <typename Grid, bool has_reaction>
+class CellRows
+{
+public:
+  static constexpr bool adds_to_y = true;
+
+  explicit CellRows(const Product<Grid> &task) : task(task) {}
+
+  template <typename Ahead>
+  Lanes multiply(const Row &row, const Ahead ahead)
+  {
+    constexpr int dim = Grid::dim;
+    if (row.j == task.grid.n || row.k == task.grid.n)
+    {
+      Lanes product{};
+      for (int i = 0; i <= task.grid.n; ++i)
+      {
+        ahead(i);
+        product += task.x[row.start + i] * task.y[row.start + i];
+      }
+      return product;
+    }
+    const Lanes *from[1 << (dim - 1)];
+    Lanes *to[1 << (dim - 1)];
+    for (int r = 0; r < 1 << (dim - 1); ++r)
+    {
+      from[r] = task.x + task.grid.node({0, row.j + r % 2, row.k + r / 2});
+      to[r] = task.y + (from[r] - task.x);
+    }
+    const long first_cell = Grid{task.grid.n - 1}.node({0, row.j, row.k});
+    return apply_cell_row<dim, has_reaction>(task.grid.n, task.stencils, first_cell, from, to, ahead);
+  }
+
+private:
+  Product<Grid> task;
+};
 } // namespace strata::kernels::STRATA_KERNEL_SET

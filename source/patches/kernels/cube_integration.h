@@ -86,7 +86,7 @@ template <int dim>
 class CubeIntegrals
 {
 public:
-  using Grid = Lattice<dim, false>;
+  using Grid = RegularGrid<dim, false>;
 
   static void assemble(const Grid grid, const Shape shape, const Field diffusion, const Field reaction,
                        Lanes *stencils)
@@ -162,7 +162,7 @@ public:
                   [&](const Position cell)
                   {
                     const Lanes omega = value_at(by_cells.diffusion, grid.n, cell, 0);
-                    const Lanes c = by_cells.reaction.values != nullptr
+                    const Lanes c = form_of(by_cells) == Form::by_cells_with_reaction
                                         ? value_at(by_cells.reaction, grid.n, cell, 0)
                                         : Lanes{};
                     for (int v = 0; v < size; ++v)

@@ -1,17 +1,38 @@
 #pragma once
 
 #include "residual_sums.h"
-#include "stencil_rows.h"
+#include "stencil_pass.h"
 #include "transfers.h"
 
 namespace strata::kernels::STRATA_KERNEL_SET
 {
+/// For each row, a function that does r = mask r - alpha q at a node, and returns the new r.
+inline auto subtracting(const double *mask, const double alpha, const double *q, double *r)
+{
+  return [=](const Row &row)
+  {
+    return [alpha, kept = RowWeights(row, {mask, true}), values = as_lanes(r) + row.start,
+            change = as_lanes(q) + row.start](const auto i)
+    {
+      prefetch(values + i);
+      prefetch(change + i);
+      return values[i] = kept.at(i) * values[i] - alpha * change[i];
+    };
+  };
+}
+
+template <typename Grid>
+auto restricting(const Grid grid, double *coarse)
+{
+  return [=](const Row &row, const auto &visit) { restrict_row(grid, row, visit, as_lanes(coarse)); };
+}
+
 /// The passes over a batch of cubes, a row at a time.
 template <int dim>
 class CubePasses : public KernelSet
 {
 public:
-  using Grid = Lattice<dim, false>;
+  using Grid = RegularGrid<dim, false>;
 
   ResidualSums residual_sums(const int n, const double *mask, const Weights weights, const double *r,
                              const bool surface_only) const override
@@ -34,10 +55,10 @@ public:
 
   double apply(const int n, const Stencils stencils, const double *x, double *y) const override
   {
-    return sum_of(StencilPass<Grid>({n}, stencils, as_lanes(x), as_lanes(y))
-                      .run([x](const Row &row)
-                           { return [values = as_lanes(x) + row.start](const int i) { prefetch(values + i); }; },
-                           [](const Row & /*row*/) {}));
+    return sum_of(multiply<Grid>(
+        {{n}, stencils, as_lanes(x), as_lanes(y), false},
+        [x](const Row &row) { return [values = as_lanes(x) + row.start](const int i) { prefetch(values + i); }; },
+        [](const Row & /*row*/) {}));
   }
 
   void restrict(const int n, const double *mask, const double *fine, double *coarse) const override
@@ -76,25 +97,30 @@ public:
         });
   }
 
-  ResidualSums update_residual(const int n, const double *mask, const Weights weights, const double alpha,
-                               const double *q, double *r, double *coarse) const override
+  ResidualSums subtract(const int n, const double *mask, const Weights weights, const double alpha,
+                        const double *q, double *r) const override
   {
-    if (q == nullptr)
-      return sum_and_restrict({n}, weights, coarse,
-                              [r](const Row &row)
-                              { return [values = as_lanes(r) + row.start](const int i) { return values[i]; }; });
-    return sum_and_restrict({n}, weights, coarse,
-                            [=](const Row &row)
-                            {
-                              return
-                                  [alpha, kept = RowWeights(row, {mask, true}), values = as_lanes(r) + row.start,
-                                   change = as_lanes(q) + row.start](const auto i)
-                              {
-                                prefetch(values + i);
-                                prefetch(change + i);
-                                return values[i] = kept.at(i) * values[i] - alpha * change[i];
-                              };
-                            });
+    return sum_inside({n}, weights, subtracting(mask, alpha, q, r),
+                      [](const Row &row, const auto &visit)
+                      {
+                        visit(0);
+                        for (int i = 1; i < row.last; ++i)
+                          visit(InnerNode{i});
+                        visit(row.last);
+                      });
+  }
+
+  ResidualSums subtract_and_restrict(const int n, const double *mask, const Weights weights, const double alpha,
+                                     const double *q, double *r, double *coarse) const override
+  {
+    return sum_inside({n}, weights, subtracting(mask, alpha, q, r), restricting(Grid{n}, coarse));
+  }
+
+  ResidualSums sum_and_restrict(const int n, const Weights weights, const double *r, double *coarse) const override
+  {
+    const auto reading = [r](const Row &row)
+    { return [values = as_lanes(r) + row.start](const int i) { return values[i]; }; };
+    return sum_inside({n}, weights, reading, restricting(Grid{n}, coarse));
   }
 
   double update_direction(const int n, const Stencils stencils, const Weights weights,
@@ -117,8 +143,8 @@ public:
         p[i] = beta * direction + (scaling.at(i) * r[i] + line[i]);
       };
     };
-    return sum_of(StencilPass<Grid>({n}, stencils, as_lanes(update.p), as_lanes(update.q), update.streams_q)
-                      .run(update_row, [](const Row & /*row*/) {}));
+    return sum_of(multiply<Grid>({{n}, stencils, as_lanes(update.p), as_lanes(update.q), update.streams_q},
+                                 update_row, [](const Row & /*row*/) {}));
   }
 
   void smooth(const int n, const Stencils stencils, const Weights weights, const double *mask,
@@ -154,18 +180,18 @@ public:
           .for_all([y, step = pass.step](const int i, const Lanes weight) { y[i] *= step * weight; });
       owned.for_all([x, y](const int i, const Lanes counts) { y[i] += counts * x[i]; });
     };
-    StencilPass<Grid>({n}, stencils, as_lanes(pass.x), as_lanes(pass.y)).run(prepare, finish);
+    multiply<Grid>({{n}, stencils, as_lanes(pass.x), as_lanes(pass.y), false}, prepare, finish);
   }
 
 protected:
   ~CubePasses() = default;
 
 private:
-  /// values_on(row) gives a function, which is called once for each node. All of it is one loop, so that the
-  /// arithmetic is done while memory is awaited.
-  template <typename ValuesOn>
-  [[gnu::flatten]] static ResidualSums sum_and_restrict(const Grid grid, const Weights weights, double *coarse,
-                                                        const ValuesOn &values_on)
+  /// values_on(row) gives a function of a node's place, and go_along(row, visit) visits each node once. All of it
+  /// is one loop, so that the arithmetic is done while memory is awaited.
+  template <typename ValuesOn, typename GoAlong>
+  [[gnu::flatten]] static ResidualSums sum_inside(const Grid grid, const Weights weights,
+                                                  const ValuesOn &values_on, const GoAlong &go_along)
   {
     Sums sums;
     grid.for_each_row(
@@ -182,15 +208,7 @@ private:
             }
             return value;
           };
-          if (coarse != nullptr)
-            restrict_row(grid, row, visit, as_lanes(coarse));
-          else
-          {
-            visit(0);
-            for (int i = 1; i < row.last; ++i)
-              visit(InnerNode{i});
-            visit(row.last);
-          }
+          go_along(row, visit);
           if (Grid::is_interior(row))
             sums = {sums.plain + inner.plain, sums.weighted + inner.weighted};
         });

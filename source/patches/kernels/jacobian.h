@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lattice.h"
+#include "grid.h"
 
 namespace strata::kernels::STRATA_KERNEL_SET
 {

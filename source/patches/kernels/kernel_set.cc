@@ -53,10 +53,11 @@ public:
 
   void diagonal(const int n, const Stencils stencils, double *entries) const override
   {
-    if (stencils.is_mapped)
+    const Form form = form_of(stencils);
+    if (form == Form::mapped)
       return MappedCells::add_diagonal(n, stencils, as_lanes(entries));
     if constexpr (!Grid::is_simplex)
-      if (stencils.diffusion.values != nullptr)
+      if (form == Form::by_cells || form == Form::by_cells_with_reaction)
         return Integrals::add_diagonal({n}, stencils, as_lanes(entries));
     const Lanes *values = as_lanes(stencils.values);
     Grid{n}.for_each_row(
@@ -66,8 +67,8 @@ public:
           {
             const int node_class = i == 0 ? row.first_class : i < row.last ? row.inner_class : row.last_class;
             as_lanes(entries)[row.start + i] =
-                values[stencils.is_uniform ? node_class * Grid::n_offsets + Grid::centre
-                                           : (row.start + i) * Grid::n_stored];
+                values[form == Form::uniform ? node_class * Grid::n_offsets + Grid::centre
+                                             : (row.start + i) * Grid::n_stored];
           }
         });
   }
@@ -91,8 +92,8 @@ public:
             {
               const int node_class = i == 0 ? row.first_class : i < row.last ? row.inner_class : row.last_class;
               const Lanes entry =
-                  values[stencils.is_uniform ? node_class * Grid::n_offsets + s
-                                             : (row.start + i) * Grid::n_stored + s - Grid::centre];
+                  values[form_of(stencils) == Form::uniform ? node_class * Grid::n_offsets + s
+                                                            : (row.start + i) * Grid::n_stored + s - Grid::centre];
               const Lanes step = as_lanes(x)[first_neighbour + i] - as_lanes(x)[row.start + i];
               const Lanes flux = entry * step;
               as_lanes(y)[row.start + i] += flux;

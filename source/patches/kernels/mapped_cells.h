@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lattice.h"
+#include "rows.h"
 
 // The stiffness of a bilinear quadrilateral, straight from its map. With the tangents a(eta) and b(xi), the energy
 // density is omega ((u_eta - rho u_xi)^2 / D + D u_xi^2), where rho = a.b / a.a and D = (a x b) / a.a. Both are
@@ -107,5 +107,60 @@ private:
   const Lanes *omega;
   int omega_step;
   GaussLine lines[2];
+};
+
+/// Form::mapped. The rows must come in their order.
+template <typename Grid>
+class MappedRows
+{
+public:
+  static constexpr bool adds_to_y = false;
+
+  explicit MappedRows(const Product<Grid> &task) : task(task) {}
+
+  template <typename Ahead>
+  Lanes multiply(const Row &row, const Ahead ahead)
+  {
+    const Lanes *low = task.x + row.start;
+    const Lanes *high = low + task.grid.n + 1;
+    Lanes product{};
+    const auto put =
+        [&, target = task.y + row.start, streams = task.is_streaming](const auto i, const Lanes from_above)
+    {
+      ahead(i);
+      const Lanes sum = from_below[i] + from_above;
+      store(target + i, sum, streams);
+      product += sum * low[i];
+    };
+    for (int i = 0; row.j == 0 && i <= row.last; ++i)
+      from_below[i] = Lanes{};
+    for (int i = 0; row.j == task.grid.n && i <= row.last; ++i)
+      put(i, Lanes{});
+    if (row.j == task.grid.n)
+      return product;
+
+    const MappedCells cells(task.grid.n, task.stencils, row.j);
+    Lanes from_left[2] = {};
+    const auto do_cell = [&](const auto i)
+    {
+      Lanes u[4] = {low[i], low[i + 1], high[i], high[i + 1]};
+      cells.apply(i, u);
+      put(i, from_left[0] + u[0]);
+      from_below[i] = from_left[1] + u[2];
+      from_left[0] = u[1];
+      from_left[1] = u[3];
+    };
+    do_cell(0);
+    for (int i = 1, last = row.last; i < last; ++i)
+      do_cell(InnerNode{i});
+    put(row.last, from_left[0]);
+    from_below[row.last] = from_left[1];
+    return product;
+  }
+
+private:
+  Product<Grid> task;
+  /// What the last row of cells gave to its upper nodes.
+  Line from_below;
 };
 } // namespace strata::kernels::STRATA_KERNEL_SET

@@ -44,7 +44,7 @@ template <int dim>
 class SimplexIntegrals
 {
 public:
-  using Grid = Lattice<dim, true>;
+  using Grid = RegularGrid<dim, true>;
 
   static void assemble(const Grid grid, const Shape shape, const Field diffusion, const Field reaction,
                        Lanes *stencils)

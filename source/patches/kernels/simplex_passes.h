@@ -11,7 +11,7 @@ template <int dim>
 class SimplexPasses : public KernelSet
 {
 public:
-  using Grid = Lattice<dim, true>;
+  using Grid = RegularGrid<dim, true>;
 
   ResidualSums residual_sums(const int n, const double *mask, const Weights weights, const double *r,
                              const bool surface_only) const override
@@ -54,37 +54,22 @@ public:
       }
   }
 
-  [[gnu::flatten]] ResidualSums update_residual(const int n, const double *mask, const Weights weights,
-                                                const double alpha, const double *q, double *r,
-                                                double *coarse) const override
+  ResidualSums subtract(const int n, const double *mask, const Weights weights, const double alpha,
+                        const double *q, double *r) const override
   {
-    // Restriction follows closely enough to find r in the cache, and while more of it is on its way.
-    constexpr int stretch = 64;
-    const SimplexTable table = simplex_table(dim, n, n_lanes);
-    Sums sums;
-    for (int m = 0, c = 0; m < table.n_nodes;)
-    {
-      for (const int end = m + stretch < table.n_nodes ? m + stretch : table.n_nodes; m < end; ++m)
-      {
-        const Node node(table, m);
-        Lanes value = node.of(r);
-        if (q != nullptr)
-        {
-          prefetch(&node.of(r));
-          prefetch(&node.of(q));
-          node.of(r) = value = node.by_class(mask) * value - alpha * node.of(q);
-        }
-        if (node.is_interior())
-          sums.add(value, node.weight(weights));
-      }
-      const int complete = m < table.n_nodes ? m - table.reach : m;
-      for (; coarse != nullptr && c < table.n_old_nodes && table.old_nodes[c].node < complete; ++c)
-      {
-        prefetch(as_lanes(coarse) + c);
-        as_lanes(coarse)[c] = restricted(table, c, nullptr, r);
-      }
-    }
-    return sums.total();
+    return sum_inside<false>(n, weights, Subtracting{mask, alpha, q, r}, r, nullptr);
+  }
+
+  ResidualSums subtract_and_restrict(const int n, const double *mask, const Weights weights, const double alpha,
+                                     const double *q, double *r, double *coarse) const override
+  {
+    return sum_inside<true>(n, weights, Subtracting{mask, alpha, q, r}, r, coarse);
+  }
+
+  ResidualSums sum_and_restrict(const int n, const Weights weights, const double *r, double *coarse) const override
+  {
+    return sum_inside<true>(
+        n, weights, [r](const Node node) { return node.of(r); }, r, coarse);
   }
 
   double update_direction(const int n, const Stencils stencils, const Weights weights,
@@ -104,8 +89,8 @@ public:
           node.of(update.x) += update.alpha * direction;
           node.of(update.p) = update.beta * direction + correction;
         },
-        [q = update.q, streams = update.streams_q && stencils.is_uniform](const Node node, const Lanes sum)
-        { store(&node.of(q), sum, streams); });
+        [q = update.q, streams = update.streams_q && form_of(stencils) == Form::uniform](
+            const Node node, const Lanes sum) { store(&node.of(q), sum, streams); });
     if (update.streams_q)
       finish_stores();
     return product;
@@ -196,6 +181,50 @@ private:
     return old.own_weight * value_at(0) + 0.5 * sum;
   }
 
+  /// Does r = mask r - alpha q at a node, and returns the new r.
+  struct Subtracting
+  {
+    Lanes operator()(const Node node) const
+    {
+      prefetch(&node.of(r));
+      prefetch(&node.of(q));
+      return node.of(r) = node.by_class(mask) * node.of(r) - alpha * node.of(q);
+    }
+
+    const double *mask;
+    double alpha;
+    const double *q;
+    double *r;
+  };
+
+  /// value_at(node) is called once for each node, and gives r there.
+  template <bool restricts, typename ValueAt>
+  [[gnu::flatten]] static ResidualSums sum_inside(const int n, const Weights weights, const ValueAt value_at,
+                                                  const double *r, double *coarse)
+  {
+    // Restriction follows closely enough to find r in the cache, and while more of it is on its way.
+    constexpr int stretch = 64;
+    const SimplexTable table = simplex_table(dim, n, n_lanes);
+    Sums sums;
+    for (int m = 0, c = 0; m < table.n_nodes;)
+    {
+      for (const int end = m + stretch < table.n_nodes ? m + stretch : table.n_nodes; m < end; ++m)
+      {
+        const Node node(table, m);
+        const Lanes value = value_at(node);
+        if (node.is_interior())
+          sums.add(value, node.weight(weights));
+      }
+      const int complete = m < table.n_nodes ? m - table.reach : m;
+      for (; restricts && c < table.n_old_nodes && table.old_nodes[c].node < complete; ++c)
+      {
+        prefetch(as_lanes(coarse) + c);
+        as_lanes(coarse)[c] = restricted(table, c, nullptr, r);
+      }
+    }
+    return sums.total();
+  }
+
   /// Calls prepare(node) before x is read there, and finish(node, (Ax)_node). Until then y is room to work in.
   /// Returns x'Ax. Preparing waits for memory, and the stencil for arithmetic, so the two share one loop.
   template <typename Prepare, typename Finish>
@@ -224,7 +253,7 @@ private:
       return sum_of(product);
     };
 
-    if (stencils.is_uniform)
+    if (form_of(stencils) == Form::uniform)
       return run(prepare, [=](const Node node) { return gather(node, stencils.values, x + node.place); });
     return run(
         [&](const Node node)

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "lattice.h"
+#include "grid.h"
 
-// The interpolation P on a cube, from the lattice with half as many cells, and its transpose.
+// The interpolation P on a cube, from the grid with half as many cells, and its transpose.
 
 namespace strata::kernels::STRATA_KERNEL_SET
 {

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <strata/discretization/discretization.h>
+#include <strata/methods/features.h>
+#include <strata/multilevel/level_rules.h>
+#include <strata/settings/parameters.h>
+
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace strata
+{
+/// All that a preconditioner may be made from.
+struct PreconditionerInput
+{
+  const LinearSystem &system;
+  const Parameters &parameters;
+  /// The matrix has the constants as its kernel.
+  bool is_singular;
+  /// Null for a matrix from a file.
+  const Problem *problem;
+
+  CoarseSolver coarse_solver() const { return {parameters.solver.coarse_solver, is_singular}; }
+
+  /// For a method that needs mesh_levels, and for one that needs a triangulation. Any other may get an InputError.
+  const Discretization &discretization() const;
+  const AssembledDiscretization &assembled() const;
+};
+
+/// What a preconditioner keeps, for the estimate of memory.
+struct MemoryNeeds
+{
+  /// On each level.
+  double vectors = 1;
+  /// Besides the stiffness matrix, and of its size.
+  double matrices = 0;
+};
+
+/// A method: an entry in the table of the names that Solver/Preconditioners takes.
+struct PreconditionerKind
+{
+  std::string name;
+  std::string description;
+  std::function<std::unique_ptr<Preconditioner>(const PreconditionerInput &)> make;
+  Needs needs = Needs::mesh_levels;
+  /// make() may find fault with the user's input, so it is tried before anything is written.
+  bool may_reject_input = false;
+  /// Its formula has no coarse solve, whatever Solver/Coarse solver says.
+  bool ignores_coarse_solver = false;
+  MemoryNeeds memory = {};
+  /// Keys of its own. They store their values in Parameters::of_method().
+  std::vector<Declaration> parameters = {};
+  /// Rejects a value of those that does not fit the problem, which is null for a matrix from a file. It is called
+  /// before anything is solved, also if the method is not listed, and must not communicate.
+  std::function<void(const Parameters &, const Problem *)> check = {};
+
+  bool needs_mesh() const { return has_all(needs, Needs::mesh_levels) || has_all(needs, Needs::triangulation); }
+
+  bool runs_on_patches() const { return has_all(Needs::mesh_levels, needs); }
+};
+
+using Methods = std::vector<PreconditionerKind>;
+
+/// The entry for B = sum_l P_l S_l P_l' with a rule for S_l. It runs on every mesh and backend.
+PreconditionerKind additive_kind(const std::string &name, const std::string &description, const LevelRule &rule);
+
+/// Adds to the table. Call it before run_program(). It throws std::invalid_argument if the name or a key is taken.
+/// What the method makes is applied once to see that it fits, and a fault is an InputError that names the method.
+void register_preconditioner(PreconditionerKind kind);
+
+const std::vector<PreconditionerKind> &preconditioner_kinds();
+
+const PreconditionerKind &preconditioner_kind(const std::string &name);
+} // namespace strata

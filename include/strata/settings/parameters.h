@@ -1,0 +1,170 @@
+#pragma once
+
+#include <strata/algebra/amg.h>
+#include <strata/baselines/gmg.h>
+#include <strata/baselines/hypre.h>
+#include <strata/patches/instruction_set.h>
+#include <strata/problem/problem_settings.h>
+
+#include <algorithm>
+#include <any>
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <typeindex>
+#include <vector>
+
+namespace strata
+{
+enum class StudyKind
+{
+  solve,
+  hierarchy,
+  interpolation
+};
+
+/// Stands for the name of a backend. Any further one has the next number, so name_of() knows more than these.
+enum class Backend
+{
+  automatic,
+  assembled,
+  patches,
+  lattice
+};
+
+enum class IterativeMethod
+{
+  cg,
+  richardson
+};
+
+/// The parameters, understood as far as they can be without the mesh. Those that stay a Setting are read later.
+struct Parameters
+{
+  StudyKind study;
+  std::optional<unsigned> dimension;
+
+  struct
+  {
+    bool is_l_shape;
+    Setting file;
+    Setting lower_corner;
+    Setting upper_corner;
+    Setting subdivisions;
+    CellShape cells;
+    std::vector<unsigned> refinements;
+  } mesh;
+
+  ProblemSettings problem;
+
+  struct
+  {
+    Setting file;
+    Setting right_hand_side;
+  } matrix;
+
+  struct
+  {
+    std::vector<std::string> preconditioners;
+    IterativeMethod method;
+    double tolerance;
+    unsigned maximum_iterations;
+    CoarseMethod coarse_solver;
+    unsigned coarsest_level;
+    Setting level_weight;
+    Backend backend;
+    InstructionSet instruction_set;
+  } solver;
+
+  struct
+  {
+    bool uses_blocks;
+    double strength_threshold;
+    unsigned smoothing_degree;
+    bool by_basis_functions;
+    unsigned threads;
+  } aggregation;
+
+  MultigridSettings multigrid;
+  unsigned v_cycle_degree;
+  AmgSettings ml;
+
+  struct
+  {
+    bool spectrum;
+    unsigned outliers;
+    bool projections;
+    Setting function;
+  } analysis;
+
+  struct
+  {
+    Setting directory;
+    bool solution;
+    bool matrices;
+  } output;
+
+  HypreSettings hypre;
+  unsigned degree = 1;
+
+  struct
+  {
+    unsigned cycles;
+    Setting refine_where;
+    double maximum_unknowns;
+    double fraction;
+  } adaptivity;
+
+  /// Where those values were set that may turn out not to fit the rest.
+  struct
+  {
+    Setting study, dimension, refinements, degree, preconditioners, coarsest_level, backend, aggregates, cycles,
+        matrices;
+  } origin;
+
+  /// By their type, the structs in which methods keep parameters of their own.
+  std::map<std::type_index, std::any> own;
+
+  template <typename Values>
+  Values &of_method()
+  {
+    return std::any_cast<Values &>(own.try_emplace(typeid(Values), Values()).first->second);
+  }
+
+  /// For a struct that a Declaration has filled in.
+  template <typename Values>
+  const Values &of_method() const
+  {
+    return std::any_cast<const Values &>(own.at(typeid(Values)));
+  }
+
+  unsigned most_refinements() const { return *std::max_element(mesh.refinements.begin(), mesh.refinements.end()); }
+
+  unsigned fewest_refinements() const
+  {
+    return *std::min_element(mesh.refinements.begin(), mesh.refinements.end());
+  }
+
+  /// Whether the elements have degree 1 and the meshes are uniform.
+  bool is_plain() const { return degree == 1 && adaptivity.cycles == 0; }
+};
+
+/// A key of the parameter file.
+struct Declaration
+{
+  /// "Section/Name", or a name alone.
+  std::string key;
+  std::string default_value;
+  std::string documentation;
+  /// Stores the value, or rejects it.
+  std::function<void(const Setting &, Parameters &)> read;
+  bool names_input_file = false;
+};
+
+/// The keys that belong to no method or backend, in the order of the manual.
+std::vector<Declaration> common_parameters();
+
+/// Those and all others. It is defined in study/, which knows the methods and the backends.
+std::vector<Declaration> declare_parameters();
+} // namespace strata

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <strata/settings/parameters.h>
+
+namespace strata
+{
+/// The text of every parameter, starting from the defaults.
+class Settings
+{
+public:
+  Settings();
+
+  /// Letter case and spacing of the key do not matter. Rejects the setting if there is no such key.
+  void set(const Setting &setting);
+
+  /// Takes "Section/Key=value" from the command line.
+  void set_from_argument(const std::string &assignment);
+
+  /// The key as it is declared, or nothing.
+  std::optional<std::string> find_key(const std::string &key) const;
+
+  /// " Did you mean ...?" for a key that is not there, or else where to find the keys.
+  std::string advise_on_key(const std::string &key) const;
+
+  /// For a key as it is declared.
+  const Setting &operator[](const std::string &key) const { return values[index_of(key)]; }
+
+  const Declaration &declaration(const std::string &key) const { return declared[index_of(key)]; }
+
+  const std::vector<Declaration> &declarations() const { return declared; }
+
+  /// Throws an InputError for the first faulty value.
+  Parameters read() const;
+
+private:
+  std::size_t index_of(const std::string &key) const;
+
+  std::vector<Declaration> declared;
+  std::vector<Setting> values;
+};
+} // namespace strata

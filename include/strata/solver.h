@@ -1,0 +1,83 @@
+#pragma once
+
+#include <strata/algebra/iteration.h>
+#include <strata/algebra/lanczos.h>
+#include <strata/discretization/linear_system.h>
+
+#include <string>
+
+namespace strata
+{
+/// How a solve went. doc/results.md explains these under the same names.
+struct SolveResult
+{
+  /// The residual meets the tolerance or is at the rounding floor, and the error is known to be small too.
+  bool converged = false;
+  /// Why not.
+  std::string cause = {};
+  /// |b - Ax| / |b|, computed anew from x.
+  double residual = 1;
+  bool at_rounding_floor = false;
+  /// CG met a direction p with p'Ap <= 0.
+  bool is_indefinite = false;
+  std::vector<double> residual_history = {1};
+  /// The further iterations that only confirmed a solution which had met the tolerance. They are not in the
+  /// history.
+  unsigned check_iterations = 0;
+  /// For a singular system: the sum of b as a share of the sum of |b|. It was taken off b as a uniform source.
+  double removed_imbalance = 0;
+
+  unsigned iterations() const { return residual_history.size() - 1; }
+};
+
+/**
+ * Solves A x = b so that a converged solution is right. It is set up once, and then called for any number of
+ * loads:
+ *
+ * @code
+ * strata::Solver solver(system, make_additive(*system.make_hierarchy(), strata::mds_scaling, {}));
+ * strata::Vector x;
+ * solver.solve(b, x);
+ * @endcode
+ *
+ * doc/accuracy.md says what it checks. All functions are collective, and none is thread-safe.
+ */
+class Solver
+{
+public:
+  /// The system must outlive it, and keep its matrix. If that is singular, its kernel is the constants, and each
+  /// solution has the mean zero. Of the control it takes the tolerance, the maximum and the observer.
+  Solver(const LinearSystem &system, std::shared_ptr<const Preconditioner> preconditioner,
+         const IterationControl &control = {}, bool is_singular = false);
+  Solver(Solver &&other) noexcept;
+  Solver &operator=(Solver &&other) noexcept;
+  ~Solver();
+
+  /// Starts from x, or from zero if x is empty. The tolerance is relative to |b| either way, and the error counts
+  /// relative to the largest |x_i|. Throws an InputError for a vector of the wrong length.
+  SolveResult solve(const Vector &b, Vector &x);
+
+  /// The same for the load that the system has now. Its Dirichlet values are then known, so the error counts
+  /// relative to the variation of u, also beside a large constant.
+  SolveResult solve(Vector &x);
+
+  /// The energy and the maximum of u, for the x of the latest solve. The energy has not suffered from
+  /// cancellation.
+  SolutionSummary summarize(const Vector &x) const;
+
+  /// The eigenvalues of BA. It fills in the kernel and the diagonal of the control.
+  Spectrum spectrum(LanczosControl control = {}) const;
+
+  /// From now on x += step B (b - Ax) takes the place of CG.
+  void use_richardson(double step);
+
+  /// Frees the vectors that CG keeps for the next solve.
+  void release_vectors();
+
+  const Preconditioner &preconditioner() const;
+
+private:
+  struct State;
+  std::unique_ptr<State> state;
+};
+} // namespace strata

@@ -1,0 +1,3 @@
+#pragma once
+
+#include <strata/patches/patch_grid.h>

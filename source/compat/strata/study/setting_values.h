@@ -1,0 +1,3 @@
+#pragma once
+
+#include <strata/settings/setting_values.h>

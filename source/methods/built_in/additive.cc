@@ -1,0 +1,21 @@
+// The additive methods on the levels of a mesh. Their rules are in multilevel/level_rules.h, for the library too.
+
+#include <strata/methods/method.h>
+
+namespace strata
+{
+Methods additive_methods()
+{
+  Methods methods;
+  const auto add = [&](const char *name, const char *description, const LevelRule &rule, const MemoryNeeds &memory)
+  { methods.emplace_back(additive_kind(name, description, rule)).memory = memory; };
+  add("hb", "the hierarchical basis.", hb_scaling, {1, 0});
+  add("bpx", "BPX with the weights h^(2-d).", bpx_scaling, {1, 0});
+  add("bpx-jacobi", "BPX with the diagonals of the mass matrices.", bpx_jacobi_scaling, {1, 1});
+  add("bpx-l2", "BPX with exact L2 projections.", bpx_l2_scaling, {6, 1});
+  add("bpx-weighted", "BPX with lumped mass matrices, weighted with omega.", bpx_weighted_scaling, {1, 0});
+  add("bpx-weighted-l2", "BPX with exact projections, weighted with omega.", bpx_weighted_l2_scaling, {6, 1});
+  add("mds", "multilevel diagonal scaling, the one for daily use.", mds_scaling, {1, 0});
+  return methods;
+}
+} // namespace strata

@@ -1,0 +1,175 @@
+// The four methods on levels from smoothed aggregation.
+
+#include "methods/aggregation.h"
+
+#include <strata/aggregation/basis_function_sum.h>
+#include <strata/aggregation/sa_bpx.h>
+#include <strata/multilevel/v_cycle.h>
+#include <strata/settings/setting_values.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace strata
+{
+namespace
+{
+using Made = std::unique_ptr<Preconditioner>;
+
+/// Adds the operator complexity of its levels to a preconditioner.
+class WithComplexity final : public Preconditioner
+{
+public:
+  WithComplexity(Made method, const AggregationLevels &levels)
+      : method(std::move(method)), complexity(levels.operator_complexity())
+  {
+  }
+
+  void apply(const Vector &x, Vector &result) const override { method->apply(x, result); }
+
+  unsigned n_levels() const override { return method->n_levels(); }
+
+  std::optional<std::uint64_t> n_level_nodes() const override { return method->n_level_nodes(); }
+
+  std::optional<double> operator_complexity() const override { return complexity; }
+
+private:
+  Made method;
+  double complexity;
+};
+
+/// The column and the row of each unknown of a square with this many a side.
+std::vector<GridPosition> grid_positions(const Discretization &discretization, const int side)
+{
+  const auto finest = discretization.make_matrix_levels().back();
+  const Communicator &communicator = finest->space().communicator();
+  std::vector<GridPosition> positions(finest->space().local_size());
+  for (unsigned d = 0; d < 2 && side > 1; ++d)
+  {
+    const Vector x = finest->geometry().coordinates(d);
+    const double low = communicator.min(x.empty() ? HUGE_VAL : *std::min_element(x.begin(), x.end()));
+    const double high = communicator.max(x.empty() ? -HUGE_VAL : *std::max_element(x.begin(), x.end()));
+    for (std::size_t i = 0; i < positions.size(); ++i)
+      positions[i][d] = static_cast<int>(std::lround((x[i] - low) / (high - low) * (side - 1)));
+  }
+  return positions;
+}
+
+std::vector<Declaration> aggregation_keys()
+{
+  return {
+      {"Aggregation/Aggregates", "graph",
+       "For the `sa-` methods. `graph` works on any matrix. `blocks` are the 3 x 3 aggregates of the model "
+       "problem, for a square with 3^k + 1 cells a side.",
+       [](const Setting &s, Parameters &p) {
+         p.aggregation.uses_blocks =
+             read_choice<bool>(p.origin.aggregates = s, {{"graph", false}, {"blocks", true}});
+       }},
+      {"Aggregation/Strength threshold", "0.48",
+       "Two unknowns are always tied if -a_ij exceeds this times sqrt(m_i m_j), where m_i is the largest -a_ik. "
+       "In rows without positive entries, half of that is enough.",
+       [](const Setting &s, Parameters &p) { p.aggregation.strength_threshold = read_number(s, 0, 0.99); }},
+      {"Aggregation/Smoothing degree", "1", "The degree of the Chebyshev smoother of `sa-v-cycle`.",
+       [](const Setting &s, Parameters &p) { p.aggregation.smoothing_degree = read_integer(s, 1, 100); }},
+      {"Aggregation/Application", "sweep",
+       "How the additive `sa-` methods are applied: by a `sweep` through the levels, or by independent tasks for "
+       "the coarse `basis-functions`. Both give the same operator.",
+       [](const Setting &s, Parameters &p) {
+         p.aggregation.by_basis_functions = read_choice<bool>(s, {{"sweep", false}, {"basis-functions", true}});
+       }},
+      {"Aggregation/Threads", "1", "For those tasks, on each rank.",
+       [](const Setting &s, Parameters &p) { p.aggregation.threads = read_integer(s, 1, 256); }},
+  };
+}
+
+PreconditionerKind aggregation_kind(
+    const std::string &name, const std::string &description,
+    const std::function<Made(const AggregationLevels &, const Hierarchy &, const PreconditionerInput &)> &make)
+{
+  return {name, description,
+          [name, make](const PreconditionerInput &input) -> Made
+          {
+            const AggregationLevels levels = aggregate_for(preconditioner_kind(name), input);
+            const auto &settings = input.parameters.aggregation;
+            const auto hierarchy = settings.by_basis_functions
+                                       ? std::make_unique<BasisFunctionHierarchy>(levels, settings.threads)
+                                       : std::make_unique<Hierarchy>(levels.as_levels());
+            return std::make_unique<WithComplexity>(make(levels, *hierarchy, input), levels);
+          },
+          Needs::aggregation};
+}
+} // namespace
+
+Methods aggregation_methods()
+{
+  const auto bpx = [](const std::string &name, const std::string &description, const GramInverse inverse)
+  {
+    PreconditionerKind kind =
+        aggregation_kind(name, description,
+                         [inverse](const AggregationLevels &levels, const Hierarchy &hierarchy,
+                                   const PreconditionerInput & /*input*/)
+                         { return hierarchy.additive_sum(sa_bpx_scalings(levels, inverse)); });
+    kind.ignores_coarse_solver = true;
+    return kind;
+  };
+  Methods methods{
+      bpx("sa-bpx", "BPX on levels from smoothed aggregation.", GramInverse::diagonal),
+      bpx("sa-bpx-l2", "the same with exact projections.", GramInverse::exact),
+      aggregation_kind(
+          "sa-mds", "multilevel diagonal scaling on those levels, for rough coefficients and any matrix.",
+          [](const AggregationLevels & /*levels*/, const Hierarchy &hierarchy, const PreconditionerInput &input)
+          { return make_additive(hierarchy, mds_scaling, input.coarse_solver()); }),
+      aggregation_kind(
+          "sa-v-cycle", "a symmetric V-cycle on those levels.",
+          [](const AggregationLevels & /*levels*/, const Hierarchy &hierarchy, const PreconditionerInput &input) {
+            return make_v_cycle(hierarchy, input.coarse_solver(), input.parameters.aggregation.smoothing_degree);
+          })};
+  for (PreconditionerKind &kind : methods)
+    kind.memory = {12, 0};
+  methods.front().parameters = aggregation_keys(); // All four share them.
+  methods.front().check = check_blocks;
+  return methods;
+}
+
+AggregationLevels aggregate_for(const PreconditionerKind &kind, const PreconditionerInput &input)
+{
+  if (input.parameters.aggregation.uses_blocks)
+  {
+    const int side = static_cast<int>(std::lround(std::sqrt(input.system.space().n_unknowns())));
+    return coarsen_blocks(input.system.sparse_matrix(), grid_positions(input.discretization(), side), side);
+  }
+  GraphSettings settings;
+  settings.strength_threshold = input.parameters.aggregation.strength_threshold;
+  settings.is_singular = input.is_singular;
+  if (kind.ignores_coarse_solver || !input.coarse_solver().solves())
+    settings.coarsest_size = 1;
+  return coarsen_graph(input.system.sparse_matrix(), settings);
+}
+
+void check_blocks(const Parameters &parameters, const Problem *problem)
+{
+  const Setting &aggregates = parameters.origin.aggregates;
+  if (!parameters.aggregation.uses_blocks)
+    return;
+  if (problem != nullptr && (parameters.degree > 1 || parameters.adaptivity.cycles > 0))
+    aggregates.reject("blocks have no adaptive meshes or degrees above 1. Use graph.");
+  const std::string sizes = "a square with 4, 10, 28, 82, 244, 730, ... (3^k + 1) cells a side, such as "
+                            "Mesh/Subdivisions = 28 with Mesh/Refinements = 0";
+  if (problem == nullptr || problem->scope.dimension != 2 || !parameters.mesh.file.empty() ||
+      parameters.mesh.is_l_shape)
+    aggregates.reject("blocks need the built-in box in two dimensions: " + sizes +
+                      ". Use graph for anything else.");
+  const std::vector<double> subdivisions = read_by_direction(parameters.mesh.subdivisions, 2);
+  for (const unsigned refinements : parameters.mesh.refinements)
+  {
+    const double columns = std::ldexp(subdivisions[0], static_cast<int>(refinements));
+    const double rows = std::ldexp(subdivisions[1], static_cast<int>(refinements));
+    if (rows != columns || columns < 2 ||
+        columns - 1 != std::pow(3, std::round(std::log(columns - 1) / std::log(3))))
+      aggregates.reject("this mesh has " + to_text(columns) + " x " + to_text(rows) + " cells, and blocks need " +
+                        sizes + ". Use graph for anything else.");
+  }
+  if (!problem->boundary.is_dirichlet_everywhere())
+    aggregates.reject("blocks need Dirichlet values on the whole boundary. Use graph for anything else.");
+}
+} // namespace strata

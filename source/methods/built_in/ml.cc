@@ -1,0 +1,33 @@
+// The competitor from Trilinos. algebra/amg.cc drives it.
+
+#include <strata/methods/method.h>
+#include <strata/settings/setting_values.h>
+
+namespace strata
+{
+Methods ml_methods()
+{
+  const auto make = [](const PreconditionerInput &input)
+  {
+    AmgSettings settings = input.parameters.ml;
+    settings.has_higher_order_elements = input.parameters.degree > 1;
+    return make_amg(input.system.sparse_matrix(), input.is_singular, settings);
+  };
+  PreconditionerKind kind{"ml", "the algebraic multigrid of Trilinos ML.", make, Needs::sparse_matrix};
+  kind.memory = {4, 0.4};
+  kind.parameters = {
+      {"ML/Smoother", "chebyshev", "For `ml`: `chebyshev`, or symmetric `gauss-seidel`.",
+       [](const Setting &s, Parameters &p)
+       {
+         p.ml.smoother = read_choice<AmgSmoother>(
+             s, {{"chebyshev", AmgSmoother::chebyshev}, {"gauss-seidel", AmgSmoother::gauss_seidel}});
+       }},
+      {"ML/Sweeps", "1", "The degree of that polynomial, or the number of sweeps.",
+       [](const Setting &s, Parameters &p) { p.ml.sweeps = read_integer(s, 1, 100); }},
+      {"ML/Aggregation threshold", "0.02",
+       "ML joins two unknowns only if |a_ij| exceeds this times sqrt(a_ii a_jj).",
+       [](const Setting &s, Parameters &p) { p.ml.aggregation_threshold = read_number(s, 0, 1); }},
+  };
+  return {kind};
+}
+} // namespace strata

@@ -1,0 +1,24 @@
+// The multiplicative counterpart of the additive methods.
+
+#include <strata/methods/method.h>
+#include <strata/multilevel/v_cycle.h>
+#include <strata/settings/setting_values.h>
+
+namespace strata
+{
+Methods v_cycle_methods()
+{
+  const auto make = [](const PreconditionerInput &input)
+  {
+    return make_v_cycle(*input.discretization().make_hierarchy(), input.coarse_solver(),
+                        input.parameters.v_cycle_degree);
+  };
+  PreconditionerKind kind{"v-cycle", "a symmetric V-cycle on strata's own levels.", make};
+  kind.memory = {3.5, 0};
+  kind.parameters = {
+      {"V-cycle/Smoothing degree", "2", "The degree of the Chebyshev smoother of `v-cycle`.",
+       [](const Setting &s, Parameters &p) { p.v_cycle_degree = read_integer(s, 1, 100); }},
+  };
+  return {kind};
+}
+} // namespace strata

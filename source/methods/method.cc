@@ -1,0 +1,112 @@
+#include <strata/methods/method.h>
+
+#include <strata/base/text.h>
+
+#include <algorithm>
+
+namespace strata
+{
+/// The build writes this function. It calls NAME_methods() for each file built_in/NAME.cc.
+Methods built_in_methods();
+
+namespace
+{
+Methods &table()
+{
+  static Methods kinds = built_in_methods();
+  return kinds;
+}
+
+/// Makes a user's preconditioner, and sees that it maps the system's vectors to such vectors.
+std::unique_ptr<Preconditioner> make_and_try(const PreconditionerKind &kind, const PreconditionerInput &input)
+{
+  const Space &space = input.system.space();
+  std::unique_ptr<Preconditioner> made = kind.make(input);
+  if (space.communicator().any(!made))
+    throw InputError("its function make returned no preconditioner.");
+  Vector result = space.zeros();
+  made->apply(input.system.rhs(), result);
+  if (space.communicator().any(result.size() != space.local_size()))
+    throw InputError("its apply() changes the length of the result.");
+  return made;
+}
+
+std::unique_ptr<Preconditioner> make_checked(const PreconditionerKind &kind, const PreconditionerInput &input)
+{
+  const std::string culprit = "the method " + in_quotes(kind.name) + " cannot be set up: ";
+  try
+  {
+    return make_and_try(kind, input);
+  }
+  catch (const InputError &error)
+  {
+    throw InputError(culprit + error.what());
+  }
+  catch (const std::length_error &error)
+  {
+    // Other ranks may not have met it, and only an abort ends their wait.
+    if (input.system.space().communicator().size() > 1)
+      throw std::length_error(culprit + error.what());
+    throw InputError(culprit + error.what());
+  }
+}
+} // namespace
+
+const Discretization &PreconditionerInput::discretization() const
+{
+  if (const auto *on_mesh = dynamic_cast<const Discretization *>(&system))
+    return *on_mesh;
+  throw InputError("it asks for the levels of a mesh, but its needs do not have Needs::mesh_levels.");
+}
+
+const AssembledDiscretization &PreconditionerInput::assembled() const
+{
+  if (const auto *with_triangulation = dynamic_cast<const AssembledDiscretization *>(&system))
+    return *with_triangulation;
+  throw InputError("it asks for the assembled backend, but its needs do not have Needs::triangulation.");
+}
+
+PreconditionerKind additive_kind(const std::string &name, const std::string &description, const LevelRule &rule)
+{
+  return {name, description, [rule](const PreconditionerInput &input) {
+            return make_additive(*input.discretization().make_hierarchy(), rule, input.coarse_solver());
+          }};
+}
+
+void register_preconditioner(PreconditionerKind kind)
+{
+  if (std::any_of(table().begin(), table().end(),
+                  [&](const PreconditionerKind &known) { return known.name == kind.name; }))
+    throw std::invalid_argument("a preconditioner named " + kind.name + " is already registered");
+  if (!kind.make)
+    throw std::invalid_argument("the preconditioner " + kind.name + " has no function make");
+  std::vector<Declaration> known = declare_parameters();
+  for (const Declaration &own : kind.parameters)
+  {
+    if (std::any_of(known.begin(), known.end(),
+                    [&](const Declaration &other) { return comparable(other.key) == comparable(own.key); }))
+      throw std::invalid_argument("the key " + own.key + " of " + kind.name + " is already declared");
+    if (std::count(own.key.begin(), own.key.end(), '/') != 1 || !own.read)
+      throw std::invalid_argument("the key " + own.key + " of " + kind.name +
+                                  " needs the form Section/Name, and a function read");
+    known.push_back(own);
+  }
+  table().push_back(kind);
+  table().back().make = [kind = std::move(kind)](const PreconditionerInput &input)
+  { return make_checked(kind, input); };
+}
+
+const std::vector<PreconditionerKind> &preconditioner_kinds()
+{
+  return table();
+}
+
+const PreconditionerKind &preconditioner_kind(const std::string &name)
+{
+  const auto kind = std::find_if(table().begin(), table().end(),
+                                 [&](const PreconditionerKind &known) { return known.name == name; });
+  if (kind == table().end())
+    throw std::invalid_argument("no preconditioner named " + name + " is registered");
+  return *kind;
+}
+} // namespace strata

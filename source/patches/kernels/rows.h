@@ -1,0 +1,67 @@
+#pragma once
+
+#include "grid.h"
+
+// What the forms of a cube's matrix share. Each form is a class that multiplies one row at a time:
+//
+//   Lanes multiply(row, ahead)   returns x'y over the row, and calls ahead(i) once for each of its nodes.
+//   adds_to_y                    says that it adds to rows that lie ahead, which must be cleared before.
+
+namespace strata::kernels::STRATA_KERNEL_SET
+{
+/// y = Ax on one batch of cubes.
+template <typename Grid>
+struct Product
+{
+  Grid grid;
+  Stencils stencils;
+  const Lanes *x;
+  Lanes *y;
+  /// Whether y may go straight to memory.
+  bool is_streaming;
+};
+
+/// Stands in for the rows outside a patch, with a node more at each end.
+struct ZeroLine
+{
+  explicit ZeroLine(const int n)
+  {
+    for (int i = 0; i <= n + 2; ++i)
+      values[i] = Lanes{};
+  }
+
+  Lanes values[most_cells + 3];
+};
+
+/// The rows around one. The coefficients of those outside the patch are zero.
+template <typename Grid, typename Pointer>
+struct Neighbours
+{
+  Neighbours(const Grid grid, const Row &row, Pointer values, Lanes *outside)
+  {
+#pragma GCC unroll 9
+    for (int r = 0; r < 9; ++r)
+      if (const Position o{0, r % 3 - 1, r / 3 - 1}; (Grid::dim > 1 || o.j == 0) && (Grid::dim > 2 || o.k == 0))
+      {
+        const Position first{0, row.j + o.j, row.k + o.k};
+        rows[r] = grid.has(first) ? values + grid.node(first) : outside + 1;
+      }
+  }
+
+  auto &at(const int s, const int i) const
+  {
+    const Position o = Grid::offsets.all[s];
+    return rows[4 + o.j + 3 * o.k][i + o.i];
+  }
+
+  Pointer rows[9] = {};
+};
+
+/// Whether an offset from the first or the last node of a row stays within the ends of the row that it leads to.
+template <typename Grid, bool is_first, bool is_last>
+constexpr bool stays_inside(const int s)
+{
+  const Position o = Grid::offsets.all[s];
+  return !(is_first && o.i < 0) && !(is_last && o.i > 0);
+}
+} // namespace strata::kernels::STRATA_KERNEL_SET

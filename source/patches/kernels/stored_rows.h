@@ -1,0 +1,62 @@
+#pragma once
+
+#include "rows.h"
+
+namespace strata::kernels::STRATA_KERNEL_SET
+{
+/// Form::stored. Its time goes into reading the entries.
+template <typename Grid>
+class StoredRows
+{
+public:
+  static constexpr bool adds_to_y = true;
+
+  explicit StoredRows(const Product<Grid> &task) : task(task), outside(task.grid.n) {}
+
+  template <typename Ahead>
+  Lanes multiply(const Row &row, const Ahead ahead)
+  {
+    const Neighbours<Grid, const Lanes *> from(task.grid, row, task.x, outside.values);
+    const Neighbours<Grid, Lanes *> to(task.grid, row, task.y, outside.values);
+    const Lanes *entries = as_lanes(task.stencils.values) + row.start * Grid::n_stored;
+    const int last = row.last;
+    ahead(0);
+    Lanes product = scatter<true, false>(entries, from, to, 0);
+    for (int i = 1; i < last; ++i)
+    {
+      ahead(InnerNode{i});
+      product += scatter<false, false>(entries + i * Grid::n_stored, from, to, i);
+    }
+    ahead(last);
+    return product + scatter<false, true>(entries + last * Grid::n_stored, from, to, last);
+  }
+
+private:
+  static constexpr int centre = Grid::centre;
+
+  /// A stored entry serves both its nodes at once, so that it is read from memory only once. The nodes behind have
+  /// then made their contributions to this one.
+  template <bool is_first, bool is_last>
+  static Lanes scatter(const Lanes *__restrict entries, const Neighbours<Grid, const Lanes *> &from,
+                       const Neighbours<Grid, Lanes *> &to, const int i)
+  {
+    const Lanes value = from.at(centre, i);
+    Lanes sums[2] = {entries[0] * value, {}};
+#pragma GCC unroll 14
+    for (int s = 0; s <= centre; ++s)
+    {
+      prefetch(entries + s);
+      if (s > 0 && stays_inside<Grid, is_first, is_last>(centre + s))
+      {
+        const Lanes entry = entries[s];
+        sums[s % 2] += entry * from.at(centre + s, i);
+        to.at(centre + s, i) += entry * value;
+      }
+    }
+    return value * (to.at(centre, i) += sums[0] + sums[1]);
+  }
+
+  Product<Grid> task;
+  ZeroLine outside;
+};
+} // namespace strata::kernels::STRATA_KERNEL_SET

@@ -1,0 +1,259 @@
+#include <strata/settings/parameters.h>
+
+#include <strata/base/text.h>
+#include <strata/settings/setting_values.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace strata
+{
+namespace
+{
+using Declarations = std::vector<Declaration>;
+
+std::vector<unsigned> read_refinements(const Setting &setting)
+{
+  constexpr long long most = 1000;
+  std::vector<unsigned> list;
+  for (const std::string &entry : split(setting.value, ','))
+  {
+    const std::size_t dots = entry.find("..");
+    const long long first = to_integer(entry.substr(0, dots)).value_or(-1);
+    const long long last = dots == std::string::npos ? first : to_integer(entry.substr(dots + 2)).value_or(-1);
+    if (first < 0 || last < first)
+      setting.reject(in_quotes(entry) + " is neither a whole number from 0 up nor a rising range such as 3..6.");
+    if (last > most)
+      setting.reject("each refinement at least doubles the mesh, so this many cannot fit in any memory.");
+    if (list.size() > most)
+      setting.reject("the list can have at most " + std::to_string(most) + " meshes.");
+    for (long long n = first; n <= last; ++n)
+      list.push_back(n);
+  }
+  if (list.empty())
+    setting.reject("a number, a list such as '3, 5' or a range such as '3..6' is missing.");
+  return list;
+}
+
+std::optional<unsigned> read_dimension(const Setting &setting)
+{
+  if (to_lower(setting.value) == "auto")
+    return std::nullopt;
+  const long long dimension = to_integer(setting.value).value_or(0);
+  if (dimension < 1 || dimension > 100)
+    setting.reject("it must be auto, or a whole number from 1 to 100.");
+  return dimension;
+}
+
+Declarations general_parameters()
+{
+  return {
+      {"Study", "solve",
+       "`solve` compares the preconditioners. `hierarchy` solves nothing, and measures the constants of the "
+       "theory on the levels. `interpolation` measures the standard and the averaged Scott-Zhang operators.",
+       [](const Setting &s, Parameters &p)
+       {
+         p.study = read_choice<StudyKind>(p.origin.study = s, {{"solve", StudyKind::solve},
+                                                               {"hierarchy", StudyKind::hierarchy},
+                                                               {"interpolation", StudyKind::interpolation}});
+       }},
+      {"Dimension", "auto",
+       "From 1 up. Above 3 there are the box and the L-shape, on the lattice backend. `auto` is that of the mesh "
+       "file, or else 2.",
+       [](const Setting &s, Parameters &p) { p.dimension = read_dimension(p.origin.dimension = s); }},
+  };
+}
+
+Declarations mesh_parameters()
+{
+  return {
+      {"Mesh/Geometry", "box",
+       "`box`, or `l-shape`: the box without the corner where every coordinate is in its upper half.",
+       [](const Setting &s, Parameters &p) {
+         p.mesh.is_l_shape = read_choice<bool>(s, {{"box", false}, {"l-shape", true}});
+       }},
+      {"Mesh/File", "",
+       "A Gmsh, Abaqus, VTK, UNV, MEDIT or UCD mesh. It replaces the geometry, corners, subdivisions and cells.",
+       [](const Setting &s, Parameters &p) { p.mesh.file = s; }, true},
+      {"Mesh/Lower corner", "0", "One number, or one for each direction.",
+       [](const Setting &s, Parameters &p) { p.mesh.lower_corner = s; }},
+      {"Mesh/Upper corner", "1", "One number, or one for each direction.",
+       [](const Setting &s, Parameters &p) { p.mesh.upper_corner = s; }},
+      {"Mesh/Subdivisions", "2",
+       "Cubes a side on level 0: one number, or one for each direction. The L-shape needs even ones.",
+       [](const Setting &s, Parameters &p) { p.mesh.subdivisions = s; }},
+      {"Mesh/Cells", "cubes",
+       "`cubes` for Q elements, or `simplices` for P elements on Freudenthal's split of each cube.",
+       [](const Setting &s, Parameters &p) {
+         p.mesh.cells = read_choice<CellShape>(s, {{"cubes", CellShape::cube}, {"simplices", CellShape::simplex}});
+       }},
+      {"Mesh/Refinements", "4",
+       "How often every cell is halved: a number, a list (`3, 5`) or a range (`3..6`). Each gives rows of its "
+       "own.",
+       [](const Setting &s, Parameters &p) { p.mesh.refinements = read_refinements(p.origin.refinements = s); }},
+  };
+}
+
+Declarations problem_parameters()
+{
+  return {
+      {"Problem/Degree", "1",
+       "The polynomial degree: up to 8 on cubes, and 2 on simplices. Above 1, omega and c are taken at the "
+       "quadrature points.",
+       [](const Setting &s, Parameters &p) { p.degree = read_integer(p.origin.degree = s, 1, 8); }},
+      {"Problem/Constants", "",
+       "Names for use in all expressions: `k = 1e6, radius = 0.25`. Those of variables and functions are "
+       "reserved.",
+       [](const Setting &s, Parameters &p) { p.problem.constants = s; }},
+      {"Problem/Coefficient", "1",
+       "omega in -div(omega grad u) + c u = f, which must be positive. Each finest cell takes the value at the "
+       "mean of its vertices.",
+       [](const Setting &s, Parameters &p) { p.problem.coefficient = s; }},
+      {"Problem/Coefficient samples", "1",
+       "Points a direction over which omega and c are averaged in a finest cell, for jumps that the mesh does not "
+       "resolve. At most 64.",
+       [](const Setting &s, Parameters &p) { p.problem.coefficient_samples = read_integer(s, 1, 64); }},
+      {"Problem/Materials", "",
+       "Factors on omega by material id or name: `steel: 50; 2: 0.1`. The later entry wins in a cell that is in "
+       "both.",
+       [](const Setting &s, Parameters &p) { p.problem.materials = s; }},
+      {"Problem/Coefficient file", "",
+       "A factor on omega for each cell of the coefficient grid, x fastest: plain numbers, CSV, or the `PERMX` of "
+       "an Eclipse deck.",
+       [](const Setting &s, Parameters &p) { p.problem.coefficient_file = s; }, true},
+      {"Problem/Coefficient grid", "",
+       "The cells of that file in each direction (`100, 20`). They divide the bounding box of the mesh evenly.",
+       [](const Setting &s, Parameters &p) { p.problem.coefficient_grid = s; }},
+      {"Problem/Reaction", "0", "c, which must not be negative.",
+       [](const Setting &s, Parameters &p) { p.problem.reaction = s; }},
+      {"Problem/Right-hand side", "1", "f.",
+       [](const Setting &s, Parameters &p) { p.problem.right_hand_side = s; }},
+      {"Problem/Dirichlet", "all: 0",
+       "The values of u, as `part: expression; ...`. A part is an id, a physical name, or `all` for the boundary "
+       "that neither this list nor the Neumann one names otherwise. A box has the parts `left`, `right`, "
+       "`bottom`, `top`, `back` and `front` (x low, x high, y low, ...), then `x4-low`, `x4-high` and so on. The "
+       "L-shape also has `notch`. Where "
+       "parts meet, the later entry wins, and Dirichlet wins over Neumann. Leave it empty for no Dirichlet part.",
+       [](const Setting &s, Parameters &p) { p.problem.dirichlet = s; }},
+      {"Problem/Neumann", "", "omega du/dn, in the same form. Parts that are named nowhere have no flux.",
+       [](const Setting &s, Parameters &p) { p.problem.neumann = s; }},
+      {"Problem/Exact solution", "",
+       "If given, the results have the errors in L2 and in the H1 seminorm, and their rates.",
+       [](const Setting &s, Parameters &p) { p.problem.exact_solution = s; }},
+  };
+}
+
+Declarations matrix_parameters()
+{
+  return {
+      {"Matrix/File", "",
+       "A symmetric positive definite matrix in Matrix Market format, perhaps packed with gzip, in place of the "
+       "mesh and the problem. It "
+       "takes the preconditioners that need no mesh.",
+       [](const Setting &s, Parameters &p) { p.matrix.file = s; }, true},
+      {"Matrix/Right-hand side", "", "Its right-hand side, in the same format. Empty means all ones.",
+       [](const Setting &s, Parameters &p) { p.matrix.right_hand_side = s; }, true},
+  };
+}
+
+Declarations solver_parameters()
+{
+  return {
+      {"Solver/Method", "cg",
+       "`cg`, or `richardson` with the step 2 / (lambda_min + lambda_max), for which the spectrum is computed.",
+       [](const Setting &s, Parameters &p)
+       {
+         p.solver.method = read_choice<IterativeMethod>(
+             s, {{"cg", IterativeMethod::cg}, {"richardson", IterativeMethod::richardson}});
+       }},
+      {"Solver/Tolerance", "1e-8",
+       "On |b - Ax| / |b| in the Euclidean norm over the unknowns, starting from x = 0. A solve goes on if that "
+       "does not show its error to be small.",
+       [](const Setting &s, Parameters &p) { p.solver.tolerance = read_number(s, 1e-100, 1); }},
+      {"Solver/Maximum iterations", "10000", "A solve that needs more is marked as not converged.",
+       [](const Setting &s, Parameters &p) { p.solver.maximum_iterations = read_integer(s, 0, 1'000'000'000); }},
+      {"Solver/Coarse solver", "auto",
+       "On the coarsest level: `direct`, `amg` (one cycle of ML), or `none` to treat it like the others. `auto` "
+       "is direct while that takes under 3e9 operations, and amg beyond.",
+       [](const Setting &s, Parameters &p)
+       {
+         p.solver.coarse_solver = read_choice<CoarseMethod>(s, {{"auto", CoarseMethod::automatic},
+                                                                {"direct", CoarseMethod::direct},
+                                                                {"amg", CoarseMethod::amg},
+                                                                {"none", CoarseMethod::none}});
+       }},
+      {"Solver/Coarsest level", "0", "Levels below this one are dropped.",
+       [](const Setting &s, Parameters &p)
+       { p.solver.coarsest_level = read_integer(p.origin.coarsest_level = s, 0, 1000); }},
+  };
+}
+
+Declarations adaptivity_parameters()
+{
+  return {
+      {"Adaptivity/Cycles", "0",
+       "Adaptive steps after the uniform ones, on quadrilaterals and hexahedra. Each gives rows of its own.",
+       [](const Setting &s, Parameters &p) { p.adaptivity.cycles = read_integer(p.origin.cycles = s, 0, 10000); }},
+      {"Adaptivity/Refine where", "",
+       "Refine the cells at whose centre this is not zero. It may use `h`, the cell's longest edge. If it is "
+       "empty, an error estimate decides.",
+       [](const Setting &s, Parameters &p) { p.adaptivity.refine_where = s; }},
+      {"Adaptivity/Fraction", "0.5",
+       "The cells with the largest error indicators are refined, as many as make up this share of the squared "
+       "estimate.",
+       [](const Setting &s, Parameters &p) { p.adaptivity.fraction = read_number(s, 1e-6, 1); }},
+      {"Adaptivity/Maximum unknowns", "", "Stop after the first mesh that has more than this.",
+       [](const Setting &s, Parameters &p)
+       { p.adaptivity.maximum_unknowns = s.empty() ? HUGE_VAL : read_number(s, 0, 1e18); }},
+  };
+}
+
+Declarations result_parameters()
+{
+  const auto read_by_the_sweep = [](const Setting & /*s*/, Parameters & /*p*/) {};
+  return {
+      {"Analysis/Spectrum", "false",
+       "Compute lambda_min, lambda_max and the condition number of BA, by Lanczos's method run to convergence.",
+       [](const Setting &s, Parameters &p) { p.analysis.spectrum = read_bool(s); }},
+      {"Analysis/Outliers", "0",
+       "With m above 0: the spectrum, and also the m + 1 smallest eigenvalues and the effective condition number "
+       "lambda_max / lambda_(m+1).",
+       [](const Setting &s, Parameters &p) { p.analysis.outliers = read_integer(s, 0, 1000); }},
+      {"Analysis/Projections", "true",
+       "In the `hierarchy` study: also measure the splittings by nodal interpolation, L2 projection and Ritz "
+       "projection, which take most of its time.",
+       [](const Setting &s, Parameters &p) { p.analysis.projections = read_bool(s); }},
+      {"Analysis/Function", "bubble",
+       "What the `interpolation` study interpolates: an expression, or `bubble`, the worst case of the standard "
+       "operator on two unrefined cubes a side.",
+       [](const Setting &s, Parameters &p) { p.analysis.function = s; }},
+      {"Sweep/Parameter", "",
+       "Repeat the study for each value of this other key, such as `Dimension` or `Problem/Constants`.",
+       read_by_the_sweep},
+      {"Sweep/Values", "",
+       "The values, between semicolons: `2; 3`. Put braces round one that has semicolons of its own.",
+       read_by_the_sweep},
+      {"Output/Directory", "",
+       "Where the results go, relative to the working directory. It is created if missing. Empty means "
+       "`output/<name of the parameter file>`, or `output/default` without a file.",
+       [](const Setting &s, Parameters &p) { p.output.directory = s; }},
+      {"Output/Solution", "true", "Write the solution on each mesh for ParaView.",
+       [](const Setting &s, Parameters &p) { p.output.solution = read_bool(s); }},
+      {"Output/Matrices", "false",
+       "Write the matrix, the right-hand side, the solution and the prolongations of the last row in Matrix "
+       "Market format. It needs the assembled or the lattice backend.",
+       [](const Setting &s, Parameters &p) { p.output.matrices = read_bool(p.origin.matrices = s); }},
+  };
+}
+} // namespace
+
+std::vector<Declaration> common_parameters()
+{
+  Declarations all;
+  for (const Declarations &group :
+       {general_parameters(), mesh_parameters(), problem_parameters(), matrix_parameters(), solver_parameters(),
+        adaptivity_parameters(), result_parameters()})
+    all.insert(all.end(), group.begin(), group.end());
+  return all;
+}
+} // namespace strata

@@ -1,0 +1,195 @@
+#include <strata/solver.h>
+
+#include "solver/checked_system.h"
+
+#include <algorithm>
+#include <limits>
+
+namespace strata
+{
+namespace
+{
+/// A system with a load of which nothing is known but its entries. So it counts as one with the Dirichlet values
+/// 0.
+class WithLoad final : public LinearSystem
+{
+public:
+  WithLoad(const LinearSystem &system, const Vector &load) : system(system), load(load) {}
+
+  const Matrix &matrix() const override { return system.matrix(); }
+
+  const Vector &rhs() const override { return load; }
+
+  SolutionSummary summarize(const Vector &x) const override { return system.summarize(x); }
+
+  Vector mean_weights() const override { return system.mean_weights(); }
+
+  SystemScales scales() const override
+  {
+    SystemScales own = system.scales();
+    own.lowest_fixed = own.highest_fixed = 0;
+    own.has_several_pieces = false;
+    return own;
+  }
+
+  std::shared_ptr<const DifferenceForm> difference_form() const override { return std::make_shared<Form>(*this); }
+
+private:
+  /// With those values the offset is always 0.
+  struct Form final : DifferenceForm
+  {
+    explicit Form(const WithLoad &owner) : owner(owner), form(owner.system.difference_form()) {}
+
+    void apply(const Vector &y, Vector &result) const override { form->apply(y, result); }
+
+    Vector rhs(double /*offset*/) const override { return owner.load; }
+
+    bool has_true_row_sums() const override { return form->has_true_row_sums(); }
+
+    double energy(const Vector &y, double /*offset*/) const override
+    {
+      Vector product(y.size());
+      apply(y, product);
+      return owner.space().dot(y, product);
+    }
+
+    const WithLoad &owner;
+    std::shared_ptr<const DifferenceForm> form;
+  };
+
+  const LinearSystem &system;
+  const Vector &load;
+};
+
+/// Whether x is a start that is worth using. Throws an InputError for a vector that does not fit the space.
+bool check_vectors(const Space &space, const Vector &b, const Vector &x)
+{
+  const bool fits = b.size() == space.local_size() && (x.empty() || x.size() == b.size());
+  const bool is_zero = std::all_of(x.begin(), x.end(), [](const double entry) { return entry == 0; });
+  const double worst = space.communicator().max(!fits ? 2 : is_zero ? 0 : 1);
+  if (worst == 2)
+    throw InputError(
+        "strata::Solver: b, and x unless it is empty, must have the length of system.space().zeros().");
+  return worst == 1;
+}
+} // namespace
+
+struct Solver::State
+{
+  CheckedSystem checked(const LinearSystem &loaded) const
+  {
+    return {loaded, kernel ? &*kernel : nullptr, largest_diagonal};
+  }
+
+  IterationResult iterate(const Matrix &a, const Preconditioner &b, const Vector &rhs,
+                          const IterationControl &of_pass)
+  {
+    if (richardson_step)
+      return richardson(a, b, rhs, *richardson_step, of_pass);
+    // Where rounding is in the way, a pass has operators of its own.
+    if (&a != &system.matrix() || &b != preconditioner.get())
+      return conjugate_gradients(a, b, rhs, of_pass);
+    return (cg ? *cg : cg.emplace(a, b)).solve(rhs, of_pass);
+  }
+
+  SolveResult solve(const LinearSystem &loaded, Vector &x)
+  {
+    const Space &space = system.space();
+    IterationControl own = control;
+    own.start = check_vectors(space, loaded.rhs(), x) ? &x : nullptr;
+    if (own.start != nullptr)
+    {
+      x.resize(space.local_size());
+      space.make_consistent(x);
+    }
+    latest = checked(loaded).solve(*preconditioner, own,
+                                   [this](const auto &...arguments) { return iterate(arguments...); });
+    if (kernel)
+      latest.result.removed_imbalance = imbalance_of(space, loaded.rhs()).share();
+    x = std::move(latest.solution);
+    return latest.result;
+  }
+
+  const LinearSystem &system;
+  std::shared_ptr<const Preconditioner> preconditioner;
+  IterationControl control;
+  double largest_diagonal;
+  std::optional<ConstantKernel> kernel = {};
+  std::optional<double> richardson_step = {};
+  std::optional<ConjugateGradients> cg = {};
+  CheckedSolution latest = {};
+};
+
+Solver::Solver(const LinearSystem &system, std::shared_ptr<const Preconditioner> preconditioner,
+               const IterationControl &control, const bool is_singular)
+    : state(std::make_unique<State>(
+          State{system, std::move(preconditioner), control, system.space().largest(system.matrix().diagonal())}))
+{
+  if (!state->preconditioner)
+    throw InputError("strata::Solver: the preconditioner is null.");
+  if (is_singular)
+    state->kernel.emplace(system);
+}
+
+Solver::Solver(Solver &&other) noexcept = default;
+Solver &Solver::operator=(Solver &&other) noexcept = default;
+Solver::~Solver() = default;
+
+SolveResult Solver::solve(const Vector &b, Vector &x)
+{
+  const Space &space = state->system.space();
+  check_vectors(space, b, {});
+  Vector load = b;
+  space.make_consistent(load);
+  return state->solve(WithLoad(state->system, load), x);
+}
+
+SolveResult Solver::solve(Vector &x)
+{
+  return state->solve(state->system, x);
+}
+
+SolutionSummary Solver::summarize(const Vector &x) const
+{
+  const LinearSystem &system = state->system;
+  const CheckedSolution &latest = state->latest;
+  const SystemScales scales = system.scales();
+  SolutionSummary summary = system.summarize(x);
+  double size = system.space().largest(x);
+  if (scales.lowest_fixed <= scales.highest_fixed)
+    size = std::max({size, -scales.lowest_fixed, scales.highest_fixed});
+  // The plain sum is faster, and is kept if its terms are too small to have cancelled beyond the tenth digit.
+  const auto n = static_cast<double>(system.space().n_unknowns());
+  const double rounding = std::numeric_limits<double>::epsilon() * n * state->largest_diagonal * size * size;
+  if (n == 0 || latest.offset != 0 || !(rounding <= 1e-9 * summary.energy))
+    summary.energy = system.difference_form()->energy(latest.offset != 0 ? latest.deviation : x, latest.offset);
+  return summary;
+}
+
+Spectrum Solver::spectrum(LanczosControl control) const
+{
+  const Vector diagonal = state->system.matrix().diagonal();
+  control.diagonal = &diagonal;
+  control.kernel = state->kernel ? &state->kernel->ones() : nullptr;
+  Spectrum found = extreme_eigenvalues(state->system.space(), state->checked(state->system).accurate_matrix(),
+                                       preconditioner(), control);
+  // Every eigenvalue is uncertain by the rounding of the largest.
+  found.converged = found.converged && !found.smallest.empty() && found.smallest.front() > 1e-13 * found.largest;
+  return found;
+}
+
+void Solver::use_richardson(const double step)
+{
+  state->richardson_step = step;
+}
+
+void Solver::release_vectors()
+{
+  state->cg.reset();
+}
+
+const Preconditioner &Solver::preconditioner() const
+{
+  return *state->preconditioner;
+}
+} // namespace strata

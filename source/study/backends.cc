@@ -1,0 +1,124 @@
+// One record for each backend.
+
+#include "study/backends.h"
+
+#include "study/inputs.h"
+
+#include <strata/lattice/lattice_discretization.h>
+#include <strata/patches/patch_discretization.h>
+#include <strata/settings/setting_values.h>
+
+namespace strata
+{
+namespace
+{
+template <typename Form>
+const Input &input_as(const Case &study)
+{
+  return study.input<Form>();
+}
+
+DiscretizationInput on_mesh(const Case &study, const unsigned refinements)
+{
+  const auto &input = study.input<MeshInput>();
+  return {input.mesh(), *input.problem(), refinements, study.parameters.solver.coarsest_level, study.communicator};
+}
+
+BackendKind patches_backend()
+{
+  return {
+      "patches",
+      "patches",
+      "regular grids inside coarse cells, by far the fastest",
+      Features::mesh_levels | Features::mesh_files,
+      input_as<MeshInput>,
+      [](const Case &study, const MethodList &methods)
+      { return check_patches_size(study, study.input<MeshInput>().mesh(), methods); },
+      [](const Case &study, const unsigned refinements) -> std::unique_ptr<LinearSystem> {
+        return make_patch_discretization(on_mesh(study, refinements), {study.parameters.solver.instruction_set});
+      },
+      {{"Solver/Instruction set", "auto",
+        "For the kernels of the patches backend: `portable`, `avx2` or `avx512`. `auto` is the widest that the "
+        "processor has.",
+        [](const Setting &s, Parameters &p)
+        {
+          p.solver.instruction_set = read_choice<InstructionSet>(s, {{"auto", InstructionSet::automatic},
+                                                                     {"portable", InstructionSet::portable},
+                                                                     {"avx2", InstructionSet::avx2},
+                                                                     {"avx512", InstructionSet::avx512}});
+          if (!is_available(p.solver.instruction_set))
+            s.reject("this processor lacks it. Use auto.");
+        }}}};
+}
+
+BackendKind assembled_backend()
+{
+  return {"assembled",
+          "assembled",
+          "deal.II triangulations and Trilinos matrices",
+          Features::mesh_levels | Features::mesh_files | Features::triangulation | Features::aggregation |
+              Features::higher_degrees | Features::adaptivity | Features::hierarchy_study,
+          input_as<MeshInput>,
+          [](const Case &study, const MethodList &methods)
+          {
+            check_cells(study.parameters, study.input<MeshInput>().mesh().type);
+            return check_assembled_size(study, study.input<MeshInput>().mesh(), methods);
+          },
+          [](const Case &study, const unsigned refinements) -> std::unique_ptr<LinearSystem>
+          {
+            return std::make_unique<AssembledDiscretization>(on_mesh(study, refinements), study.parameters.degree,
+                                                             study.parameters.adaptivity.cycles > 0);
+          }};
+}
+
+BackendKind lattice_backend()
+{
+  return {"lattice",
+          "lattice",
+          "the box and the L-shape in any dimension",
+          Features::mesh_levels | Features::aggregation | Features::high_dimensions | Features::hierarchy_study |
+              Features::interpolation_study,
+          input_as<LatticeInput>,
+          [](const Case &study, const MethodList &methods)
+          {
+            return check_lattice_size(*study.input<LatticeInput>().lattice(), study.parameters, methods,
+                                      study.bytes_per_rank, study.communicator.size());
+          },
+          [](const Case &study, const unsigned refinements) -> std::unique_ptr<LinearSystem>
+          {
+            return std::make_unique<LatticeDiscretization>(*study.input<LatticeInput>().lattice(), refinements,
+                                                           study.parameters.solver.coarsest_level,
+                                                           study.communicator);
+          }};
+}
+
+BackendKind matrix_file_backend()
+{
+  return {"assembled",
+          "assembled, from a matrix",
+          "",
+          Features::matrix_files | Features::aggregation | Features::hierarchy_study,
+          input_as<MatrixInput>,
+          [](const Case & /*study*/, const MethodList & /*methods*/) { return 0.0; },
+          [](const Case &study, unsigned /*refinements*/)
+          { return make_matrix_system(*study.input<MatrixInput>().matrix, study.communicator); }};
+}
+} // namespace
+
+const std::vector<BackendKind> &backend_kinds()
+{
+  static const std::vector<BackendKind> kinds{patches_backend(), assembled_backend(), lattice_backend(),
+                                              matrix_file_backend()};
+  return kinds;
+}
+
+void check_cells(const Parameters &parameters, const CellType type)
+{
+  if (parameters.adaptivity.cycles > 0 && (!type.is_cube() || type.dimension == 1))
+    parameters.origin.cycles.reject(
+        std::string(type.dimension == 1 ? "lines" : "simplices") +
+        " are refined uniformly only. Use Mesh/Refinements, or quadrilaterals or hexahedra (Mesh/Cells = cubes).");
+  if (parameters.degree > 2 && !type.is_cube() && type.dimension > 1)
+    parameters.origin.degree.reject("simplices go up to degree 2. Cubes go up to 8.");
+}
+} // namespace strata

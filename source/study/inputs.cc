@@ -1,0 +1,159 @@
+#include "study/inputs.h"
+
+#include <strata/base/text.h>
+#include <strata/discretization/cell_quadrature.h>
+#include <strata/mesh/refinement.h>
+#include <strata/problem/assignments.h>
+#include <strata/study/coarse_mesh.h>
+#include <strata/study/lattice_checks.h>
+
+#include <set>
+
+namespace strata
+{
+namespace
+{
+/// The data are evaluated beforehand on meshes up to this size.
+constexpr std::size_t most_checked_cells = 1'100'000;
+
+/// Returns the balance of the sources.
+SourceBalance evaluate_data(const Mesh &mesh, const Problem &problem)
+{
+  SourceBalance balance;
+  const auto add = [&](const double amount) { balance = {balance.sum + amount, balance.size + std::abs(amount)}; };
+  CellQuadrature cell_rule(mesh.type, 2);
+  for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+  {
+    problem.coefficients.on_cell(mesh.cell(c), mesh.cell_materials[c]);
+    for (const QuadraturePoint &point : cell_rule.on_cell(mesh.cell(c)))
+    {
+      add(point.weight * problem.right_hand_side(point.position));
+      if (problem.exact_solution)
+        (*problem.exact_solution)(point.position);
+    }
+  }
+  CellQuadrature face_rule(mesh.type.face_type(), 2);
+  for (const BoundaryFace &face : mesh.boundary)
+    if (const Expression *flux = problem.boundary.flux(face.label))
+      for (const QuadraturePoint &point : face_rule.on_face(mesh.cell(face.cell).face(face.face)))
+        add(point.weight * (*flux)(point.position));
+  const std::vector<DirichletEntry> entries = problem.boundary.dirichlet_entries_of_vertices(mesh);
+  for (std::size_t v = 0; v < entries.size(); ++v)
+    if (entries[v] != not_dirichlet)
+      problem.boundary.dirichlet_value(entries[v])(mesh.vertices[v]);
+  return balance;
+}
+
+ProblemSettings problem_settings(const Case &study)
+{
+  ProblemSettings settings = study.parameters.problem;
+  settings.inputs = study.files;
+  return settings;
+}
+
+std::shared_ptr<const MeshWithNotes> shared_mesh(const Case &study)
+{
+  const auto &mesh = study.parameters.mesh;
+  const std::string key =
+      join({mesh.file.input_path(), study.parameters.origin.dimension.value, mesh.lower_corner.value,
+            mesh.upper_corner.value, mesh.subdivisions.value, mesh.is_l_shape ? "l-shape" : "box",
+            mesh.cells == CellShape::cube ? "cubes" : "simplices"},
+           "\n");
+  return study.files->get(key, [&] { return make_coarse_mesh(study.parameters, study.bytes_per_rank); });
+}
+
+LatticeBox lattice_box(const Case &study)
+{
+  LatticeBox box = read_box(study.parameters, study.bytes_per_rank);
+  if (study.parameters.study == StudyKind::interpolation)
+    box.cells = CellShape::simplex;
+  return box;
+}
+
+std::vector<std::string> with_notes_on(const Problem &problem, const Domain &domain,
+                                       std::vector<std::string> notes)
+{
+  if (problem.is_singular())
+    notes.emplace_back(
+        "with no Dirichlet part and no reaction the problem is singular, and the solution is the one "
+        "with mean zero");
+  for (std::string &note : notes_on_assignments(problem, domain.materials, domain.boundary_parts))
+    notes.push_back(std::move(note));
+  return notes;
+}
+} // namespace
+
+MeshInput::MeshInput(const Case &study) : read(shared_mesh(study)), on_mesh(problem_settings(study), mesh())
+{
+  if (study.parameters.mesh.file.empty())
+    box = read_box(study.parameters, study.bytes_per_rank);
+}
+
+std::vector<std::string> MeshInput::notes() const
+{
+  return with_notes_on(on_mesh, domain_of(mesh()), read->notes);
+}
+
+std::string MeshInput::describe() const
+{
+  return describe_assignments(on_mesh, domain_of(mesh()), measure_parts(mesh()));
+}
+
+void MeshInput::check_data(const Case &study) const
+{
+  const std::set<unsigned> wanted(study.parameters.mesh.refinements.begin(),
+                                  study.parameters.mesh.refinements.end());
+  Mesh refined = mesh();
+  for (unsigned level = 0;; ++level)
+  {
+    if (wanted.count(level) > 0)
+      study.imbalance(evaluate_data(refined, on_mesh));
+    if (level == *wanted.rbegin() || refined.n_cells() * refined.type.n_children() > most_checked_cells)
+      return;
+    refined = refine(refined);
+  }
+}
+
+LatticeInput::LatticeInput(const Case &study) : on_lattice(lattice_box(study), problem_settings(study))
+{
+  box = on_lattice.box;
+}
+
+std::vector<std::string> LatticeInput::notes() const
+{
+  return with_notes_on(on_lattice.problem, box->domain(), {});
+}
+
+std::string LatticeInput::describe() const
+{
+  return describe_assignments(on_lattice.problem, box->domain(), on_lattice.part_sizes());
+}
+
+void LatticeInput::check_data(const Case &study) const
+{
+  evaluate_on_small_lattices(on_lattice, study.parameters.mesh.refinements, most_checked_cells);
+}
+
+MatrixInput::MatrixInput(const Case &study)
+{
+  const Setting &file = study.parameters.matrix.file;
+  const Setting &rhs = study.parameters.matrix.right_hand_side;
+  matrix = study.files->get(file.input_path().string() + "\n" + rhs.input_path().string(),
+                            [&] { return MatrixProblem(file, rhs, study.communicator, study.files.get()); });
+}
+
+std::vector<std::string> MatrixInput::notes() const
+{
+  if (matrix->n_floating_pieces > (is_singular() ? 1 : 0))
+    return {"the rows of the matrix sum to zero on " + counted(matrix->n_floating_pieces, "connected piece") +
+            ", so the solution is fixed there only up to a constant"};
+  if (is_singular())
+    return {"the rows of the matrix sum to zero, and the solution is the one with mean zero"};
+  return {};
+}
+
+std::string MatrixInput::describe() const
+{
+  return "The matrix has " + counted(matrix->size, "row") + ".\n";
+}
+} // namespace strata

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <strata/study/case.h>
+
+namespace strata
+{
+/// What the user gave, read into the form that a backend starts from. Reading it does not communicate, and throws
+/// an InputError for whatever is wrong.
+class Input
+{
+public:
+  virtual ~Input() = default;
+
+  /// Null for a matrix from a file.
+  virtual const Problem *problem() const { return nullptr; }
+
+  virtual const LatticeProblem *lattice() const { return nullptr; }
+
+  virtual bool is_singular() const { return problem()->is_singular(); }
+
+  /// The balance of the sources of a singular problem, if they are known apart from the load.
+  virtual std::optional<SourceSurvey> survey() const { return std::nullopt; }
+
+  /// These three are as in Case.
+  virtual std::vector<std::string> notes() const = 0;
+  virtual std::string describe() const = 0;
+
+  virtual void check_data(const Case & /*study*/) const {}
+
+  /// The unrefined geometry, if it is a built-in one.
+  std::optional<LatticeBox> box;
+};
+
+/// An unrefined mesh and the problem on it.
+class MeshInput final : public Input
+{
+public:
+  explicit MeshInput(const Case &study);
+
+  const Problem *problem() const override { return &on_mesh; }
+
+  std::optional<SourceSurvey> survey() const override { return survey_sources(mesh(), on_mesh); }
+
+  std::vector<std::string> notes() const override;
+  std::string describe() const override;
+  void check_data(const Case &study) const override;
+
+  const Mesh &mesh() const { return read->mesh; }
+
+private:
+  /// The cases of a sweep share it.
+  std::shared_ptr<const MeshWithNotes> read;
+  Problem on_mesh;
+};
+
+/// The box or the L-shape in any dimension, and the problem on it.
+class LatticeInput final : public Input
+{
+public:
+  explicit LatticeInput(const Case &study);
+
+  const Problem *problem() const override { return &on_lattice.problem; }
+
+  const LatticeProblem *lattice() const override { return &on_lattice; }
+
+  std::optional<SourceSurvey> survey() const override { return survey_sources(on_lattice); }
+
+  std::vector<std::string> notes() const override;
+  std::string describe() const override;
+  void check_data(const Case &study) const override;
+
+private:
+  LatticeProblem on_lattice;
+};
+
+class MatrixInput final : public Input
+{
+public:
+  explicit MatrixInput(const Case &study);
+
+  bool is_singular() const override { return matrix->is_singular; }
+
+  std::vector<std::string> notes() const override;
+  std::string describe() const override;
+
+  std::shared_ptr<const MatrixProblem> matrix;
+};
+} // namespace strata

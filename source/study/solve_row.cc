@@ -1,0 +1,85 @@
+#include "study/solve_row.h"
+
+#include <strata/base/text.h>
+
+namespace strata
+{
+std::optional<ErrorNorms> error_rates(const MeshErrors &mesh, const unsigned dimension,
+                                      std::vector<MeshErrors> &earlier)
+{
+  const auto before = std::find_if(earlier.rbegin(), earlier.rend(),
+                                   [&](const MeshErrors &other)
+                                   {
+                                     return mesh.cycle == 0 ? other.cycle == 0
+                                                            : other.refinements == mesh.refinements &&
+                                                                  2 * other.unknowns <= mesh.unknowns;
+                                   });
+  std::optional<ErrorNorms> rates;
+  if (before != earlier.rend())
+  {
+    const double halvings = mesh.cycle == 0 ? static_cast<double>(mesh.refinements) - before->refinements
+                                            : -std::log2(before->unknowns / mesh.unknowns) / dimension;
+    if (halvings != 0 && std::isfinite(halvings))
+      rates = {std::log2(before->errors.l2 / mesh.errors.l2) / halvings,
+               std::log2(before->errors.h1 / mesh.errors.h1) / halvings};
+  }
+  earlier.push_back(mesh);
+  return rates;
+}
+
+Record SolveRow::to_record(const Case &study) const
+{
+  Record row{{"preconditioner", method}};
+  row.update(describe_run(study, refinements, backend, unknowns));
+  if (study.problem() != nullptr)
+    row.update({{"cycle", cycle}, {"degree", study.parameters.degree}});
+  // The cells of an adaptive mesh differ.
+  for (const char *field : {"cell_volume", "cell_diameter", "cell_inradius"})
+    if (cycle > 0)
+      row.erase(field);
+
+  row.update({{"levels", levels},
+              {"iterations", result.iterations()},
+              {"check_iterations", result.check_iterations},
+              {"converged", result.converged},
+              {"at_rounding_floor", result.at_rounding_floor},
+              {"residual", result.residual},
+              {"discretization_seconds", discretization_seconds},
+              {"setup_seconds", setup_seconds},
+              {"solve_seconds", solve_seconds}});
+  if (!result.converged)
+    row["cause"] = result.cause;
+  if (study.is_singular())
+    row["removed_imbalance"] = result.removed_imbalance;
+  if (operator_complexity)
+    row["operator_complexity"] = *operator_complexity;
+  if (level_nodes)
+    row["level_nodes"] = *level_nodes;
+  record_traffic(traffic_before, traffic_after, study.communicator, row);
+  record_spectrum(spectrum, study.parameters, row);
+  if (study.parameters.solver.method == IterativeMethod::richardson && result.iterations() > 0)
+    row["contraction"] = observed_contraction(result.residual_history);
+
+  row.update({{"energy", summary.energy}, {"solution_max", summary.maximum}});
+  if (errors)
+    row.update({{"l2_error", errors->l2}, {"h1_error", errors->h1}});
+  if (rates)
+    row.update({{"l2_rate", rates->l2}, {"h1_rate", rates->h1}});
+  row["residual_history"] = result.residual_history;
+  return row;
+}
+
+std::string SolveRow::remarks() const
+{
+  std::string text;
+  if (!result.converged)
+    text += "  NOT CONVERGED: " + result.cause;
+  if (result.check_iterations > 0)
+    text += "  and " + counted(result.check_iterations, "iteration") + " to check it";
+  if (result.at_rounding_floor)
+    text += "  at the rounding floor";
+  if (unknowns == 0)
+    text += "  no unknowns: every node is a Dirichlet node, so refine the mesh";
+  return text + (has_spectrum_failed() ? "  SPECTRUM NOT CONVERGED" : "");
+}
+} // namespace strata

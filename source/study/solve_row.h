@@ -1,0 +1,50 @@
+#pragma once
+
+#include <strata/solver.h>
+#include <strata/study/row_fields.h>
+
+namespace strata
+{
+/// A mesh on which the errors are known.
+struct MeshErrors
+{
+  unsigned refinements, cycle;
+  double unknowns;
+  ErrorNorms errors;
+};
+
+/// The errors fall like h^rate. A refinement halves h. On adaptive meshes N^(-1/d) takes its place, and since a
+/// cycle may add only a few cells, the comparison is with the last one that had at most half the unknowns.
+/// It adds the mesh to the earlier ones of its method.
+std::optional<ErrorNorms> error_rates(const MeshErrors &mesh, unsigned dimension,
+                                      std::vector<MeshErrors> &earlier);
+
+/// What one method did on one mesh. doc/results.md explains the fields.
+struct SolveRow
+{
+  std::string method;
+  Backend backend;
+  unsigned refinements, cycle;
+  std::uint64_t unknowns;
+
+  double discretization_seconds = 0, setup_seconds = 0, solve_seconds = 0;
+  unsigned levels = 0;
+  std::optional<double> operator_complexity = {};
+  std::optional<std::uint64_t> level_nodes = {};
+  /// Empty unless it was computed.
+  Spectrum spectrum = {};
+
+  SolveResult result = {};
+  TrafficCounts traffic_before = {}, traffic_after = {};
+  SolutionSummary summary = {};
+  std::optional<ErrorNorms> errors = {}, rates = {};
+
+  bool has_spectrum_failed() const { return !spectrum.smallest.empty() && !spectrum.converged; }
+
+  /// For results.json. Collective.
+  Record to_record(const Case &study) const;
+
+  /// What the terminal shows after the columns.
+  std::string remarks() const;
+};
+} // namespace strata
