@@ -4,8 +4,8 @@
 project_dir=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 # libdeal.ii-dev brings p4est, Trilinos, muParser, SuiteSparse and the Gmsh API.
-build_packages=(g++ cmake ninja-build ccache libdeal.ii-dev openmpi-bin gmsh nlohmann-json3-dev libcli11-dev
-  libpugixml-dev libgtest-dev libgmock-dev libjs-chart.js python3)
+build_packages=(g++ cmake make ninja-build ccache mold libdeal.ii-dev openmpi-bin gmsh nlohmann-json3-dev
+  libcli11-dev libpugixml-dev libgtest-dev libgmock-dev libjs-chart.js python3)
 # shellcheck disable=SC2034 # for the scripts that source this file
 test_packages=(python3-scipy python3-vtk9)
 
@@ -65,11 +65,13 @@ configure() {
 build() {
   # With relative paths in its keys, ccache serves every checkout.
   CCACHE_BASEDIR=${CCACHE_BASEDIR:-$project_dir} \
-    cmake --build "$project_dir/build" --target "$1" --parallel "$(compile_jobs)" >&2
+    cmake --build "$project_dir/build" --target "$@" --parallel "$(compile_jobs)" >&2
 }
 
+# Arguments are further targets.
+# shellcheck disable=SC2120
 prepare_program() {
   install_packages "${build_packages[@]}"
   configure
-  build strata_program
+  build strata_program "$@"
 }
