@@ -49,8 +49,12 @@ public:
       handler.distribute_dofs(dealii::FE_SimplexP<dim>(1));
 
     find_nodes(mesh_vertices);
-    handler.renumber_dofs(unknowns_first());
-    find_nodes(mesh_vertices);
+    if (const auto numbers = in_order_of_unknowns();
+        input.communicator.any(!std::is_sorted(numbers.begin(), numbers.end())))
+    {
+      handler.renumber_dofs(numbers);
+      find_nodes(mesh_vertices);
+    }
   }
 
   const dealii::DoFHandler<dim> &dof_handler() const override { return handler; }
@@ -80,15 +84,19 @@ private:
             finest->node(input.refinements, mesh_vertices[cell->vertex_index(v)]);
   }
 
-  /// New numbers for this rank's DoFs, in the order of the unknowns. Both give a vertex to its lowest rank.
-  std::vector<dealii::types::global_dof_index> unknowns_first() const
+  /// New numbers for this rank's DoFs, which put the free ones in the order of their unknowns. Both give a vertex
+  /// to its lowest rank and go cell by cell, but deal.II has turned the left-handed cells.
+  std::vector<dealii::types::global_dof_index> in_order_of_unknowns() const
   {
     const dealii::IndexSet &owned = handler.locally_owned_dofs();
-    const Partition &unknowns = *partition();
-    std::vector<dealii::types::global_dof_index> numbers;
-    std::size_t next_fixed = unknowns.local_size();
+    std::vector<dealii::types::global_dof_index> free_dofs;
     for (const dealii::types::global_dof_index dof : owned)
-      numbers.push_back(owned.nth_index_in_set(node(dof) >= 0 ? node(dof) - unknowns.first() : next_fixed++));
+      if (node(dof) >= 0)
+        free_dofs.push_back(dof);
+    const GlobalIndex first = partition()->first();
+    std::vector<dealii::types::global_dof_index> numbers;
+    for (const dealii::types::global_dof_index dof : owned)
+      numbers.push_back(node(dof) >= 0 ? free_dofs.at(node(dof) - first) : dof);
     return numbers;
   }
 

@@ -18,9 +18,13 @@ TOLERANCES = {
     "sweep_value": 0, "refinements": 0, "preconditioner": 0, "backend": 0, "unknowns": 0, "levels": 0,
     "iterations": 0, "energy": 1e-5, "l2_error": 1e-3, "h1_error": 1e-3, "condition_number": 2e-3,
     "effective_condition_number": 2e-3, "contraction": 2e-2, "cauchy_schwarz": 2e-3, "norm_equivalence": 2e-3,
-    "operator_complexity": 2e-2, "standard": 1e-3, "averaged": 1e-3,
+    "operator_complexity": 2e-2, "standard": 1e-3, "averaged": 1e-3, "tenth_residual": 1e-5,
 }
 ITERATIONS_OFF = 2
+
+# Against jumps of 1e4 or more, CG loses orthogonality, and rounding alone moves the count of these methods by up to
+# 3, 4 and 69 between instruction sets. So they get more room, and are held to their tenth residual too.
+SENSITIVE = {("island", "mds"): 5, ("strip", "bpx"): 12, ("sa-channels", "mds"): 90}
 
 
 def agree(actual: Any, expected: Any, tolerance: float) -> bool:
@@ -36,6 +40,9 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(command(str(example)), cwd=folder, check=True)
         rows = read_rows(Path(folder) / "output" / example.stem)
+    for row in rows:
+        if (example.stem, row.get("preconditioner")) in SENSITIVE:
+            row["tenth_residual"] = row["residual_history"][10]
 
     stored = PROJECT / "tests" / "expected" / f"{example.stem}.json"
     if "--update" in sys.argv:
@@ -50,7 +57,8 @@ def main() -> int:
                    if field != "iterations" and not agree(row.get(field), expected.get(field), tolerance)]
     differences += [f"row {index}: {row.get('iterations')} iterations, not {expected.get('iterations')}"
                     for index, (row, expected) in enumerate(zip(rows, expected_rows))
-                    if abs(row.get("iterations", 0) - expected.get("iterations", 0)) > ITERATIONS_OFF]
+                    if abs(row.get("iterations", 0) - expected.get("iterations", 0))
+                    > SENSITIVE.get((example.stem, row.get("preconditioner", "")), ITERATIONS_OFF)]
     print("\n".join(differences))
     return 1 if differences else 0
 
