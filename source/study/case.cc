@@ -54,7 +54,8 @@ void Case::check_levels() const
 {
   if (problem() == nullptr)
     return;
-  const AdaptiveCycles valid(*this);
+  if (lattice() == nullptr)
+    const AdaptiveCycles valid(*this);
   if (const unsigned fewest = parameters.fewest_refinements(); parameters.solver.coarsest_level > fewest)
     parameters.origin.coarsest_level.reject(
         "a mesh with " + std::to_string(fewest) +
