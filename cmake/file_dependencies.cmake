@@ -1,4 +1,4 @@
-# What the rest of strata needs, to read and write files and to evaluate expressions. Defines
+# What the rest of strata needs, to read and write files, to evaluate expressions and to partition graphs. Defines
 # strata::file_dependencies. The installed package includes this file too.
 
 find_package(ZLIB REQUIRED)
@@ -6,7 +6,7 @@ find_package(nlohmann_json 3.9 REQUIRED)
 
 add_library(strata::file_dependencies INTERFACE IMPORTED)
 target_link_libraries(strata::file_dependencies INTERFACE ZLIB::ZLIB nlohmann_json::nlohmann_json)
-foreach(library muparser gmsh pugixml)
+foreach(library muparser gmsh pugixml metis)
   find_library(STRATA_${library}_LIBRARY ${library} REQUIRED)
   target_link_libraries(strata::file_dependencies INTERFACE ${STRATA_${library}_LIBRARY})
 endforeach()

@@ -1,66 +1,15 @@
 """The measurements behind doc/performance.md, as Markdown: benchmark.py PROGRAM [TABLE]..."""
 
 import importlib
-import json
-import os
 import subprocess
 import sys
 import tempfile
 import timeit
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
-from typing import Any
 
-Row = dict[str, Any]
-
-PROGRAM = sys.argv[1]
-TIMES = ("discretization_seconds", "setup_seconds", "solve_seconds")
-MESHES = Path(__file__).resolve().parents[1] / "prm" / "meshes"
-COMPETITORS = ["gmg", "ml", "hypre"]
-MPI_AS_ROOT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
-
-
-def run(names: list[str], repeats: int, *settings: str, ranks: int = 1) -> list[Row]:
-    """One run, in which every preconditioner is repeated. Returns each one's best times."""
-    with tempfile.TemporaryDirectory() as folder:
-        command = (["mpirun", "--oversubscribe", "-np", str(ranks)] if ranks > 1 else []) + [PROGRAM, "--quiet"]
-        for setting in (*settings, f"Solver/Preconditioners={', '.join(names * repeats)}",
-                        f"Output/Directory={folder}", "Output/Solution=false"):
-            command += ["--set", setting]
-        # Status 1 only says that some solve ran into its limit, which the rows show.
-        _, status, usage = os.wait4(os.posix_spawnp(command[0], command, os.environ | MPI_AS_ROOT), 0)
-        if os.waitstatus_to_exitcode(status) not in (0, 1):
-            sys.exit(f"failed: {command}")
-        rows = json.loads((Path(folder) / "results.json").read_text())["runs"]
-    best = []
-    for name in names:
-        own = [row for row in rows if row["preconditioner"] == name]
-        best.append(own[0] | {field: min(row[field] for row in own) for field in TIMES}
-                    | {"peak_bytes": 1024 * usage.ru_maxrss * ranks})
-    return best
-
-
-def print_line(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def print_heading(*cells: str) -> None:
-    print()
-    print_line(*cells)
-    print("|" + len(cells) * "---|")
-
-
-def solved(row: Row) -> str:
-    return f"{row['solve_seconds']:.3g}" if row["converged"] else "not converged"
-
-
-def total(row: Row) -> float:
-    return float(sum(row[field] for field in TIMES))
-
-
-def cost(row: Row) -> float:
-    """Nanoseconds per unknown and iteration."""
-    return float(1e9 * row["solve_seconds"] / row["iterations"] / row["unknowns"])
+from benchmark_runs import (COMPETITORS, MESHES, PROGRAM, cost, make_mesh, print_heading, print_line, run, solved,
+                            solver_time, total)
+from benchmark_sparse import elasticity, library, released, unrefined
 
 
 def measure_bandwidth() -> float:
@@ -70,15 +19,32 @@ def measure_bandwidth() -> float:
 
 
 def unstructured_meshes(folder: str) -> dict[str, str]:
-    meshes = {}
-    for name, geometry, switch, value in (("quadrilaterals", "plate", "quadrilaterals", "1"),
-                                          ("hexahedra", "block", "hexahedra", "1"),
-                                          ("triangles", "plate", "quadrilaterals", "0"),
-                                          ("tetrahedra", "block", "hexahedra", "0")):
-        subprocess.run(["gmsh", "-3", str(MESHES / f"{geometry}.geo"), "-setnumber", switch, value, "-v", "1",
-                        "-o", f"{folder}/{name}.msh"], check=True)
-        meshes[name] = f"Mesh/File={folder}/{name}.msh"
-    return meshes
+    return {"quadrilaterals": make_mesh(f"{folder}/quadrilaterals.msh", "plate", quadrilaterals=1),
+            "hexahedra": make_mesh(f"{folder}/hexahedra.msh", "block", hexahedra=1),
+            "triangles": make_mesh(f"{folder}/triangles.msh", "plate", quadrilaterals=0),
+            "tetrahedra": make_mesh(f"{folder}/tetrahedra.msh", "block", hexahedra=0)}
+
+
+def refined() -> None:
+    """auto on refined meshes against the competitors, in set-up and solve, and with mesh and matrix too."""
+    print_heading("case", "unknowns", "`auto` / s", "fastest competitor / s", "ratio", "`auto`, all / s",
+                  "fastest competitor, all / s", "ratio")
+    with tempfile.TemporaryDirectory() as folder:
+        files = unstructured_meshes(folder)
+        cases = {"box, cubes": ["Dimension=3", "Mesh/Subdivisions=3", "Mesh/Refinements=5",
+                                "Hypre/Aggressive levels=1"],
+                 "box, squares": ["Mesh/Refinements=9"],
+                 "plate, triangles": [files["triangles"], "Mesh/Refinements=6"],
+                 "block, hexahedra": [files["hexahedra"], "Mesh/Refinements=4", "Hypre/Aggressive levels=1",
+                                      "ML/Sweeps=2"]}
+        for case, settings in cases.items():
+            own, *others = run(["auto", *COMPETITORS], 2, *settings)
+            cells = []
+            for measure in (solver_time, total):
+                best = min((row for row in others if row["converged"]), key=measure)
+                cells += [f"{measure(own):.3g}", f"{measure(best):.3g} (`{best['preconditioner']}`)",
+                          f"{measure(best) / measure(own):.1f}"]
+            print_line(case, f"{own['unknowns']:,}", *cells)
 
 
 def speed() -> None:
@@ -108,14 +74,11 @@ def speed() -> None:
         alone = {case: min((run(["mds"], 1, *settings)[0] for _ in range(3)), key=total)
                  for case, (_, settings) in cases.items()}
 
-    print_heading("case", "unknowns", "`mds`", "`v-cycle`", *(f"`{name}`" for name in COMPETITORS), "solve ratio",
-                  "`mds`, all / s", "best competitor, all / s", "ratio")
+    print_heading("case", "unknowns", "`mds`", "`v-cycle`", *(f"`{name}`" for name in COMPETITORS), "solve ratio")
     for case, (mds, cycle, *others) in together.items():
         converged = [row for row in others if row["converged"]]
-        least = min(map(total, converged))
         print_line(case, f"{mds['unknowns']:,}", *(f"{solved(row)} ({row['iterations']})" for row in together[case]),
-                   f"{min(row['solve_seconds'] for row in converged) / mds['solve_seconds']:.1f}",
-                   f"{total(mds):.3g}", f"{least:.3g}", round(least / total(mds)))
+                   f"{min(row['solve_seconds'] for row in converged) / mds['solve_seconds']:.1f}")
     print(f"\nThe memory bandwidth is {bandwidth / 1e9:.0f} GB/s.")
     print_heading("case", "`mds` / ns per unknown and iteration", "share of the bandwidth", "first solve / s",
                   "peak memory of `mds` / MB", "of all methods / MB")
@@ -206,15 +169,6 @@ def application() -> None:
         print_line(f"`{form}`", threads, row["iterations"], f"{row['setup_seconds']:.3g}", solved(row))
 
 
-def growth() -> None:
-    """sa-mds on the unit square. The memory is that of the whole program."""
-    print_heading("unknowns", "iterations", "operator complexity", "set-up / ns per unknown", "peak memory / MB")
-    for refinements in (7, 8, 9):
-        row, = run(["sa-mds"], 3, f"Mesh/Refinements={refinements}")
-        print_line(f"{row['unknowns']:,}", row["iterations"], f"{row['operator_complexity']:.2f}",
-                   round(1e9 * row["setup_seconds"] / row["unknowns"]), round(row["peak_bytes"] / 1e6))
-
-
 def lattice() -> None:
     """bpx on P1 elements in high dimensions. The memory is that of the whole program."""
     print_heading("dimension", "refinements", "unknowns", "iterations", "all / s", "peak memory / MB")
@@ -233,6 +187,7 @@ def memory() -> None:
              ("tetrahedra, varying ω", "mds", [cube, simplices, "Mesh/Refinements=6", varying]),
              ("plate", "bpx-l2", [f"Mesh/File={MESHES / 'plate.msh'}", "Mesh/Refinements=6"]),
              ("unrefined cubes", "mds", [cube, "Mesh/Subdivisions=60", "Mesh/Refinements=0"]),
+             ("unrefined triangles", "auto", [simplices, "Mesh/Subdivisions=800", "Mesh/Refinements=0"]),
              ("cubes", "hypre", [cube, "Mesh/Refinements=5"]),
              ("tetrahedra", "ml", [cube, simplices, "Mesh/Refinements=5"]),
              ("squares of degree 4", "mds", ["Problem/Degree=4", "Mesh/Refinements=6"]),
@@ -250,7 +205,8 @@ def memory() -> None:
 
 def main() -> None:
     tables = {table.__name__: table
-              for table in (speed, size, traffic, tuning, scaling, application, growth, lattice, memory)}
+              for table in (unrefined, released, library, elasticity, refined, speed, size, traffic, tuning, scaling,
+                            application, lattice, memory)}
     print("Debian's deal.II is built without SIMD, so there the matrix-free gmg has none, and matrices are faster.")
     for name in sys.argv[2:] or tables:
         if name not in tables:

@@ -3,7 +3,7 @@ find_package(GTest REQUIRED)
 find_program(STRATA_PYTHON python3 HINTS /usr/bin REQUIRED)
 
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cc)
-list(FILTER test_sources EXCLUDE REGEX "/tests/(fuzz|program)/")
+list(FILTER test_sources EXCLUDE REGEX "/tests/(benchmark|fuzz|program)/")
 add_executable(strata_tests ${test_sources})
 target_include_directories(strata_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/source)
 target_compile_options(strata_tests PRIVATE -O0) # They only call the library, and compile twice as fast.
@@ -28,6 +28,10 @@ endforeach()
 # The example of doc/api.md.
 add_executable(many_loads ${PROJECT_SOURCE_DIR}/doc/many_loads.cc)
 target_link_libraries(many_loads PRIVATE strata::strata)
+
+# scripts/benchmark builds and runs it.
+add_executable(benchmark_library EXCLUDE_FROM_ALL benchmark/library.cc)
+target_link_libraries(benchmark_library PRIVATE strata::preconditioners)
 
 # Both are built elsewhere, against the installed package. They are listed here so that the linter sees them.
 add_library(strata_linted OBJECT EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/doc/example/adaptive_poisson.cc fuzz/fuzz_parser.cc)

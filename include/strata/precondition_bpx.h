@@ -1,36 +1,10 @@
 #pragma once
 
-#include <strata/base/deal_ii_versions.h>
-#include <strata/base/errors.h>
+#include <strata/library/precondition_base.h>
 #include <strata/multilevel/level_rules.h>
 
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/lac/affine_constraints.h>
-#include <deal.II/lac/sparse_matrix.h>
-#include <deal.II/lac/trilinos_sparse_matrix.h>
-
-#include <algorithm>
-#include <memory>
-
-// PETSc's own headers put names such as Vec and Mat into the global namespace.
-namespace dealii
-{
-namespace PETScWrappers
-{
-class MatrixBase;
-class PreconditionBase;
-
-namespace MPI
-{
-class Vector;
-}
-} // namespace PETScWrappers
-
-namespace TrilinosWrappers
-{
-class PreconditionBase;
-}
-} // namespace dealii
 
 namespace strata
 {
@@ -48,16 +22,14 @@ namespace strata
  * assembled, so it needs no mesh flags, no level DoFs, no second assembly and no particular numbering. On a
  * locally refined mesh a level acts only where it is refined. A degree above 1 is one more level.
  *
- * The element is an FE_Q, or an FESystem of them. The mesh may be curved, serial or parallel, and must be refined
- * isotropically. A serial program need not start MPI.
- *
- * It is not thread-safe: vmult() is const, but works in vectors that the object and its copies share. Call it from
- * one thread at a time.
+ * The element is an FE_Q or an FE_SimplexP, or an FESystem of them. The mesh may be curved, serial or parallel,
+ * and must be refined isotropically. What lies below its coarsest level is left to smoothed aggregation, so it
+ * need not be refined at all. A serial program need not start MPI. The base class has vmult() and reinit().
  *
  * @tparam dim 1, 2 or 3.
  */
 template <int dim>
-class PreconditionBPX : public deal_ii::Observable
+class PreconditionBPX : public PreconditionMultilevel
 {
 public:
   /** The choices. The defaults suit nearly every problem. */
@@ -74,7 +46,15 @@ public:
 
     /** Levels below this one are dropped. Raise it to one that resolves large jumps of the coefficient. */
     unsigned coarsest_level = 0;
+
+    /** The multiplicative cycle is the faster one as a rule. It has no use for the level rule. */
+    Cycle cycle = Cycle::additive;
+
+    /** Unless it is set, the additive cycle works in double precision, and the other in single where it can. */
+    std::optional<Precision> precision = {};
   };
+
+  PreconditionBPX() : PreconditionMultilevel("strata::PreconditionBPX") {}
 
   /**
    * Sets up for a matrix of a serial program. The arguments are not needed afterwards.
@@ -99,63 +79,10 @@ public:
                   const dealii::TrilinosWrappers::SparseMatrix &matrix,
                   const AdditionalData &data = AdditionalData());
 
-  /** Lets TrilinosWrappers::SolverCG and its kin take it, after initialize() with a Trilinos matrix. */
-  operator const dealii::TrilinosWrappers::PreconditionBase &() const;
-
 #ifdef DEAL_II_WITH_PETSC
   /** The same for a PETSc matrix. */
   void initialize(const dealii::DoFHandler<dim> &dof_handler, const dealii::AffineConstraints<double> &constraints,
                   const dealii::PETScWrappers::MatrixBase &matrix, const AdditionalData &data = AdditionalData());
-
-  /**
-   * Lets PETScWrappers::SolverCG and its kin take it, while that matrix lives. Such a solver holds on to its first
-   * preconditioner, and follows this one through a later initialize() for as many DoFs.
-   */
-  operator const dealii::PETScWrappers::PreconditionBase &() const;
-
-  /** result = B residual, after initialize() with a PETSc matrix. */
-  void vmult(dealii::PETScWrappers::MPI::Vector &result, const dealii::PETScWrappers::MPI::Vector &residual) const;
 #endif
-
-  /**
-   * result = B residual. A constrained DoF is divided by its diagonal entry. Collective.
-   *
-   * @tparam VectorType Vector, TrilinosWrappers::MPI::Vector without ghosts, or
-   * LinearAlgebra::distributed::Vector.
-   */
-  template <typename VectorType>
-  void vmult(VectorType &result, const VectorType &residual) const
-  {
-    values.assign(residual.begin(), residual.end());
-    apply_to_values(result.end() - result.begin());
-    std::copy(values.begin(), values.end(), result.begin());
-  }
-
-  /** The same as vmult(), since B is symmetric. */
-  template <typename VectorType>
-  // NOLINTNEXTLINE(readability-identifier-naming): deal.II's name.
-  void Tvmult(VectorType &result, const VectorType &residual) const
-  {
-    vmult(result, residual);
-  }
-
-  /** The levels that have unknowns, or 0 before initialize(). */
-  unsigned n_levels() const;
-
-  /** Frees the memory. */
-  void clear();
-
-private:
-  struct State;
-  struct PetscAction;
-
-  void apply_to_values(std::size_t n_results) const;
-
-  std::shared_ptr<const State> state;
-  std::shared_ptr<const dealii::PETScWrappers::PreconditionBase> for_petsc;
-  /** What PETSc's solvers call. They keep it alive. */
-  std::weak_ptr<PetscAction> petsc_action;
-  /** One for each locally owned DoF. */
-  mutable Vector values;
 };
 } // namespace strata

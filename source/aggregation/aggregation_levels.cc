@@ -1,10 +1,13 @@
 #include <strata/aggregation/aggregation_levels.h>
 
+#include "aggregation/near_null_space.h"
+#include "aggregation/smoothing.h"
+
 #include <strata/aggregation/prolongators.h>
-#include <strata/algebra/builders.h>
 #include <strata/base/errors.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace strata
 {
@@ -12,18 +15,40 @@ namespace
 {
 SparseMatrixPtr diagonal_matrix(const std::shared_ptr<const Partition> &partition, const Vector &entries)
 {
-  MatrixBuilder builder(partition, partition);
-  for (GlobalIndex i = 0; i < static_cast<GlobalIndex>(entries.size()); ++i)
-    builder.insert({partition->first() + i, partition->first() + i, entries[i]});
-  return builder.finish();
+  LocalRows rows{Buffer<int>(entries.size() + 1), Buffer<int>(entries.size()), {entries.begin(), entries.end()}};
+  std::iota(rows.starts.begin(), rows.starts.end(), 0);
+  std::iota(rows.columns.begin(), rows.columns.end(), 0);
+  return std::make_shared<SparseMatrix>(partition, partition, std::move(rows), std::vector<GlobalIndex>());
+}
+
+/// A piece that nothing holds ends up as an unknown without neighbours, whose entry is rounding noise. It gets the
+/// energy that it would have if its fine unknowns were not coupled, so that it does next to nothing.
+SparseMatrixPtr with_lone_pieces_held(const SparseMatrixPtr &coarse, const SparseMatrix &fine,
+                                      const SparseMatrix &prolongator)
+{
+  const Vector &diagonal = fine.diagonal_entries();
+  const Vector &energies = coarse->diagonal_entries();
+  const double suspect = 1e-8 * std::max(fine.space().largest(diagonal), 1.0);
+  if (!fine.space().communicator().any(
+          std::any_of(energies.begin(), energies.end(), [&](const double energy) { return energy < suspect; })))
+    return coarse;
+  Vector squares(prolongator.n_local_columns(), 0);
+  for (std::size_t i = 0; i < diagonal.size(); ++i)
+    for (int k = 0, n = prolongator.row(i).length; k < n; ++k)
+      squares[prolongator.row(i).columns[k]] += diagonal[i] * std::pow(prolongator.row(i).values[k], 2);
+  Vector shifts = prolongator.sum_columns(squares);
+  for (std::size_t i = 0; i < shifts.size(); ++i)
+    shifts[i] = std::abs(energies[i]) <= 1e-11 * shifts[i] ? shifts[i] : 0;
+  return coarse->space().largest(shifts) > 0 ? shifted_matrix(*coarse, shifts) : coarse;
 }
 
 /// Adds levels from the finest down.
 class LevelStack
 {
 public:
-  LevelStack(const SparseMatrixPtr &finest, const bool is_model_problem)
-      : matrix(finest),
+  LevelStack(const SparseMatrixPtr &finest, const bool is_model_problem, const bool may_have_kernel)
+      : may_have_kernel(may_have_kernel),
+        matrix(finest),
         gram(
             [finest, is_model_problem] {
               return diagonal_matrix(finest->rows(),
@@ -38,9 +63,10 @@ public:
   void coarsen(Aggregates aggregates, const SparseMatrixPtr &prolongator)
   {
     push(std::move(aggregates), prolongator);
-    matrix = galerkin_product(*matrix, *prolongator);
+    const SparseMatrixPtr coarse = galerkin_product(*matrix, *prolongator);
+    matrix = may_have_kernel ? with_lone_pieces_held(coarse, *matrix, *prolongator) : coarse;
     gram = lazy_galerkin_product(gram, prolongator);
-    const Vector diagonal = matrix->diagonal();
+    const Vector &diagonal = matrix->diagonal_entries();
     if (matrix->space().communicator().any(
             std::any_of(diagonal.begin(), diagonal.end(), [](const double energy) { return !(energy > 0); })))
       throw NotPositiveDefinite("a coarse basis function has no positive energy.");
@@ -48,6 +74,10 @@ public:
 
   AggregationLevels finish()
   {
+    // A direct solver would divide by the rounding errors of a kernel. This shift lies above those, and mostly
+    // below all else.
+    if (may_have_kernel)
+      matrix = shifted_matrix(*matrix, 1e-11 * matrix->diagonal());
     push({}, nullptr);
     return std::move(result);
   }
@@ -62,10 +92,48 @@ private:
     result.grams.insert(result.grams.begin(), gram);
   }
 
+  bool may_have_kernel;
   SparseMatrixPtr matrix;
   Lazy<SparseMatrix> gram;
   AggregationLevels result;
 };
+
+/// For a matrix that nearly annihilates the constants.
+Coarsening coarsen_unknowns(const SparseMatrix &matrix, const GraphSettings &settings)
+{
+  const Strength strength(matrix, settings.strength_threshold, settings.is_for_gauss_seidel);
+  Coarsening step{aggregate_graph(matrix, strength)};
+  // A single aggregate of a singular matrix would be its kernel.
+  const std::uint64_t n_coarse = step.aggregates.coarse->n_unknowns();
+  if (is_headway(matrix.space().n_unknowns(), n_coarse) && (!settings.is_singular || n_coarse > 1))
+    step.prolongator = (settings.is_for_gauss_seidel ? lean_prolongator
+                                                     : filtered_prolongator)(matrix, step.aggregates, strength);
+  return step;
+}
+
+/// With V = diag(v), V A V nearly annihilates the constants. The next level has its scales.
+Coarsening coarsen_rescaled(const SparseMatrix &matrix, const Vector &v, const GraphSettings &settings)
+{
+  Coarsening step = coarsen_unknowns(*scaled_matrix(matrix, v, v), settings);
+  if (step.prolongator)
+    step.prolongator = scaled_matrix(*step.prolongator, v, step.aggregates.coarse->constant(1));
+  return step;
+}
+
+Coarsening coarsen_finest(const SparseMatrix &matrix, const GraphSettings &settings)
+{
+  const NearNullSpace &given = settings.near_null_space;
+  if (given.vectors.empty())
+  {
+    const std::optional<Vector> v = find_rescaled_constant(matrix);
+    return v ? coarsen_rescaled(matrix, *v, settings) : coarsen_unknowns(matrix, settings);
+  }
+  const Vector &first = given.vectors.front();
+  if (matrix.space().communicator().any(given.vectors.size() > 1 || !given.nodes.empty() ||
+                                        std::count(first.begin(), first.end(), 0.0) > 0))
+    return coarsen_nodes(matrix, given, settings.strength_threshold);
+  return coarsen_rescaled(matrix, (1 / matrix.space().largest(first)) * first, settings);
+}
 } // namespace
 
 double AggregationLevels::operator_complexity() const
@@ -78,27 +146,37 @@ double AggregationLevels::operator_complexity() const
 
 AggregationLevels coarsen_graph(const SparseMatrixPtr &matrix, const GraphSettings &settings)
 {
-  LevelStack stack(matrix, false);
-  for (std::uint64_t n = matrix->space().n_unknowns(); n > settings.coarsest_size;
-       n = stack.coarsest().space().n_unknowns())
+  LevelStack stack(matrix, false, settings.may_have_kernel);
+  NearNullSpace of_level;
+  while (stack.coarsest().space().n_unknowns() > settings.coarsest_size)
   {
-    const Strength strength(stack.coarsest(), settings.strength_threshold);
-    Aggregates aggregates = aggregate_graph(stack.coarsest(), strength);
-    // Aggregates stay within a rank, so coarsening stalls near one unknown for each. A single aggregate of a
-    // singular matrix would be its kernel.
-    const std::uint64_t n_coarse = aggregates.coarse->n_unknowns();
-    if (5 * n_coarse > 4 * n || (settings.is_singular && n_coarse < 2))
+    const SparseMatrix &fine = stack.coarsest();
+    Coarsening step = &fine == matrix.get()      ? coarsen_finest(fine, settings)
+                      : of_level.vectors.empty() ? coarsen_unknowns(fine, settings)
+                                                 : coarsen_nodes(fine, of_level, settings.strength_threshold);
+    if (!step.prolongator)
       break;
-    const SparseMatrixPtr prolongator = filtered_prolongator(stack.coarsest(), aggregates, strength);
-    stack.coarsen(std::move(aggregates), prolongator);
+    if (settings.remembers_patterns)
+      step.prolongator->remember_patterns();
+    of_level = std::move(step.near_null_space);
+    stack.coarsen(std::move(step.aggregates), step.prolongator);
   }
+  return stack.finish();
+}
+
+AggregationLevels coarsen_again(const SparseMatrixPtr &matrix, const std::vector<SparseMatrixPtr> &prolongators,
+                                const GraphSettings &settings)
+{
+  LevelStack stack(matrix, false, settings.may_have_kernel);
+  for (auto prolongator = prolongators.rbegin(); prolongator != prolongators.rend(); ++prolongator)
+    stack.coarsen({}, *prolongator);
   return stack.finish();
 }
 
 AggregationLevels coarsen_blocks(const SparseMatrixPtr &matrix, std::vector<GridPosition> positions, int side)
 {
   const double lambda = gershgorin_bound(*matrix);
-  LevelStack stack(matrix, true);
+  LevelStack stack(matrix, true, false);
   while (side > 1)
   {
     Aggregates aggregates = aggregate_blocks(positions, side, matrix->space().communicator());

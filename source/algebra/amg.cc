@@ -104,9 +104,7 @@ public:
 private:
   SparseMatrixPtr scaled_copy(const SparseMatrix &matrix) const
   {
-    const auto copy = std::make_shared<Epetra_CrsMatrix>(matrix.epetra());
-    copy->Scale(factor);
-    return std::make_shared<SparseMatrix>(partition, partition, copy);
+    return scaled_matrix(matrix, partition->constant(factor), partition->constant(1));
   }
 
   SparseMatrixPtr gathered_copy(const SparseMatrix &matrix) const

@@ -1,7 +1,6 @@
 #include <strata/algebra/builders.h>
 
-#include <Epetra_CrsMatrix.h>
-#include <Epetra_Map.h>
+#include "algebra/row_sum.h"
 
 #include <algorithm>
 
@@ -19,17 +18,20 @@ template <typename RowAt>
 SparseMatrixPtr make_matrix(const std::shared_ptr<const Partition> &rows,
                             const std::shared_ptr<const Partition> &columns, const RowAt &row_at)
 {
-  std::vector<int> lengths(rows->local_size() + 1, 0); // Epetra wants an address even for no rows.
+  std::size_t n_entries = 0;
   for (std::size_t i = 0; i < rows->local_size(); ++i)
-    lengths[i] = row_at(i).length;
-  constexpr bool lengths_are_final = true;
-  auto matrix = std::make_shared<Epetra_CrsMatrix>(Copy, rows->epetra_map(), lengths.data(), lengths_are_final);
+    n_entries += row_at(i).length;
+  LocalRows entries;
+  make_room(entries, n_entries);
+  entries.starts.resize(rows->local_size() + 1);
   for (std::size_t i = 0; i < rows->local_size(); ++i)
-    if (const SparseRow row = row_at(i); row.length > 0)
-      matrix->InsertGlobalValues(rows->first() + row.index, row.length, row.values, row.columns);
-  if (matrix->FillComplete(columns->epetra_map(), rows->epetra_map()) < 0)
-    throw std::runtime_error("Trilinos could not complete a sparse matrix");
-  return std::make_shared<SparseMatrix>(rows, columns, matrix);
+  {
+    const SparseRow row = row_at(i);
+    std::copy_n(row.columns, row.length, entries.columns.begin() + entries.starts[i]);
+    std::copy_n(row.values, row.length, entries.values.begin() + entries.starts[i]);
+    entries.starts[i + 1] = entries.starts[i] + row.length;
+  }
+  return make_sparse_matrix(rows, columns, std::move(entries));
 }
 } // namespace
 

@@ -39,7 +39,8 @@ std::unique_ptr<Operator> CoarseSolver::invert(const SparseMatrixPtr &matrix) co
     cholesky->factorize();
     return cholesky;
   }
-  if (auto direct = method == CoarseMethod::automatic ? cheap_factorization(*matrix, is_singular, 3e9) : nullptr)
+  if (auto direct =
+          method == CoarseMethod::automatic ? cheap_factorization(*matrix, is_singular, most_operations) : nullptr)
     return direct;
   return amg ? amg(matrix, is_singular) : robust_amg(matrix, is_singular);
 }

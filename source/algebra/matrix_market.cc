@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <tuple>
 
 namespace strata
 {
@@ -112,7 +113,7 @@ void read_matrix_market(const std::string &text, const std::function<void(const 
   const long long n_entries = !banner.is_array      ? read_index(reader, "the number of entries", 0, most)
                               : banner.is_symmetric ? n_rows * (n_rows + 1LL) / 2
                                                     : 1LL * n_rows * n_columns;
-  begin({n_rows, n_columns});
+  begin({n_rows, n_columns, banner.is_symmetric});
 
   // An array goes down the columns, and a symmetric one starts each at the diagonal.
   MatrixEntry entry{-1, 0, 0};
@@ -153,9 +154,29 @@ void read_matrix_market(const std::string &text, const std::function<void(const 
 
 void write_matrix_market(const std::filesystem::path &path, const SparseMatrix &matrix)
 {
+  write_matrix_market(path, matrix, {}, {});
+}
+
+void write_matrix_market(const std::filesystem::path &path, const Partition &partition, const Vector &vector)
+{
+  write_matrix_market(path, partition, {vector}, {});
+}
+
+void write_matrix_market(const std::filesystem::path &path, const SparseMatrix &matrix,
+                         const std::vector<GlobalIndex> &row_numbers,
+                         const std::vector<GlobalIndex> &column_numbers)
+{
   std::vector<MatrixEntry> entries;
   matrix.for_each_entry([&](const MatrixEntry &entry) { entries.push_back(entry); });
   entries = gather_on_root(matrix.space().communicator(), std::move(entries));
+  const std::vector<GlobalIndex> rows = gather_on_root(matrix.space().communicator(), row_numbers);
+  const std::vector<GlobalIndex> columns = gather_on_root(matrix.space().communicator(), column_numbers);
+  for (MatrixEntry &entry : entries)
+    entry = {rows.empty() ? entry.row : rows[entry.row], columns.empty() ? entry.column : columns[entry.column],
+             entry.value};
+  std::sort(entries.begin(), entries.end(),
+            [](const MatrixEntry &a, const MatrixEntry &b)
+            { return std::tie(a.row, a.column) < std::tie(b.row, b.column); });
   write_on_root(matrix.space().communicator(), path,
                 [&](std::ostream &file)
                 {
@@ -168,14 +189,25 @@ void write_matrix_market(const std::filesystem::path &path, const SparseMatrix &
                 });
 }
 
-void write_matrix_market(const std::filesystem::path &path, const Partition &partition, const Vector &vector)
+void write_matrix_market(const std::filesystem::path &path, const Partition &partition,
+                         const std::vector<Vector> &columns, const std::vector<GlobalIndex> &row_numbers)
 {
-  const std::vector<double> values =
-      gather_on_root(partition.communicator(), std::vector<double>(vector.begin(), vector.end()));
+  const std::vector<GlobalIndex> rows = gather_on_root(partition.communicator(), row_numbers);
+  std::vector<double> values;
+  for (const Vector &column : columns)
+  {
+    const std::vector<double> all =
+        gather_on_root(partition.communicator(), std::vector<double>(column.begin(), column.end()));
+    const std::size_t first = values.size();
+    values.resize(first + all.size());
+    for (std::size_t i = 0; i < all.size(); ++i)
+      values[first + (rows.empty() ? i : rows[i])] = all[i];
+  }
   write_on_root(partition.communicator(), path,
                 [&](std::ostream &file)
                 {
-                  file << "%%MatrixMarket matrix array real general\n" << values.size() << " 1\n";
+                  file << "%%MatrixMarket matrix array real general\n"
+                       << partition.n_unknowns() << ' ' << columns.size() << '\n';
                   for (const double value : values)
                     file << to_text(value, all_digits) << '\n';
                 });

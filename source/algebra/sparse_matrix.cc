@@ -1,64 +1,146 @@
 #include <strata/algebra/sparse_matrix.h>
 
-#include <strata/algebra/builders.h>
-#include <strata/base/errors.h>
+#include "algebra/right_factor.h"
+#include "algebra/row_sum.h"
 
-#include <EpetraExt_MatrixMatrix.h>
 #include <Epetra_CrsMatrix.h>
-#include <Epetra_Import.h>
 #include <Epetra_Map.h>
-#include <Epetra_Vector.h>
 
+#include <algorithm>
+#include <array>
 #include <cmath>
+#include <cstring>
 
 namespace strata
 {
 namespace
 {
-/// Epetra has no constant views.
-Epetra_Vector view(const Partition &partition, const Vector &x)
+/// Turns global columns into local ones, and returns the ghosts.
+std::vector<GlobalIndex> localize_columns(Buffer<int> &columns, const Partition &partition)
 {
-  check_length(x, partition.local_size());
-  return {View, partition.epetra_map(), const_cast<double *>(x.data())};
+  std::vector<GlobalIndex> ghosts;
+  if (partition.communicator().size() == 1)
+    return ghosts;
+  const GlobalIndex first = partition.first();
+  const auto n_own = static_cast<int>(partition.local_size());
+  const auto is_ghost = [=](const GlobalIndex column) { return column < first || column >= first + n_own; };
+  std::copy_if(columns.begin(), columns.end(), std::back_inserter(ghosts), is_ghost);
+  std::sort(ghosts.begin(), ghosts.end());
+  ghosts.erase(std::unique(ghosts.begin(), ghosts.end()), ghosts.end());
+  for (int &column : columns)
+    column =
+        is_ghost(column)
+            ? n_own + static_cast<int>(std::lower_bound(ghosts.begin(), ghosts.end(), column) - ghosts.begin())
+            : column - first;
+  return ghosts;
 }
 
-std::shared_ptr<Epetra_CrsMatrix> multiply(const Epetra_CrsMatrix &a, const Epetra_CrsMatrix &b)
+void multiply_rows(const LocalRows &rows, const int first, const int end, const double *x, double *result)
 {
-  auto product = std::make_shared<Epetra_CrsMatrix>(Copy, a.RangeMap(), 0);
-  constexpr bool fill_complete = true;
-  constexpr bool keep_zeros = true;
-  if (EpetraExt::MatrixMatrix::Multiply(a, false, b, false, *product, fill_complete, keep_zeros) != 0)
-    throw std::runtime_error("Trilinos could not multiply two sparse matrices");
-  return product;
-}
-
-/// EpetraExt's product with a transpose crashes on a matrix that has an empty column, as local prolongations do.
-SparseMatrixPtr transposed(const SparseMatrix &matrix)
-{
-  MatrixBuilder builder(matrix.columns(), matrix.rows());
-  matrix.for_each_entry([&](const MatrixEntry &entry) { builder.insert({entry.column, entry.row, entry.value}); });
-  return builder.finish();
+  const int *columns = rows.columns.data();
+  const double *values = rows.values.data();
+  // The processor's own prefetching keeps too few loads in flight for one core to draw its share of the bandwidth.
+  constexpr int lookahead = 256;
+  const int last = rows.starts.back();
+  for (int i = first, k = rows.starts[first]; i < end; ++i)
+  {
+    // Two sums halve the chain of additions that wait for each other.
+    double even = 0;
+    double odd = 0;
+    const int row_end = rows.starts[i + 1];
+    const int ahead = row_end < last - lookahead ? lookahead : 0;
+    for (; k + 3 < row_end; k += 4)
+    {
+      __builtin_prefetch(values + k + ahead);
+      __builtin_prefetch(columns + k + ahead);
+      even += values[k] * x[columns[k]] + values[k + 2] * x[columns[k + 2]];
+      odd += values[k + 1] * x[columns[k + 1]] + values[k + 3] * x[columns[k + 3]];
+    }
+    for (; k < row_end; ++k)
+      even += values[k] * x[columns[k]];
+    result[i] = even + odd;
+  }
 }
 } // namespace
 
 SparseMatrix::SparseMatrix(std::shared_ptr<const Partition> rows, std::shared_ptr<const Partition> columns,
-                           std::shared_ptr<const Epetra_CrsMatrix> matrix)
-    : row_partition(std::move(rows)), column_partition(std::move(columns)), matrix(std::move(matrix))
+                           LocalRows entries, std::vector<GlobalIndex> ghosts)
+    : row_partition(std::move(rows)), column_partition(std::move(columns)), entries(std::move(entries))
 {
-  if (this->matrix->ExtractCrsDataPointers(row_starts, local_columns, values) != 0)
-    throw std::logic_error("a sparse matrix is not in compressed form");
+  connect(std::move(ghosts));
+}
+
+SparseMatrix::SparseMatrix(std::shared_ptr<const Partition> rows, std::shared_ptr<const Partition> columns,
+                           std::shared_ptr<const Epetra_CrsMatrix> matrix)
+    : row_partition(std::move(rows)), column_partition(std::move(columns)), for_trilinos(std::move(matrix))
+{
+  for (int i = 0; i < for_trilinos->NumMyRows(); ++i)
+  {
+    int length = 0;
+    double *values = nullptr;
+    int *indices = nullptr;
+    if (for_trilinos->ExtractMyRowView(i, length, values, indices) != 0)
+      throw std::logic_error("a sparse matrix is not in compressed form");
+    entries.values.insert(entries.values.end(), values, values + length);
+    for (int k = 0; k < length; ++k)
+      entries.columns.push_back(for_trilinos->GCID(indices[k]));
+    entries.starts.push_back(static_cast<int>(entries.columns.size()));
+  }
+  connect(localize_columns(entries.columns, *column_partition));
+}
+
+void SparseMatrix::connect(std::vector<GlobalIndex> ghosts)
+{
+  const auto n_own = static_cast<int>(column_partition->local_size());
+  for (int i = 0; !ghosts.empty() && i < static_cast<int>(entries.size()); ++i)
+  {
+    int last = 0;
+    for (int k = entries.starts[i]; k < entries.starts[i + 1]; ++k)
+      last = std::max(last, entries.columns[k] + 1);
+    if (last > n_own)
+      rows_with_ghosts.push_back(i);
+  }
+  ghost_columns = std::make_shared<Halo>(*column_partition, std::move(ghosts));
+  n_all_entries = static_cast<std::uint64_t>(space().communicator().sum(entries.starts.back()));
 }
 
 void SparseMatrix::apply(const Vector &x, Vector &result) const
 {
-  Epetra_Vector target = view(*row_partition, result);
-  matrix->Multiply(false, view(*column_partition, x), target);
+  check_length(x, column_partition->local_size());
+  check_length(result, entries.size());
+  std::vector<double> at_ghosts(halo().ghosts().size());
+  halo().fill(x.data(), halo().shared(), at_ghosts.data());
+
+  int first = 0;
+  for (const int i : rows_with_ghosts)
+  {
+    multiply_rows(entries, first, i, x.data(), result.data());
+    double sum = 0;
+    for (int k = entries.starts[i]; k < entries.starts[i + 1]; ++k)
+    {
+      const std::size_t column = entries.columns[k];
+      sum += entries.values[k] * *(column < x.size() ? &x[column] : &at_ghosts[column - x.size()]);
+    }
+    result[i] = sum;
+    first = i + 1;
+  }
+  multiply_rows(entries, first, static_cast<int>(entries.size()), x.data(), result.data());
 }
 
 void SparseMatrix::apply_transpose(const Vector &x, Vector &result) const
 {
-  Epetra_Vector target = view(*column_partition, result);
-  matrix->Multiply(true, view(*row_partition, x), target);
+  check_length(x, entries.size());
+  check_length(result, column_partition->local_size());
+  const std::size_t n_own = result.size();
+  result.assign(n_local_columns(), 0);
+  for (std::size_t i = 0; i < x.size(); ++i)
+  {
+    const double factor = x[i];
+    for (int k = entries.starts[i]; k < entries.starts[i + 1]; ++k)
+      result[entries.columns[k]] += entries.values[k] * factor;
+  }
+  halo().add_to_owners(result.data() + n_own, halo().shared(), result.data());
+  result.resize(n_own);
 }
 
 void SparseMatrix::apply_absolute(const Vector &x, Vector &result) const
@@ -66,81 +148,159 @@ void SparseMatrix::apply_absolute(const Vector &x, Vector &result) const
   const Vector needed = at_columns(x);
   for (std::size_t i = 0; i < result.size(); ++i)
   {
-    const SparseRow entries = row(i);
-    result[i] = 0;
-    for (int k = 0; k < entries.length; ++k)
-      result[i] += std::abs(entries.values[k]) * needed[entries.columns[k]];
+    double sum = 0;
+    for (int k = entries.starts[i]; k < entries.starts[i + 1]; ++k)
+      sum += std::abs(entries.values[k]) * needed[entries.columns[k]];
+    result[i] = sum;
   }
 }
 
-Vector SparseMatrix::diagonal() const
+const Vector &SparseMatrix::diagonal_entries() const
 {
-  Vector entries = row_partition->zeros();
-  const int *global_column = matrix->ColMap().MyGlobalElements();
-  for (std::size_t i = 0; i < entries.size(); ++i)
+  if (known_diagonal.empty())
   {
-    const SparseRow candidates = row(i);
-    for (int k = 0; k < candidates.length; ++k)
-      entries[i] += global_column[candidates.columns[k]] == row_partition->first() + candidates.index
-                        ? candidates.values[k]
-                        : 0;
+    known_diagonal.reserve(entries.size());
+    for (std::size_t i = 0; i < entries.size(); ++i)
+    {
+      const SparseRow own = row(i);
+      const std::ptrdiff_t k = std::find(own.columns, own.columns + own.length, own.index) - own.columns;
+      known_diagonal.push_back(k < own.length ? own.values[k] : 0);
+    }
   }
-  return entries;
+  return known_diagonal;
+}
+
+std::uint64_t SparseMatrix::pattern_hash() const
+{
+  if (known_hash != 0)
+    return known_hash;
+  // Four chains, of two numbers a step, keep up with the memory.
+  std::array<std::uint64_t, 4> hashes{1, 2, 3, 4};
+  const auto mix = [](std::uint64_t &hash, const std::uint64_t bits)
+  { hash = (hash ^ hash >> 31U ^ bits) * 0x9E3779B97F4A7C15U; };
+  const auto add = [&](const int *numbers, std::size_t n)
+  {
+    for (std::array<std::uint64_t, 4> words{}; n >= 8; numbers += 8, n -= 8)
+    {
+      std::memcpy(words.data(), numbers, sizeof(words));
+      for (std::size_t k = 0; k < words.size(); ++k)
+        mix(hashes[k], words[k]);
+    }
+    for (std::size_t k = 0; k < n; ++k)
+      mix(hashes[0], numbers[k]);
+  };
+  add(entries.starts.data(), entries.starts.size());
+  add(entries.columns.data(), entries.starts.back());
+  add(halo().ghosts().data(), halo().ghosts().size());
+  for (const std::uint64_t hash : hashes)
+    mix(known_hash, hash);
+  return known_hash |= 1U;
+}
+
+void SparseMatrix::remember_patterns() const
+{
+  if (!findings)
+    findings.emplace();
 }
 
 void SparseMatrix::for_each_entry(const std::function<void(const MatrixEntry &)> &visit) const
 {
-  const int *global_column = matrix->ColMap().MyGlobalElements();
-  for (int i = 0; i < matrix->NumMyRows(); ++i)
-  {
-    const SparseRow entries = row(i);
-    for (int k = 0; k < entries.length; ++k)
+  const std::vector<GlobalIndex> global_column = column_indices();
+  for (int i = 0; i < static_cast<int>(entries.size()); ++i)
+    for (int k = entries.starts[i]; k < entries.starts[i + 1]; ++k)
       visit({row_partition->first() + i, global_column[entries.columns[k]], entries.values[k]});
-  }
 }
 
 std::vector<GlobalIndex> SparseMatrix::column_indices() const
 {
-  const int *first = matrix->ColMap().MyGlobalElements();
-  return {first, first + matrix->ColMap().NumMyElements()};
+  std::vector<GlobalIndex> indices(column_partition->local_size());
+  std::iota(indices.begin(), indices.end(), column_partition->first());
+  indices.insert(indices.end(), halo().ghosts().begin(), halo().ghosts().end());
+  return indices;
+}
+
+std::size_t SparseMatrix::n_local_columns() const
+{
+  return column_partition->local_size() + halo().ghosts().size();
 }
 
 Vector SparseMatrix::at_columns(const Vector &x) const
 {
-  // Epetra has no importer if the columns of every rank are just its own unknowns.
-  if (matrix->Importer() == nullptr)
-    return x;
-  Vector values(matrix->ColMap().NumMyElements());
-  Epetra_Vector(View, matrix->ColMap(), values.data())
-      .Import(view(*column_partition, x), *matrix->Importer(), Insert);
-  return values;
+  check_length(x, column_partition->local_size());
+  return halo().extended(x);
 }
 
 Vector SparseMatrix::sum_columns(const Vector &parts) const
 {
-  if (matrix->Importer() == nullptr)
-    return parts;
-  Vector sums = column_partition->zeros();
-  view(*column_partition, sums)
-      .Export(Epetra_Vector(View, matrix->ColMap(), const_cast<double *>(parts.data())), *matrix->Importer(), Add);
+  const std::size_t n_own = column_partition->local_size();
+  check_length(parts, n_local_columns());
+  Vector sums(parts.data(), parts.data() + n_own);
+  halo().add_to_owners(parts.data() + n_own, halo().shared(), sums.data());
   return sums;
 }
 
-std::uint64_t SparseMatrix::n_entries() const
+const Epetra_CrsMatrix &SparseMatrix::epetra() const
 {
-  return matrix->NumGlobalNonzeros64();
+  if (for_trilinos)
+    return *for_trilinos;
+  const std::vector<GlobalIndex> indices = column_indices();
+  const Epetra_Map column_map(-1, static_cast<int>(indices.size()), indices.data(), 0,
+                              row_partition->epetra_map().Comm());
+  std::vector<int> lengths(entries.size() + 1, 0); // Epetra wants an address even for no rows.
+  for (std::size_t i = 0; i < entries.size(); ++i)
+    lengths[i] = row(i).length;
+  constexpr bool lengths_are_final = true;
+  const auto copy = std::make_shared<Epetra_CrsMatrix>(Copy, row_partition->epetra_map(), column_map,
+                                                       lengths.data(), lengths_are_final);
+  for (std::size_t i = 0; i < entries.size(); ++i)
+    if (const SparseRow own = row(i); own.length > 0)
+      copy->InsertMyValues(own.index, own.length, own.values, own.columns);
+  if (copy->FillComplete(column_partition->epetra_map(), row_partition->epetra_map()) < 0)
+    throw std::runtime_error("Trilinos could not complete a sparse matrix");
+  for_trilinos = copy;
+  return *copy;
+}
+
+SparseMatrixPtr make_sparse_matrix(const std::shared_ptr<const Partition> &rows,
+                                   const std::shared_ptr<const Partition> &columns, LocalRows entries)
+{
+  std::vector<GlobalIndex> ghosts = localize_columns(entries.columns, *columns);
+  return std::make_shared<SparseMatrix>(rows, columns, std::move(entries), std::move(ghosts));
 }
 
 SparseMatrixPtr product(const SparseMatrix &a, const SparseMatrix &b)
 {
-  return std::make_shared<SparseMatrix>(a.rows(), b.columns(), multiply(a.epetra(), b.epetra()));
+  const RightFactor right(a, b);
+  RowSum sum(right.n_columns());
+  LocalRows rows;
+  make_room(rows, a.local_rows().columns.size());
+  for (std::size_t i = 0; i < a.local_rows().size(); ++i)
+  {
+    const SparseRow row = a.row(i);
+    for (int k = 0; k < row.length; ++k)
+      sum.add(right.rows->row(row.columns[k]), row.values[k]);
+    sum.drain_into(rows);
+  }
+  close_rows(rows);
+  return std::make_shared<SparseMatrix>(a.rows(), b.columns(), std::move(rows), right.ghosts);
 }
 
-SparseMatrixPtr galerkin_product(const SparseMatrix &matrix, const SparseMatrix &prolongation)
+SparseMatrixPtr scaled_matrix(const SparseMatrix &matrix, const Vector &left, const Vector &right)
 {
-  const std::shared_ptr<const Partition> &coarse = prolongation.columns();
-  if (coarse->n_unknowns() == 0 || prolongation.n_entries() == 0)
-    return MatrixBuilder(coarse, coarse).finish();
-  return product(*transposed(prolongation), *product(matrix, prolongation));
+  const Vector of_column = matrix.at_columns(right);
+  LocalRows rows = matrix.local_rows();
+  for (std::size_t i = 0; i < rows.size(); ++i)
+    for (int k = rows.starts[i]; k < rows.starts[i + 1]; ++k)
+      rows.values[k] *= left[i] * of_column[rows.columns[k]];
+  return std::make_shared<SparseMatrix>(matrix.rows(), matrix.columns(), std::move(rows), matrix.halo().ghosts());
+}
+
+SparseMatrixPtr shifted_matrix(const SparseMatrix &matrix, const Vector &shifts)
+{
+  LocalRows rows = matrix.local_rows();
+  for (int i = 0; i < static_cast<int>(rows.size()); ++i)
+    for (int k = rows.starts[i]; k < rows.starts[i + 1]; ++k)
+      rows.values[k] += rows.columns[k] == i ? shifts[i] : 0;
+  return std::make_shared<SparseMatrix>(matrix.rows(), matrix.columns(), std::move(rows), matrix.halo().ghosts());
 }
 } // namespace strata

@@ -168,10 +168,7 @@ struct AssembledDiscretization::State
   /// That of the latest load.
   const Problem *problem;
   AnyDofMesh dof_mesh = {};
-  AssembledOperator blocks = {};
-  /// F, g and F - C g
-  Vector sources = {}, fixed_values = {}, rhs = {};
-  DirichletLifting lifting = {};
+  BlockSystem system = {};
 };
 
 AssembledDiscretization::AssembledDiscretization(const DiscretizationInput &input, const unsigned degree,
@@ -191,7 +188,7 @@ void AssembledDiscretization::assemble()
       [&](auto &elements)
       {
         elements.distribute_dofs(input(), degree(), state->problem->boundary);
-        state->blocks = assemble_operator(*elements.space, input().problem.coefficients);
+        state->system.blocks = assemble_operator(*elements.space, input().problem.coefficients);
       });
   assemble_load(*state->problem);
 }
@@ -199,61 +196,39 @@ void AssembledDiscretization::assemble()
 void AssembledDiscretization::assemble_load(const Problem &problem)
 {
   input().problem.check_same_operator(problem);
-  AssembledOperator &blocks = state->blocks;
   state->with_elements(
       [&](const auto &elements)
       {
-        state->sources = assemble_sources(*elements.space, problem, blocks.basis_integrals);
+        Vector sources = assemble_sources(*elements.space, problem, state->system.blocks.basis_integrals);
         elements.space->set_dirichlet_values(problem.boundary);
-        state->fixed_values = elements.space->dirichlet_values();
+        state->system.set_load(std::move(sources), elements.space->dirichlet_values());
       });
   state->problem = &problem;
-
-  const Vector &g = state->fixed_values;
-  const SolutionSummary of_g = summarize_unknowns(*blocks.among_fixed, g);
-  state->lifting = {space().zeros(), of_g.energy, of_g.maximum};
-  blocks.to_fixed->apply(g, state->lifting.products);
-  state->rhs = state->sources;
-  add_scaled(state->rhs, -1, state->lifting.products);
-  blocks.range.forget_fixed_values();
-  for (const double value : g)
-    blocks.range.add_fixed_value(value);
 }
 
 const Vector &AssembledDiscretization::rhs() const
 {
-  return state->rhs;
+  return state->system.rhs;
 }
 
 SparseMatrixPtr AssembledDiscretization::sparse_matrix() const
 {
-  return state->blocks.matrix;
+  return state->system.blocks.matrix;
 }
 
 Vector AssembledDiscretization::mean_weights() const
 {
-  return state->blocks.basis_integrals;
+  return state->system.blocks.basis_integrals;
 }
 
 SystemScales AssembledDiscretization::scales() const
 {
-  return state->blocks.range.scales(*this, input().problem, state->blocks.volume);
+  return state->system.blocks.range.scales(*this, input().problem, state->system.blocks.volume);
 }
 
 std::shared_ptr<const DifferenceForm> AssembledDiscretization::difference_form() const
 {
-  const AssembledOperator &blocks = state->blocks;
-  const Vector &g = state->fixed_values;
-  const double fixed_energy = make_difference_form(blocks.among_fixed, {{}, blocks.fixed_row_sums})->energy(g, 0);
-  SystemRemainder rest{state->sources, blocks.row_sums, {}, input().communicator.is_root() ? fixed_energy : 0};
-  const Vector g_of_column = blocks.to_fixed->at_columns(g);
-  for (std::size_t i = 0; i < rest.load.size(); ++i)
-    for (int k = 0, n = blocks.to_fixed->row(i).length; k < n; ++k)
-    {
-      const SparseRow row = blocks.to_fixed->row(i);
-      rest.ties.push_back({matrix().space().first() + row.index, -row.values[k], g_of_column[row.columns[k]]});
-    }
-  return make_difference_form(blocks.matrix, std::move(rest));
+  return state->system.difference_form();
 }
 
 const AssembledDiscretization::AnyDofMesh &AssembledDiscretization::dof_mesh() const
@@ -312,7 +287,7 @@ std::unique_ptr<Hierarchy> AssembledDiscretization::make_hierarchy() const
 
 SolutionSummary AssembledDiscretization::summarize(const Vector &x) const
 {
-  return state->lifting.summarize(matrix(), x);
+  return state->system.lifting.summarize(matrix(), x);
 }
 
 ErrorNorms AssembledDiscretization::errors(const Vector &x, const Problem &problem) const
@@ -363,7 +338,7 @@ void AssembledDiscretization::refine()
 {
   if (!is_adaptive())
     throw std::logic_error("this mesh was made to stay uniform");
-  state->blocks = {};
+  state->system.blocks = {};
   state->with_elements(
       [](auto &elements)
       {

@@ -1,32 +1,14 @@
 #pragma once
 
+#include "discretization/block_system.h"
+
 #include <strata/assembled/element_space.h>
-#include <strata/discretization/data_range.h>
 
 #include <deal.II/lac/full_matrix.h>
 #include <deal.II/lac/vector.h>
 
-// With the hanging nodes condensed, the matrix of a(u, v) has blocks for the free and the fixed DoFs:
-//
-//   | A   C | | x |   | F |
-//   | C'  D | | g | = | . |,      so that   A x = F - C g.
-//
-// C and D are as small as the boundary. Keeping them lets a new load do without the cell matrices.
-
 namespace strata
 {
-struct AssembledOperator
-{
-  /// A, C and D
-  SparseMatrixPtr matrix, to_fixed, among_fixed;
-  /// (1, psi_i) for the free DoFs.
-  Vector basis_integrals;
-  /// (c, psi_i), which are the true sums of the rows, for the free and for the fixed DoFs.
-  Vector row_sums, fixed_row_sums;
-  DataRange range;
-  double volume;
-};
-
 /// Collective.
 template <int dim>
 AssembledOperator assemble_operator(const ElementSpace<dim> &space, const Coefficients &coefficients);

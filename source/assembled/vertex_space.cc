@@ -1,7 +1,8 @@
 #include <strata/assembled/vertex_space.h>
 
-#include <strata/algebra/builders.h>
-#include <strata/mesh/cell.h>
+#include "algebra/unordered_rows.h"
+
+#include <strata/assembled/dof_mesh.h>
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/fe/fe.h>
@@ -20,7 +21,8 @@ class VertexFinder
 public:
   VertexFinder(const dealii::DoFHandler<dim> &handler, const dealii::AffineConstraints<double> &constraints,
                const Selection &free_dofs)
-      : triangulation(handler.get_triangulation()),
+      : type(cell_type_of(handler.get_fe())),
+        triangulation(handler.get_triangulation()),
         communicator(free_dofs.partition()->communicator()),
         n_components(handler.get_fe().n_components()),
         values(triangulation.n_vertices(), n_components),
@@ -29,23 +31,29 @@ public:
         refined_cells(triangulation.n_levels())
   {
     for (const auto &cell : handler.active_cell_iterators())
-      for (unsigned v = 0; !cell->is_artificial() && v < type.n_vertices(); ++v)
+    {
+      const bool is_own = cell->is_locally_owned();
+      for (unsigned v = 0, n = is_own || cell->is_ghost() ? type.n_vertices() : 0; v < n; ++v)
       {
-        is_on_own_cell[cell->vertex_index(v)] = is_on_own_cell[cell->vertex_index(v)] || cell->is_locally_owned();
-        for (unsigned k = 0; k < n_components; ++k)
-          dofs[slot(cell, v, k)] = static_cast<GlobalIndex>(cell->vertex_dof_index(v, k));
+        const unsigned vertex = cell->vertex_index(v);
+        if (is_own)
+          is_on_own_cell[vertex] = true;
+        for (unsigned k = 0; k < n_components && dofs[values.slot(vertex, k)] < 0; ++k)
+          dofs[values.slot(vertex, k)] = static_cast<GlobalIndex>(cell->vertex_dof_index(v, k));
       }
-    const std::vector<bool> is_hanging = follow_constraints(constraints);
+    }
+    const std::vector<bool> is_hanging = follow_constraints(constraints, handler.get_fe().degree);
     for (const auto &cell : triangulation.cell_iterators_on_level(0))
       climb(cell);
     learn_shared_corners();
-    for_each_midpoint(
-        [&](const CellIterator &parent, const VertexSet corners, const unsigned k, const std::size_t midpoint)
-        {
-          if (is_hanging[midpoint] && !values.has_terms(midpoint))
-            for_each_term_of_mean(parent, corners, k,
-                                  [&](const VertexValues::Term &term) { values.add(midpoint, term); });
-        });
+    if (std::count(is_hanging.begin(), is_hanging.end(), true) > 0)
+      for_each_midpoint(
+          [&](const Family &family, const VertexSet corners, const unsigned k, const std::size_t midpoint)
+          {
+            if (is_hanging[midpoint] && !values.has_terms(midpoint))
+              for_each_term_of_mean(family, corners, k,
+                                    [&](const VertexValues::Term &term) { values.add(midpoint, term); });
+          });
   }
 
   VertexSpace finish(const Selection &free_dofs)
@@ -65,20 +73,20 @@ public:
       values.terms[k].unknown = unknowns[k];
 
     std::vector<unsigned> birth(values.partition->local_size(), 0);
-    MatrixBuilder parents(values.partition, values.partition);
+    UnorderedRows parents(birth.size());
     for_each_midpoint(
-        [&](const CellIterator &parent, const VertexSet corners, const unsigned k, const std::size_t midpoint)
+        [&](const Family &family, const VertexSet corners, const unsigned k, const std::size_t midpoint)
         {
-          const GlobalIndex row = vertices.own_unknown(dofs[midpoint]);
-          if (row < 0 || birth[row - values.partition->first()] > 0)
+          const GlobalIndex row = vertices.own_unknown(dofs[midpoint]) - values.partition->first();
+          if (row < 0 || parents.has(row))
             return;
-          birth[row - values.partition->first()] = parent->level() + 1;
-          for_each_term_of_mean(parent, corners, k,
-                                [&](const VertexValues::Term &term) {
-                                  parents.insert({row, term.unknown, term.weight});
-                                });
+          birth[row] = family.level + 1;
+          parents.begin(row);
+          for_each_term_of_mean(family, corners, k,
+                                [&](const VertexValues::Term &term) { parents.add(term.unknown, term.weight); });
         });
-    return {std::move(values), {std::move(birth), parents.finish()}};
+    SparseMatrixPtr matrix = parents.to_matrix(values.partition, values.partition);
+    return {std::move(values), {std::move(birth), std::move(matrix)}};
   }
 
 private:
@@ -90,6 +98,13 @@ private:
     dealii::CellId::binary_type cell;
     unsigned vertex, component;
     VertexValues::Term term;
+  };
+
+  /// A refined cell.
+  struct Family
+  {
+    unsigned level;
+    std::array<unsigned, most_cell_vertices> vertices;
   };
 
   struct Ownership
@@ -105,12 +120,15 @@ private:
 
   /// A constraint among vertices holds for degree 1 as it is. Any other is that of a hanging vertex at a higher
   /// degree, and those are returned.
-  std::vector<bool> follow_constraints(const dealii::AffineConstraints<double> &constraints)
+  std::vector<bool> follow_constraints(const dealii::AffineConstraints<double> &constraints, const unsigned degree)
   {
-    std::vector<GlobalIndex> vertex_dofs = dofs;
+    std::vector<GlobalIndex> vertex_dofs = degree > 1 ? dofs : std::vector<GlobalIndex>();
     std::sort(vertex_dofs.begin(), vertex_dofs.end());
     const auto is_at_vertex = [&](const auto &entry)
-    { return std::binary_search(vertex_dofs.begin(), vertex_dofs.end(), static_cast<GlobalIndex>(entry.first)); };
+    {
+      return degree == 1 ||
+             std::binary_search(vertex_dofs.begin(), vertex_dofs.end(), static_cast<GlobalIndex>(entry.first));
+    };
 
     std::vector<bool> is_hanging(dofs.size(), false);
     for (std::size_t s = 0; s < dofs.size(); ++s)
@@ -147,6 +165,15 @@ private:
     return mine;
   }
 
+  CellIterator child_at(const CellIterator &cell, const unsigned vertex) const
+  {
+    for (unsigned child = 1; child < type.n_children(); ++child)
+      for (unsigned v = 0; v < type.n_vertices(); ++v)
+        if (cell->child(child)->vertex_index(v) == vertex)
+          return cell->child(child);
+    return cell->child(0);
+  }
+
   /// The corners of an ancestor may lie far outside the ghost cells, but only if other ranks have a part of it.
   /// On a space-filling curve a rank has at most two such cells on each level, so all ranks can hear of all.
   void learn_shared_corners()
@@ -155,11 +182,12 @@ private:
     for (const auto &shared : shared_cells)
       for (unsigned v = 0; v < type.n_vertices(); ++v)
       {
+        const unsigned vertex = shared.second->vertex_index(v);
         CellIterator leaf = shared.second;
         while (leaf->has_children())
-          leaf = leaf->child(v);
+          leaf = child_at(leaf, vertex);
         for (unsigned k = 0; leaf->is_locally_owned() && k < n_components; ++k)
-          values.for_each_term(slot(leaf, v, k),
+          values.for_each_term(values.slot(vertex, k),
                                [&](const VertexValues::Term &term) {
                                  known.push_back({shared.first, v, k, term});
                                });
@@ -177,35 +205,59 @@ private:
       }
   }
 
-  /// Visits the new vertices in the ancestors of this rank's cells, with the corners that they are the mean of.
+  /// Visits each new vertex in the ancestors of this rank's cells once, with the corners that it is the mean of.
   template <typename Visitor>
   void for_each_midpoint(const Visitor &visit) const
   {
     std::vector<std::array<unsigned, 3>> midpoints;
-    for (unsigned v = 0; v < type.n_vertices(); ++v)
+    for (unsigned v = 0; type.is_cube() && v < type.n_vertices(); ++v)
       for (unsigned child = 0; child < v; ++child)
         if ((child & ~v) == 0)
           midpoints.push_back({child, v, type.parent_vertices(child, v)});
+    std::vector<bool> is_seen(triangulation.n_vertices(), false);
     for (const std::vector<CellIterator> &level : refined_cells)
       for (const CellIterator &parent : level)
+      {
+        Family family{static_cast<unsigned>(parent->level()), {}};
+        for (unsigned v = 0; v < type.n_vertices(); ++v)
+          family.vertices[v] = parent->vertex_index(v);
+        const auto visit_vertex = [&](const unsigned vertex, const VertexSet corners)
+        {
+          for (unsigned k = 0; !is_seen[vertex] && k < n_components; ++k)
+            visit(family, corners, k, values.slot(vertex, k));
+          is_seen[vertex] = true;
+        };
         for (const auto &[child, v, corners] : midpoints)
-          for (unsigned k = 0; k < n_components; ++k)
-            visit(parent, corners, k, slot(parent->child(child), v, k));
+          visit_vertex(parent->child(child)->vertex_index(v), corners);
+        if constexpr (dim > 1)
+          for (unsigned e = 0; !type.is_cube() && e < parent->n_lines(); ++e)
+            visit_vertex(parent->line(e)->child(0)->vertex_index(1), ends_of(parent->line(e), family));
+      }
+  }
+
+  template <typename Line>
+  VertexSet ends_of(const Line &line, const Family &family) const
+  {
+    VertexSet ends = 0;
+    for (unsigned v = 0; v < type.n_vertices(); ++v)
+      if (family.vertices[v] == line->vertex_index(0) || family.vertices[v] == line->vertex_index(1))
+        ends |= 1U << v;
+    return ends;
   }
 
   template <typename Visitor>
-  void for_each_term_of_mean(const CellIterator &parent, const VertexSet corners, const unsigned component,
+  void for_each_term_of_mean(const Family &family, const VertexSet corners, const unsigned component,
                              const Visitor &visit) const
   {
-    for (unsigned w = 0; w < type.n_vertices(); ++w)
-      if (contains(corners, w))
-        values.for_each_term(slot(parent, w, component),
-                             [&](const VertexValues::Term &term) {
-                               visit({term.unknown, term.weight / count(corners)});
-                             });
+    const double share = 1.0 / count(corners);
+    for (VertexSet rest = corners; rest != 0; rest &= rest - 1)
+      values.for_each_term(values.slot(family.vertices[__builtin_ctz(rest)], component),
+                           [&](const VertexValues::Term &term) {
+                             visit({term.unknown, term.weight * share});
+                           });
   }
 
-  const CellType type{dim, CellShape::cube};
+  const CellType type;
   const dealii::Triangulation<dim> &triangulation;
   Communicator communicator;
   unsigned n_components;
@@ -227,9 +279,10 @@ VertexSpace find_vertex_space(const dealii::DoFHandler<dim> &dof_handler,
 
 std::vector<GlobalIndex> labels_of(const dealii::IndexSet &dofs)
 {
-  std::vector<GlobalIndex> labels;
-  for (const dealii::types::global_dof_index dof : dofs)
-    labels.push_back(static_cast<GlobalIndex>(dof));
+  std::vector<GlobalIndex> labels(dofs.n_elements());
+  auto next = labels.begin();
+  for (auto range = dofs.begin_intervals(); range != dofs.end_intervals(); next += range->n_elements(), ++range)
+    std::iota(next, next + range->n_elements(), static_cast<GlobalIndex>(*range->begin()));
   return labels;
 }
 

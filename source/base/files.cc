@@ -76,9 +76,13 @@ std::string read_bytes(const std::filesystem::path &path)
   if (const std::uintmax_t size = std::filesystem::file_size(path, ignored); !ignored && size > most_input_bytes)
     throw InputError(failure + "it has " + to_text(static_cast<double>(size) / 1e9, 3) +
                      " GB, and the limit is 8 GB.");
-  std::ostringstream content;
-  content << file.rdbuf();
-  std::string bytes = content.str();
+  // A pipe has no size, and is read to its end after this.
+  const std::uintmax_t size = std::filesystem::file_size(path, ignored);
+  std::string bytes(ignored ? 0 : size, '\0');
+  bytes.resize(file.read(bytes.data(), static_cast<std::streamsize>(bytes.size())).gcount());
+  std::ostringstream rest;
+  rest << file.rdbuf();
+  bytes += rest.str();
   if (is_gzip(bytes))
     return inflated(bytes, most_input_bytes);
   return bytes;
@@ -92,6 +96,8 @@ std::string decode_text(std::string bytes)
   else if (bytes.rfind("\xFE\xFF", 0) == 0 || (bytes.size() > 1 && bytes[0] == 0 && bytes[1] != 0))
     bytes = utf16_to_utf8(bytes, true);
 
+  if (bytes.find('\r') == std::string::npos && bytes.find('\xEF') == std::string::npos)
+    return bytes;
   std::string text;
   text.reserve(bytes.size());
   for (std::size_t i = 0; i < bytes.size(); ++i)

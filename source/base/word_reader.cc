@@ -4,6 +4,8 @@
 #include <strata/base/text.h>
 
 #include <algorithm>
+#include <charconv>
+#include <cmath>
 #include <utility>
 
 namespace strata
@@ -18,7 +20,7 @@ bool is_space(const char letter)
 
 WordReader::WordReader(const std::string_view text, const char comment) : rest(text), comment(comment) {}
 
-std::string_view WordReader::peek()
+void WordReader::skip_to_word()
 {
   while (!rest.empty() && (is_space(rest.front()) || rest.front() == comment))
     if (rest.front() == comment)
@@ -28,6 +30,11 @@ std::string_view WordReader::peek()
       line_number += rest.front() == '\n' && rest.size() > 1 ? 1 : 0;
       rest.remove_prefix(1);
     }
+}
+
+std::string_view WordReader::peek()
+{
+  skip_to_word();
   return rest.substr(0, std::find_if(rest.begin(), rest.end(), is_space) - rest.begin());
 }
 
@@ -40,8 +47,22 @@ std::string_view WordReader::word(const std::string_view expected)
   return next;
 }
 
+template <typename Number>
+bool WordReader::read_plain(Number &value)
+{
+  skip_to_word();
+  const char *end = rest.data() + rest.size();
+  const auto [stop, error] = std::from_chars(rest.data(), end, value);
+  if (error != std::errc() || (stop != end && !is_space(*stop)) || !std::isfinite(static_cast<double>(value)))
+    return false;
+  rest.remove_prefix(stop - rest.data());
+  return true;
+}
+
 double WordReader::number(const std::string_view expected)
 {
+  if (double value = 0; read_plain(value))
+    return value;
   const std::string_view text = word(expected);
   if (const auto value = to_number(text))
     return *value;
@@ -50,6 +71,8 @@ double WordReader::number(const std::string_view expected)
 
 long long WordReader::integer(const std::string_view expected)
 {
+  if (long long value = 0; read_plain(value))
+    return value;
   const std::string_view text = word(expected);
   if (const auto value = to_integer(text))
     return *value;

@@ -14,6 +14,11 @@ void Discretization::assemble_load(const Problem & /*problem*/)
   throw InputError("this discretization has only the load that it was made with.");
 }
 
+Vector Discretization::at_vertices(const Vector & /*x*/, double /*filler*/) const
+{
+  throw InputError("this discretization shows its solution in several pieces. Use for_each_piece().");
+}
+
 Vector Discretization::mean_weights() const
 {
   Vector integrals = space().zeros();

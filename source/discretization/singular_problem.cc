@@ -113,20 +113,56 @@ void check_reaction_holds(const LinearSystem &system, const Problem &problem)
 }
 
 ConstantKernel::ConstantKernel(const LinearSystem &system)
-    : space(system.space()), one(space.constant(1)), shares(system.mean_weights())
+    : space(system.space()),
+      pieces(system.floating_pieces()),
+      one(space.constant(1)),
+      shares(system.mean_weights())
 {
-  const double volume = space.dot(one, shares);
-  shares = (1 / volume) * std::move(shares);
+  if (pieces.count == 0)
+  {
+    const double volume = space.dot(one, shares);
+    shares = (1 / volume) * std::move(shares);
+    return;
+  }
+  const std::vector<double> volumes = sums_by_piece(one, shares);
+  for (std::size_t i = 0; i < one.size(); ++i)
+    if (const int piece = pieces.of_unknown[i]; piece >= 0)
+      shares[i] /= volumes[piece];
+    else
+      shares[i] = one[i] = 0;
+}
+
+std::vector<double> ConstantKernel::sums_by_piece(const Vector &x, const Vector &y) const
+{
+  std::vector<double> sums(pieces.count, 0);
+  for (std::size_t i = 0; i < x.size(); ++i)
+    if (const int piece = pieces.of_unknown[i]; piece >= 0)
+      sums[piece] += x[i] * y[i];
+  space.communicator().sum_in_place(sums.data(), sums.size());
+  return sums;
+}
+
+void ConstantKernel::take_off(Vector &x, const Vector &weights, const Vector &pattern) const
+{
+  if (pieces.count == 0)
+  {
+    add_scaled(x, -space.dot(weights, x), pattern);
+    return;
+  }
+  const std::vector<double> sums = sums_by_piece(x, weights);
+  for (std::size_t i = 0; i < x.size(); ++i)
+    if (const int piece = pieces.of_unknown[i]; piece >= 0)
+      x[i] -= sums[piece] * pattern[i];
 }
 
 Vector ConstantKernel::balanced(Vector rhs) const
 {
-  add_scaled(rhs, -space.dot(one, rhs), shares);
+  take_off(rhs, one, shares);
   return rhs;
 }
 
 void ConstantKernel::remove_mean(Vector &x) const
 {
-  add_scaled(x, -space.dot(shares, x), one);
+  take_off(x, shares, one);
 }
 } // namespace strata

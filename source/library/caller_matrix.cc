@@ -1,4 +1,4 @@
-#include "caller_matrix.h"
+#include "library/caller_matrix.h"
 
 #include <deal.II/lac/petsc_matrix_base.h>
 #include <deal.II/lac/petsc_precondition.h>
@@ -13,8 +13,6 @@ namespace strata
 {
 namespace
 {
-using EntryVisitor = std::function<void(int, double)>;
-
 std::vector<GlobalIndex> range(const std::size_t first, const std::size_t end)
 {
   std::vector<GlobalIndex> indices(end - first);
@@ -25,16 +23,12 @@ std::vector<GlobalIndex> range(const std::size_t first, const std::size_t end)
 class EpetraAdapter final : public Epetra_Operator
 {
 public:
-  EpetraAdapter(const Epetra_Map &map, InPlace apply) : map(map), apply(std::move(apply)) {}
+  EpetraAdapter(const Epetra_Map &map, Application apply) : map(map), apply(std::move(apply)) {}
 
   int ApplyInverse(const Epetra_MultiVector &x, Epetra_MultiVector &result) const override
   {
     for (int k = 0; k < x.NumVectors(); ++k)
-    {
-      if (result[k] != x[k])
-        std::copy_n(x[k], x.MyLength(), result[k]);
-      apply(result[k]);
-    }
+      apply(x[k], result[k]);
     return 0;
   }
 
@@ -49,7 +43,7 @@ public:
 
   double NormInf() const override { return 0; }
 
-  const char *Label() const override { return "strata::PreconditionBPX"; }
+  const char *Label() const override { return "strata"; }
 
   const Epetra_Comm &Comm() const override { return map.Comm(); }
 
@@ -59,12 +53,12 @@ public:
 
 private:
   Epetra_Map map;
-  InPlace apply;
+  Application apply;
 };
 
 struct TrilinosAdapter final : dealii::TrilinosWrappers::PreconditionBase
 {
-  TrilinosAdapter(const Epetra_Map &map, InPlace apply)
+  TrilinosAdapter(const Epetra_Map &map, Application apply)
   {
     preconditioner.reset(new EpetraAdapter(map, std::move(apply)));
   }
@@ -75,12 +69,22 @@ CallerRows rows_of(const dealii::SparseMatrix<double> &matrix)
 {
   if (matrix.empty())
     return {};
-  return {matrix.m(), matrix.n(), range(0, matrix.m()), range(0, matrix.n()),
-          [&matrix](const GlobalIndex row, const EntryVisitor &visit)
+  return {matrix.m(),
+          matrix.n(),
+          range(0, matrix.m()),
+          range(0, matrix.n()),
+          [&matrix, columns = std::vector<int>()](const std::size_t i) mutable
           {
-            for (auto entry = matrix.begin(row), end = matrix.end(row); entry != end; ++entry)
-              visit(static_cast<int>(entry->column()), entry->value());
-          }};
+            const dealii::SparsityPattern &pattern = matrix.get_sparsity_pattern();
+            columns.resize(pattern.row_length(i));
+            for (std::size_t k = 0; k < columns.size(); ++k)
+              columns[k] = static_cast<int>(pattern.column_number(i, k));
+            // A square matrix keeps the values of a row together, with the diagonal first. Only the function that
+            // is not const tells where.
+            return SparseRow{static_cast<int>(i), static_cast<int>(columns.size()),
+                             &const_cast<dealii::SparseMatrix<double> &>(matrix).diag_element(i), columns.data()};
+          },
+          matrix.n_nonzero_elements()};
 }
 
 CallerRows rows_of(const dealii::TrilinosWrappers::SparseMatrix &matrix)
@@ -94,19 +98,20 @@ CallerRows rows_of(const dealii::TrilinosWrappers::SparseMatrix &matrix)
           matrix.n(),
           {rows, rows + epetra.NumMyRows()},
           {columns, columns + epetra.NumMyCols()},
-          [&epetra](const GlobalIndex row, const EntryVisitor &visit)
+          [&epetra](const std::size_t i)
           {
             int length = 0;
             double *values = nullptr;
             int *indices = nullptr;
-            epetra.ExtractMyRowView(epetra.LRID(row), length, values, indices);
-            for (int k = 0; k < length; ++k)
-              visit(indices[k], values[k]);
-          }};
+            epetra.ExtractMyRowView(static_cast<int>(i), length, values, indices);
+            return SparseRow{static_cast<int>(i), length, values, indices};
+          },
+          static_cast<std::size_t>(epetra.NumMyNonzeros()),
+          matrix.get_mpi_communicator()};
 }
 
 std::shared_ptr<const dealii::TrilinosWrappers::PreconditionBase>
-adapt_for_solvers_of(const dealii::TrilinosWrappers::SparseMatrix &matrix, InPlace apply)
+adapt_for_solvers_of(const dealii::TrilinosWrappers::SparseMatrix &matrix, Application apply)
 {
   return std::make_shared<TrilinosAdapter>(matrix.trilinos_matrix().RangeMap(), std::move(apply));
 }
@@ -117,22 +122,23 @@ namespace
 class PetscAdapter final : public deal_ii::WithPetscPc<dealii::PETScWrappers::PreconditionBase>
 {
 public:
-  PetscAdapter(const dealii::PETScWrappers::MatrixBase &system_matrix, InPlace apply) : WithPetscPc(system_matrix)
+  PetscAdapter(const dealii::PETScWrappers::MatrixBase &system_matrix, Application apply)
+      : WithPetscPc(system_matrix)
   {
     PCSetType(pc, PCSHELL);
     // A solver may keep the PC after this object is gone.
-    PCShellSetContext(pc, new InPlace(std::move(apply)));
+    PCShellSetContext(pc, new Application(std::move(apply)));
     PCShellSetDestroy(pc, destroy);
     PCShellSetApply(pc, call);
     PCShellSetApplyTranspose(pc, call);
   }
 
 private:
-  static InPlace *action_of(PC shell)
+  static Application *action_of(PC shell)
   {
     void *context = nullptr;
     PCShellGetContext(shell, &context);
-    return static_cast<InPlace *>(context);
+    return static_cast<Application *>(context);
   }
 
   static PetscErrorCode destroy(PC shell)
@@ -147,12 +153,13 @@ private:
       return error;
     double *values = nullptr;
     VecGetArray(result, &values);
-    (*action_of(shell))(values);
+    (*action_of(shell))(values, values);
     return VecRestoreArray(result, &values);
   }
 };
 
-void for_each_in_row(Mat matrix, const GlobalIndex row, const EntryVisitor &visit)
+template <typename Visitor>
+void for_each_in_row(Mat matrix, const GlobalIndex row, const Visitor &visit)
 {
   PetscInt length = 0;
   const PetscInt *columns = nullptr;
@@ -173,30 +180,45 @@ CallerRows rows_of(const dealii::PETScWrappers::MatrixBase &matrix)
     return {};
 
   const std::vector<GlobalIndex> rows = range(matrix.local_range().first, matrix.local_range().second);
-  std::vector<GlobalIndex> columns = rows;
+  const auto is_own = [first = matrix.local_range().first, n = rows.size()](const GlobalIndex column)
+  { return static_cast<std::size_t>(column) - first < n; };
+  std::vector<GlobalIndex> ghosts;
+  std::size_t n_entries = 0;
   for (const GlobalIndex row : rows)
     for_each_in_row(petsc, row,
                     [&](const int column, double /*value*/)
                     {
-                      if (column < rows.front() || column > rows.back())
-                        columns.push_back(column);
+                      ++n_entries;
+                      if (!is_own(column))
+                        ghosts.push_back(column);
                     });
-  std::sort(columns.begin(), columns.end());
-  columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
-  return {matrix.m(), matrix.n(), rows, columns,
-          [petsc, columns](const GlobalIndex row, const EntryVisitor &visit)
-          {
-            for_each_in_row(petsc, row,
-                            [&](const int column, const double value) {
-                              visit(static_cast<int>(std::lower_bound(columns.begin(), columns.end(), column) -
-                                                     columns.begin()),
-                                    value);
-                            });
-          }};
+  std::sort(ghosts.begin(), ghosts.end());
+  ghosts.erase(std::unique(ghosts.begin(), ghosts.end()), ghosts.end());
+  std::vector<GlobalIndex> all_columns = rows;
+  all_columns.insert(all_columns.end(), ghosts.begin(), ghosts.end());
+  const auto read_row =
+      [=, columns = std::vector<int>(), values = std::vector<double>()](const std::size_t i) mutable
+  {
+    columns.clear();
+    values.clear();
+    for_each_in_row(
+        petsc, rows[i],
+        [&](const int column, const double value)
+        {
+          values.push_back(value);
+          columns.push_back(
+              is_own(column)
+                  ? column - rows.front()
+                  : static_cast<int>(rows.size() +
+                                     (std::lower_bound(ghosts.begin(), ghosts.end(), column) - ghosts.begin())));
+        });
+    return SparseRow{static_cast<int>(i), static_cast<int>(columns.size()), values.data(), columns.data()};
+  };
+  return {matrix.m(), matrix.n(), rows, all_columns, read_row, n_entries, matrix.get_mpi_communicator()};
 }
 
 std::shared_ptr<const dealii::PETScWrappers::PreconditionBase>
-adapt_for_solvers_of(const dealii::PETScWrappers::MatrixBase &matrix, InPlace apply)
+adapt_for_solvers_of(const dealii::PETScWrappers::MatrixBase &matrix, Application apply)
 {
   return std::make_shared<PetscAdapter>(matrix, std::move(apply));
 }

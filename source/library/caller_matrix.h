@@ -1,6 +1,7 @@
 #pragma once
 
-#include <strata/precondition_bpx.h>
+#include <strata/algebra/sparse_matrix.h>
+#include <strata/library/precondition_base.h>
 
 // Reads the matrices of deal.II, Trilinos and PETSc, and hands a preconditioner to the solvers of the last two.
 
@@ -11,25 +12,29 @@ struct CallerRows
   std::size_t n_rows = 0, n_columns = 0;
   /// The DoFs of this rank's rows, and of the columns that they have. A matrix that is not finished has none.
   std::vector<GlobalIndex> row_dofs = {}, column_dofs = {};
-  /// Visits the entries in the row of a DoF. Their columns are positions in the list above.
-  std::function<void(GlobalIndex, const std::function<void(int, double)> &)> for_each_entry = {};
+  /// A view of one of this rank's rows, which holds until the next call. Its columns are positions in the list
+  /// above.
+  std::function<SparseRow(std::size_t)> row = {};
+  /// Of this rank.
+  std::size_t n_entries = 0;
+  MPI_Comm communicator = MPI_COMM_SELF;
 };
 
-/// Applies B to the values of this rank's DoFs.
-using InPlace = std::function<void(double *)>;
+/// Applies B to the values of this rank's DoFs. The result may take the place of the argument.
+using Application = std::function<void(const double *, double *)>;
 
 /// The matrix must outlive the result.
 CallerRows rows_of(const dealii::SparseMatrix<double> &matrix);
 CallerRows rows_of(const dealii::TrilinosWrappers::SparseMatrix &matrix);
 
 std::shared_ptr<const dealii::TrilinosWrappers::PreconditionBase>
-adapt_for_solvers_of(const dealii::TrilinosWrappers::SparseMatrix &matrix, InPlace apply);
+adapt_for_solvers_of(const dealii::TrilinosWrappers::SparseMatrix &matrix, Application apply);
 
 #ifdef DEAL_II_WITH_PETSC
 CallerRows rows_of(const dealii::PETScWrappers::MatrixBase &matrix);
 
 std::shared_ptr<const dealii::PETScWrappers::PreconditionBase>
-adapt_for_solvers_of(const dealii::PETScWrappers::MatrixBase &matrix, InPlace apply);
+adapt_for_solvers_of(const dealii::PETScWrappers::MatrixBase &matrix, Application apply);
 
 void apply_to_petsc_vectors(const dealii::PETScWrappers::PreconditionBase &preconditioner,
                             dealii::PETScWrappers::MPI::Vector &result,

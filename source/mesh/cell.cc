@@ -53,15 +53,15 @@ double CellType::shape_value(const unsigned vertex, const Point &reference) cons
 
 Point CellType::shape_gradient(const unsigned vertex, const Point &reference) const
 {
-  // The function is linear along every axis.
   Point gradient{};
   for (unsigned d = 0; d < dimension; ++d)
   {
-    Point low = reference;
-    Point high = reference;
-    low[d] = 0;
-    high[d] = 1;
-    gradient[d] = shape_value(vertex, high) - shape_value(vertex, low);
+    if (!is_cube())
+      gradient[d] = vertex == 0 ? -1 : vertex == d + 1 ? 1 : 0;
+    else
+      gradient[d] = contains(vertex, d) ? 1 : -1;
+    for (unsigned other = 0; is_cube() && other < dimension; ++other)
+      gradient[d] *= other == d ? 1 : contains(vertex, other) ? reference[other] : 1 - reference[other];
   }
   return gradient;
 }
@@ -97,7 +97,9 @@ Cell Cell::face(const unsigned face) const
 std::array<Point, 3> Cell::tangents(const Point &reference) const
 {
   std::array<Point, 3> columns{};
-  for (unsigned v = 1; v < type.n_vertices(); ++v)
+  for (unsigned d = 0; !type.is_cube() && d < type.dimension; ++d)
+    columns[d] = difference(vertices[d + 1], vertices[0]);
+  for (unsigned v = 1; type.is_cube() && v < type.n_vertices(); ++v)
   {
     const Point gradient = type.shape_gradient(v, reference);
     for (unsigned d = 0; d < type.dimension; ++d)
@@ -117,7 +119,7 @@ double Cell::jacobian_determinant(const Point &reference) const
 double Cell::signed_volume() const
 {
   if (!type.is_cube())
-    return jacobian_determinant({}) / std::tgamma(type.dimension + 1);
+    return jacobian_determinant({}) / (type.dimension == 3 ? 6 : std::max(type.dimension, 1U));
   // The determinant has degree at most 2 in each direction, so two Gauss points integrate it.
   const double offset = 0.5 / std::sqrt(3.0);
   double sum = 0;
@@ -141,8 +143,11 @@ double Cell::diameter() const
   double longest = 0;
   for (unsigned v = 0; v < type.n_vertices(); ++v)
     for (unsigned w = 0; w < v; ++w)
-      longest = std::max(longest, distance(vertices[v], vertices[w]));
-  return longest;
+    {
+      const Point edge = difference(vertices[v], vertices[w]);
+      longest = std::max(longest, inner_product(edge, edge));
+    }
+  return std::sqrt(longest);
 }
 
 double Cell::inradius() const

@@ -1,6 +1,7 @@
 #include <strata/mesh/element_list.h>
 
 #include "elements.h"
+#include "sort_few.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
@@ -13,22 +14,45 @@ namespace strata
 namespace
 {
 
-/// The elements of one dimension. Gmsh 2.2 lists an element once for each of its groups, so repeats are merged.
-std::vector<Element> distinct_elements(const ElementList &list, const unsigned dimension)
+/// Takes the elements of one dimension out of the list. Gmsh 2.2 lists an element once for each of its groups, so
+/// repeats are merged.
+std::vector<Element> take_distinct_elements(ElementList &list, const unsigned dimension)
 {
-  std::vector<Element> distinct;
-  std::map<Corners, std::size_t> index_of;
-  for (const Element &element : list.elements)
-    if (element.type.dimension == dimension)
+  std::vector<Element> taken = std::move(list.elements);
+  list.elements.clear();
+  // An open hash table of the positions of those that are kept. The hash does not depend on the order of the
+  // corners, or on their repeats.
+  std::size_t size = 1;
+  while (size < 2 * taken.size())
+    size *= 2;
+  std::vector<std::pair<std::uint32_t, MeshIndex>> table(size, {0, no_index});
+  std::size_t n_kept = 0;
+  for (Element &element : taken)
+  {
+    if (element.type.dimension != dimension)
     {
-      const auto [place, is_new] = index_of.try_emplace(sorted_corners(element), distinct.size());
-      if (is_new)
-        distinct.push_back(element);
-      else
-        distinct[place->second].ids.insert(distinct[place->second].ids.end(), element.ids.begin(),
-                                           element.ids.end());
+      list.elements.push_back(std::move(element));
+      continue;
     }
-  return distinct;
+    const Corners corners = sorted_corners(element);
+    std::uint64_t hash = 0;
+    for (const MeshIndex corner : corners)
+      hash = (hash ^ corner ^ hash >> 29U) * 0x9E3779B97F4A7C15U;
+    const auto mark = static_cast<std::uint32_t>(hash >> 8U);
+    std::size_t slot = hash >> 32U & (size - 1);
+    while (table[slot].second != no_index &&
+           (table[slot].first != mark || sorted_corners(taken[table[slot].second]) != corners))
+      slot = (slot + 1) & (size - 1);
+    if (const MeshIndex first = table[slot].second; first != no_index)
+      taken[first].ids.insert(taken[first].ids.end(), element.ids.begin(), element.ids.end());
+    else
+    {
+      table[slot] = {mark, n_kept};
+      std::swap(taken[n_kept++], element);
+    }
+  }
+  taken.resize(n_kept);
+  return taken;
 }
 
 void check_positions(const ElementList &list)
@@ -42,12 +66,16 @@ void check_positions(const ElementList &list)
 /// Moves the cells onto the x axis or into the plane z = 0, if they lie parallel to an axis or a coordinate plane.
 void flatten(ElementList &list, const std::vector<Element> &cells, const unsigned dimension)
 {
-  std::vector<Point> used;
-  for (const Element &cell : cells)
-    for (unsigned v = 0; dimension < 3 && v < cell.type.n_vertices(); ++v)
-      used.push_back(list.points[cell.corners[v]]);
-  if (used.empty())
+  if (dimension == 3)
     return;
+  std::vector<bool> is_used(list.points.size(), false);
+  for (const Element &cell : cells)
+    for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
+      is_used[cell.corners[v]] = true;
+  std::vector<Point> used;
+  for (std::size_t p = 0; p < is_used.size(); ++p)
+    if (is_used[p])
+      used.push_back(list.points[p]);
 
   const BoundingBox box = bounding_box(used);
   std::vector<unsigned> axes{0, 1, 2};
@@ -109,14 +137,19 @@ void check_shape(const Element &element, const std::vector<Point> &points)
     throw InputError("element " + std::to_string(element.number) + ", around " +
                      to_text(cell.centre(), cell.type.dimension) + ", is " + fault + ".");
   };
-  if (!(cell.volume() > 1e-14 * std::pow(cell.diameter(), cell.type.dimension)))
+  const double volume = cell.volume();
+  const double diameter = cell.diameter();
+  double least_volume = 1e-14;
+  for (unsigned d = 0; d < cell.type.dimension; ++d)
+    least_volume *= diameter;
+  if (!(volume > least_volume))
     reject("degenerate: it has no volume");
   for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
   {
     if (std::find(cell.vertices.begin(), cell.vertices.begin() + v, cell.vertices[v]) != cell.vertices.begin() + v)
       reject("degenerate: two of its corners coincide");
     const Point corner{1.0 * (v & 1U), 1.0 * (v >> 1U & 1U), 1.0 * (v >> 2U)};
-    if (cell.type.is_cube() && cell.jacobian_determinant(corner) < -1e-6 * cell.volume())
+    if (cell.type.is_cube() && cell.jacobian_determinant(corner) < -1e-6 * volume)
       reject("degenerate: it is twisted or not convex");
   }
 }
@@ -126,6 +159,8 @@ Mesh collect_cells(const std::vector<Element> &cells, const std::vector<Point> &
                    std::vector<MeshIndex> &vertex_of_point)
 {
   Mesh mesh{cells.front().type};
+  mesh.cell_vertices.reserve(cells.size() * mesh.type.n_vertices());
+  const std::vector<int> *previous_ids = nullptr;
   for (const Element &cell : cells)
   {
     for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
@@ -138,7 +173,9 @@ Mesh collect_cells(const std::vector<Element> &cells, const std::vector<Point> &
       }
       mesh.cell_vertices.push_back(vertex);
     }
-    mesh.cell_materials.push_back(mesh.materials.label_for(cell.ids));
+    const bool is_as_before = previous_ids != nullptr && *previous_ids == cell.ids;
+    mesh.cell_materials.push_back(is_as_before ? mesh.cell_materials.back() : mesh.materials.label_for(cell.ids));
+    previous_ids = &cell.ids;
   }
   return mesh;
 }
@@ -220,8 +257,8 @@ Corners sorted_corners(const Element &element)
   Corners corners = element.corners;
   const auto end = corners.begin() + element.type.n_vertices();
   std::fill(end, corners.end(), no_index);
-  std::sort(corners.begin(), corners.end());
-  std::fill(std::unique(corners.begin(), corners.end()), corners.end(), no_index);
+  sort_few(corners.data(), element.type.n_vertices());
+  std::fill(std::unique(corners.begin(), end), corners.end(), no_index);
   return corners;
 }
 
@@ -252,8 +289,8 @@ MeshWithNotes make_mesh(ElementList list)
   check_positions(list);
   merge_points(list, dimension);
   add_faces_of_node_sets(list, dimension);
-  std::vector<Element> cells = distinct_elements(list, dimension);
-  std::vector<Element> faces = distinct_elements(list, dimension - 1);
+  std::vector<Element> cells = take_distinct_elements(list, dimension);
+  std::vector<Element> faces = take_distinct_elements(list, dimension - 1);
   flatten(list, cells, dimension);
   if (const std::optional<std::string> note = make_uniform(cells, faces, list.points))
     list.notes.push_back(*note);
@@ -265,6 +302,7 @@ MeshWithNotes make_mesh(ElementList list)
 
   std::vector<MeshIndex> vertex_of_point(list.points.size(), no_index);
   Mesh mesh = collect_cells(cells, list.points, vertex_of_point);
+  cells = std::vector<Element>();
   BoundaryGroups groups(faces, vertex_of_point);
   finish_mesh(mesh, [&](const FaceKey &face) { return groups.ids_of(face); });
   name_parts(mesh, list);

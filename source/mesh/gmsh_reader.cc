@@ -169,6 +169,13 @@ std::map<std::pair<unsigned, int>, std::string> take_names(std::string &content)
   return names;
 }
 
+void name_used_groups(ElementList &list, std::map<std::pair<unsigned, int>, std::string> names)
+{
+  for (const Element &element : list.elements)
+    for (const int id : element.ids)
+      list.names.insert(names.extract({element.type.dimension, id}));
+}
+
 /// The type, and the number of corners that are listed.
 std::pair<CellType, unsigned> cell_type(const ElementBlock &block)
 {
@@ -243,6 +250,16 @@ ReadByGmsh read_through_gmsh(const std::string &content, const std::string &exte
   return to_element_list(model);
 }
 
+std::optional<ElementList> read_plain_msh(const std::string &content)
+{
+  std::optional<ElementList> list = read_plain_elements(content);
+  if (!list)
+    return std::nullopt;
+  std::string head = content.substr(0, content.find("\n$Nodes\n") + 1);
+  name_used_groups(*list, take_names(head));
+  return head.find("$PhysicalNames") == std::string::npos ? std::move(list) : std::nullopt;
+}
+
 ElementList read_gmsh(const std::string &content)
 {
   const std::vector<std::string> header = words(content.substr(0, 100));
@@ -258,10 +275,7 @@ ElementList read_gmsh(const std::string &content)
   const GroupSource source =
       is_version_1 || header[1].front() == '2' ? GroupSource::element_tags : GroupSource::physical_groups;
   ElementList list = read_through_gmsh(for_gmsh, ".msh", source).list;
-  for (const Element &element : list.elements)
-    for (const int id : element.ids)
-      if (const auto name = names.find({element.type.dimension, id}); name != names.end())
-        list.names.insert(*name);
+  name_used_groups(list, names);
   if (content.find("\n$Periodic") != std::string::npos)
     list.notes.emplace_back(
         "the periodic links of the mesh file are not used, so those sides are ordinary boundary");

@@ -1,5 +1,6 @@
 #include <strata/mesh/readers.h>
 
+#include "gmsh_reader.h"
 #include "vtk_grid.h"
 
 #include "base/foreign_formats.h"
@@ -23,7 +24,10 @@ ElementList read_msh(const std::string &bytes, const std::string &text, WordRead
     return read_gmsh(from_header);
   reader.number("the version of the format");
   if (reader.integer("the file type") == 0)
-    return read_gmsh(from_header);
+  {
+    std::optional<ElementList> list = read_plain_msh(from_header);
+    return list ? std::move(*list) : read_gmsh(from_header);
+  }
   const std::size_t comments_end = from_header.size() < text.size() ? bytes.find("$EndComments") : 0;
   return read_gmsh(bytes.substr(std::min(bytes.find("$MeshFormat", comments_end), bytes.size())));
 }
@@ -31,6 +35,9 @@ ElementList read_msh(const std::string &bytes, const std::string &text, WordRead
 
 ElementList read_elements(const std::string &bytes, const std::filesystem::path &path)
 {
+  if (std::optional<ElementList> list =
+          bytes.rfind("$MeshFormat\n", 0) == 0 ? read_plain_msh(bytes) : std::nullopt)
+    return std::move(*list);
   const std::string text = decode_text(bytes);
   if (comparable(text.substr(0, 200)).rfind("# vtk datafile", 0) == 0)
     return read_vtk(vtk::is_binary_legacy_file(text) ? bytes : text);
@@ -74,6 +81,7 @@ ElementList read_elements(const std::string &bytes)
 
 MeshWithNotes read_mesh(const std::filesystem::path &path)
 {
-  return make_mesh(read_elements(read_bytes(path), path));
+  ElementList list = read_elements(read_bytes(path), path); // The bytes are freed here.
+  return make_mesh(std::move(list));
 }
 } // namespace strata

@@ -1,5 +1,7 @@
 #include <strata/methods/method.h>
 
+#include "aggregation/aggregation_cycle.h"
+
 #include <strata/base/text.h>
 
 #include <algorithm>
@@ -52,6 +54,25 @@ std::unique_ptr<Preconditioner> make_checked(const PreconditionerKind &kind, con
 }
 } // namespace
 
+CoarseSolver PreconditionerInput::coarse_solver() const
+{
+  GraphSettings settings;
+  settings.is_singular = is_singular;
+  CoarseSolver solver =
+      balanced_coarse_solver(parameters.solver.coarse_solver, settings, system.space().n_unknowns(), precision);
+  // A spectrum is to be that of the method's formula, if at all possible.
+  if (parameters.needs_spectrum())
+    solver.most_operations = CoarseSolver().most_operations;
+  return solver;
+}
+
+std::unique_ptr<Hierarchy> PreconditionerInput::make_hierarchy() const
+{
+  std::unique_ptr<Hierarchy> hierarchy = discretization().make_hierarchy();
+  hierarchy->precision = precision;
+  return hierarchy;
+}
+
 const Discretization &PreconditionerInput::discretization() const
 {
   if (const auto *on_mesh = dynamic_cast<const Discretization *>(&system))
@@ -69,7 +90,7 @@ const AssembledDiscretization &PreconditionerInput::assembled() const
 PreconditionerKind additive_kind(const std::string &name, const std::string &description, const LevelRule &rule)
 {
   return {name, description, [rule](const PreconditionerInput &input) {
-            return make_additive(*input.discretization().make_hierarchy(), rule, input.coarse_solver());
+            return make_additive(*input.make_hierarchy(), rule, input.coarse_solver());
           }};
 }
 

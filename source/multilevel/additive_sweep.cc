@@ -12,7 +12,7 @@ AdditiveSweep::AdditiveSweep(Levels all_levels, std::vector<LevelScaling> level_
   check_scalings(levels, scalings);
   vectors = std::make_shared<LevelVectors>(levels);
   for (std::size_t l = 0; l < levels.size(); ++l)
-    scaled.push_back(scalings[l].general ? levels[l]->space().zeros() : Vector());
+    scaled.push_back(l > 0 && scalings[l].general ? levels[l]->space().zeros() : Vector());
 }
 
 void AdditiveSweep::apply(const Vector &residual, Vector &result) const
@@ -27,10 +27,11 @@ void AdditiveSweep::apply(const Vector &residual, Vector &result) const
     const Vector &r = vectors->residual(l);
     Vector &z = vectors->correction(l);
     if (l == 0)
-      std::fill(z.begin(), z.end(), 0);
-    else
-      vectors->prolongate(l, z);
-
+    {
+      scalings[l].apply(r, z);
+      continue;
+    }
+    vectors->prolongate(l, z);
     if (scalings[l].general)
     {
       scalings[l].apply(r, scaled[l]);

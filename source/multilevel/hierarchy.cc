@@ -1,5 +1,7 @@
 #include <strata/multilevel/hierarchy.h>
 
+#include "multilevel/packed_methods.h"
+
 #include <strata/base/errors.h>
 #include <strata/multilevel/additive_sweep.h>
 
@@ -27,6 +29,11 @@ std::unique_ptr<Preconditioner> Hierarchy::additive_sum(std::vector<LevelScaling
   for (const auto &level : every_level)
     if (level->has_higher_degree())
       scalings.emplace_back(reciprocal(level->stiffness().diagonal()));
+  check_scalings(every_level, scalings);
+  if (every_level.size() > 1 && are_sparse(every_level) &&
+      std::none_of(scalings.begin() + 1, scalings.end(),
+                   [](const LevelScaling &scaling) { return scaling.general != nullptr; }))
+    return make_packed_sum(every_level, std::move(scalings), precision);
   return std::make_unique<AdditiveSweep>(every_level, std::move(scalings));
 }
 

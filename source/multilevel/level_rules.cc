@@ -1,5 +1,7 @@
 #include <strata/multilevel/level_rules.h>
 
+#include "multilevel/packed_methods.h"
+
 #include <strata/algebra/chebyshev.h>
 #include <strata/base/errors.h>
 
@@ -43,7 +45,7 @@ std::unique_ptr<Preconditioner> make_additive(const Hierarchy &hierarchy, const 
     if (level->space().n_unknowns() <= (coarse_solver.is_singular ? 1 : 0))
       scalings.emplace_back(level->space().zeros());
     else if (scalings.empty() && coarse_solver.solves())
-      scalings.emplace_back(level->stiffness_inverse(coarse_solver));
+      scalings.emplace_back(std::make_unique<CoarseInverse>(level->stiffness_inverse(coarse_solver)));
     else
       scalings.push_back(rule(*level));
 

@@ -63,6 +63,9 @@ CycleLevels::CycleLevels(const Levels &all_levels, const CoarseSolver &coarse_so
                           [](const auto &level) { return level->space().n_unknowns() > 0; }),
              all_levels.end())
 {
+  // The one basis function of a singular level is the constant, and its matrix entry is rounding noise.
+  if (coarse_solver.is_singular && levels.size() > 1 && levels.front()->space().n_unknowns() == 1)
+    levels.erase(levels.begin());
   if (levels.size() == all_levels.size() && coarse_solver.solves())
     inverse = levels.front()->stiffness_inverse(coarse_solver);
 }

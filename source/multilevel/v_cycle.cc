@@ -1,9 +1,11 @@
 #include <strata/multilevel/v_cycle.h>
 
 #include "multilevel/level_vectors.h"
+#include "multilevel/packed_methods.h"
 
 #include <strata/algebra/chebyshev.h>
 #include <strata/algebra/iteration.h>
+#include <strata/base/errors.h>
 
 #include <utility>
 
@@ -75,12 +77,25 @@ private:
 };
 } // namespace
 
+std::unique_ptr<Preconditioner> make_smoothed_cycle(const Hierarchy &hierarchy, const CoarseSolver &coarse_solver,
+                                                    const Smoothing &smoothing)
+{
+  const bool is_sparse = are_sparse(hierarchy.all_levels());
+  if (smoothing.smoother == Smoother::gauss_seidel && !is_sparse)
+    throw InputError("Gauss-Seidel needs levels that are sparse matrices. Use the Chebyshev smoother.");
+  if (auto fused = hierarchy.fused_v_cycle(coarse_solver, smoothing.degree))
+    return fused;
+  CycleLevels used(hierarchy.all_levels(), coarse_solver);
+  if (used.levels.empty())
+    return nullptr;
+  if (is_sparse && (used.levels.size() > 1 || !used.inverse))
+    return make_packed_cycle(used.levels, std::move(used.inverse), smoothing, hierarchy.precision);
+  return std::make_unique<VCycle>(std::move(used), smoothing.degree);
+}
+
 std::unique_ptr<Preconditioner> make_v_cycle(const Hierarchy &hierarchy, const CoarseSolver &coarse_solver,
                                              const unsigned smoothing_degree)
 {
-  if (auto fused = hierarchy.fused_v_cycle(coarse_solver, smoothing_degree))
-    return fused;
-  CycleLevels used(hierarchy.all_levels(), coarse_solver);
-  return used.levels.empty() ? nullptr : std::make_unique<VCycle>(std::move(used), smoothing_degree);
+  return make_smoothed_cycle(hierarchy, coarse_solver, {Smoother::chebyshev, smoothing_degree});
 }
 } // namespace strata

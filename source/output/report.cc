@@ -98,7 +98,8 @@ std::string tables_of(const std::vector<Record> &rows, const ReportHeading &head
       "<h2>Results</h2>\n" +
       table_of(
           rows,
-          "sweep_value refinements cycle unknowns preconditioner hierarchy backend levels iterations converged "
+          "sweep_value refinements cycle unknowns preconditioner chosen hierarchy backend levels iterations "
+          "converged "
           "residual energy condition_number effective_condition_number norm_equivalence l2_error l2_rate h1_error "
           "h1_rate standard standard_l2_error standard_l2_rate averaged averaged_l2_error averaged_l2_rate "
           "lower_bound discretization_seconds setup_seconds solve_seconds cause",

@@ -16,6 +16,16 @@ namespace
 {
 /// Raise it when a field changes its meaning. New fields need no new version.
 constexpr int results_format = 1;
+
+/// A row with what stands before it in results.json.
+std::string to_json(const Record &record, const bool is_first)
+{
+  std::string text = is_first ? "{\n  \"format\": " + std::to_string(results_format) + ",\n  \"runs\": [" : ",";
+  const std::string object = record.dump(2, ' ', false, Record::error_handler_t::replace);
+  for (const std::string_view line : lines(object))
+    text.append("\n    ").append(line);
+  return text;
+}
 } // namespace
 
 ResultFolder::ResultFolder(const std::filesystem::path &directory, std::string parameter_text,
@@ -78,6 +88,16 @@ void ResultFolder::add_row(Record record)
       });
 }
 
+void ResultFolder::amend_last_row(const Record &amounts)
+{
+  for (const auto &[field, amount] : amounts.items())
+    if (!records.empty() && records.back().contains(field))
+    {
+      records.back()[field] = records.back()[field].get<double>() + amount.get<double>();
+      are_rows_amended = true;
+    }
+}
+
 bool ResultFolder::add_note(const std::string &note)
 {
   if (!later_notes.insert(note).second)
@@ -89,7 +109,20 @@ bool ResultFolder::add_note(const std::string &note)
 
 void ResultFolder::finish()
 {
-  communicator.agree_on_errors([&] { write_report(); });
+  communicator.agree_on_errors(
+      [&]
+      {
+        if (std::exchange(are_rows_amended, false) && communicator.is_root())
+        {
+          std::string text;
+          for (const Record &record : records)
+            text += to_json(record, text.empty());
+          json.replace(std::move(text));
+          csv.replace(to_csv(records));
+          is_report_behind = true;
+        }
+        write_report();
+      });
 }
 
 void ResultFolder::start()
@@ -110,13 +143,7 @@ void ResultFolder::start()
 
 void ResultFolder::write_row(const Record &record)
 {
-  std::string text =
-      records.size() > 1 ? "," : "{\n  \"format\": " + std::to_string(results_format) + ",\n  \"runs\": [";
-  const std::string object = record.dump(2, ' ', false, Record::error_handler_t::replace);
-  for (const std::string_view line : lines(object))
-    text.append("\n    ").append(line);
-  json.append(text);
-
+  json.append(to_json(record, records.size() == 1));
   if (columns.include(record))
     csv.replace(to_csv(records));
   else

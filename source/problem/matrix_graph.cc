@@ -17,8 +17,7 @@ void MatrixGraph::add_edge(const Edge edge, const double weight)
   edges[std::ilogb(weight)].push_back(edge);
 }
 
-MatrixGraph::Findings MatrixGraph::analyze(const std::vector<double> &diagonal,
-                                           const std::vector<double> &row_sums) &&
+double MatrixGraph::lowest_eigenvalue(const std::vector<double> &diagonal, const std::vector<double> &row_sums) &&
 {
   const auto ground = static_cast<GlobalIndex>(diagonal.size());
   for (GlobalIndex i = 0; i < ground; ++i)
@@ -32,20 +31,14 @@ MatrixGraph::Findings MatrixGraph::analyze(const std::vector<double> &diagonal,
     for (const auto &[a, b] : some)
       weakest = pieces.join(a, b) ? exponent : weakest;
 
-  Findings findings{0, {}};
   std::vector<GlobalIndex> sources{ground};
   for (GlobalIndex i = 0; i < ground; ++i)
-  {
-    const auto piece = static_cast<GlobalIndex>(pieces.find(i));
-    findings.floating_piece.push_back(pieces.find(i) == pieces.find(ground) ? -1 : piece);
-    if (findings.floating_piece.back() == i)
+    if (static_cast<GlobalIndex>(pieces.find(i)) == i && pieces.find(i) != pieces.find(ground))
       sources.push_back(i);
-  }
 
   // That is the lowest eigenvalue of a grid of such edges which is as deep.
   const auto n_steps = static_cast<double>(depth(sources, diagonal.size() + 1, weakest));
-  findings.lowest_eigenvalue = std::ldexp(std::min(1.0, 10 / (n_steps * n_steps)), weakest);
-  return findings;
+  return std::ldexp(std::min(1.0, 10 / (n_steps * n_steps)), weakest);
 }
 
 std::size_t MatrixGraph::depth(std::vector<GlobalIndex> sources, const std::size_t n_nodes,

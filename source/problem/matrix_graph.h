@@ -11,17 +11,10 @@ namespace strata
 class MatrixGraph
 {
 public:
-  struct Findings
-  {
-    /// An estimate of the smallest eigenvalue that is not zero.
-    double lowest_eigenvalue;
-    /// For each unknown: -1 if a path leads from it to the ground, or else the first unknown of its piece.
-    std::vector<GlobalIndex> floating_piece;
-  };
-
   void add(const MatrixEntry &entry);
 
-  Findings analyze(const std::vector<double> &diagonal, const std::vector<double> &row_sums) &&;
+  /// An estimate of the smallest eigenvalue that is not zero.
+  double lowest_eigenvalue(const std::vector<double> &diagonal, const std::vector<double> &row_sums) &&;
 
 private:
   using Edge = std::pair<GlobalIndex, GlobalIndex>;

@@ -151,8 +151,18 @@ Declarations matrix_parameters()
        "mesh and the problem. It "
        "takes the preconditioners that need no mesh.",
        [](const Setting &s, Parameters &p) { p.matrix.file = s; }, true},
-      {"Matrix/Right-hand side", "", "Its right-hand side, in the same format. Empty means all ones.",
+      {"Matrix/Right-hand side", "",
+       "Its right-hand sides, as the columns of a file in the same format or of plain numbers. All are solved "
+       "with one set-up. Empty means all ones.",
        [](const Setting &s, Parameters &p) { p.matrix.right_hand_side = s; }, true},
+      {"Matrix/Near null space", "",
+       "For the `sa-` methods: up to 32 vectors of low energy, as columns in such a file. For elasticity they are "
+       "the rigid motions. Empty means the constant of each unknown of a block.",
+       [](const Setting &s, Parameters &p) { p.matrix.near_null_space = s; }, true},
+      {"Matrix/Block size", "1",
+       "For the `sa-` methods: this many consecutive unknowns belong to one node, and are aggregated together.",
+       [](const Setting &s, Parameters &p)
+       { p.matrix.block_size = read_integer(p.origin.block_size = s, 1, 32); }},
   };
 }
 
@@ -174,13 +184,22 @@ Declarations solver_parameters()
        [](const Setting &s, Parameters &p) { p.solver.maximum_iterations = read_integer(s, 0, 1'000'000'000); }},
       {"Solver/Coarse solver", "auto",
        "On the coarsest level: `direct`, `amg` (one cycle of ML), or `none` to treat it like the others. `auto` "
-       "is direct while that takes under 3e9 operations, and amg beyond.",
+       "is direct while that costs less than the rest of the solve, and beyond that one cycle of strata's own "
+       "smoothed aggregation.",
        [](const Setting &s, Parameters &p)
        {
          p.solver.coarse_solver = read_choice<CoarseMethod>(s, {{"auto", CoarseMethod::automatic},
                                                                 {"direct", CoarseMethod::direct},
                                                                 {"amg", CoarseMethod::amg},
                                                                 {"none", CoarseMethod::none}});
+       }},
+      {"Solver/Precision", "auto",
+       "`auto` lets a preconditioner work in single precision where that is faster and loses nothing, and "
+       "`double` forbids it. Spectra, and the residual that decides convergence, are always in double.",
+       [](const Setting &s, Parameters &p)
+       {
+         p.solver.precision =
+             read_choice<Precision>(s, {{"auto", Precision::automatic}, {"double", Precision::always_double}});
        }},
       {"Solver/Coarsest level", "0", "Levels below this one are dropped.",
        [](const Setting &s, Parameters &p)

@@ -20,7 +20,7 @@ std::string last_part(const std::string &key)
 }
 } // namespace
 
-Settings::Settings() : declared(declare_parameters())
+Settings::Settings() : declared(declare_parameters()), were_set(declared.size(), false)
 {
   for (const Declaration &declaration : declared)
     values.push_back({declaration.key, declaration.default_value});
@@ -55,6 +55,7 @@ void Settings::set(const Setting &setting)
   if (setting.value.find_first_of("\n\r") != std::string::npos)
     setting.reject("a value must be a single line.");
   values[index_of(*key)] = {*key, setting.value, setting.file, setting.line};
+  were_set[index_of(*key)] = true;
 }
 
 void Settings::set_from_argument(const std::string &assignment)

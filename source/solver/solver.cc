@@ -105,7 +105,9 @@ struct Solver::State
     latest = checked(loaded).solve(*preconditioner, own,
                                    [this](const auto &...arguments) { return iterate(arguments...); });
     if (kernel)
-      latest.result.removed_imbalance = imbalance_of(space, loaded.rhs()).share();
+      latest.result.removed_imbalance =
+          SourceBalance{space.dot(kernel->ones(), loaded.rhs()), space.dot(kernel->ones(), absolute(loaded.rhs()))}
+              .share();
     x = std::move(latest.solution);
     return latest.result;
   }
@@ -127,7 +129,7 @@ Solver::Solver(const LinearSystem &system, std::shared_ptr<const Preconditioner>
 {
   if (!state->preconditioner)
     throw InputError("strata::Solver: the preconditioner is null.");
-  if (is_singular)
+  if (is_singular || system.floating_pieces().count > 0)
     state->kernel.emplace(system);
 }
 

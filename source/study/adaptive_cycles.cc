@@ -1,5 +1,7 @@
 #include <strata/study/adaptive_cycles.h>
 
+#include "study/method_choice.h"
+
 #include <strata/study/memory_check.h>
 
 namespace strata
@@ -26,7 +28,7 @@ bool AdaptiveCycles::mark(ElementDiscretization &discretization, const Vector &s
   SizeEstimate size{type, 0, 0, true, false, study.parameters.degree};
   size.n_adaptive_cells = n_cells;
   for (const std::string &name : study.parameters.solver.preconditioners)
-    size.methods.push_back(preconditioner_kind(name).memory);
+    size.methods.push_back(preconditioner_kind(name == automatic_method ? "sa-v-cycle" : name).memory);
   check_size(size, memory_per_rank(study.communicator), study.communicator.size(), study.parameters.origin.cycles);
   return n_flagged > 0;
 }

@@ -130,6 +130,10 @@ std::vector<const BackendKind *> possible_backends(const Parameters &parameters)
 
   std::vector<const BackendKind *> possible = backends_with(features_of(demands));
   const auto is_named = [&](const BackendKind *backend) { return backend->id() == parameters.solver.backend; };
+  possible.erase(std::remove_if(possible.begin(), possible.end(),
+                                [&](const BackendKind *backend)
+                                { return backend->is_shortcut && is_named(backend); }),
+                 possible.end());
   std::stable_partition(possible.begin(), possible.end(), is_named);
   if (parameters.solver.backend == Backend::automatic || is_named(possible.front()))
     return possible;

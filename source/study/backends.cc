@@ -2,8 +2,10 @@
 
 #include "study/backends.h"
 
+#include "discretization/matrix_system.h"
 #include "study/inputs.h"
 
+#include <strata/discretization/direct_discretization.h>
 #include <strata/lattice/lattice_discretization.h>
 #include <strata/patches/patch_discretization.h>
 #include <strata/settings/setting_values.h>
@@ -33,8 +35,15 @@ BackendKind patches_backend()
       Features::mesh_levels | Features::mesh_files,
       input_as<MeshInput>,
       [](const Case &study, const MethodList &methods)
-      { return check_patches_size(study, study.input<MeshInput>().mesh(), methods); },
-      [](const Case &study, const unsigned refinements) -> std::unique_ptr<LinearSystem> {
+      {
+        const auto check = study.parameters.most_refinements() > 0 ? check_patches_size : check_direct_size;
+        return check(study, study.input<MeshInput>().mesh(), methods);
+      },
+      [](const Case &study, const unsigned refinements) -> std::unique_ptr<LinearSystem>
+      {
+        // Without a refinement there is nothing inside the patches, and all is trunk.
+        if (refinements == 0)
+          return make_direct_discretization(on_mesh(study, refinements));
         return make_patch_discretization(on_mesh(study, refinements), {study.parameters.solver.instruction_set});
       },
       {{"Solver/Instruction set", "auto",
@@ -51,11 +60,28 @@ BackendKind patches_backend()
         }}}};
 }
 
+BackendKind direct_backend()
+{
+  constexpr bool is_shortcut = true;
+  return {"assembled",
+          "assembled, directly",
+          "",
+          Features::mesh_levels | Features::mesh_files | Features::aggregation | Features::hierarchy_study,
+          input_as<MeshInput>,
+          [](const Case &study, const MethodList &methods)
+          { return check_direct_size(study, study.input<MeshInput>().mesh(), methods); },
+          [](const Case &study, const unsigned refinements) -> std::unique_ptr<LinearSystem>
+          { return make_direct_discretization(on_mesh(study, refinements)); },
+          {},
+          is_shortcut};
+}
+
 BackendKind assembled_backend()
 {
   return {"assembled",
           "assembled",
-          "deal.II triangulations and Trilinos matrices",
+          "sparse matrices. If it is named they come from deal.II triangulations, and else straight from the mesh "
+          "where that is possible",
           Features::mesh_levels | Features::mesh_files | Features::triangulation | Features::aggregation |
               Features::higher_degrees | Features::adaptivity | Features::hierarchy_study,
           input_as<MeshInput>,
@@ -101,14 +127,14 @@ BackendKind matrix_file_backend()
           input_as<MatrixInput>,
           [](const Case & /*study*/, const MethodList & /*methods*/) { return 0.0; },
           [](const Case &study, unsigned /*refinements*/)
-          { return make_matrix_system(*study.input<MatrixInput>().matrix, study.communicator); }};
+          { return make_file_system(*study.input<MatrixInput>().files, study.communicator); }};
 }
 } // namespace
 
 const std::vector<BackendKind> &backend_kinds()
 {
-  static const std::vector<BackendKind> kinds{patches_backend(), assembled_backend(), lattice_backend(),
-                                              matrix_file_backend()};
+  static const std::vector<BackendKind> kinds{patches_backend(), direct_backend(), assembled_backend(),
+                                              lattice_backend(), matrix_file_backend()};
   return kinds;
 }
 

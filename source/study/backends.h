@@ -21,6 +21,8 @@ struct BackendKind
   double (*check)(const Case &, const MethodList &);
   std::unique_ptr<LinearSystem> (*make)(const Case &, unsigned refinements);
   std::vector<Declaration> parameters = {};
+  /// It is a faster way to what a later record of this name does. Who names the backend gets that one.
+  bool is_shortcut = false;
 
   Backend id() const;
 };
@@ -47,6 +49,7 @@ std::string feature_table();
 
 /// What their checks are made of.
 double check_assembled_size(const Case &study, const Mesh &mesh, const MethodList &methods);
+double check_direct_size(const Case &study, const Mesh &mesh, const MethodList &methods);
 double check_patches_size(const Case &study, const Mesh &mesh, const MethodList &methods);
 double check_lattice_size(const LatticeProblem &lattice, const Parameters &parameters, const MethodList &methods,
                           double bytes_per_rank, int n_ranks);

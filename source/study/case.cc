@@ -2,6 +2,7 @@
 
 #include "study/backends.h"
 #include "study/inputs.h"
+#include "study/method_choice.h"
 
 #include <strata/base/text.h>
 #include <strata/study/adaptive_cycles.h>
@@ -42,6 +43,9 @@ void Case::check_combinations() const
   if (on_mesh && !parameters.matrix.right_hand_side.empty())
     parameters.matrix.right_hand_side.reject(
         "there is no Matrix/File for it. On a mesh, use Problem/Right-hand side.");
+  if (on_mesh && (!parameters.matrix.near_null_space.empty() || parameters.matrix.block_size > 1))
+    (parameters.matrix.block_size > 1 ? parameters.origin.block_size : parameters.matrix.near_null_space)
+        .reject("there is no Matrix/File for it.");
   if (!on_mesh && !parameters.mesh.file.empty())
     parameters.matrix.file.reject("Mesh/File is set too. Give either a matrix or a mesh.");
   const bool is_adaptive = parameters.adaptivity.cycles > 0;
@@ -69,7 +73,11 @@ void Case::check_backends()
 {
   std::map<const BackendKind *, MethodList> work;
   for (const std::string &name : parameters.solver.preconditioners)
-    work[&backend_kind_for(preconditioner_kind(name))].push_back(&preconditioner_kind(name));
+    for (const unsigned mesh : refinements())
+    {
+      const PreconditionerKind *method = choose_method(*this, name, mesh).method;
+      work[&backend_kind_for(*method)].push_back(method);
+    }
   if (parameters.solver.backend != Backend::automatic && work.count(backends.front()) == 0)
     parameters.origin.backend.reject(join(parameters.solver.preconditioners, " and ") + " cannot run on it. " +
                                      advise_on_backend(parameters, work.begin()->second.front()->needs));
@@ -152,6 +160,12 @@ std::vector<std::string> Case::notes() const
     if (is_replaced && settings[key].value != declaration.default_value)
       replaced.push_back(key);
   }
+  const std::vector<std::string> &names = parameters.solver.preconditioners;
+  const auto aggregates = [&](const std::string &name)
+  { return has_all(choose_method(*this, name, 0).method->needs, Needs::aggregation); };
+  if ((!parameters.matrix.near_null_space.empty() || parameters.matrix.block_size > 1) &&
+      !std::all_of(names.begin(), names.end(), aggregates))
+    all.emplace_back("only the sa- methods use Matrix/Near null space and Matrix/Block size");
   if (!replaced.empty())
     all.push_back(std::string(has_matrix ? "Matrix/File" : "Mesh/File") + " takes the place of " +
                   listing(replaced));
@@ -173,7 +187,8 @@ std::unique_ptr<LinearSystem> Case::make_system(const unsigned refinements, cons
 {
   // A matrix file has its own record under the name of a backend for meshes.
   for (const BackendKind &kind : backend_kinds())
-    if (kind.id() == backend && has_all(kind.features, Features::matrix_files) == (problem() == nullptr))
+    if (kind.id() == backend && !kind.is_shortcut &&
+        has_all(kind.features, Features::matrix_files) == (problem() == nullptr))
       return kind.make(*this, refinements);
   return backends.front()->make(*this, refinements);
 }

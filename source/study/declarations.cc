@@ -2,6 +2,7 @@
 // them.
 
 #include "study/backends.h"
+#include "study/method_choice.h"
 
 #include <strata/settings/setting_values.h>
 
@@ -11,13 +12,15 @@ namespace
 {
 Declaration choice_of_methods()
 {
-  std::string text = "A list of the preconditioners to compare. Each gives a row for each mesh.";
+  std::string text = "A list of the preconditioners to compare. Each gives a row for each mesh. If the key is not "
+                     "set, a matrix file takes `auto`.\n"
+                     "`auto`: the method that strata expects to be fastest, and another if that converges slowly.";
   for (const PreconditionerKind &kind : preconditioner_kinds())
     text += "\n`" + kind.name + "`: " + kind.description;
   return {"Solver/Preconditioners", "mds", text,
           [](const Setting &setting, Parameters &parameters)
           {
-            std::vector<std::pair<std::string, std::string>> choices;
+            std::vector<std::pair<std::string, std::string>> choices{{automatic_method, automatic_method}};
             for (const PreconditionerKind &kind : preconditioner_kinds())
               choices.emplace_back(kind.name, kind.name);
             std::vector<std::string> names;

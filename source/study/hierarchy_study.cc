@@ -1,6 +1,8 @@
 #include <strata/study/hierarchy_study.h>
 
 #include "methods/aggregation.h"
+#include "study/backends.h"
+#include "study/method_choice.h"
 
 #include <strata/aggregation/sa_bpx.h>
 #include <strata/base/text.h>
@@ -119,7 +121,8 @@ struct WantedLevels
   {
     const bool only_aggregation = study.problem() == nullptr || study.parameters.aggregation.uses_blocks;
     for (const std::string &name : study.parameters.solver.preconditioners)
-      if (const PreconditionerKind &kind = preconditioner_kind(name); !has_all(kind.needs, Needs::aggregation))
+      if (const PreconditionerKind &kind = *choose_method(study, name, study.refinements().back()).method;
+          !has_all(kind.needs, Needs::aggregation))
         geometric = !only_aggregation;
       else if (aggregation == nullptr)
         aggregation = &kind;
@@ -135,15 +138,14 @@ struct WantedLevels
 bool run_hierarchy_study(const Case &study, Terminal &terminal, ResultFolder &results)
 {
   const WantedLevels wanted(study);
-  const Backend backend = study.backend_for(preconditioner_kind(study.parameters.solver.preconditioners.front()));
+  const Backend backend = study.backend_for(preconditioner_kind("none"));
   bool all_converged = true;
   for (const unsigned refinements : study.refinements())
   {
     const StepAnnouncer begin_step = [&](const std::string &what)
     { terminal.begin_step(describe_step(study, refinements, what)); };
     begin_step("making the levels");
-    const std::unique_ptr<LinearSystem> system = study.make_system(refinements, backend);
-    const PreconditionerInput input = study.preconditioner_input(*system);
+    std::unique_ptr<LinearSystem> system = study.make_system(refinements, backend);
 
     const auto measure = [&](const std::function<Record(EigenvalueFinder &)> &figures)
     {
@@ -156,16 +158,24 @@ bool run_hierarchy_study(const Case &study, Terminal &terminal, ResultFolder &re
       terminal.print(hierarchy_report(row));
     };
     if (wanted.geometric || system->space().n_unknowns() == 0)
-      measure([&](EigenvalueFinder &finder)
-              { return measure_geometric_levels(study, input.discretization(), finder, begin_step); });
+      measure(
+          [&](EigenvalueFinder &finder)
+          {
+            return measure_geometric_levels(study, study.preconditioner_input(*system).discretization(), finder,
+                                            begin_step);
+          });
     if (wanted.aggregation == nullptr || system->space().n_unknowns() == 0)
       continue;
+    // Aggregates depend on the numbering, so they are made on the system that a solve would have.
+    if (const BackendKind &of_solve = study.backend_kind_for(*wanted.aggregation); of_solve.is_shortcut)
+      system = of_solve.make(study, refinements);
+    const PreconditionerInput input = study.preconditioner_input(*system);
     const AggregationLevels levels = aggregate_for(*wanted.aggregation, input);
     measure([&](EigenvalueFinder &finder)
             { return measure_aggregation_levels(levels, study.is_singular(), finder, begin_step); });
     if (study.problem() != nullptr && backend == Backend::assembled && study.parameters.output.solution)
-      results.solutions().add_step(input.assembled(), nullptr, study.problem()->coefficients,
-                                   aggregation_fields(levels, input.assembled()));
+      results.solutions().add_step(input.discretization(), nullptr, study.problem()->coefficients,
+                                   aggregation_fields(levels, input.discretization()));
   }
   return all_converged;
 }

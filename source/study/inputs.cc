@@ -136,24 +136,19 @@ void LatticeInput::check_data(const Case &study) const
 
 MatrixInput::MatrixInput(const Case &study)
 {
-  const Setting &file = study.parameters.matrix.file;
-  const Setting &rhs = study.parameters.matrix.right_hand_side;
-  matrix = study.files->get(file.input_path().string() + "\n" + rhs.input_path().string(),
-                            [&] { return MatrixProblem(file, rhs, study.communicator, study.files.get()); });
-}
-
-std::vector<std::string> MatrixInput::notes() const
-{
-  if (matrix->n_floating_pieces > (is_singular() ? 1 : 0))
-    return {"the rows of the matrix sum to zero on " + counted(matrix->n_floating_pieces, "connected piece") +
-            ", so the solution is fixed there only up to a constant"};
-  if (is_singular())
-    return {"the rows of the matrix sum to zero, and the solution is the one with mean zero"};
-  return {};
+  const auto &matrix = study.parameters.matrix;
+  const MatrixFileSettings settings{matrix.file, matrix.right_hand_side, matrix.near_null_space,
+                                    study.parameters.origin.block_size, matrix.block_size};
+  files = study.files->get(join({matrix.file.input_path(), matrix.right_hand_side.input_path(),
+                                 matrix.near_null_space.input_path(), std::to_string(matrix.block_size)},
+                                "\n"),
+                           [&] { return MatrixFiles(settings, *study.files); });
 }
 
 std::string MatrixInput::describe() const
 {
-  return "The matrix has " + counted(matrix->size, "row") + ".\n";
+  const std::size_t n_loads = files->loads->size();
+  return "The matrix has " + counted(files->matrix->size(), "row") +
+         (n_loads > 1 ? ", and " + counted(n_loads, "right-hand side") : "") + ".\n";
 }
 } // namespace strata

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "problem/matrix_files.h"
+
 #include <strata/study/case.h>
 
 namespace strata
@@ -78,11 +80,12 @@ class MatrixInput final : public Input
 public:
   explicit MatrixInput(const Case &study);
 
-  bool is_singular() const override { return matrix->is_singular; }
+  bool is_singular() const override { return files->is_singular(); }
 
-  std::vector<std::string> notes() const override;
+  std::vector<std::string> notes() const override { return files->notes; }
+
   std::string describe() const override;
 
-  std::shared_ptr<const MatrixProblem> matrix;
+  std::shared_ptr<const MatrixFiles> files;
 };
 } // namespace strata

@@ -66,6 +66,20 @@ double assembled_bytes(const SizeEstimate &size, const int n_ranks)
          35 * n_entries + method_bytes(size, n_nodes, 12 * n_entries);
 }
 
+double direct_bytes(const SizeEstimate &size, const int n_ranks)
+{
+  const double n_nodes = count_vertices(size);
+  const double n_entries = count_entries(size);
+  // Every rank has the meshes and, for a while, their graph.
+  const double meshes = (4 * (size.type.n_vertices() + 1) * count_cells(size) + 40 * n_nodes) * level_factor(size);
+  const double numbering = 8 * size.type.n_vertices() * count_cells(size) + 4 * n_entries;
+  // Any method may come to need levels from aggregation, on an unrefined mesh for its coarse solve.
+  const double solving =
+      80 * n_nodes + std::max(method_bytes(size, n_nodes, 12 * n_entries), 130 * n_nodes + 16 * n_entries);
+  const double writing = size.writes_solution ? 3 * meshes : 0;
+  return n_ranks * meshes + 12 * n_entries + std::max({n_ranks * numbering, solving, writing});
+}
+
 double patch_bytes(const SizeEstimate &size, const int n_ranks)
 {
   const CellType type = size.type;
@@ -128,7 +142,9 @@ void check_memory(const std::string &description, const double bytes, const doub
 
 double estimate_bytes(const SizeEstimate &size, const int n_ranks)
 {
-  // Every rank holds the coarse mesh, and sorts its faces.
+  // Every rank reads the coarse mesh. Most of that memory is free again afterwards.
+  if (size.is_direct)
+    return std::max(n_ranks * size.n_coarse_cells * 170, direct_bytes(size, n_ranks));
   return n_ranks * size.n_coarse_cells * 50 * size.type.n_faces() +
          (size.is_assembled ? assembled_bytes(size, n_ranks) : patch_bytes(size, n_ranks));
 }

@@ -42,11 +42,11 @@ ExitStatus carry_out(const CommandLine &command, const Communicator &world)
     return success;
   }
 
+  Terminal terminal(world, command.quiet);
+  terminal.stages.add_startup();
   Settings settings;
   world.agree_on_errors([&] { settings = gather_settings(command); });
   const Cases cases = prepare_cases(settings, world);
-
-  Terminal terminal(world, command.quiet);
   if (!command.validate)
     return run_cases(cases, settings, terminal) ? success : failure;
 

@@ -1,6 +1,7 @@
 #include <strata/study/solution_output.h>
 
 #include "methods/aggregation.h"
+#include "study/method_choice.h"
 
 #include <strata/algebra/matrix_market.h>
 #include <strata/discretization/singular_problem.h>
@@ -20,10 +21,21 @@ Vector composite_aggregates(const AggregationLevels &levels, const std::size_t k
                                                   std::vector<GlobalIndex>(numbers.begin(), numbers.end()), -1);
   return numbers;
 }
+
+void write_columns(const std::filesystem::path &path, const LinearSystem &system,
+                   const std::vector<Vector> &columns)
+{
+  write_matrix_market(path, system.sparse_matrix()->space(), columns, system.given_numbers());
+}
 } // namespace
 
 std::vector<PointField> aggregation_fields(const AggregationLevels &levels,
                                            const AssembledDiscretization &discretization)
+{
+  return aggregation_fields(levels, static_cast<const Discretization &>(discretization));
+}
+
+std::vector<PointField> aggregation_fields(const AggregationLevels &levels, const Discretization &discretization)
 {
   const std::size_t finest = levels.levels.size() - 1;
   std::vector<PointField> fields;
@@ -44,60 +56,76 @@ std::vector<PointField> aggregation_fields(const AggregationLevels &levels,
 void SolutionOutput::offer(const std::size_t row, const unsigned refinements, const LinearSystem &system,
                            const IterationResult &result)
 {
-  const std::vector<std::string> &names = study.parameters.solver.preconditioners;
-  const PreconditionerKind &kind = preconditioner_kind(names[row]);
-  const bool is_last = row + 1 == names.size();
-  is_sound = result.converged || result.iterations() > 0;
-  const bool waits =
-      !shows_aggregates(kind) &&
-      std::any_of(names.begin() + static_cast<std::ptrdiff_t>(row), names.end(),
-                  [&](const std::string &name) { return shows_aggregates(preconditioner_kind(name)); });
+  const std::string &name = study.parameters.solver.preconditioners[row];
+  offer(row, refinements,
+        {study.preconditioner_input(system),
+         choose_method(study, name, refinements).method,
+         {result.solution},
+         result.converged,
+         result.converged || result.iterations() > 0},
+        {system.rhs()});
+}
 
-  if (is_due && result.converged && waits && !reserve)
-    reserve = {&kind, &system, result.solution};
-  if (is_due && is_last && !result.converged && reserve)
-    write_solution(*reserve->kind, *reserve->system, reserve->solution);
-  else if (is_due && (is_last || (result.converged && !waits)))
-    write_solution(kind, system, result.solution);
+void SolutionOutput::offer(const std::size_t row, const unsigned refinements, const Outcome &outcome,
+                           const std::vector<Vector> &loads)
+{
+  const std::vector<std::string> &names = study.parameters.solver.preconditioners;
+  const bool is_last = row + 1 == names.size();
+  const bool waits = !shows_aggregates(names[row]) &&
+                     std::any_of(names.begin() + static_cast<std::ptrdiff_t>(row), names.end(),
+                                 [&](const std::string &name) { return shows_aggregates(name); });
+
+  if (is_due && outcome.converged && waits && !reserve)
+    reserve.emplace(outcome);
+  if (is_due && is_last && !outcome.converged && reserve)
+    write_solution(*reserve, false);
+  else if (is_due && (is_last || (outcome.converged && !waits)))
+    write_solution(outcome, shows_aggregates(names[row]));
 
   if (study.parameters.output.matrices && is_last && refinements == study.refinements().back())
   {
     if (study.problem() != nullptr)
-      write_matrix_market(results.path() / "solution.mtx", system.sparse_matrix()->space(), result.solution);
-    write_matrices(kind, system);
+      write_columns(results.path() / "solution.mtx", outcome.input.system, outcome.solutions);
+    write_matrices(outcome, loads);
   }
 }
 
-bool SolutionOutput::shows_aggregates(const PreconditionerKind &kind) const
+bool SolutionOutput::shows_aggregates(const std::string &name) const
 {
-  return study.problem() != nullptr && has_all(kind.needs, Needs::aggregation) && study.parameters.degree == 1 &&
-         study.parameters.adaptivity.cycles == 0 && study.backend_for(kind) == Backend::assembled;
+  // Finding them takes another set-up, which is not what a user of `auto` wants.
+  return study.problem() != nullptr && name != automatic_method &&
+         has_all(preconditioner_kind(name).needs, Needs::aggregation) && study.parameters.is_plain() &&
+         study.backend_for(preconditioner_kind(name)) == Backend::assembled;
 }
 
-void SolutionOutput::write_solution(const PreconditionerKind &kind, const LinearSystem &system,
-                                    const Vector &solution)
+void SolutionOutput::write_solution(const Outcome &outcome, const bool with_aggregates)
 {
   is_due = false;
-  const PreconditionerInput input = study.preconditioner_input(system);
+  const PreconditionerInput &input = outcome.input;
   if (input.problem == nullptr)
-    write_matrix_market(results.path() / "solution.mtx", system.sparse_matrix()->space(), solution);
+    write_columns(results.path() / "solution.mtx", input.system, outcome.solutions);
   else
-    results.solutions().add_step(input.discretization(), &solution, input.problem->coefficients,
-                                 shows_aggregates(kind) && is_sound && system.space().n_unknowns() > 0
-                                     ? aggregation_fields(aggregate_for(kind, input), input.assembled())
-                                     : std::vector<PointField>());
+    results.solutions().add_step(
+        input.discretization(), outcome.solutions.data(), input.problem->coefficients,
+        with_aggregates && outcome.is_sound && input.system.space().n_unknowns() > 0
+            ? aggregation_fields(aggregate_for(*outcome.method, input), input.discretization())
+            : std::vector<PointField>());
 }
 
-void SolutionOutput::write_matrices(const PreconditionerKind &kind, const LinearSystem &system) const
+void SolutionOutput::write_matrices(const Outcome &outcome, std::vector<Vector> loads) const
 {
-  write_matrix_market(results.path() / "matrix.mtx", *system.sparse_matrix());
-  write_matrix_market(results.path() / "rhs.mtx", system.sparse_matrix()->space(),
-                      study.is_singular() ? ConstantKernel(system).balanced(system.rhs()) : system.rhs());
+  const PreconditionerInput &input = outcome.input;
+  const LinearSystem &system = input.system;
+  const std::vector<GlobalIndex> numbers = system.given_numbers();
+  write_matrix_market(results.path() / "matrix.mtx", *system.sparse_matrix(), numbers, numbers);
+  for (Vector &load : loads)
+    if (input.has_kernel())
+      load = ConstantKernel(system).balanced(std::move(load));
+  write_columns(results.path() / "rhs.mtx", system, loads);
 
-  const PreconditionerInput input = study.preconditioner_input(system);
   std::vector<std::shared_ptr<const MatrixLevel>> levels;
-  if (has_all(kind.needs, Needs::aggregation) && is_sound && system.space().n_unknowns() > 0)
-    levels = aggregate_for(kind, input).levels;
+  if (has_all(outcome.method->needs, Needs::aggregation) && outcome.is_sound && system.space().n_unknowns() > 0)
+    levels = aggregate_for(*outcome.method, input).levels;
   else if (input.problem != nullptr)
     levels = input.discretization().make_matrix_levels();
   // Those of an earlier study would pass for further levels of this one.
@@ -106,7 +134,8 @@ void SolutionOutput::write_matrices(const PreconditionerKind &kind, const Linear
   {
     const std::filesystem::path path = results.path() / ("prolongation-" + std::to_string(k) + ".mtx");
     if (std::error_code ignored; k < levels.size() && levels[k - 1]->space().n_unknowns() > 0)
-      write_matrix_market(path, *levels[k]->prolongation());
+      write_matrix_market(path, *levels[k]->prolongation(),
+                          k + 1 == levels.size() ? numbers : std::vector<GlobalIndex>(), {});
     else if (study.communicator.is_root())
       std::filesystem::remove(path, ignored);
   }

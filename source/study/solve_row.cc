@@ -27,9 +27,27 @@ std::optional<ErrorNorms> error_rates(const MeshErrors &mesh, const unsigned dim
   return rates;
 }
 
+void SolveRow::add_load(SolveResult of_load, const SolutionSummary &load_summary)
+{
+  const bool is_first = loads.empty();
+  loads.push_back({of_load.iterations(), of_load.residual, load_summary});
+  summary = is_first ? load_summary
+                     : SolutionSummary{summary.energy + load_summary.energy,
+                                       std::max(summary.maximum, load_summary.maximum)};
+  const double residual = is_first ? of_load.residual : std::max(result.residual, of_load.residual);
+  const bool at_floor = result.at_rounding_floor || of_load.at_rounding_floor;
+  if (is_first ||
+      std::pair(!of_load.converged, of_load.iterations()) > std::pair(!result.converged, result.iterations()))
+    result = std::move(of_load);
+  result.residual = residual;
+  result.at_rounding_floor = at_floor;
+}
+
 Record SolveRow::to_record(const Case &study) const
 {
   Record row{{"preconditioner", method}};
+  if (!chosen.empty())
+    row["chosen"] = chosen;
   row.update(describe_run(study, refinements, backend, unknowns));
   if (study.problem() != nullptr)
     row.update({{"cycle", cycle}, {"degree", study.parameters.degree}});
@@ -47,6 +65,9 @@ Record SolveRow::to_record(const Case &study) const
               {"discretization_seconds", discretization_seconds},
               {"setup_seconds", setup_seconds},
               {"solve_seconds", solve_seconds}});
+  row.update(other_seconds);
+  if (abandoned_iterations > 0)
+    row["abandoned_iterations"] = abandoned_iterations;
   if (!result.converged)
     row["cause"] = result.cause;
   if (study.is_singular())
@@ -61,6 +82,11 @@ Record SolveRow::to_record(const Case &study) const
     row["contraction"] = observed_contraction(result.residual_history);
 
   row.update({{"energy", summary.energy}, {"solution_max", summary.maximum}});
+  for (std::size_t k = 0; loads.size() > 1 && k < loads.size(); ++k)
+    row["by_right_hand_side"].push_back({{"iterations", loads[k].iterations},
+                                         {"residual", loads[k].residual},
+                                         {"energy", loads[k].summary.energy},
+                                         {"solution_max", loads[k].summary.maximum}});
   if (errors)
     row.update({{"l2_error", errors->l2}, {"h1_error", errors->h1}});
   if (rates)
@@ -71,7 +97,9 @@ Record SolveRow::to_record(const Case &study) const
 
 std::string SolveRow::remarks() const
 {
-  std::string text;
+  std::string text = chosen.empty() ? "" : "  by " + chosen;
+  if (loads.size() > 1)
+    text += "  for " + counted(loads.size(), "right-hand side");
   if (!result.converged)
     text += "  NOT CONVERGED: " + result.cause;
   if (result.check_iterations > 0)

@@ -27,7 +27,13 @@ struct SolveRow
   unsigned refinements, cycle;
   std::uint64_t unknowns;
 
+  /// For `auto`: the method that it ended with, and the iterations of one that it gave up.
+  std::string chosen = {};
+  unsigned abandoned_iterations = 0;
+
   double discretization_seconds = 0, setup_seconds = 0, solve_seconds = 0;
+  /// Those of the other stages, since the row before.
+  Record other_seconds = Record::object();
   unsigned levels = 0;
   std::optional<double> operator_complexity = {};
   std::optional<std::uint64_t> level_nodes = {};
@@ -38,6 +44,19 @@ struct SolveRow
   TrafficCounts traffic_before = {}, traffic_after = {};
   SolutionSummary summary = {};
   std::optional<ErrorNorms> errors = {}, rates = {};
+
+  /// One for each right-hand side.
+  struct Load
+  {
+    unsigned iterations;
+    double residual;
+    SolutionSummary summary;
+  };
+
+  std::vector<Load> loads = {};
+
+  /// The row keeps the worst result and the largest value, and sums the energies.
+  void add_load(SolveResult of_load, const SolutionSummary &load_summary);
 
   bool has_spectrum_failed() const { return !spectrum.smallest.empty() && !spectrum.converged; }
 

@@ -1,5 +1,7 @@
 #include <strata/study/study.h>
 
+#include "study/method_choice.h"
+
 #include <strata/base/text.h>
 #include <strata/settings/parameter_file.h>
 #include <strata/study/hierarchy_study.h>
@@ -39,6 +41,16 @@ std::filesystem::path folder_of(const Case &study)
   return (std::filesystem::weakly_canonical(path, ignored) / "").parent_path();
 }
 
+/// Some defaults depend on other keys.
+Settings with_implied_defaults(Settings settings)
+{
+  const bool has_matrix =
+      !settings["Matrix/File"].empty() || settings.find_key(settings["Sweep/Parameter"].value) == "Matrix/File";
+  if (has_matrix && !settings.is_set("Solver/Preconditioners") && settings["Study"].value == "solve")
+    settings.set({"Solver/Preconditioners", automatic_method});
+  return settings;
+}
+
 std::vector<std::string> print_notes(const Cases &cases, Terminal &terminal)
 {
   std::vector<std::string> notes;
@@ -59,7 +71,7 @@ Cases prepare_cases(const Settings &settings, const Communicator &communicator)
   communicator.agree_on_errors(
       [&]
       {
-        for (SweepStep &step : expand_sweep(settings))
+        for (SweepStep &step : expand_sweep(with_implied_defaults(settings)))
         {
           cases.push_back(std::make_unique<Case>(std::move(step), communicator, bytes_per_rank));
           if (communicator.is_root())
@@ -106,7 +118,7 @@ bool run_cases(const Cases &cases, const Settings &settings, Terminal &terminal)
       report.settings.emplace_back(declaration.key, value);
   report.notes = print_notes(cases, terminal);
 
-  const std::string parameter_text = to_parameter_file(with_absolute_paths(settings));
+  const std::string parameter_text = to_parameter_file(with_absolute_paths(with_implied_defaults(settings)));
   const Table table = make_solve_table(cases);
   // There is more than one only if the sweep goes over Output/Directory.
   std::map<std::filesystem::path, ResultFolder> folders;
@@ -143,11 +155,15 @@ bool run_cases(const Cases &cases, const Settings &settings, Terminal &terminal)
 
     if (last_case[folder] != study.get())
       continue;
+    if (kind == StudyKind::solve)
+      results.amend_last_row(terminal.stages.take_unreported());
     results.finish();
     summary += "\nThe results are in " + directory + ". Open report.html there in a browser" +
                (results.has_solutions() ? ", and solution.pvd in ParaView." : ".");
     folders.erase(place);
   }
+  if (cases.back()->parameters.study == StudyKind::solve)
+    terminal.print("\n" + terminal.stages.summary());
   terminal.print(summary);
   return all_converged;
 }

@@ -75,6 +75,14 @@ double check_assembled_size(const Case &study, const Mesh &mesh, const MethodLis
   return checked_bytes(study, size_of(study, mesh, methods, true));
 }
 
+double check_direct_size(const Case &study, const Mesh &mesh, const MethodList &methods)
+{
+  SizeEstimate size = size_of(study, mesh, methods, true);
+  // The geometric levels of the hierarchy study are those of a triangulation.
+  size.is_direct = study.parameters.study != StudyKind::hierarchy;
+  return checked_bytes(study, size);
+}
+
 double check_patches_size(const Case &study, const Mesh &mesh, const MethodList &methods)
 {
   const Coefficients &coefficients = study.problem()->coefficients;

@@ -3,12 +3,14 @@
 #include "support/caller.h"
 #include "support/runs.h"
 
+#include <strata/precondition_aggregation.h>
 #include <strata/precondition_bpx.h>
 
 #include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_renumbering.h>
 #include <deal.II/fe/fe_dgq.h>
 #include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/fe_system.h>
 #include <deal.II/fe/mapping_q.h>
 #include <deal.II/grid/grid_generator.h>
@@ -174,7 +176,41 @@ void check_with_petsc(const dealii::DoFHandler<dim> &handler, const dealii::Affi
   steps_with({counting_rule, CoarseMethod::none});
   EXPECT_GT(n_calls, 0);
   EXPECT_EQ(steps_with({}), n_steps);
+
+  matrix *= 4;
+  bpx.reinit(matrix);
+  dealii::PETScWrappers::MPI::Vector image(rhs);
+  bpx.vmult(image, rhs);
+  PreconditionBPX<dim> fresh;
+  fresh.initialize(handler, constraints, matrix);
+  fresh.vmult(solution, rhs);
+  EXPECT_NEAR(image * rhs, solution * rhs, 1e-12 * (solution * rhs));
 #endif
+}
+
+/// The multiplicative cycle and aggregation, with a new matrix behind a reference that is kept.
+template <int dim>
+void check_other_forms(const dealii::DoFHandler<dim> &handler,
+                       const dealii::AffineConstraints<double> &constraints,
+                       const dealii::TrilinosWrappers::SparseMatrix &matrix,
+                       const dealii::TrilinosWrappers::MPI::Vector &rhs, const double energy)
+{
+  PreconditionBPX<dim> bpx;
+  bpx.initialize(handler, constraints, matrix, {mds_scaling, CoarseMethod::automatic, 0, Cycle::multiplicative});
+  PreconditionAggregation aggregation;
+  aggregation.initialize(matrix);
+  dealii::TrilinosWrappers::SparseMatrix doubled;
+  doubled.copy_from(matrix);
+  doubled *= 2;
+  for (PreconditionMultilevel *preconditioner : std::array<PreconditionMultilevel *, 2>{&bpx, &aggregation})
+  {
+    const dealii::TrilinosWrappers::PreconditionBase &for_trilinos = *preconditioner;
+    preconditioner->reinit(doubled);
+    dealii::TrilinosWrappers::MPI::Vector solution(handler.locally_owned_dofs(), MPI_COMM_WORLD);
+    dealii::SolverControl control(preconditioner == &bpx ? 35 : 300, 1e-9 * rhs.l2_norm());
+    dealii::TrilinosWrappers::SolverCG(control).solve(doubled, solution, rhs, for_trilinos);
+    EXPECT_NEAR(solution * rhs, energy / 2, 1e-7 * energy);
+  }
 }
 
 /// b'Bb depends on all of B, and on no numbering.
@@ -221,6 +257,7 @@ void compare_parallel_with_serial(const dealii::FiniteElement<dim> &element, con
   dealii::SolverControl control(300, 1e-9 * rhs.l2_norm());
   dealii::TrilinosWrappers::SolverCG(control).solve(matrix, result, rhs, bpx);
   EXPECT_LT(control.last_step(), 90);
+  check_other_forms(handler, constraints, matrix, rhs, result * rhs);
   if (element.n_components() > 1)
     return;
   check_with_petsc(handler, constraints, control, result * rhs);
@@ -268,6 +305,75 @@ TEST(Library, IterationsLevelOffForElasticityOnACurvedMesh)
   EXPECT_LE(counts[2], 70);
 }
 
+TEST(Library, SimplicesHaveLevelsToo)
+{
+  for (const unsigned degree : {1, 2})
+  {
+    dealii::Triangulation<2> triangles;
+    dealii::GridGenerator::subdivided_hyper_cube_with_simplices(triangles, 2);
+    dealii::Triangulation<3> tetrahedra;
+    dealii::GridGenerator::subdivided_hyper_cube_with_simplices(tetrahedra, 2);
+    triangles.refine_global(5 - degree);
+    tetrahedra.refine_global(3 - degree);
+    SerialSystem<2> plane(triangles, dealii::FE_SimplexP<2>(degree));
+    SerialSystem<3> solid(tetrahedra, dealii::FE_SimplexP<3>(degree));
+    plane.assemble();
+    solid.assemble();
+    EXPECT_LE(count_iterations(plane), 36);
+    EXPECT_LE(count_iterations(solid), 40);
+    // That rule is scaled for omega = 1, and out of balance with the level of degree 2.
+    EXPECT_LE(count_iterations(plane, {bpx_jacobi_scaling, CoarseMethod::none}), degree == 1 ? 70 : 150);
+    EXPECT_LE(count_iterations(plane, {mds_scaling, CoarseMethod::automatic, 0, Cycle::multiplicative}), 13);
+    EXPECT_LE(count_iterations(solid, {mds_scaling, CoarseMethod::automatic, 0, Cycle::multiplicative}), 15);
+  }
+}
+
+TEST(Library, TheCoarseSolverOfAnUnrefinedMeshKnowsTheRigidMotions)
+{
+  dealii::Triangulation<2> mesh;
+  dealii::GridGenerator::subdivided_hyper_rectangle(mesh, {200, 25}, {0, 0}, {8, 1}, true);
+  SerialSystem<2> beam(mesh, dealii::FESystem<2>(dealii::FE_Q<2>(1), 2));
+  dealii::DoFRenumbering::component_wise(beam.handler);
+  beam.assemble();
+  PreconditionBPX<2> bpx;
+  bpx.initialize(beam.handler, beam.constraints, beam.matrix);
+  dealii::SolverControl control(25, 1e-6 * beam.rhs.l2_norm());
+  SerialVector solution(beam.rhs.size());
+  EXPECT_NO_THROW(dealii::SolverCG<SerialVector>(control).solve(beam.matrix, solution, beam.rhs, bpx));
+}
+
+TEST(Library, ReinitGivesWhatInitializeWould)
+{
+  dealii::Triangulation<2> mesh;
+  dealii::GridGenerator::hyper_ball(mesh);
+  for (unsigned step = 0; step < 5; ++step)
+    refine_near(mesh, {0.6, 0.8}, 2);
+  for (const unsigned degree : {1, 2})
+    for (const Cycle cycle : {Cycle::additive, Cycle::multiplicative})
+    {
+      SerialSystem<2> system(mesh, dealii::FE_Q<2>(degree));
+      system.assemble();
+      const PreconditionBPX<2>::AdditionalData data{mds_scaling, CoarseMethod::automatic, 0, cycle};
+      PreconditionBPX<2> renewed;
+      renewed.initialize(system.handler, system.constraints, system.matrix, data);
+      for (auto &entry : system.matrix)
+        entry.value() *= (2 + std::sin(entry.row())) * (2 + std::sin(entry.column()));
+      renewed.reinit(system.matrix);
+      PreconditionBPX<2> fresh;
+      fresh.initialize(system.handler, system.constraints, system.matrix, data);
+
+      // A matrix that is refused changes nothing.
+      system.matrix *= -1;
+      EXPECT_PRED_FORMAT2(testing::IsSubstring, "not positive",
+                          input_error_of([&] { renewed.reinit(system.matrix); }));
+      SerialVector image(system.rhs.size());
+      SerialVector expected(system.rhs.size());
+      renewed.vmult(image, system.rhs);
+      fresh.vmult(expected, system.rhs);
+      EXPECT_LT((image -= expected).l2_norm(), 1e-12 * expected.l2_norm());
+    }
+}
+
 TEST(Library, PeriodicBoundariesAndOtherChoices)
 {
   dealii::Triangulation<2> mesh;
@@ -304,6 +410,7 @@ TEST(Library, AFullyPeriodicProblemOnOneCoarseCell)
         solution[i] = system.constraints.is_constrained(i) ? 0 : std::sin(i);
       system.matrix.vmult(system.rhs, solution);
       EXPECT_LE(count_iterations(system, {mds_scaling, method}), n_components == 1 ? 25 : 45);
+      EXPECT_LE(count_iterations(system, {mds_scaling, method, 0, Cycle::multiplicative}), 20);
     }
 }
 

@@ -1,5 +1,6 @@
 // Serial.
 
+#include "mesh/gmsh_reader.h"
 #include "support/parsers.h"
 #include "support/runs.h"
 
@@ -225,5 +226,27 @@ TEST(Readers, DamagedFilesGiveASoundMeshOrAreRejected)
       }
     }
   EXPECT_GT(n_rejected, 300);
+}
+
+TEST(Readers, PlainFilesAreReadAsGmshReadsThem)
+{
+  const auto contents = [](const ElementList &list)
+  {
+    std::set<std::tuple<std::size_t, unsigned, bool, std::set<int>, std::vector<Point>>> elements;
+    for (const Element &element : list.elements)
+    {
+      std::vector<Point> corners;
+      for (unsigned v = 0; v < element.type.n_vertices(); ++v)
+        corners.push_back(list.points[element.corners[v]]);
+      elements.emplace(element.number, element.type.dimension, element.type.is_cube(),
+                       std::set<int>(element.ids.begin(), element.ids.end()), corners);
+    }
+    return std::pair(elements, list.names);
+  };
+  for (const std::string &text : {plain_gmsh_2, plain_gmsh_4})
+  {
+    EXPECT_EQ(contents(read_plain_msh(text).value()), contents(read_gmsh(text)));
+    EXPECT_FALSE(read_plain_msh(text + "$Periodic\n0\n$EndPeriodic\n"));
+  }
 }
 } // namespace strata::test

@@ -1,4 +1,4 @@
-// Patches against the assembled backend, on meshes too large for dense matrices.
+// Patches and the direct assembly against the assembled backend, on meshes too large for dense matrices.
 
 // Three ranks: Quadrilaterals Hexahedra Simplices WithMoreRanksThanPatches
 
@@ -6,6 +6,7 @@
 
 #include <strata/algebra/iteration.h>
 #include <strata/assembled/assembled_discretization.h>
+#include <strata/discretization/direct_discretization.h>
 #include <strata/mesh/box.h>
 #include <strata/multilevel/level_rules.h>
 #include <strata/multilevel/v_cycle.h>
@@ -72,6 +73,7 @@ void compare_backends(const unsigned dimension, const unsigned subdivisions, con
   const Problem problem(random_problem(mesh, random).read().problem, mesh);
   const DiscretizationInput input{mesh, problem, refinements, 0, Communicator()};
   const std::vector<double> expected = fingerprint(AssembledDiscretization(input));
+  expect_same_figures(fingerprint(*make_direct_discretization(input)), expected);
 
   for (const InstructionSet instruction_set : available_instruction_sets())
     for (const unsigned patch_level : {0U, 1U, refinements})
@@ -172,5 +174,25 @@ TEST(BackendsAgree, WithMoreRanksThanPatches)
   compare_backends(2, 1, 3, 0, CellShape::simplex);
   compare_backends(2, 1, 3, 1);
   compare_backends(3, 1, 2, 2);
+}
+
+TEST(BackendsAgree, UnrefinedMeshesThatMetisCuts)
+{
+  for (const CellType type : {CellType{2, CellShape::simplex}, CellType{2, CellShape::cube}})
+  {
+    std::mt19937 random(3);
+    const Mesh mesh = random_mesh(type, 80, random);
+    const Problem problem(random_problem(mesh, random).read().problem, mesh);
+    const DiscretizationInput input{mesh, problem, 0, 0, Communicator()};
+    const auto solve = [](const Discretization &system)
+    {
+      const auto direct = make_additive(*system.make_hierarchy(), mds_scaling, {CoarseMethod::direct});
+      const Vector x = conjugate_gradients(system.matrix(), *direct, system.rhs(), {1e-12}).solution;
+      return std::vector{system.summarize(x).energy, system.summarize(x).maximum,
+                         system.difference_form()->energy(x, 0), system.space().dot(x, system.mean_weights()),
+                         system.scales().lowest_eigenvalue};
+    };
+    expect_same_figures(solve(*make_direct_discretization(input)), solve(AssembledDiscretization(input)));
+  }
 }
 } // namespace strata::test

@@ -22,7 +22,8 @@ TEST(MatrixInput, EveryFormGivesTheSameSystem)
        {general + "% repeats add up\n\n2 2 5\n1 1 1.5\n1 2 -1\n2 1 -1e0\n2 2 3\n1 1 .5",
         symmetric + "2 2 3\n1 1 2\n2 1 -1\n2 2 3\n", array + "2 2\n2\n-1\n-1\n3\n",
         std::string("%%matrixmarket MATRIX array real Symmetric\r\n2 2\r\n2\r\n-1\r\n3\r\n")})
-    for (const std::string &rhs : {array + "2 1\n5\n0\n", general + "2 1 1\n1 1 5\n"})
+    for (const std::string &rhs :
+         {array + "2 1\n5\n0\n", general + "2 1 1\n1 1 5\n", std::string("# b\n5\n0.0"), std::string("5, 0\r\n")})
       for (Record &row : rows_of(algebraic + Assignments{"Matrix/File=" + scratch.write("a.mtx", matrix),
                                                          "Matrix/Right-hand side=" + scratch.write("b.mtx", rhs)}))
       {
@@ -59,6 +60,30 @@ TEST(MatrixInput, FaultsAreNamed)
   expect_rejection(
       algebraic + Assignments{matrix, "Matrix/Right-hand side=" + scratch.write("b.mtx", array + "3 1\n1 1 1")},
       {"Matrix/Right-hand side", "2 entries"});
+}
+
+TEST(MatrixInput, SeveralRightHandSidesShareASetUp)
+{
+  const Scratch scratch;
+  const std::string matrix = "Matrix/File=" + scratch.write("a.mtx", symmetric + "2 2 3\n1 1 2\n2 1 -1\n2 2 3\n");
+  for (const std::string &rhs : {array + "2 3\n5 0\n0 0\n0 10\n", std::string("5 0 0\n0 0 10\n")})
+  {
+    Record row = rows_of({matrix, "Matrix/Right-hand side=" + scratch.write("b", rhs)})[0];
+    ASSERT_EQ(row["by_right_hand_side"].size(), 3);
+    expect_close(row["by_right_hand_side"][0]["energy"], 15, 1e-12);
+    EXPECT_EQ(row["by_right_hand_side"][1]["iterations"], 0);
+    expect_close(row["energy"], 15 + 40, 1e-12);
+    expect_close(row["solution_max"], 4, 1e-12);
+  }
+  const std::vector<std::pair<std::string, std::string>> faults{
+      {"1 2\n3\n", "line 2"}, {"1,5\n2,5\n", "decimal points"}, {"1 2\n3 4\n5 6\n", "Transpose"},
+      {"1\nnan\n", "finite"}, {"# nothing\n", "no numbers"},    {general + "2 2000000000 0\n", "the limit"}};
+  for (const auto &[text, message] : faults)
+    for (const std::string key : {"Matrix/Right-hand side", "Matrix/Near null space"})
+      expect_rejection({matrix, key + "=" + scratch.write("b", text)}, {key, message});
+  expect_rejection({matrix, "Matrix/Near null space=" + scratch.write("b", "1 0\n1 0\n")}, {"column 2"});
+  expect_rejection({matrix, "Matrix/Block size=3"}, {"Matrix/Block size", "no multiple"});
+  expect_rejection({"Matrix/Block size=2"}, {"no Matrix/File"});
 }
 
 TEST(MatrixInput, ASingularMatrixGivesTheSolutionWithMeanZero)

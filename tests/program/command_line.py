@@ -71,6 +71,21 @@ class CommandLine(ProgramTest):
                             status=1).stdout.splitlines()
         self.assertEqual(["NOT CONVERGED" in line for line in lines[2:4]], [True, False])
 
+    def test_a_slow_method_gets_a_hint(self) -> None:
+        printed = self.strata("Solver/Preconditioners=none, mds, auto", "Mesh/Refinements=6, 7").stdout
+        self.assertEqual(printed.count("Hint: "), 1)
+        self.assertIn("Hint: none took", printed)
+        self.assertIn("Note: auto takes mds, since", printed)
+
+    def test_the_stages_are_all_in_the_rows(self) -> None:
+        printed = self.strata("Mesh/Refinements=7", "Problem/Exact solution=x").stdout
+        stages, total = printed.split("Seconds: ")[1].splitlines()[0].split(" = ")
+        row, = read_rows(self.output)
+        seconds = [value for field, value in row.items() if field.endswith("_seconds")]
+        self.assertEqual(len(seconds), len(stages.split(" + ")))
+        self.assertGreater(min(seconds), 0)
+        self.assertLessEqual(sum(seconds), float(total) + 0.01)
+
     def test_bad_input_gets_one_message_and_overwrites_nothing(self) -> None:
         self.strata()
         before = {file: file.read_bytes() for file in self.output.iterdir()}

@@ -1,13 +1,16 @@
 """Matrix Market files, exchanged with SciPy."""
 
+import sys
 import unittest
 
-from harness import ProgramTest, optional_module, read_rows
+from harness import PROJECT, ProgramTest, optional_module, read_rows
 
 io = optional_module("scipy.io")
 linalg = optional_module("scipy.sparse.linalg")
 numpy = optional_module("numpy")
 sparse = optional_module("scipy.sparse")
+sys.path.append(str(PROJECT / "scripts"))
+samples = optional_module("sample_matrices")
 
 
 class MatrixFiles(ProgramTest):
@@ -52,6 +55,33 @@ class MatrixFiles(ProgramTest):
             spectrum = numpy.linalg.eigvals(b @ a).real
             self.assertAlmostEqual(row["lambda_min"] / spectrum.min(), 1, places=3)
             self.assertAlmostEqual(row["lambda_max"] / spectrum.max(), 1, places=3)
+
+    def test_several_loads_come_back_in_the_order_of_the_file(self) -> None:
+        random = numpy.random.default_rng(2)
+        shuffle = random.permutation(28**3)
+        matrix = samples.laplacian(28).tocsr()[shuffle][:, shuffle]
+        exact = random.standard_normal((len(shuffle), 3))
+        samples.write_symmetric(self.folder / "a.mtx", matrix)
+        numpy.savetxt(self.folder / "b.csv", matrix @ exact, delimiter=",")
+        for ranks in (1, 3):
+            self.strata("Matrix/File=a.mtx", "Matrix/Right-hand side=b.csv", "Output/Matrices=true", ranks=ranks)
+            self.assertLess(abs(io.mmread(self.output / "solution.mtx") - exact).max(), 1e-5)
+            self.assertEqual(abs(io.mmread(self.output / "matrix.mtx") - matrix).max(), 0)
+            self.assertEqual(abs(io.mmread(self.output / "rhs.mtx") - matrix @ exact).max(), 0)
+            self.assertLessEqual(read_rows(self.output)[0]["iterations"], 16)
+        self.strata("output/default/parameters.prm", "Output/Directory=again")
+        self.assertEqual(read_rows(self.folder / "again")[0]["preconditioner"], "auto")
+
+    def test_elasticity_with_its_rigid_motions(self) -> None:
+        matrix, motions = samples.elasticity((40, 10, 9))
+        samples.write_symmetric(self.folder / "a.mtx", matrix)
+        numpy.savetxt(self.folder / "motions.txt", motions)
+        for ranks in (1, 2):
+            self.strata("Matrix/File=a.mtx", "Matrix/Near null space=motions.txt", "Matrix/Block size=3",
+                        "Solver/Preconditioners=sa-v-cycle, sa-mds, sa-bpx", ranks=ranks)
+            self.assertLess(abs(matrix @ io.mmread(self.output / "solution.mtx") - 1).max(), 1e-5)
+            for row, most in zip(read_rows(self.output), (22, 100, 200)):
+                self.assertLessEqual(row["iterations"], most)
 
     def test_awkward_matrices(self) -> None:
         line = sparse.diags([-1, 2, -1], [-1, 0, 1], shape=(50, 50))

@@ -18,8 +18,9 @@ void assemble_elliptic(const dealii::DoFHandler<dim> &handler,
                        const dealii::AffineConstraints<double> &constraints, MatrixType &matrix, VectorType &rhs)
 {
   const dealii::FiniteElement<dim> &element = handler.get_fe();
-  dealii::FEValues<dim> values(element, dealii::QGauss<dim>(element.degree + 1),
-                               dealii::update_values | dealii::update_gradients | dealii::update_JxW_values);
+  dealii::FEValues<dim> values(
+      element, element.reference_cell().template get_gauss_type_quadrature<dim>(element.degree + 1),
+      dealii::update_values | dealii::update_gradients | dealii::update_JxW_values);
   std::vector<dealii::types::global_dof_index> dofs(element.n_dofs_per_cell());
   for (const auto &cell : handler.active_cell_iterators())
   {

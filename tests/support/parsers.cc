@@ -1,7 +1,9 @@
 #include "parsers.h"
 
-#include <strata/base/files.h>
+#include "mesh/gmsh_reader.h"
+#include "problem/column_file.h"
 
+#include <strata/base/files.h>
 #include <strata/mesh/box.h>
 #include <strata/mesh/readers.h>
 #include <strata/output/vtk_array.h>
@@ -167,6 +169,19 @@ std::string gzipped(const std::string &content)
   return packed.str();
 }
 
+const std::string plain_gmsh_2 =
+    "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n2\n1 5 \"left side\"\n2 9 "
+    "\"unused\"\n$EndPhysicalNames\n"
+    "$Nodes\n5\n1 0 0 0\n2 1 0 0\n4 1 1 0\n7 0 1 0\n8 2 0.5 0\n$EndNodes\n"
+    "$Elements\n4\n1 1 2 5 1 1 7\n2 3 2 1 1 1 2 4 7\n3 2 2 0 1 2 8 4\n4 15 2 3 1 8\n$EndElements\n";
+
+const std::string plain_gmsh_4 =
+    "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$PhysicalNames\n1\n3 2 \"steel\"\n$EndPhysicalNames\n"
+    "$Entities\n0 0 1 1\n1 0 0 0 1 1 0 2 -5 6 0\n1 0 0 0 1 1 2 1 2 1 1\n$EndEntities\n"
+    "$Nodes\n2 7 1 8\n2 1 0 3\n1\n2\n3\n0 0 0\n1 0 0\n0 1 0\n3 1 0 4\n4\n5\n6\n8\n0 0 1\n1 0 1\n0 1 1\n0 0 "
+    "2\n$EndNodes\n"
+    "$Elements\n3 3 1 3\n2 1 2 1\n1 1 2 3\n3 1 4 1\n2 4 5 6 8\n3 1 6 1\n3 1 2 3 4 5 6\n$EndElements\n";
+
 std::vector<Parser> all_parsers()
 {
   const auto parse_mesh = [](const std::string &bytes) { make_mesh(read_elements(bytes)); };
@@ -185,29 +200,42 @@ std::vector<Parser> all_parsers()
       "</AppendedData></VTKFile>";
   const std::string matrix =
       "%%MatrixMarket matrix coordinate real symmetric\n% note\n3 3 5\n1 1 2\n2 1 -1\n2 2 2D0\n3 2 -1\n3 3 2\n";
-  return {{"ucd", {ucd, solid_ucd, mixed_ucd}, parse_mesh},
-          {"vtu", {vtu, raw_vtu}, parse_mesh},
-          {"unv", {unv}, parse_mesh},
-          {"medit", {medit}, parse_mesh},
-          {"vtk", {vtk, vtk_5, binary_vtk}, parse_mesh},
-          {"abaqus", {abaqus, abaqus_assembly, abaqus_instances}, parse_mesh},
-          {"coefficients",
-           {"# a field\n1.5,2,2\n2, 1.0D+03 ,4,\n", "Layer 3\na;b;c\n1,5;2;2\n2;1000;4\n",
-            "\"1,5\",\"2\",\"2\"\n2,1000,4",
-            "-- deck\nPORO\n6*0.2 /\nPERMX\n1.5 3*2\n1000 4/\nCOPY\n PERMX PERMZ /\n/\n"},
-           [](const std::string &bytes) { read_coefficient_values(decode_text(bytes), 6); }},
-          {"matrix",
-           {matrix, gzipped(matrix), "%%MatrixMarket matrix array real general\n2 2\n4\n1\n1\n3\n"},
-           [](const std::string &bytes) {
-             const MatrixProblem problem({"Matrix/File", as_file(bytes)}, {}, Communicator(MPI_COMM_SELF));
-           }},
-          {"parameters",
-           {"set Dimension = 2 # \\# sign\nsubsection Mesh\n  set Refinements = 1..3, \\\n 5\nend\nsubsection "
-            "Problem\n"
-            "  set Constants = k = 1D3, r = k/4\n  set Coefficient = x < 0.5 & y > 0 ? k : sin(pi*x)^2 + 1\n"
-            "  set Dirichlet = \"left\": 1; all: if(x == 1, y, 0)\n  set Materials = 0: r\nend\n",
-            "subsection Sweep\n set Parameter = Problem/Neumann\n set Values = {top: 1; 2: x}; right: 2\nend\n"
-            "subsection Solver\n set Preconditioners = mds, HB\n set Tolerance = 1e-6\nend\n"},
-           parse_parameters}};
+  return {
+      {"ucd", {ucd, solid_ucd, mixed_ucd}, parse_mesh},
+      {"vtu", {vtu, raw_vtu}, parse_mesh},
+      {"unv", {unv}, parse_mesh},
+      {"medit", {medit}, parse_mesh},
+      {"vtk", {vtk, vtk_5, binary_vtk}, parse_mesh},
+      {"abaqus", {abaqus, abaqus_assembly, abaqus_instances}, parse_mesh},
+      {"coefficients",
+       {"# a field\n1.5,2,2\n2, 1.0D+03 ,4,\n", "Layer 3\na;b;c\n1,5;2;2\n2;1000;4\n",
+        "\"1,5\",\"2\",\"2\"\n2,1000,4",
+        "-- deck\nPORO\n6*0.2 /\nPERMX\n1.5 3*2\n1000 4/\nCOPY\n PERMX PERMZ /\n/\n"},
+       [](const std::string &bytes) { read_coefficient_values(decode_text(bytes), 6); }},
+      {"matrix",
+       {matrix, gzipped(matrix), "%%MatrixMarket matrix array real general\n2 2\n4\n1\n1\n3\n"},
+       [](const std::string &bytes) {
+         const MatrixProblem problem({"Matrix/File", as_file(bytes)}, {}, Communicator(MPI_COMM_SELF));
+       }},
+      {"columns",
+       {"# loads\n1.5, 2\n-3 4D0\n5 6\n", "%%MatrixMarket matrix coordinate real general\n3 2 2\n1 1 4\n3 2 -1\n"},
+       [](const std::string &bytes) { read_columns(decode_text(bytes), 3, 10); }},
+      {"msh",
+       {plain_gmsh_2, plain_gmsh_4},
+       [](const std::string &bytes)
+       {
+         std::optional<ElementList> list = read_plain_msh(bytes);
+         if (!list)
+           throw InputError("it is left to Gmsh.");
+         make_mesh(std::move(*list));
+       }},
+      {"parameters",
+       {"set Dimension = 2 # \\# sign\nsubsection Mesh\n  set Refinements = 1..3, \\\n 5\nend\nsubsection "
+        "Problem\n"
+        "  set Constants = k = 1D3, r = k/4\n  set Coefficient = x < 0.5 & y > 0 ? k : sin(pi*x)^2 + 1\n"
+        "  set Dirichlet = \"left\": 1; all: if(x == 1, y, 0)\n  set Materials = 0: r\nend\n",
+        "subsection Sweep\n set Parameter = Problem/Neumann\n set Values = {top: 1; 2: x}; right: 2\nend\n"
+        "subsection Solver\n set Preconditioners = mds, HB\n set Tolerance = 1e-6\nend\n"},
+       parse_parameters}};
 }
 } // namespace strata::test

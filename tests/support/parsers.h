@@ -22,6 +22,9 @@ std::vector<Parser> all_parsers();
 // on the left and 6 on the right. The second square is listed clockwise, and there is a stray point.
 extern const std::string ucd, vtk, vtk_5, binary_vtk, vtu, abaqus, gmsh_1, gmsh_2, gmsh_4, unv, medit;
 
+/// Mixed cells in the form in which Gmsh saves them, which strata reads by itself.
+extern const std::string plain_gmsh_2, plain_gmsh_4;
+
 /// A cube of second order beside a linear one, as Abaqus/CAE would write them.
 extern const std::string abaqus_assembly;
 

@@ -13,6 +13,10 @@ struct Aggregates
   Vector of_unknown;
 };
 
+/// Aggregates stay within a rank, and each rank costs messages. So a level with under a thousand unknowns for each
+/// rank goes to fewer of them. Neighbours in rank join, which keeps the numbers of the unknowns. Collective.
+std::shared_ptr<const Partition> gathered_if_small(std::shared_ptr<const Partition> partition);
+
 /// The greedy aggregation of Vanek, Mandel and Brezina (1996), on each rank's own rows in their order. So the
 /// result is the same in every run with the same number of ranks.
 Aggregates aggregate_graph(const SparseMatrix &matrix, const Strength &strength);

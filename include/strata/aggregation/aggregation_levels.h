@@ -23,6 +23,17 @@ struct AggregationLevels
   double operator_complexity() const;
 };
 
+/// The vectors of low energy, which the coarse levels must be able to represent. For elasticity they are the rigid
+/// motions. If nothing is given, there is one: the constant, or what takes its place if the unknowns are rescaled.
+struct NearNullSpace
+{
+  /// Each has an entry for each of this rank's unknowns.
+  std::vector<Vector> vectors = {};
+  /// The node of each of those, counted from 0 on each rank. The unknowns of a node are aggregated together. If it
+  /// is empty on all ranks, each unknown is a node.
+  std::vector<int> nodes = {};
+};
+
 struct GraphSettings
 {
   double strength_threshold = 0.48;
@@ -30,10 +41,22 @@ struct GraphSettings
   std::uint64_t coarsest_size = 1000;
   /// The matrix has the constants as its kernel.
   bool is_singular = false;
+  /// It may have any other kernel, such as the constants on each of several pieces.
+  bool may_have_kernel = false;
+  /// The levels are for a cycle with Gauss-Seidel. That smooths so well that larger aggregates and a leaner
+  /// prolongator will do.
+  bool is_for_gauss_seidel = false;
+  NearNullSpace near_null_space = {};
+  /// The prolongators keep what makes coarsen_again() faster.
+  bool remembers_patterns = false;
 };
 
 /// For any symmetric positive definite matrix. If all unknowns of a level are isolated, an empty level follows it.
 AggregationLevels coarsen_graph(const SparseMatrixPtr &matrix, const GraphSettings &settings);
+
+/// The levels of a matrix with new values, on the prolongators of earlier levels, coarsest first. Collective.
+AggregationLevels coarsen_again(const SparseMatrixPtr &matrix, const std::vector<SparseMatrixPtr> &prolongators,
+                                const GraphSettings &settings);
 
 /// The model of Frankova, Mandel and Vanek, for a square grid with 3^(L-1) unknowns a side: blocks of 3 x 3 down
 /// to one unknown, each level smoothed with the Gershgorin bound of the finest matrix.

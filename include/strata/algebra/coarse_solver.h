@@ -23,6 +23,8 @@ struct CoarseSolver
   bool is_singular = false;
   /// Takes the place of ML, if it is set. Its second argument is the flag above.
   std::function<std::unique_ptr<Operator>(const SparseMatrixPtr &, bool)> amg = {};
+  /// The automatic choice is direct if the factorization takes at most this many floating-point operations.
+  double most_operations = 3e9;
 
   bool solves() const { return method != CoarseMethod::none; }
 

@@ -12,6 +12,8 @@ struct MatrixMarketSize
 {
   GlobalIndex n_rows;
   GlobalIndex n_columns;
+  /// The file says so, and has one triangle.
+  bool is_symmetric = false;
 };
 
 /// Reads the text of a file of real or integer numbers, general or symmetric, as coordinates or an array. It calls
@@ -20,7 +22,15 @@ struct MatrixMarketSize
 void read_matrix_market(const std::string &text, const std::function<void(const MatrixMarketSize &)> &begin,
                         const std::function<void(const MatrixEntry &)> &visit);
 
-/// Both are collective, replace the file atomically, and write every digit.
+/// These are collective, replace the file atomically, and write every digit.
 void write_matrix_market(const std::filesystem::path &path, const SparseMatrix &matrix);
 void write_matrix_market(const std::filesystem::path &path, const Partition &partition, const Vector &vector);
+
+/// The same, with other numbers for this rank's rows and columns. Where those are empty on all ranks, the numbers
+/// stay.
+void write_matrix_market(const std::filesystem::path &path, const SparseMatrix &matrix,
+                         const std::vector<GlobalIndex> &row_numbers,
+                         const std::vector<GlobalIndex> &column_numbers);
+void write_matrix_market(const std::filesystem::path &path, const Partition &partition,
+                         const std::vector<Vector> &columns, const std::vector<GlobalIndex> &row_numbers);
 } // namespace strata

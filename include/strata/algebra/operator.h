@@ -72,6 +72,14 @@ public:
   virtual std::optional<Vector> release_residual() { return std::nullopt; }
 };
 
+/// Of the numbers inside a preconditioner. Its arguments and results are always in double precision.
+enum class Precision
+{
+  /// Single where that is faster and costs no iterations. B is then linear and symmetric to about seven digits.
+  automatic,
+  always_double
+};
+
 /// A symmetric positive definite approximation B of the inverse of a matrix.
 class Preconditioner : public Operator
 {

@@ -3,7 +3,9 @@
 #include <strata/algebra/operator.h>
 #include <strata/algebra/partition.h>
 
+#include <map>
 #include <memory>
+#include <typeindex>
 
 class Epetra_CrsMatrix;
 
@@ -25,12 +27,36 @@ struct SparseRow
   const int *columns;
 };
 
-/// A Trilinos matrix whose rows are distributed like the vectors that it returns. It may be rectangular, and
-/// may have no rows or no columns, on some ranks or on all.
+/// Rows in compressed form, on one rank. Row i has the entries from starts[i] up to starts[i + 1], in any order.
+struct LocalRows
+{
+  std::size_t size() const { return starts.size() - 1; }
+
+  SparseRow row(const std::size_t i) const
+  {
+    return {static_cast<int>(i), starts[i + 1] - starts[i], values.data() + starts[i], columns.data() + starts[i]};
+  }
+
+  Buffer<int> starts{0};
+  Buffer<int> columns = {};
+  Buffer<double> values = {};
+};
+
+class Halo;
+
+/// A matrix whose rows are distributed like the vectors that it returns. It may be rectangular, and may have no
+/// rows or no columns, on some ranks or on all.
+///
+/// A rank counts its own columns from 0. After them come its *ghosts*: the columns of other ranks in which its
+/// rows have entries.
 class SparseMatrix final : public Matrix
 {
 public:
-  /// Takes a matrix on which FillComplete() has been called.
+  /// The ghosts are in ascending order. Collective.
+  SparseMatrix(std::shared_ptr<const Partition> rows, std::shared_ptr<const Partition> columns, LocalRows entries,
+               std::vector<GlobalIndex> ghosts);
+
+  /// Takes a Trilinos matrix on which FillComplete() has been called. Collective.
   SparseMatrix(std::shared_ptr<const Partition> rows, std::shared_ptr<const Partition> columns,
                std::shared_ptr<const Epetra_CrsMatrix> matrix);
 
@@ -43,19 +69,26 @@ public:
   void apply(const Vector &x, Vector &result) const override;
   void apply_transpose(const Vector &x, Vector &result) const;
   void apply_absolute(const Vector &x, Vector &result) const override;
-  Vector diagonal() const override;
+
+  Vector diagonal() const override { return diagonal_entries(); }
 
   /// Visits the entries in this rank's rows, row by row.
   void for_each_entry(const std::function<void(const MatrixEntry &)> &visit) const;
 
-  SparseRow row(const std::size_t i) const
-  {
-    return {static_cast<int>(i), row_starts[i + 1] - row_starts[i], values + row_starts[i],
-            local_columns + row_starts[i]};
-  }
+  SparseRow row(const std::size_t i) const { return entries.row(i); }
 
-  /// The columns in which this rank's rows have entries.
+  const LocalRows &local_rows() const { return entries; }
+
+  /// The ghosts, and how to reach them.
+  const Halo &halo() const { return *ghost_columns; }
+
+  /// Those with an entry at a ghost.
+  const std::vector<int> &border_rows() const { return rows_with_ghosts; }
+
+  /// This rank's own columns, and then its ghosts.
   std::vector<GlobalIndex> column_indices() const;
+
+  std::size_t n_local_columns() const;
 
   /// The entries of x at those columns. Collective.
   Vector at_columns(const Vector &x) const;
@@ -63,23 +96,61 @@ public:
   /// The transpose of at_columns(): adds up what all ranks have for each column.
   Vector sum_columns(const Vector &parts) const;
 
-  std::uint64_t n_entries() const;
+  std::uint64_t n_entries() const { return n_all_entries; }
 
-  const Epetra_CrsMatrix &epetra() const { return *matrix; }
+  /// diagonal() without a copy.
+  const Vector &diagonal_entries() const;
+
+  /// Of this rank's pattern. Two that differ have the same one only by a chance of 2^-64.
+  std::uint64_t pattern_hash() const;
+
+  /// From now on, a set-up with this prolongation keeps what it has found out about the patterns of the level's
+  /// matrix and of its Galerkin product. The next set-up for the same pattern then only computes values.
+  void remember_patterns() const;
+
+  /// Where one kind of such findings is kept, or null if none are.
+  template <typename Findings>
+  Findings *remembered() const
+  {
+    if (!findings)
+      return nullptr;
+    std::shared_ptr<void> &known = (*findings)[typeid(Findings)];
+    if (!known)
+      known = std::make_shared<Findings>();
+    return static_cast<Findings *>(known.get());
+  }
+
+  /// A copy for Trilinos. The first call makes it, and is collective.
+  const Epetra_CrsMatrix &epetra() const;
 
 private:
+  void connect(std::vector<GlobalIndex> ghosts);
+
   std::shared_ptr<const Partition> row_partition;
   std::shared_ptr<const Partition> column_partition;
-  std::shared_ptr<const Epetra_CrsMatrix> matrix;
-  /// Its own arrays.
-  int *row_starts = nullptr;
-  int *local_columns = nullptr;
-  double *values = nullptr;
+  LocalRows entries;
+  std::shared_ptr<const Halo> ghost_columns;
+  std::vector<int> rows_with_ghosts;
+  std::uint64_t n_all_entries = 0;
+  mutable Vector known_diagonal;
+  mutable std::uint64_t known_hash = 0;
+  mutable std::optional<std::map<std::type_index, std::shared_ptr<void>>> findings;
+  mutable std::shared_ptr<const Epetra_CrsMatrix> for_trilinos;
 };
 
 using SparseMatrixPtr = std::shared_ptr<const SparseMatrix>;
 
-/// AB, where neither is empty.
+/// From rows whose columns are global. Collective.
+SparseMatrixPtr make_sparse_matrix(const std::shared_ptr<const Partition> &rows,
+                                   const std::shared_ptr<const Partition> &columns, LocalRows entries);
+
+/// diag(left) A diag(right). Collective.
+SparseMatrixPtr scaled_matrix(const SparseMatrix &matrix, const Vector &left, const Vector &right);
+
+/// A + diag(shifts), where A has an entry on all of its diagonal. Collective.
+SparseMatrixPtr shifted_matrix(const SparseMatrix &matrix, const Vector &shifts);
+
+/// AB
 SparseMatrixPtr product(const SparseMatrix &a, const SparseMatrix &b);
 
 /// P'AP

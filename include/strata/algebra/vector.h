@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdlib>
+#include <new>
 #include <vector>
 
 namespace strata
@@ -34,6 +35,23 @@ struct AlignedAllocator
 
   bool operator!=(const AlignedAllocator & /*other*/) const { return false; }
 };
+
+/// Leaves new numbers as they are, so that memory is touched only where it is used.
+template <typename Number>
+struct UnsetAllocator : AlignedAllocator<Number>
+{
+  using AlignedAllocator<Number>::AlignedAllocator;
+
+  template <typename Item>
+  void construct(Item *place)
+  {
+    ::new (static_cast<void *>(place)) Item;
+  }
+};
+
+/// A large array whose resize() does not clear it.
+template <typename Number>
+using Buffer = std::vector<Number, UnsetAllocator<Number>>;
 
 /// This rank's entries of a vector. What they stand for, and how to take inner products, is known to its Space.
 using Vector = std::vector<double, AlignedAllocator<double>>;

@@ -8,7 +8,7 @@
 
 namespace strata
 {
-/// The assembled backend: Lagrange elements of any degree on a deal.II triangulation, and a Trilinos matrix for
+/// The assembled backend: Lagrange elements of any degree on a deal.II triangulation, and a sparse matrix for
 /// each level. Copies share everything, also a new load or a refinement.
 class AssembledDiscretization final : public ElementDiscretization
 {
@@ -46,9 +46,7 @@ public:
 
   bool is_adaptive() const { return is_mesh_adaptive; }
 
-  /// This backend has one piece on each rank. These are the entries of x at its vertices, with a filler at those
-  /// that have no unknown.
-  Vector at_vertices(const Vector &x, double filler) const;
+  Vector at_vertices(const Vector &x, double filler) const override;
 
   /// The degree-1 DoFs and the levels of a uniform mesh. An adaptive one has neither, and throws an InputError.
   const AnyDofMesh &dof_mesh() const;

@@ -18,7 +18,8 @@ struct DofSystem
 /// omega on a cell of this material.
 using CellWeight = std::function<double(const Cell &, Label)>;
 
-/// The local levels of a mesh of cubes, below a level for the degree if that is above 1. Collective.
+/// The local levels of a mesh of cubes or of simplices, below a level for the degree if that is above 1.
+/// Collective.
 template <int dim>
 std::unique_ptr<Hierarchy> derive_hierarchy(const DofSystem<dim> &system,
                                             const dealii::AffineConstraints<double> &constraints,

@@ -15,7 +15,11 @@ public:
   /// Empty at the end of the text.
   std::string_view peek();
 
-  bool at_end() { return peek().empty(); }
+  bool at_end()
+  {
+    skip_to_word();
+    return rest.empty();
+  }
 
   /// Each of these takes what the caller expects, such as "a coordinate", for its message.
   std::string_view word(std::string_view expected);
@@ -36,6 +40,12 @@ public:
   [[noreturn]] void reject(const std::string &reason) const;
 
 private:
+  void skip_to_word();
+
+  /// Takes the next word if it is a number in the usual form, which needs no second look.
+  template <typename Number>
+  bool read_plain(Number &value);
+
   std::string_view rest;
   char comment;
   unsigned line_number = 1;

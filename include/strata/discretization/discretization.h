@@ -69,5 +69,9 @@ public:
   /// Shows u on all of this rank's cells, a piece at a time. The visitor must not communicate. If it throws an
   /// InputError or a RunError, all ranks do.
   virtual void for_each_piece(const Vector &x, const PieceVisitor &visit) const = 0;
+
+  /// For a backend with one piece of degree 1 on each rank: the entries of x at its vertices, with a filler at
+  /// those that have no unknown. Any other throws an InputError.
+  virtual Vector at_vertices(const Vector &x, double filler) const;
 };
 } // namespace strata

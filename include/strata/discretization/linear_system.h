@@ -1,5 +1,6 @@
 #pragma once
 
+#include <strata/aggregation/aggregation_levels.h>
 #include <strata/algebra/difference_form.h>
 
 #include <cmath>
@@ -28,6 +29,14 @@ struct SystemScales
   bool has_several_pieces = false;
 };
 
+/// Sets of connected unknowns whose rows all sum to zero, so that each may be shifted by a constant.
+struct FloatingPieces
+{
+  std::size_t count = 0;
+  /// The piece of each of this rank's unknowns, or -1.
+  std::vector<int> of_unknown = {};
+};
+
 /// A x = b, from a mesh or from a file. All functions are collective.
 class LinearSystem
 {
@@ -51,6 +60,20 @@ public:
 
   /// It may refer to this object. Unless a system knows better, it is made from the sparse matrix alone.
   virtual std::shared_ptr<const DifferenceForm> difference_form() const;
+
+  /// None if the matrix is regular, or if the constants are all of its kernel.
+  virtual FloatingPieces floating_pieces() const { return {}; }
+
+  /// What is known of it, for aggregation.
+  virtual NearNullSpace near_null_space() const { return {}; }
+
+  /// A file may have several right-hand sides. rhs() is the one selected, and at first the first.
+  virtual std::size_t n_loads() const { return 1; }
+
+  virtual void select_load(std::size_t /*load*/) {}
+
+  /// The row of the file for each of this rank's unknowns, if they were numbered anew. Otherwise it is empty.
+  virtual std::vector<GlobalIndex> given_numbers() const { return {}; }
 };
 
 struct MatrixProblem;

@@ -40,6 +40,10 @@ public:
   NestedMeshes(MeshSequence meshes, const BoundaryConditions &boundary, unsigned coarsest,
                const Communicator &communicator);
 
+  /// The same, but the nodes of the finest mesh are numbered and shared out already.
+  NestedMeshes(MeshSequence meshes, const BoundaryConditions &boundary, unsigned coarsest,
+               std::shared_ptr<const Partition> finest_partition, std::vector<NodeCode> finest_nodes);
+
   std::shared_ptr<const Partition> partition(const unsigned level) const override { return partitions[level]; }
 
   SparseMatrixPtr make_prolongation(unsigned level) const override;
@@ -53,6 +57,8 @@ public:
   NodeCode node(const unsigned level, const MeshIndex vertex) const { return nodes[level][vertex]; }
 
 private:
+  void number_by_cells(unsigned level, const BoundaryConditions &boundary);
+
   MeshSequence meshes;
   Communicator communicator;
   /// By level, and empty below the coarsest.

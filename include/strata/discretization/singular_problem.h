@@ -46,7 +46,7 @@ void check_compatibility(const Mesh &coarse_mesh, const Problem &problem);
 /// Throws an InputError if a problem has no Dirichlet part, and its reaction is lost on this mesh or in rounding.
 void check_reaction_holds(const LinearSystem &system, const Problem &problem);
 
-/// The constants, which are the kernel of a singular problem.
+/// The kernel of a singular system: the constants, or those on each of its floating pieces.
 class ConstantKernel
 {
 public:
@@ -61,9 +61,16 @@ public:
   void remove_mean(Vector &x) const;
 
 private:
+  /// Of x_i y_i, on each floating piece.
+  std::vector<double> sums_by_piece(const Vector &x, const Vector &y) const;
+
+  /// x -= (the sum of x times the weights) pattern, on each piece.
+  void take_off(Vector &x, const Vector &weights, const Vector &pattern) const;
+
   const Space &space;
+  FloatingPieces pieces;
   Vector one;
-  /// The weights of the mean, which add up to 1.
+  /// The weights of the mean, which add up to 1 on each piece.
   Vector shares;
 };
 } // namespace strata

@@ -21,7 +21,18 @@ struct PreconditionerInput
   /// Null for a matrix from a file.
   const Problem *problem;
 
-  CoarseSolver coarse_solver() const { return {parameters.solver.coarse_solver, is_singular}; }
+  /// A study sets this from Solver/Precision.
+  Precision precision = Precision::always_double;
+  /// The method is the choice of `auto`, and takes its fastest form where no key says otherwise.
+  bool is_chosen = false;
+
+  CoarseSolver coarse_solver() const;
+
+  /// The levels of the mesh, with that precision.
+  std::unique_ptr<Hierarchy> make_hierarchy() const;
+
+  /// Whether the matrix is singular in any way.
+  bool has_kernel() const { return is_singular || system.floating_pieces().count > 0; }
 
   /// For a method that needs mesh_levels, and for one that needs a triangulation. Any other may get an InputError.
   const Discretization &discretization() const;

@@ -141,6 +141,9 @@ public:
     return nullptr;
   }
 
+  /// For the preconditioners that are made from now on.
+  Precision precision = Precision::always_double;
+
   // Superseded by all_levels() and Level::scope(), and defined in compat.
   explicit Hierarchy(Levels levels, std::vector<LevelScope> scopes, std::optional<DegreeLevel> degree_level = {});
   const std::vector<LevelScope> &scopes() const;

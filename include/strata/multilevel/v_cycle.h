@@ -4,9 +4,27 @@
 
 namespace strata
 {
-/// The multiplicative counterpart of the additive methods, on the same levels: a symmetric V-cycle with a
-/// Chebyshev smoother of this degree before and after the coarse correction. Without a coarse solver it only
-/// smooths the coarsest level. On a locally refined mesh, a level is smoothed only inside its refined part.
+enum class Smoother
+{
+  chebyshev,
+  /// A sweep forward before the coarse correction, and one backward after it. It needs levels of sparse matrices.
+  gauss_seidel
+};
+
+struct Smoothing
+{
+  Smoother smoother;
+  /// Of the Chebyshev polynomial.
+  unsigned degree = 1;
+};
+
+/// The multiplicative counterpart of the additive methods, on the same levels: a symmetric V-cycle that smooths
+/// before and after the coarse correction. Without a coarse solver it only smooths the coarsest level. On a
+/// locally refined mesh, a level is smoothed only inside its refined part.
+std::unique_ptr<Preconditioner> make_smoothed_cycle(const Hierarchy &hierarchy, const CoarseSolver &coarse_solver,
+                                                    const Smoothing &smoothing);
+
+/// The same with a Chebyshev smoother of this degree.
 std::unique_ptr<Preconditioner> make_v_cycle(const Hierarchy &hierarchy, const CoarseSolver &coarse_solver,
                                              unsigned smoothing_degree);
 

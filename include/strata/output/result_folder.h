@@ -33,10 +33,14 @@ public:
   /// Collective.
   void add_row(Record record);
 
+  /// Adds to the numbers in these fields of the latest row. The files have that after finish().
+  void amend_last_row(const Record &amounts);
+
   /// For the report. Returns whether it is new.
   bool add_note(const std::string &note);
 
-  /// Brings the report up to date. The destructor does that too, but cannot tell of a failure. Collective.
+  /// Brings the files up to date. The destructor does that for the report, but cannot tell of a failure.
+  /// Collective.
   void finish();
 
   /// Both are to be used after the first row.
@@ -71,6 +75,7 @@ private:
   SolutionSeries series;
 
   bool is_report_behind = false;
+  bool are_rows_amended = false;
   double report_seconds = 0;
   Stopwatch since_report;
 };

@@ -2,6 +2,7 @@
 
 #include <strata/base/communicator.h>
 #include <strata/base/stopwatch.h>
+#include <strata/output/stage_clock.h>
 
 #include <functional>
 #include <string>
@@ -33,6 +34,8 @@ public:
 
   /// Shows the steps that it is told of, as "name 1", "name 2", and so on.
   std::function<void(unsigned)> step_counter(const std::string &name);
+
+  StageClock stages;
 
 private:
   void clear_progress();

@@ -3,6 +3,7 @@
 #include <strata/algebra/amg.h>
 #include <strata/baselines/gmg.h>
 #include <strata/baselines/hypre.h>
+#include <strata/multilevel/v_cycle.h>
 #include <strata/patches/instruction_set.h>
 #include <strata/problem/problem_settings.h>
 
@@ -62,6 +63,8 @@ struct Parameters
   {
     Setting file;
     Setting right_hand_side;
+    Setting near_null_space = {};
+    unsigned block_size = 1;
   } matrix;
 
   struct
@@ -75,6 +78,7 @@ struct Parameters
     Setting level_weight;
     Backend backend;
     InstructionSet instruction_set;
+    Precision precision = Precision::automatic;
   } solver;
 
   struct
@@ -84,6 +88,8 @@ struct Parameters
     unsigned smoothing_degree;
     bool by_basis_functions;
     unsigned threads;
+    /// Unless it is left to strata.
+    std::optional<Smoother> smoother = {};
   } aggregation;
 
   MultigridSettings multigrid;
@@ -120,7 +126,7 @@ struct Parameters
   struct
   {
     Setting study, dimension, refinements, degree, preconditioners, coarsest_level, backend, aggregates, cycles,
-        matrices;
+        matrices, block_size;
   } origin;
 
   /// By their type, the structs in which methods keep parameters of their own.
@@ -144,6 +150,12 @@ struct Parameters
   unsigned fewest_refinements() const
   {
     return *std::min_element(mesh.refinements.begin(), mesh.refinements.end());
+  }
+
+  /// It is asked for, or Richardson's iteration needs it for its step.
+  bool needs_spectrum() const
+  {
+    return analysis.spectrum || analysis.outliers > 0 || solver.method == IterativeMethod::richardson;
   }
 
   /// Whether the elements have degree 1 and the meshes are uniform.

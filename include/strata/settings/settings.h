@@ -25,6 +25,9 @@ public:
   /// For a key as it is declared.
   const Setting &operator[](const std::string &key) const { return values[index_of(key)]; }
 
+  /// Whether it was set at all, even to its default.
+  bool is_set(const std::string &key) const { return were_set[index_of(key)]; }
+
   const Declaration &declaration(const std::string &key) const { return declared[index_of(key)]; }
 
   const std::vector<Declaration> &declarations() const { return declared; }
@@ -37,5 +40,6 @@ private:
 
   std::vector<Declaration> declared;
   std::vector<Setting> values;
+  std::vector<bool> were_set;
 };
 } // namespace strata

@@ -52,6 +52,8 @@ public:
   /// Never automatic.
   Backend backend_for(const PreconditionerKind &kind) const;
 
+  const BackendKind &backend_kind_for(const PreconditionerKind &kind) const;
+
   /// A Discretization if there is a mesh.
   std::unique_ptr<LinearSystem> make_system(unsigned refinements, Backend backend) const;
 
@@ -85,7 +87,6 @@ public:
   const std::shared_ptr<InputCache> files;
 
 private:
-  const BackendKind &backend_kind_for(const PreconditionerKind &kind) const;
   void check_combinations() const;
   void check_levels() const;
   void check_backends();

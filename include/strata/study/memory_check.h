@@ -28,6 +28,8 @@ struct SizeEstimate
   /// Of the preconditioners that run on it.
   std::vector<MemoryNeeds> methods = {};
   bool writes_solution = false;
+  /// An assembled matrix comes straight from the arrays of the mesh.
+  bool is_direct = false;
 };
 
 /// The bytes that one rank may use. Collective.

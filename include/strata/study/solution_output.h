@@ -21,29 +21,33 @@ public:
   /// last one. Collective.
   void offer(std::size_t row, unsigned refinements, const LinearSystem &system, const IterationResult &result);
 
+  /// The same with the method that the row has used, and a solution for each load of the system.
+  struct Outcome
+  {
+    PreconditionerInput input;
+    const PreconditionerKind *method;
+    std::vector<Vector> solutions;
+    bool converged;
+    /// The method could be set up.
+    bool is_sound;
+  };
+
+  void offer(std::size_t row, unsigned refinements, const Outcome &outcome, const std::vector<Vector> &loads);
+
 private:
-  bool shows_aggregates(const PreconditionerKind &kind) const;
-  void write_solution(const PreconditionerKind &kind, const LinearSystem &system, const Vector &solution);
-  void write_matrices(const PreconditionerKind &kind, const LinearSystem &system) const;
+  bool shows_aggregates(const std::string &name) const;
+  void write_solution(const Outcome &outcome, bool with_aggregates);
+  void write_matrices(const Outcome &outcome, std::vector<Vector> loads) const;
 
   const Case &study;
   ResultFolder &results;
   bool is_due;
-  /// The method of the latest row could be set up.
-  bool is_sound = true;
-
   /// A converged row that waits for one with aggregation.
-  struct Reserve
-  {
-    const PreconditionerKind *kind;
-    const LinearSystem *system;
-    Vector solution;
-  };
-
-  std::optional<Reserve> reserve;
+  std::optional<Outcome> reserve;
 };
 
 /// For a VTU file: the aggregates of the finest two levels, and a basis function of the third level.
+std::vector<PointField> aggregation_fields(const AggregationLevels &levels, const Discretization &discretization);
 std::vector<PointField> aggregation_fields(const AggregationLevels &levels,
                                            const AssembledDiscretization &discretization);
 } // namespace strata

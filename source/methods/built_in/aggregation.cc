@@ -2,6 +2,8 @@
 
 #include "methods/aggregation.h"
 
+#include "aggregation/aggregation_cycle.h"
+
 #include <strata/aggregation/basis_function_sum.h>
 #include <strata/aggregation/sa_bpx.h>
 #include <strata/multilevel/v_cycle.h>
@@ -26,6 +28,11 @@ public:
   }
 
   void apply(const Vector &x, Vector &result) const override { method->apply(x, result); }
+
+  std::unique_ptr<CgSteps> fused_cg_steps(const Matrix &matrix) const override
+  {
+    return method->fused_cg_steps(matrix);
+  }
 
   unsigned n_levels() const override { return method->n_levels(); }
 
@@ -69,7 +76,18 @@ std::vector<Declaration> aggregation_keys()
        "Two unknowns are always tied if -a_ij exceeds this times sqrt(m_i m_j), where m_i is the largest -a_ik. "
        "In rows without positive entries, half of that is enough.",
        [](const Setting &s, Parameters &p) { p.aggregation.strength_threshold = read_number(s, 0, 0.99); }},
-      {"Aggregation/Smoothing degree", "1", "The degree of the Chebyshev smoother of `sa-v-cycle`.",
+      {"Aggregation/Smoother", "auto",
+       "For `sa-v-cycle`: `chebyshev`, or `gauss-seidel`, which is faster. `auto` takes Gauss-Seidel where "
+       "`Solver/Preconditioners = auto` has chosen the method, and for a matrix with blocks or a near null space, "
+       "unless the degree below is above 1.",
+       [](const Setting &s, Parameters &p)
+       {
+         p.aggregation.smoother =
+             read_choice<std::optional<Smoother>>(s, {{"auto", std::nullopt},
+                                                      {"chebyshev", Smoother::chebyshev},
+                                                      {"gauss-seidel", Smoother::gauss_seidel}});
+       }},
+      {"Aggregation/Smoothing degree", "1", "The degree of the Chebyshev smoother.",
        [](const Setting &s, Parameters &p) { p.aggregation.smoothing_degree = read_integer(s, 1, 100); }},
       {"Aggregation/Application", "sweep",
        "How the additive `sa-` methods are applied: by a `sweep` through the levels, or by independent tasks for "
@@ -80,6 +98,15 @@ std::vector<Declaration> aggregation_keys()
       {"Aggregation/Threads", "1", "For those tasks, on each rank.",
        [](const Setting &s, Parameters &p) { p.aggregation.threads = read_integer(s, 1, 256); }},
   };
+}
+
+Smoothing smoothing_for(const PreconditionerInput &input)
+{
+  const Parameters &p = input.parameters;
+  const bool is_system = p.matrix.block_size > 1 || !p.matrix.near_null_space.empty();
+  const bool suits_gauss_seidel = (input.is_chosen || is_system) && p.aggregation.smoothing_degree == 1;
+  return {p.aggregation.smoother.value_or(suits_gauss_seidel ? Smoother::gauss_seidel : Smoother::chebyshev),
+          p.aggregation.smoothing_degree};
 }
 
 PreconditionerKind aggregation_kind(
@@ -94,6 +121,7 @@ PreconditionerKind aggregation_kind(
             const auto hierarchy = settings.by_basis_functions
                                        ? std::make_unique<BasisFunctionHierarchy>(levels, settings.threads)
                                        : std::make_unique<Hierarchy>(levels.as_levels());
+            hierarchy->precision = input.precision;
             return std::make_unique<WithComplexity>(make(levels, *hierarchy, input), levels);
           },
           Needs::aggregation};
@@ -118,11 +146,11 @@ Methods aggregation_methods()
       aggregation_kind(
           "sa-mds", "multilevel diagonal scaling on those levels, for rough coefficients and any matrix.",
           [](const AggregationLevels & /*levels*/, const Hierarchy &hierarchy, const PreconditionerInput &input)
-          { return make_additive(hierarchy, mds_scaling, input.coarse_solver()); }),
+          { return make_additive(hierarchy, mds_scaling, for_last_level(input.coarse_solver())); }),
       aggregation_kind(
           "sa-v-cycle", "a symmetric V-cycle on those levels.",
           [](const AggregationLevels & /*levels*/, const Hierarchy &hierarchy, const PreconditionerInput &input) {
-            return make_v_cycle(hierarchy, input.coarse_solver(), input.parameters.aggregation.smoothing_degree);
+            return make_smoothed_cycle(hierarchy, for_last_level(input.coarse_solver()), smoothing_for(input));
           })};
   for (PreconditionerKind &kind : methods)
     kind.memory = {12, 0};
@@ -141,6 +169,10 @@ AggregationLevels aggregate_for(const PreconditionerKind &kind, const Preconditi
   GraphSettings settings;
   settings.strength_threshold = input.parameters.aggregation.strength_threshold;
   settings.is_singular = input.is_singular;
+  settings.may_have_kernel = input.system.floating_pieces().count > 0;
+  settings.near_null_space = input.system.near_null_space();
+  if (kind.name == "sa-v-cycle" && smoothing_for(input).smoother == Smoother::gauss_seidel)
+    settings = for_gauss_seidel(std::move(settings), *input.system.sparse_matrix());
   if (kind.ignores_coarse_solver || !input.coarse_solver().solves())
     settings.coarsest_size = 1;
   return coarsen_graph(input.system.sparse_matrix(), settings);

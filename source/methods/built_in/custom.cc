@@ -73,7 +73,7 @@ Methods custom_methods()
 {
   const auto make = [](const PreconditionerInput &input)
   {
-    return make_additive(*input.discretization().make_hierarchy(),
+    return make_additive(*input.make_hierarchy(),
                          custom_rule(input.parameters.solver.level_weight, input.problem->scope),
                          input.coarse_solver());
   };

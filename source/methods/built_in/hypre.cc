@@ -8,7 +8,7 @@ namespace strata
 Methods hypre_methods()
 {
   const auto make = [](const PreconditionerInput &input)
-  { return make_hypre(input.system.sparse_matrix(), input.is_singular, input.parameters.hypre); };
+  { return make_hypre(input.system.sparse_matrix(), input.has_kernel(), input.parameters.hypre); };
   PreconditionerKind kind{"hypre", "hypre's BoomerAMG, through PETSc.", make, Needs::sparse_matrix};
   kind.memory = {6, 2.4};
   kind.parameters = {

@@ -11,7 +11,7 @@ Methods ml_methods()
   {
     AmgSettings settings = input.parameters.ml;
     settings.has_higher_order_elements = input.parameters.degree > 1;
-    return make_amg(input.system.sparse_matrix(), input.is_singular, settings);
+    return make_amg(input.system.sparse_matrix(), input.has_kernel(), settings);
   };
   PreconditionerKind kind{"ml", "the algebraic multigrid of Trilinos ML.", make, Needs::sparse_matrix};
   kind.memory = {4, 0.4};

@@ -10,8 +10,10 @@ Methods v_cycle_methods()
 {
   const auto make = [](const PreconditionerInput &input)
   {
-    return make_v_cycle(*input.discretization().make_hierarchy(), input.coarse_solver(),
-                        input.parameters.v_cycle_degree);
+    const bool is_gauss_seidel = input.is_chosen && input.system.sparse_matrix();
+    return make_smoothed_cycle(
+        *input.make_hierarchy(), input.coarse_solver(),
+        {is_gauss_seidel ? Smoother::gauss_seidel : Smoother::chebyshev, input.parameters.v_cycle_degree});
   };
   PreconditionerKind kind{"v-cycle", "a symmetric V-cycle on strata's own levels.", make};
   kind.memory = {3.5, 0};

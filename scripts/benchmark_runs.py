@@ -1,0 +1,72 @@
+"""Runs strata for the benchmark, and prints tables. The program is the first argument of the script."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+Row = dict[str, Any]
+
+PROGRAM = sys.argv[1]
+TIMES = ("discretization_seconds", "setup_seconds", "solve_seconds")
+MESHES = Path(__file__).resolve().parents[1] / "prm" / "meshes"
+COMPETITORS = ["gmg", "ml", "hypre"]
+MPI_AS_ROOT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
+
+
+def run(names: list[str], repeats: int, *settings: str, ranks: int = 1) -> list[Row]:
+    """One run, in which every preconditioner is repeated. Returns each one's best times."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = (["mpirun", "--oversubscribe", "-np", str(ranks)] if ranks > 1 else []) + [PROGRAM, "--quiet"]
+        for setting in (*settings, f"Solver/Preconditioners={', '.join(names * repeats)}",
+                        f"Output/Directory={folder}", "Output/Solution=false"):
+            command += ["--set", setting]
+        # Status 1 only says that some solve ran into its limit, which the rows show.
+        _, status, usage = os.wait4(os.posix_spawnp(command[0], command, os.environ | MPI_AS_ROOT), 0)
+        if os.waitstatus_to_exitcode(status) not in (0, 1):
+            sys.exit(f"failed: {command}")
+        rows = json.loads((Path(folder) / "results.json").read_text())["runs"]
+    best = []
+    for name in names:
+        own = [row for row in rows if row["preconditioner"] == name]
+        best.append(own[0] | {field: min(row[field] for row in own) for field in TIMES}
+                    | {"peak_bytes": 1024 * usage.ru_maxrss * ranks})
+    return best
+
+
+def make_mesh(path: str, geometry: str, **numbers: float) -> str:
+    """Returns the setting that names it."""
+    options = [word for name, value in numbers.items() for word in ("-setnumber", name, str(value))]
+    subprocess.run(["gmsh", "-3", str(MESHES / f"{geometry}.geo"), *options, "-v", "1", "-o", path], check=True)
+    return f"Mesh/File={path}"
+
+
+def print_line(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def print_heading(*cells: str) -> None:
+    print()
+    print_line(*cells)
+    print("|" + len(cells) * "---|")
+
+
+def solved(row: Row) -> str:
+    return f"{row['solve_seconds']:.3g}" if row["converged"] else "not converged"
+
+
+def solver_time(row: Row) -> float:
+    """Set-up and solve."""
+    return float(row["setup_seconds"] + row["solve_seconds"]) if row["converged"] else float("inf")
+
+
+def total(row: Row) -> float:
+    return float(sum(row[field] for field in TIMES))
+
+
+def cost(row: Row) -> float:
+    """Nanoseconds per unknown and iteration."""
+    return float(1e9 * row["solve_seconds"] / row["iterations"] / row["unknowns"])

@@ -1,0 +1,96 @@
+#include "algebra/renumbering.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace strata
+{
+bool is_scattered(const LocalRows &graph)
+{
+  // Fewer unknowns are in the cache in any order.
+  constexpr int fewest = 20000;
+  constexpr int n_samples = 1000;
+  const auto n = static_cast<int>(graph.size());
+  const double far = 3 * std::pow(n, 2.0 / 3);
+  double n_far = 0;
+  double n_seen = 0;
+  for (int i = 0; n >= fewest && i < n; i += n / n_samples)
+    for (int k = graph.starts[i]; k < graph.starts[i + 1]; ++k, ++n_seen)
+      n_far += std::abs(graph.columns[k] - i) > far && graph.columns[k] < n ? 1 : 0;
+  return n_far > 0.15 * n_seen;
+}
+
+std::vector<int> order_by_fronts(const LocalRows &graph, const std::vector<int> &parts)
+{
+  const auto n = static_cast<int>(graph.size());
+  // An unknown's part while it waits, and -1 afterwards. The last stands for all further columns.
+  std::vector<int> waiting = parts;
+  waiting.resize(n, 0);
+  waiting.push_back(-1);
+  std::vector<int> seeds(n);
+  std::iota(seeds.begin(), seeds.end(), 0);
+  if (!parts.empty())
+    std::stable_sort(seeds.begin(), seeds.end(), [&](const int a, const int b) { return parts[a] < parts[b]; });
+
+  std::vector<int> order(n + 1);
+  int end = 0;
+  for (const int seed : seeds)
+  {
+    const int part = std::exchange(waiting[seed], -1);
+    if (part < 0)
+      continue;
+    order[end] = seed;
+    for (int next = end++; next < end; ++next)
+    {
+      constexpr int ahead = 8;
+      __builtin_prefetch(&graph.starts[order[std::min(next + 2 * ahead, end - 1)]]);
+      __builtin_prefetch(graph.columns.data() + graph.starts[order[std::min(next + ahead, end - 1)]]);
+      for (int k = graph.starts[order[next]], row_end = graph.starts[order[next] + 1]; k < row_end; ++k)
+      {
+        const int j = std::min(graph.columns[k], n);
+        const int is_new = static_cast<int>(waiting[j] == part);
+        order[end] = j;
+        end += is_new;
+        waiting[j] |= -is_new;
+      }
+    }
+  }
+  order.pop_back();
+  return order;
+}
+
+std::vector<int> inverse_of(const std::vector<int> &order)
+{
+  std::vector<int> numbers(order.size());
+  for (std::size_t i = 0; i < order.size(); ++i)
+    numbers[order[i]] = static_cast<int>(i);
+  return numbers;
+}
+
+LocalRows renumbered(const LocalRows &rows, const int *first, const int *end, const std::vector<int> &numbers)
+{
+  LocalRows result;
+  result.starts.reserve(end - first + 1);
+  for (const int *i = first; i != end; ++i)
+    result.starts.push_back(result.starts.back() + rows.starts[*i + 1] - rows.starts[*i]);
+  result.columns.resize(result.starts.back());
+  result.values.resize(rows.values.empty() ? 0 : result.starts.back());
+  const auto n = static_cast<int>(numbers.size());
+  for (int place = 0; first != end; ++first)
+  {
+    const int later = rows.starts[first[std::min<std::ptrdiff_t>(8, end - first - 1)]];
+    __builtin_prefetch(rows.columns.data() + later);
+    const int start = rows.starts[*first];
+    const int length = rows.starts[*first + 1] - start;
+    if (!rows.values.empty())
+    {
+      __builtin_prefetch(rows.values.data() + later);
+      std::copy_n(rows.values.data() + start, length, result.values.data() + place);
+    }
+    for (int k = start; k < start + length; ++k)
+      result.columns[place++] = rows.columns[k] < n ? numbers[rows.columns[k]] : rows.columns[k];
+  }
+  return result;
+}
+} // namespace strata

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "discretization/block_system.h"
+#include "discretization/mesh_numbering.h"
+
+// From the arrays of a mesh straight into compressed rows. A rank goes through all cells that touch its nodes and
+// fills in its own rows, so no entry is sent. All functions are collective.
+
+namespace strata
+{
+/// It uses up the pattern of the numbering.
+AssembledOperator assemble_directly(const Mesh &mesh, MeshNumbering &numbering, const Coefficients &coefficients);
+
+/// Gives the system the sources and the Dirichlet values of a problem.
+void assemble_load_directly(const Mesh &mesh, const MeshNumbering &numbering, const Problem &problem,
+                            BlockSystem &system);
+} // namespace strata

@@ -1,0 +1,129 @@
+#include <strata/discretization/direct_discretization.h>
+
+#include "discretization/direct_assembly.h"
+
+#include <strata/discretization/galerkin_levels.h>
+#include <strata/discretization/nested_meshes.h>
+
+namespace strata
+{
+namespace
+{
+class DirectDiscretization final : public Discretization
+{
+public:
+  explicit DirectDiscretization(const DiscretizationInput &input)
+      : input(input),
+        meshes(refine_repeatedly(input.coarse_mesh, input.refinements)),
+        numbering(meshes->back(), input.problem.boundary, input.refinements > 0, input.communicator),
+        system{assemble_directly(meshes->back(), numbering, input.problem.coefficients)}
+  {
+    assemble_load_directly(meshes->back(), numbering, input.problem, system);
+  }
+
+  const SparseMatrix &matrix() const override { return *system.blocks.matrix; }
+
+  SparseMatrixPtr sparse_matrix() const override { return system.blocks.matrix; }
+
+  const Vector &rhs() const override { return system.rhs; }
+
+  Vector mean_weights() const override { return system.blocks.basis_integrals; }
+
+  SystemScales scales() const override
+  {
+    return system.blocks.range.scales(*this, input.problem, system.blocks.volume);
+  }
+
+  std::shared_ptr<const DifferenceForm> difference_form() const override { return system.difference_form(); }
+
+  SolutionSummary summarize(const Vector &x) const override { return system.lifting.summarize(matrix(), x); }
+
+  void assemble_load(const Problem &problem) override
+  {
+    input.problem.check_same_operator(problem);
+    assemble_load_directly(meshes->back(), numbering, problem, system);
+  }
+
+  std::vector<std::shared_ptr<const MatrixLevel>> make_matrix_levels() const override
+  {
+    return make_problem_levels(std::make_shared<NestedMeshes>(meshes, input.problem.boundary, input.coarsest_level,
+                                                              numbering.free, numbering.nodes),
+                               input, Lazy<SparseMatrix>::of(sparse_matrix()));
+  }
+
+  std::unique_ptr<Hierarchy> make_hierarchy() const override
+  {
+    const auto levels = make_matrix_levels();
+    return std::make_unique<Hierarchy>(Levels(levels.begin(), levels.end()));
+  }
+
+  void for_each_piece(const Vector &x, const PieceVisitor &visit) const override
+  {
+    SolutionPiece piece{{meshes->back().type}, {}};
+    const std::vector<MeshIndex> vertices = own_cells(piece.mesh);
+    piece.values = numbering.free->fetch(x, picked(numbering.nodes, vertices));
+    add_scaled(piece.values, 1,
+               numbering.fixed->fetch(system.fixed_values, picked(numbering.fixed_numbers, vertices)));
+    input.communicator.agree_on_errors(
+        [&]
+        {
+          if (!piece.values.empty())
+            visit(piece);
+        });
+  }
+
+  Vector at_vertices(const Vector &x, const double filler) const override
+  {
+    Mesh cells{meshes->back().type};
+    return numbering.free->fetch(x, picked(numbering.nodes, own_cells(cells)), filler);
+  }
+
+private:
+  static std::vector<GlobalIndex> picked(const std::vector<GlobalIndex> &of_vertex,
+                                         const std::vector<MeshIndex> &vertices)
+  {
+    std::vector<GlobalIndex> some(vertices.size());
+    std::transform(vertices.begin(), vertices.end(), some.begin(),
+                   [&](const MeshIndex v) { return of_vertex[v]; });
+    return some;
+  }
+
+  /// Makes a mesh of this rank's range of cells, and returns the numbers that its vertices have in the whole one.
+  std::vector<MeshIndex> own_cells(Mesh &part) const
+  {
+    const Mesh &mesh = meshes->back();
+    const CellShares shares(mesh.n_cells(), input.communicator);
+    const std::size_t n = mesh.type.n_vertices();
+    part.cell_materials.assign(mesh.cell_materials.data() + shares.first(),
+                               mesh.cell_materials.data() + shares.end());
+    part.cell_vertices.assign(mesh.cell_vertices.data() + n * shares.first(),
+                              mesh.cell_vertices.data() + n * shares.end());
+    std::vector<MeshIndex> own_number(mesh.vertices.size(), no_index);
+    std::vector<MeshIndex> vertices;
+    for (MeshIndex &vertex : part.cell_vertices)
+    {
+      if (own_number[vertex] == no_index)
+      {
+        own_number[vertex] = vertices.size();
+        vertices.push_back(vertex);
+      }
+      vertex = own_number[vertex];
+    }
+    part.vertices.reserve(vertices.size());
+    for (const MeshIndex vertex : vertices)
+      part.vertices.push_back(mesh.vertices[vertex]);
+    return vertices;
+  }
+
+  DiscretizationInput input;
+  MeshSequence meshes;
+  MeshNumbering numbering;
+  BlockSystem system;
+};
+} // namespace
+
+std::unique_ptr<Discretization> make_direct_discretization(const DiscretizationInput &input)
+{
+  return std::make_unique<DirectDiscretization>(input);
+}
+} // namespace strata

@@ -1,0 +1,111 @@
+#include "discretization/matrix_system.h"
+
+#include "aggregation/near_null_space.h"
+#include "algebra/renumbering.h"
+#include "discretization/graph_parts.h"
+
+#include <strata/algebra/builders.h>
+#include <strata/problem/matrix_problem.h>
+
+#include <algorithm>
+
+namespace strata
+{
+namespace
+{
+struct MatrixSystem final : LinearSystem
+{
+  const Matrix &matrix() const override { return *stiffness; }
+
+  const Vector &rhs() const override { return loads[selected]; }
+
+  SparseMatrixPtr sparse_matrix() const override { return stiffness; }
+
+  SolutionSummary summarize(const Vector &x) const override { return summarize_unknowns(*stiffness, x); }
+
+  Vector mean_weights() const override { return space().constant(1); }
+
+  SystemScales scales() const override
+  {
+    return {lowest_eigenvalue, std::sqrt(static_cast<double>(space().n_unknowns()))};
+  }
+
+  FloatingPieces floating_pieces() const override { return pieces; }
+
+  NearNullSpace near_null_space() const override { return modes; }
+
+  std::size_t n_loads() const override { return loads.size(); }
+
+  void select_load(const std::size_t load) override { selected = load; }
+
+  std::vector<GlobalIndex> given_numbers() const override { return file_rows; }
+
+  SparseMatrixPtr stiffness;
+  std::vector<Vector> loads;
+  std::size_t selected = 0;
+  double lowest_eigenvalue = 0;
+  FloatingPieces pieces;
+  NearNullSpace modes;
+  std::vector<GlobalIndex> file_rows;
+};
+
+template <typename Values>
+Values at_rows(const Values &all, const std::vector<int> &rows)
+{
+  Values own(rows.size());
+  std::transform(rows.begin(), rows.end(), own.begin(), [&](const int row) { return all[row]; });
+  return own;
+}
+
+std::vector<Vector> columns_at_rows(std::vector<Vector> columns, const std::vector<int> &rows)
+{
+  for (Vector &column : columns)
+    column = at_rows(column, rows);
+  return columns;
+}
+} // namespace
+
+std::unique_ptr<LinearSystem> make_file_system(const MatrixFiles &files, const Communicator &communicator)
+{
+  const LocalRows &whole = files.matrix->rows;
+  const std::vector<int> parts = partition_graph(whole, files.block_size, communicator);
+  std::vector<int> order(whole.size());
+  std::iota(order.begin(), order.end(), 0);
+  if (is_scattered(whole))
+    order = order_by_fronts(whole, communicator.size() > 1 ? parts : std::vector<int>());
+  else if (!std::is_sorted(parts.begin(), parts.end()))
+    std::stable_sort(order.begin(), order.end(), [&](const int a, const int b) { return parts[a] < parts[b]; });
+
+  const auto partition =
+      std::make_shared<Partition>(communicator, std::count(parts.begin(), parts.end(), communicator.rank()));
+  const std::vector<int> own(order.data() + partition->first(),
+                             order.data() + partition->first() + partition->local_size());
+  LocalRows rows = renumbered(whole, own.data(), own.data() + own.size(), inverse_of(order));
+  for (std::size_t i = 0; files.n_floating_pieces > 0 && i < own.size(); ++i)
+    for (int k = rows.starts[i]; k < rows.starts[i + 1]; ++k)
+      rows.values[k] -= rows.columns[k] == partition->first() + static_cast<int>(i) ? files.excess_of(own[i]) : 0;
+
+  auto system = std::make_unique<MatrixSystem>();
+  system->stiffness = make_sparse_matrix(partition, partition, std::move(rows));
+  system->loads = columns_at_rows(*files.loads, own);
+  system->lowest_eigenvalue = files.lowest_eigenvalue;
+  if (files.n_floating_pieces > (files.is_singular() ? 1 : 0))
+    system->pieces = {files.n_floating_pieces, at_rows(files.floating_piece, own)};
+  system->modes = in_blocks(columns_at_rows(*files.near_null_space, own), own, files.block_size);
+  system->file_rows = own;
+  return system;
+}
+
+std::unique_ptr<LinearSystem> make_matrix_system(const MatrixProblem &problem, const Communicator &communicator)
+{
+  const std::shared_ptr<const Partition> partition = even_partition(communicator, problem.size);
+  MatrixBuilder builder(partition, partition);
+  for (const MatrixEntry &entry : problem.entries)
+    builder.insert(entry);
+  auto system = std::make_unique<MatrixSystem>();
+  system->stiffness = builder.finish();
+  system->loads = {problem.rhs};
+  system->lowest_eigenvalue = problem.lowest_eigenvalue;
+  return system;
+}
+} // namespace strata

@@ -1,0 +1,69 @@
+#pragma once
+
+#include "multilevel/packed_levels.h"
+
+namespace strata
+{
+/// What the sweep and the cycle on packed levels have in common: the way in and out, the coarse solve, and the
+/// steps of CG that are merged with those.
+template <typename Number>
+class PackedPreconditioner : public Preconditioner
+{
+public:
+  void apply(const Vector &residual, Vector &result) const override;
+
+  std::unique_ptr<CgSteps> fused_cg_steps(const Matrix &matrix) const override;
+
+  unsigned n_levels() const override { return n_occupied; }
+
+  /// Rounding inside B leaves an error whose share of the energy is about eps^2 kappa. One application to a smooth
+  /// residual shows kappa roughly, and so whether this precision will do. Collective.
+  bool is_precise_enough() const;
+
+protected:
+  /// The operator takes the place of the coarsest level's own work, and may be null.
+  PackedPreconditioner(const std::vector<LevelPlan> &plans, std::shared_ptr<const Operator> on_coarsest);
+
+  /// x from b, which it may change.
+  virtual void run() const = 0;
+
+  bool solves_coarsest() const { return coarse_operator != nullptr; }
+
+  void solve_coarsest() const;
+
+private:
+  class Steps;
+
+  void run_quickly() const;
+
+  Communicator communicator;
+  unsigned n_occupied = 0;
+  std::shared_ptr<const Operator> coarse_operator;
+  Placement coarsest;
+
+protected:
+  mutable PackedLevels<Number> packed;
+
+private:
+  /// Those of the caller's space, divided by the unit.
+  Buffer<Number> scales;
+  double scale_unit = 1;
+  bool are_scales_in_range = true;
+};
+
+/// In single precision if that is allowed, pays and is enough.
+template <template <typename> class Method, typename... Arguments>
+std::unique_ptr<Preconditioner> make_packed(const Precision precision, const std::vector<LevelPlan> &plans,
+                                            const Arguments &...arguments)
+{
+  // Smaller levels are in the cache either way.
+  constexpr std::uint64_t fewest_unknowns = 20000;
+  std::uint64_t n_unknowns = 0;
+  for (const LevelPlan &plan : plans)
+    n_unknowns += plan.level->space().n_unknowns();
+  if (precision == Precision::automatic && n_unknowns >= fewest_unknowns)
+    if (auto single = std::make_unique<Method<float>>(plans, arguments...); single->is_precise_enough())
+      return single;
+  return std::make_unique<Method<double>>(plans, arguments...);
+}
+} // namespace strata

@@ -1,0 +1,148 @@
+#pragma once
+
+#include <strata/algebra/vector.h>
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+
+// The rows of a finite element matrix are short and differ in length. A loop over one row is too short for SIMD,
+// and the processor mostly guesses wrong where it ends. So eight rows are padded to one length and run side by
+// side, as in the format SELL-C-sigma (Kreutzer, Hager, Wellein, Fehske and Bishop, 2014).
+//
+// The time goes into fetching x, one number at a time, for which wider registers and gather instructions do not
+// help. So this is written for the 16 bytes that every processor has, and needs no choice at run time.
+
+namespace strata
+{
+constexpr int slice_height = 8;
+
+/// A number for each row of a slice.
+template <typename Number>
+struct Lanes
+{
+  using Register [[gnu::vector_size(16)]] = Number;
+  static constexpr std::size_t width = 16 / sizeof(Number);
+  static constexpr std::size_t n_parts = slice_height / width;
+
+  static Lanes load(const Number *values)
+  {
+    Lanes lanes;
+    for (std::size_t p = 0; p < n_parts; ++p)
+      std::memcpy(&lanes.parts[p], values + p * width, sizeof(Register));
+    return lanes;
+  }
+
+  static Lanes gather(const Number *x, const unsigned *places)
+  {
+    Lanes lanes;
+    for (std::size_t p = 0; p < n_parts; ++p, places += width)
+      if constexpr (width == 4)
+        lanes.parts[p] = Register{x[places[0]], x[places[1]], x[places[2]], x[places[3]]};
+      else
+        lanes.parts[p] = Register{x[places[0]], x[places[1]]};
+    return lanes;
+  }
+
+  void store(Number *values) const
+  {
+    for (std::size_t p = 0; p < n_parts; ++p)
+      std::memcpy(values + p * width, &parts[p], sizeof(Register));
+  }
+
+  friend Lanes operator+(Lanes a, const Lanes &b)
+  {
+    for (std::size_t p = 0; p < n_parts; ++p)
+      a.parts[p] += b.parts[p];
+    return a;
+  }
+
+  friend Lanes operator-(Lanes a, const Lanes &b)
+  {
+    for (std::size_t p = 0; p < n_parts; ++p)
+      a.parts[p] -= b.parts[p];
+    return a;
+  }
+
+  friend Lanes operator*(Lanes a, const Lanes &b)
+  {
+    for (std::size_t p = 0; p < n_parts; ++p)
+      a.parts[p] *= b.parts[p];
+    return a;
+  }
+
+  Register parts[n_parts]; // NOLINT(modernize-avoid-c-arrays): a template argument would lose the attribute.
+};
+
+/// The first slice_height places of every vector are zero. Padding points there.
+template <typename Number>
+class SlicedMatrix
+{
+public:
+  /// One entry of each row of a slice. In single precision that is a cache line.
+  struct Group
+  {
+    std::array<unsigned, slice_height> places;
+    std::array<Number, slice_height> values;
+  };
+
+  /// Makes room for slices whose longest rows have these lengths.
+  void reserve(const std::vector<int> &widths)
+  {
+    starts.assign(1, lookahead + 1);
+    for (const int width : widths)
+      starts.push_back(starts.back() + width);
+    groups.resize(starts.back() + lookahead + 1);
+  }
+
+  /// Fills a slice with padding, for the caller to overwrite.
+  Group *cleared(const std::size_t slice)
+  {
+    std::fill(groups.data() + starts[slice], groups.data() + starts[slice + 1],
+              Group{{0, 1, 2, 3, 4, 5, 6, 7}, {}});
+    return groups.data() + starts[slice];
+  }
+
+  /// These rows times x. Memory streams well only in one direction, so a loop that takes the slices backward says
+  /// so.
+  template <int direction = 1>
+  Lanes<Number> times(const std::size_t slice, const Number *x) const
+  {
+    Lanes<Number> sums{};
+    const Group *group = groups.data() + (direction > 0 ? starts[slice] : starts[slice + 1] - 1);
+    for (int n = starts[slice + 1] - starts[slice]; n > 0; --n, group += direction)
+    {
+      prefetch(group + direction * lookahead);
+      sums = sums + Lanes<Number>::load(group->values.data()) * Lanes<Number>::gather(x, group->places.data());
+    }
+    return sums;
+  }
+
+  /// y += the transpose of these rows, times a factor for each.
+  void add_transposed(const std::size_t slice, const Lanes<Number> &factors, Number *y) const
+  {
+    for (const Group *group = groups.data() + starts[slice], *end = groups.data() + starts[slice + 1];
+         group != end; ++group)
+    {
+      prefetch(group + lookahead);
+      const Lanes<Number> terms = Lanes<Number>::load(group->values.data()) * factors;
+      for (std::size_t lane = 0; lane < slice_height; ++lane)
+        y[group->places[lane]] += terms.parts[lane / Lanes<Number>::width][lane % Lanes<Number>::width];
+    }
+  }
+
+private:
+  /// So many groups are fetched before they are needed. The array has that room at both ends.
+  static constexpr std::ptrdiff_t lookahead = 24;
+
+  static void prefetch(const Group *group)
+  {
+    __builtin_prefetch(group);
+    if constexpr (sizeof(Group) > 64)
+      __builtin_prefetch(&group->values[slice_height / 2]);
+  }
+
+  std::vector<int> starts;
+  Buffer<Group> groups;
+};
+} // namespace strata

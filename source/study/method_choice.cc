@@ -1,0 +1,97 @@
+// What `auto` does. doc/aggregation.md gives the reasons.
+
+#include "study/method_choice.h"
+
+#include "study/backends.h"
+#include "study/inputs.h"
+
+#include <strata/base/text.h>
+
+#include <cmath>
+
+namespace strata
+{
+namespace
+{
+/// Whether a good share of the cells are so much longer than thick that geometric levels do poorly. A cube has the
+/// ratio 3.5, and an ordinary tetrahedron 5 to 10.
+bool has_stretched_cells(const Mesh &mesh)
+{
+  constexpr std::size_t n_samples = 1000;
+  const double bar = mesh.type.is_cube() ? 16 : 25;
+  std::size_t n_stretched = 0;
+  for (std::size_t k = 0; k < n_samples && mesh.type.dimension > 1; ++k)
+  {
+    const Cell cell = mesh.cell(k * mesh.n_cells() / n_samples);
+    n_stretched += cell.diameter() > bar * cell.inradius() ? 1 : 0;
+  }
+  return 5 * n_stretched > n_samples;
+}
+
+/// Whether it runs on the backend that is named, if one is, and fits into the memory.
+bool is_at_hand(const Case &study, const PreconditionerKind &method, const bool minds_named_backend)
+{
+  try
+  {
+    const BackendKind &backend = study.backend_kind_for(method);
+    backend.check(study, {&method});
+    const Backend named = study.parameters.solver.backend;
+    return !minds_named_backend || named == Backend::automatic || named == backend.id();
+  }
+  catch (const InputError &)
+  {
+    return false;
+  }
+}
+
+MethodChoice choose_automatically(const Case &study, const unsigned refinements)
+{
+  const Parameters &parameters = study.parameters;
+  const PreconditionerKind &algebraic = preconditioner_kind("sa-v-cycle");
+  if (study.problem() == nullptr)
+    return {&algebraic, "a matrix has no mesh to take levels from"};
+
+  const Mesh *mesh = study.lattice() == nullptr ? &study.input<MeshInput>().mesh() : nullptr;
+  if (mesh != nullptr && is_at_hand(study, algebraic, true))
+  {
+    if (refinements == parameters.solver.coarsest_level && parameters.is_plain())
+      return {&algebraic, "the mesh has no coarser levels"};
+    if (has_stretched_cells(*mesh))
+      return {&algebraic, "the cells are stretched"};
+  }
+
+  // An iteration on patches costs a small part of one with sparse matrices, so it takes many to lose.
+  const PreconditionerKind *reserve = is_at_hand(study, algebraic, false) ? &algebraic : nullptr;
+  const PreconditionerKind &additive = preconditioner_kind("mds");
+  if (mesh == nullptr || !has_all(study.backend_kind_for(additive).features, Features::sparse_matrix))
+    return {&additive, "the levels of the mesh need no sparse matrix", reserve, 150};
+  return {&preconditioner_kind("v-cycle"), "the mesh has levels, and they are sparse matrices", reserve, 80};
+}
+} // namespace
+
+MethodChoice choose_method(const Case &study, const std::string &name, const unsigned refinements)
+{
+  return name == automatic_method ? choose_automatically(study, refinements)
+                                  : MethodChoice{&preconditioner_kind(name)};
+}
+
+bool ConvergenceWatch::is_too_slow(const unsigned iteration, const double residual)
+{
+  if (4 * iteration < most_iterations && residual > highest)
+    highest = lowest = residual;
+  lowest = std::min(lowest, residual);
+  return 4 * iteration >= most_iterations && lowest > tolerance &&
+         lowest > highest * std::pow(1e-8, static_cast<double>(iteration) / most_iterations);
+}
+
+std::string hint_for(const std::string &name, const unsigned iterations, const Case &study)
+{
+  constexpr unsigned many = 150;
+  if (iterations <= many || name == automatic_method)
+    return "";
+  const bool lacks_modes = study.problem() == nullptr && study.parameters.matrix.near_null_space.empty();
+  return "Hint: " + name + " took " + counted(iterations, "iteration") +
+         ". With Solver/Preconditioners = auto, strata looks for a method that suits the problem." +
+         (lacks_modes ? " For elasticity, also set Matrix/Block size and Matrix/Near null space." : "");
+}
+} // namespace strata

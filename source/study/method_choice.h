@@ -1,0 +1,44 @@
+#pragma once
+
+#include <strata/study/case.h>
+
+namespace strata
+{
+/// The name in Solver/Preconditioners that leaves the choice to strata.
+constexpr const char *automatic_method = "auto";
+
+/// What a name in that list stands for on one mesh.
+struct MethodChoice
+{
+  const PreconditionerKind *method;
+  /// Empty unless strata has chosen.
+  std::string reason = {};
+  /// It takes over if the first would need more than so many iterations for eight digits. It may be null.
+  const PreconditionerKind *reserve = nullptr;
+  unsigned most_iterations = 0;
+};
+
+/// It does not communicate, and gives the same on all ranks.
+MethodChoice choose_method(const Case &study, const std::string &name, unsigned refinements);
+
+/// Follows the residuals of a solve, and tells when they fall too slowly for a number of iterations.
+class ConvergenceWatch
+{
+public:
+  ConvergenceWatch(const unsigned most_iterations, const double tolerance)
+      : most_iterations(most_iterations), tolerance(tolerance)
+  {
+  }
+
+  bool is_too_slow(unsigned iteration, double residual);
+
+private:
+  unsigned most_iterations;
+  double tolerance;
+  /// The lowest residual is held to the highest before it, since that of a smooth load rises at first.
+  double highest = 1, lowest = 1;
+};
+
+/// What to try instead of a method that was named and took many iterations. Empty if it took few.
+std::string hint_for(const std::string &name, unsigned iterations, const Case &study);
+} // namespace strata
