@@ -81,10 +81,10 @@ def speed() -> None:
                    f"{min(row['solve_seconds'] for row in converged) / mds['solve_seconds']:.1f}")
     print(f"\nThe memory bandwidth is {bandwidth / 1e9:.0f} GB/s.")
     print_heading("case", "`mds` / ns per unknown and iteration", "share of the bandwidth", "first solve / s",
-                  "peak memory of `mds` / MB", "of all methods / MB")
+                  "peak memory of `mds` / MB")
     for case, (mds, *_) in together.items():
         print_line(case, f"{cost(mds):.2f}", f"{1e11 * cases[case][0] / cost(mds) / bandwidth:.0f} %",
-                   solved(alone[case]), round(alone[case]["peak_bytes"] / 1e6), round(mds["peak_bytes"] / 1e6))
+                   solved(alone[case]), round(alone[case]["peak_bytes"] / 1e6))
 
 
 def size() -> None:
@@ -141,23 +141,16 @@ def tuning() -> None:
 
 
 def scaling() -> None:
-    """Nanoseconds per unknown and iteration, at 100,000 unknowns and at ten times as many."""
-    own = ["none", "jacobi", "hb", "bpx", "bpx-jacobi", "bpx-l2", "bpx-weighted", "bpx-weighted-l2", "mds", "custom",
-           "v-cycle"]
-    costs: dict[str, list[str]] = {name: [] for name in own + ["sa-bpx", "sa-mds", "sa-v-cycle", "gmg", "ml"]}
-    for backend, names in (("patches", own), ("assembled", list(costs))):
-        # Every solve takes the same number of steps.
-        fixed = [f"Solver/Backend={backend}", "Solver/Tolerance=1e-100", "Mesh/Refinements=6",
-                 "Solver/Maximum iterations=20"]
-        small, large = ({row["preconditioner"]: cost(row)
-                         for row in run(names, repeats, *fixed, f"Mesh/Subdivisions={side}")}
-                        for side, repeats in ((5, 3), (16, 2)))
-        for name, cells in costs.items():
-            cells += ([f"{small[name]:.1f}", f"{large[name]:.1f}", f"{large[name] / small[name]:.2f}"]
-                      if name in names else 3 * [""])
-    print_heading("method", "patches, small", "large", "ratio", "assembled, small", "large", "ratio")
-    for name, cells in costs.items():
-        print_line(f"`{name}`", *cells)
+    """Nanoseconds per unknown and iteration on patches, at 100,000 unknowns and at ten times as many."""
+    names = ["none", "jacobi", "hb", "bpx", "bpx-jacobi", "bpx-l2", "bpx-weighted", "bpx-weighted-l2", "mds", "custom",
+             "v-cycle"]
+    # Every solve takes the same number of steps.
+    fixed = ["Solver/Tolerance=1e-100", "Mesh/Refinements=6", "Solver/Maximum iterations=20"]
+    small, large = (map(cost, run(names, repeats, *fixed, f"Mesh/Subdivisions={side}"))
+                    for side, repeats in ((5, 3), (16, 2)))
+    print_heading("method", "small", "large", "ratio")
+    for name, first, second in zip(names, small, large):
+        print_line(f"`{name}`", f"{first:.1f}", f"{second:.1f}", f"{second / first:.2f}")
 
 
 def application() -> None:

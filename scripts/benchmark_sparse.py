@@ -99,9 +99,9 @@ def unrefined() -> None:
     print_heading("case", "unknowns", "`auto`", "`ml`", "`hypre`", "ratio", "ns per unknown", "gain from two ranks")
     for case, inputs in unrefined_cases().items():
         tuning = tuned(inputs[0])
-        for settings, repeats in zip(inputs, (5, 3)):
+        for settings, repeats in zip(inputs, (5, 2)):
             own, *others = run(["auto", *TRIALS], repeats, *settings, *tuning)
-            on_two, = run(["auto"], repeats + 2, *settings, ranks=2)
+            on_two, = run(["auto"], repeats + 1, *settings, ranks=2)
             print_line(case, f"{own['unknowns']:,}", *map(timed, (own, *others)),
                        f"{min(map(solver_time, others)) / solver_time(own):.1f}",
                        round(1e9 * solver_time(own) / own["unknowns"]), f"{solver_time(own) / solver_time(on_two):.1f}")
@@ -138,12 +138,12 @@ def released() -> None:
 
 def elasticity() -> None:
     """sa-v-cycle on the matrix of a clamped elastic cube, with blocks of three and the six rigid motions."""
-    print_heading("unknowns", "set-up + solve / s (iterations)", "operator complexity")
+    print_heading("unknowns", "iterations", "operator complexity")
     for side in (18, 55):
         matrix = kept(f"elasticity-{side}.mtx", lambda path: apart(write_elasticity, path, side))
-        row, = run(["sa-v-cycle"], 2, f"Matrix/File={matrix}", "Matrix/Block size=3",
+        row, = run(["sa-v-cycle"], 1, f"Matrix/File={matrix}", "Matrix/Block size=3",
                    f"Matrix/Near null space={INPUTS / f'motions-{side}.txt'}")
-        print_line(f"{row['unknowns']:,}", timed(row), f"{row['operator_complexity']:.2f}")
+        print_line(f"{row['unknowns']:,}", row["iterations"], f"{row['operator_complexity']:.2f}")
 
 
 def library() -> None:

@@ -99,10 +99,14 @@ private:
     for (const int i : members)
     {
       int earlier = 0;
+      int own = 0;
       for (int k = rows.starts[i], end = rows.starts[i + 1], turn = turns[i]; k < end; ++k)
+      {
         earlier += turns[rows.columns[k]] < turn ? 1 : 0;
+        own += rows.columns[k] == i ? 1 : 0;
+      }
       n_lower[i] = earlier;
-      n_upper[i] = std::max(rows.starts[i + 1] - rows.starts[i] - earlier - 1, 0);
+      n_upper[i] = rows.starts[i + 1] - rows.starts[i] - earlier - own;
       longest = std::max({longest, earlier, n_upper[i]});
     }
     sorter.sort(members, longest, [&](const int i) { return n_upper[i]; });

@@ -44,26 +44,57 @@ private:
   bool is_row;
 };
 
-/// A row on each line, with spaces or commas between the numbers.
-std::vector<Vector> read_table(std::string text, const std::size_t n, const std::size_t most_columns)
+/// Appends the numbers of a line, between which there is the separator or else spaces.
+void read_numbers(std::string_view line, const char separator, std::vector<double> &values)
 {
-  std::replace(text.begin(), text.end(), ',', ' ');
-  std::replace(text.begin(), text.end(), '%', '#');
-  WordReader reader(text, '#');
+  const auto add = [&](std::string_view word)
+  {
+    if (word.size() > 1 && word.front() == '"' && word.back() == '"')
+      word = word.substr(1, word.size() - 2);
+    const std::optional<double> value = to_number(word);
+    if (!value)
+      throw InputError("expected a finite number, but found " +
+                       (word.empty() ? "an empty cell" : in_quotes(word)) + ".");
+    values.push_back(*value);
+  };
+  if (line.find(separator) == std::string_view::npos)
+    for (WordReader reader(line, '\0'); !reader.at_end();)
+      add(reader.word(""));
+  else
+    while (line.find_first_not_of(std::string(" \t") + separator) != std::string_view::npos)
+    {
+      const std::size_t end = std::min(line.find(separator), line.size());
+      add(trim(line.substr(0, end)));
+      line.remove_prefix(std::min(end + 1, line.size()));
+    }
+}
+
+/// A row on each line. One that starts with # or % is a comment.
+std::vector<Vector> read_table(const std::string &text, const std::size_t n, const std::size_t most_columns)
+{
   std::vector<double> values;
   std::size_t width = 0;
-  while (!reader.at_end())
+  std::size_t number = 0;
+  for (const std::string_view line : lines(text))
   {
-    const unsigned line = reader.line();
     const std::size_t first = values.size();
-    while (!reader.at_end() && reader.line() == line)
-      values.push_back(reader.number("a finite number"));
-    if (first > 0 && values.size() - first != width)
-      throw InputError("line " + std::to_string(line) + ": it has " + counted(values.size() - first, "number") +
-                       ", but those before have " + std::to_string(width) + ".");
-    width = values.size() - first;
+    ++number;
+    try
+    {
+      if (const std::size_t start = line.find_first_not_of(" \t");
+          start != std::string_view::npos && line[start] != '#' && line[start] != '%')
+        read_numbers(line, line.find(';') != std::string_view::npos ? ';' : ',', values);
+      if (first > 0 && values.size() > first && values.size() - first != width)
+        throw InputError("it has " + counted(values.size() - first, "number") + ", but those before have " +
+                         std::to_string(width) + ".");
+    }
+    catch (const InputError &error)
+    {
+      throw InputError("line " + std::to_string(number) + ": " + error.what());
+    }
+    width = first == 0 ? values.size() : width;
   }
-  if (values.empty())
+  if (width == 0)
     throw InputError("it has no numbers.");
   Columns columns(values.size() / width, width, n, most_columns);
   for (std::size_t k = 0; k < values.size(); ++k)

@@ -56,6 +56,8 @@ MethodChoice choose_automatically(const Case &study, const unsigned refinements)
   {
     if (refinements == parameters.solver.coarsest_level && parameters.is_plain())
       return {&algebraic, "the mesh has no coarser levels"};
+    if (refinements == 1 && parameters.is_plain())
+      return {&algebraic, "patches of one refinement are too small to pay"};
     if (has_stretched_cells(*mesh))
       return {&algebraic, "the cells are stretched"};
   }

@@ -13,10 +13,22 @@
 
 #include <utility>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace strata
 {
 namespace
 {
+/// The allocator keeps what a stage has freed, though the next may need blocks of other sizes.
+void return_free_memory()
+{
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+}
+
 class SolveStudy
 {
 public:
@@ -78,6 +90,8 @@ private:
       report(row);
 
       begin_step(Stage::output, "writing the solution");
+      if (parameters.output.solution)
+        return_free_memory();
       output.offer(i, refinements, outcome, loads_to_write(*discretize(*outcome.method).equations));
       results.amend_last_row(terminal.stages.take_unreported());
       if (parameters.adaptivity.cycles > 0 && !kept && (outcome.converged || i + 1 == names.size()))
@@ -126,7 +140,12 @@ private:
     if (!system.equations)
     {
       system.seconds = timed(Stage::discretization, "discretizing on the " + backend.name + " backend",
-                             [&] { system.equations = backend.make(study, refinements); });
+                             [&]
+                             {
+                               return_free_memory();
+                               system.equations = backend.make(study, refinements);
+                               return_free_memory();
+                             });
       check_solvable(system);
     }
     if (needs_matrix(method) && system.storing_seconds == 0)

@@ -66,7 +66,8 @@ TEST(MatrixInput, SeveralRightHandSidesShareASetUp)
 {
   const Scratch scratch;
   const std::string matrix = "Matrix/File=" + scratch.write("a.mtx", symmetric + "2 2 3\n1 1 2\n2 1 -1\n2 2 3\n");
-  for (const std::string &rhs : {array + "2 3\n5 0\n0 0\n0 10\n", std::string("5 0 0\n0 0 10\n")})
+  for (const std::string &rhs :
+       {array + "2 3\n5 0\n0 0\n0 10\n", std::string("5 0 0\n0 0 10\n"), std::string("\"5\";0;0\n\n0; 0; 10;\n")})
   {
     Record row = rows_of({matrix, "Matrix/Right-hand side=" + scratch.write("b", rhs)})[0];
     ASSERT_EQ(row["by_right_hand_side"].size(), 3);
@@ -75,9 +76,13 @@ TEST(MatrixInput, SeveralRightHandSidesShareASetUp)
     expect_close(row["energy"], 15 + 40, 1e-12);
     expect_close(row["solution_max"], 4, 1e-12);
   }
-  const std::vector<std::pair<std::string, std::string>> faults{
-      {"1 2\n3\n", "line 2"}, {"1,5\n2,5\n", "decimal points"}, {"1 2\n3 4\n5 6\n", "Transpose"},
-      {"1\nnan\n", "finite"}, {"# nothing\n", "no numbers"},    {general + "2 2000000000 0\n", "the limit"}};
+  const std::vector<std::pair<std::string, std::string>> faults{{"1 2\n3\n", "line 2"},
+                                                                {"1,5\n2,5\n", "decimal points"},
+                                                                {"1 2\n3 4\n5 6\n", "Transpose"},
+                                                                {"1\nnan\n", "finite"},
+                                                                {"1.5,,2\n1.5,,2\n", "an empty cell"},
+                                                                {"# nothing\n", "no numbers"},
+                                                                {general + "2 2000000000 0\n", "the limit"}};
   for (const auto &[text, message] : faults)
     for (const std::string key : {"Matrix/Right-hand side", "Matrix/Near null space"})
       expect_rejection({matrix, key + "=" + scratch.write("b", text)}, {key, message});

@@ -21,6 +21,7 @@ TEST(Automatic, ItTakesTheMethodThatSuits)
       {{"Dimension=3", "Mesh/Cells=simplices", "Mesh/Refinements=3"}, "mds"},
       {{"Dimension=4", "Mesh/Refinements=2"}, "mds"},
       {{"Mesh/Subdivisions=70", "Mesh/Refinements=0"}, "sa-v-cycle"},
+      {{"Mesh/Subdivisions=30", "Mesh/Refinements=1"}, "sa-v-cycle"},
       {{"Mesh/Subdivisions=70", "Mesh/Refinements=0", "Solver/Backend=patches"}, "mds"},
       {{"Mesh/Upper corner=1000, 1", "Mesh/Refinements=6", "Problem/Dirichlet=left: 0"}, "sa-v-cycle"},
       {{"Dimension=3", "Mesh/Upper corner=1, 100, 100", "Mesh/Refinements=4", "Problem/Dirichlet=top: 0"},
