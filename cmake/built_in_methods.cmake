@@ -4,7 +4,7 @@
 file(GLOB names CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/source/methods/built_in
      ${PROJECT_SOURCE_DIR}/source/methods/built_in/*.cc)
 list(TRANSFORM names REPLACE "\\.cc$" "")
-list(PREPEND names diagonal additive custom v_cycle gmg ml hypre aggregation) # The order of the manual.
+list(PREPEND names diagonal additive custom v_cycle gmg ml hypre aggregation grid_cycle) # The order of the manual.
 list(REMOVE_DUPLICATES names)
 list(TRANSFORM names REPLACE "(.+)" "\\1_methods()")
 list(JOIN names ", " calls)

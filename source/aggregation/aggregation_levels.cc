@@ -122,6 +122,8 @@ Coarsening coarsen_rescaled(const SparseMatrix &matrix, const Vector &v, const G
 
 Coarsening coarsen_finest(const SparseMatrix &matrix, const GraphSettings &settings)
 {
+  if (settings.lumped_matrix)
+    return coarsen_unknowns(*settings.lumped_matrix, settings);
   const NearNullSpace &given = settings.near_null_space;
   if (given.vectors.empty())
   {

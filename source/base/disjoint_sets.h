@@ -13,6 +13,9 @@ class DisjointSets
 public:
   explicit DisjointSets(const std::size_t n) : parents(n) { std::iota(parents.begin(), parents.end(), 0); }
 
+  /// The next number, in a set of its own.
+  std::uint32_t add() { return parents.emplace_back(parents.size()); }
+
   std::uint32_t find(std::uint32_t member)
   {
     while (parents[member] != member)

@@ -15,7 +15,7 @@ public:
   std::size_t take(const std::size_t n)
   {
     const std::size_t first = end;
-    end += (n + slice_height - 1) / slice_height * slice_height;
+    end += in_whole_slices(n);
     return first;
   }
 

@@ -20,22 +20,36 @@ public:
   /// residual shows kappa roughly, and so whether this precision will do. Collective.
   bool is_precise_enough() const;
 
-protected:
-  /// The operator takes the place of the coarsest level's own work, and may be null.
-  PackedPreconditioner(const std::vector<LevelPlan> &plans, std::shared_ptr<const Operator> on_coarsest);
+  // As fused_steps.h describes.
+  using Scalar = Number;
+
+  auto entrance() const
+  {
+    packed.clear_coarse_residuals();
+    return [b = packed.b.data(), places = packed.callers.places.data(), factors = scales.data()](
+               const std::size_t i, const Number value) { b[places[i]] = factors[i] * value; };
+  }
 
   /// x from b, which it may change.
   virtual void run() const = 0;
+
+  auto exit() const
+  {
+    return [x = packed.x.data(), places = packed.callers.places.data(),
+            factors = scales.data()](const std::size_t i) { return factors[i] * x[places[i]]; };
+  }
+
+  double result_scale() const { return scale_unit * scale_unit; }
+
+protected:
+  /// The operator takes the place of the coarsest level's own work, and may be null.
+  PackedPreconditioner(const std::vector<LevelPlan> &plans, std::shared_ptr<const Operator> on_coarsest);
 
   bool solves_coarsest() const { return coarse_operator != nullptr; }
 
   void solve_coarsest() const;
 
 private:
-  class Steps;
-
-  void run_quickly() const;
-
   Communicator communicator;
   unsigned n_occupied = 0;
   std::shared_ptr<const Operator> coarse_operator;

@@ -1,79 +1,15 @@
 #pragma once
 
-#include <strata/algebra/vector.h>
+#include "multilevel/lanes.h"
 
-#include <algorithm>
-#include <array>
-#include <cstring>
+#include <strata/algebra/vector.h>
 
 // The rows of a finite element matrix are short and differ in length. A loop over one row is too short for SIMD,
 // and the processor mostly guesses wrong where it ends. So eight rows are padded to one length and run side by
 // side, as in the format SELL-C-sigma (Kreutzer, Hager, Wellein, Fehske and Bishop, 2014).
-//
-// The time goes into fetching x, one number at a time, for which wider registers and gather instructions do not
-// help. So this is written for the 16 bytes that every processor has, and needs no choice at run time.
 
 namespace strata
 {
-constexpr int slice_height = 8;
-
-/// A number for each row of a slice.
-template <typename Number>
-struct Lanes
-{
-  using Register [[gnu::vector_size(16)]] = Number;
-  static constexpr std::size_t width = 16 / sizeof(Number);
-  static constexpr std::size_t n_parts = slice_height / width;
-
-  static Lanes load(const Number *values)
-  {
-    Lanes lanes;
-    for (std::size_t p = 0; p < n_parts; ++p)
-      std::memcpy(&lanes.parts[p], values + p * width, sizeof(Register));
-    return lanes;
-  }
-
-  static Lanes gather(const Number *x, const unsigned *places)
-  {
-    Lanes lanes;
-    for (std::size_t p = 0; p < n_parts; ++p, places += width)
-      if constexpr (width == 4)
-        lanes.parts[p] = Register{x[places[0]], x[places[1]], x[places[2]], x[places[3]]};
-      else
-        lanes.parts[p] = Register{x[places[0]], x[places[1]]};
-    return lanes;
-  }
-
-  void store(Number *values) const
-  {
-    for (std::size_t p = 0; p < n_parts; ++p)
-      std::memcpy(values + p * width, &parts[p], sizeof(Register));
-  }
-
-  friend Lanes operator+(Lanes a, const Lanes &b)
-  {
-    for (std::size_t p = 0; p < n_parts; ++p)
-      a.parts[p] += b.parts[p];
-    return a;
-  }
-
-  friend Lanes operator-(Lanes a, const Lanes &b)
-  {
-    for (std::size_t p = 0; p < n_parts; ++p)
-      a.parts[p] -= b.parts[p];
-    return a;
-  }
-
-  friend Lanes operator*(Lanes a, const Lanes &b)
-  {
-    for (std::size_t p = 0; p < n_parts; ++p)
-      a.parts[p] *= b.parts[p];
-    return a;
-  }
-
-  Register parts[n_parts]; // NOLINT(modernize-avoid-c-arrays): a template argument would lose the attribute.
-};
-
 /// The first slice_height places of every vector are zero. Padding points there.
 template <typename Number>
 class SlicedMatrix
@@ -125,9 +61,7 @@ public:
          group != end; ++group)
     {
       prefetch(group + lookahead);
-      const Lanes<Number> terms = Lanes<Number>::load(group->values.data()) * factors;
-      for (std::size_t lane = 0; lane < slice_height; ++lane)
-        y[group->places[lane]] += terms.parts[lane / Lanes<Number>::width][lane % Lanes<Number>::width];
+      (Lanes<Number>::load(group->values.data()) * factors).add_to(y, group->places.data());
     }
   }
 

@@ -34,6 +34,7 @@ struct EarlierStudy
       for (const char *sign :
            {"set matrices = true", "set matrices = yes", "set matrices = on", "set parameter = output/matrices"})
         has_exported = has_exported || line == sign;
+      has_swept_fields = has_swept_fields || line == "set parameter = problem/coefficient file";
       has_read_matrix = has_read_matrix || line == "set parameter = matrix/file" ||
                         (section == "subsection matrix" && line.rfind("set file = ", 0) == 0);
     }
@@ -46,6 +47,8 @@ struct EarlierStudy
         R"(\.(solution|results|report|matrix|rhs|prolongation).*\.(\d+|twin)\.partial)");
     if (name == "solution.mtx")
       return has_exported || has_read_matrix;
+    if (name == "statistics.csv")
+      return has_swept_fields;
     if (std::regex_match(name, exported))
       return has_exported;
     return exists && (name == "results.json" || name == "results.csv" || name == "report.html" ||
@@ -55,6 +58,7 @@ struct EarlierStudy
   bool exists = false;
   bool has_exported = false;
   bool has_read_matrix = false;
+  bool has_swept_fields = false;
 };
 } // namespace
 

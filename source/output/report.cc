@@ -1,5 +1,7 @@
 #include <strata/output/report.h>
 
+#include "output/effective_rows.h"
+
 #include <strata/base/text.h>
 #include <strata/output/plot.h>
 
@@ -98,7 +100,8 @@ std::string tables_of(const std::vector<Record> &rows, const ReportHeading &head
       "<h2>Results</h2>\n" +
       table_of(
           rows,
-          "sweep_value refinements cycle unknowns preconditioner chosen hierarchy backend levels iterations "
+          "sweep_value refinements cycle unknowns scheme preconditioner chosen hierarchy backend levels "
+          "iterations "
           "converged "
           "residual energy condition_number effective_condition_number norm_equivalence l2_error l2_rate h1_error "
           "h1_rate standard standard_l2_error standard_l2_rate averaged averaged_l2_error averaged_l2_rate "
@@ -123,6 +126,30 @@ std::string tables_of(const std::vector<Record> &rows, const ReportHeading &head
   return html + "<h2>Parameters that differ from the defaults</h2>\n" + table_of(settings, "key value", "");
 }
 
+std::string tensors_of(const std::vector<Record> &rows, const std::string &swept_key)
+{
+  std::vector<Record> all;
+  for (const Record &row : rows)
+    for (const Record &line : tensor_lines(row))
+      all.push_back(line);
+  if (all.empty())
+    return "";
+  const std::vector<Record> statistics = sweep_statistics(rows, swept_key);
+  return (statistics.empty()
+              ? ""
+              : "<h2>Over all files</h2>\n" +
+                    table_of(
+                        statistics,
+                        "refinements scheme preconditioner quantity files mean standard_deviation minimum maximum",
+                        "")) +
+         "<h2>Effective coefficient</h2>\n<p>Each line has the mean flux for a unit gradient in one "
+         "direction.</p>\n" +
+         table_of(all,
+                  "sweep_value refinements scheme preconditioner gradient flux_x flux_y flux_z tortuosity "
+                  "volume_fraction at_least at_most",
+                  swept_key);
+}
+
 std::vector<Plot> plots_of(const std::vector<Record> &rows, const std::string &swept_key)
 {
   // A sweep may go over the kind of study.
@@ -136,7 +163,7 @@ std::vector<Plot> plots_of(const std::vector<Record> &rows, const std::string &s
   const std::vector<Record> solves = having("preconditioner");
   std::vector<Plot> plots;
   for (const std::vector<Plot> &group :
-       {solves.empty() ? std::vector<Plot>() : solve_plots(solves, swept_key),
+       {effective_plots(rows, swept_key), solves.empty() ? std::vector<Plot>() : solve_plots(solves, swept_key),
         hierarchy_plots(having("hierarchy")), interpolation_plots(having("function"), swept_key)})
     std::copy_if(group.begin(), group.end(), std::back_inserter(plots),
                  [](const Plot &plot) { return !plot.series.empty(); });
@@ -175,6 +202,9 @@ std::string to_html(const std::vector<Record> &rows, const ReportHeading &headin
                      "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>strata: " +
                      escaped(heading.title) + "</title>\n<style>" + style + "</style>\n</head>\n<body>\n<h1>" +
                      escaped(heading.title) + "</h1>\n";
+  constexpr std::size_t most_inputs = 5;
+  for (std::size_t k = 0; k < std::min(heading.inputs.size(), most_inputs); ++k)
+    html += "<p>" + escaped(heading.inputs[k]) + "</p>\n";
   for (const std::string &note : heading.notes)
     html += "<p>Note: " + escaped(note) + ".</p>\n";
   if (const auto n_failed =
@@ -182,6 +212,7 @@ std::string to_html(const std::vector<Record> &rows, const ReportHeading &headin
       n_failed > 0)
     html += "<p><strong>" + std::to_string(n_failed) + " of " + std::to_string(rows.size()) +
             " rows did not converge.</strong> They are red in the table.</p>\n";
-  return html + figures_of(plots_of(rows, heading.swept_key)) + tables_of(rows, heading) + "</body>\n</html>\n";
+  return html + tensors_of(rows, heading.swept_key) + figures_of(plots_of(rows, heading.swept_key)) +
+         tables_of(rows, heading) + "</body>\n</html>\n";
 }
 } // namespace strata

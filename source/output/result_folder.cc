@@ -98,6 +98,16 @@ void ResultFolder::amend_last_row(const Record &amounts)
     }
 }
 
+void ResultFolder::write_table(const std::string &name, const std::vector<Record> &table) const
+{
+  communicator.agree_on_errors(
+      [&]
+      {
+        if (communicator.is_root())
+          replace_file(directory / name, to_csv(table));
+      });
+}
+
 bool ResultFolder::add_note(const std::string &note)
 {
   if (!later_notes.insert(note).second)

@@ -1,5 +1,7 @@
 #include <strata/output/solution_series.h>
 
+#include "output/vtk_file.h"
+
 #include <strata/base/files.h>
 #include <strata/output/vtk_array.h>
 
@@ -18,18 +20,6 @@ std::string field_named(const std::string &name)
 
 const std::string coefficient_field = field_named("coefficient");
 const std::string points_field = R"(type="Float64" NumberOfComponents="3")";
-
-std::string file_start(const std::string &type)
-{
-  const std::string byte_order = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian";
-  return "<?xml version=\"1.0\"?>\n<VTKFile type=\"" + type + R"(" version="1.0" byte_order=")" + byte_order +
-         R"(" header_type="UInt64" compressor="vtkZLibDataCompressor">)" + "\n<" + type + ">\n";
-}
-
-std::string file_end(const std::string &type)
-{
-  return "</" + type + ">\n</VTKFile>\n";
-}
 
 std::string step_name(const unsigned step)
 {
@@ -111,7 +101,7 @@ void write_piece(std::ostream &file, Writers &writers, const SolutionPiece &piec
 
 std::string pvtu_text(const unsigned step, const std::vector<PointField> &fields, const std::vector<int> &pieces)
 {
-  std::string text = file_start("PUnstructuredGrid");
+  std::string text = vtk_file_start("PUnstructuredGrid");
   text += "<PPointData Scalars=\"" + fields.front().name + "\">";
   for (const PointField &field : fields)
     text += "<PDataArray " + field_named(field.name) + "/>";
@@ -120,12 +110,7 @@ std::string pvtu_text(const unsigned step, const std::vector<PointField> &fields
   text += "<PPoints><PDataArray " + points_field + "/></PPoints>\n";
   for (const int number : pieces)
     text += "<Piece Source=\"" + piece_name(step, number) + "\"/>\n";
-  return text + file_end("PUnstructuredGrid");
-}
-
-std::string pvd_line(const unsigned step)
-{
-  return "<DataSet timestep=\"" + std::to_string(step) + R"(" part="0" file=")" + step_name(step) + ".pvtu\"/>\n";
+  return text + vtk_file_end("PUnstructuredGrid");
 }
 } // namespace
 
@@ -133,7 +118,7 @@ void SolutionSeries::add_step(const Discretization &discretization, const Vector
                               const Coefficients &coefficients, const std::vector<PointField> &more_fields)
 {
   const Communicator &communicator = discretization.space().communicator();
-  const unsigned step = n_steps++;
+  const unsigned step = n_steps;
 
   std::vector<int> own_pieces;
   Writers writers;
@@ -148,28 +133,41 @@ void SolutionSeries::add_step(const Discretization &discretization, const Vector
                                   own_pieces.push_back(communicator.rank() +
                                                        static_cast<int>(own_pieces.size()) * communicator.size());
                                   AtomicFile file(directory / piece_name(step, own_pieces.back()));
-                                  file.stream() << file_start("UnstructuredGrid");
+                                  file.stream() << vtk_file_start("UnstructuredGrid");
                                   write_piece(file.stream(), writers, piece, fields, coefficients);
-                                  file.stream() << file_end("UnstructuredGrid");
+                                  file.stream() << vtk_file_end("UnstructuredGrid");
                                   file.commit();
                                 });
 
   const std::vector<int> pieces = communicator.all_gather(own_pieces);
+  end_step(communicator, step_name(step) + ".pvtu", pvtu_text(step, fields, pieces));
+}
+
+std::filesystem::path SolutionSeries::next_step() const
+{
+  return directory / step_name(n_steps);
+}
+
+void SolutionSeries::end_step(const Communicator &communicator, const std::string &name, const std::string &text)
+{
+  const unsigned step = n_steps++;
   communicator.agree_on_errors(
       [&]
       {
         if (!communicator.is_root())
           return;
-        replace_file(directory / (step_name(step) + ".pvtu"), pvtu_text(step, fields, pieces));
+        if (!text.empty())
+          replace_file(directory / name, text);
         if (!collection)
-          collection = std::make_shared<GrowingFile>(directory / "solution.pvd", file_end("Collection"));
-        collection->append((step == 0 ? file_start("Collection") : "") + pvd_line(step));
+          collection = std::make_shared<GrowingFile>(directory / "solution.pvd", vtk_file_end("Collection"));
+        collection->append((step == 0 ? vtk_file_start("Collection") : "") + "<DataSet timestep=\"" +
+                           std::to_string(step) + R"(" part="0" file=")" + name + "\"/>\n");
       });
 }
 
 bool SolutionSeries::has_file_named(const std::string &name)
 {
-  static const std::regex pattern(R"(solution\.pvd|solution-\d{4,}\.(pvtu|\d+\.vtu))");
+  static const std::regex pattern(R"(solution\.pvd|solution-\d{4,}\.(pvt[uir]|vt[ir]|\d+\.vt[uir]))");
   return std::regex_match(name, pattern);
 }
 } // namespace strata

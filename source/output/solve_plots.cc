@@ -39,7 +39,7 @@ public:
     TextList names;
     for (const Record &row : rows)
     {
-      position_in(methods, row["preconditioner"]);
+      position_in(methods, method_of(row));
       position_in(values, row.value("sweep_value", ""));
       const std::size_t series = position_in(names, name_of(row));
       finest.resize(names.size(), &row);
@@ -75,10 +75,15 @@ public:
   }
 
 private:
-  static std::string name_of(const Record &row)
+  static std::string method_of(const Record &row)
   {
     return row["preconditioner"].get<std::string>() +
-           (row.contains("sweep_value") ? ", " + row["sweep_value"].get<std::string>() : "");
+           (row.contains("scheme") ? ", " + row["scheme"].get<std::string>() : "");
+  }
+
+  static std::string name_of(const Record &row)
+  {
+    return method_of(row) + (row.contains("sweep_value") ? ", " + row["sweep_value"].get<std::string>() : "");
   }
 
   std::vector<const Record *> shown_rows() const
@@ -92,7 +97,7 @@ private:
   std::pair<std::size_t, std::size_t> style_of(const Record &row)
   {
     const std::size_t value = position_in(values, row.value("sweep_value", ""));
-    return methods.size() > 1 ? std::pair{position_in(methods, row["preconditioner"]), value}
+    return methods.size() > 1 ? std::pair{position_in(methods, method_of(row)), value}
                               : std::pair{value, std::size_t{0}};
   }
 
@@ -137,7 +142,7 @@ private:
     for (const Record *row : finest)
     {
       const std::size_t value = position_in(values, row->value("sweep_value", ""));
-      const std::size_t method = position_in(methods, (*row)["preconditioner"]);
+      const std::size_t method = position_in(methods, method_of(*row));
       plot.add(methods[method],
                plot.categories.empty() ? numbers[value] : static_cast<double>(values.size() > 1 ? value : method),
                row->value(field, Record()), {{method, 0}});
@@ -183,7 +188,7 @@ private:
     Plot plot{title + thinning, {"unknowns", true}, {"error", true}};
     for (const Record *last : shown_rows())
     {
-      if ((*last)["preconditioner"] != methods.front() && swept_key != "Solver/Preconditioners")
+      if (method_of(*last) != methods.front() && swept_key != "Solver/Preconditioners")
         continue;
       const std::string rate =
           last->contains(norm + "_rate") ? ", rate " + to_text((*last)[norm + "_rate"], 3) : "";

@@ -1,5 +1,7 @@
 #include <strata/problem/coefficients.h>
 
+#include "problem/field_settings.h"
+
 #include <strata/base/text.h>
 
 #include <algorithm>
@@ -66,8 +68,8 @@ Coefficients::Coefficients(const ProblemSettings &settings, const Domain &domain
     diffusion.reject_value(diffusion({}), {}, "must be positive");
   if (reaction.is_constant() && reaction({}) < 0)
     reaction.reject_value(reaction({}), {}, "must not be negative");
-  if (!settings.coefficient_file.empty() || !settings.coefficient_grid.empty())
-    field.emplace(settings.coefficient_file, settings.coefficient_grid, domain, settings.inputs.lock().get());
+  if (!field_settings(settings).files.empty())
+    field.emplace(settings, domain, settings.inputs.lock().get());
   if (!are_constant_by_material())
     samples_per_direction = settings.coefficient_samples;
   if (samples_per_direction > 1 && domain.type.dimension <= 3)

@@ -49,7 +49,8 @@ Problem::Problem(const ProblemSettings &problem_settings, const Mesh &mesh)
 void Problem::check_same_operator(const Problem &other) const
 {
   for (const auto key : {&ProblemSettings::coefficient, &ProblemSettings::materials, &ProblemSettings::reaction,
-                         &ProblemSettings::coefficient_file, &ProblemSettings::coefficient_grid})
+                         &ProblemSettings::coefficient_file, &ProblemSettings::coefficient_grid,
+                         &ProblemSettings::coefficient_type, &ProblemSettings::labels})
     if ((other.settings.*key).value != (settings.*key).value)
       (other.settings.*key).reject("a new load cannot change the matrix. Make a new discretization.");
   if (other.settings.coefficient_samples != settings.coefficient_samples)

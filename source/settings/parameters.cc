@@ -50,16 +50,18 @@ Declarations general_parameters()
   return {
       {"Study", "solve",
        "`solve` compares the preconditioners. `hierarchy` solves nothing, and measures the constants of the "
-       "theory on the levels. `interpolation` measures the standard and the averaged Scott-Zhang operators.",
+       "theory on the levels. `interpolation` measures the standard and the averaged Scott-Zhang operators. "
+       "`effective` finds the effective coefficient of a box or a grid.",
        [](const Setting &s, Parameters &p)
        {
          p.study = read_choice<StudyKind>(p.origin.study = s, {{"solve", StudyKind::solve},
                                                                {"hierarchy", StudyKind::hierarchy},
-                                                               {"interpolation", StudyKind::interpolation}});
+                                                               {"interpolation", StudyKind::interpolation},
+                                                               {"effective", StudyKind::effective}});
        }},
       {"Dimension", "auto",
        "From 1 up. Above 3 there are the box and the L-shape, on the lattice backend. `auto` is that of the mesh "
-       "file, or else 2.",
+       "file or the grid, or else 2.",
        [](const Setting &s, Parameters &p) { p.dimension = read_dimension(p.origin.dimension = s); }},
   };
 }
@@ -68,10 +70,19 @@ Declarations mesh_parameters()
 {
   return {
       {"Mesh/Geometry", "box",
-       "`box`, or `l-shape`: the box without the corner where every coordinate is in its upper half.",
-       [](const Setting &s, Parameters &p) {
-         p.mesh.is_l_shape = read_choice<bool>(s, {{"box", false}, {"l-shape", true}});
+       "`box`; `l-shape`, which is the box without the corner where every coordinate is in its upper half; or "
+       "`grid`, "
+       "which has the cells of Problem/Coefficient file.",
+       [](const Setting &s, Parameters &p)
+       {
+         const char shape =
+             read_choice<char>(p.origin.geometry = s, {{"box", 'b'}, {"l-shape", 'l'}, {"grid", 'g'}});
+         p.mesh.is_l_shape = shape == 'l';
+         p.mesh.is_grid = shape == 'g';
        }},
+      {"Mesh/Cell size", "",
+       "For a grid: one width, or one for each direction. Empty means the file's, or else 1.",
+       [](const Setting &s, Parameters &p) { p.mesh.cell_size = s; }},
       {"Mesh/File", "",
        "A Gmsh, Abaqus, VTK, UNV, MEDIT or UCD mesh. It replaces the geometry, corners, subdivisions and cells.",
        [](const Setting &s, Parameters &p) { p.mesh.file = s; }, true},
@@ -89,7 +100,7 @@ Declarations mesh_parameters()
        }},
       {"Mesh/Refinements", "4",
        "How often every cell is halved: a number, a list (`3, 5`) or a range (`3..6`). Each gives rows of its "
-       "own.",
+       "own. If the key is not set, a grid takes 0.",
        [](const Setting &s, Parameters &p) { p.mesh.refinements = read_refinements(p.origin.refinements = s); }},
   };
 }
@@ -118,12 +129,38 @@ Declarations problem_parameters()
        "both.",
        [](const Setting &s, Parameters &p) { p.problem.materials = s; }},
       {"Problem/Coefficient file", "",
-       "A factor on omega for each cell of the coefficient grid, x fastest: plain numbers, CSV, or the `PERMX` of "
-       "an Eclipse deck.",
+       "A factor on omega for each cell of a grid: a `.npy` array, a TIFF stack, a `.raw` file, plain numbers, "
+       "CSV, or an "
+       "Eclipse deck. With `Mesh/Geometry = grid` a zero is a void cell, and one file for each direction, between "
+       "semicolons, gives a diagonal tensor.",
        [](const Setting &s, Parameters &p) { p.problem.coefficient_file = s; }, true},
       {"Problem/Coefficient grid", "",
-       "The cells of that file in each direction (`100, 20`). They divide the bounding box of the mesh evenly.",
+       "The cells of that file in each direction (`100, 20`), if it does not tell them. On a mesh they divide the "
+       "bounding box evenly.",
        [](const Setting &s, Parameters &p) { p.problem.coefficient_grid = s; }},
+      {"Problem/Coefficient type", "",
+       "The numbers of a raw file, such as `uint16` or `float32 big-endian`. Empty means `uint8`, `uint16`, "
+       "`float32` or "
+       "`float64`, by its length.",
+       [](const Setting &s, Parameters &p) { p.problem.coefficient_type = s; }},
+      {"Problem/Labels", "",
+       "The factor for each value in that file: `0: 1; 85: 20; 100..255: 0`. The later entry wins. Empty means "
+       "that the "
+       "values are the factors.",
+       [](const Setting &s, Parameters &p) { p.problem.labels = s; }},
+      {"Problem/Scheme", "elements",
+       "On a box or a grid: `elements`, or `two-point` fluxes between the centres of the cells. The study "
+       "`effective` also "
+       "takes `both`, which bracket the true value.",
+       [](const Setting &s, Parameters &p)
+       {
+         p.schemes = read_choice<std::vector<Scheme>>(p.origin.scheme = s,
+                                                      {{"elements", {Scheme::elements}},
+                                                       {"two-point", {Scheme::two_point}},
+                                                       {"both", {Scheme::two_point, Scheme::elements}}});
+       }},
+      {"Problem/Periodic", "", "The directions of a box or a grid whose two sides are joined: `x, y`.",
+       [](const Setting &s, Parameters &p) { p.periodic = s; }},
       {"Problem/Reaction", "0", "c, which must not be negative.",
        [](const Setting &s, Parameters &p) { p.problem.reaction = s; }},
       {"Problem/Right-hand side", "1", "f.",
@@ -140,6 +177,21 @@ Declarations problem_parameters()
       {"Problem/Exact solution", "",
        "If given, the results have the errors in L2 and in the H1 seminorm, and their rates.",
        [](const Setting &s, Parameters &p) { p.problem.exact_solution = s; }},
+  };
+}
+
+Declarations effective_parameters()
+{
+  return {
+      {"Effective/Boundary", "fixed",
+       "For the study `effective`. `fixed`: u is given on two opposite sides, and the others are insulated. "
+       "`periodic`: the "
+       "box repeats in all directions.",
+       [](const Setting &s, Parameters &p) {
+         p.effective.is_periodic = read_choice<bool>(s, {{"fixed", false}, {"periodic", true}});
+       }},
+      {"Effective/Directions", "all", "Those of the mean gradient, such as `z` or `x, y`.",
+       [](const Setting &s, Parameters &p) { p.effective.directions = s; }},
   };
 }
 
@@ -250,7 +302,8 @@ Declarations result_parameters()
        "Repeat the study for each value of this other key, such as `Dimension` or `Problem/Constants`.",
        read_by_the_sweep},
       {"Sweep/Values", "",
-       "The values, between semicolons: `2; 3`. Put braces round one that has semicolons of its own.",
+       "The values, between semicolons: `2; 3`. Put braces round one that has semicolons of its own. If the "
+       "key names a file, a value may be a pattern such as `fields/*.npy`.",
        read_by_the_sweep},
       {"Output/Directory", "",
        "Where the results go, relative to the working directory. It is created if missing. Empty means "
@@ -270,8 +323,8 @@ std::vector<Declaration> common_parameters()
 {
   Declarations all;
   for (const Declarations &group :
-       {general_parameters(), mesh_parameters(), problem_parameters(), matrix_parameters(), solver_parameters(),
-        adaptivity_parameters(), result_parameters()})
+       {general_parameters(), mesh_parameters(), problem_parameters(), effective_parameters(), matrix_parameters(),
+        solver_parameters(), adaptivity_parameters(), result_parameters()})
     all.insert(all.end(), group.begin(), group.end());
   return all;
 }

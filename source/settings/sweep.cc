@@ -1,17 +1,50 @@
 #include <strata/settings/sweep.h>
 
+#include "fields/field.h"
+
 #include <strata/base/text.h>
+
+#include <glob.h>
 
 namespace strata
 {
 namespace
 {
-std::vector<std::string> sweep_values(const Setting &setting)
+/// The files that fit a pattern, in the order of their names. Any other value stands for itself.
+std::vector<std::string> matching_files(const Setting &list, const std::string &value)
 {
-  std::vector<std::string> values = split(setting.value, ';');
-  for (std::string &value : values)
+  const Setting pattern{list.key, value, list.file};
+  if (std::error_code ignored; value.find_first_of("*?[") == std::string::npos ||
+                               value.find(';') != std::string::npos ||
+                               std::filesystem::exists(pattern.input_path(), ignored))
+    return {value};
+  // The folder of the parameter file is no part of the pattern.
+  const std::string whole = pattern.input_path();
+  const std::size_t n_before = whole.size() - std::min(whole.size(), value.size());
+  std::string escaped;
+  for (const char letter : whole.substr(0, n_before))
+    escaped += letter == '/' ? std::string("/") : std::string{'\\', letter};
+  glob_t found{};
+  glob((escaped + value).c_str(), 0, nullptr, &found);
+  std::vector<std::string> names;
+  for (std::size_t k = 0; k < found.gl_pathc; ++k)
+    names.push_back(std::string(found.gl_pathv[k]).substr(n_before));
+  globfree(&found);
+  if (names.empty())
+    list.reject("no file fits the pattern " + in_quotes(value) + ".");
+  return names;
+}
+
+std::vector<std::string> sweep_values(const Setting &setting, const bool are_files)
+{
+  std::vector<std::string> values;
+  for (std::string value : split(setting.value, ';'))
+  {
     if (value.front() == '{' && value.back() == '}')
       value = trim(value.substr(1, value.size() - 2));
+    for (const std::string &one : are_files ? matching_files(setting, value) : std::vector{value})
+      values.push_back(one);
+  }
   return values;
 }
 
@@ -23,6 +56,14 @@ std::string absolute_path(const Setting &setting)
   return setting.empty() || error
              ? setting.value
              : (std::filesystem::weakly_canonical(path.parent_path(), error) / path.filename()).string();
+}
+
+std::string absolute_paths(const Setting &setting)
+{
+  std::vector<std::string> paths;
+  for (const Setting &file : files_named_by(setting))
+    paths.push_back(absolute_path(file));
+  return join(paths, "; ");
 }
 } // namespace
 
@@ -41,7 +82,7 @@ std::vector<SweepStep> expand_sweep(const Settings &settings)
     parameter.reject("a sweep cannot change itself. Name a key of another section.");
 
   constexpr std::size_t most_values = 10000;
-  const std::vector<std::string> values = sweep_values(list);
+  const std::vector<std::string> values = sweep_values(list, settings.declaration(*key).names_input_file);
   if (values.size() > most_values)
     list.reject("a sweep can have at most " + std::to_string(most_values) + " values.");
   Settings without_list = settings;
@@ -62,15 +103,15 @@ Settings with_absolute_paths(Settings settings)
 {
   for (const Declaration &declaration : settings.declarations())
     if (declaration.names_input_file)
-      settings.set({declaration.key, absolute_path(settings[declaration.key])});
+      settings.set({declaration.key, absolute_paths(settings[declaration.key])});
 
   if (const auto key = settings.find_key(settings["Sweep/Parameter"].value);
       key && settings.declaration(*key).names_input_file)
   {
     const Setting list = settings["Sweep/Values"];
     std::vector<std::string> paths;
-    for (const std::string &value : sweep_values(list))
-      paths.push_back("{" + absolute_path({*key, value, list.file}) + "}");
+    for (const std::string &value : sweep_values(list, true))
+      paths.push_back("{" + absolute_paths({*key, value, list.file}) + "}");
     settings.set({list.key, join(paths, "; ")});
   }
   return settings;

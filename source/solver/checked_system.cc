@@ -89,12 +89,11 @@ public:
   {
     const bool is_checked = rhs_norm > 0 && lowest_eigenvalue > 0 && control.tolerance < 1;
     const bool uses_plain_matrix = !is_checked || !needs_differences();
-    if (control.start != nullptr)
-      y = *control.start;
-    if (control.start != nullptr && checked.offset != 0)
-      add_scaled(y, -checked.offset, space.constant(1));
+    const bool shifts_start = control.start != nullptr && checked.offset != 0;
+    if (shifts_start)
+      add_scaled(y = *control.start, -checked.offset, space.constant(1));
     IterationResult first =
-        pass(checked.rhs(), rhs_norm, control.tolerance, is_checked, control.start != nullptr ? &y : nullptr);
+        pass(checked.rhs(), rhs_norm, control.tolerance, is_checked, shifts_start ? &y : control.start);
     result.residual_history.front() = given_norm == 0 ? 0 : first.residual_history.front() * rhs_norm / given_norm;
     y = std::move(first.solution);
     remove_mean();

@@ -29,7 +29,11 @@ std::vector<Demand> all_demands(const Parameters &p)
   const auto when = [](const bool asks, const Setting &setting) { return asks ? &setting : nullptr; };
   const bool on_mesh = p.matrix.file.empty();
   const bool is_high = on_mesh && p.mesh.file.empty() && p.dimension.value_or(2) > 3;
-  return {{Features::mesh_levels, "meshes", when(on_mesh, p.origin.refinements), "Matrix/File"},
+  const bool is_effective = p.study == StudyKind::effective;
+  const bool has_fluxes = on_mesh && p.schemes.front() == Scheme::two_point;
+  const bool is_periodic = on_mesh && !p.periodic.empty();
+  const bool is_on_grid = p.has_file_grid() || is_effective || has_fluxes || is_periodic;
+  return {{Features::mesh_levels, "meshes", when(on_mesh && !is_on_grid, p.origin.refinements), "Matrix/File"},
           {Features::matrix_files, "matrix files", when(!on_mesh, p.matrix.file), "a mesh in place of Matrix/File",
            "Matrix/File has none"},
           {Features::mesh_files, "mesh files", when(!p.mesh.file.empty(), p.mesh.file), "an empty Mesh/File"},
@@ -43,6 +47,10 @@ std::vector<Demand> all_demands(const Parameters &p)
            "Study = solve"},
           {Features::interpolation_study, "interpolation study",
            when(p.study == StudyKind::interpolation, p.origin.study), "Study = solve"},
+          {Features::grids, "grids", when(p.has_file_grid(), p.origin.geometry), "Mesh/Geometry = box"},
+          {Features::grids, "two-point fluxes", when(has_fluxes, p.origin.scheme), "Problem/Scheme = elements"},
+          {Features::grids, "periodic sides", when(is_periodic, p.periodic), "an empty Problem/Periodic"},
+          {Features::grids, "effective study", when(is_effective, p.origin.study), "Study = solve"},
           {Features::sparse_matrix, "matrices to write", when(p.output.matrices, p.origin.matrices),
            "Output/Matrices = false"}};
 }
@@ -82,11 +90,12 @@ Features features_of(const std::vector<Demand> &demands)
   return features;
 }
 
-std::vector<std::string> methods_within(const Features features)
+std::vector<std::string> methods_on(const std::vector<const BackendKind *> &backends)
 {
   std::vector<std::string> names;
   for (const PreconditionerKind &method : preconditioner_kinds())
-    if (has_all(features, method.needs))
+    if (std::any_of(backends.begin(), backends.end(),
+                    [&](const BackendKind *backend) { return has_all(backend->features, method.needs); }))
       names.push_back(method.name);
   return names;
 }
@@ -159,13 +168,16 @@ const BackendKind &choose_backend(const std::vector<const BackendKind *> &possib
   const std::vector<Demand> demands = demands_of(parameters);
   const Demand *conflict = first_conflict(demands, method.needs);
   const bool is_geometric = method.needs_mesh() && !conflict->obstacle.empty();
+  const bool lacks_grid =
+      has_all(method.needs, Features::compact_grid) && conflict->feature != Features::sparse_matrix;
   parameters.origin.preconditioners.reject(
       method.name +
-      (is_geometric ? " is geometric and needs a mesh" +
-                          std::string(has_all(method.needs, Features::triangulation) ? " in deal.II" : "") +
-                          ", but " + conflict->obstacle
-                    : " runs on no backend that has " + conflict->noun) +
-      ". These work here: " + join(methods_within(possible.front()->features), ", ") + ".");
+      (lacks_grid     ? " needs Mesh/Geometry = grid, or a box with Problem/Scheme = two-point"
+       : is_geometric ? " is geometric and needs a mesh" +
+                            std::string(has_all(method.needs, Features::triangulation) ? " in deal.II" : "") +
+                            ", but " + conflict->obstacle
+                      : " runs on no backend that has " + conflict->noun) +
+      ". These work here: " + join(methods_on(possible), ", ") + ".");
 }
 
 std::string feature_table()

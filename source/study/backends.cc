@@ -3,7 +3,7 @@
 #include "study/backends.h"
 
 #include "discretization/matrix_system.h"
-#include "study/inputs.h"
+#include "study/grid_input.h"
 
 #include <strata/discretization/direct_discretization.h>
 #include <strata/lattice/lattice_discretization.h>
@@ -129,12 +129,38 @@ BackendKind matrix_file_backend()
           [](const Case &study, unsigned /*refinements*/)
           { return make_file_system(*study.input<MatrixInput>().files, study.communicator); }};
 }
+
+template <GridForm form>
+BackendKind grid_backend(const std::string &title, const std::string &description, const Features features)
+{
+  return {"grid",
+          title,
+          description,
+          Features::grids | features,
+          input_as<GridInput>,
+          [](const Case &study, const MethodList &methods) { return check_grid_size(study, form, methods); },
+          [](const Case &study, const unsigned refinements) -> std::unique_ptr<LinearSystem>
+          {
+            const auto &input = study.input<GridInput>();
+            const GridDomain domain(input.make_medium(refinements), study.parameters.schemes.front(),
+                                    input.periodic);
+            return std::make_unique<GridDiscretization>(domain, *input.problem(), form,
+                                                        study.parameters.solver.coarsest_level);
+          }};
+}
 } // namespace
 
 const std::vector<BackendKind> &backend_kinds()
 {
-  static const std::vector<BackendKind> kinds{patches_backend(), direct_backend(), assembled_backend(),
-                                              lattice_backend(), matrix_file_backend()};
+  static const std::vector<BackendKind> kinds{
+      patches_backend(),
+      direct_backend(),
+      assembled_backend(),
+      lattice_backend(),
+      matrix_file_backend(),
+      grid_backend<GridForm::compact>("grid, compact", "", Features::compact_grid),
+      grid_backend<GridForm::sparse>("grid, sparse", "cells along the axes with no mesh, which may be void",
+                                     Features::mesh_levels | Features::aggregation)};
   return kinds;
 }
 

@@ -53,5 +53,7 @@ double check_direct_size(const Case &study, const Mesh &mesh, const MethodList &
 double check_patches_size(const Case &study, const Mesh &mesh, const MethodList &methods);
 double check_lattice_size(const LatticeProblem &lattice, const Parameters &parameters, const MethodList &methods,
                           double bytes_per_rank, int n_ranks);
+enum class GridForm;
+double check_grid_size(const Case &study, GridForm form, const MethodList &methods);
 void check_cells(const Parameters &parameters, CellType type);
 } // namespace strata

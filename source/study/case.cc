@@ -1,5 +1,6 @@
 #include <strata/study/case.h>
 
+#include "fields/field.h"
 #include "study/backends.h"
 #include "study/inputs.h"
 #include "study/method_choice.h"
@@ -48,6 +49,10 @@ void Case::check_combinations() const
         .reject("there is no Matrix/File for it.");
   if (!on_mesh && !parameters.mesh.file.empty())
     parameters.matrix.file.reject("Mesh/File is set too. Give either a matrix or a mesh.");
+  if (on_mesh && !parameters.mesh.is_grid && !parameters.mesh.cell_size.empty())
+    parameters.mesh.cell_size.reject("it is for Mesh/Geometry = grid. A box has Mesh/Upper corner.");
+  if (on_mesh && parameters.schemes.size() > 1 && parameters.study != StudyKind::effective)
+    parameters.origin.scheme.reject("it is for Study = effective. Use elements or two-point, or sweep over them.");
   const bool is_adaptive = parameters.adaptivity.cycles > 0;
   if (on_mesh && parameters.study != StudyKind::solve && (is_adaptive || parameters.degree > 1))
     (is_adaptive ? parameters.origin.cycles : parameters.origin.degree)
@@ -78,7 +83,9 @@ void Case::check_backends()
       const PreconditionerKind *method = choose_method(*this, name, mesh).method;
       work[&backend_kind_for(*method)].push_back(method);
     }
-  if (parameters.solver.backend != Backend::automatic && work.count(backends.front()) == 0)
+  if (parameters.solver.backend != Backend::automatic &&
+      std::none_of(work.begin(), work.end(),
+                   [&](const auto &entry) { return entry.first->id() == parameters.solver.backend; }))
     parameters.origin.backend.reject(join(parameters.solver.preconditioners, " and ") + " cannot run on it. " +
                                      advise_on_backend(parameters, work.begin()->second.front()->needs));
 
@@ -115,6 +122,11 @@ const LatticeProblem *Case::lattice() const
   return inputs.front().second->lattice();
 }
 
+const GridInput *Case::grid() const
+{
+  return inputs.front().second->grid();
+}
+
 const std::optional<LatticeBox> &Case::box() const
 {
   return inputs.front().second->box;
@@ -134,9 +146,15 @@ std::vector<Setting> Case::input_files() const
 {
   std::vector<Setting> named;
   for (const Declaration &declaration : settings.declarations())
-    if (declaration.names_input_file && !settings[declaration.key].empty())
-      named.push_back(settings[declaration.key]);
+    if (declaration.names_input_file)
+      for (const Setting &file : files_named_by(settings[declaration.key]))
+        named.push_back(file);
   return named;
+}
+
+std::string Case::describe_field() const
+{
+  return parameters.study == StudyKind::interpolation ? "" : inputs.front().second->describe_field();
 }
 
 std::string Case::describe_input() const
@@ -149,6 +167,8 @@ std::vector<std::string> Case::notes() const
   std::vector<std::string> all = parameters.study == StudyKind::interpolation
                                      ? std::vector{interpolation_note(parameters)}
                                      : inputs.front().second->notes();
+  if (const std::optional<std::string> note = inputs.front().second->note_on_resolution(parameters))
+    all.push_back(*note);
   const bool has_matrix = problem() == nullptr;
   std::vector<std::string> replaced;
   for (const Declaration &declaration : settings.declarations())
@@ -156,7 +176,9 @@ std::vector<std::string> Case::notes() const
     const std::string &key = declaration.key;
     const bool shapes_box = key.rfind("Mesh/", 0) == 0 && key != "Mesh/File" && key != "Mesh/Refinements";
     const bool is_replaced = has_matrix ? key.rfind("Mesh/", 0) == 0 || key.rfind("Problem/", 0) == 0
-                                        : shapes_box && !parameters.mesh.file.empty();
+                             : parameters.has_file_grid()
+                                 ? shapes_box && key != "Mesh/Geometry" && key != "Mesh/Cell size"
+                                 : shapes_box && !parameters.mesh.file.empty();
     if (is_replaced && settings[key].value != declaration.default_value)
       replaced.push_back(key);
   }
@@ -167,15 +189,17 @@ std::vector<std::string> Case::notes() const
       !std::all_of(names.begin(), names.end(), aggregates))
     all.emplace_back("only the sa- methods use Matrix/Near null space and Matrix/Block size");
   if (!replaced.empty())
-    all.push_back(std::string(has_matrix ? "Matrix/File" : "Mesh/File") + " takes the place of " +
-                  listing(replaced));
+    all.push_back(std::string(has_matrix                   ? "Matrix/File"
+                              : parameters.has_file_grid() ? "the grid"
+                                                           : "Mesh/File") +
+                  " takes the place of " + listing(replaced));
   return all;
 }
 
 const BackendKind &Case::backend_kind_for(const PreconditionerKind &kind) const
 {
   // The other studies look at levels, and apply no method.
-  return parameters.study == StudyKind::solve ? choose_backend(backends, kind, parameters) : *backends.front();
+  return parameters.solves() ? choose_backend(backends, kind, parameters) : *backends.front();
 }
 
 Backend Case::backend_for(const PreconditionerKind &kind) const
@@ -185,9 +209,9 @@ Backend Case::backend_for(const PreconditionerKind &kind) const
 
 std::unique_ptr<LinearSystem> Case::make_system(const unsigned refinements, const Backend backend) const
 {
-  // A matrix file has its own record under the name of a backend for meshes.
+  // Of the records with one name, this is the one that all methods can use.
   for (const BackendKind &kind : backend_kinds())
-    if (kind.id() == backend && !kind.is_shortcut &&
+    if (kind.id() == backend && !kind.is_shortcut && !has_all(kind.features, Features::compact_grid) &&
         has_all(kind.features, Features::matrix_files) == (problem() == nullptr))
       return kind.make(*this, refinements);
   return backends.front()->make(*this, refinements);

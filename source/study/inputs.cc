@@ -1,5 +1,7 @@
 #include "study/inputs.h"
 
+#include "fields/field.h"
+
 #include <strata/base/text.h>
 #include <strata/discretization/cell_quadrature.h>
 #include <strata/mesh/refinement.h>
@@ -44,13 +46,6 @@ SourceBalance evaluate_data(const Mesh &mesh, const Problem &problem)
   return balance;
 }
 
-ProblemSettings problem_settings(const Case &study)
-{
-  ProblemSettings settings = study.parameters.problem;
-  settings.inputs = study.files;
-  return settings;
-}
-
 std::shared_ptr<const MeshWithNotes> shared_mesh(const Case &study)
 {
   const auto &mesh = study.parameters.mesh;
@@ -69,6 +64,15 @@ LatticeBox lattice_box(const Case &study)
     box.cells = CellShape::simplex;
   return box;
 }
+} // namespace
+
+ProblemSettings problem_settings(const Case &study)
+{
+  ProblemSettings settings = study.parameters.problem;
+  settings.inputs = study.files;
+  settings.most_bytes = study.bytes_per_rank;
+  return settings;
+}
 
 std::vector<std::string> with_notes_on(const Problem &problem, const Domain &domain,
                                        std::vector<std::string> notes)
@@ -79,12 +83,47 @@ std::vector<std::string> with_notes_on(const Problem &problem, const Domain &dom
         "with mean zero");
   for (std::string &note : notes_on_assignments(problem, domain.materials, domain.boundary_parts))
     notes.push_back(std::move(note));
+  if (const GridField *field = problem.coefficients.file_field())
+    notes.insert(notes.end(), field->contents().notes.begin(), field->contents().notes.end());
   return notes;
 }
-} // namespace
+
+std::string Input::describe_field() const
+{
+  const GridField *field = problem() != nullptr ? problem()->coefficients.file_field() : nullptr;
+  return field != nullptr ? field->contents().description : "";
+}
+
+std::optional<std::string> Input::note_on_resolution(const Parameters &parameters) const
+{
+  const GridField *field = problem() != nullptr ? problem()->coefficients.file_field() : nullptr;
+  if (field == nullptr)
+    return std::nullopt;
+  const FieldShape &shape = field->contents().shape;
+  const auto is_coarser = [&](const unsigned refinements)
+  {
+    const double factor = std::ldexp(1.0, static_cast<int>(refinements));
+    for (std::size_t k = 0; box && k < shape.size(); ++k)
+      if (factor * box->n_cubes[k] < static_cast<double>(shape[k]))
+        return true;
+    return !box &&
+           std::pow(factor, shape.size()) * static_cast<double>(n_cells) < static_cast<double>(count_cells(shape));
+  };
+  std::optional<unsigned> finest;
+  for (const unsigned refinements : parameters.mesh.refinements)
+    if (is_coarser(refinements))
+      finest = std::max(finest.value_or(0), refinements);
+  if (!finest)
+    return std::nullopt;
+  return "with " + counted(*finest, "refinement") + " the mesh is coarser than the " + to_text(shape) +
+         " cells of the coefficient file, so it sees only " +
+         (parameters.problem.coefficient_samples > 1 ? "means" : "some") +
+         " of their values. Mesh/Geometry = grid takes them all";
+}
 
 MeshInput::MeshInput(const Case &study) : read(shared_mesh(study)), on_mesh(problem_settings(study), mesh())
 {
+  n_cells = mesh().n_cells();
   if (study.parameters.mesh.file.empty())
     box = read_box(study.parameters, study.bytes_per_rank);
 }

@@ -6,6 +6,8 @@
 
 namespace strata
 {
+class GridInput;
+
 /// What the user gave, read into the form that a backend starts from. Reading it does not communicate, and throws
 /// an InputError for whatever is wrong.
 class Input
@@ -18,20 +20,37 @@ public:
 
   virtual const LatticeProblem *lattice() const { return nullptr; }
 
+  virtual const GridInput *grid() const { return nullptr; }
+
   virtual bool is_singular() const { return problem()->is_singular(); }
 
   /// The balance of the sources of a singular problem, if they are known apart from the load.
   virtual std::optional<SourceSurvey> survey() const { return std::nullopt; }
 
-  /// These three are as in Case.
+  /// These four are as in Case.
+  virtual std::string describe_field() const;
   virtual std::vector<std::string> notes() const = 0;
   virtual std::string describe() const = 0;
 
   virtual void check_data(const Case & /*study*/) const {}
 
+  /// If one of the study's meshes has fewer cells than the coefficient file that is laid over it, a note says so.
+  std::optional<std::string> note_on_resolution(const Parameters &parameters) const;
+
   /// The unrefined geometry, if it is a built-in one.
   std::optional<LatticeBox> box;
+
+protected:
+  /// Of an unrefined mesh that is not.
+  std::size_t n_cells = 0;
 };
+
+/// Those of a study, with its cache and its memory.
+ProblemSettings problem_settings(const Case &study);
+
+/// The notes given, and those on a problem and its coefficient file.
+std::vector<std::string> with_notes_on(const Problem &problem, const Domain &domain,
+                                       std::vector<std::string> notes);
 
 /// An unrefined mesh and the problem on it.
 class MeshInput final : public Input

@@ -3,7 +3,7 @@
 #include "study/method_choice.h"
 
 #include "study/backends.h"
-#include "study/inputs.h"
+#include "study/grid_input.h"
 
 #include <strata/base/text.h>
 
@@ -44,12 +44,27 @@ bool is_at_hand(const Case &study, const PreconditionerKind &method, const bool 
   }
 }
 
-MethodChoice choose_automatically(const Case &study, const unsigned refinements)
+MethodChoice choose_on_grid(const Case &study, const Scheme scheme, const PreconditionerKind &algebraic)
+{
+  const PreconditionerKind &own = preconditioner_kind("grid-cycle");
+  const bool has_reserve = is_at_hand(study, algebraic, false);
+  if (!is_at_hand(study, own, false))
+    return has_reserve ? MethodChoice{&algebraic, "the run needs a sparse matrix"}
+                       : MethodChoice{study.parameters.output.matrices ? &algebraic : &own};
+  if (has_reserve && scheme == Scheme::elements && study.grid()->is_anisotropic)
+    return {&algebraic, "the elements conduct much better in some directions than in others"};
+  return {&own, "the cells of a grid join into blocks", has_reserve ? &algebraic : nullptr, 100};
+}
+
+MethodChoice choose_automatically(const Case &study, const unsigned refinements, const Scheme scheme)
 {
   const Parameters &parameters = study.parameters;
   const PreconditionerKind &algebraic = preconditioner_kind("sa-v-cycle");
   if (study.problem() == nullptr)
     return {&algebraic, "a matrix has no mesh to take levels from"};
+
+  if (study.grid() != nullptr)
+    return choose_on_grid(study, scheme, algebraic);
 
   const Mesh *mesh = study.lattice() == nullptr ? &study.input<MeshInput>().mesh() : nullptr;
   if (mesh != nullptr && is_at_hand(study, algebraic, true))
@@ -71,10 +86,12 @@ MethodChoice choose_automatically(const Case &study, const unsigned refinements)
 }
 } // namespace
 
-MethodChoice choose_method(const Case &study, const std::string &name, const unsigned refinements)
+MethodChoice choose_method(const Case &study, const std::string &name, const unsigned refinements,
+                           const std::optional<Scheme> scheme)
 {
-  return name == automatic_method ? choose_automatically(study, refinements)
-                                  : MethodChoice{&preconditioner_kind(name)};
+  return name == automatic_method
+             ? choose_automatically(study, refinements, scheme.value_or(study.parameters.schemes.back()))
+             : MethodChoice{&preconditioner_kind(name)};
 }
 
 bool ConvergenceWatch::is_too_slow(const unsigned iteration, const double residual)
@@ -82,6 +99,9 @@ bool ConvergenceWatch::is_too_slow(const unsigned iteration, const double residu
   if (4 * iteration < most_iterations && residual > highest)
     highest = lowest = residual;
   lowest = std::min(lowest, residual);
+  // The iterations that check a solution come after the tolerance is met, and may stall too.
+  if (iteration > 5 * most_iterations)
+    return true;
   return 4 * iteration >= most_iterations && lowest > tolerance &&
          lowest > highest * std::pow(1e-8, static_cast<double>(iteration) / most_iterations);
 }

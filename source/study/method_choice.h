@@ -18,8 +18,9 @@ struct MethodChoice
   unsigned most_iterations = 0;
 };
 
-/// It does not communicate, and gives the same on all ranks.
-MethodChoice choose_method(const Case &study, const std::string &name, unsigned refinements);
+/// It does not communicate, and gives the same on all ranks. The scheme is needed only where a study has both.
+MethodChoice choose_method(const Case &study, const std::string &name, unsigned refinements,
+                           std::optional<Scheme> scheme = {});
 
 /// Follows the residuals of a solve, and tells when they fall too slowly for a number of iterations.
 class ConvergenceWatch

@@ -1,5 +1,7 @@
 #include <strata/study/row_fields.h>
 
+#include "study/grid_input.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -16,6 +18,8 @@ Record describe_run(const Case &study, const unsigned refinements, const Backend
   Record row{{"backend", name_of(backend)}};
   if (study.problem() != nullptr)
     row.update({{"dimension", study.problem()->scope.dimension}, {"refinements", refinements}, {"cycle", 0}});
+  if (study.grid() != nullptr)
+    row["scheme"] = name_of(study.parameters.schemes.front());
   if (study.sweep_value)
     row["sweep_value"] = *study.sweep_value;
   row.update({{"ranks", study.communicator.size()}, {"unknowns", n_unknowns}});

@@ -1,6 +1,8 @@
 #include <strata/study/solution_output.h>
 
+#include "grid/grid_discretization.h"
 #include "methods/aggregation.h"
+#include "output/grid_image.h"
 #include "study/method_choice.h"
 
 #include <strata/algebra/matrix_market.h>
@@ -104,6 +106,10 @@ void SolutionOutput::write_solution(const Outcome &outcome, const bool with_aggr
   const PreconditionerInput &input = outcome.input;
   if (input.problem == nullptr)
     write_columns(results.path() / "solution.mtx", input.system, outcome.solutions);
+  else if (const auto *on_grid = dynamic_cast<const GridDiscretization *>(&input.system))
+    write_grid_image(
+        {{"solution", "flux", std::make_shared<GridSolution>(on_grid->equations(), outcome.solutions.front())}},
+        results.solutions());
   else
     results.solutions().add_step(
         input.discretization(), outcome.solutions.data(), input.problem->coefficients,

@@ -1,5 +1,7 @@
 #include <strata/study/study.h>
 
+#include "output/effective_rows.h"
+#include "study/effective_study.h"
 #include "study/method_choice.h"
 
 #include <strata/base/text.h>
@@ -22,6 +24,8 @@ bool run_case(const Case &study, const Table &table, Terminal &terminal, ResultF
   {
     if (study.parameters.study == StudyKind::interpolation)
       return run_interpolation_study(study, terminal, results);
+    if (study.parameters.study == StudyKind::effective)
+      return run_effective_study(study, table, terminal, results);
     return study.parameters.study == StudyKind::solve ? run_solve_study(study, table, terminal, results)
                                                       : run_hierarchy_study(study, terminal, results);
   }
@@ -46,9 +50,29 @@ Settings with_implied_defaults(Settings settings)
 {
   const bool has_matrix =
       !settings["Matrix/File"].empty() || settings.find_key(settings["Sweep/Parameter"].value) == "Matrix/File";
-  if (has_matrix && !settings.is_set("Solver/Preconditioners") && settings["Study"].value == "solve")
+  const bool has_grid =
+      !has_matrix && comparable(settings["Mesh/Geometry"].value) == "grid" && settings["Mesh/File"].empty();
+  const std::string study = comparable(settings["Study"].value);
+  if (!settings.is_set("Solver/Preconditioners") &&
+      (study == "effective" || (study == "solve" && (has_matrix || has_grid))))
     settings.set({"Solver/Preconditioners", automatic_method});
+  if (has_grid && !settings.is_set("Mesh/Refinements"))
+    settings.set({"Mesh/Refinements", "0"});
   return settings;
+}
+
+std::vector<std::string> print_fields(const Cases &cases, Terminal &terminal)
+{
+  std::vector<std::string> texts;
+  std::set<std::string> seen;
+  for (const auto &study : cases)
+  {
+    const std::string description = study->describe_field();
+    for (const std::string_view line : lines(description))
+      if (!line.empty() && seen.emplace(line).second)
+        terminal.print(texts.emplace_back(line));
+  }
+  return texts;
 }
 
 std::vector<std::string> print_notes(const Cases &cases, Terminal &terminal)
@@ -95,6 +119,7 @@ void validate_cases(const Cases &cases, Terminal &terminal)
         for (const auto &study : cases)
           study->check_data();
       });
+  print_fields(cases, terminal);
   print_notes(cases, terminal);
   std::set<std::string> seen;
   for (const auto &study : cases)
@@ -116,10 +141,11 @@ bool run_cases(const Cases &cases, const Settings &settings, Terminal &terminal)
   for (const Declaration &declaration : settings.declarations())
     if (const std::string &value = settings[declaration.key].value; value != declaration.default_value)
       report.settings.emplace_back(declaration.key, value);
+  report.inputs = print_fields(cases, terminal);
   report.notes = print_notes(cases, terminal);
 
   const std::string parameter_text = to_parameter_file(with_absolute_paths(with_implied_defaults(settings)));
-  const Table table = make_solve_table(cases);
+  const Table solve_table = make_solve_table(cases), effective_table = make_effective_table(cases);
   // There is more than one only if the sweep goes over Output/Directory.
   std::map<std::filesystem::path, ResultFolder> folders;
   std::map<std::filesystem::path, const Case *> last_case;
@@ -145,7 +171,8 @@ bool run_cases(const Cases &cases, const Settings &settings, Terminal &terminal)
     if (is_new)
       results.claim({inputs.begin(), inputs.end()});
     const StudyKind kind = study->parameters.study;
-    const std::string heading = kind == StudyKind::solve           ? table.heading()
+    const Table &table = kind == StudyKind::effective ? effective_table : solve_table;
+    const std::string heading = study->parameters.solves()         ? table.heading()
                                 : kind == StudyKind::interpolation ? make_interpolation_table(*study).heading()
                                                                    : "";
     if (!heading.empty() && heading != heading_above)
@@ -155,14 +182,20 @@ bool run_cases(const Cases &cases, const Settings &settings, Terminal &terminal)
 
     if (last_case[folder] != study.get())
       continue;
-    if (kind == StudyKind::solve)
+    if (study->parameters.solves())
       results.amend_last_row(terminal.stages.take_unreported());
+    if (const std::vector<Record> statistics = sweep_statistics(results.rows(), report.swept_key);
+        !statistics.empty())
+    {
+      terminal.print("\n" + statistics_text(statistics));
+      results.write_table("statistics.csv", statistics);
+    }
     results.finish();
     summary += "\nThe results are in " + directory + ". Open report.html there in a browser" +
                (results.has_solutions() ? ", and solution.pvd in ParaView." : ".");
     folders.erase(place);
   }
-  if (cases.back()->parameters.study == StudyKind::solve)
+  if (cases.back()->parameters.solves())
     terminal.print("\n" + terminal.stages.summary());
   terminal.print(summary);
   return all_converged;

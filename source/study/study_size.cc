@@ -2,6 +2,9 @@
 
 #include "study/backends.h"
 
+#include "study/grid_input.h"
+
+#include <strata/base/text.h>
 #include <strata/patches/patch_layout.h>
 #include <strata/study/memory_check.h>
 
@@ -102,5 +105,40 @@ double check_patches_size(const Case &study, const Mesh &mesh, const MethodList 
   size.has_stored_stencils = (size.is_curved && (mesh.type.dimension == 3 || coefficients.has_reaction())) ||
                              (size.has_cell_values && !mesh.type.is_cube());
   return checked_bytes(study, size);
+}
+
+double check_grid_size(const Case &study, const GridForm form, const MethodList &methods)
+{
+  const auto &input = study.input<GridInput>();
+  const Parameters &parameters = study.parameters;
+  const unsigned dimension = input.unrefined.dimension;
+  const int refinements = static_cast<int>(parameters.most_refinements());
+  const bool has_nodes = parameters.schemes.back() == Scheme::elements;
+  double n_cells = 1, n_points = 1;
+  for (unsigned k = 0; k < dimension; ++k)
+  {
+    n_cells *= std::ldexp(input.unrefined.n_cells(k), refinements);
+    n_points *= std::ldexp(input.unrefined.n_cells(k), refinements) + (has_nodes ? 1 : 0);
+  }
+  const double n_unknowns = input.conducting_share * n_points;
+  const double n_entries = n_unknowns * (has_nodes ? std::pow(3, dimension) : 2 * dimension + 1);
+  double of_method = 0;
+  for (const PreconditionerKind *method : methods)
+    of_method =
+        std::max(of_method, 8 * method->memory.vectors * n_unknowns + 12 * method->memory.matrices * n_entries);
+  const double of_matrix = form == GridForm::sparse ? 9 * n_entries : 14 * dimension * n_unknowns;
+  const int n_ranks = study.communicator.size();
+  const double bytes = of_matrix + 48 * n_unknowns + of_method +
+                       n_ranks * std::ldexp(n_cells, -static_cast<int>(dimension) * refinements);
+
+  const std::string grid = "the grid would have " + to_text(n_cells, 3) + " cells";
+  const Setting &culprit = refinements > 0              ? parameters.origin.refinements
+                           : parameters.has_file_grid() ? parameters.problem.coefficient_file
+                                                        : parameters.mesh.subdivisions;
+  check_memory(grid, bytes, study.bytes_per_rank, n_ranks, culprit);
+  const double most = std::numeric_limits<int>::max();
+  if (n_points > most || (form == GridForm::sparse && n_entries > most * n_ranks))
+    culprit.reject(grid + ", which is beyond its 32-bit indices.");
+  return bytes;
 }
 } // namespace strata

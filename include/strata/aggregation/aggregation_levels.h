@@ -49,6 +49,8 @@ struct GraphSettings
   NearNullSpace near_null_space = {};
   /// The prolongators keep what makes coarsen_again() faster.
   bool remembers_patterns = false;
+  /// If there is one, the first aggregates and their prolongator come from it. See LinearSystem::lumped_matrix().
+  SparseMatrixPtr lumped_matrix = nullptr;
 };
 
 /// For any symmetric positive definite matrix. If all unknowns of a level are isolated, an empty level follows it.

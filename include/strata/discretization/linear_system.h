@@ -4,6 +4,7 @@
 #include <strata/algebra/difference_form.h>
 
 #include <cmath>
+#include <string>
 
 namespace strata
 {
@@ -66,6 +67,13 @@ public:
 
   /// What is known of it, for aggregation.
   virtual NearNullSpace near_null_space() const { return {}; }
+
+  /// A matrix with nearly the same energies and no positive entry off its diagonal, for aggregation. It may be
+  /// null.
+  virtual SparseMatrixPtr lumped_matrix() const { return nullptr; }
+
+  /// What the user should know about how it was made.
+  virtual std::vector<std::string> notes() const { return {}; }
 
   /// A file may have several right-hand sides. rhs() is the one selected, and at first the first.
   virtual std::size_t n_loads() const { return 1; }

@@ -21,7 +21,11 @@ enum class Features : unsigned
   higher_degrees = 1U << 7U,
   adaptivity = 1U << 8U,
   hierarchy_study = 1U << 9U,
-  interpolation_study = 1U << 10U
+  interpolation_study = 1U << 10U,
+  /// The grid of a coefficient file, and all else that needs the cells to lie along the axes.
+  grids = 1U << 11U,
+  /// A GridDiscretization in compact form.
+  compact_grid = 1U << 12U
 };
 
 /// The same, as a method names them.

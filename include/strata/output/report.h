@@ -15,6 +15,8 @@ struct ReportHeading
   /// The settings that differ from the defaults.
   std::vector<std::pair<std::string, std::string>> settings = {};
   std::vector<std::string> notes = {};
+  /// Sentences on the files that were read.
+  std::vector<std::string> inputs = {};
 };
 
 /// A page that needs no other file and no network. Its tables need no JavaScript.

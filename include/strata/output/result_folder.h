@@ -36,6 +36,11 @@ public:
   /// Adds to the numbers in these fields of the latest row. The files have that after finish().
   void amend_last_row(const Record &amounts);
 
+  const std::vector<Record> &rows() const { return records; }
+
+  /// A further CSV file, after the first row. Collective.
+  void write_table(const std::string &name, const std::vector<Record> &table) const;
+
   /// For the report. Returns whether it is new.
   bool add_note(const std::string &note);
 

@@ -29,6 +29,12 @@ public:
   void add_step(const Discretization &discretization, const Vector *x, const Coefficients &coefficients,
                 const std::vector<PointField> &more_fields = {});
 
+  /// For a step of another kind: the path that the names of its files start with.
+  std::filesystem::path next_step() const;
+
+  /// Lists the file of that step. If there is a text, the file is written first. Collective.
+  void end_step(const Communicator &communicator, const std::string &name, const std::string &text);
+
   bool empty() const { return n_steps == 0; }
 
   /// Whether a file of this name may belong to a series.

@@ -45,6 +45,9 @@ public:
 
   bool has_reaction() const { return !reaction.is_zero(); }
 
+  /// Null without a coefficient file.
+  const GridField *file_field() const { return field ? &*field : nullptr; }
+
 private:
   CellCoefficients at(const double *coordinates, Label material) const;
   CellCoefficients in_range(const CellCoefficients &value, const double *coordinates) const;

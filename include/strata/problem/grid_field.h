@@ -3,15 +3,20 @@
 #include <strata/base/input_cache.h>
 #include <strata/base/setting.h>
 #include <strata/problem/domain.h>
+#include <strata/problem/problem_settings.h>
 
 #include <vector>
 
 namespace strata
 {
+class Field;
+
 /// A positive function from a file, constant on the cells of a regular grid over the bounding box of a mesh.
 class GridField
 {
 public:
+  GridField(const ProblemSettings &settings, const Domain &domain, InputCache *inputs);
+
   GridField(const Setting &file, const Setting &grid, const Domain &domain, InputCache *inputs = nullptr);
 
   GridField(const Setting &file, const Setting &grid, const Mesh &mesh) : GridField(file, grid, domain_of(mesh)) {}
@@ -20,10 +25,11 @@ public:
 
   double at(const double *coordinates) const;
 
+  /// What was read. Its header is not installed.
+  const Field &contents() const { return *field; }
+
 private:
   Coordinates lower, upper;
-  std::vector<std::size_t> n_cells;
-  /// x runs fastest.
-  std::shared_ptr<const std::vector<double>> values;
+  std::shared_ptr<const Field> field;
 };
 } // namespace strata

@@ -5,6 +5,13 @@
 
 namespace strata
 {
+/// How a grid is discretized.
+enum class Scheme
+{
+  elements,
+  two_point
+};
+
 /// The parameters of the section Problem. They can be understood only once the mesh is known.
 struct ProblemSettings
 {
@@ -21,5 +28,9 @@ struct ProblemSettings
   Setting exact_solution;
   /// Has the coefficient file, if that was read before.
   std::weak_ptr<InputCache> inputs = {};
+  Setting coefficient_type = {};
+  Setting labels = {};
+  /// What the coefficient file may take of this rank's memory.
+  double most_bytes = 1e18;
 };
 } // namespace strata

@@ -22,7 +22,8 @@ enum class StudyKind
 {
   solve,
   hierarchy,
-  interpolation
+  interpolation,
+  effective
 };
 
 /// Stands for the name of a backend. Any further one has the next number, so name_of() knows more than these.
@@ -55,6 +56,8 @@ struct Parameters
     Setting subdivisions;
     CellShape cells;
     std::vector<unsigned> refinements;
+    bool is_grid = false;
+    Setting cell_size = {};
   } mesh;
 
   ProblemSettings problem;
@@ -126,11 +129,21 @@ struct Parameters
   struct
   {
     Setting study, dimension, refinements, degree, preconditioners, coarsest_level, backend, aggregates, cycles,
-        matrices, block_size;
+        matrices, block_size, geometry, scheme;
   } origin;
 
   /// By their type, the structs in which methods keep parameters of their own.
   std::map<std::type_index, std::any> own;
+
+  /// One, or both for the study `effective`.
+  std::vector<Scheme> schemes = {Scheme::elements};
+  Setting periodic = {};
+
+  struct
+  {
+    bool is_periodic = false;
+    Setting directions;
+  } effective = {};
 
   template <typename Values>
   Values &of_method()
@@ -157,6 +170,12 @@ struct Parameters
   {
     return analysis.spectrum || analysis.outliers > 0 || solver.method == IterativeMethod::richardson;
   }
+
+  /// Whether the mesh is the grid of the coefficient file.
+  bool has_file_grid() const { return mesh.is_grid && mesh.file.empty() && matrix.file.empty(); }
+
+  /// Whether the study applies preconditioners.
+  bool solves() const { return study == StudyKind::solve || study == StudyKind::effective; }
 
   /// Whether the elements have degree 1 and the meshes are uniform.
   bool is_plain() const { return degree == 1 && adaptivity.cycles == 0; }

@@ -9,6 +9,7 @@
 namespace strata
 {
 class Input;
+class GridInput;
 struct BackendKind;
 
 /// A study with one value of the sweep: its parameters, its input, and the backend for each method, all checked as
@@ -27,6 +28,9 @@ public:
   /// Null unless the study runs on the lattice backend.
   const LatticeProblem *lattice() const;
 
+  /// Null unless it runs on the grid backend.
+  const GridInput *grid() const;
+
   /// The unrefined geometry, if it is a built-in one.
   const std::optional<LatticeBox> &box() const;
 
@@ -35,6 +39,9 @@ public:
 
   /// What the user should know about how the input was taken.
   std::vector<std::string> notes() const;
+
+  /// A line for each coefficient file, with its size, its axes and the share of each label.
+  std::string describe_field() const;
 
   /// What each material and boundary part gets, or the size of a matrix.
   std::string describe_input() const;
@@ -59,7 +66,7 @@ public:
 
   PreconditionerInput preconditioner_input(const LinearSystem &system) const
   {
-    return {system, parameters, is_singular(), problem()};
+    return {system, parameters, is_singular() && system.floating_pieces().count == 0, problem()};
   }
 
   /// Evaluates the problem's data on those of the meshes that are small enough to do that at once. A run finds the

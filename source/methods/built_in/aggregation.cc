@@ -171,6 +171,7 @@ AggregationLevels aggregate_for(const PreconditionerKind &kind, const Preconditi
   settings.is_singular = input.is_singular;
   settings.may_have_kernel = input.system.floating_pieces().count > 0;
   settings.near_null_space = input.system.near_null_space();
+  settings.lumped_matrix = input.system.lumped_matrix();
   if (kind.name == "sa-v-cycle" && smoothing_for(input).smoother == Smoother::gauss_seidel)
     settings = for_gauss_seidel(std::move(settings), *input.system.sparse_matrix());
   if (kind.ignores_coarse_solver || !input.coarse_solver().solves())
@@ -188,7 +189,8 @@ void check_blocks(const Parameters &parameters, const Problem *problem)
   const std::string sizes = "a square with 4, 10, 28, 82, 244, 730, ... (3^k + 1) cells a side, such as "
                             "Mesh/Subdivisions = 28 with Mesh/Refinements = 0";
   if (problem == nullptr || problem->scope.dimension != 2 || !parameters.mesh.file.empty() ||
-      parameters.mesh.is_l_shape)
+      parameters.mesh.is_l_shape || parameters.mesh.is_grid || parameters.schemes.front() != Scheme::elements ||
+      !parameters.periodic.empty() || parameters.study == StudyKind::effective)
     aggregates.reject("blocks need the built-in box in two dimensions: " + sizes +
                       ". Use graph for anything else.");
   const std::vector<double> subdivisions = read_by_direction(parameters.mesh.subdivisions, 2);

@@ -1,11 +1,11 @@
-#include <strata/problem/coefficient_file.h>
+#include "fields/formats.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
-#include <set>
 
 namespace strata
 {
@@ -25,7 +25,9 @@ std::string without_comment(const std::string_view line)
 class ValueList
 {
 public:
-  explicit ValueList(const std::size_t n_wanted) : n_wanted(n_wanted) {}
+  explicit ValueList(const FieldRequest &request) : request(request), n_wanted(count_cells(request.needed_shape()))
+  {
+  }
 
   /// A number, or Eclipse's "count*number".
   void add(const std::string &word, const std::size_t line)
@@ -33,8 +35,10 @@ public:
     const std::size_t star = word.find('*');
     const std::optional<long long> repeats = star == std::string::npos ? 1 : to_integer(word.substr(0, star));
     const std::optional<double> value = to_number(word.substr(star + 1));
-    if (!value || *value <= 0 || !repeats || *repeats < 1)
-      reject_line(line, in_quotes(word) + " is not a positive number." + advice);
+    const bool is_number = value && repeats && *repeats >= 1;
+    if (!is_number || (*value <= 0 && !request.has_labels))
+      if (const std::string fault = fault_of_factor(is_number ? *value : NAN, request); !fault.empty())
+        reject_line(line, in_quotes(word) + " " + fault + "." + advice);
     if (n_found <= static_cast<double>(n_wanted))
       telling_line = line;
     n_found += static_cast<double>(*repeats);
@@ -57,60 +61,13 @@ public:
   std::string advice;
 
 private:
+  const FieldRequest &request;
   std::size_t n_wanted;
   double n_found = 0;
   /// That of the last value, or of the first one too many.
   std::size_t telling_line = 0;
   std::vector<double> values;
 };
-
-/// The line where the PERMX section starts, if there is one.
-std::optional<std::size_t> find_permx(const std::vector<std::string> &content)
-{
-  static const std::set<std::string> operations{"add",      "copy",     "equals", "multiply",
-                                                "maxvalue", "minvalue", "operate"};
-  std::optional<std::size_t> start;
-  std::string operation;
-  for (std::size_t i = 0; i < content.size(); ++i)
-  {
-    std::string line = to_lower(content[i]);
-    std::replace(line.begin(), line.end(), '\'', ' ');
-    const std::vector<std::string> items = words(line);
-    if (items.empty())
-      continue;
-    if (!operation.empty())
-    {
-      // The records of an operation run up to a lone slash. COPY names its target second.
-      const std::size_t target = operation == "copy" ? 1 : 0;
-      if (items.size() > target && items[target] == "permx")
-        reject_line(i, "this record changes PERMX, which strata cannot follow. Write out the final values.");
-      if (items.front() == "/")
-        operation.clear();
-    }
-    else if (items.size() == 1 && operations.count(items.front()) > 0)
-      operation = items.front();
-    else if (items.front() == "permx" && start)
-      reject_line(i, "PERMX appears a second time.");
-    else if (items.front() == "permx")
-      start = i;
-  }
-  return start;
-}
-
-std::vector<double> read_permx(const std::vector<std::string> &content, const std::size_t start, ValueList values)
-{
-  for (std::size_t i = start; i < content.size(); ++i)
-  {
-    std::string line = content[i].substr(0, content[i].find('/'));
-    std::replace(line.begin(), line.end(), ',', ' ');
-    const std::vector<std::string> items = words(line);
-    for (std::size_t k = i == start ? 1 : 0; k < items.size(); ++k)
-      values.add(items[k], i);
-    if (line.size() < content[i].size())
-      break;
-  }
-  return values.finish("");
-}
 
 /// The fields of a row of a table, where commas are either separators or decimal marks.
 std::vector<std::string> fields_of(std::string line, const bool has_decimal_commas, const std::size_t index)
@@ -205,13 +162,15 @@ std::vector<double> read_table(const std::vector<std::string> &content, ValueLis
 }
 } // namespace
 
-std::vector<double> read_coefficient_values(const std::string &text, const std::size_t n)
+FieldFile read_number_table(const std::string &text, const FieldRequest &request)
 {
+  request.check_fits(request.needed_shape(), sizeof(double));
   std::vector<std::string> content;
   for (const std::string_view line : lines(text))
     content.push_back(without_comment(line));
-  if (const std::optional<std::size_t> start = find_permx(content))
-    return read_permx(content, *start, ValueList(n));
-  return read_table(content, ValueList(n));
+  return {"a list of numbers",
+          "x runs fastest",
+          request.shape,
+          {make_field_array(read_table(content, ValueList(request)))}};
 }
 } // namespace strata

@@ -1,0 +1,94 @@
+#include "grid/grid_cycle.h"
+
+#include "grid/element_matrix.h"
+#include "grid/grid_matrices.h"
+#include "network/network_cycle.h"
+
+namespace strata
+{
+namespace
+{
+/// The finest level for elements. It smooths by Jacobi's method with their own matrix, and takes all coarser
+/// levels from the lumped one.
+template <typename Number>
+class ElementLevel
+{
+public:
+  ElementLevel(const ElementMatrix &matrix, const Network &lumped, BlockPositions positions,
+               const CoarseSolver &solver)
+      : b(lumped.first_ghost(), 0),
+        x(b),
+        matrix(matrix),
+        residual(b),
+        weights(b),
+        below(lumped, std::move(positions), solver)
+  {
+    // The eigenvalues of a cube, but for its constant, lie between 1/3 and 1 of that diagonal.
+    constexpr double damping = 1.4;
+    const Vector diagonal = matrix.bounding_diagonal();
+    std::transform(diagonal.begin(), diagonal.end(), weights.begin(),
+                   [](const double entry) { return static_cast<Number>(damping / entry); });
+  }
+
+  void run(bool /*is_from_zero*/)
+  {
+    for (std::size_t i = 0; i < x.size(); ++i)
+      x[i] = weights[i] * b[i];
+    find_residual();
+    below.clear();
+    for (std::size_t s = 0; s * slice_height < x.size(); ++s)
+      below.add_residual(s, Lanes<Number>::load(&residual[s * slice_height]));
+    below.correct(x.data());
+    find_residual();
+    for (std::size_t i = 0; i < x.size(); ++i)
+      x[i] += weights[i] * residual[i];
+  }
+
+  unsigned n_levels() const { return 1 + below.n_levels(); }
+
+  Buffer<Number> b, x;
+
+private:
+  void find_residual()
+  {
+    std::copy(b.begin(), b.end(), residual.begin());
+    matrix.add_product<Number>(x.data(), -1, residual.data());
+  }
+
+  const ElementMatrix &matrix;
+  Buffer<Number> residual, weights;
+  CoarseCorrection<Number> below;
+};
+
+template <typename Number>
+std::unique_ptr<Preconditioner> make_cycle_in(const GridDiscretization &discretization, const CoarseSolver &solver)
+{
+  const GridEquations &equations = discretization.equations();
+  const Space &space = discretization.space();
+  BlockPositions positions(equations.layout().n_points);
+  positions.of_node.resize(space.local_size());
+  equations.numbering->for_each_unknown([&](const int column, const Site &site, std::uint32_t /*piece*/)
+                                        { positions.of_node[column] = positions.position(site); });
+  if (const auto network = std::dynamic_pointer_cast<const Network>(discretization.shared_matrix()))
+    return std::make_unique<NetworkCycle<Number, NetworkLevel>>(space, network->unit(), network,
+                                                                std::move(positions), solver);
+  const auto &matrix = dynamic_cast<const ElementMatrix &>(discretization.matrix());
+  return std::make_unique<NetworkCycle<Number, ElementLevel>>(
+      space, matrix.unit, matrix, *assemble_network(equations), std::move(positions), solver);
+}
+} // namespace
+
+std::unique_ptr<Preconditioner> make_grid_cycle(const GridDiscretization &discretization,
+                                                const CoarseSolver &solver, const Precision precision)
+{
+  // Rounding inside B leaves an error with about eps^2 times the contrast of the energy. A cell is weak only if it
+  // is so in all directions, but all links must be in range.
+  const Medium &medium = *discretization.equations().medium;
+  const auto [least, of_best_direction] =
+      std::minmax_element(medium.least_diffusion.begin(), medium.least_diffusion.begin() + medium.n_components());
+  const bool is_single_enough = medium.most_diffusion <= 1e9 * *of_best_direction &&
+                                medium.most_diffusion * std::pow(medium.grid.width_ratio(), 2) <= 1e18 * *least;
+  return precision == Precision::automatic && is_single_enough ? make_cycle_in<float>(discretization, solver)
+                                                               : make_cycle_in<double>(discretization, solver);
+}
+} // namespace strata

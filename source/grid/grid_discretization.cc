@@ -1,0 +1,199 @@
+#include "grid/grid_discretization.h"
+
+#include "grid/element_matrix.h"
+#include "grid/grid_levels.h"
+#include "grid/grid_matrices.h"
+#include "grid/grid_solution.h"
+
+#include <strata/base/text.h>
+
+namespace strata
+{
+namespace
+{
+std::shared_ptr<const Matrix> assemble_compactly(const GridEquations &equations)
+{
+  if (equations.layout().has_nodes)
+    return std::make_shared<ElementMatrix>(equations);
+  return assemble_network(equations);
+}
+
+/// The compact matrices are in that form already, so a sparse one borrows their product.
+class GridDifferenceForm final : public DifferenceForm
+{
+public:
+  GridDifferenceForm(GridEquations equations, Lazy<Matrix> compact)
+      : equations(std::move(equations)), compact(std::move(compact))
+  {
+  }
+
+  void apply(const Vector &y, Vector &result) const override { compact->apply(y, result); }
+
+  Vector rhs(const double offset) const override { return assemble_grid_load(equations, offset).rhs; }
+
+  double energy(const Vector &y, const double offset) const override
+  {
+    return GridSolution(equations, y, offset).integrate().energy;
+  }
+
+private:
+  GridEquations equations;
+  Lazy<Matrix> compact;
+};
+
+void add_cell(const CartesianGrid &grid, const bool has_nodes, const CellState &state, SolutionPiece &piece)
+{
+  const Cell cell = grid.cell(state.site);
+  piece.mesh.cell_materials.push_back(0);
+  piece.diffusion.push_back(state.diffusion[0]);
+  for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
+  {
+    double value = state.values[has_nodes ? v : 0];
+    for (unsigned k = 0; k < grid.dimension && !has_nodes; ++k)
+      if (state.diffusion[k] > 0)
+        value -= state.flux[k] / state.diffusion[k] * (cell.vertices[v][k] - grid.centre(k, state.site[k]));
+    piece.mesh.cell_vertices.push_back(piece.values.size());
+    piece.mesh.vertices.push_back(cell.vertices[v]);
+    piece.values.push_back(value);
+  }
+}
+} // namespace
+
+GridDiscretization::GridDiscretization(const GridDomain &domain, const Problem &problem, const GridForm form,
+                                       const unsigned coarsest_level, std::vector<Point> given_jumps)
+    : unknowns(choose_unknowns(domain, problem, !given_jumps.empty(),
+                               form == GridForm::compact && !domain.pieces->points.layout.has_nodes
+                                   ? PointOrder::red_black
+                                   : PointOrder::natural)),
+      coarsest_level(coarsest_level),
+      jumps(given_jumps.empty() ? std::vector<Point>(1) : std::move(given_jumps)),
+      stiffness(form == GridForm::compact        ? assemble_compactly(equations())
+                : equations().layout().has_nodes ? assemble_elements(equations())
+                                                 : assemble_links(equations()))
+{
+  unknowns.equations.jumps = jumps.front();
+  load = assemble_grid_load(equations());
+}
+
+void GridDiscretization::select_load(const std::size_t number)
+{
+  if (std::exchange(unknowns.equations.jumps, jumps.at(number)) != jumps[number])
+    load = assemble_grid_load(equations());
+}
+
+void GridDiscretization::assemble_load(const Problem &problem)
+{
+  equations().problem->check_same_operator(problem);
+  if (unknowns.n_left_out > 0 || unknowns.n_floating > 1)
+    throw InputError("a grid with pieces that float has only the load that it was made with.");
+  unknowns.equations.problem = &problem;
+  load = assemble_grid_load(equations());
+}
+
+SparseMatrixPtr GridDiscretization::lumped_matrix() const
+{
+  return sparse_matrix() && equations().layout().has_nodes ? assemble_links(equations()) : nullptr;
+}
+
+SolutionSummary GridDiscretization::summarize(const Vector &x) const
+{
+  const GridIntegrals integrals = GridSolution(equations(), x).integrate();
+  const double maximum = std::max(integrals.maximum, load.highest_fixed);
+  return {integrals.energy, maximum == -HUGE_VAL ? 0 : maximum};
+}
+
+SystemScales GridDiscretization::scales() const
+{
+  // Poincare's inequality, as in DataRange. Unless void is in the way, it is enough to go straight to a Dirichlet
+  // side.
+  const Medium &medium = *equations().medium;
+  const SideEntries &sides = equations().numbering->sides;
+  double in_any_direction = HUGE_VAL, to_a_side = 0;
+  for (std::size_t k = 0; k < medium.grid.dimension; ++k)
+  {
+    const double along = medium.least_diffusion[k] * std::pow(M_PI / medium.grid.length(k), 2);
+    in_any_direction = std::min(in_any_direction, along);
+    const int n_held = (sides[2 * k] != not_dirichlet ? 1 : 0) + (sides[2 * k + 1] != not_dirichlet ? 1 : 0);
+    to_a_side = std::max(to_a_side, medium.has_zeros ? 0 : along * n_held * n_held / 4);
+  }
+  const double n_unknowns = std::max(static_cast<double>(space().n_unknowns()), 1.0);
+  const double volume = medium.volume_fraction * medium.grid.volume();
+  double energy = (std::max(in_any_direction, to_a_side) + medium.least_reaction) * volume;
+  if (unknowns.rests_on_reaction)
+    energy =
+        std::min(energy, medium.least_reaction > 0 ? medium.least_reaction * volume : energy_of_one(matrix()));
+  return {std::isfinite(energy) ? std::max(energy, 0.0) / n_unknowns : 0,
+          std::pow(n_unknowns, 1.0 / medium.grid.dimension), load.lowest_fixed, load.highest_fixed,
+          unknowns.are_sides_apart};
+}
+
+std::shared_ptr<const DifferenceForm> GridDiscretization::difference_form() const
+{
+  return std::make_shared<GridDifferenceForm>(
+      equations(), sparse_matrix() ? Lazy<Matrix>([own = equations()] { return assemble_compactly(own); })
+                                   : Lazy<Matrix>::of(stiffness));
+}
+
+FloatingPieces GridDiscretization::floating_pieces() const
+{
+  if (unknowns.n_floating < 2)
+    return {};
+  const std::vector<bool> &is_kept = equations().numbering->is_kept;
+  std::vector<int> n_kept_before(is_kept.size());
+  std::exclusive_scan(is_kept.begin(), is_kept.end(), n_kept_before.begin(), 0);
+  FloatingPieces pieces{unknowns.n_floating, std::vector<int>(space().local_size())};
+  equations().numbering->for_each_unknown([&](const int column, const Site & /*site*/, const std::uint32_t piece)
+                                          { pieces.of_unknown[column] = n_kept_before[piece]; });
+  return pieces;
+}
+
+std::vector<std::string> GridDiscretization::notes() const
+{
+  if (unknowns.n_left_out == 0)
+    return {};
+  const bool is_one = unknowns.n_left_out == 1;
+  return {std::to_string(unknowns.n_left_out) + " of the " +
+          counted(equations().numbering->is_kept.size(), "piece") + " that the " +
+          (equations().layout().has_nodes ? "elements" : "two-point fluxes") + " connect " +
+          (is_one ? "floats" : "float") + " with nothing to drive " + (is_one ? "it, and is" : "them, and are") +
+          " left out"};
+}
+
+std::vector<std::shared_ptr<const MatrixLevel>> GridDiscretization::make_matrix_levels() const
+{
+  return sparse_matrix() ? make_grid_levels(equations(), coarsest_level, sparse_matrix())
+                         : Discretization::make_matrix_levels();
+}
+
+std::unique_ptr<Hierarchy> GridDiscretization::make_hierarchy() const
+{
+  if (!sparse_matrix())
+    throw InputError("it asks for the levels of a mesh, but its needs do not have Needs::mesh_levels.");
+  const auto levels = make_matrix_levels();
+  return std::make_unique<Hierarchy>(Levels(levels.begin(), levels.end()));
+}
+
+void GridDiscretization::for_each_piece(const Vector &x, const PieceVisitor &visit) const
+{
+  constexpr std::size_t most_cells = 1U << 16U;
+  const GridSolution solution(equations(), x);
+  const CartesianGrid &grid = equations().medium->grid;
+  const SolutionPiece empty{{{grid.dimension, CellShape::cube}}, {}};
+  SolutionPiece piece = empty;
+  const auto add_row = [&](const RowStates &states)
+  {
+    for (const CellState &state : states)
+      add_cell(grid, equations().layout().has_nodes, state, piece);
+    if (piece.mesh.n_cells() >= most_cells)
+      visit(std::exchange(piece, empty));
+  };
+  space().communicator().agree_on_errors(
+      [&]
+      {
+        solution.for_each_row(equations().numbering->first_layer(), equations().numbering->end_cell_layer(),
+                              add_row);
+        if (!piece.values.empty())
+          visit(piece);
+      });
+}
+} // namespace strata

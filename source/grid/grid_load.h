@@ -1,0 +1,25 @@
+#pragma once
+
+#include "grid/grid_window.h"
+
+// All functions are collective, and throw an InputError where the data are not finite.
+
+namespace strata
+{
+/// (1, psi_i) and (c, psi_i). For two-point fluxes psi_i is 1 on a cell.
+Vector basis_integrals(const GridEquations &equations);
+Vector reaction_integrals(const GridEquations &equations);
+
+/// (f, psi_i) + (flux, psi_i). Elements have Gauss's rule of degree 3, and two-point fluxes the midpoint rule.
+Vector assemble_sources(const GridEquations &equations);
+
+struct GridLoad
+{
+  Vector rhs;
+  /// The range of the Dirichlet values, as in SystemScales.
+  double lowest_fixed, highest_fixed;
+};
+
+/// The right-hand side of the equations for u - offset.
+GridLoad assemble_grid_load(const GridEquations &equations, double offset = 0);
+} // namespace strata

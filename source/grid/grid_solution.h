@@ -1,0 +1,64 @@
+#pragma once
+
+#include "grid/schemes.h"
+
+namespace strata
+{
+/// The solution on one cell that is not void and not left out.
+struct CellState
+{
+  Site site;
+  double volume;
+  /// omega, and the mean of -omega grad u.
+  Point diffusion, flux;
+  /// Its part of a(u, u).
+  double energy;
+  /// With elements, u at the vertices. With two-point fluxes, only the first is set, to u at the centre.
+  ModeValues values;
+};
+
+struct RowStates
+{
+  const CellState *begin() const { return first; }
+
+  const CellState *end() const { return last; }
+
+  const CellState *first, *last;
+};
+
+struct GridIntegrals
+{
+  /// a(u, u)
+  double energy = 0;
+  /// The mean of -omega grad u over the whole box.
+  Point mean_flux{};
+  /// Of u at the points.
+  double maximum = -HUGE_VAL;
+};
+
+/// u = y + offset at the unknowns, with the Dirichlet values and the jumps.
+class GridSolution
+{
+public:
+  /// Collective.
+  GridSolution(GridEquations equations, const Vector &y, double offset = 0);
+
+  using RowVisitor = std::function<void(const RowStates &)>;
+
+  /// Shows the cells of some of this rank's layers, a row at a time. It does not communicate.
+  void for_each_row(int first_layer, int end_layer, const RowVisitor &visit) const;
+
+  /// For elements: u at all nodes of the cells of those layers, with x running fastest. It is 0 where there is
+  /// none.
+  Vector at_nodes(int first_layer, int end_layer) const;
+
+  /// Collective.
+  GridIntegrals integrate() const;
+
+  const GridEquations equations;
+
+private:
+  Vector at_columns;
+  double offset;
+};
+} // namespace strata

@@ -1,0 +1,62 @@
+#pragma once
+
+#include "fields/field.h"
+#include "grid/cartesian_grid.h"
+
+#include <strata/base/communicator.h>
+#include <strata/problem/coefficients.h>
+
+namespace strata
+{
+/// omega and c on the cells of a refined grid. It stores nothing for them, and looks up a row when that is asked
+/// for. omega is a diagonal tensor. A cell where all of it is zero is void.
+class Medium
+{
+public:
+  /// omega is the product of the coefficients and the field, which has the cells of the grid or is null. The
+  /// coefficients must outlive it. Collective, and it throws an InputError if they are faulty anywhere.
+  Medium(const CartesianGrid &unrefined, unsigned refinements, std::shared_ptr<const Field> field,
+         const Coefficients &coefficients, const Communicator &communicator);
+
+  /// 1, or the dimension.
+  unsigned n_components() const { return field && !field->is_scalar() ? grid.dimension : 1; }
+
+  bool has_reaction() const { return coefficients.has_reaction(); }
+
+  /// That of the first cell, if it had the largest omega. The links of an image with one phase are simple
+  /// multiples of it.
+  double unit_conductance() const
+  {
+    return most_diffusion > 0 ? most_diffusion * (grid.widths[1][0] * grid.widths[2][0]) / grid.widths[0][0] : 1;
+  }
+
+  /// For any row: the directions in which each cell conducts.
+  void find_conduction(const Site &row, unsigned char *directions) const;
+
+  /// For a row in or next to this rank's layers. It fills n_components() arrays, and that of c unless it is null.
+  void find_coefficients(const Site &row, const std::array<double *, 3> &diffusion, double *reaction) const;
+
+  const CartesianGrid grid;
+  const unsigned refinements;
+  const Communicator communicator;
+  /// The first layer of each rank. The last one has all further layers.
+  std::vector<int> first_layers;
+
+  /// The share of the volume that is not void, and the means of omega over all of it.
+  double volume_fraction = 0;
+  Point mean_diffusion{};
+  /// Over the cells that are not void. Those of omega leave out its zeros.
+  Point least_diffusion{HUGE_VAL, HUGE_VAL, HUGE_VAL};
+  double most_diffusion = 0, least_reaction = HUGE_VAL;
+  /// Whether omega is zero anywhere in any direction.
+  bool has_zeros = false;
+
+private:
+  std::size_t first_in_field(const Site &row) const;
+  CellCoefficients on_cell(const Site &site) const;
+  void survey_layers(int first, int end);
+
+  std::shared_ptr<const Field> field;
+  const Coefficients &coefficients;
+};
+} // namespace strata

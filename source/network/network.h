@@ -1,0 +1,162 @@
+#pragma once
+
+#include "algebra/halo.h"
+#include "multilevel/lanes.h"
+
+#include <strata/algebra/operator.h>
+
+// A network of conductors is a matrix in difference form:
+//
+//   (Ax)_i = sum_j w_ij (x_i - x_j) + g_i x_i,
+//
+// with a conductance w_ij >= 0 on each link, and g_i >= 0 from each node to the ground. It has no diagonal to
+// round. So a constant costs exactly nothing on a stiff island, even in single precision.
+
+namespace strata
+{
+/// The numbers of a network in one precision, as multiples of its unit.
+template <typename Number>
+struct Conductances
+{
+  Buffer<Number> of_links, to_ground;
+};
+
+/// The nodes are in slices, whose links are padded to one number for each node. A *place* is the number of a node
+/// on its rank. Those of other ranks follow after the last slice.
+class Network final : public Matrix
+{
+public:
+  /// With no links yet, but room for so many at each node of each slice.
+  Network(std::shared_ptr<const Partition> nodes, std::shared_ptr<const Halo> halo,
+          const std::vector<unsigned> &widths, double unit);
+
+  /// Each node must be set once, with at most the links that its slice has room for. A column counts this rank's
+  /// nodes and then its ghosts, as in a SparseMatrix. A link to the node itself must have the conductance 0.
+  void set_node(const std::size_t node, const double ground, const unsigned *columns, const double *links,
+                const unsigned n_links)
+  {
+    const auto is_exact = [&](const double conductance)
+    {
+      const double value = conductance * inverse_unit;
+      return static_cast<int>(std::abs(value - static_cast<float>(value)) <= 1e-15 * value);
+    };
+    if (is_single_exact &&
+        std::accumulate(links, links + n_links, is_exact(ground),
+                        [&](const int all, const double link) { return all & is_exact(link); }) == 0)
+    {
+      copy_to_double();
+      is_single_exact = false;
+    }
+    const std::size_t first = first_link(node), end = std::size_t{starts[node / slice_height + 1]} * slice_height;
+    const auto store = [&](auto &values)
+    {
+      values.to_ground[node] = ground * inverse_unit;
+      for (std::size_t k = 0; k < n_links; ++k)
+        values.of_links[first + k * slice_height] = links[k] * inverse_unit;
+    };
+    store(in_single);
+    if (!is_single_exact)
+      store(in_double);
+    for (std::size_t k = 0; k < n_links; ++k)
+      neighbours[first + k * slice_height] = columns[k] + (columns[k] < n_own ? 0 : n_padded - n_own);
+    for (std::size_t at = first + std::size_t{n_links} * slice_height; at < end; at += slice_height)
+      neighbours[at] = node;
+  }
+
+  /// After all of those, and before anything else.
+  void finish();
+
+  const Partition &space() const override { return *partition; }
+
+  void apply(const Vector &x, Vector &result) const override;
+  void apply_absolute(const Vector &x, Vector &result) const override;
+  Vector diagonal() const override;
+
+  const std::shared_ptr<const Partition> &nodes() const { return partition; }
+
+  const Halo &halo() const { return *ghosts; }
+
+  double unit() const { return unit_conductance; }
+
+  std::size_t size() const { return n_own; }
+
+  std::size_t n_slices() const { return n_padded / slice_height; }
+
+  std::size_t first_ghost() const { return n_padded; }
+
+  std::size_t n_places() const { return n_padded + ghosts->ghosts().size(); }
+
+  unsigned width(const std::size_t slice) const { return starts[slice + 1] - starts[slice]; }
+
+  /// Whether the slice has a link to an earlier one, and to anything else.
+  bool looks_back(const std::size_t slice) const { return (reach[slice] & backward) != 0; }
+
+  bool looks_ahead(const std::size_t slice) const { return (reach[slice] & forward) != 0; }
+
+  /// Those in double precision are made when they are first needed.
+  template <typename Number>
+  const Conductances<Number> &conductances() const;
+
+  /// Calls work(conductances) with the smallest form that has all the digits.
+  template <typename Work>
+  void with_exact_conductances(const Work &work) const
+  {
+    is_single_exact ? work(in_single) : work(in_double);
+  }
+
+  /// Calls visit(place, conductance) for each slot of a node.
+  template <typename Number, typename Visit>
+  void for_each_link(const Conductances<Number> &values, const std::size_t node, const Visit &visit) const
+  {
+    const std::size_t end = std::size_t{starts[node / slice_height + 1]} * slice_height;
+    for (std::size_t at = first_link(node); at < end; at += slice_height)
+      visit(neighbours[at], values.of_links[at]);
+  }
+
+  /// Ax in a slice. The direction is that in which the caller goes through the slices.
+  template <int direction = 1, typename Stored, typename Number>
+  Lanes<Number> outflow(const Conductances<Stored> &values, const std::size_t slice, const Number *x) const
+  {
+    using Slice = Lanes<Number>;
+    constexpr std::ptrdiff_t lookahead = direction * 48 * slice_height;
+    const Slice own = Slice::load(x + slice * slice_height);
+    Slice sum = Slice::convert(values.to_ground.data() + slice * slice_height) * own;
+    const unsigned *places = neighbours.data() + std::size_t{starts[slice]} * slice_height;
+    const Stored *links = values.of_links.data() + std::size_t{starts[slice]} * slice_height;
+    for (unsigned n = width(slice); n > 0; --n, places += slice_height, links += slice_height)
+    {
+      prefetch(places, lookahead);
+      prefetch(links, lookahead);
+      sum = sum + Slice::convert(links) * (own - Slice::gather(x, places));
+    }
+    return sum;
+  }
+
+private:
+  static constexpr unsigned char backward = 1, forward = 2, outside = 4;
+
+  std::size_t first_link(const std::size_t node) const
+  {
+    return std::size_t{starts[node / slice_height]} * slice_height + node % slice_height;
+  }
+
+  void copy_to_double() const;
+
+  /// sum_j w_ij (x_i + sign x_j) + g_i x_i, one node at a time.
+  template <typename Stored>
+  double at_node(const Conductances<Stored> &values, std::size_t node, const Vector &x,
+                 const std::vector<double> &at_ghosts, double sign) const;
+
+  std::shared_ptr<const Partition> partition;
+  std::shared_ptr<const Halo> ghosts;
+  std::size_t n_own, n_padded;
+  double unit_conductance, inverse_unit;
+  std::vector<unsigned> starts;
+  Buffer<unsigned> neighbours;
+  std::vector<unsigned char> reach;
+  Conductances<float> in_single;
+  mutable Conductances<double> in_double;
+  /// As in an image with one conducting phase. That halves the memory.
+  bool is_single_exact = true;
+};
+} // namespace strata

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "grid/grid_solution.h"
+
+#include <strata/output/solution_series.h>
+
+namespace strata
+{
+struct GridImageField
+{
+  std::string potential_name, flux_name;
+  std::shared_ptr<const GridSolution> solution;
+};
+
+/// Adds a step with solutions on one medium, as VTK image data, or as a rectilinear grid if the widths are uneven.
+/// A small grid on one rank is one file, and any other is cut into pieces along its last direction. Collective.
+void write_grid_image(const std::vector<GridImageField> &fields, SolutionSeries &series);
+} // namespace strata

@@ -1,0 +1,27 @@
+#include "problem/field_settings.h"
+
+#include <strata/base/text.h>
+#include <strata/problem/expression.h>
+
+namespace strata
+{
+FieldSettings field_settings(const ProblemSettings &settings)
+{
+  for (const Setting *other : {&settings.coefficient_grid, &settings.coefficient_type, &settings.labels})
+    if (settings.coefficient_file.empty() && !other->empty())
+      other->reject("there is no Problem/Coefficient file for it.");
+  const Scope scope{0, read_constants(settings.constants)};
+  return {settings.coefficient_file, settings.coefficient_grid, settings.coefficient_type,
+          Labels(settings.labels,
+                 [&](const std::string &formula) { return Expression(settings.labels, formula, scope)({}); })};
+}
+
+std::string key_of(const FieldSettings &settings)
+{
+  std::vector<std::string> parts{settings.files.input_path(), settings.grid.value, settings.type.value,
+                                 std::to_string(settings.dimension)};
+  for (const Labels::Entry &entry : settings.labels.entries)
+    parts.push_back(entry.name + ":" + to_text(entry.factor, 17));
+  return join(parts, "\n");
+}
+} // namespace strata

@@ -1,0 +1,283 @@
+// The study `effective`. For each direction it lets u fall by 1 across the box, and measures the mean flux.
+// doc/grids.md has the formulas.
+
+#include "study/effective_study.h"
+
+#include "output/effective_rows.h"
+#include "output/grid_image.h"
+#include "study/backends.h"
+#include "study/grid_input.h"
+#include "study/method_runner.h"
+
+#include <strata/base/text.h>
+
+#include <list>
+
+namespace strata
+{
+namespace
+{
+/// u = 1 - x_k / L_k. It is the solution wherever the medium does not vary along k.
+Vector linear_drop(const GridEquations &equations, const unsigned k)
+{
+  const CartesianGrid &grid = equations.medium->grid;
+  std::vector<double> along;
+  for (Site site{}; site[k] < equations.layout().n_points[k]; ++site[k])
+    along.push_back((grid.planes[k].back() - equations.layout().position(grid, site)[k]) / grid.length(k));
+  Vector x = equations.numbering->unknowns->zeros();
+  equations.numbering->for_each_unknown([&](const int column, const Site &site, std::uint32_t /*piece*/)
+                                        { x[column] = along[site[k]]; });
+  return x;
+}
+
+/// The directions of one mesh, scheme and method add up to one row.
+void add_to_row(SolveRow &row, SolveRow part)
+{
+  row.unknowns = std::max(row.unknowns, part.unknowns);
+  row.levels = std::max(row.levels, part.levels);
+  row.backend = part.backend;
+  row.chosen = part.chosen;
+  row.abandoned_iterations += part.abandoned_iterations;
+  row.discretization_seconds += part.discretization_seconds;
+  row.setup_seconds += part.setup_seconds;
+  row.solve_seconds += part.solve_seconds;
+  row.operator_complexity = std::max(row.operator_complexity, part.operator_complexity);
+  if (row.spectrum.smallest.empty() ||
+      (!part.spectrum.smallest.empty() && part.spectrum.condition_number() > row.spectrum.condition_number()))
+    row.spectrum = part.spectrum;
+  row.traffic_after = part.traffic_after;
+  row.add_load(std::move(part.result), part.summary);
+}
+
+class EffectiveStudy
+{
+public:
+  EffectiveStudy(const Case &study, const Table &table, Terminal &terminal, ResultFolder &results)
+      : study(study),
+        parameters(study.parameters),
+        input(*study.grid()),
+        table(table),
+        terminal(terminal),
+        results(results),
+        runner(study, terminal)
+  {
+    runner.first_iterate = [this](const LinearSystem &system)
+    { return linear_drop(equations_of(system), direction_of(system)); };
+    runner.summarize = [this](const LinearSystem &system, const Vector &x) { return measure(system, x); };
+  }
+
+  bool run()
+  {
+    for (const unsigned refinements : study.refinements())
+    {
+      runner.refinements = refinements;
+      shared_seconds = runner.timed(Stage::discretization, "surveying the cells",
+                                    [&] { medium = input.make_medium(refinements); });
+      lower_bounds.clear();
+      for (const Scheme of_rows : parameters.schemes)
+      {
+        scheme = of_rows;
+        domains.clear();
+        is_image_due = parameters.output.solution;
+        for (const std::string &name : parameters.solver.preconditioners)
+          find_tensor(name);
+      }
+    }
+    return all_converged;
+  }
+
+private:
+  static const GridEquations &equations_of(const LinearSystem &system)
+  {
+    return dynamic_cast<const GridDiscretization &>(system).equations();
+  }
+
+  /// That of the gradient, for the load that is selected.
+  unsigned direction_of(const LinearSystem &system) const
+  {
+    const Point &jumps = equations_of(system).jumps;
+    return parameters.effective.is_periodic ? std::min_element(jumps.begin(), jumps.end()) - jumps.begin()
+                                            : fixed_direction;
+  }
+
+  /// The pieces are found once, for all directions and methods that have the same periodic sides.
+  const GridDomain &domain_with(const Directions periodic)
+  {
+    if (domains.count(periodic) == 0)
+      shared_seconds += runner.timed(Stage::discretization, "finding the connected pieces",
+                                     [&] { domains.try_emplace(periodic, medium, scheme, periodic); });
+    return domains.at(periodic);
+  }
+
+  void find_tensor(const std::string &name)
+  {
+    const unsigned dimension = medium->grid.dimension;
+    tensor = {dimension};
+    fields.clear();
+    SolveRow row{name, study.backend_for(*choose_method(study, name, runner.refinements, scheme).method),
+                 runner.refinements, 0, 0};
+    row.traffic_before = row.traffic_after = traffic_counts();
+
+    // Periodic loads have one matrix, and share its set-up.
+    const Directions all = (1U << dimension) - 1;
+    std::vector<Point> jumps;
+    for (unsigned k = 0; k < dimension; ++k)
+    {
+      if (!contains(input.driven, k))
+        continue;
+      const Directions periodic = parameters.effective.is_periodic ? all : input.periodic & ~(1U << k);
+      if (!domain_with(periodic).connects(k))
+      {
+        tensor.columns[k] = Point{};
+        runner.note("with " + name_of(scheme) + ", nothing connects the two sides in " + "xyz"[k] +
+                    ", so no flux passes there");
+      }
+      else if (parameters.effective.is_periodic)
+        jumps.emplace_back()[k] = -1;
+      else
+        solve(periodic, side_name(2 * (fixed_direction = k)) + ": 1; " + side_name(2 * k + 1) + ": 0", {}, row);
+    }
+    if (!jumps.empty())
+      solve(all, "", jumps, row);
+    if (row.loads.empty())
+      row.add_load({true, "", 0, false, false, {0}}, {});
+    row.discretization_seconds += shared_seconds;
+    report(row);
+  }
+
+  void solve(const Directions periodic, const std::string &dirichlet, const std::vector<Point> &jumps,
+             SolveRow &row)
+  {
+    const Problem &problem = problems.emplace_back(input.driven_problem(periodic, dirichlet));
+    runner.start_mesh(runner.refinements,
+                      [&](const BackendKind &backend)
+                      {
+                        const GridForm form = has_all(backend.features, Features::compact_grid) ? GridForm::compact
+                                                                                                : GridForm::sparse;
+                        return std::make_unique<GridDiscretization>(domains.at(periodic), problem, form,
+                                                                    parameters.solver.coarsest_level, jumps);
+                      });
+    SolveRow part{row.method, row.backend, row.refinements, 0, 0};
+    runner.solve_by(choose_method(study, row.method, runner.refinements, scheme), part);
+    add_to_row(row, std::move(part));
+    runner.start_mesh(runner.refinements, {});
+  }
+
+  /// Fills in a column. The diagonal entry comes from the energy, whose error is the square of that of the
+  /// solution.
+  SolutionSummary measure(const LinearSystem &system, const Vector &x)
+  {
+    const unsigned k = direction_of(system);
+    const auto solution = std::make_shared<const GridSolution>(equations_of(system), x);
+    const GridIntegrals integrals = solution->integrate();
+    const double length = medium->grid.length(k);
+    Point column{};
+    add_scaled(column, length, integrals.mean_flux);
+    column[k] = integrals.energy * length * length / medium->grid.volume();
+    tensor.columns[k] = column;
+    if (is_image_due)
+      fields[k] = {std::string("potential_") + "xyz"[k], std::string("flux_") + "xyz"[k], solution};
+    return {integrals.energy, integrals.maximum};
+  }
+
+  void report(SolveRow &row)
+  {
+    terminal.stages.enter(Stage::output);
+    row.other_seconds = terminal.stages.take_unreported();
+    all_converged = all_converged && row.result.converged && !row.has_spectrum_failed();
+    Record record = row.to_record(study);
+    for (const char *field : {"energy", "solution_max", "by_right_hand_side", "removed_imbalance"})
+      record.erase(field);
+    record["scheme"] = name_of(scheme);
+    add_tensor(tensor, medium->mean_diffusion, medium->volume_fraction, record);
+    if (parameters.schemes.size() > 1 && row.result.converged)
+    {
+      if (scheme == Scheme::two_point)
+        lower_bounds[row.method] = tensor;
+      else if (lower_bounds.count(row.method) > 0)
+        add_bracket(lower_bounds[row.method], tensor, record);
+    }
+    results.add_row(record);
+    row.loads.clear();
+    terminal.print(tensor_text(record, table, row.unknowns > 0 ? row.remarks() : ""));
+    runner.print_notes(row, results);
+
+    if (is_image_due && !fields.empty() &&
+        (row.result.converged || row.method == parameters.solver.preconditioners.back()))
+    {
+      runner.begin_step(Stage::output, "writing the solution");
+      std::vector<GridImageField> listed;
+      for (const auto &entry : fields)
+        listed.push_back(entry.second);
+      write_grid_image(listed, results.solutions());
+      results.amend_last_row(terminal.stages.take_unreported());
+      is_image_due = false;
+    }
+    fields.clear();
+    problems.clear();
+  }
+
+  const Case &study;
+  const Parameters &parameters;
+  const GridInput &input;
+  const Table &table;
+  Terminal &terminal;
+  ResultFolder &results;
+  MethodRunner runner;
+
+  std::shared_ptr<const Medium> medium;
+  Scheme scheme = Scheme::elements;
+  std::map<Directions, GridDomain> domains;
+  /// For the medium and the domains.
+  double shared_seconds = 0;
+  bool is_image_due = false;
+  /// By method.
+  std::map<std::string, EffectiveTensor> lower_bounds;
+  bool all_converged = true;
+
+  // Of the current row.
+  unsigned fixed_direction = 0;
+  std::list<Problem> problems;
+  EffectiveTensor tensor{};
+  std::map<unsigned, GridImageField> fields;
+};
+} // namespace
+
+Table make_effective_table(const Cases &cases)
+{
+  using Style = Column::Style;
+  std::size_t name_width = 0, sweep_width = 0;
+  unsigned dimension = 0;
+  bool has_spectrum = false;
+  for (const auto &study : cases)
+    if (study->parameters.study == StudyKind::effective)
+    {
+      for (const std::string &name : study->parameters.solver.preconditioners)
+        name_width = std::max(name_width, name.size());
+      sweep_width = std::max(sweep_width, study->sweep_value.value_or("").size());
+      dimension = std::max(dimension, study->problem()->scope.dimension);
+      has_spectrum = has_spectrum || study->parameters.needs_spectrum();
+    }
+  std::vector<Column> columns{{"ref", "refinements", Style::integer, 3},
+                              {"unknowns", "unknowns", Style::integer, 9},
+                              {"scheme", "scheme", Style::text, 9},
+                              {"method", "preconditioner", Style::text, name_width},
+                              {"iter", "iterations", Style::integer, 4},
+                              {"setup/s", "setup_seconds", Style::fixed, 7, 3},
+                              {"solve/s", "solve_seconds", Style::fixed, 7, 3}};
+  if (const std::string &swept = cases.front()->settings["Sweep/Parameter"].value; !swept.empty())
+    columns.insert(columns.begin(), {swept.substr(swept.rfind('/') + 1), "sweep_value", Style::text, sweep_width});
+  if (has_spectrum)
+    columns.push_back({"kappa", "condition_number", Style::general, 10, 5});
+  columns.push_back({"gradient", "gradient", Style::text, 1});
+  for (unsigned k = 0; k < dimension; ++k)
+    columns.push_back({std::string("flux ") + "xyz"[k], std::string("flux_") + "xyz"[k], Style::general, 13, 7});
+  columns.push_back({"tortuosity", "tortuosity", Style::general, 10, 5});
+  return Table(columns);
+}
+
+bool run_effective_study(const Case &study, const Table &table, Terminal &terminal, ResultFolder &results)
+{
+  return EffectiveStudy(study, table, terminal, results).run();
+}
+} // namespace strata
