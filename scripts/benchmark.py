@@ -7,6 +7,7 @@ import tempfile
 import timeit
 from concurrent.futures import ProcessPoolExecutor
 
+from benchmark_grids import contrasts, grids, images
 from benchmark_runs import (COMPETITORS, MESHES, PROGRAM, cost, make_mesh, print_heading, print_line, run, solved,
                             solver_time, total)
 from benchmark_sparse import elasticity, library, released, unrefined
@@ -198,8 +199,8 @@ def memory() -> None:
 
 def main() -> None:
     tables = {table.__name__: table
-              for table in (unrefined, released, library, elasticity, refined, speed, size, traffic, tuning, scaling,
-                            application, lattice, memory)}
+              for table in (unrefined, released, library, elasticity, grids, images, contrasts, refined, speed, size,
+                            traffic, tuning, scaling, application, lattice, memory)}
     print("Debian's deal.II is built without SIMD, so there the matrix-free gmg has none, and matrices are faster.")
     for name in sys.argv[2:] or tables:
         if name not in tables:

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 from typing import Any
 
@@ -24,8 +25,10 @@ def run(names: list[str], repeats: int, *settings: str, ranks: int = 1) -> list[
         for setting in (*settings, f"Solver/Preconditioners={', '.join(names * repeats)}",
                         f"Output/Directory={folder}", "Output/Solution=false"):
             command += ["--set", setting]
+        start = time.perf_counter()
         # Status 1 only says that some solve ran into its limit, which the rows show.
         _, status, usage = os.wait4(os.posix_spawnp(command[0], command, os.environ | MPI_AS_ROOT), 0)
+        seconds = time.perf_counter() - start
         if os.waitstatus_to_exitcode(status) not in (0, 1):
             sys.exit(f"failed: {command}")
         rows = json.loads((Path(folder) / "results.json").read_text())["runs"]
@@ -33,7 +36,7 @@ def run(names: list[str], repeats: int, *settings: str, ranks: int = 1) -> list[
     for name in names:
         own = [row for row in rows if row["preconditioner"] == name]
         best.append(own[0] | {field: min(row[field] for row in own) for field in TIMES}
-                    | {"peak_bytes": 1024 * usage.ru_maxrss * ranks})
+                    | {"peak_bytes": 1024 * usage.ru_maxrss * ranks, "wall_seconds": seconds})
     return best
 
 

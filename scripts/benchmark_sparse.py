@@ -82,10 +82,10 @@ def unrefined_cases() -> dict[str, list[list[str]]]:
     return cases
 
 
-def tuned(settings: list[str]) -> list[str]:
-    runs = [run(list(TRIALS), 2, *settings, *sum(trial, [])) for trial in zip(*TRIALS.values())]
+def tuned(settings: list[str], choices: dict[str, list[list[str]]] = TRIALS, repeats: int = 2) -> list[str]:
+    runs = [run(list(choices), repeats, *settings, *sum(trial, [])) for trial in zip(*choices.values())]
     chosen = []
-    for place, trials in enumerate(TRIALS.values()):
+    for place, trials in enumerate(choices.values()):
         chosen += min(zip((solver_time(rows[place]) for rows in runs), trials))[1]
     return chosen
 

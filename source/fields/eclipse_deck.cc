@@ -153,7 +153,7 @@ private:
     {
       const std::string name = to_upper(items[keyword == "COPYREG" && items.size() > 1 ? 1 : 0]);
       note_targets({name});
-      arrays.spoil(name, reader.place() + "this record of " + keyword + " changes " + name +
+      arrays.spoil(name, join({reader.place() + "this record of", keyword, "changes", name}, " ") +
                              ", which strata cannot follow. Write out the final values.");
     }
   }
@@ -261,8 +261,9 @@ private:
         throw InputError(name + " has no value for the cell " + arrays.name_of_cell(cell) + ".");
       else if (!request.has_labels && !(values[cell] > 0 && values[cell] < HUGE_VAL))
         if (const std::string fault = fault_of_factor(values[cell], request); !fault.empty())
-          throw InputError(name + " is " + to_text(values[cell]) + " in the cell " + arrays.name_of_cell(cell) +
-                           ", which " + fault + ".");
+          throw InputError(join({name, "is", to_text(values[cell]), "in the cell",
+                                 arrays.name_of_cell(cell) + ", which", fault + "."},
+                                " "));
     return values;
   }
 

@@ -49,7 +49,7 @@ void decode_bits(const SampleType &type, const unsigned char *bytes, const std::
     n_waiting -= type.n_bits;
     std::uint64_t bits = waiting >> n_waiting & ((std::uint64_t{1} << type.n_bits) - 1);
     bits = is_reversed ? __builtin_bswap32(bits) >> 8U : bits;
-    const bool is_negative = type.kind == 'i' && bits >> (type.n_bits - 1) != 0;
+    const bool is_negative = type.kind == 'i' && 2 * bits >> type.n_bits != 0;
     values[i] = static_cast<double>(bits) - (is_negative ? std::ldexp(1.0, static_cast<int>(type.n_bits)) : 0);
   }
 }

@@ -8,6 +8,7 @@
 #include <strata/base/text.h>
 
 #include <tiffio.h>
+#include <zlib.h>
 
 #include <array>
 #include <cmath>
@@ -179,6 +180,20 @@ public:
   }
 
 private:
+  /// libtiff stops unpacking when it has its pixels, before the checksum that would show damage.
+  void check_sum(const std::uint32_t tile, Buffer<unsigned char> &room) const
+  {
+    const auto compression = file->tag<std::uint16_t>(TIFFTAG_COMPRESSION, COMPRESSION_NONE);
+    if ((compression != COMPRESSION_ADOBE_DEFLATE && compression != COMPRESSION_DEFLATE) ||
+        file->tag<std::uint16_t>(TIFFTAG_FILLORDER, FILLORDER_MSB2LSB) != FILLORDER_MSB2LSB)
+      return;
+    const std::string packed =
+        file->bytes->text(TIFFGetStrileOffset(file->get(), tile), TIFFGetStrileByteCount(file->get(), tile));
+    uLongf size = room.size();
+    file->check(uncompress(room.data(), &size, reinterpret_cast<const Bytef *>(packed.data()), packed.size()) ==
+                Z_OK);
+  }
+
   void read_page(const Page &page, const std::size_t first_cell, const Visitor &visit) const
   {
     Buffer<unsigned char> stored(page.row_bytes() * page.tile_height);
@@ -187,6 +202,7 @@ private:
     for (std::size_t top = 0; top < page.height; top += page.tile_height)
       for (std::size_t left = 0; left < page.width; left += page.tile_width, ++tile)
       {
+        check_sum(tile, stored);
         const std::size_t n_rows = std::min(page.tile_height, page.height - top);
         const auto n_bytes = static_cast<tmsize_t>(n_rows * page.row_bytes());
         const tmsize_t n_read = (page.is_tiled ? TIFFReadEncodedTile : TIFFReadEncodedStrip)(

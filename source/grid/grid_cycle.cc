@@ -15,13 +15,13 @@ class ElementLevel
 {
 public:
   ElementLevel(const ElementMatrix &matrix, const Network &lumped, BlockPositions positions,
-               const CoarseSolver &solver)
+               const CycleSettings &settings)
       : b(lumped.first_ghost(), 0),
         x(b),
         matrix(matrix),
         residual(b),
         weights(b),
-        below(lumped, std::move(positions), solver)
+        below(lumped, std::move(positions), settings)
   {
     // The eigenvalues of a cube, but for its constant, lie between 1/3 and 1 of that diagonal.
     constexpr double damping = 1.4;
@@ -61,7 +61,8 @@ private:
 };
 
 template <typename Number>
-std::unique_ptr<Preconditioner> make_cycle_in(const GridDiscretization &discretization, const CoarseSolver &solver)
+std::unique_ptr<Preconditioner> make_cycle_in(const GridDiscretization &discretization,
+                                              const CycleSettings &settings)
 {
   const GridEquations &equations = discretization.equations();
   const Space &space = discretization.space();
@@ -71,24 +72,29 @@ std::unique_ptr<Preconditioner> make_cycle_in(const GridDiscretization &discreti
                                         { positions.of_node[column] = positions.position(site); });
   if (const auto network = std::dynamic_pointer_cast<const Network>(discretization.shared_matrix()))
     return std::make_unique<NetworkCycle<Number, NetworkLevel>>(space, network->unit(), network,
-                                                                std::move(positions), solver);
+                                                                std::move(positions), settings);
   const auto &matrix = dynamic_cast<const ElementMatrix &>(discretization.matrix());
   return std::make_unique<NetworkCycle<Number, ElementLevel>>(
-      space, matrix.unit, matrix, *assemble_network(equations), std::move(positions), solver);
+      space, matrix.unit, matrix, *assemble_network(equations), std::move(positions), settings);
 }
 } // namespace
 
 std::unique_ptr<Preconditioner> make_grid_cycle(const GridDiscretization &discretization,
                                                 const CoarseSolver &solver, const Precision precision)
 {
-  // Rounding inside B leaves an error with about eps^2 times the contrast of the energy. A cell is weak only if it
-  // is so in all directions, but all links must be in range.
+  // A cell is soft only if it is so in all directions.
   const Medium &medium = *discretization.equations().medium;
   const auto [least, of_best_direction] =
       std::minmax_element(medium.least_diffusion.begin(), medium.least_diffusion.begin() + medium.n_components());
-  const bool is_single_enough = medium.most_diffusion <= 1e9 * *of_best_direction &&
+  const double contrast = medium.most_diffusion / *of_best_direction;
+  // Rounding the value on a stiff island leaves a residual of eps times the contrast. A field that varies
+  // gradually has no such islands, and bears more. All links must be in range too.
+  const bool is_single_enough = contrast <= (medium.has_many_values() ? 1e9 : 1e6) &&
                                 medium.most_diffusion * std::pow(medium.grid.width_ratio(), 2) <= 1e18 * *least;
-  return precision == Precision::automatic && is_single_enough ? make_cycle_in<float>(discretization, solver)
-                                                               : make_cycle_in<double>(discretization, solver);
+  // At a high contrast CG hardly sees the soft cells. So the eigenvalues of islands, for which a constant is
+  // exact, must not lie above all others.
+  const CycleSettings settings{solver, contrast > 1e6 ? 1.5 : 1.7};
+  return precision == Precision::automatic && is_single_enough ? make_cycle_in<float>(discretization, settings)
+                                                               : make_cycle_in<double>(discretization, settings);
 }
 } // namespace strata

@@ -48,6 +48,17 @@ void evaluate_element(const GridWindow &window, const ModeTable &table, const Pl
     state.flux[k] = 2 * state.diffusion[k] * modes[1U << k] * window.inverse_width(k, state.site[k]) / n_vertices;
 }
 
+/// A face with Neumann data has no conductance, but the given flux.
+void add_given_fluxes(const GridEquations &equations, CellState *first, CellState *last)
+{
+  const CartesianGrid &grid = equations.medium->grid;
+  for (unsigned side = 0; side < 2 * grid.dimension && !equations.layout().has_nodes; ++side)
+    for (CellState *state = first; equations.flux(side) != nullptr && state != last; ++state)
+      if (const unsigned k = side / 2; state->site[k] == (side % 2 == 0 ? 0 : grid.n_cells(k) - 1))
+        state->flux[k] +=
+            (side % 2 == 0 ? 0.5 : -0.5) * (*equations.flux(side))(grid.cell(state->site).face(side).centre());
+}
+
 /// Returns the number of states.
 template <unsigned dimension>
 [[gnu::flatten]] std::size_t evaluate_row(const GridWindow &window, const ModeTable &table, Site site, Place place,
@@ -85,18 +96,17 @@ void GridSolution::for_each_row(const int first_layer, const int end_layer, cons
   window.show_values(&at_columns, offset);
   const ModeTable table(window.dimension);
   std::vector<CellState> states(window.layout.n_cells[0]);
-  with_constant(window.dimension,
-                [&](const auto dimension)
-                {
-                  window.for_each_row(
-                      first_layer, end_layer, window.layout.n_cells,
+  const auto evaluate = window.dimension == 3   ? evaluate_row<3>
+                        : window.dimension == 2 ? evaluate_row<2>
+                                                : evaluate_row<1>;
+  window.for_each_row(first_layer, end_layer, window.layout.n_cells,
                       [&](const Site &row, const Place place)
                       {
-                        visit({states.data(),
-                               states.data() + evaluate_row<decltype(dimension)::value>(window, table, row, place,
-                                                                                        offset, states.data())});
+                        CellState *last =
+                            states.data() + evaluate(window, table, row, place, offset, states.data());
+                        add_given_fluxes(equations, states.data(), last);
+                        visit({states.data(), last});
                       });
-                });
 }
 
 Vector GridSolution::at_nodes(const int first_layer, const int end_layer) const

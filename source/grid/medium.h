@@ -21,6 +21,9 @@ public:
   /// 1, or the dimension.
   unsigned n_components() const { return field && !field->is_scalar() ? grid.dimension : 1; }
 
+  /// Whether the field has more values than the phases of an image have.
+  bool has_many_values() const { return field && field->along(0).has_many_values(); }
+
   bool has_reaction() const { return coefficients.has_reaction(); }
 
   /// That of the first cell, if it had the largest omega. The links of an image with one phase are simple

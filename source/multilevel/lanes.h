@@ -103,9 +103,8 @@ struct Lanes
 template <typename Item>
 void prefetch(const Item *item, const std::ptrdiff_t distance)
 {
-  // NOLINTNEXTLINE(performance-no-int-to-ptr): a pointer must not leave its array.
-  __builtin_prefetch(
-      reinterpret_cast<const void *>(reinterpret_cast<std::uintptr_t>(item) + distance * sizeof(Item)));
+  const std::uintptr_t address = reinterpret_cast<std::uintptr_t>(item) + distance * sizeof(Item);
+  __builtin_prefetch(reinterpret_cast<const void *>(address)); // NOLINT(performance-no-int-to-ptr)
 }
 
 /// Rounded up to whole slices.

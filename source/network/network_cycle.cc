@@ -6,17 +6,16 @@ namespace strata
 {
 template <typename Number>
 CoarseCorrection<Number>::CoarseCorrection(const Network &fine, BlockPositions positions,
-                                           const CoarseSolver &solver)
+                                           const CycleSettings &settings)
 {
   CoarseNetwork coarse = coarsen_in_blocks(fine, positions);
   aggregates = std::move(coarse.aggregates);
   const auto n_fine = static_cast<double>(fine.space().n_unknowns());
   const auto n_coarse = static_cast<double>(coarse.network->space().n_unknowns());
-  level = std::make_unique<NetworkLevel<Number>>(coarse.network, std::move(positions), solver);
+  level = std::make_unique<NetworkLevel<Number>>(coarse.network, std::move(positions), settings);
   // Twice the visits to a level that is not much smaller would cost more than all finer ones.
   n_visits = !level->is_solved() && n_fine >= 1.9 * n_coarse ? 2 : 1;
-  // A factor nearer to 2 gains little, and slows down stiff islands, for which a constant is exact.
-  factor = level->is_solved() || n_visits == 2 ? 1.7 : 1;
+  factor = level->is_solved() || n_visits == 2 ? settings.factor : 1;
 }
 
 template <typename Number>
@@ -41,14 +40,14 @@ unsigned CoarseCorrection<Number>::n_levels() const
 
 template <typename Number>
 NetworkLevel<Number>::NetworkLevel(std::shared_ptr<const Network> given, BlockPositions positions,
-                                   const CoarseSolver &solver)
+                                   const CycleSettings &settings)
     : network(std::move(given)), values(network->conductances<Number>())
 {
   constexpr std::uint64_t most_solved = 500;
   const std::uint64_t n_nodes = network->space().n_unknowns();
   if (n_nodes > most_solved && !positions.is_one_block())
   {
-    below.emplace(*network, std::move(positions), solver);
+    below.emplace(*network, std::move(positions), settings);
     inverse_diagonal.assign(network->first_ghost(), 0);
     for (std::size_t i = 0; i < network->size(); ++i)
     {
@@ -58,7 +57,7 @@ NetworkLevel<Number>::NetworkLevel(std::shared_ptr<const Network> given, BlockPo
     }
   }
   else if (n_nodes > 0)
-    inverse = invert_network(*network, solver);
+    inverse = invert_network(*network, settings.solver);
   b.assign(network->n_places() + 1, 0);
   x.assign(b.size(), 0);
 }

@@ -14,6 +14,13 @@
 
 namespace strata
 {
+struct CycleSettings
+{
+  CoarseSolver solver;
+  /// On each coarse correction. It must be below 2.
+  double factor;
+};
+
 template <typename Number>
 class NetworkLevel;
 
@@ -23,7 +30,7 @@ class CoarseCorrection
 {
 public:
   /// It does not keep the network. Collective.
-  CoarseCorrection(const Network &fine, BlockPositions positions, const CoarseSolver &solver);
+  CoarseCorrection(const Network &fine, BlockPositions positions, const CycleSettings &settings);
   ~CoarseCorrection();
 
   /// Before the first add_residual().
@@ -52,7 +59,7 @@ class NetworkLevel
 {
 public:
   /// Collective.
-  NetworkLevel(std::shared_ptr<const Network> network, BlockPositions positions, const CoarseSolver &solver);
+  NetworkLevel(std::shared_ptr<const Network> network, BlockPositions positions, const CycleSettings &settings);
 
   /// Improves x as a solution of Ax = b, or makes it from zero. Collective.
   void run(bool is_from_zero);

@@ -149,6 +149,7 @@ private:
              SolveRow &row)
   {
     const Problem &problem = problems.emplace_back(input.driven_problem(periodic, dirichlet));
+    runner.context = jumps.empty() ? std::string("along ") + "xyz"[fixed_direction] + ", " : "";
     runner.start_mesh(runner.refinements,
                       [&](const BackendKind &backend)
                       {

@@ -108,8 +108,8 @@ const MethodRunner::System &MethodRunner::discretize(const PreconditionerKind &m
                              return_free_memory();
                            });
     check_solvable(system);
-    for (std::string &text : system.equations->notes())
-      note(std::move(text));
+    for (const std::string &text : system.equations->notes())
+      note(context + text);
   }
   if (needs_matrix(method) && system.storing_seconds == 0)
     system.storing_seconds =

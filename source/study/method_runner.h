@@ -52,6 +52,8 @@ public:
   double timed(Stage stage, const std::string &what, const std::function<void()> &work);
 
   unsigned refinements = 0, cycle = 0;
+  /// It starts the notes of a system.
+  std::string context;
   /// If they are set, these take the place of the start from zero and of Solver::summarize(), for the selected
   /// load.
   std::function<Vector(const LinearSystem &)> first_iterate;

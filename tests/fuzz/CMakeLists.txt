@@ -6,7 +6,7 @@ project(strata_fuzz CXX)
 find_package(strata REQUIRED)
 
 set(source ${PROJECT_SOURCE_DIR}/../../source)
-file(GLOB parsers ${source}/mesh/*.cc ${source}/problem/*.cc)
+file(GLOB parsers ${source}/fields/*.cc ${source}/mesh/*.cc ${source}/problem/*.cc)
 foreach(name algebra/matrix_market base/compression base/files base/foreign_formats base/setting base/text
              base/word_reader settings/parameter_file settings/parameters settings/setting_values settings/settings
              settings/sweep)
@@ -14,7 +14,7 @@ foreach(name algebra/matrix_market base/compression base/files base/foreign_form
 endforeach()
 
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
-add_executable(fuzz_parser fuzz_parser.cc ../support/parsers.cc ${parsers})
+add_executable(fuzz_parser fuzz_parser.cc ../support/parsers.cc ../support/field_samples.cc ${parsers})
 target_include_directories(fuzz_parser PRIVATE .. ${source})
 target_compile_options(fuzz_parser PRIVATE -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS ${sanitizers})
 target_link_options(fuzz_parser PRIVATE ${sanitizers})

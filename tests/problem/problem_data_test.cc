@@ -66,9 +66,9 @@ TEST(ProblemData, FaultyCoefficientFilesGiveTheLine)
       {"1,5\n2,5\n3,5\n4,5", "The commas are ambiguous"},
       {"1,2\n3,,4", "line 2: a field is empty"},
       {"PERMX\n\n99999999999999*1 /", "line 3: the values go on too long"},
-      {"PERMX\n3*1 1* /", "line 2: '1*'"},
+      {"PERMX\n3*1 1* /", "PERMX has no value for the cell (4, 1, 1)"},
       {"PERMY\n4*1 /", "no PERMX"},
-      {"PERMX\n4*1 /\nMULTIPLY\n'PERMX' 2 /\n/", "line 4: this record changes PERMX"}};
+      {"PERMX\n4*1 /\nMULTIREG\n'PERMX' 2 1 /\n/", "line 4: this record of MULTIREG changes PERMX"}};
   for (const auto &fault : faults)
     EXPECT_THAT(input_error_of([&] { read_coefficient_values(fault.first, 4); }), HasSubstr(fault.second));
 }

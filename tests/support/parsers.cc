@@ -1,7 +1,9 @@
 #include "parsers.h"
 
+#include "field_samples.h"
 #include "mesh/gmsh_reader.h"
 #include "problem/column_file.h"
+#include "problem/field_settings.h"
 
 #include <strata/base/files.h>
 #include <strata/mesh/box.h>
@@ -182,6 +184,37 @@ const std::string plain_gmsh_4 =
     "2\n$EndNodes\n"
     "$Elements\n3 3 1 3\n2 1 2 1\n1 1 2 3\n3 1 4 1\n2 4 5 6 8\n3 1 6 1\n3 1 2 3 4 5 6\n$EndElements\n";
 
+namespace
+{
+void parse_field(const std::string &bytes, const std::string &labels = "", const std::string &raw_type = "")
+{
+  ProblemSettings problem;
+  problem.coefficient_file = {"Problem/Coefficient file", as_file(bytes)};
+  problem.coefficient_grid.value = raw_type.empty() ? "" : "3, 2";
+  problem.coefficient_type.value = raw_type;
+  problem.labels.value = labels;
+  FieldSettings settings = field_settings(problem);
+  settings.is_mesh = true;
+  settings.most_bytes = 1e7;
+  const Field field(settings);
+}
+
+std::vector<Parser> field_parsers()
+{
+  const auto parse = [](const std::string &bytes) { parse_field(bytes); };
+  return {{"deck", {edited_deck}, parse},
+          {"npy", {npy_file({3, 2}, {1, 2, 0, 4, 5, 6}), npy_file(">f2", "2, 1, 2", "<1<2<3<4", true)}, parse},
+          {"tiff", {small_tiff(false), small_tiff(true)}, parse},
+          {"raw",
+           {"int16 big-endian\n010203040506"},
+           [](const std::string &bytes)
+           { parse_field(bytes.substr(bytes.find('\n') + 1), "", bytes.substr(0, bytes.find('\n'))); }},
+          {"labels", {"1: 1; 2..4: 1e-3 * pi; 5: 0"}, [](const std::string &text) {
+             parse_field(small_tiff(false), text);
+           }}};
+}
+} // namespace
+
 std::vector<Parser> all_parsers()
 {
   const auto parse_mesh = [](const std::string &bytes) { make_mesh(read_elements(bytes)); };
@@ -200,7 +233,7 @@ std::vector<Parser> all_parsers()
       "</AppendedData></VTKFile>";
   const std::string matrix =
       "%%MatrixMarket matrix coordinate real symmetric\n% note\n3 3 5\n1 1 2\n2 1 -1\n2 2 2D0\n3 2 -1\n3 3 2\n";
-  return {
+  std::vector<Parser> parsers{
       {"ucd", {ucd, solid_ucd, mixed_ucd}, parse_mesh},
       {"vtu", {vtu, raw_vtu}, parse_mesh},
       {"unv", {unv}, parse_mesh},
@@ -237,5 +270,8 @@ std::vector<Parser> all_parsers()
         "subsection Sweep\n set Parameter = Problem/Neumann\n set Values = {top: 1; 2: x}; right: 2\nend\n"
         "subsection Solver\n set Preconditioners = mds, HB\n set Tolerance = 1e-6\nend\n"},
        parse_parameters}};
+  for (Parser &parser : field_parsers())
+    parsers.push_back(std::move(parser));
+  return parsers;
 }
 } // namespace strata::test
