@@ -67,10 +67,19 @@ FieldFile open_by_content(const std::filesystem::path &path, const FieldRequest 
   if (bytes->size() > most_input_bytes)
     throw InputError("it is a text of more than 8 GB. Save the array with numpy.save().");
   const std::string text = decode_text(bytes->text(0, bytes->size()));
-  if (text.find('\0') < 4096)
-    throw InputError(
-        "it is neither a text, nor a .npy or TIFF file. For raw numbers, set Problem/Coefficient type.");
-  return read_field_text(text, path, request);
+  try
+  {
+    return read_field_text(text, path, request);
+  }
+  catch (const InputError &)
+  {
+    if (text.empty())
+      throw InputError("it is empty.");
+    if (text.find('\0') < 4096)
+      throw InputError(
+          "it is neither a text, nor a .npy or TIFF file. For raw numbers, set Problem/Coefficient type.");
+    throw;
+  }
 }
 } // namespace
 

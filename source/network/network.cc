@@ -75,12 +75,18 @@ double Network::at_node(const Conductances<Stored> &values, const std::size_t no
   return unit_conductance * sum;
 }
 
-void Network::apply(const Vector &x, Vector &result) const
+std::vector<double> Network::ghost_values(const Vector &x) const
 {
   check_length(x, n_own);
-  check_length(result, n_own);
   std::vector<double> at_ghosts(halo().ghosts().size());
   halo().fill(x.data(), halo().shared(), at_ghosts.data());
+  return at_ghosts;
+}
+
+void Network::apply(const Vector &x, Vector &result) const
+{
+  check_length(result, n_own);
+  const std::vector<double> at_ghosts = ghost_values(x);
   with_exact_conductances(
       [&](const auto &values)
       {
@@ -96,10 +102,8 @@ void Network::apply(const Vector &x, Vector &result) const
 
 void Network::apply_absolute(const Vector &x, Vector &result) const
 {
-  check_length(x, n_own);
   check_length(result, n_own);
-  std::vector<double> at_ghosts(halo().ghosts().size());
-  halo().fill(x.data(), halo().shared(), at_ghosts.data());
+  const std::vector<double> at_ghosts = ghost_values(x);
   with_exact_conductances(
       [&](const auto &values)
       {

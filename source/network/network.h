@@ -141,6 +141,7 @@ private:
   }
 
   void copy_to_double() const;
+  std::vector<double> ghost_values(const Vector &x) const;
 
   /// sum_j w_ij (x_i + sign x_j) + g_i x_i, one node at a time.
   template <typename Stored>

@@ -104,6 +104,8 @@ std::string tensor_text(const Record &row, const Table &table, const std::string
         item.value() = "";
     texts.push_back(table.row(line) + (texts.empty() ? remarks : ""));
   }
+  if (texts.empty())
+    texts.push_back(table.row(row) + remarks);
   if (!brackets.empty())
     texts.push_back("The true value lies between " + join(brackets, ", between ") + ".");
   return join(texts, "\n");

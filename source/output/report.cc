@@ -17,7 +17,7 @@ namespace
 constexpr const char *style = R"(
 body { font: 15px/1.45 system-ui, sans-serif; color: #222; background: #fff; margin: 2em auto; padding: 0 1em; max-width: 84em }
 h1 { font-size: 1.6em; overflow-wrap: anywhere } h2 { font-size: 1.2em; margin-top: 1.8em }
-.plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(32em, 100%), 1fr)); gap: 1.5em 2.5em }
+.plots { margin-top: 1.5em; display: grid; grid-template-columns: repeat(auto-fill, minmax(min(32em, 100%), 1fr)); gap: 1.5em 2.5em }
 figure { margin: 0; min-width: 0 } figcaption { font-weight: 600; margin-bottom: .4em } figure div { position: relative; height: 23em }
 .table { overflow-x: auto } table { font-size: 13px; border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .2em .6em; text-align: right; white-space: nowrap } th { border-bottom: 1px solid #888; white-space: normal }

@@ -32,7 +32,11 @@ std::vector<Demand> all_demands(const Parameters &p)
   const bool is_effective = p.study == StudyKind::effective;
   const bool has_fluxes = on_mesh && p.schemes.front() == Scheme::two_point;
   const bool is_periodic = on_mesh && !p.periodic.empty();
-  const bool is_on_grid = p.has_file_grid() || is_effective || has_fluxes || is_periodic;
+  const bool names_grid =
+      std::any_of(backend_kinds().begin(), backend_kinds().end(),
+                  [&](const BackendKind &backend)
+                  { return backend.id() == p.solver.backend && has_all(backend.features, Features::grids); });
+  const bool is_on_grid = names_grid || p.has_file_grid() || is_effective || has_fluxes || is_periodic;
   return {{Features::mesh_levels, "meshes", when(on_mesh && !is_on_grid, p.origin.refinements), "Matrix/File"},
           {Features::matrix_files, "matrix files", when(!on_mesh, p.matrix.file), "a mesh in place of Matrix/File",
            "Matrix/File has none"},
@@ -172,7 +176,7 @@ const BackendKind &choose_backend(const std::vector<const BackendKind *> &possib
       has_all(method.needs, Features::compact_grid) && conflict->feature != Features::sparse_matrix;
   parameters.origin.preconditioners.reject(
       method.name +
-      (lacks_grid     ? " needs Mesh/Geometry = grid, or a box with Problem/Scheme = two-point"
+      (lacks_grid     ? " needs Mesh/Geometry = grid, or a box with Solver/Backend = grid"
        : is_geometric ? " is geometric and needs a mesh" +
                             std::string(has_all(method.needs, Features::triangulation) ? " in deal.II" : "") +
                             ", but " + conflict->obstacle

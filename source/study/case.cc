@@ -53,6 +53,9 @@ void Case::check_combinations() const
     parameters.mesh.cell_size.reject("it is for Mesh/Geometry = grid. A box has Mesh/Upper corner.");
   if (on_mesh && parameters.schemes.size() > 1 && parameters.study != StudyKind::effective)
     parameters.origin.scheme.reject("it is for Study = effective. Use elements or two-point, or sweep over them.");
+  if (parameters.output.matrices && parameters.study == StudyKind::effective)
+    parameters.origin.matrices.reject(
+        "the study effective has a system for each direction, and writes none. Use Study = solve.");
   const bool is_adaptive = parameters.adaptivity.cycles > 0;
   if (on_mesh && parameters.study != StudyKind::solve && (is_adaptive || parameters.degree > 1))
     (is_adaptive ? parameters.origin.cycles : parameters.origin.degree)

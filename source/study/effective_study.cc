@@ -83,7 +83,7 @@ public:
           find_tensor(name);
       }
     }
-    return all_converged;
+    return runner.all_converged;
   }
 
 private:
@@ -129,7 +129,7 @@ private:
       if (!domain_with(periodic).connects(k))
       {
         tensor.columns[k] = Point{};
-        runner.note("with " + name_of(scheme) + ", nothing connects the two sides in " + "xyz"[k] +
+        runner.note("with the scheme " + name_of(scheme) + ", nothing connects the two sides in " + "xyz"[k] +
                     ", so no flux passes there");
       }
       else if (parameters.effective.is_periodic)
@@ -183,10 +183,7 @@ private:
 
   void report(SolveRow &row)
   {
-    terminal.stages.enter(Stage::output);
-    row.other_seconds = terminal.stages.take_unreported();
-    all_converged = all_converged && row.result.converged && !row.has_spectrum_failed();
-    Record record = row.to_record(study);
+    Record record = runner.close_row(row);
     for (const char *field : {"energy", "solution_max", "by_right_hand_side", "removed_imbalance"})
       record.erase(field);
     record["scheme"] = name_of(scheme);
@@ -234,7 +231,6 @@ private:
   bool is_image_due = false;
   /// By method.
   std::map<std::string, EffectiveTensor> lower_bounds;
-  bool all_converged = true;
 
   // Of the current row.
   unsigned fixed_direction = 0;

@@ -53,6 +53,14 @@ void MethodRunner::change_system(const std::string &what, const std::function<vo
   check_solvable(system);
 }
 
+Record MethodRunner::close_row(SolveRow &row)
+{
+  terminal.stages.enter(Stage::output);
+  row.other_seconds = terminal.stages.take_unreported();
+  all_converged = all_converged && row.result.converged && !row.has_spectrum_failed();
+  return row.to_record(study);
+}
+
 void MethodRunner::print_notes(const SolveRow &row, ResultFolder &results)
 {
   for (const std::string &text : std::exchange(notes, {}))

@@ -40,6 +40,9 @@ public:
   /// row.
   Outcome solve_by(const MethodChoice &choice, SolveRow &row);
 
+  /// Gives the row the times of the other stages, and returns it for the results.
+  Record close_row(SolveRow &row);
+
   /// It follows the next row.
   void note(std::string text) { notes.push_back(std::move(text)); }
 
@@ -52,6 +55,8 @@ public:
   double timed(Stage stage, const std::string &what, const std::function<void()> &work);
 
   unsigned refinements = 0, cycle = 0;
+  /// Of the rows that were closed.
+  bool all_converged = true;
   /// It starts the notes of a system.
   std::string context;
   /// If they are set, these take the place of the start from zero and of Solver::summarize(), for the selected

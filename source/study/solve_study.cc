@@ -36,7 +36,7 @@ public:
       while (refine(cycles, compare_methods()))
         ++runner.cycle;
     }
-    return all_converged;
+    return runner.all_converged;
   }
 
 private:
@@ -104,10 +104,7 @@ private:
 
   void report(SolveRow &row)
   {
-    terminal.stages.enter(Stage::output);
-    row.other_seconds = terminal.stages.take_unreported();
-    all_converged = all_converged && row.result.converged && !row.has_spectrum_failed();
-    const Record record = row.to_record(study);
+    const Record record = runner.close_row(row);
     results.add_row(record);
     terminal.print(table.row(record) + row.remarks());
 
@@ -146,7 +143,6 @@ private:
 
   /// By method.
   std::map<std::string, std::vector<MeshErrors>> earlier_errors;
-  bool all_converged = true;
 };
 } // namespace
 
