@@ -105,7 +105,14 @@ DeckArrays::Box DeckArrays::read_box(const std::vector<std::string> &items, cons
 void DeckArrays::set_box(DeckReader &reader)
 {
   clear_box();
-  box = read_box(reader.record(), 0, current_box(), reader);
+  try
+  {
+    box = read_box(reader.record(), 0, current_box(), reader);
+  }
+  catch (const InputError &error)
+  {
+    fault_of_box = error.what();
+  }
 }
 
 std::size_t DeckArrays::cell_in(const Box &range, std::size_t position) const
@@ -122,7 +129,7 @@ void DeckArrays::read(const std::string &name, DeckReader &reader)
   const Box range = current_box();
   const auto n_wanted = static_cast<double>(size_of(range));
   const bool is_permeability = name.rfind("PERM", 0) == 0;
-  std::string fault, place = reader.place();
+  std::string fault = fault_of_box, place = reader.place();
   double n_found = 0;
   while (const std::optional<std::string_view> word = reader.item())
   {
@@ -189,7 +196,9 @@ std::vector<std::string> DeckArrays::edit(const std::string &keyword, DeckReader
       if (items.size() > 8)
         reader.reject("a record of " + keyword + " has too many items. Each must end with a slash.");
       range = read_box(items, 2, range, reader);
-      if (knows(name))
+      if (!fault_of_box.empty())
+        spoil(name, fault_of_box);
+      else if (knows(name))
         apply(keyword, items, range, reader);
     }
     catch (const InputError &error)

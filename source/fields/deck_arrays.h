@@ -31,7 +31,11 @@ public:
   /// BOX and ENDBOX.
   void set_box(DeckReader &reader);
 
-  void clear_box() { box.reset(); }
+  void clear_box()
+  {
+    box.reset();
+    fault_of_box.clear();
+  }
 
   /// The values that follow the name of an array.
   void read(const std::string &name, DeckReader &reader);
@@ -75,6 +79,8 @@ private:
   FieldShape counts;
   std::string shape_keyword;
   std::optional<Box> box;
+  /// It passes to every array that is set while the box holds.
+  std::string fault_of_box;
   std::map<std::string, Array> arrays;
 };
 } // namespace strata

@@ -62,6 +62,13 @@ public:
 
   FieldFile finish()
   {
+    if (!missing_files.empty())
+    {
+      const std::string missing = "the deck includes " + listing(missing_files) + ", which cannot be found";
+      if (!arrays.has("PERMX"))
+        throw InputError(missing + ".");
+      file.notes.push_back(missing + ". Any change to PERMX in there is not applied");
+    }
     if (!arrays.has("PERMX"))
       throw InputError("this looks like an Eclipse file, but it has no PERMX" +
                        std::string(unused.count("IMPORT") > 0 ? " outside its binary IMPORT." : "."));
@@ -127,6 +134,12 @@ private:
     std::error_code ignored;
     const std::filesystem::path path =
         (std::filesystem::exists(folder / name, ignored) ? folder : own_folder) / name;
+    // A mesh of another kind needs only PERMX, and people copy the one file that has it.
+    if (!request.is_mesh && !std::filesystem::exists(path, ignored))
+    {
+      missing_files.push_back(in_quotes(name));
+      return;
+    }
     std::string text;
     try
     {
@@ -290,6 +303,7 @@ private:
   std::array<std::vector<double>, 3> width_lists;
   std::map<std::string, std::string> aliases;
   std::set<std::string> unused;
+  std::vector<std::string> missing_files;
   std::string skipped_until;
   bool is_done = false;
   FieldFile file{

@@ -93,7 +93,11 @@ std::unique_ptr<Preconditioner> make_grid_cycle(const GridDiscretization &discre
                                 medium.most_diffusion * std::pow(medium.grid.width_ratio(), 2) <= 1e18 * *least;
   // At a high contrast CG hardly sees the soft cells. So the eigenvalues of islands, for which a constant is
   // exact, must not lie above all others.
-  const CycleSettings settings{solver, contrast > 1e6 ? 1.5 : 1.7};
+  const double factor = contrast > 1e6 ? 1.5 : 1.7;
+  // In large blocks the pores wind, and constants fit them badly. So the direct solver takes over as soon as it is
+  // cheap.
+  const CycleSettings settings{solver, factor,
+                               std::clamp<std::uint64_t>(discretization.space().n_unknowns() / 400, 500, 10000)};
   return precision == Precision::automatic && is_single_enough ? make_cycle_in<float>(discretization, settings)
                                                                : make_cycle_in<double>(discretization, settings);
 }

@@ -43,9 +43,8 @@ NetworkLevel<Number>::NetworkLevel(std::shared_ptr<const Network> given, BlockPo
                                    const CycleSettings &settings)
     : network(std::move(given)), values(network->conductances<Number>())
 {
-  constexpr std::uint64_t most_solved = 500;
   const std::uint64_t n_nodes = network->space().n_unknowns();
-  if (n_nodes > most_solved && !positions.is_one_block())
+  if (n_nodes > settings.most_solved && !positions.is_one_block())
   {
     below.emplace(*network, std::move(positions), settings);
     inverse_diagonal.assign(network->first_ghost(), 0);

@@ -19,6 +19,8 @@ struct CycleSettings
   CoarseSolver solver;
   /// On each coarse correction. It must be below 2.
   double factor;
+  /// A level with at most so many nodes is the last.
+  std::uint64_t most_solved;
 };
 
 template <typename Number>

@@ -107,10 +107,11 @@ class GridFiles(ProgramTest):
         self.assertIn("Over all files", (self.output / "report.html").read_text())
 
     def test_a_box_tells_what_it_does_not_see(self) -> None:
-        (self.folder / "a.inc").write_text("DIMENS\n4 1 2 /\nPERMX\n8*1 /\nPERMZ\n8*2 /\n")
+        (self.folder / "a.inc").write_text("DIMENS\n4 1 2 /\nPERMX\n8*1 /\nPERMZ\n8*2 /\nINCLUDE\n'lost.inc' /\n"
+                                           "BOX\n1 9 1 1 1 1 /\nFIPNUM\n9*1 /\n")
         printed = self.strata("Problem/Coefficient file=a.inc", "Problem/Coefficient grid=4, 2",
                               "Mesh/Refinements=0").stdout
-        self.assertRegex(printed, "(?s)Note: the deck's PERMZ .*Note: with 0 refinements the mesh is coarser")
+        self.assertRegex(printed, "(?s)'lost.inc'.*Note: the deck's PERMZ .*Note: with 0 refinements the mesh is coarser")
 
 
 if __name__ == "__main__":
