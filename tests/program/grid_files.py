@@ -111,7 +111,8 @@ class GridFiles(ProgramTest):
                                            "BOX\n1 9 1 1 1 1 /\nFIPNUM\n9*1 /\n")
         printed = self.strata("Problem/Coefficient file=a.inc", "Problem/Coefficient grid=4, 2",
                               "Mesh/Refinements=0").stdout
-        self.assertRegex(printed, "(?s)'lost.inc'.*Note: the deck's PERMZ .*Note: with 0 refinements the mesh is coarser")
+        self.assertRegex(printed,
+                         "(?s)'lost.inc'.*Note: the deck's PERMZ .*Note: with 0 refinements the mesh is coarser")
 
 
 if __name__ == "__main__":
