@@ -1,6 +1,7 @@
 #include <strata/methods/method.h>
 
 #include "aggregation/aggregation_cycle.h"
+#include "methods/method_table.h"
 
 #include <strata/base/text.h>
 
@@ -16,6 +17,18 @@ namespace
 Methods &table()
 {
   static Methods kinds = built_in_methods();
+  return kinds;
+}
+
+Methods &table_for_meshes()
+{
+  static Methods kinds = []
+  {
+    Methods some;
+    std::copy_if(table().begin(), table().end(), std::back_inserter(some),
+                 [](const PreconditionerKind &kind) { return !has_all(kind.needs, Needs::compact_grid); });
+    return some;
+  }();
   return kinds;
 }
 
@@ -112,14 +125,21 @@ void register_preconditioner(PreconditionerKind kind)
                                   " needs the form Section/Name, and a function read");
     known.push_back(own);
   }
+  Methods &for_meshes = table_for_meshes();
   table().push_back(kind);
   table().back().make = [kind = std::move(kind)](const PreconditionerInput &input)
   { return make_checked(kind, input); };
+  for_meshes.push_back(table().back());
+}
+
+const Methods &all_methods()
+{
+  return table();
 }
 
 const std::vector<PreconditionerKind> &preconditioner_kinds()
 {
-  return table();
+  return table_for_meshes();
 }
 
 const PreconditionerKind &preconditioner_kind(const std::string &name)

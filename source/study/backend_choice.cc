@@ -97,7 +97,7 @@ Features features_of(const std::vector<Demand> &demands)
 std::vector<std::string> methods_on(const std::vector<const BackendKind *> &backends)
 {
   std::vector<std::string> names;
-  for (const PreconditionerKind &method : preconditioner_kinds())
+  for (const PreconditionerKind &method : all_methods())
     if (std::any_of(backends.begin(), backends.end(),
                     [&](const BackendKind *backend) { return has_all(backend->features, method.needs); }))
       names.push_back(method.name);
@@ -205,7 +205,7 @@ std::string feature_table()
     add_row(demand.noun, demand.feature);
 
   std::map<Features, std::vector<std::string>> methods;
-  for (const PreconditionerKind &method : preconditioner_kinds())
+  for (const PreconditionerKind &method : all_methods())
     methods[method.needs].push_back("`" + method.name + "`");
   for (const auto &[needs, names] : methods)
     add_row(join(names, ", "), needs);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "methods/method_table.h"
+
 #include <strata/study/case.h>
 
 namespace strata

@@ -23,7 +23,7 @@ Case::Case(SweepStep step, const Communicator &communicator, const double bytes_
   check_combinations();
   backends = possible_backends(parameters);
   backends.front()->input(*this);
-  for (const PreconditionerKind &method : preconditioner_kinds())
+  for (const PreconditionerKind &method : all_methods())
     if (method.check)
       method.check(parameters, problem());
   if (parameters.study == StudyKind::interpolation)

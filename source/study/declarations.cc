@@ -15,13 +15,13 @@ Declaration choice_of_methods()
   std::string text = "A list of the preconditioners to compare. Each gives a row for each mesh. If the key is not "
                      "set, a matrix file, a grid and the study `effective` take `auto`.\n"
                      "`auto`: the method that strata expects to be fastest, and another if that converges slowly.";
-  for (const PreconditionerKind &kind : preconditioner_kinds())
+  for (const PreconditionerKind &kind : all_methods())
     text += "\n`" + kind.name + "`: " + kind.description;
   return {"Solver/Preconditioners", "mds", text,
           [](const Setting &setting, Parameters &parameters)
           {
             std::vector<std::pair<std::string, std::string>> choices{{automatic_method, automatic_method}};
-            for (const PreconditionerKind &kind : preconditioner_kinds())
+            for (const PreconditionerKind &kind : all_methods())
               choices.emplace_back(kind.name, kind.name);
             std::vector<std::string> names;
             for (const std::string &entry : split(setting.value, ','))
@@ -70,7 +70,7 @@ std::vector<Declaration> declare_parameters()
   };
 
   all.insert(first_in("Solver/"), choice_of_methods());
-  for (const PreconditionerKind &method : preconditioner_kinds())
+  for (const PreconditionerKind &method : all_methods())
     std::for_each(method.parameters.begin(), method.parameters.end(), add);
   add(choice_of_backend());
   for (const BackendKind &backend : backend_kinds())

@@ -12,9 +12,12 @@ Methods grid_cycle_methods()
 {
   const auto make = [](const PreconditionerInput &input)
   {
+    const auto *on_grid = dynamic_cast<const GridDiscretization *>(&input.system);
+    if (on_grid == nullptr || on_grid->sparse_matrix())
+      throw InputError("grid-cycle needs the compact form of a grid. Use sa-v-cycle for any other system.");
     CoarseSolver solver = for_last_level(input.coarse_solver());
     solver.method = solver.solves() ? solver.method : CoarseMethod::automatic;
-    return make_grid_cycle(dynamic_cast<const GridDiscretization &>(input.system), solver, input.precision);
+    return make_grid_cycle(*on_grid, solver, input.precision);
   };
   PreconditionerKind kind{"grid-cycle", "on a grid, a W-cycle on blocks of cells, for images.", make,
                           Needs::compact_grid};
