@@ -9,7 +9,7 @@ string(APPEND is_light "|discretization/cell_quadrature|assembled/(derived_level
 # for deal.II's debug library.
 foreach(source IN LISTS sources)
   file(STRINGS ${source} includes
-       REGEX "^#include [<\"](deal\\.II/|(strata/)?assembled/(assembly|dof_mesh|forest|element_space|vertex_space|mesh_levels)|strata/precondition_|library/(caller|state|reduced))")
+       REGEX "^#include [<\"](deal\\.II/|(strata/)?assembled/(assembly|curved_geometry|dof_mesh|forest|element_space|vertex_space|mesh_levels)|strata/precondition_|library/(caller|state|reduced))")
   set(weight heavy)
   if(source MATCHES "${is_light}" AND NOT source MATCHES "/matrix_market.cc$")
     set(weight light)

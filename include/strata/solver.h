@@ -68,6 +68,9 @@ public:
   /// The eigenvalues of BA. It fills in the kernel and the diagonal of the control.
   Spectrum spectrum(LanczosControl control = {}) const;
 
+  /// For the solves to come.
+  void set_tolerance(double tolerance);
+
   /// From now on x += step B (b - Ax) takes the place of CG.
   void use_richardson(double step);
 

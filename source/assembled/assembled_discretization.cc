@@ -13,6 +13,7 @@
 #include <strata/mesh/lagrange_nodes.h>
 
 #include <deal.II/dofs/dof_accessor.h>
+#include <deal.II/fe/fe_values.h>
 
 #include <numeric>
 
@@ -44,9 +45,11 @@ struct Elements
       space = std::make_unique<ElementSpace<dim>>(
           std::shared_ptr<const dealii::DoFHandler<dim>>(uniform, &uniform->dof_handler()), boundary,
           input.communicator);
-    else
-      space = std::make_unique<ElementSpace<dim>>(triangulation(), input.coarse_mesh.type, degree, boundary,
-                                                  input.communicator);
+    else // Straight cells would hold back a higher degree, and leave gaps at hanging nodes.
+      space = std::make_unique<ElementSpace<dim>>(
+          triangulation(), input.coarse_mesh.type, degree, boundary, input.communicator,
+          input.coarse_mesh.bulges ? std::optional(CurvedGeometry<dim>(input.coarse_mesh, input.refinements))
+                                   : std::nullopt);
   }
 
   DofSystem<dim> with_matrix(const SparseMatrixPtr &matrix) const
@@ -111,12 +114,18 @@ struct Elements
       for (unsigned i = 0; i < element.n_dofs_per_cell(); ++i)
         shape_values[node].push_back(element.shape_value(i, from_point<dim>(nodes[node])));
     std::vector<double> cell_u;
+    dealii::FEValues<dim> at_centre(space->mapping(), element, gauss_rule<dim>(piece.mesh.type.is_cube(), 1),
+                                    dealii::update_gradients);
     for (const auto &cell : space->dof_handler().active_cell_iterators())
     {
       if (!cell->is_locally_owned())
         continue;
       space->get_cell_values(cell, u, cell_u);
-      const Cell geometry = geometry_of(cell, piece.mesh.type);
+      at_centre.reinit(cell);
+      Point &gradient = piece.gradients.emplace_back();
+      for (unsigned i = 0; i < cell_u.size(); ++i)
+        add_scaled(gradient, cell_u[i], to_point(dealii::Point<dim>(at_centre.shape_grad(i, 0))));
+      const CurvedCell geometry = space->geometry(cell);
       for (std::size_t node = 0; node < nodes.size(); ++node)
       {
         piece.nodes.push_back(geometry.map(nodes[node]));
@@ -133,6 +142,13 @@ struct Elements
       if (adaptive)
         return flag_cells(*space, x, problem, marking);
     return 0;
+  }
+
+  void refine(const DiscretizationInput &input)
+  {
+    space.reset();
+    adaptive->execute_coarsening_and_refinement();
+    CurvedGeometry<dim>(input.coarse_mesh, input.refinements).place_vertices(*adaptive);
   }
 
   /// One of the two is null. A uniform mesh has level DoFs, and an adaptive one gets its levels from its tree.
@@ -188,7 +204,9 @@ void AssembledDiscretization::assemble()
       [&](auto &elements)
       {
         elements.distribute_dofs(input(), degree(), state->problem->boundary);
-        state->system.blocks = assemble_operator(*elements.space, input().problem.coefficients);
+        state->system.blocks = assemble_operator(*elements.space, input().problem, BilinearForm::energy);
+        if (input().problem.is_transient())
+          state->system.capacity = assemble_operator(*elements.space, input().problem, BilinearForm::capacity);
       });
   assemble_load(*state->problem);
 }
@@ -199,7 +217,7 @@ void AssembledDiscretization::assemble_load(const Problem &problem)
   state->with_elements(
       [&](const auto &elements)
       {
-        Vector sources = assemble_sources(*elements.space, problem, state->system.blocks.basis_integrals);
+        AssembledSources sources = assemble_sources(*elements.space, problem, state->system.blocks);
         elements.space->set_dirichlet_values(problem.boundary);
         state->system.set_load(std::move(sources), elements.space->dirichlet_values());
       });
@@ -276,7 +294,7 @@ std::unique_ptr<Hierarchy> AssembledDiscretization::make_hierarchy() const
   if (const auto levels = make_matrix_levels(); !levels.empty())
     return std::make_unique<Hierarchy>(Levels(levels.begin(), levels.end()));
   const CellWeight omega = [&coefficients = input().problem.coefficients](const Cell &cell, const Label material)
-  { return coefficients.on_cell(cell, material).diffusion; };
+  { return coefficients.on_cell(cell, material).diffusion * coefficients.turn_at(cell.centre()); };
   return state->with_elements(
       [&](const auto &elements)
       {
@@ -323,6 +341,23 @@ Vector AssembledDiscretization::at_vertices(const Vector &x, const double filler
   return matrix().space().fetch(x, unknowns, filler);
 }
 
+std::unique_ptr<Gauge> AssembledDiscretization::make_gauge(const std::vector<Point> &probes) const
+{
+  BlockNodes nodes = state->with_elements(
+      [&](const auto &elements)
+      {
+        const auto &space = *elements.space;
+        return BlockNodes{space.outlets(input().problem.boundary), space.probe_weights(probes), probes.size(),
+                          [&space](const Vector &x) { return space.dof_values(x); }};
+      });
+  return make_block_gauge(state->system, std::move(nodes), input().problem.is_singular());
+}
+
+Vector AssembledDiscretization::interpolate(const Expression &function) const
+{
+  return state->with_elements([&](const auto &elements) { return elements.space->interpolate(function); });
+}
+
 std::uint64_t AssembledDiscretization::mark(const Vector &x, const Marking &marking)
 {
   return state->with_elements([&](const auto &elements) { return elements.mark(x, *state->problem, marking); });
@@ -339,12 +374,7 @@ void AssembledDiscretization::refine()
   if (!is_adaptive())
     throw std::logic_error("this mesh was made to stay uniform");
   state->system.blocks = {};
-  state->with_elements(
-      [](auto &elements)
-      {
-        elements.space.reset();
-        elements.adaptive->execute_coarsening_and_refinement();
-      });
+  state->with_elements([&](auto &elements) { elements.refine(input()); });
   assemble();
 }
 } // namespace strata

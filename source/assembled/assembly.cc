@@ -78,24 +78,37 @@ struct Blocks
   std::vector<GlobalIndex> unknowns = {};
 };
 
-/// omega (grad psi_i, grad psi_j) + c (psi_i, psi_j), with the coefficients of the cell or of each point. That is
+/// JxW, times 2 pi x if the problem is axisymmetric.
+template <int dim>
+double weight_at(const dealii::FEValuesBase<dim> &values, const unsigned q, const Coefficients &coefficients)
+{
+  return values.JxW(q) *
+         (coefficients.is_axisymmetric() ? coefficients.turn_at(to_point(values.quadrature_point(q))) : 1);
+}
+
+/// (omega grad psi_i, grad psi_j) + c (psi_i, psi_j), with the coefficients of the cell or of each point. That is
 /// F F', where row i of F has the gradients and values of psi_i with the roots of their weights.
 template <int dim>
-void integrate_operator(const dealii::FEValues<dim> &values, std::vector<Vector> &factors, CellOperator &cell)
+void integrate_operator(const dealii::FEValues<dim> &values, const Coefficients &coefficients,
+                        std::vector<Vector> &factors, CellOperator &cell)
 {
   cell.basis_integrals = cell.row_sums = 0;
   for (const unsigned q : values.quadrature_point_indices())
   {
-    const auto [diffusion, reaction] = cell.coefficients[cell.coefficients.size() == 1 ? 0 : q];
-    const double of_gradient = std::sqrt(diffusion * values.JxW(q));
-    const double of_value = std::sqrt(reaction * values.JxW(q));
+    const CellTerms &terms = cell.coefficients[cell.coefficients.size() == 1 ? 0 : q];
+    const double weight = weight_at(values, q, coefficients);
+    const double of_gradient = std::sqrt(terms.scalars.diffusion * weight);
+    const double of_value = std::sqrt(terms.scalars.reaction * weight);
     for (const unsigned i : values.dof_indices())
     {
+      Point gradient = to_point(dealii::Point<dim>(values.shape_grad(i, q)));
+      if (coefficients.is_anisotropic())
+        gradient = terms.anisotropy.root_times(gradient);
       for (unsigned d = 0; d < dim; ++d)
-        factors[i][q * (dim + 1) + d] = of_gradient * values.shape_grad(i, q)[d];
+        factors[i][q * (dim + 1) + d] = of_gradient * gradient[d];
       factors[i][q * (dim + 1) + dim] = of_value * values.shape_value(i, q);
-      cell.basis_integrals(i) += values.shape_value(i, q) * values.JxW(q);
-      cell.row_sums(i) += reaction * values.shape_value(i, q) * values.JxW(q);
+      cell.basis_integrals(i) += values.shape_value(i, q) * weight;
+      cell.row_sums(i) += terms.scalars.reaction * values.shape_value(i, q) * weight;
     }
   }
   for (const unsigned i : values.dof_indices())
@@ -103,36 +116,92 @@ void integrate_operator(const dealii::FEValues<dim> &values, std::vector<Vector>
       cell.matrix(i, j) = cell.matrix(j, i) = local_dot(factors[i], factors[j]);
 }
 
-/// Adds (density, psi_i) over a cell or a face.
+/// Adds (alpha psi_i, psi_j) over a face.
 template <int dim>
-void integrate_density(const dealii::FEValuesBase<dim> &values, const Expression &density,
-                       dealii::Vector<double> &load)
+void integrate_robin_term(const dealii::FEFaceValues<dim> &values, const Label label, const Problem &problem,
+                          CellOperator &cell)
 {
+  const std::size_t first = cell.robin_weights.size();
+  for (const unsigned i : values.dof_indices())
+    cell.robin_weights.push_back({i, label, 0});
   for (const unsigned q : values.quadrature_point_indices())
   {
-    const double amount = density(to_point(values.quadrature_point(q))) * values.JxW(q);
+    const double weight = weight_at(values, q, problem.coefficients) *
+                          problem.boundary.robin(label)->transfer_at(to_point(values.quadrature_point(q)));
+    for (const unsigned i : values.dof_indices())
+    {
+      cell.row_sums(i) += weight * values.shape_value(i, q);
+      cell.robin_weights[first + i].weight += weight * values.shape_value(i, q);
+      for (const unsigned j : values.dof_indices())
+        cell.matrix(i, j) += weight * (values.shape_value(i, q) * values.shape_value(j, q));
+    }
+  }
+}
+
+/// Adds (density, psi_i) over a cell or a face, and returns the integral of the density.
+template <int dim>
+double integrate_density(const dealii::FEValuesBase<dim> &values, const Expression &density,
+                         const Coefficients &coefficients, dealii::Vector<double> &load)
+{
+  double integral = 0;
+  for (const unsigned q : values.quadrature_point_indices())
+  {
+    const double amount = density(to_point(values.quadrature_point(q))) * weight_at(values, q, coefficients);
+    integral += amount;
     for (const unsigned i : values.dof_indices())
       load(i) += amount * values.shape_value(i, q);
   }
+  return integral;
 }
+
+/// Of a cell for degree 1, and else of each quadrature point.
+template <int dim>
+void find_terms(const dealii::FEValues<dim> &values, const Coefficients &coefficients, const BilinearForm form,
+                std::vector<CellTerms> &terms)
+{
+  const Label material = values.get_cell()->material_id();
+  const bool is_energy = form == BilinearForm::energy;
+  terms.clear();
+  if (values.get_fe().degree == 1)
+  {
+    const Cell cell = geometry_of(values.get_cell(), cell_type_of(values.get_fe()));
+    return terms.push_back(is_energy ? coefficients.terms_on_cell(cell, material)
+                                     : CellTerms{{0, coefficients.capacity_on_cell(cell, material)}});
+  }
+  for (const dealii::Point<dim> &point : values.get_quadrature_points())
+    terms.push_back(is_energy ? coefficients.terms_at(to_point(point), material)
+                              : CellTerms{{0, coefficients.capacity_at(to_point(point), material)}});
+}
+
+const dealii::UpdateFlags load_flags =
+    dealii::update_values | dealii::update_quadrature_points | dealii::update_JxW_values;
 } // namespace
 
 template <int dim>
-void for_each_cell_operator(const dealii::DoFHandler<dim> &handler, const Coefficients &coefficients,
+void for_each_cell_operator(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &handler,
+                            const Problem &problem, const BilinearForm form,
                             const std::function<void(const CellOperator &)> &visit)
 {
   const dealii::FiniteElement<dim> &element = handler.get_fe();
-  const CellType type = cell_type_of(element);
-  dealii::FEValues<dim> values(
-      element, gauss_rule<dim>(type.is_cube(), element.degree + 1),
-      dealii::update_values | dealii::update_gradients | dealii::update_JxW_values |
-          (element.degree > 1 ? dealii::update_quadrature_points : dealii::update_default));
+  const Coefficients &coefficients = problem.coefficients;
+  const bool is_cube = cell_type_of(element).is_cube();
+  dealii::FEValues<dim> values(mapping, element, gauss_rule<dim>(is_cube, element.degree + 1),
+                               dealii::update_values | dealii::update_gradients | dealii::update_JxW_values |
+                                   (element.degree > 1 || coefficients.is_axisymmetric()
+                                        ? dealii::update_quadrature_points
+                                        : dealii::update_default));
+  dealii::FEFaceValues<dim> face_values(mapping, element, gauss_rule<dim - 1>(is_cube, element.degree + 1),
+                                        load_flags);
+  const bool has_robin_term = form == BilinearForm::energy && problem.boundary.has_robin_part();
   const unsigned n = element.n_dofs_per_cell();
   CellOperator local{DofIndices(n), {n, n}, dealii::Vector<double>(n), dealii::Vector<double>(n)};
   std::vector<Vector> factors(n, Vector(values.n_quadrature_points * (dim + 1)));
-  std::vector<CellCoefficients> previous;
-  const auto are_equal = [](const CellCoefficients &a, const CellCoefficients &b)
-  { return a.diffusion == b.diffusion && a.reaction == b.reaction; };
+  std::vector<CellTerms> previous;
+  const auto are_equal = [](const CellTerms &a, const CellTerms &b)
+  {
+    return a.scalars.diffusion == b.scalars.diffusion && a.scalars.reaction == b.scalars.reaction &&
+           a.anisotropy == b.anisotropy;
+  };
 
   for (const auto &cell : handler.active_cell_iterators())
   {
@@ -140,61 +209,70 @@ void for_each_cell_operator(const dealii::DoFHandler<dim> &handler, const Coeffi
       continue;
     values.reinit(cell);
     std::swap(local.coefficients, previous);
-    local.coefficients.clear();
-    if (element.degree == 1)
-      local.coefficients.push_back(coefficients.on_cell(geometry_of(cell, type), cell->material_id()));
-    else
-      for (const dealii::Point<dim> &point : values.get_quadrature_points())
-        local.coefficients.push_back(coefficients.at_point(to_point(point), cell->material_id()));
+    find_terms(values, coefficients, form, local.coefficients);
 
     // A cell that is the last one shifted keeps its integrals.
-    if (values.get_cell_similarity() != dealii::CellSimilarity::translation ||
+    if (values.get_cell_similarity() != dealii::CellSimilarity::translation || coefficients.is_axisymmetric() ||
+        !local.robin_weights.empty() ||
         !std::equal(previous.begin(), previous.end(), local.coefficients.begin(), local.coefficients.end(),
                     are_equal))
-      integrate_operator(values, factors, local);
+      integrate_operator(values, coefficients, factors, local);
+    local.robin_weights.clear();
+    for (unsigned f = 0; has_robin_term && f < cell->n_faces(); ++f)
+      if (cell->at_boundary(f) && problem.boundary.robin(label_of(cell->face(f)->boundary_id())) != nullptr)
+      {
+        face_values.reinit(cell, f);
+        integrate_robin_term(face_values, label_of(cell->face(f)->boundary_id()), problem, local);
+      }
     cell->get_dof_indices(local.dofs);
     visit(local);
   }
 }
 
 template <int dim>
-void for_each_cell_load(const dealii::DoFHandler<dim> &handler, const Expression *density,
-                        const BoundaryConditions &boundary,
-                        const std::function<void(const DofIndices &, const dealii::Vector<double> &)> &visit)
+std::vector<double>
+for_each_cell_load(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &handler,
+                   const Problem &problem, const bool with_source,
+                   const std::function<void(const DofIndices &, const dealii::Vector<double> &)> &visit)
 {
   const dealii::FiniteElement<dim> &element = handler.get_fe();
   const bool is_cube = cell_type_of(element).is_cube();
-  const auto flags = dealii::update_values | dealii::update_quadrature_points | dealii::update_JxW_values;
-  dealii::FEValues<dim> cell_values(element, gauss_rule<dim>(is_cube, element.degree + 1), flags);
-  dealii::FEFaceValues<dim> face_values(element, gauss_rule<dim - 1>(is_cube, element.degree + 1), flags);
+  dealii::FEValues<dim> cell_values(mapping, element, gauss_rule<dim>(is_cube, element.degree + 1), load_flags);
+  dealii::FEFaceValues<dim> face_values(mapping, element, gauss_rule<dim - 1>(is_cube, element.degree + 1),
+                                        load_flags);
   DofIndices dofs(element.n_dofs_per_cell());
   dealii::Vector<double> load(dofs.size());
+  std::vector<double> through_boundary(problem.boundary.n_labels());
 
   for (const auto &cell : handler.active_cell_iterators())
   {
-    if (!cell->is_locally_owned() || (density == nullptr && !cell->at_boundary()))
+    if (!cell->is_locally_owned() || (!with_source && !cell->at_boundary()))
       continue;
     load = 0;
-    if (density != nullptr)
+    if (with_source && !problem.source.on(cell->material_id()).is_zero())
     {
       cell_values.reinit(cell);
-      integrate_density(cell_values, *density, load);
+      integrate_density(cell_values, problem.source.on(cell->material_id()), problem.coefficients, load);
     }
     for (const unsigned f : cell->face_indices())
       if (const Expression *flux =
-              cell->at_boundary(f) ? boundary.flux(label_of(cell->face(f)->boundary_id())) : nullptr)
+              cell->at_boundary(f) ? problem.boundary.flux(label_of(cell->face(f)->boundary_id())) : nullptr)
       {
         face_values.reinit(cell, f);
-        integrate_density(face_values, *flux, load);
+        through_boundary[label_of(cell->face(f)->boundary_id())] +=
+            integrate_density(face_values, *flux, problem.coefficients, load);
       }
     cell->get_dof_indices(dofs);
     visit(dofs, load);
   }
+  return through_boundary;
 }
 
 template <int dim>
-AssembledOperator assemble_operator(const ElementSpace<dim> &space, const Coefficients &coefficients)
+AssembledOperator assemble_operator(const ElementSpace<dim> &space, const Problem &problem,
+                                    const BilinearForm form)
 {
+  std::vector<NodeWeight> robin_weights;
   const Communicator &communicator = space.free_dofs().partition()->communicator();
   const dealii::AffineConstraints<double> &hanging = space.hanging_nodes();
   Blocks<dim> blocks{space};
@@ -211,12 +289,15 @@ AssembledOperator assemble_operator(const ElementSpace<dim> &space, const Coeffi
     else
       blocks.add_block(dofs.data(), dofs.size(), dofs.data(), dofs.size(), &cell.matrix(0, 0));
     hanging.distribute_local_to_global(cell.basis_integrals, dofs, integrals);
-    if (coefficients.has_reaction())
+    if (problem.coefficients.has_reaction() || !cell.robin_weights.empty())
       hanging.distribute_local_to_global(cell.row_sums, dofs, row_sums);
-    for (const CellCoefficients &value : cell.coefficients)
-      range.add_cell(value);
+    for (const CellTerms &terms : cell.coefficients)
+      range.add_cell(terms, dim);
+    for (const NodeWeight &term : cell.robin_weights)
+      robin_weights.push_back({space.relevant_dofs().index_within_set(dofs[term.node]), term.target, term.weight});
   };
-  communicator.agree_on_errors([&] { for_each_cell_operator(space.dof_handler(), coefficients, add_cell); });
+  communicator.agree_on_errors(
+      [&] { for_each_cell_operator(space.mapping(), space.dof_handler(), problem, form, add_cell); });
 
   integrals.compress(dealii::VectorOperation::add);
   row_sums.compress(dealii::VectorOperation::add);
@@ -227,35 +308,43 @@ AssembledOperator assemble_operator(const ElementSpace<dim> &space, const Coeffi
           entries_at(space.free_dofs(), row_sums),
           entries_at(space.fixed_dofs(), row_sums),
           range,
-          communicator.sum(std::accumulate(integrals.begin(), integrals.end(), 0.0))};
+          communicator.sum(std::accumulate(integrals.begin(), integrals.end(), 0.0)),
+          entries_at(space.fixed_dofs(), integrals),
+          std::move(robin_weights)};
 }
 
 template <int dim>
-Vector assemble_sources(const ElementSpace<dim> &space, const Problem &problem, const Vector &basis_integrals)
+AssembledSources assemble_sources(const ElementSpace<dim> &space, const Problem &problem,
+                                  const AssembledOperator &blocks)
 {
-  const Expression &f = problem.right_hand_side;
+  const bool is_uniform = problem.source.common() != nullptr && !problem.source.uses_position();
   DofVector load = make_dof_vector(space);
+  AssembledSources sources;
+  double f = 0;
   space.free_dofs().partition()->communicator().agree_on_errors(
       [&]
       {
-        for_each_cell_load(space.dof_handler(), f.is_constant() ? nullptr : &f, problem.boundary,
-                           [&](const DofIndices &dofs, const dealii::Vector<double> &cell_load)
-                           { space.hanging_nodes().distribute_local_to_global(cell_load, dofs, load); });
+        f = is_uniform ? problem.right_hand_side({}) : 0;
+        sources.through_boundary =
+            for_each_cell_load(space.mapping(), space.dof_handler(), problem, !is_uniform,
+                               [&](const DofIndices &dofs, const dealii::Vector<double> &cell_load)
+                               { space.hanging_nodes().distribute_local_to_global(cell_load, dofs, load); });
       });
   load.compress(dealii::VectorOperation::add);
-  Vector sources = entries_at(space.free_dofs(), load);
-  if (f.is_constant())
-    add_scaled(sources, f({}), basis_integrals);
+  add_scaled(sources.at_free = entries_at(space.free_dofs(), load), f, blocks.basis_integrals);
+  add_scaled(sources.at_fixed = entries_at(space.fixed_dofs(), load), f, blocks.fixed_basis_integrals);
   return sources;
 }
 
 #define STRATA_INSTANTIATE(dim)                                                                                   \
-  template AssembledOperator assemble_operator(const ElementSpace<dim> &, const Coefficients &);                  \
-  template Vector assemble_sources(const ElementSpace<dim> &, const Problem &, const Vector &);                   \
-  template void for_each_cell_operator(const dealii::DoFHandler<dim> &, const Coefficients &,                     \
+  template AssembledOperator assemble_operator(const ElementSpace<dim> &, const Problem &, BilinearForm);         \
+  template AssembledSources assemble_sources(const ElementSpace<dim> &, const Problem &,                          \
+                                             const AssembledOperator &);                                          \
+  template void for_each_cell_operator(const dealii::Mapping<dim> &, const dealii::DoFHandler<dim> &,             \
+                                       const Problem &, BilinearForm,                                             \
                                        const std::function<void(const CellOperator &)> &);                        \
-  template void for_each_cell_load(                                                                               \
-      const dealii::DoFHandler<dim> &, const Expression *, const BoundaryConditions &,                            \
+  template std::vector<double> for_each_cell_load(                                                                \
+      const dealii::Mapping<dim> &, const dealii::DoFHandler<dim> &, const Problem &, bool,                       \
       const std::function<void(const DofIndices &, const dealii::Vector<double> &)> &);
 STRATA_INSTANTIATE(1)
 STRATA_INSTANTIATE(2)

@@ -11,11 +11,12 @@ namespace strata
 {
 /// Collective.
 template <int dim>
-AssembledOperator assemble_operator(const ElementSpace<dim> &space, const Coefficients &coefficients);
+AssembledOperator assemble_operator(const ElementSpace<dim> &space, const Problem &problem, BilinearForm form);
 
 /// F_i = (f, psi_i) + (flux, psi_i). Collective.
 template <int dim>
-Vector assemble_sources(const ElementSpace<dim> &space, const Problem &problem, const Vector &basis_integrals);
+AssembledSources assemble_sources(const ElementSpace<dim> &space, const Problem &problem,
+                                  const AssembledOperator &blocks);
 
 using DofIndices = std::vector<dealii::types::global_dof_index>;
 
@@ -25,17 +26,21 @@ struct CellOperator
   DofIndices dofs;
   dealii::FullMatrix<double> matrix;
   dealii::Vector<double> basis_integrals, row_sums;
-  std::vector<CellCoefficients> coefficients = {};
+  std::vector<CellTerms> coefficients = {};
+  /// (alpha, psi_i) on each Robin face. Their nodes count the DoFs of the cell.
+  std::vector<NodeWeight> robin_weights = {};
 };
 
 /// These two go through this rank's cells, and do not communicate.
 template <int dim>
-void for_each_cell_operator(const dealii::DoFHandler<dim> &handler, const Coefficients &coefficients,
+void for_each_cell_operator(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &handler,
+                            const Problem &problem, BilinearForm form,
                             const std::function<void(const CellOperator &)> &visit);
 
-/// The density is f, or null for the flux alone.
+/// With f or without. Returns the integrals of the flux, by label.
 template <int dim>
-void for_each_cell_load(const dealii::DoFHandler<dim> &handler, const Expression *density,
-                        const BoundaryConditions &boundary,
-                        const std::function<void(const DofIndices &, const dealii::Vector<double> &)> &visit);
+std::vector<double>
+for_each_cell_load(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &handler,
+                   const Problem &problem, bool with_source,
+                   const std::function<void(const DofIndices &, const dealii::Vector<double> &)> &visit);
 } // namespace strata

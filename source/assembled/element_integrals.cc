@@ -42,13 +42,13 @@ public:
         problem(problem),
         element(space.dof_handler().get_fe()),
         face_rule(element.degree + 1),
-        cell_values(element, dealii::QGauss<dim>(element.degree + 1),
+        cell_values(space.mapping(), element, dealii::QGauss<dim>(element.degree + 1),
                     dealii::update_values | dealii::update_quadrature_points | dealii::update_JxW_values |
-                        (element.degree > 1 ? dealii::update_gradients | dealii::update_hessians
-                                            : dealii::update_default)),
-        own_face(element, face_rule, face_flags),
-        other_face(element, face_rule, face_flags),
-        subface(element, face_rule, face_flags)
+                        dealii::update_gradients |
+                        (element.degree > 1 ? dealii::update_hessians : dealii::update_default)),
+        own_face(space.mapping(), element, face_rule, face_flags),
+        other_face(space.mapping(), element, face_rule, face_flags),
+        subface(space.mapping(), element, face_rule, face_flags)
   {
   }
 
@@ -85,12 +85,24 @@ public:
 
 private:
   /// As the assembly takes them. On a face, just inside the cell.
-  CellCoefficients coefficients_at(const CellIterator &cell, const dealii::Point<dim> &point) const
+  CellTerms coefficients_at(const CellIterator &cell, const dealii::Point<dim> &point) const
   {
     if (element.degree == 1 || problem.coefficients.are_constant_by_material())
-      return problem.coefficients.on_cell(geometry_of(cell, {dim, CellShape::cube}), cell->material_id());
-    return problem.coefficients.at_point(to_point<dim>(point + 1e-4 * (cell->center() - point)),
+      return problem.coefficients.terms_on_cell(geometry_of(cell, {dim, CellShape::cube}), cell->material_id());
+    return problem.coefficients.terms_at(to_point<dim>(point + 1e-4 * (cell->center() - point)),
                                          cell->material_id());
+  }
+
+  /// omega times a gradient
+  static dealii::Tensor<1, dim> weighted(const CellTerms &terms, const dealii::Tensor<1, dim> &gradient)
+  {
+    return terms.scalars.diffusion *
+           from_point<dim>(terms.anisotropy.times(to_point(dealii::Point<dim>(gradient))));
+  }
+
+  double weight_at(const dealii::FEValuesBase<dim> &values, const unsigned q) const
+  {
+    return values.JxW(q) * problem.coefficients.turn_at(to_point(values.quadrature_point(q)));
   }
 
   double cell_term(const CellIterator &cell)
@@ -101,16 +113,25 @@ private:
     for (const unsigned q : cell_values.quadrature_point_indices())
     {
       const dealii::Point<dim> &point = cell_values.quadrature_point(q);
-      const CellCoefficients here = coefficients_at(cell, point);
-      double residual =
-          problem.right_hand_side(to_point(point)) - here.reaction * value_at(cell_values, own_values, q);
+      const CellTerms here = coefficients_at(cell, point);
+      const dealii::Tensor<1, dim> gradient = gradient_at(cell_values, own_values, q);
+      double residual = problem.source.on(cell->material_id())(to_point(point)) -
+                        here.scalars.reaction * value_at(cell_values, own_values, q);
+      dealii::Tensor<2, dim> hessian;
       for (unsigned i = 0; element.degree > 1 && i < own_values.size(); ++i)
-        residual += here.diffusion * own_values[i] * trace(cell_values.shape_hessian(i, q));
-      for (unsigned d = 0; element.degree > 1 && !problem.coefficients.are_constant_by_material() && d < dim; ++d)
-        residual +=
-            (coefficients_at(cell, point + step * dealii::Point<dim>::unit_vector(d)).diffusion - here.diffusion) /
-            step * gradient_at(cell_values, own_values, q)[d];
-      sum += residual * residual / here.diffusion * cell_values.JxW(q);
+        hessian += own_values[i] * cell_values.shape_hessian(i, q);
+      for (unsigned d = 0; element.degree > 1 && d < dim; ++d)
+      {
+        residual += weighted(here, hessian[d])[d];
+        if (!problem.coefficients.are_constant_by_material())
+          residual +=
+              (weighted(coefficients_at(cell, point + step * dealii::Point<dim>::unit_vector(d)), gradient) -
+               weighted(here, gradient))[d] /
+              step;
+      }
+      if (problem.coefficients.is_axisymmetric())
+        residual += weighted(here, gradient)[0] / point[0];
+      sum += residual * residual / here.scalars.diffusion * weight_at(cell_values, q);
     }
     return sum * cell->diameter() / element.degree;
   }
@@ -122,13 +143,17 @@ private:
       return 0;
     own_face.reinit(cell, f);
     const Expression *flux = problem.boundary.flux(label);
+    const RobinCondition *robin = problem.boundary.robin(label);
     double sum = 0;
     for (const unsigned q : own_face.quadrature_point_indices())
     {
-      const double omega = coefficients_at(cell, own_face.quadrature_point(q)).diffusion;
-      const double misfit = (flux != nullptr ? (*flux)(to_point(own_face.quadrature_point(q))) : 0) -
-                            omega * gradient_at(own_face, own_values, q) * own_face.normal_vector(q);
-      sum += misfit * misfit / omega * own_face.JxW(q);
+      const Point point = to_point(own_face.quadrature_point(q));
+      const CellTerms here = coefficients_at(cell, own_face.quadrature_point(q));
+      const double misfit =
+          (flux != nullptr ? (*flux)(point) : 0) -
+          (robin != nullptr ? robin->transfer_at(point) * value_at(own_face, own_values, q) : 0) -
+          weighted(here, gradient_at(own_face, own_values, q)) * own_face.normal_vector(q);
+      sum += misfit * misfit / here.scalars.diffusion * weight_at(own_face, q);
     }
     return sum;
   }
@@ -140,18 +165,19 @@ private:
     double sum = 0;
     for (const unsigned q : inside.quadrature_point_indices())
     {
-      const double omega = coefficients_at(cell, inside.quadrature_point(q)).diffusion;
-      const double other_omega = coefficients_at(neighbour, inside.quadrature_point(q)).diffusion;
-      const double jump =
-          (omega * gradient_at(inside, own_values, q) - other_omega * gradient_at(outside, other_values, q)) *
-          inside.normal_vector(q);
-      sum += jump * jump / std::max(omega, other_omega) * inside.JxW(q) / 2;
+      const CellTerms own = coefficients_at(cell, inside.quadrature_point(q));
+      const CellTerms other = coefficients_at(neighbour, inside.quadrature_point(q));
+      const double jump = (weighted(own, gradient_at(inside, own_values, q)) -
+                           weighted(other, gradient_at(outside, other_values, q))) *
+                          inside.normal_vector(q);
+      sum += jump * jump / std::max(own.scalars.diffusion, other.scalars.diffusion) * weight_at(inside, q) / 2;
     }
     return sum;
   }
 
-  const dealii::UpdateFlags face_flags = dealii::update_gradients | dealii::update_normal_vectors |
-                                         dealii::update_quadrature_points | dealii::update_JxW_values;
+  const dealii::UpdateFlags face_flags = dealii::update_values | dealii::update_gradients |
+                                         dealii::update_normal_vectors | dealii::update_quadrature_points |
+                                         dealii::update_JxW_values;
   const ElementSpace<dim> &space;
   const Vector &u;
   const Problem &problem;
@@ -170,7 +196,8 @@ ErrorNorms element_errors(const ElementSpace<dim> &space, const Vector &u, const
   const Expression &exact = problem.exact_solution.value();
   const Communicator &communicator = space.free_dofs().partition()->communicator();
   const dealii::FiniteElement<dim> &element = space.dof_handler().get_fe();
-  dealii::FEValues<dim> values(element, gauss_rule<dim>(cell_type_of(element).is_cube(), element.degree + 2),
+  dealii::FEValues<dim> values(space.mapping(), element,
+                               gauss_rule<dim>(cell_type_of(element).is_cube(), element.degree + 2),
                                dealii::update_values | dealii::update_gradients |
                                    dealii::update_quadrature_points | dealii::update_JxW_values);
   std::vector<double> cell_u;
@@ -186,7 +213,8 @@ ErrorNorms element_errors(const ElementSpace<dim> &space, const Vector &u, const
       Point gradient = exact.gradient(point, step);
       if (element.degree > 2)
         add_scaled(gradient, 1.0 / 3, difference(gradient, exact.gradient(point, 2 * step)));
-      integrals.add(values.JxW(q), value_at(values, cell_u, q) - exact(point),
+      integrals.add(values.JxW(q) * problem.coefficients.turn_at(point),
+                    value_at(values, cell_u, q) - exact(point),
                     (gradient_at(values, cell_u, q) - from_point<dim>(gradient)).norm_square());
     }
   };

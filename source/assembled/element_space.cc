@@ -2,6 +2,7 @@
 
 #include <strata/assembled/vertex_space.h>
 #include <strata/base/deal_ii_versions.h>
+#include <strata/mesh/probes.h>
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_tools.h>
@@ -30,18 +31,21 @@ std::shared_ptr<const dealii::DoFHandler<dim>> distribute_dofs(const dealii::Tri
 template <int dim>
 ElementSpace<dim>::ElementSpace(const dealii::Triangulation<dim> &triangulation, const CellType type,
                                 const unsigned degree, const BoundaryConditions &boundary,
-                                const Communicator &communicator)
-    : ElementSpace(distribute_dofs(triangulation, type, degree), boundary, communicator)
+                                const Communicator &communicator, std::optional<CurvedGeometry<dim>> curves)
+    : ElementSpace(distribute_dofs(triangulation, type, degree), boundary, communicator, std::move(curves))
 {
 }
 
 template <int dim>
 ElementSpace<dim>::ElementSpace(std::shared_ptr<const dealii::DoFHandler<dim>> dof_handler,
-                                const BoundaryConditions &boundary, const Communicator &communicator)
-    : handler(std::move(dof_handler)), relevant(dealii::DoFTools::extract_locally_relevant_dofs(*handler))
+                                const BoundaryConditions &boundary, const Communicator &communicator,
+                                std::optional<CurvedGeometry<dim>> given_curves)
+    : handler(std::move(dof_handler)),
+      curves(std::move(given_curves)),
+      curved_mapping(curves ? curves->make_mapping() : nullptr),
+      relevant(dealii::DoFTools::extract_locally_relevant_dofs(*handler))
 {
   const dealii::IndexSet &owned = handler->locally_owned_dofs();
-  const dealii::FiniteElement<dim> &element = handler->get_fe();
   deal_ii::reinit(hanging, owned, relevant);
   if (dim > 1 && handler->get_triangulation().has_hanging_nodes())
     dealii::DoFTools::make_hanging_node_constraints(*handler, hanging);
@@ -61,19 +65,99 @@ ElementSpace<dim>::ElementSpace(std::shared_ptr<const dealii::DoFHandler<dim>> d
   fixed_numbers = fixed.emplace(labels_of(owned), is_fixed, communicator).unknowns_of(labels_of(relevant));
 
   own_conditions.resize(fixed->items().size());
+  for_each_support_point(*fixed,
+                         [&](const std::size_t i, const global_dof_index dof, const Point &point) {
+                           own_conditions[i] = {entry_of(dof), point};
+                         });
+  set_dirichlet_values(boundary);
+}
+
+template <int dim>
+const dealii::Mapping<dim> &ElementSpace<dim>::mapping() const
+{
+  return curved_mapping ? *curved_mapping
+                        : handler->get_fe().reference_cell().template get_default_linear_mapping<dim, dim>();
+}
+
+template <int dim>
+CurvedCell ElementSpace<dim>::geometry(const typename dealii::Triangulation<dim>::cell_iterator &cell) const
+{
+  return curves ? curves->of(cell) : CurvedCell{geometry_of(cell, cell_type_of(handler->get_fe()))};
+}
+
+template <int dim>
+void ElementSpace<dim>::for_each_support_point(
+    const Selection &selection,
+    const std::function<void(std::size_t, global_dof_index, const Point &)> &visit) const
+{
+  const dealii::FiniteElement<dim> &element = handler->get_fe();
   std::vector<global_dof_index> dofs(element.n_dofs_per_cell());
   for (const auto &cell : handler->active_cell_iterators())
   {
     if (!cell->is_locally_owned())
       continue;
     cell->get_dof_indices(dofs);
+    std::optional<CurvedCell> shape;
     for (unsigned i = 0; i < dofs.size(); ++i)
-      if (const GlobalIndex number = fixed->own_unknown(static_cast<GlobalIndex>(dofs[i])); number >= 0)
-        own_conditions[number - fixed->partition()->first()] = {
-            entry_of(dofs[i]),
-            geometry_of(cell, cell_type_of(element)).map(to_point(element.unit_support_point(i)))};
+      if (const GlobalIndex number = selection.own_unknown(static_cast<GlobalIndex>(dofs[i])); number >= 0)
+        visit(number - selection.partition()->first(), dofs[i],
+              (shape ? *shape : shape.emplace(geometry(cell))).map(to_point(element.unit_support_point(i))));
   }
-  set_dirichlet_values(boundary);
+}
+
+template <int dim>
+Vector ElementSpace<dim>::interpolate(const Expression &function) const
+{
+  Vector x = free->partition()->zeros();
+  free->partition()->communicator().agree_on_errors(
+      [&]
+      {
+        for_each_support_point(*free, [&](const std::size_t i, global_dof_index /*dof*/, const Point &point)
+                               { x[i] = function(point); });
+      });
+  return x;
+}
+
+template <int dim>
+std::vector<NodeWeight> ElementSpace<dim>::outlets(const BoundaryConditions &boundary) const
+{
+  std::vector<NodeOutlets> of_node(fixed->items().size());
+  for_each_boundary_dof(
+      [&](const global_dof_index dof, const Label label)
+      {
+        if (const GlobalIndex number = fixed->own_unknown(static_cast<GlobalIndex>(dof)); number >= 0)
+          of_node[number - fixed->partition()->first()].offer(boundary.dirichlet_entry(label), label);
+      });
+  std::vector<NodeWeight> all;
+  for (std::size_t node = 0; node < of_node.size(); ++node)
+    of_node[node].append_to(all, node);
+  return all;
+}
+
+template <int dim>
+std::vector<NodeWeight> ElementSpace<dim>::probe_weights(const std::vector<Point> &probes) const
+{
+  if (probes.empty())
+    return {};
+  ProbeFinder finder(probes);
+  std::vector<typename dealii::DoFHandler<dim>::active_cell_iterator> cells;
+  for (const auto &cell : handler->active_cell_iterators())
+    if (cell->is_locally_owned())
+    {
+      finder.offer(geometry(cell), cells.size());
+      cells.push_back(cell);
+    }
+  std::vector<NodeWeight> weights;
+  std::vector<global_dof_index> dofs(handler->get_fe().n_dofs_per_cell());
+  for (const std::size_t k : finder.own_points(free->partition()->communicator()))
+  {
+    const ProbeFinder::Place &place = finder.places()[k];
+    cells[place.cell]->get_dof_indices(dofs);
+    for (unsigned i = 0; i < dofs.size(); ++i)
+      weights.push_back({relevant.index_within_set(dofs[i]), static_cast<unsigned>(k),
+                         handler->get_fe().shape_value(i, from_point<dim>(place.reference))});
+  }
+  return weights;
 }
 
 template <int dim>
@@ -94,11 +178,19 @@ template <int dim>
 std::vector<DirichletEntry> ElementSpace<dim>::find_dirichlet_entries(const BoundaryConditions &boundary) const
 {
   std::vector<DirichletEntry> entries(relevant.n_elements(), not_dirichlet);
-  const auto mark = [&](const global_dof_index dof, const DirichletEntry entry)
-  {
-    if (relevant.is_element(dof))
-      entries[relevant.index_within_set(dof)] = std::max(entries[relevant.index_within_set(dof)], entry);
-  };
+  for_each_boundary_dof(
+      [&](const global_dof_index dof, const Label label)
+      {
+        if (relevant.is_element(dof))
+          entries[relevant.index_within_set(dof)] =
+              std::max(entries[relevant.index_within_set(dof)], boundary.dirichlet_entry(label));
+      });
+  return entries;
+}
+
+template <int dim>
+void ElementSpace<dim>::for_each_boundary_dof(const std::function<void(global_dof_index, Label)> &visit) const
+{
 
   std::vector<global_dof_index> dofs(handler->get_fe().n_dofs_per_face());
   for (const auto &cell : handler->active_cell_iterators())
@@ -106,16 +198,15 @@ std::vector<DirichletEntry> ElementSpace<dim>::find_dirichlet_entries(const Boun
     {
       if (cell->is_artificial() || !cell->at_boundary(f) || cell->face(f)->boundary_id() < first_boundary_id)
         continue;
-      const DirichletEntry entry = boundary.dirichlet_entry(label_of(cell->face(f)->boundary_id()));
+      const Label label = label_of(cell->face(f)->boundary_id());
       cell->face(f)->get_dof_indices(dofs, 0);
       for (const global_dof_index dof : dofs)
         if (const auto *masters = hanging.get_constraint_entries(dof))
           for (const auto &master : *masters) // The coarse edge may lie in no Dirichlet face of its own cell.
-            mark(master.first, entry);
+            visit(master.first, label);
         else
-          mark(dof, entry);
+          visit(dof, label);
     }
-  return entries;
 }
 
 template <int dim>

@@ -1,6 +1,7 @@
 #include <strata/assembled/forest.h>
 
 #include <strata/algebra/builders.h>
+#include <strata/assembled/curved_geometry.h>
 #include <strata/assembled/vertex_space.h>
 #include <strata/base/errors.h>
 
@@ -230,6 +231,7 @@ void create_mesh(dealii::Triangulation<dim> &triangulation, const Discretization
   std::iota(same_numbers.begin(), same_numbers.end(), 0);
   set_boundary_ids(triangulation, mesh, same_numbers);
   triangulation.refine_global(input.refinements);
+  CurvedGeometry<dim>(mesh, input.refinements).place_vertices(triangulation);
 }
 
 template <int dim>

@@ -197,7 +197,7 @@ std::unique_ptr<Preconditioner> make_gmg(const AssembledDiscretization &discreti
     ++coarsest;
 
   if (settings.operators == LevelOperators::matrix_free && meshes->type.is_cube() && meshes->type.dimension > 1 &&
-      coarsest < meshes->finest)
+      coarsest < meshes->finest && discretization.input().problem.is_plain())
     return make_matrix_free_gmg(discretization, *meshes, coarsest, coarse_solver,
                                 settings.smoothing_degree.value_or(1));
   const MatrixLevels levels = discretization.make_levels(meshes);

@@ -58,8 +58,9 @@ AssembledSystem assemble_system(const dealii::DoFHandler<dim> &handler, const Do
   communicator.agree_on_errors(
       [&]
       {
-        for_each_cell_operator(handler, problem.coefficients, add_operator);
-        for_each_cell_load(handler, &problem.right_hand_side, problem.boundary, add_load);
+        const auto &mapping = handler.get_fe().reference_cell().template get_default_linear_mapping<dim, dim>();
+        for_each_cell_operator(mapping, handler, problem, BilinearForm::energy, add_operator);
+        for_each_cell_load(mapping, handler, problem, true, add_load);
       });
   AssembledSystem system{matrix.finish(),           load.finish(),     lifting.finish(), communicator.sum(energy),
                          communicator.max(largest), integrals.finish()};

@@ -1,8 +1,90 @@
 #include "discretization/block_system.h"
 
+#include <numeric>
+
 namespace strata
 {
-void BlockSystem::set_load(Vector new_sources, Vector new_fixed_values)
+namespace
+{
+double sum_of_entries(const Vector &values)
+{
+  return std::accumulate(values.begin(), values.end(), 0.0);
+}
+
+class BlockGauge final : public Gauge
+{
+public:
+  BlockGauge(const BlockSystem &system, BlockNodes nodes, const bool is_singular)
+      : Gauge(system.blocks.matrix->space(), is_singular), system(system), nodes(std::move(nodes))
+  {
+  }
+
+private:
+  /// C'x + Dg
+  Vector fixed_rows(const AssembledOperator &blocks, const Vector &x) const
+  {
+    Vector of_x(system.fixed_values.size()), of_g(of_x.size());
+    blocks.to_fixed->apply_transpose(x, of_x);
+    blocks.among_fixed->apply(system.fixed_values, of_g);
+    add_scaled(of_x, 1, of_g);
+    return of_x;
+  }
+
+  GaugeReading read(const Vector &x) override
+  {
+    const AssembledOperator &blocks = system.blocks;
+    const Vector &g = system.fixed_values;
+    GaugeReading reading;
+    SolutionFigures &figures = reading.figures;
+    for (const Vector *values : {&x, &g})
+      reading.add_range(values->data(), values->data() + values->size());
+    figures.mean = local_dot(blocks.basis_integrals, x) + local_dot(blocks.fixed_basis_integrals, g);
+    reading.volume = sum_of_entries(blocks.basis_integrals) + sum_of_entries(blocks.fixed_basis_integrals);
+
+    for (const double inflow : system.sources.through_boundary)
+      figures.flows.push_back(-inflow);
+    reading.surplus = sum_of_entries(system.sources.at_free) + sum_of_entries(system.sources.at_fixed) -
+                      local_dot(blocks.row_sums, x) - local_dot(blocks.fixed_row_sums, g);
+    reading.drain(nodes.outlets, system.sources.at_fixed, 1);
+    reading.drain(nodes.outlets, fixed_rows(blocks, x), -1);
+
+    figures.probes.resize(nodes.n_probes);
+    if (nodes.n_probes > 0 || blocks.matrix->space().communicator().any(!blocks.robin_weights.empty()))
+    {
+      const Vector u = nodes.values(x);
+      add_weighted(blocks.robin_weights, u, figures.flows);
+      add_weighted(nodes.probes, u, figures.probes);
+    }
+    return reading;
+  }
+
+  GaugeReading read_stored_heat(const Vector &x, Vector &at_unknowns) override
+  {
+    Vector of_g(x.size());
+    system.capacity.matrix->apply(x, at_unknowns);
+    system.capacity.to_fixed->apply(system.fixed_values, of_g);
+    add_scaled(at_unknowns, 1, of_g);
+    const Vector at_fixed = fixed_rows(system.capacity, x);
+
+    GaugeReading reading;
+    reading.figures.flows.resize(system.sources.through_boundary.size());
+    add_weighted(nodes.outlets, at_fixed, reading.figures.flows);
+    reading.surplus = sum_of_entries(at_unknowns);
+    reading.figures.mean = local_dot(at_unknowns, x) + local_dot(at_fixed, system.fixed_values);
+    return reading;
+  }
+
+  const BlockSystem &system;
+  BlockNodes nodes;
+};
+} // namespace
+
+std::unique_ptr<Gauge> make_block_gauge(const BlockSystem &system, BlockNodes nodes, const bool is_singular)
+{
+  return std::make_unique<BlockGauge>(system, std::move(nodes), is_singular);
+}
+
+void BlockSystem::set_load(AssembledSources new_sources, Vector new_fixed_values)
 {
   sources = std::move(new_sources);
   fixed_values = std::move(new_fixed_values);
@@ -10,7 +92,7 @@ void BlockSystem::set_load(Vector new_sources, Vector new_fixed_values)
   const SolutionSummary of_g = summarize_unknowns(*blocks.among_fixed, g);
   lifting = {blocks.matrix->space().zeros(), of_g.energy, of_g.maximum};
   blocks.to_fixed->apply(g, lifting.products);
-  rhs = sources;
+  rhs = sources.at_free;
   add_scaled(rhs, -1, lifting.products);
   blocks.range.forget_fixed_values();
   for (const double value : g)
@@ -22,7 +104,7 @@ std::shared_ptr<const DifferenceForm> BlockSystem::difference_form() const
   const Partition &space = blocks.matrix->space();
   const Vector &g = fixed_values;
   const double fixed_energy = make_difference_form(blocks.among_fixed, {{}, blocks.fixed_row_sums})->energy(g, 0);
-  SystemRemainder rest{sources, blocks.row_sums, {}, space.communicator().is_root() ? fixed_energy : 0};
+  SystemRemainder rest{sources.at_free, blocks.row_sums, {}, space.communicator().is_root() ? fixed_energy : 0};
   const Vector g_of_column = blocks.to_fixed->at_columns(g);
   for (std::size_t i = 0; i < rest.load.size(); ++i)
     for (int k = 0, n = blocks.to_fixed->row(i).length; k < n; ++k)

@@ -1,6 +1,9 @@
 #pragma once
 
 #include <strata/discretization/data_range.h>
+#include <strata/discretization/gauge.h>
+
+#include <functional>
 
 // With the hanging nodes condensed, the matrix of a(u, v) has blocks for the free and the fixed DoFs:
 //
@@ -11,28 +14,62 @@
 
 namespace strata
 {
+/// What is to be assembled: a(u, v), or (Cu, v).
+enum class BilinearForm
+{
+  energy,
+  capacity
+};
+
 struct AssembledOperator
 {
   /// A, C and D
   SparseMatrixPtr matrix, to_fixed, among_fixed;
   /// (1, psi_i) for the free DoFs.
   Vector basis_integrals;
-  /// (c, psi_i), which are the true sums of the rows, for the free and for the fixed DoFs.
+  /// (c, psi_i) + (alpha, psi_i), which are the true sums of the rows, for the free and for the fixed DoFs.
   Vector row_sums, fixed_row_sums;
   DataRange range;
   double volume;
+  Vector fixed_basis_integrals = {};
+  /// (alpha, psi_i) on the faces of each label.
+  std::vector<NodeWeight> robin_weights = {};
+};
+
+/// (f, psi_i) + (flux, psi_i)
+struct AssembledSources
+{
+  Vector at_free, at_fixed;
+  /// This rank's part of the integral of the flux, by label.
+  std::vector<double> through_boundary;
 };
 
 /// Those blocks with a load. All functions are collective.
 struct BlockSystem
 {
-  void set_load(Vector new_sources, Vector new_fixed_values);
+  void set_load(AssembledSources new_sources, Vector new_fixed_values);
 
   std::shared_ptr<const DifferenceForm> difference_form() const;
 
   AssembledOperator blocks = {};
+  /// Those of the capacity, if the problem is transient.
+  AssembledOperator capacity = {};
   /// F, g and F - C g
-  Vector sources = {}, fixed_values = {}, rhs = {};
+  AssembledSources sources = {};
+  Vector fixed_values = {}, rhs = {};
   DirichletLifting lifting = {};
 };
+
+/// What a Gauge needs to know about the nodes of such a system.
+struct BlockNodes
+{
+  /// Their nodes count this rank's fixed DoFs.
+  std::vector<NodeWeight> outlets;
+  std::vector<NodeWeight> probes;
+  std::size_t n_probes;
+  /// From x, the array of the nodes of the probes and the Robin weights. Collective.
+  std::function<Vector(const Vector &)> values;
+};
+
+std::unique_ptr<Gauge> make_block_gauge(const BlockSystem &system, BlockNodes nodes, bool is_singular);
 } // namespace strata

@@ -12,6 +12,61 @@ void CellIntegrals::move_to(const Cell &cell)
     integrate_cube(latest = cell);
 }
 
+Cell in_isotropic_coordinates(const Cell &cell, const CoefficientTensor &anisotropy)
+{
+  Cell image{cell.type, {}};
+  for (unsigned d = 0; d < cell.type.dimension; ++d)
+  {
+    Point unit{};
+    unit[d] = 1;
+    const Point column = anisotropy.to_isotropic(unit);
+    for (unsigned v = 1; v < cell.type.n_vertices(); ++v)
+      add_scaled(image.vertices[v], cell.vertices[v][d] - cell.vertices[0][d], column);
+  }
+  return image;
+}
+
+void CellIntegrals::move_to(const Cell &cell, const CoefficientTensor &anisotropy,
+                            const Coefficients &coefficients)
+{
+  if (!coefficients.is_axisymmetric())
+    return coefficients.is_anisotropic() ? move_to(in_isotropic_coordinates(cell, anisotropy)) : move_to(cell);
+  const unsigned n = cell.type.n_vertices();
+  latest.vertices = {};
+  stiffness = mass = {};
+  measures = {};
+  for (const QuadraturePoint &point : quadrature.on_cell(cell))
+    for (unsigned i = 0; i < n; ++i)
+    {
+      const double weight = point.weight * coefficients.turn_at(point.position);
+      const Point flux = anisotropy.times(point.gradients[i]);
+      measures[i] += weight * point.values[i];
+      for (unsigned j = 0; j <= i; ++j)
+      {
+        stiffness[j * n + i] = stiffness[i * n + j] += weight * inner_product(flux, point.gradients[j]);
+        mass[j * n + i] = mass[i * n + j] += weight * point.values[i] * point.values[j];
+      }
+    }
+}
+
+void RobinIntegrals::move_to(const Cell &face, const RobinCondition &condition)
+{
+  const unsigned n = face.type.n_vertices();
+  std::fill_n(matrix.begin(), n * n, 0);
+  row_sums = {};
+  for (const QuadraturePoint &point : quadrature.on_face(face))
+  {
+    const double weight =
+        point.weight * coefficients.turn_at(point.position) * condition.transfer_at(point.position);
+    for (unsigned i = 0; i < n; ++i)
+    {
+      row_sums[i] += weight * point.values[i];
+      for (unsigned j = 0; j < n; ++j)
+        matrix[i * n + j] += weight * (point.values[i] * point.values[j]);
+    }
+  }
+}
+
 void CellIntegrals::integrate_simplex(const Cell &simplex)
 {
   const unsigned n = simplex.type.n_vertices();

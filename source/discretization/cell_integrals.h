@@ -1,6 +1,7 @@
 #pragma once
 
 #include <strata/discretization/cell_quadrature.h>
+#include <strata/problem/boundary_conditions.h>
 
 namespace strata
 {
@@ -12,6 +13,9 @@ public:
   explicit CellIntegrals(const CellType type) : quadrature(type, 2), latest{type, {}} {}
 
   void move_to(const Cell &cell);
+
+  /// The same with the anisotropy in the stiffness matrix, and with the weight of the coordinates in all.
+  void move_to(const Cell &cell, const CoefficientTensor &anisotropy, const Coefficients &coefficients);
 
   /// (grad psi_i, grad psi_j) and (psi_i, psi_j)
   CellMatrix stiffness = {}, mass = {};
@@ -25,5 +29,29 @@ private:
 
   CellQuadrature quadrature;
   Cell latest;
+};
+
+/// A cell in the coordinates in which a medium is isotropic, with its first vertex at the origin. It keeps its
+/// volume.
+Cell in_isotropic_coordinates(const Cell &cell, const CoefficientTensor &anisotropy);
+
+/// The same for the term of a Robin condition, over one face after another.
+class RobinIntegrals
+{
+public:
+  RobinIntegrals(const CellType face_type, const Coefficients &coefficients)
+      : quadrature(face_type, 2), coefficients(coefficients)
+  {
+  }
+
+  void move_to(const Cell &face, const RobinCondition &condition);
+
+  /// (alpha psi_i, psi_j) and (alpha, psi_i)
+  CellMatrix matrix = {};
+  std::array<double, most_cell_vertices> row_sums = {};
+
+private:
+  CellQuadrature quadrature;
+  const Coefficients &coefficients;
 };
 } // namespace strata

@@ -17,8 +17,13 @@ std::vector<CellCoefficients> evaluate_on_finest(const LevelMeshes &meshes, cons
       .agree_on_errors(
           [&]
           {
-            meshes.for_each_cell(meshes.finest, [&](const LevelCell &cell)
-                                 { values.push_back(coefficients.on_cell(cell.cell, cell.material)); });
+            meshes.for_each_cell(meshes.finest,
+                                 [&](const LevelCell &cell)
+                                 {
+                                   const CellCoefficients own = coefficients.on_cell(cell.cell, cell.material);
+                                   const double turn = coefficients.turn_at(cell.cell.centre());
+                                   values.push_back({turn * own.diffusion, turn * own.reaction});
+                                 });
           });
   return values;
 }

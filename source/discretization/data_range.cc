@@ -9,6 +9,11 @@ void DataRange::add_cell(const CellCoefficients &coefficients)
   least = {std::min(least.diffusion, coefficients.diffusion), std::min(least.reaction, coefficients.reaction)};
 }
 
+void DataRange::add_cell(const CellTerms &terms, const unsigned dimension)
+{
+  add_cell({terms.scalars.diffusion * terms.anisotropy.least_eigenvalue(dimension), terms.scalars.reaction});
+}
+
 void DataRange::add_fixed_value(const double value)
 {
   lowest_fixed = std::min(lowest_fixed, value);

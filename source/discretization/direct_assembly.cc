@@ -13,45 +13,66 @@ namespace
 class OperatorAssembly
 {
 public:
-  OperatorAssembly(const Mesh &mesh, MeshNumbering &numbering)
+  OperatorAssembly(const Mesh &mesh, const MeshNumbering &numbering, LocalRows pattern)
       : mesh(mesh),
         numbering(numbering),
         free(*numbering.free),
         fixed(*numbering.fixed),
-        rows(std::move(numbering.pattern)),
+        rows(std::move(pattern)),
         among_fixed(numbering.fixed, numbering.fixed),
-        result{{}, {}, {}, free.zeros(), free.zeros(), fixed.zeros(), {}, 0}
+        result{{}, {}, {}, free.zeros(), free.zeros(), fixed.zeros(), {}, 0, fixed.zeros()}
   {
     rows.values.assign(rows.columns.size(), 0);
   }
 
-  void add_cells(const Coefficients &coefficients)
+  void add_cells(const Problem &problem, const BilinearForm form)
   {
+    const Coefficients &coefficients = problem.coefficients;
     const unsigned n = mesh.type.n_vertices();
     CellIntegrals integrals(mesh.type);
     CellMatrix entries{};
     for (std::size_t c = 0; c < mesh.n_cells(); ++c)
     {
-      bool is_mine = false;
-      for (unsigned v = 0; v < n; ++v)
-      {
-        nodes[v] = numbering.nodes[mesh.vertex_of(c, v)];
-        fixed_nodes[v] = nodes[v] < 0 ? numbering.fixed_numbers[mesh.vertex_of(c, v)] : -1;
-        is_mine = is_mine || free.owns(nodes[v]) || fixed.owns(fixed_nodes[v]);
-      }
-      if (!is_mine)
+      if (!find_nodes(c))
         continue;
       const Cell cell = mesh.cell(c);
-      const CellCoefficients data = coefficients.on_cell(cell, mesh.cell_materials[c]);
-      result.range.add_cell(data);
-      integrals.move_to(cell);
+      const Label material = mesh.cell_materials[c];
+      const CellTerms terms = form == BilinearForm::energy
+                                  ? coefficients.terms_on_cell(cell, material)
+                                  : CellTerms{{0, coefficients.capacity_on_cell(cell, material)}};
+      const CellCoefficients &data = terms.scalars;
+      result.range.add_cell(terms, mesh.type.dimension);
+      integrals.move_to(cell, terms.anisotropy, coefficients);
       for (unsigned k = 0; k < n * n; ++k)
         entries[k] = data.diffusion * integrals.stiffness[k] + data.reaction * integrals.mass[k];
       for (std::size_t v = 0; v < n; ++v)
-        if (free.owns(nodes[v]))
-          add_to_free_row(nodes[v], &entries[v * n], integrals.measures[v], data.reaction);
-        else if (fixed.owns(fixed_nodes[v]))
-          add_to_fixed_row(fixed_nodes[v], &entries[v * n], integrals.measures[v], data.reaction);
+        add_to_row(v, &entries[v * n], integrals.measures[v], data.reaction * integrals.measures[v]);
+    }
+  }
+
+  void add_robin_faces(const Problem &problem)
+  {
+    RobinIntegrals integrals(mesh.type.face_type(), problem.coefficients);
+    for (const BoundaryFace &face : mesh.boundary)
+    {
+      const RobinCondition *condition = problem.boundary.robin(face.label);
+      if (condition == nullptr || !find_nodes(face.cell))
+        continue;
+      integrals.move_to(mesh.cell(face.cell).face(face.face), *condition);
+      const VertexSet on_face = mesh.type.face_vertices(face.face);
+      const double *next = integrals.matrix.data();
+      for (unsigned v = 0, i = 0; v < mesh.type.n_vertices(); ++v)
+      {
+        if (!contains(on_face, v))
+          continue;
+        std::array<double, most_cell_vertices> entries{};
+        for (unsigned w = 0; w < mesh.type.n_vertices(); ++w)
+          entries[w] = contains(on_face, w) ? *next++ : 0;
+        const double weight = integrals.row_sums[i++];
+        add_to_row(v, entries.data(), 0, weight);
+        if (const std::ptrdiff_t place = numbering.own_place(mesh.vertex_of(face.cell, v)); place >= 0)
+          result.robin_weights.push_back({static_cast<std::size_t>(place), face.label, weight});
+      }
     }
   }
 
@@ -72,7 +93,28 @@ public:
   }
 
 private:
-  void add_to_free_row(const GlobalIndex row, const double *entries, const double measure, const double reaction)
+  /// Returns whether any of them is this rank's.
+  bool find_nodes(const std::size_t cell)
+  {
+    bool is_mine = false;
+    for (unsigned v = 0; v < mesh.type.n_vertices(); ++v)
+    {
+      nodes[v] = numbering.nodes[mesh.vertex_of(cell, v)];
+      fixed_nodes[v] = nodes[v] < 0 ? numbering.fixed_numbers[mesh.vertex_of(cell, v)] : -1;
+      is_mine = is_mine || free.owns(nodes[v]) || fixed.owns(fixed_nodes[v]);
+    }
+    return is_mine;
+  }
+
+  void add_to_row(const std::size_t vertex, const double *entries, const double measure, const double row_sum)
+  {
+    if (free.owns(nodes[vertex]))
+      add_to_free_row(nodes[vertex], entries, measure, row_sum);
+    else if (fixed.owns(fixed_nodes[vertex]))
+      add_to_fixed_row(fixed_nodes[vertex], entries, measure, row_sum);
+  }
+
+  void add_to_free_row(const GlobalIndex row, const double *entries, const double measure, const double row_sum)
   {
     const std::size_t i = row - free.first();
     const int *columns = rows.columns.data() + rows.starts[i];
@@ -91,16 +133,17 @@ private:
         rows.values[rows.starts[i] + k] += entries[w];
       }
     result.basis_integrals[i] += measure;
-    result.row_sums[i] += reaction * measure;
+    result.row_sums[i] += row_sum;
     result.volume += measure;
   }
 
-  void add_to_fixed_row(const GlobalIndex row, const double *entries, const double measure, const double reaction)
+  void add_to_fixed_row(const GlobalIndex row, const double *entries, const double measure, const double row_sum)
   {
     for (unsigned w = 0; w < mesh.type.n_vertices(); ++w)
       if (nodes[w] < 0)
         among_fixed.insert({row, fixed_nodes[w], entries[w]});
-    result.fixed_row_sums[row - fixed.first()] += reaction * measure;
+    result.fixed_row_sums[row - fixed.first()] += row_sum;
+    result.fixed_basis_integrals[row - fixed.first()] += measure;
     result.volume += measure;
   }
 
@@ -117,75 +160,109 @@ private:
   std::array<int, 256> place_of{};
 };
 
-/// Adds (density, psi_i) over a cell, or over the face with some of its vertices.
 class LoadAssembly
 {
 public:
-  LoadAssembly(const Mesh &mesh, const MeshNumbering &numbering, Vector &sources)
-      : mesh(mesh), numbering(numbering), sources(sources)
+  LoadAssembly(const Mesh &mesh, const MeshNumbering &numbering, const Problem &problem, AssembledSources &sources)
+      : mesh(mesh), numbering(numbering), problem(problem), sources(sources)
   {
   }
 
-  template <typename Points>
-  void add(const std::size_t cell, const VertexSet vertices, const Expression &density, const Points &find_points)
+  void add_cells()
   {
-    std::array<GlobalIndex, most_cell_vertices> rows{};
-    unsigned n = 0;
-    for (unsigned v = 0; v < mesh.type.n_vertices(); ++v)
-      if (const NodeCode node = numbering.nodes[mesh.vertex_of(cell, v)]; contains(vertices, v))
-        rows[n++] = numbering.free->owns(node) ? node - numbering.free->first() : -1;
-    if (std::all_of(rows.begin(), rows.begin() + n, [](const GlobalIndex row) { return row < 0; }) &&
-        !numbering.fixed->owns(numbering.fixed_numbers[mesh.vertex_of(cell, 0)]))
-      return;
-    for (const QuadraturePoint &point : find_points())
-    {
-      const double amount = point.weight * density(point.position);
-      for (unsigned k = 0; k < n; ++k)
-        if (rows[k] >= 0)
-          sources[rows[k]] += amount * point.values[k];
-    }
+    CellQuadrature rule(mesh.type, 2);
+    for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+      if (const Expression &f = problem.source.on(mesh.cell_materials[c]); !f.is_zero() && find_places(c, ~0U))
+        add(mesh.type.is_cube() ? rule.on_cell(mesh.cell(c)) : rule.on_simplex(mesh.cell(c)), f);
+  }
+
+  void add_faces()
+  {
+    CellQuadrature rule(mesh.type.face_type(), 2);
+    for (const BoundaryFace &face : mesh.boundary)
+      if (const Expression *flux = problem.boundary.flux(face.label);
+          flux != nullptr && find_places(face.cell, mesh.type.face_vertices(face.face)))
+        sources.through_boundary[face.label] += add(rule.on_face(mesh.cell(face.cell).face(face.face)), *flux);
   }
 
 private:
+  /// For some vertices of a cell. Returns whether any of them is this rank's.
+  bool find_places(const std::size_t cell, const VertexSet vertices)
+  {
+    n_places = 0;
+    for (unsigned v = 0; v < mesh.type.n_vertices(); ++v)
+      if (contains(vertices, v))
+        places[n_places++] = numbering.own_place(mesh.vertex_of(cell, v));
+    return std::any_of(places.begin(), places.begin() + n_places,
+                       [](const std::ptrdiff_t place) { return place >= 0; });
+  }
+
+  /// Adds (density, psi_i) there, and returns the sum.
+  double add(const std::vector<QuadraturePoint> &points, const Expression &density)
+  {
+    const auto n_free = static_cast<std::ptrdiff_t>(sources.at_free.size());
+    double sum = 0;
+    for (const QuadraturePoint &point : points)
+    {
+      const double amount = point.weight * problem.coefficients.turn_at(point.position) * density(point.position);
+      for (unsigned k = 0; k < n_places; ++k)
+        if (places[k] >= 0)
+        {
+          (places[k] < n_free ? sources.at_free[places[k]] : sources.at_fixed[places[k] - n_free]) +=
+              amount * point.values[k];
+          sum += amount * point.values[k];
+        }
+    }
+    return sum;
+  }
+
   const Mesh &mesh;
   const MeshNumbering &numbering;
-  Vector &sources;
+  const Problem &problem;
+  AssembledSources &sources;
+  std::array<std::ptrdiff_t, most_cell_vertices> places{};
+  unsigned n_places = 0;
 };
 
-void add_sources(const Mesh &mesh, const Problem &problem, LoadAssembly load)
+AssembledOperator assemble_form(const Mesh &mesh, const MeshNumbering &numbering, LocalRows pattern,
+                                const Problem &problem, const BilinearForm form)
 {
-  using Points = const std::vector<QuadraturePoint> &;
-  CellQuadrature cell_rule(mesh.type, 2);
-  for (std::size_t c = 0; !problem.right_hand_side.is_constant() && c < mesh.n_cells(); ++c)
-    load.add(c, ~0U, problem.right_hand_side,
-             [&]() -> Points {
-               return mesh.type.is_cube() ? cell_rule.on_cell(mesh.cell(c)) : cell_rule.on_simplex(mesh.cell(c));
-             });
-  CellQuadrature face_rule(mesh.type.face_type(), 2);
-  for (const BoundaryFace &face : mesh.boundary)
-    if (const Expression *flux = problem.boundary.flux(face.label))
-      load.add(face.cell, mesh.type.face_vertices(face.face), *flux,
-               [&]() -> Points { return face_rule.on_face(mesh.cell(face.cell).face(face.face)); });
+  OperatorAssembly assembly(mesh, numbering, std::move(pattern));
+  numbering.free->communicator().agree_on_errors(
+      [&]
+      {
+        assembly.add_cells(problem, form);
+        if (form == BilinearForm::energy)
+          assembly.add_robin_faces(problem);
+      });
+  return assembly.finish();
 }
 } // namespace
 
-AssembledOperator assemble_directly(const Mesh &mesh, MeshNumbering &numbering, const Coefficients &coefficients)
+BlockSystem assemble_directly(const Mesh &mesh, MeshNumbering &numbering, const Problem &problem)
 {
-  OperatorAssembly assembly(mesh, numbering);
-  numbering.free->communicator().agree_on_errors([&] { assembly.add_cells(coefficients); });
-  return assembly.finish();
+  BlockSystem system;
+  if (problem.is_transient())
+    system.capacity = assemble_form(mesh, numbering, numbering.pattern, problem, BilinearForm::capacity);
+  system.blocks = assemble_form(mesh, numbering, std::move(numbering.pattern), problem, BilinearForm::energy);
+  return system;
 }
 
 void assemble_load_directly(const Mesh &mesh, const MeshNumbering &numbering, const Problem &problem,
                             BlockSystem &system)
 {
-  const Expression &f = problem.right_hand_side;
-  Vector sources = (f.is_constant() ? f({}) : 0) * system.blocks.basis_integrals;
+  const bool is_uniform = problem.source.common() != nullptr && !problem.source.uses_position();
+  const double f = is_uniform ? problem.right_hand_side({}) : 0;
+  AssembledSources sources{f * system.blocks.basis_integrals, f * system.blocks.fixed_basis_integrals,
+                           std::vector<double>(problem.boundary.n_labels())};
   Vector g = numbering.fixed->zeros();
   numbering.free->communicator().agree_on_errors(
       [&]
       {
-        add_sources(mesh, problem, {mesh, numbering, sources});
+        LoadAssembly load(mesh, numbering, problem, sources);
+        if (!is_uniform)
+          load.add_cells();
+        load.add_faces();
         for (std::size_t v = 0; v < mesh.vertices.size(); ++v)
           if (const GlobalIndex node = numbering.fixed_numbers[v]; numbering.fixed->owns(node))
             g[node - numbering.fixed->first()] =

@@ -8,8 +8,8 @@
 
 namespace strata
 {
-/// It uses up the pattern of the numbering.
-AssembledOperator assemble_directly(const Mesh &mesh, MeshNumbering &numbering, const Coefficients &coefficients);
+/// The operator of a problem, and its capacity if that is transient. It uses up the pattern of the numbering.
+BlockSystem assemble_directly(const Mesh &mesh, MeshNumbering &numbering, const Problem &problem);
 
 /// Gives the system the sources and the Dirichlet values of a problem.
 void assemble_load_directly(const Mesh &mesh, const MeshNumbering &numbering, const Problem &problem,

@@ -4,6 +4,9 @@
 
 #include <strata/discretization/galerkin_levels.h>
 #include <strata/discretization/nested_meshes.h>
+#include <strata/mesh/probes.h>
+
+#include <map>
 
 namespace strata
 {
@@ -16,7 +19,7 @@ public:
       : input(input),
         meshes(refine_repeatedly(input.coarse_mesh, input.refinements)),
         numbering(meshes->back(), input.problem.boundary, input.refinements > 0, input.communicator),
-        system{assemble_directly(meshes->back(), numbering, input.problem.coefficients)}
+        system(assemble_directly(meshes->back(), numbering, input.problem))
   {
     assemble_load_directly(meshes->back(), numbering, input.problem, system);
   }
@@ -78,7 +81,63 @@ public:
     return numbering.free->fetch(x, picked(numbering.nodes, own_cells(cells)), filler);
   }
 
+  std::unique_ptr<Gauge> make_gauge(const std::vector<Point> &probes) const override
+  {
+    const auto values = [this](Vector x)
+    {
+      x.insert(x.end(), system.fixed_values.begin(), system.fixed_values.end());
+      return x;
+    };
+    return make_block_gauge(system, {outlets(), probe_weights(probes), probes.size(), values},
+                            input.problem.is_singular());
+  }
+
+  Vector interpolate(const Expression &function) const override
+  {
+    const Partition &unknowns = *numbering.free;
+    Vector x = unknowns.zeros();
+    input.communicator.agree_on_errors(
+        [&]
+        {
+          for (std::size_t v = 0; v < numbering.nodes.size(); ++v)
+            if (unknowns.owns(numbering.nodes[v]))
+              x[numbering.nodes[v] - unknowns.first()] = function(meshes->back().vertices[v]);
+        });
+    return x;
+  }
+
 private:
+  std::vector<NodeWeight> outlets() const
+  {
+    const Mesh &mesh = meshes->back();
+    std::vector<NodeOutlets> of_node(numbering.fixed->local_size());
+    for (const BoundaryFace &face : mesh.boundary)
+      for (const MeshIndex vertex : mesh.key_of(face.cell, mesh.type.face_vertices(face.face)))
+        if (vertex != no_index && numbering.fixed->owns(numbering.fixed_numbers[vertex]))
+          of_node[numbering.fixed_numbers[vertex] - numbering.fixed->first()].offer(
+              input.problem.boundary.dirichlet_entry(face.label), face.label);
+    std::vector<NodeWeight> all;
+    for (std::size_t node = 0; node < of_node.size(); ++node)
+      of_node[node].append_to(all, node);
+    return all;
+  }
+
+  /// Every rank finds all cells, and takes the nodes that it has.
+  std::vector<NodeWeight> probe_weights(const std::vector<Point> &probes) const
+  {
+    const Mesh &mesh = meshes->back();
+    ProbeFinder finder(probes);
+    for (std::size_t c = 0; !probes.empty() && c < mesh.n_cells(); ++c)
+      finder.offer({mesh.cell(c)}, c);
+    std::vector<NodeWeight> weights;
+    for (const std::size_t k : finder.own_points(Communicator(MPI_COMM_SELF)))
+      for (unsigned v = 0; v < mesh.type.n_vertices(); ++v)
+        if (const std::ptrdiff_t node = numbering.own_place(mesh.vertex_of(finder.places()[k].cell, v)); node >= 0)
+          weights.push_back({static_cast<std::size_t>(node), static_cast<unsigned>(k),
+                             mesh.type.shape_value(v, finder.places()[k].reference)});
+    return weights;
+  }
+
   static std::vector<GlobalIndex> picked(const std::vector<GlobalIndex> &of_vertex,
                                          const std::vector<MeshIndex> &vertices)
   {

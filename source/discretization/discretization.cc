@@ -1,9 +1,68 @@
 #include <strata/discretization/discretization.h>
 
+#include "discretization/cell_integrals.h"
+
 #include <strata/discretization/error_norms.h>
+
+#include <numeric>
 
 namespace strata
 {
+namespace
+{
+class PieceGauge final : public Gauge
+{
+public:
+  explicit PieceGauge(const Discretization &discretization)
+      : Gauge(discretization.space(), true), discretization(discretization)
+  {
+  }
+
+private:
+  GaugeReading read(const Vector &x) override
+  {
+    GaugeReading reading;
+    discretization.for_each_piece(
+        x,
+        [&](const SolutionPiece &piece)
+        {
+          reading.add_range(piece.values.data(), piece.values.data() + piece.values.size());
+          const Mesh &mesh = piece.mesh;
+          CellIntegrals integrals(mesh.type);
+          for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+          {
+            integrals.move_to(mesh.cell(c));
+            for (unsigned v = 0; v < mesh.type.n_vertices(); ++v)
+            {
+              reading.volume += integrals.measures[v];
+              reading.figures.mean += integrals.measures[v] * piece.values[mesh.vertex_of(c, v)];
+            }
+          }
+        });
+    return reading;
+  }
+
+  GaugeReading read_stored_heat(const Vector & /*x*/, Vector & /*at_unknowns*/) override
+  {
+    throw InputError("this discretization has no transient problems.");
+  }
+
+  const Discretization &discretization;
+};
+} // namespace
+
+std::unique_ptr<Gauge> Discretization::make_gauge(const std::vector<Point> &probes) const
+{
+  if (!probes.empty())
+    throw InputError("this discretization has no probes.");
+  return std::make_unique<PieceGauge>(*this);
+}
+
+Vector Discretization::interpolate(const Expression & /*function*/) const
+{
+  throw InputError("this discretization has no transient problems.");
+}
+
 ErrorNorms Discretization::errors(const Vector &x, const Problem &problem) const
 {
   return error_norms(*this, x, problem);

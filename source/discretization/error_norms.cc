@@ -65,7 +65,8 @@ double squared_distance_to_gradient(const Point &g, const Expression &u, const u
   return inner_product(error, error);
 }
 
-void add_piece(const SolutionPiece &piece, const Expression &exact, ErrorIntegrals &integrals)
+void add_piece(const SolutionPiece &piece, const Expression &exact, const Coefficients &coefficients,
+               ErrorIntegrals &integrals)
 {
   const CellType type = piece.mesh.type;
   CellQuadrature quadrature(type, 3);
@@ -93,7 +94,7 @@ void add_piece(const SolutionPiece &piece, const Expression &exact, ErrorIntegra
         find_gradient(point);
       const double u = exact(point.position);
       integrals.add(
-          point.weight,
+          point.weight * coefficients.turn_at(point.position),
           std::inner_product(values.begin(), values.begin() + type.n_vertices(), point.values.begin(), -u),
           squared_distance_to_gradient(gradient, exact, type.dimension, point.position, u,
                                        height * point.values[0]));
@@ -106,7 +107,10 @@ ErrorNorms error_norms(const Discretization &discretization, const Vector &x, co
 {
   const Expression &exact = problem.exact_solution.value();
   const auto add_points = [&](ErrorIntegrals &integrals)
-  { discretization.for_each_piece(x, [&](const SolutionPiece &piece) { add_piece(piece, exact, integrals); }); };
+  {
+    discretization.for_each_piece(x, [&](const SolutionPiece &piece)
+                                  { add_piece(piece, exact, problem.coefficients, integrals); });
+  };
   return integrate_errors(problem.is_singular(), discretization.space().communicator(), add_points);
 }
 } // namespace strata

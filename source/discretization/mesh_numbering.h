@@ -11,6 +11,16 @@ struct MeshNumbering
   MeshNumbering(const Mesh &mesh, const BoundaryConditions &boundary, bool is_refined,
                 const Communicator &communicator);
 
+  /// The place of a vertex among this rank's unknowns and then its Dirichlet nodes, or -1 if it is another's.
+  std::ptrdiff_t own_place(const MeshIndex vertex) const
+  {
+    if (free->owns(nodes[vertex]))
+      return nodes[vertex] - free->first();
+    return nodes[vertex] < 0 && fixed->owns(fixed_numbers[vertex])
+               ? static_cast<std::ptrdiff_t>(free->local_size()) + fixed_numbers[vertex] - fixed->first()
+               : -1;
+  }
+
   /// Of the unknowns, and of the Dirichlet nodes.
   std::shared_ptr<const Partition> free, fixed;
   /// For each vertex.

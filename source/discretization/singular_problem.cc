@@ -14,7 +14,8 @@ struct Balance : SourceBalance
 {
   /// The uncertainty is the distance of the data to their interpolant. Unlike a second Gauss rule, that shows
   /// every jump.
-  void add(const Cell &cell, const std::vector<QuadraturePoint> &points, const Expression &density)
+  void add(const Cell &cell, const std::vector<QuadraturePoint> &points, const Expression &density,
+           const Coefficients &coefficients)
   {
     std::array<double, most_cell_vertices> vertex_values{};
     for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
@@ -29,9 +30,10 @@ struct Balance : SourceBalance
       const double value = density(point.position);
       const double interpolated =
           std::inner_product(vertex_values.begin(), vertex_values.end(), point.values.begin(), 0.0);
-      sum += point.weight * value;
-      size += point.weight * std::abs(value);
-      uncertainty += 2 * point.weight * std::abs(value - interpolated);
+      const double weight = point.weight * coefficients.turn_at(point.position);
+      sum += weight * value;
+      size += weight * std::abs(value);
+      uncertainty += 2 * weight * std::abs(value - interpolated);
     }
   }
 };
@@ -48,7 +50,8 @@ SourceSurvey survey_sources(const Mesh &coarse_mesh, const Problem &problem)
   Balance balance;
   CellQuadrature cell_rule(mesh.type, 2);
   for (std::size_t c = 0; c < mesh.n_cells(); ++c)
-    balance.add(mesh.cell(c), cell_rule.on_cell(mesh.cell(c)), problem.right_hand_side);
+    balance.add(mesh.cell(c), cell_rule.on_cell(mesh.cell(c)), problem.source.on(mesh.cell_materials[c]),
+                problem.coefficients);
   const double source = balance.sum;
 
   CellQuadrature face_rule(mesh.type.face_type(), 2);
@@ -56,7 +59,7 @@ SourceSurvey survey_sources(const Mesh &coarse_mesh, const Problem &problem)
     if (const Expression *flux = problem.boundary.flux(face.label))
     {
       const Cell side = mesh.cell(face.cell).face(face.face);
-      balance.add(side, face_rule.on_face(side), *flux);
+      balance.add(side, face_rule.on_face(side), *flux, problem.coefficients);
     }
 
   return {balance, source, refinements};
@@ -106,10 +109,17 @@ void check_reaction_holds(const LinearSystem &system, const Problem &problem)
   if (problem.boundary.has_dirichlet_part() || problem.is_singular())
     return;
   const Space &space = system.space();
-  if (energy_of_one(system.matrix()) <=
+  if (energy_of_one(system.matrix()) >
       4 * std::numeric_limits<double>::epsilon() * space.dot(space.constant(1), system.matrix().diagonal()))
-    problem.settings.reaction.reject("there is no Dirichlet part, and on this mesh the reaction is zero in every "
-                                     "cell or too small to count. Set it to 0 for the solution with mean zero.");
+    return;
+  if (problem.is_transient())
+    problem.settings.capacity.reject("there is no Dirichlet part, and with steps this long the capacity is too "
+                                     "small to count on this mesh. Take shorter steps.");
+  if (problem.boundary.has_robin_part())
+    problem.settings.robin.reject("there is no Dirichlet part, and on this mesh alpha is zero on every face or "
+                                  "too small to count. Leave it empty for the solution with mean zero.");
+  problem.settings.reaction.reject("there is no Dirichlet part, and on this mesh the reaction is zero in every "
+                                   "cell or too small to count. Set it to 0 for the solution with mean zero.");
 }
 
 ConstantKernel::ConstantKernel(const LinearSystem &system)

@@ -37,7 +37,23 @@ ElementMatrix::ElementMatrix(const GridEquations &equations)
         for (double &weight : weights)
           weight *= 1 / unit;
         append(columns, weights);
+        window.for_each_robin_face(cell, place,
+                                   [&](const unsigned side, const double transfer)
+                                   { append_face(columns, side, transfer / unit); });
       });
+}
+
+void ElementMatrix::append_face(const Columns &of_cell, const unsigned side, const double weight)
+{
+  RobinFace &face = robin_faces.emplace_back();
+  face.columns.fill(absent_point);
+  const ModeValues own = ModeTable(dimension - 1).eigenvalues({0, 0, 0, weight / 2});
+  for (unsigned v = 0, n = 0; v < n_vertices; ++v)
+  {
+    face.eigenvalues[v] = own[v % (n_vertices / 2)];
+    if (contains(v, side / 2) == (side % 2 == 1))
+      face.columns[n++] = of_cell[v];
+  }
 }
 
 void ElementMatrix::append(const Columns &columns, const ElementWeights &weights)
@@ -153,16 +169,20 @@ void ElementMatrix::add_product(const Number *x, const Number factor, Number *y)
         of_weight.size() == 1   ? add_runs<d, 1>(x, factor, y)
         : of_weight.size() == d ? add_runs<d, d>(x, factor, y)
                                 : add_runs<d, 4>(x, factor, y);
-        for (const auto &[columns, weights] : lone_cells)
+        const auto add_cell = [&](const Columns &columns, const ModeValues &eigenvalues)
         {
           ModeValues values{};
           for (unsigned v = 0; v < 1U << d; ++v)
             values[v] = columns[v] < 0 ? 0 : columns[v] < n_own ? x[columns[v]] : at_ghosts[columns[v] - n_own];
-          multiply_in_modes(values, eigenvalues_of(weights.data(), 1), d);
+          multiply_in_modes(values, eigenvalues, d);
           for (unsigned v = 0; v < 1U << d; ++v)
             if (columns[v] >= 0)
               (columns[v] < n_own ? y[columns[v]] : for_ghosts[columns[v] - n_own]) += factor * values[v];
-        }
+        };
+        for (const LoneCell &cell : lone_cells)
+          add_cell(cell.columns, eigenvalues_of(cell.weights.data(), 1));
+        for (const RobinFace &face : robin_faces)
+          add_cell(face.columns, face.eigenvalues);
       });
   halo->add_to_owners(for_ghosts.data(), halo->shared(), y);
 }
@@ -204,6 +224,8 @@ Vector ElementMatrix::sum_over_cells(const Shares &shares) const
   }
   for (const LoneCell &cell : lone_cells)
     add(cell.columns, eigenvalues_of(cell.weights.data(), 1));
+  for (const RobinFace &face : robin_faces)
+    add(face.columns, face.eigenvalues);
   halo->add_to_owners(sums.data() + n_own, halo->shared(), sums.data());
   sums.resize(n_own);
   return sums;

@@ -53,6 +53,14 @@ private:
     ElementWeights weights;
   };
 
+  /// A Robin face, as a cell whose upper half has no unknowns and does not couple to the lower one.
+  struct RobinFace
+  {
+    Columns columns;
+    ModeValues eigenvalues;
+  };
+
+  void append_face(const Columns &of_cell, unsigned side, double weight);
   void append(const Columns &columns, const ElementWeights &weights);
   ModeValues eigenvalues_of(const double *weights, std::size_t stride) const;
 
@@ -71,5 +79,6 @@ private:
   Buffer<Run> runs;
   Buffer<double> run_weights;
   Buffer<LoneCell> lone_cells;
+  std::vector<RobinFace> robin_faces;
 };
 } // namespace strata

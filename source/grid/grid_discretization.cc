@@ -1,6 +1,7 @@
 #include "grid/grid_discretization.h"
 
 #include "grid/element_matrix.h"
+#include "grid/grid_gauge.h"
 #include "grid/grid_levels.h"
 #include "grid/grid_matrices.h"
 #include "grid/grid_solution.h"
@@ -41,17 +42,15 @@ private:
   Lazy<Matrix> compact;
 };
 
-void add_cell(const CartesianGrid &grid, const bool has_nodes, const CellState &state, SolutionPiece &piece)
+void add_cell(const GridEquations &equations, const CellState &state, SolutionPiece &piece)
 {
-  const Cell cell = grid.cell(state.site);
+  const Cell cell = equations.medium->grid.cell(state.site);
   piece.mesh.cell_materials.push_back(0);
   piece.diffusion.push_back(state.diffusion[0]);
   for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
   {
-    double value = state.values[has_nodes ? v : 0];
-    for (unsigned k = 0; k < grid.dimension && !has_nodes; ++k)
-      if (state.diffusion[k] > 0)
-        value -= state.flux[k] / state.diffusion[k] * (cell.vertices[v][k] - grid.centre(k, state.site[k]));
+    const double value =
+        equations.layout().has_nodes ? state.values[v] : value_in_cell(equations, state, cell.vertices[v]);
     piece.mesh.cell_vertices.push_back(piece.values.size());
     piece.mesh.vertices.push_back(cell.vertices[v]);
     piece.values.push_back(value);
@@ -100,6 +99,24 @@ SolutionSummary GridDiscretization::summarize(const Vector &x) const
   const GridIntegrals integrals = GridSolution(equations(), x).integrate();
   const double maximum = std::max(integrals.maximum, load.highest_fixed);
   return {integrals.energy, maximum == -HUGE_VAL ? 0 : maximum};
+}
+
+std::unique_ptr<Gauge> GridDiscretization::make_gauge(const std::vector<Point> &probes) const
+{
+  return make_grid_gauge(equations(), load, probes);
+}
+
+Vector GridDiscretization::interpolate(const Expression &function) const
+{
+  Vector x = space().zeros();
+  space().communicator().agree_on_errors(
+      [&]
+      {
+        equations().numbering->for_each_unknown(
+            [&](const int column, const Site &site, std::uint32_t /*piece*/)
+            { x[column] = function(equations().layout().position(equations().medium->grid, site)); });
+      });
+  return x;
 }
 
 SystemScales GridDiscretization::scales() const
@@ -183,7 +200,7 @@ void GridDiscretization::for_each_piece(const Vector &x, const PieceVisitor &vis
   const auto add_row = [&](const RowStates &states)
   {
     for (const CellState &state : states)
-      add_cell(grid, equations().layout().has_nodes, state, piece);
+      add_cell(equations(), state, piece);
     if (piece.mesh.n_cells() >= most_cells)
       visit(std::exchange(piece, empty));
   };

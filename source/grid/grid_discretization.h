@@ -59,6 +59,9 @@ public:
   /// flux.
   void for_each_piece(const Vector &x, const PieceVisitor &visit) const override;
 
+  std::unique_ptr<Gauge> make_gauge(const std::vector<Point> &probes) const override;
+  Vector interpolate(const Expression &function) const override;
+
 private:
   GridUnknowns unknowns;
   unsigned coarsest_level;

@@ -6,7 +6,8 @@
 
 namespace strata
 {
-/// (1, psi_i) and (c, psi_i). For two-point fluxes psi_i is 1 on a cell.
+/// (1, psi_i), and the true row sums (c, psi_i) + (alpha, psi_i).
+/// For two-point fluxes psi_i is 1 on a cell.
 Vector basis_integrals(const GridEquations &equations);
 Vector reaction_integrals(const GridEquations &equations);
 
@@ -18,6 +19,9 @@ struct GridLoad
   Vector rhs;
   /// The range of the Dirichlet values, as in SystemScales.
   double lowest_fixed, highest_fixed;
+  /// This rank's part of the sum of all sources, and of what leaves through each side if u is 0.
+  double total = 0;
+  SideSums flows = {};
 };
 
 /// The right-hand side of the equations for u - offset.

@@ -50,6 +50,7 @@ struct Links
   void find_faces(const GridWindow &window, const Site &site, const Place place)
   {
     ground = window.reaction_at(place) * window.volume(site);
+    window.for_each_robin_face(site, place, [&](unsigned /*side*/, const double transfer) { ground += transfer; });
 #pragma GCC unroll 6
     for (unsigned side = 0; side < 2 * dimension; ++side)
       conductances[side] = face_conductance(window, site, place, side / 2, side % 2);
@@ -58,15 +59,19 @@ struct Links
   void lump_elements(const GridWindow &window, const Site &site, const Place place)
   {
     const double share = 1.0 / (1U << dimension);
-    for_each_cell_round<dimension>(window, site, place,
-                                   [&](const unsigned corner, const Site &cell, const Place at)
-                                   {
-                                     const ElementWeights weights = element_weights(window, cell, at);
-                                     ground += share * weights[3];
-                                     for (unsigned k = 0; k < dimension; ++k)
-                                       conductances[2 * k + (contains(corner, k) ? 0 : 1)] +=
-                                           2 * share * weights[k];
-                                   });
+    for_each_cell_round<dimension>(
+        window, site, place,
+        [&](const unsigned corner, const Site &cell, const Place at)
+        {
+          const ElementWeights weights = element_weights(window, cell, at);
+          ground += share * weights[3];
+          window.for_each_robin_face(
+              cell, at,
+              [&](const unsigned side, const double transfer)
+              { ground += contains(corner, side / 2) == (side % 2 == 1) ? 2 * share * transfer : 0; });
+          for (unsigned k = 0; k < dimension; ++k)
+            conductances[2 * k + (contains(corner, k) ? 0 : 1)] += 2 * share * weights[k];
+        });
   }
 
   int column;
@@ -187,6 +192,16 @@ void write_elements(GridWindow &window, const bool is_mass_matrix, RowWriter &ro
                                                                    : element_weights(window, cell, at));
                                          for (unsigned w = 0; w < n_vertices; ++w)
                                            sums[neighbour[v][w]] += entries[v ^ w];
+                                         const auto add_face = [&](const unsigned side, const double transfer)
+                                         {
+                                           ModeValues unit{};
+                                           unit[v] = transfer;
+                                           const ModeValues row = face_products(dimension, side, unit);
+                                           for (unsigned w = 0; w < n_vertices; ++w)
+                                             sums[neighbour[v][w]] += row[w];
+                                         };
+                                         if (!is_mass_matrix)
+                                           window.for_each_robin_face(cell, at, add_face);
                                        });
 #pragma GCC unroll 27
         for (unsigned n = 0; n < n_neighbours; ++n)

@@ -1,5 +1,7 @@
 #include "grid/grid_solution.h"
 
+#include <numeric>
+
 namespace strata
 {
 namespace
@@ -28,6 +30,22 @@ void evaluate_two_point(const GridWindow &window, const Place place, const doubl
     }
     state.flux[k] = (outflows[1] - outflows[0]) / (2 * window.area(state.site, k));
   }
+  window.for_each_robin_face(
+      state.site, place,
+      [&](const unsigned side, const double transfer)
+      {
+        if (transfer == 0)
+          return;
+        // The energy is that of the half cell, and alpha u^2 on the face.
+        const unsigned k = side / 2;
+        const Point centre = window.face_centre(state.site, side);
+        const double area = window.area(state.site, k);
+        const double outflow = transfer * (state.values[0] - window.robin(side).ambient(centre));
+        const double drop = outflow * window.width(k, state.site[k]) / (2 * state.diffusion[k] * area);
+        state.flux[k] += (side % 2 == 0 ? -outflow : outflow) / (2 * area);
+        state.energy +=
+            outflow * drop + window.robin(side).transfer(centre) * area * std::pow(state.values[0] - drop, 2);
+      });
 }
 
 template <unsigned dimension>
@@ -44,6 +62,14 @@ void evaluate_element(const GridWindow &window, const ModeTable &table, const Pl
   state.energy = 0;
   for (unsigned mode = 0; mode < n_vertices; ++mode)
     state.energy += eigenvalues[mode] * modes[mode] * modes[mode];
+  window.for_each_robin_face(state.site, place,
+                             [&](const unsigned side, const double transfer)
+                             {
+                               const ModeValues products = face_products(dimension, side, state.values);
+                               state.energy +=
+                                   transfer * std::inner_product(products.begin(), products.begin() + n_vertices,
+                                                                 state.values.begin(), 0.0);
+                             });
   for (unsigned k = 0; k < dimension; ++k)
     state.flux[k] = 2 * state.diffusion[k] * modes[1U << k] * window.inverse_width(k, state.site[k]) / n_vertices;
 }
@@ -53,7 +79,8 @@ void add_given_fluxes(const GridEquations &equations, CellState *first, CellStat
 {
   const CartesianGrid &grid = equations.medium->grid;
   for (unsigned side = 0; side < 2 * grid.dimension && !equations.layout().has_nodes; ++side)
-    for (CellState *state = first; equations.flux(side) != nullptr && state != last; ++state)
+    for (CellState *state = first;
+         equations.flux(side) != nullptr && equations.robin(side) == nullptr && state != last; ++state)
       if (const unsigned k = side / 2; state->site[k] == (side % 2 == 0 ? 0 : grid.n_cells(k) - 1))
         state->flux[k] +=
             (side % 2 == 0 ? 0.5 : -0.5) * (*equations.flux(side))(grid.cell(state->site).face(side).centre());
@@ -79,6 +106,28 @@ template <unsigned dimension>
   return state - states;
 }
 } // namespace
+
+double value_in_cell(const GridEquations &equations, const CellState &state, const Point &point)
+{
+  const CartesianGrid &grid = equations.medium->grid;
+  if (!equations.layout().has_nodes)
+  {
+    double value = state.values[0];
+    for (unsigned k = 0; k < grid.dimension; ++k)
+      value -= state.diffusion[k] > 0
+                   ? state.flux[k] / state.diffusion[k] * (point[k] - grid.centre(k, state.site[k]))
+                   : 0;
+    return value;
+  }
+  const CellType type{grid.dimension, CellShape::cube};
+  Point reference{};
+  for (unsigned k = 0; k < grid.dimension; ++k)
+    reference[k] = (point[k] - grid.planes[k][state.site[k]]) / grid.widths[k][state.site[k]];
+  double value = 0;
+  for (unsigned v = 0; v < type.n_vertices(); ++v)
+    value += type.shape_value(v, reference) * state.values[v];
+  return value;
+}
 
 GridSolution::GridSolution(GridEquations given, const Vector &y, const double offset)
     : equations(std::move(given)), offset(offset)

@@ -17,6 +17,9 @@ struct CellState
   ModeValues values;
 };
 
+/// u at a point of that cell. With two-point fluxes it is linear, with the gradient of its mean flux.
+double value_in_cell(const GridEquations &equations, const CellState &state, const Point &point);
+
 struct RowStates
 {
   const CellState *begin() const { return first; }

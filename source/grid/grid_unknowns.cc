@@ -73,12 +73,15 @@ GridUnknowns choose_unknowns(const GridDomain &domain, const Problem &problem, c
   for (unsigned side = 0; side < sides.size(); ++side)
     held_sides |= sides[side] != not_dirichlet ? 1U << side : 0;
 
+  const unsigned transferring_sides = robin_sides(problem, domain.pieces->points.layout.periodic);
   GridUnknowns result;
   result.are_sides_apart = pieces.size() > 1;
   std::vector<bool> is_kept;
   for (const GridPiece &piece : pieces)
   {
-    is_kept.push_back((piece.sides & held_sides) != 0 || (has_jumps && piece.winds != 0));
+    result.rests_on_reaction =
+        result.rests_on_reaction || ((piece.sides & held_sides) == 0 && (piece.sides & transferring_sides) != 0);
+    is_kept.push_back((piece.sides & (held_sides | transferring_sides)) != 0 || (has_jumps && piece.winds != 0));
     result.are_sides_apart =
         result.are_sides_apart && (held_sides == 0 || (piece.sides & held_sides) != held_sides);
   }
@@ -110,6 +113,9 @@ GridUnknowns choose_unknowns(const GridDomain &domain, const Problem &problem, c
   result.n_left_out = std::count(is_kept.begin(), is_kept.end(), false);
   result.n_floating = problem.is_singular() ? pieces.size() - result.n_left_out : 0;
   result.equations = equations_on(is_kept);
+  // The matrix is assembled without a way to tell the other ranks of a faulty alpha.
+  if (transferring_sides != 0)
+    reaction_integrals(result.equations);
   return result;
 }
 } // namespace strata

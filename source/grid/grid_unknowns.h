@@ -25,7 +25,7 @@ struct GridUnknowns
   std::size_t n_left_out = 0;
   /// Those of a singular problem that are kept.
   std::size_t n_floating = 0;
-  /// A piece is held by its reaction alone.
+  /// A piece is held by its reaction or a Robin condition alone.
   bool rests_on_reaction = false;
   /// No piece reaches all Dirichlet sides.
   bool are_sides_apart = false;

@@ -4,19 +4,25 @@
 
 namespace strata
 {
-namespace
+const RobinCondition *GridEquations::robin(const unsigned side) const
 {
-/// The sides that are not periodic are labelled in their order.
-Label label_of(const unsigned side, const Directions periodic)
-{
-  return side - 2 * count(periodic & ((1U << side / 2) - 1));
+  return contains(layout().periodic, side / 2) ? nullptr
+                                               : problem->boundary.robin(label_of_side(side, layout().periodic));
 }
-} // namespace
+
+unsigned robin_sides(const Problem &problem, const Directions periodic)
+{
+  unsigned sides = 0;
+  for (unsigned side = 0; side < 2 * problem.scope.dimension; ++side)
+    if (!contains(periodic, side / 2) && problem.boundary.robin(label_of_side(side, periodic)) != nullptr)
+      sides |= 1U << side;
+  return sides;
+}
 
 const Expression *GridEquations::flux(const unsigned side) const
 {
   return contains(layout().periodic, side / 2) ? nullptr
-                                               : problem->boundary.flux(label_of(side, layout().periodic));
+                                               : problem->boundary.flux(label_of_side(side, layout().periodic));
 }
 
 SideEntries side_entries(const Problem &problem, const Directions periodic)
@@ -25,7 +31,7 @@ SideEntries side_entries(const Problem &problem, const Directions periodic)
   for (unsigned side = 0; side < entries.size(); ++side)
     entries[side] = side / 2 >= problem.scope.dimension || contains(periodic, side / 2)
                         ? not_dirichlet
-                        : problem.boundary.dirichlet_entry(label_of(side, periodic));
+                        : problem.boundary.dirichlet_entry(label_of_side(side, periodic));
   return entries;
 }
 
@@ -35,6 +41,7 @@ GridWindow::GridWindow(const GridEquations &equations)
       equations(equations),
       medium(*equations.medium),
       numbering(*equations.numbering),
+      sides_with_robin(robin_sides(*equations.problem, layout.periodic)),
       row_length(layout.n_cells[0] + 3),
       layer_size(row_length * (dimension == 3 ? layout.n_cells[1] + 3 : 1))
 {
@@ -60,6 +67,25 @@ GridWindow::GridWindow(const GridEquations &equations)
   }
   steps[0] = {-1, 1};
   steps[1] = {-row_length, row_length};
+}
+
+Point GridWindow::face_centre(const Site &cell, const unsigned side) const
+{
+  const CartesianGrid &grid = medium.grid;
+  Point centre{};
+  for (unsigned k = 0; k < dimension; ++k)
+    centre[k] = k != side / 2   ? grid.centre(k, layout.wrapped(layout.n_cells, k, cell[k]))
+                : side % 2 == 0 ? grid.planes[k].front()
+                                : grid.planes[k].back();
+  return centre;
+}
+
+double GridWindow::transfer(const Site &cell, const Place place, const unsigned side) const
+{
+  const unsigned k = side / 2;
+  const double alpha = robin(side).transfer_at(face_centre(cell, side));
+  const double of_cell = 2 * diffusion[k][place] * inverse_width(k, cell[k]);
+  return area(cell, k) * (layout.has_nodes || alpha == 0 ? alpha : alpha * of_cell / (alpha + of_cell));
 }
 
 void GridWindow::show_values(const Vector *y, const double offset)

@@ -7,13 +7,23 @@
 
 namespace strata
 {
+/// A number for each side of a grid.
+using SideSums = std::array<double, 6>;
+
+/// The sides that are not periodic are labelled in their order.
+inline Label label_of_side(const unsigned side, const Directions periodic)
+{
+  return side - 2 * count(periodic & ((1U << side / 2) - 1));
+}
+
 /// A problem on a grid, and its unknowns.
 struct GridEquations
 {
   const PointLayout &layout() const { return numbering->layout(); }
 
-  /// The Neumann data of a side, or null.
+  /// As in BoundaryConditions.
   const Expression *flux(unsigned side) const;
+  const RobinCondition *robin(unsigned side) const;
 
   std::shared_ptr<const Medium> medium;
   std::shared_ptr<const GridNumbering> numbering;
@@ -25,6 +35,9 @@ struct GridEquations
 
 /// Those of a problem on a grid with these periodic directions.
 SideEntries side_entries(const Problem &problem, Directions periodic);
+
+/// A bit for each side that has a Robin condition.
+unsigned robin_sides(const Problem &problem, Directions periodic);
 
 /// Moves through this rank's layers, and has the data of the current one and its two neighbours in plain arrays.
 /// All that is assembled or evaluated on a grid is read from here, so nothing else minds the storage, the ranks or
@@ -116,6 +129,27 @@ public:
 
   double reaction_at(const Place place) const { return reaction.empty() ? 0 : reaction[place]; }
 
+  bool is_at_side(const Site &cell, const unsigned side) const
+  {
+    return cell[side / 2] == (side % 2 == 0 ? 0 : layout.n_cells[side / 2] - 1);
+  }
+
+  Point face_centre(const Site &cell, unsigned side) const;
+
+  /// alpha at the centre of a face, times its area. For two-point fluxes, half the cell is in series with that.
+  double transfer(const Site &cell, Place place, unsigned side) const;
+
+  /// Calls visit(side, transfer) for those of a cell.
+  template <typename Visit>
+  void for_each_robin_face(const Site &cell, const Place place, const Visit &visit) const
+  {
+    for (unsigned side = 0; (sides_with_robin >> side) != 0; ++side)
+      if (contains(sides_with_robin, side) && is_at_side(cell, side))
+        visit(side, transfer(cell, place, side));
+  }
+
+  const RobinCondition &robin(const unsigned side) const { return *equations.robin(side); }
+
   const unsigned dimension;
   const PointLayout &layout;
   /// From a place in the current layer to its lower and its upper neighbour in each direction.
@@ -145,6 +179,7 @@ private:
   const GridEquations &equations;
   const Medium &medium;
   const GridNumbering &numbering;
+  unsigned sides_with_robin;
   Place row_length, layer_size;
   std::array<std::vector<double>, 3> widths, inverse_widths;
   Vector components, reaction;

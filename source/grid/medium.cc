@@ -104,27 +104,37 @@ void Medium::find_conduction(const Site &row, unsigned char *directions) const
   std::fill_n(directions, n, field ? 0 : all);
   if (!field)
     return;
-  for (unsigned k = 0; k < n_components(); ++k)
+  for (unsigned k = 0; k < (field->is_scalar() ? 1 : grid.dimension); ++k)
     field->along(k).mark_conducting(first_in_field(row), field->shape[0], field->is_scalar() ? all : 1U << k,
                                     directions);
   spread(directions, n, refinements);
 }
 
-CellCoefficients Medium::on_cell(const Site &site) const
+Point Medium::centre_of(const Site &site) const
 {
-  if (!coefficients.samples_centre_only())
-    return coefficients.on_cell(grid.cell(site), 0);
   Point centre{};
   for (unsigned k = 0; k < grid.dimension; ++k)
     centre[k] = grid.centre(k, site[k]);
-  return coefficients.at_point(centre, 0);
+  return centre;
+}
+
+CellTerms Medium::on_cell(const Site &site) const
+{
+  return coefficients.samples_centre_only() ? coefficients.terms_at(centre_of(site), 0)
+                                            : coefficients.terms_on_cell(grid.cell(site), 0);
+}
+
+double Medium::capacity_of(const Site &site) const
+{
+  return coefficients.samples_centre_only() ? coefficients.capacity_at(centre_of(site), 0)
+                                            : coefficients.capacity_on_cell(grid.cell(site), 0);
 }
 
 void Medium::find_coefficients(const Site &row, const std::array<double *, 3> &diffusion, double *reaction) const
 {
   const int n = grid.n_cells(0);
   const bool is_constant = coefficients.are_constant_by_material();
-  const CellCoefficients constant = is_constant ? coefficients.at_point({}, 0) : CellCoefficients{1, 0};
+  const CellTerms constant = is_constant ? coefficients.terms_at({}, 0) : CellTerms{{1, 0}};
   for (unsigned k = 0; k < n_components(); ++k)
   {
     if (field)
@@ -134,21 +144,22 @@ void Medium::find_coefficients(const Site &row, const std::array<double *, 3> &d
     }
     else
       std::fill_n(diffusion[k], n, 1);
-    for (int i = 0; constant.diffusion != 1 && i < n; ++i)
-      diffusion[k][i] *= constant.diffusion;
+    const double factor = constant.scalars.diffusion * constant.anisotropy.entries[k];
+    for (int i = 0; factor != 1 && i < n; ++i)
+      diffusion[k][i] *= factor;
   }
-  std::fill_n(reaction, reaction != nullptr ? n : 0, constant.reaction);
+  std::fill_n(reaction, reaction != nullptr ? n : 0, constant.scalars.reaction);
   for (Site site = row; !is_constant && site[0] < n; ++site[0])
   {
     const int i = site[0];
     if (std::all_of(diffusion.begin(), diffusion.begin() + n_components(),
                     [i](const double *along) { return along[i] == 0; }))
       continue;
-    const CellCoefficients own = on_cell(site);
+    const CellTerms own = on_cell(site);
     for (unsigned k = 0; k < n_components(); ++k)
-      diffusion[k][i] *= own.diffusion;
+      diffusion[k][i] *= own.scalars.diffusion * own.anisotropy.entries[k];
     if (reaction != nullptr)
-      reaction[i] = own.reaction;
+      reaction[i] = own.scalars.reaction;
   }
 }
 } // namespace strata

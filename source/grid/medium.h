@@ -19,7 +19,10 @@ public:
          const Coefficients &coefficients, const Communicator &communicator);
 
   /// 1, or the dimension.
-  unsigned n_components() const { return field && !field->is_scalar() ? grid.dimension : 1; }
+  unsigned n_components() const
+  {
+    return (field && !field->is_scalar()) || coefficients.is_anisotropic() ? grid.dimension : 1;
+  }
 
   /// Whether the field has more values than the phases of an image have.
   bool has_many_values() const { return field && field->along(0).has_many_values(); }
@@ -39,6 +42,9 @@ public:
   /// For a row in or next to this rank's layers. It fills n_components() arrays, and that of c unless it is null.
   void find_coefficients(const Site &row, const std::array<double *, 3> &diffusion, double *reaction) const;
 
+  /// C, for a cell that is not void.
+  double capacity_of(const Site &site) const;
+
   const CartesianGrid grid;
   const unsigned refinements;
   const Communicator communicator;
@@ -56,7 +62,8 @@ public:
 
 private:
   std::size_t first_in_field(const Site &row) const;
-  CellCoefficients on_cell(const Site &site) const;
+  CellTerms on_cell(const Site &site) const;
+  Point centre_of(const Site &site) const;
   void survey_layers(int first, int end);
 
   std::shared_ptr<const Field> field;

@@ -72,6 +72,21 @@ using ModeValues = std::array<double, most_cell_vertices>;
   transform_to_modes(values, dimension);
 }
 
+/// The mass matrix of a face of area 1, times the values at the vertices of its element.
+inline ModeValues face_products(const unsigned dimension, const unsigned side, ModeValues values)
+{
+  for (unsigned k = 0; k < dimension; ++k)
+    for (unsigned v = 0, bit = 1U << k; v < 1U << dimension; ++v)
+    {
+      if ((v & bit) != 0)
+        continue;
+      const double low = values[v], high = values[v | bit];
+      values[v] = k != side / 2 ? (2 * low + high) / 6 : side % 2 == 0 ? low : 0;
+      values[v | bit] = k != side / 2 ? (low + 2 * high) / 6 : side % 2 == 1 ? high : 0;
+    }
+  return values;
+}
+
 /// lambda, for each weight on its own.
 class ModeTable
 {

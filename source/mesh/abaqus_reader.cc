@@ -2,6 +2,7 @@
 #include "abaqus_groups.h"
 #include "abaqus_items.h"
 #include "elements.h"
+#include "second_order.h"
 
 #include <strata/base/text.h>
 #include <strata/mesh/readers.h>
@@ -178,7 +179,8 @@ private:
       collapse_to_hexahedron(element, kind.n_corners);
     kinds.push_back(kind);
     dimension = std::max(dimension, kind.type.dimension);
-    list.has_higher_order = list.has_higher_order || kind.n_nodes > kind.n_corners;
+    list.is_axisymmetric = list.is_axisymmetric || kind.is_axisymmetric;
+    add_further_nodes(list, kind.type.dimension, kind.n_corners, std::move(points), NodeOrder::abaqus, "");
   }
 
   std::vector<MeshIndex> corners_of(const std::vector<MeshIndex> &some) const
@@ -299,10 +301,7 @@ private:
       skipped.push_back(std::to_string(n) + " " + type);
     if (!skipped.empty())
       list.notes.push_back("point, spring and connector elements are dropped: " + listing(skipped));
-    if (std::any_of(kinds.begin(), kinds.end(),
-                    [](const abaqus::ElementKind &kind) { return kind.is_axisymmetric; }))
-      list.notes.emplace_back(
-          "the elements are axisymmetric, but the problem is solved in the plane, without the radius as a weight");
+
     if (!unread_surfaces.empty())
       list.notes.push_back("surfaces that are combined, analytical or the faces of shells are dropped: " +
                            listing(unread_surfaces));

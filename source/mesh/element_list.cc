@@ -1,6 +1,7 @@
 #include <strata/mesh/element_list.h>
 
 #include "elements.h"
+#include "second_order.h"
 #include "sort_few.h"
 
 #include <strata/base/errors.h>
@@ -89,8 +90,12 @@ void flatten(ElementList &list, const std::vector<Element> &cells, const unsigne
                          : "it holds only lines, which do not lie along an axis. In Gmsh, mesh with -2 and "
                            "put the surface in a physical group.");
 
-  for (Point &point : list.points)
+  const auto project = [&](Point &point) {
     point = {point[axes.front()], dimension == 2 ? point[axes.back()] : 0, 0};
+  };
+  std::for_each(list.points.begin(), list.points.end(), project);
+  for (Bulge &bulge : list.bulges)
+    project(bulge.offset);
   const auto letter = [](const unsigned d) { return std::string(1, "xyz"[d]); };
   if (axes.back() != dimension - 1)
     list.notes.push_back(dimension == 1
@@ -280,11 +285,17 @@ unsigned highest_dimension(const std::vector<Element> &elements)
 
 MeshWithNotes make_mesh(ElementList list)
 {
+  return make_mesh(std::move(list), false);
+}
+
+MeshWithNotes make_mesh(ElementList list, const bool is_curved)
+{
   const unsigned dimension = highest_dimension(list.elements);
   if (dimension == 0)
     throw InputError("it has no cells.");
-  if (list.has_higher_order)
-    list.notes.emplace_back("the mesh has cells of second or higher order, which are used by their corners alone");
+  if (list.has_higher_order && !is_curved)
+    list.notes.emplace_back("the mesh has cells of second or higher order, which are used by their corners alone. "
+                            "With Mesh/Curved = true, refinement follows those of second order");
 
   check_positions(list);
   merge_points(list, dimension);
@@ -305,12 +316,14 @@ MeshWithNotes make_mesh(ElementList list)
   cells = std::vector<Element>();
   BoundaryGroups groups(faces, vertex_of_point);
   finish_mesh(mesh, [&](const FaceKey &face) { return groups.ids_of(face); });
+  if (is_curved)
+    bend_cells(mesh, list, vertex_of_point);
   name_parts(mesh, list);
 
   groups.tell_what_is_dropped(mesh, list);
   note_points_and_edges(list, dimension);
   note_touching_faces(mesh, vertex_of_point, list);
-  return {std::move(mesh), std::move(list.notes)};
+  return {std::move(mesh), std::move(list.notes), list.is_axisymmetric};
 }
 
 void reject_cells(const std::string &kind)

@@ -1,6 +1,7 @@
 #include <strata/mesh/readers.h>
 
 #include "gmsh_reader.h"
+#include "second_order.h"
 
 #include <strata/base/child_process.h>
 #include <strata/base/errors.h>
@@ -206,17 +207,20 @@ ReadByGmsh to_element_list(const GmshModel &model)
         block.nodes.size() < block.n_nodes * block.numbers.size())
       throw InputError("it has elements of the type " + in_quotes(block.type_name) +
                        " in an entity of another dimension.");
-    list.has_higher_order = list.has_higher_order || block.n_nodes > n_corners;
+    std::vector<MeshIndex> nodes(block.n_nodes);
+    const std::string kind = in_quotes(block.type_name);
     for (std::size_t e = 0; e < block.numbers.size(); ++e)
     {
       Element element{type, {}, block.ids, block.numbers[e]};
-      for (unsigned v = 0; v < n_corners; ++v)
+      for (unsigned v = 0; v < block.n_nodes; ++v)
       {
         const auto index = index_of_node.find(block.nodes.at(e * block.n_nodes + v));
         if (index == index_of_node.end())
           throw InputError("element " + std::to_string(element.number) + " uses a node that is not there.");
-        element.corners[v] = index->second;
+        nodes[v] = index->second;
       }
+      std::copy_n(nodes.begin(), n_corners, element.corners.begin());
+      add_further_nodes(list, type.dimension, n_corners, nodes, NodeOrder::gmsh, kind);
       if (n_corners < type.n_vertices())
         collapse_to_hexahedron(element, n_corners);
       list.elements.push_back(std::move(element));

@@ -2,6 +2,8 @@
 // for its z, and fails on "Dimension 2" in one line.
 
 #include <strata/base/text.h>
+
+#include "second_order.h"
 #include <strata/base/word_reader.h>
 #include <strata/mesh/readers.h>
 
@@ -37,18 +39,21 @@ void read_medit_elements(WordReader &reader, const MeditSection &section, Elemen
   for (std::size_t n = reader.count("the number of elements"), number = 1; number <= n; ++number)
   {
     Element &element = list.elements.emplace_back(Element{section.type, {}, {}, number});
+    std::vector<MeshIndex> nodes(section.n_nodes);
     for (unsigned v = 0; v < section.n_nodes; ++v)
     {
       const long long vertex = reader.integer("a vertex number");
       if (vertex < 1 || vertex > static_cast<long long>(list.points.size()))
         reader.reject("there is no vertex " + std::to_string(vertex) + ".");
-      if (v < section.n_corners)
-        element.corners[v] = vertex - 1;
+      nodes[v] = vertex - 1;
     }
+    std::copy_n(nodes.begin(), section.n_corners, element.corners.begin());
     element.ids = {static_cast<int>(reader.integer("a reference"))};
     if (section.n_corners < section.type.n_vertices())
       collapse_to_hexahedron(element, section.n_corners);
-    list.has_higher_order = list.has_higher_order || section.n_nodes > section.n_corners;
+    // Programs disagree on the nodes of a hexahedron.
+    add_further_nodes(list, section.type.dimension, section.n_corners, std::move(nodes),
+                      section.n_corners == 8 ? NodeOrder::unknown : NodeOrder::vtk, "HexahedraQ2");
   }
 }
 } // namespace

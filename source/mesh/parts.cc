@@ -24,6 +24,42 @@ Label Parts::label_for(std::vector<int> ids)
   return place->second;
 }
 
+Label Parts::exempt_label(const std::vector<int> &ids)
+{
+  const auto [place, is_new] = exempt_labels.try_emplace(ids, ids_of_label.size());
+  if (is_new)
+  {
+    ids_of_label.push_back(place->first);
+    for (const int id : place->first)
+      labels_of_id[id].push_back(place->second);
+  }
+  return place->second;
+}
+
+bool Parts::is_exempt(const Label label) const
+{
+  const auto known = exempt_labels.find(ids_of_label[label]);
+  return known != exempt_labels.end() && known->second == label;
+}
+
+std::string Parts::key_for(const int id) const
+{
+  const auto name = names.find(id);
+  if (name == names.end())
+    return std::to_string(id);
+  const std::set<int> &namesakes = ids_of_name.at(name->second);
+  const bool is_shared = std::any_of(namesakes.begin(), namesakes.end(),
+                                     [&](const int other)
+                                     {
+                                       return other != id && labels_of_id.count(other) > 0 &&
+                                              names.count(other) > 0 && names.at(other) == name->second;
+                                     });
+  const long long number = to_integer(name->second).value_or(id);
+  const bool is_other_id = number != id && labels_of_id.count(static_cast<int>(number)) > 0 &&
+                           names.count(static_cast<int>(number)) == 0;
+  return is_shared || is_other_id ? name->second + " (" + std::to_string(id) + ")" : name->second;
+}
+
 void Parts::set_name(const int id, const std::string &name)
 {
   if (const auto old = names.find(id); old != names.end())

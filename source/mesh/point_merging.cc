@@ -42,6 +42,9 @@ public:
     const auto renumber = [&](MeshIndex &point) { point = same.find(point); };
     for (Element &element : list.elements)
       std::for_each_n(element.corners.begin(), element.type.n_vertices(), renumber);
+    for (Bulge &bulge : list.bulges)
+      for (MeshIndex *end : {&bulge.from, &bulge.to})
+        renumber(*end);
     for (auto &set : list.node_sets)
       std::for_each(set.second.begin(), set.second.end(), renumber);
     for (TiedPoints &tie : list.ties)

@@ -81,7 +81,12 @@ ElementList read_elements(const std::string &bytes)
 
 MeshWithNotes read_mesh(const std::filesystem::path &path)
 {
+  return read_mesh(path, false);
+}
+
+MeshWithNotes read_mesh(const std::filesystem::path &path, const bool is_curved)
+{
   ElementList list = read_elements(read_bytes(path), path); // The bytes are freed here.
-  return make_mesh(std::move(list));
+  return make_mesh(std::move(list), is_curved);
 }
 } // namespace strata

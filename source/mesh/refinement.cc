@@ -1,6 +1,7 @@
 #include <strata/mesh/refinement.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace strata
 {
@@ -19,7 +20,7 @@ public:
   MeshIndex of(const std::size_t cell, const VertexSet set)
   {
     if (count(set) > std::tuple_size_v<FaceKey>)
-      return add(coarse.cell(cell).centre());
+      return add(coarse.cell(cell).centre(), cell, set);
     const FaceKey key = coarse.key_of(cell, set);
     if (count(set) == 1)
       return key[0];
@@ -31,7 +32,7 @@ public:
     Point midpoint{};
     for (unsigned i = 0; i < count(set); ++i)
       add_scaled(midpoint, 1.0 / count(set), coarse.vertices[key[i]]);
-    entries.push_back({key, add(midpoint), newest_at_vertex[key[0]]});
+    entries.push_back({key, add(midpoint, cell, set), newest_at_vertex[key[0]]});
     newest_at_vertex[key[0]] = entries.size() - 1;
     return entries.back().vertex;
   }
@@ -44,8 +45,18 @@ private:
     MeshIndex older;
   };
 
-  MeshIndex add(const Point &point)
+  /// The point is where it would be in a straight cell.
+  MeshIndex add(Point point, const std::size_t cell, const VertexSet set)
   {
+    if (coarse.is_curved(cell))
+    {
+      if (std::exchange(latest_curved, cell) != cell)
+        bulges = coarse.curved_cell(cell).bulges;
+      const std::vector<MidNode> &nodes = mid_nodes(coarse.type);
+      for (std::size_t k = 0; k < nodes.size(); ++k)
+        if (set >> nodes[k].to == 1 && set % (2U << nodes[k].from) == 1U << nodes[k].from)
+          add_scaled(point, 1, bulges[k]);
+    }
     fine_vertices.push_back(point);
     return fine_vertices.size() - 1;
   }
@@ -54,6 +65,8 @@ private:
   std::vector<Point> &fine_vertices;
   std::vector<MeshIndex> newest_at_vertex;
   std::vector<Entry> entries;
+  std::size_t latest_curved = no_index;
+  std::vector<Point> bulges;
 };
 
 std::vector<BoundaryFace> refine_boundary(const Mesh &mesh)
@@ -94,7 +107,7 @@ Mesh refine(const Mesh &mesh)
   std::sort(distinct_sources.begin(), distinct_sources.end());
   distinct_sources.erase(std::unique(distinct_sources.begin(), distinct_sources.end()), distinct_sources.end());
 
-  Mesh fine{type, mesh.vertices, {}, {}, refine_boundary(mesh), mesh.materials, mesh.boundary_parts};
+  Mesh fine{type, mesh.vertices, {}, {}, refine_boundary(mesh), mesh.materials, mesh.boundary_parts, mesh.bulges};
   fine.cell_vertices.reserve(mesh.n_cells() * sources.size());
   Midpoints midpoints(mesh, fine.vertices);
   std::array<MeshIndex, 1U << most_cell_vertices> vertex_from{};

@@ -1,4 +1,5 @@
 #include "vtk_grid.h"
+#include "second_order.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
@@ -53,7 +54,7 @@ int rank_as_ids(const std::string &field)
   return std::count(others.begin(), others.end(), name) > 0 ? 1 : 0;
 }
 
-Element make_element(const Grid &grid, const std::size_t c, const std::size_t first_point, bool &has_higher_order)
+Element make_element(const Grid &grid, const std::size_t c, const std::size_t first_point, ElementList &list)
 {
   const long long first = grid.offsets[c];
   const long long n_points = grid.offsets[c + 1] - first;
@@ -63,17 +64,27 @@ Element make_element(const Grid &grid, const std::size_t c, const std::size_t fi
   if (first < 0 || first + n_points > static_cast<long long>(grid.connectivity.size()) ||
       n_points < kind.n_corners || (number < 20 && n_points > kind.n_corners))
     throw InputError("cell " + std::to_string(c) + " has the wrong number of points for its type.");
-  has_higher_order = has_higher_order || n_points > kind.n_corners;
+  std::vector<MeshIndex> nodes;
 
   Element element{kind.type, {}, {}, c};
-  for (unsigned v = 0; v < kind.n_corners; ++v)
+  for (long long v = 0; v < n_points; ++v)
   {
     const long long point = grid.connectivity[first + v];
     if (point < 0 || point >= static_cast<long long>(grid.coordinates.size() / 3))
       throw InputError("cell " + std::to_string(c) + " uses point " + std::to_string(point) +
                        ", which is not there.");
-    element.corners[v] = first_point + point;
+    if (v < kind.n_corners)
+      element.corners[v] = first_point + point;
+    if (n_points > kind.n_corners)
+      nodes.push_back(first_point + point);
   }
+  // From 75 on they are Bezier cells.
+  if (!nodes.empty())
+    add_further_nodes(list, kind.type.dimension, kind.n_corners, std::move(nodes),
+                      number >= 75   ? NodeOrder::unknown
+                      : number >= 68 ? NodeOrder::vtk_lagrange
+                                     : NodeOrder::vtk,
+                      "VTK " + std::to_string(number) + " with " + counted(n_points, "point"));
   if (const bool is_pixel_or_voxel = number == 8 || number == 11; is_pixel_or_voxel)
     for (unsigned v = 2; v < kind.n_corners; v += 4)
       std::swap(element.corners[v], element.corners[v + 1]);
@@ -171,7 +182,7 @@ void Grid::add_to(ElementList &list) const
   std::set<std::pair<unsigned, int>> signed_groups;
   for (std::size_t c = 0; c < types.size(); ++c)
   {
-    Element &element = list.elements.emplace_back(make_element(*this, c, first_point, list.has_higher_order));
+    Element &element = list.elements.emplace_back(make_element(*this, c, first_point, list));
     if (ids.empty())
       continue;
     const int id = static_cast<int>(ids[c]);

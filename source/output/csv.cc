@@ -3,6 +3,7 @@
 #include <strata/base/text.h>
 
 #include <algorithm>
+#include <unordered_map>
 
 namespace strata
 {
@@ -39,6 +40,19 @@ std::string cell(const Record &value)
     entries.push_back(entry.dump());
   return join(entries, " ");
 }
+
+/// The fields that fit into a cell, by the names of their columns.
+std::vector<std::pair<std::string, const Record *>> cells_of(const Record &record)
+{
+  std::vector<std::pair<std::string, const Record *>> found;
+  for (const auto &[field, value] : record.items())
+    if (fits_in_a_cell(field, value))
+      found.emplace_back(field, &value);
+    else if (field == "boundary_flows")
+      for (const auto &[part, flow] : value.items())
+        found.emplace_back(std::string(field).append(".").append(part), &flow);
+  return found;
+}
 } // namespace
 
 bool CsvColumns::include(const Record &record)
@@ -46,25 +60,32 @@ bool CsvColumns::include(const Record &record)
   // A field that earlier records lack goes in behind the one that precedes it here.
   const std::size_t n_before = fields.size();
   auto next = fields.begin();
-  for (const auto &[field, value] : record.items())
-    if (const auto known = std::find(fields.begin(), fields.end(), field); known != fields.end())
+  for (const auto &[field, value] : cells_of(record))
+    if (const auto known =
+            next != fields.end() && *next == field ? next : std::find(fields.begin(), fields.end(), field);
+        known != fields.end())
       next = known + 1;
-    else if (fits_in_a_cell(field, value))
+    else
       next = fields.insert(next, field) + 1;
   return fields.size() > n_before;
 }
 
 std::string CsvColumns::heading() const
 {
-  return join(fields, ",") + "\n";
+  std::vector<std::string> names(fields.size());
+  std::transform(fields.begin(), fields.end(), names.begin(),
+                 [](const std::string &field) { return text_cell(printable(field)); });
+  return join(names, ",") + "\n";
 }
 
 std::string CsvColumns::line(const Record &record) const
 {
+  const auto own = cells_of(record);
+  const std::unordered_map<std::string, const Record *> values(own.begin(), own.end());
   std::vector<std::string> cells;
   cells.reserve(fields.size());
   for (const std::string &field : fields)
-    cells.push_back(record.contains(field) ? cell(record[field]) : "");
+    cells.push_back(values.count(field) > 0 ? cell(*values.at(field)) : "");
   return join(cells, ",") + "\n";
 }
 

@@ -34,6 +34,7 @@ struct EarlierStudy
       for (const char *sign :
            {"set matrices = true", "set matrices = yes", "set matrices = on", "set parameter = output/matrices"})
         has_exported = has_exported || line == sign;
+      has_history = has_history || line == "set study = transient" || line == "set parameter = study";
       has_swept_fields = has_swept_fields || line == "set parameter = problem/coefficient file";
       has_read_matrix = has_read_matrix || line == "set parameter = matrix/file" ||
                         (section == "subsection matrix" && line.rfind("set file = ", 0) == 0);
@@ -44,9 +45,11 @@ struct EarlierStudy
   {
     static const std::regex exported(R"((matrix|rhs|prolongation-\d+)\.mtx)");
     static const std::regex unfinished(
-        R"(\.(solution|results|report|matrix|rhs|prolongation).*\.(\d+|twin)\.partial)");
+        R"(\.(solution|results|report|history|matrix|rhs|prolongation).*\.(\d+|twin)\.partial)");
     if (name == "solution.mtx")
       return has_exported || has_read_matrix;
+    if (name == "history.csv")
+      return has_history;
     if (name == "statistics.csv")
       return has_swept_fields;
     if (std::regex_match(name, exported))
@@ -59,6 +62,7 @@ struct EarlierStudy
   bool has_exported = false;
   bool has_read_matrix = false;
   bool has_swept_fields = false;
+  bool has_history = false;
 };
 } // namespace
 

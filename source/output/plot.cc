@@ -82,7 +82,7 @@ Record Plot::to_chart() const
   }
 
   Record scales{{"x", scale_for(x, all_x)}, {"y", scale_for(y, all_y)}};
-  scales["y"]["beginAtZero"] = !y.is_logarithmic;
+  scales["y"]["beginAtZero"] = shows_zero && !y.is_logarithmic;
   if (is_bars)
   {
     chart["data"]["labels"] = categories;

@@ -1,5 +1,6 @@
 #include <strata/output/report.h>
 
+#include "output/answer_rows.h"
 #include "output/effective_rows.h"
 
 #include <strata/base/text.h>
@@ -101,8 +102,7 @@ std::string tables_of(const std::vector<Record> &rows, const ReportHeading &head
       table_of(
           rows,
           "sweep_value refinements cycle unknowns scheme preconditioner chosen hierarchy backend levels "
-          "iterations "
-          "converged "
+          "steps total_iterations iterations converged "
           "residual energy condition_number effective_condition_number norm_equivalence l2_error l2_rate h1_error "
           "h1_rate standard standard_l2_error standard_l2_rate averaged averaged_l2_error averaged_l2_rate "
           "lower_bound discretization_seconds setup_seconds solve_seconds cause",
@@ -150,6 +150,23 @@ std::string tensors_of(const std::vector<Record> &rows, const std::string &swept
                   swept_key);
 }
 
+std::string answers_of(const std::vector<Record> &rows)
+{
+  constexpr std::size_t most_meshes = 40;
+  const std::vector<std::vector<std::string>> cells = answer_cells(rows, most_meshes);
+  if (cells.empty())
+    return "";
+  std::string html = "<h2>" + escaped(cells[0][0]) + "</h2>\n<div class=\"table\"><table><thead><tr><th></th>";
+  for (std::size_t k = 1; k < cells[0].size(); ++k)
+    html += "<th>" + escaped(cells[0][k]) + "</th>";
+  html += "</tr></thead><tbody>\n";
+  for (auto line = cells.begin() + 1; line != cells.end(); ++line)
+    for (std::size_t k = 0; k < line->size(); ++k)
+      html += (k == 0 ? "<tr><td class=\"text\">" : "<td>") + escaped((*line)[k]) +
+              (k + 1 == line->size() ? "</td></tr>\n" : "</td>");
+  return html + "</tbody></table></div>\n";
+}
+
 std::vector<Plot> plots_of(const std::vector<Record> &rows, const std::string &swept_key)
 {
   // A sweep may go over the kind of study.
@@ -163,7 +180,8 @@ std::vector<Plot> plots_of(const std::vector<Record> &rows, const std::string &s
   const std::vector<Record> solves = having("preconditioner");
   std::vector<Plot> plots;
   for (const std::vector<Plot> &group :
-       {effective_plots(rows, swept_key), solves.empty() ? std::vector<Plot>() : solve_plots(solves, swept_key),
+       {effective_plots(rows, swept_key), history_plots(rows),
+        solves.empty() ? std::vector<Plot>() : solve_plots(solves, swept_key),
         hierarchy_plots(having("hierarchy")), interpolation_plots(having("function"), swept_key)})
     std::copy_if(group.begin(), group.end(), std::back_inserter(plots),
                  [](const Plot &plot) { return !plot.series.empty(); });
@@ -212,7 +230,7 @@ std::string to_html(const std::vector<Record> &rows, const ReportHeading &headin
       n_failed > 0)
     html += "<p><strong>" + std::to_string(n_failed) + " of " + std::to_string(rows.size()) +
             " rows did not converge.</strong> They are red in the table.</p>\n";
-  return html + tensors_of(rows, heading.swept_key) + figures_of(plots_of(rows, heading.swept_key)) +
-         tables_of(rows, heading) + "</body>\n</html>\n";
+  return html + answers_of(rows) + tensors_of(rows, heading.swept_key) +
+         figures_of(plots_of(rows, heading.swept_key)) + tables_of(rows, heading) + "</body>\n</html>\n";
 }
 } // namespace strata

@@ -1,5 +1,7 @@
 #include <strata/output/result_folder.h>
 
+#include "output/answer_rows.h"
+
 #include <strata/base/errors.h>
 #include <strata/base/files.h>
 #include <strata/base/text.h>
@@ -26,7 +28,24 @@ std::string to_json(const Record &record, const bool is_first)
     text.append("\n    ").append(line);
   return text;
 }
+
+/// JSON has no NaN, and a diverged solve leaves some.
+Record without_faulty_numbers(Record record)
+{
+  for (auto field = record.begin(); field != record.end();)
+    field =
+        field->is_number_float() && !std::isfinite(field->get<double>()) ? record.erase(field) : std::next(field);
+  return record;
+}
 } // namespace
+
+void ResultFolder::Pace::time(const std::function<void()> &work)
+{
+  const Stopwatch start;
+  work();
+  seconds = start.seconds();
+  since = Stopwatch();
+}
 
 ResultFolder::ResultFolder(const std::filesystem::path &directory, std::string parameter_text,
                            const Communicator &communicator, ReportHeading heading)
@@ -36,6 +55,7 @@ ResultFolder::ResultFolder(const std::filesystem::path &directory, std::string p
       communicator(communicator),
       json(directory / "results.json", "\n  ]\n}\n"),
       csv(directory / "results.csv", ""),
+      history(directory / "history.csv", ""),
       series(directory)
 {
 }
@@ -44,6 +64,8 @@ ResultFolder::~ResultFolder()
 {
   try
   {
+    write_history();
+    write_all_rows();
     write_report();
   }
   catch (const std::exception &)
@@ -66,11 +88,7 @@ void ResultFolder::claim(std::vector<std::filesystem::path> input_files)
 
 void ResultFolder::add_row(Record record)
 {
-  // JSON has no NaN, and a diverged solve leaves some.
-  for (auto field = record.begin(); field != record.end();)
-    field =
-        field->is_number_float() && !std::isfinite(field->get<double>()) ? record.erase(field) : std::next(field);
-  records.push_back(std::move(record));
+  records.push_back(without_faulty_numbers(std::move(record)));
 
   communicator.agree_on_errors(
       [&]
@@ -83,9 +101,82 @@ void ResultFolder::add_row(Record record)
         // The report is written whole, and may take a tenth of the time.
         constexpr std::size_t n_always_reported = 20;
         is_report_behind = true;
-        if (records.size() <= n_always_reported || since_report.seconds() > 10 * report_seconds)
+        if (records.size() <= n_always_reported || report_pace.is_due())
           write_report();
       });
+}
+
+void ResultFolder::add_step(const Record &step)
+{
+  communicator.agree_on_errors(
+      [&]
+      {
+        if (!communicator.is_root())
+          return;
+        Record &row = records.back();
+        row["history"].push_back(step);
+        for (const auto &[field, value] : step.items())
+          if (field != "iterations")
+            row[field] = value;
+        row["steps"] = row["history"].size();
+        row["total_iterations"] = step["iterations"].get<std::uint64_t>() +
+                                  (row["steps"] == 1 ? 0 : row["total_iterations"].get<std::uint64_t>());
+        are_rows_amended = is_report_behind = true;
+
+        if (const Record line = history_line(row, step); !history_columns.include(line))
+          unwritten_steps += history_columns.line(line);
+        else
+        {
+          std::string text = history_columns.heading();
+          for (const Record &run : records)
+            for (const Record &earlier : run.value("history", Record::array()))
+              text += history_columns.line(history_line(run, earlier));
+          history.replace(std::move(text));
+          unwritten_steps.clear();
+        }
+        if (history_pace.is_due())
+          history_pace.time([&] { write_history(); });
+        if (rows_pace.is_due() || row["steps"] == 1)
+          rows_pace.time([&] { write_all_rows(); });
+        if (report_pace.is_due() && report_pace.since.seconds() > 1)
+          write_report();
+      });
+}
+
+void ResultFolder::complete_last_row(Record record)
+{
+  if (records.back().contains("history"))
+    record["history"] = std::move(records.back()["history"]);
+  records.back() = without_faulty_numbers(std::move(record));
+  are_rows_amended = true;
+  communicator.agree_on_errors(
+      [&]
+      {
+        write_history();
+        write_all_rows();
+      });
+}
+
+void ResultFolder::write_history()
+{
+  if (!unwritten_steps.empty())
+    history.append(std::exchange(unwritten_steps, ""));
+}
+
+void ResultFolder::write_all_rows()
+{
+  if (!std::exchange(are_rows_amended, false) || !communicator.is_root())
+    return;
+  std::string text;
+  columns = {};
+  for (const Record &record : records)
+  {
+    text += to_json(record, text.empty());
+    columns.include(record);
+  }
+  json.replace(std::move(text));
+  csv.replace(to_csv(records));
+  is_report_behind = true;
 }
 
 void ResultFolder::amend_last_row(const Record &amounts)
@@ -122,15 +213,7 @@ void ResultFolder::finish()
   communicator.agree_on_errors(
       [&]
       {
-        if (std::exchange(are_rows_amended, false) && communicator.is_root())
-        {
-          std::string text;
-          for (const Record &record : records)
-            text += to_json(record, text.empty());
-          json.replace(std::move(text));
-          csv.replace(to_csv(records));
-          is_report_behind = true;
-        }
+        write_all_rows();
         write_report();
       });
 }
@@ -164,10 +247,7 @@ void ResultFolder::write_report()
 {
   if (!std::exchange(is_report_behind, false))
     return;
-  const Stopwatch start;
-  replace_file(directory / "report.html", to_html(records, heading));
-  report_seconds = start.seconds();
-  since_report = Stopwatch();
+  report_pace.time([&] { replace_file(directory / "report.html", to_html(records, heading)); });
 }
 
 void ResultFolder::check_spares(const Setting &directory, const std::vector<Setting> &input_files)
@@ -189,7 +269,8 @@ void ResultFolder::check_writable(const Setting &directory)
   if (!std::filesystem::is_directory(existing, ignored))
     directory.reject(in_quotes(existing.string()) + " is not a folder.");
 
-  for (const char *name : {"results.json", "results.csv", "report.html", "parameters.prm", "solution.pvd"})
+  for (const char *name :
+       {"results.json", "results.csv", "report.html", "parameters.prm", "solution.pvd", "history.csv"})
     if (std::filesystem::is_directory(std::filesystem::path(directory.value) / name, ignored))
       directory.reject("it has a folder named " + std::string(name) + ", where that file is to go.");
 

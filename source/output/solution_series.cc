@@ -3,11 +3,14 @@
 #include "output/vtk_file.h"
 
 #include <strata/base/files.h>
+#include <strata/base/text.h>
+#include <strata/mesh/curved_cell.h>
 #include <strata/output/vtk_array.h>
 
 #include <algorithm>
 #include <numeric>
 #include <regex>
+#include <utility>
 
 namespace strata
 {
@@ -19,6 +22,8 @@ std::string field_named(const std::string &name)
 }
 
 const std::string coefficient_field = field_named("coefficient");
+const std::string flux_field = field_named("flux") + R"( NumberOfComponents="3")";
+const std::string material_field = R"(type="Int32" Name="material")";
 const std::string points_field = R"(type="Float64" NumberOfComponents="3")";
 
 std::string step_name(const unsigned step)
@@ -70,6 +75,62 @@ std::vector<std::int32_t> connectivity_of(const SolutionPiece &piece)
   return vertices;
 }
 
+/// Of a piece of degree 1, at the centres of its cells.
+template <unsigned dimension>
+std::vector<Point> gradients_in(const SolutionPiece &piece)
+{
+  const Mesh &mesh = piece.mesh;
+  const unsigned n = mesh.type.n_vertices();
+  std::array<Point, most_cell_vertices> of_basis{};
+  for (unsigned v = 0; v < n; ++v)
+    of_basis[v] = mesh.type.shape_gradient(v, reference_cell(mesh.type).centre());
+
+  std::vector<Point> gradients(mesh.n_cells());
+  for (std::size_t c = 0; c < gradients.size(); ++c)
+  {
+    const MeshIndex *vertices = &mesh.cell_vertices[c * n];
+    std::array<Point, 3> t{{{}, {0, dimension < 2 ? 1 : 0, 0}, {0, 0, dimension < 3 ? 1 : 0}}};
+    Point slopes{};
+    for (unsigned v = 1; v < n; ++v)
+    {
+      const Point edge = difference(mesh.vertices[vertices[v]], mesh.vertices[vertices[0]]);
+      const double rise = piece.values[vertices[v]] - piece.values[vertices[0]];
+      for (unsigned d = 0; d < dimension; ++d)
+      {
+        add_scaled(t[d], of_basis[v][d], edge);
+        slopes[d] += of_basis[v][d] * rise;
+      }
+    }
+    const double inverse = 1 / inner_product(t[0], cross_product(t[1], t[2]));
+    for (unsigned d = 0; d < dimension; ++d)
+      add_scaled(gradients[c], slopes[d] * inverse, cross_product(t[(d + 1) % 3], t[(d + 2) % 3]));
+  }
+  return gradients;
+}
+
+/// -omega grad u at the centres of the cells. A tensor is the scalar given times its anisotropy.
+std::vector<Point> fluxes_in(const SolutionPiece &piece, const std::vector<double> &diffusion,
+                             const Coefficients &coefficients)
+{
+  const Mesh &mesh = piece.mesh;
+  const unsigned dimension = mesh.type.dimension;
+  std::vector<Point> fluxes = piece.degree > 1 ? piece.gradients
+                              : dimension == 3 ? gradients_in<3>(piece)
+                              : dimension == 2 ? gradients_in<2>(piece)
+                                               : gradients_in<1>(piece);
+  fluxes.resize(mesh.n_cells());
+  CoefficientTensor anisotropy;
+  for (std::size_t c = 0; c < fluxes.size(); ++c)
+  {
+    const Label material = mesh.cell_materials[c];
+    if (coefficients.is_anisotropic() &&
+        (c == 0 || !coefficients.are_constant_by_material() || material != mesh.cell_materials[c - 1]))
+      anisotropy = coefficients.terms_on_cell(mesh.cell(c), material).anisotropy;
+    add_scaled(fluxes[c], -diffusion[c], anisotropy.times(std::exchange(fluxes[c], {})));
+  }
+  return fluxes;
+}
+
 void write_piece(std::ostream &file, Writers &writers, const SolutionPiece &piece,
                  const std::vector<PointField> &fields, const Coefficients &coefficients)
 {
@@ -89,6 +150,12 @@ void write_piece(std::ostream &file, Writers &writers, const SolutionPiece &piec
     write_array(file, writers, field_named(field.name), field.values);
   file << "</PointData>\n<CellData>\n";
   write_array(file, writers, coefficient_field, diffusion);
+  if (fields.front().name == "solution")
+    write_array(file, writers, flux_field, fluxes_in(piece, diffusion, coefficients));
+  std::vector<std::int32_t> materials(mesh.n_cells());
+  std::transform(mesh.cell_materials.begin(), mesh.cell_materials.end(), materials.begin(),
+                 [&](const Label label) { return coefficients.material_id(label); });
+  write_array(file, writers, material_field, materials);
   file << "</CellData>\n<Points>\n";
   write_array(file, writers, points_field, points);
   file << "</Points>\n<Cells>\n";
@@ -106,7 +173,9 @@ std::string pvtu_text(const unsigned step, const std::vector<PointField> &fields
   for (const PointField &field : fields)
     text += "<PDataArray " + field_named(field.name) + "/>";
   text += "</PPointData>\n";
-  text += "<PCellData><PDataArray " + coefficient_field + "/></PCellData>\n";
+  text += "<PCellData><PDataArray " + coefficient_field +
+          (fields.front().name == "solution" ? "/><PDataArray " + flux_field : "") + "/><PDataArray " +
+          material_field + "/></PCellData>\n";
   text += "<PPoints><PDataArray " + points_field + "/></PPoints>\n";
   for (const int number : pieces)
     text += "<Piece Source=\"" + piece_name(step, number) + "\"/>\n";
@@ -148,8 +217,30 @@ std::filesystem::path SolutionSeries::next_step() const
   return directory / step_name(n_steps);
 }
 
+void SolutionSeries::open_collection()
+{
+  collection_name = n_steps == 0 ? "solution.pvd" : step_name(n_steps) + ".pvd";
+  collection.reset();
+  is_collection_open = true;
+}
+
+std::string SolutionSeries::begin_time_series()
+{
+  open_collection();
+  time = 0;
+  return collection_name;
+}
+
+void SolutionSeries::end_time_series()
+{
+  is_collection_open = is_collection_open && !time;
+  time.reset();
+}
+
 void SolutionSeries::end_step(const Communicator &communicator, const std::string &name, const std::string &text)
 {
+  if (!is_collection_open)
+    open_collection();
   const unsigned step = n_steps++;
   communicator.agree_on_errors(
       [&]
@@ -158,16 +249,17 @@ void SolutionSeries::end_step(const Communicator &communicator, const std::strin
           return;
         if (!text.empty())
           replace_file(directory / name, text);
-        if (!collection)
-          collection = std::make_shared<GrowingFile>(directory / "solution.pvd", vtk_file_end("Collection"));
-        collection->append((step == 0 ? vtk_file_start("Collection") : "") + "<DataSet timestep=\"" +
-                           std::to_string(step) + R"(" part="0" file=")" + name + "\"/>\n");
+        const bool is_first = !collection;
+        if (is_first)
+          collection = std::make_shared<GrowingFile>(directory / collection_name, vtk_file_end("Collection"));
+        collection->append((is_first ? vtk_file_start("Collection") : "") + "<DataSet timestep=\"" +
+                           to_text(time.value_or(step), 15) + R"(" part="0" file=")" + name + "\"/>\n");
       });
 }
 
 bool SolutionSeries::has_file_named(const std::string &name)
 {
-  static const std::regex pattern(R"(solution\.pvd|solution-\d{4,}\.(pvt[uir]|vt[ir]|\d+\.vt[uir]))");
+  static const std::regex pattern(R"(solution\.pvd|solution-\d{4,}\.(pvd|pvt[uir]|vt[ir]|\d+\.vt[uir]))");
   return std::regex_match(name, pattern);
 }
 } // namespace strata

@@ -6,10 +6,11 @@ namespace strata
 {
 namespace
 {
-void shrink_if_constant(std::vector<double> &values)
+template <typename Value>
+void shrink_if_constant(std::vector<Value> &values)
 {
-  if (std::adjacent_find(values.begin(), values.end(), std::not_equal_to<>()) == values.end())
-    values = std::vector<double>{values.front()};
+  if (!values.empty() && std::adjacent_find(values.begin(), values.end(), std::not_equal_to<>()) == values.end())
+    values = std::vector<Value>{values.front()};
 }
 } // namespace
 
@@ -67,28 +68,50 @@ double CellField::of_patch(const std::size_t slot) const
 
 PatchCoefficients::PatchCoefficients(const Coefficients &coefficients, const Cell &patch, const Label material,
                                      const PatchGrid &finest)
+    : PatchCoefficients(coefficients, CurvedCell{patch}, material, finest, false)
+{
+}
+
+PatchCoefficients::PatchCoefficients(const Coefficients &coefficients, const CurvedCell &patch,
+                                     const Label material, const PatchGrid &finest, const bool with_capacity)
 {
   const PatchGrid grid{finest.dimension, coefficients.are_constant_by_material() ? 1 : finest.n, finest.shape};
-  const auto store = [&](const std::size_t slot, const CellCoefficients &value)
+  const auto put = [n_slots = grid.n_cell_slots()](auto &values, const std::size_t slot, const auto &value)
   {
     // The first cell fills the gaps.
-    diffusion.resize(grid.n_cell_slots(), value.diffusion);
-    reaction.resize(coefficients.has_reaction() ? diffusion.size() : 1, value.reaction);
-    diffusion[slot] = value.diffusion;
-    reaction[coefficients.has_reaction() ? slot : 0] = value.reaction;
+    if (values.empty())
+      values.assign(n_slots, value);
+    values[slot] = value;
   };
-
-  if (coefficients.samples_centre_only())
+  reaction.resize(coefficients.has_reaction() ? 0 : 1);
+  const auto store = [&](const std::size_t slot, const CellCoefficients &value)
   {
-    const std::vector<Point> centres = grid.cell_centres(patch);
+    put(diffusion, slot, value.diffusion);
+    if (coefficients.has_reaction())
+      put(reaction, slot, value.reaction);
+  };
+  if (coefficients.samples_centre_only() && !coefficients.is_anisotropic() && !patch.is_curved())
+  {
+    const std::vector<Point> centres = grid.cell_centres(patch.straight);
     for (std::size_t slot = 0; slot < centres.size(); ++slot)
       store(slot, coefficients.at_point(centres[slot], material));
+    for (std::size_t slot = 0; with_capacity && slot < centres.size(); ++slot)
+      put(capacity, slot, coefficients.capacity_at(centres[slot], material));
   }
   else
     grid.for_each_cell_with_vertices(
         [&, nodes = grid.node_points(patch)](const std::size_t slot, const PatchGrid::CellVertices &vertices)
-        { store(slot, coefficients.on_cell(grid.cell(nodes, vertices), material)); });
-  shrink_if_constant(diffusion);
-  shrink_if_constant(reaction);
+        {
+          const Cell cell = grid.cell(nodes, vertices);
+          const CellTerms terms = coefficients.terms_on_cell(cell, material);
+          store(slot, terms.scalars);
+          if (coefficients.is_anisotropic())
+            put(anisotropy, slot, terms.anisotropy);
+          if (with_capacity)
+            put(capacity, slot, coefficients.capacity_on_cell(cell, material));
+        });
+  for (std::vector<double> *values : {&diffusion, &reaction, &capacity})
+    shrink_if_constant(*values);
+  shrink_if_constant(anisotropy);
 }
 } // namespace strata

@@ -11,14 +11,11 @@ class PatchDifferenceForm final : public DifferenceForm
 {
 public:
   PatchDifferenceForm(const PatchMatrix &matrix, const CellField &reaction, const Problem &problem)
-      : matrix(matrix), space(matrix.space()), problem(problem)
+      : matrix(matrix),
+        space(matrix.space()),
+        problem(problem),
+        row_sums(row_sums_by_patch(space, reaction, problem))
   {
-    if (!problem.coefficients.has_reaction())
-      return;
-    row_sums = space.zeros();
-    for (std::size_t b = 0; b < space.n_batches(); ++b)
-      space.layout().kernels().add_load(space.n(), space.layout().batches()[b].shape(), reaction.in_batch(b),
-                                        space.batch(row_sums, b));
   }
 
   void apply(const Vector &y, Vector &result) const override
@@ -70,7 +67,7 @@ private:
   const PatchMatrix &matrix;
   const PatchSpace &space;
   const Problem &problem;
-  /// By patch, and empty without a reaction.
+  /// By patch, and perhaps empty.
   Vector row_sums;
 };
 } // namespace

@@ -1,6 +1,8 @@
 #include <strata/patches/patch_discretization.h>
 
 #include "patches/patch_difference_form.h"
+#include "patches/patch_faces.h"
+#include "patches/patch_gauge.h"
 #include <strata/discretization/data_range.h>
 #include <strata/discretization/galerkin_levels.h>
 #include <strata/patches/patch_load.h>
@@ -67,6 +69,63 @@ std::vector<std::shared_ptr<const MatrixLevel>> make_trunk(const PatchLevelData 
                               {sparse(corners.stiffness), sparse(corners.mass), means});
 }
 
+/// A batch is only as simple as its least simple patch, so like goes with like.
+std::vector<MeshIndex> order_patches(const Mesh &mesh, const CellShares &shares,
+                                     const std::vector<PatchCoefficients> &coefficients, const Problem &problem)
+{
+  std::vector<bool> has_robin_face(mesh.n_cells(), false);
+  for (const BoundaryFace &face : mesh.boundary)
+    has_robin_face[face.cell] = has_robin_face[face.cell] || problem.boundary.robin(face.label) != nullptr;
+  const bool has_varying_alpha = std::any_of(mesh.boundary.begin(), mesh.boundary.end(),
+                                             [&](const BoundaryFace &face)
+                                             {
+                                               const RobinCondition *condition =
+                                                   problem.boundary.robin(face.label);
+                                               return condition != nullptr && condition->transfer.uses_position();
+                                             });
+
+  std::vector<int> difficulties(coefficients.size());
+  for (std::size_t k = 0; k < coefficients.size(); ++k)
+  {
+    const std::size_t patch = shares.first() + k;
+    // The vectors of all time steps must have one order.
+    const bool minds_values = !problem.operator_depends_on_time();
+    const int of_cells = !is_affine(mesh.cell(patch))                      ? 2
+                         : minds_values && !coefficients[k].are_constant() ? 1
+                                                                           : 0;
+    const bool needs_nodes = mesh.is_curved(patch) || (minds_values && coefficients[k].anisotropy.size() > 1);
+    difficulties[k] = needs_nodes                                                    ? 4
+                      : has_robin_face[patch] && (of_cells > 0 || has_varying_alpha) ? 3
+                                                                                     : of_cells;
+  }
+  std::vector<MeshIndex> patches(coefficients.size());
+  std::iota(patches.begin(), patches.end(), shares.first());
+  std::stable_sort(patches.begin(), patches.end(),
+                   [&](const MeshIndex a, const MeshIndex b)
+                   { return difficulties[a - shares.first()] < difficulties[b - shares.first()]; });
+  return patches;
+}
+
+/// omega times 2 pi x, which is what weighs the levels of an axisymmetric problem.
+CellField turned(const PatchSpacePtr &space, const CellField &diffusion, const Coefficients &coefficients)
+{
+  const std::size_t lanes = space->layout().lanes();
+  std::vector<std::vector<double>> values(space->layout().n_patches());
+  for (std::size_t slot = 0; slot < values.size(); ++slot)
+  {
+    const kernels::Field omega = diffusion.in_batch(slot / lanes);
+    const std::vector<Point> nodes = space->grid().node_points(space->layout().curved_cell(slot));
+    values[slot].resize(space->grid().n_cell_slots());
+    space->grid().for_each_cell_with_vertices(
+        [&](const std::size_t cell, const PatchGrid::CellVertices &vertices)
+        {
+          values[slot][cell] = omega.values[cell * omega.points_per_cell * lanes + slot % lanes] *
+                               coefficients.turn_at(space->grid().cell(nodes, vertices).centre());
+        });
+  }
+  return {space, [&](const std::size_t slot) -> const std::vector<double> & { return values[slot]; }};
+}
+
 class PatchDiscretization final : public Discretization
 {
 public:
@@ -89,48 +148,32 @@ public:
         [&]
         {
           for (std::size_t patch = shares.first(); patch < shares.end(); ++patch)
-            coefficients.emplace_back(input.problem.coefficients, patch_mesh.cell(patch),
-                                      patch_mesh.cell_materials[patch], grid);
+            coefficients.emplace_back(input.problem.coefficients, patch_mesh.curved_cell(patch),
+                                      patch_mesh.cell_materials[patch], grid, input.problem.is_transient());
         });
-    const auto coefficients_of = [&](const MeshIndex patch) -> const PatchCoefficients &
-    { return coefficients[patch - shares.first()]; };
-
-    // A batch is only as simple as its least simple patch, so like goes with like.
-    std::vector<MeshIndex> patches(coefficients.size());
-    std::iota(patches.begin(), patches.end(), shares.first());
-    const auto curved = std::stable_partition(
-        patches.begin(), patches.end(), [&](const MeshIndex patch) { return is_affine(patch_mesh.cell(patch)); });
-    std::stable_partition(patches.begin(), curved,
-                          [&](const MeshIndex patch) { return coefficients_of(patch).are_constant(); });
+    const std::vector<MeshIndex> patches = order_patches(patch_mesh, shares, coefficients, input.problem);
 
     layout = std::make_shared<PatchLayout>(meshes, patches, grid, input.problem.boundary,
                                            kernels_for(options.instruction_set, dimension, !grid.is_cube()));
     finest = std::make_shared<PatchSpace>(layout, grid.n);
-    diffusion = std::make_shared<CellField>(finest,
-                                            [&](const std::size_t slot) -> const std::vector<double> &
-                                            { return coefficients_of(patches[slot]).diffusion; });
-    reaction = std::make_shared<CellField>(finest,
-                                           [&](const std::size_t slot) -> const std::vector<double> &
-                                           { return coefficients_of(patches[slot]).reaction; });
-    for (const PatchCoefficients &patch : coefficients)
-      data_range.add_cell({*std::min_element(patch.diffusion.begin(), patch.diffusion.end()),
-                           *std::min_element(patch.reaction.begin(), patch.reaction.end())});
+    assemble_operator([&](const std::size_t slot) -> const PatchCoefficients &
+                      { return coefficients[patches[slot] - shares.first()]; });
     coefficients.clear();
-    stiffness = std::make_shared<PatchMatrix>(finest, *diffusion, *reaction);
+    system.outlets = dirichlet_outlets(*finest, input.problem.boundary);
     assemble_load(input.problem);
-    volume = std::pow(h_0, dimension) * static_cast<double>(input.coarse_mesh.n_cells()) /
-             (grid.is_cube() ? 1 : std::tgamma(dimension + 1));
+    for (std::size_t c = 0; c < input.coarse_mesh.n_cells(); ++c)
+      volume += input.coarse_mesh.cell(c).volume() *
+                input.problem.coefficients.turn_at(input.coarse_mesh.cell(c).centre());
   }
 
-  const Matrix &matrix() const override { return *stiffness; }
+  const Matrix &matrix() const override { return *system.stiffness; }
 
-  const Vector &rhs() const override { return load; }
+  const Vector &rhs() const override { return system.load; }
 
   void assemble_load(const Problem &data) override
   {
     first_problem.check_same_operator(data);
-    load = strata::assemble_load(*stiffness, data);
-    problem = &data;
+    system.set_load(data);
     data_range.forget_fixed_values();
     for_each_dirichlet_value(*finest, data.boundary,
                              [&](std::size_t /*index*/, const double value)
@@ -141,7 +184,7 @@ public:
 
   std::shared_ptr<const DifferenceForm> difference_form() const override
   {
-    return make_difference_form(*stiffness, *reaction, *problem);
+    return make_difference_form(*system.stiffness, *system.reaction, *system.problem);
   }
 
   std::unique_ptr<Hierarchy> make_hierarchy() const override
@@ -149,12 +192,19 @@ public:
     const Lazy<PatchMatrix> mass(
         [space = finest]
         { return std::make_shared<PatchMatrix>(space, CellField(space, 0), CellField(space, 1)); });
+    const Lazy<CellField> weights(
+        [space = finest, omega = system.diffusion, &coefficients = first_problem.coefficients]
+        {
+          return coefficients.is_axisymmetric()
+                     ? std::make_shared<const CellField>(turned(space, *omega, coefficients))
+                     : omega;
+        });
     PatchLevelData data{finest,
                         level_scale(finest->grid().dimension, refinements, h_0),
-                        Lazy<PatchMatrix>::of(stiffness),
+                        Lazy<PatchMatrix>::of(system.stiffness),
                         mass,
-                        Lazy<CellField>::of(diffusion),
-                        Lazy<CellField>::of(reaction)};
+                        weights,
+                        Lazy<CellField>::of(system.reaction)};
 
     Levels levels; // finest first
     while (data.space->n() > 1)
@@ -182,33 +232,83 @@ public:
         maximum = std::max(maximum, *std::max_element(node, node + lanes_in_use));
     }
     Vector product = finest->zeros();
-    return {layout->communicator().sum(stiffness->apply_by_patch(u, product)),
+    return {layout->communicator().sum(system.stiffness->apply_by_patch(u, product)),
             layout->communicator().max(maximum)};
   }
 
   void for_each_piece(const Vector &x, const PieceVisitor &visit) const override
   {
     const Vector u = with_dirichlet_values(x);
-    layout->communicator().agree_on_errors([&] { show_in_pieces(*finest, u, *diffusion, visit); });
+    layout->communicator().agree_on_errors([&] { show_in_pieces(*finest, u, *system.diffusion, visit); });
+  }
+
+  std::unique_ptr<Gauge> make_gauge(const std::vector<Point> &probes) const override
+  {
+    return make_patch_gauge(system, probes);
+  }
+
+  Vector interpolate(const Expression &function) const override
+  {
+    const PatchGrid &grid = finest->grid();
+    Vector x = finest->zeros();
+    layout->communicator().agree_on_errors(
+        [&]
+        {
+          for (std::size_t slot = 0; slot < layout->n_patches(); ++slot)
+          {
+            const std::vector<Point> points = grid.node_points(layout->curved_cell(slot));
+            finest->fill_patch(x, slot,
+                               [&](const PatchGrid::Position &at) { return function(points[grid.node(at)]); });
+          }
+        });
+    finest->make_consistent(x);
+    return x;
   }
 
 private:
+  void assemble_operator(const std::function<const PatchCoefficients &(std::size_t)> &in_slot)
+  {
+    const auto field_of = [&](const std::vector<double> PatchCoefficients::*values)
+    {
+      return std::make_shared<CellField>(
+          finest, [&](const std::size_t slot) -> const std::vector<double> & { return in_slot(slot).*values; });
+    };
+    system.diffusion = field_of(&PatchCoefficients::diffusion);
+    system.reaction = field_of(&PatchCoefficients::reaction);
+    if (first_problem.is_transient())
+      system.capacity = field_of(&PatchCoefficients::capacity);
+    for (std::size_t slot = 0; slot < layout->n_patches(); ++slot)
+    {
+      const PatchCoefficients &patch = in_slot(slot);
+      const CellCoefficients least{*std::min_element(patch.diffusion.begin(), patch.diffusion.end()),
+                                   *std::min_element(patch.reaction.begin(), patch.reaction.end())};
+      data_range.add_cell(least);
+      for (const CoefficientTensor &anisotropy : patch.anisotropy)
+        data_range.add_cell({least, anisotropy}, finest->grid().dimension);
+    }
+
+    PatchTerms terms{first_problem.coefficients.is_axisymmetric(), &first_problem};
+    if (first_problem.coefficients.is_anisotropic())
+      terms.anisotropy = [&](const std::size_t slot) -> const std::vector<CoefficientTensor> &
+      { return in_slot(slot).anisotropy; };
+    layout->communicator().agree_on_errors(
+        [&]
+        { system.stiffness = std::make_shared<PatchMatrix>(finest, *system.diffusion, *system.reaction, terms); });
+  }
+
   Vector with_dirichlet_values(Vector x) const
   {
-    set_dirichlet_values(*finest, problem->boundary, x);
+    set_dirichlet_values(*finest, system.problem->boundary, x);
     return x;
   }
 
   const Problem &first_problem;
-  /// That of the latest load.
-  const Problem *problem = nullptr;
+
   unsigned refinements;
   double h_0;
   std::shared_ptr<const PatchLayout> layout;
   PatchSpacePtr finest;
-  std::shared_ptr<const CellField> diffusion, reaction;
-  std::shared_ptr<const PatchMatrix> stiffness;
-  Vector load;
+  PatchSystem system;
   DataRange data_range;
   double volume = 0;
 };

@@ -109,6 +109,64 @@ std::vector<Point> PatchGrid::node_points(const Cell &patch) const
   return map_grid(patch, ticks);
 }
 
+std::vector<Point> PatchGrid::node_points(const CurvedCell &patch) const
+{
+  std::vector<Point> points = node_points(patch.straight);
+  if (!patch.is_curved())
+    return points;
+  // Along a row the bulge is a parabola.
+  const CurvedCell bulge{{type(), {}}, patch.bulges};
+  auto node = points.begin();
+  for_each_between({0, 0, 0}, {0, n, n},
+                   [&](const Position &row)
+                   {
+                     const auto at = [&](const double x) {
+                       return bulge.map({x, 1.0 * row[1] / n, 1.0 * row[2] / n});
+                     };
+                     const Point first = at(0), middle = at(0.5), last = at(1);
+                     for (int i = 0; i <= (is_cube() ? n : n - row[1] - row[2]); ++i, ++node)
+                     {
+                       const double x = 1.0 * i / n;
+                       add_scaled(*node, (1 - x) * (1 - 2 * x), first);
+                       add_scaled(*node, 4 * x * (1 - x), middle);
+                       add_scaled(*node, x * (2 * x - 1), last);
+                     }
+                   });
+  return points;
+}
+
+std::vector<Point> PatchGrid::gauss_points(const CurvedCell &patch) const
+{
+  if (!patch.is_curved())
+    return gauss_points(patch.straight);
+  const std::vector<Point> nodes = node_points(patch);
+  const PatchGrid all{dimension, 2 * n - 1};
+  std::vector<Point> points(all.n_nodes());
+  for_each_cell_with_vertices(
+      [&](std::size_t /*slot*/, const CellVertices &vertices)
+      {
+        const std::vector<Point> own = PatchGrid{dimension, 1}.gauss_points(cell(nodes, vertices));
+        for (unsigned q = 0; q < own.size(); ++q)
+          points[all.node({2 * vertices[0][0], 2 * vertices[0][1], 2 * vertices[0][2]}, q)] = own[q];
+      });
+  return points;
+}
+
+std::vector<PatchGrid::Position> PatchGrid::stencil_offsets() const
+{
+  // An edge of Freudenthal's goes up, or down, in some of the coordinates i + j + k, j + k and k.
+  std::vector<Position> offsets;
+  PatchGrid{dimension, 2}.for_each_node(
+      [&](const Position &at)
+      {
+        const Position o{at[0] - 1, dimension > 1 ? at[1] - 1 : 0, dimension > 2 ? at[2] - 1 : 0};
+        const auto [lowest, highest] = std::minmax({0, o[0] + o[1] + o[2], o[1] + o[2], o[2]});
+        if (is_cube() || highest - lowest <= 1)
+          offsets.push_back(o);
+      });
+  return offsets;
+}
+
 std::vector<Point> PatchGrid::gauss_points(const Cell &patch) const
 {
   std::vector<double> ticks;

@@ -45,6 +45,8 @@ void PatchLayout::make_batches()
     {
       const Cell patch = cell(std::min(first + lane, patches.size() - 1));
       batch.is_affine = batch.is_affine && is_affine(patch);
+      batch.is_curved =
+          batch.is_curved || patch_mesh().is_curved(patches[std::min(first + lane, patches.size() - 1)]);
       for (unsigned v = 0; v < type.n_vertices(); ++v)
         for (unsigned d = 0; d < type.dimension; ++d)
           batch.corners[(v * type.dimension + d) * n_lanes + lane] = patch.vertices[v][d];

@@ -31,7 +31,7 @@ Vector PatchLevel::coordinates(const unsigned direction) const
   Vector values = space().zeros();
   for (std::size_t slot = 0; slot < space().layout().n_patches(); ++slot)
   {
-    const std::vector<Point> points = space().grid().node_points(space().layout().cell(slot));
+    const std::vector<Point> points = space().grid().node_points(space().layout().curved_cell(slot));
     space().fill_patch(values, slot,
                        [&](const PatchGrid::Position &at) { return points[space().grid().node(at)][direction]; });
   }
@@ -43,8 +43,9 @@ Vector PatchLevel::weighted_measures() const
 {
   const PatchLayout &layout = space().layout();
   Vector measures = space().zeros();
+  Vector room;
   for (std::size_t b = 0; b < space().n_batches(); ++b)
-    layout.kernels().add_load(space().n(), layout.batches()[b].shape(), data.diffusion->in_batch(b),
+    layout.kernels().add_load(space().n(), space().shape(b, room), data.diffusion->in_batch(b),
                               space().batch(measures, b));
   space().complete_sums(measures);
   return measures;

@@ -1,5 +1,7 @@
 #include <strata/patches/patch_load.h>
 
+#include "patches/patch_faces.h"
+
 #include <strata/discretization/cell_quadrature.h>
 
 namespace strata
@@ -8,61 +10,63 @@ namespace
 {
 using Position = PatchGrid::Position;
 
-/// Adds (density, psi_i) over a patch or one of its faces, a cell at a time.
-void add_by_cells(const PatchSpace &space, const std::size_t slot, const VertexSet part, const Expression &density,
-                  CellQuadrature &quadrature, Vector &load)
+/// Adds (density, psi_i) over a simplex or a face of a patch, a cell at a time. Returns the sum.
+double add_by_cells(const PatchSpace &space, const std::size_t slot, const VertexSet part,
+                    const Expression &density, const Coefficients &coefficients, CellQuadrature &quadrature,
+                    Vector &load)
 {
-  const PatchGrid &grid = space.grid();
-  const PatchGrid::Frame frame = grid.frame(PatchGrid::vertex_list(part));
-  const PatchGrid cells{frame.dimension, grid.n, grid.shape};
-  const Cell patch = space.layout().cell(slot);
-  const bool is_whole = frame.dimension == grid.dimension;
-  const std::vector<Point> nodes = is_whole ? grid.node_points(patch) : std::vector<Point>();
-  const std::size_t first = space.index(slot, 0);
-  cells.for_each_cell_with_vertices(
-      [&](std::size_t /*slot*/, const PatchGrid::CellVertices &vertices)
-      {
-        Cell cell{cells.type(), {}};
-        std::array<std::size_t, most_cell_vertices> entries{};
-        for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
-        {
-          const Position at = frame.in_patch(vertices[v]);
-          cell.vertices[v] = is_whole ? nodes[grid.node(at)] : grid.point(patch, at);
-          entries[v] = first + grid.node(at) * space.layout().lanes();
-        }
-        for (const QuadraturePoint &point : is_whole ? quadrature.on_simplex(cell) : quadrature.on_face(cell))
-        {
-          const double amount = point.weight * density(point.position);
-          for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
-            load[entries[v]] += amount * point.values[v];
-        }
-      });
+  double *first = &load[space.index(slot, 0)];
+  double sum = 0;
+  for_each_cell_of(space, slot, part,
+                   [&](const Cell &cell, const PatchGrid::CellVertices &at)
+                   {
+                     std::array<double, most_cell_vertices> integrals{};
+                     for (const QuadraturePoint &point : cell.type.dimension == space.grid().dimension
+                                                             ? quadrature.on_simplex(cell)
+                                                             : quadrature.on_face(cell))
+                     {
+                       const double amount =
+                           point.weight * coefficients.turn_at(point.position) * density(point.position);
+                       sum += amount;
+                       for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
+                         integrals[v] += amount * point.values[v];
+                     }
+                     for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
+                       first[space.grid().node(at[v]) * space.layout().lanes()] += integrals[v];
+                   });
+  return sum;
 }
 
-void add_sources(const PatchSpace &space, const Expression &density, Vector &load)
+void add_sources(const PatchSpace &space, const Problem &problem, Vector &load)
 {
-  if (!space.grid().is_cube() && !density.is_constant())
-  {
-    CellQuadrature quadrature(space.grid().type(), 2);
-    for (std::size_t slot = 0; slot < space.layout().n_patches(); ++slot)
-      add_by_cells(space, slot, space.grid().interior_class(), density, quadrature, load);
-    return;
-  }
   const PatchLayout &layout = space.layout();
+  const PatchGrid &grid = space.grid();
   const std::size_t lanes = layout.lanes();
-  Vector values = density.is_constant() ? Vector(lanes, density({}))
-                                        : Vector(lanes * space.grid().n_cells() << space.grid().dimension);
+  const auto source = [&](const std::size_t slot) -> const Expression &
+  { return problem.source.on(layout.material(slot)); };
+  CellQuadrature quadrature(grid.type(), 2);
+  Vector values, room;
   for (std::size_t b = 0; b < space.n_batches(); ++b)
   {
-    for (std::size_t slot = b * lanes;
-         !density.is_constant() && slot < std::min((b + 1) * lanes, layout.n_patches()); ++slot)
-    {
-      const std::vector<Point> points = space.grid().gauss_points(layout.cell(slot));
-      for (std::size_t q = 0, lane = slot % lanes; q < points.size(); ++q)
-        values[q * lanes + lane] = density(points[q]);
-    }
-    layout.kernels().add_load(space.n(), layout.batches()[b].shape(),
-                              {values.data(), density.is_constant() ? 0 : 2}, space.batch(load, b));
+    const std::size_t end = std::min((b + 1) * lanes, layout.n_patches());
+    bool has_gauss_points = false;
+    for (std::size_t slot = b * lanes; slot < end; ++slot)
+      has_gauss_points = has_gauss_points || (grid.is_cube() && source(slot).uses_position());
+    values.assign(has_gauss_points ? lanes * grid.n_cells() << grid.dimension : lanes, 0);
+    for (std::size_t slot = b * lanes; slot < end; ++slot)
+      if (const Expression &f = source(slot); has_gauss_points)
+      {
+        const std::vector<Point> points = grid.gauss_points(layout.curved_cell(slot));
+        for (std::size_t q = 0, lane = slot % lanes; q < points.size(); ++q)
+          values[q * lanes + lane] = f(points[q]);
+      }
+      else if (f.uses_position())
+        add_by_cells(space, slot, grid.interior_class(), f, problem.coefficients, quadrature, load);
+      else
+        values[slot % lanes] = f({});
+    if (has_gauss_points || local_largest(values) > 0)
+      layout.kernels().add_load(space.n(), space.shape(b, room, problem.coefficients.is_axisymmetric()),
+                                {values.data(), has_gauss_points ? 2 : 0}, space.batch(load, b));
   }
 }
 
@@ -77,32 +81,67 @@ void subtract_lifting(const PatchMatrix &matrix, const BoundaryConditions &bound
 }
 } // namespace
 
+Vector integrals_by_patch(const PatchSpace &space, const CellField &density, const bool is_axisymmetric)
+{
+  Vector integrals = space.zeros();
+  Vector room;
+  for (std::size_t b = 0; b < space.n_batches(); ++b)
+    space.layout().kernels().add_load(space.n(), space.shape(b, room, is_axisymmetric), density.in_batch(b),
+                                      space.batch(integrals, b));
+  for (std::size_t slot = space.layout().n_patches(); slot < space.n_batches() * space.layout().lanes(); ++slot)
+    space.fill_patch(integrals, slot, [](const Position & /*at*/) { return 0; });
+  return integrals;
+}
+
+Vector row_sums_by_patch(const PatchSpace &space, const CellField &reaction, const Problem &problem)
+{
+  const Coefficients &coefficients = problem.coefficients;
+  if (!problem.boundary.has_robin_part() && !coefficients.has_reaction())
+    return {};
+  Vector sums = coefficients.has_reaction() ? integrals_by_patch(space, reaction, coefficients.is_axisymmetric())
+                                            : space.zeros();
+  for (const NodeWeight &term : robin_weights(space, problem))
+    sums[term.node] += term.weight;
+  return sums;
+}
+
 Vector sources_by_patch(const PatchSpace &space, const Problem &problem)
 {
+  std::vector<double> unused;
+  return sources_by_patch(space, problem, unused);
+}
+
+Vector sources_by_patch(const PatchSpace &space, const Problem &problem, std::vector<double> &through_boundary)
+{
+  through_boundary.assign(problem.boundary.n_labels(), 0);
   const Mesh &patch_mesh = space.layout().patch_mesh();
   Vector load = space.zeros();
   space.communicator().agree_on_errors(
       [&]
       {
-        if (!problem.right_hand_side.is_zero())
-          add_sources(space, problem.right_hand_side, load);
+        add_sources(space, problem, load);
         CellQuadrature quadrature(patch_mesh.type.face_type(), 2);
         for (const BoundaryFace &face : patch_mesh.boundary)
           if (const Expression *flux = problem.boundary.flux(face.label);
               flux != nullptr && space.layout().is_mine(face.cell))
-            add_by_cells(space, space.layout().slot_of(face.cell), patch_mesh.type.face_vertices(face.face), *flux,
-                         quadrature, load);
+            through_boundary[face.label] +=
+                add_by_cells(space, space.layout().slot_of(face.cell), patch_mesh.type.face_vertices(face.face),
+                             *flux, problem.coefficients, quadrature, load);
       });
   return load;
 }
 
 Vector assemble_load(const PatchMatrix &matrix, const Problem &problem)
 {
-  Vector load = sources_by_patch(matrix.space(), problem);
-  if (!problem.boundary.is_homogeneous())
-    matrix.space().communicator().agree_on_errors([&] { subtract_lifting(matrix, problem.boundary, load); });
-  matrix.space().complete_sums(load);
-  return load;
+  return complete_load(matrix, problem.boundary, sources_by_patch(matrix.space(), problem));
+}
+
+Vector complete_load(const PatchMatrix &matrix, const BoundaryConditions &boundary, Vector sources)
+{
+  if (!boundary.is_homogeneous())
+    matrix.space().communicator().agree_on_errors([&] { subtract_lifting(matrix, boundary, sources); });
+  matrix.space().complete_sums(sources);
+  return sources;
 }
 
 bool set_dirichlet_values(const PatchSpace &space, const BoundaryConditions &boundary, Vector &u)
@@ -128,11 +167,11 @@ void for_each_dirichlet_value(const PatchSpace &space, const BoundaryConditions 
       if (entry == not_dirichlet)
         continue;
       const Expression &value = boundary.dirichlet_value(entry);
-      const Cell patch = space.layout().cell(slot);
+      const CurvedCell patch = value.uses_position() ? space.layout().curved_cell(slot) : CurvedCell{};
       grid.for_each_node_in_class(node_class,
                                   [&](const Position &at) {
                                     visit(space.index(slot, grid.node(at)),
-                                          value(value.is_constant() ? Point() : grid.point(patch, at)));
+                                          value(value.uses_position() ? grid.point(patch, at) : Point()));
                                   });
     }
 }

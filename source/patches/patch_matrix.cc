@@ -1,5 +1,8 @@
 #include <strata/patches/patch_matrix.h>
 
+#include "discretization/cell_integrals.h"
+#include "patches/patch_faces.h"
+
 #include <strata/algebra/builders.h>
 #include <strata/discretization/cell_quadrature.h>
 
@@ -20,22 +23,90 @@ bool vanishes(const kernels::Field reaction, const std::size_t lanes)
 {
   return reaction.points_per_cell == 0 && *std::max_element(reaction.values, reaction.values + lanes) == 0;
 }
+
+/// The anisotropy of the patches of one batch.
+class BatchAnisotropy
+{
+public:
+  BatchAnisotropy(const PatchLayout &layout, const std::size_t b, const PatchTerms &terms) : layout(layout)
+  {
+    for (std::size_t lane = 0; terms.anisotropy && lane < layout.lanes(); ++lane)
+    {
+      slots.push_back(std::min(b * layout.lanes() + lane, layout.n_patches() - 1));
+      patches.push_back(&terms.anisotropy(slots.back()));
+      n_values = std::max(n_values, patches.back()->size());
+    }
+  }
+
+  bool varies() const { return n_values > 1; }
+
+  kernels::Field as_field(Vector &room) const
+  {
+    constexpr std::size_t n_entries = 6;
+    room.resize(n_values * n_entries * patches.size());
+    for (std::size_t i = 0; i < n_values * n_entries; ++i)
+      for (std::size_t lane = 0; lane < patches.size(); ++lane)
+        room[i * patches.size() + lane] =
+            (*patches[lane])[patches[lane]->size() == 1 ? 0 : i / n_entries].entries[i % n_entries];
+    return {room.empty() ? nullptr : room.data(), varies() ? 1 : 0};
+  }
+
+  Vector isotropic_corners() const
+  {
+    const CellType type = layout.patch_mesh().type;
+    Vector corners(patches.size() * type.n_vertices() * type.dimension);
+    for (std::size_t lane = 0; lane < patches.size(); ++lane)
+    {
+      const Cell cell = in_isotropic_coordinates(layout.cell(slots[lane]), patches[lane]->front());
+      for (unsigned i = 0; i < type.n_vertices() * type.dimension; ++i)
+        corners[i * patches.size() + lane] = cell.vertices[i / type.dimension][i % type.dimension];
+    }
+    return corners;
+  }
+
+private:
+  const PatchLayout &layout;
+  std::vector<std::size_t> slots;
+  std::vector<const std::vector<CoefficientTensor> *> patches;
+  std::size_t n_values = 0;
+};
 } // namespace
 
-PatchMatrix::PatchMatrix(PatchSpacePtr space, const CellField &diffusion, const CellField &reaction)
-    : patch_space(std::move(space))
+PatchMatrix::PatchMatrix(PatchSpacePtr space, const CellField &diffusion, const CellField &reaction,
+                         const PatchTerms &terms)
+    : patch_space(std::move(space)), robin_problem(terms.problem), batches(patch_space->n_batches())
 {
-  for (std::size_t b = 0; b < patch_space->n_batches(); ++b)
-    batches.push_back(assemble(b, diffusion.in_batch(b), reaction.in_batch(b)));
+  const PatchLayout &layout = patch_space->layout();
+  auto faces = robin_problem != nullptr ? robin_faces(layout, robin_problem->boundary)
+                                        : std::vector<std::vector<BoundaryFace>>(batches.size());
+  Vector nodes, tensors;
+  for (std::size_t b = 0; b < batches.size(); ++b)
+  {
+    const BatchAnisotropy anisotropy(layout, b, terms);
+    kernels::Shape shape = patch_space->shape(b, nodes, terms.is_axisymmetric, anisotropy.varies());
+    if (shape.nodes != nullptr)
+      shape.anisotropy = anisotropy.as_field(tensors);
+    else
+    {
+      batches[b].corners = anisotropy.isotropic_corners();
+      shape = shape_of(b, batches[b]);
+    }
+    batches[b].robin_faces = std::move(faces[b]);
+    assemble(shape, diffusion.in_batch(b), reaction.in_batch(b), batches[b]);
+  }
 }
 
-PatchMatrix::PatchMatrix(PatchSpacePtr space, const PatchMatrix &finer) : patch_space(std::move(space))
+PatchMatrix::PatchMatrix(PatchSpacePtr space, const PatchMatrix &finer)
+    : patch_space(std::move(space)), robin_problem(finer.robin_problem)
 {
   Vector room;
   for (std::size_t b = 0; b < finer.batches.size(); ++b)
     if (const BatchMatrix &fine = finer.batches[b]; fine.form == Form::uniform)
+    {
       // Quadrature is exact here, so assembling on this level gives the Galerkin matrix.
-      batches.push_back(assemble(b, field_of(fine.diffusion), field_of(fine.reaction)));
+      batches.push_back({fine.form, {}, {}, {}, fine.corners, fine.robin_faces});
+      assemble(shape_of(b, fine), field_of(fine.diffusion), field_of(fine.reaction), batches.back());
+    }
     else
     {
       batches.push_back({Form::stored, Vector(stored_size())});
@@ -54,40 +125,62 @@ kernels::Field PatchMatrix::field_of(const Vector &values) const
   return {values.data(), values.size() == patch_space->layout().lanes() ? 0 : 1};
 }
 
-PatchMatrix::BatchMatrix PatchMatrix::assemble(const std::size_t b, const kernels::Field diffusion,
-                                               const kernels::Field reaction) const
+kernels::Shape PatchMatrix::shape_of(const std::size_t b, const BatchMatrix &matrix) const
+{
+  const Batch &batch = patch_space->layout().batches()[b];
+  return {(matrix.corners.empty() ? batch.corners : matrix.corners).data(), batch.is_affine};
+}
+
+Form PatchMatrix::choose_form(const kernels::Shape shape, const kernels::Field diffusion,
+                              const kernels::Field reaction, const std::vector<BoundaryFace> &robin_faces) const
+{
+  const PatchGrid &grid = patch_space->grid();
+  const std::size_t lanes = patch_space->layout().lanes();
+  const auto has_varying_alpha = [&](const BoundaryFace &face)
+  { return robin_problem->boundary.robin(face.label)->transfer.uses_position(); };
+  // On the coarsest grids a stencil for each node takes the least room.
+  if (grid.n <= 2 || shape.nodes != nullptr)
+    return Form::stored;
+  if (shape.is_affine && diffusion.points_per_cell == 0 && reaction.points_per_cell == 0 &&
+      std::none_of(robin_faces.begin(), robin_faces.end(), has_varying_alpha))
+    return Form::uniform;
+  if (!grid.is_cube() || !robin_faces.empty())
+    return Form::stored;
+  if (shape.is_affine)
+    return vanishes(reaction, lanes) ? Form::by_cells : Form::by_cells_with_reaction;
+  // Working a stencil out from the map beats fetching it only with wide registers.
+  return grid.dimension == 2 && lanes >= 4 && vanishes(reaction, lanes) ? Form::mapped : Form::stored;
+}
+
+void PatchMatrix::assemble(const kernels::Shape shape, const kernels::Field diffusion,
+                           const kernels::Field reaction, BatchMatrix &matrix) const
 {
   const PatchLayout &layout = patch_space->layout();
   const PatchGrid &grid = patch_space->grid();
-  const kernels::Shape shape = layout.batches()[b].shape();
-  const bool is_constant = diffusion.points_per_cell == 0 && reaction.points_per_cell == 0;
+  const Form form = matrix.form = choose_form(shape, diffusion, reaction, matrix.robin_faces);
   const auto copy_of = [&](const kernels::Field field)
   {
     return Vector(field.values, field.values + (field.points_per_cell == 0 ? 1 : grid.n_cells()) * layout.lanes());
   };
-  // Working a stencil out from the map beats fetching it only with wide registers.
-  if (!shape.is_affine && grid.dimension == 2 && grid.n > 2 && layout.lanes() >= 4 &&
-      vanishes(reaction, layout.lanes()))
-    return {Form::mapped, {}, copy_of(diffusion), copy_of(reaction)};
-
-  // On the coarsest grids a stencil for each node takes the least room.
-  if (!shape.is_affine || grid.n <= 2 || !(is_constant || grid.is_cube()))
+  if (form != Form::stored)
   {
-    BatchMatrix matrix{Form::stored, Vector(stored_size())};
-    layout.kernels().assemble(grid.n, shape, diffusion, reaction, false, matrix.stencils.data());
-    return matrix;
+    matrix.diffusion = copy_of(diffusion);
+    matrix.reaction = copy_of(reaction);
   }
-
-  const std::size_t n_modes = grid.type().n_vertices();
-  const std::size_t size = is_constant ? grid.n_classes() * layout.kernels().n_offsets() : n_modes * (n_modes + 1);
-  const Form by_cells = vanishes(reaction, layout.lanes()) ? Form::by_cells : Form::by_cells_with_reaction;
-  BatchMatrix matrix{is_constant ? Form::uniform : by_cells, Vector(size * layout.lanes()), copy_of(diffusion),
-                     copy_of(reaction)};
-  if (is_constant)
-    layout.kernels().assemble(grid.n, shape, diffusion, reaction, true, matrix.stencils.data());
-  else
+  if (has_entries(form))
+  {
+    matrix.stencils.resize(
+        form == Form::stored ? stored_size() : layout.lanes() * grid.n_classes() * layout.kernels().n_offsets());
+    layout.kernels().assemble(grid.n, shape, diffusion, reaction, form == Form::uniform, matrix.stencils.data());
+    for (const BoundaryFace &face : matrix.robin_faces)
+      add_robin_term(*patch_space, face, *robin_problem, form, matrix.stencils);
+  }
+  else if (form != Form::mapped)
+  {
+    const std::size_t n_modes = grid.type().n_vertices();
+    matrix.stencils.resize(n_modes * (n_modes + 1) * layout.lanes());
     layout.kernels().assemble_modes(grid.n, shape, matrix.stencils.data());
-  return matrix;
+  }
 }
 
 kernels::Stencils PatchMatrix::stencils(const std::size_t b) const
@@ -95,8 +188,7 @@ kernels::Stencils PatchMatrix::stencils(const std::size_t b) const
   const BatchMatrix &batch = batches[b];
   if (has_entries(batch.form))
     return kernels::in_form(batch.form, batch.stencils.data());
-  const double *values =
-      batch.form == Form::mapped ? space().layout().batches()[b].shape().corners : batch.stencils.data();
+  const double *values = batch.form == Form::mapped ? shape_of(b, batch).corners : batch.stencils.data();
   return kernels::in_form(batch.form, values, field_of(batch.diffusion), field_of(batch.reaction));
 }
 
@@ -106,7 +198,7 @@ kernels::Stencils PatchMatrix::written_out(const std::size_t b, Vector &room) co
   if (has_entries(batches[b].form))
     return own;
   room.assign(stored_size(), 0);
-  space().layout().kernels().assemble(space().n(), space().layout().batches()[b].shape(), own.diffusion,
+  space().layout().kernels().assemble(space().n(), shape_of(b, batches[b]), own.diffusion,
                                       field_of(batches[b].reaction), false, room.data());
   return kernels::in_form(Form::stored, room.data());
 }

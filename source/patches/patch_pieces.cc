@@ -55,7 +55,7 @@ void show_in_pieces(const PatchSpace &space, const Vector &u, const CellField &d
     if (slot == slots.begin() || slot == left_handed)
       cells.emplace(grid, slot != left_handed);
     const auto first_vertex = static_cast<MeshIndex>(mesh.vertices.size());
-    const std::vector<Point> points = grid.node_points(layout.cell(*slot));
+    const std::vector<Point> points = grid.node_points(layout.curved_cell(*slot));
     mesh.vertices.insert(mesh.vertices.end(), points.begin(), points.end());
     piece.values.resize(mesh.vertices.size());
     for (std::size_t node = 0, first = space.index(*slot, 0); node < points.size(); ++node)

@@ -45,6 +45,25 @@ void PatchSpace::complete_sums(Vector &x) const
   clear_dirichlet(x);
 }
 
+kernels::Shape PatchSpace::shape(const std::size_t b, Vector &room, const bool is_axisymmetric,
+                                 const bool needs_nodes) const
+{
+  const Batch &own = layout().batches()[b];
+  if (!own.is_curved && !is_axisymmetric && !needs_nodes)
+    return own.shape();
+  const unsigned dimension = grid().dimension;
+  room.resize(dimension * batch_size());
+  for (std::size_t lane = 0; lane < lanes; ++lane)
+  {
+    const std::vector<Point> points =
+        grid().node_points(layout().curved_cell(std::min(b * lanes + lane, layout().n_patches() - 1)));
+    for (std::size_t node = 0; node < points.size(); ++node)
+      for (unsigned d = 0; d < dimension; ++d)
+        room[(node * dimension + d) * lanes + lane] = points[node][d];
+  }
+  return {own.corners.data(), false, room.data(), is_axisymmetric};
+}
+
 void PatchSpace::clear_dirichlet(Vector &x) const
 {
   for (std::size_t b = 0; b < n_batches(); ++b)

@@ -12,27 +12,11 @@ namespace
 {
 using Position = PatchGrid::Position;
 
-/// Freudenthal's edges, and zero, in the order of memory. An edge goes up, or down, in some of the coordinates
-/// i + j + k, j + k and k.
-std::vector<Position> stencil_offsets(const unsigned dimension)
-{
-  std::vector<Position> offsets;
-  PatchGrid{dimension, 2}.for_each_node(
-      [&](const Position &at)
-      {
-        const Position o{at[0] - 1, dimension > 1 ? at[1] - 1 : 0, dimension > 2 ? at[2] - 1 : 0};
-        const auto [lowest, highest] = std::minmax({0, o[0] + o[1] + o[2], o[1] + o[2], o[2]});
-        if (highest - lowest <= 1)
-          offsets.push_back(o);
-      });
-  return offsets;
-}
-
 class TableStore
 {
 public:
   TableStore(const unsigned dimension, const int n, const int lanes)
-      : grid{dimension, n, CellShape::simplex}, lanes(lanes), offsets(stencil_offsets(dimension))
+      : grid{dimension, n, CellShape::simplex}, lanes(lanes), offsets(grid.stencil_offsets())
   {
     grid.for_each_node([&](const Position &at) { add_node(at); });
     table = {nodes.data(),         static_cast<int>(nodes.size()),

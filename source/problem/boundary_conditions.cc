@@ -3,41 +3,151 @@
 #include <strata/base/text.h>
 
 #include <algorithm>
+#include <functional>
 
 namespace strata
 {
-BoundaryConditions::List::List(const Setting &setting, const Parts &parts, const Scope &scope)
-    : entry_of_label(parts.n_labels(), -1)
+double RobinCondition::transfer_at(const Point &point) const
+{
+  const double alpha = transfer(point);
+  if (alpha < 0 || alpha > 1e100)
+    transfer.reject_value(alpha, point, alpha < 0 ? "alpha must not be negative" : "alpha must be at most 1e100");
+  return alpha;
+}
+
+BoundaryConditions::List::List(const Setting &setting, const Parts &parts) : entry_of_label(parts.n_labels(), -1)
 {
   for (const auto &[part, formula] : read_part_list(setting))
   {
-    const int entry = static_cast<int>(expressions.size());
+    const int entry = static_cast<int>(formulas.size());
     if (to_lower(part) == "all")
       entry_of_all = entry;
     else
       for (const Label label : parts.labels_in(part, setting, "boundary part"))
         entry_of_label[label] = entry;
-    expressions.emplace_back(setting, formula, scope);
+    formulas.push_back(formula);
   }
 }
 
 BoundaryConditions::BoundaryConditions(const ProblemSettings &settings, const Parts &parts, const Scope &scope)
-    : dirichlet(settings.dirichlet, parts, scope), neumann(settings.neumann, parts, scope)
+    : dirichlet(settings.dirichlet, parts),
+      neumann(settings.neumann, parts),
+      robin_list(settings.robin, parts),
+      clock(scope.clock)
 {
+  for (const auto &[list, setting] : {std::pair{&dirichlet, &settings.dirichlet}, {&neumann, &settings.neumann}})
+    for (const std::string &formula : list->formulas)
+      list->expressions.emplace_back(*setting, formula, scope);
+  read_robin_conditions(settings.robin, scope);
+  check_robin_parts(settings, parts);
+  if (clock)
+    initial.emplace(settings.initial_value,
+                    settings.initial_value.key.empty() ? "0" : settings.initial_value.value,
+                    Scope{scope.dimension, scope.constants, {}, std::make_shared<ProblemClock>()});
+
   for (Label label = 0; label < parts.n_labels(); ++label)
-    if (dirichlet.entry_of_label[label] < 0 && neumann.entry_of_label[label] < 0)
-    {
-      dirichlet.entry_of_label[label] = dirichlet.entry_of_all;
-      neumann.entry_of_label[label] = neumann.entry_of_all;
-    }
+    if (dirichlet_entry(label) < 0 && neumann_entry(label) < 0 && robin_entry(label) < 0 &&
+        !parts.is_exempt(label))
+      for (List *list : {&dirichlet, &neumann, &robin_list})
+        list->entry_of_label[label] = list->entry_of_all;
+}
+
+void BoundaryConditions::read_robin_conditions(const Setting &setting, const Scope &scope)
+{
+  for (const std::string &formula : robin_list.formulas)
+  {
+    const std::vector<std::string> pair = split(formula, ',');
+    if (pair.size() != 2)
+      setting.reject(in_quotes(formula) + " is not of the form 'alpha, u_infinity': the coefficient of transfer, "
+                                          "a comma, and the value outside. Write decimals with a point.");
+    const RobinCondition &condition =
+        robin_conditions.emplace_back(RobinCondition{{setting, pair[0], scope}, {setting, pair[1], scope}});
+    if (condition.transfer.is_constant())
+      condition.transfer_at({});
+    const bool is_zero = condition.transfer.is_zero() || condition.ambient.is_zero();
+    robin_list.expressions.emplace_back(setting, is_zero ? "0" : "(" + pair[0] + ") * (" + pair[1] + ")", scope);
+  }
+}
+
+void BoundaryConditions::check_robin_parts(const ProblemSettings &settings, const Parts &parts) const
+{
+  for (const auto &[list, key] : {std::pair{&dirichlet, "Problem/Dirichlet"}, {&neumann, "Problem/Neumann"}})
+  {
+    if (robin_list.entry_of_all >= 0 && list->entry_of_all >= 0)
+      settings.robin.reject(std::string("'all' stands both here and in ") + key +
+                            ". Only one condition can hold on the rest of the boundary.");
+    for (Label label = 0; label < parts.n_labels(); ++label)
+      if (robin_entry(label) >= 0 && list->entry_of_label[label] >= 0)
+      {
+        const std::string own = read_part_list(settings.robin)[robin_entry(label)].first;
+        const std::string other =
+            read_part_list(list == &dirichlet ? settings.dirichlet : settings.neumann)[list->entry_of_label[label]]
+                .first;
+        settings.robin.reject(
+            "the boundary part " + in_quotes(own) +
+            (own == other ? " is named" : " has faces in common with " + in_quotes(other) + ", which is named") +
+            " in " + key + " too. A face can have only one condition.");
+      }
+  }
 }
 
 const Expression *BoundaryConditions::flux(const Label label) const
 {
-  const int entry = neumann.entry_of_label[label];
-  if (dirichlet_entry(label) != not_dirichlet || entry < 0 || neumann.expressions[entry].is_zero())
+  const List &list = robin_entry(label) >= 0 ? robin_list : neumann;
+  const int entry = list.entry_of_label[label];
+  if (dirichlet_entry(label) != not_dirichlet || entry < 0 || list.expressions[entry].is_zero())
     return nullptr;
-  return &neumann.expressions[entry];
+  return &list.expressions[entry];
+}
+
+const RobinCondition *BoundaryConditions::robin(const Label label) const
+{
+  const int entry = robin_entry(label);
+  return entry < 0 || robin_conditions[entry].transfer.is_zero() ? nullptr : &robin_conditions[entry];
+}
+
+bool BoundaryConditions::has_robin_part() const
+{
+  for (Label label = 0; label < n_labels(); ++label)
+    if (robin(label) != nullptr)
+      return true;
+  return false;
+}
+
+bool BoundaryConditions::has_same_transfer(const BoundaryConditions &other) const
+{
+  const auto transfer = [](const BoundaryConditions &of, const Label label)
+  {
+    return label < of.n_labels() && of.robin(label) != nullptr
+               ? split(of.robin_list.formulas[of.robin_entry(label)], ',').front()
+               : "";
+  };
+  for (Label label = 0; this != &other && label < n_labels(); ++label)
+    if (transfer(*this, label) != transfer(other, label))
+      return false;
+  return true;
+}
+
+bool BoundaryConditions::transfer_depends_on_time() const
+{
+  return std::any_of(robin_conditions.begin(), robin_conditions.end(),
+                     [](const RobinCondition &condition) { return condition.transfer.uses_time(); });
+}
+
+bool BoundaryConditions::depend_on_time() const
+{
+  const std::array lists{&dirichlet, &neumann, &robin_list};
+  return std::any_of(lists.begin(), lists.end(),
+                     [](const List *list) {
+                       return std::any_of(list->expressions.begin(), list->expressions.end(),
+                                          std::mem_fn(&Expression::uses_time));
+                     });
+}
+
+void BoundaryConditions::forget(const Label label)
+{
+  for (List *list : {&dirichlet, &neumann, &robin_list})
+    list->entry_of_label[label] = -1;
 }
 
 bool BoundaryConditions::has_dirichlet_part() const
@@ -61,6 +171,8 @@ bool BoundaryConditions::ignores_neumann_data() const
 
 bool BoundaryConditions::is_homogeneous() const
 {
+  if (is_before_start())
+    return initial_value().is_zero();
   return std::all_of(dirichlet.expressions.begin(), dirichlet.expressions.end(),
                      [](const Expression &value) { return value.is_zero(); });
 }

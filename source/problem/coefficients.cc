@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numeric>
 
 namespace strata
@@ -42,69 +43,223 @@ void add_share(CellCoefficients &mean, const CellCoefficients &value, const std:
   mean.reaction += value.reaction / static_cast<double>(n_values);
 }
 
-std::vector<double> read_material_factors(const Setting &setting, const Parts &materials, const Scope &scope)
+Setting or_default(Setting setting, const std::string &value)
 {
-  std::vector<double> factors(materials.n_labels(), 1);
-  for (const auto &[material, formula] : read_part_list(setting))
-  {
-    const std::vector<Label> labels = materials.labels_in(material, setting, "material");
-    const double factor = Expression(setting, formula, {0, scope.constants})({});
-    if (factor <= 0)
-      setting.reject("the factor of " + in_quotes(material) + " is " + to_text(factor) +
-                     ", but must be positive.");
-    for (const Label label : labels)
-      factors[label] = factor;
-  }
-  return factors;
+  if (setting.empty() && setting.key.empty())
+    setting.value = value;
+  return setting;
+}
+
+double value_of(const Expression &expression, const double *coordinates)
+{
+  return expression.is_constant() ? expression({}) : expression.evaluate_at(coordinates);
+}
+
+bool is_diagonal(const CoefficientTensor &tensor)
+{
+  return tensor.entries[3] == 0 && tensor.entries[4] == 0 && tensor.entries[5] == 0;
 }
 } // namespace
 
 Coefficients::Coefficients(const ProblemSettings &settings, const Domain &domain, const Scope &scope)
-    : diffusion(settings.coefficient, scope),
-      reaction(settings.reaction, scope),
-      material_factors(read_material_factors(settings.materials, domain.materials, scope))
+    : diffusion_setting(settings.coefficient.for_messages()),
+      dimension(scope.dimension),
+      diffusion(settings.coefficient, settings.coefficient.value, dimension, scope),
+      reaction(settings.reaction, domain.materials, scope, "0"),
+      capacity(settings.step_weight > 0 ? or_default(settings.capacity, "1") : Setting{"", "1"}, domain.materials,
+               scope, "1"),
+      step_weight(settings.step_weight),
+      is_revolved(settings.is_axisymmetric),
+      kind(diffusion.kind())
 {
-  if (diffusion.is_constant() && diffusion({}) <= 0)
-    diffusion.reject_value(diffusion({}), {}, "must be positive");
-  if (reaction.is_constant() && reaction({}) < 0)
-    reaction.reject_value(reaction({}), {}, "must not be negative");
+  read_material_factors(settings.materials, domain.materials, scope);
+  check_constants(settings, material_factors.size());
+  material_ids.resize(material_factors.size());
+  std::vector<std::size_t> fewest(material_ids.size(), no_index);
+  for (const auto &[id, labels] : domain.materials.members())
+    for (const Label label : labels)
+      if (labels.size() < fewest[label])
+      {
+        fewest[label] = labels.size();
+        material_ids[label] = id;
+      }
   if (!field_settings(settings).files.empty())
     field.emplace(settings, domain, settings.inputs.lock().get());
+  const std::vector<Expression> &entries = diffusion.expressions();
+  is_constant_by_material = !field && !reaction.uses_position() && !capacity.uses_position() &&
+                            std::none_of(entries.begin(), entries.end(), std::mem_fn(&Expression::uses_position));
   if (!are_constant_by_material())
     samples_per_direction = settings.coefficient_samples;
   if (samples_per_direction > 1 && domain.type.dimension <= 3)
     samples = sample_points(domain.type, samples_per_direction);
 }
 
+void Coefficients::read_material_factors(const Setting &setting, const Parts &materials, const Scope &scope)
+{
+  using Kind = TensorExpression::Kind;
+  material_factors.resize(std::max<std::size_t>(materials.n_labels(), 1));
+  const std::vector<std::string> formulas = material_formulas(setting, materials);
+  std::map<std::string, CoefficientTensor> factors;
+  for (const auto &[material, formula] : read_part_list(setting))
+  {
+    const TensorExpression expression(setting, formula, dimension, {0, scope.constants});
+    const CoefficientTensor &factor = factors[formula] = expression.at(nullptr);
+    const bool is_zero = std::all_of(expression.expressions().begin(), expression.expressions().end(),
+                                     std::mem_fn(&Expression::is_zero));
+    if (!is_zero && !factor.is_positive_definite())
+      setting.reject("the factor of " + in_quotes(material) +
+                     (expression.kind() == Kind::scalar
+                          ? " is " + to_text(factor.entries[0]) + ", but must be positive"
+                          : " is a tensor that is not positive definite. It must be") +
+                     ", or 0 for a void material.");
+    if (std::min(expression.kind(), diffusion.kind()) != Kind::scalar &&
+        std::max(expression.kind(), diffusion.kind()) == Kind::full)
+      setting.reject(
+          "the factor of " + in_quotes(material) +
+          " and Problem/Coefficient are both tensors, and one is full. A full tensor goes only with scalars.");
+    kind = std::max(kind, is_zero ? Kind::scalar : expression.kind());
+  }
+  for (std::size_t label = 0; label < formulas.size(); ++label)
+    if (!formulas[label].empty())
+      material_factors[label] = factors.at(formulas[label]);
+}
+
+void Coefficients::check_constants(const ProblemSettings &settings, const std::size_t n_materials) const
+{
+  const Coordinates anywhere(std::max(dimension, 3U));
+  const std::vector<Expression> &entries = diffusion.expressions();
+  if (std::all_of(entries.begin(), entries.end(), std::mem_fn(&Expression::is_constant)))
+    checked_tensor(anywhere.data());
+  if (capacity.uses_time())
+    settings.capacity.reject("it cannot depend on the time. All other data can.");
+  for (Label material = 0; material < n_materials; ++material)
+    if (!is_void(material) && reaction.on(material).is_constant() && capacity.on(material).is_constant())
+      reaction_of(anywhere.data(), material);
+}
+
+bool Coefficients::depend_on_time() const
+{
+  const std::vector<Expression> &entries = diffusion.expressions();
+  return reaction.uses_time() || std::any_of(entries.begin(), entries.end(), std::mem_fn(&Expression::uses_time));
+}
+
+double Coefficients::capacity_of(const double *coordinates, const Label material) const
+{
+  const double value = value_of(capacity.on(material), coordinates);
+  if (!(value >= 1e-100 && value <= 1e100))
+    capacity.on(material).reject_value_at(value, coordinates,
+                                          value <= 0 ? "must be positive" : "must lie between 1e-100 and 1e100");
+  return value;
+}
+
+double Coefficients::reaction_of(const double *coordinates, const Label material) const
+{
+  const double value = value_of(reaction.on(material), coordinates);
+  if (value < 0)
+    reaction.on(material).reject_value_at(value, coordinates, "must not be negative");
+  return step_weight > 0 ? value + step_weight * capacity_of(coordinates, material) : value;
+}
+
+CoefficientTensor Coefficients::checked_tensor(const double *coordinates) const
+{
+  const CoefficientTensor tensor = diffusion.at(coordinates);
+  if (tensor.is_positive_definite())
+    return tensor;
+  const std::vector<Expression> &entries = diffusion.expressions();
+  if (entries.size() == 1)
+    entries.front().reject_value_at(tensor.entries[0], coordinates, "must be positive");
+  std::vector<std::string> values;
+  values.reserve(entries.size());
+  for (const Expression &entry : entries)
+    values.push_back(to_text(value_of(entry, coordinates)));
+  const bool varies = std::any_of(entries.begin(), entries.end(), std::mem_fn(&Expression::uses_position));
+  diffusion_setting.reject(
+      "the tensor is (" + join(values, ", ") + ") " +
+      (varies ? "at " + to_text({coordinates[0], coordinates[1], coordinates[2]}, dimension) : "everywhere") +
+      ", which is not positive definite.");
+}
+
+CellTerms Coefficients::anisotropic_terms(const Point *points, const std::size_t n_points,
+                                          const Label material) const
+{
+  const CoefficientTensor &factor = material_factors[material];
+  CellTerms mean{{0, 0}, {{}}};
+  for (const Point *point = points; point != points + n_points; ++point)
+  {
+    // Where one of the two has entries off its diagonal, the other is a scalar.
+    const CoefficientTensor own = checked_tensor(point->data());
+    const double share = (field ? (*field)(*point) : 1) / static_cast<double>(n_points);
+    for (unsigned k = 0; k < own.entries.size(); ++k)
+      mean.anisotropy.entries[k] += share * (k < 3              ? own.entries[k] * factor.entries[k]
+                                             : is_diagonal(own) ? own.entries[0] * factor.entries[k]
+                                                                : own.entries[k] * factor.entries[0]);
+    mean.scalars.reaction += reaction_of(point->data(), material) / static_cast<double>(n_points);
+  }
+  mean.anisotropy.entries[2] = dimension == 3 ? mean.anisotropy.entries[2] : 1;
+  for (unsigned d = 0; d < dimension; ++d)
+    in_range({mean.anisotropy.entries[d], 0}, points->data());
+  mean.scalars.diffusion = mean.anisotropy.normalize(dimension);
+  return mean;
+}
+
+CellTerms Coefficients::terms_at(const Point &point, const Label material) const
+{
+  return is_anisotropic() ? anisotropic_terms(&point, 1, material) : CellTerms{at_point(point, material)};
+}
+
+CellTerms Coefficients::terms_on_cell(const Cell &cell, const Label material) const
+{
+  if (!is_anisotropic())
+    return {on_cell(cell, material)};
+  if (samples.empty())
+    return terms_at(cell.centre(), material);
+  std::vector<Point> points(samples.size());
+  std::transform(samples.begin(), samples.end(), points.begin(),
+                 [&](const Point &sample) { return cell.map(sample); });
+  return anisotropic_terms(points.data(), points.size(), material);
+}
+
+double Coefficients::capacity_on_cell(const Cell &cell, const Label material) const
+{
+  if (samples.empty() || !capacity.uses_position())
+    return capacity_at(cell.centre(), material);
+  double sum = 0;
+  for (const Point &sample : samples)
+    sum += capacity_at(cell.map(sample), material);
+  return sum / static_cast<double>(samples.size());
+}
+
 CellCoefficients Coefficients::at(const double *coordinates, const Label material) const
 {
-  CellCoefficients value{diffusion.is_constant() ? diffusion({}) : diffusion.evaluate_at(coordinates),
-                         reaction.is_constant() ? reaction({}) : reaction.evaluate_at(coordinates)};
-  if (value.diffusion <= 0)
-    diffusion.reject_value_at(value.diffusion, coordinates, "must be positive");
-  if (value.reaction < 0)
-    reaction.reject_value_at(value.reaction, coordinates, "must not be negative");
-  value.diffusion *= material_factors[material] * (field ? field->at(coordinates) : 1);
-  return value;
+  const Expression &scalar = diffusion.expressions().front();
+  const double value = value_of(scalar, coordinates);
+  if (value <= 0)
+    scalar.reject_value_at(value, coordinates, "must be positive");
+  return {value * (material_factors[material].entries[0] * (field ? field->at(coordinates) : 1)),
+          reaction_of(coordinates, material)};
 }
 
 CellCoefficients Coefficients::in_range(const CellCoefficients &value, const double *coordinates) const
 {
   // Beyond this range the squares in a norm overflow or vanish.
   if (!(value.diffusion >= 1e-100 && value.diffusion <= 1e100))
-    diffusion.reject_value_at(value.diffusion, coordinates, "must lie between 1e-100 and 1e100, with its factors");
+    diffusion.expressions().front().reject_value_at(value.diffusion, coordinates,
+                                                    "must lie between 1e-100 and 1e100, with its factors");
   return value;
 }
 
 CellCoefficients Coefficients::at_point(const Point &point, const Label material) const
 {
-  return in_range(at(point.data(), material), point.data());
+  return is_anisotropic() ? anisotropic_terms(&point, 1, material).scalars
+                          : in_range(at(point.data(), material), point.data());
 }
 
 CellCoefficients Coefficients::on_cell(const Cell &cell, const Label material) const
 {
   if (samples.empty())
     return at_point(cell.centre(), material);
+  if (is_anisotropic())
+    return terms_on_cell(cell, material).scalars;
   CellCoefficients mean{0, 0};
   for (const Point &sample : samples)
     add_share(mean, at(cell.map(sample).data(), material), samples.size());

@@ -147,6 +147,7 @@ struct Expression::Parser
   mu::Parser formula;
   Coordinates point;
   std::vector<double> variables;
+  std::shared_ptr<ProblemClock> clock;
 
   std::vector<std::string> with_functions(std::vector<std::string> names) const
   {
@@ -172,6 +173,8 @@ struct Expression::Parser
     variables.resize(scope.variables.size());
     for (std::size_t i = 0; i < variables.size(); ++i)
       formula.DefineVar(names.emplace_back(scope.variables[i]), &variables[i]);
+    if (clock = scope.clock; clock && scope.constants.count("t") == 0)
+      formula.DefineVar(names.emplace_back("t"), &clock->time);
     names.emplace_back("pi");
     for (const auto &[name, value] : scope.constants)
       formula.DefineConst(names.emplace_back(name), value);
@@ -203,7 +206,10 @@ Expression::Expression(const Setting &setting, const std::string &formula, const
     if (parser->formula.GetNumResults() != 1)
       setting.reject(which + " has a comma outside a function. Write decimals with a point.");
     for (const auto &variable : parser->formula.GetUsedVar())
+    {
       used_variables.push_back(variable.first);
+      has_position = has_position || variable.first.find_first_of("xyz") == 0;
+    }
   }
   catch (const mu::ParserError &error)
   {
@@ -232,8 +238,7 @@ bool Expression::uses(const std::string &variable) const
 
 bool Expression::uses_position() const
 {
-  return std::any_of(used_variables.begin(), used_variables.end(),
-                     [](const std::string &name) { return name.find_first_of("xyz") == 0; });
+  return has_position;
 }
 
 void Expression::set_variable(const std::size_t index, const double value)
@@ -275,7 +280,8 @@ void Expression::reject_value_at(const double value, const double *coordinates, 
   std::vector<std::string> place;
   for (unsigned d = 0; uses_position() && d < dimension; ++d)
     place.push_back(to_text(coordinates[d]));
-  source.reject("it is " + to_text(value) + (place.empty() ? "" : " at (" + join(place, ", ") + ")") + ", but " +
+  source.reject("it is " + to_text(value) + (place.empty() ? "" : " at (" + join(place, ", ") + ")") +
+                (uses_time() && parser->clock ? " at t = " + to_text(parser->clock->time) : "") + ", but " +
                 demand + ".");
 }
 } // namespace strata

@@ -160,6 +160,11 @@ void read_parameter_file(const std::filesystem::path &path, Settings &settings)
 
 std::string to_parameter_file(const Settings &settings)
 {
+  return to_parameter_file(settings, {});
+}
+
+std::string to_parameter_file(const Settings &settings, const std::set<std::string> &unset_keys)
+{
   std::string text = "# Parameters for strata.\n";
   std::string open_section;
   for (const Declaration &declaration : settings.declarations())
@@ -171,7 +176,9 @@ std::string to_parameter_file(const Settings &settings)
     const std::string indent = section.empty() ? "" : "  ";
     text += "\n" + as_comment(declaration.documentation, indent);
     const std::string value = replaced(settings[declaration.key].value, '#', "\\#");
-    text.append(indent).append(trim(join({"set", name, "=", value}, " "))).append("\n");
+    text.append(indent)
+        .append(trim(join({unset_keys.count(declaration.key) > 0 ? "# set" : "set", name, "=", value}, " ")))
+        .append("\n");
   }
   return text + "end\n";
 }

@@ -1,6 +1,7 @@
 #include <strata/settings/parameters.h>
 
 #include <strata/base/text.h>
+#include <strata/mesh/parts.h>
 #include <strata/settings/setting_values.h>
 
 #include <algorithm>
@@ -51,13 +52,15 @@ Declarations general_parameters()
       {"Study", "solve",
        "`solve` compares the preconditioners. `hierarchy` solves nothing, and measures the constants of the "
        "theory on the levels. `interpolation` measures the standard and the averaged Scott-Zhang operators. "
-       "`effective` finds the effective coefficient of a box or a grid.",
+       "`effective` finds the effective coefficient of a box or a grid. `transient` follows C du/dt - div(omega "
+       "grad u) + c u = f in time.",
        [](const Setting &s, Parameters &p)
        {
          p.study = read_choice<StudyKind>(p.origin.study = s, {{"solve", StudyKind::solve},
                                                                {"hierarchy", StudyKind::hierarchy},
                                                                {"interpolation", StudyKind::interpolation},
-                                                               {"effective", StudyKind::effective}});
+                                                               {"effective", StudyKind::effective},
+                                                               {"transient", StudyKind::transient}});
        }},
       {"Dimension", "auto",
        "From 1 up. Above 3 there are the box and the L-shape, on the lattice backend. `auto` is that of the mesh "
@@ -86,6 +89,9 @@ Declarations mesh_parameters()
       {"Mesh/File", "",
        "A Gmsh, Abaqus, VTK, UNV, MEDIT or UCD mesh. It replaces the geometry, corners, subdivisions and cells.",
        [](const Setting &s, Parameters &p) { p.mesh.file = s; }, true},
+      {"Mesh/Curved", "false",
+       "Refinement follows the second-order cells of that file, so that a coarse mesh keeps its shape.",
+       [](const Setting &s, Parameters &p) { p.mesh.is_curved = read_bool(s); }},
       {"Mesh/Lower corner", "0", "One number, or one for each direction.",
        [](const Setting &s, Parameters &p) { p.mesh.lower_corner = s; }},
       {"Mesh/Upper corner", "1", "One number, or one for each direction.",
@@ -118,7 +124,8 @@ Declarations problem_parameters()
        [](const Setting &s, Parameters &p) { p.problem.constants = s; }},
       {"Problem/Coefficient", "1",
        "omega in -div(omega grad u) + c u = f, which must be positive. Each finest cell takes the value at the "
-       "mean of its vertices.",
+       "mean of its vertices. A diagonal tensor is `xx, yy` or `xx, yy, zz`, and a full one `xx, yy, xy` or `xx, "
+       "yy, zz, xy, xz, yz`.",
        [](const Setting &s, Parameters &p) { p.problem.coefficient = s; }},
       {"Problem/Coefficient samples", "1",
        "Points a direction over which omega and c are averaged in a finest cell, for jumps that the mesh does not "
@@ -126,7 +133,8 @@ Declarations problem_parameters()
        [](const Setting &s, Parameters &p) { p.problem.coefficient_samples = read_integer(s, 1, 64); }},
       {"Problem/Materials", "",
        "Factors on omega by material id or name: `steel: 50; 2: 0.1`. The later entry wins in a cell that is in "
-       "both.",
+       "both. A factor may be a tensor too: diagonal ones multiply entry by entry, and a full one goes only with "
+       "scalars. The factor 0 makes a material void.",
        [](const Setting &s, Parameters &p) { p.problem.materials = s; }},
       {"Problem/Coefficient file", "",
        "A factor on omega for each cell of a grid: a `.npy` array, a TIFF stack, a `.raw` file, plain numbers, "
@@ -161,22 +169,62 @@ Declarations problem_parameters()
        }},
       {"Problem/Periodic", "", "The directions of a box or a grid whose two sides are joined: `x, y`.",
        [](const Setting &s, Parameters &p) { p.periodic = s; }},
-      {"Problem/Reaction", "0", "c, which must not be negative.",
+  };
+}
+
+Declarations problem_data_parameters()
+{
+  return {
+      {"Problem/Coordinates", "cartesian",
+       "`cartesian`, or `axisymmetric`: in two dimensions x is then the radius, and all integrals are over the "
+       "whole turn. If the key is not set, the axisymmetric elements of an Abaqus file set it.",
+       [](const Setting &s, Parameters &p)
+       {
+         p.problem.is_axisymmetric =
+             read_choice<bool>(p.problem.coordinates = s, {{"cartesian", false}, {"axisymmetric", true}});
+       }},
+      {"Problem/Capacity", "1", "C, for the study `transient`. It must be positive, and may be given by material.",
+       [](const Setting &s, Parameters &p) { p.problem.capacity = s; }},
+      {"Problem/Reaction", "0", "c, which must not be negative. It may be given by material.",
        [](const Setting &s, Parameters &p) { p.problem.reaction = s; }},
-      {"Problem/Right-hand side", "1", "f.",
+      {"Problem/Right-hand side", "1",
+       "f: one expression, or one for each material, as in `chip: 1e6; all: 0`. There `all` stands for the "
+       "materials that are not named.",
        [](const Setting &s, Parameters &p) { p.problem.right_hand_side = s; }},
       {"Problem/Dirichlet", "all: 0",
        "The values of u, as `part: expression; ...`. A part is an id, a physical name, or `all` for the boundary "
-       "that neither this list nor the Neumann one names otherwise. A box has the parts `left`, `right`, "
+       "that no list names otherwise. A box has the parts `left`, `right`, "
        "`bottom`, `top`, `back` and `front` (x low, x high, y low, ...), then `x4-low`, `x4-high` and so on. The "
        "L-shape also has `notch`. Where "
        "parts meet, the later entry wins, and Dirichlet wins over Neumann. Leave it empty for no Dirichlet part.",
        [](const Setting &s, Parameters &p) { p.problem.dirichlet = s; }},
       {"Problem/Neumann", "", "omega du/dn, in the same form. Parts that are named nowhere have no flux.",
        [](const Setting &s, Parameters &p) { p.problem.neumann = s; }},
+      {"Problem/Robin", "",
+       "omega du/dn = alpha (u_infinity - u), as `part: alpha, u_infinity; ...`. alpha must not be negative, and "
+       "a part cannot be in another list too. If Problem/Dirichlet is not set, `all` here replaces its default.",
+       [](const Setting &s, Parameters &p) { p.problem.robin = s; }},
       {"Problem/Exact solution", "",
        "If given, the results have the errors in L2 and in the H1 seminorm, and their rates.",
        [](const Setting &s, Parameters &p) { p.problem.exact_solution = s; }},
+  };
+}
+
+Declarations time_parameters()
+{
+  return {
+      {"Time/End", "1",
+       "The study `transient` goes from t = 0 to this time. Its data may use `t`, unless Problem/Constants has "
+       "that name.",
+       [](const Setting &s, Parameters &p) { p.time.end = read_number(s, 1e-30, 1e30); }},
+      {"Time/Steps", "100", "The number of equal steps, up to a million.",
+       [](const Setting &s, Parameters &p) { p.time.steps = read_integer(s, 1, 1'000'000); }},
+      {"Time/Initial value", "0", "u at t = 0, as an expression.",
+       [](const Setting &s, Parameters &p) { p.problem.initial_value = s; }},
+      {"Time/Scheme", "bdf2", "`bdf2`, of second order, or `euler`, the implicit method of first order.",
+       [](const Setting &s, Parameters &p) {
+         p.time.scheme = read_choice<TimeScheme>(s, {{"bdf2", TimeScheme::bdf2}, {"euler", TimeScheme::euler}});
+       }},
   };
 }
 
@@ -311,6 +359,12 @@ Declarations result_parameters()
        [](const Setting &s, Parameters &p) { p.output.directory = s; }},
       {"Output/Solution", "true", "Write the solution on each mesh for ParaView.",
        [](const Setting &s, Parameters &p) { p.output.solution = read_bool(s); }},
+      {"Output/Every", "1",
+       "In the study `transient`: write the solution after this many steps, and at the start and the end.",
+       [](const Setting &s, Parameters &p) { p.time.output_every = read_integer(s, 1, 1'000'000'000); }},
+      {"Output/Probes", "",
+       "Points at which the results give u, between semicolons: `0.6, 0.2; 0, 1`. At most 1000.",
+       [](const Setting &s, Parameters &p) { p.probes = s; }},
       {"Output/Matrices", "false",
        "Write the matrix, the right-hand side, the solution and the prolongations of the last row in Matrix "
        "Market format. It needs the assembled or the lattice backend.",
@@ -319,12 +373,23 @@ Declarations result_parameters()
 }
 } // namespace
 
+const Setting *Parameters::tensor_setting() const
+{
+  if (split(problem.coefficient.value, ',').size() > 1)
+    return &problem.coefficient;
+  for (const auto &[material, formula] : read_part_list(problem.materials))
+    if (split(formula, ',').size() > 1)
+      return &problem.materials;
+  return nullptr;
+}
+
 std::vector<Declaration> common_parameters()
 {
   Declarations all;
   for (const Declarations &group :
-       {general_parameters(), mesh_parameters(), problem_parameters(), effective_parameters(), matrix_parameters(),
-        solver_parameters(), adaptivity_parameters(), result_parameters()})
+       {general_parameters(), mesh_parameters(), problem_parameters(), problem_data_parameters(),
+        time_parameters(), effective_parameters(), matrix_parameters(), solver_parameters(),
+        adaptivity_parameters(), result_parameters()})
     all.insert(all.end(), group.begin(), group.end());
   return all;
 }

@@ -180,6 +180,11 @@ Spectrum Solver::spectrum(LanczosControl control) const
   return found;
 }
 
+void Solver::set_tolerance(const double tolerance)
+{
+  state->control.tolerance = tolerance;
+}
+
 void Solver::use_richardson(const double step)
 {
   state->richardson_step = step;

@@ -55,6 +55,16 @@ std::vector<Demand> all_demands(const Parameters &p)
           {Features::grids, "two-point fluxes", when(has_fluxes, p.origin.scheme), "Problem/Scheme = elements"},
           {Features::grids, "periodic sides", when(is_periodic, p.periodic), "an empty Problem/Periodic"},
           {Features::grids, "effective study", when(is_effective, p.origin.study), "Study = solve"},
+          {Features::heat_problems, "transient study", when(p.study == StudyKind::transient, p.origin.study),
+           "Study = solve"},
+          {Features::heat_problems, "Robin conditions", when(on_mesh && !p.problem.robin.empty(), p.problem.robin),
+           "an empty Problem/Robin"},
+          {Features::heat_problems, "tensor coefficients", on_mesh && !is_high ? p.tensor_setting() : nullptr,
+           "a scalar"},
+          {Features::heat_problems, "probes", when(!p.probes.empty() && p.has_answer(), p.probes),
+           "an empty Output/Probes"},
+          {Features::axisymmetry, "axisymmetric problems",
+           when(on_mesh && p.problem.is_axisymmetric, p.problem.coordinates), "Problem/Coordinates = cartesian"},
           {Features::sparse_matrix, "matrices to write", when(p.output.matrices, p.origin.matrices),
            "Output/Matrices = false"}};
 }

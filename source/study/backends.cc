@@ -14,6 +14,9 @@ namespace strata
 {
 namespace
 {
+constexpr Features on_meshes =
+    Features::mesh_levels | Features::mesh_files | Features::heat_problems | Features::axisymmetry;
+
 template <typename Form>
 const Input &input_as(const Case &study)
 {
@@ -32,7 +35,7 @@ BackendKind patches_backend()
       "patches",
       "patches",
       "regular grids inside coarse cells, by far the fastest",
-      Features::mesh_levels | Features::mesh_files,
+      on_meshes,
       input_as<MeshInput>,
       [](const Case &study, const MethodList &methods)
       {
@@ -66,7 +69,7 @@ BackendKind direct_backend()
   return {"assembled",
           "assembled, directly",
           "",
-          Features::mesh_levels | Features::mesh_files | Features::aggregation | Features::hierarchy_study,
+          on_meshes | Features::aggregation | Features::hierarchy_study,
           input_as<MeshInput>,
           [](const Case &study, const MethodList &methods)
           { return check_direct_size(study, study.input<MeshInput>().mesh(), methods); },
@@ -82,8 +85,8 @@ BackendKind assembled_backend()
           "assembled",
           "sparse matrices. If it is named they come from deal.II triangulations, and else straight from the mesh "
           "where that is possible",
-          Features::mesh_levels | Features::mesh_files | Features::triangulation | Features::aggregation |
-              Features::higher_degrees | Features::adaptivity | Features::hierarchy_study,
+          on_meshes | Features::triangulation | Features::aggregation | Features::higher_degrees |
+              Features::adaptivity | Features::hierarchy_study,
           input_as<MeshInput>,
           [](const Case &study, const MethodList &methods)
           {
@@ -136,7 +139,7 @@ BackendKind grid_backend(const std::string &title, const std::string &descriptio
   return {"grid",
           title,
           description,
-          Features::grids | features,
+          Features::grids | Features::heat_problems | features,
           input_as<GridInput>,
           [](const Case &study, const MethodList &methods) { return check_grid_size(study, form, methods); },
           [](const Case &study, const unsigned refinements) -> std::unique_ptr<LinearSystem>

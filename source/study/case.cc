@@ -21,6 +21,7 @@ Case::Case(SweepStep step, const Communicator &communicator, const double bytes_
       files(std::move(step.inputs))
 {
   check_combinations();
+  check_physics();
   backends = possible_backends(parameters);
   backends.front()->input(*this);
   for (const PreconditionerKind &method : all_methods())
@@ -33,6 +34,7 @@ Case::Case(SweepStep step, const Communicator &communicator, const double bytes_
   }
   check_levels();
   check_backends();
+  read_probes();
   if (is_singular() && parameters.study == StudyKind::solve)
     check_sources();
 }
@@ -57,9 +59,75 @@ void Case::check_combinations() const
     parameters.origin.matrices.reject(
         "the study effective has a system for each direction, and writes none. Use Study = solve.");
   const bool is_adaptive = parameters.adaptivity.cycles > 0;
-  if (on_mesh && parameters.study != StudyKind::solve && (is_adaptive || parameters.degree > 1))
+  if (on_mesh && parameters.study != StudyKind::solve && parameters.study != StudyKind::transient &&
+      (is_adaptive || parameters.degree > 1))
     (is_adaptive ? parameters.origin.cycles : parameters.origin.degree)
         .reject("this study is for degree 1 on uniform meshes. For anything else, use Study = solve.");
+}
+
+void Case::check_physics() const
+{
+  if (parameters.study == StudyKind::transient && parameters.adaptivity.cycles > 0)
+    parameters.origin.cycles.reject("the study transient keeps its mesh. Use Mesh/Refinements, or Study = solve.");
+  if (parameters.study == StudyKind::transient && parameters.output.matrices)
+    parameters.origin.matrices.reject(
+        "the study transient has a system for each step, and writes none. Use Study = solve.");
+  if (parameters.solves() || !parameters.matrix.file.empty())
+    return;
+  const ProblemSettings &problem = parameters.problem;
+  for (const Setting *setting : {problem.robin.empty() ? nullptr : &problem.robin, parameters.tensor_setting(),
+                                 problem.is_axisymmetric ? &problem.coordinates : nullptr,
+                                 parameters.mesh.is_curved ? &settings["Mesh/Curved"] : nullptr})
+    if (setting != nullptr)
+      setting->reject(
+          "this study is for a scalar coefficient on straight cells, in cartesian coordinates and without Robin "
+          "conditions. For anything else, use Study = solve. Write decimals with a point.");
+}
+
+void Case::read_probes()
+{
+  constexpr std::size_t most_probes = 1000;
+  const Setting &setting = parameters.probes;
+  if (setting.empty() || !parameters.has_answer())
+    return;
+  const std::vector<std::string> entries = split(setting.value, ';');
+  if (entries.size() > most_probes)
+    setting.reject("there can be at most " + std::to_string(most_probes) + " probes.");
+  const Scope &scope = problem()->scope;
+  for (const std::string &entry : entries)
+  {
+    const std::vector<std::string> coordinates = split(entry, ',');
+    if (coordinates.size() != scope.dimension)
+      setting.reject("the point " + in_quotes(entry) + " needs " + counted(scope.dimension, "coordinate") +
+                     ", between commas. Semicolons separate the points.");
+    Point &point = probe_points.emplace_back();
+    for (unsigned d = 0; d < scope.dimension; ++d)
+      point[d] = Expression(setting, coordinates[d], {0, scope.constants})({});
+  }
+  inputs.front().second->check_probes(setting, probe_points);
+}
+
+std::vector<std::string> Case::notes_on_idle_keys() const
+{
+  const auto differs = [&](const std::string &key)
+  { return settings[key].value != settings.declaration(key).default_value; };
+  std::vector<std::string> notes, of_time;
+  for (const char *key :
+       {"Problem/Capacity", "Time/End", "Time/Steps", "Time/Initial value", "Time/Scheme", "Output/Every"})
+    if (parameters.study != StudyKind::transient && differs(key))
+      of_time.emplace_back(key);
+  if (!of_time.empty())
+    notes.push_back("only Study = transient uses " + listing(of_time));
+  if (!parameters.has_answer() && !parameters.probes.empty())
+    notes.emplace_back("only the studies solve and transient use Output/Probes");
+  if (parameters.mesh.is_curved && parameters.mesh.file.empty() && problem() != nullptr)
+    notes.emplace_back("Mesh/Curved has no effect without a Mesh/File");
+  if (parameters.study == StudyKind::transient && problem()->scope.constants.count("t") > 0)
+    notes.emplace_back("t is the constant of Problem/Constants, and not the time");
+  if (parameters.study == StudyKind::transient && problem()->operator_depends_on_time())
+    notes.emplace_back(
+        "omega, c or alpha depends on the time, so each step needs a matrix and a set-up of its own");
+  return notes;
 }
 
 void Case::check_levels() const
@@ -172,12 +240,16 @@ std::vector<std::string> Case::notes() const
                                      : inputs.front().second->notes();
   if (const std::optional<std::string> note = inputs.front().second->note_on_resolution(parameters))
     all.push_back(*note);
+  for (std::string &note : notes_on_idle_keys())
+    all.push_back(std::move(note));
+
   const bool has_matrix = problem() == nullptr;
   std::vector<std::string> replaced;
   for (const Declaration &declaration : settings.declarations())
   {
     const std::string &key = declaration.key;
-    const bool shapes_box = key.rfind("Mesh/", 0) == 0 && key != "Mesh/File" && key != "Mesh/Refinements";
+    const bool shapes_box =
+        key.rfind("Mesh/", 0) == 0 && key != "Mesh/File" && key != "Mesh/Refinements" && key != "Mesh/Curved";
     const bool is_replaced = has_matrix ? key.rfind("Mesh/", 0) == 0 || key.rfind("Problem/", 0) == 0
                              : parameters.has_file_grid()
                                  ? shapes_box && key != "Mesh/Geometry" && key != "Mesh/Cell size"

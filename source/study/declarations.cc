@@ -13,7 +13,7 @@ namespace
 Declaration choice_of_methods()
 {
   std::string text = "A list of the preconditioners to compare. Each gives a row for each mesh. If the key is not "
-                     "set, a matrix file, a grid and the study `effective` take `auto`.\n"
+                     "set, a matrix file, a grid and the studies `effective` and `transient` take `auto`.\n"
                      "`auto`: the method that strata expects to be fastest, and another if that converges slowly.";
   for (const PreconditionerKind &kind : all_methods())
     text += "\n`" + kind.name + "`: " + kind.description;

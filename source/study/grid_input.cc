@@ -73,8 +73,14 @@ ProblemSettings without_field(const Case &study)
   return settings;
 }
 
-bool has_anisotropic_cells(const CartesianGrid &grid, const Field *field)
+bool has_anisotropic_cells(const CartesianGrid &grid, const Field *field, const Coefficients &coefficients)
 {
+  const CoefficientTensor anisotropy =
+      coefficients.is_anisotropic()
+          ? coefficients
+                .terms_on_cell(grid.cell({grid.n_cells(0) / 2, grid.n_cells(1) / 2, grid.n_cells(2) / 2}), 0)
+                .anisotropy
+          : CoefficientTensor();
   constexpr std::size_t n_samples = 1000;
   constexpr double bar = 5;
   std::size_t n_conducting = 0, n_anisotropic = 0;
@@ -85,8 +91,8 @@ bool has_anisotropic_cells(const CartesianGrid &grid, const Field *field)
     {
       const double width = grid.widths[k][(sample * (7919 + 104729 * k)) % grid.widths[k].size()];
       const double conductance =
-          (field != nullptr ? field->along(k).samples[sample % field->along(k).samples.size()] : 1) /
-          (width * width);
+          (field != nullptr ? field->along(k).samples[sample % field->along(k).samples.size()] : 1) *
+          anisotropy.entries[k] / (width * width);
       lowest = grid.n_cells(k) > 1 && conductance > 0 ? std::min(lowest, conductance) : lowest;
       highest = grid.n_cells(k) > 1 ? std::max(highest, conductance) : highest;
     }
@@ -118,8 +124,14 @@ GridInput::GridInput(const Case &study)
   const Parameters &parameters = study.parameters;
   if (parameters.study == StudyKind::effective && driven == 0)
     parameters.effective.directions.reject("at least one direction is needed, or all.");
+  if (on_grid.coefficients.has_full_tensor())
+    parameters.tensor_setting()->reject("a grid takes only diagonal tensors. For a full one, use Study = solve on "
+                                        "a box or a mesh, with elements and without periodic sides.");
+  if (on_grid.coefficients.is_void(0))
+    parameters.problem.materials.reject("a grid has only one material, which cannot be void. Its void cells are "
+                                        "the zeros of Problem/Coefficient file.");
   const std::shared_ptr<const Field> of_file = field(study.communicator);
-  is_anisotropic = has_anisotropic_cells(unrefined, of_file.get());
+  is_anisotropic = has_anisotropic_cells(unrefined, of_file.get(), on_grid.coefficients);
   if (!of_file)
   {
     box = read_box(parameters, study.bytes_per_rank);
@@ -189,7 +201,7 @@ Problem GridInput::driven_problem(const Directions periodic_directions, const st
 {
   ProblemSettings settings = without_field(study);
   settings.reaction.value = settings.right_hand_side.value = "0";
-  settings.neumann.value = settings.exact_solution.value = "";
+  settings.neumann.value = settings.robin.value = settings.exact_solution.value = "";
   settings.dirichlet.value = dirichlet;
   return {settings, unrefined.domain(periodic_directions)};
 }
@@ -205,7 +217,7 @@ std::vector<std::string> GridInput::notes() const
     all = on_box->contents().notes;
   std::vector<std::string> unused;
   for (const char *key : {"Problem/Reaction", "Problem/Right-hand side", "Problem/Dirichlet", "Problem/Neumann",
-                          "Problem/Exact solution"})
+                          "Problem/Robin", "Problem/Exact solution"})
     if (study.settings[key].value != study.settings.declaration(key).default_value)
       unused.emplace_back(key);
   if (!unused.empty())
@@ -239,6 +251,17 @@ std::string GridInput::describe() const
   return describe_assignments(on_grid, unrefined.domain(periodic), sizes);
 }
 
+void GridInput::check_probes(const Setting &setting, const std::vector<Point> &points) const
+{
+  for (const Point &point : points)
+    for (unsigned k = 0; k < unrefined.dimension; ++k)
+      if (const std::vector<double> &planes = unrefined.planes[k];
+          point[k] < planes.front() - 1e-4 * unrefined.widths[k].front() ||
+          point[k] > planes.back() + 1e-4 * unrefined.widths[k].back())
+        setting.reject("the point " + to_text(point, unrefined.dimension) + " lies outside the grid, whose " +
+                       "xyz"[k] + " goes from " + to_text(planes.front()) + " to " + to_text(planes.back()) + ".");
+}
+
 void GridInput::check_data(const Case & /*study*/) const
 {
   // Each rank does all of it alone, so it must have all of the field.
@@ -250,7 +273,7 @@ void GridInput::check_data(const Case & /*study*/) const
     {
       const auto medium =
           std::make_shared<Medium>(unrefined, refinements, field(alone), on_grid.coefficients, alone);
-      if (study.parameters.study == StudyKind::solve)
+      if (study.parameters.has_answer())
         assemble_grid_load(choose_unknowns({medium, study.parameters.schemes.front(), periodic}, on_grid, false,
                                            PointOrder::natural)
                                .equations);

@@ -24,6 +24,7 @@ public:
   std::string describe() const override;
   std::string describe_field() const override;
   void check_data(const Case &study) const override;
+  void check_probes(const Setting &setting, const std::vector<Point> &points) const override;
 
   /// Collective.
   std::shared_ptr<const Medium> make_medium(unsigned refinements) const;

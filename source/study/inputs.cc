@@ -1,9 +1,11 @@
 #include "study/inputs.h"
 
 #include "fields/field.h"
+#include "study/time_steps.h"
 
 #include <strata/base/text.h>
 #include <strata/discretization/cell_quadrature.h>
+#include <strata/mesh/probes.h>
 #include <strata/mesh/refinement.h>
 #include <strata/problem/assignments.h>
 #include <strata/study/coarse_mesh.h>
@@ -29,16 +31,23 @@ SourceBalance evaluate_data(const Mesh &mesh, const Problem &problem)
     problem.coefficients.on_cell(mesh.cell(c), mesh.cell_materials[c]);
     for (const QuadraturePoint &point : cell_rule.on_cell(mesh.cell(c)))
     {
-      add(point.weight * problem.right_hand_side(point.position));
+      add(point.weight * problem.coefficients.turn_at(point.position) *
+          problem.source.on(mesh.cell_materials[c])(point.position));
       if (problem.exact_solution)
         (*problem.exact_solution)(point.position);
     }
   }
   CellQuadrature face_rule(mesh.type.face_type(), 2);
   for (const BoundaryFace &face : mesh.boundary)
-    if (const Expression *flux = problem.boundary.flux(face.label))
-      for (const QuadraturePoint &point : face_rule.on_face(mesh.cell(face.cell).face(face.face)))
-        add(point.weight * (*flux)(point.position));
+    for (const QuadraturePoint &point : face_rule.on_face(mesh.cell(face.cell).face(face.face)))
+    {
+      if (const Expression *flux = problem.boundary.flux(face.label))
+        add(point.weight * problem.coefficients.turn_at(point.position) * (*flux)(point.position));
+      if (const RobinCondition *robin = problem.boundary.robin(face.label))
+        robin->transfer_at(point.position);
+    }
+  for (std::size_t v = 0; problem.is_transient() && v < mesh.vertices.size(); ++v)
+    problem.boundary.initial_value()(mesh.vertices[v]);
   const std::vector<DirichletEntry> entries = problem.boundary.dirichlet_entries_of_vertices(mesh);
   for (std::size_t v = 0; v < entries.size(); ++v)
     if (entries[v] != not_dirichlet)
@@ -52,9 +61,28 @@ std::shared_ptr<const MeshWithNotes> shared_mesh(const Case &study)
   const std::string key =
       join({mesh.file.input_path(), study.parameters.origin.dimension.value, mesh.lower_corner.value,
             mesh.upper_corner.value, mesh.subdivisions.value, mesh.is_l_shape ? "l-shape" : "box",
-            mesh.cells == CellShape::cube ? "cubes" : "simplices"},
+            mesh.cells == CellShape::cube ? "cubes" : "simplices", mesh.is_curved ? "curved" : "straight"},
            "\n");
   return study.files->get(key, [&] { return make_coarse_mesh(study.parameters, study.bytes_per_rank); });
+}
+
+/// The file may have a say in the coordinates.
+ProblemSettings settings_on(const Case &study, const MeshWithNotes &read, std::vector<std::string> &notes)
+{
+  ProblemSettings settings = problem_settings(study);
+  if (!read.is_axisymmetric || read.mesh.type.dimension != 2 || settings.is_axisymmetric)
+    return settings;
+  if (study.settings.is_set(settings.coordinates.key) || !study.parameters.has_answer())
+  {
+    notes.emplace_back(
+        "the elements are axisymmetric, but the problem is solved in the plane, without the radius as a weight");
+    return settings;
+  }
+  notes.emplace_back("the elements are axisymmetric, so Problem/Coordinates is too: x is the radius, and "
+                     "integrals are over the whole turn");
+  settings.is_axisymmetric = true;
+  settings.coordinates.value = "axisymmetric";
+  return settings;
 }
 
 LatticeBox lattice_box(const Case &study)
@@ -71,6 +99,11 @@ ProblemSettings problem_settings(const Case &study)
   ProblemSettings settings = study.parameters.problem;
   settings.inputs = study.files;
   settings.most_bytes = study.bytes_per_rank;
+  if (study.parameters.study == StudyKind::transient)
+    settings.step_weight = step_weight(study.parameters);
+  for (const auto &[part, formula] : read_part_list(settings.robin))
+    if (to_lower(part) == "all" && !study.settings.is_set(settings.dirichlet.key))
+      settings.dirichlet.value.clear();
   return settings;
 }
 
@@ -121,16 +154,34 @@ std::optional<std::string> Input::note_on_resolution(const Parameters &parameter
          " of their values. Mesh/Geometry = grid takes them all";
 }
 
-MeshInput::MeshInput(const Case &study) : read(shared_mesh(study)), on_mesh(problem_settings(study), mesh())
+MeshInput::MeshInput(const Case &study)
+    : read(shared_mesh(study)),
+      mesh_notes(read->notes),
+      settings(settings_on(study, *read, mesh_notes)),
+      part(solved_part(read->mesh, settings, mesh_notes)),
+      on_mesh(settings, mesh(), domain_of(read->mesh))
 {
-  n_cells = mesh().n_cells();
+  n_cells = read->mesh.n_cells();
   if (study.parameters.mesh.file.empty())
     box = read_box(study.parameters, study.bytes_per_rank);
 }
 
 std::vector<std::string> MeshInput::notes() const
 {
-  return with_notes_on(on_mesh, domain_of(mesh()), read->notes);
+  return with_notes_on(on_mesh, domain_of(mesh()), mesh_notes);
+}
+
+void MeshInput::check_probes(const Setting &setting, const std::vector<Point> &points) const
+{
+  ProbeFinder finder(points);
+  for (std::size_t c = 0; c < mesh().n_cells(); ++c)
+    finder.offer(mesh().curved_cell(c), c);
+  // As shares of a cell: for digits that were typed, and for a parabola in the place of the true curve.
+  for (std::size_t k = 0; k < points.size(); ++k)
+    if (const ProbeFinder::Place &place = finder.places()[k];
+        place.outside > (mesh().is_curved(place.cell) ? 1e-2 : 1e-4))
+      setting.reject("the point " + to_text(points[k], mesh().type.dimension) + " lies outside the mesh" +
+                     (mesh().n_cells() < n_cells ? ", or in a part that is void or left out." : "."));
 }
 
 std::string MeshInput::describe() const

@@ -34,6 +34,9 @@ public:
 
   virtual void check_data(const Case & /*study*/) const {}
 
+  /// Rejects the setting if a point lies outside the domain.
+  virtual void check_probes(const Setting & /*setting*/, const std::vector<Point> & /*points*/) const {}
+
   /// If one of the study's meshes has fewer cells than the coefficient file that is laid over it, a note says so.
   std::optional<std::string> note_on_resolution(const Parameters &parameters) const;
 
@@ -45,7 +48,7 @@ protected:
   std::size_t n_cells = 0;
 };
 
-/// Those of a study, with its cache and its memory.
+/// Those of a study, with its cache, its memory, its time step, and the defaults that other keys imply.
 ProblemSettings problem_settings(const Case &study);
 
 /// The notes given, and those on a problem and its coefficient file.
@@ -66,11 +69,17 @@ public:
   std::string describe() const override;
   void check_data(const Case &study) const override;
 
-  const Mesh &mesh() const { return read->mesh; }
+  const Mesh &mesh() const { return part ? *part : read->mesh; }
+
+  void check_probes(const Setting &setting, const std::vector<Point> &points) const override;
 
 private:
   /// The cases of a sweep share it.
   std::shared_ptr<const MeshWithNotes> read;
+  std::vector<std::string> mesh_notes;
+  ProblemSettings settings;
+  /// What is solved on, unless that is all of the mesh.
+  std::optional<Mesh> part;
   Problem on_mesh;
 };
 

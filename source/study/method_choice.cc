@@ -2,6 +2,7 @@
 
 #include "study/method_choice.h"
 
+#include "discretization/cell_integrals.h"
 #include "study/backends.h"
 #include "study/grid_input.h"
 
@@ -14,15 +15,26 @@ namespace strata
 namespace
 {
 /// Whether a good share of the cells are so much longer than thick that geometric levels do poorly. A cube has the
-/// ratio 3.5, and an ordinary tetrahedron 5 to 10.
-bool has_stretched_cells(const Mesh &mesh)
+/// ratio 3.5, and an ordinary tetrahedron 5 to 10. Lengths count as the medium feels them.
+bool has_stretched_cells(const Mesh &mesh, const Coefficients &coefficients)
 {
   constexpr std::size_t n_samples = 1000;
   const double bar = mesh.type.is_cube() ? 16 : 25;
   std::size_t n_stretched = 0;
   for (std::size_t k = 0; k < n_samples && mesh.type.dimension > 1; ++k)
   {
-    const Cell cell = mesh.cell(k * mesh.n_cells() / n_samples);
+    const std::size_t c = k * mesh.n_cells() / n_samples;
+    Cell cell = mesh.cell(c);
+    try
+    {
+      if (coefficients.is_anisotropic())
+        cell = in_isotropic_coordinates(cell,
+                                        coefficients.terms_at(cell.centre(), mesh.cell_materials[c]).anisotropy);
+    }
+    catch (const InputError &)
+    {
+      // Only the centres of the finest cells have to be valid.
+    }
     n_stretched += cell.diameter() > bar * cell.inradius() ? 1 : 0;
   }
   return 5 * n_stretched > n_samples;
@@ -73,8 +85,10 @@ MethodChoice choose_automatically(const Case &study, const unsigned refinements,
       return {&algebraic, "the mesh has no coarser levels"};
     if (refinements == 1 && parameters.is_plain())
       return {&algebraic, "patches of one refinement are too small to pay"};
-    if (has_stretched_cells(*mesh))
-      return {&algebraic, "the cells are stretched"};
+    if (const Coefficients &coefficients = study.problem()->coefficients; has_stretched_cells(*mesh, coefficients))
+      return {&algebraic, coefficients.is_anisotropic()
+                              ? "the medium is strongly anisotropic, or the cells are stretched"
+                              : "the cells are stretched"};
   }
 
   // An iteration on patches costs a small part of one with sparse matrices, so it takes many to lose.

@@ -43,7 +43,7 @@ void MethodRunner::start_mesh(const unsigned n_refinements, SystemMaker maker)
 void MethodRunner::try_set_up(const PreconditionerKind &method)
 {
   const PreconditionerInput input = study.preconditioner_input(system_for(method));
-  timed(Stage::setup, "trying " + method.name, [&] { set_up(method, input); });
+  timed(Stage::setup, "trying " + method.name, [&] { set_up(method, input, input.system); });
 }
 
 void MethodRunner::change_system(const std::string &what, const std::function<void()> &change)
@@ -83,8 +83,8 @@ MethodRunner::Outcome MethodRunner::solve_by(const MethodChoice &choice, SolveRo
   try
   {
     Outcome outcome = solve(*choice.method, row);
-    watch.reset();
-    if (outcome.converged || n_watched >= parameters.solver.maximum_iterations)
+    if (!std::exchange(watch, std::nullopt) || outcome.converged ||
+        n_watched >= parameters.solver.maximum_iterations)
       return outcome;
   }
   catch (const TooSlow &)
@@ -133,7 +133,8 @@ void MethodRunner::check_solvable(System &system) const
     system.imbalance = study.imbalance(imbalance_of(system.equations->space(), system.equations->rhs()));
 }
 
-std::optional<Solver> MethodRunner::set_up(const PreconditionerKind &method, const PreconditionerInput &input)
+std::optional<Solver> MethodRunner::set_up(const PreconditionerKind &method, const PreconditionerInput &input,
+                                           const LinearSystem &solved)
 {
   const IterationControl control{parameters.solver.tolerance, parameters.solver.maximum_iterations,
                                  [this](const unsigned iteration, const double residual)
@@ -141,7 +142,7 @@ std::optional<Solver> MethodRunner::set_up(const PreconditionerKind &method, con
   const LinearSystem &system = input.system;
   try
   {
-    return Solver(system,
+    return Solver(solved,
                   system.space().n_unknowns() > 0
                       ? method.make(input)
                       : std::make_unique<DiagonalPreconditioner>(system.space().zeros()),
@@ -164,7 +165,8 @@ void MethodRunner::observe(const unsigned iteration, const double residual)
     throw TooSlow();
 }
 
-MethodRunner::Outcome MethodRunner::solve(const PreconditionerKind &method, SolveRow &row)
+MethodRunner::Prepared MethodRunner::prepare(const PreconditionerKind &method, SolveRow &row,
+                                             const std::function<const LinearSystem &(LinearSystem &)> &stand_in)
 {
   const System &made = discretize(method);
   LinearSystem &system = *made.equations;
@@ -178,12 +180,13 @@ MethodRunner::Outcome MethodRunner::solve(const PreconditionerKind &method, Solv
 
   std::optional<Solver> solver;
   row.setup_seconds +=
-      timed(Stage::setup, "setting up " + method.name, [&] { solver = set_up(method, outcome.input); });
+      timed(Stage::setup, "setting up " + method.name,
+            [&] { solver = set_up(method, outcome.input, stand_in ? stand_in(system) : system); });
   row.traffic_before = row.traffic_after = traffic_counts();
   if (solver)
   {
     measure_spectrum(*solver, row);
-    outcome.solutions = solve_loads(system, *solver, row);
+
     row.levels = row.unknowns == 0 ? 0 : solver->preconditioner().n_levels();
     row.operator_complexity = solver->preconditioner().operator_complexity();
     row.level_nodes = solver->preconditioner().n_level_nodes();
@@ -194,6 +197,18 @@ MethodRunner::Outcome MethodRunner::solve(const PreconditionerKind &method, Solv
     outcome.solutions = {system.space().zeros()};
     row.summary = system.summarize(outcome.solutions.front());
   }
+  return {std::move(outcome), std::move(solver)};
+}
+
+MethodRunner::Outcome MethodRunner::solve(const PreconditionerKind &method, SolveRow &row)
+{
+  if (solve_otherwise)
+    return solve_otherwise(method, row);
+  Prepared prepared = prepare(method, row);
+  Outcome outcome = std::move(prepared.outcome);
+  const System &made = discretize(method);
+  if (prepared.solver)
+    outcome.solutions = solve_loads(*made.equations, *prepared.solver, row);
   row.result.removed_imbalance = made.imbalance;
   outcome.converged = row.result.converged;
   outcome.is_sound = row.result.converged || row.result.iterations() > 0;

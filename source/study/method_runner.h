@@ -40,6 +40,24 @@ public:
   /// row.
   Outcome solve_by(const MethodChoice &choice, SolveRow &row);
 
+  /// A method that is set up. There is no Solver if rounding has made a level of a mesh's matrix indefinite.
+  struct Prepared
+  {
+    Outcome outcome;
+    std::optional<Solver> solver;
+  };
+
+  /// The first half of a solve, which adds to the row. The function may give the Solver another system with the
+  /// same matrix.
+  Prepared prepare(const PreconditionerKind &method, SolveRow &row,
+                   const std::function<const LinearSystem &(LinearSystem &)> &stand_in = {});
+
+  /// They are made again when they are needed.
+  void forget_systems() { systems.clear(); }
+
+  /// `auto` must not change to its reserve any more in this row.
+  void keep_method() { watch.reset(); }
+
   /// Gives the row the times of the other stages, and returns it for the results.
   Record close_row(SolveRow &row);
 
@@ -64,6 +82,9 @@ public:
   std::function<Vector(const LinearSystem &)> first_iterate;
   std::function<SolutionSummary(const LinearSystem &, const Vector &)> summarize;
 
+  /// If it is set, it takes the place of one set-up and a solve for each load.
+  std::function<Outcome(const PreconditionerKind &, SolveRow &)> solve_otherwise;
+
 private:
   struct System
   {
@@ -79,7 +100,8 @@ private:
   void check_solvable(System &system) const;
 
   /// Nothing if rounding has made a level of a mesh's matrix indefinite. Another method may still work then.
-  std::optional<Solver> set_up(const PreconditionerKind &method, const PreconditionerInput &input);
+  std::optional<Solver> set_up(const PreconditionerKind &method, const PreconditionerInput &input,
+                               const LinearSystem &solved);
   void observe(unsigned iteration, double residual);
 
   /// One set-up, and a solve for each load.

@@ -106,16 +106,21 @@ void SolutionOutput::write_solution(const Outcome &outcome, const bool with_aggr
   const PreconditionerInput &input = outcome.input;
   if (input.problem == nullptr)
     write_columns(results.path() / "solution.mtx", input.system, outcome.solutions);
-  else if (const auto *on_grid = dynamic_cast<const GridDiscretization *>(&input.system))
-    write_grid_image(
-        {{"solution", "flux", std::make_shared<GridSolution>(on_grid->equations(), outcome.solutions.front())}},
-        results.solutions());
   else
-    results.solutions().add_step(
-        input.discretization(), outcome.solutions.data(), input.problem->coefficients,
-        with_aggregates && outcome.is_sound && input.system.space().n_unknowns() > 0
-            ? aggregation_fields(aggregate_for(*outcome.method, input), input.discretization())
-            : std::vector<PointField>());
+    write_solution_files(input, outcome.solutions.front(),
+                         with_aggregates && outcome.is_sound && input.system.space().n_unknowns() > 0
+                             ? aggregation_fields(aggregate_for(*outcome.method, input), input.discretization())
+                             : std::vector<PointField>(),
+                         results.solutions());
+}
+
+void write_solution_files(const PreconditionerInput &input, const Vector &x,
+                          const std::vector<PointField> &more_fields, SolutionSeries &series)
+{
+  if (const auto *on_grid = dynamic_cast<const GridDiscretization *>(&input.system))
+    write_grid_image({{"solution", "flux", std::make_shared<GridSolution>(on_grid->equations(), x)}}, series);
+  else
+    series.add_step(input.discretization(), &x, input.problem->coefficients, more_fields);
 }
 
 void SolutionOutput::write_matrices(const Outcome &outcome, std::vector<Vector> loads) const

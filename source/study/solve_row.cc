@@ -1,6 +1,9 @@
 #include "study/solve_row.h"
+#include "study/inputs.h"
 
 #include <strata/base/text.h>
+
+#include <numeric>
 
 namespace strata
 {
@@ -27,6 +30,58 @@ std::optional<ErrorNorms> error_rates(const MeshErrors &mesh, const unsigned dim
   return rates;
 }
 
+void add_sweep_rates(const Case &study, const std::vector<Record> &earlier, Record &row)
+{
+  const std::string key = study.settings.find_key(study.settings["Sweep/Parameter"].value).value_or("");
+  const char *size = key == "Time/Steps"                                ? "steps"
+                     : key == "Mesh/File" || key == "Mesh/Subdivisions" ? "cells"
+                                                                        : "";
+  const auto is_fit = [&](const Record &one)
+  { return one.contains(size) && one.contains("l2_error") && one["converged"] == true; };
+  if (!is_fit(row) || (row.contains("l2_rate") && key != "Time/Steps"))
+    return;
+  const auto before = std::find_if(earlier.rbegin(), earlier.rend(),
+                                   [&](const Record &other)
+                                   {
+                                     return is_fit(other) && other["preconditioner"] == row["preconditioner"] &&
+                                            other["refinements"] == row["refinements"] &&
+                                            other["dimension"] == row["dimension"] && other[size] != row[size];
+                                   });
+  if (before == earlier.rend())
+    return;
+  const double halvings = std::log2(row[size].get<double>() / (*before)[size].get<double>()) /
+                          (key == "Time/Steps" ? 1 : row["dimension"].get<double>());
+  for (const std::string norm : {"l2", "h1"})
+    row[norm + "_rate"] =
+        std::log2(before->value(norm + "_error", 0.0) / row.value(norm + "_error", 0.0)) / halvings;
+}
+
+Record figure_fields(const SolutionFigures &figures, const Problem &problem)
+{
+  Record fields{{"solution_min", figures.minimum}, {"solution_mean", figures.mean}};
+  Record::object_t flows;
+  for (const auto &[id, labels] : problem.boundary_parts.members())
+    if (!figures.flows.empty())
+      flows.emplace_back(problem.boundary_parts.key_for(id),
+                         std::accumulate(labels.begin(), labels.end(), 0.0,
+                                         [&](const double sum, const Label label)
+                                         { return sum + figures.flows[label]; }));
+  if (!flows.empty())
+    fields["boundary_flows"] = std::move(flows);
+  if (!figures.probes.empty())
+    fields["probes"] = figures.probes;
+  return fields;
+}
+
+void SolveRow::add_step(SolveResult of_step, const unsigned iterations, const double end)
+{
+  add_load(std::move(of_step), {});
+  loads.resize(1);
+  ++steps;
+  total_iterations += iterations;
+  time = end;
+}
+
 void SolveRow::add_load(SolveResult of_load, const SolutionSummary &load_summary)
 {
   const bool is_first = loads.empty();
@@ -51,6 +106,8 @@ Record SolveRow::to_record(const Case &study) const
   row.update(describe_run(study, refinements, backend, unknowns));
   if (study.problem() != nullptr)
     row.update({{"cycle", cycle}, {"degree", study.parameters.degree}});
+  if (study.problem() != nullptr && study.lattice() == nullptr && study.grid() == nullptr && cycle == 0)
+    row["cells"] = study.input<MeshInput>().mesh().n_cells() << (study.problem()->scope.dimension * refinements);
   // The cells of an adaptive mesh differ.
   for (const char *field : {"cell_volume", "cell_diameter", "cell_inradius"})
     if (cycle > 0)
@@ -82,6 +139,14 @@ Record SolveRow::to_record(const Case &study) const
     row["contraction"] = observed_contraction(result.residual_history);
 
   row.update({{"energy", summary.energy}, {"solution_max", summary.maximum}});
+  if (figures)
+    row.update(figure_fields(*figures, *study.problem()));
+  for (const Point &point : study.probes())
+    row["probe_points"].push_back(std::vector(point.begin(), point.begin() + study.problem()->scope.dimension));
+  if (steps > 0)
+    row.update({{"time", time}, {"steps", steps}, {"total_iterations", total_iterations}});
+  if (!solution_file.empty())
+    row["solution_file"] = solution_file;
   for (std::size_t k = 0; loads.size() > 1 && k < loads.size(); ++k)
     row["by_right_hand_side"].push_back({{"iterations", loads[k].iterations},
                                          {"residual", loads[k].residual},
@@ -100,6 +165,8 @@ std::string SolveRow::remarks() const
   std::string text = chosen.empty() ? "" : "  by " + chosen;
   if (loads.size() > 1)
     text += "  for " + counted(loads.size(), "right-hand side");
+  if (steps > 0)
+    text += "  for " + counted(steps, "step") + " with " + counted(total_iterations, "iteration") + " in all";
   if (!result.converged)
     text += "  NOT CONVERGED: " + result.cause;
   if (result.check_iterations > 0)

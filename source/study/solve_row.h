@@ -19,6 +19,12 @@ struct MeshErrors
 std::optional<ErrorNorms> error_rates(const MeshErrors &mesh, unsigned dimension,
                                       std::vector<MeshErrors> &earlier);
 
+/// The same rates for a row without any, against the row before it in a sweep over meshes or over Time/Steps.
+void add_sweep_rates(const Case &study, const std::vector<Record> &earlier, Record &row);
+
+/// All but the maximum.
+Record figure_fields(const SolutionFigures &figures, const Problem &problem);
+
 /// What one method did on one mesh. doc/results.md explains the fields.
 struct SolveRow
 {
@@ -54,6 +60,19 @@ struct SolveRow
   };
 
   std::vector<Load> loads = {};
+
+  std::optional<SolutionFigures> figures = {};
+
+  /// Of a transient solve: how far it has come, and its series of solutions if it writes one.
+  unsigned steps = 0;
+  double time = 0;
+  std::uint64_t total_iterations = 0;
+  std::string solution_file = {};
+  /// The results have an unfinished record of it.
+  bool is_in_results = false;
+
+  /// The row keeps the worst result, as for loads.
+  void add_step(SolveResult of_step, unsigned iterations, double end);
 
   /// The row keeps the worst result and the largest value, and sums the energies.
   void add_load(SolveResult of_load, const SolutionSummary &load_summary);

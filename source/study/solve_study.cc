@@ -1,10 +1,11 @@
-// The study `solve`. It reads from top to bottom: for each mesh and each method it discretizes, sets up, solves,
-// evaluates and reports.
+// The studies `solve` and `transient`. It reads from top to bottom: for each mesh and each method it discretizes,
+// sets up, solves, evaluates and reports.
 
 #include <strata/study/solve_study.h>
 
 #include "study/backends.h"
 #include "study/method_runner.h"
+#include "study/transient_solve.h"
 
 #include <strata/base/text.h>
 #include <strata/study/adaptive_cycles.h>
@@ -54,9 +55,14 @@ private:
 
     SolutionOutput output(study, results);
     std::optional<Vector> kept;
+    bool has_time_series = false;
     for (std::size_t i = 0; i < names.size(); ++i)
     {
       SolveRow row{names[i], Backend::automatic, refinements, runner.cycle, 0};
+      if (parameters.study == StudyKind::transient)
+        runner.solve_otherwise = [&, writes_solution = parameters.output.solution && !has_time_series](
+                                     const PreconditionerKind &method, SolveRow &own)
+        { return solve_in_time(study, method, writes_solution, runner, terminal, results, own); };
       Outcome outcome = runner.solve_by(choose_method(study, names[i], refinements), row);
       evaluate(outcome.input.system, outcome.solutions.front(), row);
       report(row);
@@ -64,7 +70,9 @@ private:
       runner.begin_step(Stage::output, "writing the solution");
       if (parameters.output.solution)
         return_free_memory();
-      output.offer(i, refinements, outcome, loads_to_write(runner.system_for(*outcome.method)));
+      if (parameters.study == StudyKind::solve)
+        output.offer(i, refinements, outcome, loads_to_write(runner.system_for(*outcome.method)));
+      has_time_series = has_time_series || outcome.converged;
       results.amend_last_row(terminal.stages.take_unreported());
       if (parameters.adaptivity.cycles > 0 && !kept && (outcome.converged || i + 1 == names.size()))
         kept = std::move(outcome.solutions.front());
@@ -93,6 +101,11 @@ private:
           " that the energy of the solution is outside the range of double precision. Use other units.");
 
     const Problem *problem = study.problem();
+    if (problem != nullptr && problem->scope.dimension <= 3 && !row.figures)
+    {
+      runner.begin_step(Stage::analysis, "measuring the solution");
+      row.figures = study.preconditioner_input(system).discretization().make_gauge(study.probes())->measure(x);
+    }
     if (problem == nullptr || !problem->exact_solution)
       return;
     runner.begin_step(Stage::analysis, "computing the errors");
@@ -104,8 +117,9 @@ private:
 
   void report(SolveRow &row)
   {
-    const Record record = runner.close_row(row);
-    results.add_row(record);
+    Record record = runner.close_row(row);
+    add_sweep_rates(study, results.rows(), record);
+    row.is_in_results ? results.complete_last_row(record) : results.add_row(record);
     terminal.print(table.row(record) + row.remarks());
 
     if (const double share = row.result.removed_imbalance; std::abs(share) >= 1e-10)

@@ -1,5 +1,6 @@
 #include <strata/study/study.h>
 
+#include "output/answer_rows.h"
 #include "output/effective_rows.h"
 #include "study/effective_study.h"
 #include "study/method_choice.h"
@@ -26,8 +27,8 @@ bool run_case(const Case &study, const Table &table, Terminal &terminal, ResultF
       return run_interpolation_study(study, terminal, results);
     if (study.parameters.study == StudyKind::effective)
       return run_effective_study(study, table, terminal, results);
-    return study.parameters.study == StudyKind::solve ? run_solve_study(study, table, terminal, results)
-                                                      : run_hierarchy_study(study, terminal, results);
+    return study.parameters.has_answer() ? run_solve_study(study, table, terminal, results)
+                                         : run_hierarchy_study(study, terminal, results);
   }
   catch (const NotPositiveDefinite &error)
   {
@@ -54,11 +55,24 @@ Settings with_implied_defaults(Settings settings)
       !has_matrix && comparable(settings["Mesh/Geometry"].value) == "grid" && settings["Mesh/File"].empty();
   const std::string study = comparable(settings["Study"].value);
   if (!settings.is_set("Solver/Preconditioners") &&
-      (study == "effective" || (study == "solve" && (has_matrix || has_grid))))
+      (study == "effective" || study == "transient" || (study == "solve" && (has_matrix || has_grid))))
     settings.set({"Solver/Preconditioners", automatic_method});
   if (has_grid && !settings.is_set("Mesh/Refinements"))
     settings.set({"Mesh/Refinements", "0"});
   return settings;
+}
+
+/// Those whose defaults some case has replaced, as it would not if they were set.
+std::set<std::string> implied_keys(const Cases &cases)
+{
+  std::set<std::string> keys;
+  for (const auto &study : cases)
+    for (const auto key : {&ProblemSettings::dirichlet, &ProblemSettings::coordinates})
+      if (const Setting &given = study->parameters.problem.*key;
+          study->parameters.has_answer() && study->problem() != nullptr &&
+          (study->problem()->settings.*key).value != given.value)
+        keys.insert(given.key);
+  return keys;
 }
 
 std::vector<std::string> print_fields(const Cases &cases, Terminal &terminal)
@@ -144,7 +158,8 @@ bool run_cases(const Cases &cases, const Settings &settings, Terminal &terminal)
   report.inputs = print_fields(cases, terminal);
   report.notes = print_notes(cases, terminal);
 
-  const std::string parameter_text = to_parameter_file(with_absolute_paths(with_implied_defaults(settings)));
+  const std::string parameter_text =
+      to_parameter_file(with_absolute_paths(with_implied_defaults(settings)), implied_keys(cases));
   const Table solve_table = make_solve_table(cases), effective_table = make_effective_table(cases);
   // There is more than one only if the sweep goes over Output/Directory.
   std::map<std::filesystem::path, ResultFolder> folders;
@@ -190,9 +205,12 @@ bool run_cases(const Cases &cases, const Settings &settings, Terminal &terminal)
       terminal.print("\n" + statistics_text(statistics));
       results.write_table("statistics.csv", statistics);
     }
+    if (const std::string answers = answer_text(results.rows()); !answers.empty())
+      terminal.print("\n" + answers);
     results.finish();
-    summary += "\nThe results are in " + directory + ". Open report.html there in a browser" +
-               (results.has_solutions() ? ", and solution.pvd in ParaView." : ".");
+    summary +=
+        "\nThe results are in " + directory + ". Open report.html there in a browser" +
+        (results.has_solutions() ? ", and " + results.solutions().latest_collection() + " in ParaView." : ".");
     folders.erase(place);
   }
   if (cases.back()->parameters.solves())

@@ -15,14 +15,6 @@ namespace strata
 {
 namespace
 {
-Cell child_of(const Cell &cell, const unsigned child)
-{
-  Cell part{cell.type, {}};
-  for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
-    for (unsigned w = 0, parents = cell.type.parent_vertices(child, v); w < cell.type.n_vertices(); ++w)
-      add_scaled(part.vertices[v], contains(parents, w) ? 1.0 / count(parents) : 0, cell.vertices[w]);
-  return part;
-}
 
 /// Whether omega or c varies within a good share of the patches, which are the cells of this level.
 bool varies_within_patches(const Mesh &mesh, const Coefficients &coefficients, const unsigned patch_level)
@@ -62,7 +54,12 @@ SizeEstimate size_of(const Case &study, const Mesh &mesh, const MethodList &meth
       parameters.degree};
   size.writes_solution = parameters.output.solution;
   for (const PreconditionerKind *method : methods)
-    size.methods.push_back(method->memory);
+  {
+    // Time steps keep earlier solutions, their heat and the matrix of the capacity.
+    const bool is_transient = parameters.study == StudyKind::transient;
+    size.methods.push_back(
+        {method->memory.vectors + (is_transient ? 12 : 0), method->memory.matrices + (is_transient ? 1 : 0)});
+  }
   return size;
 }
 
@@ -92,7 +89,7 @@ double check_patches_size(const Case &study, const Mesh &mesh, const MethodList 
   SizeEstimate size = size_of(study, mesh, methods, false);
   std::size_t n_curved = 0;
   for (std::size_t c = 0; c < mesh.n_cells(); ++c)
-    n_curved += is_affine(mesh.cell(c)) ? 0 : 1;
+    n_curved += is_affine(mesh.cell(c)) && !mesh.is_curved(c) ? 0 : 1;
   size.is_curved = 2 * n_curved > mesh.n_cells();
   const unsigned patch_level =
       size.refinements >= 30
@@ -102,8 +99,11 @@ double check_patches_size(const Case &study, const Mesh &mesh, const MethodList 
   size.patch_depth = std::min(size.refinements - patch_level, 8U);
   size.has_cell_values = varies_within_patches(mesh, coefficients, patch_level);
   // Quadrilaterals that are not affine do without stencils unless there is a reaction.
-  size.has_stored_stencils = (size.is_curved && (mesh.type.dimension == 3 || coefficients.has_reaction())) ||
-                             (size.has_cell_values && !mesh.type.is_cube());
+  const bool is_general = coefficients.is_axisymmetric() ||
+                          (coefficients.is_anisotropic() && !coefficients.are_constant_by_material());
+  size.has_stored_stencils =
+      is_general || (size.is_curved && (mesh.type.dimension == 3 || coefficients.has_reaction() || mesh.bulges)) ||
+      (size.has_cell_values && !mesh.type.is_cube());
   return checked_bytes(study, size);
 }
 
@@ -125,7 +125,9 @@ double check_grid_size(const Case &study, const GridForm form, const MethodList 
   double of_method = 0;
   for (const PreconditionerKind *method : methods)
     of_method =
-        std::max(of_method, 8 * method->memory.vectors * n_unknowns + 12 * method->memory.matrices * n_entries);
+        std::max(of_method,
+                 8 * (method->memory.vectors + (parameters.study == StudyKind::transient ? 11 : 0)) * n_unknowns +
+                     12 * method->memory.matrices * n_entries);
   const double of_matrix = form == GridForm::sparse ? 9 * n_entries : 14 * dimension * n_unknowns;
   const int n_ranks = study.communicator.size();
   const double bytes = of_matrix + 48 * n_unknowns + of_method +

@@ -47,6 +47,8 @@ public:
   bool is_adaptive() const { return is_mesh_adaptive; }
 
   Vector at_vertices(const Vector &x, double filler) const override;
+  std::unique_ptr<Gauge> make_gauge(const std::vector<Point> &probes) const override;
+  Vector interpolate(const Expression &function) const override;
 
   /// The degree-1 DoFs and the levels of a uniform mesh. An adaptive one has neither, and throws an InputError.
   const AnyDofMesh &dof_mesh() const;

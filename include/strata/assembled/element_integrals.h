@@ -15,7 +15,7 @@ ErrorNorms element_errors(const ElementSpace<dim> &space, const Vector &u, const
 ///
 ///   h^2 / omega |f - cu + div(omega grad u)|^2 on the cell
 ///     + h / max(omega) |the jump of omega du/dn|^2 / 2 on each inner face, and the same without the half for the
-///       misfit on a Neumann face.
+///       misfit on a Neumann or a Robin face.
 ///
 /// They are by active cell index, and zero on the cells of other ranks. For cubes. Collective.
 template <int dim>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <strata/algebra/selection.h>
+#include <strata/assembled/curved_geometry.h>
 #include <strata/assembled/dof_mesh.h>
 
 #include <deal.II/lac/affine_constraints.h>
@@ -16,9 +17,14 @@ class ElementSpace final : public DofExpansions
 public:
   /// With DoFs of its own. The triangulation must outlive it, and stay as it is. Both are collective.
   ElementSpace(const dealii::Triangulation<dim> &triangulation, CellType type, unsigned degree,
-               const BoundaryConditions &boundary, const Communicator &communicator);
+               const BoundaryConditions &boundary, const Communicator &communicator,
+               std::optional<CurvedGeometry<dim>> curves = {});
   ElementSpace(std::shared_ptr<const dealii::DoFHandler<dim>> dof_handler, const BoundaryConditions &boundary,
-               const Communicator &communicator);
+               const Communicator &communicator, std::optional<CurvedGeometry<dim>> curves = {});
+
+  /// Of degree 2 if the space was given curves, and else of degree 1.
+  const dealii::Mapping<dim> &mapping() const;
+  CurvedCell geometry(const typename dealii::Triangulation<dim>::cell_iterator &cell) const;
 
   const dealii::DoFHandler<dim> &dof_handler() const { return *handler; }
 
@@ -43,6 +49,15 @@ public:
   /// Takes other values on the same parts. Collective.
   void set_dirichlet_values(const BoundaryConditions &boundary);
 
+  /// The values of a function at this rank's unknowns. Collective.
+  Vector interpolate(const Expression &function) const;
+
+  /// Their nodes count this rank's fixed DoFs.
+  std::vector<NodeWeight> outlets(const BoundaryConditions &boundary) const;
+
+  /// Their nodes count the relevant DoFs. Collective.
+  std::vector<NodeWeight> probe_weights(const std::vector<Point> &probes) const;
+
   /// u = x + g at the relevant DoFs. Collective.
   Vector dof_values(const Vector &x) const;
 
@@ -53,9 +68,19 @@ public:
   double expand(std::uint64_t dof, std::vector<Share> &shares) const override;
 
 private:
+  /// Calls visit(DoF, label) for the DoFs that make up a function on each boundary face.
+  void for_each_boundary_dof(const std::function<void(dealii::types::global_dof_index, Label)> &visit) const;
+
+  /// Calls visit(number among this rank's, DoF, point) for the DoFs of a selection, perhaps more than once.
+  void for_each_support_point(
+      const Selection &dofs,
+      const std::function<void(std::size_t, dealii::types::global_dof_index, const Point &)> &visit) const;
+
   std::vector<DirichletEntry> find_dirichlet_entries(const BoundaryConditions &boundary) const;
 
   std::shared_ptr<const dealii::DoFHandler<dim>> handler;
+  std::optional<CurvedGeometry<dim>> curves;
+  std::shared_ptr<const dealii::Mapping<dim>> curved_mapping;
   dealii::IndexSet relevant;
   dealii::AffineConstraints<double> hanging;
   std::optional<Selection> free, fixed;

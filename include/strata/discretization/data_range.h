@@ -10,6 +10,7 @@ class DataRange
 {
 public:
   void add_cell(const CellCoefficients &coefficients);
+  void add_cell(const CellTerms &terms, unsigned dimension);
   void add_fixed_value(double value);
   void forget_fixed_values();
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <strata/discretization/gauge.h>
 #include <strata/discretization/linear_system.h>
 #include <strata/mesh/mesh.h>
 #include <strata/multilevel/matrix_level.h>
@@ -33,6 +34,8 @@ struct SolutionPiece
   std::vector<Point> nodes = {};
   /// The simplices are known to be so, as cubes always are.
   bool is_right_handed = false;
+  /// Of u at the centre of each cell, if the degree is above 1.
+  std::vector<Point> gradients = {};
 };
 
 struct ErrorNorms
@@ -73,5 +76,13 @@ public:
   /// For a backend with one piece of degree 1 on each rank: the entries of x at its vertices, with a filler at
   /// those that have no unknown. Any other throws an InputError.
   virtual Vector at_vertices(const Vector &x, double filler) const;
+
+  /// It refers to this object, and gives u at these points too. Unless a backend knows better, it has only the
+  /// minimum, the maximum and the mean, from the pieces.
+  virtual std::unique_ptr<Gauge> make_gauge(const std::vector<Point> &probes) const;
+
+  /// The values of a function at the unknowns, on a backend that has transient problems. Any other throws an
+  /// InputError.
+  virtual Vector interpolate(const Expression &function) const;
 };
 } // namespace strata

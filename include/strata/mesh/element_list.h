@@ -43,6 +43,14 @@ enum class PointMerging
   between_pieces
 };
 
+/// How far a node of a second-order cell lies from where it would in a straight one. The two points are those of a
+/// MidNode.
+struct Bulge
+{
+  MeshIndex from, to;
+  Point offset;
+};
+
 /// The content of a mesh file of any format, before it is checked.
 struct ElementList
 {
@@ -62,6 +70,11 @@ struct ElementList
   PointMerging merging = PointMerging::never;
   /// What the reader has passed over.
   std::vector<std::string> notes = {};
+  /// Those that are not zero.
+  std::vector<Bulge> bulges = {};
+  /// A kind of element whose further nodes give no bulges, if there is one.
+  std::string unfollowed_kind = {};
+  bool is_axisymmetric = false;
 };
 
 struct MeshWithNotes
@@ -69,11 +82,16 @@ struct MeshWithNotes
   Mesh mesh;
   /// Where the mesh differs from the file in a way that the user should hear of.
   std::vector<std::string> notes;
+  /// The file says so.
+  bool is_axisymmetric = false;
 };
 
 /// Takes the elements of the highest dimension as cells, and those one below as the parts of the boundary.
 /// Throws an InputError for what is no valid mesh.
 MeshWithNotes make_mesh(ElementList list);
+
+/// The same, but if asked to it keeps the curves of second-order cells.
+MeshWithNotes make_mesh(ElementList list, bool is_curved);
 
 /// Throws the InputError for a kind of cell that strata lacks, named in the plural.
 [[noreturn]] void reject_cells(const std::string &kind);

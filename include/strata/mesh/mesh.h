@@ -1,11 +1,13 @@
 #pragma once
 
 #include <strata/mesh/cell.h>
+#include <strata/mesh/curved_cell.h>
 #include <strata/mesh/parts.h>
 
 #include <cstdint>
 #include <functional>
 #include <limits>
+#include <memory>
 #include <vector>
 
 namespace strata
@@ -24,6 +26,9 @@ struct BoundaryFace
   Label label;
 };
 
+/// The bulges of each cell of an unrefined mesh, as in CurvedCell.
+using MeshBulges = std::vector<std::vector<Point>>;
+
 /// A conforming mesh of one cell type, as plain arrays, with the dimension known at run time.
 /// Cubes are right-handed. The order of a simplex's vertices decides how it is refined.
 struct Mesh
@@ -37,6 +42,9 @@ struct Mesh
   std::vector<BoundaryFace> boundary = {};
   Parts materials = {};
   Parts boundary_parts = {};
+  /// Null unless refinement is to follow curved cells. They are those of the mesh that this one is a refinement
+  /// of.
+  std::shared_ptr<const MeshBulges> bulges = {};
 
   std::size_t n_cells() const { return cell_materials.size(); }
 
@@ -46,6 +54,17 @@ struct Mesh
   }
 
   Cell cell(std::size_t index) const;
+
+  bool is_curved(const std::size_t index) const
+  {
+    return bulges && !(*bulges)[index / (n_cells() / bulges->size())].empty();
+  }
+
+  /// The same cell with the shape that its refinements approach.
+  CurvedCell curved_cell(std::size_t index) const;
+
+  /// And that of a cell of the mesh that has this many refinements more.
+  CurvedCell curved_descendant(std::size_t index, unsigned refinements) const;
 
   /// For a set of at most four vertices.
   FaceKey key_of(std::size_t cell, VertexSet set) const;
@@ -64,6 +83,10 @@ double mean_mesh_size(const Mesh &mesh);
 
 /// For each cell, the number of the connected piece of the mesh that it is in, counted from 0.
 std::vector<MeshIndex> connected_components(const Mesh &mesh);
+
+/// Some cells of an unrefined mesh. The faces that they had in common with the others are boundary, but in no
+/// part.
+Mesh sub_mesh(const Mesh &mesh, const std::vector<bool> &is_kept);
 
 /// Completes a mesh that has its vertices and cells. It orders the cells so that those close in number are close
 /// in space, which makes every range of cells a compact share for a rank, and then finds the boundary.

@@ -20,6 +20,11 @@ public:
   /// The label of what belongs to exactly these parts. What belongs to none is in part 0.
   Label label_for(std::vector<int> ids);
 
+  /// A further label for what is in these parts, or in none at all, and is left out of `all`.
+  Label exempt_label(const std::vector<int> &ids);
+
+  bool is_exempt(Label label) const;
+
   void set_name(int id, const std::string &name);
 
   /// A further name. Several parts may have the same one, which then stands for them all.
@@ -43,6 +48,12 @@ public:
   /// "steel (2)", or "2".
   std::string describe(int id) const;
 
+  /// For a field of the results: the name, or the id if there is none. Where that is ambiguous, it is both.
+  std::string key_for(int id) const;
+
+  /// Whether anything has this id or name.
+  bool has(const std::string &id_or_name) const { return !find(id_or_name).empty(); }
+
   /// What the user of an id or a name should hear.
   std::vector<std::string> notes_on(const std::string &id_or_name) const;
 
@@ -51,7 +62,7 @@ private:
   std::set<int> find(const std::string &id_or_name) const;
 
   std::vector<std::vector<int>> ids_of_label;
-  std::map<std::vector<int>, Label> label_of_ids;
+  std::map<std::vector<int>, Label> label_of_ids, exempt_labels;
   std::map<int, std::vector<Label>> labels_of_id;
   std::map<int, std::string> names;
   std::map<std::string, std::set<int>> ids_of_name, ids_of_comparable_name;

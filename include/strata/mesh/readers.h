@@ -10,6 +10,7 @@ namespace strata
 /// Reads a file in any of the formats below, and tells them apart by content. Throws an InputError if it is none
 /// of them or holds no valid mesh.
 MeshWithNotes read_mesh(const std::filesystem::path &path);
+MeshWithNotes read_mesh(const std::filesystem::path &path, bool is_curved);
 
 /// Takes the bytes of a file in any of those formats. The files that it refers to are relative to its path.
 ElementList read_elements(const std::string &bytes, const std::filesystem::path &path);

@@ -25,7 +25,10 @@ enum class Features : unsigned
   /// The grid of a coefficient file, and all else that needs the cells to lie along the axes.
   grids = 1U << 11U,
   /// A GridDiscretization in compact form.
-  compact_grid = 1U << 12U
+  compact_grid = 1U << 12U,
+  /// Robin conditions, tensors, time steps and probes.
+  heat_problems = 1U << 13U,
+  axisymmetry = 1U << 14U
 };
 
 /// The same, as a method names them.

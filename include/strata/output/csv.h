@@ -7,7 +7,8 @@
 
 namespace strata
 {
-/// RFC 4180, with a column for every field that is a single value or a short list of numbers in any record.
+/// RFC 4180, with a column for every field that is a single value or a short list of numbers in any record. Each
+/// flow has a column `boundary_flows.part`.
 std::string to_csv(const std::vector<Record> &records);
 
 /// The same a line at a time.

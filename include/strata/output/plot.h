@@ -29,6 +29,8 @@ struct Plot
   /// If there are any, x is a position in this list, and the series are bars.
   std::vector<std::string> categories = {};
   bool is_stacked = false;
+  /// On a linear y axis.
+  bool shows_zero = true;
 
   /// Adds to the series of that name, which is made if it is new. What is no number, or cannot be shown on the
   /// axes, is left out.

@@ -7,6 +7,7 @@
 #include <strata/output/report.h>
 #include <strata/output/solution_series.h>
 
+#include <functional>
 #include <optional>
 #include <set>
 
@@ -32,6 +33,14 @@ public:
   /// row removes the files of an earlier study. With many quick rows, report.html follows at intervals.
   /// Collective.
   void add_row(Record record);
+
+  /// Adds to the history of the latest row, which takes over the step's figures, and to history.csv. Where steps
+  /// are
+  /// quicker than the writing, the files follow at intervals. Collective.
+  void add_step(const Record &step);
+
+  /// Puts a record in the place of the latest row, but keeps the history. Collective.
+  void complete_last_row(Record record);
 
   /// Adds to the numbers in these fields of the latest row. The files have that after finish().
   void amend_last_row(const Record &amounts);
@@ -65,6 +74,8 @@ private:
   void start();
   void write_row(const Record &record);
   void write_report();
+  void write_all_rows();
+  void write_history();
 
   std::filesystem::path directory;
   std::string parameter_text;
@@ -77,11 +88,26 @@ private:
   std::vector<Record> records;
   GrowingFile json, csv;
   CsvColumns columns;
+  /// history.csv, and the lines that it still lacks.
+  GrowingFile history;
+  CsvColumns history_columns;
+  std::string unwritten_steps;
   SolutionSeries series;
 
   bool is_report_behind = false;
   bool are_rows_amended = false;
-  double report_seconds = 0;
-  Stopwatch since_report;
+
+  /// Holds a kind of writing to a tenth of the time.
+  struct Pace
+  {
+    bool is_due() const { return since.seconds() > 10 * seconds; }
+
+    void time(const std::function<void()> &work);
+
+    double seconds = 0;
+    Stopwatch since;
+  };
+
+  Pace report_pace, rows_pace, history_pace;
 };
 } // namespace strata

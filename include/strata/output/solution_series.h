@@ -4,6 +4,7 @@
 #include <strata/discretization/discretization.h>
 
 #include <filesystem>
+#include <optional>
 
 namespace strata
 {
@@ -15,8 +16,8 @@ struct PointField
 };
 
 /// solution.pvd with one step for each mesh. A step is a .pvtu file and a .vtu file for each piece, since meshio
-/// reads only one piece of a file. It has u as the point field "solution" and omega as the cell field
-/// "coefficient". Each file is in place before one refers to it.
+/// reads only one piece of a file. It has u as the point field "solution", and the cell fields
+/// "coefficient", "flux" and "material". Each file is in place before one refers to it.
 ///
 /// deal.II's DataOut is of no use here: patches have no triangulation, and it writes neither cell data nor
 /// doubles.
@@ -35,15 +36,31 @@ public:
   /// Lists the file of that step. If there is a text, the file is written first. Collective.
   void end_step(const Communicator &communicator, const std::string &name, const std::string &text);
 
+  /// The steps up to the end of it go into a collection of their own, with the times that they are given. Returns
+  /// its name, which is solution.pvd only for the first.
+  std::string begin_time_series();
+
+  void set_time(const double of_next_step) { time = of_next_step; }
+
+  void end_time_series();
+
+  const std::string &latest_collection() const { return collection_name; }
+
   bool empty() const { return n_steps == 0; }
 
   /// Whether a file of this name may belong to a series.
   static bool has_file_named(const std::string &name);
 
 private:
+  void open_collection();
+
   std::filesystem::path directory;
   unsigned n_steps = 0;
-  /// solution.pvd, on the first rank.
+  /// Of the next step, if it is in a time series.
+  std::optional<double> time;
+  bool is_collection_open = false;
+  std::string collection_name;
+  /// On the first rank.
   std::shared_ptr<GrowingFile> collection;
 };
 } // namespace strata

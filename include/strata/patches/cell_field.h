@@ -34,8 +34,15 @@ struct PatchCoefficients
 {
   PatchCoefficients(const Coefficients &coefficients, const Cell &patch, Label material, const PatchGrid &grid);
 
-  bool are_constant() const { return diffusion.size() == 1 && reaction.size() == 1; }
+  /// With the capacity too, if that is asked for.
+  PatchCoefficients(const Coefficients &coefficients, const CurvedCell &patch, Label material,
+                    const PatchGrid &grid, bool with_capacity);
+
+  bool are_constant() const { return diffusion.size() == 1 && reaction.size() == 1 && anisotropy.size() <= 1; }
 
   std::vector<double> diffusion, reaction;
+  /// Empty where they are not wanted, or omega is a scalar.
+  std::vector<double> capacity;
+  std::vector<CoefficientTensor> anisotropy;
 };
 } // namespace strata

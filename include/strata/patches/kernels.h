@@ -83,6 +83,13 @@ struct Shape
 {
   const double *corners;
   bool is_affine;
+  /// Unless this is null, the integrals take the cells from it, as nodes[node][coordinate]. The shape must not be
+  /// affine then. Only that way has the two further members.
+  const double *nodes = nullptr;
+  /// The integrals have the weight 2 pi x.
+  bool is_axisymmetric = false;
+  /// A factor on omega, with six values for each: xx, yy, zz, xy, xz, yz. It may be null.
+  Field anisotropy = {};
 };
 
 struct ResidualSums

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <strata/mesh/cell.h>
+#include <strata/mesh/curved_cell.h>
 
 #include <algorithm>
 #include <vector>
@@ -168,6 +169,17 @@ struct PatchGrid
 
   std::vector<Point> node_points(const Cell &patch) const;
 
+  /// The same two for a patch that may be curved. The cells between its nodes are straight.
+  Point point(const CurvedCell &patch, const Position &at) const
+  {
+    return patch.map({1.0 * at[0] / n, 1.0 * at[1] / n, 1.0 * at[2] / n});
+  }
+
+  std::vector<Point> node_points(const CurvedCell &patch) const;
+
+  /// The offsets from a node to itself and its neighbours, in the order of a stencil.
+  std::vector<Position> stencil_offsets() const;
+
   /// A cell in space, given those.
   Cell cell(const std::vector<Point> &points, const CellVertices &vertices) const
   {
@@ -179,6 +191,7 @@ struct PatchGrid
 
   /// The (2n)^d Gauss points of the cells of a cube, as one grid.
   std::vector<Point> gauss_points(const Cell &patch) const;
+  std::vector<Point> gauss_points(const CurvedCell &patch) const;
 
   /// The mean of the vertices of each cell, by slot. The gaps repeat the first cell's.
   std::vector<Point> cell_centres(const Cell &patch) const;

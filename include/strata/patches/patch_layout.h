@@ -14,6 +14,8 @@ struct Batch
   bool is_affine = true;
   /// Masks by class: the nodes that are unknowns, and those of which this patch has the copy that counts.
   Vector free, owned;
+  /// Its corners then do not tell where its nodes are.
+  bool is_curved = false;
 
   kernels::Shape shape() const { return {corners.data(), is_affine}; }
 };
@@ -47,6 +49,10 @@ public:
   MeshIndex patch(const std::size_t slot) const { return patches[slot]; }
 
   Cell cell(const std::size_t slot) const { return patch_mesh().cell(patches[slot]); }
+
+  CurvedCell curved_cell(const std::size_t slot) const { return patch_mesh().curved_cell(patches[slot]); }
+
+  Label material(const std::size_t slot) const { return patch_mesh().cell_materials[patches[slot]]; }
 
   std::size_t slot_of(const MeshIndex patch) const { return slots[patch - shares.first()]; }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <strata/patches/cell_field.h>
 #include <strata/patches/patch_matrix.h>
 #include <strata/problem/problem.h>
 
@@ -17,4 +18,16 @@ void for_each_dirichlet_value(const PatchSpace &space, const BoundaryConditions 
 
 /// (f, psi_i) + (flux, psi_i), with each patch's part in its copies.
 Vector sources_by_patch(const PatchSpace &space, const Problem &problem);
+
+/// The same, and this rank's part of the integral of the flux, by label.
+Vector sources_by_patch(const PatchSpace &space, const Problem &problem, std::vector<double> &through_boundary);
+
+/// Makes b of those sources.
+Vector complete_load(const PatchMatrix &matrix, const BoundaryConditions &boundary, Vector sources);
+
+/// (density, psi_i) in the same form, for a density that is constant on the cells.
+Vector integrals_by_patch(const PatchSpace &space, const CellField &density, bool is_axisymmetric);
+
+/// (c, psi_i) + (alpha, psi_i), which are the true sums of the rows. Empty if the problem has neither.
+Vector row_sums_by_patch(const PatchSpace &space, const CellField &reaction, const Problem &problem);
 } // namespace strata

@@ -2,17 +2,34 @@
 
 #include <strata/algebra/sparse_matrix.h>
 #include <strata/patches/cell_field.h>
+#include <strata/problem/problem.h>
+
+#include <functional>
 
 namespace strata
 {
+/// What a matrix may have besides a scalar omega and c.
+struct PatchTerms
+{
+  bool is_axisymmetric = false;
+  /// Its Robin conditions count, unless it is null. It must outlive the matrix and those of the coarser levels.
+  const Problem *problem = nullptr;
+  /// By slot, as in PatchCoefficients. It may be null.
+  std::function<const std::vector<CoefficientTensor> &(std::size_t)> anisotropy = {};
+};
+
 /// The matrix of omega (grad u, grad v) + c (u, v) as the sum of the patches' own matrices. A batch of affine
 /// patches with constant coefficients keeps one stencil for each class of nodes. Affine cubes with varying
 /// coefficients keep just those, and so do other quadrilaterals without a reaction. Any other batch keeps a
 /// stencil for each node.
+///
+/// A constant anisotropy is a change of coordinates, and leaves all that as it is. A constant alpha fits into the
+/// stencils of the classes.
 class PatchMatrix final : public Matrix
 {
 public:
-  PatchMatrix(PatchSpacePtr space, const CellField &diffusion, const CellField &reaction);
+  PatchMatrix(PatchSpacePtr space, const CellField &diffusion, const CellField &reaction,
+              const PatchTerms &terms = {});
 
   /// The Galerkin matrix P'AP on the level below that of a given matrix.
   PatchMatrix(PatchSpacePtr space, const PatchMatrix &finer);
@@ -44,9 +61,19 @@ private:
     Vector stencils;
     /// Empty if it is stored. Otherwise every level's stencils follow from them.
     Vector diffusion = {}, reaction = {};
+    /// In the coordinates in which the medium is isotropic, unless those are the given ones.
+    Vector corners = {};
+    std::vector<BoundaryFace> robin_faces = {};
   };
 
-  BatchMatrix assemble(std::size_t b, kernels::Field diffusion, kernels::Field reaction) const;
+  /// It completes a batch that has its corners and faces.
+  void assemble(kernels::Shape shape, kernels::Field diffusion, kernels::Field reaction,
+                BatchMatrix &matrix) const;
+  kernels::Form choose_form(kernels::Shape shape, kernels::Field diffusion, kernels::Field reaction,
+                            const std::vector<BoundaryFace> &robin_faces) const;
+
+  /// With those corners.
+  kernels::Shape shape_of(std::size_t b, const BatchMatrix &matrix) const;
   kernels::Field field_of(const Vector &values) const;
   std::size_t stored_size() const;
 
@@ -54,6 +81,7 @@ private:
   kernels::Stencils written_out(std::size_t b, Vector &room) const;
 
   PatchSpacePtr patch_space;
+  const Problem *robin_problem = nullptr;
   std::vector<BatchMatrix> batches;
 };
 } // namespace strata

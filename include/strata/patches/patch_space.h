@@ -26,6 +26,10 @@ public:
 
   void clear_dirichlet(Vector &x) const;
 
+  /// That of a batch, for integrals. If it is curved or axisymmetric, or if asked to, it has its nodes, in the
+  /// room given.
+  kernels::Shape shape(std::size_t b, Vector &room, bool is_axisymmetric = false, bool needs_nodes = false) const;
+
   const PatchLayout &layout() const { return *patch_layout; }
 
   const PatchGrid &grid() const { return patch_grid; }

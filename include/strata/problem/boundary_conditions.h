@@ -4,6 +4,7 @@
 #include <strata/problem/expression.h>
 #include <strata/problem/problem_settings.h>
 
+#include <optional>
 #include <vector>
 
 namespace strata
@@ -13,6 +14,15 @@ using DirichletEntry = int;
 
 constexpr DirichletEntry not_dirichlet = -1;
 
+/// omega du/dn = alpha (u_infinity - u)
+struct RobinCondition
+{
+  /// alpha. Throws an InputError where it is negative.
+  double transfer_at(const Point &point) const;
+
+  Expression transfer, ambient;
+};
+
 /// Which condition holds on each part of the boundary.
 class BoundaryConditions
 {
@@ -21,13 +31,37 @@ public:
 
   DirichletEntry dirichlet_entry(const Label label) const { return dirichlet.entry_of_label[label]; }
 
-  const Expression &dirichlet_value(const DirichletEntry entry) const { return dirichlet.expressions[entry]; }
+  const Expression &dirichlet_value(const DirichletEntry entry) const
+  {
+    return is_before_start() ? *initial : dirichlet.expressions[entry];
+  }
+
+  /// For a transient problem. In it t is 0.
+  const Expression &initial_value() const { return initial.value(); }
 
   /// The position in the Neumann list, or -1.
   int neumann_entry(const Label label) const { return neumann.entry_of_label[label]; }
 
-  /// omega du/dn on a face, or null where it is zero or the face is a Dirichlet one.
+  /// What omega du/dn is on a face if u is 0: the Neumann data, or alpha u_infinity. Null where that is zero or
+  /// the face is a Dirichlet one.
   const Expression *flux(Label label) const;
+
+  /// The position in the Robin list, or -1.
+  int robin_entry(const Label label) const { return robin_list.entry_of_label[label]; }
+
+  /// Null where there is none, or alpha is 0.
+  const RobinCondition *robin(Label label) const;
+
+  bool has_robin_part() const;
+
+  std::size_t n_labels() const { return dirichlet.entry_of_label.size(); }
+
+  /// Whether alpha does, and whether anything does.
+  bool transfer_depends_on_time() const;
+  bool depend_on_time() const;
+
+  /// For a label that no face has any more.
+  void forget(Label label);
 
   bool has_dirichlet_part() const;
   bool is_dirichlet_everywhere() const;
@@ -36,6 +70,9 @@ public:
   {
     return dirichlet.entry_of_label == other.dirichlet.entry_of_label;
   }
+
+  /// Whether alpha has the same formula on each part.
+  bool has_same_transfer(const BoundaryConditions &other) const;
 
   /// Whether all Dirichlet values are zero.
   bool is_homogeneous() const;
@@ -49,7 +86,10 @@ public:
 private:
   struct List
   {
-    List(const Setting &setting, const Parts &parts, const Scope &scope);
+    /// It leaves the expressions to the caller.
+    List(const Setting &setting, const Parts &parts);
+
+    std::vector<std::string> formulas;
 
     std::vector<Expression> expressions;
     /// -1 where there is none.
@@ -57,7 +97,17 @@ private:
     int entry_of_all = -1;
   };
 
+  void read_robin_conditions(const Setting &setting, const Scope &scope);
+  void check_robin_parts(const ProblemSettings &settings, const Parts &parts) const;
+
+  bool is_before_start() const { return clock && clock->is_before_start; }
+
   List dirichlet;
   List neumann;
+  /// Its expressions are alpha u_infinity.
+  List robin_list;
+  std::vector<RobinCondition> robin_conditions;
+  std::shared_ptr<const ProblemClock> clock;
+  std::optional<Expression> initial;
 };
 } // namespace strata

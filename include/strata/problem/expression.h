@@ -11,6 +11,14 @@
 
 namespace strata
 {
+/// The moment at which the data of a transient problem are evaluated.
+struct ProblemClock
+{
+  double time = 0;
+  /// The Dirichlet nodes then have the initial values too.
+  bool is_before_start = false;
+};
+
 /// What an expression may refer to.
 struct Scope
 {
@@ -19,6 +27,8 @@ struct Scope
   std::map<std::string, double> constants = {};
   /// Further variables, whose values Expression::set_variable() gives.
   std::vector<std::string> variables = {};
+  /// Null for a stationary problem. Otherwise `t` is its time, unless a constant has that name.
+  std::shared_ptr<ProblemClock> clock = {};
 };
 
 /// Reads "k = 1e6, radius = k / 4". A value may use pi and the constants before it.
@@ -44,6 +54,8 @@ public:
 
   bool uses(const std::string &variable) const;
   bool uses_position() const;
+
+  bool uses_time() const { return uses("t"); }
 
   /// The index is that in Scope::variables.
   void set_variable(std::size_t index, double value);
@@ -75,5 +87,6 @@ private:
   unsigned dimension;
   std::vector<std::string> used_variables;
   double constant_value = 0;
+  bool has_position = false;
 };
 } // namespace strata

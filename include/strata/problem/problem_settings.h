@@ -32,5 +32,15 @@ struct ProblemSettings
   Setting labels = {};
   /// What the coefficient file may take of this rank's memory.
   double most_bytes = 1e18;
+
+  Setting robin = {};
+  Setting coordinates = {};
+  bool is_axisymmetric = false;
+
+  /// Above 0, the problem is that of a time step: the reaction is c + sigma C with this sigma, and the data may
+  /// use t.
+  double step_weight = 0;
+  /// Empty means 1 and 0.
+  Setting capacity = {}, initial_value = {};
 };
 } // namespace strata

@@ -23,7 +23,14 @@ enum class StudyKind
   solve,
   hierarchy,
   interpolation,
-  effective
+  effective,
+  transient
+};
+
+enum class TimeScheme
+{
+  bdf2,
+  euler
 };
 
 /// Stands for the name of a backend. Any further one has the next number, so name_of() knows more than these.
@@ -58,6 +65,7 @@ struct Parameters
     std::vector<unsigned> refinements;
     bool is_grid = false;
     Setting cell_size = {};
+    bool is_curved = false;
   } mesh;
 
   ProblemSettings problem;
@@ -145,6 +153,23 @@ struct Parameters
     Setting directions;
   } effective = {};
 
+  struct
+  {
+    double end = 1;
+    unsigned steps = 100;
+    TimeScheme scheme = TimeScheme::bdf2;
+    /// The steps between solution files.
+    unsigned output_every = 1;
+  } time = {};
+
+  Setting probes = {};
+
+  /// The first of Problem/Coefficient and Problem/Materials that has a tensor, or null.
+  const Setting *tensor_setting() const;
+
+  /// Whether the study finds the solution of the user's own problem.
+  bool has_answer() const { return study == StudyKind::solve || study == StudyKind::transient; }
+
   template <typename Values>
   Values &of_method()
   {
@@ -175,7 +200,7 @@ struct Parameters
   bool has_file_grid() const { return mesh.is_grid && mesh.file.empty() && matrix.file.empty(); }
 
   /// Whether the study applies preconditioners.
-  bool solves() const { return study == StudyKind::solve || study == StudyKind::effective; }
+  bool solves() const { return has_answer() || study == StudyKind::effective; }
 
   /// Whether the elements have degree 1 and the meshes are uniform.
   bool is_plain() const { return degree == 1 && adaptivity.cycles == 0; }

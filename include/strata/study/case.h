@@ -34,6 +34,9 @@ public:
   /// The unrefined geometry, if it is a built-in one.
   const std::optional<LatticeBox> &box() const;
 
+  /// Those of Output/Probes, which lie in the domain.
+  const std::vector<Point> &probes() const { return probe_points; }
+
   /// Those asked for. A matrix counts as one unrefined mesh.
   std::vector<unsigned> refinements() const;
 
@@ -98,6 +101,9 @@ private:
   void check_levels() const;
   void check_backends();
   void check_sources();
+  void check_physics() const;
+  void read_probes();
+  std::vector<std::string> notes_on_idle_keys() const;
 
   /// Those that have what the keys ask for, the preferred one first.
   std::vector<const BackendKind *> backends;
@@ -106,6 +112,7 @@ private:
   /// Only for a singular problem.
   std::optional<SourceSurvey> sources;
   double estimated_bytes = 0;
+  std::vector<Point> probe_points;
 };
 
 std::string name_of(Backend backend);

@@ -46,6 +46,10 @@ private:
   std::optional<Outcome> reserve;
 };
 
+/// Adds a solution on a mesh or a grid to the series. Collective.
+void write_solution_files(const PreconditionerInput &input, const Vector &x,
+                          const std::vector<PointField> &more_fields, SolutionSeries &series);
+
 /// For a VTU file: the aggregates of the finest two levels, and a basis function of the third level.
 std::vector<PointField> aggregation_fields(const AggregationLevels &levels, const Discretization &discretization);
 std::vector<PointField> aggregation_fields(const AggregationLevels &levels,

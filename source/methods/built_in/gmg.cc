@@ -14,7 +14,8 @@ Methods gmg_methods()
   kind.parameters = {
       {"GMG/Level operators", "auto",
        "For `gmg`: `matrix-free`, or Galerkin `matrices`. `auto` is the faster one: matrix-free if deal.II was "
-       "built with SIMD. Lines, simplices, adaptive meshes and degrees above 1 "
+       "built with SIMD. Lines, simplices, adaptive meshes, degrees above 1, Robin conditions, tensors and "
+       "axisymmetric problems "
        "always have matrices.",
        [](const Setting &s, Parameters &p)
        {

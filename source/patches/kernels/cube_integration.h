@@ -33,12 +33,66 @@ struct ReferenceBasis
   double gradients[size][size][dim] = {};
 };
 
+/// The cells of a patch whose nodes are given.
+template <int dim>
+class NodeMap
+{
+public:
+  static constexpr int size = 1 << dim;
+  static constexpr bool is_general = true;
+
+  NodeMap(const int n, const Shape shape) : shape(shape), grid{n} {}
+
+  Jacobian<dim> at(const Position cell, const int q) const
+  {
+    Lanes tangents[dim][dim] = {};
+    for (int v = 1; v < size; ++v)
+#pragma GCC unroll 9
+      for (int term = 0; term < dim * dim; ++term)
+        tangents[term / dim][term % dim] +=
+            basis.gradients[q][v][term / dim] * (vertex(cell, v)[term % dim] - vertex(cell, 0)[term % dim]);
+    return Jacobian<dim>(tangents);
+  }
+
+  Lanes turn(const Position cell, const int q) const
+  {
+    Lanes x{};
+    for (int v = 0; v < size && shape.is_axisymmetric; ++v)
+      x += basis.values[q][v] * vertex(cell, v)[0];
+    return turn_at(shape, x);
+  }
+
+  Lanes weight(const Position cell, const int q) const
+  {
+    return absolute(at(cell, q).determinant) * turn(cell, q) * (1.0 / size);
+  }
+
+  long number(const Position cell) const
+  {
+    return RegularGrid<dim, false>{grid.n - 1}.node(cell);
+  }
+
+  const Shape shape;
+
+private:
+  static constexpr ReferenceBasis<dim> basis{};
+
+  const Lanes *vertex(const Position cell, const int v) const
+  {
+    return as_lanes(shape.nodes) + dim * grid.node(cell + Position{v & 1, v >> 1 & 1, v >> 2});
+  }
+
+  RegularGrid<dim, false> grid;
+};
+
 /// The multilinear map of a patch, as seen from one of its cells.
 template <int dim>
 class CellMap
 {
 public:
   static constexpr int size = 1 << dim;
+
+  static constexpr bool is_general = false;
 
   CellMap(const int n, const Shape shape) : width(1.0 / n)
   {
@@ -91,7 +145,16 @@ public:
   static void assemble(const Grid grid, const Shape shape, const Field diffusion, const Field reaction,
                        Lanes *stencils)
   {
-    const CellMap<dim> map(grid.n, shape);
+    if (shape.nodes != nullptr)
+      return assemble_with<NodeMap<dim>>(grid, shape, diffusion, reaction, stencils);
+    assemble_with<CellMap<dim>>(grid, shape, diffusion, reaction, stencils);
+  }
+
+  template <typename Map>
+  static void assemble_with(const Grid grid, const Shape shape, const Field diffusion, const Field reaction,
+                            Lanes *stencils)
+  {
+    const Map map(grid.n, shape);
     const bool has_mass = reaction.points_per_cell > 0 || sum_of(*as_lanes(reaction.values)) != 0;
     Forms forms(map, {}, has_mass);
     for_each_cell(
@@ -172,7 +235,15 @@ public:
 
   static void add_load(const Grid grid, const Shape shape, const Field density, Lanes *load)
   {
-    const CellMap<dim> map(grid.n, shape);
+    if (shape.nodes != nullptr)
+      return add_load_with<NodeMap<dim>>(grid, shape, density, load);
+    add_load_with<CellMap<dim>>(grid, shape, density, load);
+  }
+
+  template <typename Map>
+  static void add_load_with(const Grid grid, const Shape shape, const Field density, Lanes *load)
+  {
+    const Map map(grid.n, shape);
     const Lanes affine_weight = map.weight({}, 0);
     for_each_cell(grid.n,
                   [&](const Position cell)
@@ -217,28 +288,38 @@ private:
   /// The upper triangles of (grad psi_v, grad psi_w) and (psi_v, psi_w).
   struct Forms
   {
-    Forms(const CellMap<dim> &map, const Position cell, const bool with_mass)
+    template <typename Map>
+    Forms(const Map &map, const Position cell, const bool with_mass)
     {
       for (int q = 0; q < size; ++q)
       {
         const Jacobian<dim> jacobian = map.at(cell, q);
-        const Lanes stiffness_weight = (1.0 / size) / jacobian.determinant;
+        Lanes determinant = jacobian.determinant;
+        Lanes stiffness_weight = (1.0 / size) / determinant;
         Lanes gradients[size][dim] = {}; // times the determinant
 #pragma GCC unroll 24
         for (int term = 0; term < size * dim; ++term)
           for (int c = 0; c < dim; ++c)
             gradients[term / dim][c] +=
                 basis.gradients[q][term / dim][term % dim] * jacobian.cofactors[term % dim][c];
+        Lanes general_fluxes[size][dim];
+        if constexpr (Map::is_general)
+        {
+          find_fluxes(map.shape, map.number(cell), gradients, general_fluxes);
+          stiffness_weight = absolute(stiffness_weight) * map.turn(cell, q);
+          determinant = absolute(determinant) * map.turn(cell, q);
+        }
+        const auto &fluxes = Map::is_general ? general_fluxes : gradients;
 #pragma GCC unroll 64
         for (int pair = 0; pair < size * size; ++pair)
           if (const int v = pair / size, w = pair % size; v <= w)
           {
-            Lanes product = gradients[v][0] * gradients[w][0];
+            Lanes product = fluxes[v][0] * gradients[w][0];
             for (int c = 1; c < dim; ++c)
-              product += gradients[v][c] * gradients[w][c];
+              product += fluxes[v][c] * gradients[w][c];
             stiffness[v][w] += stiffness_weight * product;
             if (with_mass)
-              mass[v][w] += jacobian.determinant * (basis.values[q][v] * basis.values[q][w] / size);
+              mass[v][w] += determinant * (basis.values[q][v] * basis.values[q][w] / size);
           }
       }
     }

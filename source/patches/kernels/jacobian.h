@@ -27,4 +27,26 @@ struct Jacobian
   Lanes cofactors[dim][dim];
   Lanes determinant{};
 };
+
+/// The weight of an integral at a point with this first coordinate.
+inline Lanes turn_at(const Shape &shape, const Lanes x)
+{
+  constexpr double two_pi = 6.283185307179586477;
+  return shape.is_axisymmetric ? two_pi * (x > 0 ? x : Lanes{}) : Lanes{} + 1;
+}
+
+/// Each flux is its gradient times the anisotropy of a cell.
+template <int n, int dim>
+void find_fluxes(const Shape &shape, const long cell, const Lanes (&gradients)[n][dim], Lanes (&fluxes)[n][dim])
+{
+  const Lanes *tensor = as_lanes(shape.anisotropy.values);
+  const long first = 6 * cell * shape.anisotropy.points_per_cell;
+  for (int v = 0; v < n; ++v)
+    for (int c = 0; c < dim; ++c)
+    {
+      fluxes[v][c] = tensor == nullptr ? gradients[v][c] : Lanes{};
+      for (int e = 0; tensor != nullptr && e < dim; ++e)
+        fluxes[v][c] += tensor[first + (c == e ? c : c + e + 2)] * gradients[v][e];
+    }
+}
 } // namespace strata::kernels::STRATA_KERNEL_SET

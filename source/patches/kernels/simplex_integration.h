@@ -3,7 +3,7 @@
 #include "jacobian.h"
 
 // P1 integrals over the cells of a simplex patch. A cell starts at a node and takes the d steps e_m - e_(m-1) in
-// some order, which is its kind. All cells have the same volume.
+// some order, which is its kind. All cells have the same volume, unless the nodes are given.
 
 namespace strata::kernels::STRATA_KERNEL_SET
 {
@@ -50,6 +50,12 @@ public:
                        Lanes *stencils)
   {
     const Forms forms(grid.n, shape);
+    if (shape.nodes != nullptr)
+      return for_each_cell(grid,
+                           [&](const Cell &cell) {
+                             GivenCell(shape, cell)
+                                 .add_matrix(forms, value_on(cell, diffusion), value_on(cell, reaction), stencils);
+                           });
     for_each_cell(grid,
                   [&](const Cell &cell)
                   {
@@ -90,6 +96,9 @@ public:
 
   static void add_load(const Grid grid, const Shape shape, const Field density, Lanes *load)
   {
+    if (shape.nodes != nullptr)
+      return for_each_cell(grid, [&](const Cell &cell)
+                           { GivenCell(shape, cell).add_load(value_on(cell, density), load); });
     const Lanes share = Forms(grid.n, shape).volume * (1.0 / (dim + 1));
     for_each_cell(grid,
                   [&](const Cell &cell)
@@ -172,6 +181,69 @@ private:
     Lanes stiffness[kinds.size][dim + 1][dim + 1] = {};
     /// The offset from one vertex to another, counted from the centre.
     int entry[kinds.size][dim + 1][dim + 1];
+  };
+
+  /// A cell of a patch whose nodes are given. The weight is linear, so its integrals have a closed form too.
+  class GivenCell
+  {
+  public:
+    GivenCell(const Shape &shape, const Cell &cell)
+        : shape(shape),
+          cell(cell),
+          map(jacobian_of(shape, cell)),
+          volume(absolute(map.determinant) * (1.0 / kinds.size))
+    {
+      for (int v = 0; v <= dim; ++v)
+        all_turns += turns[v] = turn_at(shape, as_lanes(shape.nodes)[cell.nodes[v] * dim]);
+    }
+
+    void add_matrix(const Forms &forms, const Lanes omega, const Lanes c, Lanes *stencils) const
+    {
+      Lanes gradients[dim + 1][dim] = {}; // times the determinant
+      for (int m = 0; m < dim; ++m)
+        for (int e = 0; e < dim; ++e)
+        {
+          gradients[m][e] -= map.cofactors[m][e];
+          gradients[m + 1][e] += map.cofactors[m][e];
+        }
+      Lanes fluxes[dim + 1][dim];
+      find_fluxes(shape, cell.nodes[0] * kinds.size + cell.kind, gradients, fluxes);
+      const Lanes of_stiffness = omega * all_turns / (absolute(map.determinant) * (1.0 * kinds.size * (dim + 1)));
+      const Lanes of_mass = c * volume * (1.0 / ((dim + 1) * (dim + 2) * (dim + 3)));
+      for (int v = 0; v <= dim; ++v)
+        for (int w = v; w <= dim; ++w)
+        {
+          Lanes product{};
+          for (int e = 0; e < dim; ++e)
+            product += fluxes[v][e] * gradients[w][e];
+          stencils[cell.nodes[v] * Grid::n_stored + forms.entry[cell.kind][v][w]] +=
+              of_stiffness * product + (v == w ? 2.0 : 1.0) * of_mass * (turns[v] + turns[w] + all_turns);
+        }
+    }
+
+    void add_load(const Lanes density, Lanes *load) const
+    {
+      for (int v = 0; v <= dim; ++v)
+        load[cell.nodes[v]] += density * volume * (turns[v] + all_turns) * (1.0 / ((dim + 1) * (dim + 2)));
+    }
+
+  private:
+    static Jacobian<dim> jacobian_of(const Shape &shape, const Cell &cell)
+    {
+      Lanes steps[dim][dim];
+      for (int m = 0; m < dim; ++m)
+        for (int c = 0; c < dim; ++c)
+          steps[m][c] =
+              as_lanes(shape.nodes)[cell.nodes[m + 1] * dim + c] - as_lanes(shape.nodes)[cell.nodes[m] * dim + c];
+      return Jacobian<dim>(steps);
+    }
+
+    const Shape &shape;
+    const Cell &cell;
+    Jacobian<dim> map;
+    Lanes volume;
+    Lanes turns[dim + 1];
+    Lanes all_turns{};
   };
 
   static Lanes value_on(const Cell &cell, const Field field)

@@ -1,0 +1,103 @@
+#pragma once
+
+#include <strata/algebra/space.h>
+#include <strata/problem/boundary_conditions.h>
+
+#include <cmath>
+#include <optional>
+
+namespace strata
+{
+/// What people ask of a solution. doc/heat.md has the definitions.
+struct SolutionFigures
+{
+  double minimum = HUGE_VAL, maximum = -HUGE_VAL, mean = 0;
+  /// What leaves through the faces of each boundary label, if the backend knows.
+  std::vector<double> flows = {};
+  std::vector<double> probes = {};
+};
+
+/// The integrals of a density against the basis functions of all nodes.
+struct NodalLoad
+{
+  /// this = a this + b other
+  void combine(double a, double b, const NodalLoad &other);
+
+  Vector at_unknowns;
+  /// Sums over all ranks: those of the Dirichlet nodes of each label, and that of the unknowns.
+  std::vector<double> at_dirichlet = {};
+  double sum_at_unknowns = 0;
+};
+
+/// One term of a sum over nodes. The node is a position in a backend's own array of values.
+struct NodeWeight
+{
+  std::size_t node;
+  /// A boundary label, or the number of a probe.
+  unsigned target;
+  double weight;
+};
+
+/// The labels that set the value of a Dirichlet node. They share its flow equally.
+class NodeOutlets
+{
+public:
+  /// For each face that the node is on.
+  void offer(DirichletEntry entry, Label label);
+
+  void append_to(std::vector<NodeWeight> &outlets, std::size_t node) const;
+
+private:
+  DirichletEntry winner = not_dirichlet;
+  std::vector<Label> labels;
+};
+
+/// One rank's part of what a Gauge sums up.
+struct GaugeReading
+{
+  /// Takes the factor times the values at the Dirichlet nodes from the surplus, and adds it to their flows.
+  void drain(const std::vector<NodeWeight> &outlets, const Vector &values, double factor);
+
+  void add_range(const double *first, const double *last);
+
+  /// Its mean is still the integral of u.
+  SolutionFigures figures;
+  double volume = 0;
+  /// The sum of the residuals of the unknowns. By that much the flows miss the sources.
+  double surplus = 0;
+};
+
+/// sums[target] += weight values[node]
+void add_weighted(const std::vector<NodeWeight> &terms, const Vector &values, std::vector<double> &sums);
+
+/// Measures solutions of one discretization, with the load that it has at the time. All functions are collective.
+class Gauge
+{
+public:
+  /// The flows of a singular problem are its data, and need no correction.
+  Gauge(const Space &space, const bool is_singular) : space(space), is_singular(is_singular) {}
+
+  virtual ~Gauge() = default;
+
+  /// The further load is what the system has had besides that of the discretization, and may be null.
+  SolutionFigures measure(const Vector &x, const NodalLoad *further_load = nullptr);
+
+  /// For a transient problem: the load with the density Cu. Returns the integral of Cu^2.
+  double find_stored_heat(const Vector &x, NodalLoad &heat);
+
+protected:
+  virtual GaugeReading read(const Vector &x) = 0;
+
+  /// It fills in the values at the unknowns. The reading has the other sums as flows and surplus, and the
+  /// integral.
+  virtual GaugeReading read_stored_heat(const Vector &x, Vector &at_unknowns) = 0;
+
+private:
+  GaugeReading summed(GaugeReading reading) const;
+
+  const Space &space;
+  bool is_singular;
+  /// What adding a constant at the unknowns does to the flows, as a share of what it takes from the surplus.
+  std::optional<std::vector<double>> response;
+};
+} // namespace strata

@@ -1,0 +1,117 @@
+#include <strata/discretization/gauge.h>
+
+#include <algorithm>
+
+namespace strata
+{
+void NodalLoad::combine(const double a, const double b, const NodalLoad &other)
+{
+  check_length(other.at_unknowns, at_unknowns.size());
+  for (std::size_t i = 0; i < at_unknowns.size(); ++i)
+    at_unknowns[i] = a * at_unknowns[i] + b * other.at_unknowns[i];
+  for (std::size_t label = 0; label < at_dirichlet.size(); ++label)
+    at_dirichlet[label] = a * at_dirichlet[label] + b * other.at_dirichlet[label];
+  sum_at_unknowns = a * sum_at_unknowns + b * other.sum_at_unknowns;
+}
+
+void NodeOutlets::offer(const DirichletEntry entry, const Label label)
+{
+  if (entry > winner)
+    labels.clear();
+  winner = std::max(winner, entry);
+  if (entry == winner && entry != not_dirichlet && std::count(labels.begin(), labels.end(), label) == 0)
+    labels.push_back(label);
+}
+
+void NodeOutlets::append_to(std::vector<NodeWeight> &outlets, const std::size_t node) const
+{
+  for (const Label label : labels)
+    outlets.push_back({node, label, 1 / static_cast<double>(labels.size())});
+}
+
+void GaugeReading::drain(const std::vector<NodeWeight> &outlets, const Vector &values, const double factor)
+{
+  for (const NodeWeight &outlet : outlets)
+  {
+    const double amount = factor * outlet.weight * values[outlet.node];
+    figures.flows[outlet.target] += amount;
+    surplus -= amount;
+  }
+}
+
+void GaugeReading::add_range(const double *first, const double *last)
+{
+  // Separate lanes let the comparisons overlap.
+  constexpr std::ptrdiff_t n_lanes = 8;
+  std::array<double, n_lanes> low{}, high{};
+  low.fill(figures.minimum);
+  high.fill(figures.maximum);
+  const auto add = [&](const std::ptrdiff_t lane)
+  {
+    low[lane] = first[lane] < low[lane] ? first[lane] : low[lane];
+    high[lane] = first[lane] > high[lane] ? first[lane] : high[lane];
+  };
+  for (; last - first >= n_lanes; first += n_lanes)
+    for (std::ptrdiff_t lane = 0; lane < n_lanes; ++lane)
+      add(lane);
+  for (std::ptrdiff_t lane = 0; lane < std::min(last - first, n_lanes); ++lane)
+    add(lane);
+  figures.minimum = *std::min_element(low.begin(), low.end());
+  figures.maximum = *std::max_element(high.begin(), high.end());
+}
+
+void add_weighted(const std::vector<NodeWeight> &terms, const Vector &values, std::vector<double> &sums)
+{
+  for (const NodeWeight &term : terms)
+    sums[term.target] += term.weight * values[term.node];
+}
+
+GaugeReading Gauge::summed(GaugeReading reading) const
+{
+  const Communicator &communicator = space.communicator();
+  SolutionFigures &figures = reading.figures;
+  std::array<double, 3> sums{figures.mean, reading.volume, reading.surplus};
+  communicator.sum_in_place(sums.data(), sums.size());
+  for (std::vector<double> *list : {&figures.flows, &figures.probes})
+    communicator.sum_in_place(list->data(), list->size());
+  figures.minimum = communicator.min(figures.minimum);
+  figures.maximum = communicator.max(figures.maximum);
+  figures.mean = sums[0];
+  return {std::move(figures), sums[1], sums[2]};
+}
+
+SolutionFigures Gauge::measure(const Vector &x, const NodalLoad *further_load)
+{
+  const GaugeReading reading = summed(read(x));
+  SolutionFigures figures = reading.figures;
+  figures.mean = reading.volume > 0 ? figures.mean / reading.volume : 0;
+
+  // An iteration leaves a surplus of about its tolerance. The Galerkin correction by a constant takes that away,
+  // whatever the tolerance was, so the flows are given with it.
+  if (const double size = std::max(-figures.minimum, figures.maximum);
+      !response && !is_singular && size > 0 && std::isfinite(size))
+  {
+    Vector shifted = space.constant(size);
+    add_scaled(shifted, 1, x);
+    const GaugeReading other = summed(read(shifted));
+    const double taken = reading.surplus - other.surplus;
+    response.emplace(figures.flows.size(), 0);
+    for (std::size_t label = 0; label < figures.flows.size() && taken > 0 && space.n_unknowns() > 0; ++label)
+      (*response)[label] = std::clamp((other.figures.flows[label] - figures.flows[label]) / taken, -1.0, 2.0);
+  }
+  const double surplus = reading.surplus + (further_load != nullptr ? further_load->sum_at_unknowns : 0);
+  for (std::size_t label = 0; label < figures.flows.size(); ++label)
+    figures.flows[label] += (further_load != nullptr ? further_load->at_dirichlet[label] : 0) +
+                            (response ? surplus * (*response)[label] : 0);
+  return figures;
+}
+
+double Gauge::find_stored_heat(const Vector &x, NodalLoad &heat)
+{
+  heat.at_unknowns.resize(x.size());
+  GaugeReading reading = summed(read_stored_heat(x, heat.at_unknowns));
+  heat.at_dirichlet = std::move(reading.figures.flows);
+  heat.sum_at_unknowns = reading.surplus;
+  return reading.figures.mean;
+}
+} // namespace strata

@@ -1,0 +1,177 @@
+#include "grid/grid_gauge.h"
+
+#include "grid/cell_sums.h"
+#include "grid/grid_solution.h"
+
+#include <algorithm>
+#include <map>
+
+namespace strata
+{
+namespace
+{
+class GridGauge final : public Gauge
+{
+public:
+  GridGauge(const GridEquations &equations, const GridLoad &load, const std::vector<Point> &probes)
+      : Gauge(*equations.numbering->unknowns, equations.problem->is_singular()),
+        equations(equations),
+        load(load),
+        probes(probes)
+  {
+    if (probes.empty())
+      return;
+    // A point between cells takes the mean of those that are not void.
+    for (std::size_t k = 0; k < probes.size(); ++k)
+      add_cells_at(k);
+    n_cells.resize(probes.size());
+    for_each_probe(equations.numbering->unknowns->zeros(),
+                   [&](const std::size_t k, const CellState & /*state*/) { ++n_cells[k]; });
+    equations.medium->communicator.sum_in_place(n_cells.data(), n_cells.size());
+    if (const auto lost = std::find(n_cells.begin(), n_cells.end(), 0); lost != n_cells.end())
+      throw InputError("Output/Probes: the point " +
+                       to_text(probes[lost - n_cells.begin()], equations.layout().dimension) +
+                       " lies in the void, or in a piece that is left out.");
+  }
+
+private:
+  void add_cells_at(const std::size_t probe)
+  {
+    const CartesianGrid &grid = equations.medium->grid;
+    Site first{}, last{};
+    for (unsigned k = 0; k < 3; ++k)
+    {
+      const std::vector<double> &planes = grid.planes[k];
+      const double reach = 1e-12 * grid.length(k);
+      const auto cell_at = [&](const double x)
+      { return static_cast<int>(std::upper_bound(planes.begin() + 1, planes.end() - 1, x) - planes.begin() - 1); };
+      first[k] = cell_at(probes[probe][k] - reach);
+      last[k] = cell_at(probes[probe][k] + reach);
+    }
+    for (Site cell = first; cell[2] <= last[2]; ++cell[2])
+      for (cell[1] = first[1]; cell[1] <= last[1]; ++cell[1])
+        for (cell[0] = first[0]; cell[0] <= last[0]; ++cell[0])
+          probes_by_layer[cell[grid.layer_axis()]].emplace(cell, probe);
+  }
+
+  void for_each_probe(const Vector &x, const std::function<void(std::size_t, const CellState &)> &visit) const
+  {
+    const GridSolution solution(equations, x);
+    for (const auto &[layer, of_layer] : probes_by_layer)
+      if (layer >= equations.numbering->first_layer() && layer < equations.numbering->end_cell_layer())
+        solution.for_each_row(layer, layer + 1,
+                              [&, &cells = of_layer](const RowStates &states)
+                              {
+                                for (const CellState &state : states)
+                                  for (auto [entry, end] = cells.equal_range(state.site); entry != end; ++entry)
+                                    visit(entry->second, state);
+                              });
+  }
+
+  std::vector<double> by_label(const SideSums &of_sides) const
+  {
+    std::vector<double> sums(equations.problem->boundary.n_labels());
+    for (unsigned side = 0; side < 2 * equations.layout().dimension; ++side)
+      if (!contains(equations.layout().periodic, side / 2))
+        sums[label_of_side(side, equations.layout().periodic)] = of_sides[side];
+    return sums;
+  }
+
+  /// What leaves a cell at a side of the grid, beyond what the load has counted.
+  static void add_outflows(CellSums &sums, const ModeTable &table, const Site &cell, const GridWindow::Place place,
+                           SideSums &flows)
+  {
+    const GridWindow &window = sums.window;
+    if (window.layout.has_nodes)
+      return sums.subtract_element(cell, place, table,
+                                   [&](const unsigned side, const double flow) { flows[side] += flow; });
+    window.for_each_robin_face(cell, place,
+                               [&](const unsigned side, const double transfer)
+                               { flows[side] += transfer * window.values[place]; });
+    for (unsigned side = 0; side < 2 * window.dimension; ++side)
+      if (const GridWindow::Place other = place + window.steps[side / 2][side % 2];
+          window.columns[other] < 0 && window.columns[other] != absent_point)
+        flows[side] += face_conductance(window, cell, place, side / 2, side % 2) *
+                       (window.values[place] - window.values[other]);
+  }
+
+  GaugeReading read(const Vector &x) override
+  {
+    const Vector at_columns = equations.numbering->halo->extended(x);
+    CellSums sums(equations);
+    GridWindow &window = sums.window;
+    window.show_values(&at_columns, 0);
+    const ModeTable table(window.dimension);
+    GaugeReading reading{{load.lowest_fixed, load.highest_fixed}, 0, load.total};
+    reading.add_range(x.data(), x.data() + x.size());
+    SideSums flows{};
+    window.for_each_cell(
+        [&](const Site &cell, const GridWindow::Place place)
+        {
+          double sum = 0;
+          for (unsigned v = 0; v < sums.n_vertices; ++v)
+            sum += window.values[place + window.corners[v]];
+          const double volume = window.volume(cell), integral = volume * sum / sums.n_vertices;
+          reading.volume += volume;
+          reading.figures.mean += integral;
+          reading.surplus -= window.reaction_at(place) * integral;
+          for (unsigned side = 0; side < 2 * window.dimension; ++side)
+            if (window.is_at_side(cell, side))
+              return add_outflows(sums, table, cell, place, flows);
+        });
+    for (unsigned side = 0; side < flows.size(); ++side)
+    {
+      flows[side] += sums.at_sides[side];
+      reading.surplus -= flows[side] + (equations.numbering->sides[side] != not_dirichlet ? load.flows[side] : 0);
+      flows[side] += load.flows[side];
+    }
+    reading.figures.flows = by_label(flows);
+
+    reading.figures.probes.resize(probes.size());
+    if (!probes.empty())
+      for_each_probe(x, [&](const std::size_t k, const CellState &state)
+                     { reading.figures.probes[k] += value_in_cell(equations, state, probes[k]) / n_cells[k]; });
+    return reading;
+  }
+
+  GaugeReading read_stored_heat(const Vector &x, Vector &at_unknowns) override
+  {
+    const Vector at_columns = equations.numbering->halo->extended(x);
+    CellSums sums(equations);
+    GridWindow &window = sums.window;
+    window.show_values(&at_columns, 0);
+    const ModeValues of_mass = ModeTable(window.layout.has_nodes ? window.dimension : 0).eigenvalues({0, 0, 0, 1});
+    GaugeReading reading;
+    const auto add_cell = [&](const Site &cell, const GridWindow::Place place)
+    {
+      const double capacity = equations.medium->capacity_of(cell) * window.volume(cell);
+      const ModeValues values = sums.values_at(place);
+      ModeValues products = values;
+      multiply_in_modes(products, of_mass, window.layout.has_nodes ? window.dimension : 0);
+      for (unsigned v = 0; v < sums.n_vertices; ++v)
+      {
+        sums.add(cell, place, v, capacity * products[v]);
+        reading.figures.mean += capacity * products[v] * values[v];
+      }
+    };
+    at_unknowns = sums.collect([&] { window.for_each_cell(add_cell); });
+    reading.figures.flows = by_label(sums.at_sides);
+    reading.surplus = std::reduce(at_unknowns.begin(), at_unknowns.end());
+    return reading;
+  }
+
+  const GridEquations &equations;
+  const GridLoad &load;
+  std::vector<Point> probes;
+  /// The cells that each is in, and their number.
+  std::map<int, std::multimap<Site, std::size_t>> probes_by_layer;
+  std::vector<double> n_cells;
+};
+} // namespace
+
+std::unique_ptr<Gauge> make_grid_gauge(const GridEquations &equations, const GridLoad &load,
+                                       const std::vector<Point> &probes)
+{
+  return std::make_unique<GridGauge>(equations, load, probes);
+}
+} // namespace strata

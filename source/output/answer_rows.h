@@ -1,0 +1,19 @@
+#pragma once
+
+#include <strata/output/plot.h>
+
+// The flows, the probes and the range of the solution, in all the ways in which they are shown.
+namespace strata
+{
+/// A line for each quantity, below one of headings. A column is one mesh, of which all methods have the same
+/// answer. It has only the last ones if there are more than so many. Empty if no row that has converged has any.
+std::vector<std::vector<std::string>> answer_cells(const std::vector<Record> &rows, std::size_t most_meshes);
+
+/// That for the terminal.
+std::string answer_text(const std::vector<Record> &rows);
+
+/// A line of history.csv.
+Record history_line(const Record &row, const Record &step);
+
+std::vector<Plot> history_plots(const std::vector<Record> &rows);
+} // namespace strata

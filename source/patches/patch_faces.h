@@ -1,0 +1,28 @@
+#pragma once
+
+#include <strata/discretization/gauge.h>
+#include <strata/patches/patch_space.h>
+#include <strata/problem/problem.h>
+
+// What the boundary of the domain means for the patches. Nothing here communicates.
+namespace strata
+{
+/// A cell of a patch or of one of its faces, with the positions of its vertices in the patch.
+using PartCellVisitor = std::function<void(const Cell &, const PatchGrid::CellVertices &)>;
+
+/// The part is given by its vertices.
+void for_each_cell_of(const PatchSpace &space, std::size_t slot, VertexSet part, const PartCellVisitor &visit);
+
+/// Those of this rank's patches, by batch. They have the slot in the place of the cell.
+std::vector<std::vector<BoundaryFace>> robin_faces(const PatchLayout &layout, const BoundaryConditions &boundary);
+
+/// Adds (alpha u, v) on one of those to the stencils of its batch, which are uniform or stored.
+void add_robin_term(const PatchSpace &space, const BoundaryFace &face, const Problem &problem, kernels::Form form,
+                    Vector &stencils);
+
+/// (alpha, psi_i) on the faces of each label, at places in a vector.
+std::vector<NodeWeight> robin_weights(const PatchSpace &space, const Problem &problem);
+
+/// For every copy of a Dirichlet node.
+std::vector<NodeWeight> dirichlet_outlets(const PatchSpace &space, const BoundaryConditions &boundary);
+} // namespace strata

@@ -1,0 +1,166 @@
+#include "patches/patch_gauge.h"
+
+#include "patches/patch_faces.h"
+
+#include <strata/mesh/probes.h>
+#include <strata/patches/patch_load.h>
+
+#include <numeric>
+
+namespace strata
+{
+namespace
+{
+/// In blocks, whose sums overlap in the processor and lose fewer digits.
+double sum_of_all(const Vector &values)
+{
+  constexpr std::size_t block_size = 1024;
+  double sum = 0;
+  for (std::size_t first = 0; first < values.size(); first += block_size)
+    sum += std::reduce(values.data() + first, values.data() + std::min(first + block_size, values.size()));
+  return sum;
+}
+
+std::vector<NodeWeight> probe_weights(const PatchSpace &space, const std::vector<Point> &probes)
+{
+  const PatchLayout &layout = space.layout();
+  const PatchGrid &grid = space.grid();
+  ProbeFinder finder(probes);
+  for (std::size_t slot = 0; !probes.empty() && slot < layout.n_patches(); ++slot)
+    finder.offer(layout.curved_cell(slot), slot);
+
+  std::vector<NodeWeight> weights;
+  for (const std::size_t k : finder.own_points(space.communicator()))
+  {
+    const ProbeFinder::Place &place = finder.places()[k];
+    const Cell in_patch = descendant_around(grid.type(), place.reference, std::ilogb(grid.n));
+    const auto values = shape_values_at(layout.curved_cell(place.cell).part(in_patch).straight, probes[k]);
+    for (unsigned v = 0; v < grid.type().n_vertices(); ++v)
+    {
+      PatchGrid::Position at{};
+      for (unsigned d = 0; d < grid.dimension; ++d)
+        at[d] = static_cast<int>(std::lround(in_patch.vertices[v][d] * grid.n));
+      weights.push_back({space.index(place.cell, grid.node(at)), static_cast<unsigned>(k), values[v]});
+    }
+  }
+  return weights;
+}
+
+/// Every sum here is linear in the parts that the patches hold, so none of those is completed.
+class PatchGauge final : public Gauge
+{
+public:
+  PatchGauge(const PatchSystem &system, const std::vector<Point> &probes)
+      : Gauge(system.stiffness->space(), system.problem->is_singular()),
+        system(system),
+        patches(system.stiffness->space()),
+        n_probes(probes.size()),
+        at_probes(probe_weights(patches, probes)),
+        on_robin_faces(robin_weights(patches, *system.problem)),
+        is_axisymmetric(system.problem->coefficients.is_axisymmetric()),
+        measures(integrals_by_patch(patches, CellField(shared_space(), 1), is_axisymmetric)),
+        volume(sum_of_all(measures))
+  {
+    if (system.problem->coefficients.has_reaction())
+      reactions = integrals_by_patch(patches, *system.reaction, is_axisymmetric);
+  }
+
+private:
+  PatchSpacePtr shared_space() const { return {system.stiffness, &patches}; }
+
+  void find_values(const Vector &x)
+  {
+    u = x;
+    if (!system.problem->boundary.is_homogeneous())
+      set_dirichlet_values(patches, system.problem->boundary, u);
+  }
+
+  GaugeReading read(const Vector &x) override
+  {
+    find_values(x);
+    GaugeReading reading = system.of_load;
+    SolutionFigures &figures = reading.figures;
+    const std::size_t lanes = patches.layout().lanes(), n_full = patches.layout().n_patches() / lanes;
+    reading.add_range(u.data(), patches.batch(u, n_full));
+    for (const double *node = patches.batch(u, n_full); node != u.data() + u.size(); node += lanes)
+      reading.add_range(node, node + patches.layout().n_patches() % lanes);
+    figures.mean = local_dot(measures, u);
+    reading.volume = volume;
+    figures.probes.resize(n_probes);
+    add_weighted(at_probes, u, figures.probes);
+
+    std::vector<double> transferred(figures.flows.size());
+    add_weighted(on_robin_faces, u, transferred);
+    for (std::size_t label = 0; label < transferred.size(); ++label)
+    {
+      figures.flows[label] += transferred[label];
+      reading.surplus -= transferred[label];
+    }
+    reading.surplus -= reactions.empty() ? 0 : local_dot(reactions, u);
+    drain_products(reading);
+    return reading;
+  }
+
+  /// The rows of Au at the Dirichlet nodes, from the batches that have any.
+  void drain_products(GaugeReading &reading)
+  {
+    const std::size_t size = patches.batch_size();
+    std::vector<NodeWeight> in_batch;
+    for (auto outlet = system.outlets.begin(); outlet != system.outlets.end(); in_batch.clear())
+    {
+      const std::size_t b = outlet->node / size;
+      for (; outlet != system.outlets.end() && outlet->node / size == b; ++outlet)
+        in_batch.push_back({outlet->node - b * size, outlet->target, outlet->weight});
+      products.resize(size);
+      patches.layout().kernels().apply(patches.n(), system.stiffness->stencils(b), patches.batch(u, b),
+                                       products.data());
+      reading.drain(in_batch, products, -1);
+    }
+  }
+
+  GaugeReading read_stored_heat(const Vector &x, Vector &at_unknowns) override
+  {
+    if (!mass)
+      mass.emplace(shared_space(), CellField(shared_space(), 0), *system.capacity, PatchTerms{is_axisymmetric});
+    find_values(x);
+    GaugeReading reading;
+    reading.figures.flows.resize(system.of_load.figures.flows.size());
+    reading.figures.mean = mass->apply_by_patch(u, at_unknowns);
+    reading.surplus = sum_of_all(at_unknowns);
+    reading.drain(system.outlets, at_unknowns, 1);
+    patches.complete_sums(at_unknowns);
+    return reading;
+  }
+
+  const PatchSystem &system;
+  const PatchSpace &patches;
+  std::size_t n_probes;
+  std::vector<NodeWeight> at_probes, on_robin_faces;
+  bool is_axisymmetric;
+  /// (1, psi_i), their sum, and (c, psi_i) if there is a reaction.
+  Vector measures;
+  double volume;
+  Vector reactions;
+  std::optional<PatchMatrix> mass;
+  Vector u, products;
+};
+} // namespace
+
+void PatchSystem::set_load(const Problem &data)
+{
+  GaugeReading reading;
+  Vector sources = sources_by_patch(stiffness->space(), data, reading.figures.flows);
+  for (double &flow : reading.figures.flows)
+    flow = -flow;
+  reading.surplus = sum_of_all(sources);
+  reading.drain(outlets, sources, 1);
+  load = complete_load(*stiffness, data.boundary, std::move(sources));
+  of_load = std::move(reading);
+  problem = &data;
+}
+
+std::unique_ptr<Gauge> make_patch_gauge(const PatchSystem &system, const std::vector<Point> &probes)
+{
+  return std::make_unique<PatchGauge>(system, probes);
+}
+} // namespace strata
