@@ -8,6 +8,7 @@ import timeit
 from concurrent.futures import ProcessPoolExecutor
 
 from benchmark_grids import contrasts, grids, images
+from benchmark_heat import anisotropy, heat, steps
 from benchmark_runs import (COMPETITORS, MESHES, PROGRAM, cost, make_mesh, print_heading, print_line, run, solved,
                             solver_time, total)
 from benchmark_sparse import elasticity, library, released, unrefined
@@ -200,7 +201,7 @@ def memory() -> None:
 def main() -> None:
     tables = {table.__name__: table
               for table in (unrefined, released, library, elasticity, grids, images, contrasts, refined, speed, size,
-                            traffic, tuning, scaling, application, lattice, memory)}
+                            heat, steps, anisotropy, traffic, tuning, scaling, application, lattice, memory)}
     print("Debian's deal.II is built without SIMD, so there the matrix-free gmg has none, and matrices are faster.")
     for name in sys.argv[2:] or tables:
         if name not in tables:

@@ -302,6 +302,9 @@ private:
     if (!skipped.empty())
       list.notes.push_back("point, spring and connector elements are dropped: " + listing(skipped));
 
+    if (list.is_axisymmetric)
+      list.notes.emplace_back(
+          "the elements are axisymmetric, but the problem is solved in the plane, without the radius as a weight");
     if (!unread_surfaces.empty())
       list.notes.push_back("surfaces that are combined, analytical or the faces of shells are dropped: " +
                            listing(unread_surfaces));

@@ -70,14 +70,15 @@ std::shared_ptr<const MeshWithNotes> shared_mesh(const Case &study)
 ProblemSettings settings_on(const Case &study, const MeshWithNotes &read, std::vector<std::string> &notes)
 {
   ProblemSettings settings = problem_settings(study);
-  if (!read.is_axisymmetric || read.mesh.type.dimension != 2 || settings.is_axisymmetric)
+  const bool is_implied = read.is_axisymmetric && read.mesh.type.dimension == 2 && study.parameters.has_answer() &&
+                          !study.settings.is_set(settings.coordinates.key);
+  if (is_implied || settings.is_axisymmetric) // The reader has warned of the opposite.
+    notes.erase(std::remove_if(notes.begin(), notes.end(),
+                               [](const std::string &note)
+                               { return note.rfind("the elements are axisymmetric", 0) == 0; }),
+                notes.end());
+  if (!is_implied)
     return settings;
-  if (study.settings.is_set(settings.coordinates.key) || !study.parameters.has_answer())
-  {
-    notes.emplace_back(
-        "the elements are axisymmetric, but the problem is solved in the plane, without the radius as a weight");
-    return settings;
-  }
   notes.emplace_back("the elements are axisymmetric, so Problem/Coordinates is too: x is the radius, and "
                      "integrals are over the whole turn");
   settings.is_axisymmetric = true;

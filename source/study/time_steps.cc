@@ -147,6 +147,23 @@ SolveResult TimeSteps::solve_at(const double time)
   }
 }
 
+SolveResult TimeSteps::solve_in_stages()
+{
+  // An L-stable Runge-Kutta method of second order, whose three stages U have the matrix of BDF2. They have
+  // w = u_0 at the time 2 tau / 3, and then w = (u_0 + U_1) / 2 and w = (25 U_1 - 14 U_2 - 3 u_0) / 8 at tau.
+  if (SolveResult first = solve_at(1 / sigma); !first.converged)
+    return first;
+  gauge->find_stored_heat(x, past);
+  past.combine(sigma / 2, sigma / 2, heat);
+  if (SolveResult second = solve_at(time_after(1)); !second.converged)
+    return second;
+  NodalLoad of_second;
+  gauge->find_stored_heat(x, of_second);
+  past.combine(25.0 / 4, -14.0 / 8 * sigma, of_second);
+  past.combine(1, -28.0 / 8 * sigma, heat);
+  return solve_at(time_after(1));
+}
+
 SolveResult TimeSteps::advance()
 {
   iterations = 0;
@@ -155,22 +172,12 @@ SolveResult TimeSteps::advance()
   else
     extrapolate();
 
-  if (parameters.time.scheme == TimeScheme::bdf2 && n_done > 0)
+  const bool is_bdf2 = parameters.time.scheme == TimeScheme::bdf2;
+  if (is_bdf2 && n_done > 0)
     past.combine(-sigma / 3, 4 * sigma / 3, heat);
   else
     (past = heat).combine(sigma, 0, heat);
-
-  // BDF2 has no step before its first. So that has two stages with the same matrix, the first of them Euler's
-  // method over two thirds of the way. Together they are an L-stable Runge-Kutta method.
-  SolveResult result{true};
-  if (parameters.time.scheme == TimeScheme::bdf2 && n_done == 0)
-  {
-    result = solve_at(1 / sigma);
-    gauge->find_stored_heat(x, past);
-    past.combine(sigma / 2, sigma / 2, heat);
-  }
-  if (result.converged)
-    result = solve_at(time_after(n_done + 1));
+  SolveResult result = is_bdf2 && n_done == 0 ? solve_in_stages() : solve_at(time_after(n_done + 1));
 
   heat_times_solution = gauge->find_stored_heat(x, past);
   std::swap(heat, past);

@@ -85,6 +85,9 @@ private:
   /// For x, with the load in `past`.
   SolveResult solve_at(double time);
 
+  /// The first step of BDF2, which has no solution before it.
+  SolveResult solve_in_stages();
+
   const Problem &problem;
   ProblemClock &clock;
   const Parameters &parameters;

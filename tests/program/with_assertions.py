@@ -28,6 +28,14 @@ class WithAssertions(ProgramTest):
                 self.check(*case, "Mesh/Refinements=0", "Problem/Neumann=right: 1", "Problem/Dirichlet=left: x",
                            "Problem/Exact solution=x", ranks=3)
 
+    def test_heat_problems_on_curved_cells(self) -> None:
+        self.run_here("gmsh", "-2", PROJECT / "prm/meshes/pipe.geo", "-setnumber", "quadrilaterals", 0, "-o", "pipe.msh")
+        pipe = [str(PROJECT / "prm" / "pipe.prm"), "Mesh/Refinements=1", "Problem/Materials=wool: 2, 1, 0.5",
+                "Problem/Robin=air: 10, 20", "Problem/Dirichlet=steam: 1", f"Output/Directory={self.output}"]
+        for case in (["Adaptivity/Cycles=2"], ["Mesh/File=pipe.msh", "Problem/Degree=2", "Mesh/Refinements=0"]):
+            with self.subTest(case=case):
+                self.check(*pipe, *case, ranks=2)
+
     def test_an_unstructured_mesh(self) -> None:
         self.check(f"Mesh/File={PROJECT}/prm/meshes/plate.msh", "Mesh/Refinements=1", ranks=2)
 

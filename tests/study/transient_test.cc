@@ -1,0 +1,153 @@
+// The study `transient`, against solutions in closed form.
+
+// Three ranks: HeatIsConserved
+
+#include "support/runs.h"
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+namespace strata::test
+{
+namespace
+{
+const std::vector<Assignments> all_forms{
+    {"Solver/Backend=patches"},     {"Mesh/Cells=simplices", "Solver/Preconditioners=v-cycle"},
+    {"Solver/Preconditioners=gmg"}, {"Solver/Preconditioners=sa-v-cycle"},
+    {"Problem/Degree=2"},           {"Solver/Backend=grid"},
+    {"Problem/Scheme=two-point"}};
+
+Assignments transient(const Assignments &more)
+{
+  return Assignments{"Study=transient", "Mesh/Refinements=2", "Output/Solution=false"} + more;
+}
+} // namespace
+
+TEST(Transient, RatesInTime)
+{
+  // u = (1 + x) cos(t) is linear in x, so all of its error comes from the steps.
+  const Assignments problem =
+      transient({"Problem/Exact solution=(1 + x) * cos(t)", "Time/Initial value=1 + x", "Problem/Capacity=3",
+                 "Problem/Right-hand side=-3 * (1 + x) * sin(t)", "Problem/Dirichlet=left: cos(t)",
+                 "Problem/Robin=right: 2, 2.5 * cos(t)", "Sweep/Parameter=Time/Steps", "Sweep/Values=20; 40",
+                 "Solver/Tolerance=1e-11"});
+  for (const Assignments &form : all_forms)
+  {
+    SCOPED_TRACE(form.back());
+    EXPECT_NEAR(rows_of(problem + form).back()["l2_rate"], 2, 0.1);
+  }
+  EXPECT_NEAR(rows_of(problem + Assignments{"Time/Scheme=euler"}).back()["l2_rate"], 1, 0.05);
+  const Assignments changing{"Problem/Coefficient=1 + t", "Problem/Robin=right: 1 + t, 3 * cos(t)"};
+  for (const char *form : {"Solver/Backend=patches", "Solver/Backend=assembled", "Solver/Backend=grid"})
+    EXPECT_NEAR(rows_of(problem + changing + Assignments{form}).back()["l2_rate"], 2, 0.1);
+}
+
+TEST(Transient, AModeDecays)
+{
+  const Record row = rows_of(
+      transient({"Mesh/Refinements=5", "Problem/Right-hand side=0", "Time/Initial value=sin(pi * x) * sin(pi * y)",
+                 "Time/End=0.1", "Time/Steps=80", "Output/Probes=0.5, 0.5"}))[0];
+  ASSERT_EQ(row["history"].size(), 80);
+  for (const Record &step : row["history"])
+  {
+    const double amplitude = std::exp(-2 * M_PI * M_PI * step["time"].get<double>());
+    expect_close(step["probes"][0], amplitude, 2e-3);
+    expect_close(step["boundary_flows"]["left"], 2 * amplitude, 2e-2);
+  }
+  EXPECT_EQ(row["time"], 0.1);
+  EXPECT_EQ(row["probes"], row["history"].back()["probes"]);
+  expect_close(row["energy"], M_PI * M_PI / 2 * std::exp(-0.4 * M_PI * M_PI), 3e-3);
+  // The start is extrapolated.
+  EXPECT_LT(row["history"].back()["iterations"].get<double>(), 0.6 * row["iterations"].get<double>());
+}
+
+TEST(Transient, HeatIsConserved)
+{
+  // The initial value does not fit the boundary, and the source is switched off.
+  const Assignments problem =
+      transient({"Problem/Capacity=2", "Problem/Right-hand side=t < 0.55 ? 5 : 0", "Time/Initial value=1",
+                 "Problem/Dirichlet=left: 3 + t", "Problem/Robin=top: 2, 0", "Problem/Neumann=right: t",
+                 "Time/Steps=10", "Solver/Tolerance=1e-10"});
+  for (const Assignments &form : all_forms)
+    for (const bool is_euler : {true, false})
+    {
+      SCOPED_TRACE(form.back());
+      std::vector<double> means{1};
+      const Record row =
+          rows_of(problem + form + Assignments{is_euler ? "Time/Scheme=euler" : "Time/Scheme=bdf2"})[0];
+      for (const Record &step : row["history"])
+      {
+        const std::size_t n = means.size();
+        means.push_back(step["solution_mean"]);
+        double rest = step["time"] < 0.55 ? 5 : 0;
+        for (const Record &flow : step["boundary_flows"])
+          rest -= flow.get<double>();
+        if (is_euler || n > 1)
+        {
+          EXPECT_NEAR(
+              rest,
+              20 * (is_euler ? means[n] - means[n - 1] : 1.5 * means[n] - 2 * means[n - 1] + 0.5 * means[n - 2]),
+              1e-6);
+        }
+      }
+    }
+}
+
+TEST(Transient, ASmallRiseBesideALargeConstant)
+{
+  // Each step changes u by less than the tolerance.
+  for (const char *walls : {"Problem/Dirichlet=", "Problem/Dirichlet=left: 300"})
+  {
+    const Assignments problem =
+        transient({"Mesh/Refinements=4", "Problem/Right-hand side=1e-4 * x * cos(3 * t)", "Time/Steps=200"});
+    const double rise = rows_of(problem + Assignments{walls == std::string("Problem/Dirichlet=")
+                                                          ? walls
+                                                          : "Problem/Dirichlet=left: 0"})[0]["solution_mean"];
+    EXPECT_NEAR(rows_of(problem + Assignments{walls, "Time/Initial value=300"})[0]["solution_mean"], 300 + rise,
+                1e-3 * std::abs(rise));
+  }
+}
+
+TEST(Transient, ItEndsInTheStationaryState)
+{
+  const Assignments problem{"Problem/Coordinates=axisymmetric", "Problem/Robin=all: 3, 20",
+                            "Problem/Coefficient=2, 1, 0.3", "Mesh/Refinements=3"};
+  const Record still = rows_of(problem)[0];
+  const Record row =
+      rows_of(transient(problem + Assignments{"Time/End=50", "Time/Steps=30", "Problem/Capacity=1 + y"}))[0];
+  expect_close(row["solution_max"], still["solution_max"], 1e-7);
+  expect_close(row["energy"], still["energy"], 1e-7);
+}
+
+TEST(Transient, AConstantMayBeCalledT)
+{
+  expect_close(rows_of(transient({"Problem/Constants=t = 4", "Problem/Right-hand side=t",
+                                  "Problem/Dirichlet=", "Time/Steps=3"}))[0]["solution_mean"],
+               4, 1e-7);
+}
+
+TEST(Transient, AStepThatFailsEndsTheRow)
+{
+  const Outcome outcome =
+      run(transient({"Mesh/Refinements=4", "Solver/Preconditioners=mds", "Problem/Right-hand side=t > 0.35",
+                     "Time/Steps=10", "Solver/Maximum iterations=2"}));
+  EXPECT_EQ(outcome.status, failure);
+  ASSERT_EQ(outcome.runs.size(), 1);
+  EXPECT_EQ(outcome.runs[0]["history"].size(), 3);
+  EXPECT_EQ(outcome.runs[0]["cause"].get<std::string>().rfind("in step 4,", 0), 0);
+}
+
+TEST(Transient, BadInput)
+{
+  expect_rejection(transient({"Problem/Capacity=0"}), {"Problem/Capacity", "positive"});
+  expect_rejection(transient({"Problem/Capacity=x - 0.5"}), {"Problem/Capacity", "positive"});
+  expect_rejection(transient({"Problem/Capacity=1 + t"}), {"Problem/Capacity", "time"});
+  expect_rejection(transient({"Time/Steps=0"}), {"Time/Steps"});
+  expect_rejection(transient({"Time/End=0"}), {"Time/End"});
+  expect_rejection(transient({"Time/Initial value=1 / (x - 0.5)"}), {"Time/Initial value", "finite"});
+  expect_rejection(transient({"Adaptivity/Cycles=1"}), {"Study = solve"});
+  expect_rejection(transient({"Dimension=4"}), {"transient study", "Dimension = 2 or 3"});
+  expect_rejection({"Problem/Right-hand side=t"}, {"'t'", "not defined"});
+}
+} // namespace strata::test
