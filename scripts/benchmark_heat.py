@@ -20,7 +20,7 @@ def meshes(folder: str) -> list[tuple[str, int, list[str]]]:
     return [("square", 2, ["Mesh/Refinements=9"]),
             ("cube", 3, ["Dimension=3", "Mesh/Subdivisions=3", "Mesh/Refinements=5"]),
             ("plate, quadrilaterals", 2, [f"Mesh/File={MESHES / 'plate.msh'}", "Mesh/Refinements=6"]),
-            ("plate, triangles", 2, [make_mesh(f"{folder}/plate.msh", "plate", quadrilaterals=0), "Mesh/Refinements=6"]),
+            ("plate, triangles", 2, [make_mesh(f"{folder}/1.msh", "plate", quadrilaterals=0), "Mesh/Refinements=6"]),
             ("heat sink, tetrahedra", 3, [f"Mesh/File={MESHES / 'heat-sink.msh'}", "Mesh/Refinements=4"])]
 
 
@@ -49,8 +49,8 @@ def cost(row: Row) -> float:
 
 def compare_iterations(name: str, settings: list[str], other: list[str]) -> None:
     # The two take turns, so that a slow spell of the machine meets both.
-    pairs = [[run(["mds"], 3, *settings, *more)[0] for more in ([], other)] for _ in range(3)]
-    plain, changed = (min(map(cost, rows)) for rows in zip(*pairs))
+    pairs = [run(["mds"], 3, *settings) + run(["mds"], 3, *settings, *other) for _ in range(3)]
+    plain, changed = (min(cost(pair[k]) for pair in pairs) for k in (0, 1))
     print_line(name, f"{pairs[0][1]['unknowns']:,}", f"{plain:.2f}", f"{changed:.2f}", f"{changed / plain:.2f}")
 
 

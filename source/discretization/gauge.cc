@@ -1,6 +1,7 @@
 #include <strata/discretization/gauge.h>
 
 #include <algorithm>
+#include <limits>
 
 namespace strata
 {
@@ -88,8 +89,8 @@ SolutionFigures Gauge::measure(const Vector &x, const NodalLoad *further_load)
 
   // An iteration leaves a surplus of about its tolerance. The Galerkin correction by a constant takes that away,
   // whatever the tolerance was, so the flows are given with it.
-  if (const double size = std::max(-figures.minimum, figures.maximum);
-      !response && !is_singular && size > 0 && std::isfinite(size))
+  const double size = std::max(-figures.minimum, figures.maximum);
+  if (!response && !is_singular && size > 0 && std::isfinite(size))
   {
     Vector shifted = space.constant(size);
     add_scaled(shifted, 1, x);
@@ -97,8 +98,14 @@ SolutionFigures Gauge::measure(const Vector &x, const NodalLoad *further_load)
     const double taken = reading.surplus - other.surplus;
     response.emplace(figures.flows.size(), 0);
     for (std::size_t label = 0; label < figures.flows.size() && taken > 0 && space.n_unknowns() > 0; ++label)
-      (*response)[label] = std::clamp((other.figures.flows[label] - figures.flows[label]) / taken, -1.0, 2.0);
+    {
+      const double rise = other.figures.flows[label] - figures.flows[label];
+      (*response)[label] = std::clamp(rise / taken, -1.0, 2.0);
+      conductances.push_back(std::abs(rise) / size);
+    }
   }
+  for (const double conductance : conductances)
+    figures.flow_roundings.push_back(std::numeric_limits<double>::epsilon() * size * conductance);
   const double surplus = reading.surplus + (further_load != nullptr ? further_load->sum_at_unknowns : 0);
   for (std::size_t label = 0; label < figures.flows.size(); ++label)
     figures.flows[label] += (further_load != nullptr ? further_load->at_dirichlet[label] : 0) +

@@ -129,14 +129,16 @@ void ResultFolder::add_step(const Record &step)
         {
           std::string text = history_columns.heading();
           for (const Record &run : records)
-            for (const Record &earlier : run.value("history", Record::array()))
+            for (const Record &earlier : run.value("history", Record()))
               text += history_columns.line(history_line(run, earlier));
           history.replace(std::move(text));
           unwritten_steps.clear();
         }
-        if (history_pace.is_due())
+        constexpr std::size_t n_always_written = 200;
+        const bool is_early = row["history"].size() <= n_always_written;
+        if (is_early || history_pace.is_due())
           history_pace.time([&] { write_history(); });
-        if (rows_pace.is_due() || row["steps"] == 1)
+        if ((is_early && records.size() == 1) || rows_pace.is_due())
           rows_pace.time([&] { write_all_rows(); });
         if (report_pace.is_due() && report_pace.since.seconds() > 1)
           write_report();

@@ -122,6 +122,9 @@ std::vector<std::string> Case::notes_on_idle_keys() const
     notes.emplace_back("only the studies solve and transient use Output/Probes");
   if (parameters.mesh.is_curved && parameters.mesh.file.empty() && problem() != nullptr)
     notes.emplace_back("Mesh/Curved has no effect without a Mesh/File");
+  if (parameters.mesh.is_curved && !parameters.mesh.file.empty() && parameters.is_plain() &&
+      parameters.most_refinements() == 0)
+    notes.emplace_back("Mesh/Curved has no effect without a refinement, since the cells of degree 1 are straight");
   if (parameters.study == StudyKind::transient && problem()->scope.constants.count("t") > 0)
     notes.emplace_back("t is the constant of Problem/Constants, and not the time");
   if (parameters.study == StudyKind::transient && problem()->operator_depends_on_time())

@@ -56,6 +56,25 @@ void add_sweep_rates(const Case &study, const std::vector<Record> &earlier, Reco
         std::log2(before->value(norm + "_error", 0.0) / row.value(norm + "_error", 0.0)) / halvings;
 }
 
+std::optional<std::string> doubt_on_flows(const SolutionFigures &figures, const Problem &problem)
+{
+  // The balance gives the flow of the stiffest Dirichlet part, however little its residuals tell.
+  double rounding = 0, of_stiffest = 0, total = 0;
+  for (Label label = 0; label < figures.flow_roundings.size(); ++label)
+  {
+    rounding += figures.flow_roundings[label];
+    total += std::abs(figures.flows[label]);
+    if (problem.boundary.dirichlet_entry(label) != not_dirichlet)
+      of_stiffest = std::max(of_stiffest, figures.flow_roundings[label]);
+  }
+  const bool is_at_rest = figures.maximum - figures.minimum <= 1e-7 * std::max(-figures.minimum, figures.maximum);
+  if (rounding -= of_stiffest; is_at_rest || !(rounding > 1e-6 * total))
+    return std::nullopt;
+  return "the flows are uncertain by about " + to_text(rounding, 1) +
+         ", since alpha or omega is so large at the boundary that the last digit of u decides them. Use "
+         "Problem/Dirichlet in the place of a huge alpha, or count u from a value near it";
+}
+
 Record figure_fields(const SolutionFigures &figures, const Problem &problem)
 {
   Record fields{{"solution_min", figures.minimum}, {"solution_mean", figures.mean}};
@@ -75,8 +94,7 @@ Record figure_fields(const SolutionFigures &figures, const Problem &problem)
 
 void SolveRow::add_step(SolveResult of_step, const unsigned iterations, const double end)
 {
-  add_load(std::move(of_step), {});
-  loads.resize(1);
+  result = std::move(of_step);
   ++steps;
   total_iterations += iterations;
   time = end;

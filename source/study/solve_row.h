@@ -22,6 +22,9 @@ std::optional<ErrorNorms> error_rates(const MeshErrors &mesh, unsigned dimension
 /// The same rates for a row without any, against the row before it in a sweep over meshes or over Time/Steps.
 void add_sweep_rates(const Case &study, const std::vector<Record> &earlier, Record &row);
 
+/// For a note, if rounding shows in them.
+std::optional<std::string> doubt_on_flows(const SolutionFigures &figures, const Problem &problem);
+
 /// All but the maximum.
 Record figure_fields(const SolutionFigures &figures, const Problem &problem);
 
@@ -71,7 +74,7 @@ struct SolveRow
   /// The results have an unfinished record of it.
   bool is_in_results = false;
 
-  /// The row keeps the worst result, as for loads.
+  /// The row has the result of the latest step.
   void add_step(SolveResult of_step, unsigned iterations, double end);
 
   /// The row keeps the worst result and the largest value, and sums the energies.

@@ -93,8 +93,8 @@ private:
 
   void evaluate(const LinearSystem &system, const Vector &x, SolveRow &row)
   {
-    const bool has_vanished =
-        row.summary.energy < 1e-300 && row.result.iterations() > 0 && system.space().largest(x) < 1e-100;
+    const bool has_vanished = row.steps == 0 && row.summary.energy < 1e-300 && row.result.iterations() > 0 &&
+                              system.space().largest(x) < 1e-100;
     if (row.result.converged && (has_vanished || !std::isfinite(row.summary.energy)))
       throw InputError(
           std::string("the data are so ") + (has_vanished ? "small" : "large") +
@@ -127,6 +127,9 @@ private:
                   "the sources and sinks miss their balance by " + to_text(100 * std::abs(share), 2) +
                   " % of their total, and this imbalance is removed by a uniform " +
                   (share > 0 ? "sink" : "source"));
+    if (const auto doubt =
+            row.figures && row.result.converged ? doubt_on_flows(*row.figures, *study.problem()) : std::nullopt)
+      runner.note(*doubt);
     runner.print_notes(row, results);
   }
 

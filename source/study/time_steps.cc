@@ -179,6 +179,12 @@ SolveResult TimeSteps::advance()
     (past = heat).combine(sigma, 0, heat);
   SolveResult result = is_bdf2 && n_done == 0 ? solve_in_stages() : solve_at(time_after(n_done + 1));
 
+  // A solution that decays for ever would leave the range of double precision.
+  const double size = std::max(-figures.minimum, figures.maximum);
+  peak = std::max(peak, size);
+  if (size < 1e-50 * peak)
+    std::fill(x.begin(), x.end(), 0);
+
   heat_times_solution = gauge->find_stored_heat(x, past);
   std::swap(heat, past);
   std::rotate(earlier.begin(), earlier.begin() + 2, earlier.end());

@@ -112,5 +112,7 @@ private:
   SolutionFigures at_start;
   /// How far those have moved at most.
   double change = 0;
+  /// The largest |u| so far.
+  double peak = 0;
 };
 } // namespace strata

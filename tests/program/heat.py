@@ -1,6 +1,7 @@
 """Heat problems from Gmsh to the files of results: curved meshes, the cookbooks, and time series."""
 
 import csv
+import itertools
 import math
 import subprocess
 import time
@@ -119,15 +120,33 @@ class Heat(ProgramTest):
 
         # The sink as a lump behind its fins, as in doc/heat.md.
         sink = str(PROJECT / "prm" / "heat-sink.prm")
-        reach = math.sqrt(40 * 0.088 / (200 * 0.004 * 0.04)) * 0.026
-        conductance = 40 * (5 * 0.088 * 0.026 * math.tanh(reach) / reach + 0.04 * 0.02 + 0.16 * 0.005)
+        reach = math.sqrt(40 * 0.088 / (200 * 0.004 * 0.04)) * 0.0268
+        conductance = 40 * (5 * 0.088 * 0.0268 * math.tanh(reach) / reach + 0.04 * 0.02 + 0.16 * 0.005)
         still, = self.rows(sink, "Study=solve")
         self.assertAlmostEqual(still["boundary_flows"]["fins"], 20, places=6)
-        self.assertAlmostEqual((still["solution_mean"] - 25) / (20 / conductance), 1, delta=0.04)
+        self.assertAlmostEqual((still["solution_mean"] - 25) / (20 / conductance), 1, delta=0.02)
         row, = self.rows(sink, "Output/Solution=false", "Mesh/Refinements=1")
         for step in row["history"][5:]:
             share = 1 - math.exp(-step["time"] * conductance / (2.43e6 * 28e-6 + 1.63))
-            self.assertAlmostEqual(step["boundary_flows"]["fins"] / 20, share, delta=0.02)
+            self.assertAlmostEqual(step["boundary_flows"]["fins"] / 20, share, delta=0.01)
+
+    def test_void_that_leaves_cells_touching_at_corners(self) -> None:
+        for dimension in (2, 3):
+            sites = list(itertools.product(range(4), repeat=dimension))
+            corners = [(x, y, z) for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))]
+            cells = [site for site in sites if max(site) < 3]
+            text = "*Node\n" + "".join(f"{n + 1}, {str(site)[1:-1]}\n" for n, site in enumerate(sites))
+            for n, cell in enumerate(cells):
+                nodes = [sites.index(tuple(a + b for a, b in zip(cell, corner))) + 1
+                         for corner in corners[:2**dimension]]
+                text += f"*Element, type=DC{dimension}D{len(nodes)}, elset={'air' if sum(cell) % 2 else 'solid'}\n"
+                text += f"{n + 1}, {str(nodes)[1:-1]}\n"
+            (self.folder / "board.inp").write_text(text)
+            rows = self.rows("Mesh/File=board.inp", "Problem/Materials=air: 0; solid: 1", "Mesh/Refinements=2",
+                             "Solver/Preconditioners=mds, gmg, sa-v-cycle", ranks=2)
+            for row in rows:
+                self.assertAlmostEqual(row["energy"], rows[0]["energy"])
+                self.assertAlmostEqual(row["boundary_flows"]["0"], (3**dimension + 1) / 2)
 
     def test_the_answer_is_in_every_file(self) -> None:
         shown = self.strata(str(PROJECT / "prm" / "pipe.prm"), "Mesh/Refinements=4", f"Output/Directory={self.output}")
@@ -144,6 +163,11 @@ class Heat(ProgramTest):
                       "Mesh/Refinements=2", form)
             fluxes = to_array(self.grid("solution-0000.pvtu").GetCellData().GetArray("flux"))
             self.assertLess(abs(fluxes + (3, 2.5, 0)).max(), 1e-5)
+
+    def test_flows_that_rounding_spoils_get_a_note(self) -> None:
+        for alpha in (1e5, 1e12, 1e30):
+            shown = self.strata(f"Problem/Robin=left: {alpha}, 300; right: {alpha}, 301", "Problem/Dirichlet=")
+            self.assertEqual("flows are uncertain" in shown.stdout, alpha > 1e5)
 
     def test_implied_defaults_run_again(self) -> None:
         (self.folder / "tube.inp").write_text(

@@ -29,7 +29,8 @@ class WithAssertions(ProgramTest):
                            "Problem/Exact solution=x", ranks=3)
 
     def test_heat_problems_on_curved_cells(self) -> None:
-        self.run_here("gmsh", "-2", PROJECT / "prm/meshes/pipe.geo", "-setnumber", "quadrilaterals", 0, "-o", "pipe.msh")
+        geometry = PROJECT / "prm" / "meshes" / "pipe.geo"
+        self.run_here("gmsh", "-2", geometry, "-setnumber", "quadrilaterals", 0, "-o", "pipe.msh")
         pipe = [str(PROJECT / "prm" / "pipe.prm"), "Mesh/Refinements=1", "Problem/Materials=wool: 2, 1, 0.5",
                 "Problem/Robin=air: 10, 20", "Problem/Dirichlet=steam: 1", f"Output/Directory={self.output}"]
         for case in (["Adaptivity/Cycles=2"], ["Mesh/File=pipe.msh", "Problem/Degree=2", "Mesh/Refinements=0"]):

@@ -30,7 +30,7 @@ TEST(Transient, RatesInTime)
   const Assignments problem =
       transient({"Problem/Exact solution=(1 + x) * cos(t)", "Time/Initial value=1 + x", "Problem/Capacity=3",
                  "Problem/Right-hand side=-3 * (1 + x) * sin(t)", "Problem/Dirichlet=left: cos(t)",
-                 "Problem/Robin=right: 2, 2.5 * cos(t)", "Sweep/Parameter=Time/Steps", "Sweep/Values=20; 40",
+                 "Problem/Robin=right: 2, 2.5 * cos(t)", "Sweep/Parameter=Time/Steps", "Sweep/Values=50; 100",
                  "Solver/Tolerance=1e-11"});
   for (const Assignments &form : all_forms)
   {
@@ -59,7 +59,8 @@ TEST(Transient, AModeDecays)
   EXPECT_EQ(row["probes"], row["history"].back()["probes"]);
   expect_close(row["energy"], M_PI * M_PI / 2 * std::exp(-0.4 * M_PI * M_PI), 3e-3);
   // The start is extrapolated.
-  EXPECT_LT(row["history"].back()["iterations"].get<double>(), 0.6 * row["iterations"].get<double>());
+  EXPECT_LT(row["history"].back()["iterations"].get<double>(),
+            0.6 * row["history"][1]["iterations"].get<double>());
 }
 
 TEST(Transient, HeatIsConserved)
@@ -118,6 +119,14 @@ TEST(Transient, ItEndsInTheStationaryState)
       rows_of(transient(problem + Assignments{"Time/End=50", "Time/Steps=30", "Problem/Capacity=1 + y"}))[0];
   expect_close(row["solution_max"], still["solution_max"], 1e-7);
   expect_close(row["energy"], still["energy"], 1e-7);
+}
+
+TEST(Transient, ASolutionMayDecayToNothing)
+{
+  for (const char *scheme : {"Time/Scheme=euler", "Time/Scheme=bdf2"})
+    EXPECT_EQ(rows_of(transient({scheme, "Problem/Right-hand side=0", "Time/Initial value=1", "Time/End=1e5",
+                                 "Time/Steps=200"}))[0]["solution_max"],
+              0);
 }
 
 TEST(Transient, AConstantMayBeCalledT)

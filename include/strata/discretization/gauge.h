@@ -15,6 +15,8 @@ struct SolutionFigures
   /// What leaves through the faces of each boundary label, if the backend knows.
   std::vector<double> flows = {};
   std::vector<double> probes = {};
+  /// How much the last digit of u changes each flow.
+  std::vector<double> flow_roundings = {};
 };
 
 /// The integrals of a density against the basis functions of all nodes.
@@ -99,5 +101,7 @@ private:
   bool is_singular;
   /// What adding a constant at the unknowns does to the flows, as a share of what it takes from the surplus.
   std::optional<std::vector<double>> response;
+  /// And by how much, for a constant of 1.
+  std::vector<double> conductances;
 };
 } // namespace strata
