@@ -20,12 +20,12 @@ Cell Mesh::cell(const std::size_t index) const
 
 namespace
 {
-/// Where a cell of a refinement lies in its ancestor, which has this many descendants.
-Cell place_in_ancestor(const CellType type, const std::size_t index, const std::size_t n_descendants)
+/// Where a cell of a refinement lies in its ancestor of so many refinements less.
+Cell place_in_ancestor(const CellType type, const std::size_t index, const unsigned refinements)
 {
   Cell place = reference_cell(type);
-  for (std::size_t n = n_descendants / type.n_children(); n > 0; n /= type.n_children())
-    place = child_of(place, index / n % type.n_children());
+  for (unsigned level = refinements; level-- > 0;)
+    place = child_of(place, (index >> (type.dimension * level)) % type.n_children());
   return place;
 }
 } // namespace
@@ -37,13 +37,13 @@ CurvedCell Mesh::curved_cell(const std::size_t index) const
   // The bulges of a part do not depend on the vertices of the whole.
   const std::size_t n_descendants = n_cells() / bulges->size();
   const CurvedCell ancestor{{type, {}}, (*bulges)[index / n_descendants]};
-  return {cell(index), ancestor.part(place_in_ancestor(type, index, n_descendants)).bulges};
+  return {cell(index),
+          ancestor.part(place_in_ancestor(type, index, std::ilogb(n_descendants) / type.dimension)).bulges};
 }
 
 CurvedCell Mesh::curved_descendant(const std::size_t index, const unsigned refinements) const
 {
-  const std::size_t n_descendants = std::size_t{1} << (type.dimension * refinements);
-  return curved_cell(index / n_descendants).part(place_in_ancestor(type, index, n_descendants));
+  return curved_cell(index >> (type.dimension * refinements)).part(place_in_ancestor(type, index, refinements));
 }
 
 Mesh sub_mesh(const Mesh &mesh, const std::vector<bool> &is_kept)

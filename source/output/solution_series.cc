@@ -190,7 +190,6 @@ void SolutionSeries::add_step(const Discretization &discretization, const Vector
   const unsigned step = n_steps;
 
   std::vector<int> own_pieces;
-  Writers writers;
   std::vector<PointField> fields = more_fields;
   if (x != nullptr)
     fields.insert(fields.begin(), {"solution", {}});
@@ -208,6 +207,8 @@ void SolutionSeries::add_step(const Discretization &discretization, const Vector
                                   file.commit();
                                 });
 
+  if (!time)
+    writers.clear();
   const std::vector<int> pieces = communicator.all_gather(own_pieces);
   end_step(communicator, step_name(step) + ".pvtu", pvtu_text(step, fields, pieces));
 }
@@ -235,6 +236,7 @@ void SolutionSeries::end_time_series()
 {
   is_collection_open = is_collection_open && !time;
   time.reset();
+  writers.clear();
 }
 
 void SolutionSeries::end_step(const Communicator &communicator, const std::string &name, const std::string &text)

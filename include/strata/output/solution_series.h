@@ -2,8 +2,10 @@
 
 #include <strata/base/growing_file.h>
 #include <strata/discretization/discretization.h>
+#include <strata/output/vtk_array.h>
 
 #include <filesystem>
+#include <map>
 #include <optional>
 
 namespace strata
@@ -58,6 +60,8 @@ private:
   unsigned n_steps = 0;
   /// Of the next step, if it is in a time series.
   std::optional<double> time;
+  /// A time series keeps them, so that what its steps have in common is encoded only once.
+  std::map<std::string, VtkArrayWriter> writers;
   bool is_collection_open = false;
   std::string collection_name;
   /// On the first rank.
