@@ -173,6 +173,15 @@ def lattice() -> None:
                    f"{total(row):.3g}", round(row["peak_bytes"] / 1e6))
 
 
+def projections() -> None:
+    """Q1 elements on the box in high dimensions: the solve in seconds, and its iterations."""
+    print_heading("dimension", "refinements", "unknowns", "`bpx`", "`bpx-l2`", "ratio for each iteration")
+    for dimension, refinements in ((4, 4), (7, 2), (10, 1), (13, 1)):
+        rows = run(["bpx", "bpx-l2"], 2, f"Dimension={dimension}", f"Mesh/Refinements={refinements}")
+        print_line(dimension, refinements, f"{rows[0]['unknowns']:,}",
+                   *(f"{solved(row)} ({row['iterations']})" for row in rows), f"{cost(rows[1]) / cost(rows[0]):.1f}")
+
+
 def memory() -> None:
     """The estimate of --validate against the peak memory of the whole program."""
     print_heading("case", "preconditioner", "unknowns", "estimate / MB", "peak / MB", "ratio")
@@ -201,7 +210,8 @@ def memory() -> None:
 def main() -> None:
     tables = {table.__name__: table
               for table in (unrefined, released, library, elasticity, grids, images, contrasts, refined, speed, size,
-                            heat, steps, anisotropy, traffic, tuning, scaling, application, lattice, memory)}
+                            heat, steps, anisotropy, traffic, tuning, scaling, application, lattice, projections,
+                            memory)}
     print("Debian's deal.II is built without SIMD, so there the matrix-free gmg has none, and matrices are faster.")
     for name in sys.argv[2:] or tables:
         if name not in tables:

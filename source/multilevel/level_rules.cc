@@ -3,6 +3,7 @@
 #include "multilevel/packed_methods.h"
 
 #include <strata/algebra/chebyshev.h>
+#include <strata/algebra/invertible.h>
 #include <strata/base/errors.h>
 
 #include <algorithm>
@@ -27,7 +28,10 @@ double h_squared(const Level &level)
 
 LevelScaling scaled_inverse(const double factor, const Matrix &mass, const std::shared_ptr<const void> &owner)
 {
-  const std::shared_ptr<const Operator> inverse = polynomial_inverse(mass, 1e-6);
+  const auto *invertible = dynamic_cast<const Invertible *>(&mass);
+  std::shared_ptr<const Operator> inverse = invertible != nullptr ? invertible->fast_inverse() : nullptr;
+  if (!inverse)
+    inverse = polynomial_inverse(mass, 1e-6);
   return {std::make_unique<FunctionOperator>(
       [factor, inverse, owner](const Vector &x, Vector &result)
       {

@@ -1,5 +1,7 @@
 #include "support/runs.h"
 
+#include <strata/lattice/tensor_forms.h>
+
 #include <gtest/gtest.h>
 
 #include <cmath>
@@ -10,6 +12,25 @@ namespace
 {
 const std::string sines = "sin(pi*x1)*sin(pi*x2)*sin(pi*x3)*sin(pi*x4)";
 } // namespace
+
+TEST(HighDimensions, TheMassMatrixOfABoxHasAnExactInverse)
+{
+  // The long boxes have planes that a rank does not fetch, and the short ones ranks without a plane.
+  for (const GridIndex &n_cubes :
+       {GridIndex{150}, GridIndex{5, 3, 2}, GridIndex{37, 140}, GridIndex{2, 3, 4, 2, 3}})
+    for (const std::set<int> &dirichlet_sides : {std::set<int>{}, std::set<int>{0, 1}, std::set<int>{1}})
+    {
+      const LatticeBox box{CellShape::cube, Coordinates(n_cubes.size(), 0), Coordinates(n_cubes.size(), 3),
+                           n_cubes, false};
+      const auto mass = tensor_form(std::make_shared<NodeGrid>(box, dirichlet_sides, Communicator()), {0, 7});
+      const Vector x = mass->space().random(1);
+      Vector product = x, again = x;
+      mass->apply(x, product);
+      mass->fast_inverse()->apply(product, again);
+      add_scaled(again, -1, x);
+      EXPECT_LT(mass->space().largest(again), 1e-13);
+    }
+}
 
 // The values were computed with SciPy, by code that shares nothing with strata.
 TEST(HighDimensions, ConditionNumbers)

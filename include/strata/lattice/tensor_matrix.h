@@ -1,5 +1,6 @@
 #pragma once
 
+#include <strata/algebra/invertible.h>
 #include <strata/algebra/sparse_matrix.h>
 #include <strata/lattice/node_grid.h>
 
@@ -18,7 +19,7 @@ struct TensorTerm
 };
 
 /// A sum of such terms. It stores next to nothing, and a term costs at most 3d passes over the unknowns.
-class TensorMatrix final : public Matrix
+class TensorMatrix final : public Matrix, public Invertible
 {
 public:
   TensorMatrix(NodeGridPtr grid, std::vector<TensorTerm> terms) : grid(std::move(grid)), terms(std::move(terms)) {}
@@ -32,6 +33,9 @@ public:
   Vector diagonal() const override;
 
   SparseMatrixPtr to_sparse() const;
+
+  /// The mass matrix of Q1 on a box is a single product. Its inverse is a tridiagonal solve along each direction.
+  std::unique_ptr<Operator> fast_inverse() const override;
 
 private:
   /// A copy in which a function has changed each row of each factor.
