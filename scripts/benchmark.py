@@ -7,6 +7,7 @@ import tempfile
 import timeit
 from concurrent.futures import ProcessPoolExecutor
 
+from benchmark_cube import cube
 from benchmark_grids import contrasts, grids, images
 from benchmark_heat import anisotropy, heat, steps
 from benchmark_runs import (COMPETITORS, MESHES, PROGRAM, cost, make_mesh, print_heading, print_line, run, solved,
@@ -210,8 +211,8 @@ def memory() -> None:
 def main() -> None:
     tables = {table.__name__: table
               for table in (unrefined, released, library, elasticity, grids, images, contrasts, refined, speed, size,
-                            heat, steps, anisotropy, traffic, tuning, scaling, application, lattice, projections,
-                            memory)}
+                            cube, heat, steps, anisotropy, traffic, tuning, scaling, application, lattice,
+                            projections, memory)}
     print("Debian's deal.II is built without SIMD, so there the matrix-free gmg has none, and matrices are faster.")
     for name in sys.argv[2:] or tables:
         if name not in tables:

@@ -1,5 +1,7 @@
 #include <strata/assembled/forest.h>
 
+#include "mesh/pinches.h"
+
 #include <strata/algebra/builders.h>
 #include <strata/assembled/curved_geometry.h>
 #include <strata/assembled/vertex_space.h>
@@ -206,6 +208,7 @@ template <int dim>
 void create_mesh(dealii::Triangulation<dim> &triangulation, const DiscretizationInput &input)
 {
   const Mesh &mesh = input.coarse_mesh;
+  check_no_pinches(mesh, input.communicator.size());
   std::vector<dealii::Point<dim>> vertices;
   std::transform(mesh.vertices.begin(), mesh.vertices.end(), std::back_inserter(vertices), from_point<dim>);
   std::vector<dealii::CellData<dim>> cells(mesh.n_cells());

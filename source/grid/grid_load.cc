@@ -55,10 +55,10 @@ void add_fluxes(const GridEquations &equations, CellSums &sums, SideSums &inflow
   const CellType type{grid.dimension, CellShape::cube};
   const bool has_nodes = equations.layout().has_nodes;
   CellQuadrature rule(type.face_type(), has_nodes ? 2 : 1);
-  const auto add_face = [&](const Site &cell, const Place place, const unsigned side)
+  const auto add_face = [&](const Site &cell, const Place place, const unsigned side, const Expression &flux)
   {
     const RobinCondition *robin = equations.robin(side);
-    const Expression &density = robin != nullptr ? robin->ambient : *equations.flux(side);
+    const Expression &density = robin != nullptr ? robin->ambient : flux;
     const double factor =
         robin != nullptr ? sums.window.transfer(cell, place, side) / sums.window.area(cell, side / 2) : 1;
     for (const QuadraturePoint &point : rule.on_face(grid.cell(cell).face(side)))
@@ -74,8 +74,8 @@ void add_fluxes(const GridEquations &equations, CellSums &sums, SideSums &inflow
       [&](const Site &cell, const Place place)
       {
         for (unsigned side = 0; side < 2 * grid.dimension; ++side)
-          if (sums.window.is_at_side(cell, side) && equations.flux(side) != nullptr)
-            add_face(cell, place, side);
+          if (const Expression *flux = sums.window.is_at_side(cell, side) ? equations.flux(side) : nullptr)
+            add_face(cell, place, side, *flux);
       });
 }
 

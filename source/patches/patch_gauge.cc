@@ -68,16 +68,17 @@ public:
 private:
   PatchSpacePtr shared_space() const { return {system.stiffness, &patches}; }
 
-  void find_values(const Vector &x)
+  const Vector &with_dirichlet_values(const Vector &x)
   {
-    u = x;
-    if (!system.problem->boundary.is_homogeneous())
-      set_dirichlet_values(patches, system.problem->boundary, u);
+    if (system.problem->boundary.is_homogeneous())
+      return x;
+    set_dirichlet_values(patches, system.problem->boundary, values = x);
+    return values;
   }
 
   GaugeReading read(const Vector &x) override
   {
-    find_values(x);
+    const Vector &u = with_dirichlet_values(x);
     GaugeReading reading = system.of_load;
     SolutionFigures &figures = reading.figures;
     const std::size_t lanes = patches.layout().lanes(), n_full = patches.layout().n_patches() / lanes;
@@ -97,12 +98,12 @@ private:
       reading.surplus -= transferred[label];
     }
     reading.surplus -= reactions.empty() ? 0 : local_dot(reactions, u);
-    drain_products(reading);
+    drain_products(u, reading);
     return reading;
   }
 
   /// The rows of Au at the Dirichlet nodes, from the batches that have any.
-  void drain_products(GaugeReading &reading)
+  void drain_products(const Vector &u, GaugeReading &reading)
   {
     const std::size_t size = patches.batch_size();
     std::vector<NodeWeight> in_batch;
@@ -122,7 +123,7 @@ private:
   {
     if (!mass)
       mass.emplace(shared_space(), CellField(shared_space(), 0), *system.capacity, PatchTerms{is_axisymmetric});
-    find_values(x);
+    const Vector &u = with_dirichlet_values(x);
     GaugeReading reading;
     reading.figures.flows.resize(system.of_load.figures.flows.size());
     reading.figures.mean = mass->apply_by_patch(u, at_unknowns);
@@ -142,7 +143,7 @@ private:
   double volume;
   Vector reactions;
   std::optional<PatchMatrix> mass;
-  Vector u, products;
+  Vector values, products;
 };
 } // namespace
 

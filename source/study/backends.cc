@@ -3,6 +3,7 @@
 #include "study/backends.h"
 
 #include "discretization/matrix_system.h"
+#include "mesh/pinches.h"
 #include "study/grid_input.h"
 
 #include <strata/discretization/direct_discretization.h>
@@ -91,6 +92,7 @@ BackendKind assembled_backend()
           [](const Case &study, const MethodList &methods)
           {
             check_cells(study.parameters, study.input<MeshInput>().mesh().type);
+            check_no_pinches(study.input<MeshInput>().mesh(), study.communicator.size());
             return check_assembled_size(study, study.input<MeshInput>().mesh(), methods);
           },
           [](const Case &study, const unsigned refinements) -> std::unique_ptr<LinearSystem>

@@ -88,6 +88,72 @@ void compare_backends(const unsigned dimension, const unsigned subdivisions, con
     }
 }
 
+/// The bulges depend only on where their nodes are, so neighbours agree on them.
+void bend_some_cells(Mesh &mesh)
+{
+  const std::vector<MidNode> &nodes = mid_nodes(mesh.type);
+  MeshBulges bulges(mesh.n_cells());
+  for (std::size_t c = 0; c < bulges.size(); ++c)
+    for (std::size_t k = 0; k < nodes.size(); ++k)
+    {
+      const Cell reference = reference_cell(mesh.type);
+      const Cell line{{1, CellShape::cube}, {reference.vertices[nodes[k].from], reference.vertices[nodes[k].to]}};
+      if (const Point x = mesh.cell(c).map(line.centre()); x[1] > 0.61)
+      {
+        bulges[c].resize(nodes.size());
+        bulges[c][k] = {0.02 * std::sin(9 * x[1]), 0.02 * std::cos(7 * x[0] + x[2]),
+                        mesh.type.dimension == 3 ? 0.01 : 0};
+      }
+    }
+  mesh.bulges = std::make_shared<MeshBulges>(std::move(bulges));
+}
+
+ProblemSettings random_heat_problem(Mesh &mesh, std::mt19937 &random)
+{
+  const auto one_of = [&](const std::vector<std::string> &choices) { return choices[random() % choices.size()]; };
+  const bool is_plane = mesh.type.dimension == 2;
+  for (Point &vertex : mesh.vertices)
+    vertex[0] += 0.2;
+  if (random() % 2 == 0)
+    bend_some_cells(mesh);
+  Settings settings;
+  for (const std::string &assignment :
+       {"Problem/Coefficient=" + one_of({"2", "1 + x * y", is_plane ? "1 + x, 2" : "1, 2 + x, 3"}),
+        "Problem/Right-hand side=" + one_of({"1: 3", "1: x * y; all: -1"}),
+        "Problem/Reaction=" + one_of({"0", "2: 7"}), "Problem/Dirichlet=" + one_of({"", "0: y; 3: 2"}),
+        "Problem/Robin=all: " + one_of({"4", "1 + y^2"}) + ", x",
+        "Problem/Coordinates=" + one_of({"cartesian", is_plane ? "axisymmetric" : "cartesian"}),
+        std::string("Problem/Capacity=1: 2 + x; 2: 5")})
+    settings.set_from_argument(assignment);
+  if (settings["Problem/Coefficient"].value.find(',') == std::string::npos)
+    settings.set_from_argument(is_plane ? "Problem/Materials=1: 3, 1, -0.7"
+                                        : "Problem/Materials=1: 3, 1, 2, -0.7, 0.2, 0.4");
+  ProblemSettings problem = settings.read().problem;
+  problem.step_weight = random() % 3 == 0 ? 10 : 0;
+  return problem;
+}
+
+/// They depend on the matrices of all levels, the load, and all that a Gauge reads.
+std::vector<double> heat_fingerprint(const Discretization &discretization, const Problem &problem,
+                                     const Point &probe)
+{
+  const auto mds = make_additive(*discretization.make_hierarchy(), mds_scaling, {CoarseMethod::direct});
+  const Vector x = conjugate_gradients(discretization.matrix(), *mds, discretization.rhs(), {1e-30, 3}).solution;
+  const std::unique_ptr<Gauge> gauge = discretization.make_gauge({probe});
+  const SolutionFigures measured = gauge->measure(x);
+  std::vector<double> figures = measured.flows;
+  figures.insert(figures.end(),
+                 {measured.minimum, measured.maximum, measured.mean, measured.probes[0],
+                  discretization.summarize(x).energy, discretization.difference_form()->energy(x, 1),
+                  discretization.space().norm(discretization.difference_form()->rhs(1))});
+  if (NodalLoad heat; problem.is_transient())
+  {
+    figures.push_back(gauge->find_stored_heat(x, heat));
+    figures.insert(figures.end(), heat.at_dirichlet.begin(), heat.at_dirichlet.end());
+  }
+  return figures;
+}
+
 /// Each coarse cell as one patch, against the patches of a finer level.
 void compare_patch_sizes(const Mesh &mesh, const unsigned refinements, const unsigned finer_level,
                          const std::string &coefficient)
@@ -167,6 +233,29 @@ TEST(BackendsAgree, LargeSimplices)
     for (const auto &[dimension, refinements] : {std::pair{2U, 8U}, {3U, 4U}})
       compare_patch_sizes(make_box({{dimension, CellShape::simplex}, {0, 0, 0}, {1, 2, 3}, {1, 1, 1}, false}),
                           refinements, refinements - 3, coefficient);
+}
+
+TEST(BackendsAgree, HeatProblems)
+{
+  for (unsigned seed = 0; seed < 32; ++seed)
+  {
+    SCOPED_TRACE(testing::Message() << "seed " << seed);
+    std::mt19937 random(seed);
+    const CellType type{seed % 4 == 0 ? 3U : 2U, seed / 4 % 2 == 0 ? CellShape::cube : CellShape::simplex};
+    Mesh mesh = random_mesh(type, type.dimension == 3 ? 2 : 3, random);
+    const ProblemSettings settings = random_heat_problem(mesh, random);
+    const Problem problem(settings, mesh);
+    const DiscretizationInput input{mesh, problem, type.dimension == 3 ? 2U : 3U, 0, Communicator()};
+    // A vertex of the finest mesh, at which the cells on all sides agree.
+    const Point probe = mesh.curved_cell(random() % mesh.n_cells()).map({0.25, 0.5, 0});
+    const std::vector<double> expected = heat_fingerprint(AssembledDiscretization(input), problem, probe);
+    expect_same_figures(heat_fingerprint(*make_direct_discretization(input), problem, probe), expected);
+    for (const InstructionSet instruction_set : available_instruction_sets())
+      for (const unsigned patch_level : {0U, 1U})
+        expect_same_figures(
+            heat_fingerprint(*make_patch_discretization(input, {instruction_set, patch_level}), problem, probe),
+            expected);
+  }
 }
 
 TEST(BackendsAgree, WithMoreRanksThanPatches)

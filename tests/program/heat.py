@@ -142,8 +142,10 @@ class Heat(ProgramTest):
                 text += f"*Element, type=DC{dimension}D{len(nodes)}, elset={'air' if sum(cell) % 2 else 'solid'}\n"
                 text += f"{n + 1}, {str(nodes)[1:-1]}\n"
             (self.folder / "board.inp").write_text(text)
-            rows = self.rows("Mesh/File=board.inp", "Problem/Materials=air: 0; solid: 1", "Mesh/Refinements=2",
-                             "Solver/Preconditioners=mds, gmg, sa-v-cycle", ranks=2)
+            board = ["Mesh/File=board.inp", "Problem/Materials=air: 0; solid: 1", "Mesh/Refinements=2"]
+            self.assertIn("one rank", self.strata(*board, "Solver/Backend=assembled", ranks=2, status=2).stderr)
+            rows = self.rows(*board, "Solver/Preconditioners=gmg")
+            rows += self.rows(*board, "Solver/Preconditioners=mds, sa-v-cycle", ranks=2)
             for row in rows:
                 self.assertAlmostEqual(row["energy"], rows[0]["energy"])
                 self.assertAlmostEqual(row["boundary_flows"]["0"], (3**dimension + 1) / 2)

@@ -60,7 +60,7 @@ TEST(Transient, AModeDecays)
   expect_close(row["energy"], M_PI * M_PI / 2 * std::exp(-0.4 * M_PI * M_PI), 3e-3);
   // The start is extrapolated.
   EXPECT_LT(row["history"].back()["iterations"].get<double>(),
-            0.6 * row["history"][1]["iterations"].get<double>());
+            0.4 * rows_of({"Mesh/Refinements=5"})[0]["iterations"].get<double>());
 }
 
 TEST(Transient, HeatIsConserved)
