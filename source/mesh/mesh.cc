@@ -24,8 +24,12 @@ namespace
 Cell place_in_ancestor(const CellType type, const std::size_t index, const unsigned refinements)
 {
   Cell place = reference_cell(type);
-  for (unsigned level = refinements; level-- > 0;)
-    place = child_of(place, (index >> (type.dimension * level)) % type.n_children());
+  for (unsigned level = refinements; level > 0; --level)
+  {
+    // The child is a digit of the index, with a bit for each direction.
+    const std::size_t parent = index >> (type.dimension * level);
+    place = child_of(place, (index >> (type.dimension * (level - 1))) - (parent << type.dimension));
+  }
   return place;
 }
 } // namespace
