@@ -166,6 +166,14 @@ class Heat(ProgramTest):
             fluxes = to_array(self.grid("solution-0000.pvtu").GetCellData().GetArray("flux"))
             self.assertLess(abs(fluxes + (3, 2.5, 0)).max(), 1e-5)
 
+    def test_flows_add_up_at_high_degrees(self) -> None:
+        for dimension, degree, ranks in ((1, 8, 1), (2, 5, 2), (2, 8, 1), (3, 3, 1), (3, 4, 3)):
+            row, = self.rows(f"Dimension={dimension}", f"Problem/Degree={degree}", "Mesh/Refinements=2",
+                             "Problem/Coefficient=1 + 9 * x", "Problem/Right-hand side=3 * x^2",
+                             "Problem/Dirichlet=left: 2", "Problem/Robin=right: 5, 1", "Output/Solution=false",
+                             ranks=ranks)
+            self.assertAlmostEqual(sum(row["boundary_flows"].values()), 1)
+
     def test_flows_that_rounding_spoils_get_a_note(self) -> None:
         for alpha in (1e5, 1e12, 1e30):
             shown = self.strata(f"Problem/Robin=left: {alpha}, 300; right: {alpha}, 301", "Problem/Dirichlet=")
