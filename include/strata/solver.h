@@ -8,6 +8,10 @@
 
 namespace strata
 {
+class Discretization;
+class Hierarchy;
+struct CoarseSolver;
+
 /// How a solve went. doc/results.md explains these under the same names.
 struct SolveResult
 {
@@ -26,6 +30,12 @@ struct SolveResult
   unsigned check_iterations = 0;
   /// For a singular system: the sum of b as a share of the sum of |b|. It was taken off b as a uniform source.
   double removed_imbalance = 0;
+  /// It began with the solutions on the coarser levels.
+  bool has_nested_start = false;
+  /// It has converged by stopping at the error of the discretization, whatever the residual is.
+  bool at_discretization_error = false;
+  /// Of all its iterations on the finest level, those that ran in single precision.
+  unsigned single_iterations = 0;
 
   unsigned iterations() const { return residual_history.size() - 1; }
 };
@@ -70,6 +80,15 @@ public:
 
   /// For the solves to come.
   void set_tolerance(double tolerance);
+
+  /// From now on a solve that is given no start finds one on the coarser of these levels. Both must be those of
+  /// the system. It starts from zero if there are none, or if they are locally refined.
+  void use_nested_start(const Discretization &discretization, std::shared_ptr<const Hierarchy> hierarchy,
+                        const CoarseSolver &coarse_solver);
+
+  /// From now on CG stops before the tolerance if a nested start shows that its error is well below that of the
+  /// discretization.
+  void stop_at_discretization_error();
 
   /// From now on x += step B (b - Ax) takes the place of CG.
   void use_richardson(double step);

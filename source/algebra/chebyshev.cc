@@ -80,6 +80,17 @@ SmootherScaling::SmootherScaling(const Matrix &matrix, const Vector *mask) : wei
     multiply_entries(weights, *mask, weights);
 }
 
+SmootherScaling SmootherScaling::by_row_sums(const Matrix &matrix, const Vector *mask)
+{
+  SmootherScaling scaling;
+  scaling.weights = matrix.space().zeros();
+  matrix.apply_absolute(matrix.space().constant(1), scaling.weights);
+  scaling.weights = reciprocal(std::move(scaling.weights));
+  if (mask != nullptr)
+    multiply_entries(scaling.weights, *mask, scaling.weights);
+  return scaling;
+}
+
 std::unique_ptr<Operator> chebyshev_smoother(const Matrix &matrix, const unsigned degree, const Vector *mask)
 {
   SmootherScaling scaling(matrix, mask);

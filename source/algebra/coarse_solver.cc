@@ -33,6 +33,15 @@ std::unique_ptr<Preconditioner> robust_amg(const SparseMatrixPtr &matrix, const 
 
 std::unique_ptr<Operator> CoarseSolver::invert(const SparseMatrixPtr &matrix) const
 {
+  if (memory)
+  {
+    CoarseSolver forgetful = *this;
+    forgetful.memory = nullptr;
+    if (memory->matrix != matrix)
+      *memory = {matrix, forgetful.invert(matrix)};
+    return std::make_unique<FunctionOperator>([inverse = memory->inverse](const Vector &x, Vector &result)
+                                              { inverse->apply(x, result); });
+  }
   if (method == CoarseMethod::direct)
   {
     auto cholesky = std::make_unique<Cholesky>(*matrix, is_singular);

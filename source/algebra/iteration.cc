@@ -93,13 +93,16 @@ public:
   /// Sets the first iterate, and its residual.
   void begin(Vector &residual)
   {
-    if (control.start != nullptr && rhs_norm > 0)
+    const bool has_start = (control.start != nullptr || control.spare_start != nullptr) && rhs_norm > 0;
+    if (has_start)
     {
-      result.solution = (1 / unit) * *control.start;
+      result.solution = control.start != nullptr ? Vector(*control.start) : std::move(*control.spare_start);
+      if (unit != 1)
+        result.solution = (1 / unit) * std::move(result.solution);
       find_true_residual(residual);
       result.residual = matrix.space().norm(residual) / rhs_norm;
     }
-    if (control.start == nullptr || rhs_norm == 0 || !(result.residual < 1e4))
+    if (!has_start || !(result.residual < 1e4))
     {
       result.solution.assign(rhs.size(), 0);
       residual = rhs;
@@ -111,7 +114,7 @@ public:
 
   bool may_go_on() const
   {
-    return !result.converged &&
+    return !result.converged && std::isfinite(result.residual) &&
            result.iterations() < (target < control.tolerance ? 2 : 1) * std::uint64_t{control.maximum_iterations};
   }
 
@@ -135,7 +138,41 @@ public:
 
   void find_true_residual(Vector &residual) const { compute_residual(matrix, rhs, result.solution, residual); }
 
-  void judge(const Vector &residual) { give_verdict(matrix, residual, rhs_norm, control.tolerance, result); }
+  /// A step takes alpha rho out of the energy of the error (Hestenes and Stiefel, 1952, theorem 6:1).
+  void record_gain(const double alpha, const double rho)
+  {
+    const double gain = unit * unit * alpha * rho;
+    first_gain = result.energy_gained == 0 ? gain : first_gain;
+    result.energy_gained += gain;
+    latest_alpha = alpha;
+  }
+
+  /// The error that is left is the sum of the gains to come. They are taken to fall as they have so far.
+  bool is_error_small(const double rho)
+  {
+    if (control.error_share == 0 || result.iterations() < 2)
+      return false;
+    const double next_gain = unit * unit * latest_alpha * rho;
+    const double rate = std::pow(next_gain / first_gain, 1.0 / result.iterations());
+    result.meets_error_share = rho > 0 && next_gain <= (1 - rate) * control.error_share * result.energy_gained;
+    return result.meets_error_share;
+  }
+
+  void judge(const Vector &residual)
+  {
+    if (!result.meets_error_share)
+      return give_verdict(matrix, residual, rhs_norm, control.tolerance, result);
+    result.residual = matrix.space().norm(residual) / rhs_norm;
+    result.converged = std::isfinite(result.residual);
+  }
+
+  /// Changes to steps that can reach the tolerance, and tells them of the system.
+  void brief(std::unique_ptr<CgSteps> &steps) const
+  {
+    if (control.tolerance < steps->lowest_tolerance() && control.error_share == 0)
+      steps = steps->more_precise();
+    steps->aim_at(rhs, control.tolerance * rhs_norm);
+  }
 
   IterationResult result;
 
@@ -147,6 +184,7 @@ private:
   /// What the caller's right-hand side was divided by.
   double unit;
   double target;
+  double first_gain = 0, latest_alpha = 0;
 };
 
 /// Iterates until the updated residual meets the tolerance. Returns false if it breaks down, which means that the
@@ -156,11 +194,15 @@ bool run_cg(CgSteps &steps, Monitor &monitor)
   for (double previous_rho = std::numeric_limits<double>::infinity(); monitor.may_go_on();)
   {
     const double rho = steps.precondition();
+    if (monitor.is_error_small(rho))
+      break;
     const double curvature = steps.update_direction(rho / previous_rho);
     const double alpha = rho / curvature;
     monitor.result.is_indefinite = rho > 0 && curvature <= 0;
     if (!(rho > 0 && alpha > 0 && std::isfinite(alpha)))
       return false;
+    monitor.record_gain(alpha, rho);
+    monitor.result.single_iterations += steps.lowest_tolerance() > 0 ? 1 : 0;
     if (!monitor.record(std::sqrt(steps.update_residual(alpha))) && !monitor.wants_more(steps.iterate()))
       break;
     previous_rho = rho;
@@ -195,21 +237,23 @@ IterationResult restarted_cg(const Matrix &matrix, const Preconditioner &precond
       steps = preconditioner.fused_cg_steps(matrix);
     if (!steps)
       steps = std::make_unique<PlainCgSteps>(matrix, preconditioner);
+    monitor.brief(steps);
     steps->start(std::move(result.solution), std::move(residual));
     const bool is_sound = run_cg(*steps, monitor);
     result.solution = steps->finish();
     std::optional<Vector> room = steps->release_residual();
-    if (!room || !is_sound)
-      steps.reset();
+    const bool can_start_again = room.has_value();
     residual = std::move(room).value_or(Vector());
 
     const double residual_at_start = result.residual;
     monitor.find_true_residual(residual);
     monitor.judge(residual);
-    if (!std::isfinite(result.residual))
-      steps.reset();
-    if (!is_sound || !(result.residual < residual_at_start))
+    const bool has_failed = !is_sound || !(result.residual < residual_at_start || result.converged);
+    if (has_failed || !can_start_again)
+      steps = has_failed ? steps->more_precise() : nullptr;
+    if (has_failed && !steps)
       break;
+    result.is_indefinite = false;
   }
   return std::move(result);
 }

@@ -205,14 +205,11 @@ ErrorNorms element_errors(const ElementSpace<dim> &space, const Vector &u, const
   {
     values.reinit(cell);
     space.get_cell_values(cell, u, cell_u);
-    const double step = 1e-3 * cell->minimum_vertex_distance();
+    const double shortest_edge = cell->minimum_vertex_distance();
     for (const unsigned q : values.quadrature_point_indices())
     {
-      // Above degree 2, the error of plain central differences would show.
       const Point point = to_point(values.quadrature_point(q));
-      Point gradient = exact.gradient(point, step);
-      if (element.degree > 2)
-        add_scaled(gradient, 1.0 / 3, difference(gradient, exact.gradient(point, 2 * step)));
+      const Point gradient = gradient_for_degree(exact, point, shortest_edge, element.degree);
       integrals.add(values.JxW(q) * problem.coefficients.turn_at(point),
                     value_at(values, cell_u, q) - exact(point),
                     (gradient_at(values, cell_u, q) - from_point<dim>(gradient)).norm_square());

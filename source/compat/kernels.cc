@@ -45,4 +45,14 @@ double KernelSet::add_differences(int /*n*/, Stencils /*stencils*/, const double
 {
   throw std::logic_error("these kernels were written before the difference form, and lack it");
 }
+
+const ElementKernels *KernelSet::of_degree(int /*degree*/) const
+{
+  return nullptr;
+}
+
+const Passes<float> *KernelSet::in_single_precision(int /*degree*/) const
+{
+  return nullptr;
+}
 } // namespace strata::kernels

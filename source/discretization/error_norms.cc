@@ -41,6 +41,17 @@ ErrorNorms integrate_errors(const bool up_to_constant, const Communicator &commu
   return integrals.norms();
 }
 
+Point gradient_for_degree(const Expression &function, const Point &point, const double shortest_edge,
+                          const unsigned degree)
+{
+  // Above degree 2, the error of plain central differences would show.
+  const double step = 1e-3 * shortest_edge;
+  Point gradient = function.gradient(point, step);
+  if (degree > 2)
+    add_scaled(gradient, 1.0 / 3, difference(gradient, function.gradient(point, 2 * step)));
+  return gradient;
+}
+
 namespace
 {
 /// |g - grad u|^2, where u has this value at the point. Differences over the reach stay inside the cell, where u

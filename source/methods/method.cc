@@ -76,6 +76,8 @@ CoarseSolver PreconditionerInput::coarse_solver() const
   // A spectrum is to be that of the method's formula, if at all possible.
   if (parameters.needs_spectrum())
     solver.most_operations = CoarseSolver().most_operations;
+  if (shared != nullptr)
+    solver.memory = shared->coarse_inverse;
   return solver;
 }
 
@@ -83,6 +85,8 @@ std::unique_ptr<Hierarchy> PreconditionerInput::make_hierarchy() const
 {
   std::unique_ptr<Hierarchy> hierarchy = discretization().make_hierarchy();
   hierarchy->precision = precision;
+  if (shared != nullptr)
+    shared->hierarchy = hierarchy->first_levels(hierarchy->all_levels().size());
   return hierarchy;
 }
 

@@ -37,6 +37,14 @@ std::unique_ptr<Preconditioner> Hierarchy::additive_sum(std::vector<LevelScaling
   return std::make_unique<AdditiveSweep>(every_level, std::move(scalings));
 }
 
+std::unique_ptr<Hierarchy> Hierarchy::first_levels(const std::size_t n) const
+{
+  auto part = std::make_unique<Hierarchy>(
+      Levels(every_level.begin(), every_level.begin() + static_cast<std::ptrdiff_t>(n)));
+  part->precision = precision;
+  return part;
+}
+
 void check_scalings(const Levels &levels, const std::vector<LevelScaling> &scalings)
 {
   if (levels.empty() || scalings.size() != levels.size())

@@ -16,15 +16,23 @@ namespace
 class VCycle final : public Preconditioner
 {
 public:
-  VCycle(CycleLevels used, const unsigned smoothing_degree)
-      : solves_coarsest(used.inverse != nullptr), vectors(std::move(used.levels))
+  VCycle(CycleLevels used, const Smoothing &smoothing)
+      : solves_coarsest(used.inverse != nullptr),
+        adds_finest(smoothing.adds_finest),
+        vectors(std::move(used.levels))
   {
     for (const auto &level : vectors.levels)
     {
       Stage stage{std::exchange(used.inverse, nullptr), level->space().zeros(), level->space().zeros()};
+      if (!stage.smoother && adds_finest && level == vectors.levels.back())
+        stage.smoother = std::make_unique<DiagonalPreconditioner>(reciprocal(level->stiffness().diagonal()));
       if (!stage.smoother)
-        stage.smoother = chebyshev_smoother(level->stiffness(), smoothing_degree,
-                                            level->scope() != nullptr ? &level->scope()->inside : nullptr);
+      {
+        SmootherScaling scaling = smoothing.scaling_on(*level);
+        stage.smoother =
+            std::make_unique<Chebyshev>(level->stiffness(), std::move(scaling.weights),
+                                        scaling.lower(smoothing.degree), scaling.upper, smoothing.degree);
+      }
       stages.push_back(std::move(stage));
     }
   }
@@ -60,22 +68,41 @@ private:
     stage.smoother->apply(b, x);
     if (l == 0 && solves_coarsest)
       return;
+    const bool is_added = adds_finest && l + 1 == stages.size();
     if (l > 0)
     {
-      vectors.restrict(l, residual());
+      vectors.restrict(l, is_added ? b : residual());
       cycle(l - 1);
       vectors.prolongate(l, stage.step);
       add_scaled(x, 1, stage.step);
     }
+    if (is_added)
+      return;
     stage.smoother->apply(residual(), stage.step);
     add_scaled(x, 1, stage.step);
   }
 
-  bool solves_coarsest;
+  bool solves_coarsest, adds_finest;
   mutable LevelVectors vectors;
   std::vector<Stage> stages;
 };
 } // namespace
+
+SmootherScaling Smoothing::scaling_on(const Level &level) const
+{
+  const Vector *mask = level.scope() != nullptr ? &level.scope()->inside : nullptr;
+  return smoother == Smoother::row_sums && !level.has_higher_degree()
+             ? SmootherScaling::by_row_sums(level.stiffness(), mask)
+             : SmootherScaling(level.stiffness(), mask);
+}
+
+std::unique_ptr<Preconditioner> Hierarchy::fused_cycle(const CoarseSolver &coarse_solver,
+                                                       const Smoothing &smoothing) const
+{
+  return smoothing.smoother == Smoother::row_sums || smoothing.adds_finest
+             ? nullptr
+             : fused_v_cycle(coarse_solver, smoothing.degree);
+}
 
 std::unique_ptr<Preconditioner> make_smoothed_cycle(const Hierarchy &hierarchy, const CoarseSolver &coarse_solver,
                                                     const Smoothing &smoothing)
@@ -83,14 +110,15 @@ std::unique_ptr<Preconditioner> make_smoothed_cycle(const Hierarchy &hierarchy, 
   const bool is_sparse = are_sparse(hierarchy.all_levels());
   if (smoothing.smoother == Smoother::gauss_seidel && !is_sparse)
     throw InputError("Gauss-Seidel needs levels that are sparse matrices. Use the Chebyshev smoother.");
-  if (auto fused = hierarchy.fused_v_cycle(coarse_solver, smoothing.degree))
+  if (auto fused = hierarchy.fused_cycle(coarse_solver, smoothing))
     return fused;
   CycleLevels used(hierarchy.all_levels(), coarse_solver);
   if (used.levels.empty())
     return nullptr;
-  if (is_sparse && (used.levels.size() > 1 || !used.inverse))
+  if (is_sparse && smoothing.smoother != Smoother::row_sums && !smoothing.adds_finest &&
+      (used.levels.size() > 1 || !used.inverse))
     return make_packed_cycle(used.levels, std::move(used.inverse), smoothing, hierarchy.precision);
-  return std::make_unique<VCycle>(std::move(used), smoothing.degree);
+  return std::make_unique<VCycle>(std::move(used), smoothing);
 }
 
 std::unique_ptr<Preconditioner> make_v_cycle(const Hierarchy &hierarchy, const CoarseSolver &coarse_solver,

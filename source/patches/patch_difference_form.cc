@@ -10,11 +10,12 @@ namespace
 class PatchDifferenceForm final : public DifferenceForm
 {
 public:
-  PatchDifferenceForm(const PatchMatrix &matrix, const CellField &reaction, const Problem &problem)
-      : matrix(matrix),
+  explicit PatchDifferenceForm(const PatchSystem &system)
+      : system(system),
+        matrix(*system.stiffness),
         space(matrix.space()),
-        problem(problem),
-        row_sums(row_sums_by_patch(space, reaction, problem))
+        problem(*system.problem),
+        row_sums(system.row_sums())
   {
   }
 
@@ -28,7 +29,8 @@ public:
   {
     Vector result = space.zeros();
     apply_by_patch(on_all_nodes(space.zeros(), offset), offset, result);
-    scale_and_add(result, -1, sources_by_patch(space, problem));
+    std::vector<double> through_boundary;
+    scale_and_add(result, -1, system.sources(problem, through_boundary));
     space.complete_sums(result);
     return result;
   }
@@ -64,6 +66,7 @@ private:
     return sum;
   }
 
+  const PatchSystem &system;
   const PatchMatrix &matrix;
   const PatchSpace &space;
   const Problem &problem;
@@ -72,9 +75,8 @@ private:
 };
 } // namespace
 
-std::shared_ptr<const DifferenceForm> make_difference_form(const PatchMatrix &matrix, const CellField &reaction,
-                                                           const Problem &problem)
+std::shared_ptr<const DifferenceForm> make_difference_form(const PatchSystem &system)
 {
-  return std::make_shared<PatchDifferenceForm>(matrix, reaction, problem);
+  return std::make_shared<PatchDifferenceForm>(system);
 }
 } // namespace strata

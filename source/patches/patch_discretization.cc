@@ -1,14 +1,14 @@
 #include <strata/patches/patch_discretization.h>
 
 #include "patches/patch_difference_form.h"
+#include "patches/patch_elements.h"
 #include "patches/patch_faces.h"
 #include "patches/patch_gauge.h"
+#include "patches/patch_hierarchy.h"
 #include <strata/discretization/data_range.h>
 #include <strata/discretization/galerkin_levels.h>
 #include <strata/patches/patch_load.h>
 #include <strata/patches/patch_pieces.h>
-#include <strata/patches/patch_sweep.h>
-#include <strata/patches/patch_v_cycle.h>
 
 #include <algorithm>
 #include <cmath>
@@ -17,59 +17,8 @@ namespace strata
 {
 namespace
 {
-class PatchHierarchy final : public Hierarchy
-{
-public:
-  PatchHierarchy(Levels levels, const std::size_t first_inner_level)
-      : Hierarchy(std::move(levels)), first_inner_level(first_inner_level)
-  {
-  }
-
-  std::unique_ptr<Preconditioner> additive_sum(std::vector<LevelScaling> scalings) const override
-  {
-    check_scalings(levels(), scalings);
-    const auto inside_patches = scalings.begin() + static_cast<std::ptrdiff_t>(first_inner_level);
-    if (inside_patches == scalings.end() ||
-        std::any_of(inside_patches, scalings.end(),
-                    [](const LevelScaling &scaling) { return scaling.general != nullptr; }))
-      return Hierarchy::additive_sum(std::move(scalings));
-    return std::make_unique<PatchSweep>(levels(), std::move(scalings), first_inner_level);
-  }
-
-  std::unique_ptr<Preconditioner> fused_v_cycle(const CoarseSolver &coarse_solver,
-                                                const unsigned smoothing_degree) const override
-  {
-    if (first_inner_level == levels().size() || levels()[first_inner_level]->space().n_unknowns() == 0 ||
-        smoothing_degree > most_fused_smoothing_steps)
-      return nullptr;
-    return make_patch_v_cycle(levels(), first_inner_level, coarse_solver, smoothing_degree);
-  }
-
-private:
-  std::size_t first_inner_level;
-};
-
-/// The levels up to the patch mesh, as sparse matrices.
-std::vector<std::shared_ptr<const MatrixLevel>> make_trunk(const PatchLevelData &corners, const double h_0)
-{
-  const auto sparse = [](const Lazy<PatchMatrix> &matrix)
-  { return Lazy<SparseMatrix>([matrix] { return matrix->to_sparse(); }); };
-  const Lazy<CellMeans> means(
-      [corners]
-      {
-        const PatchLayout &layout = corners.space->layout();
-        const CellShares shares = layout.meshes()->shares(layout.meshes()->finest);
-        std::vector<CellCoefficients> values;
-        for (MeshIndex patch = shares.first(); patch < shares.end(); ++patch)
-          values.push_back({corners.diffusion->of_patch(layout.slot_of(patch)),
-                            corners.reaction->of_patch(layout.slot_of(patch))});
-        return std::make_shared<CellMeans>(*layout.meshes(), values);
-      });
-  return make_galerkin_levels(corners.space->layout().meshes(), h_0,
-                              {sparse(corners.stiffness), sparse(corners.mass), means});
-}
-
-/// A batch is only as simple as its least simple patch, so like goes with like.
+/// A batch is only as simple as its least simple patch, so like goes with like. Without coefficients, only the
+/// shapes count.
 std::vector<MeshIndex> order_patches(const Mesh &mesh, const CellShares &shares,
                                      const std::vector<PatchCoefficients> &coefficients, const Problem &problem)
 {
@@ -84,12 +33,12 @@ std::vector<MeshIndex> order_patches(const Mesh &mesh, const CellShares &shares,
                                                return condition != nullptr && condition->transfer.uses_position();
                                              });
 
-  std::vector<int> difficulties(coefficients.size());
-  for (std::size_t k = 0; k < coefficients.size(); ++k)
+  std::vector<int> difficulties(shares.end() - shares.first());
+  for (std::size_t k = 0; k < difficulties.size(); ++k)
   {
     const std::size_t patch = shares.first() + k;
     // The vectors of all time steps must have one order.
-    const bool minds_values = !problem.operator_depends_on_time();
+    const bool minds_values = !coefficients.empty() && !problem.operator_depends_on_time();
     const int of_cells = !is_affine(mesh.cell(patch))                      ? 2
                          : minds_values && !coefficients[k].are_constant() ? 1
                                                                            : 0;
@@ -98,7 +47,7 @@ std::vector<MeshIndex> order_patches(const Mesh &mesh, const CellShares &shares,
                       : has_robin_face[patch] && (of_cells > 0 || has_varying_alpha) ? 3
                                                                                      : of_cells;
   }
-  std::vector<MeshIndex> patches(coefficients.size());
+  std::vector<MeshIndex> patches(difficulties.size());
   std::iota(patches.begin(), patches.end(), shares.first());
   std::stable_sort(patches.begin(), patches.end(),
                    [&](const MeshIndex a, const MeshIndex b)
@@ -126,6 +75,28 @@ CellField turned(const PatchSpacePtr &space, const CellField &diffusion, const C
   return {space, [&](const std::size_t slot) -> const std::vector<double> & { return values[slot]; }};
 }
 
+/// omega and c on the cells of a space of degree 1, as the levels weigh with them.
+std::shared_ptr<const std::array<CellField, 2>> cell_coefficients(const PatchSpacePtr &space,
+                                                                  const Coefficients &coefficients)
+{
+  const PatchLayout &layout = space->layout();
+  std::vector<PatchCoefficients> by_slot;
+  space->communicator().agree_on_errors(
+      [&]
+      {
+        for (std::size_t slot = 0; slot < layout.n_patches(); ++slot)
+          by_slot.emplace_back(coefficients, layout.curved_cell(slot), layout.material(slot), space->grid(),
+                               false);
+      });
+  const auto field_of = [&](const std::vector<double> PatchCoefficients::*values)
+  {
+    return CellField(space,
+                     [&](const std::size_t slot) -> const std::vector<double> & { return by_slot[slot].*values; });
+  };
+  return std::make_shared<std::array<CellField, 2>>(
+      std::array{field_of(&PatchCoefficients::diffusion), field_of(&PatchCoefficients::reaction)});
+}
+
 class PatchDiscretization final : public Discretization
 {
 public:
@@ -135,8 +106,13 @@ public:
     const unsigned dimension = input.coarse_mesh.type.dimension;
     const unsigned patch_level = options.patch_level.value_or(
         choose_patch_level(input.coarse_mesh, refinements, input.coarsest_level, input.communicator.size(),
-                           !input.problem.coefficients.are_constant_by_material()));
-    const PatchGrid grid{dimension, 1 << (refinements - patch_level), input.coarse_mesh.type.shape};
+                           !input.problem.coefficients.are_constant_by_material(), options.degree));
+    const auto degree = static_cast<int>(options.degree);
+    const PatchGrid grid{dimension, degree << (refinements - patch_level), input.coarse_mesh.type.shape, degree};
+    const kernels::KernelSet &kernel_set = kernels_for(options.instruction_set, dimension, !grid.is_cube());
+    if (degree != 1 && (kernel_set.of_degree(degree) == nullptr || grid.n > kernels::most_cells))
+      throw InputError("patches have no elements of degree " + std::to_string(degree) +
+                       " on these cells. Use the assembled backend.");
     const auto meshes =
         std::make_shared<NestedMeshes>(refine_repeatedly(input.coarse_mesh, patch_level), input.problem.boundary,
                                        input.coarsest_level, input.communicator);
@@ -147,17 +123,21 @@ public:
     input.communicator.agree_on_errors(
         [&]
         {
-          for (std::size_t patch = shares.first(); patch < shares.end(); ++patch)
+          for (std::size_t patch = shares.first(); degree == 1 && patch < shares.end(); ++patch)
             coefficients.emplace_back(input.problem.coefficients, patch_mesh.curved_cell(patch),
                                       patch_mesh.cell_materials[patch], grid, input.problem.is_transient());
         });
     const std::vector<MeshIndex> patches = order_patches(patch_mesh, shares, coefficients, input.problem);
 
-    layout = std::make_shared<PatchLayout>(meshes, patches, grid, input.problem.boundary,
-                                           kernels_for(options.instruction_set, dimension, !grid.is_cube()));
-    finest = std::make_shared<PatchSpace>(layout, grid.n);
-    assemble_operator([&](const std::size_t slot) -> const PatchCoefficients &
-                      { return coefficients[patches[slot] - shares.first()]; });
+    layout = std::make_shared<PatchLayout>(meshes, patches, grid, input.problem.boundary, kernel_set);
+    system.space = finest = std::make_shared<PatchSpace>(layout, grid.n, degree);
+    system.first_problem = &first_problem;
+    if (degree > 1)
+      input.communicator.agree_on_errors(
+          [&] { system.stiffness = std::make_shared<PatchMatrix>(finest, first_problem, false, data_range); });
+    else
+      assemble_operator([&](const std::size_t slot) -> const PatchCoefficients &
+                        { return coefficients[patches[slot] - shares.first()]; });
     coefficients.clear();
     system.outlets = dirichlet_outlets(*finest, input.problem.boundary);
     assemble_load(input.problem);
@@ -182,41 +162,67 @@ public:
 
   SystemScales scales() const override { return data_range.scales(*this, first_problem, volume); }
 
-  std::shared_ptr<const DifferenceForm> difference_form() const override
+  std::shared_ptr<const DifferenceForm> difference_form() const override { return make_difference_form(system); }
+
+  Vector mean_weights() const override
   {
-    return make_difference_form(*system.stiffness, *system.reaction, *system.problem);
+    if (finest->degree() == 1)
+      return Discretization::mean_weights();
+    Vector measures = system.measures();
+    finest->complete_sums(measures);
+    return measures;
   }
 
   std::unique_ptr<Hierarchy> make_hierarchy() const override
   {
-    const Lazy<PatchMatrix> mass(
-        [space = finest]
-        { return std::make_shared<PatchMatrix>(space, CellField(space, 0), CellField(space, 1)); });
+    const bool is_linear = finest->degree() == 1;
+    const PatchSpacePtr space = is_linear ? finest : finest->coarser();
+    const Coefficients &coefficients = first_problem.coefficients;
+    const Lazy<std::array<CellField, 2>> sampled([space, &coefficients]
+                                                 { return cell_coefficients(space, coefficients); });
+    const auto field_of = [&](const std::shared_ptr<const CellField> &own, const std::size_t k)
+    {
+      return Lazy<CellField>(
+          [own, sampled, k]
+          { return own ? own : std::shared_ptr<const CellField>(sampled.shared(), &(*sampled)[k]); });
+    };
     const Lazy<CellField> weights(
-        [space = finest, omega = system.diffusion, &coefficients = first_problem.coefficients]
+        [space, omega = field_of(system.diffusion, 0), &coefficients]
         {
           return coefficients.is_axisymmetric()
                      ? std::make_shared<const CellField>(turned(space, *omega, coefficients))
-                     : omega;
+                     : omega.shared();
         });
-    PatchLevelData data{finest,
-                        level_scale(finest->grid().dimension, refinements, h_0),
-                        Lazy<PatchMatrix>::of(system.stiffness),
-                        mass,
-                        weights,
-                        Lazy<CellField>::of(system.reaction)};
+    const Lazy<PatchMatrix> stiffness(
+        [space, is_linear, given = system.stiffness]
+        { return is_linear ? given : std::make_shared<PatchMatrix>(space, *given); });
+    const Lazy<PatchMatrix> mass(
+        [space] { return std::make_shared<PatchMatrix>(space, CellField(space, 0), CellField(space, 1)); });
+    return make_patch_hierarchy({space, level_scale(space->grid().dimension, refinements, h_0), stiffness, mass,
+                                 weights, field_of(system.reaction, 1)},
+                                is_linear ? nullptr : system.stiffness, h_0,
+                                scales().lowest_eigenvalue * static_cast<double>(finest->n_unknowns()));
+  }
 
-    Levels levels; // finest first
-    while (data.space->n() > 1)
-    {
-      const auto coarser = std::make_shared<PatchSpace>(layout, data.space->n() / 2);
-      levels.push_back(std::make_shared<InnerLevel>(data, coarser));
-      data = data.coarsened(coarser);
-    }
-    const auto trunk = make_trunk(data, h_0);
-    levels.push_back(std::make_shared<CornerLevel>(data, trunk.back()));
-    levels.insert(levels.end(), trunk.rbegin() + 1, trunk.rend());
-    return std::make_unique<PatchHierarchy>(Levels(levels.rbegin(), levels.rend()), trunk.size());
+  unsigned polynomial_degree() const override { return finest->degree(); }
+
+  std::optional<Vector> coarser_lifting(const Level &level) const override
+  {
+    const auto *inner = dynamic_cast<const InnerLevel *>(&level);
+    if (inner == nullptr)
+      return std::nullopt;
+    const PatchSpacePtr coarser = inner->space().coarser();
+    Vector boundary_values = coarser->zeros(), lifting = inner->space().zeros();
+    set_dirichlet_values(*coarser, system.problem->boundary, boundary_values);
+    inner->prolongate(boundary_values, lifting);
+    inner->space().make_consistent(lifting);
+    return lifting;
+  }
+
+  ErrorNorms errors(const Vector &x, const Problem &problem) const override
+  {
+    return finest->degree() == 1 ? Discretization::errors(x, problem)
+                                 : element_errors(*finest, with_dirichlet_values(x), problem);
   }
 
   SolutionSummary summarize(const Vector &x) const override
@@ -239,7 +245,12 @@ public:
   void for_each_piece(const Vector &x, const PieceVisitor &visit) const override
   {
     const Vector u = with_dirichlet_values(x);
-    layout->communicator().agree_on_errors([&] { show_in_pieces(*finest, u, *system.diffusion, visit); });
+    layout->communicator().agree_on_errors(
+        [&]
+        {
+          finest->degree() == 1 ? show_in_pieces(*finest, u, *system.diffusion, visit)
+                                : show_element_pieces(*finest, u, visit);
+        });
   }
 
   std::unique_ptr<Gauge> make_gauge(const std::vector<Point> &probes) const override

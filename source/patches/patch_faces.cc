@@ -1,6 +1,7 @@
 #include "patches/patch_faces.h"
 
 #include "discretization/cell_integrals.h"
+#include "patches/patch_elements.h"
 
 #include <algorithm>
 #include <map>
@@ -84,6 +85,17 @@ std::vector<NodeWeight> robin_weights(const PatchSpace &space, const Problem &pr
   for (const std::vector<BoundaryFace> &faces : robin_faces(space.layout(), problem.boundary))
     for (const BoundaryFace &face : faces)
     {
+      if (space.degree() > 1)
+      {
+        SidePoints side(space, face, problem.coefficients);
+        for (std::size_t q = 0; q < side.points.size(); ++q)
+          side.weights[q] *= problem.boundary.robin(face.label)->transfer_at(side.points[q]);
+        side.spread(
+            [&](const std::size_t place, const double weight) {
+              weights.push_back({place, face.label, weight});
+            });
+        continue;
+      }
       std::vector<std::size_t> nodes;
       for_each_cell_of(space, face.cell, grid.type().face_vertices(face.face),
                        [&](const Cell &cell, const PatchGrid::CellVertices &at)

@@ -1,26 +1,15 @@
 #include "patches/patch_gauge.h"
 
+#include "patches/patch_elements.h"
 #include "patches/patch_faces.h"
 
 #include <strata/mesh/probes.h>
 #include <strata/patches/patch_load.h>
 
-#include <numeric>
-
 namespace strata
 {
 namespace
 {
-/// In blocks, whose sums overlap in the processor and lose fewer digits.
-double sum_of_all(const Vector &values)
-{
-  constexpr std::size_t block_size = 1024;
-  double sum = 0;
-  for (std::size_t first = 0; first < values.size(); first += block_size)
-    sum += std::reduce(values.data() + first, values.data() + std::min(first + block_size, values.size()));
-  return sum;
-}
-
 std::vector<NodeWeight> probe_weights(const PatchSpace &space, const std::vector<Point> &probes)
 {
   const PatchLayout &layout = space.layout();
@@ -33,6 +22,12 @@ std::vector<NodeWeight> probe_weights(const PatchSpace &space, const std::vector
   for (const std::size_t k : finder.own_points(space.communicator()))
   {
     const ProbeFinder::Place &place = finder.places()[k];
+    if (space.degree() > 1)
+    {
+      const std::vector<NodeWeight> own = element_weights_at(space, place.cell, place.reference, k);
+      weights.insert(weights.end(), own.begin(), own.end());
+      continue;
+    }
     const Cell in_patch = descendant_around(grid.type(), place.reference, std::ilogb(grid.n));
     const auto values = shape_values_at(layout.curved_cell(place.cell).part(in_patch).straight, probes[k]);
     for (unsigned v = 0; v < grid.type().n_vertices(); ++v)
@@ -57,17 +52,13 @@ public:
         n_probes(probes.size()),
         at_probes(probe_weights(patches, probes)),
         on_robin_faces(robin_weights(patches, *system.problem)),
-        is_axisymmetric(system.problem->coefficients.is_axisymmetric()),
-        measures(integrals_by_patch(patches, CellField(shared_space(), 1), is_axisymmetric)),
-        volume(sum_of_all(measures))
+        measures(system.measures()),
+        volume(sum_of_all(measures)),
+        reactions(system.reaction_integrals())
   {
-    if (system.problem->coefficients.has_reaction())
-      reactions = integrals_by_patch(patches, *system.reaction, is_axisymmetric);
   }
 
 private:
-  PatchSpacePtr shared_space() const { return {system.stiffness, &patches}; }
-
   const Vector &with_dirichlet_values(const Vector &x)
   {
     if (system.problem->boundary.is_homogeneous())
@@ -113,8 +104,7 @@ private:
       for (; outlet != system.outlets.end() && outlet->node / size == b; ++outlet)
         in_batch.push_back({outlet->node - b * size, outlet->target, outlet->weight});
       products.resize(size);
-      patches.layout().kernels().apply(patches.n(), system.stiffness->stencils(b), patches.batch(u, b),
-                                       products.data());
+      patches.passes().apply(patches.n(), system.stiffness->stencils(b), patches.batch(u, b), products.data());
       reading.drain(in_batch, products, -1);
     }
   }
@@ -122,7 +112,7 @@ private:
   GaugeReading read_stored_heat(const Vector &x, Vector &at_unknowns) override
   {
     if (!mass)
-      mass.emplace(shared_space(), CellField(shared_space(), 0), *system.capacity, PatchTerms{is_axisymmetric});
+      mass = system.capacity_matrix();
     const Vector &u = with_dirichlet_values(x);
     GaugeReading reading;
     reading.figures.flows.resize(system.of_load.figures.flows.size());
@@ -137,28 +127,15 @@ private:
   const PatchSpace &patches;
   std::size_t n_probes;
   std::vector<NodeWeight> at_probes, on_robin_faces;
-  bool is_axisymmetric;
+
   /// (1, psi_i), their sum, and (c, psi_i) if there is a reaction.
   Vector measures;
   double volume;
   Vector reactions;
-  std::optional<PatchMatrix> mass;
+  std::shared_ptr<const PatchMatrix> mass;
   Vector values, products;
 };
 } // namespace
-
-void PatchSystem::set_load(const Problem &data)
-{
-  GaugeReading reading;
-  Vector sources = sources_by_patch(stiffness->space(), data, reading.figures.flows);
-  for (double &flow : reading.figures.flows)
-    flow = -flow;
-  reading.surplus = sum_of_all(sources);
-  reading.drain(outlets, sources, 1);
-  load = complete_load(*stiffness, data.boundary, std::move(sources));
-  of_load = std::move(reading);
-  problem = &data;
-}
 
 std::unique_ptr<Gauge> make_patch_gauge(const PatchSystem &system, const std::vector<Point> &probes)
 {

@@ -1,5 +1,7 @@
 #include <strata/patches/patch_grid.h>
 
+#include "patches/line_element.h"
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -9,7 +11,6 @@ namespace strata
 {
 namespace
 {
-/// The image of the grid with these reference coordinates in every direction. On a simplex they must be i / n.
 std::vector<Point> map_grid(const Cell &patch, const std::vector<double> &ticks)
 {
   const PatchGrid grid{patch.type.dimension, static_cast<int>(ticks.size()) - 1, patch.type.shape};
@@ -101,37 +102,49 @@ std::size_t PatchGrid::n_nodes_in_class(const unsigned node_class) const
   return n_nodes;
 }
 
+double PatchGrid::tick(const int i) const
+{
+  const int at_cell = i - i % degree;
+  return (at_cell + degree * line_element::nodes[degree][i % degree]) / n;
+}
+
 std::vector<Point> PatchGrid::node_points(const Cell &patch) const
 {
-  std::vector<double> ticks;
-  for (int i = 0; i <= n; ++i)
-    ticks.push_back(1.0 * i / n);
-  return map_grid(patch, ticks);
+  return node_points(CurvedCell{patch});
 }
 
 std::vector<Point> PatchGrid::node_points(const CurvedCell &patch) const
 {
-  std::vector<Point> points = node_points(patch.straight);
+  std::vector<double> ticks;
+  for (int i = 0; i <= n; ++i)
+    ticks.push_back(tick(i));
+  return map_ticks(patch, ticks);
+}
+
+std::vector<Point> PatchGrid::map_ticks(const CurvedCell &patch, const std::vector<double> &ticks)
+{
+  std::vector<Point> points = map_grid(patch.straight, ticks);
   if (!patch.is_curved())
     return points;
   // Along a row the bulge is a parabola.
-  const CurvedCell bulge{{type(), {}}, patch.bulges};
+  const CellType type = patch.straight.type;
+  const int n = static_cast<int>(ticks.size()) - 1;
+  const CurvedCell bulge{{type, {}}, patch.bulges};
   auto node = points.begin();
-  for_each_between({0, 0, 0}, {0, n, n},
-                   [&](const Position &row)
-                   {
-                     const auto at = [&](const double x) {
-                       return bulge.map({x, 1.0 * row[1] / n, 1.0 * row[2] / n});
-                     };
-                     const Point first = at(0), middle = at(0.5), last = at(1);
-                     for (int i = 0; i <= (is_cube() ? n : n - row[1] - row[2]); ++i, ++node)
-                     {
-                       const double x = 1.0 * i / n;
-                       add_scaled(*node, (1 - x) * (1 - 2 * x), first);
-                       add_scaled(*node, 4 * x * (1 - x), middle);
-                       add_scaled(*node, x * (2 * x - 1), last);
-                     }
-                   });
+  PatchGrid{type.dimension, n, type.shape}.for_each_between(
+      {0, 0, 0}, {0, n, n},
+      [&](const Position &row)
+      {
+        const auto at = [&](const double x) { return bulge.map({x, ticks[row[1]], ticks[row[2]]}); };
+        const Point first = at(0), middle = at(0.5), last = at(1);
+        for (int i = 0; i <= (type.is_cube() ? n : n - row[1] - row[2]); ++i, ++node)
+        {
+          const double x = ticks[i];
+          add_scaled(*node, (1 - x) * (1 - 2 * x), first);
+          add_scaled(*node, 4 * x * (1 - x), middle);
+          add_scaled(*node, x * (2 * x - 1), last);
+        }
+      });
   return points;
 }
 

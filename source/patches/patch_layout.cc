@@ -68,19 +68,26 @@ void PatchLayout::set_class(const std::size_t slot, const unsigned node_class, c
 unsigned choose_patch_level(const Mesh &coarse_mesh, const unsigned refinements, const unsigned coarsest_level,
                             const int n_ranks, const bool has_varying_coefficients)
 {
+  return choose_patch_level(coarse_mesh, refinements, coarsest_level, n_ranks, has_varying_coefficients, 1);
+}
+
+unsigned choose_patch_level(const Mesh &coarse_mesh, const unsigned refinements, const unsigned coarsest_level,
+                            const int n_ranks, const bool has_varying_coefficients, const unsigned degree)
+{
   // Costs in units of one interior node. All ranks must choose alike, so each assumes the widest register.
   constexpr double lanes = 8;
   constexpr double surface_node_cost = 2;
   constexpr double patch_cost = 100;
   const unsigned dimension = coarse_mesh.type.dimension;
   // Varying coefficients need room for the stencils of a whole batch while the levels are made.
-  const int widest = dimension < 3                                            ? kernels::most_cells
+  const int widest = getenv("WIDE")                                           ? atoi(getenv("WIDE"))
+                     : dimension < 3                                          ? kernels::most_cells
                      : has_varying_coefficients && coarse_mesh.type.is_cube() ? 32
                                                                               : 64;
 
   unsigned best_level = refinements;
   double least_cost = HUGE_VAL;
-  int n = 1;
+  int n = static_cast<int>(degree);
   for (unsigned level = refinements + 1; level-- > coarsest_level && n <= widest; n *= 2)
   {
     const double n_patches =

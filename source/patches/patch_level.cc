@@ -1,4 +1,5 @@
 #include <strata/patches/patch_level.h>
+#include <strata/patches/patch_load.h>
 
 #include <algorithm>
 #include <stdexcept>
@@ -26,6 +27,13 @@ PatchLevel::PatchLevel(const PatchLevelData &data)
 {
 }
 
+const LevelGeometry &PatchLevel::geometry() const
+{
+  if (has_higher_degree())
+    throw std::logic_error("a geometric level rule was applied to a level of a higher degree");
+  return *this;
+}
+
 Vector PatchLevel::coordinates(const unsigned direction) const
 {
   Vector values = space().zeros();
@@ -41,12 +49,7 @@ Vector PatchLevel::coordinates(const unsigned direction) const
 
 Vector PatchLevel::weighted_measures() const
 {
-  const PatchLayout &layout = space().layout();
-  Vector measures = space().zeros();
-  Vector room;
-  for (std::size_t b = 0; b < space().n_batches(); ++b)
-    layout.kernels().add_load(space().n(), space().shape(b, room), data.diffusion->in_batch(b),
-                              space().batch(measures, b));
+  Vector measures = integrals_by_patch(space(), *data.diffusion, false);
   space().complete_sums(measures);
   return measures;
 }
@@ -59,15 +62,14 @@ std::unique_ptr<Operator> InnerLevel::stiffness_inverse(const CoarseSolver & /*s
 void InnerLevel::prolongate(const Vector &coarse, Vector &fine) const
 {
   for (std::size_t b = 0; b < space().n_batches(); ++b)
-    space().layout().kernels().prolongate(space().n(), coarser->batch(coarse, b), {}, nullptr,
-                                          space().batch(fine, b));
+    space().passes().prolongate(space().n(), coarser->batch(coarse, b), {}, nullptr, space().batch(fine, b));
 }
 
 void InnerLevel::restrict(const Vector &fine, Vector &coarse) const
 {
   const PatchLayout &layout = space().layout();
   for (std::size_t b = 0; b < space().n_batches(); ++b)
-    layout.kernels().restrict(space().n(), layout.batches()[b].owned.data(), space().batch(fine, b),
+    space().passes().restrict(space().n(), layout.batches()[b].owned.data(), space().batch(fine, b),
                               coarser->batch(coarse, b));
   coarser->complete_sums(coarse);
 }

@@ -93,18 +93,6 @@ Vector integrals_by_patch(const PatchSpace &space, const CellField &density, con
   return integrals;
 }
 
-Vector row_sums_by_patch(const PatchSpace &space, const CellField &reaction, const Problem &problem)
-{
-  const Coefficients &coefficients = problem.coefficients;
-  if (!problem.boundary.has_robin_part() && !coefficients.has_reaction())
-    return {};
-  Vector sums = coefficients.has_reaction() ? integrals_by_patch(space, reaction, coefficients.is_axisymmetric())
-                                            : space.zeros();
-  for (const NodeWeight &term : robin_weights(space, problem))
-    sums[term.node] += term.weight;
-  return sums;
-}
-
 Vector sources_by_patch(const PatchSpace &space, const Problem &problem)
 {
   std::vector<double> unused;

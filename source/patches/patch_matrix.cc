@@ -24,6 +24,13 @@ bool vanishes(const kernels::Field reaction, const std::size_t lanes)
   return reaction.points_per_cell == 0 && *std::max_element(reaction.values, reaction.values + lanes) == 0;
 }
 
+bool has_alike_elements(const PatchMatrix::BatchMatrix &batch, const std::size_t lanes)
+{
+  return (batch.maps == kernels::CellMaps::bricks || batch.maps == kernels::CellMaps::affine) &&
+         batch.diffusion.size() == lanes && batch.reaction.size() == lanes &&
+         std::all_of(batch.robin.begin(), batch.robin.end(), [](const Vector &side) { return side.empty(); });
+}
+
 /// The anisotropy of the patches of one batch.
 class BatchAnisotropy
 {
@@ -101,7 +108,8 @@ PatchMatrix::PatchMatrix(PatchSpacePtr space, const PatchMatrix &finer)
 {
   Vector room;
   for (std::size_t b = 0; b < finer.batches.size(); ++b)
-    if (const BatchMatrix &fine = finer.batches[b]; fine.form == Form::uniform)
+    if (const BatchMatrix &fine = finer.batches[b];
+        fine.form == Form::uniform || has_alike_elements(fine, patch_space->layout().lanes()))
     {
       // Quadrature is exact here, so assembling on this level gives the Galerkin matrix.
       batches.push_back({fine.form, {}, {}, {}, fine.corners, fine.robin_faces});
@@ -110,8 +118,12 @@ PatchMatrix::PatchMatrix(PatchSpacePtr space, const PatchMatrix &finer)
     else
     {
       batches.push_back({Form::stored, Vector(stored_size())});
-      patch_space->layout().kernels().coarsen(finer.space().n(), finer.written_out(b, room).values,
-                                              batches.back().stencils.data());
+      if (fine.form == Form::elements)
+        finer.space().element_kernels().coarsen(finer.space().n(), finer.stencils(b),
+                                                batches.back().stencils.data());
+      else
+        patch_space->layout().kernels().coarsen(finer.space().n(), finer.written_out(b, room).values,
+                                                batches.back().stencils.data());
     }
 }
 
@@ -189,7 +201,13 @@ kernels::Stencils PatchMatrix::stencils(const std::size_t b) const
   if (has_entries(batch.form))
     return kernels::in_form(batch.form, batch.stencils.data());
   const double *values = batch.form == Form::mapped ? shape_of(b, batch).corners : batch.stencils.data();
-  return kernels::in_form(batch.form, values, field_of(batch.diffusion), field_of(batch.reaction));
+  kernels::Stencils all =
+      kernels::in_form(batch.form, values, field_of(batch.diffusion), field_of(batch.reaction));
+  const auto or_null = [](const Vector &given) { return given.empty() ? nullptr : given.data(); };
+  all.elements = {batch.maps,
+                  {or_null(batch.anisotropy), batch.anisotropy.size() > 6 * space().layout().lanes() ? 1 : 0}};
+  std::transform(batch.robin.begin(), batch.robin.end(), all.elements.robin, or_null);
+  return all;
 }
 
 kernels::Stencils PatchMatrix::written_out(const std::size_t b, Vector &room) const
@@ -207,8 +225,8 @@ double PatchMatrix::apply_by_patch(const Vector &x, Vector &partial_sums) const
 {
   double product = 0;
   for (std::size_t b = 0; b < batches.size(); ++b)
-    product += space().layout().kernels().apply(space().n(), stencils(b), space().batch(x, b),
-                                                space().batch(partial_sums, b));
+    product +=
+        space().passes().apply(space().n(), stencils(b), space().batch(x, b), space().batch(partial_sums, b));
   return product;
 }
 
@@ -218,8 +236,12 @@ double PatchMatrix::differences_by_patch(const Vector &x, Vector &partial_sums) 
   Vector room;
   double energy = 0;
   for (std::size_t b = 0; b < batches.size(); ++b)
-    energy += space().layout().kernels().add_differences(space().n(), written_out(b, room), space().batch(x, b),
-                                                         space().batch(partial_sums, b));
+    if (space().degree() > 1)
+      energy += space().element_kernels().add_differences(space().n(), stencils(b), space().batch(x, b),
+                                                          space().batch(partial_sums, b));
+    else
+      energy += space().layout().kernels().add_differences(space().n(), written_out(b, room), space().batch(x, b),
+                                                           space().batch(partial_sums, b));
   return energy;
 }
 
@@ -233,6 +255,9 @@ void PatchMatrix::apply(const Vector &x, Vector &result) const
 
 void PatchMatrix::apply_absolute(const Vector &x, Vector &result) const
 {
+  // The absolute sums of the rows of bricks are 2 to 4 times their diagonal entries.
+  if (space().degree() > 1)
+    return multiply_entries(result, 3 * diagonal(), x);
   Vector room;
   for (std::size_t b = 0; b < batches.size(); ++b)
   {
@@ -250,9 +275,21 @@ Vector PatchMatrix::diagonal() const
 {
   Vector entries = space().zeros();
   for (std::size_t b = 0; b < batches.size(); ++b)
-    space().layout().kernels().diagonal(space().n(), stencils(b), space().batch(entries, b));
+    if (space().degree() > 1)
+      space().element_kernels().diagonal(space().n(), stencils(b), space().batch(entries, b));
+    else
+      space().layout().kernels().diagonal(space().n(), stencils(b), space().batch(entries, b));
   space().complete_sums(entries);
+  if (!largest_on_rank)
+    largest_on_rank = local_largest(entries);
   return entries;
+}
+
+double PatchMatrix::largest_entry() const
+{
+  if (!largest_on_rank)
+    diagonal();
+  return space().communicator().max(*largest_on_rank);
 }
 
 SparseMatrixPtr PatchMatrix::to_sparse() const

@@ -6,8 +6,13 @@
 namespace strata
 {
 PatchSpace::PatchSpace(std::shared_ptr<const PatchLayout> layout, const int n)
+    : PatchSpace(std::move(layout), n, 1)
+{
+}
+
+PatchSpace::PatchSpace(std::shared_ptr<const PatchLayout> layout, const int n, const int degree)
     : patch_layout(std::move(layout)),
-      patch_grid{patch_layout->patch_mesh().type.dimension, n, patch_layout->patch_mesh().type.shape},
+      patch_grid{patch_layout->patch_mesh().type.dimension, n, patch_layout->patch_mesh().type.shape, degree},
       n_nodes(patch_grid.n_nodes()),
       lanes(patch_layout->lanes())
 {
@@ -19,6 +24,13 @@ PatchSpace::PatchSpace(std::shared_ptr<const PatchLayout> layout, const int n)
          ++slot)
       n_owned += patch_layout->owns(slot, node_class) ? size : 0;
   unknown_count = static_cast<std::uint64_t>(patch_layout->communicator().sum(static_cast<double>(n_owned)));
+}
+
+const kernels::Passes<double> &PatchSpace::passes() const
+{
+  if (degree() > 1)
+    return element_kernels();
+  return layout().kernels();
 }
 
 double PatchSpace::dot(const Vector &x, const Vector &y) const

@@ -28,4 +28,12 @@ PatchWeights::PatchWeights(const PatchSpace &space, const Vector &weights)
     batches.push_back({is_uniform ? std::move(by_class) : Vector(all, all + space.batch_size()), is_uniform});
   }
 }
+
+double PatchWeights::largest() const
+{
+  double most = 0;
+  for (const BatchWeights &batch : batches)
+    most = std::max(most, local_largest(batch.values));
+  return most;
+}
 } // namespace strata

@@ -35,6 +35,24 @@ SeamExchange::SeamExchange(const std::vector<Seam> &seams, const Mesh &patch_mes
                            : Copy{neighbour_index(shares.owner(side.patch)), 0, 0});
   }
 
+  sort_inner_seams();
+}
+
+SeamExchange SeamExchange::rearranged(const std::function<std::size_t(std::size_t)> &new_slot,
+                                      const int new_lanes) const
+{
+  SeamExchange other = *this;
+  other.lanes = new_lanes;
+  other.plans.clear();
+  for (std::vector<Copy> &copies : other.shared_seams)
+    for (Copy &copy : copies)
+      copy.slot = copy.neighbour < 0 ? new_slot(copy.slot) : 0;
+  other.sort_inner_seams();
+  return other;
+}
+
+void SeamExchange::sort_inner_seams()
+{
   // Seams with other ranks keep their order, which is that of the messages. The others go batch by batch.
   const auto inner = std::stable_partition(
       shared_seams.begin(), shared_seams.end(),
@@ -46,7 +64,7 @@ SeamExchange::SeamExchange(const std::vector<Seam> &seams, const Mesh &patch_mes
     VertexSet set = 0;
     for (const unsigned v : vertices)
       set |= 1U << v;
-    return std::make_tuple(copies.front().slot / this->lanes, set, copies.front().slot);
+    return std::make_tuple(copies.front().slot / lanes, set, copies.front().slot);
   };
   std::sort(inner, shared_seams.end(),
             [&](const std::vector<Copy> &a, const std::vector<Copy> &b) { return place(a) < place(b); });
@@ -123,7 +141,8 @@ void SeamExchange::add_node(const std::vector<Copy> &copies, const std::vector<s
   }
 }
 
-void SeamExchange::sum_inner_copies(const Plan &plan, double *values)
+template <typename Number>
+void SeamExchange::sum_inner_copies(const Plan &plan, Number *values)
 {
   // The copies lie too far apart for the processor to guess which come next.
   constexpr std::size_t look_ahead = 32;
@@ -137,7 +156,7 @@ void SeamExchange::sum_inner_copies(const Plan &plan, double *values)
   }
   for (auto node = plan.inner.begin(); node != plan.inner.end(); node += 1 + *node)
   {
-    double sum = 0;
+    Number sum = 0;
     for (std::uint32_t c = 1; c <= *node; ++c)
       sum += values[node[c]];
     for (std::uint32_t c = 1; c <= *node; ++c)
@@ -147,6 +166,12 @@ void SeamExchange::sum_inner_copies(const Plan &plan, double *values)
 
 void SeamExchange::sum_copies(const std::vector<GridValues> &levels) const
 {
+  sum_copies_of(levels);
+}
+
+template <typename Number>
+void SeamExchange::sum_copies_of(const std::vector<GridValuesOf<Number>> &levels) const
+{
   constexpr int tag = 7301;
   std::vector<MPI_Request> requests;
   requests.reserve(2 * neighbours.size());
@@ -155,7 +180,7 @@ void SeamExchange::sum_copies(const std::vector<GridValues> &levels) const
     const Neighbour &neighbour = neighbours[k];
     std::size_t n_expected = 0;
     neighbour.sent.clear();
-    for (const GridValues &level : levels)
+    for (const GridValuesOf<Number> &level : levels)
     {
       n_expected += plan_for(level.n).n_received[k];
       for (const std::uint32_t place : plan_for(level.n).sent[k])
@@ -168,29 +193,33 @@ void SeamExchange::sum_copies(const std::vector<GridValues> &levels) const
               communicator.handle(), &requests.emplace_back());
   }
 
-  for (const GridValues &level : levels)
+  for (const GridValuesOf<Number> &level : levels)
     sum_inner_copies(plan_for(level.n), level.values);
   if (requests.empty())
     return;
   MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
 
-  std::vector<double *> sources{nullptr};
+  std::vector<const double *> sources{nullptr};
   for (const Neighbour &neighbour : neighbours)
     sources.push_back(neighbour.received.data());
-  for (const GridValues &level : levels)
+  for (const GridValuesOf<Number> &level : levels)
   {
     const Plan &plan = plan_for(level.n);
-    sources[0] = level.values;
+
     for (auto node = plan.outer.begin(); node != plan.outer.end(); node += 1 + 2 * *node)
     {
       double sum = 0;
       for (std::uint32_t c = 0; c < *node; ++c)
-        sum += sources[node[1 + 2 * c]][node[2 + 2 * c]];
+        sum += node[1 + 2 * c] == 0 ? level.values[node[2 + 2 * c]] : sources[node[1 + 2 * c]][node[2 + 2 * c]];
       for (std::uint32_t c = 0; c < *node; ++c)
-        sources[node[1 + 2 * c]][node[2 + 2 * c]] = sum;
+        if (node[1 + 2 * c] == 0)
+          level.values[node[2 + 2 * c]] = static_cast<Number>(sum);
     }
     for (std::size_t k = 0; k < neighbours.size(); ++k)
       sources[1 + k] += plan.n_received[k];
   }
 }
+
+template void SeamExchange::sum_copies_of(const std::vector<GridValuesOf<double>> &) const;
+template void SeamExchange::sum_copies_of(const std::vector<GridValuesOf<float>> &) const;
 } // namespace strata

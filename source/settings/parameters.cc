@@ -277,9 +277,20 @@ Declarations solver_parameters()
              s, {{"cg", IterativeMethod::cg}, {"richardson", IterativeMethod::richardson}});
        }},
       {"Solver/Tolerance", "1e-8",
-       "On |b - Ax| / |b| in the Euclidean norm over the unknowns, starting from x = 0. A solve goes on if that "
-       "does not show its error to be small.",
-       [](const Setting &s, Parameters &p) { p.solver.tolerance = read_number(s, 1e-100, 1); }},
+       "On |b - Ax| / |b| in the Euclidean norm over the unknowns. A solve goes on if that does not show its "
+       "error to be small. `discretization` stops once the error is well below that of the discretization, and at "
+       "1e-8 at the latest.",
+       [](const Setting &s, Parameters &p)
+       {
+         p.solver.stops_at_discretization_error = to_lower(s.value) == "discretization";
+         p.solver.tolerance = p.solver.stops_at_discretization_error ? 1e-8 : read_number(s, 1e-100, 1);
+       }},
+      {"Solver/Start", "zero",
+       "`zero`, or `nested`: from the solutions on the coarser levels, whose time counts as solve time. If it is "
+       "not set, the tolerance `discretization` takes `nested`, and `auto` takes what it expects to be faster.",
+       [](const Setting &s, Parameters &p) {
+         p.solver.starts_nested = read_choice<bool>(s, {{"zero", false}, {"nested", true}});
+       }},
       {"Solver/Maximum iterations", "10000", "A solve that needs more is marked as not converged.",
        [](const Setting &s, Parameters &p) { p.solver.maximum_iterations = read_integer(s, 0, 1'000'000'000); }},
       {"Solver/Coarse solver", "auto",
@@ -294,7 +305,8 @@ Declarations solver_parameters()
                                                                 {"none", CoarseMethod::none}});
        }},
       {"Solver/Precision", "auto",
-       "`auto` lets a preconditioner work in single precision where that is faster and loses nothing, and "
+       "`auto` lets a preconditioner, and on patches the whole iteration, work in single precision where that is "
+       "faster and loses nothing, and "
        "`double` forbids it. Spectra, and the residual that decides convergence, are always in double.",
        [](const Setting &s, Parameters &p)
        {

@@ -89,16 +89,15 @@ public:
   {
     const bool is_checked = rhs_norm > 0 && lowest_eigenvalue > 0 && control.tolerance < 1;
     const bool uses_plain_matrix = !is_checked || !needs_differences();
-    const bool shifts_start = control.start != nullptr && checked.offset != 0;
-    if (shifts_start)
-      add_scaled(y = *control.start, -checked.offset, space.constant(1));
-    IterationResult first =
-        pass(checked.rhs(), rhs_norm, control.tolerance, is_checked, shifts_start ? &y : control.start);
+    if (control.spare_start != nullptr && checked.offset != 0)
+      add_scaled(*control.spare_start, -checked.offset, space.constant(1));
+    IterationResult first = pass(checked.rhs(), rhs_norm, control.tolerance, is_checked, control.spare_start);
+    result.at_discretization_error = first.meets_error_share && first.converged;
     result.residual_history.front() = given_norm == 0 ? 0 : first.residual_history.front() * rhs_norm / given_norm;
     y = std::move(first.solution);
     remove_mean();
 
-    const bool is_done = !is_checked || is_vouched_for(first);
+    const bool is_done = !is_checked || result.at_discretization_error || is_vouched_for(first);
     if (!is_done && first.converged && !candidate)
       candidate = {y, result.iterations()};
     bool is_right = is_done || correct(first.converged);
@@ -110,7 +109,7 @@ public:
     first.solution = std::move(y);
     if (checked.offset != 0)
       add_scaled(first.solution, checked.offset, space.constant(1));
-    if (!is_done || !uses_plain_matrix || checked.offset != 0 || projects())
+    if (!result.at_discretization_error && (!is_done || !uses_plain_matrix || checked.offset != 0 || projects()))
       judge_residual(matrix, checked.given_rhs(), control.tolerance, first);
     result.residual = first.residual;
     result.converged = first.converged && is_right;
@@ -175,14 +174,15 @@ private:
 
   /// Iterates on A e = rhs, with the iterations that are left, and continues the history.
   IterationResult pass(const Vector &rhs, const double norm, const double tolerance, const bool is_first = false,
-                       const Vector *start = nullptr)
+                       Vector *start = nullptr)
   {
     const unsigned n_before = result.iterations();
     const double share = given_norm == 0 ? 0 : norm / given_norm;
     // A constant part of the size of its rounding stays in a singular residual.
     const double lowest = checked.kernel != nullptr ? 1e-14 : 1e-130;
     IterationControl own{std::max(tolerance, lowest), iterations_left()};
-    own.start = start;
+    own.spare_start = start;
+    own.error_share = start != nullptr ? control.error_share : 0;
     unsigned n_done = n_before;
     own.observer = [&](const unsigned n, const double residual)
     {
@@ -215,6 +215,7 @@ private:
     for (auto residual = made.residual_history.begin() + 1; residual != made.residual_history.end(); ++residual)
       result.residual_history.push_back(share * *residual);
     result.is_indefinite = made.is_indefinite;
+    result.single_iterations += made.single_iterations;
     return made;
   }
 
@@ -429,6 +430,16 @@ double CheckedSystem::variation(const Vector &y, const double tolerance) const
 double CheckedSystem::least_energy(const double variation) const
 {
   return scales.lowest_eigenvalue * static_cast<double>(system.space().n_unknowns()) * variation * variation;
+}
+
+bool CheckedSystem::is_benign() const
+{
+  return offset == 0 && epsilon * largest_diagonal < 1e-6 * scales.lowest_eigenvalue;
+}
+
+double CheckedSystem::hardness() const
+{
+  return std::max(largest_diagonal / scales.lowest_eigenvalue / (scales.nodes_across * scales.nodes_across), 1.0);
 }
 
 const Matrix &CheckedSystem::accurate_matrix() const

@@ -35,14 +35,22 @@ public:
   /// A, in difference form if the rounding of its entries would show in its small eigenvalues.
   const Matrix &accurate_matrix() const;
 
+  /// Of the control's two starts it takes the spare one.
   CheckedSolution solve(const Preconditioner &preconditioner, const IterationControl &control,
                         const Iteration &iteration) const;
 
-private:
-  class Solve;
-
   /// b, or what is left of it if the system is singular.
   const Vector &given_rhs() const { return kernel != nullptr ? own_rhs : system.rhs(); }
+
+  /// Whether rounding is far from mattering, so that CG's own estimate of its error may end a solve.
+  bool is_benign() const;
+
+  /// The condition number over that of the Laplacian on a regular mesh, and at least 1. It bounds how much of the
+  /// error jumps and thin cells can hide from that estimate.
+  double hardness() const;
+
+private:
+  class Solve;
 
   /// For y = x - offset.
   const Vector &rhs() const { return kernel != nullptr || offset != 0 ? own_rhs : system.rhs(); }

@@ -1,6 +1,8 @@
+#include <strata/base/errors.h>
 #include <strata/solver.h>
 
 #include "solver/checked_system.h"
+#include "solver/nested_start.h"
 
 #include <algorithm>
 #include <limits>
@@ -92,18 +94,65 @@ struct Solver::State
     return (cg ? *cg : cg.emplace(a, b)).solve(rhs, of_pass);
   }
 
+  /// Sets x, and the share of its error that may stay. Returns whether there is a start.
+  bool start_nested(const LinearSystem &loaded, const CheckedSystem &with_checks, Vector &x,
+                    IterationControl &own) const
+  {
+    // The shares are of energies. A start needs little. An answer needs enough that the error in L2 stays too.
+    constexpr double share_for_start = 1e-2;
+    const double share_for_answer = getenv("SH") ? atof(getenv("SH")) : 1e-3;
+    const bool stops =
+        stops_early && !richardson_step && preconditioner->n_levels() > 1 && with_checks.is_benign();
+    const double share = stops ? share_for_answer / with_checks.hardness() : share_for_start;
+    const SystemScales scales = loaded.scales();
+    const bool has_values = scales.lowest_fixed < 0 || scales.highest_fixed > 0;
+    NestedStart start;
+    try
+    {
+      start = find_nested_start(*nested->hierarchy, nested->coarse_solver, with_checks.given_rhs(),
+                                has_values ? &nested->discretization : nullptr, share);
+    }
+    catch (const NotPositiveDefinite &)
+    {
+      return false; // Rounding has spoilt a coarse matrix, which the method itself may do without.
+    }
+    if (!system.space().communicator().any(!start.x.empty()))
+      return false;
+    x = std::move(start.x);
+    if (stops && start.is_faithful)
+      own.error_share = share * gain_of_degree(loaded, x, start.coarse_difference);
+    return true;
+  }
+
+  /// The energy of the error at the system's degree p, over that of degree 1 on the same mesh. For a sine wave,
+  /// that is at least (eta^2 / 12)^(p - 1), where eta is the relative error of degree 1. A rougher solution gains
+  /// less.
+  double gain_of_degree(const LinearSystem &loaded, const Vector &x, const double coarse_difference) const
+  {
+    const unsigned degree = nested->discretization.polynomial_degree();
+    if (degree == 1)
+      return 1;
+    const double energy = loaded.summarize(x).energy;
+    return energy > 0 ? std::pow(std::min(coarse_difference / 3 / energy, 1.0) / 12, degree - 1) : 0;
+  }
+
   SolveResult solve(const LinearSystem &loaded, Vector &x)
   {
     const Space &space = system.space();
     IterationControl own = control;
-    own.start = check_vectors(space, loaded.rhs(), x) ? &x : nullptr;
-    if (own.start != nullptr)
+    const bool has_start = check_vectors(space, loaded.rhs(), x);
+    const CheckedSystem with_checks = checked(loaded);
+    if (has_start)
     {
       x.resize(space.local_size());
       space.make_consistent(x);
     }
-    latest = checked(loaded).solve(*preconditioner, own,
-                                   [this](const auto &...arguments) { return iterate(arguments...); });
+    const bool is_nested = !has_start && nested && start_nested(loaded, with_checks, x, own);
+    own.start = nullptr;
+    own.spare_start = has_start || is_nested ? &x : nullptr;
+    latest = with_checks.solve(*preconditioner, own,
+                               [this](const auto &...arguments) { return iterate(arguments...); });
+    latest.result.has_nested_start = is_nested;
     if (kernel)
       latest.result.removed_imbalance =
           SourceBalance{space.dot(kernel->ones(), loaded.rhs()), space.dot(kernel->ones(), absolute(loaded.rhs()))}
@@ -120,12 +169,22 @@ struct Solver::State
   std::optional<double> richardson_step = {};
   std::optional<ConjugateGradients> cg = {};
   CheckedSolution latest = {};
+
+  struct Nested
+  {
+    const Discretization &discretization;
+    std::shared_ptr<const Hierarchy> hierarchy;
+    CoarseSolver coarse_solver;
+  };
+
+  std::optional<Nested> nested = {};
+  bool stops_early = false;
 };
 
 Solver::Solver(const LinearSystem &system, std::shared_ptr<const Preconditioner> preconditioner,
                const IterationControl &control, const bool is_singular)
     : state(std::make_unique<State>(
-          State{system, std::move(preconditioner), control, system.space().largest(system.matrix().diagonal())}))
+          State{system, std::move(preconditioner), control, system.matrix().largest_entry()}))
 {
   if (!state->preconditioner)
     throw InputError("strata::Solver: the preconditioner is null.");
@@ -183,6 +242,19 @@ Spectrum Solver::spectrum(LanczosControl control) const
 void Solver::set_tolerance(const double tolerance)
 {
   state->control.tolerance = tolerance;
+}
+
+void Solver::use_nested_start(const Discretization &discretization, std::shared_ptr<const Hierarchy> hierarchy,
+                              const CoarseSolver &coarse_solver)
+{
+  if (!hierarchy)
+    throw InputError("strata::Solver: the hierarchy for a nested start is null.");
+  state->nested.emplace(State::Nested{discretization, std::move(hierarchy), coarse_solver});
+}
+
+void Solver::stop_at_discretization_error()
+{
+  state->stops_early = true;
 }
 
 void Solver::use_richardson(const double step)

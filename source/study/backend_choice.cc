@@ -172,6 +172,17 @@ std::vector<const BackendKind *> possible_backends(const Parameters &parameters)
                                    " asks for. " + advise_on_backend(parameters, Features::any_matrix));
 }
 
+void drop_hindered_backends(const Case &study, std::vector<const BackendKind *> &possible)
+{
+  const auto is_hindered = [&](const BackendKind *backend)
+  { return backend->obstacle != nullptr && !backend->obstacle(study).empty(); };
+  const BackendKind *first = possible.front();
+  possible.erase(std::remove_if(possible.begin(), possible.end(), is_hindered), possible.end());
+  if (first != possible.front() && first->id() == study.parameters.solver.backend)
+    study.parameters.origin.backend.reject("it has no " + first->obstacle(study) + ". Use " +
+                                           possible.front()->name + " or auto.");
+}
+
 const BackendKind &choose_backend(const std::vector<const BackendKind *> &possible,
                                   const PreconditionerKind &method, const Parameters &parameters)
 {

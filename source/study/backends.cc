@@ -36,19 +36,23 @@ BackendKind patches_backend()
       "patches",
       "patches",
       "regular grids inside coarse cells, by far the fastest",
-      on_meshes,
+      on_meshes | Features::higher_degrees,
       input_as<MeshInput>,
       [](const Case &study, const MethodList &methods)
       {
-        const auto check = study.parameters.most_refinements() > 0 ? check_patches_size : check_direct_size;
+        const auto check = study.parameters.most_refinements() > 0 || study.parameters.degree > 1
+                               ? check_patches_size
+                               : check_direct_size;
         return check(study, study.input<MeshInput>().mesh(), methods);
       },
       [](const Case &study, const unsigned refinements) -> std::unique_ptr<LinearSystem>
       {
         // Without a refinement there is nothing inside the patches, and all is trunk.
-        if (refinements == 0)
+        const Parameters &parameters = study.parameters;
+        if (refinements == 0 && parameters.degree == 1)
           return make_direct_discretization(on_mesh(study, refinements));
-        return make_patch_discretization(on_mesh(study, refinements), {study.parameters.solver.instruction_set});
+        return make_patch_discretization(on_mesh(study, refinements),
+                                         {parameters.solver.instruction_set, {}, parameters.degree});
       },
       {{"Solver/Instruction set", "auto",
         "For the kernels of the patches backend: `portable`, `avx2` or `avx512`. `auto` is the widest that the "
@@ -61,7 +65,17 @@ BackendKind patches_backend()
                                                                      {"avx512", InstructionSet::avx512}});
           if (!is_available(p.solver.instruction_set))
             s.reject("this processor lacks it. Use auto.");
-        }}}};
+        }}},
+      false,
+      [](const Case &study) -> std::string
+      {
+        const CellType type = study.input<MeshInput>().mesh().type;
+        if (study.parameters.degree > 1 && (!type.is_cube() || type.dimension == 1))
+          return "degrees above 1 on lines and simplices";
+        return study.parameters.degree > kernels::highest_degree
+                   ? "degrees above " + std::to_string(kernels::highest_degree)
+                   : "";
+      }};
 }
 
 BackendKind direct_backend()

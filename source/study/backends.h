@@ -25,6 +25,9 @@ struct BackendKind
   std::vector<Declaration> parameters = {};
   /// It is a faster way to what a later record of this name does. Who names the backend gets that one.
   bool is_shortcut = false;
+  /// What it lacks for a case although it has the features, once the input is read. It reads well after "no", and
+  /// is empty if there is nothing.
+  std::string (*obstacle)(const Case &) = nullptr;
 
   Backend id() const;
 };
@@ -38,6 +41,9 @@ std::vector<std::string> backend_names();
 /// Those that have what the keys ask for. The one that Solver/Backend names is the first. It rejects a key if
 /// there is none, or if that one is not among them.
 std::vector<const BackendKind *> possible_backends(const Parameters &parameters);
+
+/// Takes out those that have an obstacle, and rejects Solver/Backend if it names one of them.
+void drop_hindered_backends(const Case &study, std::vector<const BackendKind *> &possible);
 
 /// The first of those that a method runs on. It rejects the method if there is none.
 const BackendKind &choose_backend(const std::vector<const BackendKind *> &possible,

@@ -24,6 +24,7 @@ Case::Case(SweepStep step, const Communicator &communicator, const double bytes_
   check_physics();
   backends = possible_backends(parameters);
   backends.front()->input(*this);
+  drop_hindered_backends(*this, backends);
   for (const PreconditionerKind &method : all_methods())
     if (method.check)
       method.check(parameters, problem());
@@ -59,8 +60,7 @@ void Case::check_combinations() const
     parameters.origin.matrices.reject(
         "the study effective has a system for each direction, and writes none. Use Study = solve.");
   const bool is_adaptive = parameters.adaptivity.cycles > 0;
-  if (on_mesh && parameters.study != StudyKind::solve && parameters.study != StudyKind::transient &&
-      (is_adaptive || parameters.degree > 1))
+  if (on_mesh && !parameters.has_answer() && (is_adaptive || parameters.degree > 1))
     (is_adaptive ? parameters.origin.cycles : parameters.origin.degree)
         .reject("this study is for degree 1 on uniform meshes. For anything else, use Study = solve.");
 }
@@ -118,6 +118,14 @@ std::vector<std::string> Case::notes_on_idle_keys() const
       of_time.emplace_back(key);
   if (!of_time.empty())
     notes.push_back("only Study = transient uses " + listing(of_time));
+  if (const auto &solver = parameters.solver;
+      (solver.starts_nested || solver.stops_at_discretization_error) && !has_nested_start(*this))
+    notes.push_back(std::string(solver.stops_at_discretization_error
+                                    ? "the tolerance is 1e-8, since Solver/Tolerance = discretization"
+                                    : "Solver/Start = nested has no effect, since it") +
+                    " is for Study = solve on a mesh that is refined uniformly");
+  else if (solver.stops_at_discretization_error && !solver.starts_nested)
+    notes.emplace_back("the start is nested, since Solver/Tolerance = discretization needs the coarser solutions");
   if (!parameters.has_answer() && !parameters.probes.empty())
     notes.emplace_back("only the studies solve and transient use Output/Probes");
   if (parameters.mesh.is_curved && parameters.mesh.file.empty() && problem() != nullptr)

@@ -108,6 +108,20 @@ MethodChoice choose_method(const Case &study, const std::string &name, const uns
              : MethodChoice{&preconditioner_kind(name)};
 }
 
+bool has_nested_start(const Case &study)
+{
+  const Parameters &parameters = study.parameters;
+  return parameters.study == StudyKind::solve && study.problem() != nullptr && study.grid() == nullptr &&
+         parameters.adaptivity.cycles == 0;
+}
+
+bool starts_nested(const Case &study, const MethodChoice &choice)
+{
+  const auto &solver = study.parameters.solver;
+  return has_nested_start(study) && (solver.starts_nested || solver.stops_at_discretization_error ||
+                                     (choice.prefers_nested_start && !study.settings.is_set("Solver/Start")));
+}
+
 bool ConvergenceWatch::is_too_slow(const unsigned iteration, const double residual)
 {
   if (4 * iteration < most_iterations && residual > highest)

@@ -16,11 +16,18 @@ struct MethodChoice
   /// It takes over if the first would need more than so many iterations for eight digits. It may be null.
   const PreconditionerKind *reserve = nullptr;
   unsigned most_iterations = 0;
+  /// Unless Solver/Start is set.
+  bool prefers_nested_start = false;
 };
 
 /// It does not communicate, and gives the same on all ranks. The scheme is needed only where a study has both.
 MethodChoice choose_method(const Case &study, const std::string &name, unsigned refinements,
                            std::optional<Scheme> scheme = {});
+
+/// Whether the study has levels that a solve can start from.
+bool has_nested_start(const Case &study);
+
+bool starts_nested(const Case &study, const MethodChoice &choice);
 
 /// Follows the residuals of a solve, and tells when they fall too slowly for a number of iterations.
 class ConvergenceWatch

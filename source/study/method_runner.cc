@@ -73,6 +73,7 @@ void MethodRunner::print_notes(const SolveRow &row, ResultFolder &results)
 
 MethodRunner::Outcome MethodRunner::solve_by(const MethodChoice &choice, SolveRow &row)
 {
+  is_nested = starts_nested(study, choice);
   if (!choice.reason.empty())
     note("auto takes " + choice.method->name + ", since " + choice.reason);
   if (choice.reserve == nullptr)
@@ -93,6 +94,7 @@ MethodRunner::Outcome MethodRunner::solve_by(const MethodChoice &choice, SolveRo
   }
   note("auto changes to " + choice.reserve->name + " where " + choice.method->name +
        " converges slowly or not at all");
+  is_nested = starts_nested(study, {choice.reserve});
   SolveRow second{row.method, row.backend, refinements, cycle, row.unknowns};
   second.abandoned_iterations = n_watched;
   if (&study.backend_kind_for(*choice.method) != &study.backend_kind_for(*choice.reserve))
@@ -133,20 +135,28 @@ void MethodRunner::check_solvable(System &system) const
     system.imbalance = study.imbalance(imbalance_of(system.equations->space(), system.equations->rhs()));
 }
 
-std::optional<Solver> MethodRunner::set_up(const PreconditionerKind &method, const PreconditionerInput &input,
+std::optional<Solver> MethodRunner::set_up(const PreconditionerKind &method, PreconditionerInput input,
                                            const LinearSystem &solved)
 {
   const IterationControl control{parameters.solver.tolerance, parameters.solver.maximum_iterations,
                                  [this](const unsigned iteration, const double residual)
                                  { observe(iteration, residual); }};
   const LinearSystem &system = input.system;
+  PreconditionerInput::Shared shared;
+  input.shared = is_nested ? &shared : nullptr;
   try
   {
-    return Solver(solved,
-                  system.space().n_unknowns() > 0
-                      ? method.make(input)
-                      : std::make_unique<DiagonalPreconditioner>(system.space().zeros()),
+    const bool has_unknowns = system.space().n_unknowns() > 0;
+    Solver solver(solved,
+                  has_unknowns ? method.make(input)
+                               : std::make_unique<DiagonalPreconditioner>(system.space().zeros()),
                   control, input.is_singular);
+    if (is_nested && has_unknowns)
+      solver.use_nested_start(input.discretization(), shared.hierarchy ? shared.hierarchy : input.make_hierarchy(),
+                              input.coarse_solver());
+    if (parameters.solver.stops_at_discretization_error)
+      solver.stop_at_discretization_error();
+    return solver;
   }
   catch (const NotPositiveDefinite &)
   {
@@ -210,6 +220,11 @@ MethodRunner::Outcome MethodRunner::solve(const PreconditionerKind &method, Solv
   if (prepared.solver)
     outcome.solutions = solve_loads(*made.equations, *prepared.solver, row);
   row.result.removed_imbalance = made.imbalance;
+  if (is_nested && parameters.solver.stops_at_discretization_error && !row.result.at_discretization_error)
+    note("Solver/Tolerance = discretization ends at 1e-8 where that comes first, or where the coarser levels give "
+         "no estimate of the error");
+  else if (parameters.solver.starts_nested && is_nested && !row.result.has_nested_start)
+    note("a solve starts from zero where no coarser level has a solution to give");
   outcome.converged = row.result.converged;
   outcome.is_sound = row.result.converged || row.result.iterations() > 0;
   return outcome;

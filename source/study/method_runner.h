@@ -100,7 +100,7 @@ private:
   void check_solvable(System &system) const;
 
   /// Nothing if rounding has made a level of a mesh's matrix indefinite. Another method may still work then.
-  std::optional<Solver> set_up(const PreconditionerKind &method, const PreconditionerInput &input,
+  std::optional<Solver> set_up(const PreconditionerKind &method, PreconditionerInput input,
                                const LinearSystem &solved);
   void observe(unsigned iteration, double residual);
 
@@ -117,6 +117,7 @@ private:
   /// While `auto` has a reserve, and the iterations that the latest solve has come to.
   std::optional<ConvergenceWatch> watch;
   unsigned n_watched = 0;
+  bool is_nested = false;
   std::vector<std::string> notes;
   std::set<std::string> hinted;
 };

@@ -141,6 +141,12 @@ Record SolveRow::to_record(const Case &study) const
               {"setup_seconds", setup_seconds},
               {"solve_seconds", solve_seconds}});
   row.update(other_seconds);
+  if (result.has_nested_start)
+    row["start"] = "nested";
+  if (result.at_discretization_error)
+    row["at_discretization_error"] = true;
+  if (result.single_iterations > 0)
+    row["single_precision_iterations"] = result.single_iterations;
   if (abandoned_iterations > 0)
     row["abandoned_iterations"] = abandoned_iterations;
   if (!result.converged)
@@ -189,6 +195,8 @@ std::string SolveRow::remarks() const
     text += "  NOT CONVERGED: " + result.cause;
   if (result.check_iterations > 0)
     text += "  and " + counted(result.check_iterations, "iteration") + " to check it";
+  if (result.at_discretization_error)
+    text += "  to the discretization error";
   if (result.at_rounding_floor)
     text += "  at the rounding floor";
   if (unknowns == 0)

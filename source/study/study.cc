@@ -59,6 +59,8 @@ Settings with_implied_defaults(Settings settings)
     settings.set({"Solver/Preconditioners", automatic_method});
   if (has_grid && !settings.is_set("Mesh/Refinements"))
     settings.set({"Mesh/Refinements", "0"});
+  if (comparable(settings["Solver/Tolerance"].value) == "discretization" && !settings.is_set("Solver/Start"))
+    settings.set({"Solver/Start", "nested"});
   return settings;
 }
 
@@ -72,6 +74,11 @@ std::set<std::string> implied_keys(const Cases &cases)
           study->parameters.has_answer() && study->problem() != nullptr &&
           (study->problem()->settings.*key).value != given.value)
         keys.insert(given.key);
+  for (const auto &study : cases)
+    if (const auto &solver = study->parameters.solver;
+        !solver.starts_nested && !study->settings.is_set("Solver/Start") &&
+        std::count(solver.preconditioners.begin(), solver.preconditioners.end(), automatic_method) > 0)
+      keys.insert("Solver/Start");
   return keys;
 }
 

@@ -1,12 +1,13 @@
 // Patches and the direct assembly against the assembled backend, on meshes too large for dense matrices.
 
-// Three ranks: Quadrilaterals Hexahedra Simplices WithMoreRanksThanPatches
+// Three ranks: Quadrilaterals Hexahedra Simplices WithMoreRanksThanPatches HigherDegrees
 
 #include "support/random_meshes.h"
 
 #include <strata/algebra/iteration.h>
 #include <strata/assembled/assembled_discretization.h>
 #include <strata/discretization/direct_discretization.h>
+
 #include <strata/mesh/box.h>
 #include <strata/multilevel/level_rules.h>
 #include <strata/multilevel/v_cycle.h>
@@ -53,16 +54,21 @@ void expect_same_figures(const std::vector<double> &figures, const std::vector<d
 void compare_v_cycles(const Discretization &discretization, const unsigned degree)
 {
   const std::unique_ptr<Hierarchy> hierarchy = discretization.make_hierarchy();
-  const auto solve = [&](const Hierarchy &levels)
+  for (const Smoothing &smoothing : {Smoothing{Smoother::chebyshev, degree}, Smoothing{Smoother::row_sums, degree},
+                                     Smoothing{Smoother::row_sums, degree, true}})
   {
-    return conjugate_gradients(discretization.matrix(), *make_v_cycle(levels, {CoarseMethod::direct}, degree),
-                               discretization.rhs(), {1e-30, 2})
-        .solution;
-  };
-  const Vector expected = solve(Hierarchy(hierarchy->levels()));
-  Vector difference = solve(*hierarchy);
-  add_scaled(difference, -1, expected);
-  EXPECT_LE(discretization.space().norm(difference), 1e-9 * discretization.space().norm(expected));
+    const auto solve = [&](const Hierarchy &levels)
+    {
+      return conjugate_gradients(discretization.matrix(),
+                                 *make_smoothed_cycle(levels, {CoarseMethod::direct}, smoothing),
+                                 discretization.rhs(), {1e-30, 2})
+          .solution;
+    };
+    const Vector expected = solve(Hierarchy(hierarchy->all_levels()));
+    Vector difference = solve(*hierarchy);
+    add_scaled(difference, -1, expected);
+    EXPECT_LE(discretization.space().norm(difference), 1e-9 * discretization.space().norm(expected));
+  }
 }
 
 void compare_backends(const unsigned dimension, const unsigned subdivisions, const unsigned refinements,
@@ -123,7 +129,7 @@ ProblemSettings random_heat_problem(Mesh &mesh, std::mt19937 &random)
         "Problem/Reaction=" + one_of({"0", "2: 7"}), "Problem/Dirichlet=" + one_of({"", "0: y; 3: 2"}),
         "Problem/Robin=all: " + one_of({"4", "1 + y^2"}) + ", x",
         "Problem/Coordinates=" + one_of({"cartesian", is_plane ? "axisymmetric" : "cartesian"}),
-        std::string("Problem/Capacity=1: 2 + x; 2: 5")})
+        std::string("Problem/Capacity=1: 2 + x; 2: 5"), std::string("Problem/Exact solution=sin(x) * y")})
     settings.set_from_argument(assignment);
   if (settings["Problem/Coefficient"].value.find(',') == std::string::npos)
     settings.set_from_argument(is_plane ? "Problem/Materials=1: 3, 1, -0.7"
@@ -152,6 +158,59 @@ std::vector<double> heat_fingerprint(const Discretization &discretization, const
     figures.insert(figures.end(), heat.at_dirichlet.begin(), heat.at_dirichlet.end());
   }
   return figures;
+}
+
+/// Sums over all that goes into the solution files, and the errors.
+std::vector<double> solution_fingerprint(const Discretization &discretization, const Problem &problem)
+{
+  const auto mds = make_additive(*discretization.make_hierarchy(), mds_scaling, {CoarseMethod::direct});
+  const Vector x = conjugate_gradients(discretization.matrix(), *mds, discretization.rhs(), {1e-30, 3}).solution;
+  std::vector<double> sums(4);
+  discretization.for_each_piece(x,
+                                [&](const SolutionPiece &piece)
+                                {
+                                  for (std::size_t i = 0; i < piece.nodes.size(); ++i)
+                                    sums[0] += piece.values[i] * inner_product(piece.nodes[i], {1, 2, 3});
+                                  for (std::size_t c = 0; c < piece.mesh.n_cells(); ++c)
+                                  {
+                                    sums[1] += inner_product(piece.gradients[c], piece.mesh.cell(c).centre());
+                                    sums[2] += piece.mesh.cell(c).volume() * piece.mesh.cell_materials[c];
+                                    // The first nodes of a cell are its vertices.
+                                    sums[3] +=
+                                        distance(piece.nodes[c * piece.nodes.size() / piece.mesh.n_cells() + 1],
+                                                 piece.mesh.cell(c).vertices[1]);
+                                  }
+                                });
+  discretization.space().communicator().sum_in_place(sums.data(), sums.size());
+  const ErrorNorms errors = discretization.errors(x, problem);
+  sums.insert(sums.end(), {errors.l2, errors.h1, discretization.space().dot(x, discretization.mean_weights())});
+  return sums;
+}
+
+void compare_at_degree(const Mesh &mesh, const Problem &problem, const unsigned refinements, const unsigned degree)
+{
+  const DiscretizationInput input{mesh, problem, refinements, 0, Communicator()};
+  const auto all_figures = [&](const Discretization &discretization)
+  {
+    std::vector<double> figures = fingerprint(discretization);
+    for (const std::vector<double> &more :
+         {heat_fingerprint(discretization, problem,
+                           mesh.curved_cell(1).map({0.3, 0.6, mesh.type.dimension > 2 ? 0.2 : 0})),
+          solution_fingerprint(discretization, problem)})
+      figures.insert(figures.end(), more.begin(), more.end());
+    return figures;
+  };
+  const std::vector<double> expected = all_figures(AssembledDiscretization(input, degree));
+  for (const InstructionSet instruction_set : available_instruction_sets())
+    for (const unsigned patch_level : {0U, refinements})
+    {
+      SCOPED_TRACE(testing::Message() << "instruction set " << static_cast<int>(instruction_set)
+                                      << ", patch level " << patch_level);
+      const auto patches = make_patch_discretization(input, {instruction_set, patch_level, degree});
+      expect_same_figures(all_figures(*patches), expected);
+      if (patch_level == 0)
+        compare_v_cycles(*patches, 2);
+    }
 }
 
 /// Each coarse cell as one patch, against the patches of a finer level.
@@ -255,6 +314,42 @@ TEST(BackendsAgree, HeatProblems)
         expect_same_figures(
             heat_fingerprint(*make_patch_discretization(input, {instruction_set, patch_level}), problem, probe),
             expected);
+  }
+}
+
+// Distorted and curved cells, tensors, Robin data, axisymmetry and capacities, at random.
+TEST(BackendsAgree, HigherDegrees)
+{
+  for (unsigned seed = 0; seed < 18; ++seed)
+  {
+    SCOPED_TRACE(testing::Message() << "seed " << seed);
+    std::mt19937 random(seed);
+    const unsigned dimension = seed < 6 ? 3 : 2;
+    Mesh mesh = random_mesh({dimension, CellShape::cube}, dimension == 3 ? 2 : 3, random);
+    const ProblemSettings settings = random_heat_problem(mesh, random);
+    compare_at_degree(mesh, Problem(settings, mesh), dimension == 3 ? 1 : 2, 2 + seed % 3);
+  }
+}
+
+// Bricks have a kernel of their own, which leaves the cells with a Robin face to the general one.
+TEST(BackendsAgree, HigherDegreesOnAffineCells)
+{
+  const std::vector<std::vector<std::string>> problems{
+      {"Problem/Reaction=3", "Problem/Neumann=top: x", "Problem/Dirichlet=left: y"},
+      {"Problem/Robin=right: 2, y; bottom: 1 + x, 1", "Problem/Dirichlet=left: 1"},
+      {"Problem/Coefficient=x > 0.3 ? 1e8 : 1", "Problem/Reaction=x"}};
+  for (unsigned k = 0; k < 12; ++k)
+  {
+    SCOPED_TRACE(testing::Message() << "case " << k);
+    const unsigned dimension = k < 3 ? 3 : 2;
+    Mesh mesh = make_box({{dimension, CellShape::cube}, {0, 0, 0}, {1, 2, 3}, {2, 1, 1}, false});
+    for (Point &vertex : mesh.vertices)
+      vertex[0] += k % 4 == 3 ? 0.3 * vertex[1] : 0;
+    Settings settings;
+    settings.set_from_argument("Problem/Exact solution=x * y");
+    for (const std::string &assignment : problems[(k + k / 3) % 3])
+      settings.set_from_argument(assignment);
+    compare_at_degree(mesh, Problem(settings.read().problem, mesh), dimension == 3 ? 2 : 3, 2 + k % 3);
   }
 }
 

@@ -39,10 +39,17 @@ struct SmootherScaling
 {
   SmootherScaling(const Matrix &matrix, const Vector *mask);
 
+  /// With the sums of the |a_ij| of each row for D. No eigenvalue then exceeds 1, so none has to be estimated
+  /// (Baker, Falgout, Kolev and Yang, 2011).
+  static SmootherScaling by_row_sums(const Matrix &matrix, const Vector *mask);
+
   /// Of the eigenvalues that a smoother of this degree damps.
   double lower(const unsigned degree) const { return upper / (2 + 3 * degree); }
 
   Vector weights;
   double upper = 1;
+
+private:
+  SmootherScaling() = default;
 };
 } // namespace strata

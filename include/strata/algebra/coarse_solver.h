@@ -26,6 +26,16 @@ struct CoarseSolver
   /// The automatic choice is direct if the factorization takes at most this many floating-point operations.
   double most_operations = 3e9;
 
+  /// The latest matrix that was inverted, and its inverse.
+  struct Memory
+  {
+    SparseMatrixPtr matrix;
+    std::shared_ptr<const Operator> inverse;
+  };
+
+  /// If it is set, the solvers that share it do not invert one matrix twice.
+  std::shared_ptr<Memory> memory = {};
+
   bool solves() const { return method != CoarseMethod::none; }
 
   /// The inverse of a matrix with at least one row, or a symmetric positive definite approximation of it.

@@ -20,6 +20,11 @@ struct IterationControl
   /// The first iterate, or null for zero. One whose residual is over 1e4 |b| could only cost digits, and is not
   /// used.
   const Vector *start = nullptr;
+  /// The same in its place, for a caller who can spare it. The iteration takes its memory.
+  Vector *spare_start = nullptr;
+  /// CG has also converged once it estimates the energy of its error at no more than this share of the energy that
+  /// it has taken out of the error so far.
+  double error_share = 0;
 };
 
 struct IterationResult
@@ -35,6 +40,11 @@ struct IterationResult
   bool is_indefinite = false;
   /// The iteration's own relative residuals, from the start on.
   std::vector<double> residual_history;
+  /// For CG: by how much the energy of the error has fallen, and whether it has met the error_share.
+  double energy_gained = 0;
+  bool meets_error_share = false;
+  /// Those of CG that ran in single precision.
+  unsigned single_iterations = 0;
 
   unsigned iterations() const { return residual_history.size() - 1; }
 };

@@ -39,6 +39,9 @@ public:
 
   virtual Vector diagonal() const = 0;
 
+  /// The largest entry of the diagonal. Collective.
+  virtual double largest_entry() const { return space().largest(diagonal()); }
+
   /// result = |A| x, with the absolute value of each entry: the scale of the rounding errors in A x.
   virtual void apply_absolute(const Vector &x, Vector &result) const = 0;
 };
@@ -70,12 +73,23 @@ public:
 
   /// After that, steps that can be started again hand back the room that r took.
   virtual std::optional<Vector> release_residual() { return std::nullopt; }
+
+  /// Steps in single precision renew r from b now and then, until that no longer matters for this norm of r. They
+  /// are told both before each start, and b must stay until they finish.
+  virtual void aim_at(const Vector & /*rhs*/, double /*residual_norm*/) {}
+
+  /// The lowest tolerance that they are good for.
+  virtual double lowest_tolerance() const { return 0; }
+
+  /// The steps in double precision that take over for a lower one, or if these break down. Null if there are none.
+  virtual std::unique_ptr<CgSteps> more_precise() const { return nullptr; }
 };
 
 /// Of the numbers inside a preconditioner. Its arguments and results are always in double precision.
 enum class Precision
 {
-  /// Single where that is faster and costs no iterations. B is then linear and symmetric to about seven digits.
+  /// Single where that is faster and costs no iterations. B is then linear and symmetric to about seven digits. On
+  /// patches CG's own vectors are in single precision too.
   automatic,
   always_double
 };

@@ -44,6 +44,8 @@ public:
 
   unsigned degree() const { return element_degree; }
 
+  unsigned polynomial_degree() const override { return element_degree; }
+
   bool is_adaptive() const { return is_mesh_adaptive; }
 
   Vector at_vertices(const Vector &x, double filler) const override;

@@ -30,4 +30,6 @@ ErrorNorms integrate_errors(bool up_to_constant, const Communicator &communicato
 /// The distance of u from the problem's exact solution, by Gauss quadrature of degree 5. If the problem is
 /// singular, the two are compared up to a constant.
 ErrorNorms error_norms(const Discretization &discretization, const Vector &x, const Problem &problem);
+/// By differences within a cell with this shortest edge, and precise enough for the error of elements of a degree.
+Point gradient_for_degree(const Expression &function, const Point &point, double shortest_edge, unsigned degree);
 } // namespace strata

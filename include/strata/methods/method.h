@@ -26,6 +26,16 @@ struct PreconditionerInput
   /// The method is the choice of `auto`, and takes its fastest form where no key says otherwise.
   bool is_chosen = false;
 
+  /// What a method has set up that a nested start needs too.
+  struct Shared
+  {
+    std::shared_ptr<const Hierarchy> hierarchy = {};
+    std::shared_ptr<CoarseSolver::Memory> coarse_inverse = std::make_shared<CoarseSolver::Memory>();
+  };
+
+  /// If it is set, the next two functions leave that there.
+  Shared *shared = nullptr;
+
   CoarseSolver coarse_solver() const;
 
   /// The levels of the mesh, with that precision.

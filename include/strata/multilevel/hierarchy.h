@@ -108,6 +108,7 @@ struct LevelScaling
 using Levels = std::vector<std::shared_ptr<const Level>>;
 
 class MatrixLevel;
+struct Smoothing;
 
 /// The level of a higher degree, and the whole degree-1 space that its prolongation starts from.
 struct DegreeLevel
@@ -140,6 +141,13 @@ public:
   {
     return nullptr;
   }
+
+  /// The same for make_smoothed_cycle(). Unless a hierarchy knows better, it has only the above.
+  virtual std::unique_ptr<Preconditioner> fused_cycle(const CoarseSolver &coarse_solver,
+                                                      const Smoothing &smoothing) const;
+
+  /// The coarsest n of all_levels(), which it shares with this one.
+  virtual std::unique_ptr<Hierarchy> first_levels(std::size_t n) const;
 
   /// For the preconditioners that are made from now on.
   Precision precision = Precision::always_double;

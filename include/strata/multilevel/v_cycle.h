@@ -1,5 +1,6 @@
 #pragma once
 
+#include <strata/algebra/chebyshev.h>
 #include <strata/multilevel/hierarchy.h>
 
 namespace strata
@@ -8,7 +9,10 @@ enum class Smoother
 {
   chebyshev,
   /// A sweep forward before the coarse correction, and one backward after it. It needs levels of sparse matrices.
-  gauss_seidel
+  gauss_seidel,
+  /// The Chebyshev polynomial with the absolute row sums in the place of the diagonal. It needs no estimate of an
+  /// eigenvalue, except on a level of a higher degree.
+  row_sums
 };
 
 struct Smoothing
@@ -16,6 +20,11 @@ struct Smoothing
   Smoother smoother;
   /// Of the Chebyshev polynomial.
   unsigned degree = 1;
+  /// The finest level is not smoothed. It is scaled by its diagonal, and added to the cycle on the levels below.
+  bool adds_finest = false;
+
+  /// For one of the two polynomials.
+  SmootherScaling scaling_on(const Level &level) const;
 };
 
 /// The multiplicative counterpart of the additive methods, on the same levels: a symmetric V-cycle that smooths

@@ -7,7 +7,8 @@
 ///
 /// A patch is a cube or a simplex cut into n^d cells. Its nodes are the (i, j, k) / n in the reference cell, with
 /// i running fastest. The kernels work on a *batch* of patches, one in each SIMD lane: every "value" below is as
-/// many doubles as there are lanes. So the loops need no shuffles, gathers or remainders, whatever n is.
+/// many numbers as there are lanes. So the loops need no shuffles, gathers or remainders, whatever n is. In single
+/// precision a batch has twice the lanes.
 ///
 /// The nodes of a patch fall into *classes*: its vertices, the insides of its edges and faces, and its interior.
 /// On a cube the class is sum_k 3^k c_k, where c_k is 0, 1 or 2 if coordinate k is lowest, in between, or highest.
@@ -15,28 +16,43 @@
 ///
 /// The cells of a cube are numbered like nodes. A simplex has d! slots at each node, for the paths from there
 /// along the steps e_m - e_(m-1), in lexicographic order. Those that leave the patch are unused.
+///
+/// With elements of a degree p above 1, n is p times the number of cells a side, and the nodes of each cell are
+/// its Gauss-Lobatto points. The level below has degree 1 on the same cells.
 namespace strata::kernels
 {
 /// The largest n.
 constexpr int most_cells = 256;
 
+constexpr int highest_degree = 4;
+
 /// A diagonal matrix: values[class] if it is uniform, or else values[node].
-struct Weights
+template <typename Number>
+struct WeightsOf
 {
-  const double *values;
+  const Number *values;
   bool is_uniform;
 };
 
+using Weights = WeightsOf<double>;
+
 /// A function on a patch, on a grid with this many points a direction in each cell: 1 for its constant value, or 2
 /// for the Gauss points of cubes. With 0 there is a single value for the whole patch.
-struct Field
+template <typename Number>
+struct FieldOf
 {
-  const double *values;
+  const Number *values;
   int points_per_cell;
 };
 
+using Field = FieldOf<double>;
+
 /// The ways to keep the matrix of a patch on its own. The offsets s to a node's neighbours are in the order of
 /// memory, and entries that lead out of the patch are zero.
+///
+/// A smooth function feels the sum of a row, which rounding to single precision would spoil. There the uniform
+/// form ends with what that rounding took from each class's sum, and the stored form has the sums in the place of
+/// the diagonal.
 enum class Form
 {
   /// A stencil for each class, as values[class][s].
@@ -48,29 +64,69 @@ enum class Form
   /// The same with c by cell too.
   by_cells_with_reaction,
   /// For any quadrilateral without a reaction: omega by cell, and as the values its corners.
-  mapped
+  mapped,
+  /// For a degree above 1: omega and c at the Gauss points, and the ElementTerms.
+  elements
+};
+
+/// How the cells of a higher degree have their shape, in the values of their Stencils.
+enum class CellMaps
+{
+  /// The degree is 1.
+  none,
+  /// They are all alike. The values are the volume |K|, and the entries xx, yy, zz, xy, xz, yz of |K| J^-1 T J^-T,
+  /// with the Jacobian J and the anisotropy T.
+  affine,
+  /// The same without the last three, and with constant omega and c.
+  bricks,
+  /// The patch's map has degree 1 or 2 in each of its coordinates, which count cells. The values are its
+  /// coefficients[monomial][component].
+  multilinear,
+  quadratic
+};
+
+/// A field that varies on cells of the degree p has its values cell by cell, and in each at the p + 1 Gauss points
+/// a direction, with x running fastest.
+template <typename Number>
+struct ElementTerms
+{
+  CellMaps maps = CellMaps::none;
+  /// As in Shape. Affine cells have it in their values.
+  FieldOf<Number> anisotropy = {};
+  /// For each side of the patch, low x first: null, or alpha times the weight at each Gauss point of its faces.
+  const Number *robin[6] = {};
 };
 
 /// A matrix in one of those forms. Its members are released, but only the two functions below should know how
 /// they spell the form.
-struct Stencils
+template <typename Number>
+struct StencilsOf
 {
-  const double *values;
+  const Number *values;
   bool is_uniform;
-  Field diffusion = {};
-  Field reaction = {};
+  FieldOf<Number> diffusion = {};
+  FieldOf<Number> reaction = {};
   bool is_mapped = false;
+  ElementTerms<Number> elements = {};
 };
 
-static constexpr Stencils in_form(const Form form, const double *values, const Field diffusion = {},
-                                  const Field reaction = {})
+using Stencils = StencilsOf<double>;
+
+template <typename Number>
+static constexpr StencilsOf<Number> in_form(const Form form, const Number *values,
+                                            const FieldOf<Number> diffusion = {},
+                                            const FieldOf<Number> reaction = {})
 {
-  return {values, form == Form::uniform, diffusion, form == Form::by_cells_with_reaction ? reaction : Field{},
+  return {values, form == Form::uniform, diffusion,
+          form == Form::by_cells_with_reaction || form == Form::elements ? reaction : FieldOf<Number>{},
           form == Form::mapped};
 }
 
-static constexpr Form form_of(const Stencils &stencils)
+template <typename Number>
+static constexpr Form form_of(const StencilsOf<Number> &stencils)
 {
+  if (stencils.elements.maps != CellMaps::none)
+    return Form::elements;
   if (stencils.diffusion.values == nullptr)
     return stencils.is_uniform ? Form::uniform : Form::stored;
   if (stencils.is_mapped)
@@ -101,85 +157,124 @@ struct ResidualSums
 };
 
 /// One step of CG on the finest level.
-struct DirectionUpdate
+template <typename Number>
+struct DirectionUpdateOf
 {
   double alpha;
   double beta;
-  const double *r;
+  const Number *r;
   /// The sum of the corrections of all coarser levels, or null.
-  const double *coarse;
-  double *x;
-  double *p;
-  double *q;
+  const Number *coarse;
+  Number *x;
+  Number *p;
+  Number *q;
   /// Whether q may go straight to memory.
   bool streams_q = false;
 };
 
+using DirectionUpdate = DirectionUpdateOf<double>;
+
 /// One pass of a V-cycle over a level, around one product with A.
-struct SmoothingPass
+template <typename Number>
+struct SmoothingPassOf
 {
-  const double *b;
-  double *x;
+  const Number *b;
+  Number *x;
   /// Before the product: x = first_step S b, unless that is 0, and x += P coarse, unless that is null.
   double first_step;
-  const double *coarse;
+  const Number *coarse;
   /// After it: y = x + step S (b - Ax). If restricted is not null, that becomes P'(b - Ax) instead, and y is only
   /// room to work in. Both come out as partial sums.
   double step;
-  double *y;
-  double *restricted;
+  Number *y;
+  Number *restricted;
 };
 
-/// The kernels for one kind of patch and one instruction set. A mask has a 0 or a 1 for each class.
-class KernelSet
+using SmoothingPass = SmoothingPassOf<double>;
+
+/// What an iteration does on one kind of patch, in one precision and instruction set. A mask has a 0 or a 1 for
+/// each class.
+template <typename Number>
+class Passes
 {
 public:
   virtual int lanes() const = 0;
-  virtual int n_offsets() const = 0;
 
   /// Clears the entries where the mask is 0, even if they are not finite.
-  virtual void keep(int n, const double *mask, double *x) const = 0;
+  virtual void keep(int n, const Number *mask, Number *x) const = 0;
 
   /// x'y over the nodes where the mask is 1.
-  virtual double dot(int n, const double *mask, const double *x, const double *y) const = 0;
+  virtual double dot(int n, const Number *mask, const Number *x, const Number *y) const = 0;
 
   /// Over the nodes where the mask is 1: all of them, or only those on the patch's surface.
-  virtual ResidualSums residual_sums(int n, const double *mask, Weights weights, const double *r,
+  virtual ResidualSums residual_sums(int n, const Number *mask, WeightsOf<Number> weights, const Number *r,
                                      bool surface_only) const = 0;
 
   /// y = Ax. Returns x'y.
-  virtual double apply(int n, Stencils stencils, const double *x, double *y) const = 0;
+  virtual double apply(int n, StencilsOf<Number> stencils, const Number *x, Number *y) const = 0;
+
+  /// coarse = P' (mask fine), where the mask may be null. n is that of the fine level, here and below.
+  virtual void restrict(int n, const Number *mask, const Number *fine, Number *coarse) const = 0;
+
+  /// fine = P coarse + S r, where r may be null, or the same as fine.
+  virtual void prolongate(int n, const Number *coarse, WeightsOf<Number> weights, const Number *r,
+                          Number *fine) const = 0;
+
+  /// r = mask r - alpha q. This and the next two return the sums over the interior of the patch.
+  virtual ResidualSums subtract(int n, const Number *mask, WeightsOf<Number> weights, double alpha,
+                                const Number *q, Number *r) const = 0;
+
+  /// The same, and coarse = P' r in the same pass.
+  virtual ResidualSums subtract_and_restrict(int n, const Number *mask, WeightsOf<Number> weights, double alpha,
+                                             const Number *q, Number *r, Number *coarse) const = 0;
+
+  /// Only coarse = P' r.
+  virtual ResidualSums sum_and_restrict(int n, WeightsOf<Number> weights, const Number *r,
+                                        Number *coarse) const = 0;
+
+  /// In one pass: x += alpha p, then p = beta p + S r + P coarse, then q = Ap. Returns p'q.
+  virtual double update_direction(int n, StencilsOf<Number> stencils, WeightsOf<Number> weights,
+                                  const DirectionUpdateOf<Number> &update) const = 0;
+
+  /// The mask has the copies that count.
+  virtual void smooth(int n, StencilsOf<Number> stencils, WeightsOf<Number> weights, const Number *mask,
+                      const SmoothingPassOf<Number> &pass) const = 0;
+
+protected:
+  ~Passes() = default;
+};
+
+/// For a degree above 1 on cubes: the passes, and the integrals that set them up. The matrix has Form::elements.
+class ElementKernels : public Passes<double>
+{
+public:
+  /// The entries are zero on entry, here and in the stencils below.
+  virtual void diagonal(int n, Stencils stencils, double *entries) const = 0;
+
+  /// As in KernelSet.
+  virtual double add_differences(int n, Stencils stencils, const double *x, double *y) const = 0;
+
+  /// P'AP, in the stored form.
+  virtual void coarsen(int n, Stencils stencils, double *linear_stencils) const = 0;
+
+  /// load_i += (f, psi_i), on the cells of a matrix.
+  virtual void add_load(int n, Stencils stencils, Field density, double *load) const = 0;
+
+protected:
+  ~ElementKernels() = default;
+};
+
+/// The kernels of degree 1 for one kind of patch and one instruction set.
+class KernelSet : public Passes<double>
+{
+public:
+  virtual int n_offsets() const = 0;
 
   /// y_i += sum_j a_ij (x_j - x_i), for the uniform and the stored form. Returns sum_(i<j) -a_ij (x_j - x_i)^2.
   virtual double add_differences(int n, Stencils stencils, const double *x, double *y) const;
 
   /// The entries are zero on entry.
   virtual void diagonal(int n, Stencils stencils, double *entries) const = 0;
-
-  /// coarse = P' (mask fine), where the mask may be null. n is that of the fine level, here and below.
-  virtual void restrict(int n, const double *mask, const double *fine, double *coarse) const = 0;
-
-  /// fine = P coarse + S r, where r may be null, or the same as fine.
-  virtual void prolongate(int n, const double *coarse, Weights weights, const double *r, double *fine) const = 0;
-
-  /// r = mask r - alpha q. This and the next two return the sums over the interior of the patch.
-  virtual ResidualSums subtract(int n, const double *mask, Weights weights, double alpha, const double *q,
-                                double *r) const;
-
-  /// The same, and coarse = P' r in the same pass.
-  virtual ResidualSums subtract_and_restrict(int n, const double *mask, Weights weights, double alpha,
-                                             const double *q, double *r, double *coarse) const;
-
-  /// Only coarse = P' r.
-  virtual ResidualSums sum_and_restrict(int n, Weights weights, const double *r, double *coarse) const;
-
-  /// In one pass: x += alpha p, then p = beta p + S r + P coarse, then q = Ap. Returns p'q.
-  virtual double update_direction(int n, Stencils stencils, Weights weights,
-                                  const DirectionUpdate &update) const = 0;
-
-  /// The mask has the copies that count.
-  virtual void smooth(int n, Stencils stencils, Weights weights, const double *mask,
-                      const SmoothingPass &pass) const = 0;
 
   /// The stencils of omega (grad u, grad v) + c (u, v), added to zeros. They can be uniform only if the shape is
   /// affine and both fields are constant.
@@ -198,9 +293,18 @@ public:
   /// From a value for each cell, the mean over each cell of the level below.
   virtual void average(int n, Shape shape, const double *fine, double *coarse) const = 0;
 
-  // Superseded by subtract() and the two after it. compat defines each side by the other.
+  /// Those for the same patches at a higher degree, and in single precision. Null where there are none.
+  virtual const ElementKernels *of_degree(int degree) const;
+  virtual const Passes<float> *in_single_precision(int degree) const;
+
+  // The first is superseded by the other three. compat defines each side by the other.
   virtual ResidualSums update_residual(int n, const double *mask, Weights weights, double alpha, const double *q,
                                        double *r, double *coarse) const;
+  ResidualSums subtract(int n, const double *mask, Weights weights, double alpha, const double *q,
+                        double *r) const override;
+  ResidualSums subtract_and_restrict(int n, const double *mask, Weights weights, double alpha, const double *q,
+                                     double *r, double *coarse) const override;
+  ResidualSums sum_and_restrict(int n, Weights weights, const double *r, double *coarse) const override;
 
 protected:
   ~KernelSet() = default;

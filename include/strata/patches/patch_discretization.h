@@ -13,9 +13,12 @@ struct PatchOptions
   /// The level whose cells are the patches, if not the one that looks fastest. It lies between the coarsest level
   /// and the finest, and at most 8 below that. Results do not depend on it.
   std::optional<unsigned> patch_level = {};
+  /// Above 1 only for quadrilaterals and hexahedra, and at most kernels::highest_degree. A patch may then have no
+  /// more than kernels::most_cells gaps between its nodes a side.
+  unsigned degree = 1;
 };
 
-/// Elements of degree 1 on a mesh that is refined only as far as the patches. The finer levels are grids inside
+/// Elements on a mesh that is refined only as far as the patches. The finer levels are grids inside
 /// them, with no cell objects and no index arrays.
 std::unique_ptr<Discretization> make_patch_discretization(const DiscretizationInput &input,
                                                           const PatchOptions &options = {});

@@ -17,6 +17,8 @@ struct PatchGrid
   unsigned dimension;
   int n;
   CellShape shape = CellShape::cube;
+  /// Above 1, n counts the gaps between the nodes, and of the functions on cells only those for nodes apply.
+  int degree = 1;
 
   CellType type() const { return {dimension, shape}; }
 
@@ -33,7 +35,10 @@ struct PatchGrid
 
   unsigned interior_class() const { return is_cube() ? n_classes() / 2 : n_classes() - 1; }
 
-  PatchGrid coarser() const { return {dimension, n / 2, shape}; }
+  PatchGrid coarser() const { return {dimension, n / std::max(degree, 2), shape}; }
+
+  /// The reference coordinate of the nodes with this index.
+  double tick(int i) const;
 
   std::size_t node(const Position &at) const
   {
@@ -164,7 +169,7 @@ struct PatchGrid
   /// Where a node lies. Refining a multilinear cell or a simplex gives exactly the grid points of its map.
   Point point(const Cell &patch, const Position &at) const
   {
-    return patch.map({1.0 * at[0] / n, 1.0 * at[1] / n, 1.0 * at[2] / n});
+    return patch.map({tick(at[0]), tick(at[1]), tick(at[2])});
   }
 
   std::vector<Point> node_points(const Cell &patch) const;
@@ -172,10 +177,13 @@ struct PatchGrid
   /// The same two for a patch that may be curved. The cells between its nodes are straight.
   Point point(const CurvedCell &patch, const Position &at) const
   {
-    return patch.map({1.0 * at[0] / n, 1.0 * at[1] / n, 1.0 * at[2] / n});
+    return patch.map({tick(at[0]), tick(at[1]), tick(at[2])});
   }
 
   std::vector<Point> node_points(const CurvedCell &patch) const;
+
+  /// The image of the grid with these reference coordinates in every direction. On a simplex they must be i / n.
+  static std::vector<Point> map_ticks(const CurvedCell &patch, const std::vector<double> &ticks);
 
   /// The offsets from a node to itself and its neighbours, in the order of a stencil.
   std::vector<Position> stencil_offsets() const;

@@ -94,4 +94,8 @@ private:
 /// cache, and be numerous enough to fill the lanes of every rank.
 unsigned choose_patch_level(const Mesh &coarse_mesh, unsigned refinements, unsigned coarsest_level, int n_ranks,
                             bool has_varying_coefficients = false);
+
+/// The same for elements of any degree.
+unsigned choose_patch_level(const Mesh &coarse_mesh, unsigned refinements, unsigned coarsest_level, int n_ranks,
+                            bool has_varying_coefficients, unsigned degree);
 } // namespace strata

@@ -31,9 +31,11 @@ public:
 
   const PatchMatrix &stiffness() const override { return *data.stiffness; }
 
-  const LevelGeometry &geometry() const override { return *this; }
+  const LevelGeometry &geometry() const override;
 
   LevelScale scale() const override { return data.scale; }
+
+  bool has_higher_degree() const override { return space().degree() > 1; }
 
   Vector coordinates(unsigned direction) const override;
 

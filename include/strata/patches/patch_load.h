@@ -28,6 +28,4 @@ Vector complete_load(const PatchMatrix &matrix, const BoundaryConditions &bounda
 /// (density, psi_i) in the same form, for a density that is constant on the cells.
 Vector integrals_by_patch(const PatchSpace &space, const CellField &density, bool is_axisymmetric);
 
-/// (c, psi_i) + (alpha, psi_i), which are the true sums of the rows. Empty if the problem has neither.
-Vector row_sums_by_patch(const PatchSpace &space, const CellField &reaction, const Problem &problem);
 } // namespace strata

@@ -8,6 +8,8 @@
 
 namespace strata
 {
+class DataRange;
+
 /// What a matrix may have besides a scalar omega and c.
 struct PatchTerms
 {
@@ -31,14 +33,21 @@ public:
   PatchMatrix(PatchSpacePtr space, const CellField &diffusion, const CellField &reaction,
               const PatchTerms &terms = {});
 
+  /// On a space of a higher degree, with the coefficients at the Gauss points: the matrix of a problem, or that of
+  /// its capacity. It keeps the patches' maps and the coefficients, and no entries. Those of the first kind are
+  /// added to the range. Throws an InputError, on this rank only, where they are not valid.
+  PatchMatrix(PatchSpacePtr space, const Problem &problem, bool is_capacity, DataRange &range);
+
   /// The Galerkin matrix P'AP on the level below that of a given matrix.
   PatchMatrix(PatchSpacePtr space, const PatchMatrix &finer);
 
   const PatchSpace &space() const override { return *patch_space; }
 
   void apply(const Vector &x, Vector &result) const override;
+  /// Above degree 1 there are no entries, and a multiple of the diagonal stands in for |A|.
   void apply_absolute(const Vector &x, Vector &result) const override;
   Vector diagonal() const override;
+  double largest_entry() const override;
 
   /// Leaves each patch's part of the product in its copies, Dirichlet rows and columns included.
   /// Returns this rank's part of x'Ax.
@@ -53,7 +62,7 @@ public:
   /// On the level whose cells are the patches: the same matrix over the unknowns of the patch mesh.
   SparseMatrixPtr to_sparse() const;
 
-private:
+  /// What a batch keeps.
   struct BatchMatrix
   {
     kernels::Form form;
@@ -64,8 +73,15 @@ private:
     /// In the coordinates in which the medium is isotropic, unless those are the given ones.
     Vector corners = {};
     std::vector<BoundaryFace> robin_faces = {};
+    /// The ElementTerms of a higher degree.
+    kernels::CellMaps maps = kernels::CellMaps::none;
+    Vector anisotropy = {};
+    std::array<Vector, 6> robin = {};
   };
 
+  const BatchMatrix &in_batch(const std::size_t b) const { return batches[b]; }
+
+private:
   /// It completes a batch that has its corners and faces.
   void assemble(kernels::Shape shape, kernels::Field diffusion, kernels::Field reaction,
                 BatchMatrix &matrix) const;
@@ -83,5 +99,6 @@ private:
   PatchSpacePtr patch_space;
   const Problem *robin_problem = nullptr;
   std::vector<BatchMatrix> batches;
+  mutable std::optional<double> largest_on_rank;
 };
 } // namespace strata

@@ -12,6 +12,9 @@ class PatchSpace final : public Space
 public:
   PatchSpace(std::shared_ptr<const PatchLayout> layout, int n);
 
+  /// For elements of a degree up to kernels::highest_degree, of which n is a multiple.
+  PatchSpace(std::shared_ptr<const PatchLayout> layout, int n, int degree);
+
   const Communicator &communicator() const override { return patch_layout->communicator(); }
 
   std::uint64_t n_unknowns() const override { return unknown_count; }
@@ -30,6 +33,12 @@ public:
   /// room given.
   kernels::Shape shape(std::size_t b, Vector &room, bool is_axisymmetric = false, bool needs_nodes = false) const;
 
+  /// The level below, which has degree 1.
+  std::shared_ptr<const PatchSpace> coarser() const
+  {
+    return std::make_shared<PatchSpace>(patch_layout, patch_grid.coarser().n);
+  }
+
   const PatchLayout &layout() const { return *patch_layout; }
 
   const PatchGrid &grid() const { return patch_grid; }
@@ -38,6 +47,13 @@ public:
   const PatchGrid &lattice() const { return patch_grid; }
 
   int n() const { return patch_grid.n; }
+
+  int degree() const { return patch_grid.degree; }
+
+  /// Those of its degree. The second are for one above 1.
+  const kernels::Passes<double> &passes() const;
+
+  const kernels::ElementKernels &element_kernels() const { return *layout().kernels().of_degree(degree()); }
 
   std::size_t n_batches() const { return patch_layout->batches().size(); }
 

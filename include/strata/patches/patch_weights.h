@@ -15,6 +15,9 @@ public:
     return {batches[b].values.data(), batches[b].is_uniform};
   }
 
+  /// On this rank.
+  double largest() const;
+
 private:
   struct BatchWeights
   {

@@ -7,11 +7,14 @@
 namespace strata
 {
 /// The values of one level, on all of a rank's patches.
-struct GridValues
+template <typename Number>
+struct GridValuesOf
 {
   int n;
-  double *values;
+  Number *values;
 };
+
+using GridValues = GridValuesOf<double>;
 
 /// Turns the partial sums on the copies of shared nodes into their totals. Dirichlet seams are left alone.
 class SeamExchange
@@ -24,6 +27,13 @@ public:
   /// Sends one message to each neighbouring rank, however many levels there are. All copies of a node are added in
   /// the order of their patches, so they end up equal to the last bit.
   void sum_copies(const std::vector<GridValues> &levels) const;
+
+  /// The same in either precision.
+  template <typename Number>
+  void sum_copies_of(const std::vector<GridValuesOf<Number>> &levels) const;
+
+  /// For the same patches in other batches. The function gives the new slot for an old one.
+  SeamExchange rearranged(const std::function<std::size_t(std::size_t)> &new_slot, int new_lanes) const;
 
 private:
   struct Copy
@@ -60,7 +70,9 @@ private:
   /// Made when a level first needs it.
   const Plan &plan_for(int n) const;
   static void add_node(const std::vector<Copy> &copies, const std::vector<std::uint32_t> &places, Plan &plan);
-  static void sum_inner_copies(const Plan &plan, double *values);
+  template <typename Number>
+  static void sum_inner_copies(const Plan &plan, Number *values);
+  void sort_inner_seams();
 
   CellType type;
   std::size_t lanes;

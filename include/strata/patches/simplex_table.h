@@ -4,7 +4,7 @@
 
 namespace strata::kernels
 {
-/// All distances and places count doubles and not nodes, which saves the kernels a multiplication for each.
+/// All distances and places count numbers and not nodes, which saves the kernels a multiplication for each.
 struct SimplexNode
 {
   /// Where its entry is in an array by class.

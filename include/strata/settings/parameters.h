@@ -90,6 +90,9 @@ struct Parameters
     Backend backend;
     InstructionSet instruction_set;
     Precision precision = Precision::automatic;
+    bool starts_nested = false;
+    /// The tolerance then only caps the work.
+    bool stops_at_discretization_error = false;
   } solver;
 
   struct

@@ -16,6 +16,15 @@ Methods additive_methods()
   add("bpx-weighted", "BPX with lumped mass matrices, weighted with omega.", bpx_weighted_scaling, {1, 0});
   add("bpx-weighted-l2", "BPX with exact projections, weighted with omega.", bpx_weighted_l2_scaling, {6, 1});
   add("mds", "multilevel diagonal scaling, the one for daily use.", mds_scaling, {1, 0});
+  // On distorted cells the finest level has the smallest eigenvalue, while all levels add to the largest.
+  const auto make_damped = [](const PreconditionerInput &input)
+  {
+    const std::unique_ptr<Hierarchy> hierarchy = input.make_hierarchy();
+    const auto rule = [finest = hierarchy->all_levels().back().get()](const Level &level) -> LevelScaling
+    { return (&level == finest ? 1 : 0.5) * std::move(mds_scaling(level).weights); };
+    return make_additive(*hierarchy, rule, input.coarse_solver());
+  };
+  methods.push_back({"mds-damped", "`mds` with half the weight on the levels below the finest.", make_damped});
   return methods;
 }
 } // namespace strata

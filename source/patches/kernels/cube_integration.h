@@ -305,7 +305,7 @@ private:
         Lanes general_fluxes[size][dim];
         if constexpr (Map::is_general)
         {
-          find_fluxes(map.shape, map.number(cell), gradients, general_fluxes);
+          find_fluxes(map.shape.anisotropy, map.number(cell), gradients, general_fluxes);
           stiffness_weight = absolute(stiffness_weight) * map.turn(cell, q);
           determinant = absolute(determinant) * map.turn(cell, q);
         }

@@ -1,13 +1,14 @@
 #pragma once
 
+#include "masked_passes.h"
 #include "residual_sums.h"
-#include "stencil_pass.h"
+#include "rows.h"
 #include "transfers.h"
 
 namespace strata::kernels::STRATA_KERNEL_SET
 {
 /// For each row, a function that does r = mask r - alpha q at a node, and returns the new r.
-inline auto subtracting(const double *mask, const double alpha, const double *q, double *r)
+inline auto subtracting(const Number *mask, const Number alpha, const Number *q, Number *r)
 {
   return [=](const Row &row)
   {
@@ -22,23 +23,25 @@ inline auto subtracting(const double *mask, const double alpha, const double *q,
 }
 
 template <typename Grid>
-auto restricting(const Grid grid, double *coarse)
+auto restricting(const Grid grid, Number *coarse)
 {
   return [=](const Row &row, const auto &visit) { restrict_row(grid, row, visit, as_lanes(coarse)); };
 }
 
-/// The passes over a batch of cubes, a row at a time.
-template <int dim>
-class CubePasses : public KernelSet
+/// The passes over a batch of cubes, a row at a time. The kind of grid brings its own multiply(),
+/// interpolate_row() and restrict_row().
+template <typename Grid, typename Interface>
+class CubePasses : public MaskedPasses<RegularGrid<Grid::dim, false>, Interface>
 {
 public:
-  using Grid = RegularGrid<dim, false>;
+  /// From a grid of any size.
+  explicit constexpr CubePasses(const Grid kind = {}) : kind(kind) {}
 
-  ResidualSums residual_sums(const int n, const double *mask, const Weights weights, const double *r,
+  ResidualSums residual_sums(const int n, const Number *mask, const Weights weights, const Number *r,
                              const bool surface_only) const override
   {
     Sums sums;
-    Grid{n}.for_each_row(
+    grid_of(n).for_each_row(
         [&](const Row &row)
         {
           const Lanes *values = as_lanes(r) + row.start;
@@ -53,39 +56,39 @@ public:
     return sums.total();
   }
 
-  double apply(const int n, const Stencils stencils, const double *x, double *y) const override
+  double apply(const int n, const Stencils stencils, const Number *x, Number *y) const override
   {
-    return sum_of(multiply<Grid>(
-        {{n}, stencils, as_lanes(x), as_lanes(y), false},
+    return sum_of(multiply(
+        Product<Grid>{grid_of(n), stencils, as_lanes(x), as_lanes(y), false},
         [x](const Row &row) { return [values = as_lanes(x) + row.start](const int i) { prefetch(values + i); }; },
         [](const Row & /*row*/) {}));
   }
 
-  void restrict(const int n, const double *mask, const double *fine, double *coarse) const override
+  void restrict(const int n, const Number *mask, const Number *fine, Number *coarse) const override
   {
-    Grid{n}.for_each_row(
+    grid_of(n).for_each_row(
         [&](const Row &row)
         {
           const Lanes *values = as_lanes(fine) + row.start;
           if (mask == nullptr)
             return restrict_row(
-                Grid{n}, row, [values](const int i) { return values[i]; }, as_lanes(coarse));
+                grid_of(n), row, [values](const int i) { return values[i]; }, as_lanes(coarse));
           restrict_row(
-              Grid{n}, row,
+              grid_of(n), row,
               [values, kept = RowWeights(row, {mask, true})](const auto i) { return kept.at(i) * values[i]; },
               as_lanes(coarse));
         });
   }
 
-  void prolongate(const int n, const double *coarse, const Weights weights, const double *r,
-                  double *fine) const override
+  void prolongate(const int n, const Number *coarse, const Weights weights, const Number *r,
+                  Number *fine) const override
   {
-    Grid{n}.for_each_row(
+    grid_of(n).for_each_row(
         [&](const Row &row)
         {
           Lanes *target = as_lanes(fine) + row.start;
           Line line;
-          interpolate_row(Grid{n}, row, as_lanes(coarse), r == nullptr ? target : line);
+          interpolate_row(grid_of(n), row, as_lanes(coarse), r == nullptr ? target : line);
           if (r != nullptr)
             RowWeights(row, weights)
                 .for_all(
@@ -97,10 +100,10 @@ public:
         });
   }
 
-  ResidualSums subtract(const int n, const double *mask, const Weights weights, const double alpha,
-                        const double *q, double *r) const override
+  ResidualSums subtract(const int n, const Number *mask, const Weights weights, const double alpha,
+                        const Number *q, Number *r) const override
   {
-    return sum_inside({n}, weights, subtracting(mask, alpha, q, r),
+    return sum_inside(grid_of(n), weights, subtracting(mask, alpha, q, r),
                       [](const Row &row, const auto &visit)
                       {
                         visit(0);
@@ -110,17 +113,17 @@ public:
                       });
   }
 
-  ResidualSums subtract_and_restrict(const int n, const double *mask, const Weights weights, const double alpha,
-                                     const double *q, double *r, double *coarse) const override
+  ResidualSums subtract_and_restrict(const int n, const Number *mask, const Weights weights, const double alpha,
+                                     const Number *q, Number *r, Number *coarse) const override
   {
-    return sum_inside({n}, weights, subtracting(mask, alpha, q, r), restricting(Grid{n}, coarse));
+    return sum_inside(grid_of(n), weights, subtracting(mask, alpha, q, r), restricting(grid_of(n), coarse));
   }
 
-  ResidualSums sum_and_restrict(const int n, const Weights weights, const double *r, double *coarse) const override
+  ResidualSums sum_and_restrict(const int n, const Weights weights, const Number *r, Number *coarse) const override
   {
     const auto reading = [r](const Row &row)
     { return [values = as_lanes(r) + row.start](const int i) { return values[i]; }; };
-    return sum_inside({n}, weights, reading, restricting(Grid{n}, coarse));
+    return sum_inside(grid_of(n), weights, reading, restricting(grid_of(n), coarse));
   }
 
   double update_direction(const int n, const Stencils stencils, const Weights weights,
@@ -129,10 +132,10 @@ public:
     Line line;
     const auto update_row = [&](const Row &row)
     {
-      correction_on_row({n}, row, update.coarse, line);
-      return [&line, alpha = update.alpha, beta = update.beta, scaling = RowWeights(row, weights),
-              r = as_lanes(update.r) + row.start, x = as_lanes(update.x) + row.start,
-              p = as_lanes(update.p) + row.start](const auto i)
+      correction_on_row(grid_of(n), row, update.coarse, line);
+      return [&line, alpha = static_cast<Number>(update.alpha), beta = static_cast<Number>(update.beta),
+              scaling = RowWeights(row, weights), r = as_lanes(update.r) + row.start,
+              x = as_lanes(update.x) + row.start, p = as_lanes(update.p) + row.start](const auto i)
       {
         prefetch(p + i);
         prefetch(x + i);
@@ -143,20 +146,22 @@ public:
         p[i] = beta * direction + (scaling.at(i) * r[i] + line[i]);
       };
     };
-    return sum_of(multiply<Grid>({{n}, stencils, as_lanes(update.p), as_lanes(update.q), update.streams_q},
-                                 update_row, [](const Row & /*row*/) {}));
+    return sum_of(
+        multiply(Product<Grid>{grid_of(n), stencils, as_lanes(update.p), as_lanes(update.q), update.streams_q},
+                 update_row, [](const Row & /*row*/) {}));
   }
 
-  void smooth(const int n, const Stencils stencils, const Weights weights, const double *mask,
+  void smooth(const int n, const Stencils stencils, const Weights weights, const Number *mask,
               const SmoothingPass &pass) const override
   {
     Line line;
     const auto prepare = [&](const Row &row)
     {
       if (pass.coarse != nullptr)
-        interpolate_row(Grid{n}, row, as_lanes(pass.coarse), line);
-      return [&line, adds = pass.coarse != nullptr, step = pass.first_step, scaling = RowWeights(row, weights),
-              b = as_lanes(pass.b) + row.start, x = as_lanes(pass.x) + row.start](const auto i)
+        interpolate_row(grid_of(n), row, as_lanes(pass.coarse), line);
+      return [&line, adds = pass.coarse != nullptr, step = static_cast<Number>(pass.first_step),
+              scaling = RowWeights(row, weights), b = as_lanes(pass.b) + row.start,
+              x = as_lanes(pass.x) + row.start](const auto i)
       {
         prefetch(b + i);
         prefetch(x + i);
@@ -175,12 +180,13 @@ public:
       owned.for_all([b, y](const int i, const Lanes counts) { y[i] = counts * b[i] - y[i]; });
       if (pass.restricted != nullptr)
         return restrict_row(
-            Grid{n}, row, [y](const int i) { return y[i]; }, as_lanes(pass.restricted));
+            grid_of(n), row, [y](const int i) { return y[i]; }, as_lanes(pass.restricted));
       RowWeights(row, weights)
-          .for_all([y, step = pass.step](const int i, const Lanes weight) { y[i] *= step * weight; });
+          .for_all([y, step = static_cast<Number>(pass.step)](const int i, const Lanes weight)
+                   { y[i] *= step * weight; });
       owned.for_all([x, y](const int i, const Lanes counts) { y[i] += counts * x[i]; });
     };
-    multiply<Grid>({{n}, stencils, as_lanes(pass.x), as_lanes(pass.y), false}, prepare, finish);
+    multiply(Product<Grid>{grid_of(n), stencils, as_lanes(pass.x), as_lanes(pass.y), false}, prepare, finish);
   }
 
 protected:
@@ -215,12 +221,21 @@ private:
     return sums.total();
   }
 
-  static void correction_on_row(const Grid grid, const Row &row, const double *coarse, Lanes *line)
+  static void correction_on_row(const Grid grid, const Row &row, const Number *coarse, Lanes *line)
   {
     if (coarse != nullptr)
       return interpolate_row(grid, row, as_lanes(coarse), line);
     for (int i = 0; i <= row.last; ++i)
       line[i] = Lanes{};
   }
+
+  Grid grid_of(const int n) const
+  {
+    Grid grid = kind;
+    grid.n = n;
+    return grid;
+  }
+
+  Grid kind;
 };
 } // namespace strata::kernels::STRATA_KERNEL_SET

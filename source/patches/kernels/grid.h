@@ -6,22 +6,30 @@
 #include <immintrin.h>
 #endif
 
-// Everything in this folder lives in the namespace of its instruction set, and uses nothing from the standard
-// library, so that no compiled function is shared between instruction sets.
+// Everything in this folder lives in the namespace of its instruction set and precision, and uses nothing from the
+// standard library, so that no compiled function is shared between instruction sets.
 
 namespace strata::kernels::STRATA_KERNEL_SET
 {
-constexpr int n_lanes = STRATA_LANES;
+using Number = STRATA_NUMBER;
+using Weights = WeightsOf<Number>;
+using Field = FieldOf<Number>;
+using Stencils = StencilsOf<Number>;
+using DirectionUpdate = DirectionUpdateOf<Number>;
+using SmoothingPass = SmoothingPassOf<Number>;
+
+constexpr bool is_single = sizeof(Number) < sizeof(double);
+constexpr int n_lanes = STRATA_REGISTER_BYTES / sizeof(Number);
 
 /// One number for each patch of a batch, with the arithmetic of a number.
-using Lanes = double __attribute__((vector_size(n_lanes * sizeof(double))));
+using Lanes = Number __attribute__((vector_size(STRATA_REGISTER_BYTES)));
 
-inline const Lanes *as_lanes(const double *values)
+inline const Lanes *as_lanes(const Number *values)
 {
   return reinterpret_cast<const Lanes *>(values);
 }
 
-inline Lanes *as_lanes(double *values)
+inline Lanes *as_lanes(Number *values)
 {
   return reinterpret_cast<Lanes *>(values);
 }
@@ -40,7 +48,7 @@ inline Lanes absolute(const Lanes values)
 }
 
 /// Of the unit interval.
-constexpr double gauss_points[2] = {0.21132486540518711775, 0.78867513459481288225};
+constexpr Number gauss_points[2] = {0.21132486540518711775, 0.78867513459481288225};
 
 /// Asks for the value a little further on. A loop that also runs a stencil is too long for the processor to look
 /// far enough ahead by itself.
@@ -52,10 +60,10 @@ inline void prefetch(const Lanes *value)
 
 inline void store_past_cache(Lanes *target, const Lanes value)
 {
-#if STRATA_LANES == 8 && defined(__AVX512F__)
-  _mm512_stream_pd(reinterpret_cast<double *>(target), value);
-#elif STRATA_LANES == 4 && defined(__AVX__)
-  _mm256_stream_pd(reinterpret_cast<double *>(target), value);
+#if STRATA_REGISTER_BYTES == 64 && defined(__AVX512F__)
+  _mm512_stream_pd(reinterpret_cast<double *>(target), reinterpret_cast<__m512d>(value));
+#elif STRATA_REGISTER_BYTES == 32 && defined(__AVX__)
+  _mm256_stream_pd(reinterpret_cast<double *>(target), reinterpret_cast<__m256d>(value));
 #else
   *target = value;
 #endif
@@ -161,6 +169,7 @@ struct RegularGrid
   static constexpr int centre = n_offsets / 2;
   /// The entries that a node stores.
   static constexpr int n_stored = centre + 1;
+  static constexpr int n_classes = is_simplex ? 2 << dim : n_offsets;
   static constexpr int interior_class = is_simplex ? (2 << dim) - 1 : centre;
 
   int n;

@@ -1,54 +1,36 @@
-// Puts the passes and the integrals together into a KernelSet. The build compiles this file once for each
-// instruction set, with STRATA_KERNEL_SET its name and STRATA_LANES its width.
+// Puts the passes and the integrals of degree 1 together into a KernelSet. The build compiles the files of this
+// folder once for each instruction set, with STRATA_KERNEL_SET its name and STRATA_REGISTER_BYTES its width.
 
 #include "coarsening.h"
 #include "cube_integration.h"
 #include "cube_passes.h"
+#include "sets.h"
 #include "simplex_integration.h"
 #include "simplex_passes.h"
+#include "stencil_pass.h"
 
 namespace strata::kernels::STRATA_KERNEL_SET
 {
 namespace
 {
-template <typename Passes, typename Integrals>
-class Kernels final : public Passes
+template <typename Base, typename Integrals>
+class Kernels final : public Base
 {
 public:
   using Grid = typename Integrals::Grid;
 
-  int lanes() const override { return n_lanes; }
-
   int n_offsets() const override { return Grid::n_offsets; }
 
-  void keep(const int n, const double *mask, double *x) const override
+  const ElementKernels *of_degree(const int degree) const override
   {
-    const bool keeps_interior = sum_of(as_lanes(mask)[Grid::interior_class]) == n_lanes;
-    Grid{n}.for_each_row(
-        [&](const Row &row)
-        {
-          Lanes *values = as_lanes(x) + row.start;
-          const auto clear = [&](const int i, const Lanes kept) { values[i] = kept != 0 ? values[i] : Lanes{}; };
-          const RowWeights kept(row, {mask, true});
-          kept.for_ends(clear);
-          if (!keeps_interior || !Grid::is_interior(row))
-            kept.for_inner(clear);
-        });
+    return Grid::is_simplex ? nullptr : element_kernels(Grid::dim, degree);
   }
 
-  double dot(const int n, const double *mask, const double *x, const double *y) const override
+  const Passes<float> *in_single_precision(const int degree) const override
   {
-    Lanes sum{};
-    Grid{n}.for_each_row(
-        [&](const Row &row)
-        {
-          Lanes row_sum{};
-          RowWeights(row, {mask, true})
-              .for_all([&](const int i, const Lanes counts)
-                       { row_sum += counts * as_lanes(x)[row.start + i] * as_lanes(y)[row.start + i]; });
-          sum += row_sum;
-        });
-    return sum_of(sum);
+    if (degree == 1)
+      return single::linear_passes(Grid::dim, Grid::is_simplex);
+    return Grid::is_simplex ? nullptr : single::element_passes(Grid::dim, degree);
   }
 
   void diagonal(const int n, const Stencils stencils, double *entries) const override
@@ -139,12 +121,18 @@ public:
   }
 };
 
-template <template <int> class Passes, template <int> class Integrals>
+template <int dim>
+using OnCubes = Kernels<CubePasses<RegularGrid<dim, false>, KernelSet>, CubeIntegrals<dim>>;
+
+template <int dim>
+using OnSimplices = Kernels<SimplexPasses<dim, KernelSet>, SimplexIntegrals<dim>>;
+
+template <template <int> class Set>
 const KernelSet &set_for(const unsigned dimension)
 {
-  static constexpr Kernels<Passes<1>, Integrals<1>> one{};
-  static constexpr Kernels<Passes<2>, Integrals<2>> two{};
-  static constexpr Kernels<Passes<3>, Integrals<3>> three{};
+  static constexpr Set<1> one{};
+  static constexpr Set<2> two{};
+  static constexpr Set<3> three{};
   const KernelSet *const by_dimension[] = {&one, &two, &three};
   return *by_dimension[dimension - 1];
 }
@@ -152,7 +140,6 @@ const KernelSet &set_for(const unsigned dimension)
 
 const KernelSet &kernel_set(const unsigned dimension, const bool is_simplex)
 {
-  return is_simplex ? set_for<SimplexPasses, SimplexIntegrals>(dimension)
-                    : set_for<CubePasses, CubeIntegrals>(dimension);
+  return is_simplex ? set_for<OnSimplices>(dimension) : set_for<OnCubes>(dimension);
 }
 } // namespace strata::kernels::STRATA_KERNEL_SET

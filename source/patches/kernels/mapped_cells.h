@@ -26,10 +26,10 @@ public:
       m2[c] = corners[4 + c] - corners[c];
       m3[c] = (corners[6 + c] - corners[4 + c]) - m1[c];
     }
-    const double width = 1.0 / n;
+    const Number width = 1.0 / n;
     for (int g = 0; g < 2; ++g)
     {
-      const double eta = (j + gauss_points[g]) * width;
+      const Number eta = (j + gauss_points[g]) * width;
       const Lanes a[2] = {m1[0] + eta * m3[0], m1[1] + eta * m3[1]};
       const Lanes scale = 1 / (a[0] * a[0] + a[1] * a[1]);
       GaussLine &line = lines[g];
@@ -52,7 +52,7 @@ public:
     const Lanes along_eta = u[2] - u[0];
     const Lanes twist = (u[3] - u[2]) - along_xi;
     const Lanes u_eta[2] = {along_eta + gauss_points[0] * twist, along_eta + gauss_points[1] * twist};
-    const double place = i;
+    const Number place = i;
     Lanes flux_xi[2];
     Lanes across[2][2];
 #pragma GCC unroll 2

@@ -207,7 +207,7 @@ private:
           gradients[m + 1][e] += map.cofactors[m][e];
         }
       Lanes fluxes[dim + 1][dim];
-      find_fluxes(shape, cell.nodes[0] * kinds.size + cell.kind, gradients, fluxes);
+      find_fluxes(shape.anisotropy, cell.nodes[0] * kinds.size + cell.kind, gradients, fluxes);
       const Lanes of_stiffness = omega * all_turns / (absolute(map.determinant) * (1.0 * kinds.size * (dim + 1)));
       const Lanes of_mass = c * volume * (1.0 / ((dim + 1) * (dim + 2) * (dim + 3)));
       for (int v = 0; v <= dim; ++v)

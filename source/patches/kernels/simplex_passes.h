@@ -1,5 +1,6 @@
 #pragma once
 
+#include "masked_passes.h"
 #include "residual_sums.h"
 
 #include <strata/patches/simplex_table.h>
@@ -7,13 +8,13 @@
 namespace strata::kernels::STRATA_KERNEL_SET
 {
 /// The passes over a batch of simplices. Each is one loop over the nodes, guided by a SimplexTable.
-template <int dim>
-class SimplexPasses : public KernelSet
+template <int dim, typename Interface>
+class SimplexPasses : public MaskedPasses<RegularGrid<dim, true>, Interface>
 {
 public:
   using Grid = RegularGrid<dim, true>;
 
-  ResidualSums residual_sums(const int n, const double *mask, const Weights weights, const double *r,
+  ResidualSums residual_sums(const int n, const Number *mask, const Weights weights, const Number *r,
                              const bool surface_only) const override
   {
     const SimplexTable table = simplex_table(dim, n, n_lanes);
@@ -26,22 +27,22 @@ public:
     return sums.total();
   }
 
-  double apply(const int n, const Stencils stencils, const double *x, double *y) const override
+  double apply(const int n, const Stencils stencils, const Number *x, Number *y) const override
   {
     return multiply(
         n, stencils, x, y, [x](const Node node) { prefetch(&node.of(x)); },
         [y](const Node node, const Lanes product) { node.of(y) = product; });
   }
 
-  void restrict(const int n, const double *mask, const double *fine, double *coarse) const override
+  void restrict(const int n, const Number *mask, const Number *fine, Number *coarse) const override
   {
     const SimplexTable table = simplex_table(dim, n, n_lanes);
     for (int c = 0; c < table.n_old_nodes; ++c)
       as_lanes(coarse)[c] = restricted(table, c, mask, fine);
   }
 
-  void prolongate(const int n, const double *coarse, const Weights weights, const double *r,
-                  double *fine) const override
+  void prolongate(const int n, const Number *coarse, const Weights weights, const Number *r,
+                  Number *fine) const override
   {
     const SimplexTable table = simplex_table(dim, n, n_lanes);
     for (int m = 0; m < table.n_nodes; ++m)
@@ -54,19 +55,19 @@ public:
       }
   }
 
-  ResidualSums subtract(const int n, const double *mask, const Weights weights, const double alpha,
-                        const double *q, double *r) const override
+  ResidualSums subtract(const int n, const Number *mask, const Weights weights, const double alpha,
+                        const Number *q, Number *r) const override
   {
-    return sum_inside<false>(n, weights, Subtracting{mask, alpha, q, r}, r, nullptr);
+    return sum_inside<false>(n, weights, Subtracting{mask, static_cast<Number>(alpha), q, r}, r, nullptr);
   }
 
-  ResidualSums subtract_and_restrict(const int n, const double *mask, const Weights weights, const double alpha,
-                                     const double *q, double *r, double *coarse) const override
+  ResidualSums subtract_and_restrict(const int n, const Number *mask, const Weights weights, const double alpha,
+                                     const Number *q, Number *r, Number *coarse) const override
   {
-    return sum_inside<true>(n, weights, Subtracting{mask, alpha, q, r}, r, coarse);
+    return sum_inside<true>(n, weights, Subtracting{mask, static_cast<Number>(alpha), q, r}, r, coarse);
   }
 
-  ResidualSums sum_and_restrict(const int n, const Weights weights, const double *r, double *coarse) const override
+  ResidualSums sum_and_restrict(const int n, const Weights weights, const Number *r, Number *coarse) const override
   {
     return sum_inside<true>(
         n, weights, [r](const Node node) { return node.of(r); }, r, coarse);
@@ -75,6 +76,7 @@ public:
   double update_direction(const int n, const Stencils stencils, const Weights weights,
                           const DirectionUpdate &update) const override
   {
+    const Number alpha = update.alpha, beta = update.beta;
     const double product = multiply(
         n, stencils, update.p, update.q,
         [=](const Node node)
@@ -86,8 +88,8 @@ public:
           Lanes correction = node.weight(weights) * node.of(update.r);
           if (update.coarse != nullptr)
             correction += node.interpolated(update.coarse);
-          node.of(update.x) += update.alpha * direction;
-          node.of(update.p) = update.beta * direction + correction;
+          node.of(update.x) += alpha * direction;
+          node.of(update.p) = beta * direction + correction;
         },
         [q = update.q, streams = update.streams_q && form_of(stencils) == Form::uniform](
             const Node node, const Lanes sum) { store(&node.of(q), sum, streams); });
@@ -96,17 +98,18 @@ public:
     return product;
   }
 
-  void smooth(const int n, const Stencils stencils, const Weights weights, const double *mask,
+  void smooth(const int n, const Stencils stencils, const Weights weights, const Number *mask,
               const SmoothingPass &pass) const override
   {
+    const Number first_step = pass.first_step, step = pass.step;
     multiply(
         n, stencils, pass.x, pass.y,
         [=](const Node node)
         {
           prefetch(&node.of(pass.b));
           prefetch(&node.of(pass.x));
-          if (pass.first_step != 0)
-            node.of(pass.x) = pass.first_step * node.weight(weights) * node.of(pass.b);
+          if (first_step != 0)
+            node.of(pass.x) = first_step * node.weight(weights) * node.of(pass.b);
           if (pass.coarse != nullptr)
             node.of(pass.x) += node.interpolated(pass.coarse);
         },
@@ -115,9 +118,8 @@ public:
           const Lanes counts = node.by_class(mask);
           const Lanes residual = counts * node.of(pass.b) - product;
           store(&node.of(pass.y),
-                pass.restricted != nullptr
-                    ? residual
-                    : counts * node.of(pass.x) + pass.step * node.weight(weights) * residual,
+                pass.restricted != nullptr ? residual
+                                           : counts * node.of(pass.x) + step * node.weight(weights) * residual,
                 false);
         });
     if (pass.restricted != nullptr)
@@ -140,11 +142,11 @@ private:
     {
     }
 
-    const Lanes &of(const double *values) const { return *as_lanes(values + place); }
+    const Lanes &of(const Number *values) const { return *as_lanes(values + place); }
 
-    Lanes &of(double *values) const { return *as_lanes(values + place); }
+    Lanes &of(Number *values) const { return *as_lanes(values + place); }
 
-    Lanes by_class(const double *values) const { return *as_lanes(values + class_place); }
+    Lanes by_class(const Number *values) const { return *as_lanes(values + class_place); }
 
     Lanes weight(const Weights weights) const
     {
@@ -153,7 +155,7 @@ private:
 
     bool is_interior() const { return class_place == Grid::interior_class * n_lanes; }
 
-    Lanes interpolated(const double *coarse) const
+    Lanes interpolated(const Number *coarse) const
     {
       return 0.5 * (*as_lanes(coarse + entry->parents[0]) + *as_lanes(coarse + entry->parents[1]));
     }
@@ -165,7 +167,7 @@ private:
   };
 
   /// One entry of P' (mask fine): the value at an old node, and half of those at its neighbours.
-  static Lanes restricted(const SimplexTable &table, const int coarse_node, const double *mask, const double *fine)
+  static Lanes restricted(const SimplexTable &table, const int coarse_node, const Number *mask, const Number *fine)
   {
     const OldNode old = table.old_nodes[coarse_node];
     const Node node(table, old.node);
@@ -178,7 +180,7 @@ private:
 #pragma GCC unroll 7
     for (int s = 1; s <= centre; ++s)
       sum += value_at(node.distances[centre - s]) + value_at(node.distances[centre + s]);
-    return old.own_weight * value_at(0) + 0.5 * sum;
+    return static_cast<Number>(old.own_weight) * value_at(0) + 0.5 * sum;
   }
 
   /// Does r = mask r - alpha q at a node, and returns the new r.
@@ -191,16 +193,16 @@ private:
       return node.of(r) = node.by_class(mask) * node.of(r) - alpha * node.of(q);
     }
 
-    const double *mask;
-    double alpha;
-    const double *q;
-    double *r;
+    const Number *mask;
+    Number alpha;
+    const Number *q;
+    Number *r;
   };
 
   /// value_at(node) is called once for each node, and gives r there.
   template <bool restricts, typename ValueAt>
   [[gnu::flatten]] static ResidualSums sum_inside(const int n, const Weights weights, const ValueAt value_at,
-                                                  const double *r, double *coarse)
+                                                  const Number *r, Number *coarse)
   {
     // Restriction follows closely enough to find r in the cache, and while more of it is on its way.
     constexpr int stretch = 64;
@@ -228,7 +230,7 @@ private:
   /// Calls prepare(node) before x is read there, and finish(node, (Ax)_node). Until then y is room to work in.
   /// Returns x'Ax. Preparing waits for memory, and the stencil for arithmetic, so the two share one loop.
   template <typename Prepare, typename Finish>
-  [[gnu::flatten]] static double multiply(const int n, const Stencils stencils, const double *x, double *y,
+  [[gnu::flatten]] static double multiply(const int n, const Stencils stencils, const Number *x, Number *y,
                                           const Prepare prepare, const Finish finish)
   {
     const SimplexTable table = simplex_table(dim, n, n_lanes);
@@ -254,7 +256,12 @@ private:
     };
 
     if (form_of(stencils) == Form::uniform)
-      return run(prepare, [=](const Node node) { return gather(node, stencils.values, x + node.place); });
+      return run(prepare,
+                 [=, remainders = stencils.values + Grid::n_classes * Grid::n_offsets * n_lanes](const Node node)
+                 {
+                   const Lanes sum = gather(node, stencils.values, x + node.place);
+                   return is_single ? sum + node.by_class(remainders) * node.of(x) : sum;
+                 });
     return run(
         [&](const Node node)
         {
@@ -264,7 +271,7 @@ private:
         [=](const Node node) { return scatter(node, stencils.values, x + node.place, y + node.place); });
   }
 
-  static Lanes gather(const Node node, const double *stencils, const double *x)
+  static Lanes gather(const Node node, const Number *stencils, const Number *x)
   {
     if (node.is_interior())
       return gather_inside(as_lanes(stencils) + Grid::interior_class * Grid::n_offsets + centre,
@@ -280,7 +287,7 @@ private:
 
   /// Opposite neighbours have the same coefficient, and but for the two in the node's own row they come in pairs
   /// that are adjacent in memory. The pointers are to the centre.
-  static Lanes gather_inside(const Lanes *stencil, const int *distances, const double *x)
+  static Lanes gather_inside(const Lanes *stencil, const int *distances, const Number *x)
   {
     const Lanes *own = as_lanes(x);
     Lanes sums[2] = {stencil[0] * own[0], stencil[1] * (own[-1] + own[1])};
@@ -296,7 +303,7 @@ private:
   }
 
   /// A stored entry serves both its nodes at once. The nodes behind have then made their contributions to *y.
-  static Lanes scatter(const Node node, const double *stencils, const double *x, double *y)
+  static Lanes scatter(const Node node, const Number *stencils, const Number *x, Number *y)
   {
     const Lanes *entries = as_lanes(stencils + node.place * Grid::n_stored);
     const Lanes value = *as_lanes(x);
@@ -308,8 +315,9 @@ private:
       prefetch(entries + s);
       const Lanes entry = entries[s];
       const long distance = node.distances[centre + s];
-      sum += entry * *as_lanes(x + distance);
-      *as_lanes(y + distance) += entry * value;
+      const Lanes other = is_single ? *as_lanes(x + distance) - value : *as_lanes(x + distance);
+      sum += entry * other;
+      *as_lanes(y + distance) += entry * (is_single ? -other : value);
     }
     return sum + from_behind;
   }

@@ -84,9 +84,10 @@ Lanes multiply_uniform(const Product<Grid> &task, const Prepare &prepare, const 
 
 /// Before x is read on a row, prepare(row) gives a function that is called for each of its nodes. finish(row) is
 /// called once y is done there. Returns x'y.
-template <typename Grid, typename Prepare, typename Finish>
-Lanes multiply(const Product<Grid> &task, const Prepare &prepare, const Finish &finish)
+template <int dim, typename Prepare, typename Finish>
+Lanes multiply(const Product<RegularGrid<dim, false>> &task, const Prepare &prepare, const Finish &finish)
 {
+  using Grid = RegularGrid<dim, false>;
   const int end_j = task.grid.n + 1;
   switch (form_of(task.stencils))
   {
@@ -101,6 +102,7 @@ Lanes multiply(const Product<Grid> &task, const Prepare &prepare, const Finish &
       return multiply_strip<MappedRows<Grid>>(task, prepare, finish, 0, end_j);
     break;
   case Form::uniform:
+  case Form::elements:
     break;
   }
   return multiply_uniform(task, prepare, finish);

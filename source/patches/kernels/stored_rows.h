@@ -49,8 +49,9 @@ private:
       if (s > 0 && stays_inside<Grid, is_first, is_last>(centre + s))
       {
         const Lanes entry = entries[s];
-        sums[s % 2] += entry * from.at(centre + s, i);
-        to.at(centre + s, i) += entry * value;
+        const Lanes other = is_single ? from.at(centre + s, i) - value : from.at(centre + s, i);
+        sums[s % 2] += entry * other;
+        to.at(centre + s, i) += entry * (is_single ? -other : value);
       }
     }
     return value * (to.at(centre, i) += sums[0] + sums[1]);

@@ -7,17 +7,18 @@
 namespace strata::kernels::STRATA_KERNEL_SET
 {
 /// line = one row of P coarse
-template <typename Grid>
-void interpolate_row(const Grid fine, const Row &row, const Lanes *coarse, Lanes *__restrict line)
+template <int dim>
+void interpolate_row(const RegularGrid<dim, false> fine, const Row &row, const Lanes *coarse,
+                     Lanes *__restrict line)
 {
   // The row lies amid four coarse rows, some of which may be the same.
-  const Grid grid = fine.coarser();
+  const auto grid = fine.coarser();
   const Lanes *a = coarse + grid.node({0, row.j / 2, row.k / 2});
   const Lanes *b = coarse + grid.node({0, (row.j + 1) / 2, row.k / 2});
   const Lanes *c = coarse + grid.node({0, row.j / 2, (row.k + 1) / 2});
   const Lanes *d = coarse + grid.node({0, (row.j + 1) / 2, (row.k + 1) / 2});
   const auto mean = [&](const int i)
-  { return Grid::dim == 3 ? 0.25 * ((a[i] + b[i]) + (c[i] + d[i])) : 0.5 * (a[i] + b[i]); };
+  { return dim == 3 ? 0.25 * ((a[i] + b[i]) + (c[i] + d[i])) : 0.5 * (a[i] + b[i]); };
   Lanes left = line[0] = mean(0);
   for (int i = 1; i <= grid.n; ++i)
   {
@@ -30,10 +31,10 @@ void interpolate_row(const Grid fine, const Row &row, const Lanes *coarse, Lanes
 
 /// Adds what one row gives to P' v. The rows must come in order, since the first ones overwrite. value_at(i) is
 /// called once for each node, in order.
-template <typename Grid, typename Values>
-void restrict_row(const Grid fine, const Row &row, const Values &value_at, Lanes *coarse)
+template <int dim, typename Values>
+void restrict_row(const RegularGrid<dim, false> fine, const Row &row, const Values &value_at, Lanes *coarse)
 {
-  const Grid grid = fine.coarser();
+  const auto grid = fine.coarser();
   const int n_j = 1 + row.j % 2;
   const int n_targets = n_j * (1 + row.k % 2);
   // The last of the coarse rows that it goes to comes first here. Only that one can be untouched.
@@ -41,7 +42,7 @@ void restrict_row(const Grid fine, const Row &row, const Values &value_at, Lanes
   for (int t = 0; t < n_targets; ++t)
     targets[t] = coarse + grid.node({0, (row.j + 1) / 2 - t % n_j, (row.k + 1) / 2 - t / n_j});
   const bool overwrites = (row.j == 0 || row.j % 2 == 1) && (row.k == 0 || row.k % 2 == 1);
-  const auto add = [&, share = 1.0 / n_targets](const int i, const Lanes sum)
+  const auto add = [&, share = static_cast<Number>(1.0 / n_targets)](const int i, const Lanes sum)
   {
     const Lanes value = share * sum;
     if (overwrites)
@@ -50,7 +51,7 @@ void restrict_row(const Grid fine, const Row &row, const Values &value_at, Lanes
       targets[0][i] += value;
     if (n_targets > 1)
       targets[1][i] += value;
-    if (Grid::dim > 2 && n_targets > 2)
+    if (dim > 2 && n_targets > 2)
     {
       targets[2][i] += value;
       targets[3][i] += value;

@@ -17,7 +17,8 @@ bool has_mirror_symmetry(const Stencils stencils)
     const Position o = Grid::offsets.all[s];
     defect += absolute(stencil[s] - stencil[centre + o.i * o.i + 3 * o.j * o.j + 9 * o.k * o.k]);
   }
-  return sum_of(defect > 1e-15 * stencil[centre] ? Lanes{} + 1 : Lanes{}) == 0;
+  constexpr Number rounding = is_single ? 1e-7 : 1e-15;
+  return sum_of(defect > rounding * stencil[centre] ? Lanes{} + 1 : Lanes{}) == 0;
 }
 
 /// Form::uniform. Each node gathers from its neighbours, with a stencil that stays in registers along the row.
@@ -38,9 +39,16 @@ public:
     Lanes *__restrict target = task.y + row.start;
     const bool streams = task.is_streaming;
     Lanes product{};
-    const auto put = [&](const auto i, const Lanes sum)
+    const Lanes *remainders = stencil(Grid::n_classes);
+    const Lanes inner_remainder = is_single ? remainders[row.inner_class] : Lanes{};
+    const auto put = [&](const auto i, Lanes sum)
     {
       ahead(i);
+      if constexpr (is_single)
+        sum += (is_inner_node<decltype(i)> || (i > 0 && i < row.last)
+                    ? inner_remainder
+                    : remainders[i == 0 ? row.first_class : row.last_class]) *
+               from.at(centre, i);
       store(target + i, sum, streams);
       product += sum * from.at(centre, i);
     };

@@ -1,5 +1,7 @@
 #pragma once
 
+// Superseded by steps that work in either precision. Programs get them from Preconditioner::fused_cg_steps().
+
 #include <strata/patches/patch_matrix.h>
 
 namespace strata

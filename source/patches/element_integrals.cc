@@ -1,0 +1,131 @@
+#include "patches/patch_elements.h"
+
+#include "patches/line_element.h"
+
+namespace strata
+{
+namespace
+{
+/// Calls visit(cell, point of the cell) for the Gauss points of a patch or of a side, in the order in which they
+/// are stored.
+template <typename Visitor>
+void for_each_gauss_point(const PatchGrid &grid, const unsigned dimension, const Visitor &visit)
+{
+  PatchGrid{dimension, grid.n / grid.degree - 1}.for_each_node(
+      [&](const PatchGrid::Position &cell)
+      {
+        PatchGrid{dimension, grid.degree}.for_each_node([&](const PatchGrid::Position &point)
+                                                        { visit(cell, point); });
+      });
+}
+
+/// The directions along a side, in ascending order.
+std::array<unsigned, 2> directions_along(const unsigned side)
+{
+  return {side / 2 == 0 ? 1U : 0U, side / 2 == 2 ? 1U : 2U};
+}
+} // namespace
+
+std::vector<Point> element_gauss_points(const PatchSpace &space, const std::size_t slot)
+{
+  const PatchGrid &grid = space.grid();
+  const int side = grid.degree + 1, n_cells = grid.n / grid.degree;
+  std::vector<double> ticks;
+  for (int cell = 0; cell < n_cells; ++cell)
+    for (int q = 0; q < side; ++q)
+      ticks.push_back((cell + line_element::gauss_rules[side].points[q]) / n_cells);
+  const std::vector<Point> by_rows = PatchGrid::map_ticks(space.layout().curved_cell(slot), ticks);
+  const PatchGrid all{grid.dimension, side * n_cells - 1};
+  std::vector<Point> points;
+  points.reserve(by_rows.size());
+  for_each_gauss_point(
+      grid, grid.dimension,
+      [&](const PatchGrid::Position &cell, const PatchGrid::Position &q) {
+        points.push_back(by_rows[all.node({cell[0] * side + q[0], cell[1] * side + q[1], cell[2] * side + q[2]})]);
+      });
+  return points;
+}
+
+SidePoints::SidePoints(const PatchSpace &space, const BoundaryFace &side, const Coefficients &coefficients)
+    : space(space), side(side)
+{
+  const PatchGrid &grid = space.grid();
+  const line_element::GaussRule &rule = line_element::gauss_rules[grid.degree + 1];
+  const double width = 1.0 * grid.degree / grid.n;
+  const CurvedCell patch = space.layout().curved_cell(side.cell);
+  const std::array<unsigned, 2> along = directions_along(side.face);
+  for_each_gauss_point(grid, grid.dimension - 1,
+                       [&](const PatchGrid::Position &cell, const PatchGrid::Position &q)
+                       {
+                         Point reference{};
+                         reference[side.face / 2] = side.face % 2;
+                         double weight = 1;
+                         for (unsigned d = 0; d + 1 < grid.dimension; ++d)
+                         {
+                           reference[along[d]] = (cell[d] + rule.points[q[d]]) * width;
+                           weight *= rule.weights[q[d]] * width;
+                         }
+                         const std::array<Point, 3> tangents = patch.tangents(reference);
+                         points.push_back(patch.map(reference));
+                         weights.push_back(weight *
+                                           distance(cross_product(tangents[along[0]], tangents[along[1]]), {}) *
+                                           coefficients.turn_at(points.back()));
+                       });
+}
+
+void SidePoints::spread(const std::function<void(std::size_t, double)> &visit) const
+{
+  const PatchGrid &grid = space.grid();
+  const int p = grid.degree;
+  double values[kernels::highest_degree + 1][kernels::highest_degree + 1];
+  for (int i = 0; i <= p; ++i)
+    for (int q = 0; q <= p; ++q)
+      values[i][q] =
+          line_element::lagrange(line_element::nodes[p], p + 1, i, line_element::gauss_rules[p + 1].points[q]);
+  const PatchGrid of_face{grid.dimension - 1, p}, cells{grid.dimension - 1, grid.n / p - 1};
+  const std::array<unsigned, 2> along = directions_along(side.face);
+  // A face has as many nodes as points.
+  for_each_gauss_point(
+      grid, grid.dimension - 1,
+      [&](const PatchGrid::Position &cell, const PatchGrid::Position &node)
+      {
+        const double *weight = &weights[cells.node(cell) * of_face.n_nodes()];
+        double sum = 0;
+        of_face.for_each_node(
+            [&](const PatchGrid::Position &q)
+            { sum += *weight++ * values[node[0]][q[0]] * (grid.dimension > 2 ? values[node[1]][q[1]] : 1); });
+        PatchGrid::Position at{};
+        at[side.face / 2] = side.face % 2 * grid.n;
+        for (unsigned d = 0; d + 1 < grid.dimension; ++d)
+          at[along[d]] = cell[d] * p + node[d];
+        visit(space.index(side.cell, grid.node(at)), sum);
+      });
+}
+
+Vector element_integrals_by_patch(const PatchMatrix &matrix, const Density &density,
+                                  const Coefficients &coefficients)
+{
+  const PatchSpace &space = matrix.space();
+  const PatchLayout &layout = space.layout();
+  const std::size_t lanes = layout.lanes();
+  const bool varies = density.uses_position || coefficients.is_axisymmetric();
+  Vector integrals = space.zeros(), values;
+  for (std::size_t b = 0; b < space.n_batches(); ++b)
+  {
+    values.clear();
+    for (std::size_t slot = b * lanes; slot < std::min((b + 1) * lanes, layout.n_patches()); ++slot)
+    {
+      const std::vector<Point> points =
+          varies ? element_gauss_points(space, slot) : std::vector{layout.cell(slot).centre()};
+      values.resize(points.size() * lanes);
+      for (std::size_t q = 0; q < points.size(); ++q)
+        values[q * lanes + slot % lanes] =
+            density.at(points[q], layout.material(slot)) * coefficients.turn_at(points[q]);
+    }
+    if (local_largest(values) > 0)
+      space.element_kernels().add_load(space.n(), matrix.stencils(b), {values.data(), varies ? 1 : 0},
+                                       space.batch(integrals, b));
+  }
+  return integrals;
+}
+} // namespace strata

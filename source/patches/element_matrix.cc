@@ -1,0 +1,189 @@
+// The constructor of a PatchMatrix for a degree above 1.
+
+#include "discretization/cell_integrals.h"
+#include "patches/patch_elements.h"
+#include "patches/patch_faces.h"
+
+#include <strata/discretization/data_range.h>
+
+namespace strata
+{
+namespace
+{
+using kernels::CellMaps;
+
+/// One value, or several that belong together, for each lane and each point.
+class LaneTable
+{
+public:
+  LaneTable(Vector &values, const std::size_t lanes, const std::size_t n_entries)
+      : values(values), lanes(lanes), n_entries(n_entries)
+  {
+  }
+
+  /// Keeps a single point until two differ.
+  void set(const std::size_t lane, const std::size_t point, const std::size_t n_points, const double *entries)
+  {
+    const std::size_t size = n_entries * lanes;
+    values.resize(std::max(values.size(), size));
+    bool is_new = false;
+    for (std::size_t e = 0; point > 0 && values.size() == size && e < n_entries; ++e)
+      is_new = is_new || values[e * lanes + lane] != entries[e];
+    if (is_new)
+    {
+      values.resize(n_points * size);
+      for (std::size_t i = size; i < values.size(); ++i)
+        values[i] = values[i - size];
+    }
+    for (std::size_t e = 0; e < n_entries; ++e)
+      values[(values.size() == size ? 0 : point * size) + e * lanes + lane] = entries[e];
+  }
+
+private:
+  Vector &values;
+  std::size_t lanes, n_entries;
+};
+
+/// The patch in each lane. Spare lanes repeat the last.
+std::vector<std::size_t> slots_of(const PatchLayout &layout, const std::size_t b)
+{
+  std::vector<std::size_t> slots(layout.lanes());
+  for (std::size_t lane = 0; lane < slots.size(); ++lane)
+    slots[lane] = std::min(b * slots.size() + lane, layout.n_patches() - 1);
+  return slots;
+}
+
+void sample_coefficients(const PatchSpace &space, const std::vector<std::size_t> &slots,
+                         const Coefficients &coefficients, const bool is_capacity, DataRange &range,
+                         PatchMatrix::BatchMatrix &batch)
+{
+  const PatchLayout &layout = space.layout();
+  const bool varies = !coefficients.are_constant_by_material() || coefficients.is_axisymmetric();
+  LaneTable diffusion(batch.diffusion, slots.size(), 1), reaction(batch.reaction, slots.size(), 1),
+      anisotropy(batch.anisotropy, slots.size(), 6);
+  for (std::size_t lane = 0; lane < slots.size(); ++lane)
+  {
+    const Label material = layout.material(slots[lane]);
+    const std::vector<Point> points =
+        varies ? element_gauss_points(space, slots[lane]) : std::vector{layout.cell(slots[lane]).centre()};
+    for (std::size_t q = 0; q < points.size(); ++q)
+    {
+      const CellTerms terms = is_capacity ? CellTerms{{0, coefficients.capacity_at(points[q], material)}}
+                                          : coefficients.terms_at(points[q], material);
+      if (coefficients.is_anisotropic() && !is_capacity)
+      {
+        anisotropy.set(lane, q, points.size(), terms.anisotropy.entries.data());
+        range.add_cell(terms, space.grid().dimension);
+      }
+      else if (!is_capacity)
+        range.add_cell(terms.scalars);
+      const double turn = coefficients.turn_at(points[q]);
+      const double omega = turn * terms.scalars.diffusion, c = turn * terms.scalars.reaction;
+      diffusion.set(lane, q, points.size(), &omega);
+      reaction.set(lane, q, points.size(), &c);
+    }
+  }
+}
+
+/// A constant anisotropy becomes a change of coordinates.
+void describe_affine_cells(const PatchSpace &space, const std::vector<std::size_t> &slots,
+                           PatchMatrix::BatchMatrix &batch)
+{
+  const std::size_t lanes = slots.size();
+  const CellType type = space.grid().type();
+  const double width = 1.0 * space.degree() / space.n();
+  batch.stencils.resize(7 * lanes);
+  batch.corners.resize(lanes * type.n_vertices() * type.dimension);
+  bool are_bricks = batch.diffusion.size() == lanes && batch.reaction.size() == lanes;
+  for (std::size_t lane = 0; lane < lanes; ++lane)
+  {
+    CoefficientTensor anisotropy;
+    for (std::size_t e = 0; e < batch.anisotropy.size() / lanes; ++e)
+      anisotropy.entries[e] = batch.anisotropy[e * lanes + lane];
+    const Cell patch = in_isotropic_coordinates(space.layout().cell(slots[lane]), anisotropy);
+    for (unsigned i = 0; i < type.n_vertices() * type.dimension; ++i)
+      batch.corners[i * lanes + lane] = patch.vertices[i / type.dimension][i % type.dimension];
+
+    const std::array<Point, 3> t = patch.tangents({});
+    const std::array<Point, 3> cofactors{cross_product(t[1], t[2]), cross_product(t[2], t[0]),
+                                         cross_product(t[0], t[1])};
+    const double determinant = std::abs(inner_product(t[0], cofactors[0]));
+    batch.stencils[lane] = determinant * std::pow(width, type.dimension);
+    for (unsigned a = 0; a < type.dimension; ++a)
+      for (unsigned b = a; b < type.dimension; ++b)
+      {
+        const double product = inner_product(cofactors[a], cofactors[b]);
+        batch.stencils[(a == b ? 1 + a : 3 + a + b) * lanes + lane] =
+            product / determinant * std::pow(width, type.dimension - 2.0);
+        are_bricks = are_bricks && (a == b || std::abs(product) <=
+                                                  1e-14 * distance(cofactors[a], {}) * distance(cofactors[b], {}));
+      }
+  }
+  batch.anisotropy = Vector();
+  batch.maps = are_bricks ? CellMaps::bricks : CellMaps::affine;
+}
+
+/// The coefficients of the patches' maps, from their values at two or three points a direction.
+Vector map_coefficients(const PatchSpace &space, const std::vector<std::size_t> &slots, const bool is_curved)
+{
+  const unsigned dimension = space.grid().dimension;
+  const std::vector<double> ticks = is_curved ? std::vector{0.0, 0.5, 1.0} : std::vector{0.0, 1.0};
+  const double width = 1.0 * space.degree() / space.n();
+  Vector all;
+  for (std::size_t lane = 0; lane < slots.size(); ++lane)
+  {
+    // Differences from the first vertex keep their digits far from the origin.
+    CurvedCell patch = space.layout().curved_cell(slots[lane]);
+    for (unsigned v = patch.straight.type.n_vertices(); v-- > 0;)
+      patch.straight.vertices[v] = difference(patch.straight.vertices[v], patch.straight.vertices[0]);
+    std::vector<Point> f = PatchGrid::map_ticks(patch, ticks);
+    for (std::size_t stride = 1; stride < f.size(); stride *= ticks.size())
+      for (std::size_t i = 0; i < f.size(); ++i)
+        for (unsigned c = 0; c < dimension && i / stride % ticks.size() == 0; ++c)
+        {
+          const double first = f[i][c], second = f[i + stride][c], last = f[i + (ticks.size() - 1) * stride][c];
+          f[i + stride][c] = width * (is_curved ? 4 * second - 3 * first - last : last - first);
+          if (is_curved)
+            f[i + 2 * stride][c] = width * width * 2 * (first - 2 * second + last);
+        }
+    all.resize(f.size() * dimension * slots.size());
+    for (std::size_t i = 0; i < f.size() * dimension; ++i)
+      all[i * slots.size() + lane] = f[i / dimension][i % dimension];
+  }
+  return all;
+}
+
+void add_robin_side(const PatchSpace &space, const BoundaryFace &side, const Problem &problem, Vector &factors)
+{
+  const std::size_t lanes = space.layout().lanes();
+  const SidePoints on_side(space, side, problem.coefficients);
+  factors.resize(on_side.points.size() * lanes);
+  for (std::size_t q = 0; q < on_side.points.size(); ++q)
+    factors[q * lanes + side.cell % lanes] +=
+        on_side.weights[q] * problem.boundary.robin(side.label)->transfer_at(on_side.points[q]);
+}
+} // namespace
+
+PatchMatrix::PatchMatrix(PatchSpacePtr space, const Problem &problem, const bool is_capacity, DataRange &range)
+    : patch_space(std::move(space)), batches(patch_space->n_batches(), {kernels::Form::elements, {}})
+{
+  const PatchLayout &layout = patch_space->layout();
+  const auto faces = robin_faces(layout, problem.boundary);
+  for (std::size_t b = 0; b < batches.size(); ++b)
+  {
+    BatchMatrix &batch = batches[b];
+    const Batch &shape = layout.batches()[b];
+    const std::vector<std::size_t> slots = slots_of(layout, b);
+    sample_coefficients(*patch_space, slots, problem.coefficients, is_capacity, range, batch);
+    if (shape.is_affine && !shape.is_curved && batch.anisotropy.size() <= 6 * slots.size())
+      describe_affine_cells(*patch_space, slots, batch);
+    else
+    {
+      batch.maps = shape.is_curved ? CellMaps::quadratic : CellMaps::multilinear;
+      batch.stencils = map_coefficients(*patch_space, slots, shape.is_curved);
+    }
+    for (std::size_t f = 0; !is_capacity && f < faces[b].size(); ++f)
+      add_robin_side(*patch_space, faces[b][f], problem, batch.robin[faces[b][f].face]);
+  }
+}
+} // namespace strata

@@ -1,0 +1,339 @@
+#pragma once
+
+#include "jacobian.h"
+#include "line_matrices.h"
+
+namespace strata::kernels::STRATA_KERNEL_SET
+{
+/// One cell of a higher degree at a time. Its matrix is never formed, and the shape of the cell is worked out from
+/// the patch's map whenever it is needed.
+///
+/// The gradient is taken of u less its first value. So a constant has no energy at all, whatever the rounding.
+template <int dim, int degree>
+class ElementCell
+{
+public:
+  static constexpr int side = degree + 1;
+  static constexpr int size = power(side, dim);
+  static constexpr int n_planes = dim > 2 ? side : 1;
+  using Line = LineMatrices<side>;
+
+  /// At a Gauss point, with its weight: the factors on u v, and on the products of the derivatives along the
+  /// reference cell.
+  struct PointTerms
+  {
+    Lanes mass;
+    Lanes stiffness[6];
+  };
+
+  ElementCell(const int n, const Stencils &stencils) : n(n), n_cells(n / degree), stencils(stencils) {}
+
+  long first_node(const Position at) const { return RegularGrid<dim, false>{n}.node(at * degree); }
+
+  /// Calls visit(index in the cell's array, node of the patch less the cell's first).
+  template <typename Visitor>
+  [[gnu::always_inline]] void for_each_node(const Visitor &visit) const
+  {
+#pragma GCC unroll 1
+    for (int k = 0; k < n_planes; ++k)
+#pragma GCC unroll 1
+      for (int j = 0; j < side; ++j)
+#pragma GCC unroll 5
+        for (int i = 0; i < side; ++i)
+          visit(i + side * (j + side * k), i + (n + 1L) * (j + (n + 1L) * k));
+  }
+
+  /// The factors of the Robin term on one of its sides, or null.
+  const Lanes *robin_factors(const Position at, const int face) const
+  {
+    const int index[3] = {at.i, at.j, at.k};
+    const int normal = face / 2;
+    if (stencils.elements.robin[face] == nullptr || index[normal] != (face % 2 == 0 ? 0 : n_cells - 1))
+      return nullptr;
+    const long number = index[normal == 0 ? 1 : 0] + n_cells * index[normal == 2 ? 1 : 2];
+    return as_lanes(stencils.elements.robin[face]) + number * (size / side);
+  }
+
+  bool has_robin_term(const Position at) const
+  {
+    bool has_any = false;
+    for (int face = 0; face < 2 * dim; ++face)
+      has_any = has_any || robin_factors(at, face) != nullptr;
+    return has_any;
+  }
+
+  /// In the cell's array, where the line starts that crosses a face at one of its points.
+  static constexpr int start_of_normal(const int face, const int point)
+  {
+    const int stride = power(side, face / 2);
+    return point % stride + point / stride * stride * side;
+  }
+
+  /// Finds the terms.
+  [[gnu::noinline]] void move_to(const Position at)
+  {
+    cell = at;
+    const long first = RegularGrid<dim, false>{n_cells - 1}.node(at) * size;
+    if (stencils.elements.maps == CellMaps::multilinear)
+      return follow_map<2>(first);
+    if (stencils.elements.maps == CellMaps::quadratic)
+      return follow_map<3>(first);
+    const Lanes *shape = as_lanes(stencils.values);
+#pragma GCC unroll 1
+    for (int q = 0; q < size; ++q)
+    {
+      terms[q].mass = weights.of_points[q] * value_at(stencils.reaction, first + q) * shape[0];
+      const Lanes omega = weights.of_points[q] * value_at(stencils.diffusion, first + q);
+      for (int e = 0; e < n_entries; ++e)
+        terms[q].stiffness[e] = omega * shape[1 + e];
+    }
+  }
+
+  /// Replaces the values at its nodes by their product with its matrix.
+  [[gnu::noinline]] void apply(Lanes (&u)[size]) const
+  {
+    const Lanes level = u[0];
+    for (Lanes &value : u)
+      value -= level;
+    apply_along_all<dim>(Line::values, u);
+    Lanes gradient[3][size];
+    apply_along<dim, 0>(Line::derivative, u, gradient[0]);
+    apply_along<dim, 1>(Line::derivative, u, gradient[1]);
+    apply_along<dim, 2>(Line::derivative, u, gradient[2]);
+    Lanes through_faces[size];
+    const bool has_faces = has_robin_term(cell);
+    if (has_faces)
+      integrate_faces(u, level, through_faces);
+#pragma GCC unroll 1
+    for (int q = 0; q < size; ++q)
+    {
+      Lanes flux[dim] = {};
+#pragma GCC unroll 9
+      for (int pair = 0; pair < dim * dim; ++pair)
+        flux[pair / dim] += terms[q].stiffness[tensor_entry(pair / dim, pair % dim)] * gradient[pair % dim][q];
+      for (int d = 0; d < dim; ++d)
+        gradient[d][q] = flux[d];
+      u[q] = terms[q].mass * (u[q] + level) + (has_faces ? through_faces[q] : Lanes{});
+    }
+    apply_along<dim, 0, true>(Line::derivative_transposed, gradient[0], u);
+    apply_along<dim, 1, true>(Line::derivative_transposed, gradient[1], u);
+    apply_along<dim, 2, true>(Line::derivative_transposed, gradient[2], u);
+    apply_along_all<dim>(Line::values_transposed, u);
+  }
+
+  /// y += Ax on one row of cells.
+  static void multiply_row(const int n, const Stencils &stencils, const int j, const int k, const Lanes *x,
+                           Lanes *y)
+  {
+    ElementCell element(n, stencils);
+    const bool has_bricks = stencils.elements.maps == CellMaps::bricks;
+    const bool has_plain_middle = !element.has_robin_term({1, j, k});
+    for (Position at{0, j, k}; at.i < element.n_cells; ++at.i)
+    {
+      const long first = element.first_node(at);
+      const bool is_end = at.i == 0 || at.i + 1 == element.n_cells;
+      if (has_bricks && (is_end ? !element.has_robin_term(at) : has_plain_middle))
+      {
+        element.multiply_brick(x + first, y + first);
+        continue;
+      }
+      Lanes u[size];
+      element.for_each_node([&](const int i, const long node) { u[i] = x[first + node]; });
+      element.move_to(at);
+      element.apply(u);
+      element.for_each_node([&](const int i, const long node) { y[first + node] += u[i]; });
+    }
+  }
+
+  const int n, n_cells;
+  PointTerms terms[size];
+
+private:
+  static constexpr int n_entries = dim == 3 ? 6 : 4;
+
+  struct WeightTables
+  {
+    constexpr WeightTables()
+    {
+      for (int q = 0; q < size; ++q)
+        of_points[q] = Line::weights[q % side] * Line::weights[q / side % side] *
+                       (dim > 2 ? Line::weights[q / side / side] : 1);
+      for (int i = 0; i < side; ++i)
+      {
+        double integral = 0;
+        for (int j = 0; j < side; ++j)
+          integral += Line::mass.entries[i][j];
+        of_nodes[i] = integral;
+        for (int end = 0; end < 2; ++end)
+          at_ends[end][i] = line_element::lagrange(Line::points, side, i, end);
+      }
+    }
+
+    Number of_points[size] = {};
+    /// On a line: the integrals of the basis functions, and what each Gauss point gives to the value at either
+    /// end.
+    Number of_nodes[side] = {}, at_ends[2][side] = {};
+  };
+
+  static constexpr WeightTables weights{};
+
+  static Lanes value_at(const Field field, const long point)
+  {
+    return as_lanes(field.values)[point * field.points_per_cell];
+  }
+
+  /// A polynomial with this many coefficients, and its slope.
+  template <int order>
+  [[gnu::always_inline]] static Lanes polynomial(const Lanes *c, const int stride, const Number t)
+  {
+    return order == 2 ? c[0] + t * c[stride] : c[0] + t * (c[stride] + t * c[2 * stride]);
+  }
+
+  template <int order>
+  [[gnu::always_inline]] static Lanes slope(const Lanes *c, const int stride, const Number t)
+  {
+    return order == 2 ? c[stride] : c[stride] + (2 * t) * c[2 * stride];
+  }
+
+  /// Fixing z and then y leaves polynomials in x, for the map and for its derivatives along those two.
+  template <int order>
+  void follow_map(const long first)
+  {
+    constexpr int in_line = order * dim, in_plane = order * in_line;
+    const Lanes *map = as_lanes(stencils.values);
+    const auto place = [](const int index, const int q) { return static_cast<Number>(index + Line::points[q]); };
+#pragma GCC unroll 1
+    for (int k = 0, q = 0; k < n_planes; ++k)
+    {
+      Lanes plane[2][in_plane];
+      for (int c = 0; c < in_plane; ++c)
+      {
+        plane[0][c] = dim > 2 ? polynomial<order>(map + c, in_plane, place(cell.k, k)) : map[c];
+        plane[1][c] = dim > 2 ? slope<order>(map + c, in_plane, place(cell.k, k)) : Lanes{};
+      }
+#pragma GCC unroll 1
+      for (int j = 0; j < side; ++j)
+      {
+        Lanes line[3][in_line];
+        for (int c = 0; c < in_line; ++c)
+        {
+          line[0][c] = polynomial<order>(plane[0] + c, in_line, place(cell.j, j));
+          line[1][c] = slope<order>(plane[0] + c, in_line, place(cell.j, j));
+          line[2][c] = polynomial<order>(plane[1] + c, in_line, place(cell.j, j));
+        }
+#pragma GCC unroll 1
+        for (int i = 0; i < side; ++i, ++q)
+        {
+          Lanes tangents[dim][dim];
+#pragma GCC unroll 9
+          for (int pair = 0; pair < dim * dim; ++pair)
+            tangents[pair / dim][pair % dim] =
+                pair < dim ? slope<order>(line[0] + pair, dim, place(cell.i, i))
+                           : polynomial<order>(line[pair / dim] + pair % dim, dim, place(cell.i, i));
+          set_terms(Jacobian<dim>(tangents), q, first + q);
+        }
+      }
+    }
+  }
+
+  [[gnu::always_inline]] void set_terms(const Jacobian<dim> &jacobian, const int q, const long point)
+  {
+    const Lanes volume = absolute(jacobian.determinant);
+    const Lanes omega = weights.of_points[q] * value_at(stencils.diffusion, point) / volume;
+    terms[q].mass = weights.of_points[q] * value_at(stencils.reaction, point) * volume;
+    const auto set = [&](const Lanes(&fluxes)[dim][dim])
+    {
+#pragma GCC unroll 9
+      for (int pair = 0; pair < dim * dim; ++pair)
+        if (const int a = pair / dim, b = pair % dim; a <= b)
+        {
+          Lanes product = fluxes[a][0] * jacobian.cofactors[b][0];
+          for (int c = 1; c < dim; ++c)
+            product += fluxes[a][c] * jacobian.cofactors[b][c];
+          terms[q].stiffness[tensor_entry(a, b)] = omega * product;
+        }
+    };
+    if (stencils.elements.anisotropy.values == nullptr)
+      return set(jacobian.cofactors);
+    Lanes fluxes[dim][dim];
+    find_fluxes(stencils.elements.anisotropy, point, jacobian.cofactors, fluxes);
+    set(fluxes);
+  }
+
+  /// The Robin terms, from the values at the Gauss points less the level, against the polynomials of those points.
+  void integrate_faces(const Lanes (&u)[size], const Lanes level, Lanes (&sums)[size]) const
+  {
+    for (Lanes &sum : sums)
+      sum = Lanes{};
+    for (int face = 0; face < 2 * dim; ++face)
+    {
+      const Lanes *factors = robin_factors(cell, face);
+      for (int point = 0; factors != nullptr && point < size / side; ++point)
+      {
+        const int first = start_of_normal(face, point), stride = power(side, face / 2);
+        Lanes value{};
+        for (int i = 0; i < side; ++i)
+          value += weights.at_ends[face % 2][i] * u[first + i * stride];
+        for (int i = 0; i < side; ++i)
+          sums[first + i * stride] += weights.at_ends[face % 2][i] * (factors[point] * (value + level));
+      }
+    }
+  }
+
+  /// A brick's matrix is the sum over the directions of the stiffness along one times the masses along the others.
+  /// Two arrays go through the directions: with masses only, and with the stiffness along one.
+  [[gnu::always_inline]] void multiply_brick(const Lanes *x, Lanes *y) const
+  {
+    using Values = Strand<side>;
+    const Lanes *shape = as_lanes(stencils.values);
+    const Lanes omega = *as_lanes(stencils.diffusion.values);
+    const Lanes of_mass = *as_lanes(stencils.reaction.values) * shape[0];
+    const long width = n + 1;
+
+    const Lanes level = x[0];
+    Lanes masses[size], mixed[size];
+#pragma GCC unroll 1
+    for (int k = 0; k < n_planes; ++k)
+#pragma GCC unroll 5
+      for (int j = 0; j < side; ++j)
+      {
+        Values u(x + width * (j + width * k), 1), reaction;
+#pragma GCC unroll 5
+        for (Lanes &value : u.at)
+          value -= level;
+        const Values mass = u.times(Line::mass);
+#pragma GCC unroll 5
+        for (int i = 0; i < side; ++i)
+          reaction.at[i] = of_mass * (mass.at[i] + weights.of_nodes[i] * level);
+        mass.put(masses + side * (j + side * k), 1);
+        u.times(Line::stiffness).scaled_plus(omega * shape[1], reaction).put(mixed + side * (j + side * k), 1);
+      }
+    const auto across = [&](const int direction, const int first, const int stride)
+    {
+      return Values(masses + first, stride)
+          .times(Line::stiffness)
+          .scaled_plus(omega * shape[1 + direction], Values(mixed + first, stride).times(Line::mass));
+    };
+#pragma GCC unroll 1
+    for (int k = 0; k < (dim - 2) * side; ++k)
+#pragma GCC unroll 5
+      for (int i = 0; i < side; ++i)
+      {
+        const int first = i + side * side * k;
+        const Values mass = Values(masses + first, side).times(Line::mass);
+        const Values sum = across(1, first, side);
+        mass.put(masses + first, side);
+        sum.put(mixed + first, side);
+      }
+#pragma GCC unroll 1
+    for (int j = 0; j < n_planes; ++j)
+#pragma GCC unroll 5
+      for (int i = 0; i < side; ++i)
+        across(dim - 1, i + side * j, size / side)
+            .template put<true>(y + i + width * j, dim > 2 ? width * width : width);
+  }
+
+  const Stencils stencils;
+  Position cell = {};
+};
+} // namespace strata::kernels::STRATA_KERNEL_SET

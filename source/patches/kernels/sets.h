@@ -1,0 +1,17 @@
+#pragma once
+
+#include <strata/patches/kernels.h>
+
+// How a KernelSet finds the kernels of its instruction set that are compiled apart. Lines have none of them, and
+// get null.
+
+namespace strata::kernels::STRATA_INSTRUCTION_SET
+{
+const ElementKernels *element_kernels(int dimension, int degree);
+
+namespace single
+{
+const Passes<float> *linear_passes(int dimension, bool is_simplex);
+const Passes<float> *element_passes(int dimension, int degree);
+} // namespace single
+} // namespace strata::kernels::STRATA_INSTRUCTION_SET

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <strata/discretization/discretization.h>
+#include <strata/patches/patch_matrix.h>
+
+// The integrals and the solution on patches whose elements have a degree above 1. Only the errors communicate.
+namespace strata
+{
+/// The Gauss points of the cells of a patch, in the order of kernels::ElementTerms.
+std::vector<Point> element_gauss_points(const PatchSpace &space, std::size_t slot);
+
+/// Those of one side of a patch, with their weights. These have the 2 pi x of an axisymmetric problem.
+struct SidePoints
+{
+  SidePoints(const PatchSpace &space, const BoundaryFace &side, const Coefficients &coefficients);
+
+  /// Calls visit(place in a vector, the sum of weight psi_i over the points of a cell) for the nodes of each cell.
+  void spread(const std::function<void(std::size_t, double)> &visit) const;
+
+  const PatchSpace &space;
+  /// It has the slot in the place of the cell.
+  BoundaryFace side;
+  std::vector<Point> points;
+  std::vector<double> weights;
+};
+
+/// A function of the place and the material.
+struct Density
+{
+  std::function<double(const Point &, Label)> at;
+  bool uses_position;
+};
+
+/// (density, psi_i) as partial sums, on the cells of a matrix.
+Vector element_integrals_by_patch(const PatchMatrix &matrix, const Density &density,
+                                  const Coefficients &coefficients);
+
+/// u at a point of a patch is the sum of these weights times its values.
+std::vector<NodeWeight> element_weights_at(const PatchSpace &space, std::size_t slot, const Point &reference,
+                                           unsigned target);
+
+/// Here and below, u has its Dirichlet values.
+void show_element_pieces(const PatchSpace &space, const Vector &u, const Discretization::PieceVisitor &visit);
+
+ErrorNorms element_errors(const PatchSpace &space, const Vector &u, const Problem &problem);
+} // namespace strata

@@ -1,0 +1,115 @@
+#include "patches/patch_hierarchy.h"
+
+#include "patches/patch_preconditioner.h"
+
+#include <strata/discretization/galerkin_levels.h>
+#include <strata/patches/patch_v_cycle.h>
+
+#include <algorithm>
+
+namespace strata
+{
+namespace
+{
+class PatchHierarchy final : public Hierarchy
+{
+public:
+  PatchHierarchy(Levels levels, const std::size_t first_inner_level, const double least_energy)
+      : Hierarchy(std::move(levels)), first_inner_level(first_inner_level), least_energy(least_energy)
+  {
+  }
+
+  std::unique_ptr<Preconditioner> additive_sum(std::vector<LevelScaling> scalings) const override
+  {
+    check_scalings(levels(), scalings);
+    if (!has_inner_levels() ||
+        std::any_of(scalings.begin() + static_cast<std::ptrdiff_t>(first_inner_level), scalings.end(),
+                    [](const LevelScaling &scaling) { return scaling.general != nullptr; }))
+      return Hierarchy::additive_sum(std::move(scalings));
+    if (const Level &finest = *all_levels().back(); finest.has_higher_degree())
+      scalings.emplace_back(reciprocal(finest.stiffness().diagonal()));
+    return make_patch_sum(patch_levels(), std::move(scalings));
+  }
+
+  std::unique_ptr<Preconditioner> fused_v_cycle(const CoarseSolver &coarse_solver,
+                                                const unsigned smoothing_degree) const override
+  {
+    return fused_cycle(coarse_solver, {Smoother::chebyshev, smoothing_degree});
+  }
+
+  std::unique_ptr<Preconditioner> fused_cycle(const CoarseSolver &coarse_solver,
+                                              const Smoothing &smoothing) const override
+  {
+    if (!has_inner_levels() || all_levels()[first_inner_level]->space().n_unknowns() == 0 ||
+        smoothing.degree > most_fused_smoothing_steps)
+      return nullptr;
+    return make_patch_cycle(patch_levels(), coarse_solver, smoothing);
+  }
+
+  std::unique_ptr<Hierarchy> first_levels(const std::size_t n) const override
+  {
+    auto part = std::make_unique<PatchHierarchy>(
+        Levels(all_levels().begin(), all_levels().begin() + static_cast<std::ptrdiff_t>(n)),
+        std::min(first_inner_level, n), least_energy);
+    part->precision = precision;
+    return part;
+  }
+
+private:
+  bool has_inner_levels() const { return first_inner_level < all_levels().size(); }
+
+  PatchLevels patch_levels() const
+  {
+    const double n_unknowns = std::max<double>(all_levels().back()->space().n_unknowns(), 1);
+    return {all_levels(), first_inner_level, precision == Precision::automatic ? least_energy / n_unknowns : 0};
+  }
+
+  std::size_t first_inner_level;
+  double least_energy;
+};
+
+/// The levels up to the patch mesh, as sparse matrices.
+std::vector<std::shared_ptr<const MatrixLevel>> make_trunk(const PatchLevelData &corners, const double h_0)
+{
+  const auto sparse = [](const Lazy<PatchMatrix> &matrix)
+  { return Lazy<SparseMatrix>([matrix] { return matrix->to_sparse(); }); };
+  const Lazy<CellMeans> means(
+      [corners]
+      {
+        const PatchLayout &layout = corners.space->layout();
+        const CellShares shares = layout.meshes()->shares(layout.meshes()->finest);
+        std::vector<CellCoefficients> values;
+        for (MeshIndex patch = shares.first(); patch < shares.end(); ++patch)
+          values.push_back({corners.diffusion->of_patch(layout.slot_of(patch)),
+                            corners.reaction->of_patch(layout.slot_of(patch))});
+        return std::make_shared<CellMeans>(*layout.meshes(), values);
+      });
+  return make_galerkin_levels(corners.space->layout().meshes(), h_0,
+                              {sparse(corners.stiffness), sparse(corners.mass), means});
+}
+} // namespace
+
+std::unique_ptr<Hierarchy> make_patch_hierarchy(PatchLevelData linear,
+                                                const std::shared_ptr<const PatchMatrix> &of_higher_degree,
+                                                const double h_0, const double least_energy)
+{
+  Levels levels; // finest first
+  if (of_higher_degree)
+  {
+    PatchLevelData top = linear;
+    top.space = {of_higher_degree, &of_higher_degree->space()};
+    top.stiffness = Lazy<PatchMatrix>::of(of_higher_degree);
+    levels.push_back(std::make_shared<InnerLevel>(top, linear.space));
+  }
+  while (linear.space->n() > 1)
+  {
+    const PatchSpacePtr coarser = linear.space->coarser();
+    levels.push_back(std::make_shared<InnerLevel>(linear, coarser));
+    linear = linear.coarsened(coarser);
+  }
+  const auto trunk = make_trunk(linear, h_0);
+  levels.push_back(std::make_shared<CornerLevel>(linear, trunk.back()));
+  levels.insert(levels.end(), trunk.rbegin() + 1, trunk.rend());
+  return std::make_unique<PatchHierarchy>(Levels(levels.rbegin(), levels.rend()), trunk.size(), least_energy);
+}
+} // namespace strata

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <strata/multilevel/v_cycle.h>
+#include <strata/patches/patch_level.h>
+
+namespace strata
+{
+/// The preconditioners whose work on the levels inside the patches is merged into few passes. Those are the levels
+/// from the index on, and the one before is the CornerLevel.
+///
+/// With an estimate from below of the smallest eigenvalue of A, CG runs in single precision where that pays and is
+/// enough. With 0 it never does. apply() is always in double.
+struct PatchLevels
+{
+  Levels levels;
+  std::size_t first_inner_level;
+  double lowest_eigenvalue = 0;
+};
+
+/// The sum with a scaling for each level. Those inside the patches must be diagonal.
+std::unique_ptr<Preconditioner> make_patch_sum(const PatchLevels &levels, std::vector<LevelScaling> scalings);
+
+/// What make_smoothed_cycle() describes, for a polynomial smoother.
+std::unique_ptr<Preconditioner> make_patch_cycle(const PatchLevels &levels, const CoarseSolver &coarse_solver,
+                                                 const Smoothing &smoothing);
+} // namespace strata

@@ -1,0 +1,154 @@
+// CG in single precision on patches, against double precision and the assembled backend.
+
+// Three ranks: EveryFormAgreesWithDouble
+
+#include "support/random_meshes.h"
+#include "support/runs.h"
+
+#include <strata/multilevel/level_rules.h>
+#include <strata/multilevel/v_cycle.h>
+#include <strata/patches/patch_discretization.h>
+#include <strata/solver.h>
+
+#include <gtest/gtest.h>
+
+namespace strata::test
+{
+namespace
+{
+struct Solved
+{
+  SolveResult result;
+  Vector x;
+};
+
+Solved solve_in(const Precision precision, const Discretization &system, const unsigned method)
+{
+  const std::unique_ptr<Hierarchy> hierarchy = system.make_hierarchy();
+  hierarchy->precision = precision;
+  Solver solver(system, method == 0 ? make_additive(*hierarchy, mds_scaling, {})
+                                    : make_smoothed_cycle(*hierarchy, {}, {Smoother::row_sums, 1, method == 1}));
+  Solved solved;
+  solved.result = solver.solve(solved.x);
+  return solved;
+}
+
+void compare_precisions(const Discretization &system, const unsigned method)
+{
+  const Solved exact = solve_in(Precision::always_double, system, method);
+  Solved single = solve_in(Precision::automatic, system, method);
+  ASSERT_TRUE(exact.result.converged && single.result.converged);
+  EXPECT_EQ(exact.result.single_iterations, 0);
+  EXPECT_EQ(single.result.single_iterations, single.result.iterations() + single.result.check_iterations);
+  EXPECT_NEAR(single.result.iterations(), exact.result.iterations(), 2);
+
+  Vector residual;
+  compute_residual(system.matrix(), system.rhs(), single.x, residual);
+  EXPECT_LE(system.space().norm(residual), 1e-8 * system.space().norm(system.rhs()));
+  add_scaled(single.x, -1, exact.x);
+  EXPECT_LE(system.space().largest(single.x), 1e-6 * system.space().largest(exact.x));
+}
+
+const Assignments large_square{"Mesh/Refinements=7", "Solver/Preconditioners=mds, mds-cycle"};
+
+void expect_same_answers(const Assignments &assignments, const double tolerance = 1e-9)
+{
+  const Record exact = rows_of(assignments + Assignments{"Solver/Precision=double"});
+  const Record rows = rows_of(assignments);
+  for (std::size_t k = 0; k < rows.size(); ++k)
+  {
+    EXPECT_FALSE(exact[k].contains("single_precision_iterations"));
+    EXPECT_NEAR(rows[k]["iterations"].get<int>(), exact[k]["iterations"].get<int>(), 2);
+    expect_close(rows[k]["energy"], exact[k]["energy"], tolerance);
+  }
+}
+} // namespace
+
+// The meshes have affine and other cells side by side, so some batches find no partner.
+TEST(SinglePrecision, EveryFormAgreesWithDouble)
+{
+  const std::vector<Assignments> problems{
+      {"Problem/Coefficient=3e-9"},
+      {"Problem/Coefficient=2 + sin(9*x) * (y > 0.5)", "Problem/Reaction=2: 30 * x"},
+      {"Problem/Coefficient=1e12 * (1 + x)", "Problem/Robin=1: 1e12, 2"}};
+  for (unsigned seed = 0; seed < 15; ++seed)
+  {
+    std::mt19937 random(seed);
+    const unsigned degree = seed < 9 ? 1 : 2 + seed % 3;
+    const CellType type{2 + seed % 2, seed >= 6 && seed < 9 ? CellShape::simplex : CellShape::cube};
+    const Mesh mesh = random_mesh(type, type.dimension == 2 ? 6 : 5, random);
+    Settings settings;
+    for (const std::string &assignment :
+         problems[(seed + seed / 12) % 3] + Assignments{"Problem/Dirichlet=0: y; 2: 0"})
+      settings.set_from_argument(assignment);
+    const Problem problem(settings.read().problem, mesh);
+    const unsigned refinements = (type.dimension == 2 ? 5 : 3) - degree / 2;
+    const std::vector<InstructionSet> sets = available_instruction_sets();
+    for (std::size_t k = 0; k < sets.size(); ++k)
+    {
+      SCOPED_TRACE(testing::Message() << "seed " << seed << ", instruction set " << k);
+      compare_precisions(
+          *make_patch_discretization({mesh, problem, refinements, 0, Communicator()}, {sets[k], 0, degree}),
+          (seed / 3 + k) % 3);
+    }
+  }
+}
+
+TEST(SinglePrecision, UnitsAndPlacesDoNotMatter)
+{
+  for (const Assignments &units :
+       {Assignments{"Problem/Coefficient=1e-60 * (1 + x)", "Problem/Right-hand side=1e-70"},
+        {"Problem/Coefficient=1e50", "Mesh/Upper corner=1e-9, 1e-9"},
+        {"Mesh/Lower corner=1e6, 1e6", "Mesh/Upper corner=1000001, 1000001", "Problem/Degree=2"},
+        {"Problem/Dirichlet=", "Problem/Right-hand side=cos(pi * x)"}})
+  {
+    expect_same_answers(large_square + units);
+    EXPECT_GT(rows_of(large_square + units)[0].value("single_precision_iterations", 0), 0);
+  }
+}
+
+TEST(SinglePrecision, IsNotUsedWhereItIsNotEnough)
+{
+  for (const char *assignment : {"Problem/Coefficient=abs(x - 0.5) < 0.25 && abs(y - 0.5) < 0.25 ? 1e8 : 1",
+                                 "Solver/Tolerance=1e-14", "Analysis/Spectrum=true"})
+    for (const Record &row : rows_of(large_square + Assignments{assignment}))
+    {
+      EXPECT_TRUE(row["converged"]);
+      EXPECT_FALSE(row.contains("single_precision_iterations")) << assignment;
+    }
+}
+
+TEST(SinglePrecision, ContrastsAgreeWithTheAssembledBackend)
+{
+  for (const std::string contrast : {"1e-8", "30", "1e8"})
+    for (const unsigned degree : {1U, 2U, 4U})
+    {
+      const Assignments island{
+          "Problem/Coefficient=abs(x - 0.5) < 0.25 && abs(y - 0.5) < 0.25 ? " + contrast + " : 1",
+          "Mesh/Subdivisions=5", "Mesh/Upper corner=1.25, 1.25",
+          "Mesh/Refinements=" + std::to_string(5 - degree / 2), "Problem/Degree=" + std::to_string(degree)};
+      const Record row = rows_of(island)[0],
+                   expected = rows_of(island + Assignments{"Solver/Backend=assembled"})[0];
+      EXPECT_EQ(row["backend"], "patches");
+      EXPECT_EQ(row.contains("single_precision_iterations"), contrast == "30");
+      for (const char *field : {"energy", "solution_max", "solution_mean"})
+        expect_close(row[field], expected[field], 1e-6);
+    }
+}
+
+// The weights of one level overflow in single precision, after the finest has set the unit.
+TEST(SinglePrecision, DoubleTakesOverIfItBreaksDown)
+{
+  const Assignments lopsided{"Mesh/Refinements=7", "Solver/Preconditioners=custom",
+                             "Solver/Level weight=l == 7 ? 1e-45 : 1", "Solver/Maximum iterations=5"};
+  const Record row = run(lopsided).runs[0],
+               expected = run(lopsided + Assignments{"Solver/Precision=double"}).runs[0];
+  EXPECT_EQ(row["iterations"], 5);
+  expect_close(row["energy"], expected["energy"], 1e-12);
+}
+
+TEST(SinglePrecision, TimeStepsAgreeWithDouble)
+{
+  expect_same_answers(large_square + Assignments{"Study=transient", "Time/Steps=4", "Time/End=0.1"}, 1e-7);
+}
+} // namespace strata::test
