@@ -117,9 +117,13 @@ double local_dot(const Vector &x, const Vector &y)
 double local_largest(const Vector &x)
 {
   std::array<double, 8> parts{};
-  for (std::size_t start = 0; start < x.size(); start += parts.size())
-    for (std::size_t k = 0, n = std::min(parts.size(), x.size() - start); k < n; ++k)
-      parts[k] = std::max(parts[k], std::abs(x[start + k]));
+  std::size_t i = 0;
+  for (; i + parts.size() <= x.size(); i += parts.size())
+#pragma GCC unroll 8
+    for (std::size_t k = 0; k < parts.size(); ++k)
+      parts[k] = std::max(parts[k], std::abs(x[i + k]));
+  for (; i < x.size(); ++i)
+    parts[0] = std::max(parts[0], std::abs(x[i]));
   return *std::max_element(parts.begin(), parts.end());
 }
 } // namespace strata

@@ -1,9 +1,7 @@
 #include "patches/batching.h"
 
-#include "multilevel/fused_steps.h"
-
 #include <cmath>
-#include <limits>
+
 #include <numeric>
 
 namespace strata
@@ -102,9 +100,9 @@ public:
   {
     const Form form = form_of(matrix.stencils(group.first));
     if (form == Form::uniform)
-      return kernels::in_form(form, made_by(&GroupCopier::with_remainders));
+      return kernels::in_form(form, made_by(&GroupCopier::uniform_with_row_sums));
     if (form == Form::stored)
-      return kernels::in_form(form, with_row_sums());
+      return kernels::in_form(form, stored_with_row_sums());
 
     const auto field_of =
         [&](const Vector PatchMatrix::BatchMatrix::*member, const double factor, const std::size_t n_entries = 1)
@@ -150,31 +148,17 @@ private:
         .data();
   }
 
-  /// The entries are rounded to a common last digit, so that the kernels can add them up exactly.
-  Vector with_remainders(const std::size_t b) const
+  Vector uniform_with_row_sums(const std::size_t b) const
   {
-    const std::size_t n_classes = matrix.space().grid().n_classes();
+    const std::size_t n_offsets = matrix.space().layout().kernels().n_offsets(), centre = n_offsets / 2;
     Vector values = (1 / unit) * matrix.in_batch(b).stencils;
-    const std::size_t n_entries = values.size() / lanes;
-    values.resize(values.size() + n_classes * lanes);
-    for (std::size_t lane = 0; lane < lanes; ++lane)
-    {
-      double largest = 0;
-      for (std::size_t i = 0; i < n_entries; ++i)
-        largest = std::max(largest, std::abs(values[i * lanes + lane]));
-      const double digit = unit_for<float>(largest) * std::numeric_limits<float>::epsilon();
-      for (std::size_t i = 0; i < n_entries; ++i)
-      {
-        double &entry = values[i * lanes + lane];
-        const double rounded = digit * std::rint(entry / digit);
-        values[(n_entries + i * n_classes / n_entries) * lanes + lane] += entry - rounded;
-        entry = rounded;
-      }
-    }
+    for (std::size_t i = 0; i < values.size(); ++i)
+      if (const std::size_t s = i / lanes % n_offsets; s != centre)
+        values[i - s * lanes + centre * lanes] += values[i];
     return values;
   }
 
-  const float *with_row_sums()
+  const float *stored_with_row_sums()
   {
     copy_of([](const PatchMatrix::BatchMatrix &batch) -> const Vector & { return batch.stencils; }, 1 / unit);
     const PatchSpace &space = matrix.space();

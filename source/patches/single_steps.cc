@@ -48,11 +48,10 @@ public:
     unit = unit_for<float>(system.exact.space().norm(room));
     [[maybe_unused]] const WithoutSubnormals guard;
     narrow(steps->space, 1 / unit, room, steps->r);
-    peak = norm = unit * std::sqrt(steps->update_residual(0));
-    drift = std::max(least_drift, env("D0", 0.5) * rounding * system.condition_number);
+    norm = unit * std::sqrt(steps->update_residual(0));
+    begin_stage();
     of_direction = 1;
-    n_unchecked = 0;
-    has_failed = false;
+    has_failed = drops_direction = false;
   }
 
   /// A result that is no number tells CG to change to double precision.
@@ -65,9 +64,11 @@ public:
   double update_direction(const double beta) override
   {
     [[maybe_unused]] const WithoutSubnormals guard;
+
     const double direction_unit = unit * system.preconditioner_unit;
-    return direction_unit * (direction_unit * system.matrix_unit) *
-           steps->update_direction(beta * std::exchange(of_direction, 1));
+    const double kept = std::exchange(drops_direction, false) ? 0 : beta * of_direction;
+    of_direction = 1;
+    return direction_unit * (direction_unit * system.matrix_unit) * steps->update_direction(kept);
   }
 
   double update_residual(const double alpha) override
@@ -80,11 +81,11 @@ public:
         std::sqrt(steps->update_residual(alpha * system.matrix_unit * system.preconditioner_unit * of_direction));
     if (getenv("TR"))
       printf("  %.2e\n", norm / target);
-    peak = std::max(peak, norm);
-    ++n_unchecked;
+    ++n_in_stage;
+    is_collected = false;
     has_failed = has_failed || !std::isfinite(norm);
     // A residual that has failed must not end the iteration.
-    return std::pow(has_failed ? std::max(2 * target, peak) : norm, 2);
+    return std::pow(has_failed ? std::max(2 * target, norm_at_estimate) : norm, 2);
   }
 
   const Vector *iterate() const override
@@ -102,26 +103,34 @@ public:
   std::optional<Vector> release_residual() override { return std::move(room); }
 
 private:
-  static constexpr double rounding = std::numeric_limits<float>::epsilon() / 2;
-  static constexpr double least_drift = 2 * rounding;
-
-  /// Brings x up to date.
+  /// Brings x up to date, unless that would spoil it.
   void collect() const
   {
-    if (!std::isfinite(norm) || (n_unchecked == 0 || is_collected()))
+    if (!std::isfinite(norm) || std::exchange(is_collected, true))
       return;
     steps->catch_up();
     pour(steps->space, unit / system.matrix_unit, steps->x, x);
-    collected_at = norm;
   }
 
-  bool is_collected() const { return collected_at == norm; }
-
-  bool is_renewal_due() const
+  void begin_stage()
   {
-    const double gap = drift * peak;
-    return (norm < std::min(env("KK", 30) * gap, 0.1 * peak) && gap > env("T", 0.3) * target) ||
-           n_unchecked >= 100;
+    norm_at_estimate = norm;
+    drift = 0;
+    n_in_stage = 0;
+  }
+
+  /// r has drifted from b - Ax by about the rounding of the terms of Ax. Most of x is there after a few steps, so
+  /// its size is needed only now and then.
+  bool is_renewal_due()
+  {
+    constexpr unsigned longest_stage = 100;
+    if (norm < env("F1", 0.1) * norm_at_estimate || (drift == 0 && n_in_stage == 3))
+    {
+      const double square = system.exact.space().communicator().sum(steps->space.local_dot(steps->x, steps->x));
+      drift = std::max(drift, std::numeric_limits<float>::epsilon() * unit * std::sqrt(square));
+      norm_at_estimate = norm / 30;
+    }
+    return (norm < env("KK", 30) * drift && drift > env("TT", 0.3) * target) || n_in_stage >= longest_stage;
   }
 
   /// r = b - Ax. Its distance from the old one shows how fast they drift apart.
@@ -136,12 +145,10 @@ private:
     const double gap = unit * std::sqrt(system.exact.space().communicator().sum(
                                   renew_residual(steps->space, 1 / unit, *b, room, of_direction, steps->r)));
     if (getenv("TR"))
-      printf("renew gap/r %.2e gap/peak %.2e drift %.2e kappa %.2e\n", gap / norm, gap / peak, drift,
-             system.condition_number);
-    has_failed = !(gap < env("FAIL", 3) * norm);
-    drift = std::max(least_drift, std::min(gap / peak, env("D1", 1e-6)));
-    peak = norm;
-    n_unchecked = 0;
+      printf("renew gap/r %.2e gap/drift %.2e r/target %.1e\n", gap / norm, gap / drift, norm / target);
+    has_failed = !(gap < 3 * norm);
+    drops_direction = gap > env("DROP", 0.3) * norm;
+    begin_stage();
   }
 
   SingleSystem system;
@@ -153,11 +160,11 @@ private:
   Vector room;
   /// What r is divided by. If that has just changed, p and q need a factor.
   double unit = 1, of_direction = 1;
-  /// Of r: now, and at most since it was renewed. Its error is expected to be the drift times the peak.
-  double norm = 0, peak = 0, drift = 0;
-  mutable double collected_at = -1;
-  unsigned n_unchecked = 0;
-  bool has_failed = false;
+  /// Of r, and an estimate of its error. A stage lasts from one renewal to the next.
+  double norm = 0, drift = 0, norm_at_estimate = 0;
+  unsigned n_in_stage = 0;
+  mutable bool is_collected = true;
+  bool has_failed = false, drops_direction = false;
 };
 } // namespace
 

@@ -50,9 +50,9 @@ using Field = FieldOf<double>;
 /// The ways to keep the matrix of a patch on its own. The offsets s to a node's neighbours are in the order of
 /// memory, and entries that lead out of the patch are zero.
 ///
-/// A smooth function feels the sum of a row, which rounding to single precision would spoil. There the uniform
-/// form ends with what that rounding took from each class's sum, and the stored form has the sums in the place of
-/// the diagonal.
+/// In single precision the terms of a row would cancel to no more than their rounding. So all products there are
+/// made of differences, as sum_j a_ij (x_j - x_i) + s_i x_i, and the uniform and the stored form have the sums s_i
+/// of the rows in the place of the diagonal.
 enum class Form
 {
   /// A stencil for each class, as values[class][s].

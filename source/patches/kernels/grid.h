@@ -47,6 +47,14 @@ inline Lanes absolute(const Lanes values)
   return values < 0 ? -values : values;
 }
 
+/// What the entries beside the diagonal multiply: the sum of the values at some neighbours, in single precision
+/// less the node's own for each of them.
+template <int n_neighbours = 1>
+Lanes seen_from(const Lanes own, const Lanes sum)
+{
+  return is_single ? sum - Number{n_neighbours} * own : sum;
+}
+
 /// Of the unit interval.
 constexpr Number gauss_points[2] = {0.21132486540518711775, 0.78867513459481288225};
 
@@ -169,7 +177,7 @@ struct RegularGrid
   static constexpr int centre = n_offsets / 2;
   /// The entries that a node stores.
   static constexpr int n_stored = centre + 1;
-  static constexpr int n_classes = is_simplex ? 2 << dim : n_offsets;
+
   static constexpr int interior_class = is_simplex ? (2 << dim) - 1 : centre;
 
   int n;

@@ -256,12 +256,7 @@ private:
     };
 
     if (form_of(stencils) == Form::uniform)
-      return run(prepare,
-                 [=, remainders = stencils.values + Grid::n_classes * Grid::n_offsets * n_lanes](const Node node)
-                 {
-                   const Lanes sum = gather(node, stencils.values, x + node.place);
-                   return is_single ? sum + node.by_class(remainders) * node.of(x) : sum;
-                 });
+      return run(prepare, [=](const Node node) { return gather(node, stencils.values, x + node.place); });
     return run(
         [&](const Node node)
         {
@@ -281,7 +276,7 @@ private:
 #pragma GCC unroll 15
     for (int s = 0; s < Grid::n_offsets; ++s)
       if (s != centre)
-        sums[s % 2] += stencil[s] * *as_lanes(x + node.distances[s]);
+        sums[s % 2] += stencil[s] * seen_from(*as_lanes(x), *as_lanes(x + node.distances[s]));
     return sums[0] + sums[1];
   }
 
@@ -290,14 +285,14 @@ private:
   static Lanes gather_inside(const Lanes *stencil, const int *distances, const Number *x)
   {
     const Lanes *own = as_lanes(x);
-    Lanes sums[2] = {stencil[0] * own[0], stencil[1] * (own[-1] + own[1])};
+    Lanes sums[2] = {stencil[0] * own[0], stencil[1] * seen_from<2>(own[0], own[-1] + own[1])};
 #pragma GCC unroll 3
     for (int s = 2; s < centre; s += 2)
     {
       const Lanes *ahead = as_lanes(x + distances[s]);
       const Lanes *behind = as_lanes(x + distances[-s]);
-      sums[0] += stencil[s] * (ahead[0] + behind[0]);
-      sums[1] += stencil[s + 1] * (ahead[1] + behind[-1]);
+      sums[0] += stencil[s] * seen_from<2>(own[0], ahead[0] + behind[0]);
+      sums[1] += stencil[s + 1] * seen_from<2>(own[0], ahead[1] + behind[-1]);
     }
     return sums[0] + sums[1];
   }
@@ -315,7 +310,7 @@ private:
       prefetch(entries + s);
       const Lanes entry = entries[s];
       const long distance = node.distances[centre + s];
-      const Lanes other = is_single ? *as_lanes(x + distance) - value : *as_lanes(x + distance);
+      const Lanes other = seen_from(value, *as_lanes(x + distance));
       sum += entry * other;
       *as_lanes(y + distance) += entry * (is_single ? -other : value);
     }

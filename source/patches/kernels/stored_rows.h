@@ -49,7 +49,7 @@ private:
       if (s > 0 && stays_inside<Grid, is_first, is_last>(centre + s))
       {
         const Lanes entry = entries[s];
-        const Lanes other = is_single ? from.at(centre + s, i) - value : from.at(centre + s, i);
+        const Lanes other = seen_from(value, from.at(centre + s, i));
         sums[s % 2] += entry * other;
         to.at(centre + s, i) += entry * (is_single ? -other : value);
       }

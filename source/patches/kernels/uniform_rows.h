@@ -39,16 +39,9 @@ public:
     Lanes *__restrict target = task.y + row.start;
     const bool streams = task.is_streaming;
     Lanes product{};
-    const Lanes *remainders = stencil(Grid::n_classes);
-    const Lanes inner_remainder = is_single ? remainders[row.inner_class] : Lanes{};
-    const auto put = [&](const auto i, Lanes sum)
+    const auto put = [&](const auto i, const Lanes sum)
     {
       ahead(i);
-      if constexpr (is_single)
-        sum += (is_inner_node<decltype(i)> || (i > 0 && i < row.last)
-                    ? inner_remainder
-                    : remainders[i == 0 ? row.first_class : row.last_class]) *
-               from.at(centre, i);
       store(target + i, sum, streams);
       product += sum * from.at(centre, i);
     };
@@ -70,7 +63,8 @@ public:
         Lanes sums[2] = {half[0] * from.at(centre, i), {}};
 #pragma GCC unroll 13
         for (int s = 1; s <= centre; ++s)
-          sums[s % 2] += half[s] * (from.at(centre + s, i) + from.at(centre - s, i));
+          sums[s % 2] +=
+              half[s] * seen_from<2>(from.at(centre, i), from.at(centre + s, i) + from.at(centre - s, i));
         put(InnerNode{i}, sums[0] + sums[1]);
       }
     }
@@ -91,9 +85,30 @@ private:
 #pragma GCC unroll 27
     for (int s = 0; s < Grid::n_offsets; ++s)
       if (stays_inside<Grid, is_first, is_last>(s))
-        sums[s % 3] += stencil[s] * from.at(s, i);
+        sums[s % 3] += stencil[s] * (s == centre ? from.at(s, i) : seen_from(from.at(centre, i), from.at(s, i)));
     return sums[0] + sums[1] + sums[2];
   }
+
+  /// What one column of nine hands on to the next.
+  struct AlongRow
+  {
+    /// Takes what a column gives to its own node and to those beside it. Returns the finished sum of the node
+    /// before.
+    Lanes step(const Lanes middle, const Lanes own, const Lanes to_previous, const Lanes to_next)
+    {
+      // In single precision those lack the differences between the middles.
+      const Lanes rise = middle - last_middle;
+      const Lanes previous = is_single ? (pending + to_previous) + of_column * rise : pending + to_previous;
+      pending = is_single ? own - of_column * rise : own;
+      for_next = to_next;
+      last_middle = middle;
+      return previous;
+    }
+
+    /// The sum of the entries toward a column beside.
+    Lanes of_column;
+    Lanes for_next{}, pending{}, last_middle{};
+  };
 
   /// Inside a cube, with the even and the odd parts of the values across each column of nine. A node then needs
   /// only its own column, and two sums that its neighbours have made.
@@ -110,25 +125,22 @@ private:
       of_even[r] = 0.5 * (stencil[centre + 3 * r + 1] + stencil[centre + 3 * r - 1]);
       of_odd[r] = 0.5 * (stencil[centre + 3 * r + 1] - stencil[centre + 3 * r - 1]);
     }
-    Lanes for_next{};
-    Lanes pending{};
+    AlongRow along{of_even[0] + 2 * ((of_even[1] + of_even[2]) + (of_even[3] + of_even[4]))};
     const auto column = [&](const int i)
     {
-      Lanes own = for_next + of_centre[0] * from.rows[4][i];
-      Lanes even = of_even[0] * from.rows[4][i];
+      const Lanes middle = from.rows[4][i];
+      Lanes own = along.for_next + of_centre[0] * middle;
+      Lanes even = is_single ? Lanes{} : of_even[0] * middle;
       Lanes odd{};
 #pragma GCC unroll 4
       for (int r = 1; r < 5; ++r)
       {
-        const Lanes sum = from.rows[4 + r][i] + from.rows[4 - r][i];
+        const Lanes sum = seen_from<2>(middle, from.rows[4 + r][i] + from.rows[4 - r][i]);
         own += of_centre[r] * sum;
         even += of_even[r] * sum;
         odd += of_odd[r] * (from.rows[4 + r][i] - from.rows[4 - r][i]);
       }
-      const Lanes previous = pending + (even + odd);
-      for_next = even - odd;
-      pending = own;
-      return previous;
+      return along.step(middle, own, even + odd, even - odd);
     };
     column(0);
     column(1);
@@ -149,24 +161,25 @@ private:
       of_own[r] = stencil[centre + offsets[r]];
       of_beside[r] = stencil[centre + offsets[r] + 1];
     }
-    Lanes for_next{};
-    Lanes pending{};
+    AlongRow along{of_beside[0] + 2 * (of_beside[1] + of_beside[2]) + 4 * of_beside[3]};
     const auto column = [&](const int i)
     {
       const auto at = [&](const int r) { return from.rows[r][i]; };
-      const Lanes sums[4] = {at(4), at(3) + at(5), at(1) + at(7), (at(0) + at(2)) + (at(6) + at(8))};
-      Lanes own = for_next + of_own[0] * sums[0];
-      Lanes beside = of_beside[0] * sums[0];
+      const Lanes middle = at(4);
+      const Lanes sums[4] = {middle, seen_from<2>(middle, at(3) + at(5)), seen_from<2>(middle, at(1) + at(7)),
+                             seen_from<4>(middle, (at(0) + at(2)) + (at(6) + at(8)))};
+      Lanes own = along.for_next + of_own[0] * sums[0];
+      Lanes beside = of_beside[1] * sums[1];
+      if (!is_single)
+        beside += of_beside[0] * sums[0];
 #pragma GCC unroll 3
       for (int r = 1; r < 4; ++r)
       {
         own += of_own[r] * sums[r];
-        beside += of_beside[r] * sums[r];
+        if (r > 1)
+          beside += of_beside[r] * sums[r];
       }
-      const Lanes previous = pending + beside;
-      for_next = beside;
-      pending = own;
-      return previous;
+      return along.step(middle, own, beside, beside);
     };
     column(0);
     column(1);
