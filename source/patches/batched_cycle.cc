@@ -95,7 +95,7 @@ private:
   {
     const BatchedSpace<Number> &space = level.space;
     for (std::size_t b = 0; b < space.n_batches; ++b)
-      space.passes.smooth(space.n, level.matrix->in_batch(b), level.weights.in_batch(b), space.batching.owned(b),
+      space.passes.smooth(space.n, level.matrix->in_batch(b), level.weights->in_batch(b), space.batching.owned(b),
                           {space.batch(rhs, b), space.batch(x, b), first_step,
                            adds_coarse ? level.coarser.batch(coarse_solution, b) : nullptr, step,
                            space.batch(next, step == 0 ? 0 : b),

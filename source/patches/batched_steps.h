@@ -101,7 +101,7 @@ template <typename Number>
 struct BatchedLevel
 {
   BatchedSpace<Number> space, coarser;
-  BatchedWeights<Number> weights;
+  std::shared_ptr<const BatchedWeights<Number>> weights;
   /// Only for a smoother, which is x += step S (b - Ax) for each of its steps.
   std::shared_ptr<const BatchedMatrix<Number>> matrix = {};
   std::vector<double> steps = {};

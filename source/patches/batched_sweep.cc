@@ -38,7 +38,7 @@ public:
     complete_sums(nullptr);
     correct_base();
     for (std::size_t b = 0; b < space.n_batches; ++b)
-      space.passes.prolongate(space.n, ascend(b), top.weights.in_batch(b), space.batch(residual, b),
+      space.passes.prolongate(space.n, ascend(b), top.weights->in_batch(b), space.batch(residual, b),
                               space.batch(result, b));
   }
 
@@ -69,7 +69,7 @@ private:
   private:
     typename BatchedSteps<Number>::Correction correction(const std::size_t b) override
     {
-      return {top.weights.in_batch(b), top.space.batch(this->r, b), sweep.ascend(b)};
+      return {top.weights->in_batch(b), top.space.batch(this->r, b), sweep.ascend(b)};
     }
 
     double subtract(const double alpha) override
@@ -86,7 +86,7 @@ private:
       // the other pass has left in the cache.
       for (std::size_t b = grid.n_batches; b-- > 0;)
       {
-        add(grid.passes.subtract_and_restrict(grid.n, sweep.batching.owned(b), top.weights.in_batch(b), alpha,
+        add(grid.passes.subtract_and_restrict(grid.n, sweep.batching.owned(b), top.weights->in_batch(b), alpha,
                                               grid.batch(this->q, b), grid.batch(this->r, b),
                                               top.below_in_batch(b)));
         sums[1] += sweep.descend(b);
@@ -95,10 +95,10 @@ private:
       for (std::size_t b = grid.n_batches; b-- > 0;)
       {
         const Number *owned = sweep.batching.owned(b);
-        add(grid.passes.residual_sums(grid.n, owned, top.weights.in_batch(b), grid.batch(this->r, b), true));
+        add(grid.passes.residual_sums(grid.n, owned, top.weights->in_batch(b), grid.batch(this->r, b), true));
         for (auto stage = sweep.stages.begin(); stage + 1 != sweep.stages.end(); ++stage)
           sums[1] += stage->space.passes
-                         .residual_sums(stage->space.n, owned, stage->weights.in_batch(b),
+                         .residual_sums(stage->space.n, owned, stage->weights->in_batch(b),
                                         stage[1].below_in_batch(b), true)
                          .weighted;
       }
@@ -121,7 +121,7 @@ private:
     for (std::size_t s = stages.size() - 1; s-- > 0;)
       product += stages[s]
                      .space.passes
-                     .sum_and_restrict(stages[s].space.n, stages[s].weights.in_batch(b),
+                     .sum_and_restrict(stages[s].space.n, stages[s].weights->in_batch(b),
                                        stages[s + 1].below_in_batch(b), stages[s].below_in_batch(b))
                      .weighted;
     return product;
@@ -156,7 +156,7 @@ private:
     {
       Number *values = stages[s + 1].below_in_batch(b);
       stages[s].space.passes.prolongate(stages[s].space.n, stages[s].below_in_batch(b),
-                                        stages[s].weights.in_batch(b), values, values);
+                                        stages[s].weights->in_batch(b), values, values);
     }
     return stages.back().below_in_batch(b);
   }

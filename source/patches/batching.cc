@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include <cstring>
 #include <numeric>
 
 namespace strata
@@ -9,17 +10,6 @@ namespace strata
 namespace
 {
 using kernels::Form;
-
-/// Calls work(lanes) with the lanes of double precision as a constant, so that its loops can be unrolled.
-template <typename Work>
-void with_lanes(const std::size_t lanes, const Work &work)
-{
-  if (lanes == 2)
-    return work(std::integral_constant<std::size_t, 2>());
-  if (lanes == 4)
-    return work(std::integral_constant<std::size_t, 4>());
-  work(std::integral_constant<std::size_t, 8>());
-}
 
 /// Calls visit(place in single precision, place in a Vector, lanes) for each node of each batch of the layout.
 template <typename Visitor>
@@ -72,9 +62,22 @@ Values<float> joined(const BatchGroup group, const std::size_t n_lanes, const do
   return all;
 }
 
-bool can_join(const kernels::Stencils &a, const kernels::Stencils &b)
+template <typename Number>
+Values<Number> spread_over_nodes(const PatchGrid &grid, const std::size_t lanes, const Number *by_class)
 {
-  return form_of(a) == form_of(b) && a.elements.maps == b.elements.maps;
+  Values<Number> by_node;
+  grid.for_each_node(
+      [&](const PatchGrid::Position &at)
+      {
+        by_node.insert(by_node.end(), by_class + grid.class_of(at) * lanes,
+                       by_class + (grid.class_of(at) + 1) * lanes);
+      });
+  return by_node;
+}
+
+bool can_join(const PatchMatrix::BatchMatrix &a, const PatchMatrix::BatchMatrix &b)
+{
+  return a.form == b.form && a.maps == b.maps;
 }
 
 /// The copy of one group's matrix. Lengths count in cells, so that no number is far from 1 for the sake of a
@@ -83,11 +86,12 @@ class GroupCopier
 {
 public:
   GroupCopier(const PatchMatrix &matrix, const BatchGroup group, const double unit,
-              std::vector<Values<float>> &copies)
+              std::vector<Values<float>> &copies, std::vector<std::shared_ptr<float>> &loans)
       : matrix(matrix),
         group(group),
         unit(unit),
         copies(copies),
+        loans(loans),
         lanes(matrix.space().layout().lanes()),
         dimension(matrix.space().grid().dimension),
         length(matrix.space().layout().patch_mesh().cell(0).diameter() / matrix.space().n()),
@@ -98,7 +102,7 @@ public:
 
   kernels::StencilsOf<float> copy()
   {
-    const Form form = form_of(matrix.stencils(group.first));
+    const Form form = matrix.in_batch(group.first).form;
     if (form == Form::uniform)
       return kernels::in_form(form, made_by(&GroupCopier::uniform_with_row_sums));
     if (form == Form::stored)
@@ -115,8 +119,7 @@ public:
     kernels::StencilsOf<float> stencils =
         kernels::in_form(form, values, field_of(&PatchMatrix::BatchMatrix::diffusion, 1 / (unit * of_stiffness)),
                          field_of(&PatchMatrix::BatchMatrix::reaction, 1 / (unit * of_mass)));
-    stencils.elements = {matrix.stencils(group.first).elements.maps,
-                         field_of(&PatchMatrix::BatchMatrix::anisotropy, 1, 6)};
+    stencils.elements = {matrix.in_batch(group.first).maps, field_of(&PatchMatrix::BatchMatrix::anisotropy, 1, 6)};
     for (std::size_t side = 0; side < 2 * dimension; ++side)
       stencils.elements.robin[side] = copy_of(
           [side](const PatchMatrix::BatchMatrix &batch) -> const Vector & { return batch.robin[side]; }, 1 / unit);
@@ -137,7 +140,7 @@ private:
     return copies.back().empty() ? nullptr : copies.back().data();
   }
 
-  const float *made_by(Vector (GroupCopier::*make)(std::size_t) const)
+  float *made_by(Vector (GroupCopier::*make)(std::size_t) const)
   {
     const Vector parts[2] = {(this->*make)(group.first), (this->*make)(group.first + group.count - 1)};
     return copies
@@ -158,21 +161,35 @@ private:
     return values;
   }
 
+  Vector stored_entries(const std::size_t b) const
+  {
+    const double *entries = matrix.stencils(b).values;
+    return (1 / unit) * Vector(entries, entries + matrix.in_batch(b).stencils.size());
+  }
+
+  /// These would be the largest copies by far, so they take the matrix's own memory if they can.
   const float *stored_with_row_sums()
   {
-    copy_of([](const PatchMatrix::BatchMatrix &batch) -> const Vector & { return batch.stencils; }, 1 / unit);
     const PatchSpace &space = matrix.space();
     const Vector ones(space.batch_size(), 1);
-    Vector sums(ones.size());
-    Values<float> &entries = copies.back();
-    for (std::size_t h = 0, stride = entries.size() / space.grid().n_nodes(); h < 2; ++h)
-    {
-      space.passes().apply(space.n(), matrix.stencils(group.first + h % group.count), ones.data(), sums.data());
-      for (std::size_t node = 0; node < space.grid().n_nodes(); ++node)
-        for (std::size_t lane = 0; lane < lanes; ++lane)
-          entries[node * stride + h * lanes + lane] = static_cast<float>(sums[node * lanes + lane] / unit);
-    }
-    return entries.data();
+    std::array<Vector, 2> sums{ones, ones};
+    for (std::size_t h = 0; h < 2; ++h)
+      space.passes().apply(space.n(), matrix.stencils(group.first + h % group.count), ones.data(), sums[h].data());
+
+    float *entries =
+        group.count == 2 ? loans.emplace_back(matrix.lend_in_single_precision(group.first, unit)).get() : nullptr;
+    if (entries == nullptr)
+      entries = made_by(&GroupCopier::stored_entries);
+    const std::size_t n_nodes = space.grid().n_nodes(),
+                      stride = 2 * matrix.in_batch(group.first).stencils.size() / n_nodes;
+    for (std::size_t node = 0; node < n_nodes; ++node)
+      for (std::size_t lane = 0; lane < 2 * lanes; ++lane)
+      {
+        const auto sum = static_cast<float>(
+            (lane < lanes ? sums[0][node * lanes + lane] : sums[1][node * lanes + lane - lanes]) / unit);
+        std::memcpy(entries + node * stride + lane, &sum, sizeof sum);
+      }
+    return entries;
   }
 
   /// The values of a form that keeps its coefficients apart.
@@ -203,6 +220,7 @@ private:
   BatchGroup group;
   double unit;
   std::vector<Values<float>> &copies;
+  std::vector<std::shared_ptr<float>> &loans;
   std::size_t lanes, dimension;
   /// About that of a cell, and the factors that it gives the two kinds of integral.
   double length, of_stiffness, of_mass;
@@ -215,7 +233,7 @@ Batching<Number>::Batching(const PatchMatrix &finest) : layout(finest.space().la
   const std::size_t n_batches = layout.batches().size();
   for (std::size_t b = 0; b < n_batches; b += groups.back().count)
     groups.push_back(
-        {b, is_single<Number> && b + 1 < n_batches && can_join(finest.stencils(b), finest.stencils(b + 1)) ? 2U
+        {b, is_single<Number> && b + 1 < n_batches && can_join(finest.in_batch(b), finest.in_batch(b + 1)) ? 2U
                                                                                                            : 1U});
   if constexpr (is_single<Number>)
   {
@@ -350,7 +368,7 @@ BatchedMatrix<Number>::BatchedMatrix(const Batching<Number> &batching, const Pat
 {
   if constexpr (is_single<Number>)
     for (const BatchGroup group : batching.groups)
-      batches.push_back(GroupCopier(matrix, group, unit, copies).copy());
+      batches.push_back(GroupCopier(matrix, group, unit, copies, loans).copy());
 }
 
 template <typename Number>
@@ -365,40 +383,46 @@ kernels::StencilsOf<Number> BatchedMatrix<Number>::in_batch(const std::size_t b)
 template <typename Number>
 BatchedWeights<Number>::BatchedWeights(const BatchedSpace<Number> &space, const PatchWeights &weights,
                                        [[maybe_unused]] const double unit)
-    : weights(weights)
 {
-  if constexpr (is_single<Number>)
-    for (const BatchGroup group : space.batching.groups)
+  for (const BatchGroup group : space.batching.groups)
+    if constexpr (is_single<Number>)
     {
       const PatchGrid &grid = space.space.grid();
       const std::size_t lanes = space.batching.layout.lanes();
-      is_uniform.push_back(weights.in_batch(group.first).is_uniform &&
-                           weights.in_batch(group.first + group.count - 1).is_uniform);
+      const bool is_uniform =
+          weights.in_batch(group.first).is_uniform && weights.in_batch(group.first + group.count - 1).is_uniform;
+      const std::size_t count = is_uniform ? grid.n_classes() : grid.n_nodes();
       Vector by_node;
       const auto half_of = [&](const std::size_t b)
       {
-        const kernels::Weights given = weights.in_batch(b);
-        if (given.is_uniform == is_uniform.back())
-          return Half{given.values, given.is_uniform ? grid.n_classes() : grid.n_nodes()};
-        grid.for_each_node(
-            [&](const PatchGrid::Position &at)
-            {
-              by_node.insert(by_node.end(), given.values + grid.class_of(at) * lanes,
-                             given.values + (grid.class_of(at) + 1) * lanes);
-            });
-        return Half{by_node.data(), grid.n_nodes()};
+        kernels::Weights given = weights.in_batch(b);
+        if (given.is_uniform != is_uniform)
+          given.values = (by_node = spread_over_nodes(grid, lanes, given.values)).data();
+        are_in_range = are_in_range && std::all_of(given.values, given.values + count * lanes,
+                                                   [low = 1e-30 * unit, high = 1e30 * unit](const double weight)
+                                                   { return weight == 0 || (weight > low && weight < high); });
+        return Half{given.values, count};
       };
-      copies.push_back(joined(group, lanes, 1 / unit, half_of, false));
+      batches.push_back({copies.emplace_back(joined(group, lanes, 1 / unit, half_of, false)).data(), is_uniform});
     }
+    else
+      batches.push_back(weights.in_batch(group.first));
 }
 
-template <typename Number>
-kernels::WeightsOf<Number> BatchedWeights<Number>::in_batch(const std::size_t b) const
+PatchWeights widened(const BatchedSpace<float> &space, const BatchedWeights<float> &weights, const double unit)
 {
-  if constexpr (is_single<Number>)
-    return {copies[b].data(), is_uniform[b]};
-  else
-    return weights.in_batch(b);
+  Values<float> all;
+  for (std::size_t b = 0; b < space.n_batches; ++b)
+  {
+    const kernels::WeightsOf<float> given = weights.in_batch(b);
+    const Values<float> by_node = given.is_uniform
+                                      ? spread_over_nodes(space.space.grid(), space.passes.lanes(), given.values)
+                                      : Values<float>(given.values, given.values + space.batch_size);
+    all.insert(all.end(), by_node.begin(), by_node.end());
+  }
+  Vector wide = space.space.zeros();
+  pour(space, unit, all, wide);
+  return {space.space, wide};
 }
 
 template class Batching<double>;

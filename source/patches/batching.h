@@ -15,6 +15,17 @@ using Values = std::vector<Number, AlignedAllocator<Number>>;
 template <typename Number>
 constexpr bool is_single = std::is_same_v<Number, float>;
 
+/// Calls work(lanes) with the lanes of double precision as a constant, so that its loops can be unrolled.
+template <typename Work>
+void with_lanes(const std::size_t lanes, const Work &work)
+{
+  if (lanes == 2)
+    return work(std::integral_constant<std::size_t, 2>());
+  if (lanes == 4)
+    return work(std::integral_constant<std::size_t, 4>());
+  work(std::integral_constant<std::size_t, 8>());
+}
+
 /// The one or two batches of the layout that make up a batch in some precision.
 struct BatchGroup
 {
@@ -94,6 +105,7 @@ private:
   const PatchMatrix &matrix;
   std::vector<kernels::StencilsOf<Number>> batches;
   std::vector<Values<Number>> copies;
+  std::vector<std::shared_ptr<float>> loans;
 };
 
 /// The same for a diagonal matrix.
@@ -101,13 +113,22 @@ template <typename Number>
 class BatchedWeights
 {
 public:
+  /// In double precision it refers to the weights.
   BatchedWeights(const BatchedSpace<Number> &space, const PatchWeights &weights, double unit);
+  BatchedWeights(const BatchedWeights &) = delete;
+  BatchedWeights &operator=(const BatchedWeights &) = delete;
+  ~BatchedWeights() = default;
 
-  kernels::WeightsOf<Number> in_batch(std::size_t b) const;
+  kernels::WeightsOf<Number> in_batch(const std::size_t b) const { return batches[b]; }
+
+  /// On this rank: no weight has overflown or vanished.
+  bool are_in_range = true;
 
 private:
-  const PatchWeights &weights;
+  std::vector<kernels::WeightsOf<Number>> batches;
   std::vector<Values<Number>> copies;
-  std::vector<bool> is_uniform;
 };
+
+/// The weights that those were made from, to seven digits.
+PatchWeights widened(const BatchedSpace<float> &space, const BatchedWeights<float> &weights, double unit);
 } // namespace strata

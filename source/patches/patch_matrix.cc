@@ -2,6 +2,7 @@
 
 #include "discretization/cell_integrals.h"
 #include "patches/patch_faces.h"
+#include "patches/split_stencils.h"
 
 #include <strata/algebra/builders.h>
 #include <strata/discretization/cell_quadrature.h>
@@ -198,8 +199,10 @@ void PatchMatrix::assemble(const kernels::Shape shape, const kernels::Field diff
 kernels::Stencils PatchMatrix::stencils(const std::size_t b) const
 {
   const BatchMatrix &batch = batches[b];
+  if (batch.split)
+    batch.split->put_together(batch.stencils, put_together);
   if (has_entries(batch.form))
-    return kernels::in_form(batch.form, batch.stencils.data());
+    return kernels::in_form(batch.form, (batch.split ? put_together : batch.stencils).data());
   const double *values = batch.form == Form::mapped ? shape_of(b, batch).corners : batch.stencils.data();
   kernels::Stencils all =
       kernels::in_form(batch.form, values, field_of(batch.diffusion), field_of(batch.reaction));
@@ -208,6 +211,21 @@ kernels::Stencils PatchMatrix::stencils(const std::size_t b) const
                   {or_null(batch.anisotropy), batch.anisotropy.size() > 6 * space().layout().lanes() ? 1 : 0}};
   std::transform(batch.robin.begin(), batch.robin.end(), all.elements.robin, or_null);
   return all;
+}
+
+std::shared_ptr<float> PatchMatrix::lend_in_single_precision(const std::size_t first, const double unit) const
+{
+  BatchMatrix &one = batches[first], &other = batches[first + 1];
+  if (one.split || other.split)
+    return nullptr;
+  const PatchLayout &layout = space().layout();
+  one.split = other.split = std::make_shared<SplitStencils>(one.stencils, other.stencils, layout.lanes(),
+                                                            stored_size() / space().batch_size(), unit);
+  return {one.split->leading_digits(), [this, &one, &other](float * /*digits*/)
+          {
+            one.split = other.split = nullptr;
+            put_together = Vector();
+          }};
 }
 
 kernels::Stencils PatchMatrix::written_out(const std::size_t b, Vector &room) const
@@ -261,9 +279,10 @@ void PatchMatrix::apply_absolute(const Vector &x, Vector &result) const
   Vector room;
   for (std::size_t b = 0; b < batches.size(); ++b)
   {
-    const Form form = kernels::form_of(written_out(b, room));
+    const kernels::Stencils entries = written_out(b, room);
+    const Form form = kernels::form_of(entries);
     if (has_entries(batches[b].form))
-      room = batches[b].stencils;
+      room.assign(entries.values, entries.values + batches[b].stencils.size());
     room = absolute(std::move(room));
     space().layout().kernels().apply(space().n(), kernels::in_form(form, room.data()), space().batch(x, b),
                                      space().batch(result, b));

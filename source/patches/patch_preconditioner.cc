@@ -15,7 +15,8 @@ namespace
 /// What a method does on a level inside the patches: it adds S r, or with steps it smooths.
 struct InnerRule
 {
-  PatchWeights weights;
+  /// Empty while only their copy in single precision is needed.
+  std::optional<PatchWeights> weights;
   std::vector<double> steps = {};
 };
 
@@ -93,17 +94,10 @@ public:
         rules(std::move(rules)),
         trunk(std::move(trunk)),
         is_additive(is_additive),
-        in_double([this] { return std::make_shared<Version<double>>(*this, 1, 1); })
+        in_double([this] { return make_double_version(); })
   {
     if (given.lowest_eigenvalue > 0 && pays_in_single_precision())
-    {
-      const double largest = finest().stiffness().largest_entry();
-      condition_number = largest / given.lowest_eigenvalue;
-      const double matrix_unit = unit_for<float>(largest);
-      if (condition_number <= (getenv("KAPPA") ? atof(getenv("KAPPA")) : 5e6))
-        in_single.emplace(*this, matrix_unit,
-                          this->rules.front().steps.empty() ? unit_of_weights() : 1 / matrix_unit);
-    }
+      try_single_precision(given.lowest_eigenvalue);
     if (!in_single)
       in_double.shared();
   }
@@ -153,7 +147,11 @@ private:
         const InnerRule &rule = method.rules[l - first];
         const BatchedSpace<Number> space(batching, method.level(l).space());
         BatchedLevel<Number> level{
-            space, {batching, method.level(l - 1).space()}, {space, rule.weights, unit}, nullptr, rule.steps};
+            space,
+            {batching, method.level(l - 1).space()},
+            weights.emplace_back(std::make_shared<BatchedWeights<Number>>(space, *rule.weights, unit)),
+            nullptr,
+            rule.steps};
         if (rule.steps.empty())
         {
           added.push_back(std::move(level));
@@ -171,6 +169,7 @@ private:
 
     double matrix_unit, unit;
     Batching<Number> batching;
+    std::vector<std::shared_ptr<const BatchedWeights<Number>>> weights;
     std::shared_ptr<const BatchedMatrix<Number>> matrix;
     std::unique_ptr<BatchedOperator<Number>> preconditioner;
   };
@@ -192,9 +191,34 @@ private:
                std::numeric_limits<std::int32_t>::max();
   }
 
-  double unit_of_weights() const
+  void try_single_precision(const double lowest_eigenvalue)
   {
-    return unit_for<float>(finest().space().communicator().max(rules.back().weights.largest()));
+    // Beyond this, a stage between two renewals of the residual would gain too little.
+    const double highest_condition_number = getenv("KAPPA") ? atof(getenv("KAPPA")) : 5e6;
+    const Communicator &communicator = finest().space().communicator();
+    const double largest = finest().stiffness().largest_entry();
+    condition_number = largest / lowest_eigenvalue;
+    if (condition_number > highest_condition_number)
+      return;
+    // A smoother's weights must count in the inverse of the unit of its matrix.
+    const double matrix_unit = unit_for<float>(largest);
+    in_single.emplace(*this, matrix_unit,
+                      rules.front().steps.empty()
+                          ? unit_for<float>(communicator.max(rules.back().weights->largest()))
+                          : 1 / matrix_unit);
+    if (communicator.any(!std::all_of(in_single->weights.begin(), in_single->weights.end(),
+                                      [](const auto &weights) { return weights->are_in_range; })))
+      return in_single.reset();
+    for (InnerRule &rule : rules)
+      rule.weights.reset();
+  }
+
+  std::shared_ptr<Version<double>> make_double_version()
+  {
+    for (std::size_t k = 0; in_single && k < rules.size(); ++k)
+      rules[k].weights = widened({in_single->batching, level(levels.size() - rules.size() + k).space()},
+                                 *in_single->weights[k], in_single->unit);
+    return std::make_shared<Version<double>>(*this, 1, 1);
   }
 
   Levels levels;
@@ -220,7 +244,7 @@ Levels trunk_of(const PatchLevels &given)
 InnerRule smoother_on(const Level &level, const Smoothing &smoothing)
 {
   const SmootherScaling scaling = smoothing.scaling_on(level);
-  InnerRule rule{{space_of(level), scaling.weights}};
+  InnerRule rule{PatchWeights{space_of(level), scaling.weights}};
   const double lower = scaling.lower(smoothing.degree);
   for (unsigned k = 0; k < smoothing.degree; ++k)
     rule.steps.push_back(
@@ -233,7 +257,7 @@ std::unique_ptr<Preconditioner> make_patch_sum(const PatchLevels &levels, std::v
 {
   std::vector<InnerRule> rules;
   for (std::size_t l = levels.first_inner_level; l < levels.levels.size(); ++l)
-    rules.push_back({{space_of(*levels.levels[l]), scalings[l].weights}});
+    rules.push_back({PatchWeights{space_of(*levels.levels[l]), scalings[l].weights}});
   scalings.erase(scalings.begin() + static_cast<std::ptrdiff_t>(levels.first_inner_level), scalings.end());
   return std::make_unique<PatchPreconditioner>(
       levels, std::move(rules), std::make_unique<AdditiveSweep>(trunk_of(levels), std::move(scalings)), true);
@@ -245,7 +269,7 @@ std::unique_ptr<Preconditioner> make_patch_cycle(const PatchLevels &levels, cons
   std::vector<InnerRule> rules;
   for (std::size_t l = levels.first_inner_level; l < levels.levels.size(); ++l)
     if (const Level &level = *levels.levels[l]; smoothing.adds_finest && l + 1 == levels.levels.size())
-      rules.push_back({{space_of(level), reciprocal(level.stiffness().diagonal())}});
+      rules.push_back({PatchWeights{space_of(level), reciprocal(level.stiffness().diagonal())}});
     else
       rules.push_back(smoother_on(level, smoothing));
   return std::make_unique<PatchPreconditioner>(

@@ -9,6 +9,7 @@
 namespace strata
 {
 class DataRange;
+class SplitStencils;
 
 /// What a matrix may have besides a scalar omega and c.
 struct PatchTerms
@@ -56,11 +57,16 @@ public:
   /// The same with sum_j a_ij (x_j - x_i) for each row, and with the energy of those differences.
   double differences_by_patch(const Vector &x, Vector &partial_sums) const;
 
-  /// For the products.
+  /// For the products. While a batch is lent out, the result holds only until the next call.
   kernels::Stencils stencils(std::size_t b) const;
 
   /// On the level whose cells are the patches: the same matrix over the unknowns of the patch mesh.
   SparseMatrixPtr to_sparse() const;
+
+  /// Rewrites two stored batches in their own memory, so that the first holds both in single precision, divided by
+  /// a power of two, and the second all further digits. The result gives the memory back when it ends, and the
+  /// matrix stays the same meanwhile. It is null if either is lent out already.
+  std::shared_ptr<float> lend_in_single_precision(std::size_t first, double unit) const;
 
   /// What a batch keeps.
   struct BatchMatrix
@@ -77,6 +83,8 @@ public:
     kernels::CellMaps maps = kernels::CellMaps::none;
     Vector anisotropy = {};
     std::array<Vector, 6> robin = {};
+    /// While it is lent out.
+    std::shared_ptr<const SplitStencils> split = {};
   };
 
   const BatchMatrix &in_batch(const std::size_t b) const { return batches[b]; }
@@ -98,7 +106,8 @@ private:
 
   PatchSpacePtr patch_space;
   const Problem *robin_problem = nullptr;
-  std::vector<BatchMatrix> batches;
+  mutable std::vector<BatchMatrix> batches;
+  mutable Vector put_together;
   mutable std::optional<double> largest_on_rank;
 };
 } // namespace strata
