@@ -1,3 +1,4 @@
+#include <strata/algebra/fused_residual.h>
 #include <strata/algebra/iteration.h>
 
 #include <cmath>
@@ -70,10 +71,24 @@ double rounding_floor(const Matrix &matrix, const Vector &x)
   return multiple * std::numeric_limits<double>::epsilon() * matrix.space().norm(scale);
 }
 
-void give_verdict(const Matrix &matrix, const Vector &residual, const double rhs_norm, const double tolerance,
+/// Returns its norm.
+double find_residual(const Matrix &matrix, const Vector &rhs, const Vector &x, Vector &residual)
+{
+  if (const auto *fused = dynamic_cast<const FusedResidual *>(&matrix))
+  {
+    residual.resize(rhs.size());
+    if (const double square = fused->find_residual(rhs, x, residual); square > 1e-250 && square < 1e250)
+      return std::sqrt(square);
+  }
+  else
+    compute_residual(matrix, rhs, x, residual);
+  return matrix.space().norm(residual);
+}
+
+/// From the norm of the true residual.
+void give_verdict(const Matrix &matrix, const double norm, const double rhs_norm, const double tolerance,
                   IterationResult &result)
 {
-  const double norm = matrix.space().norm(residual);
   result.residual = norm == 0 ? 0 : norm / rhs_norm;
   result.at_rounding_floor = result.residual > tolerance && std::isfinite(result.residual) &&
                              norm <= rounding_floor(matrix, result.solution);
@@ -99,8 +114,7 @@ public:
       result.solution = control.start != nullptr ? Vector(*control.start) : std::move(*control.spare_start);
       if (unit != 1)
         result.solution = (1 / unit) * std::move(result.solution);
-      find_true_residual(residual);
-      result.residual = matrix.space().norm(residual) / rhs_norm;
+      result.residual = find_true_residual(residual) / rhs_norm;
     }
     if (!has_start || !(result.residual < 1e4))
     {
@@ -136,7 +150,11 @@ public:
     return result.residual_history.back() > target;
   }
 
-  void find_true_residual(Vector &residual) const { compute_residual(matrix, rhs, result.solution, residual); }
+  /// Returns its norm.
+  double find_true_residual(Vector &residual) const
+  {
+    return find_residual(matrix, rhs, result.solution, residual);
+  }
 
   /// A step takes alpha rho out of the energy of the error (Hestenes and Stiefel, 1952, theorem 6:1).
   void record_gain(const double alpha, const double rho)
@@ -158,18 +176,18 @@ public:
     return result.meets_error_share;
   }
 
-  void judge(const Vector &residual)
+  void judge(const double residual_norm)
   {
     if (!result.meets_error_share)
-      return give_verdict(matrix, residual, rhs_norm, control.tolerance, result);
-    result.residual = matrix.space().norm(residual) / rhs_norm;
+      return give_verdict(matrix, residual_norm, rhs_norm, control.tolerance, result);
+    result.residual = residual_norm / rhs_norm;
     result.converged = std::isfinite(result.residual);
   }
 
   /// Changes to steps that can reach the tolerance, and tells them of the system.
   void brief(std::unique_ptr<CgSteps> &steps) const
   {
-    if (control.tolerance < steps->lowest_tolerance() && control.error_share == 0)
+    if (control.tolerance < steps->lowest_tolerance())
       steps = steps->more_precise();
     steps->aim_at(rhs, control.tolerance * rhs_norm);
   }
@@ -246,8 +264,7 @@ IterationResult restarted_cg(const Matrix &matrix, const Preconditioner &precond
     residual = std::move(room).value_or(Vector());
 
     const double residual_at_start = result.residual;
-    monitor.find_true_residual(residual);
-    monitor.judge(residual);
+    monitor.judge(monitor.find_true_residual(residual));
     const bool has_failed = !is_sound || !(result.residual < residual_at_start || result.converged);
     if (has_failed || !can_start_again)
       steps = has_failed ? steps->more_precise() : nullptr;
@@ -271,10 +288,10 @@ IterationResult run_richardson(const Matrix &matrix, const Operator &preconditio
   {
     preconditioner.apply(residual, correction);
     add_scaled(result.solution, step, correction);
-    monitor.find_true_residual(residual);
-    const bool is_above_tolerance = monitor.record(matrix.space().norm(residual));
+    const double norm = monitor.find_true_residual(residual);
+    const bool is_above_tolerance = monitor.record(norm);
     if (!is_above_tolerance || !monitor.may_go_on() || result.iterations() % floor_interval == 0)
-      monitor.judge(residual);
+      monitor.judge(norm);
     if (!std::isfinite(result.residual))
       break;
   }
@@ -292,8 +309,8 @@ void compute_residual(const Operator &matrix, const Vector &rhs, const Vector &x
 void judge_residual(const Matrix &matrix, const Vector &rhs, const double tolerance, IterationResult &result)
 {
   Vector residual;
-  compute_residual(matrix, rhs, result.solution, residual);
-  give_verdict(matrix, residual, matrix.space().norm(rhs), tolerance, result);
+  const double norm = find_residual(matrix, rhs, result.solution, residual);
+  give_verdict(matrix, norm, matrix.space().norm(rhs), tolerance, result);
 }
 
 IterationResult conjugate_gradients(const Matrix &matrix, const Preconditioner &preconditioner, const Vector &rhs,

@@ -85,6 +85,7 @@ std::unique_ptr<Hierarchy> PreconditionerInput::make_hierarchy() const
 {
   std::unique_ptr<Hierarchy> hierarchy = discretization().make_hierarchy();
   hierarchy->precision = precision;
+  hierarchy->minds_only_time = is_chosen;
   if (shared != nullptr)
     shared->hierarchy = hierarchy->first_levels(hierarchy->all_levels().size());
   return hierarchy;

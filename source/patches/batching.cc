@@ -343,19 +343,18 @@ void pour(const BatchedSpace<float> &space, const double factor, Values<float> &
 }
 
 double renew_residual(const BatchedSpace<float> &space, const double factor, const Vector &b,
-                      const Vector &product, const double share, Values<float> &r)
+                      const Vector &product, Values<float> &r)
 {
   float sums[8] = {};
   for_each_half(space,
-                [&sums, factor, of_old = static_cast<float>(share), load = b.data(), image = product.data(),
+                [&sums, factor, load = b.data(), image = product.data(),
                  values = r.data()](const std::size_t s, const std::size_t d, const auto lanes)
                 {
                   float fresh[lanes];
                   for (std::size_t lane = 0; lane < lanes; ++lane)
                     fresh[lane] = static_cast<float>(factor * (load[d + lane] - image[d + lane]));
                   for (std::size_t lane = 0; lane < lanes; ++lane)
-                    sums[lane] +=
-                        (fresh[lane] - of_old * values[s + lane]) * (fresh[lane] - of_old * values[s + lane]);
+                    sums[lane] += (fresh[lane] - values[s + lane]) * (fresh[lane] - values[s + lane]);
                   std::copy_n(fresh, lanes(), values + s);
                 });
   return std::accumulate(std::begin(sums), std::end(sums), 0.0);

@@ -85,9 +85,9 @@ void narrow(const BatchedSpace<float> &space, double factor, const Vector &x, Va
 /// x += factor single, which is then cleared.
 void pour(const BatchedSpace<float> &space, double factor, Values<float> &single, Vector &x);
 
-/// r = factor (b - product). Returns the sum of the squares of (r - share r_before), over all copies on this rank.
+/// r = factor (b - product). Returns the sum of the squares of the changes, over all copies on this rank.
 double renew_residual(const BatchedSpace<float> &space, double factor, const Vector &b, const Vector &product,
-                      double share, Values<float> &r);
+                      Values<float> &r);
 
 /// A matrix, divided by a unit. That must be 1 in double precision.
 template <typename Number>

@@ -8,8 +8,17 @@ namespace strata
 {
 PatchLevelData PatchLevelData::coarsened(const PatchSpacePtr &coarser) const
 {
+  // Once it is made, a matrix no longer keeps the finer one alive.
   const auto galerkin = [&](const Lazy<PatchMatrix> &fine)
-  { return Lazy<PatchMatrix>([coarser, fine] { return std::make_shared<PatchMatrix>(coarser, *fine); }); };
+  {
+    return Lazy<PatchMatrix>(
+        [coarser, finer = std::optional(fine)]() mutable
+        {
+          auto matrix = std::make_shared<const PatchMatrix>(coarser, **finer);
+          finer.reset();
+          return matrix;
+        });
+  };
   const auto mean = [&](const Lazy<CellField> &fine)
   { return Lazy<CellField>([coarser, fine] { return std::make_shared<CellField>(fine->averaged(coarser)); }); };
   return {coarser,

@@ -271,6 +271,28 @@ void PatchMatrix::apply(const Vector &x, Vector &result) const
   space().complete_sums(result);
 }
 
+double PatchMatrix::find_residual(const Vector &rhs, const Vector &x, Vector &residual) const
+{
+  check_length(rhs, space().local_size());
+  check_length(x, rhs.size());
+  const PatchLayout &layout = space().layout();
+  apply_by_patch(x, residual);
+  space().complete_sums(residual);
+  const Vector minus_ones(space().grid().n_classes() * layout.lanes(), -1);
+  double square = 0;
+  for (std::size_t b = batches.size(); b-- > 0;)
+  {
+    const double *owned = layout.batches()[b].owned.data();
+    double *values = space().batch(residual, b);
+    square += space()
+                  .passes()
+                  .subtract(space().n(), minus_ones.data(), {owned, true}, -1, space().batch(rhs, b), values)
+                  .plain;
+    square += space().passes().residual_sums(space().n(), owned, {owned, true}, values, true).plain;
+  }
+  return space().communicator().sum(square);
+}
+
 void PatchMatrix::apply_absolute(const Vector &x, Vector &result) const
 {
   // The absolute sums of the rows of bricks are 2 to 4 times their diagonal entries.

@@ -12,12 +12,25 @@ namespace strata
 {
 namespace
 {
-/// What a method does on a level inside the patches: it adds S r, or with steps it smooths.
+const PatchLevelData &parts_of(const Level &level)
+{
+  return dynamic_cast<const PatchLevel &>(level).parts();
+}
+
+/// What a method does on a level inside the patches: it adds S r, or with steps it smooths. It keeps no more of
+/// the level than it needs.
 struct InnerRule
 {
+  InnerRule(const Level &level, const Vector &all_weights)
+      : space(parts_of(level).space), weights(std::in_place, *space, all_weights)
+  {
+  }
+
+  PatchSpacePtr space;
   /// Empty while only their copy in single precision is needed.
   std::optional<PatchWeights> weights;
-  std::vector<double> steps = {};
+  std::shared_ptr<const PatchMatrix> matrix;
+  std::vector<double> steps;
 };
 
 /// The operator on the patch mesh and below, which is always in double precision. Without one the result is zero.
@@ -90,14 +103,16 @@ public:
   /// There is a rule for each level inside the patches, and those that smooth come first. The trunk may be null.
   PatchPreconditioner(const PatchLevels &given, std::vector<InnerRule> rules, std::unique_ptr<Operator> trunk,
                       const bool is_additive)
-      : levels(given.levels),
+      : finest(parts_of(*given.levels.back()).stiffness.shared()),
+        corners(parts_of(*given.levels[given.first_inner_level - 1]).space),
         rules(std::move(rules)),
         trunk(std::move(trunk)),
-        is_additive(is_additive),
+        n_occupied(count_occupied(given.levels)),
+        n_nodes(is_additive ? std::optional(count_nodes(given.levels)) : std::nullopt),
         in_double([this] { return make_double_version(); })
   {
-    if (given.lowest_eigenvalue > 0 && pays_in_single_precision())
-      try_single_precision(given.lowest_eigenvalue);
+    if (given.highest_condition_number > 0 && pays_in_single_precision())
+      try_single_precision(given);
     if (!in_single)
       in_double.shared();
   }
@@ -107,23 +122,20 @@ public:
     in_double->preconditioner->apply(residual, result);
   }
 
-  unsigned n_levels() const override { return count_occupied(levels); }
+  unsigned n_levels() const override { return n_occupied; }
 
-  std::optional<std::uint64_t> n_level_nodes() const override
-  {
-    return is_additive ? std::optional(count_nodes(levels)) : std::nullopt;
-  }
+  std::optional<std::uint64_t> n_level_nodes() const override { return n_nodes; }
 
   std::unique_ptr<CgSteps> fused_cg_steps(const Matrix &matrix) const override
   {
-    if (&matrix != &finest().stiffness())
+    if (&matrix != finest.get())
       return nullptr;
     const auto double_steps = [this]() -> std::unique_ptr<CgSteps>
     { return std::make_unique<DoubleSteps>(in_double->preconditioner->make_steps(*in_double->matrix)); };
     if (!in_single)
       return double_steps();
-    return make_single_steps({finest().stiffness(), *in_single->matrix, *in_single->preconditioner,
-                              in_single->matrix_unit, in_single->unit, condition_number},
+    return make_single_steps({*finest, *in_single->matrix, *in_single->preconditioner, in_single->matrix_unit,
+                              in_single->unit, condition_number, minds_only_time},
                              double_steps);
   }
 
@@ -135,32 +147,27 @@ private:
     Version(const PatchPreconditioner &method, const double matrix_unit, const double unit)
         : matrix_unit(matrix_unit),
           unit(unit),
-          batching(method.finest().stiffness()),
-          matrix(std::make_shared<BatchedMatrix<Number>>(batching, method.finest().stiffness(), matrix_unit))
+          batching(*method.finest),
+          matrix(std::make_shared<BatchedMatrix<Number>>(batching, *method.finest, matrix_unit))
     {
-      const std::size_t first = method.levels.size() - method.rules.size();
-      preconditioner = std::make_unique<Trunk<Number>>(
-          BatchedSpace<Number>(batching, method.level(first - 1).space()), method.trunk.get(), unit);
+      const PatchSpace *below = method.corners.get();
+      preconditioner =
+          std::make_unique<Trunk<Number>>(BatchedSpace<Number>(batching, *below), method.trunk.get(), unit);
       std::vector<BatchedLevel<Number>> added;
-      for (std::size_t l = first; l < method.levels.size(); ++l)
+      for (const InnerRule &rule : method.rules)
       {
-        const InnerRule &rule = method.rules[l - first];
-        const BatchedSpace<Number> space(batching, method.level(l).space());
+        const BatchedSpace<Number> space(batching, *rule.space);
+        weights.push_back(std::make_shared<BatchedWeights<Number>>(space, *rule.weights, unit));
         BatchedLevel<Number> level{
-            space,
-            {batching, method.level(l - 1).space()},
-            weights.emplace_back(std::make_shared<BatchedWeights<Number>>(space, *rule.weights, unit)),
-            nullptr,
-            rule.steps};
+            space, {batching, *std::exchange(below, rule.space.get())}, weights.back(), nullptr, rule.steps};
         if (rule.steps.empty())
         {
           added.push_back(std::move(level));
           continue;
         }
-        level.matrix =
-            l + 1 == method.levels.size()
-                ? matrix
-                : std::make_shared<BatchedMatrix<Number>>(batching, method.level(l).stiffness(), matrix_unit);
+        level.matrix = rule.matrix == method.finest
+                           ? matrix
+                           : std::make_shared<BatchedMatrix<Number>>(batching, *rule.matrix, matrix_unit);
         preconditioner = make_batched_cycle(std::move(level), std::move(preconditioner));
       }
       if (!added.empty())
@@ -174,15 +181,11 @@ private:
     std::unique_ptr<BatchedOperator<Number>> preconditioner;
   };
 
-  const PatchLevel &level(const std::size_t l) const { return dynamic_cast<const PatchLevel &>(*levels[l]); }
-
-  const PatchLevel &finest() const { return level(levels.size() - 1); }
-
   /// A small level is in the cache either way, and a few patches do not fill twice the lanes.
   bool pays_in_single_precision() const
   {
     constexpr std::uint64_t fewest_unknowns = 20000;
-    const PatchSpace &space = finest().space();
+    const PatchSpace &space = finest->space();
     const PatchLayout &layout = space.layout();
     return layout.kernels().in_single_precision(space.degree()) != nullptr &&
            space.n_unknowns() >= fewest_unknowns &&
@@ -191,14 +194,13 @@ private:
                std::numeric_limits<std::int32_t>::max();
   }
 
-  void try_single_precision(const double lowest_eigenvalue)
+  void try_single_precision(const PatchLevels &given)
   {
-    // Beyond this, a stage between two renewals of the residual would gain too little.
-    const double highest_condition_number = getenv("KAPPA") ? atof(getenv("KAPPA")) : 5e6;
-    const Communicator &communicator = finest().space().communicator();
-    const double largest = finest().stiffness().largest_entry();
-    condition_number = largest / lowest_eigenvalue;
-    if (condition_number > highest_condition_number)
+    const Communicator &communicator = finest->space().communicator();
+    const double largest = finest->largest_entry();
+    minds_only_time = given.minds_only_time;
+    condition_number = largest / given.lowest_eigenvalue;
+    if (!(condition_number <= given.highest_condition_number))
       return;
     // A smoother's weights must count in the inverse of the unit of its matrix.
     const double matrix_unit = unit_for<float>(largest);
@@ -216,24 +218,21 @@ private:
   std::shared_ptr<Version<double>> make_double_version()
   {
     for (std::size_t k = 0; in_single && k < rules.size(); ++k)
-      rules[k].weights = widened({in_single->batching, level(levels.size() - rules.size() + k).space()},
-                                 *in_single->weights[k], in_single->unit);
+      rules[k].weights = widened({in_single->batching, *rules[k].space}, *in_single->weights[k], in_single->unit);
     return std::make_shared<Version<double>>(*this, 1, 1);
   }
 
-  Levels levels;
+  std::shared_ptr<const PatchMatrix> finest;
+  PatchSpacePtr corners;
   std::vector<InnerRule> rules;
   std::unique_ptr<Operator> trunk;
-  bool is_additive;
+  unsigned n_occupied;
+  std::optional<std::uint64_t> n_nodes;
   double condition_number = 0;
+  bool minds_only_time = false;
   Lazy<Version<double>> in_double;
   std::optional<Version<float>> in_single;
 };
-
-const PatchSpace &space_of(const Level &level)
-{
-  return dynamic_cast<const PatchSpace &>(level.space());
-}
 
 Levels trunk_of(const PatchLevels &given)
 {
@@ -244,7 +243,8 @@ Levels trunk_of(const PatchLevels &given)
 InnerRule smoother_on(const Level &level, const Smoothing &smoothing)
 {
   const SmootherScaling scaling = smoothing.scaling_on(level);
-  InnerRule rule{PatchWeights{space_of(level), scaling.weights}};
+  InnerRule rule(level, scaling.weights);
+  rule.matrix = parts_of(level).stiffness.shared();
   const double lower = scaling.lower(smoothing.degree);
   for (unsigned k = 0; k < smoothing.degree; ++k)
     rule.steps.push_back(
@@ -257,7 +257,7 @@ std::unique_ptr<Preconditioner> make_patch_sum(const PatchLevels &levels, std::v
 {
   std::vector<InnerRule> rules;
   for (std::size_t l = levels.first_inner_level; l < levels.levels.size(); ++l)
-    rules.push_back({PatchWeights{space_of(*levels.levels[l]), scalings[l].weights}});
+    rules.emplace_back(*levels.levels[l], std::exchange(scalings[l].weights, {}));
   scalings.erase(scalings.begin() + static_cast<std::ptrdiff_t>(levels.first_inner_level), scalings.end());
   return std::make_unique<PatchPreconditioner>(
       levels, std::move(rules), std::make_unique<AdditiveSweep>(trunk_of(levels), std::move(scalings)), true);
@@ -269,7 +269,8 @@ std::unique_ptr<Preconditioner> make_patch_cycle(const PatchLevels &levels, cons
   std::vector<InnerRule> rules;
   for (std::size_t l = levels.first_inner_level; l < levels.levels.size(); ++l)
     if (const Level &level = *levels.levels[l]; smoothing.adds_finest && l + 1 == levels.levels.size())
-      rules.push_back({PatchWeights{space_of(level), reciprocal(level.stiffness().diagonal())}});
+      rules.emplace_back(level,
+                         (getenv("CW") ? atof(getenv("CW")) : 1) * reciprocal(level.stiffness().diagonal()));
     else
       rules.push_back(smoother_on(level, smoothing));
   return std::make_unique<PatchPreconditioner>(

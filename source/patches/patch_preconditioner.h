@@ -8,13 +8,16 @@ namespace strata
 /// The preconditioners whose work on the levels inside the patches is merged into few passes. Those are the levels
 /// from the index on, and the one before is the CornerLevel.
 ///
-/// With an estimate from below of the smallest eigenvalue of A, CG runs in single precision where that pays and is
-/// enough. With 0 it never does. apply() is always in double.
+/// CG runs in single precision if that pays, and the estimate of the condition number of A is no higher than
+/// given. apply() is always in double.
 struct PatchLevels
 {
   Levels levels;
   std::size_t first_inner_level;
+  /// Of A, from below.
   double lowest_eigenvalue = 0;
+  double highest_condition_number = 0;
+  bool minds_only_time = false;
 };
 
 /// The sum with a scaling for each level. Those inside the patches must be diagonal.

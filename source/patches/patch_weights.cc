@@ -15,25 +15,26 @@ PatchWeights::PatchWeights(const PatchSpace &space, const Vector &weights)
         classes.push_back(grid.class_of(at));
       });
 
+  std::size_t size = 0;
   for (std::size_t b = 0; b < space.n_batches(); ++b)
   {
     const double *all = space.batch(weights, b);
-    Vector by_class;
-    for (const std::size_t node : sample_of_class)
-      by_class.insert(by_class.end(), all + node * lanes, all + (node + 1) * lanes);
     bool is_uniform = true;
     for (std::size_t node = 0; is_uniform && node < classes.size(); ++node)
       is_uniform =
-          std::equal(all + node * lanes, all + (node + 1) * lanes, by_class.data() + classes[node] * lanes);
-    batches.push_back({is_uniform ? std::move(by_class) : Vector(all, all + space.batch_size()), is_uniform});
+          std::equal(all + node * lanes, all + (node + 1) * lanes, all + sample_of_class[classes[node]] * lanes);
+    batches.push_back({size, is_uniform});
+    size += is_uniform ? grid.n_classes() * lanes : space.batch_size();
   }
-}
 
-double PatchWeights::largest() const
-{
-  double most = 0;
-  for (const BatchWeights &batch : batches)
-    most = std::max(most, local_largest(batch.values));
-  return most;
+  values.reserve(size);
+  for (std::size_t b = 0; b < space.n_batches(); ++b)
+  {
+    const double *all = space.batch(weights, b);
+    if (!batches[b].is_uniform)
+      values.insert(values.end(), all, all + space.batch_size());
+    for (std::size_t k = 0; batches[b].is_uniform && k < sample_of_class.size(); ++k)
+      values.insert(values.end(), all + sample_of_class[k] * lanes, all + (sample_of_class[k] + 1) * lanes);
+  }
 }
 } // namespace strata

@@ -8,11 +8,7 @@ namespace strata
 {
 namespace
 {
-double env(const char *n, double d)
-{
-  return getenv(n) ? atof(getenv(n)) : d;
-}
-
+/// A stage lasts from one renewal of r to the next.
 class SingleSteps final : public CgSteps
 {
 public:
@@ -25,6 +21,8 @@ public:
   {
     b = &rhs;
     target = residual_norm;
+    // That is about midway between where r starts and where it ends.
+    unit = unit_for<float>(1e4 * target);
   }
 
   /// A residual from b has no more digits than this.
@@ -45,12 +43,10 @@ public:
     }
     x = std::move(solution);
     room = std::move(residual);
-    unit = unit_for<float>(system.exact.space().norm(room));
     [[maybe_unused]] const WithoutSubnormals guard;
     narrow(steps->space, 1 / unit, room, steps->r);
     norm = unit * std::sqrt(steps->update_residual(0));
     begin_stage();
-    of_direction = 1;
     has_failed = drops_direction = false;
   }
 
@@ -64,23 +60,18 @@ public:
   double update_direction(const double beta) override
   {
     [[maybe_unused]] const WithoutSubnormals guard;
-
     const double direction_unit = unit * system.preconditioner_unit;
-    const double kept = std::exchange(drops_direction, false) ? 0 : beta * of_direction;
-    of_direction = 1;
-    return direction_unit * (direction_unit * system.matrix_unit) * steps->update_direction(kept);
+    return direction_unit * (direction_unit * system.matrix_unit) *
+           steps->update_direction(std::exchange(drops_direction, false) ? 0 : beta);
   }
 
   double update_residual(const double alpha) override
   {
+    // Just now x has all its steps, and belongs to r.
     if (is_renewal_due())
       renew();
     [[maybe_unused]] const WithoutSubnormals guard;
-    norm =
-        unit *
-        std::sqrt(steps->update_residual(alpha * system.matrix_unit * system.preconditioner_unit * of_direction));
-    if (getenv("TR"))
-      printf("  %.2e\n", norm / target);
+    norm = unit * std::sqrt(steps->update_residual(alpha * system.matrix_unit * system.preconditioner_unit));
     ++n_in_stage;
     is_collected = false;
     has_failed = has_failed || !std::isfinite(norm);
@@ -119,35 +110,33 @@ private:
     n_in_stage = 0;
   }
 
-  /// r has drifted from b - Ax by about the rounding of the terms of Ax. Most of x is there after a few steps, so
-  /// its size is needed only now and then.
   bool is_renewal_due()
   {
-    constexpr unsigned longest_stage = 100;
-    if (norm < env("F1", 0.1) * norm_at_estimate || (drift == 0 && n_in_stage == 3))
+    // r drifts from b - Ax by about the rounding of the terms of Ax. Most of x is there after a few steps, so its
+    // size is needed only now and then.
+    if (norm < 0.1 * norm_at_estimate || (drift == 0 && n_in_stage == 3))
     {
       const double square = system.exact.space().communicator().sum(steps->space.local_dot(steps->x, steps->x));
       drift = std::max(drift, std::numeric_limits<float>::epsilon() * unit * std::sqrt(square));
       norm_at_estimate = norm / 30;
     }
-    return (norm < env("KK", 30) * drift && drift > env("TT", 0.3) * target) || n_in_stage >= longest_stage;
+    // The drift is noise, which CG has to remove too. The earlier it shows, the less that costs. But a stage that
+    // starts near enough to the target can be the last.
+    const double early = 300 * drift, late = 20 * drift, last_stage = 3e5 * target;
+    const double due = system.minds_only_time && late < last_stage ? std::min(early, last_stage) : early;
+    constexpr unsigned longest_stage = 100;
+    return (norm < due && drift > 0.3 * target) || n_in_stage >= longest_stage;
   }
 
-  /// r = b - Ax. Its distance from the old one shows how fast they drift apart.
   void renew()
   {
     pour(steps->space, unit / system.matrix_unit, steps->x, x);
     system.exact.apply(x, room);
-    const double new_unit = unit_for<float>(norm);
-    of_direction = unit / new_unit;
-    unit = new_unit;
     steps->space.clear_dirichlet(steps->r);
-    const double gap = unit * std::sqrt(system.exact.space().communicator().sum(
-                                  renew_residual(steps->space, 1 / unit, *b, room, of_direction, steps->r)));
-    if (getenv("TR"))
-      printf("renew gap/r %.2e gap/drift %.2e r/target %.1e\n", gap / norm, gap / drift, norm / target);
-    has_failed = !(gap < 3 * norm);
-    drops_direction = gap > env("DROP", 0.3) * norm;
+    const double change = unit * std::sqrt(system.exact.space().communicator().sum(
+                                     renew_residual(steps->space, 1 / unit, *b, room, steps->r)));
+    has_failed = !(change < 3 * norm);
+    drops_direction = change > 0.3 * norm;
     begin_stage();
   }
 
@@ -158,9 +147,9 @@ private:
   double target = 0;
   mutable Vector x;
   Vector room;
-  /// What r is divided by. If that has just changed, p and q need a factor.
-  double unit = 1, of_direction = 1;
-  /// Of r, and an estimate of its error. A stage lasts from one renewal to the next.
+  /// What r is divided by.
+  double unit = 1;
+  /// Of r, and an estimate of its error.
   double norm = 0, drift = 0, norm_at_estimate = 0;
   unsigned n_in_stage = 0;
   mutable bool is_collected = true;

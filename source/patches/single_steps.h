@@ -14,6 +14,8 @@ struct SingleSystem
   double matrix_unit, preconditioner_unit;
   /// An estimate from above for A.
   double condition_number;
+  /// A renewal of the residual may be saved at the price of an iteration.
+  bool minds_only_time;
 };
 
 /// CG in single precision with reliable updates (Sleijpen and van der Vorst, 1996; Clark and others, 2010). Its

@@ -194,6 +194,7 @@ private:
       own.tolerance_for = [&](const Vector &x)
       {
         const double variation = variation_of(x);
+        latest_variation = {variation, n_done};
         const double needed = std::max(aim / 2 * residual_for(variation) / norm, lowest);
         if (variation == 0 || is_ordinary(variation) || needed >= own.tolerance)
           return own.tolerance;
@@ -228,7 +229,9 @@ private:
     // At the floor, A may be nearer to singular than anything showed beforehand.
     if (first.at_rounding_floor)
       lowest_eigenvalue = std::min(lowest_eigenvalue, rhs_norm / space.norm(y));
-    const double variation = variation_of(y);
+    const bool is_known =
+        latest_variation && latest_variation->second == result.iterations() && checked.kernel == nullptr;
+    const double variation = is_known ? latest_variation->first : variation_of(y);
     const SystemScales &scales = checked.scales;
     const bool varies_from_zero =
         scales.lowest_fixed <= 0 && scales.highest_fixed >= 0 && !scales.has_several_pieces;
@@ -347,6 +350,8 @@ private:
 
   Vector y;
   SolveResult result;
+  /// That of the latest iterate that CG has shown, with the number of its iteration.
+  std::optional<std::pair<double, unsigned>> latest_variation;
 
   struct Candidate
   {

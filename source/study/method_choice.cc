@@ -95,7 +95,8 @@ MethodChoice choose_automatically(const Case &study, const unsigned refinements,
   const PreconditionerKind *reserve = is_at_hand(study, algebraic, false) ? &algebraic : nullptr;
   const PreconditionerKind &additive = preconditioner_kind("mds");
   if (mesh == nullptr || !has_all(study.backend_kind_for(additive).features, Features::sparse_matrix))
-    return {&additive, "the levels of the mesh need no sparse matrix", reserve, 150};
+    return {getenv("AM") ? &preconditioner_kind(getenv("AM")) : &additive,
+            "the levels of the mesh need no sparse matrix", reserve, 150};
   return {&preconditioner_kind("v-cycle"), "the mesh has levels, and they are sparse matrices", reserve, 80};
 }
 } // namespace

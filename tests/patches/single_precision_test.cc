@@ -2,9 +2,11 @@
 
 // Three ranks: EveryFormAgreesWithDouble
 
+#include "patches/patch_preconditioner.h"
 #include "support/random_meshes.h"
 #include "support/runs.h"
 
+#include <strata/mesh/box.h>
 #include <strata/multilevel/level_rules.h>
 #include <strata/multilevel/v_cycle.h>
 #include <strata/patches/patch_discretization.h>
@@ -26,6 +28,7 @@ Solved solve_in(const Precision precision, const Discretization &system, const u
 {
   const std::unique_ptr<Hierarchy> hierarchy = system.make_hierarchy();
   hierarchy->precision = precision;
+  hierarchy->minds_only_time = true;
   Solver solver(system, method == 0 ? make_additive(*hierarchy, mds_scaling, {})
                                     : make_smoothed_cycle(*hierarchy, {}, {Smoother::row_sums, 1, method == 1}));
   Solved solved;
@@ -120,7 +123,7 @@ TEST(SinglePrecision, IsNotUsedWhereItIsNotEnough)
 
 TEST(SinglePrecision, ContrastsAgreeWithTheAssembledBackend)
 {
-  for (const std::string contrast : {"1e-8", "30", "1e8"})
+  for (const std::string contrast : {"1e-8", "3", "1e8"})
     for (const unsigned degree : {1U, 2U, 4U})
     {
       const Assignments island{
@@ -130,21 +133,29 @@ TEST(SinglePrecision, ContrastsAgreeWithTheAssembledBackend)
       const Record row = rows_of(island)[0],
                    expected = rows_of(island + Assignments{"Solver/Backend=assembled"})[0];
       EXPECT_EQ(row["backend"], "patches");
-      EXPECT_EQ(row.contains("single_precision_iterations"), contrast == "30");
+      EXPECT_EQ(row.contains("single_precision_iterations"), contrast == "3");
       for (const char *field : {"energy", "solution_max", "solution_mean"})
         expect_close(row[field], expected[field], 1e-6);
     }
 }
 
-// The weights of one level overflow in single precision, after the finest has set the unit.
+// The estimate of the condition number is made up here, and far too low for this island.
 TEST(SinglePrecision, DoubleTakesOverIfItBreaksDown)
 {
-  const Assignments lopsided{"Mesh/Refinements=7", "Solver/Preconditioners=custom",
-                             "Solver/Level weight=l == 7 ? 1e-45 : 1", "Solver/Maximum iterations=5"};
-  const Record row = run(lopsided).runs[0],
-               expected = run(lopsided + Assignments{"Solver/Precision=double"}).runs[0];
-  EXPECT_EQ(row["iterations"], 5);
-  expect_close(row["energy"], expected["energy"], 1e-12);
+  const Mesh mesh = make_box({{2, CellShape::cube}, {0, 0, 0}, {1, 1, 0}, {8, 8, 1}, false});
+  Settings settings;
+  settings.set_from_argument("Problem/Coefficient=abs(x - 0.5) < 0.25 && abs(y - 0.5) < 0.25 ? 1e6 : 1");
+  const Problem problem(settings.read().problem, mesh);
+  const auto system =
+      make_patch_discretization({mesh, problem, 5, 0, Communicator()}, {InstructionSet::automatic, 0});
+  const Levels levels = system->make_hierarchy()->all_levels();
+  const auto cycle = make_patch_cycle({levels, 1, 1e9, 1e9}, {}, {Smoother::row_sums, 1, true});
+  const IterationResult result = conjugate_gradients(system->matrix(), *cycle, system->rhs(), {1e-6});
+  EXPECT_TRUE(result.converged);
+  EXPECT_GT(result.single_iterations, 0);
+  EXPECT_LT(result.single_iterations, result.iterations());
+  const double energy = system->summarize(solve_in(Precision::always_double, *system, 0).x).energy;
+  EXPECT_NEAR(system->difference_form()->energy(result.solution, 0), energy, 1e-4 * energy);
 }
 
 TEST(SinglePrecision, TimeStepsAgreeWithDouble)

@@ -151,6 +151,8 @@ public:
 
   /// For the preconditioners that are made from now on.
   Precision precision = Precision::always_double;
+  /// With that, single precision is also used where it may cost a long solve a few more iterations.
+  bool minds_only_time = false;
 
   // Superseded by all_levels() and Level::scope(), and defined in compat.
   explicit Hierarchy(Levels levels, std::vector<LevelScope> scopes, std::optional<DegreeLevel> degree_level = {});

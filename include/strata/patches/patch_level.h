@@ -45,6 +45,8 @@ public:
 
   Vector weighted_measures() const override;
 
+  const PatchLevelData &parts() const { return data; }
+
 private:
   PatchLevelData data;
   Lazy<PatchMatrix> weighted_mass_matrix;

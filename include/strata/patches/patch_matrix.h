@@ -1,5 +1,6 @@
 #pragma once
 
+#include <strata/algebra/fused_residual.h>
 #include <strata/algebra/sparse_matrix.h>
 #include <strata/patches/cell_field.h>
 #include <strata/problem/problem.h>
@@ -28,7 +29,7 @@ struct PatchTerms
 ///
 /// A constant anisotropy is a change of coordinates, and leaves all that as it is. A constant alpha fits into the
 /// stencils of the classes.
-class PatchMatrix final : public Matrix
+class PatchMatrix final : public Matrix, public FusedResidual
 {
 public:
   PatchMatrix(PatchSpacePtr space, const CellField &diffusion, const CellField &reaction,
@@ -49,6 +50,7 @@ public:
   void apply_absolute(const Vector &x, Vector &result) const override;
   Vector diagonal() const override;
   double largest_entry() const override;
+  double find_residual(const Vector &rhs, const Vector &x, Vector &residual) const override;
 
   /// Leaves each patch's part of the product in its copies, Dirichlet rows and columns included.
   /// Returns this rank's part of x'Ax.

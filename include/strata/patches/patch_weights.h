@@ -12,18 +12,20 @@ public:
 
   kernels::Weights in_batch(const std::size_t b) const
   {
-    return {batches[b].values.data(), batches[b].is_uniform};
+    return {values.data() + batches[b].start, batches[b].is_uniform};
   }
 
   /// On this rank.
-  double largest() const;
+  double largest() const { return local_largest(values); }
 
 private:
   struct BatchWeights
   {
-    Vector values;
+    std::size_t start;
     bool is_uniform;
   };
+
+  Vector values;
 
   std::vector<BatchWeights> batches;
 };

@@ -104,17 +104,12 @@ public:
                         const Number *q, Number *r) const override
   {
     return sum_inside(grid_of(n), weights, subtracting(mask, alpha, q, r),
-                      [](const Row &row, const auto &visit)
-                      {
-                        visit(0);
-                        for (int i = 1; i < row.last; ++i)
-                          visit(InnerNode{i});
-                        visit(row.last);
-                      });
+                      [](const Row &row, const auto &visit) { for_each_node_of(row, visit); });
   }
 
   ResidualSums subtract_and_restrict(const int n, const Number *mask, const Weights weights, const double alpha,
                                      const Number *q, Number *r, Number *coarse) const override
+
   {
     return sum_inside(grid_of(n), weights, subtracting(mask, alpha, q, r), restricting(grid_of(n), coarse));
   }
@@ -177,14 +172,11 @@ public:
       const Lanes *x = as_lanes(pass.x) + row.start;
       Lanes *y = as_lanes(pass.y) + row.start;
       const RowWeights owned(row, {mask, true});
-      owned.for_all([b, y](const int i, const Lanes counts) { y[i] = counts * b[i] - y[i]; });
+      const auto residual = [owned, b, y](const auto i) { return owned.at(i) * b[i] - y[i]; };
       if (pass.restricted != nullptr)
-        return restrict_row(
-            grid_of(n), row, [y](const int i) { return y[i]; }, as_lanes(pass.restricted));
-      RowWeights(row, weights)
-          .for_all([y, step = static_cast<Number>(pass.step)](const int i, const Lanes weight)
-                   { y[i] *= step * weight; });
-      owned.for_all([x, y](const int i, const Lanes counts) { y[i] += counts * x[i]; });
+        return restrict_row(grid_of(n), row, residual, as_lanes(pass.restricted));
+      for_each_node_of(row, [=, step = static_cast<Number>(pass.step), scaling = RowWeights(row, weights)](
+                                const auto i) { y[i] = owned.at(i) * x[i] + step * scaling.at(i) * residual(i); });
     };
     multiply(Product<Grid>{grid_of(n), stencils, as_lanes(pass.x), as_lanes(pass.y), false}, prepare, finish);
   }

@@ -63,16 +63,12 @@ template <int dim, typename Prepare, typename Finish>
       for_rows(low + Position{0, j > 0 ? 1 : 0, k > 0 ? 1 : 0}, high,
                [&](const Row &row)
                {
-                 const auto at_node = prepare(row);
-                 const auto clear = [&at_node, sums = task.y + row.start](const auto i)
-                 {
-                   at_node(i);
-                   store(sums + i, Lanes{}, false);
-                 };
-                 clear(0);
-                 for (int i = 1; i < row.last; ++i)
-                   clear(InnerNode{i});
-                 clear(row.last);
+                 for_each_node_of(row,
+                                  [at_node = prepare(row), sums = task.y + row.start](const auto i)
+                                  {
+                                    at_node(i);
+                                    store(sums + i, Lanes{}, false);
+                                  });
                });
       grid.multiply_row(grid.n, task.stencils, j, k, task.x, task.y);
       for_rows(low, high - Position{0, j + 1 < n_cells ? 1 : 0, k + 1 < n_cells ? 1 : 0},

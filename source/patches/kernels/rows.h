@@ -21,6 +21,15 @@ struct Product
   bool is_streaming;
 };
 
+template <typename Visitor>
+void for_each_node_of(const Row &row, const Visitor &visit)
+{
+  visit(0);
+  for (int i = 1, last = row.last; i < last; ++i)
+    visit(InnerNode{i});
+  visit(row.last);
+}
+
 /// Stands in for the rows outside a patch, with a node more at each end.
 struct ZeroLine
 {
