@@ -1,93 +1,15 @@
 """The measurements behind doc/performance.md, as Markdown: benchmark.py PROGRAM [TABLE]..."""
 
-import importlib
 import subprocess
 import sys
 import tempfile
-import timeit
-from concurrent.futures import ProcessPoolExecutor
-
 from benchmark_cube import cube
 from benchmark_grids import contrasts, grids, images
 from benchmark_heat import anisotropy, heat, steps
-from benchmark_runs import (COMPETITORS, MESHES, PROGRAM, cost, make_mesh, print_heading, print_line, run, solved,
-                            solver_time, total)
+from benchmark_patches import degrees, methods, refined, starts
+from benchmark_runs import (COMPETITORS, MESHES, PROGRAM, cost, print_heading, print_line, run, solved, total,
+                            unstructured_meshes)
 from benchmark_sparse import elasticity, library, released, unrefined
-
-
-def measure_bandwidth() -> float:
-    """Bytes per second of x += y on one core, far outside the cache, counting two reads and a write."""
-    x, y = (importlib.import_module("numpy").ones(2**25) for _ in range(2))
-    return float(3 * x.nbytes / min(timeit.repeat(lambda: x.__iadd__(y), number=1, repeat=10)))
-
-
-def unstructured_meshes(folder: str) -> dict[str, str]:
-    return {"quadrilaterals": make_mesh(f"{folder}/quadrilaterals.msh", "plate", quadrilaterals=1),
-            "hexahedra": make_mesh(f"{folder}/hexahedra.msh", "block", hexahedra=1),
-            "triangles": make_mesh(f"{folder}/triangles.msh", "plate", quadrilaterals=0),
-            "tetrahedra": make_mesh(f"{folder}/tetrahedra.msh", "block", hexahedra=0)}
-
-
-def refined() -> None:
-    """auto on refined meshes against the competitors, in set-up and solve, and with mesh and matrix too."""
-    print_heading("case", "unknowns", "`auto` / s", "fastest competitor / s", "ratio", "`auto`, all / s",
-                  "fastest competitor, all / s", "ratio")
-    with tempfile.TemporaryDirectory() as folder:
-        files = unstructured_meshes(folder)
-        cases = {"box, cubes": ["Dimension=3", "Mesh/Subdivisions=3", "Mesh/Refinements=5",
-                                "Hypre/Aggressive levels=1"],
-                 "box, squares": ["Mesh/Refinements=9"],
-                 "plate, triangles": [files["triangles"], "Mesh/Refinements=6"],
-                 "block, hexahedra": [files["hexahedra"], "Mesh/Refinements=4", "Hypre/Aggressive levels=1",
-                                      "ML/Sweeps=2"]}
-        for case, settings in cases.items():
-            own, *others = run(["auto", *COMPETITORS], 2, *settings)
-            cells = []
-            for measure in (solver_time, total):
-                best = min((row for row in others if row["converged"]), key=measure)
-                cells += [f"{measure(own):.3g}", f"{measure(best):.3g} (`{best['preconditioner']}`)",
-                          f"{measure(best) / measure(own):.1f}"]
-            print_line(case, f"{own['unknowns']:,}", *cells)
-
-
-def speed() -> None:
-    """mds and its competitors in the same run, and mds in a run of its own."""
-    # A program's peak memory starts from that of the process that launches it, which must therefore stay small.
-    with ProcessPoolExecutor(1) as pool:
-        bandwidth = pool.submit(measure_bandwidth).result()
-    cubes = ["Dimension=3", "Mesh/Refinements=6", "Hypre/Aggressive levels=1"]
-    for_tetrahedra = ["Hypre/Aggressive levels=1", "ML/Aggregation threshold=1e-4"]
-    with tempfile.TemporaryDirectory() as folder:
-        files = unstructured_meshes(folder)
-        # The number is the bytes that an iteration must move for each unknown: 72 for the vectors, and the rest for
-        # the matrix and the weights. Where a competitor's default is not its fastest setting, that one is given.
-        cases = {"box, cubes": (72, cubes),
-                 "box, squares": (72, ["Mesh/Refinements=9"]),
-                 "box, triangles": (72, ["Mesh/Cells=simplices", "Mesh/Refinements=9"]),
-                 "box, tetrahedra": (72, ["Dimension=3", "Mesh/Cells=simplices", "Mesh/Subdivisions=3",
-                                          "Mesh/Refinements=5", *for_tetrahedra]),
-                 "box, cubes, varying ω": (96, cubes + ["Problem/Coefficient=1 + 0.9*sin(9*x)*sin(7*y)*sin(5*z)"]),
-                 "plate, quadrilaterals": (88, [files["quadrilaterals"], "Mesh/Refinements=6"]),
-                 "block, hexahedra": (200, [files["hexahedra"], "Mesh/Refinements=4", "Hypre/Aggressive levels=1",
-                                            "ML/Sweeps=2"]),
-                 "plate, triangles": (72, [files["triangles"], "Mesh/Refinements=6"]),
-                 "block, tetrahedra": (72, [files["tetrahedra"], "Mesh/Refinements=4", *for_tetrahedra])}
-        together = {case: run(["mds", "v-cycle", *COMPETITORS], 4, *settings)
-                    for case, (_, settings) in cases.items()}
-        alone = {case: min((run(["mds"], 1, *settings)[0] for _ in range(3)), key=total)
-                 for case, (_, settings) in cases.items()}
-
-    print_heading("case", "unknowns", "`mds`", "`v-cycle`", *(f"`{name}`" for name in COMPETITORS), "solve ratio")
-    for case, (mds, cycle, *others) in together.items():
-        converged = [row for row in others if row["converged"]]
-        print_line(case, f"{mds['unknowns']:,}", *(f"{solved(row)} ({row['iterations']})" for row in together[case]),
-                   f"{min(row['solve_seconds'] for row in converged) / mds['solve_seconds']:.1f}")
-    print(f"\nThe memory bandwidth is {bandwidth / 1e9:.0f} GB/s.")
-    print_heading("case", "`mds` / ns per unknown and iteration", "share of the bandwidth", "first solve / s",
-                  "peak memory of `mds` / MB")
-    for case, (mds, *_) in together.items():
-        print_line(case, f"{cost(mds):.2f}", f"{1e11 * cases[case][0] / cost(mds) / bandwidth:.0f} %",
-                   solved(alone[case]), round(alone[case]["peak_bytes"] / 1e6))
 
 
 def size() -> None:
@@ -195,7 +117,9 @@ def memory() -> None:
              ("unrefined triangles", "auto", [simplices, "Mesh/Subdivisions=800", "Mesh/Refinements=0"]),
              ("cubes", "hypre", [cube, "Mesh/Refinements=5"]),
              ("tetrahedra", "ml", [cube, simplices, "Mesh/Refinements=5"]),
-             ("squares of degree 4", "mds", ["Problem/Degree=4", "Mesh/Refinements=6"]),
+             ("squares of degree 4", "gmg", ["Problem/Degree=4", "Mesh/Refinements=6"]),
+             ("cubes of degree 4", "auto", [cube, "Problem/Degree=4", "Mesh/Refinements=5"]),
+             ("cubes of degree 4, varying ω", "auto", [cube, "Problem/Degree=4", "Mesh/Refinements=5", varying]),
              ("simplices in dimension 7", "bpx", ["Dimension=7", simplices, "Mesh/Refinements=2"])]
     for case, name, settings in cases:
         command = [PROGRAM, "--validate"]
@@ -210,9 +134,9 @@ def memory() -> None:
 
 def main() -> None:
     tables = {table.__name__: table
-              for table in (unrefined, released, library, elasticity, grids, images, contrasts, refined, speed, size,
-                            cube, heat, steps, anisotropy, traffic, tuning, scaling, application, lattice,
-                            projections, memory)}
+              for table in (unrefined, released, library, elasticity, grids, images, contrasts, refined, degrees, cube,
+                            methods, starts, size, heat, steps, anisotropy, traffic, tuning, scaling, application,
+                            lattice, projections, memory)}
     print("Debian's deal.II is built without SIMD, so there the matrix-free gmg has none, and matrices are faster.")
     for name in sys.argv[2:] or tables:
         if name not in tables:

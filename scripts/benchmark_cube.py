@@ -6,9 +6,7 @@ import importlib
 import math
 import timeit
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
-
-from benchmark_runs import COMPETITORS, print_heading, print_line, run, solved
+from benchmark_runs import INSTRUCTION_SETS, print_heading, print_line, run, solved
 
 FFTW_RODFT00, FFTW_MEASURE = 7, 0
 
@@ -38,16 +36,17 @@ def solve_by_transforms(n_cells: int) -> tuple[float, float]:
 
 def cube() -> None:
     """The solve on the cube in seconds, with the iterations. FFTW's time is that of its two sine transforms."""
-    # A program's peak memory starts from that of the process that launches it, which must therefore stay small.
-    with ProcessPoolExecutor(1) as pool:
-        seconds, energy = pool.submit(solve_by_transforms, 128).result()
-    settings = ["Dimension=3", "Mesh/Refinements=6", "Hypre/Aggressive levels=1"]
-    best = min(run(COMPETITORS, 2, *settings), key=lambda row: float(row["solve_seconds"]))
-    print_heading("instruction set", "unknowns", "`auto`", "FFTW", "ratio", "fastest competitor", "ratio")
-    for instruction_set in ["avx2", "auto"] if "avx2" in Path("/proc/cpuinfo").read_text() else ["auto"]:
-        own, = run(["auto"], 6, *settings, f"Solver/Instruction set={instruction_set}")
+    print_heading("instruction set", "unknowns", "`auto`", "FFTW", "ratio")
+    for instruction_set in INSTRUCTION_SETS:
+        # The two take turns, since the speed of a machine drifts.
+        transforms, rows = [], []
+        for _ in range(4):
+            # A program's peak memory starts from that of the process that launches it, which must stay small.
+            with ProcessPoolExecutor(1) as pool:
+                transforms.append(pool.submit(solve_by_transforms, 128).result())
+            rows += run(["auto"], 6, "Dimension=3", "Mesh/Refinements=6", f"Solver/Instruction set={instruction_set}")
+        (seconds, energy), own = min(transforms), min(rows, key=lambda row: float(row["solve_seconds"]))
         if not math.isclose(own["energy"], energy, rel_tol=1e-9):
             raise ArithmeticError(f"FFTW has the energy {energy}, and strata {own['energy']}.")
         print_line(instruction_set, f"{own['unknowns']:,}", f"{solved(own)} ({own['iterations']})", f"{seconds:.3g}",
-                   f"{seconds / own['solve_seconds']:.2f}", f"{solved(best)} (`{best['preconditioner']}`)",
-                   f"{best['solve_seconds'] / own['solve_seconds']:.1f}")
+                   f"{seconds / own['solve_seconds']:.2f}")

@@ -15,6 +15,9 @@ PROGRAM = sys.argv[1]
 TIMES = ("discretization_seconds", "setup_seconds", "solve_seconds")
 MESHES = Path(__file__).resolve().parents[1] / "prm" / "meshes"
 COMPETITORS = ["gmg", "ml", "hypre"]
+# AVX2 alone and the widest that the processor has, as far as they differ.
+INSTRUCTION_SETS = [name for name, flag in (("avx2", "avx2"), ("avx512", "avx512f"))
+                    if flag in Path("/proc/cpuinfo").read_text().split()] or ["portable"]
 MPI_AS_ROOT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
 
 
@@ -45,6 +48,13 @@ def make_mesh(path: str, geometry: str, **numbers: float) -> str:
     options = [word for name, value in numbers.items() for word in ("-setnumber", name, str(value))]
     subprocess.run(["gmsh", "-3", str(MESHES / f"{geometry}.geo"), *options, "-v", "1", "-o", path], check=True)
     return f"Mesh/File={path}"
+
+
+def unstructured_meshes(folder: str) -> dict[str, str]:
+    return {"quadrilaterals": make_mesh(f"{folder}/quadrilaterals.msh", "plate", quadrilaterals=1),
+            "hexahedra": make_mesh(f"{folder}/hexahedra.msh", "block", hexahedra=1),
+            "triangles": make_mesh(f"{folder}/triangles.msh", "plate", quadrilaterals=0),
+            "tetrahedra": make_mesh(f"{folder}/tetrahedra.msh", "block", hexahedra=0)}
 
 
 def print_line(*cells: object) -> None:

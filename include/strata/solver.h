@@ -86,8 +86,8 @@ public:
   void use_nested_start(const Discretization &discretization, std::shared_ptr<const Hierarchy> hierarchy,
                         const CoarseSolver &coarse_solver);
 
-  /// From now on CG stops before the tolerance if a nested start shows that its error is well below that of the
-  /// discretization.
+  /// From now on CG stops once its error is well below that of the discretization. Where a nested start gives no
+  /// estimate of that, the tolerance holds.
   void stop_at_discretization_error();
 
   /// From now on x += step B (b - Ax) takes the place of CG.

@@ -1,6 +1,8 @@
 #include <strata/algebra/fused_residual.h>
 #include <strata/algebra/iteration.h>
 
+#include "algebra/error_estimate.h"
+
 #include <cmath>
 #include <limits>
 
@@ -46,6 +48,8 @@ public:
     add_scaled(r, -alpha, work);
     return space.dot(r, r);
   }
+
+  std::optional<double> direction_norm() const override { return space.norm(p); }
 
   const Vector *iterate() const override { return &x; }
 
@@ -156,24 +160,19 @@ public:
     return find_residual(matrix, rhs, result.solution, residual);
   }
 
-  /// A step takes alpha rho out of the energy of the error (Hestenes and Stiefel, 1952, theorem 6:1).
-  void record_gain(const double alpha, const double rho)
+  void record_step(const CgSteps &steps, const double alpha, const double rho)
   {
-    const double gain = unit * unit * alpha * rho;
-    first_gain = result.energy_gained == 0 ? gain : first_gain;
-    result.energy_gained += gain;
-    latest_alpha = alpha;
+    result.single_iterations += steps.lowest_tolerance() > 0 ? 1 : 0;
+    if (control.error_share == 0)
+      return;
+    // Without its length no step counts as small.
+    estimate.add_step(alpha, rho, alpha * steps.direction_norm().value_or(1 / alpha));
+    result.energy_gained = unit * unit * estimate.gained;
   }
 
-  /// The error that is left is the sum of the gains to come. They are taken to fall as they have so far.
   bool is_error_small(const double rho)
   {
-    if (control.error_share == 0 || result.iterations() < 2)
-      return false;
-    const double next_gain = unit * unit * latest_alpha * rho;
-    const double rate = std::pow(next_gain / first_gain, 1.0 / result.iterations());
-    result.meets_error_share = rho > 0 && next_gain <= (1 - rate) * control.error_share * result.energy_gained;
-    return result.meets_error_share;
+    return result.meets_error_share = estimate.is_within(control.error_share, rho);
   }
 
   void judge(const double residual_norm)
@@ -187,9 +186,10 @@ public:
   /// Changes to steps that can reach the tolerance, and tells them of the system.
   void brief(std::unique_ptr<CgSteps> &steps) const
   {
-    if (control.tolerance < steps->lowest_tolerance())
+    const double expected = std::max(control.tolerance, 0.1 * std::sqrt(control.error_share) * result.residual);
+    if (expected < steps->lowest_tolerance())
       steps = steps->more_precise();
-    steps->aim_at(rhs, control.tolerance * rhs_norm);
+    steps->aim_at(rhs, expected * rhs_norm);
   }
 
   IterationResult result;
@@ -202,7 +202,7 @@ private:
   /// What the caller's right-hand side was divided by.
   double unit;
   double target;
-  double first_gain = 0, latest_alpha = 0;
+  ErrorEstimate estimate;
 };
 
 /// Iterates until the updated residual meets the tolerance. Returns false if it breaks down, which means that the
@@ -219,8 +219,7 @@ bool run_cg(CgSteps &steps, Monitor &monitor)
     monitor.result.is_indefinite = rho > 0 && curvature <= 0;
     if (!(rho > 0 && alpha > 0 && std::isfinite(alpha)))
       return false;
-    monitor.record_gain(alpha, rho);
-    monitor.result.single_iterations += steps.lowest_tolerance() > 0 ? 1 : 0;
+    monitor.record_step(steps, alpha, rho);
     if (!monitor.record(std::sqrt(steps.update_residual(alpha))) && !monitor.wants_more(steps.iterate()))
       break;
     previous_rho = rho;

@@ -158,6 +158,8 @@ public:
     return square;
   }
 
+  std::optional<double> direction_norm() const override { return matrix.space().norm(p); }
+
   const Vector *iterate() const override { return &x; }
 
   Vector finish() override

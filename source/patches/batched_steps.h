@@ -2,6 +2,7 @@
 
 #include "patches/batching.h"
 
+#include <cmath>
 #include <utility>
 
 namespace strata
@@ -47,6 +48,8 @@ public:
     pending_alpha = alpha;
     return subtract(alpha);
   }
+
+  double direction_norm() const { return std::sqrt(space.space.communicator().sum(space.local_dot(p, p))); }
 
   /// Takes the step that was put off.
   void catch_up()

@@ -83,6 +83,8 @@ public:
 
   double update_residual(const double alpha) override { return steps->update_residual(alpha); }
 
+  std::optional<double> direction_norm() const override { return steps->direction_norm(); }
+
   const Vector *iterate() const override { return &steps->x; }
 
   Vector finish() override
@@ -269,8 +271,7 @@ std::unique_ptr<Preconditioner> make_patch_cycle(const PatchLevels &levels, cons
   std::vector<InnerRule> rules;
   for (std::size_t l = levels.first_inner_level; l < levels.levels.size(); ++l)
     if (const Level &level = *levels.levels[l]; smoothing.adds_finest && l + 1 == levels.levels.size())
-      rules.emplace_back(level,
-                         (getenv("CW") ? atof(getenv("CW")) : 1) * reciprocal(level.stiffness().diagonal()));
+      rules.emplace_back(level, reciprocal(level.stiffness().diagonal()));
     else
       rules.push_back(smoother_on(level, smoothing));
   return std::make_unique<PatchPreconditioner>(

@@ -79,6 +79,11 @@ public:
     return std::pow(has_failed ? std::max(2 * target, norm_at_estimate) : norm, 2);
   }
 
+  std::optional<double> direction_norm() const override
+  {
+    return unit * system.preconditioner_unit * steps->direction_norm();
+  }
+
   const Vector *iterate() const override
   {
     collect();

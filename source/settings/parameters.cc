@@ -278,8 +278,7 @@ Declarations solver_parameters()
        }},
       {"Solver/Tolerance", "1e-8",
        "On |b - Ax| / |b| in the Euclidean norm over the unknowns. A solve goes on if that does not show its "
-       "error to be small. `discretization` stops once the error is well below that of the discretization, and at "
-       "1e-8 at the latest.",
+       "error to be small. `discretization` stops once the error is well below that of the discretization.",
        [](const Setting &s, Parameters &p)
        {
          p.solver.stops_at_discretization_error = to_lower(s.value) == "discretization";

@@ -15,7 +15,7 @@ IterationResult solve_level(const Hierarchy &levels, const CoarseSolver &coarse_
   const Smoothing smoothing =
       are_sparse(levels.all_levels()) ? Smoothing{Smoother::gauss_seidel} : Smoothing{Smoother::row_sums, 1, true};
   // A level that is slow to converge only makes a worse start.
-  IterationControl control{error_share > 0 ? 1e-8 : 1e-10, 100};
+  IterationControl control{1e-12, 100};
   control.spare_start = x.empty() ? nullptr : &x;
   control.error_share = error_share;
   return conjugate_gradients(levels.all_levels().back()->stiffness(),

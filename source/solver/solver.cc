@@ -98,9 +98,9 @@ struct Solver::State
   bool start_nested(const LinearSystem &loaded, const CheckedSystem &with_checks, Vector &x,
                     IterationControl &own) const
   {
-    // The shares are of energies. A start needs little. An answer needs enough that the error in L2 stays too.
+    // Of squared errors. The start is about three times as far from u as the discrete solution is.
     constexpr double share_for_start = 1e-2;
-    const double share_for_answer = getenv("SH") ? atof(getenv("SH")) : 1e-3;
+    const double share_for_answer = getenv("SH") ? atof(getenv("SH")) : 3e-4;
     const bool stops =
         stops_early && !richardson_step && preconditioner->n_levels() > 1 && with_checks.is_benign();
     const double share = stops ? share_for_answer / with_checks.hardness() : share_for_start;
@@ -110,7 +110,7 @@ struct Solver::State
     try
     {
       start = find_nested_start(*nested->hierarchy, nested->coarse_solver, with_checks.given_rhs(),
-                                has_values ? &nested->discretization : nullptr, share);
+                                has_values ? &nested->discretization : nullptr, stops ? share / 10 : share);
     }
     catch (const NotPositiveDefinite &)
     {
@@ -119,8 +119,10 @@ struct Solver::State
     if (!system.space().communicator().any(!start.x.empty()))
       return false;
     x = std::move(start.x);
-    if (stops && start.is_faithful)
-      own.error_share = share * gain_of_degree(loaded, x, start.coarse_difference);
+    own.error_share = stops && start.is_faithful ? share * gain_of_degree(loaded, x, start.coarse_difference) : 0;
+    // The error of a high degree can be far below what the tolerance leaves.
+    if (own.error_share > 0)
+      own.tolerance = std::min(own.tolerance, 1e-14);
     return true;
   }
 

@@ -109,12 +109,11 @@ void Case::read_probes()
 
 std::vector<std::string> Case::notes_on_idle_keys() const
 {
-  const auto differs = [&](const std::string &key)
-  { return settings[key].value != settings.declaration(key).default_value; };
+
   std::vector<std::string> notes, of_time;
   for (const char *key :
        {"Problem/Capacity", "Time/End", "Time/Steps", "Time/Initial value", "Time/Scheme", "Output/Every"})
-    if (parameters.study != StudyKind::transient && differs(key))
+    if (parameters.study != StudyKind::transient && settings.differs_from_default(key))
       of_time.emplace_back(key);
   if (!of_time.empty())
     notes.push_back("only Study = transient uses " + listing(of_time));
@@ -265,7 +264,7 @@ std::vector<std::string> Case::notes() const
                              : parameters.has_file_grid()
                                  ? shapes_box && key != "Mesh/Geometry" && key != "Mesh/Cell size"
                                  : shapes_box && !parameters.mesh.file.empty();
-    if (is_replaced && settings[key].value != declaration.default_value)
+    if (is_replaced && settings.differs_from_default(key))
       replaced.push_back(key);
   }
   const std::vector<std::string> &names = parameters.solver.preconditioners;

@@ -218,7 +218,7 @@ std::vector<std::string> GridInput::notes() const
   std::vector<std::string> unused;
   for (const char *key : {"Problem/Reaction", "Problem/Right-hand side", "Problem/Dirichlet", "Problem/Neumann",
                           "Problem/Robin", "Problem/Exact solution"})
-    if (study.settings[key].value != study.settings.declaration(key).default_value)
+    if (study.settings.differs_from_default(key))
       unused.emplace_back(key);
   if (!unused.empty())
     all.push_back("the study effective sets its own source and boundary conditions, and does not use " +

@@ -39,13 +39,19 @@ SourceBalance evaluate_data(const Mesh &mesh, const Problem &problem)
   }
   CellQuadrature face_rule(mesh.type.face_type(), 2);
   for (const BoundaryFace &face : mesh.boundary)
+  {
+    const Expression *flux = problem.boundary.flux(face.label);
+    const RobinCondition *robin = problem.boundary.robin(face.label);
+    if (flux == nullptr && robin == nullptr)
+      continue;
     for (const QuadraturePoint &point : face_rule.on_face(mesh.cell(face.cell).face(face.face)))
     {
-      if (const Expression *flux = problem.boundary.flux(face.label))
+      if (flux != nullptr)
         add(point.weight * problem.coefficients.turn_at(point.position) * (*flux)(point.position));
-      if (const RobinCondition *robin = problem.boundary.robin(face.label))
+      if (robin != nullptr)
         robin->transfer_at(point.position);
     }
+  }
   for (std::size_t v = 0; problem.is_transient() && v < mesh.vertices.size(); ++v)
     problem.boundary.initial_value()(mesh.vertices[v]);
   const std::vector<DirichletEntry> entries = problem.boundary.dirichlet_entries_of_vertices(mesh);

@@ -80,8 +80,30 @@ double direct_bytes(const SizeEstimate &size, const int n_ranks)
   return n_ranks * meshes + 12 * n_entries + std::max({n_ranks * numbering, solving, writing});
 }
 
+/// Above degree 1, only the levels below the finest can have stencils.
+double element_patch_bytes(const SizeEstimate &size, const int n_ranks)
+{
+  const CellType type = size.type;
+  const PatchGrid cells{type.dimension, 1 << size.patch_depth.value_or(0)},
+      grid{type.dimension, cells.n * static_cast<int>(size.degree)};
+  const double n_patches = count_cells(size) / static_cast<double>(cells.n_cells());
+  const double n_nodes = n_patches * static_cast<double>(grid.n_nodes());
+  const double n_points = count_cells(size) * std::pow(size.degree + 1, type.dimension);
+  const double stencils =
+      8 * for_cells(type, {2, 5, 14}) * n_patches * static_cast<double>(cells.n_nodes()) * level_factor(size);
+  const double of_variation = size.has_cell_values || size.is_curved ? 4 * n_nodes + stencils : 0;
+  const double solving = 30 * n_nodes + of_variation + (size.has_cell_values ? 4 * n_points : 0) +
+                         method_bytes(size, n_nodes, size.is_curved ? stencils : 0);
+  const double writing =
+      size.writes_solution ? 24 * n_nodes + 120 * std::min(n_points, n_ranks * std::pow(2, 19)) : 0;
+  return n_patches * for_cells(type, {520, 720, 1450}) + (size.has_cell_values ? 8 * n_points : 0) +
+         std::max(solving, writing);
+}
+
 double patch_bytes(const SizeEstimate &size, const int n_ranks)
 {
+  if (size.degree > 1)
+    return element_patch_bytes(size, n_ranks);
   const CellType type = size.type;
   const unsigned depth = size.patch_depth.value_or(std::min(size.refinements, 5U));
   const PatchGrid grid{type.dimension, 1 << depth, type.shape};

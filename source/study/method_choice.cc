@@ -7,6 +7,7 @@
 #include "study/grid_input.h"
 
 #include <strata/base/text.h>
+#include <strata/patches/patch_grid.h>
 
 #include <cmath>
 
@@ -14,11 +15,14 @@ namespace strata
 {
 namespace
 {
+/// Of the cells of a mesh.
+constexpr std::size_t n_samples = 1000;
+
 /// Whether a good share of the cells are so much longer than thick that geometric levels do poorly. A cube has the
 /// ratio 3.5, and an ordinary tetrahedron 5 to 10. Lengths count as the medium feels them.
 bool has_stretched_cells(const Mesh &mesh, const Coefficients &coefficients)
 {
-  constexpr std::size_t n_samples = 1000;
+
   const double bar = mesh.type.is_cube() ? 16 : 25;
   std::size_t n_stretched = 0;
   for (std::size_t k = 0; k < n_samples && mesh.type.dimension > 1; ++k)
@@ -38,6 +42,27 @@ bool has_stretched_cells(const Mesh &mesh, const Coefficients &coefficients)
     n_stretched += cell.diameter() > bar * cell.inradius() ? 1 : 0;
   }
   return 5 * n_stretched > n_samples;
+}
+
+bool has_distorted_hexahedra(const Mesh &mesh)
+{
+  std::size_t n_distorted = 0;
+  for (std::size_t k = 0; k < n_samples && mesh.type.is_cube() && mesh.type.dimension == 3; ++k)
+  {
+    const std::size_t c = k * mesh.n_cells() / n_samples;
+    n_distorted += is_affine(mesh.cell(c)) && !mesh.is_curved(c) ? 0 : 1;
+  }
+  return 2 * n_distorted > n_samples;
+}
+
+/// The rows at the boundary then make up most of |b|, and a nested start has several digits of the residual at
+/// once. For a source alone it gains about what it costs.
+bool is_driven_by_boundary(const Problem &problem)
+{
+  for (Label label = 0; label < problem.boundary.n_labels(); ++label)
+    if (const Expression *flux = problem.boundary.flux(label); flux != nullptr && !flux->is_zero())
+      return true;
+  return !problem.boundary.is_homogeneous();
 }
 
 /// Whether it runs on the backend that is named, if one is, and fits into the memory.
@@ -94,9 +119,17 @@ MethodChoice choose_automatically(const Case &study, const unsigned refinements,
   // An iteration on patches costs a small part of one with sparse matrices, so it takes many to lose.
   const PreconditionerKind *reserve = is_at_hand(study, algebraic, false) ? &algebraic : nullptr;
   const PreconditionerKind &additive = preconditioner_kind("mds");
-  if (mesh == nullptr || !has_all(study.backend_kind_for(additive).features, Features::sparse_matrix))
-    return {getenv("AM") ? &preconditioner_kind(getenv("AM")) : &additive,
-            "the levels of the mesh need no sparse matrix", reserve, 150};
+  if (mesh == nullptr)
+    return {&additive, "the levels of the mesh need no sparse matrix", reserve, 150};
+  if (!has_all(study.backend_kind_for(additive).features, Features::sparse_matrix))
+  {
+    // A product with stored stencils costs so much that those of a cycle do not pay.
+    const bool is_stored = parameters.degree == 1 && has_distorted_hexahedra(*mesh);
+    return {&preconditioner_kind(is_stored ? "mds-damped" : "mds-cycle"),
+            is_stored ? "the levels of the mesh need no sparse matrix, and its hexahedra are distorted"
+                      : "the levels of the mesh need no sparse matrix",
+            reserve, 150, is_driven_by_boundary(*study.problem())};
+  }
   return {&preconditioner_kind("v-cycle"), "the mesh has levels, and they are sparse matrices", reserve, 80};
 }
 } // namespace

@@ -221,8 +221,8 @@ MethodRunner::Outcome MethodRunner::solve(const PreconditionerKind &method, Solv
     outcome.solutions = solve_loads(*made.equations, *prepared.solver, row);
   row.result.removed_imbalance = made.imbalance;
   if (is_nested && parameters.solver.stops_at_discretization_error && !row.result.at_discretization_error)
-    note("Solver/Tolerance = discretization ends at 1e-8 where that comes first, or where the coarser levels give "
-         "no estimate of the error");
+    note("Solver/Tolerance = discretization solves to 1e-8 or better where the coarser levels give no estimate of "
+         "the error");
   else if (parameters.solver.starts_nested && is_nested && !row.result.has_nested_start)
     note("a solve starts from zero where no coarser level has a solution to give");
   outcome.converged = row.result.converged;

@@ -95,9 +95,10 @@ double check_patches_size(const Case &study, const Mesh &mesh, const MethodList 
       size.refinements >= 30
           ? 0
           : choose_patch_level(mesh, size.refinements, study.parameters.solver.coarsest_level,
-                               study.communicator.size(), !coefficients.are_constant_by_material());
+                               study.communicator.size(), !coefficients.are_constant_by_material(), size.degree);
   size.patch_depth = std::min(size.refinements - patch_level, 8U);
   size.has_cell_values = varies_within_patches(mesh, coefficients, patch_level);
+  size.has_cell_values = size.has_cell_values || (size.degree > 1 && coefficients.is_axisymmetric());
   // Quadrilaterals that are not affine do without stencils unless there is a reaction.
   const bool is_general = coefficients.is_axisymmetric() ||
                           (coefficients.is_anisotropic() && !coefficients.are_constant_by_material());

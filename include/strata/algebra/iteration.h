@@ -22,8 +22,8 @@ struct IterationControl
   const Vector *start = nullptr;
   /// The same in its place, for a caller who can spare it. The iteration takes its memory.
   Vector *spare_start = nullptr;
-  /// CG has also converged once it estimates the energy of its error at no more than this share of the energy that
-  /// it has taken out of the error so far.
+  /// CG has also converged once it estimates that no more than this share of its first error is left, both in the
+  /// energy and in the square of the Euclidean norm.
   double error_share = 0;
 };
 
@@ -40,7 +40,8 @@ struct IterationResult
   bool is_indefinite = false;
   /// The iteration's own relative residuals, from the start on.
   std::vector<double> residual_history;
-  /// For CG: by how much the energy of the error has fallen, and whether it has met the error_share.
+  /// For CG with an error_share: by how much the energy of the error has fallen, and whether it has met that
+  /// share.
   double energy_gained = 0;
   bool meets_error_share = false;
   /// Those of CG that ran in single precision.

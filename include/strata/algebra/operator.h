@@ -65,6 +65,9 @@ public:
   /// x += alpha p and r -= alpha Ap. Returns r'r.
   virtual double update_residual(double alpha) = 0;
 
+  /// The Euclidean norm of p, if it is at hand.
+  virtual std::optional<double> direction_norm() const { return std::nullopt; }
+
   /// x as it is now or was one step ago, or null if it is not at hand.
   virtual const Vector *iterate() const { return nullptr; }
 

@@ -35,8 +35,7 @@ public:
   void add_row(Record record);
 
   /// Adds to the history of the latest row, which takes over the step's figures, and to history.csv. Where steps
-  /// are
-  /// quicker than the writing, the files follow at intervals. Collective.
+  /// are quicker than the writing, the files follow at intervals. Collective.
   void add_step(const Record &step);
 
   /// Puts a record in the place of the latest row, but keeps the history. Collective.

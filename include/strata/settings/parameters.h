@@ -91,7 +91,7 @@ struct Parameters
     InstructionSet instruction_set;
     Precision precision = Precision::automatic;
     bool starts_nested = false;
-    /// The tolerance then only caps the work.
+    /// The tolerance is then for the solves that have no estimate of that error.
     bool stops_at_discretization_error = false;
   } solver;
 

@@ -28,6 +28,11 @@ public:
   /// Whether it was set at all, even to its default.
   bool is_set(const std::string &key) const { return were_set[index_of(key)]; }
 
+  bool differs_from_default(const std::string &key) const
+  {
+    return (*this)[key].value != declaration(key).default_value;
+  }
+
   const Declaration &declaration(const std::string &key) const { return declared[index_of(key)]; }
 
   const std::vector<Declaration> &declarations() const { return declared; }

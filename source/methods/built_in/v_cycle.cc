@@ -30,10 +30,8 @@ Methods v_cycle_methods()
                         make_l1};
   l1.memory = kind.memory;
 
-  const auto make_hybrid = [](const PreconditionerInput &input)
-  {
-    return make_smoothed_cycle(*input.make_hierarchy(), input.coarse_solver(),
-                               {Smoother::row_sums, getenv("HD") ? unsigned(atoi(getenv("HD"))) : 1, true});
+  const auto make_hybrid = [](const PreconditionerInput &input) {
+    return make_smoothed_cycle(*input.make_hierarchy(), input.coarse_solver(), {Smoother::row_sums, 1, true});
   };
   PreconditionerKind hybrid{
       "mds-cycle", "the diagonal on the finest level, added to a light `l1-cycle` on those below.", make_hybrid};
