@@ -38,7 +38,7 @@ def compare(cases: dict[str, list[str]], repeats: int) -> None:
                        *(f"{min(map(measure, others)) / measure(own):.1f}" for measure in (solver_time, total)))
 
 
-def refined() -> None:
+def speed() -> None:
     """The solve of auto on refined meshes in seconds, with the iterations, and the ratios of the times."""
     with tempfile.TemporaryDirectory() as folder:
         compare(refined_cases(folder), 2)

@@ -80,8 +80,7 @@ unsigned choose_patch_level(const Mesh &coarse_mesh, const unsigned refinements,
   constexpr double patch_cost = 100;
   const unsigned dimension = coarse_mesh.type.dimension;
   // Varying coefficients need room for the stencils of a whole batch while the levels are made.
-  const int widest = getenv("WIDE")                                           ? atoi(getenv("WIDE"))
-                     : dimension < 3                                          ? kernels::most_cells
+  const int widest = dimension < 3                                            ? kernels::most_cells
                      : has_varying_coefficients && coarse_mesh.type.is_cube() ? 32
                                                                               : 64;
 

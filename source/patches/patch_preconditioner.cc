@@ -132,8 +132,13 @@ public:
   {
     if (&matrix != finest.get())
       return nullptr;
-    const auto double_steps = [this]() -> std::unique_ptr<CgSteps>
-    { return std::make_unique<DoubleSteps>(in_double->preconditioner->make_steps(*in_double->matrix)); };
+    // Steps in single precision keep that version. Once they are given up, the matrix gets its memory back.
+    const auto double_steps = [this, kept = in_single]() -> std::unique_ptr<CgSteps>
+    {
+      in_double.shared();
+      in_single.reset();
+      return std::make_unique<DoubleSteps>(in_double->preconditioner->make_steps(*in_double->matrix));
+    };
     if (!in_single)
       return double_steps();
     return make_single_steps({*finest, *in_single->matrix, *in_single->preconditioner, in_single->matrix_unit,
@@ -189,11 +194,11 @@ private:
     constexpr std::uint64_t fewest_unknowns = 20000;
     const PatchSpace &space = finest->space();
     const PatchLayout &layout = space.layout();
-    return layout.kernels().in_single_precision(space.degree()) != nullptr &&
-           space.n_unknowns() >= fewest_unknowns &&
-           layout.patch_mesh().n_cells() > layout.lanes() * space.communicator().size() &&
-           space.communicator().max(static_cast<double>(space.local_size())) <
-               std::numeric_limits<std::int32_t>::max();
+    const Communicator &communicator = space.communicator();
+    return !communicator.any(layout.kernels().in_single_precision(space.degree()) == nullptr ||
+                             space.n_unknowns() < fewest_unknowns ||
+                             layout.patch_mesh().n_cells() <= layout.lanes() * communicator.size() ||
+                             space.local_size() >= std::numeric_limits<std::int32_t>::max());
   }
 
   void try_single_precision(const PatchLevels &given)
@@ -206,10 +211,10 @@ private:
       return;
     // A smoother's weights must count in the inverse of the unit of its matrix.
     const double matrix_unit = unit_for<float>(largest);
-    in_single.emplace(*this, matrix_unit,
-                      rules.front().steps.empty()
-                          ? unit_for<float>(communicator.max(rules.back().weights->largest()))
-                          : 1 / matrix_unit);
+    in_single = std::make_shared<Version<float>>(
+        *this, matrix_unit,
+        rules.front().steps.empty() ? unit_for<float>(communicator.max(rules.back().weights->largest()))
+                                    : 1 / matrix_unit);
     if (communicator.any(!std::all_of(in_single->weights.begin(), in_single->weights.end(),
                                       [](const auto &weights) { return weights->are_in_range; })))
       return in_single.reset();
@@ -233,7 +238,7 @@ private:
   double condition_number = 0;
   bool minds_only_time = false;
   Lazy<Version<double>> in_double;
-  std::optional<Version<float>> in_single;
+  mutable std::shared_ptr<const Version<float>> in_single;
 };
 
 Levels trunk_of(const PatchLevels &given)

@@ -35,7 +35,8 @@ public:
 
   void start(Vector solution, Vector residual) override
   {
-    if (!steps)
+    // An observer may have broken off the last solve.
+    if (!steps || !std::exchange(is_collected, true))
     {
       steps = system.preconditioner.make_steps(system.matrix);
       steps->x = steps->space.zeros();

@@ -8,15 +8,15 @@ namespace strata
 {
 namespace
 {
-/// x is the start, or empty. Without a share it solves the level outright.
+/// The start may be null. Without a share it solves the level outright.
 IterationResult solve_level(const Hierarchy &levels, const CoarseSolver &coarse_solver, const Vector &rhs,
-                            Vector &x, const double error_share)
+                            Vector *start, const double error_share)
 {
   const Smoothing smoothing =
       are_sparse(levels.all_levels()) ? Smoothing{Smoother::gauss_seidel} : Smoothing{Smoother::row_sums, 1, true};
   // A level that is slow to converge only makes a worse start.
   IterationControl control{1e-12, 100};
-  control.spare_start = x.empty() ? nullptr : &x;
+  control.spare_start = start;
   control.error_share = error_share;
   return conjugate_gradients(levels.all_levels().back()->stiffness(),
                              *make_smoothed_cycle(levels, coarse_solver, smoothing), rhs, control);
@@ -54,8 +54,9 @@ NestedStart find_nested_start(const Hierarchy &hierarchy, const CoarseSolver &co
   NestedStart start;
   for (std::size_t l = first; l < finest; ++l)
   {
-    const IterationResult coarse = solve_level(*hierarchy.first_levels(l + 1), coarse_solver, loads[l], start.x,
-                                               start.is_faithful ? error_share : 0);
+    const IterationResult coarse =
+        solve_level(*hierarchy.first_levels(l + 1), coarse_solver, loads[l], l > first ? &start.x : nullptr,
+                    start.is_faithful ? error_share : 0);
     start.coarse_difference = start.is_faithful ? coarse.energy_gained : 0;
     start.is_faithful = coarse.converged && (with_boundary_values == nullptr || liftings[l + 1]);
     levels[l + 1]->prolongate(coarse.solution, start.x = levels[l + 1]->space().zeros());

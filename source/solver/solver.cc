@@ -99,8 +99,7 @@ struct Solver::State
                     IterationControl &own) const
   {
     // Of squared errors. The start is about three times as far from u as the discrete solution is.
-    constexpr double share_for_start = 1e-2;
-    const double share_for_answer = getenv("SH") ? atof(getenv("SH")) : 3e-4;
+    constexpr double share_for_start = 1e-2, share_for_answer = 1.5e-4;
     const bool stops =
         stops_early && !richardson_step && preconditioner->n_levels() > 1 && with_checks.is_benign();
     const double share = stops ? share_for_answer / with_checks.hardness() : share_for_start;

@@ -69,8 +69,9 @@ BackendKind patches_backend()
       false,
       [](const Case &study) -> std::string
       {
-        const CellType type = study.input<MeshInput>().mesh().type;
-        if (study.parameters.degree > 1 && (!type.is_cube() || type.dimension == 1))
+        if (study.parameters.degree == 1)
+          return "";
+        if (const CellType type = study.input<MeshInput>().mesh().type; !type.is_cube() || type.dimension == 1)
           return "degrees above 1 on lines and simplices";
         return study.parameters.degree > kernels::highest_degree
                    ? "degrees above " + std::to_string(kernels::highest_degree)

@@ -192,7 +192,8 @@ void compare_at_degree(const Mesh &mesh, const Problem &problem, const unsigned 
   const DiscretizationInput input{mesh, problem, refinements, 0, Communicator()};
   const auto all_figures = [&](const Discretization &discretization)
   {
-    std::vector<double> figures = fingerprint(discretization);
+    // On curved patches the means of omega, and so the weighted methods, go by the volumes of straight cells.
+    std::vector<double> figures = mesh.bulges ? std::vector<double>() : fingerprint(discretization);
     for (const std::vector<double> &more :
          {heat_fingerprint(discretization, problem,
                            mesh.curved_cell(1).map({0.3, 0.6, mesh.type.dimension > 2 ? 0.2 : 0})),

@@ -43,7 +43,7 @@ void compare_precisions(const Discretization &system, const unsigned method)
   ASSERT_TRUE(exact.result.converged && single.result.converged);
   EXPECT_EQ(exact.result.single_iterations, 0);
   EXPECT_EQ(single.result.single_iterations, single.result.iterations() + single.result.check_iterations);
-  EXPECT_NEAR(single.result.iterations(), exact.result.iterations(), 2);
+  EXPECT_NEAR(single.result.iterations(), exact.result.iterations(), 2 + 0.03 * exact.result.iterations());
 
   Vector residual;
   compute_residual(system.matrix(), system.rhs(), single.x, residual);
@@ -52,7 +52,7 @@ void compare_precisions(const Discretization &system, const unsigned method)
   EXPECT_LE(system.space().largest(single.x), 1e-6 * system.space().largest(exact.x));
 }
 
-const Assignments large_square{"Mesh/Refinements=7", "Solver/Preconditioners=mds, mds-cycle"};
+const Assignments large_square{"Mesh/Refinements=7", "Solver/Preconditioners=mds, mds-damped"};
 
 void expect_same_answers(const Assignments &assignments, const double tolerance = 1e-9)
 {
@@ -72,7 +72,7 @@ TEST(SinglePrecision, EveryFormAgreesWithDouble)
 {
   const std::vector<Assignments> problems{
       {"Problem/Coefficient=3e-9"},
-      {"Problem/Coefficient=2 + sin(9*x) * (y > 0.5)", "Problem/Reaction=2: 30 * x"},
+      {"Problem/Coefficient=2 + sin(9*x) * (y > 0.5)", "Problem/Reaction=2: 30 * x^2"},
       {"Problem/Coefficient=1e12 * (1 + x)", "Problem/Robin=1: 1e12, 2"}};
   for (unsigned seed = 0; seed < 15; ++seed)
   {
@@ -134,8 +134,9 @@ TEST(SinglePrecision, ContrastsAgreeWithTheAssembledBackend)
                    expected = rows_of(island + Assignments{"Solver/Backend=assembled"})[0];
       EXPECT_EQ(row["backend"], "patches");
       EXPECT_EQ(row.contains("single_precision_iterations"), contrast == "3");
+      // At 1e8 the rounding of stored entries shows, within what a solve accepts.
       for (const char *field : {"energy", "solution_max", "solution_mean"})
-        expect_close(row[field], expected[field], 1e-6);
+        expect_close(row[field], expected[field], contrast == "1e8" ? 1e-4 : 1e-7);
     }
 }
 

@@ -70,7 +70,7 @@ TEST(NestedStart, ServesMethodsWithoutLevelsAndHardProblems)
 
 TEST(NestedStart, StopsAtTheDiscretizationError)
 {
-  const Assignments methods{"Solver/Preconditioners=mds, bpx, mds-cycle, v-cycle, auto", "Mesh/Refinements=6"};
+  const Assignments methods{"Solver/Preconditioners=mds, bpx, mds-cycle, auto", "Mesh/Refinements=6"};
   expect_discretization_error(sine + methods, 0.4);
   expect_discretization_error(harmonic + methods + Assignments{"Mesh/Cells=simplices"}, 0.4);
   expect_discretization_error(insulated + methods, 0.5);

@@ -17,16 +17,18 @@ Record automatic_row(const Assignments &problem)
 TEST(Automatic, ItTakesTheMethodThatSuits)
 {
   const std::vector<std::pair<Assignments, std::string>> cases{
-      {{}, "mds"},
-      {{"Dimension=3", "Mesh/Cells=simplices", "Mesh/Refinements=3"}, "mds"},
+      {{}, "mds-cycle"},
+      {{"Dimension=3", "Mesh/Cells=simplices", "Mesh/Refinements=3"}, "mds-cycle"},
       {{"Dimension=4", "Mesh/Refinements=2"}, "mds"},
       {{"Mesh/Subdivisions=70", "Mesh/Refinements=0"}, "sa-v-cycle"},
       {{"Mesh/Subdivisions=30", "Mesh/Refinements=1"}, "sa-v-cycle"},
-      {{"Mesh/Subdivisions=70", "Mesh/Refinements=0", "Solver/Backend=patches"}, "mds"},
+      {{"Mesh/Subdivisions=70", "Mesh/Refinements=0", "Solver/Backend=patches"}, "mds-cycle"},
       {{"Mesh/Upper corner=1000, 1", "Mesh/Refinements=6", "Problem/Dirichlet=left: 0"}, "sa-v-cycle"},
       {{"Dimension=3", "Mesh/Upper corner=1, 100, 100", "Mesh/Refinements=4", "Problem/Dirichlet=top: 0"},
        "sa-v-cycle"},
-      {{"Problem/Degree=3"}, "v-cycle"},
+      {{"Problem/Degree=3"}, "mds-cycle"},
+      {{"Problem/Degree=5", "Mesh/Refinements=3"}, "v-cycle"},
+      {{"Problem/Degree=2", "Mesh/Cells=simplices"}, "v-cycle"},
       {{"Mesh/Geometry=l-shape", "Mesh/Refinements=1", "Adaptivity/Cycles=3"}, "v-cycle"}};
   for (const auto &[problem, method] : cases)
   {
@@ -35,17 +37,18 @@ TEST(Automatic, ItTakesTheMethodThatSuits)
     EXPECT_EQ(row["chosen"], method);
     EXPECT_LE(row["iterations"], method == "mds" ? 40 : 28);
     EXPECT_FALSE(row.contains("abandoned_iterations"));
-    const Record named = rows_of(problem + Assignments{method == "mds" ? "Solver/Preconditioners=mds"
-                                                                       : "Solver/Preconditioners=sa-mds",
-                                                       "Output/Solution=false"})
-                             .back();
+    const Record named =
+        rows_of(problem + Assignments{method.rfind("mds", 0) == 0 ? "Solver/Preconditioners=mds"
+                                                                  : "Solver/Preconditioners=sa-mds",
+                                      "Output/Solution=false"})
+            .back();
     expect_close(row["energy"], named["energy"], 1e-6);
   }
 }
 
 TEST(Automatic, ItGivesUpOnAMethodThatIsSlow)
 {
-  const Assignments rough{"Problem/Coefficient=exp(8*sin(40*x)*sin(31*y))", "Mesh/Refinements=6"};
+  const Assignments rough{"Problem/Coefficient=exp(11*sin(40*x)*sin(31*y))", "Mesh/Refinements=6"};
   Record row = automatic_row(rough);
   EXPECT_EQ(row["chosen"], "sa-v-cycle");
   EXPECT_EQ(row["backend"], "assembled");
@@ -54,6 +57,18 @@ TEST(Automatic, ItGivesUpOnAMethodThatIsSlow)
   const Record slow = rows_of(rough)[0];
   EXPECT_GT(slow["iterations"], 150);
   expect_close(row["energy"], slow["energy"], 1e-7);
+}
+
+TEST(Automatic, ItStartsNestedForBoundaryDataUnlessTheStartIsSet)
+{
+  EXPECT_FALSE(automatic_row({}).contains("start"));
+  for (const char *data : {"Problem/Dirichlet=all: x^2", "Problem/Robin=left: 1, 5"})
+  {
+    const Record row = automatic_row({data}), from_zero = automatic_row({data, "Solver/Start=zero"});
+    EXPECT_EQ(row["start"], "nested");
+    EXPECT_FALSE(from_zero.contains("start"));
+    EXPECT_LT(row["iterations"], from_zero["iterations"]);
+  }
 }
 
 TEST(Automatic, AMatrixFileTakesItUnlessAMethodIsNamed)
