@@ -29,7 +29,7 @@ def traffic() -> None:
     fields = ("messages", "message_bytes", "reductions", "coarse_messages", "coarse_other_collectives")
     print_heading("method", "iterations", "messages", "bytes", "reductions", "coarse messages", "coarse collectives")
     early, late = (run(["mds", "v-cycle"], 1, "Dimension=3", "Mesh/Refinements=6", f"Solver/Tolerance={tolerance}",
-                       ranks=8) for tolerance in (1e-2, 1e-8))
+                       "Solver/Precision=double", ranks=8) for tolerance in (1e-2, 1e-8))
     for first, last in zip(early, late):
         steps = last["iterations"] - first["iterations"]
         counts = {field: (last[field] - first[field]) / steps / (8 if "message" in field else 1) for field in fields}

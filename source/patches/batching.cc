@@ -1,5 +1,7 @@
 #include "patches/batching.h"
 
+#include "patches/patch_elements.h"
+
 #include <cmath>
 
 #include <cstring>
@@ -75,9 +77,9 @@ Values<Number> spread_over_nodes(const PatchGrid &grid, const std::size_t lanes,
   return by_node;
 }
 
-bool can_join(const PatchMatrix::BatchMatrix &a, const PatchMatrix::BatchMatrix &b)
+bool can_join(const PatchMatrix::BatchMatrix &a, const PatchMatrix::BatchMatrix &b, const std::size_t lanes)
 {
-  return a.form == b.form && a.maps == b.maps;
+  return a.form == b.form && a.maps == b.maps && has_alike_elements(a, lanes) == has_alike_elements(b, lanes);
 }
 
 /// The copy of one group's matrix. Lengths count in cells, so that no number is far from 1 for the sake of a
@@ -232,9 +234,10 @@ Batching<Number>::Batching(const PatchMatrix &finest) : layout(finest.space().la
 {
   const std::size_t n_batches = layout.batches().size();
   for (std::size_t b = 0; b < n_batches; b += groups.back().count)
-    groups.push_back(
-        {b, is_single<Number> && b + 1 < n_batches && can_join(finest.in_batch(b), finest.in_batch(b + 1)) ? 2U
-                                                                                                           : 1U});
+    groups.push_back({b, is_single<Number> && b + 1 < n_batches &&
+                                 can_join(finest.in_batch(b), finest.in_batch(b + 1), layout.lanes())
+                             ? 2U
+                             : 1U});
   if constexpr (is_single<Number>)
   {
     const std::size_t lanes = layout.lanes();

@@ -164,6 +164,13 @@ void add_robin_side(const PatchSpace &space, const BoundaryFace &side, const Pro
 }
 } // namespace
 
+bool has_alike_elements(const PatchMatrix::BatchMatrix &batch, const std::size_t lanes)
+{
+  return (batch.maps == CellMaps::bricks || batch.maps == CellMaps::affine) && batch.diffusion.size() == lanes &&
+         batch.reaction.size() == lanes &&
+         std::all_of(batch.robin.begin(), batch.robin.end(), [](const Vector &side) { return side.empty(); });
+}
+
 PatchMatrix::PatchMatrix(PatchSpacePtr space, const Problem &problem, const bool is_capacity, DataRange &range)
     : patch_space(std::move(space)), batches(patch_space->n_batches(), {kernels::Form::elements, {}})
 {

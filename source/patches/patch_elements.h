@@ -6,6 +6,9 @@
 // The integrals and the solution on patches whose elements have a degree above 1. Only the errors communicate.
 namespace strata
 {
+/// Whether all cells of a batch have one matrix. The levels below it are then uniform, and else stored.
+bool has_alike_elements(const PatchMatrix::BatchMatrix &batch, std::size_t lanes);
+
 /// The Gauss points of the cells of a patch, in the order of kernels::ElementTerms.
 std::vector<Point> element_gauss_points(const PatchSpace &space, std::size_t slot);
 

@@ -1,6 +1,7 @@
 #include <strata/patches/patch_matrix.h>
 
 #include "discretization/cell_integrals.h"
+#include "patches/patch_elements.h"
 #include "patches/patch_faces.h"
 #include "patches/split_stencils.h"
 
@@ -23,13 +24,6 @@ bool has_entries(const Form form)
 bool vanishes(const kernels::Field reaction, const std::size_t lanes)
 {
   return reaction.points_per_cell == 0 && *std::max_element(reaction.values, reaction.values + lanes) == 0;
-}
-
-bool has_alike_elements(const PatchMatrix::BatchMatrix &batch, const std::size_t lanes)
-{
-  return (batch.maps == kernels::CellMaps::bricks || batch.maps == kernels::CellMaps::affine) &&
-         batch.diffusion.size() == lanes && batch.reaction.size() == lanes &&
-         std::all_of(batch.robin.begin(), batch.robin.end(), [](const Vector &side) { return side.empty(); });
 }
 
 /// The anisotropy of the patches of one batch.

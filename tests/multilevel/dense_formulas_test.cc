@@ -44,6 +44,8 @@ Dense level_scaling(const std::string &name, const DenseModel &model, const unsi
     return h * h * inverse(level.weighted_mass);
   if (name == "mds")
     return inverse(diagonal_of(model.on_level(model.stiffness, l)));
+  if (name == "mds-damped")
+    return (l + 1 == model.levels.size() ? 1 : 0.5) * level_scaling("mds", model, l, coarsest, dimension);
   if (name != "custom")
     return Dense();
   const Dense mass = model.on_level(model.mass, l);
@@ -78,14 +80,16 @@ struct Subspace
   Dense basis;
   /// The upper end of the eigenvalues of D^-1 A that its smoother damps. It is 0 if the level is solved exactly.
   double upper;
+  /// Empty if D is the diagonal of A.
+  Dense scaling = Dense();
 };
 
 /// What a Chebyshev smoother leaves of an error: T_k((c - D^-1 A) / r) / T_k(c / r), by the three-term recurrence.
-Dense chebyshev_error(const Dense &a, const double upper, const unsigned degree)
+Dense chebyshev_error(const Dense &a, const Dense &d, const double upper, const unsigned degree)
 {
   const double lower = upper / (2 + 3 * degree);
   const double ratio = (upper + lower) / (upper - lower);
-  const Dense x = ratio * identity(a.m()) - 2 / (upper - lower) * (inverse(diagonal_of(a)) * a);
+  const Dense x = ratio * identity(a.m()) - 2 / (upper - lower) * (inverse(d) * a);
   Dense before = identity(a.m());
   Dense polynomial = x;
   for (unsigned k = 1; k < degree; ++k)
@@ -98,11 +102,13 @@ Dense chebyshev_error(const Dense &a, const double upper, const unsigned degree)
 Dense v_cycle_formula(const Dense &a, const std::vector<Subspace> &subspaces, const unsigned degree)
 {
   Dense error = identity(a.m());
-  for (const auto &[basis, upper] : subspaces)
+  for (const auto &[basis, upper, scaling] : subspaces)
   {
     const Dense level_a = transposed(basis) * a * basis;
     const Dense solved =
-        upper == 0 ? identity(level_a.m()) : identity(level_a.m()) - chebyshev_error(level_a, upper, degree);
+        upper == 0 ? identity(level_a.m())
+                   : identity(level_a.m()) -
+                         chebyshev_error(level_a, scaling.empty() ? diagonal_of(level_a) : scaling, upper, degree);
     const Dense step = identity(a.m()) - basis * solved * inverse(level_a) * transposed(basis) * a;
     error = step * error * step;
   }
@@ -130,6 +136,45 @@ Dense geometric_cycle_formula(const PreconditionerInput &input, const DenseModel
                                             model.levels[input.parameters.solver.coarsest_level + l].prolongation,
                                             *levels[l], l == 0 && input.coarse_solver().solves()));
   return v_cycle_formula(model.stiffness, subspaces, input.parameters.v_cycle_degree);
+}
+
+/// The formula takes D from the product, and holds it to the absolute sums of the rows. Patches may exceed those
+/// on their seams.
+Subspace subspace_with_row_sums(const DenseModel &model, const Dense &basis, const Levels &levels,
+                                const std::size_t l, const bool is_exact)
+{
+  const Vector sums = reciprocal(SmootherScaling::by_row_sums(levels[l]->stiffness(), nullptr).weights);
+  const Dense column = inverse(transposed(basis) * basis) * transposed(basis) *
+                       model.column_of(prolongated(levels, sums, l, levels.size() - 1), *levels.back());
+  const Dense level_a = transposed(basis) * model.stiffness * basis;
+  Dense scaling(level_a.m());
+  for (unsigned i = 0; i < level_a.m(); ++i)
+  {
+    double sum = 0;
+    for (unsigned j = 0; j < level_a.n(); ++j)
+      sum += std::abs(level_a(i, j));
+    scaling(i, i) = column(i, 0);
+    EXPECT_GE(scaling(i, i), (1 - 1e-9) * sum);
+    EXPECT_LE(scaling(i, i), (is_exact ? 1 + 1e-9 : 2) * sum);
+  }
+  return {basis, 1, scaling};
+}
+
+Dense l1_cycle_formula(const PreconditionerInput &input, const DenseModel &model, const bool adds_finest)
+{
+  const Levels levels = input.discretization().make_hierarchy()->levels();
+  std::vector<Subspace> subspaces;
+  for (std::size_t l = 0; l < levels.size(); ++l)
+    if (const Dense &basis = model.levels[input.parameters.solver.coarsest_level + l].prolongation;
+        levels[l]->space().n_unknowns() > 0)
+      subspaces.push_back(
+          l == 0 && input.coarse_solver().solves()
+              ? Subspace{basis, 0}
+              : subspace_with_row_sums(model, basis, levels, l, input.system.sparse_matrix() != nullptr));
+  if (!adds_finest || subspaces.back().upper == 0)
+    return v_cycle_formula(model.stiffness, subspaces, input.parameters.v_cycle_degree);
+  subspaces.pop_back();
+  return inverse(diagonal_of(model.stiffness)) + v_cycle_formula(model.stiffness, subspaces, 1);
 }
 
 /// The basis functions of an aggregation level, as columns.
@@ -189,6 +234,8 @@ Dense formula_of(const PreconditionerKind &kind, const PreconditionerInput &inpu
     return inverse(diagonal_of(model.stiffness));
   if (kind.name == "v-cycle")
     return geometric_cycle_formula(input, model);
+  if (kind.name == "l1-cycle" || kind.name == "mds-cycle")
+    return l1_cycle_formula(input, model, kind.name == "mds-cycle");
   if (kind.needs == Needs::aggregation)
     return aggregation_formula(kind, input, model, finest);
   return additive_formula(kind.name, model, input.parameters, input.problem->scope.dimension);

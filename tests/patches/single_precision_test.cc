@@ -97,6 +97,23 @@ TEST(SinglePrecision, EveryFormAgreesWithDouble)
   }
 }
 
+// A Robin face, or a coefficient that varies in one place, changes the form of some batches on the levels below.
+TEST(SinglePrecision, BatchesThatDifferOnlyBelowTheFinestLevel)
+{
+  const Mesh mesh = make_box({{2, CellShape::cube}, {0, 0, 0}, {1, 1, 0}, {7, 7, 1}, false});
+  for (const char *assignment : {"Problem/Robin=top: 3, 1", "Problem/Coefficient=y > 0.5 ? 1 + x : 1"})
+    for (const InstructionSet instruction_set : available_instruction_sets())
+      for (const unsigned degree : {1U, 3U})
+      {
+        Settings settings;
+        settings.set_from_argument(assignment);
+        const Problem problem(settings.read().problem, mesh);
+        compare_precisions(*make_patch_discretization({mesh, problem, 6 - degree, 0, Communicator()},
+                                                      {instruction_set, 0, degree}),
+                           1);
+      }
+}
+
 TEST(SinglePrecision, UnitsAndPlacesDoNotMatter)
 {
   for (const Assignments &units :

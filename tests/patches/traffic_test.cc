@@ -27,7 +27,9 @@ TEST(Traffic, TheSweepHasOneExchangeAndTwoReductionsHoweverManyLevelsThereAre)
     {
       // With so few ranks, each is a neighbour of all the others.
       EXPECT_EQ(per_iteration({cells, refinements}, "messages"), n * (n - 1));
-      EXPECT_EQ(per_iteration({cells, refinements}, "reductions"), n > 1 ? 2 : 0);
+      EXPECT_EQ(per_iteration({cells, refinements, "Solver/Precision=double"}, "reductions"), n > 1 ? 2 : 0);
+      // Single precision looks at the size of x now and then.
+      EXPECT_LT(per_iteration({cells, refinements}, "reductions"), 2.5);
       EXPECT_EQ(per_iteration({cells, refinements}, "other_collectives"), 0);
     }
   EXPECT_GE(per_iteration({"Mesh/Refinements=7", "Solver/Preconditioners=v-cycle", "Solver/Tolerance=1e-14"},

@@ -137,7 +137,7 @@ TEST(Adaptivity, WhatCannotRunIsRefused)
   expect_rejection({"Mesh/Cells=simplices", "Adaptivity/Cycles=1"}, {"uniformly only", "cubes"});
   expect_rejection({"Mesh/Cells=simplices", "Problem/Degree=3"}, {"up to degree 2"});
   expect_rejection({"Problem/Degree=9"}, {"from 1 to 8"});
-  expect_rejection({"Problem/Degree=2", "Solver/Backend=patches"}, {"Use assembled or auto"});
+  expect_rejection({"Adaptivity/Cycles=2", "Solver/Backend=patches"}, {"Use assembled or auto"});
   expect_rejection({"Problem/Degree=2", "Dimension=4"}, {"Dimension = 2 or 3"});
   expect_rejection({"Adaptivity/Cycles=2", "Study=hierarchy"}, {"Study = solve"});
   expect_rejection({"Adaptivity/Cycles=2", "Adaptivity/Refine where=x < r"}, {"Refine where", "'r'"});

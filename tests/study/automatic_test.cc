@@ -46,6 +46,19 @@ TEST(Automatic, ItTakesTheMethodThatSuits)
   }
 }
 
+TEST(Automatic, ThePatchesLeaveTheDegreesThatTheyLackToTheAssembledBackend)
+{
+  EXPECT_EQ(automatic_row({"Problem/Degree=4", "Mesh/Refinements=0"})["backend"], "patches");
+  for (const Assignments &problem : {Assignments{"Problem/Degree=5"},
+                                     {"Problem/Degree=2", "Mesh/Cells=simplices"},
+                                     {"Problem/Degree=2", "Dimension=1"}})
+  {
+    EXPECT_EQ(automatic_row(problem + Assignments{"Mesh/Refinements=2"})["backend"], "assembled");
+    expect_rejection(problem + Assignments{"Solver/Backend=patches"},
+                     {"it has no degrees above", "Use assembled or auto"});
+  }
+}
+
 TEST(Automatic, ItGivesUpOnAMethodThatIsSlow)
 {
   const Assignments rough{"Problem/Coefficient=exp(11*sin(40*x)*sin(31*y))", "Mesh/Refinements=6"};
