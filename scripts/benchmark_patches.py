@@ -45,13 +45,12 @@ def speed() -> None:
 
 
 def degrees() -> None:
-    """The same on the cube at higher degrees. The largest matrices need 9 GB."""
+    """The same on the cube at higher degrees. The competitors need 6 GB for their matrices."""
     def cube(degree: int, subdivisions: int, refinements: int) -> list[str]:
         return [*CUBE, f"Problem/Degree={degree}", f"Mesh/Subdivisions={subdivisions}",
                 f"Mesh/Refinements={refinements}", f"GMG/Smoothing degree={GMG_DEGREES[degree]}"]
 
-    compare({"degree 2": cube(2, 2, 4), "degree 2, large": cube(2, 2, 5), "degree 4": cube(4, 2, 3),
-             "degree 4, large": cube(4, 3, 3)}, 1)
+    compare({"degree 2": cube(2, 2, 4), "degree 2, large": cube(2, 2, 5), "degree 4": cube(4, 2, 3)}, 1)
 
 
 def methods() -> None:

@@ -2,6 +2,7 @@
 
 #include "aggregation/aggregation_cycle.h"
 #include "methods/method_table.h"
+#include "multilevel/packed_methods.h"
 
 #include <strata/base/text.h>
 
@@ -105,11 +106,18 @@ const AssembledDiscretization &PreconditionerInput::assembled() const
   throw InputError("it asks for the assembled backend, but its needs do not have Needs::triangulation.");
 }
 
+std::unique_ptr<Preconditioner> make_studied_sum(const PreconditionerInput &input, const LevelRule &rule)
+{
+  const std::unique_ptr<Hierarchy> hierarchy = input.make_hierarchy();
+  // Sparse levels have single precision only inside B, which changes no count.
+  if (!are_sparse(hierarchy->all_levels()))
+    hierarchy->precision = Precision::always_double;
+  return make_additive(*hierarchy, rule, input.coarse_solver());
+}
+
 PreconditionerKind additive_kind(const std::string &name, const std::string &description, const LevelRule &rule)
 {
-  return {name, description, [rule](const PreconditionerInput &input) {
-            return make_additive(*input.make_hierarchy(), rule, input.coarse_solver());
-          }};
+  return {name, description, [rule](const PreconditionerInput &input) { return make_studied_sum(input, rule); }};
 }
 
 void register_preconditioner(PreconditionerKind kind)

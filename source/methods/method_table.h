@@ -7,4 +7,7 @@ namespace strata
 /// The whole table. preconditioner_kinds() leaves out the methods that run only on a grid, since programs apply
 /// all that it lists to their meshes.
 const Methods &all_methods();
+/// The sum for a rule whose iterations are the result that people look for. Single precision would change their
+/// number, so CG stays in double.
+std::unique_ptr<Preconditioner> make_studied_sum(const PreconditionerInput &input, const LevelRule &rule);
 } // namespace strata

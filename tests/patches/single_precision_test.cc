@@ -129,8 +129,9 @@ TEST(SinglePrecision, UnitsAndPlacesDoNotMatter)
 
 TEST(SinglePrecision, IsNotUsedWhereItIsNotEnough)
 {
-  for (const char *assignment : {"Problem/Coefficient=abs(x - 0.5) < 0.25 && abs(y - 0.5) < 0.25 ? 1e8 : 1",
-                                 "Solver/Tolerance=1e-14", "Analysis/Spectrum=true"})
+  for (const char *assignment :
+       {"Problem/Coefficient=abs(x - 0.5) < 0.25 && abs(y - 0.5) < 0.25 ? 1e8 : 1", "Solver/Tolerance=1e-14",
+        "Analysis/Spectrum=true", "Solver/Preconditioners=hb, bpx, custom"})
     for (const Record &row : rows_of(large_square + Assignments{assignment}))
     {
       EXPECT_TRUE(row["converged"]);

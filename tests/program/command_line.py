@@ -75,7 +75,7 @@ class CommandLine(ProgramTest):
         printed = self.strata("Solver/Preconditioners=none, mds, auto", "Mesh/Refinements=6, 7").stdout
         self.assertEqual(printed.count("Hint: "), 1)
         self.assertIn("Hint: none took", printed)
-        self.assertIn("Note: auto takes mds, since", printed)
+        self.assertIn("Note: auto takes mds-cycle, since", printed)
 
     def test_the_stages_are_all_in_the_rows(self) -> None:
         printed = self.strata("Mesh/Refinements=7", "Problem/Exact solution=x").stdout

@@ -15,7 +15,9 @@ Methods additive_methods()
   add("bpx-l2", "BPX with exact L2 projections.", bpx_l2_scaling, {6, 1});
   add("bpx-weighted", "BPX with lumped mass matrices, weighted with omega.", bpx_weighted_scaling, {1, 0});
   add("bpx-weighted-l2", "BPX with exact projections, weighted with omega.", bpx_weighted_l2_scaling, {6, 1});
-  add("mds", "multilevel diagonal scaling, the one for daily use.", mds_scaling, {1, 0});
+  methods.push_back({"mds", "multilevel diagonal scaling, the one for daily use.",
+                     [](const PreconditionerInput &input)
+                     { return make_additive(*input.make_hierarchy(), mds_scaling, input.coarse_solver()); }});
   // On distorted cells the finest level has the smallest eigenvalue, while all levels add to the largest.
   const auto make_damped = [](const PreconditionerInput &input)
   {

@@ -1,5 +1,7 @@
 // The diagonal level rule that a user writes as an expression.
 
+#include "methods/method_table.h"
+
 #include <strata/methods/method.h>
 
 namespace strata
@@ -72,11 +74,7 @@ LevelRule custom_rule(const Setting &level_weight, const Scope &problem_scope)
 Methods custom_methods()
 {
   const auto make = [](const PreconditionerInput &input)
-  {
-    return make_additive(*input.make_hierarchy(),
-                         custom_rule(input.parameters.solver.level_weight, input.problem->scope),
-                         input.coarse_solver());
-  };
+  { return make_studied_sum(input, custom_rule(input.parameters.solver.level_weight, input.problem->scope)); };
   PreconditionerKind kind{"custom", "the additive method with the diagonal `Level weight`.", make};
   kind.may_reject_input = true;
   kind.parameters = {
