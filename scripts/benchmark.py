@@ -8,7 +8,7 @@ from benchmark_cube import cube
 from benchmark_grids import contrasts, grids, images
 from benchmark_heat import anisotropy, heat, steps
 from benchmark_patches import degrees, methods, speed, starts
-from benchmark_runs import (COMPETITORS, MESHES, PROGRAM, cost, print_heading, print_line, run, solved, total,
+from benchmark_runs import (COMPETITORS, DOUBLE, MESHES, PROGRAM, cost, print_heading, print_line, run, solved, total,
                             unstructured_meshes)
 from benchmark_sparse import elasticity, library, released, unrefined
 
@@ -19,7 +19,7 @@ def size() -> None:
                   "bytes per unknown")
     for refinements, repeats in ((6, 5), (7, 5), (8, 2)):
         for ranks in (1, 2):
-            row, = run(["mds"], repeats, "Dimension=3", f"Mesh/Refinements={refinements}", ranks=ranks)
+            row, = run(["mds"], repeats, DOUBLE, "Dimension=3", f"Mesh/Refinements={refinements}", ranks=ranks)
             print_line(f"{row['unknowns']:,}", ranks, row["iterations"], solved(row), f"{cost(row):.2f}",
                        f"{row['peak_bytes'] / 1e9:.2f}", round(row["peak_bytes"] / row["unknowns"]))
 
@@ -29,7 +29,7 @@ def traffic() -> None:
     fields = ("messages", "message_bytes", "reductions", "coarse_messages", "coarse_other_collectives")
     print_heading("method", "iterations", "messages", "bytes", "reductions", "coarse messages", "coarse collectives")
     early, late = (run(["mds", "v-cycle"], 1, "Dimension=3", "Mesh/Refinements=6", f"Solver/Tolerance={tolerance}",
-                       "Solver/Precision=double", ranks=8) for tolerance in (1e-2, 1e-8))
+                       DOUBLE, ranks=8) for tolerance in (1e-2, 1e-8))
     for first, last in zip(early, late):
         steps = last["iterations"] - first["iterations"]
         counts = {field: (last[field] - first[field]) / steps / (8 if "message" in field else 1) for field in fields}
@@ -71,7 +71,7 @@ def scaling() -> None:
     names = ["none", "jacobi", "hb", "bpx", "bpx-jacobi", "bpx-l2", "bpx-weighted", "bpx-weighted-l2", "mds", "custom",
              "v-cycle"]
     # Every solve takes the same number of steps.
-    fixed = ["Solver/Tolerance=1e-100", "Mesh/Refinements=6", "Solver/Maximum iterations=20"]
+    fixed = [DOUBLE, "Solver/Tolerance=1e-100", "Mesh/Refinements=6", "Solver/Maximum iterations=20"]
     small, large = (map(cost, run(names, repeats, *fixed, f"Mesh/Subdivisions={side}"))
                     for side, repeats in ((5, 3), (16, 2)))
     print_heading("method", "small", "large", "ratio")

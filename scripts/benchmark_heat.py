@@ -4,7 +4,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from benchmark_runs import MESHES, Row, make_mesh, print_heading, print_line, run, solver_time
+from benchmark_runs import DOUBLE, MESHES, Row, make_mesh, print_heading, print_line, run, solver_time
 
 TENSORS = {2: "Problem/Coefficient=2, 1, 0.5", 3: "Problem/Coefficient=2, 1, 1.5, 0.5, 0.2, 0.3"}
 HOLLOW_BALL = """SetFactory("OpenCASCADE"); Sphere(1) = {0, 0, 0, 2}; Sphere(2) = {0, 0, 0, 1};
@@ -49,7 +49,7 @@ def cost(row: Row) -> float:
 
 def compare_iterations(name: str, settings: list[str], other: list[str]) -> None:
     # The two take turns, so that a slow spell of the machine meets both.
-    pairs = [run(["mds"], 3, *settings) + run(["mds"], 3, *settings, *other) for _ in range(3)]
+    pairs = [run(["mds"], 3, DOUBLE, *settings) + run(["mds"], 3, DOUBLE, *settings, *other) for _ in range(3)]
     plain, changed = (min(cost(pair[k]) for pair in pairs) for k in (0, 1))
     print_line(name, f"{pairs[0][1]['unknowns']:,}", f"{plain:.2f}", f"{changed:.2f}", f"{changed / plain:.2f}")
 
@@ -70,14 +70,14 @@ def per_step(row: Row) -> float:
 
 
 def steps() -> None:
-    """Seconds for auto: a stationary solve without its set-up, and the mean of 50 steps of BDF2 with all their work."""
+    """Seconds for mds: a stationary solve without its set-up, and the mean of 50 steps of BDF2 with all their work."""
     print_heading("mesh", "stationary (iterations)", "step (iterations)", "ratio")
     with tempfile.TemporaryDirectory() as folder:
         for name, _, settings in meshes(folder):
             problem = [*settings, "Problem/Robin=all: 100, 0"]
             end = "Time/End=0.0002" if "sink" in name else "Time/End=0.1"
-            still, = run(["auto"], 3, *problem)
-            moving, = run(["auto"], 1, *problem, "Study=transient", "Time/Steps=50", end)
+            still, = run(["mds"], 3, DOUBLE, *problem)
+            moving, = run(["mds"], 1, DOUBLE, *problem, "Study=transient", "Time/Steps=50", end)
             print_line(name, f"{still['solve_seconds']:.3f} ({still['iterations']})",
                        f"{per_step(moving):.3f} ({moving['total_iterations'] / moving['steps']:.1f})",
                        f"{per_step(moving) / still['solve_seconds']:.2f}")

@@ -2,8 +2,8 @@
 
 import tempfile
 
-from benchmark_runs import (COMPETITORS, INSTRUCTION_SETS, print_heading, print_line, run, solved, solver_time,
-                            total, unstructured_meshes)
+from benchmark_runs import (COMPETITORS, DOUBLE, INSTRUCTION_SETS, print_heading, print_line, run, solved,
+                            solver_time, total, unstructured_meshes)
 
 CUBE = ["Dimension=3", "Hypre/Aggressive levels=1"]
 TETRAHEDRA = ["Hypre/Aggressive levels=1", "ML/Aggregation threshold=1e-4"]
@@ -61,7 +61,7 @@ def methods() -> None:
         cases = refined_cases(folder) | {"cubes of degree 2": [*CUBE, "Problem/Degree=2", "Mesh/Refinements=5"],
                                          "cubes of degree 4": [*CUBE, "Problem/Degree=4", "Mesh/Refinements=4"]}
         for case, settings in cases.items():
-            rows = run(["mds"], 3, *settings, "Solver/Precision=double") + run(names, 3, *settings)
+            rows = run(["mds"], 3, *settings, DOUBLE) + run(names, 3, *settings)
             print_line(case, *(f"{row['setup_seconds']:.3f} + {row['solve_seconds']:.3f} ({row['iterations']})"
                                for row in rows))
 

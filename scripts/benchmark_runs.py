@@ -15,6 +15,7 @@ PROGRAM = sys.argv[1]
 TIMES = ("discretization_seconds", "setup_seconds", "solve_seconds")
 MESHES = Path(__file__).resolve().parents[1] / "prm" / "meshes"
 COMPETITORS = ["gmg", "ml", "hypre"]
+DOUBLE = "Solver/Precision=double"
 # AVX2 alone and the widest that the processor has, as far as they differ.
 INSTRUCTION_SETS = [name for name, flag in (("avx2", "avx2"), ("avx512", "avx512f"))
                     if flag in Path("/proc/cpuinfo").read_text().split()] or ["portable"]

@@ -69,10 +69,11 @@ public:
   double update_residual(const double alpha) override
   {
     // Just now x has all its steps, and belongs to r.
-    if (is_renewal_due())
-      renew();
+    const double change = is_renewal_due() ? renew() : 0;
     [[maybe_unused]] const WithoutSubnormals guard;
     norm = unit * std::sqrt(steps->update_residual(alpha * system.matrix_unit * system.preconditioner_unit));
+    // If much of r is what the renewal has brought, the old direction says nothing of it.
+    drops_direction = change > 0.5 * norm;
     ++n_in_stage;
     is_collected = false;
     has_failed = has_failed || !std::isfinite(norm);
@@ -111,7 +112,7 @@ private:
 
   void begin_stage()
   {
-    norm_at_estimate = norm;
+    first_norm = norm_at_estimate = norm;
     drift = 0;
     n_in_stage = 0;
   }
@@ -120,7 +121,8 @@ private:
   {
     // r drifts from b - Ax by about the rounding of the terms of Ax. Most of x is there after a few steps, so its
     // size is needed only now and then.
-    if (norm < 0.1 * norm_at_estimate || (drift == 0 && n_in_stage == 3))
+    constexpr unsigned shortest_stage = 3, longest_stage = 100;
+    if (norm < 0.1 * norm_at_estimate || n_in_stage == 1 || n_in_stage == shortest_stage)
     {
       const double square = system.exact.space().communicator().sum(steps->space.local_dot(steps->x, steps->x));
       drift = std::max(drift, std::numeric_limits<float>::epsilon() * unit * std::sqrt(square));
@@ -129,12 +131,15 @@ private:
     // The drift is noise, which CG has to remove too. The earlier it shows, the less that costs. But a stage that
     // starts near enough to the target can be the last.
     const double early = 300 * drift, late = 20 * drift, last_stage = 3e5 * target;
-    const double due = system.minds_only_time && late < last_stage ? std::min(early, last_stage) : early;
-    constexpr unsigned longest_stage = 100;
+    const bool has_gained = n_in_stage >= shortest_stage || norm < 0.1 * first_norm;
+    const double due = !has_gained                                   ? late
+                       : system.minds_only_time && late < last_stage ? std::min(early, last_stage)
+                                                                     : early;
     return (norm < due && drift > 0.3 * target) || n_in_stage >= longest_stage;
   }
 
-  void renew()
+  /// Returns by how much r has changed.
+  double renew()
   {
     pour(steps->space, unit / system.matrix_unit, steps->x, x);
     system.exact.apply(x, room);
@@ -142,8 +147,8 @@ private:
     const double change = unit * std::sqrt(system.exact.space().communicator().sum(
                                      renew_residual(steps->space, 1 / unit, *b, room, steps->r)));
     has_failed = !(change < 3 * norm);
-    drops_direction = change > 0.3 * norm;
     begin_stage();
+    return change;
   }
 
   SingleSystem system;
@@ -156,7 +161,7 @@ private:
   /// What r is divided by.
   double unit = 1;
   /// Of r, and an estimate of its error.
-  double norm = 0, drift = 0, norm_at_estimate = 0;
+  double norm = 0, drift = 0, first_norm = 0, norm_at_estimate = 0;
   unsigned n_in_stage = 0;
   mutable bool is_collected = true;
   bool has_failed = false, drops_direction = false;
