@@ -118,9 +118,8 @@ def memory() -> None:
              ("unrefined triangles", "auto", [simplices, "Mesh/Subdivisions=800", "Mesh/Refinements=0"]),
              ("cubes", "hypre", [cube, "Mesh/Refinements=5"]),
              ("tetrahedra", "ml", [cube, simplices, "Mesh/Refinements=5"]),
-             ("squares of degree 4", "gmg", ["Problem/Degree=4", "Mesh/Refinements=6"]),
              ("cubes of degree 4", "auto", [cube, "Problem/Degree=4", "Mesh/Refinements=5"]),
-             ("cubes of degree 4, varying ω", "auto", [cube, "Problem/Degree=4", "Mesh/Refinements=5", varying]),
+             ("cubes of degree 4, varying ω", "auto", [cube, "Problem/Degree=4", "Mesh/Refinements=4", varying]),
              ("simplices in dimension 7", "bpx", ["Dimension=7", simplices, "Mesh/Refinements=2"])]
     for case, name, settings in cases:
         command = [PROGRAM, "--validate"]
