@@ -145,8 +145,8 @@ public:
     }
   }
 
-  const int n, n_cells;
   PointTerms terms[size];
+  const int n, n_cells;
 
 private:
   static constexpr int n_entries = dim == 3 ? 6 : 4;
