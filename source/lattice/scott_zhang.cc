@@ -1,45 +1,19 @@
 #include <strata/lattice/scott_zhang.h>
 
-#include <algorithm>
+#include "lattice/scott_zhang_moments.h"
+
 #include <cmath>
-#include <numeric>
 
 namespace strata
 {
 namespace
 {
-/// A simplex of a cube is the order of the directions on its path from the lowest corner to the highest.
-using Path = std::vector<unsigned>;
-
-void for_each_simplex(const LatticeBox &box, const Communicator &communicator,
-                      const std::function<void(const GridIndex &, const Path &)> &visit)
-{
-  const IndexBox cubes = box.cubes();
-  Path path(box.dimension());
-  std::iota(path.begin(), path.end(), 0);
-  const std::size_t first = cubes.size() * communicator.rank() / communicator.size();
-  const std::size_t end = cubes.size() * (communicator.rank() + 1) / communicator.size();
-  cubes.for_each(
-      [&](const GridIndex &cube)
-      {
-        if (const std::size_t c = cubes.offset(cube); c >= first && c < end && box.has_cube(cube))
-          do
-            visit(cube, path);
-          while (std::next_permutation(path.begin(), path.end()));
-      });
-}
-
-/// Step j of the path counts for the vertices after it. The barycentric coordinates are those of the vertices
-/// from this one on, and the others are zero.
-void to_reference(const Path &path, const std::vector<double> &lambda, const std::size_t first_vertex,
-                  Coordinates &reference)
+/// Step j of the path counts for the vertices after it.
+void to_reference(const Path &path, const std::vector<double> &lambda, Coordinates &reference)
 {
   double sum = 0;
   for (std::size_t j = path.size(); j-- > 0;)
-  {
-    sum += j + 1 - first_vertex < lambda.size() ? lambda[j + 1 - first_vertex] : 0;
-    reference[path[j]] = j < first_vertex ? 1 : sum;
-  }
+    reference[path[j]] = sum += lambda[j + 1];
 }
 
 class Interpolator
@@ -54,54 +28,21 @@ public:
         face_rule(simplex_rule(d - 1, degree)),
         values{std::vector<double>(nodes.size()), std::vector<double>(nodes.size())},
         weights(nodes.size()),
-        vertices(d + 1),
         point(d)
   {
-    const GridIndex notch = box.notch().first;
-    nodes.for_each(
-        [&](const GridIndex &node)
-        {
-          bool is_on_side = false;
-          bool is_on_notch = true;
-          for (unsigned k = 0; k < d; ++k)
-          {
-            is_on_side = is_on_side || node[k] == 0 || node[k] == box.n_cubes[k];
-            is_on_notch = is_on_notch && node[k] >= notch[k];
-          }
-          is_on_boundary.push_back(is_on_side || is_on_notch);
-        });
   }
 
-  void add_simplex(const GridIndex &cube, const Path &path)
+  void add_simplex(const MomentSimplex &simplex)
   {
-    GridIndex node = cube;
-    vertices[0] = nodes.offset(node);
-    for (unsigned j = 0; j < d; ++j)
+    const std::vector<double> moments = dual_integrals(simplex.vertices);
+    for (const auto &[vertex, weight] : simplex.takers)
     {
-      ++node[path[j]];
-      vertices[j + 1] = nodes.offset(node);
+      const std::size_t node = nodes.offset(simplex.vertices[vertex]);
+      if (weights[node] == 0)
+        values.standard[node] = moments[vertex];
+      values.averaged[node] += weight * moments[vertex];
+      weights[node] += weight;
     }
-    if (std::any_of(vertices.begin(), vertices.end(), [&](const std::size_t i) { return !is_on_boundary[i]; }))
-    {
-      const std::vector<double> duals = dual_integrals(cube, path, cell_rule, 0);
-      for (unsigned j = 0; j <= d; ++j)
-        if (!is_on_boundary[vertices[j]])
-          add(vertices[j], duals[j], 1);
-    }
-
-    // Only the faces without the first vertex or without the last lie on the surface of the cube.
-    GridIndex above = cube;
-    ++above[path.front()];
-    const bool has_upper = above[path.front()] == box.n_cubes[path.front()] || !box.has_cube(above);
-    const bool has_lower = cube[path.back()] == 0;
-    for (const unsigned first : {0U, 1U})
-      if (first == 0 ? has_lower : has_upper)
-      {
-        const std::vector<double> duals = dual_integrals(cube, path, face_rule, first);
-        const double area = 1 / box.width(first == 0 ? path.back() : path.front()); // up to a common factor
-        for (unsigned j = first; j < first + d; ++j)
-          add(vertices[j], duals[j - first], has_lower && has_upper && j > 0 && j < d ? area / 2 : area);
-      }
   }
 
   ScottZhangValues finish(const Communicator &communicator)
@@ -120,30 +61,24 @@ public:
   }
 
 private:
-  /// On a simplex K with n vertices, the dual of lambda_j is n ((n + 1) lambda_j - 1) / |K|.
-  std::vector<double> dual_integrals(const GridIndex &cube, const Path &path,
-                                     const std::vector<SimplexPoint> &rule, const std::size_t first_vertex)
+  std::vector<double> dual_integrals(const std::vector<GridIndex> &vertices)
   {
-    std::vector<double> integrals(rule.front().lambda.size());
-    const auto n = static_cast<double>(integrals.size());
-    for (const SimplexPoint &node : rule)
+    const std::size_t n = vertices.size();
+    std::vector<double> integrals(n);
+    for (const SimplexPoint &node : n == d ? face_rule : cell_rule)
     {
-      to_reference(path, node.lambda, first_vertex, point);
       for (unsigned k = 0; k < d; ++k)
-        point[k] = box.coordinate(k, cube[k] + point[k]);
+      {
+        double position = vertices[0][k];
+        for (std::size_t j = 1; j < n; ++j)
+          position += node.lambda[j] * (vertices[j][k] - vertices[0][k]);
+        point[k] = box.coordinate(k, position);
+      }
       const double value = node.weight * v(point);
-      for (std::size_t j = 0; j < integrals.size(); ++j)
-        integrals[j] += n * ((n + 1) * node.lambda[j] - 1) * value;
+      for (std::size_t j = 0; j < n; ++j)
+        integrals[j] += dual_basis_value(static_cast<double>(n), node.lambda[j]) * value;
     }
     return integrals;
-  }
-
-  void add(const std::size_t node, const double integral, const double weight)
-  {
-    if (weights[node] == 0)
-      values.standard[node] = integral;
-    values.averaged[node] += weight * integral;
-    weights[node] += weight;
   }
 
   const LatticeBox &box;
@@ -153,8 +88,7 @@ private:
   std::vector<SimplexPoint> cell_rule, face_rule;
   ScottZhangValues values;
   std::vector<double> weights;
-  std::vector<bool> is_on_boundary;
-  std::vector<std::size_t> vertices;
+
   Coordinates point;
 };
 } // namespace
@@ -166,8 +100,8 @@ ScottZhangValues scott_zhang(const LatticeBox &box, const ScalarFunction &v, con
   communicator.agree_on_errors(
       [&]
       {
-        for_each_simplex(box, communicator,
-                         [&](const GridIndex &cube, const Path &path) { interpolator.add_simplex(cube, path); });
+        for_each_moment_simplex(box, communicator,
+                                [&](const MomentSimplex &simplex) { interpolator.add_simplex(simplex); });
       });
   return interpolator.finish(communicator);
 }
@@ -183,7 +117,7 @@ LatticeRule rule_on_simplices(const LatticeBox &box, const unsigned degree, cons
                      {
                        for (const SimplexPoint &point : rule)
                        {
-                         to_reference(path, point.lambda, 0, reference);
+                         to_reference(path, point.lambda, reference);
                          visit(cube, reference, volume * point.weight);
                        }
                      });

@@ -1,5 +1,7 @@
 #include <strata/study/hierarchy_report.h>
 
+#include "output/sweep_fields.h"
+
 #include <strata/base/text.h>
 #include <strata/output/table.h>
 
@@ -14,17 +16,26 @@ Column figure(const std::string &heading, const std::string &field)
   return {heading, field, Style::general, 9, 4};
 }
 
-std::string whole_table(const std::string &title, const std::vector<Column> &columns, const Record &rows)
+/// Collects tables for a terminal of some width.
+struct TablePrinter
 {
-  const Table table(columns);
-  std::string text = "\n" + title + "\n" + table.heading() + "\n";
-  for (const Record &row : rows)
-    text += table.row(row) + "\n";
-  return text;
-}
+  void add(const std::string &title, const std::vector<Column> &columns, const Record &rows)
+  {
+    text += "\n" + title;
+    for (const Table &table : Table(columns).blocks(width))
+    {
+      text += "\n" + table.heading() + "\n";
+      for (const Record &row : rows)
+        text += table.row(row) + "\n";
+    }
+  }
+
+  std::size_t width;
+  std::string text = {};
+};
 
 /// A matrix over pairs of levels, without what lies below the diagonal.
-std::string pair_table(const std::string &title, const Record &matrix, const Record &levels)
+void add_pair_table(const std::string &title, const Record &matrix, const Record &levels, TablePrinter &printer)
 {
   std::vector<Column> columns{{"l \\ k", "level", Style::integer, 5}};
   Record rows;
@@ -36,10 +47,10 @@ std::string pair_table(const std::string &title, const Record &matrix, const Rec
       row["k" + std::to_string(k)] = matrix[l][k];
     rows.push_back(row);
   }
-  return whole_table(title, columns, rows);
+  printer.add(title, columns, rows);
 }
 
-std::string projection_table(const Record &projections, const Record &levels)
+void add_projection_table(const Record &projections, const Record &levels, TablePrinter &printer)
 {
   std::vector<Column> columns{{"projection", "name", Style::text, 13},
                               figure("L2 low", "l2_splitting/0"),
@@ -54,64 +65,82 @@ std::string projection_table(const Record &projections, const Record &levels)
     rows.push_back(figures);
     rows.back()["name"] = name;
   }
-  return whole_table("Splittings over |v|_1^2, and the largest |v - Pi_l v|_0 / (h_l |v|_1) by level", columns,
-                     rows);
+  printer.add("Splittings over |v|_1^2, and the largest |v - Pi_l v|_0 / (h_l |v|_1) by level", columns, rows);
 }
 
-std::string aggregation_tables(const Record &row, const std::string &which)
+void add_aggregation_tables(const Record &row, const std::string &which, TablePrinter &printer)
 {
-  return whole_table("Aggregation levels" + which + ". The operator complexity is " +
-                         to_text(row["operator_complexity"], 4) + ".",
-                     {{"level", "level", Style::integer, 5},
-                      {"unknowns", "unknowns", Style::integer, 9},
-                      figure("max A", "lambda_max"),
-                      {"stencil", "widest_stencil", Style::integer, 5},
-                      figure("sigma", "sigma"),
-                      figure("min D^-1 G", "gram_eigenvalues/0"),
-                      figure("max D^-1 G", "gram_eigenvalues/1"),
-                      figure("approximation", "approximation"),
-                      {"unity defect", "partition_of_unity_defect", Style::scientific, 7, 1}},
-                     row["by_level"]);
+  printer.add("Aggregation levels" + which + ". The operator complexity is " +
+                  to_text(row["operator_complexity"], 4) + ".",
+              {{"level", "level", Style::integer, 5},
+               {"unknowns", "unknowns", Style::integer, 9},
+               figure("max A", "lambda_max"),
+               {"stencil", "widest_stencil", Style::integer, 5},
+               figure("sigma", "sigma"),
+               figure("min D^-1 G", "gram_eigenvalues/0"),
+               figure("max D^-1 G", "gram_eigenvalues/1"),
+               figure("approximation", "approximation"),
+               {"unity defect", "partition_of_unity_defect", Style::scientific, 7, 1}},
+              row["by_level"]);
+  if (row["by_level"].front().contains("mass_eigenvalues"))
+    printer.add("The L2 norm against that of the coefficients. H^d is the volume for each unknown.",
+                {{"level", "level", Style::integer, 5},
+                 figure("min M / H^d", "mass_eigenvalues/0"),
+                 figure("max M / H^d", "mass_eigenvalues/1"),
+                 figure("min diag(M)^-1 M", "local_mass_eigenvalues/0"),
+                 figure("max diag(M)^-1 M", "local_mass_eigenvalues/1")},
+                row["by_level"]);
+  if (row.contains("norm_equivalence"))
+    printer.add("Norm equivalence: a(v, v) / sum sigma_l |(Q_l - Q_(l+1)) v|^2",
+                {figure("low", "norm_equivalence/0"), figure("high", "norm_equivalence/1")}, Record::array({row}));
 }
 
-std::string geometric_tables(const Record &row, const std::string &which)
+void add_geometric_tables(const Record &row, const std::string &which, TablePrinter &printer)
 {
   const Record &levels = row["by_level"];
-  std::string text = whole_table("Levels" + which + ". M is scaled by h^-d, and M^-1 A by h^2.",
-                                 {{"level", "level", Style::integer, 5},
-                                  {"unknowns", "unknowns", Style::integer, 9},
-                                  figure("min A", "stiffness_eigenvalues/0"),
-                                  figure("max A", "stiffness_eigenvalues/1"),
-                                  figure("min M", "mass_eigenvalues/0"),
-                                  figure("max M", "mass_eigenvalues/1"),
-                                  figure("min M^-1 A", "inverse_inequality/0"),
-                                  figure("max M^-1 A", "inverse_inequality/1"),
-                                  {"defect", "galerkin_defect", Style::scientific, 7, 1},
-                                  figure("shape", "shape_regularity"),
-                                  figure("uniformity", "quasi_uniformity")},
-                                 levels);
-  text +=
-      pair_table("Largest omega_U / omega_T, for U on level k inside T on level l", row["weight_ratios"], levels);
+  printer.add("Levels" + which + ". M is scaled by h^-d, and M^-1 A by h^2.",
+              {{"level", "level", Style::integer, 5},
+               {"unknowns", "unknowns", Style::integer, 9},
+               figure("min A", "stiffness_eigenvalues/0"),
+               figure("max A", "stiffness_eigenvalues/1"),
+               figure("min M", "mass_eigenvalues/0"),
+               figure("max M", "mass_eigenvalues/1"),
+               figure("min M^-1 A", "inverse_inequality/0"),
+               figure("max M^-1 A", "inverse_inequality/1"),
+               {"defect", "galerkin_defect", Style::scientific, 7, 1},
+               figure("shape", "shape_regularity"),
+               figure("uniformity", "quasi_uniformity"),
+               figure("Jackson", "jackson"),
+               figure("max norm", "maximum_norm")},
+              levels);
+  add_pair_table("Largest omega_U / omega_T, for U on level k inside T on level l", row["weight_ratios"], levels,
+                 printer);
+  printer.add("These ratios are at most C_omega rho^(k - l). The Bernstein constant is K_2.",
+              {figure("C_omega", "c_omega"), figure("rho", "rho"), figure("K_2", "bernstein")},
+              Record::array({row}));
   if (row.contains("cauchy_schwarz"))
   {
-    text += pair_table("Strengthened Cauchy-Schwarz constants gamma(l, k)", row["cauchy_schwarz"], levels);
-    text += whole_table("Norm equivalence: |v|_1^2 / sum h_l^-2 |(Q_l - Q_(l-1)) v|_0^2",
-                        {figure("low", "norm_equivalence/0"), figure("high", "norm_equivalence/1")},
-                        Record::array({row}));
+    add_pair_table("Strengthened Cauchy-Schwarz constants gamma(l, k), between the new nodes",
+                   row["cauchy_schwarz"], levels, printer);
+    printer.add("Norm equivalence: |v|_1^2 / sum h_l^-2 |(Q_l - Q_(l-1)) v|_0^2",
+                {figure("low", "norm_equivalence/0"), figure("high", "norm_equivalence/1")}, Record::array({row}));
   }
+  if (row.contains("level_cauchy_schwarz"))
+    add_pair_table("Between whole levels: the largest h_k a(v, w) / (|v|_a |w|_0)", row["level_cauchy_schwarz"],
+                   levels, printer);
   if (row.contains("projections"))
-    text += projection_table(row["projections"], levels);
-  return text;
+    add_projection_table(row["projections"], levels, printer);
 }
 } // namespace
 
-std::string hierarchy_report(const Record &row)
+std::string hierarchy_report(const Record &row, const std::size_t width)
 {
   const std::string which =
       (row.contains("refinements") ? " at " + row["refinements"].dump() + " refinements" : "") +
-      (row.contains("sweep_value") ? ", sweep value " + row["sweep_value"].get<std::string>() : "");
-  std::string text =
-      row["hierarchy"] == "geometric" ? geometric_tables(row, which) : aggregation_tables(row, which);
+      (row.contains("sweep_value") ? ", sweep value " + sweep_label(row) : "");
+  TablePrinter printer{width};
+  (row["hierarchy"] == "geometric" ? add_geometric_tables : add_aggregation_tables)(row, which, printer);
+  std::string &text = printer.text;
   text.pop_back();
   return row["converged"] ? text : text + "\nSOME EIGENVALUES HAVE NOT CONVERGED";
 }

@@ -3,6 +3,7 @@
 #include "methods/aggregation.h"
 #include "study/backends.h"
 #include "study/method_choice.h"
+#include "theory/weighted_inequalities.h"
 
 #include <strata/aggregation/sa_bpx.h>
 #include <strata/base/text.h>
@@ -22,8 +23,10 @@ Record to_record(const Range &range)
   return Record::array({range.low, range.high});
 }
 
-Record describe_level(const TheoryLevel &level, const LevelSurvey &survey, EigenvalueFinder &finder)
+Record describe_level(const TheoryLevels &levels, const std::size_t l, const LevelSurvey &survey,
+                      EigenvalueFinder &finder)
 {
+  const TheoryLevel &level = levels[l];
   const unsigned number = level.level->geometry().scale().number;
   const MeshQuality quality = survey.quality(number);
   Record figures{{"level", number},
@@ -31,6 +34,8 @@ Record describe_level(const TheoryLevel &level, const LevelSurvey &survey, Eigen
                  {"h", level.h},
                  {"shape_regularity", quality.shape_regularity},
                  {"quasi_uniformity", quality.quasi_uniformity}};
+  if (const std::optional<double> constant = survey.maximum_norm(number))
+    figures["maximum_norm"] = *constant;
   if (level.is_empty())
     return figures;
   const LevelSpectra spectra = level_spectra(level, finder);
@@ -39,6 +44,7 @@ Record describe_level(const TheoryLevel &level, const LevelSurvey &survey, Eigen
   figures["condition_number"] = spectra.stiffness.high / spectra.stiffness.low;
   figures["mass_eigenvalues"] = to_record(spectra.mass);
   figures["inverse_inequality"] = to_record(spectra.inverse_inequality);
+  figures["jackson"] = jackson_constant(levels, l, finder);
   return figures;
 }
 
@@ -60,17 +66,21 @@ Record measure_geometric_levels(const Case &study, const Discretization &discret
   Record row{{"hierarchy", "geometric"}};
   row["levels"] =
       std::count_if(levels.begin(), levels.end(), [](const TheoryLevel &level) { return !level.is_empty(); });
-  for (const TheoryLevel &level : levels)
+  for (std::size_t l = 0; l < levels.size(); ++l)
   {
-    begin_step("spectra of level " + std::to_string(level.level->geometry().scale().number));
-    row["by_level"].push_back(describe_level(level, survey, finder));
+    begin_step("spectra of level " + std::to_string(levels[l].level->geometry().scale().number));
+    row["by_level"].push_back(describe_level(levels, l, survey, finder));
   }
-  row["weight_ratios"] = survey.weight_ratios;
+  const WeightGrowth growth = weight_growth(survey.weight_ratios);
+  row.update({{"weight_ratios", survey.weight_ratios}, {"c_omega", growth.constant}, {"rho", growth.rho}});
 
   if (!levels.back().is_empty())
   {
     begin_step("Cauchy-Schwarz constants");
     row["cauchy_schwarz"] = cauchy_schwarz_constants(levels, finder);
+    row["level_cauchy_schwarz"] = level_cauchy_schwarz_constants(levels, finder);
+    begin_step("Bernstein constant");
+    row["bernstein"] = bernstein_constant(levels, finder);
     begin_step("norm equivalence");
     row["norm_equivalence"] = to_record(norm_equivalence(levels, finder));
   }
@@ -85,9 +95,10 @@ Record measure_geometric_levels(const Case &study, const Discretization &discret
   return row;
 }
 
-/// The levels are listed as the literature counts them, from 1 for the finest.
-Record measure_aggregation_levels(const AggregationLevels &levels, const bool is_singular,
-                                  EigenvalueFinder &finder, const StepAnnouncer &begin_step)
+/// The levels are listed as the literature counts them, from 1 for the finest. A matrix file has no mass matrix.
+Record measure_aggregation_levels(const AggregationLevels &levels, const SparseMatrixPtr &mass,
+                                  const bool is_singular, EigenvalueFinder &finder,
+                                  const StepAnnouncer &begin_step)
 {
   const std::vector<double> sigma = spectral_bounds(levels);
   const std::shared_ptr<const Operator> inverse =
@@ -95,6 +106,10 @@ Record measure_aggregation_levels(const AggregationLevels &levels, const bool is
   Record row{{"hierarchy", "aggregation"},
              {"levels", count_occupied(levels.as_levels())},
              {"operator_complexity", levels.operator_complexity()}};
+  begin_step("norm equivalence");
+  if (!is_singular)
+    row["norm_equivalence"] = to_record(aggregation_norm_equivalence(levels, finder));
+  const auto norms = mass ? aggregation_norms(levels, mass, finder) : std::map<std::size_t, NormFigures>();
   for (std::size_t k = sigma.size(); k-- > 0 && levels.levels[k]->space().n_unknowns() > 0;)
   {
     begin_step("aggregation level " + std::to_string(sigma.size() - k));
@@ -105,6 +120,9 @@ Record measure_aggregation_levels(const AggregationLevels &levels, const bool is
                  {"widest_stencil", figures.widest_stencil},
                  {"sigma", sigma[k]},
                  {"gram_eigenvalues", to_record(figures.gram)}};
+    if (mass)
+      level.update({{"mass_eigenvalues", to_record(norms.at(k).mass)},
+                    {"local_mass_eigenvalues", to_record(norms.at(k).local_mass)}});
     if (figures.approximation)
       level["approximation"] = *figures.approximation;
     if (figures.partition_of_unity_defect)
@@ -155,7 +173,7 @@ bool run_hierarchy_study(const Case &study, Terminal &terminal, ResultFolder &re
       row["converged"] = finder.all_converged();
       all_converged = all_converged && finder.all_converged();
       results.add_row(row);
-      terminal.print(hierarchy_report(row));
+      terminal.print(hierarchy_report(row, terminal.width()));
     };
     if (wanted.geometric || system->space().n_unknowns() == 0)
       measure(
@@ -171,8 +189,10 @@ bool run_hierarchy_study(const Case &study, Terminal &terminal, ResultFolder &re
       system = of_solve.make(study, refinements);
     const PreconditionerInput input = study.preconditioner_input(*system);
     const AggregationLevels levels = aggregate_for(*wanted.aggregation, input);
+    const SparseMatrixPtr mass =
+        study.problem() != nullptr ? input.discretization().sparse_mass_matrix() : nullptr;
     measure([&](EigenvalueFinder &finder)
-            { return measure_aggregation_levels(levels, study.is_singular(), finder, begin_step); });
+            { return measure_aggregation_levels(levels, mass, study.is_singular(), finder, begin_step); });
     if (study.problem() != nullptr && backend == Backend::assembled && study.parameters.output.solution)
       results.solutions().add_step(input.discretization(), nullptr, study.problem()->coefficients,
                                    aggregation_fields(levels, input.discretization()));

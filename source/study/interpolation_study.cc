@@ -1,5 +1,8 @@
 #include <strata/study/interpolation_study.h>
 
+#include "output/sweep_fields.h"
+#include "theory/scott_zhang_constants.h"
+
 #include <strata/base/text.h>
 #include <strata/lattice/scott_zhang.h>
 #include <strata/study/lattice_checks.h>
@@ -17,6 +20,11 @@ constexpr std::array<const char *, 2> operators{"standard", "averaged"};
 bool is_bubble(const Parameters &parameters)
 {
   return to_lower(parameters.analysis.function.value) == "bubble";
+}
+
+bool is_worst(const Parameters &parameters)
+{
+  return to_lower(parameters.analysis.function.value) == "worst";
 }
 
 double count_simplices(const LatticeBox &box, const unsigned refinements)
@@ -53,6 +61,43 @@ Record measure_bubble(const Case &study)
   Record row = describe(study, 0);
   row.update({{"standard", ratios.standard}, {"averaged", ratios.averaged}, {"lower_bound", ratios.lower_bound}});
   return row;
+}
+
+Record measure_worst(const Case &study, const unsigned refinements, Terminal &terminal)
+{
+  const unsigned finer_levels = study.parameters.analysis.finer_levels;
+  EigenvalueFinder finder(terminal.step_counter("Lanczos step"));
+  const ScottZhangConstants constants =
+      scott_zhang_constants(study.lattice()->box.refined(refinements), finer_levels, study.communicator, finder);
+  Record row = describe(study, refinements);
+  row.update({{"finer_levels", finer_levels},
+              {"standard", constants.standard},
+              {"averaged", constants.averaged},
+              {"converged", finder.all_converged()}});
+  return row;
+}
+
+void check_worst(const Case &study, const double bytes_per_rank)
+{
+  const Parameters &parameters = study.parameters;
+  const LatticeBox &box = study.lattice()->box;
+  const unsigned finest = parameters.most_refinements(), finer_levels = parameters.analysis.finer_levels;
+  const Setting &culprit = finer_levels > 1 ? study.settings["Analysis/Finer levels"]
+                           : finest > 0     ? parameters.origin.refinements
+                                            : parameters.origin.dimension;
+  const double d = box.dimension();
+  const double n_nodes = count_positions(box, finest + finer_levels, 1);
+  // Each vertex of each simplex takes a moment of each fine node in it.
+  double n_moments = count_simplices(box, finest) * (d + 1);
+  for (unsigned k = 1; k <= box.dimension(); ++k)
+    n_moments *= (std::ldexp(1, static_cast<int>(finer_levels)) + k) / k;
+  if (n_moments > 5e8 || n_nodes > 5e6)
+    culprit.reject(
+        "in dimension " + std::to_string(box.dimension()) + " the worst function would be sought among " +
+        to_text(n_nodes, 3) + " nodes with " + to_text(n_moments, 3) +
+        " moments, and the limits are 5e+06 and 5e+08. Use a smaller mesh, or Analysis/Function = bubble.");
+  check_memory("the finer mesh would have " + to_text(n_nodes, 3) + " nodes", (1000 + 60 * std::exp2(d)) * n_nodes,
+               bytes_per_rank, study.communicator.size(), culprit);
 }
 
 Record measure_expression(const Case &study, const unsigned refinements)
@@ -122,6 +167,9 @@ void check_interpolation(const Case &study, const double bytes_per_rank)
     return;
   }
 
+  if (is_worst(parameters))
+    return check_worst(study, bytes_per_rank);
+
   const Expression valid(parameters.analysis.function, study.problem()->scope);
   const unsigned finest = parameters.most_refinements();
   const Setting &culprit = finest > 0 ? parameters.origin.refinements : parameters.origin.dimension;
@@ -144,16 +192,25 @@ Table make_interpolation_table(const Case &study)
   using Style = Column::Style;
   std::vector<Column> columns{{"dim", "dimension", Style::integer, 3},
                               {"ref", "refinements", Style::integer, 3},
-                              {"diameter", "cell_diameter", Style::general, 8, 4},
-                              {"ratio", "shape_regularity", Style::general, 6, 4}};
+                              {"diameter", "cell_diameter", Style::general, 8, 4, 3},
+                              {"ratio", "shape_regularity", Style::general, 6, 4, 3}};
+  // A swept value comes first, unless it has a column already. Most fit this width, and so share one heading.
+  constexpr std::size_t usual_width = 20;
+  for (std::size_t k = study.swept.size(); k-- > 0;)
+    if (const Setting &swept = study.swept[k];
+        swept.key != "Dimension" && swept.key != "Mesh/Refinements" && swept.key != "Analysis/Finer levels")
+      columns.insert(columns.begin(), {swept.key.substr(swept.key.rfind('/') + 1), sweep_fields[k].value,
+                                       Style::text, std::max(usual_width, swept.value.size())});
+  if (is_worst(study.parameters))
+    columns.push_back({"finer", "finer_levels", Style::integer, 2});
   for (const std::string name : operators)
   {
     columns.push_back({name, name, Style::general, 11, 6});
-    if (!is_bubble(study.parameters))
-      columns.insert(columns.end(), {{"L2 error", name + "_l2_error", Style::scientific, 9, 3},
-                                     {"rate", name + "_l2_rate", Style::fixed, 5, 2},
-                                     {"H1 error", name + "_h1_error", Style::scientific, 9, 3},
-                                     {"rate", name + "_h1_rate", Style::fixed, 5, 2}});
+    if (!is_bubble(study.parameters) && !is_worst(study.parameters))
+      columns.insert(columns.end(), {{"L2 error", name + "_l2_error", Style::scientific, 9, 3, 1},
+                                     {"rate", name + "_l2_rate", Style::fixed, 5, 2, 1},
+                                     {"H1 error", name + "_h1_error", Style::scientific, 9, 3, 2},
+                                     {"rate", name + "_h1_rate", Style::fixed, 5, 2, 2}});
   }
   if (is_bubble(study.parameters))
     columns.push_back({"lower bound", "lower_bound", Style::general, 11, 6});
@@ -162,18 +219,22 @@ Table make_interpolation_table(const Case &study)
 
 bool run_interpolation_study(const Case &study, Terminal &terminal, ResultFolder &results)
 {
-  const Table table = make_interpolation_table(study);
+  const Table table = make_interpolation_table(study).fitted(terminal.width());
+  bool all_converged = true;
   Record previous;
   for (const unsigned refinements : is_bubble(study.parameters) ? std::vector<unsigned>{0} : study.refinements())
   {
     terminal.begin_step(describe_step(study, refinements, "interpolating"));
-    Record row = is_bubble(study.parameters) ? measure_bubble(study) : measure_expression(study, refinements);
-    if (!previous.is_null())
+    Record row = is_bubble(study.parameters)  ? measure_bubble(study)
+                 : is_worst(study.parameters) ? measure_worst(study, refinements, terminal)
+                                              : measure_expression(study, refinements);
+    all_converged = all_converged && row.value("converged", true);
+    if (previous.contains("h1_seminorm"))
       add_rates(row, previous);
     results.add_row(row);
-    terminal.print(table.row(row));
+    terminal.print(table.row(row) + (row.value("converged", true) ? "" : "  NOT CONVERGED"));
     previous = row;
   }
-  return true;
+  return all_converged;
 }
 } // namespace strata

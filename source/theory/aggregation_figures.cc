@@ -1,6 +1,8 @@
 #include <strata/theory/aggregation_figures.h>
 
+#include <strata/aggregation/sa_bpx.h>
 #include <strata/algebra/coarse_solver.h>
+#include <strata/multilevel/additive_sweep.h>
 
 #include <algorithm>
 #include <cmath>
@@ -85,5 +87,31 @@ AggregationFigures aggregation_figures(const AggregationLevels &levels, const st
               ? std::optional(sigma * approximation_constant(levels, k, *finest_inverse, finder))
               : std::nullopt,
           partition_of_unity_defect(levels, k)};
+}
+
+std::map<std::size_t, NormFigures> aggregation_norms(const AggregationLevels &levels, SparseMatrixPtr mass,
+                                                     EigenvalueFinder &finder)
+{
+  const Vector ones = mass->space().constant(1);
+  const double volume = mass->space().dot(ones, *mass * ones);
+  std::map<std::size_t, NormFigures> figures;
+  for (std::size_t k = levels.levels.size(); k-- > 0 && levels.levels[k]->space().n_unknowns() > 0;)
+  {
+    if (!figures.empty())
+      mass = galerkin_product(*mass, *levels.levels[k + 1]->prolongation());
+    const Space &space = mass->space();
+    const DiagonalPreconditioner per_volume(space.constant(static_cast<double>(space.n_unknowns()) / volume));
+    figures[k] = {finder.range(space, *mass, per_volume),
+                  finder.range(space, *mass, DiagonalPreconditioner(reciprocal(mass->diagonal())))};
+  }
+  return figures;
+}
+
+Range aggregation_norm_equivalence(const AggregationLevels &levels, EigenvalueFinder &finder)
+{
+  // BPX with exact projections is the inverse of the form in the denominator.
+  const SparseMatrix &a = levels.levels.back()->stiffness();
+  return finder.range(a.space(), a,
+                      AdditiveSweep(levels.as_levels(), sa_bpx_scalings(levels, GramInverse::exact)));
 }
 } // namespace strata

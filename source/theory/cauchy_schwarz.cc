@@ -74,4 +74,24 @@ std::vector<std::vector<double>> cauchy_schwarz_constants(const TheoryLevels &le
       gamma[l][k] = gamma[k][l] = k == l ? 1 : cosine(levels, spaces, l, k, finder);
   return gamma;
 }
+
+std::vector<std::vector<double>> level_cauchy_schwarz_constants(const TheoryLevels &levels,
+                                                                EigenvalueFinder &finder)
+{
+  const Levels spaces = spaces_of(levels);
+  std::vector<std::vector<double>> constants(levels.size(), std::vector<double>(levels.size(), 0));
+  for (std::size_t l = 0; l < levels.size(); ++l)
+    for (std::size_t k = l; k < levels.size() && !levels[l].is_empty(); ++k)
+    {
+      // The best w for a given v is M_k^-1 A_k v.
+      const Matrix &a = levels[k].stiffness.matrix;
+      const FunctionOperator coupling(
+          [&](const Vector &v, Vector &result) {
+            result = restricted(spaces, a * (*levels[k].mass.inverse * (a * prolongated(spaces, v, l, k))), k, l);
+          });
+      constants[l][k] =
+          levels[k].h * std::sqrt(finder.largest(levels[l].space(), coupling, *levels[l].stiffness.inverse));
+    }
+  return constants;
+}
 } // namespace strata

@@ -1,5 +1,7 @@
 #include <strata/theory/level_survey.h>
 
+#include "theory/maximum_norm.h"
+
 #include <strata/assembled/assembled_discretization.h>
 #include <strata/lattice/cube_assembly.h>
 #include <strata/lattice/lattice_discretization.h>
@@ -23,7 +25,8 @@ LevelSurvey survey(const AssembledDiscretization &discretization)
           [meshes](const unsigned level) { return mesh_quality(*meshes, level); },
           [meshes, means](const SparseMatrix &stiffness, const unsigned level)
           { return galerkin_defect(stiffness, *meshes, level, *means); },
-          weight_ratios(*meshes, *means)};
+          weight_ratios(*meshes, *means),
+          [meshes](const unsigned level) { return maximum_norm_constant(*meshes, level); }};
 }
 
 std::vector<std::vector<double>> cube_weight_ratios(const std::vector<NodeGridPtr> &grids, const CubeField &omega)
@@ -48,7 +51,8 @@ LevelSurvey survey(const LatticeDiscretization &discretization)
   const auto levels = discretization.make_matrix_levels();
   const unsigned coarsest = levels.front()->geometry().scale().number;
   const CellFigures cell = cell_figures(grids.front()->box());
-  return {levels, tensor_form(grids.back(), {1, 0})->to_sparse(),
+  return {levels,
+          tensor_form(grids.back(), {1, 0})->to_sparse(),
           [cell](unsigned /*level*/) {
             return MeshQuality{cell.diameter / cell.inradius, 1};
           },
@@ -57,7 +61,9 @@ LevelSurvey survey(const LatticeDiscretization &discretization)
             return relative_distance(stiffness, *assemble_by_cubes(*grids[level - coarsest],
                                                                    coefficients.diffusion, coefficients.reaction));
           },
-          cube_weight_ratios(grids, coefficients.diffusion)};
+          cube_weight_ratios(grids, coefficients.diffusion),
+          [&grids, coarsest](const unsigned level)
+          { return maximum_norm_constant(grids[level - coarsest]->box(), coarsest + grids.size() - 1 - level); }};
 }
 } // namespace
 

@@ -51,6 +51,21 @@ Vector operator*(const Operator &a, const Vector &x)
   return product;
 }
 
+Vector operator-(Vector x, const Vector &y)
+{
+  add_scaled(x, -1, y);
+  return x;
+}
+
+std::shared_ptr<const Operator> seminorm_inverse(const SparseMatrix &laplacian)
+{
+  // A spring at the first node carries no force if the load is balanced.
+  Vector spring = laplacian.space().zeros();
+  if (laplacian.space().owns(0))
+    spring[0] = laplacian.diagonal_entries()[0];
+  return accurate_inverse(shifted_matrix(laplacian, spring));
+}
+
 Levels spaces_of(const TheoryLevels &levels)
 {
   Levels spaces;

@@ -1,7 +1,7 @@
 #include <strata/theory/splittings.h>
 
 #include <strata/algebra/builders.h>
-#include <strata/multilevel/additive_sweep.h>
+#include <strata/multilevel/level_rules.h>
 
 #include <cmath>
 
@@ -9,11 +9,6 @@ namespace strata
 {
 namespace
 {
-Vector operator-(Vector x, const Vector &y)
-{
-  add_scaled(x, -1, y);
-  return x;
-}
 
 /// The entries 1 of a prolongation, which join each coarse node to itself on the finer level.
 SparseMatrixPtr coincidences(const SparseMatrix &prolongation)
@@ -102,18 +97,11 @@ private:
 
 Range norm_equivalence(const TheoryLevels &levels, EigenvalueFinder &finder)
 {
-  // The differences of the Q_l are orthogonal projections, so the inverse of the form in the denominator is
-  // sum_l h_l^2 (Q_l - Q_(l-1)) = sum_l (h_l^2 - h_(l+1)^2) Q_l, where h is 0 beyond the finest level.
-  std::vector<LevelScaling> scalings;
-  for (const TheoryLevel &level : levels)
-  {
-    const double factor = level.h * level.h * (&level == &levels.back() ? 1 : 0.75);
-
-    scalings.emplace_back(std::make_unique<FunctionOperator>([factor, &level](const Vector &r, Vector &result)
-                                                             { result = factor * (*level.mass.inverse * r); }));
-  }
+  // The differences of the Q_l are orthogonal projections, so sum_l h_l^2 (Q_l - Q_(l-1)) is the inverse of the
+  // form in the denominator.
+  const LevelRule rule = bpx_differences_rule(levels.back().level->geometry().scale().number);
   return finder.range(levels.back().space(), levels.back().laplacian.matrix,
-                      AdditiveSweep(spaces_of(levels), std::move(scalings)));
+                      *make_additive(Hierarchy(spaces_of(levels)), rule, {CoarseMethod::none}));
 }
 
 SplittingFigures measure_splitting(const TheoryLevels &levels, const Projection projection,

@@ -3,6 +3,7 @@
 #include "support/dense_model.h"
 #include "support/random_meshes.h"
 #include "support/runs.h"
+#include "theory/weighted_inequalities.h"
 
 #include <strata/assembled/assembled_discretization.h>
 #include <strata/theory/cauchy_schwarz.h>
@@ -70,6 +71,38 @@ Dense new_basis(const DenseModel &model, const unsigned l)
   return basis;
 }
 
+void check_inequalities(const TheoryLevels &levels, const DenseModel &model, EigenvalueFinder &finder)
+{
+  const std::vector<std::vector<double>> between = level_cauchy_schwarz_constants(levels, finder);
+  Dense weighted_sum(model.mass.m());
+  for (unsigned l = 0; l < levels.size(); ++l)
+  {
+    const DenseLevel &level = model.levels[l];
+    const Dense &p = level.prolongation;
+    const Dense a = model.on_level(model.stiffness, l);
+    weighted_sum = weighted_sum + level.h * level.h * (p * inverse(level.weighted_mass) * transposed(p));
+
+    Dense detail = identity(a.m());
+    if (l > 0)
+    {
+      const Dense step = inverse(transposed(p) * p) * transposed(p) * model.levels[l - 1].prolongation;
+      detail = detail - step * inverse(transposed(step) * a * step) * transposed(step) * a;
+    }
+    expect_close(jackson_constant(levels, l, finder),
+                 eigenvalues(transposed(detail) * level.weighted_mass * detail, level.h * level.h * a).back(),
+                 1e-3);
+
+    for (unsigned k = l; k < levels.size(); ++k)
+    {
+      const Dense coupling = transposed(p) * model.stiffness * model.levels[k].prolongation;
+      const Dense form = coupling * inverse(model.on_level(model.mass, k)) * transposed(coupling);
+      expect_close(between[l][k], model.levels[k].h * std::sqrt(eigenvalues(form, a).back()), 1e-3);
+    }
+  }
+  expect_close(bernstein_constant(levels, finder), eigenvalues(model.stiffness, inverse(weighted_sum)).back(),
+               1e-3);
+}
+
 void check_random_case(const CellType type, const unsigned refinements, const unsigned seed)
 {
   SCOPED_TRACE("seed " + std::to_string(seed));
@@ -109,6 +142,7 @@ void check_random_case(const CellType type, const unsigned refinements, const un
   }
   for (const Projection projection : {Projection::nodal_interpolation, Projection::l2, Projection::ritz})
     check_splitting(levels, model, projection, finder);
+  check_inequalities(levels, model, finder);
   EXPECT_TRUE(finder.all_converged());
 }
 } // namespace
@@ -146,6 +180,24 @@ TEST(HierarchyFigures, WeightRatiosAndShapes)
     expect_close(row["by_level"][l]["shape_regularity"], 2 * std::sqrt(2), 1e-12);
     expect_close(row["by_level"][l]["quasi_uniformity"], 1, 1e-12);
   }
+}
+
+TEST(HierarchyFigures, ASingularWeightGrowsByTwoToItsExponent)
+{
+  // The means of x^-s over [0, h] are proportional to h^-s.
+  const Assignments line{"Study=hierarchy", "Analysis/Projections=false", "Dimension=1", "Mesh/Refinements=6",
+                         "Problem/Coefficient samples=16"};
+  Record row = rows_of(line + Assignments{"Problem/Coefficient=x^-0.25"}).at(0);
+  expect_close(row["rho"], std::pow(2, 0.25), 1e-2);
+  expect_close(row["c_omega"], 1, 2e-2);
+  for (int l = 0; l <= 6; ++l)
+    for (int k = l; k <= 6; ++k)
+      EXPECT_LE(row["weight_ratios"][l][k].get<double>(),
+                (1 + 1e-12) * row["c_omega"].get<double>() * std::pow(row["rho"].get<double>(), k - l));
+
+  row = rows_of(line).at(0);
+  expect_close(row["rho"], 1, 1e-12);
+  expect_close(row["c_omega"], 1, 1e-12);
 }
 
 TEST(HierarchyFigures, LevelsWithoutUnknownsAreListed)

@@ -3,6 +3,7 @@
 #include <strata/aggregation/aggregation_levels.h>
 #include <strata/theory/level_tools.h>
 
+#include <map>
 #include <optional>
 
 namespace strata
@@ -26,4 +27,20 @@ struct AggregationFigures
 /// For the level at this position, which has unknowns. The inverse of the finest matrix is null if there is none.
 AggregationFigures aggregation_figures(const AggregationLevels &levels, std::size_t k, double sigma,
                                        const Operator *finest_inverse, EigenvalueFinder &finder);
+
+/// How the L2 norm of a function of one level compares with the Euclidean norm of its coefficients.
+struct NormFigures
+{
+  /// The spectrum of M_l = I_l' M I_l, divided by the volume that there is for each of its unknowns.
+  Range mass;
+  /// That of diag(M_l)^-1 M_l, in which aggregates of different sizes do not show.
+  Range local_mass;
+};
+
+/// For each level that has unknowns, by its position, given the mass matrix of the finest.
+std::map<std::size_t, NormFigures> aggregation_norms(const AggregationLevels &levels, SparseMatrixPtr mass,
+                                                     EigenvalueFinder &finder);
+
+/// The range of a(v, v) / sum_l sigma_l |(Q_l - Q_(l+1)) v|_W^2, for a regular matrix.
+Range aggregation_norm_equivalence(const AggregationLevels &levels, EigenvalueFinder &finder);
 } // namespace strata

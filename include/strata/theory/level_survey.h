@@ -15,6 +15,8 @@ struct LevelSurvey
   std::function<double(const SparseMatrix &, unsigned)> galerkin_defect;
   /// On the lattice they compare cubes, also for P1.
   std::vector<std::vector<double>> weight_ratios;
+  /// The largest |v - mean|_infinity / |v|_1 on a cell of the level, for v of the finest, if it can be found.
+  std::function<std::optional<double>(unsigned)> maximum_norm = {};
 };
 
 /// For the assembled or the lattice backend, which must outlive it. Collective.

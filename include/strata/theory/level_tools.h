@@ -71,5 +71,11 @@ TheoryLevels make_theory_levels(const std::vector<std::shared_ptr<const MatrixLe
 /// The product of an operator with a vector of the same space.
 Vector operator*(const Operator &a, const Vector &x);
 
+Vector operator-(Vector x, const Vector &y);
+
+/// For a Laplacian on all nodes, whose kernel is the constants: an inverse that is right for the loads that sum to
+/// zero, up to a constant. Collective.
+std::shared_ptr<const Operator> seminorm_inverse(const SparseMatrix &laplacian);
+
 Levels spaces_of(const TheoryLevels &levels);
 } // namespace strata
