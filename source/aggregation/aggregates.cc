@@ -1,6 +1,7 @@
 #include <strata/aggregation/aggregates.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace strata
 {
@@ -142,14 +143,17 @@ Aggregates aggregate_graph(const SparseMatrix &matrix, const Strength &strength)
   return GraphAggregator(matrix, strength).run();
 }
 
-Aggregates aggregate_blocks(const std::vector<GridPosition> &positions, const int side,
+Aggregates aggregate_blocks(const std::vector<GlobalIndex> &places, const int side, const unsigned dimension,
                             const Communicator &communicator)
 {
   const int coarse_side = side / 3;
-  Aggregates result{even_partition(communicator, coarse_side * coarse_side), {}};
-  for (const auto &[column, row] : positions)
+  Aggregates result{
+      even_partition(communicator, static_cast<GlobalIndex>(std::lround(std::pow(coarse_side, dimension)))), {}};
+  for (GlobalIndex place : places)
   {
-    const int block = column / 3 + coarse_side * (row / 3);
+    GlobalIndex block = 0;
+    for (GlobalIndex stride = 1; place > 0; place /= side, stride *= coarse_side)
+      block += stride * (place % side / 3);
     result.of_unknown.push_back(block);
   }
   return result;

@@ -175,19 +175,21 @@ AggregationLevels coarsen_again(const SparseMatrixPtr &matrix, const std::vector
   return stack.finish();
 }
 
-AggregationLevels coarsen_blocks(const SparseMatrixPtr &matrix, std::vector<GridPosition> positions, int side)
+AggregationLevels coarsen_blocks(const SparseMatrixPtr &matrix, std::vector<GlobalIndex> places, int side,
+                                 const unsigned dimension)
 {
-  const double lambda = gershgorin_bound(*matrix);
+  double lambda = gershgorin_bound(*matrix);
   LevelStack stack(matrix, true, false);
   while (side > 1)
   {
-    Aggregates aggregates = aggregate_blocks(positions, side, matrix->space().communicator());
+    Aggregates aggregates = aggregate_blocks(places, side, dimension, matrix->space().communicator());
     side /= 3;
-    positions.clear();
-    for (GlobalIndex block = aggregates.coarse->first(); aggregates.coarse->owns(block); ++block)
-      positions.push_back({block % side, block / side});
+    places.resize(aggregates.coarse->local_size());
+    std::iota(places.begin(), places.end(), aggregates.coarse->first());
     const SparseMatrixPtr prolongator = plain_prolongator(stack.coarsest(), aggregates, lambda);
     stack.coarsen(std::move(aggregates), prolongator);
+    // Smoothing divides the bound by 9, and a column of the tentative prolongator has 3^d ones.
+    lambda *= std::pow(3, dimension) / 9;
   }
   return stack.finish();
 }

@@ -6,117 +6,154 @@ namespace strata
 {
 namespace
 {
-/// This rank's part of the basis functions of one level.
-class Basis
+/// This rank's part of a column of I_l.
+struct BasisFunction
 {
-public:
-  explicit Basis(SparseMatrixPtr composite_prolongator)
-      : composite(std::move(composite_prolongator)), functions(composite->column_indices().size())
+  double product_with(const Vector &r) const
   {
-    for (std::size_t i = 0; i < composite->space().local_size(); ++i)
-      for (int k = 0, length = composite->row(i).length; k < length; ++k)
-        functions[composite->row(i).columns[k]].push_back({i, composite->row(i).values[k]});
-    colour();
+    double sum = 0;
+    for (std::size_t k = 0; k < nodes.size(); ++k)
+      sum += values[k] * r[nodes[k]];
+    return sum;
   }
 
-  /// I_l' r
-  Vector inner_products(const Vector &r, const unsigned n_threads) const
+  void add_multiple(const double factor, Vector &y) const
   {
-    Vector products(functions.size());
-#pragma omp parallel for num_threads(n_threads)
-    for (std::size_t f = 0; f < functions.size(); ++f)
-    {
-      double product = 0;
-      for (const Value &value : functions[f])
-        product += value.value * r[value.node];
-      products[f] = product;
-    }
-    return composite->sum_columns(products);
+    for (std::size_t k = 0; k < nodes.size(); ++k)
+      y[nodes[k]] += factor * values[k];
   }
 
-  /// y += I_l coefficients
-  void add_combination(const Vector &coefficients, Vector &y, const unsigned n_threads) const
-  {
-    const Vector factors = composite->at_columns(coefficients);
-#pragma omp parallel num_threads(n_threads)
-    for (const std::vector<std::size_t> &disjoint : colours)
-    {
-#pragma omp for
-      for (const std::size_t f : disjoint)
-        for (const Value &value : functions[f])
-          y[value.node] += factors[f] * value.value;
-    }
-  }
-
-private:
-  struct Value
-  {
-    std::size_t node;
-    double value;
-  };
-
-  /// Each colour takes, in order, all remaining functions that do not overlap those it has.
-  void colour()
-  {
-    std::vector<std::size_t> remaining(functions.size());
-    std::iota(remaining.begin(), remaining.end(), 0);
-    std::vector<std::size_t> last_colour(composite->space().local_size(), 0);
-    while (!remaining.empty())
-    {
-      colours.emplace_back();
-      std::vector<std::size_t> postponed;
-      for (const std::size_t f : remaining)
-      {
-        const bool overlaps =
-            std::any_of(functions[f].begin(), functions[f].end(),
-                        [&](const Value &value) { return last_colour[value.node] == colours.size(); });
-        (overlaps ? postponed : colours.back()).push_back(f);
-        for (std::size_t v = 0; !overlaps && v < functions[f].size(); ++v)
-          last_colour[functions[f][v].node] = colours.size();
-      }
-      remaining = std::move(postponed);
-    }
-  }
-
-  SparseMatrixPtr composite;
-  std::vector<std::vector<Value>> functions;
-  std::vector<std::vector<std::size_t>> colours;
+  /// The position of its level, and its own among the local columns of I_l.
+  std::size_t level, column;
+  /// Its entry of S_l, if its task needs no other. That is not so if S_l is not diagonal, or if another rank has a
+  /// part of it.
+  std::optional<double> weight;
+  std::vector<int> nodes = {};
+  std::vector<double> values = {};
 };
 
 class BasisFunctionSum final : public Preconditioner
 {
 public:
   BasisFunctionSum(const std::vector<std::shared_ptr<const MatrixLevel>> &matrix_levels,
-                   std::vector<LevelScaling> scalings, const unsigned n_threads)
-      : levels(matrix_levels.begin(), matrix_levels.end()), scalings(std::move(scalings)), n_threads(n_threads)
+                   std::vector<LevelScaling> level_scalings, const unsigned n_threads)
+      : levels(matrix_levels.begin(), matrix_levels.end()),
+        scalings(std::move(level_scalings)),
+        n_threads(n_threads),
+        waiting_levels(levels.size()),
+        products(levels.size()),
+        sums(n_threads - 1, levels.back()->space().zeros())
   {
     SparseMatrixPtr composite;
     for (std::size_t k = levels.size() - 1; k > 0 && levels[k - 1]->space().n_unknowns() > 0; --k)
     {
       composite =
           composite ? product(*composite, *matrix_levels[k]->prolongation()) : matrix_levels[k]->prolongation();
-      bases.emplace_back(k - 1, Basis(composite));
+      add_functions(k - 1, composite);
     }
+    share_out();
   }
 
   void apply(const Vector &residual, Vector &result) const override
   {
     scalings.back().apply(residual, result);
-    for (const auto &[k, basis] : bases)
+    run_tasks(result,
+              [&](const BasisFunction &function, Vector &y)
+              {
+                const double product = function.product_with(residual);
+                if (function.weight)
+                  function.add_multiple(*function.weight * product, y);
+                else
+                  products[function.level][function.column] = product;
+              });
+    if (std::any_of(waiting_levels.begin(), waiting_levels.end(),
+                    [](const SparseMatrixPtr &level) { return level != nullptr; }))
+      finish_waiting_tasks(result);
+    for (Vector &sum : sums)
     {
-      Vector coefficients = levels[k]->space().zeros();
-      scalings[k].apply(basis.inner_products(residual, n_threads), coefficients);
-      basis.add_combination(coefficients, result, n_threads);
+      add_scaled(result, 1, sum);
+      std::fill(sum.begin(), sum.end(), 0);
     }
   }
 
   unsigned n_levels() const override { return count_occupied(levels); }
 
 private:
+  void add_functions(const std::size_t level, const SparseMatrixPtr &composite)
+  {
+    const std::size_t first = functions.size(), n = composite->n_local_columns();
+    const Vector n_holders = composite->at_columns(composite->sum_columns(Vector(n, 1)));
+    const Vector weights = scalings[level].general ? Vector() : composite->at_columns(scalings[level].weights);
+    bool waits = false;
+    for (std::size_t column = 0; column < n; ++column)
+    {
+      const bool is_alone = !weights.empty() && n_holders[column] == 1;
+      functions.push_back({level, column, is_alone ? std::optional(weights[column]) : std::nullopt});
+      waits = waits || !is_alone;
+    }
+    for (std::size_t i = 0; i < composite->space().local_size(); ++i)
+      for (int k = 0, length = composite->row(i).length; k < length; ++k)
+      {
+        BasisFunction &function = functions[first + composite->row(i).columns[k]];
+        function.nodes.push_back(static_cast<int>(i));
+        function.values.push_back(composite->row(i).values[k]);
+      }
+    if (composite->space().communicator().any(waits))
+      waiting_levels[level] = composite;
+    products[level] = Vector(n, 0);
+  }
+
+  /// Each thread gets a range of functions, with about the same number of values in all.
+  void share_out()
+  {
+    std::size_t total = 0, so_far = 0;
+    for (const BasisFunction &function : functions)
+      total += function.nodes.size();
+    starts.assign(n_threads + 1, functions.size());
+    for (std::size_t f = 0, thread = 0; f < functions.size(); so_far += functions[f++].nodes.size())
+      for (; thread < n_threads && so_far * n_threads >= total * thread; ++thread)
+        starts[thread] = f;
+  }
+
+  /// The paper adds to y in a critical section. A sum for each further thread needs no lock, and rounds alike in
+  /// every run.
+  template <typename Task>
+  void run_tasks(Vector &result, const Task &task) const
+  {
+#pragma omp parallel for num_threads(n_threads)
+    for (unsigned thread = 0; thread < n_threads; ++thread)
+      for (std::size_t f = starts[thread]; f < starts[thread + 1]; ++f)
+        task(functions[f], thread == 0 ? result : sums[thread - 1]);
+  }
+
+  void finish_waiting_tasks(Vector &result) const
+  {
+    std::vector<Vector> factors(levels.size());
+    for (std::size_t k = 0; k < levels.size(); ++k)
+      if (const SparseMatrixPtr &composite = waiting_levels[k])
+      {
+        Vector coefficients = levels[k]->space().zeros();
+        scalings[k].apply(composite->sum_columns(products[k]), coefficients);
+        factors[k] = composite->at_columns(coefficients);
+      }
+    run_tasks(result,
+              [&](const BasisFunction &function, Vector &y)
+              {
+                if (!function.weight)
+                  function.add_multiple(factors[function.level][function.column], y);
+              });
+  }
+
   Levels levels;
   std::vector<LevelScaling> scalings;
   unsigned n_threads;
-  std::vector<std::pair<std::size_t, Basis>> bases;
+  /// Those of all coarse levels, and the first of each thread.
+  std::vector<BasisFunction> functions;
+  std::vector<std::size_t> starts;
+  /// I_l, for the levels on which some task waits for others, and the inner products that those tasks have found.
+  std::vector<SparseMatrixPtr> waiting_levels;
+  mutable std::vector<Vector> products;
+  mutable std::vector<Vector> sums;
 };
 } // namespace
 

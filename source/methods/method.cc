@@ -106,18 +106,22 @@ const AssembledDiscretization &PreconditionerInput::assembled() const
   throw InputError("it asks for the assembled backend, but its needs do not have Needs::triangulation.");
 }
 
-std::unique_ptr<Preconditioner> make_studied_sum(const PreconditionerInput &input, const LevelRule &rule)
+std::unique_ptr<Preconditioner> make_studied_sum(const PreconditionerInput &input,
+                                                 const std::function<LevelRule(unsigned)> &rule_for)
 {
   const std::unique_ptr<Hierarchy> hierarchy = input.make_hierarchy();
   // Sparse levels have single precision only inside B, which changes no count.
   if (!are_sparse(hierarchy->all_levels()))
     hierarchy->precision = Precision::always_double;
-  return make_additive(*hierarchy, rule, input.coarse_solver());
+  return make_additive(*hierarchy, rule_for(hierarchy->levels().back()->geometry().scale().number),
+                       input.coarse_solver());
 }
 
 PreconditionerKind additive_kind(const std::string &name, const std::string &description, const LevelRule &rule)
 {
-  return {name, description, [rule](const PreconditionerInput &input) { return make_studied_sum(input, rule); }};
+  return {name, description, [rule](const PreconditionerInput &input) {
+            return make_studied_sum(input, [&](unsigned /*finest*/) { return rule; });
+          }};
 }
 
 void register_preconditioner(PreconditionerKind kind)

@@ -8,6 +8,7 @@ namespace strata
 /// all that it lists to their meshes.
 const Methods &all_methods();
 /// The sum for a rule whose iterations are the result that people look for. Single precision would change their
-/// number, so CG stays in double.
-std::unique_ptr<Preconditioner> make_studied_sum(const PreconditionerInput &input, const LevelRule &rule);
+/// number, so CG stays in double. The function makes the rule, given the number of the finest level.
+std::unique_ptr<Preconditioner> make_studied_sum(const PreconditionerInput &input,
+                                                 const std::function<LevelRule(unsigned)> &rule_for);
 } // namespace strata

@@ -93,6 +93,15 @@ LevelScaling bpx_l2_scaling(const Level &level)
   return scaled_inverse(h_squared(level), level.geometry().mass());
 }
 
+LevelRule bpx_differences_rule(const unsigned finest)
+{
+  return [finest](const Level &level)
+  {
+    const double share = level.geometry().scale().number == finest ? 1 : 0.75;
+    return scaled_inverse(share * h_squared(level), level.geometry().mass());
+  };
+}
+
 LevelScaling bpx_weighted_scaling(const Level &level)
 {
   return h_squared(level) * reciprocal(level.geometry().weighted_measures());

@@ -269,12 +269,17 @@ Declarations matrix_parameters()
 Declarations solver_parameters()
 {
   return {
-      {"Solver/Method", "cg",
-       "`cg`, or `richardson` with the step 2 / (lambda_min + lambda_max), for which the spectrum is computed.",
+      {"Solver/Method", "cg", "`cg`, or `richardson`: the stationary iteration x += step B (b - Ax).",
        [](const Setting &s, Parameters &p)
        {
          p.solver.method = read_choice<IterativeMethod>(
              s, {{"cg", IterativeMethod::cg}, {"richardson", IterativeMethod::richardson}});
+       }},
+      {"Solver/Step", "auto",
+       "The step of `richardson`. `auto` is the best one, 2 / (lambda_min + lambda_max), for which the spectrum "
+       "is computed. With the step 1, a cycle is the classical multigrid iteration.",
+       [](const Setting &s, Parameters &p) {
+         p.solver.step = to_lower(s.value) == "auto" ? std::nullopt : std::optional(read_number(s, 1e-100, 1e100));
        }},
       {"Solver/Tolerance", "1e-8",
        "On |b - Ax| / |b| in the Euclidean norm over the unknowns. A solve goes on if that does not show its "
@@ -354,9 +359,12 @@ Declarations result_parameters()
        "projection, which take most of its time.",
        [](const Setting &s, Parameters &p) { p.analysis.projections = read_bool(s); }},
       {"Analysis/Function", "bubble",
-       "What the `interpolation` study interpolates: an expression, or `bubble`, the worst case of the standard "
-       "operator on two unrefined cubes a side.",
+       "What the `interpolation` study interpolates: an expression; `bubble`, a function on two unrefined cubes a "
+       "side that bounds the constants from below; or `worst`, the finite element function of a finer mesh that "
+       "each operator approximates worst.",
        [](const Setting &s, Parameters &p) { p.analysis.function = s; }},
+      {"Analysis/Finer levels", "1", "For the function `worst`: how many refinements more that mesh has.",
+       [](const Setting &s, Parameters &p) { p.analysis.finer_levels = read_integer(s, 1, 20); }},
       {"Sweep/Parameter", "",
        "Repeat the study for each value of this other key, such as `Dimension` or `Problem/Constants`.",
        read_by_the_sweep},
@@ -364,11 +372,16 @@ Declarations result_parameters()
        "The values, between semicolons: `2; 3`. Put braces round one that has semicolons of its own. If the "
        "key names a file, a value may be a pattern such as `fields/*.npy`.",
        read_by_the_sweep},
+      {"Sweep/Second parameter", "",
+       "Another key, which takes all its values for each value of the first. Both may be `Problem/Constants`, "
+       "which then has the definitions of both.",
+       read_by_the_sweep},
+      {"Sweep/Second values", "", "Its values, in the same form.", read_by_the_sweep},
       {"Output/Directory", "",
        "Where the results go, relative to the working directory. It is created if missing. Empty means "
        "`output/<name of the parameter file>`, or `output/default` without a file.",
        [](const Setting &s, Parameters &p) { p.output.directory = s; }},
-      {"Output/Solution", "true", "Write the solution on each mesh for ParaView.",
+      {"Output/Solution", "true", "Write the solution on each mesh for ParaView, and draw it in the report.",
        [](const Setting &s, Parameters &p) { p.output.solution = read_bool(s); }},
       {"Output/Every", "1",
        "In the study `transient`: write the solution after this many steps, and at the start and the end.",
@@ -377,8 +390,8 @@ Declarations result_parameters()
        "Points at which the results give u, between semicolons: `0.6, 0.2; 0, 1`. At most 1000.",
        [](const Setting &s, Parameters &p) { p.probes = s; }},
       {"Output/Matrices", "false",
-       "Write the matrix, the right-hand side, the solution and the prolongations of the last row in Matrix "
-       "Market format. It needs the assembled or the lattice backend.",
+       "Write the matrix, the right-hand side, the solution, the mass matrix, the coordinates and the "
+       "prolongations of the last row in Matrix Market format. It needs a backend with sparse matrices.",
        [](const Setting &s, Parameters &p) { p.output.matrices = read_bool(p.origin.matrices = s); }},
   };
 }

@@ -220,6 +220,10 @@ MethodRunner::Outcome MethodRunner::solve(const PreconditionerKind &method, Solv
   if (prepared.solver)
     outcome.solutions = solve_loads(*made.equations, *prepared.solver, row);
   row.result.removed_imbalance = made.imbalance;
+  if (const std::vector<double> &history = row.result.residual_history;
+      parameters.solver.method == IterativeMethod::richardson && parameters.solver.step && !row.result.converged &&
+      history.size() > 1 && !(history.back() < 1e6))
+    row.result.cause = "the iteration diverges, since Solver/Step is above 2 / lambda_max";
   if (is_nested && parameters.solver.stops_at_discretization_error && !row.result.at_discretization_error)
     note("Solver/Tolerance = discretization solves to 1e-8 or better where the coarser levels give no estimate of "
          "the error");
@@ -267,6 +271,9 @@ std::vector<Vector> MethodRunner::solve_loads(LinearSystem &system, Solver &solv
 
 void MethodRunner::measure_spectrum(Solver &solver, SolveRow &row)
 {
+  const bool is_stationary = parameters.solver.method == IterativeMethod::richardson;
+  if (is_stationary && parameters.solver.step)
+    solver.use_richardson(*parameters.solver.step);
   if (!parameters.needs_spectrum())
     return;
   begin_step(Stage::analysis, "spectrum of " + row.method);
@@ -274,7 +281,7 @@ void MethodRunner::measure_spectrum(Solver &solver, SolveRow &row)
   control.n_smallest = parameters.analysis.outliers + 1;
   control.observer = terminal.step_counter("Lanczos step");
   row.spectrum = solver.spectrum(control);
-  if (parameters.solver.method == IterativeMethod::richardson)
+  if (is_stationary && !parameters.solver.step)
     solver.use_richardson(
         row.spectrum.smallest.empty() ? 0 : 2 / (row.spectrum.smallest.front() + row.spectrum.largest));
 }

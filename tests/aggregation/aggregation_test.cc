@@ -44,6 +44,24 @@ TEST(Aggregation, TheModelLevelsAreAsTheTheorySays)
   expect_close(levels[4]["approximation"], 1 / (6561 * (4 - 4 * std::cos(M_PI / 82))), 1e-4);
 }
 
+TEST(Aggregation, BlocksWorkInAnyDimension)
+{
+  for (const auto &[dimension, n_levels] : {std::pair{1, 6}, {3, 3}, {4, 2}})
+  {
+    SCOPED_TRACE(dimension);
+    const int side = static_cast<int>(std::lround(std::pow(3, n_levels - 1)));
+    Record levels = rows_of(model + Assignments{"Study=hierarchy", "Dimension=" + std::to_string(dimension),
+                                                "Mesh/Subdivisions=" + std::to_string(side + 1)})[0]["by_level"];
+    ASSERT_EQ(levels.size(), n_levels);
+    for (int l = 0; l < n_levels; ++l)
+    {
+      EXPECT_EQ(levels[l]["unknowns"], std::lround(std::pow(side / std::pow(3, l), dimension)));
+      EXPECT_LE(levels[l]["widest_stencil"].get<double>(), std::pow(3, dimension));
+      EXPECT_LT(levels[l].value("partition_of_unity_defect", 0.0), 1e-13);
+    }
+  }
+}
+
 TEST(Aggregation, BasisFunctionsGiveTheOperatorOfTheSweep)
 {
   for (const Assignments &problem : {model + Assignments{"Mesh/Subdivisions=28"},
@@ -82,7 +100,9 @@ TEST(Aggregation, BlocksNameTheSizesThatFit)
 {
   const Assignments blocks{"Aggregation/Aggregates=blocks", "Solver/Preconditioners=sa-bpx"};
   expect_rejection(blocks, {"32 x 32", "4, 10, 28, 82"});
-  expect_rejection(blocks + Assignments{"Dimension=3"}, {"two dimensions", "Use graph"});
+  expect_rejection(blocks + Assignments{"Dimension=3", "Mesh/Refinements=0", "Mesh/Subdivisions=10, 10, 4"},
+                   {"10 x 10 x 4", "Use graph"});
+  expect_rejection(blocks + Assignments{"Mesh/Geometry=l-shape"}, {"a box", "Use graph"});
   expect_rejection(blocks + Assignments{"Mesh/Refinements=1", "Problem/Dirichlet=left: 0"}, {"whole boundary"});
 }
 } // namespace strata::test

@@ -38,6 +38,9 @@ Dense level_scaling(const std::string &name, const DenseModel &model, const unsi
     return h * h * inverse(diagonal_of(model.on_level(model.mass, l)));
   if (name == "bpx-l2")
     return h * h * inverse(model.on_level(model.mass, l));
+  if (name == "bpx-differences") // Q_l has the factor h_l^2 in its own difference, and -h_(l+1)^2 in the next.
+    return (h * h - (l + 1 < model.levels.size() ? std::pow(model.levels[l + 1].h, 2) : 0)) *
+           inverse(model.on_level(model.mass, l));
   if (name == "bpx-weighted")
     return h * h * inverse(level.weighted_measures);
   if (name == "bpx-weighted-l2")
@@ -262,7 +265,7 @@ void check_preconditioner(const PreconditionerKind &kind, const PreconditionerIn
     return;
   const Dense formula = formula_of(kind, input, model, finest);
   ASSERT_FALSE(formula.empty()) << "this method has no formula here";
-  const bool has_mass_solve = kind.name.find("l2") != std::string::npos;
+  const bool has_mass_solve = kind.name.find("l2") != std::string::npos || kind.name == "bpx-differences";
   EXPECT_LT(relative_difference(b, formula), has_mass_solve ? 2e-6 : 1e-8);
 }
 

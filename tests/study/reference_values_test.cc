@@ -5,7 +5,9 @@
 
 #include <strata/base/communicator.h>
 
+#include <cmath>
 #include <gtest/gtest.h>
+#include <map>
 
 namespace strata::test
 {
@@ -134,6 +136,80 @@ TEST(ReferenceValues, StrengthenedCauchySchwarz)
       expect_close(row["cauchy_schwarz"][l][k], gamma[l][k], tolerance);
   expect_close(row["norm_equivalence"][0], 2.31083, tolerance);
   expect_close(row["norm_equivalence"][1], 31.2092, tolerance);
+}
+
+TEST(ReferenceValues, TheInequalitiesOfTheProofs)
+{
+  struct Reference
+  {
+    std::string coefficient;
+    double bernstein;
+    std::vector<double> jackson;
+  };
+
+  const std::vector<Reference> references{
+      {"Problem/Coefficient=1", 38.5028, {0.125, 0.331573, 0.478288, 0.578055, 0.634474}},
+      {strip, 60.1290, {0.118509, 0.969565, 1.092729, 1.425164, 0.605286}},
+      {island, 62.1586, {0.166666, 152940, 82465.7, 138352, 224250}}};
+  const std::map<std::size_t, std::vector<double>> between_levels{
+      {0, {2.828427, 1.898427, 1.43305, 1.028484, 0.731496}}, {2, {0, 0, 4.880731, 2.623691, 1.923688}}};
+  for (const Reference &reference : references)
+    for (const std::string backend : {"assembled", "lattice"})
+    {
+      SCOPED_TRACE(reference.coefficient + " on " + backend);
+      Record row = rows_of({"Study=hierarchy", "Mesh/Cells=simplices", "Analysis/Projections=false",
+                            "Solver/Backend=" + backend, reference.coefficient})
+                       .at(0);
+      expect_close(row["bernstein"], reference.bernstein, tolerance);
+      for (std::size_t l = 0; l < reference.jackson.size(); ++l)
+        expect_close(row["by_level"][l]["jackson"], reference.jackson[l], tolerance);
+      for (const auto &[l, constants] : between_levels)
+        for (std::size_t k = l; k < constants.size() && &reference == &references.front(); ++k)
+          expect_close(row["level_cauchy_schwarz"][l][k], constants[k], tolerance);
+    }
+}
+
+TEST(ReferenceValues, DifferencesOfProjectionsHaveTheSpectrumOfTheNormEquivalence)
+{
+  for (Record &rows : spectra("simplices", {"Solver/Preconditioners=bpx-differences"}))
+  {
+    expect_close(rows[0]["lambda_min"], 2.31083, tolerance);
+    expect_close(rows[0]["lambda_max"], 31.2092, tolerance);
+  }
+}
+
+TEST(ReferenceValues, CustomWeightsKnowTheFinestLevel)
+{
+  const Assignments damped{"Mesh/Refinements=2, 3", "Solver/Level weight=(l == L ? 1 : 0.5) / a"};
+  for (Record &rows : spectra("cubes", damped + Assignments{"Solver/Preconditioners=custom, mds-damped"}))
+    for (const std::size_t first : {0, 2})
+      expect_close(rows[first]["lambda_max"], rows[first + 1]["lambda_max"], 1e-6);
+
+  // A constant of that name keeps its meaning.
+  Record rows =
+      rows_of({"Mesh/Refinements=3", "Problem/Constants=L = 7", "Solver/Level weight=L / a",
+               "Solver/Preconditioners=custom, mds", "Solver/Coarse solver=none", "Analysis/Spectrum=true"});
+  expect_close(rows[0]["lambda_max"], 7 * rows[1]["lambda_max"].get<double>(), 1e-6);
+}
+
+TEST(ReferenceValues, RichardsonWithAChosenStep)
+{
+  // Jacobi's method for the five-point stencil has the eigenvalues 1 -+ cos(pi h).
+  const Assignments jacobi{"Mesh/Cells=simplices", "Mesh/Refinements=2", "Solver/Preconditioners=jacobi",
+                           "Solver/Method=richardson"};
+  const double lowest = 1 - std::cos(M_PI / 8);
+  Record row = rows_of(jacobi + Assignments{"Solver/Step=0.5"}).at(0);
+  EXPECT_EQ(row["step"], 0.5);
+  EXPECT_FALSE(row.contains("lambda_max"));
+  expect_close(row["contraction"], 1 - 0.5 * lowest, 1e-5);
+  row = rows_of(jacobi + Assignments{"Solver/Step=0.5", "Analysis/Spectrum=true"}).at(0);
+  expect_close(row["contraction_bound"], 1 - 0.5 * lowest, 1e-5);
+  expect_close(rows_of(jacobi)[0]["step"], 1, tolerance);
+
+  const Outcome too_long = run(jacobi + Assignments{"Solver/Step=1.5"});
+  EXPECT_EQ(too_long.runs.at(0)["converged"], false);
+  EXPECT_NE(too_long.runs.at(0)["cause"].get<std::string>().find("Solver/Step"), std::string::npos);
+  expect_rejection(jacobi + Assignments{"Solver/Step=0"}, {"Solver/Step"});
 }
 
 TEST(ReferenceValues, CustomWeightsReproduceTheNamedMethods)

@@ -21,11 +21,14 @@ std::shared_ptr<const Partition> gathered_if_small(std::shared_ptr<const Partiti
 /// result is the same in every run with the same number of ranks.
 Aggregates aggregate_graph(const SparseMatrix &matrix, const Strength &strength);
 
-/// The column and the row of an unknown in a square grid.
-using GridPosition = std::array<int, 2>;
+/// Blocks of three unknowns a side in a grid of any dimension, whose side is a multiple of 3. The *place* of each
+/// of this rank's unknowns is its number in the grid, where the first direction runs fastest. The blocks are
+/// numbered likewise.
+Aggregates aggregate_blocks(const std::vector<GlobalIndex> &places, int side, unsigned dimension,
+                            const Communicator &communicator);
 
-/// Blocks of 3 x 3 in a grid whose side is a multiple of 3, given the positions of this rank's unknowns.
-/// The blocks are numbered row by row.
+// Superseded by that, and defined in compat.
+using GridPosition = std::array<int, 2>;
 Aggregates aggregate_blocks(const std::vector<GridPosition> &positions, int side,
                             const Communicator &communicator);
 } // namespace strata

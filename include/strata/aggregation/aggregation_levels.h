@@ -60,7 +60,12 @@ AggregationLevels coarsen_graph(const SparseMatrixPtr &matrix, const GraphSettin
 AggregationLevels coarsen_again(const SparseMatrixPtr &matrix, const std::vector<SparseMatrixPtr> &prolongators,
                                 const GraphSettings &settings);
 
-/// The model of Frankova, Mandel and Vanek, for a square grid with 3^(L-1) unknowns a side: blocks of 3 x 3 down
-/// to one unknown, each level smoothed with the Gershgorin bound of the finest matrix.
+/// The model of Frankova, Mandel and Vanek, for a grid with 3^(L-1) unknowns a side: blocks of three a side, down
+/// to one unknown. Each level is smoothed with the Gershgorin bound of the finest matrix, scaled to its mesh size.
+/// The places are as for aggregate_blocks().
+AggregationLevels coarsen_blocks(const SparseMatrixPtr &matrix, std::vector<GlobalIndex> places, int side,
+                                 unsigned dimension);
+
+// Superseded by that, and defined in compat.
 AggregationLevels coarsen_blocks(const SparseMatrixPtr &matrix, std::vector<GridPosition> positions, int side);
 } // namespace strata

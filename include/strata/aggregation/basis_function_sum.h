@@ -6,9 +6,8 @@ namespace strata
 {
 /// A hierarchy that applies B = sum_l I_l S_l I_l' with no sweep from level to level. Each coarse basis function
 /// f, a column of I_l, is a task of its own: it takes its inner product with the residual, and then adds its
-/// multiple to the result. Tasks run on threads, and those of one colour have disjoint supports, so they need no
-/// lock. This is Algorithm 2 of Frankova, Mandel and Vanek. It costs O(N) on every level, where the sweep costs
-/// O(N) in all.
+/// multiple to the result. The tasks of all levels form one parallel loop. This is Algorithm 2 of Frankova, Mandel
+/// and Vanek. It costs O(N) on every level, where the sweep costs O(N) in all.
 class BasisFunctionHierarchy final : public Hierarchy
 {
 public:

@@ -34,6 +34,10 @@ LevelScaling bpx_jacobi_scaling(const Level &level);
 /// S_l = h_l^2 M_l^-1, which makes B the sum of h_l^2 times the L2 projections.
 LevelScaling bpx_l2_scaling(const Level &level);
 
+/// S_l = (h_l^2 - h_(l+1)^2) M_l^-1, where h is 0 beyond the level with this number. That makes B the sum of h_l^2
+/// (Q_l - Q_(l-1)), with the L2 projections Q_l.
+LevelRule bpx_differences_rule(unsigned finest);
+
 /// S_l = h_l^2 diag((1, psi_i)_{l,omega})^-1
 LevelScaling bpx_weighted_scaling(const Level &level);
 

@@ -93,6 +93,8 @@ struct Parameters
     bool starts_nested = false;
     /// The tolerance is then for the solves that have no estimate of that error.
     bool stops_at_discretization_error = false;
+    /// Of Richardson's iteration, unless it is to be the best one.
+    std::optional<double> step = {};
   } solver;
 
   struct
@@ -116,6 +118,7 @@ struct Parameters
     unsigned outliers;
     bool projections;
     Setting function;
+    unsigned finer_levels = 1;
   } analysis;
 
   struct
@@ -196,7 +199,8 @@ struct Parameters
   /// It is asked for, or Richardson's iteration needs it for its step.
   bool needs_spectrum() const
   {
-    return analysis.spectrum || analysis.outliers > 0 || solver.method == IterativeMethod::richardson;
+    return analysis.spectrum || analysis.outliers > 0 ||
+           (solver.method == IterativeMethod::richardson && !solver.step);
   }
 
   /// Whether the mesh is the grid of the coefficient file.

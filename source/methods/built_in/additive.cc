@@ -1,5 +1,7 @@
 // The additive methods on the levels of a mesh. Their rules are in multilevel/level_rules.h, for the library too.
 
+#include "methods/method_table.h"
+
 #include <strata/methods/method.h>
 
 namespace strata
@@ -13,6 +15,10 @@ Methods additive_methods()
   add("bpx", "BPX with the weights h^(2-d).", bpx_scaling, {1, 0});
   add("bpx-jacobi", "BPX with the diagonals of the mass matrices.", bpx_jacobi_scaling, {1, 1});
   add("bpx-l2", "BPX with exact L2 projections.", bpx_l2_scaling, {6, 1});
+  methods.push_back({"bpx-differences", "the sum of h^2 times the differences of successive L2 projections.",
+                     [](const PreconditionerInput &input)
+                     { return make_studied_sum(input, bpx_differences_rule); }});
+  methods.back().memory = {6, 1};
   add("bpx-weighted", "BPX with lumped mass matrices, weighted with omega.", bpx_weighted_scaling, {1, 0});
   add("bpx-weighted-l2", "BPX with exact projections, weighted with omega.", bpx_weighted_l2_scaling, {6, 1});
   methods.push_back({"mds", "multilevel diagonal scaling, the one for daily use.",

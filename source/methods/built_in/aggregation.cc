@@ -45,29 +45,29 @@ private:
   double complexity;
 };
 
-/// The column and the row of each unknown of a square with this many a side.
-std::vector<GridPosition> grid_positions(const Discretization &discretization, const int side)
+/// The number of each unknown in a grid with this many a side, where the first direction runs fastest.
+std::vector<GlobalIndex> grid_places(const Discretization &discretization, const int side)
 {
   const auto finest = discretization.make_matrix_levels().back();
   const Communicator &communicator = finest->space().communicator();
-  std::vector<GridPosition> positions(finest->space().local_size());
-  for (unsigned d = 0; d < 2 && side > 1; ++d)
+  std::vector<GlobalIndex> places(finest->space().local_size(), 0);
+  for (unsigned d = finest->geometry().scale().dimension; d-- > 0 && side > 1;)
   {
     const Vector x = finest->geometry().coordinates(d);
     const double low = communicator.min(x.empty() ? HUGE_VAL : *std::min_element(x.begin(), x.end()));
     const double high = communicator.max(x.empty() ? -HUGE_VAL : *std::max_element(x.begin(), x.end()));
-    for (std::size_t i = 0; i < positions.size(); ++i)
-      positions[i][d] = static_cast<int>(std::lround((x[i] - low) / (high - low) * (side - 1)));
+    for (std::size_t i = 0; i < places.size(); ++i)
+      places[i] = side * places[i] + static_cast<int>(std::lround((x[i] - low) / (high - low) * (side - 1)));
   }
-  return positions;
+  return places;
 }
 
 std::vector<Declaration> aggregation_keys()
 {
   return {
       {"Aggregation/Aggregates", "graph",
-       "For the `sa-` methods. `graph` works on any matrix. `blocks` are the 3 x 3 aggregates of the model "
-       "problem, for a square with 3^k + 1 cells a side.",
+       "For the `sa-` methods. `graph` works on any matrix. `blocks` are the aggregates of the model problem, "
+       "with three unknowns a side, for a box of any dimension with 3^k + 1 cells a side.",
        [](const Setting &s, Parameters &p) {
          p.aggregation.uses_blocks =
              read_choice<bool>(p.origin.aggregates = s, {{"graph", false}, {"blocks", true}});
@@ -163,8 +163,10 @@ AggregationLevels aggregate_for(const PreconditionerKind &kind, const Preconditi
 {
   if (input.parameters.aggregation.uses_blocks)
   {
-    const int side = static_cast<int>(std::lround(std::sqrt(input.system.space().n_unknowns())));
-    return coarsen_blocks(input.system.sparse_matrix(), grid_positions(input.discretization(), side), side);
+    const unsigned dimension = input.problem->scope.dimension;
+    const auto side = static_cast<int>(std::lround(std::pow(input.system.space().n_unknowns(), 1.0 / dimension)));
+    return coarsen_blocks(input.system.sparse_matrix(), grid_places(input.discretization(), side), side,
+                          dimension);
   }
   GraphSettings settings;
   settings.strength_threshold = input.parameters.aggregation.strength_threshold;
@@ -186,22 +188,25 @@ void check_blocks(const Parameters &parameters, const Problem *problem)
     return;
   if (problem != nullptr && (parameters.degree > 1 || parameters.adaptivity.cycles > 0))
     aggregates.reject("blocks have no adaptive meshes or degrees above 1. Use graph.");
-  const std::string sizes = "a square with 4, 10, 28, 82, 244, 730, ... (3^k + 1) cells a side, such as "
+  const std::string sizes = "a box with 4, 10, 28, 82, 244, 730, ... (3^k + 1) cells a side, such as "
                             "Mesh/Subdivisions = 28 with Mesh/Refinements = 0";
-  if (problem == nullptr || problem->scope.dimension != 2 || !parameters.mesh.file.empty() ||
-      parameters.mesh.is_l_shape || parameters.mesh.is_grid || parameters.schemes.front() != Scheme::elements ||
-      !parameters.periodic.empty() || parameters.study == StudyKind::effective)
-    aggregates.reject("blocks need the built-in box in two dimensions: " + sizes +
-                      ". Use graph for anything else.");
-  const std::vector<double> subdivisions = read_by_direction(parameters.mesh.subdivisions, 2);
+  if (problem == nullptr || !parameters.mesh.file.empty() || parameters.mesh.is_l_shape ||
+      parameters.mesh.is_grid || parameters.schemes.front() != Scheme::elements || !parameters.periodic.empty() ||
+      parameters.study == StudyKind::effective)
+    aggregates.reject("blocks need the built-in geometry: " + sizes + ". Use graph for anything else.");
+  const std::vector<double> subdivisions =
+      read_by_direction(parameters.mesh.subdivisions, problem->scope.dimension);
   for (const unsigned refinements : parameters.mesh.refinements)
   {
     const double columns = std::ldexp(subdivisions[0], static_cast<int>(refinements));
-    const double rows = std::ldexp(subdivisions[1], static_cast<int>(refinements));
-    if (rows != columns || columns < 2 ||
-        columns - 1 != std::pow(3, std::round(std::log(columns - 1) / std::log(3))))
-      aggregates.reject("this mesh has " + to_text(columns) + " x " + to_text(rows) + " cells, and blocks need " +
-                        sizes + ". Use graph for anything else.");
+    std::vector<std::string> counts;
+    for (const double count : subdivisions)
+      counts.push_back(to_text(std::ldexp(count, static_cast<int>(refinements))));
+    if (std::adjacent_find(subdivisions.begin(), subdivisions.end(), std::not_equal_to<>()) !=
+            subdivisions.end() ||
+        columns < 2 || columns - 1 != std::pow(3, std::round(std::log(columns - 1) / std::log(3))))
+      aggregates.reject("this mesh has " + join(counts, " x ") + " cells, and blocks need " + sizes +
+                        ". Use graph for anything else.");
   }
   if (!problem->boundary.is_dirichlet_everywhere())
     aggregates.reject("blocks need Dirichlet values on the whole boundary. Use graph for anything else.");

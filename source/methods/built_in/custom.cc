@@ -56,31 +56,48 @@ Vector evaluate_at_nodes(Expression &weight, const Level &level)
       });
   return weights;
 }
-} // namespace
 
 /// A faulty expression is rejected here, and a negative weight when the rule is applied.
-LevelRule custom_rule(const Setting &level_weight, const Scope &problem_scope)
+LevelRule weight_rule(const Setting &level_weight, const Scope &problem_scope,
+                      const std::optional<unsigned> finest)
 {
   Scope scope = problem_scope;
   for (const NodeVariable &variable : node_variables)
     scope.variables.push_back(variable.name);
+  // L is a common name for a length, so a constant may have it.
+  const bool has_finest = finest && scope.constants.count("L") == 0;
+  if (has_finest)
+    scope.variables.emplace_back("L");
   const auto weight = std::make_shared<Expression>(level_weight, scope);
   if (weight->is_constant() && (*weight)({}) <= 0)
     weight->reject_value((*weight)({}), {}, "must be positive");
+  if (has_finest)
+    weight->set_variable(scope.variables.size() - 1, *finest);
 
   return [weight](const Level &level) -> LevelScaling { return evaluate_at_nodes(*weight, level); };
+}
+} // namespace
+
+LevelRule custom_rule(const Setting &level_weight, const Scope &problem_scope)
+{
+  return weight_rule(level_weight, problem_scope, std::nullopt);
 }
 
 Methods custom_methods()
 {
   const auto make = [](const PreconditionerInput &input)
-  { return make_studied_sum(input, custom_rule(input.parameters.solver.level_weight, input.problem->scope)); };
+  {
+    return make_studied_sum(
+        input, [&](const unsigned finest)
+        { return weight_rule(input.parameters.solver.level_weight, input.problem->scope, finest); });
+  };
   PreconditionerKind kind{"custom", "the additive method with the diagonal `Level weight`.", make};
   kind.may_reject_input = true;
   kind.parameters = {
       {"Solver/Level weight", "1/a",
        "The diagonal of S_l for `custom`, which must not be negative. Besides the coordinates of the node it may "
-       "use `h` (mesh size), `l` (level), `d` (dimension), `a` (stiffness diagonal), `m` (mass diagonal), `w` "
+       "use `h` (mesh size), `l` (level), `L` (the finest level, unless a constant has that name), `d` "
+       "(dimension), `a` (stiffness diagonal), `m` (mass diagonal), `w` "
        "(integral of the basis function, weighted with the cell means of omega) and `new` (1 if the level below "
        "lacks the node, else 0).",
        [](const Setting &s, Parameters &p) { p.solver.level_weight = s; }},
@@ -88,7 +105,7 @@ Methods custom_methods()
   kind.check = [](const Parameters &parameters, const Problem *problem)
   {
     if (problem != nullptr && parameters.study != StudyKind::interpolation)
-      custom_rule(parameters.solver.level_weight, problem->scope);
+      weight_rule(parameters.solver.level_weight, problem->scope, 0);
   };
   return {kind};
 }
