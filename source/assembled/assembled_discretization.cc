@@ -234,6 +234,13 @@ SparseMatrixPtr AssembledDiscretization::sparse_matrix() const
   return state->system.blocks.matrix;
 }
 
+SparseMatrixPtr AssembledDiscretization::sparse_mass_matrix() const
+{
+  return state->with_elements(
+      [&](const auto &elements)
+      { return assemble_operator(*elements.space, input().problem, BilinearForm::mass).matrix; });
+}
+
 Vector AssembledDiscretization::mean_weights() const
 {
   return state->system.blocks.basis_integrals;

@@ -165,12 +165,16 @@ void find_terms(const dealii::FEValues<dim> &values, const Coefficients &coeffic
   if (values.get_fe().degree == 1)
   {
     const Cell cell = geometry_of(values.get_cell(), cell_type_of(values.get_fe()));
-    return terms.push_back(is_energy ? coefficients.terms_on_cell(cell, material)
-                                     : CellTerms{{0, coefficients.capacity_on_cell(cell, material)}});
+    return terms.push_back(
+        is_energy
+            ? coefficients.terms_on_cell(cell, material)
+            : CellTerms{{0, form == BilinearForm::mass ? 1 : coefficients.capacity_on_cell(cell, material)}});
   }
   for (const dealii::Point<dim> &point : values.get_quadrature_points())
     terms.push_back(is_energy ? coefficients.terms_at(to_point(point), material)
-                              : CellTerms{{0, coefficients.capacity_at(to_point(point), material)}});
+                              : CellTerms{{0, form == BilinearForm::mass
+                                                  ? 1
+                                                  : coefficients.capacity_at(to_point(point), material)}});
 }
 
 const dealii::UpdateFlags load_flags =

@@ -14,11 +14,12 @@
 
 namespace strata
 {
-/// What is to be assembled: a(u, v), or (Cu, v).
+/// What is to be assembled: a(u, v), (Cu, v), or (u, v).
 enum class BilinearForm
 {
   energy,
-  capacity
+  capacity,
+  mass
 };
 
 struct AssembledOperator

@@ -37,9 +37,10 @@ public:
         continue;
       const Cell cell = mesh.cell(c);
       const Label material = mesh.cell_materials[c];
-      const CellTerms terms = form == BilinearForm::energy
-                                  ? coefficients.terms_on_cell(cell, material)
-                                  : CellTerms{{0, coefficients.capacity_on_cell(cell, material)}};
+      const CellTerms terms =
+          form == BilinearForm::energy
+              ? coefficients.terms_on_cell(cell, material)
+              : CellTerms{{0, form == BilinearForm::mass ? 1 : coefficients.capacity_on_cell(cell, material)}};
       const CellCoefficients &data = terms.scalars;
       result.range.add_cell(terms, mesh.type.dimension);
       integrals.move_to(cell, terms.anisotropy, coefficients);
@@ -238,6 +239,12 @@ AssembledOperator assemble_form(const Mesh &mesh, const MeshNumbering &numbering
   return assembly.finish();
 }
 } // namespace
+
+SparseMatrixPtr assemble_mass_directly(const Mesh &mesh, MeshNumbering numbering, const Problem &problem)
+{
+  LocalRows pattern = std::move(numbering.pattern);
+  return assemble_form(mesh, numbering, std::move(pattern), problem, BilinearForm::mass).matrix;
+}
 
 BlockSystem assemble_directly(const Mesh &mesh, MeshNumbering &numbering, const Problem &problem)
 {

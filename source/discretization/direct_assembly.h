@@ -14,4 +14,6 @@ BlockSystem assemble_directly(const Mesh &mesh, MeshNumbering &numbering, const 
 /// Gives the system the sources and the Dirichlet values of a problem.
 void assemble_load_directly(const Mesh &mesh, const MeshNumbering &numbering, const Problem &problem,
                             BlockSystem &system);
+/// The mass matrix of the unknowns, from a numbering that still has its pattern. Collective.
+SparseMatrixPtr assemble_mass_directly(const Mesh &mesh, MeshNumbering numbering, const Problem &problem);
 } // namespace strata

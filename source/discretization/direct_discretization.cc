@@ -28,6 +28,14 @@ public:
 
   SparseMatrixPtr sparse_matrix() const override { return system.blocks.matrix; }
 
+  SparseMatrixPtr sparse_mass_matrix() const override
+  {
+    // The stiffness matrix has used up the pattern, so the same numbering is made once more.
+    return assemble_mass_directly(
+        meshes->back(), {meshes->back(), input.problem.boundary, input.refinements > 0, input.communicator},
+        input.problem);
+  }
+
   const Vector &rhs() const override { return system.rhs; }
 
   Vector mean_weights() const override { return system.blocks.basis_integrals; }

@@ -182,6 +182,11 @@ std::vector<std::shared_ptr<const MatrixLevel>> GridDiscretization::make_matrix_
                          : Discretization::make_matrix_levels();
 }
 
+SparseMatrixPtr GridDiscretization::sparse_mass_matrix() const
+{
+  return sparse_matrix() ? grid_mass_matrix(equations()) : nullptr;
+}
+
 std::unique_ptr<Hierarchy> GridDiscretization::make_hierarchy() const
 {
   if (!sparse_matrix())

@@ -53,6 +53,7 @@ public:
   void assemble_load(const Problem &problem) override;
 
   std::vector<std::shared_ptr<const MatrixLevel>> make_matrix_levels() const override;
+  SparseMatrixPtr sparse_mass_matrix() const override;
   std::unique_ptr<Hierarchy> make_hierarchy() const override;
 
   /// Each cell has vertices of its own. With two-point fluxes u is linear on it, with the gradient of its mean

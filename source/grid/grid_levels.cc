@@ -218,21 +218,6 @@ std::vector<CellCoefficients> coefficients_of_cells(const GridEquations &equatio
   return values;
 }
 
-SparseMatrixPtr mass_matrix(const GridEquations &equations)
-{
-  if (equations.layout().has_nodes)
-    return assemble_elements(equations, true);
-  const auto &unknowns = equations.numbering->unknowns;
-  CompressedRows rows;
-  GlobalIndex column = unknowns->first();
-  for (const double volume : basis_integrals(equations))
-  {
-    rows.append(column++, volume);
-    rows.end_row();
-  }
-  return rows.to_matrix(unknowns, unknowns);
-}
-
 /// Beside void cells, coarse basis functions may be dependent, and each floating piece adds to the kernel. A
 /// direct solver needs a shift then.
 std::shared_ptr<const MatrixLevel> with_shift(const std::shared_ptr<const MatrixLevel> &level,
@@ -267,11 +252,26 @@ make_grid_levels(const GridEquations &equations, const unsigned coarsest_level, 
   const auto meshes = std::make_shared<GridMeshes>(std::move(grids), coarsest_level);
   auto levels = make_galerkin_levels(
       meshes, h_0,
-      {Lazy<SparseMatrix>::of(stiffness), Lazy<SparseMatrix>([equations] { return mass_matrix(equations); }),
+      {Lazy<SparseMatrix>::of(stiffness), Lazy<SparseMatrix>([equations] { return grid_mass_matrix(equations); }),
        Lazy<CellMeans>([meshes, equations]
                        { return std::make_shared<CellMeans>(*meshes, coefficients_of_cells(equations)); })});
   if (medium.has_zeros || !equations.layout().has_nodes)
     levels.front() = with_shift(levels.front(), meshes->partition(coarsest_level));
   return levels;
+}
+
+SparseMatrixPtr grid_mass_matrix(const GridEquations &equations)
+{
+  if (equations.layout().has_nodes)
+    return assemble_elements(equations, true);
+  const auto &unknowns = equations.numbering->unknowns;
+  CompressedRows rows;
+  GlobalIndex column = unknowns->first();
+  for (const double volume : basis_integrals(equations))
+  {
+    rows.append(column++, volume);
+    rows.end_row();
+  }
+  return rows.to_matrix(unknowns, unknowns);
 }
 } // namespace strata

@@ -11,4 +11,6 @@ namespace strata
 /// nodes whose basis functions are not zero at every unknown. Collective.
 std::vector<std::shared_ptr<const MatrixLevel>>
 make_grid_levels(const GridEquations &equations, unsigned coarsest_level, const SparseMatrixPtr &stiffness);
+/// For two-point fluxes it is diagonal, with the volumes of the cells. Collective.
+SparseMatrixPtr grid_mass_matrix(const GridEquations &equations);
 } // namespace strata

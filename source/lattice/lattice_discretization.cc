@@ -60,6 +60,23 @@ LatticeDiscretization::LatticeDiscretization(const LatticeProblem &lattice, cons
   data_range.add_cell({least(cube_coefficients.diffusion), least(cube_coefficients.reaction)});
 }
 
+SparseMatrixPtr LatticeDiscretization::sparse_mass_matrix() const
+{
+  return tensor_form(level_grids.back(), {0, 1})->to_sparse();
+}
+
+Vector LatticeDiscretization::interpolate(const Expression &function) const
+{
+  const NodeGrid &grid = *level_grids.back();
+  Vector values;
+  space().communicator().agree_on_errors(
+      [&] {
+        grid.for_each_unknown([&](const GridIndex &node)
+                              { values.push_back(function.at(grid.box().point(node))); });
+      });
+  return values;
+}
+
 void LatticeDiscretization::assemble_load(const Problem &problem)
 {
   const auto loaded = std::make_shared<LatticeProblem>(lattice->box, problem.settings);

@@ -28,6 +28,22 @@ class MatrixFiles(ProgramTest):
                     "Solver/Preconditioners=sa-mds, ml", ranks=3)
         self.assertLess(abs(io.mmread(self.output / "solution.mtx")[:, 0] - exact).max(), 1e-9)
 
+    def test_the_mass_matrix_and_the_coordinates_have_the_order_of_the_matrix(self) -> None:
+        # With no Dirichlet part, -laplace u + u = x has the load M x, and x has the energy 1.
+        plate = f"Mesh/File={PROJECT / 'prm' / 'meshes' / 'plate-triangles.msh'}"
+        for settings in (["Solver/Backend=lattice", "Dimension=4", "Mesh/Refinements=1"], ["Solver/Backend=grid"],
+                         [plate, "Mesh/Refinements=0"], ["Solver/Backend=assembled", "Problem/Degree=2"],
+                         ["Adaptivity/Cycles=2", "Adaptivity/Refine where=x < 0.3"]):
+            with self.subTest(settings=settings):
+                self.strata("Output/Matrices=true", "Problem/Dirichlet=", "Problem/Reaction=1", "Mesh/Refinements=2",
+                            "Problem/Right-hand side=x1", "Solver/Preconditioners=jacobi", *settings, ranks=2)
+                matrix, mass, rhs, coordinates = (io.mmread(self.output / f"{name}.mtx")
+                                                  for name in ("matrix", "mass", "rhs", "coordinates"))
+                x = coordinates[:, 0]
+                self.assertAlmostEqual(x @ (matrix - mass) @ x / mass.sum(), 1, places=9)
+                self.assertLess(abs((matrix - mass) @ numpy.ones(len(x))).max(), 1e-11)
+                self.assertAlmostEqual((mass @ x).sum() / rhs.sum(), 1, places=9)
+
     def test_the_exported_prolongations_give_the_spectrum_of_the_formulas(self) -> None:
         for name in ("sa-mds", "sa-bpx", "sa-bpx-l2"):
             settings = (f"Solver/Preconditioners={name}", "Problem/Coefficient=exp(4 * sin(9 * x * y))",

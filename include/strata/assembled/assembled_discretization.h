@@ -24,6 +24,7 @@ public:
 
   const Vector &rhs() const override;
   SparseMatrixPtr sparse_matrix() const override;
+  SparseMatrixPtr sparse_mass_matrix() const override;
   Vector mean_weights() const override;
   SystemScales scales() const override;
   std::shared_ptr<const DifferenceForm> difference_form() const override;

@@ -66,6 +66,9 @@ public:
   /// The same levels as sparse matrices, or none if the backend has no such thing.
   virtual std::vector<std::shared_ptr<const MatrixLevel>> make_matrix_levels() const { return {}; }
 
+  /// (psi_i, psi_j) for the unknowns, or null if the backend has no sparse matrices.
+  virtual SparseMatrixPtr sparse_mass_matrix() const { return nullptr; }
+
   /// The distance of u from the problem's exact solution. Unless a backend knows better, it is error_norms().
   virtual ErrorNorms errors(const Vector &x, const Problem &problem) const;
 
@@ -81,8 +84,7 @@ public:
   /// minimum, the maximum and the mean, from the pieces.
   virtual std::unique_ptr<Gauge> make_gauge(const std::vector<Point> &probes) const;
 
-  /// The values of a function at the unknowns, on a backend that has transient problems. Any other throws an
-  /// InputError.
+  /// The values of a function at the unknowns. A backend that does not have this throws an InputError.
   virtual Vector interpolate(const Expression &function) const;
 
   /// That of its elements.

@@ -24,6 +24,8 @@ public:
   /// Made when it is first asked for.
   SparseMatrixPtr sparse_matrix() const override { return sparse.shared(); }
 
+  SparseMatrixPtr sparse_mass_matrix() const override;
+  Vector interpolate(const Expression &function) const override;
   void assemble_load(const Problem &problem) override;
   SolutionSummary summarize(const Vector &x) const override;
   SystemScales scales() const override;
