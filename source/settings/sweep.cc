@@ -65,38 +65,87 @@ std::string absolute_paths(const Setting &setting)
     paths.push_back(absolute_path(file));
   return join(paths, "; ");
 }
-} // namespace
 
-std::vector<SweepStep> expand_sweep(const Settings &settings)
+/// The keys of one direction of a sweep.
+struct SweepKeys
 {
-  const Setting &parameter = settings["Sweep/Parameter"];
-  const Setting &list = settings["Sweep/Values"];
+  const char *parameter, *values;
+};
+
+constexpr std::array<SweepKeys, 2> sweep_keys{
+    {{"Sweep/Parameter", "Sweep/Values"}, {"Sweep/Second parameter", "Sweep/Second values"}}};
+
+/// The swept key with each of its values, or none if that direction is not used.
+std::vector<Setting> swept_settings(const Settings &settings, const SweepKeys &keys)
+{
+  const Setting &parameter = settings[keys.parameter];
+  const Setting &list = settings[keys.values];
   if (parameter.empty() && list.empty())
-    return {{settings, std::nullopt}};
+    return {};
   if (parameter.empty())
-    list.reject("Sweep/Parameter must say which key takes these values.");
+    list.reject(parameter.key + " must say which key takes these values.");
   const std::optional<std::string> key = settings.find_key(parameter.value);
   if (!key)
     parameter.reject("there is no such parameter." + settings.advise_on_key(parameter.value));
   if (key->rfind("Sweep/", 0) == 0)
     parameter.reject("a sweep cannot change itself. Name a key of another section.");
+  std::vector<Setting> swept;
+  for (const std::string &value : sweep_values(list, settings.declaration(*key).names_input_file))
+    swept.push_back({*key, value, list.file, list.line});
+  if (swept.empty())
+    parameter.reject(list.key + " must list its values, between semicolons.");
+  return swept;
+}
+} // namespace
 
+std::vector<SweepStep> expand_sweep(const Settings &settings)
+{
+  const std::vector<Setting> outer = swept_settings(settings, sweep_keys[0]),
+                             inner = swept_settings(settings, sweep_keys[1]);
+  const Setting &second_parameter = settings[sweep_keys[1].parameter];
+  if (outer.empty() && !inner.empty())
+    second_parameter.reject("there is no first key to cross it with. Use Sweep/Parameter and Sweep/Values.");
+  if (outer.empty())
+    return {{settings, std::nullopt}};
+  const bool is_same_key = !inner.empty() && inner.front().key == outer.front().key;
+  if (is_same_key && outer.front().key != "Problem/Constants")
+    second_parameter.reject("Sweep/Parameter names that key too. Name another.");
   constexpr std::size_t most_values = 10000;
-  const std::vector<std::string> values = sweep_values(list, settings.declaration(*key).names_input_file);
-  if (values.size() > most_values)
-    list.reject("a sweep can have at most " + std::to_string(most_values) + " values.");
-  Settings without_list = settings;
-  without_list.set({list.key, ""});
+  if (outer.size() * std::max<std::size_t>(inner.size(), 1) > most_values)
+    settings[sweep_keys[inner.empty() ? 0 : 1].values].reject("a sweep can have at most " +
+                                                              std::to_string(most_values) +
+                                                              (inner.empty() ? " values." : " pairs of values."));
+
+  Settings without_lists = settings;
+  for (const SweepKeys &keys : sweep_keys)
+    without_lists.set({keys.values, ""});
   std::vector<SweepStep> steps;
   const auto inputs = std::make_shared<InputCache>();
-  for (const std::string &value : values)
+  for (const Setting &first : outer)
   {
-    steps.push_back({without_list, value, inputs});
-    steps.back().settings.set({*key, value, list.file, list.line});
+    SweepStep step{without_lists, first.value, inputs, {first}};
+    step.settings.set(first);
+    if (inner.empty())
+      steps.push_back(step);
+    for (Setting second : inner)
+    {
+      steps.push_back(step);
+      steps.back().swept.push_back(second);
+      if (is_same_key)
+        second.value = first.value + ", " + second.value;
+      steps.back().settings.set(second);
+    }
   }
-  if (steps.empty())
-    parameter.reject("Sweep/Values must list its values, between semicolons.");
   return steps;
+}
+
+std::vector<std::string> swept_keys(const Settings &settings)
+{
+  std::vector<std::string> keys;
+  for (const SweepKeys &direction : sweep_keys)
+    if (const std::optional<std::string> key = settings.find_key(settings[direction.parameter].value))
+      keys.push_back(*key);
+  return keys;
 }
 
 Settings with_absolute_paths(Settings settings)
@@ -105,15 +154,16 @@ Settings with_absolute_paths(Settings settings)
     if (declaration.names_input_file)
       settings.set({declaration.key, absolute_paths(settings[declaration.key])});
 
-  if (const auto key = settings.find_key(settings["Sweep/Parameter"].value);
-      key && settings.declaration(*key).names_input_file)
-  {
-    const Setting list = settings["Sweep/Values"];
-    std::vector<std::string> paths;
-    for (const std::string &value : sweep_values(list, true))
-      paths.push_back("{" + absolute_paths({*key, value, list.file}) + "}");
-    settings.set({list.key, join(paths, "; ")});
-  }
+  for (const SweepKeys &keys : sweep_keys)
+    if (const auto key = settings.find_key(settings[keys.parameter].value);
+        key && settings.declaration(*key).names_input_file)
+    {
+      const Setting list = settings[keys.values];
+      std::vector<std::string> paths;
+      for (const std::string &value : sweep_values(list, true))
+        paths.push_back("{" + absolute_paths({*key, value, list.file}) + "}");
+      settings.set({list.key, join(paths, "; ")});
+    }
   return settings;
 }
 } // namespace strata
