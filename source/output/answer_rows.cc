@@ -1,5 +1,7 @@
 #include "output/answer_rows.h"
 
+#include "output/sweep_fields.h"
+
 #include <strata/base/text.h>
 
 #include <algorithm>
@@ -41,7 +43,7 @@ void for_each_quantity(const Record &row, const Record &fields, const Visit &vis
 
 std::string mesh_heading(const Record &row)
 {
-  const std::string value = row.value("sweep_value", "");
+  const std::string value = sweep_label(row);
   constexpr std::size_t longest = 24;
   return (value.empty()
               ? ""
@@ -58,7 +60,8 @@ std::vector<const Record *> answering_rows(const std::vector<Record> &rows)
     const auto is_same = [&](const char *field)
     { return row.value(field, Record()) == some.back()->value(field, Record()); };
     if (row.contains("solution_mean") && row["converged"] == true &&
-        (some.empty() || !is_same("sweep_value") || !is_same("refinements") || !is_same("cycle")))
+        (some.empty() || sweep_label(row) != sweep_label(*some.back()) || !is_same("refinements") ||
+         !is_same("cycle")))
       some.push_back(&row);
   }
   return some;
@@ -87,6 +90,41 @@ void add_history(const Record &row, const std::string &suffix, const std::size_t
                      history[n]["iterations"], {{0, dashes}});
   }
 }
+
+bool is_flat(const Plot &plot)
+{
+  double change = 0, size = 0;
+  for (const Series &series : plot.series)
+    for (const auto &point : series.points)
+    {
+      change = std::max(change, std::abs(point.second - series.points.front().second));
+      size = std::max(size, std::abs(point.second));
+    }
+  return change <= 1e-7 * size;
+}
+
+std::string aligned_answers(std::vector<std::vector<std::string>> cells)
+{
+  constexpr std::size_t most_lines = 40;
+  const std::size_t n_more = cells.size() - std::min(cells.size(), most_lines);
+  cells.resize(cells.size() - n_more);
+  std::vector<std::string> text(cells.size());
+  for (std::size_t column = 0; !cells.empty() && column < cells.front().size(); ++column)
+  {
+    std::size_t width = 0;
+    for (const std::vector<std::string> &line : cells)
+      width = std::max(width, line[column].size());
+    for (std::size_t k = 0; k < cells.size(); ++k)
+    {
+      const std::string padding(width - cells[k][column].size() + (column == 0 ? 0 : 2), ' ');
+      text[k] += column == 0 ? cells[k][column] + padding : padding + cells[k][column];
+    }
+  }
+  if (n_more > 0)
+    text.push_back("and " + std::to_string(n_more) + " more, which are in the report");
+  return join(text, "\n");
+}
+
 } // namespace
 
 std::vector<std::vector<std::string>> answer_cells(const std::vector<Record> &rows, const std::size_t most_meshes)
@@ -117,33 +155,20 @@ std::vector<std::vector<std::string>> answer_cells(const std::vector<Record> &ro
   return cells;
 }
 
-std::string answer_text(const std::vector<Record> &rows)
+std::string answer_text(const std::vector<Record> &rows, const std::size_t width)
 {
-  constexpr std::size_t most_meshes = 5, most_lines = 40;
-  std::vector<std::vector<std::string>> cells = answer_cells(rows, most_meshes);
-  const std::size_t n_more = cells.size() - std::min(cells.size(), most_lines);
-  cells.resize(cells.size() - n_more);
-  std::vector<std::string> text(cells.size());
-  for (std::size_t column = 0; !cells.empty() && column < cells.front().size(); ++column)
-  {
-    std::size_t width = 0;
-    for (const std::vector<std::string> &line : cells)
-      width = std::max(width, line[column].size());
-    for (std::size_t k = 0; k < cells.size(); ++k)
-    {
-      const std::string padding(width - cells[k][column].size() + (column == 0 ? 0 : 2), ' ');
-      text[k] += column == 0 ? cells[k][column] + padding : padding + cells[k][column];
-    }
-  }
-  if (n_more > 0)
-    text.push_back("and " + std::to_string(n_more) + " more, which are in the report");
-  return join(text, "\n");
+  constexpr std::size_t most_meshes = 5;
+  std::string text;
+  for (std::size_t n_meshes = most_meshes; n_meshes > 0 && (text.empty() || text.find('\n') > width); --n_meshes)
+    text = aligned_answers(answer_cells(rows, n_meshes));
+  return text;
 }
 
 Record history_line(const Record &row, const Record &step)
 {
   Record line = Record::object();
-  for (const char *field : {"sweep_value", "refinements", "preconditioner"})
+  for (const char *field : {"sweep_parameter", "sweep_value", "second_sweep_parameter", "second_sweep_value",
+                            "refinements", "preconditioner"})
     if (row.contains(field))
       line[field] = row[field];
   line.update(step);
@@ -159,8 +184,7 @@ std::vector<Plot> history_plots(const std::vector<Record> &rows)
   constexpr std::size_t most_runs = 4;
   std::vector<const Record *> runs;
   for (const Record &row : rows)
-    if (row.contains("history") && !runs.empty() &&
-        row.value("sweep_value", "") == runs.back()->value("sweep_value", ""))
+    if (row.contains("history") && !runs.empty() && sweep_label(row) == sweep_label(*runs.back()))
       runs.back() = row["refinements"] != (*runs.back())["refinements"] ? &row : runs.back();
     else if (row.contains("history"))
       runs.push_back(&row);
@@ -171,9 +195,52 @@ std::vector<Plot> history_plots(const std::vector<Record> &rows)
                           {"The flows out through the boundary", {"t"}, {"flow"}},
                           {"Iterations in each step", {"t"}, {"iterations"}}};
   plots[0].shows_zero = plots[1].shows_zero = false;
+  for (Plot &plot : plots)
+    plot.palette = &plot == &plots.back() ? Palette::methods : Palette::quantities;
   for (std::size_t k = 0; k < runs.size(); ++k)
-    add_history(*runs[k], runs[k]->contains("sweep_value") ? ", " + runs[k]->value("sweep_value", "") : "", k,
-                plots);
+    add_history(*runs[k], sweep_suffix(*runs[k]), k, plots);
+  return plots;
+}
+
+std::vector<Plot> swept_answer_plots(const std::vector<Record> &rows, const std::string &swept_key)
+{
+  SweepAxis sweep(rows, swept_key);
+  if (!sweep.has_several_values())
+    return {};
+  std::map<std::string, const Record *> finest;
+  for (const Record &row : rows)
+    if (row.contains("energy") && row["converged"] == true)
+      finest[sweep_label(row)] = &row;
+
+  std::vector<Plot> plots{sweep.plot("The solution", {"u"}), sweep.plot("The probes", {"u"}),
+                          sweep.plot("The flows out through the boundary", {"flow"}),
+                          sweep.plot("The energy", {"a(u, u)"}), sweep.plot("The errors", {"error", true})};
+  constexpr std::size_t most_quantities = 8;
+  std::vector<TextList> quantities(plots.size());
+  TextList second_values;
+  for (const Record &row : rows)
+  {
+    const auto add = [&](const std::size_t k, const std::string &name, const Record &value)
+    {
+      if (const std::size_t colour = quantities[k].position_of(name); colour < most_quantities)
+        plots[k].add(name + second_suffix(row), sweep.position_of(row), value,
+                     {{colour, second_values.position_of(second_suffix(row))}});
+    };
+    if (finest[sweep_label(row)] != &row)
+      continue;
+    for_each_quantity(row, row,
+                      [&](const QuantityKind kind, const std::string &name, const Record &value)
+                      { add(static_cast<std::size_t>(kind), name, value); });
+    add(3, "energy", row["energy"]);
+    add(4, "in L²", row.value("l2_error", Record()));
+    add(4, "in the H¹ seminorm", row.value("h1_error", Record()));
+  }
+  plots[0].shows_zero = plots[1].shows_zero = false;
+  plots[3].choose_y_scale();
+  for (Plot &plot : plots)
+    plot.palette = Palette::quantities;
+  // A sweep over a setting of the solver leaves the answer as it is.
+  plots.erase(std::remove_if(plots.begin(), plots.end(), is_flat), plots.end());
   return plots;
 }
 } // namespace strata

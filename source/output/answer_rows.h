@@ -9,11 +9,14 @@ namespace strata
 /// answer. It has only the last ones if there are more than so many. Empty if no row that has converged has any.
 std::vector<std::vector<std::string>> answer_cells(const std::vector<Record> &rows, std::size_t most_meshes);
 
-/// That for the terminal.
-std::string answer_text(const std::vector<Record> &rows);
+/// That for a terminal of this width, with as many of the last meshes as fit.
+std::string answer_text(const std::vector<Record> &rows, std::size_t width);
 
 /// A line of history.csv.
 Record history_line(const Record &row, const Record &step);
 
 std::vector<Plot> history_plots(const std::vector<Record> &rows);
+
+/// All that the finest meshes of a sweep say of the solution, against the swept value.
+std::vector<Plot> swept_answer_plots(const std::vector<Record> &rows, const std::string &swept_key);
 } // namespace strata

@@ -1,5 +1,7 @@
 #include "output/effective_rows.h"
 
+#include "output/sweep_fields.h"
+
 #include <strata/base/text.h>
 
 #include <algorithm>
@@ -111,19 +113,25 @@ std::string tensor_text(const Record &row, const Table &table, const std::string
   return join(texts, "\n");
 }
 
-std::vector<Record> sweep_statistics(const std::vector<Record> &rows, const std::string &swept_key)
+std::vector<Record> sweep_statistics(const std::vector<Record> &rows)
 {
+  const std::string files = "Problem/Coefficient file";
   std::vector<Record> groups;
   std::vector<std::vector<double>> values;
   for (const Record &row : rows)
     for (const char *quantity : {"effective_xx", "effective_yy", "effective_zz", "tortuosity_x", "tortuosity_y",
                                  "tortuosity_z", "volume_fraction"})
-      if (swept_key == "Problem/Coefficient file" && row.contains(quantity) && row["converged"])
+      if (row.contains(quantity) && row["converged"] && !swept_value(row, files).is_null())
       {
-        const std::size_t group = position_of(groups, Record{{"refinements", row["refinements"]},
-                                                             {"scheme", row["scheme"]},
-                                                             {"preconditioner", row["preconditioner"]},
-                                                             {"quantity", quantity}});
+        Record which = Record::object();
+        if (const SweepFields &other = sweep_fields[row["sweep_parameter"] == files ? 1 : 0];
+            row.contains(other.value))
+          which = {{"sweep_parameter", row[other.parameter]}, {"sweep_value", row[other.value]}};
+        which.update({{"refinements", row["refinements"]},
+                      {"scheme", row["scheme"]},
+                      {"preconditioner", row["preconditioner"]},
+                      {"quantity", quantity}});
+        const std::size_t group = position_of(groups, which);
         values.resize(groups.size());
         values[group].push_back(row[quantity]);
       }
@@ -132,18 +140,21 @@ std::vector<Record> sweep_statistics(const std::vector<Record> &rows, const std:
   return groups;
 }
 
-std::string statistics_text(const std::vector<Record> &statistics)
+std::string statistics_text(const std::vector<Record> &statistics, const std::size_t width)
 {
   using Style = Column::Style;
-  const Table table({{"ref", "refinements", Style::integer, 3},
-                     {"scheme", "scheme", Style::text, 9},
-                     {"method", "preconditioner", Style::text, 10},
-                     {"quantity", "quantity", Style::text, 15},
-                     {"files", "files", Style::integer, 5},
-                     {"mean", "mean", Style::general, 13, 7},
-                     {"standard deviation", "standard_deviation", Style::general, 10, 3},
-                     {"minimum", "minimum", Style::general, 13, 7},
-                     {"maximum", "maximum", Style::general, 13, 7}});
+  std::vector<Column> columns{{"ref", "refinements", Style::integer, 3},
+                              {"scheme", "scheme", Style::text, 9},
+                              {"method", "preconditioner", Style::text, 10, 0, 2},
+                              {"quantity", "quantity", Style::text, 15},
+                              {"files", "files", Style::integer, 5, 0, 3},
+                              {"mean", "mean", Style::general, 13, 7},
+                              {"standard deviation", "standard_deviation", Style::general, 10, 3},
+                              {"minimum", "minimum", Style::general, 13, 7, 1},
+                              {"maximum", "maximum", Style::general, 13, 7, 1}};
+  if (statistics.front().contains("sweep_value"))
+    columns.insert(columns.begin(), {statistics.front()["sweep_parameter"], "sweep_value", Style::text, 12});
+  const Table table = Table(columns).fitted(width);
   std::string text = table.heading();
   for (const Record &line : statistics)
     text += "\n" + table.row(line);
@@ -157,29 +168,39 @@ std::vector<Plot> effective_plots(const std::vector<Record> &rows, const std::st
   {
     return row.contains("effective_coefficient") && row["converged"] &&
            (row["preconditioner"] == rows.front().value("preconditioner", "") ||
-            swept_key == "Solver/Preconditioners");
+            !swept_value(row, "Solver/Preconditioners").is_null());
   };
   const bool has_meshes =
       std::any_of(rows.begin(), rows.end(),
                   [&](const Record &row)
                   { return is_shown(row) && row["refinements"] != rows.front().value("refinements", 0); });
-  const bool is_alone = swept_key.empty() && !has_meshes;
-  Plot plot{"Effective coefficient",
-            {is_alone            ? "direction"
-             : swept_key.empty() ? "refinements"
-                                 : swept_key},
-            {"diagonal entry"}};
-  for (const Record &row : rows)
-    for (const Record &line : is_shown(row) ? tensor_lines(row) : std::vector<Record>())
-    {
-      const std::string direction = line["gradient"], scheme = row["scheme"];
-      const std::string mesh =
-          has_meshes ? (swept_key.empty() ? "" : ", refined ") + row["refinements"].dump() : "";
-      const std::size_t category =
-          position_of(plot.categories, is_alone ? direction : row.value("sweep_value", "") + mesh);
-      plot.add(is_alone ? scheme : std::string(direction).append(", ").append(scheme),
-               static_cast<double>(category), line["flux_" + direction]);
-    }
-  return {plot};
+  SweepAxis sweep(rows, swept_key);
+  const bool is_swept = sweep.has_several_values(), is_alone = !is_swept && !has_meshes;
+  std::vector<Plot> plots;
+  for (const auto &[subject, axis] :
+       {std::pair{"Effective coefficient", "diagonal entry"}, {"Tortuosity", "tortuosity"}})
+  {
+    Plot plot =
+        is_swept ? sweep.plot(subject, {axis}) : Plot{subject, {is_alone ? "direction" : "refinements"}, {axis}};
+    plot.palette = Palette::quantities;
+    TextList kinds;
+    for (const Record &row : rows)
+      for (const Record &line : is_shown(row) ? tensor_lines(row) : std::vector<Record>())
+      {
+        const std::string direction = line["gradient"];
+        const std::string kind = row.value("scheme", "") +
+                                 (is_swept && has_meshes ? ", refined " + row["refinements"].dump() : "") +
+                                 second_suffix(row);
+        const Record &value = line[plots.empty() ? "flux_" + direction : "tortuosity"];
+        if (is_alone)
+          plot.add(kind, static_cast<double>(position_of(plot.categories, direction)), value);
+        else
+          plot.add(std::string(direction).append(", ").append(kind),
+                   is_swept ? sweep.position_of(row) : row["refinements"].get<double>(), value,
+                   {{direction[0] - 'x', kinds.position_of(kind)}});
+      }
+    plots.emplace_back(plot).choose_y_scale();
+  }
+  return plots;
 }
 } // namespace strata

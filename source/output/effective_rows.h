@@ -27,11 +27,11 @@ std::vector<Record> tensor_lines(const Record &row);
 /// Those as lines of the table, with the remarks after the first, and the bracket if the row has one.
 std::string tensor_text(const Record &row, const Table &table, const std::string &remarks);
 
-/// For a sweep over coefficient files: a record for each mesh, scheme, method and quantity, over the rows that
-/// converged.
-std::vector<Record> sweep_statistics(const std::vector<Record> &rows, const std::string &swept_key);
+/// For a sweep over coefficient files: a record for each value of the other swept key, mesh, scheme, method and
+/// quantity, over the rows that converged.
+std::vector<Record> sweep_statistics(const std::vector<Record> &rows);
 
-std::string statistics_text(const std::vector<Record> &statistics);
+std::string statistics_text(const std::vector<Record> &statistics, std::size_t width);
 
 std::vector<Plot> effective_plots(const std::vector<Record> &rows, const std::string &swept_key);
 } // namespace strata

@@ -30,6 +30,8 @@ struct EarlierStudy
     for (std::string section; exists && std::getline(file, line);)
     {
       line = comparable(line);
+      if (const std::string second = "set second "; line.rfind(second, 0) == 0)
+        line.replace(0, second.size(), "set ");
       section = line.rfind("subsection", 0) == 0 ? line : section;
       for (const char *sign :
            {"set matrices = true", "set matrices = yes", "set matrices = on", "set parameter = output/matrices"})
@@ -43,9 +45,9 @@ struct EarlierStudy
 
   bool may_have_written(const std::string &name) const
   {
-    static const std::regex exported(R"((matrix|rhs|prolongation-\d+)\.mtx)");
+    static const std::regex exported(R"((matrix|rhs|mass|coordinates|prolongation-\d+)\.mtx)");
     static const std::regex unfinished(
-        R"(\.(solution|results|report|history|matrix|rhs|prolongation).*\.(\d+|twin)\.partial)");
+        R"(\.(solution|results|report|history|table|matrix|rhs|mass|coordinates|prolongation).*\.(\d+|twin)\.partial)");
     if (name == "solution.mtx")
       return has_exported || has_read_matrix;
     if (name == "history.csv")

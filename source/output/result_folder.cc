@@ -1,6 +1,7 @@
 #include <strata/output/result_folder.h>
 
 #include "output/answer_rows.h"
+#include "output/latex_table.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/files.h>
@@ -201,6 +202,19 @@ void ResultFolder::write_table(const std::string &name, const std::vector<Record
       });
 }
 
+void ResultFolder::show(const std::string &label, const std::string &subject, std::vector<Picture> pictures)
+{
+  if (!communicator.is_root())
+    return;
+  // A long sweep shows its first steps and its last.
+  constexpr std::size_t most_groups = 6;
+  std::vector<PictureGroup> &groups = heading.pictures;
+  if (!groups.empty() && (groups.back().label == label || groups.size() == most_groups))
+    groups.pop_back();
+  groups.push_back({label, subject, std::move(pictures)});
+  is_report_behind = !records.empty();
+}
+
 bool ResultFolder::add_note(const std::string &note)
 {
   if (!later_notes.insert(note).second)
@@ -234,6 +248,7 @@ void ResultFolder::start()
   if (parameters.stream() << parameter_text << std::flush)
     folder_claim->clear_earlier_study(inputs);
   parameters.commit();
+  is_table_foreign = !may_write_latex_table(directory / "table.tex");
 }
 
 void ResultFolder::write_row(const Record &record)
@@ -249,7 +264,13 @@ void ResultFolder::write_report()
 {
   if (!std::exchange(is_report_behind, false))
     return;
-  report_pace.time([&] { replace_file(directory / "report.html", to_html(records, heading)); });
+  report_pace.time(
+      [&]
+      {
+        replace_file(directory / "report.html", to_html(records, heading));
+        if (!is_table_foreign)
+          replace_file(directory / "table.tex", latex_table(records));
+      });
 }
 
 void ResultFolder::check_spares(const Setting &directory, const std::vector<Setting> &input_files)

@@ -184,7 +184,8 @@ std::string pvtu_text(const unsigned step, const std::vector<PointField> &fields
 } // namespace
 
 void SolutionSeries::add_step(const Discretization &discretization, const Vector *x,
-                              const Coefficients &coefficients, const std::vector<PointField> &more_fields)
+                              const Coefficients &coefficients, const std::vector<PointField> &more_fields,
+                              const Discretization::PieceVisitor &onlooker)
 {
   const Communicator &communicator = discretization.space().communicator();
   const unsigned step = n_steps;
@@ -205,6 +206,8 @@ void SolutionSeries::add_step(const Discretization &discretization, const Vector
                                   write_piece(file.stream(), writers, piece, fields, coefficients);
                                   file.stream() << vtk_file_end("UnstructuredGrid");
                                   file.commit();
+                                  if (onlooker)
+                                    onlooker(piece);
                                 });
 
   if (!time)

@@ -1,76 +1,74 @@
+#include "output/sweep_fields.h"
+
 #include <strata/base/text.h>
-#include <strata/output/plot.h>
 
 #include <algorithm>
-#include <cmath>
-#include <map>
 #include <set>
 
 namespace strata
 {
 namespace
 {
-/// Texts in the order in which they first came up.
-struct TextList : std::vector<std::string>
+struct Measure
 {
-  std::map<std::string, std::size_t> positions;
+  const char *title, *axis, *field;
 };
 
-std::size_t position_in(TextList &list, const std::string &entry)
-{
-  const auto [known, is_new] = list.positions.try_emplace(entry, list.size());
-  if (is_new)
-    list.push_back(entry);
-  return known->second;
-}
-
-/// A number, or the last thing in a text such as "k = 1e6".
-std::optional<double> number_in(const std::string &text)
-{
-  return to_number(text.substr(text.rfind('=') + 1));
-}
-
-/// Rows come in series, one for each preconditioner and value of the sweep.
+/// Rows come in series, one for each preconditioner and step of the sweep.
 class SolvePlots
 {
 public:
-  SolvePlots(const std::vector<Record> &rows, std::string swept_key) : rows(rows), swept_key(std::move(swept_key))
+  SolvePlots(const std::vector<Record> &rows, const std::string &swept_key) : rows(rows), sweep(rows, swept_key)
   {
     TextList names;
     for (const Record &row : rows)
     {
-      position_in(methods, method_of(row));
-      position_in(values, row.value("sweep_value", ""));
-      const std::size_t series = position_in(names, name_of(row));
+      methods.position_of(method_of(row));
+      steps.position_of(sweep_label(row));
+      const std::size_t series = names.position_of(name_of(row));
       finest.resize(names.size(), &row);
       has_sizes = has_sizes || (*finest[series])["unknowns"] != row["unknowns"];
       if (row["unknowns"] >= (*finest[series])["unknowns"])
         finest[series] = &row;
     }
 
-    // More curves could not be told apart. Those of a long sweep are thinned out evenly.
-    constexpr std::size_t most_values = 40;
-    const std::size_t step = (values.size() + most_values - 1) / most_values;
+    // More curves could not be told apart. Those of a long sweep are thinned out evenly, from its end.
+    const std::size_t most_steps = methods.size() > 1 ? 4 : 8;
+    const std::size_t stride = (steps.size() + most_steps - 1) / most_steps;
     for (const Record *row : finest)
-      if (position_in(values, row->value("sweep_value", "")) % step == 0)
-        shown.insert(name_of(*row));
-    if (step > 1)
-      thinning = " (one in " + std::to_string(step) + " values)";
+      if ((steps.size() - 1 - steps.position_of(sweep_label(*row))) % stride == 0)
+      {
+        shown.push_back(row);
+        shown_names.insert(name_of(*row));
+        shown_steps.position_of(sweep_label(*row));
+      }
+    if (stride > 1)
+      thinning = " (one in " + std::to_string(stride) + " values)";
   }
 
   std::vector<Plot> all()
   {
-    std::vector<Plot> plots;
-    for (const auto &[title, field] :
-         {std::pair{"Iterations", "iterations"}, {"Condition number", "condition_number"}})
-    {
-      if (has_sizes)
-        plots.push_back(against_size(title, field));
-      if (values.size() > 1 || !has_sizes)
-        plots.push_back(on_finest_meshes(title, field));
-    }
-    plots.insert(plots.end(),
-                 {residuals(), times(), errors("Error in L2", "l2"), errors("Error in the H1 seminorm", "h1")});
+    const Measure iterations{"Iterations", "iterations", "iterations"},
+        kappa{"Condition number", "κ", "condition_number"};
+    std::vector<Plot> plots{against_size(iterations),
+                            on_finest_meshes(iterations),
+                            times(),
+                            against_levels("Condition number", "κ", {{"", "condition_number"}}),
+                            against_size(kappa),
+                            on_finest_meshes(kappa),
+                            eigenvalues(),
+                            against_levels("Extreme eigenvalues", "eigenvalue of BA",
+                                           {{"λmax, ", "lambda_max"}, {"λmin, ", "lambda_min"}}),
+                            residuals(),
+                            errors("Error in L²", "l2"),
+                            errors("Error in the H¹ seminorm", "h1")};
+    for (const Measure &measure :
+         {Measure{"Effective condition number", "λmax / λₘ₊₁", "effective_condition_number"},
+          {"Contraction", "factor in each iteration", "contraction"},
+          {"Time of the set-up", "seconds", "setup_seconds"},
+          {"Time of the solve", "seconds", "solve_seconds"}})
+      if (sweep.has_several_values())
+        plots.push_back(on_finest_meshes(measure));
     return plots;
   }
 
@@ -81,83 +79,111 @@ private:
            (row.contains("scheme") ? ", " + row["scheme"].get<std::string>() : "");
   }
 
-  static std::string name_of(const Record &row)
-  {
-    return method_of(row) + (row.contains("sweep_value") ? ", " + row["sweep_value"].get<std::string>() : "");
-  }
+  static std::string name_of(const Record &row) { return method_of(row) + sweep_suffix(row); }
 
-  std::vector<const Record *> shown_rows() const
+  std::string on_which_mesh() const { return has_sizes ? ", on the finest mesh" : ""; }
+
+  /// Among several methods each has its colour. A single one leaves the colours to the steps of the sweep.
+  Plot with_series(const std::string &title, const Axis &x, const Axis &y) const
   {
-    std::vector<const Record *> some;
-    std::copy_if(finest.begin(), finest.end(), std::back_inserter(some),
-                 [&](const Record *row) { return shown.count(name_of(*row)) > 0; });
-    return some;
+    Plot plot{title + thinning, x, y};
+    plot.palette = methods.size() == 1 && steps.size() > 1 ? Palette::quantities : Palette::methods;
+    return plot;
   }
 
   std::pair<std::size_t, std::size_t> style_of(const Record &row)
   {
-    const std::size_t value = position_in(values, row.value("sweep_value", ""));
-    return methods.size() > 1 ? std::pair{position_in(methods, method_of(row)), value}
-                              : std::pair{value, std::size_t{0}};
+    const std::size_t step = shown_steps.position_of(sweep_label(row));
+    return methods.size() > 1 ? std::pair{methods.position_of(method_of(row)), step}
+                              : std::pair{step, std::size_t{0}};
   }
 
-  Axis axis_for(const std::string &title, const char *field) const
+  Plot against_size(const Measure &measure)
   {
-    double low = HUGE_VAL;
-    double high = 0;
+    Plot plot = with_series(std::string(measure.title) + " against size", {"unknowns", true}, {measure.axis});
     for (const Record &row : rows)
-      if (const double value = row.value(field, 0.0); value > 0)
-      {
-        low = std::min(low, value);
-        high = std::max(high, value);
-      }
-    return {to_lower(title), high > 30 * low};
-  }
-
-  Plot against_size(const std::string &title, const char *field)
-  {
-    Plot plot{title + " against size" + thinning, {"unknowns", true}, axis_for(title, field)};
-    for (const Record &row : rows)
-      if (shown.count(name_of(row)) > 0)
-        plot.add(name_of(row), row["unknowns"], row.value(field, Record()), style_of(row));
+      if (has_sizes && shown_names.count(name_of(row)) > 0)
+        plot.add(name_of(row), row["unknowns"], row.value(measure.field, Record()), style_of(row));
+    plot.choose_y_scale();
     return plot;
   }
 
-  Plot on_finest_meshes(const std::string &title, const char *field)
+  /// A method that has no levels is drawn at those of the mesh.
+  static double levels_of(const Record &row)
   {
-    Plot plot{title + (values.size() > 1 ? " against " + swept_key : "") +
-                  (has_sizes ? ", on the finest mesh" : ""),
-              {values.size() > 1 ? swept_key : ""},
-              axis_for(title, field)};
-    std::vector<double> numbers;
-    for (const std::string &value : values)
-      if (const std::optional<double> number = number_in(value))
-        numbers.push_back(*number);
-    const auto [low, high] = std::minmax_element(numbers.begin(), numbers.end());
-    if (numbers.size() < values.size() || *low == *high)
-      plot.categories = values.size() > 1 ? values : methods;
-    else
-      plot.x.is_logarithmic = *low > 0 && *high >= 100 * *low;
+    const double own = row.value("levels", 0);
+    return own > 1 ? own : row.value("refinements", 0) + row.value("cycle", 0) + 1;
+  }
 
-    for (const Record *row : finest)
+  /// The levels come from the refinements, or else from a sweep over the size.
+  Plot against_levels(const std::string &title, const std::string &axis,
+                      const std::vector<std::pair<std::string, std::string>> &prefixes_and_fields)
+  {
+    const Axis levels{"levels"};
+    const std::string whole_title = title + " against the number of levels";
+    Plot plot = has_sizes ? with_series(whole_title, levels, {axis}) : Plot{whole_title, levels, {axis}};
+    std::map<std::string, std::set<double>> seen;
+    for (const Record &row : rows)
     {
-      const std::size_t value = position_in(values, row->value("sweep_value", ""));
-      const std::size_t method = position_in(methods, method_of(*row));
-      plot.add(methods[method],
-               plot.categories.empty() ? numbers[value] : static_cast<double>(values.size() > 1 ? value : method),
-               row->value(field, Record()), {{method, 0}});
+      const std::string name = has_sizes ? name_of(row) : method_of(row) + second_suffix(row);
+      if (has_sizes ? shown_names.count(name) == 0 : !seen[name].insert(levels_of(row)).second)
+        continue;
+      auto style = has_sizes ? style_of(row)
+                             : std::pair{methods.position_of(method_of(row)),
+                                         second_values.position_of(second_suffix(row))};
+      for (const auto &[prefix, field] : prefixes_and_fields)
+      {
+        plot.add(prefix + name, levels_of(row), row.value(field, Record()), style);
+        ++style.second;
+      }
     }
-    plot.is_stacked = values.size() == 1; // so that each bar has its category to itself
+    const bool varies = std::any_of(plot.series.begin(), plot.series.end(),
+                                    [](const Series &one) { return one.points.size() > 1; });
+    plot.choose_y_scale();
+    return varies ? plot : Plot();
+  }
+
+  Plot on_finest_meshes(const Measure &measure)
+  {
+    const bool is_swept = sweep.has_several_values();
+    Plot plot = is_swept ? sweep.plot(measure.title, {measure.axis}) : Plot{measure.title, {}, {measure.axis}};
+    plot.title += on_which_mesh();
+    plot.is_stacked = !is_swept; // so that each bar has its category to itself
+    for (const Record *row : is_swept || !has_sizes ? finest : std::vector<const Record *>())
+    {
+      const std::string name = method_of(*row) + second_suffix(*row);
+      plot.add(name, is_swept ? sweep.position_of(*row) : static_cast<double>(plot.categories.size()),
+               row->value(measure.field, Record()),
+               {{methods.position_of(method_of(*row)), second_values.position_of(second_suffix(*row))}});
+      if (!is_swept)
+        plot.categories.push_back(name);
+    }
+    plot.choose_y_scale();
+    return plot;
+  }
+
+  Plot eigenvalues()
+  {
+    Plot plot =
+        with_series("The eigenvalues that were computed" + on_which_mesh(), {}, {"eigenvalue of BA", true});
+    plot.is_horizontal = plot.has_strips = true;
+    for (const Record *row : shown)
+      if (row->contains("lambda_max"))
+      {
+        Record values = row->value("smallest_eigenvalues", Record::array({(*row)["lambda_min"]}));
+        values.push_back((*row)["lambda_max"]);
+        for (const Record &value : values)
+          plot.add(name_of(*row), static_cast<double>(plot.categories.size()), value, {{style_of(*row).first, 0}});
+        plot.categories.push_back(name_of(*row));
+      }
     return plot;
   }
 
   Plot residuals()
   {
     constexpr std::size_t most_points = 300;
-    Plot plot{(has_sizes ? "Residual history, on the finest mesh" : "Residual history") + thinning,
-              {"iteration"},
-              {"|r| / |b|", true}};
-    for (const Record *row : shown_rows())
+    Plot plot = with_series("Residual history" + on_which_mesh(), {"iteration"}, {"‖r‖ / ‖b‖", true});
+    for (const Record *row : shown)
     {
       const Record &history = (*row)["residual_history"];
       for (std::size_t i = 0; i < history.size(); ++i)
@@ -167,28 +193,33 @@ private:
     return plot;
   }
 
+  /// The times differ by orders of magnitude, so they stand side by side on a logarithmic axis.
   Plot times() const
   {
-    Plot plot{(has_sizes ? "Time by stage, on the finest mesh" : "Time by stage") + thinning, {""}, {"seconds"}};
-    plot.is_stacked = true;
-    for (const Record *row : shown_rows())
+    Plot plot{"Time by stage" + on_which_mesh() + thinning, {}, {"seconds", true}};
+    plot.palette = Palette::stages;
+    plot.is_horizontal = true;
+    for (const Record *row : shown)
     {
-      for (const auto &[stage, field] : {std::pair{"solve", "solve_seconds"},
+      std::size_t shade = 0;
+      for (const auto &[stage, field] : {std::pair{"discretization", "discretization_seconds"},
                                          {"set-up", "setup_seconds"},
-                                         {"discretization", "discretization_seconds"}})
-        plot.add(stage, static_cast<double>(plot.categories.size()), (*row)[field]);
+                                         {"solve", "solve_seconds"}})
+        plot.add(stage, static_cast<double>(plot.categories.size()), (*row)[field], {{shade++, 0}});
       plot.categories.push_back(name_of(*row));
     }
     return plot;
   }
 
-  /// All preconditioners have the same solution, so one of them stands for all.
+  /// All preconditioners have the same solution, so the first of each step stands for all.
   Plot errors(const std::string &title, const std::string &norm) const
   {
     Plot plot{title + thinning, {"unknowns", true}, {"error", true}};
-    for (const Record *last : shown_rows())
+    plot.palette = Palette::quantities;
+    std::set<std::string> done;
+    for (const Record *last : shown)
     {
-      if (method_of(*last) != methods.front() && swept_key != "Solver/Preconditioners")
+      if (!has_sizes || !done.insert(sweep_label(*last)).second)
         continue;
       const std::string rate =
           last->contains(norm + "_rate") ? ", rate " + to_text((*last)[norm + "_rate"], 3) : "";
@@ -200,19 +231,18 @@ private:
   }
 
   const std::vector<Record> &rows;
-  std::string swept_key;
-  TextList methods, values;
-  /// The series that get curves of their own.
-  std::set<std::string> shown;
+  SweepAxis sweep;
+  TextList methods, steps, shown_steps, second_values;
+  /// The largest row of each series, and of those that get curves of their own.
+  std::vector<const Record *> finest, shown;
+  std::set<std::string> shown_names;
   std::string thinning;
-  /// The largest row of each series.
-  std::vector<const Record *> finest;
   bool has_sizes = false;
 };
 } // namespace
 
 std::vector<Plot> solve_plots(const std::vector<Record> &rows, const std::string &swept_key)
 {
-  return SolvePlots(rows, swept_key).all();
+  return rows.empty() ? std::vector<Plot>() : SolvePlots(rows, swept_key).all();
 }
 } // namespace strata

@@ -10,11 +10,14 @@
 #include <strata/study/interpolation_study.h>
 #include <strata/study/memory_check.h>
 
+#include <regex>
+
 namespace strata
 {
 Case::Case(SweepStep step, const Communicator &communicator, const double bytes_per_rank)
     : settings(std::move(step.settings)),
       sweep_value(std::move(step.value)),
+      swept(std::move(step.swept)),
       parameters(settings.read()),
       communicator(communicator),
       bytes_per_rank(bytes_per_rank),
@@ -109,7 +112,6 @@ void Case::read_probes()
 
 std::vector<std::string> Case::notes_on_idle_keys() const
 {
-
   std::vector<std::string> notes, of_time;
   for (const char *key :
        {"Problem/Capacity", "Time/End", "Time/Steps", "Time/Initial value", "Time/Scheme", "Output/Every"})
@@ -125,6 +127,14 @@ std::vector<std::string> Case::notes_on_idle_keys() const
                     " is for Study = solve on a mesh that is refined uniformly");
   else if (solver.stops_at_discretization_error && !solver.starts_nested)
     notes.emplace_back("the start is nested, since Solver/Tolerance = discretization needs the coarser solutions");
+  if (parameters.solver.step && parameters.solver.method != IterativeMethod::richardson)
+    notes.emplace_back("only Solver/Method = richardson uses Solver/Step");
+  if (settings.differs_from_default("Analysis/Finer levels") &&
+      (parameters.study != StudyKind::interpolation || to_lower(parameters.analysis.function.value) != "worst"))
+    notes.emplace_back("only Study = interpolation with Analysis/Function = worst uses Analysis/Finer levels");
+  if (problem() != nullptr && problem()->scope.constants.count("L") > 0 &&
+      std::regex_search(parameters.solver.level_weight.value, std::regex(R"(\bL\b)")))
+    notes.emplace_back("in Solver/Level weight, L is the constant of Problem/Constants, and not the finest level");
   if (!parameters.has_answer() && !parameters.probes.empty())
     notes.emplace_back("only the studies solve and transient use Output/Probes");
   if (parameters.mesh.is_curved && parameters.mesh.file.empty() && problem() != nullptr)

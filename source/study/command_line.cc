@@ -27,7 +27,14 @@ CommandLine read_command_line(const std::vector<std::string> &arguments)
   app.add_flag("--print-reference", command.print_reference, "Prints the same as a page of the manual.");
   app.add_flag("--print-backends", command.print_backends, "Prints a table of what runs on which backend.");
   app.set_version_flag("--version", "strata " STRATA_VERSION, "Prints the version.");
-  app.footer("Start it with mpirun to use several ranks. The exit status is 0 if every solve converged,\n1 if one "
+  app.footer("Examples:\n"
+             "  strata --print-defaults > mine.prm    a parameter file to edit\n"
+             "  strata mine.prm --validate            what it would solve, and the memory\n"
+             "  mpirun -np 2 strata mine.prm          solves, and writes to output/mine\n"
+             "  strata --set Mesh/Refinements=3..6 --set Analysis/Spectrum=true \\\n"
+             "    --set 'Solver/Preconditioners=hb, bpx'\n"
+             "                                        condition numbers on four meshes\n\n"
+             "Start it with mpirun to use several ranks. The exit status is 0 if every solve converged,\n1 if one "
              "did not or the run failed, and 2 for bad input.");
   try
   {

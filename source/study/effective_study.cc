@@ -5,9 +5,11 @@
 
 #include "output/effective_rows.h"
 #include "output/grid_image.h"
+#include "output/sweep_fields.h"
 #include "study/backends.h"
 #include "study/grid_input.h"
 #include "study/method_runner.h"
+#include "study/solution_picture.h"
 
 #include <strata/base/text.h>
 
@@ -208,6 +210,11 @@ private:
       for (const auto &entry : fields)
         listed.push_back(entry.second);
       write_grid_image(listed, results.solutions());
+      std::vector<Picture> pictures;
+      for (const auto &[direction, field] : fields)
+        if (const std::optional<Picture> picture = draw_potential(*field.solution, direction))
+          pictures.push_back(*picture);
+      results.show(sweep_label(record), "The potential" + describe_mesh(record), pictures);
       results.amend_last_row(terminal.stages.take_unreported());
       is_image_due = false;
     }
@@ -243,7 +250,7 @@ private:
 Table make_effective_table(const Cases &cases)
 {
   using Style = Column::Style;
-  std::size_t name_width = 0, sweep_width = 0;
+  std::size_t name_width = 0;
   unsigned dimension = 0;
   bool has_spectrum = false;
   for (const auto &study : cases)
@@ -251,25 +258,24 @@ Table make_effective_table(const Cases &cases)
     {
       for (const std::string &name : study->parameters.solver.preconditioners)
         name_width = std::max(name_width, name.size());
-      sweep_width = std::max(sweep_width, study->sweep_value.value_or("").size());
+
       dimension = std::max(dimension, study->problem()->scope.dimension);
       has_spectrum = has_spectrum || study->parameters.needs_spectrum();
     }
-  std::vector<Column> columns{{"ref", "refinements", Style::integer, 3},
-                              {"unknowns", "unknowns", Style::integer, 9},
-                              {"scheme", "scheme", Style::text, 9},
-                              {"method", "preconditioner", Style::text, name_width},
-                              {"iter", "iterations", Style::integer, 4},
-                              {"setup/s", "setup_seconds", Style::fixed, 7, 3},
-                              {"solve/s", "solve_seconds", Style::fixed, 7, 3}};
-  if (const std::string &swept = cases.front()->settings["Sweep/Parameter"].value; !swept.empty())
-    columns.insert(columns.begin(), {swept.substr(swept.rfind('/') + 1), "sweep_value", Style::text, sweep_width});
+  std::vector<Column> columns = sweep_columns(cases);
+  columns.insert(columns.end(), {{"ref", "refinements", Style::integer, 3},
+                                 {"unknowns", "unknowns", Style::integer, 9, 0, 4},
+                                 {"scheme", "scheme", Style::text, 9},
+                                 {"method", "preconditioner", Style::text, name_width, 0, 2},
+                                 {"iter", "iterations", Style::integer, 4, 0, 3},
+                                 {"setup/s", "setup_seconds", Style::fixed, 7, 3, 6},
+                                 {"solve/s", "solve_seconds", Style::fixed, 7, 3, 5}});
   if (has_spectrum)
-    columns.push_back({"kappa", "condition_number", Style::general, 10, 5});
+    columns.push_back({"kappa", "condition_number", Style::general, 10, 5, 2});
   columns.push_back({"gradient", "gradient", Style::text, 1});
   for (unsigned k = 0; k < dimension; ++k)
     columns.push_back({std::string("flux ") + "xyz"[k], std::string("flux_") + "xyz"[k], Style::general, 13, 7});
-  columns.push_back({"tortuosity", "tortuosity", Style::general, 10, 5});
+  columns.push_back({"tortuosity", "tortuosity", Style::general, 10, 5, 1});
   return Table(columns);
 }
 

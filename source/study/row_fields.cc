@@ -1,5 +1,6 @@
 #include <strata/study/row_fields.h>
 
+#include "output/sweep_fields.h"
 #include "study/grid_input.h"
 
 #include <algorithm>
@@ -20,8 +21,8 @@ Record describe_run(const Case &study, const unsigned refinements, const Backend
     row.update({{"dimension", study.problem()->scope.dimension}, {"refinements", refinements}, {"cycle", 0}});
   if (study.grid() != nullptr)
     row["scheme"] = name_of(study.parameters.schemes.front());
-  if (study.sweep_value)
-    row["sweep_value"] = *study.sweep_value;
+  for (std::size_t k = 0; k < study.swept.size(); ++k)
+    row.update({{sweep_fields[k].parameter, study.swept[k].key}, {sweep_fields[k].value, study.swept[k].value}});
   row.update({{"ranks", study.communicator.size()}, {"unknowns", n_unknowns}});
   if (const std::optional<LatticeBox> &box = study.box())
   {
@@ -69,7 +70,10 @@ void record_spectrum(const Spectrum &spectrum, const Parameters &parameters, Rec
     row["smallest_eigenvalues"] = spectrum.smallest;
   if (parameters.analysis.outliers > 0 && spectrum.smallest.size() > parameters.analysis.outliers)
     row["effective_condition_number"] = spectrum.largest / spectrum.smallest.back();
-  if (parameters.solver.method == IterativeMethod::richardson)
-    row["contraction_bound"] = (kappa - 1) / (kappa + 1);
+  if (parameters.solver.method != IterativeMethod::richardson)
+    return;
+  const double step = parameters.solver.step.value_or(2 / (spectrum.smallest.front() + spectrum.largest));
+  row.update({{"step", step},
+              {"contraction_bound", std::max(1 - step * spectrum.smallest.front(), step * spectrum.largest - 1)}});
 }
 } // namespace strata

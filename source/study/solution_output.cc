@@ -3,7 +3,9 @@
 #include "grid/grid_discretization.h"
 #include "methods/aggregation.h"
 #include "output/grid_image.h"
+#include "output/sweep_fields.h"
 #include "study/method_choice.h"
+#include "study/solution_picture.h"
 
 #include <strata/algebra/matrix_market.h>
 #include <strata/discretization/singular_problem.h>
@@ -28,6 +30,19 @@ void write_columns(const std::filesystem::path &path, const LinearSystem &system
                    const std::vector<Vector> &columns)
 {
   write_matrix_market(path, system.sparse_matrix()->space(), columns, system.given_numbers());
+}
+
+/// The mass matrix, and a line with the coordinates of each unknown.
+void write_geometry(const Discretization &discretization, const unsigned dimension,
+                    const std::filesystem::path &folder)
+{
+  const std::vector<GlobalIndex> numbers = discretization.given_numbers();
+  write_matrix_market(folder / "mass.mtx", *discretization.sparse_mass_matrix(), numbers, numbers);
+  std::vector<Vector> coordinates;
+  for (unsigned d = 1; d <= dimension; ++d)
+    coordinates.push_back(
+        discretization.interpolate(Expression({"Output/Matrices", "x" + std::to_string(d)}, {dimension})));
+  write_columns(folder / "coordinates.mtx", discretization, coordinates);
 }
 } // namespace
 
@@ -107,20 +122,41 @@ void SolutionOutput::write_solution(const Outcome &outcome, const bool with_aggr
   if (input.problem == nullptr)
     write_columns(results.path() / "solution.mtx", input.system, outcome.solutions);
   else
-    write_solution_files(input, outcome.solutions.front(),
+  {
+    // The latest row is on the same mesh, but may be that of another method.
+    Record row = results.rows().empty() ? Record::object() : results.rows().back();
+    row["converged"] = outcome.converged;
+    write_solution_files(study, input, outcome.solutions.front(),
                          with_aggregates && outcome.is_sound && input.system.space().n_unknowns() > 0
                              ? aggregation_fields(aggregate_for(*outcome.method, input), input.discretization())
                              : std::vector<PointField>(),
-                         results.solutions());
+                         row, results);
+  }
 }
 
-void write_solution_files(const PreconditionerInput &input, const Vector &x,
-                          const std::vector<PointField> &more_fields, SolutionSeries &series)
+void write_solution_files(const Case &study, const PreconditionerInput &input, const Vector &x,
+                          const std::vector<PointField> &more_fields, const std::optional<Record> &row,
+                          ResultFolder &results)
 {
+  std::optional<Raster> raster;
+  if (row)
+    raster = raster_for(study, input.system);
   if (const auto *on_grid = dynamic_cast<const GridDiscretization *>(&input.system))
-    write_grid_image({{"solution", "flux", std::make_shared<GridSolution>(on_grid->equations(), x)}}, series);
+  {
+    const auto solution = std::make_shared<GridSolution>(on_grid->equations(), x);
+    write_grid_image({{"solution", "flux", solution}}, results.solutions());
+    if (raster)
+      draw_on_grid(*solution, *raster);
+  }
   else
-    series.add_step(input.discretization(), &x, input.problem->coefficients, more_fields);
+    results.solutions().add_step(input.discretization(), &x, input.problem->coefficients, more_fields,
+                                 [&](const SolutionPiece &piece)
+                                 {
+                                   if (raster)
+                                     raster->draw(piece);
+                                 });
+  if (raster)
+    results.show(sweep_label(*row), "The solution" + describe_mesh(*row), raster->finish(study.communicator));
 }
 
 void SolutionOutput::write_matrices(const Outcome &outcome, std::vector<Vector> loads) const
@@ -133,6 +169,9 @@ void SolutionOutput::write_matrices(const Outcome &outcome, std::vector<Vector> 
     if (input.has_kernel())
       load = ConstantKernel(system).balanced(std::move(load));
   write_columns(results.path() / "rhs.mtx", system, loads);
+
+  if (input.problem != nullptr)
+    write_geometry(input.discretization(), input.problem->scope.dimension, results.path());
 
   std::vector<std::shared_ptr<const MatrixLevel>> levels;
   if (has_all(outcome.method->needs, Needs::aggregation) && outcome.is_sound && system.space().n_unknowns() > 0)

@@ -1,4 +1,5 @@
 #include "study/solve_row.h"
+#include "output/sweep_fields.h"
 #include "study/inputs.h"
 
 #include <strata/base/text.h>
@@ -32,21 +33,26 @@ std::optional<ErrorNorms> error_rates(const MeshErrors &mesh, const unsigned dim
 
 void add_sweep_rates(const Case &study, const std::vector<Record> &earlier, Record &row)
 {
-  const std::string key = study.settings.find_key(study.settings["Sweep/Parameter"].value).value_or("");
-  const char *size = key == "Time/Steps"                                ? "steps"
-                     : key == "Mesh/File" || key == "Mesh/Subdivisions" ? "cells"
-                                                                        : "";
+  const auto is_size = [](const Setting &swept)
+  { return swept.key == "Time/Steps" || swept.key == "Mesh/File" || swept.key == "Mesh/Subdivisions"; };
+  const auto sized = std::find_if(study.swept.begin(), study.swept.end(), is_size);
+  if (sized == study.swept.end())
+    return;
+  const std::string &key = sized->key;
+  const char *size = key == "Time/Steps" ? "steps" : "cells";
+  const char *other_value = sweep_fields[sized == study.swept.begin() ? 1 : 0].value;
   const auto is_fit = [&](const Record &one)
   { return one.contains(size) && one.contains("l2_error") && one["converged"] == true; };
   if (!is_fit(row) || (row.contains("l2_rate") && key != "Time/Steps"))
     return;
-  const auto before = std::find_if(earlier.rbegin(), earlier.rend(),
-                                   [&](const Record &other)
-                                   {
-                                     return is_fit(other) && other["preconditioner"] == row["preconditioner"] &&
-                                            other["refinements"] == row["refinements"] &&
-                                            other["dimension"] == row["dimension"] && other[size] != row[size];
-                                   });
+  const auto before =
+      std::find_if(earlier.rbegin(), earlier.rend(),
+                   [&](const Record &other)
+                   {
+                     return is_fit(other) && other["preconditioner"] == row["preconditioner"] &&
+                            other["refinements"] == row["refinements"] && other["dimension"] == row["dimension"] &&
+                            other.value(other_value, "") == row.value(other_value, "") && other[size] != row[size];
+                   });
   if (before == earlier.rend())
     return;
   const double halvings = std::log2(row[size].get<double>() / (*before)[size].get<double>()) /
@@ -151,6 +157,8 @@ Record SolveRow::to_record(const Case &study) const
     row["abandoned_iterations"] = abandoned_iterations;
   if (!result.converged)
     row["cause"] = result.cause;
+  if (study.parameters.solver.method == IterativeMethod::richardson && study.parameters.solver.step)
+    row["step"] = *study.parameters.solver.step;
   if (study.is_singular())
     row["removed_imbalance"] = result.removed_imbalance;
   if (operator_complexity)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <strata/output/table.h>
 #include <strata/solver.h>
 #include <strata/study/row_fields.h>
 
@@ -21,6 +22,9 @@ std::optional<ErrorNorms> error_rates(const MeshErrors &mesh, unsigned dimension
 
 /// The same rates for a row without any, against the row before it in a sweep over meshes or over Time/Steps.
 void add_sweep_rates(const Case &study, const std::vector<Record> &earlier, Record &row);
+
+/// One for each swept key, with which the tables of the terminal start.
+std::vector<Column> sweep_columns(const std::vector<std::unique_ptr<const Case>> &cases);
 
 /// For a note, if rounding shows in them.
 std::optional<std::string> doubt_on_flows(const SolutionFigures &figures, const Problem &problem);

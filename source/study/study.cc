@@ -49,8 +49,9 @@ std::filesystem::path folder_of(const Case &study)
 /// Some defaults depend on other keys.
 Settings with_implied_defaults(Settings settings)
 {
+  const std::vector<std::string> swept = swept_keys(settings);
   const bool has_matrix =
-      !settings["Matrix/File"].empty() || settings.find_key(settings["Sweep/Parameter"].value) == "Matrix/File";
+      !settings["Matrix/File"].empty() || std::count(swept.begin(), swept.end(), "Matrix/File") > 0;
   const bool has_grid =
       !has_matrix && comparable(settings["Mesh/Geometry"].value) == "grid" && settings["Mesh/File"].empty();
   const std::string study = comparable(settings["Study"].value);
@@ -106,6 +107,25 @@ std::vector<std::string> print_notes(const Cases &cases, Terminal &terminal)
         terminal.print("Note: " + notes.emplace_back(note) + ".");
   return notes;
 }
+
+/// Prints what stands under the table, and returns a sentence on where the results are.
+std::string close_folder(const std::string &directory, ResultFolder &results, Terminal &terminal)
+{
+  if (const std::vector<Record> statistics = sweep_statistics(results.rows()); !statistics.empty())
+  {
+    terminal.print("\n" + statistics_text(statistics, terminal.width()));
+    results.write_table("statistics.csv", statistics);
+  }
+  if (const std::string answers = answer_text(results.rows(), terminal.width()); !answers.empty())
+    terminal.print("\n" + answers);
+  if (const std::string note =
+          "table.tex is not written, since the folder has a file of that name that is not strata's";
+      results.has_foreign_table() && results.add_note(note))
+    terminal.print("Note: " + note + ".");
+  results.finish();
+  return "\nThe results are in " + directory + ". Open report.html there in a browser" +
+         (results.has_solutions() ? ", and " + results.solutions().latest_collection() + " in ParaView." : ".");
+}
 } // namespace
 
 Cases prepare_cases(const Settings &settings, const Communicator &communicator)
@@ -145,7 +165,12 @@ void validate_cases(const Cases &cases, Terminal &terminal)
   std::set<std::string> seen;
   for (const auto &study : cases)
     if (const std::string text = study->describe_input(); !text.empty() && seen.insert(text).second)
-      terminal.print((study->sweep_value ? "With " + in_quotes(*study->sweep_value) + ":\n" : "") + text);
+    {
+      std::vector<std::string> values;
+      for (const Setting &swept : study->swept)
+        values.push_back(in_quotes(swept.value));
+      terminal.print((values.empty() ? "" : "With " + listing(values) + ":\n") + text);
+    }
   double bytes = 0;
   for (const auto &study : cases)
     bytes = std::max(bytes, study->memory_estimate());
@@ -167,7 +192,8 @@ bool run_cases(const Cases &cases, const Settings &settings, Terminal &terminal)
 
   const std::string parameter_text =
       to_parameter_file(with_absolute_paths(with_implied_defaults(settings)), implied_keys(cases));
-  const Table solve_table = make_solve_table(cases), effective_table = make_effective_table(cases);
+  const Table solve_table = make_solve_table(cases).fitted(terminal.width()),
+              effective_table = make_effective_table(cases).fitted(terminal.width());
   // There is more than one only if the sweep goes over Output/Directory.
   std::map<std::filesystem::path, ResultFolder> folders;
   std::map<std::filesystem::path, const Case *> last_case;
@@ -194,9 +220,10 @@ bool run_cases(const Cases &cases, const Settings &settings, Terminal &terminal)
       results.claim({inputs.begin(), inputs.end()});
     const StudyKind kind = study->parameters.study;
     const Table &table = kind == StudyKind::effective ? effective_table : solve_table;
-    const std::string heading = study->parameters.solves()         ? table.heading()
-                                : kind == StudyKind::interpolation ? make_interpolation_table(*study).heading()
-                                                                   : "";
+    const std::string heading = study->parameters.solves() ? table.heading()
+                                : kind == StudyKind::interpolation
+                                    ? make_interpolation_table(*study).fitted(terminal.width()).heading()
+                                    : "";
     if (!heading.empty() && heading != heading_above)
       terminal.print_before_next_line(heading);
     heading_above = heading;
@@ -206,18 +233,7 @@ bool run_cases(const Cases &cases, const Settings &settings, Terminal &terminal)
       continue;
     if (study->parameters.solves())
       results.amend_last_row(terminal.stages.take_unreported());
-    if (const std::vector<Record> statistics = sweep_statistics(results.rows(), report.swept_key);
-        !statistics.empty())
-    {
-      terminal.print("\n" + statistics_text(statistics));
-      results.write_table("statistics.csv", statistics);
-    }
-    if (const std::string answers = answer_text(results.rows()); !answers.empty())
-      terminal.print("\n" + answers);
-    results.finish();
-    summary +=
-        "\nThe results are in " + directory + ". Open report.html there in a browser" +
-        (results.has_solutions() ? ", and " + results.solutions().latest_collection() + " in ParaView." : ".");
+    summary += close_folder(directory, results, terminal);
     folders.erase(place);
   }
   if (cases.back()->parameters.solves())

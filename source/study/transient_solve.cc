@@ -111,7 +111,11 @@ private:
   void write(const double time, const Vector &x)
   {
     results.solutions().set_time(time);
-    write_solution_files(prepared->outcome.input, x, {}, results.solutions());
+    // The report shows the end.
+    std::optional<Record> fields;
+    if (steps.n_done == study.parameters.time.steps && time > 0)
+      (fields = describe_run(study, row.refinements, row.backend, row.unknowns))->emplace("time", time);
+    write_solution_files(study, prepared->outcome.input, x, {}, fields, results);
   }
 
   const Case &study;

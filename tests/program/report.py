@@ -1,10 +1,13 @@
 """report.html, as a parser and as a browser see it."""
 
+import base64
 import json
 import os
 import shutil
+import struct
 import subprocess
 import unittest
+import zlib
 from html.parser import HTMLParser
 from typing import Any
 
@@ -26,7 +29,18 @@ class Page(HTMLParser):
             self.texts.setdefault(self.elements[-1][0], []).append(data)
 
     def charts(self) -> dict[str, Any]:
-        return dict(zip(self.texts["figcaption"], json.loads(self.texts["script"][0]), strict=True))
+        titles = [str(attributes["aria-label"]) for tag, attributes in self.elements if tag == "canvas"]
+        return dict(zip(titles, json.loads(self.texts["script"][0]), strict=True))
+
+    def pictures(self) -> list[list[bytes]]:
+        """Rows of pixels from the top. A pixel is 0 outside the domain, and else its band of colour, from 1 to 20."""
+        pictures = []
+        for source in (str(attributes["src"]) for tag, attributes in self.elements if tag == "img"):
+            png = base64.b64decode(source.removeprefix("data:image/png;base64,"), validate=True)
+            width, height = struct.unpack(">II", png[16:24])
+            rows = zlib.decompressobj().decompress(png[png.index(b"IDAT") + 4:])
+            pictures.append([rows[j * (width + 1) + 1:(j + 1) * (width + 1)] for j in range(height)])
+        return pictures
 
 
 class Report(ProgramTest):
@@ -38,18 +52,50 @@ class Report(ProgramTest):
                     "Problem/Exact solution=x^2", "Problem/Dirichlet=all: x^2", "Problem/Right-hand side=-2", ranks=2)
         charts = self.page().charts()
         rows = read_rows(self.output)
-        self.assertEqual(len(charts), 6)
+        self.assertEqual(charts["Condition number against the number of levels"]["data"]["datasets"][0]["data"],
+                         [{"x": row["levels"], "y": row["condition_number"]} for row in rows[::2]])
+        ends = charts["The eigenvalues that were computed, on the finest mesh"]["data"]["datasets"][1]["data"]
+        self.assertEqual([point["x"] for point in ends], [rows[-1]["lambda_min"], rows[-1]["lambda_max"]])
+        of_methods, of_stages = ({series["borderColor"] for series in charts[title]["data"]["datasets"]}
+                                 for title in ("Iterations against size", "Time by stage, on the finest mesh"))
+        self.assertEqual((len(of_methods), len(of_stages), of_methods & of_stages), (2, 3, set()))
+        self.assertNotIn("backend", self.page().texts["th"])
         self.assertEqual(charts["Condition number against size"]["data"]["datasets"][1]["data"],
                          [{"x": row["unknowns"], "y": row["condition_number"]} for row in rows[1::2]])
         history = charts["Residual history, on the finest mesh"]["data"]["datasets"][0]["data"]
         self.assertEqual([point["y"] for point in history], rows[-2]["residual_history"])
-        self.assertEqual(charts["Error in L2"]["data"]["datasets"][0]["label"], "hb, rate 2")
+        self.assertEqual(charts["Error in L²"]["data"]["datasets"][0]["label"], "hb, rate 2")
+
+    def test_the_picture_shows_the_solution(self) -> None:
+        plane = ("Problem/Dirichlet=all: x + 3 * y", "Problem/Right-hand side=0", "Mesh/Refinements=2")
+        for ranks, settings in ((1, ["Mesh/Cells=simplices"]), (2, ["Problem/Degree=3"]), (2, ["Solver/Backend=grid"]),
+                                (1, ["Adaptivity/Cycles=1"]), (3, ["Dimension=3"]), (2, ["Dimension=4"])):
+            with self.subTest(settings=settings):
+                self.strata(*plane, *settings, ranks=ranks)
+                page = self.page()
+                self.assertEqual(page.texts["h2"][0], "The answer")
+                rows = page.pictures()[0]
+                n = len(rows)
+                self.assertLess(max(abs(rows[j][i] - 0.5 - 5 * ((i + 0.5) + 3 * (n - j - 0.5)) / n)
+                                    for j in range(0, n, 7) for i in range(0, n, 7)), 0.55)
+                self.assertEqual(len(page.pictures()), 3 if "Dimension" in settings[0] else 1)
+
+        self.strata("Mesh/Geometry=l-shape", "Mesh/Refinements=2")
+        self.assertAlmostEqual(sum(row.count(0) for row in self.page().pictures()[0]) / n ** 2, 0.25, places=2)
+        self.strata("Mesh/Refinements=2", "Output/Solution=false")
+        self.assertIn("There is no picture", " ".join(self.page().texts["p"]))
+
+    def test_the_answer_is_plotted_against_a_swept_value(self) -> None:
+        self.strata("Sweep/Parameter=Problem/Constants", "Sweep/Values=f = 1; f = 2; f = 5", "Mesh/Refinements=2",
+                    "Problem/Right-hand side=f", "Output/Probes=0.5, 0.5")
+        self.assertEqual(self.page().charts()["The probes against f"]["data"]["datasets"][0]["data"],
+                         [{"x": f, "y": row["probes"][0]} for f, row in zip((1, 2, 5), read_rows(self.output))])
 
     def test_every_study_has_plots_of_its_own(self) -> None:
         self.strata("Sweep/Parameter=Study", "Sweep/Values=solve; hierarchy; interpolation", "Mesh/Refinements=2",
                     "Solver/Preconditioners=mds, sa-bpx")
         titles = " ".join(self.page().charts())
-        for part in ("Iterations", "Time by stage", "Cauchy-Schwarz", "aggregation levels", "against the dimension"):
+        for part in ("Iterations", "Time by stage", "Cauchy–Schwarz", "Jackson", "aggregation levels"):
             self.assertIn(part, titles)
 
     def test_text_stays_text_and_nothing_is_fetched(self) -> None:
@@ -61,19 +107,26 @@ class Report(ProgramTest):
         page = self.page()
         self.assertIn(f"{name}.msh", page.texts["td"])
         self.assertEqual(page.charts()["Time by stage"]["data"]["labels"], [f"mds, {name}.msh"])
-        self.assertEqual([tag for tag, attributes in page.elements if {"src", "href"} & attributes.keys()], [])
+        self.assertEqual([str(attributes[name])[:5] for tag, attributes in page.elements
+                          for name in {"src", "href"} & attributes.keys()], ["data:"])
 
     @unittest.skipUnless(shutil.which("chromium"), "it needs Chromium")
-    def test_a_browser_draws_every_plot(self) -> None:
+    def test_a_browser_draws_every_plot_and_nothing_overflows_a_phone(self) -> None:
         self.strata("Mesh/Refinements=2, 3", "Sweep/Parameter=Dimension", "Sweep/Values=1; 2")
+        # The window cannot be that narrow, so the page is.
+        narrow = self.folder / "narrow.html"
+        narrow.write_text((self.output / "report.html").read_text().replace("<body>", '<body style="width: 330px">') + (
+            "<script>document.title = [...document.querySelectorAll('body, .table')]"
+            ".filter(box => box.scrollWidth > box.clientWidth).length + ' too wide'</script>"))
         options = ["--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking",
                    "--disable-component-update", "--disable-sync", f"--user-data-dir={self.folder}/profile"]
         options += ["--no-sandbox"] if os.geteuid() == 0 else []
-        drawn = subprocess.run(["chromium", *options, "--dump-dom", (self.output / "report.html").as_uri()],
+        drawn = subprocess.run(["chromium", *options, "--dump-dom", narrow.as_uri()],
                                capture_output=True, text=True, timeout=120, check=True).stdout
         # Chart.js sizes a canvas when it takes it over.
         self.assertEqual(["width" in attributes for tag, attributes in Page(drawn).elements if tag == "canvas"],
-                         4 * [True])
+                         len(json.loads(self.page().texts["script"][0])) * [True])
+        self.assertEqual(Page(drawn).texts["title"], ["0 too wide"])
 
 
 if __name__ == "__main__":

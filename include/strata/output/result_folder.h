@@ -30,8 +30,8 @@ public:
   void claim(std::vector<std::filesystem::path> input_files);
 
   /// Adds to results.json and results.csv at once, so that an interrupted study keeps its finished rows. The first
-  /// row removes the files of an earlier study. With many quick rows, report.html follows at intervals.
-  /// Collective.
+  /// row removes the files of an earlier study. With many quick rows, report.html and table.tex follow at
+  /// intervals. Collective.
   void add_row(Record record);
 
   /// Adds to the history of the latest row, which takes over the step's figures, and to history.csv. Where steps
@@ -48,6 +48,14 @@ public:
 
   /// A further CSV file, after the first row. Collective.
   void write_table(const std::string &name, const std::vector<Record> &table) const;
+
+  /// The report has the latest pictures of each step of the sweep, as far as there is room. The label names that
+  /// step.
+  void show(const std::string &label, const std::string &subject, std::vector<Picture> pictures);
+
+  /// Whether the folder has a table.tex that strata has not written, and so leaves alone. Only the first rank
+  /// knows.
+  bool has_foreign_table() const { return is_table_foreign; }
 
   /// For the report. Returns whether it is new.
   bool add_note(const std::string &note);
@@ -95,6 +103,7 @@ private:
 
   bool is_report_behind = false;
   bool are_rows_amended = false;
+  bool is_table_foreign = false;
 
   /// Holds a kind of writing to a tenth of the time.
   struct Pace

@@ -28,9 +28,11 @@ class SolutionSeries
 public:
   explicit SolutionSeries(std::filesystem::path directory) : directory(std::move(directory)) {}
 
-  /// x is null if nothing was solved. Collective.
+  /// x is null if nothing was solved. The last argument is shown each piece too, since making them takes time.
+  /// Collective.
   void add_step(const Discretization &discretization, const Vector *x, const Coefficients &coefficients,
-                const std::vector<PointField> &more_fields = {});
+                const std::vector<PointField> &more_fields = {},
+                const Discretization::PieceVisitor &onlooker = {});
 
   /// For a step of another kind: the path that the names of its files start with.
   std::filesystem::path next_step() const;

@@ -18,7 +18,10 @@ public:
   Terminal &operator=(const Terminal &) = delete;
   ~Terminal();
 
-  /// A line on standard output, at once.
+  /// The letters that fit into a line: COLUMNS, or else the size of the window. A file or a pipe has no limit.
+  std::size_t width() const { return n_columns; }
+
+  /// A line on standard output, at once. It is wrapped to that width.
   void print(const std::string &line);
 
   /// Holds a heading back until there is something to stand under it.
@@ -42,6 +45,7 @@ private:
 
   bool prints;
   bool shows_progress;
+  std::size_t n_columns;
   bool has_progress_line = false;
   std::string heading;
   std::string step;

@@ -89,7 +89,10 @@ public:
   }
 
   const Settings settings;
+  /// Of the first swept key.
   const std::optional<std::string> sweep_value;
+  /// Each swept key with its value.
+  const std::vector<Setting> swept;
   const Parameters parameters;
   const Communicator communicator;
   const double bytes_per_rank;

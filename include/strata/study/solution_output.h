@@ -46,9 +46,11 @@ private:
   std::optional<Outcome> reserve;
 };
 
-/// Adds a solution on a mesh or a grid to the series. Collective.
-void write_solution_files(const PreconditionerInput &input, const Vector &x,
-                          const std::vector<PointField> &more_fields, SolutionSeries &series);
+/// Adds a solution on a mesh or a grid to the series. If the fields of its row are given, the report gets its
+/// pictures too. Collective.
+void write_solution_files(const Case &study, const PreconditionerInput &input, const Vector &x,
+                          const std::vector<PointField> &more_fields, const std::optional<Record> &row,
+                          ResultFolder &results);
 
 /// For a VTU file: the aggregates of the finest two levels, and a basis function of the third level.
 std::vector<PointField> aggregation_fields(const AggregationLevels &levels, const Discretization &discretization);

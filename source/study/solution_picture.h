@@ -1,0 +1,22 @@
+#pragma once
+
+#include "grid/grid_solution.h"
+#include "output/raster.h"
+
+#include <strata/study/case.h>
+
+// The pictures of the report.
+namespace strata
+{
+/// An empty raster around the domain of a study, or around its first three dimensions.
+Raster raster_for(const Case &study, const LinearSystem &system);
+
+void draw_on_grid(const GridSolution &solution, Raster &raster);
+
+/// For the study `effective`, in a plane that contains the direction of the gradient. Nothing if that plane misses
+/// all that conducts. Collective.
+std::optional<Picture> draw_potential(const GridSolution &solution, unsigned direction);
+
+/// The words that follow "u" in the title of a row's pictures.
+std::string describe_mesh(const Record &row);
+} // namespace strata
