@@ -19,6 +19,7 @@ TOLERANCES = {
     "iterations": 0, "energy": 1e-5, "l2_error": 1e-3, "h1_error": 1e-3, "condition_number": 2e-3,
     "effective_condition_number": 2e-3, "contraction": 2e-2, "cauchy_schwarz": 2e-3, "norm_equivalence": 2e-3,
     "operator_complexity": 2e-2, "standard": 1e-3, "averaged": 1e-3, "tenth_residual": 1e-5,
+    "bernstein": 2e-3, "c_omega": 1e-6, "rho": 1e-6, "second_sweep_value": 0,
     "scheme": 0, "effective_xx": 1e-6, "effective_yy": 1e-6, "effective_zz": 1e-6,
 }
 ITERATIONS_OFF = 2
