@@ -1,0 +1,100 @@
+"""The commands of the README and the tutorials as they are written, and the links of the whole manual."""
+
+import os
+import re
+import subprocess
+import unittest
+from pathlib import Path
+
+from harness import PROGRAM, PROJECT, ProgramTest
+
+PAGES = [PROJECT / "README.md", *sorted((PROJECT / "doc").glob("*.md"))]
+BLOCK = re.compile(r"(?P<prose>.*?)^```(?P<language>\w*)\n(?P<text>.*?)^```$", re.MULTILINE | re.DOTALL)
+
+# A test must not install, rebuild or start the tests anew, so these only write down their calls.
+# scripts/test-debian-13 has the real ones.
+STAND_INS = ("apt-get", "sudo", "cmake", "ctest")
+
+
+def prose_of(page: Path) -> str:
+    return BLOCK.sub(r"\g<prose>", page.read_text())
+
+
+def anchors_of(page: Path) -> set[str]:
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+            for heading in re.findall(r"^#+ (.*)", prose_of(page), re.MULTILINE)}
+
+
+def numbers_of(line: str) -> list[float]:
+    return [float(word) for word in line.split() if re.fullmatch(r"-?[\d.]+(e[-+]\d+)?", word)]
+
+
+class Manual(ProgramTest):
+    def follow(self, page: Path) -> int:
+        """Saves the files that a page shows, runs its commands, and compares what it says they print."""
+        for name in ("prm", "scripts"):
+            (self.folder / name).symlink_to(PROJECT / name)
+        (self.folder / "build").symlink_to(Path(PROGRAM).parent)
+        tools = self.folder / "stand-ins"
+        tools.mkdir()
+        for name in STAND_INS:
+            (tools / name).write_text(f'#!/bin/sh\necho {name} "$@" >> calls\n')
+            (tools / name).chmod(0o755)
+
+        n_commands, printed = 0, ""
+        for block in BLOCK.finditer(page.read_text()):
+            lead = block["prose"].strip().split("\n\n")[-1]
+            if saved := re.search(r"Save\s+this\s+as\s+`(.*?)`", lead):
+                (self.folder / saved[1]).write_text(block["text"])
+            elif block["language"] == "sh":
+                for line in block["text"].replace("\\\n", "").splitlines():
+                    result = subprocess.run(["bash", "-c", line], cwd=self.folder, capture_output=True, text=True,
+                                            stdin=subprocess.DEVNULL,
+                                            env=os.environ | {"PATH": f"{tools}:{os.environ['PATH']}"})
+                    self.assertEqual(result.returncode, 0, f"{line}\n{result.stdout}{result.stderr}")
+                    n_commands, printed = n_commands + 1, result.stdout
+            elif block["language"] == "text":
+                self.compare(block["text"], printed)
+        return n_commands
+
+    def compare(self, quoted: str, printed: str) -> None:
+        """Another version of Gmsh makes another mesh, so only the leading digits count."""
+        for line in quoted.splitlines():
+            actual, = (other for other in printed.splitlines() if other.startswith(line.split("  ")[0] + "  "))
+            for expected, value in zip(numbers_of(line), numbers_of(actual), strict=True):
+                self.assertAlmostEqual(value, expected, delta=2e-3 * abs(expected), msg=line)
+
+    def test_the_readme(self) -> None:
+        self.assertGreaterEqual(self.follow(PROJECT / "README.md"), 5)
+        self.assertRegex((self.folder / "calls").read_text(), r"(?s)--target strata_program.*--target all.*ctest ")
+        self.assertTrue((self.folder / "output" / "compare" / "report.html").exists())
+
+    def test_the_tutorial(self) -> None:
+        self.assertGreaterEqual(self.follow(PROJECT / "doc" / "tutorial.md"), 7)
+        self.assertTrue((self.folder / "output" / "my-plate" / "solution.pvd").exists())
+
+    def test_the_tutorial_program(self) -> None:
+        self.assertGreaterEqual(self.follow(PROJECT / "doc" / "tutorial-program.md"), 3)
+
+    def test_every_link_leads_somewhere(self) -> None:
+        for page in PAGES:
+            for path, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", prose_of(page)):
+                with self.subTest(page=page.name, link=f"{path}#{anchor}"):
+                    target = page.parent / path if path else page
+                    self.assertTrue(target.exists())
+                    self.assertTrue(not anchor or anchor in anchors_of(target))
+
+    def test_the_rows_of_a_table_have_as_many_cells_as_its_heading(self) -> None:
+        for page in PAGES:
+            for table in re.findall(r"(?:^\|.*\n)+", prose_of(page), re.MULTILINE):
+                with self.subTest(page=page.name, table=table[:60]):
+                    self.assertEqual(len({len(re.findall(r"(?<!\\)\|", row)) for row in table.splitlines()}), 1)
+                    self.assertRegex(table.splitlines()[1], r"^[-|:]+$")
+
+    def test_every_example_is_listed(self) -> None:
+        listed = (PROJECT / "doc" / "examples.md").read_text()
+        self.assertEqual([path.stem for path in (PROJECT / "prm").glob("*.prm") if f"`{path.stem}`" not in listed], [])
+
+
+if __name__ == "__main__":
+    unittest.main()
