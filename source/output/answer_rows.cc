@@ -41,14 +41,17 @@ void for_each_quantity(const Record &row, const Record &fields, const Visit &vis
       visit(QuantityKind::flow, part, flow);
 }
 
-std::string mesh_heading(const Record &row)
+std::string mesh_heading(const Record &row, const bool meshes_differ)
 {
-  const std::string value = sweep_label(row);
-  constexpr std::size_t longest = 24;
-  return (value.empty()
-              ? ""
-              : printable(value.size() > longest ? "..." + value.substr(value.size() - longest) : value) + ", ") +
-         "ref " + row["refinements"].dump() + (row["cycle"] == 0 ? "" : ", cycle " + row["cycle"].dump());
+  constexpr std::size_t longest = 40;
+  const std::string step = named_sweep_label(row);
+  std::vector<std::string> parts;
+  if (!step.empty())
+    parts.push_back(printable(step.size() > longest ? "..." + step.substr(step.size() - longest) : step));
+  if (step.empty() || meshes_differ)
+    parts.push_back("ref " + row["refinements"].dump() +
+                    (row["cycle"] == 0 ? "" : ", cycle " + row["cycle"].dump()));
+  return join(parts, ", ");
 }
 
 /// The first row of each mesh that has converged.
@@ -127,18 +130,27 @@ std::string aligned_answers(std::vector<std::vector<std::string>> cells)
 
 } // namespace
 
+std::size_t n_answers(const std::vector<Record> &rows)
+{
+  return answering_rows(rows).size();
+}
+
 std::vector<std::vector<std::string>> answer_cells(const std::vector<Record> &rows, const std::size_t most_meshes)
 {
   std::vector<const Record *> meshes = answering_rows(rows);
   if (meshes.empty())
     return {};
+  const bool meshes_differ =
+      std::any_of(meshes.begin(), meshes.end(),
+                  [&](const Record *row)
+                  { return (*row)["refinements"] != (*meshes.front())["refinements"] || (*row)["cycle"] != 0; });
   meshes.erase(meshes.begin(), meshes.end() - static_cast<std::ptrdiff_t>(std::min(meshes.size(), most_meshes)));
   std::vector<std::vector<std::string>> cells{
       {meshes.back()->contains("time") ? "The solution at the end" : "The solution"}};
   std::map<std::string, std::size_t> line_of;
   for (const Record *row : meshes)
   {
-    cells.front().push_back(mesh_heading(*row));
+    cells.front().push_back(mesh_heading(*row, meshes_differ));
     for_each_quantity(*row, *row,
                       [&](const QuantityKind kind, const std::string &name, const Record &value)
                       {

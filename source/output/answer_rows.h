@@ -5,6 +5,9 @@
 // The flows, the probes and the range of the solution, in all the ways in which they are shown.
 namespace strata
 {
+/// The meshes, in all steps of a sweep, on which some method has converged.
+std::size_t n_answers(const std::vector<Record> &rows);
+
 /// A line for each quantity, below one of headings. A column is one mesh, of which all methods have the same
 /// answer. It has only the last ones if there are more than so many. Empty if no row that has converged has any.
 std::vector<std::vector<std::string>> answer_cells(const std::vector<Record> &rows, std::size_t most_meshes);

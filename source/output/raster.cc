@@ -122,6 +122,7 @@ void Raster::View::draw_triangle(const Sample &a, const Sample &b, const Sample 
       pixels_between(std::min({a[0], b[0], c[0]}), std::max({a[0], b[0], c[0]}), n_pixels[0]);
   const auto [bottom, top] =
       pixels_between(std::min({a[1], b[1], c[1]}), std::max({a[1], b[1], c[1]}), n_pixels[1]);
+  const double lowest = std::min({a[3], b[3], c[3]}), highest = std::max({a[3], b[3], c[3]});
   for (int j = bottom; j <= top && area != 0; ++j)
     for (int i = left; i <= right; ++i)
     {
@@ -132,7 +133,7 @@ void Raster::View::draw_triangle(const Sample &a, const Sample &b, const Sample 
       const double inside = std::min({at_b, at_c, 1 - at_b - at_c});
       double &pixel = values[std::size_t{1} * j * n_pixels[0] + i];
       if (inside > -1e-9 || (inside > -overlap && std::isnan(pixel) && std::abs(area) < 200))
-        pixel = a[3] + at_b * (b[3] - a[3]) + at_c * (c[3] - a[3]);
+        pixel = std::clamp(a[3] + at_b * (b[3] - a[3]) + at_c * (c[3] - a[3]), lowest, highest);
     }
 }
 

@@ -128,6 +128,9 @@ private:
                     [](const auto &setting) { return setting.first == "Output/Solution"; }) &&
         !rows_with("preconditioner").empty())
       html += "<p class=\"common\">There is no picture of the solution, since Output/Solution is off.</p>\n";
+    if (const std::size_t n_meshes = n_answers(rows); n_meshes > most_meshes)
+      html += "<p class=\"common\">The table has the last " + std::to_string(most_meshes) + " of " +
+              std::to_string(n_meshes) + " solutions. All are in results.csv.</p>\n";
     const std::vector<std::vector<std::string>> cells = answer_cells(rows, most_meshes);
     if (cells.empty())
       html += html_table(rows, mesh_fields + "preconditioner", "energy solution_max");

@@ -18,8 +18,7 @@ tbody tr:nth-child(even) { background: #f4f4f4 } .failed { color: #b00020; font-
 .tight table { font-size: 11.5px } .tight th, .tight td { padding: .2em .35em }
 .wraps td.text { white-space: normal; overflow-wrap: break-word } .cards thead { display: none } .cards table, .cards tbody { display: block }
 .cards tr { display: grid; grid-template-columns: repeat(auto-fill, minmax(9.5em, 1fr)); padding: .4em 0 }
-.cards td, .cards.tight table { font-size: 11.5px } .tight th, .tight td { padding: .2em .35em }
-.wraps td.text { text-align: left; white-space: normal; overflow-wrap: anywhere } .cards td:empty { display: none }
+.cards td, .cards td.text { text-align: left; white-space: normal; overflow-wrap: anywhere } .cards td:empty { display: none }
 .cards td::before { content: attr(data-heading); display: block; font-size: 11px; font-weight: 400; color: #666 }
 )";
 

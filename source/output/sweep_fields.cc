@@ -12,6 +12,19 @@ std::string sweep_label(const Record &row)
   return row.value("sweep_value", "") + second_suffix(row);
 }
 
+std::string named_sweep_label(const Record &row)
+{
+  std::vector<std::string> parts;
+  for (const SweepFields &fields : sweep_fields)
+    if (row.contains(fields.value))
+    {
+      const std::string key = row.value(fields.parameter, ""), value = row[fields.value];
+      const bool has_name = key.empty() || value.find('=') != std::string::npos;
+      parts.push_back(has_name ? value : key.substr(key.rfind('/') + 1) + " = " + value);
+    }
+  return join(parts, ", ");
+}
+
 std::string sweep_suffix(const Record &row)
 {
   return row.contains("sweep_value") ? ", " + sweep_label(row) : "";

@@ -19,7 +19,10 @@ inline constexpr std::array<SweepFields, 2> sweep_fields{
 /// The values of both keys, or nothing without a sweep.
 std::string sweep_label(const Record &row);
 
-/// That after a comma, for the end of a name.
+/// The same for a reader who may not know the keys, as in "Degree = 2".
+std::string named_sweep_label(const Record &row);
+
+/// The values after a comma, for the end of a name.
 std::string sweep_suffix(const Record &row);
 
 /// The same with only the second value.

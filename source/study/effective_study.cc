@@ -214,7 +214,7 @@ private:
       for (const auto &[direction, field] : fields)
         if (const std::optional<Picture> picture = draw_potential(*field.solution, direction))
           pictures.push_back(*picture);
-      results.show(sweep_label(record), "The potential" + describe_mesh(record), pictures);
+      results.show(named_sweep_label(record), "The potential" + describe_mesh(record), pictures);
       results.amend_last_row(terminal.stages.take_unreported());
       is_image_due = false;
     }

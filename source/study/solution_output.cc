@@ -156,7 +156,8 @@ void write_solution_files(const Case &study, const PreconditionerInput &input, c
                                      raster->draw(piece);
                                  });
   if (raster)
-    results.show(sweep_label(*row), "The solution" + describe_mesh(*row), raster->finish(study.communicator));
+    results.show(named_sweep_label(*row), "The solution" + describe_mesh(*row),
+                 raster->finish(study.communicator));
 }
 
 void SolutionOutput::write_matrices(const Outcome &outcome, std::vector<Vector> loads) const

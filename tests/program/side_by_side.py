@@ -3,6 +3,7 @@
 import csv
 import fcntl
 import os
+import re
 import subprocess
 import unittest
 from concurrent.futures import ThreadPoolExecutor
@@ -32,7 +33,7 @@ class SideBySide(ProgramTest):
         self.assertEqual((self.output / "results.json").read_bytes(), before)
 
     def test_a_rerun_leaves_only_its_own_files_and_the_users(self) -> None:
-        own = {"parameters.prm", "report.html", "results.csv", "results.json"}
+        own = {"parameters.prm", "report.html", "results.csv", "results.json", "table.tex"}
         self.strata("Mesh/Refinements=1..3", "Output/Matrices=true", ranks=2)
         (self.output / "notes.txt").write_text("mine")
         self.strata("Matrix/File=output/default/matrix.mtx", "Solver/Preconditioners=jacobi")
@@ -61,7 +62,10 @@ class SideBySide(ProgramTest):
         with open(self.output / "results.csv", newline="") as file:
             self.assertEqual([line["sweep_value"] for line in csv.DictReader(file)], values)
         self.assertEqual(len(list(ElementTree.parse(self.output / "solution.pvd").iter("DataSet"))), len(values))
-        self.assertEqual((self.output / "report.html").read_text().count('<td class="text">mds</td>'), len(values))
+        report = (self.output / "report.html").read_text()
+        self.assertEqual(re.findall(r"<tr><td>(\d+)</td>", report), values)
+        self.assertIn("the last 40 of 500 solutions", report)
+        self.assertIn("unknowns, Coefficient = 500</figcaption>", report)
         self.assertEqual(list(self.output.glob(".*")), [])
 
 
