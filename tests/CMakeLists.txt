@@ -80,11 +80,11 @@ strata_add_test(program.without_mpi 1 strata_program without_mpi)
 strata_add_test(program.many_loads 1 strata_program many_loads)
 
 # The program as users run it.
-foreach(script command_line matrix_files grid_files solution_files heat plug_ins tutorial report tables theory manual)
+foreach(script command_line matrix_files grid_files solution_files heat plug_ins tutorial theory)
   strata_add_test(program.${script} 2 strata_program ${STRATA_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/program/${script}.py)
 endforeach()
 
-foreach(script side_by_side foreign_meshes installed_package released_files released_headers layers)
+foreach(script side_by_side foreign_meshes installed_package released_files released_headers layers report tables manual)
   strata_add_test(program.${script} 1 strata_program ${STRATA_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/program/${script}.py)
 endforeach()
 

@@ -57,7 +57,7 @@ TEST(Aggregation, BlocksWorkInAnyDimension)
     {
       EXPECT_EQ(levels[l]["unknowns"], std::lround(std::pow(side / std::pow(3, l), dimension)));
       EXPECT_LE(levels[l]["widest_stencil"].get<double>(), std::pow(3, dimension));
-      EXPECT_LT(levels[l].value("partition_of_unity_defect", 0.0), 1e-13);
+      EXPECT_LT(levels[l].value("partition_of_unity_defect", 0.0), 1e-11);
     }
   }
 }

@@ -115,7 +115,7 @@ class CommandLine(ProgramTest):
         self.assertEqual(result.returncode, 1)
         self.assertRegex(result.stderr, r"\Astrata: cannot write '.*\.vtu': File too large\.\n\Z")
         self.assertEqual(sorted(os.listdir(self.output)),
-                         ["parameters.prm", "report.html", "results.csv", "results.json"])
+                         ["parameters.prm", "report.html", "results.csv", "results.json", "table.tex"])
 
     def test_a_study_beyond_a_memory_cap_says_what_it_needs(self) -> None:
         result = subprocess.run(command("Mesh/Refinements=20"), cwd=self.folder, capture_output=True, text=True,

@@ -9,7 +9,7 @@ from pathlib import Path
 from harness import PROGRAM, PROJECT, ProgramTest
 
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "doc").glob("*.md"))]
-BLOCK = re.compile(r"(?P<prose>.*?)^```(?P<language>\w*)\n(?P<text>.*?)^```$", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(?P<language>\w*)\n(?P<text>.*?)^```$", re.MULTILINE | re.DOTALL)
 
 # A test must not install, rebuild or start the tests anew, so these only write down their calls.
 # scripts/test-debian-13 has the real ones.
@@ -17,7 +17,7 @@ STAND_INS = ("apt-get", "sudo", "cmake", "ctest")
 
 
 def prose_of(page: Path) -> str:
-    return BLOCK.sub(r"\g<prose>", page.read_text())
+    return BLOCK.sub("", page.read_text())
 
 
 def anchors_of(page: Path) -> set[str]:
@@ -43,7 +43,7 @@ class Manual(ProgramTest):
 
         n_commands, printed = 0, ""
         for block in BLOCK.finditer(page.read_text()):
-            lead = block["prose"].strip().split("\n\n")[-1]
+            lead = block.string[:block.start()].strip().split("\n\n")[-1]
             if saved := re.search(r"Save\s+this\s+as\s+`(.*?)`", lead):
                 (self.folder / saved[1]).write_text(block["text"])
             elif block["language"] == "sh":

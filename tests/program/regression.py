@@ -25,8 +25,8 @@ TOLERANCES = {
 ITERATIONS_OFF = 2
 
 # Against jumps of 1e4 or more, CG loses orthogonality, and rounding alone moves the count of these methods by up to
-# 3, 4 and 69 between instruction sets. So they get more room, and are held to their tenth residual too.
-SENSITIVE = {("island", "mds"): 5, ("strip", "bpx"): 12, ("sa-channels", "mds"): 90}
+# 2, 3, 4 and 69 between instruction sets. So they get more room, and are held to their tenth residual too.
+SENSITIVE = {("small-islands", "mds"): 5, ("island", "mds"): 5, ("strip", "bpx"): 12, ("sa-channels", "mds"): 90}
 
 
 def agree(actual: Any, expected: Any, tolerance: float) -> bool:
