@@ -197,7 +197,6 @@ MethodRunner::Prepared MethodRunner::prepare(const PreconditionerKind &method, S
   {
     measure_spectrum(*solver, row);
 
-    row.levels = row.unknowns == 0 ? 0 : solver->preconditioner().n_levels();
     row.operator_complexity = solver->preconditioner().operator_complexity();
     row.level_nodes = solver->preconditioner().n_level_nodes();
   }
@@ -210,6 +209,11 @@ MethodRunner::Prepared MethodRunner::prepare(const PreconditionerKind &method, S
   return {std::move(outcome), std::move(solver)};
 }
 
+void MethodRunner::count_levels(const Solver &solver, SolveRow &row)
+{
+  row.levels = row.unknowns == 0 ? 0 : solver.preconditioner().n_levels();
+}
+
 MethodRunner::Outcome MethodRunner::solve(const PreconditionerKind &method, SolveRow &row)
 {
   if (solve_otherwise)
@@ -218,7 +222,10 @@ MethodRunner::Outcome MethodRunner::solve(const PreconditionerKind &method, Solv
   Outcome outcome = std::move(prepared.outcome);
   const System &made = discretize(method);
   if (prepared.solver)
+  {
     outcome.solutions = solve_loads(*made.equations, *prepared.solver, row);
+    count_levels(*prepared.solver, row);
+  }
   row.result.removed_imbalance = made.imbalance;
   if (const std::vector<double> &history = row.result.residual_history;
       parameters.solver.method == IterativeMethod::richardson && parameters.solver.step && !row.result.converged &&

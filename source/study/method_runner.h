@@ -52,6 +52,9 @@ public:
   Prepared prepare(const PreconditionerKind &method, SolveRow &row,
                    const std::function<const LinearSystem &(LinearSystem &)> &stand_in = {});
 
+  /// Call it after the last solve. hypre loses its set-up when it is asked, and a solve would pay for another.
+  static void count_levels(const Solver &solver, SolveRow &row);
+
   /// They are made again when they are needed.
   void forget_systems() { systems.clear(); }
 

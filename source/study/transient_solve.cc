@@ -51,6 +51,7 @@ public:
 
     terminal.stages.enter(Stage::analysis);
     row.summary = steps.summarize();
+    MethodRunner::count_levels(*prepared->solver, row);
     MethodRunner::Outcome outcome = prepared->outcome;
     outcome.solutions = {steps.solution()};
     outcome.converged = row.result.converged;
@@ -95,6 +96,7 @@ private:
       row.solution_file = results.solutions().begin_time_series();
     Record record = row.to_record(study);
     record.erase("energy");
+    record.erase("levels");
     record.update({{"converged", false}, {"cause", "the run has not reached Time/End"}});
     results.add_row(std::move(record));
     if (writes_solution)

@@ -42,8 +42,31 @@ void add_rules()
   add_rule("ones", [](const Level &level) -> LevelScaling { return Vector(level.space().local_size(), 1); });
 }
 
+/// Like hypre, it loses its set-up when it is asked for its levels. Unlike hypre, it does not recover.
+class Forgetful final : public Preconditioner
+{
+public:
+  void apply(const Vector &x, Vector &result) const override
+  {
+    if (has_forgotten)
+      throw std::logic_error("it was asked for its levels before a solve");
+    result = x;
+  }
+
+  unsigned n_levels() const override
+  {
+    has_forgotten = true;
+    return 3;
+  }
+
+private:
+  mutable bool has_forgotten = false;
+};
+
 void add_methods()
 {
+  register_preconditioner(
+      {"forgetful", "", [](const PreconditionerInput & /*input*/) { return std::make_unique<Forgetful>(); }});
   register_preconditioner({"nothing", "", [](const PreconditionerInput & /*input*/) { return nullptr; }});
   register_preconditioner({"short-diagonal", "", [](const PreconditionerInput & /*input*/) {
                              return std::make_unique<DiagonalPreconditioner>(Vector(1, 1));

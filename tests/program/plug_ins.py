@@ -34,6 +34,11 @@ class PlugIns(ProgramTest):
         self.expect_fault("few-scalings", "0 scalings for 5 levels")
         self.expect_fault("undeclared", "Needs::triangulation")
 
+    def test_the_levels_are_counted_after_all_solves(self) -> None:
+        for study in ("solve", "transient"):
+            self.strata("Solver/Preconditioners=forgetful", f"Study={study}", "Mesh/Refinements=2", program=FAULTY)
+            self.assertEqual([row["levels"] for row in read_rows(self.output)], [3])
+
     def test_weights_count_only_at_the_unknowns(self) -> None:
         self.strata("Solver/Preconditioners=ones, bpx", program=FAULTY)
         ones, bpx = read_rows(self.output)
