@@ -58,7 +58,8 @@ AssembledSystem assemble_system(const dealii::DoFHandler<dim> &handler, const Do
   communicator.agree_on_errors(
       [&]
       {
-        const auto &mapping = handler.get_fe().reference_cell().template get_default_linear_mapping<dim, dim>();
+        const dealii::ReferenceCell shape = handler.get_fe().reference_cell();
+        const auto &mapping = shape.template get_default_linear_mapping<dim, dim>();
         for_each_cell_operator(mapping, handler, problem, BilinearForm::energy, add_operator);
         for_each_cell_load(mapping, handler, problem, true, add_load);
       });

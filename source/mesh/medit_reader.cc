@@ -7,6 +7,7 @@
 #include <strata/base/word_reader.h>
 #include <strata/mesh/readers.h>
 
+#include <algorithm>
 #include <cctype>
 
 namespace strata

@@ -81,9 +81,15 @@ bool is_at_hand(const Case &study, const PreconditionerKind &method, const bool 
   }
 }
 
+/// GCC 13 and later take a reference for dangling if the call that gave it had a temporary string.
+const PreconditionerKind &built_in(const char *name)
+{
+  return preconditioner_kind(name);
+}
+
 MethodChoice choose_on_grid(const Case &study, const Scheme scheme, const PreconditionerKind &algebraic)
 {
-  const PreconditionerKind &own = preconditioner_kind("grid-cycle");
+  const PreconditionerKind &own = built_in("grid-cycle");
   const bool has_reserve = is_at_hand(study, algebraic, false);
   if (!is_at_hand(study, own, false))
     return has_reserve ? MethodChoice{&algebraic, "the run needs a sparse matrix"}
@@ -96,7 +102,7 @@ MethodChoice choose_on_grid(const Case &study, const Scheme scheme, const Precon
 MethodChoice choose_automatically(const Case &study, const unsigned refinements, const Scheme scheme)
 {
   const Parameters &parameters = study.parameters;
-  const PreconditionerKind &algebraic = preconditioner_kind("sa-v-cycle");
+  const PreconditionerKind &algebraic = built_in("sa-v-cycle");
   if (study.problem() == nullptr)
     return {&algebraic, "a matrix has no mesh to take levels from"};
 
@@ -118,7 +124,7 @@ MethodChoice choose_automatically(const Case &study, const unsigned refinements,
 
   // An iteration on patches costs a small part of one with sparse matrices, so it takes many to lose.
   const PreconditionerKind *reserve = is_at_hand(study, algebraic, false) ? &algebraic : nullptr;
-  const PreconditionerKind &additive = preconditioner_kind("mds");
+  const PreconditionerKind &additive = built_in("mds");
   if (mesh == nullptr)
     return {&additive, "the levels of the mesh need no sparse matrix", reserve, 150};
   if (!has_all(study.backend_kind_for(additive).features, Features::sparse_matrix))
