@@ -100,8 +100,8 @@ std::string html_pictures(const std::vector<PictureGroup> &groups)
       if (picture.height == 1)
         continue;
       const std::string title = escaped_html(title_of(group)), png = to_png(picture);
-      html += "<figure class=\"picture\"><figcaption>" + title + "</figcaption><img alt=\"" + title +
-              "\" src=\"data:image/png;base64,";
+      html += "<figure class=\"picture\"><figcaption>" + title + "</figcaption>";
+      html += "<img alt=\"" + title + "\" src=\"data:image/png;base64,";
       append_base64(html, png.data(), png.size());
       html += "\">" + colour_scale(picture) + "<p>" + escaped_html(picture.caption) + "</p></figure>\n";
       // The steps of a sweep are compared in one slice each.

@@ -132,7 +132,8 @@ std::string html_table(const std::vector<Record> &all_rows, const std::string &k
     return "";
 
   std::vector<std::vector<std::string>> varying(rows.size() + 1), constant{{"", ""}};
-  for (const std::string &field : words(key_fields + " " + fields))
+  const std::string shown = key_fields + " " + fields;
+  for (const std::string &field : words(shown))
   {
     std::vector<std::string> column;
     column.reserve(rows.size());

@@ -200,6 +200,7 @@ void check_blocks(const Parameters &parameters, const Problem *problem)
   {
     const double columns = std::ldexp(subdivisions[0], static_cast<int>(refinements));
     std::vector<std::string> counts;
+    counts.reserve(subdivisions.size());
     for (const double count : subdivisions)
       counts.push_back(to_text(std::ldexp(count, static_cast<int>(refinements))));
     if (std::adjacent_find(subdivisions.begin(), subdivisions.end(), std::not_equal_to<>()) !=
