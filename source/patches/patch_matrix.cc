@@ -289,7 +289,8 @@ double PatchMatrix::find_residual(const Vector &rhs, const Vector &x, Vector &re
 
 void PatchMatrix::apply_absolute(const Vector &x, Vector &result) const
 {
-  // The absolute sums of the rows of bricks are 2 to 4 times their diagonal entries.
+  // The absolute sums of the rows are 2 to 6.5 times their diagonal entries on cubes, and up to 10 on thin bricks.
+  // A low factor makes the rounding floor stricter.
   if (space().degree() > 1)
     return multiply_entries(result, 3 * diagonal(), x);
   Vector room;
