@@ -107,7 +107,18 @@ private:
     if (!std::isfinite(norm) || std::exchange(is_collected, true))
       return;
     steps->catch_up();
-    pour(steps->space, unit / system.matrix_unit, steps->x, x);
+    add_stage_to_solution();
+  }
+
+  /// The patches round their copies of a shared node differently. A is applied patch by patch, so no residual
+  /// would show the jumps, and no later step would remove them. Hence the copy that counts replaces the others.
+  void add_stage_to_solution() const
+  {
+    const BatchedSpace<float> &space = steps->space;
+    for (std::size_t b = 0; b < space.n_batches; ++b)
+      space.passes.keep(space.n, space.batching.owned(b), space.batch(steps->x, b));
+    space.batching.exchange().sum_copies_of<float>({{space.n, steps->x.data()}});
+    pour(space, unit / system.matrix_unit, steps->x, x);
   }
 
   void begin_stage()
@@ -141,7 +152,7 @@ private:
   /// Returns by how much r has changed.
   double renew()
   {
-    pour(steps->space, unit / system.matrix_unit, steps->x, x);
+    add_stage_to_solution();
     system.exact.apply(x, room);
     steps->space.clear_dirichlet(steps->r);
     const double change = unit * std::sqrt(system.exact.space().communicator().sum(

@@ -1,6 +1,6 @@
 // CG in single precision on patches, against double precision and the assembled backend.
 
-// Three ranks: EveryFormAgreesWithDouble
+// Three ranks: EveryFormAgreesWithDouble DoubleTakesOverIfItBreaksDown
 
 #include "patches/patch_preconditioner.h"
 #include "support/random_meshes.h"
@@ -36,6 +36,15 @@ Solved solve_in(const Precision precision, const Discretization &system, const u
   return solved;
 }
 
+/// No residual shows whether the patches agree on the nodes that they share.
+void expect_continuous(const Space &space, const Vector &x)
+{
+  Vector jumps = x;
+  space.make_consistent(jumps);
+  add_scaled(jumps, -1, x);
+  EXPECT_LE(space.largest(jumps), 1e-12 * space.largest(x));
+}
+
 void compare_precisions(const Discretization &system, const unsigned method)
 {
   const Solved exact = solve_in(Precision::always_double, system, method);
@@ -45,6 +54,7 @@ void compare_precisions(const Discretization &system, const unsigned method)
   EXPECT_EQ(single.result.single_iterations, single.result.iterations() + single.result.check_iterations);
   EXPECT_NEAR(single.result.iterations(), exact.result.iterations(), 2 + 0.03 * exact.result.iterations());
 
+  expect_continuous(system.space(), single.x);
   Vector residual;
   compute_residual(system.matrix(), system.rhs(), single.x, residual);
   EXPECT_LE(system.space().norm(residual), 1e-8 * system.space().norm(system.rhs()));
@@ -52,7 +62,9 @@ void compare_precisions(const Discretization &system, const unsigned method)
   EXPECT_LE(system.space().largest(single.x), 1e-6 * system.space().largest(exact.x));
 }
 
-const Assignments large_square{"Mesh/Refinements=7", "Solver/Preconditioners=mds, mds-damped"};
+/// It has enough patches for the widest registers on two ranks.
+const Assignments large_square{"Mesh/Subdivisions=8", "Mesh/Refinements=5",
+                               "Solver/Preconditioners=mds, mds-damped"};
 
 void expect_same_answers(const Assignments &assignments, const double tolerance = 1e-9)
 {
@@ -120,7 +132,7 @@ TEST(SinglePrecision, UnitsAndPlacesDoNotMatter)
        {Assignments{"Problem/Coefficient=1e-60 * (1 + x)", "Problem/Right-hand side=1e-70"},
         {"Problem/Coefficient=1e50", "Mesh/Upper corner=1e-9, 1e-9"},
         {"Mesh/Lower corner=1e6, 1e6", "Mesh/Upper corner=1000001, 1000001", "Problem/Degree=2"},
-        {"Problem/Dirichlet=", "Problem/Right-hand side=cos(pi * x)"}})
+        {"Problem/Dirichlet=", "Problem/Right-hand side=cos(pi * x) * exp(y)"}})
   {
     expect_same_answers(large_square + units);
     EXPECT_GT(rows_of(large_square + units)[0].value("single_precision_iterations", 0), 0);
@@ -165,16 +177,19 @@ TEST(SinglePrecision, DoubleTakesOverIfItBreaksDown)
   Settings settings;
   settings.set_from_argument("Problem/Coefficient=abs(x - 0.5) < 0.25 && abs(y - 0.5) < 0.25 ? 1e6 : 1");
   const Problem problem(settings.read().problem, mesh);
-  const auto system =
-      make_patch_discretization({mesh, problem, 5, 0, Communicator()}, {InstructionSet::automatic, 0});
-  const Levels levels = system->make_hierarchy()->all_levels();
-  const auto cycle = make_patch_cycle({levels, 1, 1e9, 1e9}, {}, {Smoother::row_sums, 1, true});
-  const IterationResult result = conjugate_gradients(system->matrix(), *cycle, system->rhs(), {1e-6});
-  EXPECT_TRUE(result.converged);
-  EXPECT_GT(result.single_iterations, 0);
-  EXPECT_LT(result.single_iterations, result.iterations());
-  const double energy = system->summarize(solve_in(Precision::always_double, *system, 0).x).energy;
-  EXPECT_NEAR(system->difference_form()->energy(result.solution, 0), energy, 1e-4 * energy);
+  for (const InstructionSet instruction_set : available_instruction_sets())
+  {
+    const auto system = make_patch_discretization({mesh, problem, 5, 0, Communicator()}, {instruction_set, 0});
+    const Levels levels = system->make_hierarchy()->all_levels();
+    const auto cycle = make_patch_cycle({levels, 1, 1e9, 1e9}, {}, {Smoother::row_sums, 1, true});
+    const IterationResult result = conjugate_gradients(system->matrix(), *cycle, system->rhs(), {1e-6});
+    EXPECT_TRUE(result.converged);
+    EXPECT_GT(result.single_iterations, 0);
+    EXPECT_LT(result.single_iterations, result.iterations());
+    expect_continuous(system->space(), result.solution);
+    const double energy = system->summarize(solve_in(Precision::always_double, *system, 0).x).energy;
+    EXPECT_NEAR(system->difference_form()->energy(result.solution, 0), energy, 1e-4 * energy);
+  }
 }
 
 TEST(SinglePrecision, TimeStepsAgreeWithDouble)
