@@ -1,6 +1,6 @@
 // CG in single precision on patches, against double precision and the assembled backend.
 
-// Three ranks: EveryFormAgreesWithDouble DoubleTakesOverIfItBreaksDown
+// Three ranks: EveryFormAgreesWithDouble
 
 #include "patches/patch_preconditioner.h"
 #include "support/random_meshes.h"
