@@ -17,7 +17,7 @@ configure_file(cmake/strataConfig.cmake package/strataConfig.cmake @ONLY)
 install(FILES cmake/dependencies.cmake cmake/file_dependencies.cmake ${PROJECT_BINARY_DIR}/package/strataConfig.cmake
               ${PROJECT_BINARY_DIR}/package/strataConfigVersion.cmake
         DESTINATION ${package_dir})
-install(DIRECTORY include/strata source/compat/strata TYPE INCLUDE)
+install(DIRECTORY include/strata TYPE INCLUDE)
 install(DIRECTORY prm doc DESTINATION ${CMAKE_INSTALL_DATADIR}/strata)
 install(DIRECTORY source/tutorial DESTINATION ${CMAKE_INSTALL_DATADIR}/strata/source)
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/strata)

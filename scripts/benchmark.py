@@ -10,7 +10,7 @@ from benchmark_heat import anisotropy, heat, steps
 from benchmark_patches import degrees, methods, speed, starts
 from benchmark_runs import (COMPETITORS, DOUBLE, MESHES, PROGRAM, cost, print_heading, print_line, run, solved, total,
                             unstructured_meshes)
-from benchmark_sparse import elasticity, library, released, unrefined
+from benchmark_sparse import elasticity, library, unrefined, whole
 
 
 def size() -> None:
@@ -134,7 +134,7 @@ def memory() -> None:
 
 def main() -> None:
     tables = {table.__name__: table
-              for table in (unrefined, released, library, elasticity, grids, images, contrasts, speed, degrees, cube,
+              for table in (unrefined, whole, library, elasticity, grids, images, contrasts, speed, degrees, cube,
                             methods, starts, size, heat, steps, anisotropy, traffic, tuning, scaling, application,
                             lattice, projections, memory)}
     print("Debian's deal.II is built without SIMD, so there the matrix-free gmg has none, and matrices are faster.")

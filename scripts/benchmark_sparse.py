@@ -107,33 +107,26 @@ def unrefined() -> None:
                        round(1e9 * solver_time(own) / own["unknowns"]), f"{solver_time(own) / solver_time(on_two):.1f}")
 
 
-def whole_run(program: str, mesh: Path) -> tuple[float, float, int]:
+def whole_run(mesh: Path) -> tuple[float, float, int]:
     """Seconds, peak megabytes and unknowns."""
     with tempfile.TemporaryDirectory() as folder:
-        command = [program, "--quiet", "--set", f"Mesh/File={mesh}", "--set", "Mesh/Refinements=0", "--set",
+        command = [PROGRAM, "--quiet", "--set", f"Mesh/File={mesh}", "--set", "Mesh/Refinements=0", "--set",
                    f"Output/Directory={folder}"]
         start = time.perf_counter()
-        usage = os.wait4(os.posix_spawn(program, command, os.environ), 0)[2]
+        usage = os.wait4(os.posix_spawn(PROGRAM, command, os.environ), 0)[2]
         seconds = time.perf_counter() - start
         row, = json.loads((Path(folder) / "results.json").read_text())["runs"]
         return seconds, usage.ru_maxrss * 1024 / 1e6, row["unknowns"]
 
 
-def released() -> None:
-    """The whole run on an unrefined mesh with the defaults, and that of the program which STRATA_RELEASED names."""
-    earlier = os.environ.get("STRATA_RELEASED")
-    print_heading("mesh", "unknowns", "whole run / s", "peak / MB",
-                  *(("earlier / s", "earlier / MB", "ratio of times", "ratio of peaks") if earlier else ()))
+def whole() -> None:
+    """The whole run on an unrefined mesh with the defaults."""
+    print_heading("mesh", "unknowns", "whole run / s", "peak / MB")
     for cells, sizes in MESH_SIZES.items():
-        for size, repeats in zip(sizes, (3, 1)):
+        for size, repeats in zip(sizes, (4, 2)):
             mesh = mesh_file(cells, size)
-            seconds, peak, unknowns = min(whole_run(PROGRAM, mesh) for _ in range(repeats + 1))
-            figures = [f"{seconds:.2f}", f"{peak:.0f}"]
-            if earlier:
-                old_seconds, old_peak, _ = min(whole_run(earlier, mesh) for _ in range(repeats))
-                figures += [f"{old_seconds:.1f}", f"{old_peak:.0f}", f"{old_seconds / seconds:.1f}",
-                            f"{old_peak / peak:.1f}"]
-            print_line(cells, f"{unknowns:,}", *figures)
+            seconds, peak, unknowns = min(whole_run(mesh) for _ in range(repeats))
+            print_line(cells, f"{unknowns:,}", f"{seconds:.2f}", f"{peak:.0f}")
 
 
 def elasticity() -> None:

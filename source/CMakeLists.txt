@@ -55,11 +55,6 @@ set_source_files_properties(${chart_library_source} PROPERTIES COMPILE_OPTIONS -
 set_source_files_properties(study/command_line.cc PROPERTIES COMPILE_DEFINITIONS STRATA_VERSION="${PROJECT_VERSION}")
 set(plain_objects $<TARGET_OBJECTS:strata_light_plain> $<TARGET_OBJECTS:strata_plain>)
 
-# Only compat itself, and programs outside strata, see the superseded headers.
-set(compat ${CMAKE_CURRENT_SOURCE_DIR}/compat)
-file(GLOB compat_sources ${compat}/*.cc)
-set_source_files_properties(${compat_sources} PROPERTIES INCLUDE_DIRECTORIES ${compat})
-
 # The patch kernels, once for each instruction set and precision. The program chooses among them when it runs.
 function(strata_add_kernels name register_bytes)
   add_library(strata_kernels_${name}_double OBJECT patches/kernels/kernel_set.cc patches/kernels/element_kernels.cc)
@@ -89,7 +84,6 @@ strata_add_objects(strata_counted_mpi counted_mpi.cc library_abort.cc)
 function(strata_add_program library program output_name deal_ii)
   strata_add_library(${library} ${deal_ii} ${heavy_deal_ii_sources} ${plain_objects} ${ARGN})
   target_link_libraries(${library} PUBLIC strata::file_dependencies)
-  target_include_directories(${library} INTERFACE $<BUILD_INTERFACE:${compat}>)
 
   add_executable(${program} main.cc)
   target_link_libraries(${program} PRIVATE strata_counted_mpi ${library})

@@ -84,7 +84,7 @@ foreach(script command_line matrix_files grid_files solution_files heat plug_ins
   strata_add_test(program.${script} 2 strata_program ${STRATA_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/program/${script}.py)
 endforeach()
 
-foreach(script side_by_side foreign_meshes installed_package released_files released_headers layers report tables manual)
+foreach(script side_by_side foreign_meshes installed_package released_files layers report tables manual)
   strata_add_test(program.${script} 1 strata_program ${STRATA_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/program/${script}.py)
 endforeach()
 

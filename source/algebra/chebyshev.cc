@@ -90,11 +90,4 @@ SmootherScaling SmootherScaling::by_row_sums(const Matrix &matrix, const Vector 
     multiply_entries(scaling.weights, *mask, scaling.weights);
   return scaling;
 }
-
-std::unique_ptr<Operator> chebyshev_smoother(const Matrix &matrix, const unsigned degree, const Vector *mask)
-{
-  SmootherScaling scaling(matrix, mask);
-  return std::make_unique<Chebyshev>(matrix, std::move(scaling.weights), scaling.lower(degree), scaling.upper,
-                                     degree);
-}
 } // namespace strata

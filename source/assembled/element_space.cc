@@ -210,25 +210,6 @@ void ElementSpace<dim>::for_each_boundary_dof(const std::function<void(global_do
 }
 
 template <int dim>
-double ElementSpace<dim>::expand(const std::uint64_t dof, std::vector<Share> &shares) const
-{
-  double g = 0;
-  const auto add = [&](const global_dof_index master, const double weight)
-  {
-    const std::size_t i = relevant.index_within_set(master);
-    if (free_numbers[i] >= 0)
-      shares.push_back({free_numbers[i], weight});
-    g += weight * relevant_values[i];
-  };
-  if (const auto *masters = hanging.get_constraint_entries(dof))
-    for (const auto &[master, weight] : *masters)
-      add(master, weight);
-  else
-    add(dof, 1);
-  return g;
-}
-
-template <int dim>
 Vector ElementSpace<dim>::dof_values(const Vector &x) const
 {
   Vector values = free->partition()->fetch(x, free_numbers);

@@ -5,7 +5,6 @@
 #include "discretization/graph_parts.h"
 
 #include <strata/algebra/builders.h>
-#include <strata/problem/matrix_problem.h>
 
 #include <algorithm>
 
@@ -93,19 +92,6 @@ std::unique_ptr<LinearSystem> make_file_system(const MatrixFiles &files, const C
     system->pieces = {files.n_floating_pieces, at_rows(files.floating_piece, own)};
   system->modes = in_blocks(columns_at_rows(*files.near_null_space, own), own, files.block_size);
   system->file_rows = own;
-  return system;
-}
-
-std::unique_ptr<LinearSystem> make_matrix_system(const MatrixProblem &problem, const Communicator &communicator)
-{
-  const std::shared_ptr<const Partition> partition = even_partition(communicator, problem.size);
-  MatrixBuilder builder(partition, partition);
-  for (const MatrixEntry &entry : problem.entries)
-    builder.insert(entry);
-  auto system = std::make_unique<MatrixSystem>();
-  system->stiffness = builder.finish();
-  system->loads = {problem.rhs};
-  system->lowest_eigenvalue = problem.lowest_eigenvalue;
   return system;
 }
 } // namespace strata

@@ -334,9 +334,4 @@ ElementList read_abaqus(const std::string &text, const std::filesystem::path &pa
   const abaqus::Deck deck = abaqus::read_deck(text, path);
   return AbaqusReader(deck).read();
 }
-
-ElementList read_abaqus(const std::string &text)
-{
-  return read_abaqus(text, {});
-}
 } // namespace strata

@@ -74,16 +74,6 @@ ElementList read_elements(const std::string &bytes, const std::filesystem::path 
                       "MEDIT (.mesh). meshio converts most others."));
 }
 
-ElementList read_elements(const std::string &bytes)
-{
-  return read_elements(bytes, {});
-}
-
-MeshWithNotes read_mesh(const std::filesystem::path &path)
-{
-  return read_mesh(path, false);
-}
-
 MeshWithNotes read_mesh(const std::filesystem::path &path, const bool is_curved)
 {
   ElementList list = read_elements(read_bytes(path), path); // The bytes are freed here.

@@ -7,9 +7,4 @@ namespace strata
 {
 /// The levels that an sa- method uses. Without a coarse solve they go down as far as they can.
 AggregationLevels aggregate_for(const PreconditionerKind &kind, const PreconditionerInput &input);
-
-/// Rejects Aggregates = blocks unless every mesh is a box with 3^(L-1) unknowns a side.
-void check_blocks(const Parameters &parameters, const Problem *problem);
-
-Methods aggregation_methods();
 } // namespace strata

@@ -102,10 +102,4 @@ std::unique_ptr<Hierarchy> LocalLevels::make_hierarchy(const SparseMatrixPtr &st
     levels.push_back(degree_level->level->with_higher_degree());
   return std::make_unique<Hierarchy>(std::move(levels));
 }
-
-std::unique_ptr<Hierarchy> make_local_hierarchy(const Genealogy &genealogy, const NodalData &data,
-                                                const unsigned coarsest, std::optional<DegreeLevel> degree_level)
-{
-  return LocalLevels(genealogy, data, coarsest).make_hierarchy(data.stiffness, std::exchange(degree_level, {}));
-}
 } // namespace strata

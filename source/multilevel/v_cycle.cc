@@ -96,14 +96,6 @@ SmootherScaling Smoothing::scaling_on(const Level &level) const
              : SmootherScaling(level.stiffness(), mask);
 }
 
-std::unique_ptr<Preconditioner> Hierarchy::fused_cycle(const CoarseSolver &coarse_solver,
-                                                       const Smoothing &smoothing) const
-{
-  return smoothing.smoother == Smoother::row_sums || smoothing.adds_finest
-             ? nullptr
-             : fused_v_cycle(coarse_solver, smoothing.degree);
-}
-
 std::unique_ptr<Preconditioner> make_smoothed_cycle(const Hierarchy &hierarchy, const CoarseSolver &coarse_solver,
                                                     const Smoothing &smoothing)
 {

@@ -3,7 +3,6 @@
 #include "patches/patch_preconditioner.h"
 
 #include <strata/discretization/galerkin_levels.h>
-#include <strata/patches/patch_v_cycle.h>
 
 #include <algorithm>
 
@@ -11,6 +10,9 @@ namespace strata
 {
 namespace
 {
+/// Above this degree, a Chebyshev polynomial is not applied stably as a product of its factors.
+constexpr unsigned most_fused_smoothing_steps = 6;
+
 class PatchHierarchy final : public Hierarchy
 {
 public:
@@ -29,12 +31,6 @@ public:
     if (const Level &finest = *all_levels().back(); finest.has_higher_degree())
       scalings.emplace_back(reciprocal(finest.stiffness().diagonal()));
     return make_patch_sum(patch_levels(), std::move(scalings));
-  }
-
-  std::unique_ptr<Preconditioner> fused_v_cycle(const CoarseSolver &coarse_solver,
-                                                const unsigned smoothing_degree) const override
-  {
-    return fused_cycle(coarse_solver, {Smoother::chebyshev, smoothing_degree});
   }
 
   std::unique_ptr<Preconditioner> fused_cycle(const CoarseSolver &coarse_solver,

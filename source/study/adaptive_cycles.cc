@@ -19,7 +19,7 @@ bool AdaptiveCycles::goes_on(const unsigned cycle, const Space &space) const
   return cycle < limits.cycles && static_cast<double>(space.n_unknowns()) <= limits.maximum_unknowns;
 }
 
-bool AdaptiveCycles::mark(ElementDiscretization &discretization, const Vector &solution)
+bool AdaptiveCycles::mark(AssembledDiscretization &discretization, const Vector &solution)
 {
   const std::uint64_t n_flagged =
       discretization.mark(solution, {where ? &*where : nullptr, study.parameters.adaptivity.fraction});

@@ -117,7 +117,7 @@ std::vector<std::string> methods_on(const std::vector<const BackendKind *> &back
 
 std::vector<std::string> backend_names()
 {
-  std::vector<std::string> names{"auto", "assembled", "patches", "lattice"}; // Their ids are released.
+  std::vector<std::string> names{"auto", "assembled", "patches", "lattice"}; // As in the enum Backend.
   for (const BackendKind &backend : backend_kinds())
     if (std::count(names.begin(), names.end(), backend.name) == 0)
       names.push_back(backend.name);

@@ -30,6 +30,16 @@ DiscretizationInput on_mesh(const Case &study, const unsigned refinements)
   return {input.mesh(), *input.problem(), refinements, study.parameters.solver.coarsest_level, study.communicator};
 }
 
+void check_cells(const Parameters &parameters, const CellType type)
+{
+  if (parameters.adaptivity.cycles > 0 && (!type.is_cube() || type.dimension == 1))
+    parameters.origin.cycles.reject(
+        std::string(type.dimension == 1 ? "lines" : "simplices") +
+        " are refined uniformly only. Use Mesh/Refinements, or quadrilaterals or hexahedra (Mesh/Cells = cubes).");
+  if (parameters.degree > 2 && !type.is_cube() && type.dimension > 1)
+    parameters.origin.degree.reject("simplices go up to degree 2. Cubes go up to 8.");
+}
+
 BackendKind patches_backend()
 {
   return {
@@ -182,15 +192,5 @@ const std::vector<BackendKind> &backend_kinds()
       grid_backend<GridForm::sparse>("grid, sparse", "cells along the axes with no mesh, which may be void",
                                      Features::mesh_levels | Features::aggregation)};
   return kinds;
-}
-
-void check_cells(const Parameters &parameters, const CellType type)
-{
-  if (parameters.adaptivity.cycles > 0 && (!type.is_cube() || type.dimension == 1))
-    parameters.origin.cycles.reject(
-        std::string(type.dimension == 1 ? "lines" : "simplices") +
-        " are refined uniformly only. Use Mesh/Refinements, or quadrilaterals or hexahedra (Mesh/Cells = cubes).");
-  if (parameters.degree > 2 && !type.is_cube() && type.dimension > 1)
-    parameters.origin.degree.reject("simplices go up to degree 2. Cubes go up to 8.");
 }
 } // namespace strata

@@ -63,5 +63,4 @@ double check_lattice_size(const LatticeProblem &lattice, const Parameters &param
                           double bytes_per_rank, int n_ranks);
 enum class GridForm;
 double check_grid_size(const Case &study, GridForm form, const MethodList &methods);
-void check_cells(const Parameters &parameters, CellType type);
 } // namespace strata

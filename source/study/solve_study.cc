@@ -140,7 +140,7 @@ private:
     if (!cycles.goes_on(runner.cycle, system.space()))
       return false;
     runner.begin_step(Stage::analysis, "choosing the cells to refine");
-    auto &discretization = dynamic_cast<ElementDiscretization &>(system);
+    auto &discretization = dynamic_cast<AssembledDiscretization &>(system);
     if (!cycles.mark(discretization, solution))
     {
       terminal.print("Note: no cell is to be refined, or can be, so cycle " + std::to_string(runner.cycle) +

@@ -1,8 +1,8 @@
 // Serial.
 
+#include "support/field_samples.h"
 #include "support/runs.h"
 
-#include <strata/problem/coefficient_file.h>
 #include <strata/problem/expression.h>
 
 #include <gmock/gmock.h>

@@ -15,14 +15,6 @@ class Layers(unittest.TestCase):
                 for used in re.findall(r'#include (?:<strata/|")(\w+)/', file.read_text()):
                     self.assertIn(used, order[:place + 1], file)
 
-    def test_nothing_else_includes_compat(self) -> None:
-        compat = PROJECT / "source" / "compat"
-        superseded = {str(path.relative_to(compat)) for path in compat.glob("**/*.h")}
-        self.assertTrue(superseded)
-        for file in [*PROJECT.glob("source/**/*.*"), *PROJECT.glob("include/**/*.h"), *PROJECT.glob("doc/**/*.cc")]:
-            if compat not in file.parents:
-                self.assertFalse(superseded & set(re.findall(r"#include <(.*)>", file.read_text())), file)
-
     def test_one_file_knows_the_versions_of_deal_ii(self) -> None:
         files = [*PROJECT.glob("source/**/*.*"), *PROJECT.glob("include/**/*.h")]
         self.assertEqual([file.name for file in files if "DEAL_II_VERSION" in file.read_text()], ["deal_ii_versions.h"])

@@ -1,5 +1,7 @@
 #include "field_samples.h"
 
+#include "fields/field_file.h"
+
 #include <array>
 
 namespace strata::test
@@ -59,4 +61,13 @@ const std::string edited_deck =
     "DIMENS\n3 2 2 /\nDXV\n1 2*4 /\nDY\n6*2 /\nDZ\n6*1 6*3 /\nPERMX\n12*10 /\n"
     "BOX\n2 3 1 1 2 2 /\nPERMX\n20 30 /\nENDBOX\nCOPY\nPERMX PERMY /\n'PERMX' PERMZ /\n/\n"
     "MULTIPLY\nPERMZ 0.5 4* 1 1 /\n/\nADD\nPERMY 1 1 1 /\nPERMY 2 /\n/\nEQUALS\nACTNUM 0 3 3 2 2 2 2 /\n/\n";
+
+std::vector<double> read_coefficient_values(const std::string &text, const std::size_t n)
+{
+  std::vector<double> values;
+  read_field_text(text, "", {{n}})
+      .arrays.front()
+      ->read(0, n, [&](const CellRun &run) { values.assign(run.values, run.values + run.count); });
+  return values;
+}
 } // namespace strata::test

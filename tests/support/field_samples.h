@@ -13,6 +13,9 @@ std::string npy_file(const std::string &type, const std::string &shape, const st
 /// The same for doubles. The counts are those of x, y and z, and x runs fastest.
 std::string npy_file(const std::vector<std::size_t> &counts, const std::vector<double> &values);
 
+/// The n values of a coefficient file with this text.
+std::vector<double> read_coefficient_values(const std::string &text, std::size_t n);
+
 /// Two pages of 4 x 2 bytes, as they are or packed by PackBits.
 std::string small_tiff(bool is_packed);
 

@@ -4,13 +4,12 @@
 #include "mesh/gmsh_reader.h"
 #include "problem/column_file.h"
 #include "problem/field_settings.h"
+#include "problem/matrix_files.h"
 
 #include <strata/base/files.h>
 #include <strata/mesh/box.h>
 #include <strata/mesh/readers.h>
 #include <strata/output/vtk_array.h>
-#include <strata/problem/coefficient_file.h>
-#include <strata/problem/matrix_problem.h>
 #include <strata/problem/problem.h>
 #include <strata/settings/parameter_file.h>
 #include <strata/settings/sweep.h>
@@ -248,7 +247,8 @@ std::vector<Parser> all_parsers()
       {"matrix",
        {matrix, gzipped(matrix), "%%MatrixMarket matrix array real general\n2 2\n4\n1\n1\n3\n"},
        [](const std::string &bytes) {
-         const MatrixProblem problem({"Matrix/File", as_file(bytes)}, {}, Communicator(MPI_COMM_SELF));
+         InputCache cache;
+         const MatrixFiles files({{"Matrix/File", as_file(bytes)}, {}}, cache);
        }},
       {"columns",
        {"# loads\n1.5, 2\n-3 4D0\n5 6\n", "%%MatrixMarket matrix coordinate real general\n3 2 2\n1 1 4\n3 2 -1\n"},

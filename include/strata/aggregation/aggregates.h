@@ -26,9 +26,4 @@ Aggregates aggregate_graph(const SparseMatrix &matrix, const Strength &strength)
 /// numbered likewise.
 Aggregates aggregate_blocks(const std::vector<GlobalIndex> &places, int side, unsigned dimension,
                             const Communicator &communicator);
-
-// Superseded by that, and defined in compat.
-using GridPosition = std::array<int, 2>;
-Aggregates aggregate_blocks(const std::vector<GridPosition> &positions, int side,
-                            const Communicator &communicator);
 } // namespace strata

@@ -65,7 +65,4 @@ AggregationLevels coarsen_again(const SparseMatrixPtr &matrix, const std::vector
 /// The places are as for aggregate_blocks().
 AggregationLevels coarsen_blocks(const SparseMatrixPtr &matrix, std::vector<GlobalIndex> places, int side,
                                  unsigned dimension);
-
-// Superseded by that, and defined in compat.
-AggregationLevels coarsen_blocks(const SparseMatrixPtr &matrix, std::vector<GridPosition> positions, int side);
 } // namespace strata

@@ -30,11 +30,8 @@ private:
 /// The inverse of a matrix that its diagonal preconditions well, such as a mass matrix, to a relative accuracy.
 std::unique_ptr<Operator> polynomial_inverse(const Matrix &matrix, double accuracy);
 
-/// A smoother of this degree: it damps the eigenvalues of D^-1 A in the upper part of the spectrum.
-/// If there is a mask, it changes only the unknowns where that is 1.
-std::unique_ptr<Operator> chebyshev_smoother(const Matrix &matrix, unsigned degree, const Vector *mask = nullptr);
-
-/// D^-1 for that smoother, and an estimate from above of the largest eigenvalue of D^-1 A.
+/// A smoother damps the eigenvalues of D^-1 A in the upper part of the spectrum. This has its D^-1, and an estimate
+/// from above of the largest of them. If there is a mask, it changes only the unknowns where that is 1.
 struct SmootherScaling
 {
   SmootherScaling(const Matrix &matrix, const Vector *mask);

@@ -1,16 +1,28 @@
 #pragma once
 
-#include <strata/assembled/assembled_system.h>
-#include <strata/assembled/element_discretization.h>
+#include <strata/discretization/discretization.h>
 #include <strata/discretization/galerkin_levels.h>
 
 #include <variant>
 
 namespace strata
 {
+template <int dim>
+class DofMesh;
+
+/// How to choose the cells to refine.
+struct Marking
+{
+  /// Those at whose centre this is not zero. Its one variable is the cell's longest edge. If it is null, the cells
+  /// with the largest error indicators.
+  Expression *where = nullptr;
+  /// These then make up this share of the squared estimate (Doerfler, 1996).
+  double fraction = 0.5;
+};
+
 /// The assembled backend: Lagrange elements of any degree on a deal.II triangulation, and a sparse matrix for
 /// each level. Copies share everything, also a new load or a refinement.
-class AssembledDiscretization final : public ElementDiscretization
+class AssembledDiscretization final : public Discretization
 {
 public:
   using AnyDofMesh = std::variant<std::shared_ptr<const DofMesh<1>>, std::shared_ptr<const DofMesh<2>>,
@@ -37,9 +49,13 @@ public:
   ErrorNorms errors(const Vector &x, const Problem &problem) const override;
   void for_each_piece(const Vector &x, const PieceVisitor &visit) const override;
 
-  std::uint64_t mark(const Vector &x, const Marking &marking) override;
-  std::uint64_t n_cells() const override;
-  void refine() override;
+  /// Flags cells, and returns their number. Cells on the deepest level that p4est has are passed over. Collective.
+  std::uint64_t mark(const Vector &x, const Marking &marking);
+
+  std::uint64_t n_cells() const;
+
+  /// Refines the flagged cells and assembles again. Hierarchies made before must be gone. Collective.
+  void refine();
 
   const DiscretizationInput &input() const { return discretization_input; }
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <strata/assembled/assembled_system.h>
 #include <strata/discretization/discretization.h>
 #include <strata/discretization/level_meshes.h>
 
@@ -96,27 +95,4 @@ dealii::Quadrature<dim> gauss_rule(const bool is_cube, const unsigned n)
 /// degrades tetrahedra, and each rank makes a triangulation of its own part of the finest mesh.
 template <int dim>
 std::unique_ptr<DofMesh<dim>> make_simplex_mesh(const DiscretizationInput &input);
-
-// Superseded by AssembledDiscretization, and defined in compat.
-
-/// Says what each DoF of a rank's cells is in terms of the unknowns.
-class DofExpansions
-{
-public:
-  struct Share
-  {
-    GlobalIndex unknown;
-    double weight;
-  };
-
-  virtual ~DofExpansions() = default;
-
-  /// Appends the shares of the unknowns in a DoF's value, and returns that of the Dirichlet data.
-  virtual double expand(std::uint64_t dof, std::vector<Share> &shares) const = 0;
-};
-
-/// For Lagrange elements of any degree. Collective.
-template <int dim>
-AssembledSystem assemble_system(const dealii::DoFHandler<dim> &handler, const DofExpansions &expansions,
-                                const std::shared_ptr<const Partition> &partition, const Problem &problem);
 } // namespace strata

@@ -12,7 +12,7 @@ namespace strata
 /// by a Dirichlet value, or hanging. The free ones are the unknowns, in their order. Materials and boundary ids
 /// are as in a DofMesh.
 template <int dim>
-class ElementSpace final : public DofExpansions
+class ElementSpace
 {
 public:
   /// With DoFs of its own. The triangulation must outlive it, and stay as it is. Both are collective.
@@ -64,8 +64,6 @@ public:
   /// Those of one cell.
   void get_cell_values(const typename dealii::DoFHandler<dim>::cell_iterator &cell, const Vector &dof_values,
                        std::vector<double> &values) const;
-
-  double expand(std::uint64_t dof, std::vector<Share> &shares) const override;
 
 private:
   /// Calls visit(DoF, label) for the DoFs that make up a function on each boundary face.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <strata/assembled/element_discretization.h>
+#include <strata/assembled/assembled_discretization.h>
 #include <strata/assembled/element_space.h>
 
 namespace strata

@@ -84,10 +84,6 @@ public:
   virtual std::vector<GlobalIndex> given_numbers() const { return {}; }
 };
 
-struct MatrixProblem;
-
-std::unique_ptr<LinearSystem> make_matrix_system(const MatrixProblem &problem, const Communicator &communicator);
-
 /// 1'A1. Without a Dirichlet part, that is the integral of c.
 double energy_of_one(const Matrix &matrix);
 

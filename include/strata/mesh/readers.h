@@ -9,17 +9,14 @@ namespace strata
 {
 /// Reads a file in any of the formats below, and tells them apart by content. Throws an InputError if it is none
 /// of them or holds no valid mesh.
-MeshWithNotes read_mesh(const std::filesystem::path &path);
-MeshWithNotes read_mesh(const std::filesystem::path &path, bool is_curved);
+MeshWithNotes read_mesh(const std::filesystem::path &path, bool is_curved = false);
 
 /// Takes the bytes of a file in any of those formats. The files that it refers to are relative to its path.
-ElementList read_elements(const std::string &bytes, const std::filesystem::path &path);
-ElementList read_elements(const std::string &bytes);
+ElementList read_elements(const std::string &bytes, const std::filesystem::path &path = {});
 
 /// Takes the text of an Abaqus input file. Element sets, materials, surfaces and node sets become groups with
 /// their names.
-ElementList read_abaqus(const std::string &text, const std::filesystem::path &path);
-ElementList read_abaqus(const std::string &text);
+ElementList read_abaqus(const std::string &text, const std::filesystem::path &path = {});
 
 /// Takes the content of a .msh file of any version, text or binary. Ids are those of the physical groups.
 ElementList read_gmsh(const std::string &content);

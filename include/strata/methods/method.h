@@ -77,8 +77,6 @@ struct PreconditionerKind
   std::function<void(const Parameters &, const Problem *)> check = {};
 
   bool needs_mesh() const { return has_all(needs, Needs::mesh_levels) || has_all(needs, Needs::triangulation); }
-
-  bool runs_on_patches() const { return has_all(Needs::mesh_levels, needs); }
 };
 
 using Methods = std::vector<PreconditionerKind>;

@@ -107,15 +107,7 @@ struct LevelScaling
 
 using Levels = std::vector<std::shared_ptr<const Level>>;
 
-class MatrixLevel;
 struct Smoothing;
-
-/// The level of a higher degree, and the whole degree-1 space that its prolongation starts from.
-struct DegreeLevel
-{
-  std::shared_ptr<const MatrixLevel> level;
-  std::shared_ptr<const MatrixLevel> linear;
-};
 
 /// Nested spaces, coarsest first. A hierarchy knows nothing of the methods that run on it.
 class Hierarchy
@@ -135,16 +127,13 @@ public:
   /// A hierarchy overrides this if it has a faster sweep than the general one.
   virtual std::unique_ptr<Preconditioner> additive_sum(std::vector<LevelScaling> scalings) const;
 
-  /// What make_v_cycle() describes, if the hierarchy has a faster form of it than the general one. Otherwise null.
-  virtual std::unique_ptr<Preconditioner> fused_v_cycle(const CoarseSolver & /*coarse_solver*/,
-                                                        unsigned /*smoothing_degree*/) const
+  /// What make_smoothed_cycle() describes, if the hierarchy has a faster form of it than the general one. Otherwise
+  /// null.
+  virtual std::unique_ptr<Preconditioner> fused_cycle(const CoarseSolver & /*coarse_solver*/,
+                                                      const Smoothing & /*smoothing*/) const
   {
     return nullptr;
   }
-
-  /// The same for make_smoothed_cycle(). Unless a hierarchy knows better, it has only the above.
-  virtual std::unique_ptr<Preconditioner> fused_cycle(const CoarseSolver &coarse_solver,
-                                                      const Smoothing &smoothing) const;
 
   /// The coarsest n of all_levels(), which it shares with this one.
   virtual std::unique_ptr<Hierarchy> first_levels(std::size_t n) const;
@@ -154,15 +143,8 @@ public:
   /// With that, single precision is also used where it may cost a long solve a few more iterations.
   bool minds_only_time = false;
 
-  // Superseded by all_levels() and Level::scope(), and defined in compat.
-  explicit Hierarchy(Levels levels, std::vector<LevelScope> scopes, std::optional<DegreeLevel> degree_level = {});
-  const std::vector<LevelScope> &scopes() const;
-  const std::optional<DegreeLevel> &degree_level() const;
-
 private:
   Levels every_level, linear_levels;
-  mutable std::vector<LevelScope> listed_scopes;
-  mutable std::optional<DegreeLevel> listed_degree_level;
 };
 
 /// Throws an InputError, on all ranks, unless each level has a scaling that fits it.

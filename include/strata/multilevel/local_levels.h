@@ -33,7 +33,10 @@ struct NodalData
   std::function<Vector(unsigned)> coordinates;
 };
 
-/// The levels from this one up. Their matrices are the blocks of the Galerkin matrices on their nodes. Collective.
-std::unique_ptr<Hierarchy> make_local_hierarchy(const Genealogy &genealogy, const NodalData &data,
-                                                unsigned coarsest, std::optional<DegreeLevel> degree_level);
+/// The level of a higher degree, and the whole degree-1 space that its prolongation starts from.
+struct DegreeLevel
+{
+  std::shared_ptr<const MatrixLevel> level;
+  std::shared_ptr<const MatrixLevel> linear;
+};
 } // namespace strata

@@ -36,10 +36,4 @@ std::unique_ptr<Preconditioner> make_smoothed_cycle(const Hierarchy &hierarchy, 
 /// The same with a Chebyshev smoother of this degree.
 std::unique_ptr<Preconditioner> make_v_cycle(const Hierarchy &hierarchy, const CoarseSolver &coarse_solver,
                                              unsigned smoothing_degree);
-
-// Superseded by the above, and defined in compat.
-using CycleMaker = std::function<std::unique_ptr<Preconditioner>(const Levels &, std::vector<LevelScope>,
-                                                                 std::unique_ptr<Operator>, unsigned)>;
-std::unique_ptr<Preconditioner> make_cycle(const Hierarchy &hierarchy, const CoarseSolver &coarse_solver,
-                                           const CycleMaker &make);
 } // namespace strata

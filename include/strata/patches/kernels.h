@@ -97,8 +97,7 @@ struct ElementTerms
   const Number *robin[6] = {};
 };
 
-/// A matrix in one of those forms. Its members are released, but only the two functions below should know how
-/// they spell the form.
+/// A matrix in one of those forms. Only the two functions below should know how its members spell the form.
 template <typename Number>
 struct StencilsOf
 {
@@ -271,7 +270,7 @@ public:
   virtual int n_offsets() const = 0;
 
   /// y_i += sum_j a_ij (x_j - x_i), for the uniform and the stored form. Returns sum_(i<j) -a_ij (x_j - x_i)^2.
-  virtual double add_differences(int n, Stencils stencils, const double *x, double *y) const;
+  virtual double add_differences(int n, Stencils stencils, const double *x, double *y) const = 0;
 
   /// The entries are zero on entry.
   virtual void diagonal(int n, Stencils stencils, double *entries) const = 0;
@@ -294,17 +293,8 @@ public:
   virtual void average(int n, Shape shape, const double *fine, double *coarse) const = 0;
 
   /// Those for the same patches at a higher degree, and in single precision. Null where there are none.
-  virtual const ElementKernels *of_degree(int degree) const;
-  virtual const Passes<float> *in_single_precision(int degree) const;
-
-  // The first is superseded by the other three. compat defines each side by the other.
-  virtual ResidualSums update_residual(int n, const double *mask, Weights weights, double alpha, const double *q,
-                                       double *r, double *coarse) const;
-  ResidualSums subtract(int n, const double *mask, Weights weights, double alpha, const double *q,
-                        double *r) const override;
-  ResidualSums subtract_and_restrict(int n, const double *mask, Weights weights, double alpha, const double *q,
-                                     double *r, double *coarse) const override;
-  ResidualSums sum_and_restrict(int n, Weights weights, const double *r, double *coarse) const override;
+  virtual const ElementKernels *of_degree(int degree) const = 0;
+  virtual const Passes<float> *in_single_precision(int degree) const = 0;
 
 protected:
   ~KernelSet() = default;

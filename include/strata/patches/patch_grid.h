@@ -63,7 +63,7 @@ struct PatchGrid
   /// A vertex of the patch.
   Position corner(unsigned vertex) const;
 
-  std::size_t corner_node(const unsigned vertex) const { return node(corner(vertex)); }
+
 
   unsigned class_of(const Position &at) const
   {
@@ -223,7 +223,4 @@ private:
 
 /// Whether a cell is a simplex or a parallelepiped, up to the rounding of its coordinates.
 bool is_affine(const Cell &patch);
-
-/// Its former name.
-using PatchLattice = PatchGrid;
 } // namespace strata

@@ -87,7 +87,4 @@ private:
   /// For each of this rank's unknowns of the twin, where the copy that counts is.
   std::vector<std::size_t> owned_copies;
 };
-
-/// Its former name.
-using LatticeLevel = InnerLevel;
 } // namespace strata

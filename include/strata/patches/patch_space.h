@@ -43,9 +43,6 @@ public:
 
   const PatchGrid &grid() const { return patch_grid; }
 
-  /// Its former name.
-  const PatchGrid &lattice() const { return patch_grid; }
-
   int n() const { return patch_grid.n; }
 
   int degree() const { return patch_grid.degree; }

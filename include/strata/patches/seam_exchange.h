@@ -83,7 +83,4 @@ private:
   std::vector<std::vector<Copy>> shared_seams;
   mutable std::map<int, Plan> plans;
 };
-
-/// Its former name.
-using LatticeValues = GridValues;
 } // namespace strata

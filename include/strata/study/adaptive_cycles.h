@@ -1,6 +1,6 @@
 #pragma once
 
-#include <strata/assembled/element_discretization.h>
+#include <strata/assembled/assembled_discretization.h>
 #include <strata/study/case.h>
 
 namespace strata
@@ -17,13 +17,10 @@ public:
 
   /// Flags cells, and returns whether there are any. Throws an InputError if refining them would not fit in
   /// memory. Collective.
-  bool mark(ElementDiscretization &discretization, const Vector &solution);
+  bool mark(AssembledDiscretization &discretization, const Vector &solution);
 
 private:
   const Case &study;
   std::optional<Expression> where;
 };
-
-// Superseded by the checks of a Case, and defined in compat.
-void check_degree_and_adaptivity(const Parameters &parameters, const Settings &settings, CellType type);
 } // namespace strata

@@ -3,7 +3,6 @@
 #include <strata/lattice/lattice_problem.h>
 #include <strata/mesh/element_list.h>
 #include <strata/methods/method.h>
-#include <strata/problem/matrix_problem.h>
 #include <strata/settings/sweep.h>
 
 namespace strata
@@ -119,17 +118,4 @@ private:
 };
 
 std::string name_of(Backend backend);
-
-/// Superseded: a Case keeps its input to itself.
-struct MeshProblem
-{
-  MeshProblem(MeshWithNotes read, const ProblemSettings &settings)
-      : mesh(std::move(read.mesh)), notes(std::move(read.notes)), problem(settings, mesh)
-  {
-  }
-
-  Mesh mesh;
-  std::vector<std::string> notes;
-  Problem problem;
-};
 } // namespace strata

@@ -11,7 +11,4 @@ LatticeBox read_box(const Parameters &parameters, double bytes_per_rank);
 
 /// The unrefined mesh that the parameters ask for, from a file or built in.
 MeshWithNotes make_coarse_mesh(const Parameters &parameters, double bytes_per_rank);
-
-// Superseded by the above, and defined in compat.
-MeshWithNotes make_coarse_mesh(const Parameters &parameters, const Settings &settings, double bytes_per_rank);
 } // namespace strata

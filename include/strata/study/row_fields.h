@@ -5,8 +5,6 @@
 #include <strata/output/record.h>
 #include <strata/study/case.h>
 
-#include <map>
-
 // What a run measured, as the fields that doc/results.md describes.
 
 namespace strata
@@ -23,15 +21,4 @@ void record_traffic(const TrafficCounts &before, const TrafficCounts &after, con
                     Record &row);
 
 void record_spectrum(const Spectrum &spectrum, const Parameters &parameters, Record &row);
-
-// Superseded, and defined in compat.
-class ErrorRates
-{
-public:
-  /// Compares a row that has errors with the earlier ones of its preconditioner.
-  void add_to(Record &row);
-
-private:
-  std::map<std::string, std::vector<Record>> rows_with_errors;
-};
 } // namespace strata

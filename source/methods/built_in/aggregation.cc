@@ -126,6 +126,39 @@ PreconditionerKind aggregation_kind(
           },
           Needs::aggregation};
 }
+
+/// Rejects Aggregates = blocks unless every mesh is a box with 3^(L-1) unknowns a side.
+void check_blocks(const Parameters &parameters, const Problem *problem)
+{
+  const Setting &aggregates = parameters.origin.aggregates;
+  if (!parameters.aggregation.uses_blocks)
+    return;
+  if (problem != nullptr && (parameters.degree > 1 || parameters.adaptivity.cycles > 0))
+    aggregates.reject("blocks have no adaptive meshes or degrees above 1. Use graph.");
+  const std::string sizes = "a box with 4, 10, 28, 82, 244, 730, ... (3^k + 1) cells a side, such as "
+                            "Mesh/Subdivisions = 28 with Mesh/Refinements = 0";
+  if (problem == nullptr || !parameters.mesh.file.empty() || parameters.mesh.is_l_shape ||
+      parameters.mesh.is_grid || parameters.schemes.front() != Scheme::elements || !parameters.periodic.empty() ||
+      parameters.study == StudyKind::effective)
+    aggregates.reject("blocks need the built-in geometry: " + sizes + ". Use graph for anything else.");
+  const std::vector<double> subdivisions =
+      read_by_direction(parameters.mesh.subdivisions, problem->scope.dimension);
+  for (const unsigned refinements : parameters.mesh.refinements)
+  {
+    const double columns = std::ldexp(subdivisions[0], static_cast<int>(refinements));
+    std::vector<std::string> counts;
+    counts.reserve(subdivisions.size());
+    for (const double count : subdivisions)
+      counts.push_back(to_text(std::ldexp(count, static_cast<int>(refinements))));
+    if (std::adjacent_find(subdivisions.begin(), subdivisions.end(), std::not_equal_to<>()) !=
+            subdivisions.end() ||
+        columns < 2 || columns - 1 != std::pow(3, std::round(std::log(columns - 1) / std::log(3))))
+      aggregates.reject("this mesh has " + join(counts, " x ") + " cells, and blocks need " + sizes +
+                        ". Use graph for anything else.");
+  }
+  if (!problem->boundary.is_dirichlet_everywhere())
+    aggregates.reject("blocks need Dirichlet values on the whole boundary. Use graph for anything else.");
+}
 } // namespace
 
 Methods aggregation_methods()
@@ -179,37 +212,5 @@ AggregationLevels aggregate_for(const PreconditionerKind &kind, const Preconditi
   if (kind.ignores_coarse_solver || !input.coarse_solver().solves())
     settings.coarsest_size = 1;
   return coarsen_graph(input.system.sparse_matrix(), settings);
-}
-
-void check_blocks(const Parameters &parameters, const Problem *problem)
-{
-  const Setting &aggregates = parameters.origin.aggregates;
-  if (!parameters.aggregation.uses_blocks)
-    return;
-  if (problem != nullptr && (parameters.degree > 1 || parameters.adaptivity.cycles > 0))
-    aggregates.reject("blocks have no adaptive meshes or degrees above 1. Use graph.");
-  const std::string sizes = "a box with 4, 10, 28, 82, 244, 730, ... (3^k + 1) cells a side, such as "
-                            "Mesh/Subdivisions = 28 with Mesh/Refinements = 0";
-  if (problem == nullptr || !parameters.mesh.file.empty() || parameters.mesh.is_l_shape ||
-      parameters.mesh.is_grid || parameters.schemes.front() != Scheme::elements || !parameters.periodic.empty() ||
-      parameters.study == StudyKind::effective)
-    aggregates.reject("blocks need the built-in geometry: " + sizes + ". Use graph for anything else.");
-  const std::vector<double> subdivisions =
-      read_by_direction(parameters.mesh.subdivisions, problem->scope.dimension);
-  for (const unsigned refinements : parameters.mesh.refinements)
-  {
-    const double columns = std::ldexp(subdivisions[0], static_cast<int>(refinements));
-    std::vector<std::string> counts;
-    counts.reserve(subdivisions.size());
-    for (const double count : subdivisions)
-      counts.push_back(to_text(std::ldexp(count, static_cast<int>(refinements))));
-    if (std::adjacent_find(subdivisions.begin(), subdivisions.end(), std::not_equal_to<>()) !=
-            subdivisions.end() ||
-        columns < 2 || columns - 1 != std::pow(3, std::round(std::log(columns - 1) / std::log(3))))
-      aggregates.reject("this mesh has " + join(counts, " x ") + " cells, and blocks need " + sizes +
-                        ". Use graph for anything else.");
-  }
-  if (!problem->boundary.is_dirichlet_everywhere())
-    aggregates.reject("blocks need Dirichlet values on the whole boundary. Use graph for anything else.");
 }
 } // namespace strata

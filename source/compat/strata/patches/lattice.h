@@ -1,3 +1,0 @@
-#pragma once
-
-#include <strata/patches/patch_grid.h>

@@ -1,3 +1,0 @@
-#pragma once
-
-#include <strata/settings/parameters.h>

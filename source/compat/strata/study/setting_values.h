@@ -1,3 +1,0 @@
-#pragma once
-
-#include <strata/settings/setting_values.h>
