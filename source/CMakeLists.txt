@@ -63,7 +63,7 @@ function(strata_add_kernels name register_bytes)
   set(namespace_float ${name}::single)
   foreach(number double float)
     set(target strata_kernels_${name}_${number})
-    target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/include)
+    target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
     target_compile_definitions(${target} PRIVATE STRATA_INSTRUCTION_SET=${name} STRATA_KERNEL_SET=${namespace_${number}}
                                STRATA_NUMBER=${number} STRATA_REGISTER_BYTES=${register_bytes})
     target_compile_options(${target} PRIVATE -O3 -ffp-contract=fast ${ARGN})

@@ -1,7 +1,7 @@
 // Takes the place of the MPI functions that solvers send with, counts each call, and passes it on. It is part of
 // the program and not of the library, whose users may have profilers of their own.
 
-#include <strata/base/traffic.h>
+#include "base/traffic.h"
 
 #include <mpi.h>
 

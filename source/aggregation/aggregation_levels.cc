@@ -1,9 +1,9 @@
 #include <strata/aggregation/aggregation_levels.h>
 
 #include "aggregation/near_null_space.h"
+#include "aggregation/prolongators.h"
 #include "aggregation/smoothing.h"
 
-#include <strata/aggregation/prolongators.h>
 #include <strata/base/errors.h>
 
 #include <algorithm>

@@ -1,4 +1,4 @@
-#include <strata/aggregation/basis_function_sum.h>
+#include "aggregation/basis_function_sum.h"
 
 #include <algorithm>
 

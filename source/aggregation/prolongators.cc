@@ -1,4 +1,4 @@
-#include <strata/aggregation/prolongators.h>
+#include "aggregation/prolongators.h"
 
 #include "aggregation/smoothing.h"
 #include "algebra/halo.h"

@@ -1,4 +1,4 @@
-#include <strata/aggregation/sa_bpx.h>
+#include "aggregation/sa_bpx.h"
 
 #include <strata/algebra/chebyshev.h>
 #include <strata/algebra/lanczos.h>

@@ -1,4 +1,4 @@
-#include <strata/algebra/cholesky.h>
+#include "algebra/cholesky.h"
 
 #include <strata/base/errors.h>
 

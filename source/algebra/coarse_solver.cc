@@ -1,7 +1,8 @@
 #include <strata/algebra/coarse_solver.h>
 
+#include "algebra/cholesky.h"
+
 #include <strata/algebra/amg.h>
-#include <strata/algebra/cholesky.h>
 #include <strata/algebra/iteration.h>
 #include <strata/base/errors.h>
 

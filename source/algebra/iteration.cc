@@ -1,7 +1,7 @@
-#include <strata/algebra/fused_residual.h>
-#include <strata/algebra/iteration.h>
-
 #include "algebra/error_estimate.h"
+#include "algebra/fused_residual.h"
+
+#include <strata/algebra/iteration.h>
 
 #include <cmath>
 #include <limits>

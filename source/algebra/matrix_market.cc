@@ -1,10 +1,11 @@
-#include <strata/algebra/matrix_market.h>
+#include "algebra/matrix_market.h"
 
+#include "base/files.h"
 #include "base/foreign_formats.h"
+#include "base/word_reader.h"
+
 #include <strata/base/errors.h>
-#include <strata/base/files.h>
 #include <strata/base/text.h>
-#include <strata/base/word_reader.h>
 
 #include <algorithm>
 #include <limits>

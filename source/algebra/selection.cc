@@ -1,4 +1,4 @@
-#include <strata/algebra/selection.h>
+#include "algebra/selection.h"
 
 #include "algebra/fetch.h"
 

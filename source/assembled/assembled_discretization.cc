@@ -5,12 +5,11 @@
 #include <strata/assembled/assembled_discretization.h>
 
 #include "assembled/assembly.h"
-
-#include <strata/assembled/derived_levels.h>
-#include <strata/assembled/element_integrals.h>
-#include <strata/assembled/forest.h>
-#include <strata/assembled/marking.h>
-#include <strata/mesh/lagrange_nodes.h>
+#include "assembled/derived_levels.h"
+#include "assembled/element_integrals.h"
+#include "assembled/forest.h"
+#include "assembled/marking.h"
+#include "mesh/lagrange_nodes.h"
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/fe/fe_values.h>

@@ -1,8 +1,7 @@
 #pragma once
 
+#include "assembled/element_space.h"
 #include "discretization/block_system.h"
-
-#include <strata/assembled/element_space.h>
 
 #include <deal.II/lac/full_matrix.h>
 #include <deal.II/lac/vector.h>

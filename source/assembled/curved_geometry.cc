@@ -1,4 +1,4 @@
-#include <strata/assembled/curved_geometry.h>
+#include "assembled/curved_geometry.h"
 
 #include <strata/assembled/dof_mesh.h>
 

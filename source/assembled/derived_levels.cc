@@ -1,11 +1,11 @@
-#include <strata/assembled/derived_levels.h>
+#include "assembled/derived_levels.h"
 
 #include "algebra/unordered_rows.h"
 #include "assembled/mesh_levels.h"
+#include "discretization/cell_quadrature.h"
 
 #include <strata/algebra/builders.h>
 #include <strata/assembled/dof_mesh.h>
-#include <strata/discretization/cell_quadrature.h>
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/fe/fe.h>

@@ -1,6 +1,6 @@
 #include <strata/assembled/dof_mesh.h>
 
-#include <strata/discretization/nested_meshes.h>
+#include "discretization/nested_meshes.h"
 
 #include <deal.II/distributed/fully_distributed_tria.h>
 #include <deal.II/dofs/dof_accessor.h>

@@ -1,6 +1,6 @@
-#include <strata/assembled/element_integrals.h>
+#include "assembled/element_integrals.h"
 
-#include <strata/discretization/error_norms.h>
+#include "discretization/error_norms.h"
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/fe/fe_values.h>

@@ -1,8 +1,9 @@
-#include <strata/assembled/element_space.h>
+#include "assembled/element_space.h"
 
-#include <strata/assembled/vertex_space.h>
+#include "assembled/vertex_space.h"
+#include "mesh/probes.h"
+
 #include <strata/base/deal_ii_versions.h>
-#include <strata/mesh/probes.h>
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_tools.h>

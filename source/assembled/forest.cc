@@ -1,10 +1,10 @@
-#include <strata/assembled/forest.h>
+#include "assembled/forest.h"
 
+#include "assembled/curved_geometry.h"
+#include "assembled/vertex_space.h"
 #include "mesh/pinches.h"
 
 #include <strata/algebra/builders.h>
-#include <strata/assembled/curved_geometry.h>
-#include <strata/assembled/vertex_space.h>
 #include <strata/base/errors.h>
 
 #include <deal.II/distributed/tria.h>

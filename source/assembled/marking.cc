@@ -1,6 +1,6 @@
-#include <strata/assembled/marking.h>
+#include "assembled/marking.h"
 
-#include <strata/assembled/element_integrals.h>
+#include "assembled/element_integrals.h"
 
 #include <deal.II/distributed/p4est_wrappers.h>
 #include <deal.II/dofs/dof_accessor.h>

@@ -1,8 +1,7 @@
 #pragma once
 
+#include "assembled/derived_levels.h"
 #include "multilevel/level_nodes.h"
-
-#include <strata/assembled/derived_levels.h>
 
 namespace strata
 {

@@ -1,4 +1,4 @@
-#include <strata/assembled/vertex_space.h>
+#include "assembled/vertex_space.h"
 
 #include "algebra/unordered_rows.h"
 

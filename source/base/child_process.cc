@@ -1,4 +1,4 @@
-#include <strata/base/child_process.h>
+#include "base/child_process.h"
 
 #include <strata/base/errors.h>
 

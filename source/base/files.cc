@@ -1,6 +1,7 @@
-#include <strata/base/files.h>
+#include "base/files.h"
 
 #include "base/compression.h"
+
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 

@@ -1,6 +1,6 @@
-#include <strata/base/growing_file.h>
+#include "base/growing_file.h"
 
-#include <strata/base/files.h>
+#include "base/files.h"
 
 #include <fcntl.h>
 

@@ -1,4 +1,4 @@
-#include <strata/base/traffic.h>
+#include "base/traffic.h"
 
 namespace strata
 {

@@ -1,4 +1,4 @@
-#include <strata/base/word_reader.h>
+#include "base/word_reader.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>

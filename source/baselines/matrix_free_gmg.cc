@@ -1,6 +1,6 @@
+#include "assembled/forest.h"
 #include "multigrid_cycle.h"
 
-#include <strata/assembled/forest.h>
 #include <strata/base/deal_ii_versions.h>
 
 #include <deal.II/base/quadrature_lib.h>

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <strata/discretization/data_range.h>
+#include "discretization/data_range.h"
+
 #include <strata/discretization/gauge.h>
 
 #include <functional>

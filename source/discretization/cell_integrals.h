@@ -1,6 +1,7 @@
 #pragma once
 
-#include <strata/discretization/cell_quadrature.h>
+#include "discretization/cell_quadrature.h"
+
 #include <strata/problem/boundary_conditions.h>
 
 namespace strata

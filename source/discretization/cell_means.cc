@@ -1,7 +1,8 @@
 #include <strata/discretization/cell_means.h>
 
+#include "discretization/cell_quadrature.h"
+
 #include <strata/algebra/builders.h>
-#include <strata/discretization/cell_quadrature.h>
 
 #include <algorithm>
 

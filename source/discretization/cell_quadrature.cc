@@ -1,4 +1,4 @@
-#include <strata/discretization/cell_quadrature.h>
+#include "discretization/cell_quadrature.h"
 
 #include <deal.II/base/quadrature_lib.h>
 

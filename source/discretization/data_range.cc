@@ -1,4 +1,4 @@
-#include <strata/discretization/data_range.h>
+#include "discretization/data_range.h"
 
 #include <algorithm>
 

@@ -1,10 +1,10 @@
 #include <strata/discretization/direct_discretization.h>
 
 #include "discretization/direct_assembly.h"
+#include "discretization/nested_meshes.h"
+#include "mesh/probes.h"
 
 #include <strata/discretization/galerkin_levels.h>
-#include <strata/discretization/nested_meshes.h>
-#include <strata/mesh/probes.h>
 
 #include <map>
 

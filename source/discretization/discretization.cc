@@ -1,8 +1,7 @@
 #include <strata/discretization/discretization.h>
 
 #include "discretization/cell_integrals.h"
-
-#include <strata/discretization/error_norms.h>
+#include "discretization/error_norms.h"
 
 #include <numeric>
 

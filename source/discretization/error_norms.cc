@@ -1,6 +1,6 @@
-#include <strata/discretization/error_norms.h>
+#include "discretization/error_norms.h"
 
-#include <strata/discretization/cell_quadrature.h>
+#include "discretization/cell_quadrature.h"
 
 #include <cmath>
 #include <limits>

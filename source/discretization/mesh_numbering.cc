@@ -3,8 +3,7 @@
 #include "algebra/renumbering.h"
 #include "algebra/row_sum.h"
 #include "discretization/graph_parts.h"
-
-#include <strata/discretization/nested_meshes.h>
+#include "discretization/nested_meshes.h"
 
 namespace strata
 {

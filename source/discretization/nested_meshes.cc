@@ -1,4 +1,4 @@
-#include <strata/discretization/nested_meshes.h>
+#include "discretization/nested_meshes.h"
 
 #include <strata/algebra/builders.h>
 

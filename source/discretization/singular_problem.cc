@@ -1,8 +1,9 @@
-#include <strata/discretization/singular_problem.h>
+#include "discretization/singular_problem.h"
+
+#include "discretization/cell_quadrature.h"
+#include "mesh/refinement.h"
 
 #include <strata/base/text.h>
-#include <strata/discretization/cell_quadrature.h>
-#include <strata/mesh/refinement.h>
 
 #include <cmath>
 

@@ -1,9 +1,9 @@
 #include "fields/byte_source.h"
 
 #include "base/compression.h"
+#include "base/files.h"
 
 #include <strata/base/errors.h>
-#include <strata/base/files.h>
 #include <strata/base/text.h>
 
 #include <fcntl.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <strata/base/files.h>
+#include "base/files.h"
 
 #include <optional>
 #include <string>

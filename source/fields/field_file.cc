@@ -1,9 +1,9 @@
 #include "fields/field_file.h"
 
+#include "base/files.h"
 #include "fields/formats.h"
 
 #include <strata/base/errors.h>
-#include <strata/base/files.h>
 #include <strata/base/text.h>
 
 #include <algorithm>

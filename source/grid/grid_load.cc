@@ -1,9 +1,8 @@
 #include "grid/grid_load.h"
 
+#include "discretization/cell_quadrature.h"
 #include "grid/cell_sums.h"
 #include "grid/schemes.h"
-
-#include <strata/discretization/cell_quadrature.h>
 
 namespace strata
 {

@@ -1,4 +1,4 @@
-#include <strata/lattice/cube_assembly.h>
+#include "lattice/cube_assembly.h"
 
 #include <strata/algebra/builders.h>
 

@@ -1,4 +1,4 @@
-#include <strata/lattice/cube_field.h>
+#include "lattice/cube_field.h"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
-#include <strata/lattice/grid_level.h>
+#include "lattice/grid_level.h"
 
-#include <strata/lattice/cube_assembly.h>
-#include <strata/lattice/tensor_forms.h>
+#include "lattice/cube_assembly.h"
+#include "lattice/tensor_forms.h"
 
 #include <algorithm>
 

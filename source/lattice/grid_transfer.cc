@@ -1,4 +1,4 @@
-#include <strata/lattice/grid_transfer.h>
+#include "lattice/grid_transfer.h"
 
 #include <strata/algebra/builders.h>
 

@@ -1,4 +1,4 @@
-#include <strata/lattice/lattice_box.h>
+#include "lattice/lattice_box.h"
 
 #include <algorithm>
 #include <cmath>

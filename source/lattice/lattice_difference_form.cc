@@ -1,8 +1,8 @@
 #include "lattice/lattice_difference_form.h"
 
-#include <strata/lattice/cube_assembly.h>
-#include <strata/lattice/lattice_load.h>
-#include <strata/lattice/tensor_forms.h>
+#include "lattice/cube_assembly.h"
+#include "lattice/lattice_load.h"
+#include "lattice/tensor_forms.h"
 
 namespace strata
 {

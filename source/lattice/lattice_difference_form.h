@@ -1,9 +1,10 @@
 #pragma once
 
+#include "lattice/cube_field.h"
+#include "lattice/lattice_problem.h"
+#include "lattice/node_grid.h"
+
 #include <strata/algebra/difference_form.h>
-#include <strata/lattice/cube_field.h>
-#include <strata/lattice/lattice_problem.h>
-#include <strata/lattice/node_grid.h>
 
 namespace strata
 {

@@ -1,9 +1,10 @@
-#include <strata/lattice/lattice_discretization.h>
+#include "lattice/lattice_discretization.h"
 
+#include "lattice/cube_assembly.h"
 #include "lattice/lattice_difference_form.h"
-#include <strata/lattice/cube_assembly.h>
-#include <strata/lattice/lattice_load.h>
-#include <strata/lattice/tensor_forms.h>
+#include "lattice/lattice_load.h"
+#include "lattice/tensor_forms.h"
+
 #include <strata/mesh/box.h>
 #include <strata/multilevel/matrix_level.h>
 

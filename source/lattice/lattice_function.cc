@@ -1,4 +1,4 @@
-#include <strata/lattice/lattice_function.h>
+#include "lattice/lattice_function.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
-#include <strata/lattice/lattice_load.h>
+#include "lattice/lattice_load.h"
 
-#include <strata/lattice/lattice_rules.h>
-#include <strata/lattice/tensor_forms.h>
+#include "lattice/lattice_rules.h"
+#include "lattice/tensor_forms.h"
 
 #include <algorithm>
 

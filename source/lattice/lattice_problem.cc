@@ -1,6 +1,6 @@
-#include <strata/lattice/lattice_problem.h>
+#include "lattice/lattice_problem.h"
 
-#include <strata/lattice/lattice_rules.h>
+#include "lattice/lattice_rules.h"
 
 #include <cmath>
 #include <numeric>

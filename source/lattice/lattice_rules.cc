@@ -1,6 +1,6 @@
-#include <strata/lattice/lattice_rules.h>
+#include "lattice/lattice_rules.h"
 
-#include <strata/discretization/cell_quadrature.h>
+#include "discretization/cell_quadrature.h"
 
 #include <boost/random/sobol.hpp>
 

@@ -1,4 +1,4 @@
-#include <strata/lattice/node_grid.h>
+#include "lattice/node_grid.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include <strata/lattice/scott_zhang.h>
+#include "lattice/scott_zhang.h"
 
 #include "lattice/scott_zhang_moments.h"
 

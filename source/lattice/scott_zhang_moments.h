@@ -1,7 +1,8 @@
 #pragma once
 
+#include "lattice/lattice_box.h"
+
 #include <strata/base/communicator.h>
-#include <strata/lattice/lattice_box.h>
 
 #include <functional>
 

@@ -1,6 +1,6 @@
-#include <strata/lattice/tensor_forms.h>
+#include "lattice/tensor_forms.h"
 
-#include <strata/lattice/lattice_rules.h>
+#include "lattice/lattice_rules.h"
 
 namespace strata
 {

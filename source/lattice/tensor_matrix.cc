@@ -1,4 +1,4 @@
-#include <strata/lattice/tensor_matrix.h>
+#include "lattice/tensor_matrix.h"
 
 #include <strata/algebra/builders.h>
 

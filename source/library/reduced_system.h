@@ -1,8 +1,7 @@
 #pragma once
 
+#include "algebra/selection.h"
 #include "library/caller_matrix.h"
-
-#include <strata/algebra/selection.h>
 
 namespace strata
 {

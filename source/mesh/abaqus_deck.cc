@@ -1,7 +1,8 @@
 #include "abaqus_deck.h"
 
+#include "base/files.h"
+
 #include <strata/base/errors.h>
-#include <strata/base/files.h>
 #include <strata/base/text.h>
 
 #include <algorithm>

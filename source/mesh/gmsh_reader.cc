@@ -1,12 +1,11 @@
-#include <strata/mesh/readers.h>
-
+#include "base/child_process.h"
+#include "base/files.h"
 #include "gmsh_reader.h"
 #include "second_order.h"
 
-#include <strata/base/child_process.h>
 #include <strata/base/errors.h>
-#include <strata/base/files.h>
 #include <strata/base/text.h>
+#include <strata/mesh/readers.h>
 
 #include <gmsh.h>
 #include <nlohmann/json.hpp>

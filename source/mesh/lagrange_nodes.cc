@@ -1,4 +1,4 @@
-#include <strata/mesh/lagrange_nodes.h>
+#include "mesh/lagrange_nodes.h"
 
 #include <string>
 

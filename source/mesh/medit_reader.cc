@@ -1,10 +1,10 @@
 // Gmsh 4.8 has a reader for this format, but it drops prisms without a word, takes the reference of a vertex in 2D
 // for its z, and fails on "Dimension 2" in one line.
 
-#include <strata/base/text.h>
-
+#include "base/word_reader.h"
 #include "second_order.h"
-#include <strata/base/word_reader.h>
+
+#include <strata/base/text.h>
 #include <strata/mesh/readers.h>
 
 #include <algorithm>

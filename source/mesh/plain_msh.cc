@@ -1,10 +1,10 @@
 // Gmsh makes an object of every node and element that it reads, which takes longer than the solve. So the form in
 // which Gmsh itself saves a mesh of first order is read here. Everything else, and every fault, is left to Gmsh.
 
+#include "base/word_reader.h"
 #include "gmsh_reader.h"
 
 #include <strata/base/errors.h>
-#include <strata/base/word_reader.h>
 
 #include <algorithm>
 #include <cstring>

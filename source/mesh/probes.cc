@@ -1,5 +1,6 @@
+#include "mesh/probes.h"
+
 #include <strata/base/errors.h>
-#include <strata/mesh/probes.h>
 
 #include <algorithm>
 #include <numeric>

@@ -1,13 +1,13 @@
 #include <strata/mesh/readers.h>
 
+#include "base/files.h"
+#include "base/foreign_formats.h"
+#include "base/word_reader.h"
 #include "gmsh_reader.h"
 #include "vtk_grid.h"
 
-#include "base/foreign_formats.h"
 #include <strata/base/errors.h>
-#include <strata/base/files.h>
 #include <strata/base/text.h>
-#include <strata/base/word_reader.h>
 
 namespace strata
 {

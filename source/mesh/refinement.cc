@@ -1,4 +1,4 @@
-#include <strata/mesh/refinement.h>
+#include "mesh/refinement.h"
 
 #include <algorithm>
 #include <utility>

@@ -1,7 +1,7 @@
-#include <strata/mesh/readers.h>
+#include "base/word_reader.h"
 
 #include <strata/base/text.h>
-#include <strata/base/word_reader.h>
+#include <strata/mesh/readers.h>
 
 #include <algorithm>
 #include <unordered_map>

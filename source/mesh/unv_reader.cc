@@ -2,12 +2,12 @@
 // know in silence, and over groups of nodes and older forms of groups. So the groups are read here, and the
 // elements counted.
 
+#include "base/word_reader.h"
 #include "elements.h"
 #include "gmsh_reader.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
-#include <strata/base/word_reader.h>
 #include <strata/mesh/readers.h>
 
 #include <algorithm>

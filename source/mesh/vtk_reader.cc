@@ -1,8 +1,8 @@
+#include "base/word_reader.h"
 #include "vtk_grid.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
-#include <strata/base/word_reader.h>
 #include <strata/mesh/readers.h>
 
 #include <cmath>

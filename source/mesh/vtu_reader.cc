@@ -1,10 +1,10 @@
+#include "base/compression.h"
+#include "base/files.h"
+#include "base/word_reader.h"
 #include "vtk_grid.h"
 
-#include "base/compression.h"
 #include <strata/base/errors.h>
-#include <strata/base/files.h>
 #include <strata/base/text.h>
-#include <strata/base/word_reader.h>
 #include <strata/mesh/readers.h>
 
 #include <pugixml.hpp>

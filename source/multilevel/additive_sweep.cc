@@ -1,4 +1,4 @@
-#include <strata/multilevel/additive_sweep.h>
+#include "multilevel/additive_sweep.h"
 
 #include "multilevel/level_vectors.h"
 

@@ -1,9 +1,9 @@
 #include <strata/multilevel/hierarchy.h>
 
+#include "multilevel/additive_sweep.h"
 #include "multilevel/packed_methods.h"
 
 #include <strata/base/errors.h>
-#include <strata/multilevel/additive_sweep.h>
 
 #include <algorithm>
 

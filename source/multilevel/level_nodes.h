@@ -1,6 +1,6 @@
 #pragma once
 
-#include <strata/multilevel/local_levels.h>
+#include "multilevel/local_levels.h"
 
 namespace strata
 {

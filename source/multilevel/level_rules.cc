@@ -1,9 +1,9 @@
 #include <strata/multilevel/level_rules.h>
 
+#include "algebra/invertible.h"
 #include "multilevel/packed_methods.h"
 
 #include <strata/algebra/chebyshev.h>
-#include <strata/algebra/invertible.h>
 #include <strata/base/errors.h>
 
 #include <algorithm>

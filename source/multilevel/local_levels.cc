@@ -1,4 +1,4 @@
-#include <strata/multilevel/local_levels.h>
+#include "multilevel/local_levels.h"
 
 #include "multilevel/level_nodes.h"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <strata/output/plot.h>
+#include "output/plot.h"
 
 // The flows, the probes and the range of the solution, in all the ways in which they are shown.
 namespace strata

@@ -1,4 +1,4 @@
-#include <strata/output/csv.h>
+#include "output/csv.h"
 
 #include <strata/base/text.h>
 

@@ -1,8 +1,9 @@
 #pragma once
 
+#include "output/plot.h"
+#include "output/table.h"
+
 #include <strata/base/point.h>
-#include <strata/output/plot.h>
-#include <strata/output/table.h>
 
 // The effective coefficient in the rows of the results, and all the ways in which it is shown.
 

@@ -1,10 +1,11 @@
-#include <strata/output/folder_claim.h>
+#include "output/folder_claim.h"
+
+#include "base/files.h"
+#include "base/stopwatch.h"
+#include "output/solution_series.h"
 
 #include <strata/base/errors.h>
-#include <strata/base/files.h>
-#include <strata/base/stopwatch.h>
 #include <strata/base/text.h>
-#include <strata/output/solution_series.h>
 
 #include <fcntl.h>
 #include <sys/file.h>

@@ -1,10 +1,10 @@
 #include "output/grid_image.h"
 
+#include "base/files.h"
+#include "output/vtk_array.h"
 #include "output/vtk_file.h"
 
-#include <strata/base/files.h>
 #include <strata/base/text.h>
-#include <strata/output/vtk_array.h>
 
 namespace strata
 {

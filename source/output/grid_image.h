@@ -1,8 +1,7 @@
 #pragma once
 
 #include "grid/grid_solution.h"
-
-#include <strata/output/solution_series.h>
+#include "output/solution_series.h"
 
 namespace strata
 {

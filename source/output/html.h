@@ -1,7 +1,7 @@
 #pragma once
 
-#include <strata/output/plot.h>
-#include <strata/output/report.h>
+#include "output/plot.h"
+#include "output/report.h"
 
 // The parts of the report.
 namespace strata

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <strata/output/record.h>
+#include "output/record.h"
 
 #include <filesystem>
 #include <vector>

@@ -1,4 +1,4 @@
-#include <strata/output/plot.h>
+#include "output/plot.h"
 
 #include <strata/base/text.h>
 

@@ -1,8 +1,9 @@
 #include "output/raster.h"
 
+#include "mesh/lagrange_nodes.h"
+
 #include <strata/base/text.h>
 #include <strata/mesh/curved_cell.h>
-#include <strata/mesh/lagrange_nodes.h>
 
 #include <algorithm>
 #include <cmath>

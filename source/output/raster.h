@@ -1,7 +1,8 @@
 #pragma once
 
+#include "output/report.h"
+
 #include <strata/discretization/discretization.h>
-#include <strata/output/report.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 // The report reads from top to bottom: the answer, the notes on it, the methods, the theory, and the parameters.
 
-#include <strata/output/report.h>
+#include "output/report.h"
 
 #include "output/answer_rows.h"
 #include "output/effective_rows.h"

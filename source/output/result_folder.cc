@@ -1,12 +1,12 @@
-#include <strata/output/result_folder.h>
+#include "output/result_folder.h"
 
+#include "base/files.h"
 #include "output/answer_rows.h"
+#include "output/csv.h"
 #include "output/latex_table.h"
 
 #include <strata/base/errors.h>
-#include <strata/base/files.h>
 #include <strata/base/text.h>
-#include <strata/output/csv.h>
 
 #include <cstring>
 #include <utility>

@@ -1,11 +1,11 @@
-#include <strata/output/solution_series.h>
+#include "output/solution_series.h"
 
+#include "base/files.h"
+#include "output/vtk_array.h"
 #include "output/vtk_file.h"
 
-#include <strata/base/files.h>
 #include <strata/base/text.h>
 #include <strata/mesh/curved_cell.h>
-#include <strata/output/vtk_array.h>
 
 #include <algorithm>
 #include <numeric>

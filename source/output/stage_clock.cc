@@ -1,4 +1,4 @@
-#include <strata/output/stage_clock.h>
+#include "output/stage_clock.h"
 
 #include <strata/base/text.h>
 

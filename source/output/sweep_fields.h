@@ -1,6 +1,6 @@
 #pragma once
 
-#include <strata/output/plot.h>
+#include "output/plot.h"
 
 #include <array>
 #include <map>

@@ -1,7 +1,7 @@
+#include "output/table.h"
 #include "output/text_width.h"
 
 #include <strata/base/text.h>
-#include <strata/output/table.h>
 
 #include <algorithm>
 #include <iomanip>

@@ -1,7 +1,7 @@
+#include "output/terminal.h"
 #include "output/text_width.h"
 
 #include <strata/base/text.h>
-#include <strata/output/terminal.h>
 
 #include <cstdlib>
 #include <filesystem>

@@ -1,4 +1,4 @@
-#include <strata/output/vtk_array.h>
+#include "output/vtk_array.h"
 
 #include "output/base64.h"
 

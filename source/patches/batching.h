@@ -1,7 +1,7 @@
 #pragma once
 
-#include <strata/patches/patch_matrix.h>
-#include <strata/patches/patch_weights.h>
+#include "patches/patch_matrix.h"
+#include "patches/patch_weights.h"
 
 // The levels inside the patches as the passes of one precision see them. In double precision that is the data of
 // the spaces and matrices themselves. In single precision it is copies, in which two batches make one with twice

@@ -1,4 +1,4 @@
-#include <strata/patches/cell_field.h>
+#include "patches/cell_field.h"
 
 #include <algorithm>
 

@@ -1,10 +1,9 @@
 // The constructor of a PatchMatrix for a degree above 1.
 
 #include "discretization/cell_integrals.h"
+#include "discretization/data_range.h"
 #include "patches/patch_elements.h"
 #include "patches/patch_faces.h"
-
-#include <strata/discretization/data_range.h>
 
 namespace strata
 {

@@ -1,9 +1,7 @@
-#include "patches/patch_elements.h"
-
+#include "discretization/error_norms.h"
+#include "mesh/lagrange_nodes.h"
 #include "patches/line_element.h"
-
-#include <strata/discretization/error_norms.h>
-#include <strata/mesh/lagrange_nodes.h>
+#include "patches/patch_elements.h"
 
 namespace strata
 {

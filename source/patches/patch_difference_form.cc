@@ -1,6 +1,6 @@
 #include "patches/patch_difference_form.h"
 
-#include <strata/patches/patch_load.h>
+#include "patches/patch_load.h"
 
 namespace strata
 {

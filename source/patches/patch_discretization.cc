@@ -1,14 +1,15 @@
 #include <strata/patches/patch_discretization.h>
 
+#include "discretization/data_range.h"
 #include "patches/patch_difference_form.h"
 #include "patches/patch_elements.h"
 #include "patches/patch_faces.h"
 #include "patches/patch_gauge.h"
 #include "patches/patch_hierarchy.h"
-#include <strata/discretization/data_range.h>
+#include "patches/patch_load.h"
+#include "patches/patch_pieces.h"
+
 #include <strata/discretization/galerkin_levels.h>
-#include <strata/patches/patch_load.h>
-#include <strata/patches/patch_pieces.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,8 @@
 #pragma once
 
+#include "patches/patch_matrix.h"
+
 #include <strata/discretization/discretization.h>
-#include <strata/patches/patch_matrix.h>
 
 // The integrals and the solution on patches whose elements have a degree above 1. Only the errors communicate.
 namespace strata

@@ -1,7 +1,8 @@
 #pragma once
 
+#include "patches/patch_space.h"
+
 #include <strata/discretization/gauge.h>
-#include <strata/patches/patch_space.h>
 #include <strata/problem/problem.h>
 
 // What the boundary of the domain means for the patches. Nothing here communicates.

@@ -1,10 +1,9 @@
 #include "patches/patch_gauge.h"
 
+#include "mesh/probes.h"
 #include "patches/patch_elements.h"
 #include "patches/patch_faces.h"
-
-#include <strata/mesh/probes.h>
-#include <strata/patches/patch_load.h>
+#include "patches/patch_load.h"
 
 namespace strata
 {

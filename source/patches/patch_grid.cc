@@ -1,4 +1,4 @@
-#include <strata/patches/patch_grid.h>
+#include "patches/patch_grid.h"
 
 #include "patches/line_element.h"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <strata/patches/patch_level.h>
+#include "patches/patch_level.h"
 
 namespace strata
 {

@@ -1,4 +1,4 @@
-#include <strata/patches/patch_layout.h>
+#include "patches/patch_layout.h"
 
 #include <algorithm>
 #include <cmath>

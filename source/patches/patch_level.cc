@@ -1,5 +1,6 @@
-#include <strata/patches/patch_level.h>
-#include <strata/patches/patch_load.h>
+#include "patches/patch_level.h"
+
+#include "patches/patch_load.h"
 
 #include <algorithm>
 #include <stdexcept>

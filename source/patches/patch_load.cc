@@ -1,8 +1,7 @@
-#include <strata/patches/patch_load.h>
+#include "patches/patch_load.h"
 
+#include "discretization/cell_quadrature.h"
 #include "patches/patch_faces.h"
-
-#include <strata/discretization/cell_quadrature.h>
 
 namespace strata
 {

@@ -1,12 +1,12 @@
-#include <strata/patches/patch_matrix.h>
+#include "patches/patch_matrix.h"
 
 #include "discretization/cell_integrals.h"
+#include "discretization/cell_quadrature.h"
 #include "patches/patch_elements.h"
 #include "patches/patch_faces.h"
 #include "patches/split_stencils.h"
 
 #include <strata/algebra/builders.h>
-#include <strata/discretization/cell_quadrature.h>
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include <strata/patches/patch_pieces.h>
+#include "patches/patch_pieces.h"
 
 #include <numeric>
 

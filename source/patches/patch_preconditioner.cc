@@ -1,10 +1,9 @@
 #include "patches/patch_preconditioner.h"
 
+#include "base/traffic.h"
+#include "multilevel/additive_sweep.h"
 #include "multilevel/fused_steps.h"
 #include "patches/single_steps.h"
-
-#include <strata/base/traffic.h>
-#include <strata/multilevel/additive_sweep.h>
 
 #include <limits>
 

@@ -1,7 +1,8 @@
 #pragma once
 
+#include "patches/patch_level.h"
+
 #include <strata/multilevel/v_cycle.h>
-#include <strata/patches/patch_level.h>
 
 namespace strata
 {

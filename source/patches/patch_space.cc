@@ -1,4 +1,4 @@
-#include <strata/patches/patch_space.h>
+#include "patches/patch_space.h"
 
 #include <limits>
 #include <stdexcept>

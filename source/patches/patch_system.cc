@@ -1,10 +1,9 @@
 #include "patches/patch_system.h"
 
+#include "discretization/data_range.h"
 #include "patches/patch_elements.h"
 #include "patches/patch_faces.h"
-
-#include <strata/discretization/data_range.h>
-#include <strata/patches/patch_load.h>
+#include "patches/patch_load.h"
 
 #include <numeric>
 

@@ -1,8 +1,9 @@
 #pragma once
 
+#include "patches/patch_matrix.h"
+
 #include <strata/base/lazy.h>
 #include <strata/discretization/gauge.h>
-#include <strata/patches/patch_matrix.h>
 
 namespace strata
 {

@@ -1,4 +1,4 @@
-#include <strata/patches/patch_weights.h>
+#include "patches/patch_weights.h"
 
 namespace strata
 {

@@ -1,4 +1,4 @@
-#include <strata/patches/seam_exchange.h>
+#include "patches/seam_exchange.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include <strata/patches/seams.h>
+#include "patches/seams.h"
 
 #include <algorithm>
 #include <tuple>

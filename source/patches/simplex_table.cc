@@ -1,6 +1,6 @@
-#include <strata/patches/simplex_table.h>
+#include "patches/simplex_table.h"
 
-#include <strata/patches/patch_grid.h>
+#include "patches/patch_grid.h"
 
 #include <map>
 #include <mutex>

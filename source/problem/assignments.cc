@@ -1,4 +1,4 @@
-#include <strata/problem/assignments.h>
+#include "problem/assignments.h"
 
 #include <strata/base/text.h>
 

@@ -1,11 +1,11 @@
 #include "problem/column_file.h"
 
+#include "algebra/matrix_market.h"
 #include "base/foreign_formats.h"
+#include "base/word_reader.h"
 
-#include <strata/algebra/matrix_market.h>
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
-#include <strata/base/word_reader.h>
 
 #include <algorithm>
 

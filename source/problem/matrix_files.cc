@@ -1,10 +1,10 @@
 #include "problem/matrix_files.h"
 
 #include "base/disjoint_sets.h"
+#include "base/files.h"
 #include "problem/column_file.h"
 #include "problem/matrix_graph.h"
 
-#include <strata/base/files.h>
 #include <strata/base/text.h>
 
 #include <cmath>

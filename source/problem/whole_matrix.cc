@@ -1,8 +1,8 @@
 #include "problem/whole_matrix.h"
 
+#include "algebra/matrix_market.h"
 #include "algebra/row_sum.h"
 
-#include <strata/algebra/matrix_market.h>
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 

@@ -1,7 +1,8 @@
 #include <strata/settings/parameter_file.h>
 
+#include "base/files.h"
+
 #include <strata/base/errors.h>
-#include <strata/base/files.h>
 #include <strata/base/text.h>
 
 #include <algorithm>

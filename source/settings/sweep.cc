@@ -1,4 +1,4 @@
-#include <strata/settings/sweep.h>
+#include "settings/sweep.h"
 
 #include "fields/field.h"
 

@@ -1,7 +1,8 @@
 #pragma once
 
+#include "discretization/singular_problem.h"
+
 #include <strata/base/lazy.h>
-#include <strata/discretization/singular_problem.h>
 #include <strata/solver.h>
 
 namespace strata

@@ -1,8 +1,7 @@
-#include <strata/study/adaptive_cycles.h>
+#include "study/adaptive_cycles.h"
 
+#include "study/memory_check.h"
 #include "study/method_choice.h"
-
-#include <strata/study/memory_check.h>
 
 namespace strata
 {

@@ -3,11 +3,11 @@
 #include "study/backends.h"
 
 #include "discretization/matrix_system.h"
+#include "lattice/lattice_discretization.h"
 #include "mesh/pinches.h"
 #include "study/grid_input.h"
 
 #include <strata/discretization/direct_discretization.h>
-#include <strata/lattice/lattice_discretization.h>
 #include <strata/patches/patch_discretization.h>
 #include <strata/settings/setting_values.h>
 

@@ -1,8 +1,7 @@
 #pragma once
 
 #include "methods/method_table.h"
-
-#include <strata/study/case.h>
+#include "study/case.h"
 
 namespace strata
 {

@@ -1,14 +1,14 @@
-#include <strata/study/case.h>
+#include "study/case.h"
 
 #include "fields/field.h"
+#include "study/adaptive_cycles.h"
 #include "study/backends.h"
 #include "study/inputs.h"
+#include "study/interpolation_study.h"
+#include "study/memory_check.h"
 #include "study/method_choice.h"
 
 #include <strata/base/text.h>
-#include <strata/study/adaptive_cycles.h>
-#include <strata/study/interpolation_study.h>
-#include <strata/study/memory_check.h>
 
 #include <regex>
 

@@ -1,10 +1,11 @@
-#include <strata/study/coarse_mesh.h>
+#include "study/coarse_mesh.h"
+
+#include "study/memory_check.h"
 
 #include <strata/base/errors.h>
 #include <strata/mesh/box.h>
 #include <strata/mesh/readers.h>
 #include <strata/settings/setting_values.h>
-#include <strata/study/memory_check.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include <strata/study/command_line.h>
+#include "study/command_line.h"
 
 #include <strata/base/errors.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <strata/study/solve_study.h>
+#include "study/solve_study.h"
 
 namespace strata
 {

@@ -1,9 +1,9 @@
 #include "study/grid_input.h"
 
 #include "problem/field_settings.h"
+#include "study/coarse_mesh.h"
 
 #include <strata/settings/setting_values.h>
-#include <strata/study/coarse_mesh.h>
 
 namespace strata
 {

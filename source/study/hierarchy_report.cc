@@ -1,9 +1,9 @@
-#include <strata/study/hierarchy_report.h>
+#include "study/hierarchy_report.h"
 
 #include "output/sweep_fields.h"
+#include "output/table.h"
 
 #include <strata/base/text.h>
-#include <strata/output/table.h>
 
 namespace strata
 {

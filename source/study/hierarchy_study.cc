@@ -1,18 +1,18 @@
-#include <strata/study/hierarchy_study.h>
+#include "study/hierarchy_study.h"
 
+#include "aggregation/sa_bpx.h"
 #include "methods/aggregation.h"
 #include "study/backends.h"
+#include "study/hierarchy_report.h"
 #include "study/method_choice.h"
+#include "study/solution_output.h"
+#include "theory/aggregation_figures.h"
+#include "theory/cauchy_schwarz.h"
+#include "theory/level_survey.h"
+#include "theory/splittings.h"
 #include "theory/weighted_inequalities.h"
 
-#include <strata/aggregation/sa_bpx.h>
 #include <strata/base/text.h>
-#include <strata/study/hierarchy_report.h>
-#include <strata/study/solution_output.h>
-#include <strata/theory/aggregation_figures.h>
-#include <strata/theory/cauchy_schwarz.h>
-#include <strata/theory/level_survey.h>
-#include <strata/theory/splittings.h>
 
 namespace strata
 {

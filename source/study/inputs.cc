@@ -1,15 +1,15 @@
 #include "study/inputs.h"
 
+#include "discretization/cell_quadrature.h"
 #include "fields/field.h"
+#include "mesh/probes.h"
+#include "mesh/refinement.h"
+#include "problem/assignments.h"
+#include "study/coarse_mesh.h"
+#include "study/lattice_checks.h"
 #include "study/time_steps.h"
 
 #include <strata/base/text.h>
-#include <strata/discretization/cell_quadrature.h>
-#include <strata/mesh/probes.h>
-#include <strata/mesh/refinement.h>
-#include <strata/problem/assignments.h>
-#include <strata/study/coarse_mesh.h>
-#include <strata/study/lattice_checks.h>
 
 #include <set>
 

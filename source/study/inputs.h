@@ -1,8 +1,7 @@
 #pragma once
 
 #include "problem/matrix_files.h"
-
-#include <strata/study/case.h>
+#include "study/case.h"
 
 namespace strata
 {

@@ -1,12 +1,12 @@
-#include <strata/study/interpolation_study.h>
+#include "study/interpolation_study.h"
 
+#include "lattice/scott_zhang.h"
 #include "output/sweep_fields.h"
+#include "study/lattice_checks.h"
+#include "study/memory_check.h"
 #include "theory/scott_zhang_constants.h"
 
 #include <strata/base/text.h>
-#include <strata/lattice/scott_zhang.h>
-#include <strata/study/lattice_checks.h>
-#include <strata/study/memory_check.h>
 
 #include <algorithm>
 #include <cmath>

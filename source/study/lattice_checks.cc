@@ -1,11 +1,11 @@
-#include <strata/study/lattice_checks.h>
+#include "study/lattice_checks.h"
 
+#include "lattice/cube_field.h"
+#include "lattice/lattice_load.h"
 #include "study/backends.h"
+#include "study/memory_check.h"
 
 #include <strata/base/text.h>
-#include <strata/lattice/cube_field.h>
-#include <strata/lattice/lattice_load.h>
-#include <strata/study/memory_check.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,8 @@
-#include <strata/study/memory_check.h>
+#include "study/memory_check.h"
+
+#include "patches/patch_grid.h"
 
 #include <strata/base/text.h>
-#include <strata/patches/patch_grid.h>
 
 #include <algorithm>
 #include <cmath>

@@ -3,11 +3,11 @@
 #include "study/method_choice.h"
 
 #include "discretization/cell_integrals.h"
+#include "patches/patch_grid.h"
 #include "study/backends.h"
 #include "study/grid_input.h"
 
 #include <strata/base/text.h>
-#include <strata/patches/patch_grid.h>
 
 #include <cmath>
 

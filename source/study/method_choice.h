@@ -1,6 +1,6 @@
 #pragma once
 
-#include <strata/study/case.h>
+#include "study/case.h"
 
 namespace strata
 {

@@ -1,10 +1,9 @@
 #pragma once
 
+#include "output/terminal.h"
 #include "study/method_choice.h"
+#include "study/solution_output.h"
 #include "study/solve_row.h"
-
-#include <strata/output/terminal.h>
-#include <strata/study/solution_output.h>
 
 namespace strata
 {

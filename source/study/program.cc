@@ -1,12 +1,12 @@
 #include <strata/study/program.h>
 
 #include "study/backends.h"
+#include "study/command_line.h"
+#include "study/study.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 #include <strata/settings/parameter_file.h>
-#include <strata/study/command_line.h>
-#include <strata/study/study.h>
 
 #include <csignal>
 #include <iostream>

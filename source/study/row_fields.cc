@@ -1,4 +1,4 @@
-#include <strata/study/row_fields.h>
+#include "study/row_fields.h"
 
 #include "output/sweep_fields.h"
 #include "study/grid_input.h"

@@ -1,14 +1,13 @@
-#include <strata/study/solution_output.h>
+#include "study/solution_output.h"
 
+#include "algebra/matrix_market.h"
+#include "discretization/singular_problem.h"
 #include "grid/grid_discretization.h"
 #include "methods/aggregation.h"
 #include "output/grid_image.h"
 #include "output/sweep_fields.h"
 #include "study/method_choice.h"
 #include "study/solution_picture.h"
-
-#include <strata/algebra/matrix_market.h>
-#include <strata/discretization/singular_problem.h>
 
 #include <algorithm>
 

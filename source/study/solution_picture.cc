@@ -1,10 +1,10 @@
 #include "study/solution_picture.h"
 
 #include "grid/grid_discretization.h"
+#include "mesh/lagrange_nodes.h"
 #include "study/inputs.h"
 
 #include <strata/base/text.h>
-#include <strata/mesh/lagrange_nodes.h>
 
 namespace strata
 {

@@ -2,8 +2,7 @@
 
 #include "grid/grid_solution.h"
 #include "output/raster.h"
-
-#include <strata/study/case.h>
+#include "study/case.h"
 
 // The pictures of the report.
 namespace strata

@@ -1,8 +1,9 @@
 #pragma once
 
-#include <strata/output/table.h>
+#include "output/table.h"
+#include "study/row_fields.h"
+
 #include <strata/solver.h>
-#include <strata/study/row_fields.h>
 
 namespace strata
 {

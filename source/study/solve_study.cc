@@ -1,15 +1,15 @@
 // The studies `solve` and `transient`. It reads from top to bottom: for each mesh and each method it discretizes,
 // sets up, solves, evaluates and reports.
 
-#include <strata/study/solve_study.h>
+#include "study/solve_study.h"
 
+#include "study/adaptive_cycles.h"
 #include "study/backends.h"
 #include "study/method_runner.h"
+#include "study/solution_output.h"
 #include "study/transient_solve.h"
 
 #include <strata/base/text.h>
-#include <strata/study/adaptive_cycles.h>
-#include <strata/study/solution_output.h>
 
 namespace strata
 {

@@ -1,7 +1,6 @@
-#include <strata/study/solve_study.h>
-
 #include "output/sweep_fields.h"
 #include "study/solve_row.h"
+#include "study/solve_study.h"
 
 #include <algorithm>
 

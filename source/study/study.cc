@@ -1,15 +1,15 @@
-#include <strata/study/study.h>
+#include "study/study.h"
 
 #include "output/answer_rows.h"
 #include "output/effective_rows.h"
 #include "study/effective_study.h"
+#include "study/hierarchy_study.h"
+#include "study/interpolation_study.h"
+#include "study/memory_check.h"
 #include "study/method_choice.h"
 
 #include <strata/base/text.h>
 #include <strata/settings/parameter_file.h>
-#include <strata/study/hierarchy_study.h>
-#include <strata/study/interpolation_study.h>
-#include <strata/study/memory_check.h>
 
 #include <algorithm>
 #include <map>

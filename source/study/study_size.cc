@@ -1,12 +1,11 @@
 // What a study on a mesh will store, in the terms of memory_check.h.
 
+#include "patches/patch_layout.h"
 #include "study/backends.h"
-
 #include "study/grid_input.h"
+#include "study/memory_check.h"
 
 #include <strata/base/text.h>
-#include <strata/patches/patch_layout.h>
-#include <strata/study/memory_check.h>
 
 #include <algorithm>
 #include <random>

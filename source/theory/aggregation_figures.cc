@@ -1,8 +1,9 @@
-#include <strata/theory/aggregation_figures.h>
+#include "theory/aggregation_figures.h"
 
-#include <strata/aggregation/sa_bpx.h>
+#include "aggregation/sa_bpx.h"
+#include "multilevel/additive_sweep.h"
+
 #include <strata/algebra/coarse_solver.h>
-#include <strata/multilevel/additive_sweep.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include <strata/theory/cauchy_schwarz.h>
+#include "theory/cauchy_schwarz.h"
 
 #include <strata/algebra/builders.h>
 

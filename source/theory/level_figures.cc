@@ -1,4 +1,4 @@
-#include <strata/theory/level_figures.h>
+#include "theory/level_figures.h"
 
 #include <strata/algebra/builders.h>
 

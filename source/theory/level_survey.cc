@@ -1,11 +1,11 @@
-#include <strata/theory/level_survey.h>
+#include "theory/level_survey.h"
 
+#include "lattice/cube_assembly.h"
+#include "lattice/lattice_discretization.h"
+#include "lattice/tensor_forms.h"
 #include "theory/maximum_norm.h"
 
 #include <strata/assembled/assembled_discretization.h>
-#include <strata/lattice/cube_assembly.h>
-#include <strata/lattice/lattice_discretization.h>
-#include <strata/lattice/tensor_forms.h>
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include <strata/theory/level_tools.h>
+#include "theory/level_tools.h"
 
 #include <strata/algebra/chebyshev.h>
 

@@ -1,11 +1,11 @@
 #include "theory/maximum_norm.h"
 
+#include "discretization/cell_quadrature.h"
 #include "lattice/simplex_refinement.h"
+#include "mesh/refinement.h"
+#include "theory/level_tools.h"
 
 #include <strata/algebra/builders.h>
-#include <strata/discretization/cell_quadrature.h>
-#include <strata/mesh/refinement.h>
-#include <strata/theory/level_tools.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,8 @@
 #pragma once
 
+#include "lattice/lattice_box.h"
+
 #include <strata/discretization/level_meshes.h>
-#include <strata/lattice/lattice_box.h>
 
 #include <optional>
 

@@ -1,11 +1,11 @@
 #include "theory/scott_zhang_constants.h"
 
+#include "lattice/grid_transfer.h"
 #include "lattice/scott_zhang_moments.h"
 #include "lattice/simplex_refinement.h"
+#include "lattice/tensor_forms.h"
 
 #include <strata/algebra/builders.h>
-#include <strata/lattice/grid_transfer.h>
-#include <strata/lattice/tensor_forms.h>
 
 #include <cmath>
 #include <unordered_map>

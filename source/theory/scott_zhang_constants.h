@@ -1,7 +1,7 @@
 #pragma once
 
-#include <strata/lattice/lattice_box.h>
-#include <strata/theory/level_tools.h>
+#include "lattice/lattice_box.h"
+#include "theory/level_tools.h"
 
 namespace strata
 {

@@ -1,4 +1,4 @@
-#include <strata/theory/splittings.h>
+#include "theory/splittings.h"
 
 #include <strata/algebra/builders.h>
 #include <strata/multilevel/level_rules.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <strata/theory/level_tools.h>
+#include "theory/level_tools.h"
 
 // The inequalities of Scherer, "Robust norm equivalencies and preconditioning". |v|_(l,omega) is the L2 norm in
 // which each cell of level l has the mean of omega as its weight.

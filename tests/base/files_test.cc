@@ -1,8 +1,9 @@
 // Serial.
 
-#include <strata/base/child_process.h>
+#include "base/child_process.h"
+#include "base/files.h"
+
 #include <strata/base/errors.h>
-#include <strata/base/files.h>
 #include <strata/base/text.h>
 
 #include <gtest/gtest.h>

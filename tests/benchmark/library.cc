@@ -1,7 +1,8 @@
 // Times the library's preconditioners and deal.II's PreconditionAMG in SolverCG, with a Trilinos matrix.
 // scripts/benchmark runs it as: benchmark_library CASE SIZE. It prints a line of JSON for each preconditioner.
 
-#include <strata/base/stopwatch.h>
+#include "base/stopwatch.h"
+
 #include <strata/precondition_aggregation.h>
 #include <strata/precondition_bpx.h>
 

@@ -1,9 +1,9 @@
 // libFuzzer's way in. scripts/fuzz builds and runs it.
 
+#include "base/files.h"
 #include "support/parsers.h"
 
 #include <strata/base/errors.h>
-#include <strata/base/files.h>
 
 #include <cstdint>
 #include <cstdlib>

@@ -1,6 +1,5 @@
+#include "lattice/tensor_forms.h"
 #include "support/runs.h"
-
-#include <strata/lattice/tensor_forms.h>
 
 #include <gtest/gtest.h>
 

@@ -2,14 +2,14 @@
 
 // Three ranks: TwoDimensions
 
+#include "lattice/lattice_discretization.h"
+#include "study/coarse_mesh.h"
 #include "support/dense_model.h"
 #include "support/runs.h"
 
 #include <strata/assembled/assembled_discretization.h>
 #include <strata/base/text.h>
-#include <strata/lattice/lattice_discretization.h>
 #include <strata/mesh/box.h>
-#include <strata/study/coarse_mesh.h>
 
 #include <gtest/gtest.h>
 

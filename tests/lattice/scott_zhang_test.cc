@@ -1,6 +1,5 @@
+#include "lattice/scott_zhang.h"
 #include "support/runs.h"
-
-#include <strata/lattice/scott_zhang.h>
 
 #include <gtest/gtest.h>
 

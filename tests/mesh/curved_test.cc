@@ -1,9 +1,8 @@
 // Serial.
 
+#include "mesh/probes.h"
+#include "mesh/refinement.h"
 #include "support/random_meshes.h"
-
-#include <strata/mesh/probes.h>
-#include <strata/mesh/refinement.h>
 
 #include <gtest/gtest.h>
 

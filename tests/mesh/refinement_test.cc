@@ -1,9 +1,9 @@
 // Serial.
 
+#include "mesh/refinement.h"
 #include "support/random_meshes.h"
 
 #include <strata/mesh/box.h>
-#include <strata/mesh/refinement.h>
 
 #include <gtest/gtest.h>
 

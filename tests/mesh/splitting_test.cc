@@ -1,7 +1,8 @@
 // Serial.
 
+#include "problem/assignments.h"
+
 #include <strata/mesh/element_list.h>
-#include <strata/problem/assignments.h>
 
 #include <gtest/gtest.h>
 

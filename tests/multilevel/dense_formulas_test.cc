@@ -1,11 +1,11 @@
 // Seeded random meshes and coefficients: every preconditioner against its formula in dense matrices.
 // Three ranks: Quadrilaterals Tetrahedra
 
+#include "aggregation/sa_bpx.h"
 #include "methods/aggregation.h"
 #include "support/dense_model.h"
 #include "support/random_meshes.h"
 
-#include <strata/aggregation/sa_bpx.h>
 #include <strata/algebra/chebyshev.h>
 #include <strata/algebra/lanczos.h>
 #include <strata/mesh/box.h>

@@ -1,11 +1,11 @@
 // Three ranks: GaussSeidelConvergesOnAnyPositiveDefiniteMatrix
 
 #include "aggregation/aggregation_cycle.h"
+#include "multilevel/additive_sweep.h"
 #include "multilevel/row_order.h"
 #include "support/sparse_samples.h"
 
 #include <strata/algebra/iteration.h>
-#include <strata/multilevel/additive_sweep.h>
 #include <strata/multilevel/level_rules.h>
 #include <strata/multilevel/v_cycle.h>
 

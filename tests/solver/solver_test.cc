@@ -1,9 +1,9 @@
 // One set-up and many solves, on every backend.
 // Three ranks: ANewLoadIsThatOfANewDiscretization
 
+#include "lattice/lattice_discretization.h"
 #include "support/runs.h"
 
-#include <strata/lattice/lattice_discretization.h>
 #include <strata/mesh/box.h>
 #include <strata/methods/method.h>
 #include <strata/patches/patch_discretization.h>

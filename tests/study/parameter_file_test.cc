@@ -1,9 +1,9 @@
 // Serial.
 
+#include "settings/sweep.h"
 #include "support/runs.h"
 
 #include <strata/settings/parameter_file.h>
-#include <strata/settings/sweep.h>
 
 #include <gmock/gmock.h>
 

@@ -1,7 +1,7 @@
 #include "dense_model.h"
 
-#include <strata/discretization/cell_quadrature.h>
-#include <strata/mesh/refinement.h>
+#include "discretization/cell_quadrature.h"
+#include "mesh/refinement.h"
 
 #include <deal.II/lac/lapack_full_matrix.h>
 #include <deal.II/lac/vector.h>

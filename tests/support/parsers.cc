@@ -1,18 +1,18 @@
 #include "parsers.h"
 
+#include "base/files.h"
 #include "field_samples.h"
 #include "mesh/gmsh_reader.h"
+#include "output/vtk_array.h"
 #include "problem/column_file.h"
 #include "problem/field_settings.h"
 #include "problem/matrix_files.h"
+#include "settings/sweep.h"
 
-#include <strata/base/files.h>
 #include <strata/mesh/box.h>
 #include <strata/mesh/readers.h>
-#include <strata/output/vtk_array.h>
 #include <strata/problem/problem.h>
 #include <strata/settings/parameter_file.h>
-#include <strata/settings/sweep.h>
 
 #include <zlib.h>
 

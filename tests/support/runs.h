@@ -1,7 +1,8 @@
 #pragma once
 
-#include <strata/base/files.h>
-#include <strata/output/record.h>
+#include "base/files.h"
+#include "output/record.h"
+
 #include <strata/study/program.h>
 
 #include <optional>

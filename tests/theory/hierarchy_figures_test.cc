@@ -3,12 +3,12 @@
 #include "support/dense_model.h"
 #include "support/random_meshes.h"
 #include "support/runs.h"
+#include "theory/cauchy_schwarz.h"
+#include "theory/level_figures.h"
+#include "theory/splittings.h"
 #include "theory/weighted_inequalities.h"
 
 #include <strata/assembled/assembled_discretization.h>
-#include <strata/theory/cauchy_schwarz.h>
-#include <strata/theory/level_figures.h>
-#include <strata/theory/splittings.h>
 
 #include <gtest/gtest.h>
 

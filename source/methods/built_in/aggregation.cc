@@ -3,9 +3,9 @@
 #include "methods/aggregation.h"
 
 #include "aggregation/aggregation_cycle.h"
+#include "aggregation/basis_function_sum.h"
+#include "aggregation/sa_bpx.h"
 
-#include <strata/aggregation/basis_function_sum.h>
-#include <strata/aggregation/sa_bpx.h>
 #include <strata/multilevel/v_cycle.h>
 #include <strata/settings/setting_values.h>
 

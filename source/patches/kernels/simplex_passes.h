@@ -1,9 +1,8 @@
 #pragma once
 
 #include "masked_passes.h"
+#include "patches/simplex_table.h"
 #include "residual_sums.h"
-
-#include <strata/patches/simplex_table.h>
 
 namespace strata::kernels::STRATA_KERNEL_SET
 {

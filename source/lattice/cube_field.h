@@ -1,0 +1,41 @@
+#pragma once
+
+#include "lattice/lattice_box.h"
+
+#include <strata/base/communicator.h>
+#include <strata/problem/coefficients.h>
+
+namespace strata
+{
+/// A number for each cube of a lattice, or a single one for all. Every rank holds all of them.
+struct CubeField
+{
+  IndexBox cubes;
+  std::vector<double> values;
+
+  bool is_constant() const { return values.size() == 1; }
+
+  bool is_zero() const { return is_constant() && values[0] == 0; }
+
+  double at(const GridIndex &cube) const { return values[is_constant() ? 0 : cubes.offset(cube)]; }
+
+  /// The means over the cubes of a coarser lattice.
+  CubeField means_on(const LatticeBox &coarse) const;
+
+  /// The largest value inside each of them.
+  CubeField maxima_on(const LatticeBox &coarse) const;
+};
+
+CubeField constant_field(const LatticeBox &box, double value);
+
+struct CubeCoefficients
+{
+  CubeField diffusion, reaction;
+
+  bool are_constant() const { return diffusion.is_constant() && reaction.is_constant(); }
+};
+
+/// Collective.
+CubeCoefficients evaluate_on_cubes(const Coefficients &coefficients, const LatticeBox &box,
+                                   const Communicator &communicator);
+} // namespace strata

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "lattice/lattice_problem.h"
+#include "lattice/node_grid.h"
+
+namespace strata
+{
+/// (f, psi_i) + (flux, psi_i), where f and the flux take their value at the centre of each cube or face, and the
+/// rest is integrated exactly. That errs by O(h^2) |v|_1 for a test function v, and so keeps both rates of
+/// convergence, at one evaluation for each cube. Collective.
+Vector lattice_load(const NodeGridPtr &grid, const LatticeProblem &lattice);
+} // namespace strata

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "discretization/singular_problem.h"
+#include "lattice/lattice_box.h"
+#include "problem/assignments.h"
+
+#include <strata/problem/problem.h>
+
+#include <set>
+
+namespace strata
+{
+/// An unrefined lattice and the problem on it.
+class LatticeProblem
+{
+public:
+  LatticeProblem(const LatticeBox &box, const ProblemSettings &settings);
+
+  /// The ids of the sides with Dirichlet values.
+  std::set<int> dirichlet_sides() const;
+
+  /// omega du/dn, or null.
+  const Expression *flux(const Side &side) const { return problem.boundary.flux(labels.at(side.id)); }
+
+  /// The value at a Dirichlet node of a refinement of the box, whose sides are given.
+  double dirichlet_value(const LatticeBox &refined, const std::vector<Side> &sides, const GridIndex &node) const;
+
+  PartSizes part_sizes() const;
+
+  const LatticeBox box;
+  const Problem problem;
+
+private:
+  /// By the id of a side.
+  std::map<int, Label> labels;
+};
+
+/// Like the functions for a mesh, but by sampling.
+SourceSurvey survey_sources(const LatticeProblem &lattice);
+void check_compatibility(const LatticeProblem &lattice);
+} // namespace strata

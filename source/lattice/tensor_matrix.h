@@ -1,0 +1,49 @@
+#pragma once
+
+#include "algebra/invertible.h"
+#include "lattice/node_grid.h"
+
+#include <strata/algebra/sparse_matrix.h>
+
+namespace strata
+{
+/// A matrix along one direction. Row i has the entries for the nodes i - 1, i and i + 1.
+using Tridiagonal = std::vector<std::array<double, 3>>;
+
+/// factor (M_1 x ... x M_d) + the sum over k of the same product with K_k in the place of M_k.
+struct TensorTerm
+{
+  double factor;
+  std::vector<Tridiagonal> m;
+  /// Empty if there is no such sum.
+  std::vector<Tridiagonal> k;
+};
+
+/// A sum of such terms. It stores next to nothing, and a term costs at most 3d passes over the unknowns.
+class TensorMatrix final : public Matrix, public Invertible
+{
+public:
+  TensorMatrix(NodeGridPtr grid, std::vector<TensorTerm> terms) : grid(std::move(grid)), terms(std::move(terms)) {}
+
+  const Partition &space() const override { return *grid->partition(); }
+
+  void apply(const Vector &x, Vector &result) const override;
+
+  /// With the absolute values in every factor, which is what rounds here.
+  void apply_absolute(const Vector &x, Vector &result) const override;
+  Vector diagonal() const override;
+
+  SparseMatrixPtr to_sparse() const;
+
+  /// The mass matrix of Q1 on a box is a single product. Its inverse is a tridiagonal solve along each direction.
+  std::unique_ptr<Operator> fast_inverse() const override;
+
+private:
+  /// A copy in which a function has changed each row of each factor.
+  TensorMatrix changed(const std::function<void(std::array<double, 3> &)> &change) const;
+
+  NodeGridPtr grid;
+  std::vector<TensorTerm> terms;
+  mutable Vector u, v, work, sum;
+};
+} // namespace strata

@@ -1,0 +1,122 @@
+#pragma once
+
+#include "base/stopwatch.h"
+#include "output/csv.h"
+#include "output/folder_claim.h"
+#include "output/report.h"
+#include "output/solution_series.h"
+
+#include <strata/base/setting.h>
+
+#include <functional>
+#include <optional>
+#include <set>
+
+namespace strata
+{
+/// The files of one study. Nothing is touched until the first row has finished.
+class ResultFolder
+{
+public:
+  /// The text is that of parameters.prm.
+  ResultFolder(const std::filesystem::path &directory, std::string parameter_text,
+               const Communicator &communicator, ReportHeading heading = {});
+
+  ResultFolder(const ResultFolder &) = delete;
+  ResultFolder &operator=(const ResultFolder &) = delete;
+  ~ResultFolder();
+
+  /// Finds out at once whether another run has the folder, which the first row would do too. The files named are
+  /// kept even if an earlier study wrote them. Collective.
+  void claim(std::vector<std::filesystem::path> input_files);
+
+  /// Adds to results.json and results.csv at once, so that an interrupted study keeps its finished rows. The first
+  /// row removes the files of an earlier study. With many quick rows, report.html and table.tex follow at
+  /// intervals. Collective.
+  void add_row(Record record);
+
+  /// Adds to the history of the latest row, which takes over the step's figures, and to history.csv. Where steps
+  /// are quicker than the writing, the files follow at intervals. Collective.
+  void add_step(const Record &step);
+
+  /// Puts a record in the place of the latest row, but keeps the history. Collective.
+  void complete_last_row(Record record);
+
+  /// Adds to the numbers in these fields of the latest row. The files have that after finish().
+  void amend_last_row(const Record &amounts);
+
+  const std::vector<Record> &rows() const { return records; }
+
+  /// A further CSV file, after the first row. Collective.
+  void write_table(const std::string &name, const std::vector<Record> &table) const;
+
+  /// The report has the latest pictures of each step of the sweep, as far as there is room. The label names that
+  /// step.
+  void show(const std::string &label, const std::string &subject, std::vector<Picture> pictures);
+
+  /// Whether the folder has a table.tex that strata has not written, and so leaves alone. Only the first rank
+  /// knows.
+  bool has_foreign_table() const { return is_table_foreign; }
+
+  /// For the report. Returns whether it is new.
+  bool add_note(const std::string &note);
+
+  /// Brings the files up to date. The destructor does that for the report, but cannot tell of a failure.
+  /// Collective.
+  void finish();
+
+  /// Both are to be used after the first row.
+  const std::filesystem::path &path() const { return directory; }
+
+  SolutionSeries &solutions() { return series; }
+
+  bool has_solutions() const { return !series.empty(); }
+
+  /// Rejects the setting if its folder cannot be made or written to. It changes nothing.
+  static void check_writable(const Setting &directory);
+
+  /// Rejects an input file that the solutions would replace.
+  static void check_spares(const Setting &directory, const std::vector<Setting> &input_files);
+
+private:
+  void start();
+  void write_row(const Record &record);
+  void write_report();
+  void write_all_rows();
+  void write_history();
+
+  std::filesystem::path directory;
+  std::string parameter_text;
+  ReportHeading heading;
+  Communicator communicator;
+  std::vector<std::filesystem::path> inputs;
+  std::set<std::string> later_notes;
+  /// It must outlive the files.
+  std::optional<FolderClaim> folder_claim;
+  std::vector<Record> records;
+  GrowingFile json, csv;
+  CsvColumns columns;
+  /// history.csv, and the lines that it still lacks.
+  GrowingFile history;
+  CsvColumns history_columns;
+  std::string unwritten_steps;
+  SolutionSeries series;
+
+  bool is_report_behind = false;
+  bool are_rows_amended = false;
+  bool is_table_foreign = false;
+
+  /// Holds a kind of writing to a tenth of the time.
+  struct Pace
+  {
+    bool is_due() const { return since.seconds() > 10 * seconds; }
+
+    void time(const std::function<void()> &work);
+
+    double seconds = 0;
+    Stopwatch since;
+  };
+
+  Pace report_pace, rows_pace, history_pace;
+};
+} // namespace strata

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "patches/patch_space.h"
+
+#include <strata/problem/coefficients.h>
+
+#include <vector>
+
+namespace strata
+{
+/// A number for each cell of one level, by batch. A batch whose patches are each constant stores one value a lane.
+class CellField
+{
+public:
+  CellField(PatchSpacePtr space, double constant);
+
+  /// By slot: the values of a patch's cells, or a single one for all.
+  CellField(PatchSpacePtr space, const std::function<const std::vector<double> &(std::size_t)> &values_in_slot);
+
+  kernels::Field in_batch(std::size_t b) const;
+
+  /// The means over the cells of the level below.
+  CellField averaged(PatchSpacePtr coarser) const;
+
+  /// On the level whose cells are the patches.
+  double of_patch(std::size_t slot) const;
+
+private:
+  PatchSpacePtr space;
+  std::vector<Vector> batches;
+};
+
+/// omega and c on the finest cells of one patch. Either has a single value if it is the same in all cells.
+struct PatchCoefficients
+{
+  PatchCoefficients(const Coefficients &coefficients, const Cell &patch, Label material, const PatchGrid &grid);
+
+  /// With the capacity too, if that is asked for.
+  PatchCoefficients(const Coefficients &coefficients, const CurvedCell &patch, Label material,
+                    const PatchGrid &grid, bool with_capacity);
+
+  bool are_constant() const { return diffusion.size() == 1 && reaction.size() == 1 && anisotropy.size() <= 1; }
+
+  std::vector<double> diffusion, reaction;
+  /// Empty where they are not wanted, or omega is a scalar.
+  std::vector<double> capacity;
+  std::vector<CoefficientTensor> anisotropy;
+};
+} // namespace strata

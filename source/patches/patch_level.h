@@ -1,0 +1,91 @@
+#pragma once
+
+#include "patches/patch_matrix.h"
+
+#include <strata/base/lazy.h>
+#include <strata/multilevel/hierarchy.h>
+
+namespace strata
+{
+/// What each level of grids has, and hands down to the next.
+struct PatchLevelData
+{
+  PatchSpacePtr space;
+  LevelScale scale;
+  Lazy<PatchMatrix> stiffness;
+  Lazy<PatchMatrix> mass;
+  /// The means of omega and c over the level's cells.
+  Lazy<CellField> diffusion;
+  Lazy<CellField> reaction;
+
+  /// With half as many cells a side, on the space given.
+  PatchLevelData coarsened(const PatchSpacePtr &coarser) const;
+};
+
+/// The two kinds of level on patches share their space, matrices and geometry.
+class PatchLevel : public Level, public LevelGeometry
+{
+public:
+  explicit PatchLevel(const PatchLevelData &data);
+
+  const PatchSpace &space() const override { return *data.space; }
+
+  const PatchMatrix &stiffness() const override { return *data.stiffness; }
+
+  const LevelGeometry &geometry() const override;
+
+  LevelScale scale() const override { return data.scale; }
+
+  bool has_higher_degree() const override { return space().degree() > 1; }
+
+  Vector coordinates(unsigned direction) const override;
+
+  const Matrix &mass() const override { return *data.mass; }
+
+  const Matrix &weighted_mass() const override { return *weighted_mass_matrix; }
+
+  Vector weighted_measures() const override;
+
+  const PatchLevelData &parts() const { return data; }
+
+private:
+  PatchLevelData data;
+  Lazy<PatchMatrix> weighted_mass_matrix;
+};
+
+/// A level inside the patches, above a coarser grid.
+class InnerLevel final : public PatchLevel
+{
+public:
+  InnerLevel(const PatchLevelData &data, PatchSpacePtr coarser) : PatchLevel(data), coarser(std::move(coarser)) {}
+
+  std::unique_ptr<Operator> stiffness_inverse(const CoarseSolver &solver) const override;
+  void prolongate(const Vector &coarse, Vector &fine) const override;
+  void restrict(const Vector &fine, Vector &coarse) const override;
+  Vector new_nodes() const override;
+
+private:
+  PatchSpacePtr coarser;
+};
+
+/// The level whose cells are the patches. It is also the finest of the levels with sparse matrices, and leaves to
+/// that twin whatever concerns the levels below.
+class CornerLevel final : public PatchLevel
+{
+public:
+  CornerLevel(const PatchLevelData &data, std::shared_ptr<const Level> twin);
+
+  std::unique_ptr<Operator> stiffness_inverse(const CoarseSolver &solver) const override;
+  void prolongate(const Vector &coarse, Vector &fine) const override;
+  void restrict(const Vector &fine, Vector &coarse) const override;
+  Vector new_nodes() const override;
+
+private:
+  Vector to_twin(const Vector &x) const;
+  void from_twin(const Vector &twin_x, Vector &x) const;
+
+  std::shared_ptr<const Level> twin;
+  /// For each of this rank's unknowns of the twin, where the copy that counts is.
+  std::vector<std::size_t> owned_copies;
+};
+} // namespace strata

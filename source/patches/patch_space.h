@@ -1,0 +1,89 @@
+#pragma once
+
+#include "patches/patch_layout.h"
+
+#include <strata/algebra/space.h>
+
+namespace strata
+{
+/// One level as a grid in each patch: values[batch][node][lane], with a copy of each shared node in every
+/// patch.
+class PatchSpace final : public Space
+{
+public:
+  PatchSpace(std::shared_ptr<const PatchLayout> layout, int n);
+
+  /// For elements of a degree up to kernels::highest_degree, of which n is a multiple.
+  PatchSpace(std::shared_ptr<const PatchLayout> layout, int n, int degree);
+
+  const Communicator &communicator() const override { return patch_layout->communicator(); }
+
+  std::uint64_t n_unknowns() const override { return unknown_count; }
+
+  std::size_t local_size() const override { return patch_layout->batches().size() * batch_size(); }
+
+  double dot(const Vector &x, const Vector &y) const override;
+  void make_consistent(Vector &x) const override;
+
+  /// Makes a consistent vector of one in which each copy holds its own patch's part of a sum.
+  void complete_sums(Vector &x) const;
+
+  void clear_dirichlet(Vector &x) const;
+
+  /// That of a batch, for integrals. If it is curved or axisymmetric, or if asked to, it has its nodes, in the
+  /// room given.
+  kernels::Shape shape(std::size_t b, Vector &room, bool is_axisymmetric = false, bool needs_nodes = false) const;
+
+  /// The level below, which has degree 1.
+  std::shared_ptr<const PatchSpace> coarser() const
+  {
+    return std::make_shared<PatchSpace>(patch_layout, patch_grid.coarser().n);
+  }
+
+  const PatchLayout &layout() const { return *patch_layout; }
+
+  const PatchGrid &grid() const { return patch_grid; }
+
+  int n() const { return patch_grid.n; }
+
+  int degree() const { return patch_grid.degree; }
+
+  /// Those of its degree. The second are for one above 1.
+  const kernels::Passes<double> &passes() const;
+
+  const kernels::ElementKernels &element_kernels() const { return *layout().kernels().of_degree(degree()); }
+
+  std::size_t n_batches() const { return patch_layout->batches().size(); }
+
+  std::size_t batch_size() const { return n_nodes * lanes; }
+
+  const double *batch(const Vector &x, const std::size_t b) const { return x.data() + b * batch_size(); }
+
+  double *batch(Vector &x, const std::size_t b) const { return x.data() + b * batch_size(); }
+
+  std::size_t index(const std::size_t slot, const std::size_t node) const
+  {
+    return first_index(slot) + node * lanes;
+  }
+
+  /// Sets every node of a patch to value(position).
+  template <typename Function>
+  void fill_patch(Vector &x, const std::size_t slot, const Function &value) const
+  {
+    double *first = x.data() + first_index(slot);
+    patch_grid.for_each_node([&](const PatchGrid::Position &at)
+                             { first[patch_grid.node(at) * lanes] = value(at); });
+  }
+
+private:
+  std::size_t first_index(const std::size_t slot) const { return slot / lanes * batch_size() + slot % lanes; }
+
+  std::shared_ptr<const PatchLayout> patch_layout;
+  PatchGrid patch_grid;
+  std::size_t n_nodes;
+  std::size_t lanes;
+  std::uint64_t unknown_count;
+};
+
+using PatchSpacePtr = std::shared_ptr<const PatchSpace>;
+} // namespace strata

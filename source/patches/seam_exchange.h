@@ -1,0 +1,86 @@
+#pragma once
+
+#include "patches/seams.h"
+
+#include <map>
+
+namespace strata
+{
+/// The values of one level, on all of a rank's patches.
+template <typename Number>
+struct GridValuesOf
+{
+  int n;
+  Number *values;
+};
+
+using GridValues = GridValuesOf<double>;
+
+/// Turns the partial sums on the copies of shared nodes into their totals. Dirichlet seams are left alone.
+class SeamExchange
+{
+public:
+  /// The function gives the slot of one of this rank's patches: its batch times the lanes, plus its lane.
+  SeamExchange(const std::vector<Seam> &seams, const Mesh &patch_mesh, const CellShares &shares,
+               const std::function<std::size_t(MeshIndex)> &slot_of, int lanes, const Communicator &communicator);
+
+  /// Sends one message to each neighbouring rank, however many levels there are. All copies of a node are added in
+  /// the order of their patches, so they end up equal to the last bit.
+  void sum_copies(const std::vector<GridValues> &levels) const;
+
+  /// The same in either precision.
+  template <typename Number>
+  void sum_copies_of(const std::vector<GridValuesOf<Number>> &levels) const;
+
+  /// For the same patches in other batches. The function gives the new slot for an old one.
+  SeamExchange rearranged(const std::function<std::size_t(std::size_t)> &new_slot, int new_lanes) const;
+
+private:
+  struct Copy
+  {
+    /// The index of a neighbour, or -1 if the copy is on this rank.
+    int neighbour;
+    std::uint32_t slot;
+    /// The number of the order in which the patch has the seam's vertices.
+    std::uint32_t orientation;
+  };
+
+  /// Lists of places in a level's values. Lanes scatter a seam over many cache lines, and with a list the
+  /// processor can fetch many of them at once.
+  struct Plan
+  {
+    /// Nodes with two copies, both on this rank. Nearly all shared nodes are among them.
+    std::vector<std::array<std::uint32_t, 2>> pairs;
+    /// The others, each as its number of copies and then their places. Those with copies on other ranks have two
+    /// numbers for each copy: 0 and its place here, or 1 + a neighbour and its place in that one's message.
+    std::vector<std::uint32_t> inner, outer;
+    /// By neighbour.
+    std::vector<std::vector<std::uint32_t>> sent;
+    std::vector<std::uint32_t> n_received;
+  };
+
+  struct Neighbour
+  {
+    int rank;
+    mutable std::vector<double> sent = {}, received = {};
+  };
+
+  int neighbour_index(int rank);
+
+  /// Made when a level first needs it.
+  const Plan &plan_for(int n) const;
+  static void add_node(const std::vector<Copy> &copies, const std::vector<std::uint32_t> &places, Plan &plan);
+  template <typename Number>
+  static void sum_inner_copies(const Plan &plan, Number *values);
+  void sort_inner_seams();
+
+  CellType type;
+  std::size_t lanes;
+  Communicator communicator;
+  std::vector<Neighbour> neighbours;
+  /// The vertices of a seam within a patch, in the order of their numbers in the mesh.
+  std::vector<std::vector<unsigned>> orientations;
+  std::vector<std::vector<Copy>> shared_seams;
+  mutable std::map<int, Plan> plans;
+};
+} // namespace strata
