@@ -1,9 +1,8 @@
-"""Runs clang-tidy on every file of a build: tidy.py BUILD_DIRECTORY JOBS.
+"""Runs clang-tidy on every unit of a build: tidy.py BUILD_DIRECTORY JOBS.
 
-Nearly all of its time goes into other libraries' headers. So the files of a folder that share their flags are checked
-as one unit, and their private names must differ. And a clean result is remembered in the user's cache folder, under a
-hash of all that decides it: the tool, its settings, the flags, the files, and every header that they include.
-The price is that unused using-declarations and aliases go unnoticed, since clang-tidy seeks them in the main file only.
+Nearly all of its time goes into other libraries' headers, so it gains from the unity build as the compiler does. A
+clean result is remembered in the user's cache folder, under a hash of all that decides it: the tool, its settings, the
+flags, and every file that the unit includes.
 """
 
 import functools
@@ -25,11 +24,9 @@ SETTINGS = PROJECT / ".clang-tidy"
 
 @dataclass
 class Unit:
-    compiler: str
+    path: str
     flags: list[str]
-    files: list[str]
-    path: Path
-    checks: str
+    included: list[str]
 
 
 def output_of(command: list[str]) -> str:
@@ -38,46 +35,23 @@ def output_of(command: list[str]) -> str:
 
 @functools.cache
 def content_hash(path: str) -> str:
-    return hashlib.sha256(Path(path).read_bytes()).hexdigest()
+    return hashlib.sha256(Path(path).read_bytes().replace(bytes(PROJECT), b"")).hexdigest()
 
 
-def make_units(build: Path) -> list[Unit]:
-    groups: dict[tuple[str, ...], list[str]] = {}
-    for entry in json.loads((build / "compile_commands.json").read_text()):
-        command = shlex.split(entry["command"])
-        file = Path(entry["file"])
-        # The examples are programs of their own.
-        place = file if PROJECT / "doc" in file.parents else file.parent
-        groups.setdefault((str(place), *command[:command.index("-o")]), []).append(str(file))
-
-    units = []
-    (build / "lint").mkdir(exist_ok=True)
-    for number, ((_, compiler, *flags), files) in enumerate(groups.items()):
-        # Only under this name does the static analyzer look into the files that it includes.
-        path = build / "lint" / f"UnifiedSource{number}.cc"
-        # deal.II's macro Assert would break a GoogleMock header that came after it.
-        files.sort(key=lambda file: "<deal.II/" in Path(file).read_text())
-        path.write_text("".join(f'#include "{file}" // NOLINT(bugprone-suspicious-include)\n' for file in files))
-        # A folder may switch checks off.
-        checks = output_of(["clang-tidy", "--list-checks", files[0], "--"]).split(":")[1].split()
-        units.append(Unit(compiler, flags, files, path, ",".join(["-*", *checks])))
-    return units
-
-
-def cache_key(unit: Unit) -> str:
-    rule = output_of([unit.compiler, *unit.flags, "-M", str(unit.path)]).replace("\\\n", " ")
-    included = [name.replace("\\ ", " ") for name in re.split(r"(?<!\\)\s+", rule.strip())[2:]]
-    parts = [output_of(["clang-tidy", "--version"]), SETTINGS.read_text(), unit.checks, *unit.flags]
-    parts += map(content_hash, included)
-    return hashlib.sha256("\n".join(parts).replace(str(PROJECT), "").encode()).hexdigest()
+def read_unit(entry: dict[str, str]) -> Unit:
+    command = shlex.split(entry["command"])
+    compiler, *flags = command[:command.index("-o")]
+    rule = output_of([compiler, *flags, "-M", entry["file"]]).replace("\\\n", " ")
+    return Unit(entry["file"], flags, [name.replace("\\ ", " ") for name in re.split(r"(?<!\\)\s+", rule.strip())[1:]])
 
 
 def is_clean(unit: Unit) -> bool:
-    marker = CACHE / cache_key(unit)
+    parts = [output_of(["clang-tidy", "--version"]), *unit.flags, *map(content_hash, [str(SETTINGS), *unit.included])]
+    marker = CACHE / hashlib.sha256("\n".join(parts).replace(str(PROJECT), "").encode()).hexdigest()
     if marker.exists():
         return True
-    command = ["clang-tidy", "--quiet", f"--config-file={SETTINGS}", f"--checks={unit.checks}", str(unit.path)]
-    result = subprocess.run([*command, "--", *unit.flags], capture_output=True, text=True)
+    result = subprocess.run(["clang-tidy", "--quiet", f"--config-file={SETTINGS}", unit.path, "--", *unit.flags,
+                             "-Wno-unknown-warning-option"], capture_output=True, text=True)
     if result.returncode != 0:
         print(result.stdout + result.stderr, flush=True)
         return False
@@ -87,13 +61,18 @@ def is_clean(unit: Unit) -> bool:
 
 def main() -> int:
     CACHE.mkdir(parents=True, exist_ok=True)
-    # The largest go first, so that none is left running alone.
-    units = sorted(make_units(Path(sys.argv[1]).resolve()), key=lambda unit: -len(unit.files))
+    entries = json.loads((Path(sys.argv[1]) / "compile_commands.json").read_text())
     with ThreadPoolExecutor(int(sys.argv[2])) as pool:
+        # The largest go first, so that none is left running alone.
+        units = sorted(pool.map(read_unit, entries), key=lambda unit: -len(unit.included))
         verdicts = list(pool.map(is_clean, units))
-    n_files = len({file for unit in units for file in unit.files})
-    print(f"clang-tidy: {sum(verdicts)} of {len(units)} units are clean, made of {n_files} files")
-    return 0 if verdicts and all(verdicts) else 1
+    seen = {Path(name).resolve() for unit in units for name in unit.included}
+    missed = [file for folder in ("include", "source", "tests", "doc") for pattern in ("*.h", "*.cc")
+              for file in (PROJECT / folder).rglob(pattern) if file not in seen]
+    for file in missed:
+        print(f"{file} is in no unit, and so is not checked")
+    print(f"clang-tidy: {sum(verdicts)} of {len(units)} units are clean")
+    return 0 if all(verdicts) and not missed else 1
 
 
 if __name__ == "__main__":

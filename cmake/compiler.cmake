@@ -30,3 +30,20 @@ foreach(linker gold mold)
 endforeach()
 
 add_compile_options(-Wall -Wextra -Wpedantic $<$<BOOL:${STRATA_WERROR}>:-Werror>)
+
+# Most of the time for a file goes into other libraries' headers and templates. So a target compiles the files of
+# each folder as one unit, or with AS_ONE all of them. Their private names must differ.
+function(strata_unite target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${STRATA_UNITY_BUILD} UNITY_BUILD_BATCH_SIZE 0)
+  # GCC takes an included source for a header, in which a private type would be a mistake.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  if(NOT "AS_ONE" IN_LIST ARGN)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+    get_target_property(sources ${target} SOURCES)
+    foreach(source IN LISTS sources)
+      get_filename_component(folder ${source} DIRECTORY)
+      get_filename_component(group "${folder}" NAME)
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP "${group}")
+    endforeach()
+  endif()
+endfunction()

@@ -2,11 +2,15 @@
 # strata::file_dependencies. The installed package includes this file too.
 
 find_package(ZLIB REQUIRED)
+find_package(PNG 1.6 REQUIRED)
+find_package(ICU REQUIRED COMPONENTS uc)
+find_package(fmt 9 REQUIRED)
 find_package(TIFF 4.5 REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 
 add_library(strata::file_dependencies INTERFACE IMPORTED)
-target_link_libraries(strata::file_dependencies INTERFACE ZLIB::ZLIB TIFF::TIFF nlohmann_json::nlohmann_json)
+target_link_libraries(strata::file_dependencies INTERFACE ZLIB::ZLIB PNG::PNG TIFF::TIFF ICU::uc fmt::fmt
+                      nlohmann_json::nlohmann_json)
 foreach(library muparser gmsh pugixml metis)
   find_library(STRATA_${library}_LIBRARY ${library} REQUIRED)
   target_link_libraries(strata::file_dependencies INTERFACE ${STRATA_${library}_LIBRARY})

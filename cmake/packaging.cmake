@@ -3,6 +3,17 @@
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
+if(strata_is_top_level)
+  # scripts/run builds only the program, so the libraries may be missing or out of date.
+  install(CODE "
+    execute_process(COMMAND \"${CMAKE_COMMAND}\" --build \"${PROJECT_BINARY_DIR}\" --parallel 2
+                    --target strata_preconditioners $<TARGET_NAME_IF_EXISTS:strata> $<TARGET_NAME_IF_EXISTS:strata_program>
+                    RESULT_VARIABLE status)
+    if(NOT status EQUAL 0)
+      message(FATAL_ERROR \"What is to be installed could not be built.\")
+    endif()")
+endif()
+
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/strata)
 install(TARGETS strata_preconditioners EXPORT preconditionersTargets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(EXPORT preconditionersTargets NAMESPACE strata:: DESTINATION ${package_dir})
@@ -29,6 +40,6 @@ if(strata_is_top_level)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION math)
   # The library is static, so a program that uses it needs the development packages.
-  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libdeal.ii-dev (>= ${DEAL_II_VERSION}), libpugixml-dev, libtiff-dev, nlohmann-json3-dev, openmpi-bin")
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libdeal.ii-dev (>= ${DEAL_II_VERSION}), libfmt-dev, libicu-dev, libpng-dev, libpugixml-dev, libtiff-dev, nlohmann-json3-dev, openmpi-bin")
   include(CPack)
 endif()

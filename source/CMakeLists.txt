@@ -1,61 +1,69 @@
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
-list(FILTER sources EXCLUDE REGEX "/source/(patches/kernels/.*|tutorial/.*|main|counted_mpi|library_abort)\\.cc$")
+# The sources fall into sets of objects, and each program and library takes the sets that it needs.
+#
+#   light      what the preconditioners need, and `heavy` what only the application does
+#   plain      without deal.II. The others are slow to compile, and are compiled again for its debug library.
+#   library    PreconditionBPX and PreconditionAggregation, which the program does not call
 
-# The preconditioners alone: what PreconditionBPX, the level rules and the cycles need.
-set(is_light "/source/(algebra|multilevel|aggregation|library)/|/source/(base/(communicator|traffic|point|text)|mesh/cell")
-string(APPEND is_light "|discretization/cell_quadrature|assembled/(derived_levels|vertex_space))\\.cc$")
-
-# The sources that include deal.II are kept apart: they are slow to compile, and they alone must be compiled again
-# for deal.II's debug library.
-foreach(source IN LISTS sources)
-  file(STRINGS ${source} includes
-       REGEX "^#include [<\"](deal\\.II/|(strata/)?assembled/(assembly|curved_geometry|dof_mesh|forest|element_space|vertex_space|mesh_levels)|strata/precondition_|library/(caller|state|reduced))")
-  set(weight heavy)
-  if(source MATCHES "${is_light}" AND NOT source MATCHES "/matrix_market.cc$")
-    set(weight light)
-  endif()
-  if(includes)
-    list(APPEND ${weight}_deal_ii_sources ${source})
-  else()
-    list(APPEND ${weight}_plain_sources ${source})
-  endif()
-endforeach()
-
-function(strata_add_objects name)
-  add_library(${name} OBJECT ${ARGN})
-  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
-  target_link_libraries(${name} PRIVATE strata::dependencies)
+function(strata_find_sources variable)
+  list(TRANSFORM ARGN APPEND .cc)
+  file(GLOB found CONFIGURE_DEPENDS ${ARGN})
+  list(REMOVE_ITEM found ${taken})
+  set(${variable} ${found} PARENT_SCOPE)
+  set(taken ${taken} ${found} PARENT_SCOPE)
 endfunction()
 
-function(strata_add_library name deal_ii)
+# A file belongs to the first set that names it.
+set(taken ${CMAKE_CURRENT_SOURCE_DIR}/tutorial/tutorial.cc)
+strata_find_sources(library_sources library/*)
+strata_find_sources(light_deal_ii_sources algebra/amg assembled/derived_levels assembled/vertex_space
+                    discretization/cell_quadrature)
+strata_find_sources(heavy_deal_ii_sources assembled/* baselines/* base/runtime)
+strata_find_sources(matrix_market_source algebra/matrix_market)
+strata_find_sources(light_plain_sources algebra/* multilevel/* aggregation/* base/communicator base/traffic mesh/cell)
+strata_find_sources(heavy_plain_sources */* methods/built_in/*)
+
+function(strata_add_objects name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
+  add_library(${name} OBJECT ${arg_SOURCES})
+  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
+  target_link_libraries(${name} PRIVATE strata::dependencies ${arg_LIBRARIES})
+  strata_unite(${name} ${arg_UNPARSED_ARGUMENTS})
+endfunction()
+
+function(strata_add_library name alias)
+  list(TRANSFORM ARGN REPLACE ".+" "$<TARGET_OBJECTS:\\0>")
   add_library(${name} STATIC ${ARGN})
-  target_include_directories(${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-  target_link_libraries(${name} PUBLIC strata::dependencies ${deal_ii})
+  add_library(strata::${alias} ALIAS ${name})
+  set_target_properties(${name} PROPERTIES EXPORT_NAME ${alias})
+  target_include_directories(${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+  target_link_libraries(${name} PUBLIC strata::dependencies strata::deal_ii)
   target_compile_features(${name} PUBLIC cxx_std_17)
 endfunction()
 
-strata_add_objects(strata_light_plain ${light_plain_sources})
+strata_add_objects(strata_light_deal_ii AS_ONE SOURCES ${light_deal_ii_sources} LIBRARIES strata::deal_ii)
+strata_add_objects(strata_library SOURCES ${library_sources} LIBRARIES strata::deal_ii)
+strata_add_objects(strata_light_plain SOURCES ${light_plain_sources})
 set_source_files_properties(aggregation/basis_function_sum.cc PROPERTIES COMPILE_FLAGS ${OpenMP_CXX_FLAGS})
-strata_add_objects(strata_light_deal_ii ${light_deal_ii_sources})
-target_link_libraries(strata_light_deal_ii PRIVATE strata::deal_ii)
-strata_add_library(strata_preconditioners strata::deal_ii
-                   $<TARGET_OBJECTS:strata_light_plain> $<TARGET_OBJECTS:strata_light_deal_ii>)
-set_target_properties(strata_preconditioners PROPERTIES EXPORT_NAME preconditioners)
-add_library(strata::preconditioners ALIAS strata_preconditioners)
+strata_add_library(strata_preconditioners preconditioners strata_light_plain strata_light_deal_ii strata_library)
 
 if(NOT STRATA_BUILD_APPLICATION)
   return()
 endif()
 
+strata_add_objects(strata_deal_ii AS_ONE SOURCES ${heavy_deal_ii_sources} LIBRARIES strata::deal_ii)
+
 include(${PROJECT_SOURCE_DIR}/cmake/chart_library.cmake)
 include(${PROJECT_SOURCE_DIR}/cmake/built_in_methods.cmake)
-strata_add_objects(strata_plain ${heavy_plain_sources} ${chart_library_source} ${built_in_methods_source})
-target_link_libraries(strata_plain PRIVATE strata::file_dependencies CLI11::CLI11)
+strata_add_objects(strata_plain
+                   SOURCES ${heavy_plain_sources} ${matrix_market_source} ${chart_library_source} ${built_in_methods_source}
+                   LIBRARIES strata::file_dependencies CLI11::CLI11 Boost::headers)
+target_compile_definitions(strata_plain PRIVATE BOOST_ALLOW_DEPRECATED_HEADERS) # Boost 1.74 includes some itself.
 set_source_files_properties(${chart_library_source} PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
 set_source_files_properties(study/command_line.cc PROPERTIES COMPILE_DEFINITIONS STRATA_VERSION="${PROJECT_VERSION}")
-set(plain_objects $<TARGET_OBJECTS:strata_light_plain> $<TARGET_OBJECTS:strata_plain>)
+set(plain_sets strata_light_plain strata_plain)
 
-# The patch kernels, once for each instruction set and precision. The program chooses among them when it runs.
+# The patch kernels, once for each instruction set and precision. The program chooses among them when it runs. The
+# linter sees only the portable ones.
 function(strata_add_kernels name register_bytes)
   add_library(strata_kernels_${name}_double OBJECT patches/kernels/kernel_set.cc patches/kernels/element_kernels.cc)
   add_library(strata_kernels_${name}_float OBJECT patches/kernels/single_linear.cc patches/kernels/single_elements.cc)
@@ -67,9 +75,12 @@ function(strata_add_kernels name register_bytes)
     target_compile_definitions(${target} PRIVATE STRATA_INSTRUCTION_SET=${name} STRATA_KERNEL_SET=${namespace_${number}}
                                STRATA_NUMBER=${number} STRATA_REGISTER_BYTES=${register_bytes})
     target_compile_options(${target} PRIVATE -O3 -ffp-contract=fast ${ARGN})
-    list(APPEND plain_objects $<TARGET_OBJECTS:${target}>)
+    if(NOT name STREQUAL "portable")
+      set_target_properties(${target} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+    endif()
+    list(APPEND plain_sets ${target})
   endforeach()
-  set(plain_objects ${plain_objects} PARENT_SCOPE)
+  set(plain_sets ${plain_sets} PARENT_SCOPE)
 endfunction()
 
 strata_add_kernels(portable 16)
@@ -78,28 +89,28 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   strata_add_kernels(avx512 64 -mavx512f -mfma)
 endif()
 
-strata_add_objects(strata_counted_mpi counted_mpi.cc library_abort.cc)
-
 # The whole library has the objects of the light one too, so a program needs only one of them.
-function(strata_add_program library program output_name deal_ii)
-  strata_add_library(${library} ${deal_ii} ${heavy_deal_ii_sources} ${plain_objects} ${ARGN})
-  target_link_libraries(${library} PUBLIC strata::file_dependencies)
+strata_add_library(strata strata ${plain_sets} strata_light_deal_ii strata_deal_ii strata_library)
+target_link_libraries(strata PUBLIC strata::file_dependencies)
 
-  add_executable(${program} main.cc)
-  target_link_libraries(${program} PRIVATE strata_counted_mpi ${library})
-  set_target_properties(${program} PROPERTIES OUTPUT_NAME ${output_name} RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+strata_add_objects(strata_counted_mpi AS_ONE SOURCES counted_mpi.cc library_abort.cc)
+strata_add_objects(strata_main SOURCES main.cc)
+
+function(strata_add_program name output_name)
+  add_executable(${name})
+  target_link_libraries(${name} PRIVATE strata_main strata_counted_mpi ${plain_sets} ${ARGN} strata::dependencies
+                        strata::file_dependencies)
+  set_target_properties(${name} PROPERTIES OUTPUT_NAME ${output_name} RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 endfunction()
 
-strata_add_program(strata strata_program strata strata::deal_ii $<TARGET_OBJECTS:strata_light_deal_ii>)
-add_library(strata::strata ALIAS strata)
-add_dependencies(strata_program strata_preconditioners) # So that what was built can be installed.
+strata_add_program(strata_program strata strata_light_deal_ii strata_deal_ii strata::deal_ii)
 
 if(STRATA_TEST_WITH_ASSERTIONS)
-  strata_add_program(strata_checked strata_checked_program strata-checked strata::deal_ii_debug ${light_deal_ii_sources})
-  foreach(target strata_checked strata_checked_program)
-    target_compile_options(${target} PRIVATE -O0 -UNDEBUG)
-    set_target_properties(${target} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
-  endforeach()
+  strata_add_objects(strata_checked AS_ONE SOURCES ${light_deal_ii_sources} ${heavy_deal_ii_sources}
+                     LIBRARIES strata::deal_ii_debug)
+  target_compile_options(strata_checked PRIVATE -O0 -UNDEBUG)
+  set_target_properties(strata_checked PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+  strata_add_program(strata_checked_program strata-checked strata_checked strata::deal_ii_debug)
 endif()
 
 if(strata_is_top_level OR STRATA_BUILD_TESTS)

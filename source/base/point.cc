@@ -2,16 +2,8 @@
 
 #include <strata/base/text.h>
 
-#include <cmath>
-
 namespace strata
 {
-double distance(const Point &a, const Point &b)
-{
-  const Point edge = difference(a, b);
-  return std::sqrt(inner_product(edge, edge));
-}
-
 std::string to_text(const Point &point, const unsigned dimension)
 {
   std::vector<std::string> coordinates;

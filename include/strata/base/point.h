@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <string>
 
 namespace strata
@@ -30,7 +31,11 @@ inline void add_scaled(Point &sum, const double factor, const Point &point)
     sum[d] += factor * point[d];
 }
 
-double distance(const Point &a, const Point &b);
+inline double distance(const Point &a, const Point &b)
+{
+  const Point edge = difference(a, b);
+  return std::sqrt(inner_product(edge, edge));
+}
 
 /// "(0.5, 0.25)", for messages.
 std::string to_text(const Point &point, unsigned dimension);
