@@ -9,6 +9,7 @@
 
 int main(int argc, char **argv)
 {
+  const auto start = std::chrono::steady_clock::now();
   const strata::Runtime runtime;
-  return strata::run_program({argv + 1, argv + argc});
+  return strata::run_program({argv + 1, argv + argc}, start);
 }

@@ -1,7 +1,6 @@
 #include "algebra/matrix_market.h"
 
 #include "base/files.h"
-#include "base/foreign_formats.h"
 #include "base/word_reader.h"
 
 #include <strata/base/errors.h>
@@ -32,8 +31,7 @@ Banner read_banner(const std::string &text)
     return word == choices.front();
   };
   if (to_lower(reader.peek()) != "%%matrixmarket")
-    reader.reject("it is no Matrix Market file, which starts with %%MatrixMarket." +
-                  advise_on_matrix_format(text));
+    reader.reject("it is no Matrix Market file, which starts with %%MatrixMarket. scipy.io.mmwrite writes one.");
   reader.word("the banner");
   expect({"matrix"}, "The object must be a matrix.");
   const bool is_array = expect({"array", "coordinate"}, "The format must be coordinate or array.");

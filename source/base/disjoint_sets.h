@@ -1,5 +1,8 @@
 #pragma once
 
+#include <boost/pending/disjoint_sets.hpp>
+#include <boost/property_map/property_map.hpp>
+
 #include <algorithm>
 #include <cstdint>
 #include <numeric>
@@ -16,23 +19,23 @@ public:
   /// The next number, in a set of its own.
   std::uint32_t add() { return parents.emplace_back(parents.size()); }
 
-  std::uint32_t find(std::uint32_t member)
-  {
-    while (parents[member] != member)
-      member = parents[member] = parents[parents[member]];
-    return member;
-  }
+  std::uint32_t find(const std::uint32_t member) { return sets().find_set(member); }
 
   /// Returns whether they were apart.
   bool join(const std::uint32_t a, const std::uint32_t b)
   {
     const std::uint32_t first = find(a);
     const std::uint32_t second = find(b);
-    parents[std::max(first, second)] = std::min(first, second);
+    sets().link(std::max(first, second), std::min(first, second));
     return first != second;
   }
 
 private:
+  /// Without ranks, the second of two linked sets names both.
+  using Sets = boost::disjoint_sets<boost::dummy_property_map, std::uint32_t *, boost::find_with_path_halving>;
+
+  Sets sets() { return {{}, parents.data()}; }
+
   std::vector<std::uint32_t> parents;
 };
 } // namespace strata

@@ -1,119 +1,112 @@
 #include "base/files.h"
 
-#include "base/compression.h"
-
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 
+#include <boost/algorithm/string/erase.hpp>
+#include <boost/algorithm/string/replace.hpp>
+#include <unicode/ucnv.h>
+#include <unicode/unistr.h>
+#include <zlib.h>
+
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstdlib>
 #include <cstring>
-#include <fstream>
-#include <sstream>
+#include <memory>
 
-#include <fcntl.h>
 #include <unistd.h>
 
 namespace strata
 {
 namespace
 {
+using GzipFile = std::unique_ptr<gzFile_s, decltype(&gzclose)>;
 
-std::string path_of_descriptor(const int descriptor)
+[[noreturn]] void reject_file(const std::filesystem::path &path, const std::string &reason)
 {
-  return "/proc/self/fd/" + std::to_string(descriptor);
+  throw InputError("cannot read " + in_quotes(path.string()) + ": " + reason + ".");
 }
 
-int open_unnamed([[maybe_unused]] const std::filesystem::path &directory)
+/// zlib passes a file through if it is not packed.
+GzipFile open_to_read(const std::filesystem::path &path)
 {
-#ifdef O_TMPFILE
-  if (access("/proc/self/fd", X_OK) == 0)
-    return open(directory.empty() ? "." : directory.c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666);
-#endif
-  return -1;
-}
-
-void append_utf8(std::string &text, const unsigned code_point)
-{
-  const unsigned n_trailing = code_point < 0x80 ? 0 : code_point < 0x800 ? 1 : code_point < 0x10000 ? 2 : 3;
-  const unsigned length_mark = n_trailing == 0 ? 0 : 0xFF80U >> n_trailing;
-  text += static_cast<char>(length_mark | code_point >> (6 * n_trailing));
-  for (unsigned i = n_trailing; i-- > 0;)
-    text += static_cast<char>(0x80U | (code_point >> (6 * i) & 0x3FU));
-}
-
-std::string utf16_to_utf8(const std::string &bytes, const bool big_endian)
-{
-  const auto unit = [&](const std::size_t i)
-  {
-    return static_cast<unsigned char>(bytes[big_endian ? i : i + 1]) * 256U +
-           static_cast<unsigned char>(bytes[big_endian ? i + 1 : i]);
-  };
-  std::string text;
-  for (std::size_t i = 0; i + 1 < bytes.size(); i += 2)
-  {
-    unsigned code_point = unit(i);
-    if (const bool is_surrogate_pair = (code_point & 0xFC00U) == 0xD800 && i + 3 < bytes.size(); is_surrogate_pair)
-    {
-      i += 2;
-      code_point = 0x10000 + ((code_point & 0x3FFU) << 10U) + (unit(i) & 0x3FFU);
-    }
-    append_utf8(text, code_point);
-  }
-  return text;
+  if (std::error_code ignored;
+      std::filesystem::is_directory(path, ignored) || std::filesystem::is_character_file(path, ignored))
+    reject_file(path, "it is not a file");
+  GzipFile file(gzopen(path.c_str(), "rbe"), gzclose);
+  if (!file)
+    reject_file(path, std::strerror(errno));
+  return file;
 }
 } // namespace
 
+bool is_packed(const std::filesystem::path &path)
+{
+  return gzdirect(open_to_read(path).get()) == 0;
+}
+
 std::string read_bytes(const std::filesystem::path &path)
 {
-  const std::string failure = "cannot read " + in_quotes(path.string()) + ": ";
-  std::error_code ignored;
-  if (std::filesystem::is_directory(path, ignored) || std::filesystem::is_character_file(path, ignored))
-    throw InputError(failure + "it is not a file.");
-  std::ifstream file(path, std::ios::binary);
-  if (!file)
-    throw InputError(failure + std::strerror(errno) + ".");
-  if (const std::uintmax_t size = std::filesystem::file_size(path, ignored); !ignored && size > most_input_bytes)
-    throw InputError(failure + "it has " + to_text(static_cast<double>(size) / 1e9, 3) +
-                     " GB, and the limit is 8 GB.");
-  // A pipe has no size, and is read to its end after this.
-  const std::uintmax_t size = std::filesystem::file_size(path, ignored);
-  std::string bytes(ignored ? 0 : size, '\0');
-  bytes.resize(file.read(bytes.data(), static_cast<std::streamsize>(bytes.size())).gcount());
-  std::ostringstream rest;
-  rest << file.rdbuf();
-  bytes += rest.str();
-  if (is_gzip(bytes))
-    return inflated(bytes, most_input_bytes);
+  const GzipFile file = open_to_read(path);
+  std::string bytes;
+  if (std::error_code ignored; std::filesystem::is_regular_file(path, ignored))
+  {
+    const std::uintmax_t size = std::filesystem::file_size(path);
+    if (size > most_input_bytes)
+      reject_file(path, "it has " + to_text(static_cast<double>(size) / 1e9, 3) + " GB, and the limit is 8 GB");
+    bytes.reserve(size);
+  }
+  std::array<char, 65536> buffer{};
+  for (int n = 0; (n = gzread(file.get(), buffer.data(), buffer.size())) > 0; bytes.append(buffer.data(), n))
+    if (bytes.size() + n > most_input_bytes)
+      reject_file(path, "it goes on beyond the limit of 8 GB");
+  int status = Z_OK;
+  gzerror(file.get(), &status);
+  if (status != Z_OK)
+    reject_file(path, status == Z_ERRNO       ? std::strerror(errno)
+                      : status == Z_BUF_ERROR ? "its compressed data are cut short"
+                                              : "its compressed data are damaged");
   return bytes;
 }
 
-std::string decode_text(std::string bytes)
+std::string decode_text(std::string text)
 {
-  // Without a mark, UTF-16 shows by the zero half of its first letter.
-  if (bytes.rfind("\xFF\xFE", 0) == 0 || (bytes.size() > 1 && bytes[0] != 0 && bytes[1] == 0))
-    bytes = utf16_to_utf8(bytes, false);
-  else if (bytes.rfind("\xFE\xFF", 0) == 0 || (bytes.size() > 1 && bytes[0] == 0 && bytes[1] != 0))
-    bytes = utf16_to_utf8(bytes, true);
-
-  if (bytes.find('\r') == std::string::npos && bytes.find('\xEF') == std::string::npos)
-    return bytes;
-  std::string text;
-  text.reserve(bytes.size());
-  for (std::size_t i = 0; i < bytes.size(); ++i)
-    if (bytes[i] == '\xEF' && bytes.compare(i, 3, "\xEF\xBB\xBF") == 0)
-      i += 2;
-    else if (bytes[i] != '\r')
-      text += bytes[i];
-    else if (bytes[i + 1] != '\n')
-      text += '\n';
+  // UTF-8 stays as it is, and so do the bytes of Latin-1 in it, which a path may need.
+  UErrorCode status = U_ZERO_ERROR;
+  const auto n_marking = static_cast<int>(std::min<std::size_t>(text.size(), 8));
+  if (const char *encoding = ucnv_detectUnicodeSignature(text.data(), n_marking, nullptr, &status);
+      encoding != nullptr && std::strcmp(encoding, "UTF-8") != 0)
+  {
+    if (text.size() > 1'000'000'000) // ICU counts in int.
+      throw InputError("it is in " + std::string(encoding) + ", for which the limit is 1 GB. Save it as UTF-8.");
+    const icu::UnicodeString wide(text.data(), static_cast<int>(text.size()), encoding);
+    text.clear();
+    wide.toUTF8String(text);
+  }
+  // Searching first is several times faster for a large file that has neither.
+  if (const char *mark = "\xEF\xBB\xBF"; text.find(mark) != std::string::npos)
+    boost::erase_all(text, mark);
+  if (text.find('\r') != std::string::npos)
+  {
+    boost::replace_all(text, "\r\n", "\n");
+    std::replace(text.begin(), text.end(), '\r', '\n');
+  }
   return text;
 }
 
-std::string read_text(const std::filesystem::path &path)
+bool is_text(const std::string_view decoded)
 {
-  return decode_text(read_bytes(path));
+  return decoded.substr(0, 4096).find('\0') == std::string_view::npos;
+}
+
+std::string read_text(const std::filesystem::path &path, const std::string &expected)
+{
+  std::string text = decode_text(read_bytes(path));
+  if (!is_text(text))
+    reject_file(path, "it is not " + expected + " " + std::string(text_encodings));
+  return text;
 }
 
 std::string Includes::enter(const std::filesystem::path &path)
@@ -137,8 +130,7 @@ std::string Includes::enter(const std::filesystem::path &path)
 AtomicFile::AtomicFile(std::filesystem::path target)
     : path(std::move(target)),
       partial(path.parent_path() / ("." + path.filename().string() + "." + std::to_string(getpid()) + ".partial")),
-      unnamed(open_unnamed(path.parent_path())),
-      file(unnamed >= 0 ? path_of_descriptor(unnamed) : partial.string(), std::ios::binary)
+      file(partial, std::ios::binary)
 {
 }
 
@@ -146,8 +138,6 @@ AtomicFile::~AtomicFile()
 {
   std::error_code ignored;
   std::filesystem::remove(partial, ignored);
-  if (unnamed >= 0)
-    close(unnamed);
 }
 
 void AtomicFile::commit()
@@ -155,12 +145,6 @@ void AtomicFile::commit()
   if (file.is_open())
     file.close();
   std::error_code error(file ? 0 : (errno != 0 ? errno : EIO), std::generic_category());
-  if (!error && unnamed >= 0)
-  {
-    unlink(partial.c_str());
-    if (linkat(AT_FDCWD, path_of_descriptor(unnamed).c_str(), AT_FDCWD, partial.c_str(), AT_SYMLINK_FOLLOW) != 0)
-      error.assign(errno, std::generic_category());
-  }
   if (!error)
     std::filesystem::rename(partial, path, error);
   if (error)
@@ -177,8 +161,9 @@ void replace_file(const std::filesystem::path &path, const std::string &content)
 TemporaryDirectory::TemporaryDirectory()
 {
   std::error_code error;
-  const std::filesystem::path parent = std::filesystem::temp_directory_path(error);
-  std::string name = (error ? "/tmp" : parent) / "strata-XXXXXX";
+  std::string name = std::filesystem::temp_directory_path(error) / "strata-XXXXXX";
+  if (error)
+    throw RunError("there is no folder for temporary files: " + error.message() + ". Check TMPDIR.");
   if (mkdtemp(name.data()) == nullptr)
     throw RunError("cannot make the temporary folder " + in_quotes(name) + ": " + std::strerror(errno) + ".");
   directory = name;

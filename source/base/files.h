@@ -3,19 +3,31 @@
 #include <filesystem>
 #include <fstream>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace strata
 {
 inline constexpr std::size_t most_input_bytes = 8'000'000'000;
 
-/// The bytes of a file, unpacked if gzip has packed it. Throws an InputError that names the file and the reason.
+/// For the message about a file that is no text.
+inline constexpr std::string_view text_encodings = "in UTF-8, or in UTF-16 with a byte-order mark";
+
+/// By gzip. This and the next throw an InputError that names the file and the reason.
+bool is_packed(const std::filesystem::path &path);
+
+/// The bytes of a file, unpacked if gzip has packed it.
 std::string read_bytes(const std::filesystem::path &path);
 
-/// Text as any editor saves it, made uniform: UTF-16 becomes UTF-8, a byte-order mark goes, and lines end in \n.
-std::string decode_text(std::string bytes);
+/// Text as editors save it, made uniform: UTF-16 with a byte-order mark becomes UTF-8, the marks go, and lines end
+/// in \n.
+std::string decode_text(std::string text);
 
-std::string read_text(const std::filesystem::path &path);
+/// Binary files have zero bytes early on, and so has UTF-16 without its mark.
+bool is_text(std::string_view decoded);
+
+/// All of the above. If the file is no text, the message says what was expected.
+std::string read_text(const std::filesystem::path &path, const std::string &expected = "a text");
 
 /// Reads the files that others include, within bounds.
 class Includes
@@ -35,9 +47,8 @@ private:
   std::size_t n_bytes = 0;
 };
 
-/// Writes beside a file and then renames, so that a reader finds the old content or the new, never a part. Where
-/// the file system can do that, the new content has no name until it is whole, and not even a kill leaves any of
-/// it.
+/// Writes a hidden file ".NAME.PROCESS.partial" and then renames it, so that a reader finds the old content or the
+/// new, never a part.
 class AtomicFile
 {
 public:
@@ -54,8 +65,6 @@ public:
 private:
   std::filesystem::path path;
   std::filesystem::path partial;
-  /// The descriptor of the file without a name, or -1.
-  int unnamed;
   std::ofstream file;
 };
 

@@ -1,7 +1,14 @@
 #include <strata/base/text.h>
 
+#include <boost/algorithm/string/case_conv.hpp>
+#include <boost/algorithm/string/join.hpp>
+#include <boost/algorithm/string/split.hpp>
+#include <boost/algorithm/string/trim.hpp>
+#include <fmt/format.h>
+#include <unicode/uchar.h>
+#include <unicode/utf8.h>
+
 #include <algorithm>
-#include <array>
 #include <charconv>
 #include <cmath>
 #include <numeric>
@@ -32,25 +39,7 @@ std::size_t edit_distance(const std::string &a, const std::string &b)
   return row.back();
 }
 
-/// The bytes of the printable UTF-8 character that a text starts with, or 0.
-std::size_t character_length(const std::string_view text)
-{
-  const auto byte = [&](const std::size_t i)
-  { return i < text.size() ? static_cast<unsigned char>(text[i]) : 0U; };
-  if (byte(0) < 0x80)
-    return byte(0) >= ' ' && byte(0) != 0x7F ? 1 : 0;
-  const std::size_t length = byte(0) < 0xC2 ? 0 : byte(0) < 0xE0 ? 2 : byte(0) < 0xF0 ? 3 : byte(0) < 0xF5 ? 4 : 0;
-  unsigned code_point = byte(0) & 0x7FU >> length;
-  for (std::size_t i = 1; i < length; ++i)
-  {
-    if ((byte(i) & 0xC0U) != 0x80)
-      return 0;
-    code_point = code_point << 6U | (byte(i) & 0x3FU);
-  }
-  const unsigned lowest = length == 2 ? 0xA0 : length == 3 ? 0x800 : 0x10000;
-  const bool is_surrogate = code_point >= 0xD800 && code_point < 0xE000;
-  return code_point >= lowest && code_point <= 0x10FFFF && !is_surrogate ? length : 0;
-}
+constexpr auto is_blank = [](const char letter) { return is_space(letter); };
 
 template <typename Number>
 std::optional<Number> parse_whole(std::string_view text)
@@ -67,19 +56,14 @@ std::optional<Number> parse_whole(std::string_view text)
 
 std::string trim(const std::string_view text)
 {
-  const std::size_t first = text.find_first_not_of(white_space);
-  if (first == std::string_view::npos)
-    return {};
-  return std::string(text.substr(first, text.find_last_not_of(white_space) - first + 1));
+  std::string trimmed(text);
+  boost::trim_if(trimmed, is_blank);
+  return trimmed;
 }
 
 std::string to_lower(const std::string_view text)
 {
-  std::string lower(text);
-  for (char &letter : lower)
-    if (letter >= 'A' && letter <= 'Z')
-      letter = static_cast<char>(letter - 'A' + 'a');
-  return lower;
+  return boost::to_lower_copy(std::string(text), std::locale::classic());
 }
 
 std::string comparable(const std::string_view text)
@@ -109,12 +93,8 @@ std::vector<std::string> split(const std::string_view text, const char separator
 std::vector<std::string> words(const std::string_view text)
 {
   std::vector<std::string> found;
-  for (std::size_t start = text.find_first_not_of(white_space); start != std::string_view::npos;)
-  {
-    const std::size_t end = text.find_first_of(white_space, start);
-    found.emplace_back(text.substr(start, end - start));
-    start = text.find_first_not_of(white_space, end);
-  }
+  if (const std::string trimmed = trim(text); !trimmed.empty())
+    boost::split(found, trimmed, is_blank, boost::token_compress_on);
   return found;
 }
 
@@ -132,10 +112,7 @@ std::vector<std::string_view> lines(const std::string_view text)
 
 std::string join(const std::vector<std::string> &parts, const std::string_view separator)
 {
-  std::string joined;
-  for (std::size_t i = 0; i < parts.size(); ++i)
-    joined.append(i == 0 ? "" : separator).append(parts[i]);
-  return joined;
+  return boost::join(parts, separator);
 }
 
 std::optional<double> to_number(const std::string_view text)
@@ -154,29 +131,24 @@ std::optional<long long> to_integer(const std::string_view text)
 
 std::string to_text(const double value, const int significant_digits)
 {
-  if (std::isnan(value))
-    return "nan";
-  std::array<char, 32> buffer{};
-  return {buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(), value,
-                                       std::chars_format::general, significant_digits)
-                             .ptr};
+  return std::isnan(value) ? "nan" : fmt::format("{:.{}g}", value, significant_digits);
 }
 
-std::string printable(std::string_view text)
+std::string printable(const std::string_view text)
 {
-  constexpr std::string_view digits = "0123456789ABCDEF";
   std::string shown;
-  while (!text.empty())
+  for (std::size_t start = 0, end = 0; start < text.size(); start = end)
   {
-    const std::size_t length = character_length(text);
-    const auto byte = static_cast<unsigned char>(text.front());
-    if (length > 0)
-      shown += text.substr(0, length);
-    else if (white_space.find(text.front()) != std::string_view::npos)
+    UChar32 character = 0;
+    U8_NEXT(text, end, text.size(), character);
+    const std::string_view bytes = text.substr(start, end - start);
+    if (is_space(bytes.front()))
       shown += ' ';
+    else if (character >= 0 && u_charType(character) != U_CONTROL_CHAR)
+      shown += bytes;
     else
-      shown += {'\\', 'x', digits[byte / 16], digits[byte % 16]};
-    text.remove_prefix(std::max<std::size_t>(length, 1));
+      for (const unsigned char byte : bytes)
+        shown += fmt::format("\\x{:02X}", byte);
   }
   return shown;
 }

@@ -10,14 +10,6 @@
 
 namespace strata
 {
-namespace
-{
-bool is_space(const char letter)
-{
-  return letter == ' ' || (letter >= '\t' && letter <= '\r');
-}
-} // namespace
-
 WordReader::WordReader(const std::string_view text, const char comment) : rest(text), comment(comment) {}
 
 void WordReader::skip_to_word()

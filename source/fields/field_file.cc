@@ -34,25 +34,10 @@ bool has_raw_name(const std::filesystem::path &path)
   return to_lower(unpacked.extension().string()) == ".raw";
 }
 
-/// Formats that people bring and strata does not read.
-void refuse_foreign(const std::string &start)
-{
-  using namespace std::string_view_literals;
-  for (const auto &[mark, name] : {std::pair{"\x89PNG"sv, "a PNG picture"},
-                                   {"\xFF\xD8\xFF"sv, "a JPEG picture"},
-                                   {"\x89HDF"sv, "an HDF5 file"},
-                                   {"PK\x03\x04"sv, "a zip archive, such as .npz or .xlsx"},
-                                   {"MATLAB "sv, "a MATLAB file"},
-                                   {"NRRD0"sv, "an NRRD file"}})
-    if (start.rfind(mark, 0) == 0)
-      throw InputError("it is " + std::string(name) +
-                       ", which strata does not read. Save the array with numpy.save(), or as a TIFF stack.");
-}
-
 FieldFile open_by_content(const std::filesystem::path &path, const FieldRequest &request)
 {
-  const auto bytes = std::make_shared<const ByteSource>(path);
-  const std::string start = bytes->text(0, std::min<std::size_t>(bytes->size(), 8));
+  const MappedFile bytes(path);
+  const std::string_view start = bytes.all().substr(0, 8);
   const bool is_raw = has_raw_name(path);
   if (!is_raw && (is_npy(start) || is_tiff(start)))
   {
@@ -63,23 +48,15 @@ FieldFile open_by_content(const std::filesystem::path &path, const FieldRequest 
   }
   if (is_raw || !request.type.empty())
     return open_raw(bytes, request);
-  refuse_foreign(start);
-  if (bytes->size() > most_input_bytes)
-    throw InputError("it is a text of more than 8 GB. Save the array with numpy.save().");
-  const std::string text = decode_text(bytes->text(0, bytes->size()));
-  try
-  {
-    return read_field_text(text, path, request);
-  }
-  catch (const InputError &)
-  {
-    if (text.empty())
-      throw InputError("it is empty.");
-    if (text.find('\0') < 4096)
-      throw InputError(
-          "it is neither a text, nor a .npy or TIFF file. For raw numbers, set Problem/Coefficient type.");
-    throw;
-  }
+  if (bytes.size() > most_input_bytes)
+    throw InputError("it has more than 8 GB, and is no .npy or TIFF file. Save the array with numpy.save().");
+  const std::string text = decode_text(std::string(bytes.all()));
+  if (text.empty())
+    throw InputError("it is empty.");
+  if (!is_text(text))
+    throw InputError("it is neither a .npy or TIFF file, nor a text " + std::string(text_encodings) +
+                     ". Save the array with numpy.save(). For raw numbers, set Problem/Coefficient type.");
+  return read_field_text(text, path, request);
 }
 } // namespace
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "fields/byte_source.h"
 #include "fields/field_file.h"
+#include "fields/mapped_file.h"
 
 // One reader for each format. open_field_file() chooses among them.
 
@@ -13,9 +13,9 @@ bool is_tiff(std::string_view start);
 
 bool is_eclipse_deck(std::string_view text);
 
-FieldFile open_npy(const std::shared_ptr<const ByteSource> &bytes);
-FieldFile open_raw(const std::shared_ptr<const ByteSource> &bytes, const FieldRequest &request);
-FieldFile open_tiff(const std::shared_ptr<const ByteSource> &bytes, const FieldRequest &request);
+FieldFile open_npy(const MappedFile &bytes);
+FieldFile open_raw(const MappedFile &bytes, const FieldRequest &request);
+FieldFile open_tiff(const MappedFile &bytes, const FieldRequest &request);
 FieldFile read_eclipse_deck(const std::string &text, const std::filesystem::path &path,
                             const FieldRequest &request);
 

@@ -63,18 +63,18 @@ bool is_npy(const std::string_view start)
   return start.substr(0, 6) == "\x93NUMPY";
 }
 
-FieldFile open_npy(const std::shared_ptr<const ByteSource> &bytes)
+FieldFile open_npy(const MappedFile &bytes)
 {
-  const auto version = static_cast<unsigned char>(bytes->text(6, 1)[0]);
+  const auto version = static_cast<unsigned char>(bytes.part(6, 1)[0]);
   if (version < 1 || version > 3)
     throw InputError("it has version " + std::to_string(version) +
                      " of the .npy format, and strata knows 1 to 3.");
   const unsigned n_length_bytes = version == 1 ? 2 : 4;
-  const std::string length_bytes = bytes->text(8, n_length_bytes);
+  const std::string_view length_bytes = bytes.part(8, n_length_bytes);
   double length = 0;
   SampleType{'u', 8 * n_length_bytes}.decode(reinterpret_cast<const unsigned char *>(length_bytes.data()), 1,
                                              &length);
-  const std::string header = bytes->text(8 + n_length_bytes, static_cast<std::size_t>(length));
+  const std::string header(bytes.part(8 + n_length_bytes, static_cast<std::size_t>(length)));
 
   const std::string name = header_entry(header, "descr", ":", ",}");
   const std::optional<SampleType> type = SampleType::named(name.size() > 2 ? name.substr(1, name.size() - 2) : "");
@@ -91,22 +91,22 @@ FieldFile open_npy(const std::shared_ptr<const ByteSource> &bytes)
                  "the last axis is x",
                  shape,
                  {make_plain_array(bytes, offset, *type, shape, order == "True")}};
-  if (const std::size_t rest = bytes->size() - offset - count_cells(shape) * (type->n_bits / 8); rest > 0)
+  if (const std::size_t rest = bytes.size() - offset - count_cells(shape) * (type->n_bits / 8); rest > 0)
     file.notes.push_back("the file goes on for " + counted(rest, "byte") + " after its array, which are not read");
   return file;
 }
 
-FieldFile open_raw(const std::shared_ptr<const ByteSource> &bytes, const FieldRequest &request)
+FieldFile open_raw(const MappedFile &bytes, const FieldRequest &request)
 {
   const FieldShape &shape = request.needed_shape();
   const std::size_t n_cells = count_cells(shape);
-  const std::size_t size = bytes->size() / n_cells;
+  const std::size_t size = bytes.size() / n_cells;
   const bool is_guessed = request.type.empty();
   const SampleType type = is_guessed ? SampleType{size < 4 ? 'u' : 'f', static_cast<unsigned>(8 * size)}
                                      : SampleType::named(request.type).value();
-  if (bytes->size() != n_cells * (type.n_bits / 8) ||
+  if (bytes.size() != n_cells * (type.n_bits / 8) ||
       (is_guessed && size != 1 && size != 2 && size != 4 && size != 8))
-    throw InputError("it has " + counted(bytes->size(), "byte") + ", but the " + to_text(shape) +
+    throw InputError("it has " + counted(bytes.size(), "byte") + ", but the " + to_text(shape) +
                      " cells of Problem/Coefficient grid take " +
                      (is_guessed ? "1, 2, 4 or 8 times " + std::to_string(n_cells)
                                  : std::to_string(n_cells * (type.n_bits / 8)) + " as " + type.describe()) +

@@ -69,8 +69,8 @@ void decode_complex(const SampleType &type, const unsigned char *bytes, const st
 class PlainArray final : public FieldArray
 {
 public:
-  PlainArray(std::shared_ptr<const ByteSource> bytes, const std::size_t offset, const SampleType &type,
-             FieldShape shape, const bool is_reversed)
+  PlainArray(MappedFile bytes, const std::size_t offset, const SampleType &type, FieldShape shape,
+             const bool is_reversed)
       : bytes(std::move(bytes)), offset(offset), type(type), shape(std::move(shape)), is_reversed(is_reversed)
   {
   }
@@ -80,13 +80,12 @@ public:
     constexpr std::size_t chunk = 1U << 14U;
     const std::size_t size = type.n_bits / 8;
     const std::size_t last = is_reversed ? count_cells(shape) : end;
-    std::vector<unsigned char> stored(chunk * size);
     std::vector<double> values(chunk);
     for (std::size_t start = is_reversed ? 0 : first; start < last; start += chunk)
     {
       const std::size_t n = std::min(chunk, last - start);
-      bytes->copy(offset + start * size, n * size, stored.data());
-      type.decode(stored.data(), n, values.data());
+      const std::string_view stored = bytes.part(offset + start * size, n * size);
+      type.decode(reinterpret_cast<const unsigned char *>(stored.data()), n, values.data());
       if (is_reversed)
         show_reversed(start, values.data(), n, visit);
       else
@@ -111,7 +110,7 @@ private:
     }
   }
 
-  std::shared_ptr<const ByteSource> bytes;
+  MappedFile bytes;
   std::size_t offset;
   SampleType type;
   FieldShape shape;
@@ -174,11 +173,11 @@ void SampleType::decode(const unsigned char *bytes, const std::size_t n, double 
                    [](const double bits) { return half_value(static_cast<unsigned>(bits)); });
 }
 
-std::shared_ptr<const FieldArray> make_plain_array(std::shared_ptr<const ByteSource> bytes,
-                                                   const std::size_t offset, const SampleType &type,
-                                                   const FieldShape &shape, const bool is_order_reversed)
+std::shared_ptr<const FieldArray> make_plain_array(MappedFile bytes, const std::size_t offset,
+                                                   const SampleType &type, const FieldShape &shape,
+                                                   const bool is_order_reversed)
 {
-  bytes->check_has(offset, count_cells(shape) * (type.n_bits / 8));
+  bytes.part(offset, count_cells(shape) * (type.n_bits / 8));
   return std::make_shared<PlainArray>(std::move(bytes), offset, type, shape, is_order_reversed);
 }
 } // namespace strata

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "fields/byte_source.h"
 #include "fields/field_file.h"
+#include "fields/mapped_file.h"
 
 #include <optional>
 
@@ -31,7 +31,6 @@ struct SampleType
 
 /// Numbers of whole bytes, one after another from the offset on. If the order is reversed, x runs slowest. Throws
 /// an InputError if the file is too short for them.
-std::shared_ptr<const FieldArray> make_plain_array(std::shared_ptr<const ByteSource> bytes, std::size_t offset,
-                                                   const SampleType &type, const FieldShape &shape,
-                                                   bool is_order_reversed = false);
+std::shared_ptr<const FieldArray> make_plain_array(MappedFile bytes, std::size_t offset, const SampleType &type,
+                                                   const FieldShape &shape, bool is_order_reversed = false);
 } // namespace strata

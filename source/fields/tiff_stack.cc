@@ -23,7 +23,7 @@ namespace
 class Tiff
 {
 public:
-  explicit Tiff(std::shared_ptr<const ByteSource> source) : bytes(std::move(source))
+  explicit Tiff(MappedFile source) : bytes(std::move(source))
   {
     const std::unique_ptr<TIFFOpenOptions, decltype(&TIFFOpenOptionsFree)> options(TIFFOpenOptionsAlloc(),
                                                                                    TIFFOpenOptionsFree);
@@ -34,7 +34,7 @@ public:
     handle.reset(TIFFClientOpenExt(
         "the file", "rmc", this, read, [](thandle_t, void *, tmsize_t) { return tmsize_t{0}; }, seek,
         [](thandle_t) { return 0; },
-        [](thandle_t self) -> toff_t { return static_cast<Tiff *>(self)->bytes->size(); }, nullptr, nullptr,
+        [](thandle_t self) -> toff_t { return static_cast<Tiff *>(self)->bytes.size(); }, nullptr, nullptr,
         options.get()));
     check(handle != nullptr);
   }
@@ -70,7 +70,7 @@ public:
   /// From now on a warning counts as an error, since a decoder warns where it fills in what is missing.
   bool is_strict = false;
   std::string error;
-  const std::shared_ptr<const ByteSource> bytes;
+  const MappedFile bytes;
 
 private:
   static int keep_error(TIFF * /*file*/, void *self, const char * /*module*/, const char *format,
@@ -92,7 +92,9 @@ private:
   static tmsize_t read(thandle_t self, void *target, const tmsize_t n)
   {
     Tiff &file = *static_cast<Tiff *>(self);
-    const std::size_t n_copied = file.bytes->copy_some(file.position, n, target);
+    const std::size_t n_copied = file.position < file.bytes.size()
+                                     ? file.bytes.all().copy(static_cast<char *>(target), n, file.position)
+                                     : 0;
     file.position += n_copied;
     return static_cast<tmsize_t>(n_copied);
   }
@@ -101,7 +103,7 @@ private:
   {
     Tiff &file = *static_cast<Tiff *>(self);
     return file.position = offset + (origin == SEEK_CUR   ? file.position
-                                     : origin == SEEK_END ? file.bytes->size()
+                                     : origin == SEEK_END ? file.bytes.size()
                                                           : 0);
   }
 
@@ -188,8 +190,8 @@ private:
     if ((compression != COMPRESSION_ADOBE_DEFLATE && compression != COMPRESSION_DEFLATE) ||
         file->tag<std::uint16_t>(TIFFTAG_FILLORDER, FILLORDER_MSB2LSB) != FILLORDER_MSB2LSB)
       return;
-    const std::string packed =
-        file->bytes->text(TIFFGetStrileOffset(file->get(), tile), TIFFGetStrileByteCount(file->get(), tile));
+    const std::string_view packed =
+        file->bytes.part(TIFFGetStrileOffset(file->get(), tile), TIFFGetStrileByteCount(file->get(), tile));
     uLongf size = room.size();
     file->check(uncompress(room.data(), &size, reinterpret_cast<const Bytef *>(packed.data()), packed.size()) ==
                 Z_OK);
@@ -289,15 +291,15 @@ std::vector<Page> list_pages(Tiff &file)
     {
       const std::uint64_t n_bytes = TIFFGetStrileByteCount(file.get(), tile);
       file.check(n_bytes > 0);
-      file.bytes->check_has(TIFFGetStrileOffset(file.get(), tile), n_bytes);
+      file.bytes.part(TIFFGetStrileOffset(file.get(), tile), n_bytes);
     }
     // libtiff takes a page whose link to the next is cut off for the last one.
     const bool is_big = TIFFIsBigTIFF(file.get()) != 0;
-    const std::string count = file.bytes->text(page.offset, is_big ? 8 : 2);
+    const std::string_view count = file.bytes.part(page.offset, is_big ? 8 : 2);
     double n_tags = 0;
     SampleType{'u', is_big ? 64U : 16U, TIFFIsBigEndian(file.get()) != 0}.decode(
         reinterpret_cast<const unsigned char *>(count.data()), 1, &n_tags);
-    file.bytes->check_has(page.offset, static_cast<std::size_t>(is_big ? 16 + 20 * n_tags : 6 + 12 * n_tags));
+    file.bytes.part(page.offset, static_cast<std::size_t>(is_big ? 16 + 20 * n_tags : 6 + 12 * n_tags));
   } while (file.next_page());
   return pages;
 }
@@ -310,7 +312,7 @@ bool is_tiff(const std::string_view start)
   return mark == "II*\0"sv || mark == "MM\0*"sv || mark == "II+\0"sv || mark == "MM\0+"sv;
 }
 
-FieldFile open_tiff(const std::shared_ptr<const ByteSource> &bytes, const FieldRequest &request)
+FieldFile open_tiff(const MappedFile &bytes, const FieldRequest &request)
 {
   auto file = std::make_unique<Tiff>(bytes);
   const Page first(*file);

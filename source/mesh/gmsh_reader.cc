@@ -1,6 +1,6 @@
+#include "gmsh_reader.h"
 #include "base/child_process.h"
 #include "base/files.h"
-#include "gmsh_reader.h"
 #include "second_order.h"
 
 #include <strata/base/errors.h>

@@ -5,7 +5,9 @@
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 
+#include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 namespace strata
@@ -105,7 +107,7 @@ private:
     positions.reserve(points.size());
     for (const MeshIndex point : points)
       positions.push_back(list.points[point]);
-    const PointTree tree(std::move(positions));
+    const PointTree tree(positions);
     for (const MeshIndex target : targets)
     {
       // A point that has been merged has had its turn through the one that it now is.

@@ -1,7 +1,6 @@
 #include <strata/mesh/readers.h>
 
 #include "base/files.h"
-#include "base/foreign_formats.h"
 #include "base/word_reader.h"
 #include "gmsh_reader.h"
 #include "vtk_grid.h"
@@ -53,25 +52,26 @@ ElementList read_elements(const std::string &bytes, const std::filesystem::path 
   if (first_word == "MeshVersionFormatted")
     return read_medit(text);
 
-  // Some other formats also start with a star or a number.
-  const std::optional<std::string> advice = advise_on_mesh_format(bytes, path.extension());
+  const std::string formats =
+      "The formats are Gmsh (.msh), Abaqus (.inp), VTK (.vtk, .vtu, .pvtu), AVS UCD (.inp, "
+      ".ucd), I-deas (.unv) and MEDIT (.mesh), with text " +
+      std::string(text_encodings) + ". meshio converts most others, and Gmsh meshes a geometry.";
+  const bool is_abaqus = first_word.rfind('*', 0) == 0;
+  if (!is_text(text) || !(is_abaqus || to_integer(first_word)))
+    throw InputError((first_word.empty() ? "it is empty. " : "it is not a mesh that strata reads. ") + formats);
   try
   {
-    if (first_word.rfind('*', 0) == 0)
-      return read_abaqus(text, path);
-    if (to_integer(first_word))
-      return read_ucd(text);
+    return is_abaqus ? read_abaqus(text, path) : read_ucd(text);
   }
-  catch (const InputError &)
+  catch (const InputError &error)
   {
-    if (!advice)
+    // Other formats start with a star or a number too.
+    if (const std::string name = to_lower(path.filename().string());
+        name.find(".inp") != std::string::npos || name.find(".ucd") != std::string::npos)
       throw;
+    throw InputError(std::string(error.what()) + " It was taken for " + (is_abaqus ? "Abaqus" : "UCD") + ". " +
+                     formats);
   }
-  throw InputError(
-      advice.value_or(std::string(first_word.empty() ? "it is empty" : "it is not a mesh that strata reads") +
-                      ". The formats are Gmsh (.msh), Abaqus (.inp), VTK (.vtk, .vtu, .pvtu), AVS UCD (.inp, "
-                      ".ucd), I-deas (.unv) and "
-                      "MEDIT (.mesh). meshio converts most others."));
 }
 
 MeshWithNotes read_mesh(const std::filesystem::path &path, const bool is_curved)

@@ -59,7 +59,7 @@ std::vector<std::pair<std::size_t, std::size_t>> touching_faces(const Mesh &mesh
   std::vector<Point> centres;
   for (const BoundaryFace &face : mesh.boundary)
     centres.push_back(faces.emplace_back(mesh, face).centre);
-  const PointTree tree(std::move(centres));
+  const PointTree tree(centres);
 
   std::vector<std::pair<std::size_t, std::size_t>> pairs;
   for (std::size_t f = 0; f < faces.size(); ++f)

@@ -1,13 +1,15 @@
-#include "base/compression.h"
 #include "base/files.h"
 #include "base/word_reader.h"
 #include "vtk_grid.h"
 
+#include <strata/algebra/vector.h>
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 #include <strata/mesh/readers.h>
 
+#include <boost/beast/core/detail/base64.hpp>
 #include <pugixml.hpp>
+#include <zlib.h>
 
 #include <algorithm>
 #include <utility>
@@ -31,7 +33,7 @@ public:
     if (!is_base64)
       return std::string(std::exchange(rest, rest.substr(n)).substr(0, n));
     while (pending.size() < n)
-      decode_group();
+      decode(n - pending.size());
     std::string bytes = std::exchange(pending, pending.substr(n));
     bytes.resize(n);
     return bytes;
@@ -40,33 +42,21 @@ public:
 private:
   [[noreturn]] static void cut_short() { throw InputError("its data end too early."); }
 
-  void decode_group()
+  /// At least so many bytes, unless padding comes first.
+  void decode(const std::size_t n)
   {
-    static const std::array<int, 256> values = []
-    {
-      constexpr std::string_view digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-      std::array<int, 256> table{};
-      for (std::size_t letter = 0; letter < table.size(); ++letter)
-        table[letter] = static_cast<int>(digits.find(static_cast<char>(letter)));
-      return table;
-    }();
-    unsigned bits = 0;
-    unsigned n_digits = 0;
-    for (unsigned n_letters = 0; n_letters < 4; rest.remove_prefix(1))
-    {
-      if (rest.empty())
-        cut_short();
-      const int value = values[static_cast<unsigned char>(rest.front())];
-      if (value < 0 && white_space.find(rest.front()) != std::string_view::npos)
-        continue;
-      if (value < 0 && rest.front() != '=')
-        throw InputError("its data have " + in_quotes(rest.substr(0, 1)) + ", which is not base64.");
-      bits = bits << 6U | std::max(value, 0);
-      n_digits += value < 0 ? 0 : 1;
-      ++n_letters;
-    }
-    for (unsigned k = 1; k < n_digits; ++k)
-      pending += static_cast<char>(bits >> (24 - 8 * k));
+    namespace base64 = boost::beast::detail::base64;
+    rest.remove_prefix(std::min(rest.find_first_not_of('='), rest.size()));
+    if (rest.empty())
+      cut_short();
+    const std::string_view letters = rest.substr(0, base64::encoded_size(n));
+    const std::size_t start = pending.size();
+    pending.resize(start + letters.size());
+    const auto [n_bytes, n_letters] = base64::decode(pending.data() + start, letters.data(), letters.size());
+    pending.resize(start + n_bytes);
+    rest.remove_prefix(n_letters);
+    if (n_letters < letters.size() && rest.front() != '=')
+      throw InputError("its data are cut short at " + in_quotes(rest.substr(0, 1)) + ", which is not base64.");
   }
 
   std::string_view rest;
@@ -187,7 +177,10 @@ private:
         content.append(child.value()).append(" ");
       const std::string format = to_lower(array.attribute("format").value());
       if (format == "binary")
+      {
+        content.erase(std::remove_if(content.begin(), content.end(), is_space), content.end());
         return decode(array, {content, true});
+      }
       if (format == "appended")
         return decode(array, {appended.substr(std::min(count_of(array, "offset"), appended.size())),
                               std::string(root.child("AppendedData").attribute("encoding").value()) != "raw"});
@@ -237,8 +230,14 @@ private:
     for (const double &packed_size : packed_sizes)
     {
       const double size = spend(&packed_size == &packed_sizes.back() && last_size > 0 ? last_size : block_size);
-      if (packed_size > 0)
-        bytes += inflated(stream.take(packed_size), static_cast<std::size_t>(size));
+      const std::string packed = stream.take(packed_size);
+      // Pages that the data do not reach stay untouched, however much the header claims.
+      Buffer<char> block(static_cast<std::size_t>(size));
+      uLongf n_unpacked = packed.empty() ? 0 : block.size();
+      if (!packed.empty() && uncompress(reinterpret_cast<Bytef *>(block.data()), &n_unpacked,
+                                        reinterpret_cast<const Bytef *>(packed.data()), packed.size()) != Z_OK)
+        throw InputError("its compressed data are damaged.");
+      bytes.append(block.data(), n_unpacked);
     }
     return bytes;
   }

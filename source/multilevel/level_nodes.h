@@ -48,8 +48,8 @@ private:
   std::vector<double> n_leaving;
 };
 
-/// The levels from the coarsest one up, whose matrices are the blocks of the Galerkin matrices on their nodes. They
-/// are made in two collective steps, so that a new matrix needs only the second.
+/// The levels from the coarsest one up, whose matrices are the blocks of the Galerkin matrices on their nodes.
+/// They are made in two collective steps, so that a new matrix needs only the second.
 class LocalLevels
 {
 public:

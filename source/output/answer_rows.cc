@@ -1,5 +1,6 @@
 #include "output/answer_rows.h"
 
+#include "base/text_width.h"
 #include "output/sweep_fields.h"
 
 #include <strata/base/text.h>
@@ -116,11 +117,11 @@ std::string aligned_answers(std::vector<std::vector<std::string>> cells)
   {
     std::size_t width = 0;
     for (const std::vector<std::string> &line : cells)
-      width = std::max(width, line[column].size());
+      width = std::max(width, width_of(line[column]));
     for (std::size_t k = 0; k < cells.size(); ++k)
     {
-      const std::string padding(width - cells[k][column].size() + (column == 0 ? 0 : 2), ' ');
-      text[k] += column == 0 ? cells[k][column] + padding : padding + cells[k][column];
+      const std::string &cell = cells[k][column];
+      text[k] += column == 0 ? cell + padding(cell, width) : padding(cell, width + 2) + cell;
     }
   }
   if (n_more > 0)

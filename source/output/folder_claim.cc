@@ -1,7 +1,6 @@
 #include "output/folder_claim.h"
 
 #include "base/files.h"
-#include "base/stopwatch.h"
 #include "output/solution_series.h"
 
 #include <strata/base/errors.h>
@@ -14,7 +13,6 @@
 #include <algorithm>
 #include <regex>
 #include <set>
-#include <thread>
 
 namespace strata
 {
@@ -48,7 +46,7 @@ struct EarlierStudy
   {
     static const std::regex exported(R"((matrix|rhs|mass|coordinates|prolongation-\d+)\.mtx)");
     static const std::regex unfinished(
-        R"(\.(solution|results|report|history|table|matrix|rhs|mass|coordinates|prolongation).*\.(\d+|twin)\.partial)");
+        R"(\.(solution|results|report|history|table|statistics|matrix|rhs|mass|coordinates|prolongation).*\.partial)");
     if (name == "solution.mtx")
       return has_exported || has_read_matrix;
     if (name == "history.csv")
@@ -72,18 +70,12 @@ struct EarlierStudy
 FolderClaim::FolderClaim(std::filesystem::path folder)
     : directory(std::move(folder)), descriptor(open(directory.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC))
 {
-  // Short runs take turns. Where the file system has no locks, there is nothing to wait for.
-  constexpr double most_seconds = 10;
-  const Stopwatch start;
-  while (flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+  // Any other error means that the file system has no locks.
+  if (flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
   {
-    if (start.seconds() > most_seconds)
-    {
-      close(descriptor);
-      throw InputError("another run of strata is writing into " + in_quotes(directory.string()) +
-                       ". Wait for it to end, or set another Output/Directory.");
-    }
-    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+    close(descriptor);
+    throw InputError("another run of strata is writing into " + in_quotes(directory.string()) +
+                     ". Wait for it to end, or set another Output/Directory.");
   }
 }
 

@@ -9,7 +9,7 @@ namespace strata
 class FolderClaim
 {
 public:
-  /// The folder must exist. If another run has it, this waits some seconds, and then throws an InputError.
+  /// The folder must exist. Throws an InputError if another run has it.
   explicit FolderClaim(std::filesystem::path directory);
   FolderClaim(const FolderClaim &) = delete;
   FolderClaim &operator=(const FolderClaim &) = delete;

@@ -1,9 +1,10 @@
 #include "output/base64.h"
 #include "output/html.h"
 
+#include <strata/base/errors.h>
 #include <strata/base/text.h>
 
-#include <zlib.h>
+#include <png.h>
 
 #include <algorithm>
 #include <array>
@@ -30,41 +31,33 @@ std::array<unsigned char, 3> band_colour(const int band)
   return colour;
 }
 
-std::string big_endian(const std::size_t number)
-{
-  return {static_cast<char>(number >> 24U), static_cast<char>(number >> 16U), static_cast<char>(number >> 8U),
-          static_cast<char>(number)};
-}
-
-std::string png_chunk(const std::string &type, const std::string &data)
-{
-  const std::string body = type + data;
-  return big_endian(data.size()) + body +
-         big_endian(crc32_z(0, reinterpret_cast<const Bytef *>(body.data()), body.size()));
-}
-
 /// With a palette, whose first colour is transparent and stands for the outside.
 std::string to_png(const Picture &picture)
 {
-  std::string palette(3, '\xFF');
+  std::vector<png_byte> palette{255, 255, 255, 0};
   for (int band = 0; band < n_bands; ++band)
-    for (const unsigned char part : band_colour(band))
-      palette += static_cast<char>(part);
-  // Each row starts with a zero, for no filter.
-  std::vector<Bytef> rows(picture.height * (picture.width + 1), 0);
-  for (std::size_t j = 0; j < picture.height; ++j)
-    for (std::size_t i = 0; i < picture.width; ++i)
-      if (const float share = picture.values[j * picture.width + i]; std::isfinite(share))
-        rows[j * (picture.width + 1) + i + 1] = 1 + std::clamp(static_cast<int>(share * n_bands), 0, n_bands - 1);
-  uLongf size = compressBound(rows.size());
-  std::string packed(size, '\0');
-  if (compress2(reinterpret_cast<Bytef *>(packed.data()), &size, rows.data(), rows.size(), Z_BEST_SPEED) != Z_OK)
-    throw std::bad_alloc();
-  const std::string eight_bits_with_palette{8, 3, 0, 0, 0};
-  return "\x89PNG\r\n\x1A\n" +
-         png_chunk("IHDR", big_endian(picture.width) + big_endian(picture.height) + eight_bits_with_palette) +
-         png_chunk("PLTE", palette) + png_chunk("tRNS", std::string(1, '\0')) +
-         png_chunk("IDAT", packed.substr(0, size)) + png_chunk("IEND", "");
+  {
+    const auto [red, green, blue] = band_colour(band);
+    palette.insert(palette.end(), {red, green, blue, 255});
+  }
+  std::vector<png_byte> pixels(picture.values.size(), 0);
+  for (std::size_t k = 0; k < pixels.size(); ++k)
+    if (const float share = picture.values[k]; std::isfinite(share))
+      pixels[k] = 1 + std::clamp(static_cast<int>(share * n_bands), 0, n_bands - 1);
+
+  png_image image{};
+  image.version = PNG_IMAGE_VERSION;
+  image.width = picture.width;
+  image.height = picture.height;
+  image.format = PNG_FORMAT_RGBA_COLORMAP;
+  image.flags = PNG_IMAGE_FLAG_FAST;
+  image.colormap_entries = 1 + n_bands;
+  png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
+  std::string png(size, '\0');
+  if (png_image_write_to_memory(&image, png.data(), &size, 0, pixels.data(), 0, palette.data()) == 0)
+    throw RunError(std::string("cannot draw a picture for the report: ") + image.message + ".");
+  png.resize(size);
+  return png;
 }
 
 std::string colour_scale(const Picture &picture)

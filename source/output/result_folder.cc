@@ -40,14 +40,6 @@ Record without_faulty_numbers(Record record)
 }
 } // namespace
 
-void ResultFolder::Pace::time(const std::function<void()> &work)
-{
-  const Stopwatch start;
-  work();
-  seconds = start.seconds();
-  since = Stopwatch();
-}
-
 ResultFolder::ResultFolder(const std::filesystem::path &directory, std::string parameter_text,
                            const Communicator &communicator, ReportHeading heading)
     : directory(directory),
@@ -65,8 +57,7 @@ ResultFolder::~ResultFolder()
 {
   try
   {
-    write_history();
-    write_all_rows();
+    flush();
     write_report();
   }
   catch (const std::exception &)
@@ -99,10 +90,8 @@ void ResultFolder::add_row(Record record)
         if (records.size() == 1)
           start();
         write_row(records.back());
-        // The report is written whole, and may take a tenth of the time.
-        constexpr std::size_t n_always_reported = 20;
         is_report_behind = true;
-        if (records.size() <= n_always_reported || report_pace.is_due())
+        if (report_pace.is_due())
           write_report();
       });
 }
@@ -125,7 +114,7 @@ void ResultFolder::add_step(const Record &step)
         are_rows_amended = is_report_behind = true;
 
         if (const Record line = history_line(row, step); !history_columns.include(line))
-          unwritten_steps += history_columns.line(line);
+          history.append(history_columns.line(line));
         else
         {
           std::string text = history_columns.heading();
@@ -133,15 +122,10 @@ void ResultFolder::add_step(const Record &step)
             for (const Record &earlier : run.value("history", Record()))
               text += history_columns.line(history_line(run, earlier));
           history.replace(std::move(text));
-          unwritten_steps.clear();
         }
-        constexpr std::size_t n_always_written = 200;
-        const bool is_early = row["history"].size() <= n_always_written;
-        if (is_early || history_pace.is_due())
-          history_pace.time([&] { write_history(); });
-        if ((is_early && records.size() == 1) || rows_pace.is_due())
+        if (rows_pace.is_due())
           rows_pace.time([&] { write_all_rows(); });
-        if (report_pace.is_due() && report_pace.since.seconds() > 1)
+        if (report_pace.is_due() && report_pace.seconds_since_last() > 1)
           write_report();
       });
 }
@@ -152,18 +136,15 @@ void ResultFolder::complete_last_row(Record record)
     record["history"] = std::move(records.back()["history"]);
   records.back() = without_faulty_numbers(std::move(record));
   are_rows_amended = true;
-  communicator.agree_on_errors(
-      [&]
-      {
-        write_history();
-        write_all_rows();
-      });
+  communicator.agree_on_errors([&] { flush(); });
 }
 
-void ResultFolder::write_history()
+void ResultFolder::flush()
 {
-  if (!unwritten_steps.empty())
-    history.append(std::exchange(unwritten_steps, ""));
+  write_all_rows();
+  for (GrowingFile *file : {&json, &csv, &history})
+    file->flush();
+  series.flush();
 }
 
 void ResultFolder::write_all_rows()
@@ -229,7 +210,7 @@ void ResultFolder::finish()
   communicator.agree_on_errors(
       [&]
       {
-        write_all_rows();
+        flush();
         write_report();
       });
 }

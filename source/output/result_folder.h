@@ -1,6 +1,5 @@
 #pragma once
 
-#include "base/stopwatch.h"
 #include "output/csv.h"
 #include "output/folder_claim.h"
 #include "output/report.h"
@@ -8,7 +7,6 @@
 
 #include <strata/base/setting.h>
 
-#include <functional>
 #include <optional>
 #include <set>
 
@@ -30,9 +28,8 @@ public:
   /// kept even if an earlier study wrote them. Collective.
   void claim(std::vector<std::filesystem::path> input_files);
 
-  /// Adds to results.json and results.csv at once, so that an interrupted study keeps its finished rows. The first
-  /// row removes the files of an earlier study. With many quick rows, report.html and table.tex follow at
-  /// intervals. Collective.
+  /// Adds to results.json and results.csv, so that an interrupted study keeps its finished rows. The first row
+  /// removes the files of an earlier study. With many quick rows, the files follow at intervals. Collective.
   void add_row(Record record);
 
   /// Adds to the history of the latest row, which takes over the step's figures, and to history.csv. Where steps
@@ -83,7 +80,8 @@ private:
   void write_row(const Record &record);
   void write_report();
   void write_all_rows();
-  void write_history();
+  /// All that has waited, but for the report.
+  void flush();
 
   std::filesystem::path directory;
   std::string parameter_text;
@@ -96,27 +94,14 @@ private:
   std::vector<Record> records;
   GrowingFile json, csv;
   CsvColumns columns;
-  /// history.csv, and the lines that it still lacks.
   GrowingFile history;
   CsvColumns history_columns;
-  std::string unwritten_steps;
   SolutionSeries series;
 
   bool is_report_behind = false;
   bool are_rows_amended = false;
   bool is_table_foreign = false;
 
-  /// Holds a kind of writing to a tenth of the time.
-  struct Pace
-  {
-    bool is_due() const { return since.seconds() > 10 * seconds; }
-
-    void time(const std::function<void()> &work);
-
-    double seconds = 0;
-    Stopwatch since;
-  };
-
-  Pace report_pace, rows_pace, history_pace;
+  Pace report_pace{20, 0.1}, rows_pace{200, 0.1};
 };
 } // namespace strata

@@ -224,7 +224,6 @@ std::filesystem::path SolutionSeries::next_step() const
 void SolutionSeries::open_collection()
 {
   collection_name = n_steps == 0 ? "solution.pvd" : step_name(n_steps) + ".pvd";
-  collection.reset();
   is_collection_open = true;
 }
 
@@ -254,12 +253,21 @@ void SolutionSeries::end_step(const Communicator &communicator, const std::strin
           return;
         if (!text.empty())
           replace_file(directory / name, text);
-        const bool is_first = !collection;
+        const bool is_first = !collection || collection->path != directory / collection_name;
         if (is_first)
-          collection = std::make_shared<GrowingFile>(directory / collection_name, vtk_file_end("Collection"));
+        {
+          flush();
+          collection.emplace(directory / collection_name, vtk_file_end("Collection"));
+        }
         collection->append((is_first ? vtk_file_start("Collection") : "") + "<DataSet timestep=\"" +
                            to_text(time.value_or(step), 15) + R"(" part="0" file=")" + name + "\"/>\n");
       });
+}
+
+void SolutionSeries::flush()
+{
+  if (collection)
+    collection->flush();
 }
 
 bool SolutionSeries::has_file_named(const std::string &name)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/growing_file.h"
+#include "output/growing_file.h"
 #include "output/vtk_array.h"
 
 #include <strata/discretization/discretization.h>
@@ -49,6 +49,9 @@ public:
 
   void end_time_series();
 
+  /// Brings the collection up to date. It does not communicate.
+  void flush();
+
   const std::string &latest_collection() const { return collection_name; }
 
   bool empty() const { return n_steps == 0; }
@@ -68,6 +71,6 @@ private:
   bool is_collection_open = false;
   std::string collection_name;
   /// On the first rank.
-  std::shared_ptr<GrowingFile> collection;
+  std::optional<GrowingFile> collection;
 };
 } // namespace strata

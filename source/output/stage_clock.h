@@ -9,7 +9,7 @@ namespace strata
 {
 enum class Stage
 {
-  /// Loading the program's libraries, and starting MPI.
+  /// Starting MPI and deal.II.
   startup,
   /// The parameters and their files, with all checks.
   reading,
@@ -27,8 +27,8 @@ class StageClock
 public:
   void enter(Stage stage);
 
-  /// For the first run of a process: what passed before this clock was made.
-  void add_startup();
+  /// Charges all that has passed since then to that stage. It must come before any other call.
+  void add_startup(std::chrono::steady_clock::time_point start);
 
   /// The seconds since the last call, as the fields of a row, for the stages that a solve does not time itself.
   Record take_unreported();

@@ -1,18 +1,18 @@
 #include "output/table.h"
-#include "output/text_width.h"
+#include "base/text_width.h"
 
 #include <strata/base/text.h>
 
+#include <fmt/format.h>
+
 #include <algorithm>
-#include <iomanip>
 #include <numeric>
-#include <sstream>
 
 namespace strata
 {
 namespace
 {
-std::string format(const Record &value, const Column &column)
+std::string cell_text(const Record &value, const Column &column)
 {
   if (value.is_string())
     return printable(value.get<std::string>());
@@ -20,29 +20,17 @@ std::string format(const Record &value, const Column &column)
     return "-";
   if (column.style == Column::Style::integer)
     return value.dump();
-  std::ostringstream text;
-  if (column.style != Column::Style::general)
-    text << (column.style == Column::Style::fixed ? std::fixed : std::scientific);
-  text << std::setprecision(column.precision) << value.get<double>();
-  return text.str();
-}
-
-/// The end of a file name or a value says more than its start.
-std::string shortened(const std::string &text, const std::size_t width)
-{
-  if (text.size() <= width)
-    return text;
-  std::size_t start = text.size() - width + 3;
-  while (start < text.size() && is_continuation_byte(text[start]))
-    ++start;
-  return "..." + text.substr(start);
+  const double number = value.get<double>();
+  return column.style == Column::Style::general ? to_text(number, column.precision)
+         : column.style == Column::Style::fixed ? fmt::format("{:.{}f}", number, column.precision)
+                                                : fmt::format("{:.{}e}", number, column.precision);
 }
 } // namespace
 
 Table::Table(std::vector<Column> table_columns) : columns(std::move(table_columns))
 {
   for (Column &column : columns)
-    column.width = std::max(column.width, column.heading.size());
+    column.width = std::max(column.width, width_of(column.heading));
 }
 
 std::size_t Table::total_width() const
@@ -97,13 +85,14 @@ std::vector<Table> Table::blocks(const std::size_t width) const
 
 std::string Table::line(const std::vector<std::string> &cells) const
 {
-  std::ostringstream text;
+  std::vector<std::string> parts;
   for (std::size_t c = 0; c < columns.size(); ++c)
-    text << (c == 0 ? "" : "  ") << (columns[c].style == Column::Style::text ? std::left : std::right)
-         << std::setw(static_cast<int>(columns[c].width))
-         << (shortens_texts && columns[c].style == Column::Style::text ? shortened(cells[c], columns[c].width)
-                                                                       : cells[c]);
-  return text.str();
+  {
+    const bool is_text = columns[c].style == Column::Style::text;
+    const std::string cell = is_text && shortens_texts ? shortened(cells[c], columns[c].width) : cells[c];
+    parts.push_back(is_text ? cell + padding(cell, columns[c].width) : padding(cell, columns[c].width) + cell);
+  }
+  return join(parts, "  ");
 }
 
 std::string Table::heading() const
@@ -125,7 +114,7 @@ std::string Table::row(const Record &record) const
   for (const Column &column : columns)
   {
     const Record::json_pointer place("/" + column.field);
-    cells.push_back(record.contains(place) ? format(record.at(place), column) : "-");
+    cells.push_back(record.contains(place) ? cell_text(record.at(place), column) : "-");
   }
   return line(cells);
 }

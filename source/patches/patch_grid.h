@@ -63,8 +63,6 @@ struct PatchGrid
   /// A vertex of the patch.
   Position corner(unsigned vertex) const;
 
-
-
   unsigned class_of(const Position &at) const
   {
     if (is_cube())

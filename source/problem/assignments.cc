@@ -1,5 +1,7 @@
 #include "problem/assignments.h"
 
+#include "base/text_width.h"
+
 #include <strata/base/text.h>
 
 #include <algorithm>
@@ -85,7 +87,7 @@ double area(const Cell &face)
 
 std::string padded(const std::string &text, const std::size_t width)
 {
-  return text + std::string(width - std::min(width, text.size()) + 2, ' ');
+  return text + padding(text, width) + "  ";
 }
 
 /// The function says what a label gets.
@@ -95,7 +97,7 @@ std::string table_of(const std::string &noun, const std::string &measure, const 
   constexpr std::size_t size_width = 11;
   std::size_t width = noun.size();
   for (const auto &part : parts.members())
-    width = std::max(width, std::min<std::size_t>(parts.describe(part.first).size(), 40));
+    width = std::max(width, std::min<std::size_t>(width_of(parts.describe(part.first)), 40));
 
   std::string text = padded(noun, width) + padded(measure, size_width) + "gets\n";
   for (const auto &[id, labels] : parts.members())

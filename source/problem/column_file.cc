@@ -1,7 +1,6 @@
 #include "problem/column_file.h"
 
 #include "algebra/matrix_market.h"
-#include "base/foreign_formats.h"
 #include "base/word_reader.h"
 
 #include <strata/base/errors.h>
@@ -120,8 +119,6 @@ std::vector<Vector> read_columns(const std::string &text, const std::size_t n, c
 {
   if (to_lower(WordReader(text, '\0').peek().substr(0, 14)) != "%%matrixmarket")
   {
-    if (const std::string advice = advise_on_matrix_format(text); advice.rfind(" It is ", 0) == 0)
-      throw InputError("it is neither a Matrix Market file nor plain numbers." + advice);
     if (may_have_decimal_commas(text))
       throw InputError("its commas could be decimal points or stand between two columns. Write points, or spaces "
                        "between columns.");

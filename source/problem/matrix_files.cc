@@ -168,7 +168,13 @@ std::shared_ptr<const std::vector<Vector>> columns_of(const Setting &file, const
 MatrixFiles::MatrixFiles(const MatrixFileSettings &settings, InputCache &cache)
     : matrix(settings.matrix.blame_for_errors(
           [&, path = settings.matrix.input_path()]
-          { return cache.get(path, [&] { return WholeMatrix(read_text(path)); }); })),
+          {
+            return cache.get(path,
+                             [&] {
+                               return WholeMatrix(read_text(
+                                   path, "a Matrix Market file, which scipy.io.mmwrite writes as a text"));
+                             });
+          })),
       block_size(settings.unknowns_per_block),
       notes(matrix->notes)
 {

@@ -1,5 +1,6 @@
 #include "study/interpolation_study.h"
 
+#include "base/text_width.h"
 #include "lattice/scott_zhang.h"
 #include "output/sweep_fields.h"
 #include "study/lattice_checks.h"
@@ -200,7 +201,7 @@ Table make_interpolation_table(const Case &study)
     if (const Setting &swept = study.swept[k];
         swept.key != "Dimension" && swept.key != "Mesh/Refinements" && swept.key != "Analysis/Finer levels")
       columns.insert(columns.begin(), {swept.key.substr(swept.key.rfind('/') + 1), sweep_fields[k].value,
-                                       Style::text, std::max(usual_width, swept.value.size())});
+                                       Style::text, std::max(usual_width, width_of(swept.value))});
   if (is_worst(study.parameters))
     columns.push_back({"finer", "finer_levels", Style::integer, 2});
   for (const std::string name : operators)

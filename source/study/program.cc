@@ -29,7 +29,8 @@ Settings gather_settings(const CommandLine &command)
   return settings;
 }
 
-ExitStatus carry_out(const CommandLine &command, const Communicator &world)
+ExitStatus carry_out(const CommandLine &command, const Communicator &world,
+                     const std::chrono::steady_clock::time_point start)
 {
   if (command.answer || command.print_defaults || command.print_reference || command.print_backends)
   {
@@ -43,7 +44,7 @@ ExitStatus carry_out(const CommandLine &command, const Communicator &world)
   }
 
   Terminal terminal(world, command.quiet);
-  terminal.stages.add_startup();
+  terminal.stages.add_startup(start);
   Settings settings;
   world.agree_on_errors([&] { settings = gather_settings(command); });
   const Cases cases = prepare_cases(settings, world);
@@ -69,7 +70,8 @@ ExitStatus fail_alone(const std::string &message, const Communicator &world)
 }
 } // namespace
 
-ExitStatus run_program(const std::vector<std::string> &arguments)
+ExitStatus run_program(const std::vector<std::string> &arguments,
+                       const std::chrono::steady_clock::time_point start)
 {
   // A write beyond the limit on file sizes then fails like one to a full disk.
   std::signal(SIGXFSZ, SIG_IGN);
@@ -78,7 +80,7 @@ ExitStatus run_program(const std::vector<std::string> &arguments)
   const Communicator world;
   try
   {
-    return carry_out(read_command_line(arguments), world);
+    return carry_out(read_command_line(arguments), world, start);
   }
   catch (const InputError &error)
   {

@@ -1,3 +1,4 @@
+#include "base/text_width.h"
 #include "output/sweep_fields.h"
 #include "study/solve_row.h"
 #include "study/solve_study.h"
@@ -14,7 +15,7 @@ std::vector<Column> sweep_columns(const Cases &cases)
     const std::string &key = cases.front()->swept[k].key;
     columns.push_back({key.substr(key.rfind('/') + 1), sweep_fields[k].value, Column::Style::text, 0});
     for (const auto &study : cases)
-      columns.back().width = std::max(columns.back().width, study->swept[k].value.size());
+      columns.back().width = std::max(columns.back().width, width_of(study->swept[k].value));
   }
   return columns;
 }

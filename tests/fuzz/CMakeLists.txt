@@ -7,7 +7,7 @@ find_package(strata REQUIRED)
 
 set(source ${PROJECT_SOURCE_DIR}/../../source)
 file(GLOB parsers ${source}/fields/*.cc ${source}/mesh/*.cc ${source}/problem/*.cc)
-foreach(name algebra/matrix_market base/compression base/files base/foreign_formats base/setting base/text
+foreach(name algebra/matrix_market base/files base/setting base/text base/text_width
              base/word_reader settings/parameter_file settings/parameters settings/setting_values settings/settings
              settings/sweep)
   list(APPEND parsers ${source}/${name}.cc)

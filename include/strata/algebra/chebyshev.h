@@ -30,8 +30,8 @@ private:
 /// The inverse of a matrix that its diagonal preconditions well, such as a mass matrix, to a relative accuracy.
 std::unique_ptr<Operator> polynomial_inverse(const Matrix &matrix, double accuracy);
 
-/// A smoother damps the eigenvalues of D^-1 A in the upper part of the spectrum. This has its D^-1, and an estimate
-/// from above of the largest of them. If there is a mask, it changes only the unknowns where that is 1.
+/// A smoother damps the eigenvalues of D^-1 A in the upper part of the spectrum. This has its D^-1, and an
+/// estimate from above of the largest of them. If there is a mask, it changes only the unknowns where that is 1.
 struct SmootherScaling
 {
   SmootherScaling(const Matrix &matrix, const Vector *mask);

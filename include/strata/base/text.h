@@ -10,6 +10,12 @@ namespace strata
 /// What `trim` removes and `words` splits at.
 inline constexpr std::string_view white_space = " \t\r\n\f\v";
 
+/// Whether it is one of those.
+constexpr bool is_space(const char letter)
+{
+  return letter == ' ' || (letter >= '\t' && letter <= '\r');
+}
+
 std::string trim(std::string_view text);
 
 std::string to_lower(std::string_view text);

@@ -127,8 +127,8 @@ public:
   /// A hierarchy overrides this if it has a faster sweep than the general one.
   virtual std::unique_ptr<Preconditioner> additive_sum(std::vector<LevelScaling> scalings) const;
 
-  /// What make_smoothed_cycle() describes, if the hierarchy has a faster form of it than the general one. Otherwise
-  /// null.
+  /// What make_smoothed_cycle() describes, if the hierarchy has a faster form of it than the general one.
+  /// Otherwise null.
   virtual std::unique_ptr<Preconditioner> fused_cycle(const CoarseSolver & /*coarse_solver*/,
                                                       const Smoothing & /*smoothing*/) const
   {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <string>
 #include <vector>
 
@@ -14,6 +15,8 @@ enum ExitStatus : int
   bad_input = 2
 };
 
-/// Does what the strata program does with these arguments, on all ranks. A Runtime must be alive.
-ExitStatus run_program(const std::vector<std::string> &arguments);
+/// Does what the strata program does with these arguments, on all ranks. A Runtime must be alive. The times of
+/// the run count from the start.
+ExitStatus run_program(const std::vector<std::string> &arguments,
+                       std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now());
 } // namespace strata
