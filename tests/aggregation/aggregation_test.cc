@@ -1,3 +1,6 @@
+// Two ranks: TheModelProblemHasTheReferenceSpectrum TheModelLevelsAreAsTheTheorySays
+// Two ranks: BasisFunctionsGiveTheOperatorOfTheSweep TheDefaultsCopeWithRoughCoefficientsAndStretchedCells
+
 #include "support/runs.h"
 
 #include <gtest/gtest.h>
@@ -17,7 +20,7 @@ TEST(Aggregation, TheModelProblemHasTheReferenceSpectrum)
 {
   const std::vector<std::pair<double, double>> ends{
       {2.58579, 10.9046}, {1.18714, 24.0215}, {1.02556, 38.1632}, {1.00314, 43.8266}, {1.00039, 46.7752}};
-  Record rows =
+  const Result rows =
       rows_of(model + Assignments{"Solver/Preconditioners=sa-bpx", "Analysis/Spectrum=true",
                                   "Sweep/Parameter=Mesh/Subdivisions", "Sweep/Values=4; 10; 28; 82; 244"});
   for (std::size_t i = 0; i < ends.size(); ++i)
@@ -30,16 +33,17 @@ TEST(Aggregation, TheModelProblemHasTheReferenceSpectrum)
 
 TEST(Aggregation, TheModelLevelsAreAsTheTheorySays)
 {
-  Record levels = rows_of(model + Assignments{"Study=hierarchy", "Mesh/Subdivisions=82"})[0]["by_level"];
+  const Result levels = rows_of(model + Assignments{"Study=hierarchy", "Mesh/Subdivisions=82"})[0]["by_level"];
   ASSERT_EQ(levels.size(), 5);
   const std::vector<int> stencils{5, 9, 9, 9, 1};
   for (std::size_t l = 0; l < levels.size(); ++l)
   {
     EXPECT_EQ(levels[l]["widest_stencil"], stencils[l]);
-    EXPECT_LE(levels[l]["lambda_max"].get<double>(), 8);
-    EXPECT_GT(levels[l]["gram_eigenvalues"][0].get<double>(), 0.1);
-    EXPECT_LT(levels[l].value("partition_of_unity_defect", l < 4 ? 1.0 : 0.0), 1e-13);
+    EXPECT_LE(levels[l]["lambda_max"], 8);
+    EXPECT_GT(levels[l]["gram_eigenvalues"][0], 0.1);
   }
+  for (std::size_t l = 0; l < 4; ++l)
+    EXPECT_LT(levels[l]["partition_of_unity_defect"], 1e-13);
   // Below the last level Q = 0, so the constant is sigma / lambda_min(A).
   expect_close(levels[4]["approximation"], 1 / (6561 * (4 - 4 * std::cos(M_PI / 82))), 1e-4);
 }
@@ -50,15 +54,17 @@ TEST(Aggregation, BlocksWorkInAnyDimension)
   {
     SCOPED_TRACE(dimension);
     const int side = static_cast<int>(std::lround(std::pow(3, n_levels - 1)));
-    Record levels = rows_of(model + Assignments{"Study=hierarchy", "Dimension=" + std::to_string(dimension),
-                                                "Mesh/Subdivisions=" + std::to_string(side + 1)})[0]["by_level"];
+    const Result levels =
+        rows_of(model + Assignments{"Study=hierarchy", "Dimension=" + std::to_string(dimension),
+                                    "Mesh/Subdivisions=" + std::to_string(side + 1)})[0]["by_level"];
     ASSERT_EQ(levels.size(), n_levels);
     for (int l = 0; l < n_levels; ++l)
     {
       EXPECT_EQ(levels[l]["unknowns"], std::lround(std::pow(side / std::pow(3, l), dimension)));
-      EXPECT_LE(levels[l]["widest_stencil"].get<double>(), std::pow(3, dimension));
-      EXPECT_LT(levels[l].value("partition_of_unity_defect", 0.0), 1e-11);
+      EXPECT_LE(levels[l]["widest_stencil"], std::pow(3, dimension));
     }
+    for (int l = 0; l + 1 < n_levels; ++l)
+      EXPECT_LT(levels[l]["partition_of_unity_defect"], 1e-11);
   }
 }
 
@@ -68,8 +74,9 @@ TEST(Aggregation, BasisFunctionsGiveTheOperatorOfTheSweep)
                                      Assignments{"Problem/Coefficient=exp(5*x*y)", "Mesh/Refinements=5"}})
   {
     const Assignments all = problem + Assignments{"Solver/Preconditioners=sa-bpx, sa-bpx-l2, sa-mds"};
-    Record swept = rows_of(all);
-    Record tasks = rows_of(all + Assignments{"Aggregation/Application=basis-functions", "Aggregation/Threads=2"});
+    const Result swept = rows_of(all);
+    const Result tasks =
+        rows_of(all + Assignments{"Aggregation/Application=basis-functions", "Aggregation/Threads=2"});
     for (std::size_t i = 0; i < swept.size(); ++i)
       for (std::size_t step = 1; step < 8; ++step)
         expect_close(tasks[i]["residual_history"][step], swept[i]["residual_history"][step], 1e-8);
@@ -87,11 +94,12 @@ TEST(Aggregation, TheDefaultsCopeWithRoughCoefficientsAndStretchedCells)
   for (const Assignments &problem : problems)
   {
     SCOPED_TRACE(testing::PrintToString(problem));
-    Record rows = rows_of(problem + Assignments{"Solver/Preconditioners=sa-mds, sa-v-cycle, sa-bpx, sa-mds"});
+    const Result rows =
+        rows_of(problem + Assignments{"Solver/Preconditioners=sa-mds, sa-v-cycle, sa-bpx, sa-mds"});
     EXPECT_LE(rows[0]["iterations"], 70);
     EXPECT_LE(rows[1]["iterations"], 30);
     EXPECT_GT(rows[0]["levels"], 2);
-    EXPECT_LT(rows[0]["operator_complexity"].get<double>(), 2.5);
+    EXPECT_LT(rows[0]["operator_complexity"], 2.5);
     EXPECT_EQ(rows[3]["residual_history"], rows[0]["residual_history"]) << "not reproducible";
   }
 }

@@ -1,3 +1,5 @@
+// Two ranks: HubsDoNotFillTheCoarseLevels TheScalesOfTheUnknownsHardlyMatter
+// Two ranks: RowsThatSumToZeroButForRoundingAreSingular
 // Three ranks: SmallLevelsGatherOnOneRank EachFloatingPieceHasTheMeanZero
 
 #include "support/runs.h"
@@ -44,11 +46,12 @@ TEST(RealMatrices, HubsDoNotFillTheCoarseLevels)
       entries.insert(entries.end(), {{i, i, 1e-3}, {hub, hub, 1e-3}, {hub, i, -1e-3}});
     }
     entries.insert(entries.end(), {{n, n, 1}, {n + 1, n + 1, 1}});
-    for (Record &row : rows_of({"Matrix/File=" + scratch.write("a.mtx", matrix_file(n + 2, entries)), every_kind}))
+    for (const Result &row :
+         rows_of({"Matrix/File=" + scratch.write("a.mtx", matrix_file(n + 2, entries)), every_kind}))
     {
       // A hub passes the loads of its neighbours and its own on to the ground.
       expect_close(row["solution_max"], 1251 + 1000, 1e-6);
-      EXPECT_LT(row["operator_complexity"].get<double>(), 2);
+      EXPECT_LT(row["operator_complexity"], 2);
       EXPECT_LE(row["iterations"], row["preconditioner"] == "sa-bpx" ? 120 : 60);
     }
   }
@@ -60,7 +63,7 @@ TEST(RealMatrices, TheScalesOfTheUnknownsHardlyMatter)
   constexpr int n = 4900;
   std::vector<MatrixEntry> entries =
       grid_entries(70, 0, true, [](const int x, const int y) { return 2 + std::sin(x * y); });
-  Record plain = rows_of({"Matrix/File=" + scratch.write("a.mtx", matrix_file(n, entries)), every_kind});
+  const Result plain = rows_of({"Matrix/File=" + scratch.write("a.mtx", matrix_file(n, entries)), every_kind});
   std::mt19937 random(5);
   std::vector<double> scales(n);
   for (double &scale : scales)
@@ -73,11 +76,11 @@ TEST(RealMatrices, TheScalesOfTheUnknownsHardlyMatter)
     scale = 1 / scale;
   for (const std::string &modes : {std::string(), scratch.write("v.txt", as_lines(scales))})
   {
-    Record rows = rows_of(rescaled + Assignments{"Matrix/Near null space=" + modes});
+    const Result rows = rows_of(rescaled + Assignments{"Matrix/Near null space=" + modes});
     for (std::size_t i = 0; i < rows.size(); ++i)
     {
       expect_close(rows[i]["energy"], plain[i]["energy"], 1e-7);
-      EXPECT_LE(rows[i]["iterations"], 1.7 * plain[i]["iterations"].get<double>());
+      EXPECT_LE(rows[i]["iterations"], 1.7 * plain[i]["iterations"]);
     }
   }
 }
@@ -105,11 +108,11 @@ TEST(RealMatrices, EachFloatingPieceHasTheMeanZero)
       load.push_back(3);
       energy += 9;
     }
-    for (Record &row : rows_of(
+    for (const Result &row : rows_of(
              {"Matrix/File=" + scratch.write("a.mtx", matrix_file(static_cast<int>(load.size()), entries)),
               "Matrix/Right-hand side=" + scratch.write("b.txt", as_lines(load)), every_kind + ", ml, jacobi"}))
     {
-      SCOPED_TRACE(row["preconditioner"]);
+      SCOPED_TRACE(row["preconditioner"].text());
       expect_close(row["solution_max"], 22, 1e-6);
       expect_close(row["energy"], energy, 1e-8);
     }
@@ -124,7 +127,7 @@ TEST(RealMatrices, RowsThatSumToZeroButForRoundingAreSingular)
   const std::string rhs = "Matrix/Right-hand side=" + scratch.write("b.txt", as_lines(load));
   const auto entries = grid_entries(40, 0, false, [](int /*x*/, int /*y*/) { return 2.0 / 3; });
   for (const int digits : {5, 6, 8, 11})
-    for (Record &row :
+    for (const Result &row :
          rows_of({"Matrix/File=" + scratch.write("a.mtx", matrix_file(1600, entries, digits)), rhs, every_kind}))
       expect_close(row["solution_max"], 19.5, 1e-4);
 

@@ -1,5 +1,7 @@
 // The iterations and eigenvalues on matrices whose spectrum is known.
 
+// Two ranks: *
+
 #include <strata/algebra/builders.h>
 #include <strata/algebra/chebyshev.h>
 #include <strata/algebra/coarse_solver.h>

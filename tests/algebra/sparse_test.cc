@@ -1,3 +1,4 @@
+// Two ranks: *
 // Three ranks: ProductsAreThoseOfDenseMatrices
 
 #include "algebra/renumbering.h"

@@ -1,4 +1,4 @@
-// Serial.
+#include "base/text_width.h"
 
 #include <strata/base/text.h>
 
@@ -12,6 +12,27 @@ TEST(Text, AMessageHasNoRawBytes)
   EXPECT_EQ(in_quotes("a\tb\x1B[2J\x7F\xF6"), R"('a b\x1B[2J\x7F\xF6')");
   // A control character of Latin-1, an overlong form, a surrogate, and half a character.
   EXPECT_EQ(printable("\xC2\x9B \xC0\x80 \xED\xA0\x80 \xE2\x82"), R"(\xC2\x9B \xC0\x80 \xED\xA0\x80 \xE2\x82)");
+}
+
+TEST(Text, WidthsAreThoseOnATerminal)
+{
+  EXPECT_EQ(width_of("Größe"), 5);
+  EXPECT_EQ(width_of("o\u0308"), 1);
+  EXPECT_EQ(padding("鋼材", 6), "  ");
+  EXPECT_EQ(shortened("abcdefgh", 7), "...efgh");
+  EXPECT_EQ(shortened("鋼材鋼材鋼", 7), "...材鋼");
+  EXPECT_EQ(shortened("鋼材鋼材鋼", 8), "...材鋼");
+  EXPECT_EQ(wrapped("鋼材 鋼材 äö", 9), "鋼材 鋼材\n  äö");
+}
+
+TEST(Text, WordsAndNumbers)
+{
+  EXPECT_EQ(words("\t a  b\r\nc "), (std::vector<std::string>{"a", "b", "c"}));
+  EXPECT_TRUE(words(" \n").empty());
+  EXPECT_EQ(comparable(" Right-hand\t SIDE \xC4"), "right-hand side \xC4");
+  for (const auto &[value, text] :
+       {std::pair{0.25, "0.25"}, {1e6, "1e+06"}, {123456.7, "123457"}, {-1e-5, "-1e-05"}})
+    EXPECT_EQ(to_text(value), text);
 }
 
 TEST(Text, OnlyANearMissIsSuggested)

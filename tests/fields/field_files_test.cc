@@ -1,5 +1,3 @@
-// Serial.
-
 #include "fields/field.h"
 #include "support/field_samples.h"
 #include "support/parsers.h"
@@ -108,7 +106,7 @@ TEST(FieldFiles, FaultsSayWhatIsWrong)
       {"a.raw", "\1\0\0\0"s, "1, 1", "look like integers"},
       {"a.raw", "1234", "", "needs Problem/Coefficient grid"},
       {"a.tif", small_tiff(false).substr(0, 120), "", "truncated"},
-      {"a.png", "\x89PNG\r\n", "", "PNG"},
+      {"a.png", "\x89PNG\r\n\x1A\n\0\0\0\rIHDR"s, "", "neither a .npy or TIFF file"},
       {"a.inc", two + "INCLUDE\n'a.inc' /\n", "", "circular"},
       {"a.inc", two + "INCLUDE\n'b.inc' /\n", "", "line 4: cannot read"},
       {"a.inc", "DIMENS\n1000 1000 1000 /\nPERMX\n1000000000*1 /\n", "", "GB of memory"},

@@ -1,3 +1,6 @@
+// Two ranks: RefinementNarrowsTheBracket APeriodicTensorIsSymmetricAndDoesNotDependOnWhereTheBoxIsCut
+// Two ranks: AStaircaseConductsOnlyAlongItself TheCycleIsRobustInTheContrastAndAgreesWithOtherMethods
+// Two ranks: LayersOfUnevenWidthsHaveTheArithmeticAndTheHarmonicMean
 // Three ranks: AnInclusionHasItsReferenceValues RandomFieldsMatchADenseElimination
 
 #include "support/field_samples.h"
@@ -105,7 +108,7 @@ TEST(Effective, AnInclusionHasItsReferenceValues)
   TestField field{{64, 64}};
   for (std::size_t cell = 0; cell < field.size(); ++cell)
     field.values.push_back((cell % 64 + 16) / 32 == 1 && (cell / 64 + 16) / 32 == 1 ? 10 : 1);
-  const Record rows = rows_of(on_grid(scratch, field) + both);
+  const Result rows = rows_of(on_grid(scratch, field) + both);
   for (std::size_t k = 0; k < 2; ++k)
   {
     expect_close(rows[0]["effective_coefficient"][k][k], 1.54257895, 1e-8);
@@ -116,10 +119,10 @@ TEST(Effective, AnInclusionHasItsReferenceValues)
   }
   expect_close(rows[0]["tortuosity"][0], 3.25 / 1.54257895, 1e-8);
 
-  const Record on_box = rows_of({"Study=effective", "Mesh/Refinements=5", "Effective/Directions=y",
+  const Result on_box = rows_of({"Study=effective", "Mesh/Refinements=5", "Effective/Directions=y",
                                  "Problem/Coefficient=max(abs(x - 0.5), abs(y - 0.5)) < 0.25 ? 10 : 1"})[0];
   expect_close(on_box["effective_coefficient"][1][1], 1.54495796, 1e-8);
-  EXPECT_TRUE(on_box["effective_coefficient"][1][0].is_null());
+  EXPECT_FALSE(on_box["effective_coefficient"][1].contains(0));
 }
 
 TEST(Effective, RandomFieldsMatchADenseElimination)
@@ -130,7 +133,7 @@ TEST(Effective, RandomFieldsMatchADenseElimination)
   {
     const TestField field =
         random_field({1 + random() % 5, 1 + random() % 4, 1 + random() % 7}, 0.1 * trial, random);
-    const Record rows =
+    const Result rows =
         rows_of(on_grid(scratch, field) + both +
                 Assignments{"Mesh/Cell size=2, 1, 0.5", "Solver/Preconditioners=grid-cycle, jacobi"});
     for (unsigned k = 0; k < 3; ++k)
@@ -138,8 +141,8 @@ TEST(Effective, RandomFieldsMatchADenseElimination)
       const std::array<double, 2> expected = dense_coefficients(field, {2, 1, 0.5}, k);
       for (std::size_t row = 0; row < 4; ++row)
       {
-        EXPECT_NEAR(rows[row]["effective_coefficient"][k][k].get<double>(), expected[row / 2], 1e-9) << trial;
-        EXPECT_EQ(rows[row]["tortuosity"][k].is_null(), std::abs(expected[row / 2]) < 1e-9);
+        EXPECT_NEAR(rows[row]["effective_coefficient"][k][k], expected[row / 2], 1e-9) << trial;
+        EXPECT_EQ(rows[row]["tortuosity"].contains(k), std::abs(expected[row / 2]) >= 1e-9);
       }
     }
   }
@@ -152,7 +155,7 @@ TEST(Effective, RefinementNarrowsTheBracket)
   const Assignments grid = on_grid(scratch, random_field({5, 3, 3}, 0.2, random));
   for (const std::string boundary : {"fixed", "periodic"})
   {
-    const Record rows =
+    const Result rows =
         rows_of(grid + both + Assignments{"Mesh/Refinements=0, 2", "Effective/Boundary=" + boundary});
     for (std::size_t k = 0; k < 3; ++k)
       for (const auto &[lower, upper] : {std::pair{0, 2}, {2, 3}, {3, 1}})
@@ -168,7 +171,7 @@ TEST(Effective, LayersOfUnevenWidthsHaveTheArithmeticAndTheHarmonicMean)
   const Assignments layers = both + Assignments{"Mesh/Geometry=grid", "Mesh/Refinements=0, 1",
                                                 "Problem/Coefficient file=" + scratch.write("a.inc", deck)};
   for (const std::string boundary : {"fixed", "periodic"})
-    for (const Record &row : rows_of(layers + Assignments{"Effective/Boundary=" + boundary}))
+    for (const Result &row : rows_of(layers + Assignments{"Effective/Boundary=" + boundary}))
     {
       expect_close(row["effective_xx"], 24.0 / 8, 1e-9);
       expect_close(row["effective_yy"], 6.0 / 8, 1e-9);
@@ -186,13 +189,13 @@ TEST(Effective, APeriodicTensorIsSymmetricAndDoesNotDependOnWhereTheBoxIsCut)
   for (const double void_share : {0.0, 0.6})
   {
     TestField field = random_field({12, 8, 10}, void_share, random);
-    const Record rows = rows_of(on_grid(scratch, field) + periodic);
+    const Result rows = rows_of(on_grid(scratch, field) + periodic);
     std::rotate(field.values.begin(), field.values.begin() + 12 * 8 * 3, field.values.end());
-    const Record moved = rows_of(on_grid(scratch, field) + periodic);
+    const Result moved = rows_of(on_grid(scratch, field) + periodic);
     for (std::size_t row = 0; row < 6; ++row)
       for (std::size_t entry = 0; entry < 9; ++entry)
-        EXPECT_NEAR(rows[row / 3 * 3]["effective_coefficient"][entry / 3][entry % 3].get<double>(),
-                    moved[row]["effective_coefficient"][entry % 3][entry / 3].get<double>(), 1e-7);
+        EXPECT_NEAR(rows[row / 3 * 3]["effective_coefficient"][entry / 3][entry % 3],
+                    moved[row]["effective_coefficient"][entry % 3][entry / 3], 1e-7);
   }
 }
 
@@ -201,7 +204,7 @@ TEST(Effective, AStaircaseConductsOnlyAlongItself)
   // It winds round once in x and once in y, through 8 unit conductors in series. No straight line of cells does.
   const Scratch scratch;
   const TestField stairs{{4, 4}, {1, 1, 0, 0, 0, 1, 1, 0, 0, 0, 1, 1, 1, 0, 0, 1}};
-  const Record row = rows_of(on_grid(scratch, stairs) + Assignments{"Study=effective", "Problem/Scheme=two-point",
+  const Result row = rows_of(on_grid(scratch, stairs) + Assignments{"Study=effective", "Problem/Scheme=two-point",
                                                                     "Effective/Boundary=periodic"})[0];
   for (const char *entry : {"effective_xx", "effective_xy", "effective_yx", "effective_yy"})
     expect_close(row[entry], 1.0 / 8, 1e-8);
@@ -217,14 +220,14 @@ TEST(Effective, TheCycleIsRobustInTheContrastAndAgreesWithOtherMethods)
   {
     const Assignments image =
         on_grid(scratch, balls(25, n_balls, random)) + both + Assignments{"Effective/Directions=z"};
-    const Record mild =
+    const Result mild =
         rows_of(image + Assignments{"Problem/Labels=0: 1; 1: 1e2", "Solver/Preconditioners=grid-cycle"});
-    const Record harsh = rows_of(
+    const Result harsh = rows_of(
         image + Assignments{"Problem/Labels=0: 1; 1: 1e8", "Solver/Preconditioners=grid-cycle, sa-v-cycle"});
     for (std::size_t scheme = 0; scheme < 2; ++scheme)
     {
       EXPECT_LE(mild[scheme]["iterations"], 18);
-      EXPECT_LE(harsh[2 * scheme]["iterations"], 1.5 * mild[scheme]["iterations"].get<double>());
+      EXPECT_LE(harsh[2 * scheme]["iterations"], 1.5 * mild[scheme]["iterations"]);
       expect_close(harsh[2 * scheme]["effective_zz"], harsh[2 * scheme + 1]["effective_zz"], 1e-7);
     }
   }
@@ -235,12 +238,12 @@ TEST(Effective, AFileForEachDirectionGivesATensor)
   const Scratch scratch;
   const std::string files = scratch.write("x.npy", npy_file({2, 2}, {1, 3, 1, 3})) + "; " +
                             scratch.write("y.npy", npy_file({2, 2}, {4, 8, 0, 0}));
-  for (const Record &row : rows_of(
+  for (const Result &row : rows_of(
            both + Assignments{"Mesh/Geometry=grid", "Problem/Coefficient file=" + files, "Problem/Coefficient=2"}))
   {
     expect_close(row["effective_xx"], 3, 1e-9);
     EXPECT_EQ(row["effective_yy"], 0);
-    EXPECT_TRUE(row["tortuosity"][1].is_null());
+    EXPECT_FALSE(row["tortuosity"].contains(1));
   }
 }
 } // namespace strata::test

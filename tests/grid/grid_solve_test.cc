@@ -1,3 +1,4 @@
+// Two ranks: *
 // Three ranks: BothSchemesConvergeWithPeriodicSidesFluxesAndAReaction
 
 #include "support/grid_runs.h"
@@ -17,8 +18,8 @@ TEST(GridSolve, GeometricMethodsHaveTheSpectraOfTheBox)
                             "Problem/Dirichlet=left: y; top: 2",
                             "Problem/Neumann=right: y",
                             "Solver/Preconditioners=hb, bpx, bpx-l2, bpx-weighted, bpx-weighted-l2, mds, jacobi"};
-  const Record rows = rows_of(grid + problem + Assignments{"Mesh/Cell size=0.5, 0.25", "Mesh/Refinements=1"});
-  const Record of_box = rows_of(
+  const Result rows = rows_of(grid + problem + Assignments{"Mesh/Cell size=0.5, 0.25", "Mesh/Refinements=1"});
+  const Result of_box = rows_of(
       grid + problem +
       Assignments{"Mesh/Geometry=box", "Mesh/Upper corner=6, 2", "Mesh/Subdivisions=3, 2", "Mesh/Refinements=3"});
   for (std::size_t k = 0; k < rows.size(); ++k)
@@ -46,9 +47,9 @@ TEST(GridSolve, BothSchemesConvergeWithPeriodicSidesFluxesAndAReaction)
          {Assignments{"Mesh/Subdivisions=3, 5", "Mesh/Refinements=3, 4"},
           {"Dimension=3", "Mesh/Subdivisions=7, 3, 1", "Mesh/Refinements=1, 2", "Problem/Periodic=x, z"}})
     {
-      const Record rows = rows_of(problem + mesh + Assignments{"Problem/Scheme=" + scheme});
-      EXPECT_NEAR(rows[2]["l2_rate"].get<double>(), 2, 0.05);
-      EXPECT_NEAR(rows[2]["h1_rate"].get<double>(), 1, 0.05);
+      const Result rows = rows_of(problem + mesh + Assignments{"Problem/Scheme=" + scheme});
+      EXPECT_NEAR(rows[2]["l2_rate"], 2, 0.05);
+      EXPECT_NEAR(rows[2]["h1_rate"], 1, 0.05);
       expect_close(rows[2]["energy"], rows[3]["energy"], 1e-7);
     }
 }
@@ -63,10 +64,10 @@ TEST(GridSolve, EveryMethodSolvesAGridWithVoidCells)
                   "Solver/Preconditioners=grid-cycle, jacobi, hb, bpx-weighted, mds, v-cycle, sa-mds, ml, hypre"};
   for (const std::string scheme : {"Problem/Scheme=elements", "Problem/Scheme=two-point"})
   {
-    const Record tensor =
+    const Result tensor =
         rows_of(problem + Assignments{scheme, "Study=effective", "Solver/Preconditioners=auto"})[0];
-    for (const Record &row : rows_of(problem + Assignments{scheme}))
-      expect_close(row["energy"], 8 * tensor["effective_xx"].get<double>(), 1e-7);
+    for (const Result &row : rows_of(problem + Assignments{scheme}))
+      expect_close(row["energy"], 8 * tensor["effective_xx"], 1e-7);
   }
 }
 
@@ -79,12 +80,11 @@ TEST(GridSolve, TheCycleIsPositiveDefiniteAndItsPrecisionCostsNothing)
       Assignments{"Problem/Reaction=1e-4", "Mesh/Refinements=1", "Solver/Preconditioners=grid-cycle"};
   for (const std::string scheme : {"Problem/Scheme=elements", "Problem/Scheme=two-point"})
   {
-    const Record exact = rows_of(problem + Assignments{scheme, "Analysis/Spectrum=true"})[0];
+    const Result exact = rows_of(problem + Assignments{scheme, "Analysis/Spectrum=true"})[0];
     EXPECT_GT(exact["levels"], 3);
     EXPECT_GT(exact["lambda_min"], 0.1);
     EXPECT_LT(exact["lambda_max"], 2);
-    EXPECT_NEAR(rows_of(problem + Assignments{scheme})[0]["iterations"].get<double>(),
-                exact["iterations"].get<double>(), 1);
+    EXPECT_NEAR(rows_of(problem + Assignments{scheme})[0]["iterations"], exact["iterations"], 1);
   }
 }
 
@@ -98,19 +98,19 @@ TEST(GridSolve, AFloatingPieceIsLeftOutHeldOrRefused)
         Assignments{"Problem/Scheme=" + scheme, "Problem/Dirichlet=left: 0", "Solver/Preconditioners=auto, mds"};
     const bool has_nodes = scheme == "elements";
     expect_rejection(bars, {"3 pieces", "reaches no Dirichlet part"});
-    for (const Record &row : rows_of(bars + Assignments{"Problem/Right-hand side=x < 2"}))
+    for (const Result &row : rows_of(bars + Assignments{"Problem/Right-hand side=x < 2"}))
     {
       EXPECT_EQ(row["unknowns"], has_nodes ? 4 : 2);
       expect_close(row["solution_max"], 2, 1e-8);
     }
-    for (const Record &row :
+    for (const Result &row :
          rows_of(bars + Assignments{"Problem/Right-hand side=x > 6", "Problem/Reaction=x > 6 ? 0.25 : 0"}))
       expect_close(row["solution_max"], 4, 1e-8);
 
     // With no Dirichlet part each piece must balance. A unit flux then crosses the middle of two of them.
     const Assignments floating =
         bars + Assignments{"Problem/Dirichlet=", "Problem/Right-hand side=x > 5 ? 0 : mod(x, 3) < 1 ? 1 : -1"};
-    for (const Record &row : rows_of(floating))
+    for (const Result &row : rows_of(floating))
       expect_close(row["energy"], has_nodes ? 0.75 : 1.5, 1e-8);
     expect_rejection(floating + Assignments{"Problem/Right-hand side=x < 2 ? 1 : -2/3"},
                      {"reaches no Dirichlet part"});

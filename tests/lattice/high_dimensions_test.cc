@@ -1,3 +1,6 @@
+// Two ranks: TheMassMatrixOfABoxHasAnExactInverse LinearSolutionsAreExactWithMixedConditions
+// Two ranks: StoredAndFactorizedMatricesGiveEveryMethodTheSameSolution ASingularProblem TheHierarchyStudy
+
 #include "lattice/tensor_forms.h"
 #include "support/runs.h"
 
@@ -27,7 +30,7 @@ TEST(HighDimensions, TheMassMatrixOfABoxHasAnExactInverse)
       mass->apply(x, product);
       mass->fast_inverse()->apply(product, again);
       add_scaled(again, -1, x);
-      EXPECT_LT(mass->space().largest(again), 1e-13);
+      EXPECT_LT(largest_entry(mass->space(), again), 1e-13);
     }
 }
 
@@ -50,14 +53,14 @@ TEST(HighDimensions, ConditionNumbers)
                                          {"cubes", 4, 2, 2401, 8.5159, 12.3701},
                                          {"cubes", 5, 1, 243, 7.19327, 7.07767}})
   {
-    Record rows =
+    const Result rows =
         rows_of({"Solver/Backend=lattice", "Mesh/Cells=" + row.cells, "Dimension=" + std::to_string(row.dimension),
                  "Mesh/Refinements=" + std::to_string(row.refinements), "Solver/Coarse solver=none",
                  "Solver/Preconditioners=bpx, bpx-l2, bpx-jacobi", "Analysis/Spectrum=true"});
     EXPECT_EQ(rows[0]["unknowns"], row.unknowns);
     expect_close(rows[0]["condition_number"], row.bpx, 1e-3);
     expect_close(rows[1]["condition_number"], row.bpx_l2, 1e-3);
-    EXPECT_LE(rows[2]["condition_number"], (row.dimension + 2) * rows[1]["condition_number"].get<double>());
+    EXPECT_LE(rows[2]["condition_number"], (row.dimension + 2) * rows[1]["condition_number"]);
   }
 }
 
@@ -65,8 +68,9 @@ TEST(HighDimensions, TheSolutionConverges)
 {
   for (const std::string cells : {"cubes", "simplices"})
   {
-    Record rows = rows_of({"Dimension=4", "Mesh/Cells=" + cells, "Mesh/Refinements=2, 3", "Problem/Reaction=1",
-                           "Problem/Right-hand side=(4*pi^2 + 1)*" + sines, "Problem/Exact solution=" + sines});
+    const Result rows =
+        rows_of({"Dimension=4", "Mesh/Cells=" + cells, "Mesh/Refinements=2, 3", "Problem/Reaction=1",
+                 "Problem/Right-hand side=(4*pi^2 + 1)*" + sines, "Problem/Exact solution=" + sines});
     expect_close(rows[1]["l2_rate"], 2, 0.05);
     expect_close(rows[1]["h1_rate"], 1, 0.05);
   }
@@ -76,10 +80,11 @@ TEST(HighDimensions, LinearSolutionsAreExactWithMixedConditions)
 {
   for (const std::string cells : {"cubes", "simplices"})
   {
-    Record rows = rows_of({"Dimension=5", "Mesh/Cells=" + cells, "Mesh/Geometry=l-shape", "Mesh/Refinements=1",
-                           "Problem/Right-hand side=0", "Problem/Dirichlet=all: x1 + x2 + x3 + x4 + x5",
-                           "Problem/Neumann=x4-low: -1; x5-high: 1; notch: 1", "Solver/Tolerance=1e-12",
-                           "Problem/Exact solution=x + y + z + x4 + x5"});
+    const Result rows =
+        rows_of({"Dimension=5", "Mesh/Cells=" + cells, "Mesh/Geometry=l-shape", "Mesh/Refinements=1",
+                 "Problem/Right-hand side=0", "Problem/Dirichlet=all: x1 + x2 + x3 + x4 + x5",
+                 "Problem/Neumann=x4-low: -1; x5-high: 1; notch: 1", "Solver/Tolerance=1e-12",
+                 "Problem/Exact solution=x + y + z + x4 + x5"});
     EXPECT_LT(rows[0]["l2_error"], 1e-10);
     expect_close(rows[0]["energy"], 5 * 31.0 / 32, 1e-10);
   }
@@ -90,7 +95,7 @@ TEST(HighDimensions, StoredAndFactorizedMatricesGiveEveryMethodTheSameSolution)
   for (const std::string cells : {"cubes", "simplices"})
   {
     // The second coefficient is the same, but is not known to be constant.
-    Record rows =
+    const Result rows =
         rows_of({"Dimension=4", "Mesh/Cells=" + cells, "Mesh/Refinements=1", "Mesh/Geometry=l-shape",
                  "Problem/Reaction=2", "Problem/Neumann=notch: x1; x4-low: 1", "Analysis/Spectrum=true",
                  "Solver/Preconditioners=jacobi, hb, bpx-weighted, bpx-weighted-l2, mds, custom, ml, sa-mds",
@@ -108,7 +113,7 @@ TEST(HighDimensions, StoredAndFactorizedMatricesGiveEveryMethodTheSameSolution)
 TEST(HighDimensions, ASingularProblem)
 {
   const Assignments problem{"Dimension=4", "Mesh/Cells=simplices", "Mesh/Refinements=1, 2", "Problem/Dirichlet="};
-  Record rows =
+  const Result rows =
       rows_of(problem + Assignments{"Problem/Right-hand side=pi^2*cos(pi*x4)",
                                     "Problem/Exact solution=7 + cos(pi*x4)", "Solver/Preconditioners=v-cycle"});
   expect_close(rows[1]["l2_rate"], 2, 0.1);
@@ -117,8 +122,8 @@ TEST(HighDimensions, ASingularProblem)
 
 TEST(HighDimensions, TheHierarchyStudy)
 {
-  Record row = rows_of({"Study=hierarchy", "Dimension=4", "Mesh/Cells=simplices", "Mesh/Refinements=1",
-                        "Problem/Coefficient=x1 < 0.25 && x4 > 0.75 ? 9 : 1"})[0];
+  const Result row = rows_of({"Study=hierarchy", "Dimension=4", "Mesh/Cells=simplices", "Mesh/Refinements=1",
+                              "Problem/Coefficient=x1 < 0.25 && x4 > 0.75 ? 9 : 1"})[0];
   EXPECT_LT(row["by_level"][0]["galerkin_defect"], 1e-13);
   expect_close(row["weight_ratios"][0][1], 9.0 / 3, 1e-12);
   expect_close(row["by_level"][1]["shape_regularity"], 2 * (2 + 3 * std::sqrt(2)), 1e-12);

@@ -1,5 +1,6 @@
 // The lattice against the assembled backend, which loops over every simplex, in the dimensions that both have.
 
+// Two ranks: OneDimension ThreeDimensions
 // Three ranks: TwoDimensions
 
 #include "lattice/lattice_discretization.h"
@@ -127,7 +128,7 @@ TEST(LatticeAgrees, OnTheShapesOfOblongCells)
   for (const std::string cells : {"cubes", "simplices"})
     for (const std::string corner : {"1, 3, 0.4", "1, 1, 1", "5, 2, 1"})
     {
-      const Record row = rows_of({"Study=hierarchy", "Dimension=3", "Mesh/Refinements=0", "Mesh/Cells=" + cells,
+      const Result row = rows_of({"Study=hierarchy", "Dimension=3", "Mesh/Refinements=0", "Mesh/Cells=" + cells,
                                   "Mesh/Upper corner=" + corner})[0];
       expect_close(row["shape_regularity"], row["by_level"][0]["shape_regularity"], 1e-12);
     }

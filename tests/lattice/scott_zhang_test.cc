@@ -1,3 +1,5 @@
+// Two ranks: BothReproduceFiniteElementFunctions QuadratureOnTheBubbleGivesTheClosedForm
+
 #include "lattice/scott_zhang.h"
 #include "support/runs.h"
 
@@ -130,7 +132,7 @@ TEST(ScottZhang, QuadratureOnTheBubbleGivesTheClosedForm)
 // The values were computed with SciPy, by code that shares nothing with strata.
 TEST(ScottZhang, TheBubbleInAnyDimension)
 {
-  Record rows =
+  const Result rows =
       rows_of({"Study=interpolation", "Sweep/Parameter=Dimension", "Sweep/Values=2; 3; 4; 6; 8; 12; 16; 100"});
   const std::vector<std::array<double, 3>> expected{
       {0.104938, 0.0916937, 0.0559017},  {0.0654378, 0.0447254, 0.0377964}, {0.0572589, 0.026189, 0.0369336},
@@ -152,7 +154,7 @@ TEST(ScottZhang, BothConvergeAtRateTwo)
                                                          {"3", "3, 4", "sin(3*z)"},
                                                          {"4", "1, 2", "sin(3*x1)"}})
   {
-    Record rows =
+    const Result rows =
         rows_of({"Study=interpolation", std::string("Dimension=") + dimension,
                  std::string("Mesh/Refinements=") + refinements, std::string("Analysis/Function=") + function});
     expect_close(rows[1]["standard_l2_rate"], 2, 0.06);

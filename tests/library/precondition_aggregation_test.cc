@@ -1,5 +1,3 @@
-// Serial.
-
 #include "support/runs.h"
 #include "support/sparse_samples.h"
 

@@ -1,3 +1,4 @@
+// Two ranks: *
 // Three ranks: AnyNumberOfRanksGivesTheSerialOperator AFullyPeriodicProblemOnOneCoarseCell
 
 #include "support/caller.h"

@@ -1,5 +1,3 @@
-// Serial.
-
 #include "support/parsers.h"
 #include "support/runs.h"
 
@@ -19,10 +17,10 @@ const std::string square_nodes = "*Node\n1,0,0\n2,.5,0\n3,1,0\n4,0,.5\n5,.5,.5\n
 const std::string square_cells = "*Element, type=DC2D4, elset=body\n1,1,2,5,4\n2,2,3,6,5\n3,4,5,8,7\n4,5,6,9,8\n";
 const std::string square_deck = square_nodes + square_cells;
 
-Record solve_deck(const std::string &deck, const Assignments &data)
+Result solve_deck(const std::string &deck, const Assignments &data)
 {
   const Scratch scratch;
-  return rows_of(data + Assignments{"Mesh/File=" + scratch.write("a.inp", deck), "Mesh/Refinements=1"}).at(0);
+  return rows_of(data + Assignments{"Mesh/File=" + scratch.write("a.inp", deck), "Mesh/Refinements=1"})[0];
 }
 
 MeshWithNotes read_deck(const std::string &deck)
@@ -81,7 +79,7 @@ TEST(Abaqus, ATieNeedsNodesThatCoincide)
 TEST(Abaqus, CoordinateSystems)
 {
   const auto third_vertex = [](const std::string &nodes)
-  { return read_abaqus("*Node\n1\n2\n" + nodes + "*Element, type=T3D2\n1,1,2\n").points.at(2); };
+  { return read_abaqus("*Node\n1\n2\n" + nodes + "*Element, type=T3D2\n1,1,2\n").points[2]; };
   EXPECT_LT(distance(third_vertex("*Node, system=S\n3, 2, 90, 30\n"), {0, std::sqrt(3), 1}), 1e-14);
   EXPECT_LT(distance(third_vertex("*System\n1,1,0, 1,5,3\n*Node\n3, 2, 1, 4\n"), {0, 3, 4}), 1e-14);
   EXPECT_LT(distance(third_vertex("*System\n0,0,0, 0,0,2\n3,0,7\n*Node, sys=C\n3, 2, 90, 5\n"), {2, 5, 0}), 1e-14);
@@ -111,7 +109,7 @@ TEST(Abaqus, SurfacesAndNodeSetsOfEveryKind)
       double area = 0;
       for (const BoundaryFace &face : mesh.boundary)
         if (const std::array<Point, 3> t = mesh.cell(face.cell).face(face.face).tangents({});
-            face.label == mesh.boundary_parts.labels_in("s", {}, "").at(0))
+            face.label == mesh.boundary_parts.labels_in("s", {}, "")[0])
           area += distance(cross_product(t[0], t[1]), {}) / 2;
       EXPECT_NEAR(area, areas[side], 1e-12) << cell << side;
     }

@@ -1,5 +1,3 @@
-// Serial.
-
 #include "mesh/probes.h"
 #include "mesh/refinement.h"
 #include "support/random_meshes.h"

@@ -1,5 +1,3 @@
-// Serial.
-
 #include "mesh/gmsh_reader.h"
 #include "support/parsers.h"
 #include "support/runs.h"
@@ -48,8 +46,9 @@ TEST(Readers, EveryFormatGivesTheSameProblem)
   // Two layers in series conduct 1 / (1/1 + 1/3).
   for (const std::string &content : {ucd, vtk, vtk_5, binary_vtk, vtu, abaqus, gmsh_1, gmsh_2, gmsh_4, unv, medit,
                                      gzipped(vtk), "$Comments\n$MeshFormat is next\n$EndComments\n" + gmsh_4})
-    for (Record &row : rows_of(layers + Assignments{"Mesh/File=" + scratch.write("mesh", content),
-                                                    "Problem/Materials=2: 3", "Problem/Dirichlet=5: 0; 6: 1"}))
+    for (const Result &row :
+         rows_of(layers + Assignments{"Mesh/File=" + scratch.write("mesh", content), "Problem/Materials=2: 3",
+                                      "Problem/Dirichlet=5: 0; 6: 1"}))
       expect_close(row["energy"], 0.75, 1e-9);
 
   const Assignments named =
@@ -127,17 +126,21 @@ TEST(Readers, WhatIsNoValidMeshIsNamed)
   EXPECT_THAT(fault_of(ucd_with({"0 0 0", "1 0 0", "0 1 1"}, {"tri 0 1 2"})), HasSubstr("surface mesh"));
 }
 
-TEST(Readers, AFormatThatIsNotReadIsNamedWithAWayOut)
+TEST(Readers, AFormatThatIsNotReadGetsAWayOut)
 {
   const Scratch scratch;
   const auto fault_in = [&](const std::string &name, const std::string &content)
   { return input_error_of([&] { read_mesh(scratch.write(name, content)); }); };
-  EXPECT_THAT(fault_in("a.med", "\x89HDF\r\n"), testing::AllOf(HasSubstr("MED"), HasSubstr("gmsh FILE -save")));
-  EXPECT_THAT(fault_in("a", "CDF\x01"), testing::AllOf(HasSubstr("Exodus"), HasSubstr("meshio convert")));
-  EXPECT_THAT(fault_in("a.dat", "$ deck\nBEGIN BULK\nGRID,1\n"), HasSubstr("Nastran"));
-  EXPECT_THAT(fault_in("a.inp", "*KEYWORD\n*NODE\n  1  0.0  0.0  0.0\n"), HasSubstr("LS-DYNA"));
-  EXPECT_THAT(fault_in("a.ele", "1 4 0\n1 1 2 3 4\n"), HasSubstr("TetGen"));
-  EXPECT_THAT(fault_in("a.geo", "h = 1;\n"), HasSubstr("gmsh FILE -3"));
+  using namespace std::string_literals;
+  for (const auto &[name, content] : {std::pair{"a.med", "\x89HDF\r\n"s},
+                                      {"a", "CDF\x01"},
+                                      {"a.dat", "$ deck\nBEGIN BULK\nGRID,1\n"},
+                                      {"a.k", "*KEYWORD\n*NODE\n  1  0.0  0.0  0.0\n"},
+                                      {"a.ele", "1 4 0\n1 1 2 3 4\n"},
+                                      {"a.geo", "h = 1;\n"},
+                                      {"a.inp", "*\0N\0o\0d\0e\0"s}})
+    EXPECT_THAT(fault_in(name, content), testing::AllOf(HasSubstr("meshio"), HasSubstr("byte-order mark")))
+        << name;
   EXPECT_THAT(fault_in("a.vtp", R"(<VTKFile type="PolyData"/>)"), HasSubstr("Append Datasets"));
   EXPECT_THAT(fault_in("a.gz", gzipped(vtk).substr(0, 60)), HasSubstr("cut short"));
 }

@@ -1,5 +1,3 @@
-// Serial.
-
 #include "mesh/refinement.h"
 #include "support/random_meshes.h"
 

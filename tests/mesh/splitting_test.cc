@@ -1,5 +1,3 @@
-// Serial.
-
 #include "problem/assignments.h"
 
 #include <strata/mesh/element_list.h>

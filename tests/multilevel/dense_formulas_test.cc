@@ -1,4 +1,6 @@
 // Seeded random meshes and coefficients: every preconditioner against its formula in dense matrices.
+// Two ranks: Lines Triangles Hexahedra TheCycleOfDealIIWithTwoLevels
+// Two ranks: ForeignCyclesWithSeveralLevelsAreSymmetricAndNearTheInverse
 // Three ranks: Quadrilaterals Tetrahedra
 
 #include "aggregation/sa_bpx.h"

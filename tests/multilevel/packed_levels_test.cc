@@ -1,3 +1,4 @@
+// Two ranks: *
 // Three ranks: GaussSeidelConvergesOnAnyPositiveDefiniteMatrix
 
 #include "aggregation/aggregation_cycle.h"

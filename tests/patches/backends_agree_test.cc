@@ -1,5 +1,6 @@
 // Patches and the direct assembly against the assembled backend, on meshes too large for dense matrices.
 
+// Two ranks: Lines LargeSimplices HeatProblems HigherDegreesOnAffineCells UnrefinedMeshesThatMetisCuts
 // Three ranks: Quadrilaterals Hexahedra Simplices WithMoreRanksThanPatches HigherDegrees
 
 #include "support/random_meshes.h"
@@ -45,6 +46,7 @@ std::vector<double> fingerprint(const Discretization &discretization)
 
 void expect_same_figures(const std::vector<double> &figures, const std::vector<double> &expected)
 {
+  ASSERT_EQ(figures.size(), expected.size());
   for (std::size_t i = 0; i < figures.size(); ++i)
     EXPECT_NEAR(figures[i], expected[i], 1e-8 * std::abs(expected[i]) + 1e-10) << "figure " << i;
 }

@@ -1,6 +1,8 @@
 // CG in single precision on patches, against double precision and the assembled backend.
 
-// Three ranks: EveryFormAgreesWithDouble
+// Two ranks: BatchesThatDifferOnlyBelowTheFinestLevel UnitsAndPlacesDoNotMatter
+// Two ranks: TheAnswerIsRightWhereItIsNotEnough DoubleTakesOverIfItBreaksDown TimeStepsAgreeWithDouble
+// Three ranks: EveryFormAgreesWithDouble TheAnswerIsRightWhereItIsNotEnough DoubleTakesOverIfItBreaksDown
 
 #include "patches/patch_preconditioner.h"
 #include "support/random_meshes.h"
@@ -42,7 +44,7 @@ void expect_continuous(const Space &space, const Vector &x)
   Vector jumps = x;
   space.make_consistent(jumps);
   add_scaled(jumps, -1, x);
-  EXPECT_LE(space.largest(jumps), 1e-12 * space.largest(x));
+  EXPECT_LE(largest_entry(space, jumps), 1e-12 * largest_entry(space, x));
 }
 
 void compare_precisions(const Discretization &system, const unsigned method)
@@ -59,7 +61,7 @@ void compare_precisions(const Discretization &system, const unsigned method)
   compute_residual(system.matrix(), system.rhs(), single.x, residual);
   EXPECT_LE(system.space().norm(residual), 1e-8 * system.space().norm(system.rhs()));
   add_scaled(single.x, -1, exact.x);
-  EXPECT_LE(system.space().largest(single.x), 1e-6 * system.space().largest(exact.x));
+  EXPECT_LE(largest_entry(system.space(), single.x), 1e-6 * largest_entry(system.space(), exact.x));
 }
 
 /// It has enough patches for the widest registers on two ranks.
@@ -68,14 +70,40 @@ const Assignments large_square{"Mesh/Subdivisions=8", "Mesh/Refinements=5",
 
 void expect_same_answers(const Assignments &assignments, const double tolerance = 1e-9)
 {
-  const Record exact = rows_of(assignments + Assignments{"Solver/Precision=double"});
-  const Record rows = rows_of(assignments);
+  const Result exact = rows_of(assignments + Assignments{"Solver/Precision=double"});
+  const Result rows = rows_of(assignments);
   for (std::size_t k = 0; k < rows.size(); ++k)
   {
     EXPECT_FALSE(exact[k].contains("single_precision_iterations"));
-    EXPECT_NEAR(rows[k]["iterations"].get<int>(), exact[k]["iterations"].get<int>(), 2);
+    EXPECT_GT(rows[k]["single_precision_iterations"], 0);
+    EXPECT_NEAR(rows[k]["iterations"], exact[k]["iterations"], 2);
     expect_close(rows[k]["energy"], exact[k]["energy"], tolerance);
   }
+}
+
+/// Solves for an island in single precision, which takes an estimate of the condition number that is far too low.
+/// Returns the result for each instruction set, once its answer is checked.
+std::vector<IterationResult> solve_beyond_single_precision(const CoarseSolver &coarse_solver)
+{
+  const Mesh mesh = make_box({{2, CellShape::cube}, {0, 0, 0}, {1, 1, 0}, {8, 8, 1}, false});
+  Settings settings;
+  settings.set_from_argument("Problem/Coefficient=abs(x - 0.5) < 0.25 && abs(y - 0.5) < 0.25 ? 1e6 : 1");
+  const Problem problem(settings.read().problem, mesh);
+  std::vector<IterationResult> results;
+  for (const InstructionSet instruction_set : available_instruction_sets())
+  {
+    const auto system = make_patch_discretization({mesh, problem, 5, 0, Communicator()}, {instruction_set, 0});
+    const Levels levels = system->make_hierarchy()->all_levels();
+    const auto cycle = make_patch_cycle({levels, 1, 1e9, 1e9}, coarse_solver, {Smoother::row_sums, 1, true});
+    const IterationResult &result =
+        results.emplace_back(conjugate_gradients(system->matrix(), *cycle, system->rhs(), {1e-6}));
+    EXPECT_TRUE(result.converged);
+    EXPECT_GT(result.single_iterations, 0);
+    expect_continuous(system->space(), result.solution);
+    const double energy = system->summarize(solve_in(Precision::always_double, *system, 0).x).energy;
+    EXPECT_NEAR(system->difference_form()->energy(result.solution, 0), energy, 1e-4 * energy);
+  }
+  return results;
 }
 } // namespace
 
@@ -133,10 +161,7 @@ TEST(SinglePrecision, UnitsAndPlacesDoNotMatter)
         {"Problem/Coefficient=1e50", "Mesh/Upper corner=1e-9, 1e-9"},
         {"Mesh/Lower corner=1e6, 1e6", "Mesh/Upper corner=1000001, 1000001", "Problem/Degree=2"},
         {"Problem/Dirichlet=", "Problem/Right-hand side=cos(pi * x) * exp(y)"}})
-  {
     expect_same_answers(large_square + units);
-    EXPECT_GT(rows_of(large_square + units)[0].value("single_precision_iterations", 0), 0);
-  }
 }
 
 TEST(SinglePrecision, IsNotUsedWhereItIsNotEnough)
@@ -144,7 +169,7 @@ TEST(SinglePrecision, IsNotUsedWhereItIsNotEnough)
   for (const char *assignment :
        {"Problem/Coefficient=abs(x - 0.5) < 0.25 && abs(y - 0.5) < 0.25 ? 1e8 : 1", "Solver/Tolerance=1e-14",
         "Analysis/Spectrum=true", "Solver/Preconditioners=hb, bpx, custom"})
-    for (const Record &row : rows_of(large_square + Assignments{assignment}))
+    for (const Result &row : rows_of(large_square + Assignments{assignment}))
     {
       EXPECT_TRUE(row["converged"]);
       EXPECT_FALSE(row.contains("single_precision_iterations")) << assignment;
@@ -160,7 +185,7 @@ TEST(SinglePrecision, ContrastsAgreeWithTheAssembledBackend)
           "Problem/Coefficient=abs(x - 0.5) < 0.25 && abs(y - 0.5) < 0.25 ? " + contrast + " : 1",
           "Mesh/Subdivisions=5", "Mesh/Upper corner=1.25, 1.25",
           "Mesh/Refinements=" + std::to_string(5 - degree / 2), "Problem/Degree=" + std::to_string(degree)};
-      const Record row = rows_of(island)[0],
+      const Result row = rows_of(island)[0],
                    expected = rows_of(island + Assignments{"Solver/Backend=assembled"})[0];
       EXPECT_EQ(row["backend"], "patches");
       EXPECT_EQ(row.contains("single_precision_iterations"), contrast == "3");
@@ -170,25 +195,32 @@ TEST(SinglePrecision, ContrastsAgreeWithTheAssembledBackend)
     }
 }
 
-// The estimate of the condition number is made up here, and far too low for this island.
+// Whether it breaks down here is up to rounding.
+TEST(SinglePrecision, TheAnswerIsRightWhereItIsNotEnough)
+{
+  solve_beyond_single_precision({});
+}
+
 TEST(SinglePrecision, DoubleTakesOverIfItBreaksDown)
 {
-  const Mesh mesh = make_box({{2, CellShape::cube}, {0, 0, 0}, {1, 1, 0}, {8, 8, 1}, false});
-  Settings settings;
-  settings.set_from_argument("Problem/Coefficient=abs(x - 0.5) < 0.25 && abs(y - 0.5) < 0.25 ? 1e6 : 1");
-  const Problem problem(settings.read().problem, mesh);
-  for (const InstructionSet instruction_set : available_instruction_sets())
+  // The coarse solver overflows once, in the sixth iteration.
+  constexpr unsigned n_sound = 5;
+  CoarseSolver faulty{CoarseMethod::amg};
+  faulty.amg = [](const SparseMatrixPtr &matrix, bool /*is_singular*/)
   {
-    const auto system = make_patch_discretization({mesh, problem, 5, 0, Communicator()}, {instruction_set, 0});
-    const Levels levels = system->make_hierarchy()->all_levels();
-    const auto cycle = make_patch_cycle({levels, 1, 1e9, 1e9}, {}, {Smoother::row_sums, 1, true});
-    const IterationResult result = conjugate_gradients(system->matrix(), *cycle, system->rhs(), {1e-6});
-    EXPECT_TRUE(result.converged);
-    EXPECT_GT(result.single_iterations, 0);
-    EXPECT_LT(result.single_iterations, result.iterations());
-    expect_continuous(system->space(), result.solution);
-    const double energy = system->summarize(solve_in(Precision::always_double, *system, 0).x).energy;
-    EXPECT_NEAR(system->difference_form()->energy(result.solution, 0), energy, 1e-4 * energy);
+    const std::shared_ptr<const Operator> inverse = CoarseSolver().invert(matrix);
+    return std::make_unique<FunctionOperator>(
+        [inverse, n_calls = 0U](const Vector &r, Vector &x) mutable
+        {
+          inverse->apply(r, x);
+          if (n_calls++ == n_sound)
+            x = HUGE_VAL * x;
+        });
+  };
+  for (const IterationResult &result : solve_beyond_single_precision(faulty))
+  {
+    EXPECT_EQ(result.single_iterations, n_sound);
+    EXPECT_GT(result.iterations(), n_sound);
   }
 }
 

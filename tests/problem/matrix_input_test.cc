@@ -24,8 +24,9 @@ TEST(MatrixInput, EveryFormGivesTheSameSystem)
         std::string("%%matrixmarket MATRIX array real Symmetric\r\n2 2\r\n2\r\n-1\r\n3\r\n")})
     for (const std::string &rhs :
          {array + "2 1\n5\n0\n", general + "2 1 1\n1 1 5\n", std::string("# b\n5\n0.0"), std::string("5, 0\r\n")})
-      for (Record &row : rows_of(algebraic + Assignments{"Matrix/File=" + scratch.write("a.mtx", matrix),
-                                                         "Matrix/Right-hand side=" + scratch.write("b.mtx", rhs)}))
+      for (const Result &row :
+           rows_of(algebraic + Assignments{"Matrix/File=" + scratch.write("a.mtx", matrix),
+                                           "Matrix/Right-hand side=" + scratch.write("b.mtx", rhs)}))
       {
         expect_close(row["solution_max"], 3, 1e-8);
         expect_close(row["energy"], 15, 1e-8);
@@ -69,7 +70,7 @@ TEST(MatrixInput, SeveralRightHandSidesShareASetUp)
   for (const std::string &rhs :
        {array + "2 3\n5 0\n0 0\n0 10\n", std::string("5 0 0\n0 0 10\n"), std::string("\"5\";0;0\n\n0; 0; 10;\n")})
   {
-    Record row = rows_of({matrix, "Matrix/Right-hand side=" + scratch.write("b", rhs)})[0];
+    const Result row = rows_of({matrix, "Matrix/Right-hand side=" + scratch.write("b", rhs)})[0];
     ASSERT_EQ(row["by_right_hand_side"].size(), 3);
     expect_close(row["by_right_hand_side"][0]["energy"], 15, 1e-12);
     EXPECT_EQ(row["by_right_hand_side"][1]["iterations"], 0);
@@ -94,7 +95,7 @@ TEST(MatrixInput, SeveralRightHandSidesShareASetUp)
 TEST(MatrixInput, ASingularMatrixGivesTheSolutionWithMeanZero)
 {
   const Scratch scratch;
-  for (Record &row :
+  for (const Result &row :
        rows_of(algebraic +
                Assignments{"Matrix/File=" +
                                scratch.write("a.mtx", symmetric + "3 3 5\n1 1 1\n2 2 2\n3 3 1\n2 1 -1\n3 2 -1\n"),

@@ -1,5 +1,3 @@
-// Serial.
-
 #include "support/field_samples.h"
 #include "support/runs.h"
 

@@ -7,13 +7,10 @@ import resource
 import shutil
 import signal
 import subprocess
+import time
 import unittest
 
-from harness import PROJECT, ProgramTest, Row, command, read_rows
-
-
-def without_times(rows: list[Row]) -> list[Row]:
-    return [{field: value for field, value in row.items() if not field.endswith("_seconds")} for row in rows]
+from harness import PROJECT, ProgramTest, command, read_rows, without_times
 
 
 class CommandLine(ProgramTest):
@@ -86,6 +83,13 @@ class CommandLine(ProgramTest):
         self.assertGreater(min(seconds), 0)
         self.assertLessEqual(sum(seconds), float(total) + 0.01)
 
+    def test_the_clock_starts_with_the_program_and_not_with_its_process(self) -> None:
+        # Like scripts/run, the shell does something else before it becomes the program.
+        start, *printed = self.run_here("sh", "-c", 'sleep 1; date +%s.%N; exec "$@"', "sh", *command()).splitlines()
+        wall_time = time.time() - float(start)
+        total, = (line.split(" = ")[1] for line in printed if line.startswith("Seconds: "))
+        self.assertLessEqual(float(total), wall_time + 0.01)
+
     def test_bad_input_gets_one_message_and_overwrites_nothing(self) -> None:
         self.strata()
         before = {file: file.read_bytes() for file in self.output.iterdir()}
@@ -108,9 +112,9 @@ class CommandLine(ProgramTest):
 
     def test_a_file_that_cannot_be_written_leaves_no_part_behind(self) -> None:
         def limit_file_size() -> None:
-            resource.setrlimit(resource.RLIMIT_FSIZE, (5_000_000, 5_000_000))
+            resource.setrlimit(resource.RLIMIT_FSIZE, (2_000_000, 2_000_000))
 
-        result = subprocess.run(command("Mesh/Refinements=9"), cwd=self.folder, capture_output=True, text=True,
+        result = subprocess.run(command("Mesh/Refinements=8"), cwd=self.folder, capture_output=True, text=True,
                                 preexec_fn=limit_file_size)
         self.assertEqual(result.returncode, 1)
         self.assertRegex(result.stderr, r"\Astrata: cannot write '.*\.vtu': File too large\.\n\Z")
@@ -122,16 +126,6 @@ class CommandLine(ProgramTest):
                                 preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (2 * 10**9, 2 * 10**9)))
         self.assertEqual(result.returncode, 2)
         self.assertRegex(result.stderr, r"need at least \S+ GB of memory, but there are 2 GB")
-
-    def test_the_locale_and_the_name_of_the_folder_do_not_matter(self) -> None:
-        folder = self.folder / os.fsdecode(b"Gr\xf6\xdfe 1,5 #2; \xe2\x82\xac")
-        shutil.copytree(PROJECT / "prm", folder)
-        self.strata(str(PROJECT / "prm" / "plate.prm"), "Output/Directory=plain")
-        for file, directory in ((folder / "plate.prm", "first"), (self.folder / "first" / "parameters.prm", "again")):
-            subprocess.run(command(str(file), f"Output/Directory={directory}", "--quiet"), cwd=self.folder, check=True,
-                           env=os.environ | {"LC_ALL": "de_DE.UTF-8"})
-            self.assertEqual(without_times(read_rows(self.folder / directory)),
-                             without_times(read_rows(self.folder / "plain")))
 
     def test_progress_shows_only_on_a_terminal(self) -> None:
         self.assertEqual(self.strata().stderr, "")

@@ -4,9 +4,9 @@ import itertools
 import subprocess
 import unittest
 
-from harness import ProgramTest, optional_module, read_rows
+import vtk
 
-vtk = optional_module("vtk")
+from harness import ProgramTest, read_rows
 
 # Two blocks in series, the first of tetrahedra and the second extruded. The left side is listed backwards.
 BLOCKS = """

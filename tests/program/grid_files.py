@@ -5,12 +5,12 @@ import unittest
 from typing import Any
 from xml.etree import ElementTree
 
-from harness import ProgramTest, optional_module, read_rows
+import numpy
+import tifffile
+import vtk
+from vtk.util.numpy_support import vtk_to_numpy as to_numpy
 
-numpy = optional_module("numpy")
-tifffile = optional_module("tifffile")
-vtk = optional_module("vtk")
-to_numpy = optional_module("vtk.util.numpy_support").vtk_to_numpy
+from harness import ProgramTest, read_rows
 
 EFFECTIVE = ("Study=effective", "Mesh/Geometry=grid")
 

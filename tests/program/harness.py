@@ -1,10 +1,8 @@
 """Runs the built program as a user would. ctest names it in the environment."""
 
-import importlib
 import json
 import os
 import subprocess
-import sys
 import tempfile
 import unittest
 from pathlib import Path
@@ -24,19 +22,14 @@ def command(*arguments: str, ranks: int = 1, program: str = PROGRAM) -> list[str
     return words
 
 
-def optional_module(name: str) -> Any:
-    """Ends the script with the status that ctest takes for a skipped test if the module is missing."""
-    try:
-        return importlib.import_module(name)
-    except ImportError:
-        print(f"This test needs the Python module {name}. scripts/test installs it.")
-        sys.exit(77)
-
-
 def read_rows(directory: Path) -> list[Row]:
     results = json.loads((directory / "results.json").read_text())
-    assert results["format"] == 1
+    assert results["format"] == 1 and results["runs"]
     return list(results["runs"])
+
+
+def without_times(rows: list[Row]) -> list[Row]:
+    return [{field: value for field, value in row.items() if not field.endswith("_seconds")} for row in rows]
 
 
 class ProgramTest(unittest.TestCase):

@@ -9,10 +9,10 @@ import unittest
 from typing import Any
 from xml.etree import ElementTree
 
-from harness import PROJECT, ProgramTest, Row, command, optional_module, read_rows
+import vtk
+from vtk.util.numpy_support import vtk_to_numpy as to_array
 
-vtk = optional_module("vtk")
-to_array = optional_module("vtk.util.numpy_support").vtk_to_numpy
+from harness import PROJECT, ProgramTest, Row, command, read_rows
 
 PIPE = PROJECT / "prm" / "meshes" / "pipe.geo"
 RING = f"""DefineConstant[bore = 1, wall = 1.3, jacket = 2, height = 0, order = 2];

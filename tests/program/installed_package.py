@@ -1,10 +1,19 @@
-"""Installs the build into a new folder, runs an example there, and builds doc/example against the light library."""
+"""Installs the build into a new folder, runs an example there, and builds the manual's programs against it."""
 
 import os
 import re
 import unittest
 
 from harness import ProgramTest, read_rows
+
+WITH_THE_WHOLE_LIBRARY = """cmake_minimum_required(VERSION 3.18)
+project(whole CXX)
+find_package(strata REQUIRED)
+foreach(name lumped_bpx many_loads)
+  add_executable(${name} ${DOC}/${name}.cc)
+  target_link_libraries(${name} strata::strata)
+endforeach()
+"""
 
 
 class InstalledPackage(ProgramTest):
@@ -14,7 +23,7 @@ class InstalledPackage(ProgramTest):
         prefix = (self.folder / "first").rename(self.folder / "moved")
         shared = prefix / "share" / "strata"
 
-        self.strata(str(shared / "prm" / "plate.prm"), program=str(prefix / "bin" / "strata"))
+        self.strata(str(shared / "prm" / "plate.prm"), "Mesh/Refinements=1", program=str(prefix / "bin" / "strata"))
         self.assertTrue(read_rows(self.folder / "output" / "plate")[-1]["converged"])
 
         self.run_here(cmake, "-S", shared / "doc" / "example", "-B", "example", f"-DCMAKE_PREFIX_PATH={prefix}",
@@ -22,11 +31,17 @@ class InstalledPackage(ProgramTest):
         self.assertNotRegex((self.folder / "example" / "CMakeCache.txt").read_text(), "STRATA_(gmsh|muparser|pugixml)")
         symbols = self.run_here("nm", "--demangle", *prefix.glob("**/libstrata_preconditioners.a"))
         self.assertIn("PreconditionBPX", symbols)
-        self.assertIsNone(re.search(r"\b(gmsh|mu|nlohmann|pugi)::", symbols))
+        self.assertIsNone(re.search(r"\b(gmsh|mu|nlohmann|pugi|fmt|icu_\d+)::", symbols))
         self.run_here(cmake, "--build", "example")
         rows = re.findall(r"(\d+) DoFs, (\d+) iterations", self.run_here(self.folder / "example" / "adaptive_poisson"))
         self.assertGreater(int(rows[-1][0]), 5 * int(rows[-4][0]))
         self.assertLess(int(rows[-1][1]), 1.25 * int(rows[-4][1]))
+
+        (self.folder / "CMakeLists.txt").write_text(WITH_THE_WHOLE_LIBRARY)
+        self.run_here(cmake, "-S", ".", "-B", "whole", f"-DCMAKE_PREFIX_PATH={prefix}", f"-DDOC={shared / 'doc'}")
+        self.run_here(cmake, "--build", "whole")
+        self.assertEqual(self.run_here(self.folder / "whole" / "many_loads").count("iterations"), 3)
+        self.strata("Solver/Preconditioners=bpx-lumped", program=str(self.folder / "whole" / "lumped_bpx"))
 
 
 if __name__ == "__main__":

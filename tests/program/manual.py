@@ -7,6 +7,7 @@ import unittest
 from pathlib import Path
 
 from harness import PROGRAM, PROJECT, ProgramTest
+from regression import differences
 
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "doc").glob("*.md"))]
 BLOCK = re.compile(r"^```(?P<language>\w*)\n(?P<text>.*?)^```$", re.MULTILINE | re.DOTALL)
@@ -68,13 +69,16 @@ class Manual(ProgramTest):
         self.assertGreaterEqual(self.follow(PROJECT / "README.md"), 5)
         self.assertRegex((self.folder / "calls").read_text(), r"(?s)--target strata_program.*--target all.*ctest ")
         self.assertTrue((self.folder / "output" / "compare" / "report.html").exists())
+        # No other test runs these examples.
+        for example in ("compare", "levels", "tortuosity"):
+            self.assertEqual(differences(example, self.folder), [], example)
 
     def test_the_tutorial(self) -> None:
         self.assertGreaterEqual(self.follow(PROJECT / "doc" / "tutorial.md"), 7)
         self.assertTrue((self.folder / "output" / "my-plate" / "solution.pvd").exists())
 
     def test_the_tutorial_program(self) -> None:
-        self.assertGreaterEqual(self.follow(PROJECT / "doc" / "tutorial-program.md"), 3)
+        self.assertGreaterEqual(self.follow(PROJECT / "doc" / "tutorial-program.md"), 4)
 
     def test_every_link_leads_somewhere(self) -> None:
         for page in PAGES:

@@ -1,16 +1,13 @@
 """Matrix Market files, exchanged with SciPy."""
 
-import sys
 import unittest
 
-from harness import PROJECT, ProgramTest, optional_module, read_rows
+import numpy
+from scipy import io, sparse
+from scipy.sparse import linalg
 
-io = optional_module("scipy.io")
-linalg = optional_module("scipy.sparse.linalg")
-numpy = optional_module("numpy")
-sparse = optional_module("scipy.sparse")
-sys.path.append(str(PROJECT / "scripts"))
-samples = optional_module("sample_matrices")
+import sample_matrices as samples
+from harness import PROJECT, ProgramTest, read_rows
 
 
 class MatrixFiles(ProgramTest):
@@ -96,7 +93,7 @@ class MatrixFiles(ProgramTest):
             self.strata("Matrix/File=a.mtx", "Matrix/Near null space=motions.txt", "Matrix/Block size=3",
                         "Solver/Preconditioners=sa-v-cycle, sa-mds, sa-bpx", ranks=ranks)
             self.assertLess(abs(matrix @ io.mmread(self.output / "solution.mtx") - 1).max(), 1e-5)
-            for row, most in zip(read_rows(self.output), (22, 100, 200)):
+            for row, most in zip(read_rows(self.output), (22, 100, 200), strict=True):
                 self.assertLessEqual(row["iterations"], most)
 
     def test_awkward_matrices(self) -> None:

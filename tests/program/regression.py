@@ -11,7 +11,9 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from harness import PROJECT, command, read_rows
+from harness import PROJECT, Row, command, read_rows
+
+EXPECTED = PROJECT / "tests" / "expected"
 
 # Relative, by field. Rounding differs between instruction sets, and long iterations amplify it.
 TOLERANCES = {
@@ -24,9 +26,11 @@ TOLERANCES = {
 }
 ITERATIONS_OFF = 2
 
-# Against jumps of 1e4 or more, CG loses orthogonality, and rounding alone moves the count of these methods by up to
-# 2, 3, 4 and 69 between instruction sets. So they get more room, and are held to their tenth residual too.
-SENSITIVE = {("small-islands", "mds"): 5, ("island", "mds"): 5, ("strip", "bpx"): 12, ("sa-channels", "mds"): 90}
+# Against large jumps CG loses orthogonality, and rounding then moves the count of these methods. An early residual is
+# free of that, so they are held to their tenth too.
+SENSITIVE = {("small-islands", "mds"), ("island", "mds"), ("strip", "bpx"), ("sa-channels", "mds")}
+# Only these rows of theirs need more room. Another instruction set moves them by up to 2, 3, 4, 3 and 69.
+WIDER = {("island", 1): 3, ("island", 3): 5, ("strip", 6): 12, ("strip", 9): 6, ("sa-channels", 0): 90}
 
 
 def agree(actual: Any, expected: Any, tolerance: float) -> bool:
@@ -37,32 +41,42 @@ def agree(actual: Any, expected: Any, tolerance: float) -> bool:
     return math.isclose(actual, expected, rel_tol=tolerance, abs_tol=1 if isinstance(expected, int) else 0)
 
 
+def checked_fields(example: str, folder: Path) -> list[Row]:
+    """Of the rows that an example has left when it was run in this folder."""
+    rows = read_rows(folder / "output" / example)
+    for row in rows:
+        if (example, row.get("preconditioner")) in SENSITIVE:
+            row["tenth_residual"] = row["residual_history"][10]
+    return [{field: row[field] for field in TOLERANCES if field in row} for row in rows]
+
+
+def differences(example: str, folder: Path) -> list[str]:
+    expected_rows = json.loads((EXPECTED / f"{example}.json").read_text())
+    found = []
+    for index, (row, expected) in enumerate(zip(checked_fields(example, folder), expected_rows, strict=True)):
+        for field in sorted(row.keys() | expected.keys()):
+            if field not in row or field not in expected:
+                is_same = False
+            elif field == "iterations":
+                is_same = abs(row[field] - expected[field]) <= WIDER.get((example, index), ITERATIONS_OFF)
+            else:
+                is_same = agree(row[field], expected[field], TOLERANCES[field])
+            if not is_same:
+                found.append(f"row {index}: {field} is {row.get(field)}, not {expected.get(field)}")
+    return found
+
+
 def main() -> int:
     example = Path(sys.argv[1]).resolve()
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(command(str(example)), cwd=folder, check=True)
-        rows = read_rows(Path(folder) / "output" / example.stem)
-    for row in rows:
-        if (example.stem, row.get("preconditioner")) in SENSITIVE:
-            row["tenth_residual"] = row["residual_history"][10]
-
-    stored = PROJECT / "tests" / "expected" / f"{example.stem}.json"
-    if "--update" in sys.argv:
-        kept = [json.dumps({field: row[field] for field in TOLERANCES if field in row}) for row in rows]
-        rounded = [json.dumps(json.loads(line, parse_float=lambda text: float(f"{float(text):.9g}"))) for line in kept]
-        stored.write_text("[\n" + ",\n".join(rounded) + "\n]\n")
-    expected_rows = json.loads(stored.read_text())
-
-    differences = [f"row {index}: {field} is {row.get(field)}, not {expected.get(field)}"
-                   for index, (row, expected) in enumerate(zip(rows, expected_rows, strict=True))
-                   for field, tolerance in TOLERANCES.items()
-                   if field != "iterations" and not agree(row.get(field), expected.get(field), tolerance)]
-    differences += [f"row {index}: {row.get('iterations')} iterations, not {expected.get('iterations')}"
-                    for index, (row, expected) in enumerate(zip(rows, expected_rows))
-                    if abs(row.get("iterations", 0) - expected.get("iterations", 0))
-                    > SENSITIVE.get((example.stem, row.get("preconditioner", "")), ITERATIONS_OFF)]
-    print("\n".join(differences))
-    return 1 if differences else 0
+        if "--update" in sys.argv:
+            rounded = [json.dumps(json.loads(json.dumps(row), parse_float=lambda text: float(f"{float(text):.9g}")))
+                       for row in checked_fields(example.stem, Path(folder))]
+            (EXPECTED / f"{example.stem}.json").write_text("[\n" + ",\n".join(rounded) + "\n]\n")
+        found = differences(example.stem, Path(folder))
+    print("\n".join(found))
+    return 1 if found else 0
 
 
 if __name__ == "__main__":

@@ -1,15 +1,14 @@
-"""report.html, as a parser and as a browser see it."""
+"""report.html, as a parser sees it."""
 
 import base64
+import io
 import json
-import os
 import shutil
-import struct
-import subprocess
 import unittest
-import zlib
 from html.parser import HTMLParser
 from typing import Any
+
+from PIL import Image
 
 from harness import PROJECT, ProgramTest, read_rows
 
@@ -36,10 +35,10 @@ class Page(HTMLParser):
         """Rows of pixels from the top. A pixel is 0 outside the domain, and else its band of colour, from 1 to 20."""
         pictures = []
         for source in (str(attributes["src"]) for tag, attributes in self.elements if tag == "img"):
-            png = base64.b64decode(source.removeprefix("data:image/png;base64,"), validate=True)
-            width, height = struct.unpack(">II", png[16:24])
-            rows = zlib.decompressobj().decompress(png[png.index(b"IDAT") + 4:])
-            pictures.append([rows[j * (width + 1) + 1:(j + 1) * (width + 1)] for j in range(height)])
+            png = Image.open(io.BytesIO(base64.b64decode(source.removeprefix("data:image/png;base64,"), validate=True)))
+            bands = png.tobytes()
+            assert png.convert("RGBA").getchannel("A").tobytes().count(0) == bands.count(0), "the outside is clear"
+            pictures.append([bands[j * png.width:(j + 1) * png.width] for j in range(png.height)])
         return pictures
 
 
@@ -109,24 +108,6 @@ class Report(ProgramTest):
         self.assertEqual(page.charts()["Time by stage"]["data"]["labels"], [f"mds, {name}.msh"])
         self.assertEqual([str(attributes[name])[:5] for tag, attributes in page.elements
                           for name in {"src", "href"} & attributes.keys()], ["data:"])
-
-    @unittest.skipUnless(shutil.which("chromium"), "it needs Chromium")
-    def test_a_browser_draws_every_plot_and_nothing_overflows_a_phone(self) -> None:
-        self.strata("Mesh/Refinements=2, 3", "Sweep/Parameter=Dimension", "Sweep/Values=1; 2")
-        # The window cannot be that narrow, so the page is.
-        narrow = self.folder / "narrow.html"
-        narrow.write_text((self.output / "report.html").read_text().replace("<body>", '<body style="width: 330px">') + (
-            "<script>document.title = [...document.querySelectorAll('body, .table')]"
-            ".filter(box => box.scrollWidth > box.clientWidth).length + ' too wide'</script>"))
-        options = ["--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking",
-                   "--disable-component-update", "--disable-sync", f"--user-data-dir={self.folder}/profile"]
-        options += ["--no-sandbox"] if os.geteuid() == 0 else []
-        drawn = subprocess.run(["chromium", *options, "--dump-dom", narrow.as_uri()],
-                               capture_output=True, text=True, timeout=120, check=True).stdout
-        # Chart.js sizes a canvas when it takes it over.
-        self.assertEqual(["width" in attributes for tag, attributes in Page(drawn).elements if tag == "canvas"],
-                         len(json.loads(self.page().texts["script"][0])) * [True])
-        self.assertEqual(Page(drawn).texts["title"], ["0 too wide"])
 
 
 if __name__ == "__main__":

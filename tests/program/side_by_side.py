@@ -13,9 +13,11 @@ from harness import PROJECT, ProgramTest, command, read_rows
 
 
 class SideBySide(ProgramTest):
-    def test_runs_into_one_folder_take_turns(self) -> None:
+    def test_runs_into_one_folder_do_not_mix(self) -> None:
         def run(n_meshes: int) -> None:
-            self.strata(f"Mesh/Refinements=1..{n_meshes}", f"Problem/Coefficient={n_meshes}")
+            result = subprocess.run(command(f"Mesh/Refinements=1..{n_meshes}", f"Problem/Coefficient={n_meshes}"),
+                                    cwd=self.folder, capture_output=True, text=True)
+            self.assertIn((result.returncode, result.stderr[:19]), ((0, ""), (2, "strata: another run")))
 
         with ThreadPoolExecutor(6) as pool:
             list(pool.map(run, 5 * [1, 2, 3, 4, 5, 6]))
@@ -23,7 +25,7 @@ class SideBySide(ProgramTest):
         self.assertIn(f"set Coefficient = {n_rows}\n", (self.output / "parameters.prm").read_text())
         self.assertEqual(len(list(self.output.glob("solution-*"))), 2 * n_rows)
 
-    def test_a_folder_that_stays_taken_is_refused(self) -> None:
+    def test_a_folder_that_is_taken_is_refused(self) -> None:
         self.strata()
         before = (self.output / "results.json").read_bytes()
         descriptor = os.open(self.output, os.O_RDONLY)
@@ -36,6 +38,7 @@ class SideBySide(ProgramTest):
         own = {"parameters.prm", "report.html", "results.csv", "results.json", "table.tex"}
         self.strata("Mesh/Refinements=1..3", "Output/Matrices=true", ranks=2)
         (self.output / "notes.txt").write_text("mine")
+        (self.output / ".solution-0003.0.vtu.1234.partial").write_text("what a killed run was writing")
         self.strata("Matrix/File=output/default/matrix.mtx", "Solver/Preconditioners=jacobi")
         self.assertEqual(set(os.listdir(self.output)), own | {"notes.txt", "matrix.mtx", "solution.mtx"})
         self.strata("Output/Solution=false")

@@ -4,9 +4,9 @@ import unittest
 from typing import Any
 from xml.etree import ElementTree
 
-from harness import ProgramTest, optional_module
+import vtk
 
-vtk = optional_module("vtk")
+from harness import ProgramTest
 
 
 class SolutionFiles(ProgramTest):
@@ -19,6 +19,8 @@ class SolutionFiles(ProgramTest):
             sizes.SetInputConnection(reader.GetOutputPort())
             sizes.Update()
             grids.append(sizes.GetOutput())
+            # The reader answers a damaged file with an empty grid.
+            self.assertGreater(grids[-1].GetNumberOfCells(), 0)
         return grids
 
     def check_linear_solution(self, dimension: int, variant: str, ranks: int) -> None:
@@ -46,7 +48,9 @@ class SolutionFiles(ProgramTest):
         self.strata("Mesh/Refinements=9")
         pieces = [file.read_bytes().count(b"<Piece") for file in self.output.glob("*.vtu")]
         self.assertEqual(pieces, 4 * [1])
-        self.assertEqual(self.steps()[0].GetNumberOfCells(), 1024**2)
+        grid, = self.steps()
+        self.assertEqual(grid.GetNumberOfCells(), 1024**2)
+        self.assertAlmostEqual(grid.GetPointData().GetArray("solution").GetRange()[1], 0.0736713, places=6)
         self.assertIn("only one piece", self.strata("--validate", "Mesh/File=output/default/solution-0000.1.vtu",
                                                     "Mesh/Refinements=0", "Output/Directory=other").stdout)
 
@@ -93,12 +97,6 @@ class SolutionFiles(ProgramTest):
             self.assertEqual(fields.GetArray("aggregate").GetRange(), (-1, 80))
             self.assertEqual(fields.GetArray("coarse_aggregate").GetRange(), (-1, 8))
             self.assertAlmostEqual(fields.GetArray("basis_function").GetRange()[1], 1)
-
-    def test_a_file_of_several_pieces(self) -> None:
-        self.strata("Mesh/Refinements=9")
-        grid, = self.steps()
-        self.assertEqual(grid.GetNumberOfCells(), 1024**2)
-        self.assertAlmostEqual(grid.GetPointData().GetArray("solution").GetRange()[1], 0.0736713, places=6)
 
 
 if __name__ == "__main__":

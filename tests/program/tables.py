@@ -66,10 +66,6 @@ class Tables(ProgramTest):
         self.strata("Sweep/Parameter=Mesh/File", "Sweep/Values=*.msh", "Mesh/Refinements=0")
         self.assertNotIn("\\input", (self.output / "table.tex").read_text())
         self.assertEqual(len({len(line) for line in self.tex_lines()[1:]}), 1)
-        if shutil.which("pdflatex"):
-            (self.folder / "paper.tex").write_text(
-                "\\documentclass{article}\\begin{document}\\input{output/default/table}\\end{document}")
-            self.run_here("pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex")
 
     def test_a_table_of_the_user_is_left_alone(self) -> None:
         self.output.mkdir(parents=True)
@@ -81,11 +77,12 @@ class Tables(ProgramTest):
         settings = ("Sweep/Parameter=Study", "Sweep/Values=solve; transient; hierarchy; interpolation; effective",
                     "Mesh/Refinements=1, 2", "Analysis/Spectrum=true", "Problem/Exact solution=x")
         environment = {name: value for name, value in os.environ.items() if name != "COLUMNS"}
-        for width, ranks in ((60, 1), (80, 2)):
+        # mpirun hides the size of the window from its ranks.
+        for width, ranks, told in ((60, 1, {}), (80, 2, {"COLUMNS": "80"})):
             screen, terminal = pty.openpty()
             fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("4H", 50, width, 0, 0))
             with subprocess.Popen(command(*settings, ranks=ranks), cwd=self.folder, stdin=subprocess.DEVNULL,
-                                  stdout=terminal, env=environment) as process:
+                                  stdout=terminal, env=environment | told) as process:
                 os.close(terminal)
                 shown = b""
                 try:

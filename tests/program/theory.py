@@ -5,11 +5,10 @@ import math
 import unittest
 from typing import Any
 
-from harness import ProgramTest, optional_module, read_rows
+import numpy
+from scipy import io, linalg
 
-io = optional_module("scipy.io")
-linalg = optional_module("scipy.linalg")
-numpy = optional_module("numpy")
+from harness import ProgramTest, read_rows
 
 Array = Any
 

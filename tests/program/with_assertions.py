@@ -2,7 +2,7 @@
 
 import unittest
 
-from harness import PROJECT, ProgramTest, read_rows
+from harness import PROGRAM, PROJECT, ProgramTest, read_rows
 
 
 class WithAssertions(ProgramTest):
@@ -13,6 +13,9 @@ class WithAssertions(ProgramTest):
         rows = read_rows(self.output)
         for row in rows[-3:]:
             self.assertAlmostEqual(row["energy"] / rows[-4]["energy"], 1, places=6)
+
+    def test_the_program_has_that_library(self) -> None:
+        self.assertRegex(self.run_here("ldd", PROGRAM), r"(?i)libdeal.ii\.g\.")
 
     def test_every_cell_type_with_more_ranks_than_coarse_cells(self) -> None:
         for dimension in (1, 2, 3):

@@ -1,5 +1,6 @@
 // Solver/Start = nested, and the tolerance `discretization`.
 
+// Two ranks: ServesMethodsWithoutLevelsAndHardProblems StopsAtTheDiscretizationError
 // Three ranks: GivesTheSameAnswerInFewerIterations
 
 #include "support/runs.h"
@@ -23,12 +24,12 @@ const Assignments insulated{"Problem/Exact solution=cos(pi*x)", "Problem/Right-h
 
 void expect_discretization_error(const Assignments &problem, const double share_of_iterations)
 {
-  const Record converged = rows_of(problem + Assignments{"Solver/Start=zero"}), rows = rows_of(problem + rough);
+  const Result converged = rows_of(problem + Assignments{"Solver/Start=zero"}), rows = rows_of(problem + rough);
   for (std::size_t k = 0; k < rows.size(); ++k)
   {
-    SCOPED_TRACE(rows[k]["preconditioner"]);
-    EXPECT_TRUE(rows[k].value("at_discretization_error", false));
-    EXPECT_LE(rows[k]["iterations"].get<double>(), share_of_iterations * converged[k]["iterations"].get<double>());
+    SCOPED_TRACE(rows[k]["preconditioner"].text());
+    EXPECT_TRUE(rows[k]["at_discretization_error"]);
+    EXPECT_LE(rows[k]["iterations"], share_of_iterations * converged[k]["iterations"]);
     for (const char *norm : {"l2_error", "h1_error"})
       expect_close(rows[k][norm], converged[k][norm], 0.1);
   }
@@ -46,7 +47,7 @@ TEST(NestedStart, GivesTheSameAnswerInFewerIterations)
         {"Mesh/Refinements=5", "Problem/Dirichlet=", "Problem/Right-hand side=x - 0.5"}})
   {
     SCOPED_TRACE(problem.back());
-    const Record from_zero = rows_of(problem)[0], row = rows_of(problem + nested)[0];
+    const Result from_zero = rows_of(problem)[0], row = rows_of(problem + nested)[0];
     EXPECT_FALSE(from_zero.contains("start"));
     EXPECT_EQ(row["start"], "nested");
     EXPECT_LE(row["residual"], 1e-8);
@@ -62,7 +63,7 @@ TEST(NestedStart, ServesMethodsWithoutLevelsAndHardProblems)
                                      {"Problem/Coefficient=abs(x - 0.4) < 0.1 && abs(y - 0.4) < 0.1 ? 1e8 : 1"},
                                      {"Solver/Coarse solver=none", "Solver/Coarsest level=3"}})
   {
-    const Record from_zero = rows_of(problem), rows = rows_of(problem + nested);
+    const Result from_zero = rows_of(problem), rows = rows_of(problem + nested);
     for (std::size_t k = 0; k < rows.size(); ++k)
       expect_close(rows[k]["energy"], from_zero[k]["energy"], 1e-6);
   }
@@ -98,7 +99,7 @@ TEST(NestedStart, SolvesInFullWithoutAnEstimate)
                                      {"Problem/Coefficient=abs(x - 0.4) < 0.1 && abs(y - 0.4) < 0.1 ? 1e10 : 1"}})
   {
     SCOPED_TRACE(problem.back());
-    const Record row = rows_of(problem + rough).back();
+    const Result row = rows_of(problem + rough).back();
     EXPECT_FALSE(row.contains("at_discretization_error"));
     expect_close(row["energy"], rows_of(problem).back()["energy"], 1e-6);
   }
@@ -111,10 +112,9 @@ TEST(NestedStart, IslandsDoNotHideFromTheEstimate)
   {
     const Assignments islands{"Problem/Coefficient=sin(23*x) * sin(19*y) > 0.8 ? " + contrast + " : 1",
                               "Mesh/Refinements=5, 6"};
-    const Record converged = rows_of(islands), row = rows_of(islands + rough).back();
+    const Result converged = rows_of(islands), row = rows_of(islands + rough).back();
     for (const char *field : {"energy", "solution_max"})
-      EXPECT_NEAR(row[field], converged[1][field],
-                  0.1 * std::abs(converged[1][field].get<double>() - converged[0][field].get<double>()))
+      EXPECT_NEAR(row[field], converged[1][field], 0.1 * std::abs(converged[1][field] - converged[0][field]))
           << contrast;
   }
 }

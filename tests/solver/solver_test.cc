@@ -1,4 +1,5 @@
 // One set-up and many solves, on every backend.
+// Two ranks: *
 // Three ranks: ANewLoadIsThatOfANewDiscretization
 
 #include "lattice/lattice_discretization.h"
@@ -59,7 +60,7 @@ struct SetUpSystem
   double distance(Vector x, const Vector &y) const
   {
     add_scaled(x, -1, y);
-    return system->space().largest(x) / system->space().largest(y);
+    return largest_entry(system->space(), x) / largest_entry(system->space(), y);
   }
 
   Mesh mesh;
@@ -127,7 +128,7 @@ TEST(Solver, AnyLoadGivesTheVectorThatItWasMadeFrom)
         EXPECT_EQ(set_up.solver->solve(b, x).residual_history, from_zero.residual_history);
       }
       EXPECT_TRUE(set_up.solver->solve(space.zeros(), x).converged);
-      EXPECT_EQ(space.largest(x), 0);
+      EXPECT_EQ(largest_entry(space, x), 0);
     }
   }
 }

@@ -1,3 +1,4 @@
+// Two ranks: TheLShapeConvergesAtTheOptimalRate TheEstimateDoesNotChaseAResolvedJump ItEndsAtTheDeepestLevel
 // Three ranks: PolynomialsAreExactAcrossHangingNodesWithEveryMethod RefiningEverywhereGivesTheUniformOperators
 
 #include "support/runs.h"
@@ -17,25 +18,24 @@ const std::string every_method = "Solver/Preconditioners=mds, hb, bpx, bpx-jacob
 
 TEST(Adaptivity, TheLShapeConvergesAtTheOptimalRate)
 {
-  Record rows =
+  const Result rows =
       rows_of({"Mesh/Geometry=l-shape", "Mesh/Lower corner=-1", "Mesh/Refinements=2", "Problem/Right-hand side=0",
                "Problem/Exact solution=" + corner_solution, "Problem/Dirichlet=all: " + corner_solution,
                "Adaptivity/Cycles=100", "Adaptivity/Maximum unknowns=5000"});
-  const auto ratio = [&](const char *field)
-  { return rows.back()[field].get<double>() / rows[rows.size() - 6][field].get<double>(); };
+  const auto ratio = [&](const char *field) { return rows.back()[field] / rows[rows.size() - 6][field]; };
   EXPECT_NEAR(std::log(ratio("h1_error")) / std::log(ratio("unknowns")), -0.5, 0.03);
   EXPECT_GT(rows.back()["unknowns"], 5000);
   EXPECT_LE(rows[rows.size() - 2]["unknowns"], 5000);
-  for (Record &row : rows)
+  for (const Result &row : rows)
   {
     EXPECT_LE(row["iterations"], 40);
-    EXPECT_LE(row["level_nodes"], 3 * row["unknowns"].get<int>());
+    EXPECT_LE(row["level_nodes"], 3 * row["unknowns"]);
   }
 }
 
 TEST(Adaptivity, TheConditionNumberStaysBoundedInACorner)
 {
-  Record rows =
+  const Result rows =
       rows_of({"Mesh/Geometry=l-shape", "Mesh/Lower corner=-1", "Mesh/Refinements=1", "Adaptivity/Cycles=24",
                "Adaptivity/Refine where=max(abs(x), abs(y)) < h", "Analysis/Spectrum=true"});
   ASSERT_EQ(rows.size(), 25);
@@ -55,8 +55,8 @@ TEST(Adaptivity, RefiningEverywhereGivesTheUniformOperators)
         "Problem/Coefficient=x < 0.5 ? 1 : 9",
         "Solver/Coarsest level=1",
         "Solver/Preconditioners=mds, hb, bpx, bpx-jacobi, bpx-l2, bpx-weighted, bpx-weighted-l2"};
-    Record uniform = rows_of(problem + Assignments{"Mesh/Refinements=3"});
-    Record adaptive =
+    const Result uniform = rows_of(problem + Assignments{"Mesh/Refinements=3"});
+    const Result adaptive =
         rows_of(problem + Assignments{"Mesh/Refinements=1", "Adaptivity/Cycles=2", "Adaptivity/Refine where=1"});
     for (std::size_t i = 0; i < uniform.size(); ++i)
       for (const char *field : {"unknowns", "levels", "level_nodes", "energy", "lambda_min", "lambda_max"})
@@ -70,13 +70,13 @@ TEST(Adaptivity, PolynomialsAreExactAcrossHangingNodesWithEveryMethod)
   {
     const std::string u = degree == 1 ? "1 + x + 2*y" : "x^2 - y^2 + x + 2*y";
     // One coarse cell leaves ranks without a cell on the first levels.
-    Record rows = rows_of({"Dimension=" + std::to_string(dimension), "Problem/Degree=" + std::to_string(degree),
-                           "Mesh/Subdivisions=1", "Mesh/Refinements=0", "Adaptivity/Cycles=3",
-                           "Adaptivity/Refine where=x + y < 1.2*h", "Problem/Right-hand side=0",
-                           "Problem/Exact solution=" + u, "Problem/Dirichlet=all: " + u,
-                           "Problem/Neumann=bottom: -2", "Solver/Tolerance=1e-12", every_method});
+    const Result rows = rows_of(
+        {"Dimension=" + std::to_string(dimension), "Problem/Degree=" + std::to_string(degree),
+         "Mesh/Subdivisions=1", "Mesh/Refinements=0", "Adaptivity/Cycles=3",
+         "Adaptivity/Refine where=x + y < 1.2*h", "Problem/Right-hand side=0", "Problem/Exact solution=" + u,
+         "Problem/Dirichlet=all: " + u, "Problem/Neumann=bottom: -2", "Solver/Tolerance=1e-12", every_method});
     EXPECT_EQ(rows.back()["cycle"], 3);
-    for (Record &row : rows)
+    for (const Result &row : rows)
       EXPECT_LT(row["h1_error"], 1e-8) << row;
   }
 }
@@ -84,15 +84,16 @@ TEST(Adaptivity, PolynomialsAreExactAcrossHangingNodesWithEveryMethod)
 TEST(Adaptivity, TheEstimateDoesNotChaseAResolvedJump)
 {
   // u is linear on both sides, apart from a bump far from the jump.
-  Record rows = rows_of({"Mesh/Refinements=3", "Adaptivity/Cycles=1", "Problem/Coefficient=x < 0.5 ? 1 : 1000",
-                         "Problem/Dirichlet=left: 0; right: 1",
-                         "Problem/Right-hand side=abs(x - 0.22) < 0.03 && abs(y - 0.22) < 0.03"});
-  EXPECT_LT(rows[1]["unknowns"].get<int>() - rows[0]["unknowns"].get<int>(), 15);
+  const Result rows = rows_of({"Mesh/Refinements=3", "Adaptivity/Cycles=1",
+                               "Problem/Coefficient=x < 0.5 ? 1 : 1000", "Problem/Dirichlet=left: 0; right: 1",
+                               "Problem/Right-hand side=abs(x - 0.22) < 0.03 && abs(y - 0.22) < 0.03"});
+  EXPECT_LT(rows[1]["unknowns"] - rows[0]["unknowns"], 15);
 }
 
 TEST(Adaptivity, ItEndsAtTheDeepestLevel)
 {
-  Record rows = rows_of({"Mesh/Refinements=0", "Adaptivity/Cycles=50", "Adaptivity/Refine where=x < h && y < h"});
+  const Result rows =
+      rows_of({"Mesh/Refinements=0", "Adaptivity/Cycles=50", "Adaptivity/Refine where=x < h && y < h"});
   EXPECT_EQ(rows.size(), 30);
 }
 
@@ -108,7 +109,7 @@ TEST(Adaptivity, ErrorsFallAtTheOptimalRatesForEveryDegree)
   {
     SCOPED_TRACE(testing::Message() << cells << dimension << degree);
     const std::string u = dimension == 1 ? "sin(3*x)" : "sin(2*x + 2*y)";
-    Record rows =
+    const Result rows =
         rows_of({std::string("Mesh/Cells=") + cells, "Dimension=" + std::to_string(dimension),
                  "Problem/Degree=" + std::to_string(degree),
                  dimension == 2 ? "Mesh/Refinements=2, 3" : "Mesh/Refinements=1, 2", "Problem/Exact solution=" + u,
@@ -124,11 +125,11 @@ TEST(Adaptivity, ErrorsFallAtTheOptimalRatesForEveryDegree)
 TEST(Adaptivity, IterationsLevelOffAtHigherDegrees)
 {
   for (const std::string degree : {"2", "3", "4"})
-    for (Record &row : rows_of({"Problem/Degree=" + degree, "Mesh/Refinements=2, 4"}))
+    for (const Result &row : rows_of({"Problem/Degree=" + degree, "Mesh/Refinements=2, 4"}))
       EXPECT_LE(row["iterations"], 70);
-  Record rows = rows_of({"Problem/Degree=8", "Mesh/Refinements=1",
-                         "Problem/Dirichlet=", "Problem/Right-hand side=pi^2*cos(pi*x)",
-                         "Problem/Exact solution=cos(pi*x)", "Solver/Tolerance=1e-12"});
+  const Result rows = rows_of({"Problem/Degree=8", "Mesh/Refinements=1",
+                               "Problem/Dirichlet=", "Problem/Right-hand side=pi^2*cos(pi*x)",
+                               "Problem/Exact solution=cos(pi*x)", "Solver/Tolerance=1e-12"});
   EXPECT_LT(rows[0]["l2_error"], 1e-10);
 }
 

@@ -1,3 +1,5 @@
+// Two ranks: ItTakesTheMethodThatSuits ItGivesUpOnAMethodThatIsSlow
+
 #include "support/runs.h"
 
 #include <gtest/gtest.h>
@@ -6,9 +8,9 @@ namespace strata::test
 {
 namespace
 {
-Record automatic_row(const Assignments &problem)
+Result automatic_row(const Assignments &problem)
 {
-  Record row = rows_of(problem + Assignments{"Solver/Preconditioners=auto", "Output/Solution=false"}).back();
+  const Result row = rows_of(problem + Assignments{"Solver/Preconditioners=auto", "Output/Solution=false"}).back();
   EXPECT_EQ(row["preconditioner"], "auto");
   return row;
 }
@@ -33,11 +35,11 @@ TEST(Automatic, ItTakesTheMethodThatSuits)
   for (const auto &[problem, method] : cases)
   {
     SCOPED_TRACE(testing::PrintToString(problem));
-    Record row = automatic_row(problem);
+    const Result row = automatic_row(problem);
     EXPECT_EQ(row["chosen"], method);
     EXPECT_LE(row["iterations"], method == "mds" ? 40 : 28);
     EXPECT_FALSE(row.contains("abandoned_iterations"));
-    const Record named =
+    const Result named =
         rows_of(problem + Assignments{method.rfind("mds", 0) == 0 ? "Solver/Preconditioners=mds"
                                                                   : "Solver/Preconditioners=sa-mds",
                                       "Output/Solution=false"})
@@ -62,12 +64,12 @@ TEST(Automatic, ThePatchesLeaveTheDegreesThatTheyLackToTheAssembledBackend)
 TEST(Automatic, ItGivesUpOnAMethodThatIsSlow)
 {
   const Assignments rough{"Problem/Coefficient=exp(11*sin(40*x)*sin(31*y))", "Mesh/Refinements=6"};
-  Record row = automatic_row(rough);
+  const Result row = automatic_row(rough);
   EXPECT_EQ(row["chosen"], "sa-v-cycle");
   EXPECT_EQ(row["backend"], "assembled");
   EXPECT_LE(row["abandoned_iterations"], 60);
   EXPECT_LE(row["iterations"], 35);
-  const Record slow = rows_of(rough)[0];
+  const Result slow = rows_of(rough)[0];
   EXPECT_GT(slow["iterations"], 150);
   expect_close(row["energy"], slow["energy"], 1e-7);
 }
@@ -77,7 +79,7 @@ TEST(Automatic, ItStartsNestedForBoundaryDataUnlessTheStartIsSet)
   EXPECT_FALSE(automatic_row({}).contains("start"));
   for (const char *data : {"Problem/Dirichlet=all: x^2", "Problem/Robin=left: 1, 5"})
   {
-    const Record row = automatic_row({data}), from_zero = automatic_row({data, "Solver/Start=zero"});
+    const Result row = automatic_row({data}), from_zero = automatic_row({data, "Solver/Start=zero"});
     EXPECT_EQ(row["start"], "nested");
     EXPECT_FALSE(from_zero.contains("start"));
     EXPECT_LT(row["iterations"], from_zero["iterations"]);
@@ -89,7 +91,7 @@ TEST(Automatic, AMatrixFileTakesItUnlessAMethodIsNamed)
   const Scratch scratch;
   const std::string matrix =
       "Matrix/File=" + scratch.write("a.mtx", "%%MatrixMarket matrix array real general\n1 1\n4\n");
-  Record row = rows_of({matrix})[0];
+  const Result row = rows_of({matrix})[0];
   EXPECT_EQ(row["preconditioner"], "auto");
   expect_close(row["energy"], 0.25, 1e-14);
   expect_rejection({matrix, "Solver/Preconditioners=mds"}, {"needs a mesh"});

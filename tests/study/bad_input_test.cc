@@ -1,3 +1,4 @@
+// Two ranks: LevelWeights ProblemsWithoutASolution Files AFaultOnALaterMeshKeepsTheFinishedRows
 // Three ranks: DataThatFailOnOneRankOnly
 
 #include "support/runs.h"

@@ -2,6 +2,7 @@
 // up on such a problem, but if it says that it has converged, it must be right. --gtest_random_seed draws other
 // problems.
 
+// Two ranks: LayersBetweenTwoValues
 // Three ranks: MatricesWithPenalties
 
 #include "support/runs.h"
@@ -11,7 +12,10 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
+#include <numeric>
 #include <random>
+#include <set>
 
 namespace strata::test
 {
@@ -104,6 +108,11 @@ struct Rod
 
   double highest() const { return *std::max_element(values.begin(), values.end()); }
 
+  double mean() const
+  {
+    return (std::accumulate(values.begin(), values.end(), 0.0) - values.back() / 2) / n_cells();
+  }
+
   double variation() const { return highest() - *std::min_element(values.begin(), values.end()); }
 
   /// The function gives the formula for each of n equal pieces.
@@ -147,18 +156,18 @@ std::string all_preconditioners(const unsigned dimension)
 }
 
 /// Returns the rows that have converged. Up to a contrast of 1e6, that of the method named must be among them.
-Record converged_rows(const Assignments &assignments, const Rod &rod, const std::string &reliable)
+std::vector<Result> converged_rows(const Assignments &assignments, const Rod &rod, const std::string &reliable)
 {
   const Outcome outcome = run(assignments + Assignments{iteration_limit()});
   EXPECT_NE(outcome.status, bad_input) << outcome.message;
-  EXPECT_FALSE(outcome.runs.empty()) << outcome.message;
-  Record rows = Record::array();
-  for (const Record &row : outcome.runs)
+  EXPECT_GT(outcome.runs.size(), 0) << outcome.message;
+  std::vector<Result> rows;
+  for (const Result &row : outcome.runs)
     if (row["converged"])
       rows.push_back(row);
     else
     {
-      EXPECT_NE(row["cause"], "");
+      EXPECT_NE(row["cause"].text(), "");
       EXPECT_FALSE(row["preconditioner"] == reliable && rod.contrast() < 1.1e6) << row["cause"];
     }
   return rows;
@@ -196,17 +205,22 @@ struct LayeredBox
   }
 
   /// The error in L2 counts if there is an exact solution.
-  void check(const Assignments &data, const std::optional<double> maximum) const
+  void check(Assignments data, const double maximum, const std::string &exact_solution = "") const
   {
-    SCOPED_TRACE(testing::PrintToString(assignments + data));
     // Above three dimensions the errors are sampled, which takes long.
-    const Assignments without_errors(dimension > 3 ? 1 : 0, "Problem/Exact solution=");
-    for (Record &row : converged_rows(assignments + data + without_errors, rod, "v-cycle"))
+    const bool has_errors = dimension <= 3 && !exact_solution.empty();
+    if (has_errors)
+      data.push_back("Problem/Exact solution=" + exact_solution);
+    SCOPED_TRACE(testing::PrintToString(assignments + data));
+    for (const Result &row : converged_rows(assignments + data, rod, "v-cycle"))
     {
-      SCOPED_TRACE(row["preconditioner"].get<std::string>());
+      SCOPED_TRACE(row["preconditioner"].text());
       expect_close(row["energy"], rod.energy * cross_section, 1e-3);
-      EXPECT_NEAR(row["solution_max"], maximum.value_or(row["solution_max"]), 1e-3 * rod.variation());
-      EXPECT_LE(row.value("l2_error", 0.0), 1e-3 * rod.variation() * std::sqrt(rod.length * cross_section));
+      EXPECT_NEAR(row["solution_max"], maximum, 1e-3 * rod.variation());
+      if (has_errors)
+      {
+        EXPECT_LE(row["l2_error"], 1e-3 * rod.variation() * std::sqrt(rod.length * cross_section));
+      }
     }
   }
 
@@ -228,13 +242,12 @@ TEST(ClosedForms, LayersBetweenTwoValues)
     const double right = left + size;
     box.rod.solve(right - left, 0);
     Assignments data{"Problem/Right-hand side=0",
-                     "Problem/Dirichlet=left: " + exactly(left) + "; right: " + exactly(right),
-                     "Problem/Exact solution=" + box.rod.solution(left)};
+                     "Problem/Dirichlet=left: " + exactly(left) + "; right: " + exactly(right)};
     if (box.dimension == 2 && box.refinements < 2 && box.assignments.back() != "Solver/Backend=lattice")
       data = data + (box.has_simplices || dice.below(2) == 0
                          ? Assignments{"Problem/Degree=2"}
                          : Assignments{"Adaptivity/Cycles=1", "Adaptivity/Refine where=x * 0.3 > y"});
-    box.check(data, std::max(left, right));
+    box.check(data, std::max(left, right), box.rod.solution(left));
   }
 }
 
@@ -268,9 +281,8 @@ TEST(ClosedForms, InsulatedLayersWithAFlowThroughThem)
     box.rod.solve(rise, 0);
     const double flux = box.rod.energy / rise;
     box.check({"Problem/Right-hand side=0",
-               "Problem/Dirichlet=", "Problem/Neumann=left: -" + exactly(flux) + "; right: " + exactly(flux),
-               "Problem/Exact solution=" + box.rod.solution(0)},
-              std::nullopt);
+               "Problem/Dirichlet=", "Problem/Neumann=left: -" + exactly(flux) + "; right: " + exactly(flux)},
+              box.rod.highest() - box.rod.mean(), box.rod.solution(0));
   }
 }
 
@@ -311,8 +323,10 @@ Assignments write_penalty_system(const Scratch &scratch, const Rod &rod, const u
 
 TEST(ClosedForms, MatricesWithPenalties)
 {
+  const std::set<std::string> reliable{"sa-mds", "sa-v-cycle", "hypre"};
   Dice dice(4);
-  for (unsigned trial = 0; trial < n_trials(12); ++trial)
+  // It goes on until there has been a problem that those must solve.
+  for (unsigned trial = 0, n_mild = 0; trial < n_trials(12) || n_mild == 0; ++trial)
   {
     Rod rod(dice, dice.one_of<unsigned>({3, 6}), dice.one_of<unsigned>({1, 4, 12}));
     rod.length = rod.n_cells();
@@ -322,9 +336,9 @@ TEST(ClosedForms, MatricesWithPenalties)
     const double offset = dice.one_of<double>({0, 0, 0.7, 1000});
     const double penalty = *stiffest * dice.power_of_ten(12, 30);
 
+    const unsigned n_copies = dice.one_of<unsigned>({1, 8, 40});
     const Scratch scratch;
-    const Assignments system =
-        write_penalty_system(scratch, rod, dice.one_of<unsigned>({1, 8, 40}), penalty, offset, source);
+    const Assignments system = write_penalty_system(scratch, rod, n_copies, penalty, offset, source);
     SCOPED_TRACE(testing::PrintToString(rod.layers) + " penalty " + exactly(penalty) + " trial " +
                  std::to_string(trial));
     for (const std::string &name :
@@ -334,13 +348,15 @@ TEST(ClosedForms, MatricesWithPenalties)
       const std::filesystem::path folder = scratch.path() / name;
       run(system + Assignments{"Solver/Preconditioners=" + name, iteration_limit(), "Output/Solution=true",
                                "Output/Directory=" + folder.string()});
-      const bool has_converged = std::filesystem::exists(folder) &&
-                                 Record::parse(read_text(folder / "results.json"))["runs"][0]["converged"];
-      EXPECT_TRUE(has_converged || name != "hypre" || rod.contrast() * std::max(offset, 1.0) > 1.1e6);
+      const bool has_converged = std::filesystem::exists(folder) && Result::rows_in(folder)[0]["converged"];
+      const bool is_mild = rod.contrast() * std::max(offset, 1.0) < 1.1e6;
+      n_mild += is_mild ? 1 : 0;
+      EXPECT_TRUE(has_converged || !is_mild || reliable.count(name) == 0);
       if (!has_converged)
         continue;
       constexpr std::size_t header_words = 7;
       const std::vector<std::string> solution = words(read_text(folder / "solution.mtx"));
+      ASSERT_EQ(solution.size(), header_words + n_copies * rod.values.size());
       double error = 0;
       for (std::size_t i = 0; header_words + i < solution.size(); ++i)
         error = std::max(error, std::abs(to_number(solution[header_words + i]).value() - offset -

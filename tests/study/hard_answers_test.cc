@@ -5,6 +5,8 @@
 #include "support/parsers.h"
 #include "support/runs.h"
 
+#include <strata/base/text.h>
+
 #include <gmock/gmock.h>
 
 namespace strata::test
@@ -25,10 +27,10 @@ TEST(HardAnswers, AConstantInTheBoundaryDataChangesNothing)
   for (const Assignments &backend : every_backend)
   {
     const Assignments common = backend + Assignments{"Mesh/Refinements=3", "Problem/Coefficient=1 + x"};
-    const Record plain = rows_of(common).back();
+    const Result plain = rows_of(common).back();
     for (const std::string offset : {"101325", "-3e7", "1e20"})
     {
-      Record row = rows_of(common + Assignments{"Problem/Dirichlet=all: " + offset}).back();
+      const Result row = rows_of(common + Assignments{"Problem/Dirichlet=all: " + offset}).back();
       expect_close(row["energy"], plain["energy"], 1e-9);
       EXPECT_EQ(row["iterations"], plain["iterations"]);
     }
@@ -42,9 +44,9 @@ TEST(HardAnswers, EachPieceMayHaveAConstantOfItsOwn)
       "*Node\n1,0,0\n2,1,0\n3,1,1\n4,0,1\n5,2,0\n6,3,0\n7,3,1\n8,2,1\n*Element, type=CPS4\n1,1,2,3,4\n2,5,6,7,8\n";
   const Assignments mesh{"Mesh/File=" + scratch.write("two.inp", two_squares), "Mesh/Refinements=6",
                          "Solver/Preconditioners=mds, ml", "Problem/Right-hand side=0"};
-  for (Record &row : rows_of(mesh + Assignments{"Problem/Dirichlet=all: x < 1.5 ? x : 3e7 + x"}))
+  for (const Result &row : rows_of(mesh + Assignments{"Problem/Dirichlet=all: x < 1.5 ? x : 3e7 + x"}))
     expect_close(row["energy"], 2, 1e-6);
-  for (Record &row : rows_of(mesh + Assignments{"Problem/Dirichlet=all: x < 1.5 ? 0.1 : 7.3"}))
+  for (const Result &row : rows_of(mesh + Assignments{"Problem/Dirichlet=all: x < 1.5 ? 0.1 : 7.3"}))
     EXPECT_LT(row["energy"], 1e-15);
 }
 
@@ -53,9 +55,9 @@ TEST(HardAnswers, WithAReactionTheConstantHasEnergy)
   // u = 1000 + x solves it, so the energy is 1 + c (1000^2 + 1000 + 1/3).
   for (const Assignments &backend : every_backend)
     for (const std::string reaction : {"1e-6", "1e-6 + 0 * x"})
-      for (Record &row : rows_of(backend + Assignments{"Mesh/Refinements=2", "Problem/Reaction=" + reaction,
-                                                       "Problem/Right-hand side=1e-6 * (1000 + x)",
-                                                       "Problem/Dirichlet=left: 1000; right: 1001"}))
+      for (const Result &row : rows_of(backend + Assignments{"Mesh/Refinements=2", "Problem/Reaction=" + reaction,
+                                                             "Problem/Right-hand side=1e-6 * (1000 + x)",
+                                                             "Problem/Dirichlet=left: 1000; right: 1001"}))
         expect_close(row["energy"], 1 + 1e-6 * (1e6 + 1e3 + 1.0 / 3), 1e-9);
 }
 
@@ -65,13 +67,13 @@ TEST(HardAnswers, JumpsFarBeyondTheToleranceAreSolved)
   {
     const Assignments layers =
         backend + Assignments{"Mesh/Subdivisions=4", "Mesh/Refinements=3", "Solver/Preconditioners=mds, v-cycle"};
-    for (Record &row :
+    for (const Result &row :
          rows_of(layers + Assignments{"Problem/Coefficient=x < 0.25 ? 6e7 : 1e-11", "Problem/Right-hand side=0",
                                       "Problem/Dirichlet=left: 1; right: 0"}))
       expect_close(row["energy"], 1e-11 / 0.75, 1e-7);
     // u is constant on the strip, and a parabola beside it.
-    for (Record &row : rows_of(layers + Assignments{"Problem/Coefficient=abs(x - 0.5) < 0.25 ? 1e12 : 1",
-                                                    "Problem/Dirichlet=left: 0; right: 0"}))
+    for (const Result &row : rows_of(layers + Assignments{"Problem/Coefficient=abs(x - 0.5) < 0.25 ? 1e12 : 1",
+                                                          "Problem/Dirichlet=left: 0; right: 0"}))
       expect_close(row["solution_max"], 0.09375, 1e-5);
   }
 }
@@ -84,13 +86,13 @@ TEST(HardAnswers, WhatDoublesCannotHoldIsNotConverged)
            "Problem/Dirichlet=left: 0; right: 0"});
   EXPECT_EQ(outcome.status, failure);
   ASSERT_EQ(outcome.runs.size(), 3);
-  for (const Record &row : outcome.runs)
+  for (const Result &row : outcome.runs)
     if (row["converged"]) // Rounding may happen to leave the strip exactly constant.
       expect_close(row["energy"], 0.0729167, 1e-3);
     else
     {
       EXPECT_EQ(row["at_rounding_floor"], false);
-      EXPECT_GT(row["cause"].get<std::string>().size(), 20);
+      EXPECT_GT(row["cause"].text().size(), 20);
     }
   expect_rejection({"Problem/Right-hand side=1e-160"}, {"so small", "units"});
   expect_rejection({"Problem/Right-hand side=1e160"}, {"so large", "units"});
@@ -99,10 +101,10 @@ TEST(HardAnswers, WhatDoublesCannotHoldIsNotConverged)
 TEST(HardAnswers, ACheckThatConfirmsDoesNotCountAsIterations)
 {
   const Assignments jump{"Problem/Right-hand side=0", "Problem/Dirichlet=left: 1; right: 0", "Mesh/Refinements=5"};
-  EXPECT_EQ(rows_of(jump).at(0)["check_iterations"], 0);
-  Record row = rows_of(jump + Assignments{"Problem/Coefficient=x < 0.5 ? 1e5 : 1"}).at(0);
+  EXPECT_EQ(rows_of(jump)[0]["check_iterations"], 0);
+  const Result row = rows_of(jump + Assignments{"Problem/Coefficient=x < 0.5 ? 1e5 : 1"})[0];
   EXPECT_GT(row["check_iterations"], 0);
-  const Record &history = row["residual_history"];
+  const Result &history = row["residual_history"];
   EXPECT_LE(history.back(), 1e-8);
   EXPECT_GT(history[history.size() - 2], 1e-8);
   EXPECT_LT(row["residual"], history.back());
@@ -111,38 +113,39 @@ TEST(HardAnswers, ACheckThatConfirmsDoesNotCountAsIterations)
 TEST(HardAnswers, UnitsChangeNoIteration)
 {
   const Assignments methods{"Mesh/Refinements=5", "Solver/Preconditioners=mds, ml, sa-mds"};
-  const Record plain = rows_of(methods);
+  const Result plain = rows_of(methods);
   for (const double omega : {1e-90, 1e-13, 1e60})
   {
-    Record rows = rows_of(methods + Assignments{"Problem/Coefficient=" + Record(omega).dump()});
+    const Result rows = rows_of(methods + Assignments{"Problem/Coefficient=" + to_text(omega)});
     for (std::size_t i = 0; i < rows.size(); ++i)
     {
       EXPECT_NEAR(rows[i]["iterations"], plain[i]["iterations"], 1);
-      expect_close(rows[i]["energy"], plain[i]["energy"].get<double>() / omega, 1e-9);
+      expect_close(rows[i]["energy"], plain[i]["energy"] / omega, 1e-9);
     }
   }
 }
 
 TEST(HardAnswers, AnyNumberButZeroIsTrue)
 {
-  const double energy = rows_of({}).at(0)["energy"];
+  const double energy = rows_of({})[0]["energy"];
   for (const std::string source : {"0.5 && 1", "0 || 0.5", "(x < 2) * (1 & 1e-9)"})
-    expect_close(rows_of({"Problem/Right-hand side=" + source}).at(0)["energy"], energy, 1e-9);
+    expect_close(rows_of({"Problem/Right-hand side=" + source})[0]["energy"], energy, 1e-9);
 }
 
 TEST(HardAnswers, SingularProblems)
 {
   const Assignments insulated{"Problem/Dirichlet=", "Mesh/Refinements=4",
                               "Solver/Preconditioners=mds, hypre, ml, sa-mds"};
-  for (Record &row :
+  for (const Result &row :
        rows_of(insulated + Assignments{"Problem/Right-hand side=0", "Problem/Neumann=left: 1; right: -1",
                                        "Problem/Coefficient=abs(x - 0.5) < 0.25 ? 1e6 : 1"}))
     expect_close(row["energy"], 0.5000005, 1e-8);
-  for (Record &row : rows_of(insulated + Assignments{"Problem/Right-hand side=x - 0.5", "Solver/Tolerance=1e-18"}))
+  for (const Result &row :
+       rows_of(insulated + Assignments{"Problem/Right-hand side=x - 0.5", "Solver/Tolerance=1e-18"}))
     EXPECT_EQ(row["at_rounding_floor"], true);
 
   // The Gauss points give the cell that the jump cuts a half of each value, where it has 0.6 and 0.4.
-  const Record cut = rows_of(insulated + Assignments{"Problem/Right-hand side=x < 0.3 ? 7 : -3"}).at(0);
+  const Result cut = rows_of(insulated + Assignments{"Problem/Right-hand side=x < 0.3 ? 7 : -3"})[0];
   expect_close(cut["removed_imbalance"], -1.0 / 32 / 4.2, 0.02);
   // These balance, but this mesh does not see the sink.
   for (const std::vector<std::string> &arguments : {std::vector<std::string>{}, {"--validate"}})
@@ -167,15 +170,16 @@ TEST(HardAnswers, MatricesThatAreNotWhatTheySeem)
                    {"3 rows", "row 2", "no solution"});
   expect_rejection(matrix(banner + "2 2 4\n1 1 4\n1 2 -1\n2 1 -1\n2 2 4\n"), {"one triangle", "'general'"});
   expect_rejection(matrix(banner + "2 2 3\n1 1 -2\n2 1 1\n2 2 -2\n"), {"Change the sign"});
-  expect_rejection(matrix("MATLAB 5.0 MAT-file"), {"MATLAB", "mmwrite"});
-  expect_close(rows_of(matrix(gzipped(banner + "2 2 3\n1 1 4\n1 2 -1\n2 2 4\n"))).at(0)["solution_max"], 1.0 / 3,
+  expect_rejection(matrix("MATLAB 5.0 MAT-file"), {"Matrix Market", "mmwrite"});
+  expect_rejection(matrix("MATLAB 5.0 MAT-file" + std::string(9, '\0')), {"Matrix Market", "mmwrite"});
+  expect_close(rows_of(matrix(gzipped(banner + "2 2 3\n1 1 4\n1 2 -1\n2 2 4\n")))[0]["solution_max"], 1.0 / 3,
                1e-9);
 
   // Two stiff nodes hang on a spring that the rounding of their diagonal entries could outweigh.
   const Outcome outcome =
       run(matrix(banner + "3 3 5\n1 1 2\n2 1 -1\n2 2 1000000000000001\n3 2 -1e15\n3 3 1e15\n"));
   EXPECT_EQ(outcome.status, failure);
-  EXPECT_THAT(outcome.runs.at(0)["cause"].get<std::string>(), testing::HasSubstr("last digits"));
+  EXPECT_THAT(outcome.runs[0]["cause"].text(), testing::HasSubstr("last digits"));
 }
 } // namespace
 } // namespace strata::test

@@ -1,5 +1,7 @@
 // Robin conditions, tensors, axisymmetry, data by material, flows and probes, against closed forms.
 
+// Two ranks: VaryingTensorsAndAxisymmetryConverge ANodeFlowsToThePartsThatSetIt DataByMaterialAndVoid
+// Two ranks: LayersOfAGridInSeries BadInput
 // Three ranks: FlowsAddUpToTheSources ProbesOfALinearSolution GridsAgreeWithTheBox
 
 #include "support/grid_runs.h"
@@ -15,27 +17,24 @@ namespace strata::test
 {
 namespace
 {
-double sum_of_flows(const Record &row)
+double sum_of_flows(const Result &row)
 {
   double sum = 0;
-  for (const Record &flow : row["boundary_flows"])
-    sum += flow.get<double>();
+  for (const Result &flow : row["boundary_flows"])
+    sum += flow;
   return sum;
 }
 
-void expect_same_answer(const Record &row, const Record &other, const double tolerance = 1e-7)
+void expect_same_answer(const Result &row, const Result &other, const double tolerance = 1e-7)
 {
   for (const char *field : {"energy", "solution_min", "solution_mean", "solution_max"})
-    EXPECT_NEAR(row[field], other[field], tolerance * (1 + std::abs(other[field].get<double>()))) << field;
-  for (const char *field : {"boundary_flows", "probes"})
-  {
-    const Record values = other.value(field, Record::array()).flatten();
-    for (const auto &[key, value] : values.items())
-      if (value.is_number())
-      {
-        EXPECT_NEAR(row[field].flatten()[key], value, 10 * tolerance * (1 + std::abs(value.get<double>()))) << key;
-      }
-  }
+    EXPECT_NEAR(row[field], other[field], tolerance * (1 + std::abs(other[field]))) << field;
+  const auto expect_same = [&](const double value, const double expected)
+  { EXPECT_NEAR(value, expected, 10 * tolerance * (1 + std::abs(expected))); };
+  for (const std::string &part : other["boundary_flows"].fields())
+    expect_same(row["boundary_flows"][part], other["boundary_flows"][part]);
+  for (std::size_t k = 0; k < other["probes"].size(); ++k)
+    expect_same(row["probes"][k], other["probes"][k]);
 }
 
 /// A solution u with the flux q = omega grad u. The box has Robin conditions but for its top.
@@ -61,15 +60,15 @@ void expect_rates_and_agreement(const Assignments &problem, const unsigned refin
   {
     SCOPED_TRACE(cells);
     const std::string finest = "Mesh/Refinements=" + std::to_string(refinements);
-    const Record row =
+    const Result row =
         rows_of(problem + Assignments{cells, finest + ", " + std::to_string(refinements + 1)}).back();
     EXPECT_EQ(row["backend"], "patches");
     EXPECT_NEAR(row["l2_rate"], 2, 0.08);
     EXPECT_NEAR(row["h1_rate"], 1, 0.05);
 
-    const Record rows =
+    const Result rows =
         rows_of(problem + Assignments{cells, finest, "Solver/Preconditioners=mds, gmg, sa-v-cycle, v-cycle, bpx"});
-    for (const Record &other : rows)
+    for (const Result &other : rows)
     {
       expect_same_answer(other, rows[0]);
       expect_close(other["l2_error"], rows[0]["l2_error"], 1e-3);
@@ -98,13 +97,13 @@ std::string write_strip(const Scratch &scratch)
 
 TEST(Heat, NafemsT4)
 {
-  const Record row =
+  const Result row =
       rows_of({"Mesh/Upper corner=0.6, 1", "Mesh/Subdivisions=3, 5", "Mesh/Refinements=5",
                "Problem/Coefficient=52", "Problem/Right-hand side=0", "Problem/Dirichlet=bottom: 100",
                "Problem/Neumann=left: 0", "Problem/Robin=all: 750, 0", "Output/Probes=0.6, 0.2"})[0];
   expect_close(row["probes"][0], 18.25, 5e-4);
   // With no source, the energy is the boundary value times what enters there.
-  expect_close(row["energy"], -100 * row["boundary_flows"]["bottom"].get<double>(), 1e-7);
+  expect_close(row["energy"], -100 * row["boundary_flows"]["bottom"], 1e-7);
 }
 
 TEST(Heat, ConstantTensorsConverge)
@@ -130,7 +129,7 @@ TEST(Heat, VaryingTensorsAndAxisymmetryConverge)
   const std::vector<std::string> q{"(2 + x) * " + u + " + 0.5 * " + v, "0.5 * " + u + " + " + v};
   const std::string f = "-(2 + x) * " + u + " - " + v + " + y * " + u;
   const Assignments common{"Mesh/Lower corner=1, 0", "Mesh/Upper corner=2, 1", "Problem/Coefficient=2 + x, 1, 0.5",
-                           "Problem/Reaction=y"};
+                           "Problem/Reaction=y", "Output/Probes=1.3, 0.41"};
   expect_rates_and_agreement(manufactured(u, q, f, "1 + x * y") + common, 3);
   expect_rates_and_agreement(manufactured(u, q, f + " - (" + q[0] + ") / x", "1 + x * y") + common +
                                  Assignments{"Problem/Coordinates=axisymmetric"},
@@ -145,7 +144,7 @@ TEST(Heat, TheAxisIsNoBoundary)
   for (const auto &[condition, surface] :
        {std::pair{"Problem/Robin=all: 2, 0", 0.25}, {"Problem/Dirichlet=all: 0", 0.0}})
   {
-    const Record row = rows_of(rod + Assignments{condition})[0];
+    const Result row = rows_of(rod + Assignments{condition})[0];
     expect_close(row["probes"][0], 0.25 + surface, 1e-3);
     expect_close(row["solution_mean"], 0.125 + surface, 1e-3);
     expect_close(row["boundary_flows"]["right"], M_PI, 1e-9);
@@ -168,15 +167,18 @@ TEST(Heat, FlowsAddUpToTheSources)
         if (form == "Adaptivity/Cycles=2" && (dimension == 1 || cells != "cubes"))
           continue;
         SCOPED_TRACE(join({std::to_string(dimension), cells, form}, " "));
-        const Record row =
+        const Result row =
             rows_of(problem + Assignments{"Dimension=" + std::to_string(dimension), "Mesh/Cells=" + cells, form,
                                           "Problem/Robin=right: 5, 2",
                                           dimension == 1 ? "Problem/Neumann=" : "Problem/Neumann=top: x",
                                           "Problem/Dirichlet=all: 1 + x",
                                           dimension == 3 ? "Mesh/Refinements=1" : "Mesh/Refinements=3"})
                 .back();
-        EXPECT_NEAR(sum_of_flows(row), 2 - 3 * row["solution_mean"].get<double>(), 1e-6);
-        EXPECT_NEAR(row["boundary_flows"].value("top", -0.5), -0.5, 1e-12);
+        EXPECT_NEAR(sum_of_flows(row), 2 - 3 * row["solution_mean"], 1e-6);
+        if (dimension > 1)
+        {
+          EXPECT_NEAR(row["boundary_flows"]["top"], -0.5, 1e-12);
+        }
       }
 }
 
@@ -184,11 +186,11 @@ TEST(Heat, ANodeFlowsToThePartsThatSetIt)
 {
   for (const char *form : {"Solver/Backend=patches", "Solver/Backend=assembled", "Mesh/Refinements=0"})
   {
-    const Record shared = rows_of({"Mesh/Refinements=2", form})[0];
-    for (const Record &flow : shared["boundary_flows"])
+    const Result shared = rows_of({"Mesh/Refinements=2", form})[0];
+    for (const Result &flow : shared["boundary_flows"])
       expect_close(flow, 0.25, 1e-8);
     // The later entry has both of its corners.
-    const Record flows =
+    const Result flows =
         rows_of({"Mesh/Refinements=2", form, "Problem/Dirichlet=all: 0; top: 0"})[0]["boundary_flows"];
     EXPECT_GT(flows["top"], 0.251);
     expect_close(flows["bottom"], 0.25, 1e-8);
@@ -201,7 +203,7 @@ TEST(Heat, ProbesOfALinearSolution)
     for (const char *form :
          {"Mesh/Refinements=3", "Mesh/Refinements=0", "Solver/Backend=assembled", "Problem/Degree=2"})
     {
-      const Record row = rows_of({"Dimension=3", "Mesh/Geometry=l-shape", "Mesh/Refinements=1", cells, form,
+      const Result row = rows_of({"Dimension=3", "Mesh/Geometry=l-shape", "Mesh/Refinements=1", cells, form,
                                   "Problem/Right-hand side=0", "Problem/Dirichlet=all: x + 10 * y + 100 * z",
                                   "Solver/Tolerance=1e-12",
                                   "Output/Probes=0.13, 0.77, 0.31; 0.5, 0.5, 0.5; 1, 0, 1; 1/3, 1, 0"})[0];
@@ -221,7 +223,7 @@ TEST(Heat, DataByMaterialAndVoid)
   {
     const Assignments strip{write_strip(scratch), "Mesh/Refinements=2", form, "Solver/Tolerance=1e-12"};
     // Elements are exact at the nodes in one dimension. All 3 that the last square makes go through the others.
-    Record row = rows_of(strip + Assignments{"Problem/Right-hand side=4: x > 0 ? 3 : 0",
+    Result row = rows_of(strip + Assignments{"Problem/Right-hand side=4: x > 0 ? 3 : 0",
                                              "Problem/Materials=2: 2, 7; all: 1",
                                              "Problem/Dirichlet=", "Problem/Robin=1: 6, 10"})[0];
     expect_close(row["solution_max"], 10 + 0.5 + 3 + 1.5 + 3 + 1.5, 1e-9);
@@ -261,11 +263,11 @@ TEST(Heat, GridsAgreeWithTheBox)
                               "Problem/Robin=all: 4, 2 + x",
                               is_plane ? "Output/Probes=0.3, 0.5; 1, 1" : "Output/Probes=0.3, 0.5, 0.2; 1, 1, 1",
                               "Solver/Tolerance=1e-11"};
-    const Record on_patches = rows_of(problem)[0];
+    const Result on_patches = rows_of(problem)[0];
     const Assignments grid{"Solver/Backend=grid", "Solver/Preconditioners=grid-cycle, sa-v-cycle, mds"};
-    for (const Record &row : rows_of(problem + grid))
+    for (const Result &row : rows_of(problem + grid))
       expect_same_answer(row, on_patches);
-    const Record fluxes = rows_of(
+    const Result fluxes = rows_of(
         problem + grid + Assignments{"Problem/Scheme=two-point", "Solver/Preconditioners=grid-cycle, sa-v-cycle"});
     expect_same_answer(fluxes[1], fluxes[0]);
     expect_close(fluxes[0]["solution_mean"], on_patches["solution_mean"], 0.01);
@@ -283,7 +285,7 @@ TEST(Heat, LayersOfAGridInSeries)
   for (const char *scheme : {"Problem/Scheme=elements", "Problem/Scheme=two-point"})
   {
     // The resistances add up to 3, and u is 8.5 and 5 on the two sides.
-    const Record row = rows_of(layers + Assignments{scheme, "Output/Probes=0, 1; 1.2, 2"})[0];
+    const Result row = rows_of(layers + Assignments{scheme, "Output/Probes=0, 1; 1.2, 2"})[0];
     expect_close(row["boundary_flows"]["right"], 4, 1e-9);
     expect_close(row["probes"][0], 8.5, 1e-9);
     expect_close(row["probes"][1], 6.3, 1e-9);
@@ -296,7 +298,7 @@ TEST(Heat, AutoCopesWithAnisotropy)
 {
   for (const char *tensor : {"1, 1e-4", "1e6, 1", "0.750025, 0.250075, 0.43297"})
   {
-    const Record row = rows_of(
+    const Result row = rows_of(
         {std::string("Problem/Coefficient=") + tensor, "Mesh/Refinements=5", "Solver/Preconditioners=auto"})[0];
     EXPECT_LE(row["iterations"], 45) << tensor;
   }

@@ -1,5 +1,3 @@
-// Serial.
-
 #include "support/parsers.h"
 
 #include <strata/base/errors.h>

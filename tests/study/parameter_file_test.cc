@@ -1,5 +1,3 @@
-// Serial.
-
 #include "settings/sweep.h"
 #include "support/runs.h"
 

@@ -1,9 +1,11 @@
 // The values here were computed with SciPy from the formulas of doc/methods.md, by code that shares nothing with
 // strata. They are for the unit box with two subdivisions and u = 0 on the boundary.
 
-#include "support/runs.h"
+// Two ranks: Scaling AnOutlier StrengthenedCauchySchwarz
+// Two ranks: DifferencesOfProjectionsHaveTheSpectrumOfTheNormEquivalence RichardsonWithAChosenStep
+// Two ranks: CustomWeightsKnowTheFinestLevel
 
-#include <strata/base/communicator.h>
+#include "support/runs.h"
 
 #include <cmath>
 #include <gtest/gtest.h>
@@ -19,15 +21,15 @@ const std::string strip = "Problem/Coefficient=x > 0.3125 && x < 0.375 ? 1e3 : 1
 const std::string island = "Problem/Coefficient=x > 0.25 && x < 0.5 && y > 0.25 && y < 0.5 ? 1e6 : 1";
 
 /// The rows of every backend.
-std::vector<Record> spectra(const std::string &cells, const Assignments &more)
+std::vector<Result> spectra(const std::string &cells, const Assignments &more)
 {
-  std::vector<Record> by_backend;
+  std::vector<Result> by_backend;
   for (const std::string backend : {"assembled", "patches", "lattice"})
   {
     by_backend.push_back(rows_of(Assignments{"Mesh/Cells=" + cells, "Solver/Backend=" + backend,
                                              "Analysis/Spectrum=true", "Solver/Coarse solver=none"} +
                                  more));
-    EXPECT_EQ(by_backend.back().at(0)["backend"], backend);
+    EXPECT_EQ(by_backend.back()[0]["backend"], backend);
   }
   return by_backend;
 }
@@ -36,7 +38,7 @@ void expect_condition_numbers(const std::string &cells, const Assignments &more,
                               const std::vector<double> &expected)
 {
   SCOPED_TRACE(cells + testing::PrintToString(more));
-  for (Record &rows : spectra(cells, more))
+  for (const Result &rows : spectra(cells, more))
   {
     ASSERT_EQ(rows.size(), expected.size());
     for (std::size_t i = 0; i < expected.size(); ++i)
@@ -68,9 +70,6 @@ TEST(ReferenceValues, Laplacian)
                                {"cubes", 3, 3, 34.5902, 63.1612, 5.30383, 13.1673}};
   for (const Row &row : table)
   {
-    // Without a preconditioner the finest meshes take thousands of steps, which crawl where ranks share a core.
-    if (Communicator().size() > 2 && row.dimension > 1 && row.none > 500)
-      continue;
     // On these meshes the diagonals are constant on each level, so bpx-jacobi and mds are multiples of bpx.
     expect_condition_numbers(row.cells,
                              {"Dimension=" + std::to_string(row.dimension),
@@ -85,7 +84,7 @@ TEST(ReferenceValues, Scaling)
   const std::vector<std::pair<double, double>> ends{{0.0192611, 7.98074}, {0.378325, 12.048},  {1.83979, 15.2216},
                                                     {3.67958, 30.4432},   {0.459948, 3.80539}, {2.93858, 38.5028},
                                                     {1.83979, 15.2216}};
-  Record rows =
+  const Result rows =
       spectra("simplices", {"Solver/Preconditioners=none, hb, bpx, bpx-jacobi, mds, bpx-l2, bpx-weighted"})
           .front();
   for (std::size_t i = 0; i < ends.size(); ++i)
@@ -115,7 +114,7 @@ TEST(ReferenceValues, JumpingCoefficients)
 
 TEST(ReferenceValues, AnOutlier)
 {
-  Record row = spectra("simplices", {island, "Mesh/Refinements=3", "Analysis/Outliers=1"}).front().at(0);
+  const Result row = spectra("simplices", {island, "Mesh/Refinements=3", "Analysis/Outliers=1"}).front()[0];
   ASSERT_EQ(row["smallest_eigenvalues"].size(), 2);
   expect_close(row["smallest_eigenvalues"][0], 8.09591e-6, tolerance);
   expect_close(row["smallest_eigenvalues"][1], 0.405079, tolerance);
@@ -130,7 +129,7 @@ TEST(ReferenceValues, StrengthenedCauchySchwarz)
                                                {0.447967, 0.660977, 1, 0.690667, 0.562857},
                                                {0.324411, 0.533146, 0.690667, 1, 0.702304},
                                                {0.230678, 0.3889, 0.562857, 0.702304, 1}};
-  Record row = rows_of({"Study=hierarchy", "Mesh/Cells=simplices", "Analysis/Projections=false"}).at(0);
+  const Result row = rows_of({"Study=hierarchy", "Mesh/Cells=simplices", "Analysis/Projections=false"})[0];
   for (std::size_t l = 0; l < gamma.size(); ++l)
     for (std::size_t k = 0; k < gamma.size(); ++k)
       expect_close(row["cauchy_schwarz"][l][k], gamma[l][k], tolerance);
@@ -157,9 +156,8 @@ TEST(ReferenceValues, TheInequalitiesOfTheProofs)
     for (const std::string backend : {"assembled", "lattice"})
     {
       SCOPED_TRACE(reference.coefficient + " on " + backend);
-      Record row = rows_of({"Study=hierarchy", "Mesh/Cells=simplices", "Analysis/Projections=false",
-                            "Solver/Backend=" + backend, reference.coefficient})
-                       .at(0);
+      const Result row = rows_of({"Study=hierarchy", "Mesh/Cells=simplices", "Analysis/Projections=false",
+                                  "Solver/Backend=" + backend, reference.coefficient})[0];
       expect_close(row["bernstein"], reference.bernstein, tolerance);
       for (std::size_t l = 0; l < reference.jackson.size(); ++l)
         expect_close(row["by_level"][l]["jackson"], reference.jackson[l], tolerance);
@@ -171,7 +169,7 @@ TEST(ReferenceValues, TheInequalitiesOfTheProofs)
 
 TEST(ReferenceValues, DifferencesOfProjectionsHaveTheSpectrumOfTheNormEquivalence)
 {
-  for (Record &rows : spectra("simplices", {"Solver/Preconditioners=bpx-differences"}))
+  for (const Result &rows : spectra("simplices", {"Solver/Preconditioners=bpx-differences"}))
   {
     expect_close(rows[0]["lambda_min"], 2.31083, tolerance);
     expect_close(rows[0]["lambda_max"], 31.2092, tolerance);
@@ -181,15 +179,15 @@ TEST(ReferenceValues, DifferencesOfProjectionsHaveTheSpectrumOfTheNormEquivalenc
 TEST(ReferenceValues, CustomWeightsKnowTheFinestLevel)
 {
   const Assignments damped{"Mesh/Refinements=2, 3", "Solver/Level weight=(l == L ? 1 : 0.5) / a"};
-  for (Record &rows : spectra("cubes", damped + Assignments{"Solver/Preconditioners=custom, mds-damped"}))
+  for (const Result &rows : spectra("cubes", damped + Assignments{"Solver/Preconditioners=custom, mds-damped"}))
     for (const std::size_t first : {0, 2})
       expect_close(rows[first]["lambda_max"], rows[first + 1]["lambda_max"], 1e-6);
 
   // A constant of that name keeps its meaning.
-  Record rows =
+  const Result rows =
       rows_of({"Mesh/Refinements=3", "Problem/Constants=L = 7", "Solver/Level weight=L / a",
                "Solver/Preconditioners=custom, mds", "Solver/Coarse solver=none", "Analysis/Spectrum=true"});
-  expect_close(rows[0]["lambda_max"], 7 * rows[1]["lambda_max"].get<double>(), 1e-6);
+  expect_close(rows[0]["lambda_max"], 7 * rows[1]["lambda_max"], 1e-6);
 }
 
 TEST(ReferenceValues, RichardsonWithAChosenStep)
@@ -198,17 +196,17 @@ TEST(ReferenceValues, RichardsonWithAChosenStep)
   const Assignments jacobi{"Mesh/Cells=simplices", "Mesh/Refinements=2", "Solver/Preconditioners=jacobi",
                            "Solver/Method=richardson"};
   const double lowest = 1 - std::cos(M_PI / 8);
-  Record row = rows_of(jacobi + Assignments{"Solver/Step=0.5"}).at(0);
+  Result row = rows_of(jacobi + Assignments{"Solver/Step=0.5"})[0];
   EXPECT_EQ(row["step"], 0.5);
   EXPECT_FALSE(row.contains("lambda_max"));
   expect_close(row["contraction"], 1 - 0.5 * lowest, 1e-5);
-  row = rows_of(jacobi + Assignments{"Solver/Step=0.5", "Analysis/Spectrum=true"}).at(0);
+  row = rows_of(jacobi + Assignments{"Solver/Step=0.5", "Analysis/Spectrum=true"})[0];
   expect_close(row["contraction_bound"], 1 - 0.5 * lowest, 1e-5);
   expect_close(rows_of(jacobi)[0]["step"], 1, tolerance);
 
   const Outcome too_long = run(jacobi + Assignments{"Solver/Step=1.5"});
-  EXPECT_EQ(too_long.runs.at(0)["converged"], false);
-  EXPECT_NE(too_long.runs.at(0)["cause"].get<std::string>().find("Solver/Step"), std::string::npos);
+  EXPECT_EQ(too_long.runs[0]["converged"], false);
+  EXPECT_NE(too_long.runs[0]["cause"].text().find("Solver/Step"), std::string::npos);
   expect_rejection(jacobi + Assignments{"Solver/Step=0"}, {"Solver/Step"});
 }
 
@@ -216,9 +214,10 @@ TEST(ReferenceValues, CustomWeightsReproduceTheNamedMethods)
 {
   for (const auto &[weight, name] : {std::pair{"1/a", "mds"}, {"h^(2-d)", "bpx"}, {"new*h^(2-d)", "hb"}})
     for (const std::string cells : {"cubes", "simplices"})
-      for (Record &rows : spectra(cells, {"Dimension=3", "Mesh/Refinements=2", "Problem/Coefficient=1 + 5*x*y",
-                                          std::string("Solver/Level weight=") + weight,
-                                          std::string("Solver/Preconditioners=custom, ") + name}))
+      for (const Result &rows :
+           spectra(cells, {"Dimension=3", "Mesh/Refinements=2", "Problem/Coefficient=1 + 5*x*y",
+                           std::string("Solver/Level weight=") + weight,
+                           std::string("Solver/Preconditioners=custom, ") + name}))
         for (const char *field : {"lambda_min", "lambda_max"})
           expect_close(rows[0][field], rows[1][field], 1e-6);
 }

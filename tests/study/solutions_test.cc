@@ -1,5 +1,8 @@
 // Manufactured solutions, and what the rows of a solve say.
 
+// Two ranks: ErrorsFallAtTheOptimalRates TheLaterDirichletEntryWinsWherePartsMeet
+// Two ranks: ACoefficientFileGivesTheHarmonicAndArithmeticMeans TheSingularProblemHasTheSolutionWithMeanZero
+// Two ranks: TheRoundingFloorCountsAsConverged
 // Three ranks: EveryPreconditionerFindsALinearFunction TrivialSystemsNeedNoIteration
 // Three ranks: AnEmptyCoarsestLevelContributesNothing
 
@@ -26,8 +29,8 @@ void expect_optimal_rates(const Assignments &problem)
   for (const Assignments &cells : cell_types_and_backends)
   {
     SCOPED_TRACE(testing::PrintToString(problem + cells));
-    Record rows = rows_of(problem + cells);
-    EXPECT_FALSE(rows.at(0).contains("l2_rate"));
+    const Result rows = rows_of(problem + cells);
+    EXPECT_FALSE(rows[0].contains("l2_rate"));
     expect_close(rows.back()["l2_rate"], 2, 0.04);
     expect_close(rows.back()["h1_rate"], 1, 0.04);
   }
@@ -55,23 +58,23 @@ TEST(Solutions, TheLShapeLimitsTheRate)
 {
   // u = r^(2/3) sin(2 theta / 3), with theta measured from one side of the notch, lies only in H^(5/3).
   const std::string u = "(x^2 + y^2)^(1/3) * sin(2/3 * (atan2(x - y, -x - y) * (-1) + 3*pi/4))";
-  Record rows = rows_of({"Mesh/Geometry=l-shape", "Mesh/Lower corner=-1", "Mesh/Refinements=4, 6",
-                         "Problem/Right-hand side=0", "Problem/Dirichlet=all: " + u + "; notch: 0",
-                         "Problem/Exact solution=" + u});
+  const Result rows = rows_of({"Mesh/Geometry=l-shape", "Mesh/Lower corner=-1", "Mesh/Refinements=4, 6",
+                               "Problem/Right-hand side=0", "Problem/Dirichlet=all: " + u + "; notch: 0",
+                               "Problem/Exact solution=" + u});
   expect_close(rows[1]["h1_rate"], 2.0 / 3, 0.03);
 }
 
 TEST(Solutions, EveryPreconditionerFindsALinearFunction)
 {
   for (const Assignments &cells : cell_types_and_backends)
-    for (Record &row :
+    for (const Result &row :
          rows_of(cells + Assignments{"Dimension=3", "Mesh/Upper corner=2, 1, 3", "Mesh/Subdivisions=2, 1, 3",
                                      "Mesh/Refinements=2", all_methods, "Problem/Coefficient=4",
                                      "Problem/Right-hand side=0", "Problem/Dirichlet=left: 2*y - z; 3: x + 2 - z",
                                      "Problem/Neumann=right: 4; bottom: -8; back: 4; front: -4",
                                      "Problem/Exact solution=x + 2*y - z", "Solver/Tolerance=1e-12"}))
     {
-      SCOPED_TRACE(row["preconditioner"]);
+      SCOPED_TRACE(row["preconditioner"].text());
       EXPECT_LT(row["h1_error"], 1e-7);
       expect_close(row["energy"], 4 * 6 * 6, 1e-10);
       expect_close(row["solution_max"], 4, 1e-9);
@@ -133,27 +136,26 @@ TEST(Solutions, TheSingularProblemHasTheSolutionWithMeanZero)
   expect_optimal_rates(singular + Assignments{"Mesh/Refinements=3, 4", "Problem/Exact solution=x^2"});
   for (const std::string backend : {"patches", "assembled"})
     for (const std::string coarse_solver : {"direct", "amg", "none"})
-      for (Record &row :
+      for (const Result &row :
            rows_of(singular + Assignments{all_methods, "Mesh/Refinements=3", "Solver/Backend=" + backend,
                                           "Solver/Coarse solver=" + coarse_solver}))
         expect_close(row["solution_max"], 2.0 / 3 - 1.0 / (6 * 256), 1e-6);
 
   // The spectrum leaves out the constants. In one dimension the others are (2 - 2 cos(k pi / N)) / h.
-  Record row =
-      rows_of(singular + Assignments{"Dimension=1", "Solver/Preconditioners=none", "Analysis/Spectrum=true"})
-          .at(0);
+  const Result row =
+      rows_of(singular + Assignments{"Dimension=1", "Solver/Preconditioners=none", "Analysis/Spectrum=true"})[0];
   expect_close(row["lambda_min"], 32 * (2 - 2 * std::cos(M_PI / 33)), 1e-6);
 }
 
 TEST(Solutions, RichardsonContractsAsTheConditionNumberSays)
 {
-  for (Record &row : rows_of({"Solver/Method=richardson", "Mesh/Cells=simplices",
-                              "Solver/Preconditioners=hb, mds, v-cycle", "Solver/Tolerance=1e-11"}))
+  for (const Result &row : rows_of({"Solver/Method=richardson", "Mesh/Cells=simplices",
+                                    "Solver/Preconditioners=hb, mds, v-cycle", "Solver/Tolerance=1e-11"}))
   {
     const double kappa = row["condition_number"];
     expect_close(row["contraction_bound"], (kappa - 1) / (kappa + 1), 1e-12);
     expect_close(row["contraction"], row["contraction_bound"], 0.12);
-    EXPECT_LT(row["contraction"].get<double>(), row["contraction_bound"].get<double>() + 1e-3);
+    EXPECT_LT(row["contraction"], row["contraction_bound"] + 1e-3);
   }
 }
 
@@ -163,11 +165,11 @@ TEST(Solutions, MultiplicativeCyclesDoNotSlowDownWithTheMesh)
                                      {"GMG/Level operators=matrices"},
                                      {"GMG/Level operators=matrix-free"},
                                      {"Problem/Coefficient=1 + 100*x*y", "Problem/Reaction=50"}})
-    for (Record &row :
+    for (const Result &row :
          rows_of(variant + Assignments{"Solver/Preconditioners=v-cycle, gmg", "Mesh/Refinements=2, 5"}))
     {
       EXPECT_LE(row["iterations"], 12);
-      EXPECT_EQ(row["levels"], row["refinements"].get<int>() + 1);
+      EXPECT_EQ(row["levels"], row["refinements"] + 1);
     }
 }
 
@@ -179,13 +181,13 @@ TEST(Solutions, ASolveThatFailsIsMarkedAndTheOthersStillRun)
   EXPECT_EQ(outcome.runs[0]["iterations"], 25);
   EXPECT_EQ(outcome.runs[1]["converged"], true);
   EXPECT_LE(outcome.runs[1]["residual"], 1e-8);
-  EXPECT_EQ(outcome.runs[1]["residual_history"].size(), outcome.runs[1]["iterations"].get<int>() + 1);
+  EXPECT_EQ(outcome.runs[1]["residual_history"].size(), outcome.runs[1]["iterations"] + 1);
 }
 
 TEST(Solutions, TheRoundingFloorCountsAsConverged)
 {
   for (const Assignments &cells : cell_types_and_backends)
-    for (Record &row :
+    for (const Result &row :
          rows_of(cells + Assignments{"Solver/Preconditioners=mds, gmg, ml", "Mesh/Refinements=5",
                                      "Problem/Coefficient=max(abs(x - 0.375), abs(y - 0.375)) < 0.125 ? 1e9 : 1"}))
     {
@@ -200,7 +202,7 @@ TEST(Solutions, TrivialSystemsNeedNoIteration)
   for (const Assignments &cells : cell_types_and_backends)
     for (const Assignments &trivial : {Assignments{"Problem/Right-hand side=0", "Mesh/Refinements=2"},
                                        {"Mesh/Subdivisions=1", "Mesh/Refinements=0"}})
-      for (Record &row : rows_of(cells + trivial + Assignments{all_methods, "Analysis/Spectrum=true"}))
+      for (const Result &row : rows_of(cells + trivial + Assignments{all_methods, "Analysis/Spectrum=true"}))
       {
         EXPECT_EQ(row["iterations"], 0);
         EXPECT_EQ(row["energy"], 0);
@@ -213,7 +215,7 @@ TEST(Solutions, AnEmptyCoarsestLevelContributesNothing)
   {
     // One cube refined 4 times has the levels of two cubes a side refined 3 times, and no solve moves up to those.
     const Assignments spectrum = cells + Assignments{"Analysis/Spectrum=true", "Solver/Preconditioners=bpx"};
-    Record row = rows_of(spectrum + Assignments{"Mesh/Subdivisions=1", "Solver/Coarse solver=direct"}).at(0);
+    const Result row = rows_of(spectrum + Assignments{"Mesh/Subdivisions=1", "Solver/Coarse solver=direct"})[0];
     EXPECT_EQ(row["levels"], 4);
     expect_close(
         row["lambda_max"],
@@ -223,8 +225,9 @@ TEST(Solutions, AnEmptyCoarsestLevelContributesNothing)
 
 TEST(Solutions, ASweepGivesRowsInTheOrderAskedFor)
 {
-  Record rows = rows_of({"Sweep/Parameter=problem/dirichlet", "Sweep/Values={left: 0; right: 2}; all: 3",
-                         "Problem/Right-hand side=0", "Mesh/Refinements=2, 1", "Solver/Preconditioners=ml, mds"});
+  const Result rows =
+      rows_of({"Sweep/Parameter=problem/dirichlet", "Sweep/Values={left: 0; right: 2}; all: 3",
+               "Problem/Right-hand side=0", "Mesh/Refinements=2, 1", "Solver/Preconditioners=ml, mds"});
   ASSERT_EQ(rows.size(), 8);
   for (std::size_t i = 0; i < rows.size(); ++i)
   {

@@ -1,5 +1,6 @@
 // The study `transient`, against solutions in closed form.
 
+// Two ranks: AModeDecays ItEndsInTheStationaryState AStepThatFailsEndsTheRow
 // Three ranks: HeatIsConserved
 
 #include "support/runs.h"
@@ -45,13 +46,13 @@ TEST(Transient, RatesInTime)
 
 TEST(Transient, AModeDecays)
 {
-  const Record row = rows_of(
+  const Result row = rows_of(
       transient({"Mesh/Refinements=5", "Problem/Right-hand side=0", "Time/Initial value=sin(pi * x) * sin(pi * y)",
                  "Time/End=0.1", "Time/Steps=80", "Output/Probes=0.5, 0.5"}))[0];
   ASSERT_EQ(row["history"].size(), 80);
-  for (const Record &step : row["history"])
+  for (const Result &step : row["history"])
   {
-    const double amplitude = std::exp(-2 * M_PI * M_PI * step["time"].get<double>());
+    const double amplitude = std::exp(-2 * M_PI * M_PI * step["time"]);
     expect_close(step["probes"][0], amplitude, 2e-3);
     expect_close(step["boundary_flows"]["left"], 2 * amplitude, 2e-2);
   }
@@ -59,8 +60,7 @@ TEST(Transient, AModeDecays)
   EXPECT_EQ(row["probes"], row["history"].back()["probes"]);
   expect_close(row["energy"], M_PI * M_PI / 2 * std::exp(-0.4 * M_PI * M_PI), 3e-3);
   // The start is extrapolated.
-  EXPECT_LT(row["history"].back()["iterations"].get<double>(),
-            0.4 * rows_of({"Mesh/Refinements=5"})[0]["iterations"].get<double>());
+  EXPECT_LT(row["history"].back()["iterations"], 0.4 * rows_of({"Mesh/Refinements=5"})[0]["iterations"]);
 }
 
 TEST(Transient, HeatIsConserved)
@@ -75,15 +75,15 @@ TEST(Transient, HeatIsConserved)
     {
       SCOPED_TRACE(form.back());
       std::vector<double> means{1};
-      const Record row =
+      const Result row =
           rows_of(problem + form + Assignments{is_euler ? "Time/Scheme=euler" : "Time/Scheme=bdf2"})[0];
-      for (const Record &step : row["history"])
+      for (const Result &step : row["history"])
       {
         const std::size_t n = means.size();
         means.push_back(step["solution_mean"]);
         double rest = step["time"] < 0.55 ? 5 : 0;
-        for (const Record &flow : step["boundary_flows"])
-          rest -= flow.get<double>();
+        for (const Result &flow : step["boundary_flows"])
+          rest -= flow;
         if (is_euler || n > 1)
         {
           EXPECT_NEAR(
@@ -114,8 +114,8 @@ TEST(Transient, ItEndsInTheStationaryState)
 {
   const Assignments problem{"Problem/Coordinates=axisymmetric", "Problem/Robin=all: 3, 20",
                             "Problem/Coefficient=2, 1, 0.3", "Mesh/Refinements=3"};
-  const Record still = rows_of(problem)[0];
-  const Record row =
+  const Result still = rows_of(problem)[0];
+  const Result row =
       rows_of(transient(problem + Assignments{"Time/End=50", "Time/Steps=30", "Problem/Capacity=1 + y"}))[0];
   expect_close(row["solution_max"], still["solution_max"], 1e-7);
   expect_close(row["energy"], still["energy"], 1e-7);
@@ -144,7 +144,7 @@ TEST(Transient, AStepThatFailsEndsTheRow)
   EXPECT_EQ(outcome.status, failure);
   ASSERT_EQ(outcome.runs.size(), 1);
   EXPECT_EQ(outcome.runs[0]["history"].size(), 3);
-  EXPECT_EQ(outcome.runs[0]["cause"].get<std::string>().rfind("in step 4,", 0), 0);
+  EXPECT_EQ(outcome.runs[0]["cause"].text().rfind("in step 4,", 0), 0);
 }
 
 TEST(Transient, BadInput)

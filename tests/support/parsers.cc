@@ -246,7 +246,8 @@ std::vector<Parser> all_parsers()
        [](const std::string &bytes) { read_coefficient_values(decode_text(bytes), 6); }},
       {"matrix",
        {matrix, gzipped(matrix), "%%MatrixMarket matrix array real general\n2 2\n4\n1\n1\n3\n"},
-       [](const std::string &bytes) {
+       [](const std::string &bytes)
+       {
          InputCache cache;
          const MatrixFiles files({{"Matrix/File", as_file(bytes)}, {}}, cache);
        }},

@@ -5,6 +5,8 @@
 
 #include <gmock/gmock.h>
 
+#include <algorithm>
+#include <cmath>
 #include <iostream>
 #include <sstream>
 
@@ -57,15 +59,14 @@ Outcome run(const Assignments &assignments, const std::vector<std::string> &argu
 
   MPI_Barrier(MPI_COMM_WORLD);
   const bool has_output = std::filesystem::exists(output);
-  return {status, errors.str(), has_output ? Record::parse(read_text(output / "results.json"))["runs"] : Record(),
-          has_output};
+  return {status, errors.str(), has_output ? Result::rows_in(output) : Result(), has_output};
 }
 
-Record rows_of(const Assignments &assignments, const std::vector<std::string> &arguments)
+Result rows_of(const Assignments &assignments, const std::vector<std::string> &arguments)
 {
   const Outcome outcome = run(assignments, arguments);
   EXPECT_EQ(outcome.status, success) << outcome.message << testing::PrintToString(assignments);
-  EXPECT_FALSE(outcome.runs.empty());
+  EXPECT_GT(outcome.runs.size(), 0);
   return outcome.runs;
 }
 
@@ -95,9 +96,14 @@ std::string input_error_of(const std::function<void()> &function)
   return "no InputError was thrown";
 }
 
-void expect_close(const Record &value, const double expected, const double relative_tolerance)
+void expect_close(const double value, const double expected, const double relative_tolerance)
 {
-  ASSERT_TRUE(value.is_number()) << "expected " << expected;
-  EXPECT_NEAR(value.get<double>(), expected, relative_tolerance * std::abs(expected));
+  EXPECT_NEAR(value, expected, relative_tolerance * std::abs(expected));
+}
+
+double largest_entry(const Space &space, const Vector &x)
+{
+  EXPECT_TRUE(std::all_of(x.begin(), x.end(), [](const double entry) { return std::isfinite(entry); }));
+  return space.largest(x);
 }
 } // namespace strata::test

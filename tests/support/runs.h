@@ -1,10 +1,12 @@
 #pragma once
 
 #include "base/files.h"
-#include "output/record.h"
+#include "support/result.h"
 
+#include <strata/algebra/space.h>
 #include <strata/study/program.h>
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -40,8 +42,8 @@ struct Outcome
   ExitStatus status;
   /// Standard error, on the first rank.
   std::string message;
-  /// Of results.json, or null.
-  Record runs;
+  /// Of results.json, if there is one.
+  Result runs;
   bool has_output;
 };
 
@@ -49,7 +51,7 @@ struct Outcome
 Outcome run(const Assignments &assignments, const std::vector<std::string> &arguments = {});
 
 /// The rows of a run that is expected to succeed.
-Record rows_of(const Assignments &assignments, const std::vector<std::string> &arguments = {});
+Result rows_of(const Assignments &assignments, const std::vector<std::string> &arguments = {});
 
 /// Expects status 2, no output, and a single line that has all these parts.
 void expect_rejection(const Assignments &assignments, const std::vector<std::string> &parts,
@@ -58,5 +60,8 @@ void expect_rejection(const Assignments &assignments, const std::vector<std::str
 /// The message of the InputError that the function throws.
 std::string input_error_of(const std::function<void()> &function);
 
-void expect_close(const Record &value, double expected, double relative_tolerance);
+void expect_close(double value, double expected, double relative_tolerance);
+
+/// Space::largest() passes over entries that are no numbers. This fails the test for them.
+double largest_entry(const Space &space, const Vector &x);
 } // namespace strata::test

@@ -1,5 +1,7 @@
 // The measurements of the hierarchy study against dense eigenvalue problems.
 
+// Two ranks: MatchDenseEigenvalues WeightRatiosAndShapes LevelsWithoutUnknownsAreListed
+
 #include "support/dense_model.h"
 #include "support/random_meshes.h"
 #include "support/runs.h"
@@ -160,18 +162,15 @@ TEST(HierarchyFigures, AveragingIsGalerkinOnSimplicesOnly)
 {
   const Assignments rough{"Study=hierarchy", "Analysis/Projections=false", "Mesh/Refinements=2",
                           "Problem/Coefficient=exp(3*sin(20*x*y))"};
-  EXPECT_LT(
-      rows_of(rough + Assignments{"Mesh/Cells=simplices"})[0]["by_level"][1]["galerkin_defect"].get<double>(),
-      1e-14);
-  EXPECT_GT(rows_of(rough)[0]["by_level"][1]["galerkin_defect"].get<double>(), 1e-2);
+  EXPECT_LT(rows_of(rough + Assignments{"Mesh/Cells=simplices"})[0]["by_level"][1]["galerkin_defect"], 1e-14);
+  EXPECT_GT(rows_of(rough)[0]["by_level"][1]["galerkin_defect"], 1e-2);
 }
 
 TEST(HierarchyFigures, WeightRatiosAndShapes)
 {
   // The strip is one cell of level 3 wide. In a cell of level l it has the share 2^(l-3).
-  Record row = rows_of({"Study=hierarchy", "Analysis/Projections=false",
-                        "Problem/Coefficient=x > 0.3125 && x < 0.375 ? 1000 : 1"})
-                   .at(0);
+  const Result row = rows_of({"Study=hierarchy", "Analysis/Projections=false",
+                              "Problem/Coefficient=x > 0.3125 && x < 0.375 ? 1000 : 1"})[0];
   const auto mean = [](const int l) { return 1 + 999 * std::pow(2, std::min(l - 3, 0)); };
   for (int l = 0; l <= 4; ++l)
   {
@@ -187,23 +186,22 @@ TEST(HierarchyFigures, ASingularWeightGrowsByTwoToItsExponent)
   // The means of x^-s over [0, h] are proportional to h^-s.
   const Assignments line{"Study=hierarchy", "Analysis/Projections=false", "Dimension=1", "Mesh/Refinements=6",
                          "Problem/Coefficient samples=16"};
-  Record row = rows_of(line + Assignments{"Problem/Coefficient=x^-0.25"}).at(0);
+  Result row = rows_of(line + Assignments{"Problem/Coefficient=x^-0.25"})[0];
   expect_close(row["rho"], std::pow(2, 0.25), 1e-2);
   expect_close(row["c_omega"], 1, 2e-2);
   for (int l = 0; l <= 6; ++l)
     for (int k = l; k <= 6; ++k)
-      EXPECT_LE(row["weight_ratios"][l][k].get<double>(),
-                (1 + 1e-12) * row["c_omega"].get<double>() * std::pow(row["rho"].get<double>(), k - l));
+      EXPECT_LE(row["weight_ratios"][l][k], (1 + 1e-12) * row["c_omega"] * std::pow(row["rho"], k - l));
 
-  row = rows_of(line).at(0);
+  row = rows_of(line)[0];
   expect_close(row["rho"], 1, 1e-12);
   expect_close(row["c_omega"], 1, 1e-12);
 }
 
 TEST(HierarchyFigures, LevelsWithoutUnknownsAreListed)
 {
-  Record row =
-      rows_of({"Study=hierarchy", "Mesh/Subdivisions=1", "Mesh/Refinements=3", "Mesh/Cells=simplices"}).at(0);
+  const Result row =
+      rows_of({"Study=hierarchy", "Mesh/Subdivisions=1", "Mesh/Refinements=3", "Mesh/Cells=simplices"})[0];
   EXPECT_EQ(row["by_level"][0]["unknowns"], 0);
   EXPECT_EQ(row["cauchy_schwarz"][0][1], 0);
   expect_close(row["cauchy_schwarz"][1][2], 0.57735, 1e-4);
