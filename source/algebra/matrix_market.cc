@@ -151,16 +151,6 @@ void read_matrix_market(const std::string &text, const std::function<void(const 
   triangles.finish();
 }
 
-void write_matrix_market(const std::filesystem::path &path, const SparseMatrix &matrix)
-{
-  write_matrix_market(path, matrix, {}, {});
-}
-
-void write_matrix_market(const std::filesystem::path &path, const Partition &partition, const Vector &vector)
-{
-  write_matrix_market(path, partition, {vector}, {});
-}
-
 void write_matrix_market(const std::filesystem::path &path, const SparseMatrix &matrix,
                          const std::vector<GlobalIndex> &row_numbers,
                          const std::vector<GlobalIndex> &column_numbers)

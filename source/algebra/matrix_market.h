@@ -22,12 +22,8 @@ struct MatrixMarketSize
 void read_matrix_market(const std::string &text, const std::function<void(const MatrixMarketSize &)> &begin,
                         const std::function<void(const MatrixEntry &)> &visit);
 
-/// These are collective, replace the file atomically, and write every digit.
-void write_matrix_market(const std::filesystem::path &path, const SparseMatrix &matrix);
-void write_matrix_market(const std::filesystem::path &path, const Partition &partition, const Vector &vector);
-
-/// The same, with other numbers for this rank's rows and columns. Where those are empty on all ranks, the numbers
-/// stay.
+/// These are collective, replace the file atomically, and write every digit. This rank's rows and columns get the
+/// numbers given. Where those are empty on all ranks, the numbers stay.
 void write_matrix_market(const std::filesystem::path &path, const SparseMatrix &matrix,
                          const std::vector<GlobalIndex> &row_numbers,
                          const std::vector<GlobalIndex> &column_numbers);

@@ -66,12 +66,6 @@ SourceSurvey survey_sources(const Mesh &coarse_mesh, const Problem &problem)
   return {balance, source, refinements};
 }
 
-void check_compatibility(const Mesh &coarse_mesh, const Problem &problem)
-{
-  const SourceSurvey survey = survey_sources(coarse_mesh, problem);
-  survey.balance.check(survey.source, problem);
-}
-
 double SourceSurvey::judge(const double sum, const double size, const Problem &problem) const
 {
   if (std::abs(sum) > std::abs(balance.sum) / 2)

@@ -40,9 +40,6 @@ struct SourceSurvey
 /// zero. It does not communicate.
 SourceSurvey survey_sources(const Mesh &coarse_mesh, const Problem &problem);
 
-/// Throws an InputError if that survey alone shows that they do not.
-void check_compatibility(const Mesh &coarse_mesh, const Problem &problem);
-
 /// Throws an InputError if a problem has no Dirichlet part, and its reaction is lost on this mesh or in rounding.
 void check_reaction_holds(const LinearSystem &system, const Problem &problem);
 

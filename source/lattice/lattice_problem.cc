@@ -107,10 +107,4 @@ SourceSurvey survey_sources(const LatticeProblem &lattice)
   const double refinements = std::log2(n_sample_points / n_cubes) / lattice.box.dimension();
   return {balance, source, static_cast<unsigned>(std::max(refinements, 0.0))};
 }
-
-void check_compatibility(const LatticeProblem &lattice)
-{
-  const SourceSurvey survey = survey_sources(lattice);
-  survey.balance.check(survey.source, lattice.problem);
-}
 } // namespace strata

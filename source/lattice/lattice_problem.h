@@ -35,7 +35,6 @@ private:
   std::map<int, Label> labels;
 };
 
-/// Like the functions for a mesh, but by sampling.
+/// Like the function for a mesh, but by sampling.
 SourceSurvey survey_sources(const LatticeProblem &lattice);
-void check_compatibility(const LatticeProblem &lattice);
 } // namespace strata

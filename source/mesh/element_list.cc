@@ -283,11 +283,6 @@ unsigned highest_dimension(const std::vector<Element> &elements)
   return dimension;
 }
 
-MeshWithNotes make_mesh(ElementList list)
-{
-  return make_mesh(std::move(list), false);
-}
-
 MeshWithNotes make_mesh(ElementList list, const bool is_curved)
 {
   const unsigned dimension = highest_dimension(list.elements);

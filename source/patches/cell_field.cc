@@ -66,12 +66,6 @@ double CellField::of_patch(const std::size_t slot) const
   return batches[slot / space->layout().lanes()][slot % space->layout().lanes()];
 }
 
-PatchCoefficients::PatchCoefficients(const Coefficients &coefficients, const Cell &patch, const Label material,
-                                     const PatchGrid &finest)
-    : PatchCoefficients(coefficients, CurvedCell{patch}, material, finest, false)
-{
-}
-
 PatchCoefficients::PatchCoefficients(const Coefficients &coefficients, const CurvedCell &patch,
                                      const Label material, const PatchGrid &finest, const bool with_capacity)
 {

@@ -33,8 +33,6 @@ private:
 /// omega and c on the finest cells of one patch. Either has a single value if it is the same in all cells.
 struct PatchCoefficients
 {
-  PatchCoefficients(const Coefficients &coefficients, const Cell &patch, Label material, const PatchGrid &grid);
-
   /// With the capacity too, if that is asked for.
   PatchCoefficients(const Coefficients &coefficients, const CurvedCell &patch, Label material,
                     const PatchGrid &grid, bool with_capacity);

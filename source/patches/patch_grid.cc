@@ -108,11 +108,6 @@ double PatchGrid::tick(const int i) const
   return (at_cell + degree * line_element::nodes[degree][i % degree]) / n;
 }
 
-std::vector<Point> PatchGrid::node_points(const Cell &patch) const
-{
-  return node_points(CurvedCell{patch});
-}
-
 std::vector<Point> PatchGrid::node_points(const CurvedCell &patch) const
 {
   std::vector<double> ticks;

@@ -170,8 +170,6 @@ struct PatchGrid
     return patch.map({tick(at[0]), tick(at[1]), tick(at[2])});
   }
 
-  std::vector<Point> node_points(const Cell &patch) const;
-
   /// The same two for a patch that may be curved. The cells between its nodes are straight.
   Point point(const CurvedCell &patch, const Position &at) const
   {

@@ -66,12 +66,6 @@ void PatchLayout::set_class(const std::size_t slot, const unsigned node_class, c
 }
 
 unsigned choose_patch_level(const Mesh &coarse_mesh, const unsigned refinements, const unsigned coarsest_level,
-                            const int n_ranks, const bool has_varying_coefficients)
-{
-  return choose_patch_level(coarse_mesh, refinements, coarsest_level, n_ranks, has_varying_coefficients, 1);
-}
-
-unsigned choose_patch_level(const Mesh &coarse_mesh, const unsigned refinements, const unsigned coarsest_level,
                             const int n_ranks, const bool has_varying_coefficients, const unsigned degree)
 {
   // Costs in units of one interior node. All ranks must choose alike, so each assumes the widest register.

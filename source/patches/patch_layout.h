@@ -94,9 +94,5 @@ private:
 /// The level whose cells should be the patches. Large patches have few shared nodes, but must stay within the
 /// cache, and be numerous enough to fill the lanes of every rank.
 unsigned choose_patch_level(const Mesh &coarse_mesh, unsigned refinements, unsigned coarsest_level, int n_ranks,
-                            bool has_varying_coefficients = false);
-
-/// The same for elements of any degree.
-unsigned choose_patch_level(const Mesh &coarse_mesh, unsigned refinements, unsigned coarsest_level, int n_ranks,
                             bool has_varying_coefficients, unsigned degree);
 } // namespace strata

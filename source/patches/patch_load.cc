@@ -92,12 +92,6 @@ Vector integrals_by_patch(const PatchSpace &space, const CellField &density, con
   return integrals;
 }
 
-Vector sources_by_patch(const PatchSpace &space, const Problem &problem)
-{
-  std::vector<double> unused;
-  return sources_by_patch(space, problem, unused);
-}
-
 Vector sources_by_patch(const PatchSpace &space, const Problem &problem, std::vector<double> &through_boundary)
 {
   through_boundary.assign(problem.boundary.n_labels(), 0);
@@ -116,11 +110,6 @@ Vector sources_by_patch(const PatchSpace &space, const Problem &problem, std::ve
                              *flux, problem.coefficients, quadrature, load);
       });
   return load;
-}
-
-Vector assemble_load(const PatchMatrix &matrix, const Problem &problem)
-{
-  return complete_load(matrix, problem.boundary, sources_by_patch(matrix.space(), problem));
 }
 
 Vector complete_load(const PatchMatrix &matrix, const BoundaryConditions &boundary, Vector sources)

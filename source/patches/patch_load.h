@@ -7,9 +7,6 @@
 
 namespace strata
 {
-/// b = (f, psi_i) + (flux, psi_i) - a(g, psi_i), where g has the Dirichlet values and is zero at the unknowns.
-Vector assemble_load(const PatchMatrix &matrix, const Problem &problem);
-
 /// Writes the Dirichlet values into a vector. Returns whether any is not zero, on this rank.
 bool set_dirichlet_values(const PatchSpace &space, const BoundaryConditions &boundary, Vector &u);
 
@@ -17,13 +14,11 @@ bool set_dirichlet_values(const PatchSpace &space, const BoundaryConditions &bou
 void for_each_dirichlet_value(const PatchSpace &space, const BoundaryConditions &boundary,
                               const std::function<void(std::size_t, double)> &visit);
 
-/// (f, psi_i) + (flux, psi_i), with each patch's part in its copies.
-Vector sources_by_patch(const PatchSpace &space, const Problem &problem);
-
-/// The same, and this rank's part of the integral of the flux, by label.
+/// (f, psi_i) + (flux, psi_i), with each patch's part in its copies. It also gives this rank's part of the
+/// integral of the flux, by label.
 Vector sources_by_patch(const PatchSpace &space, const Problem &problem, std::vector<double> &through_boundary);
 
-/// Makes b of those sources.
+/// b = those sources - a(g, psi_i), where g has the Dirichlet values and is zero at the unknowns.
 Vector complete_load(const PatchMatrix &matrix, const BoundaryConditions &boundary, Vector sources);
 
 /// (density, psi_i) in the same form, for a density that is constant on the cells.

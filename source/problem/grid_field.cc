@@ -16,11 +16,6 @@ GridField::GridField(const ProblemSettings &settings, const Domain &domain, Inpu
   field = (inputs != nullptr ? *inputs : own).get(key_of(of_field), [&] { return Field(of_field); });
 }
 
-GridField::GridField(const Setting &file, const Setting &grid, const Domain &domain, InputCache *inputs)
-    : GridField({{}, {}, 1, {}, file, grid, {}, {}, {}, {}, {}}, domain, inputs)
-{
-}
-
 double GridField::at(const double *coordinates) const
 {
   const FieldShape &n_cells = field->shape;

@@ -6,7 +6,6 @@
 #include "methods/aggregation.h"
 #include "output/grid_image.h"
 #include "output/sweep_fields.h"
-#include "study/method_choice.h"
 #include "study/solution_picture.h"
 
 #include <algorithm>
@@ -45,12 +44,6 @@ void write_geometry(const Discretization &discretization, const unsigned dimensi
 }
 } // namespace
 
-std::vector<PointField> aggregation_fields(const AggregationLevels &levels,
-                                           const AssembledDiscretization &discretization)
-{
-  return aggregation_fields(levels, static_cast<const Discretization &>(discretization));
-}
-
 std::vector<PointField> aggregation_fields(const AggregationLevels &levels, const Discretization &discretization)
 {
   const std::size_t finest = levels.levels.size() - 1;
@@ -67,19 +60,6 @@ std::vector<PointField> aggregation_fields(const AggregationLevels &levels, cons
   fields.push_back(
       {"basis_function", discretization.at_vertices(prolongated(levels.as_levels(), unit, k, finest), 0)});
   return fields;
-}
-
-void SolutionOutput::offer(const std::size_t row, const unsigned refinements, const LinearSystem &system,
-                           const IterationResult &result)
-{
-  const std::string &name = study.parameters.solver.preconditioners[row];
-  offer(row, refinements,
-        {study.preconditioner_input(system),
-         choose_method(study, name, refinements).method,
-         {result.solution},
-         result.converged,
-         result.converged || result.iterations() > 0},
-        {system.rhs()});
 }
 
 void SolutionOutput::offer(const std::size_t row, const unsigned refinements, const Outcome &outcome,

@@ -18,11 +18,7 @@ public:
   {
   }
 
-  /// To be called after each row, with its place in the list of preconditioners. The system must live until the
-  /// last one. Collective.
-  void offer(std::size_t row, unsigned refinements, const LinearSystem &system, const IterationResult &result);
-
-  /// The same with the method that the row has used, and a solution for each load of the system.
+  /// The method that a row has used, and a solution for each load of the system.
   struct Outcome
   {
     PreconditionerInput input;
@@ -33,6 +29,8 @@ public:
     bool is_sound;
   };
 
+  /// To be called after each row, with its place in the list of preconditioners. The system must live until the
+  /// last one. Collective.
   void offer(std::size_t row, unsigned refinements, const Outcome &outcome, const std::vector<Vector> &loads);
 
 private:
@@ -55,6 +53,4 @@ void write_solution_files(const Case &study, const PreconditionerInput &input, c
 
 /// For a VTU file: the aggregates of the finest two levels, and a basis function of the third level.
 std::vector<PointField> aggregation_fields(const AggregationLevels &levels, const Discretization &discretization);
-std::vector<PointField> aggregation_fields(const AggregationLevels &levels,
-                                           const AssembledDiscretization &discretization);
 } // namespace strata

@@ -10,7 +10,7 @@ namespace
 {
 Result automatic_row(const Assignments &problem)
 {
-  const Result row = rows_of(problem + Assignments{"Solver/Preconditioners=auto", "Output/Solution=false"}).back();
+  Result row = rows_of(problem + Assignments{"Solver/Preconditioners=auto", "Output/Solution=false"}).back();
   EXPECT_EQ(row["preconditioner"], "auto");
   return row;
 }

@@ -87,11 +87,8 @@ struct MeshWithNotes
 };
 
 /// Takes the elements of the highest dimension as cells, and those one below as the parts of the boundary.
-/// Throws an InputError for what is no valid mesh.
-MeshWithNotes make_mesh(ElementList list);
-
-/// The same, but if asked to it keeps the curves of second-order cells.
-MeshWithNotes make_mesh(ElementList list, bool is_curved);
+/// If asked to, it keeps the curves of second-order cells. Throws an InputError for what is no valid mesh.
+MeshWithNotes make_mesh(ElementList list, bool is_curved = false);
 
 /// Throws the InputError for a kind of cell that strata lacks, named in the plural.
 [[noreturn]] void reject_cells(const std::string &kind);

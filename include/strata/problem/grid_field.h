@@ -17,10 +17,6 @@ class GridField
 public:
   GridField(const ProblemSettings &settings, const Domain &domain, InputCache *inputs);
 
-  GridField(const Setting &file, const Setting &grid, const Domain &domain, InputCache *inputs = nullptr);
-
-  GridField(const Setting &file, const Setting &grid, const Mesh &mesh) : GridField(file, grid, domain_of(mesh)) {}
-
   double operator()(const Point &point) const { return at(point.data()); }
 
   double at(const double *coordinates) const;

@@ -58,30 +58,24 @@ Vector evaluate_at_nodes(Expression &weight, const Level &level)
 }
 
 /// A faulty expression is rejected here, and a negative weight when the rule is applied.
-LevelRule weight_rule(const Setting &level_weight, const Scope &problem_scope,
-                      const std::optional<unsigned> finest)
+LevelRule weight_rule(const Setting &level_weight, const Scope &problem_scope, const unsigned finest)
 {
   Scope scope = problem_scope;
   for (const NodeVariable &variable : node_variables)
     scope.variables.push_back(variable.name);
   // L is a common name for a length, so a constant may have it.
-  const bool has_finest = finest && scope.constants.count("L") == 0;
+  const bool has_finest = scope.constants.count("L") == 0;
   if (has_finest)
     scope.variables.emplace_back("L");
   const auto weight = std::make_shared<Expression>(level_weight, scope);
   if (weight->is_constant() && (*weight)({}) <= 0)
     weight->reject_value((*weight)({}), {}, "must be positive");
   if (has_finest)
-    weight->set_variable(scope.variables.size() - 1, *finest);
+    weight->set_variable(scope.variables.size() - 1, finest);
 
   return [weight](const Level &level) -> LevelScaling { return evaluate_at_nodes(*weight, level); };
 }
 } // namespace
-
-LevelRule custom_rule(const Setting &level_weight, const Scope &problem_scope)
-{
-  return weight_rule(level_weight, problem_scope, std::nullopt);
-}
 
 Methods custom_methods()
 {
