@@ -31,7 +31,7 @@ def numbers_of(line: str) -> list[float]:
 
 
 class Manual(ProgramTest):
-    def follow(self, page: Path) -> int:
+    def follow(self, page: Path, run_elsewhere: str | None = None) -> int:
         """Saves the files that a page shows, runs its commands, and compares what it says they print."""
         for name in ("prm", "scripts"):
             (self.folder / name).symlink_to(PROJECT / name)
@@ -49,6 +49,8 @@ class Manual(ProgramTest):
                 (self.folder / saved[1]).write_text(block["text"])
             elif block["language"] == "sh":
                 for line in block["text"].replace("\\\n", "").splitlines():
+                    if line == run_elsewhere:
+                        continue
                     result = subprocess.run(["bash", "-c", line], cwd=self.folder, capture_output=True, text=True,
                                             stdin=subprocess.DEVNULL,
                                             env=os.environ | {"PATH": f"{tools}:{os.environ['PATH']}"})
@@ -74,7 +76,8 @@ class Manual(ProgramTest):
             self.assertEqual(differences(example, self.folder), [], example)
 
     def test_the_tutorial(self) -> None:
-        self.assertGreaterEqual(self.follow(PROJECT / "doc" / "tutorial.md"), 7)
+        # Like the README it starts with a million cells.
+        self.assertGreaterEqual(self.follow(PROJECT / "doc" / "tutorial.md", run_elsewhere="scripts/run"), 6)
         self.assertTrue((self.folder / "output" / "my-plate" / "solution.pvd").exists())
 
     def test_the_tutorial_program(self) -> None:
