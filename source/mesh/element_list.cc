@@ -79,10 +79,12 @@ void flatten(ElementList &list, const std::vector<Element> &cells, const unsigne
       used.push_back(list.points[p]);
 
   const BoundingBox box = bounding_box(used);
-  std::vector<unsigned> axes{0, 1, 2};
-  for (unsigned d = 3; d-- > 0 && axes.size() > dimension;)
-    if (box.upper[d] - box.lower[d] <= 1e-9 * distance(box.lower, box.upper))
-      axes.erase(axes.begin() + d);
+  std::vector<unsigned> axes;
+  for (unsigned d = 3; d-- > 0;)
+    if (const bool can_spare = axes.size() + d >= dimension;
+        !can_spare || box.upper[d] - box.lower[d] > 1e-9 * distance(box.lower, box.upper))
+      axes.push_back(d);
+  std::reverse(axes.begin(), axes.end());
   if (axes.size() > dimension)
     throw InputError(dimension == 2
                          ? "it is a surface mesh: its faces do not lie in a coordinate plane, and it has no "
