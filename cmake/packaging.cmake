@@ -5,9 +5,13 @@ include(CMakePackageConfigHelpers)
 
 if(strata_is_top_level)
   # scripts/run builds only the program, so the libraries may be missing or out of date.
+  add_custom_target(strata_installed)
+  add_dependencies(strata_installed strata_preconditioners)
+  if(STRATA_BUILD_APPLICATION)
+    add_dependencies(strata_installed strata strata_program)
+  endif()
   install(CODE "
-    execute_process(COMMAND \"${CMAKE_COMMAND}\" --build \"${PROJECT_BINARY_DIR}\" --parallel 2
-                    --target strata_preconditioners $<TARGET_NAME_IF_EXISTS:strata> $<TARGET_NAME_IF_EXISTS:strata_program>
+    execute_process(COMMAND \"${CMAKE_COMMAND}\" --build \"${PROJECT_BINARY_DIR}\" --parallel 2 --target strata_installed
                     RESULT_VARIABLE status)
     if(NOT status EQUAL 0)
       message(FATAL_ERROR \"What is to be installed could not be built.\")
