@@ -5,13 +5,11 @@ project(strata_fuzz CXX)
 
 find_package(strata REQUIRED)
 
-set(source ${PROJECT_SOURCE_DIR}/../../source)
-file(GLOB parsers ${source}/fields/*.cc ${source}/mesh/*.cc ${source}/problem/*.cc)
-foreach(name algebra/matrix_market base/files base/setting base/text base/text_width
-             base/word_reader settings/parameter_file settings/parameters settings/setting_values settings/settings
-             settings/sweep)
-  list(APPEND parsers ${source}/${name}.cc)
-endforeach()
+get_filename_component(source ${PROJECT_SOURCE_DIR}/../../source ABSOLUTE)
+# The library has one object for each folder, so only whole folders can take its place.
+file(GLOB parsers ${source}/base/*.cc ${source}/fields/*.cc ${source}/mesh/*.cc ${source}/problem/*.cc
+     ${source}/settings/*.cc ${source}/algebra/matrix_market.cc)
+list(REMOVE_ITEM parsers ${source}/base/runtime.cc)
 
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 add_executable(fuzz_parser fuzz_parser.cc ../support/parsers.cc ../support/field_samples.cc ${parsers})
