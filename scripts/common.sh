@@ -65,8 +65,8 @@ configure() {
 }
 
 build() {
-  # With relative paths in its keys, ccache serves every checkout.
-  CCACHE_BASEDIR=${CCACHE_BASEDIR:-$project_dir} \
+  # With relative paths in its keys, ccache serves every checkout. In its depend mode it does not preprocess twice.
+  CCACHE_BASEDIR=${CCACHE_BASEDIR:-$project_dir} CCACHE_DEPEND=1 \
     cmake --build "$project_dir/build" --target "$@" --parallel "$(compile_jobs)" >&2
 }
 

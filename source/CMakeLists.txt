@@ -2,6 +2,7 @@
 #
 #   light      what the preconditioners need, and `heavy` what only the application does
 #   plain      without deal.II. The others are slow to compile, and are compiled again for its debug library.
+#   control    reads the parameters and steers the run. It has no inner loops, and so is optimized less.
 #   library    PreconditionBPX and PreconditionAggregation, which the program does not call
 
 function(strata_find_sources variable)
@@ -20,7 +21,8 @@ strata_find_sources(light_deal_ii_sources algebra/amg assembled/derived_levels a
 strata_find_sources(heavy_deal_ii_sources assembled/* baselines/* base/runtime)
 strata_find_sources(matrix_market_source algebra/matrix_market)
 strata_find_sources(light_plain_sources algebra/* multilevel/* aggregation/* base/communicator base/traffic mesh/cell)
-strata_find_sources(heavy_plain_sources */* methods/built_in/*)
+strata_find_sources(control_sources settings/* methods/* methods/built_in/* study/*)
+strata_find_sources(heavy_plain_sources */*)
 
 function(strata_add_objects name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
@@ -54,11 +56,14 @@ strata_add_objects(strata_deal_ii AS_ONE SOURCES ${heavy_deal_ii_sources} LIBRAR
 
 include(${PROJECT_SOURCE_DIR}/cmake/chart_library.cmake)
 include(${PROJECT_SOURCE_DIR}/cmake/built_in_methods.cmake)
-strata_add_objects(strata_plain
-                   SOURCES ${heavy_plain_sources} ${matrix_market_source} ${chart_library_source} ${built_in_methods_source}
-                   LIBRARIES strata::file_dependencies CLI11::CLI11 Boost::headers)
+strata_add_objects(strata_plain SOURCES ${heavy_plain_sources} ${matrix_market_source} ${chart_library_source}
+                   LIBRARIES strata::file_dependencies Boost::headers)
 target_compile_definitions(strata_plain PRIVATE BOOST_ALLOW_DEPRECATED_HEADERS) # Boost 1.74 includes some itself.
 set_source_files_properties(${chart_library_source} PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
+
+strata_add_objects(strata_control SOURCES ${control_sources} ${built_in_methods_source}
+                   LIBRARIES strata::file_dependencies CLI11::CLI11)
+target_compile_options(strata_control PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 set_source_files_properties(study/command_line.cc PROPERTIES COMPILE_DEFINITIONS STRATA_VERSION="${PROJECT_VERSION}")
 set(plain_sets strata_light_plain strata_plain)
 
@@ -89,8 +94,9 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   strata_add_kernels(avx512 64 -mavx512f -mfma)
 endif()
 
-# The whole library has the objects of the light one too, so a program needs only one of them.
-strata_add_library(strata strata ${plain_sets} strata_light_deal_ii strata_deal_ii strata_library)
+# The whole library has the objects of the light one too, so a program needs only one of them. Of an inline
+# function the linker keeps the first copy, so the least optimized set comes last.
+strata_add_library(strata strata ${plain_sets} strata_light_deal_ii strata_deal_ii strata_library strata_control)
 target_link_libraries(strata PUBLIC strata::file_dependencies)
 
 strata_add_objects(strata_counted_mpi AS_ONE SOURCES counted_mpi.cc library_abort.cc)
@@ -98,8 +104,8 @@ strata_add_objects(strata_main SOURCES main.cc)
 
 function(strata_add_program name output_name)
   add_executable(${name})
-  target_link_libraries(${name} PRIVATE strata_main strata_counted_mpi ${plain_sets} ${ARGN} strata::dependencies
-                        strata::file_dependencies)
+  target_link_libraries(${name} PRIVATE strata_main strata_counted_mpi ${plain_sets} ${ARGN} strata_control
+                        strata::dependencies strata::file_dependencies)
   set_target_properties(${name} PROPERTIES OUTPUT_NAME ${output_name} RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 endfunction()
 
