@@ -46,7 +46,7 @@ struct EarlierStudy
   {
     static const std::regex exported(R"((matrix|rhs|mass|coordinates|prolongation-\d+)\.mtx)");
     static const std::regex unfinished(
-        R"(\.(solution|results|report|history|table|statistics|matrix|rhs|mass|coordinates|prolongation).*\.partial)");
+        R"(\.(solution|results|report|history|table|statistics|matrix|rhs|mass|coordinates|prolongation).*\.(\d+|twin)\.partial)");
     if (name == "solution.mtx")
       return has_exported || has_read_matrix;
     if (name == "history.csv")

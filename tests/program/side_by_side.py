@@ -37,12 +37,14 @@ class SideBySide(ProgramTest):
     def test_a_rerun_leaves_only_its_own_files_and_the_users(self) -> None:
         own = {"parameters.prm", "report.html", "results.csv", "results.json", "table.tex"}
         self.strata("Mesh/Refinements=1..3", "Output/Matrices=true", ranks=2)
-        (self.output / "notes.txt").write_text("mine")
+        users = {"notes.txt", ".results.draft.partial"}
+        for name in users:
+            (self.output / name).write_text("mine")
         (self.output / ".solution-0003.0.vtu.1234.partial").write_text("what a killed run was writing")
         self.strata("Matrix/File=output/default/matrix.mtx", "Solver/Preconditioners=jacobi")
-        self.assertEqual(set(os.listdir(self.output)), own | {"notes.txt", "matrix.mtx", "solution.mtx"})
+        self.assertEqual(set(os.listdir(self.output)), own | users | {"matrix.mtx", "solution.mtx"})
         self.strata("Output/Solution=false")
-        self.assertEqual(set(os.listdir(self.output)), own | {"notes.txt", "matrix.mtx"})
+        self.assertEqual(set(os.listdir(self.output)), own | users | {"matrix.mtx"})
 
     def test_a_closed_standard_output_does_not_end_the_study(self) -> None:
         study = command("Mesh/Refinements=1..3")
