@@ -51,7 +51,9 @@ Result Result::item(const std::size_t index) const
 bool Result::contains(const std::string &field) const
 {
   require(value->is_object(), "has no fields");
-  return value->contains(field) && !value->at(field).is_null();
+  // A field that was not computed is absent, so null is no way to lack one.
+  require(!value->contains(field) || !value->at(field).is_null(), "has null for " + field);
+  return value->contains(field);
 }
 
 bool Result::contains(const std::size_t index) const

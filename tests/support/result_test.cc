@@ -11,6 +11,7 @@ TEST(Results, WhatIsMissingFailsATest)
   EXPECT_EQ(row["name"], "a");
   EXPECT_THROW(row["y"], std::out_of_range);
   EXPECT_THROW(row["nan"], std::out_of_range);
+  EXPECT_THROW(row.contains("nan"), std::out_of_range);
   EXPECT_THROW(row["list"][1], std::out_of_range);
   EXPECT_THROW(row["list"][2], std::out_of_range);
   EXPECT_THROW(static_cast<void>(row["list"] == row["list"]), std::out_of_range);
