@@ -231,11 +231,13 @@ private:
     {
       const double size = spend(&packed_size == &packed_sizes.back() && last_size > 0 ? last_size : block_size);
       const std::string packed = stream.take(packed_size);
+      if (packed.empty())
+        continue;
       // Pages that the data do not reach stay untouched, however much the header claims.
       Buffer<char> block(static_cast<std::size_t>(size));
-      uLongf n_unpacked = packed.empty() ? 0 : block.size();
-      if (!packed.empty() && uncompress(reinterpret_cast<Bytef *>(block.data()), &n_unpacked,
-                                        reinterpret_cast<const Bytef *>(packed.data()), packed.size()) != Z_OK)
+      uLongf n_unpacked = block.size();
+      if (uncompress(reinterpret_cast<Bytef *>(block.data()), &n_unpacked,
+                     reinterpret_cast<const Bytef *>(packed.data()), packed.size()) != Z_OK)
         throw InputError("its compressed data are damaged.");
       bytes.append(block.data(), n_unpacked);
     }
