@@ -64,7 +64,7 @@ set_source_files_properties(${chart_library_source} PROPERTIES COMPILE_OPTIONS -
 strata_add_objects(strata_control SOURCES ${control_sources} ${built_in_methods_source}
                    LIBRARIES strata::file_dependencies CLI11::CLI11)
 target_compile_options(strata_control PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
-set_source_files_properties(study/command_line.cc PROPERTIES COMPILE_DEFINITIONS STRATA_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(strata_control PRIVATE STRATA_VERSION="${PROJECT_VERSION}")
 set(plain_sets strata_light_plain strata_plain)
 
 # The patch kernels, once for each instruction set and precision. The program chooses among them when it runs. The

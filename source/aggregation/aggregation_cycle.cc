@@ -25,6 +25,7 @@ CoarseSolver for_last_level(CoarseSolver solver)
           {std::make_shared<MatrixLevel>(matrix->rows(), Lazy<SparseMatrix>::of(matrix), nullptr, nullptr)});
       return make_smoothed_cycle(alone, {CoarseMethod::none, is_singular}, {Smoother::gauss_seidel});
     };
+  solver.amg_name = solver.method == CoarseMethod::automatic ? "none" : solver.amg_name;
   solver.most_operations = CoarseSolver().most_operations;
   return solver;
 }
@@ -46,6 +47,7 @@ CoarseSolver balanced_coarse_solver(const CoarseMethod method, const GraphSettin
   if (method == CoarseMethod::automatic || !is_mpi_running())
     solver.amg = [settings, precision](const SparseMatrixPtr &matrix, bool /*is_singular*/)
     { return make_aggregation_cycle(matrix, settings, precision); };
+  solver.amg_name = solver.amg ? "aggregation" : "amg";
   solver.most_operations = std::clamp(300 * static_cast<double>(n_finest), 2e7, solver.most_operations);
   return solver;
 }

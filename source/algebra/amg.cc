@@ -30,9 +30,18 @@ public:
 
     Teuchos::ParameterList parameters;
     data.set_parameters(parameters, constant_modes, matrix->epetra());
-    if (is_singular)
+    parameters.set("PDE equations", static_cast<int>(settings.block_size));
+    if (const auto n_modes = static_cast<int>(settings.near_null_space.size()); n_modes > 0)
     {
-      // A factorization would divide by a pivot that is all rounding error.
+      for (const Vector &mode : settings.near_null_space)
+        modes.insert(modes.end(), mode.begin(), mode.end());
+      modes.push_back(0); // ML takes a null pointer for a fault, also on a rank with no rows.
+      parameters.set("null space: type", "pre-computed");
+      parameters.set("null space: dimension", n_modes);
+      parameters.set("null space: vectors", modes.data());
+    }
+    if (is_singular)
+    { // A factorization would divide by a pivot that is all rounding error.
       parameters.set("coarse: type", "symmetric Gauss-Seidel");
       parameters.set("coarse: sweeps", 10);
       parameters.set("coarse: max size", 100);
@@ -44,7 +53,10 @@ public:
   {
     const Epetra_Map &map = matrix->space().epetra_map();
     Epetra_Vector target(View, map, result.data());
-    amg.trilinos_operator().ApplyInverse(Epetra_Vector(View, map, const_cast<double *>(x.data())), target);
+    if (const int code =
+            amg.trilinos_operator().ApplyInverse(Epetra_Vector(View, map, const_cast<double *>(x.data())), target);
+        code != 0)
+      throw std::runtime_error("ML failed with the code " + std::to_string(code));
   }
 
   unsigned n_levels() const override { return ml_preconditioner().GetML()->ML_num_actual_levels; }
@@ -66,6 +78,7 @@ private:
 
   SparseMatrixPtr matrix;
   std::unique_ptr<Epetra_MultiVector> constant_modes;
+  std::vector<double> modes;
   dealii::TrilinosWrappers::PreconditionAMG amg;
 };
 
@@ -78,7 +91,8 @@ public:
       : partition(matrix.rows()),
         factor(factor),
         is_gathered(is_gathered),
-        amg(is_gathered ? gathered_copy(matrix) : scaled_copy(matrix), is_singular, settings)
+        amg(is_gathered ? gathered_copy(matrix) : scaled_copy(matrix), is_singular,
+            is_gathered ? gathered(settings) : settings)
   {
   }
 
@@ -105,6 +119,17 @@ private:
   SparseMatrixPtr scaled_copy(const SparseMatrix &matrix) const
   {
     return scaled_matrix(matrix, partition->constant(factor), partition->constant(1));
+  }
+
+  AmgSettings gathered(AmgSettings settings) const
+  {
+    for (Vector &mode : settings.near_null_space)
+    {
+      Vector whole(partition->n_unknowns());
+      partition->replicate(mode, whole.data());
+      mode = std::move(whole);
+    }
+    return settings;
   }
 
   SparseMatrixPtr gathered_copy(const SparseMatrix &matrix) const

@@ -34,15 +34,23 @@ std::unique_ptr<Preconditioner> robust_amg(const SparseMatrixPtr &matrix, const 
 
 std::unique_ptr<Operator> CoarseSolver::invert(const SparseMatrixPtr &matrix) const
 {
+  const auto tell = [&](const std::string &name)
+  {
+    if (used)
+      *used = name;
+  };
   if (memory)
   {
     CoarseSolver forgetful = *this;
     forgetful.memory = nullptr;
+    forgetful.used = std::make_shared<std::string>();
     if (memory->matrix != matrix)
-      *memory = {matrix, forgetful.invert(matrix)};
+      *memory = {matrix, forgetful.invert(matrix), *forgetful.used};
+    tell(memory->used);
     return std::make_unique<FunctionOperator>([inverse = memory->inverse](const Vector &x, Vector &result)
                                               { inverse->apply(x, result); });
   }
+  tell("direct");
   if (method == CoarseMethod::direct)
   {
     auto cholesky = std::make_unique<Cholesky>(*matrix, is_singular);
@@ -52,6 +60,7 @@ std::unique_ptr<Operator> CoarseSolver::invert(const SparseMatrixPtr &matrix) co
   if (auto direct =
           method == CoarseMethod::automatic ? cheap_factorization(*matrix, is_singular, most_operations) : nullptr)
     return direct;
+  tell(amg_name);
   return amg ? amg(matrix, is_singular) : robust_amg(matrix, is_singular);
 }
 

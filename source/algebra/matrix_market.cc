@@ -155,6 +155,8 @@ void write_matrix_market(const std::filesystem::path &path, const SparseMatrix &
                          const std::vector<GlobalIndex> &row_numbers,
                          const std::vector<GlobalIndex> &column_numbers)
 {
+  if (matrix.n_entries() > std::numeric_limits<int>::max())
+    throw RunError("cannot write " + in_quotes(path.string()) + ": the limit is 2^31 entries.");
   std::vector<MatrixEntry> entries;
   matrix.for_each_entry([&](const MatrixEntry &entry) { entries.push_back(entry); });
   entries = gather_on_root(matrix.space().communicator(), std::move(entries));

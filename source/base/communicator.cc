@@ -2,6 +2,7 @@
 
 #include <strata/base/errors.h>
 
+#include <limits>
 #include <string>
 
 namespace strata
@@ -84,6 +85,8 @@ void Communicator::agree_on_errors(const std::function<void()> &local_work) cons
 
 std::vector<int> Communicator::starts_of(const std::vector<int> &counts)
 {
+  if (std::accumulate(counts.begin(), counts.end(), 0.0) > std::numeric_limits<int>::max())
+    throw std::length_error("a message has more items than MPI can count");
   std::vector<int> starts(counts.size() + 1, 0);
   std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
   return starts;

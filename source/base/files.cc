@@ -1,4 +1,5 @@
 #include "base/files.h"
+#include "base/written_files.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
@@ -146,7 +147,10 @@ void AtomicFile::commit()
     file.close();
   std::error_code error(file ? 0 : (errno != 0 ? errno : EIO), std::generic_category());
   if (!error)
+  {
+    WrittenFiles::add(path, partial);
     std::filesystem::rename(partial, path, error);
+  }
   if (error)
     throw RunError("cannot write " + in_quotes(path.string()) + ": " + error.message() + ".");
 }

@@ -48,7 +48,7 @@ private:
 };
 
 /// Writes a hidden file ".NAME.PROCESS.partial" and then renames it, so that a reader finds the old content or the
-/// new, never a part.
+/// new, never a part. In a results folder it keeps the WrittenFiles up to date.
 class AtomicFile
 {
 public:

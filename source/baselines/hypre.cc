@@ -40,7 +40,10 @@ std::map<std::string, std::string> options_for(const HypreSettings &settings, co
 {
   const bool is_hmis = settings.coarsening == HypreCoarsening::hmis;
   const auto smoother = static_cast<std::size_t>(settings.smoother);
-  return {{"coarsen_type", is_hmis ? "HMIS" : "Falgout"},
+  const bool has_modes = !settings.near_null_space.empty() && settings.block_size > 1;
+  return {{"nodal_coarsen", has_modes ? "6" : "0"},
+          {"vec_interp_variant", has_modes ? "3" : "0"},
+          {"coarsen_type", is_hmis ? "HMIS" : "Falgout"},
           {"interp_type", is_hmis ? "ext+i" : "classical"},
           {"P_max", is_hmis ? "4" : "0"},
           {"no_CF", "true"},
@@ -55,8 +58,8 @@ std::map<std::string, std::string> options_for(const HypreSettings &settings, co
 class BoomerAmg final : public Preconditioner
 {
 public:
-  BoomerAmg(const SparseMatrix &source, std::map<std::string, std::string> options)
-      : communicator(source.space().communicator()), options(std::move(options))
+  BoomerAmg(const SparseMatrix &source, const bool is_singular, const HypreSettings &settings)
+      : communicator(source.space().communicator()), options(options_for(settings, is_singular))
   {
     const auto n = static_cast<PetscInt>(source.space().local_size());
     const std::vector<GlobalIndex> global_columns = source.column_indices();
@@ -74,6 +77,9 @@ public:
     }
     check(MatCreateMPIAIJWithArrays(communicator.handle(), n, n, PETSC_DECIDE, PETSC_DECIDE, starts.data(),
                                     columns.data(), values.data(), &matrix));
+    check(MatSetBlockSize(matrix, static_cast<PetscInt>(settings.block_size)));
+    if (settings.block_size > 1)
+      attach_modes(source.space(), settings.near_null_space);
     for (Vec *view : {&source_view, &target_view})
       check(VecCreateMPIWithArray(communicator.handle(), 1, n, PETSC_DECIDE, nullptr, view));
     set_up();
@@ -117,6 +123,36 @@ public:
   }
 
 private:
+  void attach_modes(const Space &space, std::vector<Vector> modes)
+  {
+    // PETSc wants them orthonormal.
+    std::vector<Vec> copies;
+    for (auto mode = modes.begin(); mode != modes.end(); ++mode)
+    {
+      const double size = space.norm(*mode);
+      for (auto earlier = modes.begin(); earlier != mode; ++earlier)
+        add_scaled(*mode, -space.dot(*mode, *earlier), *earlier);
+      const double rest = space.norm(*mode);
+      *mode = (rest > 1e-8 * size ? 1 / rest : 0) * std::move(*mode);
+      if (!(rest > 1e-8 * size))
+        continue;
+      double *entries = nullptr;
+      check(MatCreateVecs(matrix, &copies.emplace_back(), nullptr));
+      check(VecGetArray(copies.back(), &entries));
+      std::copy(mode->begin(), mode->end(), entries);
+      check(VecRestoreArray(copies.back(), &entries));
+    }
+    if (copies.empty())
+      return;
+    MatNullSpace attached = nullptr;
+    check(MatNullSpaceCreate(communicator.handle(), PETSC_FALSE, static_cast<PetscInt>(copies.size()),
+                             copies.data(), &attached));
+    check(MatSetNearNullSpace(matrix, attached));
+    MatNullSpaceDestroy(&attached);
+    for (Vec &copy : copies)
+      VecDestroy(&copy);
+  }
+
   void set_up() const
   {
     check(PCCreate(communicator.handle(), &cycle));
@@ -148,7 +184,7 @@ std::unique_ptr<Preconditioner> make_hypre(const SparseMatrixPtr &matrix, const 
                                            const HypreSettings &settings)
 {
   const QuietErrors quiet;
-  return std::make_unique<BoomerAmg>(*matrix, options_for(settings, is_singular));
+  return std::make_unique<BoomerAmg>(*matrix, is_singular, settings);
 }
 #else
 bool has_hypre()

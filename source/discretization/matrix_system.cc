@@ -33,6 +33,8 @@ struct MatrixSystem final : LinearSystem
 
   NearNullSpace near_null_space() const override { return modes; }
 
+  const Vector *rounding_of_diagonal() const override { return excesses ? &*excesses : nullptr; }
+
   std::size_t n_loads() const override { return loads.size(); }
 
   void select_load(const std::size_t load) override { selected = load; }
@@ -43,6 +45,7 @@ struct MatrixSystem final : LinearSystem
   std::vector<Vector> loads;
   std::size_t selected = 0;
   double lowest_eigenvalue = 0;
+  std::optional<Vector> excesses;
   FloatingPieces pieces;
   NearNullSpace modes;
   std::vector<GlobalIndex> file_rows;
@@ -54,6 +57,20 @@ Values at_rows(const Values &all, const std::vector<int> &rows)
   Values own(rows.size());
   std::transform(rows.begin(), rows.end(), own.begin(), [&](const int row) { return all[row]; });
   return own;
+}
+
+/// Each block comes whole at the place of its first row, as ML and hypre need it.
+std::vector<int> in_whole_blocks(const std::vector<int> &order, const int block_size)
+{
+  std::vector<int> rows;
+  std::vector<bool> is_placed(order.size() / block_size, false);
+  for (const int row : order)
+  {
+    for (int k = 0; k < block_size && !is_placed[row / block_size]; ++k)
+      rows.push_back(row - row % block_size + k);
+    is_placed[row / block_size] = true;
+  }
+  return rows;
 }
 
 std::vector<Vector> columns_at_rows(std::vector<Vector> columns, const std::vector<int> &rows)
@@ -71,7 +88,8 @@ std::unique_ptr<LinearSystem> make_file_system(const MatrixFiles &files, const C
   std::vector<int> order(whole.size());
   std::iota(order.begin(), order.end(), 0);
   if (is_scattered(whole))
-    order = order_by_fronts(whole, communicator.size() > 1 ? parts : std::vector<int>());
+    order = in_whole_blocks(order_by_fronts(whole, communicator.size() > 1 ? parts : std::vector<int>()),
+                            static_cast<int>(files.block_size));
   else if (!std::is_sorted(parts.begin(), parts.end()))
     std::stable_sort(order.begin(), order.end(), [&](const int a, const int b) { return parts[a] < parts[b]; });
 
@@ -92,6 +110,9 @@ std::unique_ptr<LinearSystem> make_file_system(const MatrixFiles &files, const C
     system->pieces = {files.n_floating_pieces, at_rows(files.floating_piece, own)};
   system->modes = in_blocks(columns_at_rows(*files.near_null_space, own), own, files.block_size);
   system->file_rows = own;
+  if (files.has_rounded_piece)
+    std::transform(own.begin(), own.end(), system->excesses.emplace(own.size()).begin(),
+                   [&](const int row) { return files.excess_of(row); });
   return system;
 }
 } // namespace strata

@@ -10,7 +10,7 @@ Labels::Labels(const Setting &setting, const std::function<double(const std::str
     : setting(setting)
 {
   constexpr std::size_t most_entries = 256;
-  for (const std::string &entry : split(setting.value, ';'))
+  for (const std::string &entry : split(to_lower(setting.value) == as_factors ? "" : setting.value, ';'))
   {
     const std::size_t colon = entry.find(':');
     const std::string name = trim(entry.substr(0, colon));

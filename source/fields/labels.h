@@ -18,6 +18,9 @@ public:
     double lowest, highest, factor;
   };
 
+  /// The setting that says that the values are the factors, and has no entries.
+  static constexpr std::string_view as_factors = "values";
+
   /// The function gives the value of a factor's formula.
   Labels(const Setting &setting, const std::function<double(const std::string &)> &evaluate);
 

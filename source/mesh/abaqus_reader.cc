@@ -23,7 +23,7 @@ bool is_section(const Keyword &keyword)
 }
 
 /// Rejects the keywords that would make more of the mesh, and notes those that say more than the mesh.
-void check_other_keywords(const abaqus::Deck &deck, std::vector<std::string> &notes)
+void check_other_keywords(const abaqus::Deck &deck, ElementList &list)
 {
   const auto is_among = [](const std::string &name, const std::vector<std::string> &names)
   { return std::count(names.begin(), names.end(), name) > 0; };
@@ -34,24 +34,28 @@ void check_other_keywords(const abaqus::Deck &deck, std::vector<std::string> &no
 
   std::vector<std::string> unused;
   std::set<std::string> seen;
-  std::set<double> thicknesses;
+  const std::vector<std::string> links = words("equation mpc cyclicsymmetrymodel");
   for (const Keyword &keyword : deck.keywords)
   {
     if (is_among(keyword.name, generators))
       keyword.line.reject(
           "*" + keyword.name +
           " is not supported. List all nodes and elements, as CAE does when it writes the file again.");
-    if (is_section(keyword))
-      thicknesses.insert(keyword.data.empty() ? 1 : to_number(keyword.data[0].fields[0]).value_or(1));
-    else if (!is_among(keyword.name, used_or_idle) && seen.insert(keyword.name).second)
-      unused.push_back(printable(keyword.line.fields.front().substr(0, 40)));
+    if (is_section(keyword) || is_among(keyword.name, used_or_idle) || !seen.insert(keyword.name).second)
+      continue;
+    const std::string spelling = printable(keyword.line.fields.front().substr(0, 40));
+    if (is_among(keyword.name, links))
+      list.omissions.push_back({Omitted::links, spelling + " links nodes, which strata does not apply",
+                                "Let the cells share those nodes"});
+    else if (keyword.name == "nodalthickness")
+      list.omissions.push_back(differing_thicknesses(spelling));
+    else
+      unused.push_back(spelling);
   }
   if (!unused.empty())
-    notes.push_back(
+    list.notes.push_back(
         "only the mesh and its sets are taken from the Abaqus file. Its data and conditions are not: " +
         listing(unused, 20));
-  if (std::any_of(thicknesses.begin(), thicknesses.end(), [](const double thickness) { return thickness != 1; }))
-    notes.emplace_back("the thicknesses of the sections are not used. Problem/Materials can stand in for them");
 }
 
 class AbaqusReader
@@ -69,7 +73,7 @@ public:
   /// Keywords may come in any order, so each kind has a pass of its own.
   ElementList read()
   {
-    check_other_keywords(deck, list.notes);
+    check_other_keywords(deck, list);
     for (std::size_t scope = 0; scope < scopes.size(); ++scope)
       read_nodes(scope);
     for (const auto &[scope, keyword] : all_named("element"))
@@ -86,6 +90,7 @@ public:
     read_materials();
     for (const auto &[scope, keyword] : all_named("surface"))
       read_surface(scope, *keyword);
+    check_sections();
     for (const auto &[scope, keyword] : all_named("tie"))
       read_tie(scope, *keyword);
 
@@ -209,6 +214,36 @@ private:
       groups.push_back(std::move(material.second));
   }
 
+  /// A section makes its elements conduct, with the thickness of a sheet or the area of a bar.
+  void check_sections()
+  {
+    std::set<double> thicknesses;
+    std::size_t n_thin = 0;
+    for (std::size_t scope = 0; scope < scopes.size(); ++scope)
+      for (const Keyword *keyword : scopes[scope].keywords)
+      {
+        if (!is_section(*keyword) || !keyword->has("elset"))
+          continue;
+        const double thickness = keyword->data.empty() ? 1 : to_number(keyword->data[0].fields[0]).value_or(1);
+        for (const MeshIndex element : elements.members_of(keyword->line, keyword->option("elset"), scope))
+          if (kinds[element].type.dimension < dimension)
+            ++n_thin;
+          else if (dimension < 3 && !kinds[element].is_axisymmetric)
+            thicknesses.insert(thickness == 0 ? 1 : thickness);
+      }
+    if (n_thin > 0)
+      list.omissions.push_back({Omitted::thin_elements,
+                                "sections give a material to " + counted(n_thin, "element") +
+                                    " of a lower dimension than the cells, which conduct nothing in strata",
+                                "Mesh them as cells"});
+    if (thicknesses.size() > 1)
+      list.omissions.push_back(differing_thicknesses("its sections, from " + to_text(*thicknesses.begin()) +
+                                                     " to " + to_text(*thicknesses.rbegin())));
+    else if (thicknesses.size() == 1 && *thicknesses.begin() != 1)
+      list.notes.push_back("the sections have the thickness " + to_text(*thicknesses.begin()) +
+                           ", but fluxes and flows are for the thickness 1");
+  }
+
   void read_surface(const std::size_t scope, const Keyword &keyword)
   {
     const std::string name = keyword.option("name");
@@ -269,8 +304,10 @@ private:
   void read_tie(const std::size_t scope, const Keyword &keyword)
   {
     if (keyword.has("cyclicsymmetry"))
-      return list.notes.push_back("the periodic link of the tie " + in_quotes(keyword.option("name")) +
-                                  " is not used");
+      return list.omissions.push_back(
+          {Omitted::links,
+           "the tie " + in_quotes(keyword.option("name")) + " is a periodic link, which strata does not apply",
+           "Mesh the whole body"});
     for (const DataLine &line : keyword.data)
     {
       const auto points_of = [&](const std::size_t field)
@@ -302,9 +339,10 @@ private:
     if (!skipped.empty())
       list.notes.push_back("point, spring and connector elements are dropped: " + listing(skipped));
 
-    if (list.is_axisymmetric)
-      list.notes.emplace_back(
-          "the elements are axisymmetric, but the problem is solved in the plane, without the radius as a weight");
+    if (std::any_of(skipped.begin(), skipped.end(),
+                    [](const std::string &entry) { return to_lower(entry).find(" dgap") != std::string::npos; }))
+      list.omissions.push_back({Omitted::links, "DGAP elements conduct between nodes, which strata does not apply",
+                                "Mesh the gap as cells"});
     if (!unread_surfaces.empty())
       list.notes.push_back("surfaces that are combined, analytical or the faces of shells are dropped: " +
                            listing(unread_surfaces));

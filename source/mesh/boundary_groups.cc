@@ -101,9 +101,11 @@ void BoundaryGroups::tell_what_is_dropped(Mesh &mesh, ElementList &list) const
     if (counts.dropped == 0 || id == 0 || list.node_sets.count(id) > 0)
       continue;
     const std::string share = std::to_string(counts.dropped) + " of " + counted(counts.all, "face");
-    if (list.inner_groups.count(id) > 0)
-      mesh.boundary_parts.add_remark(id, "has " + share + " inside the domain, where no condition holds");
-    else
+    mesh.boundary_parts.add_omission(
+        id,
+        {Omitted::inner_faces, "has " + share + " inside the domain or apart from it, where no condition holds",
+         "Cut the mesh open there or take them out of the group"});
+    if (list.inner_groups.count(id) == 0)
       shortened.push_back(share + " of " + mesh.boundary_parts.describe(id));
   }
   const auto n_unnamed =
@@ -124,24 +126,40 @@ void BoundaryGroups::tell_what_is_dropped(Mesh &mesh, ElementList &list) const
 
 void BoundaryGroups::find_lone_nodes(Mesh &mesh, const ElementList &list) const
 {
+  // A group of points or edges that has the name of a boundary part is meant to be held with it.
+  std::map<int, std::vector<MeshIndex>> points_of_part = list.node_sets;
+  std::multimap<std::string, int> parts_named;
+  for (const auto &[group, name] : list.names)
+    if (group.first + 1 == mesh.type.dimension)
+      parts_named.emplace(comparable(name), group.second);
+  for (const Element &element : list.elements)
+    for (const int id : element.ids)
+      if (const auto name = list.names.find({element.type.dimension, id}); name != list.names.end())
+        for (auto [part, end] = parts_named.equal_range(comparable(name->second)); part != end; ++part)
+          std::copy_n(element.corners.begin(), element.type.n_vertices(),
+                      std::back_inserter(points_of_part[part->second]));
+
   std::set<std::pair<int, MeshIndex>> covered;
   for (const auto &[key, face] : faces)
     for (const int id : face.ids)
       for (const MeshIndex vertex : key)
-        if (face.is_on_boundary && list.node_sets.count(id) > 0)
+        if (face.is_on_boundary && points_of_part.count(id) > 0)
           covered.emplace(id, vertex);
 
-  for (const auto &[id, points] : list.node_sets)
+  for (const auto &[id, points] : points_of_part)
   {
     std::set<MeshIndex> lone;
     for (const MeshIndex point : points)
       if (const MeshIndex vertex = vertex_of_point[point]; vertex != no_index && covered.count({id, vertex}) == 0)
         lone.insert(vertex);
     if (!lone.empty())
-      mesh.boundary_parts.add_remark(id, "is a node set, of which only whole boundary faces count. That drops " +
-                                             counted(lone.size(), "node") +
-                                             (lone.size() > 1 ? ", the first at " : ", at ") +
-                                             to_text(mesh.vertices[*lone.begin()], mesh.type.dimension));
+      mesh.boundary_parts.add_omission(id, {Omitted::lone_nodes,
+                                            "has " + counted(lone.size(), "node") +
+                                                " on none of its boundary faces, " +
+                                                (lone.size() > 1 ? "the first at " : "at ") +
+                                                to_text(mesh.vertices[*lone.begin()], mesh.type.dimension) +
+                                                ", and a condition holds only on whole faces",
+                                            "Give the set whole faces"});
   }
 }
 } // namespace strata

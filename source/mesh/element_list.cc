@@ -221,7 +221,8 @@ void note_points_and_edges(ElementList &list, const unsigned dimension)
 }
 
 /// Faces that touch become boundary on both sides, which is right for a crack and wrong for a seam.
-void note_touching_faces(const Mesh &mesh, const std::vector<MeshIndex> &vertex_of_point, ElementList &list)
+void check_touching_faces(const Mesh &mesh, const std::vector<MeshIndex> &vertex_of_point, const Seams seams,
+                          ElementList &list)
 {
   const auto pairs = touching_faces(mesh);
   if (pairs.empty())
@@ -251,11 +252,24 @@ void note_touching_faces(const Mesh &mesh, const std::vector<MeshIndex> &vertex_
                        ". strata ties only nodes that coincide, so mesh the two sides alike.");
     faces.insert({a, b});
   }
-  list.notes.push_back(std::to_string(faces.size()) +
-                       " faces touch without sharing their nodes, the first around " +
-                       place_of(mesh.boundary[pairs.front().second]) +
-                       ". Nothing flows across them, and they count as boundary, for 'all' too. Unless that is a "
-                       "crack, merge the nodes or make the mesh conforming");
+  const std::string touch = std::to_string(faces.size()) +
+                            " faces touch without sharing their nodes, the first around " +
+                            place_of(mesh.boundary[pairs.front().second]);
+  if (seams == Seams::undecided)
+    throw InputError(touch + ". Under Mesh, write 'set Seams = merge' to join the nodes that coincide, or 'set "
+                             "Seams = crack' if nothing is to flow across.");
+  if (seams == Seams::merge)
+    throw InputError(touch + ". Mesh/Seams = merge cannot join them, since a node hangs there or the two sides "
+                             "are meshed differently. Make the mesh conforming, in Gmsh by BooleanFragments.");
+  list.notes.push_back(touch + ". As a crack they count as boundary, for 'all' too");
+}
+
+void scale_points(ElementList &list, const double scale)
+{
+  const auto multiply = [scale](Point &point) { point = {scale * point[0], scale * point[1], scale * point[2]}; };
+  std::for_each(list.points.begin(), list.points.end(), multiply);
+  for (Bulge &bulge : list.bulges)
+    multiply(bulge.offset);
 }
 } // namespace
 
@@ -285,15 +299,25 @@ unsigned highest_dimension(const std::vector<Element> &elements)
   return dimension;
 }
 
-MeshWithNotes make_mesh(ElementList list, const bool is_curved)
+Omission differing_thicknesses(const std::string &origin)
+{
+  return {Omitted::thicknesses,
+          "the mesh has thicknesses that differ, by " + origin + ", and strata does not apply them",
+          "Mesh the body in three dimensions"};
+}
+
+MeshWithNotes make_mesh(ElementList list, const bool is_curved, const Seams seams, const double scale)
 {
   const unsigned dimension = highest_dimension(list.elements);
   if (dimension == 0)
     throw InputError("it has no cells.");
   if (list.has_higher_order && !is_curved)
-    list.notes.emplace_back("the mesh has cells of second or higher order, which are used by their corners alone. "
-                            "With Mesh/Curved = true, refinement follows those of second order");
-
+    list.notes.emplace_back(
+        "with Mesh/Curved = false, the cells of second or higher order are used by their corners alone");
+  if (scale != 1)
+    scale_points(list, scale);
+  if (seams == Seams::merge)
+    list.merging = PointMerging::everywhere;
   check_positions(list);
   merge_points(list, dimension);
   add_faces_of_node_sets(list, dimension);
@@ -319,8 +343,10 @@ MeshWithNotes make_mesh(ElementList list, const bool is_curved)
 
   groups.tell_what_is_dropped(mesh, list);
   note_points_and_edges(list, dimension);
-  note_touching_faces(mesh, vertex_of_point, list);
-  return {std::move(mesh), std::move(list.notes), list.is_axisymmetric};
+  check_touching_faces(mesh, vertex_of_point, seams, list);
+  for (const Omission &omission : list.omissions)
+    list.notes.push_back(omission.fault);
+  return {std::move(mesh), std::move(list.notes), list.is_axisymmetric, std::move(list.omissions)};
 }
 
 void reject_cells(const std::string &kind)

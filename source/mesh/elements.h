@@ -17,6 +17,9 @@ Cell geometry(const Element &element, const std::vector<Point> &points);
 
 unsigned highest_dimension(const std::vector<Element> &elements);
 
+/// For a mesh of one or two dimensions. The argument says what in the file has them.
+Omission differing_thicknesses(const std::string &origin);
+
 /// A side of an element, in no group. The sides are in the order in which Abaqus numbers them.
 Element side_of(const Element &element, std::size_t side);
 
@@ -45,7 +48,7 @@ public:
   /// For finish_mesh().
   std::vector<int> ids_of(const FaceKey &boundary_face);
 
-  /// Once the mesh is finished and has its names. Adds remarks to its parts, and notes to the list.
+  /// Once the mesh is finished and has its names. Adds omissions to its parts, and notes to the list.
   void tell_what_is_dropped(Mesh &mesh, ElementList &list) const;
 
 private:

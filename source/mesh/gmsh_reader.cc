@@ -279,9 +279,15 @@ ElementList read_gmsh(const std::string &content)
       is_version_1 || header[1].front() == '2' ? GroupSource::element_tags : GroupSource::physical_groups;
   ElementList list = read_through_gmsh(for_gmsh, ".msh", source).list;
   name_used_groups(list, names);
-  if (content.find("\n$Periodic") != std::string::npos)
-    list.notes.emplace_back(
-        "the periodic links of the mesh file are not used, so those sides are ordinary boundary");
+  // The section starts with the number of its links, as text or in binary.
+  const std::string periodic = "\n$Periodic\n";
+  if (const std::size_t place = for_gmsh.find(periodic);
+      place != std::string::npos && for_gmsh.compare(place + periodic.size(), 2, "0\n") != 0 &&
+      for_gmsh.compare(place + periodic.size(), 8, std::string(8, '\0')) != 0)
+    list.omissions.push_back(
+        {Omitted::links,
+         "the mesh has periodic links, which strata does not apply, so those sides are ordinary boundary",
+         "Use Problem/Periodic on a box or a grid"});
   if (content.find("\n$NodeData") != std::string::npos || content.find("\n$ElementData") != std::string::npos)
     list.notes.emplace_back("the data fields of the mesh file are not used");
   return list;

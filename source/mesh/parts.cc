@@ -77,9 +77,29 @@ void Parts::add_alias(const int id, const std::string &name)
   ids_of_comparable_name[comparable(name)].insert(id);
 }
 
-void Parts::add_remark(const int id, const std::string &remark)
+void Parts::add_omission(const int id, Omission omission)
 {
-  remarks.emplace(id, remark);
+  omission.fault = describe(id) + " " + omission.fault;
+  omissions.emplace(id, std::move(omission));
+}
+
+std::vector<Omission> Parts::omissions_in(const std::string &id_or_name) const
+{
+  std::vector<Omission> found;
+  for (const int id : find(id_or_name))
+    for (auto [entry, end] = omissions.equal_range(id); entry != end; ++entry)
+      found.push_back(entry->second);
+  return found;
+}
+
+std::vector<int> Parts::ids_with(const std::vector<bool> &is_meant) const
+{
+  const auto meant = [&](const Label label) { return is_meant[label]; };
+  std::vector<int> whole, partial;
+  for (const auto &[id, labels] : labels_of_id)
+    if (std::any_of(labels.begin(), labels.end(), meant))
+      (std::all_of(labels.begin(), labels.end(), meant) ? whole : partial).push_back(id);
+  return whole.empty() ? partial : whole;
 }
 
 std::string Parts::describe(const int id) const
@@ -105,12 +125,10 @@ std::vector<std::string> Parts::notes_on(const std::string &id_or_name) const
   std::vector<std::string> meanings;
   std::set<std::vector<Label>> extents;
   for (const int id : find(id_or_name))
-  {
     if (const auto part = labels_of_id.find(id); part != labels_of_id.end() && extents.insert(part->second).second)
       meanings.push_back(describe(id));
-    for (auto [remark, end] = remarks.equal_range(id); remark != end; ++remark)
-      notes.push_back(describe(id) + " " + remark->second);
-  }
+  for (const Omission &omission : omissions_in(id_or_name))
+    notes.push_back(omission.fault);
   if (meanings.size() > 1)
     notes.push_back(in_quotes(id_or_name) + " is taken to mean all of " + listing(meanings));
   return notes;

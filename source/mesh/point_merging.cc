@@ -33,6 +33,7 @@ public:
             same.join(a, b);
         });
     const bool joins_pieces = list.merging == PointMerging::between_pieces ||
+                              list.merging == PointMerging::everywhere ||
                               (list.merging == PointMerging::if_cellwise && is_cellwise());
     if (joins_pieces || !list.ties.empty())
       measure_spacings();
@@ -138,7 +139,11 @@ private:
     std::size_t n_merged = 0;
     for_each_match(corners, corners, share,
                    [&](const MeshIndex a, const MeshIndex b)
-                   { n_merged += pieces.find(a) != pieces.find(b) && same.join(a, b) ? 1 : 0; });
+                   {
+                     const bool may_join =
+                         list.merging == PointMerging::everywhere || pieces.find(a) != pieces.find(b);
+                     n_merged += may_join && same.join(a, b) ? 1 : 0;
+                   });
     if (n_merged > 0)
       list.notes.push_back("the file repeats " + counted(n_merged, "point") +
                            " where its cells or pieces touch, and they are joined there");

@@ -74,9 +74,10 @@ ElementList read_elements(const std::string &bytes, const std::filesystem::path 
   }
 }
 
-MeshWithNotes read_mesh(const std::filesystem::path &path, const bool is_curved)
+MeshWithNotes read_mesh(const std::filesystem::path &path, const bool is_curved, const Seams seams,
+                        const double scale)
 {
   ElementList list = read_elements(read_bytes(path), path); // The bytes are freed here.
-  return make_mesh(std::move(list), is_curved);
+  return make_mesh(std::move(list), is_curved, seams, scale);
 }
 } // namespace strata

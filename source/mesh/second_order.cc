@@ -129,8 +129,10 @@ void add_further_nodes(ElementList &list, const unsigned dimension, const unsign
 void bend_cells(Mesh &mesh, ElementList &list, const std::vector<MeshIndex> &vertex_of_point)
 {
   if (!list.unfollowed_kind.empty())
-    throw InputError("Mesh/Curved follows cells of order 2, but not those of the type " + list.unfollowed_kind +
-                     ". In Gmsh, mesh with -order 2.");
+    throw InputError(
+        "refinement follows curved cells of order 2, but not those of the type " + list.unfollowed_kind +
+        ". In Gmsh, mesh with -order 2. Or write 'set Curved = false' under Mesh, which straightens them.");
+
   // All cells at an edge or a face look it up alike, so they fit together.
   std::unordered_map<std::uint64_t, Point> offsets;
   for (const Bulge &bulge : list.bulges)
@@ -149,17 +151,12 @@ void bend_cells(Mesh &mesh, ElementList &list, const std::vector<MeshIndex> &ver
         bulges[c][k] = known->second;
       }
     if (const std::optional<Point> fold = CurvedCell{mesh.cell(c), bulges[c]}.find_fold())
-      throw InputError(
-          "the curved cell around " + to_text(mesh.cell(c).centre(), mesh.type.dimension) +
-          " is folded: its map turns inside out near " + to_text(*fold, mesh.type.dimension) +
-          ". Mesh more finely there, or in Gmsh set Mesh.HighOrderOptimize = 1, or do without Mesh/Curved.");
+      throw InputError("the curved cell around " + to_text(mesh.cell(c).centre(), mesh.type.dimension) +
+                       " is folded: its map turns inside out near " + to_text(*fold, mesh.type.dimension) +
+                       ". Mesh more finely there, or in Gmsh set Mesh.HighOrderOptimize = 1. Or write 'set Curved "
+                       "= false' under Mesh, which straightens all cells.");
   }
   if (!bulges.empty())
     mesh.bulges = std::make_shared<MeshBulges>(std::move(bulges));
-  else
-    list.notes.emplace_back(list.has_higher_order
-                                ? "Mesh/Curved has no effect, since all cells of the file are straight"
-                                : "Mesh/Curved has no effect, since the file has no cells of second order. In "
-                                  "Gmsh, mesh with -order 2");
 }
 } // namespace strata

@@ -5,6 +5,7 @@
 #include "base/word_reader.h"
 #include "elements.h"
 #include "gmsh_reader.h"
+#include "mesh/second_order.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
@@ -40,7 +41,10 @@ public:
         throw InputError("element " + std::to_string(number) + " has the UNV type " + std::to_string(kind.type) +
                          ", which Gmsh does not read.");
       by_number[number]->ids.assign(groups.empty() ? 1 : 0, kind.material);
+      add_curves(kind, *by_number[number], read);
+      read.list.is_axisymmetric = read.list.is_axisymmetric || (kind.type >= 81 && kind.type <= 85);
     }
+    check_thicknesses(by_number, read.list);
     for (const Group &group : groups)
       add_group(group, by_number, read);
     if (!passed_over.empty())
@@ -60,8 +64,47 @@ private:
 
   struct Kind
   {
-    int type, material;
+    int type, property, material;
+    /// All its nodes, if it has more than its type allows.
+    std::vector<int> nodes = {};
   };
+
+  /// UNV has no types for cells of 9, 18 or 27 nodes, or of higher orders. Gmsh writes them with the linear type
+  /// and in its own order, and then reads only their corners.
+  void add_curves(const Kind &kind, const Element &element, ReadByGmsh &read) const
+  {
+    std::vector<MeshIndex> points;
+    for (const int node : kind.nodes)
+    {
+      const auto [point, is_new] = read.point_of_node.try_emplace(node, read.list.points.size());
+      if (is_new)
+        read.list.points.push_back(positions.at(node));
+      points.push_back(point->second);
+    }
+    if (!points.empty())
+      add_further_nodes(read.list, element.type.dimension, corners_of_linear(kind.type), points, NodeOrder::gmsh,
+                        std::to_string(kind.type) + " with " + counted(points.size(), "node"));
+  }
+
+  /// 0 for any other type.
+  static std::size_t corners_of_linear(const int type)
+  {
+    return type == 91 ? 3 : type == 94 || type == 111 ? 4 : type == 112 ? 6 : type == 115 ? 8 : 0;
+  }
+
+  /// The tables of physical properties have them.
+  void check_thicknesses(const std::map<std::size_t, Element *> &by_number, ElementList &list) const
+  {
+    const unsigned highest = highest_dimension(list.elements);
+    std::set<int> properties;
+    for (const auto &[number, kind] : listed)
+      if (by_number.at(number)->type.dimension == highest)
+        properties.insert(kind.property);
+    for (const char *dataset : {"731", "772", "789", "2437", "2448", "2470"})
+      if (passed_over.count(dataset) > 0 && properties.size() > 1 && highest < 3 && !list.is_axisymmetric)
+        return list.omissions.push_back(
+            differing_thicknesses(std::string("the physical properties in dataset ") + dataset));
+  }
 
   int number(const std::string_view expected)
   {
@@ -122,11 +165,11 @@ private:
   void read_node()
   {
     const std::vector<int> heading = numbers(4, "a number of a node");
-    if (!node_numbers.insert(heading[0]).second)
+    if (positions.count(heading[0]) > 0)
       reader.reject("node " + std::to_string(heading[0]) + " is listed twice.");
     nodes += record(heading);
-    for (unsigned d = 0; d < 3; ++d)
-      nodes += " " + to_text(reader.number("a coordinate"), 17);
+    for (double &coordinate : positions[heading[0]])
+      nodes += " " + to_text(coordinate = reader.number("a coordinate"), 17);
     nodes += "\n";
   }
 
@@ -138,7 +181,7 @@ private:
       numbers(3, "a number of a beam");
     const std::vector<int> own_nodes = numbers(heading[5], "a node number");
     for (const int node : own_nodes)
-      if (node_numbers.count(node) == 0)
+      if (positions.count(node) == 0)
         reader.reject("there is no node " + std::to_string(node) + ".");
     if (const bool is_spring_or_mass = type > 120 && type < 171; is_spring_or_mass)
     {
@@ -146,7 +189,11 @@ private:
         notes.emplace_back("the mesh file's springs, masses and rigid elements are not used");
       return;
     }
-    if (!listed.try_emplace(heading[0], Kind{type, heading[3]}).second)
+    const bool has_more_nodes = corners_of_linear(type) > 0 && own_nodes.size() > corners_of_linear(type);
+    if (!listed
+             .try_emplace(heading[0],
+                          Kind{type, heading[2], heading[3], has_more_nodes ? own_nodes : std::vector<int>()})
+             .second)
       reader.reject("element " + std::to_string(heading[0]) + " is listed twice.");
     elements +=
         record({heading[0], type, 1, 0, 7, heading[5]}) + (type < 40 ? record({0, 0, 0}) : "") + record(own_nodes);
@@ -188,7 +235,7 @@ private:
   WordReader reader;
   /// The two datasets as Gmsh gets them.
   std::string nodes, elements;
-  std::set<int> node_numbers;
+  std::map<int, Point> positions;
   std::map<std::size_t, Kind> listed;
   std::vector<Group> groups;
   std::set<std::string> passed_over;

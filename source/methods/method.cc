@@ -79,6 +79,7 @@ CoarseSolver PreconditionerInput::coarse_solver() const
     solver.most_operations = CoarseSolver().most_operations;
   if (shared != nullptr)
     solver.memory = shared->coarse_inverse;
+  solver.used = coarse_solver_used;
   return solver;
 }
 

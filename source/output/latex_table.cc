@@ -5,13 +5,11 @@
 #include <strata/base/text.h>
 
 #include <algorithm>
-#include <fstream>
 
 namespace strata
 {
 namespace
 {
-constexpr std::string_view first_line = "% Written by strata. The next run into this folder replaces it.";
 
 struct TexColumn
 {
@@ -175,11 +173,10 @@ std::string latex_table(const std::vector<Record> &all_rows)
                     "}");
   }
 
-  std::string tex =
-      std::string(first_line) +
-      "\n% A time is set-up and solve. n.c. stands for a row that has not converged.\n\\begin{tabular}{" +
-      alignment + "}\n\\hline\n" + (names.size() > 1 ? join(names, " & ") + " \\\\\n" : "") +
-      join(headings, " & ") + " \\\\\n\\hline\n";
+  std::string tex = "% Written by strata. Copy it before you edit it.\n% A time is set-up and solve. n.c. stands "
+                    "for a row that has not converged.\n\\begin{tabular}{" +
+                    alignment + "}\n\\hline\n" + (names.size() > 1 ? join(names, " & ") + " \\\\\n" : "") +
+                    join(headings, " & ") + " \\\\\n\\hline\n";
   for (std::size_t k = 0; k < lines.size(); ++k)
   {
     tex += meshes.texts()[k];
@@ -199,13 +196,4 @@ std::string latex_table(const std::vector<Record> &all_rows)
   return tex + "\\hline\n\\end{tabular}\n";
 }
 
-bool may_write_latex_table(const std::filesystem::path &path)
-{
-  std::error_code ignored;
-  if (!std::filesystem::is_regular_file(path, ignored))
-    return !std::filesystem::exists(std::filesystem::symlink_status(path, ignored));
-  std::string start(first_line.size(), ' ');
-  std::ifstream(path).read(start.data(), static_cast<std::streamsize>(start.size()));
-  return start == first_line;
-}
 } // namespace strata

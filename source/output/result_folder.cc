@@ -8,10 +8,7 @@
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 
-#include <cstring>
 #include <utility>
-
-#include <unistd.h>
 
 namespace strata
 {
@@ -40,9 +37,10 @@ Record without_faulty_numbers(Record record)
 }
 } // namespace
 
-ResultFolder::ResultFolder(const std::filesystem::path &directory, std::string parameter_text,
-                           const Communicator &communicator, ReportHeading heading)
-    : directory(directory),
+ResultFolder::ResultFolder(const OutputPlan &plan, std::string parameter_text, const Communicator &communicator,
+                           ReportHeading heading)
+    : plan(plan),
+      directory(plan.directory.value),
       parameter_text(std::move(parameter_text)),
       heading(std::move(heading)),
       communicator(communicator),
@@ -51,6 +49,12 @@ ResultFolder::ResultFolder(const std::filesystem::path &directory, std::string p
       history(directory / "history.csv", ""),
       series(directory)
 {
+  communicator.agree_on_errors(
+      [&]
+      {
+        if (std::error_code ignored; communicator.is_root() && std::filesystem::is_directory(directory, ignored))
+          folder_claim.emplace(plan);
+      });
 }
 
 ResultFolder::~ResultFolder()
@@ -64,18 +68,6 @@ ResultFolder::~ResultFolder()
   {
     // Another error is ending the study, and that is the one to tell.
   }
-}
-
-void ResultFolder::claim(std::vector<std::filesystem::path> input_files)
-{
-  inputs = std::move(input_files);
-  communicator.agree_on_errors(
-      [&]
-      {
-        if (std::error_code ignored;
-            communicator.is_root() && !folder_claim && std::filesystem::is_directory(directory, ignored))
-          folder_claim.emplace(directory);
-      });
 }
 
 void ResultFolder::add_row(Record record)
@@ -222,14 +214,8 @@ void ResultFolder::start()
   if (error)
     throw RunError("cannot make the folder " + in_quotes(directory.string()) + ": " + error.message() + ".");
   if (!folder_claim)
-    folder_claim.emplace(directory);
-
-  // If not even this can be written, the earlier study stays.
-  AtomicFile parameters(directory / "parameters.prm");
-  if (parameters.stream() << parameter_text << std::flush)
-    folder_claim->clear_earlier_study(inputs);
-  parameters.commit();
-  is_table_foreign = !may_write_latex_table(directory / "table.tex");
+    folder_claim.emplace(plan);
+  folder_claim->begin_study(parameter_text);
 }
 
 void ResultFolder::write_row(const Record &record)
@@ -249,39 +235,8 @@ void ResultFolder::write_report()
       [&]
       {
         replace_file(directory / "report.html", to_html(records, heading));
-        if (!is_table_foreign)
-          replace_file(directory / "table.tex", latex_table(records));
+        replace_file(directory / "table.tex", latex_table(records));
       });
 }
 
-void ResultFolder::check_spares(const Setting &directory, const std::vector<Setting> &input_files)
-{
-  for (const Setting &file : input_files)
-    if (std::error_code ignored;
-        SolutionSeries::has_file_named(file.input_path().filename()) &&
-        std::filesystem::equivalent(std::filesystem::absolute(file.input_path(), ignored).parent_path(),
-                                    directory.value, ignored))
-      file.reject("the solution of this run would replace it. Set another Output/Directory.");
-}
-
-void ResultFolder::check_writable(const Setting &directory)
-{
-  std::error_code ignored;
-  std::filesystem::path existing = std::filesystem::absolute(directory.value, ignored);
-  while (!std::filesystem::exists(existing, ignored) && existing.has_relative_path())
-    existing = existing.parent_path();
-  if (!std::filesystem::is_directory(existing, ignored))
-    directory.reject(in_quotes(existing.string()) + " is not a folder.");
-
-  for (const char *name :
-       {"results.json", "results.csv", "report.html", "parameters.prm", "solution.pvd", "history.csv"})
-    if (std::filesystem::is_directory(std::filesystem::path(directory.value) / name, ignored))
-      directory.reject("it has a folder named " + std::string(name) + ", where that file is to go.");
-
-  // Only trying tells: permissions say nothing about root, or about file systems that take no files.
-  std::string trial = existing / ".strata-XXXXXX";
-  if (mkdtemp(trial.data()) == nullptr)
-    directory.reject("cannot write in " + in_quotes(existing.string()) + ": " + std::strerror(errno) + ".");
-  rmdir(trial.c_str());
-}
 } // namespace strata

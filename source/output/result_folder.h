@@ -16,17 +16,14 @@ namespace strata
 class ResultFolder
 {
 public:
-  /// The text is that of parameters.prm.
-  ResultFolder(const std::filesystem::path &directory, std::string parameter_text,
-               const Communicator &communicator, ReportHeading heading = {});
+  /// The plan must outlive it, and the text is that of parameters.prm. If the folder is there, it is claimed at
+  /// once, and else by the first row. Collective.
+  ResultFolder(const OutputPlan &plan, std::string parameter_text, const Communicator &communicator,
+               ReportHeading heading = {});
 
   ResultFolder(const ResultFolder &) = delete;
   ResultFolder &operator=(const ResultFolder &) = delete;
   ~ResultFolder();
-
-  /// Finds out at once whether another run has the folder, which the first row would do too. The files named are
-  /// kept even if an earlier study wrote them. Collective.
-  void claim(std::vector<std::filesystem::path> input_files);
 
   /// Adds to results.json and results.csv, so that an interrupted study keeps its finished rows. The first row
   /// removes the files of an earlier study. With many quick rows, the files follow at intervals. Collective.
@@ -51,10 +48,6 @@ public:
   /// step.
   void show(const std::string &label, const std::string &subject, std::vector<Picture> pictures);
 
-  /// Whether the folder has a table.tex that strata has not written, and so leaves alone. Only the first rank
-  /// knows.
-  bool has_foreign_table() const { return is_table_foreign; }
-
   /// For the report. Returns whether it is new.
   bool add_note(const std::string &note);
 
@@ -69,12 +62,6 @@ public:
 
   bool has_solutions() const { return !series.empty(); }
 
-  /// Rejects the setting if its folder cannot be made or written to. It changes nothing.
-  static void check_writable(const Setting &directory);
-
-  /// Rejects an input file that the solutions would replace.
-  static void check_spares(const Setting &directory, const std::vector<Setting> &input_files);
-
 private:
   void start();
   void write_row(const Record &record);
@@ -83,11 +70,12 @@ private:
   /// All that has waited, but for the report.
   void flush();
 
+  const OutputPlan &plan;
   std::filesystem::path directory;
   std::string parameter_text;
   ReportHeading heading;
   Communicator communicator;
-  std::vector<std::filesystem::path> inputs;
+
   std::set<std::string> later_notes;
   /// It must outlive the files.
   std::optional<FolderClaim> folder_claim;
@@ -100,7 +88,6 @@ private:
 
   bool is_report_behind = false;
   bool are_rows_amended = false;
-  bool is_table_foreign = false;
 
   Pace report_pace{20, 0.1}, rows_pace{200, 0.1};
 };

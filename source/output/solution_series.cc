@@ -270,9 +270,11 @@ void SolutionSeries::flush()
     collection->flush();
 }
 
-bool SolutionSeries::has_file_named(const std::string &name)
+std::optional<std::size_t> SolutionSeries::step_of(const std::string &name)
 {
-  static const std::regex pattern(R"(solution\.pvd|solution-\d{4,}\.(pvd|pvt[uir]|vt[ir]|\d+\.vt[uir]))");
-  return std::regex_match(name, pattern);
+  static const std::regex pattern(R"(solution\.pvd|solution-(\d{4,15})\.(pvd|pvt[uir]|vt[ir]|\d+\.vt[uir]))");
+  std::smatch match;
+  return std::regex_match(name, match, pattern) ? std::optional<std::size_t>(to_integer(match.str(1)).value_or(0))
+                                                : std::nullopt;
 }
 } // namespace strata

@@ -56,8 +56,8 @@ public:
 
   bool empty() const { return n_steps == 0; }
 
-  /// Whether a file of this name may belong to a series.
-  static bool has_file_named(const std::string &name);
+  /// The step that a file of this name would belong to.
+  static std::optional<std::size_t> step_of(const std::string &name);
 
 private:
   void open_collection();

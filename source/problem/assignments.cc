@@ -6,63 +6,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <regex>
 
 namespace strata
 {
 namespace
 {
-/// The parts that have some of these labels. Where parts overlap, those that have no others are enough to name.
-std::vector<std::string> parts_with(const Parts &parts, const std::vector<bool> &is_meant)
-{
-  const auto meant = [&](const Label label) { return is_meant[label]; };
-  std::vector<std::string> whole;
-  std::vector<std::string> partial;
-  for (const auto &[id, labels] : parts.members())
-    if (std::all_of(labels.begin(), labels.end(), meant))
-      whole.push_back(parts.describe(id));
-    else if (std::any_of(labels.begin(), labels.end(), meant))
-      partial.push_back("some of " + parts.describe(id));
-  return whole.empty() ? partial : whole;
-}
-
-/// What the list of a setting leaves out has this value.
-void note_left_out(const Setting &setting, const Parts &materials, const std::vector<bool> &is_left_out,
-                   const std::string &value, std::vector<std::string> &notes)
-{
-  if (const std::vector<std::string> left_out = parts_with(materials, is_left_out); !left_out.empty())
-    notes.push_back(setting.key + " leaves out the material" + (left_out.size() > 1 ? "s " : " ") +
-                    listing(left_out) + ", where " + value);
-}
-
-void add_notes_on_materials(const Problem &problem, const Parts &materials, std::vector<std::string> &notes)
-{
-  const ProblemSettings &settings = problem.settings;
-  std::vector<bool> is_left_out;
-  for (const std::string &formula : material_formulas(settings.materials, materials))
-    is_left_out.push_back(formula.empty() && !settings.materials.empty());
-  note_left_out(settings.materials, materials, is_left_out, "the factor is then 1", notes);
-
-  for (const auto &[setting, value] :
-       {std::pair{&settings.right_hand_side, "0"}, {&settings.reaction, "0"}, {&settings.capacity, "1"}})
-    if (MaterialData::is_list(*setting) && (setting != &settings.capacity || problem.is_transient()))
-    {
-      const MaterialData data(*setting, materials, problem.scope, value);
-      for (Label label = 0; label < is_left_out.size(); ++label)
-        is_left_out[label] = data.leaves_out(label) && !problem.coefficients.is_void(label);
-      note_left_out(*setting, materials, is_left_out, std::string("it is then ") + value, notes);
-    }
-
-  static const std::regex decimal_comma(R"(\d+,\d+)");
-  std::vector<std::string> formulas{settings.coefficient.value};
-  for (const auto &entry : read_part_list(settings.materials))
-    formulas.push_back(entry.second);
-  for (const std::string &formula : formulas)
-    if (formula.size() < 40 && std::regex_match(formula, decimal_comma))
-      notes.push_back("the coefficient " + in_quotes(formula) +
-                      " is taken as a diagonal tensor. Decimals have a point");
-}
-
 /// A condition that is given by name, but has no face.
 void add_notes_on_lost_parts(const Problem &problem, const Parts &parts, std::vector<std::string> &notes)
 {
@@ -130,21 +78,11 @@ std::vector<std::string> notes_on_assignments(const Problem &problem, const Part
                                        {&settings.neumann, &boundary_parts},
                                        {&settings.robin, &boundary_parts}})
     for (const auto &entry : read_part_list(*setting))
-      if (parts == &materials || to_lower(entry.first) != "all")
+      if (to_lower(entry.first) != "all")
         for (const std::string &note : parts->notes_on(entry.first))
           notes.push_back(note);
 
-  add_notes_on_materials(problem, materials, notes);
   add_notes_on_lost_parts(problem, boundary_parts, notes);
-
-  std::vector<bool> is_held;
-  for (Label label = 0; label < boundary_parts.n_labels(); ++label)
-    is_held.push_back(problem.boundary.dirichlet_entry(label) != not_dirichlet);
-  const bool is_default = settings.dirichlet.value == "all: 0" && settings.dirichlet.file.empty();
-  if (const std::vector<std::string> held = parts_with(boundary_parts, is_held);
-      is_default && !(settings.neumann.empty() && settings.robin.empty()) && !held.empty())
-    notes.push_back("Problem/Dirichlet has its default 'all: 0', which holds the rest of the boundary at 0: " +
-                    listing(held) + ". Set it empty to insulate that");
 
   if (problem.boundary.ignores_neumann_data())
     notes.emplace_back("some Neumann data have no effect, since Problem/Dirichlet holds on that part too");
@@ -181,7 +119,7 @@ std::string describe_assignments(const Problem &problem, const Domain &domain, c
     std::string text = factors[label].empty() ? "the factor 1 by default" : "the factor " + shown(factors[label]);
     for (const auto &[name, data] :
          {std::pair{", f = ", &problem.source}, {", c = ", &reaction}, {", C = ", &capacity}})
-      if (data->common() == nullptr)
+      if (data->common() == nullptr || (data == &problem.source && !data->is_zero()))
         text += name + shown(data->formula(label));
     return text;
   };

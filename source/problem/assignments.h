@@ -6,8 +6,7 @@
 // Tells the user which material and which boundary part gets what.
 namespace strata
 {
-/// Where the problem rests on a default that may not have been meant, or on a part that is not all that its file
-/// says.
+/// Where a name stands for more or less than it seems to, or a condition holds on less than its part.
 std::vector<std::string> notes_on_assignments(const Problem &problem, const Parts &materials,
                                               const Parts &boundary_parts);
 

@@ -15,7 +15,8 @@ double RobinCondition::transfer_at(const Point &point) const
   return alpha;
 }
 
-BoundaryConditions::List::List(const Setting &setting, const Parts &parts) : entry_of_label(parts.n_labels(), -1)
+BoundaryConditions::List::List(const Setting &setting, const Parts &parts, const std::set<Omitted> &ignored)
+    : entry_of_label(parts.n_labels(), -1)
 {
   for (const auto &[part, formula] : read_part_list(setting))
   {
@@ -23,22 +24,28 @@ BoundaryConditions::List::List(const Setting &setting, const Parts &parts) : ent
     if (to_lower(part) == "all")
       entry_of_all = entry;
     else
+    {
       for (const Label label : parts.labels_in(part, setting, "boundary part"))
         entry_of_label[label] = entry;
+      for (const Omission &omission : parts.omissions_in(part))
+        omission.refuse_unless(ignored, setting);
+    }
     formulas.push_back(formula);
   }
 }
 
 BoundaryConditions::BoundaryConditions(const ProblemSettings &settings, const Parts &parts, const Scope &scope)
-    : dirichlet(settings.dirichlet, parts),
-      neumann(settings.neumann, parts),
-      robin_list(settings.robin, parts),
+    : dirichlet(settings.dirichlet, parts, settings.ignored),
+      neumann(settings.neumann, parts, settings.ignored),
+      robin_list(settings.robin, parts, settings.ignored),
       clock(scope.clock)
 {
   for (const auto &[list, setting] : {std::pair{&dirichlet, &settings.dirichlet}, {&neumann, &settings.neumann}})
     for (const std::string &formula : list->formulas)
       list->expressions.emplace_back(*setting, formula, scope);
   read_robin_conditions(settings.robin, scope);
+  if (robin_list.entry_of_all >= 0 && settings.ignored.count(Omitted::overruled_conditions) > 0)
+    dirichlet.entry_of_all = -1;
   check_robin_parts(settings, parts);
   if (clock)
     initial.emplace(settings.initial_value,
@@ -50,6 +57,22 @@ BoundaryConditions::BoundaryConditions(const ProblemSettings &settings, const Pa
         !parts.is_exempt(label))
       for (List *list : {&dirichlet, &neumann, &robin_list})
         list->entry_of_label[label] = list->entry_of_all;
+  check_fluxes_hold(settings);
+}
+
+void BoundaryConditions::check_fluxes_hold(const ProblemSettings &settings) const
+{
+  std::map<int, bool> holds_somewhere;
+  for (Label label = 0; label < n_labels(); ++label)
+    if (const int entry = neumann_entry(label); entry >= 0 && !neumann.expressions[entry].is_zero())
+      holds_somewhere[entry] = holds_somewhere[entry] || dirichlet_entry(label) == not_dirichlet;
+  for (const auto &[entry, holds] : holds_somewhere)
+    if (!holds)
+      Omission{Omitted::overruled_conditions,
+               "the flux on " + in_quotes(read_part_list(settings.neumann)[entry].first) +
+                   " has no effect, since Problem/Dirichlet holds on all of that part too",
+               "Take it out of one list"}
+          .refuse_unless(settings.ignored, settings.neumann);
 }
 
 void BoundaryConditions::read_robin_conditions(const Setting &setting, const Scope &scope)

@@ -74,6 +74,11 @@ Coefficients::Coefficients(const ProblemSettings &settings, const Domain &domain
 {
   read_material_factors(settings.materials, domain.materials, scope);
   check_constants(settings, material_factors.size());
+  std::vector<bool> lacks_capacity(material_factors.size());
+  for (Label label = 0; label < lacks_capacity.size(); ++label)
+    lacks_capacity[label] = capacity.leaves_out(label) && !is_void(label);
+  check_covers(settings.capacity, domain.materials, lacks_capacity);
+
   material_ids.resize(material_factors.size());
   std::vector<std::size_t> fewest(material_ids.size(), no_index);
   for (const auto &[id, labels] : domain.materials.members())
@@ -119,9 +124,14 @@ void Coefficients::read_material_factors(const Setting &setting, const Parts &ma
           " and Problem/Coefficient are both tensors, and one is full. A full tensor goes only with scalars.");
     kind = std::max(kind, is_zero ? Kind::scalar : expression.kind());
   }
+  std::vector<bool> is_left_out(formulas.size(), !factors.empty());
   for (std::size_t label = 0; label < formulas.size(); ++label)
     if (!formulas[label].empty())
+    {
       material_factors[label] = factors.at(formulas[label]);
+      is_left_out[label] = false;
+    }
+  check_covers(setting, materials, is_left_out);
 }
 
 void Coefficients::check_constants(const ProblemSettings &settings, const std::size_t n_materials) const

@@ -43,87 +43,159 @@ private:
   bool is_row;
 };
 
-/// Appends the numbers of a line, between which there is the separator or else spaces.
-void read_numbers(std::string_view line, const char separator, std::vector<double> &values)
+/// A line of a table, with its number in the file.
+using TableLine = std::pair<std::size_t, std::string_view>;
+
+/// Between the fields there is the separator, or else white space. Quotes hide both, and go.
+std::vector<std::string> cells_of_row(const std::string_view line, const char separator)
 {
-  const auto add = [&](std::string_view word)
-  {
-    if (word.size() > 1 && word.front() == '"' && word.back() == '"')
-      word = word.substr(1, word.size() - 2);
-    const std::optional<double> value = to_number(word);
-    if (!value)
-      throw InputError("expected a finite number, but found " +
-                       (word.empty() ? "an empty cell" : in_quotes(word)) + ".");
-    values.push_back(*value);
-  };
-  if (line.find(separator) == std::string_view::npos)
-    for (WordReader reader(line, '\0'); !reader.at_end();)
-      add(reader.word(""));
-  else
-    while (line.find_first_not_of(std::string(" \t") + separator) != std::string_view::npos)
-    {
-      const std::size_t end = std::min(line.find(separator), line.size());
-      add(trim(line.substr(0, end)));
-      line.remove_prefix(std::min(end + 1, line.size()));
-    }
+  std::vector<std::string> fields(1);
+  bool is_quoted = false;
+  for (const char letter : line)
+    if (letter == '"')
+      is_quoted = !is_quoted;
+    else if (is_quoted || (separator == ' ' ? !is_space(letter) : letter != separator))
+      fields.back() += letter;
+    else if (separator != ' ' || !fields.back().empty())
+      fields.emplace_back();
+  for (std::string &field : fields)
+    field = trim(field);
+  // Spreadsheets pad their rows.
+  while (!fields.empty() && fields.back().empty())
+    fields.pop_back();
+  return fields;
 }
 
-/// A row on each line. One that starts with # or % is a comment.
+/// Whether a line starts with a word, or with an empty corner and has a word.
+bool is_header(const std::string_view line)
+{
+  const std::size_t start = line.find_first_not_of(" \t\",;");
+  const std::string first = to_lower(line.substr(std::min(start, line.size()), 3));
+  return (line.front() == ',' || line.front() == ';' || first.find_first_of("0123456789+-.") != 0) &&
+         first != "nan" && first != "inf";
+}
+
+/// Whether all commas of a line could be decimal marks, as in "1,5 -2,25e3".
+bool has_commas_inside_numbers(const TableLine &line)
+{
+  std::vector<std::string> fields = words(line.second);
+  return std::all_of(fields.begin(), fields.end(),
+                     [](std::string &field)
+                     {
+                       const bool is_inside =
+                           field.front() != ',' && field.back() != ',' && field.find('.') == std::string::npos;
+                       std::replace(field.begin(), field.end(), ',', '.');
+                       return is_inside && to_number(field);
+                     });
+}
+
+/// Where it is no comma, the commas are decimal marks.
+char separator_of(const std::vector<TableLine> &rows, const std::string_view header)
+{
+  const auto any_has = [&](const char *letters)
+  {
+    return std::any_of(rows.begin(), rows.end(),
+                       [&](const TableLine &row)
+                       { return trim(row.second).find_first_of(letters) != std::string::npos; });
+  };
+  if (any_has(";"))
+    return ';';
+  if (!any_has(","))
+    return ' ';
+  if (!std::all_of(rows.begin(), rows.end(), has_commas_inside_numbers))
+    return ',';
+  if (any_has(" \t"))
+    return ' ';
+  if (header.empty())
+    throw InputError("its commas could be decimal points or stand between two columns. Write points, or give the "
+                     "columns a header.");
+  return cells_of_row(header, ',').size() > 1 ? ',' : ' ';
+}
+
+/// Appends the numbers of a row, and returns how many it has.
+std::size_t read_numbers(const TableLine &row, const char separator, const bool has_points,
+                         std::vector<double> &values)
+{
+  std::vector<std::string> fields =
+      cells_of_row(row.second, row.second.find(separator) != std::string_view::npos ? separator : ' ');
+  for (std::string &field : fields)
+  {
+    const std::string given = field;
+    if (!has_points) // Beside points, a comma may group the thousands.
+      std::replace(field.begin(), field.end(), ',', '.');
+    const std::optional<double> value = to_number(field);
+    if (!value)
+      throw InputError("line " + std::to_string(row.first) + ": expected a finite number, but found " +
+                       (field.empty() ? "an empty cell" : in_quotes(given)) + ".");
+    values.push_back(*value);
+  }
+  return fields.size();
+}
+
+/// Whether the first of several columns counts the rows, from 0 or 1.
+bool has_row_numbers(const std::vector<double> &values, const std::size_t width)
+{
+  bool counts = width > 1 && values.size() > 2 * width && (values.front() == 0 || values.front() == 1);
+  for (std::size_t row = 0; counts && row * width < values.size(); ++row)
+    counts = values[row * width] == values.front() + static_cast<double>(row);
+  return counts;
+}
+
+/// A row on each line, perhaps below a header. A line that starts with # or % is a comment.
 std::vector<Vector> read_table(const std::string &text, const std::size_t n, const std::size_t most_columns)
 {
-  std::vector<double> values;
-  std::size_t width = 0;
+  std::vector<TableLine> rows;
+  std::string_view header;
   std::size_t number = 0;
   for (const std::string_view line : lines(text))
   {
-    const std::size_t first = values.size();
     ++number;
-    try
-    {
-      if (const std::size_t start = line.find_first_not_of(" \t");
-          start != std::string_view::npos && line[start] != '#' && line[start] != '%')
-        read_numbers(line, line.find(';') != std::string_view::npos ? ';' : ',', values);
-      if (first > 0 && values.size() > first && values.size() - first != width)
-        throw InputError("it has " + counted(values.size() - first, "number") + ", but those before have " +
-                         std::to_string(width) + ".");
-    }
-    catch (const InputError &error)
-    {
-      throw InputError("line " + std::to_string(number) + ": " + error.what());
-    }
-    width = first == 0 ? values.size() : width;
+    if (const std::size_t start = line.find_first_not_of(" \t,;");
+        start == std::string_view::npos || line[start] == '#' || line[start] == '%')
+      continue;
+    if (rows.empty() && is_header(line))
+      header = line;
+    else
+      rows.emplace_back(number, line);
   }
-  if (width == 0)
+  if (rows.empty())
     throw InputError("it has no numbers.");
-  Columns columns(values.size() / width, width, n, most_columns);
-  for (std::size_t k = 0; k < values.size(); ++k)
-    columns.add(k / width, k % width, values[k]);
-  return std::move(columns.vectors);
-}
 
-/// 0,5 on each line would pass for two columns of whole numbers.
-bool may_have_decimal_commas(const std::string &text)
-{
-  const std::vector<std::string_view> all = lines(text);
-  const auto is_such_a_number = [](const std::string_view line)
-  {
-    return std::count(line.begin(), line.end(), ',') <= 1 &&
-           line.find_first_not_of("0123456789,+-eE") == std::string_view::npos &&
-           line.find(",-") == std::string_view::npos;
-  };
-  return text.find(',') != std::string::npos && std::all_of(all.begin(), all.end(), is_such_a_number);
+  const char separator = separator_of(rows, header);
+  const bool has_points =
+      std::any_of(rows.begin(), rows.end(),
+                  [](const TableLine &row) { return row.second.find('.') != std::string_view::npos; });
+  std::vector<double> values;
+  std::size_t width = 0;
+  for (const TableLine &row : rows)
+    if (const std::size_t own = read_numbers(row, separator, has_points, values);
+        own != (width = width == 0 ? own : width) || own == 0)
+      throw InputError("line " + std::to_string(row.first) + ": it has " + counted(own, "number") +
+                       ", but those before have " + std::to_string(width) + ".");
+
+  // pandas and R number the rows under an empty corner.
+  const std::vector<std::string> names = cells_of_row(header, separator);
+  const std::size_t first = width > 1 && !names.empty() && names.front().empty() ? 1 : 0;
+  if (first == 0 && !names.empty() && has_row_numbers(values, width))
+    throw InputError("its first column, " + in_quotes(names.front()) +
+                     ", could be a vector or the numbers of the rows. Delete that column if it numbers them, and "
+                     "else the header.");
+  if (rows.size() != n && !header.empty() && rows.size() > 1)
+    throw InputError("it has " + counted(rows.size(), "row") + " below the header " + in_quotes(header) +
+                     ", but the matrix needs columns of " + std::to_string(n) + " entries.");
+  Columns columns(rows.size(), width - first, n, most_columns);
+  for (std::size_t k = 0; k < values.size(); ++k)
+    if (k % width >= first)
+      columns.add(k / width, k % width - first, values[k]);
+  return std::move(columns.vectors);
 }
 } // namespace
 
 std::vector<Vector> read_columns(const std::string &text, const std::size_t n, const std::size_t most_columns)
 {
   if (to_lower(WordReader(text, '\0').peek().substr(0, 14)) != "%%matrixmarket")
-  {
-    if (may_have_decimal_commas(text))
-      throw InputError("its commas could be decimal points or stand between two columns. Write points, or spaces "
-                       "between columns.");
     return read_table(text, n, most_columns);
-  }
+
   std::optional<Columns> columns;
   read_matrix_market(
       text, [&](const MatrixMarketSize &size) { columns.emplace(size.n_rows, size.n_columns, n, most_columns); },

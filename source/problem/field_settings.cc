@@ -8,7 +8,7 @@ namespace strata
 FieldSettings field_settings(const ProblemSettings &settings)
 {
   for (const Setting *other : {&settings.coefficient_grid, &settings.coefficient_type, &settings.labels})
-    if (settings.coefficient_file.empty() && !other->empty())
+    if (settings.coefficient_file.empty() && !other->empty() && to_lower(other->value) != Labels::as_factors)
       other->reject("there is no Problem/Coefficient file for it.");
   const Scope scope{0, read_constants(settings.constants)};
   return {settings.coefficient_file, settings.coefficient_grid, settings.coefficient_type,

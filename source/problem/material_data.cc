@@ -3,9 +3,36 @@
 #include <strata/base/text.h>
 
 #include <algorithm>
+#include <regex>
 
 namespace strata
 {
+namespace
+{
+/// Whether a comma between the parts of a formula may be a decimal mark. Three or more values with only bare
+/// commas are a list, since nobody writes decimals so.
+bool has_ambiguous_comma(const std::string &formula, const std::vector<std::string> &parts)
+{
+  if (parts.size() < 2 || (parts.size() > 2 && join(parts, ",") == formula))
+    return false;
+  static const std::regex inside_number(R"((^|[^\w.])\d+,\d+($|[^\d.]))");
+  constexpr std::size_t reach = 30;
+  for (std::size_t k = 1; k < parts.size(); ++k)
+  {
+    const std::string &left = parts[k - 1], &right = parts[k];
+    // The commas of functions are masked.
+    std::string around = left.substr(left.size() - std::min(left.size(), reach)) + "\n" + right.substr(0, reach);
+    std::replace(around.begin(), around.end(), ',', ';');
+    std::replace(around.begin(), around.end(), '\n', ',');
+    const bool are_two_numbers = parts.size() == 2 && to_number(left) && to_number(right);
+    if (formula.find(join({left, right}, ",")) != std::string::npos &&
+        (are_two_numbers || std::regex_search(around, inside_number)))
+      return true;
+  }
+  return false;
+}
+} // namespace
+
 bool MaterialData::is_list(const Setting &setting)
 {
   // An expression has a colon only after a question mark.
@@ -53,13 +80,25 @@ std::vector<std::string> material_formulas(const Setting &setting, const Parts &
   std::vector<std::string> formulas(materials.n_labels());
   std::string of_rest;
   for (const auto &[material, formula] : read_part_list(setting))
-    if (to_lower(material) == "all" && !materials.has(material))
+    if (to_lower(material) == "all")
       of_rest = formula;
     else
       for (const Label label : materials.labels_in(material, setting, "material"))
         formulas[label] = formula;
   std::replace(formulas.begin(), formulas.end(), std::string(), of_rest);
   return formulas;
+}
+
+void check_covers(const Setting &list, const Parts &materials, const std::vector<bool> &is_left_out)
+{
+  std::vector<std::string> names;
+  const std::vector<int> ids = materials.ids_with(is_left_out);
+  std::transform(ids.begin(), ids.end(), std::back_inserter(names),
+                 [&](const int id) { return materials.describe(id); });
+  if (!ids.empty())
+    list.reject(std::string("it has no value for the material") + (ids.size() > 1 ? "s " : " ") + listing(names) +
+                ". Add " + in_quotes("; " + materials.key_for(ids.front()) + ": VALUE") +
+                ", or '; all: 1' for all that it does not name.");
 }
 
 TensorExpression::TensorExpression(const Setting &setting, const std::string &formula, const unsigned dimension,
@@ -72,6 +111,16 @@ TensorExpression::TensorExpression(const Setting &setting, const std::string &fo
     padded += letter == ',' ? std::string(",_") : std::string(1, letter);
   const std::size_t n = split(padded, ',').size();
   const std::vector<std::string> parts = n == 1 ? std::vector{formula} : split(formula, ',');
+  if (dimension > 1 && parts.size() == n && has_ambiguous_comma(formula, parts))
+  {
+    std::string number = formula;
+    for (std::size_t i = 1; i + 1 < number.size(); ++i)
+      number[i] = number[i] == ',' && !is_space(number[i + 1]) ? '.' : number[i];
+    setting.reject("the comma in " + in_quotes(formula) +
+                   " could be a decimal mark, or part the entries of a tensor. Write " +
+                   (to_number(number) ? in_quotes(number) + " for the number" : "decimals with a point") +
+                   ", or " + in_quotes(join(parts, ", ")) + " for the tensor.");
+  }
   if (n > 1 && (dimension < 2 || dimension > 3))
     setting.reject(
         in_quotes(formula) +

@@ -24,6 +24,17 @@ struct LoosePiece
   bool is_rounded = false;
 };
 
+/// If the entries off the diagonal are all short, their sum needed no rounding either, and what the diagonal has
+/// beyond it is meant.
+bool has_long_entries(const WholeMatrix &matrix, const LoosePiece &piece, const EntryRounding &rounding)
+{
+  for (const int i : piece.rows)
+    for (int k = matrix.rows.starts[i]; k < matrix.rows.starts[i + 1]; ++k)
+      if (matrix.rows.columns[k] != i && !rounding.is_short(matrix.rows.values[k]))
+        return true;
+  return false;
+}
+
 std::vector<LoosePiece> find_loose_pieces(const WholeMatrix &matrix, std::optional<EntryRounding> &rounding)
 {
   DisjointSets sets(matrix.size());
@@ -47,7 +58,7 @@ std::vector<LoosePiece> find_loose_pieces(const WholeMatrix &matrix, std::option
     if (std::abs(matrix.row_sums[i]) <= negligible_sum * matrix.diagonal[i])
       continue;
     if (!rounding)
-      rounding.emplace(matrix.rows.values);
+      rounding.emplace(matrix.rows.values, matrix.has_full_digits);
     const SparseRow row = matrix.rows.row(i);
     double explained = 0;
     for (int k = 0; k < row.length; ++k)
@@ -57,7 +68,7 @@ std::vector<LoosePiece> find_loose_pieces(const WholeMatrix &matrix, std::option
   }
   std::vector<LoosePiece> loose;
   for (auto &[first, piece] : pieces)
-    if (!is_held[first])
+    if (!is_held[first] && (!piece.is_rounded || has_long_entries(matrix, piece, rounding.value())))
       loose.push_back(std::move(piece));
   return loose;
 }
@@ -98,7 +109,7 @@ void find_floating_pieces(MatrixFiles &files)
   const WholeMatrix &matrix = *files.matrix;
   std::optional<EntryRounding> rounding;
   files.floating_piece.assign(matrix.size(), -1);
-  bool has_mended = false;
+
   bool has_doubts = false;
   for (const LoosePiece &piece : find_loose_pieces(matrix, rounding))
   {
@@ -113,7 +124,7 @@ void find_floating_pieces(MatrixFiles &files)
     has_doubts = has_doubts || excess != 0;
     if (excess != 0)
       continue;
-    has_mended = has_mended || piece.is_rounded;
+    files.has_rounded_piece = files.has_rounded_piece || piece.is_rounded;
     for (const int i : piece.rows)
       files.floating_piece[i] = static_cast<int>(files.n_floating_pieces);
     ++files.n_floating_pieces;
@@ -121,8 +132,9 @@ void find_floating_pieces(MatrixFiles &files)
 
   const std::string rows = "rows of the matrix sum to zero up to the rounding of its " +
                            std::to_string(rounding ? rounding->n_digits : 0) + " digits";
-  if (has_mended)
-    files.notes.push_back(rows + ", and their diagonal entries are changed to make that exact");
+  if (files.has_rounded_piece)
+    files.notes.push_back(rows + ", so it is solved as a singular one. The residual is that of the file's "
+                                 "entries, and counts as converged within their rounding");
   if (has_doubts)
     files.notes.push_back(rows +
                           ", but the right-hand side does not. So they are taken as they are, and their last "
@@ -185,6 +197,14 @@ MatrixFiles::MatrixFiles(const MatrixFileSettings &settings, InputCache &cache)
   constexpr std::size_t most_modes = 32;
   loads = settings.right_hand_side.empty() ? std::make_shared<std::vector<Vector>>(1, Vector(n, 1))
                                            : columns_of(settings.right_hand_side, n, most_loads, cache);
+  if (!matrix->to_held.empty())
+  {
+    std::vector<Vector> moved = *loads;
+    for (Vector &load : moved)
+      for (const MatrixEntry &entry : matrix->to_held)
+        load[entry.row] -= entry.value * (load[entry.column] / matrix->diagonal[entry.column]);
+    loads = std::make_shared<std::vector<Vector>>(std::move(moved));
+  }
   near_null_space = columns_of(settings.near_null_space, n, most_modes, cache);
   for (std::size_t k = 0; k < near_null_space->size(); ++k)
     if (const double size = local_largest((*near_null_space)[k]); !(size > 1e-100 && size < 1e100))

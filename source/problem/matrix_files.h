@@ -33,6 +33,8 @@ struct MatrixFiles
   /// has the piece of each row, counted from 0, or -1.
   std::vector<int> floating_piece;
   std::size_t n_floating_pieces = 0;
+  /// The rows of one sum to zero only up to their rounding.
+  bool has_rounded_piece = false;
   /// An estimate of the smallest eigenvalue that is not zero.
   double lowest_eigenvalue = 0;
   std::vector<std::string> notes;

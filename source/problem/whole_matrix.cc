@@ -14,6 +14,30 @@ namespace strata
 {
 namespace
 {
+constexpr int digits_of_double = 15;
+
+/// Whether a number outside the comments is written with that many digits, of which trailing zeros count too.
+bool shows_full_digits(const std::string &text)
+{
+  int n_digits = 0;
+  for (std::size_t i = 0; i < text.size() && n_digits < digits_of_double; ++i)
+    if (const char letter = text[i]; letter == '%')
+      i = std::min(text.find('\n', i), text.size());
+    else if (letter != '.')
+      n_digits = letter > '9' || letter < (n_digits == 0 ? '1' : '0') ? 0 : n_digits + 1;
+  return n_digits >= digits_of_double;
+}
+
+/// The number of digits of the shortest text that gives a positive number, and the power of ten of the last one.
+std::pair<int, int> shortest_digits(const double size)
+{
+  std::array<char, 32> text{}; // d.ddde+xx
+  char *end = std::to_chars(text.begin(), text.end() - 1, size, std::chars_format::scientific).ptr;
+  const char *letter = std::find(text.data(), end, 'e');
+  const int digits = std::max(static_cast<int>(letter - text.data()) - 1, 1);
+  return {digits, static_cast<int>(std::strtol(letter + 1, nullptr, 10)) + 1 - digits};
+}
+
 std::string name_of(const GlobalIndex row, const GlobalIndex column)
 {
   return "(" + std::to_string(row + 1) + ", " + std::to_string(column + 1) + ")";
@@ -68,6 +92,35 @@ double *find_entry(LocalRows &rows, const int row, const int column)
   return place != end && *place == column ? &rows.values[place - first] : nullptr;
 }
 
+/// Many programs hold an unknown by replacing its row, and leave its column as it is.
+void clear_held_columns(WholeMatrix &matrix)
+{
+  LocalRows &rows = matrix.rows;
+  std::vector<bool> is_held(rows.size());
+  for (std::size_t i = 0; i < rows.size(); ++i)
+  {
+    const SparseRow row = rows.row(i);
+    is_held[i] = matrix.diagonal[i] != 0 && std::count(row.values, row.values + row.length, 0.0) == row.length - 1;
+  }
+  if (std::count(is_held.begin(), is_held.end(), true) == 0)
+    return;
+  int end = 0;
+  for (int i = 0, k = 0; i < static_cast<int>(rows.size()); rows.starts[++i] = end)
+    for (; k < rows.starts[i + 1]; ++k)
+      if (const int j = rows.columns[k]; j == i || !(is_held[i] || is_held[j]))
+      {
+        rows.columns[end] = j;
+        rows.values[end++] = rows.values[k];
+      }
+      else if (rows.values[k] != 0)
+        matrix.to_held.push_back({i, j, rows.values[k]});
+  close_rows(rows);
+  if (!matrix.to_held.empty())
+    matrix.notes.push_back("rows with nothing but a diagonal entry hold their unknowns, so the " +
+                           std::to_string(matrix.to_held.size()) +
+                           " other entries of their columns go to the right-hand side");
+}
+
 /// An entry and its mirror image that were rounded apart become their mean.
 void make_symmetric(WholeMatrix &matrix)
 {
@@ -85,12 +138,10 @@ void make_symmetric(WholeMatrix &matrix)
                                                            std::sqrt(std::abs(matrix.diagonal[j])))
         continue;
       if (!rounding)
-        rounding.emplace(rows.values);
+        rounding.emplace(rows.values, matrix.has_full_digits);
       if (mirrored == nullptr || !(std::abs(value - other) <= 1.01 * (rounding->of(value) + rounding->of(other))))
-        throw InputError(
-            "the matrix is not symmetric: entry " + name_of(i, j) + " is " + to_text(value, 12) + ", but " +
-            name_of(j, i) + " is " + to_text(other, 12) + "." +
-            (other == 0 && matrix.diagonal[j] == 1 ? " A Dirichlet row needs its column cleared too." : ""));
+        throw InputError("the matrix is not symmetric: entry " + name_of(i, j) + " is " + to_text(value, 12) +
+                         ", but " + name_of(j, i) + " is " + to_text(other, 12) + ".");
       value = *mirrored = (value + other) / 2;
       ++n_mended;
     }
@@ -128,27 +179,30 @@ void check_minors(const WholeMatrix &matrix)
 }
 } // namespace
 
-EntryRounding::EntryRounding(const Buffer<double> &values)
+EntryRounding::EntryRounding(const Buffer<double> &values, const bool has_full_digits)
 {
-  constexpr int all_digits = 15;
   bool are_single = true;
-  for (std::size_t k = 0; k < values.size() && (n_digits < all_digits || are_single); ++k)
+  for (std::size_t k = 0; k < values.size() && (n_digits < digits_of_double || are_single); ++k)
   {
     const double size = std::abs(values[k]);
     if (size == 0 || !std::isfinite(size))
       continue;
     are_single = are_single && size < 1e38 && static_cast<float>(size) == size;
-    // The shortest text that gives the number, as d.ddde+xx.
-    std::array<char, 32> text{};
-    char *end = std::to_chars(text.begin(), text.end() - 1, size, std::chars_format::scientific).ptr;
-    const char *letter = std::find(text.data(), end, 'e');
-    const int digits = std::max(static_cast<int>(letter - text.data()) - 1, 1);
+    const auto [digits, place] = shortest_digits(size);
     n_digits = std::max(n_digits, digits);
-    most_decimals = std::max(most_decimals, digits - 1 - static_cast<int>(std::strtol(letter + 1, nullptr, 10)));
+    most_decimals = std::max(most_decimals, -place);
   }
   // It takes nine digits to write a number of single precision.
-  if ((are_single && n_digits > 7) || n_digits == 8 || n_digits == 9)
+  if ((are_single && n_digits > 7) || (!has_full_digits && (n_digits == 8 || n_digits == 9)))
     n_digits = 7;
+  else if (has_full_digits)
+    n_digits = most_decimals = 400;
+}
+
+int EntryRounding::last_place(const double value) const
+{
+  // A file has a fixed number either of digits or of decimals.
+  return std::max(static_cast<int>(std::floor(std::log10(std::abs(value)))) + 1 - n_digits, -most_decimals);
 }
 
 double EntryRounding::of(const double value) const
@@ -157,14 +211,16 @@ double EntryRounding::of(const double value) const
   constexpr int fewest_digits = 5;
   if (n_digits < fewest_digits || value == 0 || !std::isfinite(value))
     return 0;
-  // A file has a fixed number either of digits or of decimals.
-  const int last_place =
-      std::max(static_cast<int>(std::floor(std::log10(std::abs(value)))) + 1 - n_digits, -most_decimals);
   const double of_single = n_digits <= 7 ? std::numeric_limits<float>::epsilon() * std::abs(value) : 0;
-  return std::pow(10.0, last_place) / 2 + of_single;
+  return std::pow(10.0, last_place(value)) / 2 + of_single;
 }
 
-WholeMatrix::WholeMatrix(const std::string &text)
+bool EntryRounding::is_short(const double value) const
+{
+  return value == 0 || shortest_digits(std::abs(value)).second > last_place(value) + 1;
+}
+
+WholeMatrix::WholeMatrix(const std::string &text) : has_full_digits(shows_full_digits(text))
 {
   std::vector<MatrixEntry> entries;
   bool is_symmetric = false;
@@ -193,7 +249,10 @@ WholeMatrix::WholeMatrix(const std::string &text)
       });
   rows = to_sorted_rows(std::move(entries), diagonal.size());
   if (!is_symmetric)
+  {
+    clear_held_columns(*this);
     make_symmetric(*this);
+  }
   row_sums.reserve(size());
   for (std::size_t i = 0; i < size(); ++i)
     row_sums.push_back(std::accumulate(rows.row(i).values, rows.row(i).values + rows.row(i).length, 0.0));

@@ -10,14 +10,18 @@ namespace strata
 class EntryRounding
 {
 public:
-  explicit EntryRounding(const Buffer<double> &values);
+  EntryRounding(const Buffer<double> &values, bool has_full_digits);
 
   double of(double value) const;
+  /// Whether a value ends well before the last digit that it could have, so that it has not been rounded.
+  bool is_short(double value) const;
 
   /// The most that an entry has, or 7 if all are numbers of single precision.
   int n_digits = 0;
 
 private:
+  int last_place(double value) const;
+
   int most_decimals = -400;
 };
 
@@ -32,6 +36,11 @@ struct WholeMatrix
   /// The columns of a row ascend.
   LocalRows rows;
   std::vector<double> diagonal, row_sums;
+  /// The text of an entry has all the digits of double precision, though its value may not need them.
+  bool has_full_digits = false;
+  /// The entries of the file in the columns of *held* rows, which have nothing but their diagonal. They belong on
+  /// the right-hand side, and are not in `rows`.
+  std::vector<MatrixEntry> to_held;
   std::vector<std::string> notes;
 };
 } // namespace strata

@@ -1,6 +1,7 @@
 #include <strata/settings/parameter_file.h>
 
 #include "base/files.h"
+#include "settings/migration.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
@@ -48,6 +49,10 @@ public:
     }
     if (sections.size() > outer_depth)
       sections.back().second.reject("'subsection " + sections.back().first + "' has no 'end'.");
+    // --print-defaults began its files alike, but left the folder empty.
+    if (const Setting &folder = settings["Output/Directory"];
+        names_no_version(text) && folder.file == path && !folder.empty())
+      migrate_unversioned(settings);
   }
 
 private:
@@ -161,12 +166,7 @@ void read_parameter_file(const std::filesystem::path &path, Settings &settings)
 
 std::string to_parameter_file(const Settings &settings)
 {
-  return to_parameter_file(settings, {});
-}
-
-std::string to_parameter_file(const Settings &settings, const std::set<std::string> &unset_keys)
-{
-  std::string text = "# Parameters for strata.\n";
+  std::string text = "# Parameters for strata " STRATA_VERSION ".\n";
   std::string open_section;
   for (const Declaration &declaration : settings.declarations())
   {
@@ -177,9 +177,9 @@ std::string to_parameter_file(const Settings &settings, const std::set<std::stri
     const std::string indent = section.empty() ? "" : "  ";
     text += "\n" + as_comment(declaration.documentation, indent);
     const std::string value = replaced(settings[declaration.key].value, '#', "\\#");
-    text.append(indent)
-        .append(trim(join({unset_keys.count(declaration.key) > 0 ? "# set" : "set", name, "=", value}, " ")))
-        .append("\n");
+    const bool is_open =
+        (declaration.implied_default || declaration.is_left_to_the_run) && !settings.is_set(declaration.key);
+    text.append(indent).append(trim(join({is_open ? "# set" : "set", name, "=", value}, " "))).append("\n");
   }
   return text + "end\n";
 }

@@ -7,6 +7,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "settings/implied_defaults.h"
+
 namespace strata
 {
 namespace
@@ -46,6 +48,30 @@ std::optional<unsigned> read_dimension(const Setting &setting)
   return dimension;
 }
 
+Declaration implied_by(std::string (*rule)(const Parameters &), Declaration declaration)
+{
+  declaration.implied_default = rule;
+  return declaration;
+}
+
+Declaration left_to_the_run(Declaration declaration)
+{
+  declaration.is_left_to_the_run = true;
+  return declaration;
+}
+
+std::set<Omitted> read_ignored(const Setting &setting)
+{
+  std::set<Omitted> ignored;
+  for (const std::string &word : split(setting.value, ','))
+    if (to_lower(word) == "all")
+      for (const auto &kind : omitted_kinds())
+        ignored.insert(kind.second);
+    else
+      ignored.insert(read_choice(setting, word, omitted_kinds()));
+  return ignored;
+}
+
 Declarations general_parameters()
 {
   return {
@@ -66,6 +92,10 @@ Declarations general_parameters()
        "From 1 up. Above 3 there are the box and the L-shape, on the lattice backend. `auto` is that of the mesh "
        "file or the grid, or else 2.",
        [](const Setting &s, Parameters &p) { p.dimension = read_dimension(p.origin.dimension = s); }},
+      {"Ignore", "",
+       "What the input says and strata cannot apply is refused, unless this list has it: `inner faces`, `lone "
+       "nodes`, `links`, `thicknesses`, `thin elements`, `overruled conditions`, `unused keys`, or `all`.",
+       [](const Setting &s, Parameters &p) { p.problem.ignored = read_ignored(s); }},
   };
 }
 
@@ -89,9 +119,22 @@ Declarations mesh_parameters()
       {"Mesh/File", "",
        "A Gmsh, Abaqus, VTK, UNV, MEDIT or UCD mesh. It replaces the geometry, corners, subdivisions and cells.",
        [](const Setting &s, Parameters &p) { p.mesh.file = s; }, true},
-      {"Mesh/Curved", "false",
-       "Refinement follows the second-order cells of that file, so that a coarse mesh keeps its shape.",
-       [](const Setting &s, Parameters &p) { p.mesh.is_curved = read_bool(s); }},
+      left_to_the_run({"Mesh/Curved", "true",
+                       "Refinement follows the second-order cells of that file, if it has any, so that a coarse "
+                       "mesh keeps its shape. `false` straightens them.",
+                       [](const Setting &s, Parameters &p) { p.mesh.is_curved = read_bool(s); }}),
+      {"Mesh/Seams", "",
+       "For faces of that file that touch without sharing their nodes: `merge` joins the nodes that coincide, and "
+       "`crack` leaves them apart. If it is empty, such a file is refused.",
+       [](const Setting &s, Parameters &p)
+       {
+         p.mesh.seams = s.empty() ? Seams::undecided
+                                  : read_choice<Seams>(s, {{"merge", Seams::merge}, {"crack", Seams::crack}});
+       }},
+      {"Mesh/Scale", "1",
+       "A factor on the coordinates of that file, such as `1e-3` for millimetres. Expressions, probes and results "
+       "are in the scaled units.",
+       [](const Setting &s, Parameters &p) { p.mesh.scale = read_number(s, 1e-30, 1e30); }},
       {"Mesh/Lower corner", "0", "One number, or one for each direction.",
        [](const Setting &s, Parameters &p) { p.mesh.lower_corner = s; }},
       {"Mesh/Upper corner", "1", "One number, or one for each direction.",
@@ -104,10 +147,13 @@ Declarations mesh_parameters()
        [](const Setting &s, Parameters &p) {
          p.mesh.cells = read_choice<CellShape>(s, {{"cubes", CellShape::cube}, {"simplices", CellShape::simplex}});
        }},
-      {"Mesh/Refinements", "4",
-       "How often every cell is halved: a number, a list (`3, 5`) or a range (`3..6`). Each gives rows of its "
-       "own. If the key is not set, a grid takes 0.",
-       [](const Setting &s, Parameters &p) { p.mesh.refinements = read_refinements(p.origin.refinements = s); }},
+      implied_by(
+          implied_refinements,
+          {"Mesh/Refinements", "4",
+           "How often every cell is halved: a number, a list (`3, 5`) or a range (`3..6`). Each gives rows of its "
+           "own. If the key is not set, a grid takes 0.",
+           [](const Setting &s, Parameters &p)
+           { p.mesh.refinements = read_refinements(p.origin.refinements = s); }}),
   };
 }
 
@@ -127,14 +173,16 @@ Declarations problem_parameters()
        "mean of its vertices. A diagonal tensor is `xx, yy` or `xx, yy, zz`, and a full one `xx, yy, xy` or `xx, "
        "yy, zz, xy, xz, yz`.",
        [](const Setting &s, Parameters &p) { p.problem.coefficient = s; }},
-      {"Problem/Coefficient samples", "1",
-       "Points a direction over which omega and c are averaged in a finest cell, for jumps that the mesh does not "
-       "resolve. At most 64.",
-       [](const Setting &s, Parameters &p) { p.problem.coefficient_samples = read_integer(s, 1, 64); }},
+      left_to_the_run(
+          {"Problem/Coefficient samples", "1",
+           "Points a direction over which omega and c are averaged in a finest cell, for jumps that the mesh does "
+           "not resolve. At most 64. If it is not set, a layer that every cell misses is refused.",
+           [](const Setting &s, Parameters &p) { p.problem.coefficient_samples = read_integer(s, 1, 64); }}),
       {"Problem/Materials", "",
-       "Factors on omega by material id or name: `steel: 50; 2: 0.1`. The later entry wins in a cell that is in "
-       "both. A factor may be a tensor too: diagonal ones multiply entry by entry, and a full one goes only with "
-       "scalars. The factor 0 makes a material void.",
+       "Factors on omega by material id or name: `steel: 50; 2: 0.1`. The list must cover every material, and "
+       "`all` stands for those that it does not name. The later entry wins in a cell that is in both. A factor "
+       "may be a tensor too: diagonal ones multiply entry by entry, and a full one goes only with scalars. The "
+       "factor 0 makes a material void.",
        [](const Setting &s, Parameters &p) { p.problem.materials = s; }},
       {"Problem/Coefficient file", "",
        "A factor on omega for each cell of a grid: a `.npy` array, a TIFF stack, a `.raw` file, plain numbers, "
@@ -152,9 +200,8 @@ Declarations problem_parameters()
        "`float64`, by its length.",
        [](const Setting &s, Parameters &p) { p.problem.coefficient_type = s; }},
       {"Problem/Labels", "",
-       "The factor for each value in that file: `0: 1; 85: 20; 100..255: 0`. The later entry wins. Empty means "
-       "that the "
-       "values are the factors.",
+       "The factor for each value in that file: `0: 1; 85: 20; 100..255: 0`. The later entry wins. `values`, or "
+       "nothing, means that the values are the factors.",
        [](const Setting &s, Parameters &p) { p.problem.labels = s; }},
       {"Problem/Scheme", "elements",
        "On a box or a grid: `elements`, or `two-point` fluxes between the centres of the cells. The study "
@@ -175,34 +222,39 @@ Declarations problem_parameters()
 Declarations problem_data_parameters()
 {
   return {
-      {"Problem/Coordinates", "cartesian",
-       "`cartesian`, or `axisymmetric`: in two dimensions x is then the radius, and all integrals are over the "
-       "whole turn. If the key is not set, the axisymmetric elements of an Abaqus file set it.",
-       [](const Setting &s, Parameters &p)
-       {
-         p.problem.is_axisymmetric =
-             read_choice<bool>(p.problem.coordinates = s, {{"cartesian", false}, {"axisymmetric", true}});
-       }},
-      {"Problem/Capacity", "1", "C, for the study `transient`. It must be positive, and may be given by material.",
+      left_to_the_run(
+          {"Problem/Coordinates", "cartesian",
+           "`cartesian`, or `axisymmetric`: in two dimensions x is then the radius, and all integrals are over "
+           "the "
+           "whole turn. If the key is not set, the axisymmetric elements of an Abaqus or UNV file set it.",
+           [](const Setting &s, Parameters &p)
+           {
+             p.problem.is_axisymmetric =
+                 read_choice<bool>(p.problem.coordinates = s, {{"cartesian", false}, {"axisymmetric", true}});
+           }}),
+      {"Problem/Capacity", "1",
+       "C, for the study `transient`. It must be positive, and may be a list that covers every material.",
        [](const Setting &s, Parameters &p) { p.problem.capacity = s; }},
       {"Problem/Reaction", "0", "c, which must not be negative. It may be given by material.",
        [](const Setting &s, Parameters &p) { p.problem.reaction = s; }},
-      {"Problem/Right-hand side", "1",
-       "f: one expression, or one for each material, as in `chip: 1e6; all: 0`. There `all` stands for the "
-       "materials that are not named.",
-       [](const Setting &s, Parameters &p) { p.problem.right_hand_side = s; }},
-      {"Problem/Dirichlet", "all: 0",
-       "The values of u, as `part: expression; ...`. A part is an id, a physical name, or `all` for the boundary "
-       "that no list names otherwise. A box has the parts `left`, `right`, "
-       "`bottom`, `top`, `back` and `front` (x low, x high, y low, ...), then `x4-low`, `x4-high` and so on. The "
-       "L-shape also has `notch`. Where "
-       "parts meet, the later entry wins, and Dirichlet wins over Neumann. Leave it empty for no Dirichlet part.",
-       [](const Setting &s, Parameters &p) { p.problem.dirichlet = s; }},
+      implied_by(implied_source,
+                 {"Problem/Right-hand side", "0",
+                  "f: one expression, or one for each material, as in `chip: 1e6`. The others then have 0, or the "
+                  "entry `all`. If the key is not set and all boundary data and the initial value are 0, f is 1.",
+                  [](const Setting &s, Parameters &p) { p.problem.right_hand_side = s; }}),
+      implied_by(implied_dirichlet,
+                 {"Problem/Dirichlet", "",
+                  "The values of u, as `part: expression; ...`. A part is an id, a physical name, or `all` for "
+                  "the boundary that no list names otherwise. A box has the parts `left`, `right`, `bottom`, "
+                  "`top`, `back` and `front` (x low, x high, y low, ...), then `x4-low`, `x4-high` and so on. The "
+                  "L-shape also has `notch`. Where parts meet, the later entry wins, and Dirichlet wins over "
+                  "Neumann. If the key is not set and Neumann and Robin are empty, it is `all: 0`.",
+                  [](const Setting &s, Parameters &p) { p.problem.dirichlet = s; }}),
       {"Problem/Neumann", "", "omega du/dn, in the same form. Parts that are named nowhere have no flux.",
        [](const Setting &s, Parameters &p) { p.problem.neumann = s; }},
       {"Problem/Robin", "",
        "omega du/dn = alpha (u_infinity - u), as `part: alpha, u_infinity; ...`. alpha must not be negative, and "
-       "a part cannot be in another list too. If Problem/Dirichlet is not set, `all` here replaces its default.",
+       "a part cannot be in another list too. ",
        [](const Setting &s, Parameters &p) { p.problem.robin = s; }},
       {"Problem/Exact solution", "",
        "If given, the results have the errors in L2 and in the H1 seminorm, and their rates.",
@@ -256,11 +308,12 @@ Declarations matrix_parameters()
        "with one set-up. Empty means all ones.",
        [](const Setting &s, Parameters &p) { p.matrix.right_hand_side = s; }, true},
       {"Matrix/Near null space", "",
-       "For the `sa-` methods: up to 32 vectors of low energy, as columns in such a file. For elasticity they are "
+       "For the `sa-` methods, `ml` and `hypre`: up to 32 vectors of low energy, as columns in such a file. For "
+       "elasticity they are "
        "the rigid motions. Empty means the constant of each unknown of a block.",
        [](const Setting &s, Parameters &p) { p.matrix.near_null_space = s; }, true},
       {"Matrix/Block size", "1",
-       "For the `sa-` methods: this many consecutive unknowns belong to one node, and are aggregated together.",
+       "For those methods: this many consecutive unknowns belong to one node, and are aggregated together.",
        [](const Setting &s, Parameters &p)
        { p.matrix.block_size = read_integer(p.origin.block_size = s, 1, 32); }},
   };
@@ -289,12 +342,15 @@ Declarations solver_parameters()
          p.solver.stops_at_discretization_error = to_lower(s.value) == "discretization";
          p.solver.tolerance = p.solver.stops_at_discretization_error ? 1e-8 : read_number(s, 1e-100, 1);
        }},
-      {"Solver/Start", "zero",
-       "`zero`, or `nested`: from the solutions on the coarser levels, whose time counts as solve time. If it is "
-       "not set, the tolerance `discretization` takes `nested`, and `auto` takes what it expects to be faster.",
-       [](const Setting &s, Parameters &p) {
-         p.solver.starts_nested = read_choice<bool>(s, {{"zero", false}, {"nested", true}});
-       }},
+      left_to_the_run(implied_by(
+          implied_start, {"Solver/Start", "zero",
+                          "`zero`, or `nested`: from the solutions on the coarser levels, whose time counts as "
+                          "solve time. If it is "
+                          "not set, the tolerance `discretization` takes `nested`, and `auto` takes what it "
+                          "expects to be faster.",
+                          [](const Setting &s, Parameters &p) {
+                            p.solver.starts_nested = read_choice<bool>(s, {{"zero", false}, {"nested", true}});
+                          }})),
       {"Solver/Maximum iterations", "10000", "A solve that needs more is marked as not converged.",
        [](const Setting &s, Parameters &p) { p.solver.maximum_iterations = read_integer(s, 0, 1'000'000'000); }},
       {"Solver/Coarse solver", "auto",
@@ -381,6 +437,10 @@ Declarations result_parameters()
        "Where the results go, relative to the working directory. It is created if missing. Empty means "
        "`output/<name of the parameter file>`, or `output/default` without a file.",
        [](const Setting &s, Parameters &p) { p.output.directory = s; }},
+      {"Output/Overwrite", "false",
+       "`true` lets the run replace the results of another parameter file in that folder. A file that strata did "
+       "not write is never replaced.",
+       [](const Setting &s, Parameters &p) { p.output.overwrites = read_bool(s); }},
       {"Output/Solution", "true", "Write the solution on each mesh for ParaView, and draw it in the report.",
        [](const Setting &s, Parameters &p) { p.output.solution = read_bool(s); }},
       {"Output/Every", "1",

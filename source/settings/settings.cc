@@ -75,7 +75,27 @@ std::size_t Settings::index_of(const std::string &key) const
   return place - declared.begin();
 }
 
+Settings Settings::with_implied_defaults() const
+{
+  const Parameters given = read_as_they_are();
+  Settings implied = *this;
+  for (std::size_t i = 0; i < declared.size(); ++i)
+  {
+    if (!declared[i].implied_default)
+      continue;
+    implied.declared[i].default_value = declared[i].implied_default(given);
+    if (!were_set[i])
+      implied.values[i].value = implied.declared[i].default_value;
+  }
+  return implied;
+}
+
 Parameters Settings::read() const
+{
+  return with_implied_defaults().read_as_they_are();
+}
+
+Parameters Settings::read_as_they_are() const
 {
   Parameters parameters{};
   for (std::size_t i = 0; i < declared.size(); ++i)

@@ -148,22 +148,27 @@ std::vector<std::string> swept_keys(const Settings &settings)
   return keys;
 }
 
+void change_values(Settings &settings, const std::string &key,
+                   const std::function<std::string(const Setting &)> &change)
+{
+  const Setting own = settings[key];
+  settings.set({key, change(own), own.file, own.line});
+  for (const SweepKeys &keys : sweep_keys)
+    if (settings.find_key(settings[keys.parameter].value) == key)
+    {
+      const Setting list = settings[keys.values];
+      std::vector<std::string> values;
+      for (const std::string &value : sweep_values(list, settings.declaration(key).names_input_file))
+        values.push_back("{" + change({key, value, list.file, list.line}) + "}");
+      settings.set({list.key, join(values, "; "), list.file, list.line});
+    }
+}
+
 Settings with_absolute_paths(Settings settings)
 {
   for (const Declaration &declaration : settings.declarations())
     if (declaration.names_input_file)
-      settings.set({declaration.key, absolute_paths(settings[declaration.key])});
-
-  for (const SweepKeys &keys : sweep_keys)
-    if (const auto key = settings.find_key(settings[keys.parameter].value);
-        key && settings.declaration(*key).names_input_file)
-    {
-      const Setting list = settings[keys.values];
-      std::vector<std::string> paths;
-      for (const std::string &value : sweep_values(list, true))
-        paths.push_back("{" + absolute_paths({*key, value, list.file}) + "}");
-      settings.set({list.key, join(paths, "; ")});
-    }
+      change_values(settings, declaration.key, absolute_paths);
   return settings;
 }
 } // namespace strata

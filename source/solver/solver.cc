@@ -159,7 +159,23 @@ struct Solver::State
           SourceBalance{space.dot(kernel->ones(), loaded.rhs()), space.dot(kernel->ones(), absolute(loaded.rhs()))}
               .share();
     x = std::move(latest.solution);
+    if (const Vector *rounding = system.rounding_of_diagonal())
+      restate_residual(*rounding, loaded.rhs(), x);
     return latest.result;
+  }
+
+  /// For the matrix as it was given. The singular one that was solved has met the tolerance, and the rest is
+  /// rounding.
+  void restate_residual(const Vector &rounding, const Vector &b, const Vector &x)
+  {
+    Vector residual;
+    compute_residual(system.matrix(), b, x, residual);
+    for (std::size_t i = 0; i < x.size(); ++i)
+      residual[i] -= rounding[i] * x[i];
+    SolveResult &result = latest.result;
+    if (const double norm = system.space().norm(b); norm > 0)
+      result.residual = system.space().norm(residual) / norm;
+    result.at_rounding_floor = result.converged && result.residual > control.tolerance;
   }
 
   const LinearSystem &system;

@@ -15,7 +15,7 @@
 namespace strata
 {
 Case::Case(SweepStep step, const Communicator &communicator, const double bytes_per_rank)
-    : settings(std::move(step.settings)),
+    : settings(step.settings.with_implied_defaults()),
       sweep_value(std::move(step.value)),
       swept(std::move(step.swept)),
       parameters(settings.read()),
@@ -24,6 +24,7 @@ Case::Case(SweepStep step, const Communicator &communicator, const double bytes_
       files(std::move(step.inputs))
 {
   check_combinations();
+  check_keys_are_used();
   check_physics();
   backends = possible_backends(parameters);
   backends.front()->input(*this);
@@ -57,6 +58,9 @@ void Case::check_combinations() const
     parameters.matrix.file.reject("Mesh/File is set too. Give either a matrix or a mesh.");
   if (on_mesh && !parameters.mesh.is_grid && !parameters.mesh.cell_size.empty())
     parameters.mesh.cell_size.reject("it is for Mesh/Geometry = grid. A box has Mesh/Upper corner.");
+  if (parameters.mesh.scale != 1 && parameters.mesh.file.empty())
+    settings["Mesh/Scale"].reject(
+        "there is no Mesh/File for it. A box has Mesh/Upper corner, and a grid Mesh/Cell size.");
   if (on_mesh && parameters.schemes.size() > 1 && parameters.study != StudyKind::effective)
     parameters.origin.scheme.reject("it is for Study = effective. Use elements or two-point, or sweep over them.");
   if (parameters.output.matrices && parameters.study == StudyKind::effective)
@@ -66,6 +70,30 @@ void Case::check_combinations() const
   if (on_mesh && !parameters.has_answer() && (is_adaptive || parameters.degree > 1))
     (is_adaptive ? parameters.origin.cycles : parameters.origin.degree)
         .reject("this study is for degree 1 on uniform meshes. For anything else, use Study = solve.");
+}
+
+/// Such keys pose another problem than the one that would be solved.
+void Case::check_keys_are_used() const
+{
+  const auto refuse =
+      [&](const std::vector<std::string> &keys, const std::string &fault, const std::string &remedy)
+  {
+    for (const std::string &key : keys)
+      if (settings.differs_from_default(key) && !settings[key].empty())
+        Omission{Omitted::unused_keys, fault, remedy}.refuse_unless(parameters.problem.ignored, settings[key]);
+  };
+  if (!settings.is_set("Study"))
+  {
+    refuse({"Problem/Capacity", "Time/End", "Time/Steps", "Time/Initial value", "Time/Scheme"},
+           "it has no effect, since Study is not set",
+           "Write 'set Study = transient', or 'set Study = solve' for the steady state");
+    refuse({"Effective/Boundary", "Effective/Directions"}, "it has no effect, since Study is not set",
+           "Write 'set Study = effective'");
+  }
+  if (!parameters.matrix.file.empty())
+    refuse({"Problem/Right-hand side", "Problem/Dirichlet", "Problem/Neumann", "Problem/Robin", "Problem/Reaction",
+            "Problem/Coefficient", "Problem/Materials"},
+           "it has no effect on Matrix/File", "Put it into the matrix or into Matrix/Right-hand side");
 }
 
 void Case::check_physics() const
@@ -79,12 +107,10 @@ void Case::check_physics() const
     return;
   const ProblemSettings &problem = parameters.problem;
   for (const Setting *setting : {problem.robin.empty() ? nullptr : &problem.robin, parameters.tensor_setting(),
-                                 problem.is_axisymmetric ? &problem.coordinates : nullptr,
-                                 parameters.mesh.is_curved ? &settings["Mesh/Curved"] : nullptr})
+                                 problem.is_axisymmetric ? &problem.coordinates : nullptr})
     if (setting != nullptr)
-      setting->reject(
-          "this study is for a scalar coefficient on straight cells, in cartesian coordinates and without Robin "
-          "conditions. For anything else, use Study = solve. Write decimals with a point.");
+      setting->reject("this study is for a scalar coefficient, in cartesian coordinates and without Robin "
+                      "conditions. For anything else, use Study = solve. Write decimals with a point.");
 }
 
 void Case::read_probes()
@@ -137,11 +163,6 @@ std::vector<std::string> Case::notes_on_idle_keys() const
     notes.emplace_back("in Solver/Level weight, L is the constant of Problem/Constants, and not the finest level");
   if (!parameters.has_answer() && !parameters.probes.empty())
     notes.emplace_back("only the studies solve and transient use Output/Probes");
-  if (parameters.mesh.is_curved && parameters.mesh.file.empty() && problem() != nullptr)
-    notes.emplace_back("Mesh/Curved has no effect without a Mesh/File");
-  if (parameters.mesh.is_curved && !parameters.mesh.file.empty() && parameters.is_plain() &&
-      parameters.most_refinements() == 0)
-    notes.emplace_back("Mesh/Curved has no effect without a refinement, since the cells of degree 1 are straight");
   if (parameters.study == StudyKind::transient && problem()->scope.constants.count("t") > 0)
     notes.emplace_back("t is the constant of Problem/Constants, and not the time");
   if (parameters.study == StudyKind::transient && problem()->operator_depends_on_time())
@@ -268,21 +289,15 @@ std::vector<std::string> Case::notes() const
   for (const Declaration &declaration : settings.declarations())
   {
     const std::string &key = declaration.key;
-    const bool shapes_box =
-        key.rfind("Mesh/", 0) == 0 && key != "Mesh/File" && key != "Mesh/Refinements" && key != "Mesh/Curved";
+    const bool shapes_box = key.rfind("Mesh/", 0) == 0 && key != "Mesh/File" && key != "Mesh/Refinements" &&
+                            key != "Mesh/Curved" && key != "Mesh/Seams" && key != "Mesh/Scale";
     const bool is_replaced = has_matrix ? key.rfind("Mesh/", 0) == 0 || key.rfind("Problem/", 0) == 0
                              : parameters.has_file_grid()
                                  ? shapes_box && key != "Mesh/Geometry" && key != "Mesh/Cell size"
                                  : shapes_box && !parameters.mesh.file.empty();
-    if (is_replaced && settings.differs_from_default(key))
+    if (is_replaced && settings.differs_from_default(key) && key != "Mesh/Curved")
       replaced.push_back(key);
   }
-  const std::vector<std::string> &names = parameters.solver.preconditioners;
-  const auto aggregates = [&](const std::string &name)
-  { return has_all(choose_method(*this, name, 0).method->needs, Needs::aggregation); };
-  if ((!parameters.matrix.near_null_space.empty() || parameters.matrix.block_size > 1) &&
-      !std::all_of(names.begin(), names.end(), aggregates))
-    all.emplace_back("only the sa- methods use Matrix/Near null space and Matrix/Block size");
   if (!replaced.empty())
     all.push_back(std::string(has_matrix                   ? "Matrix/File"
                               : parameters.has_file_grid() ? "the grid"

@@ -101,6 +101,7 @@ public:
 
 private:
   void check_combinations() const;
+  void check_keys_are_used() const;
   void check_levels() const;
   void check_backends();
   void check_sources();

@@ -75,7 +75,11 @@ MeshWithNotes make_coarse_mesh(const Parameters &parameters, const double bytes_
   if (parameters.mesh.file.empty())
     return {make_box(describe_box(parameters, bytes_per_rank)), {}};
   MeshWithNotes read = parameters.mesh.file.blame_for_errors(
-      [&] { return read_mesh(parameters.mesh.file.input_path(), parameters.mesh.is_curved); });
+      [&]
+      {
+        return read_mesh(parameters.mesh.file.input_path(), parameters.mesh.is_curved, parameters.mesh.seams,
+                         parameters.mesh.scale);
+      });
   if (const unsigned dimension = read.mesh.type.dimension; parameters.dimension.value_or(dimension) != dimension)
     parameters.origin.dimension.reject("the mesh " + in_quotes(parameters.mesh.file.value) + " has dimension " +
                                        std::to_string(dimension) + ". Use auto.");

@@ -1,6 +1,7 @@
 // The whole parameter file: the common keys, those that choose methods and a backend, and the keys of each of
 // them.
 
+#include "settings/implied_defaults.h"
 #include "study/backends.h"
 #include "study/method_choice.h"
 
@@ -13,11 +14,13 @@ namespace
 Declaration choice_of_methods()
 {
   std::string text = "A list of the preconditioners to compare. Each gives a row for each mesh. If the key is not "
-                     "set, a matrix file, a grid and the studies `effective` and `transient` take `auto`.\n"
+                     "set, a spectrum and `richardson` take `mds`, except on a matrix file.\n"
                      "`auto`: the method that strata expects to be fastest, and another if that converges slowly.";
   for (const PreconditionerKind &kind : all_methods())
     text += "\n`" + kind.name + "`: " + kind.description;
-  return {"Solver/Preconditioners", "mds", text,
+  return {"Solver/Preconditioners",
+          automatic_method,
+          text,
           [](const Setting &setting, Parameters &parameters)
           {
             std::vector<std::pair<std::string, std::string>> choices{{automatic_method, automatic_method}};
@@ -30,7 +33,9 @@ Declaration choice_of_methods()
               setting.reject("at least one name is needed, such as mds.");
             parameters.solver.preconditioners = names;
             parameters.origin.preconditioners = setting;
-          }};
+          },
+          false,
+          implied_preconditioners};
 }
 
 Declaration choice_of_backend()

@@ -39,6 +39,7 @@ void add_to_row(SolveRow &row, SolveRow part)
   row.levels = std::max(row.levels, part.levels);
   row.backend = part.backend;
   row.chosen = part.chosen;
+  row.coarse_solver = part.coarse_solver;
   row.abandoned_iterations += part.abandoned_iterations;
   row.discretization_seconds += part.discretization_seconds;
   row.setup_seconds += part.setup_seconds;

@@ -67,28 +67,42 @@ std::shared_ptr<const MeshWithNotes> shared_mesh(const Case &study)
   const std::string key =
       join({mesh.file.input_path(), study.parameters.origin.dimension.value, mesh.lower_corner.value,
             mesh.upper_corner.value, mesh.subdivisions.value, mesh.is_l_shape ? "l-shape" : "box",
-            mesh.cells == CellShape::cube ? "cubes" : "simplices", mesh.is_curved ? "curved" : "straight"},
+            mesh.cells == CellShape::cube ? "cubes" : "simplices", mesh.is_curved ? "curved" : "straight",
+            study.settings["Mesh/Seams"].value, to_text(mesh.scale, 17)},
            "\n");
   return study.files->get(key, [&] { return make_coarse_mesh(study.parameters, study.bytes_per_rank); });
 }
 
-/// The file may have a say in the coordinates.
+/// Applies what the file says beside its cells, or refuses it.
 ProblemSettings settings_on(const Case &study, const MeshWithNotes &read, std::vector<std::string> &notes)
 {
   ProblemSettings settings = problem_settings(study);
-  const bool is_implied = read.is_axisymmetric && read.mesh.type.dimension == 2 && study.parameters.has_answer() &&
-                          !study.settings.is_set(settings.coordinates.key);
-  if (is_implied || settings.is_axisymmetric) // The reader has warned of the opposite.
-    notes.erase(std::remove_if(notes.begin(), notes.end(),
-                               [](const std::string &note)
-                               { return note.rfind("the elements are axisymmetric", 0) == 0; }),
-                notes.end());
-  if (!is_implied)
-    return settings;
-  notes.emplace_back("the elements are axisymmetric, so Problem/Coordinates is too: x is the radius, and "
-                     "integrals are over the whole turn");
-  settings.is_axisymmetric = true;
-  settings.coordinates.value = "axisymmetric";
+  const Parameters &parameters = study.parameters;
+  for (const Omission &omission : read.omissions)
+    omission.refuse_unless(settings.ignored, parameters.mesh.file);
+
+  const bool is_implied =
+      read.is_axisymmetric && read.mesh.type.dimension == 2 && !study.settings.is_set(settings.coordinates.key);
+  if (!parameters.solves() && (read.mesh.bulges || is_implied))
+    parameters.mesh.file.reject(
+        std::string("this study is for straight cells in cartesian coordinates. Use Study = solve, or write ") +
+        (is_implied ? "'set Coordinates = cartesian' under Problem." : "'set Curved = false' under Mesh."));
+  if (is_implied)
+  {
+    notes.emplace_back("the elements are axisymmetric, so Problem/Coordinates is too: x is the radius, and "
+                       "integrals are over the whole turn");
+    settings.is_axisymmetric = true;
+    settings.coordinates.value = "axisymmetric";
+  }
+  else if (read.is_axisymmetric && !settings.is_axisymmetric)
+    notes.emplace_back(
+        "the elements are axisymmetric, but Problem/Coordinates is cartesian, without the radius as a weight");
+
+  if (!read.mesh.bulges && parameters.mesh.is_curved && study.settings.is_set("Mesh/Curved"))
+    notes.emplace_back(
+        "Mesh/Curved has no effect, since the mesh has no curved cells. In Gmsh, mesh with -order 2");
+  if (read.mesh.bulges && parameters.is_plain() && parameters.most_refinements() == 0)
+    notes.emplace_back("the cells are straight without a refinement, since they have degree 1");
   return settings;
 }
 
@@ -108,9 +122,6 @@ ProblemSettings problem_settings(const Case &study)
   settings.most_bytes = study.bytes_per_rank;
   if (study.parameters.study == StudyKind::transient)
     settings.step_weight = step_weight(study.parameters);
-  for (const auto &[part, formula] : read_part_list(settings.robin))
-    if (to_lower(part) == "all" && !study.settings.is_set(settings.dirichlet.key))
-      settings.dirichlet.value.clear();
   return settings;
 }
 

@@ -47,7 +47,7 @@ protected:
   std::size_t n_cells = 0;
 };
 
-/// Those of a study, with its cache, its memory, its time step, and the defaults that other keys imply.
+/// Those of a study, with its cache, its memory and its time step.
 ProblemSettings problem_settings(const Case &study);
 
 /// The notes given, and those on a problem and its coefficient file.

@@ -151,6 +151,7 @@ std::optional<Solver> MethodRunner::set_up(const PreconditionerKind &method, Pre
                   has_unknowns ? method.make(input)
                                : std::make_unique<DiagonalPreconditioner>(system.space().zeros()),
                   control, input.is_singular);
+    input.coarse_solver_used = nullptr; // That of the start is not the method's.
     if (is_nested && has_unknowns)
       solver.use_nested_start(input.discretization(), shared.hierarchy ? shared.hierarchy : input.make_hierarchy(),
                               input.coarse_solver());
@@ -199,6 +200,7 @@ MethodRunner::Prepared MethodRunner::prepare(const PreconditionerKind &method, S
 
     row.operator_complexity = solver->preconditioner().operator_complexity();
     row.level_nodes = solver->preconditioner().n_level_nodes();
+    row.coarse_solver = *outcome.input.coarse_solver_used;
   }
   else
   {

@@ -36,7 +36,7 @@ ExitStatus carry_out(const CommandLine &command, const Communicator &world,
   {
     if (world.is_root())
       std::cout << (command.answer           ? *command.answer
-                    : command.print_defaults ? to_parameter_file(Settings())
+                    : command.print_defaults ? to_parameter_file(Settings().with_implied_defaults())
                     : command.print_backends ? feature_table()
                                              : parameter_reference())
                 << std::flush;
@@ -49,7 +49,7 @@ ExitStatus carry_out(const CommandLine &command, const Communicator &world,
   world.agree_on_errors([&] { settings = gather_settings(command); });
   const Cases cases = prepare_cases(settings, world);
   if (!command.validate)
-    return run_cases(cases, settings, terminal) ? success : failure;
+    return run_cases(cases, settings, command.parameter_file.value_or(""), terminal) ? success : failure;
 
   validate_cases(cases, terminal);
   return success;

@@ -158,16 +158,18 @@ void SolutionOutput::write_matrices(const Outcome &outcome, std::vector<Vector> 
     levels = aggregate_for(*outcome.method, input).levels;
   else if (input.problem != nullptr)
     levels = input.discretization().make_matrix_levels();
-  // Those of an earlier study would pass for further levels of this one.
+  // Those of an earlier step of the sweep would pass for further levels of this one.
   constexpr std::size_t most_levels = 64;
+  const std::optional<WrittenFiles> written =
+      study.communicator.is_root() ? std::optional(WrittenFiles(results.path())) : std::nullopt;
   for (std::size_t k = 1; k < most_levels; ++k)
   {
-    const std::filesystem::path path = results.path() / ("prolongation-" + std::to_string(k) + ".mtx");
+    const std::string name = "prolongation-" + std::to_string(k) + ".mtx";
     if (std::error_code ignored; k < levels.size() && levels[k - 1]->space().n_unknowns() > 0)
-      write_matrix_market(path, *levels[k]->prolongation(),
+      write_matrix_market(results.path() / name, *levels[k]->prolongation(),
                           k + 1 == levels.size() ? numbers : std::vector<GlobalIndex>(), {});
-    else if (study.communicator.is_root())
-      std::filesystem::remove(path, ignored);
+    else if (written && written->has(name))
+      std::filesystem::remove(results.path() / name, ignored);
   }
 }
 } // namespace strata

@@ -138,6 +138,7 @@ Record SolveRow::to_record(const Case &study) const
       row.erase(field);
 
   row.update({{"levels", levels},
+              {"coarse_solver", coarse_solver},
               {"iterations", result.iterations()},
               {"check_iterations", result.check_iterations},
               {"converged", result.converged},

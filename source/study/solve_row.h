@@ -49,6 +49,7 @@ struct SolveRow
   /// Those of the other stages, since the row before.
   Record other_seconds = Record::object();
   unsigned levels = 0;
+  std::string coarse_solver = "none";
   std::optional<double> operator_complexity = {};
   std::optional<std::uint64_t> level_nodes = {};
   /// Empty unless it was computed.

@@ -7,6 +7,7 @@
 #include "study/interpolation_study.h"
 #include "study/memory_check.h"
 #include "study/method_choice.h"
+#include "study/output_plan.h"
 
 #include <strata/base/text.h>
 #include <strata/settings/parameter_file.h>
@@ -38,49 +39,18 @@ bool run_case(const Case &study, const Table &table, Terminal &terminal, ResultF
   }
 }
 
-/// The same for all spellings of a folder.
-std::filesystem::path folder_of(const Case &study)
+/// For parameters.prm. A default that other keys imply is spelt out if all cases have the same.
+Settings as_used(Settings settings, const Cases &cases)
 {
-  std::error_code ignored;
-  const std::filesystem::path path = std::filesystem::absolute(study.parameters.output.directory.value, ignored);
-  return (std::filesystem::weakly_canonical(path, ignored) / "").parent_path();
-}
-
-/// Some defaults depend on other keys.
-Settings with_implied_defaults(Settings settings)
-{
-  const std::vector<std::string> swept = swept_keys(settings);
-  const bool has_matrix =
-      !settings["Matrix/File"].empty() || std::count(swept.begin(), swept.end(), "Matrix/File") > 0;
-  const bool has_grid =
-      !has_matrix && comparable(settings["Mesh/Geometry"].value) == "grid" && settings["Mesh/File"].empty();
-  const std::string study = comparable(settings["Study"].value);
-  if (!settings.is_set("Solver/Preconditioners") &&
-      (study == "effective" || study == "transient" || (study == "solve" && (has_matrix || has_grid))))
-    settings.set({"Solver/Preconditioners", automatic_method});
-  if (has_grid && !settings.is_set("Mesh/Refinements"))
-    settings.set({"Mesh/Refinements", "0"});
-  if (comparable(settings["Solver/Tolerance"].value) == "discretization" && !settings.is_set("Solver/Start"))
-    settings.set({"Solver/Start", "nested"});
-  return settings;
-}
-
-/// Those whose defaults some case has replaced, as it would not if they were set.
-std::set<std::string> implied_keys(const Cases &cases)
-{
-  std::set<std::string> keys;
-  for (const auto &study : cases)
-    for (const auto key : {&ProblemSettings::dirichlet, &ProblemSettings::coordinates})
-      if (const Setting &given = study->parameters.problem.*key;
-          study->parameters.has_answer() && study->problem() != nullptr &&
-          (study->problem()->settings.*key).value != given.value)
-        keys.insert(given.key);
-  for (const auto &study : cases)
-    if (const auto &solver = study->parameters.solver;
-        !solver.starts_nested && !study->settings.is_set("Solver/Start") &&
-        std::count(solver.preconditioners.begin(), solver.preconditioners.end(), automatic_method) > 0)
-      keys.insert("Solver/Start");
-  return keys;
+  for (const Declaration &declaration : settings.declarations())
+  {
+    const std::string &key = declaration.key, &value = cases.front()->settings[key].value;
+    if (declaration.implied_default && !declaration.is_left_to_the_run && !settings.is_set(key) &&
+        std::all_of(cases.begin(), cases.end(),
+                    [&](const auto &study) { return study->settings[key].value == value; }))
+      settings.set({key, value});
+  }
+  return with_absolute_paths(std::move(settings));
 }
 
 std::vector<std::string> print_fields(const Cases &cases, Terminal &terminal)
@@ -118,10 +88,6 @@ std::string close_folder(const std::string &directory, ResultFolder &results, Te
   }
   if (const std::string answers = answer_text(results.rows(), terminal.width()); !answers.empty())
     terminal.print("\n" + answers);
-  if (const std::string note =
-          "table.tex is not written, since the folder has a file of that name that is not strata's";
-      results.has_foreign_table() && results.add_note(note))
-    terminal.print("Note: " + note + ".");
   results.finish();
   return "\nThe results are in " + directory + ". Open report.html there in a browser" +
          (results.has_solutions() ? ", and " + results.solutions().latest_collection() + " in ParaView." : ".");
@@ -136,17 +102,12 @@ Cases prepare_cases(const Settings &settings, const Communicator &communicator)
   communicator.agree_on_errors(
       [&]
       {
-        for (SweepStep &step : expand_sweep(with_implied_defaults(settings)))
+        for (SweepStep &step : expand_sweep(settings))
         {
           cases.push_back(std::make_unique<Case>(std::move(step), communicator, bytes_per_rank));
-          if (communicator.is_root())
-          {
-            const Case &study = *cases.back();
-            if (writable.insert(study.parameters.output.directory.value).second)
-              ResultFolder::check_writable(study.parameters.output.directory);
-            if (study.parameters.output.solution)
-              ResultFolder::check_spares(study.parameters.output.directory, study.input_files());
-          }
+          if (const Setting &directory = cases.back()->parameters.output.directory;
+              communicator.is_root() && writable.insert(directory.value).second)
+            check_writable(directory);
         }
       });
   return cases;
@@ -181,29 +142,37 @@ void validate_cases(const Cases &cases, Terminal &terminal)
   terminal.print("The parameters and their files are valid.");
 }
 
-bool run_cases(const Cases &cases, const Settings &settings, Terminal &terminal)
+bool run_cases(const Cases &cases, const Settings &settings, const std::filesystem::path &parameter_file,
+               Terminal &terminal)
 {
+  // There is more than one only if the sweep goes over Output/Directory.
+  const std::map<std::filesystem::path, OutputPlan> plans = plan_output(cases, parameter_file);
+  const Communicator &communicator = cases.front()->communicator;
+  communicator.agree_on_errors(
+      [&]
+      {
+        for (const auto &plan : plans)
+          if (std::error_code ignored;
+              communicator.is_root() && std::filesystem::is_directory(plan.first, ignored))
+            const FolderClaim trial(plan.second);
+      });
+
   ReportHeading report{"", settings.find_key(settings["Sweep/Parameter"].value).value_or("")};
   for (const Declaration &declaration : settings.declarations())
-    if (const std::string &value = settings[declaration.key].value; value != declaration.default_value)
+    if (const std::string &value = settings[declaration.key].value;
+        settings.is_set(declaration.key) &&
+        value != cases.front()->settings.declaration(declaration.key).default_value)
       report.settings.emplace_back(declaration.key, value);
   report.inputs = print_fields(cases, terminal);
   report.notes = print_notes(cases, terminal);
 
-  const std::string parameter_text =
-      to_parameter_file(with_absolute_paths(with_implied_defaults(settings)), implied_keys(cases));
+  const std::string parameter_text = to_parameter_file(as_used(settings, cases));
   const Table solve_table = make_solve_table(cases).fitted(terminal.width()),
               effective_table = make_effective_table(cases).fitted(terminal.width());
-  // There is more than one only if the sweep goes over Output/Directory.
   std::map<std::filesystem::path, ResultFolder> folders;
   std::map<std::filesystem::path, const Case *> last_case;
-  std::set<std::filesystem::path> inputs;
   for (const auto &study : cases)
-  {
     last_case[folder_of(*study)] = study.get();
-    for (const Setting &file : study->input_files())
-      inputs.insert(file.input_path());
-  }
 
   std::string summary;
   bool all_converged = true;
@@ -213,11 +182,9 @@ bool run_cases(const Cases &cases, const Settings &settings, Terminal &terminal)
     const std::string &directory = study->parameters.output.directory.value;
     report.title = (std::filesystem::absolute(directory) / "").lexically_normal().parent_path().filename();
     const std::filesystem::path folder = folder_of(*study);
-    const auto [place, is_new] =
-        folders.try_emplace(folder, directory, parameter_text, study->communicator, report);
+    const auto place = folders.try_emplace(folder, plans.at(folder), parameter_text, communicator, report).first;
     ResultFolder &results = place->second;
-    if (is_new)
-      results.claim({inputs.begin(), inputs.end()});
+
     const StudyKind kind = study->parameters.study;
     const Table &table = kind == StudyKind::effective ? effective_table : solve_table;
     const std::string heading = study->parameters.solves() ? table.heading()

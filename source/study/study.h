@@ -11,6 +11,8 @@ Cases prepare_cases(const Settings &settings, const Communicator &communicator);
 /// Evaluates their data where that is quick, and prints what the input was taken to mean. Collective.
 void validate_cases(const Cases &cases, Terminal &terminal);
 
-/// Runs them all and writes the results. Returns whether everything converged.
-bool run_cases(const Cases &cases, const Settings &settings, Terminal &terminal);
+/// Runs them all and writes the results. The parameter file is empty if there is none. Returns whether everything
+/// converged.
+bool run_cases(const Cases &cases, const Settings &settings, const std::filesystem::path &parameter_file,
+               Terminal &terminal);
 } // namespace strata

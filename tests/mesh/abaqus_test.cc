@@ -38,7 +38,7 @@ TEST(Abaqus, NamesAreLocalToTheirScope)
       "Assembly\n";
   for (const std::string side : {"Set-1", "top", "p-1.top"})
     expect_close(solve_deck(from_cae, {"Problem/Dirichlet=" + side + ": 0"})["solution_max"], 0.5, 1e-7);
-  EXPECT_EQ(solve_deck(from_cae, {"Problem/Dirichlet=P-1.Set-1: 0"})["unknowns"], 9);
+  EXPECT_EQ(solve_deck(from_cae, {"Problem/Dirichlet=P-1.Set-1: 0", "Ignore=lone nodes"})["unknowns"], 9);
 
   const std::string from_cubit = square_deck + "*Nset, nset=NS1\n1,4,7\n*Surface, name=SS1\n2, S2\n4, S2\n";
   for (const std::string side : {"SS1", "NS1"})
@@ -49,9 +49,11 @@ TEST(Abaqus, NamesAreLocalToTheirScope)
 TEST(Abaqus, InstancesArePlacedAndTied)
 {
   const Assignments ends{"Problem/Right-hand side=0", "Problem/Dirichlet=cold: 0; hot: 1"};
-  expect_close(solve_deck(abaqus_instances, ends + Assignments{"Problem/Materials=steel: 6"})["energy"], 3, 1e-7);
-  expect_close(solve_deck(abaqus_instances, ends + Assignments{"Problem/Materials=Two.Set-1: 3"})["energy"], 0.75,
+  expect_close(solve_deck(abaqus_instances, ends + Assignments{"Problem/Materials=steel: 6; all: 1"})["energy"], 3,
                1e-7);
+  expect_close(
+      solve_deck(abaqus_instances, ends + Assignments{"Problem/Materials=Two.Set-1: 3; all: 1"})["energy"], 0.75,
+      1e-7);
 
   const MeshWithNotes read = read_deck(abaqus_instances);
   EXPECT_EQ(read.mesh.vertices.size(), 12);
@@ -95,7 +97,7 @@ TEST(Abaqus, SurfacesAndNodeSetsOfEveryKind)
       "*Element, type=T2D2\n11,1,4\n12,4,7\n";
   expect_close(solve_deck(edge, {"Problem/Dirichlet=hot: 0"})["solution_max"], 0.5, 1e-7);
   EXPECT_THAT(read_deck(square_deck + "*Nset, nset=wall\n1,4,7,6\n").mesh.boundary_parts.notes_on("wall"),
-              testing::ElementsAre(HasSubstr("drops 1 node, at (1, 0.5)")));
+              testing::ElementsAre(HasSubstr("1 node on none of its boundary faces, at (1, 0.5)")));
 
   // The flux through one side is its area.
   const std::string nodes = "*Node\n1,0,0,0\n2,3,0,0\n3,0,4,0\n4,0,0,2\n5,3,0,2\n6,0,4,2\n7,3,4,0\n";
@@ -139,8 +141,7 @@ TEST(Abaqus, IncludesAreFollowedWithinBounds)
 TEST(Abaqus, WhatIsDroppedIsNoted)
 {
   EXPECT_THAT(read_deck(square_deck).notes, testing::IsEmpty());
-  EXPECT_THAT(read_deck(square_nodes + "*Element, type=DCAX4\n1,1,2,5,4\n").notes,
-              testing::ElementsAre(HasSubstr("axisymmetric")));
+  EXPECT_TRUE(read_deck(square_nodes + "*Element, type=DCAX4\n1,1,2,5,4\n").is_axisymmetric);
   EXPECT_THAT(read_deck(square_deck + "*Equation\n2\n1,11,1,3,11,-1\n").notes,
               testing::ElementsAre(HasSubstr("*Equation")));
   EXPECT_THAT(read_deck(square_deck + "*Solid Section, elset=body, material=m\n0.2\n").notes,

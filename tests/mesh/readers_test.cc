@@ -47,12 +47,12 @@ TEST(Readers, EveryFormatGivesTheSameProblem)
   for (const std::string &content : {ucd, vtk, vtk_5, binary_vtk, vtu, abaqus, gmsh_1, gmsh_2, gmsh_4, unv, medit,
                                      gzipped(vtk), "$Comments\n$MeshFormat is next\n$EndComments\n" + gmsh_4})
     for (const Result &row :
-         rows_of(layers + Assignments{"Mesh/File=" + scratch.write("mesh", content), "Problem/Materials=2: 3",
-                                      "Problem/Dirichlet=5: 0; 6: 1"}))
+         rows_of(layers + Assignments{"Mesh/File=" + scratch.write("mesh", content),
+                                      "Problem/Materials=2: 3; all: 1", "Problem/Dirichlet=5: 0; 6: 1"}))
       expect_close(row["energy"], 0.75, 1e-9);
 
   const Assignments named =
-      layers + Assignments{"Mesh/File=" + scratch.write("mesh", gmsh_2), "Problem/Materials=steel: 3"};
+      layers + Assignments{"Mesh/File=" + scratch.write("mesh", gmsh_2), "Problem/Materials=steel: 3; all: 1"};
   expect_close(rows_of(named + Assignments{"Problem/Dirichlet=cold side: 0; 6: 1"})[0]["energy"], 0.75, 1e-9);
   expect_close(rows_of(named + Assignments{"Problem/Dirichlet=7: 0; 6: 1"})[0]["energy"], 0.75, 1e-9);
   expect_rejection(named + Assignments{"Problem/Dirichlet=seam: 0"},
@@ -79,7 +79,7 @@ TEST(Readers, AnAbaqusAssemblyKeepsItsNames)
 {
   const Scratch scratch;
   expect_close(rows_of({"Mesh/File=" + scratch.write("bar.inp", abaqus_assembly), "Mesh/Refinements=1",
-                        "Problem/Right-hand side=0", "Problem/Materials=steel: 3",
+                        "Problem/Right-hand side=0", "Problem/Materials=steel: 3; all: 1",
                         "Problem/Dirichlet=cold end: 0; hot: 1"})[0]["energy"],
                0.75, 1e-9);
   EXPECT_THAT(mesh_from(abaqus_assembly).notes, testing::ElementsAre(HasSubstr("corners")));
@@ -171,23 +171,32 @@ TEST(Readers, VtkFilesAsProgramsWriteThem)
 TEST(Readers, WhatIsDroppedIsNoted)
 {
   EXPECT_THAT(mesh_from(gmsh_2).notes, testing::ElementsAre(HasSubstr("1 of 1 face of seam (8)")));
-  EXPECT_THAT(mesh_from(gmsh_4 + "$Periodic\n0\n$EndPeriodic\n").notes,
-              testing::ElementsAre(HasSubstr("periodic")));
+  EXPECT_THAT(mesh_from(gmsh_4 + "$Periodic\n0\n$EndPeriodic\n").notes, testing::IsEmpty());
   EXPECT_THAT(mesh_from(medit).notes, testing::ElementsAre(HasSubstr("'Corners'")));
   EXPECT_THAT(mesh_from(gmsh_4).notes, testing::IsEmpty());
+}
 
-  // A seam, a hanging node, and a gap that is wide enough to be meant.
-  const auto notes_with_right_half_at = [](const std::string &x, const std::vector<std::string> &cells)
+TEST(Readers, FacesThatTouchNeedADecision)
+{
+  const auto with_right_half_at =
+      [](const std::string &x, const std::vector<std::string> &cells, const Seams seams)
   {
-    return mesh_from(ucd_with({"0 0 0", "1 0 0", "1 1 0", "0 1 0", x + " 0 0", "2 0 0", "2 1 0", x + " 1 0",
-                               "1 .5 0", "2 .5 0"},
-                              cells))
-        .notes;
+    return make_mesh(read_elements(ucd_with({"0 0 0", "1 0 0", "1 1 0", "0 1 0", x + " 0 0", "2 0 0", "2 1 0",
+                                             x + " 1 0", "1 .5 0", "2 .5 0"},
+                                            cells)),
+                     true, seams)
+        .mesh;
   };
-  const auto touch = testing::ElementsAre(HasSubstr("touch"));
-  EXPECT_THAT(notes_with_right_half_at("1", {"quad 0 1 2 3", "quad 4 5 6 7"}), touch);
-  EXPECT_THAT(notes_with_right_half_at("1", {"quad 0 1 2 3", "quad 1 5 9 8", "quad 8 9 6 2"}), touch);
-  EXPECT_THAT(notes_with_right_half_at("1.2", {"quad 0 1 2 3", "quad 4 5 6 7"}), testing::IsEmpty());
+  const std::vector<std::string> apart{"quad 0 1 2 3", "quad 4 5 6 7"},
+      hanging{"quad 0 1 2 3", "quad 1 5 9 8", "quad 8 9 6 2"};
+  for (const std::vector<std::string> &cells : {apart, hanging})
+    EXPECT_THAT(input_error_of([&] { with_right_half_at("1", cells, Seams::undecided); }),
+                testing::AllOf(HasSubstr("around (1, 0."), HasSubstr("'set Seams = merge'")));
+  EXPECT_EQ(with_right_half_at("1", apart, Seams::crack).boundary.size(), 8);
+  EXPECT_EQ(with_right_half_at("1.000001", apart, Seams::merge).boundary.size(), 6);
+  EXPECT_THAT(input_error_of([&] { with_right_half_at("1", hanging, Seams::merge); }), HasSubstr("hangs"));
+  // This gap is wide enough to be meant.
+  EXPECT_EQ(with_right_half_at("1.2", apart, Seams::undecided).boundary.size(), 8);
 }
 
 TEST(Readers, NoFileMakesGmshRunAScript)

@@ -134,8 +134,8 @@ ProblemSettings random_heat_problem(Mesh &mesh, std::mt19937 &random)
         std::string("Problem/Capacity=1: 2 + x; 2: 5"), std::string("Problem/Exact solution=sin(x) * y")})
     settings.set_from_argument(assignment);
   if (settings["Problem/Coefficient"].value.find(',') == std::string::npos)
-    settings.set_from_argument(is_plane ? "Problem/Materials=1: 3, 1, -0.7"
-                                        : "Problem/Materials=1: 3, 1, 2, -0.7, 0.2, 0.4");
+    settings.set_from_argument(is_plane ? "Problem/Materials=1: 3, 1, -0.7; all: 1"
+                                        : "Problem/Materials=1: 3, 1, 2, -0.7, 0.2, 0.4; all: 1");
   ProblemSettings problem = settings.read().problem;
   problem.step_weight = random() % 3 == 0 ? 10 : 0;
   return problem;

@@ -24,11 +24,11 @@ class CommandLine(ProgramTest):
         (self.folder / "two.inp").write_text(
             "*Node\n1,0,0\n2,1,0\n3,3,0\n4,0,1\n5,1,1\n6,3,1\n*Element, type=CPS4, elset=steel\n1,1,2,5,4\n"
             "*Element, type=CPS4, elset=glass\n2,2,3,6,5\n*Nset, nset=hot\n1,4,6\n")
-        printed = self.strata("--validate", "Mesh/File=two.inp", "Problem/Materials=steel: 50",
-                              "Problem/Neumann=hot: 2", "Mesh/Upper corner=2", ranks=2).stdout
-        for line in (r"Note: hot \(\d+\) is a node set.* drops 1 node", r"Note: .* leaves out the material glass",
-                     r"Note: .* default 'all: 0'", r"steel \(\d+\) +1 +the factor 50",
-                     r"glass \(\d+\) +2 +the factor 1 by default", r"hot \(\d+\) +1 +Neumann flux 2",
+        printed = self.strata("--validate", "Mesh/File=two.inp", "Problem/Materials=steel: 50; all: 1",
+                              "Problem/Neumann=hot: 2", "Problem/Dirichlet=all: 0", "Ignore=lone nodes",
+                              "Mesh/Upper corner=2", ranks=2).stdout
+        for line in (r"Note: hot \(\d+\) has 1 node on none", r"steel \(\d+\) +1 +the factor 50",
+                     r"glass \(\d+\) +2 +the factor 1$", r"hot \(\d+\) +1 +Neumann flux 2",
                      r"0 +7 +Dirichlet u = 0 from 'all'", "Note: Mesh/File takes the place of Mesh/Upper corner"):
             self.assertRegex(printed, f"(?m)^{line}")
         on_lattice = self.strata("--validate", "Dimension=4", "Mesh/Geometry=l-shape", "Mesh/Refinements=0").stdout
@@ -40,6 +40,9 @@ class CommandLine(ProgramTest):
         self.strata()
         self.assertEqual(without_times(read_rows(self.folder / "output" / "mine")),
                          without_times(read_rows(self.output)))
+        # What the user then adds must change the defaults that depend on it.
+        self.strata("mine.prm", "Problem/Neumann=left: 1", "Problem/Robin=right: 1, 20")
+        self.assertAlmostEqual(read_rows(self.folder / "output" / "mine")[0]["solution_max"], 22, places=6)
 
     def test_the_manual_has_the_current_parameters(self) -> None:
         self.assertEqual(self.strata("--print-reference").stdout, (PROJECT / "doc" / "parameters.md").read_text(),
@@ -119,7 +122,7 @@ class CommandLine(ProgramTest):
         self.assertEqual(result.returncode, 1)
         self.assertRegex(result.stderr, r"\Astrata: cannot write '.*\.vtu': File too large\.\n\Z")
         self.assertEqual(sorted(os.listdir(self.output)),
-                         ["parameters.prm", "report.html", "results.csv", "results.json", "table.tex"])
+                         [".strata-files", "parameters.prm", "report.html", "results.csv", "results.json", "table.tex"])
 
     def test_a_study_beyond_a_memory_cap_says_what_it_needs(self) -> None:
         result = subprocess.run(command("Mesh/Refinements=20"), cwd=self.folder, capture_output=True, text=True,
@@ -133,7 +136,7 @@ class CommandLine(ProgramTest):
         subprocess.run(command(), cwd=self.folder, stdout=subprocess.DEVNULL, stderr=terminal, check=True,
                        env=os.environ | {"TERM": "xterm"})
         os.close(terminal)
-        self.assertIn(b"solving with mds", os.read(screen, 10000))
+        self.assertIn(b"solving with auto", os.read(screen, 10000))
         os.close(screen)
 
     def test_the_example_of_a_new_preconditioner_works(self) -> None:

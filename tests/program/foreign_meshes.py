@@ -29,7 +29,8 @@ class ForeignMeshes(ProgramTest):
 
     def check_series(self, mesh: str, stiff: str = "12", left: str = "5", right: str = "6") -> None:
         printed = self.strata(f"Mesh/File={mesh}", "Mesh/Refinements=0", "Problem/Right-hand side=0",
-                              f"Problem/Materials={stiff}: 3", f"Problem/Dirichlet={left}: 0; {right}: 1").stdout
+                              f"Problem/Materials={stiff}: 3; all: 1",
+                              f"Problem/Dirichlet={left}: 0; {right}: 1").stdout
         self.assertAlmostEqual(read_rows(self.output)[0]["energy"], 0.75, places=6)
         self.assertNotRegex(printed, "dropped|without sharing")
 
@@ -84,7 +85,7 @@ class ForeignMeshes(ProgramTest):
                 self.assertEqual(again["unknowns"], first["unknowns"])
                 self.assertAlmostEqual(again["energy"] / first["energy"], 1, places=8)
         refusal = self.strata("Mesh/File=first/solution-0000.0.vtu", "Output/Directory=first", status=2)
-        self.assertIn("would replace it", refusal.stderr)
+        self.assertIn("which it reads", refusal.stderr)
 
 
 if __name__ == "__main__":

@@ -39,7 +39,7 @@ class Heat(ProgramTest):
         return f"Mesh/File={name}"
 
     def rows(self, *arguments: str, ranks: int = 1) -> list[Row]:
-        self.strata(*arguments, f"Output/Directory={self.output}", ranks=ranks)
+        self.strata(*arguments, f"Output/Directory={self.output}", "Output/Overwrite=true", ranks=ranks)
         return read_rows(self.output)
 
     def grid(self, name: str) -> Any:
@@ -72,14 +72,15 @@ class Heat(ProgramTest):
         problem = [self.ring("ring.msh"), "Problem/Right-hand side=0", "Problem/Dirichlet=steam: 1; air: 0"]
         for form in (["Mesh/Refinements=4"], ["Mesh/Refinements=1", "Adaptivity/Cycles=4", "Problem/Degree=2"],
                      ["Mesh/Refinements=3", "Adaptivity/Cycles=3"]):
-            row = self.rows(*problem, "Mesh/Curved=true", *form)[-1]
+            row = self.rows(*problem, *form)[-1]
             self.assertAlmostEqual(row["boundary_flows"]["air"] / RING_FLOW, 1, delta=3e-4)
-        self.assertIn("Mesh/Curved = true", self.strata(*problem).stdout)
+        self.assertGreater(abs(self.rows(*problem, "Mesh/Curved=false")[0]["energy"] / RING_FLOW - 1), 1e-3)
 
     def test_every_format_has_the_same_curves(self) -> None:
         serendipity = ("-string", "Mesh.SecondOrderIncomplete = 1;")
         for quadrilaterals, height, options, formats in (
-                (1, 0, (), "vtk"), (1, 0, serendipity, "inp unv"), (0, 0, (), "vtk inp"), (1, 1, (), "vtk"),
+                (1, 0, (), "vtk unv"), (1, 0, serendipity, "inp unv"), (0, 0, (), "vtk inp"), (1, 1, (), "vtk unv"),
+                (0, 1, (), "unv"),
                 (1, 1, serendipity, "vtk inp"), (0, 2, (), "vtk inp"), (0, 1, serendipity, "vtk inp")):
             energies = []
             for extension in ["msh", *formats.split()]:

@@ -40,11 +40,11 @@ class OutsideTools(ProgramTest):
         # Gmsh's library reads this version of the format, and it sets the locale.
         self.run_here("gmsh", PROJECT / "prm" / "meshes" / "nafems-t4.msh", "-save", "-format", "msh1", "-o", "old.msh")
         for study in (["plate.prm", "Mesh/Refinements=1"], ["compare.prm", "Mesh/File=old.msh", "Mesh/Refinements=1"]):
-            self.strata(str(PROJECT / "prm" / study[0]), *study[1:], "Output/Directory=plain")
+            self.strata(str(PROJECT / "prm" / study[0]), *study[1:], "Output/Directory=plain", "Output/Overwrite=true")
             for arguments, directory in (([str(folder / study[0]), *study[1:]], "first"),
                                          (["first/parameters.prm"], "again")):
-                subprocess.run(command(*arguments, f"Output/Directory={directory}", "--quiet"), cwd=self.folder,
-                               check=True, env=german)
+                subprocess.run(command(*arguments, f"Output/Directory={directory}", "Output/Overwrite=true", "--quiet"),
+                               cwd=self.folder, check=True, env=german)
                 self.assertEqual(without_times(read_rows(self.folder / directory)),
                                  without_times(read_rows(self.folder / "plain")))
 

@@ -17,7 +17,7 @@ class ReleasedFiles(ProgramTest):
         self.assertTrue(samples)
         for sample in samples:
             with self.subTest(str(sample)):
-                self.strata(str(sample))
+                self.strata(str(sample), "Output/Overwrite=true")
                 for old, new in zip(read_rows(sample.parent), read_rows(self.output), strict=True):
                     self.assertLessEqual(old.keys(), new.keys())
                     self.assertTrue(NAMES & old.keys() and FIGURES & old.keys())

@@ -105,7 +105,7 @@ class Report(ProgramTest):
         self.strata("Sweep/Parameter=Mesh/File", f"Sweep/Values={name}.msh", "Mesh/Refinements=0")
         page = self.page()
         self.assertIn(f"{name}.msh", page.texts["td"])
-        self.assertEqual(page.charts()["Time by stage"]["data"]["labels"], [f"mds, {name}.msh"])
+        self.assertEqual(page.charts()["Time by stage"]["data"]["labels"], [f"auto, {name}.msh"])
         self.assertEqual([str(attributes[name])[:5] for tag, attributes in page.elements
                           for name in {"src", "href"} & attributes.keys()], ["data:"])
 

@@ -67,12 +67,6 @@ class Tables(ProgramTest):
         self.assertNotIn("\\input", (self.output / "table.tex").read_text())
         self.assertEqual(len({len(line) for line in self.tex_lines()[1:]}), 1)
 
-    def test_a_table_of_the_user_is_left_alone(self) -> None:
-        self.output.mkdir(parents=True)
-        (self.output / "table.tex").write_text("mine")
-        self.assertIn("table.tex is not written", self.strata("Mesh/Refinements=1").stdout)
-        self.assertEqual((self.output / "table.tex").read_text(), "mine")
-
     def test_every_study_fits_a_narrow_terminal(self) -> None:
         settings = ("Sweep/Parameter=Study", "Sweep/Values=solve; transient; hierarchy; interpolation; effective",
                     "Mesh/Refinements=1, 2", "Analysis/Spectrum=true", "Problem/Exact solution=x")

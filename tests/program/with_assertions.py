@@ -22,7 +22,7 @@ class WithAssertions(ProgramTest):
             for cells in ("cubes", "simplices"):
                 with self.subTest(dimension=dimension, cells=cells):
                     self.check(f"Dimension={dimension}", f"Mesh/Cells={cells}", "Mesh/Subdivisions=1",
-                               "Mesh/Refinements=0, 2", "Problem/Neumann=right: 1", ranks=3)
+                               "Mesh/Refinements=0, 2", "Problem/Neumann=right: 1", "Problem/Dirichlet=all: 0", ranks=3)
 
     def test_adaptive_meshes_and_higher_degrees(self) -> None:
         for case in (["Adaptivity/Cycles=3"], ["Adaptivity/Cycles=2", "Dimension=3", "Problem/Degree=2"],
@@ -34,7 +34,7 @@ class WithAssertions(ProgramTest):
     def test_heat_problems_on_curved_cells(self) -> None:
         geometry = PROJECT / "prm" / "meshes" / "pipe.geo"
         self.run_here("gmsh", "-2", geometry, "-setnumber", "quadrilaterals", 0, "-o", "pipe.msh")
-        pipe = [str(PROJECT / "prm" / "pipe.prm"), "Mesh/Refinements=1", "Problem/Materials=wool: 2, 1, 0.5",
+        pipe = [str(PROJECT / "prm" / "pipe.prm"), "Mesh/Refinements=1", "Problem/Materials=wool: 2, 1, 0.5; all: 1",
                 "Problem/Robin=air: 10, 20", "Problem/Dirichlet=steam: 1", f"Output/Directory={self.output}"]
         for case in (["Adaptivity/Cycles=2"], ["Mesh/File=pipe.msh", "Problem/Degree=2", "Mesh/Refinements=0"]):
             with self.subTest(case=case):

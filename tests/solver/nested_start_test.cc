@@ -47,7 +47,8 @@ TEST(NestedStart, GivesTheSameAnswerInFewerIterations)
         {"Mesh/Refinements=5", "Problem/Dirichlet=", "Problem/Right-hand side=x - 0.5"}})
   {
     SCOPED_TRACE(problem.back());
-    const Result from_zero = rows_of(problem)[0], row = rows_of(problem + nested)[0];
+    const Assignments by_mds = problem + Assignments{"Solver/Preconditioners=mds"};
+    const Result from_zero = rows_of(by_mds)[0], row = rows_of(by_mds + nested)[0];
     EXPECT_FALSE(from_zero.contains("start"));
     EXPECT_EQ(row["start"], "nested");
     EXPECT_LE(row["residual"], 1e-8);

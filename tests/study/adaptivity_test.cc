@@ -21,7 +21,7 @@ TEST(Adaptivity, TheLShapeConvergesAtTheOptimalRate)
   const Result rows =
       rows_of({"Mesh/Geometry=l-shape", "Mesh/Lower corner=-1", "Mesh/Refinements=2", "Problem/Right-hand side=0",
                "Problem/Exact solution=" + corner_solution, "Problem/Dirichlet=all: " + corner_solution,
-               "Adaptivity/Cycles=100", "Adaptivity/Maximum unknowns=5000"});
+               "Adaptivity/Cycles=100", "Adaptivity/Maximum unknowns=5000", "Solver/Preconditioners=mds"});
   const auto ratio = [&](const char *field) { return rows.back()[field] / rows[rows.size() - 6][field]; };
   EXPECT_NEAR(std::log(ratio("h1_error")) / std::log(ratio("unknowns")), -0.5, 0.03);
   EXPECT_GT(rows.back()["unknowns"], 5000);

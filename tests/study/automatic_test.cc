@@ -69,7 +69,7 @@ TEST(Automatic, ItGivesUpOnAMethodThatIsSlow)
   EXPECT_EQ(row["backend"], "assembled");
   EXPECT_LE(row["abandoned_iterations"], 60);
   EXPECT_LE(row["iterations"], 35);
-  const Result slow = rows_of(rough)[0];
+  const Result slow = rows_of(rough + Assignments{"Solver/Preconditioners=mds"})[0];
   EXPECT_GT(slow["iterations"], 150);
   expect_close(row["energy"], slow["energy"], 1e-7);
 }

@@ -26,7 +26,8 @@ TEST(HardAnswers, AConstantInTheBoundaryDataChangesNothing)
 {
   for (const Assignments &backend : every_backend)
   {
-    const Assignments common = backend + Assignments{"Mesh/Refinements=3", "Problem/Coefficient=1 + x"};
+    const Assignments common = backend + Assignments{"Mesh/Refinements=3", "Problem/Coefficient=1 + x",
+                                                     "Problem/Right-hand side=1", "Solver/Preconditioners=mds"};
     const Result plain = rows_of(common).back();
     for (const std::string offset : {"101325", "-3e7", "1e20"})
     {
@@ -100,7 +101,8 @@ TEST(HardAnswers, WhatDoublesCannotHoldIsNotConverged)
 
 TEST(HardAnswers, ACheckThatConfirmsDoesNotCountAsIterations)
 {
-  const Assignments jump{"Problem/Right-hand side=0", "Problem/Dirichlet=left: 1; right: 0", "Mesh/Refinements=5"};
+  const Assignments jump{"Solver/Preconditioners=mds", "Problem/Dirichlet=left: 1; right: 0",
+                         "Mesh/Refinements=5"};
   EXPECT_EQ(rows_of(jump)[0]["check_iterations"], 0);
   const Result row = rows_of(jump + Assignments{"Problem/Coefficient=x < 0.5 ? 1e5 : 1"})[0];
   EXPECT_GT(row["check_iterations"], 0);

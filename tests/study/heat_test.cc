@@ -234,15 +234,15 @@ TEST(Heat, DataByMaterialAndVoid)
     expect_close(row["solution_min"], 2, 1e-9);
 
     // The void is not held at 0, and the piece beyond it floats.
-    row = rows_of(strip + Assignments{"Problem/Right-hand side=1: 2", "Problem/Materials=2: 0",
+    row = rows_of(strip + Assignments{"Problem/Right-hand side=1: 2", "Problem/Materials=2: 0; all: 1",
                                       "Problem/Dirichlet=1: 0; 3: 5"})[0];
     expect_close(row["solution_max"], 1, 1e-9);
     EXPECT_EQ(row["cells"], 16);
-    row = rows_of(strip + Assignments{"Problem/Right-hand side=0", "Problem/Materials=1: 0; 3: 0; 4: 0",
+    row = rows_of(strip + Assignments{"Problem/Right-hand side=0", "Problem/Materials=1: 0; 3: 0; 4: 0; all: 1",
                                       "Problem/Dirichlet=all: 0", "Problem/Neumann=3: 1"})[0];
     expect_close(row["solution_max"], 1, 1e-9);
   }
-  const Assignments cut{write_strip(scratch), "Problem/Materials=2: 0", "Problem/Dirichlet=1: 0"};
+  const Assignments cut{write_strip(scratch), "Problem/Materials=2: 0; all: 1", "Problem/Dirichlet=1: 0"};
   expect_rejection(cut, {"2 pieces", "no Dirichlet part"});
   expect_rejection(cut + Assignments{"Problem/Right-hand side=1: 1", "Output/Probes=1.5, 0.5"},
                    {"Output/Probes", "(1.5, 0.5)", "void"});

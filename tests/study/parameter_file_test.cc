@@ -43,8 +43,13 @@ TEST(ParameterFile, ReadsWhatDealIIReads)
     in_section(declaration.key, [&](const std::string &name) { handler.declare_entry(name, "unset"); });
   handler.parse_input_from_string(text);
   for (const Declaration &declaration : settings.declarations())
-    in_section(declaration.key, [&](const std::string &name)
-               { EXPECT_EQ(handler.get(name), settings[declaration.key].value) << name; });
+    in_section(declaration.key,
+               [&](const std::string &name)
+               {
+                 EXPECT_EQ(handler.get(name),
+                           settings.is_set(declaration.key) ? settings[declaration.key].value : "unset")
+                     << name;
+               });
 }
 
 TEST(ParameterFile, PathsAreRelativeToTheFileThatNamesThem)

@@ -216,7 +216,8 @@ std::vector<Parser> field_parsers()
 
 std::vector<Parser> all_parsers()
 {
-  const auto parse_mesh = [](const std::string &bytes) { make_mesh(read_elements(bytes), bytes.size() % 2 == 0); };
+  const auto parse_mesh = [](const std::string &bytes)
+  { make_mesh(read_elements(bytes), bytes.size() % 2 == 0, bytes.size() % 3 == 0 ? Seams::merge : Seams::crack); };
   const std::string solid_ucd =
       "5 3 0 0 0\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n5 1 1 1\n1 1 tet 1 2 3 4\n2 2 tet 2 3 4 5\n3 7 tri 1 2 3\n";
   const std::string mixed_ucd =

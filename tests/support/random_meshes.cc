@@ -87,7 +87,7 @@ Settings random_problem(const Mesh &mesh, std::mt19937 &random)
   settings.set_from_argument("Problem/Coefficient=" + one_of({"2", "exp(3*sin(9*x)*cos(7*" + last + "))",
                                                               "x + " + y + "/3 < " + jump + " ? 1000 : 1"}));
   settings.set_from_argument("Problem/Coefficient samples=" + one_of({"1", "3"}));
-  settings.set_from_argument("Problem/Materials=" + one_of({"", "1: 0.05", "2: 30; 1: 2"}));
+  settings.set_from_argument("Problem/Materials=" + one_of({"", "1: 0.05; all: 1", "2: 30; 1: 2; all: 1"}));
   settings.set_from_argument("Problem/Reaction=" + one_of({"0", "5", "40*x^2"}));
   settings.set_from_argument("Problem/Right-hand side=" + one_of({"1", "sin(4*x) + " + last}));
   settings.set_from_argument("Problem/Dirichlet=" +

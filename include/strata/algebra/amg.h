@@ -20,6 +20,10 @@ struct AmgSettings
   /// a_ij is a strong connection if |a_ij| > threshold sqrt(a_ii a_jj).
   double aggregation_threshold = 0.02;
   bool has_higher_order_elements = false;
+  /// So many consecutive unknowns are one node.
+  unsigned block_size = 1;
+  /// The vectors of low energy, if they are not the constants.
+  std::vector<Vector> near_null_space = {};
 };
 
 /// One V-cycle of Trilinos ML's smoothed aggregation, through deal.II's PreconditionAMG.

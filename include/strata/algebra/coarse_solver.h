@@ -3,6 +3,7 @@
 #include <strata/algebra/sparse_matrix.h>
 
 #include <memory>
+#include <string>
 
 namespace strata
 {
@@ -31,10 +32,14 @@ struct CoarseSolver
   {
     SparseMatrixPtr matrix;
     std::shared_ptr<const Operator> inverse;
+    std::string used = {};
   };
 
   /// If it is set, the solvers that share it do not invert one matrix twice.
   std::shared_ptr<Memory> memory = {};
+  /// If it is set, invert() leaves there what it took: `direct`, or the name of the approximation.
+  std::shared_ptr<std::string> used = {};
+  std::string amg_name = "amg";
 
   bool solves() const { return method != CoarseMethod::none; }
 

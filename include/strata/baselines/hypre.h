@@ -26,6 +26,10 @@ struct HypreSettings
   HypreSmoother smoother = HypreSmoother::gauss_seidel;
   double strong_threshold = 0.25;
   unsigned aggressive_levels = 0;
+  /// So many consecutive unknowns are one node.
+  unsigned block_size = 1;
+  /// For such nodes: the vectors of low energy that interpolation is to keep (Baker, Kolev and Yang, 2010).
+  std::vector<Vector> near_null_space = {};
 };
 
 /// Whether deal.II was built with PETSc, and that with hypre.

@@ -72,6 +72,9 @@ public:
   /// null.
   virtual SparseMatrixPtr lumped_matrix() const { return nullptr; }
 
+  /// What the rounded entries of a file have on the diagonal beyond the singular matrix(), or null.
+  virtual const Vector *rounding_of_diagonal() const { return nullptr; }
+
   /// What the user should know about how it was made.
   virtual std::vector<std::string> notes() const { return {}; }
 

@@ -40,7 +40,9 @@ enum class PointMerging
   /// If no two cells share a point, as programs write discontinuous fields.
   if_cellwise,
   /// Wherever they belong to pieces that are not connected otherwise.
-  between_pieces
+  between_pieces,
+  /// Also within a piece, where they could be the two sides of a crack.
+  everywhere
 };
 
 /// How far a node of a second-order cell lies from where it would in a straight one. The two points are those of a
@@ -75,6 +77,15 @@ struct ElementList
   /// A kind of element whose further nodes give no bulges, if there is one.
   std::string unfollowed_kind = {};
   bool is_axisymmetric = false;
+  std::vector<Omission> omissions = {};
+};
+
+/// What faces are that touch without sharing their nodes.
+enum class Seams
+{
+  undecided,
+  merge,
+  crack
 };
 
 struct MeshWithNotes
@@ -84,11 +95,13 @@ struct MeshWithNotes
   std::vector<std::string> notes;
   /// The file says so.
   bool is_axisymmetric = false;
+  /// What the file says of the whole mesh, and the mesh lacks. They are among the notes too.
+  std::vector<Omission> omissions = {};
 };
 
 /// Takes the elements of the highest dimension as cells, and those one below as the parts of the boundary.
-/// If asked to, it keeps the curves of second-order cells. Throws an InputError for what is no valid mesh.
-MeshWithNotes make_mesh(ElementList list, bool is_curved = false);
+/// The other arguments are the keys Mesh/Curved, Seams and Scale. Throws an InputError for what is no valid mesh.
+MeshWithNotes make_mesh(ElementList list, bool is_curved = true, Seams seams = Seams::undecided, double scale = 1);
 
 /// Throws the InputError for a kind of cell that strata lacks, named in the plural.
 [[noreturn]] void reject_cells(const std::string &kind);

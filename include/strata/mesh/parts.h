@@ -1,5 +1,6 @@
 #pragma once
 
+#include <strata/base/omission.h>
 #include <strata/base/setting.h>
 
 #include <map>
@@ -30,8 +31,8 @@ public:
   /// A further name. Several parts may have the same one, which then stands for them all.
   void add_alias(int id, const std::string &name);
 
-  /// What a user of this part should hear, as the rest of a sentence that starts with its name.
-  void add_remark(int id, const std::string &remark);
+  /// What the file has put into this part, and the mesh lacks. The fault goes on from the name of the part.
+  void add_omission(int id, Omission omission);
 
   std::size_t n_labels() const { return ids_of_label.size(); }
 
@@ -48,6 +49,8 @@ public:
   /// "steel (2)", or "2".
   std::string describe(int id) const;
 
+  /// The parts that have some of these labels. Where parts overlap, those that have no others are enough to name.
+  std::vector<int> ids_with(const std::vector<bool> &is_meant) const;
   /// For a field of the results: the name, or the id if there is none. Where that is ambiguous, it is both.
   std::string key_for(int id) const;
 
@@ -56,6 +59,7 @@ public:
 
   /// What the user of an id or a name should hear.
   std::vector<std::string> notes_on(const std::string &id_or_name) const;
+  std::vector<Omission> omissions_in(const std::string &id_or_name) const;
 
 private:
   /// The exact name goes before an id, and that before a name in another letter case.
@@ -66,7 +70,7 @@ private:
   std::map<int, std::vector<Label>> labels_of_id;
   std::map<int, std::string> names;
   std::map<std::string, std::set<int>> ids_of_name, ids_of_comparable_name;
-  std::multimap<int, std::string> remarks;
+  std::multimap<int, Omission> omissions;
 };
 
 /// Reads "part: value; part: value".

@@ -8,8 +8,9 @@
 namespace strata
 {
 /// Reads a file in any of the formats below, and tells them apart by content. Throws an InputError if it is none
-/// of them or holds no valid mesh.
-MeshWithNotes read_mesh(const std::filesystem::path &path, bool is_curved = false);
+/// of them or holds no valid mesh. The other arguments are the keys Mesh/Curved, Seams and Scale.
+MeshWithNotes read_mesh(const std::filesystem::path &path, bool is_curved = true, Seams seams = Seams::undecided,
+                        double scale = 1);
 
 /// Takes the bytes of a file in any of those formats. The files that it refers to are relative to its path.
 ElementList read_elements(const std::string &bytes, const std::filesystem::path &path = {});

@@ -35,6 +35,8 @@ struct PreconditionerInput
 
   /// If it is set, the next two functions leave that there.
   Shared *shared = nullptr;
+  /// For the results. The solver of the next function fills it in, and so does a method that has its own.
+  std::shared_ptr<std::string> coarse_solver_used = std::make_shared<std::string>("none");
 
   CoarseSolver coarse_solver() const;
 

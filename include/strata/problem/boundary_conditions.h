@@ -87,7 +87,7 @@ private:
   struct List
   {
     /// It leaves the expressions to the caller.
-    List(const Setting &setting, const Parts &parts);
+    List(const Setting &setting, const Parts &parts, const std::set<Omitted> &ignored);
 
     std::vector<std::string> formulas;
 
@@ -99,6 +99,7 @@ private:
 
   void read_robin_conditions(const Setting &setting, const Scope &scope);
   void check_robin_parts(const ProblemSettings &settings, const Parts &parts) const;
+  void check_fluxes_hold(const ProblemSettings &settings) const;
 
   bool is_before_start() const { return clock && clock->is_before_start; }
 

@@ -41,6 +41,9 @@ private:
 /// The text of the entry of Problem/Materials that holds for each label, or nothing.
 std::vector<std::string> material_formulas(const Setting &setting, const Parts &materials);
 
+/// Rejects a list that leaves out these labels, if there are any.
+void check_covers(const Setting &list, const Parts &materials, const std::vector<bool> &is_left_out);
+
 /// A scalar, the diagonal of a tensor, or all of it, as a list of expressions between commas.
 class TensorExpression
 {

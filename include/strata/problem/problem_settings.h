@@ -1,6 +1,7 @@
 #pragma once
 
 #include <strata/base/input_cache.h>
+#include <strata/base/omission.h>
 #include <strata/base/setting.h>
 
 namespace strata
@@ -42,5 +43,7 @@ struct ProblemSettings
   double step_weight = 0;
   /// Empty means 1 and 0.
   Setting capacity = {}, initial_value = {};
+  /// From the key Ignore.
+  std::set<Omitted> ignored = {};
 };
 } // namespace strata

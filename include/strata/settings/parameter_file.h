@@ -9,14 +9,12 @@ namespace strata
 {
 /// Reads a file in the syntax of deal.II's ParameterHandler: subsection, set, end, include, # comments, and lines
 /// continued by a backslash. That class itself forgets where a value came from, and messages and relative paths
-/// both need that.
+/// both need that. A parameters.prm that an earlier release stored keeps its meaning.
 void read_parameter_file(const std::filesystem::path &path, Settings &settings);
 
-/// A commented parameter file with every value.
+/// A commented parameter file with every value, and with the version in its first line. A default that depends on
+/// other keys or on the input stays a comment.
 std::string to_parameter_file(const Settings &settings);
-
-/// The same with some keys as comments, where it matters that they are not set.
-std::string to_parameter_file(const Settings &settings, const std::set<std::string> &unset_keys);
 
 /// The page doc/parameters.md.
 std::string parameter_reference();

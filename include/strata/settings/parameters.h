@@ -3,6 +3,7 @@
 #include <strata/algebra/amg.h>
 #include <strata/baselines/gmg.h>
 #include <strata/baselines/hypre.h>
+#include <strata/mesh/element_list.h>
 #include <strata/multilevel/v_cycle.h>
 #include <strata/patches/instruction_set.h>
 #include <strata/problem/problem_settings.h>
@@ -65,7 +66,9 @@ struct Parameters
     std::vector<unsigned> refinements;
     bool is_grid = false;
     Setting cell_size = {};
-    bool is_curved = false;
+    bool is_curved = true;
+    Seams seams = Seams::undecided;
+    double scale = 1;
   } mesh;
 
   ProblemSettings problem;
@@ -126,6 +129,7 @@ struct Parameters
     Setting directory;
     bool solution;
     bool matrices;
+    bool overwrites = false;
   } output;
 
   HypreSettings hypre;
@@ -223,6 +227,10 @@ struct Declaration
   /// Stores the value, or rejects it.
   std::function<void(const Setting &, Parameters &)> read;
   bool names_input_file = false;
+  /// For a default that depends on other keys: its value, given all that is set.
+  std::function<std::string(const Parameters &)> implied_default = {};
+  /// To set it, even to its default, takes a decision from the run. So a stored file leaves it as it was.
+  bool is_left_to_the_run = false;
 };
 
 /// The keys that belong to no method or backend, in the order of the manual.

@@ -37,11 +37,16 @@ public:
 
   const std::vector<Declaration> &declarations() const { return declared; }
 
+  /// The same, with the defaults that the other keys imply. Their keys still count as not set. It throws as read()
+  /// does.
+  Settings with_implied_defaults() const;
+
   /// Throws an InputError for the first faulty value.
   Parameters read() const;
 
 private:
   std::size_t index_of(const std::string &key) const;
+  Parameters read_as_they_are() const;
 
   std::vector<Declaration> declared;
   std::vector<Setting> values;

@@ -8,7 +8,14 @@ namespace strata
 Methods hypre_methods()
 {
   const auto make = [](const PreconditionerInput &input)
-  { return make_hypre(input.system.sparse_matrix(), input.has_kernel(), input.parameters.hypre); };
+  {
+    HypreSettings settings = input.parameters.hypre;
+    settings.block_size = input.parameters.matrix.block_size;
+    if (!input.parameters.matrix.near_null_space.empty())
+      settings.near_null_space = input.system.near_null_space().vectors;
+    *input.coarse_solver_used = input.has_kernel() ? "none" : "direct";
+    return make_hypre(input.system.sparse_matrix(), input.has_kernel(), settings);
+  };
   PreconditionerKind kind{"hypre", "hypre's BoomerAMG, through PETSc.", make, Needs::sparse_matrix};
   kind.memory = {6, 2.4};
   kind.parameters = {

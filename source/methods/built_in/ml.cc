@@ -11,6 +11,9 @@ Methods ml_methods()
   {
     AmgSettings settings = input.parameters.ml;
     settings.has_higher_order_elements = input.parameters.degree > 1;
+    settings.block_size = input.parameters.matrix.block_size;
+    settings.near_null_space = input.system.near_null_space().vectors;
+    *input.coarse_solver_used = input.has_kernel() ? "none" : "direct";
     return make_amg(input.system.sparse_matrix(), input.has_kernel(), settings);
   };
   PreconditionerKind kind{"ml", "the algebraic multigrid of Trilinos ML.", make, Needs::sparse_matrix};

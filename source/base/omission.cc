@@ -1,0 +1,24 @@
+#include <strata/base/omission.h>
+
+namespace strata
+{
+const std::vector<std::pair<std::string, Omitted>> &omitted_kinds()
+{
+  static const std::vector<std::pair<std::string, Omitted>> kinds{
+      {"inner faces", Omitted::inner_faces},
+      {"lone nodes", Omitted::lone_nodes},
+      {"links", Omitted::links},
+      {"thicknesses", Omitted::thicknesses},
+      {"thin elements", Omitted::thin_elements},
+      {"overruled conditions", Omitted::overruled_conditions},
+      {"unused keys", Omitted::unused_keys}};
+  return kinds;
+}
+
+void Omission::refuse_unless(const std::set<Omitted> &ignored, const Setting &culprit) const
+{
+  for (const auto &[word, other] : omitted_kinds())
+    if (other == kind && ignored.count(kind) == 0)
+      culprit.reject(fault + ". " + remedy + ", or write 'set Ignore = " + word + "' to solve without.");
+}
+} // namespace strata

@@ -1,0 +1,64 @@
+#include "settings/implied_defaults.h"
+
+#include <strata/base/text.h>
+#include <strata/mesh/parts.h>
+#include <strata/problem/expression.h>
+
+namespace strata
+{
+namespace
+{
+/// The Dirichlet values, the fluxes, the values outside the films, and the initial value.
+std::vector<std::string> driving_formulas(const Parameters &parameters)
+{
+  const ProblemSettings &problem = parameters.problem;
+  std::vector<std::string> formulas;
+  for (const Setting *list : {&problem.dirichlet, &problem.neumann, &problem.robin})
+    for (const auto &[part, formula] : read_part_list(*list))
+      if (const std::vector<std::string> values = split(formula, ','); !values.empty())
+        formulas.push_back(values.back());
+  if (parameters.study == StudyKind::transient)
+    formulas.push_back(problem.initial_value.value);
+  return formulas;
+}
+} // namespace
+
+std::string implied_source(const Parameters &parameters)
+{
+  try
+  {
+    const Scope constants{0, read_constants(parameters.problem.constants)};
+    for (const std::string &formula : driving_formulas(parameters))
+      if (!Expression({}, formula, constants).is_zero())
+        return "0";
+    return "1";
+  }
+  catch (const InputError &)
+  {
+    return "0"; // A formula uses the place or the time, or has a fault that the problem will tell.
+  }
+}
+
+std::string implied_dirichlet(const Parameters &parameters)
+{
+  return parameters.problem.neumann.empty() && parameters.problem.robin.empty() ? "all: 0" : "";
+}
+
+std::string implied_refinements(const Parameters &parameters)
+{
+  return parameters.has_file_grid() ? "0" : "4";
+}
+
+std::string implied_start(const Parameters &parameters)
+{
+  return parameters.solver.stops_at_discretization_error ? "nested" : "zero";
+}
+
+std::string implied_preconditioners(const Parameters &parameters)
+{
+  // A spectrum or a step belongs to one method, and `auto` may change its mind. A matrix has no levels for mds.
+  const bool is_of_one_method =
+      parameters.needs_spectrum() || parameters.solver.method == IterativeMethod::richardson;
+  return !parameters.solves() || (is_of_one_method && parameters.matrix.file.empty()) ? "mds" : "auto";
+}
+} // namespace strata
