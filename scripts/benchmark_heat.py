@@ -59,10 +59,11 @@ def heat() -> None:
     with tempfile.TemporaryDirectory() as folder:
         print_heading("mesh", "unknowns", "scalar, Dirichlet", "full tensor, Robin all round", "ratio")
         for name, dimension, settings in meshes(folder):
-            compare_iterations(name, settings, [TENSORS[dimension], "Problem/Robin=all: 1000, 1"])
+            compare_iterations(name, settings, [TENSORS[dimension], "Problem/Robin=all: 1000, 1",
+                                                "Problem/Right-hand side=1"])
         print_heading("mesh", "unknowns", "straight", "curved", "ratio")
         for name, settings in curved_meshes(folder):
-            compare_iterations(name, settings, ["Mesh/Curved=true"])
+            compare_iterations(name, [*settings, "Mesh/Curved=false"], ["Mesh/Curved=true"])
 
 
 def per_step(row: Row) -> float:

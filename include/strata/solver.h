@@ -75,6 +75,11 @@ public:
   /// cancellation.
   SolutionSummary summarize(const Vector &x) const;
 
+  /// If the latest solve took a large constant out of u: that, and x less it, with the digits that x has lost.
+  /// Otherwise 0 and nothing.
+  double offset() const;
+  const Vector &deviation() const;
+
   /// The eigenvalues of BA. It fills in the kernel and the diagonal of the control.
   Spectrum spectrum(LanczosControl control = {}) const;
 

@@ -41,7 +41,8 @@ public:
       parameters.set("null space: vectors", modes.data());
     }
     if (is_singular)
-    { // A factorization would divide by a pivot that is all rounding error.
+    {
+      // A factorization would divide by a pivot that is all rounding error.
       parameters.set("coarse: type", "symmetric Gauss-Seidel");
       parameters.set("coarse: sweeps", 10);
       parameters.set("coarse: max size", 100);

@@ -216,11 +216,18 @@ void AssembledDiscretization::assemble_load(const Problem &problem)
   state->with_elements(
       [&](const auto &elements)
       {
-        AssembledSources sources = assemble_sources(*elements.space, problem, state->system.blocks);
+        AssembledSources sources = assemble_sources(
+            *elements.space, elements.space->boundary_faces(input().coarse_mesh, input().refinements), problem,
+            state->system.blocks);
         elements.space->set_dirichlet_values(problem.boundary);
         state->system.set_load(std::move(sources), elements.space->dirichlet_values());
       });
   state->problem = &problem;
+}
+
+std::optional<double> AssembledDiscretization::total_source() const
+{
+  return input().communicator.sum(state->system.sources.of_source);
 }
 
 const Vector &AssembledDiscretization::rhs() const
@@ -353,10 +360,18 @@ std::unique_ptr<Gauge> AssembledDiscretization::make_gauge(const std::vector<Poi
       [&](const auto &elements)
       {
         const auto &space = *elements.space;
-        return BlockNodes{space.outlets(input().problem.boundary), space.probe_weights(probes), probes.size(),
-                          [&space](const Vector &x) { return space.dof_values(x); }};
+        const Problem &problem = input().problem;
+        BlockNodes own{{},
+                       space.probe_weights(probes),
+                       probes.size(),
+                       space.boundary_faces(input().coarse_mesh, input().refinements),
+                       {},
+                       [&space](const Vector &x, const double offset) { return space.dof_values(x, offset); },
+                       [&space, &problem](const Vector &u) { return material_values(space, problem, u); }};
+        own.outlets = space.outlets(problem.boundary, own.junctions);
+        return own;
       });
-  return make_block_gauge(state->system, std::move(nodes), input().problem.is_singular());
+  return make_block_gauge(state->system, std::move(nodes), input().problem);
 }
 
 Vector AssembledDiscretization::interpolate(const Expression &function) const

@@ -1,4 +1,5 @@
 #include "assembled/assembly.h"
+#include "discretization/narrow_data.h"
 
 #include <strata/algebra/builders.h>
 
@@ -15,6 +16,16 @@ namespace strata
 namespace
 {
 using DofVector = dealii::LinearAlgebra::distributed::Vector<double>;
+
+/// What one cell gives.
+struct CellOperator
+{
+  DofIndices dofs;
+  dealii::FullMatrix<double> matrix;
+  dealii::Vector<double> basis_integrals, row_sums;
+  std::vector<CellTerms> coefficients = {};
+  bool has_robin_term = false;
+};
 
 template <int dim>
 DofVector make_dof_vector(const ElementSpace<dim> &space)
@@ -121,9 +132,7 @@ template <int dim>
 void integrate_robin_term(const dealii::FEFaceValues<dim> &values, const Label label, const Problem &problem,
                           CellOperator &cell)
 {
-  const std::size_t first = cell.robin_weights.size();
-  for (const unsigned i : values.dof_indices())
-    cell.robin_weights.push_back({i, label, 0});
+  cell.has_robin_term = true;
   for (const unsigned q : values.quadrature_point_indices())
   {
     const double weight = weight_at(values, q, problem.coefficients) *
@@ -131,27 +140,11 @@ void integrate_robin_term(const dealii::FEFaceValues<dim> &values, const Label l
     for (const unsigned i : values.dof_indices())
     {
       cell.row_sums(i) += weight * values.shape_value(i, q);
-      cell.robin_weights[first + i].weight += weight * values.shape_value(i, q);
+
       for (const unsigned j : values.dof_indices())
         cell.matrix(i, j) += weight * (values.shape_value(i, q) * values.shape_value(j, q));
     }
   }
-}
-
-/// Adds (density, psi_i) over a cell or a face, and returns the integral of the density.
-template <int dim>
-double integrate_density(const dealii::FEValuesBase<dim> &values, const Expression &density,
-                         const Coefficients &coefficients, dealii::Vector<double> &load)
-{
-  double integral = 0;
-  for (const unsigned q : values.quadrature_point_indices())
-  {
-    const double amount = density(to_point(values.quadrature_point(q))) * weight_at(values, q, coefficients);
-    integral += amount;
-    for (const unsigned i : values.dof_indices())
-      load(i) += amount * values.shape_value(i, q);
-  }
-  return integral;
 }
 
 /// Of a cell for degree 1, and else of each quadrature point.
@@ -179,7 +172,6 @@ void find_terms(const dealii::FEValues<dim> &values, const Coefficients &coeffic
 
 const dealii::UpdateFlags load_flags =
     dealii::update_values | dealii::update_quadrature_points | dealii::update_JxW_values;
-} // namespace
 
 template <int dim>
 void for_each_cell_operator(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &handler,
@@ -217,11 +209,11 @@ void for_each_cell_operator(const dealii::Mapping<dim> &mapping, const dealii::D
 
     // A cell that is the last one shifted keeps its integrals.
     if (values.get_cell_similarity() != dealii::CellSimilarity::translation || coefficients.is_axisymmetric() ||
-        !local.robin_weights.empty() ||
+        local.has_robin_term ||
         !std::equal(previous.begin(), previous.end(), local.coefficients.begin(), local.coefficients.end(),
                     are_equal))
       integrate_operator(values, coefficients, factors, local);
-    local.robin_weights.clear();
+    local.has_robin_term = false;
     for (unsigned f = 0; has_robin_term && f < cell->n_faces(); ++f)
       if (cell->at_boundary(f) && problem.boundary.robin(label_of(cell->face(f)->boundary_id())) != nullptr)
       {
@@ -233,50 +225,49 @@ void for_each_cell_operator(const dealii::Mapping<dim> &mapping, const dealii::D
   }
 }
 
+/// (f, psi_i) on this rank's cells. Returns the integral of f there.
 template <int dim>
-std::vector<double>
-for_each_cell_load(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &handler,
-                   const Problem &problem, const bool with_source,
-                   const std::function<void(const DofIndices &, const dealii::Vector<double> &)> &visit)
+double add_cell_loads(const ElementSpace<dim> &space, const BoundaryFaces &faces, const Problem &problem,
+                      DofVector &load)
 {
-  const dealii::FiniteElement<dim> &element = handler.get_fe();
-  const bool is_cube = cell_type_of(element).is_cube();
-  dealii::FEValues<dim> cell_values(mapping, element, gauss_rule<dim>(is_cube, element.degree + 1), load_flags);
-  dealii::FEFaceValues<dim> face_values(mapping, element, gauss_rule<dim - 1>(is_cube, element.degree + 1),
-                                        load_flags);
+  const dealii::FiniteElement<dim> &element = space.dof_handler().get_fe();
+  dealii::FEValues<dim> values(space.mapping(), element,
+                               gauss_rule<dim>(faces.basis.type.is_cube(), element.degree + 1), load_flags);
+  NarrowData narrow(DensityRegion::of_source(faces.coarse_mesh, faces.refinements, problem), problem.coefficients,
+                    element.degree);
+  const std::vector<unsigned> dof_at_node = space.dofs_at_nodes(faces.basis);
   DofIndices dofs(element.n_dofs_per_cell());
-  dealii::Vector<double> load(dofs.size());
-  std::vector<double> through_boundary(problem.boundary.n_labels());
-
-  for (const auto &cell : handler.active_cell_iterators())
+  dealii::Vector<double> cell_load(dofs.size());
+  double total = 0;
+  for (const auto &cell : space.dof_handler().active_cell_iterators())
   {
-    if (!cell->is_locally_owned() || (!with_source && !cell->at_boundary()))
+    if (!cell->is_locally_owned() || problem.source.on(cell->material_id()).is_zero())
       continue;
-    load = 0;
-    if (with_source && !problem.source.on(cell->material_id()).is_zero())
+    const Expression &f = problem.source.on(cell->material_id());
+    values.reinit(cell);
+    cell_load = 0;
+    for (const unsigned q : values.quadrature_point_indices())
     {
-      cell_values.reinit(cell);
-      integrate_density(cell_values, problem.source.on(cell->material_id()), problem.coefficients, load);
+      const double amount = f(to_point(values.quadrature_point(q))) * weight_at(values, q, problem.coefficients);
+      for (const unsigned i : values.dof_indices())
+        cell_load(i) += amount * values.shape_value(i, q);
     }
-    for (const unsigned f : cell->face_indices())
-      if (const Expression *flux =
-              cell->at_boundary(f) ? problem.boundary.flux(label_of(cell->face(f)->boundary_id())) : nullptr)
-      {
-        face_values.reinit(cell, f);
-        through_boundary[label_of(cell->face(f)->boundary_id())] +=
-            integrate_density(face_values, *flux, problem.coefficients, load);
-      }
+    if (narrow.may_be_narrow())
+      narrow.add_correction(CellPart::whole(space.geometry(cell)), f, faces.basis,
+                            [&](const std::size_t node, const double amount)
+                            { cell_load(dof_at_node[node]) += amount; });
     cell->get_dof_indices(dofs);
-    visit(dofs, load);
+    space.hanging_nodes().distribute_local_to_global(cell_load, dofs, load);
+    total += std::accumulate(cell_load.begin(), cell_load.end(), 0.0);
   }
-  return through_boundary;
+  return total;
 }
+} // namespace
 
 template <int dim>
 AssembledOperator assemble_operator(const ElementSpace<dim> &space, const Problem &problem,
                                     const BilinearForm form)
 {
-  std::vector<NodeWeight> robin_weights;
   const Communicator &communicator = space.free_dofs().partition()->communicator();
   const dealii::AffineConstraints<double> &hanging = space.hanging_nodes();
   Blocks<dim> blocks{space};
@@ -293,12 +284,10 @@ AssembledOperator assemble_operator(const ElementSpace<dim> &space, const Proble
     else
       blocks.add_block(dofs.data(), dofs.size(), dofs.data(), dofs.size(), &cell.matrix(0, 0));
     hanging.distribute_local_to_global(cell.basis_integrals, dofs, integrals);
-    if (problem.coefficients.has_reaction() || !cell.robin_weights.empty())
+    if (problem.coefficients.has_reaction() || cell.has_robin_term)
       hanging.distribute_local_to_global(cell.row_sums, dofs, row_sums);
     for (const CellTerms &terms : cell.coefficients)
       range.add_cell(terms, dim);
-    for (const NodeWeight &term : cell.robin_weights)
-      robin_weights.push_back({space.relevant_dofs().index_within_set(dofs[term.node]), term.target, term.weight});
   };
   communicator.agree_on_errors(
       [&] { for_each_cell_operator(space.mapping(), space.dof_handler(), problem, form, add_cell); });
@@ -313,13 +302,12 @@ AssembledOperator assemble_operator(const ElementSpace<dim> &space, const Proble
           entries_at(space.fixed_dofs(), row_sums),
           range,
           communicator.sum(std::accumulate(integrals.begin(), integrals.end(), 0.0)),
-          entries_at(space.fixed_dofs(), integrals),
-          std::move(robin_weights)};
+          entries_at(space.fixed_dofs(), integrals)};
 }
 
 template <int dim>
-AssembledSources assemble_sources(const ElementSpace<dim> &space, const Problem &problem,
-                                  const AssembledOperator &blocks)
+AssembledSources assemble_sources(const ElementSpace<dim> &space, const BoundaryFaces &faces,
+                                  const Problem &problem, const AssembledOperator &blocks)
 {
   const bool is_uniform = problem.source.common() != nullptr && !problem.source.uses_position();
   DofVector load = make_dof_vector(space);
@@ -329,27 +317,53 @@ AssembledSources assemble_sources(const ElementSpace<dim> &space, const Problem 
       [&]
       {
         f = is_uniform ? problem.right_hand_side({}) : 0;
-        sources.through_boundary =
-            for_each_cell_load(space.mapping(), space.dof_handler(), problem, !is_uniform,
-                               [&](const DofIndices &dofs, const dealii::Vector<double> &cell_load)
-                               { space.hanging_nodes().distribute_local_to_global(cell_load, dofs, load); });
+        sources.of_source = is_uniform ? 0 : add_cell_loads(space, faces, problem, load);
+        sources.inflows = add_fluxes(faces, problem,
+                                     [&](const std::size_t node, const double amount) {
+                                       space.hanging_nodes().distribute_local_to_global(
+                                           space.relevant_dofs().nth_index_in_set(node), amount, load);
+                                     });
       });
+  sources.of_source += space.free_dofs().partition()->communicator().is_root() ? f * blocks.volume : 0;
   load.compress(dealii::VectorOperation::add);
   add_scaled(sources.at_free = entries_at(space.free_dofs(), load), f, blocks.basis_integrals);
   add_scaled(sources.at_fixed = entries_at(space.fixed_dofs(), load), f, blocks.fixed_basis_integrals);
   return sources;
 }
 
+template <int dim>
+std::vector<PartValues> material_values(const ElementSpace<dim> &space, const Problem &problem, const Vector &u)
+{
+  const dealii::FiniteElement<dim> &element = space.dof_handler().get_fe();
+  dealii::FEValues<dim> values(space.mapping(), element,
+                               gauss_rule<dim>(cell_type_of(element).is_cube(), element.degree + 1), load_flags);
+  std::vector<PartValues> parts(problem.materials.n_labels());
+  std::vector<double> cell_u;
+  for (const auto &cell : space.dof_handler().active_cell_iterators())
+  {
+    if (!cell->is_locally_owned())
+      continue;
+    PartValues &part = parts[cell->material_id()];
+    values.reinit(cell);
+    space.get_cell_values(cell, u, cell_u);
+    for (const unsigned i : values.dof_indices())
+      part.offer(cell_u[i], [&] { return space.geometry(cell).map(to_point(element.unit_support_point(i))); });
+    for (const unsigned q : values.quadrature_point_indices())
+    {
+      const double weight = weight_at(values, q, problem.coefficients);
+      part.size += weight;
+      for (const unsigned i : values.dof_indices())
+        part.integral += weight * values.shape_value(i, q) * cell_u[i];
+    }
+  }
+  return parts;
+}
+
 #define STRATA_INSTANTIATE(dim)                                                                                   \
   template AssembledOperator assemble_operator(const ElementSpace<dim> &, const Problem &, BilinearForm);         \
-  template AssembledSources assemble_sources(const ElementSpace<dim> &, const Problem &,                          \
+  template AssembledSources assemble_sources(const ElementSpace<dim> &, const BoundaryFaces &, const Problem &,   \
                                              const AssembledOperator &);                                          \
-  template void for_each_cell_operator(const dealii::Mapping<dim> &, const dealii::DoFHandler<dim> &,             \
-                                       const Problem &, BilinearForm,                                             \
-                                       const std::function<void(const CellOperator &)> &);                        \
-  template std::vector<double> for_each_cell_load(                                                                \
-      const dealii::Mapping<dim> &, const dealii::DoFHandler<dim> &, const Problem &, bool,                       \
-      const std::function<void(const DofIndices &, const dealii::Vector<double> &)> &);
+  template std::vector<PartValues> material_values(const ElementSpace<dim> &, const Problem &, const Vector &);
 STRATA_INSTANTIATE(1)
 STRATA_INSTANTIATE(2)
 STRATA_INSTANTIATE(3)

@@ -120,7 +120,7 @@ Vector ElementSpace<dim>::interpolate(const Expression &function) const
 }
 
 template <int dim>
-std::vector<NodeWeight> ElementSpace<dim>::outlets(const BoundaryConditions &boundary) const
+std::vector<NodeWeight> ElementSpace<dim>::outlets(const BoundaryConditions &boundary, Junctions &junctions) const
 {
   std::vector<NodeOutlets> of_node(fixed->items().size());
   for_each_boundary_dof(
@@ -129,10 +129,66 @@ std::vector<NodeWeight> ElementSpace<dim>::outlets(const BoundaryConditions &bou
         if (const GlobalIndex number = fixed->own_unknown(static_cast<GlobalIndex>(dof)); number >= 0)
           of_node[number - fixed->partition()->first()].offer(boundary.dirichlet_entry(label), label);
       });
-  std::vector<NodeWeight> all;
+  std::vector<NodeWeight> all, at_junctions;
   for (std::size_t node = 0; node < of_node.size(); ++node)
+  {
     of_node[node].append_to(all, node);
+    if (of_node[node].is_junction())
+      of_node[node].append_to(at_junctions, handler->locally_owned_dofs().nth_index_in_set(fixed->items()[node]));
+  }
+
+  // Only its owner sees all faces at a DoF. A hanging one has the shares of those that it hangs between.
+  for (const NodeWeight &outlet : free->partition()->communicator().all_gather(at_junctions))
+    if (relevant.is_element(outlet.node))
+      junctions[relevant.index_within_set(outlet.node)].push_back(outlet);
+  for (const auto &line : hanging.get_lines())
+    for (const auto &[master, weight] : line.entries)
+      if (const auto known =
+              relevant.is_element(master) ? junctions.find(relevant.index_within_set(master)) : junctions.end();
+          known != junctions.end())
+        for (const NodeWeight &outlet : std::vector(known->second))
+          junctions[relevant.index_within_set(line.index)].push_back({0, outlet.target, weight * outlet.weight});
   return all;
+}
+
+template <int dim>
+std::vector<unsigned> ElementSpace<dim>::dofs_at_nodes(const LagrangeBasis &basis) const
+{
+  std::vector<unsigned> dofs(basis.size());
+  for (std::size_t node = 0; node < dofs.size(); ++node)
+    while (distance(to_point(handler->get_fe().unit_support_point(dofs[node])), basis.nodes[node]) > 1e-9)
+      ++dofs[node];
+  return dofs;
+}
+
+template <int dim>
+BoundaryFaces ElementSpace<dim>::boundary_faces(const Mesh &coarse_mesh, const unsigned refinements) const
+{
+  const LagrangeBasis basis(cell_type_of(handler->get_fe()), handler->get_fe().degree);
+  const auto for_each = [this, type = basis.type, order = dofs_at_nodes(basis)](
+                            const std::vector<bool> &is_wanted, const BoundaryFaces::Visitor &visit)
+  {
+    std::vector<global_dof_index> dofs(order.size());
+    for (const auto &cell : handler->active_cell_iterators())
+      for (unsigned f = 0; cell->is_locally_owned() && f < cell->n_faces(); ++f)
+      {
+        if (!cell->at_boundary(f) || !is_wanted[label_of(cell->face(f)->boundary_id())])
+          continue;
+        // deal.II numbers the faces of a simplex in its own way.
+        unsigned opposite = dim * (dim + 1) / 2;
+        for (unsigned v = 0; !type.is_cube() && v < dim; ++v)
+          opposite -= cell->reference_cell().face_to_cell_vertices(f, v, 1);
+        BoundaryElement element{
+            type.is_cube() ? f : opposite, label_of(cell->face(f)->boundary_id()), cell->material_id(), {}, [&] {
+              return geometry(cell);
+            }};
+        cell->get_dof_indices(dofs);
+        for (const unsigned i : order)
+          element.nodes.push_back(relevant.index_within_set(dofs[i]));
+        visit(element);
+      }
+  };
+  return {coarse_mesh, refinements, basis, relevant.n_elements(), for_each};
 }
 
 template <int dim>
@@ -211,10 +267,11 @@ void ElementSpace<dim>::for_each_boundary_dof(const std::function<void(global_do
 }
 
 template <int dim>
-Vector ElementSpace<dim>::dof_values(const Vector &x) const
+Vector ElementSpace<dim>::dof_values(const Vector &x, const double offset) const
 {
   Vector values = free->partition()->fetch(x, free_numbers);
-  add_scaled(values, 1, relevant_values);
+  for (std::size_t i = 0; i < values.size(); ++i)
+    values[i] += fixed_numbers[i] >= 0 ? relevant_values[i] - offset : 0;
 
   // Only its owner surely knows the constraint of a hanging DoF.
   Vector own_values;

@@ -2,6 +2,7 @@
 
 #include "algebra/selection.h"
 #include "assembled/curved_geometry.h"
+#include "discretization/boundary_terms.h"
 
 #include <strata/assembled/dof_mesh.h>
 
@@ -53,14 +54,20 @@ public:
   /// The values of a function at this rank's unknowns. Collective.
   Vector interpolate(const Expression &function) const;
 
-  /// Their nodes count this rank's fixed DoFs.
-  std::vector<NodeWeight> outlets(const BoundaryConditions &boundary) const;
+  /// Their nodes count this rank's fixed DoFs, and those of the junctions the relevant DoFs. Collective.
+  std::vector<NodeWeight> outlets(const BoundaryConditions &boundary, Junctions &junctions) const;
+
+  /// Those of this rank's cells. Their nodes count the relevant DoFs.
+  BoundaryFaces boundary_faces(const Mesh &coarse_mesh, unsigned refinements) const;
+
+  /// The number in a cell of the DoF at each node of the basis.
+  std::vector<unsigned> dofs_at_nodes(const LagrangeBasis &basis) const;
 
   /// Their nodes count the relevant DoFs. Collective.
   std::vector<NodeWeight> probe_weights(const std::vector<Point> &probes) const;
 
-  /// u = x + g at the relevant DoFs. Collective.
-  Vector dof_values(const Vector &x) const;
+  /// u = x + g at the relevant DoFs, where g loses the offset. Collective.
+  Vector dof_values(const Vector &x, double offset = 0) const;
 
   /// Those of one cell.
   void get_cell_values(const typename dealii::DoFHandler<dim>::cell_iterator &cell, const Vector &dof_values,

@@ -11,6 +11,7 @@ const std::vector<std::pair<std::string, Omitted>> &omitted_kinds()
       {"thicknesses", Omitted::thicknesses},
       {"thin elements", Omitted::thin_elements},
       {"overruled conditions", Omitted::overruled_conditions},
+      {"narrow conditions", Omitted::narrow_conditions},
       {"unused keys", Omitted::unused_keys}};
   return kinds;
 }

@@ -14,48 +14,61 @@ double sum_of_entries(const Vector &values)
 class BlockGauge final : public Gauge
 {
 public:
-  BlockGauge(const BlockSystem &system, BlockNodes nodes, const bool is_singular)
-      : Gauge(system.blocks.matrix->space(), is_singular), system(system), nodes(std::move(nodes))
+  BlockGauge(const BlockSystem &system, BlockNodes given_nodes, const Problem &problem)
+      : Gauge(system.blocks.matrix->space(), problem.is_singular()),
+        system(system),
+        problem(problem),
+        nodes(std::move(given_nodes))
   {
+    system.blocks.matrix->space().communicator().agree_on_errors(
+        [&] { boundary.emplace(nodes.faces, problem, nodes.junctions); });
   }
 
 private:
   /// C'x + Dg
-  Vector fixed_rows(const AssembledOperator &blocks, const Vector &x) const
+  static Vector fixed_rows(const AssembledOperator &blocks, const Vector &x, const Vector &g)
   {
-    Vector of_x(system.fixed_values.size()), of_g(of_x.size());
+    Vector of_x(g.size()), of_g(of_x.size());
     blocks.to_fixed->apply_transpose(x, of_x);
-    blocks.among_fixed->apply(system.fixed_values, of_g);
+    blocks.among_fixed->apply(g, of_g);
     add_scaled(of_x, 1, of_g);
     return of_x;
   }
 
-  GaugeReading read(const Vector &x) override
+  GaugeReading read(const Vector &x, const double offset) override
   {
     const AssembledOperator &blocks = system.blocks;
-    const Vector &g = system.fixed_values;
+    Vector g = system.fixed_values, at_fixed = system.sources.at_fixed;
+    for (double &value : g)
+      value -= offset;
+    add_scaled(at_fixed, -offset, blocks.fixed_row_sums);
+
     GaugeReading reading;
     SolutionFigures &figures = reading.figures;
-    for (const Vector *values : {&x, &g})
-      reading.add_range(values->data(), values->data() + values->size());
+    reading.add_range(x.data(), x.data() + x.size());
+    reading.add_range(g.data(), g.data() + g.size());
     figures.mean = local_dot(blocks.basis_integrals, x) + local_dot(blocks.fixed_basis_integrals, g);
     reading.volume = sum_of_entries(blocks.basis_integrals) + sum_of_entries(blocks.fixed_basis_integrals);
 
-    for (const double inflow : system.sources.through_boundary)
-      figures.flows.push_back(-inflow);
-    reading.surplus = sum_of_entries(system.sources.at_free) + sum_of_entries(system.sources.at_fixed) -
-                      local_dot(blocks.row_sums, x) - local_dot(blocks.fixed_row_sums, g);
-    reading.drain(nodes.outlets, system.sources.at_fixed, 1);
-    reading.drain(nodes.outlets, fixed_rows(blocks, x), -1);
+    // Node by node, so that a large constant cancels before it is summed.
+    for (std::size_t i = 0; i < x.size(); ++i)
+      reading.surplus += (system.sources.at_free[i] - offset * blocks.row_sums[i]) - blocks.row_sums[i] * x[i];
+    reading.surplus += sum_of_entries(at_fixed) - local_dot(blocks.fixed_row_sums, g);
+    figures.flows.resize(problem.boundary.n_labels());
+    add_scaled(at_fixed, -1, fixed_rows(blocks, x, g));
+    reading.drain(nodes.outlets, at_fixed, 1);
 
+    const Vector u = nodes.values(x, offset);
+    boundary->add_to(figures.flows, u, offset, system.sources.inflows);
     figures.probes.resize(nodes.n_probes);
-    if (nodes.n_probes > 0 || blocks.matrix->space().communicator().any(!blocks.robin_weights.empty()))
-    {
-      const Vector u = nodes.values(x);
-      add_weighted(blocks.robin_weights, u, figures.flows);
-      add_weighted(nodes.probes, u, figures.probes);
-    }
+    add_weighted(nodes.probes, u, figures.probes);
     return reading;
+  }
+
+  PartFigures read_parts(const Vector &x) override
+  {
+    const Vector u = nodes.values(x, 0);
+    return {nodes.material_values(u), boundary_values(nodes.faces, problem, u)};
   }
 
   GaugeReading read_stored_heat(const Vector &x, Vector &at_unknowns) override
@@ -64,10 +77,10 @@ private:
     system.capacity.matrix->apply(x, at_unknowns);
     system.capacity.to_fixed->apply(system.fixed_values, of_g);
     add_scaled(at_unknowns, 1, of_g);
-    const Vector at_fixed = fixed_rows(system.capacity, x);
+    const Vector at_fixed = fixed_rows(system.capacity, x, system.fixed_values);
 
     GaugeReading reading;
-    reading.figures.flows.resize(system.sources.through_boundary.size());
+    reading.figures.flows.resize(problem.boundary.n_labels());
     add_weighted(nodes.outlets, at_fixed, reading.figures.flows);
     reading.surplus = sum_of_entries(at_unknowns);
     reading.figures.mean = local_dot(at_unknowns, x) + local_dot(at_fixed, system.fixed_values);
@@ -75,13 +88,15 @@ private:
   }
 
   const BlockSystem &system;
+  const Problem &problem;
   BlockNodes nodes;
+  std::optional<BoundaryFlows> boundary;
 };
 } // namespace
 
-std::unique_ptr<Gauge> make_block_gauge(const BlockSystem &system, BlockNodes nodes, const bool is_singular)
+std::unique_ptr<Gauge> make_block_gauge(const BlockSystem &system, BlockNodes nodes, const Problem &problem)
 {
-  return std::make_unique<BlockGauge>(system, std::move(nodes), is_singular);
+  return std::make_unique<BlockGauge>(system, std::move(nodes), problem);
 }
 
 void BlockSystem::set_load(AssembledSources new_sources, Vector new_fixed_values)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "discretization/boundary_terms.h"
 #include "discretization/data_range.h"
 
 #include <strata/discretization/gauge.h>
@@ -34,16 +35,15 @@ struct AssembledOperator
   DataRange range;
   double volume;
   Vector fixed_basis_integrals = {};
-  /// (alpha, psi_i) on the faces of each label.
-  std::vector<NodeWeight> robin_weights = {};
 };
 
 /// (f, psi_i) + (flux, psi_i)
 struct AssembledSources
 {
   Vector at_free, at_fixed;
-  /// This rank's part of the integral of the flux, by label.
-  std::vector<double> through_boundary;
+  /// This rank's parts of the integrals of f and of the flux.
+  double of_source = 0;
+  BoundaryInflows inflows = {};
 };
 
 /// Those blocks with a load. All functions are collective.
@@ -69,9 +69,14 @@ struct BlockNodes
   std::vector<NodeWeight> outlets;
   std::vector<NodeWeight> probes;
   std::size_t n_probes;
-  /// From x, the array of the nodes of the probes and the Robin weights. Collective.
-  std::function<Vector(const Vector &)> values;
+  BoundaryFaces faces;
+  Junctions junctions;
+  /// From x and an offset that the Dirichlet values lose, the array that the probes and the faces refer to.
+  /// Collective.
+  std::function<Vector(const Vector &, double)> values;
+  /// From that array.
+  std::function<std::vector<PartValues>(const Vector &)> material_values;
 };
 
-std::unique_ptr<Gauge> make_block_gauge(const BlockSystem &system, BlockNodes nodes, bool is_singular);
+std::unique_ptr<Gauge> make_block_gauge(const BlockSystem &system, BlockNodes nodes, const Problem &problem);
 } // namespace strata

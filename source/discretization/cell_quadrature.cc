@@ -40,6 +40,15 @@ std::vector<QuadraturePoint> rule(const CellType type, const unsigned n)
 }
 } // namespace
 
+std::vector<double> lobatto_points(const unsigned n)
+{
+  const dealii::QGaussLobatto<1> lobatto(n);
+  std::vector<double> points(n);
+  for (unsigned i = 0; i < n; ++i)
+    points[i] = lobatto.point(i)[0];
+  return points;
+}
+
 CellQuadrature::CellQuadrature(const CellType type, const unsigned n) : reference(rule(type, n))
 {
   for (QuadraturePoint &point : reference)

@@ -20,12 +20,18 @@ struct QuadraturePoint
 /// n x n entries by rows, for a cell with n vertices.
 using CellMatrix = std::array<double, std::size_t{most_cell_vertices} * most_cell_vertices>;
 
+/// The n Gauss-Lobatto points of the unit interval, which are the nodes of deal.II's FE_Q.
+std::vector<double> lobatto_points(unsigned n);
+
 /// Gauss quadrature with the P1 or Q1 basis on a Cell: what FEValues does, for cells outside a triangulation.
 class CellQuadrature
 {
 public:
   /// Exact to degree 2n - 1.
   CellQuadrature(CellType type, unsigned n);
+
+  /// On the reference cell.
+  const std::vector<QuadraturePoint> &on_reference() const { return reference; }
 
   /// The result holds until the next call.
   const std::vector<QuadraturePoint> &on_cell(const Cell &cell);

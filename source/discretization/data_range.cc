@@ -42,7 +42,11 @@ SystemScales DataRange::scales(const LinearSystem &system, const Problem &proble
   if (problem.has_floating_piece && !problem.is_singular())
     energy = std::min(energy, reaction > 0 ? reaction * volume : energy_of_one(system.matrix()));
 
-  return {std::max(energy, 0.0) / n_unknowns, std::pow(n_unknowns, 1.0 / problem.scope.dimension),
-          communicator.min(lowest_fixed), communicator.max(highest_fixed), problem.n_pieces > 1};
+  return {std::max(energy, 0.0) / n_unknowns,
+          std::pow(n_unknowns, 1.0 / problem.scope.dimension),
+          communicator.min(lowest_fixed),
+          communicator.max(highest_fixed),
+          problem.n_pieces > 1,
+          problem.is_held_by_films()};
 }
 } // namespace strata

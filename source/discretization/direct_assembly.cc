@@ -1,10 +1,12 @@
 #include "discretization/direct_assembly.h"
 
 #include "discretization/cell_integrals.h"
+#include "discretization/narrow_data.h"
 
 #include <strata/algebra/builders.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace strata
 {
@@ -69,10 +71,7 @@ public:
         std::array<double, most_cell_vertices> entries{};
         for (unsigned w = 0; w < mesh.type.n_vertices(); ++w)
           entries[w] = contains(on_face, w) ? *next++ : 0;
-        const double weight = integrals.row_sums[i++];
-        add_to_row(v, entries.data(), 0, weight);
-        if (const std::ptrdiff_t place = numbering.own_place(mesh.vertex_of(face.cell, v)); place >= 0)
-          result.robin_weights.push_back({static_cast<std::size_t>(place), face.label, weight});
+        add_to_row(v, entries.data(), 0, integrals.row_sums[i++]);
       }
     }
   }
@@ -161,69 +160,45 @@ private:
   std::array<int, 256> place_of{};
 };
 
-class LoadAssembly
+void add_at(AssembledSources &sources, const std::size_t place, const double amount)
 {
-public:
-  LoadAssembly(const Mesh &mesh, const MeshNumbering &numbering, const Problem &problem, AssembledSources &sources)
-      : mesh(mesh), numbering(numbering), problem(problem), sources(sources)
-  {
-  }
+  const std::size_t n_free = sources.at_free.size();
+  (place < n_free ? sources.at_free[place] : sources.at_fixed[place - n_free]) += amount;
+}
 
-  void add_cells()
-  {
-    CellQuadrature rule(mesh.type, 2);
-    for (std::size_t c = 0; c < mesh.n_cells(); ++c)
-      if (const Expression &f = problem.source.on(mesh.cell_materials[c]); !f.is_zero() && find_places(c, ~0U))
-        add(mesh.type.is_cube() ? rule.on_cell(mesh.cell(c)) : rule.on_simplex(mesh.cell(c)), f);
-  }
-
-  void add_faces()
-  {
-    CellQuadrature rule(mesh.type.face_type(), 2);
-    for (const BoundaryFace &face : mesh.boundary)
-      if (const Expression *flux = problem.boundary.flux(face.label);
-          flux != nullptr && find_places(face.cell, mesh.type.face_vertices(face.face)))
-        sources.through_boundary[face.label] += add(rule.on_face(mesh.cell(face.cell).face(face.face)), *flux);
-  }
-
-private:
-  /// For some vertices of a cell. Returns whether any of them is this rank's.
-  bool find_places(const std::size_t cell, const VertexSet vertices)
-  {
-    n_places = 0;
-    for (unsigned v = 0; v < mesh.type.n_vertices(); ++v)
-      if (contains(vertices, v))
-        places[n_places++] = numbering.own_place(mesh.vertex_of(cell, v));
-    return std::any_of(places.begin(), places.begin() + n_places,
-                       [](const std::ptrdiff_t place) { return place >= 0; });
-  }
-
-  /// Adds (density, psi_i) there, and returns the sum.
-  double add(const std::vector<QuadraturePoint> &points, const Expression &density)
-  {
-    const auto n_free = static_cast<std::ptrdiff_t>(sources.at_free.size());
-    double sum = 0;
-    for (const QuadraturePoint &point : points)
-    {
-      const double amount = point.weight * problem.coefficients.turn_at(point.position) * density(point.position);
-      for (unsigned k = 0; k < n_places; ++k)
-        if (places[k] >= 0)
-        {
-          (places[k] < n_free ? sources.at_free[places[k]] : sources.at_fixed[places[k] - n_free]) +=
-              amount * point.values[k];
-          sum += amount * point.values[k];
-        }
-    }
-    return sum;
-  }
-
-  const Mesh &mesh;
-  const MeshNumbering &numbering;
-  const Problem &problem;
-  AssembledSources &sources;
+/// (f, psi_i) for this rank's nodes.
+void add_cell_sources(const Mesh &mesh, const MeshNumbering &numbering, const BoundaryFaces &faces,
+                      const Problem &problem, AssembledSources &sources)
+{
+  CellQuadrature rule(mesh.type, 2);
+  NarrowData narrow(DensityRegion::of_source(faces.coarse_mesh, faces.refinements, problem), problem.coefficients,
+                    1);
+  const unsigned n = mesh.type.n_vertices();
   std::array<std::ptrdiff_t, most_cell_vertices> places{};
-  unsigned n_places = 0;
-};
+  const auto add = [&](const std::size_t vertex, const double amount)
+  {
+    if (places[vertex] >= 0)
+      add_at(sources, places[vertex], amount);
+  };
+  for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+  {
+    const Expression &f = problem.source.on(mesh.cell_materials[c]);
+    for (unsigned v = 0; v < n; ++v)
+      places[v] = f.is_zero() ? -1 : numbering.own_place(mesh.vertex_of(c, v));
+    if (*std::max_element(places.begin(), places.begin() + n) < 0)
+      continue;
+    const CurvedCell cell{mesh.cell(c)};
+    for (const QuadraturePoint &point :
+         mesh.type.is_cube() ? rule.on_cell(cell.straight) : rule.on_simplex(cell.straight))
+    {
+      const double amount = point.weight * problem.coefficients.turn_at(point.position) * f(point.position);
+      for (unsigned v = 0; v < n; ++v)
+        add(v, amount * point.values[v]);
+    }
+    if (narrow.may_be_narrow())
+      narrow.add_correction(CellPart::whole(cell), f, faces.basis, add);
+  }
+}
 
 AssembledOperator assemble_form(const Mesh &mesh, const MeshNumbering &numbering, LocalRows pattern,
                                 const Problem &problem, const BilinearForm form)
@@ -255,21 +230,22 @@ BlockSystem assemble_directly(const Mesh &mesh, MeshNumbering &numbering, const 
   return system;
 }
 
-void assemble_load_directly(const Mesh &mesh, const MeshNumbering &numbering, const Problem &problem,
-                            BlockSystem &system)
+void assemble_load_directly(const Mesh &mesh, const MeshNumbering &numbering, const BoundaryFaces &faces,
+                            const Problem &problem, BlockSystem &system)
 {
   const bool is_uniform = problem.source.common() != nullptr && !problem.source.uses_position();
   const double f = is_uniform ? problem.right_hand_side({}) : 0;
-  AssembledSources sources{f * system.blocks.basis_integrals, f * system.blocks.fixed_basis_integrals,
-                           std::vector<double>(problem.boundary.n_labels())};
+  AssembledSources sources{f * system.blocks.basis_integrals, f * system.blocks.fixed_basis_integrals};
   Vector g = numbering.fixed->zeros();
   numbering.free->communicator().agree_on_errors(
       [&]
       {
-        LoadAssembly load(mesh, numbering, problem, sources);
         if (!is_uniform)
-          load.add_cells();
-        load.add_faces();
+          add_cell_sources(mesh, numbering, faces, problem, sources);
+        sources.of_source = std::reduce(sources.at_free.begin(), sources.at_free.end()) +
+                            std::reduce(sources.at_fixed.begin(), sources.at_fixed.end());
+        sources.inflows = add_fluxes(
+            faces, problem, [&](const std::size_t place, const double amount) { add_at(sources, place, amount); });
         for (std::size_t v = 0; v < mesh.vertices.size(); ++v)
           if (const GlobalIndex node = numbering.fixed_numbers[v]; numbering.fixed->owns(node))
             g[node - numbering.fixed->first()] =

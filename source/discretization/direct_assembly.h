@@ -11,9 +11,9 @@ namespace strata
 /// The operator of a problem, and its capacity if that is transient. It uses up the pattern of the numbering.
 BlockSystem assemble_directly(const Mesh &mesh, MeshNumbering &numbering, const Problem &problem);
 
-/// Gives the system the sources and the Dirichlet values of a problem.
-void assemble_load_directly(const Mesh &mesh, const MeshNumbering &numbering, const Problem &problem,
-                            BlockSystem &system);
+/// Gives the system the sources and the Dirichlet values of a problem. The faces have the places of the numbering.
+void assemble_load_directly(const Mesh &mesh, const MeshNumbering &numbering, const BoundaryFaces &faces,
+                            const Problem &problem, BlockSystem &system);
 /// The mass matrix of the unknowns, from a numbering that still has its pattern. Collective.
 SparseMatrixPtr assemble_mass_directly(const Mesh &mesh, MeshNumbering numbering, const Problem &problem);
 } // namespace strata

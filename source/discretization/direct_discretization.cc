@@ -1,5 +1,6 @@
 #include <strata/discretization/direct_discretization.h>
 
+#include "discretization/cell_integrals.h"
 #include "discretization/direct_assembly.h"
 #include "discretization/nested_meshes.h"
 #include "mesh/probes.h"
@@ -19,9 +20,10 @@ public:
       : input(input),
         meshes(refine_repeatedly(input.coarse_mesh, input.refinements)),
         numbering(meshes->back(), input.problem.boundary, input.refinements > 0, input.communicator),
-        system(assemble_directly(meshes->back(), numbering, input.problem))
+        system(assemble_directly(meshes->back(), numbering, input.problem)),
+        faces(boundary_faces())
   {
-    assemble_load_directly(meshes->back(), numbering, input.problem, system);
+    assemble_load_directly(meshes->back(), numbering, faces, input.problem, system);
   }
 
   const SparseMatrix &matrix() const override { return *system.blocks.matrix; }
@@ -52,8 +54,10 @@ public:
   void assemble_load(const Problem &problem) override
   {
     input.problem.check_same_operator(problem);
-    assemble_load_directly(meshes->back(), numbering, problem, system);
+    assemble_load_directly(meshes->back(), numbering, faces, problem, system);
   }
+
+  std::optional<double> total_source() const override { return input.communicator.sum(system.sources.of_source); }
 
   std::vector<std::shared_ptr<const MatrixLevel>> make_matrix_levels() const override
   {
@@ -91,13 +95,17 @@ public:
 
   std::unique_ptr<Gauge> make_gauge(const std::vector<Point> &probes) const override
   {
-    const auto values = [this](Vector x)
+    const auto values = [this](Vector x, const double offset)
     {
-      x.insert(x.end(), system.fixed_values.begin(), system.fixed_values.end());
+      for (const double value : system.fixed_values)
+        x.push_back(value - offset);
       return x;
     };
-    return make_block_gauge(system, {outlets(), probe_weights(probes), probes.size(), values},
-                            input.problem.is_singular());
+    BlockNodes nodes{{}, probe_weights(probes), probes.size(), faces, {}, values, [this](const Vector &u) {
+                       return material_values(u);
+                     }};
+    find_outlets(nodes);
+    return make_block_gauge(system, std::move(nodes), input.problem);
   }
 
   Vector interpolate(const Expression &function) const override
@@ -115,19 +123,78 @@ public:
   }
 
 private:
-  std::vector<NodeWeight> outlets() const
+  std::size_t n_own_nodes() const { return numbering.free->local_size() + numbering.fixed->local_size(); }
+
+  /// Those of other ranks come after this one's.
+  std::size_t place_of(const MeshIndex vertex) const
+  {
+    const std::ptrdiff_t place = numbering.own_place(vertex);
+    return place >= 0 ? place : n_own_nodes() + vertex;
+  }
+
+  /// Every rank goes through all faces, and takes the nodes that it has.
+  BoundaryFaces boundary_faces() const
+  {
+    const auto for_each = [this](const std::vector<bool> &is_wanted, const BoundaryFaces::Visitor &visit)
+    {
+      const Mesh &mesh = meshes->back();
+      MeshIndex cell = 0;
+      BoundaryElement element{0, 0, 0, std::vector<std::size_t>(mesh.type.n_vertices()),
+                              [&] { return CurvedCell{mesh.cell(cell)}; }};
+      for (const BoundaryFace &face : mesh.boundary)
+      {
+        if (!is_wanted[face.label])
+          continue;
+        cell = face.cell;
+        element.face = face.face;
+        element.label = face.label;
+        element.material = mesh.cell_materials[cell];
+        for (unsigned v = 0; v < element.nodes.size(); ++v)
+          element.nodes[v] = place_of(mesh.vertex_of(cell, v));
+        if (*std::min_element(element.nodes.begin(), element.nodes.end()) < n_own_nodes())
+          visit(element);
+      }
+    };
+    return {input.coarse_mesh, input.refinements, {input.coarse_mesh.type, 1}, n_own_nodes(), for_each};
+  }
+
+  void find_outlets(BlockNodes &nodes) const
   {
     const Mesh &mesh = meshes->back();
-    std::vector<NodeOutlets> of_node(numbering.fixed->local_size());
+    std::unordered_map<MeshIndex, NodeOutlets> of_vertex;
     for (const BoundaryFace &face : mesh.boundary)
-      for (const MeshIndex vertex : mesh.key_of(face.cell, mesh.type.face_vertices(face.face)))
-        if (vertex != no_index && numbering.fixed->owns(numbering.fixed_numbers[vertex]))
-          of_node[numbering.fixed_numbers[vertex] - numbering.fixed->first()].offer(
-              input.problem.boundary.dirichlet_entry(face.label), face.label);
-    std::vector<NodeWeight> all;
-    for (std::size_t node = 0; node < of_node.size(); ++node)
-      of_node[node].append_to(all, node);
-    return all;
+      if (const DirichletEntry entry = input.problem.boundary.dirichlet_entry(face.label); entry != not_dirichlet)
+        for (const MeshIndex vertex : mesh.key_of(face.cell, mesh.type.face_vertices(face.face)))
+          if (vertex != no_index)
+            of_vertex[vertex].offer(entry, face.label);
+    for (const auto &[vertex, outlets] : of_vertex)
+    {
+      if (numbering.fixed->owns(numbering.fixed_numbers[vertex]))
+        outlets.append_to(nodes.outlets, numbering.fixed_numbers[vertex] - numbering.fixed->first());
+      if (outlets.is_junction())
+        outlets.append_to(nodes.junctions[place_of(vertex)], 0);
+    }
+  }
+
+  std::vector<PartValues> material_values(const Vector &u) const
+  {
+    const Mesh &mesh = meshes->back();
+    std::vector<PartValues> parts(mesh.materials.n_labels());
+    CellIntegrals integrals(mesh.type);
+    for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+    {
+      PartValues &part = parts[mesh.cell_materials[c]];
+      for (unsigned v = 0, n_own = 0; v < mesh.type.n_vertices(); ++v)
+        if (const std::ptrdiff_t place = numbering.own_place(mesh.vertex_of(c, v)); place >= 0)
+        {
+          if (n_own++ == 0)
+            integrals.move_to(mesh.cell(c), {}, input.problem.coefficients);
+          part.offer(u[place], [&] { return mesh.vertices[mesh.vertex_of(c, v)]; });
+          part.size += integrals.measures[v];
+          part.integral += integrals.measures[v] * u[place];
+        }
+    }
+    return parts;
   }
 
   /// Every rank finds all cells, and takes the nodes that it has.
@@ -186,6 +253,7 @@ private:
   MeshSequence meshes;
   MeshNumbering numbering;
   BlockSystem system;
+  BoundaryFaces faces;
 };
 } // namespace
 

@@ -18,27 +18,36 @@ public:
   }
 
 private:
-  GaugeReading read(const Vector &x) override
+  GaugeReading read(const Vector &x, const double offset) override
   {
-    GaugeReading reading;
-    discretization.for_each_piece(
-        x,
-        [&](const SolutionPiece &piece)
-        {
-          reading.add_range(piece.values.data(), piece.values.data() + piece.values.size());
-          const Mesh &mesh = piece.mesh;
-          CellIntegrals integrals(mesh.type);
-          for (std::size_t c = 0; c < mesh.n_cells(); ++c)
-          {
-            integrals.move_to(mesh.cell(c));
-            for (unsigned v = 0; v < mesh.type.n_vertices(); ++v)
-            {
-              reading.volume += integrals.measures[v];
-              reading.figures.mean += integrals.measures[v] * piece.values[mesh.vertex_of(c, v)];
-            }
-          }
-        });
-    return reading;
+    Vector u = x;
+    if (offset != 0)
+      add_scaled(u, offset, discretization.space().constant(1));
+    const PartValues all = read_parts(u).materials.front();
+    return {{all.minimum - offset, all.maximum - offset, all.integral - offset * all.size}, all.size};
+  }
+
+  PartFigures read_parts(const Vector &x) override
+  {
+    PartValues all;
+    discretization.for_each_piece(x,
+                                  [&](const SolutionPiece &piece)
+                                  {
+                                    const Mesh &mesh = piece.mesh;
+                                    for (std::size_t v = 0; v < mesh.vertices.size(); ++v)
+                                      all.offer_at(piece.values[v], mesh.vertices[v]);
+                                    CellIntegrals integrals(mesh.type);
+                                    for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+                                    {
+                                      integrals.move_to(mesh.cell(c));
+                                      for (unsigned v = 0; v < mesh.type.n_vertices(); ++v)
+                                      {
+                                        all.size += integrals.measures[v];
+                                        all.integral += integrals.measures[v] * piece.values[mesh.vertex_of(c, v)];
+                                      }
+                                    }
+                                  });
+    return {{all}, {}};
   }
 
   GaugeReading read_stored_heat(const Vector & /*x*/, Vector & /*at_unknowns*/) override

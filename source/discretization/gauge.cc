@@ -2,9 +2,28 @@
 
 #include <algorithm>
 #include <limits>
+#include <tuple>
 
 namespace strata
 {
+void PartValues::offer_at(const double value, const Point &place)
+{
+  if (std::tie(value, place) < std::tie(minimum, minimum_at))
+    std::tie(minimum, minimum_at) = std::tie(value, place);
+  if (value > maximum || (value == maximum && place < maximum_at))
+    std::tie(maximum, maximum_at) = std::tie(value, place);
+}
+
+void PartValues::add(const PartValues &other)
+{
+  if (other.minimum > other.maximum)
+    return;
+  offer_at(other.minimum, other.minimum_at);
+  offer_at(other.maximum, other.maximum_at);
+  integral += other.integral;
+  size += other.size;
+}
+
 void NodalLoad::combine(const double a, const double b, const NodalLoad &other)
 {
   check_length(other.at_unknowns, at_unknowns.size());
@@ -17,6 +36,7 @@ void NodalLoad::combine(const double a, const double b, const NodalLoad &other)
 
 void NodeOutlets::offer(const DirichletEntry entry, const Label label)
 {
+  has_losers = has_losers || (entry != winner && std::min(entry, winner) != not_dirichlet);
   if (entry > winner)
     labels.clear();
   winner = std::max(winner, entry);
@@ -81,9 +101,9 @@ GaugeReading Gauge::summed(GaugeReading reading) const
   return {std::move(figures), sums[1], sums[2]};
 }
 
-SolutionFigures Gauge::measure(const Vector &x, const NodalLoad *further_load)
+SolutionFigures Gauge::measure(const Vector &x, const NodalLoad *further_load, const double offset)
 {
-  const GaugeReading reading = summed(read(x));
+  const GaugeReading reading = summed(read(x, offset));
   SolutionFigures figures = reading.figures;
   figures.mean = reading.volume > 0 ? figures.mean / reading.volume : 0;
 
@@ -94,7 +114,7 @@ SolutionFigures Gauge::measure(const Vector &x, const NodalLoad *further_load)
   {
     Vector shifted = space.constant(size);
     add_scaled(shifted, 1, x);
-    const GaugeReading other = summed(read(shifted));
+    const GaugeReading other = summed(read(shifted, offset));
     const double taken = reading.surplus - other.surplus;
     response.emplace(figures.flows.size(), 0);
     for (std::size_t label = 0; label < figures.flows.size() && taken > 0 && space.n_unknowns() > 0; ++label)
@@ -110,6 +130,23 @@ SolutionFigures Gauge::measure(const Vector &x, const NodalLoad *further_load)
   for (std::size_t label = 0; label < figures.flows.size(); ++label)
     figures.flows[label] += (further_load != nullptr ? further_load->at_dirichlet[label] : 0) +
                             (response ? surplus * (*response)[label] : 0);
+  for (double *value : {&figures.minimum, &figures.maximum, &figures.mean})
+    *value += offset;
+  for (double &value : figures.probes)
+    value += offset;
+  return figures;
+}
+
+PartFigures Gauge::measure_parts(const Vector &x)
+{
+  PartFigures figures = read_parts(x);
+  for (std::vector<PartValues> *list : {&figures.materials, &figures.boundary})
+  {
+    const std::vector<PartValues> of_ranks = space.communicator().all_gather(*list);
+    std::fill(list->begin(), list->end(), PartValues());
+    for (std::size_t k = 0; k < of_ranks.size(); ++k)
+      (*list)[k % list->size()].add(of_ranks[k]);
+  }
   return figures;
 }
 

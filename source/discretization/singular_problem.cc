@@ -1,6 +1,7 @@
 #include "discretization/singular_problem.h"
 
 #include "discretization/cell_quadrature.h"
+#include "discretization/narrow_data.h"
 #include "mesh/refinement.h"
 
 #include <strata/base/text.h>
@@ -16,8 +17,10 @@ struct Balance : SourceBalance
   /// The uncertainty is the distance of the data to their interpolant. Unlike a second Gauss rule, that shows
   /// every jump.
   void add(const Cell &cell, const std::vector<QuadraturePoint> &points, const Expression &density,
-           const Coefficients &coefficients)
+           const Coefficients &coefficients, const std::vector<PointAmount> &correction)
   {
+    if (!correction.empty())
+      return add_corrected(points, density, coefficients, correction);
     std::array<double, most_cell_vertices> vertex_values{};
     for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
     {
@@ -37,6 +40,26 @@ struct Balance : SourceBalance
       uncertainty += 2 * weight * std::abs(value - interpolated);
     }
   }
+
+  void add_corrected(const std::vector<QuadraturePoint> &points, const Expression &density,
+                     const Coefficients &coefficients, const std::vector<PointAmount> &correction)
+  {
+    // The correction has the points of Gauss's rule too, with the other sign.
+    double own_size = 0;
+    const auto add_amount = [&](const double amount, const double sign)
+    {
+      sum += amount;
+      own_size += sign * std::abs(amount);
+    };
+    for (const QuadraturePoint &point : points)
+      add_amount(point.weight * coefficients.turn_at(point.position) * density(point.position), -1);
+    for (const PointAmount &point : correction)
+      add_amount(point.amount, 1);
+    size += own_size;
+    has_corrections = true;
+  }
+
+  bool has_corrections = false;
 };
 } // namespace
 
@@ -50,19 +73,27 @@ SourceSurvey survey_sources(const Mesh &coarse_mesh, const Problem &problem)
 
   Balance balance;
   CellQuadrature cell_rule(mesh.type, 2);
+  NarrowData sources(DensityRegion::of_source(coarse_mesh, refinements, problem), problem.coefficients, 1);
   for (std::size_t c = 0; c < mesh.n_cells(); ++c)
-    balance.add(mesh.cell(c), cell_rule.on_cell(mesh.cell(c)), problem.source.on(mesh.cell_materials[c]),
-                problem.coefficients);
+  {
+    const CurvedCell cell{mesh.cell(c)};
+    const Expression &f = problem.source.on(mesh.cell_materials[c]);
+    balance.add(cell.straight, cell_rule.on_cell(cell.straight), f, problem.coefficients,
+                sources.correction(CellPart::whole(cell), f));
+  }
   const double source = balance.sum;
-
   CellQuadrature face_rule(mesh.type.face_type(), 2);
+  NarrowData fluxes(DensityRegion::of_fluxes(coarse_mesh, refinements, problem), problem.coefficients, 1);
   for (const BoundaryFace &face : mesh.boundary)
     if (const Expression *flux = problem.boundary.flux(face.label))
     {
-      const Cell side = mesh.cell(face.cell).face(face.face);
-      balance.add(side, face_rule.on_face(side), *flux, problem.coefficients);
+      const CurvedCell cell{mesh.cell(face.cell)};
+      const Cell side = cell.straight.face(face.face);
+      balance.add(side, face_rule.on_face(side), *flux, problem.coefficients,
+                  fluxes.correction(CellPart::face(cell, face.face), *flux));
     }
-
+  if (balance.has_corrections)
+    balance.uncertainty += 5e-3 * balance.size;
   return {balance, source, refinements};
 }
 

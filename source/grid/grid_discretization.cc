@@ -140,8 +140,11 @@ SystemScales GridDiscretization::scales() const
     energy =
         std::min(energy, medium.least_reaction > 0 ? medium.least_reaction * volume : energy_of_one(matrix()));
   return {std::isfinite(energy) ? std::max(energy, 0.0) / n_unknowns : 0,
-          std::pow(n_unknowns, 1.0 / medium.grid.dimension), load.lowest_fixed, load.highest_fixed,
-          unknowns.are_sides_apart};
+          std::pow(n_unknowns, 1.0 / medium.grid.dimension),
+          load.lowest_fixed,
+          load.highest_fixed,
+          unknowns.are_sides_apart,
+          equations().problem->is_held_by_films()};
 }
 
 std::shared_ptr<const DifferenceForm> GridDiscretization::difference_form() const

@@ -52,6 +52,8 @@ public:
   void select_load(std::size_t number) override;
   void assemble_load(const Problem &problem) override;
 
+  std::optional<double> total_source() const override { return space().communicator().sum(load.of_source); }
+
   std::vector<std::shared_ptr<const MatrixLevel>> make_matrix_levels() const override;
   SparseMatrixPtr sparse_mass_matrix() const override;
   std::unique_ptr<Hierarchy> make_hierarchy() const override;

@@ -11,7 +11,8 @@ namespace strata
 Vector basis_integrals(const GridEquations &equations);
 Vector reaction_integrals(const GridEquations &equations);
 
-/// (f, psi_i) + (flux, psi_i). Elements have Gauss's rule of degree 3, and two-point fluxes the midpoint rule.
+/// (f, psi_i) + (flux, psi_i). Elements have Gauss's rule of degree 3, and two-point fluxes the midpoint rule,
+/// unless the data are narrow.
 Vector assemble_sources(const GridEquations &equations);
 
 struct GridLoad
@@ -19,9 +20,10 @@ struct GridLoad
   Vector rhs;
   /// The range of the Dirichlet values, as in SystemScales.
   double lowest_fixed, highest_fixed;
-  /// This rank's part of the sum of all sources, and of what leaves through each side if u is 0.
-  double total = 0;
-  SideSums flows = {};
+  /// This rank's part of the integral of f, and of what leaves through each side if u is 0, or has that level on a
+  /// Robin side.
+  double of_source = 0;
+  SideSums flows = {}, levels = {};
 };
 
 /// The right-hand side of the equations for u - offset.

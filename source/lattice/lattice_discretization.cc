@@ -89,7 +89,7 @@ void LatticeDiscretization::assemble_load(const Problem &problem)
 void LatticeDiscretization::make_load()
 {
   const BoundaryConditions &boundary = lattice->problem.boundary;
-  load = lattice_load(level_grids.back(), *lattice);
+  load = lattice_load(level_grids.back(), *lattice, &of_source);
   lifting = {space().zeros(), 0, boundary.has_dirichlet_part() ? 0 : -HUGE_VAL};
   data_range.forget_fixed_values();
   if (boundary.has_dirichlet_part() && !boundary.is_homogeneous())

@@ -22,6 +22,8 @@ public:
 
   const Vector &rhs() const override { return load; }
 
+  std::optional<double> total_source() const override { return of_source; }
+
   /// Made when it is first asked for.
   SparseMatrixPtr sparse_matrix() const override { return sparse.shared(); }
 
@@ -62,6 +64,7 @@ private:
   std::shared_ptr<const Matrix> stiffness;
   Lazy<SparseMatrix> sparse;
   Vector load;
+  double of_source = 0;
   DirichletLifting lifting;
   DataRange data_range;
 };

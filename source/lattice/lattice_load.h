@@ -7,6 +7,7 @@ namespace strata
 {
 /// (f, psi_i) + (flux, psi_i), where f and the flux take their value at the centre of each cube or face, and the
 /// rest is integrated exactly. That errs by O(h^2) |v|_1 for a test function v, and so keeps both rates of
-/// convergence, at one evaluation for each cube. Collective.
-Vector lattice_load(const NodeGridPtr &grid, const LatticeProblem &lattice);
+/// convergence, at one evaluation for each cube. Up to three dimensions, narrow data take their means instead. If
+/// it is asked to, it gives the integral of f too. Collective.
+Vector lattice_load(const NodeGridPtr &grid, const LatticeProblem &lattice, double *total_source = nullptr);
 } // namespace strata

@@ -152,18 +152,19 @@ std::vector<std::vector<std::string>> answer_cells(const std::vector<Record> &ro
   for (const Record *row : meshes)
   {
     cells.front().push_back(mesh_heading(*row, meshes_differ));
-    for_each_quantity(*row, *row,
-                      [&](const QuantityKind kind, const std::string &name, const Record &value)
-                      {
-                        const std::string title = kind == QuantityKind::flow
-                                                      ? "flow out through " + printable(name.substr(0, 60))
-                                                      : name;
-                        const auto [line, is_new] = line_of.try_emplace(title + name, cells.size());
-                        if (is_new)
-                          cells.emplace_back(meshes.size() + 1, "-").front() = title;
-                        if (value.is_number())
-                          cells[line->second][cells.front().size() - 1] = to_text(value.get<double>() + 0, 7);
-                      });
+    const auto add = [&](const QuantityKind kind, const std::string &name, const Record &value)
+    {
+      const std::string title =
+          kind == QuantityKind::flow ? "flow out through " + printable(name.substr(0, 60)) : name;
+      const auto [line, is_new] = line_of.try_emplace(title + name, cells.size());
+      if (is_new)
+        cells.emplace_back(meshes.size() + 1, "-").front() = title;
+      if (value.is_number())
+        cells[line->second][cells.front().size() - 1] = to_text(value.get<double>() + 0, 7);
+    };
+    for_each_quantity(*row, *row, add);
+    if (row->value("total_source", 0.0) != 0)
+      add(QuantityKind::range, "total source", (*row)["total_source"]);
   }
   return cells;
 }
@@ -175,6 +176,40 @@ std::string answer_text(const std::vector<Record> &rows, const std::size_t width
   for (std::size_t n_meshes = most_meshes; n_meshes > 0 && (text.empty() || text.find('\n') > width); --n_meshes)
     text = aligned_answers(answer_cells(rows, n_meshes));
   return text;
+}
+
+std::vector<std::vector<std::string>> part_cells(const std::vector<Record> &rows)
+{
+  const std::vector<const Record *> meshes = answering_rows(rows);
+  const auto text_of = [](const Record &value)
+  {
+    std::vector<std::string> numbers;
+    for (const Record &number : value)
+      numbers.push_back(number.is_number() ? to_text(number.get<double>() + 0, value.is_array() ? 4 : 7) : "-");
+    return value.is_array() ? "(" + join(numbers, ", ") + ")" : numbers.empty() ? "-" : numbers.front();
+  };
+  std::vector<std::vector<std::string>> cells;
+  for (const auto &[field, start] : {std::pair{"boundary_values", "on "}, {"material_values", "in "}})
+    if (!meshes.empty() && meshes.back()->contains(field))
+      for (const auto &[name, values] : (*meshes.back())[field].items())
+      {
+        cells.push_back({start + printable(name.substr(0, 60))});
+        for (const char *figure : {"min", "mean", "max", "size", "min_at", "max_at"})
+          cells.back().push_back(text_of(values.value(figure, Record())));
+      }
+  if (!cells.empty())
+    cells.insert(cells.begin(), {"u", "minimum", "mean", "maximum", "size", "minimum at", "maximum at"});
+  return cells;
+}
+
+std::string part_text(const std::vector<Record> &rows, const std::size_t width)
+{
+  std::vector<std::vector<std::string>> cells = part_cells(rows);
+  if (const std::string text = aligned_answers(cells); text.empty() || text.find('\n') <= width)
+    return text;
+  for (std::vector<std::string> &line : cells)
+    line.resize(4);
+  return aligned_answers(cells);
 }
 
 Record history_line(const Record &row, const Record &step)

@@ -15,6 +15,11 @@ std::vector<std::vector<std::string>> answer_cells(const std::vector<Record> &ro
 /// That for a terminal of this width, with as many of the last meshes as fit.
 std::string answer_text(const std::vector<Record> &rows, std::size_t width);
 
+/// A line for each boundary part and material of the last such mesh, below one of headings. It may be empty.
+std::vector<std::vector<std::string>> part_cells(const std::vector<Record> &rows);
+/// That for a terminal, without the places if it is narrow.
+std::string part_text(const std::vector<Record> &rows, std::size_t width);
+
 /// A line of history.csv.
 Record history_line(const Record &row, const Record &step);
 

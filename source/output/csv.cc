@@ -50,7 +50,11 @@ std::vector<std::pair<std::string, const Record *>> cells_of(const Record &recor
       found.emplace_back(field, &value);
     else if (field == "boundary_flows")
       for (const auto &[part, flow] : value.items())
-        found.emplace_back(std::string(field).append(".").append(part), &flow);
+        found.emplace_back(join({field, part}, "."), &flow);
+    else if (field == "boundary_values" || field == "material_values")
+      for (const auto &[part, figures] : value.items())
+        for (const auto &[name, figure] : figures.items())
+          found.emplace_back(join({field, part, name}, "."), &figure);
   return found;
 }
 } // namespace

@@ -1,4 +1,5 @@
-// The report reads from top to bottom: the answer, the notes on it, the methods, the theory, and the parameters.
+// The report reads from top to bottom: the answer, the mesh, the notes, the methods, the theory, and the
+// parameters.
 
 #include "output/report.h"
 
@@ -89,6 +90,7 @@ public:
         escaped_html(heading.title) + "</h1>\n" + warnings();
     // One at a time, since the plots are numbered as they come.
     page += titled(2, "The answer", answer());
+    page += titled(2, "The mesh", heading.mesh);
     page += titled(2, "Notes on the input and the run", notes());
     page += titled(2, "The methods", methods());
     page += titled(2, "The constants of the theory", theory());
@@ -137,6 +139,8 @@ private:
     else
       html += html_table(cells.front().size() > std::max(most_across, cells.size()) ? transposed(cells) : cells);
 
+    html += titled(3, "By boundary part and material, on the last mesh", html_table(part_cells(rows)));
+
     std::vector<Record> tensors;
     for (const Record &row : rows)
       for (const Record &line : tensor_lines(row))
@@ -177,7 +181,8 @@ private:
     return figures(plots) +
            titled(3, "Iterations and times",
                   html_table(solves, keys,
-                             "chosen backend levels steps total_iterations iterations converged residual energy "
+                             "chosen backend levels coarse_solver steps total_iterations iterations converged "
+                             "residual energy "
                              "discretization_seconds setup_seconds solve_seconds cause")) +
            titled(3, "Spectra and rates",
                   html_table(solves, keys,
@@ -231,7 +236,7 @@ private:
       html += "<figure><figcaption>" + escaped_html(plot.title) +
               "</figcaption><div style=\"height:" + std::to_string(pixels) + "px\"><canvas id=\"plot-" +
               std::to_string(charts.size()) + R"(" role="img" aria-label=")" + escaped_html(plot.title) +
-              "\"></canvas></div></figure>\n";
+              "\"></canvas></div><a class=\"save\"></a></figure>\n";
       charts.push_back(plot.to_chart());
     }
     return html.empty() ? "" : "<div class=\"plots\">\n" + html + "</div>\n";
@@ -248,6 +253,7 @@ private:
       html.append("<script>")
           .append(chart_library())
           .append("\n</script>\n<script>")
+          .append(svg_script)
           .append(chart_script)
           .append("</script>\n");
     return html;

@@ -40,6 +40,8 @@ struct ReportHeading
   /// Sentences on the files that were read.
   std::vector<std::string> inputs = {};
   std::vector<PictureGroup> pictures = {};
+  /// From html_mesh(), if the study has a mesh.
+  std::string mesh = {};
 };
 
 /// A page that needs no other file and no network. Its tables need no JavaScript.

@@ -9,6 +9,8 @@ h1 { font-size: 1.6em } h2 { font-size: 1.3em; margin-top: 1.8em; border-bottom:
 .plots, .pictures { margin: 1.5em 0; display: grid; gap: 1.5em 2.5em; grid-template-columns: repeat(auto-fill, minmax(min(32em, 100%), 1fr)) }
 .pictures { grid-template-columns: repeat(auto-fill, minmax(min(20em, 100%), 1fr)) } .picture:only-child { grid-column: 1 / -1; max-width: 32em }
 figure { margin: 0; min-width: 0 } figcaption { font-weight: 600; margin-bottom: .4em } .plots figure div { position: relative }
+.meshes { display: flex; flex-wrap: wrap; gap: 1.5em 2.5em } .mesh { flex: 1 1 20em; max-width: 44em } .mesh svg { display: block; width: 100%; max-height: 26em }
+.legend, .save { margin: .3em 0; font-size: 13px } .legend span { margin-left: .6em } .legend i { display: inline-block; width: .9em; height: .9em; margin-right: .3em; vertical-align: -.1em }
 .picture img { display: block; max-width: 100% } .picture p, .common { margin: .2em 0 .5em; font-size: 13px; color: #555 }
 .bands, .ends { display: flex; justify-content: space-between; font-size: 13px } .bands { margin-top: .6em } .bands span { flex: 1; height: .8em }
 .table { overflow-x: auto; margin-bottom: 1em } table { font-size: 13px; border-collapse: collapse; font-variant-numeric: tabular-nums }
@@ -37,6 +39,45 @@ function fitTables() {
 }
 fitTables();
 addEventListener('resize', fitTables);
+)";
+
+/// Chart.js knows only the canvas. So it draws a plot once more while the calls that leave ink are written down.
+inline constexpr const char *svg_script = R"(
+function toSvg(chart, title) {
+  const pen = chart.ctx, ratio = chart.currentDevicePixelRatio, round = x => +x.toFixed(2);
+  const svg = document.createElementNS('http://www.w3.org/2000/svg', 'svg');
+  const add = (tag, attributes, text = '') => {
+    const element = svg.appendChild(document.createElementNS(svg.namespaceURI, tag));
+    Object.entries(attributes).forEach(entry => element.setAttribute(...entry));
+    element.textContent = text;
+  };
+  const matrix = () => new DOMMatrix().scale(1 / ratio).multiply(pen.getTransform());
+  const at = (x, y) => (point => round(point.x) + ' ' + round(point.y))(matrix().transformPoint({x, y}));
+  const box = (x, y, w, h) => `M${at(x, y)}L${at(x + w, y)} ${at(x + w, y + h)} ${at(x, y + h)}z`;
+  const fill = d => d && add('path', {d, fill: pen.fillStyle});
+  const stroke = d => d && add('path', {d, fill: 'none', stroke: pen.strokeStyle, 'stroke-width': pen.lineWidth,
+                                        'stroke-dasharray': pen.getLineDash().join(' ') || 'none'});
+  let path = '';
+  const calls = {
+    beginPath: () => path = '', closePath: () => path &&= path + 'z', rect: (...sides) => path += box(...sides),
+    moveTo: (x, y) => path += 'M' + at(x, y), lineTo: (x, y) => path += (path ? 'L' : 'M') + at(x, y),
+    arc: (x, y, r) => path += `M${at(x - r, y)}a${r} ${r} 0 0 0 ${2 * r} 0a${r} ${r} 0 0 0 ${-2 * r} 0`,
+    fill: () => fill(path), fillRect: (...sides) => fill(box(...sides)),
+    stroke: () => stroke(path), strokeRect: (...sides) => stroke(box(...sides)),
+    fillText(text, x, y) {
+      const below = pen.measureText(text).alphabeticBaseline ?? 0;
+      add('text', {x: round(x), y: round(y - below), fill: pen.fillStyle, style: 'font: ' + pen.font, transform: matrix(),
+                   'text-anchor': {center: 'middle', right: 'end'}[pen.textAlign] ?? 'start'}, text);
+    }};
+  Object.entries({width: chart.width, height: chart.height, viewBox: `0 0 ${chart.width} ${chart.height}`})
+    .forEach(entry => svg.setAttribute(...entry));
+  add('title', {}, title);
+  for (const [name, note] of Object.entries(calls))
+    pen[name] = (...values) => { note(...values); CanvasRenderingContext2D.prototype[name].apply(pen, values); };
+  chart.draw();
+  Object.keys(calls).forEach(name => delete pen[name]);
+  return new XMLSerializer().serializeToString(svg);
+}
 )";
 
 /// A logarithmic scale brings its own places for labels, horizontal bars get their values written on them, and a
@@ -68,7 +109,11 @@ JSON.parse(document.getElementById('charts').textContent).forEach((chart, i) => 
   }
   if (chart.type === 'scatter')
     chart.options.plugins.legend.labels = {usePointStyle: true, pointStyleWidth: 30, boxWidth: 30, generateLabels: dashedLabels};
-  new Chart(document.getElementById('plot-' + i), chart);
+  chart.data.datasets.forEach(dataset => dataset.segment = {}); // Its line is then drawn call by call.
+  const canvas = document.getElementById('plot-' + i), plot = new Chart(canvas, chart);
+  const title = canvas.getAttribute('aria-label'), link = canvas.closest('figure').querySelector('.save');
+  Object.assign(link, {textContent: 'Save as SVG', href: '#', download: title + '.svg'});
+  link.onclick = () => { link.href = 'data:image/svg+xml,' + encodeURIComponent(toSvg(plot, title)); };
 });
 )";
 } // namespace strata

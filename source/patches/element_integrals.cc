@@ -47,7 +47,6 @@ std::vector<Point> element_gauss_points(const PatchSpace &space, const std::size
 }
 
 SidePoints::SidePoints(const PatchSpace &space, const BoundaryFace &side, const Coefficients &coefficients)
-    : space(space), side(side)
 {
   const PatchGrid &grid = space.grid();
   const line_element::GaussRule &rule = line_element::gauss_rules[grid.degree + 1];
@@ -71,35 +70,6 @@ SidePoints::SidePoints(const PatchSpace &space, const BoundaryFace &side, const 
                                            distance(cross_product(tangents[along[0]], tangents[along[1]]), {}) *
                                            coefficients.turn_at(points.back()));
                        });
-}
-
-void SidePoints::spread(const std::function<void(std::size_t, double)> &visit) const
-{
-  const PatchGrid &grid = space.grid();
-  const int p = grid.degree;
-  double values[kernels::highest_degree + 1][kernels::highest_degree + 1];
-  for (int i = 0; i <= p; ++i)
-    for (int q = 0; q <= p; ++q)
-      values[i][q] =
-          line_element::lagrange(line_element::nodes[p], p + 1, i, line_element::gauss_rules[p + 1].points[q]);
-  const PatchGrid of_face{grid.dimension - 1, p}, cells{grid.dimension - 1, grid.n / p - 1};
-  const std::array<unsigned, 2> along = directions_along(side.face);
-  // A face has as many nodes as points.
-  for_each_gauss_point(
-      grid, grid.dimension - 1,
-      [&](const PatchGrid::Position &cell, const PatchGrid::Position &node)
-      {
-        const double *weight = &weights[cells.node(cell) * of_face.n_nodes()];
-        double sum = 0;
-        of_face.for_each_node(
-            [&](const PatchGrid::Position &q)
-            { sum += *weight++ * values[node[0]][q[0]] * (grid.dimension > 2 ? values[node[1]][q[1]] : 1); });
-        PatchGrid::Position at{};
-        at[side.face / 2] = side.face % 2 * grid.n;
-        for (unsigned d = 0; d + 1 < grid.dimension; ++d)
-          at[along[d]] = cell[d] * p + node[d];
-        visit(space.index(side.cell, grid.node(at)), sum);
-      });
 }
 
 Vector element_integrals_by_patch(const PatchMatrix &matrix, const Density &density,

@@ -29,8 +29,7 @@ public:
   {
     Vector result = space.zeros();
     apply_by_patch(on_all_nodes(space.zeros(), offset), offset, result);
-    std::vector<double> through_boundary;
-    scale_and_add(result, -1, system.sources(problem, through_boundary));
+    scale_and_add(result, -1, system.sources(problem).partial_sums);
     space.complete_sums(result);
     return result;
   }

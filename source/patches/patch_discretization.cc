@@ -140,7 +140,8 @@ public:
       assemble_operator([&](const std::size_t slot) -> const PatchCoefficients &
                         { return coefficients[patches[slot] - shares.first()]; });
     coefficients.clear();
-    system.outlets = dirichlet_outlets(*finest, input.problem.boundary);
+    system.faces.emplace(patch_boundary_faces(*finest, input.coarse_mesh, refinements));
+    system.outlets = dirichlet_outlets(*finest, input.problem.boundary, system.junctions);
     assemble_load(input.problem);
     for (std::size_t c = 0; c < input.coarse_mesh.n_cells(); ++c)
       volume += input.coarse_mesh.cell(c).volume() *
@@ -160,6 +161,8 @@ public:
                              [&](std::size_t /*index*/, const double value)
                              { data_range.add_fixed_value(value); });
   }
+
+  std::optional<double> total_source() const override { return layout->communicator().sum(system.of_source); }
 
   SystemScales scales() const override { return data_range.scales(*this, first_problem, volume); }
 

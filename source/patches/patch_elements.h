@@ -18,12 +18,6 @@ struct SidePoints
 {
   SidePoints(const PatchSpace &space, const BoundaryFace &side, const Coefficients &coefficients);
 
-  /// Calls visit(place in a vector, the sum of weight psi_i over the points of a cell) for the nodes of each cell.
-  void spread(const std::function<void(std::size_t, double)> &visit) const;
-
-  const PatchSpace &space;
-  /// It has the slot in the place of the cell.
-  BoundaryFace side;
   std::vector<Point> points;
   std::vector<double> weights;
 };

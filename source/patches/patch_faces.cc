@@ -7,6 +7,8 @@
 #include <map>
 #include <utility>
 
+#include <strata/base/lazy.h>
+
 namespace strata
 {
 void for_each_cell_of(const PatchSpace &space, const std::size_t slot, const VertexSet part,
@@ -76,42 +78,108 @@ void add_robin_term(const PatchSpace &space, const BoundaryFace &face, const Pro
   for_each_cell_of(space, face.cell, grid.type().face_vertices(face.face), add_cell);
 }
 
-std::vector<NodeWeight> robin_weights(const PatchSpace &space, const Problem &problem)
+void PatchCell::find_nodes(const LagrangeBasis &basis, std::vector<std::size_t> &nodes) const
 {
   const PatchGrid &grid = space.grid();
-  RobinIntegrals integrals(grid.type().face_type(), problem.coefficients);
-  std::vector<NodeWeight> weights;
-  Vector sums(grid.n_nodes(), 0);
-  for (const std::vector<BoundaryFace> &faces : robin_faces(space.layout(), problem.boundary))
-    for (const BoundaryFace &face : faces)
-    {
-      if (space.degree() > 1)
-      {
-        SidePoints side(space, face, problem.coefficients);
-        for (std::size_t q = 0; q < side.points.size(); ++q)
-          side.weights[q] *= problem.boundary.robin(face.label)->transfer_at(side.points[q]);
-        side.spread(
-            [&](const std::size_t place, const double weight) {
-              weights.push_back({place, face.label, weight});
-            });
-        continue;
-      }
-      std::vector<std::size_t> nodes;
-      for_each_cell_of(space, face.cell, grid.type().face_vertices(face.face),
-                       [&](const Cell &cell, const PatchGrid::CellVertices &at)
-                       {
-                         integrals.move_to(cell, *problem.boundary.robin(face.label));
-                         for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
-                           sums[nodes.emplace_back(grid.node(at[v]))] += integrals.row_sums[v];
-                       });
-      for (const std::size_t node : nodes)
-        if (sums[node] != 0)
-          weights.push_back({space.index(face.cell, node), face.label, std::exchange(sums[node], 0)});
-    }
-  return weights;
+  const int p = grid.degree;
+  nodes.clear();
+  for (unsigned v = 0; p == 1 && v < basis.size(); ++v)
+    nodes.push_back(space.index(slot, grid.node(vertices[v])));
+  if (const PatchGrid::Position &at = vertices[0]; p > 1)
+    PatchGrid{grid.dimension, p}.for_each_node(
+        [&](const PatchGrid::Position &k) {
+          nodes.push_back(space.index(slot, grid.node({p * at[0] + k[0], p * at[1] + k[1], p * at[2] + k[2]})));
+        });
 }
 
-std::vector<NodeWeight> dirichlet_outlets(const PatchSpace &space, const BoundaryConditions &boundary)
+CurvedCell PatchCell::geometry(const CurvedCell &patch) const
+{
+  const double width = 1.0 * space.degree() / space.n();
+  const bool is_curved = space.degree() > 1 && patch.is_curved();
+  Cell cell{patch.straight.type, {}};
+  for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
+  {
+    const Point reference{width * vertices[v][0], width * vertices[v][1], width * vertices[v][2]};
+    cell.vertices[v] = is_curved ? reference : patch.map(reference);
+  }
+  return is_curved ? patch.part(cell) : CurvedCell{cell};
+}
+
+namespace
+{
+/// For each face of a patch, its finest cells there, each with its own face.
+using CellsAtFaces = std::vector<std::vector<std::pair<PatchGrid::CellVertices, unsigned>>>;
+
+CellsAtFaces cells_at_faces(const PatchGrid &cells)
+{
+  const CellType type = cells.type();
+  std::vector<VertexSet> corners_of_class, corners_of_face;
+  for (unsigned node_class = 0; node_class < cells.n_classes(); ++node_class)
+    corners_of_class.push_back(cells.vertices_of_class(node_class));
+  for (unsigned face = 0; face < type.n_faces(); ++face)
+    corners_of_face.push_back(type.face_vertices(face));
+  CellsAtFaces found(type.n_faces());
+  cells.for_each_cell_with_vertices(
+      [&](std::size_t /*slot*/, const PatchGrid::CellVertices &vertices)
+      {
+        std::array<VertexSet, most_cell_vertices> spanned{};
+        unsigned n_outer = 0;
+        for (unsigned v = 0; v < type.n_vertices(); ++v)
+        {
+          spanned[v] = corners_of_class[cells.class_of(vertices[v])];
+          n_outer += count(spanned[v]) < type.n_vertices() ? 1 : 0;
+        }
+        for (unsigned face = 0; n_outer >= type.dimension && face < type.n_faces(); ++face)
+        {
+          VertexSet on_face = 0;
+          for (unsigned v = 0; v < type.n_vertices(); ++v)
+            on_face |= (spanned[v] & ~corners_of_face[face]) == 0 ? 1U << v : 0;
+          if (const auto own = std::find(corners_of_face.begin(), corners_of_face.end(), on_face);
+              own != corners_of_face.end())
+            found[face].emplace_back(vertices, own - corners_of_face.begin());
+        }
+      });
+  return found;
+}
+} // namespace
+
+BoundaryFaces patch_boundary_faces(const PatchSpace &space, const Mesh &coarse_mesh, const unsigned refinements)
+{
+  const LagrangeBasis basis(coarse_mesh.type, space.degree());
+  const Lazy<CellsAtFaces> cells(
+      [&space]
+      {
+        return std::make_shared<CellsAtFaces>(
+            cells_at_faces(space.degree() > 1 ? space.grid().coarser() : space.grid()));
+      });
+  const auto for_each =
+      [&space, basis, cells](const std::vector<bool> &is_wanted, const BoundaryFaces::Visitor &visit)
+  {
+    const PatchLayout &layout = space.layout();
+    for (const BoundaryFace &face : layout.patch_mesh().boundary)
+    {
+      if (!is_wanted[face.label] || !layout.is_mine(face.cell))
+        continue;
+      const std::size_t slot = layout.slot_of(face.cell);
+      const CurvedCell patch = layout.curved_cell(slot);
+      const PatchGrid::CellVertices *current = nullptr;
+      BoundaryElement element{0, face.label, layout.material(slot), {}, [&] {
+                                return PatchCell{space, slot, *current}.geometry(patch);
+                              }};
+      for (const auto &[vertices, own_face] : (*cells)[face.face])
+      {
+        current = &vertices;
+        element.face = own_face;
+        PatchCell{space, slot, vertices}.find_nodes(basis, element.nodes);
+        visit(element);
+      }
+    }
+  };
+  return {coarse_mesh, refinements, basis, space.local_size(), for_each};
+}
+
+std::vector<NodeWeight> dirichlet_outlets(const PatchSpace &space, const BoundaryConditions &boundary,
+                                          Junctions &junctions)
 {
   const PatchLayout &layout = space.layout();
   const PatchGrid &grid = space.grid();
@@ -134,8 +202,14 @@ std::vector<NodeWeight> dirichlet_outlets(const PatchSpace &space, const Boundar
       if (layout.dirichlet_entry(slot, node_class) != not_dirichlet)
       {
         const NodeOutlets &own = of_seam.at(mesh.key_of(layout.patch(slot), seams[node_class]));
-        grid.for_each_node_in_class(node_class, [&](const PatchGrid::Position &at)
-                                    { own.append_to(outlets, space.index(slot, grid.node(at))); });
+        grid.for_each_node_in_class(node_class,
+                                    [&](const PatchGrid::Position &at)
+                                    {
+                                      const std::size_t node = space.index(slot, grid.node(at));
+                                      own.append_to(outlets, node);
+                                      if (own.is_junction())
+                                        own.append_to(junctions[node], node);
+                                    });
       }
   return outlets;
 }

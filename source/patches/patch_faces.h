@@ -1,5 +1,6 @@
 #pragma once
 
+#include "discretization/boundary_terms.h"
 #include "patches/patch_space.h"
 
 #include <strata/discretization/gauge.h>
@@ -21,9 +22,23 @@ std::vector<std::vector<BoundaryFace>> robin_faces(const PatchLayout &layout, co
 void add_robin_term(const PatchSpace &space, const BoundaryFace &face, const Problem &problem, kernels::Form form,
                     Vector &stencils);
 
-/// (alpha, psi_i) on the faces of each label, at places in a vector.
-std::vector<NodeWeight> robin_weights(const PatchSpace &space, const Problem &problem);
-
 /// For every copy of a Dirichlet node.
-std::vector<NodeWeight> dirichlet_outlets(const PatchSpace &space, const BoundaryConditions &boundary);
+std::vector<NodeWeight> dirichlet_outlets(const PatchSpace &space, const BoundaryConditions &boundary,
+                                          Junctions &junctions);
+
+/// A finest cell of a patch, by the positions of its vertices in the grid of those cells.
+struct PatchCell
+{
+  /// In the order of the basis, as places in a vector.
+  void find_nodes(const LagrangeBasis &basis, std::vector<std::size_t> &nodes) const;
+  /// At degree 1 it is straight.
+  CurvedCell geometry(const CurvedCell &patch) const;
+
+  const PatchSpace &space;
+  std::size_t slot;
+  const PatchGrid::CellVertices &vertices;
+};
+
+/// Those of this rank's patches. They refer to the space and the mesh.
+BoundaryFaces patch_boundary_faces(const PatchSpace &space, const Mesh &coarse_mesh, unsigned refinements);
 } // namespace strata

@@ -50,25 +50,29 @@ public:
         patches(system.stiffness->space()),
         n_probes(probes.size()),
         at_probes(probe_weights(patches, probes)),
-        on_robin_faces(robin_weights(patches, *system.problem)),
         measures(system.measures()),
         volume(sum_of_all(measures)),
         reactions(system.reaction_integrals())
   {
+    patches.communicator().agree_on_errors(
+        [&] { boundary.emplace(system.faces.value(), *system.problem, system.junctions); });
   }
 
 private:
-  const Vector &with_dirichlet_values(const Vector &x)
+  /// They lose the offset.
+  const Vector &with_dirichlet_values(const Vector &x, const double offset = 0)
   {
-    if (system.problem->boundary.is_homogeneous())
+    if (system.problem->boundary.is_homogeneous() && offset == 0)
       return x;
-    set_dirichlet_values(patches, system.problem->boundary, values = x);
+    values = x;
+    for_each_dirichlet_value(patches, system.problem->boundary,
+                             [&](const std::size_t index, const double value) { values[index] = value - offset; });
     return values;
   }
 
-  GaugeReading read(const Vector &x) override
+  GaugeReading read(const Vector &x, const double offset) override
   {
-    const Vector &u = with_dirichlet_values(x);
+    const Vector &u = with_dirichlet_values(x, offset);
     GaugeReading reading = system.of_load;
     SolutionFigures &figures = reading.figures;
     const std::size_t lanes = patches.layout().lanes(), n_full = patches.layout().n_patches() / lanes;
@@ -80,16 +84,52 @@ private:
     figures.probes.resize(n_probes);
     add_weighted(at_probes, u, figures.probes);
 
-    std::vector<double> transferred(figures.flows.size());
-    add_weighted(on_robin_faces, u, transferred);
-    for (std::size_t label = 0; label < transferred.size(); ++label)
-    {
-      figures.flows[label] += transferred[label];
-      reading.surplus -= transferred[label];
-    }
-    reading.surplus -= reactions.empty() ? 0 : local_dot(reactions, u);
+    reading.surplus -= boundary->add_to(figures.flows, u, offset, system.inflows);
+    reading.surplus -= reactions.empty() ? 0 : local_dot(reactions, u) + offset * sum_of_all(reactions);
     drain_products(u, reading);
+    if (offset != 0 && !system.outlets.empty() &&
+        (!reactions.empty() || system.problem->boundary.has_robin_part()))
+      reading.drain(system.outlets, row_sums ? *row_sums : row_sums.emplace(system.row_sums()), -offset);
     return reading;
+  }
+
+  PartFigures read_parts(const Vector &x) override
+  {
+    const Vector &u = with_dirichlet_values(x);
+    const PatchLayout &layout = patches.layout();
+    const PatchGrid &grid = patches.grid();
+    const std::size_t lanes = layout.lanes();
+    std::vector<PartValues> materials(system.problem->materials.n_labels());
+    for (std::size_t b = 0; b < patches.n_batches(); ++b)
+    {
+      // The places are sought only in a patch that has an extreme so far.
+      Vector lows(lanes, HUGE_VAL), highs(lanes, -HUGE_VAL), sizes(lanes, 0), integrals(lanes, 0);
+      for (std::size_t first = b * patches.batch_size(); first < (b + 1) * patches.batch_size(); first += lanes)
+        for (std::size_t lane = 0; lane < lanes; ++lane)
+        {
+          lows[lane] = std::min(lows[lane], u[first + lane]);
+          highs[lane] = std::max(highs[lane], u[first + lane]);
+          sizes[lane] += measures[first + lane];
+          integrals[lane] += measures[first + lane] * u[first + lane];
+        }
+      for (std::size_t lane = 0, slot = b * lanes; lane < lanes && slot < layout.n_patches(); ++lane, ++slot)
+      {
+        PartValues &part = materials[layout.material(slot)];
+        part.size += sizes[lane];
+        part.integral += integrals[lane];
+        if (lows[lane] > part.minimum && highs[lane] < part.maximum)
+          continue;
+        const CurvedCell patch = layout.curved_cell(slot);
+        const double *first = &u[patches.index(slot, 0)];
+        grid.for_each_node(
+            [&](const PatchGrid::Position &at)
+            {
+              if (const double value = first[grid.node(at) * lanes]; value == lows[lane] || value == highs[lane])
+                part.offer(value, [&] { return grid.point(patch, at); });
+            });
+      }
+    }
+    return {materials, boundary_values(system.faces.value(), *system.problem, u)};
   }
 
   /// The rows of Au at the Dirichlet nodes, from the batches that have any.
@@ -125,12 +165,15 @@ private:
   const PatchSystem &system;
   const PatchSpace &patches;
   std::size_t n_probes;
-  std::vector<NodeWeight> at_probes, on_robin_faces;
+  std::vector<NodeWeight> at_probes;
+  std::optional<BoundaryFlows> boundary;
 
   /// (1, psi_i), their sum, and (c, psi_i) if there is a reaction.
   Vector measures;
   double volume;
   Vector reactions;
+  /// With the Robin terms, once an offset needs them.
+  std::optional<Vector> row_sums;
   std::shared_ptr<const PatchMatrix> mass;
   Vector values, products;
 };

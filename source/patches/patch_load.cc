@@ -1,6 +1,7 @@
 #include "patches/patch_load.h"
 
 #include "discretization/cell_quadrature.h"
+#include "discretization/narrow_data.h"
 #include "patches/patch_faces.h"
 
 namespace strata
@@ -9,31 +10,26 @@ namespace
 {
 using Position = PatchGrid::Position;
 
-/// Adds (density, psi_i) over a simplex or a face of a patch, a cell at a time. Returns the sum.
-double add_by_cells(const PatchSpace &space, const std::size_t slot, const VertexSet part,
-                    const Expression &density, const Coefficients &coefficients, CellQuadrature &quadrature,
-                    Vector &load)
+/// Adds (density, psi_i) over a simplex, a cell at a time.
+void add_by_cells(const PatchSpace &space, const std::size_t slot, const Expression &density,
+                  const Coefficients &coefficients, CellQuadrature &quadrature, Vector &load)
 {
   double *first = &load[space.index(slot, 0)];
-  double sum = 0;
-  for_each_cell_of(space, slot, part,
+  for_each_cell_of(space, slot, space.grid().interior_class(),
                    [&](const Cell &cell, const PatchGrid::CellVertices &at)
                    {
                      std::array<double, most_cell_vertices> integrals{};
-                     for (const QuadraturePoint &point : cell.type.dimension == space.grid().dimension
-                                                             ? quadrature.on_simplex(cell)
-                                                             : quadrature.on_face(cell))
+                     for (const QuadraturePoint &point : quadrature.on_simplex(cell))
                      {
                        const double amount =
                            point.weight * coefficients.turn_at(point.position) * density(point.position);
-                       sum += amount;
+
                        for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
                          integrals[v] += amount * point.values[v];
                      }
                      for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
                        first[space.grid().node(at[v]) * space.layout().lanes()] += integrals[v];
                    });
-  return sum;
 }
 
 void add_sources(const PatchSpace &space, const Problem &problem, Vector &load)
@@ -60,7 +56,7 @@ void add_sources(const PatchSpace &space, const Problem &problem, Vector &load)
           values[q * lanes + lane] = f(points[q]);
       }
       else if (f.uses_position())
-        add_by_cells(space, slot, grid.interior_class(), f, problem.coefficients, quadrature, load);
+        add_by_cells(space, slot, f, problem.coefficients, quadrature, load);
       else
         values[slot % lanes] = f({});
     if (has_gauss_points || local_largest(values) > 0)
@@ -92,24 +88,46 @@ Vector integrals_by_patch(const PatchSpace &space, const CellField &density, con
   return integrals;
 }
 
-Vector sources_by_patch(const PatchSpace &space, const Problem &problem, std::vector<double> &through_boundary)
+Vector sources_by_patch(const PatchSpace &space, const Problem &problem)
 {
-  through_boundary.assign(problem.boundary.n_labels(), 0);
-  const Mesh &patch_mesh = space.layout().patch_mesh();
   Vector load = space.zeros();
-  space.communicator().agree_on_errors(
-      [&]
-      {
-        add_sources(space, problem, load);
-        CellQuadrature quadrature(patch_mesh.type.face_type(), 2);
-        for (const BoundaryFace &face : patch_mesh.boundary)
-          if (const Expression *flux = problem.boundary.flux(face.label);
-              flux != nullptr && space.layout().is_mine(face.cell))
-            through_boundary[face.label] +=
-                add_by_cells(space, space.layout().slot_of(face.cell), patch_mesh.type.face_vertices(face.face),
-                             *flux, problem.coefficients, quadrature, load);
-      });
+  add_sources(space, problem, load);
   return load;
+}
+
+void add_narrow_sources(const PatchSpace &space, const BoundaryFaces &faces, const Problem &problem, Vector &load)
+{
+  NarrowData narrow(DensityRegion::of_source(faces.coarse_mesh, faces.refinements, problem), problem.coefficients,
+                    space.degree());
+  const int n_cells = space.n() / space.degree();
+  std::vector<std::size_t> nodes;
+  for (std::size_t slot = 0; narrow.may_be_narrow() && slot < space.layout().n_patches(); ++slot)
+  {
+    const CurvedCell patch = space.layout().curved_cell(slot);
+    const Expression &f = problem.source.on(space.layout().material(slot));
+    // The part has so many cells a side. Those of a distorted one may be larger than their share.
+    const std::function<void(const CellPart &, int)> descend = [&](const CellPart &part, const int n)
+    {
+      const Cell &place = part.place;
+      if (n > 1)
+      {
+        const BoundingBox box = part.bounds();
+        const bool is_resolved = narrow.is_resolved(f, box, times(2.0 / n, half_widths(box)));
+        for (unsigned child = 0; !is_resolved && child < place.type.n_children(); ++child)
+          descend(part.child(child), n / 2);
+        return;
+      }
+      PatchGrid::CellVertices vertices{};
+      for (unsigned v = 0; v < place.type.n_vertices(); ++v)
+        for (unsigned d = 0; d < 3; ++d)
+          vertices[v][d] = static_cast<int>(std::lround(place.vertices[v][d] * n_cells));
+      const PatchCell cell{space, slot, vertices};
+      cell.find_nodes(faces.basis, nodes);
+      narrow.add_correction(CellPart::whole(cell.geometry(patch)), f, faces.basis,
+                            [&](const std::size_t node, const double amount) { load[nodes[node]] += amount; });
+    };
+    descend(CellPart::whole(patch), n_cells);
+  }
 }
 
 Vector complete_load(const PatchMatrix &matrix, const BoundaryConditions &boundary, Vector sources)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "discretization/boundary_terms.h"
 #include "patches/cell_field.h"
 #include "patches/patch_matrix.h"
 
@@ -14,11 +15,13 @@ bool set_dirichlet_values(const PatchSpace &space, const BoundaryConditions &bou
 void for_each_dirichlet_value(const PatchSpace &space, const BoundaryConditions &boundary,
                               const std::function<void(std::size_t, double)> &visit);
 
-/// (f, psi_i) + (flux, psi_i), with each patch's part in its copies. It also gives this rank's part of the
-/// integral of the flux, by label.
-Vector sources_by_patch(const PatchSpace &space, const Problem &problem, std::vector<double> &through_boundary);
+/// (f, psi_i) at degree 1, with each patch's part in its copies. This and the next do not communicate.
+Vector sources_by_patch(const PatchSpace &space, const Problem &problem);
 
-/// b = those sources - a(g, psi_i), where g has the Dirichlet values and is zero at the unknowns.
+/// Adds what Gauss's rule has missed of that, at any degree.
+void add_narrow_sources(const PatchSpace &space, const BoundaryFaces &faces, const Problem &problem, Vector &load);
+
+/// b = those sources and the fluxes - a(g, psi_i), where g has the Dirichlet values and is zero at the unknowns.
 Vector complete_load(const PatchMatrix &matrix, const BoundaryConditions &boundary, Vector sources);
 
 /// (density, psi_i) in the same form, for a density that is constant on the cells.

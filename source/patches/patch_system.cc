@@ -20,46 +20,35 @@ double sum_of_all(const Vector &values)
 
 void PatchSystem::set_load(const Problem &data)
 {
+  Sources made = sources(data);
   GaugeReading reading;
-  Vector partial_sums = sources(data, reading.figures.flows);
-  for (double &flow : reading.figures.flows)
-    flow = -flow;
-  reading.surplus = sum_of_all(partial_sums);
-  reading.drain(outlets, partial_sums, 1);
-  load = complete_load(*stiffness, data.boundary, std::move(partial_sums));
+  reading.figures.flows.resize(data.boundary.n_labels());
+  reading.surplus = made.of_source;
+  reading.drain(outlets, made.partial_sums, 1);
+  load = complete_load(*stiffness, data.boundary, std::move(made.partial_sums));
   of_load = std::move(reading);
+  of_source = made.of_source;
+  inflows = std::move(made.inflows);
   problem = &data;
 }
 
-Vector PatchSystem::sources(const Problem &data, std::vector<double> &through_boundary) const
+PatchSystem::Sources PatchSystem::sources(const Problem &data) const
 {
-  if (space->degree() == 1)
-    return sources_by_patch(*space, data, through_boundary);
-  through_boundary.assign(data.boundary.n_labels(), 0);
-  const PatchLayout &layout = space->layout();
-  Vector sums;
-  const auto add_flux = [&](const BoundaryFace &face, const Expression &flux)
-  {
-    SidePoints side(*space, {static_cast<MeshIndex>(layout.slot_of(face.cell)), face.face, face.label},
-                    data.coefficients);
-    for (std::size_t q = 0; q < side.points.size(); ++q)
-      through_boundary[face.label] += side.weights[q] *= flux(side.points[q]);
-    side.spread([&](const std::size_t place, const double amount) { sums[place] += amount; });
-  };
+  Sources made{};
+  Vector &sums = made.partial_sums;
+  const Density f{[&](const Point &point, const Label material) { return data.source.on(material)(point); },
+                  data.source.uses_position()};
   space->communicator().agree_on_errors(
       [&]
       {
-        sums = element_integrals_by_patch(*stiffness,
-                                          {[&](const Point &point, const Label material)
-                                           { return data.source.on(material)(point); },
-                                           data.source.uses_position()},
-                                          data.coefficients);
-        for (const BoundaryFace &face : layout.patch_mesh().boundary)
-          if (const Expression *flux = data.boundary.flux(face.label);
-              flux != nullptr && layout.is_mine(face.cell))
-            add_flux(face, *flux);
+        sums = space->degree() == 1 ? sources_by_patch(*space, data)
+                                    : element_integrals_by_patch(*stiffness, f, data.coefficients);
+        add_narrow_sources(*space, faces.value(), data, sums);
+        made.of_source = sum_of_all(sums);
+        made.inflows = add_fluxes(faces.value(), data,
+                                  [&](const std::size_t node, const double amount) { sums[node] += amount; });
       });
-  return sums;
+  return made;
 }
 
 Vector PatchSystem::measures() const
@@ -90,7 +79,7 @@ Vector PatchSystem::row_sums() const
   Vector sums = reaction_integrals();
   if (problem->boundary.has_robin_part())
     sums.resize(space->local_size());
-  for (const NodeWeight &term : robin_weights(*space, *problem))
+  for (const NodeWeight &term : robin_weights(faces.value(), *problem))
     sums[term.node] += term.weight;
   return sums;
 }

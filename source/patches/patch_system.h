@@ -1,5 +1,6 @@
 #pragma once
 
+#include "discretization/boundary_terms.h"
 #include "patches/patch_matrix.h"
 
 #include <strata/base/lazy.h>
@@ -14,8 +15,15 @@ struct PatchSystem
   /// Assembles b, and notes what the flows need to know of it. Collective.
   void set_load(const Problem &data);
 
-  /// (f, psi_i) + (g, psi_i) on the boundary, and the integral of g over each label. Collective.
-  Vector sources(const Problem &data, std::vector<double> &through_boundary) const;
+  /// (f, psi_i) + (flux, psi_i), with this rank's parts of their sums. Collective.
+  struct Sources
+  {
+    Vector partial_sums;
+    double of_source;
+    BoundaryInflows inflows;
+  };
+
+  Sources sources(const Problem &data) const;
 
   /// (1, psi_i)
   Vector measures() const;
@@ -34,12 +42,16 @@ struct PatchSystem
   std::shared_ptr<const PatchMatrix> stiffness = {};
   /// Only at degree 1, and the capacity only if the problem is transient.
   std::shared_ptr<const CellField> diffusion = {}, reaction = {}, capacity = {};
+  std::optional<BoundaryFaces> faces = {};
   std::vector<NodeWeight> outlets = {};
+  Junctions junctions = {};
 
   /// That of the latest load.
   const Problem *problem = nullptr;
   Vector load = {};
-  /// The flows and the surplus of u = 0.
+  double of_source = 0;
+  BoundaryInflows inflows = {};
+  /// What the Dirichlet nodes take of it, as flows, and the integral of f less that as the surplus.
   GaugeReading of_load = {};
 };
 

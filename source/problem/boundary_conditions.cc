@@ -167,6 +167,14 @@ bool BoundaryConditions::depend_on_time() const
                      });
 }
 
+bool BoundaryConditions::samples_use_position() const
+{
+  return std::any_of(dirichlet.expressions.begin(), dirichlet.expressions.end(),
+                     std::mem_fn(&Expression::uses_position)) ||
+         std::any_of(robin_conditions.begin(), robin_conditions.end(),
+                     [](const RobinCondition &condition) { return condition.transfer.uses_position(); });
+}
+
 void BoundaryConditions::forget(const Label label)
 {
   for (List *list : {&dirichlet, &neumann, &robin_list})

@@ -1,5 +1,7 @@
 #include <strata/problem/expression.h>
 
+#include "problem/enclosed_formula.h"
+
 #include <strata/base/text.h>
 
 #include <muParser.h>
@@ -7,6 +9,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <optional>
 
 namespace strata
 {
@@ -148,6 +151,7 @@ struct Expression::Parser
   Coordinates point;
   std::vector<double> variables;
   std::shared_ptr<ProblemClock> clock;
+  std::optional<EnclosedFormula> enclosed;
 
   std::vector<std::string> with_functions(std::vector<std::string> names) const
   {
@@ -254,6 +258,23 @@ double Expression::evaluate_at(const double *coordinates) const
   if (!std::isfinite(value))
     reject_value_at(value, coordinates, "must be a finite number");
   return value;
+}
+
+double Expression::value_or_zero(const Point &point) const
+{
+  std::copy_n(point.begin(), dimension, parser->point.begin());
+  const double value = parser->formula.Eval();
+  return std::isfinite(value) ? value : 0;
+}
+
+Enclosure Expression::enclose(const Point &lower, const Point &upper, const Point &reach) const
+{
+  if (!parser->enclosed)
+  {
+    parser->formula.Eval(); // That makes its code.
+    parser->enclosed.emplace(parser->formula, parser->point);
+  }
+  return parser->enclosed->on(lower, upper, reach);
 }
 
 Point Expression::gradient(const Point &point, const double step) const

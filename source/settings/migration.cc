@@ -53,7 +53,7 @@ void migrate_unversioned(Settings &settings)
       settings.set({key, value});
   };
   supply("Ignore", "all");
-  // It stayed a comment where `all` in Problem/Robin took its place, as that does with overruled conditions
+  // Where `all` in Problem/Robin took its place, it stayed a comment. That entry still wins, with everything
   // ignored.
   supply("Problem/Dirichlet", "all: 0");
   supply("Mesh/Curved", "false");

@@ -94,7 +94,8 @@ Declarations general_parameters()
        [](const Setting &s, Parameters &p) { p.dimension = read_dimension(p.origin.dimension = s); }},
       {"Ignore", "",
        "What the input says and strata cannot apply is refused, unless this list has it: `inner faces`, `lone "
-       "nodes`, `links`, `thicknesses`, `thin elements`, `overruled conditions`, `unused keys`, or `all`.",
+       "nodes`, `links`, `thicknesses`, `thin elements`, `overruled conditions`, `narrow conditions`, `unused "
+       "keys`, or `all`.",
        [](const Setting &s, Parameters &p) { p.problem.ignored = read_ignored(s); }},
   };
 }
@@ -176,7 +177,7 @@ Declarations problem_parameters()
       left_to_the_run(
           {"Problem/Coefficient samples", "1",
            "Points a direction over which omega and c are averaged in a finest cell, for jumps that the mesh does "
-           "not resolve. At most 64. If it is not set, a layer that every cell misses is refused.",
+           "not resolve. At most 64. If it is not set, a layer that the cells miss or overweight is refused.",
            [](const Setting &s, Parameters &p) { p.problem.coefficient_samples = read_integer(s, 1, 64); }}),
       {"Problem/Materials", "",
        "Factors on omega by material id or name: `steel: 50; 2: 0.1`. The list must cover every material, and "
@@ -254,7 +255,7 @@ Declarations problem_data_parameters()
        [](const Setting &s, Parameters &p) { p.problem.neumann = s; }},
       {"Problem/Robin", "",
        "omega du/dn = alpha (u_infinity - u), as `part: alpha, u_infinity; ...`. alpha must not be negative, and "
-       "a part cannot be in another list too. ",
+       "a part cannot be in another list too.",
        [](const Setting &s, Parameters &p) { p.problem.robin = s; }},
       {"Problem/Exact solution", "",
        "If given, the results have the errors in L2 and in the H1 seminorm, and their rates.",

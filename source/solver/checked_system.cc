@@ -381,6 +381,21 @@ CheckedSystem::CheckedSystem(const LinearSystem &system, const ConstantKernel *k
     own_rhs = kernel->balanced(system.rhs());
   else if (scales.lowest_fixed <= scales.highest_fixed)
     choose_offset();
+  else if (scales.is_held_by_films)
+    choose_offset_of_films();
+}
+
+void CheckedSystem::choose_offset_of_films()
+{
+  // The best constant in the energy norm, if it makes up nearly all of b.
+  const Space &space = system.space();
+  const Vector one = space.constant(1);
+  Vector rest = space.zeros();
+  system.matrix().apply(one, rest);
+  const double level = space.dot(one, system.rhs()) / space.dot(one, rest);
+  scale_and_add(rest, -level, system.rhs());
+  if (100 * space.norm(rest) < space.norm(system.rhs()))
+    own_rhs = differences->rhs(offset = level);
 }
 
 void CheckedSystem::choose_offset()

@@ -57,6 +57,7 @@ private:
   const Vector &rhs() const { return kernel != nullptr || offset != 0 ? own_rhs : system.rhs(); }
 
   void choose_offset();
+  void choose_offset_of_films();
 
   /// How much the solution varies. Errors count relative to this.
   double variation(const Vector &y, double tolerance) const;

@@ -30,7 +30,7 @@ public:
   {
     SystemScales own = system.scales();
     own.lowest_fixed = own.highest_fixed = 0;
-    own.has_several_pieces = false;
+    own.has_several_pieces = own.is_held_by_films = false;
     return own;
   }
 
@@ -242,6 +242,16 @@ SolutionSummary Solver::summarize(const Vector &x) const
   if (n == 0 || latest.offset != 0 || !(rounding <= 1e-9 * summary.energy))
     summary.energy = system.difference_form()->energy(latest.offset != 0 ? latest.deviation : x, latest.offset);
   return summary;
+}
+
+double Solver::offset() const
+{
+  return state->latest.offset;
+}
+
+const Vector &Solver::deviation() const
+{
+  return state->latest.deviation;
 }
 
 Spectrum Solver::spectrum(LanczosControl control) const

@@ -40,6 +40,8 @@ Case::Case(SweepStep step, const Communicator &communicator, const double bytes_
   check_levels();
   check_backends();
   read_probes();
+  if (parameters.solves())
+    inputs.front().second->check_features_are_seen(*this);
   if (is_singular() && parameters.study == StudyKind::solve)
     check_sources();
 }
@@ -237,6 +239,11 @@ const LatticeProblem *Case::lattice() const
 const GridInput *Case::grid() const
 {
   return inputs.front().second->grid();
+}
+
+const Mesh *Case::unrefined_mesh() const
+{
+  return inputs.front().second->unrefined_mesh();
 }
 
 const std::optional<LatticeBox> &Case::box() const

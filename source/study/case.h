@@ -31,6 +31,8 @@ public:
   /// Null unless it runs on the grid backend.
   const GridInput *grid() const;
 
+  /// Null unless it runs on a backend that has a mesh.
+  const Mesh *unrefined_mesh() const;
   /// The unrefined geometry, if it is a built-in one.
   const std::optional<LatticeBox> &box() const;
 

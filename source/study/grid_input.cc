@@ -206,6 +206,16 @@ Problem GridInput::driven_problem(const Directions periodic_directions, const st
   return {settings, unrefined.domain(periodic_directions)};
 }
 
+std::optional<SourceSurvey> GridInput::survey() const
+{
+  if (conducting_share < 1)
+    return SourceSurvey{{}, 0, 0};
+  const Domain domain = unrefined.domain(periodic);
+  return survey_sources(
+      mesh_for({CellShape::cube, domain.lower, domain.upper, GridIndex(unrefined.dimension, 2)}, on_grid),
+      on_grid);
+}
+
 std::vector<std::string> GridInput::notes() const
 {
   const Parameters &parameters = study.parameters;

@@ -17,8 +17,8 @@ public:
 
   const GridInput *grid() const override { return this; }
 
-  /// It knows nothing, so the balance is judged on the loads alone.
-  std::optional<SourceSurvey> survey() const override { return SourceSurvey{{}, 0, 0}; }
+  /// With void cells it knows nothing, and the balance is judged on the loads alone.
+  std::optional<SourceSurvey> survey() const override;
 
   std::vector<std::string> notes() const override;
   std::string describe() const override;

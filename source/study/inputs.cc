@@ -1,6 +1,7 @@
 #include "study/inputs.h"
 
 #include "discretization/cell_quadrature.h"
+#include "discretization/missed_features.h"
 #include "fields/field.h"
 #include "mesh/probes.h"
 #include "mesh/refinement.h"
@@ -10,6 +11,7 @@
 #include "study/time_steps.h"
 
 #include <strata/base/text.h>
+#include <strata/mesh/box.h>
 
 #include <set>
 
@@ -20,19 +22,16 @@ namespace
 /// The data are evaluated beforehand on meshes up to this size.
 constexpr std::size_t most_checked_cells = 1'100'000;
 
-/// Returns the balance of the sources.
-SourceBalance evaluate_data(const Mesh &mesh, const Problem &problem)
+/// That finds the faults in them.
+void evaluate_data(const Mesh &mesh, const Problem &problem)
 {
-  SourceBalance balance;
-  const auto add = [&](const double amount) { balance = {balance.sum + amount, balance.size + std::abs(amount)}; };
   CellQuadrature cell_rule(mesh.type, 2);
   for (std::size_t c = 0; c < mesh.n_cells(); ++c)
   {
     problem.coefficients.on_cell(mesh.cell(c), mesh.cell_materials[c]);
     for (const QuadraturePoint &point : cell_rule.on_cell(mesh.cell(c)))
     {
-      add(point.weight * problem.coefficients.turn_at(point.position) *
-          problem.source.on(mesh.cell_materials[c])(point.position));
+      problem.source.on(mesh.cell_materials[c])(point.position);
       if (problem.exact_solution)
         (*problem.exact_solution)(point.position);
     }
@@ -47,7 +46,7 @@ SourceBalance evaluate_data(const Mesh &mesh, const Problem &problem)
     for (const QuadraturePoint &point : face_rule.on_face(mesh.cell(face.cell).face(face.face)))
     {
       if (flux != nullptr)
-        add(point.weight * problem.coefficients.turn_at(point.position) * (*flux)(point.position));
+        (*flux)(point.position);
       if (robin != nullptr)
         robin->transfer_at(point.position);
     }
@@ -58,7 +57,24 @@ SourceBalance evaluate_data(const Mesh &mesh, const Problem &problem)
   for (std::size_t v = 0; v < entries.size(); ++v)
     if (entries[v] != not_dirichlet)
       problem.boundary.dirichlet_value(entries[v])(mesh.vertices[v]);
-  return balance;
+}
+
+void check_features_on(const Mesh &mesh, const Case &study)
+{
+  const Parameters &parameters = study.parameters;
+  // The first meshes of a study, with under eight cells across, miss what nobody would call a layer.
+  const auto is_judged = [&](const unsigned refinements)
+  {
+    const double n_across =
+        std::ldexp(std::pow(mesh.n_cells(), 1.0 / mesh.type.dimension), static_cast<int>(refinements));
+    return n_across > 7.5 || refinements == parameters.most_refinements();
+  };
+  for (const unsigned refinements :
+       std::set<unsigned>(parameters.mesh.refinements.begin(), parameters.mesh.refinements.end()))
+    if (!study.settings.is_set("Problem/Coefficient samples") && is_judged(refinements))
+      check_no_missed_layer(mesh, refinements, parameters.degree, *study.problem());
+  if (parameters.has_answer())
+    check_no_missed_stretch(mesh, parameters.most_refinements(), parameters.degree, *study.problem());
 }
 
 std::shared_ptr<const MeshWithNotes> shared_mesh(const Case &study)
@@ -139,6 +155,47 @@ std::vector<std::string> with_notes_on(const Problem &problem, const Domain &dom
   return notes;
 }
 
+Mesh mesh_for(const LatticeBox &box, const Problem &problem)
+{
+  BoxDescription description{{box.dimension(), CellShape::cube}};
+  description.is_l_shape = box.is_l_shape;
+  std::copy(box.lower.begin(), box.lower.end(), description.lower.begin());
+  std::copy(box.upper.begin(), box.upper.end(), description.upper.begin());
+  std::copy(box.n_cubes.begin(), box.n_cubes.end(), description.subdivisions.begin());
+  Mesh mesh = make_box(description);
+  const auto &labels = problem.boundary_parts.members();
+  for (const BoundaryFace &face : std::exchange(mesh.boundary, {}))
+    if (const auto part = labels.find(mesh.boundary_parts.ids_of(face.label).front()); part != labels.end())
+      mesh.boundary.push_back({face.cell, face.face, part->second.front()});
+  mesh.boundary_parts = problem.boundary_parts;
+  return mesh;
+}
+
+void Input::check_features_are_seen(const Case &study) const
+{
+  // With more cubes than this, a mesh of them would cost more than the solve, and few features are narrower.
+  constexpr double most_cubes = 1.1e6;
+  const Problem *own = problem();
+  if (box && box->dimension() <= 3 &&
+      (!own->coefficients.are_constant_by_material() || own->boundary.samples_use_position()) &&
+      static_cast<double>(box->cubes().size()) <= most_cubes)
+    check_features_on(mesh_for(*box, *own), study);
+}
+
+void MeshInput::check_features_are_seen(const Case &study) const
+{
+  check_features_on(mesh(), study);
+}
+
+std::optional<SourceSurvey> LatticeInput::survey() const
+{
+  if (box->dimension() > 3)
+    return survey_sources(on_lattice);
+  LatticeBox few_cubes = *box;
+  std::fill(few_cubes.n_cubes.begin(), few_cubes.n_cubes.end(), 2);
+  return survey_sources(mesh_for(few_cubes, on_lattice.problem), on_lattice.problem);
+}
+
 std::string Input::describe_field() const
 {
   const GridField *field = problem() != nullptr ? problem()->coefficients.file_field() : nullptr;
@@ -215,7 +272,7 @@ void MeshInput::check_data(const Case &study) const
   for (unsigned level = 0;; ++level)
   {
     if (wanted.count(level) > 0)
-      study.imbalance(evaluate_data(refined, on_mesh));
+      evaluate_data(refined, on_mesh);
     if (level == *wanted.rbegin() || refined.n_cells() * refined.type.n_children() > most_checked_cells)
       return;
     refined = refine(refined);

@@ -21,6 +21,8 @@ public:
 
   virtual const GridInput *grid() const { return nullptr; }
 
+  virtual const Mesh *unrefined_mesh() const { return nullptr; }
+
   virtual bool is_singular() const { return problem()->is_singular(); }
 
   /// The balance of the sources of a singular problem, if they are known apart from the load.
@@ -36,6 +38,9 @@ public:
   /// Rejects the setting if a point lies outside the domain.
   virtual void check_probes(const Setting & /*setting*/, const std::vector<Point> & /*points*/) const {}
 
+  /// Rejects data with a feature that falls between the samples of one of the study's meshes.
+  virtual void check_features_are_seen(const Case &study) const;
+
   /// If one of the study's meshes has fewer cells than the coefficient file that is laid over it, a note says so.
   std::optional<std::string> note_on_resolution(const Parameters &parameters) const;
 
@@ -50,6 +55,10 @@ protected:
 /// Those of a study, with its cache, its memory and its time step.
 ProblemSettings problem_settings(const Case &study);
 
+/// The cubes of a box of up to three dimensions, with the labels that a problem on it has. Periodic sides have no
+/// faces.
+Mesh mesh_for(const LatticeBox &box, const Problem &problem);
+
 /// The notes given, and those on a problem and its coefficient file.
 std::vector<std::string> with_notes_on(const Problem &problem, const Domain &domain,
                                        std::vector<std::string> notes);
@@ -62,11 +71,15 @@ public:
 
   const Problem *problem() const override { return &on_mesh; }
 
+  const Mesh *unrefined_mesh() const override { return &mesh(); }
+
   std::optional<SourceSurvey> survey() const override { return survey_sources(mesh(), on_mesh); }
 
   std::vector<std::string> notes() const override;
   std::string describe() const override;
   void check_data(const Case &study) const override;
+
+  void check_features_are_seen(const Case &study) const override;
 
   const Mesh &mesh() const { return part ? *part : read->mesh; }
 
@@ -92,7 +105,7 @@ public:
 
   const LatticeProblem *lattice() const override { return &on_lattice; }
 
-  std::optional<SourceSurvey> survey() const override { return survey_sources(on_lattice); }
+  std::optional<SourceSurvey> survey() const override;
 
   std::vector<std::string> notes() const override;
   std::string describe() const override;

@@ -227,6 +227,8 @@ MethodRunner::Outcome MethodRunner::solve(const PreconditionerKind &method, Solv
   {
     outcome.solutions = solve_loads(*made.equations, *prepared.solver, row);
     count_levels(*prepared.solver, row);
+    outcome.offset = prepared.solver->offset();
+    outcome.deviation = prepared.solver->deviation();
   }
   row.result.removed_imbalance = made.imbalance;
   if (const std::vector<double> &history = row.result.residual_history;

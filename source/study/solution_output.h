@@ -27,6 +27,9 @@ public:
     bool converged;
     /// The method could be set up.
     bool is_sound;
+    /// As the Solver has them, for the last load.
+    double offset = 0;
+    Vector deviation = {};
   };
 
   /// To be called after each row, with its place in the list of preconditioners. The system must live until the

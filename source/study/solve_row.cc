@@ -98,6 +98,35 @@ Record figure_fields(const SolutionFigures &figures, const Problem &problem)
   return fields;
 }
 
+namespace
+{
+/// By name. A part that has no cells or faces, such as a void material, is left out.
+void add_part_values(const std::string &field, const std::vector<PartValues> &of_labels, const Parts &parts,
+                     const unsigned dimension, Record &row)
+{
+  const auto coordinates = [&](const Point &point)
+  { return std::vector(point.begin(), point.begin() + dimension); };
+  Record::object_t named;
+  for (const auto &[id, labels] : parts.members())
+  {
+    PartValues values;
+    for (std::size_t k = 0; k < labels.size() && !of_labels.empty(); ++k)
+      values.add(of_labels[labels[k]]);
+    if (values.minimum > values.maximum)
+      continue;
+    Record entry{{"min", values.minimum}, {"max", values.maximum}};
+    if (values.size > 0)
+      entry["mean"] = values.integral / values.size;
+    entry.update({{"min_at", coordinates(values.minimum_at)},
+                  {"max_at", coordinates(values.maximum_at)},
+                  {"size", values.size}});
+    named.emplace_back(parts.key_for(id), std::move(entry));
+  }
+  if (!named.empty())
+    row[field] = std::move(named);
+}
+} // namespace
+
 void SolveRow::add_step(SolveResult of_step, const unsigned iterations, const double end)
 {
   result = std::move(of_step);
@@ -174,6 +203,13 @@ Record SolveRow::to_record(const Case &study) const
   row.update({{"energy", summary.energy}, {"solution_max", summary.maximum}});
   if (figures)
     row.update(figure_fields(*figures, *study.problem()));
+  if (total_source)
+    row["total_source"] = *total_source;
+  if (const Problem *problem = study.problem())
+  {
+    add_part_values("boundary_values", parts.boundary, problem->boundary_parts, problem->scope.dimension, row);
+    add_part_values("material_values", parts.materials, problem->materials, problem->scope.dimension, row);
+  }
   for (const Point &point : study.probes())
     row["probe_points"].push_back(std::vector(point.begin(), point.begin() + study.problem()->scope.dimension));
   if (steps > 0)

@@ -71,6 +71,8 @@ struct SolveRow
   std::vector<Load> loads = {};
 
   std::optional<SolutionFigures> figures = {};
+  PartFigures parts = {};
+  std::optional<double> total_source = {};
 
   /// Of a transient solve: how far it has come, and its series of solutions if it writes one.
   unsigned steps = 0;

@@ -64,7 +64,7 @@ private:
                                      const PreconditionerKind &method, SolveRow &own)
         { return solve_in_time(study, method, writes_solution, runner, terminal, results, own); };
       Outcome outcome = runner.solve_by(choose_method(study, names[i], refinements), row);
-      evaluate(outcome.input.system, outcome.solutions.front(), row);
+      evaluate(outcome, row);
       report(row);
 
       runner.begin_step(Stage::output, "writing the solution");
@@ -91,8 +91,27 @@ private:
     return loads;
   }
 
-  void evaluate(const LinearSystem &system, const Vector &x, SolveRow &row)
+  void measure(const Outcome &outcome, SolveRow &row)
   {
+    const Discretization &discretization = outcome.input.discretization();
+    const Space &space = discretization.space();
+    row.total_source = discretization.total_source();
+    if (row.total_source && study.is_singular())
+      *row.total_source -= imbalance_of(space, discretization.rhs()).sum;
+    if (study.problem()->scope.dimension > 3)
+      return;
+    runner.begin_step(Stage::analysis, "measuring the solution");
+    const std::unique_ptr<Gauge> gauge = discretization.make_gauge(study.probes());
+    if (!row.figures)
+      row.figures = gauge->measure(outcome.offset != 0 ? outcome.deviation : outcome.solutions.front(), nullptr,
+                                   outcome.offset);
+    row.parts = gauge->measure_parts(outcome.solutions.front());
+  }
+
+  void evaluate(const Outcome &outcome, SolveRow &row)
+  {
+    const LinearSystem &system = outcome.input.system;
+    const Vector &x = outcome.solutions.front();
     const bool has_vanished = row.steps == 0 && row.summary.energy < 1e-300 && row.result.iterations() > 0 &&
                               system.space().largest(x) < 1e-100;
     if (row.result.converged && (has_vanished || !std::isfinite(row.summary.energy)))
@@ -101,11 +120,8 @@ private:
           " that the energy of the solution is outside the range of double precision. Use other units.");
 
     const Problem *problem = study.problem();
-    if (problem != nullptr && problem->scope.dimension <= 3 && !row.figures)
-    {
-      runner.begin_step(Stage::analysis, "measuring the solution");
-      row.figures = study.preconditioner_input(system).discretization().make_gauge(study.probes())->measure(x);
-    }
+    if (problem != nullptr)
+      measure(outcome, row);
     if (problem == nullptr || !problem->exact_solution)
       return;
     runner.begin_step(Stage::analysis, "computing the errors");

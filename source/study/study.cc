@@ -2,6 +2,7 @@
 
 #include "output/answer_rows.h"
 #include "output/effective_rows.h"
+#include "output/mesh_sketch.h"
 #include "study/effective_study.h"
 #include "study/hierarchy_study.h"
 #include "study/interpolation_study.h"
@@ -79,7 +80,7 @@ std::vector<std::string> print_notes(const Cases &cases, Terminal &terminal)
 }
 
 /// Prints what stands under the table, and returns a sentence on where the results are.
-std::string close_folder(const std::string &directory, ResultFolder &results, Terminal &terminal)
+std::string close_folder(const Case &last, ResultFolder &results, Terminal &terminal)
 {
   if (const std::vector<Record> statistics = sweep_statistics(results.rows()); !statistics.empty())
   {
@@ -88,8 +89,12 @@ std::string close_folder(const std::string &directory, ResultFolder &results, Te
   }
   if (const std::string answers = answer_text(results.rows(), terminal.width()); !answers.empty())
     terminal.print("\n" + answers);
+  if (const std::string parts = part_text(results.rows(), terminal.width());
+      !parts.empty() && !last.parameters.mesh.file.empty())
+    terminal.print("\n" + parts);
   results.finish();
-  return "\nThe results are in " + directory + ". Open report.html there in a browser" +
+  return "\nThe results are in " + last.parameters.output.directory.value +
+         ". Open report.html there in a browser" +
          (results.has_solutions() ? ", and " + results.solutions().latest_collection() + " in ParaView." : ".");
 }
 } // namespace
@@ -182,6 +187,8 @@ bool run_cases(const Cases &cases, const Settings &settings, const std::filesyst
     const std::string &directory = study->parameters.output.directory.value;
     report.title = (std::filesystem::absolute(directory) / "").lexically_normal().parent_path().filename();
     const std::filesystem::path folder = folder_of(*study);
+    if (const Mesh *mesh = last_case[folder]->unrefined_mesh(); folders.count(folder) == 0)
+      report.mesh = mesh != nullptr && communicator.is_root() ? html_mesh(*mesh) : "";
     const auto place = folders.try_emplace(folder, plans.at(folder), parameter_text, communicator, report).first;
     ResultFolder &results = place->second;
 
@@ -200,7 +207,7 @@ bool run_cases(const Cases &cases, const Settings &settings, const std::filesyst
       continue;
     if (study->parameters.solves())
       results.amend_last_row(terminal.stages.take_unreported());
-    summary += close_folder(directory, results, terminal);
+    summary += close_folder(*study, results, terminal);
     folders.erase(place);
   }
   if (cases.back()->parameters.solves())

@@ -139,7 +139,7 @@ SolveResult TimeSteps::solve_at(const double time)
     solver->set_tolerance(tolerance);
     SolveResult result = solver->solve(x);
     iterations += result.iterations();
-    figures = gauge->measure(x, &past);
+    figures = gauge->measure(solver->offset() != 0 ? solver->deviation() : x, &past, solver->offset());
     change = std::max({change, std::abs(figures.minimum - at_start.minimum),
                        std::abs(figures.maximum - at_start.maximum), std::abs(figures.mean - at_start.mean)});
     if (!result.converged || !(10 * needed_tolerance() < tolerance))

@@ -97,7 +97,8 @@ TEST(HighDimensions, StoredAndFactorizedMatricesGiveEveryMethodTheSameSolution)
     // The second coefficient is the same, but is not known to be constant.
     const Result rows =
         rows_of({"Dimension=4", "Mesh/Cells=" + cells, "Mesh/Refinements=1", "Mesh/Geometry=l-shape",
-                 "Problem/Reaction=2", "Problem/Neumann=notch: x1; x4-low: 1", "Analysis/Spectrum=true",
+                 "Problem/Reaction=2", "Problem/Neumann=notch: x1; x4-low: 1", "Problem/Dirichlet=all: 0",
+                 "Problem/Right-hand side=1", "Analysis/Spectrum=true",
                  "Solver/Preconditioners=jacobi, hb, bpx-weighted, bpx-weighted-l2, mds, custom, ml, sa-mds",
                  "Sweep/Parameter=Problem/Coefficient", "Sweep/Values=3; 3 + 0*x4"});
     ASSERT_EQ(rows.size(), 16);

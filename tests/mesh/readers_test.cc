@@ -16,10 +16,10 @@ namespace
 {
 using testing::HasSubstr;
 
-MeshWithNotes mesh_from(const std::string &content)
+MeshWithNotes mesh_from(const std::string &content, const bool is_curved = true)
 {
   const Scratch scratch;
-  return read_mesh(scratch.write("mesh", content));
+  return read_mesh(scratch.write("mesh", content), is_curved);
 }
 
 std::string fault_of(const std::string &content)
@@ -78,11 +78,11 @@ TEST(Readers, TextIsReadAsAnyEditorSavesIt)
 TEST(Readers, AnAbaqusAssemblyKeepsItsNames)
 {
   const Scratch scratch;
-  expect_close(rows_of({"Mesh/File=" + scratch.write("bar.inp", abaqus_assembly), "Mesh/Refinements=1",
-                        "Problem/Right-hand side=0", "Problem/Materials=steel: 3; all: 1",
-                        "Problem/Dirichlet=cold end: 0; hot: 1"})[0]["energy"],
-               0.75, 1e-9);
-  EXPECT_THAT(mesh_from(abaqus_assembly).notes, testing::ElementsAre(HasSubstr("corners")));
+  expect_close(
+      rows_of({"Mesh/File=" + scratch.write("bar.inp", abaqus_assembly), "Mesh/Refinements=1", "Mesh/Curved=false",
+               "Problem/Materials=steel: 3; all: 1", "Problem/Dirichlet=cold end: 0; hot: 1"})[0]["energy"],
+      0.75, 1e-9);
+  EXPECT_THAT(mesh_from(abaqus_assembly, false).notes, testing::ElementsAre(HasSubstr("corners")));
   EXPECT_THAT(fault_of(abaqus + "*Element, type=U1\n"), HasSubstr("line 24: the element type 'U1'"));
   EXPECT_THAT(fault_of(abaqus + "*Nset, nset=huge, generate\n1, 99999999999999\n"), HasSubstr("far more members"));
 }

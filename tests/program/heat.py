@@ -26,8 +26,7 @@ If (height > 0)
 EndIf
 """
 # The values follow the radius, so that no format needs names. With no flux through the ends, the energy is the flow.
-HELD = ["Mesh/Curved=true", "Problem/Right-hand side=0", "Problem/Dirichlet=all: 1 - log(sqrt(x^2 + y^2)) / log(2)",
-        "Output/Solution=false"]
+HELD = ["Problem/Dirichlet=all: 1 - log(sqrt(x^2 + y^2)) / log(2)", "Output/Solution=false"]
 RING_FLOW = 2 * math.pi / math.log(2)
 
 
@@ -118,6 +117,11 @@ class Heat(ProgramTest):
         resistance = 1 / (0.05 * 1000) + math.log(0.06 / 0.05) / 50 + math.log(0.11 / 0.06) / 0.04 + 1 / (0.11 * 10)
         flows = self.rows(str(PROJECT / "prm" / "pipe.prm"))[-1]["boundary_flows"]
         self.assertAlmostEqual(flows["air"] / (2 * math.pi * 130 / resistance), 1, delta=1e-4)
+
+        roof = self.rows(str(PROJECT / "prm" / "roof.prm"))[-1]
+        self.assertAlmostEqual(roof["boundary_flows"]["outside"], 9.5, delta=0.1)
+        self.assertAlmostEqual(roof["boundary_values"]["inside"]["min"], 16.8, delta=0.1)
+        self.assertAlmostEqual(roof["boundary_values"]["inside"]["size"], 0.5)
 
         # The sink as a lump behind its fins, as in doc/heat.md.
         sink = str(PROJECT / "prm" / "heat-sink.prm")

@@ -91,9 +91,9 @@ class MatrixFiles(ProgramTest):
         numpy.savetxt(self.folder / "motions.txt", motions)
         for ranks in (1, 2):
             self.strata("Matrix/File=a.mtx", "Matrix/Near null space=motions.txt", "Matrix/Block size=3",
-                        "Solver/Preconditioners=sa-v-cycle, sa-mds, sa-bpx", ranks=ranks)
+                        "Solver/Preconditioners=sa-v-cycle, sa-mds, sa-bpx, ml, hypre", ranks=ranks)
             self.assertLess(abs(matrix @ io.mmread(self.output / "solution.mtx") - 1).max(), 1e-5)
-            for row, most in zip(read_rows(self.output), (22, 100, 200), strict=True):
+            for row, most in zip(read_rows(self.output), (22, 100, 200, 35, 45), strict=True):
                 self.assertLessEqual(row["iterations"], most)
 
     def test_awkward_matrices(self) -> None:

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import unittest
+from xml.etree import ElementTree
 
 from harness import PROJECT, ProgramTest, command, read_rows, without_times
 from report import Page
@@ -22,7 +23,9 @@ const drawn = canvas => {
             pixels: pixels.filter(pixel => pixel === colour).length};
   });
 };
+const saved = link => (link.onclick(), decodeURIComponent(link.href.replace('data:image/svg+xml,', '')));
 addEventListener('load', () => document.title = JSON.stringify({
+  files: [...document.querySelectorAll('a[download]')].map(saved),
   plots: [...document.querySelectorAll('canvas')].map(drawn),
   pictures: [...document.images].map(image => image.naturalWidth),
   too_wide: [...document.querySelectorAll('body, .table')].filter(box => box.scrollWidth > box.clientWidth).length}));
@@ -64,8 +67,17 @@ class OutsideTools(ProgramTest):
         self.assertEqual(found["too_wide"], 0)
         self.assertEqual(found["pictures"], [len(rows[0]) for rows in Page(report).pictures()])
         self.assertGreaterEqual(len(found["plots"]), 3)
-        for (title, chart), drawn in zip(Page(report).charts().items(), found["plots"], strict=True):
+        for (title, chart), drawn, file in zip(Page(report).charts().items(), found["plots"], found["files"],
+                                               strict=True):
             with self.subTest(title):
+                svg = ElementTree.fromstring(file)
+                self.assertEqual(svg.findtext("{*}title"), title)
+                self.assertIn(chart["options"]["scales"]["x"]["title"]["text"], list(svg.itertext()))
+                for series in chart["data"]["datasets"]:
+                    colour = series["borderColor"]
+                    inked = "".join(path.attrib["d"] for path in svg.findall("{*}path")
+                                    if colour in (path.get("stroke"), path.get("fill")))
+                    self.assertGreaterEqual(inked.count("M") + inked.count("L"), len(series["data"]))
                 self.assertEqual([series["points"] for series in drawn],
                                  [len(series["data"]) for series in chart["data"]["datasets"]])
                 # One series may hide another.

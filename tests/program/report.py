@@ -65,6 +65,30 @@ class Report(ProgramTest):
         self.assertEqual([point["y"] for point in history], rows[-2]["residual_history"])
         self.assertEqual(charts["Error in L²"]["data"]["datasets"][0]["label"], "hb, rate 2")
 
+    def test_the_mesh_has_its_materials_and_parts(self) -> None:
+        self.strata(str(PROJECT / "prm" / "roof.prm"), "Mesh/Refinements=0", f"Output/Directory={self.output}", ranks=2)
+        page = self.page()
+        colours = [str(attributes["style"]).removeprefix("background:") for tag, attributes in page.elements
+                   if tag == "i"]
+        names = dict(zip(colours, (name.strip() for name in page.texts["i"]), strict=True))
+        areas, heights = {}, {}
+        for shape in (attributes for tag, attributes in page.elements if tag == "path"):
+            polygons = [[int(number) for number in text.strip("z").split()] for text in str(shape["d"]).split("M")[1:]]
+            if shape["fill"] == "none":
+                heights[names[str(shape["stroke"])]] = {y for polygon in polygons for y in polygon[1::2]}
+            else:
+                areas[names[str(shape["fill"])]] = sum(abs((c - a) * (f - b) - (d - b) * (e - a))
+                                                       for a, b, c, d, e, f in polygons)
+        for name, values in read_rows(self.output)[0]["material_values"].items():
+            self.assertAlmostEqual(areas[name] / sum(areas.values()), values["size"] / (0.5 * 0.0475), delta=0.002)
+            self.assertIn(f"in {name}", page.texts["td"])
+        self.assertEqual(heights["outside"], {0})
+        self.assertEqual(heights["inside"], {max(heights["in no group (0)"])})
+
+        self.strata("Dimension=3", "Mesh/Subdivisions=2", "Mesh/Refinements=1", "Output/Overwrite=true")
+        self.assertEqual(sum(tag == "path" for tag, _ in self.page().elements), 6 * 4)
+        self.assertEqual(set(self.page().texts["i"]), {"left", "right", "bottom", "top", "back", "front"})
+
     def test_the_picture_shows_the_solution(self) -> None:
         plane = ("Problem/Dirichlet=all: x + 3 * y", "Problem/Right-hand side=0", "Mesh/Refinements=2")
         for ranks, settings in ((1, ["Mesh/Cells=simplices"]), (2, ["Problem/Degree=3"]), (2, ["Solver/Backend=grid"]),

@@ -40,7 +40,8 @@ TEST(NestedStart, GivesTheSameAnswerInFewerIterations)
 {
   for (const Assignments &problem :
        {Assignments{"Mesh/Refinements=6"},
-        {"Mesh/Refinements=6", "Problem/Dirichlet=left: 1 + y; top: 2", "Mesh/Cells=simplices"},
+        {"Mesh/Refinements=6", "Problem/Dirichlet=left: 1 + y; top: 2", "Problem/Right-hand side=1",
+         "Mesh/Cells=simplices"},
         {"Mesh/Refinements=4", "Dimension=3", "Problem/Coefficient=1 + x"},
         {"Mesh/Refinements=4", "Problem/Degree=3"},
         {"Mesh/Refinements=5", "Solver/Backend=assembled"},

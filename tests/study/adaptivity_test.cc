@@ -50,6 +50,8 @@ TEST(Adaptivity, RefiningEverywhereGivesTheUniformOperators)
     const Assignments problem{
         degree,
         "Problem/Neumann=top: x",
+        "Problem/Dirichlet=all: 0",
+        "Problem/Right-hand side=1",
         "Problem/Reaction=1",
         "Analysis/Spectrum=true",
         "Problem/Coefficient=x < 0.5 ? 1 : 9",

@@ -77,9 +77,10 @@ TEST(Automatic, ItGivesUpOnAMethodThatIsSlow)
 TEST(Automatic, ItStartsNestedForBoundaryDataUnlessTheStartIsSet)
 {
   EXPECT_FALSE(automatic_row({}).contains("start"));
-  for (const char *data : {"Problem/Dirichlet=all: x^2", "Problem/Robin=left: 1, 5"})
+  for (const Assignments &data :
+       {Assignments{"Problem/Dirichlet=all: x^2"}, {"Problem/Robin=left: 1, 5", "Problem/Dirichlet=all: 0"}})
   {
-    const Result row = automatic_row({data}), from_zero = automatic_row({data, "Solver/Start=zero"});
+    const Result row = automatic_row(data), from_zero = automatic_row(data + Assignments{"Solver/Start=zero"});
     EXPECT_EQ(row["start"], "nested");
     EXPECT_FALSE(from_zero.contains("start"));
     EXPECT_LT(row["iterations"], from_zero["iterations"]);

@@ -146,13 +146,15 @@ TEST(HardAnswers, SingularProblems)
        rows_of(insulated + Assignments{"Problem/Right-hand side=x - 0.5", "Solver/Tolerance=1e-18"}))
     EXPECT_EQ(row["at_rounding_floor"], true);
 
-  // The Gauss points give the cell that the jump cuts a half of each value, where it has 0.6 and 0.4.
-  const Result cut = rows_of(insulated + Assignments{"Problem/Right-hand side=x < 0.3 ? 7 : -3"})[0];
-  expect_close(cut["removed_imbalance"], -1.0 / 32 / 4.2, 0.02);
-  // These balance, but this mesh does not see the sink.
-  for (const std::vector<std::string> &arguments : {std::vector<std::string>{}, {"--validate"}})
-    expect_rejection({"Problem/Dirichlet=", "Mesh/Refinements=1", "Problem/Right-hand side=x > 0.99 ? -99 : 1"},
-                     {"incompatible on this mesh"}, arguments);
+  // These balance, though Gauss's points on the cells would not say so.
+  for (const std::string source : {"x < 0.3 ? 7 : -3", "x > 0.99 ? -99 : 1"})
+    EXPECT_LT(std::abs(rows_of({"Problem/Dirichlet=", "Mesh/Refinements=1",
+                                "Problem/Right-hand side=" + source})[0]["removed_imbalance"]),
+              2e-3);
+  // Above three dimensions nothing but those points sees the sink.
+  expect_rejection(
+      {"Dimension=4", "Problem/Dirichlet=", "Mesh/Refinements=1", "Problem/Right-hand side=x > 0.99 ? -99 : 1"},
+      {"incompatible on this mesh"});
 }
 
 TEST(HardAnswers, MlTakesACoarseLevelWithFewerUnknownsThanRanks)

@@ -102,7 +102,7 @@ TEST(Solutions, SamplesAverageAJumpInsideTheCells)
     const Assignments layer =
         cells + Assignments{"Mesh/Subdivisions=1", "Mesh/Refinements=0", "Problem/Dirichlet=all: x",
                             "Problem/Coefficient=y < 0.25 ? 101 : 1"};
-    expect_close(rows_of(layer)[0]["energy"], 1, 1e-12);
+    expect_close(rows_of(layer + Assignments{"Problem/Coefficient samples=1"})[0]["energy"], 1, 1e-12);
     expect_close(rows_of(layer + Assignments{"Problem/Coefficient samples=8"})[0]["energy"], 26, 1e-12);
   }
 }

@@ -41,6 +41,7 @@ public:
   SystemScales scales() const override;
   std::shared_ptr<const DifferenceForm> difference_form() const override;
   void assemble_load(const Problem &problem) override;
+  std::optional<double> total_source() const override;
 
   std::unique_ptr<Hierarchy> make_hierarchy() const override;
   std::vector<std::shared_ptr<const MatrixLevel>> make_matrix_levels() const override;

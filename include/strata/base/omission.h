@@ -18,6 +18,7 @@ enum class Omitted
   thicknesses,
   thin_elements,
   overruled_conditions,
+  narrow_conditions,
   unused_keys
 };
 

@@ -60,6 +60,9 @@ public:
   /// has the coefficients and the Dirichlet parts of the first, whose `Constants` those go on using.
   virtual void assemble_load(const Problem &problem);
 
+  /// The integral of f in the present load, if the backend knows it.
+  virtual std::optional<double> total_source() const { return std::nullopt; }
+
   /// New levels on each call, so that each preconditioner pays for what it uses. They refer to this object.
   virtual std::unique_ptr<Hierarchy> make_hierarchy() const = 0;
 
@@ -81,7 +84,7 @@ public:
   virtual Vector at_vertices(const Vector &x, double filler) const;
 
   /// It refers to this object, and gives u at these points too. Unless a backend knows better, it has only the
-  /// minimum, the maximum and the mean, from the pieces.
+  /// minimum, the maximum and the mean, from the pieces, which count as one material.
   virtual std::unique_ptr<Gauge> make_gauge(const std::vector<Point> &probes) const;
 
   /// The values of a function at the unknowns. A backend that does not have this throws an InputError.

@@ -19,6 +19,31 @@ struct SolutionFigures
   std::vector<double> flow_roundings = {};
 };
 
+/// u on the cells or the faces of one label.
+struct PartValues
+{
+  /// The function gives the place of the value, and is called only if that is an extreme so far.
+  template <typename Place>
+  void offer(const double value, const Place &place)
+  {
+    if (value <= minimum || value >= maximum)
+      offer_at(value, place());
+  }
+
+  /// Of equal values the first place counts, by x, y and z, so that it does not depend on the ranks.
+  void offer_at(double value, const Point &place);
+  void add(const PartValues &other);
+
+  double minimum = HUGE_VAL, maximum = -HUGE_VAL, integral = 0, size = 0;
+  Point minimum_at = {}, maximum_at = {};
+};
+
+/// By label. A list is empty if the backend does not know it.
+struct PartFigures
+{
+  std::vector<PartValues> materials, boundary;
+};
+
 /// The integrals of a density against the basis functions of all nodes.
 struct NodalLoad
 {
@@ -40,7 +65,7 @@ struct NodeWeight
   double weight;
 };
 
-/// The labels that set the value of a Dirichlet node. They share its flow equally.
+/// The labels that set the value of a Dirichlet node. They share equally what its faces do not account for.
 class NodeOutlets
 {
 public:
@@ -49,8 +74,12 @@ public:
 
   void append_to(std::vector<NodeWeight> &outlets, std::size_t node) const;
 
+  /// Whether Dirichlet faces of several labels meet there.
+  bool is_junction() const { return has_losers || labels.size() > 1; }
+
 private:
   DirichletEntry winner = not_dirichlet;
+  bool has_losers = false;
   std::vector<Label> labels;
 };
 
@@ -81,14 +110,20 @@ public:
 
   virtual ~Gauge() = default;
 
-  /// The further load is what the system has had besides that of the discretization, and may be null.
-  SolutionFigures measure(const Vector &x, const NodalLoad *further_load = nullptr);
+  /// The further load is what the system has had besides that of the discretization, and may be null. With an
+  /// offset, u is that plus x at the unknowns, and the flows keep the digits that adding it would lose.
+  SolutionFigures measure(const Vector &x, const NodalLoad *further_load = nullptr, double offset = 0);
+
+  PartFigures measure_parts(const Vector &x);
 
   /// For a transient problem: the load with the density Cu. Returns the integral of Cu^2.
   double find_stored_heat(const Vector &x, NodalLoad &heat);
 
 protected:
-  virtual GaugeReading read(const Vector &x) = 0;
+  /// The flows and the surplus are those of u, and the other figures those of u - offset.
+  virtual GaugeReading read(const Vector &x, double offset) = 0;
+  /// This rank's part.
+  virtual PartFigures read_parts(const Vector &x) = 0;
 
   /// It fills in the values at the unknowns. The reading has the other sums as flows and surplus, and the
   /// integral.

@@ -28,6 +28,8 @@ struct SystemScales
   double lowest_fixed = HUGE_VAL, highest_fixed = -HUGE_VAL;
   /// The domain is not connected, so these values may differ at no cost in energy.
   bool has_several_pieces = false;
+  /// There are no such values, and Robin conditions give a stationary solution its level.
+  bool is_held_by_films = false;
 };
 
 /// Sets of connected unknowns whose rows all sum to zero, so that each may be shifted by a constant.

@@ -46,6 +46,12 @@ public:
   /// the face is a Dirichlet one.
   const Expression *flux(Label label) const;
 
+  /// The same, if it may be integrated by any rule. With a varying alpha it must have that of the matrix.
+  const Expression *flux_to_integrate(const Label label) const
+  {
+    return robin(label) != nullptr && robin(label)->transfer.uses_position() ? nullptr : flux(label);
+  }
+
   /// The position in the Robin list, or -1.
   int robin_entry(const Label label) const { return robin_list.entry_of_label[label]; }
 
@@ -59,6 +65,8 @@ public:
   /// Whether alpha does, and whether anything does.
   bool transfer_depends_on_time() const;
   bool depend_on_time() const;
+  /// Whether the Dirichlet values or alpha do.
+  bool samples_use_position() const;
 
   /// For a label that no face has any more.
   void forget(Label label);

@@ -11,6 +11,8 @@
 
 namespace strata
 {
+struct Enclosure;
+
 /// The moment at which the data of a transient problem are evaluated.
 struct ProblemClock
 {
@@ -68,6 +70,12 @@ public:
 
   /// The same in any dimension.
   double at(const Coordinates &point) const { return is_constant() ? constant_value : evaluate_at(point.data()); }
+
+  /// For a search that may stray from the domain, or meet a singular point.
+  double value_or_zero(const Point &point) const;
+
+  /// What it can do within a box of up to three dimensions, now. That header is not installed.
+  Enclosure enclose(const Point &lower, const Point &upper, const Point &reach) const;
 
   /// By central differences.
   Point gradient(const Point &point, double step) const;

@@ -33,6 +33,12 @@ struct Problem
 
   bool is_transient() const { return scope.clock != nullptr; }
 
+  /// Robin conditions alone give a stationary solution its level.
+  bool is_held_by_films() const
+  {
+    return boundary.has_robin_part() && !boundary.has_dirichlet_part() && !is_transient();
+  }
+
   bool operator_depends_on_time() const
   {
     return coefficients.depend_on_time() || boundary.transfer_depends_on_time();
