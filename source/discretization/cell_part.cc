@@ -52,6 +52,13 @@ BoundingBox CellPart::bounds() const
 
 double CellPart::measure_at(const Point &own) const
 {
+  if (!uniform_measure)
+    uniform_measure = !cell.is_curved() && is_affine(corners) ? compute_measure_at(own) : 0;
+  return *uniform_measure > 0 ? *uniform_measure : compute_measure_at(own);
+}
+
+double CellPart::compute_measure_at(const Point &own) const
+{
   std::array<Point, 3> t = (cell.is_curved() ? place : corners).tangents(own);
   if (cell.is_curved())
   {

@@ -2,6 +2,8 @@
 
 #include <strata/mesh/mesh.h>
 
+#include <optional>
+
 namespace strata
 {
 /// A cell, a face of it, or a piece of either.
@@ -41,6 +43,11 @@ private:
       : cell(cell), place(place), corners(corners)
   {
   }
+
+  double compute_measure_at(const Point &own) const;
+
+  /// Once it has been asked for: the measure if that is the same everywhere, and else 0.
+  mutable std::optional<double> uniform_measure;
 };
 
 /// From its middle to its sides.

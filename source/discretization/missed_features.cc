@@ -96,14 +96,18 @@ private:
 
   bool is_level(const Expression &data, const BoundingBox &box) const
   {
-    const Enclosure values = data.enclose(box.lower, box.upper, {});
+    return is_level(data.enclose(box.lower, box.upper, {}));
+  }
+
+  bool is_level(const Enclosure &values) const
+  {
+
     return values.is_constant() || (is_coefficient && values.upper <= 2 * values.lower);
   }
 
   /// Nearly a cubic polynomial, which has no narrow feature.
-  static bool is_gentle(const Expression &data, const BoundingBox &box)
+  static bool is_gentle(const Enclosure &values)
   {
-    const Enclosure values = data.enclose(box.lower, box.upper, half_widths(box));
     return values.breaks == 0 && 100 * values.terms[3] < values.upper - values.lower;
   }
 
@@ -155,7 +159,6 @@ private:
     for (unsigned v = 0; v < keys.size(); ++v)
     {
       const Point offset = difference(part.corners.vertices[v], domain.lower);
-
       for (unsigned d = 0; d < region.dimension; ++d)
         keys[v] =
             keys[v] * 0x9E3779B97F4A7C15U + std::llround(offset[d] / half_widths(domain)[d] * 3.14159e7 + 0.2718);
@@ -179,7 +182,8 @@ private:
   void examine(const CellPart &part, const Expression &data)
   {
     const BoundingBox box = part.bounds();
-    if (is_level(data, box) || is_gentle(data, box))
+    const Enclosure values = data.enclose(box.lower, box.upper, half_widths(box));
+    if (is_level(values) || is_gentle(values))
       return;
     const std::vector<std::size_t> keys = vertex_keys(part);
     ValueRange seen;
@@ -187,7 +191,7 @@ private:
       seen.include(seen_at.at(key));
     if (is_coefficient && seen.lower < 0)
       return; // That is another fault, which the assembly tells.
-    const ValueRange allowed = expected(seen, data.enclose(box.lower, box.upper, {}).may_jump);
+    const ValueRange allowed = expected(seen, values.may_jump);
     const auto add_miss = [&](const Point &place, const ValueRange &instead)
     {
       for (const std::size_t key : keys)
@@ -195,7 +199,8 @@ private:
       misses.push_back({place, data.value_or_zero(place), instead});
     };
     // From both ends, which tells how far it reaches within the cell.
-    if (const std::optional<Point> place = search(part, data, allowed, true))
+    if (const std::optional<Point> place =
+            allowed.has(values.lower, values.upper) ? std::nullopt : search(part, data, allowed, true))
     {
       for (const Point &sample : samples)
         data(part.map(sample)); // If it has no value there, that is the fault to tell.
@@ -227,11 +232,10 @@ private:
                               const bool is_forward, const unsigned depth = 0) const
   {
     const BoundingBox box = part.bounds();
-    if (const Enclosure values = data.enclose(box.lower, box.upper, {}); allowed.has(values.lower, values.upper))
-      return std::nullopt;
+    const Enclosure values = data.enclose(box.lower, box.upper, half_widths(box));
     // Any smooth feature is gentle in a piece that is small enough.
     const bool is_wide = depth <= 2 || !encloses({{}, half_widths(domain)}, {{}, times(20, half_widths(box))});
-    if (is_wide && is_gentle(data, box))
+    if (allowed.has(values.lower, values.upper) || (is_wide && is_gentle(values)))
       return std::nullopt;
     if (encloses({{}, narrowest}, {{}, times(3, half_widths(box))}))
     {

@@ -29,6 +29,11 @@ double error_bound(const Enclosure &f)
   return f.breaks != 0 ? range : std::min(range, 4.0 / 45 * f.terms[3]);
 }
 
+bool has_useful_series(const Enclosure &f)
+{
+  return error_bound(f) < f.upper - f.lower;
+}
+
 /// A direction along which no mesh is laid out, so that it tells any two of its points apart.
 constexpr Point skew{1, 0.7548776662466927, 0.5698402909980532};
 
@@ -115,13 +120,13 @@ std::pair<double, double> totals_of(const PointAmount *first, const PointAmount 
                            return std::pair{sums.first + point.amount, sums.second + std::abs(point.amount)};
                          });
 }
-
 } // namespace
 
 NarrowData::NarrowData(const DensityRegion &region, const Coefficients &coefficients, const unsigned degree)
     : coefficients(coefficients),
       dimension(region.dimension),
       gauss(region.type, degree + 1),
+      finer_gauss(region.type, degree + 2),
       gauss_on_line({1, CellShape::cube}, degree + 1),
       middle(reference_cell(region.type).centre()),
       reference_measure(region.type.is_cube() ? 1 : 1 / std::tgamma(region.type.dimension + 1))
@@ -157,7 +162,6 @@ bool NarrowData::is_smooth_throughout(const DensityRegion &region)
     if (k % stride != 0)
       continue;
     add_gauss_points(part, *piece.density, 1, amounts);
-
     measure += reference_measure * part.measure_at(middle) * coefficients.turn_at(part.map(middle));
   }
   for (const auto &[density, box] : boxes)
@@ -166,8 +170,29 @@ bool NarrowData::is_smooth_throughout(const DensityRegion &region)
   negligible = measure > 0
                    ? negligible_share * totals_of(amounts.data(), amounts.data() + amounts.size()).second / measure
                    : 0;
+  unsigned boxes_left = 4000;
   return std::all_of(boxes.begin(), boxes.end(),
-                     [&](const auto &entry) { return is_resolved(*entry.first, entry.second, reach); });
+                     [&](const auto &entry)
+                     { return is_resolved_in_halves(*entry.first, entry.second, reach, boxes_left); });
+}
+
+bool NarrowData::is_resolved_in_halves(const Expression &density, const BoundingBox &box, const Point &reach,
+                                       unsigned &boxes_left) const
+{
+  if (is_resolved(density, box, reach))
+    return true;
+  // Bounds get sharper as the box shrinks.
+  Point n_cells = half_widths(box);
+  for (unsigned d = 0; d < 3; ++d)
+    n_cells[d] = reach[d] > 0 ? n_cells[d] / reach[d] : 0;
+  const auto longest = std::max_element(n_cells.begin(), n_cells.end()) - n_cells.begin();
+  if (n_cells[longest] < 1.5 || boxes_left == 0)
+    return false;
+  --boxes_left;
+  BoundingBox first = box, second = box;
+  first.upper[longest] = second.lower[longest] = (box.lower[longest] + box.upper[longest]) / 2;
+  return is_resolved_in_halves(density, first, reach, boxes_left) &&
+         is_resolved_in_halves(density, second, reach, boxes_left);
 }
 
 void NarrowData::survey(const DensityRegion &region)
@@ -208,21 +233,25 @@ void NarrowData::survey(const DensityRegion &region)
     const bool is_precise = std::sqrt(tally.squared_errors) <= scattered_share * tally.size;
     is_done = (is_precise && assumed <= 2 * negligible) || tally.n_pieces > most_pieces + unresolved.size() ||
               (tally.largest_error == 0 && assumed == 0);
-
     if (!is_done && tally.largest_error > 0)
       tolerance = std::min({tolerance, tally.largest_error, 1e300}) / 4;
   }
   latest = {};
 }
 
-bool NarrowData::is_resolved(const Enclosure &f) const
+bool NarrowData::is_resolved(const Enclosure &f, const bool is_of_one_cell) const
 {
-  return error_bound(f) <= std::max({negligible, 1e-3 * f.lower, -1e-3 * f.upper});
+  if (!has_useful_series(f))
+    return error_bound(f) <= std::max({negligible, 1e-3 * f.lower, -1e-3 * f.upper});
+  // The errors that a series bounds change their sign from place to place, and mostly cancel.
+  const double size = is_of_one_cell ? std::max(f.upper, -f.lower) : std::max(f.lower, -f.upper);
+  return error_bound(f) <= 5 * std::max(negligible, 1e-3 * size);
 }
 
 bool NarrowData::is_resolved(const Expression &density, const BoundingBox &box, const Point &reach) const
 {
-  return !density.uses_position() || is_resolved(density.enclose(box.lower, box.upper, reach));
+  return !density.uses_position() || is_resolved(density.enclose(box.lower, box.upper, reach),
+                                                 encloses({{}, times(1.5, reach)}, {{}, half_widths(box)}));
 }
 
 bool NarrowData::is_resolved_nearby(const Expression &density, const BoundingBox &box)
@@ -252,7 +281,7 @@ void NarrowData::subdivide(const CellPart &part, const Expression &density, Tall
   // A cube is split only along the axes that matter. Its error then repeats in the pieces beside it, across the
   // domain.
   unsigned coordinates = f.breaks != 0 ? f.breaks : f.coordinates;
-  const unsigned axes = is_resolved(f) ? 0 : axes_changing(part, coordinates, reach);
+  const unsigned axes = is_resolved(f, true) ? 0 : axes_changing(part, coordinates, reach);
   coordinates = count(axes) == part.place.type.dimension ? ~0U : coordinates;
   double share = 0, n_alike = 1;
   for (unsigned d = 0; d < 3; ++d)
@@ -261,10 +290,10 @@ void NarrowData::subdivide(const CellPart &part, const Expression &density, Tall
     else if (own > 0)
       n_alike /= own;
 
-  // Where the series gives the bound, the error is smaller by far. Close to a singular point there is none, and
-  // the value must do.
-  const bool is_smooth = error_bound(f) < f.upper - f.lower;
-  const double bound = is_smooth ? error_bound(f) / 10
+  // Where the series gives the bound, the error of the finer rule is smaller by far. Close to a singular point
+  // there is none, and the value must do.
+  const bool is_smooth = has_useful_series(f);
+  const double bound = is_smooth ? error_bound(f) / 40
                        : std::isfinite(error_bound(f)) || share > narrowest_share(dimension)
                            ? error_bound(f)
                            : 4 * std::abs(density.value_or_zero(centre));
@@ -282,7 +311,8 @@ void NarrowData::subdivide(const CellPart &part, const Expression &density, Tall
   if (axes != 0 && !is_smooth)
     add_scattered_points(part, axes, coordinates, density);
   else if (f.lower != 0 || f.upper != 0)
-    add_gauss_points(part, density, 1, amounts);
+    for (const QuadraturePoint &point : (f.is_constant() ? gauss : finer_gauss).on_reference())
+      add_point(part, point.position, point.weight, density, amounts);
   tally.size += totals_of(amounts.data() + first, amounts.data() + amounts.size()).second;
   tally.measure += measure;
   tally.squared_errors += error * error;

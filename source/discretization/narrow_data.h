@@ -52,8 +52,10 @@ private:
   };
 
   bool is_smooth_throughout(const DensityRegion &region);
+  bool is_resolved_in_halves(const Expression &density, const BoundingBox &box, const Point &reach,
+                             unsigned &boxes_left) const;
   void survey(const DensityRegion &region);
-  bool is_resolved(const Enclosure &enclosure) const;
+  bool is_resolved(const Enclosure &enclosure, bool is_of_one_cell) const;
   bool is_resolved_nearby(const Expression &density, const BoundingBox &box);
   void subdivide(const CellPart &part, const Expression &density, Tally &tally);
   void add_point(const CellPart &part, const Point &own, double weight, const Expression &density,
@@ -62,7 +64,7 @@ private:
 
   const Coefficients &coefficients;
   unsigned dimension;
-  CellQuadrature gauss, gauss_on_line;
+  CellQuadrature gauss, finer_gauss, gauss_on_line;
   /// Of the reference cell of the parts.
   Point middle;
   std::vector<Cell> children;
@@ -82,5 +84,4 @@ private:
     Point reach{};
   } latest;
 };
-
 } // namespace strata

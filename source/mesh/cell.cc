@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace strata
 {
@@ -68,9 +69,17 @@ Point CellType::shape_gradient(const unsigned vertex, const Point &reference) co
 
 Point Cell::map(const Point &reference) const
 {
+  // The shape values, of which those of a cube share their factors.
+  const auto [x, y, z] = reference;
+  const double before = type.dimension > 0 ? 1 - x : 1, below = type.dimension > 1 ? 1 - y : 1,
+               behind = type.dimension > 2 ? 1 - z : 1;
+  const std::array<double, most_cell_vertices> weights =
+      type.is_cube() ? std::array{before * below * behind, x * below * behind, before * y * behind, x * y * behind,
+                                  before * below * z,      x * below * z,      before * y * z,      x * y * z}
+                     : std::array<double, most_cell_vertices>{1 - x - y - z, x, y, z};
   Point point{};
   for (unsigned v = 0; v < type.n_vertices(); ++v)
-    add_scaled(point, type.shape_value(v, reference), vertices[v]);
+    add_scaled(point, weights[v], vertices[v]);
   return point;
 }
 
@@ -162,5 +171,26 @@ double Cell::inradius() const
       surface += distance(t[0], {});
   }
   return type.dimension * volume() / surface;
+}
+
+bool is_affine(const Cell &cell)
+{
+  const unsigned dimension = cell.type.dimension;
+  for (unsigned c = 0; c < 3 && cell.type.is_cube(); ++c)
+  {
+    double size = 0;
+    double deviation = 0;
+    for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
+    {
+      double expected = cell.vertices[0][c];
+      for (unsigned d = 0; d < dimension; ++d)
+        expected += contains(v, d) ? cell.vertices[1U << d][c] - cell.vertices[0][c] : 0;
+      size = std::max(size, std::abs(expected));
+      deviation = std::max(deviation, std::abs(expected - cell.vertices[v][c]));
+    }
+    if (deviation > 16 * std::numeric_limits<double>::epsilon() * size)
+      return false;
+  }
+  return true;
 }
 } // namespace strata

@@ -118,18 +118,20 @@ CellsAtFaces cells_at_faces(const PatchGrid &cells)
     corners_of_class.push_back(cells.vertices_of_class(node_class));
   for (unsigned face = 0; face < type.n_faces(); ++face)
     corners_of_face.push_back(type.face_vertices(face));
+  const VertexSet all_corners = (1U << type.n_vertices()) - 1;
   CellsAtFaces found(type.n_faces());
   cells.for_each_cell_with_vertices(
       [&](std::size_t /*slot*/, const PatchGrid::CellVertices &vertices)
       {
+        // Each face of a cell has its first vertex or its last.
+        const auto is_inner = [&](const unsigned v)
+        { return corners_of_class[cells.class_of(vertices[v])] == all_corners; };
+        if (is_inner(0) && is_inner(type.n_vertices() - 1))
+          return;
         std::array<VertexSet, most_cell_vertices> spanned{};
-        unsigned n_outer = 0;
         for (unsigned v = 0; v < type.n_vertices(); ++v)
-        {
           spanned[v] = corners_of_class[cells.class_of(vertices[v])];
-          n_outer += count(spanned[v]) < type.n_vertices() ? 1 : 0;
-        }
-        for (unsigned face = 0; n_outer >= type.dimension && face < type.n_faces(); ++face)
+        for (unsigned face = 0; face < type.n_faces(); ++face)
         {
           VertexSet on_face = 0;
           for (unsigned v = 0; v < type.n_vertices(); ++v)

@@ -209,25 +209,4 @@ std::vector<Point> PatchGrid::cell_centres(const Cell &patch) const
       });
   return centres;
 }
-
-bool is_affine(const Cell &patch)
-{
-  const unsigned dimension = patch.type.dimension;
-  for (unsigned c = 0; c < dimension && patch.type.is_cube(); ++c)
-  {
-    double size = 0;
-    double deviation = 0;
-    for (unsigned v = 0; v < patch.type.n_vertices(); ++v)
-    {
-      double expected = patch.vertices[0][c];
-      for (unsigned d = 0; d < dimension; ++d)
-        expected += contains(v, d) ? patch.vertices[1U << d][c] - patch.vertices[0][c] : 0;
-      size = std::max(size, std::abs(expected));
-      deviation = std::max(deviation, std::abs(expected - patch.vertices[v][c]));
-    }
-    if (deviation > 16 * std::numeric_limits<double>::epsilon() * size)
-      return false;
-  }
-  return true;
-}
 } // namespace strata

@@ -216,7 +216,4 @@ private:
 
   unsigned class_along(const int i) const { return i == 0 ? 0 : i == n ? 2 : 1; }
 };
-
-/// Whether a cell is a simplex or a parallelepiped, up to the rounding of its coordinates.
-bool is_affine(const Cell &patch);
 } // namespace strata

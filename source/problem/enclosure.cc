@@ -114,6 +114,8 @@ Enclosure scaled(const double factor, const Enclosure &u)
 
 Enclosure power(Enclosure u, const double p)
 {
+  if (p == 2) // It is by far the most common, and pow() is slow.
+    return composed(u, smallest(u) * smallest(u), largest(u) * largest(u), {2 * largest(u), 1, 0, 0});
   if (p != std::floor(p))
     u.lower = std::max(u.lower, 0.0);
   Terms g{};

@@ -3,7 +3,6 @@
 #include "study/method_choice.h"
 
 #include "discretization/cell_integrals.h"
-#include "patches/patch_grid.h"
 #include "study/backends.h"
 #include "study/grid_input.h"
 

@@ -78,4 +78,7 @@ struct Cell
   /// d volume / surface. That is the radius of the inscribed ball for a simplex, a square or a cube.
   double inradius() const;
 };
+
+/// Whether a cell is a simplex or a parallelepiped, up to the rounding of its coordinates.
+bool is_affine(const Cell &cell);
 } // namespace strata
