@@ -116,17 +116,19 @@ public:
       if (level->scope() != nullptr)
         scopes.push_back(level->scope());
 
-    // deal.II's estimate breaks down if a level has only a few nodes to smooth.
-    std::vector<double> largest_eigenvalues(scopes.size(), 1);
+    // deal.II's estimate breaks down if a level has only a few nodes to smooth. With up to 11 its start is a ramp,
+    // which lacks the symmetric modes.
+    constexpr std::size_t most_on_ramp = 11;
+    std::vector<double> largest_eigenvalues(levels.size(), 0);
     for (std::size_t l = 0; l < levels.size(); ++l)
       if (l == 0 && inverse)
         matrices[l].initialize(nullptr, levels[l]->space(), {});
-      else if (scopes.empty())
+      else if (scopes.empty() && levels[l]->space().n_unknowns() > most_on_ramp)
         matrices[l].initialize(&levels[l]->stiffness(), levels[l]->space(),
                                reciprocal(levels[l]->stiffness().diagonal()));
       else
       {
-        const SmootherScaling scaling(levels[l]->stiffness(), &scopes[l]->inside);
+        const SmootherScaling scaling(levels[l]->stiffness(), scopes.empty() ? nullptr : &scopes[l]->inside);
         matrices[l].initialize(&levels[l]->stiffness(), levels[l]->space(), scaling.weights);
         largest_eigenvalues[l] = scaling.upper;
       }

@@ -36,13 +36,13 @@ struct QuietErrors
   ~QuietErrors() { PetscPopErrorHandler(); }
 };
 
-std::map<std::string, std::string> options_for(const HypreSettings &settings, const bool is_singular)
+std::map<std::string, std::string> options_for(const HypreSettings &settings, const bool is_singular,
+                                               const bool has_modes)
 {
   const bool is_hmis = settings.coarsening == HypreCoarsening::hmis;
   const auto smoother = static_cast<std::size_t>(settings.smoother);
-  const bool has_modes = !settings.near_null_space.empty() && settings.block_size > 1;
-  return {{"nodal_coarsen", has_modes ? "6" : "0"},
-          {"vec_interp_variant", has_modes ? "3" : "0"},
+  return {{"nodal_coarsen", has_modes ? "1" : "0"},
+          {"vec_interp_variant", has_modes ? "2" : "0"},
           {"coarsen_type", is_hmis ? "HMIS" : "Falgout"},
           {"interp_type", is_hmis ? "ext+i" : "classical"},
           {"P_max", is_hmis ? "4" : "0"},
@@ -55,11 +55,33 @@ std::map<std::string, std::string> options_for(const HypreSettings &settings, co
           {"relax_type_coarse", is_singular ? "symmetric-SOR/Jacobi" : "Gaussian-elimination"}};
 }
 
+/// An orthonormal basis of what the near null space has beyond the constant of each unknown of a block, which
+/// hypre keeps anyway. For elasticity those are the rotations (Baker, Kolev and Yang, Numer. Linear Algebra Appl.
+/// 17, 2010).
+std::vector<Vector> further_modes(const Space &space, const HypreSettings &settings)
+{
+  if (settings.block_size == 1)
+    return {};
+  std::vector<Vector> modes(settings.block_size, space.zeros()), basis;
+  for (std::size_t i = 0; i < space.local_size(); ++i)
+    modes[i % settings.block_size][i] = 1;
+  modes.insert(modes.end(), settings.near_null_space.begin(), settings.near_null_space.end());
+  for (Vector &mode : modes)
+  {
+    const double size = space.norm(mode);
+    for (const Vector &earlier : basis)
+      add_scaled(mode, -space.dot(mode, earlier), earlier);
+    if (const double rest = space.norm(mode); rest > 1e-8 * size)
+      basis.push_back((1 / rest) * std::move(mode));
+  }
+  return {basis.begin() + settings.block_size, basis.end()};
+}
+
 class BoomerAmg final : public Preconditioner
 {
 public:
   BoomerAmg(const SparseMatrix &source, const bool is_singular, const HypreSettings &settings)
-      : communicator(source.space().communicator()), options(options_for(settings, is_singular))
+      : communicator(source.space().communicator())
   {
     const auto n = static_cast<PetscInt>(source.space().local_size());
     const std::vector<GlobalIndex> global_columns = source.column_indices();
@@ -78,8 +100,10 @@ public:
     check(MatCreateMPIAIJWithArrays(communicator.handle(), n, n, PETSC_DECIDE, PETSC_DECIDE, starts.data(),
                                     columns.data(), values.data(), &matrix));
     check(MatSetBlockSize(matrix, static_cast<PetscInt>(settings.block_size)));
-    if (settings.block_size > 1)
-      attach_modes(source.space(), settings.near_null_space);
+    const std::vector<Vector> modes = further_modes(source.space(), settings);
+    if (!modes.empty())
+      attach(modes);
+    options = options_for(settings, is_singular, !modes.empty());
     for (Vec *view : {&source_view, &target_view})
       check(VecCreateMPIWithArray(communicator.handle(), 1, n, PETSC_DECIDE, nullptr, view));
     set_up();
@@ -123,27 +147,17 @@ public:
   }
 
 private:
-  void attach_modes(const Space &space, std::vector<Vector> modes)
+  void attach(const std::vector<Vector> &modes)
   {
-    // PETSc wants them orthonormal.
     std::vector<Vec> copies;
-    for (auto mode = modes.begin(); mode != modes.end(); ++mode)
+    for (const Vector &mode : modes)
     {
-      const double size = space.norm(*mode);
-      for (auto earlier = modes.begin(); earlier != mode; ++earlier)
-        add_scaled(*mode, -space.dot(*mode, *earlier), *earlier);
-      const double rest = space.norm(*mode);
-      *mode = (rest > 1e-8 * size ? 1 / rest : 0) * std::move(*mode);
-      if (!(rest > 1e-8 * size))
-        continue;
       double *entries = nullptr;
       check(MatCreateVecs(matrix, &copies.emplace_back(), nullptr));
       check(VecGetArray(copies.back(), &entries));
-      std::copy(mode->begin(), mode->end(), entries);
+      std::copy(mode.begin(), mode.end(), entries);
       check(VecRestoreArray(copies.back(), &entries));
     }
-    if (copies.empty())
-      return;
     MatNullSpace attached = nullptr;
     check(MatNullSpaceCreate(communicator.handle(), PETSC_FALSE, static_cast<PetscInt>(copies.size()),
                              copies.data(), &attached));

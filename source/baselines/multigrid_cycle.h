@@ -22,8 +22,8 @@ class MultigridCycle
 public:
   using CoarseSolve = std::function<void(LevelVector &, const LevelVector &)>;
 
-  /// Without a coarse solve, the coarsest level is smoothed. If no largest eigenvalues are given, deal.II
-  /// estimates them.
+  /// Without a coarse solve, the coarsest level is smoothed. deal.II estimates the largest eigenvalues that are
+  /// not given, or are 0.
   MultigridCycle(const dealii::MGLevelObject<LevelMatrix> &matrices,
                  const dealii::MGTransferBase<LevelVector> &transfer, CoarseSolve coarse_solve,
                  const unsigned smoothing_degree, const std::vector<double> &largest_eigenvalues = {})
@@ -36,8 +36,9 @@ public:
     {
       data[level].degree = smoothing_degree;
       data[level].smoothing_range = 2 + 3 * smoothing_degree;
-      data[level].eig_cg_n_iterations = largest_eigenvalues.empty() ? 10 : 0;
-      data[level].max_eigenvalue = largest_eigenvalues.empty() ? 1 : largest_eigenvalues[level];
+      const bool is_given = !largest_eigenvalues.empty() && largest_eigenvalues[level] > 0;
+      data[level].eig_cg_n_iterations = is_given ? 0 : 10;
+      data[level].max_eigenvalue = is_given ? largest_eigenvalues[level] : 1;
       data[level].preconditioner = matrices[level].get_matrix_diagonal_inverse();
     }
     smoother.initialize(matrices, data);

@@ -100,9 +100,4 @@ Point folded_into(const CellType type, Point x)
   std::sort(x.begin(), x.end(), std::greater<>());
   return {x[0] - x[1], x[1] - x[2], x[2]};
 }
-
-Point times(const double factor, const Point &point)
-{
-  return {factor * point[0], factor * point[1], factor * point[2]};
-}
 } // namespace strata

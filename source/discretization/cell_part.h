@@ -55,7 +55,6 @@ Point half_widths(const BoundingBox &box);
 /// With this margin on each side.
 BoundingBox widened(const BoundingBox &box, const Point &margin);
 bool encloses(const BoundingBox &outer, const BoundingBox &inner);
-Point times(double factor, const Point &point);
 
 /// Takes the unit cube onto the reference cell, so that points that are spread evenly stay so.
 Point folded_into(CellType type, Point x);

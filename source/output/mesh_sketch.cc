@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 #include <set>
 
 namespace strata
@@ -82,152 +83,221 @@ std::vector<Point> outline_of(const CurvedCell &cell, const Cell &place)
   return points;
 }
 
-/// Draws in whole numbers. On a large mesh these are so coarse that most cells collapse, and are left out.
+/// Draws in whole numbers. The shapes of a large mesh are painted into pixels, so that the page stays small.
 class Sketch
 {
 public:
-  /// The axes go to the right, upwards and toward the viewer.
-  Sketch(const Mesh &mesh, const std::array<Point, 3> &axes, const std::size_t n_shapes)
-      : axes(axes),
-        is_simplified(n_shapes > 8000),
-        size(!is_simplified             ? 2000
-             : mesh.type.dimension == 3 ? 90
-                                        : 180)
+  /// The axes go to the right and upwards.
+  Sketch(const Mesh &mesh, const std::array<Point, 2> &axes, const std::size_t n_shapes)
+      : axes(axes), has_pixels(n_shapes > 6000), size(has_pixels ? 700 : 2000)
   {
-    std::vector<Point> outer;
+    std::vector<Point> outer = mesh.vertices;
     for (const BoundaryFace &face : mesh.boundary)
-      for (const Point &point : outline_of(mesh.curved_cell(face.cell), reference_cell(mesh.type).face(face.face)))
-        outer.push_back(seen(point));
+      if (mesh.is_curved(face.cell))
+        for (const Point &point :
+             outline_of(mesh.curved_cell(face.cell), reference_cell(mesh.type).face(face.face)))
+          outer.push_back(point);
+    std::transform(outer.begin(), outer.end(), outer.begin(), [&](const Point &point) { return seen(point); });
     frame = bounding_box(outer);
     const Point sides = difference(frame.upper, frame.lower);
     // A sketch more slender than this would show nothing.
     const double longest = std::max(sides[0], sides[1]), least_share = mesh.type.dimension == 1 ? 0.1 : 0.25;
     for (unsigned k = 0; k < 2; ++k)
     {
-      extents[k] = std::max(sides[k] / longest, least_share) * size;
+      extents[k] = std::round(std::max(sides[k] / longest, least_share) * size);
       is_stretched = is_stretched || (sides[k] > 0 && sides[k] < least_share * longest);
     }
+    pixels.resize(has_pixels ? static_cast<std::size_t>(extents[0] * extents[1]) : 0);
   }
 
-  Point seen(const Point &point) const
+  /// It covers those before it.
+  void fill(const std::vector<Point> &points, const std::string &colour)
   {
-    return {inner_product(axes[0], point), inner_product(axes[1], point), inner_product(axes[2], point)};
+    if (has_pixels)
+      return paint(corners_of(points), &*colours.insert(colour).first);
+    shapes += fmt::format(R"(<path fill="{}" d="{}z"/>)", colour, path_of(points));
   }
 
-  /// For the attribute d. On a line, each point stands for the whole height.
-  std::string path(const std::vector<Point> &points, const bool is_area) const
-  {
-    std::vector<std::array<long, 2>> corners;
-    for (const Point &point : points)
-    {
-      const Point at = difference(seen(point), frame.lower), sides = difference(frame.upper, frame.lower);
-      const long x = std::lround(at[0] / sides[0] * extents[0]), height = std::lround(extents[1]);
-      if (sides[1] == 0)
-        corners.insert(corners.end(), {{x, corners.empty() ? 0 : height}, {x, corners.empty() ? height : 0}});
-      else
-        corners.push_back({x, std::lround((1 - at[1] / sides[1]) * extents[1])});
-    }
-    corners.erase(std::unique(corners.begin(), corners.end()), corners.end());
-    if (corners.size() < (!is_area ? 2 : corners.front() == corners.back() ? 4 : 3))
-      return "";
-    std::string text;
-    for (const auto &[x, y] : corners)
-      text += fmt::format("{}{} {}", text.empty() ? 'M' : ' ', x, y);
-    return text + (is_area ? "z" : "");
-  }
-
-  void fill(const std::string &path, const std::string &colour)
-  {
-    // Without edges, a stroke in its own colour closes the hairline between two shapes.
-    if (!path.empty())
-      shapes += fmt::format(R"(<path fill="{}"{} d="{}"/>)", colour,
-                            is_simplified ? " stroke=\"" + colour + '"' : "", path);
-  }
-
-  void stroke(const std::string &path, const std::string &colour)
-  {
-    shapes += fmt::format(R"(<path fill="none" stroke="{}" stroke-width="{}" stroke-linecap="round" d="{}"/>)",
-                          colour, size / 130, path);
-  }
+  void add_line(const std::vector<Point> &points, const std::string &colour) { lines[colour] += path_of(points); }
 
   std::string figure(const std::string &title, const std::string &legends) const
   {
+    // The wide lines lie below, where they hide no thin layer. The narrow ones show the cracks.
     const double margin = size / 100;
-    return fmt::format(
-               R"(<figure class="mesh"><figcaption>{0}{1}{2}</figcaption><svg role="img" aria-label="{0}" viewBox="{3} {3} {4} {5}" stroke="#0005" stroke-width="{6}" stroke-linejoin="round">{7}</svg>{8}</figure>)",
-               title, is_stretched ? ", not to scale" : "", is_simplified ? ", simplified" : "", -margin,
-               extents[0] + 2 * margin, extents[1] + 2 * margin, size / 1000, shapes, legends) +
+    const std::string content = strokes(1.6 * margin) + shapes + pixel_rows() + strokes(margin / 5);
+    return fmt::format(R"(<figure class="mesh"><figcaption>{0}{1}</figcaption><svg role="img" aria-label="{0}" )"
+                       R"(viewBox="{2} {2} {3} {4}" preserveAspectRatio="xMinYMin" stroke="#0005" )"
+                       R"(stroke-width="{5}" stroke-linejoin="round">{6}</svg>{7}</figure>)",
+                       title, is_stretched ? ", not to scale" : "", -margin, extents[0] + 2 * margin,
+                       extents[1] + 2 * margin, size / 1000, content, legends) +
            "\n";
   }
 
 private:
-  std::array<Point, 3> axes;
-  bool is_simplified, is_stretched = false;
+  Point seen(const Point &point) const
+  {
+    return {inner_product(axes[0], point), inner_product(axes[1], point), 0};
+  }
+
+  /// On a line, each point stands for the whole height.
+  std::vector<Point> corners_of(const std::vector<Point> &points) const
+  {
+    std::vector<Point> corners;
+    const Point sides = difference(frame.upper, frame.lower);
+    for (const Point &point : points)
+    {
+      const Point at = difference(seen(point), frame.lower);
+      const double x = at[0] / sides[0] * extents[0], start = corners.empty() ? 0 : extents[1];
+      if (sides[1] == 0)
+        corners.insert(corners.end(), {{x, start, 0}, {x, extents[1] - start, 0}});
+      else
+        corners.push_back({x, (1 - at[1] / sides[1]) * extents[1], 0});
+    }
+    return corners;
+  }
+
+  std::string path_of(const std::vector<Point> &points) const
+  {
+    std::vector<std::string> corners;
+    for (const Point &corner : corners_of(points))
+      corners.push_back(fmt::format("{} {}", std::lround(corner[0]), std::lround(corner[1])));
+    corners.erase(std::unique(corners.begin(), corners.end()), corners.end());
+    return corners.size() > 1 ? "M" + join(corners, " ") : "";
+  }
+
+  /// The pixels whose centres lie in a polygon that is nearly convex.
+  void paint(const std::vector<Point> &corners, const std::string *colour)
+  {
+    const auto pixel_at = [&](const double place, const unsigned k)
+    { return std::lround(std::clamp(place, 0.0, extents[k])); };
+    const BoundingBox box = bounding_box(corners);
+    for (long row = pixel_at(box.lower[1], 1); row < pixel_at(box.upper[1], 1); ++row)
+    {
+      const double y = static_cast<double>(row) + 0.5;
+      double left = HUGE_VAL, right = -HUGE_VAL;
+      for (std::size_t k = 0; k < corners.size(); ++k)
+        if (const Point &a = corners[k], &b = corners[(k + 1) % corners.size()]; (a[1] < y) != (b[1] < y))
+        {
+          const double x = a[0] + (b[0] - a[0]) * (y - a[1]) / (b[1] - a[1]);
+          left = std::min(left, x);
+          right = std::max(right, x);
+        }
+      for (long column = pixel_at(left, 0); column < pixel_at(right, 0); ++column)
+        pixels[row * std::lround(extents[0]) + column] = colour;
+    }
+  }
+
+  /// Each run of pixels is a rectangle.
+  std::string pixel_rows() const
+  {
+    const auto width = static_cast<std::size_t>(extents[0]);
+    std::map<std::string, std::string> runs;
+    for (std::size_t first = 0, end = 1; first < pixels.size(); first = end++)
+    {
+      while (end % width != 0 && pixels[end] == pixels[first])
+        ++end;
+      if (pixels[first] != nullptr)
+        runs[*pixels[first]] += fmt::format("M{0} {1}h{2}v1H{0}z", first % width, first / width, end - first);
+    }
+    std::string text;
+    for (const auto &[colour, path] : runs)
+      text += fmt::format(R"(<path fill="{}" stroke="none" shape-rendering="crispEdges" d="{}"/>)", colour, path);
+    return text;
+  }
+
+  std::string strokes(const double width) const
+  {
+    std::string text;
+    for (const auto &[colour, path] : lines)
+      text += fmt::format(R"(<path fill="none" stroke="{}" stroke-width="{}" stroke-linecap="round" d="{}"/>)",
+                          colour, width, path);
+    return text;
+  }
+
+  std::array<Point, 2> axes;
+  bool has_pixels, is_stretched = false;
   double size;
   BoundingBox frame{};
   std::array<double, 2> extents{};
   std::string shapes;
+  /// By their colour.
+  std::map<std::string, std::string> lines;
+  std::set<std::string> colours;
+  std::vector<const std::string *> pixels;
 };
 
 std::string plane_figure(const Mesh &mesh)
 {
-  Sketch sketch(mesh, {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}}, mesh.n_cells());
-  std::map<Label, std::string> areas, lines;
+  Sketch sketch(mesh, {{{1, 0, 0}, {0, 1, 0}}}, mesh.n_cells());
   const Cell whole = reference_cell(mesh.type);
+  std::vector<std::string> colours;
+  for (Label label = 0; label < mesh.materials.n_labels(); ++label)
+    colours.push_back(css_colour(colour_of(label, true)));
   for (std::size_t c = 0; c < mesh.n_cells(); ++c)
-    areas[mesh.cell_materials[c]] += sketch.path(outline_of(mesh.curved_cell(c), whole), true);
+    sketch.fill(outline_of(mesh.curved_cell(c), whole), colours[mesh.cell_materials[c]]);
+  const std::set<Label> materials(mesh.cell_materials.begin(), mesh.cell_materials.end());
+  std::set<Label> parts;
   for (const BoundaryFace &face : mesh.boundary)
-    lines[face.label] += sketch.path(outline_of(mesh.curved_cell(face.cell), whole.face(face.face)), false);
-  std::set<Label> materials, parts;
-  for (const auto &[label, path] : areas)
-    sketch.fill(path, css_colour(colour_of(*materials.insert(label).first, true)));
-  for (const auto &[label, path] : lines)
-    sketch.stroke(path, css_colour(colour_of(*parts.insert(label).first, false)));
+    sketch.add_line(outline_of(mesh.curved_cell(face.cell), whole.face(face.face)),
+                    css_colour(colour_of(*parts.insert(face.label).first, false)));
   return sketch.figure("The unrefined mesh", legend_of("Materials:", mesh.materials, materials, true) +
                                                  legend_of("Boundary parts:", mesh.boundary_parts, parts, false));
 }
 
-/// The faces that look toward the viewer, the furthest first. The side is 1 or -1.
-std::string solid_figure(const Mesh &mesh, const double side, const bool shows_materials)
+/// The boundary parts, and the materials if there are several. The side is 1 or -1.
+std::array<std::string, 2> solid_figures(const Mesh &mesh, const double side)
 {
+  struct Face
+  {
+    double depth, light;
+    std::array<Label, 2> labels;
+    std::vector<Point> outline;
+  };
+
   const Point toward{side * 0.48, side * -0.72, side * 0.5}, right{side * 0.832, side * 0.555, 0};
-  Sketch sketch(mesh, {right, cross_product(toward, right), toward}, mesh.boundary.size());
-  std::vector<std::tuple<double, std::string, std::string>> faces;
-  std::set<Label> labels;
+  const Cell whole = reference_cell(mesh.type);
+  std::vector<Face> faces;
+  std::array<std::set<Label>, 2> labels;
   for (const BoundaryFace &face : mesh.boundary)
   {
-    const CurvedCell cell = mesh.curved_cell(face.cell);
-    const Cell flat = cell.straight.face(face.face);
+    const Cell cell = mesh.cell(face.cell), flat = cell.face(face.face);
     const std::array<Point, 3> t = flat.tangents({0.5, 0.5, 0});
-    const Point normal = cross_product(t[0], t[1]);
-    const double facing = inner_product(normal, toward) /
-                          std::copysign(distance(normal, {}),
-                                        inner_product(normal, difference(flat.centre(), cell.straight.centre())));
-    const Label label = *labels.insert(shows_materials ? mesh.cell_materials[face.cell] : face.label).first;
-    if (std::string path =
-            facing > 0 ? sketch.path(outline_of(cell, reference_cell(mesh.type).face(face.face)), true) : "";
-        !path.empty())
-      faces.emplace_back(sketch.seen(flat.centre())[2], std::move(path),
-                         css_colour(colour_of(label, shows_materials), 0.72 + 0.28 * std::min(facing, 1.0)));
+    Point normal = cross_product(t[0], t[1]);
+    normal = times(
+        std::copysign(1 / distance(normal, {}), inner_product(normal, difference(flat.centre(), cell.centre()))),
+        normal);
+    const std::array own{*labels[0].insert(face.label).first,
+                         *labels[1].insert(mesh.cell_materials[face.cell]).first};
+    // The light falls so that the three sides of a box differ. Its shades are few, for long runs of pixels.
+    const double light = 0.66 + 0.02 * std::round(17 * side * inner_product(normal, {0.05, -0.47, 0.88}));
+    if (inner_product(normal, toward) > 0)
+      faces.push_back({inner_product(toward, flat.centre()), light, own,
+                       outline_of(mesh.curved_cell(face.cell), whole.face(face.face))});
   }
-  std::sort(faces.begin(), faces.end());
-  for (const auto &[depth, path, colour] : faces)
-    sketch.fill(path, colour);
-  return sketch.figure(std::string("The unrefined mesh from ") + (side > 0 ? "+x, −y, +z" : "−x, +y, −z"),
-                       shows_materials ? legend_of("Materials at the surface:", mesh.materials, labels, true)
-                                       : legend_of("Boundary parts:", mesh.boundary_parts, labels, false));
+  std::stable_sort(faces.begin(), faces.end(), [](const Face &a, const Face &b) { return a.depth < b.depth; });
+
+  const Sketch empty(mesh, {right, cross_product(toward, right)}, mesh.boundary.size());
+  std::array<std::string, 2> figures;
+  for (unsigned k = 0; k < (mesh.materials.n_labels() > 1 ? 2 : 1); ++k)
+  {
+    Sketch sketch = empty;
+    for (const Face &face : faces)
+      sketch.fill(face.outline, css_colour(colour_of(face.labels[k], k == 1), face.light));
+    figures[k] = sketch.figure(std::string("The unrefined mesh from ") + (side > 0 ? "+x, −y, +z" : "−x, +y, −z"),
+                               k == 1 ? legend_of("Materials at the surface:", mesh.materials, labels[k], true)
+                                      : legend_of("Boundary parts:", mesh.boundary_parts, labels[k], false));
+  }
+  return figures;
 }
 } // namespace
 
 std::string html_mesh(const Mesh &mesh)
 {
-  std::string html = mesh.type.dimension < 3 ? plane_figure(mesh) : "";
-  for (const bool shows_materials : {false, true})
-    for (const double side : {1, -1})
-      if (mesh.type.dimension == 3 &&
-          (!shows_materials || mesh.materials.ids_of(mesh.materials.n_labels() - 1) != std::vector{0} ||
-           mesh.materials.n_labels() > 1))
-        html += solid_figure(mesh, side, shows_materials);
-  return "<div class=\"meshes\">\n" + html + "</div>\n";
+  const auto section = [](const std::string &figures)
+  { return "<div class=\"meshes\">\n" + figures + "</div>\n"; };
+  if (mesh.type.dimension < 3)
+    return section(plane_figure(mesh));
+  const std::array<std::string, 2> front = solid_figures(mesh, 1), back = solid_figures(mesh, -1);
+  return section(front[0] + back[0] + front[1] + back[1]);
 }
 } // namespace strata

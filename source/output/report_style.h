@@ -9,7 +9,7 @@ h1 { font-size: 1.6em } h2 { font-size: 1.3em; margin-top: 1.8em; border-bottom:
 .plots, .pictures { margin: 1.5em 0; display: grid; gap: 1.5em 2.5em; grid-template-columns: repeat(auto-fill, minmax(min(32em, 100%), 1fr)) }
 .pictures { grid-template-columns: repeat(auto-fill, minmax(min(20em, 100%), 1fr)) } .picture:only-child { grid-column: 1 / -1; max-width: 32em }
 figure { margin: 0; min-width: 0 } figcaption { font-weight: 600; margin-bottom: .4em } .plots figure div { position: relative }
-.meshes { display: flex; flex-wrap: wrap; gap: 1.5em 2.5em } .mesh { flex: 1 1 20em; max-width: 44em } .mesh svg { display: block; width: 100%; max-height: 26em }
+.meshes { display: flex; flex-wrap: wrap; gap: 1.5em 2.5em } .mesh { flex: 1 1 28em; max-width: 44em } .mesh svg { display: block; width: 100%; max-height: 26em }
 .legend, .save { margin: .3em 0; font-size: 13px } .legend span { margin-left: .6em } .legend i { display: inline-block; width: .9em; height: .9em; margin-right: .3em; vertical-align: -.1em }
 .picture img { display: block; max-width: 100% } .picture p, .common { margin: .2em 0 .5em; font-size: 13px; color: #555 }
 .bands, .ends { display: flex; justify-content: space-between; font-size: 13px } .bands { margin-top: .6em } .bands span { flex: 1; height: .8em }

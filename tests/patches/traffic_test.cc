@@ -14,8 +14,8 @@ namespace
 /// What an iteration adds, outside the coarse problem.
 double per_iteration(const Assignments &problem, const std::string &field)
 {
-  const Result rows = run(problem + Assignments{"Solver/Preconditioners=mds",
-                                                "Sweep/Parameter=Solver/Maximum iterations", "Sweep/Values=2; 5"})
+  const Result rows = run(Assignments{"Solver/Preconditioners=mds"} + problem +
+                          Assignments{"Sweep/Parameter=Solver/Maximum iterations", "Sweep/Values=2; 5"})
                           .runs;
   const auto count = [&](const Result &row) { return row[field] - row["coarse_" + field]; };
   return (count(rows[1]) - count(rows[0])) / 3;

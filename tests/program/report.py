@@ -3,6 +3,7 @@
 import base64
 import io
 import json
+import re
 import shutil
 import unittest
 from html.parser import HTMLParser
@@ -71,14 +72,14 @@ class Report(ProgramTest):
         colours = [str(attributes["style"]).removeprefix("background:") for tag, attributes in page.elements
                    if tag == "i"]
         names = dict(zip(colours, (name.strip() for name in page.texts["i"]), strict=True))
-        areas, heights = {}, {}
+        areas, heights = dict.fromkeys(names.values(), 0), {}
         for shape in (attributes for tag, attributes in page.elements if tag == "path"):
             polygons = [[int(number) for number in text.strip("z").split()] for text in str(shape["d"]).split("M")[1:]]
             if shape["fill"] == "none":
                 heights[names[str(shape["stroke"])]] = {y for polygon in polygons for y in polygon[1::2]}
             else:
-                areas[names[str(shape["fill"])]] = sum(abs((c - a) * (f - b) - (d - b) * (e - a))
-                                                       for a, b, c, d, e, f in polygons)
+                (a, b, c, d, e, f), = polygons
+                areas[names[str(shape["fill"])]] += abs((c - a) * (f - b) - (d - b) * (e - a))
         for name, values in read_rows(self.output)[0]["material_values"].items():
             self.assertAlmostEqual(areas[name] / sum(areas.values()), values["size"] / (0.5 * 0.0475), delta=0.002)
             self.assertIn(f"in {name}", page.texts["td"])
@@ -88,6 +89,11 @@ class Report(ProgramTest):
         self.strata("Dimension=3", "Mesh/Subdivisions=2", "Mesh/Refinements=1", "Output/Overwrite=true")
         self.assertEqual(sum(tag == "path" for tag, _ in self.page().elements), 6 * 4)
         self.assertEqual(set(self.page().texts["i"]), {"left", "right", "bottom", "top", "back", "front"})
+
+        # A large mesh is drawn as runs of pixels. The L-shape covers three quarters of its box.
+        self.strata("Mesh/Geometry=l-shape", "Mesh/Subdivisions=200", "Mesh/Refinements=0")
+        runs, = (str(attributes["d"]) for _, attributes in self.page().elements if "shape-rendering" in attributes)
+        self.assertEqual(sum(map(int, re.findall(r"h(\d+)v1", runs))), 0.75 * 700 * 700)
 
     def test_the_picture_shows_the_solution(self) -> None:
         plane = ("Problem/Dirichlet=all: x + 3 * y", "Problem/Right-hand side=0", "Mesh/Refinements=2")

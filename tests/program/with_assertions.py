@@ -22,7 +22,8 @@ class WithAssertions(ProgramTest):
             for cells in ("cubes", "simplices"):
                 with self.subTest(dimension=dimension, cells=cells):
                     self.check(f"Dimension={dimension}", f"Mesh/Cells={cells}", "Mesh/Subdivisions=1",
-                               "Mesh/Refinements=0, 2", "Problem/Neumann=right: 1", "Problem/Dirichlet=all: 0", ranks=3)
+                               "Mesh/Refinements=0, 2", "Problem/Neumann=right: 1", "Problem/Dirichlet=all: 0",
+                               ranks=3)
 
     def test_adaptive_meshes_and_higher_degrees(self) -> None:
         for case in (["Adaptivity/Cycles=3"], ["Adaptivity/Cycles=2", "Dimension=3", "Problem/Degree=2"],

@@ -157,6 +157,14 @@ TEST(HardAnswers, SingularProblems)
       {"incompatible on this mesh"});
 }
 
+TEST(HardAnswers, GmgTakesAnInsulatedLineOfFewNodes)
+{
+  // u = cosh(x) / sinh(1)
+  const Result row = rows_of({"Dimension=1", "Mesh/Cells=simplices", "Mesh/Subdivisions=1", "Mesh/Refinements=5",
+                              "Problem/Neumann=right: 1", "Problem/Reaction=1", "Solver/Preconditioners=gmg"})[0];
+  expect_close(row["energy"], 1 / std::tanh(1), 1e-3);
+}
+
 TEST(HardAnswers, MlTakesACoarseLevelWithFewerUnknownsThanRanks)
 {
   for (const std::string subdivisions : {"1, 2", "2, 2", "1, 3"})

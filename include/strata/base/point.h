@@ -14,6 +14,11 @@ inline Point difference(const Point &a, const Point &b)
   return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
 }
 
+inline Point times(const double factor, const Point &point)
+{
+  return {factor * point[0], factor * point[1], factor * point[2]};
+}
+
 inline double inner_product(const Point &a, const Point &b)
 {
   return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
