@@ -205,7 +205,7 @@ std::vector<std::vector<std::string>> part_cells(const std::vector<Record> &rows
 std::string part_text(const std::vector<Record> &rows, const std::size_t width)
 {
   std::vector<std::vector<std::string>> cells = part_cells(rows);
-  if (const std::string text = aligned_answers(cells); text.empty() || text.find('\n') <= width)
+  if (std::string text = aligned_answers(cells); text.empty() || text.find('\n') <= width)
     return text;
   for (std::vector<std::string> &line : cells)
     line.resize(4);
