@@ -28,8 +28,8 @@ struct ValueRange
   double lower = HUGE_VAL, upper = -HUGE_VAL;
 };
 
-/// Of the reference cell, spread evenly but on no lattice: the multiples of 1/g, 1/g^2 and 1/g^3, where g^4 = g
-/// + 1.
+/// Of the reference cell, spread evenly but on no lattice. They are the multiples of (1/g, 1/g^2, 1/g^3), where
+/// g^4 = g + 1.
 std::vector<Point> spread_points(const CellType type, const unsigned n)
 {
   std::vector<Point> points;
@@ -44,8 +44,9 @@ std::vector<Point> spread_points(const CellType type, const unsigned n)
 }
 
 /// A cell *misses* a value that it has inside, if that is far from all samples of it and of the cells that touch
-/// it. At an ordinary interface no cell does, since the value beyond is that of a neighbour. A cell
-/// *overweights* a sample of a coefficient that is an extreme in it, and holds in under a tenth of it.
+/// it. At an ordinary interface the value beyond is that of a neighbour, except where a region tapers off. A cell
+/// *overweights* a sample of a coefficient that is an extreme in it, and holds in under 30 % of the sample's
+/// slice.
 class FeatureSearch
 {
 public:
@@ -55,6 +56,9 @@ public:
     double value;
     /// Empty if the value is overweighted.
     ValueRange seen;
+    /// Of the cell: the share that has such values, and its vertices.
+    double share;
+    std::vector<std::size_t> keys;
   };
 
   /// The samples are points of the reference cell. A coefficient is judged by its ratios, and any other by its
@@ -75,18 +79,7 @@ public:
   {
     if (!may_miss_anything())
       return std::nullopt;
-    for_each_candidate(
-        [&](const CellPart &part, const Expression &data)
-        {
-          ValueRange own;
-          for (const Point &sample : samples)
-          {
-            const double value = data.value_or_zero(part.map(sample));
-            own.include({value, value});
-          }
-          for (const std::size_t key : vertex_keys(part))
-            seen_at[key].include(own);
-        });
+    for_each_candidate([&](const CellPart &part, const Expression &data) { take_samples(part, data); });
     for_each_candidate([&](const CellPart &part, const Expression &data) { examine(part, data); });
     return first_in_wide_set(least_span);
   }
@@ -101,7 +94,6 @@ private:
 
   bool is_level(const Enclosure &values) const
   {
-
     return values.is_constant() || (is_coefficient && values.upper <= 2 * values.lower);
   }
 
@@ -179,6 +171,23 @@ private:
     return {seen.lower / factor, seen.upper * factor};
   }
 
+  void take_samples(const CellPart &part, const Expression &data)
+  {
+    const BoundingBox box = part.bounds();
+    const Enclosure values = data.enclose(box.lower, box.upper, half_widths(box));
+    const bool may_overweight = is_coefficient && !is_level(values) && !is_gentle(values);
+    const std::vector<std::size_t> keys = vertex_keys(part);
+    ValueRange own;
+    for (const Point &sample : samples)
+      if (const double value = data.value_or_zero(part.map(sample));
+          may_overweight && value >= 0 && is_overweighted(part, data, value))
+        misses.push_back({part.map(sample), value, {}, 0, keys});
+      else
+        own.include({value, value});
+    for (const std::size_t key : keys)
+      at_vertex[key].seen.include(own);
+  }
+
   void examine(const CellPart &part, const Expression &data)
   {
     const BoundingBox box = part.bounds();
@@ -188,33 +197,33 @@ private:
     const std::vector<std::size_t> keys = vertex_keys(part);
     ValueRange seen;
     for (const std::size_t key : keys)
-      seen.include(seen_at.at(key));
-    if (is_coefficient && seen.lower < 0)
-      return; // That is another fault, which the assembly tells.
+      seen.include(at_vertex.at(key).seen);
+    // A negative coefficient is another fault, which the assembly tells.
+    if (seen.lower > seen.upper || (is_coefficient && seen.lower < 0))
+      return;
+    for (const std::size_t key : keys)
+      at_vertex.at(key).nearby.include(seen);
     const ValueRange allowed = expected(seen, values.may_jump);
-    const auto add_miss = [&](const Point &place, const ValueRange &instead)
-    {
-      for (const std::size_t key : keys)
-        links.emplace_back(misses.size(), first_miss_at.try_emplace(key, misses.size()).first->second);
-      misses.push_back({place, data.value_or_zero(place), instead});
-    };
-    // From both ends, which tells how far it reaches within the cell.
-    if (const std::optional<Point> place =
-            allowed.has(values.lower, values.upper) ? std::nullopt : search(part, data, allowed, true))
-    {
-      for (const Point &sample : samples)
-        data(part.map(sample)); // If it has no value there, that is the fault to tell.
-      for (const Point &end : {*place, search(part, data, allowed, false).value()})
-        add_miss(end, seen);
-    }
+    const std::optional<Point> place =
+        allowed.has(values.lower, values.upper) ? std::nullopt : search(part, data, allowed, true);
+    if (!place)
+      return;
     for (const Point &sample : samples)
-      if (is_coefficient && is_overweighted(part, data, data.value_or_zero(part.map(sample))))
-        add_miss(part.map(sample), {});
+      data(part.map(sample)); // If it has no value there, that is the fault to tell.
+    double share = 0;
+    for (const Point &point : spread)
+      if (const double value = data.value_or_zero(part.map(point)); !allowed.has(value, value))
+        share += 1 / static_cast<double>(spread.size());
+    // From both ends, which tells how far it reaches within the cell.
+    for (const Point &end : {*place, search(part, data, allowed, false).value()})
+      misses.push_back({end, data.value_or_zero(end), seen, share, keys});
   }
 
   bool is_overweighted(const CellPart &part, const Expression &data, const double value) const
   {
-    std::size_t n_alike = 0;
+    const double most_alike =
+        0.3 * static_cast<double>(spread.size()) / std::pow(samples.size(), 1.0 / region.type.dimension);
+    double n_alike = 0;
     bool has_lower = false, has_higher = false;
     for (const Point &point : spread)
     {
@@ -222,7 +231,7 @@ private:
       has_lower = has_lower || other < value / 2;
       has_higher = has_higher || other > 2 * value;
       n_alike += other >= value / 2 && other <= 2 * value ? 1 : 0;
-      if (10 * n_alike > spread.size() || (has_lower && has_higher))
+      if (n_alike > most_alike || (has_lower && has_higher))
         return false;
     }
     return true;
@@ -250,31 +259,58 @@ private:
     return std::nullopt;
   }
 
+  /// Whether a set is the thin end of a region that the cells do see, as where an interface meets the boundary at
+  /// a small angle. It then joins that region, and is short or gets thicker.
+  bool is_thin_end(const std::vector<const Miss *> &set) const
+  {
+    std::size_t n_joining = 0;
+    ValueRange shares;
+    for (const Miss *miss : set)
+    {
+      ValueRange nearby;
+      for (const std::size_t key : miss->keys)
+        nearby.include(at_vertex.at(key).nearby);
+      n_joining += expected(nearby, true).has(miss->value, miss->value) ? 1 : 0;
+      shares.include({miss->share, miss->share});
+    }
+    const bool tapers = shares.upper > std::max(0.1, 2.5 * shares.lower);
+    return region.type.dimension > 1 && (3 * n_joining >= set.size() || (n_joining > 0 && tapers));
+  }
+
   std::optional<Miss> first_in_wide_set(const double least_span) const
   {
-    DisjointSets sets(misses.size());
-    for (const auto &[a, b] : links)
-      sets.join(a, b);
-    std::map<std::size_t, std::vector<Point>> places;
+    DisjointSets joined(misses.size());
+    std::unordered_map<std::size_t, std::size_t> first_at;
     for (std::size_t k = 0; k < misses.size(); ++k)
-      places[sets.find(k)].push_back(misses[k].place);
-    for (const auto &[first, of_set] : places)
+      for (const std::size_t key : misses[k].keys)
+        joined.join(k, first_at.try_emplace(key, k).first->second);
+    std::map<std::size_t, std::vector<const Miss *>> sets;
+    for (std::size_t k = 0; k < misses.size(); ++k)
+      sets[joined.find(k)].push_back(&misses[k]);
+    for (const auto &[first, set] : sets)
+    {
+      std::vector<Point> places(set.size());
+      std::transform(set.begin(), set.end(), places.begin(), std::mem_fn(&Miss::place));
       for (unsigned d = 0; d < region.dimension; ++d)
-        if (half_widths(bounding_box(of_set))[d] >= least_span * half_widths(domain)[d])
-          return misses[first];
+        if (half_widths(bounding_box(places))[d] >= least_span * half_widths(domain)[d] && !is_thin_end(set))
+          return *set.front();
+    }
     return std::nullopt;
   }
+
+  /// What the cells at a vertex see, and what those of them that are not level have around them.
+  struct Vertex
+  {
+    ValueRange seen, nearby;
+  };
 
   const DensityRegion &region;
   BoundingBox domain;
   Point narrowest;
   std::vector<Point> samples, spread;
   bool is_coefficient;
-  std::unordered_map<std::size_t, ValueRange> seen_at;
+  std::unordered_map<std::size_t, Vertex> at_vertex;
   std::vector<Miss> misses;
-  /// Between misses whose cells share a vertex.
-  std::vector<std::pair<std::size_t, std::size_t>> links;
-  std::unordered_map<std::size_t, std::size_t> first_miss_at;
 };
 
 std::vector<Point> gauss_points_of(const CellType type, const unsigned n)
@@ -293,7 +329,7 @@ std::string describe_miss(const FeatureSearch::Miss &miss, const std::string &fe
   return "it is " + to_text(miss.value) + " in " + feature + " around " + to_text(miss.place, region.dimension) +
          " that the mesh " + (seen.lower > seen.upper ? "overweights" : "misses") + " with " +
          counted(refinements, "refinement") +
-         (seen.lower > seen.upper ? ", whose cells are over ten times as wide"
+         (seen.lower > seen.upper ? ", whose cells are over three times as wide"
                                   : ", which sees only " + to_text(seen.lower) +
                                         (seen.upper > seen.lower ? " to " + to_text(seen.upper) : "") + " there");
 }

@@ -138,7 +138,8 @@ TEST(NarrowData, ALayerThatEveryCellMissesIsRefused)
        {"1 - 0.999 * exp(-((x - 0.5) / 1e-3)^2)", "x < 1e-3 ? 1e-3 : 1",
         "abs(sqrt(x^2 + y^2) - 0.6) < 5e-4 ? 1e4 : 1", "x < 0.5 ? 10 : x < 0.501 ? 1e-4 : 1",
         "x < 0.25 || abs(x - 0.5) < 1e-3 ? 1e-3 : 1", "1, abs(y - 0.25) < 1e-3 ? 1e-3 : 1",
-        "1 + 100 * exp(-((x - 0.5) / 0.01)^2)"})
+        "1 + 100 * exp(-((x - 0.5) / 0.01)^2)", "x < 0.3 || abs(y - 0.5) < 1e-3 ? 1e3 : 1",
+        "abs(y - 0.2 - x / 3) < 1e-3 ? 1e-3 : 1"})
     expect_rejection(ends + Assignments{"Problem/Coefficient=" + omega}, {"a layer"});
   for (const std::string layer : {"abs(x - 0.28125) < 5e-4", "abs(x - y) < 1e-3"})
     expect_rejection(ends + Assignments{"Problem/Coefficient=" + layer + " ? 1e-2 : 1"},
@@ -174,6 +175,17 @@ TEST(NarrowData, AnOrdinaryInterfaceIsNoLayer)
                                 {"--validate"});
     EXPECT_EQ(outcome.status, success) << outcome.message;
   }
+  // Nor is the thin end of a wedge, or the gap where a ball touches a wall or another ball.
+  for (const std::string region : {"y < x / 5", "y < 0.3 * x", "y < x / 8", "(x - 0.5)^2 + (y - 0.5)^2 < 0.25",
+                                   "min(x^2, (x - 1)^2) + (y - 0.5)^2 < 0.25"})
+    for (const Assignments &mesh : {Assignments{"Mesh/Refinements=2..6"},
+                                    {"Mesh/Refinements=2..5", "Mesh/Cells=simplices"},
+                                    {"Dimension=3", "Mesh/Refinements=2, 3"}})
+    {
+      const Outcome outcome =
+          run(mesh + Assignments{"Problem/Coefficient=" + region + " ? 1e3 : 1"}, {"--validate"});
+      EXPECT_EQ(outcome.status, success) << outcome.message;
+    }
   // Nor is a broad feature that the first meshes of a study are too coarse for.
   for (const std::string omega :
        {"x", "x < 0.2 ? 10 : 1", "1 + 10 * x", "exp(10 * x)", "0.01 + (x - 0.5)^2", "1.1 + sin(2 * pi * x)"})
