@@ -11,6 +11,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <numeric>
 
 namespace strata
 {
@@ -94,6 +95,15 @@ Vector absolute(Vector x)
   for (double &entry : x)
     entry = std::abs(entry);
   return x;
+}
+
+double local_sum(const Vector &values)
+{
+  constexpr std::size_t block_size = 1024;
+  double sum = 0;
+  for (std::size_t first = 0; first < values.size(); first += block_size)
+    sum += std::reduce(values.data() + first, values.data() + std::min(first + block_size, values.size()));
+  return sum;
 }
 
 double local_dot(const Vector &x, const Vector &y)

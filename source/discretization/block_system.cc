@@ -1,16 +1,9 @@
 #include "discretization/block_system.h"
 
-#include <numeric>
-
 namespace strata
 {
 namespace
 {
-double sum_of_entries(const Vector &values)
-{
-  return std::accumulate(values.begin(), values.end(), 0.0);
-}
-
 class BlockGauge final : public Gauge
 {
 public:
@@ -48,12 +41,12 @@ private:
     reading.add_range(x.data(), x.data() + x.size());
     reading.add_range(g.data(), g.data() + g.size());
     figures.mean = local_dot(blocks.basis_integrals, x) + local_dot(blocks.fixed_basis_integrals, g);
-    reading.volume = sum_of_entries(blocks.basis_integrals) + sum_of_entries(blocks.fixed_basis_integrals);
+    reading.volume = local_sum(blocks.basis_integrals) + local_sum(blocks.fixed_basis_integrals);
 
     // Node by node, so that a large constant cancels before it is summed.
     for (std::size_t i = 0; i < x.size(); ++i)
       reading.surplus += (system.sources.at_free[i] - offset * blocks.row_sums[i]) - blocks.row_sums[i] * x[i];
-    reading.surplus += sum_of_entries(at_fixed) - local_dot(blocks.fixed_row_sums, g);
+    reading.surplus += local_sum(at_fixed) - local_dot(blocks.fixed_row_sums, g);
     figures.flows.resize(problem.boundary.n_labels());
     add_scaled(at_fixed, -1, fixed_rows(blocks, x, g));
     reading.drain(nodes.outlets, at_fixed, 1);
@@ -82,7 +75,7 @@ private:
     GaugeReading reading;
     reading.figures.flows.resize(problem.boundary.n_labels());
     add_weighted(nodes.outlets, at_fixed, reading.figures.flows);
-    reading.surplus = sum_of_entries(at_unknowns);
+    reading.surplus = local_sum(at_unknowns);
     reading.figures.mean = local_dot(at_unknowns, x) + local_dot(at_fixed, system.fixed_values);
     return reading;
   }

@@ -2,6 +2,8 @@
 
 #include <strata/mesh/mesh.h>
 
+#include <cmath>
+#include <cstdint>
 #include <optional>
 
 namespace strata
@@ -58,6 +60,13 @@ bool encloses(const BoundingBox &outer, const BoundingBox &inner);
 
 /// Takes the unit cube onto the reference cell, so that points that are spread evenly stay so.
 Point folded_into(CellType type, Point x);
+
+/// A place, as a share of some length, in whole steps. They lie so that rounding does not move the nodes of a mesh
+/// from one to the next.
+inline std::uint64_t step_of_place(const double share)
+{
+  return std::llround(share * 3.14159e7 + 0.2718);
+}
 
 /// The least width of data that are sure to be noticed, as a share of the width of the domain.
 inline double narrowest_share(const unsigned dimension)

@@ -6,7 +6,6 @@
 #include <strata/algebra/builders.h>
 
 #include <algorithm>
-#include <numeric>
 
 namespace strata
 {
@@ -242,8 +241,7 @@ void assemble_load_directly(const Mesh &mesh, const MeshNumbering &numbering, co
       {
         if (!is_uniform)
           add_cell_sources(mesh, numbering, faces, problem, sources);
-        sources.of_source = std::reduce(sources.at_free.begin(), sources.at_free.end()) +
-                            std::reduce(sources.at_fixed.begin(), sources.at_fixed.end());
+        sources.of_source = local_sum(sources.at_free) + local_sum(sources.at_fixed);
         sources.inflows = add_fluxes(
             faces, problem, [&](const std::size_t place, const double amount) { add_at(sources, place, amount); });
         for (std::size_t v = 0; v < mesh.vertices.size(); ++v)

@@ -56,7 +56,7 @@ Point LagrangeBasis::gradient(const std::size_t node, const Point &reference) co
   for (const Factor &factor : factors[node])
   {
     const double value = factor.at(reference);
-    gradient = {value * gradient[0], value * gradient[1], value * gradient[2]};
+    gradient = times(value, gradient);
     add_scaled(gradient, product, factor.slope);
     product *= value;
   }

@@ -152,8 +152,7 @@ private:
     {
       const Point offset = difference(part.corners.vertices[v], domain.lower);
       for (unsigned d = 0; d < region.dimension; ++d)
-        keys[v] =
-            keys[v] * 0x9E3779B97F4A7C15U + std::llround(offset[d] / half_widths(domain)[d] * 3.14159e7 + 0.2718);
+        keys[v] = keys[v] * 0x9E3779B97F4A7C15U + step_of_place(offset[d] / half_widths(domain)[d]);
     }
     return keys;
   }
@@ -291,9 +290,12 @@ private:
     {
       std::vector<Point> places(set.size());
       std::transform(set.begin(), set.end(), places.begin(), std::mem_fn(&Miss::place));
+      const Point reach = half_widths(bounding_box(places));
+      bool is_wide = false;
       for (unsigned d = 0; d < region.dimension; ++d)
-        if (half_widths(bounding_box(places))[d] >= least_span * half_widths(domain)[d] && !is_thin_end(set))
-          return *set.front();
+        is_wide = is_wide || reach[d] >= least_span * half_widths(domain)[d];
+      if (is_wide && !is_thin_end(set))
+        return *set.front();
     }
     return std::nullopt;
   }

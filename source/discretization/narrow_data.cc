@@ -95,7 +95,7 @@ public:
       for (const double side : {box.lower[d], box.upper[d]})
         if (const double width = domain.upper[d] - domain.lower[d]; contains(coordinates, d) && width > 0)
         {
-          state ^= std::llround((side - domain.lower[d]) / width * 3.14159e7 + 0.2718);
+          state ^= step_of_place((side - domain.lower[d]) / width);
           (*this)();
         }
   }

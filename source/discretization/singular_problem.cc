@@ -45,17 +45,15 @@ struct Balance : SourceBalance
                      const Coefficients &coefficients, const std::vector<PointAmount> &correction)
   {
     // The correction has the points of Gauss's rule too, with the other sign.
-    double own_size = 0;
     const auto add_amount = [&](const double amount, const double sign)
     {
       sum += amount;
-      own_size += sign * std::abs(amount);
+      size += sign * std::abs(amount);
     };
     for (const QuadraturePoint &point : points)
       add_amount(point.weight * coefficients.turn_at(point.position) * density(point.position), -1);
     for (const PointAmount &point : correction)
       add_amount(point.amount, 1);
-    size += own_size;
     has_corrections = true;
   }
 

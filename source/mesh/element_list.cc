@@ -266,10 +266,10 @@ void check_touching_faces(const Mesh &mesh, const std::vector<MeshIndex> &vertex
 
 void scale_points(ElementList &list, const double scale)
 {
-  const auto multiply = [scale](Point &point) { point = {scale * point[0], scale * point[1], scale * point[2]}; };
-  std::for_each(list.points.begin(), list.points.end(), multiply);
+  for (Point &point : list.points)
+    point = times(scale, point);
   for (Bulge &bulge : list.bulges)
-    multiply(bulge.offset);
+    bulge.offset = times(scale, bulge.offset);
 }
 } // namespace
 

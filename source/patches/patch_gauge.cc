@@ -51,7 +51,7 @@ public:
         n_probes(probes.size()),
         at_probes(probe_weights(patches, probes)),
         measures(system.measures()),
-        volume(sum_of_all(measures)),
+        volume(local_sum(measures)),
         reactions(system.reaction_integrals())
   {
     patches.communicator().agree_on_errors(
@@ -85,7 +85,7 @@ private:
     add_weighted(at_probes, u, figures.probes);
 
     reading.surplus -= boundary->add_to(figures.flows, u, offset, system.inflows);
-    reading.surplus -= reactions.empty() ? 0 : local_dot(reactions, u) + offset * sum_of_all(reactions);
+    reading.surplus -= reactions.empty() ? 0 : local_dot(reactions, u) + offset * local_sum(reactions);
     drain_products(u, reading);
     if (offset != 0 && !system.outlets.empty() &&
         (!reactions.empty() || system.problem->boundary.has_robin_part()))
@@ -156,7 +156,7 @@ private:
     GaugeReading reading;
     reading.figures.flows.resize(system.of_load.figures.flows.size());
     reading.figures.mean = mass->apply_by_patch(u, at_unknowns);
-    reading.surplus = sum_of_all(at_unknowns);
+    reading.surplus = local_sum(at_unknowns);
     reading.drain(system.outlets, at_unknowns, 1);
     patches.complete_sums(at_unknowns);
     return reading;

@@ -5,19 +5,8 @@
 #include "patches/patch_faces.h"
 #include "patches/patch_load.h"
 
-#include <numeric>
-
 namespace strata
 {
-double sum_of_all(const Vector &values)
-{
-  constexpr std::size_t block_size = 1024;
-  double sum = 0;
-  for (std::size_t first = 0; first < values.size(); first += block_size)
-    sum += std::reduce(values.data() + first, values.data() + std::min(first + block_size, values.size()));
-  return sum;
-}
-
 void PatchSystem::set_load(const Problem &data)
 {
   Sources made = sources(data);
@@ -44,7 +33,7 @@ PatchSystem::Sources PatchSystem::sources(const Problem &data) const
         sums = space->degree() == 1 ? sources_by_patch(*space, data)
                                     : element_integrals_by_patch(*stiffness, f, data.coefficients);
         add_narrow_sources(*space, faces.value(), data, sums);
-        made.of_source = sum_of_all(sums);
+        made.of_source = local_sum(sums);
         made.inflows = add_fluxes(faces.value(), data,
                                   [&](const std::size_t node, const double amount) { sums[node] += amount; });
       });

@@ -54,7 +54,4 @@ struct PatchSystem
   /// What the Dirichlet nodes take of it, as flows, and the integral of f less that as the surplus.
   GaugeReading of_load = {};
 };
-
-/// In blocks, whose sums overlap in the processor and lose fewer digits.
-double sum_of_all(const Vector &values);
 } // namespace strata

@@ -297,7 +297,7 @@ std::vector<std::string> Case::notes() const
   {
     const std::string &key = declaration.key;
     const bool shapes_box = key.rfind("Mesh/", 0) == 0 && key != "Mesh/File" && key != "Mesh/Refinements" &&
-                            key != "Mesh/Curved" && key != "Mesh/Seams" && key != "Mesh/Scale";
+                            key != "Mesh/Seams" && key != "Mesh/Scale";
     const bool is_replaced = has_matrix ? key.rfind("Mesh/", 0) == 0 || key.rfind("Problem/", 0) == 0
                              : parameters.has_file_grid()
                                  ? shapes_box && key != "Mesh/Geometry" && key != "Mesh/Cell size"

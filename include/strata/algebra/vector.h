@@ -77,6 +77,9 @@ Vector reciprocal(Vector x);
 /// |x_i|
 Vector absolute(Vector x);
 
+/// The sum of this rank's entries. It goes in blocks, whose sums overlap in the processor and lose fewer digits.
+double local_sum(const Vector &values);
+
 /// The sum of x_i y_i over this rank's entries.
 double local_dot(const Vector &x, const Vector &y);
 

@@ -54,9 +54,6 @@ public:
   /// For a field of the results: the name, or the id if there is none. Where that is ambiguous, it is both.
   std::string key_for(int id) const;
 
-  /// Whether anything has this id or name.
-  bool has(const std::string &id_or_name) const { return !find(id_or_name).empty(); }
-
   /// What the user of an id or a name should hear.
   std::vector<std::string> notes_on(const std::string &id_or_name) const;
   std::vector<Omission> omissions_in(const std::string &id_or_name) const;
