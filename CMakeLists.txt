@@ -15,7 +15,6 @@ include(cmake/dependencies.cmake)
 if(STRATA_BUILD_APPLICATION)
   include(cmake/file_dependencies.cmake)
   find_package(CLI11 REQUIRED)
-  find_package(Boost 1.74 CONFIG REQUIRED) # Only its headers.
 endif()
 
 add_subdirectory(source)

@@ -44,6 +44,6 @@ if(strata_is_top_level)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION math)
   # The library is static, so a program that uses it needs the development packages.
-  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libdeal.ii-dev (>= ${DEAL_II_VERSION}), libfmt-dev, libicu-dev, libpng-dev, libpugixml-dev, libtiff-dev, nlohmann-json3-dev, openmpi-bin")
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libdeal.ii-dev (>= ${DEAL_II_VERSION}), libfmt-dev, libicu-dev, libopm-common-dev, libpng-dev, libpugixml-dev, libtiff-dev, nlohmann-json3-dev, openmpi-bin")
   include(CPack)
 endif()

@@ -22,7 +22,7 @@ strata_find_sources(heavy_deal_ii_sources assembled/* baselines/* base/runtime)
 strata_find_sources(matrix_market_source algebra/matrix_market)
 strata_find_sources(light_plain_sources algebra/* multilevel/* aggregation/* base/communicator base/traffic mesh/cell)
 strata_find_sources(control_sources settings/* methods/* methods/built_in/* study/*)
-strata_find_sources(heavy_plain_sources */*)
+strata_find_sources(heavy_plain_sources */* fields/decks/*)
 
 function(strata_add_objects name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")

@@ -126,4 +126,16 @@ Vector VectorBuilder::finish()
     insert(entry.unknown, entry.value);
   return std::move(owned);
 }
+
+SparseMatrixPtr diagonal_matrix(const std::shared_ptr<const Partition> &partition, const Vector &entries)
+{
+  CompressedRows rows;
+  GlobalIndex column = partition->first();
+  for (const double entry : entries)
+  {
+    rows.append(column++, entry);
+    rows.end_row();
+  }
+  return rows.to_matrix(partition, partition);
+}
 } // namespace strata

@@ -17,6 +17,7 @@
 #include <cstring>
 #include <memory>
 
+#include <glob.h>
 #include <unistd.h>
 
 namespace strata
@@ -108,6 +109,22 @@ std::string read_text(const std::filesystem::path &path, const std::string &expe
   if (!is_text(text))
     reject_file(path, "it is not " + expected + " " + std::string(text_encodings));
   return text;
+}
+
+std::vector<std::string> matching_files(const std::filesystem::path &folder, const std::string &pattern)
+{
+  const std::string whole = folder / pattern;
+  const std::size_t n_before = whole.size() - pattern.size();
+  std::string escaped;
+  for (const char letter : whole.substr(0, n_before))
+    escaped += letter == '/' ? std::string("/") : std::string{'\\', letter};
+  glob_t found{};
+  glob((escaped + pattern).c_str(), 0, nullptr, &found);
+  std::vector<std::string> names;
+  for (std::size_t k = 0; k < found.gl_pathc; ++k)
+    names.push_back(std::string(found.gl_pathv[k]).substr(n_before));
+  globfree(&found);
+  return names;
 }
 
 std::string Includes::enter(const std::filesystem::path &path)

@@ -29,6 +29,9 @@ bool is_text(std::string_view decoded);
 /// All of the above. If the file is no text, the message says what was expected.
 std::string read_text(const std::filesystem::path &path, const std::string &expected = "a text");
 
+/// The names that fit a pattern of the shell, in their alphabetical order. Both are relative to the folder.
+std::vector<std::string> matching_files(const std::filesystem::path &folder, const std::string &pattern);
+
 /// Reads the files that others include, within bounds.
 class Includes
 {

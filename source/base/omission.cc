@@ -12,7 +12,9 @@ const std::vector<std::pair<std::string, Omitted>> &omitted_kinds()
       {"thin elements", Omitted::thin_elements},
       {"overruled conditions", Omitted::overruled_conditions},
       {"narrow conditions", Omitted::narrow_conditions},
-      {"unused keys", Omitted::unused_keys}};
+      {"unused keys", Omitted::unused_keys},
+      {"metadata", Omitted::metadata},
+      {"deck keywords", Omitted::deck_keywords}};
   return kinds;
 }
 

@@ -14,19 +14,24 @@ namespace
 {
 FieldRequest request_for(const FieldSettings &settings)
 {
-  FieldRequest request{
-      {}, settings.type.value, settings.is_mesh, !settings.labels.entries.empty(), settings.most_bytes};
+  FieldRequest request{{},
+                       settings.type.value,
+                       settings.is_mesh,
+                       !settings.labels.entries.empty(),
+                       settings.most_bytes,
+                       settings.cell_size};
   double n_cells = 1;
   for (const std::string &entry : split(settings.grid.value, ','))
   {
     const long long n = to_integer(entry).value_or(0);
     if (n < 1)
       settings.grid.reject(in_quotes(entry) + " is not a positive whole number.");
-    if ((n_cells *= static_cast<double>(n)) > most_field_cells)
+    if ((n_cells *= static_cast<double>(n)) > most_field_cells && settings.crop.empty())
       settings.grid.reject("a grid may have at most " + std::to_string(most_field_cells) + " cells.");
     request.shape.push_back(n);
   }
-  if (!request.shape.empty() && settings.dimension > 0 && request.shape.size() != settings.dimension)
+  if (!request.shape.empty() && settings.dimension > 0 && request.shape.size() != settings.dimension &&
+      settings.crop.empty())
     settings.grid.reject("it needs " + counted(settings.dimension, "number") +
                          ", one for each direction of the mesh.");
   if (!settings.type.empty() && !SampleType::named(settings.type.value))
@@ -50,12 +55,61 @@ void fit_dimension(FieldFile &file, const unsigned dimension)
   file.reshape(shape);
 }
 
+/// "0..99, 0..99, 50..149"
+View read_crop(const Setting &crop, const FieldShape &shape)
+{
+  const std::vector<std::string> ranges = split(crop.value, ',');
+  if (ranges.size() != shape.size())
+    crop.reject("the file has " + to_text(shape) + " cells, so it needs " + counted(shape.size(), "range") +
+                " between commas, with x first.");
+  View view;
+  for (const std::string &range : ranges)
+  {
+    const std::size_t k = view.size(), dots = range.find("..");
+    const long long first = to_integer(range.substr(0, dots)).value_or(-1);
+    const long long last = dots == std::string::npos ? first : to_integer(range.substr(dots + 2)).value_or(-1);
+    if (first < 0 || last < first)
+      crop.reject(in_quotes(range) + " is neither a whole number from 0 up nor a rising range such as 0..99.");
+    if (static_cast<std::size_t>(last) >= shape[k])
+      crop.reject(in_quotes(range) + " goes beyond the file's " + to_text(shape) + " cells, whose last is " +
+                  std::to_string(shape[k] - 1) + " in that direction.");
+    view.push_back({k, static_cast<std::size_t>(first), static_cast<std::size_t>(last - first + 1)});
+  }
+  return view;
+}
+
 FieldFile open_one(const Setting &path, const FieldSettings &settings, const FieldRequest &request)
 {
-  FieldFile file = open_field_file(path.input_path(), request);
-  if (settings.dimension > 0 || file.shape.size() > 3)
-    fit_dimension(file, settings.dimension > 0 ? settings.dimension : 3);
+  FieldFile file = path.blame_for_errors([&] { return open_field_file(path.input_path(), request); });
+  for (const Omission &omission : file.omissions)
+    omission.refuse_unless(settings.ignored, path);
+  const auto fit = [&]
+  {
+    if (settings.dimension > 0 || file.shape.size() > 3)
+      path.blame_for_errors([&] { fit_dimension(file, settings.dimension > 0 ? settings.dimension : 3); });
+  };
+  // The ranges are for the directions of the file, or else for those of the problem.
+  if (split(settings.crop.value, ',').size() != file.shape.size())
+    fit();
+  if (!settings.crop.empty())
+  {
+    const View view = read_crop(settings.crop, file.shape);
+    file.axes += ", and they are cropped from " + to_text(file.shape) + " to " + settings.crop.value;
+    file.change_to(view);
+    fit();
+  }
+  path.blame_for_errors([&] { request.check_fits(file.shape, 1); });
   return file;
+}
+
+/// Labels such as 0 and 255 would pass for conductivities.
+void check_values_are_meant(const ScalarField &field, const FieldFile &file, const Labels &labels)
+{
+  if (file.has_short_integers && labels.setting.empty() && field.highest > 1)
+    throw InputError(
+        "it is " + file.format + " with " + field.summary() +
+        ", which may be labels or grey values. Set Problem/Labels to a factor for each, as in '0: 0; " +
+        to_text(field.highest) + ": 1', or to '" + std::string(Labels::as_factors) + "' if they are the factors.");
 }
 } // namespace
 
@@ -74,26 +128,20 @@ Field::Field(const FieldSettings &settings, const int rank, const int n_ranks)
 {
   const FieldRequest request = request_for(settings);
   const std::vector<Setting> paths = files_named_by(settings.files);
-  if (paths.empty() || (paths.size() > 1 && !settings.is_mesh))
-    settings.files.reject(paths.empty() ? "the name of a file is missing."
-                                        : "a file for each direction needs Mesh/Geometry = grid.");
+  if (paths.empty())
+    settings.files.reject("the name of a file is missing.");
 
   // Directions that have the same file or array share all of it.
   std::map<std::filesystem::path, FieldFile> files;
-  std::map<std::shared_ptr<const FieldArray>, std::shared_ptr<ScalarField>> fields;
-  const auto add = [&](const Setting &path)
+  std::map<FieldArrayPtr, std::shared_ptr<ScalarField>> fields;
+  const auto add = [&](const Setting &path, const FieldFile &file)
   {
-    const bool is_new = files.count(path.input_path()) == 0;
-    const FieldFile &file =
-        is_new ? files[path.input_path()] = open_one(path, settings, request) : files[path.input_path()];
     if (paths.size() > 1 && paths.size() != file.shape.size())
       throw InputError("a field of " + to_text(file.shape) + " cells takes one file, or one for each direction.");
     if (!shape.empty() && file.shape != shape)
       throw InputError("it has " + to_text(file.shape) + " cells, but the first file has " + to_text(shape) + ".");
-    if (std::count(file.arrays.begin(), file.arrays.end(), file.arrays.front()) <
-            static_cast<long>(file.arrays.size()) &&
-        paths.size() > 1)
-      throw InputError("it has a tensor of its own, so it must be the only file.");
+    if (paths.size() > 1 && (file.reservoir || std::set(file.arrays.begin(), file.arrays.end()).size() > 1))
+      throw InputError("it has a tensor or a geometry of its own, so it must be the only file.");
     if (!widths.empty() && !file.widths.empty() && file.widths != widths)
       throw InputError("its cells have other sizes than those of the file before it.");
     shape = file.shape;
@@ -105,19 +153,21 @@ Field::Field(const FieldSettings &settings, const int rank, const int n_ranks)
       if (!field)
       {
         field = std::make_shared<ScalarField>(*file.arrays[k], shape, settings.labels, request);
+        check_values_are_meant(*field, file, settings.labels);
         shares +=
             (k == 0 ? " It has " : " Along " + std::string(1, "xyz"[k]) + " it has ") + field->summary() + ".";
       }
       components.push_back(field);
     }
-    if (!is_new)
-      return;
-    description += in_quotes(path.input_path().filename().string()) + " is " + file.format + ", with " +
-                   to_text(shape) + " cells: " + file.axes + "." + shares + "\n";
-    notes.insert(notes.end(), file.notes.begin(), file.notes.end());
+    if (!shares.empty())
+      add_description(path, file, shares);
   };
   for (const Setting &path : paths)
-    path.blame_for_errors([&] { add(path); });
+  {
+    if (files.count(path.input_path()) == 0)
+      files[path.input_path()] = open_one(path, settings, request);
+    path.blame_for_errors([&] { add(path, files[path.input_path()]); });
+  }
   if (fields.size() == 1)
     components.resize(1);
 
@@ -137,6 +187,17 @@ Field::Field(const FieldSettings &settings, const int rank, const int n_ranks)
                                        static_cast<double>(is_kept.size()));
             entry.second->keep_layers(*entry.first, is_kept);
           });
+}
+
+void Field::add_description(const Setting &path, const FieldFile &file, const std::string &shares)
+{
+  description += in_quotes(path.input_path().filename().string()) + " is " + file.format + ", with " +
+                 to_text(shape) + " cells: " + file.axes + "." + shares + "\n";
+  notes.insert(notes.end(), file.notes.begin(), file.notes.end());
+  reservoir = file.reservoir;
+  if (!file.voxels.source.empty() &&
+      std::any_of(file.widths.begin(), file.widths.end(), std::not_fn(&std::vector<double>::empty)))
+    source_of_widths = (file.voxels.unit.empty() ? "" : " ") + file.voxels.unit + ", from " + file.voxels.source;
 }
 
 void Field::share_out(const int n_ranks)

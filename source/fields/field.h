@@ -11,9 +11,12 @@ struct FieldSettings
   Setting files;
   Setting grid, type;
   Labels labels;
+  Setting crop = {};
+  std::set<Omitted> ignored = {};
   /// As in a FieldRequest.
   bool is_mesh = false;
   double most_bytes = 1e18;
+  std::vector<double> cell_size = {};
   /// If it is not 0, directions with one cell are added or dropped to reach it.
   unsigned dimension = 0;
 };
@@ -35,9 +38,12 @@ public:
   FieldShape shape;
   /// As in a FieldFile.
   std::vector<std::vector<double>> widths;
+  std::shared_ptr<const Reservoir> reservoir;
   std::vector<std::string> notes;
   /// A line for each file.
   std::string description;
+  /// For an image: the unit of the widths, and where they come from. Like " mm, from its spacings".
+  std::string source_of_widths;
 
   /// The cells that are not void.
   double n_conducting = 0;
@@ -46,6 +52,7 @@ public:
   std::vector<double> cuts;
 
 private:
+  void add_description(const Setting &path, const FieldFile &file, const std::string &shares);
   void share_out(int n_ranks);
 
   std::vector<std::shared_ptr<ScalarField>> components;

@@ -2,85 +2,69 @@
 
 #include "base/files.h"
 #include "fields/formats.h"
+#include "fields/reservoir.h"
 
-#include <strata/base/errors.h>
 #include <strata/base/text.h>
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <map>
 
 namespace strata
 {
 namespace
 {
-class ArrayInMemory final : public FieldArray
-{
-public:
-  explicit ArrayInMemory(std::vector<double> values) : values(std::move(values)) {}
-
-  void read(const std::size_t first, const std::size_t end, const Visitor &visit) const override
-  {
-    visit({first, 1, values.data() + first, end - first});
-  }
-
-private:
-  std::vector<double> values;
-};
-
 bool has_raw_name(const std::filesystem::path &path)
 {
   const std::filesystem::path unpacked = to_lower(path.extension().string()) == ".gz" ? path.stem() : path;
   return to_lower(unpacked.extension().string()) == ".raw";
 }
 
-FieldFile open_by_content(const std::filesystem::path &path, const FieldRequest &request)
+/// Nothing unless it has a header that tells the size and the type of its array.
+std::optional<FieldFile> open_with_header(const MappedFile &bytes, const std::filesystem::path &path,
+                                          const FieldRequest &request)
 {
-  const MappedFile bytes(path);
-  const std::string_view start = bytes.all().substr(0, 8);
-  const bool is_raw = has_raw_name(path);
-  if (!is_raw && (is_npy(start) || is_tiff(start)))
-  {
-    FieldFile file = is_npy(start) ? open_npy(bytes) : open_tiff(bytes, request);
-    if (!request.type.empty())
-      file.notes.emplace_back("Problem/Coefficient type has no effect, since the file tells its own");
-    return file;
-  }
-  if (is_raw || !request.type.empty())
-    return open_raw(bytes, request);
-  if (bytes.size() > most_input_bytes)
-    throw InputError("it has more than 8 GB, and is no .npy or TIFF file. Save the array with numpy.save().");
-  const std::string text = decode_text(std::string(bytes.all()));
-  if (text.empty())
-    throw InputError("it is empty.");
-  if (!is_text(text))
-    throw InputError("it is neither a .npy or TIFF file, nor a text " + std::string(text_encodings) +
-                     ". Save the array with numpy.save(). For raw numbers, set Problem/Coefficient type.");
-  return read_field_text(text, path, request);
+  const std::string_view start = bytes.all().substr(0, 1U << 16U);
+  if (is_npy(start))
+    return open_npy(bytes);
+  if (is_tiff(start))
+    return open_tiff(bytes, request);
+  if (is_nrrd(start))
+    return open_nrrd(bytes, path, request);
+  if (is_vtk_file(start))
+    return open_vtk_image(bytes, request);
+  if (is_meta_image(start))
+    return open_meta_image(bytes, path, request);
+  return std::nullopt;
 }
 } // namespace
 
-std::size_t count_cells(const FieldShape &shape)
+FieldFile open_by_content(const std::filesystem::path &path, const FieldRequest &request)
 {
-  const double n_cells = std::accumulate(shape.begin(), shape.end(), 1.0, std::multiplies<double>());
-  if (n_cells < 1)
-    throw InputError("its grid of " + to_text(shape) + " cells is empty.");
-  if (n_cells > most_field_cells)
-    throw InputError("its grid of " + to_text(shape) + " cells is beyond the limit of two billion.");
-  return static_cast<std::size_t>(n_cells);
-}
-
-std::string to_text(const FieldShape &shape)
-{
-  std::vector<std::string> counts;
-  for (const std::size_t n : shape)
-    counts.push_back(std::to_string(n));
-  return join(counts, " x ");
-}
-
-std::shared_ptr<const FieldArray> make_field_array(std::vector<double> values)
-{
-  return std::make_shared<ArrayInMemory>(std::move(values));
+  const MappedFile bytes(path);
+  if (has_raw_name(path))
+    return open_raw(bytes, request);
+  if (std::optional<FieldFile> file = open_with_header(bytes, path, request))
+  {
+    if (!request.type.empty())
+      file->notes.emplace_back("Problem/Coefficient type has no effect, since the file tells its own");
+    return std::move(*file);
+  }
+  if (!request.type.empty())
+    return open_raw(bytes, request);
+  const std::string unknown = "it is no .npy, TIFF, MetaImage, NRRD or VTK image file, ";
+  const std::string advice = ". Save the array with numpy.save(). For raw numbers, set Problem/Coefficient type.";
+  if (bytes.size() > most_input_bytes)
+    throw InputError(unknown + "and has more than the 8 GB that a text may have" + advice);
+  const MappedFile text = MappedFile::holding(decode_text(std::string(bytes.all())));
+  if (text.size() == 0)
+    throw InputError("it is empty.");
+  if (!is_text(text.all()))
+    throw InputError(unknown + "and no text " + std::string(text_encodings) + advice);
+  if (std::optional<FieldFile> file = open_with_header(text, path, request))
+    return std::move(*file);
+  return is_eclipse_deck(text.all()) ? read_eclipse_deck(text.all(), path, request)
+                                     : read_number_table(text.all(), request);
 }
 
 const FieldShape &FieldRequest::needed_shape() const
@@ -92,6 +76,8 @@ const FieldShape &FieldRequest::needed_shape() const
 
 void FieldRequest::check_fits(const FieldShape &of_file, const double bytes_per_cell) const
 {
+  if (count_cells(of_file) > most_field_cells)
+    throw InputError("its grid of " + to_text(of_file) + " cells is beyond the limit of two billion.");
   if (const double bytes = bytes_per_cell * static_cast<double>(count_cells(of_file)); bytes > most_bytes)
     throw InputError("its " + to_text(of_file) + " cells need at least " + to_text(bytes / 1e9, 3) +
                      " GB of memory on each rank, but there are " + to_text(most_bytes / 1e9, 3) + " GB.");
@@ -115,7 +101,7 @@ bool FieldFile::reshape(const FieldShape &other)
   if (count_cells(shape) != count_cells(other))
     return false;
 
-  std::vector<std::shared_ptr<const FieldArray>> new_arrays;
+  std::vector<FieldArrayPtr> new_arrays;
   std::vector<std::vector<double>> new_widths;
   for (const std::size_t source : sources)
   {
@@ -131,6 +117,25 @@ bool FieldFile::reshape(const FieldShape &other)
   return true;
 }
 
+void FieldFile::change_to(const View &view)
+{
+  std::map<FieldArrayPtr, FieldArrayPtr> viewed;
+  for (FieldArrayPtr &array : arrays)
+    array = viewed.try_emplace(array, view_array(array, shape, view)).first->second;
+  // One that has been given another shape is not used.
+  if (reservoir && reservoir->grid.shape == shape)
+    reservoir = std::make_shared<Reservoir>(reservoir->cropped(view));
+  const std::array<double, 3> of_voxel = voxels.widths;
+  for (std::size_t k = 0; k < view.size(); ++k)
+  {
+    shape[k] = view[k].count;
+    if (view.size() <= of_voxel.size())
+      voxels.widths[k] = of_voxel[view[k].source];
+    if (k < widths.size() && widths[k].size() > 1)
+      widths[k] = {&widths[k][view[k].first], &widths[k][view[k].first] + view[k].count};
+  }
+}
+
 std::string fault_of_factor(const double value, const FieldRequest &request)
 {
   if (value == 0 && !request.is_mesh)
@@ -143,8 +148,11 @@ std::string fault_of_factor(const double value, const FieldRequest &request)
 
 FieldFile open_field_file(const std::filesystem::path &path, const FieldRequest &request)
 {
-  FieldFile file = open_by_content(path, request);
-  request.check_fits(file.shape, 1);
+  FieldFile file = names_slices(path) ? open_slices(path, request) : open_by_content(path, request);
+  if (const std::string doubt = file.voxels.doubt_for(file.shape); doubt.empty() && file.widths.empty())
+    file.widths = file.voxels.as_widths(file.shape);
+  else if (!doubt.empty() && request.is_mesh && request.cell_size.empty())
+    file.omissions.push_back({Omitted::metadata, doubt, "Set Mesh/Cell size"});
   // A flat list says nothing of its grid.
   if (file.shape.size() == 1 && !request.shape.empty() && file.shape[0] == count_cells(request.shape))
     file.shape = request.shape;
@@ -153,10 +161,5 @@ FieldFile open_field_file(const std::filesystem::path &path, const FieldRequest 
                      ", but Problem/Coefficient grid has " + to_text(request.shape) +
                      ". That key may be left empty.");
   return file;
-}
-
-FieldFile read_field_text(const std::string &text, const std::filesystem::path &path, const FieldRequest &request)
-{
-  return is_eclipse_deck(text) ? read_eclipse_deck(text, path, request) : read_number_table(text, request);
 }
 } // namespace strata

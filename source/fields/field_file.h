@@ -1,50 +1,18 @@
 #pragma once
 
-#include <filesystem>
-#include <functional>
-#include <memory>
-#include <string>
-#include <vector>
+#include "fields/field_array.h"
+#include "fields/voxel_size.h"
 
-// A field is a number for each cell of a grid. The cells are numbered with x running fastest, then y, then z. All
-// readers throw an InputError for a faulty file, and none communicates.
+#include <strata/base/omission.h>
+
+// All readers throw an InputError for a faulty file, and none communicates.
 
 namespace strata
 {
-/// The cells in each direction, x first.
-using FieldShape = std::vector<std::size_t>;
+struct Reservoir;
 
 /// Two billion, so that the nodes of a grid have 32-bit numbers too.
 constexpr std::size_t most_field_cells = 2'000'000'000;
-
-/// Throws an InputError if there are none, or too many.
-std::size_t count_cells(const FieldShape &shape);
-
-/// "60 x 220 x 85"
-std::string to_text(const FieldShape &shape);
-
-/// Values of the cells first, first + stride, and so on.
-struct CellRun
-{
-  std::size_t first, stride;
-  const double *values;
-  std::size_t count;
-};
-
-/// A field as its file has it. It hands out a few values at a time, so that nobody has to hold them all.
-class FieldArray
-{
-public:
-  using Visitor = std::function<void(const CellRun &)>;
-
-  virtual ~FieldArray() = default;
-
-  /// Shows at least the cells from the first up to the end, each once and in any order.
-  virtual void read(std::size_t first, std::size_t end, const Visitor &visit) const = 0;
-};
-
-/// For values that are in memory already.
-std::shared_ptr<const FieldArray> make_field_array(std::vector<double> values);
 
 /// What a reader is told besides the file.
 struct FieldRequest
@@ -53,12 +21,16 @@ struct FieldRequest
   FieldShape shape = {};
   /// From Problem/Coefficient type.
   std::string type = {};
-  /// The field is the mesh, and not laid over one. Only then are there void cells, widths and tensors.
+  /// The field is the mesh, and not laid over one. Only then are there void cells and widths.
   bool is_mesh = false;
   /// The values are labels, and so may be zero or negative.
   bool has_labels = false;
   /// What this rank may allocate.
   double most_bytes = 1e18;
+  /// From Mesh/Cell size.
+  std::vector<double> cell_size = {};
+  /// The file is one slice of many, whatever it says of the whole stack.
+  bool is_slice = false;
 
   /// The given shape, for a file that does not tell its own.
   const FieldShape &needed_shape() const;
@@ -73,19 +45,26 @@ struct FieldFile
   std::string format, axes;
   FieldShape shape;
   /// One, or one for each direction.
-  std::vector<std::shared_ptr<const FieldArray>> arrays;
+  std::vector<FieldArrayPtr> arrays;
+  /// They have at most 16 bits, as labels and grey values have.
+  bool has_short_integers = false;
+  /// What an image says of its voxels. open_field_file() turns it into widths.
+  VoxelSize voxels = {};
   /// For each direction: none if the file is silent, one for all cells, or one for each.
   std::vector<std::vector<double>> widths = {};
+  /// For a deck that those do not describe.
+  std::shared_ptr<const Reservoir> reservoir = {};
   std::vector<std::string> notes = {};
+  std::vector<Omission> omissions = {};
 
   /// Changes to a shape that differs only in directions with one cell. Returns false for any other.
   bool reshape(const FieldShape &other);
+
+  /// Crops, turns or mirrors it. Only an image can be turned or mirrored.
+  void change_to(const View &view);
 };
 
-/// The content tells the format, except that a raw file must be named so or have a type. The result has the shape
-/// of the request, if that has one.
+/// The content tells the format, except that a raw file must be named so or have a type. A name with * or ? stands
+/// for a file for each slice. The result has the shape of the request, if that has one.
 FieldFile open_field_file(const std::filesystem::path &path, const FieldRequest &request);
-
-/// The same for a text: a table of numbers, or an Eclipse deck whose includes are relative to the path.
-FieldFile read_field_text(const std::string &text, const std::filesystem::path &path, const FieldRequest &request);
 } // namespace strata

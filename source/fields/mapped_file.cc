@@ -10,13 +10,13 @@
 
 namespace strata
 {
-MappedFile::MappedFile(const std::filesystem::path &path)
+MappedFile::MappedFile(const std::filesystem::path &path, const bool is_taken_as_it_is)
 try
 {
   // Raw numbers may start with any bytes, also with gzip's.
-  if (std::error_code ignored; std::filesystem::is_regular_file(path, ignored) &&
-                               !std::filesystem::is_empty(path, ignored) &&
-                               (to_lower(path.extension().string()) == ".raw" || !is_packed(path)))
+  if (std::error_code ignored;
+      std::filesystem::is_regular_file(path, ignored) && !std::filesystem::is_empty(path, ignored) &&
+      (is_taken_as_it_is || to_lower(path.extension().string()) == ".raw" || !is_packed(path)))
   {
     namespace mapping = boost::interprocess;
     const auto region = std::make_shared<mapping::mapped_region>(
@@ -25,16 +25,21 @@ try
     owner = region;
   }
   else
-  {
-    const auto content = std::make_shared<std::string>(read_bytes(path));
-    bytes = *content;
-    owner = content;
-  }
+    *this = holding(read_bytes(path));
 }
 
 catch (const boost::interprocess::interprocess_exception &error)
 {
   throw InputError("cannot read " + in_quotes(path.string()) + ": " + error.what() + ".");
+}
+
+MappedFile MappedFile::holding(std::string content)
+{
+  const auto kept = std::make_shared<std::string>(std::move(content));
+  MappedFile file;
+  file.bytes = *kept;
+  file.owner = kept;
+  return file;
 }
 
 std::string_view MappedFile::part(const std::size_t offset, const std::size_t n) const

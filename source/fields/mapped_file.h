@@ -11,7 +11,10 @@ namespace strata
 class MappedFile
 {
 public:
-  explicit MappedFile(const std::filesystem::path &path);
+  /// Unless it is to be taken as it is, a file that starts as gzip's do is unpacked.
+  explicit MappedFile(const std::filesystem::path &path, bool is_taken_as_it_is = false);
+
+  static MappedFile holding(std::string content);
 
   std::string_view all() const { return bytes; }
 
@@ -21,6 +24,8 @@ public:
   std::string_view part(std::size_t offset, std::size_t n) const;
 
 private:
+  MappedFile() = default;
+
   std::shared_ptr<const void> owner;
   std::string_view bytes;
 };

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <utility>
 
 namespace strata
 {
@@ -46,6 +47,13 @@ public:
       values.insert(values.end(), *repeats, *value);
   }
 
+  /// The rows of a table are lines along x. Rows that have the length of another direction show a mix-up.
+  void end_row()
+  {
+    const double length = n_found - std::exchange(n_before_row, n_found);
+    row_length = row_length == 0 || row_length == length ? length : NAN;
+  }
+
   std::vector<double> finish(const std::string &hint)
   {
     if (n_found != static_cast<double>(n_wanted))
@@ -54,6 +62,12 @@ public:
                                                                       : "the values go on too long") +
                       ": there are " + to_text(n_found, 15) + ", but Problem/Coefficient grid has " +
                       std::to_string(n_wanted) + " cells." + hint + advice);
+    const FieldShape &shape = request.shape;
+    if (row_length > 1 && shape.size() > 1 && shape[0] > 1 && row_length < n_found &&
+        row_length != static_cast<double>(shape[0]) && std::count(shape.begin() + 1, shape.end(), row_length) > 0)
+      throw InputError("each of its lines has " + to_text(row_length, 15) +
+                       " values, but Problem/Coefficient grid has " + std::to_string(shape[0]) +
+                       " cells along x, which runs fastest. Name x first, or break the lines elsewhere.");
     return std::move(values);
   }
 
@@ -63,7 +77,9 @@ public:
 private:
   const FieldRequest &request;
   std::size_t n_wanted;
-  double n_found = 0;
+  double n_found = 0, n_before_row = 0;
+  /// Of all rows so far, or NaN if they differ.
+  double row_length = 0;
   /// That of the last value, or of the first one too many.
   std::size_t telling_line = 0;
   std::vector<double> values;
@@ -157,12 +173,13 @@ std::vector<double> read_table(const std::vector<std::string> &content, ValueLis
     has_values = true;
     for (const std::string &field : fields)
       values.add(field, i);
+    values.end_row();
   }
   return values.finish(hint);
 }
 } // namespace
 
-FieldFile read_number_table(const std::string &text, const FieldRequest &request)
+FieldFile read_number_table(const std::string_view text, const FieldRequest &request)
 {
   request.check_fits(request.needed_shape(), sizeof(double));
   std::vector<std::string> content;

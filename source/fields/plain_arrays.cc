@@ -90,7 +90,8 @@ FieldFile open_npy(const MappedFile &bytes)
   FieldFile file{"a NumPy array of " + type->describe(),
                  "the last axis is x",
                  shape,
-                 {make_plain_array(bytes, offset, *type, shape, order == "True")}};
+                 {make_plain_array(bytes, offset, *type, shape, order == "True")},
+                 type->is_short_integer()};
   if (const std::size_t rest = bytes.size() - offset - count_cells(shape) * (type->n_bits / 8); rest > 0)
     file.notes.push_back("the file goes on for " + counted(rest, "byte") + " after its array, which are not read");
   return file;
@@ -111,8 +112,11 @@ FieldFile open_raw(const MappedFile &bytes, const FieldRequest &request)
                      (is_guessed ? "1, 2, 4 or 8 times " + std::to_string(n_cells)
                                  : std::to_string(n_cells * (type.n_bits / 8)) + " as " + type.describe()) +
                      ". It may be truncated, or have a header.");
-  FieldFile file{
-      "a raw file of " + type.describe(), "x runs fastest", shape, {make_plain_array(bytes, 0, type, shape)}};
+  FieldFile file{"a raw file of " + type.describe(),
+                 "x runs fastest",
+                 shape,
+                 {make_plain_array(bytes, 0, type, shape)},
+                 type.is_short_integer()};
   if (is_guessed && type.kind == 'f')
     check_not_integers(*file.arrays.front(), n_cells, type);
   return file;

@@ -66,16 +66,18 @@ void decode_complex(const SampleType &type, const unsigned char *bytes, const st
   }
 }
 
-class PlainArray final : public FieldArray
+class PlainArray
 {
 public:
+  using Visitor = FieldArray::Visitor;
+
   PlainArray(MappedFile bytes, const std::size_t offset, const SampleType &type, FieldShape shape,
              const bool is_reversed)
       : bytes(std::move(bytes)), offset(offset), type(type), shape(std::move(shape)), is_reversed(is_reversed)
   {
   }
 
-  void read(const std::size_t first, const std::size_t end, const Visitor &visit) const override
+  void operator()(const std::size_t first, const std::size_t end, const Visitor &visit) const
   {
     constexpr std::size_t chunk = 1U << 14U;
     const std::size_t size = type.n_bits / 8;
@@ -173,11 +175,10 @@ void SampleType::decode(const unsigned char *bytes, const std::size_t n, double 
                    [](const double bits) { return half_value(static_cast<unsigned>(bits)); });
 }
 
-std::shared_ptr<const FieldArray> make_plain_array(MappedFile bytes, const std::size_t offset,
-                                                   const SampleType &type, const FieldShape &shape,
-                                                   const bool is_order_reversed)
+FieldArrayPtr make_plain_array(MappedFile bytes, const std::size_t offset, const SampleType &type,
+                               const FieldShape &shape, const bool is_order_reversed)
 {
   bytes.part(offset, count_cells(shape) * (type.n_bits / 8));
-  return std::make_shared<PlainArray>(std::move(bytes), offset, type, shape, is_order_reversed);
+  return array_read_by(PlainArray(std::move(bytes), offset, type, shape, is_order_reversed));
 }
 } // namespace strata

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fields/field_file.h"
+#include "fields/field_array.h"
 #include "fields/mapped_file.h"
 
 #include <optional>
@@ -25,12 +25,14 @@ struct SampleType
   /// Like "16-bit integers".
   std::string describe() const;
 
+  bool is_short_integer() const { return (kind == 'u' || kind == 'i') && n_bits <= 16; }
+
   /// Integers that are no whole bytes follow one another without gaps, the highest bit first.
   void decode(const unsigned char *bytes, std::size_t n, double *values) const;
 };
 
 /// Numbers of whole bytes, one after another from the offset on. If the order is reversed, x runs slowest. Throws
 /// an InputError if the file is too short for them.
-std::shared_ptr<const FieldArray> make_plain_array(MappedFile bytes, std::size_t offset, const SampleType &type,
-                                                   const FieldShape &shape, bool is_order_reversed = false);
+FieldArrayPtr make_plain_array(MappedFile bytes, std::size_t offset, const SampleType &type,
+                               const FieldShape &shape, bool is_order_reversed = false);
 } // namespace strata

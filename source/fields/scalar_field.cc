@@ -141,8 +141,10 @@ double ScalarField::checked_factor(const double value, const std::size_t cell, c
     highest = std::max(highest, value);
   }
   else if (const std::string fault = fault_of_factor(value, request); !fault.empty())
-    throw InputError(std::string(request.has_labels ? "the factor of " : "the value of ") + name_of_cell(cell) +
-                     ", is " + to_text(value) + ", which " + fault + ".");
+    throw InputError(
+        std::string(request.has_labels ? "the factor of " : "the value of ") + name_of_cell(cell) + ", is " +
+        to_text(value) + ", which " + fault + "." +
+        (request.has_labels || !(value <= 0) ? "" : " If the values are labels, set Problem/Labels."));
   return value;
 }
 

@@ -1,7 +1,8 @@
-// TIFF stacks through libtiff, with what ImageJ adds to the format.
+// The pixels of TIFF stacks, through libtiff.
 
 #include "fields/formats.h"
 #include "fields/samples.h"
+#include "fields/tiff_description.h"
 
 #include <strata/algebra/vector.h>
 #include <strata/base/errors.h>
@@ -13,7 +14,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <map>
 
 namespace strata
 {
@@ -123,7 +123,9 @@ struct Page
         tile_height(is_tiled
                         ? file.tag<std::uint32_t>(TIFFTAG_TILELENGTH, 0)
                         : std::min<std::size_t>(file.tag<std::uint32_t>(TIFFTAG_ROWSPERSTRIP, height), height)),
-        n_channels(file.tag<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL, 1))
+        n_channels(file.tag<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL, 1)),
+        orientation(file.tag<std::uint16_t>(TIFFTAG_ORIENTATION, ORIENTATION_TOPLEFT)),
+        n_colours(file.tag<std::uint16_t>(TIFFTAG_PHOTOMETRIC, 0) == PHOTOMETRIC_RGB ? 3 : 1)
   {
     const auto format = file.tag<std::uint16_t>(TIFFTAG_SAMPLEFORMAT, SAMPLEFORMAT_UINT);
     // libtiff hands out whole bytes in the order of this machine.
@@ -135,10 +137,13 @@ struct Page
       throw InputError("its pixels are of a kind that strata does not read. Save 1 to 32 bits of grey.");
     if (file.tag<std::uint32_t>(TIFFTAG_IMAGEDEPTH, 1) != 1)
       throw InputError("it has a whole volume on one page. Save it with a page for each slice.");
-    const bool is_plain_colour =
-        file.tag<std::uint16_t>(TIFFTAG_PHOTOMETRIC, 0) == PHOTOMETRIC_RGB &&
+    const bool is_interleaved =
         file.tag<std::uint16_t>(TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG) == PLANARCONFIG_CONTIG;
-    if (n_channels != 1 && !(is_plain_colour && n_channels == 3))
+    std::uint16_t n_extra = 0;
+    const std::uint16_t *extra = nullptr;
+    const bool has_alpha = TIFFGetField(file.get(), TIFFTAG_EXTRASAMPLES, &n_extra, &extra) != 0 && n_extra == 1 &&
+                           *extra != EXTRASAMPLE_UNSPECIFIED;
+    if (n_channels != n_colours + (has_alpha ? 1 : 0) || (n_channels > 1 && !is_interleaved))
       reject_channels();
     constexpr double most_padding = 1 << 24;
     file.check(tile_width > 0 && tile_height > 0 &&
@@ -149,8 +154,22 @@ struct Page
   [[noreturn]] void reject_channels() const
   {
     throw InputError(
-        "it has " + counted(n_channels, "value") +
+        "it has " + counted(n_channels, "channel") +
         " for each pixel, as a colour picture has. Save it as grey, with one label for each material.");
+  }
+
+  /// Many programs save grey as three equal colours, and add that all is opaque.
+  void reduce_to_grey(double *values, const std::size_t n) const
+  {
+    const double opaque = type.kind == 'f' ? 1 : std::ldexp(1.0, static_cast<int>(type.n_bits)) - 1;
+    for (std::size_t i = 0; n_channels > 1 && i < n; ++i)
+    {
+      const double *pixel = values + i * n_channels;
+      for (std::size_t channel = 1; channel < n_channels; ++channel)
+        if (pixel[channel] != (channel < n_colours ? pixel[0] : opaque))
+          reject_channels();
+      values[i] = pixel[0];
+    }
   }
 
   std::size_t row_bytes() const { return (tile_width * n_channels * type.n_bits + 7) / 8; }
@@ -159,17 +178,20 @@ struct Page
   std::size_t width, height;
   bool is_tiled;
   std::size_t tile_width, tile_height, n_channels;
+  unsigned orientation, n_colours;
   SampleType type{};
 };
 
-class TiffStack final : public FieldArray
+class TiffStack
 {
 public:
-  TiffStack(std::unique_ptr<Tiff> file, std::vector<Page> pages) : file(std::move(file)), pages(std::move(pages))
+  using Visitor = FieldArray::Visitor;
+
+  TiffStack(std::shared_ptr<Tiff> file, std::vector<Page> pages) : file(std::move(file)), pages(std::move(pages))
   {
   }
 
-  void read(const std::size_t first, const std::size_t end, const Visitor &visit) const override
+  void operator()(const std::size_t first, const std::size_t end, const Visitor &visit) const
   {
     const std::size_t page_size = pages.front().width * pages.front().height;
     for (std::size_t z = first / page_size; z * page_size < end; ++z)
@@ -215,77 +237,36 @@ private:
         for (std::size_t row = 0; row < n_rows; ++row)
         {
           page.type.decode(&stored[row * page.row_bytes()], n * page.n_channels, values.data());
-          // Many programs save grey as three equal colours.
-          for (std::size_t i = 0; page.n_channels == 3 && i < n; ++i)
-          {
-            if (values[3 * i] != values[3 * i + 1] || values[3 * i] != values[3 * i + 2])
-              page.reject_channels();
-            values[i] = values[3 * i];
-          }
+          page.reduce_to_grey(values.data(), n);
           visit({first_cell + (top + row) * page.width + left, 1, values.data(), n});
         }
       }
   }
 
-  std::unique_ptr<Tiff> file;
+  std::shared_ptr<Tiff> file;
   std::vector<Page> pages;
 };
 
-/// The lines "key=value" that ImageJ puts into the description.
-class ImageJEntries
+bool is_preview_or_mask(const Tiff &file)
 {
-public:
-  explicit ImageJEntries(const std::string &description)
-  {
-    for (const std::string_view line : lines(description))
-      if (const std::size_t sign = line.find('=');
-          sign != std::string::npos && description.rfind("ImageJ=", 0) == 0)
-        entries[trim(line.substr(0, sign))] = line.substr(sign + 1);
-  }
-
-  bool has(const std::string &key) const { return entries.count(key) > 0; }
-
-  double number(const std::string &key) const { return has(key) ? to_number(entries.at(key)).value_or(1) : 1; }
-
-private:
-  std::map<std::string, std::string> entries;
-};
-
-/// The size of the voxels, and what else the first page says.
-void read_tags(const Tiff &file, const std::string &description, const ImageJEntries &image_j, FieldFile &field)
-{
-  const double x_resolution = file.tag<float>(TIFFTAG_XRESOLUTION, 1);
-  const double y_resolution = file.tag<float>(TIFFTAG_YRESOLUTION, static_cast<float>(x_resolution));
-  // The resolution has only single precision, so a voxel that is a cube within that is taken as one.
-  const auto near = [](const double width, const double other)
-  { return std::abs(width / other - 1) < 1e-5 ? other : width; };
-  const double depth = std::abs(image_j.number("spacing"));
-  if ((image_j.has("unit") || image_j.has("spacing")) && x_resolution > 0 && y_resolution > 0)
-    field.widths = {{near(1 / x_resolution, depth)}, {near(1 / y_resolution, depth)}, {depth}};
-  else if (x_resolution != y_resolution || description.find("PhysicalSize") != std::string::npos)
-    field.notes.emplace_back(
-        "the file gives a size for its pixels, but only ImageJ's is used. Mesh/Cell size sets it");
-  if (image_j.has("cf"))
-    field.notes.emplace_back("ImageJ's calibration of the grey values is not applied");
-  if (file.tag<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK) == PHOTOMETRIC_MINISWHITE)
-    field.notes.emplace_back("the file shows its value 0 as white. The values are taken as they are stored");
-  if (file.tag<std::uint16_t>(TIFFTAG_ORIENTATION, ORIENTATION_TOPLEFT) != ORIENTATION_TOPLEFT)
-    field.notes.emplace_back(
-        "the file asks to be shown turned or mirrored. Its rows are taken as they are stored");
+  return (file.tag<std::uint32_t>(TIFFTAG_SUBFILETYPE, 0) & (FILETYPE_REDUCEDIMAGE | FILETYPE_MASK)) != 0 ||
+         file.tag<std::uint16_t>(TIFFTAG_PHOTOMETRIC, 0) == PHOTOMETRIC_MASK;
 }
 
-/// All but the previews. Each has its bytes in the file.
+/// All but the previews and the masks. Each has its bytes in the file.
 std::vector<Page> list_pages(Tiff &file)
 {
   std::vector<Page> pages;
   do
   {
-    if (!pages.empty() && (file.tag<std::uint32_t>(TIFFTAG_SUBFILETYPE, 0) & FILETYPE_REDUCEDIMAGE) != 0)
+    if (is_preview_or_mask(file))
       continue;
     const Page &page = pages.emplace_back(file);
     if (page.width != pages.front().width || page.height != pages.front().height)
       throw InputError("its page " + std::to_string(pages.size()) + " has " + to_text({page.width, page.height}) +
                        " pixels, but the first has " + to_text({pages.front().width, pages.front().height}) + ".");
+    if (page.orientation != pages.front().orientation)
+      throw InputError("its page " + std::to_string(pages.size()) + " has another orientation than the first.");
     const std::uint32_t n_tiles = page.is_tiled ? TIFFNumberOfTiles(file.get()) : TIFFNumberOfStrips(file.get());
     for (std::uint32_t tile = 0; tile < n_tiles; ++tile)
     {
@@ -301,7 +282,79 @@ std::vector<Page> list_pages(Tiff &file)
         reinterpret_cast<const unsigned char *>(count.data()), 1, &n_tags);
     file.bytes.part(page.offset, static_cast<std::size_t>(is_big ? 16 + 20 * n_tags : 6 + 12 * n_tags));
   } while (file.next_page());
+  if (pages.empty())
+    throw InputError("all of its pages are marked as previews or masks.");
   return pages;
+}
+
+/// Compares the pages with their description, and puts them into its order.
+FieldArrayPtr open_pages(const std::shared_ptr<Tiff> &file, std::vector<Page> pages,
+                         const TiffDescription &described, FieldFile &field)
+{
+  const Page first = pages.front();
+  const bool is_plain = file->tag<std::uint16_t>(TIFFTAG_COMPRESSION, COMPRESSION_NONE) == COMPRESSION_NONE &&
+                        !first.is_tiled && first.n_channels == 1 && first.type.n_bits % 8 == 0;
+  if (const std::size_t n_pages = std::max(pages.size(), described.n_pages); n_pages > 1)
+    field.shape.push_back(n_pages);
+  if (described.n_pages > 1 && described.may_be_described_once && pages.size() == 1 && is_plain)
+    return make_plain_array(file->bytes, TIFFGetStrileOffset(file->get(), 0),
+                            {first.type.kind, first.type.n_bits, TIFFIsBigEndian(file->get()) != 0}, field.shape);
+  const std::string mismatch =
+      "it has " + counted(pages.size(), "page") + ", but says that it has " + std::to_string(described.n_pages);
+  if (described.n_pages > pages.size())
+    throw InputError(mismatch +
+                     ". It is truncated, or one of several files, which a pattern like scan/*.tif names.");
+  if (described.n_pages > 1 && described.n_pages < pages.size())
+    field.omissions.push_back({Omitted::metadata, mismatch, "Save it again as one stack"});
+  if (described.pages_of_slices.size() == pages.size())
+  {
+    std::vector<Page> ordered;
+    for (const std::size_t page : described.pages_of_slices)
+      if (page < pages.size())
+        ordered.push_back(pages[page]);
+    if (ordered.size() < pages.size())
+      throw InputError("its OME description does not give each slice a page of this file.");
+    pages = ordered;
+  }
+  return array_read_by(TiffStack(file, std::move(pages)));
+}
+
+FieldArrayPtr calibrated(FieldArrayPtr pixels, const double offset, const double factor)
+{
+  return array_read_by(
+      [=, pixels = std::move(pixels)](const std::size_t first, const std::size_t end,
+                                      const FieldArray::Visitor &visit)
+      {
+        std::vector<double> values;
+        pixels->read(first, end,
+                     [&](const CellRun &run)
+                     {
+                       values.assign(run.values, run.values + run.count);
+                       for (double &value : values)
+                         value = offset + factor * value;
+                       visit({run.first, run.stride, values.data(), run.count});
+                     });
+      });
+}
+
+/// The tag Orientation says where the first row and the first column are shown. From 5 on, rows are shown upright.
+void turn_as_shown(const unsigned orientation, const std::string &axes, FieldFile &field)
+{
+  View view;
+  for (std::size_t k = 0; k < field.shape.size(); ++k)
+    view.push_back({k, 0, field.shape[k]});
+  if (orientation >= ORIENTATION_LEFTTOP)
+    std::swap(view[0], view[1]);
+  view[0].is_reversed = (orientation - 1) % 4 == 1 || (orientation - 1) % 4 == 2;
+  view[1].is_reversed = (orientation - 1) % 4 >= 2;
+  const View shown = view;
+  const bool are_named = axes != "xyz" && (view.size() == 3 || axes[2] == 'z');
+  for (std::size_t k = 0; are_named && k < view.size(); ++k)
+    view[axes[k] - 'x'] = shown[k];
+  field.axes = "columns are " + axes.substr(0, 1) + ", rows " + axes[1] + " and pages " + axes[2] +
+               (orientation == ORIENTATION_TOPLEFT ? "" : ", once it is turned as it asks to be shown");
+  if (are_named || orientation != ORIENTATION_TOPLEFT)
+    field.change_to(view);
 }
 } // namespace
 
@@ -314,35 +367,30 @@ bool is_tiff(const std::string_view start)
 
 FieldFile open_tiff(const MappedFile &bytes, const FieldRequest &request)
 {
-  auto file = std::make_unique<Tiff>(bytes);
-  const Page first(*file);
-  const std::string description = file->tag<const char *>(TIFFTAG_IMAGEDESCRIPTION, "");
-  const ImageJEntries image_j(description);
-  if (image_j.number("channels") > 1 || (image_j.number("slices") > 1 && image_j.number("frames") > 1))
-    throw InputError("it is a hyperstack with several channels or times. Save one of them.");
-  FieldFile field{"a TIFF stack of " + first.type.describe(),
-                  "columns are x, rows y and pages z",
-                  {first.width, first.height},
-                  {}};
-  read_tags(*file, description, image_j, field);
+  const auto file = std::make_shared<Tiff>(bytes);
+  const std::string of_file = file->tag<const char *>(TIFFTAG_IMAGEDESCRIPTION, "");
+  const std::vector<Page> pages = list_pages(*file);
+  const Page &first = pages.front();
+  request.check_fits({first.width, first.height}, 1);
+  file->check(TIFFSetSubDirectory(file->get(), first.offset) != 0);
+  TiffDescription described({file->tag<const char *>(TIFFTAG_IMAGEDESCRIPTION, of_file.c_str()),
+                             file->tag<float>(TIFFTAG_XRESOLUTION, 0), file->tag<float>(TIFFTAG_YRESOLUTION, 0),
+                             first.width * first.height, first.n_channels});
+  described.n_pages = request.is_slice ? 0 : described.n_pages;
 
-  SampleType stored = first.type;
-  stored.is_big_endian = TIFFIsBigEndian(file->get()) != 0;
-  const std::uint64_t start = TIFFGetStrileOffset(file->get(), 0);
-  const bool is_plain = file->tag<std::uint16_t>(TIFFTAG_COMPRESSION, COMPRESSION_NONE) == COMPRESSION_NONE &&
-                        !first.is_tiled && first.n_channels == 1 && stored.n_bits % 8 == 0;
-  std::vector<Page> pages = list_pages(*file);
-  const auto n_images = static_cast<std::size_t>(std::clamp(image_j.number("images"), 1.0, 1e15));
-  // Beyond 4 GB, ImageJ describes only the first page, and the others follow its bytes.
-  const bool is_described_once = n_images > 1 && pages.size() == 1 && is_plain;
-  if (n_images > pages.size() && !is_described_once)
-    throw InputError("it is truncated: it has " + counted(pages.size(), "page") + ", but says that it has " +
-                     std::to_string(n_images) + ".");
-  if (const std::size_t n_pages = std::max(pages.size(), n_images); n_pages > 1)
-    field.shape.push_back(n_pages);
-  request.check_fits(field.shape, 1);
-  field.arrays = {is_described_once ? make_plain_array(bytes, start, stored, field.shape)
-                                    : std::make_shared<TiffStack>(std::move(file), std::move(pages))};
+  FieldFile field{"a TIFF stack of " + first.type.describe(),
+                  "",
+                  {first.width, first.height},
+                  {},
+                  first.type.is_short_integer(),
+                  described.voxels};
+  field.omissions = described.omissions;
+  if (file->tag<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK) == PHOTOMETRIC_MINISWHITE)
+    field.notes.emplace_back("the file shows its value 0 as white. The values are taken as they are stored");
+  field.arrays = {open_pages(file, pages, described, field)};
+  if (described.offset != 0 || described.factor != 1)
+    field.arrays = {calibrated(field.arrays.front(), described.offset, described.factor)};
+  turn_as_shown(first.orientation, described.axes, field);
   return field;
 }
 } // namespace strata

@@ -91,13 +91,7 @@ std::unique_ptr<Preconditioner> make_grid_cycle(const GridDiscretization &discre
   // gradually has no such islands, and bears more. All links must be in range too.
   const bool is_single_enough = contrast <= (medium.has_many_values() ? 1e9 : 1e6) &&
                                 medium.most_diffusion * std::pow(medium.grid.width_ratio(), 2) <= 1e18 * *least;
-  // At a high contrast CG hardly sees the soft cells. So the eigenvalues of islands, for which a constant is
-  // exact, must not lie above all others.
-  const double factor = contrast > 1e6 ? 1.5 : 1.7;
-  // In large blocks the pores wind, and constants fit them badly. So the direct solver takes over as soon as it is
-  // cheap.
-  const CycleSettings settings{solver, factor,
-                               std::clamp<std::uint64_t>(discretization.space().n_unknowns() / 400, 500, 10000)};
+  const CycleSettings settings(solver, contrast, discretization.space().n_unknowns());
   return precision == Precision::automatic && is_single_enough ? make_cycle_in<float>(discretization, settings)
                                                                : make_cycle_in<double>(discretization, settings);
 }

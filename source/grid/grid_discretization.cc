@@ -6,8 +6,6 @@
 #include "grid/grid_matrices.h"
 #include "grid/grid_solution.h"
 
-#include <strata/base/text.h>
-
 namespace strata
 {
 namespace
@@ -83,8 +81,7 @@ void GridDiscretization::select_load(const std::size_t number)
 void GridDiscretization::assemble_load(const Problem &problem)
 {
   equations().problem->check_same_operator(problem);
-  if (unknowns.n_left_out > 0 || unknowns.n_floating > 1)
-    throw InputError("a grid with pieces that float has only the load that it was made with.");
+  unknowns.pieces.check_takes_any_load();
   unknowns.equations.problem = &problem;
   load = assemble_grid_load(equations());
 }
@@ -136,14 +133,14 @@ SystemScales GridDiscretization::scales() const
   const double n_unknowns = std::max(static_cast<double>(space().n_unknowns()), 1.0);
   const double volume = medium.volume_fraction * medium.grid.volume();
   double energy = (std::max(in_any_direction, to_a_side) + medium.least_reaction) * volume;
-  if (unknowns.rests_on_reaction)
+  if (unknowns.pieces.rests_on_reaction)
     energy =
         std::min(energy, medium.least_reaction > 0 ? medium.least_reaction * volume : energy_of_one(matrix()));
   return {std::isfinite(energy) ? std::max(energy, 0.0) / n_unknowns : 0,
           std::pow(n_unknowns, 1.0 / medium.grid.dimension),
           load.lowest_fixed,
           load.highest_fixed,
-          unknowns.are_sides_apart,
+          unknowns.pieces.are_sides_apart,
           equations().problem->is_held_by_films()};
 }
 
@@ -156,27 +153,29 @@ std::shared_ptr<const DifferenceForm> GridDiscretization::difference_form() cons
 
 FloatingPieces GridDiscretization::floating_pieces() const
 {
-  if (unknowns.n_floating < 2)
+  if (unknowns.pieces.n_floating < 2)
     return {};
-  const std::vector<bool> &is_kept = equations().numbering->is_kept;
-  std::vector<int> n_kept_before(is_kept.size());
-  std::exclusive_scan(is_kept.begin(), is_kept.end(), n_kept_before.begin(), 0);
-  FloatingPieces pieces{unknowns.n_floating, std::vector<int>(space().local_size())};
+  std::vector<int> of_unknown(space().local_size());
   equations().numbering->for_each_unknown([&](const int column, const Site & /*site*/, const std::uint32_t piece)
-                                          { pieces.of_unknown[column] = n_kept_before[piece]; });
-  return pieces;
+                                          { of_unknown[column] = static_cast<int>(piece); });
+  return unknowns.pieces.floating_pieces(std::move(of_unknown));
 }
 
 std::vector<std::string> GridDiscretization::notes() const
 {
-  if (unknowns.n_left_out == 0)
-    return {};
-  const bool is_one = unknowns.n_left_out == 1;
-  return {std::to_string(unknowns.n_left_out) + " of the " +
-          counted(equations().numbering->is_kept.size(), "piece") + " that the " +
-          (equations().layout().has_nodes ? "elements" : "two-point fluxes") + " connect " +
-          (is_one ? "floats" : "float") + " with nothing to drive " + (is_one ? "it, and is" : "them, and are") +
-          " left out"};
+  return unknowns.pieces.notes(equations().layout().has_nodes ? Scheme::elements : Scheme::two_point);
+}
+
+Vector GridDiscretization::linear_drop(const unsigned k) const
+{
+  const CartesianGrid &grid = equations().medium->grid;
+  std::vector<double> along;
+  for (Site site{}; site[k] < equations().layout().n_points[k]; ++site[k])
+    along.push_back((grid.planes[k].back() - equations().layout().position(grid, site)[k]) / grid.length(k));
+  Vector x = space().zeros();
+  equations().numbering->for_each_unknown([&](const int column, const Site &site, std::uint32_t /*piece*/)
+                                          { x[column] = along[site[k]]; });
+  return x;
 }
 
 std::vector<std::shared_ptr<const MatrixLevel>> GridDiscretization::make_matrix_levels() const

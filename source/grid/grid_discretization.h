@@ -26,6 +26,9 @@ public:
   /// Those of the load that is selected.
   const GridEquations &equations() const { return unknowns.equations; }
 
+  /// u = 1 - x_k / L_k. It is the solution wherever the medium does not vary along k.
+  Vector linear_drop(unsigned k) const;
+
   const std::shared_ptr<const Matrix> &shared_matrix() const { return stiffness; }
 
   const Matrix &matrix() const override { return *stiffness; }

@@ -262,16 +262,7 @@ make_grid_levels(const GridEquations &equations, const unsigned coarsest_level, 
 
 SparseMatrixPtr grid_mass_matrix(const GridEquations &equations)
 {
-  if (equations.layout().has_nodes)
-    return assemble_elements(equations, true);
-  const auto &unknowns = equations.numbering->unknowns;
-  CompressedRows rows;
-  GlobalIndex column = unknowns->first();
-  for (const double volume : basis_integrals(equations))
-  {
-    rows.append(column++, volume);
-    rows.end_row();
-  }
-  return rows.to_matrix(unknowns, unknowns);
+  return equations.layout().has_nodes ? assemble_elements(equations, true)
+                                      : diagonal_matrix(equations.numbering->unknowns, basis_integrals(equations));
 }
 } // namespace strata

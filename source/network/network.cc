@@ -1,5 +1,7 @@
 #include "network/network.h"
 
+#include <strata/algebra/builders.h>
+
 namespace strata
 {
 Network::Network(std::shared_ptr<const Partition> nodes, std::shared_ptr<const Halo> halo,
@@ -129,5 +131,22 @@ Vector Network::diagonal() const
       });
   sums.resize(n_own);
   return sums;
+}
+
+SparseMatrixPtr to_sparse_matrix(const Network &network)
+{
+  const Vector diagonal = network.diagonal();
+  CompressedRows rows;
+  for (std::size_t i = 0; i < network.size(); ++i, rows.end_row())
+  {
+    rows.append(network.node_at(i), diagonal[i]);
+    network.for_each_link(network.conductances<double>(), i,
+                          [&](const std::size_t place, const double conductance)
+                          {
+                            if (conductance > 0)
+                              rows.add(network.node_at(place), -network.unit() * conductance);
+                          });
+  }
+  return rows.to_matrix(network.nodes(), network.nodes());
 }
 } // namespace strata

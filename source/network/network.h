@@ -3,7 +3,7 @@
 #include "algebra/halo.h"
 #include "multilevel/lanes.h"
 
-#include <strata/algebra/operator.h>
+#include <strata/algebra/sparse_matrix.h>
 
 // A network of conductors is a matrix in difference form:
 //
@@ -86,6 +86,11 @@ public:
 
   std::size_t n_places() const { return n_padded + ghosts->ghosts().size(); }
 
+  GlobalIndex node_at(const std::size_t place) const
+  {
+    return place < n_own ? partition->first() + static_cast<int>(place) : halo().ghosts()[place - n_padded];
+  }
+
   unsigned width(const std::size_t slice) const { return starts[slice + 1] - starts[slice]; }
 
   /// Whether the slice has a link to an earlier one, and to anything else.
@@ -160,4 +165,7 @@ private:
   /// As in an image with one conducting phase. That halves the memory.
   bool is_single_exact = true;
 };
+
+/// The same matrix in compressed rows. Collective.
+SparseMatrixPtr to_sparse_matrix(const Network &network);
 } // namespace strata

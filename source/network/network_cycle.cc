@@ -4,6 +4,16 @@
 
 namespace strata
 {
+// At a high contrast CG hardly sees the soft cells. So the eigenvalues of islands, for which a constant is exact,
+// must not lie above all others. And in large blocks the pores wind, and constants fit them badly. So the direct
+// solver takes over as soon as it is cheap.
+CycleSettings::CycleSettings(CoarseSolver solver, const double contrast, const std::uint64_t n_nodes)
+    : solver(std::move(solver)),
+      factor(contrast > 1e6 ? 1.5 : 1.7),
+      most_solved(std::clamp<std::uint64_t>(n_nodes / 400, 500, 10000))
+{
+}
+
 template <typename Number>
 CoarseCorrection<Number>::CoarseCorrection(const Network &fine, BlockPositions positions,
                                            const CycleSettings &settings)

@@ -16,6 +16,9 @@ namespace strata
 {
 struct CycleSettings
 {
+  /// For a network of so many nodes, whose stiff parts conduct so much better than the soft ones.
+  CycleSettings(CoarseSolver solver, double contrast, std::uint64_t n_nodes);
+
   CoarseSolver solver;
   /// On each coarse correction. It must be below 2.
   double factor;

@@ -21,11 +21,7 @@ std::unique_ptr<Operator> invert_network(const Network &network, CoarseSolver so
                           [&](const std::size_t place, const double conductance)
                           {
                             if (conductance > 0)
-                              links.push_back({node,
-                                               place < network.size()
-                                                   ? nodes.first() + static_cast<int>(place)
-                                                   : network.halo().ghosts()[place - network.first_ghost()],
-                                               conductance});
+                              links.push_back({node, network.node_at(place), conductance});
                           });
   }
   DisjointSets pieces(ground + 1);

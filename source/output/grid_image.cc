@@ -201,7 +201,7 @@ private:
 };
 } // namespace
 
-void write_grid_image(const std::vector<GridImageField> &fields, SolutionSeries &series)
+void write_grid_solutions(const std::vector<GridImageField> &fields, SolutionSeries &series)
 {
   const Communicator &communicator = fields.front().solution->equations.medium->communicator;
   const ImageWriter writer(fields);

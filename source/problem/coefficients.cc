@@ -90,6 +90,13 @@ Coefficients::Coefficients(const ProblemSettings &settings, const Domain &domain
       }
   if (!field_settings(settings).files.empty())
     field.emplace(settings, domain, settings.inputs.lock().get());
+  if (field && !field->is_scalar())
+  {
+    if (has_full_tensor() || dimension > 3)
+      settings.coefficient_file.reject(
+          "it gives a diagonal tensor, which goes neither with a full one nor with a dimension above 3.");
+    kind = TensorExpression::Kind::diagonal;
+  }
   const std::vector<Expression> &entries = diffusion.expressions();
   is_constant_by_material = !field && !reaction.uses_position() && !capacity.uses_position() &&
                             std::none_of(entries.begin(), entries.end(), std::mem_fn(&Expression::uses_position));
@@ -198,11 +205,12 @@ CellTerms Coefficients::anisotropic_terms(const Point *points, const std::size_t
   {
     // Where one of the two has entries off its diagonal, the other is a scalar.
     const CoefficientTensor own = checked_tensor(point->data());
-    const double share = (field ? (*field)(*point) : 1) / static_cast<double>(n_points);
+    const auto share = [&](const unsigned k)
+    { return (field ? field->at(point->data(), k < dimension ? k : 0) : 1) / static_cast<double>(n_points); };
     for (unsigned k = 0; k < own.entries.size(); ++k)
-      mean.anisotropy.entries[k] += share * (k < 3              ? own.entries[k] * factor.entries[k]
-                                             : is_diagonal(own) ? own.entries[0] * factor.entries[k]
-                                                                : own.entries[k] * factor.entries[0]);
+      mean.anisotropy.entries[k] += share(k) * (k < 3              ? own.entries[k] * factor.entries[k]
+                                                : is_diagonal(own) ? own.entries[0] * factor.entries[k]
+                                                                   : own.entries[k] * factor.entries[0]);
     mean.scalars.reaction += reaction_of(point->data(), material) / static_cast<double>(n_points);
   }
   mean.anisotropy.entries[2] = dimension == 3 ? mean.anisotropy.entries[2] : 1;

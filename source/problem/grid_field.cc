@@ -16,7 +16,7 @@ GridField::GridField(const ProblemSettings &settings, const Domain &domain, Inpu
   field = (inputs != nullptr ? *inputs : own).get(key_of(of_field), [&] { return Field(of_field); });
 }
 
-double GridField::at(const double *coordinates) const
+double GridField::at(const double *coordinates, const unsigned direction) const
 {
   const FieldShape &n_cells = field->shape;
   std::size_t index = 0;
@@ -29,7 +29,26 @@ double GridField::at(const double *coordinates) const
     index = index * n_cells[d] + static_cast<std::size_t>(std::clamp(position, 0.0, n - 1));
   }
   double factor = 0;
-  field->along(0).copy_factors(index, 1, &factor);
+  field->along(direction).copy_factors(index, 1, &factor);
   return factor;
+}
+
+bool GridField::is_scalar() const
+{
+  return field->is_scalar();
+}
+
+bool GridField::is_constant_on(const BoundingBox &box) const
+{
+  for (std::size_t d = 0; d < field->shape.size(); ++d)
+  {
+    // The nodes of a mesh file may have only a few digits.
+    const double scale = static_cast<double>(field->shape[d]) / (upper[d] - lower[d]);
+    const double margin = 1e-3 * (box.upper[d] - box.lower[d]);
+    if (std::floor((box.lower[d] + margin - lower[d]) * scale) !=
+        std::floor((box.upper[d] - margin - lower[d]) * scale))
+      return false;
+  }
+  return true;
 }
 } // namespace strata

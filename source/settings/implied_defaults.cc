@@ -23,7 +23,7 @@ std::vector<std::string> driving_formulas(const Parameters &parameters)
 }
 } // namespace
 
-std::string implied_source(const Parameters &parameters)
+std::string implied_source(const Settings & /*settings*/, const Parameters &parameters)
 {
   try
   {
@@ -39,22 +39,37 @@ std::string implied_source(const Parameters &parameters)
   }
 }
 
-std::string implied_dirichlet(const Parameters &parameters)
+std::string implied_dirichlet(const Settings & /*settings*/, const Parameters &parameters)
 {
   return parameters.problem.neumann.empty() && parameters.problem.robin.empty() ? "all: 0" : "";
 }
 
-std::string implied_refinements(const Parameters &parameters)
+std::string implied_geometry(const Settings &settings, const Parameters &parameters)
+{
+  const std::array keys{"Mesh/Lower corner", "Mesh/Upper corner", "Mesh/Subdivisions", "Mesh/Cells"};
+  const bool has_mesh =
+      !parameters.mesh.file.empty() ||
+      std::any_of(keys.begin(), keys.end(), [&](const char *key) { return settings.is_set(key); });
+  return parameters.problem.coefficient_file.empty() || has_mesh ? "box" : "grid";
+}
+
+std::string implied_scheme(const Settings & /*settings*/, const Parameters &parameters)
+{
+  // Elements would conduct between voxels that touch only at a corner.
+  return parameters.has_file_grid() ? "two-point" : "elements";
+}
+
+std::string implied_refinements(const Settings & /*settings*/, const Parameters &parameters)
 {
   return parameters.has_file_grid() ? "0" : "4";
 }
 
-std::string implied_start(const Parameters &parameters)
+std::string implied_start(const Settings & /*settings*/, const Parameters &parameters)
 {
   return parameters.solver.stops_at_discretization_error ? "nested" : "zero";
 }
 
-std::string implied_preconditioners(const Parameters &parameters)
+std::string implied_preconditioners(const Settings & /*settings*/, const Parameters &parameters)
 {
   // A spectrum or a step belongs to one method, and `auto` may change its mind. A matrix has no levels for mds.
   const bool is_of_one_method =

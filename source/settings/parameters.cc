@@ -48,7 +48,7 @@ std::optional<unsigned> read_dimension(const Setting &setting)
   return dimension;
 }
 
-Declaration implied_by(std::string (*rule)(const Parameters &), Declaration declaration)
+Declaration implied_by(std::string (*rule)(const Settings &, const Parameters &), Declaration declaration)
 {
   declaration.implied_default = rule;
   return declaration;
@@ -95,7 +95,7 @@ Declarations general_parameters()
       {"Ignore", "",
        "What the input says and strata cannot apply is refused, unless this list has it: `inner faces`, `lone "
        "nodes`, `links`, `thicknesses`, `thin elements`, `overruled conditions`, `narrow conditions`, `unused "
-       "keys`, or `all`.",
+       "keys`, `metadata`, `deck keywords`, or `all`.",
        [](const Setting &s, Parameters &p) { p.problem.ignored = read_ignored(s); }},
   };
 }
@@ -103,17 +103,18 @@ Declarations general_parameters()
 Declarations mesh_parameters()
 {
   return {
-      {"Mesh/Geometry", "box",
-       "`box`; `l-shape`, which is the box without the corner where every coordinate is in its upper half; or "
-       "`grid`, "
-       "which has the cells of Problem/Coefficient file.",
-       [](const Setting &s, Parameters &p)
-       {
-         const char shape =
-             read_choice<char>(p.origin.geometry = s, {{"box", 'b'}, {"l-shape", 'l'}, {"grid", 'g'}});
-         p.mesh.is_l_shape = shape == 'l';
-         p.mesh.is_grid = shape == 'g';
-       }},
+      implied_by(implied_geometry,
+                 {"Mesh/Geometry", "box",
+                  "`box`; `l-shape`, which is the box without the corner where every coordinate is in its upper "
+                  "half; or `grid`, which has the cells of Problem/Coefficient file. If the key is not set, such "
+                  "a file makes it `grid`, unless File, a corner, Subdivisions or Cells is set.",
+                  [](const Setting &s, Parameters &p)
+                  {
+                    const char shape =
+                        read_choice<char>(p.origin.geometry = s, {{"box", 'b'}, {"l-shape", 'l'}, {"grid", 'g'}});
+                    p.mesh.is_l_shape = shape == 'l';
+                    p.mesh.is_grid = shape == 'g';
+                  }}),
       {"Mesh/Cell size", "",
        "For a grid: one width, or one for each direction. Empty means the file's, or else 1.",
        [](const Setting &s, Parameters &p) { p.mesh.cell_size = s; }},
@@ -136,18 +137,21 @@ Declarations mesh_parameters()
        "A factor on the coordinates of that file, such as `1e-3` for millimetres. Expressions, probes and results "
        "are in the scaled units.",
        [](const Setting &s, Parameters &p) { p.mesh.scale = read_number(s, 1e-30, 1e30); }},
-      {"Mesh/Lower corner", "0", "One number, or one for each direction.",
-       [](const Setting &s, Parameters &p) { p.mesh.lower_corner = s; }},
-      {"Mesh/Upper corner", "1", "One number, or one for each direction.",
-       [](const Setting &s, Parameters &p) { p.mesh.upper_corner = s; }},
-      {"Mesh/Subdivisions", "2",
-       "Cubes a side on level 0: one number, or one for each direction. The L-shape needs even ones.",
-       [](const Setting &s, Parameters &p) { p.mesh.subdivisions = s; }},
-      {"Mesh/Cells", "cubes",
-       "`cubes` for Q elements, or `simplices` for P elements on Freudenthal's split of each cube.",
-       [](const Setting &s, Parameters &p) {
-         p.mesh.cells = read_choice<CellShape>(s, {{"cubes", CellShape::cube}, {"simplices", CellShape::simplex}});
-       }},
+      left_to_the_run({"Mesh/Lower corner", "0", "One number, or one for each direction.",
+                       [](const Setting &s, Parameters &p) { p.mesh.lower_corner = s; }}),
+      left_to_the_run({"Mesh/Upper corner", "1", "One number, or one for each direction.",
+                       [](const Setting &s, Parameters &p) { p.mesh.upper_corner = s; }}),
+      left_to_the_run(
+          {"Mesh/Subdivisions", "2",
+           "Cubes a side on level 0: one number, or one for each direction. The L-shape needs even ones.",
+           [](const Setting &s, Parameters &p) { p.mesh.subdivisions = s; }}),
+      left_to_the_run(
+          {"Mesh/Cells", "cubes",
+           "`cubes` for Q elements, or `simplices` for P elements on Freudenthal's split of each cube.",
+           [](const Setting &s, Parameters &p) {
+             p.mesh.cells =
+                 read_choice<CellShape>(s, {{"cubes", CellShape::cube}, {"simplices", CellShape::simplex}});
+           }}),
       implied_by(
           implied_refinements,
           {"Mesh/Refinements", "4",
@@ -177,7 +181,8 @@ Declarations problem_parameters()
       left_to_the_run(
           {"Problem/Coefficient samples", "1",
            "Points a direction over which omega and c are averaged in a finest cell, for jumps that the mesh does "
-           "not resolve. At most 64. If it is not set, a layer that the cells miss or overweight is refused.",
+           "not resolve. At most 64. If it is not set, a layer that the cells miss or overweight is refused, and "
+           "so is a coefficient file that they do not resolve.",
            [](const Setting &s, Parameters &p) { p.problem.coefficient_samples = read_integer(s, 1, 64); }}),
       {"Problem/Materials", "",
        "Factors on omega by material id or name: `steel: 50; 2: 0.1`. The list must cover every material, and "
@@ -186,10 +191,10 @@ Declarations problem_parameters()
        "factor 0 makes a material void.",
        [](const Setting &s, Parameters &p) { p.problem.materials = s; }},
       {"Problem/Coefficient file", "",
-       "A factor on omega for each cell of a grid: a `.npy` array, a TIFF stack, a `.raw` file, plain numbers, "
-       "CSV, or an "
-       "Eclipse deck. With `Mesh/Geometry = grid` a zero is a void cell, and one file for each direction, between "
-       "semicolons, gives a diagonal tensor.",
+       "A factor on omega for each cell of a grid: a `.npy` array, a TIFF stack, a MetaImage, NRRD or `.vti` "
+       "image, a `.raw` file, plain numbers, CSV, or an Eclipse deck. A pattern such as `scan/*.tif` names a file "
+       "for each slice. One file for each direction, between semicolons, gives a diagonal tensor. With "
+       "`Mesh/Geometry = grid` a zero is a void cell.",
        [](const Setting &s, Parameters &p) { p.problem.coefficient_file = s; }, true},
       {"Problem/Coefficient grid", "",
        "The cells of that file in each direction (`100, 20`), if it does not tell them. On a mesh they divide the "
@@ -197,24 +202,27 @@ Declarations problem_parameters()
        [](const Setting &s, Parameters &p) { p.problem.coefficient_grid = s; }},
       {"Problem/Coefficient type", "",
        "The numbers of a raw file, such as `uint16` or `float32 big-endian`. Empty means `uint8`, `uint16`, "
-       "`float32` or "
-       "`float64`, by its length.",
+       "`float32` or `float64`, by its length.",
        [](const Setting &s, Parameters &p) { p.problem.coefficient_type = s; }},
       {"Problem/Labels", "",
-       "The factor for each value in that file: `0: 1; 85: 20; 100..255: 0`. The later entry wins. `values`, or "
-       "nothing, means that the values are the factors.",
+       "The factor for each value in that file: `0: 1; 85: 20; 100..255: 0`. The later entry wins. `values` means "
+       "that the values are the factors. So does nothing, except that an image of 8- or 16-bit integers with a "
+       "value above 1 is then refused.",
        [](const Setting &s, Parameters &p) { p.problem.labels = s; }},
-      {"Problem/Scheme", "elements",
-       "On a box or a grid: `elements`, or `two-point` fluxes between the centres of the cells. The study "
-       "`effective` also "
-       "takes `both`, which bracket the true value.",
-       [](const Setting &s, Parameters &p)
-       {
-         p.schemes = read_choice<std::vector<Scheme>>(p.origin.scheme = s,
-                                                      {{"elements", {Scheme::elements}},
-                                                       {"two-point", {Scheme::two_point}},
-                                                       {"both", {Scheme::two_point, Scheme::elements}}});
-       }},
+      {"Problem/Crop", "",
+       "The cells of that file to keep, from 0 and with both ends, for each direction: `0..99, 0..99, 50..149`.",
+       [](const Setting &s, Parameters &p) { p.problem.crop = s; }},
+      implied_by(implied_scheme, {"Problem/Scheme", "elements",
+                                  "On a box or a grid: `elements`, or `two-point` fluxes between the centres of "
+                                  "the cells. The study `effective` also takes `both`, which bracket the true "
+                                  "value. If the key is not set, the grid of a file takes `two-point`.",
+                                  [](const Setting &s, Parameters &p)
+                                  {
+                                    p.schemes = read_choice<std::vector<Scheme>>(
+                                        p.origin.scheme = s, {{"elements", {Scheme::elements}},
+                                                              {"two-point", {Scheme::two_point}},
+                                                              {"both", {Scheme::two_point, Scheme::elements}}});
+                                  }}),
       {"Problem/Periodic", "", "The directions of a box or a grid whose two sides are joined: `x, y`.",
        [](const Setting &s, Parameters &p) { p.periodic = s; }},
   };

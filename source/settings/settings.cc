@@ -77,15 +77,16 @@ std::size_t Settings::index_of(const std::string &key) const
 
 Settings Settings::with_implied_defaults() const
 {
-  const Parameters given = read_as_they_are();
+  Parameters given = read_as_they_are();
   Settings implied = *this;
   for (std::size_t i = 0; i < declared.size(); ++i)
   {
     if (!declared[i].implied_default)
       continue;
-    implied.declared[i].default_value = declared[i].implied_default(given);
+    implied.declared[i].default_value = declared[i].implied_default(*this, given);
     if (!were_set[i])
       implied.values[i].value = implied.declared[i].default_value;
+    declared[i].read(implied.values[i], given);
   }
   return implied;
 }

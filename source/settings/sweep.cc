@@ -1,35 +1,23 @@
 #include "settings/sweep.h"
 
+#include "base/files.h"
 #include "fields/field.h"
 
 #include <strata/base/text.h>
-
-#include <glob.h>
 
 namespace strata
 {
 namespace
 {
 /// The files that fit a pattern, in the order of their names. Any other value stands for itself.
-std::vector<std::string> matching_files(const Setting &list, const std::string &value)
+std::vector<std::string> files_of_value(const Setting &list, const std::string &value)
 {
   const Setting pattern{list.key, value, list.file};
   if (std::error_code ignored; value.find_first_of("*?[") == std::string::npos ||
                                value.find(';') != std::string::npos ||
                                std::filesystem::exists(pattern.input_path(), ignored))
     return {value};
-  // The folder of the parameter file is no part of the pattern.
-  const std::string whole = pattern.input_path();
-  const std::size_t n_before = whole.size() - std::min(whole.size(), value.size());
-  std::string escaped;
-  for (const char letter : whole.substr(0, n_before))
-    escaped += letter == '/' ? std::string("/") : std::string{'\\', letter};
-  glob_t found{};
-  glob((escaped + value).c_str(), 0, nullptr, &found);
-  std::vector<std::string> names;
-  for (std::size_t k = 0; k < found.gl_pathc; ++k)
-    names.push_back(std::string(found.gl_pathv[k]).substr(n_before));
-  globfree(&found);
+  std::vector<std::string> names = matching_files(list.file.parent_path(), value);
   if (names.empty())
     list.reject("no file fits the pattern " + in_quotes(value) + ".");
   return names;
@@ -42,7 +30,7 @@ std::vector<std::string> sweep_values(const Setting &setting, const bool are_fil
   {
     if (value.front() == '{' && value.back() == '}')
       value = trim(value.substr(1, value.size() - 2));
-    for (const std::string &one : are_files ? matching_files(setting, value) : std::vector{value})
+    for (const std::string &one : are_files ? files_of_value(setting, value) : std::vector{value})
       values.push_back(one);
   }
   return values;

@@ -170,13 +170,7 @@ BackendKind grid_backend(const std::string &title, const std::string &descriptio
           input_as<GridInput>,
           [](const Case &study, const MethodList &methods) { return check_grid_size(study, form, methods); },
           [](const Case &study, const unsigned refinements) -> std::unique_ptr<LinearSystem>
-          {
-            const auto &input = study.input<GridInput>();
-            const GridDomain domain(input.make_medium(refinements), study.parameters.schemes.front(),
-                                    input.periodic);
-            return std::make_unique<GridDiscretization>(domain, *input.problem(), form,
-                                                        study.parameters.solver.coarsest_level);
-          }};
+          { return study.input<GridInput>().discretize(refinements, study.communicator, form); }};
 }
 } // namespace
 
@@ -189,7 +183,8 @@ const std::vector<BackendKind> &backend_kinds()
       lattice_backend(),
       matrix_file_backend(),
       grid_backend<GridForm::compact>("grid, compact", "", Features::compact_grid),
-      grid_backend<GridForm::sparse>("grid, sparse", "cells along the axes with no mesh, which may be void",
+      grid_backend<GridForm::sparse>("grid, sparse",
+                                     "the cells of an image, a deck or a box, with no mesh. They may be void",
                                      Features::mesh_levels | Features::aggregation)};
   return kinds;
 }

@@ -40,6 +40,7 @@ Case::Case(SweepStep step, const Communicator &communicator, const double bytes_
   check_levels();
   check_backends();
   read_probes();
+  inputs.front().second->check_field_is_resolved(*this);
   if (parameters.solves())
     inputs.front().second->check_features_are_seen(*this);
   if (is_singular() && parameters.study == StudyKind::solve)
@@ -286,8 +287,6 @@ std::vector<std::string> Case::notes() const
   std::vector<std::string> all = parameters.study == StudyKind::interpolation
                                      ? std::vector{interpolation_note(parameters)}
                                      : inputs.front().second->notes();
-  if (const std::optional<std::string> note = inputs.front().second->note_on_resolution(parameters))
-    all.push_back(*note);
   for (std::string &note : notes_on_idle_keys())
     all.push_back(std::move(note));
 

@@ -3,8 +3,8 @@
 
 #include "study/effective_study.h"
 
+#include "output/corner_point_cells.h"
 #include "output/effective_rows.h"
-#include "output/grid_image.h"
 #include "output/sweep_fields.h"
 #include "study/backends.h"
 #include "study/grid_input.h"
@@ -19,19 +19,6 @@ namespace strata
 {
 namespace
 {
-/// u = 1 - x_k / L_k. It is the solution wherever the medium does not vary along k.
-Vector linear_drop(const GridEquations &equations, const unsigned k)
-{
-  const CartesianGrid &grid = equations.medium->grid;
-  std::vector<double> along;
-  for (Site site{}; site[k] < equations.layout().n_points[k]; ++site[k])
-    along.push_back((grid.planes[k].back() - equations.layout().position(grid, site)[k]) / grid.length(k));
-  Vector x = equations.numbering->unknowns->zeros();
-  equations.numbering->for_each_unknown([&](const int column, const Site &site, std::uint32_t /*piece*/)
-                                        { x[column] = along[site[k]]; });
-  return x;
-}
-
 /// The directions of one mesh, scheme and method add up to one row.
 void add_to_row(SolveRow &row, SolveRow part)
 {
@@ -52,6 +39,8 @@ void add_to_row(SolveRow &row, SolveRow part)
   row.add_load(std::move(part.result), part.summary);
 }
 
+/// The same for both kinds of grid.
+template <typename Kind>
 class EffectiveStudy
 {
 public:
@@ -65,7 +54,7 @@ public:
         runner(study, terminal)
   {
     runner.first_iterate = [this](const LinearSystem &system)
-    { return linear_drop(equations_of(system), direction_of(system)); };
+    { return on_grid(system).linear_drop(direction_of(system)); };
     runner.summarize = [this](const LinearSystem &system, const Vector &x) { return measure(system, x); };
   }
 
@@ -75,7 +64,7 @@ public:
     {
       runner.refinements = refinements;
       shared_seconds = runner.timed(Stage::discretization, "surveying the cells",
-                                    [&] { medium = input.make_medium(refinements); });
+                                    [&] { medium = Kind::make_medium(input, refinements, study.communicator); });
       lower_bounds.clear();
       for (const Scheme of_rows : parameters.schemes)
       {
@@ -90,25 +79,29 @@ public:
   }
 
 private:
-  static const GridEquations &equations_of(const LinearSystem &system)
+  using Domain = typename Kind::Domain;
+  using Solution = typename Kind::Solution;
+
+  static const typename Kind::System &on_grid(const LinearSystem &system)
   {
-    return dynamic_cast<const GridDiscretization &>(system).equations();
+    return dynamic_cast<const typename Kind::System &>(system);
   }
 
   /// That of the gradient, for the load that is selected.
   unsigned direction_of(const LinearSystem &system) const
   {
-    const Point &jumps = equations_of(system).jumps;
+    const Point &jumps = on_grid(system).equations().jumps;
     return parameters.effective.is_periodic ? std::min_element(jumps.begin(), jumps.end()) - jumps.begin()
                                             : fixed_direction;
   }
 
   /// The pieces are found once, for all directions and methods that have the same periodic sides.
-  const GridDomain &domain_with(const Directions periodic)
+  const Domain &domain_with(const Directions periodic)
   {
     if (domains.count(periodic) == 0)
-      shared_seconds += runner.timed(Stage::discretization, "finding the connected pieces",
-                                     [&] { domains.try_emplace(periodic, medium, scheme, periodic); });
+      shared_seconds +=
+          runner.timed(Stage::discretization, "finding the connected pieces",
+                       [&] { domains.emplace(periodic, Kind::make_domain(medium, scheme, periodic)); });
     return domains.at(periodic);
   }
 
@@ -158,8 +151,7 @@ private:
                       {
                         const GridForm form = has_all(backend.features, Features::compact_grid) ? GridForm::compact
                                                                                                 : GridForm::sparse;
-                        return std::make_unique<GridDiscretization>(domains.at(periodic), problem, form,
-                                                                    parameters.solver.coarsest_level, jumps);
+                        return Kind::make_system(parameters, domains.at(periodic), problem, form, jumps);
                       });
     SolveRow part{row.method, row.backend, row.refinements, 0, 0};
     runner.solve_by(choose_method(study, row.method, runner.refinements, scheme), part);
@@ -172,7 +164,7 @@ private:
   SolutionSummary measure(const LinearSystem &system, const Vector &x)
   {
     const unsigned k = direction_of(system);
-    const auto solution = std::make_shared<const GridSolution>(equations_of(system), x);
+    const auto solution = std::make_shared<const Solution>(on_grid(system).equations(), x);
     const GridIntegrals integrals = solution->integrate();
     const double length = medium->grid.length(k);
     Point column{};
@@ -207,10 +199,10 @@ private:
         (row.result.converged || row.method == parameters.solver.preconditioners.back()))
     {
       runner.begin_step(Stage::output, "writing the solution");
-      std::vector<GridImageField> listed;
+      std::vector<NamedSolution<Solution>> listed;
       for (const auto &entry : fields)
         listed.push_back(entry.second);
-      write_grid_image(listed, results.solutions());
+      write_grid_solutions(listed, results.solutions());
       std::vector<Picture> pictures;
       for (const auto &[direction, field] : fields)
         if (const std::optional<Picture> picture = draw_potential(*field.solution, direction))
@@ -231,9 +223,9 @@ private:
   ResultFolder &results;
   MethodRunner runner;
 
-  std::shared_ptr<const Medium> medium;
+  std::shared_ptr<const typename Kind::Medium> medium;
   Scheme scheme = Scheme::elements;
-  std::map<Directions, GridDomain> domains;
+  std::map<Directions, Domain> domains;
   /// For the medium and the domains.
   double shared_seconds = 0;
   bool is_image_due = false;
@@ -244,7 +236,7 @@ private:
   unsigned fixed_direction = 0;
   std::list<Problem> problems;
   EffectiveTensor tensor{};
-  std::map<unsigned, GridImageField> fields;
+  std::map<unsigned, NamedSolution<Solution>> fields;
 };
 } // namespace
 
@@ -282,6 +274,7 @@ Table make_effective_table(const Cases &cases)
 
 bool run_effective_study(const Case &study, const Table &table, Terminal &terminal, ResultFolder &results)
 {
-  return EffectiveStudy(study, table, terminal, results).run();
+  return study.grid()->with_kind(
+      [&](auto kind) { return EffectiveStudy<decltype(kind)>(study, table, terminal, results).run(); });
 }
 } // namespace strata

@@ -1,5 +1,6 @@
 #include "study/inputs.h"
 
+#include "discretization/cell_part.h"
 #include "discretization/cell_quadrature.h"
 #include "discretization/missed_features.h"
 #include "fields/field.h"
@@ -75,6 +76,19 @@ void check_features_on(const Mesh &mesh, const Case &study)
       check_no_missed_layer(mesh, refinements, parameters.degree, *study.problem());
   if (parameters.has_answer())
     check_no_missed_stretch(mesh, parameters.most_refinements(), parameters.degree, *study.problem());
+}
+
+/// Whether each of its finest cells lies in one cell of the field.
+bool resolves(const CellPart &part, const unsigned refinements, const GridField &field)
+{
+
+  const auto &vertices = part.corners.vertices;
+  if (field.is_constant_on(bounding_box({vertices.begin(), vertices.begin() + part.corners.type.n_vertices()})))
+    return true;
+  for (unsigned child = 0; refinements > 0 && child < part.corners.type.n_children(); ++child)
+    if (!resolves(part.child(child), refinements - 1, field))
+      return false;
+  return refinements > 0;
 }
 
 std::shared_ptr<const MeshWithNotes> shared_mesh(const Case &study)
@@ -202,31 +216,32 @@ std::string Input::describe_field() const
   return field != nullptr ? field->contents().description : "";
 }
 
-std::optional<std::string> Input::note_on_resolution(const Parameters &parameters) const
+void Input::check_field_is_resolved(const Case &study) const
 {
   const GridField *field = problem() != nullptr ? problem()->coefficients.file_field() : nullptr;
   if (field == nullptr)
-    return std::nullopt;
+    return;
+  const Parameters &parameters = study.parameters;
+  if (!field->is_scalar() && (lattice() != nullptr || !parameters.solves()))
+    parameters.problem.coefficient_file.reject(
+        "it gives a tensor, but the lattice backend and this study are for a scalar coefficient.");
+  if (study.settings.is_set("Problem/Coefficient samples"))
+    return;
   const FieldShape &shape = field->contents().shape;
-  const auto is_coarser = [&](const unsigned refinements)
-  {
-    const double factor = std::ldexp(1.0, static_cast<int>(refinements));
-    for (std::size_t k = 0; box && k < shape.size(); ++k)
-      if (factor * box->n_cubes[k] < static_cast<double>(shape[k]))
-        return true;
-    return !box &&
-           std::pow(factor, shape.size()) * static_cast<double>(n_cells) < static_cast<double>(count_cells(shape));
-  };
-  std::optional<unsigned> finest;
-  for (const unsigned refinements : parameters.mesh.refinements)
-    if (is_coarser(refinements))
-      finest = std::max(finest.value_or(0), refinements);
-  if (!finest)
-    return std::nullopt;
-  return "with " + counted(*finest, "refinement") + " the mesh is coarser than the " + to_text(shape) +
-         " cells of the coefficient file, so it sees only " +
-         (parameters.problem.coefficient_samples > 1 ? "means" : "some") +
-         " of their values. Mesh/Geometry = grid takes them all";
+  const unsigned refinements = parameters.fewest_refinements();
+  bool is_resolved = true;
+  for (std::size_t k = 0; box && k < shape.size(); ++k)
+    is_resolved = is_resolved && std::fmod(std::ldexp(box->n_cubes[k], static_cast<int>(refinements)),
+                                           static_cast<double>(shape[k])) == 0;
+  for (std::size_t c = 0; !box && is_resolved && c < unrefined_mesh()->n_cells(); ++c)
+    is_resolved = resolves(CellPart::whole(unrefined_mesh()->curved_cell(c)), refinements, *field);
+  if (!is_resolved)
+    parameters.problem.coefficient_file.reject(
+        "with " + counted(refinements, "refinement") + ", cells of the mesh reach over more than one of its " +
+        to_text(shape) +
+        " cells, so the answer would depend on where their centres fall. Write 'set Geometry = grid' under Mesh "
+        "to solve on the file's own cells, "
+        "or set Problem/Coefficient samples to the number of points a direction over which a cell is to average.");
 }
 
 MeshInput::MeshInput(const Case &study)
@@ -236,7 +251,7 @@ MeshInput::MeshInput(const Case &study)
       part(solved_part(read->mesh, settings, mesh_notes)),
       on_mesh(settings, mesh(), domain_of(read->mesh))
 {
-  n_cells = read->mesh.n_cells();
+
   if (study.parameters.mesh.file.empty())
     box = read_box(study.parameters, study.bytes_per_rank);
 }
@@ -256,7 +271,7 @@ void MeshInput::check_probes(const Setting &setting, const std::vector<Point> &p
     if (const ProbeFinder::Place &place = finder.places()[k];
         place.outside > (mesh().is_curved(place.cell) ? 1e-2 : 1e-4))
       setting.reject("the point " + to_text(points[k], mesh().type.dimension) + " lies outside the mesh" +
-                     (mesh().n_cells() < n_cells ? ", or in a part that is void or left out." : "."));
+                     (mesh().n_cells() < read->mesh.n_cells() ? ", or in a part that is void or left out." : "."));
 }
 
 std::string MeshInput::describe() const

@@ -41,15 +41,11 @@ public:
   /// Rejects data with a feature that falls between the samples of one of the study's meshes.
   virtual void check_features_are_seen(const Case &study) const;
 
-  /// If one of the study's meshes has fewer cells than the coefficient file that is laid over it, a note says so.
-  std::optional<std::string> note_on_resolution(const Parameters &parameters) const;
+  /// Rejects a coefficient file that is laid over cells which do not follow it.
+  void check_field_is_resolved(const Case &study) const;
 
   /// The unrefined geometry, if it is a built-in one.
   std::optional<LatticeBox> box;
-
-protected:
-  /// Of an unrefined mesh that is not.
-  std::size_t n_cells = 0;
 };
 
 /// Those of a study, with its cache, its memory and its time step.

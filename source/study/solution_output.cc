@@ -1,10 +1,10 @@
 #include "study/solution_output.h"
 
 #include "algebra/matrix_market.h"
+#include "corner_point/corner_point_discretization.h"
 #include "discretization/singular_problem.h"
-#include "grid/grid_discretization.h"
 #include "methods/aggregation.h"
-#include "output/grid_image.h"
+#include "output/corner_point_cells.h"
 #include "output/sweep_fields.h"
 #include "study/solution_picture.h"
 
@@ -120,13 +120,16 @@ void write_solution_files(const Case &study, const PreconditionerInput &input, c
   std::optional<Raster> raster;
   if (row)
     raster = raster_for(study, input.system);
-  if (const auto *on_grid = dynamic_cast<const GridDiscretization *>(&input.system))
+  const auto write_on_grid = [&](const auto &solution)
   {
-    const auto solution = std::make_shared<GridSolution>(on_grid->equations(), x);
-    write_grid_image({{"solution", "flux", solution}}, results.solutions());
+    write_grid_solutions({{"solution", "flux", solution}}, results.solutions());
     if (raster)
       draw_on_grid(*solution, *raster);
-  }
+  };
+  if (const auto *on_grid = dynamic_cast<const GridDiscretization *>(&input.system))
+    write_on_grid(std::make_shared<GridSolution>(on_grid->equations(), x));
+  else if (const auto *on_points = dynamic_cast<const CornerPointDiscretization *>(&input.system))
+    write_on_grid(std::make_shared<CornerPointSolution>(on_points->equations(), x));
   else
     results.solutions().add_step(input.discretization(), &x, input.problem->coefficients, more_fields,
                                  [&](const SolutionPiece &piece)

@@ -1,5 +1,7 @@
 #include "study/solution_picture.h"
 
+#include "corner_point/corner_point_discretization.h"
+#include "discretization/cell_part.h"
 #include "grid/grid_discretization.h"
 #include "mesh/lagrange_nodes.h"
 #include "study/inputs.h"
@@ -38,6 +40,14 @@ BoundingBox frame_of(const Mesh &mesh)
     }
   return bounding_box(points);
 }
+
+std::optional<Picture> along_gradient(std::vector<Picture> pictures, const unsigned direction)
+{
+  if (pictures.empty())
+    return std::nullopt;
+  pictures.front().caption = std::string("Gradient along ") + "xyz"[direction] + ". " + pictures.front().caption;
+  return pictures.front();
+}
 } // namespace
 
 Raster raster_for(const Case &study, const LinearSystem &system)
@@ -47,6 +57,8 @@ Raster raster_for(const Case &study, const LinearSystem &system)
     const CartesianGrid &grid = on_grid->equations().medium->grid;
     return {frame_of(grid), grid.dimension};
   }
+  if (const auto *on_points = dynamic_cast<const CornerPointDiscretization *>(&system))
+    return {on_points->equations().network->medium->grid.frame, 3};
   const unsigned dimension = std::min(study.problem()->scope.dimension, 3U);
   if (!study.box())
     return {frame_of(study.input<MeshInput>().mesh()), dimension};
@@ -82,16 +94,35 @@ void draw_on_grid(const GridSolution &solution, Raster &raster)
   solution.for_each_row(equations.numbering->first_layer(), equations.numbering->end_cell_layer(), draw_row);
 }
 
+void draw_on_grid(const CornerPointSolution &solution, Raster &raster)
+{
+  const CellNetwork &network = *solution.equations.network;
+  for (std::size_t i = 0; i < network.n_own(); ++i)
+  {
+    const CurvedCell cell{network.medium->grid.points().cell(network.cells[i])};
+    Raster::VertexValues values{};
+    values.fill(solution.value(i));
+    if (const BoundingBox bounds = CellPart::whole(cell).bounds();
+        raster.sees(widened(bounds, times(1e-6, half_widths(bounds)))))
+      raster.draw(cell.straight, values);
+  }
+}
+
 std::optional<Picture> draw_potential(const GridSolution &solution, const unsigned direction)
 {
   const Medium &medium = *solution.equations.medium;
   Raster raster(frame_of(medium.grid), medium.grid.dimension, {direction == 2 ? 1U : 2U});
   draw_on_grid(solution, raster);
-  std::vector<Picture> pictures = raster.finish(medium.communicator);
-  if (pictures.empty())
-    return std::nullopt;
-  pictures.front().caption = std::string("Gradient along ") + "xyz"[direction] + ". " + pictures.front().caption;
-  return pictures.front();
+  return along_gradient(raster.finish(medium.communicator), direction);
+}
+
+std::optional<Picture> draw_potential(const CornerPointSolution &solution, const unsigned direction)
+{
+  // A level slice would miss most of a layer that dips.
+  const CornerPointMedium &medium = *solution.equations.network->medium;
+  Raster raster(medium.grid.frame, 3, {direction == 1 ? 0U : 1U});
+  draw_on_grid(solution, raster);
+  return along_gradient(raster.finish(medium.communicator), direction);
 }
 
 std::string describe_mesh(const Record &row)

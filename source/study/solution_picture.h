@@ -1,5 +1,6 @@
 #pragma once
 
+#include "corner_point/cell_solution.h"
 #include "grid/grid_solution.h"
 #include "output/raster.h"
 #include "study/case.h"
@@ -11,10 +12,12 @@ namespace strata
 Raster raster_for(const Case &study, const LinearSystem &system);
 
 void draw_on_grid(const GridSolution &solution, Raster &raster);
+void draw_on_grid(const CornerPointSolution &solution, Raster &raster);
 
 /// For the study `effective`, in a plane that contains the direction of the gradient. Nothing if that plane misses
 /// all that conducts. Collective.
 std::optional<Picture> draw_potential(const GridSolution &solution, unsigned direction);
+std::optional<Picture> draw_potential(const CornerPointSolution &solution, unsigned direction);
 
 /// The words that follow "u" in the title of a row's pictures.
 std::string describe_mesh(const Record &row);

@@ -130,8 +130,10 @@ double check_grid_size(const Case &study, const GridForm form, const MethodList 
                      12 * method->memory.matrices * n_entries);
   const double of_matrix = form == GridForm::sparse ? 9 * n_entries : 14 * dimension * n_unknowns;
   const int n_ranks = study.communicator.size();
-  const double bytes = of_matrix + 48 * n_unknowns + of_method +
-                       n_ranks * std::ldexp(n_cells, -static_cast<int>(dimension) * refinements);
+  // Every rank keeps the corners and the links of a whole deck.
+  const double bytes =
+      of_matrix + 48 * n_unknowns + of_method +
+      n_ranks * (input.block_sizes ? 250 : 1) * std::ldexp(n_cells, -static_cast<int>(dimension) * refinements);
 
   const std::string grid = "the grid would have " + to_text(n_cells, 3) + " cells";
   const Setting &culprit = refinements > 0              ? parameters.origin.refinements

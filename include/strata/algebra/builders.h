@@ -59,6 +59,9 @@ private:
   Vector values;
 };
 
+/// From this rank's entries. Collective.
+SparseMatrixPtr diagonal_matrix(const std::shared_ptr<const Partition> &partition, const Vector &entries);
+
 /// Collects the entries of a distributed matrix. Any rank may contribute to any row.
 class MatrixBuilder
 {

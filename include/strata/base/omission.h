@@ -19,7 +19,9 @@ enum class Omitted
   thin_elements,
   overruled_conditions,
   narrow_conditions,
-  unused_keys
+  unused_keys,
+  metadata,
+  deck_keywords
 };
 
 /// With the words that the key Ignore has for them.

@@ -17,9 +17,13 @@ class GridField
 public:
   GridField(const ProblemSettings &settings, const Domain &domain, InputCache *inputs);
 
-  double operator()(const Point &point) const { return at(point.data()); }
+  /// Of a diagonal tensor it is the entry of a direction.
+  double at(const double *coordinates, unsigned direction = 0) const;
 
-  double at(const double *coordinates) const;
+  bool is_scalar() const;
+
+  /// Whether a box lies in one cell of the grid.
+  bool is_constant_on(const BoundingBox &box) const;
 
   /// What was read. Its header is not installed.
   const Field &contents() const { return *field; }

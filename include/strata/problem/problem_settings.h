@@ -45,5 +45,6 @@ struct ProblemSettings
   Setting capacity = {}, initial_value = {};
   /// From the key Ignore.
   std::set<Omitted> ignored = {};
+  Setting crop = {};
 };
 } // namespace strata

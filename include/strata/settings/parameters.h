@@ -217,6 +217,8 @@ struct Parameters
   bool is_plain() const { return degree == 1 && adaptivity.cycles == 0; }
 };
 
+class Settings;
+
 /// A key of the parameter file.
 struct Declaration
 {
@@ -227,8 +229,9 @@ struct Declaration
   /// Stores the value, or rejects it.
   std::function<void(const Setting &, Parameters &)> read;
   bool names_input_file = false;
-  /// For a default that depends on other keys: its value, given all that is set.
-  std::function<std::string(const Parameters &)> implied_default = {};
+  /// For a default that depends on other keys: its value, given all that is set, and the implied defaults of the
+  /// keys before it.
+  std::function<std::string(const Settings &, const Parameters &)> implied_default = {};
   /// To set it, even to its default, takes a decision from the run. So a stored file leaves it as it was.
   bool is_left_to_the_run = false;
 };

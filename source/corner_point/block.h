@@ -1,0 +1,51 @@
+#pragma once
+
+#include "fields/reservoir.h"
+#include "grid/cartesian_grid.h"
+
+namespace strata
+{
+/// The cells of a reservoir as one block, which has six sides and three lengths like a box. Its directions are
+/// those of the indices i, j and k. doc/decks.md has the definitions.
+class CornerPointBlock
+{
+public:
+  explicit CornerPointBlock(std::shared_ptr<const Reservoir> reservoir);
+
+  const CornerPoints &points() const { return reservoir->grid; }
+
+  std::size_t n_cells() const { return volumes.size(); }
+
+  bool conducts(const std::size_t cell) const
+  {
+    const auto &along = reservoir->permeability;
+    return volumes[cell] > 0 && along[0][cell] + along[1][cell] + along[2][cell] > 0;
+  }
+
+  /// With the inactive cells.
+  double volume() const { return whole_volume; }
+
+  /// The mean distance between the two sides: the volume over their mean area.
+  double length(const unsigned k) const { return areas[k] > 0 ? whole_volume / areas[k] : 0; }
+
+  /// Whether one shift takes each face of the low side in this direction onto one of the high side.
+  bool repeats(unsigned k) const;
+
+  static constexpr unsigned dimension = 3;
+  const std::shared_ptr<const Reservoir> reservoir;
+  std::vector<double> volumes;
+  /// Those with a face on each side, void ones too. Two opposite sides have theirs in the same order.
+  std::array<std::vector<std::uint32_t>, 6> side_cells;
+  /// The mean area of two opposite sides as they are seen from afar, and their unit normal from the low to the
+  /// high.
+  Point areas{};
+  std::array<Point, 3> normals{};
+  /// Of the cells that conduct.
+  BoundingBox frame;
+
+private:
+  void list_side_cells();
+
+  double whole_volume = 0;
+};
+} // namespace strata

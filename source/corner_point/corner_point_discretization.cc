@@ -1,0 +1,225 @@
+#include "corner_point/corner_point_discretization.h"
+
+#include "corner_point/cell_gauge.h"
+#include "network/network_cycle.h"
+
+#include <strata/algebra/builders.h>
+#include <strata/mesh/curved_cell.h>
+
+namespace strata
+{
+namespace
+{
+KeptPieces choose_pieces(const CornerPointDomain &domain, const Problem &problem, const bool has_jumps)
+{
+  const CornerPointMedium &medium = *domain.medium;
+  const auto add_loads = [&](std::vector<PieceLoad> &loads)
+  {
+    const CellNetwork all(domain, std::vector(loads.size(), true), PointOrder::natural);
+    const CellLoad load(all, problem);
+    const auto of_column = [&](const std::size_t i) -> PieceLoad &
+    { return loads[domain.piece_of_cell[all.cells[i]]]; };
+    for (std::size_t i = 0; i < all.n_own(); ++i)
+      of_column(i).add(load.sources[i], medium.reaction(all.cells[i]));
+    for (std::size_t n = 0; n < all.faces.size(); ++n)
+      of_column(all.faces[n].column).add(load.outlets[n].inflow, 0);
+  };
+  const auto locate = [&](const std::size_t piece)
+  {
+    const std::vector<int> &of_cell = domain.piece_of_cell;
+    return medium.grid.points().cell(std::find(of_cell.begin(), of_cell.end(), piece) - of_cell.begin()).centre();
+  };
+  return {domain.pieces, problem, domain.periodic, has_jumps, add_loads, locate, medium.communicator};
+}
+
+class CellDifferenceForm final : public DifferenceForm
+{
+public:
+  CellDifferenceForm(CellEquations equations, std::shared_ptr<const Network> network)
+      : equations(std::move(equations)), network(std::move(network))
+  {
+  }
+
+  void apply(const Vector &y, Vector &result) const override { network->apply(y, result); }
+
+  Vector rhs(const double offset) const override { return equations.rhs(offset); }
+
+  double energy(const Vector &y, const double offset) const override
+  {
+    return CornerPointSolution(equations, y, offset).energy();
+  }
+
+private:
+  CellEquations equations;
+  std::shared_ptr<const Network> network;
+};
+} // namespace
+
+CornerPointDiscretization::CornerPointDiscretization(const CornerPointDomain &domain, const Problem &problem,
+                                                     const GridForm form, std::vector<Point> given_jumps)
+    : problem(&problem),
+      pieces(choose_pieces(domain, problem, !given_jumps.empty())),
+      jumps(given_jumps.empty() ? std::vector<Point>(1) : std::move(given_jumps))
+{
+  cell_equations.network = std::make_shared<CellNetwork>(
+      domain, pieces.is_kept, form == GridForm::compact ? PointOrder::red_black : PointOrder::natural);
+  cell_equations.load = std::make_shared<CellLoad>(cells(), problem);
+  cell_equations.jumps = jumps.front();
+  load = cell_equations.rhs(0);
+  network = cells().assemble(cell_equations.grounds());
+  sparse = form == GridForm::sparse ? to_sparse_matrix(*network) : nullptr;
+  weakest = HUGE_VAL;
+  for (const CellLink &link : cells().links)
+    weakest = std::min(weakest, link.conductance);
+  weakest = space().communicator().min(weakest);
+  if (pieces.n_floating < 2)
+    return;
+  std::vector<int> of_unknown;
+  for (const std::size_t cell : cells().cells)
+    of_unknown.push_back(domain.piece_of_cell[cell]);
+  floating = pieces.floating_pieces(std::move(of_unknown));
+}
+
+Vector CornerPointDiscretization::linear_drop(const unsigned k) const
+{
+  const CornerPoints &points = cells().medium->grid.points();
+  Vector x(cells().n_own());
+  for (std::size_t i = 0; i < x.size(); ++i)
+    x[i] = 1 - (static_cast<double>(points.indices_of(cells().cells[i])[k]) + 0.5) /
+                   static_cast<double>(points.shape[k]);
+  return x;
+}
+
+std::unique_ptr<Preconditioner> CornerPointDiscretization::make_cycle(const CoarseSolver &solver,
+                                                                      const Precision precision) const
+{
+  const CornerPoints &points = cells().medium->grid.points();
+  const auto as_site = [](const auto &indices) {
+    return Site{static_cast<int>(indices[0]), static_cast<int>(indices[1]), static_cast<int>(indices[2])};
+  };
+  BlockPositions positions(as_site(points.shape));
+  for (const std::size_t cell : cells().cells)
+    positions.of_node.push_back(positions.position(as_site(points.indices_of(cell))));
+  const double contrast = network->unit() / weakest;
+  const CycleSettings settings(solver, contrast, space().n_unknowns());
+  if (precision == Precision::automatic && contrast <= 1e9)
+    return std::make_unique<NetworkCycle<float, NetworkLevel>>(space(), network->unit(), network,
+                                                               std::move(positions), settings);
+  return std::make_unique<NetworkCycle<double, NetworkLevel>>(space(), network->unit(), network,
+                                                              std::move(positions), settings);
+}
+
+SolutionSummary CornerPointDiscretization::summarize(const Vector &x) const
+{
+  const double maximum =
+      space().communicator().max(std::accumulate(x.begin(), x.end(), equations().load->highest_fixed,
+                                                 [](const double a, const double b) { return std::max(a, b); }));
+  return {CornerPointSolution(equations(), x).energy(), maximum == -HUGE_VAL ? 0 : maximum};
+}
+
+Vector CornerPointDiscretization::mean_weights() const
+{
+  Vector volumes;
+  for (const std::size_t cell : cells().cells)
+    volumes.push_back(cells().medium->grid.volumes[cell]);
+  return volumes;
+}
+
+SystemScales CornerPointDiscretization::scales() const
+{
+  // As for a regular grid whose links are all the weakest one.
+  const CornerPointMedium &medium = *cells().medium;
+  const FieldShape &shape = medium.grid.points().shape;
+  const auto n_across = static_cast<double>(*std::max_element(shape.begin(), shape.end()));
+  const double n_unknowns = std::max(static_cast<double>(space().n_unknowns()), 1.0);
+  double lowest = std::isfinite(weakest) ? weakest * std::pow(M_PI / 2 / n_across, 2) : 0;
+  return {lowest,
+          std::cbrt(n_unknowns),
+          equations().load->lowest_fixed,
+          equations().load->highest_fixed,
+          pieces.are_sides_apart,
+          problem->is_held_by_films()};
+}
+
+std::shared_ptr<const DifferenceForm> CornerPointDiscretization::difference_form() const
+{
+  return std::make_shared<CellDifferenceForm>(equations(), network);
+}
+
+void CornerPointDiscretization::select_load(const std::size_t number)
+{
+  if (std::exchange(cell_equations.jumps, jumps.at(number)) != jumps[number])
+    load = cell_equations.rhs(0);
+}
+
+void CornerPointDiscretization::assemble_load(const Problem &other)
+{
+  problem->check_same_operator(other);
+  pieces.check_takes_any_load();
+  problem = &other;
+  cell_equations.load = std::make_shared<CellLoad>(cells(), other);
+  load = cell_equations.rhs(0);
+}
+
+std::optional<double> CornerPointDiscretization::total_source() const
+{
+  return space().communicator().sum(local_sum(equations().load->sources));
+}
+
+SparseMatrixPtr CornerPointDiscretization::sparse_mass_matrix() const
+{
+  return sparse ? diagonal_matrix(cells().unknowns, mean_weights()) : nullptr;
+}
+
+std::unique_ptr<Hierarchy> CornerPointDiscretization::make_hierarchy() const
+{
+  throw InputError("it asks for the levels of a mesh, and a corner-point grid has none.");
+}
+
+void CornerPointDiscretization::for_each_piece(const Vector &x, const PieceVisitor &visit) const
+{
+  constexpr std::size_t most_cells = 1U << 16U;
+  const CornerPointSolution solution(equations(), x);
+  const Cell reference = reference_cell({3, CellShape::cube});
+  const auto show_from = [&](const std::size_t first)
+  {
+    SolutionPiece piece{{reference.type}, {}};
+    for (std::size_t i = first; i < std::min(first + most_cells, x.size()); ++i)
+    {
+      const Cell cell = cells().medium->grid.points().cell(cells().cells[i]);
+      piece.mesh.cell_materials.push_back(0);
+      piece.diffusion.push_back(cells().medium->diffusion(cells().cells[i])[0]);
+      for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
+      {
+        piece.mesh.cell_vertices.push_back(piece.values.size());
+        piece.mesh.vertices.push_back(cell.vertices[v]);
+        piece.values.push_back(solution.value_in_cell(i, reference.vertices[v]));
+      }
+    }
+    visit(piece);
+  };
+  space().communicator().agree_on_errors(
+      [&]
+      {
+        for (std::size_t first = 0; first < x.size(); first += most_cells)
+          show_from(first);
+      });
+}
+
+std::unique_ptr<Gauge> CornerPointDiscretization::make_gauge(const std::vector<Point> &probes) const
+{
+  return make_cell_gauge(equations(), *problem, probes);
+}
+
+Vector CornerPointDiscretization::interpolate(const Expression &function) const
+{
+  Vector x;
+  space().communicator().agree_on_errors(
+      [&]
+      {
+        for (const std::size_t cell : cells().cells)
+          x.push_back(function(cells().medium->grid.points().cell(cell).centre()));
+      });
+  return x;
+}
+} // namespace strata

@@ -1,0 +1,86 @@
+#pragma once
+
+#include "corner_point/block.h"
+#include "grid/grid_pieces.h"
+
+#include <strata/problem/coefficients.h>
+
+namespace strata
+{
+/// omega and c on the cells of a block. omega is the product of the permeability and the coefficients, and is
+/// diagonal in the directions of each cell. Every rank has all of it.
+class CornerPointMedium
+{
+public:
+  /// The coefficients must outlive it. It does not communicate, and throws an InputError if they are faulty
+  /// anywhere.
+  CornerPointMedium(std::shared_ptr<const CornerPointBlock> block, const Coefficients &coefficients,
+                    const Communicator &communicator);
+
+  Point diffusion(std::size_t cell) const;
+
+  /// c and C, times the volume.
+  double reaction(const std::size_t cell) const { return grid.volumes[cell] * terms_of(cell).reaction; }
+
+  double capacity(std::size_t cell) const;
+
+  /// That of one of the reservoir's links.
+  double conductance(const CellLink &link) const;
+
+  /// From the centre of a cell to its face on a side.
+  double half(std::size_t cell, unsigned side) const;
+
+  /// The rank that has the unknown of a cell. Each has a slab across the direction with the most cells.
+  int owner(const std::size_t cell) const { return slice_owners[grid.points().indices_of(cell)[slab_axis]]; }
+
+private:
+  std::shared_ptr<const CornerPointBlock> block;
+
+public:
+  const CornerPointBlock &grid;
+  const Communicator communicator;
+  /// As in a Medium.
+  double volume_fraction = 0, least_reaction = HUGE_VAL;
+  Point mean_diffusion{};
+
+private:
+  struct Terms
+  {
+    /// On the permeability.
+    Point factors;
+    double reaction;
+  };
+
+  const Terms &terms_of(const std::size_t cell) const { return terms[terms.size() == 1 ? 0 : cell]; }
+
+  void share_out();
+
+  const Coefficients &coefficients;
+  /// One for all cells, or one for each.
+  std::vector<Terms> terms;
+  std::size_t slab_axis = 0;
+  std::vector<int> slice_owners;
+};
+
+/// A medium with some periodic directions, and the pieces that it falls into.
+struct CornerPointDomain
+{
+  /// The block must repeat in those. It does not communicate.
+  CornerPointDomain(std::shared_ptr<const CornerPointMedium> medium, Directions periodic);
+
+  /// Whether anything can flow through it in this direction.
+  bool connects(unsigned direction) const;
+
+  std::shared_ptr<const CornerPointMedium> medium;
+  Directions periodic;
+  /// From the high sides to the low ones, with their whole conductance.
+  std::vector<CellLink> periodic_links;
+  std::vector<GridPiece> pieces;
+  /// -1 in the void.
+  std::vector<int> piece_of_cell;
+
+private:
+  void join_sides(unsigned direction);
+  void find_windings(const std::vector<std::uint32_t> &parts);
+};
+} // namespace strata
