@@ -11,6 +11,31 @@ namespace
 {
 constexpr unsigned no_aggregate = std::numeric_limits<unsigned>::max();
 
+/// A link is strong if it has this share of the strongest one at a node.
+constexpr double strong_share = 0.45;
+
+/// A node that has found no partner in its block goes with its strongest neighbour, wherever that is. Flat voxels
+/// would otherwise leave so many behind that the levels hardly shrink.
+template <typename Number>
+void attach_lone_nodes(const Network &network, const Conductances<Number> &values, const Buffer<Number> &strongest,
+                       std::vector<unsigned char> &is_joined, DisjointSets &sets)
+{
+  for (std::size_t i = 0; i < network.size(); ++i)
+  {
+    if (is_joined[i] != 0 || strongest[i] == 0)
+      continue;
+    std::pair<Number, std::size_t> best{strong_share * strongest[i], i};
+    network.for_each_link(values, i,
+                          [&](const std::size_t j, const Number w)
+                          {
+                            if (j < network.size() && strongest[j] > 0 && w > best.first)
+                              best = {w, j};
+                          });
+    sets.join(i, best.second);
+    is_joined[best.second] = 1;
+  }
+}
+
 /// For each node the lowest of its aggregate, or no_aggregate.
 ///
 /// A link joins two sets if it is not much weaker than the strongest link of the softer one. So a soft cell may go
@@ -20,7 +45,7 @@ template <typename Number>
 Buffer<unsigned> find_roots(const Network &network, const Conductances<Number> &values,
                             const BlockPositions &positions)
 {
-  constexpr Number threshold = 0.25;
+  constexpr Number threshold = strong_share;
   constexpr Number dominance = 4;
   const std::size_t n = network.size();
   Buffer<Number> strongest(n);
@@ -37,6 +62,7 @@ Buffer<unsigned> find_roots(const Network &network, const Conductances<Number> &
   }
 
   DisjointSets sets(n);
+  std::vector<unsigned char> is_joined(n, 0);
   std::vector<std::pair<unsigned, Number>> candidates;
   for (std::size_t i = 0; i < n; ++i)
   {
@@ -61,9 +87,12 @@ Buffer<unsigned> find_roots(const Network &network, const Conductances<Number> &
           softer == 0 || candidates[k].second < threshold * softer)
         continue;
       sets.join(a, b);
+      is_joined[i] = is_joined[candidates[k].first] = 1;
       strongest[std::min(a, b)] = std::max(strongest[a], strongest[b]);
     }
   }
+
+  attach_lone_nodes(network, values, strongest, is_joined, sets);
 
   Buffer<unsigned> roots;
   roots.reserve(network.n_places());
