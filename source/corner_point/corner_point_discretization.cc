@@ -66,12 +66,12 @@ CornerPointDiscretization::CornerPointDiscretization(const CornerPointDomain &do
   cell_equations.load = std::make_shared<CellLoad>(cells(), problem);
   cell_equations.jumps = jumps.front();
   load = cell_equations.rhs(0);
-  network = cells().assemble(cell_equations.grounds());
+  const Vector grounds = cell_equations.grounds();
+  least_ground = domain.medium->communicator.min(
+      grounds.empty() ? HUGE_VAL : *std::min_element(grounds.begin(), grounds.end()));
+  network = cells().assemble(grounds);
   sparse = form == GridForm::sparse ? to_sparse_matrix(*network) : nullptr;
-  weakest = HUGE_VAL;
-  for (const CellLink &link : cells().links)
-    weakest = std::min(weakest, link.conductance);
-  weakest = space().communicator().min(weakest);
+  error_bound = std::make_shared<NetworkErrorBound>(*network);
   if (pieces.n_floating < 2)
     return;
   std::vector<int> of_unknown;
@@ -100,7 +100,7 @@ std::unique_ptr<Preconditioner> CornerPointDiscretization::make_cycle(const Coar
   BlockPositions positions(as_site(points.shape));
   for (const std::size_t cell : cells().cells)
     positions.of_node.push_back(positions.position(as_site(points.indices_of(cell))));
-  const double contrast = network->unit() / weakest;
+  const double contrast = network->unit() / error_bound->bottleneck;
   const CycleSettings settings(solver, contrast, space().n_unknowns());
   if (precision == Precision::automatic && contrast <= 1e9)
     return std::make_unique<NetworkCycle<float, NetworkLevel>>(space(), network->unit(), network,
@@ -127,18 +127,16 @@ Vector CornerPointDiscretization::mean_weights() const
 
 SystemScales CornerPointDiscretization::scales() const
 {
-  // As for a regular grid whose links are all the weakest one.
-  const CornerPointMedium &medium = *cells().medium;
-  const FieldShape &shape = medium.grid.points().shape;
-  const auto n_across = static_cast<double>(*std::max_element(shape.begin(), shape.end()));
-  const double n_unknowns = std::max(static_cast<double>(space().n_unknowns()), 1.0);
-  double lowest = std::isfinite(weakest) ? weakest * std::pow(M_PI / 2 / n_across, 2) : 0;
-  return {lowest,
-          std::cbrt(n_unknowns),
+  // Multipliers and thin cells leave no estimate from omega and the size of the domain.
+  const double lowest = std::max(error_bound->lowest_eigenvalue(), least_ground);
+  return {std::isfinite(lowest) ? lowest : 0,
+          std::cbrt(std::max(static_cast<double>(space().n_unknowns()), 1.0)),
           equations().load->lowest_fixed,
           equations().load->highest_fixed,
           pieces.are_sides_apart,
-          problem->is_held_by_films()};
+          problem->is_held_by_films(),
+          !sparse,
+          [bound = error_bound](const Vector &residual) { return (*bound)(residual); }};
 }
 
 std::shared_ptr<const DifferenceForm> CornerPointDiscretization::difference_form() const

@@ -61,7 +61,8 @@ private:
   /// Null in compact form.
   SparseMatrixPtr sparse;
   Vector load;
-  /// The least conductance that some cell depends on.
-  double weakest = 0;
+  std::shared_ptr<const NetworkErrorBound> error_bound;
+  /// The smallest row sum.
+  double least_ground = 0;
 };
 } // namespace strata

@@ -29,7 +29,6 @@ CornerPointMedium::CornerPointMedium(std::shared_ptr<const CornerPointBlock> giv
     {
       conducting += grid.volumes[cell];
       add_scaled(mean_diffusion, grid.volumes[cell] / grid.volume(), diffusion(cell));
-      least_reaction = std::min(least_reaction, terms_of(cell).reaction);
     }
   volume_fraction = conducting > 0 ? conducting / grid.volume() : 0;
   share_out();

@@ -40,7 +40,7 @@ public:
   const CornerPointBlock &grid;
   const Communicator communicator;
   /// As in a Medium.
-  double volume_fraction = 0, least_reaction = HUGE_VAL;
+  double volume_fraction = 0;
   Point mean_diffusion{};
 
 private:

@@ -66,7 +66,9 @@ GridDiscretization::GridDiscretization(const GridDomain &domain, const Problem &
       jumps(given_jumps.empty() ? std::vector<Point>(1) : std::move(given_jumps)),
       stiffness(form == GridForm::compact        ? assemble_compactly(equations())
                 : equations().layout().has_nodes ? assemble_elements(equations())
-                                                 : assemble_links(equations()))
+                                                 : assemble_links(equations())),
+      error_bound([own = equations(), network = std::dynamic_pointer_cast<const Network>(stiffness)]
+                  { return std::make_shared<NetworkErrorBound>(network ? *network : *assemble_network(own)); })
 {
   unknowns.equations.jumps = jumps.front();
   load = assemble_grid_load(equations());
@@ -137,11 +139,11 @@ SystemScales GridDiscretization::scales() const
     energy =
         std::min(energy, medium.least_reaction > 0 ? medium.least_reaction * volume : energy_of_one(matrix()));
   return {std::isfinite(energy) ? std::max(energy, 0.0) / n_unknowns : 0,
-          std::pow(n_unknowns, 1.0 / medium.grid.dimension),
-          load.lowest_fixed,
-          load.highest_fixed,
-          unknowns.pieces.are_sides_apart,
-          equations().problem->is_held_by_films()};
+          std::pow(n_unknowns, 1.0 / medium.grid.dimension), load.lowest_fixed, load.highest_fixed,
+          unknowns.pieces.are_sides_apart, equations().problem->is_held_by_films(), !sparse_matrix(),
+          // The lumped matrix of the elements is at most 3^d times theirs.
+          [bound = error_bound, factor = equations().layout().has_nodes ? std::pow(3, medium.grid.dimension) : 1](
+              const Vector &residual) { return factor * (*bound)(residual); }};
 }
 
 std::shared_ptr<const DifferenceForm> GridDiscretization::difference_form() const

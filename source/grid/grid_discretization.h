@@ -2,6 +2,7 @@
 
 #include "grid/grid_load.h"
 #include "grid/grid_unknowns.h"
+#include "network/error_bound.h"
 
 #include <strata/discretization/discretization.h>
 
@@ -73,6 +74,7 @@ private:
   unsigned coarsest_level;
   std::vector<Point> jumps;
   std::shared_ptr<const Matrix> stiffness;
+  Lazy<NetworkErrorBound> error_bound;
   GridLoad load;
 };
 } // namespace strata

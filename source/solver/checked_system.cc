@@ -126,7 +126,10 @@ private:
   double rounding() const { return epsilon * checked.largest_diagonal / lowest_eigenvalue; }
 
   /// Below this, corrections with the plain matrix still gain more than a digit each.
-  bool needs_differences() const { return lowest_eigenvalue > 0 && rounding() > 0.03; }
+  bool needs_differences() const
+  {
+    return lowest_eigenvalue > 0 && rounding() > 0.03 && !checked.scales.is_in_difference_form;
+  }
 
   /// Whether the tolerance is near the rounding floor of a singular system.
   bool projects() const { return checked.kernel != nullptr && rounding() > control.tolerance / 4; }
@@ -184,9 +187,11 @@ private:
     own.spare_start = start;
     own.error_share = start != nullptr ? control.error_share : 0;
     unsigned n_done = n_before;
+    double latest_residual = 1;
     own.observer = [&](const unsigned n, const double residual)
     {
       n_done = n_before + n;
+      latest_residual = residual;
       if (control.observer)
         control.observer(n_done, share * residual);
     };
@@ -200,7 +205,13 @@ private:
           return own.tolerance;
         if (!candidate)
           candidate = {x, n_done};
-        return needed;
+        // A few digits cost less than the sharper bound.
+        if (!checked.scales.error_bound || needed > 1e-3 * own.tolerance)
+          return needed;
+        const double excess = checked.scales.error_bound(accurate_residual(x)) / (aim * variation);
+        n_proven = excess <= 1 ? std::optional(n_done) : std::nullopt;
+        return excess <= 1 ? own.tolerance
+                           : std::max(needed, std::isfinite(excess) ? latest_residual / excess / 3 : 0);
       };
 
     const Matrix &plain = needs_differences() ? *checked.difference_matrix : matrix;
@@ -224,8 +235,8 @@ private:
   /// here.
   bool is_vouched_for(const IterationResult &first)
   {
-    if (!first.converged)
-      return false;
+    if (!first.converged || n_proven == result.iterations())
+      return first.converged;
     // At the floor, A may be nearer to singular than anything showed beforehand.
     if (first.at_rounding_floor)
       lowest_eigenvalue = std::min(lowest_eigenvalue, rhs_norm / space.norm(y));
@@ -253,7 +264,7 @@ private:
     double error = HUGE_VAL;
     for (unsigned n = 0; n < most_passes; ++n)
     {
-      const Vector residual = accurate_residual();
+      const Vector residual = accurate_residual(y);
       const double norm = space.norm(residual);
       const double variation = variation_of(y);
       const double of_tolerance = meets_tolerance ? HUGE_VAL : control.tolerance * rhs_norm;
@@ -285,11 +296,11 @@ private:
     return false;
   }
 
-  Vector accurate_residual() const
+  Vector accurate_residual(const Vector &x) const
   {
     const Vector &rhs = checked.rhs();
     Vector residual;
-    compute_residual(*checked.differences, rhs, y, residual);
+    compute_residual(*checked.differences, rhs, x, residual);
     // The last digit of a penalty's right-hand side may dwarf all other rows, but says nothing.
     for (std::size_t i = 0; !checked.differences->has_true_row_sums() && i < residual.size(); ++i)
       residual[i] = std::abs(residual[i]) <= 2 * epsilon * std::abs(rhs[i]) ? 0 : residual[i];
@@ -352,6 +363,8 @@ private:
   SolveResult result;
   /// That of the latest iterate that CG has shown, with the number of its iteration.
   std::optional<std::pair<double, unsigned>> latest_variation;
+  /// The iteration whose error the system's own bound has shown to be small.
+  std::optional<unsigned> n_proven;
 
   struct Candidate
   {

@@ -30,6 +30,11 @@ struct SystemScales
   bool has_several_pieces = false;
   /// There are no such values, and Robin conditions give a stationary solution its level.
   bool is_held_by_films = false;
+  /// The product of the matrix is that of its difference form.
+  bool is_in_difference_form = false;
+  /// If it is set: a bound on the root mean square error that a residual stands for. It is far sharper than the
+  /// one from that eigenvalue, but its first call costs several iterations. Collective.
+  std::function<double(const Vector &)> error_bound = {};
 };
 
 /// Sets of connected unknowns whose rows all sum to zero, so that each may be shifted by a constant.
