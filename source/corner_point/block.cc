@@ -13,7 +13,7 @@ CornerPointBlock::CornerPointBlock(std::shared_ptr<const Reservoir> given)
   for (std::size_t cell = 0; cell < n_cells(); ++cell)
   {
     const Cell cube = points().cell(cell);
-    const double volume = cube.signed_volume();
+    const double volume = signed_volume_of(cube);
     signed_volume += volume;
     whole_volume += volumes[cell] = std::abs(volume);
     for (unsigned v = 0; v < cube.type.n_vertices() && conducts(cell); ++v)
@@ -26,16 +26,19 @@ CornerPointBlock::CornerPointBlock(std::shared_ptr<const Reservoir> given)
   frame = frame.lower[0] <= frame.upper[0] ? frame : BoundingBox{{0, 0, 0}, {1, 1, 1}};
 
   list_side_cells();
+  std::array<Point, 3> areas{};
   for (unsigned side = 0; side < side_cells.size(); ++side)
-  {
-    Point sum{};
     for (const std::size_t cell : side_cells[side])
-      add_scaled(sum, signed_volume < 0 ? -1 : 1, face_area(points().cell(cell), side));
-    areas[side / 2] += distance(sum, {}) / 2;
-    add_scaled(normals[side / 2], 1, sum);
+      add_scaled(areas[side / 2], signed_volume < 0 ? -0.5 : 0.5, face_area(points().cell(cell), side));
+  for (unsigned k = 0; k < 3; ++k)
+  {
+    // An edge lies in the sides of both other directions.
+    const Point edge = cross_product(areas[(k + 1) % 3], areas[(k + 2) % 3]);
+    const double cross_section =
+        edge != Point{} ? std::abs(inner_product(areas[k], edge)) / distance(edge, {}) : distance(areas[k], {});
+    lengths[k] = cross_section > 0 ? whole_volume / cross_section : 0;
+    components[k] = times(cross_section > 0 ? 1 / cross_section : 0, areas[k]);
   }
-  for (Point &normal : normals)
-    normal = times(normal != Point{} ? 1 / distance(normal, {}) : 0, normal);
 }
 
 void CornerPointBlock::list_side_cells()

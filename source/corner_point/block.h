@@ -25,8 +25,15 @@ public:
   /// With the inactive cells.
   double volume() const { return whole_volume; }
 
-  /// The mean distance between the two sides: the volume over their mean area.
-  double length(const unsigned k) const { return areas[k] > 0 ? whole_volume / areas[k] : 0; }
+  /// The volume over the cross-section. For a parallelepiped those are its edges.
+  double length(const unsigned k) const { return lengths[k]; }
+
+  /// The components of a vector along those edges.
+  Point along_edges(const Point &vector) const
+  {
+    return {inner_product(components[0], vector), inner_product(components[1], vector),
+            inner_product(components[2], vector)};
+  }
 
   /// Whether one shift takes each face of the low side in this direction onto one of the high side.
   bool repeats(unsigned k) const;
@@ -36,10 +43,6 @@ public:
   std::vector<double> volumes;
   /// Those with a face on each side, void ones too. Two opposite sides have theirs in the same order.
   std::array<std::vector<std::uint32_t>, 6> side_cells;
-  /// The mean area of two opposite sides as they are seen from afar, and their unit normal from the low to the
-  /// high.
-  Point areas{};
-  std::array<Point, 3> normals{};
   /// Of the cells that conduct.
   BoundingBox frame;
 
@@ -47,5 +50,7 @@ private:
   void list_side_cells();
 
   double whole_volume = 0;
+  Point lengths{};
+  std::array<Point, 3> components{};
 };
 } // namespace strata

@@ -99,9 +99,6 @@ GridIntegrals CornerPointSolution::integrate() const
     maximum = std::max(maximum, value(i));
   }
   medium.communicator.sum_in_place(mean.data(), mean.size());
-  const std::array<Point, 3> &normals = medium.grid.normals;
-  return {energy(),
-          {inner_product(normals[0], mean), inner_product(normals[1], mean), inner_product(normals[2], mean)},
-          medium.communicator.max(maximum)};
+  return {energy(), medium.grid.along_edges(mean), medium.communicator.max(maximum)};
 }
 } // namespace strata

@@ -200,6 +200,18 @@ Point face_area(const Cell &cell, const unsigned side)
   return area_vector(corners.data(), corners.size());
 }
 
+double signed_volume_of(const Cell &cell)
+{
+  double sum = 0;
+  for (unsigned k = 0; k < 3; ++k)
+  {
+    Point areas = face_area(cell, 2 * k);
+    add_scaled(areas, 1, face_area(cell, 2 * k + 1));
+    sum += inner_product(half_axis(cell, k), areas) / 3;
+  }
+  return sum;
+}
+
 void for_each_lateral_contact(const CornerPoints &grid, const std::vector<bool> &counts,
                               const std::function<void(std::size_t, std::size_t, unsigned, const Point &)> &visit)
 {

@@ -48,6 +48,9 @@ Point area_vector(const Point *corners, std::size_t n);
 /// The same for the face of a cube. It points along the direction of that face, if the cell is right-handed.
 Point face_area(const Cell &cell, unsigned side);
 
+/// That of Cell::signed_volume(), by the divergence theorem, which is much faster.
+double signed_volume_of(const Cell &cell);
+
 /// The conductance from the centre of a cell to a part of a face, where omega is 1: |A . d| / |d|^2.
 inline double half_conductance(const Point &area, const Point &to_face)
 {

@@ -116,7 +116,7 @@ void DeckText::follow(const std::string_view word, std::string_view rest, Source
   const std::string_view data = data_of(rest);
   const bool ends_record = !data.empty() && data.back() == '/';
   if (!ends_record || has_only_numbers(data))
-    words.push_back({keyword, n_lines + 1, text.size(), data.empty() || has_only_numbers(data)});
+    words.push_back({keyword, n_lines + 1, text.size(), data.empty()});
   has_permeability = has_permeability || keyword == "PERMX" || keyword == "GRID";
 
   if (keyword == "INCLUDE")

@@ -7,7 +7,6 @@
 #include <opm/input/eclipse/Parser/ErrorGuard.hpp>
 #include <opm/input/eclipse/Parser/InputErrorAction.hpp>
 #include <opm/input/eclipse/Parser/ParseContext.hpp>
-#include <opm/input/eclipse/Parser/Parser.hpp>
 
 #include <regex>
 #include <set>
@@ -87,15 +86,17 @@ Deck::Deck(const DeckText &text, const FieldRequest &request) : text(text), requ
   request.check_fits(shape, bytes_per_cell);
   limit_own_resources(5e8 + std::min(request.most_bytes, 1e3 * most_values + 100.0 * text.text.size()),
                       60 + (text.text.size() + 10 * count_cells(shape)) / 10'000);
-  judge_words();
   keywords = parse(text.text);
+  std::vector<DeckText::Word> names = text.words;
   for (const Opm::DeckKeyword &keyword : keywords)
   {
     targets.insert(keyword.name());
     if (const std::optional<EditItems> items = edit_items(keyword.name()))
       for (const Opm::DeckRecord &record : keyword)
-        targets.insert(name_in(record.getItem(items->target)));
+        if (const std::string target = name_in(record.getItem(items->target)); targets.insert(target).second)
+          names.push_back({target, keyword.location().lineno, 0, true});
   }
+  judge_names(names);
 
   const std::map<std::string, double> units{{"METRES", 1}, {"METERS", 1}, {"FEET", 0.3048}, {"CM", 0.01}};
   const std::string name = has("GRIDUNIT") ? name_in(record_of("GRIDUNIT").getItem(0)) : "";
@@ -144,12 +145,12 @@ void Deck::read_shape()
   shape.push_back(count_cells(request.shape) / count_cells(shape));
 }
 
-void Deck::judge_words()
+void Deck::judge_names(const std::vector<DeckText::Word> &names)
 {
   for (const std::string &complaint : text.missing_files)
     omissions.push_back({Omitted::deck_keywords, complaint, "Bring that file too"});
   std::set<std::string> refused, unknown;
-  for (const DeckText::Word &word : text.words)
+  for (const DeckText::Word &word : names)
   {
     const bool is_unknown = word.stands_alone && !parsers().of_all.isRecognizedKeyword(word.name);
     // Modelling programs add properties of their own, but such a name is more likely a slip.
@@ -183,6 +184,11 @@ double Deck::unit(const std::string &dimension) const
 void Deck::reject(const Opm::DeckKeyword &keyword, const std::string &reason) const
 {
   throw InputError(text.place(keyword.location().lineno) + keyword.name() + ": " + reason);
+}
+
+const Opm::Parser &whole_parser()
+{
+  return parsers().of_all;
 }
 
 std::optional<EditItems> edit_items(const std::string &keyword)

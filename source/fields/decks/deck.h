@@ -4,6 +4,7 @@
 #include "fields/field_file.h"
 
 #include <opm/input/eclipse/Deck/Deck.hpp>
+#include <opm/input/eclipse/Parser/Parser.hpp>
 
 // What is in this folder runs in a child process, since OPM does not survive all bad input. It may throw any
 // exception.
@@ -59,10 +60,14 @@ public:
 
 private:
   void read_shape();
-  void judge_words();
+  /// Those of the keywords, and of the arrays that are edited.
+  void judge_names(const std::vector<DeckText::Word> &names);
 
   std::set<std::string> targets;
 };
+
+/// It knows all keywords, and so is not for a user's text.
+const Opm::Parser &whole_parser();
 
 /// Where the records of a keyword that edits arrays name those, their box, and the letter of their region array.
 struct EditItems

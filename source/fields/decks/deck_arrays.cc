@@ -2,6 +2,7 @@
 
 #include <strata/base/text.h>
 
+#include <fmt/core.h>
 #include <opm/input/eclipse/EclipseState/Runspec.hpp>
 #include <opm/input/eclipse/EclipseState/Tables/TableManager.hpp>
 
@@ -52,6 +53,15 @@ std::vector<double> values_of(const Opm::DeckKeyword &keyword)
   for (std::size_t k = 0; k < values.size(); ++k)
     values[k] = item.getValueStatus()[k] == Opm::value::status::deck_value ? values[k] : NAN;
   return values;
+}
+
+/// The manager needs a grid, and first takes the volumes of its cells. OPM has those of a radial one far sooner.
+Opm::EclipseGrid grid_of_any_geometry(const FieldShape &shape)
+{
+  const std::string text = fmt::format("RUNSPEC\nDIMENS\n{0} {1} {2} /\nRADIAL\nGRID\nINRAD\n1 /\nDRV\n{0}*1 /\n"
+                                       "DTHETAV\n{1}*{3} /\nDZV\n{2}*1 /\nTOPS\n{4}*0 /\n",
+                                       shape[0], shape[1], shape[2], 90.0 / shape[1], shape[0] * shape[1]);
+  return Opm::EclipseGrid(whole_parser().parseString(text), std::vector(count_cells(shape), 1).data());
 }
 
 /// Writes that deck of their own.
@@ -225,14 +235,14 @@ private:
 
 DeckArrays::DeckArrays(const Deck &deck, const std::string &of_grid, const std::string &of_edit,
                        const Values &initial)
+    : grid(grid_of_any_geometry(deck.shape))
 {
   ArraySelection selection(deck, initial, names);
   const std::string before_edit = of_grid + " " + std::string(region_arrays);
   deck.for_each_keyword([&](const Opm::DeckKeyword &keyword, const bool is_edit)
                         { selection.offer(keyword, is_edit ? of_edit : before_edit); });
   const Opm::Deck own = selection.finish();
-  // Their geometry is of no account.
-  grid = Opm::EclipseGrid(deck.shape[0], deck.shape[1], deck.shape[2]);
+
   properties = std::make_unique<Opm::FieldPropsManager>(own, Opm::Phases(), grid, Opm::TableManager());
 }
 

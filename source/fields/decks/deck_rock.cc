@@ -136,8 +136,9 @@ void DeckRock::drop_cells_without_pores(const DeckArrays *edits)
         volume = std::isnan(volume) ? deck.record_of(name).getItem(0).getSIDouble(0) / unit : volume;
     }
   for (std::size_t cell = 0; cell < pores.size() && (!least.empty() || deck.sets("PORV")); ++cell)
-    pores[cell] *=
-        is_active[cell] ? geometry.corner_points().cell(cell).volume() * std::pow(deck.length_unit, 3) / unit : 0;
+    pores[cell] *= is_active[cell] ? std::abs(signed_volume_of(geometry.corner_points().cell(cell))) *
+                                         std::pow(deck.length_unit, 3) / unit
+                                   : 0;
   if (deck.sets("PORV"))
     pores = DeckArrays(deck, "PORV", "PORV", {{"PORV", pores}})["PORV"];
   least.resize(pores.size(), 0);
