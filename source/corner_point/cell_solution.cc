@@ -82,7 +82,6 @@ double CornerPointSolution::energy() const
     if (const Outlet &outlet = equations.load->outlets[n]; outlet.conductance > 0)
     {
       // That of the half cell, and of a film alpha u^2 on the face.
-
       sum += std::pow(outflow(n), 2) / network.faces[n].half + outlet.film * std::pow(value_on_face(n), 2);
     }
   return network.medium->communicator.sum(sum);

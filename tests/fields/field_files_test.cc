@@ -1,4 +1,5 @@
-#include "fields/field.h"
+
+#include "support/field_reading.h"
 #include "support/field_samples.h"
 #include "support/parsers.h"
 #include "support/runs.h"
@@ -6,6 +7,9 @@
 #include <gmock/gmock.h>
 
 #include <numeric>
+#include <random>
+
+#include <strata/base/text.h>
 
 namespace strata::test
 {
@@ -14,21 +18,6 @@ namespace
 using testing::ElementsAre;
 using testing::HasSubstr;
 using namespace std::string_literals;
-
-Field read_field(const std::string &path, const std::string &grid = "", const std::string &type = "",
-                 const std::string &labels = "", const int rank = 0, const int n_ranks = 1)
-{
-  const Labels factors({"Labels", labels}, [](const std::string &formula) { return std::stod(formula); });
-  return Field({{"File", path}, {"Grid", grid}, {"Type", type}, factors, true, 1e9}, rank, n_ranks);
-}
-
-std::vector<double> factors_of(const Field &field, const unsigned direction = 0)
-{
-  std::vector<double> factors(count_cells(field.shape));
-  for (std::size_t cell = 0; cell < factors.size(); ++cell)
-    field.along(direction).copy_factors(cell, 1, &factors[cell]);
-  return factors;
-}
 } // namespace
 
 TEST(FieldFiles, ArraysOfEveryTypeAndOrderGiveTheirValues)
@@ -63,7 +52,7 @@ TEST(FieldFiles, ARankKeepsOnlyItsLayersOfAFieldWithManyValues)
   const Scratch scratch;
   std::vector<double> values(4000);
   std::iota(values.begin(), values.end(), 1);
-  const Field field = read_field(scratch.write("a.npy", npy_file({10, 400}, values)), "", "", "", 1, 4);
+  const Field field = read_field(scratch.write("a.npy", npy_file({10, 400}, values)), "", "", "", "", 1, 4);
   EXPECT_THAT(field.cuts, testing::Pointwise(testing::DoubleNear(1e-6), {0, 100, 200, 300, 400}));
   double factor = 0;
   field.along(0).copy_factors(1503, 1, &factor);
@@ -73,26 +62,56 @@ TEST(FieldFiles, ARankKeepsOnlyItsLayersOfAFieldWithManyValues)
               HasSubstr("1..1000 in 25 % (factor 2) and 1001..4000 in 75 % (void)"));
 }
 
-TEST(FieldFiles, TheEditsOfADeckAreApplied)
+TEST(FieldFiles, ACropIsThatPartOfTheArray)
 {
   const Scratch scratch;
-  std::filesystem::create_directory(scratch.path() / "inc");
-  scratch.write("inc/grid.inc", edited_deck);
-  const Field field =
-      read_field(scratch.write("a.DATA", "RUNSPEC\nTITLE\nPERMX of my field\nGRID\nRPTGRID\n PERMX\n PERMZ "
-                                         "/\nINCLUDE\n inc/grid.inc /\nMULTZ\n12*0.5 /\n"
-                                         "NTG\n12*0.9 /\nSCHEDULE\nINCLUDE\n 'wells-that-are-not-here' /\n"));
-  EXPECT_THAT(field.widths, ElementsAre(ElementsAre(1, 4, 4), ElementsAre(2, 2), ElementsAre(1, 3)));
-  EXPECT_THAT(factors_of(field, 0), ElementsAre(10, 10, 10, 10, 10, 10, 10, 20, 30, 10, 10, 0));
-  EXPECT_THAT(factors_of(field, 1), ElementsAre(13, 10, 10, 13, 10, 10, 13, 20, 30, 13, 10, 0));
-  EXPECT_THAT(factors_of(field, 2), ElementsAre(5, 5, 5, 5, 5, 5, 10, 20, 30, 10, 10, 0));
-  EXPECT_THAT(field.notes, ElementsAre(HasSubstr("MULTZ and NTG")));
+  std::mt19937 random(1);
+  for (unsigned trial = 0; trial < 60; ++trial)
+  {
+    const FieldShape shape{1 + random() % 4, 1 + random() % 4, 1 + random() % 4};
+    std::vector<std::string> ranges;
+    std::array<std::pair<std::size_t, std::size_t>, 3> ends;
+    for (std::size_t k = 0; k < 3; ++k)
+    {
+      ends[k] = std::minmax({random() % shape[k], random() % shape[k]});
+      ranges.push_back(std::to_string(ends[k].first) + ".." + std::to_string(ends[k].second));
+    }
+    const bool is_fortran_order = trial % 2 == 1;
+    std::string bytes(count_cells(shape), '\0');
+    std::iota(bytes.begin(), bytes.end(), 1);
+    std::vector<double> expected;
+    for (std::size_t z = ends[2].first; z <= ends[2].second; ++z)
+      for (std::size_t y = ends[1].first; y <= ends[1].second; ++y)
+        for (std::size_t x = ends[0].first; x <= ends[0].second; ++x)
+          expected.push_back(
+              bytes[is_fortran_order ? z + shape[2] * (y + shape[1] * x) : x + shape[0] * (y + shape[1] * z)]);
+    const std::string counts =
+        std::to_string(shape[2]) + "," + std::to_string(shape[1]) + "," + std::to_string(shape[0]);
+    const std::string path = scratch.write("a.npy", npy_file("|u1", counts, bytes, is_fortran_order));
+    EXPECT_EQ(factors_of(read_field(path, "", "", "values", join(ranges, ", "))), expected) << trial;
+  }
+  const std::string path = scratch.write("a.tif", small_tiff(false));
+  for (const auto &fault : std::vector<std::array<std::string, 2>>{{"0..4, 0, 0", "whose last is 3"},
+                                                                   {"0..1, 0", "needs 3 ranges"},
+                                                                   {"2..1, 0, 0", "rising range"},
+                                                                   {"0:2, 0, 0", "such as 0..99"}})
+    EXPECT_THAT(input_error_of([&] { read_field(path, "", "", "values", fault[0]); }), HasSubstr(fault[1]));
+}
+
+TEST(FieldFiles, ShortIntegersAreNoFactorsUnlessThatIsSaid)
+{
+  const Scratch scratch;
+  const auto read = [&](const std::string &type, const std::string &data)
+  { return factors_of(read_field(scratch.write("a.npy", npy_file(type, "1, 2", data)), "", "", "")); };
+  EXPECT_THAT(read("|u1", "\0\1"s), ElementsAre(0, 1));
+  EXPECT_THAT(read("<i4", "\0\0\0\0\xFF\0\0\0"s), ElementsAre(0, 255));
+  EXPECT_THAT(input_error_of([&] { read("|u1", "\0\xFF"s); }), HasSubstr("'0: 0; 255: 1', or to 'values'"));
 }
 
 TEST(FieldFiles, FaultsSayWhatIsWrong)
 {
   const Scratch scratch;
-  const std::string two = "DIMENS\n2 1 1 /\n";
+
   const std::vector<std::array<std::string, 4>> faults{
       {"a.npy", npy_file("<f8", "2, 3", "short"), "", "truncated"},
       {"a.npy", npy_file("|u1", "100000, 100000, 100000", ""), "", "beyond the limit"},
@@ -106,17 +125,7 @@ TEST(FieldFiles, FaultsSayWhatIsWrong)
       {"a.raw", "\1\0\0\0"s, "1, 1", "look like integers"},
       {"a.raw", "1234", "", "needs Problem/Coefficient grid"},
       {"a.tif", small_tiff(false).substr(0, 120), "", "truncated"},
-      {"a.png", "\x89PNG\r\n\x1A\n\0\0\0\rIHDR"s, "", "neither a .npy or TIFF file"},
-      {"a.inc", two + "INCLUDE\n'a.inc' /\n", "", "circular"},
-      {"a.inc", two + "INCLUDE\n'b.inc' /\n", "", "line 4: cannot read"},
-      {"a.inc", "DIMENS\n1000 1000 1000 /\nPERMX\n1000000000*1 /\n", "", "GB of memory"},
-      {"a.inc", two + "PERMX\n1 -2 /\n", "", "line 4: '-2' in PERMX"},
-      {"a.inc", two + "PERMX\n1 2 /\nADD\nPERMX -1.5 /\n/\n", "", "PERMX is -0.5 in the cell (1, 1, 1)"},
-      {"a.inc", two + "PERMX\n1 2 /\nCOPYREG\nPERMX PERMZ 1 /\n/\n", "", "COPYREG changes PERMZ"},
-      {"a.inc", two + "PERMX\n1 2 /\nMULTIPLY\nPERMZ 2 /\n/\n", "", "no values"},
-      {"a.inc", two + "EQUALS\nPERMX 1 1 3 /\n/\n", "", "not in the grid"},
-      {"a.inc", two + "EQUALS\nPERMX 1 1 1 /\n/\n", "", "no value for the cell (2, 1, 1)"},
-      {"a.inc", two + "PERMX\n1 2 /\nDX\n1 0 /\n", "", "DX has no positive value"}};
+      {"a.png", "\x89PNG\r\n\x1A\n\0\0\0\rIHDR"s, "", "no .npy, TIFF, MetaImage"}};
   for (const auto &fault : faults)
     EXPECT_THAT(input_error_of([&] { read_field(scratch.write(fault[0], fault[1]), fault[2]); }),
                 HasSubstr(fault[3]));

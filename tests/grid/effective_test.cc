@@ -3,6 +3,7 @@
 // Two ranks: LayersOfUnevenWidthsHaveTheArithmeticAndTheHarmonicMean
 // Three ranks: AnInclusionHasItsReferenceValues RandomFieldsMatchADenseElimination
 
+#include "support/dense_energy.h"
 #include "support/field_samples.h"
 #include "support/grid_runs.h"
 
@@ -10,45 +11,11 @@
 
 #include <gtest/gtest.h>
 
-#include <map>
-
 namespace strata::test
 {
 namespace
 {
 const Assignments both{"Study=effective", "Problem/Scheme=both"};
-
-/// The least energy of a quadratic form in some nodes, if node 0 has the value 1 and node 1 the value 0.
-class DenseEnergy
-{
-public:
-  void add(const std::size_t a, const std::size_t b, const double entry) { entries[a][b] += entry; }
-
-  void add_link(const std::size_t a, const std::size_t b, const double conductance)
-  {
-    for (const std::size_t i : {a, b})
-      for (const std::size_t j : {a, b})
-        add(i, j, i == j ? conductance : -conductance);
-  }
-
-  double minimum()
-  {
-    for (; !entries.empty() && entries.rbegin()->first > 1; entries.erase(entries.rbegin()->first))
-    {
-      const std::size_t last = entries.rbegin()->first;
-      std::map<std::size_t, double> &row = entries.rbegin()->second;
-      // The last node of a floating piece has no energy left.
-      for (const auto &[i, left] : row)
-        for (const auto &[j, right] : row)
-          if (i < last && j < last && row[last] > 1e-10)
-            entries[i][j] -= left * right / row[last];
-    }
-    return entries[0][0];
-  }
-
-private:
-  std::map<std::size_t, std::map<std::size_t, double>> entries;
-};
 
 /// Both schemes as the manual defines them, for a field in three dimensions with these widths.
 std::array<double, 2> dense_coefficients(const TestField &field, const std::array<double, 3> &h,
@@ -231,6 +198,35 @@ TEST(Effective, TheCycleIsRobustInTheContrastAndAgreesWithOtherMethods)
       expect_close(harsh[2 * scheme]["effective_zz"], harsh[2 * scheme + 1]["effective_zz"], 1e-7);
     }
   }
+}
+
+TEST(Effective, FlatVoxelsTakeFewIterations)
+{
+  const Scratch scratch;
+  std::mt19937 random(9);
+  const Assignments image = on_grid(scratch, balls(40, 500, random)) + Assignments{"Study=effective"};
+  for (const std::string size : {"10, 10, 1", "1, 10, 10", "1, 1, 10"})
+    EXPECT_LE(rows_of(image + Assignments{"Mesh/Cell size=" + size})[0]["iterations"], 35) << size;
+}
+
+TEST(Effective, AFileIsItsOwnGridAndAMeshMustResolveIt)
+{
+  // Walls that meet at a corner stop two-point fluxes, and would not stop elements.
+  const Scratch scratch;
+  const std::string key = "Problem/Coefficient file=";
+  EXPECT_EQ(rows_of({"Study=effective",
+                     key + scratch.write("a.npy", npy_file({2, 2}, {1, 0, 0, 1}))})[0]["effective_xx"],
+            0);
+
+  const Assignments layers{"Study=effective", key + scratch.write("b.npy", npy_file({3, 1}, {1, 100, 1}))};
+  for (const char *mesh : {"Mesh/Subdivisions=3, 1", "Mesh/Subdivisions=6", "Mesh/Cell size=0.1"})
+    expect_close(rows_of(layers + Assignments{mesh})[0]["effective_xx"], 3 / 2.01, 1e-8);
+  for (const char *mesh : {"Mesh/Geometry=box", "Mesh/Upper corner=3", "Mesh/Subdivisions=4"})
+    expect_rejection(layers + Assignments{mesh}, {"Geometry = grid", "Problem/Coefficient samples"});
+  const Assignments triangles = layers + Assignments{"Study=solve", "Mesh/Cells=simplices"};
+  expect_rejection(triangles, {"more than one of its 3 x 1 cells"});
+  for (const char *way_out : {"Problem/Coefficient samples=1", "Mesh/Subdivisions=3"})
+    EXPECT_GT(rows_of(triangles + Assignments{way_out})[0]["energy"], 0);
 }
 
 TEST(Effective, AFileForEachDirectionGivesATensor)

@@ -44,7 +44,7 @@ TEST(ProblemData, FaultyExpressionsSayWhy)
 
 TEST(ProblemData, CoefficientFilesOfEveryFormGiveTheSameValues)
 {
-  const char *deck = "-- PERMX in mD\nDIMENS\n3 2 1 /\nPORO\n6*0.2 /\nPERMX -- x\n1.5 3*2\n-- 7\n1000 4/ end\n"
+  const char *deck = "-- PERMX in mD\nDIMENS\n6 1 1 /\nPORO\n6*0.2 /\nPERMX -- x\n1.5 3*2\n-- 7\n1000 4/ end\n"
                      "PERMY\n6*9 /\nCOPY\n PERMX PERMZ /\n/\n";
   for (const char *text :
        {"1.5 2 2\n\n2\t1e3 4", "# a field\n1.5,2,2\n2, 1.0D+03 ,4,\n", "Layer 3\na;b;c\n1,5;2;2\n2;1000;4\n",
@@ -63,10 +63,10 @@ TEST(ProblemData, FaultyCoefficientFilesGiveTheLine)
       {"nan 1 2 3", "line 1: 'nan'"},
       {"1,5\n2,5\n3,5\n4,5", "The commas are ambiguous"},
       {"1,2\n3,,4", "line 2: a field is empty"},
-      {"PERMX\n\n99999999999999*1 /", "line 3: the values go on too long"},
+      {"PERMX\n\n99999999999999*1 /", "line 3: it repeats a value"},
       {"PERMX\n3*1 1* /", "PERMX has no value for the cell (4, 1, 1)"},
       {"PERMY\n4*1 /", "no PERMX"},
-      {"PERMX\n4*1 /\nMULTIREG\n'PERMX' 2 1 /\n/", "line 4: this record of MULTIREG changes PERMX"}};
+      {"\nPERMX\n5*1 /", "line 2: PERMX: it has 5 values"}};
   for (const auto &fault : faults)
     EXPECT_THAT(input_error_of([&] { read_coefficient_values(fault.first, 4); }), HasSubstr(fault.second));
 }

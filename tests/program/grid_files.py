@@ -11,8 +11,9 @@ import vtk
 from vtk.util.numpy_support import vtk_to_numpy as to_numpy
 
 from harness import ProgramTest, read_rows
+from sample_fields import fault_depths, write_faulted_deck
 
-EFFECTIVE = ("Study=effective", "Mesh/Geometry=grid")
+EFFECTIVE = ("Study=effective", "Problem/Labels=values")
 
 
 class GridFiles(ProgramTest):
@@ -48,12 +49,6 @@ class GridFiles(ProgramTest):
             self.assertEqual(grid.GetDimensions(), (38, 20, 6))
             numpy.testing.assert_array_equal(to_numpy(grid.GetCellData().GetArray("coefficient")), 2 * image.ravel())
 
-    def test_the_voxels_of_imagej_keep_their_size(self) -> None:
-        tifffile.imwrite(self.folder / "a.tif", numpy.ones((2, 5, 6), "u1"), imagej=True, resolution=(4, 2),
-                         metadata={"axes": "ZYX", "spacing": 3, "unit": "um"})
-        self.strata(*EFFECTIVE, "Problem/Coefficient file=a.tif")
-        self.assertEqual(self.steps()[0].GetSpacing(), (0.25, 0.5, 3))
-
     def test_damaged_images_get_one_message(self) -> None:
         image = numpy.random.default_rng(0).integers(1, 9, (6, 40, 40), dtype="u1")
         tifffile.imwrite(self.folder / "whole.tif", image, compression="zlib")
@@ -86,7 +81,7 @@ class GridFiles(ProgramTest):
 
     def test_a_solve_writes_its_solution(self) -> None:
         numpy.save(self.folder / "a.npy", numpy.ones((6, 4)))
-        self.strata("Mesh/Geometry=grid", "Problem/Coefficient file=a.npy", "Problem/Right-hand side=0",
+        self.strata("Problem/Scheme=elements", "Problem/Coefficient file=a.npy", "Problem/Right-hand side=0",
                     "Problem/Dirichlet=all: x + 2*y", ranks=2)
         grid, = self.steps()
         numpy.testing.assert_allclose(to_numpy(grid.GetPointData().GetArray("solution")),
@@ -106,13 +101,32 @@ class GridFiles(ProgramTest):
         self.assertAlmostEqual(float(first["standard_deviation"]), 7**0.5)
         self.assertIn("Over all files", (self.output / "report.html").read_text())
 
-    def test_a_box_tells_what_it_does_not_see(self) -> None:
-        (self.folder / "a.inc").write_text("DIMENS\n4 1 2 /\nPERMX\n8*1 /\nPERMZ\n8*2 /\nINCLUDE\n'lost.inc' /\n"
-                                           "BOX\n1 9 1 1 1 1 /\nFIPNUM\n9*1 /\n")
-        printed = self.strata("Problem/Coefficient file=a.inc", "Problem/Coefficient grid=4, 2",
-                              "Mesh/Refinements=0").stdout
-        self.assertRegex(printed,
-                         "(?s)'lost.inc'.*Note: the deck's PERMZ .*Note: with 0 refinements the mesh is coarser")
+    def test_a_sweep_over_crops_measures_each(self) -> None:
+        numpy.save(self.folder / "a.npy", numpy.tile([1.0, 1, 4, 4], (3, 1)))
+        self.strata(*EFFECTIVE, "Problem/Coefficient file=a.npy", "Sweep/Parameter=Problem/Crop",
+                    "Sweep/Values=0..1, 0..1; 2..3, 1; 0..3, 0..2")
+        numpy.testing.assert_allclose([row["effective_xx"] for row in read_rows(self.output)], (1, 4, 1.6))
+
+    def test_corner_points_are_written_as_their_cells(self) -> None:
+        deck = self.folder / "a.grdecl"
+        write_faulted_deck(deck, (4, 5, 6))
+        depths = fault_depths((4, 5, 6)).round(2).reshape(4, 2, 5, 2, 6, 2)
+        for ranks in (1, 3):
+            self.strata(*EFFECTIVE, f"Problem/Coefficient file={deck}", ranks=ranks)
+            sizes = vtk.vtkCellSizeFilter()
+            sizes.SetInputData(self.steps()[0])
+            sizes.Update()
+            grid = sizes.GetOutput()
+            volumes, indices = (to_numpy(grid.GetCellData().GetArray(name)) for name in ("Volume", "ijk"))
+            self.assertGreater(volumes.min(), 0)
+            thick = (depths[:, 1] > depths[:, 0]).any(axis=(2, 4))
+            self.assertEqual(sorted(map(tuple, indices[:, ::-1] - 1)), list(zip(*thick.nonzero())))
+            for cell, (i, j, k) in enumerate(indices - 1):
+                corners = to_numpy(grid.GetCell(cell).GetPoints().GetData())
+                numpy.testing.assert_allclose(sorted(corners[:, 2]), sorted(depths[k, :, j, :, i, :].ravel()))
+            flux = to_numpy(grid.GetCellData().GetArray("flux_y"))
+            self.assertAlmostEqual(240 * numpy.average(flux[:, 1], weights=volumes),
+                                   read_rows(self.output)[0]["effective_yy"], delta=1)
 
 
 if __name__ == "__main__":

@@ -45,7 +45,7 @@ TEST(Mutations, EveryParserAcceptsOrRejectsDamagedInput)
       SCOPED_TRACE(parser.name);
       EXPECT_NO_THROW(parser.parse(sample)) << sample;
       unsigned n_rejected = 0;
-      for (unsigned trial = 0; trial < 1000; ++trial)
+      for (unsigned trial = 0; trial < parser.n_trials; ++trial)
       {
         std::string damaged = sample;
         for (unsigned n = 0; n <= trial % 3; ++n)
@@ -63,7 +63,7 @@ TEST(Mutations, EveryParserAcceptsOrRejectsDamagedInput)
           ADD_FAILURE() << error.what() << " for\n" << damaged;
         }
       }
-      EXPECT_GT(n_rejected, 300);
+      EXPECT_GE(n_rejected, parser.least_share_rejected * parser.n_trials);
     }
 }
 } // namespace strata::test

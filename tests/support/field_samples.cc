@@ -1,8 +1,11 @@
 #include "field_samples.h"
 
+#include "base/files.h"
 #include "fields/field_file.h"
 
+#include <algorithm>
 #include <array>
+#include <fstream>
 
 namespace strata::test
 {
@@ -62,12 +65,24 @@ const std::string edited_deck =
     "BOX\n2 3 1 1 2 2 /\nPERMX\n20 30 /\nENDBOX\nCOPY\nPERMX PERMY /\n'PERMX' PERMZ /\n/\n"
     "MULTIPLY\nPERMZ 0.5 4* 1 1 /\n/\nADD\nPERMY 1 1 1 /\nPERMY 2 /\n/\nEQUALS\nACTNUM 0 3 3 2 2 2 2 /\n/\n";
 
+const std::string faulted_deck =
+    "SPECGRID\n2 1 2 1 F /\nCOORD\n0 0 0 0 0 9 1 0 0 1 0 9 2 0 0 2 0 9\n0 1 0 0 1 9 1 1 0 1 1 9 2 1 0 2 1 9 /\n"
+    "ZCORN\n0 0 1 1 0 0 1 1\n1 1 2 2 1 1 2 2\n1 1 2 2 1 1 2 2\n2 2 3 3 2 2 3 3 /\nPERMX\n4*1 /\n";
+
+std::string as_file(const std::string &content)
+{
+  static const TemporaryDirectory directory;
+  const std::filesystem::path path = directory.path() / "input";
+  std::ofstream(path, std::ios::binary) << content;
+  return path;
+}
+
 std::vector<double> read_coefficient_values(const std::string &text, const std::size_t n)
 {
-  std::vector<double> values;
-  read_field_text(text, "", {{n}})
+  std::vector<double> values(n);
+  open_field_file(as_file(text), {{n}})
       .arrays.front()
-      ->read(0, n, [&](const CellRun &run) { values.assign(run.values, run.values + run.count); });
+      ->read(0, n, [&](const CellRun &run) { std::copy_n(run.values, run.count, &values[run.first]); });
   return values;
 }
 } // namespace strata::test

@@ -2,6 +2,9 @@
 
 #include "base/files.h"
 #include "field_samples.h"
+#include "fields/deck_text.h"
+#include "fields/formats.h"
+#include "fields/tiff_description.h"
 #include "mesh/gmsh_reader.h"
 #include "output/vtk_array.h"
 #include "problem/column_file.h"
@@ -35,14 +38,6 @@ std::string big_endian(const std::vector<Number> &numbers)
     bytes.append(own.rbegin(), own.rend());
   }
   return bytes + "\n";
-}
-
-std::string as_file(const std::string &content)
-{
-  static const TemporaryDirectory directory;
-  const std::filesystem::path path = directory.path() / "input";
-  std::ofstream(path, std::ios::binary) << content;
-  return path;
 }
 
 void parse_parameters(const std::string &content)
@@ -185,32 +180,96 @@ const std::string plain_gmsh_4 =
 
 namespace
 {
-void parse_field(const std::string &bytes, const std::string &labels = "", const std::string &raw_type = "")
+void parse_field(const std::string &bytes, const std::string &labels = "values", const std::string &raw_type = "",
+                 const std::string &crop = "")
 {
   ProblemSettings problem;
   problem.coefficient_file = {"Problem/Coefficient file", as_file(bytes)};
   problem.coefficient_grid.value = raw_type.empty() ? "" : "3, 2";
   problem.coefficient_type.value = raw_type;
   problem.labels.value = labels;
+  problem.crop.value = crop;
   FieldSettings settings = field_settings(problem);
   settings.is_mesh = true;
   settings.most_bytes = 1e7;
   const Field field(settings);
 }
 
+/// It is what a deck goes through before OPM sees it.
+void parse_deck_text(const std::string &bytes)
+{
+  const DeckText deck(bytes, "/nowhere/deck");
+  deck.place(deck.line_of_most_repeats);
+  is_eclipse_deck(bytes);
+}
+
+void parse_tiff_description(const std::string &text)
+{
+  const TiffDescription described({text, 4, 2, 8, 1});
+  described.voxels.doubt_for({4, 2, 2});
+}
+
+std::vector<Parser> scan_parsers()
+{
+  const auto parse = [](const std::string &bytes) { parse_field(bytes); };
+  const std::string meta = "NDims = 2\nDimSize = 3 2\nElementSpacing = 1 .5\nTransformMatrix = 0 1 -1 0\n";
+  const std::string nrrd = "NRRD0005\ndimension: 3\nsizes: 1 3 2\nkinds: list space space\n"
+                           "space directions: none (2,0) (0,1)\nspace units: \"mm\" \"um\"\n";
+  const std::string image = R"(<VTKFile type="ImageData"><ImageData WholeExtent="0 2 0 2 0 0" Spacing="1 2 1">)";
+  const auto piece = [](const std::string &extent, const std::string &array)
+  {
+    return "<Piece Extent=\"" + extent + R"("><CellData><DataArray type="Int8" )" + array +
+           "</DataArray></CellData></Piece>";
+  };
+  return {
+      {"metaimage",
+       {meta + "ElementType = MET_USHORT\nElementByteOrderMSB = True\nElementDataFile = LOCAL\n010203040506",
+        meta + "ElementType = MET_UCHAR\nCompressedData = True\nElementDataFile = LOCAL\n" + gzipped("123456")},
+       parse},
+      {"nrrd",
+       {nrrd + "type: short\nendian: big\nencoding: raw\nline skip: 1\nbyte skip: 2\n\nline\n--010203040506",
+        nrrd + "type: float\nencoding: ascii\n\n1 2 3\n4 5 6\n"},
+       parse},
+      {"vti",
+       {image + piece("0 2 0 1 0 0", R"(format="ascii">1 2)") +
+        piece("0 2 1 2 0 0", R"(format="binary">AgAAAAME)") + "</ImageData></VTKFile>"},
+       parse},
+      {"descriptions",
+       {"ImageJ=1.53\nimages=2\nunit=um\nspacing=3\n",
+        R"(<OME><Pixels SizeZ="2" PhysicalSizeX="1" PhysicalSizeY="1" PhysicalSizeZ="3000" )"
+        R"(PhysicalSizeZUnit="nm"><TiffData IFD="1"/><TiffData FirstZ="1"/></Pixels></OME>)",
+        R"({"shape": [2, 2, 4], "axes": "ZYX", "spacing": 3})"},
+       parse_tiff_description,
+       1000,
+       0},
+      {"crop", {"1..3, 0, 0..1"}, [](const std::string &text) {
+         parse_field(small_tiff(false), "values", "", text);
+       }}};
+}
+
 std::vector<Parser> field_parsers()
 {
   const auto parse = [](const std::string &bytes) { parse_field(bytes); };
-  return {{"deck", {edited_deck}, parse},
-          {"npy", {npy_file({3, 2}, {1, 2, 0, 4, 5, 6}), npy_file(">f2", "2, 1, 2", "<1<2<3<4", true)}, parse},
-          {"tiff", {small_tiff(false), small_tiff(true)}, parse},
-          {"raw",
-           {"int16 big-endian\n010203040506"},
-           [](const std::string &bytes)
-           { parse_field(bytes.substr(bytes.find('\n') + 1), "", bytes.substr(0, bytes.find('\n'))); }},
-          {"labels", {"1: 1; 2..4: 1e-3 * pi; 5: 0"}, [](const std::string &text) {
-             parse_field(small_tiff(false), text);
-           }}};
+  const std::string linked_deck = faulted_deck +
+                                  "PORO\n4*.2 /\nMINPV\n.1 /\nPINCH\n.1 GAP /\nMULTNUM\n1 2 1 2 /\n"
+                                  "MULTREGT\n1 2 .5 /\n/\nFAULTS\nF 1 1 1 1 1 2 X /\n/\nMULTFLT\nF .1 /\n/\n"
+                                  "NNC\n1 1 1 2 1 2 3 /\n/\nEDIT\nMULTIPLY\nTRANZ 2 /\n/\n";
+  return {
+      {"opm", {edited_deck, linked_deck}, parse, 150},
+      {"deck",
+       {"TITLE\nPERMX\nPATHS\n'A' 'b' /\n/\nSKIP\nINCLUDE\nENDSKIP\n'PERMX'\n2*1 % one\n/\nPROPS\nINCLUDE\nc /\n"},
+       parse_deck_text,
+       1000,
+       0},
+      {"npy", {npy_file({3, 2}, {1, 2, 0, 4, 5, 6}), npy_file(">f2", "2, 1, 2", "<1<2<3<4", true)}, parse},
+      {"tiff", {small_tiff(false), small_tiff(true)}, parse},
+      {"raw",
+       {"int16 big-endian\n010203040506"},
+       [](const std::string &bytes)
+       { parse_field(bytes.substr(bytes.find('\n') + 1), "values", bytes.substr(0, bytes.find('\n'))); }},
+      {"labels", {"1: 1; 2..4: 1e-3 * pi; 5: 0"}, [](const std::string &text) {
+         parse_field(small_tiff(false), text);
+       }}};
 }
 } // namespace
 
@@ -242,9 +301,8 @@ std::vector<Parser> all_parsers()
       {"abaqus", {abaqus, abaqus_assembly, abaqus_instances}, parse_mesh},
       {"coefficients",
        {"# a field\n1.5,2,2\n2, 1.0D+03 ,4,\n", "Layer 3\na;b;c\n1,5;2;2\n2;1000;4\n",
-        "\"1,5\",\"2\",\"2\"\n2,1000,4",
-        "-- deck\nPORO\n6*0.2 /\nPERMX\n1.5 3*2\n1000 4/\nCOPY\n PERMX PERMZ /\n/\n"},
-       [](const std::string &bytes) { read_coefficient_values(decode_text(bytes), 6); }},
+        "\"1,5\",\"2\",\"2\"\n2,1000,4"},
+       [](const std::string &bytes) { read_coefficient_values(bytes, 6); }},
       {"matrix",
        {matrix, gzipped(matrix), "%%MatrixMarket matrix array real general\n2 2\n4\n1\n1\n3\n"},
        [](const std::string &bytes)
@@ -272,8 +330,8 @@ std::vector<Parser> all_parsers()
         "subsection Sweep\n set Parameter = Problem/Neumann\n set Values = {top: 1; 2: x}; right: 2\nend\n"
         "subsection Solver\n set Preconditioners = mds, HB\n set Tolerance = 1e-6\nend\n"},
        parse_parameters}};
-  for (Parser &parser : field_parsers())
-    parsers.push_back(std::move(parser));
+  for (const std::vector<Parser> &more : {field_parsers(), scan_parsers()})
+    parsers.insert(parsers.end(), more.begin(), more.end());
   return parsers;
 }
 } // namespace strata::test

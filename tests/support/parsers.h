@@ -14,6 +14,10 @@ struct Parser
   std::vector<std::string> samples;
   /// May throw an InputError, and must do nothing worse.
   std::function<void(const std::string &)> parse;
+  /// For each sample in the mutation tests. There are fewer where each starts a process.
+  unsigned n_trials = 1000;
+  /// Of those. A parser that only prepares its text for another rejects hardly any.
+  double least_share_rejected = 0.3;
 };
 
 std::vector<Parser> all_parsers();

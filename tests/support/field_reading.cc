@@ -1,0 +1,20 @@
+#include "field_reading.h"
+
+namespace strata::test
+{
+Field read_field(const std::string &path, const std::string &grid, const std::string &type,
+                 const std::string &labels, const std::string &crop, const int rank, const int n_ranks)
+{
+  const Labels factors({"Labels", labels}, [](const std::string &formula) { return std::stod(formula); });
+  return Field({{"File", path}, {"Grid", grid}, {"Type", type}, factors, {"Crop", crop}, {}, true, 1e9}, rank,
+               n_ranks);
+}
+
+std::vector<double> factors_of(const Field &field, const unsigned direction)
+{
+  std::vector<double> factors(count_cells(field.shape));
+  for (std::size_t cell = 0; cell < factors.size(); ++cell)
+    field.along(direction).copy_factors(cell, 1, &factors[cell]);
+  return factors;
+}
+} // namespace strata::test

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "fields/field.h"
+
+namespace strata::test
+{
+/// As for a grid, with the keys Coefficient grid, Coefficient type, Labels and Crop.
+Field read_field(const std::string &path, const std::string &grid = "", const std::string &type = "",
+                 const std::string &labels = "values", const std::string &crop = "", int rank = 0,
+                 int n_ranks = 1);
+
+std::vector<double> factors_of(const Field &field, unsigned direction = 0);
+} // namespace strata::test
