@@ -5,7 +5,7 @@ import sys
 import tempfile
 
 from benchmark_cube import cube
-from benchmark_grids import contrasts, grids, images
+from benchmark_grids import contrasts, decks, grids, images
 from benchmark_heat import anisotropy, heat, steps
 from benchmark_patches import degrees, methods, speed, starts
 from benchmark_runs import (COMPETITORS, DOUBLE, MESHES, PROGRAM, cost, print_heading, print_line, run, solved, total,
@@ -134,9 +134,9 @@ def memory() -> None:
 
 def main() -> None:
     tables = {table.__name__: table
-              for table in (unrefined, whole, library, elasticity, grids, images, contrasts, speed, degrees, cube,
-                            methods, starts, size, heat, steps, anisotropy, traffic, tuning, scaling, application,
-                            lattice, projections, memory)}
+              for table in (unrefined, whole, library, elasticity, grids, images, decks, contrasts, speed,
+                            degrees, cube, methods, starts, size, heat, steps, anisotropy, traffic, tuning, scaling,
+                            application, lattice, projections, memory)}
     print("Debian's deal.II is built without SIMD, so there the matrix-free gmg has none, and matrices are faster.")
     for name in sys.argv[2:] or tables:
         if name not in tables:

@@ -1,14 +1,15 @@
-"""The tables of the benchmark for images and permeability fields. All are for the study `effective`, along z."""
+"""The tables of the benchmark for images and permeability fields. All are for the study `effective`."""
 
 import importlib
+import math
 import os
 from pathlib import Path
 
 from benchmark_runs import Row, print_heading, print_line, run, solver_time
 from benchmark_sparse import apart, kept, tuned
 
-GRID = ["Study=effective", "Mesh/Geometry=grid", "Effective/Directions=z", "Solver/Maximum iterations=500"]
-TWO_POINT, PORES = "Problem/Scheme=two-point", "Problem/Labels=0: 1; 255: 0"
+GRID = ["Study=effective", "Effective/Directions=z", "Solver/Maximum iterations=500"]
+ELEMENTS, PORES = "Problem/Scheme=elements", "Problem/Labels=0: 1; 255: 0"
 
 TRIALS = {"ml": [["ML/Sweeps=1"], ["ML/Sweeps=2"], ["ML/Sweeps=2", "ML/Aggregation threshold=0.005"],
                  ["ML/Smoother=gauss-seidel"], ["ML/Smoother=gauss-seidel", "ML/Aggregation threshold=0.06"]],
@@ -39,6 +40,10 @@ def permeability(n_layers: int) -> list[str]:
     return [f"Problem/Coefficient file={across}; {across}; {down}", "Mesh/Cell size=20, 10, 2"]
 
 
+def write_deck(path: Path, shape: tuple[int, int, int]) -> None:
+    importlib.import_module("sample_fields").write_faulted_deck(path, shape)
+
+
 def iterations(row: Row) -> str:
     return f"{row['iterations']}" + (f" + {row['check_iterations']}" if row["check_iterations"] else "")
 
@@ -52,10 +57,12 @@ def grids() -> None:
     """auto and the tuned competitors in the same run: set-up + solve in seconds, and the iterations with the check."""
     field = "SPE10" if "STRATA_SPE10" in os.environ else "reservoir"
     contrast = "Problem/Labels=0: 1e4; 255: 1"
-    cases = [("porous image, two-point", [TWO_POINT, PORES, image(100)], [([image(150)], 2), ([image(300)], 1)]),
-             ("two phases, contrast 1e4, elements", [contrast, image(60)], [([image(100)], 2)]),
-             (f"{field}, elements", permeability(14), [(permeability(85), 1)]),
-             (f"{field}, two-point", [TWO_POINT, *permeability(14)], [(permeability(85), 2)])]
+    cases = [("porous image, two-point", [PORES, image(100)], [([image(150)], 2), ([image(300)], 1)]),
+             ("porous image, voxels of 10 : 10 : 1", [PORES, image(100), "Mesh/Cell size=10, 10, 1"],
+              [([image(150)], 2)]),
+             ("two phases, contrast 1e4, elements", [ELEMENTS, contrast, image(60)], [([image(100)], 2)]),
+             (f"{field}, elements", [ELEMENTS, *permeability(14)], [(permeability(85), 1)]),
+             (f"{field}, two-point", permeability(14), [(permeability(85), 4)])]
     print_heading("case", "unknowns", "`auto`", "`ml`", "`hypre`", "ratio", "tuning")
     for case, small, sizes in cases:
         tuning = tuned(GRID + small, TRIALS, 1)
@@ -76,6 +83,17 @@ def images() -> None:
         print_line(f"{side}³", scheme, ranks, f"{row['unknowns']:,}", iterations(row), f"{solver_time(row):.2f}",
                    round(1e9 * solver_time(row) / row["unknowns"]), f"{row['wall_seconds']:.2f}",
                    f"{row['wall_seconds'] / solver_time(row):.2f}", f"{row['peak_bytes'] / 1e9:.2f}")
+
+
+def decks() -> None:
+    """Whole runs of auto on a faulted corner-point deck, in all three directions. Each is the best of three."""
+    print_heading("cells", "file / MB", "ranks", "iterations", "set-up + solve / s", "whole run / s", "peak / GB")
+    for shape, ranks in (((20, 50, 100), 1), ((40, 125, 200), 1), ((40, 125, 200), 2)):
+        deck = kept(f"faulted-{shape[0]}.grdecl", lambda path: apart(write_deck, path, shape))
+        row = min((run(["auto"], 1, "Study=effective", f"Problem/Coefficient file={deck}", ranks=ranks)[0]
+                   for _ in range(3)), key=lambda one: float(one["wall_seconds"]))
+        print_line(f"{math.prod(shape):,}", round(deck.stat().st_size / 1e6), ranks, iterations(row),
+                   f"{solver_time(row):.2f}", f"{row['wall_seconds']:.2f}", f"{row['peak_bytes'] / 1e9:.2f}")
 
 
 def contrasts() -> None:

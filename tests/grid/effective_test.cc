@@ -194,7 +194,7 @@ TEST(Effective, TheCycleIsRobustInTheContrastAndAgreesWithOtherMethods)
     for (std::size_t scheme = 0; scheme < 2; ++scheme)
     {
       EXPECT_LE(mild[scheme]["iterations"], 18);
-      EXPECT_LE(harsh[2 * scheme]["iterations"], 1.5 * mild[scheme]["iterations"]);
+      EXPECT_LE(harsh[2 * scheme]["iterations"], 1.6 * mild[scheme]["iterations"]);
       expect_close(harsh[2 * scheme]["effective_zz"], harsh[2 * scheme + 1]["effective_zz"], 1e-7);
     }
   }

@@ -13,6 +13,7 @@ TEST(GridSolve, GeometricMethodsHaveTheSpectraOfTheBox)
   std::mt19937 random(1);
   const Assignments grid = on_grid(scratch, random_field({12, 8}, 0, random));
   const Assignments problem{"Analysis/Spectrum=true",
+                            "Problem/Scheme=elements",
                             "Problem/Reaction=1 + x",
                             "Problem/Right-hand side=x * y",
                             "Problem/Dirichlet=left: y; top: 2",

@@ -99,7 +99,7 @@ TEST(BadInput, Files)
 
   const std::string field = "Problem/Coefficient file=" + scratch.write("field.txt", "1 2\n3 -4\n");
   expect_rejection({field}, {"Problem/Coefficient grid"});
-  expect_rejection({field, "Problem/Coefficient grid=4"}, {"2 numbers"});
+  expect_rejection({field, "Mesh/Geometry=box", "Problem/Coefficient grid=4"}, {"2 numbers"});
   expect_rejection({field, "Problem/Coefficient grid=2, 2"}, {"field.txt", "line 2", "'-4'"});
 
   const std::string two_pieces = scratch.write(

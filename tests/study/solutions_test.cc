@@ -113,9 +113,12 @@ TEST(Solutions, ACoefficientFileGivesTheHarmonicAndArithmeticMeans)
   const std::string file = scratch.write("layers.inc", "PERMX\n1 4 1 4\n1 4 1 4 /\n");
   for (const Assignments &cells : cell_types_and_backends)
   {
-    const Assignments layers =
-        cells + Assignments{"Dimension=3", "Mesh/Refinements=1", "Problem/Right-hand side=0",
-                            "Problem/Coefficient file=" + file, "Problem/Coefficient grid=2, 2, 2"};
+    const Assignments layers = cells + Assignments{"Dimension=3",
+                                                   "Mesh/Geometry=box",
+                                                   "Mesh/Refinements=1",
+                                                   "Problem/Right-hand side=0",
+                                                   "Problem/Coefficient file=" + file,
+                                                   "Problem/Coefficient grid=2, 2, 2"};
     expect_close(rows_of(layers + Assignments{"Problem/Dirichlet=left: 1; right: 0"})[0]["energy"], 1.6, 1e-9);
     expect_close(rows_of(layers + Assignments{"Problem/Dirichlet=back: 1; front: 0"})[0]["energy"], 2.5, 1e-9);
   }

@@ -1,0 +1,9 @@
+DIMENS
+2 1 2 /
+PERMX
+1 2 3 4 /
+MULTZ
+4*0.5 /
+CARFIN
+L 1 1 1 1 1 1 2 2 2 /
+ENDFIN
