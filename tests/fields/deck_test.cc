@@ -90,6 +90,8 @@ TEST(Decks, EditsByRegionAndByFormulaAreApplied)
                        {"PERMY\n4*4 /\nCOPYREG\nPERMY PERMX 1 M /\n/\n", 4 / 2.5},
                        {"PORO\n4*0.2 /\nOPERATE\nPERMX 1 2 1 1 1 1 MULTA PORO 10 2 /\n/\n", 4 / 2.5},
                        {"PORO\n4*0.2 /\nOPERATER\nPERMX 2 MULTX PORO 20 /\n/\n", 4 / 3.25},
+                       {"PORO\n4*0.2 /\nCOPY\nPORO PERMX 2 3 /\n/\nMULTIPLY\nPERMX 10 2 2 /\n/\n", 4 / 7.5},
+                       {"MULTX\n4*1 /\nCOPY\nMULTX 'MULTZ-' /\n/\n", 1},
                        {"MINVALUE\nPERMX 4 1 2 /\n/\nMAXVALUE\nPERMX 2 /\n/\n", 4 / 3.0},
                        {"EQUALS\nDX 1 /\nDX 7 4 4 /\nPERMX 7 /\n/\n", 10 / 4.0},
                        {"BOX\n1 2 1 1 1 1 /\nMULTIPLY\nPERMX 4 /\n/\nENDBOX\nADD\nPERMX 1 /\n/\n", 4 / 1.4}});

@@ -2,7 +2,8 @@
 
 #include <strata/base/text.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <opm/input/eclipse/EclipseState/Runspec.hpp>
 #include <opm/input/eclipse/EclipseState/Tables/TableManager.hpp>
 
@@ -184,7 +185,7 @@ private:
 
   void add_edits(const Opm::DeckKeyword &keyword, const EditItems &items, const std::string &wanted)
   {
-    Opm::DeckKeyword kept(keyword.location(), keyword.name());
+
     // A record without a box has that of the one before it, which may be for another array.
     const Opm::DeckRecord *with_box = nullptr;
     for (const Opm::DeckRecord &given : keyword)
@@ -213,13 +214,30 @@ private:
                                               : whole;
       for (std::size_t k = 0; items.box && k < box.size(); ++k)
         set_item(record, *items.box + k, box[k]);
-      kept.addRecord(std::move(record));
+      // The manager copies the list of the cells in its box for each keyword.
+      select({1, 1, 1, 1, 1, 1});
+      const auto is_permeability = [&](const std::size_t item)
+      { return name_in(record.getItem(item)).rfind("PERM", 0) == 0; };
+      if (items.source && items.box && (is_permeability(items.target) || target == "MULTZ-") &&
+          !is_permeability(*items.source))
+        add_by_region(record, items, box);
+      else
+        body.emplace_back(keyword.location(), keyword.name()).addRecord(std::move(record));
     }
-    if (kept.empty())
+  }
+
+  /// From 2024 on, OPM makes a permeability from another kind of array only by region. So the box becomes one.
+  void add_by_region(const Opm::DeckRecord &record, const EditItems &items, const DeckBox &box)
+  {
+    Opm::Deck made = whole_parser().parseString(fmt::format(
+        "GRID\nEQUALS\nROCKNUM 1 {} /\nROCKNUM 2 {} /\n/\nOPERATER\n'{}' 2 COPY '{}' 0 0 ROCKNUM /\n/\n",
+        fmt::join(whole, " "), fmt::join(box, " "), name_in(record.getItem(items.target)),
+        name_in(record.getItem(*items.source))));
+    body.insert(body.end(), {made[1], made[2]});
+    if (!record.hasItem("OPERATION"))
       return;
-    // The manager copies the list of the cells in its box for each keyword.
-    select({1, 1, 1, 1, 1, 1});
-    body.push_back(std::move(kept));
+    for (const auto &[name, position] : {std::pair{"OPERATION", 2}, {"PARAM1", 4}, {"PARAM2", 5}})
+      body.back()[0].getItem(position) = record.getItem(name);
   }
 
   const Deck &deck;
