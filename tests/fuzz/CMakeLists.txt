@@ -11,6 +11,8 @@ file(GLOB parsers ${source}/base/*.cc ${source}/fields/*.cc ${source}/mesh/*.cc 
      ${source}/settings/*.cc ${source}/algebra/matrix_market.cc)
 list(REMOVE_ITEM parsers ${source}/base/runtime.cc)
 
+set_source_files_properties(${source}/settings/parameter_file.cc PROPERTIES COMPILE_DEFINITIONS STRATA_VERSION="${strata_VERSION}")
+
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 add_executable(fuzz_parser fuzz_parser.cc ../support/parsers.cc ../support/field_samples.cc ${parsers})
 target_include_directories(fuzz_parser PRIVATE .. ${source})
