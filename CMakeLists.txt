@@ -4,6 +4,7 @@ project(strata VERSION 0.4.0 DESCRIPTION "Additive multilevel preconditioners fo
 # Off if another project has pulled strata in, as FetchContent does.
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" strata_is_top_level)
 
+option(STRATA_WITH_DEAL_II "Build more than the core" ON)
 option(STRATA_BUILD_APPLICATION "Build more than strata::preconditioners" ON)
 option(STRATA_BUILD_TESTS "Build the test suite" ${strata_is_top_level})
 option(STRATA_UNITY_BUILD "Compile the files of a folder as one unit" ON)
@@ -13,12 +14,22 @@ option(STRATA_TEST_WITH_ASSERTIONS "Also run some tests against deal.II's debug 
 include(cmake/compiler.cmake)
 include(cmake/dependencies.cmake)
 if(STRATA_BUILD_APPLICATION)
+  include(cmake/core_dependencies.cmake)
+endif()
+if(STRATA_WITH_DEAL_II)
+  include(cmake/deal_ii.cmake)
+endif()
+if(STRATA_WITH_DEAL_II AND STRATA_BUILD_APPLICATION)
   include(cmake/file_dependencies.cmake)
   find_package(CLI11 REQUIRED)
 endif()
 
-add_subdirectory(source)
-include(cmake/packaging.cmake)
+include(cmake/object_sets.cmake)
+add_subdirectory(source/core)
+if(STRATA_WITH_DEAL_II)
+  add_subdirectory(source)
+  include(cmake/packaging.cmake)
+endif()
 
 if(STRATA_BUILD_TESTS AND STRATA_BUILD_APPLICATION)
   enable_testing()

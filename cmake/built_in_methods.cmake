@@ -1,8 +1,8 @@
 # Writes built_in_methods.cc into the build folder. It calls NAME_methods() for each file methods/built_in/NAME.cc,
 # so a new method needs no entry anywhere. A static registration would not do: the linker drops it from a library.
 
-file(GLOB names CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/source/methods/built_in
-     ${PROJECT_SOURCE_DIR}/source/methods/built_in/*.cc)
+file(GLOB names CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/source/app/methods/built_in
+     ${PROJECT_SOURCE_DIR}/source/app/methods/built_in/*.cc)
 list(TRANSFORM names REPLACE "\\.cc$" "")
 list(PREPEND names diagonal additive custom v_cycle gmg ml hypre aggregation grid_cycle) # The order of the manual.
 list(REMOVE_DUPLICATES names)

@@ -1,20 +1,4 @@
-# What the preconditioners need. Defines strata::dependencies (everything but deal.II's own library), strata::deal_ii
-# (the library that suits the build type), and strata::deal_ii_debug (the one with assertions) where that is
-# installed. The installed package includes this file too.
-
-find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
-if(NOT deal.II_FOUND)
-  message(FATAL_ERROR "strata needs deal.II 9.4 or later. Run scripts/run to install it, or set DEAL_II_DIR.")
-endif()
-foreach(feature MPI P4EST TRILINOS)
-  if(NOT DEAL_II_WITH_${feature})
-    message(FATAL_ERROR "strata needs a deal.II that was configured with DEAL_II_WITH_${feature}=ON.")
-  endif()
-endforeach()
-if(DEAL_II_WITH_64BIT_INDICES)
-  message(FATAL_ERROR "strata needs a deal.II that was configured with DEAL_II_WITH_64BIT_INDICES=OFF. Its sparse "
-                      "matrices have Epetra's 32-bit indices, which Epetra cannot mix with deal.II's 64-bit ones.")
-endif()
+# What the algebra and the levels need. Defines strata::dependencies. The installed package includes this file too.
 
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS CXX)
@@ -24,45 +8,9 @@ if(NOT DEFINED strata_openmp_libraries) # The package has those of the compiler 
   set(strata_openmp_libraries ${OpenMP_CXX_LIBRARIES})
 endif()
 find_library(STRATA_cholmod_LIBRARY cholmod REQUIRED)
+find_path(STRATA_cholmod_FOLDER cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
 
 add_library(strata::dependencies INTERFACE IMPORTED)
 target_link_libraries(strata::dependencies INTERFACE MPI::MPI_CXX LAPACK::LAPACK ${STRATA_cholmod_LIBRARY}
                       ${strata_openmp_libraries})
-
-function(strata_add_deal_ii_target name build)
-  add_library(${name} INTERFACE IMPORTED)
-  # deal.II's headers stop the compiler unless it has the instruction set that the library was built for.
-  separate_arguments(flags UNIX_COMMAND "${DEAL_II_CXX_FLAGS} ${DEAL_II_CXX_FLAGS_${build}}")
-  list(FILTER flags INCLUDE REGEX "^-m|^-x[A-Z]")
-  target_compile_options(${name} INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${flags}>")
-  if(DEAL_II_WITH_CXX20)
-    target_compile_features(${name} INTERFACE cxx_std_20)
-  endif()
-
-  # From 9.5 on, imported targets take the place of the variables. The folders of deal.II's own dependencies hold
-  # Trilinos and SuiteSparse too.
-  if(DEAL_II_VERSION VERSION_LESS 9.5)
-    target_compile_definitions(${name} INTERFACE ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${build}})
-    target_link_libraries(${name} INTERFACE ${DEAL_II_LIBRARIES_${build}})
-    set(folders ${DEAL_II_INCLUDE_DIRS})
-  else()
-    if(NOT TARGET ${DEAL_II_TARGET_${build}})
-      include(${DEAL_II_TARGET_CONFIG})
-    endif()
-    target_link_libraries(${name} INTERFACE ${DEAL_II_TARGET_${build}})
-    set(folders $<TARGET_PROPERTY:${DEAL_II_TARGET_${build}},INTERFACE_INCLUDE_DIRECTORIES>)
-  endif()
-  if(name STREQUAL "strata::deal_ii")
-    target_include_directories(strata::dependencies SYSTEM INTERFACE ${folders})
-  endif()
-endfunction()
-
-# A program must have only one of deal.II's two libraries, so this makes the choice that deal_ii_setup_target() does.
-if("DEBUG" IN_LIST DEAL_II_BUILD_TYPES)
-  strata_add_deal_ii_target(strata::deal_ii_debug DEBUG)
-endif()
-if(TARGET strata::deal_ii_debug AND (CMAKE_BUILD_TYPE STREQUAL "Debug" OR NOT "RELEASE" IN_LIST DEAL_II_BUILD_TYPES))
-  strata_add_deal_ii_target(strata::deal_ii DEBUG)
-else()
-  strata_add_deal_ii_target(strata::deal_ii RELEASE)
-endif()
+target_include_directories(strata::dependencies SYSTEM INTERFACE ${STRATA_cholmod_FOLDER})

@@ -29,8 +29,8 @@ if(STRATA_BUILD_APPLICATION)
 endif()
 write_basic_package_version_file(package/strataConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 configure_file(cmake/strataConfig.cmake package/strataConfig.cmake @ONLY)
-install(FILES cmake/dependencies.cmake cmake/file_dependencies.cmake ${PROJECT_BINARY_DIR}/package/strataConfig.cmake
-              ${PROJECT_BINARY_DIR}/package/strataConfigVersion.cmake
+install(FILES cmake/dependencies.cmake cmake/deal_ii.cmake cmake/core_dependencies.cmake cmake/file_dependencies.cmake
+              ${PROJECT_BINARY_DIR}/package/strataConfig.cmake ${PROJECT_BINARY_DIR}/package/strataConfigVersion.cmake
         DESTINATION ${package_dir})
 install(DIRECTORY include/strata TYPE INCLUDE)
 install(DIRECTORY prm doc DESTINATION ${CMAKE_INSTALL_DATADIR}/strata)

@@ -1,14 +1,77 @@
 find_package(GTest REQUIRED)
+
+# Open MPI refuses root, and more ranks than cores, unless it is told. It would also look for a network before
+# each run, and wait a second after each one that fails.
+set(environment
+    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none
+    OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none OMP_WAIT_POLICY=passive
+    OMPI_MCA_pml=ob1 OMPI_MCA_odls_base_sigkill_timeout=0)
+
+# A test that skips has checked nothing, so that counts as a failure.
+function(strata_add_test name ranks)
+  add_test(NAME ${name} COMMAND ${ARGN})
+  set_tests_properties(${name} PROPERTIES PROCESSORS ${ranks} TIMEOUT 600
+                       FAIL_REGULAR_EXPRESSION "\\[  SKIPPED \\];skipped=[0-9];Ran 0 tests"
+                       ENVIRONMENT "${environment}")
+endfunction()
+
+# A suite runs on one rank. The tests that lines like "// Two ranks: First Second" name run on that many too, and *
+# stands for all.
+function(strata_add_parallel_test tests source suite names n_ranks word)
+  file(STRINGS ${source} lines REGEX "^// ${word} ranks:")
+  string(REPLACE "// ${word} ranks:" "" lines "${lines}")
+  string(REGEX MATCHALL "[A-Za-z0-9*]+" chosen "${lines}")
+  foreach(name IN LISTS chosen)
+    if(NOT name IN_LIST names AND NOT name STREQUAL "*")
+      message(FATAL_ERROR "${source} has no test ${name} to run on ${n_ranks} ranks.")
+    endif()
+  endforeach()
+  if(chosen)
+    list(JOIN chosen ":${suite}." filter)
+    strata_add_test(${suite}.${n_ranks}_ranks 2
+                    ${MPIEXEC_EXECUTABLE} -np ${n_ranks} $<TARGET_FILE:${tests}> --gtest_filter=${suite}.${filter})
+  endif()
+endfunction()
+
+function(strata_add_suites tests)
+  foreach(source IN LISTS ARGN)
+    file(STRINGS ${source} lines REGEX "^TEST\\(")
+    list(TRANSFORM lines REPLACE "^TEST\\((.*),.*" "\\1" OUTPUT_VARIABLE suites)
+    list(TRANSFORM lines REPLACE "^TEST\\(.*, (.*)\\)" "\\1" OUTPUT_VARIABLE names)
+    list(REMOVE_DUPLICATES suites)
+    foreach(suite IN LISTS suites)
+      strata_add_test(${suite} 1 ${tests} --gtest_filter=${suite}.*)
+      strata_add_parallel_test(${tests} ${source} ${suite} "${names}" 2 Two)
+      strata_add_parallel_test(${tests} ${source} ${suite} "${names}" 3 Three)
+    endforeach()
+  endforeach()
+endfunction()
+
+# Those of the core have nothing else on their include path or their link line.
+file(GLOB core_sources CONFIGURE_DEPENDS core/*.cc)
+add_executable(strata_core_tests ${core_sources})
+target_include_directories(strata_core_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/source/core)
+target_compile_options(strata_core_tests PRIVATE -O0) # They only call the library, and compile twice as fast.
+target_link_libraries(strata_core_tests PRIVATE strata::core GTest::gtest)
+# Of an inline function the linker keeps the first copy, which should be the library's optimized one.
+target_link_options(strata_core_tests PRIVATE LINKER:--whole-archive,$<TARGET_FILE:strata_core>,--no-whole-archive)
+strata_unite(strata_core_tests)
+strata_add_suites(strata_core_tests ${core_sources})
+if(NOT STRATA_WITH_DEAL_II)
+  return()
+endif()
+
 # Debian's python3-vtk9 is for the system's interpreter, whatever else is on the path.
 find_program(STRATA_PYTHON python3 HINTS /usr/bin REQUIRED)
 
+set(source_folders ${PROJECT_SOURCE_DIR}/source ${PROJECT_SOURCE_DIR}/source/core)
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cc)
-list(FILTER test_sources EXCLUDE REGEX "/tests/(benchmark|fuzz|program)/")
-add_executable(strata_tests ${test_sources})
-target_include_directories(strata_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/source)
-target_compile_options(strata_tests PRIVATE -O0) # They only call the library, and compile twice as fast.
+list(FILTER test_sources EXCLUDE REGEX "/tests/(benchmark|core|fuzz|program)/")
+add_executable(strata_tests ${test_sources} core/sparse_samples.cc)
+target_include_directories(strata_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${source_folders})
+target_compile_options(strata_tests PRIVATE -O0)
 target_link_libraries(strata_tests PRIVATE strata_counted_mpi strata::strata GTest::gtest GTest::gmock)
-# Of an inline function the linker keeps the first copy, which should be the library's optimized one.
 target_link_options(strata_tests PRIVATE LINKER:--whole-archive,$<TARGET_FILE:strata>,--no-whole-archive)
 strata_unite(strata_tests)
 # deal.II's macro Assert would break a GoogleMock header that came after it.
@@ -33,81 +96,40 @@ endforeach()
 # scripts/benchmark builds and runs it.
 add_executable(benchmark_library EXCLUDE_FROM_ALL benchmark/library.cc)
 target_link_libraries(benchmark_library PRIVATE strata::preconditioners)
-target_include_directories(benchmark_library PRIVATE ${PROJECT_SOURCE_DIR}/source)
+target_include_directories(benchmark_library PRIVATE ${source_folders})
 
 # These are built elsewhere, against the installed package. They are listed here so that the linter sees them.
 add_library(strata_linted OBJECT EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/doc/example/adaptive_poisson.cc
             ${PROJECT_SOURCE_DIR}/doc/many_loads.cc fuzz/fuzz_parser.cc)
-target_include_directories(strata_linted PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/source)
+target_include_directories(strata_linted PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${source_folders})
 target_link_libraries(strata_linted PRIVATE strata::strata)
 
-# Open MPI refuses root, and more ranks than cores, unless it is told. It would also look for a network before
-# each run, and wait a second after each one that fails.
-set(environment
-    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
-    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none
-    OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none OMP_WAIT_POLICY=passive
-    OMPI_MCA_pml=ob1 OMPI_MCA_odls_base_sigkill_timeout=0
+list(APPEND environment
     PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=${PROJECT_SOURCE_DIR}/scripts
     STRATA_MPIEXEC=${MPIEXEC_EXECUTABLE} STRATA_EXAMPLE=$<TARGET_FILE:lumped_bpx>
     STRATA_FAULTY=$<TARGET_FILE:faulty_methods> STRATA_TUTORIAL=$<TARGET_FILE:strata_tutorial>
-    STRATA_CMAKE=${CMAKE_COMMAND} STRATA_BUILD=${PROJECT_BINARY_DIR} LDFLAGS=${strata_linker_flag})
+    STRATA_CMAKE=${CMAKE_COMMAND} STRATA_BUILD=${PROJECT_BINARY_DIR} LDFLAGS=${strata_linker_flag}
+    STRATA_PROGRAM=$<TARGET_FILE:strata_program>)
 
-# A test that skips has checked nothing, so that counts as a failure.
-function(strata_add_test name ranks program)
-  add_test(NAME ${name} COMMAND ${ARGN})
-  set_tests_properties(${name} PROPERTIES PROCESSORS ${ranks} TIMEOUT 600
-                       FAIL_REGULAR_EXPRESSION "\\[  SKIPPED \\];skipped=[0-9];Ran 0 tests"
-                       ENVIRONMENT "${environment};STRATA_PROGRAM=$<TARGET_FILE:${program}>")
-endfunction()
+strata_add_suites(strata_tests ${test_sources})
 
-# A suite runs on one rank. The tests that lines like "// Two ranks: First Second" name run on that many too, and *
-# stands for all.
-function(strata_add_parallel_test source suite names n_ranks word)
-  file(STRINGS ${source} lines REGEX "^// ${word} ranks:")
-  string(REPLACE "// ${word} ranks:" "" lines "${lines}")
-  string(REGEX MATCHALL "[A-Za-z0-9*]+" chosen "${lines}")
-  foreach(name IN LISTS chosen)
-    if(NOT name IN_LIST names AND NOT name STREQUAL "*")
-      message(FATAL_ERROR "${source} has no test ${name} to run on ${n_ranks} ranks.")
-    endif()
-  endforeach()
-  if(chosen)
-    list(JOIN chosen ":${suite}." filter)
-    strata_add_test(${suite}.${n_ranks}_ranks 2 strata_program
-                    ${MPIEXEC_EXECUTABLE} -np ${n_ranks} $<TARGET_FILE:strata_tests> --gtest_filter=${suite}.${filter})
-  endif()
-endfunction()
-
-foreach(source IN LISTS test_sources)
-  file(STRINGS ${source} tests REGEX "^TEST\\(")
-  list(TRANSFORM tests REPLACE "^TEST\\((.*),.*" "\\1" OUTPUT_VARIABLE suites)
-  list(TRANSFORM tests REPLACE "^TEST\\(.*, (.*)\\)" "\\1" OUTPUT_VARIABLE names)
-  list(REMOVE_DUPLICATES suites)
-  foreach(suite IN LISTS suites)
-    strata_add_test(${suite} 1 strata_program strata_tests --gtest_filter=${suite}.*)
-    strata_add_parallel_test(${source} ${suite} "${names}" 2 Two)
-    strata_add_parallel_test(${source} ${suite} "${names}" 3 Three)
-  endforeach()
-endforeach()
-
-strata_add_test(program.without_mpi 1 strata_program without_mpi)
+strata_add_test(program.without_mpi 1 without_mpi)
 
 # The program as users run it.
 foreach(script command_line matrix_files grid_files scan_files solution_files heat plug_ins tutorial theory
         side_by_side foreign_meshes installed_package released_files layers report tables outside_tools manual
         users_files)
-  strata_add_test(program.${script} 1 strata_program ${STRATA_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/program/${script}.py)
+  strata_add_test(program.${script} 1 ${STRATA_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/program/${script}.py)
 endforeach()
 
 file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/prm/*.prm)
 list(FILTER examples EXCLUDE REGEX "/(compare|levels|tortuosity)\\.prm$") # program.manual runs and checks the README's.
 foreach(example IN LISTS examples)
   get_filename_component(name ${example} NAME_WE)
-  strata_add_test(prm.${name} 1 strata_program ${STRATA_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/program/regression.py ${example})
+  strata_add_test(prm.${name} 1 ${STRATA_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/program/regression.py ${example})
 endforeach()
 
 if(STRATA_TEST_WITH_ASSERTIONS)
-  strata_add_test(program.with_assertions 2 strata_checked_program
+  strata_add_test(program.with_assertions 2 ${CMAKE_COMMAND} -E env STRATA_PROGRAM=$<TARGET_FILE:strata_checked_program>
                   ${STRATA_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/program/with_assertions.py)
 endif()

@@ -2,8 +2,8 @@
 // Two ranks: RowsThatSumToZeroButForRoundingAreSingular
 // Three ranks: SmallLevelsGatherOnOneRank EachFloatingPieceHasTheMeanZero
 
+#include "core/sparse_samples.h"
 #include "support/runs.h"
-#include "support/sparse_samples.h"
 
 #include <strata/aggregation/aggregation_levels.h>
 #include <strata/base/text.h>

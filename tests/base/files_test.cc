@@ -1,7 +1,7 @@
-#include "base/child_process.h"
-#include "base/files.h"
-#include "fields/mapped_file.h"
-#include "output/growing_file.h"
+#include "formats/fields/mapped_file.h"
+#include "formats/text/child_process.h"
+#include "formats/text/files.h"
+#include "formats/vtk/growing_file.h"
 #include "support/parsers.h"
 #include "support/runs.h"
 

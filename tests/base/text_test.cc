@@ -1,4 +1,4 @@
-#include "base/text_width.h"
+#include "formats/text/text_width.h"
 
 #include <strata/base/text.h>
 

@@ -1,6 +1,6 @@
 // libFuzzer's way in. scripts/fuzz builds and runs it.
 
-#include "base/files.h"
+#include "formats/text/files.h"
 #include "support/parsers.h"
 
 #include <strata/base/errors.h>

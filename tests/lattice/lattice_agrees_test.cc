@@ -3,8 +3,8 @@
 // Two ranks: OneDimension ThreeDimensions
 // Three ranks: TwoDimensions
 
+#include "app/study/coarse_mesh.h"
 #include "lattice/lattice_discretization.h"
-#include "study/coarse_mesh.h"
 #include "support/dense_model.h"
 #include "support/runs.h"
 

@@ -1,5 +1,5 @@
+#include "core/sparse_samples.h"
 #include "support/runs.h"
-#include "support/sparse_samples.h"
 
 #include <strata/precondition_aggregation.h>
 

@@ -1,4 +1,4 @@
-#include "mesh/gmsh_reader.h"
+#include "formats/meshes/gmsh_reader.h"
 #include "support/parsers.h"
 #include "support/runs.h"
 

@@ -1,4 +1,4 @@
-#include "problem/assignments.h"
+#include "app/formulas/assignments.h"
 
 #include <strata/mesh/element_list.h>
 

@@ -4,7 +4,9 @@
 // Three ranks: Quadrilaterals Tetrahedra
 
 #include "aggregation/sa_bpx.h"
-#include "methods/aggregation.h"
+#include "app/methods/aggregation.h"
+#include "app/methods/v_cycle.h"
+#include "dealii/baselines/gmg.h"
 #include "support/dense_model.h"
 #include "support/random_meshes.h"
 
@@ -21,6 +23,7 @@ namespace strata::test
 {
 namespace
 {
+
 /// Other libraries make these. gmg has a formula up to deal.II's estimate of an eigenvalue, and its own test
 /// below. Any other method without a formula fails.
 const std::set<std::string> foreign_methods{"gmg", "ml", "hypre"};
@@ -140,7 +143,7 @@ Dense geometric_cycle_formula(const PreconditionerInput &input, const DenseModel
       subspaces.push_back(smoothed_subspace(model.stiffness,
                                             model.levels[input.parameters.solver.coarsest_level + l].prolongation,
                                             *levels[l], l == 0 && input.coarse_solver().solves()));
-  return v_cycle_formula(model.stiffness, subspaces, input.parameters.v_cycle_degree);
+  return v_cycle_formula(model.stiffness, subspaces, input.parameters.of_method<CycleOptions>().degree);
 }
 
 /// The formula takes D from the product, and holds it to the absolute sums of the rows. Patches may exceed those
@@ -177,7 +180,7 @@ Dense l1_cycle_formula(const PreconditionerInput &input, const DenseModel &model
               ? Subspace{basis, 0}
               : subspace_with_row_sums(model, basis, levels, l, input.system.sparse_matrix() != nullptr));
   if (!adds_finest || subspaces.back().upper == 0)
-    return v_cycle_formula(model.stiffness, subspaces, input.parameters.v_cycle_degree);
+    return v_cycle_formula(model.stiffness, subspaces, input.parameters.of_method<CycleOptions>().degree);
   subspaces.pop_back();
   return inverse(diagonal_of(model.stiffness)) + v_cycle_formula(model.stiffness, subspaces, 1);
 }
@@ -227,7 +230,9 @@ Dense aggregation_formula(const PreconditionerKind &kind, const PreconditionerIn
     else
       sum = sum + basis * scalings.at(kind.name) * transposed(basis);
   }
-  return subspaces.empty() ? sum : v_cycle_formula(a, subspaces, input.parameters.aggregation.smoothing_degree);
+  return subspaces.empty()
+             ? sum
+             : v_cycle_formula(a, subspaces, input.parameters.of_method<AggregationOptions>().smoothing_degree);
 }
 
 Dense formula_of(const PreconditionerKind &kind, const PreconditionerInput &input, const DenseModel &model,
@@ -243,7 +248,7 @@ Dense formula_of(const PreconditionerKind &kind, const PreconditionerInput &inpu
     return l1_cycle_formula(input, model, kind.name == "mds-cycle");
   if (kind.needs == Needs::aggregation)
     return aggregation_formula(kind, input, model, finest);
-  return additive_formula(kind.name, model, input.parameters, input.problem->scope.dimension);
+  return additive_formula(kind.name, model, input.parameters, input.problem->dimension);
 }
 
 void check_preconditioner(const PreconditionerKind &kind, const PreconditionerInput &input,

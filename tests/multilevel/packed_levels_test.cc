@@ -2,9 +2,10 @@
 // Three ranks: GaussSeidelConvergesOnAnyPositiveDefiniteMatrix
 
 #include "aggregation/aggregation_cycle.h"
+#include "core/sparse_samples.h"
 #include "multilevel/additive_sweep.h"
 #include "multilevel/row_order.h"
-#include "support/sparse_samples.h"
+#include "support/dense_model.h"
 
 #include <strata/algebra/iteration.h>
 #include <strata/multilevel/level_rules.h>
@@ -74,8 +75,8 @@ TEST(PackedLevels, GaussSeidelConvergesOnAnyPositiveDefiniteMatrix)
     const Hierarchy levels(
         {std::make_shared<MatrixLevel>(coarse, lazy_galerkin_product(stiffness, prolongation), nullptr, nullptr),
          std::make_shared<MatrixLevel>(fine, stiffness, prolongation, nullptr)});
-    const Dense b =
-        to_dense(*make_smoothed_cycle(levels, {CoarseMethod::direct}, {Smoother::gauss_seidel}), *fine, *fine);
+    const Dense b = to_dense<Dense>(*make_smoothed_cycle(levels, {CoarseMethod::direct}, {Smoother::gauss_seidel}),
+                                    *fine, *fine);
 
     EXPECT_LT(relative_difference(transposed(b), b), 1e-10);
     const std::vector<double> spectrum = eigenvalues(b, inverse(a));

@@ -1,10 +1,10 @@
-#include "problem/enclosure.h"
 
-#include <strata/problem/expression.h>
 
 #include <gtest/gtest.h>
 
 #include <random>
+
+#include "app/formulas/formula.h"
 
 namespace strata::test
 {
@@ -58,7 +58,7 @@ TEST(Enclosure, HoldsTheValuesAndTheFourthDerivative)
     const std::string formula = random_formula(random, 1 + trial % 3);
     if (trial % 3 > 0 && is_partial(formula))
       continue;
-    const Expression f({}, "0*x + " + formula, {2});
+    const Formula f({}, "0*x + " + formula, {2});
     const double width = std::pow(10, -2 * uniform(random));
     const Point lower{4 * uniform(random) - 2, 4 * uniform(random) - 2, 0},
         upper{lower[0] + width, lower[1] + width, 0};
@@ -89,7 +89,7 @@ TEST(Enclosure, HoldsTheValuesAndTheFourthDerivative)
 
 TEST(Enclosure, ASwitchThatTheBoxDoesNotReachIsNoBreak)
 {
-  const Expression f({}, "abs(x - 0.5) < 0.1 && y > 0.2 ? 3 : 0", {2});
+  const Formula f({}, "abs(x - 0.5) < 0.1 && y > 0.2 ? 3 : 0", {2});
   EXPECT_TRUE(f.enclose({0.45, 0.3, 0}, {0.55, 1, 0}, {}).is_constant());
   EXPECT_TRUE(f.enclose({0, 0, 0}, {0.3, 1, 0}, {}).is_constant());
   EXPECT_EQ(f.enclose({0, 0.3, 0}, {1, 1, 0}, {}).breaks, 1);

@@ -1,7 +1,6 @@
+#include "app/formulas/formula.h"
 #include "support/field_samples.h"
 #include "support/runs.h"
-
-#include <strata/problem/expression.h>
 
 #include <gmock/gmock.h>
 
@@ -22,7 +21,7 @@ TEST(ProblemData, ExpressionsHaveTheUsualMeaning)
                                                            {"x == 1 || y != 3 ? 1 : pow(x, y)", 8},
                                                            {"mod(-x, y) + floor(2.5)", 3}};
   for (const auto &[formula, value] : values)
-    EXPECT_NEAR(Expression({"f", formula}, scope)({2, 3, 0}), value, 1e-14) << formula;
+    EXPECT_NEAR(Formula({"f", formula}, scope)({2, 3, 0}), value, 1e-14) << formula;
 }
 
 TEST(ProblemData, FaultyExpressionsSayWhy)
@@ -37,7 +36,7 @@ TEST(ProblemData, FaultyExpressionsSayWhy)
       {"", "missing"},
       {"1/0", "finite"}};
   for (const auto &fault : faults)
-    EXPECT_THAT(input_error_of([&] { Expression({"f", fault.first}, {2}); }), HasSubstr(fault.second));
+    EXPECT_THAT(input_error_of([&] { Formula({"f", fault.first}, {2}); }), HasSubstr(fault.second));
   for (const char *constants : {"pi = 3", "h = 1", "x4 = 1", "sin = 1"})
     EXPECT_THAT(input_error_of([&] { read_constants({"Constants", constants}); }), HasSubstr("reserved"));
 }

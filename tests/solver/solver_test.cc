@@ -27,7 +27,7 @@ struct SetUpSystem
                        {2, 2, 1},
                        false})),
         problem(problem_with(assignments)),
-        lattice({CellShape::cube, {0, 0}, {1, 1}, {2, 2}, false}, problem.settings)
+        lattice({CellShape::cube, {0, 0}, {1, 1}, {2, 2}, false}, problem)
   {
     const DiscretizationInput input{mesh, problem, 3, 0, Communicator()};
     if (backend == "patches")
@@ -38,8 +38,8 @@ struct SetUpSystem
     {
       auto assembled =
           std::make_unique<AssembledDiscretization>(input, backend == "adaptive" ? 2 : 1, backend == "adaptive");
-      Expression near_corner({"where", "x + y < 0.5"}, {2, {}, {"h"}});
-      if (assembled->mark(assembled->rhs(), {&near_corner}) > 0)
+      const auto near_corner = [](const Point &centre, double /*h*/) { return centre[0] + centre[1] < 0.5; };
+      if (assembled->mark(assembled->rhs(), {near_corner}) > 0)
         assembled->refine();
       system = std::move(assembled);
     }

@@ -1,4 +1,4 @@
-#include "settings/sweep.h"
+#include "app/settings/sweep.h"
 #include "support/runs.h"
 
 #include <strata/settings/parameter_file.h>

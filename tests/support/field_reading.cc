@@ -1,13 +1,20 @@
 #include "field_reading.h"
+#include "app/formulas/field_settings.h"
 
 namespace strata::test
 {
 Field read_field(const std::string &path, const std::string &grid, const std::string &type,
                  const std::string &labels, const std::string &crop, const int rank, const int n_ranks)
 {
-  const Labels factors({"Labels", labels}, [](const std::string &formula) { return std::stod(formula); });
-  return Field({{"File", path}, {"Grid", grid}, {"Type", type}, factors, {"Crop", crop}, {}, true, 1e9}, rank,
-               n_ranks);
+  return strata::read_field({{"File", path},
+                             {"Grid", grid},
+                             {"Type", type},
+                             read_labels({"Labels", labels}, {}),
+                             {"Crop", crop},
+                             {},
+                             true,
+                             1e9},
+                            rank, n_ranks);
 }
 
 std::vector<double> factors_of(const Field &field, const unsigned direction)

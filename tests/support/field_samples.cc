@@ -1,7 +1,7 @@
 #include "field_samples.h"
 
-#include "base/files.h"
-#include "fields/field_file.h"
+#include "formats/fields/field_file.h"
+#include "formats/text/files.h"
 
 #include <algorithm>
 #include <array>
@@ -80,7 +80,7 @@ std::string as_file(const std::string &content)
 std::vector<double> read_coefficient_values(const std::string &text, const std::size_t n)
 {
   std::vector<double> values(n);
-  open_field_file(as_file(text), {{n}})
+  open_field_file(as_file(text), {{}, {n}})
       .arrays.front()
       ->read(0, n, [&](const CellRun &run) { std::copy_n(run.values, run.count, &values[run.first]); });
   return values;

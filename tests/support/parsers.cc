@@ -1,16 +1,16 @@
 #include "parsers.h"
 
-#include "base/files.h"
+#include "app/formulas/field_settings.h"
+#include "app/settings/sweep.h"
 #include "field_samples.h"
-#include "fields/deck_text.h"
-#include "fields/formats.h"
-#include "fields/tiff_description.h"
-#include "mesh/gmsh_reader.h"
-#include "output/vtk_array.h"
-#include "problem/column_file.h"
-#include "problem/field_settings.h"
-#include "problem/matrix_files.h"
-#include "settings/sweep.h"
+#include "formats/fields/deck_text.h"
+#include "formats/fields/formats.h"
+#include "formats/fields/tiff_description.h"
+#include "formats/matrices/column_file.h"
+#include "formats/matrices/matrix_files.h"
+#include "formats/meshes/gmsh_reader.h"
+#include "formats/text/files.h"
+#include "formats/vtk/vtk_array.h"
 
 #include <strata/mesh/box.h>
 #include <strata/mesh/readers.h>
@@ -50,7 +50,7 @@ void parse_parameters(const std::string &content)
   data.coefficient_file.value.clear();
   const Problem problem(data, mesh);
   problem.coefficients.on_cell(mesh.cell(0), 0);
-  problem.right_hand_side({0.3, 0.4, 0});
+  problem.right_hand_side()({0.3, 0.4, 0});
 }
 
 const std::string vtk_points = "# vtk DataFile Version 3.0\n\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS 7 float\n"
@@ -192,7 +192,7 @@ void parse_field(const std::string &bytes, const std::string &labels = "values",
   FieldSettings settings = field_settings(problem);
   settings.is_mesh = true;
   settings.most_bytes = 1e7;
-  const Field field(settings);
+  strata::read_field(settings);
 }
 
 /// It is what a deck goes through before OPM sees it.

@@ -1,6 +1,6 @@
 #include "result.h"
 
-#include "base/files.h"
+#include "formats/text/files.h"
 
 #include <nlohmann/json.hpp>
 

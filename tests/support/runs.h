@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/files.h"
+#include "formats/text/files.h"
 #include "support/result.h"
 
 #include <strata/algebra/space.h>

@@ -2,6 +2,7 @@
 
 #include <strata/algebra/sparse_matrix.h>
 
+#include <algorithm>
 #include <vector>
 
 namespace strata
@@ -15,48 +16,46 @@ enum class Repeats
   maximum
 };
 
-/// This rank's rows of a matrix, appended one after another. It allocates nothing for a single row.
+/// Collects this rank's rows of a matrix, one after another. It allocates nothing for a single row.
 class CompressedRows
 {
 public:
+  CompressedRows(std::shared_ptr<const Partition> rows, std::shared_ptr<const Partition> columns);
+
   /// Adds to an entry of the current row, which should be short.
-  void add(const GlobalIndex column, const double value)
+  void add(const GlobalIndex index, const double value)
   {
-    for (std::size_t k = starts.back(); k < columns.size(); ++k)
-      if (columns[k] == column)
-      {
-        values[k] += value;
-        return;
-      }
-    append(column, value);
+    const auto end = entries.columns.end();
+    if (const auto known = std::find(entries.columns.begin() + entries.starts.back(), end, numbering(index));
+        known != end)
+      entries.values[known - entries.columns.begin()] += value;
+    else
+      append(index, value);
   }
 
   /// For a column that the current row does not have yet.
-  void append(const GlobalIndex column, const double value)
+  void append(const GlobalIndex index, const double value)
   {
-    columns.push_back(column);
-    values.push_back(value);
+    entries.columns.push_back(numbering(index));
+    entries.values.push_back(value);
   }
 
-  void end_row() { starts.push_back(columns.size()); }
+  /// Returns the number of rows so far.
+  int end_row();
 
   /// Makes room for this many entries in all.
   void reserve(std::size_t n_entries);
 
-  SparseRow row(const std::size_t i) const
-  {
-    return {static_cast<int>(i), static_cast<int>(starts[i + 1] - starts[i]), values.data() + starts[i],
-            columns.data() + starts[i]};
-  }
+  /// Collective. It is spent afterwards.
+  SparseMatrixPtr finish();
 
-  /// For rows with global columns. Collective.
-  SparseMatrixPtr to_matrix(const std::shared_ptr<const Partition> &row_partition,
-                            const std::shared_ptr<const Partition> &column_partition) const;
+  /// The same for rows that came in another order. The list has the one to take for each row of the matrix.
+  SparseMatrixPtr finish(const std::vector<int> &order);
 
 private:
-  std::vector<std::size_t> starts{0};
-  std::vector<GlobalIndex, AlignedAllocator<GlobalIndex>> columns;
-  Vector values;
+  std::shared_ptr<const Partition> row_partition, column_partition;
+  LocalColumns numbering;
+  LocalRows entries;
 };
 
 /// From this rank's entries. Collective.
@@ -80,12 +79,13 @@ public:
 private:
   struct Row
   {
-    std::vector<GlobalIndex> columns;
+    std::vector<int> columns;
     std::vector<double> values;
   };
 
   std::shared_ptr<const Partition> row_partition;
   std::shared_ptr<const Partition> column_partition;
+  LocalColumns numbering;
   Repeats repeats;
   std::vector<Row> owned_rows;
   std::vector<std::vector<MatrixEntry>> entries_for_rank;

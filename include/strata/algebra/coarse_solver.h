@@ -22,7 +22,7 @@ struct CoarseSolver
   CoarseMethod method = CoarseMethod::automatic;
   /// The matrix has the constants as its kernel.
   bool is_singular = false;
-  /// Takes the place of ML, if it is set. Its second argument is the flag above.
+  /// Takes the place of strata's own aggregation, if it is set. Its second argument is the flag above.
   std::function<std::unique_ptr<Operator>(const SparseMatrixPtr &, bool)> amg = {};
   /// The automatic choice is direct if the factorization takes at most this many floating-point operations.
   double most_operations = 3e9;
@@ -39,7 +39,7 @@ struct CoarseSolver
   std::shared_ptr<Memory> memory = {};
   /// If it is set, invert() leaves there what it took: `direct`, or the name of the approximation.
   std::shared_ptr<std::string> used = {};
-  std::string amg_name = "amg";
+  std::string amg_name = "aggregation";
 
   bool solves() const { return method != CoarseMethod::none; }
 

@@ -3,14 +3,13 @@
 #include <strata/algebra/space.h>
 
 #include <memory>
+#include <unordered_map>
 #include <vector>
-
-class Epetra_Map;
 
 namespace strata
 {
-/// The number of an unknown over all ranks, in Epetra's index type.
-using GlobalIndex = int;
+/// The number of an unknown over all ranks. Its position on one rank is an int.
+using GlobalIndex = std::int64_t;
 
 /// The plain kind of Space: each rank stores one contiguous range of the unknowns, once.
 class Partition final : public Space
@@ -48,16 +47,58 @@ public:
   /// The transpose of fetch_range(): adds up the values that all ranks have from their first unknown on.
   Vector sum_ranges(const Vector &values, GlobalIndex first) const;
 
-  /// All entries of x, on every rank. Collective.
+  /// All entries of x, on every rank. It is for a small space. Collective.
   void replicate(const Vector &x, double *all) const;
-
-  const Epetra_Map &epetra_map() const { return *map; }
 
 private:
   Communicator comm;
-  std::vector<GlobalIndex> counts;
+
   std::vector<GlobalIndex> starts;
-  std::shared_ptr<const Epetra_Map> map;
+};
+
+/// Turns global indices into a rank's *columns*. Those count its own unknowns from 0, and then its *ghosts*: the
+/// unknowns of other ranks that it has met.
+class LocalColumns
+{
+public:
+  LocalColumns(const GlobalIndex first, const std::size_t n_own) : first(first), n_own(n_own) {}
+
+  explicit LocalColumns(const Partition &partition) : LocalColumns(partition.first(), partition.local_size()) {}
+
+  /// A negative index gives -1. A new ghost gets the next column.
+  int operator()(const GlobalIndex index)
+  {
+    return static_cast<std::uint64_t>(index - first) < n_own ? static_cast<int>(index - first) : of_ghost(index);
+  }
+
+  GlobalIndex index_of(const std::size_t column) const
+  {
+    return column < n_own ? first + static_cast<GlobalIndex>(column) : ghosts[column - n_own];
+  }
+
+  std::size_t size() const { return n_own + ghosts.size(); }
+
+  /// Puts the ghosts into ascending order, as a Halo needs them, and returns them. The columns that it has given
+  /// out so far are corrected in this list.
+  template <typename Columns = std::vector<int>>
+  const std::vector<GlobalIndex> &sort_ghosts(Columns &&given = {})
+  {
+    if (const std::vector<int> moved = reorder_ghosts(); !moved.empty())
+      for (auto &column : given)
+        if (static_cast<int>(column) >= static_cast<int>(n_own))
+          column = moved[column - n_own];
+    return ghosts;
+  }
+
+private:
+  int of_ghost(GlobalIndex index);
+  /// Returns the new column of each.
+  std::vector<int> reorder_ghosts();
+
+  GlobalIndex first;
+  std::size_t n_own;
+  std::vector<GlobalIndex> ghosts;
+  std::unordered_map<GlobalIndex, int> column_of_ghost;
 };
 
 /// The first of this rank's share of n unknowns, and the one after its last.

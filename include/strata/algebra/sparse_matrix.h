@@ -7,8 +7,6 @@
 #include <memory>
 #include <typeindex>
 
-class Epetra_CrsMatrix;
-
 namespace strata
 {
 struct MatrixEntry
@@ -46,19 +44,13 @@ class Halo;
 
 /// A matrix whose rows are distributed like the vectors that it returns. It may be rectangular, and may have no
 /// rows or no columns, on some ranks or on all.
-///
-/// A rank counts its own columns from 0. After them come its *ghosts*: the columns of other ranks in which its
-/// rows have entries.
+/// Its columns are counted as LocalColumns does.
 class SparseMatrix final : public Matrix
 {
 public:
   /// The ghosts are in ascending order. Collective.
   SparseMatrix(std::shared_ptr<const Partition> rows, std::shared_ptr<const Partition> columns, LocalRows entries,
                std::vector<GlobalIndex> ghosts);
-
-  /// Takes a Trilinos matrix on which FillComplete() has been called. Collective.
-  SparseMatrix(std::shared_ptr<const Partition> rows, std::shared_ptr<const Partition> columns,
-               std::shared_ptr<const Epetra_CrsMatrix> matrix);
 
   const Partition &space() const override { return *row_partition; }
 
@@ -120,12 +112,10 @@ public:
     return static_cast<Findings *>(known.get());
   }
 
-  /// A copy for Trilinos. The first call makes it, and is collective.
-  const Epetra_CrsMatrix &epetra() const;
+  /// Room for a copy in the form of another library, which then lives as long as the matrix.
+  mutable std::shared_ptr<const void> foreign_copy;
 
 private:
-  void connect(std::vector<GlobalIndex> ghosts);
-
   std::shared_ptr<const Partition> row_partition;
   std::shared_ptr<const Partition> column_partition;
   LocalRows entries;
@@ -135,12 +125,16 @@ private:
   mutable Vector known_diagonal;
   mutable std::uint64_t known_hash = 0;
   mutable std::optional<std::map<std::type_index, std::shared_ptr<void>>> findings;
-  mutable std::shared_ptr<const Epetra_CrsMatrix> for_trilinos;
 };
 
 using SparseMatrixPtr = std::shared_ptr<const SparseMatrix>;
 
-/// From rows whose columns are global. Collective.
+/// From rows whose columns that numbering has given out. Collective.
+SparseMatrixPtr make_sparse_matrix(const std::shared_ptr<const Partition> &rows,
+                                   const std::shared_ptr<const Partition> &columns, LocalRows entries,
+                                   LocalColumns &numbering);
+
+/// From rows with global columns, which fit an int since every rank holds all of their mesh or file. Collective.
 SparseMatrixPtr make_sparse_matrix(const std::shared_ptr<const Partition> &rows,
                                    const std::shared_ptr<const Partition> &columns, LocalRows entries);
 

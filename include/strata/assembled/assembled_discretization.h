@@ -13,9 +13,9 @@ class DofMesh;
 /// How to choose the cells to refine.
 struct Marking
 {
-  /// Those at whose centre this is not zero. Its one variable is the cell's longest edge. If it is null, the cells
-  /// with the largest error indicators.
-  Expression *where = nullptr;
+  /// Those for whose centre and longest edge this is true. Without it, the cells with the largest error
+  /// indicators.
+  std::function<bool(const Point &, double)> where = {};
   /// These then make up this share of the squared estimate (Doerfler, 1996).
   double fraction = 0.5;
 };

@@ -21,6 +21,9 @@ public:
 
   MPI_Comm handle() const { return comm; }
 
+  /// This rank by itself.
+  static Communicator alone() { return Communicator(MPI_COMM_SELF); }
+
   int rank() const { return my_rank; }
 
   int size() const { return n_ranks; }
@@ -35,6 +38,24 @@ public:
   bool any(const bool value) const { return max(value ? 1 : 0) > 0; }
 
   void sum_in_place(double *values, std::size_t count) const;
+
+  /// The sums over the ranks before this one.
+  std::vector<double> sum_before(const std::vector<double> &values) const;
+
+  /// A part of an array for each rank.
+  struct Stretches
+  {
+    std::vector<int> counts, offsets;
+  };
+
+  /// Sends each rank its part of one array, and receives the parts of another.
+  void trade(const double *sent, const Stretches &to, double *received, const Stretches &from) const;
+
+  /// Fills the part of each rank with that rank's values.
+  void all_gather(const double *own, const Stretches &parts, double *all) const;
+
+  /// Ends all ranks with this status, for a fault that the others would wait on for ever.
+  void abort(int status) const;
 
   /// The ranks of this communicator that share a machine's memory with this one, itself included.
   int n_ranks_on_this_machine() const;

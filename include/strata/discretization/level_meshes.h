@@ -12,7 +12,7 @@ namespace strata
 /// The global index of a node's unknown if it has one. Otherwise it is negative, and holds the Dirichlet entry.
 using NodeCode = GlobalIndex;
 
-inline NodeCode dirichlet_code(const DirichletEntry entry)
+inline int dirichlet_code(const DirichletEntry entry)
 {
   return -1 - entry;
 }

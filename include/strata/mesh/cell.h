@@ -75,6 +75,9 @@ struct Cell
   double volume() const;
   double diameter() const;
 
+  /// That of a point is 1.
+  double face_area(unsigned f) const;
+
   /// d volume / surface. That is the radius of the inscribed ball for a simplex, a square or a cube.
   double inradius() const;
 };

@@ -70,6 +70,4 @@ private:
   std::multimap<int, Omission> omissions;
 };
 
-/// Reads "part: value; part: value".
-std::vector<std::pair<std::string, std::string>> read_part_list(const Setting &setting);
 } // namespace strata

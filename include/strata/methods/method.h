@@ -1,5 +1,6 @@
 #pragma once
 
+#include <strata/assembled/assembled_discretization.h>
 #include <strata/discretization/discretization.h>
 #include <strata/methods/features.h>
 #include <strata/multilevel/level_rules.h>
@@ -11,6 +12,7 @@
 
 namespace strata
 {
+
 /// All that a preconditioner may be made from.
 struct PreconditionerInput
 {

@@ -2,9 +2,7 @@
 
 #include <strata/mesh/mesh.h>
 #include <strata/problem/expression.h>
-#include <strata/problem/problem_settings.h>
 
-#include <optional>
 #include <vector>
 
 namespace strata
@@ -21,23 +19,44 @@ struct RobinCondition
   double transfer_at(const Point &point) const;
 
   Expression transfer, ambient;
+  /// Their product.
+  Expression inflow;
+};
+
+/// Conditions of one kind.
+template <typename Condition>
+struct BoundaryList
+{
+  std::vector<Condition> entries = {};
+  /// The position of the one for each label, or -1. Labels beyond its end have none.
+  std::vector<int> entry_of_label = {};
+};
+
+/// A face with no condition is insulated. One with Dirichlet values has no flux, and a Robin face nothing else.
+struct BoundaryData
+{
+  BoundaryList<Expression> dirichlet = {}, neumann = {};
+  BoundaryList<RobinCondition> robin = {};
+  /// For a transient problem.
+  Expression initial_value = {};
 };
 
 /// Which condition holds on each part of the boundary.
 class BoundaryConditions
 {
 public:
-  BoundaryConditions(const ProblemSettings &settings, const Parts &parts, const Scope &scope);
+  /// The clock is null for a stationary problem.
+  BoundaryConditions(BoundaryData data, std::size_t n_labels, std::shared_ptr<const ProblemClock> clock);
 
   DirichletEntry dirichlet_entry(const Label label) const { return dirichlet.entry_of_label[label]; }
 
   const Expression &dirichlet_value(const DirichletEntry entry) const
   {
-    return is_before_start() ? *initial : dirichlet.expressions[entry];
+    return is_before_start() ? initial : dirichlet.entries[entry];
   }
 
   /// For a transient problem. In it t is 0.
-  const Expression &initial_value() const { return initial.value(); }
+  const Expression &initial_value() const { return initial; }
 
   /// The position in the Neumann list, or -1.
   int neumann_entry(const Label label) const { return neumann.entry_of_label[label]; }
@@ -92,31 +111,11 @@ public:
   std::vector<DirichletEntry> dirichlet_entries_of_vertices(const Mesh &mesh) const;
 
 private:
-  struct List
-  {
-    /// It leaves the expressions to the caller.
-    List(const Setting &setting, const Parts &parts, const std::set<Omitted> &ignored);
-
-    std::vector<std::string> formulas;
-
-    std::vector<Expression> expressions;
-    /// -1 where there is none.
-    std::vector<int> entry_of_label;
-    int entry_of_all = -1;
-  };
-
-  void read_robin_conditions(const Setting &setting, const Scope &scope);
-  void check_robin_parts(const ProblemSettings &settings, const Parts &parts) const;
-  void check_fluxes_hold(const ProblemSettings &settings) const;
-
   bool is_before_start() const { return clock && clock->is_before_start; }
 
-  List dirichlet;
-  List neumann;
-  /// Its expressions are alpha u_infinity.
-  List robin_list;
-  std::vector<RobinCondition> robin_conditions;
+  BoundaryList<Expression> dirichlet, neumann;
+  BoundaryList<RobinCondition> robin_list;
   std::shared_ptr<const ProblemClock> clock;
-  std::optional<Expression> initial;
+  Expression initial;
 };
 } // namespace strata

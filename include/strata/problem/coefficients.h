@@ -2,9 +2,8 @@
 
 #include <strata/mesh/mesh.h>
 #include <strata/problem/expression.h>
-#include <strata/problem/grid_field.h>
 #include <strata/problem/material_data.h>
-#include <strata/problem/problem_settings.h>
+#include <strata/problem/overlaid_field.h>
 
 #include <algorithm>
 #include <cmath>
@@ -26,16 +25,29 @@ struct CellTerms
   CoefficientTensor anisotropy = {};
 };
 
-/// omega = expression x material factor x file factor, and c, with one value for each finest cell.
+/// omega = expression x material factor x field, c, and the capacity C.
+struct CoefficientData
+{
+  TensorExpression diffusion = {{1}};
+  /// By label. Those that it lacks have the factor 1, and the factor 0 makes a material void.
+  std::vector<CoefficientTensor> material_factors = {};
+  /// The most general among those.
+  TensorKind kind_of_factors = TensorKind::scalar;
+  /// It is laid over the bounding box, and may be null.
+  std::shared_ptr<const Field> field = {};
+  MaterialData reaction = {}, capacity = {1};
+  /// Points a direction over which a cell averages.
+  unsigned n_samples = 1;
+  /// Above 0, the problem is that of a time step, and the reaction is c + sigma C with this sigma.
+  double step_weight = 0;
+  bool is_axisymmetric = false;
+};
+
+/// Those coefficients, with one value for each finest cell.
 class Coefficients
 {
 public:
-  Coefficients(const ProblemSettings &settings, const Domain &domain, const Scope &scope);
-
-  Coefficients(const ProblemSettings &settings, const Mesh &mesh, const Scope &scope)
-      : Coefficients(settings, domain_of(mesh), scope)
-  {
-  }
+  Coefficients(CoefficientData data, const Domain &domain);
 
   /// The mean over the sample points: the centres of the n^d equal parts of the reference cell. With one sample,
   /// that is the mean of the vertices. Throws an InputError, on this rank only, where omega <= 0 or c < 0.
@@ -57,16 +69,19 @@ public:
   double capacity_at(const Point &point, Label material) const { return capacity_of(point.data(), material); }
 
   /// The weight in every integral: 2 pi x if the problem is axisymmetric, and else 1.
-  double turn_at(const Point &point) const { return is_revolved ? 2 * M_PI * std::max(point[0], 0.0) : 1; }
+  double turn_at(const Point &point) const
+  {
+    return data.is_axisymmetric ? 2 * M_PI * std::max(point[0], 0.0) : 1;
+  }
 
-  bool is_axisymmetric() const { return is_revolved; }
+  bool is_axisymmetric() const { return data.is_axisymmetric; }
 
-  bool is_anisotropic() const { return kind != TensorExpression::Kind::scalar; }
+  bool is_anisotropic() const { return kind != TensorKind::scalar; }
 
-  bool has_full_tensor() const { return kind == TensorExpression::Kind::full; }
+  bool has_full_tensor() const { return kind == TensorKind::full; }
 
   /// Whether its factor is 0. Its cells must be taken out of the mesh.
-  bool is_void(const Label material) const { return material_factors[material].entries[0] == 0; }
+  bool is_void(const Label material) const { return data.material_factors[material].entries[0] == 0; }
 
   bool depend_on_time() const;
 
@@ -80,40 +95,36 @@ public:
   bool are_constant_by_material() const { return is_constant_by_material; }
 
   /// In a time step the capacity counts as one.
-  bool has_reaction() const { return !reaction.is_zero() || step_weight > 0; }
+  bool has_reaction() const { return !data.reaction.is_zero() || data.step_weight > 0; }
 
-  bool has_reaction_on(const Label material) const { return !reaction.on(material).is_zero() || step_weight > 0; }
+  bool has_reaction_on(const Label material) const
+  {
+    return !data.reaction.on(material).is_zero() || data.step_weight > 0;
+  }
 
-  /// Null without a coefficient file.
-  const GridField *file_field() const { return field ? &*field : nullptr; }
+  /// Null without a field.
+  const OverlaidField *overlaid_field() const { return field ? &*field : nullptr; }
+
+  const CoefficientData &given() const { return data; }
 
 private:
   CellCoefficients at(const double *coordinates, Label material) const;
   CellCoefficients in_range(const CellCoefficients &value, const double *coordinates) const;
-
-  void read_material_factors(const Setting &setting, const Parts &materials, const Scope &scope);
-  void check_constants(const ProblemSettings &settings, std::size_t n_materials) const;
+  void check_constants() const;
   double reaction_of(const double *coordinates, Label material) const;
   double capacity_of(const double *coordinates, Label material) const;
-
   /// Of the expression alone.
   CoefficientTensor checked_tensor(const double *coordinates) const;
-
   /// The mean over some points.
   CellTerms anisotropic_terms(const Point *points, std::size_t n_points, Label material) const;
 
-  Setting diffusion_setting;
+  CoefficientData data;
   unsigned dimension;
-  TensorExpression diffusion;
-  MaterialData reaction, capacity;
-  double step_weight;
-  bool is_revolved;
   bool is_constant_by_material = true;
-  /// The most general one among the expression and the factors.
-  TensorExpression::Kind kind;
-  std::vector<CoefficientTensor> material_factors;
+  /// The most general one among the expression, the factors and the field.
+  TensorKind kind;
   std::vector<int> material_ids;
-  std::optional<GridField> field;
+  std::optional<OverlaidField> field;
   unsigned samples_per_direction = 1;
   std::vector<Point> samples;
 };

@@ -15,4 +15,12 @@ struct Domain
 };
 
 Domain domain_of(const Mesh &mesh);
+
+/// The volume of the cells and the area of the boundary faces, by label.
+struct PartSizes
+{
+  std::vector<double> of_materials, of_boundary;
+};
+
+PartSizes measure_parts(const Mesh &mesh);
 } // namespace strata

@@ -6,20 +6,19 @@
 
 namespace strata
 {
-/// One expression for the whole domain, or a list of them by material: `chip: 1e6; all: 0`.
+/// An expression for each material.
 class MaterialData
 {
 public:
-  /// The formula holds where the setting says nothing.
-  MaterialData(const Setting &setting, const Parts &materials, const Scope &scope, const std::string &otherwise);
+  /// The same on all.
+  MaterialData(Expression everywhere = {}) : MaterialData({std::move(everywhere)}, {0}) {}
 
-  static bool is_list(const Setting &setting);
+  MaterialData(std::vector<Expression> expressions, std::vector<std::size_t> entry_of_label);
 
-  const Expression &on(const Label material) const { return expressions[entry_of_label[material]]; }
-
-  const std::string &formula(const Label material) const { return formulas[entry_of_label[material]]; }
-
-  bool leaves_out(const Label material) const { return entry_of_label[material] == 0; }
+  const Expression &on(const Label material) const
+  {
+    return expressions[entry_of_label[entry_of_label.size() > 1 ? material : 0]];
+  }
 
   /// These count only what holds on some material.
   bool is_zero() const { return is_all_zero; }
@@ -32,43 +31,30 @@ public:
   const Expression *common() const;
 
 private:
-  std::vector<std::string> formulas;
   std::vector<Expression> expressions;
   std::vector<std::size_t> entry_of_label;
   bool is_all_zero = true, has_position = false, has_time = false;
 };
 
-/// The text of the entry of Problem/Materials that holds for each label, or nothing.
-std::vector<std::string> material_formulas(const Setting &setting, const Parts &materials);
-
-/// Rejects a list that leaves out these labels, if there are any.
-void check_covers(const Setting &list, const Parts &materials, const std::vector<bool> &is_left_out);
-
-/// A scalar, the diagonal of a tensor, or all of it, as a list of expressions between commas.
-class TensorExpression
+enum class TensorKind
 {
-public:
-  enum class Kind
-  {
-    scalar,
-    diagonal,
-    full
-  };
+  scalar,
+  diagonal,
+  full
+};
 
-  /// The expressions may have a scope of a lower dimension than the tensor.
-  TensorExpression(const Setting &setting, const std::string &formula, unsigned dimension, const Scope &scope);
-
-  Kind kind() const
+/// A scalar, the diagonal of a tensor, or that and then the entries xy, xz and yz.
+struct TensorExpression
+{
+  TensorKind kind(const unsigned dimension) const
   {
-    return entries.size() == 1 ? Kind::scalar : entries.size() == dimension ? Kind::diagonal : Kind::full;
+    return entries.size() == 1           ? TensorKind::scalar
+           : entries.size() == dimension ? TensorKind::diagonal
+                                         : TensorKind::full;
   }
 
-  const std::vector<Expression> &expressions() const { return entries; }
+  CoefficientTensor at(const double *coordinates, unsigned dimension) const;
 
-  CoefficientTensor at(const double *coordinates) const;
-
-private:
   std::vector<Expression> entries;
-  unsigned dimension;
 };
 } // namespace strata

@@ -7,17 +7,44 @@
 
 namespace strata
 {
+/// Where the data of a problem were set, so that a message can name the one at fault.
+struct ProblemOrigins
+{
+  Setting coefficient, materials, reaction, capacity, right_hand_side, dirichlet, neumann, robin, coordinates;
+  /// Those that make the field.
+  Setting coefficient_file, coefficient_grid, coefficient_type, labels, crop;
+  /// What its user allows to be left out.
+  std::set<Omitted> ignored;
+};
+
+/// All that poses a problem on a domain, as numbers and functions.
+struct ProblemData
+{
+  CoefficientData coefficients = {};
+  MaterialData source = {};
+  BoundaryData boundary = {};
+  std::optional<Expression> exact_solution = {};
+  /// That of the expressions of a transient problem, or else null.
+  std::shared_ptr<ProblemClock> clock = {};
+  ProblemOrigins origins = {};
+};
+
+/// The data go by the labels of the domain's parts. The settings of the section Problem are such a function.
+using DataOnDomain = std::function<ProblemData(const Domain &)>;
+
 /// -div(omega grad u) + c u = f with its boundary conditions, on a mesh and all its refinements.
 struct Problem
 {
-  /// Throws an InputError if the settings are faulty or do not fit the mesh.
-  Problem(const ProblemSettings &problem_settings, const Mesh &mesh);
+  /// Throws an InputError if the data are faulty or do not fit the mesh.
+  Problem(const DataOnDomain &data, const Mesh &mesh);
 
   /// For a domain that is known to be connected.
-  Problem(const ProblemSettings &problem_settings, const Domain &domain);
+  Problem(const DataOnDomain &data, const Domain &domain) : Problem(data(domain), domain) {}
+
+  Problem(ProblemData data, const Domain &domain);
 
   /// For a mesh that is what solved_part() has left of a larger domain.
-  Problem(const ProblemSettings &problem_settings, const Mesh &mesh, const Domain &whole);
+  Problem(const DataOnDomain &data, const Mesh &mesh, const Domain &whole);
 
   /// Whether u is known only up to a constant.
   bool is_singular() const
@@ -31,7 +58,7 @@ struct Problem
     return !coefficients.is_anisotropic() && !coefficients.is_axisymmetric() && !boundary.has_robin_part();
   }
 
-  bool is_transient() const { return scope.clock != nullptr; }
+  bool is_transient() const { return clock != nullptr; }
 
   /// Robin conditions alone give a stationary solution its level.
   bool is_held_by_films() const
@@ -49,12 +76,15 @@ struct Problem
   /// Throws an InputError unless the other problem differs in nothing but its load.
   void check_same_operator(const Problem &other) const;
 
-  ProblemSettings settings;
-  Scope scope;
+  /// f on the material with the label 0, which is the only one of a box or a grid.
+  const Expression &right_hand_side() const { return source.on(0); }
+
+  ProblemOrigins origins;
+  unsigned dimension;
+  std::shared_ptr<ProblemClock> clock;
   Coefficients coefficients;
-  /// f, and the same on the material with the label 0, which is the only one of a box or a grid.
+  /// f
   MaterialData source;
-  Expression right_hand_side;
   BoundaryConditions boundary;
   std::optional<Expression> exact_solution;
   /// The sides of the bounding box.
@@ -71,6 +101,5 @@ struct Problem
 
 /// The mesh without its void cells, and without the pieces that nothing holds or drives. The axis of an
 /// axisymmetric problem is exempt from `all` in it. Nothing if that is the mesh as it is. It adds to the notes.
-std::optional<Mesh> solved_part(const Mesh &mesh, const ProblemSettings &settings,
-                                std::vector<std::string> &notes);
+std::optional<Mesh> solved_part(const Mesh &mesh, const DataOnDomain &posed, std::vector<std::string> &notes);
 } // namespace strata

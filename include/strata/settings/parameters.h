@@ -1,20 +1,16 @@
 #pragma once
 
-#include <strata/algebra/amg.h>
-#include <strata/baselines/gmg.h>
-#include <strata/baselines/hypre.h>
+#include <strata/algebra/coarse_solver.h>
+#include <strata/discretization/scheme.h>
 #include <strata/mesh/element_list.h>
-#include <strata/multilevel/v_cycle.h>
-#include <strata/patches/instruction_set.h>
-#include <strata/problem/problem_settings.h>
+#include <strata/settings/problem_settings.h>
 
 #include <algorithm>
-#include <any>
 #include <functional>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
-#include <typeindex>
 #include <vector>
 
 namespace strata
@@ -89,9 +85,9 @@ struct Parameters
     unsigned maximum_iterations;
     CoarseMethod coarse_solver;
     unsigned coarsest_level;
-    Setting level_weight;
+
     Backend backend;
-    InstructionSet instruction_set;
+
     Precision precision = Precision::automatic;
     bool starts_nested = false;
     /// The tolerance is then for the solves that have no estimate of that error.
@@ -99,21 +95,6 @@ struct Parameters
     /// Of Richardson's iteration, unless it is to be the best one.
     std::optional<double> step = {};
   } solver;
-
-  struct
-  {
-    bool uses_blocks;
-    double strength_threshold;
-    unsigned smoothing_degree;
-    bool by_basis_functions;
-    unsigned threads;
-    /// Unless it is left to strata.
-    std::optional<Smoother> smoother = {};
-  } aggregation;
-
-  MultigridSettings multigrid;
-  unsigned v_cycle_degree;
-  AmgSettings ml;
 
   struct
   {
@@ -132,7 +113,6 @@ struct Parameters
     bool overwrites = false;
   } output;
 
-  HypreSettings hypre;
   unsigned degree = 1;
 
   struct
@@ -146,12 +126,9 @@ struct Parameters
   /// Where those values were set that may turn out not to fit the rest.
   struct
   {
-    Setting study, dimension, refinements, degree, preconditioners, coarsest_level, backend, aggregates, cycles,
-        matrices, block_size, geometry, scheme;
+    Setting study, dimension, refinements, degree, preconditioners, coarsest_level, backend, cycles, matrices,
+        block_size, geometry, scheme;
   } origin;
-
-  /// By their type, the structs in which methods keep parameters of their own.
-  std::map<std::type_index, std::any> own;
 
   /// One, or both for the study `effective`.
   std::vector<Scheme> schemes = {Scheme::elements};
@@ -180,17 +157,23 @@ struct Parameters
   /// Whether the study finds the solution of the user's own problem.
   bool has_answer() const { return study == StudyKind::solve || study == StudyKind::transient; }
 
+  /// The struct in which a method or a backend keeps the values of its own keys.
   template <typename Values>
   Values &of_method()
   {
-    return std::any_cast<Values &>(own.try_emplace(typeid(Values), Values()).first->second);
+    // Copies of the parameters share it until now.
+    std::shared_ptr<void> &kept = own[&tag_of<Values>];
+    const auto values =
+        kept ? std::make_shared<Values>(*static_cast<Values *>(kept.get())) : std::make_shared<Values>();
+    kept = values;
+    return *values;
   }
 
   /// For a struct that a Declaration has filled in.
   template <typename Values>
   const Values &of_method() const
   {
-    return std::any_cast<const Values &>(own.at(typeid(Values)));
+    return *static_cast<const Values *>(own.at(&tag_of<Values>).get());
   }
 
   unsigned most_refinements() const { return *std::max_element(mesh.refinements.begin(), mesh.refinements.end()); }
@@ -215,6 +198,13 @@ struct Parameters
 
   /// Whether the elements have degree 1 and the meshes are uniform.
   bool is_plain() const { return degree == 1 && adaptivity.cycles == 0; }
+
+private:
+  /// Its address stands for the type.
+  template <typename Values>
+  static inline char tag_of = 0;
+
+  std::map<const char *, std::shared_ptr<void>> own;
 };
 
 class Settings;

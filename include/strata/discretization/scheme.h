@@ -1,0 +1,11 @@
+#pragma once
+
+namespace strata
+{
+/// How a grid is discretized.
+enum class Scheme
+{
+  elements,
+  two_point
+};
+} // namespace strata

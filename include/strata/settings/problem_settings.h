@@ -1,0 +1,24 @@
+#pragma once
+
+#include <strata/base/input_cache.h>
+#include <strata/problem/problem.h>
+
+namespace strata
+{
+/// The parameters of the section Problem. They can be understood only once the domain is known.
+struct ProblemSettings : ProblemOrigins
+{
+  /// Reads them, and throws an InputError if they are faulty or do not fit the domain.
+  ProblemData operator()(const Domain &domain) const;
+
+  Setting constants, exact_solution, initial_value;
+  unsigned coefficient_samples = 1;
+  bool is_axisymmetric = false;
+  /// As in CoefficientData. Above 0, the formulas may use t.
+  double step_weight = 0;
+  /// Has the coefficient file, if that was read before.
+  std::weak_ptr<InputCache> inputs;
+  /// What that file may take of this rank's memory.
+  double most_bytes = 1e18;
+};
+} // namespace strata

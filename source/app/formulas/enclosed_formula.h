@@ -1,0 +1,40 @@
+#pragma once
+
+#include "app/formulas/enclosure.h"
+
+#include <strata/base/point.h>
+
+namespace mu
+{
+class ParserBase;
+}
+
+namespace strata
+{
+/// The code that muParser has made of a formula, to be run on enclosures in the place of numbers.
+class EnclosedFormula
+{
+public:
+  /// The parser must have been evaluated, and reads its coordinates from this array. Other variables count as
+  /// constants.
+  EnclosedFormula(const mu::ParserBase &parser, const std::vector<double> &coordinates);
+
+  Enclosure on(const Point &lower, const Point &upper, const Point &reach);
+
+private:
+  /// It pushes a number, a variable or a coordinate, or applies a function to the top of the stack.
+  struct Step
+  {
+    double number = 0;
+    const double *variable = nullptr;
+    int direction = -1;
+    EnclosedFunction function = nullptr;
+    int n_arguments = 0;
+  };
+
+  void add_call(const std::string &name, int n_arguments);
+
+  std::vector<Step> steps;
+  std::vector<Enclosure> stack;
+};
+} // namespace strata

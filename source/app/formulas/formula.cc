@@ -1,0 +1,281 @@
+#include "app/formulas/formula.h"
+
+#include "app/formulas/enclosed_formula.h"
+
+#include <strata/base/text.h>
+
+#include <muParser.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <optional>
+#include <set>
+
+namespace strata
+{
+namespace
+{
+const std::array<std::string, 3> coordinate_names{"x", "y", "z"};
+
+bool is_digit(const char letter)
+{
+  return letter >= '0' && letter <= '9';
+}
+
+bool is_name_letter(const char letter)
+{
+  return is_digit(letter) || letter == '_' || (letter >= 'a' && letter <= 'z') || (letter >= 'A' && letter <= 'Z');
+}
+
+/// On a lattice the same few coordinates come up again and again, and looking a value up is ten times faster than
+/// computing it.
+template <double (*function)(double)>
+double remembered(const double argument)
+{
+  struct Entry
+  {
+    std::uint64_t complement_of_bits; // so that an empty entry stands for a NaN
+    double value;
+  };
+
+  constexpr unsigned index_bits = 12;
+  thread_local std::array<Entry, 1U << index_bits> table{};
+  std::uint64_t bits = 0;
+  std::memcpy(&bits, &argument, sizeof(bits));
+  Entry &entry = table[(bits ^ bits >> 32U) * 0x9E3779B97F4A7C15U >> (64 - index_bits)];
+  if (entry.complement_of_bits != ~bits || std::isnan(argument))
+    entry = {~bits, function(argument)};
+  return entry.value;
+}
+
+/// Adds what deal.II's FunctionParser has beyond muParser, so that its expressions carry over.
+void define_functions(mu::Parser &parser)
+{
+  parser.DefineConst("pi", M_PI);
+  parser.DefineFun("sin", remembered<std::sin>);
+  parser.DefineFun("cos", remembered<std::cos>);
+  parser.DefineFun(
+      "if", +[](double condition, double a, double b) { return condition != 0 ? a : b; });
+  parser.DefineFun(
+      "pow", +[](double base, double exponent) { return std::pow(base, exponent); });
+  parser.DefineFun(
+      "mod", +[](double a, double b) { return a - b * std::floor(a / b); });
+  parser.DefineFun(
+      "log", +[](double a) { return std::log(a); });
+  parser.DefineFun(
+      "floor", +[](double a) { return std::floor(a); });
+  parser.DefineFun(
+      "ceil", +[](double a) { return std::ceil(a); });
+  parser.DefineFun(
+      "int", +[](double a) { return std::round(a); });
+  parser.DefineFun(
+      "cot", +[](double a) { return 1 / std::tan(a); });
+  parser.DefineFun(
+      "sec", +[](double a) { return 1 / std::cos(a); });
+  parser.DefineFun(
+      "csc", +[](double a) { return 1 / std::sin(a); });
+  parser.DefineFun(
+      "erf", +[](double a) { return std::erf(a); });
+  parser.DefineFun(
+      "erfc", +[](double a) { return std::erfc(a); });
+}
+
+/// Turns other common spellings into muParser's: "sin (x)", a single & or |, and Fortran's 1.0D+03.
+std::string normalized(const std::string &formula)
+{
+  std::string text;
+  bool is_in_number = false;
+  for (std::size_t i = 0; i < formula.size(); ++i)
+  {
+    const char letter = formula[i];
+    const char before = text.empty() ? ' ' : text.back();
+    is_in_number = (is_digit(letter) || letter == '.') ? is_in_number || !is_name_letter(before)
+                                                       : is_in_number && (letter == 'd' || letter == 'D');
+    if (letter == '(')
+      text.erase(text.find_last_not_of(" \t") + 1);
+    if ((letter == '&' || letter == '|') && before != letter && formula[i + 1] != letter)
+      text += letter;
+    text += is_in_number && !is_digit(letter) && letter != '.' ? 'e' : letter;
+  }
+  return text;
+}
+
+/// muParser would take "x = 0.5" as an assignment, which is always true.
+bool has_assignment(const std::string &text)
+{
+  for (std::size_t i = text.find('='); i != std::string::npos; i = text.find('=', i + 1))
+    if (text[i + 1] != '=' && (i == 0 || std::string_view("<>=!").find(text[i - 1]) == std::string_view::npos))
+      return true;
+  return false;
+}
+
+bool is_reserved(const std::string &name)
+{
+  const std::vector<std::string> reserved{"x", "y", "z", "pi", "h", "l", "d", "a", "m", "w", "new"};
+  const bool is_numbered_coordinate =
+      name.size() > 1 && name[0] == 'x' && std::all_of(name.begin() + 1, name.end(), is_digit);
+  mu::Parser parser;
+  define_functions(parser);
+  return is_numbered_coordinate || std::count(reserved.begin(), reserved.end(), name) > 0 ||
+         parser.GetFunDef().count(name) > 0;
+}
+} // namespace
+
+std::map<std::string, double> read_constants(const Setting &setting)
+{
+  constexpr std::size_t most_constants = 1000;
+  Scope scope;
+  for (const std::string &group : split(setting.value, ';'))
+    for (const std::string &definition : split(group, ','))
+    {
+      const std::size_t sign = definition.find('=');
+      const std::string name = trim(definition.substr(0, sign));
+      if (sign == std::string::npos || name.empty() || is_digit(name[0]) ||
+          !std::all_of(name.begin(), name.end(), is_name_letter))
+        setting.reject(in_quotes(definition) + " is not of the form 'name = value'.");
+      if (scope.constants.size() == most_constants)
+        setting.reject("there can be at most " + std::to_string(most_constants) + " constants.");
+      if (is_reserved(name))
+        setting.reject("the name " + in_quotes(name) + " is reserved for a variable or a function.");
+      if (scope.constants.count(name) > 0)
+        setting.reject(in_quotes(name) + " is defined twice.");
+      const double value = Formula(setting, trim(definition.substr(sign + 1)), scope)({});
+      scope.constants[name] = value;
+    }
+  return scope.constants;
+}
+
+struct Formula::Parser
+{
+  Parser(const Setting &setting, const std::string &given, const Scope &scope);
+
+  static Function as_function(const std::shared_ptr<Parser> &self)
+  {
+    const std::set<std::string> &used = self->used_variables;
+    const auto evaluate = [self](const double *coordinates)
+    {
+      for (std::size_t d = 0; d < self->point.size(); ++d)
+        self->point[d] = coordinates[d];
+      return self->formula.Eval();
+    };
+    const auto enclose = [self](const Point &lower, const Point &upper, const Point &reach)
+    {
+      if (!self->enclosed)
+      {
+        self->formula.Eval(); // That makes its code.
+        self->enclosed.emplace(self->formula, self->point);
+      }
+      return self->enclosed->on(lower, upper, reach);
+    };
+    return {evaluate, static_cast<unsigned>(self->point.size()),
+            std::any_of(used.begin(), used.end(),
+                        [](const std::string &name) { return name.find_first_of("xyz") == 0; }),
+            used.count("t") > 0 ? self->clock : nullptr, enclose};
+  }
+
+  std::set<std::string> used_variables;
+  double constant_value = 0;
+  mu::Parser formula;
+  Coordinates point;
+  std::vector<double> variables;
+  std::shared_ptr<ProblemClock> clock;
+  std::optional<EnclosedFormula> enclosed;
+
+  std::vector<std::string> with_functions(std::vector<std::string> names) const
+  {
+    for (const auto &function : formula.GetFunDef())
+      names.push_back(function.first);
+    return names;
+  }
+
+  /// Returns the names.
+  std::vector<std::string> define(const Scope &scope)
+  {
+    define_functions(formula);
+    std::vector<std::string> names;
+    point.resize(scope.dimension);
+    for (unsigned d = 0; d < scope.dimension; ++d)
+    {
+      const std::string numbered = "x" + std::to_string(d + 1);
+      formula.DefineVar(numbered, &point[d]);
+      if (d < coordinate_names.size())
+        formula.DefineVar(coordinate_names[d], &point[d]);
+      names.push_back(scope.dimension <= coordinate_names.size() ? coordinate_names[d] : numbered);
+    }
+    variables.resize(scope.variables.size());
+    for (std::size_t i = 0; i < variables.size(); ++i)
+      formula.DefineVar(names.emplace_back(scope.variables[i]), &variables[i]);
+    if (clock = scope.clock; clock && scope.constants.count("t") == 0)
+      formula.DefineVar(names.emplace_back("t"), &clock->time);
+    names.emplace_back("pi");
+    for (const auto &[name, value] : scope.constants)
+      formula.DefineConst(names.emplace_back(name), value);
+    return names;
+  }
+};
+
+Formula::Parser::Parser(const Setting &setting, const std::string &given, const Scope &scope)
+{
+  if (given.size() >= mu::MaxLenExpression)
+    setting.reject("an expression must be shorter than " + std::to_string(mu::MaxLenExpression) +
+                   " characters. For data, use Problem/Coefficient file.");
+  const std::string text = normalized(given);
+  const std::string which = given == setting.value ? "the expression" : "the expression " + in_quotes(given);
+  if (text.empty())
+    setting.reject("an expression is missing.");
+  if (has_assignment(text))
+    setting.reject(which + " has a single '='. Write '==' to compare.");
+
+  std::vector<std::string> names;
+  try
+  {
+    names = define(scope);
+    // In folding constants, muParser would cut the operands of && and || to integers, so that 0.5 were false.
+    formula.EnableOptimizer(text.find_first_of("&|") == std::string::npos);
+    formula.SetExpr(text);
+    constant_value = formula.Eval();
+    if (formula.GetNumResults() != 1)
+      setting.reject(which + " has a comma outside a function. Write decimals with a point.");
+    for (const auto &variable : formula.GetUsedVar())
+      used_variables.insert(variable.first);
+  }
+  catch (const mu::ParserError &error)
+  {
+    const std::string &token = error.GetToken();
+    if (error.GetCode() == mu::ecUNASSIGNABLE_TOKEN && !token.empty() &&
+        std::all_of(token.begin(), token.end(), is_name_letter) && !is_digit(token[0]))
+      setting.reject(which + " uses " + in_quotes(token) + ", which is not defined. It may use " +
+                     join(names, ", ") + ", and functions such as sin(...)." +
+                     suggestion(token, with_functions(names)));
+    const std::string &reason = error.GetMsg();
+    setting.reject(which + " cannot be read: " + printable(reason.substr(0, reason.find_last_not_of('.') + 1)) +
+                   ".");
+  }
+  if (used_variables.empty() && !std::isfinite(constant_value))
+    setting.reject(which + " is " + to_text(constant_value) + ", but must be a finite number.");
+}
+
+Formula::Formula(const Setting &setting, const std::string &formula, const Scope &scope)
+    : Formula(std::make_shared<Parser>(setting, formula, scope), setting, formula)
+{
+}
+
+Formula::Formula(const std::shared_ptr<Parser> &parser, const Setting &setting, const std::string &formula)
+    : Expression(parser->used_variables.empty()
+                     ? Expression(parser->constant_value, setting.for_messages(), formula)
+                     : Expression(Parser::as_function(parser), setting.for_messages(), formula)),
+      parser(parser)
+{
+}
+
+bool Formula::uses(const std::string &variable) const
+{
+  return parser->used_variables.count(variable) > 0;
+}
+
+void Formula::set_variable(const std::size_t index, const double value)
+{
+  parser->variables[index] = value;
+}
+} // namespace strata

@@ -1,0 +1,39 @@
+// The competitor from deal.II. baselines/gmg.cc drives it.
+
+#include <strata/methods/method.h>
+#include <strata/settings/setting_values.h>
+
+#include "dealii/baselines/gmg.h"
+
+namespace strata
+{
+Methods gmg_methods()
+{
+  const auto make = [](const PreconditionerInput &input)
+  { return make_gmg(input.assembled(), input.coarse_solver(), input.parameters.of_method<MultigridSettings>()); };
+  PreconditionerKind kind{"gmg", "deal.II's geometric multigrid.", make, Needs::triangulation};
+  kind.memory = {6, 0};
+  kind.parameters = {
+      {"GMG/Level operators", "auto",
+       "For `gmg`: `matrix-free`, or Galerkin `matrices`. `auto` is the faster one: matrix-free if deal.II was "
+       "built with SIMD. Lines, simplices, adaptive meshes, degrees above 1, Robin conditions, tensors and "
+       "axisymmetric problems "
+       "always have matrices.",
+       [](const Setting &s, Parameters &p)
+       {
+         p.of_method<MultigridSettings>().operators =
+             read_choice<LevelOperators>(s, {{"auto", fastest_level_operators()},
+                                             {"matrix-free", LevelOperators::matrix_free},
+                                             {"matrices", LevelOperators::matrices}});
+       }},
+      {"GMG/Smoothing degree", "auto",
+       "The degree of the Chebyshev smoother of `gmg`. `auto` is 1 matrix-free or on regular cubes, and else 2.",
+       [](const Setting &s, Parameters &p)
+       {
+         p.of_method<MultigridSettings>().smoothing_degree =
+             to_lower(s.value) == "auto" ? std::nullopt : std::optional(read_integer(s, 1, 100));
+       }},
+  };
+  return {kind};
+}
+} // namespace strata

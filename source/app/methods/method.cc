@@ -1,0 +1,172 @@
+#include <strata/methods/method.h>
+
+#include "aggregation/aggregation_cycle.h"
+#include "app/methods/method_table.h"
+#include "dealii/baselines/ml.h"
+#include "multilevel/packed_methods.h"
+
+#include <strata/base/text.h>
+
+#include <algorithm>
+
+namespace strata
+{
+/// The build writes this function. It calls NAME_methods() for each file built_in/NAME.cc.
+Methods built_in_methods();
+
+namespace
+{
+Methods &table()
+{
+  static Methods kinds = built_in_methods();
+  return kinds;
+}
+
+Methods &table_for_meshes()
+{
+  static Methods kinds = []
+  {
+    Methods some;
+    std::copy_if(table().begin(), table().end(), std::back_inserter(some),
+                 [](const PreconditionerKind &kind) { return !has_all(kind.needs, Needs::compact_grid); });
+    return some;
+  }();
+  return kinds;
+}
+
+/// Makes a user's preconditioner, and sees that it maps the system's vectors to such vectors.
+std::unique_ptr<Preconditioner> make_and_try(const PreconditionerKind &kind, const PreconditionerInput &input)
+{
+  const Space &space = input.system.space();
+  std::unique_ptr<Preconditioner> made = kind.make(input);
+  if (space.communicator().any(!made))
+    throw InputError("its function make returned no preconditioner.");
+  Vector result = space.zeros();
+  made->apply(input.system.rhs(), result);
+  if (space.communicator().any(result.size() != space.local_size()))
+    throw InputError("its apply() changes the length of the result.");
+  return made;
+}
+
+std::unique_ptr<Preconditioner> make_checked(const PreconditionerKind &kind, const PreconditionerInput &input)
+{
+  const std::string culprit = "the method " + in_quotes(kind.name) + " cannot be set up: ";
+  try
+  {
+    return make_and_try(kind, input);
+  }
+  catch (const InputError &error)
+  {
+    throw InputError(culprit + error.what());
+  }
+  catch (const std::length_error &error)
+  {
+    // Other ranks may not have met it, and only an abort ends their wait.
+    if (input.system.space().communicator().size() > 1)
+      throw std::length_error(culprit + error.what());
+    throw InputError(culprit + error.what());
+  }
+}
+} // namespace
+
+CoarseSolver PreconditionerInput::coarse_solver() const
+{
+  GraphSettings settings;
+  settings.is_singular = is_singular;
+  CoarseSolver solver = with_ml(
+      balanced_coarse_solver(parameters.solver.coarse_solver, settings, system.space().n_unknowns(), precision));
+  // A spectrum is to be that of the method's formula, if at all possible.
+  if (parameters.needs_spectrum())
+    solver.most_operations = CoarseSolver().most_operations;
+  if (shared != nullptr)
+    solver.memory = shared->coarse_inverse;
+  solver.used = coarse_solver_used;
+  return solver;
+}
+
+std::unique_ptr<Hierarchy> PreconditionerInput::make_hierarchy() const
+{
+  std::unique_ptr<Hierarchy> hierarchy = discretization().make_hierarchy();
+  hierarchy->precision = precision;
+  hierarchy->minds_only_time = is_chosen;
+  if (shared != nullptr)
+    shared->hierarchy = hierarchy->first_levels(hierarchy->all_levels().size());
+  return hierarchy;
+}
+
+const Discretization &PreconditionerInput::discretization() const
+{
+  if (const auto *on_mesh = dynamic_cast<const Discretization *>(&system))
+    return *on_mesh;
+  throw InputError("it asks for the levels of a mesh, but its needs do not have Needs::mesh_levels.");
+}
+
+const AssembledDiscretization &PreconditionerInput::assembled() const
+{
+  if (const auto *with_triangulation = dynamic_cast<const AssembledDiscretization *>(&system))
+    return *with_triangulation;
+  throw InputError("it asks for the assembled backend, but its needs do not have Needs::triangulation.");
+}
+
+std::unique_ptr<Preconditioner> make_studied_sum(const PreconditionerInput &input,
+                                                 const std::function<LevelRule(unsigned)> &rule_for)
+{
+  const std::unique_ptr<Hierarchy> hierarchy = input.make_hierarchy();
+  // Sparse levels have single precision only inside B, which changes no count.
+  if (!are_sparse(hierarchy->all_levels()))
+    hierarchy->precision = Precision::always_double;
+  return make_additive(*hierarchy, rule_for(hierarchy->levels().back()->geometry().scale().number),
+                       input.coarse_solver());
+}
+
+PreconditionerKind additive_kind(const std::string &name, const std::string &description, const LevelRule &rule)
+{
+  return {name, description, [rule](const PreconditionerInput &input) {
+            return make_studied_sum(input, [&](unsigned /*finest*/) { return rule; });
+          }};
+}
+
+void register_preconditioner(PreconditionerKind kind)
+{
+  if (std::any_of(table().begin(), table().end(),
+                  [&](const PreconditionerKind &known) { return known.name == kind.name; }))
+    throw std::invalid_argument("a preconditioner named " + kind.name + " is already registered");
+  if (!kind.make)
+    throw std::invalid_argument("the preconditioner " + kind.name + " has no function make");
+  std::vector<Declaration> known = declare_parameters();
+  for (const Declaration &own : kind.parameters)
+  {
+    if (std::any_of(known.begin(), known.end(),
+                    [&](const Declaration &other) { return comparable(other.key) == comparable(own.key); }))
+      throw std::invalid_argument("the key " + own.key + " of " + kind.name + " is already declared");
+    if (std::count(own.key.begin(), own.key.end(), '/') != 1 || !own.read)
+      throw std::invalid_argument("the key " + own.key + " of " + kind.name +
+                                  " needs the form Section/Name, and a function read");
+    known.push_back(own);
+  }
+  Methods &for_meshes = table_for_meshes();
+  table().push_back(kind);
+  table().back().make = [kind = std::move(kind)](const PreconditionerInput &input)
+  { return make_checked(kind, input); };
+  for_meshes.push_back(table().back());
+}
+
+const Methods &all_methods()
+{
+  return table();
+}
+
+const std::vector<PreconditionerKind> &preconditioner_kinds()
+{
+  return table_for_meshes();
+}
+
+const PreconditionerKind &preconditioner_kind(const std::string &name)
+{
+  const auto kind = std::find_if(table().begin(), table().end(),
+                                 [&](const PreconditionerKind &known) { return known.name == name; });
+  if (kind == table().end())
+    throw std::invalid_argument("no preconditioner named " + name + " is registered");
+  return *kind;
+}
+} // namespace strata

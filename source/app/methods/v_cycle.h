@@ -1,0 +1,10 @@
+#pragma once
+
+namespace strata
+{
+/// The section V-cycle.
+struct CycleOptions
+{
+  unsigned degree;
+};
+} // namespace strata

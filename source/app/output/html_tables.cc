@@ -1,0 +1,157 @@
+#include "app/output/html.h"
+#include "app/output/sweep_fields.h"
+
+#include <strata/base/text.h>
+
+#include <algorithm>
+
+namespace strata
+{
+namespace
+{
+std::string heading_of(std::string field, const Record &row)
+{
+  static const std::map<std::string, std::string> headings{{"preconditioner", "method"},
+                                                           {"chosen", "chosen method"},
+                                                           {"total_iterations", "iterations in all"},
+                                                           {"discretization_seconds", "discretization / s"},
+                                                           {"setup_seconds", "set-up / s"},
+                                                           {"solve_seconds", "solve / s"},
+                                                           {"lambda_min", "λmin"},
+                                                           {"lambda_max", "λmax"},
+                                                           {"condition_number", "κ"},
+                                                           {"effective_condition_number", "effective κ"},
+                                                           {"l2_error", "L² error"},
+                                                           {"l2_rate", "L² rate"},
+                                                           {"h1_error", "H¹ error"},
+                                                           {"h1_rate", "H¹ rate"},
+                                                           {"standard_l2_error", "standard: L² error"},
+                                                           {"standard_l2_rate", "standard: L² rate"},
+                                                           {"averaged_l2_error", "averaged: L² error"},
+                                                           {"averaged_l2_rate", "averaged: L² rate"},
+                                                           {"stiffness_eigenvalues", "spectrum of A"},
+                                                           {"mass_eigenvalues", "spectrum of M / hᵈ"},
+                                                           {"local_mass_eigenvalues", "spectrum of diag(M)⁻¹M"},
+                                                           {"inverse_inequality", "spectrum of h² M⁻¹A"},
+                                                           {"gram_eigenvalues", "spectrum of D⁻¹G"},
+                                                           {"galerkin_defect", "Galerkin defect"},
+                                                           {"quasi_uniformity", "quasi-uniformity"},
+                                                           {"jackson", "Jackson constant"},
+                                                           {"bernstein", "Bernstein constant"},
+                                                           {"c_omega", "Cω"},
+                                                           {"rho", "ρ"},
+                                                           {"sigma", "σ"},
+                                                           {"l2_splitting", "splitting in L²"},
+                                                           {"h1_splitting", "splitting in H¹"}};
+  for (const SweepFields &swept : sweep_fields)
+    if (field == swept.value)
+      return row.value(swept.parameter, "value");
+  if (headings.count(field) > 0)
+    return headings.at(field);
+  std::replace(field.begin(), field.end(), '_', ' ');
+  return field;
+}
+
+std::string cell_text(const std::string &field, const Record &value)
+{
+  if (value.is_string())
+    return value;
+  if (value.is_boolean())
+    return value ? "yes" : "no";
+  const auto has = [&](const char *part) { return field.find(part) != std::string::npos; };
+  if (value.is_number_float())
+    return to_text(value, field == "energy"                                                    ? 10
+                          : has("flux_") || has("at_")                                         ? 7
+                          : has("_seconds") || has("residual") || has("rate") || has("defect") ? 3
+                                                                                               : 5);
+  if (!value.is_array())
+    return value.is_null() ? "" : value.dump();
+  std::vector<std::string> entries;
+  for (const Record &entry : value)
+    entries.push_back(cell_text(field, entry));
+  return join(entries, entries.size() == 2 && field != "smallest_eigenvalues" ? " to " : ", ");
+}
+
+std::string table_with(const std::vector<std::vector<std::string>> &cells, const std::vector<bool> &has_failed)
+{
+  // Words stand at the left and numbers at the right.
+  std::vector<const char *> openings;
+  for (std::size_t k = 0; k < cells.front().size(); ++k)
+  {
+    const bool is_text = std::any_of(cells.begin() + 1, cells.end(),
+                                     [&](const auto &line) { return line[k].size() > 1 && !to_number(line[k]); });
+    openings.push_back(is_text ? " class=\"text\">" : ">");
+  }
+  std::string html = "<div class=\"table\"><table>";
+  for (std::size_t i = 0; i < cells.size(); ++i)
+  {
+    const std::string tag = i == 0 ? "th" : "td";
+    html += i == 0                                        ? "<thead><tr>"
+            : i <= has_failed.size() && has_failed[i - 1] ? "<tr class=\"failed\">"
+                                                          : "<tr>";
+    for (std::size_t k = 0; k < openings.size(); ++k)
+      html.append("<" + tag).append(openings[k]).append(escaped_html(cells[i][k])).append("</" + tag + ">");
+    html += i == 0 ? "</tr></thead><tbody>\n" : "</tr>\n";
+  }
+  return html + "</tbody></table></div>\n";
+}
+} // namespace
+
+std::string escaped_html(const std::string_view text)
+{
+  std::string html;
+  for (const char letter : text)
+    if (std::string_view("<>&\"'").find(letter) != std::string_view::npos)
+      html += "&#" + std::to_string(letter) + ";";
+    else
+      html += letter;
+  if (std::all_of(html.begin(), html.end(), [](const unsigned char byte) { return byte < 128; }))
+    return html;
+  // This replaces what is not UTF-8.
+  return Record::parse(Record(html).dump(-1, ' ', false, Record::error_handler_t::replace));
+}
+
+std::string html_table(const std::vector<std::vector<std::string>> &cells)
+{
+  return cells.size() < 2 ? "" : table_with(cells, {});
+}
+
+std::string html_table(const std::vector<Record> &all_rows, const std::string &key_fields,
+                       const std::string &fields)
+{
+  const std::vector<std::string> wanted = words(fields);
+  std::vector<const Record *> rows;
+  std::vector<bool> has_failed;
+  for (const Record &row : all_rows)
+    if (std::any_of(wanted.begin(), wanted.end(), [&](const std::string &field) { return row.contains(field); }))
+    {
+      rows.push_back(&row);
+      has_failed.push_back(!row.value("converged", true));
+    }
+  if (rows.empty())
+    return "";
+
+  std::vector<std::vector<std::string>> varying(rows.size() + 1), constant{{"", ""}};
+  const std::string shown = key_fields + " " + fields;
+  for (const std::string &field : words(shown))
+  {
+    std::vector<std::string> column;
+    column.reserve(rows.size());
+    for (const Record *row : rows)
+      column.push_back(cell_text(field, row->value(field, Record())));
+    const std::string heading = heading_of(field, *rows.front());
+    if (std::adjacent_find(column.begin(), column.end(), std::not_equal_to<>()) != column.end())
+      for (std::size_t i = 0; i < varying.size(); ++i)
+        varying[i].push_back(i == 0 ? heading : column[i - 1]);
+    else if (!column.front().empty() && (field != "cycle" || column.front() != "0"))
+      constant.push_back({heading, column.front()});
+  }
+  if (varying.front().empty())
+    return table_with(constant, std::vector<bool>(constant.size(), has_failed.front()));
+  std::vector<std::string> facts;
+  for (auto fact = constant.begin() + 1; fact != constant.end(); ++fact)
+    facts.push_back(escaped_html(fact->front()) + " <b>" + escaped_html(fact->back()) + "</b>");
+  return (facts.empty() ? "" : "<p class=\"common\">In every row: " + join(facts, ", ") + ".</p>\n") +
+         table_with(varying, has_failed);
+}
+} // namespace strata

@@ -1,0 +1,199 @@
+#include "app/output/latex_table.h"
+
+#include "app/output/sweep_fields.h"
+
+#include <strata/base/text.h>
+
+#include <algorithm>
+
+namespace strata
+{
+namespace
+{
+
+struct TexColumn
+{
+  std::string heading, path;
+  int digits = 3;
+};
+
+std::string tex_text(const std::string &text)
+{
+  const std::map<char, std::string> commands{{'\\', "textbackslash"}, {'^', "textasciicircum"},
+                                             {'~', "textasciitilde"}, {'<', "textless"},
+                                             {'>', "textgreater"},    {'|', "textbar"}};
+  // The braces keep a leading [ or * from being read as part of the line break before it.
+  std::string tex = "{";
+  for (const char letter : printable(text))
+    if (commands.count(letter) > 0)
+      tex += "\\" + commands.at(letter) + "{}";
+    else if (std::string_view("{}$&#_%").find(letter) != std::string_view::npos)
+      tex += {'\\', letter};
+    else
+      tex += letter == tex.back() && letter == '-' ? std::string("{}-") : std::string{letter};
+  return tex + "}";
+}
+
+std::string tex_cell(const Record &row, const TexColumn &column)
+{
+  const Record::json_pointer place("/" + column.path);
+  if (!row.contains(place) || row[place].is_null())
+    return "--";
+  const Record &value = row[place];
+  if (value.is_string())
+    return tex_text(value);
+  if (!value.is_number_float())
+    return value.dump();
+  const double number = value;
+  const bool is_whole = std::abs(number) >= 100 && std::abs(number) < 1e5 && column.digits <= 3;
+  const std::string text = is_whole ? std::to_string(std::lround(number)) : to_text(number, column.digits);
+  const std::size_t e = text.find('e');
+  return "$" +
+         (e == std::string::npos
+              ? text
+              : text.substr(0, e) + " \\cdot 10^{" + std::to_string(std::stoi(text.substr(e + 1))) + "}") +
+         "$";
+}
+
+/// Those that some row has.
+std::vector<TexColumn> present(std::vector<TexColumn> columns, const std::vector<Record> &rows)
+{
+  const auto is_absent = [&](const TexColumn &column)
+  {
+    const Record::json_pointer place("/" + column.path);
+    return std::none_of(rows.begin(), rows.end(),
+                        [&](const Record &row)
+                        { return row.contains(place) && (column.path != "cycle" || row[place] != 0); });
+  };
+  columns.erase(std::remove_if(columns.begin(), columns.end(), is_absent), columns.end());
+  return columns;
+}
+
+/// Those that tell one line from another.
+std::vector<TexColumn> mesh_columns(const std::vector<Record> &rows)
+{
+  std::vector<TexColumn> columns;
+  for (const SweepFields &fields : sweep_fields)
+    if (const std::string key = rows.front().value(fields.parameter, "");
+        !key.empty() && key != "Solver/Preconditioners")
+      columns.push_back({tex_text(key.substr(key.rfind('/') + 1)), fields.value});
+  columns.insert(columns.end(), {{"levels of", "hierarchy"},
+                                 {"scheme", "scheme"},
+                                 {"refinements", "refinements"},
+                                 {"cycle", "cycle"},
+                                 {"unknowns", "unknowns"}});
+  return present(columns, rows);
+}
+
+/// What all methods have in common.
+std::vector<TexColumn> shared_columns(const std::vector<Record> &rows)
+{
+  return present({{"$K_{xx}$", "effective_xx", 5},
+                  {"$K_{yy}$", "effective_yy", 5},
+                  {"$K_{zz}$", "effective_zz", 5},
+                  {"$L^2$ error", "l2_error"},
+                  {"rate", "l2_rate"},
+                  {"$H^1$ error", "h1_error"},
+                  {"rate", "h1_rate"},
+                  {"lower", "norm_equivalence/0"},
+                  {"upper", "norm_equivalence/1"},
+                  {"Bernstein", "bernstein"},
+                  {"$C_\\omega$", "c_omega"},
+                  {"$\\rho$", "rho"},
+                  {"standard", "standard"},
+                  {"averaged", "averaged"},
+                  {"lower bound", "lower_bound"}},
+                 rows);
+}
+
+/// A study of spectra is about the mathematics, and any other about the time.
+std::vector<TexColumn> method_columns(const std::vector<Record> &rows)
+{
+  const bool has_spectra = !present({{"", "condition_number"}}, rows).empty();
+  return present({{"iter.", "iterations"},
+                  has_spectra ? TexColumn{"$\\kappa$", "condition_number"} : TexColumn{"time/s", "solver_seconds"},
+                  {"rate", "contraction"}},
+                 rows);
+}
+
+/// The rows of one mesh.
+struct TexLine
+{
+  const Record *answer;
+  std::map<std::size_t, const Record *> by_method = {};
+};
+} // namespace
+
+std::string latex_table(const std::vector<Record> &all_rows)
+{
+  std::vector<Record> rows;
+  for (const Record &whole : all_rows)
+  {
+    Record &row = rows.emplace_back(Record::object());
+    for (const auto &[field, value] : whole.items())
+      if (value.is_primitive() || field == "norm_equivalence")
+        row[field] = value;
+    if (row.contains("solve_seconds"))
+      row["solver_seconds"] = row.value("setup_seconds", 0.0) + row.value("solve_seconds", 0.0);
+  }
+  const std::vector<TexColumn> of_mesh = mesh_columns(rows), shared = shared_columns(rows),
+                               of_method = method_columns(rows);
+
+  TextList meshes, methods;
+  std::vector<TexLine> lines;
+  for (const Record &row : rows)
+  {
+    std::vector<std::string> cells;
+    cells.reserve(of_mesh.size());
+    for (const TexColumn &column : of_mesh)
+      cells.push_back(tex_cell(row, column));
+    const std::size_t k = meshes.position_of(join(cells, " & "));
+    lines.resize(meshes.size(), {&row});
+    if (!lines[k].answer->value("converged", true))
+      lines[k].answer = &row;
+    if (row.contains("preconditioner"))
+      lines[k].by_method.try_emplace(methods.position_of(row["preconditioner"]), &row);
+  }
+
+  std::vector<std::string> headings,
+      names{"\\multicolumn{" + std::to_string(of_mesh.size() + shared.size()) + "}{c}{}"};
+  std::string alignment;
+  const auto add_headings = [&](const std::vector<TexColumn> &columns)
+  {
+    for (const TexColumn &column : columns)
+      headings.push_back(column.heading);
+    alignment.append(columns.size(), 'r');
+  };
+  add_headings(of_mesh);
+  add_headings(shared);
+  for (const std::string &method : methods.texts())
+  {
+    add_headings(of_method);
+    names.push_back("\\multicolumn{" + std::to_string(of_method.size()) + "}{c}{\\texttt" + tex_text(method) +
+                    "}");
+  }
+
+  std::string tex = "% Written by strata. Copy it before you edit it.\n% A time is set-up and solve. n.c. stands "
+                    "for a row that has not converged.\n\\begin{tabular}{" +
+                    alignment + "}\n\\hline\n" + (names.size() > 1 ? join(names, " & ") + " \\\\\n" : "") +
+                    join(headings, " & ") + " \\\\\n\\hline\n";
+  for (std::size_t k = 0; k < lines.size(); ++k)
+  {
+    tex += meshes.texts()[k];
+    for (const TexColumn &column : shared)
+      tex += " & " + (lines[k].answer->value("converged", true) ? tex_cell(*lines[k].answer, column) : "n.c.");
+    for (std::size_t m = 0; m < methods.size(); ++m)
+      for (const TexColumn &column : of_method)
+      {
+        const auto own = lines[k].by_method.find(m);
+        const bool is_of_solve = column.path == "iterations" || column.path == "solver_seconds";
+        tex += " & " + (own == lines[k].by_method.end()                         ? "--"
+                        : is_of_solve && !own->second->value("converged", true) ? "n.c."
+                                                                                : tex_cell(*own->second, column));
+      }
+    tex += " \\\\\n";
+  }
+  return tex + "\\hline\n\\end{tabular}\n";
+}
+
+} // namespace strata

@@ -1,0 +1,274 @@
+// The report reads from top to bottom: the answer, the mesh, the notes, the methods, the theory, and the
+// parameters.
+
+#include "app/output/report.h"
+
+#include "app/output/answer_rows.h"
+#include "app/output/effective_rows.h"
+#include "app/output/html.h"
+#include "app/output/report_style.h"
+#include "app/output/sweep_fields.h"
+
+#include <strata/base/text.h>
+
+#include <algorithm>
+
+namespace strata
+{
+/// The text of Chart.js, which the build puts into the program. It is empty if the library was not found.
+std::string_view chart_library();
+
+namespace
+{
+const std::string mesh_fields = "sweep_value second_sweep_value refinements cycle unknowns scheme ";
+
+std::string titled(const int depth, const std::string &title, const std::string &content)
+{
+  const std::string tag = "h" + std::to_string(depth) + ">";
+  return content.empty() ? "" : "<" + tag + escaped_html(title) + "</" + tag + "\n" + content;
+}
+
+std::vector<std::vector<std::string>> transposed(const std::vector<std::vector<std::string>> &cells)
+{
+  std::vector<std::vector<std::string>> turned(cells.front().size());
+  for (const std::vector<std::string> &line : cells)
+    for (std::size_t k = 0; k < line.size(); ++k)
+      turned[k].push_back(line[k]);
+  return turned;
+}
+
+/// A matrix over pairs of levels, without what lies below the diagonal.
+std::string pair_table(const Record &row, const char *field)
+{
+  const Record &levels = row["by_level"];
+  std::vector<std::vector<std::string>> cells{{"l"}};
+  for (std::size_t l = 0; row.contains(field) && l < levels.size(); ++l)
+  {
+    cells.front().push_back("k = " + levels[l]["level"].dump());
+    cells.push_back({levels[l]["level"].dump()});
+    for (std::size_t k = 0; k < levels.size(); ++k)
+      cells.back().push_back(k >= l && row[field][l][k].is_number() ? to_text(row[field][l][k], 4) : "");
+  }
+  return html_table(cells);
+}
+
+std::string level_tables(const Record &row)
+{
+  const std::vector<Record> levels = row["by_level"];
+  std::vector<Record> projections;
+  for (const auto &[name, field] : {std::pair{"interpolation", "interpolation"}, {"L²", "l2"}, {"Ritz", "ritz"}})
+    if (row.contains("projections"))
+      projections.emplace_back(row["projections"][field])["projection"] = name;
+  const std::string which = " for " + row["unknowns"].dump() + " unknowns" + sweep_suffix(row);
+  const bool has_weight = row.value("c_omega", 1.0) * row.value("rho", 1.0) > 1 + 1e-9;
+  return titled(3, "The " + row["hierarchy"].get<std::string>() + " levels" + which,
+                html_table(levels, "level",
+                           "unknowns h galerkin_defect shape_regularity quasi_uniformity jackson maximum_norm "
+                           "lambda_max widest_stencil sigma approximation partition_of_unity_defect") +
+                    html_table(levels, "level",
+                               "stiffness_eigenvalues mass_eigenvalues local_mass_eigenvalues inverse_inequality "
+                               "gram_eigenvalues")) +
+         titled(3, "γ(l, k), between the new nodes", pair_table(row, "cauchy_schwarz")) +
+         titled(3, "The Cauchy–Schwarz constants between whole levels", pair_table(row, "level_cauchy_schwarz")) +
+         titled(3, "The largest ratio of ω in a cell of level k to ω in its ancestor on level l",
+                has_weight ? pair_table(row, "weight_ratios") : "") +
+         titled(3, "The sums of the squared differences between projections, over |v|₁²",
+                html_table(projections, "projection", "l2_splitting h1_splitting"));
+}
+
+class ReportPage
+{
+public:
+  ReportPage(const std::vector<Record> &rows, const ReportHeading &heading) : rows(rows), heading(heading) {}
+
+  std::string html()
+  {
+    std::string page =
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
+        "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>strata: " +
+        escaped_html(heading.title) + "</title>\n<style>" + report_style + "</style>\n</head>\n<body>\n<h1>" +
+        escaped_html(heading.title) + "</h1>\n" + warnings();
+    // One at a time, since the plots are numbered as they come.
+    page += titled(2, "The answer", answer());
+    page += titled(2, "The mesh", heading.mesh);
+    page += titled(2, "Notes on the input and the run", notes());
+    page += titled(2, "The methods", methods());
+    page += titled(2, "The constants of the theory", theory());
+    page += titled(2, "The Scott–Zhang operators", interpolation());
+    return page + titled(2, "Parameters that differ from the defaults", parameters()) + scripts() +
+           "</body>\n</html>\n";
+  }
+
+private:
+  /// A sweep may go over the kind of study.
+  std::vector<Record> rows_with(const char *field) const
+  {
+    std::vector<Record> some;
+    std::copy_if(rows.begin(), rows.end(), std::back_inserter(some),
+                 [&](const Record &row) { return row.contains(field); });
+    return some;
+  }
+
+  std::string warnings() const
+  {
+    const auto n_failed =
+        std::count_if(rows.begin(), rows.end(), [](const Record &row) { return !row.value("converged", true); });
+    return (n_failed == 0
+                ? ""
+                : "<p class=\"failed\">" + std::to_string(n_failed) + " of " + std::to_string(rows.size()) +
+                      " rows did not converge. They are red in the tables.</p>\n") +
+           (chart_library().empty() ? "<p>There are no plots, since strata was built without Chart.js.</p>\n"
+                                    : "");
+  }
+
+  std::string answer()
+  {
+    constexpr std::size_t most_meshes = 40, most_across = 6;
+    std::string html = html_pictures(heading.pictures) + figures(line_plots(heading.pictures));
+    if (heading.pictures.empty() &&
+        std::any_of(heading.settings.begin(), heading.settings.end(),
+                    [](const auto &setting) { return setting.first == "Output/Solution"; }) &&
+        !rows_with("preconditioner").empty())
+      html += "<p class=\"common\">There is no picture of the solution, since Output/Solution is off.</p>\n";
+    if (const std::size_t n_meshes = n_answers(rows); n_meshes > most_meshes)
+      html += "<p class=\"common\">The table has the last " + std::to_string(most_meshes) + " of " +
+              std::to_string(n_meshes) + " solutions. All are in results.csv.</p>\n";
+    const std::vector<std::vector<std::string>> cells = answer_cells(rows, most_meshes);
+    if (cells.empty())
+      html += html_table(rows, mesh_fields + "preconditioner", "energy solution_max");
+    else
+      html += html_table(cells.front().size() > std::max(most_across, cells.size()) ? transposed(cells) : cells);
+
+    html += titled(3, "By boundary part and material, on the last mesh", html_table(part_cells(rows)));
+
+    std::vector<Record> tensors;
+    for (const Record &row : rows)
+      for (const Record &line : tensor_lines(row))
+        tensors.push_back(line);
+    html += titled(3, "Over all files",
+                   html_table(sweep_statistics(rows), mesh_fields + "preconditioner quantity",
+                              "files mean standard_deviation minimum maximum"));
+    html += titled(3, "The effective coefficient: the mean flux for a unit gradient in each direction",
+                   html_table(tensors, "sweep_value second_sweep_value refinements scheme preconditioner gradient",
+                              "flux_x flux_y flux_z tortuosity volume_fraction at_least at_most"));
+
+    std::vector<Plot> plots = history_plots(rows);
+    step_iterations = plots.back();
+    plots.pop_back();
+    for (const std::vector<Plot> &group :
+         {effective_plots(rows, heading.swept_key), swept_answer_plots(rows, heading.swept_key)})
+      plots.insert(plots.end(), group.begin(), group.end());
+    return html + figures(plots);
+  }
+
+  std::string notes() const
+  {
+    constexpr std::size_t most_inputs = 5;
+    std::string html;
+    for (std::size_t k = 0; k < std::min(heading.inputs.size(), most_inputs); ++k)
+      html += "<p>" + escaped_html(heading.inputs[k]) + "</p>\n";
+    for (const std::string &note : heading.notes)
+      html += "<p>Note: " + escaped_html(note) + ".</p>\n";
+    return html;
+  }
+
+  std::string methods()
+  {
+    const std::vector<Record> solves = rows_with("preconditioner");
+    std::vector<Plot> plots = solve_plots(solves, heading.swept_key);
+    plots.push_back(step_iterations);
+    const std::string keys = mesh_fields + "preconditioner";
+    return figures(plots) +
+           titled(3, "Iterations and times",
+                  html_table(solves, keys,
+                             "chosen backend levels coarse_solver steps total_iterations iterations converged "
+                             "residual energy "
+                             "discretization_seconds setup_seconds solve_seconds cause")) +
+           titled(3, "Spectra and rates",
+                  html_table(solves, keys,
+                             "lambda_min lambda_max condition_number effective_condition_number "
+                             "smallest_eigenvalues step contraction contraction_bound")) +
+           titled(3, "Errors", html_table(solves, keys, "l2_error l2_rate h1_error h1_rate"));
+  }
+
+  std::string theory()
+  {
+    const std::vector<Record> hierarchies = rows_with("hierarchy");
+    std::string html = html_table(hierarchies, mesh_fields + "hierarchy",
+                                  "levels converged norm_equivalence bernstein c_omega rho operator_complexity");
+    html += figures(hierarchy_plots(hierarchies));
+    for (const Record &row : hierarchies)
+      html += row.contains("by_level") ? level_tables(row) : "";
+    return html;
+  }
+
+  std::string interpolation()
+  {
+    const std::vector<Record> some = rows_with("function");
+    return some.empty() ? ""
+                        : "<p>Under <i>standard</i> and <i>averaged</i> stands ‖v − Iv‖₀ / (h |v|₁) for each "
+                          "operator I.</p>\n" +
+                              html_table(some, mesh_fields + "function finer_levels",
+                                         "converged standard averaged lower_bound standard_l2_error "
+                                         "standard_l2_rate averaged_l2_error averaged_l2_rate") +
+                              figures(interpolation_plots(some, heading.swept_key));
+  }
+
+  std::string parameters() const
+  {
+    std::vector<std::vector<std::string>> cells{{"key", "value"}};
+    for (const auto &[key, value] : heading.settings)
+      cells.push_back({key, value});
+    return html_table(cells);
+  }
+
+  /// Those that have something to compare.
+  std::string figures(const std::vector<Plot> &plots)
+  {
+    std::string html;
+    for (const Plot &plot : plots)
+    {
+      if (!plot.compares() || chart_library().empty())
+        continue;
+      const std::size_t n_bars = plot.categories.size() * (plot.has_strips ? 2 : plot.series.size() + 1);
+      const std::size_t pixels =
+          plot.is_horizontal ? 100 + 14 * n_bars : 320 + 8 * std::min<std::size_t>(plot.series.size(), 24);
+      html += "<figure><figcaption>" + escaped_html(plot.title) +
+              "</figcaption><div style=\"height:" + std::to_string(pixels) + "px\"><canvas id=\"plot-" +
+              std::to_string(charts.size()) + R"(" role="img" aria-label=")" + escaped_html(plot.title) +
+              "\"></canvas></div><a class=\"save\"></a></figure>\n";
+      charts.push_back(plot.to_chart());
+    }
+    return html.empty() ? "" : "<div class=\"plots\">\n" + html + "</div>\n";
+  }
+
+  std::string scripts() const
+  {
+    // Only a < could end the element, and in JSON it stands only inside strings.
+    std::string html = R"(<script type="application/json" id="charts">)";
+    for (const char letter : charts.dump(-1, ' ', true, Record::error_handler_t::replace))
+      letter == '<' ? html.append("\\u003c") : html.append(1, letter);
+    html.append("</script>\n<script>").append(table_script).append("</script>\n");
+    if (!charts.empty())
+      html.append("<script>")
+          .append(chart_library())
+          .append("\n</script>\n<script>")
+          .append(svg_script)
+          .append(chart_script)
+          .append("</script>\n");
+    return html;
+  }
+
+  const std::vector<Record> &rows;
+  const ReportHeading &heading;
+  Record charts = Record::array();
+  /// It is made with the plots of the answer in time, but belongs to the methods.
+  Plot step_iterations;
+};
+} // namespace
+
+std::string to_html(const std::vector<Record> &rows, const ReportHeading &heading)
+{
+  return ReportPage(rows, heading).html();
+}
+} // namespace strata

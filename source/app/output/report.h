@@ -1,0 +1,49 @@
+#pragma once
+
+#include "app/output/record.h"
+
+#include <vector>
+
+namespace strata
+{
+/// A function at the pixels of a plane, or at the points of a line.
+struct Picture
+{
+  /// Where it lies, and which way the axes run.
+  std::string caption;
+  /// A line has the height 1, and runs between these two values of x.
+  std::size_t width, height;
+  double left, right;
+  /// Row by row from the top. They are NaN outside the domain.
+  std::vector<float> values = {};
+  /// Those are shares of this range, so that any size and offset survives single precision.
+  double low = 0, high = 0;
+};
+
+/// The pictures of one solution.
+struct PictureGroup
+{
+  /// The values of the sweep, and what is shown.
+  std::string label, subject;
+  std::vector<Picture> pictures;
+};
+
+/// What a report says besides the rows.
+struct ReportHeading
+{
+  std::string title;
+  /// Empty without a sweep.
+  std::string swept_key = {};
+  /// The settings that differ from the defaults.
+  std::vector<std::pair<std::string, std::string>> settings = {};
+  std::vector<std::string> notes = {};
+  /// Sentences on the files that were read.
+  std::vector<std::string> inputs = {};
+  std::vector<PictureGroup> pictures = {};
+  /// From html_mesh(), if the study has a mesh.
+  std::string mesh = {};
+};
+
+/// A page that needs no other file and no network. Its tables need no JavaScript.
+std::string to_html(const std::vector<Record> &rows, const ReportHeading &heading);
+} // namespace strata

@@ -1,0 +1,121 @@
+#include "app/output/table.h"
+#include "formats/text/text_width.h"
+
+#include <strata/base/text.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numeric>
+
+namespace strata
+{
+namespace
+{
+std::string cell_text(const Record &value, const Column &column)
+{
+  if (value.is_string())
+    return printable(value.get<std::string>());
+  if (!value.is_number())
+    return "-";
+  if (column.style == Column::Style::integer)
+    return value.dump();
+  const double number = value.get<double>();
+  return column.style == Column::Style::general ? to_text(number, column.precision)
+         : column.style == Column::Style::fixed ? fmt::format("{:.{}f}", number, column.precision)
+                                                : fmt::format("{:.{}e}", number, column.precision);
+}
+} // namespace
+
+Table::Table(std::vector<Column> table_columns) : columns(std::move(table_columns))
+{
+  for (Column &column : columns)
+    column.width = std::max(column.width, width_of(column.heading));
+}
+
+std::size_t Table::total_width() const
+{
+  return std::accumulate(columns.begin(), columns.end(), std::size_t{0},
+                         [](const std::size_t sum, const Column &column)
+                         { return sum + column.width + (sum > 0 ? 2 : 0); });
+}
+
+Table Table::fitted(const std::size_t width) const
+{
+  Table table = *this;
+  while (table.total_width() > width)
+  {
+    constexpr std::size_t shortest_text = 10, ample_text = 20;
+    const auto text_width = [](const Column &column)
+    { return column.style == Column::Style::text ? column.width : 0; };
+    Column &widest =
+        *std::max_element(table.columns.begin(), table.columns.end(),
+                          [&](const Column &a, const Column &b) { return text_width(a) < text_width(b); });
+    const int most =
+        std::max_element(table.columns.begin(), table.columns.end(),
+                         [](const Column &a, const Column &b) { return a.expendability < b.expendability; })
+            ->expendability;
+    if (text_width(widest) > (most > 0 ? ample_text : shortest_text))
+    {
+      --widest.width;
+      table.shortens_texts = true;
+      continue;
+    }
+    if (most == 0)
+      break;
+    table.columns.erase(std::remove_if(table.columns.begin(), table.columns.end(),
+                                       [&](const Column &column) { return column.expendability == most; }),
+                        table.columns.end());
+    table.has_lost_columns = true;
+  }
+  return table;
+}
+
+std::vector<Table> Table::blocks(const std::size_t width) const
+{
+  std::vector<Table> parts{Table({columns.front()})};
+  for (auto column = columns.begin() + 1; column != columns.end(); ++column)
+  {
+    if (parts.back().columns.size() > 1 && parts.back().total_width() + 2 + column->width > width)
+      parts.emplace_back(std::vector{columns.front()});
+    parts.back().columns.push_back(*column);
+  }
+  return parts;
+}
+
+std::string Table::line(const std::vector<std::string> &cells) const
+{
+  std::vector<std::string> parts;
+  for (std::size_t c = 0; c < columns.size(); ++c)
+  {
+    const bool is_text = columns[c].style == Column::Style::text;
+    const std::string cell = is_text && shortens_texts ? shortened(cells[c], columns[c].width) : cells[c];
+    parts.push_back(is_text ? cell + padding(cell, columns[c].width) : padding(cell, columns[c].width) + cell);
+  }
+  return join(parts, "  ");
+}
+
+std::string Table::heading() const
+{
+  std::vector<std::string> headings;
+  std::vector<std::string> rules;
+  for (const Column &column : columns)
+  {
+    headings.push_back(column.heading);
+    rules.emplace_back(column.width, '-');
+  }
+  return (has_lost_columns ? "The columns that do not fit are in the report.\n" : "") + line(headings) + "\n" +
+         line(rules);
+}
+
+std::string Table::row(const Record &record) const
+{
+  std::vector<std::string> cells;
+  for (const Column &column : columns)
+  {
+    const Record::json_pointer place("/" + column.field);
+    cells.push_back(record.contains(place) ? cell_text(record.at(place), column) : "-");
+  }
+  return line(cells);
+}
+} // namespace strata

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "app/output/record.h"
+
+#include <string>
+#include <vector>
+
+namespace strata
+{
+struct Column
+{
+  enum class Style
+  {
+    text,
+    integer,
+    /// The precision counts significant digits here, and digits after the point in the next two.
+    general,
+    fixed,
+    scientific
+  };
+
+  std::string heading;
+  std::string field;
+  Style style;
+  std::size_t width;
+  int precision = 0;
+  /// On a narrow terminal the columns with the highest number go first. Those with 0 stay.
+  int expendability = 0;
+};
+
+/// Formats records as lines. The widths are set beforehand, so that each row can be shown as it finishes.
+class Table
+{
+public:
+  explicit Table(std::vector<Column> columns);
+
+  /// Without the expendable columns that make it wider than this, and if need be with shorter texts.
+  Table fitted(std::size_t width) const;
+
+  /// All columns, in tables of at most that width. Each starts with the first column.
+  std::vector<Table> blocks(std::size_t width) const;
+
+  std::string heading() const;
+
+  /// A field that the record lacks shows as a dash.
+  std::string row(const Record &record) const;
+
+private:
+  std::string line(const std::vector<std::string> &cells) const;
+  std::size_t total_width() const;
+
+  std::vector<Column> columns;
+  bool has_lost_columns = false, shortens_texts = false;
+};
+} // namespace strata

@@ -1,0 +1,76 @@
+#include "app/theory/level_survey.h"
+
+#include "app/theory/maximum_norm.h"
+#include "lattice/cube_assembly.h"
+#include "lattice/lattice_discretization.h"
+#include "lattice/tensor_forms.h"
+
+#include <strata/assembled/assembled_discretization.h>
+
+#include <algorithm>
+
+namespace strata
+{
+namespace
+{
+LevelSurvey survey(const AssembledDiscretization &discretization)
+{
+  const auto meshes = discretization.make_level_meshes(discretization.input().coarsest_level);
+  const auto means = std::make_shared<CellMeans>(*meshes, discretization.input().problem.coefficients);
+  return {discretization.make_levels(meshes),
+          assemble_on_level(*meshes, meshes->finest,
+                            [](std::size_t /*cell*/) {
+                              return CellCoefficients{1, 0};
+                            }),
+          [meshes](const unsigned level) { return mesh_quality(*meshes, level); },
+          [meshes, means](const SparseMatrix &stiffness, const unsigned level)
+          { return galerkin_defect(stiffness, *meshes, level, *means); },
+          weight_ratios(*meshes, *means),
+          [meshes](const unsigned level) { return maximum_norm_constant(*meshes, level); }};
+}
+
+std::vector<std::vector<double>> cube_weight_ratios(const std::vector<NodeGridPtr> &grids, const CubeField &omega)
+{
+  std::vector<std::vector<double>> ratios(grids.size(), std::vector<double>(grids.size(), 0));
+  for (std::size_t k = 0; k < grids.size(); ++k)
+    for (std::size_t l = 0; l <= k; ++l)
+    {
+      const CubeField peaks = omega.means_on(grids[k]->box()).maxima_on(grids[l]->box());
+      const CubeField means = omega.means_on(grids[l]->box());
+      for (std::size_t c = 0; c < means.values.size(); ++c)
+        if (means.values[c] > 0)
+          ratios[l][k] = std::max(ratios[l][k], peaks.values[c] / means.values[c]);
+    }
+  return ratios;
+}
+
+LevelSurvey survey(const LatticeDiscretization &discretization)
+{
+  const std::vector<NodeGridPtr> &grids = discretization.grids();
+  const CubeCoefficients &coefficients = discretization.coefficients();
+  const auto levels = discretization.make_matrix_levels();
+  const unsigned coarsest = levels.front()->geometry().scale().number;
+  const CellFigures cell = cell_figures(grids.front()->box());
+  return {levels,
+          tensor_form(grids.back(), {1, 0})->to_sparse(),
+          [cell](unsigned /*level*/) {
+            return MeshQuality{cell.diameter / cell.inradius, 1};
+          },
+          [&grids, &coefficients, coarsest](const SparseMatrix &stiffness, const unsigned level)
+          {
+            return relative_distance(stiffness, *assemble_by_cubes(*grids[level - coarsest],
+                                                                   coefficients.diffusion, coefficients.reaction));
+          },
+          cube_weight_ratios(grids, coefficients.diffusion),
+          [&grids, coarsest](const unsigned level)
+          { return maximum_norm_constant(grids[level - coarsest]->box(), coarsest + grids.size() - 1 - level); }};
+}
+} // namespace
+
+LevelSurvey survey_levels(const Discretization &discretization)
+{
+  if (const auto *lattice = dynamic_cast<const LatticeDiscretization *>(&discretization))
+    return survey(*lattice);
+  return survey(dynamic_cast<const AssembledDiscretization &>(discretization));
+}
+} // namespace strata

@@ -1,0 +1,50 @@
+# The numerical core, strata::core.
+
+# Debian has these libraries on the compiler's own path. So a header of each that stops the compiler comes first.
+foreach(header deal.II/base/config.h Epetra_ConfigDefs.h gmsh.h muParser.h nlohmann/json.hpp nlohmann/json_fwd.hpp)
+  file(CONFIGURE OUTPUT forbidden/${header} CONTENT "#error The core must not include @header@.\n" @ONLY)
+endforeach()
+include_directories(BEFORE ${CMAKE_CURRENT_BINARY_DIR}/forbidden)
+
+# What the preconditioners for deal.II need of it.
+strata_find_sources(level_sources algebra/* multilevel/* aggregation/* base/communicator base/traffic mesh/cell
+                    discretization/cell_quadrature discretization/quadrature_rules)
+strata_add_objects(strata_core_levels SOURCES ${level_sources})
+set_source_files_properties(aggregation/basis_function_sum.cc PROPERTIES COMPILE_FLAGS ${OpenMP_CXX_FLAGS})
+if(NOT STRATA_BUILD_APPLICATION)
+  return()
+endif()
+
+strata_find_sources(problem_sources */*)
+strata_add_objects(strata_core_problems SOURCES ${problem_sources} LIBRARIES strata::core_dependencies)
+set(core_sets strata_core_levels strata_core_problems)
+
+# The patch kernels, once for each instruction set and precision. The program chooses among them when it runs. The
+# linter sees only the portable ones.
+function(strata_add_kernels name register_bytes)
+  add_library(strata_kernels_${name}_double OBJECT patches/kernels/kernel_set.cc patches/kernels/element_kernels.cc)
+  add_library(strata_kernels_${name}_float OBJECT patches/kernels/single_linear.cc patches/kernels/single_elements.cc)
+  set(namespace_double ${name})
+  set(namespace_float ${name}::single)
+  foreach(number double float)
+    set(target strata_kernels_${name}_${number})
+    target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
+    target_compile_definitions(${target} PRIVATE STRATA_INSTRUCTION_SET=${name} STRATA_KERNEL_SET=${namespace_${number}}
+                               STRATA_NUMBER=${number} STRATA_REGISTER_BYTES=${register_bytes})
+    target_compile_options(${target} PRIVATE -O3 -ffp-contract=fast ${ARGN})
+    if(NOT name STREQUAL "portable")
+      set_target_properties(${target} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+    endif()
+    list(APPEND core_sets ${target})
+  endforeach()
+  set(core_sets ${core_sets} PARENT_SCOPE)
+endfunction()
+
+strata_add_kernels(portable 16)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  strata_add_kernels(avx2 32 -mavx2 -mfma)
+  strata_add_kernels(avx512 64 -mavx512f -mfma)
+endif()
+
+strata_add_library(strata_core core SETS ${core_sets} LIBRARIES strata::core_dependencies)
+set(core_sets ${core_sets} PARENT_SCOPE)

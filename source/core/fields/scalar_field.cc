@@ -1,0 +1,290 @@
+#include "fields/scalar_field.h"
+
+#include <strata/base/errors.h>
+#include <strata/base/text.h>
+
+#include <algorithm>
+#include <cstring>
+#include <map>
+
+namespace strata
+{
+namespace
+{
+/// Gives each of up to 256 different values a code.
+class Palette
+{
+public:
+  Palette() { slots.fill({0, -1}); }
+
+  /// -1 for one too many.
+  int code_of(const double value, const std::size_t cell)
+  {
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, &value, sizeof bits);
+    std::size_t slot = (bits ^ bits >> 32U) * 0x9E3779B97F4A7C15U >> 52U;
+    while (slots[slot].bits != bits || slots[slot].code < 0)
+      if (slots[slot].code >= 0)
+        slot = (slot + 1) % slots.size();
+      else if (values.size() == 256)
+        return -1;
+      else
+      {
+        slots[slot] = {bits, static_cast<int>(values.size())};
+        values.push_back(value);
+        first_cells.push_back(cell);
+      }
+    return slots[slot].code;
+  }
+
+  std::vector<double> values;
+  std::vector<std::size_t> first_cells;
+
+private:
+  struct Slot
+  {
+    std::uint64_t bits;
+    int code;
+  };
+
+  std::array<Slot, 4096> slots{};
+};
+
+/// Ends the reading of an array whose values do not fit a palette.
+struct TooManyValues : std::exception
+{
+};
+
+std::array<double, 256> shares_of(const Buffer<unsigned char> &codes)
+{
+  // Neighbours mostly have the same code, and would wait for each other at one counter.
+  std::array<std::array<std::uint32_t, 256>, 4> counts{};
+  for (std::size_t cell = 0; cell < codes.size(); ++cell)
+    ++counts[cell % 4][codes[cell]];
+  std::array<double, 256> shares{};
+  for (const auto &part : counts)
+    for (std::size_t code = 0; code < shares.size(); ++code)
+      shares[code] += part[code] / static_cast<double>(codes.size());
+  return shares;
+}
+
+std::string percent(const double share)
+{
+  return to_text(100 * share, 4) + " %";
+}
+
+std::string describe_label(const std::string &name, const double share, const double factor)
+{
+  return name + " in " + percent(share) + (factor > 0 ? " (factor " + to_text(factor) + ")" : " (void)");
+}
+
+std::string describe_range(const double lowest, const double highest, const double void_share)
+{
+  return (highest > 0 ? "values from " + to_text(lowest) + " to " + to_text(highest) : "no positive value") +
+         (void_share > 0 ? ", and " + percent(void_share) + " void" : "");
+}
+
+std::string describe_entries(const Labels &labels, const std::array<double, 256> &shares)
+{
+  std::vector<std::string> parts;
+  for (std::size_t k = 0; k < labels.entries.size(); ++k)
+    parts.push_back(describe_label(labels.entries[k].name, shares[k], labels.entries[k].factor));
+  return "the labels " + listing(parts, 256);
+}
+
+[[noreturn]] void reject_unnamed(const double value, const std::string &what_it_has)
+{
+  throw InputError("it has the value " + to_text(value, 10) + ", which Problem/Labels does not name. It has " +
+                   what_it_has + ".");
+}
+} // namespace
+
+void FieldRules::check_fits(const FieldShape &of_file, const double bytes_per_cell) const
+{
+  if (count_cells(of_file) > most_field_cells)
+    throw InputError("its grid of " + to_text(of_file) + " cells is beyond the limit of two billion.");
+  if (const double bytes = bytes_per_cell * static_cast<double>(count_cells(of_file)); bytes > most_bytes)
+    throw InputError("its " + to_text(of_file) + " cells need at least " + to_text(bytes / 1e9, 3) +
+                     " GB of memory on each rank, but there are " + to_text(most_bytes / 1e9, 3) + " GB.");
+}
+
+std::string FieldRules::fault_of_factor(const double value) const
+{
+  if (value == 0 && !is_mesh)
+    return "is not a positive number. Void cells need Mesh/Geometry = grid";
+  if (!(value >= 0 && std::isfinite(value)))
+    return is_mesh ? "is neither a positive number nor the zero of a void cell" : "is not a positive number";
+  return "";
+}
+
+ScalarField::ScalarField(const FieldArray &array, const FieldShape &shape, const Labels &labels,
+                         const FieldRules &rules)
+    : shape(shape),
+      layer_size(count_cells(shape) / (shape.size() > 1 ? shape.back() : 1)),
+      codes(count_cells(shape))
+{
+  samples.resize((codes.size() - 1) / sample_step() + 1);
+  if (!encode_values(array, labels, rules))
+    encode_classes(array, labels, rules);
+  for (std::size_t k = 0; !are_many && k < samples.size(); ++k)
+    samples[k] = factor_of_code[codes[k * sample_step()]];
+  for (std::size_t code = 0; code < mask_of_code.size(); ++code)
+    mask_of_code[code] = factor_of_code[code] > 0 ? 0xFF : 0;
+}
+
+void ScalarField::mark_conducting(const std::size_t first, const std::size_t n, const unsigned char bits,
+                                  unsigned char *marks) const
+{
+  const unsigned char *own = &codes[first];
+  for (std::size_t k = 0; k < n; ++k)
+    marks[k] |= mask_of_code[own[k]] & bits;
+}
+
+std::string ScalarField::name_of_cell(std::size_t cell) const
+{
+  std::vector<std::string> indices;
+  for (std::size_t k = 0; k < shape.size(); cell /= shape[k++])
+    indices.push_back((k < 3 ? std::string(1, "xyz"[k]) : "x" + std::to_string(k + 1)) + " = " +
+                      std::to_string(cell % shape[k]));
+  return "the cell " + join(indices, ", ") + ", counted from 0";
+}
+
+double ScalarField::checked_factor(const double value, const std::size_t cell, const FieldRules &rules)
+{
+  if (value > 0 && value < HUGE_VAL)
+  {
+    lowest = std::min(lowest, value);
+    highest = std::max(highest, value);
+  }
+  else if (const std::string fault = rules.fault_of_factor(value); !fault.empty())
+    throw InputError(std::string(rules.has_labels ? "the factor of " : "the value of ") + name_of_cell(cell) +
+                     ", is " + to_text(value) + ", which " + fault + "." +
+                     (rules.has_labels || !(value <= 0) ? "" : " If the values are labels, set Problem/Labels."));
+  return value;
+}
+
+/// Each value gets a code of its own. Returns false if there are too many.
+bool ScalarField::encode_values(const FieldArray &array, const Labels &labels, const FieldRules &rules)
+{
+  Palette palette;
+  try
+  {
+    array.read(0, codes.size(),
+               [&](const CellRun &run)
+               {
+                 unsigned char *target = codes.data();
+                 for (std::size_t k = 0, cell = run.first; k < run.count; ++k, cell += run.stride)
+                 {
+                   const int code = palette.code_of(run.values[k] + 0.0, cell);
+                   if (code < 0)
+                     throw TooManyValues();
+                   target[cell] = code;
+                 }
+               });
+  }
+  catch (const TooManyValues &)
+  {
+    return false;
+  }
+
+  const std::array<double, 256> share_of_code = shares_of(codes);
+  std::map<double, std::size_t> code_of_value;
+  for (std::size_t code = 0; code < palette.values.size(); ++code)
+    if (!std::isnan(palette.values[code]))
+      code_of_value[palette.values[code]] = code;
+  std::vector<std::string> names;
+  names.reserve(code_of_value.size());
+  for (const auto &entry : code_of_value)
+    names.push_back(to_text(entry.first, 10));
+
+  std::array<double, 256> share_of_entry{};
+  for (std::size_t code = 0; code < palette.values.size(); ++code)
+  {
+    const double value = palette.values[code];
+    const std::optional<std::size_t> entry = labels.find(value);
+    if (rules.has_labels && !entry)
+      reject_unnamed(value, "the values " + listing(names, 32));
+    factor_of_code[code] =
+        checked_factor(entry ? labels.entries[*entry].factor : value, palette.first_cells[code], rules);
+    share_of_entry[entry.value_or(0)] += share_of_code[code];
+  }
+
+  constexpr std::size_t most_listed = 12;
+  std::vector<std::string> parts;
+  parts.reserve(code_of_value.size());
+  for (const auto &[value, code] : code_of_value)
+    parts.push_back(rules.has_labels || value == 0
+                        ? describe_label(to_text(value, 10), share_of_code[code], factor_of_code[code])
+                        : to_text(value) + " in " + percent(share_of_code[code]));
+  shares = parts.size() <= most_listed
+               ? (rules.has_labels ? "the labels " : "the values ") + listing(parts, most_listed)
+           : rules.has_labels
+               ? describe_entries(labels, share_of_entry)
+               : describe_range(lowest, highest, code_of_value.count(0) > 0 ? share_of_code[code_of_value[0]] : 0);
+  return true;
+}
+
+/// The code is the entry of the labels, or else whether the value is positive.
+void ScalarField::encode_classes(const FieldArray &array, const Labels &labels, const FieldRules &rules)
+{
+  are_many = !rules.has_labels;
+  const std::size_t step = sample_step();
+  std::optional<double> unnamed;
+  double least = HUGE_VAL, most = -HUGE_VAL;
+  array.read(0, codes.size(),
+             [&](const CellRun &run)
+             {
+               for (std::size_t k = 0, cell = run.first; k < run.count; ++k, cell += run.stride)
+               {
+                 const double value = run.values[k];
+                 least = std::min(least, value);
+                 most = std::max(most, value);
+                 if (cell % step == 0)
+                   samples[cell / step] = value;
+                 if (are_many)
+                   codes[cell] = checked_factor(value, cell, rules) > 0 ? 1 : 0;
+                 else if (const std::optional<std::size_t> entry = labels.find(value))
+                   factor_of_code[codes[cell] = *entry] =
+                       checked_factor(labels.entries[*entry].factor, cell, rules);
+                 else
+                   unnamed = value;
+               }
+             });
+  if (unnamed)
+    reject_unnamed(*unnamed, "more than 256 values, from " + to_text(least, 10) + " to " + to_text(most, 10));
+  if (are_many)
+    factor_of_code[1] = 1;
+  shares =
+      are_many ? describe_range(lowest, highest, shares_of(codes)[0]) : describe_entries(labels, shares_of(codes));
+}
+
+void ScalarField::keep_layers(const FieldArray &array, const std::vector<bool> &is_kept)
+{
+  constexpr auto absent = static_cast<std::size_t>(-1);
+  std::size_t n_kept = 0;
+  for (const bool keeps : is_kept)
+    start_of_layer.push_back(keeps ? layer_size * n_kept++ : absent);
+  kept.resize(layer_size * n_kept);
+  const auto keep = [&](const CellRun &run)
+  {
+    for (std::size_t k = 0, cell = run.first; k < run.count; ++k, cell += run.stride)
+      if (const std::size_t start = start_of_layer[cell / layer_size]; start != absent)
+        kept[start + cell % layer_size] = run.values[k];
+  };
+  for (auto first = is_kept.begin(); (first = std::find(first, is_kept.end(), true)) != is_kept.end();)
+  {
+    const auto end = std::find(first, is_kept.end(), false);
+    array.read(layer_size * (first - is_kept.begin()), layer_size * (end - is_kept.begin()), keep);
+    first = end;
+  }
+}
+
+void ScalarField::copy_factors(const std::size_t first, const std::size_t n, double *factors) const
+{
+  if (are_many)
+    std::copy_n(&kept.at(start_of_layer[first / layer_size]) + first % layer_size, n, factors);
+  else
+    std::transform(&codes[first], &codes[first] + n, factors,
+                   [&](const unsigned char code) { return factor_of_code[code]; });
+}
+} // namespace strata

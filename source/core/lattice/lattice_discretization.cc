@@ -1,0 +1,259 @@
+#include "lattice/lattice_discretization.h"
+
+#include "lattice/cube_assembly.h"
+#include "lattice/lattice_difference_form.h"
+#include "lattice/lattice_load.h"
+#include "lattice/tensor_forms.h"
+
+#include <strata/mesh/box.h>
+#include <strata/multilevel/matrix_level.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace strata
+{
+namespace
+{
+std::vector<NodeGridPtr> make_grids(const LatticeProblem &lattice, const unsigned coarsest, const unsigned finest,
+                                    const Communicator &communicator)
+{
+  std::vector<NodeGridPtr> grids;
+  for (unsigned level = coarsest; level <= finest; ++level)
+    grids.push_back(
+        std::make_shared<NodeGrid>(lattice.box.refined(level), lattice.dirichlet_sides(), communicator));
+  return grids;
+}
+
+Mesh slice_mesh(const LatticeBox &box)
+{
+  BoxDescription slice;
+  slice.type = {std::min(box.dimension(), 3U), box.cells};
+  slice.is_l_shape = box.is_l_shape && box.dimension() <= 3;
+  for (unsigned k = 0; k < slice.type.dimension; ++k)
+  {
+    slice.lower[k] = box.lower[k];
+    slice.upper[k] = box.upper[k];
+    slice.subdivisions[k] = box.n_cubes[k];
+  }
+  return make_box(slice);
+}
+} // namespace
+
+LatticeDiscretization::LatticeDiscretization(const LatticeProblem &lattice, const unsigned refinements,
+                                             const unsigned coarsest_level, const Communicator &communicator)
+    : lattice(std::shared_ptr<void>(), &lattice),
+      coarsest_level(coarsest_level),
+      level_grids(make_grids(lattice, coarsest_level, refinements, communicator)),
+      cube_coefficients(evaluate_on_cubes(lattice.problem.coefficients, level_grids.back()->box(), communicator)),
+      stiffness(make_matrix(level_grids.back())),
+      sparse(
+          [matrix = stiffness]
+          {
+            const auto *tensor = dynamic_cast<const TensorMatrix *>(matrix.get());
+            return tensor != nullptr ? tensor->to_sparse() : std::static_pointer_cast<const SparseMatrix>(matrix);
+          })
+{
+  make_load();
+  const auto least = [](const CubeField &field)
+  { return *std::min_element(field.values.begin(), field.values.end()); };
+  data_range.add_cell({least(cube_coefficients.diffusion), least(cube_coefficients.reaction)});
+}
+
+SparseMatrixPtr LatticeDiscretization::sparse_mass_matrix() const
+{
+  return tensor_form(level_grids.back(), {0, 1})->to_sparse();
+}
+
+Vector LatticeDiscretization::interpolate(const Expression &function) const
+{
+  const NodeGrid &grid = *level_grids.back();
+  Vector values;
+  space().communicator().agree_on_errors(
+      [&] {
+        grid.for_each_unknown([&](const GridIndex &node)
+                              { values.push_back(function.at(grid.box().point(node))); });
+      });
+  return values;
+}
+
+void LatticeDiscretization::assemble_load(const Problem &problem)
+{
+  const auto loaded = std::make_shared<LatticeProblem>(lattice->box, problem);
+  lattice->problem.check_same_operator(loaded->problem);
+  lattice = loaded;
+  make_load();
+}
+
+void LatticeDiscretization::make_load()
+{
+  const BoundaryConditions &boundary = lattice->problem.boundary;
+  load = lattice_load(level_grids.back(), *lattice, &of_source);
+  lifting = {space().zeros(), 0, boundary.has_dirichlet_part() ? 0 : -HUGE_VAL};
+  data_range.forget_fixed_values();
+  if (boundary.has_dirichlet_part() && !boundary.is_homogeneous())
+    subtract_lifting();
+  else if (boundary.has_dirichlet_part())
+    data_range.add_fixed_value(0);
+}
+
+SystemScales LatticeDiscretization::scales() const
+{
+  const Coordinates &sides = lattice->problem.extents;
+  const double of_box = std::accumulate(sides.begin(), sides.end(), 1.0, std::multiplies<>());
+  const double notch = lattice->box.is_l_shape ? std::pow(0.5, lattice->box.dimension()) : 0;
+  return data_range.scales(*this, lattice->problem, of_box * (1 - notch));
+}
+
+std::shared_ptr<const DifferenceForm> LatticeDiscretization::difference_form() const
+{
+  return make_difference_form(*lattice, level_grids.back(), cube_coefficients, stiffness);
+}
+
+std::shared_ptr<const Matrix> LatticeDiscretization::make_matrix(const NodeGridPtr &grid) const
+{
+  const auto &[diffusion, reaction] = cube_coefficients;
+  if (cube_coefficients.are_constant())
+    return tensor_form(grid, {diffusion.values[0], reaction.values[0]});
+  return assemble_by_cubes(*grid, diffusion, reaction);
+}
+
+void LatticeDiscretization::subtract_lifting()
+{
+  const NodeGrid &grid = *level_grids.back();
+  const Communicator &communicator = space().communicator();
+  const auto all_nodes = std::make_shared<NodeGrid>(grid.box(), std::set<int>(), communicator);
+  const std::vector<Side> sides = grid.box().sides();
+  Vector g;
+  double largest = -HUGE_VAL;
+  communicator.agree_on_errors(
+      [&]
+      {
+        all_nodes->for_each_unknown(
+            [&](const GridIndex &node)
+            {
+              const bool is_dirichlet = grid.index(node) < 0;
+              g.push_back(is_dirichlet ? lattice->dirichlet_value(grid.box(), sides, node) : 0);
+              largest = is_dirichlet ? std::max(largest, g.back()) : largest;
+              if (is_dirichlet)
+                data_range.add_fixed_value(g.back());
+            });
+      });
+  Vector product(g.size());
+  make_matrix(all_nodes)->apply(g, product);
+
+  // Both grids give a plane to the same rank.
+  auto entry = lifting.products.begin();
+  grid.for_each_unknown([&](const GridIndex &node)
+                        { *entry++ = product[all_nodes->index(node) - all_nodes->partition()->first()]; });
+  lifting.energy = all_nodes->partition()->dot(g, product);
+  lifting.largest_value = communicator.max(largest);
+  add_scaled(load, -1, lifting.products);
+}
+
+SolutionSummary LatticeDiscretization::summarize(const Vector &x) const
+{
+  return lifting.summarize(matrix(), x);
+}
+
+std::unique_ptr<Hierarchy> LatticeDiscretization::make_hierarchy() const
+{
+  Levels levels;
+  if (!cube_coefficients.are_constant())
+    for (const auto &level : make_matrix_levels())
+      levels.push_back(level);
+  else
+    for (std::size_t l = 0; l < level_grids.size(); ++l)
+      levels.push_back(std::make_shared<TensorLevel>(level_grids[l], l > 0 ? level_grids[l - 1] : nullptr,
+                                                     coarsest_level + l, cube_coefficients));
+  return std::make_unique<Hierarchy>(std::move(levels));
+}
+
+std::vector<std::shared_ptr<const MatrixLevel>> LatticeDiscretization::make_matrix_levels() const
+{
+  std::vector<std::shared_ptr<const MatrixLevel>> levels(level_grids.size());
+  Lazy<SparseMatrix> level_matrix = sparse;
+  for (std::size_t l = levels.size(); l-- > 0;)
+  {
+    const NodeGridPtr &grid = level_grids[l];
+    const SparseMatrixPtr prolongation = l > 0 ? GridTransfer(level_grids[l - 1], grid).to_sparse() : nullptr;
+    levels[l] = std::make_shared<MatrixLevel>(
+        grid->partition(), level_matrix, prolongation,
+        std::make_shared<GridGeometry>(grid, coarsest_level + l, l == 0, cube_coefficients.diffusion));
+    level_matrix = lazy_galerkin_product(level_matrix, prolongation);
+  }
+  return levels;
+}
+
+NodeValues LatticeDiscretization::node_values(const Vector &x) const
+{
+  const NodeGrid &grid = *level_grids.back();
+  const IndexBox slab = grid.own_planes_and_neighbours();
+  return [this, &grid, slab, values = grid.gather(x, slab), sides = grid.box().sides()](const GridIndex &node) {
+    return grid.index(node) >= 0 ? values[slab.offset(node)] : lattice->dirichlet_value(grid.box(), sides, node);
+  };
+}
+
+void LatticeDiscretization::for_each_piece(const Vector &x, const PieceVisitor &visit) const
+{
+  const NodeGrid &grid = *level_grids.back();
+  const LatticeBox &box = grid.box();
+  SolutionPiece piece{slice_mesh(box), {}};
+  const auto locate = [&](const Point &point, const bool is_node)
+  {
+    GridIndex at(box.dimension());
+    for (unsigned k = 0; k < at.size(); ++k)
+      at[k] = k < 3 ? static_cast<int>((point[k] - box.lower[k]) / box.width(k) + (is_node ? 0.5 : 0))
+                    : (box.n_cubes[k] - (is_node ? 0 : 1)) / 2;
+    return at;
+  };
+
+  const NodeValues u = node_values(x);
+  const Communicator &communicator = space().communicator();
+  communicator.agree_on_errors(
+      [&]
+      {
+        for (const Point &vertex : piece.mesh.vertices)
+        {
+          const GridIndex node = locate(vertex, true);
+          piece.values.push_back(grid.is_mine(node) ? u(node) : 0);
+        }
+      });
+  communicator.sum_in_place(piece.values.data(), piece.values.size());
+  communicator.agree_on_errors(
+      [&]
+      {
+        if (!communicator.is_root())
+          return;
+        for (std::size_t c = 0; c < piece.mesh.n_cells(); ++c)
+          piece.diffusion.push_back(cube_coefficients.diffusion.at(locate(piece.mesh.cell(c).centre(), false)));
+        visit(piece);
+      });
+}
+
+ErrorNorms LatticeDiscretization::errors(const Vector &x, const Problem &problem) const
+{
+  const NodeGrid &grid = *level_grids.back();
+  const LatticeBox &box = grid.box();
+  if (box.dimension() <= 3)
+    return Discretization::errors(x, problem);
+
+  // A point costs 2^d nodes for Q1.
+  const unsigned bits = box.has_simplices() ? 18 : std::clamp(26 - static_cast<int>(box.dimension()), 10, 18);
+  const LatticeRule own_points = [&](const PointVisitor &visit)
+  {
+    sampling_rule(box, box.cubes(), std::size_t{1} << bits)(
+        [&](const GridIndex &cube, const Coordinates &reference, const double weight)
+        {
+          if (grid.is_mine(cube))
+            visit(cube, reference, weight);
+        });
+  };
+  const Expression &exact = problem.exact_solution.value();
+  return lattice_errors(
+             box, {node_values(x)}, [&](const Coordinates &point) { return exact.at(point); }, own_points,
+             problem.is_singular(), space().communicator())
+      .front();
+}
+} // namespace strata

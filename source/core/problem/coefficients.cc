@@ -1,0 +1,235 @@
+#include <strata/problem/coefficients.h>
+
+#include <strata/base/text.h>
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <numeric>
+
+namespace strata
+{
+namespace
+{
+/// The centres of the n^d cubes or Freudenthal simplices that fill the reference cell.
+std::vector<Point> sample_points(const CellType type, const unsigned n)
+{
+  const unsigned dimension = type.dimension;
+  std::vector<Point> points;
+  for (unsigned cube = 0; cube < std::pow(n, dimension); ++cube)
+  {
+    const std::array<unsigned, 3> corner{cube % n, cube / n % n, cube / (n * n)};
+    std::vector<unsigned> order(dimension);
+    std::iota(order.begin(), order.end(), 1);
+    do
+    {
+      Point x{};
+      for (unsigned d = 0; d < dimension; ++d)
+        x[d] = (corner[d] + (type.is_cube() ? 0.5 : order[d] / (dimension + 1.0))) / n;
+      if (type.is_cube())
+        points.push_back(x);
+      else if (x[0] >= x[1] && x[1] >= x[2]) // The simplex x >= y >= z, mapped onto the unit simplex.
+        points.push_back({x[0] - x[1], x[1] - x[2], x[2]});
+    } while (!type.is_cube() && std::next_permutation(order.begin(), order.end()));
+  }
+  return points;
+}
+
+void add_share(CellCoefficients &mean, const CellCoefficients &value, const std::size_t n_values)
+{
+  mean.diffusion += value.diffusion / static_cast<double>(n_values);
+  mean.reaction += value.reaction / static_cast<double>(n_values);
+}
+
+bool is_diagonal(const CoefficientTensor &tensor)
+{
+  return tensor.entries[3] == 0 && tensor.entries[4] == 0 && tensor.entries[5] == 0;
+}
+} // namespace
+
+Coefficients::Coefficients(CoefficientData given, const Domain &domain)
+    : data(std::move(given)),
+      dimension(domain.type.dimension),
+      kind(std::max(data.diffusion.kind(dimension), data.kind_of_factors))
+{
+  data.material_factors.resize(std::max<std::size_t>(domain.materials.n_labels(), 1));
+  check_constants();
+
+  material_ids.resize(data.material_factors.size());
+  std::vector<std::size_t> fewest(material_ids.size(), no_index);
+  for (const auto &[id, labels] : domain.materials.members())
+    for (const Label label : labels)
+      if (labels.size() < fewest[label])
+      {
+        fewest[label] = labels.size();
+        material_ids[label] = id;
+      }
+  if (data.field && !field.emplace(data.field, domain).is_scalar())
+    kind = TensorKind::diagonal;
+  const std::vector<Expression> &entries = data.diffusion.entries;
+  is_constant_by_material = !field && !data.reaction.uses_position() && !data.capacity.uses_position() &&
+                            std::none_of(entries.begin(), entries.end(), std::mem_fn(&Expression::uses_position));
+  if (!are_constant_by_material())
+    samples_per_direction = data.n_samples;
+  if (samples_per_direction > 1 && domain.type.dimension <= 3)
+    samples = sample_points(domain.type, samples_per_direction);
+}
+
+void Coefficients::check_constants() const
+{
+  const Coordinates anywhere(std::max(dimension, 3U));
+  const std::vector<Expression> &entries = data.diffusion.entries;
+  if (std::all_of(entries.begin(), entries.end(), std::mem_fn(&Expression::is_constant)))
+    checked_tensor(anywhere.data());
+
+  for (Label material = 0; material < data.material_factors.size(); ++material)
+    if (!is_void(material) && data.reaction.on(material).is_constant() && data.capacity.on(material).is_constant())
+      reaction_of(anywhere.data(), material);
+}
+
+bool Coefficients::depend_on_time() const
+{
+  const std::vector<Expression> &entries = data.diffusion.entries;
+  return data.reaction.uses_time() ||
+         std::any_of(entries.begin(), entries.end(), std::mem_fn(&Expression::uses_time));
+}
+
+double Coefficients::capacity_of(const double *coordinates, const Label material) const
+{
+  const double value = data.capacity.on(material).at(coordinates);
+  if (!(value >= 1e-100 && value <= 1e100))
+    data.capacity.on(material).reject_value(value, coordinates,
+                                            value <= 0 ? "must be positive" : "must lie between 1e-100 and 1e100");
+  return value;
+}
+
+double Coefficients::reaction_of(const double *coordinates, const Label material) const
+{
+  const double value = data.reaction.on(material).at(coordinates);
+  if (value < 0)
+    data.reaction.on(material).reject_value(value, coordinates, "must not be negative");
+  return data.step_weight > 0 ? value + data.step_weight * capacity_of(coordinates, material) : value;
+}
+
+CoefficientTensor Coefficients::checked_tensor(const double *coordinates) const
+{
+  const CoefficientTensor tensor = data.diffusion.at(coordinates, dimension);
+  if (tensor.is_positive_definite())
+    return tensor;
+  const std::vector<Expression> &entries = data.diffusion.entries;
+  if (entries.size() == 1)
+    entries.front().reject_value(tensor.entries[0], coordinates, "must be positive");
+  std::vector<std::string> values;
+  values.reserve(entries.size());
+  for (const Expression &entry : entries)
+    values.push_back(to_text(entry.at(coordinates)));
+  const bool varies = std::any_of(entries.begin(), entries.end(), std::mem_fn(&Expression::uses_position));
+  entries.front().origin.reject(
+      "the tensor is (" + join(values, ", ") + ") " +
+      (varies ? "at " + to_text({coordinates[0], coordinates[1], coordinates[2]}, dimension) : "everywhere") +
+      ", which is not positive definite.");
+}
+
+CellTerms Coefficients::anisotropic_terms(const Point *points, const std::size_t n_points,
+                                          const Label material) const
+{
+  const CoefficientTensor &factor = data.material_factors[material];
+  CellTerms mean{{0, 0}, {{}}};
+  for (const Point *point = points; point != points + n_points; ++point)
+  {
+    // Where one of the two has entries off its diagonal, the other is a scalar.
+    const CoefficientTensor own = checked_tensor(point->data());
+    const auto share = [&](const unsigned k)
+    { return (field ? field->at(point->data(), k < dimension ? k : 0) : 1) / static_cast<double>(n_points); };
+    for (unsigned k = 0; k < own.entries.size(); ++k)
+      mean.anisotropy.entries[k] += share(k) * (k < 3              ? own.entries[k] * factor.entries[k]
+                                                : is_diagonal(own) ? own.entries[0] * factor.entries[k]
+                                                                   : own.entries[k] * factor.entries[0]);
+    mean.scalars.reaction += reaction_of(point->data(), material) / static_cast<double>(n_points);
+  }
+  mean.anisotropy.entries[2] = dimension == 3 ? mean.anisotropy.entries[2] : 1;
+  for (unsigned d = 0; d < dimension; ++d)
+    in_range({mean.anisotropy.entries[d], 0}, points->data());
+  mean.scalars.diffusion = mean.anisotropy.normalize(dimension);
+  return mean;
+}
+
+CellTerms Coefficients::terms_at(const Point &point, const Label material) const
+{
+  return is_anisotropic() ? anisotropic_terms(&point, 1, material) : CellTerms{at_point(point, material)};
+}
+
+CellTerms Coefficients::terms_on_cell(const Cell &cell, const Label material) const
+{
+  if (!is_anisotropic())
+    return {on_cell(cell, material)};
+  if (samples.empty())
+    return terms_at(cell.centre(), material);
+  std::vector<Point> points(samples.size());
+  std::transform(samples.begin(), samples.end(), points.begin(),
+                 [&](const Point &sample) { return cell.map(sample); });
+  return anisotropic_terms(points.data(), points.size(), material);
+}
+
+double Coefficients::capacity_on_cell(const Cell &cell, const Label material) const
+{
+  if (samples.empty() || !data.capacity.uses_position())
+    return capacity_at(cell.centre(), material);
+  double sum = 0;
+  for (const Point &sample : samples)
+    sum += capacity_at(cell.map(sample), material);
+  return sum / static_cast<double>(samples.size());
+}
+
+CellCoefficients Coefficients::at(const double *coordinates, const Label material) const
+{
+  const Expression &scalar = data.diffusion.entries.front();
+  const double value = scalar.at(coordinates);
+  if (value <= 0)
+    scalar.reject_value(value, coordinates, "must be positive");
+  return {value * (data.material_factors[material].entries[0] * (field ? field->at(coordinates) : 1)),
+          reaction_of(coordinates, material)};
+}
+
+CellCoefficients Coefficients::in_range(const CellCoefficients &value, const double *coordinates) const
+{
+  // Beyond this range the squares in a norm overflow or vanish.
+  if (!(value.diffusion >= 1e-100 && value.diffusion <= 1e100))
+    data.diffusion.entries.front().reject_value(value.diffusion, coordinates,
+                                                "must lie between 1e-100 and 1e100, with its factors");
+  return value;
+}
+
+CellCoefficients Coefficients::at_point(const Point &point, const Label material) const
+{
+  return is_anisotropic() ? anisotropic_terms(&point, 1, material).scalars
+                          : in_range(at(point.data(), material), point.data());
+}
+
+CellCoefficients Coefficients::on_cell(const Cell &cell, const Label material) const
+{
+  if (samples.empty())
+    return at_point(cell.centre(), material);
+  if (is_anisotropic())
+    return terms_on_cell(cell, material).scalars;
+  CellCoefficients mean{0, 0};
+  for (const Point &sample : samples)
+    add_share(mean, at(cell.map(sample).data(), material), samples.size());
+  return in_range(mean, cell.centre().data());
+}
+
+CellCoefficients Coefficients::on_box(const Coordinates &lower, const Coordinates &widths) const
+{
+  const unsigned n = samples_per_direction;
+  const auto n_samples = static_cast<std::size_t>(n == 1 ? 1 : std::pow(n, lower.size()));
+  CellCoefficients mean{0, 0};
+  Coordinates point = lower;
+  for (std::size_t sample = 0; sample < n_samples; ++sample)
+  {
+    for (std::size_t k = 0, rest = sample; k < point.size(); ++k, rest /= n)
+      point[k] = lower[k] + widths[k] * (static_cast<double>(rest % n) + 0.5) / n;
+    add_share(mean, at(point.data(), 0), n_samples);
+  }
+  return in_range(mean, point.data());
+}
+} // namespace strata

@@ -1,0 +1,202 @@
+#include <strata/base/text.h>
+#include <strata/problem/problem.h>
+
+#include <algorithm>
+#include <functional>
+
+namespace strata
+{
+namespace
+{
+/// What a connected piece of a mesh has.
+struct PieceData
+{
+  bool has_dirichlet_face = false;
+  /// By that, a Robin face or a reaction.
+  bool is_held = false;
+  bool is_driven = false;
+};
+
+std::vector<PieceData> data_of_pieces(const Problem &problem, const Mesh &mesh,
+                                      const std::vector<MeshIndex> &pieces)
+{
+  std::vector<PieceData> data(*std::max_element(pieces.begin(), pieces.end()) + 1);
+  for (const BoundaryFace &face : mesh.boundary)
+  {
+    PieceData &piece = data[pieces[face.cell]];
+    piece.has_dirichlet_face =
+        piece.has_dirichlet_face || problem.boundary.dirichlet_entry(face.label) != not_dirichlet;
+    piece.is_held = piece.is_held || piece.has_dirichlet_face || problem.boundary.robin(face.label) != nullptr;
+    piece.is_driven = piece.is_driven || problem.boundary.flux(face.label) != nullptr;
+  }
+  for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+  {
+    PieceData &piece = data[pieces[c]];
+    piece.is_held = piece.is_held || problem.coefficients.has_reaction_on(mesh.cell_materials[c]);
+    piece.is_driven = piece.is_driven || !problem.source.on(mesh.cell_materials[c]).is_zero();
+  }
+  return data;
+}
+
+/// Each piece of the mesh that nothing holds adds a constant to the kernel. That is rejected unless it is the
+/// whole mesh.
+void survey_pieces(Problem &problem, const Mesh &mesh)
+{
+  const std::vector<MeshIndex> pieces = connected_components(mesh);
+  const std::vector<PieceData> data = data_of_pieces(problem, mesh, pieces);
+  for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+    if (problem.coefficients.is_void(mesh.cell_materials[c]))
+      problem.origins.materials.reject("the mesh has cells of a void material. Take them out with solved_part().");
+    else if (!data[pieces[c]].is_held && !(problem.is_singular() && data.size() == 1))
+      problem.origins.dirichlet.reject(
+          (data.size() == 1
+               ? std::string("the mesh")
+               : "the mesh falls into " + std::to_string(data.size()) + " pieces, and the one around " +
+                     to_text(mesh.cell(c).centre(), mesh.type.dimension)) +
+          " has no Dirichlet part. Give it one or a Robin part, or set Problem/Reaction.");
+  problem.n_pieces = data.size();
+  problem.has_floating_piece = !std::all_of(data.begin(), data.end(), std::mem_fn(&PieceData::has_dirichlet_face));
+}
+
+void forget_lost_labels(Problem &problem, const Mesh &mesh)
+{
+  std::vector<bool> is_used(mesh.boundary_parts.n_labels(), false);
+  for (const BoundaryFace &face : mesh.boundary)
+    is_used[face.label] = true;
+  for (Label label = 0; label < is_used.size(); ++label)
+    if (!is_used[label])
+    {
+      problem.boundary.forget(label);
+      problem.lost_labels.push_back(label);
+    }
+}
+
+Domain with_parts_of(const Mesh &mesh, Domain domain)
+{
+  domain.boundary_parts = mesh.boundary_parts;
+  return domain;
+}
+
+/// Returns whether there is any face on it.
+bool exempt_axis(Mesh &mesh, const Setting &coordinates)
+{
+  const BoundingBox box = bounding_box(mesh.vertices);
+  const double rounding = 1e-7 * (box.upper[0] - box.lower[0]);
+  const auto check = [&](const Point &point)
+  {
+    if (point[0] < -rounding)
+      coordinates.reject(
+          "x is the radius of an axisymmetric problem and must not be negative, but the mesh reaches " +
+          to_text(point, 2) + ".");
+  };
+  std::for_each(mesh.vertices.begin(), mesh.vertices.end(), check);
+  bool has_axis = false;
+  for (BoundaryFace &face : mesh.boundary)
+  {
+    const Cell side = reference_cell(mesh.type).face(face.face);
+    const CurvedCell cell = mesh.curved_cell(face.cell);
+    double furthest = 0;
+    for (const double along : {0.0, 0.25, 0.5, 0.75, 1.0})
+    {
+      const Point point = cell.map(side.map({along, 0, 0}));
+      check(point);
+      furthest = std::max(furthest, point[0]);
+    }
+    if (furthest <= rounding)
+      face.label = mesh.boundary_parts.exempt_label(std::vector(mesh.boundary_parts.ids_of(face.label)));
+    has_axis = has_axis || furthest <= rounding;
+  }
+  return has_axis;
+}
+
+std::optional<Mesh> without_idle_pieces(const Mesh &mesh, const DataOnDomain &posed, const Domain &whole,
+                                        std::vector<std::string> &notes)
+{
+  const std::vector<MeshIndex> pieces = connected_components(mesh);
+  if (*std::max_element(pieces.begin(), pieces.end()) == 0)
+    return std::nullopt;
+  const std::vector<PieceData> data = data_of_pieces({posed, with_parts_of(mesh, whole)}, mesh, pieces);
+  const auto is_idle = [](const PieceData &piece) { return !piece.is_held && !piece.is_driven; };
+  const auto n_idle = std::count_if(data.begin(), data.end(), is_idle);
+  if (n_idle == 0 || std::none_of(data.begin(), data.end(), std::mem_fn(&PieceData::is_held)))
+    return std::nullopt;
+  notes.push_back(
+      std::to_string(n_idle) + " of the " + counted(data.size(), "piece") + " of the mesh " +
+      (n_idle == 1 ? "floats with nothing to drive it, and is" : "float with nothing to drive them, and are") +
+      " left out");
+  std::vector<bool> is_kept(pieces.size());
+  std::transform(pieces.begin(), pieces.end(), is_kept.begin(),
+                 [&](const MeshIndex piece) { return !is_idle(data[piece]); });
+  return sub_mesh(mesh, is_kept);
+}
+} // namespace
+
+std::optional<Mesh> solved_part(const Mesh &mesh, const DataOnDomain &posed, std::vector<std::string> &notes)
+{
+  const Domain whole = domain_of(mesh);
+  const Problem problem(posed, whole);
+  std::optional<Mesh> part;
+  std::vector<bool> is_kept(mesh.n_cells());
+  std::transform(mesh.cell_materials.begin(), mesh.cell_materials.end(), is_kept.begin(),
+                 [&](const Label material) { return !problem.coefficients.is_void(material); });
+  if (const std::size_t n_void = std::count(is_kept.begin(), is_kept.end(), false); n_void == mesh.n_cells())
+    problem.origins.materials.reject("all materials are void, so nothing is left to solve on.");
+  else if (n_void > 0)
+    part = sub_mesh(mesh, is_kept);
+
+  if (problem.coefficients.is_axisymmetric() &&
+      exempt_axis(part ? *part : part.emplace(mesh), problem.origins.coordinates))
+    notes.emplace_back("the axis x = 0 is no boundary of the body, so 'all' leaves it out");
+  std::optional<Mesh> smaller = without_idle_pieces(part ? *part : mesh, posed, whole, notes);
+  return smaller ? std::move(smaller) : std::move(part);
+}
+
+Problem::Problem(ProblemData data, const Domain &domain)
+    : origins(std::move(data.origins)),
+      dimension(domain.type.dimension),
+      clock(data.clock),
+      coefficients(std::move(data.coefficients), domain),
+      source(std::move(data.source)),
+      boundary(std::move(data.boundary), domain.boundary_parts.n_labels(), clock),
+      exact_solution(std::move(data.exact_solution)),
+      has_floating_piece(!boundary.has_dirichlet_part()),
+      materials(domain.materials),
+      boundary_parts(domain.boundary_parts)
+{
+  if (coefficients.is_axisymmetric() && domain.type.dimension != 2)
+    origins.coordinates.reject(
+        "an axisymmetric problem is posed on its section in 2 dimensions, but the mesh has " +
+        std::to_string(domain.type.dimension) + ". Use cartesian.");
+  for (std::size_t d = 0; d < domain.lower.size(); ++d)
+    extents.push_back(domain.upper[d] - domain.lower[d]);
+}
+
+Problem::Problem(const DataOnDomain &data, const Mesh &mesh) : Problem(data, mesh, domain_of(mesh)) {}
+
+Problem::Problem(const DataOnDomain &data, const Mesh &mesh, const Domain &whole)
+    : Problem(data, with_parts_of(mesh, whole))
+{
+  forget_lost_labels(*this, mesh);
+  survey_pieces(*this, mesh);
+}
+
+void Problem::check_same_operator(const Problem &other) const
+{
+  for (const auto key :
+       {&ProblemOrigins::coefficient, &ProblemOrigins::materials, &ProblemOrigins::reaction,
+        &ProblemOrigins::coefficient_file, &ProblemOrigins::coefficient_grid, &ProblemOrigins::coefficient_type,
+        &ProblemOrigins::labels, &ProblemOrigins::crop, &ProblemOrigins::capacity})
+    if ((other.origins.*key).value != (origins.*key).value)
+      (other.origins.*key).reject("a new load cannot change the matrix. Make a new discretization.");
+  const CoefficientData &own = coefficients.given(), &others = other.coefficients.given();
+  if (others.n_samples != own.n_samples)
+    throw InputError("a new load cannot change Problem/Coefficient samples. Make a new discretization.");
+  if (others.is_axisymmetric != own.is_axisymmetric || others.step_weight != own.step_weight)
+    throw InputError("a new load cannot change the coordinates or the time step. Make a new discretization.");
+  if (!boundary.has_same_transfer(other.boundary))
+    other.origins.robin.reject(
+        "a new load must have the same alpha on the same parts. Make a new discretization.");
+  if (!boundary.has_same_dirichlet_parts(other.boundary))
+    other.origins.dirichlet.reject("a new load must name the same parts, in the same order.");
+}
+} // namespace strata

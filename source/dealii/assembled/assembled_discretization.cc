@@ -1,0 +1,401 @@
+// The reference backend, in the stages of a deal.II program: a triangulation (forest.h, dof_mesh.h), DoFs and
+// constraints (element_space.h), the matrix and the load (assembly.h), and the levels. Only this file knows all of
+// them, and it hides the dimension from the rest of strata.
+
+#include <strata/assembled/assembled_discretization.h>
+
+#include "dealii/assembled/assembly.h"
+#include "dealii/assembled/derived_levels.h"
+#include "dealii/assembled/element_integrals.h"
+#include "dealii/assembled/forest.h"
+#include "dealii/assembled/marking.h"
+#include "mesh/lagrange_nodes.h"
+
+#include <deal.II/dofs/dof_accessor.h>
+#include <deal.II/fe/fe_values.h>
+
+#include <numeric>
+
+namespace strata
+{
+namespace
+{
+/// A triangulation and the elements on it.
+template <int dim>
+struct Elements
+{
+  Elements(const DiscretizationInput &input, const bool is_adaptive)
+  {
+    if constexpr (dim > 1)
+      if (is_adaptive)
+        adaptive = make_adaptive_forest<dim>(input);
+    if (!adaptive)
+      uniform = make_dof_mesh<dim>(input);
+  }
+
+  const dealii::Triangulation<dim> &triangulation() const
+  {
+    return adaptive ? *adaptive : uniform->dof_handler().get_triangulation();
+  }
+
+  void distribute_dofs(const DiscretizationInput &input, const unsigned degree, const BoundaryConditions &boundary)
+  {
+    if (uniform && degree == 1) // The levels have these DoFs already.
+      space = std::make_unique<ElementSpace<dim>>(
+          std::shared_ptr<const dealii::DoFHandler<dim>>(uniform, &uniform->dof_handler()), boundary,
+          input.communicator);
+    else // Straight cells would hold back a higher degree, and leave gaps at hanging nodes.
+      space = std::make_unique<ElementSpace<dim>>(
+          triangulation(), input.coarse_mesh.type, degree, boundary, input.communicator,
+          input.coarse_mesh.bulges ? std::optional(CurvedGeometry<dim>(input.coarse_mesh, input.refinements))
+                                   : std::nullopt);
+  }
+
+  DofSystem<dim> with_matrix(const SparseMatrixPtr &matrix) const
+  {
+    return {space->dof_handler(), space->free_dofs(), matrix};
+  }
+
+  /// The level of a higher degree on a uniform mesh.
+  DegreeLevel degree_level(const SparseMatrixPtr &matrix) const
+  {
+    VertexValues values(triangulation().n_vertices(), 1);
+    values.partition = uniform->partition();
+    for (const auto &cell : uniform->dof_handler().active_cell_iterators())
+      for (unsigned v = 0; cell->is_locally_owned() && v < cell->n_vertices(); ++v)
+        if (!values.has_terms(cell->vertex_index(v)))
+          values.add(cell->vertex_index(v), {uniform->node(cell->vertex_dof_index(v, 0)), 1});
+    return make_degree_level(with_matrix(matrix), values);
+  }
+
+  /// This rank's cells, and the DoF at each of their vertices.
+  Mesh own_cells(DofIndices &vertex_dofs) const
+  {
+    Mesh cells{cell_type_of(space->dof_handler().get_fe())};
+    std::vector<MeshIndex> own_vertex(triangulation().n_vertices(), no_index);
+    for (const auto &cell : space->dof_handler().active_cell_iterators())
+    {
+      if (!cell->is_locally_owned())
+        continue;
+      for (const unsigned v : cell->vertex_indices())
+      {
+        MeshIndex &vertex = own_vertex[cell->vertex_index(v)];
+        if (vertex == no_index)
+        {
+          vertex = cells.vertices.size();
+          cells.vertices.push_back(to_point(cell->vertex(v)));
+          vertex_dofs.push_back(cell->vertex_dof_index(v, 0));
+        }
+        cells.cell_vertices.push_back(vertex);
+      }
+      cells.cell_materials.push_back(cell->material_id());
+    }
+    return cells;
+  }
+
+  SolutionPiece make_piece(const Vector &x) const
+  {
+    const dealii::FiniteElement<dim> &element = space->dof_handler().get_fe();
+    const Vector u = space->dof_values(x);
+    DofIndices vertex_dofs;
+    SolutionPiece piece{own_cells(vertex_dofs), {}, {}, element.degree};
+    if (element.degree == 1)
+    {
+      for (const dealii::types::global_dof_index dof : vertex_dofs)
+        piece.values.push_back(u[space->relevant_dofs().index_within_set(dof)]);
+      return piece;
+    }
+
+    // ParaView's nodes are evenly spaced, and deal.II's are not.
+    const std::vector<Point> nodes = lagrange_nodes(piece.mesh.type, element.degree);
+    std::vector<std::vector<double>> shape_values(nodes.size());
+    for (std::size_t node = 0; node < nodes.size(); ++node)
+      for (unsigned i = 0; i < element.n_dofs_per_cell(); ++i)
+        shape_values[node].push_back(element.shape_value(i, from_point<dim>(nodes[node])));
+    std::vector<double> cell_u;
+    dealii::FEValues<dim> at_centre(space->mapping(), element, gauss_rule<dim>(piece.mesh.type.is_cube(), 1),
+                                    dealii::update_gradients);
+    for (const auto &cell : space->dof_handler().active_cell_iterators())
+    {
+      if (!cell->is_locally_owned())
+        continue;
+      space->get_cell_values(cell, u, cell_u);
+      at_centre.reinit(cell);
+      Point &gradient = piece.gradients.emplace_back();
+      for (unsigned i = 0; i < cell_u.size(); ++i)
+        add_scaled(gradient, cell_u[i], to_point(dealii::Point<dim>(at_centre.shape_grad(i, 0))));
+      const CurvedCell geometry = space->geometry(cell);
+      for (std::size_t node = 0; node < nodes.size(); ++node)
+      {
+        piece.nodes.push_back(geometry.map(nodes[node]));
+        piece.values.push_back(std::inner_product(cell_u.begin(), cell_u.end(), shape_values[node].begin(), 0.0));
+      }
+    }
+    return piece;
+  }
+
+  std::uint64_t mark([[maybe_unused]] const Vector &x, [[maybe_unused]] const Problem &problem,
+                     [[maybe_unused]] const Marking &marking) const
+  {
+    if constexpr (dim > 1)
+      if (adaptive)
+        return flag_cells(*space, x, problem, marking);
+    return 0;
+  }
+
+  void refine(const DiscretizationInput &input)
+  {
+    space.reset();
+    adaptive->execute_coarsening_and_refinement();
+    CurvedGeometry<dim>(input.coarse_mesh, input.refinements).place_vertices(*adaptive);
+  }
+
+  /// One of the two is null. A uniform mesh has level DoFs, and an adaptive one gets its levels from its tree.
+  std::shared_ptr<const DofMesh<dim>> uniform;
+  std::unique_ptr<dealii::Triangulation<dim>> adaptive;
+  std::unique_ptr<ElementSpace<dim>> space;
+};
+
+using AnyElements = std::variant<Elements<1>, Elements<2>, Elements<3>>;
+
+AnyElements make_elements(const DiscretizationInput &input, const bool is_adaptive)
+{
+  if (is_adaptive && !input.coarse_mesh.type.is_cube() && input.coarse_mesh.type.dimension > 1)
+    throw InputError("simplices are refined uniformly only. Use quadrilaterals or hexahedra.");
+  if (input.coarse_mesh.type.dimension == 1)
+    return Elements<1>(input, is_adaptive);
+  if (input.coarse_mesh.type.dimension == 2)
+    return Elements<2>(input, is_adaptive);
+  return Elements<3>(input, is_adaptive);
+}
+} // namespace
+
+struct AssembledDiscretization::State
+{
+  /// Calls a function with the elements, whichever dimension they have.
+  template <typename Function>
+  auto with_elements(const Function &function)
+  {
+    return std::visit(function, elements);
+  }
+
+  AnyElements elements;
+  /// That of the latest load.
+  const Problem *problem;
+  AnyDofMesh dof_mesh = {};
+  BlockSystem system = {};
+};
+
+AssembledDiscretization::AssembledDiscretization(const DiscretizationInput &input, const unsigned degree,
+                                                 const bool is_adaptive)
+    : discretization_input(input),
+      element_degree(degree),
+      is_mesh_adaptive(is_adaptive && input.coarse_mesh.type.dimension > 1),
+      state(std::make_shared<State>(State{make_elements(input, is_adaptive), &input.problem}))
+{
+  state->with_elements([&](const auto &elements) { state->dof_mesh = elements.uniform; });
+  assemble();
+}
+
+void AssembledDiscretization::assemble()
+{
+  state->with_elements(
+      [&](auto &elements)
+      {
+        elements.distribute_dofs(input(), degree(), state->problem->boundary);
+        state->system.blocks = assemble_operator(*elements.space, input().problem, BilinearForm::energy);
+        if (input().problem.is_transient())
+          state->system.capacity = assemble_operator(*elements.space, input().problem, BilinearForm::capacity);
+      });
+  assemble_load(*state->problem);
+}
+
+void AssembledDiscretization::assemble_load(const Problem &problem)
+{
+  input().problem.check_same_operator(problem);
+  state->with_elements(
+      [&](const auto &elements)
+      {
+        AssembledSources sources = assemble_sources(
+            *elements.space, elements.space->boundary_faces(input().coarse_mesh, input().refinements), problem,
+            state->system.blocks);
+        elements.space->set_dirichlet_values(problem.boundary);
+        state->system.set_load(std::move(sources), elements.space->dirichlet_values());
+      });
+  state->problem = &problem;
+}
+
+std::optional<double> AssembledDiscretization::total_source() const
+{
+  return input().communicator.sum(state->system.sources.of_source);
+}
+
+const Vector &AssembledDiscretization::rhs() const
+{
+  return state->system.rhs;
+}
+
+SparseMatrixPtr AssembledDiscretization::sparse_matrix() const
+{
+  return state->system.blocks.matrix;
+}
+
+SparseMatrixPtr AssembledDiscretization::sparse_mass_matrix() const
+{
+  return state->with_elements(
+      [&](const auto &elements)
+      { return assemble_operator(*elements.space, input().problem, BilinearForm::mass).matrix; });
+}
+
+Vector AssembledDiscretization::mean_weights() const
+{
+  return state->system.blocks.basis_integrals;
+}
+
+SystemScales AssembledDiscretization::scales() const
+{
+  return state->system.blocks.range.scales(*this, input().problem, state->system.blocks.volume);
+}
+
+std::shared_ptr<const DifferenceForm> AssembledDiscretization::difference_form() const
+{
+  return state->system.difference_form();
+}
+
+const AssembledDiscretization::AnyDofMesh &AssembledDiscretization::dof_mesh() const
+{
+  if (is_adaptive())
+    throw InputError("an adaptive mesh has no uniform levels. Use make_hierarchy().");
+  return state->dof_mesh;
+}
+
+std::shared_ptr<const LevelMeshes> AssembledDiscretization::make_level_meshes(const unsigned coarsest) const
+{
+  return std::visit([&](const auto &dofs) { return dofs->make_levels(coarsest); }, dof_mesh());
+}
+
+std::vector<std::shared_ptr<const MatrixLevel>>
+AssembledDiscretization::make_levels(const std::shared_ptr<const LevelMeshes> &meshes) const
+{
+  auto levels = make_all_levels(meshes);
+  levels.resize(meshes->finest - meshes->coarsest + 1);
+  return levels;
+}
+
+std::vector<std::shared_ptr<const MatrixLevel>>
+AssembledDiscretization::make_all_levels(const std::shared_ptr<const LevelMeshes> &meshes) const
+{
+  if (degree() == 1)
+    return make_problem_levels(meshes, input(), Lazy<SparseMatrix>::of(sparse_matrix()));
+  const auto top =
+      state->with_elements([&](const auto &elements) { return elements.degree_level(sparse_matrix()); });
+  auto levels =
+      make_problem_levels(meshes, input(), Lazy<SparseMatrix>([top] { return top.linear->shared_stiffness(); }));
+  levels.push_back(top.level);
+  return levels;
+}
+
+std::vector<std::shared_ptr<const MatrixLevel>> AssembledDiscretization::make_matrix_levels() const
+{
+  if (is_adaptive())
+    return {};
+  return make_all_levels(make_level_meshes(input().coarsest_level));
+}
+
+std::unique_ptr<Hierarchy> AssembledDiscretization::make_hierarchy() const
+{
+  if (const auto levels = make_matrix_levels(); !levels.empty())
+    return std::make_unique<Hierarchy>(Levels(levels.begin(), levels.end()));
+  const CellWeight omega = [&coefficients = input().problem.coefficients](const Cell &cell, const Label material)
+  { return coefficients.on_cell(cell, material).diffusion * coefficients.turn_at(cell.centre()); };
+  return state->with_elements(
+      [&](const auto &elements)
+      {
+        return derive_hierarchy(elements.with_matrix(sparse_matrix()), elements.space->hanging_nodes(),
+                                input().coarsest_level, omega);
+      });
+}
+
+SolutionSummary AssembledDiscretization::summarize(const Vector &x) const
+{
+  return state->system.lifting.summarize(matrix(), x);
+}
+
+ErrorNorms AssembledDiscretization::errors(const Vector &x, const Problem &problem) const
+{
+  if (degree() == 1 && !is_adaptive()) // With the quadrature of the other backends, so that all report the same.
+    return Discretization::errors(x, problem);
+  return state->with_elements([&](const auto &elements)
+                              { return element_errors(*elements.space, elements.space->dof_values(x), problem); });
+}
+
+void AssembledDiscretization::for_each_piece(const Vector &x, const PieceVisitor &visit) const
+{
+  const SolutionPiece piece = state->with_elements([&](const auto &elements) { return elements.make_piece(x); });
+  input().communicator.agree_on_errors(
+      [&]
+      {
+        if (!piece.values.empty())
+          visit(piece);
+      });
+}
+
+Vector AssembledDiscretization::at_vertices(const Vector &x, const double filler) const
+{
+  std::vector<GlobalIndex> unknowns;
+  state->with_elements(
+      [&](const auto &elements)
+      {
+        DofIndices dofs;
+        elements.own_cells(dofs);
+        for (const dealii::types::global_dof_index dof : dofs)
+          unknowns.push_back(elements.space->unknown(dof));
+      });
+  return matrix().space().fetch(x, unknowns, filler);
+}
+
+std::unique_ptr<Gauge> AssembledDiscretization::make_gauge(const std::vector<Point> &probes) const
+{
+  BlockNodes nodes = state->with_elements(
+      [&](const auto &elements)
+      {
+        const auto &space = *elements.space;
+        const Problem &problem = input().problem;
+        BlockNodes own{{},
+                       space.probe_weights(probes),
+                       probes.size(),
+                       space.boundary_faces(input().coarse_mesh, input().refinements),
+                       {},
+                       [&space](const Vector &x, const double offset) { return space.dof_values(x, offset); },
+                       [&space, &problem](const Vector &u) { return material_values(space, problem, u); }};
+        own.outlets = space.outlets(problem.boundary, own.junctions);
+        return own;
+      });
+  return make_block_gauge(state->system, std::move(nodes), input().problem);
+}
+
+Vector AssembledDiscretization::interpolate(const Expression &function) const
+{
+  return state->with_elements([&](const auto &elements) { return elements.space->interpolate(function); });
+}
+
+std::uint64_t AssembledDiscretization::mark(const Vector &x, const Marking &marking)
+{
+  return state->with_elements([&](const auto &elements) { return elements.mark(x, *state->problem, marking); });
+}
+
+std::uint64_t AssembledDiscretization::n_cells() const
+{
+  return state->with_elements([](const auto &elements)
+                              { return elements.triangulation().n_global_active_cells(); });
+}
+
+void AssembledDiscretization::refine()
+{
+  if (!is_adaptive())
+    throw std::logic_error("this mesh was made to stay uniform");
+  state->system.blocks = {};
+  state->with_elements([&](auto &elements) { elements.refine(input()); });
+  assemble();
+}
+} // namespace strata

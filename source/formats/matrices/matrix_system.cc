@@ -1,0 +1,118 @@
+#include "formats/matrices/matrix_system.h"
+
+#include "aggregation/near_null_space.h"
+#include "algebra/renumbering.h"
+#include "discretization/graph_parts.h"
+
+#include <strata/algebra/builders.h>
+
+#include <algorithm>
+
+namespace strata
+{
+namespace
+{
+struct MatrixSystem final : LinearSystem
+{
+  const Matrix &matrix() const override { return *stiffness; }
+
+  const Vector &rhs() const override { return loads[selected]; }
+
+  SparseMatrixPtr sparse_matrix() const override { return stiffness; }
+
+  SolutionSummary summarize(const Vector &x) const override { return summarize_unknowns(*stiffness, x); }
+
+  Vector mean_weights() const override { return space().constant(1); }
+
+  SystemScales scales() const override
+  {
+    return {lowest_eigenvalue, std::sqrt(static_cast<double>(space().n_unknowns()))};
+  }
+
+  FloatingPieces floating_pieces() const override { return pieces; }
+
+  NearNullSpace near_null_space() const override { return modes; }
+
+  const Vector *rounding_of_diagonal() const override { return excesses ? &*excesses : nullptr; }
+
+  std::size_t n_loads() const override { return loads.size(); }
+
+  void select_load(const std::size_t load) override { selected = load; }
+
+  std::vector<GlobalIndex> given_numbers() const override { return file_rows; }
+
+  SparseMatrixPtr stiffness;
+  std::vector<Vector> loads;
+  std::size_t selected = 0;
+  double lowest_eigenvalue = 0;
+  std::optional<Vector> excesses;
+  FloatingPieces pieces;
+  NearNullSpace modes;
+  std::vector<GlobalIndex> file_rows;
+};
+
+template <typename Values>
+Values at_rows(const Values &all, const std::vector<int> &rows)
+{
+  Values own(rows.size());
+  std::transform(rows.begin(), rows.end(), own.begin(), [&](const int row) { return all[row]; });
+  return own;
+}
+
+/// Each block comes whole at the place of its first row, as ML and hypre need it.
+std::vector<int> in_whole_blocks(const std::vector<int> &order, const int block_size)
+{
+  std::vector<int> rows;
+  std::vector<bool> is_placed(order.size() / block_size, false);
+  for (const int row : order)
+  {
+    for (int k = 0; k < block_size && !is_placed[row / block_size]; ++k)
+      rows.push_back(row - row % block_size + k);
+    is_placed[row / block_size] = true;
+  }
+  return rows;
+}
+
+std::vector<Vector> columns_at_rows(std::vector<Vector> columns, const std::vector<int> &rows)
+{
+  for (Vector &column : columns)
+    column = at_rows(column, rows);
+  return columns;
+}
+} // namespace
+
+std::unique_ptr<LinearSystem> make_file_system(const MatrixFiles &files, const Communicator &communicator)
+{
+  const LocalRows &whole = files.matrix->rows;
+  const std::vector<int> parts = partition_graph(whole, files.block_size, communicator);
+  std::vector<int> order(whole.size());
+  std::iota(order.begin(), order.end(), 0);
+  if (is_scattered(whole))
+    order = in_whole_blocks(order_by_fronts(whole, communicator.size() > 1 ? parts : std::vector<int>()),
+                            static_cast<int>(files.block_size));
+  else if (!std::is_sorted(parts.begin(), parts.end()))
+    std::stable_sort(order.begin(), order.end(), [&](const int a, const int b) { return parts[a] < parts[b]; });
+
+  const auto partition =
+      std::make_shared<Partition>(communicator, std::count(parts.begin(), parts.end(), communicator.rank()));
+  const std::vector<int> own(order.data() + partition->first(),
+                             order.data() + partition->first() + partition->local_size());
+  LocalRows rows = renumbered(whole, own.data(), own.data() + own.size(), inverse_of(order));
+  for (std::size_t i = 0; files.n_floating_pieces > 0 && i < own.size(); ++i)
+    for (int k = rows.starts[i]; k < rows.starts[i + 1]; ++k)
+      rows.values[k] -= rows.columns[k] == partition->first() + static_cast<int>(i) ? files.excess_of(own[i]) : 0;
+
+  auto system = std::make_unique<MatrixSystem>();
+  system->stiffness = make_sparse_matrix(partition, partition, std::move(rows));
+  system->loads = columns_at_rows(*files.loads, own);
+  system->lowest_eigenvalue = files.lowest_eigenvalue;
+  if (files.n_floating_pieces > (files.is_singular() ? 1 : 0))
+    system->pieces = {files.n_floating_pieces, at_rows(files.floating_piece, own)};
+  system->modes = in_blocks(columns_at_rows(*files.near_null_space, own), own, files.block_size);
+  system->file_rows.assign(own.begin(), own.end());
+  if (files.has_rounded_piece)
+    std::transform(own.begin(), own.end(), system->excesses.emplace(own.size()).begin(),
+                   [&](const int row) { return files.excess_of(row); });
+  return system;
+}
+} // namespace strata

@@ -1,0 +1,204 @@
+#include "formats/meshes/vtk_grid.h"
+#include "formats/meshes/second_order.h"
+
+#include <strata/base/errors.h>
+#include <strata/base/text.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+namespace strata::vtk
+{
+namespace
+{
+struct CellKind
+{
+  CellType type;
+  unsigned n_corners;
+  /// VTK's numbers for it. Those above 20 have further nodes after their corners.
+  std::vector<long long> numbers;
+};
+
+const CellKind &cell_kind(const long long number)
+{
+  constexpr CellShape cube = CellShape::cube;
+  constexpr CellShape simplex = CellShape::simplex;
+  static const std::vector<CellKind> kinds{{{0, cube}, 1, {1}},
+                                           {{1, cube}, 2, {3, 21, 35, 68, 75}},
+                                           {{2, simplex}, 3, {5, 22, 34, 69, 76}},
+                                           {{2, cube}, 4, {8, 9, 23, 28, 30, 70, 77}},
+                                           {{3, simplex}, 4, {10, 24, 71, 78}},
+                                           {{3, cube}, 8, {11, 12, 25, 29, 33, 72, 79}},
+                                           {{3, cube}, 6, {13, 26, 31, 32, 73, 80}},
+                                           {{3, cube}, 5, {14, 27, 37, 74, 81}}};
+  for (const CellKind &kind : kinds)
+    if (std::count(kind.numbers.begin(), kind.numbers.end(), number) > 0)
+      return kind;
+  reject_cells(number == 7    ? "polygons with more than four corners"
+               : number == 42 ? "polyhedra"
+                              : "cells of the VTK type " + std::to_string(number));
+}
+
+/// 0 for a field that holds no ids. Of two with the same rank, the first counts.
+int rank_as_ids(const std::string &field)
+{
+  std::string name = to_lower(field);
+  if (name == "material" || name == "materialid" || name == "gmsh:physical" || name == "cellentityids")
+    return 2;
+  name.erase(std::remove_if(name.begin(), name.end(),
+                            [](const char letter) { return letter == '_' || letter == ' ' || letter == '-'; }),
+             name.end());
+  const std::vector<std::string> others{"matid",     "matids",    "materialid",     "materialids",
+                                        "materials", "medit:ref", "avsucd:material"};
+  return std::count(others.begin(), others.end(), name) > 0 ? 1 : 0;
+}
+
+Element make_element(const Grid &grid, const std::size_t c, const std::size_t first_point, ElementList &list)
+{
+  const long long first = grid.offsets[c];
+  const long long n_points = grid.offsets[c + 1] - first;
+  const bool is_small_polygon = grid.types[c] == 7 && (n_points == 3 || n_points == 4);
+  const long long number = !is_small_polygon ? grid.types[c] : n_points == 3 ? 5 : 9;
+  const CellKind &kind = cell_kind(number);
+  if (first < 0 || first + n_points > static_cast<long long>(grid.connectivity.size()) ||
+      n_points < kind.n_corners || (number < 20 && n_points > kind.n_corners))
+    throw InputError("cell " + std::to_string(c) + " has the wrong number of points for its type.");
+  std::vector<MeshIndex> nodes;
+
+  Element element{kind.type, {}, {}, c};
+  for (long long v = 0; v < n_points; ++v)
+  {
+    const long long point = grid.connectivity[first + v];
+    if (point < 0 || point >= static_cast<long long>(grid.coordinates.size() / 3))
+      throw InputError("cell " + std::to_string(c) + " uses point " + std::to_string(point) +
+                       ", which is not there.");
+    if (v < kind.n_corners)
+      element.corners[v] = first_point + point;
+    if (n_points > kind.n_corners)
+      nodes.push_back(first_point + point);
+  }
+  // From 75 on they are Bezier cells.
+  if (!nodes.empty())
+    add_further_nodes(list, kind.type.dimension, kind.n_corners, std::move(nodes),
+                      number >= 75   ? NodeOrder::unknown
+                      : number >= 68 ? NodeOrder::vtk_lagrange
+                                     : NodeOrder::vtk,
+                      "VTK " + std::to_string(number) + " with " + counted(n_points, "point"));
+  if (const bool is_pixel_or_voxel = number == 8 || number == 11; is_pixel_or_voxel)
+    for (unsigned v = 2; v < kind.n_corners; v += 4)
+      std::swap(element.corners[v], element.corners[v + 1]);
+  if (kind.n_corners < kind.type.n_vertices())
+    collapse_to_hexahedron(element, kind.n_corners);
+  return element;
+}
+
+/// Gmsh gives a group's id a sign for the orientation, but also writes -1 for what is in no group. It saves such
+/// elements only if it saves all, and then there are points among them.
+bool means_no_group(const Grid &grid)
+{
+  if (to_lower(grid.id_field) != "cellentityids")
+    return false;
+  for (std::size_t c = 0; c < grid.types.size(); ++c)
+    if (grid.types[c] == 1 && grid.ids[c] == -1)
+      return true;
+  return std::all_of(grid.ids.begin(), grid.ids.end(), [](const long long id) { return id == -1; });
+}
+} // namespace
+
+NumberType::NumberType(const std::string &name)
+{
+  const std::string type = to_lower(name);
+  for (const auto &[ending, bytes] : {std::pair{"char", 1},
+                                      {"int8", 1},
+                                      {"short", 2},
+                                      {"int16", 2},
+                                      {"int", 4},
+                                      {"int32", 4},
+                                      {"idtype", 4},
+                                      {"float", 4},
+                                      {"float32", 4},
+                                      {"long", 8},
+                                      {"int64", 8},
+                                      {"double", 8},
+                                      {"float64", 8}})
+    if (const std::size_t n = std::strlen(ending);
+        type.size() >= n && type.compare(type.size() - n, n, ending) == 0)
+      size = bytes;
+  is_real = type.find("float") != std::string::npos || type == "double";
+  is_signed = type.find("unsigned") == std::string::npos && type.find("uint") == std::string::npos;
+}
+
+double NumberType::decode(const std::string_view bytes, const bool is_big_endian) const
+{
+  std::uint64_t bits = 0;
+  for (std::size_t k = 0; k < size; ++k)
+    bits = bits << 8U | static_cast<unsigned char>(bytes[is_big_endian ? k : size - 1 - k]);
+  const auto as = [](auto number, const auto source)
+  {
+    std::memcpy(&number, &source, sizeof(number));
+    return static_cast<double>(number);
+  };
+  if (is_real)
+    return size == 4 ? as(0.0F, static_cast<std::uint32_t>(bits)) : as(0.0, bits);
+  const std::uint64_t sign = std::uint64_t{1} << (8 * std::max<std::size_t>(size, 1) - 1);
+  return is_signed && bits >= sign ? -1 - static_cast<double>(~bits & (sign - 1)) : static_cast<double>(bits);
+}
+
+std::vector<long long> whole_numbers(const std::vector<double> &values, const std::string_view expected)
+{
+  std::vector<long long> integers;
+  for (const double value : values)
+  {
+    if (!(std::abs(value) <= std::numeric_limits<int>::max()) || value != std::floor(value))
+      throw InputError("expected " + std::string(expected) + ", but found " + to_text(value) + ".");
+    integers.push_back(static_cast<long long>(value));
+  }
+  return integers;
+}
+
+bool Grid::prefers(const std::string &field)
+{
+  cell_fields.push_back(field);
+  if (rank_as_ids(field) <= rank_as_ids(id_field))
+    return false;
+  id_field = field;
+  return true;
+}
+
+void Grid::add_to(ElementList &list) const
+{
+  if (types.size() + 1 != offsets.size())
+    throw InputError("it needs the cells and their types, with one entry for each cell.");
+  if (!id_field.empty() && ids.size() != types.size())
+    throw InputError("the field " + in_quotes(id_field) + " must have one value for each cell.");
+
+  const std::size_t first_point = list.points.size();
+  for (std::size_t i = 0; i + 2 < coordinates.size(); i += 3)
+    list.points.push_back({coordinates[i], coordinates[i + 1], coordinates[i + 2]});
+
+  const bool has_signs = to_lower(id_field) == "cellentityids" || to_lower(id_field) == "gmsh:physical";
+  const bool has_no_group = means_no_group(*this);
+  std::set<std::pair<unsigned, int>> signed_groups;
+  for (std::size_t c = 0; c < types.size(); ++c)
+  {
+    Element &element = list.elements.emplace_back(make_element(*this, c, first_point, list));
+    if (ids.empty())
+      continue;
+    const int id = static_cast<int>(ids[c]);
+    element.ids = {!has_signs ? id : id == -1 && has_no_group ? 0 : std::abs(id)};
+    if (element.ids[0] != id && signed_groups.emplace(element.type.dimension, id).second)
+      list.aliases.emplace(std::pair{element.type.dimension, element.ids[0]}, std::to_string(id));
+  }
+
+  std::vector<std::string> unused;
+  for (const std::string &field : cell_fields)
+    if (field != id_field && field != "gmsh:geometrical")
+      unused.push_back(in_quotes(field));
+  const std::string note = "these cell fields of the mesh file are not used: " + listing(unused) +
+                           (id_field.empty() ? ". Materials come from one named 'material' or 'mat_id'"
+                                             : ". Materials come from " + in_quotes(id_field));
+  if (!unused.empty() && std::count(list.notes.begin(), list.notes.end(), note) == 0)
+    list.notes.push_back(note);
+}
+} // namespace strata::vtk

@@ -1,0 +1,225 @@
+#include "formats/vtk/grid_image.h"
+
+#include "formats/text/files.h"
+#include "formats/vtk/vtk_array.h"
+#include "formats/vtk/vtk_file.h"
+
+#include <strata/base/text.h>
+
+namespace strata
+{
+namespace
+{
+/// Layers of cells, from the first up to the end.
+struct Slab
+{
+  int first, end;
+};
+
+class ImageWriter
+{
+public:
+  explicit ImageWriter(const std::vector<GridImageField> &fields)
+      : fields(fields),
+        medium(*fields.front().solution->equations.medium),
+        grid(medium.grid),
+        has_nodes(fields.front().solution->equations.layout().has_nodes),
+        is_image(grid.has_even_widths()),
+        layer_size(std::size_t{1} * grid.n_cells(0) * (grid.dimension == 3 ? grid.n_cells(1) : 1))
+  {
+    // Seven digits are plenty for the picture of a unit drop, as long as the numbers are in range.
+    const double longest = std::max({grid.length(0), grid.length(1), grid.length(2)});
+    const auto is_moderate = [](const double size) { return size > 1e-25 && size < 1e25; };
+    is_single = fields.front().potential_name != "solution" && is_moderate(medium.most_diffusion) &&
+                is_moderate(medium.most_diffusion / longest);
+  }
+
+  std::string extension() const { return is_image ? "vti" : "vtr"; }
+
+  std::vector<Slab> own_slabs() const
+  {
+    constexpr std::size_t most_cells = 1U << 22U;
+    const GridNumbering &numbering = *fields.front().solution->equations.numbering;
+    const auto n_layers = static_cast<int>(std::max<std::size_t>(most_cells / layer_size, 1));
+    std::vector<Slab> slabs;
+    for (int first = numbering.first_layer(); first < numbering.end_cell_layer(); first += n_layers)
+      slabs.push_back({first, std::min(first + n_layers, numbering.end_cell_layer())});
+    return slabs;
+  }
+
+  void write_piece(std::ostream &file, const Slab &slab) const
+  {
+    file << vtk_file_start(type(), geometry(slab)) << "<Piece Extent=\"" << extent(slab) << "\">\n";
+    file << "<PointData" << (has_nodes ? shown() : "") << ">\n";
+    for (std::size_t k = 0; has_nodes && k < fields.size(); ++k)
+      write_values(file, fields[k].potential_name, 1, fields[k].solution->at_nodes(slab.first, slab.end));
+    file << "</PointData>\n<CellData" << (has_nodes ? "" : shown()) << ">\n";
+    std::vector<std::uint8_t> is_solved(layer_size * (slab.end - slab.first), 0);
+    for (const GridImageField &field : fields)
+      write_cell_values(file, field, slab, is_solved);
+    write_values(file, "coefficient", n_components(), coefficients(slab));
+    write_vtk_array(file, solved_attributes, is_solved.data(), is_solved.size());
+    file << "</CellData>\n";
+    if (!is_image)
+      write_planes(file, slab);
+    file << "</Piece>\n" << vtk_file_end(type());
+  }
+
+  /// The file that lists all pieces, whose names go on from the stem with their first layer.
+  std::string list_of_pieces(const std::string &stem, const std::vector<Slab> &slabs) const
+  {
+    const auto listed = [](const std::string &attributes) { return "<PDataArray " + attributes + "/>"; };
+    std::string potentials, others;
+    for (const GridImageField &field : fields)
+    {
+      (has_nodes ? potentials : others) += listed(attributes(field.potential_name, 1));
+      others += listed(attributes(field.flux_name, 3));
+    }
+    std::string text =
+        vtk_file_start("P" + type(), geometry({0, grid.n_cells(grid.layer_axis())}) + " GhostLevel=\"0\"");
+    text += "<PPointData" + (has_nodes ? shown() : "") + ">" + potentials + "</PPointData>\n";
+    text += "<PCellData" + (has_nodes ? "" : shown()) + ">" + others +
+            listed(attributes("coefficient", n_components())) + listed(solved_attributes) + "</PCellData>\n";
+    if (!is_image)
+      text += "<PCoordinates>" + listed(plane_attributes) + listed(plane_attributes) + listed(plane_attributes) +
+              "</PCoordinates>\n";
+    for (const Slab &slab : slabs)
+      text += "<Piece Extent=\"" + extent(slab) + "\" Source=\"" + piece_name(stem, slab) + "\"/>\n";
+    return text + vtk_file_end("P" + type());
+  }
+
+  std::string piece_name(const std::string &stem, const Slab &slab) const
+  {
+    return stem + "." + std::to_string(slab.first) + "." + extension();
+  }
+
+private:
+  static constexpr const char *solved_attributes = R"(type="UInt8" Name="solved")";
+  static constexpr const char *plane_attributes = R"(type="Float64")";
+
+  std::string type() const { return is_image ? "ImageData" : "RectilinearGrid"; }
+
+  std::string shown() const { return " Scalars=\"" + fields.front().potential_name + "\""; }
+
+  unsigned n_components() const { return medium.n_components() == 1 ? 1 : 3; }
+
+  Slab range(const unsigned k, const Slab &slab) const
+  {
+    return k >= grid.dimension ? Slab{0, 0} : k == grid.layer_axis() ? slab : Slab{0, grid.n_cells(k)};
+  }
+
+  std::string extent(const Slab &slab) const
+  {
+    std::vector<std::string> bounds;
+    for (unsigned k = 0; k < 3; ++k)
+      bounds.push_back(std::to_string(range(k, slab).first) + " " + std::to_string(range(k, slab).end));
+    return join(bounds, " ");
+  }
+
+  std::string geometry(const Slab &slab) const
+  {
+    std::vector<std::string> origin, spacing;
+    for (unsigned k = 0; k < 3; ++k)
+    {
+      origin.push_back(to_text(grid.planes[k].front(), 17));
+      spacing.push_back(to_text(grid.widths[k].front(), 17));
+    }
+    return " WholeExtent=\"" + extent(slab) + "\"" +
+           (is_image ? " Origin=\"" + join(origin, " ") + "\" Spacing=\"" + join(spacing, " ") + "\"" : "");
+  }
+
+  std::string attributes(const std::string &name, const unsigned n) const
+  {
+    return std::string("type=\"Float") + (is_single ? "32" : "64") + "\" Name=\"" + name +
+           "\" NumberOfComponents=\"" + std::to_string(n) + "\"";
+  }
+
+  void write_values(std::ostream &file, const std::string &name, const unsigned n, const Vector &values) const
+  {
+    if (!is_single)
+      return write_vtk_array(file, attributes(name, n), values.data(), values.size() * sizeof(double));
+    const std::vector<float> rounded(values.begin(), values.end());
+    write_vtk_array(file, attributes(name, n), rounded.data(), rounded.size() * sizeof(float));
+  }
+
+  void write_cell_values(std::ostream &file, const GridImageField &field, const Slab &slab,
+                         std::vector<std::uint8_t> &is_solved) const
+  {
+    Vector potentials(has_nodes ? 0 : is_solved.size(), 0), fluxes(3 * is_solved.size(), 0);
+    std::size_t row_start = 0;
+    field.solution->for_each_row(slab.first, slab.end,
+                                 [&](const RowStates &states)
+                                 {
+                                   for (const CellState &state : states)
+                                   {
+                                     const std::size_t cell = row_start + state.site[0];
+                                     is_solved[cell] = 1;
+                                     std::copy(state.flux.begin(), state.flux.end(), &fluxes[3 * cell]);
+                                     if (!has_nodes)
+                                       potentials[cell] = state.values[0];
+                                   }
+                                   row_start += grid.n_cells(0);
+                                 });
+    if (!has_nodes)
+      write_values(file, field.potential_name, 1, potentials);
+    write_values(file, field.flux_name, 3, fluxes);
+  }
+
+  Vector coefficients(const Slab &slab) const
+  {
+    const std::size_t n = grid.n_cells(0);
+    Vector values, row_values(3 * n, 0);
+    for (int layer = slab.first; layer < slab.end; ++layer)
+      for_each_row(
+          {0, grid.n_cells(1), 0}, grid.layer_axis(), layer,
+          [&](const Site &row)
+          {
+            medium.find_coefficients(row, {row_values.data(), &row_values[n], &row_values[2 * n]}, nullptr);
+            for (std::size_t i = 0; i < n; ++i)
+              for (std::size_t k = 0; k < n_components(); ++k)
+                values.push_back(row_values[k * n + i]);
+          });
+    return values;
+  }
+
+  void write_planes(std::ostream &file, const Slab &slab) const
+  {
+    file << "<Coordinates>\n";
+    for (unsigned k = 0; k < 3; ++k)
+    {
+      const auto [first, end] = range(k, slab);
+      write_vtk_array(file, plane_attributes, &grid.planes[k][first], (end - first + 1) * sizeof(double));
+    }
+    file << "</Coordinates>\n";
+  }
+
+  const std::vector<GridImageField> &fields;
+  const Medium &medium;
+  const CartesianGrid &grid;
+  bool has_nodes, is_image, is_single = false;
+  std::size_t layer_size;
+};
+} // namespace
+
+void write_grid_solutions(const std::vector<GridImageField> &fields, SolutionSeries &series)
+{
+  const Communicator &communicator = fields.front().solution->equations.medium->communicator;
+  const ImageWriter writer(fields);
+  const std::vector<Slab> own = writer.own_slabs();
+  const std::vector<Slab> all = communicator.all_gather(own);
+  const std::string stem = series.next_step().filename();
+  const std::string name = stem + (all.size() > 1 ? ".p" : ".") + writer.extension();
+  communicator.agree_on_errors(
+      [&]
+      {
+        for (const Slab &slab : own)
+        {
+          AtomicFile file(
+              series.next_step().replace_filename(all.size() > 1 ? writer.piece_name(stem, slab) : name));
+          writer.write_piece(file.stream(), slab);
+          file.commit();
+        }
+      });
+  series.end_step(communicator, name, all.size() > 1 ? writer.list_of_pieces(stem, all) : "");
+}
+} // namespace strata

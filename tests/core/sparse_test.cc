@@ -1,0 +1,188 @@
+// Two ranks: *
+// Three ranks: ProductsAreThoseOfDenseMatrices IndicesGoBeyondThirtyTwoBits LabelsAreFoundOnAnyRank
+
+#include "algebra/halo.h"
+#include "algebra/renumbering.h"
+#include "algebra/selection.h"
+#include "core/sparse_samples.h"
+#include "discretization/graph_parts.h"
+
+#include <gtest/gtest.h>
+
+#include <set>
+
+namespace strata::test
+{
+namespace
+{
+class Dense
+{
+public:
+  Dense(const std::size_t m, const std::size_t n) : entries(m * n), n_rows(m), n_columns(n) {}
+
+  std::size_t m() const { return n_rows; }
+
+  std::size_t n() const { return n_columns; }
+
+  double &operator()(const std::size_t i, const std::size_t j) { return entries[i * n_columns + j]; }
+
+  double operator()(const std::size_t i, const std::size_t j) const { return entries[i * n_columns + j]; }
+
+  std::vector<double> entries;
+
+private:
+  std::size_t n_rows, n_columns;
+};
+
+Dense operator*(const Dense &a, const Dense &b)
+{
+  Dense c(a.m(), b.n());
+  for (std::size_t k = 0; k < c.entries.size() * a.n(); ++k)
+    c.entries[k / a.n()] += a(k / a.n() / b.n(), k % a.n()) * b(k % a.n(), k / a.n() % b.n());
+  return c;
+}
+
+Dense transposed(const Dense &a)
+{
+  Dense turned(a.n(), a.m());
+  for (std::size_t k = 0; k < a.entries.size(); ++k)
+    turned(k % a.n(), k / a.n()) = a.entries[k];
+  return turned;
+}
+
+/// With empty rows and columns if the share is low, and long rows if it is high.
+Dense random_dense(const unsigned m, const unsigned n, const double share, std::mt19937 &random)
+{
+  std::uniform_real_distribution<double> uniform(0, 1);
+  Dense dense(m, n);
+  for (unsigned k = 0; k < m * n; ++k)
+    dense(k / n, k % n) = uniform(random) < share ? uniform(random) - 0.5 : 0;
+  return dense;
+}
+
+void expect_equal_matrices(const SparseMatrix &sparse, const Dense &expected)
+{
+  const Dense found = to_dense<Dense>(sparse, *sparse.rows(), *sparse.columns());
+  for (std::size_t k = 0; k < found.entries.size(); ++k)
+    ASSERT_NEAR(found.entries[k], expected.entries[k], 1e-13);
+}
+} // namespace
+
+TEST(Sparse, ProductsAreThoseOfDenseMatrices)
+{
+  for (unsigned seed = 0; seed < 24; ++seed)
+  {
+    SCOPED_TRACE(seed);
+    std::mt19937 random(seed);
+    const auto fine = random_partition(static_cast<int>(2 + random() % 40), random);
+    const auto coarse = random_partition(static_cast<int>(1 + random() % 20), random);
+    const unsigned n = fine->n_unknowns();
+    const double share = seed % 3 == 0 ? 0.7 : 0.08;
+    const Dense p = random_dense(n, coarse->n_unknowns(), share, random);
+    const SparseMatrixPtr prolongation = to_sparse(p, fine, coarse);
+    prolongation->remember_patterns();
+    expect_equal_matrices(*prolongation, p);
+    const FunctionOperator restriction([&](const Vector &x, Vector &y) { prolongation->apply_transpose(x, y); });
+    EXPECT_EQ(to_dense<Dense>(restriction, *coarse, *fine).entries, transposed(p).entries);
+
+    // The second has the pattern of the first, and the third has another.
+    const Dense first = random_dense(n, n, share, random);
+    Dense tripled = first;
+    for (double &entry : tripled.entries)
+      entry *= 3;
+    for (const Dense &a : {first, tripled, random_dense(n, n, share, random)})
+    {
+      const SparseMatrixPtr matrix = to_sparse(a, fine, fine);
+      expect_equal_matrices(*product(*matrix, *prolongation), a * p);
+      expect_equal_matrices(*galerkin_product(*matrix, *prolongation), transposed(p) * a * p);
+    }
+  }
+}
+
+TEST(Sparse, IndicesGoBeyondThirtyTwoBits)
+{
+  // No vector of these columns is ever made. Each rank has one row, with the first and the last column of all
+  // ranks.
+  const Communicator world;
+  constexpr GlobalIndex share = 2'000'000'000;
+  const auto rows = std::make_shared<Partition>(world, 1), columns = std::make_shared<Partition>(world, share);
+  EXPECT_EQ(columns->n_unknowns(), share * world.size());
+  std::map<GlobalIndex, double> expected;
+  MatrixBuilder builder(rows, columns);
+  for (int rank = world.size(); rank-- > 0;)
+    for (const GlobalIndex column : {rank * share + share - 1, rank * share})
+    {
+      EXPECT_EQ(columns->owner(column), rank);
+      builder.insert({(world.rank() + 1) % world.size(), column, expected[column] = static_cast<double>(column)});
+    }
+  const SparseMatrixPtr matrix = builder.finish();
+  std::map<GlobalIndex, double> found;
+  const std::vector<GlobalIndex> &ghosts = matrix->halo().ghosts();
+  for (int k = 0; k < matrix->row(0).length; ++k)
+  {
+    const GlobalIndex column = matrix->row(0).columns[k];
+    found[column < share ? columns->first() + column : ghosts.at(column - share)] = matrix->row(0).values[k];
+  }
+  EXPECT_EQ(found, expected);
+  EXPECT_TRUE(std::is_sorted(ghosts.begin(), ghosts.end()));
+  for (const int position : matrix->halo().shared())
+    EXPECT_TRUE(position == 0 || position == share - 1);
+
+  const std::vector<GlobalIndex> wide{(GlobalIndex{1} << 40U) + world.rank()};
+  EXPECT_EQ(rows->fetch_indices(wide, {world.size() - 1, -1}),
+            (std::vector<GlobalIndex>{(GlobalIndex{1} << 40U) + world.size() - 1, -1}));
+}
+
+TEST(Sparse, LabelsAreFoundOnAnyRank)
+{
+  const Communicator world;
+  std::mt19937 random(2);
+  std::vector<GlobalIndex> own, wanted{-1};
+  Vector values, expected{-1};
+  for (GlobalIndex label = 0; label < 200; ++label)
+  {
+    if (static_cast<int>(random() % world.size()) == world.rank())
+    {
+      own.push_back(label);
+      values.push_back(std::sqrt(label));
+    }
+    wanted.push_back((static_cast<GlobalIndex>(random()) + world.rank()) % 200);
+    expected.push_back(std::sqrt(wanted.back()));
+  }
+  EXPECT_EQ(Selection(own, std::vector(own.size(), true), world).fetch(values, wanted), expected);
+}
+
+TEST(Sparse, AShuffledGridIsMadeLocalAgainAndCutShort)
+{
+  constexpr int side = 160;
+  std::vector<int> order(std::size_t{side} * side);
+  std::iota(order.begin(), order.end(), 0);
+  std::shuffle(order.begin(), order.end(), std::mt19937(1));
+  const std::vector<int> numbers = inverse_of(order);
+  LocalRows graph;
+  for (const int node : order)
+  {
+    for (const int other :
+         {node, node - side, node + side, node % side > 0 ? node - 1 : -1, (node + 1) % side > 0 ? node + 1 : -1})
+      if (other >= 0 && other < side * side)
+        graph.columns.push_back(numbers[other]);
+    graph.starts.push_back(static_cast<int>(graph.columns.size()));
+  }
+  EXPECT_TRUE(is_scattered(graph));
+
+  const Communicator world;
+  const std::vector<int> parts = partition_graph(graph, 1, world);
+  EXPECT_LE(std::count(parts.begin(), parts.end(), world.rank()), 1.01 * side * side / world.size());
+  int n_cut = 0;
+  for (std::size_t i = 0; i < graph.size(); ++i)
+    for (int k = graph.starts[i]; k < graph.starts[i + 1]; ++k)
+      n_cut += parts[i] < parts[graph.columns[k]] ? 1 : 0;
+  EXPECT_LE(n_cut, 1.5 * side * (world.size() - 1));
+
+  order = order_by_fronts(graph, parts);
+  EXPECT_TRUE(
+      std::is_sorted(order.begin(), order.end(), [&](const int a, const int b) { return parts[a] < parts[b]; }));
+  EXPECT_EQ(std::set<int>(order.begin(), order.end()).size(), graph.size());
+  EXPECT_FALSE(is_scattered(renumbered(graph, order.data(), order.data() + order.size(), inverse_of(order))));
+}
+} // namespace strata::test
