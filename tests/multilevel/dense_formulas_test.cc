@@ -129,7 +129,7 @@ Subspace smoothed_subspace(const Dense &a, const Dense &basis, const Level &leve
   if (is_solved)
     return {basis, 0};
   const Dense level_a = transposed(basis) * a * basis;
-  const double upper = SmootherScaling(level.stiffness(), nullptr).upper;
+  const double upper = smoothing_polynomial(level.stiffness(), 1).upper;
   EXPECT_NEAR(upper / eigenvalues(level_a, diagonal_of(level_a)).back(), 1.05, 0.0501);
   return {basis, upper};
 }
@@ -151,7 +151,7 @@ Dense geometric_cycle_formula(const PreconditionerInput &input, const DenseModel
 Subspace subspace_with_row_sums(const DenseModel &model, const Dense &basis, const Levels &levels,
                                 const std::size_t l, const bool is_exact)
 {
-  const Vector sums = reciprocal(SmootherScaling::by_row_sums(levels[l]->stiffness(), nullptr).weights);
+  const Vector sums = reciprocal(Smoothing{Smoother::row_sums}.polynomial_on(*levels[l]).first);
   const Dense column = inverse(transposed(basis) * basis) * transposed(basis) *
                        model.column_of(prolongated(levels, sums, l, levels.size() - 1), *levels.back());
   const Dense level_a = transposed(basis) * model.stiffness * basis;

@@ -4,49 +4,52 @@
 
 namespace strata
 {
-/// The fixed polynomial in D^-1 A, D = diag(A), that is closest to A^-1 on an interval of eigenvalues of D^-1 A:
-/// the Chebyshev iteration from zero (Saad, Iterative Methods for Sparse Linear Systems, algorithm 12.1).
-/// It is linear and symmetric, and positive definite if no eigenvalue lies above the interval.
+/// The polynomial of degree - 1 that is closest to 1 / lambda on an interval: the Chebyshev iteration from zero
+/// (Saad, Iterative Methods for Sparse Linear Systems, algorithm 12.1).
+struct ChebyshevPolynomial
+{
+  /// d = of_update d + of_residual r, and x += d.
+  struct Step
+  {
+    double of_update, of_residual;
+  };
+
+  /// By the recurrence, which is stable at any degree.
+  std::vector<Step> steps() const;
+
+  /// The same as a product, which needs no d: x += length r for each of these, the inverses of the roots.
+  std::vector<double> step_lengths() const;
+
+  double lower, upper;
+  unsigned degree;
+};
+
+/// That polynomial in D^-1 A, D = diag(A), as an approximation of A^-1. It is linear and symmetric, and positive
+/// definite if no eigenvalue lies above the interval.
 class Chebyshev final : public Operator
 {
 public:
-  /// It costs n_steps - 1 products with the matrix, which must outlive it.
-  Chebyshev(const Matrix &matrix, double lower, double upper, unsigned n_steps);
-
-  /// With these weights in the place of D^-1.
-  Chebyshev(const Matrix &matrix, Vector weights, double lower, double upper, unsigned n_steps);
+  /// It costs degree - 1 products with the matrix, which must outlive it. The weights are D^-1.
+  Chebyshev(const Matrix &matrix, Vector weights, const ChebyshevPolynomial &polynomial);
 
   void apply(const Vector &rhs, Vector &x) const override;
 
 private:
   const Matrix &matrix;
-  Vector inverse_diagonal;
-  double centre;
-  double radius;
-  unsigned n_steps;
+  Vector weights;
+  std::vector<ChebyshevPolynomial::Step> steps;
   mutable Vector update, product;
 };
 
 /// The inverse of a matrix that its diagonal preconditions well, such as a mass matrix, to a relative accuracy.
 std::unique_ptr<Operator> polynomial_inverse(const Matrix &matrix, double accuracy);
 
-/// A smoother damps the eigenvalues of D^-1 A in the upper part of the spectrum. This has its D^-1, and an
-/// estimate from above of the largest of them. If there is a mask, it changes only the unknowns where that is 1.
-struct SmootherScaling
+/// The polynomial that damps the upper part of the spectrum of D^-1 A. It estimates the largest eigenvalue.
+ChebyshevPolynomial smoothing_polynomial(const Matrix &matrix, unsigned degree);
+
+/// The same if no eigenvalue exceeds this.
+inline ChebyshevPolynomial smoothing_polynomial(const double upper, const unsigned degree)
 {
-  SmootherScaling(const Matrix &matrix, const Vector *mask);
-
-  /// With the sums of the |a_ij| of each row for D. No eigenvalue then exceeds 1, so none has to be estimated
-  /// (Baker, Falgout, Kolev and Yang, 2011).
-  static SmootherScaling by_row_sums(const Matrix &matrix, const Vector *mask);
-
-  /// Of the eigenvalues that a smoother of this degree damps.
-  double lower(const unsigned degree) const { return upper / (2 + 3 * degree); }
-
-  Vector weights;
-  double upper = 1;
-
-private:
-  SmootherScaling() = default;
-};
+  return {upper / (2 + 3 * degree), upper, degree};
+}
 } // namespace strata

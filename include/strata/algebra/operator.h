@@ -44,6 +44,12 @@ public:
 
   /// result = |A| x, with the absolute value of each entry: the scale of the rounding errors in A x.
   virtual void apply_absolute(const Vector &x, Vector &result) const = 0;
+
+  /// residual = b - Ax, which is given the right length. Returns its norm. Collective.
+  virtual double find_residual(const Vector &rhs, const Vector &x, Vector &residual) const;
+
+  /// An inverse for the cost of a few products, exact up to rounding, or null. It does not refer to the matrix.
+  virtual std::unique_ptr<Operator> fast_inverse() const { return nullptr; }
 };
 
 /// The work of conjugate gradients on its vectors x, r and p, between the points where it needs a scalar.

@@ -3,9 +3,7 @@
 #include <strata/algebra/operator.h>
 #include <strata/algebra/partition.h>
 
-#include <map>
 #include <memory>
-#include <typeindex>
 
 namespace strata
 {
@@ -41,6 +39,8 @@ struct LocalRows
 };
 
 class Halo;
+struct ProductPatterns;
+struct SmoothingOrder;
 
 /// A matrix whose rows are distributed like the vectors that it returns. It may be rectangular, and may have no
 /// rows or no columns, on some ranks or on all.
@@ -100,17 +100,14 @@ public:
   /// matrix and of its Galerkin product. The next set-up for the same pattern then only computes values.
   void remember_patterns() const;
 
-  /// Where one kind of such findings is kept, or null if none are.
-  template <typename Findings>
-  Findings *remembered() const
+  struct Findings
   {
-    if (!findings)
-      return nullptr;
-    std::shared_ptr<void> &known = (*findings)[typeid(Findings)];
-    if (!known)
-      known = std::make_shared<Findings>();
-    return static_cast<Findings *>(known.get());
-  }
+    std::shared_ptr<ProductPatterns> product;
+    std::shared_ptr<const SmoothingOrder> order;
+  };
+
+  /// Null unless they are kept.
+  Findings *findings() const { return kept_findings.get(); }
 
   /// Room for a copy in the form of another library, which then lives as long as the matrix.
   mutable std::shared_ptr<const void> foreign_copy;
@@ -124,7 +121,7 @@ private:
   std::uint64_t n_all_entries = 0;
   mutable Vector known_diagonal;
   mutable std::uint64_t known_hash = 0;
-  mutable std::optional<std::map<std::type_index, std::shared_ptr<void>>> findings;
+  mutable std::shared_ptr<Findings> kept_findings;
 };
 
 using SparseMatrixPtr = std::shared_ptr<const SparseMatrix>;

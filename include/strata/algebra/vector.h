@@ -71,6 +71,9 @@ void multiply_entries(Vector &y, const Vector &a, const Vector &x);
 
 Vector operator*(double a, Vector x);
 
+/// 1 / sqrt(x_i), and 1 where x_i is not positive.
+Vector inverse_roots(Vector x);
+
 /// 1 / x_i, and zero where x_i is zero.
 Vector reciprocal(Vector x);
 

@@ -92,10 +92,5 @@ public:
 
   /// That of its elements.
   virtual unsigned polynomial_degree() const { return 1; }
-
-  /// For a level of make_hierarchy() above the coarsest. The level below has a function that is zero at its
-  /// unknowns and has the Dirichlet values at its other nodes. These are its values at this level's unknowns, if
-  /// the backend knows them.
-  virtual std::optional<Vector> coarser_lifting(const Level & /*level*/) const { return std::nullopt; }
 };
 } // namespace strata

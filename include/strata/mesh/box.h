@@ -19,4 +19,10 @@ struct BoxDescription
 /// notch (6) for the faces of the missing corner. Simplices split each cube in Freudenthal's way: each is a path
 /// along the axes from the lowest corner to the highest.
 Mesh make_box(const BoxDescription &box);
+
+/// "left", "right", "bottom" and so on. Side 2k is the low end of direction k.
+inline std::string side_name(const unsigned side)
+{
+  return std::array{"left", "right", "bottom", "top", "back", "front"}.at(side);
+}
 } // namespace strata

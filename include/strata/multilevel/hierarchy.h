@@ -62,6 +62,8 @@ struct LevelScope
   Vector inside;
 };
 
+class MatrixLevel;
+
 /// One of the nested spaces V_0, ..., V_L, without its Dirichlet nodes. It may have no unknown at all.
 /// Matrices are made when they are first asked for.
 class Level
@@ -90,6 +92,13 @@ public:
 
   /// Whether it has the mesh of the level below, with elements of a degree above 1. It then has no geometry.
   virtual bool has_higher_degree() const { return false; }
+
+  /// Itself, if it is made of sparse matrices.
+  virtual const MatrixLevel *sparse() const { return nullptr; }
+
+  /// The level below has a function that is zero at its unknowns and has the Dirichlet values at its other nodes.
+  /// These are its values at this level's unknowns, if the level knows them.
+  virtual std::optional<Vector> coarser_lifting() const { return std::nullopt; }
 };
 
 /// The operator S_l of one level: diagonal weights, or else any symmetric operator.
@@ -103,6 +112,8 @@ struct LevelScaling
 
   Vector weights;
   std::unique_ptr<Operator> general;
+  /// Otherwise the level can be let go once the preconditioner is set up.
+  bool refers_to_level = true;
 };
 
 using Levels = std::vector<std::shared_ptr<const Level>>;
@@ -124,16 +135,12 @@ public:
 
   /// B = sum_l P_l S_l P_l', with a scaling for each of levels(). A level of a higher degree is scaled by its
   /// diagonal. The preconditioner keeps the levels alive.
-  /// A hierarchy overrides this if it has a faster sweep than the general one.
+  /// A hierarchy overrides this and the next if it has faster forms than the general ones.
   virtual std::unique_ptr<Preconditioner> additive_sum(std::vector<LevelScaling> scalings) const;
 
-  /// What make_smoothed_cycle() describes, if the hierarchy has a faster form of it than the general one.
-  /// Otherwise null.
-  virtual std::unique_ptr<Preconditioner> fused_cycle(const CoarseSolver & /*coarse_solver*/,
-                                                      const Smoothing & /*smoothing*/) const
-  {
-    return nullptr;
-  }
+  /// What make_smoothed_cycle() describes.
+  virtual std::unique_ptr<Preconditioner> smoothed_cycle(const CoarseSolver &coarse_solver,
+                                                         const Smoothing &smoothing) const;
 
   /// The coarsest n of all_levels(), which it shares with this one.
   virtual std::unique_ptr<Hierarchy> first_levels(std::size_t n) const;

@@ -36,6 +36,8 @@ public:
 
   bool has_higher_degree() const override { return is_of_higher_degree; }
 
+  const MatrixLevel *sparse() const override { return this; }
+
   /// Copies that differ in just that.
   std::shared_ptr<const MatrixLevel> with_scope(LevelScope scope) const;
   std::shared_ptr<const MatrixLevel> with_higher_degree() const;

@@ -11,7 +11,7 @@ enum class Smoother
   /// A sweep forward before the coarse correction, and one backward after it. It needs levels of sparse matrices.
   gauss_seidel,
   /// The Chebyshev polynomial with the absolute row sums in the place of the diagonal. It needs no estimate of an
-  /// eigenvalue, except on a level of a higher degree.
+  /// eigenvalue (Baker, Falgout, Kolev and Yang, 2011), except on a level of a higher degree.
   row_sums
 };
 
@@ -23,8 +23,8 @@ struct Smoothing
   /// The finest level is not smoothed. It is scaled by its diagonal, and added to the cycle on the levels below.
   bool adds_finest = false;
 
-  /// For one of the two polynomials.
-  SmootherScaling scaling_on(const Level &level) const;
+  /// For one of the two polynomials: its D^-1 on a level, which is zero where it must not smooth, and itself.
+  std::pair<Vector, ChebyshevPolynomial> polynomial_on(const Level &level) const;
 };
 
 /// The multiplicative counterpart of the additive methods, on the same levels: a symmetric V-cycle that smooths

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <strata/patches/kernels.h>
-
 #include <vector>
 
 namespace strata
@@ -19,6 +17,11 @@ enum class InstructionSet
 std::vector<InstructionSet> available_instruction_sets();
 
 bool is_available(InstructionSet instruction_set);
+
+namespace kernels
+{
+class KernelSet;
+}
 
 const kernels::KernelSet &kernels_for(InstructionSet instruction_set, unsigned dimension, bool is_simplex = false);
 } // namespace strata

@@ -13,8 +13,8 @@ struct PatchOptions
   /// The level whose cells are the patches, if not the one that looks fastest. It lies between the coarsest level
   /// and the finest, and at most 8 below that. Results do not depend on it.
   std::optional<unsigned> patch_level = {};
-  /// Above 1 only for quadrilaterals and hexahedra, and at most kernels::highest_degree. A patch may then have no
-  /// more than kernels::most_cells gaps between its nodes a side.
+  /// Above 1 only for quadrilaterals and hexahedra, and at most 4. A patch may then have no more than 257 nodes a
+  /// side.
   unsigned degree = 1;
 };
 

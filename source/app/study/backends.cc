@@ -6,6 +6,7 @@
 #include "formats/matrices/matrix_system.h"
 #include "lattice/lattice_discretization.h"
 #include "mesh/pinches.h"
+#include "patches/kernels.h"
 
 #include <strata/discretization/direct_discretization.h>
 #include <strata/patches/patch_discretization.h>

@@ -1,6 +1,7 @@
 #include "aggregation/near_null_space.h"
 
 #include "aggregation/smoothing.h"
+#include "algebra/counting_sort.h"
 #include "algebra/halo.h"
 #include "algebra/row_sum.h"
 
@@ -15,23 +16,10 @@ namespace
 /// The members of each group, as the columns of its row. A negative group is none.
 LocalRows members_of(const std::vector<int> &groups, const std::size_t n_groups)
 {
-  LocalRows members{Buffer<int>(n_groups + 2, 0)};
-  for (const int group : groups)
-    members.starts[std::max(group, -1) + 2] += group >= 0 ? 1 : 0;
-  std::partial_sum(members.starts.begin(), members.starts.end(), members.starts.begin());
-  members.columns.resize(members.starts.back());
-  for (std::size_t i = 0; i < groups.size(); ++i)
-    if (groups[i] >= 0)
-      members.columns[members.starts[groups[i] + 1]++] = static_cast<int>(i);
-  members.starts.pop_back();
+  LocalRows members;
+  members.starts = sort_into_groups<int>(
+      groups.size(), n_groups, [&](const std::size_t i) { return groups[i]; }, members.columns);
   return members;
-}
-
-Vector inverse_roots(Vector diagonal)
-{
-  for (double &entry : diagonal)
-    entry = 1 / std::sqrt(entry);
-  return diagonal;
 }
 
 /// The graph of this rank's nodes, as a matrix that Strength can read. An entry is minus the Frobenius norm of a

@@ -20,41 +20,49 @@ Spectrum estimate_spectrum(const Matrix &matrix, const unsigned n_steps)
 }
 } // namespace
 
-Chebyshev::Chebyshev(const Matrix &matrix, const double lower, const double upper, const unsigned n_steps)
-    : Chebyshev(matrix, reciprocal(matrix.diagonal()), lower, upper, n_steps)
+std::vector<ChebyshevPolynomial::Step> ChebyshevPolynomial::steps() const
 {
+  const double centre = (upper + lower) / 2, radius = (upper - lower) / 2;
+  std::vector<Step> all{{0, 1 / centre}};
+  for (double rho = radius / centre; all.size() < degree;)
+  {
+    const double next_rho = 1 / (2 * centre / radius - rho);
+    all.push_back({next_rho * rho, 2 * next_rho / radius});
+    rho = next_rho;
+  }
+  return all;
 }
 
-Chebyshev::Chebyshev(const Matrix &matrix, Vector weights, const double lower, const double upper,
-                     const unsigned n_steps)
+std::vector<double> ChebyshevPolynomial::step_lengths() const
+{
+  std::vector<double> lengths(degree);
+  for (unsigned k = 0; k < degree; ++k)
+    lengths[k] = 2 / (upper + lower + (upper - lower) * std::cos(M_PI * (k + 0.5) / degree));
+  return lengths;
+}
+
+Chebyshev::Chebyshev(const Matrix &matrix, Vector weights, const ChebyshevPolynomial &polynomial)
     : matrix(matrix),
-      inverse_diagonal(std::move(weights)),
-      centre((upper + lower) / 2),
-      radius((upper - lower) / 2),
-      n_steps(n_steps),
+      weights(std::move(weights)),
+      steps(polynomial.steps()),
       update(matrix.space().zeros()),
-      product(matrix.space().zeros())
+      product(update)
 {
 }
 
 void Chebyshev::apply(const Vector &rhs, Vector &x) const
 {
   for (std::size_t i = 0; i < x.size(); ++i)
-    x[i] = update[i] = inverse_diagonal[i] * rhs[i] / centre;
-
-  double rho = radius / centre;
-  for (unsigned step = 1; step < n_steps; ++step)
+    x[i] = update[i] = steps.front().of_residual * weights[i] * rhs[i];
+  for (std::size_t k = 1; k < steps.size(); ++k)
   {
-    const double next_rho = 1 / (2 * centre / radius - rho);
-    const double of_update = next_rho * rho;
-    const double of_residual = 2 * next_rho / radius;
+    const auto [of_update, of_residual] = steps[k];
     matrix.apply(x, product);
     for (std::size_t i = 0; i < x.size(); ++i)
     {
-      update[i] = of_update * update[i] + of_residual * inverse_diagonal[i] * (rhs[i] - product[i]);
+      update[i] = of_update * update[i] + of_residual * weights[i] * (rhs[i] - product[i]);
       x[i] += update[i];
     }
-    rho = next_rho;
   }
 }
 
@@ -68,26 +76,13 @@ std::unique_ptr<Operator> polynomial_inverse(const Matrix &matrix, const double 
   const double lower = std::max(0.9 * spectrum.smallest.front(), 1e-7 * upper);
   // After k steps the error is 1 / cosh(k acosh((upper + lower) / (upper - lower))).
   const double n_steps = std::acosh(1 / accuracy) / std::acosh((upper + lower) / (upper - lower));
-  return std::make_unique<Chebyshev>(matrix, lower, upper, static_cast<unsigned>(std::ceil(n_steps)));
+  return std::make_unique<Chebyshev>(matrix, reciprocal(matrix.diagonal()),
+                                     ChebyshevPolynomial{lower, upper, static_cast<unsigned>(std::ceil(n_steps))});
 }
 
-SmootherScaling::SmootherScaling(const Matrix &matrix, const Vector *mask) : weights(reciprocal(matrix.diagonal()))
+ChebyshevPolynomial smoothing_polynomial(const Matrix &matrix, const unsigned degree)
 {
-  // Leaving unknowns out can only lower the largest eigenvalue.
-  if (matrix.space().n_unknowns() > 0)
-    upper = 1.1 * estimate_spectrum(matrix, 10).largest;
-  if (mask != nullptr)
-    multiply_entries(weights, *mask, weights);
-}
-
-SmootherScaling SmootherScaling::by_row_sums(const Matrix &matrix, const Vector *mask)
-{
-  SmootherScaling scaling;
-  scaling.weights = matrix.space().zeros();
-  matrix.apply_absolute(matrix.space().constant(1), scaling.weights);
-  scaling.weights = reciprocal(std::move(scaling.weights));
-  if (mask != nullptr)
-    multiply_entries(scaling.weights, *mask, scaling.weights);
-  return scaling;
+  return smoothing_polynomial(matrix.space().n_unknowns() > 0 ? 1.1 * estimate_spectrum(matrix, 10).largest : 1,
+                              degree);
 }
 } // namespace strata

@@ -3,6 +3,7 @@
 
 #include <strata/algebra/sparse_matrix.h>
 
+#include "algebra/counting_sort.h"
 #include "algebra/right_factor.h"
 #include "algebra/row_sum.h"
 
@@ -12,24 +13,31 @@
 
 namespace strata
 {
+/// What P'AP on one rank needs besides the values of A.
+struct ProductPatterns
+{
+  /// The hash of the pattern of A, or 0.
+  std::uint64_t of_matrix = 0;
+  LocalRows restriction = {};
+  /// The patterns of P'A and of P'AP.
+  std::vector<std::size_t> half_starts = {};
+  Buffer<int> half_columns = {};
+  LocalRows whole = {};
+};
+
 namespace
 {
 /// Of the first rows.
 LocalRows transposed(const LocalRows &rows, const std::size_t n_rows, const std::size_t n_columns)
 {
-  const int n_entries = rows.starts[n_rows];
-  LocalRows result{Buffer<int>(n_columns + 2, 0), Buffer<int>(n_entries), Buffer<double>(n_entries)};
-  for (int k = 0; k < n_entries; ++k)
-    ++result.starts[rows.columns[k] + 2];
-  std::partial_sum(result.starts.begin(), result.starts.end(), result.starts.begin());
-  for (std::size_t i = 0; i < n_rows; ++i)
-    for (int k = rows.starts[i], end = rows.starts[i + 1]; k < end; ++k)
-    {
-      const int place = result.starts[rows.columns[k] + 1]++;
-      result.columns[place] = static_cast<int>(i);
-      result.values[place] = rows.values[k];
-    }
-  result.starts.pop_back();
+  const auto for_each = [&](const auto &visit)
+  {
+    for (std::size_t i = 0; i < n_rows; ++i)
+      for (int k = rows.starts[i], end = rows.starts[i + 1]; k < end; ++k)
+        visit(rows.columns[k], i, rows.values[k]);
+  };
+  LocalRows result;
+  result.starts = sort_into_rows<int>(n_columns, for_each, result.columns, result.values);
   return result;
 }
 
@@ -88,18 +96,6 @@ private:
   int n_terms = 0;
   std::array<int, batch + width> columns{};
   std::array<double, batch + width> values{};
-};
-
-/// What P'AP on one rank needs besides the values of A.
-struct ProductPatterns
-{
-  /// The hash of the pattern of A, or 0.
-  std::uint64_t of_matrix = 0;
-  LocalRows restriction = {};
-  /// The patterns of P'A and of P'AP.
-  std::vector<std::size_t> half_starts = {};
-  Buffer<int> half_columns = {};
-  LocalRows whole = {};
 };
 
 /// Calls add(row of A, weight) for the terms of one row of P'A.
@@ -238,7 +234,10 @@ SparseMatrixPtr sum_over_ranks(LocalRows parts, const RightFactor &factor,
 SparseMatrixPtr galerkin_product(const SparseMatrix &matrix, const SparseMatrix &prolongation)
 {
   const RightFactor p(matrix, prolongation);
-  auto *known = prolongation.remembered<ProductPatterns>();
+  SparseMatrix::Findings *findings = prolongation.findings();
+  if (findings != nullptr && !findings->product)
+    findings->product = std::make_shared<ProductPatterns>();
+  ProductPatterns *known = findings != nullptr ? findings->product.get() : nullptr;
   LocalRows rows = known != nullptr && known->of_matrix == matrix.pattern_hash()
                        ? multiply_in_patterns(matrix, p, *known)
                        : multiply_and_find_patterns(matrix, p, known);

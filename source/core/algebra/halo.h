@@ -50,6 +50,15 @@ public:
     return values;
   }
 
+  /// The transpose of that: what is left once the values of the ghosts are added to their owners'.
+  Vector collected(Vector values) const
+  {
+    const std::size_t n_own = values.size() - ghost_unknowns.size();
+    add_to_owners(values.data() + n_own, shared_positions, values.data());
+    values.resize(n_own);
+    return values;
+  }
+
 private:
   struct Message
   {

@@ -1,5 +1,4 @@
 #include "algebra/error_estimate.h"
-#include "algebra/fused_residual.h"
 
 #include <strata/algebra/iteration.h>
 
@@ -75,20 +74,6 @@ double rounding_floor(const Matrix &matrix, const Vector &x)
   return multiple * std::numeric_limits<double>::epsilon() * matrix.space().norm(scale);
 }
 
-/// Returns its norm.
-double find_residual(const Matrix &matrix, const Vector &rhs, const Vector &x, Vector &residual)
-{
-  if (const auto *fused = dynamic_cast<const FusedResidual *>(&matrix))
-  {
-    residual.resize(rhs.size());
-    if (const double square = fused->find_residual(rhs, x, residual); square > 1e-250 && square < 1e250)
-      return std::sqrt(square);
-  }
-  else
-    compute_residual(matrix, rhs, x, residual);
-  return matrix.space().norm(residual);
-}
-
 /// From the norm of the true residual.
 void give_verdict(const Matrix &matrix, const double norm, const double rhs_norm, const double tolerance,
                   IterationResult &result)
@@ -157,7 +142,7 @@ public:
   /// Returns its norm.
   double find_true_residual(Vector &residual) const
   {
-    return find_residual(matrix, rhs, result.solution, residual);
+    return matrix.find_residual(rhs, result.solution, residual);
   }
 
   void record_step(const CgSteps &steps, const double alpha, const double rho)
@@ -305,10 +290,16 @@ void compute_residual(const Operator &matrix, const Vector &rhs, const Vector &x
   scale_and_add(residual, -1, rhs);
 }
 
+double Matrix::find_residual(const Vector &rhs, const Vector &x, Vector &residual) const
+{
+  compute_residual(*this, rhs, x, residual);
+  return space().norm(residual);
+}
+
 void judge_residual(const Matrix &matrix, const Vector &rhs, const double tolerance, IterationResult &result)
 {
   Vector residual;
-  const double norm = find_residual(matrix, rhs, result.solution, residual);
+  const double norm = matrix.find_residual(rhs, result.solution, residual);
   give_verdict(matrix, norm, matrix.space().norm(rhs), tolerance, result);
 }
 

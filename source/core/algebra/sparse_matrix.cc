@@ -153,8 +153,8 @@ std::uint64_t SparseMatrix::pattern_hash() const
 
 void SparseMatrix::remember_patterns() const
 {
-  if (!findings)
-    findings.emplace();
+  if (!kept_findings)
+    kept_findings = std::make_shared<Findings>();
 }
 
 void SparseMatrix::for_each_entry(const std::function<void(const MatrixEntry &)> &visit) const
@@ -186,11 +186,8 @@ Vector SparseMatrix::at_columns(const Vector &x) const
 
 Vector SparseMatrix::sum_columns(const Vector &parts) const
 {
-  const std::size_t n_own = column_partition->local_size();
   check_length(parts, n_local_columns());
-  Vector sums(parts.data(), parts.data() + n_own);
-  halo().add_to_owners(parts.data() + n_own, halo().shared(), sums.data());
-  return sums;
+  return halo().collected(parts);
 }
 
 SparseMatrixPtr make_sparse_matrix(const std::shared_ptr<const Partition> &rows,

@@ -83,6 +83,13 @@ Vector operator*(const double a, Vector x)
   return x;
 }
 
+Vector inverse_roots(Vector x)
+{
+  for (double &entry : x)
+    entry = entry > 0 ? 1 / std::sqrt(entry) : 1;
+  return x;
+}
+
 Vector reciprocal(Vector x)
 {
   for (double &entry : x)

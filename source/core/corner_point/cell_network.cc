@@ -1,4 +1,5 @@
 #include "corner_point/cell_network.h"
+#include "algebra/counting_sort.h"
 
 #include <algorithm>
 
@@ -70,26 +71,14 @@ std::shared_ptr<const Network> CellNetwork::assemble(const Vector &grounds) cons
         if (own < n_own() && own != other)
           visit(own, other, link.conductance);
   };
-  std::vector<std::size_t> starts(n_own() + 2, 0);
+  Buffer<unsigned> others;
+  Vector conductances;
+  const Buffer<std::size_t> starts = sort_into_rows<std::size_t>(n_own(), for_each_end, others, conductances);
   std::vector<unsigned> widths(in_whole_slices(n_own()) / slice_height, 0);
-  double largest = local_largest(grounds);
-  for_each_end(
-      [&](const std::size_t own, unsigned /*other*/, const double conductance)
-      {
-        widths[own / slice_height] = std::max<unsigned>(widths[own / slice_height], ++starts[own + 2]);
-        largest = std::max(largest, conductance);
-      });
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  Buffer<unsigned> others(starts.back());
-  Buffer<double> conductances(starts.back());
-  for_each_end(
-      [&](const std::size_t own, const unsigned other, const double conductance)
-      {
-        others[starts[own + 1]] = other;
-        conductances[starts[own + 1]++] = conductance;
-      });
+  for (std::size_t i = 0; i < n_own(); ++i)
+    widths[i / slice_height] = std::max<unsigned>(widths[i / slice_height], starts[i + 1] - starts[i]);
 
-  largest = medium->communicator.max(largest);
+  const double largest = medium->communicator.max(std::max(local_largest(grounds), local_largest(conductances)));
   auto network = std::make_shared<Network>(unknowns, halo, widths, largest > 0 ? largest : 1);
   for (std::size_t i = 0; i < n_own(); ++i)
     network->set_node(i, grounds[i], others.data() + starts[i], conductances.data() + starts[i],

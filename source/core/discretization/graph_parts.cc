@@ -1,4 +1,5 @@
 #include "discretization/graph_parts.h"
+#include "algebra/counting_sort.h"
 
 #include <strata/base/errors.h>
 
@@ -6,6 +7,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 namespace strata
 {
@@ -15,26 +17,21 @@ namespace
 std::vector<idx_t> ask_metis(const LocalRows &graph, const int block_size, idx_t n_parts)
 {
   auto n = static_cast<idx_t>(graph.size() / block_size);
-  std::vector<std::pair<idx_t, idx_t>> edges;
-  std::vector<idx_t> last_seen(n, -1);
-  std::vector<idx_t> starts(n + 2, 0);
-  for (int i = 0; i < n * block_size; ++i)
-    for (int k = graph.starts[i]; k < graph.starts[i + 1]; ++k)
-      if (const idx_t a = i / block_size, b = graph.columns[k] / block_size; b < a && last_seen[b] != a)
-      {
-        last_seen[b] = a;
-        edges.emplace_back(a, b);
-        ++starts[a + 2];
-        ++starts[b + 2];
-      }
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  std::vector<idx_t> neighbours(starts.back() + 1);
-  for (const auto &[a, b] : edges)
+  const auto for_each_end = [&](const auto &visit)
   {
-    neighbours[starts[a + 1]++] = b;
-    neighbours[starts[b + 1]++] = a;
-  }
-  edges = decltype(edges)();
+    std::vector<idx_t> last_seen(n, -1);
+    for (int i = 0; i < n * block_size; ++i)
+      for (int k = graph.starts[i]; k < graph.starts[i + 1]; ++k)
+        if (const idx_t a = i / block_size, b = graph.columns[k] / block_size;
+            b < a && std::exchange(last_seen[b], a) != a)
+        {
+          visit(a, b);
+          visit(b, a);
+        }
+  };
+  std::vector<idx_t> neighbours;
+  Buffer<idx_t> starts = sort_into_rows<idx_t>(n, for_each_end, neighbours);
+  neighbours.resize(std::max<std::size_t>(neighbours.size(), 1)); // METIS takes no null pointer.
 
   std::array<idx_t, METIS_NOPTIONS> options{};
   METIS_SetDefaultOptions(options.data());

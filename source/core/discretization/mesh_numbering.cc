@@ -1,5 +1,6 @@
 #include "discretization/mesh_numbering.h"
 
+#include "algebra/counting_sort.h"
 #include "algebra/renumbering.h"
 #include "algebra/row_sum.h"
 #include "discretization/graph_parts.h"
@@ -13,15 +14,15 @@ namespace
 /// negative number.
 LocalRows graph_of(const Buffer<int> &corners, const unsigned n_corners, const int n_unknowns)
 {
-  std::vector<std::size_t> starts(n_unknowns + 2, 0);
-  for (const int unknown : corners)
-    starts[std::max(unknown, -1) + 2] += unknown >= 0 ? 1 : 0;
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  Buffer<MeshIndex> cells(starts.back());
-  for (std::size_t c = 0, corner = 0; corner < corners.size(); ++c)
-    for (unsigned v = 0; v < n_corners; ++v)
-      if (const int unknown = corners[corner++]; unknown >= 0)
-        cells[starts[unknown + 1]++] = c;
+  const auto for_each_corner = [&](const auto &visit)
+  {
+    for (std::size_t c = 0, corner = 0; corner < corners.size(); ++c)
+      for (unsigned v = 0; v < n_corners; ++v)
+        if (const int unknown = corners[corner++]; unknown >= 0)
+          visit(unknown, c);
+  };
+  Buffer<MeshIndex> cells;
+  const Buffer<std::size_t> starts = sort_into_rows<std::size_t>(n_unknowns, for_each_corner, cells);
 
   LocalRows graph;
   // One more stands for the Dirichlet nodes.

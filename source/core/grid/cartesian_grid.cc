@@ -93,8 +93,4 @@ Domain CartesianGrid::domain(const Directions periodic) const
   return region;
 }
 
-std::string side_name(const unsigned side)
-{
-  return std::array{"left", "right", "bottom", "top", "back", "front"}.at(side);
-}
 } // namespace strata

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <strata/mesh/box.h>
 #include <strata/problem/domain.h>
 
 namespace strata
@@ -63,6 +64,4 @@ void for_each_row(const Site &counts, const unsigned layer_axis, const int layer
     visit(layer_axis == 2 ? Site{0, j, layer} : Site{0, layer, 0});
 }
 
-/// "left", "right", "bottom" and so on. Side 2k is the low end of direction k.
-std::string side_name(unsigned side);
 } // namespace strata

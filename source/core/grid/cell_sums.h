@@ -90,10 +90,7 @@ public:
   Vector collect(const std::function<void()> &work)
   {
     numbering.unknowns->communicator().agree_on_errors(work);
-    const std::size_t n_own = numbering.unknowns->local_size();
-    numbering.halo->add_to_owners(sums.data() + n_own, numbering.halo->shared(), sums.data());
-    sums.resize(n_own);
-    return std::move(sums);
+    return numbering.halo->collected(std::move(sums));
   }
 
   GridWindow window;

@@ -226,9 +226,7 @@ Vector ElementMatrix::sum_over_cells(const Shares &shares) const
     add(cell.columns, eigenvalues_of(cell.weights.data(), 1));
   for (const RobinFace &face : robin_faces)
     add(face.columns, face.eigenvalues);
-  halo->add_to_owners(sums.data() + n_own, halo->shared(), sums.data());
-  sums.resize(n_own);
-  return sums;
+  return halo->collected(std::move(sums));
 }
 
 Vector ElementMatrix::diagonal() const

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include <strata/mesh/box.h>
+
 namespace strata
 {
 namespace
@@ -114,13 +116,13 @@ Domain LatticeBox::domain() const
 {
   Domain region{{dimension(), cells}, lower, upper, {}, {}};
   region.materials.label_for({});
-  const std::array<const char *, 6> names{"left", "right", "bottom", "top", "back", "front"};
+
   for (const Side &side : sides())
   {
     region.boundary_parts.label_for({side.id});
     const std::string numbered = "x" + std::to_string(side.direction + 1) + (side.plane == 0 ? "-low" : "-high");
     region.boundary_parts.set_name(side.id, side.id == notch_id(dimension()) ? "notch"
-                                            : side.direction < 3             ? names[side.id]
+                                            : side.direction < 3             ? side_name(side.id)
                                                                              : numbered);
   }
   if (is_l_shape && dimension() == 1)

@@ -47,13 +47,16 @@ LatticeDiscretization::LatticeDiscretization(const LatticeProblem &lattice, cons
       coarsest_level(coarsest_level),
       level_grids(make_grids(lattice, coarsest_level, refinements, communicator)),
       cube_coefficients(evaluate_on_cubes(lattice.problem.coefficients, level_grids.back()->box(), communicator)),
-      stiffness(make_matrix(level_grids.back())),
+
       sparse(
-          [matrix = stiffness]
+          [this]
           {
-            const auto *tensor = dynamic_cast<const TensorMatrix *>(matrix.get());
-            return tensor != nullptr ? tensor->to_sparse() : std::static_pointer_cast<const SparseMatrix>(matrix);
-          })
+            const auto &[diffusion, reaction] = cube_coefficients;
+            return cube_coefficients.are_constant()
+                       ? tensor_form(level_grids.back(), {diffusion.values[0], reaction.values[0]})->to_sparse()
+                       : assemble_by_cubes(*level_grids.back(), diffusion, reaction);
+          }),
+      stiffness(cube_coefficients.are_constant() ? make_matrix(level_grids.back()) : sparse.shared())
 {
   make_load();
   const auto least = [](const CubeField &field)

@@ -61,8 +61,8 @@ private:
   unsigned coarsest_level;
   std::vector<NodeGridPtr> level_grids;
   CubeCoefficients cube_coefficients;
-  std::shared_ptr<const Matrix> stiffness;
   Lazy<SparseMatrix> sparse;
+  std::shared_ptr<const Matrix> stiffness;
   Vector load;
   double of_source = 0;
   DirichletLifting lifting;

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "algebra/invertible.h"
 #include "lattice/node_grid.h"
 
+#include <strata/algebra/operator.h>
 #include <strata/algebra/sparse_matrix.h>
 
 namespace strata
@@ -20,7 +20,7 @@ struct TensorTerm
 };
 
 /// A sum of such terms. It stores next to nothing, and a term costs at most 3d passes over the unknowns.
-class TensorMatrix final : public Matrix, public Invertible
+class TensorMatrix final : public Matrix
 {
 public:
   TensorMatrix(NodeGridPtr grid, std::vector<TensorTerm> terms) : grid(std::move(grid)), terms(std::move(terms)) {}

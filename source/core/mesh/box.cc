@@ -56,9 +56,9 @@ public:
     mesh.cell_materials.assign(mesh.cell_vertices.size() / box.type.n_vertices(), mesh.materials.label_for({}));
 
     finish_mesh(mesh, [&](const FaceKey &face) { return std::vector<int>{side_of(face)}; });
-    const std::array<const char *, 6> names{"left", "right", "bottom", "top", "back", "front"};
+
     for (unsigned side = 0; side < 2 * dimension; ++side)
-      mesh.boundary_parts.set_name(static_cast<int>(side), names[side]);
+      mesh.boundary_parts.set_name(static_cast<int>(side), side_name(side));
     if (box.is_l_shape)
       mesh.boundary_parts.set_name(notch_id, "notch");
     return std::move(mesh);

@@ -2,6 +2,7 @@
 
 #include <strata/mesh/mesh.h>
 
+#include "algebra/counting_sort.h"
 #include "mesh/sort_few.h"
 
 #include <strata/base/errors.h>
@@ -89,8 +90,7 @@ bool overlap(const Mesh &mesh, const FaceKey &key, const BoundaryFace &a, const 
 class FaceBuckets
 {
 public:
-  explicit FaceBuckets(const Mesh &mesh)
-      : mesh(mesh), bucket_of(mesh.vertices.size(), no_index), starts(mesh.vertices.size() + 2, 0)
+  explicit FaceBuckets(const Mesh &mesh) : mesh(mesh), bucket_of(mesh.vertices.size(), no_index)
   {
     // In the order of the cells, so that neighbouring buckets need neighbouring data.
     MeshIndex n_buckets = 0;
@@ -102,10 +102,8 @@ public:
         if (contains(set, v))
           corners[f].push_back(v);
 
-    for_each_face([&](const std::size_t bucket, const Side & /*side*/) { ++starts[bucket + 2]; });
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    sides.resize(starts.back());
-    for_each_face([&](const std::size_t bucket, const Side &side) { sides[starts[bucket + 1]++] = side; });
+    starts = sort_into_rows<std::size_t>(
+        mesh.vertices.size(), [&](const auto &visit) { for_each_face(visit); }, sides);
   }
 
   /// Calls visit(key, first side, last side, number of sides) for each face.
@@ -174,7 +172,7 @@ private:
   const Mesh &mesh;
   std::array<std::vector<unsigned>, 6> corners;
   std::vector<MeshIndex> bucket_of;
-  std::vector<std::size_t> starts;
+  Buffer<std::size_t> starts;
   std::vector<Side> sides;
 };
 } // namespace

@@ -1,8 +1,5 @@
 #include <strata/multilevel/level_rules.h>
 
-#include "algebra/invertible.h"
-#include "multilevel/packed_methods.h"
-
 #include <strata/algebra/chebyshev.h>
 #include <strata/base/errors.h>
 
@@ -28,8 +25,7 @@ double h_squared(const Level &level)
 
 LevelScaling scaled_inverse(const double factor, const Matrix &mass, const std::shared_ptr<const void> &owner)
 {
-  const auto *invertible = dynamic_cast<const Invertible *>(&mass);
-  std::shared_ptr<const Operator> inverse = invertible != nullptr ? invertible->fast_inverse() : nullptr;
+  std::shared_ptr<const Operator> inverse = mass.fast_inverse();
   if (!inverse)
     inverse = polynomial_inverse(mass, 1e-6);
   return {std::make_unique<FunctionOperator>(
@@ -49,7 +45,7 @@ std::unique_ptr<Preconditioner> make_additive(const Hierarchy &hierarchy, const 
     if (level->space().n_unknowns() <= (coarse_solver.is_singular ? 1 : 0))
       scalings.emplace_back(level->space().zeros());
     else if (scalings.empty() && coarse_solver.solves())
-      scalings.emplace_back(std::make_unique<CoarseInverse>(level->stiffness_inverse(coarse_solver)));
+      scalings.emplace_back(level->stiffness_inverse(coarse_solver)).refers_to_level = false;
     else
       scalings.push_back(rule(*level));
 

@@ -7,31 +7,18 @@
 
 namespace strata
 {
-namespace
+/// It holds for a matrix with this hash of its pattern, of which these rows are smoothed.
+struct SmoothingOrder
 {
-/// A step of the Chebyshev iteration: d = of_update d + of_residual r, and x += d.
-struct ChebyshevStep
-{
-  double of_update, of_residual;
+  std::uint64_t of_matrix;
+  std::vector<bool> is_smoothed;
+  RowOrder order;
 };
 
-/// None for Gauss-Seidel.
-using Polynomial = std::vector<ChebyshevStep>;
-
-Polynomial chebyshev_steps(const Matrix &matrix, const unsigned degree)
+namespace
 {
-  const SmootherScaling scaling(matrix, nullptr);
-  const double centre = (scaling.upper + scaling.lower(degree)) / 2;
-  const double radius = scaling.upper - centre;
-  Polynomial steps{{0, 1 / centre}};
-  for (double rho = radius / centre; steps.size() < degree;)
-  {
-    const double next_rho = 1 / (2 * centre / radius - rho);
-    steps.push_back({next_rho * rho, 2 * next_rho / radius});
-    rho = next_rho;
-  }
-  return steps;
-}
+/// None for Gauss-Seidel.
+using Polynomial = std::vector<ChebyshevPolynomial::Step>;
 
 template <typename Number>
 class PackedCycle final : public PackedPreconditioner<Number>
@@ -127,7 +114,7 @@ private:
   void smooth(const Stage &level, const Polynomial &steps, bool is_from_zero) const
   {
     Number *x = this->packed.x.data();
-    for (const ChebyshevStep &step : steps)
+    for (const ChebyshevPolynomial::Step &step : steps)
     {
       if (!is_from_zero)
         find_residual(level);
@@ -149,32 +136,24 @@ private:
 
 std::shared_ptr<const RowOrder> smoothing_order(const MatrixLevel &level)
 {
-  struct KnownOrder
-  {
-    std::uint64_t of_matrix = 0;
-    std::vector<bool> is_smoothed;
-    std::shared_ptr<const RowOrder> order;
-  };
-
   const Vector *mask = level.scope() != nullptr ? &level.scope()->inside : nullptr;
-  auto *known = level.prolongation() ? level.prolongation()->remembered<KnownOrder>() : nullptr;
-  if (known == nullptr)
+  SparseMatrix::Findings *findings = level.prolongation() ? level.prolongation()->findings() : nullptr;
+  if (findings == nullptr)
     return std::make_shared<RowOrder>(order_for_smoothing(level.stiffness(), mask));
   std::vector<bool> is_smoothed =
       mask != nullptr ? std::vector<bool>(mask->begin(), mask->end()) : std::vector<bool>();
-  if (known->of_matrix != level.stiffness().pattern_hash() || known->is_smoothed != is_smoothed)
-    *known = {level.stiffness().pattern_hash(), std::move(is_smoothed),
-              std::make_shared<RowOrder>(order_for_smoothing(level.stiffness(), mask))};
-  return known->order;
+  std::shared_ptr<const SmoothingOrder> &known = findings->order;
+  if (!known || known->of_matrix != level.stiffness().pattern_hash() || known->is_smoothed != is_smoothed)
+    known = std::make_shared<SmoothingOrder>(SmoothingOrder{
+        level.stiffness().pattern_hash(), std::move(is_smoothed), order_for_smoothing(level.stiffness(), mask)});
+  return {known, &known->order};
 }
 
 /// 1 / sqrt(a_ii). Between ranks Gauss-Seidel is a Jacobi step, which converges for certain only if the rows that
 /// are strongly coupled across get a larger diagonal (Baker, Falgout, Kolev and Yang, 2011).
 Vector smoother_scales(const SparseMatrix &matrix, const bool is_gauss_seidel)
 {
-  Vector scales = matrix.diagonal();
-  for (double &entry : scales)
-    entry = entry > 0 ? 1 / std::sqrt(entry) : 1;
+  Vector scales = inverse_roots(matrix.diagonal());
   if (!is_gauss_seidel || matrix.space().communicator().size() == 1)
     return scales;
   const Vector of_column = matrix.at_columns(scales);
@@ -199,14 +178,15 @@ std::unique_ptr<Preconditioner> make_packed_cycle(const Levels &levels, std::uni
   std::vector<Polynomial> polynomials;
   for (const auto &any_level : levels)
   {
-    const auto &level = dynamic_cast<const MatrixLevel &>(*any_level);
+    const MatrixLevel &level = *any_level->sparse();
     const SparseMatrix &matrix = level.stiffness();
     const bool is_solved = plans.empty() && inverse;
     plans.push_back(
         {&level,
          is_solved ? std::make_shared<RowOrder>(order_by_length(matrix.local_rows())) : smoothing_order(level),
          smoother_scales(matrix, is_gauss_seidel), !is_solved});
-    polynomials.push_back(is_solved || is_gauss_seidel ? Polynomial() : chebyshev_steps(matrix, smoothing.degree));
+    polynomials.push_back(is_solved || is_gauss_seidel ? Polynomial()
+                                                       : smoothing_polynomial(matrix, smoothing.degree).steps());
   }
   return make_packed<PackedCycle>(precision, plans, polynomials,
                                   std::shared_ptr<const Operator>(std::move(inverse)));

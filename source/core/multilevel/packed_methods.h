@@ -9,17 +9,6 @@ namespace strata
 /// Whether each is a MatrixLevel.
 bool are_sparse(const Levels &levels);
 
-/// The inverse from a CoarseSolver. Unlike a rule's own operator it needs nothing of its level, which can be let
-/// go.
-struct CoarseInverse final : Operator
-{
-  explicit CoarseInverse(std::unique_ptr<Operator> inverse) : inverse(std::move(inverse)) {}
-
-  void apply(const Vector &x, Vector &result) const override { inverse->apply(x, result); }
-
-  std::unique_ptr<Operator> inverse;
-};
-
 /// What AdditiveSweep does. Only the coarsest scaling may be other than diagonal.
 std::unique_ptr<Preconditioner> make_packed_sum(const Levels &levels, std::vector<LevelScaling> scalings,
                                                 Precision precision);

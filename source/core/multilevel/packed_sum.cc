@@ -49,8 +49,7 @@ private:
 
 bool are_sparse(const Levels &levels)
 {
-  return std::all_of(levels.begin(), levels.end(),
-                     [](const auto &level) { return dynamic_cast<const MatrixLevel *>(level.get()) != nullptr; });
+  return std::all_of(levels.begin(), levels.end(), [](const auto &level) { return level->sparse() != nullptr; });
 }
 
 std::unique_ptr<Preconditioner> make_packed_sum(const Levels &levels, std::vector<LevelScaling> scalings,
@@ -60,7 +59,7 @@ std::unique_ptr<Preconditioner> make_packed_sum(const Levels &levels, std::vecto
   double usual_weight = 1;
   for (std::size_t l = levels.size(); l-- > 0;)
   {
-    const auto &level = dynamic_cast<const MatrixLevel &>(*levels[l]);
+    const MatrixLevel &level = *levels[l]->sparse();
     const std::size_t n = level.space().local_size();
     const Vector &weights = scalings[l].weights;
     if (const double largest = level.space().largest(weights); largest > 0)
@@ -75,7 +74,7 @@ std::unique_ptr<Preconditioner> make_packed_sum(const Levels &levels, std::vecto
   }
 
   std::shared_ptr<const Operator> on_coarsest = std::move(scalings.front().general);
-  if (on_coarsest && dynamic_cast<const CoarseInverse *>(on_coarsest.get()) == nullptr)
+  if (on_coarsest && scalings.front().refers_to_level)
     on_coarsest = {std::make_shared<std::pair<std::shared_ptr<const Level>, std::shared_ptr<const Operator>>>(
                        levels.front(), on_coarsest),
                    on_coarsest.get()};

@@ -1,5 +1,6 @@
 #include "multilevel/row_order.h"
 
+#include "algebra/counting_sort.h"
 #include "multilevel/sliced_matrix.h"
 
 #include <limits>
@@ -15,18 +16,17 @@ public:
   template <typename Key>
   void sort(std::vector<int> &rows, const int largest_key, const Key &key)
   {
-    starts.assign(largest_key + 2, 0);
-    for (const int row : rows)
-      ++starts[key(row) + 1];
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    sorted.resize(rows.size());
-    for (const int row : rows)
-      sorted[starts[key(row)]++] = row;
+    const auto for_each = [&](const auto &visit)
+    {
+      for (const int row : rows)
+        visit(key(row), row);
+    };
+    sort_into_rows<int>(largest_key + 1, for_each, sorted);
     std::swap(rows, sorted);
   }
 
 private:
-  std::vector<int> starts, sorted;
+  std::vector<int> sorted;
 };
 
 void fill_last_slice(RowOrder &order)

@@ -28,10 +28,8 @@ public:
         stage.smoother = std::make_unique<DiagonalPreconditioner>(reciprocal(level->stiffness().diagonal()));
       if (!stage.smoother)
       {
-        SmootherScaling scaling = smoothing.scaling_on(*level);
-        stage.smoother =
-            std::make_unique<Chebyshev>(level->stiffness(), std::move(scaling.weights),
-                                        scaling.lower(smoothing.degree), scaling.upper, smoothing.degree);
+        auto [weights, polynomial] = smoothing.polynomial_on(*level);
+        stage.smoother = std::make_unique<Chebyshev>(level->stiffness(), std::move(weights), polynomial);
       }
       stages.push_back(std::move(stage));
     }
@@ -88,29 +86,39 @@ private:
 };
 } // namespace
 
-SmootherScaling Smoothing::scaling_on(const Level &level) const
+std::pair<Vector, ChebyshevPolynomial> Smoothing::polynomial_on(const Level &level) const
 {
-  const Vector *mask = level.scope() != nullptr ? &level.scope()->inside : nullptr;
-  return smoother == Smoother::row_sums && !level.has_higher_degree()
-             ? SmootherScaling::by_row_sums(level.stiffness(), mask)
-             : SmootherScaling(level.stiffness(), mask);
+  const Matrix &matrix = level.stiffness();
+  const bool takes_row_sums = smoother == Smoother::row_sums && !level.has_higher_degree();
+  Vector weights = takes_row_sums ? matrix.space().zeros() : matrix.diagonal();
+  if (takes_row_sums)
+    matrix.apply_absolute(matrix.space().constant(1), weights);
+  weights = reciprocal(std::move(weights));
+  // Leaving unknowns out can only lower the largest eigenvalue.
+  if (level.scope() != nullptr)
+    multiply_entries(weights, level.scope()->inside, weights);
+  return {std::move(weights),
+          takes_row_sums ? smoothing_polynomial(1, degree) : smoothing_polynomial(matrix, degree)};
+}
+
+std::unique_ptr<Preconditioner> Hierarchy::smoothed_cycle(const CoarseSolver &coarse_solver,
+                                                          const Smoothing &smoothing) const
+{
+  CycleLevels used(all_levels(), coarse_solver);
+  if (used.levels.empty())
+    return nullptr;
+  if (are_sparse(all_levels()) && smoothing.smoother != Smoother::row_sums && !smoothing.adds_finest &&
+      (used.levels.size() > 1 || !used.inverse))
+    return make_packed_cycle(used.levels, std::move(used.inverse), smoothing, precision);
+  return std::make_unique<VCycle>(std::move(used), smoothing);
 }
 
 std::unique_ptr<Preconditioner> make_smoothed_cycle(const Hierarchy &hierarchy, const CoarseSolver &coarse_solver,
                                                     const Smoothing &smoothing)
 {
-  const bool is_sparse = are_sparse(hierarchy.all_levels());
-  if (smoothing.smoother == Smoother::gauss_seidel && !is_sparse)
+  if (smoothing.smoother == Smoother::gauss_seidel && !are_sparse(hierarchy.all_levels()))
     throw InputError("Gauss-Seidel needs levels that are sparse matrices. Use the Chebyshev smoother.");
-  if (auto fused = hierarchy.fused_cycle(coarse_solver, smoothing))
-    return fused;
-  CycleLevels used(hierarchy.all_levels(), coarse_solver);
-  if (used.levels.empty())
-    return nullptr;
-  if (is_sparse && smoothing.smoother != Smoother::row_sums && !smoothing.adds_finest &&
-      (used.levels.size() > 1 || !used.inverse))
-    return make_packed_cycle(used.levels, std::move(used.inverse), smoothing, hierarchy.precision);
-  return std::make_unique<VCycle>(std::move(used), smoothing);
+  return hierarchy.smoothed_cycle(coarse_solver, smoothing);
 }
 
 std::unique_ptr<Preconditioner> make_v_cycle(const Hierarchy &hierarchy, const CoarseSolver &coarse_solver,

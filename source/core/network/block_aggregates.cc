@@ -1,5 +1,6 @@
 #include "network/block_aggregates.h"
 
+#include "algebra/counting_sort.h"
 #include "base/disjoint_sets.h"
 
 #include <limits>
@@ -140,25 +141,6 @@ std::shared_ptr<const Halo> add_ghost_aggregates(const Network &fine, const Part
   return std::make_shared<Halo>(coarse, columns.sort_ghosts(aggregates));
 }
 
-/// The nodes of each aggregate, one aggregate after another.
-struct Members
-{
-  Members(const Buffer<unsigned> &aggregates, const std::size_t n_nodes, const std::size_t n_aggregates)
-      : starts(n_aggregates + 2, 0), nodes(n_nodes)
-  {
-    for (std::size_t i = 0; i < n_nodes; ++i)
-      if (aggregates[i] != no_aggregate)
-        ++starts[aggregates[i] + 2];
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    for (std::size_t i = 0; i < n_nodes; ++i)
-      if (aggregates[i] != no_aggregate)
-        nodes[starts[aggregates[i] + 1]++] = i;
-  }
-
-  std::vector<unsigned> starts;
-  Buffer<unsigned> nodes;
-};
-
 /// The coarse network in compressed rows, in the unit of the fine one.
 struct JoinedLinks
 {
@@ -173,7 +155,9 @@ template <typename Number>
 JoinedLinks join_links(const Network &fine, const Conductances<Number> &values, const Buffer<unsigned> &aggregates,
                        const std::size_t n, const std::size_t n_columns)
 {
-  const Members members(aggregates, fine.size(), n);
+  Buffer<unsigned> members;
+  const Buffer<unsigned> first_member = sort_into_groups<unsigned>(
+      fine.size(), n, [&](const std::size_t i) { return aggregates[i]; }, members);
   Vector sums(n_columns, 0);
   std::vector<std::pair<unsigned, Number>> leaving;
   JoinedLinks joined;
@@ -183,9 +167,9 @@ JoinedLinks join_links(const Network &fine, const Conductances<Number> &values, 
   {
     double ground = 0;
     std::size_t n_leaving = 0;
-    for (unsigned k = members.starts[c]; k < members.starts[c + 1]; ++k)
+    for (unsigned k = first_member[c]; k < first_member[c + 1]; ++k)
     {
-      const unsigned i = members.nodes[k];
+      const unsigned i = members[k];
       ground += values.to_ground[i];
       if (leaving.size() <= n_leaving + fine.width(i / slice_height))
         leaving.resize(2 * (n_leaving + fine.width(i / slice_height)));
@@ -227,16 +211,14 @@ Buffer<unsigned> sort_by_length(const JoinedLinks &joined)
 {
   constexpr std::size_t window = 256;
   constexpr unsigned longest = 63;
-  Buffer<unsigned> order(joined.grounds.size());
+  Buffer<unsigned> order(joined.grounds.size()), in_window;
   for (std::size_t first = 0; first < order.size(); first += window)
   {
-    const std::size_t end = std::min(first + window, order.size());
-    std::array<unsigned, longest + 2> starts{};
-    for (std::size_t node = first; node < end; ++node)
-      ++starts[std::min(joined.length(node), longest) + 1];
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    for (std::size_t node = first; node < end; ++node)
-      order[first + starts[std::min(joined.length(node), longest)]++] = node;
+    const auto length_of = [&](const std::size_t i)
+    { return std::min(joined.length(first + i), unsigned{longest}); };
+    sort_into_groups<unsigned>(std::min(window, order.size() - first), longest + 1, length_of, in_window);
+    for (std::size_t i = 0; i < in_window.size(); ++i)
+      order[first + i] = first + in_window[i];
   }
   return order;
 }

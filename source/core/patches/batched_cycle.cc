@@ -40,7 +40,7 @@ private:
           grid.passes.subtract(grid.n, owned, {owned, true}, alpha, grid.batch(this->q, b), grid.batch(this->r, b))
               .plain;
     }
-    grid.batching.exchange().template sum_copies_of<Number>({{grid.n, this->r.data()}});
+    grid.sum_copies(this->r);
     for (std::size_t b = 0; b < grid.n_batches; ++b)
     {
       const Number *owned = grid.batching.owned(b);
@@ -71,7 +71,7 @@ public:
     const std::vector<double> &steps = level.steps;
     for (std::size_t k = 1; k <= steps.size(); ++k)
       pass(b, x, k == 1 ? steps[0] : 0, false, k < steps.size() ? steps[k] : 0);
-    sum_copies(level.coarser, coarse_rhs);
+    level.coarser.sum_copies(coarse_rhs);
     level.coarser.clear_dirichlet(coarse_rhs);
     below->apply(coarse_rhs, coarse_solution);
     for (std::size_t k = 0; k < steps.size(); ++k)
@@ -84,11 +84,6 @@ public:
   }
 
 private:
-  static void sum_copies(const BatchedSpace<Number> &space, Values<Number> &x)
-  {
-    space.batching.exchange().template sum_copies_of<Number>({{space.n, x.data()}});
-  }
-
   /// Without a step, it restricts the residual.
   void pass(const Values<Number> &rhs, Values<Number> &x, const double first_step, const bool adds_coarse,
             const double step) const
@@ -102,7 +97,7 @@ private:
                            step == 0 ? level.coarser.batch(coarse_rhs, b) : nullptr});
     if (step == 0)
       return;
-    sum_copies(space, next);
+    space.sum_copies(next);
     x.swap(next);
   }
 

@@ -106,9 +106,9 @@ public:
   {
     const Form form = matrix.in_batch(group.first).form;
     if (form == Form::uniform)
-      return kernels::in_form(form, made_by(&GroupCopier::uniform_with_row_sums));
+      return {form, made_by(&GroupCopier::uniform_with_row_sums)};
     if (form == Form::stored)
-      return kernels::in_form(form, stored_with_row_sums());
+      return {form, stored_with_row_sums()};
 
     const auto field_of =
         [&](const Vector PatchMatrix::BatchMatrix::*member, const double factor, const std::size_t n_entries = 1)
@@ -118,9 +118,9 @@ public:
       return kernels::FieldOf<float>{values, copies.back().size() > 2 * lanes * n_entries ? 1 : 0};
     };
     const float *values = made_by(&GroupCopier::scaled_shape);
-    kernels::StencilsOf<float> stencils =
-        kernels::in_form(form, values, field_of(&PatchMatrix::BatchMatrix::diffusion, 1 / (unit * of_stiffness)),
-                         field_of(&PatchMatrix::BatchMatrix::reaction, 1 / (unit * of_mass)));
+    kernels::StencilsOf<float> stencils{form, values,
+                                        field_of(&PatchMatrix::BatchMatrix::diffusion, 1 / (unit * of_stiffness)),
+                                        field_of(&PatchMatrix::BatchMatrix::reaction, 1 / (unit * of_mass))};
     stencils.elements = {matrix.in_batch(group.first).maps, field_of(&PatchMatrix::BatchMatrix::anisotropy, 1, 6)};
     for (std::size_t side = 0; side < 2 * dimension; ++side)
       stencils.elements.robin[side] = copy_of(
@@ -199,7 +199,7 @@ private:
   {
     const kernels::Stencils given = matrix.stencils(b);
     const std::size_t n_vertices = std::size_t{1} << dimension;
-    if (form_of(given) == Form::mapped)
+    if (given.form == Form::mapped)
     {
       // Far from the origin, the corners themselves would lose their digits.
       Vector corners(n_vertices * dimension * lanes);
@@ -212,9 +212,8 @@ private:
     if (maps == kernels::CellMaps::multilinear || maps == kernels::CellMaps::quadratic)
       return (1 / length) * std::move(shape);
     for (std::size_t i = 0; i < shape.size(); ++i)
-      shape[i] *= (form_of(given) == Form::elements ? i < lanes : i >= n_vertices * n_vertices * lanes)
-                      ? of_mass
-                      : of_stiffness;
+      shape[i] *= (given.form == Form::elements ? i < lanes : i >= n_vertices * n_vertices * lanes) ? of_mass
+                                                                                                    : of_stiffness;
     return shape;
   }
 

@@ -69,6 +69,9 @@ public:
 
   void clear_dirichlet(Values<Number> &x) const;
 
+  /// Gives each copy of a shared node the sum of them all.
+  void sum_copies(Values<Number> &x) const { batching.exchange().template sum_copies_of<Number>({{n, x.data()}}); }
+
   /// This rank's part of x'y.
   double local_dot(const Values<Number> &x, const Values<Number> &y) const;
 

@@ -30,7 +30,7 @@ CellField::CellField(PatchSpacePtr level,
     std::size_t n_values = 1;
     for (std::size_t lane = 0; lane < lanes; ++lane)
     {
-      patches.push_back(&values_in_slot(std::min(b * lanes + lane, space->layout().n_patches() - 1)));
+      patches.push_back(&values_in_slot(space->layout().slot_in(b, lane)));
       n_values = std::max(n_values, patches.back()->size());
     }
     Vector &values = batches.emplace_back(n_values * lanes);

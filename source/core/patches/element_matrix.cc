@@ -43,12 +43,11 @@ private:
   std::size_t lanes, n_entries;
 };
 
-/// The patch in each lane. Spare lanes repeat the last.
 std::vector<std::size_t> slots_of(const PatchLayout &layout, const std::size_t b)
 {
   std::vector<std::size_t> slots(layout.lanes());
   for (std::size_t lane = 0; lane < slots.size(); ++lane)
-    slots[lane] = std::min(b * slots.size() + lane, layout.n_patches() - 1);
+    slots[lane] = layout.slot_in(b, lane);
   return slots;
 }
 
@@ -85,37 +84,32 @@ void sample_coefficients(const PatchSpace &space, const std::vector<std::size_t>
 }
 
 /// A constant anisotropy becomes a change of coordinates.
-void describe_affine_cells(const PatchSpace &space, const std::vector<std::size_t> &slots,
-                           PatchMatrix::BatchMatrix &batch)
+void describe_affine_cells(const PatchSpace &space, const std::size_t b, PatchMatrix::BatchMatrix &batch)
 {
-  const std::size_t lanes = slots.size();
+  const std::size_t lanes = space.layout().lanes();
   const CellType type = space.grid().type();
   const double width = 1.0 * space.degree() / space.n();
   batch.stencils.resize(7 * lanes);
-  batch.corners.resize(lanes * type.n_vertices() * type.dimension);
   bool are_bricks = batch.diffusion.size() == lanes && batch.reaction.size() == lanes;
   for (std::size_t lane = 0; lane < lanes; ++lane)
   {
     CoefficientTensor anisotropy;
     for (std::size_t e = 0; e < batch.anisotropy.size() / lanes; ++e)
       anisotropy.entries[e] = batch.anisotropy[e * lanes + lane];
-    const Cell patch = in_isotropic_coordinates(space.layout().cell(slots[lane]), anisotropy);
-    for (unsigned i = 0; i < type.n_vertices() * type.dimension; ++i)
-      batch.corners[i * lanes + lane] = patch.vertices[i / type.dimension][i % type.dimension];
-
-    const std::array<Point, 3> t = patch.tangents({});
+    const std::array<Point, 3> t =
+        space.layout().put_isotropic_corners(b, lane, anisotropy, batch.corners).tangents({});
     const std::array<Point, 3> cofactors{cross_product(t[1], t[2]), cross_product(t[2], t[0]),
                                          cross_product(t[0], t[1])};
     const double determinant = std::abs(inner_product(t[0], cofactors[0]));
     batch.stencils[lane] = determinant * std::pow(width, type.dimension);
-    for (unsigned a = 0; a < type.dimension; ++a)
-      for (unsigned b = a; b < type.dimension; ++b)
+    for (unsigned i = 0; i < type.dimension; ++i)
+      for (unsigned j = i; j < type.dimension; ++j)
       {
-        const double product = inner_product(cofactors[a], cofactors[b]);
-        batch.stencils[(a == b ? 1 + a : 3 + a + b) * lanes + lane] =
+        const double product = inner_product(cofactors[i], cofactors[j]);
+        batch.stencils[(i == j ? 1 + i : 3 + i + j) * lanes + lane] =
             product / determinant * std::pow(width, type.dimension - 2.0);
-        are_bricks = are_bricks && (a == b || std::abs(product) <=
-                                                  1e-14 * distance(cofactors[a], {}) * distance(cofactors[b], {}));
+        are_bricks = are_bricks && (i == j || std::abs(product) <=
+                                                  1e-14 * distance(cofactors[i], {}) * distance(cofactors[j], {}));
       }
   }
   batch.anisotropy = Vector();
@@ -182,7 +176,7 @@ PatchMatrix::PatchMatrix(PatchSpacePtr space, const Problem &problem, const bool
     const std::vector<std::size_t> slots = slots_of(layout, b);
     sample_coefficients(*patch_space, slots, problem.coefficients, is_capacity, range, batch);
     if (shape.is_affine && !shape.is_curved && batch.anisotropy.size() <= 6 * slots.size())
-      describe_affine_cells(*patch_space, slots, batch);
+      describe_affine_cells(*patch_space, b, batch);
     else
     {
       batch.maps = shape.is_curved ? CellMaps::quadratic : CellMaps::multilinear;

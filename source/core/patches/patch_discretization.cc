@@ -76,6 +76,14 @@ CellField turned(const PatchSpacePtr &space, const CellField &diffusion, const C
   return {space, [&](const std::size_t slot) -> const std::vector<double> & { return values[slot]; }};
 }
 
+using CoefficientsBySlot = std::function<const PatchCoefficients &(std::size_t)>;
+
+CellField field_on(const PatchSpacePtr &space, const CoefficientsBySlot &in_slot,
+                   const std::vector<double> PatchCoefficients::*values)
+{
+  return {space, [&](const std::size_t slot) -> const std::vector<double> & { return in_slot(slot).*values; }};
+}
+
 /// omega and c on the cells of a space of degree 1, as the levels weigh with them.
 std::shared_ptr<const std::array<CellField, 2>> cell_coefficients(const PatchSpacePtr &space,
                                                                   const Coefficients &coefficients)
@@ -89,13 +97,10 @@ std::shared_ptr<const std::array<CellField, 2>> cell_coefficients(const PatchSpa
           by_slot.emplace_back(coefficients, layout.curved_cell(slot), layout.material(slot), space->grid(),
                                false);
       });
-  const auto field_of = [&](const std::vector<double> PatchCoefficients::*values)
-  {
-    return CellField(space,
-                     [&](const std::size_t slot) -> const std::vector<double> & { return by_slot[slot].*values; });
-  };
+  const auto in_slot = [&](const std::size_t slot) -> const PatchCoefficients & { return by_slot[slot]; };
   return std::make_shared<std::array<CellField, 2>>(
-      std::array{field_of(&PatchCoefficients::diffusion), field_of(&PatchCoefficients::reaction)});
+      std::array{field_on(space, in_slot, &PatchCoefficients::diffusion),
+                 field_on(space, in_slot, &PatchCoefficients::reaction)});
 }
 
 class PatchDiscretization final : public Discretization
@@ -203,25 +208,13 @@ public:
     const Lazy<PatchMatrix> mass(
         [space] { return std::make_shared<PatchMatrix>(space, CellField(space, 0), CellField(space, 1)); });
     return make_patch_hierarchy({space, level_scale(space->grid().dimension, refinements, h_0), stiffness, mass,
-                                 weights, field_of(system.reaction, 1)},
+                                 weights, field_of(system.reaction, 1),
+                                 [this]() -> const BoundaryConditions & { return system.problem->boundary; }},
                                 is_linear ? nullptr : system.stiffness, h_0,
                                 scales().lowest_eigenvalue * static_cast<double>(finest->n_unknowns()));
   }
 
   unsigned polynomial_degree() const override { return finest->degree(); }
-
-  std::optional<Vector> coarser_lifting(const Level &level) const override
-  {
-    const auto *inner = dynamic_cast<const InnerLevel *>(&level);
-    if (inner == nullptr)
-      return std::nullopt;
-    const PatchSpacePtr coarser = inner->space().coarser();
-    Vector boundary_values = coarser->zeros(), lifting = inner->space().zeros();
-    set_dirichlet_values(*coarser, system.problem->boundary, boundary_values);
-    inner->prolongate(boundary_values, lifting);
-    inner->space().make_consistent(lifting);
-    return lifting;
-  }
 
   ErrorNorms errors(const Vector &x, const Problem &problem) const override
   {
@@ -281,13 +274,10 @@ public:
   }
 
 private:
-  void assemble_operator(const std::function<const PatchCoefficients &(std::size_t)> &in_slot)
+  void assemble_operator(const CoefficientsBySlot &in_slot)
   {
     const auto field_of = [&](const std::vector<double> PatchCoefficients::*values)
-    {
-      return std::make_shared<CellField>(
-          finest, [&](const std::size_t slot) -> const std::vector<double> & { return in_slot(slot).*values; });
-    };
+    { return std::make_shared<CellField>(field_on(finest, in_slot, values)); };
     system.diffusion = field_of(&PatchCoefficients::diffusion);
     system.reaction = field_of(&PatchCoefficients::reaction);
     if (first_problem.is_transient())

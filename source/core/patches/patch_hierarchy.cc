@@ -16,15 +16,18 @@ constexpr unsigned most_fused_smoothing_steps = 6;
 class PatchHierarchy final : public Hierarchy
 {
 public:
-  PatchHierarchy(Levels levels, const std::size_t first_inner_level, const double least_energy)
-      : Hierarchy(std::move(levels)), first_inner_level(first_inner_level), least_energy(least_energy)
+  PatchHierarchy(Levels levels, std::vector<const InnerLevel *> inner, const double least_energy)
+      : Hierarchy(std::move(levels)),
+        first_inner_level(all_levels().size() - inner.size()),
+        inner(std::move(inner)),
+        least_energy(least_energy)
   {
   }
 
   std::unique_ptr<Preconditioner> additive_sum(std::vector<LevelScaling> scalings) const override
   {
     check_scalings(levels(), scalings);
-    if (!has_inner_levels() ||
+    if (inner.empty() ||
         std::any_of(scalings.begin() + static_cast<std::ptrdiff_t>(first_inner_level), scalings.end(),
                     [](const LevelScaling &scaling) { return scaling.general != nullptr; }))
       return Hierarchy::additive_sum(std::move(scalings));
@@ -33,12 +36,12 @@ public:
     return make_patch_sum(patch_levels(), std::move(scalings));
   }
 
-  std::unique_ptr<Preconditioner> fused_cycle(const CoarseSolver &coarse_solver,
-                                              const Smoothing &smoothing) const override
+  std::unique_ptr<Preconditioner> smoothed_cycle(const CoarseSolver &coarse_solver,
+                                                 const Smoothing &smoothing) const override
   {
-    if (!has_inner_levels() || all_levels()[first_inner_level]->space().n_unknowns() == 0 ||
+    if (inner.empty() || all_levels()[first_inner_level]->space().n_unknowns() == 0 ||
         smoothing.degree > most_fused_smoothing_steps)
-      return nullptr;
+      return Hierarchy::smoothed_cycle(coarse_solver, smoothing);
     return make_patch_cycle(patch_levels(), coarse_solver, smoothing);
   }
 
@@ -46,15 +49,13 @@ public:
   {
     auto part = std::make_unique<PatchHierarchy>(
         Levels(all_levels().begin(), all_levels().begin() + static_cast<std::ptrdiff_t>(n)),
-        std::min(first_inner_level, n), least_energy);
+        std::vector(inner.data(), inner.data() + (n - std::min(first_inner_level, n))), least_energy);
     part->precision = precision;
     part->minds_only_time = minds_only_time;
     return part;
   }
 
 private:
-  bool has_inner_levels() const { return first_inner_level < all_levels().size(); }
-
   PatchLevels patch_levels() const
   {
     const double n_unknowns = std::max<double>(all_levels().back()->space().n_unknowns(), 1);
@@ -65,11 +66,12 @@ private:
     const double for_same_counts =
         8 * std::pow(n_unknowns, 2.0 / all_levels().front()->geometry().scale().dimension);
     const double highest_condition_number = minds_only_time ? for_speed : std::min(for_speed, for_same_counts);
-    return {all_levels(), first_inner_level, least_energy / n_unknowns,
+    return {all_levels(), inner, least_energy / n_unknowns,
             precision == Precision::automatic ? highest_condition_number : 0, minds_only_time};
   }
 
   std::size_t first_inner_level;
+  std::vector<const InnerLevel *> inner;
   double least_energy;
 };
 
@@ -99,22 +101,29 @@ std::unique_ptr<Hierarchy> make_patch_hierarchy(PatchLevelData linear,
                                                 const double h_0, const double least_energy)
 {
   Levels levels; // finest first
+  std::vector<const InnerLevel *> inner;
+  const auto add_inner = [&](const PatchLevelData &data, const PatchSpacePtr &coarser)
+  {
+    const auto level = std::make_shared<InnerLevel>(data, coarser);
+    levels.push_back(level);
+    inner.insert(inner.begin(), level.get());
+  };
   if (of_higher_degree)
   {
     PatchLevelData top = linear;
     top.space = {of_higher_degree, &of_higher_degree->space()};
     top.stiffness = Lazy<PatchMatrix>::of(of_higher_degree);
-    levels.push_back(std::make_shared<InnerLevel>(top, linear.space));
+    add_inner(top, linear.space);
   }
   while (linear.space->n() > 1)
   {
     const PatchSpacePtr coarser = linear.space->coarser();
-    levels.push_back(std::make_shared<InnerLevel>(linear, coarser));
+    add_inner(linear, coarser);
     linear = linear.coarsened(coarser);
   }
   const auto trunk = make_trunk(linear, h_0);
   levels.push_back(std::make_shared<CornerLevel>(linear, trunk.back()));
   levels.insert(levels.end(), trunk.rbegin() + 1, trunk.rend());
-  return std::make_unique<PatchHierarchy>(Levels(levels.rbegin(), levels.rend()), trunk.size(), least_energy);
+  return std::make_unique<PatchHierarchy>(Levels(levels.rbegin(), levels.rend()), inner, least_energy);
 }
 } // namespace strata

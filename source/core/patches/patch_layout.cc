@@ -98,4 +98,15 @@ unsigned choose_patch_level(const Mesh &coarse_mesh, const unsigned refinements,
   }
   return best_level;
 }
+
+Cell PatchLayout::put_isotropic_corners(const std::size_t b, const std::size_t lane,
+                                        const CoefficientTensor &anisotropy, Vector &corners) const
+{
+  const Cell patch = in_isotropic_coordinates(cell(slot_in(b, lane)), anisotropy);
+  const unsigned dimension = patch.type.dimension, n_numbers = patch.type.n_vertices() * dimension;
+  corners.resize(lanes() * n_numbers);
+  for (unsigned i = 0; i < n_numbers; ++i)
+    corners[i * lanes() + lane] = patch.vertices[i / dimension][i % dimension];
+  return patch;
+}
 } // namespace strata

@@ -2,9 +2,11 @@
 
 #include "patches/seam_exchange.h"
 
-#include <strata/patches/kernels.h>
+#include "patches/kernels.h"
 
 #include <memory>
+
+#include <strata/base/coefficient_tensor.h>
 
 namespace strata
 {
@@ -44,6 +46,17 @@ public:
   const std::vector<Batch> &batches() const { return all_batches; }
 
   std::size_t lanes() const { return n_lanes; }
+
+  /// The slot of the patch in a lane of a batch. Spare lanes repeat the last patch.
+  std::size_t slot_in(const std::size_t b, const std::size_t lane) const
+  {
+    return std::min(b * lanes() + lane, n_patches() - 1);
+  }
+
+  /// Writes the corners of that patch into its lane, in the coordinates in which this medium is isotropic, and
+  /// returns them.
+  Cell put_isotropic_corners(std::size_t b, std::size_t lane, const CoefficientTensor &anisotropy,
+                             Vector &corners) const;
 
   std::size_t n_patches() const { return patches.size(); }
 

@@ -27,7 +27,8 @@ PatchLevelData PatchLevelData::coarsened(const PatchSpacePtr &coarser) const
           galerkin(stiffness),
           galerkin(mass),
           mean(diffusion),
-          mean(reaction)};
+          mean(reaction),
+          boundary};
 }
 
 PatchLevel::PatchLevel(const PatchLevelData &data)
@@ -82,6 +83,15 @@ void InnerLevel::restrict(const Vector &fine, Vector &coarse) const
     space().passes().restrict(space().n(), layout.batches()[b].owned.data(), space().batch(fine, b),
                               coarser->batch(coarse, b));
   coarser->complete_sums(coarse);
+}
+
+std::optional<Vector> InnerLevel::coarser_lifting() const
+{
+  Vector boundary_values = coarser->zeros(), lifting = space().zeros();
+  set_dirichlet_values(*coarser, parts().boundary(), boundary_values);
+  prolongate(boundary_values, lifting);
+  space().make_consistent(lifting);
+  return lifting;
 }
 
 Vector InnerLevel::new_nodes() const

@@ -17,6 +17,8 @@ struct PatchLevelData
   /// The means of omega and c over the level's cells.
   Lazy<CellField> diffusion;
   Lazy<CellField> reaction;
+  /// Those of the present load.
+  std::function<const BoundaryConditions &()> boundary;
 
   /// With half as many cells a side, on the space given.
   PatchLevelData coarsened(const PatchSpacePtr &coarser) const;
@@ -63,6 +65,9 @@ public:
   void prolongate(const Vector &coarse, Vector &fine) const override;
   void restrict(const Vector &fine, Vector &coarse) const override;
   Vector new_nodes() const override;
+  std::optional<Vector> coarser_lifting() const override;
+
+  const PatchSpacePtr &space_below() const { return coarser; }
 
 private:
   PatchSpacePtr coarser;

@@ -9,6 +9,7 @@
 #include <strata/algebra/builders.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace strata
 {
@@ -30,12 +31,11 @@ bool vanishes(const kernels::Field reaction, const std::size_t lanes)
 class BatchAnisotropy
 {
 public:
-  BatchAnisotropy(const PatchLayout &layout, const std::size_t b, const PatchTerms &terms) : layout(layout)
+  BatchAnisotropy(const PatchLayout &layout, const std::size_t b, const PatchTerms &terms) : layout(layout), b(b)
   {
     for (std::size_t lane = 0; terms.anisotropy && lane < layout.lanes(); ++lane)
     {
-      slots.push_back(std::min(b * layout.lanes() + lane, layout.n_patches() - 1));
-      patches.push_back(&terms.anisotropy(slots.back()));
+      patches.push_back(&terms.anisotropy(layout.slot_in(b, lane)));
       n_values = std::max(n_values, patches.back()->size());
     }
   }
@@ -55,20 +55,15 @@ public:
 
   Vector isotropic_corners() const
   {
-    const CellType type = layout.patch_mesh().type;
-    Vector corners(patches.size() * type.n_vertices() * type.dimension);
+    Vector corners;
     for (std::size_t lane = 0; lane < patches.size(); ++lane)
-    {
-      const Cell cell = in_isotropic_coordinates(layout.cell(slots[lane]), patches[lane]->front());
-      for (unsigned i = 0; i < type.n_vertices() * type.dimension; ++i)
-        corners[i * patches.size() + lane] = cell.vertices[i / type.dimension][i % type.dimension];
-    }
+      layout.put_isotropic_corners(b, lane, patches[lane]->front(), corners);
     return corners;
   }
 
 private:
   const PatchLayout &layout;
-  std::vector<std::size_t> slots;
+  std::size_t b;
   std::vector<const std::vector<CoefficientTensor> *> patches;
   std::size_t n_values = 0;
 };
@@ -196,10 +191,9 @@ kernels::Stencils PatchMatrix::stencils(const std::size_t b) const
   if (batch.split)
     batch.split->put_together(batch.stencils, put_together);
   if (has_entries(batch.form))
-    return kernels::in_form(batch.form, (batch.split ? put_together : batch.stencils).data());
+    return {batch.form, (batch.split ? put_together : batch.stencils).data()};
   const double *values = batch.form == Form::mapped ? shape_of(b, batch).corners : batch.stencils.data();
-  kernels::Stencils all =
-      kernels::in_form(batch.form, values, field_of(batch.diffusion), field_of(batch.reaction));
+  kernels::Stencils all{batch.form, values, field_of(batch.diffusion), field_of(batch.reaction)};
   const auto or_null = [](const Vector &given) { return given.empty() ? nullptr : given.data(); };
   all.elements = {batch.maps,
                   {or_null(batch.anisotropy), batch.anisotropy.size() > 6 * space().layout().lanes() ? 1 : 0}};
@@ -228,9 +222,9 @@ kernels::Stencils PatchMatrix::written_out(const std::size_t b, Vector &room) co
   if (has_entries(batches[b].form))
     return own;
   room.assign(stored_size(), 0);
-  space().layout().kernels().assemble(space().n(), shape_of(b, batches[b]), own.diffusion,
-                                      field_of(batches[b].reaction), false, room.data());
-  return kernels::in_form(Form::stored, room.data());
+  space().layout().kernels().assemble(space().n(), shape_of(b, batches[b]), own.diffusion, own.reaction, false,
+                                      room.data());
+  return {Form::stored, room.data()};
 }
 
 double PatchMatrix::apply_by_patch(const Vector &x, Vector &partial_sums) const
@@ -269,6 +263,7 @@ double PatchMatrix::find_residual(const Vector &rhs, const Vector &x, Vector &re
 {
   check_length(rhs, space().local_size());
   check_length(x, rhs.size());
+  residual.resize(rhs.size());
   const PatchLayout &layout = space().layout();
   apply_by_patch(x, residual);
   space().complete_sums(residual);
@@ -284,7 +279,8 @@ double PatchMatrix::find_residual(const Vector &rhs, const Vector &x, Vector &re
                   .plain;
     square += space().passes().residual_sums(space().n(), owned, {owned, true}, values, true).plain;
   }
-  return space().communicator().sum(square);
+  square = space().communicator().sum(square);
+  return square > 1e-250 && square < 1e250 ? std::sqrt(square) : space().norm(residual);
 }
 
 void PatchMatrix::apply_absolute(const Vector &x, Vector &result) const
@@ -297,11 +293,11 @@ void PatchMatrix::apply_absolute(const Vector &x, Vector &result) const
   for (std::size_t b = 0; b < batches.size(); ++b)
   {
     const kernels::Stencils entries = written_out(b, room);
-    const Form form = kernels::form_of(entries);
+
     if (has_entries(batches[b].form))
       room.assign(entries.values, entries.values + batches[b].stencils.size());
     room = absolute(std::move(room));
-    space().layout().kernels().apply(space().n(), kernels::in_form(form, room.data()), space().batch(x, b),
+    space().layout().kernels().apply(space().n(), {entries.form, room.data()}, space().batch(x, b),
                                      space().batch(result, b));
   }
   space().complete_sums(result);

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "algebra/fused_residual.h"
 #include "patches/cell_field.h"
 
+#include <strata/algebra/operator.h>
 #include <strata/algebra/sparse_matrix.h>
 #include <strata/problem/problem.h>
 
@@ -30,7 +30,7 @@ struct PatchTerms
 ///
 /// A constant anisotropy is a change of coordinates, and leaves all that as it is. A constant alpha fits into the
 /// stencils of the classes.
-class PatchMatrix final : public Matrix, public FusedResidual
+class PatchMatrix final : public Matrix
 {
 public:
   PatchMatrix(PatchSpacePtr space, const CellField &diffusion, const CellField &reaction,

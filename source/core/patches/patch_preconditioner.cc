@@ -11,17 +11,12 @@ namespace strata
 {
 namespace
 {
-const PatchLevelData &parts_of(const Level &level)
-{
-  return dynamic_cast<const PatchLevel &>(level).parts();
-}
-
 /// What a method does on a level inside the patches: it adds S r, or with steps it smooths. It keeps no more of
 /// the level than it needs.
 struct InnerRule
 {
-  InnerRule(const Level &level, const Vector &all_weights)
-      : space(parts_of(level).space), weights(std::in_place, *space, all_weights)
+  InnerRule(const PatchLevel &level, const Vector &all_weights)
+      : space(level.parts().space), weights(std::in_place, *space, all_weights)
   {
   }
 
@@ -104,8 +99,8 @@ public:
   /// There is a rule for each level inside the patches, and those that smooth come first. The trunk may be null.
   PatchPreconditioner(const PatchLevels &given, std::vector<InnerRule> rules, std::unique_ptr<Operator> trunk,
                       const bool is_additive)
-      : finest(parts_of(*given.levels.back()).stiffness.shared()),
-        corners(parts_of(*given.levels[given.first_inner_level - 1]).space),
+      : finest(given.inner.back()->parts().stiffness.shared()),
+        corners(given.inner.front()->space_below()),
         rules(std::move(rules)),
         trunk(std::move(trunk)),
         n_occupied(count_occupied(given.levels)),
@@ -242,19 +237,15 @@ private:
 
 Levels trunk_of(const PatchLevels &given)
 {
-  return {given.levels.begin(), given.levels.begin() + static_cast<std::ptrdiff_t>(given.first_inner_level)};
+  return {given.levels.begin(), given.levels.end() - static_cast<std::ptrdiff_t>(given.inner.size())};
 }
 
-/// The polynomial is applied as a product, with a step for each of its roots.
-InnerRule smoother_on(const Level &level, const Smoothing &smoothing)
+InnerRule smoother_on(const PatchLevel &level, const Smoothing &smoothing)
 {
-  const SmootherScaling scaling = smoothing.scaling_on(level);
-  InnerRule rule(level, scaling.weights);
-  rule.matrix = parts_of(level).stiffness.shared();
-  const double lower = scaling.lower(smoothing.degree);
-  for (unsigned k = 0; k < smoothing.degree; ++k)
-    rule.steps.push_back(
-        2 / (scaling.upper + lower + (scaling.upper - lower) * std::cos(M_PI * (k + 0.5) / smoothing.degree)));
+  const auto [weights, polynomial] = smoothing.polynomial_on(level);
+  InnerRule rule(level, weights);
+  rule.matrix = level.parts().stiffness.shared();
+  rule.steps = polynomial.step_lengths();
   return rule;
 }
 } // namespace
@@ -262,9 +253,10 @@ InnerRule smoother_on(const Level &level, const Smoothing &smoothing)
 std::unique_ptr<Preconditioner> make_patch_sum(const PatchLevels &levels, std::vector<LevelScaling> scalings)
 {
   std::vector<InnerRule> rules;
-  for (std::size_t l = levels.first_inner_level; l < levels.levels.size(); ++l)
-    rules.emplace_back(*levels.levels[l], std::exchange(scalings[l].weights, {}));
-  scalings.erase(scalings.begin() + static_cast<std::ptrdiff_t>(levels.first_inner_level), scalings.end());
+  const auto first_inner = scalings.end() - static_cast<std::ptrdiff_t>(levels.inner.size());
+  for (auto scaling = first_inner; scaling != scalings.end(); ++scaling)
+    rules.emplace_back(*levels.inner[rules.size()], std::exchange(scaling->weights, {}));
+  scalings.erase(first_inner, scalings.end());
   return std::make_unique<PatchPreconditioner>(
       levels, std::move(rules), std::make_unique<AdditiveSweep>(trunk_of(levels), std::move(scalings)), true);
 }
@@ -273,11 +265,10 @@ std::unique_ptr<Preconditioner> make_patch_cycle(const PatchLevels &levels, cons
                                                  const Smoothing &smoothing)
 {
   std::vector<InnerRule> rules;
-  for (std::size_t l = levels.first_inner_level; l < levels.levels.size(); ++l)
-    if (const Level &level = *levels.levels[l]; smoothing.adds_finest && l + 1 == levels.levels.size())
-      rules.emplace_back(level, reciprocal(level.stiffness().diagonal()));
-    else
-      rules.push_back(smoother_on(level, smoothing));
+  for (const InnerLevel *level : levels.inner)
+    rules.push_back(smoothing.adds_finest && level == levels.inner.back()
+                        ? InnerRule(*level, reciprocal(level->stiffness().diagonal()))
+                        : smoother_on(*level, smoothing));
   return std::make_unique<PatchPreconditioner>(
       levels, std::move(rules),
       make_smoothed_cycle(Hierarchy(trunk_of(levels)), coarse_solver, {smoothing.smoother, smoothing.degree}),

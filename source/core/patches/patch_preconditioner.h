@@ -6,15 +6,17 @@
 
 namespace strata
 {
-/// The preconditioners whose work on the levels inside the patches is merged into few passes. Those are the levels
-/// from the index on, and the one before is the CornerLevel.
+class InnerLevel;
+
+/// The preconditioners whose work on the levels inside the patches is merged into few passes.
 ///
 /// CG runs in single precision if that pays, and the estimate of the condition number of A is no higher than
 /// given. apply() is always in double.
 struct PatchLevels
 {
   Levels levels;
-  std::size_t first_inner_level;
+  /// The last of them, which lie inside the patches.
+  std::vector<const InnerLevel *> inner;
   /// Of A, from below.
   double lowest_eigenvalue = 0;
   double highest_condition_number = 0;

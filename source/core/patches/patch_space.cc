@@ -67,8 +67,7 @@ kernels::Shape PatchSpace::shape(const std::size_t b, Vector &room, const bool i
   room.resize(dimension * batch_size());
   for (std::size_t lane = 0; lane < lanes; ++lane)
   {
-    const std::vector<Point> points =
-        grid().node_points(layout().curved_cell(std::min(b * lanes + lane, layout().n_patches() - 1)));
+    const std::vector<Point> points = grid().node_points(layout().curved_cell(layout().slot_in(b, lane)));
     for (std::size_t node = 0; node < points.size(); ++node)
       for (unsigned d = 0; d < dimension; ++d)
         room[(node * dimension + d) * lanes + lane] = points[node][d];

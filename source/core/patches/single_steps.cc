@@ -117,7 +117,7 @@ private:
     const BatchedSpace<float> &space = steps->space;
     for (std::size_t b = 0; b < space.n_batches; ++b)
       space.passes.keep(space.n, space.batching.owned(b), space.batch(steps->x, b));
-    space.batching.exchange().sum_copies_of<float>({{space.n, steps->x.data()}});
+    space.sum_copies(steps->x);
     pour(space, unit / system.matrix_unit, steps->x, x);
   }
 

@@ -24,7 +24,7 @@ IterationResult solve_level(const Hierarchy &levels, const CoarseSolver &coarse_
 } // namespace
 
 NestedStart find_nested_start(const Hierarchy &hierarchy, const CoarseSolver &coarse_solver, const Vector &rhs,
-                              const Discretization *with_boundary_values, const double error_share)
+                              const bool has_boundary_values, const double error_share)
 {
   const Levels &levels = hierarchy.all_levels();
   const std::size_t finest = levels.size() - 1;
@@ -46,7 +46,7 @@ NestedStart find_nested_start(const Hierarchy &hierarchy, const CoarseSolver &co
   {
     const Vector &load = l == finest ? rhs : loads[l];
     Vector rest;
-    if (with_boundary_values != nullptr && (liftings[l] = with_boundary_values->coarser_lifting(*levels[l])))
+    if (has_boundary_values && (liftings[l] = levels[l]->coarser_lifting()))
       compute_residual(levels[l]->stiffness(), load, *liftings[l], rest);
     levels[l]->restrict(liftings[l] ? rest : load, loads[l - 1] = levels[l - 1]->space().zeros());
   }
@@ -58,7 +58,7 @@ NestedStart find_nested_start(const Hierarchy &hierarchy, const CoarseSolver &co
         solve_level(*hierarchy.first_levels(l + 1), coarse_solver, loads[l], l > first ? &start.x : nullptr,
                     start.is_faithful ? error_share : 0);
     start.coarse_difference = start.is_faithful ? coarse.energy_gained : 0;
-    start.is_faithful = coarse.converged && (with_boundary_values == nullptr || liftings[l + 1]);
+    start.is_faithful = coarse.converged && (!has_boundary_values || liftings[l + 1]);
     levels[l + 1]->prolongate(coarse.solution, start.x = levels[l + 1]->space().zeros());
     if (liftings[l + 1])
       add_scaled(start.x, 1, *liftings[l + 1]);

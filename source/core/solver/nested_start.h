@@ -18,7 +18,7 @@ struct NestedStart
 /// solution below, and stops when the energy of its error is this share of that of the start. The right-hand sides
 /// are restricted from the finest, so nothing is assembled.
 ///
-/// The discretization gives the Dirichlet values. It is null if they are zero. Collective.
+/// The flag says that the Dirichlet values are not all zero. Collective.
 NestedStart find_nested_start(const Hierarchy &hierarchy, const CoarseSolver &coarse_solver, const Vector &rhs,
-                              const Discretization *with_boundary_values, double error_share);
+                              bool has_boundary_values, double error_share);
 } // namespace strata

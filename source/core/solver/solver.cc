@@ -108,8 +108,8 @@ struct Solver::State
     NestedStart start;
     try
     {
-      start = find_nested_start(*nested->hierarchy, nested->coarse_solver, with_checks.given_rhs(),
-                                has_values ? &nested->discretization : nullptr, stops ? share / 10 : share);
+      start = find_nested_start(*nested->hierarchy, nested->coarse_solver, with_checks.given_rhs(), has_values,
+                                stops ? share / 10 : share);
     }
     catch (const NotPositiveDefinite &)
     {

@@ -89,14 +89,6 @@ struct Blocks
   std::vector<GlobalIndex> unknowns = {};
 };
 
-/// JxW, times 2 pi x if the problem is axisymmetric.
-template <int dim>
-double weight_at(const dealii::FEValuesBase<dim> &values, const unsigned q, const Coefficients &coefficients)
-{
-  return values.JxW(q) *
-         (coefficients.is_axisymmetric() ? coefficients.turn_at(to_point(values.quadrature_point(q))) : 1);
-}
-
 /// (omega grad psi_i, grad psi_j) + c (psi_i, psi_j), with the coefficients of the cell or of each point. That is
 /// F F', where row i of F has the gradients and values of psi_i with the roots of their weights.
 template <int dim>

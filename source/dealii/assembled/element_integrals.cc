@@ -100,11 +100,6 @@ private:
            from_point<dim>(terms.anisotropy.times(to_point(dealii::Point<dim>(gradient))));
   }
 
-  double weight_at(const dealii::FEValuesBase<dim> &values, const unsigned q) const
-  {
-    return values.JxW(q) * problem.coefficients.turn_at(to_point(values.quadrature_point(q)));
-  }
-
   double cell_term(const CellIterator &cell)
   {
     cell_values.reinit(cell);
@@ -131,7 +126,7 @@ private:
       }
       if (problem.coefficients.is_axisymmetric())
         residual += weighted(here, gradient)[0] / point[0];
-      sum += residual * residual / here.scalars.diffusion * weight_at(cell_values, q);
+      sum += residual * residual / here.scalars.diffusion * weight_at(cell_values, q, problem.coefficients);
     }
     return sum * cell->diameter() / element.degree;
   }
@@ -153,7 +148,7 @@ private:
           (flux != nullptr ? (*flux)(point) : 0) -
           (robin != nullptr ? robin->transfer_at(point) * value_at(own_face, own_values, q) : 0) -
           weighted(here, gradient_at(own_face, own_values, q)) * own_face.normal_vector(q);
-      sum += misfit * misfit / here.scalars.diffusion * weight_at(own_face, q);
+      sum += misfit * misfit / here.scalars.diffusion * weight_at(own_face, q, problem.coefficients);
     }
     return sum;
   }
@@ -170,7 +165,8 @@ private:
       const double jump = (weighted(own, gradient_at(inside, own_values, q)) -
                            weighted(other, gradient_at(outside, other_values, q))) *
                           inside.normal_vector(q);
-      sum += jump * jump / std::max(own.scalars.diffusion, other.scalars.diffusion) * weight_at(inside, q) / 2;
+      sum += jump * jump / std::max(own.scalars.diffusion, other.scalars.diffusion) *
+             weight_at(inside, q, problem.coefficients) / 2;
     }
     return sum;
   }

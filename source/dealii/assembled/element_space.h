@@ -5,7 +5,9 @@
 #include "discretization/boundary_terms.h"
 
 #include <strata/assembled/dof_mesh.h>
+#include <strata/problem/coefficients.h>
 
+#include <deal.II/fe/fe_values.h>
 #include <deal.II/lac/affine_constraints.h>
 
 namespace strata
@@ -96,4 +98,12 @@ private:
   /// g at those, and at the relevant DoFs with 0 where they are not fixed.
   Vector own_values, relevant_values;
 };
+
+/// JxW, times 2 pi x if the problem is axisymmetric.
+template <int dim>
+double weight_at(const dealii::FEValuesBase<dim> &values, const unsigned q, const Coefficients &coefficients)
+{
+  return values.JxW(q) *
+         (coefficients.is_axisymmetric() ? coefficients.turn_at(to_point(values.quadrature_point(q))) : 1);
+}
 } // namespace strata

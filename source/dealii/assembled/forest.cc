@@ -74,7 +74,7 @@ public:
                    [](const NodeCode code) { return code >= 0; });
     const Selection unknowns(labels_of(owned), is_free, input.communicator);
     partition = unknowns.partition();
-    own_dofs.assign(unknowns.items().begin(), unknowns.items().end());
+    const auto &own_dofs = unknowns.items();
     for (std::size_t i = 0; i < own_dofs.size(); ++i)
       own_codes[own_dofs[i]] = partition->first() + static_cast<GlobalIndex>(i);
     codes = unknowns.fetch_indices(own_codes, labels_of(relevant));
@@ -99,8 +99,7 @@ public:
   bool is_finest;
   dealii::IndexSet relevant;
   std::vector<NodeCode> codes;
-  /// For each of this rank's unknowns, the position of its DoF among this rank's.
-  std::vector<unsigned> own_dofs;
+
   std::shared_ptr<const Partition> partition;
 };
 
@@ -238,7 +237,7 @@ void create_mesh(dealii::Triangulation<dim> &triangulation, const Discretization
 }
 
 template <int dim>
-class P4estForest final : public Forest<dim>
+class P4estForest final : public DofMesh<dim>
 {
 public:
   using Triangulation = dealii::parallel::distributed::Triangulation<dim>;
@@ -271,8 +270,6 @@ public:
     return std::make_shared<ForestLevels<dim>>(handler, std::move(numberings), coarsest);
   }
 
-  std::vector<unsigned> dofs_of_unknowns() const override { return finest->own_dofs; }
-
 private:
   DiscretizationInput input;
   Triangulation triangulation;
@@ -283,7 +280,7 @@ private:
 } // namespace
 
 template <int dim>
-std::unique_ptr<Forest<dim>> make_forest(const DiscretizationInput &input)
+std::unique_ptr<DofMesh<dim>> make_forest(const DiscretizationInput &input)
 {
   return std::make_unique<P4estForest<dim>>(input);
 }
@@ -299,6 +296,6 @@ std::unique_ptr<dealii::Triangulation<dim>> make_adaptive_forest(const Discretiz
 
 template std::unique_ptr<dealii::Triangulation<2>> make_adaptive_forest(const DiscretizationInput &);
 template std::unique_ptr<dealii::Triangulation<3>> make_adaptive_forest(const DiscretizationInput &);
-template std::unique_ptr<Forest<2>> make_forest(const DiscretizationInput &);
-template std::unique_ptr<Forest<3>> make_forest(const DiscretizationInput &);
+template std::unique_ptr<DofMesh<2>> make_forest(const DiscretizationInput &);
+template std::unique_ptr<DofMesh<3>> make_forest(const DiscretizationInput &);
 } // namespace strata

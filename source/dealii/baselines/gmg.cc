@@ -4,6 +4,7 @@
 
 #include <strata/algebra/chebyshev.h>
 #include <strata/base/deal_ii_versions.h>
+#include <strata/multilevel/v_cycle.h>
 
 #include <deal.II/base/index_set.h>
 
@@ -130,9 +131,9 @@ public:
                                reciprocal(levels[l]->stiffness().diagonal()));
       else
       {
-        const SmootherScaling scaling(levels[l]->stiffness(), scopes.empty() ? nullptr : &scopes[l]->inside);
-        matrices[l].initialize(&levels[l]->stiffness(), levels[l]->space(), scaling.weights);
-        largest_eigenvalues[l] = scaling.upper;
+        const auto [weights, polynomial] = Smoothing{Smoother::chebyshev}.polynomial_on(*levels[l]);
+        matrices[l].initialize(&levels[l]->stiffness(), levels[l]->space(), weights);
+        largest_eigenvalues[l] = polynomial.upper;
       }
 
     Cycle::CoarseSolve coarse_solve;
@@ -214,7 +215,8 @@ std::unique_ptr<Preconditioner> make_gmg(const Hierarchy &hierarchy, const Coars
                                          const MultigridSettings &settings)
 {
   const unsigned degree = settings.smoothing_degree.value_or(2);
-  const auto as_matrices = [](const auto &level) { return std::dynamic_pointer_cast<const MatrixLevel>(level); };
+  const auto as_matrices = [](const auto &level)
+  { return std::shared_ptr<const MatrixLevel>(level, level->sparse()); };
   const Levels &all = hierarchy.all_levels();
   CycleLevels used({all.begin(), all.end() - (all.back()->has_higher_degree() ? 1 : 0)}, coarse_solver);
   MatrixLevels levels;

@@ -1,6 +1,6 @@
-#include "dealii/assembled/forest.h"
 #include "dealii/baselines/multigrid_cycle.h"
 
+#include <strata/assembled/dof_mesh.h>
 #include <strata/base/deal_ii_versions.h>
 
 #include <deal.II/base/quadrature_lib.h>
@@ -156,15 +156,27 @@ struct Embedding
   }
 };
 
+/// For each of this rank's unknowns, the position of its DoF among this rank's.
+template <int dim>
+std::vector<unsigned> dofs_of_unknowns(const DofMesh<dim> &mesh)
+{
+  const dealii::IndexSet &owned = mesh.dof_handler().locally_owned_dofs();
+  std::vector<unsigned> positions;
+  for (const auto dof : owned)
+    if (mesh.node(dof) >= 0)
+      positions.push_back(owned.index_within_set(dof));
+  return positions;
+}
+
 template <int dim>
 class MatrixFreeGmg final : public Preconditioner
 {
 public:
   MatrixFreeGmg(const AssembledDiscretization &discretization, const LevelMeshes &meshes, const unsigned coarsest,
                 const CoarseSolver &coarse_solver, const unsigned smoothing_degree)
-      : forest(dynamic_cast<const Forest<dim> &>(*std::get<dim - 1>(discretization.dof_mesh()))),
+      : forest(*std::get<dim - 1>(discretization.dof_mesh())),
         operators(coarsest, meshes.finest),
-        embedding{forest.dofs_of_unknowns()}
+        embedding{dofs_of_unknowns(forest)}
   {
     const dealii::DoFHandler<dim> &handler = forest.dof_handler();
     const Problem &problem = discretization.input().problem;
@@ -230,7 +242,7 @@ private:
     };
   }
 
-  const Forest<dim> &forest;
+  const DofMesh<dim> &forest;
   dealii::MGConstrainedDoFs dirichlet;
   dealii::MGLevelObject<LevelOperator<dim>> operators;
   Transfer transfer;

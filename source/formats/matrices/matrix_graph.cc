@@ -1,5 +1,6 @@
 #include "formats/matrices/matrix_graph.h"
 
+#include "algebra/counting_sort.h"
 #include "base/disjoint_sets.h"
 
 #include <cmath>
@@ -53,11 +54,8 @@ std::size_t MatrixGraph::depth(std::vector<GlobalIndex> sources, const std::size
         visit(b, a);
       }
   };
-  std::vector<std::size_t> starts(n_nodes + 1, 0);
-  for_each_direction([&](const GlobalIndex from, GlobalIndex /*to*/) { ++starts[from]; });
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  std::vector<GlobalIndex> neighbours(starts.back());
-  for_each_direction([&](const GlobalIndex from, const GlobalIndex to) { neighbours[--starts[from]] = to; });
+  std::vector<GlobalIndex> neighbours;
+  const Buffer<std::size_t> starts = sort_into_rows<std::size_t>(n_nodes, for_each_direction, neighbours);
 
   std::vector<int> distances(n_nodes, -1);
   for (const GlobalIndex source : sources)

@@ -1,5 +1,6 @@
 #include "formats/matrices/whole_matrix.h"
 
+#include "algebra/counting_sort.h"
 #include "algebra/row_sum.h"
 #include "formats/matrices/matrix_market.h"
 
@@ -48,17 +49,12 @@ LocalRows to_sorted_rows(std::vector<MatrixEntry> entries, const std::size_t n)
 {
   LocalRows rows;
   make_room(rows, entries.size());
-  rows.starts.assign(n + 2, 0);
-  for (const MatrixEntry &entry : entries)
-    ++rows.starts[entry.row + 2];
-  std::partial_sum(rows.starts.begin(), rows.starts.end(), rows.starts.begin());
-  for (const MatrixEntry &entry : entries)
+  const auto for_each = [&](const auto &visit)
   {
-    const int place = rows.starts[entry.row + 1]++;
-    rows.columns[place] = entry.column;
-    rows.values[place] = entry.value;
-  }
-  rows.starts.pop_back();
+    for (const MatrixEntry &entry : entries)
+      visit(entry.row, entry.column, entry.value);
+  };
+  rows.starts = sort_into_rows<int>(n, for_each, rows.columns, rows.values);
 
   int end = 0;
   for (std::size_t i = 0, first = 0; i < n; ++i)

@@ -225,7 +225,7 @@ public:
                   [&](const Position cell)
                   {
                     const Lanes omega = value_at(by_cells.diffusion, grid.n, cell, 0);
-                    const Lanes c = form_of(by_cells) == Form::by_cells_with_reaction
+                    const Lanes c = by_cells.form == Form::by_cells_with_reaction
                                         ? value_at(by_cells.reaction, grid.n, cell, 0)
                                         : Lanes{};
                     for (int v = 0; v < size; ++v)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <strata/patches/kernels.h>
+#include "patches/kernels.h"
 
 #ifdef __SSE2__
 #include <immintrin.h>

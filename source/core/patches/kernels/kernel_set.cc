@@ -35,7 +35,7 @@ public:
 
   void diagonal(const int n, const Stencils stencils, double *entries) const override
   {
-    const Form form = form_of(stencils);
+    const Form form = stencils.form;
     if (form == Form::mapped)
       return MappedCells::add_diagonal(n, stencils, as_lanes(entries));
     if constexpr (!Grid::is_simplex)
@@ -74,8 +74,8 @@ public:
             {
               const int node_class = i == 0 ? row.first_class : i < row.last ? row.inner_class : row.last_class;
               const Lanes entry =
-                  values[form_of(stencils) == Form::uniform ? node_class * Grid::n_offsets + s
-                                                            : (row.start + i) * Grid::n_stored + s - Grid::centre];
+                  values[stencils.form == Form::uniform ? node_class * Grid::n_offsets + s
+                                                        : (row.start + i) * Grid::n_stored + s - Grid::centre];
               const Lanes step = as_lanes(x)[first_neighbour + i] - as_lanes(x)[row.start + i];
               const Lanes flux = entry * step;
               as_lanes(y)[row.start + i] += flux;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <strata/patches/kernels.h>
+#include "patches/kernels.h"
 
 // How a KernelSet finds the kernels of its instruction set that are compiled apart. Lines have none of them, and
 // get null.

@@ -90,7 +90,7 @@ public:
           node.of(update.x) += alpha * direction;
           node.of(update.p) = beta * direction + correction;
         },
-        [q = update.q, streams = update.streams_q && form_of(stencils) == Form::uniform](
+        [q = update.q, streams = update.streams_q && stencils.form == Form::uniform](
             const Node node, const Lanes sum) { store(&node.of(q), sum, streams); });
     if (update.streams_q)
       finish_stores();
@@ -254,7 +254,7 @@ private:
       return sum_of(product);
     };
 
-    if (form_of(stencils) == Form::uniform)
+    if (stencils.form == Form::uniform)
       return run(prepare, [=](const Node node) { return gather(node, stencils.values, x + node.place); });
     return run(
         [&](const Node node)

@@ -89,7 +89,7 @@ Lanes multiply(const Product<RegularGrid<dim, false>> &task, const Prepare &prep
 {
   using Grid = RegularGrid<dim, false>;
   const int end_j = task.grid.n + 1;
-  switch (form_of(task.stencils))
+  switch (task.stencils.form)
   {
   case Form::stored:
     return multiply_strip<StoredRows<Grid>>(task, prepare, finish, 0, end_j);

@@ -97,41 +97,19 @@ struct ElementTerms
   const Number *robin[6] = {};
 };
 
-/// A matrix in one of those forms. Only the two functions below should know how its members spell the form.
+/// A matrix in one of those forms.
 template <typename Number>
 struct StencilsOf
 {
+  Form form;
   const Number *values;
-  bool is_uniform;
   FieldOf<Number> diffusion = {};
   FieldOf<Number> reaction = {};
-  bool is_mapped = false;
+
   ElementTerms<Number> elements = {};
 };
 
 using Stencils = StencilsOf<double>;
-
-template <typename Number>
-static constexpr StencilsOf<Number> in_form(const Form form, const Number *values,
-                                            const FieldOf<Number> diffusion = {},
-                                            const FieldOf<Number> reaction = {})
-{
-  return {values, form == Form::uniform, diffusion,
-          form == Form::by_cells_with_reaction || form == Form::elements ? reaction : FieldOf<Number>{},
-          form == Form::mapped};
-}
-
-template <typename Number>
-static constexpr Form form_of(const StencilsOf<Number> &stencils)
-{
-  if (stencils.elements.maps != CellMaps::none)
-    return Form::elements;
-  if (stencils.diffusion.values == nullptr)
-    return stencils.is_uniform ? Form::uniform : Form::stored;
-  if (stencils.is_mapped)
-    return Form::mapped;
-  return stencils.reaction.values == nullptr ? Form::by_cells : Form::by_cells_with_reaction;
-}
 
 /// The map of a patch: corners[vertex][coordinate].
 struct Shape
