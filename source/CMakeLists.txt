@@ -16,7 +16,10 @@ endif()
 strata_find_sources(backend_sources dealii/*/*)
 strata_add_objects(strata_deal_ii_backend AS_ONE SOURCES ${backend_sources} LIBRARIES strata::deal_ii)
 
+include(${PROJECT_SOURCE_DIR}/cmake/tables.cmake)
 strata_find_sources(format_sources formats/*/*)
+strata_write_table(format_sources mesh_formats MeshFormats formats/meshes/mesh_format.h formats/meshes/*_reader.cc gmsh vtk vtu)
+strata_write_table(format_sources image_formats ImageFormats formats/fields/formats.h formats/fields/*_reader.cc npy tiff nrrd vti)
 strata_add_objects(strata_formats SOURCES ${format_sources} LIBRARIES strata::file_dependencies)
 
 include(${PROJECT_SOURCE_DIR}/cmake/chart_library.cmake)
@@ -25,9 +28,13 @@ strata_add_objects(strata_app SOURCES ${app_sources} ${chart_library_source} LIB
 set_source_files_properties(${chart_library_source} PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
 
 # This reads the parameters and steers the run. It has no inner loops, and so is optimized less.
-include(${PROJECT_SOURCE_DIR}/cmake/built_in_methods.cmake)
-strata_find_sources(control_sources app/*/* app/methods/built_in/*)
-strata_add_objects(strata_control SOURCES ${control_sources} ${built_in_methods_source}
+strata_write_table(tables methods Methods strata/methods/method.h app/methods/built_in/*.cc
+                   diagonal additive custom v_cycle gmg ml hypre aggregation grid_cycle)
+strata_write_table(tables backends Backends app/backends/backend.h app/backends/built_in/*.cc
+                   patches direct triangulation lattice matrix grid)
+strata_write_table(tables studies Studies app/plan/study.h app/studies/*.cc solve hierarchy interpolation)
+strata_find_sources(control_sources app/*/* app/*/built_in/*)
+strata_add_objects(strata_control SOURCES ${control_sources} ${tables}
                    LIBRARIES strata::file_dependencies CLI11::CLI11)
 target_compile_options(strata_control PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 target_compile_definitions(strata_control PRIVATE STRATA_VERSION="${PROJECT_VERSION}")

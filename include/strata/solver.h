@@ -55,8 +55,10 @@ struct SolveResult
 class Solver
 {
 public:
-  /// The system must outlive it, and keep its matrix. If that is singular, its kernel is the constants, and each
-  /// solution has the mean zero. Of the control it takes the tolerance, the maximum and the observer.
+  /// The system must outlive it, and keep its matrix. If that has a kernel, each solution has the mean zero. The
+  /// flag says
+  /// that the constants are the kernel of a system which does not know it. Of the control it takes the tolerance,
+  /// the maximum and the observer.
   Solver(const LinearSystem &system, std::shared_ptr<const Preconditioner> preconditioner,
          const IterationControl &control = {}, bool is_singular = false);
   Solver(Solver &&other) noexcept;
@@ -70,6 +72,9 @@ public:
   /// The same for the load that the system has now. Its Dirichlet values are then known, so the error counts
   /// relative to the variation of u, also beside a large constant.
   SolveResult solve(Vector &x);
+
+  /// The same for any load of the system.
+  SolveResult solve(const Load &load, Vector &x);
 
   /// The energy and the maximum of u, for the x of the latest solve. The energy has not suffered from
   /// cancellation.

@@ -1,7 +1,7 @@
 // Two ranks: *
 
 #include "discretization/quadrature_rules.h"
-#include "grid/grid_cycle.h"
+#include "grid/grid_discretization.h"
 #include "lattice/lattice_discretization.h"
 
 #include <strata/discretization/direct_discretization.h>
@@ -80,7 +80,7 @@ TEST(Core, EveryBackendSolvesAProblemThatFunctionsPose)
         {
           const auto medium = std::make_shared<Medium>(grid, n, nullptr, problem.coefficients, world);
           const GridDiscretization system({medium, scheme, 0}, problem, GridForm::compact, 0);
-          return error_of(system, problem, make_grid_cycle(system, {}, Precision::automatic));
+          return error_of(system, problem, system.make_cycle({}, {Precision::automatic}));
         });
 }
 

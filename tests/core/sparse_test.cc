@@ -11,6 +11,8 @@
 
 #include <set>
 
+#include <strata/base/errors.h>
+
 namespace strata::test
 {
 namespace
@@ -107,6 +109,7 @@ TEST(Sparse, IndicesGoBeyondThirtyTwoBits)
   constexpr GlobalIndex share = 2'000'000'000;
   const auto rows = std::make_shared<Partition>(world, 1), columns = std::make_shared<Partition>(world, share);
   EXPECT_EQ(columns->n_unknowns(), share * world.size());
+  EXPECT_THROW(Partition(world, world.is_root() ? 2 * share : 1), InputError);
   std::map<GlobalIndex, double> expected;
   MatrixBuilder builder(rows, columns);
   for (int rank = world.size(); rank-- > 0;)

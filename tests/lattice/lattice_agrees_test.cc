@@ -3,7 +3,7 @@
 // Two ranks: OneDimension ThreeDimensions
 // Three ranks: TwoDimensions
 
-#include "app/study/coarse_mesh.h"
+#include "app/input/coarse_mesh.h"
 #include "lattice/lattice_discretization.h"
 #include "support/dense_model.h"
 #include "support/runs.h"

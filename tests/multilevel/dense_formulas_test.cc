@@ -308,7 +308,7 @@ void check_random_case(const CellType type, const unsigned subdivisions, const u
     ASSERT_EQ(backend->space().n_unknowns(), model.stiffness.m());
     EXPECT_LT(relative_difference(model.matrix_of(backend->matrix(), *finest), model.stiffness), 1e-12);
     for (const PreconditionerKind &kind : preconditioner_kinds())
-      if (is_assembled || has_all(Needs::mesh_levels, kind.needs))
+      if (is_assembled ? kind.needs != Needs::compact_grid : has_all(Needs::mesh_levels, kind.needs))
         check_preconditioner(kind, {*backend, parameters, false, &problem}, model, *finest);
   }
 }

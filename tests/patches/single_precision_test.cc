@@ -4,6 +4,7 @@
 // Two ranks: TheAnswerIsRightWhereItIsNotEnough DoubleTakesOverIfItBreaksDown TimeStepsAgreeWithDouble
 // Three ranks: EveryFormAgreesWithDouble TheAnswerIsRightWhereItIsNotEnough DoubleTakesOverIfItBreaksDown
 
+#include "patches/patch_level.h"
 #include "patches/patch_preconditioner.h"
 #include "support/random_meshes.h"
 #include "support/runs.h"
@@ -93,8 +94,12 @@ std::vector<IterationResult> solve_beyond_single_precision(const CoarseSolver &c
   for (const InstructionSet instruction_set : available_instruction_sets())
   {
     const auto system = make_patch_discretization({mesh, problem, 5, 0, Communicator()}, {instruction_set, 0});
-    const Levels levels = system->make_hierarchy()->all_levels();
-    const auto cycle = make_patch_cycle({levels, 1, 1e9, 1e9}, coarse_solver, {Smoother::row_sums, 1, true});
+    const auto hierarchy = system->make_hierarchy({Precision::automatic});
+    PatchLevels levels{*hierarchy, {}};
+    for (std::size_t l = 1; l < hierarchy->levels().size(); ++l)
+      levels.inner.push_back(dynamic_cast<const InnerLevel *>(hierarchy->levels()[l].get()));
+    levels.lowest_eigenvalue = 1e9; // So the condition number looks harmless.
+    const auto cycle = make_patch_cycle(levels, coarse_solver, {Smoother::row_sums, 1, true});
     const IterationResult &result =
         results.emplace_back(conjugate_gradients(system->matrix(), *cycle, system->rhs(), {1e-6}));
     EXPECT_TRUE(result.converged);

@@ -150,7 +150,8 @@ std::string all_preconditioners(const unsigned dimension)
 {
   std::vector<std::string> names;
   for (const PreconditionerKind &kind : preconditioner_kinds())
-    if (dimension == 0 ? !kind.needs_mesh() : dimension <= 3 || kind.needs != Needs::triangulation)
+    if (kind.needs != Needs::compact_grid &&
+        (dimension == 0 ? !kind.needs_mesh() : dimension <= 3 || kind.needs != Needs::triangulation))
       names.push_back(kind.name);
   return "Solver/Preconditioners=" + join(names, ", ");
 }

@@ -307,7 +307,7 @@ std::vector<Parser> all_parsers()
        {matrix, gzipped(matrix), "%%MatrixMarket matrix array real general\n2 2\n4\n1\n1\n3\n"},
        [](const std::string &bytes)
        {
-         InputCache cache;
+         MatrixCaches cache;
          const MatrixFiles files({{"Matrix/File", as_file(bytes)}, {}}, cache);
        }},
       {"columns",

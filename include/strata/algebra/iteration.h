@@ -3,17 +3,39 @@
 #include <strata/algebra/operator.h>
 
 #include <functional>
+#include <type_traits>
 #include <vector>
 
 namespace strata
 {
+/// A function that is told the number and the relative residual of each iteration. It may return whether to go on,
+/// which must be the same on all ranks.
+struct Observer
+{
+  Observer() = default;
+
+  template <typename Function, typename Result = std::invoke_result_t<Function &, unsigned, double>>
+  Observer(Function function)
+  {
+    if constexpr (std::is_void_v<Result>)
+      goes_on = [function](const unsigned iteration, const double residual) mutable
+      {
+        function(iteration, residual);
+        return true;
+      };
+    else
+      goes_on = std::move(function);
+  }
+
+  std::function<bool(unsigned, double)> goes_on = [](unsigned /*iteration*/, double /*residual*/) { return true; };
+};
+
 struct IterationControl
 {
   /// On |b - Ax| / |b|.
   double tolerance = 1e-8;
   unsigned maximum_iterations = 10000;
-  /// Told the number and the relative residual of each iteration.
-  std::function<void(unsigned, double)> observer = {};
+  Observer observer = {};
   /// CG shows it the iterate that has reached the tolerance, and goes on if it returns a lower one, for
   /// up to the maximum number of iterations again. That does not change the verdict.
   std::function<double(const Vector &)> tolerance_for = {};
@@ -46,6 +68,8 @@ struct IterationResult
   bool meets_error_share = false;
   /// Those of CG that ran in single precision.
   unsigned single_iterations = 0;
+  /// By the observer.
+  bool was_stopped = false;
 
   unsigned iterations() const { return residual_history.size() - 1; }
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <strata/algebra/precision.h>
 #include <strata/algebra/space.h>
 
 #include <functional>
@@ -92,15 +93,6 @@ public:
 
   /// The steps in double precision that take over for a lower one, or if these break down. Null if there are none.
   virtual std::unique_ptr<CgSteps> more_precise() const { return nullptr; }
-};
-
-/// Of the numbers inside a preconditioner. Its arguments and results are always in double precision.
-enum class Precision
-{
-  /// Single where that is faster and costs no iterations. B is then linear and symmetric to about seven digits. On
-  /// patches CG's own vectors are in single precision too.
-  automatic,
-  always_double
 };
 
 /// A symmetric positive definite approximation B of the inverse of a matrix.

@@ -43,7 +43,6 @@ public:
   void assemble_load(const Problem &problem) override;
   std::optional<double> total_source() const override;
 
-  std::unique_ptr<Hierarchy> make_hierarchy() const override;
   std::vector<std::shared_ptr<const MatrixLevel>> make_matrix_levels() const override;
 
   SolutionSummary summarize(const Vector &x) const override;
@@ -60,13 +59,10 @@ public:
 
   const DiscretizationInput &input() const { return discretization_input; }
 
-  unsigned degree() const { return element_degree; }
-
-  unsigned polynomial_degree() const override { return element_degree; }
+  unsigned degree() const { return polynomial_degree(); }
 
   bool is_adaptive() const { return is_mesh_adaptive; }
 
-  Vector at_vertices(const Vector &x, double filler) const override;
   std::unique_ptr<Gauge> make_gauge(const std::vector<Point> &probes) const override;
   Vector interpolate(const Expression &function) const override;
 
@@ -81,12 +77,14 @@ public:
 private:
   struct State;
 
+  std::unique_ptr<Hierarchy> make_own_hierarchy() const override;
+
   void assemble();
   std::vector<std::shared_ptr<const MatrixLevel>>
   make_all_levels(const std::shared_ptr<const LevelMeshes> &meshes) const;
 
   DiscretizationInput discretization_input;
-  unsigned element_degree;
+
   bool is_mesh_adaptive;
   std::shared_ptr<State> state;
 };

@@ -3,26 +3,26 @@
 #include <map>
 #include <memory>
 #include <string>
-#include <typeindex>
 
 namespace strata
 {
 /// What was made of input files, so that a sweep reads each of them once.
-class InputCache
+template <typename Content>
+struct InputCache
 {
-public:
   /// The key is the name of the file, and whatever else the function's result depends on.
   template <typename Function>
-  auto get(const std::string &key, const Function &read) -> std::shared_ptr<const decltype(read())>
+  std::shared_ptr<const Content> get(const std::string &key, const Function &read)
   {
-    using Content = decltype(read());
-    std::shared_ptr<const void> &known = contents[{typeid(Content), key}];
+    if (keeps_only_latest && contents.count(key) == 0)
+      contents.clear();
+    std::shared_ptr<const Content> &known = contents[key];
     if (!known)
       known = std::make_shared<Content>(read());
-    return std::static_pointer_cast<const Content>(known);
+    return known;
   }
 
-private:
-  std::map<std::pair<std::type_index, std::string>, std::shared_ptr<const void>> contents;
+  bool keeps_only_latest = false;
+  std::map<std::string, std::shared_ptr<const Content>> contents = {};
 };
 } // namespace strata

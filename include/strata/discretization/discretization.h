@@ -52,19 +52,24 @@ class Discretization : public LinearSystem
 public:
   using PieceVisitor = std::function<void(const SolutionPiece &)>;
 
+  explicit Discretization(const Problem &problem, const unsigned degree = 1) : element_degree(degree)
+  {
+    facts.has_constants_in_kernel = problem.is_singular();
+  }
+
   /// The integrals of the basis functions.
   Vector mean_weights() const override;
 
   /// Makes rhs() and u those of other data: f, the flux and the Dirichlet values. The matrix stays, and with it
   /// every preconditioner and Solver. The problem must outlive its use. It is refused with an InputError unless it
   /// has the coefficients and the Dirichlet parts of the first, whose `Constants` those go on using.
-  virtual void assemble_load(const Problem &problem);
+  virtual void assemble_load(const Problem &problem) = 0;
 
-  /// The integral of f in the present load, if the backend knows it.
-  virtual std::optional<double> total_source() const { return std::nullopt; }
+  /// The integral of f in the present load.
+  virtual std::optional<double> total_source() const = 0;
 
   /// New levels on each call, so that each preconditioner pays for what it uses. They refer to this object.
-  virtual std::unique_ptr<Hierarchy> make_hierarchy() const = 0;
+  std::unique_ptr<Hierarchy> make_hierarchy(const PrecisionPolicy &policy = {}) const;
 
   /// The same levels as sparse matrices, or none if the backend has no such thing.
   virtual std::vector<std::shared_ptr<const MatrixLevel>> make_matrix_levels() const { return {}; }
@@ -79,18 +84,24 @@ public:
   /// InputError or a RunError, all ranks do.
   virtual void for_each_piece(const Vector &x, const PieceVisitor &visit) const = 0;
 
-  /// For a backend with one piece of degree 1 on each rank: the entries of x at its vertices, with a filler at
-  /// those that have no unknown. Any other throws an InputError.
-  virtual Vector at_vertices(const Vector &x, double filler) const;
+  /// The entries of x at the nodes of this rank's pieces, with a filler at those that have no unknown.
+  Vector at_vertices(const Vector &x, double filler) const;
 
   /// It refers to this object, and gives u at these points too. Unless a backend knows better, it has only the
   /// minimum, the maximum and the mean, from the pieces, which count as one material.
   virtual std::unique_ptr<Gauge> make_gauge(const std::vector<Point> &probes) const;
 
-  /// The values of a function at the unknowns. A backend that does not have this throws an InputError.
-  virtual Vector interpolate(const Expression &function) const;
+  /// The values of a function at the unknowns.
+  virtual Vector interpolate(const Expression &function) const = 0;
 
   /// That of its elements.
-  virtual unsigned polynomial_degree() const { return 1; }
+  unsigned polynomial_degree() const { return element_degree; }
+
+protected:
+  /// Unless a backend knows better, that of make_matrix_levels().
+  virtual std::unique_ptr<Hierarchy> make_own_hierarchy() const;
+
+private:
+  unsigned element_degree;
 };
 } // namespace strata

@@ -2,6 +2,7 @@
 
 #include <strata/aggregation/aggregation_levels.h>
 #include <strata/algebra/difference_form.h>
+#include <strata/base/lazy.h>
 
 #include <cmath>
 #include <string>
@@ -19,6 +20,8 @@ struct SolutionSummary
 /// What it takes to tell the error of a solution from its residual.
 struct SystemScales
 {
+  bool has_fixed_values() const { return lowest_fixed <= highest_fixed; }
+
   /// The smallest eigenvalue of A outside its kernel, within a modest factor or else from below. 0 if it is not
   /// known.
   double lowest_eigenvalue = 0;
@@ -69,29 +72,63 @@ public:
   /// It may refer to this object. Unless a system knows better, it is made from the sparse matrix alone.
   virtual std::shared_ptr<const DifferenceForm> difference_form() const;
 
-  /// None if the matrix is regular, or if the constants are all of its kernel.
-  virtual FloatingPieces floating_pieces() const { return {}; }
-
-  /// What is known of it, for aggregation.
-  virtual NearNullSpace near_null_space() const { return {}; }
-
   /// A matrix with nearly the same energies and no positive entry off its diagonal, for aggregation. It may be
   /// null.
   virtual SparseMatrixPtr lumped_matrix() const { return nullptr; }
 
-  /// What the rounded entries of a file have on the diagonal beyond the singular matrix(), or null.
-  virtual const Vector *rounding_of_diagonal() const { return nullptr; }
+  bool has_kernel() const { return facts.has_constants_in_kernel || facts.floating_pieces.count > 0; }
 
-  /// What the user should know about how it was made.
-  virtual std::vector<std::string> notes() const { return {}; }
+  /// Whether the constants are all of the kernel.
+  bool is_singular() const { return facts.has_constants_in_kernel && facts.floating_pieces.count == 0; }
 
-  /// A file may have several right-hand sides. rhs() is the one selected, and at first the first.
-  virtual std::size_t n_loads() const { return 1; }
+  const FloatingPieces &floating_pieces() const { return facts.floating_pieces; }
 
-  virtual void select_load(std::size_t /*load*/) {}
+  const NearNullSpace &near_null_space() const { return facts.near_null_space; }
 
-  /// The row of the file for each of this rank's unknowns, if they were numbered anew. Otherwise it is empty.
-  virtual std::vector<GlobalIndex> given_numbers() const { return {}; }
+  /// A system fills these in when it is made.
+  struct Facts
+  {
+    bool has_constants_in_kernel = false;
+    /// None if the matrix is regular, or if the constants are all of its kernel.
+    FloatingPieces floating_pieces = {};
+    /// What is known of it, for aggregation.
+    NearNullSpace near_null_space = {};
+    /// What the rounded entries of a file have on the diagonal beyond the singular matrix().
+    std::optional<Vector> rounding_of_diagonal = {};
+    /// The row of the file for each of this rank's unknowns, if they were numbered anew.
+    std::vector<GlobalIndex> given_numbers = {};
+    /// What the user should know about how it was made.
+    std::vector<std::string> notes = {};
+  } facts;
+};
+
+/// The right-hand side of a solve, with what the tests of its error have to know about it. It refers to the
+/// system, and holds until that assembles another load.
+struct Load
+{
+  /// The one that the system has now. Collective.
+  explicit Load(const LinearSystem &system);
+
+  /// The right-hand side for y = u - offset.
+  Vector less(double offset) const;
+
+  /// a(u, u), in which nothing cancels.
+  double energy(const Space &space, const Vector &y, double offset) const;
+
+  /// From now on nothing is known of it but its entries, so it counts as one with the Dirichlet values 0.
+  void forget_boundary_data();
+
+  /// b. For a system without Dirichlet values, any other may take its place.
+  const Vector *rhs;
+  /// The part of b beyond the system's own, such as the heat of earlier time steps, or null.
+  const Vector *added = nullptr;
+  SystemScales scales;
+  Lazy<DifferenceForm> differences;
+
+private:
+  bool has_boundary_data = true;
+  /// The system's own part of less(), if it is needed again.
+  mutable std::optional<std::pair<double, Vector>> own_at_offset;
 };
 
 /// 1'A1. Without a Dirichlet part, that is the integral of c.

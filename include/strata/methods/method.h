@@ -40,17 +40,28 @@ struct PreconditionerInput
   /// For the results. The solver of the next function fills it in, and so does a method that has its own.
   std::shared_ptr<std::string> coarse_solver_used = std::make_shared<std::string>("none");
 
+  PrecisionPolicy policy() const { return {precision, is_chosen}; }
+
   CoarseSolver coarse_solver() const;
 
-  /// The levels of the mesh, with that precision.
+  /// The levels of the mesh, with that policy.
   std::unique_ptr<Hierarchy> make_hierarchy() const;
 
   /// Whether the matrix is singular in any way.
-  bool has_kernel() const { return is_singular || system.floating_pieces().count > 0; }
+  bool has_kernel() const { return is_singular || system.has_kernel(); }
 
   /// For a method that needs mesh_levels, and for one that needs a triangulation. Any other may get an InputError.
   const Discretization &discretization() const;
   const AssembledDiscretization &assembled() const;
+
+  /// The system as the type that the needs of the method have promised. The texts are for one that asks for more.
+  template <typename System>
+  const System &needed(const std::string &what, const std::string &need) const
+  {
+    if (const auto *promised = dynamic_cast<const System *>(&system))
+      return *promised;
+    throw InputError("it asks for " + what + ", but its needs do not have Needs::" + need + ".");
+  }
 };
 
 /// What a preconditioner keeps, for the estimate of memory.
@@ -92,6 +103,7 @@ PreconditionerKind additive_kind(const std::string &name, const std::string &des
 /// What the method makes is applied once to see that it fits, and a fault is an InputError that names the method.
 void register_preconditioner(PreconditionerKind kind);
 
+/// The whole table. A method runs only on a system that has its `needs`.
 const std::vector<PreconditionerKind> &preconditioner_kinds();
 
 const PreconditionerKind &preconditioner_kind(const std::string &name);

@@ -120,11 +120,12 @@ using Levels = std::vector<std::shared_ptr<const Level>>;
 
 struct Smoothing;
 
-/// Nested spaces, coarsest first. A hierarchy knows nothing of the methods that run on it.
-class Hierarchy
+/// Nested spaces, coarsest first. A hierarchy knows nothing of the methods that run on it. Its policy holds for
+/// the preconditioners that are made from now on.
+class Hierarchy : public PrecisionPolicy
 {
 public:
-  explicit Hierarchy(Levels levels);
+  explicit Hierarchy(Levels levels, const PrecisionPolicy &policy = {});
 
   virtual ~Hierarchy() = default;
 
@@ -145,10 +146,15 @@ public:
   /// The coarsest n of all_levels(), which it shares with this one.
   virtual std::unique_ptr<Hierarchy> first_levels(std::size_t n) const;
 
-  /// For the preconditioners that are made from now on.
-  Precision precision = Precision::always_double;
-  /// With that, single precision is also used where it may cost a long solve a few more iterations.
-  bool minds_only_time = false;
+  /// That solver, which knows the kernel of these levels.
+  CoarseSolver fitted(CoarseSolver solver) const;
+
+  /// The constants are the kernel of each level's matrix.
+  bool is_singular = false;
+
+protected:
+  /// For a copy.
+  void keep_first_levels(std::size_t n);
 
 private:
   Levels every_level, linear_levels;

@@ -19,7 +19,8 @@ struct PatchOptions
 };
 
 /// Elements on a mesh that is refined only as far as the patches. The finer levels are grids inside
-/// them, with no cell objects and no index arrays.
+/// them, with no cell objects and no index arrays. An unrefined mesh of degree 1 has none, and gets a sparse
+/// matrix.
 std::unique_ptr<Discretization> make_patch_discretization(const DiscretizationInput &input,
                                                           const PatchOptions &options = {});
 } // namespace strata

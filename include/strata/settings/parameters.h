@@ -15,13 +15,31 @@
 
 namespace strata
 {
-enum class StudyKind
+/// The values of Study that other keys depend on.
+struct StudyKind
 {
-  solve,
-  hierarchy,
-  interpolation,
-  effective,
-  transient
+  static constexpr const char *solve = "solve", *hierarchy = "hierarchy", *interpolation = "interpolation",
+                              *effective = "effective", *transient = "transient";
+};
+
+/// How far a study goes. Each includes those before it.
+enum class StudyDepth
+{
+  geometry,
+  /// It discretizes the user's problem.
+  levels,
+  /// It applies preconditioners.
+  solves,
+  /// It finds the solution of the user's own problem.
+  answer
+};
+
+enum class InputKind
+{
+  mesh,
+  grid,
+  lattice,
+  matrix
 };
 
 enum class TimeScheme
@@ -30,13 +48,11 @@ enum class TimeScheme
   euler
 };
 
-/// Stands for the name of a backend. Any further one has the next number, so name_of() knows more than these.
-enum class Backend
+/// The values of Solver/Backend.
+struct Backend
 {
-  automatic,
-  assembled,
-  patches,
-  lattice
+  static constexpr const char *automatic = "auto", *assembled = "assembled", *patches = "patches",
+                              *lattice = "lattice", *grid = "grid";
 };
 
 enum class IterativeMethod
@@ -48,7 +64,10 @@ enum class IterativeMethod
 /// The parameters, understood as far as they can be without the mesh. Those that stay a Setting are read later.
 struct Parameters
 {
-  StudyKind study;
+  std::string study;
+  StudyDepth study_depth;
+  /// The only one that the study takes, if it does not take all.
+  std::optional<InputKind> study_input;
   std::optional<unsigned> dimension;
 
   struct
@@ -86,7 +105,7 @@ struct Parameters
     CoarseMethod coarse_solver;
     unsigned coarsest_level;
 
-    Backend backend;
+    std::string backend;
 
     Precision precision = Precision::automatic;
     bool starts_nested = false;
@@ -154,8 +173,7 @@ struct Parameters
   /// The first of Problem/Coefficient and Problem/Materials that has a tensor, or null.
   const Setting *tensor_setting() const;
 
-  /// Whether the study finds the solution of the user's own problem.
-  bool has_answer() const { return study == StudyKind::solve || study == StudyKind::transient; }
+  bool has_answer() const { return study_depth == StudyDepth::answer; }
 
   /// The struct in which a method or a backend keeps the values of its own keys.
   template <typename Values>
@@ -193,8 +211,23 @@ struct Parameters
   /// Whether the mesh is the grid of the coefficient file.
   bool has_file_grid() const { return mesh.is_grid && mesh.file.empty() && matrix.file.empty(); }
 
-  /// Whether the study applies preconditioners.
-  bool solves() const { return has_answer() || study == StudyKind::effective; }
+  /// Whether a key asks for what only a grid has.
+  bool needs_grid() const
+  {
+    return has_file_grid() || study_input == InputKind::grid || schemes.front() == Scheme::two_point ||
+           !periodic.empty();
+  }
+
+  InputKind input_kind() const;
+
+  bool solves() const { return study_depth >= StudyDepth::solves; }
+
+  /// Whether there are coarser levels that a solve can start from.
+  bool has_nested_start() const
+  {
+    return study == StudyKind::solve && adaptivity.cycles == 0 &&
+           (input_kind() == InputKind::mesh || input_kind() == InputKind::lattice);
+  }
 
   /// Whether the elements have degree 1 and the meshes are uniform.
   bool is_plain() const { return degree == 1 && adaptivity.cycles == 0; }
@@ -229,6 +262,6 @@ struct Declaration
 /// The keys that belong to no method or backend, in the order of the manual.
 std::vector<Declaration> common_parameters();
 
-/// Those and all others. It is defined in study/, which knows the methods and the backends.
+/// Those and all others. It is defined in app/plan/, which knows the studies, the methods and the backends.
 std::vector<Declaration> declare_parameters();
 } // namespace strata

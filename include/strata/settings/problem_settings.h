@@ -17,7 +17,7 @@ struct ProblemSettings : ProblemOrigins
   /// As in CoefficientData. Above 0, the formulas may use t.
   double step_weight = 0;
   /// Has the coefficient file, if that was read before.
-  std::weak_ptr<InputCache> inputs;
+  std::weak_ptr<InputCache<Field>> fields;
   /// What that file may take of this rank's memory.
   double most_bytes = 1e18;
 };

@@ -61,8 +61,8 @@ void read_overlaid_field(const ProblemSettings &settings, const unsigned dimensi
   if (of_field.files.empty())
     return;
   of_field.dimension = dimension;
-  InputCache own;
-  const std::shared_ptr<InputCache> shared = settings.inputs.lock();
+  InputCache<Field> own;
+  const auto shared = settings.fields.lock();
   data.field = (shared ? *shared : own).get(key_of(of_field), [&] { return read_field(of_field); });
   if (!data.field->is_scalar() &&
       (std::max(data.diffusion.kind(dimension), data.kind_of_factors) == TensorKind::full || dimension > 3))

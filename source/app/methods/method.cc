@@ -3,7 +3,6 @@
 #include "aggregation/aggregation_cycle.h"
 #include "app/methods/method_table.h"
 #include "dealii/baselines/ml.h"
-#include "multilevel/packed_methods.h"
 
 #include <strata/base/text.h>
 
@@ -19,18 +18,6 @@ namespace
 Methods &table()
 {
   static Methods kinds = built_in_methods();
-  return kinds;
-}
-
-Methods &table_for_meshes()
-{
-  static Methods kinds = []
-  {
-    Methods some;
-    std::copy_if(table().begin(), table().end(), std::back_inserter(some),
-                 [](const PreconditionerKind &kind) { return !has_all(kind.needs, Needs::compact_grid); });
-    return some;
-  }();
   return kinds;
 }
 
@@ -74,7 +61,7 @@ CoarseSolver PreconditionerInput::coarse_solver() const
   GraphSettings settings;
   settings.is_singular = is_singular;
   CoarseSolver solver = with_ml(
-      balanced_coarse_solver(parameters.solver.coarse_solver, settings, system.space().n_unknowns(), precision));
+      balanced_coarse_solver(parameters.solver.coarse_solver, settings, system.space().n_unknowns(), policy()));
   // A spectrum is to be that of the method's formula, if at all possible.
   if (parameters.needs_spectrum())
     solver.most_operations = CoarseSolver().most_operations;
@@ -86,9 +73,7 @@ CoarseSolver PreconditionerInput::coarse_solver() const
 
 std::unique_ptr<Hierarchy> PreconditionerInput::make_hierarchy() const
 {
-  std::unique_ptr<Hierarchy> hierarchy = discretization().make_hierarchy();
-  hierarchy->precision = precision;
-  hierarchy->minds_only_time = is_chosen;
+  std::unique_ptr<Hierarchy> hierarchy = discretization().make_hierarchy(policy());
   if (shared != nullptr)
     shared->hierarchy = hierarchy->first_levels(hierarchy->all_levels().size());
   return hierarchy;
@@ -96,25 +81,19 @@ std::unique_ptr<Hierarchy> PreconditionerInput::make_hierarchy() const
 
 const Discretization &PreconditionerInput::discretization() const
 {
-  if (const auto *on_mesh = dynamic_cast<const Discretization *>(&system))
-    return *on_mesh;
-  throw InputError("it asks for the levels of a mesh, but its needs do not have Needs::mesh_levels.");
+  return needed<Discretization>("the levels of a mesh", "mesh_levels");
 }
 
 const AssembledDiscretization &PreconditionerInput::assembled() const
 {
-  if (const auto *with_triangulation = dynamic_cast<const AssembledDiscretization *>(&system))
-    return *with_triangulation;
-  throw InputError("it asks for the assembled backend, but its needs do not have Needs::triangulation.");
+  return needed<AssembledDiscretization>("the assembled backend", "triangulation");
 }
 
 std::unique_ptr<Preconditioner> make_studied_sum(const PreconditionerInput &input,
                                                  const std::function<LevelRule(unsigned)> &rule_for)
 {
   const std::unique_ptr<Hierarchy> hierarchy = input.make_hierarchy();
-  // Sparse levels have single precision only inside B, which changes no count.
-  if (!are_sparse(hierarchy->all_levels()))
-    hierarchy->precision = Precision::always_double;
+  hierarchy->keeps_cg_in_double = true;
   return make_additive(*hierarchy, rule_for(hierarchy->levels().back()->geometry().scale().number),
                        input.coarse_solver());
 }
@@ -144,21 +123,15 @@ void register_preconditioner(PreconditionerKind kind)
                                   " needs the form Section/Name, and a function read");
     known.push_back(own);
   }
-  Methods &for_meshes = table_for_meshes();
+
   table().push_back(kind);
   table().back().make = [kind = std::move(kind)](const PreconditionerInput &input)
   { return make_checked(kind, input); };
-  for_meshes.push_back(table().back());
-}
-
-const Methods &all_methods()
-{
-  return table();
 }
 
 const std::vector<PreconditionerKind> &preconditioner_kinds()
 {
-  return table_for_meshes();
+  return table();
 }
 
 const PreconditionerKind &preconditioner_kind(const std::string &name)

@@ -4,9 +4,9 @@
 
 namespace strata
 {
-/// The whole table. preconditioner_kinds() leaves out the methods that run only on a grid, since programs apply
-/// all that it lists to their meshes.
-const Methods &all_methods();
+/// The name in Solver/Preconditioners that leaves the choice to strata.
+constexpr const char *automatic_method = "auto";
+
 /// The sum for a rule whose iterations are the result that people look for. Single precision would change their
 /// number, so CG stays in double. The function makes the rule, given the number of the finest level.
 std::unique_ptr<Preconditioner> make_studied_sum(const PreconditionerInput &input,

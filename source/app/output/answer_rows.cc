@@ -8,15 +8,16 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <set>
 
 namespace strata
 {
 namespace
 {
-std::string probe_name(const Record &row, const std::size_t k)
+std::string probe_name(const Row &row, const std::size_t k)
 {
   std::vector<std::string> coordinates;
-  for (const Record &coordinate : row["probe_points"][k])
+  for (const double coordinate : row.probe_points[k])
     coordinates.push_back(to_text(coordinate));
   return "u(" + join(coordinates, ", ") + ")";
 }
@@ -30,19 +31,24 @@ enum class QuantityKind
 
 /// Calls visit(kind, name, value) for those of a row, or of one of its steps.
 template <typename Visit>
-void for_each_quantity(const Record &row, const Record &fields, const Visit &visit)
+void for_each_quantity(const Row &row, const Answer &answer, const Visit &visit)
 {
-  for (const auto &[name, field] :
-       {std::pair{"minimum", "solution_min"}, {"mean", "solution_mean"}, {"maximum", "solution_max"}})
-    visit(QuantityKind::range, name, fields.value(field, Record()));
-  for (std::size_t k = 0; fields.contains("probes") && k < fields["probes"].size(); ++k)
-    visit(QuantityKind::probe, probe_name(row, k), fields["probes"][k]);
-  if (fields.contains("boundary_flows"))
-    for (const auto &[part, flow] : fields["boundary_flows"].items())
-      visit(QuantityKind::flow, part, flow);
+  visit(QuantityKind::range, "minimum", answer.minimum);
+  visit(QuantityKind::range, "mean", answer.mean);
+  visit(QuantityKind::range, "maximum", answer.maximum);
+  for (std::size_t k = 0; k < answer.probes.size(); ++k)
+    visit(QuantityKind::probe, probe_name(row, k), answer.probes[k]);
+  for (const auto &[part, flow] : answer.flows)
+    visit(QuantityKind::flow, part, flow);
 }
 
-std::string mesh_heading(const Record &row, const bool meshes_differ)
+/// Adding 0 takes the sign off a zero.
+std::string number_text(const double value, const int digits = 7)
+{
+  return std::isfinite(value) ? to_text(value + 0, digits) : "-";
+}
+
+std::string mesh_heading(const Row &row, const bool meshes_differ)
 {
   constexpr std::size_t longest = 40;
   const std::string step = named_sweep_label(row);
@@ -50,48 +56,46 @@ std::string mesh_heading(const Record &row, const bool meshes_differ)
   if (!step.empty())
     parts.push_back(printable(step.size() > longest ? "..." + step.substr(step.size() - longest) : step));
   if (step.empty() || meshes_differ)
-    parts.push_back("ref " + row["refinements"].dump() +
-                    (row["cycle"] == 0 ? "" : ", cycle " + row["cycle"].dump()));
+    parts.push_back("ref " + std::to_string(row.refinements) +
+                    (row.cycle == 0 ? "" : ", cycle " + std::to_string(row.cycle)));
   return join(parts, ", ");
 }
 
 /// The first row of each mesh that has converged.
-std::vector<const Record *> answering_rows(const std::vector<Record> &rows)
+std::vector<const Row *> answering_rows(const Rows &rows)
 {
-  std::vector<const Record *> some;
-  for (const Record &row : rows)
-  {
-    const auto is_same = [&](const char *field)
-    { return row.value(field, Record()) == some.back()->value(field, Record()); };
-    if (row.contains("solution_mean") && row["converged"] == true &&
-        (some.empty() || sweep_label(row) != sweep_label(*some.back()) || !is_same("refinements") ||
-         !is_same("cycle")))
+  std::vector<const Row *> some;
+  for (const Row &row : rows)
+    if (row.answer && row.has_converged() &&
+        (some.empty() || sweep_label(row) != sweep_label(*some.back()) ||
+         row.refinements != some.back()->refinements || row.cycle != some.back()->cycle))
       some.push_back(&row);
-  }
   return some;
 }
 
-void add_history(const Record &row, const std::string &suffix, const std::size_t dashes, std::vector<Plot> &plots)
+void add_history(const Row &row, const std::string &suffix, const std::size_t dashes, std::vector<Plot> &plots)
 {
   constexpr std::size_t most_points = 500, most_curves = 10;
-  const Record &history = row["history"];
+  const std::vector<TimeStep> &history = row.history;
+  std::set<std::string> insulated;
+  for (std::size_t k = 0; k < history.front().answer.flows.size(); ++k)
+    if (history.front().answer.flows[k].second == 0 && history[history.size() / 2].answer.flows[k].second == 0 &&
+        history.back().answer.flows[k].second == 0)
+      insulated.insert(history.front().answer.flows[k].first);
   for (std::size_t n = 0; n < history.size(); ++n)
   {
     if (n % (history.size() / most_points + 1) != 0 && n + 1 != history.size())
       continue;
     std::array<std::size_t, 3> n_curves{};
-    for_each_quantity(row, history[n],
+    for_each_quantity(row, history[n].answer,
                       [&](const QuantityKind kind, const std::string &name, const Record &value)
                       {
                         const auto k = static_cast<std::size_t>(kind);
-                        const bool is_insulated = kind == QuantityKind::flow && row["boundary_flows"][name] == 0 &&
-                                                  history[0]["boundary_flows"][name] == 0 &&
-                                                  history[history.size() / 2]["boundary_flows"][name] == 0;
-                        if (!is_insulated && n_curves[k] < most_curves)
-                          plots[k].add(name + suffix, history[n]["time"], value, {{n_curves[k]++, dashes}});
+                        if ((kind != QuantityKind::flow || insulated.count(name) == 0) &&
+                            n_curves[k] < most_curves)
+                          plots[k].add(name + suffix, history[n].time, value, {{n_curves[k]++, dashes}});
                       });
-    plots.back().add(row["preconditioner"].get<std::string>() + suffix, history[n]["time"],
-                     history[n]["iterations"], {{0, dashes}});
+    plots.back().add(row.method + suffix, history[n].time, history[n].iterations, {{0, dashes}});
   }
 }
 
@@ -131,45 +135,43 @@ std::string aligned_answers(std::vector<std::vector<std::string>> cells)
 
 } // namespace
 
-std::size_t n_answers(const std::vector<Record> &rows)
+std::size_t n_answers(const Rows &rows)
 {
   return answering_rows(rows).size();
 }
 
-std::vector<std::vector<std::string>> answer_cells(const std::vector<Record> &rows, const std::size_t most_meshes)
+std::vector<std::vector<std::string>> answer_cells(const Rows &rows, const std::size_t most_meshes)
 {
-  std::vector<const Record *> meshes = answering_rows(rows);
+  std::vector<const Row *> meshes = answering_rows(rows);
   if (meshes.empty())
     return {};
-  const bool meshes_differ =
-      std::any_of(meshes.begin(), meshes.end(),
-                  [&](const Record *row)
-                  { return (*row)["refinements"] != (*meshes.front())["refinements"] || (*row)["cycle"] != 0; });
+  const bool meshes_differ = std::any_of(
+      meshes.begin(), meshes.end(),
+      [&](const Row *row) { return row->refinements != meshes.front()->refinements || row->cycle != 0; });
   meshes.erase(meshes.begin(), meshes.end() - static_cast<std::ptrdiff_t>(std::min(meshes.size(), most_meshes)));
   std::vector<std::vector<std::string>> cells{
-      {meshes.back()->contains("time") ? "The solution at the end" : "The solution"}};
+      {meshes.back()->steps > 0 ? "The solution at the end" : "The solution"}};
   std::map<std::string, std::size_t> line_of;
-  for (const Record *row : meshes)
+  for (const Row *row : meshes)
   {
     cells.front().push_back(mesh_heading(*row, meshes_differ));
-    const auto add = [&](const QuantityKind kind, const std::string &name, const Record &value)
+    const auto add = [&](const QuantityKind kind, const std::string &name, const double value)
     {
       const std::string title =
           kind == QuantityKind::flow ? "flow out through " + printable(name.substr(0, 60)) : name;
       const auto [line, is_new] = line_of.try_emplace(title + name, cells.size());
       if (is_new)
         cells.emplace_back(meshes.size() + 1, "-").front() = title;
-      if (value.is_number())
-        cells[line->second][cells.front().size() - 1] = to_text(value.get<double>() + 0, 7);
+      cells[line->second][cells.front().size() - 1] = number_text(value);
     };
-    for_each_quantity(*row, *row, add);
-    if (row->value("total_source", 0.0) != 0)
-      add(QuantityKind::range, "total source", (*row)["total_source"]);
+    for_each_quantity(*row, *row->answer, add);
+    if (row->total_source.value_or(0) != 0)
+      add(QuantityKind::range, "total source", *row->total_source);
   }
   return cells;
 }
 
-std::string answer_text(const std::vector<Record> &rows, const std::size_t width)
+std::string answer_text(const Rows &rows, const std::size_t width)
 {
   constexpr std::size_t most_meshes = 5;
   std::string text;
@@ -178,31 +180,31 @@ std::string answer_text(const std::vector<Record> &rows, const std::size_t width
   return text;
 }
 
-std::vector<std::vector<std::string>> part_cells(const std::vector<Record> &rows)
+std::vector<std::vector<std::string>> part_cells(const Rows &rows)
 {
-  const std::vector<const Record *> meshes = answering_rows(rows);
-  const auto text_of = [](const Record &value)
+  const std::vector<const Row *> meshes = answering_rows(rows);
+  if (meshes.empty())
+    return {};
+  const Row &row = *meshes.back();
+  const auto text_of = [&](const Point &point)
   {
-    std::vector<std::string> numbers;
-    for (const Record &number : value)
-      numbers.push_back(number.is_number() ? to_text(number.get<double>() + 0, value.is_array() ? 4 : 7) : "-");
-    return value.is_array() ? "(" + join(numbers, ", ") + ")" : numbers.empty() ? "-" : numbers.front();
+    std::vector<std::string> numbers(row.dimension);
+    std::transform(point.begin(), point.begin() + row.dimension, numbers.begin(),
+                   [](const double x) { return number_text(x, 4); });
+    return "(" + join(numbers, ", ") + ")";
   };
   std::vector<std::vector<std::string>> cells;
-  for (const auto &[field, start] : {std::pair{"boundary_values", "on "}, {"material_values", "in "}})
-    if (!meshes.empty() && meshes.back()->contains(field))
-      for (const auto &[name, values] : (*meshes.back())[field].items())
-      {
-        cells.push_back({start + printable(name.substr(0, 60))});
-        for (const char *figure : {"min", "mean", "max", "size", "min_at", "max_at"})
-          cells.back().push_back(text_of(values.value(figure, Record())));
-      }
+  for (const auto &[parts, start] : {std::pair{&row.boundary_values, "on "}, {&row.material_values, "in "}})
+    for (const auto &[name, values] : *parts)
+      cells.push_back({start + printable(name.substr(0, 60)), number_text(values.minimum),
+                       number_text(values.integral / values.size), number_text(values.maximum),
+                       number_text(values.size), text_of(values.minimum_at), text_of(values.maximum_at)});
   if (!cells.empty())
     cells.insert(cells.begin(), {"u", "minimum", "mean", "maximum", "size", "minimum at", "maximum at"});
   return cells;
 }
 
-std::string part_text(const std::vector<Record> &rows, const std::size_t width)
+std::string part_text(const Rows &rows, const std::size_t width)
 {
   std::vector<std::vector<std::string>> cells = part_cells(rows);
   if (std::string text = aligned_answers(cells); text.empty() || text.find('\n') <= width)
@@ -212,29 +214,15 @@ std::string part_text(const std::vector<Record> &rows, const std::size_t width)
   return aligned_answers(cells);
 }
 
-Record history_line(const Record &row, const Record &step)
-{
-  Record line = Record::object();
-  for (const char *field : {"sweep_parameter", "sweep_value", "second_sweep_parameter", "second_sweep_value",
-                            "refinements", "preconditioner"})
-    if (row.contains(field))
-      line[field] = row[field];
-  line.update(step);
-  line.erase("probes");
-  for (std::size_t k = 0; step.contains("probes") && k < step["probes"].size(); ++k)
-    line["probe_" + std::to_string(k + 1)] = step["probes"][k];
-  return line;
-}
-
-std::vector<Plot> history_plots(const std::vector<Record> &rows)
+std::vector<Plot> history_plots(const Rows &rows)
 {
   // The last mesh of each value of the sweep. There are four kinds of dashes.
   constexpr std::size_t most_runs = 4;
-  std::vector<const Record *> runs;
-  for (const Record &row : rows)
-    if (row.contains("history") && !runs.empty() && sweep_label(row) == sweep_label(*runs.back()))
-      runs.back() = row["refinements"] != (*runs.back())["refinements"] ? &row : runs.back();
-    else if (row.contains("history"))
+  std::vector<const Row *> runs;
+  for (const Row &row : rows)
+    if (!row.history.empty() && !runs.empty() && sweep_label(row) == sweep_label(*runs.back()))
+      runs.back() = row.refinements != runs.back()->refinements ? &row : runs.back();
+    else if (!row.history.empty())
       runs.push_back(&row);
   runs.erase(runs.begin(), runs.end() - static_cast<std::ptrdiff_t>(std::min(runs.size(), most_runs)));
 
@@ -250,14 +238,14 @@ std::vector<Plot> history_plots(const std::vector<Record> &rows)
   return plots;
 }
 
-std::vector<Plot> swept_answer_plots(const std::vector<Record> &rows, const std::string &swept_key)
+std::vector<Plot> swept_answer_plots(const Rows &rows)
 {
-  SweepAxis sweep(rows, swept_key);
+  SweepAxis sweep(rows);
   if (!sweep.has_several_values())
     return {};
-  std::map<std::string, const Record *> finest;
-  for (const Record &row : rows)
-    if (row.contains("energy") && row["converged"] == true)
+  std::map<std::string, const Row *> finest;
+  for (const Row &row : rows)
+    if (row.energy && row.has_converged())
       finest[sweep_label(row)] = &row;
 
   std::vector<Plot> plots{sweep.plot("The solution", {"u"}), sweep.plot("The probes", {"u"}),
@@ -266,7 +254,7 @@ std::vector<Plot> swept_answer_plots(const std::vector<Record> &rows, const std:
   constexpr std::size_t most_quantities = 8;
   std::vector<TextList> quantities(plots.size());
   TextList second_values;
-  for (const Record &row : rows)
+  for (const Row &row : rows)
   {
     const auto add = [&](const std::size_t k, const std::string &name, const Record &value)
     {
@@ -276,12 +264,12 @@ std::vector<Plot> swept_answer_plots(const std::vector<Record> &rows, const std:
     };
     if (finest[sweep_label(row)] != &row)
       continue;
-    for_each_quantity(row, row,
+    for_each_quantity(row, row.answer.value_or(Answer{NAN, NAN, *row.maximum, {}, {}}),
                       [&](const QuantityKind kind, const std::string &name, const Record &value)
                       { add(static_cast<std::size_t>(kind), name, value); });
-    add(3, "energy", row["energy"]);
-    add(4, "in L²", row.value("l2_error", Record()));
-    add(4, "in the H¹ seminorm", row.value("h1_error", Record()));
+    add(3, "energy", *row.energy);
+    add(4, "in L²", of_row::l2_error(row));
+    add(4, "in the H¹ seminorm", of_row::h1_error(row));
   }
   plots[0].shows_zero = plots[1].shows_zero = false;
   plots[3].choose_y_scale();

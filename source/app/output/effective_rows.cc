@@ -12,19 +12,6 @@ namespace strata
 {
 namespace
 {
-std::string axis(const std::size_t k)
-{
-  return {"xyz"[k]};
-}
-
-Record diagonal_of(const EffectiveTensor &tensor)
-{
-  Record entries = Record::array();
-  for (unsigned k = 0; k < tensor.dimension; ++k)
-    entries.push_back(tensor.columns[k] ? Record((*tensor.columns[k])[k]) : Record());
-  return entries;
-}
-
 Record summary_of(const std::vector<double> &values)
 {
   const auto n = static_cast<double>(values.size());
@@ -39,72 +26,26 @@ Record summary_of(const std::vector<double> &values)
           {"maximum", *std::max_element(values.begin(), values.end())}};
 }
 
-/// The position of an item in a list, at whose end it is put if it is new.
-template <typename Item>
-std::size_t position_of(std::vector<Item> &list, const Item &item)
-{
-  const std::size_t position = std::find(list.begin(), list.end(), item) - list.begin();
-  if (position == list.size())
-    list.push_back(item);
-  return position;
-}
 } // namespace
 
-void add_tensor(const EffectiveTensor &tensor, const Point &means, const double volume_fraction, Record &row)
+Rows tensor_lines(const Row &row)
 {
-  // The entries also stand alone, for a spreadsheet.
-  Record matrix = Record::array(), tortuosities = Record::array(), alone = Record::object();
-  for (unsigned i = 0; i < tensor.dimension; ++i)
-  {
-    matrix.push_back(Record::array());
-    for (unsigned j = 0; j < tensor.dimension; ++j)
-      matrix[i].push_back(tensor.columns[j] ? alone["effective_" + axis(i) + axis(j)] = (*tensor.columns[j])[i]
-                                            : Record());
-  }
-  for (unsigned k = 0; k < tensor.dimension; ++k)
-  {
-    const double entry = tensor.columns[k].value_or(Point{})[k];
-    tortuosities.push_back(entry > 0 ? alone["tortuosity_" + axis(k)] = means[k] / entry : Record());
-  }
-  row.update(
-      {{"effective_coefficient", matrix}, {"volume_fraction", volume_fraction}, {"tortuosity", tortuosities}});
-  row.update(alone);
-}
-
-void add_bracket(const EffectiveTensor &lower, const EffectiveTensor &upper, Record &row)
-{
-  row.update({{"effective_at_least", diagonal_of(lower)}, {"effective_at_most", diagonal_of(upper)}});
-}
-
-std::vector<Record> tensor_lines(const Record &row)
-{
-  std::vector<Record> lines;
-  const Record matrix = row.value("effective_coefficient", Record::array());
-  for (std::size_t j = 0; j < matrix.size(); ++j)
-    if (!matrix[j][j].is_null())
-    {
-      Record &line = lines.emplace_back(row);
-      line.update({{"gradient", axis(j)}, {"tortuosity", row["tortuosity"][j]}});
-      for (std::size_t i = 0; i < matrix.size(); ++i)
-        line["flux_" + axis(i)] = matrix[i][j];
-      if (row.contains("effective_at_least"))
-        line.update({{"at_least", row["effective_at_least"][j]}, {"at_most", row["effective_at_most"][j]}});
-    }
+  Rows lines;
+  for (unsigned k = 0; row.tensor && k < row.dimension; ++k)
+    if (row.tensor->columns[k])
+      lines.emplace_back(row).gradient = k;
   return lines;
 }
 
-std::string tensor_text(const Record &row, const Table &table, const std::string &remarks)
+std::string tensor_text(const Row &row, const Table &table, const std::string &remarks)
 {
   std::vector<std::string> texts, brackets;
-  for (Record line : tensor_lines(row))
+  for (const Row &line : tensor_lines(row))
   {
-    if (line.contains("at_least"))
-      brackets.push_back(to_text(line["at_least"], 7) + " and " + to_text(line["at_most"], 7) + " in " +
-                         line["gradient"].get<std::string>());
-    for (const auto &item : line.items())
-      if (!texts.empty() && row.contains(item.key()) && item.key() != "tortuosity")
-        item.value() = "";
-    texts.push_back(table.row(line) + (texts.empty() ? remarks : ""));
+    if (row.tensor->lower_bound)
+      brackets.push_back(to_text(of_row::at_least.value(line), 7) + " and " +
+                         to_text(of_row::at_most.value(line), 7) + " in " + "xyz"[*line.gradient]);
+    texts.push_back(texts.empty() ? table.row(line) + remarks : table.row(line, &row));
   }
   if (texts.empty())
     texts.push_back(table.row(row) + remarks);
@@ -113,68 +54,77 @@ std::string tensor_text(const Record &row, const Table &table, const std::string
   return join(texts, "\n");
 }
 
-std::vector<Record> sweep_statistics(const std::vector<Record> &rows)
+Rows sweep_statistics(const Rows &rows)
 {
-  const std::string files = "Problem/Coefficient file";
-  std::vector<Record> groups;
+  using namespace of_row;
+  const ResultFields quantities{effective(0, 0),  effective(1, 1),  effective(2, 2), tortuosity_in(0),
+                                tortuosity_in(1), tortuosity_in(2), volume_fraction};
+  Rows groups;
+  TextList names;
   std::vector<std::vector<double>> values;
-  for (const Record &row : rows)
-    for (const char *quantity : {"effective_xx", "effective_yy", "effective_zz", "tortuosity_x", "tortuosity_y",
-                                 "tortuosity_z", "volume_fraction"})
-      if (row.contains(quantity) && row["converged"] && !swept_value(row, files).is_null())
+  for (const Row &row : rows)
+    for (const ResultField &quantity : quantities)
+      if (const auto files = swept_position(row, "Problem/Coefficient file");
+          files && row.has_converged() && !quantity(row).is_null())
       {
-        Record which = Record::object();
-        if (const SweepFields &other = sweep_fields[row["sweep_parameter"] == files ? 1 : 0];
-            row.contains(other.value))
-          which = {{"sweep_parameter", row[other.parameter]}, {"sweep_value", row[other.value]}};
-        which.update({{"refinements", row["refinements"]},
-                      {"scheme", row["scheme"]},
-                      {"preconditioner", row["preconditioner"]},
-                      {"quantity", quantity}});
-        const std::size_t group = position_of(groups, which);
-        values.resize(groups.size());
-        values[group].push_back(row[quantity]);
+        Row which = row;
+        which.swept.erase(which.swept.begin() + static_cast<std::ptrdiff_t>(*files));
+        which.figures = {{"quantity", quantity.key}};
+        const std::size_t group = names.position_of(join(
+            {sweep_label(which), std::to_string(row.refinements), row.scheme, row.method, quantity.key}, "\n"));
+        groups.resize(names.size(), which);
+        values.resize(names.size());
+        values[group].push_back(quantity(row));
       }
   for (std::size_t group = 0; group < groups.size(); ++group)
-    groups[group].update(summary_of(values[group]));
+    groups[group].figures.update(summary_of(values[group]));
   return groups;
 }
 
-std::string statistics_text(const std::vector<Record> &statistics, const std::size_t width)
+std::vector<Record> statistics_records(const Rows &statistics)
+{
+  using namespace of_row;
+  std::vector<Record> records;
+  for (const Row &line : statistics)
+    records.emplace_back(to_record(line, {swept_key(0), swept_value(0), refinements, scheme, method}))
+        .update(line.figures);
+  return records;
+}
+
+std::string statistics_text(const Rows &statistics, const std::size_t width)
 {
   using Style = Column::Style;
-  std::vector<Column> columns{{"ref", "refinements", Style::integer, 3},
-                              {"scheme", "scheme", Style::text, 9},
-                              {"method", "preconditioner", Style::text, 10, 0, 2},
-                              {"quantity", "quantity", Style::text, 15},
-                              {"files", "files", Style::integer, 5, 0, 3},
-                              {"mean", "mean", Style::general, 13, 7},
-                              {"standard deviation", "standard_deviation", Style::general, 10, 3},
-                              {"minimum", "minimum", Style::general, 13, 7, 1},
-                              {"maximum", "maximum", Style::general, 13, 7, 1}};
-  if (statistics.front().contains("sweep_value"))
-    columns.insert(columns.begin(), {statistics.front()["sweep_parameter"], "sweep_value", Style::text, 12});
+  std::vector<Column> columns{{"ref", of_row::refinements, Style::integer, 3},
+                              {"scheme", of_row::scheme, Style::text, 9},
+                              {"method", of_row::method, Style::text, 10, 0, 2},
+                              {"quantity", of_row::figure("quantity"), Style::text, 15},
+                              {"files", of_row::figure("files"), Style::integer, 5, 0, 3},
+                              {"mean", of_row::figure("mean"), Style::general, 13, 7},
+                              {"standard deviation", of_row::figure("standard_deviation"), Style::general, 10, 3},
+                              {"minimum", of_row::figure("minimum"), Style::general, 13, 7, 1},
+                              {"maximum", of_row::figure("maximum"), Style::general, 13, 7, 1}};
+  if (!statistics.front().swept.empty())
+    columns.insert(columns.begin(),
+                   {statistics.front().swept.front().key, of_row::swept_value(0), Style::text, 12});
   const Table table = Table(columns).fitted(width);
   std::string text = table.heading();
-  for (const Record &line : statistics)
+  for (const Row &line : statistics)
     text += "\n" + table.row(line);
   return text;
 }
 
-std::vector<Plot> effective_plots(const std::vector<Record> &rows, const std::string &swept_key)
+std::vector<Plot> effective_plots(const Rows &rows)
 {
   // All methods find the same, so the first stands for them.
-  const auto is_shown = [&](const Record &row)
+  const auto is_shown = [&](const Row &row)
   {
-    return row.contains("effective_coefficient") && row["converged"] &&
-           (row["preconditioner"] == rows.front().value("preconditioner", "") ||
-            !swept_value(row, "Solver/Preconditioners").is_null());
+    return row.tensor && row.has_converged() &&
+           (row.method == rows.front().method || swept_position(row, "Solver/Preconditioners"));
   };
   const bool has_meshes =
       std::any_of(rows.begin(), rows.end(),
-                  [&](const Record &row)
-                  { return is_shown(row) && row["refinements"] != rows.front().value("refinements", 0); });
-  SweepAxis sweep(rows, swept_key);
+                  [&](const Row &row) { return is_shown(row) && row.refinements != rows.front().refinements; });
+  SweepAxis sweep(rows);
   const bool is_swept = sweep.has_several_values(), is_alone = !is_swept && !has_meshes;
   std::vector<Plot> plots;
   for (const auto &[subject, axis] :
@@ -183,22 +133,24 @@ std::vector<Plot> effective_plots(const std::vector<Record> &rows, const std::st
     Plot plot =
         is_swept ? sweep.plot(subject, {axis}) : Plot{subject, {is_alone ? "direction" : "refinements"}, {axis}};
     plot.palette = Palette::quantities;
-    TextList kinds;
-    for (const Record &row : rows)
-      for (const Record &line : is_shown(row) ? tensor_lines(row) : std::vector<Record>())
+    TextList kinds, directions;
+    for (const Row &row : rows)
+      for (const Row &line : is_shown(row) ? tensor_lines(row) : Rows())
       {
-        const std::string direction = line["gradient"];
-        const std::string kind = row.value("scheme", "") +
-                                 (is_swept && has_meshes ? ", refined " + row["refinements"].dump() : "") +
+        const std::string direction = of_row::gradient(line);
+        const std::string kind = row.scheme +
+                                 (is_swept && has_meshes ? ", refined " + std::to_string(row.refinements) : "") +
                                  second_suffix(row);
-        const Record &value = line[plots.empty() ? "flux_" + direction : "tortuosity"];
+        const Record value = (plots.empty() ? of_row::flux(*line.gradient) : of_row::tortuosity)(line);
         if (is_alone)
-          plot.add(kind, static_cast<double>(position_of(plot.categories, direction)), value);
+          plot.add(kind, static_cast<double>(directions.position_of(direction)), value);
         else
           plot.add(std::string(direction).append(", ").append(kind),
-                   is_swept ? sweep.position_of(row) : row["refinements"].get<double>(), value,
-                   {{direction[0] - 'x', kinds.position_of(kind)}});
+                   is_swept ? sweep.position_of(row) : row.refinements, value,
+                   {{*line.gradient, kinds.position_of(kind)}});
       }
+    if (is_alone)
+      plot.categories = directions.texts();
     plots.emplace_back(plot).choose_y_scale();
   }
   return plots;

@@ -9,67 +9,20 @@ namespace strata
 {
 namespace
 {
-std::string heading_of(std::string field, const Record &row)
-{
-  static const std::map<std::string, std::string> headings{{"preconditioner", "method"},
-                                                           {"chosen", "chosen method"},
-                                                           {"total_iterations", "iterations in all"},
-                                                           {"discretization_seconds", "discretization / s"},
-                                                           {"setup_seconds", "set-up / s"},
-                                                           {"solve_seconds", "solve / s"},
-                                                           {"lambda_min", "λmin"},
-                                                           {"lambda_max", "λmax"},
-                                                           {"condition_number", "κ"},
-                                                           {"effective_condition_number", "effective κ"},
-                                                           {"l2_error", "L² error"},
-                                                           {"l2_rate", "L² rate"},
-                                                           {"h1_error", "H¹ error"},
-                                                           {"h1_rate", "H¹ rate"},
-                                                           {"standard_l2_error", "standard: L² error"},
-                                                           {"standard_l2_rate", "standard: L² rate"},
-                                                           {"averaged_l2_error", "averaged: L² error"},
-                                                           {"averaged_l2_rate", "averaged: L² rate"},
-                                                           {"stiffness_eigenvalues", "spectrum of A"},
-                                                           {"mass_eigenvalues", "spectrum of M / hᵈ"},
-                                                           {"local_mass_eigenvalues", "spectrum of diag(M)⁻¹M"},
-                                                           {"inverse_inequality", "spectrum of h² M⁻¹A"},
-                                                           {"gram_eigenvalues", "spectrum of D⁻¹G"},
-                                                           {"galerkin_defect", "Galerkin defect"},
-                                                           {"quasi_uniformity", "quasi-uniformity"},
-                                                           {"jackson", "Jackson constant"},
-                                                           {"bernstein", "Bernstein constant"},
-                                                           {"c_omega", "Cω"},
-                                                           {"rho", "ρ"},
-                                                           {"sigma", "σ"},
-                                                           {"l2_splitting", "splitting in L²"},
-                                                           {"h1_splitting", "splitting in H¹"}};
-  for (const SweepFields &swept : sweep_fields)
-    if (field == swept.value)
-      return row.value(swept.parameter, "value");
-  if (headings.count(field) > 0)
-    return headings.at(field);
-  std::replace(field.begin(), field.end(), '_', ' ');
-  return field;
-}
-
-std::string cell_text(const std::string &field, const Record &value)
+std::string cell_text(const ResultField &field, const Record &value)
 {
   if (value.is_string())
     return value;
   if (value.is_boolean())
     return value ? "yes" : "no";
-  const auto has = [&](const char *part) { return field.find(part) != std::string::npos; };
   if (value.is_number_float())
-    return to_text(value, field == "energy"                                                    ? 10
-                          : has("flux_") || has("at_")                                         ? 7
-                          : has("_seconds") || has("residual") || has("rate") || has("defect") ? 3
-                                                                                               : 5);
+    return to_text(value, field.digits);
   if (!value.is_array())
     return value.is_null() ? "" : value.dump();
   std::vector<std::string> entries;
   for (const Record &entry : value)
     entries.push_back(cell_text(field, entry));
-  return join(entries, entries.size() == 2 && field != "smallest_eigenvalues" ? " to " : ", ");
+  return join(entries, entries.size() == 2 && field.key != of_row::smallest_eigenvalues.key ? " to " : ", ");
 }
 
 std::string table_with(const std::vector<std::vector<std::string>> &cells, const std::vector<bool> &has_failed)
@@ -116,34 +69,69 @@ std::string html_table(const std::vector<std::vector<std::string>> &cells)
   return cells.size() < 2 ? "" : table_with(cells, {});
 }
 
-std::string html_table(const std::vector<Record> &all_rows, const std::string &key_fields,
-                       const std::string &fields)
+ResultFields figures_named(const std::string &names)
 {
-  const std::vector<std::string> wanted = words(fields);
-  std::vector<const Record *> rows;
+  static const std::map<std::string, std::string> headings{{"lambda_max", "λmax"},
+                                                           {"condition_number", "κ"},
+                                                           {"standard_l2_error", "standard: L² error"},
+                                                           {"standard_l2_rate", "standard: L² rate"},
+                                                           {"averaged_l2_error", "averaged: L² error"},
+                                                           {"averaged_l2_rate", "averaged: L² rate"},
+                                                           {"stiffness_eigenvalues", "spectrum of A"},
+                                                           {"mass_eigenvalues", "spectrum of M / hᵈ"},
+                                                           {"local_mass_eigenvalues", "spectrum of diag(M)⁻¹M"},
+                                                           {"inverse_inequality", "spectrum of h² M⁻¹A"},
+                                                           {"gram_eigenvalues", "spectrum of D⁻¹G"},
+                                                           {"galerkin_defect", "Galerkin defect"},
+                                                           {"quasi_uniformity", "quasi-uniformity"},
+                                                           {"jackson", "Jackson constant"},
+                                                           {"bernstein", "Bernstein constant"},
+                                                           {"c_omega", "Cω"},
+                                                           {"rho", "ρ"},
+                                                           {"sigma", "σ"},
+                                                           {"l2_splitting", "splitting in L²"},
+                                                           {"h1_splitting", "splitting in H¹"}};
+  ResultFields named;
+  for (const std::string &name : words(names))
+  {
+    ResultField &field = named.emplace_back(of_row::figure(name));
+    field.heading = headings.count(name) > 0 ? headings.at(name) : "";
+    field.digits =
+        name.find("_rate") != std::string::npos || name.find("_defect") != std::string::npos ? 3 : field.digits;
+  }
+  return named;
+}
+
+std::string html_table(const Rows &all_rows, ResultFields keys, const ResultFields &wanted)
+{
+  std::vector<const Row *> rows;
   std::vector<bool> has_failed;
-  for (const Record &row : all_rows)
-    if (std::any_of(wanted.begin(), wanted.end(), [&](const std::string &field) { return row.contains(field); }))
+  for (const Row &row : all_rows)
+    if (std::any_of(wanted.begin(), wanted.end(), [&](const ResultField &field) { return !field(row).is_null(); }))
     {
       rows.push_back(&row);
-      has_failed.push_back(!row.value("converged", true));
+      has_failed.push_back(!row.has_converged());
     }
   if (rows.empty())
     return "";
 
   std::vector<std::vector<std::string>> varying(rows.size() + 1), constant{{"", ""}};
-  const std::string shown = key_fields + " " + fields;
-  for (const std::string &field : words(shown))
+  for (std::size_t k = rows.front()->swept.size(); k-- > 0;)
+    keys.insert(keys.begin(), of_row::swept_value(k, rows.front()->swept[k].key));
+  keys.insert(keys.end(), wanted.begin(), wanted.end());
+  for (const ResultField &field : keys)
   {
     std::vector<std::string> column;
     column.reserve(rows.size());
-    for (const Record *row : rows)
-      column.push_back(cell_text(field, row->value(field, Record())));
-    const std::string heading = heading_of(field, *rows.front());
+    for (const Row *row : rows)
+      column.push_back(cell_text(field, field(*row)));
+    std::string heading = field.heading;
+    if (heading.empty())
+      std::replace_copy(field.key.begin(), field.key.end(), std::back_inserter(heading), '_', ' ');
     if (std::adjacent_find(column.begin(), column.end(), std::not_equal_to<>()) != column.end())
       for (std::size_t i = 0; i < varying.size(); ++i)
         varying[i].push_back(i == 0 ? heading : column[i - 1]);
-    else if (!column.front().empty() && (field != "cycle" || column.front() != "0"))
+    else if (!column.front().empty() && (field.key != of_row::cycle.key || column.front() != "0"))
       constant.push_back({heading, column.front()});
   }
   if (varying.front().empty())

@@ -13,7 +13,8 @@ namespace
 
 struct TexColumn
 {
-  std::string heading, path;
+  std::string heading;
+  ResultField field;
   int digits = 3;
 };
 
@@ -34,12 +35,11 @@ std::string tex_text(const std::string &text)
   return tex + "}";
 }
 
-std::string tex_cell(const Record &row, const TexColumn &column)
+std::string tex_cell(const Row &row, const TexColumn &column)
 {
-  const Record::json_pointer place("/" + column.path);
-  if (!row.contains(place) || row[place].is_null())
+  const Record value = column.field(row);
+  if (value.is_null())
     return "--";
-  const Record &value = row[place];
   if (value.is_string())
     return tex_text(value);
   if (!value.is_number_float())
@@ -56,92 +56,84 @@ std::string tex_cell(const Record &row, const TexColumn &column)
 }
 
 /// Those that some row has.
-std::vector<TexColumn> present(std::vector<TexColumn> columns, const std::vector<Record> &rows)
+std::vector<TexColumn> present(std::vector<TexColumn> columns, const Rows &rows)
 {
   const auto is_absent = [&](const TexColumn &column)
   {
-    const Record::json_pointer place("/" + column.path);
     return std::none_of(rows.begin(), rows.end(),
-                        [&](const Record &row)
-                        { return row.contains(place) && (column.path != "cycle" || row[place] != 0); });
+                        [&](const Row &row) {
+                          return !column.field(row).is_null() &&
+                                 (column.field.key != of_row::cycle.key || row.cycle > 0);
+                        });
   };
   columns.erase(std::remove_if(columns.begin(), columns.end(), is_absent), columns.end());
   return columns;
 }
 
 /// Those that tell one line from another.
-std::vector<TexColumn> mesh_columns(const std::vector<Record> &rows)
+std::vector<TexColumn> mesh_columns(const Rows &rows)
 {
   std::vector<TexColumn> columns;
-  for (const SweepFields &fields : sweep_fields)
-    if (const std::string key = rows.front().value(fields.parameter, "");
-        !key.empty() && key != "Solver/Preconditioners")
-      columns.push_back({tex_text(key.substr(key.rfind('/') + 1)), fields.value});
-  columns.insert(columns.end(), {{"levels of", "hierarchy"},
-                                 {"scheme", "scheme"},
-                                 {"refinements", "refinements"},
-                                 {"cycle", "cycle"},
-                                 {"unknowns", "unknowns"}});
+  for (std::size_t k = 0; k < rows.front().swept.size(); ++k)
+    if (const std::string &key = rows.front().swept[k].key; key != "Solver/Preconditioners")
+      columns.push_back({tex_text(key.substr(key.rfind('/') + 1)), of_row::swept_value(k)});
+  columns.insert(columns.end(), {{"levels of", of_row::figure("hierarchy")},
+                                 {"scheme", of_row::scheme},
+                                 {"refinements", of_row::refinements},
+                                 {"cycle", of_row::cycle},
+                                 {"unknowns", of_row::unknowns}});
   return present(columns, rows);
 }
 
 /// What all methods have in common.
-std::vector<TexColumn> shared_columns(const std::vector<Record> &rows)
+std::vector<TexColumn> shared_columns(const Rows &rows)
 {
-  return present({{"$K_{xx}$", "effective_xx", 5},
-                  {"$K_{yy}$", "effective_yy", 5},
-                  {"$K_{zz}$", "effective_zz", 5},
-                  {"$L^2$ error", "l2_error"},
-                  {"rate", "l2_rate"},
-                  {"$H^1$ error", "h1_error"},
-                  {"rate", "h1_rate"},
-                  {"lower", "norm_equivalence/0"},
-                  {"upper", "norm_equivalence/1"},
-                  {"Bernstein", "bernstein"},
-                  {"$C_\\omega$", "c_omega"},
-                  {"$\\rho$", "rho"},
-                  {"standard", "standard"},
-                  {"averaged", "averaged"},
-                  {"lower bound", "lower_bound"}},
+  return present({{"$K_{xx}$", of_row::effective(0, 0), 5},
+                  {"$K_{yy}$", of_row::effective(1, 1), 5},
+                  {"$K_{zz}$", of_row::effective(2, 2), 5},
+                  {"$L^2$ error", of_row::l2_error},
+                  {"rate", of_row::l2_rate},
+                  {"$H^1$ error", of_row::h1_error},
+                  {"rate", of_row::h1_rate},
+                  {"lower", of_row::figure("norm_equivalence/0")},
+                  {"upper", of_row::figure("norm_equivalence/1")},
+                  {"Bernstein", of_row::figure("bernstein")},
+                  {"$C_\\omega$", of_row::figure("c_omega")},
+                  {"$\\rho$", of_row::figure("rho")},
+                  {"standard", of_row::figure("standard")},
+                  {"averaged", of_row::figure("averaged")},
+                  {"lower bound", of_row::figure("lower_bound")}},
                  rows);
 }
 
 /// A study of spectra is about the mathematics, and any other about the time.
-std::vector<TexColumn> method_columns(const std::vector<Record> &rows)
+std::vector<TexColumn> method_columns(const Rows &rows)
 {
-  const bool has_spectra = !present({{"", "condition_number"}}, rows).empty();
-  return present({{"iter.", "iterations"},
-                  has_spectra ? TexColumn{"$\\kappa$", "condition_number"} : TexColumn{"time/s", "solver_seconds"},
-                  {"rate", "contraction"}},
+  const ResultField seconds{"seconds", [](const Row &row)
+                            { return row.is_solve() ? Record(row.setup_seconds + row.solve_seconds) : Record(); }};
+  const bool has_spectra = !present({{"", of_row::condition_number}}, rows).empty();
+  return present({{"iter.", of_row::iterations},
+                  has_spectra ? TexColumn{"$\\kappa$", of_row::condition_number} : TexColumn{"time/s", seconds},
+                  {"rate", of_row::contraction}},
                  rows);
 }
 
 /// The rows of one mesh.
 struct TexLine
 {
-  const Record *answer;
-  std::map<std::size_t, const Record *> by_method = {};
+  const Row *answer;
+  std::map<std::size_t, const Row *> by_method = {};
 };
 } // namespace
 
-std::string latex_table(const std::vector<Record> &all_rows)
+std::string latex_table(const Rows &rows)
 {
-  std::vector<Record> rows;
-  for (const Record &whole : all_rows)
-  {
-    Record &row = rows.emplace_back(Record::object());
-    for (const auto &[field, value] : whole.items())
-      if (value.is_primitive() || field == "norm_equivalence")
-        row[field] = value;
-    if (row.contains("solve_seconds"))
-      row["solver_seconds"] = row.value("setup_seconds", 0.0) + row.value("solve_seconds", 0.0);
-  }
   const std::vector<TexColumn> of_mesh = mesh_columns(rows), shared = shared_columns(rows),
                                of_method = method_columns(rows);
 
   TextList meshes, methods;
   std::vector<TexLine> lines;
-  for (const Record &row : rows)
+  for (const Row &row : rows)
   {
     std::vector<std::string> cells;
     cells.reserve(of_mesh.size());
@@ -149,10 +141,10 @@ std::string latex_table(const std::vector<Record> &all_rows)
       cells.push_back(tex_cell(row, column));
     const std::size_t k = meshes.position_of(join(cells, " & "));
     lines.resize(meshes.size(), {&row});
-    if (!lines[k].answer->value("converged", true))
+    if (!lines[k].answer->has_converged())
       lines[k].answer = &row;
-    if (row.contains("preconditioner"))
-      lines[k].by_method.try_emplace(methods.position_of(row["preconditioner"]), &row);
+    if (row.is_solve())
+      lines[k].by_method.try_emplace(methods.position_of(row.method), &row);
   }
 
   std::vector<std::string> headings,
@@ -181,15 +173,15 @@ std::string latex_table(const std::vector<Record> &all_rows)
   {
     tex += meshes.texts()[k];
     for (const TexColumn &column : shared)
-      tex += " & " + (lines[k].answer->value("converged", true) ? tex_cell(*lines[k].answer, column) : "n.c.");
+      tex += " & " + (lines[k].answer->has_converged() ? tex_cell(*lines[k].answer, column) : "n.c.");
     for (std::size_t m = 0; m < methods.size(); ++m)
       for (const TexColumn &column : of_method)
       {
         const auto own = lines[k].by_method.find(m);
-        const bool is_of_solve = column.path == "iterations" || column.path == "solver_seconds";
-        tex += " & " + (own == lines[k].by_method.end()                         ? "--"
-                        : is_of_solve && !own->second->value("converged", true) ? "n.c."
-                                                                                : tex_cell(*own->second, column));
+        const bool is_of_solve = column.field.key == "iterations" || column.field.key == "seconds";
+        tex += " & " + (own == lines[k].by_method.end()                ? "--"
+                        : is_of_solve && !own->second->has_converged() ? "n.c."
+                                                                       : tex_cell(*own->second, column));
       }
     tex += " \\\\\n";
   }

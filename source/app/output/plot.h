@@ -1,6 +1,6 @@
 #pragma once
 
-#include "app/output/record.h"
+#include "app/output/result_fields.h"
 
 #include <optional>
 #include <vector>
@@ -61,8 +61,8 @@ struct Plot
   Record to_chart() const;
 };
 
-/// The plots that these rows can fill. The key is the one that was swept, if any.
-std::vector<Plot> solve_plots(const std::vector<Record> &rows, const std::string &swept_key);
-std::vector<Plot> hierarchy_plots(const std::vector<Record> &rows);
-std::vector<Plot> interpolation_plots(const std::vector<Record> &rows, const std::string &swept_key);
+/// The plots that these rows can fill.
+std::vector<Plot> solve_plots(const Rows &rows);
+std::vector<Plot> hierarchy_plots(const Rows &rows);
+std::vector<Plot> interpolation_plots(const Rows &rows);
 } // namespace strata

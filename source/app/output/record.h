@@ -4,6 +4,6 @@
 
 namespace strata
 {
-/// One row of results, as it stands in results.json. A value that was not computed is absent.
+/// A value as it stands in results.json. One that was not computed is null.
 using Record = nlohmann::ordered_json;
 } // namespace strata

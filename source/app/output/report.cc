@@ -20,7 +20,12 @@ std::string_view chart_library();
 
 namespace
 {
-const std::string mesh_fields = "sweep_value second_sweep_value refinements cycle unknowns scheme ";
+/// Those that tell the meshes apart, and then these.
+ResultFields by_mesh_and(ResultFields more)
+{
+  more.insert(more.begin(), {of_row::refinements, of_row::cycle, of_row::unknowns, of_row::scheme});
+  return more;
+}
 
 std::string titled(const int depth, const std::string &title, const std::string &content)
 {
@@ -52,34 +57,39 @@ std::string pair_table(const Record &row, const char *field)
   return html_table(cells);
 }
 
-std::string level_tables(const Record &row)
+std::string level_tables(const Row &whole)
 {
-  const std::vector<Record> levels = row["by_level"];
-  std::vector<Record> projections;
+  const Record &row = whole.figures;
+  const Rows levels = rows_of(row["by_level"]);
+  Record projections;
   for (const auto &[name, field] : {std::pair{"interpolation", "interpolation"}, {"L²", "l2"}, {"Ritz", "ritz"}})
     if (row.contains("projections"))
       projections.emplace_back(row["projections"][field])["projection"] = name;
-  const std::string which = " for " + row["unknowns"].dump() + " unknowns" + sweep_suffix(row);
+  const std::string which = " for " + std::to_string(whole.unknowns) + " unknowns" + sweep_suffix(whole);
   const bool has_weight = row.value("c_omega", 1.0) * row.value("rho", 1.0) > 1 + 1e-9;
-  return titled(3, "The " + row["hierarchy"].get<std::string>() + " levels" + which,
-                html_table(levels, "level",
-                           "unknowns h galerkin_defect shape_regularity quasi_uniformity jackson maximum_norm "
-                           "lambda_max widest_stencil sigma approximation partition_of_unity_defect") +
-                    html_table(levels, "level",
-                               "stiffness_eigenvalues mass_eigenvalues local_mass_eigenvalues inverse_inequality "
-                               "gram_eigenvalues")) +
+  return titled(
+             3, "The " + row["hierarchy"].get<std::string>() + " levels" + which,
+             html_table(
+                 levels, figures_named("level"),
+                 figures_named("unknowns h galerkin_defect shape_regularity quasi_uniformity jackson maximum_norm "
+                               "lambda_max widest_stencil sigma approximation partition_of_unity_defect")) +
+                 html_table(levels, figures_named("level"),
+                            figures_named(
+                                "stiffness_eigenvalues mass_eigenvalues local_mass_eigenvalues inverse_inequality "
+                                "gram_eigenvalues"))) +
          titled(3, "γ(l, k), between the new nodes", pair_table(row, "cauchy_schwarz")) +
          titled(3, "The Cauchy–Schwarz constants between whole levels", pair_table(row, "level_cauchy_schwarz")) +
          titled(3, "The largest ratio of ω in a cell of level k to ω in its ancestor on level l",
                 has_weight ? pair_table(row, "weight_ratios") : "") +
          titled(3, "The sums of the squared differences between projections, over |v|₁²",
-                html_table(projections, "projection", "l2_splitting h1_splitting"));
+                html_table(rows_of(projections), figures_named("projection"),
+                           figures_named("l2_splitting h1_splitting")));
 }
 
 class ReportPage
 {
 public:
-  ReportPage(const std::vector<Record> &rows, const ReportHeading &heading) : rows(rows), heading(heading) {}
+  ReportPage(const Rows &rows, const ReportHeading &heading) : rows(rows), heading(heading) {}
 
   std::string html()
   {
@@ -101,18 +111,18 @@ public:
 
 private:
   /// A sweep may go over the kind of study.
-  std::vector<Record> rows_with(const char *field) const
+  Rows rows_with(const ResultField &field) const
   {
-    std::vector<Record> some;
+    Rows some;
     std::copy_if(rows.begin(), rows.end(), std::back_inserter(some),
-                 [&](const Record &row) { return row.contains(field); });
+                 [&](const Row &row) { return !field(row).is_null(); });
     return some;
   }
 
   std::string warnings() const
   {
     const auto n_failed =
-        std::count_if(rows.begin(), rows.end(), [](const Record &row) { return !row.value("converged", true); });
+        std::count_if(rows.begin(), rows.end(), [](const Row &row) { return !row.has_converged(); });
     return (n_failed == 0
                 ? ""
                 : "<p class=\"failed\">" + std::to_string(n_failed) + " of " + std::to_string(rows.size()) +
@@ -123,40 +133,40 @@ private:
 
   std::string answer()
   {
+    using namespace of_row;
     constexpr std::size_t most_meshes = 40, most_across = 6;
     std::string html = html_pictures(heading.pictures) + figures(line_plots(heading.pictures));
     if (heading.pictures.empty() &&
         std::any_of(heading.settings.begin(), heading.settings.end(),
                     [](const auto &setting) { return setting.first == "Output/Solution"; }) &&
-        !rows_with("preconditioner").empty())
+        !rows_with(method).empty())
       html += "<p class=\"common\">There is no picture of the solution, since Output/Solution is off.</p>\n";
     if (const std::size_t n_meshes = n_answers(rows); n_meshes > most_meshes)
       html += "<p class=\"common\">The table has the last " + std::to_string(most_meshes) + " of " +
               std::to_string(n_meshes) + " solutions. All are in results.csv.</p>\n";
     const std::vector<std::vector<std::string>> cells = answer_cells(rows, most_meshes);
     if (cells.empty())
-      html += html_table(rows, mesh_fields + "preconditioner", "energy solution_max");
+      html += html_table(rows, by_mesh_and({method}), {energy, maximum});
     else
       html += html_table(cells.front().size() > std::max(most_across, cells.size()) ? transposed(cells) : cells);
 
     html += titled(3, "By boundary part and material, on the last mesh", html_table(part_cells(rows)));
 
-    std::vector<Record> tensors;
-    for (const Record &row : rows)
-      for (const Record &line : tensor_lines(row))
+    Rows tensors;
+    for (const Row &row : rows)
+      for (const Row &line : tensor_lines(row))
         tensors.push_back(line);
     html += titled(3, "Over all files",
-                   html_table(sweep_statistics(rows), mesh_fields + "preconditioner quantity",
-                              "files mean standard_deviation minimum maximum"));
+                   html_table(sweep_statistics(rows), {refinements, scheme, method, figure("quantity")},
+                              figures_named("files mean standard_deviation minimum maximum")));
     html += titled(3, "The effective coefficient: the mean flux for a unit gradient in each direction",
-                   html_table(tensors, "sweep_value second_sweep_value refinements scheme preconditioner gradient",
-                              "flux_x flux_y flux_z tortuosity volume_fraction at_least at_most"));
+                   html_table(tensors, {refinements, scheme, method, gradient},
+                              {flux(0), flux(1), flux(2), tortuosity, volume_fraction, at_least, at_most}));
 
     std::vector<Plot> plots = history_plots(rows);
     step_iterations = plots.back();
     plots.pop_back();
-    for (const std::vector<Plot> &group :
-         {effective_plots(rows, heading.swept_key), swept_answer_plots(rows, heading.swept_key)})
+    for (const std::vector<Plot> &group : {effective_plots(rows), swept_answer_plots(rows)})
       plots.insert(plots.end(), group.begin(), group.end());
     return html + figures(plots);
   }
@@ -174,44 +184,46 @@ private:
 
   std::string methods()
   {
-    const std::vector<Record> solves = rows_with("preconditioner");
-    std::vector<Plot> plots = solve_plots(solves, heading.swept_key);
+    using namespace of_row;
+    const Rows solves = rows_with(method);
+    std::vector<Plot> plots = solve_plots(solves);
     plots.push_back(step_iterations);
-    const std::string keys = mesh_fields + "preconditioner";
+    const ResultFields keys = by_mesh_and({method});
     return figures(plots) +
-           titled(3, "Iterations and times",
-                  html_table(solves, keys,
-                             "chosen backend levels coarse_solver steps total_iterations iterations converged "
-                             "residual energy "
-                             "discretization_seconds setup_seconds solve_seconds cause")) +
+           titled(
+               3, "Iterations and times",
+               html_table(solves, keys,
+                          {chosen, backend, levels, coarse_solver, steps, total_iterations, iterations, converged,
+                           residual, energy, discretization_seconds, setup_seconds, solve_seconds, cause})) +
            titled(3, "Spectra and rates",
                   html_table(solves, keys,
-                             "lambda_min lambda_max condition_number effective_condition_number "
-                             "smallest_eigenvalues step contraction contraction_bound")) +
-           titled(3, "Errors", html_table(solves, keys, "l2_error l2_rate h1_error h1_rate"));
+                             {lambda_min, lambda_max, condition_number, effective_condition_number,
+                              smallest_eigenvalues, step, contraction, contraction_bound})) +
+           titled(3, "Errors", html_table(solves, keys, {l2_error, l2_rate, h1_error, h1_rate}));
   }
 
   std::string theory()
   {
-    const std::vector<Record> hierarchies = rows_with("hierarchy");
-    std::string html = html_table(hierarchies, mesh_fields + "hierarchy",
-                                  "levels converged norm_equivalence bernstein c_omega rho operator_complexity");
+    const Rows hierarchies = rows_with(of_row::figure("hierarchy"));
+    std::string html =
+        html_table(hierarchies, by_mesh_and(figures_named("hierarchy")),
+                   figures_named("levels converged norm_equivalence bernstein c_omega rho operator_complexity"));
     html += figures(hierarchy_plots(hierarchies));
-    for (const Record &row : hierarchies)
-      html += row.contains("by_level") ? level_tables(row) : "";
+    for (const Row &row : hierarchies)
+      html += row.figures.contains("by_level") ? level_tables(row) : "";
     return html;
   }
 
   std::string interpolation()
   {
-    const std::vector<Record> some = rows_with("function");
+    const Rows some = rows_with(of_row::figure("function"));
     return some.empty() ? ""
                         : "<p>Under <i>standard</i> and <i>averaged</i> stands ‖v − Iv‖₀ / (h |v|₁) for each "
                           "operator I.</p>\n" +
-                              html_table(some, mesh_fields + "function finer_levels",
-                                         "converged standard averaged lower_bound standard_l2_error "
-                                         "standard_l2_rate averaged_l2_error averaged_l2_rate") +
-                              figures(interpolation_plots(some, heading.swept_key));
+                              html_table(some, by_mesh_and(figures_named("function finer_levels")),
+                                         figures_named("converged standard averaged lower_bound standard_l2_error "
+                                                       "standard_l2_rate averaged_l2_error averaged_l2_rate")) +
+                              figures(interpolation_plots(some));
   }
 
   std::string parameters() const
@@ -259,7 +271,7 @@ private:
     return html;
   }
 
-  const std::vector<Record> &rows;
+  const Rows &rows;
   const ReportHeading &heading;
   Record charts = Record::array();
   /// It is made with the plots of the answer in time, but belongs to the methods.
@@ -267,7 +279,7 @@ private:
 };
 } // namespace
 
-std::string to_html(const std::vector<Record> &rows, const ReportHeading &heading)
+std::string to_html(const Rows &rows, const ReportHeading &heading)
 {
   return ReportPage(rows, heading).html();
 }

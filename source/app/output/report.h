@@ -1,6 +1,6 @@
 #pragma once
 
-#include "app/output/record.h"
+#include "app/output/row.h"
 
 #include <vector>
 
@@ -32,8 +32,7 @@ struct PictureGroup
 struct ReportHeading
 {
   std::string title;
-  /// Empty without a sweep.
-  std::string swept_key = {};
+
   /// The settings that differ from the defaults.
   std::vector<std::pair<std::string, std::string>> settings = {};
   std::vector<std::string> notes = {};
@@ -45,5 +44,5 @@ struct ReportHeading
 };
 
 /// A page that needs no other file and no network. Its tables need no JavaScript.
-std::string to_html(const std::vector<Record> &rows, const ReportHeading &heading);
+std::string to_html(const Rows &rows, const ReportHeading &heading);
 } // namespace strata

@@ -3,6 +3,7 @@
 #include "app/output/answer_rows.h"
 #include "app/output/csv.h"
 #include "app/output/latex_table.h"
+#include "app/output/result_fields.h"
 #include "formats/text/files.h"
 
 #include <strata/base/errors.h>
@@ -27,13 +28,11 @@ std::string to_json(const Record &record, const bool is_first)
   return text;
 }
 
-/// JSON has no NaN, and a diverged solve leaves some.
-Record without_faulty_numbers(Record record)
+std::vector<Record> to_records(const Rows &rows)
 {
-  for (auto field = record.begin(); field != record.end();)
-    field =
-        field->is_number_float() && !std::isfinite(field->get<double>()) ? record.erase(field) : std::next(field);
-  return record;
+  std::vector<Record> records(rows.size());
+  std::transform(rows.begin(), rows.end(), records.begin(), [](const Row &row) { return to_record(row); });
+  return records;
 }
 } // namespace
 
@@ -70,39 +69,34 @@ ResultFolder::~ResultFolder()
   }
 }
 
-void ResultFolder::add_row(Record record)
+void ResultFolder::add_row(const Row &row)
 {
-  records.push_back(without_faulty_numbers(std::move(record)));
+  all_rows.push_back(row);
 
   communicator.agree_on_errors(
       [&]
       {
         if (!communicator.is_root())
           return;
-        if (records.size() == 1)
+        if (all_rows.size() == 1)
           start();
-        write_row(records.back());
+        write_last_row();
         is_report_behind = true;
         if (report_pace.is_due())
           write_report();
       });
 }
 
-void ResultFolder::add_step(const Record &step)
+void ResultFolder::add_step(const TimeStep &step)
 {
   communicator.agree_on_errors(
       [&]
       {
         if (!communicator.is_root())
           return;
-        Record &row = records.back();
-        row["history"].push_back(step);
-        for (const auto &[field, value] : step.items())
-          if (field != "iterations")
-            row[field] = value;
-        row["steps"] = row["history"].size();
-        row["total_iterations"] = step["iterations"].get<std::uint64_t>() +
-                                  (row["steps"] == 1 ? 0 : row["total_iterations"].get<std::uint64_t>());
+        Row &row = all_rows.back();
+        row.history.push_back(step);
+        row.add_step(step);
         are_rows_amended = is_report_behind = true;
 
         if (const Record line = history_line(row, step); !history_columns.include(line))
@@ -110,8 +104,8 @@ void ResultFolder::add_step(const Record &step)
         else
         {
           std::string text = history_columns.heading();
-          for (const Record &run : records)
-            for (const Record &earlier : run.value("history", Record()))
+          for (const Row &run : all_rows)
+            for (const TimeStep &earlier : run.history)
               text += history_columns.line(history_line(run, earlier));
           history.replace(std::move(text));
         }
@@ -122,11 +116,10 @@ void ResultFolder::add_step(const Record &step)
       });
 }
 
-void ResultFolder::complete_last_row(Record record)
+void ResultFolder::complete_last_row(Row row)
 {
-  if (records.back().contains("history"))
-    record["history"] = std::move(records.back()["history"]);
-  records.back() = without_faulty_numbers(std::move(record));
+  row.history = std::move(all_rows.back().history);
+  all_rows.back() = std::move(row);
   are_rows_amended = true;
   communicator.agree_on_errors([&] { flush(); });
 }
@@ -145,6 +138,7 @@ void ResultFolder::write_all_rows()
     return;
   std::string text;
   columns = {};
+  const std::vector<Record> records = to_records(all_rows);
   for (const Record &record : records)
   {
     text += to_json(record, text.empty());
@@ -155,14 +149,14 @@ void ResultFolder::write_all_rows()
   is_report_behind = true;
 }
 
-void ResultFolder::amend_last_row(const Record &amounts)
+void ResultFolder::add_seconds(const OtherSeconds &seconds)
 {
-  for (const auto &[field, amount] : amounts.items())
-    if (!records.empty() && records.back().contains(field))
-    {
-      records.back()[field] = records.back()[field].get<double>() + amount.get<double>();
-      are_rows_amended = true;
-    }
+  if (all_rows.empty() || !all_rows.back().other_seconds)
+    return;
+  OtherSeconds &sum = *all_rows.back().other_seconds;
+  sum = {sum.startup + seconds.startup, sum.reading + seconds.reading, sum.analysis + seconds.analysis,
+         sum.output + seconds.output};
+  are_rows_amended = true;
 }
 
 void ResultFolder::write_table(const std::string &name, const std::vector<Record> &table) const
@@ -185,7 +179,7 @@ void ResultFolder::show(const std::string &label, const std::string &subject, st
   if (!groups.empty() && (groups.back().label == label || groups.size() == most_groups))
     groups.pop_back();
   groups.push_back({label, subject, std::move(pictures)});
-  is_report_behind = !records.empty();
+  is_report_behind = !all_rows.empty();
 }
 
 bool ResultFolder::add_note(const std::string &note)
@@ -193,7 +187,7 @@ bool ResultFolder::add_note(const std::string &note)
   if (!later_notes.insert(note).second)
     return false;
   heading.notes.push_back(note);
-  is_report_behind = communicator.is_root() && !records.empty();
+  is_report_behind = communicator.is_root() && !all_rows.empty();
   return true;
 }
 
@@ -218,11 +212,12 @@ void ResultFolder::start()
   folder_claim->begin_study(parameter_text);
 }
 
-void ResultFolder::write_row(const Record &record)
+void ResultFolder::write_last_row()
 {
-  json.append(to_json(record, records.size() == 1));
+  const Record record = to_record(all_rows.back());
+  json.append(to_json(record, all_rows.size() == 1));
   if (columns.include(record))
-    csv.replace(to_csv(records));
+    csv.replace(to_csv(to_records(all_rows)));
   else
     csv.append(columns.line(record));
 }
@@ -234,8 +229,8 @@ void ResultFolder::write_report()
   report_pace.time(
       [&]
       {
-        replace_file(directory / "report.html", to_html(records, heading));
-        replace_file(directory / "table.tex", latex_table(records));
+        replace_file(directory / "report.html", to_html(all_rows, heading));
+        replace_file(directory / "table.tex", latex_table(all_rows));
       });
 }
 

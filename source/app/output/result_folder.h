@@ -27,19 +27,19 @@ public:
 
   /// Adds to results.json and results.csv, so that an interrupted study keeps its finished rows. The first row
   /// removes the files of an earlier study. With many quick rows, the files follow at intervals. Collective.
-  void add_row(Record record);
+  void add_row(const Row &row);
 
   /// Adds to the history of the latest row, which takes over the step's figures, and to history.csv. Where steps
   /// are quicker than the writing, the files follow at intervals. Collective.
-  void add_step(const Record &step);
+  void add_step(const TimeStep &step);
 
-  /// Puts a record in the place of the latest row, but keeps the history. Collective.
-  void complete_last_row(Record record);
+  /// Puts a row in the place of the latest, but keeps the history. Collective.
+  void complete_last_row(Row row);
 
-  /// Adds to the numbers in these fields of the latest row. The files have that after finish().
-  void amend_last_row(const Record &amounts);
+  /// Adds to those of the latest row. The files have that after finish().
+  void add_seconds(const OtherSeconds &seconds);
 
-  const std::vector<Record> &rows() const { return records; }
+  const Rows &rows() const { return all_rows; }
 
   /// A further CSV file, after the first row. Collective.
   void write_table(const std::string &name, const std::vector<Record> &table) const;
@@ -64,7 +64,7 @@ public:
 
 private:
   void start();
-  void write_row(const Record &record);
+  void write_last_row();
   void write_report();
   void write_all_rows();
   /// All that has waited, but for the report.
@@ -79,7 +79,7 @@ private:
   std::set<std::string> later_notes;
   /// It must outlive the files.
   std::optional<FolderClaim> folder_claim;
-  std::vector<Record> records;
+  Rows all_rows;
   GrowingFile json, csv;
   CsvColumns columns;
   GrowingFile history;

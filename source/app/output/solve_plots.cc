@@ -11,31 +11,32 @@ namespace
 {
 struct Measure
 {
-  const char *title, *axis, *field;
+  const char *title, *axis;
+  const ResultField &field;
 };
 
 /// Rows come in series, one for each preconditioner and step of the sweep.
 class SolvePlots
 {
 public:
-  SolvePlots(const std::vector<Record> &rows, const std::string &swept_key) : rows(rows), sweep(rows, swept_key)
+  SolvePlots(const Rows &rows) : rows(rows), sweep(rows)
   {
     TextList names;
-    for (const Record &row : rows)
+    for (const Row &row : rows)
     {
       methods.position_of(method_of(row));
       steps.position_of(sweep_label(row));
       const std::size_t series = names.position_of(name_of(row));
       finest.resize(names.size(), &row);
-      has_sizes = has_sizes || (*finest[series])["unknowns"] != row["unknowns"];
-      if (row["unknowns"] >= (*finest[series])["unknowns"])
+      has_sizes = has_sizes || finest[series]->unknowns != row.unknowns;
+      if (row.unknowns >= finest[series]->unknowns)
         finest[series] = &row;
     }
 
     // More curves could not be told apart. Those of a long sweep are thinned out evenly, from its end.
     const std::size_t most_steps = methods.size() > 1 ? 4 : 8;
     const std::size_t stride = (steps.size() + most_steps - 1) / most_steps;
-    for (const Record *row : finest)
+    for (const Row *row : finest)
       if ((steps.size() - 1 - steps.position_of(sweep_label(*row))) % stride == 0)
       {
         shown.push_back(row);
@@ -48,38 +49,37 @@ public:
 
   std::vector<Plot> all()
   {
-    const Measure iterations{"Iterations", "iterations", "iterations"},
-        kappa{"Condition number", "κ", "condition_number"};
+    const Measure iterations{"Iterations", "iterations", of_row::iterations},
+        kappa{"Condition number", "κ", of_row::condition_number};
     std::vector<Plot> plots{against_size(iterations),
                             on_finest_meshes(iterations),
                             times(),
-                            against_levels("Condition number", "κ", {{"", "condition_number"}}),
+                            against_levels("Condition number", "κ", {{"", of_row::condition_number}}),
                             against_size(kappa),
                             on_finest_meshes(kappa),
                             eigenvalues(),
                             against_levels("Extreme eigenvalues", "eigenvalue of BA",
-                                           {{"λmax, ", "lambda_max"}, {"λmin, ", "lambda_min"}}),
+                                           {{"λmax, ", of_row::lambda_max}, {"λmin, ", of_row::lambda_min}}),
                             residuals(),
-                            errors("Error in L²", "l2"),
-                            errors("Error in the H¹ seminorm", "h1")};
+                            errors("Error in L²", of_row::l2_error, of_row::l2_rate),
+                            errors("Error in the H¹ seminorm", of_row::h1_error, of_row::h1_rate)};
     for (const Measure &measure :
-         {Measure{"Effective condition number", "λmax / λₘ₊₁", "effective_condition_number"},
-          {"Contraction", "factor in each iteration", "contraction"},
-          {"Time of the set-up", "seconds", "setup_seconds"},
-          {"Time of the solve", "seconds", "solve_seconds"}})
+         {Measure{"Effective condition number", "λmax / λₘ₊₁", of_row::effective_condition_number},
+          {"Contraction", "factor in each iteration", of_row::contraction},
+          {"Time of the set-up", "seconds", of_row::setup_seconds},
+          {"Time of the solve", "seconds", of_row::solve_seconds}})
       if (sweep.has_several_values())
         plots.push_back(on_finest_meshes(measure));
     return plots;
   }
 
 private:
-  static std::string method_of(const Record &row)
+  static std::string method_of(const Row &row)
   {
-    return row["preconditioner"].get<std::string>() +
-           (row.contains("scheme") ? ", " + row["scheme"].get<std::string>() : "");
+    return row.method + (row.scheme.empty() ? "" : ", " + row.scheme);
   }
 
-  static std::string name_of(const Record &row) { return method_of(row) + sweep_suffix(row); }
+  static std::string name_of(const Row &row) { return method_of(row) + sweep_suffix(row); }
 
   std::string on_which_mesh() const { return has_sizes ? ", on the finest mesh" : ""; }
 
@@ -91,7 +91,7 @@ private:
     return plot;
   }
 
-  std::pair<std::size_t, std::size_t> style_of(const Record &row)
+  std::pair<std::size_t, std::size_t> style_of(const Row &row)
   {
     const std::size_t step = shown_steps.position_of(sweep_label(row));
     return methods.size() > 1 ? std::pair{methods.position_of(method_of(row)), step}
@@ -101,29 +101,28 @@ private:
   Plot against_size(const Measure &measure)
   {
     Plot plot = with_series(std::string(measure.title) + " against size", {"unknowns", true}, {measure.axis});
-    for (const Record &row : rows)
+    for (const Row &row : rows)
       if (has_sizes && shown_names.count(name_of(row)) > 0)
-        plot.add(name_of(row), row["unknowns"], row.value(measure.field, Record()), style_of(row));
+        plot.add(name_of(row), static_cast<double>(row.unknowns), measure.field(row), style_of(row));
     plot.choose_y_scale();
     return plot;
   }
 
   /// A method that has no levels is drawn at those of the mesh.
-  static double levels_of(const Record &row)
+  static double levels_of(const Row &row)
   {
-    const double own = row.value("levels", 0);
-    return own > 1 ? own : row.value("refinements", 0) + row.value("cycle", 0) + 1;
+    return row.levels > 1U ? *row.levels : row.refinements + row.cycle + 1;
   }
 
   /// The levels come from the refinements, or else from a sweep over the size.
   Plot against_levels(const std::string &title, const std::string &axis,
-                      const std::vector<std::pair<std::string, std::string>> &prefixes_and_fields)
+                      const std::vector<std::pair<std::string, ResultField>> &prefixes_and_fields)
   {
     const Axis levels{"levels"};
     const std::string whole_title = title + " against the number of levels";
     Plot plot = has_sizes ? with_series(whole_title, levels, {axis}) : Plot{whole_title, levels, {axis}};
     std::map<std::string, std::set<double>> seen;
-    for (const Record &row : rows)
+    for (const Row &row : rows)
     {
       const std::string name = has_sizes ? name_of(row) : method_of(row) + second_suffix(row);
       if (has_sizes ? shown_names.count(name) == 0 : !seen[name].insert(levels_of(row)).second)
@@ -133,7 +132,7 @@ private:
                                          second_values.position_of(second_suffix(row))};
       for (const auto &[prefix, field] : prefixes_and_fields)
       {
-        plot.add(prefix + name, levels_of(row), row.value(field, Record()), style);
+        plot.add(prefix + name, levels_of(row), field(row), style);
         ++style.second;
       }
     }
@@ -149,11 +148,11 @@ private:
     Plot plot = is_swept ? sweep.plot(measure.title, {measure.axis}) : Plot{measure.title, {}, {measure.axis}};
     plot.title += on_which_mesh();
     plot.is_stacked = !is_swept; // so that each bar has its category to itself
-    for (const Record *row : is_swept || !has_sizes ? finest : std::vector<const Record *>())
+    for (const Row *row : is_swept || !has_sizes ? finest : std::vector<const Row *>())
     {
       const std::string name = method_of(*row) + second_suffix(*row);
       plot.add(name, is_swept ? sweep.position_of(*row) : static_cast<double>(plot.categories.size()),
-               row->value(measure.field, Record()),
+               measure.field(*row),
                {{methods.position_of(method_of(*row)), second_values.position_of(second_suffix(*row))}});
       if (!is_swept)
         plot.categories.push_back(name);
@@ -167,12 +166,12 @@ private:
     Plot plot =
         with_series("The eigenvalues that were computed" + on_which_mesh(), {}, {"eigenvalue of BA", true});
     plot.is_horizontal = plot.has_strips = true;
-    for (const Record *row : shown)
-      if (row->contains("lambda_max"))
+    for (const Row *row : shown)
+      if (row->has_spectrum())
       {
-        Record values = row->value("smallest_eigenvalues", Record::array({(*row)["lambda_min"]}));
-        values.push_back((*row)["lambda_max"]);
-        for (const Record &value : values)
+        std::vector<double> values = row->spectrum.smallest;
+        values.push_back(row->spectrum.largest);
+        for (const double value : values)
           plot.add(name_of(*row), static_cast<double>(plot.categories.size()), value, {{style_of(*row).first, 0}});
         plot.categories.push_back(name_of(*row));
       }
@@ -183,9 +182,9 @@ private:
   {
     constexpr std::size_t most_points = 300;
     Plot plot = with_series("Residual history" + on_which_mesh(), {"iteration"}, {"‖r‖ / ‖b‖", true});
-    for (const Record *row : shown)
+    for (const Row *row : shown)
     {
-      const Record &history = (*row)["residual_history"];
+      const std::vector<double> &history = row->result.residual_history;
       for (std::size_t i = 0; i < history.size(); ++i)
         if (i % (history.size() / most_points + 1) == 0 || i + 1 == history.size())
           plot.add(name_of(*row), static_cast<double>(i), history[i], style_of(*row));
@@ -199,50 +198,49 @@ private:
     Plot plot{"Time by stage" + on_which_mesh() + thinning, {}, {"seconds", true}};
     plot.palette = Palette::stages;
     plot.is_horizontal = true;
-    for (const Record *row : shown)
+    for (const Row *row : shown)
     {
       std::size_t shade = 0;
-      for (const auto &[stage, field] : {std::pair{"discretization", "discretization_seconds"},
-                                         {"set-up", "setup_seconds"},
-                                         {"solve", "solve_seconds"}})
-        plot.add(stage, static_cast<double>(plot.categories.size()), (*row)[field], {{shade++, 0}});
+      for (const auto &[stage, seconds] : {std::pair{"discretization", row->discretization_seconds},
+                                           {"set-up", row->setup_seconds},
+                                           {"solve", row->solve_seconds}})
+        plot.add(stage, static_cast<double>(plot.categories.size()), seconds, {{shade++, 0}});
       plot.categories.push_back(name_of(*row));
     }
     return plot;
   }
 
   /// All preconditioners have the same solution, so the first of each step stands for all.
-  Plot errors(const std::string &title, const std::string &norm) const
+  Plot errors(const std::string &title, const ResultField &error, const ResultField &rate) const
   {
     Plot plot{title + thinning, {"unknowns", true}, {"error", true}};
     plot.palette = Palette::quantities;
     std::set<std::string> done;
-    for (const Record *last : shown)
+    for (const Row *last : shown)
     {
       if (!has_sizes || !done.insert(sweep_label(*last)).second)
         continue;
-      const std::string rate =
-          last->contains(norm + "_rate") ? ", rate " + to_text((*last)[norm + "_rate"], 3) : "";
-      for (const Record &row : rows)
-        if (name_of(row) == name_of(*last) && row["converged"])
-          plot.add(name_of(row) + rate, row["unknowns"], row.value(norm + "_error", Record()));
+      const std::string suffix = rate(*last).is_null() ? "" : ", rate " + to_text(rate(*last), 3);
+      for (const Row &row : rows)
+        if (name_of(row) == name_of(*last) && row.has_converged())
+          plot.add(name_of(row) + suffix, static_cast<double>(row.unknowns), error(row));
     }
     return plot;
   }
 
-  const std::vector<Record> &rows;
+  const Rows &rows;
   SweepAxis sweep;
   TextList methods, steps, shown_steps, second_values;
   /// The largest row of each series, and of those that get curves of their own.
-  std::vector<const Record *> finest, shown;
+  std::vector<const Row *> finest, shown;
   std::set<std::string> shown_names;
   std::string thinning;
   bool has_sizes = false;
 };
 } // namespace
 
-std::vector<Plot> solve_plots(const std::vector<Record> &rows, const std::string &swept_key)
+std::vector<Plot> solve_plots(const Rows &rows)
 {
-  return rows.empty() ? std::vector<Plot>() : SolvePlots(rows, swept_key).all();
+  return rows.empty() ? std::vector<Plot>() : SolvePlots(rows).all();
 }
 } // namespace strata

@@ -21,19 +21,15 @@ void StageClock::add_startup(const std::chrono::steady_clock::time_point start)
   in_current = {};
 }
 
-Record StageClock::take_unreported()
+OtherSeconds StageClock::take_unreported()
 {
   enter(current);
-  Record fields;
-  for (const auto &[stage, field] : {std::pair{Stage::startup, "startup_seconds"},
-                                     {Stage::reading, "reading_seconds"},
-                                     {Stage::analysis, "analysis_seconds"},
-                                     {Stage::output, "output_seconds"}})
+  const auto take = [&](const Stage stage)
   {
     const auto k = static_cast<std::size_t>(stage);
-    fields[field] = seconds[k] - std::exchange(reported[k], seconds[k]);
-  }
-  return fields;
+    return seconds[k] - std::exchange(reported[k], seconds[k]);
+  };
+  return {take(Stage::startup), take(Stage::reading), take(Stage::analysis), take(Stage::output)};
 }
 
 std::string StageClock::summary()

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "app/output/record.h"
+#include "app/output/row.h"
 #include "base/stopwatch.h"
 
 #include <array>
@@ -30,8 +30,8 @@ public:
   /// Charges all that has passed since then to that stage. It must come before any other call.
   void add_startup(std::chrono::steady_clock::time_point start);
 
-  /// The seconds since the last call, as the fields of a row, for the stages that a solve does not time itself.
-  Record take_unreported();
+  /// Those since the last call.
+  OtherSeconds take_unreported();
 
   /// A line with all stages and their sum.
   std::string summary();

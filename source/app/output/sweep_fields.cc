@@ -7,40 +7,37 @@
 
 namespace strata
 {
-std::string sweep_label(const Record &row)
+std::string sweep_label(const Row &row)
 {
-  return row.value("sweep_value", "") + second_suffix(row);
+  return row.swept.empty() ? "" : row.swept.front().value + second_suffix(row);
 }
 
-std::string named_sweep_label(const Record &row)
+std::string named_sweep_label(const Row &row)
 {
   std::vector<std::string> parts;
-  for (const SweepFields &fields : sweep_fields)
-    if (row.contains(fields.value))
-    {
-      const std::string key = row.value(fields.parameter, ""), value = row[fields.value];
-      const bool has_name = key.empty() || value.find('=') != std::string::npos;
-      parts.push_back(has_name ? value : key.substr(key.rfind('/') + 1) + " = " + value);
-    }
+  for (const Setting &swept : row.swept)
+    parts.push_back(swept.value.find('=') != std::string::npos
+                        ? swept.value
+                        : swept.key.substr(swept.key.rfind('/') + 1) + " = " + swept.value);
   return join(parts, ", ");
 }
 
-std::string sweep_suffix(const Record &row)
+std::string sweep_suffix(const Row &row)
 {
-  return row.contains("sweep_value") ? ", " + sweep_label(row) : "";
+  return row.swept.empty() ? "" : ", " + sweep_label(row);
 }
 
-std::string second_suffix(const Record &row)
+std::string second_suffix(const Row &row)
 {
-  return row.contains("second_sweep_value") ? ", " + row.value("second_sweep_value", "") : "";
+  return row.swept.size() > 1 ? ", " + row.swept[1].value : "";
 }
 
-Record swept_value(const Record &row, const std::string &key)
+std::optional<std::size_t> swept_position(const Row &row, const std::string &key)
 {
-  for (const SweepFields &fields : sweep_fields)
-    if (row.value(fields.parameter, "") == key)
-      return row[fields.value];
-  return {};
+  for (std::size_t k = 0; k < row.swept.size(); ++k)
+    if (row.swept[k].key == key)
+      return k;
+  return std::nullopt;
 }
 
 std::size_t TextList::position_of(const std::string &text)
@@ -51,10 +48,11 @@ std::size_t TextList::position_of(const std::string &text)
   return known->second;
 }
 
-SweepAxis::SweepAxis(const std::vector<Record> &rows, const std::string &swept_key) : axis{swept_key}
+SweepAxis::SweepAxis(const Rows &rows)
+    : axis{rows.empty() || rows.front().swept.empty() ? "" : rows.front().swept.front().key}
 {
-  for (const Record &row : rows)
-    values.position_of(row.value("sweep_value", ""));
+  for (const Row &row : rows)
+    values.position_of(first_value(row));
   std::set<std::string> names;
   std::set<double> numbers;
   for (const std::string &value : values.texts())

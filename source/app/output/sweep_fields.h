@@ -8,28 +8,20 @@
 // How rows say which step of a sweep they belong to.
 namespace strata
 {
-struct SweepFields
-{
-  const char *parameter, *value;
-};
-
-inline constexpr std::array<SweepFields, 2> sweep_fields{
-    {{"sweep_parameter", "sweep_value"}, {"second_sweep_parameter", "second_sweep_value"}}};
-
 /// The values of both keys, or nothing without a sweep.
-std::string sweep_label(const Record &row);
+std::string sweep_label(const Row &row);
 
 /// The same for a reader who may not know the keys, as in "Degree = 2".
-std::string named_sweep_label(const Record &row);
+std::string named_sweep_label(const Row &row);
 
 /// The values after a comma, for the end of a name.
-std::string sweep_suffix(const Record &row);
+std::string sweep_suffix(const Row &row);
 
 /// The same with only the second value.
-std::string second_suffix(const Record &row);
+std::string second_suffix(const Row &row);
 
-/// The value that the sweep gives this key, or null.
-Record swept_value(const Record &row, const std::string &key);
+/// Which of the swept keys that is, if any.
+std::optional<std::size_t> swept_position(const Row &row, const std::string &key);
 
 /// Texts in the order in which they first came up.
 class TextList
@@ -52,16 +44,18 @@ private:
 class SweepAxis
 {
 public:
-  SweepAxis(const std::vector<Record> &rows, const std::string &swept_key);
+  SweepAxis(const Rows &rows);
 
   bool has_several_values() const { return values.size() > 1; }
 
   /// An empty one, with the title "<subject> against <key>".
   Plot plot(const std::string &subject, const Axis &y) const;
 
-  double position_of(const Record &row) { return positions.at(values.position_of(row.value("sweep_value", ""))); }
+  double position_of(const Row &row) { return positions.at(values.position_of(first_value(row))); }
 
 private:
+  static std::string first_value(const Row &row) { return row.swept.empty() ? "" : row.swept.front().value; }
+
   TextList values;
   std::vector<double> positions;
   bool has_numbers = true;

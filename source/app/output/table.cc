@@ -97,6 +97,8 @@ std::string Table::line(const std::vector<std::string> &cells) const
 
 std::string Table::heading() const
 {
+  if (columns.empty())
+    return "";
   std::vector<std::string> headings;
   std::vector<std::string> rules;
   for (const Column &column : columns)
@@ -108,14 +110,13 @@ std::string Table::heading() const
          line(rules);
 }
 
-std::string Table::row(const Record &record) const
+std::string Table::row(const Row &row, const Row *above) const
 {
   std::vector<std::string> cells;
+  cells.reserve(columns.size());
   for (const Column &column : columns)
-  {
-    const Record::json_pointer place("/" + column.field);
-    cells.push_back(record.contains(place) ? cell_text(record.at(place), column) : "-");
-  }
+    cells.push_back(above != nullptr && !column.field(*above).is_null() ? ""
+                                                                        : cell_text(column.field(row), column));
   return line(cells);
 }
 } // namespace strata

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "app/output/record.h"
+#include "app/output/result_fields.h"
 
 #include <string>
 #include <vector>
@@ -20,15 +20,17 @@ struct Column
   };
 
   std::string heading;
-  std::string field;
+  ResultField field;
   Style style;
   std::size_t width;
   int precision = 0;
   /// On a narrow terminal the columns with the highest number go first. Those with 0 stay.
   int expendability = 0;
+  /// It shows the value of this key, which then needs no other column if it is swept.
+  std::string swept_key = {};
 };
 
-/// Formats records as lines. The widths are set beforehand, so that each row can be shown as it finishes.
+/// Formats rows as lines. The widths are set beforehand, so that each row can be shown as it finishes.
 class Table
 {
 public:
@@ -42,8 +44,8 @@ public:
 
   std::string heading() const;
 
-  /// A field that the record lacks shows as a dash.
-  std::string row(const Record &record) const;
+  /// A field that the row lacks shows as a dash. One that the row above has is left blank, if that is given.
+  std::string row(const Row &row, const Row *above = nullptr) const;
 
 private:
   std::string line(const std::vector<std::string> &cells) const;

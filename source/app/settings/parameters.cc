@@ -76,19 +76,6 @@ std::set<Omitted> read_ignored(const Setting &setting)
 Declarations general_parameters()
 {
   return {
-      {"Study", "solve",
-       "`solve` compares the preconditioners. `hierarchy` solves nothing, and measures the constants of the "
-       "theory on the levels. `interpolation` measures the standard and the averaged Scott-Zhang operators. "
-       "`effective` finds the effective coefficient of a box or a grid. `transient` follows C du/dt - div(omega "
-       "grad u) + c u = f in time.",
-       [](const Setting &s, Parameters &p)
-       {
-         p.study = read_choice<StudyKind>(p.origin.study = s, {{"solve", StudyKind::solve},
-                                                               {"hierarchy", StudyKind::hierarchy},
-                                                               {"interpolation", StudyKind::interpolation},
-                                                               {"effective", StudyKind::effective},
-                                                               {"transient", StudyKind::transient}});
-       }},
       {"Dimension", "auto",
        "From 1 up. Above 3 there are the box and the L-shape, on the lattice backend. `auto` is that of the mesh "
        "file or the grid, or else 2.",
@@ -466,6 +453,17 @@ Declarations result_parameters()
   };
 }
 } // namespace
+
+InputKind Parameters::input_kind() const
+{
+  if (!matrix.file.empty())
+    return InputKind::matrix;
+  if (needs_grid() || solver.backend == Backend::grid)
+    return InputKind::grid;
+  const bool is_high = mesh.file.empty() && dimension.value_or(2) > 3;
+  return is_high || solver.backend == Backend::lattice ? InputKind::lattice
+                                                       : study_input.value_or(InputKind::mesh);
+}
 
 const Setting *Parameters::tensor_setting() const
 {

@@ -94,7 +94,7 @@ std::vector<SweepStep> expand_sweep(const Settings &settings)
   if (outer.empty() && !inner.empty())
     second_parameter.reject("there is no first key to cross it with. Use Sweep/Parameter and Sweep/Values.");
   if (outer.empty())
-    return {{settings, std::nullopt}};
+    return {{settings}};
   const bool is_same_key = !inner.empty() && inner.front().key == outer.front().key;
   if (is_same_key && outer.front().key != "Problem/Constants")
     second_parameter.reject("Sweep/Parameter names that key too. Name another.");
@@ -108,10 +108,10 @@ std::vector<SweepStep> expand_sweep(const Settings &settings)
   for (const SweepKeys &keys : sweep_keys)
     without_lists.set({keys.values, ""});
   std::vector<SweepStep> steps;
-  const auto inputs = std::make_shared<InputCache>();
+
   for (const Setting &first : outer)
   {
-    SweepStep step{without_lists, first.value, inputs, {first}};
+    SweepStep step{without_lists, {first}};
     step.settings.set(first);
     if (inner.empty())
       steps.push_back(step);

@@ -7,10 +7,6 @@ namespace strata
 struct SweepStep
 {
   Settings settings;
-  /// That of the first key. Absent if nothing is swept.
-  std::optional<std::string> value;
-  /// The steps of one sweep share it.
-  std::shared_ptr<InputCache> inputs = std::make_shared<InputCache>();
   /// Each swept key with its value.
   std::vector<Setting> swept = {};
 };

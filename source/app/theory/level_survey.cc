@@ -2,10 +2,7 @@
 
 #include "app/theory/maximum_norm.h"
 #include "lattice/cube_assembly.h"
-#include "lattice/lattice_discretization.h"
 #include "lattice/tensor_forms.h"
-
-#include <strata/assembled/assembled_discretization.h>
 
 #include <algorithm>
 
@@ -13,22 +10,6 @@ namespace strata
 {
 namespace
 {
-LevelSurvey survey(const AssembledDiscretization &discretization)
-{
-  const auto meshes = discretization.make_level_meshes(discretization.input().coarsest_level);
-  const auto means = std::make_shared<CellMeans>(*meshes, discretization.input().problem.coefficients);
-  return {discretization.make_levels(meshes),
-          assemble_on_level(*meshes, meshes->finest,
-                            [](std::size_t /*cell*/) {
-                              return CellCoefficients{1, 0};
-                            }),
-          [meshes](const unsigned level) { return mesh_quality(*meshes, level); },
-          [meshes, means](const SparseMatrix &stiffness, const unsigned level)
-          { return galerkin_defect(stiffness, *meshes, level, *means); },
-          weight_ratios(*meshes, *means),
-          [meshes](const unsigned level) { return maximum_norm_constant(*meshes, level); }};
-}
-
 std::vector<std::vector<double>> cube_weight_ratios(const std::vector<NodeGridPtr> &grids, const CubeField &omega)
 {
   std::vector<std::vector<double>> ratios(grids.size(), std::vector<double>(grids.size(), 0));
@@ -44,7 +25,25 @@ std::vector<std::vector<double>> cube_weight_ratios(const std::vector<NodeGridPt
   return ratios;
 }
 
-LevelSurvey survey(const LatticeDiscretization &discretization)
+} // namespace
+
+LevelSurvey survey_levels(const AssembledDiscretization &discretization)
+{
+  const auto meshes = discretization.make_level_meshes(discretization.input().coarsest_level);
+  const auto means = std::make_shared<CellMeans>(*meshes, discretization.input().problem.coefficients);
+  return {discretization.make_levels(meshes),
+          assemble_on_level(*meshes, meshes->finest,
+                            [](std::size_t /*cell*/) {
+                              return CellCoefficients{1, 0};
+                            }),
+          [meshes](const unsigned level) { return mesh_quality(*meshes, level); },
+          [meshes, means](const SparseMatrix &stiffness, const unsigned level)
+          { return galerkin_defect(stiffness, *meshes, level, *means); },
+          weight_ratios(*meshes, *means),
+          [meshes](const unsigned level) { return maximum_norm_constant(*meshes, level); }};
+}
+
+LevelSurvey survey_levels(const LatticeDiscretization &discretization)
 {
   const std::vector<NodeGridPtr> &grids = discretization.grids();
   const CubeCoefficients &coefficients = discretization.coefficients();
@@ -64,13 +63,5 @@ LevelSurvey survey(const LatticeDiscretization &discretization)
           cube_weight_ratios(grids, coefficients.diffusion),
           [&grids, coarsest](const unsigned level)
           { return maximum_norm_constant(grids[level - coarsest]->box(), coarsest + grids.size() - 1 - level); }};
-}
-} // namespace
-
-LevelSurvey survey_levels(const Discretization &discretization)
-{
-  if (const auto *lattice = dynamic_cast<const LatticeDiscretization *>(&discretization))
-    return survey(*lattice);
-  return survey(dynamic_cast<const AssembledDiscretization &>(discretization));
 }
 } // namespace strata

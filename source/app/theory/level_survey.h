@@ -1,7 +1,9 @@
 #pragma once
 
 #include "app/theory/level_figures.h"
+#include "lattice/lattice_discretization.h"
 
+#include <strata/assembled/assembled_discretization.h>
 #include <strata/discretization/discretization.h>
 
 namespace strata
@@ -20,6 +22,7 @@ struct LevelSurvey
   std::function<std::optional<double>(unsigned)> maximum_norm = {};
 };
 
-/// For the assembled or the lattice backend, which must outlive it. Collective.
-LevelSurvey survey_levels(const Discretization &discretization);
+/// The discretization must outlive it. Collective.
+LevelSurvey survey_levels(const AssembledDiscretization &discretization);
+LevelSurvey survey_levels(const LatticeDiscretization &discretization);
 } // namespace strata

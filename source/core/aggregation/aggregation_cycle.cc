@@ -30,21 +30,20 @@ CoarseSolver for_last_level(CoarseSolver solver)
   return solver;
 }
 
-std::unique_ptr<Preconditioner> make_aggregation_cycle(const SparseMatrixPtr &matrix,
-                                                       const GraphSettings &settings, const Precision precision)
+std::unique_ptr<Preconditioner>
+make_aggregation_cycle(const SparseMatrixPtr &matrix, const GraphSettings &settings, const PrecisionPolicy &policy)
 {
-  Hierarchy hierarchy(coarsen_graph(matrix, for_gauss_seidel(settings, *matrix)).as_levels());
-  hierarchy.precision = precision;
+  const Hierarchy hierarchy(coarsen_graph(matrix, for_gauss_seidel(settings, *matrix)).as_levels(), policy);
   return make_smoothed_cycle(hierarchy, for_last_level({CoarseMethod::automatic, settings.is_singular}),
                              {Smoother::gauss_seidel});
 }
 
 CoarseSolver balanced_coarse_solver(const CoarseMethod method, const GraphSettings &settings,
-                                    const std::uint64_t n_finest, const Precision precision)
+                                    const std::uint64_t n_finest, const PrecisionPolicy &policy)
 {
   CoarseSolver solver{method, settings.is_singular};
-  solver.amg = [settings, precision](const SparseMatrixPtr &matrix, bool /*is_singular*/)
-  { return make_aggregation_cycle(matrix, settings, precision); };
+  solver.amg = [settings, policy](const SparseMatrixPtr &matrix, bool /*is_singular*/)
+  { return make_aggregation_cycle(matrix, settings, policy); };
 
   solver.most_operations = std::clamp(300 * static_cast<double>(n_finest), 2e7, solver.most_operations);
   return solver;

@@ -13,10 +13,11 @@ CoarseSolver for_last_level(CoarseSolver solver);
 
 /// One V-cycle with Gauss-Seidel on the levels of a matrix: strata's own algebraic multigrid. Collective.
 std::unique_ptr<Preconditioner> make_aggregation_cycle(const SparseMatrixPtr &matrix,
-                                                       const GraphSettings &settings, Precision precision);
+                                                       const GraphSettings &settings,
+                                                       const PrecisionPolicy &policy);
 
 /// The coarse solver of a hierarchy whose finest level has this many unknowns. Its automatic choice is direct
 /// while that costs less than the rest of the solve, and that cycle beyond.
 CoarseSolver balanced_coarse_solver(CoarseMethod method, const GraphSettings &settings, std::uint64_t n_finest,
-                                    Precision precision);
+                                    const PrecisionPolicy &policy);
 } // namespace strata

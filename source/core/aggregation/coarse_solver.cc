@@ -32,7 +32,7 @@ std::unique_ptr<Preconditioner> own_amg(const SparseMatrixPtr &matrix, const boo
 {
   GraphSettings settings;
   settings.is_singular = is_singular;
-  return make_aggregation_cycle(matrix, settings, Precision::always_double);
+  return make_aggregation_cycle(matrix, settings, {});
 }
 } // namespace
 

@@ -117,7 +117,7 @@ public:
 
   bool may_go_on() const
   {
-    return !result.converged && std::isfinite(result.residual) &&
+    return !result.converged && !result.was_stopped && std::isfinite(result.residual) &&
            result.iterations() < (target < control.tolerance ? 2 : 1) * std::uint64_t{control.maximum_iterations};
   }
 
@@ -126,8 +126,7 @@ public:
   {
     const double relative = residual_norm / rhs_norm;
     result.residual_history.push_back(relative);
-    if (control.observer)
-      control.observer(result.iterations(), relative);
+    result.was_stopped = !control.observer.goes_on(result.iterations(), relative);
     return relative > target;
   }
 
@@ -249,7 +248,8 @@ IterationResult restarted_cg(const Matrix &matrix, const Preconditioner &precond
 
     const double residual_at_start = result.residual;
     monitor.judge(monitor.find_true_residual(residual));
-    const bool has_failed = !is_sound || !(result.residual < residual_at_start || result.converged);
+    const bool has_failed =
+        !is_sound || !(result.residual < residual_at_start || result.converged || result.was_stopped);
     if (has_failed || !can_start_again)
       steps = has_failed ? steps->more_precise() : nullptr;
     if (has_failed && !steps)

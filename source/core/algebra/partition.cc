@@ -1,8 +1,10 @@
 #include <strata/algebra/partition.h>
+#include <strata/base/errors.h>
 
 #include "algebra/halo.h"
 
 #include <algorithm>
+#include <limits>
 
 namespace strata
 {
@@ -53,6 +55,8 @@ Values fetch_from(const Partition &partition, const Values &values, const std::v
 Partition::Partition(const Communicator &communicator, const std::size_t n_owned)
     : comm(communicator), starts(comm.all_gather(std::vector{static_cast<GlobalIndex>(n_owned)}))
 {
+  if (*std::max_element(starts.begin(), starts.end()) > std::numeric_limits<int>::max())
+    throw InputError("a rank would have more unknowns than its 32-bit indices can count. Use more ranks.");
   starts.insert(starts.begin(), 0);
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
 }

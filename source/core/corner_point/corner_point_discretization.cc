@@ -56,28 +56,26 @@ private:
 } // namespace
 
 CornerPointDiscretization::CornerPointDiscretization(const CornerPointDomain &domain, const Problem &problem,
-                                                     const GridForm form, std::vector<Point> given_jumps)
-    : problem(&problem),
-      pieces(choose_pieces(domain, problem, !given_jumps.empty())),
-      jumps(given_jumps.empty() ? std::vector<Point>(1) : std::move(given_jumps))
+                                                     const GridForm form, const std::optional<Point> &jumps)
+    : GridSystem(problem), problem(&problem), pieces(choose_pieces(domain, problem, jumps.has_value()))
 {
   cell_equations.network = std::make_shared<CellNetwork>(
       domain, pieces.is_kept, form == GridForm::compact ? PointOrder::red_black : PointOrder::natural);
   cell_equations.load = std::make_shared<CellLoad>(cells(), problem);
-  cell_equations.jumps = jumps.front();
-  load = cell_equations.rhs(0);
+  set_jumps(jumps.value_or(Point{}));
   const Vector grounds = cell_equations.grounds();
   least_ground = domain.medium->communicator.min(
       grounds.empty() ? HUGE_VAL : *std::min_element(grounds.begin(), grounds.end()));
   network = cells().assemble(grounds);
   sparse = form == GridForm::sparse ? to_sparse_matrix(*network) : nullptr;
   error_bound = std::make_shared<NetworkErrorBound>(*network);
+  facts.notes = pieces.notes(Scheme::two_point);
   if (pieces.n_floating < 2)
     return;
   std::vector<int> of_unknown;
   for (const std::size_t cell : cells().cells)
     of_unknown.push_back(domain.piece_of_cell[cell]);
-  floating = pieces.floating_pieces(std::move(of_unknown));
+  facts.floating_pieces = pieces.floating_pieces(std::move(of_unknown));
 }
 
 Vector CornerPointDiscretization::linear_drop(const unsigned k) const
@@ -91,7 +89,7 @@ Vector CornerPointDiscretization::linear_drop(const unsigned k) const
 }
 
 std::unique_ptr<Preconditioner> CornerPointDiscretization::make_cycle(const CoarseSolver &solver,
-                                                                      const Precision precision) const
+                                                                      const PrecisionPolicy &policy) const
 {
   const CornerPoints &points = cells().medium->grid.points();
   const auto as_site = [](const auto &indices) {
@@ -102,7 +100,7 @@ std::unique_ptr<Preconditioner> CornerPointDiscretization::make_cycle(const Coar
     positions.of_node.push_back(positions.position(as_site(points.indices_of(cell))));
   const double contrast = network->unit() / error_bound->bottleneck;
   const CycleSettings settings(solver, contrast, space().n_unknowns());
-  if (precision == Precision::automatic && contrast <= 1e9)
+  if (policy.allows_single({{}, contrast, 1e9}))
     return std::make_unique<NetworkCycle<float, NetworkLevel>>(space(), network->unit(), network,
                                                                std::move(positions), settings);
   return std::make_unique<NetworkCycle<double, NetworkLevel>>(space(), network->unit(), network,
@@ -144,10 +142,10 @@ std::shared_ptr<const DifferenceForm> CornerPointDiscretization::difference_form
   return std::make_shared<CellDifferenceForm>(equations(), network);
 }
 
-void CornerPointDiscretization::select_load(const std::size_t number)
+void CornerPointDiscretization::set_jumps(const Point &jumps)
 {
-  if (std::exchange(cell_equations.jumps, jumps.at(number)) != jumps[number])
-    load = cell_equations.rhs(0);
+  cell_equations.jumps = jumps;
+  load = cell_equations.rhs(0);
 }
 
 void CornerPointDiscretization::assemble_load(const Problem &other)
@@ -167,11 +165,6 @@ std::optional<double> CornerPointDiscretization::total_source() const
 SparseMatrixPtr CornerPointDiscretization::sparse_mass_matrix() const
 {
   return sparse ? diagonal_matrix(cells().unknowns, mean_weights()) : nullptr;
-}
-
-std::unique_ptr<Hierarchy> CornerPointDiscretization::make_hierarchy() const
-{
-  throw InputError("it asks for the levels of a mesh, and a corner-point grid has none.");
 }
 
 void CornerPointDiscretization::for_each_piece(const Vector &x, const PieceVisitor &visit) const

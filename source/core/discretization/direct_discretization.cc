@@ -17,7 +17,8 @@ class DirectDiscretization final : public Discretization
 {
 public:
   explicit DirectDiscretization(const DiscretizationInput &input)
-      : input(input),
+      : Discretization(input.problem),
+        input(input),
         meshes(refine_repeatedly(input.coarse_mesh, input.refinements)),
         numbering(meshes->back(), input.problem.boundary, input.refinements > 0, input.communicator),
         system(assemble_directly(meshes->back(), numbering, input.problem)),
@@ -66,12 +67,6 @@ public:
                                input, Lazy<SparseMatrix>::of(sparse_matrix()));
   }
 
-  std::unique_ptr<Hierarchy> make_hierarchy() const override
-  {
-    const auto levels = make_matrix_levels();
-    return std::make_unique<Hierarchy>(Levels(levels.begin(), levels.end()));
-  }
-
   void for_each_piece(const Vector &x, const PieceVisitor &visit) const override
   {
     SolutionPiece piece{{meshes->back().type}, {}};
@@ -85,12 +80,6 @@ public:
           if (!piece.values.empty())
             visit(piece);
         });
-  }
-
-  Vector at_vertices(const Vector &x, const double filler) const override
-  {
-    Mesh cells{meshes->back().type};
-    return numbering.free->fetch(x, picked(numbering.nodes, own_cells(cells)), filler);
   }
 
   std::unique_ptr<Gauge> make_gauge(const std::vector<Point> &probes) const override

@@ -66,24 +66,41 @@ std::unique_ptr<Gauge> Discretization::make_gauge(const std::vector<Point> &prob
   return std::make_unique<PieceGauge>(*this);
 }
 
-Vector Discretization::interpolate(const Expression & /*function*/) const
-{
-  throw InputError("this discretization has no transient problems.");
-}
-
 ErrorNorms Discretization::errors(const Vector &x, const Problem &problem) const
 {
   return error_norms(*this, x, problem);
 }
 
-void Discretization::assemble_load(const Problem & /*problem*/)
+std::unique_ptr<Hierarchy> Discretization::make_hierarchy(const PrecisionPolicy &policy) const
 {
-  throw InputError("this discretization has only the load that it was made with.");
+  std::unique_ptr<Hierarchy> hierarchy = make_own_hierarchy();
+  static_cast<PrecisionPolicy &>(*hierarchy) = policy;
+  hierarchy->is_singular = is_singular();
+  return hierarchy;
 }
 
-Vector Discretization::at_vertices(const Vector & /*x*/, double /*filler*/) const
+std::unique_ptr<Hierarchy> Discretization::make_own_hierarchy() const
 {
-  throw InputError("this discretization shows its solution in several pieces. Use for_each_piece().");
+  const auto levels = make_matrix_levels();
+  if (levels.empty())
+    throw InputError("it asks for the levels of a mesh, but its needs do not have Needs::mesh_levels.");
+  return std::make_unique<Hierarchy>(Levels(levels.begin(), levels.end()));
+}
+
+Vector Discretization::at_vertices(const Vector &x, const double filler) const
+{
+  const auto shown = [&](const Vector &at_unknowns)
+  {
+    Vector all;
+    for_each_piece(at_unknowns, [&](const SolutionPiece &piece)
+                   { all.insert(all.end(), piece.values.begin(), piece.values.end()); });
+    return all;
+  };
+  const Vector marks = shown(space().constant(NAN));
+  Vector values = shown(x);
+  for (std::size_t v = 0; v < values.size(); ++v)
+    values[v] = std::isnan(marks[v]) ? values[v] : filler;
+  return values;
 }
 
 Vector Discretization::mean_weights() const

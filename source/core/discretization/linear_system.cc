@@ -13,6 +13,37 @@ std::shared_ptr<const DifferenceForm> LinearSystem::difference_form() const
   return make_difference_form(sparse_matrix(), rhs());
 }
 
+Load::Load(const LinearSystem &system)
+    : rhs(&system.rhs()), scales(system.scales()), differences([&system] { return system.difference_form(); })
+{
+}
+
+Vector Load::less(const double offset) const
+{
+  if (added == nullptr)
+    return differences->rhs(offset);
+  if (!own_at_offset || own_at_offset->first != offset)
+    own_at_offset.emplace(offset, differences->rhs(offset));
+  Vector sum = own_at_offset->second;
+  add_scaled(sum, 1, *added);
+  return sum;
+}
+
+double Load::energy(const Space &space, const Vector &y, const double offset) const
+{
+  if (has_boundary_data)
+    return differences->energy(y, offset);
+  Vector product(y.size());
+  differences->apply(y, product);
+  return space.dot(y, product);
+}
+
+void Load::forget_boundary_data()
+{
+  scales.lowest_fixed = scales.highest_fixed = 0;
+  has_boundary_data = scales.has_several_pieces = scales.is_held_by_films = false;
+}
+
 SolutionSummary DirichletLifting::summarize(const Matrix &matrix, const Vector &x) const
 {
   // a(x + g, x + g) = x'Ax + 2 a(g, x) + a(g, g)

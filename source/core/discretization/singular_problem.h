@@ -65,7 +65,7 @@ private:
   void take_off(Vector &x, const Vector &weights, const Vector &pattern) const;
 
   const Space &space;
-  FloatingPieces pieces;
+  const FloatingPieces &pieces;
   Vector one;
   /// The weights of the mean, which add up to 1 on each piece.
   Vector shares;

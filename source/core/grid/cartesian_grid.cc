@@ -93,4 +93,14 @@ Domain CartesianGrid::domain(const Directions periodic) const
   return region;
 }
 
+BoundingBox CartesianGrid::frame() const
+{
+  BoundingBox box{};
+  for (unsigned d = 0; d < dimension; ++d)
+  {
+    box.lower[d] = planes[d].front();
+    box.upper[d] = planes[d].back();
+  }
+  return box;
+}
 } // namespace strata

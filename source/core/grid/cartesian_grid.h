@@ -32,6 +32,8 @@ public:
 
   double length(const unsigned k) const { return planes[k].back() - planes[k].front(); }
 
+  BoundingBox frame() const;
+
   double volume() const { return length(0) * length(1) * length(2); }
 
   double centre(const unsigned k, const int i) const { return planes[k][i] + widths[k][i] / 2; }

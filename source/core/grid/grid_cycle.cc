@@ -1,4 +1,4 @@
-#include "grid/grid_cycle.h"
+#include "grid/grid_discretization.h"
 
 #include "grid/element_matrix.h"
 #include "grid/grid_matrices.h"
@@ -60,39 +60,38 @@ private:
   CoarseCorrection<Number> below;
 };
 
-template <typename Number>
-std::unique_ptr<Preconditioner> make_cycle_in(const GridDiscretization &discretization,
-                                              const CycleSettings &settings)
-{
-  const GridEquations &equations = discretization.equations();
-  const Space &space = discretization.space();
-  BlockPositions positions(equations.layout().n_points);
-  positions.of_node.resize(space.local_size());
-  equations.numbering->for_each_unknown([&](const int column, const Site &site, std::uint32_t /*piece*/)
-                                        { positions.of_node[column] = positions.position(site); });
-  if (const auto network = std::dynamic_pointer_cast<const Network>(discretization.shared_matrix()))
-    return std::make_unique<NetworkCycle<Number, NetworkLevel>>(space, network->unit(), network,
-                                                                std::move(positions), settings);
-  const auto &matrix = dynamic_cast<const ElementMatrix &>(discretization.matrix());
-  return std::make_unique<NetworkCycle<Number, ElementLevel>>(
-      space, matrix.unit, matrix, *assemble_network(equations), std::move(positions), settings);
-}
 } // namespace
 
-std::unique_ptr<Preconditioner> make_grid_cycle(const GridDiscretization &discretization,
-                                                const CoarseSolver &solver, const Precision precision)
+template <typename Number>
+std::unique_ptr<Preconditioner> GridDiscretization::make_cycle_in(const CycleSettings &settings) const
+{
+  BlockPositions positions(equations().layout().n_points);
+  positions.of_node.resize(space().local_size());
+  equations().numbering->for_each_unknown([&](const int column, const Site &site, std::uint32_t /*piece*/)
+                                          { positions.of_node[column] = positions.position(site); });
+
+  if (network)
+    return std::make_unique<NetworkCycle<Number, NetworkLevel>>(space(), network->unit(), network,
+                                                                std::move(positions), settings);
+  return std::make_unique<NetworkCycle<Number, ElementLevel>>(
+      space(), elements->unit, *elements, *assemble_network(equations()), std::move(positions), settings);
+}
+
+std::unique_ptr<Preconditioner> GridDiscretization::make_cycle(const CoarseSolver &solver,
+                                                               const PrecisionPolicy &policy) const
 {
   // A cell is soft only if it is so in all directions.
-  const Medium &medium = *discretization.equations().medium;
+  const Medium &medium = *equations().medium;
   const auto [least, of_best_direction] =
       std::minmax_element(medium.least_diffusion.begin(), medium.least_diffusion.begin() + medium.n_components());
   const double contrast = medium.most_diffusion / *of_best_direction;
+
   // Rounding the value on a stiff island leaves a residual of eps times the contrast. A field that varies
-  // gradually has no such islands, and bears more. All links must be in range too.
-  const bool is_single_enough = contrast <= (medium.has_many_values() ? 1e9 : 1e6) &&
-                                medium.most_diffusion * std::pow(medium.grid.width_ratio(), 2) <= 1e18 * *least;
-  const CycleSettings settings(solver, contrast, discretization.space().n_unknowns());
-  return precision == Precision::automatic && is_single_enough ? make_cycle_in<float>(discretization, settings)
-                                                               : make_cycle_in<double>(discretization, settings);
+  // gradually has no such islands, and bears more.
+  const RoundingRisk risk{{}, contrast, medium.has_many_values() ? 1e9 : 1e6};
+  const bool are_links_in_range = medium.most_diffusion * std::pow(medium.grid.width_ratio(), 2) <= 1e18 * *least;
+  const CycleSettings settings(solver, contrast, space().n_unknowns());
+  return are_links_in_range && policy.allows_single(risk) ? make_cycle_in<float>(settings)
+                                                          : make_cycle_in<double>(settings);
 }
 } // namespace strata

@@ -57,27 +57,39 @@ void add_cell(const GridEquations &equations, const CellState &state, SolutionPi
 } // namespace
 
 GridDiscretization::GridDiscretization(const GridDomain &domain, const Problem &problem, const GridForm form,
-                                       const unsigned coarsest_level, std::vector<Point> given_jumps)
-    : unknowns(choose_unknowns(domain, problem, !given_jumps.empty(),
+                                       const unsigned coarsest_level, const std::optional<Point> &jumps)
+    : GridSystem(problem),
+      unknowns(choose_unknowns(domain, problem, jumps.has_value(),
                                form == GridForm::compact && !domain.pieces->points.layout.has_nodes
                                    ? PointOrder::red_black
                                    : PointOrder::natural)),
       coarsest_level(coarsest_level),
-      jumps(given_jumps.empty() ? std::vector<Point>(1) : std::move(given_jumps)),
-      stiffness(form == GridForm::compact        ? assemble_compactly(equations())
-                : equations().layout().has_nodes ? assemble_elements(equations())
-                                                 : assemble_links(equations())),
-      error_bound([own = equations(), network = std::dynamic_pointer_cast<const Network>(stiffness)]
-                  { return std::make_shared<NetworkErrorBound>(network ? *network : *assemble_network(own)); })
+      error_bound(
+          [this]
+          { return std::make_shared<NetworkErrorBound>(network ? *network : *assemble_network(equations())); })
 {
-  unknowns.equations.jumps = jumps.front();
-  load = assemble_grid_load(equations());
+  const bool has_nodes = equations().layout().has_nodes;
+  if (form == GridForm::sparse)
+    stiffness = sparse = has_nodes ? assemble_elements(equations()) : assemble_links(equations());
+  else if (has_nodes)
+    stiffness = elements = std::make_shared<ElementMatrix>(equations());
+  else
+    stiffness = network = assemble_network(equations());
+  set_jumps(jumps.value_or(Point{}));
+
+  facts.notes = unknowns.pieces.notes(has_nodes ? Scheme::elements : Scheme::two_point);
+  if (unknowns.pieces.n_floating < 2)
+    return;
+  std::vector<int> of_unknown(space().local_size());
+  equations().numbering->for_each_unknown([&](const int column, const Site & /*site*/, const std::uint32_t piece)
+                                          { of_unknown[column] = static_cast<int>(piece); });
+  facts.floating_pieces = unknowns.pieces.floating_pieces(std::move(of_unknown));
 }
 
-void GridDiscretization::select_load(const std::size_t number)
+void GridDiscretization::set_jumps(const Point &jumps)
 {
-  if (std::exchange(unknowns.equations.jumps, jumps.at(number)) != jumps[number])
-    load = assemble_grid_load(equations());
+  unknowns.equations.jumps = jumps;
+  load = assemble_grid_load(equations());
 }
 
 void GridDiscretization::assemble_load(const Problem &problem)
@@ -153,21 +165,6 @@ std::shared_ptr<const DifferenceForm> GridDiscretization::difference_form() cons
                                    : Lazy<Matrix>::of(stiffness));
 }
 
-FloatingPieces GridDiscretization::floating_pieces() const
-{
-  if (unknowns.pieces.n_floating < 2)
-    return {};
-  std::vector<int> of_unknown(space().local_size());
-  equations().numbering->for_each_unknown([&](const int column, const Site & /*site*/, const std::uint32_t piece)
-                                          { of_unknown[column] = static_cast<int>(piece); });
-  return unknowns.pieces.floating_pieces(std::move(of_unknown));
-}
-
-std::vector<std::string> GridDiscretization::notes() const
-{
-  return unknowns.pieces.notes(equations().layout().has_nodes ? Scheme::elements : Scheme::two_point);
-}
-
 Vector GridDiscretization::linear_drop(const unsigned k) const
 {
   const CartesianGrid &grid = equations().medium->grid;
@@ -189,14 +186,6 @@ std::vector<std::shared_ptr<const MatrixLevel>> GridDiscretization::make_matrix_
 SparseMatrixPtr GridDiscretization::sparse_mass_matrix() const
 {
   return sparse_matrix() ? grid_mass_matrix(equations()) : nullptr;
-}
-
-std::unique_ptr<Hierarchy> GridDiscretization::make_hierarchy() const
-{
-  if (!sparse_matrix())
-    throw InputError("it asks for the levels of a mesh, but its needs do not have Needs::mesh_levels.");
-  const auto levels = make_matrix_levels();
-  return std::make_unique<Hierarchy>(Levels(levels.begin(), levels.end()));
 }
 
 void GridDiscretization::for_each_piece(const Vector &x, const PieceVisitor &visit) const

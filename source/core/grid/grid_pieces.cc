@@ -7,8 +7,11 @@
 
 #include <algorithm>
 #include <cstring>
+#include <limits>
 #include <map>
 #include <set>
+
+#include <strata/base/errors.h>
 
 namespace strata
 {
@@ -138,6 +141,8 @@ private:
       // Until the pieces are known, that field holds the sides.
       points.runs.push_back({first, end, sides_of(row, first, end)});
     }
+    if (points.runs.size() > std::numeric_limits<std::uint32_t>::max())
+      throw InputError("the void cuts the rows of the grid into more than 2^32 stretches, which is the limit.");
     points.row_starts.push_back(points.runs.size());
     if (contains(links[0], 0))
       crossings.push_back({first_run, {n - 1, row[1], row[2]}, 0});

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include <strata/mesh/box.h>
-
 namespace strata
 {
 namespace
@@ -110,6 +108,28 @@ std::vector<Side> LatticeBox::sides() const
       add(notch_id(dimension()), k, n_cubes[k] / 2, notch());
   }
   return all;
+}
+
+BoxDescription LatticeBox::leading_part() const
+{
+  BoxDescription slice;
+  slice.type = {std::min(dimension(), 3U), cells};
+  slice.is_l_shape = is_l_shape && dimension() <= 3;
+  for (unsigned k = 0; k < slice.type.dimension; ++k)
+  {
+    slice.lower[k] = lower[k];
+    slice.upper[k] = upper[k];
+    slice.subdivisions[k] = n_cubes[k];
+  }
+  return slice;
+}
+
+double LatticeBox::count_positions(const unsigned refinements, const int added) const
+{
+  double count = 1;
+  for (const int n : n_cubes)
+    count *= std::ldexp(n, static_cast<int>(refinements)) + added;
+  return count;
 }
 
 Domain LatticeBox::domain() const

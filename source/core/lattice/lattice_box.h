@@ -2,6 +2,7 @@
 
 #include "lattice/index_box.h"
 
+#include <strata/mesh/box.h>
 #include <strata/problem/domain.h>
 
 namespace strata
@@ -63,6 +64,13 @@ struct LatticeBox
   std::vector<Side> sides() const;
 
   /// The sides beyond left, right, bottom, top, back and front are named x4-low, x4-high, and so on.
+  /// The cubes after some refinements, or with 1 added in each direction the nodes, with those that an L-shape
+  /// leaves out. It cannot overflow.
+  double count_positions(unsigned refinements, int added) const;
+
+  /// Its first three dimensions, for make_box().
+  BoxDescription leading_part() const;
+
   Domain domain() const;
 };
 

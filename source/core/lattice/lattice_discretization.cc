@@ -26,24 +26,12 @@ std::vector<NodeGridPtr> make_grids(const LatticeProblem &lattice, const unsigne
   return grids;
 }
 
-Mesh slice_mesh(const LatticeBox &box)
-{
-  BoxDescription slice;
-  slice.type = {std::min(box.dimension(), 3U), box.cells};
-  slice.is_l_shape = box.is_l_shape && box.dimension() <= 3;
-  for (unsigned k = 0; k < slice.type.dimension; ++k)
-  {
-    slice.lower[k] = box.lower[k];
-    slice.upper[k] = box.upper[k];
-    slice.subdivisions[k] = box.n_cubes[k];
-  }
-  return make_box(slice);
-}
 } // namespace
 
 LatticeDiscretization::LatticeDiscretization(const LatticeProblem &lattice, const unsigned refinements,
                                              const unsigned coarsest_level, const Communicator &communicator)
-    : lattice(std::shared_ptr<void>(), &lattice),
+    : Discretization(lattice.problem),
+      lattice(std::shared_ptr<void>(), &lattice),
       coarsest_level(coarsest_level),
       level_grids(make_grids(lattice, coarsest_level, refinements, communicator)),
       cube_coefficients(evaluate_on_cubes(lattice.problem.coefficients, level_grids.back()->box(), communicator)),
@@ -160,16 +148,14 @@ SolutionSummary LatticeDiscretization::summarize(const Vector &x) const
   return lifting.summarize(matrix(), x);
 }
 
-std::unique_ptr<Hierarchy> LatticeDiscretization::make_hierarchy() const
+std::unique_ptr<Hierarchy> LatticeDiscretization::make_own_hierarchy() const
 {
-  Levels levels;
   if (!cube_coefficients.are_constant())
-    for (const auto &level : make_matrix_levels())
-      levels.push_back(level);
-  else
-    for (std::size_t l = 0; l < level_grids.size(); ++l)
-      levels.push_back(std::make_shared<TensorLevel>(level_grids[l], l > 0 ? level_grids[l - 1] : nullptr,
-                                                     coarsest_level + l, cube_coefficients));
+    return Discretization::make_own_hierarchy();
+  Levels levels;
+  for (std::size_t l = 0; l < level_grids.size(); ++l)
+    levels.push_back(std::make_shared<TensorLevel>(level_grids[l], l > 0 ? level_grids[l - 1] : nullptr,
+                                                   coarsest_level + l, cube_coefficients));
   return std::make_unique<Hierarchy>(std::move(levels));
 }
 
@@ -202,7 +188,7 @@ void LatticeDiscretization::for_each_piece(const Vector &x, const PieceVisitor &
 {
   const NodeGrid &grid = *level_grids.back();
   const LatticeBox &box = grid.box();
-  SolutionPiece piece{slice_mesh(box), {}};
+  SolutionPiece piece{make_box(box.leading_part()), {}};
   const auto locate = [&](const Point &point, const bool is_node)
   {
     GridIndex at(box.dimension());

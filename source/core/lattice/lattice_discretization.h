@@ -33,7 +33,7 @@ public:
   SolutionSummary summarize(const Vector &x) const override;
   SystemScales scales() const override;
   std::shared_ptr<const DifferenceForm> difference_form() const override;
-  std::unique_ptr<Hierarchy> make_hierarchy() const override;
+  std::unique_ptr<Hierarchy> make_own_hierarchy() const override;
   std::vector<std::shared_ptr<const MatrixLevel>> make_matrix_levels() const override;
 
   /// The first rank gets the one piece. Above three dimensions it is the slice in which the further coordinates

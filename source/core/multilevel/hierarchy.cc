@@ -18,7 +18,8 @@ void LevelScaling::apply(const Vector &r, Vector &result) const
   check_length(result, r.size());
 }
 
-Hierarchy::Hierarchy(Levels levels) : every_level(std::move(levels))
+Hierarchy::Hierarchy(Levels levels, const PrecisionPolicy &policy)
+    : PrecisionPolicy(policy), every_level(std::move(levels))
 {
   std::copy_if(every_level.begin(), every_level.end(), std::back_inserter(linear_levels),
                [](const auto &level) { return !level->has_higher_degree(); });
@@ -33,16 +34,27 @@ std::unique_ptr<Preconditioner> Hierarchy::additive_sum(std::vector<LevelScaling
   if (every_level.size() > 1 && are_sparse(every_level) &&
       std::none_of(scalings.begin() + 1, scalings.end(),
                    [](const LevelScaling &scaling) { return scaling.general != nullptr; }))
-    return make_packed_sum(every_level, std::move(scalings), precision);
+    return make_packed_sum(every_level, std::move(scalings), *this);
   return std::make_unique<AdditiveSweep>(every_level, std::move(scalings));
 }
 
 std::unique_ptr<Hierarchy> Hierarchy::first_levels(const std::size_t n) const
 {
-  auto part = std::make_unique<Hierarchy>(
-      Levels(every_level.begin(), every_level.begin() + static_cast<std::ptrdiff_t>(n)));
-  part->precision = precision;
+  auto part = std::make_unique<Hierarchy>(*this);
+  part->keep_first_levels(n);
   return part;
+}
+
+void Hierarchy::keep_first_levels(const std::size_t n)
+{
+  every_level.resize(n);
+  linear_levels.resize(std::min(n, linear_levels.size()));
+}
+
+CoarseSolver Hierarchy::fitted(CoarseSolver solver) const
+{
+  solver.is_singular = solver.is_singular || is_singular;
+  return solver;
 }
 
 void check_scalings(const Levels &levels, const std::vector<LevelScaling> &scalings)

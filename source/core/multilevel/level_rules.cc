@@ -39,13 +39,14 @@ LevelScaling scaled_inverse(const double factor, const Matrix &mass, const std::
 std::unique_ptr<Preconditioner> make_additive(const Hierarchy &hierarchy, const LevelRule &rule,
                                               const CoarseSolver &coarse_solver)
 {
+  const CoarseSolver solver = hierarchy.fitted(coarse_solver);
   std::vector<LevelScaling> scalings;
   // The one basis function of a singular level is the constant, and its matrix entry is rounding noise.
   for (const auto &level : hierarchy.levels())
-    if (level->space().n_unknowns() <= (coarse_solver.is_singular ? 1 : 0))
+    if (level->space().n_unknowns() <= (solver.is_singular ? 1 : 0))
       scalings.emplace_back(level->space().zeros());
-    else if (scalings.empty() && coarse_solver.solves())
-      scalings.emplace_back(level->stiffness_inverse(coarse_solver)).refers_to_level = false;
+    else if (scalings.empty() && solver.solves())
+      scalings.emplace_back(level->stiffness_inverse(solver)).refers_to_level = false;
     else
       scalings.push_back(rule(*level));
 

@@ -171,7 +171,7 @@ Vector smoother_scales(const SparseMatrix &matrix, const bool is_gauss_seidel)
 } // namespace
 
 std::unique_ptr<Preconditioner> make_packed_cycle(const Levels &levels, std::unique_ptr<Operator> inverse,
-                                                  const Smoothing &smoothing, const Precision precision)
+                                                  const Smoothing &smoothing, const PrecisionPolicy &policy)
 {
   const bool is_gauss_seidel = smoothing.smoother == Smoother::gauss_seidel;
   std::vector<LevelPlan> plans;
@@ -188,7 +188,6 @@ std::unique_ptr<Preconditioner> make_packed_cycle(const Levels &levels, std::uni
     polynomials.push_back(is_solved || is_gauss_seidel ? Polynomial()
                                                        : smoothing_polynomial(matrix, smoothing.degree).steps());
   }
-  return make_packed<PackedCycle>(precision, plans, polynomials,
-                                  std::shared_ptr<const Operator>(std::move(inverse)));
+  return make_packed<PackedCycle>(policy, plans, polynomials, std::shared_ptr<const Operator>(std::move(inverse)));
 }
 } // namespace strata

@@ -11,9 +11,9 @@ bool are_sparse(const Levels &levels);
 
 /// What AdditiveSweep does. Only the coarsest scaling may be other than diagonal.
 std::unique_ptr<Preconditioner> make_packed_sum(const Levels &levels, std::vector<LevelScaling> scalings,
-                                                Precision precision);
+                                                const PrecisionPolicy &policy);
 
 /// The inverse is that of the coarsest level, or null to smooth it.
 std::unique_ptr<Preconditioner> make_packed_cycle(const Levels &levels, std::unique_ptr<Operator> inverse,
-                                                  const Smoothing &smoothing, Precision precision);
+                                                  const Smoothing &smoothing, const PrecisionPolicy &policy);
 } // namespace strata

@@ -67,15 +67,14 @@ private:
 
 /// In single precision if that is allowed, pays and is enough.
 template <template <typename> class Method, typename... Arguments>
-std::unique_ptr<Preconditioner> make_packed(const Precision precision, const std::vector<LevelPlan> &plans,
+std::unique_ptr<Preconditioner> make_packed(const PrecisionPolicy &policy, const std::vector<LevelPlan> &plans,
                                             const Arguments &...arguments)
 {
-  // Smaller levels are in the cache either way.
-  constexpr std::uint64_t fewest_unknowns = 20000;
+
   std::uint64_t n_unknowns = 0;
   for (const LevelPlan &plan : plans)
     n_unknowns += plan.level->space().n_unknowns();
-  if (precision == Precision::automatic && n_unknowns >= fewest_unknowns)
+  if (policy.allows_single({n_unknowns}))
     if (auto single = std::make_unique<Method<float>>(plans, arguments...); single->is_precise_enough())
       return single;
   return std::make_unique<Method<double>>(plans, arguments...);

@@ -53,7 +53,7 @@ bool are_sparse(const Levels &levels)
 }
 
 std::unique_ptr<Preconditioner> make_packed_sum(const Levels &levels, std::vector<LevelScaling> scalings,
-                                                const Precision precision)
+                                                const PrecisionPolicy &policy)
 {
   std::vector<LevelPlan> plans(levels.size());
   double usual_weight = 1;
@@ -78,6 +78,6 @@ std::unique_ptr<Preconditioner> make_packed_sum(const Levels &levels, std::vecto
     on_coarsest = {std::make_shared<std::pair<std::shared_ptr<const Level>, std::shared_ptr<const Operator>>>(
                        levels.front(), on_coarsest),
                    on_coarsest.get()};
-  return make_packed<PackedSum>(precision, plans, scalings, on_coarsest);
+  return make_packed<PackedSum>(policy, plans, scalings, on_coarsest);
 }
 } // namespace strata

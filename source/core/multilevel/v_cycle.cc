@@ -109,7 +109,7 @@ std::unique_ptr<Preconditioner> Hierarchy::smoothed_cycle(const CoarseSolver &co
     return nullptr;
   if (are_sparse(all_levels()) && smoothing.smoother != Smoother::row_sums && !smoothing.adds_finest &&
       (used.levels.size() > 1 || !used.inverse))
-    return make_packed_cycle(used.levels, std::move(used.inverse), smoothing, precision);
+    return make_packed_cycle(used.levels, std::move(used.inverse), smoothing, *this);
   return std::make_unique<VCycle>(std::move(used), smoothing);
 }
 
@@ -118,7 +118,7 @@ std::unique_ptr<Preconditioner> make_smoothed_cycle(const Hierarchy &hierarchy, 
 {
   if (smoothing.smoother == Smoother::gauss_seidel && !are_sparse(hierarchy.all_levels()))
     throw InputError("Gauss-Seidel needs levels that are sparse matrices. Use the Chebyshev smoother.");
-  return hierarchy.smoothed_cycle(coarse_solver, smoothing);
+  return hierarchy.smoothed_cycle(hierarchy.fitted(coarse_solver), smoothing);
 }
 
 std::unique_ptr<Preconditioner> make_v_cycle(const Hierarchy &hierarchy, const CoarseSolver &coarse_solver,

@@ -9,6 +9,7 @@
 #include "patches/patch_load.h"
 #include "patches/patch_pieces.h"
 
+#include <strata/discretization/direct_discretization.h>
 #include <strata/discretization/galerkin_levels.h>
 
 #include <algorithm>
@@ -107,7 +108,10 @@ class PatchDiscretization final : public Discretization
 {
 public:
   PatchDiscretization(const DiscretizationInput &input, const PatchOptions &options)
-      : first_problem(input.problem), refinements(input.refinements), h_0(mean_mesh_size(input.coarse_mesh))
+      : Discretization(input.problem, options.degree),
+        first_problem(input.problem),
+        refinements(input.refinements),
+        h_0(mean_mesh_size(input.coarse_mesh))
   {
     const unsigned dimension = input.coarse_mesh.type.dimension;
     const unsigned patch_level = options.patch_level.value_or(
@@ -182,7 +186,7 @@ public:
     return measures;
   }
 
-  std::unique_ptr<Hierarchy> make_hierarchy() const override
+  std::unique_ptr<Hierarchy> make_own_hierarchy() const override
   {
     const bool is_linear = finest->degree() == 1;
     const PatchSpacePtr space = is_linear ? finest : finest->coarser();
@@ -213,8 +217,6 @@ public:
                                 is_linear ? nullptr : system.stiffness, h_0,
                                 scales().lowest_eigenvalue * static_cast<double>(finest->n_unknowns()));
   }
-
-  unsigned polynomial_degree() const override { return finest->degree(); }
 
   ErrorNorms errors(const Vector &x, const Problem &problem) const override
   {
@@ -322,6 +324,9 @@ private:
 std::unique_ptr<Discretization> make_patch_discretization(const DiscretizationInput &input,
                                                           const PatchOptions &options)
 {
+  // Without a refinement there is nothing inside the patches.
+  if (input.refinements == 0 && options.degree == 1)
+    return make_direct_discretization(input);
   return std::make_unique<PatchDiscretization>(input, options);
 }
 } // namespace strata

@@ -47,11 +47,9 @@ public:
 
   std::unique_ptr<Hierarchy> first_levels(const std::size_t n) const override
   {
-    auto part = std::make_unique<PatchHierarchy>(
-        Levels(all_levels().begin(), all_levels().begin() + static_cast<std::ptrdiff_t>(n)),
-        std::vector(inner.data(), inner.data() + (n - std::min(first_inner_level, n))), least_energy);
-    part->precision = precision;
-    part->minds_only_time = minds_only_time;
+    auto part = std::make_unique<PatchHierarchy>(*this);
+    part->keep_first_levels(n);
+    part->inner.resize(n - std::min(first_inner_level, n));
     return part;
   }
 
@@ -59,15 +57,7 @@ private:
   PatchLevels patch_levels() const
   {
     const double n_unknowns = std::max<double>(all_levels().back()->space().n_unknowns(), 1);
-    // Beyond the first, a stage between two renewals of the residual would gain too little. The second is about 30
-    // times that of the Laplacian. Jumps and anisotropy that go further make for long solves, whose counts
-    // rounding changes.
-    constexpr double for_speed = 2e7;
-    const double for_same_counts =
-        8 * std::pow(n_unknowns, 2.0 / all_levels().front()->geometry().scale().dimension);
-    const double highest_condition_number = minds_only_time ? for_speed : std::min(for_speed, for_same_counts);
-    return {all_levels(), inner, least_energy / n_unknowns,
-            precision == Precision::automatic ? highest_condition_number : 0, minds_only_time};
+    return {*this, inner, least_energy / n_unknowns};
   }
 
   std::size_t first_inner_level;

@@ -103,11 +103,12 @@ public:
         corners(given.inner.front()->space_below()),
         rules(std::move(rules)),
         trunk(std::move(trunk)),
-        n_occupied(count_occupied(given.levels)),
-        n_nodes(is_additive ? std::optional(count_nodes(given.levels)) : std::nullopt),
+        n_occupied(count_occupied(given.hierarchy.all_levels())),
+        n_nodes(is_additive ? std::optional(count_nodes(given.hierarchy.all_levels())) : std::nullopt),
+        policy(given.hierarchy),
         in_double([this] { return make_double_version(); })
   {
-    if (given.highest_condition_number > 0 && pays_in_single_precision())
+    if (policy.allows_single(risk_at(0)) && fits_single_precision())
       try_single_precision(given);
     if (!in_single)
       in_double.shared();
@@ -136,7 +137,7 @@ public:
     if (!in_single)
       return double_steps();
     return make_single_steps({*finest, *in_single->matrix, *in_single->preconditioner, in_single->matrix_unit,
-                              in_single->unit, condition_number, minds_only_time},
+                              in_single->unit, condition_number, policy.minds_only_time},
                              double_steps);
   }
 
@@ -182,15 +183,24 @@ private:
     std::unique_ptr<BatchedOperator<Number>> preconditioner;
   };
 
-  /// A small level is in the cache either way, and a few patches do not fill twice the lanes.
-  bool pays_in_single_precision() const
+  RoundingRisk risk_at(const double condition) const
   {
-    constexpr std::uint64_t fewest_unknowns = 20000;
+    // Beyond the first, a stage between two renewals of the residual would gain too little. The second is about 30
+    // times that of the Laplacian. Jumps and anisotropy that go further make for long solves, whose counts
+    // rounding changes.
+    constexpr double limit = 2e7;
+    const PatchSpace &space = finest->space();
+    return {space.n_unknowns(), condition, limit, 8 * std::pow(space.n_unknowns(), 2.0 / space.grid().dimension)};
+  }
+
+  /// A few patches do not fill twice the lanes.
+  bool fits_single_precision() const
+  {
     const PatchSpace &space = finest->space();
     const PatchLayout &layout = space.layout();
     const Communicator &communicator = space.communicator();
     return !communicator.any(layout.kernels().in_single_precision(space.degree()) == nullptr ||
-                             space.n_unknowns() < fewest_unknowns ||
+
                              layout.patch_mesh().n_cells() <= layout.lanes() * communicator.size() ||
                              space.local_size() >= std::numeric_limits<std::int32_t>::max());
   }
@@ -199,9 +209,8 @@ private:
   {
     const Communicator &communicator = finest->space().communicator();
     const double largest = finest->largest_entry();
-    minds_only_time = given.minds_only_time;
     condition_number = largest / given.lowest_eigenvalue;
-    if (!(condition_number <= given.highest_condition_number))
+    if (!policy.allows_single(risk_at(condition_number)))
       return;
     // A smoother's weights must count in the inverse of the unit of its matrix.
     const double matrix_unit = unit_for<float>(largest);
@@ -230,14 +239,15 @@ private:
   unsigned n_occupied;
   std::optional<std::uint64_t> n_nodes;
   double condition_number = 0;
-  bool minds_only_time = false;
+  PrecisionPolicy policy;
   Lazy<Version<double>> in_double;
   mutable std::shared_ptr<const Version<float>> in_single;
 };
 
 Levels trunk_of(const PatchLevels &given)
 {
-  return {given.levels.begin(), given.levels.end() - static_cast<std::ptrdiff_t>(given.inner.size())};
+  return {given.hierarchy.all_levels().begin(),
+          given.hierarchy.all_levels().end() - static_cast<std::ptrdiff_t>(given.inner.size())};
 }
 
 InnerRule smoother_on(const PatchLevel &level, const Smoothing &smoothing)

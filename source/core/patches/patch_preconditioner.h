@@ -10,17 +10,14 @@ class InnerLevel;
 
 /// The preconditioners whose work on the levels inside the patches is merged into few passes.
 ///
-/// CG runs in single precision if that pays, and the estimate of the condition number of A is no higher than
-/// given. apply() is always in double.
+/// CG runs in single precision if the hierarchy allows it. apply() is always in double.
 struct PatchLevels
 {
-  Levels levels;
-  /// The last of them, which lie inside the patches.
+  const Hierarchy &hierarchy;
+  /// Its last levels, which lie inside the patches.
   std::vector<const InnerLevel *> inner;
   /// Of A, from below.
   double lowest_eigenvalue = 0;
-  double highest_condition_number = 0;
-  bool minds_only_time = false;
 };
 
 /// The sum with a scaling for each level. Those inside the patches must be diagonal.

@@ -143,9 +143,9 @@ private:
     // starts near enough to the target can be the last.
     const double early = 300 * drift, late = 20 * drift, last_stage = 3e5 * target;
     const bool has_gained = n_in_stage >= shortest_stage || norm < 0.1 * first_norm;
-    const double due = !has_gained                                   ? late
-                       : system.minds_only_time && late < last_stage ? std::min(early, last_stage)
-                                                                     : early;
+    const double due = !has_gained                                      ? late
+                       : system.saves_last_renewal && late < last_stage ? std::min(early, last_stage)
+                                                                        : early;
     return (norm < due && drift > 0.3 * target) || n_in_stage >= longest_stage;
   }
 

@@ -15,7 +15,8 @@ struct SingleSystem
   /// An estimate from above for A.
   double condition_number;
   /// A renewal of the residual may be saved at the price of an iteration.
-  bool minds_only_time;
+  /// A stage may end late if it can then be the last, though that may cost an iteration.
+  bool saves_last_renewal;
 };
 
 /// CG in single precision with reliable updates (Sleijpen and van der Vorst, 1996; Clark and others, 2010). Its

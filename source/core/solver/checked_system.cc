@@ -11,6 +11,9 @@ namespace
 {
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
+/// One pass can be held to no smaller residual than this, beside its first.
+constexpr double lowest_reduction = 1e-14;
+
 /// The error, relative to the variation of the solution, that the default tolerance must at worst leave. What
 /// rounding does is accepted up to this too.
 constexpr double accepted_error = 3e-4;
@@ -100,7 +103,7 @@ public:
     const bool is_done = !is_checked || result.at_discretization_error || is_vouched_for(first);
     if (!is_done && first.converged && !candidate)
       candidate = {y, result.iterations()};
-    bool is_right = is_done || correct(first.converged);
+    bool is_right = !was_stopped && (is_done || correct(first.converged));
     if (is_right && candidate)
       set_check_apart();
     is_right = is_right && result.iterations() <= control.maximum_iterations;
@@ -114,7 +117,7 @@ public:
     result.residual = first.residual;
     result.converged = first.converged && is_right;
     result.at_rounding_floor = first.at_rounding_floor && is_right;
-    if (!result.converged && result.cause.empty())
+    if (!result.converged && (result.cause.empty() || was_stopped))
       result.cause = cause_of_stop();
     made.result = std::move(result);
     made.solution = std::move(first.solution);
@@ -182,7 +185,7 @@ private:
     const unsigned n_before = result.iterations();
     const double share = given_norm == 0 ? 0 : norm / given_norm;
     // A constant part of the size of its rounding stays in a singular residual.
-    const double lowest = checked.kernel != nullptr ? 1e-14 : 1e-130;
+    const double lowest = checked.kernel != nullptr ? lowest_reduction : 1e-130;
     IterationControl own{std::max(tolerance, lowest), iterations_left()};
     own.spare_start = start;
     own.error_share = start != nullptr ? control.error_share : 0;
@@ -192,8 +195,7 @@ private:
     {
       n_done = n_before + n;
       latest_residual = residual;
-      if (control.observer)
-        control.observer(n_done, share * residual);
+      return control.observer.goes_on(n_done, share * residual);
     };
     if (is_first)
       own.tolerance_for = [&](const Vector &x)
@@ -227,6 +229,7 @@ private:
     for (auto residual = made.residual_history.begin() + 1; residual != made.residual_history.end(); ++residual)
       result.residual_history.push_back(share * *residual);
     result.is_indefinite = made.is_indefinite;
+    was_stopped = made.was_stopped;
     result.single_iterations += made.single_iterations;
     return made;
   }
@@ -250,7 +253,8 @@ private:
     const double bound = first.residual * rhs_norm / residual_for(variation);
     return rounding() * size <= accepted * variation &&
            (first.at_rounding_floor
-                ? bound <= accepted && first.residual_history.back() <= std::max(control.tolerance, 1e-14) &&
+                ? bound <= accepted &&
+                      first.residual_history.back() <= std::max(control.tolerance, lowest_reduction) &&
                       (is_ordinary(variation) || bound <= aim)
                 : bound <= aim || is_ordinary(variation));
   }
@@ -274,7 +278,8 @@ private:
 
       const double reduction = target / 2 / norm;
       const IterationResult correction = pass(residual, norm, reduction);
-      if (!correction.converged || correction.residual_history.back() > std::max(reduction, 1e-14))
+      if (was_stopped || !correction.converged ||
+          correction.residual_history.back() > std::max(reduction, lowest_reduction))
         return false;
       add_scaled(y, 1, correction.solution);
       remove_mean();
@@ -284,7 +289,7 @@ private:
       const double previous_error = error;
       const double new_variation = variation_of(y);
       const double energy =
-          std::max(checked.differences->energy(y, checked.offset), checked.least_energy(new_variation / 10));
+          std::max(checked.load.energy(space, y, checked.offset), checked.least_energy(new_variation / 10));
       error = std::max(space.largest(correction.solution) / new_variation,
                        30 * space.dot(correction.solution, residual) / energy);
       if (error <= accepted && correction.residual_history.back() <= reduction)
@@ -300,9 +305,9 @@ private:
   {
     const Vector &rhs = checked.rhs();
     Vector residual;
-    compute_residual(*checked.differences, rhs, x, residual);
+    compute_residual(*checked.load.differences, rhs, x, residual);
     // The last digit of a penalty's right-hand side may dwarf all other rows, but says nothing.
-    for (std::size_t i = 0; !checked.differences->has_true_row_sums() && i < residual.size(); ++i)
+    for (std::size_t i = 0; !checked.load.differences->has_true_row_sums() && i < residual.size(); ++i)
       residual[i] = std::abs(residual[i]) <= 2 * epsilon * std::abs(rhs[i]) ? 0 : residual[i];
     return checked.kernel != nullptr ? checked.kernel->balanced(std::move(residual)) : residual;
   }
@@ -310,7 +315,7 @@ private:
   /// If the entries of A are all that is known of it, their last digits must not decide the solution.
   bool is_determined(const double variation)
   {
-    if (checked.differences->has_true_row_sums())
+    if (checked.load.differences->has_true_row_sums())
       return true;
     Vector change = space.zeros();
     matrix.apply_absolute(absolute(y), change);
@@ -337,6 +342,8 @@ private:
 
   std::string cause_of_stop() const
   {
+    if (was_stopped)
+      return "the observer has stopped it";
     if (result.iterations() >= control.maximum_iterations)
       return result.residual <= control.tolerance ? "the residual is small, but Solver/Maximum iterations ran out "
                                                     "before it could vouch for the error"
@@ -361,6 +368,7 @@ private:
 
   Vector y;
   SolveResult result;
+  bool was_stopped = false;
   /// That of the latest iterate that CG has shown, with the number of its iteration.
   std::optional<std::pair<double, unsigned>> latest_variation;
   /// The iteration whose error the system's own bound has shown to be small.
@@ -376,14 +384,15 @@ private:
   std::optional<Candidate> candidate;
 };
 
-CheckedSystem::CheckedSystem(const LinearSystem &system, const ConstantKernel *kernel,
+CheckedSystem::CheckedSystem(const LinearSystem &system, const Load &load, const ConstantKernel *kernel,
                              const double largest_diagonal)
     : system(system),
-      scales(system.scales()),
+      load(load),
+      scales(load.scales),
       largest_diagonal(largest_diagonal),
-      differences([&system] { return system.difference_form(); }),
+
       difference_matrix(
-          [&system, form = differences]
+          [&system, form = load.differences]
           {
             return std::make_shared<RestatedMatrix>(system.matrix(), [form](const Vector &x, Vector &result)
                                                     { form->apply(x, result); });
@@ -391,8 +400,8 @@ CheckedSystem::CheckedSystem(const LinearSystem &system, const ConstantKernel *k
       kernel(kernel)
 {
   if (kernel != nullptr)
-    own_rhs = kernel->balanced(system.rhs());
-  else if (scales.lowest_fixed <= scales.highest_fixed)
+    own_rhs = kernel->balanced(*load.rhs);
+  else if (scales.has_fixed_values())
     choose_offset();
   else if (scales.is_held_by_films)
     choose_offset_of_films();
@@ -405,10 +414,10 @@ void CheckedSystem::choose_offset_of_films()
   const Vector one = space.constant(1);
   Vector rest = space.zeros();
   system.matrix().apply(one, rest);
-  const double level = space.dot(one, system.rhs()) / space.dot(one, rest);
-  scale_and_add(rest, -level, system.rhs());
-  if (100 * space.norm(rest) < space.norm(system.rhs()))
-    own_rhs = differences->rhs(offset = level);
+  const double level = space.dot(one, *load.rhs) / space.dot(one, rest);
+  scale_and_add(rest, -level, *load.rhs);
+  if (100 * space.norm(rest) < space.norm(*load.rhs))
+    own_rhs = load.less(offset = level);
 }
 
 void CheckedSystem::choose_offset()
@@ -417,13 +426,13 @@ void CheckedSystem::choose_offset()
   if (std::abs(nearest) <= 100 * (scales.highest_fixed - scales.lowest_fixed) || system.space().n_unknowns() == 0)
     return;
   // Where the boundary has a single value, the sources make the variation: about so much, as for the Laplacian.
-  Vector shifted = differences->rhs(nearest);
+  Vector shifted = load.less(nearest);
   const double norm = system.space().norm(shifted);
   const double of_sources = norm / std::sqrt(static_cast<double>(system.space().n_unknowns())) *
                             std::pow(scales.nodes_across / 2, 2) / largest_diagonal;
   const bool is_modest = scales.lowest_fixed == scales.highest_fixed && std::abs(nearest) <= 100 * of_sources;
   // A strong reaction may draw the solution away from its boundary values.
-  if (!is_modest && norm < system.space().norm(system.rhs()))
+  if (!is_modest && norm < system.space().norm(*load.rhs))
   {
     offset = nearest;
     own_rhs = std::move(shifted);
@@ -441,7 +450,7 @@ double CheckedSystem::variation(const Vector &y, const double tolerance) const
     add_scaled(rest, 1, y);
     return space.largest(rest);
   };
-  if (scales.lowest_fixed <= scales.highest_fixed)
+  if (scales.has_fixed_values())
   {
     const double range =
         std::max(scales.highest_fixed - scales.lowest_fixed,
@@ -449,7 +458,7 @@ double CheckedSystem::variation(const Vector &y, const double tolerance) const
     if (!scales.has_several_pieces)
       return range;
     // Each piece may have a constant of its own. The energy tells how much there is besides.
-    const double of_energy = std::sqrt(differences->energy(y, offset) / least_energy(1));
+    const double of_energy = std::sqrt(load.energy(space, y, offset) / least_energy(1));
     return std::clamp(10 * of_energy, 1e-10 * range, range);
   }
 

@@ -29,9 +29,10 @@ public:
   using Iteration = std::function<IterationResult(const Matrix &, const Preconditioner &, const Vector &,
                                                   const IterationControl &)>;
 
-  /// For one load of a system, which must outlive it. The kernel is null unless that is singular. All functions
+  /// For one load of a system. Both must outlive it. The kernel is null unless that is singular. All functions
   /// are collective.
-  CheckedSystem(const LinearSystem &system, const ConstantKernel *kernel, double largest_diagonal);
+  CheckedSystem(const LinearSystem &system, const Load &load, const ConstantKernel *kernel,
+                double largest_diagonal);
 
   /// A, in difference form if the rounding of its entries would show in its small eigenvalues.
   const Matrix &accurate_matrix() const;
@@ -41,7 +42,7 @@ public:
                         const Iteration &iteration) const;
 
   /// b, or what is left of it if the system is singular.
-  const Vector &given_rhs() const { return kernel != nullptr ? own_rhs : system.rhs(); }
+  const Vector &given_rhs() const { return kernel != nullptr ? own_rhs : *load.rhs; }
 
   /// Whether rounding is far from mattering, so that CG's own estimate of its error may end a solve.
   bool is_benign() const;
@@ -54,7 +55,7 @@ private:
   class Solve;
 
   /// For y = x - offset.
-  const Vector &rhs() const { return kernel != nullptr || offset != 0 ? own_rhs : system.rhs(); }
+  const Vector &rhs() const { return kernel != nullptr || offset != 0 ? own_rhs : *load.rhs; }
 
   void choose_offset();
   void choose_offset_of_films();
@@ -66,9 +67,9 @@ private:
   double least_energy(double variation) const;
 
   const LinearSystem &system;
-  SystemScales scales;
+  const Load &load;
+  const SystemScales &scales;
   double largest_diagonal;
-  Lazy<DifferenceForm> differences;
   Lazy<Matrix> difference_matrix;
   const ConstantKernel *kernel;
   /// The constant that is taken out of the solution.

@@ -11,58 +11,6 @@ namespace strata
 {
 namespace
 {
-/// A system with a load of which nothing is known but its entries. So it counts as one with the Dirichlet values
-/// 0.
-class WithLoad final : public LinearSystem
-{
-public:
-  WithLoad(const LinearSystem &system, const Vector &load) : system(system), load(load) {}
-
-  const Matrix &matrix() const override { return system.matrix(); }
-
-  const Vector &rhs() const override { return load; }
-
-  SolutionSummary summarize(const Vector &x) const override { return system.summarize(x); }
-
-  Vector mean_weights() const override { return system.mean_weights(); }
-
-  SystemScales scales() const override
-  {
-    SystemScales own = system.scales();
-    own.lowest_fixed = own.highest_fixed = 0;
-    own.has_several_pieces = own.is_held_by_films = false;
-    return own;
-  }
-
-  std::shared_ptr<const DifferenceForm> difference_form() const override { return std::make_shared<Form>(*this); }
-
-private:
-  /// With those values the offset is always 0.
-  struct Form final : DifferenceForm
-  {
-    explicit Form(const WithLoad &owner) : owner(owner), form(owner.system.difference_form()) {}
-
-    void apply(const Vector &y, Vector &result) const override { form->apply(y, result); }
-
-    Vector rhs(double /*offset*/) const override { return owner.load; }
-
-    bool has_true_row_sums() const override { return form->has_true_row_sums(); }
-
-    double energy(const Vector &y, double /*offset*/) const override
-    {
-      Vector product(y.size());
-      apply(y, product);
-      return owner.space().dot(y, product);
-    }
-
-    const WithLoad &owner;
-    std::shared_ptr<const DifferenceForm> form;
-  };
-
-  const LinearSystem &system;
-  const Vector &load;
-};
-
 /// Whether x is a start that is worth using. Throws an InputError for a vector that does not fit the space.
 bool check_vectors(const Space &space, const Vector &b, const Vector &x)
 {
@@ -78,9 +26,9 @@ bool check_vectors(const Space &space, const Vector &b, const Vector &x)
 
 struct Solver::State
 {
-  CheckedSystem checked(const LinearSystem &loaded) const
+  CheckedSystem checked(const Load &load) const
   {
-    return {loaded, kernel ? &*kernel : nullptr, largest_diagonal};
+    return {system, load, kernel ? &*kernel : nullptr, largest_diagonal};
   }
 
   IterationResult iterate(const Matrix &a, const Preconditioner &b, const Vector &rhs,
@@ -95,7 +43,7 @@ struct Solver::State
   }
 
   /// Sets x, and the share of its error that may stay. Returns whether there is a start.
-  bool start_nested(const LinearSystem &loaded, const CheckedSystem &with_checks, Vector &x,
+  bool start_nested(const SystemScales &scales, const CheckedSystem &with_checks, Vector &x,
                     IterationControl &own) const
   {
     // Of squared errors. The start is about three times as far from u as the discrete solution is.
@@ -103,7 +51,7 @@ struct Solver::State
     const bool stops =
         stops_early && !richardson_step && preconditioner->n_levels() > 1 && with_checks.is_benign();
     const double share = stops ? share_for_answer / with_checks.hardness() : share_for_start;
-    const SystemScales scales = loaded.scales();
+
     const bool has_values = scales.lowest_fixed < 0 || scales.highest_fixed > 0;
     NestedStart start;
     try
@@ -118,7 +66,7 @@ struct Solver::State
     if (!system.space().communicator().any(!start.x.empty()))
       return false;
     x = std::move(start.x);
-    own.error_share = stops && start.is_faithful ? share * gain_of_degree(loaded, x, start.coarse_difference) : 0;
+    own.error_share = stops && start.is_faithful ? share * gain_of_degree(x, start.coarse_difference) : 0;
     // The error of a high degree can be far below what the tolerance leaves.
     if (own.error_share > 0)
       own.tolerance = std::min(own.tolerance, 1e-14);
@@ -128,27 +76,27 @@ struct Solver::State
   /// The energy of the error at the system's degree p, over that of degree 1 on the same mesh. For a sine wave,
   /// that is at least (eta^2 / 12)^(p - 1), where eta is the relative error of degree 1. A rougher solution gains
   /// less.
-  double gain_of_degree(const LinearSystem &loaded, const Vector &x, const double coarse_difference) const
+  double gain_of_degree(const Vector &x, const double coarse_difference) const
   {
-    const unsigned degree = nested->discretization.polynomial_degree();
+    const unsigned degree = nested->degree;
     if (degree == 1)
       return 1;
-    const double energy = loaded.summarize(x).energy;
+    const double energy = system.summarize(x).energy;
     return energy > 0 ? std::pow(std::min(coarse_difference / 3 / energy, 1.0) / 12, degree - 1) : 0;
   }
 
-  SolveResult solve(const LinearSystem &loaded, Vector &x)
+  SolveResult solve(const Load &load, Vector &x)
   {
     const Space &space = system.space();
     IterationControl own = control;
-    const bool has_start = check_vectors(space, loaded.rhs(), x);
-    const CheckedSystem with_checks = checked(loaded);
+    const bool has_start = check_vectors(space, *load.rhs, x);
+    const CheckedSystem with_checks = checked(load);
     if (has_start)
     {
       x.resize(space.local_size());
       space.make_consistent(x);
     }
-    const bool is_nested = !has_start && nested && start_nested(loaded, with_checks, x, own);
+    const bool is_nested = !has_start && nested && start_nested(load.scales, with_checks, x, own);
     own.start = nullptr;
     own.spare_start = has_start || is_nested ? &x : nullptr;
     latest = with_checks.solve(*preconditioner, own,
@@ -156,11 +104,11 @@ struct Solver::State
     latest.result.has_nested_start = is_nested;
     if (kernel)
       latest.result.removed_imbalance =
-          SourceBalance{space.dot(kernel->ones(), loaded.rhs()), space.dot(kernel->ones(), absolute(loaded.rhs()))}
+          SourceBalance{space.dot(kernel->ones(), *load.rhs), space.dot(kernel->ones(), absolute(*load.rhs))}
               .share();
     x = std::move(latest.solution);
-    if (const Vector *rounding = system.rounding_of_diagonal())
-      restate_residual(*rounding, loaded.rhs(), x);
+    if (const std::optional<Vector> &rounding = system.facts.rounding_of_diagonal)
+      restate_residual(*rounding, *load.rhs, x);
     return latest.result;
   }
 
@@ -189,9 +137,9 @@ struct Solver::State
 
   struct Nested
   {
-    const Discretization &discretization;
-    std::shared_ptr<const Hierarchy> hierarchy;
+    unsigned degree;
     CoarseSolver coarse_solver;
+    std::shared_ptr<const Hierarchy> hierarchy;
   };
 
   std::optional<Nested> nested = {};
@@ -205,7 +153,7 @@ Solver::Solver(const LinearSystem &system, std::shared_ptr<const Preconditioner>
 {
   if (!state->preconditioner)
     throw InputError("strata::Solver: the preconditioner is null.");
-  if (is_singular || system.floating_pieces().count > 0)
+  if (is_singular || system.has_kernel())
     state->kernel.emplace(system);
 }
 
@@ -217,14 +165,22 @@ SolveResult Solver::solve(const Vector &b, Vector &x)
 {
   const Space &space = state->system.space();
   check_vectors(space, b, {});
-  Vector load = b;
-  space.make_consistent(load);
-  return state->solve(WithLoad(state->system, load), x);
+  Vector rhs = b;
+  space.make_consistent(rhs);
+  Load load(state->system);
+  load.rhs = &rhs;
+  load.forget_boundary_data();
+  return solve(load, x);
 }
 
 SolveResult Solver::solve(Vector &x)
 {
-  return state->solve(state->system, x);
+  return solve(Load(state->system), x);
+}
+
+SolveResult Solver::solve(const Load &load, Vector &x)
+{
+  return state->solve(load, x);
 }
 
 SolutionSummary Solver::summarize(const Vector &x) const
@@ -234,7 +190,7 @@ SolutionSummary Solver::summarize(const Vector &x) const
   const SystemScales scales = system.scales();
   SolutionSummary summary = system.summarize(x);
   double size = system.space().largest(x);
-  if (scales.lowest_fixed <= scales.highest_fixed)
+  if (scales.has_fixed_values())
     size = std::max({size, -scales.lowest_fixed, scales.highest_fixed});
   // The plain sum is faster, and is kept if its terms are too small to have cancelled beyond the tenth digit.
   const auto n = static_cast<double>(system.space().n_unknowns());
@@ -259,7 +215,8 @@ Spectrum Solver::spectrum(LanczosControl control) const
   const Vector diagonal = state->system.matrix().diagonal();
   control.diagonal = &diagonal;
   control.kernel = state->kernel ? &state->kernel->ones() : nullptr;
-  Spectrum found = extreme_eigenvalues(state->system.space(), state->checked(state->system).accurate_matrix(),
+  const Load load(state->system);
+  Spectrum found = extreme_eigenvalues(state->system.space(), state->checked(load).accurate_matrix(),
                                        preconditioner(), control);
   // Every eigenvalue is uncertain by the rounding of the largest.
   found.converged = found.converged && !found.smallest.empty() && found.smallest.front() > 1e-13 * found.largest;
@@ -276,7 +233,8 @@ void Solver::use_nested_start(const Discretization &discretization, std::shared_
 {
   if (!hierarchy)
     throw InputError("strata::Solver: the hierarchy for a nested start is null.");
-  state->nested.emplace(State::Nested{discretization, std::move(hierarchy), coarse_solver});
+  state->nested.emplace(
+      State::Nested{discretization.polynomial_degree(), hierarchy->fitted(coarse_solver), std::move(hierarchy)});
 }
 
 void Solver::stop_at_discretization_error()

@@ -188,8 +188,8 @@ struct AssembledDiscretization::State
 
 AssembledDiscretization::AssembledDiscretization(const DiscretizationInput &input, const unsigned degree,
                                                  const bool is_adaptive)
-    : discretization_input(input),
-      element_degree(degree),
+    : Discretization(input.problem, degree),
+      discretization_input(input),
       is_mesh_adaptive(is_adaptive && input.coarse_mesh.type.dimension > 1),
       state(std::make_shared<State>(State{make_elements(input, is_adaptive), &input.problem}))
 {
@@ -302,7 +302,7 @@ std::vector<std::shared_ptr<const MatrixLevel>> AssembledDiscretization::make_ma
   return make_all_levels(make_level_meshes(input().coarsest_level));
 }
 
-std::unique_ptr<Hierarchy> AssembledDiscretization::make_hierarchy() const
+std::unique_ptr<Hierarchy> AssembledDiscretization::make_own_hierarchy() const
 {
   if (const auto levels = make_matrix_levels(); !levels.empty())
     return std::make_unique<Hierarchy>(Levels(levels.begin(), levels.end()));
@@ -338,20 +338,6 @@ void AssembledDiscretization::for_each_piece(const Vector &x, const PieceVisitor
         if (!piece.values.empty())
           visit(piece);
       });
-}
-
-Vector AssembledDiscretization::at_vertices(const Vector &x, const double filler) const
-{
-  std::vector<GlobalIndex> unknowns;
-  state->with_elements(
-      [&](const auto &elements)
-      {
-        DofIndices dofs;
-        elements.own_cells(dofs);
-        for (const dealii::types::global_dof_index dof : dofs)
-          unknowns.push_back(elements.space->unknown(dof));
-      });
-  return matrix().space().fetch(x, unknowns, filler);
 }
 
 std::unique_ptr<Gauge> AssembledDiscretization::make_gauge(const std::vector<Point> &probes) const

@@ -63,8 +63,7 @@ PreconditionState::Pointer renew_levels(const std::shared_ptr<const KeptLevels> 
 PreconditionState::Pointer finish(const std::shared_ptr<const KeptLevels> &kept, const AggregationLevels &levels,
                                   ReducedSystem::Values values)
 {
-  Hierarchy hierarchy(levels.as_levels());
-  hierarchy.precision = kept->choices.precision;
+  const Hierarchy hierarchy(levels.as_levels(), {kept->choices.precision});
   const CoarseSolver coarse_solver = for_last_level({CoarseMethod::automatic, values.is_singular});
   return std::make_shared<PreconditionState>(
       kept->system, std::move(values.inverse_diagonal),

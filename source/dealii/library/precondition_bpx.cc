@@ -162,12 +162,13 @@ PreconditionState::Pointer finish_on_mesh(const std::shared_ptr<const KeptMesh> 
   std::unique_ptr<Preconditioner> method;
   if (hierarchy)
   {
+    hierarchy->precision = kept->precision;
     GraphSettings settings;
     settings.is_singular = values.is_singular && kept->components.count == 1;
     settings.near_null_space = kept->components.rigid_motions;
-    const CoarseSolver solver = with_ml(balanced_coarse_solver(
-        kept->coarse_method, settings, values.matrix->space().n_unknowns(), kept->precision));
-    hierarchy->precision = kept->precision;
+    const CoarseSolver solver = with_ml(
+        balanced_coarse_solver(kept->coarse_method, settings, values.matrix->space().n_unknowns(), *hierarchy));
+
     method = kept->cycle == Cycle::additive ? make_additive(*hierarchy, kept->level_rule, solver)
                                             : make_smoothed_cycle(*hierarchy, solver, {Smoother::gauss_seidel});
   }
@@ -210,10 +211,11 @@ set_up_on_mesh(const dealii::DoFHandler<dim> &handler, const dealii::AffineConst
   constexpr std::uint64_t most_factorized = 8000;
   if (handler.get_triangulation().n_global_levels() == 1 && handler.get_fe().degree == 1 &&
       data.coarse_solver == CoarseMethod::automatic && n_unknowns > most_factorized)
-    return set_up_aggregation(
-        std::move(system), rows,
-        {Cycle::multiplicative, precision,
-         [&](const ReducedSystem & /*system*/) { return std::move(components.rigid_motions); }, false});
+    return set_up_aggregation(std::move(system), rows,
+                              {Cycle::multiplicative, precision,
+                               [motions = std::move(components.rigid_motions)](
+                                   const ReducedSystem & /*system*/) mutable { return std::move(motions); },
+                               false});
 
   ReducedSystem::Values values = system.read(rows);
   const auto kept =

@@ -24,17 +24,9 @@ bool has_raw_name(const std::filesystem::path &path)
 std::optional<FieldFile> open_with_header(const MappedFile &bytes, const std::filesystem::path &path,
                                           const FieldRequest &request)
 {
-  const std::string_view start = bytes.all().substr(0, 1U << 16U);
-  if (is_npy(start))
-    return open_npy(bytes);
-  if (is_tiff(start))
-    return open_tiff(bytes, request);
-  if (is_nrrd(start))
-    return open_nrrd(bytes, path, request);
-  if (is_vtk_file(start))
-    return open_vtk_image(bytes, request);
-  if (is_meta_image(start))
-    return open_meta_image(bytes, path, request);
+  for (const ImageFormat &format : built_in_image_formats())
+    if (format.recognizes(bytes.all().substr(0, 1U << 16U)))
+      return format.open(bytes, path, request);
   return std::nullopt;
 }
 } // namespace
@@ -52,7 +44,10 @@ FieldFile open_by_content(const std::filesystem::path &path, const FieldRequest 
   }
   if (!request.type.empty())
     return open_raw(bytes, request);
-  const std::string unknown = "it is no .npy, TIFF, MetaImage, NRRD or VTK image file, ";
+  std::vector<std::string> names;
+  for (const ImageFormat &format : built_in_image_formats())
+    names.push_back(format.name);
+  const std::string unknown = "it is none of the formats " + listing(names) + ", ";
   const std::string advice = ". Save the array with numpy.save(). For raw numbers, set Problem/Coefficient type.";
   if (bytes.size() > most_input_bytes)
     throw InputError(unknown + "and has more than the 8 GB that a text may have" + advice);

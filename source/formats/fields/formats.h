@@ -3,30 +3,31 @@
 #include "formats/fields/field_file.h"
 #include "formats/fields/mapped_file.h"
 
-// One reader for each format. open_field_file() chooses among them.
+// The readers of fields. open_field_file() chooses among them.
 
 namespace strata
 {
-/// These take the start of a file.
-bool is_npy(std::string_view start);
-bool is_tiff(std::string_view start);
-bool is_nrrd(std::string_view start);
-bool is_meta_image(std::string_view start);
-bool is_vtk_file(std::string_view start);
+/// A format with a header that tells the size and the type of its array.
+struct ImageFormat
+{
+  std::string name;
+  /// From the start of a file.
+  bool (*recognizes)(std::string_view);
+  /// The files that it names are relative to the path.
+  FieldFile (*open)(const MappedFile &, const std::filesystem::path &, const FieldRequest &);
+};
+
+using ImageFormats = std::vector<ImageFormat>;
+
+/// The build writes this function. It calls NAME_image_formats() for each file NAME_reader.cc.
+ImageFormats built_in_image_formats();
 
 bool is_eclipse_deck(std::string_view text);
 
 /// Whether it is a pattern.
 bool names_slices(const std::filesystem::path &path);
 
-FieldFile open_npy(const MappedFile &bytes);
 FieldFile open_raw(const MappedFile &bytes, const FieldRequest &request);
-FieldFile open_tiff(const MappedFile &bytes, const FieldRequest &request);
-FieldFile open_vtk_image(const MappedFile &bytes, const FieldRequest &request);
-
-/// The files that these name are relative to the path.
-FieldFile open_nrrd(const MappedFile &bytes, const std::filesystem::path &path, const FieldRequest &request);
-FieldFile open_meta_image(const MappedFile &bytes, const std::filesystem::path &path, const FieldRequest &request);
 FieldFile read_eclipse_deck(std::string_view text, const std::filesystem::path &path, const FieldRequest &request);
 
 /// Plain numbers and CSV.

@@ -165,27 +165,28 @@ double estimate_lowest_eigenvalue(const MatrixFiles &files)
 }
 
 std::shared_ptr<const std::vector<Vector>> columns_of(const Setting &file, const std::size_t n,
-                                                      const std::size_t most_columns, InputCache &cache)
+                                                      const std::size_t most_columns, MatrixCaches &caches)
 {
   return file.blame_for_errors(
       [&, path = file.input_path()]
       {
-        return cache.get(
+        return caches.columns.get(
             join({std::to_string(n), file.key, path}, "\n"),
             [&] { return file.empty() ? std::vector<Vector>() : read_columns(read_text(path), n, most_columns); });
       });
 }
 } // namespace
 
-MatrixFiles::MatrixFiles(const MatrixFileSettings &settings, InputCache &cache)
+MatrixFiles::MatrixFiles(const MatrixFileSettings &settings, MatrixCaches &caches)
     : matrix(settings.matrix.blame_for_errors(
           [&, path = settings.matrix.input_path()]
           {
-            return cache.get(path,
-                             [&] {
-                               return WholeMatrix(read_text(
-                                   path, "a Matrix Market file, which scipy.io.mmwrite writes as a text"));
-                             });
+            return caches.matrices.get(
+                path,
+                [&] {
+                  return WholeMatrix(
+                      read_text(path, "a Matrix Market file, which scipy.io.mmwrite writes as a text"));
+                });
           })),
       block_size(settings.unknowns_per_block),
       notes(matrix->notes)
@@ -196,7 +197,7 @@ MatrixFiles::MatrixFiles(const MatrixFileSettings &settings, InputCache &cache)
   constexpr std::size_t most_loads = 10000;
   constexpr std::size_t most_modes = 32;
   loads = settings.right_hand_side.empty() ? std::make_shared<std::vector<Vector>>(1, Vector(n, 1))
-                                           : columns_of(settings.right_hand_side, n, most_loads, cache);
+                                           : columns_of(settings.right_hand_side, n, most_loads, caches);
   if (!matrix->to_held.empty())
   {
     std::vector<Vector> moved = *loads;
@@ -205,7 +206,7 @@ MatrixFiles::MatrixFiles(const MatrixFileSettings &settings, InputCache &cache)
         load[entry.row] -= entry.value * (load[entry.column] / matrix->diagonal[entry.column]);
     loads = std::make_shared<std::vector<Vector>>(std::move(moved));
   }
-  near_null_space = columns_of(settings.near_null_space, n, most_modes, cache);
+  near_null_space = columns_of(settings.near_null_space, n, most_modes, caches);
   for (std::size_t k = 0; k < near_null_space->size(); ++k)
     if (const double size = local_largest((*near_null_space)[k]); !(size > 1e-100 && size < 1e100))
       settings.near_null_space.reject("the largest entry of its column " + std::to_string(k + 1) + " is " +

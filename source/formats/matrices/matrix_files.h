@@ -13,12 +13,18 @@ struct MatrixFileSettings
   unsigned unknowns_per_block = 1;
 };
 
+struct MatrixCaches
+{
+  InputCache<WholeMatrix> matrices;
+  InputCache<std::vector<Vector>> columns;
+};
+
 /// A system from files, checked as far as it can be without solving it. Every rank holds all of it.
 struct MatrixFiles
 {
   /// It does not communicate, and throws an InputError for whatever is wrong. Without a file, the right-hand side
   /// is all ones.
-  MatrixFiles(const MatrixFileSettings &settings, InputCache &cache);
+  MatrixFiles(const MatrixFileSettings &settings, MatrixCaches &caches);
 
   /// Whether the constants are in the kernel.
   bool is_singular() const;

@@ -12,45 +12,6 @@ namespace strata
 {
 namespace
 {
-struct MatrixSystem final : LinearSystem
-{
-  const Matrix &matrix() const override { return *stiffness; }
-
-  const Vector &rhs() const override { return loads[selected]; }
-
-  SparseMatrixPtr sparse_matrix() const override { return stiffness; }
-
-  SolutionSummary summarize(const Vector &x) const override { return summarize_unknowns(*stiffness, x); }
-
-  Vector mean_weights() const override { return space().constant(1); }
-
-  SystemScales scales() const override
-  {
-    return {lowest_eigenvalue, std::sqrt(static_cast<double>(space().n_unknowns()))};
-  }
-
-  FloatingPieces floating_pieces() const override { return pieces; }
-
-  NearNullSpace near_null_space() const override { return modes; }
-
-  const Vector *rounding_of_diagonal() const override { return excesses ? &*excesses : nullptr; }
-
-  std::size_t n_loads() const override { return loads.size(); }
-
-  void select_load(const std::size_t load) override { selected = load; }
-
-  std::vector<GlobalIndex> given_numbers() const override { return file_rows; }
-
-  SparseMatrixPtr stiffness;
-  std::vector<Vector> loads;
-  std::size_t selected = 0;
-  double lowest_eigenvalue = 0;
-  std::optional<Vector> excesses;
-  FloatingPieces pieces;
-  NearNullSpace modes;
-  std::vector<GlobalIndex> file_rows;
-};
-
 template <typename Values>
 Values at_rows(const Values &all, const std::vector<int> &rows)
 {
@@ -81,7 +42,8 @@ std::vector<Vector> columns_at_rows(std::vector<Vector> columns, const std::vect
 }
 } // namespace
 
-std::unique_ptr<LinearSystem> make_file_system(const MatrixFiles &files, const Communicator &communicator)
+MatrixSystem::MatrixSystem(const MatrixFiles &files, const Communicator &communicator)
+    : lowest_eigenvalue(files.lowest_eigenvalue)
 {
   const LocalRows &whole = files.matrix->rows;
   const std::vector<int> parts = partition_graph(whole, files.block_size, communicator);
@@ -102,17 +64,15 @@ std::unique_ptr<LinearSystem> make_file_system(const MatrixFiles &files, const C
     for (int k = rows.starts[i]; k < rows.starts[i + 1]; ++k)
       rows.values[k] -= rows.columns[k] == partition->first() + static_cast<int>(i) ? files.excess_of(own[i]) : 0;
 
-  auto system = std::make_unique<MatrixSystem>();
-  system->stiffness = make_sparse_matrix(partition, partition, std::move(rows));
-  system->loads = columns_at_rows(*files.loads, own);
-  system->lowest_eigenvalue = files.lowest_eigenvalue;
+  stiffness = make_sparse_matrix(partition, partition, std::move(rows));
+  loads = columns_at_rows(*files.loads, own);
+  facts.has_constants_in_kernel = files.is_singular();
   if (files.n_floating_pieces > (files.is_singular() ? 1 : 0))
-    system->pieces = {files.n_floating_pieces, at_rows(files.floating_piece, own)};
-  system->modes = in_blocks(columns_at_rows(*files.near_null_space, own), own, files.block_size);
-  system->file_rows.assign(own.begin(), own.end());
+    facts.floating_pieces = {files.n_floating_pieces, at_rows(files.floating_piece, own)};
+  facts.near_null_space = in_blocks(columns_at_rows(*files.near_null_space, own), own, files.block_size);
+  facts.given_numbers.assign(own.begin(), own.end());
   if (files.has_rounded_piece)
-    std::transform(own.begin(), own.end(), system->excesses.emplace(own.size()).begin(),
+    std::transform(own.begin(), own.end(), facts.rounding_of_diagonal.emplace(own.size()).begin(),
                    [&](const int row) { return files.excess_of(row); });
-  return system;
 }
 } // namespace strata

@@ -2,6 +2,7 @@
 #include "formats/meshes/abaqus_groups.h"
 #include "formats/meshes/abaqus_items.h"
 #include "formats/meshes/elements.h"
+#include "formats/meshes/mesh_format.h"
 #include "formats/meshes/second_order.h"
 
 #include <strata/base/text.h>
@@ -371,5 +372,14 @@ ElementList read_abaqus(const std::string &text, const std::filesystem::path &pa
 {
   const abaqus::Deck deck = abaqus::read_deck(text, path);
   return AbaqusReader(deck).read();
+}
+
+MeshFormats abaqus_mesh_formats()
+{
+  return {{"Abaqus",
+           {".inp"},
+           [](const MeshFile &file) { return file.first_word.rfind('*', 0) == 0; },
+           [](const MeshFile &file) { return read_abaqus(file.text, file.path); },
+           true}};
 }
 } // namespace strata

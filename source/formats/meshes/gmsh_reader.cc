@@ -1,7 +1,9 @@
 #include "formats/meshes/gmsh_reader.h"
+#include "formats/meshes/mesh_format.h"
 #include "formats/meshes/second_order.h"
 #include "formats/text/child_process.h"
 #include "formats/text/files.h"
+#include "formats/text/word_reader.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
@@ -10,6 +12,7 @@
 #include <gmsh.h>
 #include <nlohmann/json.hpp>
 
+#include <set>
 #include <unordered_map>
 
 namespace strata
@@ -293,4 +296,36 @@ ElementList read_gmsh(const std::string &content)
   return list;
 }
 
+namespace
+{
+ElementList read_msh(const MeshFile &file)
+{
+  const std::string &bytes = file.bytes, &text = file.text;
+  WordReader reader(text, '#');
+  while (reader.peek() == "$Comments")
+    while (reader.word("$EndComments") != "$EndComments")
+      ;
+  const std::string from_header = text.substr(reader.peek().data() - text.data());
+  if (reader.word("$MeshFormat") != "$MeshFormat")
+    return read_gmsh(from_header);
+  reader.number("the version of the format");
+  if (reader.integer("the file type") == 0)
+  {
+    std::optional<ElementList> list = read_plain_msh(from_header);
+    return list ? std::move(*list) : read_gmsh(from_header);
+  }
+  const std::size_t comments_end = from_header.size() < text.size() ? bytes.find("$EndComments") : 0;
+  return read_gmsh(bytes.substr(std::min(bytes.find("$MeshFormat", comments_end), bytes.size())));
+}
+} // namespace
+
+MeshFormats gmsh_mesh_formats()
+{
+  return {{"Gmsh",
+           {".msh"},
+           [](const MeshFile &file) {
+             return std::set<std::string>{"$MeshFormat", "$Comments", "$NOD", "$NOE"}.count(file.first_word) > 0;
+           },
+           read_msh}};
+}
 } // namespace strata

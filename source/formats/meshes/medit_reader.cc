@@ -1,6 +1,7 @@
 // Gmsh 4.8 has a reader for this format, but it drops prisms without a word, takes the reference of a vertex in 2D
 // for its z, and fails on "Dimension 2" in one line.
 
+#include "formats/meshes/mesh_format.h"
 #include "formats/meshes/second_order.h"
 #include "formats/text/word_reader.h"
 
@@ -107,5 +108,13 @@ ElementList read_medit(const std::string &text)
     list.notes.push_back("these sections of the mesh file are not used: " +
                          listing({passed_over.begin(), passed_over.end()}));
   return list;
+}
+
+MeshFormats medit_mesh_formats()
+{
+  return {{"MEDIT",
+           {".mesh"},
+           [](const MeshFile &file) { return file.first_word == "MeshVersionFormatted"; },
+           [](const MeshFile &file) { return read_medit(file.text); }}};
 }
 } // namespace strata

@@ -1,3 +1,4 @@
+#include "formats/meshes/mesh_format.h"
 #include "formats/text/word_reader.h"
 
 #include <strata/base/text.h>
@@ -70,5 +71,14 @@ ElementList read_ucd(const std::string &text)
       collapse_to_hexahedron(element, n_corners);
   }
   return list;
+}
+
+MeshFormats ucd_mesh_formats()
+{
+  return {{"UCD",
+           {".inp", ".ucd"},
+           [](const MeshFile &file) { return to_integer(file.first_word).has_value(); },
+           [](const MeshFile &file) { return read_ucd(file.text); },
+           true}};
 }
 } // namespace strata

@@ -4,6 +4,7 @@
 
 #include "formats/meshes/elements.h"
 #include "formats/meshes/gmsh_reader.h"
+#include "formats/meshes/mesh_format.h"
 #include "formats/meshes/second_order.h"
 #include "formats/text/word_reader.h"
 
@@ -247,5 +248,13 @@ private:
 ElementList read_unv(const std::string &text)
 {
   return UnvReader(text).read();
+}
+
+MeshFormats unv_mesh_formats()
+{
+  return {{"I-deas",
+           {".unv"},
+           [](const MeshFile &file) { return file.first_word == "-1"; },
+           [](const MeshFile &file) { return read_unv(file.text); }}};
 }
 } // namespace strata

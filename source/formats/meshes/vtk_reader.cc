@@ -1,3 +1,4 @@
+#include "formats/meshes/mesh_format.h"
 #include "formats/meshes/vtk_grid.h"
 #include "formats/text/word_reader.h"
 
@@ -237,5 +238,15 @@ bool vtk::is_binary_legacy_file(const std::string &text)
 ElementList read_vtk(const std::string &text)
 {
   return VtkReader(text).read();
+}
+
+MeshFormats vtk_mesh_formats()
+{
+  return {{"VTK",
+           {".vtk"},
+           [](const MeshFile &file)
+           { return comparable(file.text.substr(0, 200)).rfind("# vtk datafile", 0) == 0; },
+           [](const MeshFile &file)
+           { return read_vtk(vtk::is_binary_legacy_file(file.text) ? file.bytes : file.text); }}};
 }
 } // namespace strata

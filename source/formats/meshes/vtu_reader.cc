@@ -1,3 +1,4 @@
+#include "formats/meshes/mesh_format.h"
 #include "formats/meshes/vtk_grid.h"
 #include "formats/meshes/vtk_xml_file.h"
 #include "formats/text/files.h"
@@ -113,5 +114,16 @@ ElementList read_vtu(const std::string &bytes, const std::filesystem::path &path
     }
   }
   return list;
+}
+
+MeshFormats vtu_mesh_formats()
+{
+  return {{"VTK XML",
+           {".vtu", ".pvtu"},
+           [](const MeshFile &file)
+           { return file.first_word.rfind('<', 0) == 0 && file.text.find("<VTKFile") != std::string::npos; },
+           [](const MeshFile &file) {
+             return read_vtu(file.bytes.find("<VTKFile") != std::string::npos ? file.bytes : file.text, file.path);
+           }}};
 }
 } // namespace strata

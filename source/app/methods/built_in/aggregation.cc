@@ -127,8 +127,7 @@ PreconditionerKind aggregation_kind(
             const auto &settings = input.parameters.of_method<AggregationOptions>();
             const auto hierarchy = settings.by_basis_functions
                                        ? std::make_unique<BasisFunctionHierarchy>(levels, settings.threads)
-                                       : std::make_unique<Hierarchy>(levels.as_levels());
-            hierarchy->precision = input.precision;
+                                       : std::make_unique<Hierarchy>(levels.as_levels(), input.policy());
             return std::make_unique<WithComplexity>(make(levels, *hierarchy, input), levels);
           },
           Needs::aggregation};
@@ -144,9 +143,7 @@ void check_blocks(const Parameters &parameters, const Problem *problem)
     aggregates.reject("blocks have no adaptive meshes or degrees above 1. Use graph.");
   const std::string sizes = "a box with 4, 10, 28, 82, 244, 730, ... (3^k + 1) cells a side, such as "
                             "Mesh/Subdivisions = 28 with Mesh/Refinements = 0";
-  if (problem == nullptr || !parameters.mesh.file.empty() || parameters.mesh.is_l_shape ||
-      parameters.mesh.is_grid || parameters.schemes.front() != Scheme::elements || !parameters.periodic.empty() ||
-      parameters.study == StudyKind::effective)
+  if (problem == nullptr || !parameters.mesh.file.empty() || parameters.mesh.is_l_shape || parameters.needs_grid())
     aggregates.reject("blocks need the built-in geometry: " + sizes + ". Use graph for anything else.");
   const std::vector<double> subdivisions = read_by_direction(parameters.mesh.subdivisions, problem->dimension);
   for (const unsigned refinements : parameters.mesh.refinements)

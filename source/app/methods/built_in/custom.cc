@@ -103,7 +103,7 @@ Methods custom_methods()
   };
   kind.check = [](const Parameters &parameters, const Problem *problem)
   {
-    if (problem != nullptr && parameters.study != StudyKind::interpolation)
+    if (problem != nullptr && parameters.study_depth != StudyDepth::geometry)
       weight_rule(parameters, *problem, 0);
   };
   return {kind};

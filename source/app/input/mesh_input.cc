@@ -1,0 +1,193 @@
+#include "app/input/mesh_input.h"
+
+#include "app/formulas/assignments.h"
+#include "app/input/coarse_mesh.h"
+#include "discretization/cell_part.h"
+#include "discretization/cell_quadrature.h"
+#include "mesh/lagrange_nodes.h"
+#include "mesh/probes.h"
+#include "mesh/refinement.h"
+
+#include <strata/base/text.h>
+
+#include <set>
+
+namespace strata
+{
+namespace
+{
+/// Evaluating the data finds the faults in them.
+void evaluate_data(const Mesh &mesh, const Problem &problem)
+{
+  CellQuadrature cell_rule(mesh.type, 2);
+  for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+  {
+    problem.coefficients.on_cell(mesh.cell(c), mesh.cell_materials[c]);
+    for (const QuadraturePoint &point : cell_rule.on_cell(mesh.cell(c)))
+    {
+      problem.source.on(mesh.cell_materials[c])(point.position);
+      if (problem.exact_solution)
+        (*problem.exact_solution)(point.position);
+    }
+  }
+  CellQuadrature face_rule(mesh.type.face_type(), 2);
+  for (const BoundaryFace &face : mesh.boundary)
+  {
+    const Expression *flux = problem.boundary.flux(face.label);
+    const RobinCondition *robin = problem.boundary.robin(face.label);
+    if (flux == nullptr && robin == nullptr)
+      continue;
+    for (const QuadraturePoint &point : face_rule.on_face(mesh.cell(face.cell).face(face.face)))
+    {
+      if (flux != nullptr)
+        (*flux)(point.position);
+      if (robin != nullptr)
+        robin->transfer_at(point.position);
+    }
+  }
+  for (std::size_t v = 0; problem.is_transient() && v < mesh.vertices.size(); ++v)
+    problem.boundary.initial_value()(mesh.vertices[v]);
+  const std::vector<DirichletEntry> entries = problem.boundary.dirichlet_entries_of_vertices(mesh);
+  for (std::size_t v = 0; v < entries.size(); ++v)
+    if (entries[v] != not_dirichlet)
+      problem.boundary.dirichlet_value(entries[v])(mesh.vertices[v]);
+}
+
+/// Whether each of its finest cells lies in one cell of the field.
+bool follows(const CellPart &part, const unsigned refinements, const OverlaidField &field)
+{
+
+  const auto &vertices = part.corners.vertices;
+  if (field.is_constant_on(bounding_box({vertices.begin(), vertices.begin() + part.corners.type.n_vertices()})))
+    return true;
+  for (unsigned child = 0; refinements > 0 && child < part.corners.type.n_children(); ++child)
+    if (!follows(part.child(child), refinements - 1, field))
+      return false;
+  return refinements > 0;
+}
+
+std::shared_ptr<const MeshWithNotes> shared_mesh(const Request &request)
+{
+  const auto &mesh = request.parameters.mesh;
+  const std::string key =
+      join({mesh.file.input_path(), request.parameters.origin.dimension.value, mesh.lower_corner.value,
+            mesh.upper_corner.value, mesh.subdivisions.value, mesh.is_l_shape ? "l-shape" : "box",
+            mesh.cells == CellShape::cube ? "cubes" : "simplices", mesh.is_curved ? "curved" : "straight",
+            request.settings["Mesh/Seams"].value, to_text(mesh.scale, 17)},
+           "\n");
+  return request.files->meshes.get(key,
+                                   [&] { return make_coarse_mesh(request.parameters, request.bytes_per_rank); });
+}
+
+/// Applies what the file says beside its cells, or refuses it.
+ProblemSettings settings_on(const Request &request, const MeshWithNotes &read, std::vector<std::string> &notes)
+{
+  ProblemSettings settings = request.problem_settings();
+  const Parameters &parameters = request.parameters;
+  for (const Omission &omission : read.omissions)
+    omission.refuse_unless(settings.ignored, parameters.mesh.file);
+
+  const bool is_implied =
+      read.is_axisymmetric && read.mesh.type.dimension == 2 && !request.settings.is_set(settings.coordinates.key);
+  if (!parameters.solves() && (read.mesh.bulges || is_implied))
+    parameters.mesh.file.reject(
+        std::string("this study is for straight cells in cartesian coordinates. Use Study = solve, or write ") +
+        (is_implied ? "'set Coordinates = cartesian' under Problem." : "'set Curved = false' under Mesh."));
+  if (is_implied)
+  {
+    notes.emplace_back("the elements are axisymmetric, so Problem/Coordinates is too: x is the radius, and "
+                       "integrals are over the whole turn");
+    settings.is_axisymmetric = true;
+    settings.coordinates.value = "axisymmetric";
+  }
+  else if (read.is_axisymmetric && !settings.is_axisymmetric)
+    notes.emplace_back(
+        "the elements are axisymmetric, but Problem/Coordinates is cartesian, without the radius as a weight");
+
+  if (!read.mesh.bulges && parameters.mesh.is_curved && request.settings.is_set("Mesh/Curved"))
+    notes.emplace_back(
+        "Mesh/Curved has no effect, since the mesh has no curved cells. In Gmsh, mesh with -order 2");
+  if (read.mesh.bulges && parameters.is_plain() && parameters.most_refinements() == 0)
+    notes.emplace_back("the cells are straight without a refinement, since they have degree 1");
+  return settings;
+}
+
+} // namespace
+
+MeshInput::MeshInput(const Request &request)
+    : InputForm(request),
+      read(shared_mesh(request)),
+      mesh_notes(read->notes),
+      settings(settings_on(request, *read, mesh_notes)),
+      part(solved_part(read->mesh, settings, mesh_notes)),
+      on_mesh(settings, mesh(), domain_of(read->mesh))
+{
+
+  if (request.parameters.mesh.file.empty())
+    box = read_box(request.parameters, request.bytes_per_rank);
+}
+
+void MeshInput::check_probes(const Setting &setting, const std::vector<Point> &points) const
+{
+  ProbeFinder finder(points);
+  for (std::size_t c = 0; c < mesh().n_cells(); ++c)
+    finder.offer(mesh().curved_cell(c), c);
+  // A curved cell has a parabola in the place of the true curve, so a point may miss it by more.
+  for (std::size_t k = 0; k < points.size(); ++k)
+    if (const ProbeFinder::Place &place = finder.places()[k];
+        place.outside > (mesh().is_curved(place.cell) ? 1e-2 : probe_reach))
+      setting.reject("the point " + to_text(points[k], mesh().type.dimension) + " lies outside the mesh" +
+                     (mesh().n_cells() < read->mesh.n_cells() ? ", or in a part that is void or left out." : "."));
+}
+
+std::string MeshInput::describe() const
+{
+  return describe_assignments(on_mesh, domain_of(mesh()), measure_parts(mesh()));
+}
+
+void MeshInput::check_data() const
+{
+  const std::set<unsigned> wanted(request.parameters.mesh.refinements.begin(),
+                                  request.parameters.mesh.refinements.end());
+  Mesh finer = mesh();
+  for (unsigned level = 0;; ++level)
+  {
+    if (wanted.count(level) > 0)
+      evaluate_data(finer, on_mesh);
+    if (level == *wanted.rbegin() ||
+        static_cast<double>(finer.n_cells() * finer.type.n_children()) > most_checked_cells)
+      return;
+    finer = refine(finer);
+  }
+}
+
+bool MeshInput::resolves(const OverlaidField &field, const unsigned refinements) const
+{
+  if (box)
+    return InputForm::resolves(field, refinements);
+  for (std::size_t c = 0; c < mesh().n_cells(); ++c)
+    if (!follows(CellPart::whole(mesh().curved_cell(c)), refinements, field))
+      return false;
+  return true;
+}
+
+BoundingBox MeshInput::frame() const
+{
+  if (box)
+    return InputForm::frame();
+  // Curved cells may bulge beyond the vertices.
+  const BoundingBox straight = bounding_box(mesh().vertices);
+  std::vector<Point> points{straight.lower, straight.upper};
+  const std::vector<Point> samples = lagrange_nodes(mesh().type, mesh().type.is_cube() ? 4 : 2);
+  for (std::size_t c = 0; mesh().bulges && c < mesh().n_cells(); ++c)
+    if (mesh().is_curved(c))
+    {
+      const CurvedCell cell = mesh().curved_cell(c);
+      for (const Point &sample : samples)
+        points.push_back(cell.map(sample));
+      const BoundingBox so_far = bounding_box(points);
+      points = {so_far.lower, so_far.upper};
+    }
+  return bounding_box(points);
+}
+} // namespace strata

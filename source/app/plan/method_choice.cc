@@ -1,0 +1,153 @@
+// What `auto` does. doc/methods.md gives the reasons.
+
+#include "app/plan/method_choice.h"
+
+#include "app/methods/method_table.h"
+#include "app/plan/backend_choice.h"
+#include "discretization/cell_integrals.h"
+
+namespace strata
+{
+namespace
+{
+/// Of the cells of a mesh.
+constexpr std::size_t n_samples = 1000;
+
+/// Whether a good share of the cells are so much longer than thick that geometric levels do poorly. A cube has the
+/// ratio 3.5, and an ordinary tetrahedron 5 to 10. Lengths count as the medium feels them.
+bool has_stretched_cells(const Mesh &mesh, const Coefficients &coefficients)
+{
+
+  const double bar = mesh.type.is_cube() ? 16 : 25;
+  std::size_t n_stretched = 0;
+  for (std::size_t k = 0; k < n_samples && mesh.type.dimension > 1; ++k)
+  {
+    const std::size_t c = k * mesh.n_cells() / n_samples;
+    Cell cell = mesh.cell(c);
+    try
+    {
+      if (coefficients.is_anisotropic())
+        cell = in_isotropic_coordinates(cell,
+                                        coefficients.terms_at(cell.centre(), mesh.cell_materials[c]).anisotropy);
+    }
+    catch (const InputError &)
+    {
+      // Only the centres of the finest cells have to be valid.
+    }
+    n_stretched += cell.diameter() > bar * cell.inradius() ? 1 : 0;
+  }
+  return 5 * n_stretched > n_samples;
+}
+
+bool has_distorted_hexahedra(const Mesh &mesh)
+{
+  std::size_t n_distorted = 0;
+  for (std::size_t k = 0; k < n_samples && mesh.type.is_cube() && mesh.type.dimension == 3; ++k)
+  {
+    const std::size_t c = k * mesh.n_cells() / n_samples;
+    n_distorted += is_affine(mesh.cell(c)) && !mesh.is_curved(c) ? 0 : 1;
+  }
+  return 2 * n_distorted > n_samples;
+}
+
+/// The rows at the boundary then make up most of |b|, and a nested start has several digits of the residual at
+/// once. For a source alone it gains about what it costs.
+bool is_driven_by_boundary(const Problem &problem)
+{
+  for (Label label = 0; label < problem.boundary.n_labels(); ++label)
+    if (const Expression *flux = problem.boundary.flux(label); flux != nullptr && !flux->is_zero())
+      return true;
+  return !problem.boundary.is_homogeneous();
+}
+
+struct MethodChooser
+{
+  /// Unless Solver/Start is set, the flag decides on the start.
+  Assignment assigned(const std::string &name, const bool prefers_nested_start = false) const
+  {
+    const PreconditionerKind &method = preconditioner_kind(name);
+    const bool is_nested = parameters.solver.starts_nested || parameters.solver.stops_at_discretization_error ||
+                           (prefers_nested_start && !input.request.settings.is_set("Solver/Start"));
+    // A study that looks at levels applies no method.
+    return {&method, parameters.solves() ? &choose_backend(backends, input, method) : backends.front(),
+            is_nested && parameters.has_nested_start()};
+  }
+
+  /// Nothing unless it runs here, and fits into the memory.
+  std::optional<Assignment> if_at_hand(const std::string &name) const
+  {
+    try
+    {
+      const Assignment assignment = assigned(name);
+      assignment.backend->checked_bytes(input, {assignment.method});
+      return assignment;
+    }
+    catch (const InputError &)
+    {
+      return std::nullopt;
+    }
+  }
+
+  MethodChoice on_grid(const Scheme scheme) const
+  {
+    const std::optional<Assignment> own = if_at_hand("grid-cycle"), algebraic = if_at_hand("sa-v-cycle");
+    if (!own)
+      return algebraic ? MethodChoice{*algebraic, "the run needs a sparse matrix"}
+                       : MethodChoice{assigned(parameters.output.matrices ? "sa-v-cycle" : "grid-cycle")};
+    if (algebraic && scheme == Scheme::elements && input.grid()->is_anisotropic)
+      return {*algebraic, "the elements conduct much better in some directions than in others"};
+    return {*own, "the cells of a grid join into blocks", algebraic, 100};
+  }
+
+  MethodChoice on_mesh(const Mesh &mesh, const unsigned refinements) const
+  {
+    const std::optional<Assignment> algebraic = if_at_hand("sa-v-cycle");
+    if (algebraic && (parameters.solver.backend == Backend::automatic ||
+                      parameters.solver.backend == algebraic->backend->family))
+    {
+      if (refinements == parameters.solver.coarsest_level && parameters.is_plain())
+        return {*algebraic, "the mesh has no coarser levels"};
+      if (refinements == 1 && parameters.is_plain())
+        return {*algebraic, "patches of one refinement are too small to pay"};
+      if (const Coefficients &coefficients = input->problem()->coefficients;
+          has_stretched_cells(mesh, coefficients))
+        return {*algebraic, coefficients.is_anisotropic()
+                                ? "the medium is strongly anisotropic, or the cells are stretched"
+                                : "the cells are stretched"};
+    }
+    if (has_all(assigned("mds").backend->features, Features::sparse_matrix))
+      return {assigned("v-cycle"), "the mesh has levels, and they are sparse matrices", algebraic, 80};
+
+    // A product with stored stencils costs so much that those of a cycle do not pay.
+    const bool is_stored = parameters.degree == 1 && has_distorted_hexahedra(mesh);
+    return {assigned(is_stored ? "mds-damped" : "mds-cycle", is_driven_by_boundary(*input->problem())),
+            std::string(needs_no_matrix) + (is_stored ? ", and its hexahedra are distorted" : ""), algebraic,
+            most_cheap_iterations};
+  }
+
+  MethodChoice automatic(const unsigned refinements, const Scheme scheme) const
+  {
+    if (input.matrix() != nullptr)
+      return {assigned("sa-v-cycle"), "a matrix has no mesh to take levels from"};
+    if (input.lattice() != nullptr)
+      return {assigned("mds"), needs_no_matrix, if_at_hand("sa-v-cycle"), most_cheap_iterations};
+    return input.grid() != nullptr ? on_grid(scheme) : on_mesh(input.mesh()->mesh(), refinements);
+  }
+
+  /// An iteration without a sparse matrix costs a small part of one with it, so it takes many to lose.
+  static constexpr unsigned most_cheap_iterations = 150;
+  static constexpr const char *needs_no_matrix = "the levels of the mesh need no sparse matrix";
+
+  const Input &input;
+  const std::vector<const BackendKind *> &backends;
+  const Parameters &parameters = input.request.parameters;
+};
+} // namespace
+
+MethodChoice choose_method(const Input &input, const std::vector<const BackendKind *> &backends,
+                           const std::string &name, const unsigned refinements, const Scheme scheme)
+{
+  const MethodChooser chooser{input, backends};
+  return name == automatic_method ? chooser.automatic(refinements, scheme) : MethodChoice{chooser.assigned(name)};
+}
+} // namespace strata

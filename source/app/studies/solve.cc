@@ -1,0 +1,226 @@
+// The study `solve`. For each mesh and each method it discretizes, sets up, solves, measures and reports.
+
+#include "app/backends/mesh_size.h"
+#include "app/formulas/formula.h"
+#include "app/solving/evaluation.h"
+#include "app/solving/mesh_systems.h"
+#include "app/solving/solution_output.h"
+#include "app/solving/solve_columns.h"
+
+#include <strata/base/text.h>
+
+namespace strata
+{
+namespace
+{
+/// Adaptivity/Refine where, if it is set.
+std::optional<Formula> read_refinement_rule(const Input &input)
+{
+  const Parameters &parameters = input.request.parameters;
+  if (parameters.adaptivity.refine_where.empty() || input->problem() == nullptr)
+    return std::nullopt;
+  return Formula(parameters.adaptivity.refine_where,
+                 Scope{input->problem()->dimension, read_constants(parameters.problem.constants), {"h"}});
+}
+
+/// The rows of one of Mesh/Refinements, with those of its adaptive cycles.
+class MeshComparison
+{
+public:
+  MeshComparison(Bench &bench, const Table &table)
+      : bench(bench), job(bench.job), parameters(job.parameters), table(table), systems(bench)
+  {
+  }
+
+  void run()
+  {
+    for (bench.cycle = 0; refine(compare_methods());)
+      ++bench.cycle;
+  }
+
+private:
+  using Outcome = SolutionOutput::Outcome;
+
+  /// If the study is adaptive, returns the first solution that converged, or else the last.
+  Vector compare_methods()
+  {
+    const std::vector<std::string> &names = parameters.solver.preconditioners;
+    systems.try_doubtful_methods();
+    SolutionOutput output(job, bench.results);
+    std::optional<Vector> kept;
+    for (std::size_t i = 0; i < names.size(); ++i)
+    {
+      const MethodChoice &choice = job.choice(names[i], bench.refinements);
+      Row row = bench.open_row(names[i], choice);
+      Attempts attempts(choice, parameters, row);
+      std::optional<Outcome> outcome;
+      do
+      {
+        outcome.reset();
+        outcome.emplace(solve(attempts, row));
+      } while (attempts.tries_again(row));
+      measure(*outcome, row);
+      report(row);
+
+      bench.begin_step(Stage::output, "writing the solution");
+      if (parameters.output.solution)
+        return_free_memory();
+      output.offer(i, bench.refinements, *outcome);
+      bench.results.add_seconds(bench.terminal.stages.take_unreported());
+      if (parameters.adaptivity.cycles > 0 && !kept && (outcome->converged || i + 1 == names.size()))
+        kept = std::move(outcome->solutions.front());
+    }
+    return std::move(kept).value_or(Vector());
+  }
+
+  /// One set-up, and a solve for each load.
+  Outcome solve(Attempts &attempts, Row &row)
+  {
+    bench.note(attempts.note());
+    const MeshSystems::System &system = systems.system_for(attempts.current(), row);
+    const LinearSystem &equations = *system.equations;
+    SetUpMethod method = bench.set_up(equations, attempts, row);
+    Outcome outcome{&system, method.input, attempts.current().method, {}};
+    row.removed_imbalance = system.imbalance;
+    offset = 0;
+    bench.begin_counting();
+    if (!method.solver)
+    {
+      row.add_load(row.result, equations.summarize(outcome.solutions.emplace_back(equations.space().zeros())));
+      return outcome;
+    }
+
+    outcome.solutions.resize(system.loads != nullptr ? system.loads->size() : 1);
+    for (std::size_t k = 0; k < outcome.solutions.size(); ++k)
+    {
+      SolveResult result =
+          bench.solve(method, system.loads != nullptr ? &(*system.loads)[k] : nullptr, outcome.solutions[k], row);
+      if (attempts.has_given_up())
+        return outcome;
+      if (k + 1 == outcome.solutions.size())
+        method.solver->release_vectors();
+      row.add_load(std::move(result), method.solver->summarize(outcome.solutions[k]));
+    }
+    row.levels = method.count_levels();
+    offset = method.solver->offset();
+    deviation = method.solver->deviation();
+    outcome.converged = row.result.converged;
+    outcome.is_sound = row.result.converged || row.result.iterations() > 0;
+    if (attempts.current().starts_nested)
+      note_missing_start(row.result);
+    return outcome;
+  }
+
+  void note_missing_start(const SolveResult &result)
+  {
+    if (parameters.solver.stops_at_discretization_error && !result.at_discretization_error)
+      bench.note("Solver/Tolerance = discretization solves to 1e-8 or better where the coarser levels give no "
+                 "estimate of the error");
+    else if (parameters.solver.starts_nested && !result.has_nested_start)
+      bench.note("a solve starts from zero where no coarser level has a solution to give");
+  }
+
+  void measure(const Outcome &outcome, Row &row)
+  {
+    const Vector &x = outcome.solutions.front();
+    check_energy(row, outcome.input.system.space(), x);
+    if (const double share = row.removed_imbalance.value_or(0); std::abs(share) >= 1e-10)
+      bench.note((job.problem() != nullptr ? "with " + counted(row.refinements, "refinement") + ", " : "") +
+                 "the sources and sinks miss their balance by " + to_text(100 * std::abs(share), 2) +
+                 " % of their total, and this imbalance is removed by a uniform " +
+                 (share > 0 ? "sink" : "source"));
+    if (outcome.system->on_mesh != nullptr)
+      evaluate(
+          bench, *outcome.system->on_mesh, x,
+          [&](Gauge &gauge) { return gauge.measure(offset != 0 ? deviation : x, nullptr, offset); }, row);
+    deviation = Vector();
+  }
+
+  void report(Row &row)
+  {
+    bench.close_row(row);
+    bench.results.add_row(row);
+    bench.terminal.print(table.row(row) + row.remarks());
+    bench.print_notes(row);
+  }
+
+  /// Makes the mesh of the next adaptive cycle, and returns whether there is one.
+  bool refine(const Vector &solution)
+  {
+    if (bench.cycle >= parameters.adaptivity.cycles ||
+        static_cast<double>(systems.triangulated().space().n_unknowns()) > parameters.adaptivity.maximum_unknowns)
+      return false;
+    bench.begin_step(Stage::analysis, "choosing the cells to refine");
+    std::optional<Formula> rule = read_refinement_rule(job.input);
+    Marking marking{{}, parameters.adaptivity.fraction};
+    if (rule)
+      marking.where = [&](const Point &centre, const double longest_edge)
+      {
+        rule->set_variable(0, longest_edge);
+        return (*rule)(centre) != 0;
+      };
+    const std::uint64_t n_marked = systems.triangulated().mark(solution, marking);
+    if (n_marked == 0)
+    {
+      bench.terminal.print("Note: no cell is to be refined, or can be, so cycle " + std::to_string(bench.cycle) +
+                           " is the last.");
+      return false;
+    }
+
+    MeshSize size(job.input.as_mesh(), {});
+    for (const std::string &name : parameters.solver.preconditioners)
+    {
+      const MethodChoice &choice = job.choice(name, bench.refinements);
+      size.methods.push_back(choice.reserve.value_or(choice.first).method);
+    }
+    size.n_cells = static_cast<double>(systems.triangulated().n_cells() + n_marked * (size.type.n_children() - 1));
+    size.checked(triangulation_bytes(size), true, parameters.origin.cycles);
+    systems.refine();
+    return true;
+  }
+
+  Bench &bench;
+  const Job &job;
+  const Parameters &parameters;
+  const Table &table;
+  MeshSystems systems;
+  /// As the Solver has left them.
+  double offset = 0;
+  Vector deviation;
+};
+
+struct SolveStudy final : Study
+{
+  SolveStudy() : Study(StudyKind::solve, "compares the preconditioners", StudyDepth::answer) {}
+
+  void check(const Input &input) const override { read_refinement_rule(input); }
+
+  void plan_output(const Job &job, OutputPlan &plan) const override
+  {
+    const Parameters &parameters = job.parameters;
+    if (job.problem() != nullptr && parameters.output.solution)
+      plan.n_solution_steps += job.refinements().size() * (parameters.adaptivity.cycles + 1);
+    plan.has_matrices = plan.has_matrices || parameters.output.matrices;
+    plan.has_solution_vectors = plan.has_solution_vectors || parameters.output.matrices ||
+                                (parameters.output.solution && job.problem() == nullptr);
+  }
+
+  std::vector<Column> columns(const std::vector<const Job *> &jobs) const override { return solve_columns(jobs); }
+
+  void run(const Job &job, const Outlets &outlets) const override
+  {
+    Bench bench(job, outlets);
+    for (const unsigned refinements : job.refinements())
+    {
+      bench.refinements = refinements;
+      MeshComparison(bench, outlets.table).run();
+    }
+  }
+};
+} // namespace
+
+Studies solve_studies()
+{
+  return {std::make_shared<SolveStudy>()};
+}
+} // namespace strata
