@@ -22,8 +22,8 @@ set(core_sets strata_core_levels strata_core_problems)
 # The patch kernels, once for each instruction set and precision. The program chooses among them when it runs. The
 # linter sees only the portable ones.
 function(strata_add_kernels name register_bytes)
-  add_library(strata_kernels_${name}_double OBJECT patches/kernels/kernel_set.cc patches/kernels/element_kernels.cc)
-  add_library(strata_kernels_${name}_float OBJECT patches/kernels/single_linear.cc patches/kernels/single_elements.cc)
+  add_library(strata_kernels_${name}_double OBJECT patches/kernels/kernel_set.cc patches/kernels/high_order_kernels.cc)
+  add_library(strata_kernels_${name}_float OBJECT patches/kernels/single_linear.cc patches/kernels/single_high_order.cc)
   set(namespace_double ${name})
   set(namespace_float ${name}::single)
   foreach(number double float)

@@ -18,13 +18,14 @@ const std::string sines = "sin(pi*x1)*sin(pi*x2)*sin(pi*x3)*sin(pi*x4)";
 TEST(HighDimensions, TheMassMatrixOfABoxHasAnExactInverse)
 {
   // The long boxes have planes that a rank does not fetch, and the short ones ranks without a plane.
-  for (const GridIndex &n_cubes :
-       {GridIndex{150}, GridIndex{5, 3, 2}, GridIndex{37, 140}, GridIndex{2, 3, 4, 2, 3}})
+  for (const LatticeIndex &n_cubes :
+       {LatticeIndex{150}, LatticeIndex{5, 3, 2}, LatticeIndex{37, 140}, LatticeIndex{2, 3, 4, 2, 3}})
     for (const std::set<int> &dirichlet_sides : {std::set<int>{}, std::set<int>{0, 1}, std::set<int>{1}})
     {
       const LatticeBox box{CellShape::cube, Coordinates(n_cubes.size(), 0), Coordinates(n_cubes.size(), 3),
                            n_cubes, false};
-      const auto mass = tensor_form(std::make_shared<NodeGrid>(box, dirichlet_sides, Communicator()), {0, 7});
+      const auto mass =
+          tensor_form(std::make_shared<LatticeNumbering>(box, dirichlet_sides, Communicator()), {0, 7});
       const Vector x = mass->space().random(1);
       Vector product = x, again = x;
       mass->apply(x, product);

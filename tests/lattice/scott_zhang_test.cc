@@ -14,13 +14,13 @@ namespace
 {
 LatticeBox unit_box(const unsigned dimension, const int n, const bool is_l_shape = false)
 {
-  return {CellShape::simplex, Coordinates(dimension, 0), Coordinates(dimension, 1), GridIndex(dimension, n),
+  return {CellShape::simplex, Coordinates(dimension, 0), Coordinates(dimension, 1), LatticeIndex(dimension, n),
           is_l_shape};
 }
 
-bool is_in_domain(const LatticeBox &box, const GridIndex &node, const int margin)
+bool is_in_domain(const LatticeBox &box, const LatticeIndex &node, const int margin)
 {
-  const GridIndex notch = box.notch().first;
+  const LatticeIndex notch = box.notch().first;
   bool is_beside_notch = !box.is_l_shape;
   for (unsigned k = 0; k < node.size(); ++k)
   {
@@ -36,7 +36,7 @@ ScalarFunction function_of(const LatticeBox &box, const std::vector<double> &val
 {
   return [&](const Coordinates &x)
   {
-    GridIndex cube(x.size());
+    LatticeIndex cube(x.size());
     Coordinates reference(x.size());
     for (unsigned k = 0; k < x.size(); ++k)
     {
@@ -44,7 +44,7 @@ ScalarFunction function_of(const LatticeBox &box, const std::vector<double> &val
       reference[k] = x[k] / box.width(k) - cube[k];
     }
     return evaluate_in_cube(
-               box, [&](const GridIndex &node) { return values[box.nodes().offset(node)]; }, cube, reference)
+               box, [&](const LatticeIndex &node) { return values[box.nodes().offset(node)]; }, cube, reference)
         .value;
   };
 }
@@ -59,7 +59,7 @@ TEST(ScottZhang, BothReproduceFiniteElementFunctions)
       LatticeBox box = unit_box(dimension, dimension < 4 ? 4 : 2, is_l_shape);
       box.upper[0] = 3;
       std::vector<double> values;
-      box.nodes().for_each([&](const GridIndex &node)
+      box.nodes().for_each([&](const LatticeIndex &node)
                            { values.push_back(is_in_domain(box, node, 0) ? std::sin(random()) : 0); });
       const ScottZhangValues found = scott_zhang(box, function_of(box, values), 2, Communicator());
       for (std::size_t i = 0; i < values.size(); ++i)
@@ -85,7 +85,7 @@ TEST(ScottZhang, BothKeepZeroBoundaryValues)
       };
       const ScottZhangValues found = scott_zhang(box, v, 3, Communicator());
       box.nodes().for_each(
-          [&](const GridIndex &node)
+          [&](const LatticeIndex &node)
           {
             for (const double value :
                  {found.standard[box.nodes().offset(node)], found.averaged[box.nodes().offset(node)]})
@@ -119,9 +119,9 @@ TEST(ScottZhang, QuadratureOnTheBubbleGivesTheClosedForm)
     const ScottZhangValues values = scott_zhang(box, bubble, d + 2, Communicator());
     const std::vector<ErrorNorms> errors =
         lattice_errors(box,
-                       {[&](const GridIndex &node) { return values.standard[box.nodes().offset(node)]; },
-                        [&](const GridIndex &node) { return values.averaged[box.nodes().offset(node)]; },
-                        [](const GridIndex & /*node*/) { return 0.0; }},
+                       {[&](const LatticeIndex &node) { return values.standard[box.nodes().offset(node)]; },
+                        [&](const LatticeIndex &node) { return values.averaged[box.nodes().offset(node)]; },
+                        [](const LatticeIndex & /*node*/) { return 0.0; }},
                        bubble, rule_on_simplices(box, 2 * d + 2, Communicator()), false, Communicator());
     const double scale = std::sqrt(d) / 2 * errors[2].h1;
     EXPECT_NEAR(errors[0].l2 / scale, bubble_ratios(d).standard, 1e-7);

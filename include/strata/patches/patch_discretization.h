@@ -18,7 +18,7 @@ struct PatchOptions
   unsigned degree = 1;
 };
 
-/// Elements on a mesh that is refined only as far as the patches. The finer levels are grids inside
+/// Elements on a mesh that is refined only as far as the patches. The finer levels are tilings inside
 /// them, with no cell objects and no index arrays. An unrefined mesh of degree 1 has none, and gets a sparse
 /// matrix.
 std::unique_ptr<Discretization> make_patch_discretization(const DiscretizationInput &input,

@@ -60,7 +60,7 @@ LatticeBox read_box(const Parameters &parameters, const double bytes_per_rank)
                  mesh.subdivisions);
     mesh.subdivisions.reject("there can be at most " + to_text(most_cubes_a_side) + " cubes a side.");
   }
-  return {mesh.cells, lower, upper, GridIndex(subdivisions.begin(), subdivisions.end()), mesh.is_l_shape};
+  return {mesh.cells, lower, upper, LatticeIndex(subdivisions.begin(), subdivisions.end()), mesh.is_l_shape};
 }
 
 MeshWithNotes make_coarse_mesh(const Parameters &parameters, const double bytes_per_rank)

@@ -145,7 +145,7 @@ GridInput::GridInput(const Request &request)
       driven(request.parameters.study == StudyKind::effective
                  ? read_directions(request.parameters.effective.directions, unrefined.dimension)
                  : 0),
-      block_sizes(measure_block()),
+      body_sizes(measure_body()),
       on_grid(request.parameters.study != StudyKind::effective ? Problem(without_field(request), domain(periodic))
               : request.parameters.effective.is_periodic       ? driven_problem(~0U, "")
                                                                : driven_problem(0, "all: 0"))
@@ -160,15 +160,15 @@ GridInput::GridInput(const Request &request)
     parameters.problem.materials.reject("a grid has only one material, which cannot be void. Its void cells are "
                                         "the zeros of Problem/Coefficient file.");
   const std::shared_ptr<const Field> of_file = contents(request.communicator).field;
-  is_anisotropic = !block_sizes && has_anisotropic_cells(unrefined, of_file.get(), on_grid.coefficients);
+  is_anisotropic = !body_sizes && has_anisotropic_cells(unrefined, of_file.get(), on_grid.coefficients);
   if (of_file)
     check_field(*of_file);
 }
 
-std::optional<GridInput::BlockSizes> GridInput::measure_block() const
+std::optional<GridInput::BodySizes> GridInput::measure_body() const
 {
   const GridFile read = contents(request.communicator);
-  if (!read.block)
+  if (!read.body)
     return std::nullopt;
   const Parameters &parameters = request.parameters;
   if (const auto [culprit, remedy] = what_needs_boxes(parameters, *read.field); culprit != nullptr)
@@ -180,33 +180,33 @@ std::optional<GridInput::BlockSizes> GridInput::measure_block() const
         .refuse_unless(parameters.problem.ignored, *culprit);
     return std::nullopt;
   }
-  const CornerPointBlock &block = *read.block;
+  const CornerPointBody &body = *read.body;
   const bool is_all_periodic = parameters.study == StudyKind::effective && parameters.effective.is_periodic;
   for (unsigned k = 0; k < 3; ++k)
-    if ((is_all_periodic || contains(periodic, k)) && !block.repeats(k))
+    if ((is_all_periodic || contains(periodic, k)) && !body.repeats(k))
     {
       Omission{Omitted::deck_keywords,
                std::string("the two sides of the deck in ") + "xyz"[k] + " cannot be joined, since " +
-                   (block.reservoir->can_repeat ? "their faces do not fit together"
-                                                : "it sets the conductances of its own links"),
+                   (body.reservoir->can_repeat ? "their faces do not fit together"
+                                               : "it sets the conductances of its own links"),
                "Use fixed sides"}
           .refuse_unless(parameters.problem.ignored,
                          is_all_periodic ? request.settings["Effective/Boundary"] : parameters.periodic);
       return std::nullopt;
     }
-  return BlockSizes{{block.length(0), block.length(1), block.length(2)},
-                    block.volume(),
-                    block.frame,
-                    listing(block.reservoir->reasons)};
+  return BodySizes{{body.length(0), body.length(1), body.length(2)},
+                   body.volume(),
+                   body.frame,
+                   listing(body.reservoir->reasons)};
 }
 
 Domain GridInput::domain(const Directions periodic_directions) const
 {
   Domain region = unrefined.domain(periodic_directions);
-  for (unsigned k = 0; block_sizes && k < 3; ++k)
+  for (unsigned k = 0; body_sizes && k < 3; ++k)
   {
-    region.lower[k] = block_sizes->frame.lower[k];
-    region.upper[k] = block_sizes->frame.upper[k];
+    region.lower[k] = body_sizes->frame.lower[k];
+    region.upper[k] = body_sizes->frame.upper[k];
   }
   return region;
 }
@@ -257,7 +257,7 @@ GridFile GridInput::contents(const Communicator &communicator) const
       [&]
       {
         const auto field = std::make_shared<Field>(read_field(settings, communicator.rank(), communicator.size()));
-        return GridFile{field, field->reservoir ? std::make_shared<CornerPointBlock>(field->reservoir) : nullptr};
+        return GridFile{field, field->reservoir ? std::make_shared<CornerPointBody>(field->reservoir) : nullptr};
       });
 }
 
@@ -268,7 +268,7 @@ GridFile GridInput::unchanged_contents(const Communicator &communicator) const
       [&]
       {
         read = contents(communicator);
-        if (read.field && (read.field->description != field_description || (block_sizes && !read.block)))
+        if (read.field && (read.field->description != field_description || (body_sizes && !read.body)))
           request.parameters.problem.coefficient_file.reject("the file has changed since the study began.");
       });
   return read;
@@ -284,7 +284,7 @@ std::shared_ptr<const Medium> CartesianKind::make_medium(const GridInput &input,
 std::shared_ptr<const CornerPointMedium>
 CornerPointKind::make_medium(const GridInput &input, unsigned /*refinements*/, const Communicator &communicator)
 {
-  return std::make_shared<Medium>(input.unchanged_contents(communicator).block, input.problem()->coefficients,
+  return std::make_shared<Medium>(input.unchanged_contents(communicator).body, input.problem()->coefficients,
                                   communicator);
 }
 
@@ -299,11 +299,11 @@ Problem GridInput::driven_problem(const Directions periodic_directions, const st
 
 std::optional<SourceSurvey> GridInput::survey() const
 {
-  if (conducting_share < 1 || block_sizes)
+  if (conducting_share < 1 || body_sizes)
     return SourceSurvey{{}, 0, 0};
   const Domain region = domain(periodic);
-  return survey_sources(mesh_for({CellShape::cube, region.lower, region.upper, GridIndex(unrefined.dimension, 2)}),
-                        on_grid);
+  return survey_sources(
+      mesh_for({CellShape::cube, region.lower, region.upper, LatticeIndex(unrefined.dimension, 2)}), on_grid);
 }
 
 std::vector<std::string> GridInput::notes() const
@@ -340,7 +340,7 @@ std::string GridInput::describe_field() const
     widths.push_back(to_text(unrefined.widths[k].front()));
   }
   return field_description + "The grid measures " + join(lengths, " x ") +
-         (block_sizes                   ? ". It is a network of cells, since it has " + block_sizes->reasons
+         (body_sizes                    ? ". It is a network of cells, since it has " + body_sizes->reasons
           : unrefined.has_even_widths() ? ", in voxels of " + join(widths, " x ") + source_of_widths
                                         : ", in cells of uneven widths") +
          ".\n";
@@ -350,7 +350,7 @@ std::string GridInput::describe() const
 {
   if (request.parameters.study == StudyKind::effective)
     return "";
-  const double volume = block_sizes ? block_sizes->volume : unrefined.volume();
+  const double volume = body_sizes ? body_sizes->volume : unrefined.volume();
   PartSizes sizes{{volume}, {}};
   for (unsigned k = 0; k < unrefined.dimension; ++k)
     sizes.of_boundary.insert(sizes.of_boundary.end(), contains(periodic, k) ? 0 : 2,

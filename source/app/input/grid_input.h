@@ -65,7 +65,7 @@ public:
 
   const Problem *problem() const override { return &on_grid; }
 
-  BoundingBox frame() const override { return block_sizes ? block_sizes->frame : unrefined.frame(); }
+  BoundingBox frame() const override { return body_sizes ? body_sizes->frame : unrefined.frame(); }
 
   /// With void cells it knows nothing, and the balance is judged on the loads alone.
   std::optional<SourceSurvey> survey() const override;
@@ -80,7 +80,7 @@ public:
   template <typename Work>
   auto with_kind(const Work &work) const
   {
-    return block_sizes ? work(CornerPointKind()) : work(CartesianKind());
+    return body_sizes ? work(CornerPointKind()) : work(CartesianKind());
   }
 
   /// The user's own problem, on a grid of that kind. Collective.
@@ -107,7 +107,7 @@ private:
   Domain domain(Directions periodic_directions) const;
 
   /// Those of a corner-point grid that stay in memory.
-  struct BlockSizes
+  struct BodySizes
   {
     Point lengths;
     double volume;
@@ -117,10 +117,10 @@ private:
   };
 
   /// Nothing unless the file has a reservoir, and the keys allow its use.
-  std::optional<BlockSizes> measure_block() const;
+  std::optional<BodySizes> measure_body() const;
   void check_field(const Field &field);
 
-  double length(const unsigned k) const { return block_sizes ? block_sizes->lengths[k] : unrefined.length(k); }
+  double length(const unsigned k) const { return body_sizes ? body_sizes->lengths[k] : unrefined.length(k); }
 
   std::vector<std::string> field_notes;
   std::string field_description, source_of_widths;
@@ -136,7 +136,7 @@ public:
   /// tensor.
   bool is_anisotropic = false;
 
-  const std::optional<BlockSizes> block_sizes;
+  const std::optional<BodySizes> body_sizes;
 
 private:
   Problem on_grid;

@@ -45,11 +45,12 @@ void LatticeInput::check_data() const
   {
     if (lattice.box.count_positions(level, 1) > most_checked_cells)
       continue;
-    const auto grid = std::make_shared<NodeGrid>(lattice.box.refined(level), std::set<int>(), alone);
-    evaluate_on_cubes(lattice.problem.coefficients, grid->box(), alone);
-    lattice_load(grid, lattice);
-    const std::vector<Side> sides = grid->box().sides();
-    grid->for_each_unknown([&](const GridIndex &node) { lattice.dirichlet_value(grid->box(), sides, node); });
+    const auto numbering = std::make_shared<LatticeNumbering>(lattice.box.refined(level), std::set<int>(), alone);
+    evaluate_on_cubes(lattice.problem.coefficients, numbering->box(), alone);
+    lattice_load(numbering, lattice);
+    const std::vector<Side> sides = numbering->box().sides();
+    numbering->for_each_unknown([&](const LatticeIndex &node)
+                                { lattice.dirichlet_value(numbering->box(), sides, node); });
   }
 }
 } // namespace strata

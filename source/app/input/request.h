@@ -1,7 +1,7 @@
 #pragma once
 
 #include "app/settings/sweep.h"
-#include "corner_point/block.h"
+#include "corner_point/body.h"
 #include "fields/field.h"
 #include "formats/matrices/matrix_files.h"
 
@@ -14,7 +14,7 @@ struct GridFile
 {
   std::shared_ptr<const Field> field;
   /// Null unless the file has a reservoir.
-  std::shared_ptr<const CornerPointBlock> block;
+  std::shared_ptr<const CornerPointBody> body;
 };
 
 /// What the steps of a sweep have read so far.

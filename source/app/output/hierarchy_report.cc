@@ -22,7 +22,7 @@ struct TablePrinter
   void add(const std::string &title, const std::vector<Column> &columns, const Record &rows)
   {
     text += "\n" + title;
-    for (const Table &table : Table(columns).blocks(width))
+    for (const Table &table : Table(columns).split(width))
     {
       text += "\n" + table.heading() + "\n";
       for (const Row &row : rows_of(rows))

@@ -71,7 +71,7 @@ Table Table::fitted(const std::size_t width) const
   return table;
 }
 
-std::vector<Table> Table::blocks(const std::size_t width) const
+std::vector<Table> Table::split(const std::size_t width) const
 {
   std::vector<Table> parts{Table({columns.front()})};
   for (auto column = columns.begin() + 1; column != columns.end(); ++column)

@@ -40,7 +40,7 @@ public:
   Table fitted(std::size_t width) const;
 
   /// All columns, in tables of at most that width. Each starts with the first column.
-  std::vector<Table> blocks(std::size_t width) const;
+  std::vector<Table> split(std::size_t width) const;
 
   std::string heading() const;
 

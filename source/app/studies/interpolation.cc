@@ -113,7 +113,7 @@ Row measure_expression(const Job &job, const unsigned refinements)
   {
     int n_seen = 0;
     sampling_rule(box, box.cubes(), std::size_t{1} << 19U)(
-        [&](const GridIndex &cube, const Coordinates &reference, const double weight)
+        [&](const LatticeIndex &cube, const Coordinates &reference, const double weight)
         {
           if (n_seen++ % communicator.size() == communicator.rank())
             visit(cube, reference, weight);
@@ -122,9 +122,9 @@ Row measure_expression(const Job &job, const unsigned refinements)
   const IndexBox nodes = box.nodes();
   const std::vector<ErrorNorms> errors = lattice_errors(
       box,
-      {[&](const GridIndex &node) { return values.standard[nodes.offset(node)]; },
-       [&](const GridIndex &node) { return values.averaged[nodes.offset(node)]; },
-       [](const GridIndex & /*node*/) { return 0.0; }},
+      {[&](const LatticeIndex &node) { return values.standard[nodes.offset(node)]; },
+       [&](const LatticeIndex &node) { return values.averaged[nodes.offset(node)]; },
+       [](const LatticeIndex & /*node*/) { return 0.0; }},
       v, samples ? sampled_points : rule_on_simplices(box, degree, communicator), false, communicator);
 
   Row row = describe(job, refinements);

@@ -10,14 +10,15 @@ namespace strata
 {
 namespace
 {
-std::vector<std::vector<double>> cube_weight_ratios(const std::vector<NodeGridPtr> &grids, const CubeField &omega)
+std::vector<std::vector<double>> cube_weight_ratios(const std::vector<LatticeNumberingPtr> &numberings,
+                                                    const CubeField &omega)
 {
-  std::vector<std::vector<double>> ratios(grids.size(), std::vector<double>(grids.size(), 0));
-  for (std::size_t k = 0; k < grids.size(); ++k)
+  std::vector<std::vector<double>> ratios(numberings.size(), std::vector<double>(numberings.size(), 0));
+  for (std::size_t k = 0; k < numberings.size(); ++k)
     for (std::size_t l = 0; l <= k; ++l)
     {
-      const CubeField peaks = omega.means_on(grids[k]->box()).maxima_on(grids[l]->box());
-      const CubeField means = omega.means_on(grids[l]->box());
+      const CubeField peaks = omega.means_on(numberings[k]->box()).maxima_on(numberings[l]->box());
+      const CubeField means = omega.means_on(numberings[l]->box());
       for (std::size_t c = 0; c < means.values.size(); ++c)
         if (means.values[c] > 0)
           ratios[l][k] = std::max(ratios[l][k], peaks.values[c] / means.values[c]);
@@ -45,23 +46,25 @@ LevelSurvey survey_levels(const AssembledDiscretization &discretization)
 
 LevelSurvey survey_levels(const LatticeDiscretization &discretization)
 {
-  const std::vector<NodeGridPtr> &grids = discretization.grids();
+  const std::vector<LatticeNumberingPtr> &numberings = discretization.numberings();
   const CubeCoefficients &coefficients = discretization.coefficients();
   const auto levels = discretization.make_matrix_levels();
   const unsigned coarsest = levels.front()->geometry().scale().number;
-  const CellFigures cell = cell_figures(grids.front()->box());
+  const CellFigures cell = cell_figures(numberings.front()->box());
   return {levels,
-          tensor_form(grids.back(), {1, 0})->to_sparse(),
+          tensor_form(numberings.back(), {1, 0})->to_sparse(),
           [cell](unsigned /*level*/) {
             return MeshQuality{cell.diameter / cell.inradius, 1};
           },
-          [&grids, &coefficients, coarsest](const SparseMatrix &stiffness, const unsigned level)
+          [&numberings, &coefficients, coarsest](const SparseMatrix &stiffness, const unsigned level)
           {
-            return relative_distance(stiffness, *assemble_by_cubes(*grids[level - coarsest],
+            return relative_distance(stiffness, *assemble_by_cubes(*numberings[level - coarsest],
                                                                    coefficients.diffusion, coefficients.reaction));
           },
-          cube_weight_ratios(grids, coefficients.diffusion),
-          [&grids, coarsest](const unsigned level)
-          { return maximum_norm_constant(grids[level - coarsest]->box(), coarsest + grids.size() - 1 - level); }};
+          cube_weight_ratios(numberings, coefficients.diffusion),
+          [&numberings, coarsest](const unsigned level) {
+            return maximum_norm_constant(numberings[level - coarsest]->box(),
+                                         coarsest + numberings.size() - 1 - level);
+          }};
 }
 } // namespace strata

@@ -1,6 +1,6 @@
 #include "app/theory/scott_zhang_constants.h"
 
-#include "lattice/grid_transfer.h"
+#include "lattice/lattice_transfer.h"
 #include "lattice/scott_zhang_moments.h"
 #include "lattice/simplex_refinement.h"
 #include "lattice/tensor_forms.h"
@@ -34,10 +34,10 @@ struct FineMoments
   }
 
   /// The numbers of the fine nodes in a simplex with these vertices.
-  std::vector<GlobalIndex> nodes_in(const std::vector<GridIndex> &vertices, const NodeGrid &fine) const
+  std::vector<GlobalIndex> nodes_in(const std::vector<LatticeIndex> &vertices, const LatticeNumbering &fine) const
   {
     std::vector<GlobalIndex> numbers;
-    GridIndex node;
+    LatticeIndex node;
     for (const std::vector<int> &lambda : parts.nodes)
     {
       node.assign(fine.box().dimension(), 0);
@@ -68,7 +68,7 @@ struct MomentMean
 };
 
 /// The standard and the averaged operator, from the values at the fine nodes to those at the coarse ones.
-std::array<SparseMatrixPtr, 2> operator_matrices(const NodeGrid &coarse, const NodeGrid &fine,
+std::array<SparseMatrixPtr, 2> operator_matrices(const LatticeNumbering &coarse, const LatticeNumbering &fine,
                                                  const unsigned finer_levels)
 {
   const unsigned d = coarse.box().dimension();
@@ -114,13 +114,13 @@ std::array<SparseMatrixPtr, 2> operator_matrices(const NodeGrid &coarse, const N
 ScottZhangConstants scott_zhang_constants(const LatticeBox &box, const unsigned finer_levels,
                                           const Communicator &communicator, EigenvalueFinder &finder)
 {
-  const auto coarse = std::make_shared<const NodeGrid>(box, std::set<int>(), communicator);
-  NodeGridPtr fine = coarse;
+  const auto coarse = std::make_shared<const LatticeNumbering>(box, std::set<int>(), communicator);
+  LatticeNumberingPtr fine = coarse;
   SparseMatrixPtr embedding;
   for (unsigned level = 1; level <= finer_levels; ++level)
   {
-    const auto finer = std::make_shared<const NodeGrid>(box.refined(level), std::set<int>(), communicator);
-    const SparseMatrixPtr step = GridTransfer(fine, finer).to_sparse();
+    const auto finer = std::make_shared<const LatticeNumbering>(box.refined(level), std::set<int>(), communicator);
+    const SparseMatrixPtr step = LatticeTransfer(fine, finer).to_sparse();
     embedding = embedding ? product(*step, *embedding) : step;
     fine = finer;
   }

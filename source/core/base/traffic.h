@@ -3,7 +3,7 @@
 #include <array>
 
 // Counts what this rank sends. The counts come from MPI's profiling interface, so they include what Trilinos,
-// deal.II and hypre send. Only a program that links source/counted_mpi.cc has them.
+// deal.II and hypre send. Only a program that links app/counted_mpi.cc has them.
 
 namespace strata
 {
@@ -12,7 +12,7 @@ struct Traffic
   /// From one rank to another.
   double messages = 0;
   double bytes = 0;
-  /// Calls of MPI_Allreduce.
+  /// Sums, minima and maxima over all ranks.
   double reductions = 0;
   double other_collectives = 0;
 

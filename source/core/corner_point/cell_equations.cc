@@ -12,7 +12,7 @@ namespace
 std::function<double(std::size_t)> mean_of(const Expression &density, const CellNetwork &network,
                                            const Problem &problem, const int side = -1)
 {
-  const CornerPointBlock &grid = network.medium->grid;
+  const CornerPointBody &grid = network.medium->grid;
   std::vector<std::uint32_t> cells;
   for (std::size_t n = 0;
        density.uses_position() && n < (side < 0 ? grid.n_cells() : grid.side_cells[side].size()); ++n)

@@ -8,7 +8,7 @@ namespace strata
 CellNetwork::CellNetwork(const CornerPointDomain &domain, const std::vector<bool> &is_kept, const PointOrder order)
     : medium(domain.medium), periodic(domain.periodic), columns(medium->grid.n_cells(), -1)
 {
-  const CornerPointBlock &grid = medium->grid;
+  const CornerPointBody &grid = medium->grid;
   const std::vector<GlobalIndex> numbers = number_cells(domain, is_kept, order);
   const auto is_own = [&](const CellLink &link) { return columns[link.first] >= 0 || columns[link.second] >= 0; };
   links.reserve(grid.reservoir->links.size() / medium->communicator.size() + domain.periodic_links.size());

@@ -51,7 +51,7 @@ const std::vector<Point> &CornerPointSolution::throughputs() const
 Point CornerPointSolution::flux(const std::size_t column) const
 {
   // The integral of a flux is the sum of the outflows, each times the way from the centre to its face.
-  const CornerPointBlock &grid = network.medium->grid;
+  const CornerPointBody &grid = network.medium->grid;
   const std::size_t cell = network.cells[column];
   const Cell cube = grid.points().cell(cell);
   Point mean{};

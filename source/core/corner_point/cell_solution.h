@@ -24,7 +24,7 @@ public:
   double outflow(std::size_t face) const;
   double value_on_face(std::size_t face) const;
 
-  /// The mean flux is given along the block's edges. Collective.
+  /// The mean flux is given along the body's edges. Collective.
   GridIntegrals integrate() const;
 
   /// a(u, u) alone. Collective.

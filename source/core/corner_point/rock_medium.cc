@@ -7,9 +7,9 @@
 
 namespace strata
 {
-CornerPointMedium::CornerPointMedium(std::shared_ptr<const CornerPointBlock> given,
+CornerPointMedium::CornerPointMedium(std::shared_ptr<const CornerPointBody> given,
                                      const Coefficients &coefficients, const Communicator &communicator)
-    : block(std::move(given)), grid(*block), communicator(communicator), coefficients(coefficients)
+    : body(std::move(given)), grid(*body), communicator(communicator), coefficients(coefficients)
 {
   const auto as_terms = [](const CellTerms &own)
   {
@@ -42,7 +42,7 @@ void CornerPointMedium::share_out()
   for (std::size_t cell = 0; cell < grid.n_cells(); ++cell)
     n_before[grid.points().indices_of(cell)[slab_axis] + 1] += grid.conducts(cell) ? 1 : 0;
   std::partial_sum(n_before.begin(), n_before.end(), n_before.begin());
-  // Two slices stay together, so that no block of the first coarse level is cut.
+  // Two slices stay together, so that no body of the first coarse level is cut.
   for (std::size_t slice = 0; slice < shape[slab_axis]; ++slice)
     slice_owners.push_back(static_cast<int>(communicator.size() * n_before[slice | 1U] / (n_before.back() + 1)));
 }
@@ -82,7 +82,7 @@ double CornerPointMedium::half(const std::size_t cell, const unsigned side) cons
 CornerPointDomain::CornerPointDomain(std::shared_ptr<const CornerPointMedium> given, const Directions periodic)
     : medium(std::move(given)), periodic(periodic)
 {
-  const CornerPointBlock &grid = medium->grid;
+  const CornerPointBody &grid = medium->grid;
   DisjointSets sets(grid.n_cells());
   for (const CellLink &link : grid.reservoir->links)
     if (medium->conductance(link) > 0)
@@ -115,7 +115,7 @@ CornerPointDomain::CornerPointDomain(std::shared_ptr<const CornerPointMedium> gi
 
 void CornerPointDomain::join_sides(const unsigned direction)
 {
-  const CornerPointBlock &grid = medium->grid;
+  const CornerPointBody &grid = medium->grid;
   const unsigned low = 2 * direction, high = low + 1;
   for (std::size_t n = 0; n < grid.side_cells[low].size(); ++n)
   {

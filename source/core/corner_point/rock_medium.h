@@ -1,20 +1,20 @@
 #pragma once
 
-#include "corner_point/block.h"
+#include "corner_point/body.h"
 #include "grid/grid_pieces.h"
 
 #include <strata/problem/coefficients.h>
 
 namespace strata
 {
-/// omega and c on the cells of a block. omega is the product of the permeability and the coefficients, and is
+/// omega and c on the cells of a body. omega is the product of the permeability and the coefficients, and is
 /// diagonal in the directions of each cell. Every rank has all of it.
 class CornerPointMedium
 {
 public:
   /// The coefficients must outlive it. It does not communicate, and throws an InputError if they are faulty
   /// anywhere.
-  CornerPointMedium(std::shared_ptr<const CornerPointBlock> block, const Coefficients &coefficients,
+  CornerPointMedium(std::shared_ptr<const CornerPointBody> body, const Coefficients &coefficients,
                     const Communicator &communicator);
 
   Point diffusion(std::size_t cell) const;
@@ -34,10 +34,10 @@ public:
   int owner(const std::size_t cell) const { return slice_owners[grid.points().indices_of(cell)[slab_axis]]; }
 
 private:
-  std::shared_ptr<const CornerPointBlock> block;
+  std::shared_ptr<const CornerPointBody> body;
 
 public:
-  const CornerPointBlock &grid;
+  const CornerPointBody &grid;
   const Communicator communicator;
   /// As in a Medium.
   double volume_fraction = 0;
@@ -65,7 +65,7 @@ private:
 /// A medium with some periodic directions, and the pieces that it falls into.
 struct CornerPointDomain
 {
-  /// The block must repeat in those. It does not communicate.
+  /// The body must repeat in those. It does not communicate.
   CornerPointDomain(std::shared_ptr<const CornerPointMedium> medium, Directions periodic);
 
   /// Whether anything can flow through it in this direction.

@@ -220,21 +220,21 @@ SparseMatrixPtr assemble_mass_directly(const Mesh &mesh, MeshNumbering numbering
   return assemble_form(mesh, numbering, std::move(pattern), problem, BilinearForm::mass).matrix;
 }
 
-BlockSystem assemble_directly(const Mesh &mesh, MeshNumbering &numbering, const Problem &problem)
+SplitSystem assemble_directly(const Mesh &mesh, MeshNumbering &numbering, const Problem &problem)
 {
-  BlockSystem system;
+  SplitSystem system;
   if (problem.is_transient())
     system.capacity = assemble_form(mesh, numbering, numbering.pattern, problem, BilinearForm::capacity);
-  system.blocks = assemble_form(mesh, numbering, std::move(numbering.pattern), problem, BilinearForm::energy);
+  system.stiffness = assemble_form(mesh, numbering, std::move(numbering.pattern), problem, BilinearForm::energy);
   return system;
 }
 
 void assemble_load_directly(const Mesh &mesh, const MeshNumbering &numbering, const BoundaryFaces &faces,
-                            const Problem &problem, BlockSystem &system)
+                            const Problem &problem, SplitSystem &system)
 {
   const bool is_uniform = problem.source.common() != nullptr && !problem.source.uses_position();
   const double f = is_uniform ? problem.right_hand_side()({}) : 0;
-  AssembledSources sources{f * system.blocks.basis_integrals, f * system.blocks.fixed_basis_integrals};
+  AssembledSources sources{f * system.stiffness.basis_integrals, f * system.stiffness.fixed_basis_integrals};
   Vector g = numbering.fixed->zeros();
   numbering.free->communicator().agree_on_errors(
       [&]

@@ -27,9 +27,9 @@ public:
     assemble_load_directly(meshes->back(), numbering, faces, input.problem, system);
   }
 
-  const SparseMatrix &matrix() const override { return *system.blocks.matrix; }
+  const SparseMatrix &matrix() const override { return *system.stiffness.matrix; }
 
-  SparseMatrixPtr sparse_matrix() const override { return system.blocks.matrix; }
+  SparseMatrixPtr sparse_matrix() const override { return system.stiffness.matrix; }
 
   SparseMatrixPtr sparse_mass_matrix() const override
   {
@@ -41,11 +41,11 @@ public:
 
   const Vector &rhs() const override { return system.rhs; }
 
-  Vector mean_weights() const override { return system.blocks.basis_integrals; }
+  Vector mean_weights() const override { return system.stiffness.basis_integrals; }
 
   SystemScales scales() const override
   {
-    return system.blocks.range.scales(*this, input.problem, system.blocks.volume);
+    return system.stiffness.range.scales(*this, input.problem, system.stiffness.volume);
   }
 
   std::shared_ptr<const DifferenceForm> difference_form() const override { return system.difference_form(); }
@@ -90,11 +90,11 @@ public:
         x.push_back(value - offset);
       return x;
     };
-    BlockNodes nodes{{}, probe_weights(probes), probes.size(), faces, {}, values, [this](const Vector &u) {
+    SplitNodes nodes{{}, probe_weights(probes), probes.size(), faces, {}, values, [this](const Vector &u) {
                        return material_values(u);
                      }};
     find_outlets(nodes);
-    return make_block_gauge(system, std::move(nodes), input.problem);
+    return make_split_gauge(system, std::move(nodes), input.problem);
   }
 
   Vector interpolate(const Expression &function) const override
@@ -147,7 +147,7 @@ private:
     return {input.coarse_mesh, input.refinements, {input.coarse_mesh.type, 1}, n_own_nodes(), for_each};
   }
 
-  void find_outlets(BlockNodes &nodes) const
+  void find_outlets(SplitNodes &nodes) const
   {
     const Mesh &mesh = meshes->back();
     std::unordered_map<MeshIndex, NodeOutlets> of_vertex;
@@ -194,7 +194,7 @@ private:
     for (std::size_t c = 0; !probes.empty() && c < mesh.n_cells(); ++c)
       finder.offer({mesh.cell(c)}, c);
     std::vector<NodeWeight> weights;
-    for (const std::size_t k : finder.own_points(Communicator(MPI_COMM_SELF)))
+    for (const std::size_t k : finder.own_points(Communicator::alone()))
       for (unsigned v = 0; v < mesh.type.n_vertices(); ++v)
         if (const std::ptrdiff_t node = numbering.own_place(mesh.vertex_of(finder.places()[k].cell, v)); node >= 0)
           weights.push_back({static_cast<std::size_t>(node), static_cast<unsigned>(k),
@@ -241,7 +241,7 @@ private:
   DiscretizationInput input;
   MeshSequence meshes;
   MeshNumbering numbering;
-  BlockSystem system;
+  SplitSystem system;
   BoundaryFaces faces;
 };
 } // namespace

@@ -7,10 +7,10 @@ namespace strata
 {
 LagrangeBasis::LagrangeBasis(const CellType type, const unsigned degree) : type(type), degree(degree)
 {
-  type.is_cube() || type.dimension == 1 ? add_grid() : add_simplex();
+  type.is_cube() || type.dimension == 1 ? add_cube() : add_simplex();
 }
 
-void LagrangeBasis::add_grid()
+void LagrangeBasis::add_cube()
 {
   const std::vector<double> ticks = lobatto_points(degree + 1);
   nodes.resize(std::lround(std::pow(ticks.size(), type.dimension)));

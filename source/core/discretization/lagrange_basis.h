@@ -32,7 +32,7 @@ private:
     Point slope;
   };
 
-  void add_grid();
+  void add_cube();
   void add_simplex();
 
   std::vector<std::vector<Factor>> factors;

@@ -14,7 +14,7 @@ using Directions = unsigned;
 
 /// Visits the cubes around a node, with the vertex that the node is of each.
 template <typename Visitor>
-void for_each_cube_at(const LatticeBox &box, const GridIndex &node, const Visitor &visit)
+void for_each_cube_at(const LatticeBox &box, const LatticeIndex &node, const Visitor &visit)
 {
   IndexBox around{node, node};
   for (unsigned k = 0; k < node.size(); ++k)
@@ -23,7 +23,7 @@ void for_each_cube_at(const LatticeBox &box, const GridIndex &node, const Visito
     around.end[k] = std::min(node[k] + 1, box.n_cubes[k]);
   }
   around.for_each(
-      [&](const GridIndex &cube)
+      [&](const LatticeIndex &cube)
       {
         Directions vertex = 0;
         for (unsigned k = 0; k < node.size(); ++k)
@@ -48,7 +48,7 @@ public:
       factorials.push_back(std::tgamma(n + 1));
   }
 
-  void select(const GridIndex &cube)
+  void select(const LatticeIndex &cube)
   {
     if (ratio == 1)
       whole = field.at(cube) * fine_volume;
@@ -67,7 +67,7 @@ public:
       return whole * orderings({d - count(high), count(high ^ low), count(low)});
     double sum = 0;
     parts.for_each(
-        [&](const GridIndex &part)
+        [&](const LatticeIndex &part)
         {
           if (const double share = share_of_part(part, low, high); share > 0)
             sum += share * field.at(part);
@@ -84,7 +84,7 @@ private:
   }
 
   /// In a fine cube, the order of the coordinates is settled except among those with the same position.
-  double share_of_part(const GridIndex &part, const Directions low, const Directions high) const
+  double share_of_part(const LatticeIndex &part, const Directions low, const Directions high) const
   {
     const auto group = [&](const unsigned k) { return contains(low, k) ? 2 : contains(high, k) ? 1 : 0; };
     std::array<int, 3> least{ratio, ratio, ratio};
@@ -139,9 +139,9 @@ public:
 
   /// Calls visit(neighbour, entry) for the row, and starts a new one.
   template <typename Visitor>
-  void finish_row(const GridIndex &node, const Visitor &visit)
+  void finish_row(const LatticeIndex &node, const Visitor &visit)
   {
-    GridIndex neighbour = node;
+    LatticeIndex neighbour = node;
     for (const std::size_t offset : used)
     {
       for (std::size_t k = 0, rest = offset; k < node.size(); ++k, rest /= 3)
@@ -161,26 +161,27 @@ private:
 };
 
 /// Takes the sums of a node's row.
-using RowSink = std::function<void(const GridIndex &, RowSums &)>;
+using RowSink = std::function<void(const LatticeIndex &, RowSums &)>;
 
 /// The function adds what a cube gives to the row of one of its vertices.
 template <typename AddCube>
-void assemble_rows(const NodeGrid &grid, const RowSink &sink, const AddCube &add_cube)
+void assemble_rows(const LatticeNumbering &numbering, const RowSink &sink, const AddCube &add_cube)
 {
-  RowSums sums(grid.box().dimension());
-  grid.for_each_unknown(
-      [&](const GridIndex &node)
+  RowSums sums(numbering.box().dimension());
+  numbering.for_each_unknown(
+      [&](const LatticeIndex &node)
       {
-        for_each_cube_at(grid.box(), node,
-                         [&](const GridIndex &cube, const Directions vertex) { add_cube(cube, vertex, sums); });
+        for_each_cube_at(numbering.box(), node,
+                         [&](const LatticeIndex &cube, const Directions vertex) { add_cube(cube, vertex, sums); });
         sink(node, sums);
       });
 }
 
-void assemble_q1(const NodeGrid &grid, const CubeField &diffusion, const CubeField &reaction, const RowSink &sink)
+void assemble_q1(const LatticeNumbering &numbering, const CubeField &diffusion, const CubeField &reaction,
+                 const RowSink &sink)
 {
   // An entry depends only on the directions in which its two vertices differ.
-  const LatticeBox &box = grid.box();
+  const LatticeBox &box = numbering.box();
   std::vector<double> stiffness(std::size_t{1} << box.dimension());
   std::vector<double> mass(stiffness.size());
   for (Directions differing = 0; differing < mass.size(); ++differing)
@@ -189,8 +190,8 @@ void assemble_q1(const NodeGrid &grid, const CubeField &diffusion, const CubeFie
     for (unsigned k = 0; k < box.dimension(); ++k)
       stiffness[differing] += mass[differing] * (contains(differing, k) ? -6 : 3) / (box.width(k) * box.width(k));
   }
-  assemble_rows(grid, sink,
-                [&](const GridIndex &cube, const Directions vertex, RowSums &sums)
+  assemble_rows(numbering, sink,
+                [&](const LatticeIndex &cube, const Directions vertex, RowSums &sums)
                 {
                   const double omega = diffusion.at(cube);
                   const double c = reaction.at(cube);
@@ -199,15 +200,16 @@ void assemble_q1(const NodeGrid &grid, const CubeField &diffusion, const CubeFie
                 });
 }
 
-void assemble_p1(const NodeGrid &grid, const CubeField &diffusion, const CubeField &reaction, const RowSink &sink)
+void assemble_p1(const LatticeNumbering &numbering, const CubeField &diffusion, const CubeField &reaction,
+                 const RowSink &sink)
 {
-  const LatticeBox &box = grid.box();
+  const LatticeBox &box = numbering.box();
   const unsigned d = box.dimension();
   const double mass_factor = 1.0 / ((d + 1) * (d + 2));
   SimplexShares omega(box, diffusion);
   SimplexShares c(box, reaction);
-  assemble_rows(grid, sink,
-                [&](const GridIndex &cube, const Directions vertex, RowSums &sums)
+  assemble_rows(numbering, sink,
+                [&](const LatticeIndex &cube, const Directions vertex, RowSums &sums)
                 {
                   // On a simplex, du/dx_k is the difference along its one edge in direction k.
                   omega.select(cube);
@@ -230,26 +232,27 @@ void assemble_p1(const NodeGrid &grid, const CubeField &diffusion, const CubeFie
                 });
 }
 
-void assemble_into(const NodeGrid &grid, const CubeField &diffusion, const CubeField &reaction,
+void assemble_into(const LatticeNumbering &numbering, const CubeField &diffusion, const CubeField &reaction,
                    const RowSink &sink)
 {
-  if (grid.box().has_simplices())
-    assemble_p1(grid, diffusion, reaction, sink);
+  if (numbering.box().has_simplices())
+    assemble_p1(numbering, diffusion, reaction, sink);
   else
-    assemble_q1(grid, diffusion.means_on(grid.box()), reaction.means_on(grid.box()), sink);
+    assemble_q1(numbering, diffusion.means_on(numbering.box()), reaction.means_on(numbering.box()), sink);
 }
 } // namespace
 
-SparseMatrixPtr assemble_by_cubes(const NodeGrid &grid, const CubeField &diffusion, const CubeField &reaction)
+SparseMatrixPtr assemble_by_cubes(const LatticeNumbering &numbering, const CubeField &diffusion,
+                                  const CubeField &reaction)
 {
-  CompressedRows rows(grid.partition(), grid.partition());
-  const auto append = [&](const GridIndex &neighbour, const double entry)
+  CompressedRows rows(numbering.partition(), numbering.partition());
+  const auto append = [&](const LatticeIndex &neighbour, const double entry)
   {
-    if (const GlobalIndex column = grid.index(neighbour); column >= 0)
+    if (const GlobalIndex column = numbering.index(neighbour); column >= 0)
       rows.append(column, entry);
   };
-  assemble_into(grid, diffusion, reaction,
-                [&](const GridIndex &node, RowSums &sums)
+  assemble_into(numbering, diffusion, reaction,
+                [&](const LatticeIndex &node, RowSums &sums)
                 {
                   sums.finish_row(node, append);
                   rows.end_row();
@@ -257,30 +260,31 @@ SparseMatrixPtr assemble_by_cubes(const NodeGrid &grid, const CubeField &diffusi
   return rows.finish();
 }
 
-void for_each_entry_by_cubes(const NodeGrid &grid, const CubeField &diffusion, const CubeField &reaction,
-                             const std::function<void(const GridIndex &, const GridIndex &, double)> &visit)
+void for_each_entry_by_cubes(const LatticeNumbering &numbering, const CubeField &diffusion,
+                             const CubeField &reaction,
+                             const std::function<void(const LatticeIndex &, const LatticeIndex &, double)> &visit)
 {
-  assemble_into(grid, diffusion, reaction,
-                [&](const GridIndex &node, RowSums &sums)
+  assemble_into(numbering, diffusion, reaction,
+                [&](const LatticeIndex &node, RowSums &sums)
                 {
-                  sums.finish_row(node, [&](const GridIndex &neighbour, const double entry)
+                  sums.finish_row(node, [&](const LatticeIndex &neighbour, const double entry)
                                   { visit(node, neighbour, entry); });
                 });
 }
 
-Vector weighted_basis_integrals(const NodeGrid &grid, const CubeField &weight)
+Vector weighted_basis_integrals(const LatticeNumbering &numbering, const CubeField &weight)
 {
-  const LatticeBox &box = grid.box();
+  const LatticeBox &box = numbering.box();
   const CubeField means = weight.means_on(box);
   const double q1_integral = std::ldexp(box.cube_volume(), -static_cast<int>(box.dimension()));
   SimplexShares shares(box, weight);
   Vector integrals;
-  grid.for_each_unknown(
-      [&](const GridIndex &node)
+  numbering.for_each_unknown(
+      [&](const LatticeIndex &node)
       {
         double &sum = integrals.emplace_back(0);
         for_each_cube_at(box, node,
-                         [&](const GridIndex &cube, const Directions vertex)
+                         [&](const LatticeIndex &cube, const Directions vertex)
                          {
                            shares.select(cube);
                            sum += box.has_simplices() ? shares.integral(vertex, vertex) / (box.dimension() + 1)

@@ -14,10 +14,10 @@ CubeField combined(const CubeField &fine, const LatticeBox &coarse, const Combin
     return constant_field(coarse, fine.values[0]);
   CubeField result{coarse.cubes(), std::vector<double>(coarse.cubes().size())};
   const int ratio = fine.cubes.end[0] / coarse.n_cubes[0];
-  GridIndex ancestor(coarse.dimension());
+  LatticeIndex ancestor(coarse.dimension());
   auto value = fine.values.begin();
   fine.cubes.for_each(
-      [&](const GridIndex &cube)
+      [&](const LatticeIndex &cube)
       {
         std::transform(cube.begin(), cube.end(), ancestor.begin(), [&](const int c) { return c / ratio; });
         combine(result.values[result.cubes.offset(ancestor)], *value++);
@@ -64,7 +64,7 @@ CubeCoefficients evaluate_on_cubes(const Coefficients &coefficients, const Latti
       [&]
       {
         share.for_each(
-            [&](const GridIndex &cube)
+            [&](const LatticeIndex &cube)
             {
               const CellCoefficients value =
                   box.has_cube(cube) ? coefficients.on_box(box.point(cube), widths) : CellCoefficients{0, 0};

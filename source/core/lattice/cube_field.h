@@ -17,7 +17,7 @@ struct CubeField
 
   bool is_zero() const { return is_constant() && values[0] == 0; }
 
-  double at(const GridIndex &cube) const { return values[is_constant() ? 0 : cubes.offset(cube)]; }
+  double at(const LatticeIndex &cube) const { return values[is_constant() ? 0 : cubes.offset(cube)]; }
 
   /// The means over the cubes of a coarser lattice.
   CubeField means_on(const LatticeBox &coarse) const;

@@ -6,12 +6,12 @@
 namespace strata
 {
 /// The position of a node or a cube along each direction. Cube c lies between the nodes c and c + 1.
-using GridIndex = std::vector<int>;
+using LatticeIndex = std::vector<int>;
 
 /// The positions from first up to, but without, end. Arrays over them have the first direction fastest.
 struct IndexBox
 {
-  GridIndex first, end;
+  LatticeIndex first, end;
 
   std::size_t extent(const std::size_t k) const { return end[k] > first[k] ? end[k] - first[k] : 0; }
 
@@ -26,7 +26,7 @@ struct IndexBox
 
   std::size_t size() const { return stride(first.size()); }
 
-  std::size_t offset(const GridIndex &at) const
+  std::size_t offset(const LatticeIndex &at) const
   {
     std::size_t flat = 0;
     for (std::size_t k = first.size(); k-- > 0;)
@@ -38,10 +38,10 @@ struct IndexBox
   template <typename Visitor>
   void for_each(const Visitor &visit) const
   {
-    GridIndex at = first;
+    LatticeIndex at = first;
     for (std::size_t left = size(); left > 0; --left)
     {
-      visit(static_cast<const GridIndex &>(at));
+      visit(static_cast<const LatticeIndex &>(at));
       for (std::size_t k = 0; k < at.size() && ++at[k] == end[k]; ++k)
         at[k] = first[k];
     }

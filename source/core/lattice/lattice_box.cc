@@ -69,7 +69,7 @@ IndexBox LatticeBox::notch() const
   return corner;
 }
 
-bool LatticeBox::has_cube(const GridIndex &cube) const
+bool LatticeBox::has_cube(const LatticeIndex &cube) const
 {
   for (unsigned k = 0; is_l_shape && k < dimension(); ++k)
     if (2 * cube[k] < n_cubes[k])
@@ -82,7 +82,7 @@ double LatticeBox::coordinate(const unsigned k, const double position) const
   return position == n_cubes[k] ? upper[k] : lower[k] + (upper[k] - lower[k]) * position / n_cubes[k];
 }
 
-Coordinates LatticeBox::point(const GridIndex &node) const
+Coordinates LatticeBox::point(const LatticeIndex &node) const
 {
   Coordinates x(dimension());
   for (unsigned k = 0; k < dimension(); ++k)

@@ -28,7 +28,7 @@ struct LatticeBox
   CellShape cells;
   Coordinates lower, upper;
   /// In each direction. Even for an L-shape.
-  GridIndex n_cubes;
+  LatticeIndex n_cubes;
   bool is_l_shape = false;
 
   unsigned dimension() const { return n_cubes.size(); }
@@ -45,7 +45,7 @@ struct LatticeBox
   LatticeBox refined(unsigned times) const;
 
   /// Both include what the L-shape leaves out.
-  IndexBox cubes() const { return {GridIndex(dimension(), 0), n_cubes}; }
+  IndexBox cubes() const { return {LatticeIndex(dimension(), 0), n_cubes}; }
 
   IndexBox nodes() const;
 
@@ -53,11 +53,11 @@ struct LatticeBox
   IndexBox notch() const;
 
   /// Whether a cube of cubes() is not in the notch.
-  bool has_cube(const GridIndex &cube) const;
+  bool has_cube(const LatticeIndex &cube) const;
 
   /// The position is counted in cubes.
   double coordinate(unsigned k, double position) const;
-  Coordinates point(const GridIndex &node) const;
+  Coordinates point(const LatticeIndex &node) const;
 
   /// Side 2k is where coordinate k is lowest, and side 2k + 1 where it is highest. The notch has the next id, but
   /// at least 6, as in make_box().

@@ -9,11 +9,12 @@ namespace strata
 namespace
 {
 /// In high dimensions nearly all nodes are Dirichlet nodes, so they are left out if u is zero there.
-NodeGridPtr nodes_with_values(const LatticeProblem &lattice, const NodeGridPtr &grid)
+LatticeNumberingPtr nodes_with_values(const LatticeProblem &lattice, const LatticeNumberingPtr &numbering)
 {
   if (!lattice.problem.boundary.has_dirichlet_part() || lattice.problem.boundary.is_homogeneous())
-    return grid;
-  return std::make_shared<NodeGrid>(grid->box(), std::set<int>(), grid->partition()->communicator());
+    return numbering;
+  return std::make_shared<LatticeNumbering>(numbering->box(), std::set<int>(),
+                                            numbering->partition()->communicator());
 }
 
 /// For constant coefficients, which have no stored entries to take differences with. But without jumps, it is
@@ -21,11 +22,11 @@ NodeGridPtr nodes_with_values(const LatticeProblem &lattice, const NodeGridPtr &
 class TensorDifferenceForm final : public DifferenceForm
 {
 public:
-  TensorDifferenceForm(const LatticeProblem &lattice, const NodeGridPtr &grid,
+  TensorDifferenceForm(const LatticeProblem &lattice, const LatticeNumberingPtr &numbering,
                        const CellCoefficients &coefficients)
       : lattice(lattice),
-        grid(grid),
-        nodes(nodes_with_values(lattice, grid)),
+        numbering(numbering),
+        nodes(nodes_with_values(lattice, numbering)),
         matrix(tensor_form(nodes, coefficients)),
         row_sums(coefficients.reaction * basis_integrals(nodes))
   {
@@ -41,8 +42,8 @@ public:
   Vector rhs(const double offset) const override
   {
     Vector product = nodes->partition()->zeros();
-    apply_on_nodes(on_nodes(grid->partition()->zeros(), offset), offset, product);
-    Vector result = lattice_load(grid, lattice);
+    apply_on_nodes(on_nodes(numbering->partition()->zeros(), offset), offset, product);
+    Vector result = lattice_load(numbering, lattice);
     add_scaled(result, -1, at_unknowns(product));
     return result;
   }
@@ -54,20 +55,21 @@ public:
   }
 
 private:
-  /// With the Dirichlet values less an offset, or else with zeros there. Both grids give a plane to the same rank.
+  /// With the Dirichlet values less an offset, or else with zeros there. Both numberings give a plane to the same
+  /// rank.
   Vector on_nodes(const Vector &y, const std::optional<double> offset) const
   {
-    if (nodes == grid)
+    if (nodes == numbering)
       return y;
-    const std::vector<Side> sides = grid->box().sides();
+    const std::vector<Side> sides = numbering->box().sides();
     Vector values;
     auto entry = y.begin();
     nodes->for_each_unknown(
-        [&](const GridIndex &node)
+        [&](const LatticeIndex &node)
         {
-          values.push_back(grid->index(node) >= 0 ? *entry++
-                           : offset               ? lattice.dirichlet_value(grid->box(), sides, node) - *offset
-                                                  : 0);
+          values.push_back(numbering->index(node) >= 0 ? *entry++
+                           : offset ? lattice.dirichlet_value(numbering->box(), sides, node) - *offset
+                                    : 0);
         });
     return values;
   }
@@ -75,8 +77,8 @@ private:
   Vector at_unknowns(const Vector &values) const
   {
     Vector entries;
-    grid->for_each_unknown([&](const GridIndex &node)
-                           { entries.push_back(values[nodes->index(node) - nodes->partition()->first()]); });
+    numbering->for_each_unknown([&](const LatticeIndex &node)
+                                { entries.push_back(values[nodes->index(node) - nodes->partition()->first()]); });
     return entries;
   }
 
@@ -99,24 +101,26 @@ private:
   }
 
   const LatticeProblem &lattice;
-  NodeGridPtr grid, nodes;
+  LatticeNumberingPtr numbering, nodes;
   std::shared_ptr<const Matrix> matrix;
   Vector row_sums;
 };
 
-SystemRemainder find_remainder(const LatticeProblem &lattice, const NodeGridPtr &grid,
+SystemRemainder find_remainder(const LatticeProblem &lattice, const LatticeNumberingPtr &numbering,
                                const CubeCoefficients &coefficients)
 {
-  SystemRemainder rest{lattice_load(grid, lattice), weighted_basis_integrals(*grid, coefficients.reaction)};
-  const NodeGridPtr nodes = nodes_with_values(lattice, grid);
-  const std::vector<Side> sides = grid->box().sides();
-  const auto value_at = [&](const GridIndex &node) { return lattice.dirichlet_value(grid->box(), sides, node); };
+  SystemRemainder rest{lattice_load(numbering, lattice),
+                       weighted_basis_integrals(*numbering, coefficients.reaction)};
+  const LatticeNumberingPtr nodes = nodes_with_values(lattice, numbering);
+  const std::vector<Side> sides = numbering->box().sides();
+  const auto value_at = [&](const LatticeIndex &node)
+  { return lattice.dirichlet_value(numbering->box(), sides, node); };
 
-  const auto add_entry = [&](const GridIndex &node, const GridIndex &neighbour, const double entry)
+  const auto add_entry = [&](const LatticeIndex &node, const LatticeIndex &neighbour, const double entry)
   {
-    if (grid->index(neighbour) >= 0)
+    if (numbering->index(neighbour) >= 0)
       return;
-    const Tie tie{grid->index(node), -entry, value_at(neighbour)};
+    const Tie tie{numbering->index(node), -entry, value_at(neighbour)};
     if (tie.unknown < 0)
       rest.fixed_energy += tie.weight * std::pow(value_at(node) - tie.fixed_value, 2) / 2;
     else if (!rest.ties.empty() && rest.ties.back().unknown == tie.unknown &&
@@ -127,26 +131,27 @@ SystemRemainder find_remainder(const LatticeProblem &lattice, const NodeGridPtr 
   };
   for_each_entry_by_cubes(*nodes, coefficients.diffusion, coefficients.reaction, add_entry);
 
-  if (nodes != grid && !coefficients.reaction.is_zero())
+  if (nodes != numbering && !coefficients.reaction.is_zero())
   {
     const Vector row_sums = weighted_basis_integrals(*nodes, coefficients.reaction);
     auto row_sum = row_sums.begin();
     nodes->for_each_unknown(
-        [&](const GridIndex &node)
-        { rest.fixed_energy += *row_sum++ * (grid->index(node) < 0 ? std::pow(value_at(node), 2) : 0); });
+        [&](const LatticeIndex &node)
+        { rest.fixed_energy += *row_sum++ * (numbering->index(node) < 0 ? std::pow(value_at(node), 2) : 0); });
   }
   return rest;
 }
 } // namespace
 
-std::shared_ptr<const DifferenceForm> make_difference_form(const LatticeProblem &lattice, const NodeGridPtr &grid,
+std::shared_ptr<const DifferenceForm> make_difference_form(const LatticeProblem &lattice,
+                                                           const LatticeNumberingPtr &numbering,
                                                            const CubeCoefficients &coefficients,
                                                            const std::shared_ptr<const Matrix> &matrix)
 {
   if (coefficients.are_constant())
     return std::make_shared<TensorDifferenceForm>(
-        lattice, grid, CellCoefficients{coefficients.diffusion.values[0], coefficients.reaction.values[0]});
+        lattice, numbering, CellCoefficients{coefficients.diffusion.values[0], coefficients.reaction.values[0]});
   return make_difference_form(std::static_pointer_cast<const SparseMatrix>(matrix),
-                              find_remainder(lattice, grid, coefficients));
+                              find_remainder(lattice, numbering, coefficients));
 }
 } // namespace strata

@@ -16,14 +16,14 @@ namespace strata
 {
 namespace
 {
-std::vector<NodeGridPtr> make_grids(const LatticeProblem &lattice, const unsigned coarsest, const unsigned finest,
-                                    const Communicator &communicator)
+std::vector<LatticeNumberingPtr> number_levels(const LatticeProblem &lattice, const unsigned coarsest,
+                                               const unsigned finest, const Communicator &communicator)
 {
-  std::vector<NodeGridPtr> grids;
+  std::vector<LatticeNumberingPtr> of_level;
   for (unsigned level = coarsest; level <= finest; ++level)
-    grids.push_back(
-        std::make_shared<NodeGrid>(lattice.box.refined(level), lattice.dirichlet_sides(), communicator));
-  return grids;
+    of_level.push_back(
+        std::make_shared<LatticeNumbering>(lattice.box.refined(level), lattice.dirichlet_sides(), communicator));
+  return of_level;
 }
 
 } // namespace
@@ -33,18 +33,18 @@ LatticeDiscretization::LatticeDiscretization(const LatticeProblem &lattice, cons
     : Discretization(lattice.problem),
       lattice(std::shared_ptr<void>(), &lattice),
       coarsest_level(coarsest_level),
-      level_grids(make_grids(lattice, coarsest_level, refinements, communicator)),
-      cube_coefficients(evaluate_on_cubes(lattice.problem.coefficients, level_grids.back()->box(), communicator)),
+      of_level(number_levels(lattice, coarsest_level, refinements, communicator)),
+      cube_coefficients(evaluate_on_cubes(lattice.problem.coefficients, of_level.back()->box(), communicator)),
 
       sparse(
           [this]
           {
             const auto &[diffusion, reaction] = cube_coefficients;
             return cube_coefficients.are_constant()
-                       ? tensor_form(level_grids.back(), {diffusion.values[0], reaction.values[0]})->to_sparse()
-                       : assemble_by_cubes(*level_grids.back(), diffusion, reaction);
+                       ? tensor_form(of_level.back(), {diffusion.values[0], reaction.values[0]})->to_sparse()
+                       : assemble_by_cubes(*of_level.back(), diffusion, reaction);
           }),
-      stiffness(cube_coefficients.are_constant() ? make_matrix(level_grids.back()) : sparse.shared())
+      stiffness(cube_coefficients.are_constant() ? make_matrix(of_level.back()) : sparse.shared())
 {
   make_load();
   const auto least = [](const CubeField &field)
@@ -54,17 +54,18 @@ LatticeDiscretization::LatticeDiscretization(const LatticeProblem &lattice, cons
 
 SparseMatrixPtr LatticeDiscretization::sparse_mass_matrix() const
 {
-  return tensor_form(level_grids.back(), {0, 1})->to_sparse();
+  return tensor_form(of_level.back(), {0, 1})->to_sparse();
 }
 
 Vector LatticeDiscretization::interpolate(const Expression &function) const
 {
-  const NodeGrid &grid = *level_grids.back();
+  const LatticeNumbering &numbering = *of_level.back();
   Vector values;
   space().communicator().agree_on_errors(
-      [&] {
-        grid.for_each_unknown([&](const GridIndex &node)
-                              { values.push_back(function.at(grid.box().point(node))); });
+      [&]
+      {
+        numbering.for_each_unknown([&](const LatticeIndex &node)
+                                   { values.push_back(function.at(numbering.box().point(node))); });
       });
   return values;
 }
@@ -80,7 +81,7 @@ void LatticeDiscretization::assemble_load(const Problem &problem)
 void LatticeDiscretization::make_load()
 {
   const BoundaryConditions &boundary = lattice->problem.boundary;
-  load = lattice_load(level_grids.back(), *lattice, &of_source);
+  load = lattice_load(of_level.back(), *lattice, &of_source);
   lifting = {space().zeros(), 0, boundary.has_dirichlet_part() ? 0 : -HUGE_VAL};
   data_range.forget_fixed_values();
   if (boundary.has_dirichlet_part() && !boundary.is_homogeneous())
@@ -99,33 +100,33 @@ SystemScales LatticeDiscretization::scales() const
 
 std::shared_ptr<const DifferenceForm> LatticeDiscretization::difference_form() const
 {
-  return make_difference_form(*lattice, level_grids.back(), cube_coefficients, stiffness);
+  return make_difference_form(*lattice, of_level.back(), cube_coefficients, stiffness);
 }
 
-std::shared_ptr<const Matrix> LatticeDiscretization::make_matrix(const NodeGridPtr &grid) const
+std::shared_ptr<const Matrix> LatticeDiscretization::make_matrix(const LatticeNumberingPtr &numbering) const
 {
   const auto &[diffusion, reaction] = cube_coefficients;
   if (cube_coefficients.are_constant())
-    return tensor_form(grid, {diffusion.values[0], reaction.values[0]});
-  return assemble_by_cubes(*grid, diffusion, reaction);
+    return tensor_form(numbering, {diffusion.values[0], reaction.values[0]});
+  return assemble_by_cubes(*numbering, diffusion, reaction);
 }
 
 void LatticeDiscretization::subtract_lifting()
 {
-  const NodeGrid &grid = *level_grids.back();
+  const LatticeNumbering &numbering = *of_level.back();
   const Communicator &communicator = space().communicator();
-  const auto all_nodes = std::make_shared<NodeGrid>(grid.box(), std::set<int>(), communicator);
-  const std::vector<Side> sides = grid.box().sides();
+  const auto all_nodes = std::make_shared<LatticeNumbering>(numbering.box(), std::set<int>(), communicator);
+  const std::vector<Side> sides = numbering.box().sides();
   Vector g;
   double largest = -HUGE_VAL;
   communicator.agree_on_errors(
       [&]
       {
         all_nodes->for_each_unknown(
-            [&](const GridIndex &node)
+            [&](const LatticeIndex &node)
             {
-              const bool is_dirichlet = grid.index(node) < 0;
-              g.push_back(is_dirichlet ? lattice->dirichlet_value(grid.box(), sides, node) : 0);
+              const bool is_dirichlet = numbering.index(node) < 0;
+              g.push_back(is_dirichlet ? lattice->dirichlet_value(numbering.box(), sides, node) : 0);
               largest = is_dirichlet ? std::max(largest, g.back()) : largest;
               if (is_dirichlet)
                 data_range.add_fixed_value(g.back());
@@ -134,10 +135,10 @@ void LatticeDiscretization::subtract_lifting()
   Vector product(g.size());
   make_matrix(all_nodes)->apply(g, product);
 
-  // Both grids give a plane to the same rank.
+  // Both numberings give a plane to the same rank.
   auto entry = lifting.products.begin();
-  grid.for_each_unknown([&](const GridIndex &node)
-                        { *entry++ = product[all_nodes->index(node) - all_nodes->partition()->first()]; });
+  numbering.for_each_unknown([&](const LatticeIndex &node)
+                             { *entry++ = product[all_nodes->index(node) - all_nodes->partition()->first()]; });
   lifting.energy = all_nodes->partition()->dot(g, product);
   lifting.largest_value = communicator.max(largest);
   add_scaled(load, -1, lifting.products);
@@ -153,23 +154,23 @@ std::unique_ptr<Hierarchy> LatticeDiscretization::make_own_hierarchy() const
   if (!cube_coefficients.are_constant())
     return Discretization::make_own_hierarchy();
   Levels levels;
-  for (std::size_t l = 0; l < level_grids.size(); ++l)
-    levels.push_back(std::make_shared<TensorLevel>(level_grids[l], l > 0 ? level_grids[l - 1] : nullptr,
+  for (std::size_t l = 0; l < of_level.size(); ++l)
+    levels.push_back(std::make_shared<TensorLevel>(of_level[l], l > 0 ? of_level[l - 1] : nullptr,
                                                    coarsest_level + l, cube_coefficients));
   return std::make_unique<Hierarchy>(std::move(levels));
 }
 
 std::vector<std::shared_ptr<const MatrixLevel>> LatticeDiscretization::make_matrix_levels() const
 {
-  std::vector<std::shared_ptr<const MatrixLevel>> levels(level_grids.size());
+  std::vector<std::shared_ptr<const MatrixLevel>> levels(of_level.size());
   Lazy<SparseMatrix> level_matrix = sparse;
   for (std::size_t l = levels.size(); l-- > 0;)
   {
-    const NodeGridPtr &grid = level_grids[l];
-    const SparseMatrixPtr prolongation = l > 0 ? GridTransfer(level_grids[l - 1], grid).to_sparse() : nullptr;
+    const LatticeNumberingPtr &numbering = of_level[l];
+    const SparseMatrixPtr prolongation = l > 0 ? LatticeTransfer(of_level[l - 1], numbering).to_sparse() : nullptr;
     levels[l] = std::make_shared<MatrixLevel>(
-        grid->partition(), level_matrix, prolongation,
-        std::make_shared<GridGeometry>(grid, coarsest_level + l, l == 0, cube_coefficients.diffusion));
+        numbering->partition(), level_matrix, prolongation,
+        std::make_shared<LatticeGeometry>(numbering, coarsest_level + l, l == 0, cube_coefficients.diffusion));
     level_matrix = lazy_galerkin_product(level_matrix, prolongation);
   }
   return levels;
@@ -177,21 +178,24 @@ std::vector<std::shared_ptr<const MatrixLevel>> LatticeDiscretization::make_matr
 
 NodeValues LatticeDiscretization::node_values(const Vector &x) const
 {
-  const NodeGrid &grid = *level_grids.back();
-  const IndexBox slab = grid.own_planes_and_neighbours();
-  return [this, &grid, slab, values = grid.gather(x, slab), sides = grid.box().sides()](const GridIndex &node) {
-    return grid.index(node) >= 0 ? values[slab.offset(node)] : lattice->dirichlet_value(grid.box(), sides, node);
+  const LatticeNumbering &numbering = *of_level.back();
+  const IndexBox slab = numbering.own_planes_and_neighbours();
+  return [this, &numbering, slab, values = numbering.gather(x, slab),
+          sides = numbering.box().sides()](const LatticeIndex &node)
+  {
+    return numbering.index(node) >= 0 ? values[slab.offset(node)]
+                                      : lattice->dirichlet_value(numbering.box(), sides, node);
   };
 }
 
 void LatticeDiscretization::for_each_piece(const Vector &x, const PieceVisitor &visit) const
 {
-  const NodeGrid &grid = *level_grids.back();
-  const LatticeBox &box = grid.box();
+  const LatticeNumbering &numbering = *of_level.back();
+  const LatticeBox &box = numbering.box();
   SolutionPiece piece{make_box(box.leading_part()), {}};
   const auto locate = [&](const Point &point, const bool is_node)
   {
-    GridIndex at(box.dimension());
+    LatticeIndex at(box.dimension());
     for (unsigned k = 0; k < at.size(); ++k)
       at[k] = k < 3 ? static_cast<int>((point[k] - box.lower[k]) / box.width(k) + (is_node ? 0.5 : 0))
                     : (box.n_cubes[k] - (is_node ? 0 : 1)) / 2;
@@ -205,8 +209,8 @@ void LatticeDiscretization::for_each_piece(const Vector &x, const PieceVisitor &
       {
         for (const Point &vertex : piece.mesh.vertices)
         {
-          const GridIndex node = locate(vertex, true);
-          piece.values.push_back(grid.is_mine(node) ? u(node) : 0);
+          const LatticeIndex node = locate(vertex, true);
+          piece.values.push_back(numbering.is_mine(node) ? u(node) : 0);
         }
       });
   communicator.sum_in_place(piece.values.data(), piece.values.size());
@@ -223,8 +227,8 @@ void LatticeDiscretization::for_each_piece(const Vector &x, const PieceVisitor &
 
 ErrorNorms LatticeDiscretization::errors(const Vector &x, const Problem &problem) const
 {
-  const NodeGrid &grid = *level_grids.back();
-  const LatticeBox &box = grid.box();
+  const LatticeNumbering &numbering = *of_level.back();
+  const LatticeBox &box = numbering.box();
   if (box.dimension() <= 3)
     return Discretization::errors(x, problem);
 
@@ -233,9 +237,9 @@ ErrorNorms LatticeDiscretization::errors(const Vector &x, const Problem &problem
   const LatticeRule own_points = [&](const PointVisitor &visit)
   {
     sampling_rule(box, box.cubes(), std::size_t{1} << bits)(
-        [&](const GridIndex &cube, const Coordinates &reference, const double weight)
+        [&](const LatticeIndex &cube, const Coordinates &reference, const double weight)
         {
-          if (grid.is_mine(cube))
+          if (numbering.is_mine(cube))
             visit(cube, reference, weight);
         });
   };

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "discretization/data_range.h"
-#include "lattice/grid_level.h"
 #include "lattice/lattice_function.h"
 #include "lattice/lattice_problem.h"
+#include "lattice/tensor_level.h"
 
 #include <strata/discretization/discretization.h>
 
@@ -44,12 +44,12 @@ public:
   ErrorNorms errors(const Vector &x, const Problem &problem) const override;
 
   /// Coarsest first.
-  const std::vector<NodeGridPtr> &grids() const { return level_grids; }
+  const std::vector<LatticeNumberingPtr> &numberings() const { return of_level; }
 
   const CubeCoefficients &coefficients() const { return cube_coefficients; }
 
 private:
-  std::shared_ptr<const Matrix> make_matrix(const NodeGridPtr &grid) const;
+  std::shared_ptr<const Matrix> make_matrix(const LatticeNumberingPtr &numbering) const;
   void make_load();
   void subtract_lifting();
 
@@ -59,7 +59,7 @@ private:
   /// That of the latest load. The first one is not owned.
   std::shared_ptr<const LatticeProblem> lattice;
   unsigned coarsest_level;
-  std::vector<NodeGridPtr> level_grids;
+  std::vector<LatticeNumberingPtr> of_level;
   CubeCoefficients cube_coefficients;
   Lazy<SparseMatrix> sparse;
   std::shared_ptr<const Matrix> stiffness;

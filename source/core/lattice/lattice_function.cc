@@ -9,7 +9,7 @@ namespace strata
 namespace
 {
 /// The point's simplex goes from the lowest corner along the directions, in the order of falling coordinates.
-ValueAndGradient evaluate_p1(const NodeValues &u, GridIndex node, const Coordinates &reference)
+ValueAndGradient evaluate_p1(const NodeValues &u, LatticeIndex node, const Coordinates &reference)
 {
   std::vector<unsigned> path(node.size());
   std::iota(path.begin(), path.end(), 0);
@@ -36,13 +36,13 @@ double fold(double *values, const std::size_t n, const Coordinates &reference)
   return values[0];
 }
 
-ValueAndGradient evaluate_q1(const NodeValues &u, const GridIndex &cube, const Coordinates &reference)
+ValueAndGradient evaluate_q1(const NodeValues &u, const LatticeIndex &cube, const Coordinates &reference)
 {
   IndexBox vertices{cube, cube};
   for (int &end : vertices.end)
     end += 2;
   std::vector<double> values;
-  vertices.for_each([&](const GridIndex &node) { values.push_back(u(node)); });
+  vertices.for_each([&](const LatticeIndex &node) { values.push_back(u(node)); });
 
   Coordinates gradient(cube.size());
   for (std::size_t k = cube.size(); k-- > 0;)
@@ -59,7 +59,7 @@ ValueAndGradient evaluate_q1(const NodeValues &u, const GridIndex &cube, const C
 }
 
 /// The differences stay inside the cube, where an exact solution has no kink.
-ValueAndGradient differentiate(const LatticeBox &box, const ScalarFunction &function, const GridIndex &cube,
+ValueAndGradient differentiate(const LatticeBox &box, const ScalarFunction &function, const LatticeIndex &cube,
                                const Coordinates &reference)
 {
   constexpr double step = 1e-5;
@@ -80,7 +80,7 @@ ValueAndGradient differentiate(const LatticeBox &box, const ScalarFunction &func
 }
 } // namespace
 
-ValueAndGradient evaluate_in_cube(const LatticeBox &box, const NodeValues &u, const GridIndex &cube,
+ValueAndGradient evaluate_in_cube(const LatticeBox &box, const NodeValues &u, const LatticeIndex &cube,
                                   const Coordinates &reference)
 {
   ValueAndGradient result =
@@ -99,7 +99,7 @@ std::vector<ErrorNorms> lattice_errors(const LatticeBox &box, const std::vector<
   {
     for (ErrorIntegrals &sums : integrals)
       sums = sums.shifted_to_mean_zero();
-    const auto add_point = [&](const GridIndex &cube, const Coordinates &reference, const double weight)
+    const auto add_point = [&](const LatticeIndex &cube, const Coordinates &reference, const double weight)
     {
       const ValueAndGradient wanted = differentiate(box, exact, cube, reference);
       for (std::size_t f = 0; f < functions.size(); ++f)

@@ -8,7 +8,7 @@
 namespace strata
 {
 /// A P1 or Q1 function on a lattice, given by its value at each node.
-using NodeValues = std::function<double(const GridIndex &)>;
+using NodeValues = std::function<double(const LatticeIndex &)>;
 
 struct ValueAndGradient
 {
@@ -17,7 +17,7 @@ struct ValueAndGradient
 };
 
 /// At a point of a cube, given in the unit cube. It reads d + 1 nodes for P1, and 2^d for Q1.
-ValueAndGradient evaluate_in_cube(const LatticeBox &box, const NodeValues &u, const GridIndex &cube,
+ValueAndGradient evaluate_in_cube(const LatticeBox &box, const NodeValues &u, const LatticeIndex &cube,
                                   const Coordinates &reference);
 
 /// The distance of each of some lattice functions from another function, whose gradient is taken by differences.

@@ -15,10 +15,10 @@ namespace
 class Spreader
 {
 public:
-  Spreader(const NodeGrid &grid, const Side *side, const Expression &density, const Problem &problem)
-      : box(grid.box()),
-        first_plane(grid.nodes().first.back()),
-        nodes(grid.own_planes()),
+  Spreader(const LatticeNumbering &numbering, const Side *side, const Expression &density, const Problem &problem)
+      : box(numbering.box()),
+        first_plane(numbering.nodes().first.back()),
+        nodes(numbering.own_planes()),
         cubes(side != nullptr ? side->cubes : box.cubes()),
         side(side),
         density(density),
@@ -54,7 +54,7 @@ public:
   }
 
 private:
-  static BoxDensity::Index as_index(const GridIndex &index)
+  static BoxDensity::Index as_index(const LatticeIndex &index)
   {
     BoxDensity::Index three{};
     std::copy(index.begin(), index.end(), three.begin());
@@ -107,7 +107,7 @@ private:
   const Expression &density;
   std::vector<WeightedPoint> rule;
   double measure;
-  GridIndex cube;
+  LatticeIndex cube;
   Coordinates centre;
   /// By the number of directions done, with a value for each point of the rule at each node.
   std::vector<Vector> sums;
@@ -116,26 +116,26 @@ private:
 };
 } // namespace
 
-Vector lattice_load(const NodeGridPtr &grid, const LatticeProblem &lattice, double *total_source)
+Vector lattice_load(const LatticeNumberingPtr &numbering, const LatticeProblem &lattice, double *total_source)
 {
   const Expression &source = lattice.problem.right_hand_side();
   double own_source = 0;
-  Vector slab(grid->own_planes().size());
-  grid->partition()->communicator().agree_on_errors(
+  Vector slab(numbering->own_planes().size());
+  numbering->partition()->communicator().agree_on_errors(
       [&]
       {
         if (!source.is_constant())
-          own_source = Spreader(*grid, nullptr, source, lattice.problem).add_to(slab);
-        for (const Side &side : grid->box().sides())
+          own_source = Spreader(*numbering, nullptr, source, lattice.problem).add_to(slab);
+        for (const Side &side : numbering->box().sides())
           if (const Expression *flux = lattice.flux(side))
-            Spreader(*grid, &side, *flux, lattice.problem).add_to(slab);
+            Spreader(*numbering, &side, *flux, lattice.problem).add_to(slab);
       });
-  Vector load = grid->own_part(slab, grid->own_planes());
+  Vector load = numbering->own_part(slab, numbering->own_planes());
   if (source.is_constant())
-    add_scaled(load, source({}), basis_integrals(grid));
+    add_scaled(load, source({}), basis_integrals(numbering));
   if (total_source != nullptr)
     *total_source = source.is_constant() ? source({}) * lattice.part_sizes().of_materials.front()
-                                         : grid->partition()->communicator().sum(own_source);
+                                         : numbering->partition()->communicator().sum(own_source);
   return load;
 }
 } // namespace strata

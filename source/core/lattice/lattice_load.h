@@ -1,7 +1,7 @@
 #pragma once
 
+#include "lattice/lattice_numbering.h"
 #include "lattice/lattice_problem.h"
-#include "lattice/node_grid.h"
 
 namespace strata
 {
@@ -9,5 +9,6 @@ namespace strata
 /// rest is integrated exactly. That errs by O(h^2) |v|_1 for a test function v, and so keeps both rates of
 /// convergence, at one evaluation for each cube. Up to three dimensions, narrow data take their means instead. If
 /// it is asked to, it gives the integral of f too. Collective.
-Vector lattice_load(const NodeGridPtr &grid, const LatticeProblem &lattice, double *total_source = nullptr);
+Vector lattice_load(const LatticeNumberingPtr &numbering, const LatticeProblem &lattice,
+                    double *total_source = nullptr);
 } // namespace strata

@@ -11,7 +11,7 @@ namespace
 {
 constexpr std::size_t n_sample_points = 1U << 17U;
 
-bool lies_on(const Side &side, const GridIndex &node)
+bool lies_on(const Side &side, const LatticeIndex &node)
 {
   if (node[side.direction] != side.plane)
     return false;
@@ -29,7 +29,7 @@ void add_to_balance(SourceBalance &balance, const LatticeBox &box, const Side *s
   double squares = 0;
   Coordinates x(box.dimension());
   sampling_rule(box, side != nullptr ? side->cubes : box.cubes(), n_sample_points)(
-      [&](const GridIndex &cube, const Coordinates &reference, const double weight)
+      [&](const LatticeIndex &cube, const Coordinates &reference, const double weight)
       {
         for (unsigned k = 0; k < x.size(); ++k)
           x[k] = box.coordinate(k, side != nullptr && side->direction == k ? side->plane : cube[k] + reference[k]);
@@ -60,7 +60,7 @@ std::set<int> LatticeProblem::dirichlet_sides() const
 }
 
 double LatticeProblem::dirichlet_value(const LatticeBox &refined, const std::vector<Side> &sides,
-                                       const GridIndex &node) const
+                                       const LatticeIndex &node) const
 {
   if (problem.boundary.is_homogeneous())
     return 0;

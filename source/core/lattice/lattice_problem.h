@@ -27,7 +27,8 @@ public:
   const Expression *flux(const Side &side) const { return problem.boundary.flux(labels.at(side.id)); }
 
   /// The value at a Dirichlet node of a refinement of the box, whose sides are given.
-  double dirichlet_value(const LatticeBox &refined, const std::vector<Side> &sides, const GridIndex &node) const;
+  double dirichlet_value(const LatticeBox &refined, const std::vector<Side> &sides,
+                         const LatticeIndex &node) const;
 
   PartSizes part_sizes() const;
 

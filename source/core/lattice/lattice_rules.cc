@@ -72,7 +72,7 @@ LatticeRule sampling_rule(const LatticeBox &box, const IndexBox &cubes, const st
     }
 
     boost::random::sobol sequence(d);
-    GridIndex cube(d);
+    LatticeIndex cube(d);
     Coordinates reference(d);
     for (std::size_t i = 0; i < n_points; ++i)
     {

@@ -27,7 +27,7 @@ struct SimplexPoint
 std::vector<SimplexPoint> simplex_rule(unsigned dimension, unsigned degree);
 
 /// Takes a cube, a point of the unit cube that stands for one inside it, and a weight.
-using PointVisitor = std::function<void(const GridIndex &, const Coordinates &, double)>;
+using PointVisitor = std::function<void(const LatticeIndex &, const Coordinates &, double)>;
 using LatticeRule = std::function<void(const PointVisitor &)>;
 
 /// Points of Sobol's sequence (1967), shifted by a seeded random vector, with equal weights. They fill these

@@ -59,7 +59,7 @@ public:
   }
 
 private:
-  std::vector<double> dual_integrals(const std::vector<GridIndex> &vertices)
+  std::vector<double> dual_integrals(const std::vector<LatticeIndex> &vertices)
   {
     const std::size_t n = vertices.size();
     std::vector<double> integrals(n);
@@ -111,7 +111,7 @@ LatticeRule rule_on_simplices(const LatticeBox &box, const unsigned degree, cons
     const double volume = cell_figures(box).volume;
     Coordinates reference(box.dimension());
     for_each_simplex(box, communicator,
-                     [&](const GridIndex &cube, const Path &path)
+                     [&](const LatticeIndex &cube, const Path &path)
                      {
                        for (const SimplexPoint &point : rule)
                        {

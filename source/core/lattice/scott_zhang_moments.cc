@@ -6,7 +6,7 @@
 namespace strata
 {
 void for_each_simplex(const LatticeBox &box, const Communicator &communicator,
-                      const std::function<void(const GridIndex &, const Path &)> &visit)
+                      const std::function<void(const LatticeIndex &, const Path &)> &visit)
 {
   const IndexBox cubes = box.cubes();
   Path path(box.dimension());
@@ -14,7 +14,7 @@ void for_each_simplex(const LatticeBox &box, const Communicator &communicator,
   const std::size_t first = cubes.size() * communicator.rank() / communicator.size();
   const std::size_t end = cubes.size() * (communicator.rank() + 1) / communicator.size();
   cubes.for_each(
-      [&](const GridIndex &cube)
+      [&](const LatticeIndex &cube)
       {
         if (const std::size_t c = cubes.offset(cube); c >= first && c < end && box.has_cube(cube))
           do
@@ -27,8 +27,8 @@ void for_each_moment_simplex(const LatticeBox &box, const Communicator &communic
                              const std::function<void(const MomentSimplex &)> &visit)
 {
   const unsigned d = box.dimension();
-  const GridIndex notch = box.notch().first;
-  const auto is_on_boundary = [&](const GridIndex &node)
+  const LatticeIndex notch = box.notch().first;
+  const auto is_on_boundary = [&](const LatticeIndex &node)
   {
     bool is_on_side = false;
     bool is_on_notch = true;
@@ -40,8 +40,8 @@ void for_each_moment_simplex(const LatticeBox &box, const Communicator &communic
     return is_on_side || is_on_notch;
   };
 
-  MomentSimplex cell{std::vector<GridIndex>(d + 1), {}}, face;
-  const auto visit_cell = [&](const GridIndex &cube, const Path &path)
+  MomentSimplex cell{std::vector<LatticeIndex>(d + 1), {}}, face;
+  const auto visit_cell = [&](const LatticeIndex &cube, const Path &path)
   {
     cell.takers.clear();
     for (unsigned j = 0; j <= d; ++j)
@@ -56,7 +56,7 @@ void for_each_moment_simplex(const LatticeBox &box, const Communicator &communic
       visit(cell);
 
     // Only the faces without the first vertex or without the last lie on the surface of the cube.
-    const GridIndex &above = cell.vertices[1];
+    const LatticeIndex &above = cell.vertices[1];
     const bool has_upper = above[path.front()] == box.n_cubes[path.front()] || !box.has_cube(above);
     const bool has_lower = cube[path.back()] == 0;
     for (const unsigned first : {0U, 1U})

@@ -14,7 +14,7 @@ using Path = std::vector<unsigned>;
 
 /// Those of this rank's share of the cubes.
 void for_each_simplex(const LatticeBox &box, const Communicator &communicator,
-                      const std::function<void(const GridIndex &, const Path &)> &visit);
+                      const std::function<void(const LatticeIndex &, const Path &)> &visit);
 
 /// A cell, or a face on the boundary, on which nodes take their *moments*: the integrals against the dual basis.
 struct MomentSimplex
@@ -28,7 +28,7 @@ struct MomentSimplex
   };
 
   /// In the order of the path.
-  std::vector<GridIndex> vertices;
+  std::vector<LatticeIndex> vertices;
   std::vector<Taker> takers;
 };
 

@@ -52,13 +52,14 @@ struct Region
   }
 };
 
-std::vector<Region> regions_of(const NodeGrid &grid)
+std::vector<Region> regions_of(const LatticeNumbering &numbering)
 {
-  const LatticeBox &box = grid.box();
+  const LatticeBox &box = numbering.box();
   std::vector<Region> regions{{box.cubes(), box.cube_volume(), 0}};
   for (unsigned k = 0; k < box.dimension(); ++k)
-    regions[0].n_open_directions += grid.nodes().first[k] == 0 || grid.nodes().end[k] > box.n_cubes[k] ? 1 : 0;
-  if (grid.has_free_notch())
+    regions[0].n_open_directions +=
+        numbering.nodes().first[k] == 0 || numbering.nodes().end[k] > box.n_cubes[k] ? 1 : 0;
+  if (numbering.has_free_notch())
     regions.push_back({box.notch(), -box.cube_volume(), box.dimension()});
   return regions;
 }
@@ -86,12 +87,13 @@ void add_p1_mass(const LatticeBox &box, const Region &region, const double c, st
 }
 } // namespace
 
-std::shared_ptr<const TensorMatrix> tensor_form(const NodeGridPtr &grid, const CellCoefficients &coefficients)
+std::shared_ptr<const TensorMatrix> tensor_form(const LatticeNumberingPtr &numbering,
+                                                const CellCoefficients &coefficients)
 {
-  const LatticeBox &box = grid->box();
+  const LatticeBox &box = numbering->box();
   const auto [omega, c] = coefficients;
   std::vector<TensorTerm> terms;
-  for (const Region &region : regions_of(*grid))
+  for (const Region &region : regions_of(*numbering))
   {
     if (!box.has_simplices())
       terms.push_back({c * region.weight, region.assemble(box, {1.0 / 3, 1.0 / 6, 1.0 / 6, 1.0 / 3}),
@@ -101,17 +103,17 @@ std::shared_ptr<const TensorMatrix> tensor_form(const NodeGridPtr &grid, const C
     if (box.has_simplices() && c != 0)
       add_p1_mass(box, region, c, terms);
   }
-  return std::make_shared<TensorMatrix>(grid, std::move(terms));
+  return std::make_shared<TensorMatrix>(numbering, std::move(terms));
 }
 
-Vector basis_integrals(const NodeGridPtr &grid)
+Vector basis_integrals(const LatticeNumberingPtr &numbering)
 {
   // Vertex S gets |S|! (d - |S|)! / (d + 1)! of a cube for P1, and 2^-d for Q1.
-  const LatticeBox &box = grid->box();
+  const LatticeBox &box = numbering->box();
   std::vector<TensorTerm> terms;
-  for (const Region &region : regions_of(*grid))
+  for (const Region &region : regions_of(*numbering))
     for (const auto &[t, weight] : gauss_rule_of_degree(box.has_simplices() ? region.n_open_directions : 0))
       terms.push_back({region.weight * weight, region.assemble(box, {1 - t, 0, 0, t}), {}});
-  return TensorMatrix(grid, std::move(terms)).diagonal();
+  return TensorMatrix(numbering, std::move(terms)).diagonal();
 }
 } // namespace strata

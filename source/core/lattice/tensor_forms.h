@@ -15,8 +15,9 @@
 namespace strata
 {
 /// omega (grad u, grad v) + c (u, v)
-std::shared_ptr<const TensorMatrix> tensor_form(const NodeGridPtr &grid, const CellCoefficients &coefficients);
+std::shared_ptr<const TensorMatrix> tensor_form(const LatticeNumberingPtr &numbering,
+                                                const CellCoefficients &coefficients);
 
 /// (1, psi_i)
-Vector basis_integrals(const NodeGridPtr &grid);
+Vector basis_integrals(const LatticeNumberingPtr &numbering);
 } // namespace strata

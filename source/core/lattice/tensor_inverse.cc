@@ -71,20 +71,21 @@ bool has_fading_inverse(const Tridiagonal &factor)
 
 std::unique_ptr<Operator> TensorMatrix::fast_inverse() const
 {
-  if (grid->box().is_l_shape || terms.size() != 1 || !terms[0].k.empty() ||
+  if (numbering->box().is_l_shape || terms.size() != 1 || !terms[0].k.empty() ||
       !std::all_of(terms[0].m.begin(), terms[0].m.end(), has_fading_inverse))
     return nullptr;
 
   // So a rank needs only this many planes beyond its own: what lies further off is lost in rounding.
   constexpr int reach = 30;
-  const IndexBox own = grid->own_planes();
-  const IndexBox wide = own.size() == 0 ? own : grid->planes(own.first.back() - reach, own.end.back() + reach);
+  const IndexBox own = numbering->own_planes();
+  const IndexBox wide =
+      own.size() == 0 ? own : numbering->planes(own.first.back() - reach, own.end.back() + reach);
   std::vector<TridiagonalSolver> solvers;
   for (std::size_t k = 0; k < own.first.size() && own.size() > 0; ++k)
     solvers.emplace_back(terms[0].m[k], wide.first[k], wide.extent(k));
 
   return std::make_unique<FunctionOperator>(
-      [nodes = grid, own, wide, solvers, factor = terms[0].factor](const Vector &x, Vector &result)
+      [nodes = numbering, own, wide, solvers, factor = terms[0].factor](const Vector &x, Vector &result)
       {
         result = nodes->gather(x, wide);
         if (solvers.empty())

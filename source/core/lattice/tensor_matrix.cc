@@ -43,9 +43,9 @@ void multiply_along(const Tridiagonal &factor, const IndexBox &slab, const unsig
 class RowExpander
 {
 public:
-  explicit RowExpander(const NodeGrid &grid) : grid(grid) {}
+  explicit RowExpander(const LatticeNumbering &numbering) : numbering(numbering) {}
 
-  void append_row(const std::vector<TensorTerm> &terms, const GridIndex &row_node, CompressedRows &rows)
+  void append_row(const std::vector<TensorTerm> &terms, const LatticeIndex &row_node, CompressedRows &rows)
   {
     node = row_node;
     entries.clear();
@@ -71,13 +71,13 @@ private:
       return;
     if (n_left == 0)
     {
-      if (const GlobalIndex column = grid.index(node); column >= 0 && v != 0)
+      if (const GlobalIndex column = numbering.index(node); column >= 0 && v != 0)
         entries.emplace_back(column, v);
       return;
     }
     const std::size_t k = n_left - 1;
     const int i = node[k];
-    for (int j = std::max(i - 1, grid.nodes().first[k]); j < std::min(i + 2, grid.nodes().end[k]); ++j)
+    for (int j = std::max(i - 1, numbering.nodes().first[k]); j < std::min(i + 2, numbering.nodes().end[k]); ++j)
     {
       node[k] = j;
       const double m = term.m[k][i][j - i + 1];
@@ -86,8 +86,8 @@ private:
     node[k] = i;
   }
 
-  const NodeGrid &grid;
-  GridIndex node;
+  const LatticeNumbering &numbering;
+  LatticeIndex node;
   std::vector<std::pair<GlobalIndex, double>> entries;
 };
 } // namespace
@@ -95,9 +95,9 @@ private:
 void TensorMatrix::apply(const Vector &x, Vector &result) const
 {
   check_length(x, space().local_size());
-  const IndexBox slab = grid->own_planes_and_neighbours();
-  const Vector values = grid->gather(x, slab);
-  const unsigned d = grid->box().dimension();
+  const IndexBox slab = numbering->own_planes_and_neighbours();
+  const Vector values = numbering->gather(x, slab);
+  const unsigned d = numbering->box().dimension();
   sum.assign(values.size(), 0);
   for (const TensorTerm &term : terms)
   {
@@ -127,12 +127,12 @@ void TensorMatrix::apply(const Vector &x, Vector &result) const
     }
     add_scaled(sum, 1, v);
   }
-  result = grid->own_part(sum, slab);
+  result = numbering->own_part(sum, slab);
 }
 
 TensorMatrix TensorMatrix::changed(const std::function<void(std::array<double, 3> &)> &change) const
 {
-  TensorMatrix copy(grid, terms);
+  TensorMatrix copy(numbering, terms);
   for (TensorTerm &term : copy.terms)
     for (std::vector<Tridiagonal> *factors : {&term.m, &term.k})
       for (Tridiagonal &factor : *factors)
@@ -160,9 +160,9 @@ Vector TensorMatrix::diagonal() const
 
 SparseMatrixPtr TensorMatrix::to_sparse() const
 {
-  CompressedRows rows(grid->partition(), grid->partition());
-  RowExpander expander(*grid);
-  grid->for_each_unknown([&](const GridIndex &node) { expander.append_row(terms, node, rows); });
+  CompressedRows rows(numbering->partition(), numbering->partition());
+  RowExpander expander(*numbering);
+  numbering->for_each_unknown([&](const LatticeIndex &node) { expander.append_row(terms, node, rows); });
   return rows.finish();
 }
 } // namespace strata

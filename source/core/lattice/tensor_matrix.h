@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lattice/node_grid.h"
+#include "lattice/lattice_numbering.h"
 
 #include <strata/algebra/operator.h>
 #include <strata/algebra/sparse_matrix.h>
@@ -23,9 +23,12 @@ struct TensorTerm
 class TensorMatrix final : public Matrix
 {
 public:
-  TensorMatrix(NodeGridPtr grid, std::vector<TensorTerm> terms) : grid(std::move(grid)), terms(std::move(terms)) {}
+  TensorMatrix(LatticeNumberingPtr numbering, std::vector<TensorTerm> terms)
+      : numbering(std::move(numbering)), terms(std::move(terms))
+  {
+  }
 
-  const Partition &space() const override { return *grid->partition(); }
+  const Partition &space() const override { return *numbering->partition(); }
 
   void apply(const Vector &x, Vector &result) const override;
 
@@ -42,7 +45,7 @@ private:
   /// A copy in which a function has changed each row of each factor.
   TensorMatrix changed(const std::function<void(std::array<double, 3> &)> &change) const;
 
-  NodeGridPtr grid;
+  LatticeNumberingPtr numbering;
   std::vector<TensorTerm> terms;
   mutable Vector u, v, work, sum;
 };

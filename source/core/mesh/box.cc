@@ -7,7 +7,7 @@ namespace strata
 {
 namespace
 {
-using GridPoint = std::array<unsigned, 3>;
+using BoxPoint = std::array<unsigned, 3>;
 
 constexpr int notch_id = 6;
 
@@ -65,12 +65,12 @@ public:
   }
 
 private:
-  std::size_t flat_index(const GridPoint &at) const
+  std::size_t flat_index(const BoxPoint &at) const
   {
     return at[0] + (n_cubes[0] + std::size_t{1}) * (at[1] + (n_cubes[1] + std::size_t{1}) * at[2]);
   }
 
-  MeshIndex vertex(const GridPoint &at)
+  MeshIndex vertex(const BoxPoint &at)
   {
     MeshIndex &index = vertex_at[flat_index(at)];
     if (index == no_index)
@@ -100,7 +100,7 @@ private:
   const BoxDescription &box;
   unsigned dimension;
   /// Zero beyond the dimension.
-  GridPoint n_cubes{};
+  BoxPoint n_cubes{};
   std::vector<MeshIndex> vertex_at;
   Mesh mesh;
 };

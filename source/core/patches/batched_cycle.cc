@@ -31,22 +31,23 @@ private:
 
   double subtract(const double alpha) override
   {
-    const BatchedSpace<Number> &grid = this->space;
+    const BatchedSpace<Number> &tiling = this->space;
     double square = 0;
-    for (std::size_t b = grid.n_batches; b-- > 0;)
+    for (std::size_t b = tiling.n_batches; b-- > 0;)
     {
-      const Number *owned = grid.batching.owned(b);
+      const Number *owned = tiling.batching.owned(b);
       square +=
-          grid.passes.subtract(grid.n, owned, {owned, true}, alpha, grid.batch(this->q, b), grid.batch(this->r, b))
+          tiling.passes
+              .subtract(tiling.n, owned, {owned, true}, alpha, tiling.batch(this->q, b), tiling.batch(this->r, b))
               .plain;
     }
-    grid.sum_copies(this->r);
-    for (std::size_t b = 0; b < grid.n_batches; ++b)
+    tiling.sum_copies(this->r);
+    for (std::size_t b = 0; b < tiling.n_batches; ++b)
     {
-      const Number *owned = grid.batching.owned(b);
-      square += grid.passes.residual_sums(grid.n, owned, {owned, true}, grid.batch(this->r, b), true).plain;
+      const Number *owned = tiling.batching.owned(b);
+      square += tiling.passes.residual_sums(tiling.n, owned, {owned, true}, tiling.batch(this->r, b), true).plain;
     }
-    return grid.space.communicator().sum(square);
+    return tiling.space.communicator().sum(square);
   }
 
   const BatchedOperator<Number> &preconditioner;

@@ -74,7 +74,7 @@ private:
 
     double subtract(const double alpha) override
     {
-      const BatchedSpace<Number> &grid = top.space;
+      const BatchedSpace<Number> &tiling = top.space;
       std::array<double, 2> sums{};
       const auto add = [&](const kernels::ResidualSums &part)
       {
@@ -84,18 +84,19 @@ private:
 
       // Keeping only the copy that counts turns r back into partial sums, like q. Going backwards starts with what
       // the other pass has left in the cache.
-      for (std::size_t b = grid.n_batches; b-- > 0;)
+      for (std::size_t b = tiling.n_batches; b-- > 0;)
       {
-        add(grid.passes.subtract_and_restrict(grid.n, sweep.batching.owned(b), top.weights->in_batch(b), alpha,
-                                              grid.batch(this->q, b), grid.batch(this->r, b),
-                                              top.below_in_batch(b)));
+        add(tiling.passes.subtract_and_restrict(tiling.n, sweep.batching.owned(b), top.weights->in_batch(b), alpha,
+                                                tiling.batch(this->q, b), tiling.batch(this->r, b),
+                                                top.below_in_batch(b)));
         sums[1] += sweep.descend(b);
       }
       sweep.complete_sums(&this->r);
-      for (std::size_t b = grid.n_batches; b-- > 0;)
+      for (std::size_t b = tiling.n_batches; b-- > 0;)
       {
         const Number *owned = sweep.batching.owned(b);
-        add(grid.passes.residual_sums(grid.n, owned, top.weights->in_batch(b), grid.batch(this->r, b), true));
+        add(tiling.passes.residual_sums(tiling.n, owned, top.weights->in_batch(b), tiling.batch(this->r, b),
+                                        true));
         for (auto stage = sweep.stages.begin(); stage + 1 != sweep.stages.end(); ++stage)
           sums[1] += stage->space.passes
                          .residual_sums(stage->space.n, owned, stage->weights->in_batch(b),
@@ -103,7 +104,7 @@ private:
                          .weighted;
       }
       sums[1] += sweep.correct_base();
-      grid.space.communicator().sum_in_place(sums.data(), sums.size());
+      tiling.space.communicator().sum_in_place(sums.data(), sums.size());
       rho = sums[1];
       return sums[0];
     }
@@ -131,7 +132,7 @@ private:
   /// any.
   void complete_sums(Values<Number> *finest_partial_sums) const
   {
-    std::vector<GridValuesOf<Number>> partial_sums;
+    std::vector<TilingValuesOf<Number>> partial_sums;
     for (const Stage &stage : stages)
       partial_sums.push_back({stage.coarser.n, stage.below.data()});
     if (finest_partial_sums != nullptr)

@@ -1,6 +1,6 @@
 #include "patches/batching.h"
 
-#include "patches/patch_elements.h"
+#include "patches/high_order.h"
 
 #include <cmath>
 
@@ -65,21 +65,21 @@ Values<float> joined(const BatchGroup group, const std::size_t n_lanes, const do
 }
 
 template <typename Number>
-Values<Number> spread_over_nodes(const PatchGrid &grid, const std::size_t lanes, const Number *by_class)
+Values<Number> spread_over_nodes(const PatchTiling &tiling, const std::size_t lanes, const Number *by_class)
 {
   Values<Number> by_node;
-  grid.for_each_node(
-      [&](const PatchGrid::Position &at)
+  tiling.for_each_node(
+      [&](const PatchTiling::Position &at)
       {
-        by_node.insert(by_node.end(), by_class + grid.class_of(at) * lanes,
-                       by_class + (grid.class_of(at) + 1) * lanes);
+        by_node.insert(by_node.end(), by_class + tiling.class_of(at) * lanes,
+                       by_class + (tiling.class_of(at) + 1) * lanes);
       });
   return by_node;
 }
 
 bool can_join(const PatchMatrix::BatchMatrix &a, const PatchMatrix::BatchMatrix &b, const std::size_t lanes)
 {
-  return a.form == b.form && a.maps == b.maps && has_alike_elements(a, lanes) == has_alike_elements(b, lanes);
+  return a.form == b.form && a.maps == b.maps && has_alike_cells(a, lanes) == has_alike_cells(b, lanes);
 }
 
 /// The copy of one group's matrix. Lengths count in cells, so that no number is far from 1 for the sake of a
@@ -95,7 +95,7 @@ public:
         copies(copies),
         loans(loans),
         lanes(matrix.space().layout().lanes()),
-        dimension(matrix.space().grid().dimension),
+        dimension(matrix.space().tiling().dimension),
         length(matrix.space().layout().patch_mesh().cell(0).diameter() / matrix.space().n()),
         of_stiffness(std::pow(length, 2.0 - dimension)),
         of_mass(std::pow(length, -1.0 * dimension))
@@ -121,9 +121,10 @@ public:
     kernels::StencilsOf<float> stencils{form, values,
                                         field_of(&PatchMatrix::BatchMatrix::diffusion, 1 / (unit * of_stiffness)),
                                         field_of(&PatchMatrix::BatchMatrix::reaction, 1 / (unit * of_mass))};
-    stencils.elements = {matrix.in_batch(group.first).maps, field_of(&PatchMatrix::BatchMatrix::anisotropy, 1, 6)};
+    stencils.high_order = {matrix.in_batch(group.first).maps,
+                           field_of(&PatchMatrix::BatchMatrix::anisotropy, 1, 6)};
     for (std::size_t side = 0; side < 2 * dimension; ++side)
-      stencils.elements.robin[side] = copy_of(
+      stencils.high_order.robin[side] = copy_of(
           [side](const PatchMatrix::BatchMatrix &batch) -> const Vector & { return batch.robin[side]; }, 1 / unit);
     return stencils;
   }
@@ -182,7 +183,7 @@ private:
         group.count == 2 ? loans.emplace_back(matrix.lend_in_single_precision(group.first, unit)).get() : nullptr;
     if (entries == nullptr)
       entries = made_by(&GroupCopier::stored_entries);
-    const std::size_t n_nodes = space.grid().n_nodes(),
+    const std::size_t n_nodes = space.tiling().n_nodes(),
                       stride = 2 * matrix.in_batch(group.first).stencils.size() / n_nodes;
     for (std::size_t node = 0; node < n_nodes; ++node)
       for (std::size_t lane = 0; lane < 2 * lanes; ++lane)
@@ -208,12 +209,13 @@ private:
       return corners;
     }
     Vector shape = matrix.in_batch(b).stencils;
-    const kernels::CellMaps maps = given.elements.maps;
+    const kernels::CellMaps maps = given.high_order.maps;
     if (maps == kernels::CellMaps::multilinear || maps == kernels::CellMaps::quadratic)
       return (1 / length) * std::move(shape);
     for (std::size_t i = 0; i < shape.size(); ++i)
-      shape[i] *= (given.form == Form::elements ? i < lanes : i >= n_vertices * n_vertices * lanes) ? of_mass
-                                                                                                    : of_stiffness;
+      shape[i] *= (given.form == Form::high_order ? i < lanes : i >= n_vertices * n_vertices * lanes)
+                      ? of_mass
+                      : of_stiffness;
     return shape;
   }
 
@@ -248,7 +250,7 @@ Batching<Number>::Batching(const PatchMatrix &finest) : layout(finest.space().la
         return joined(
             groups[g], lanes, 1,
             [&](const std::size_t b) {
-              return Half{(layout.batches()[b].*mask).data(), finest.space().grid().n_classes()};
+              return Half{(layout.batches()[b].*mask).data(), finest.space().tiling().n_classes()};
             },
             false);
       };
@@ -300,7 +302,7 @@ BatchedSpace<Number>::BatchedSpace(const Batching<Number> &batching, const Patch
       passes(passes_of<Number>(space)),
       n(space.n()),
       n_batches(batching.groups.size()),
-      batch_size(space.grid().n_nodes() * passes.lanes())
+      batch_size(space.tiling().n_nodes() * passes.lanes())
 {
 }
 
@@ -388,17 +390,17 @@ BatchedWeights<Number>::BatchedWeights(const BatchedSpace<Number> &space, const 
   for (const BatchGroup group : space.batching.groups)
     if constexpr (is_single<Number>)
     {
-      const PatchGrid &grid = space.space.grid();
+      const PatchTiling &tiling = space.space.tiling();
       const std::size_t lanes = space.batching.layout.lanes();
       const bool is_uniform =
           weights.in_batch(group.first).is_uniform && weights.in_batch(group.first + group.count - 1).is_uniform;
-      const std::size_t count = is_uniform ? grid.n_classes() : grid.n_nodes();
+      const std::size_t count = is_uniform ? tiling.n_classes() : tiling.n_nodes();
       Vector by_node;
       const auto half_of = [&](const std::size_t b)
       {
         kernels::Weights given = weights.in_batch(b);
         if (given.is_uniform != is_uniform)
-          given.values = (by_node = spread_over_nodes(grid, lanes, given.values)).data();
+          given.values = (by_node = spread_over_nodes(tiling, lanes, given.values)).data();
         are_in_range = are_in_range && std::all_of(given.values, given.values + count * lanes,
                                                    [low = 1e-30 * unit, high = 1e30 * unit](const double weight)
                                                    { return weight == 0 || (weight > low && weight < high); });
@@ -417,7 +419,7 @@ PatchWeights widened(const BatchedSpace<float> &space, const BatchedWeights<floa
   {
     const kernels::WeightsOf<float> given = weights.in_batch(b);
     const Values<float> by_node = given.is_uniform
-                                      ? spread_over_nodes(space.space.grid(), space.passes.lanes(), given.values)
+                                      ? spread_over_nodes(space.space.tiling(), space.passes.lanes(), given.values)
                                       : Values<float>(given.values, given.values + space.batch_size);
     all.insert(all.end(), by_node.begin(), by_node.end());
   }

@@ -54,7 +54,7 @@ CellField CellField::averaged(PatchSpacePtr coarser) const
       means.batches[b] = batches[b];
     else
     {
-      means.batches[b].resize(means.space->grid().n_cell_slots() * layout.lanes());
+      means.batches[b].resize(means.space->tiling().n_cell_slots() * layout.lanes());
       layout.kernels().average(space->n(), layout.batches()[b].shape(), batches[b].data(),
                                means.batches[b].data());
     }
@@ -67,10 +67,10 @@ double CellField::of_patch(const std::size_t slot) const
 }
 
 PatchCoefficients::PatchCoefficients(const Coefficients &coefficients, const CurvedCell &patch,
-                                     const Label material, const PatchGrid &finest, const bool with_capacity)
+                                     const Label material, const PatchTiling &finest, const bool with_capacity)
 {
-  const PatchGrid grid{finest.dimension, coefficients.are_constant_by_material() ? 1 : finest.n, finest.shape};
-  const auto put = [n_slots = grid.n_cell_slots()](auto &values, const std::size_t slot, const auto &value)
+  const PatchTiling tiling{finest.dimension, coefficients.are_constant_by_material() ? 1 : finest.n, finest.shape};
+  const auto put = [n_slots = tiling.n_cell_slots()](auto &values, const std::size_t slot, const auto &value)
   {
     // The first cell fills the gaps.
     if (values.empty())
@@ -86,17 +86,17 @@ PatchCoefficients::PatchCoefficients(const Coefficients &coefficients, const Cur
   };
   if (coefficients.samples_centre_only() && !coefficients.is_anisotropic() && !patch.is_curved())
   {
-    const std::vector<Point> centres = grid.cell_centres(patch.straight);
+    const std::vector<Point> centres = tiling.cell_centres(patch.straight);
     for (std::size_t slot = 0; slot < centres.size(); ++slot)
       store(slot, coefficients.at_point(centres[slot], material));
     for (std::size_t slot = 0; with_capacity && slot < centres.size(); ++slot)
       put(capacity, slot, coefficients.capacity_at(centres[slot], material));
   }
   else
-    grid.for_each_cell_with_vertices(
-        [&, nodes = grid.node_points(patch)](const std::size_t slot, const PatchGrid::CellVertices &vertices)
+    tiling.for_each_cell_with_vertices(
+        [&, nodes = tiling.node_points(patch)](const std::size_t slot, const PatchTiling::CellVertices &vertices)
         {
-          const Cell cell = grid.cell(nodes, vertices);
+          const Cell cell = tiling.cell(nodes, vertices);
           const CellTerms terms = coefficients.terms_on_cell(cell, material);
           store(slot, terms.scalars);
           if (coefficients.is_anisotropic())

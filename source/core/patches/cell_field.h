@@ -35,7 +35,7 @@ struct PatchCoefficients
 {
   /// With the capacity too, if that is asked for.
   PatchCoefficients(const Coefficients &coefficients, const CurvedCell &patch, Label material,
-                    const PatchGrid &grid, bool with_capacity);
+                    const PatchTiling &tiling, bool with_capacity);
 
   bool are_constant() const { return diffusion.size() == 1 && reaction.size() == 1 && anisotropy.size() <= 1; }
 

@@ -36,7 +36,7 @@ struct WeightsOf
 
 using Weights = WeightsOf<double>;
 
-/// A function on a patch, on a grid with this many points a direction in each cell: 1 for its constant value, or 2
+/// A function on a patch, at this many points a direction in each cell: 1 for its constant value, or 2
 /// for the Gauss points of cubes. With 0 there is a single value for the whole patch.
 template <typename Number>
 struct FieldOf
@@ -65,8 +65,8 @@ enum class Form
   by_cells_with_reaction,
   /// For any quadrilateral without a reaction: omega by cell, and as the values its corners.
   mapped,
-  /// For a degree above 1: omega and c at the Gauss points, and the ElementTerms.
-  elements
+  /// For a degree above 1: omega and c at the Gauss points, and the HighOrderTerms.
+  high_order
 };
 
 /// How the cells of a higher degree have their shape, in the values of their Stencils.
@@ -88,7 +88,7 @@ enum class CellMaps
 /// A field that varies on cells of the degree p has its values cell by cell, and in each at the p + 1 Gauss points
 /// a direction, with x running fastest.
 template <typename Number>
-struct ElementTerms
+struct HighOrderTerms
 {
   CellMaps maps = CellMaps::none;
   /// As in Shape. Affine cells have it in their values.
@@ -106,7 +106,7 @@ struct StencilsOf
   FieldOf<Number> diffusion = {};
   FieldOf<Number> reaction = {};
 
-  ElementTerms<Number> elements = {};
+  HighOrderTerms<Number> high_order = {};
 };
 
 using Stencils = StencilsOf<double>;
@@ -221,8 +221,8 @@ protected:
   ~Passes() = default;
 };
 
-/// For a degree above 1 on cubes: the passes, and the integrals that set them up. The matrix has Form::elements.
-class ElementKernels : public Passes<double>
+/// For a degree above 1 on cubes: the passes, and the integrals that set them up. The matrix has Form::high_order.
+class HighOrderKernels : public Passes<double>
 {
 public:
   /// The entries are zero on entry, here and in the stencils below.
@@ -238,7 +238,7 @@ public:
   virtual void add_load(int n, Stencils stencils, Field density, double *load) const = 0;
 
 protected:
-  ~ElementKernels() = default;
+  ~HighOrderKernels() = default;
 };
 
 /// The kernels of degree 1 for one kind of patch and one instruction set.
@@ -271,7 +271,7 @@ public:
   virtual void average(int n, Shape shape, const double *fine, double *coarse) const = 0;
 
   /// Those for the same patches at a higher degree, and in single precision. Null where there are none.
-  virtual const ElementKernels *of_degree(int degree) const = 0;
+  virtual const HighOrderKernels *of_degree(int degree) const = 0;
   virtual const Passes<float> *in_single_precision(int degree) const = 0;
 
 protected:

@@ -46,7 +46,7 @@ private:
   {
     const std::size_t lanes = space.layout().lanes();
     for (std::size_t slot = space.layout().n_patches(); slot < space.n_batches() * lanes; ++slot)
-      space.fill_patch(y, slot, [&](const PatchGrid::Position & /*at*/) { return -offset; });
+      space.fill_patch(y, slot, [&](const PatchTiling::Position & /*at*/) { return -offset; });
     for_each_dirichlet_value(space, problem.boundary,
                              [&](const std::size_t index, const double value) { y[index] = value - offset; });
     return y;

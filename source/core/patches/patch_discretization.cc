@@ -1,8 +1,8 @@
 #include <strata/patches/patch_discretization.h>
 
 #include "discretization/data_range.h"
+#include "patches/high_order.h"
 #include "patches/patch_difference_form.h"
-#include "patches/patch_elements.h"
 #include "patches/patch_faces.h"
 #include "patches/patch_gauge.h"
 #include "patches/patch_hierarchy.h"
@@ -65,13 +65,13 @@ CellField turned(const PatchSpacePtr &space, const CellField &diffusion, const C
   for (std::size_t slot = 0; slot < values.size(); ++slot)
   {
     const kernels::Field omega = diffusion.in_batch(slot / lanes);
-    const std::vector<Point> nodes = space->grid().node_points(space->layout().curved_cell(slot));
-    values[slot].resize(space->grid().n_cell_slots());
-    space->grid().for_each_cell_with_vertices(
-        [&](const std::size_t cell, const PatchGrid::CellVertices &vertices)
+    const std::vector<Point> nodes = space->tiling().node_points(space->layout().curved_cell(slot));
+    values[slot].resize(space->tiling().n_cell_slots());
+    space->tiling().for_each_cell_with_vertices(
+        [&](const std::size_t cell, const PatchTiling::CellVertices &vertices)
         {
           values[slot][cell] = omega.values[cell * omega.points_per_cell * lanes + slot % lanes] *
-                               coefficients.turn_at(space->grid().cell(nodes, vertices).centre());
+                               coefficients.turn_at(space->tiling().cell(nodes, vertices).centre());
         });
   }
   return {space, [&](const std::size_t slot) -> const std::vector<double> & { return values[slot]; }};
@@ -95,7 +95,7 @@ std::shared_ptr<const std::array<CellField, 2>> cell_coefficients(const PatchSpa
       [&]
       {
         for (std::size_t slot = 0; slot < layout.n_patches(); ++slot)
-          by_slot.emplace_back(coefficients, layout.curved_cell(slot), layout.material(slot), space->grid(),
+          by_slot.emplace_back(coefficients, layout.curved_cell(slot), layout.material(slot), space->tiling(),
                                false);
       });
   const auto in_slot = [&](const std::size_t slot) -> const PatchCoefficients & { return by_slot[slot]; };
@@ -118,9 +118,10 @@ public:
         choose_patch_level(input.coarse_mesh, refinements, input.coarsest_level, input.communicator.size(),
                            !input.problem.coefficients.are_constant_by_material(), options.degree));
     const auto degree = static_cast<int>(options.degree);
-    const PatchGrid grid{dimension, degree << (refinements - patch_level), input.coarse_mesh.type.shape, degree};
-    const kernels::KernelSet &kernel_set = kernels_for(options.instruction_set, dimension, !grid.is_cube());
-    if (degree != 1 && (kernel_set.of_degree(degree) == nullptr || grid.n > kernels::most_cells))
+    const PatchTiling tiling{dimension, degree << (refinements - patch_level), input.coarse_mesh.type.shape,
+                             degree};
+    const kernels::KernelSet &kernel_set = kernels_for(options.instruction_set, dimension, !tiling.is_cube());
+    if (degree != 1 && (kernel_set.of_degree(degree) == nullptr || tiling.n > kernels::most_cells))
       throw InputError("patches have no elements of degree " + std::to_string(degree) +
                        " on these cells. Use the assembled backend.");
     const auto meshes =
@@ -135,12 +136,12 @@ public:
         {
           for (std::size_t patch = shares.first(); degree == 1 && patch < shares.end(); ++patch)
             coefficients.emplace_back(input.problem.coefficients, patch_mesh.curved_cell(patch),
-                                      patch_mesh.cell_materials[patch], grid, input.problem.is_transient());
+                                      patch_mesh.cell_materials[patch], tiling, input.problem.is_transient());
         });
     const std::vector<MeshIndex> patches = order_patches(patch_mesh, shares, coefficients, input.problem);
 
-    layout = std::make_shared<PatchLayout>(meshes, patches, grid, input.problem.boundary, kernel_set);
-    system.space = finest = std::make_shared<PatchSpace>(layout, grid.n, degree);
+    layout = std::make_shared<PatchLayout>(meshes, patches, tiling, input.problem.boundary, kernel_set);
+    system.space = finest = std::make_shared<PatchSpace>(layout, tiling.n, degree);
     system.first_problem = &first_problem;
     if (degree > 1)
       input.communicator.agree_on_errors(
@@ -211,7 +212,7 @@ public:
         { return is_linear ? given : std::make_shared<PatchMatrix>(space, *given); });
     const Lazy<PatchMatrix> mass(
         [space] { return std::make_shared<PatchMatrix>(space, CellField(space, 0), CellField(space, 1)); });
-    return make_patch_hierarchy({space, level_scale(space->grid().dimension, refinements, h_0), stiffness, mass,
+    return make_patch_hierarchy({space, level_scale(space->tiling().dimension, refinements, h_0), stiffness, mass,
                                  weights, field_of(system.reaction, 1),
                                  [this]() -> const BoundaryConditions & { return system.problem->boundary; }},
                                 is_linear ? nullptr : system.stiffness, h_0,
@@ -221,7 +222,7 @@ public:
   ErrorNorms errors(const Vector &x, const Problem &problem) const override
   {
     return finest->degree() == 1 ? Discretization::errors(x, problem)
-                                 : element_errors(*finest, with_dirichlet_values(x), problem);
+                                 : high_order_errors(*finest, with_dirichlet_values(x), problem);
   }
 
   SolutionSummary summarize(const Vector &x) const override
@@ -248,7 +249,7 @@ public:
         [&]
         {
           finest->degree() == 1 ? show_in_pieces(*finest, u, *system.diffusion, visit)
-                                : show_element_pieces(*finest, u, visit);
+                                : show_high_order_pieces(*finest, u, visit);
         });
   }
 
@@ -259,16 +260,16 @@ public:
 
   Vector interpolate(const Expression &function) const override
   {
-    const PatchGrid &grid = finest->grid();
+    const PatchTiling &tiling = finest->tiling();
     Vector x = finest->zeros();
     layout->communicator().agree_on_errors(
         [&]
         {
           for (std::size_t slot = 0; slot < layout->n_patches(); ++slot)
           {
-            const std::vector<Point> points = grid.node_points(layout->curved_cell(slot));
+            const std::vector<Point> points = tiling.node_points(layout->curved_cell(slot));
             finest->fill_patch(x, slot,
-                               [&](const PatchGrid::Position &at) { return function(points[grid.node(at)]); });
+                               [&](const PatchTiling::Position &at) { return function(points[tiling.node(at)]); });
           }
         });
     finest->make_consistent(x);
@@ -291,7 +292,7 @@ private:
                                    *std::min_element(patch.reaction.begin(), patch.reaction.end())};
       data_range.add_cell(least);
       for (const CoefficientTensor &anisotropy : patch.anisotropy)
-        data_range.add_cell({least, anisotropy}, finest->grid().dimension);
+        data_range.add_cell({least, anisotropy}, finest->tiling().dimension);
     }
 
     PatchTerms terms{first_problem.coefficients.is_axisymmetric(), &first_problem};

@@ -1,7 +1,7 @@
 #include "patches/patch_faces.h"
 
 #include "discretization/cell_integrals.h"
-#include "patches/patch_elements.h"
+#include "patches/high_order.h"
 
 #include <algorithm>
 #include <map>
@@ -14,19 +14,19 @@ namespace strata
 void for_each_cell_of(const PatchSpace &space, const std::size_t slot, const VertexSet part,
                       const PartCellVisitor &visit)
 {
-  const PatchGrid &grid = space.grid();
-  const PatchGrid::Frame frame = grid.frame(PatchGrid::vertex_list(part));
-  const PatchGrid cells{frame.dimension, grid.n, grid.shape};
+  const PatchTiling &tiling = space.tiling();
+  const PatchTiling::Frame frame = tiling.frame(PatchTiling::vertex_list(part));
+  const PatchTiling cells{frame.dimension, tiling.n, tiling.shape};
   const CurvedCell patch = space.layout().curved_cell(slot);
-  const bool is_whole = frame.dimension == grid.dimension;
-  std::vector<Point> points = is_whole ? grid.node_points(patch) : std::vector<Point>();
+  const bool is_whole = frame.dimension == tiling.dimension;
+  std::vector<Point> points = is_whole ? tiling.node_points(patch) : std::vector<Point>();
   if (!is_whole)
-    cells.for_each_node([&](const PatchGrid::Position &at)
-                        { points.push_back(grid.point(patch, frame.in_patch(at))); });
+    cells.for_each_node([&](const PatchTiling::Position &at)
+                        { points.push_back(tiling.point(patch, frame.in_patch(at))); });
   cells.for_each_cell_with_vertices(
-      [&](std::size_t /*slot*/, const PatchGrid::CellVertices &vertices)
+      [&](std::size_t /*slot*/, const PatchTiling::CellVertices &vertices)
       {
-        PatchGrid::CellVertices in_patch{};
+        PatchTiling::CellVertices in_patch{};
         for (unsigned v = 0; v < cells.type().n_vertices(); ++v)
           in_patch[v] = frame.in_patch(vertices[v]);
         visit(cells.cell(points, vertices), in_patch);
@@ -46,19 +46,19 @@ std::vector<std::vector<BoundaryFace>> robin_faces(const PatchLayout &layout, co
 void add_robin_term(const PatchSpace &space, const BoundaryFace &face, const Problem &problem,
                     const kernels::Form form, Vector &stencils)
 {
-  const PatchGrid &grid = space.grid();
+  const PatchTiling &tiling = space.tiling();
   const std::size_t lanes = space.layout().lanes();
-  const std::vector<PatchGrid::Position> offsets = grid.stencil_offsets();
+  const std::vector<PatchTiling::Position> offsets = tiling.stencil_offsets();
   const std::size_t centre = offsets.size() / 2;
   // The first node of each class stands for it.
-  std::vector<std::size_t> samples(grid.n_classes(), no_index);
-  RobinIntegrals integrals(grid.type().face_type(), problem.coefficients);
-  const auto add_cell = [&](const Cell &cell, const PatchGrid::CellVertices &at)
+  std::vector<std::size_t> samples(tiling.n_classes(), no_index);
+  RobinIntegrals integrals(tiling.type().face_type(), problem.coefficients);
+  const auto add_cell = [&](const Cell &cell, const PatchTiling::CellVertices &at)
   {
     const unsigned n = cell.type.n_vertices();
     for (unsigned v = 0, n_rows = 0; v < n; ++v)
     {
-      const std::size_t node = grid.node(at[v]), node_class = grid.class_of(at[v]);
+      const std::size_t node = tiling.node(at[v]), node_class = tiling.class_of(at[v]);
       samples[node_class] = samples[node_class] == no_index ? node : samples[node_class];
       if (form == kernels::Form::uniform && samples[node_class] != node)
         continue;
@@ -66,7 +66,7 @@ void add_robin_term(const PatchSpace &space, const BoundaryFace &face, const Pro
         integrals.move_to(cell, *problem.boundary.robin(face.label));
       for (unsigned w = 0; w < n; ++w)
       {
-        const PatchGrid::Position way{at[w][0] - at[v][0], at[w][1] - at[v][1], at[w][2] - at[v][2]};
+        const PatchTiling::Position way{at[w][0] - at[v][0], at[w][1] - at[v][1], at[w][2] - at[v][2]};
         const std::size_t s = std::find(offsets.begin(), offsets.end(), way) - offsets.begin();
         if (form == kernels::Form::uniform)
           stencils[(node_class * offsets.size() + s) * lanes + face.cell % lanes] += integrals.matrix[v * n + w];
@@ -75,20 +75,20 @@ void add_robin_term(const PatchSpace &space, const BoundaryFace &face, const Pro
       }
     }
   };
-  for_each_cell_of(space, face.cell, grid.type().face_vertices(face.face), add_cell);
+  for_each_cell_of(space, face.cell, tiling.type().face_vertices(face.face), add_cell);
 }
 
 void PatchCell::find_nodes(const LagrangeBasis &basis, std::vector<std::size_t> &nodes) const
 {
-  const PatchGrid &grid = space.grid();
-  const int p = grid.degree;
+  const PatchTiling &tiling = space.tiling();
+  const int p = tiling.degree;
   nodes.clear();
   for (unsigned v = 0; p == 1 && v < basis.size(); ++v)
-    nodes.push_back(space.index(slot, grid.node(vertices[v])));
-  if (const PatchGrid::Position &at = vertices[0]; p > 1)
-    PatchGrid{grid.dimension, p}.for_each_node(
-        [&](const PatchGrid::Position &k) {
-          nodes.push_back(space.index(slot, grid.node({p * at[0] + k[0], p * at[1] + k[1], p * at[2] + k[2]})));
+    nodes.push_back(space.index(slot, tiling.node(vertices[v])));
+  if (const PatchTiling::Position &at = vertices[0]; p > 1)
+    PatchTiling{tiling.dimension, p}.for_each_node(
+        [&](const PatchTiling::Position &k) {
+          nodes.push_back(space.index(slot, tiling.node({p * at[0] + k[0], p * at[1] + k[1], p * at[2] + k[2]})));
         });
 }
 
@@ -108,9 +108,9 @@ CurvedCell PatchCell::geometry(const CurvedCell &patch) const
 namespace
 {
 /// For each face of a patch, its finest cells there, each with its own face.
-using CellsAtFaces = std::vector<std::vector<std::pair<PatchGrid::CellVertices, unsigned>>>;
+using CellsAtFaces = std::vector<std::vector<std::pair<PatchTiling::CellVertices, unsigned>>>;
 
-CellsAtFaces cells_at_faces(const PatchGrid &cells)
+CellsAtFaces cells_at_faces(const PatchTiling &cells)
 {
   const CellType type = cells.type();
   std::vector<VertexSet> corners_of_class, corners_of_face;
@@ -121,7 +121,7 @@ CellsAtFaces cells_at_faces(const PatchGrid &cells)
   const VertexSet all_corners = (1U << type.n_vertices()) - 1;
   CellsAtFaces found(type.n_faces());
   cells.for_each_cell_with_vertices(
-      [&](std::size_t /*slot*/, const PatchGrid::CellVertices &vertices)
+      [&](std::size_t /*slot*/, const PatchTiling::CellVertices &vertices)
       {
         // Each face of a cell has its first vertex or its last.
         const auto is_inner = [&](const unsigned v)
@@ -152,7 +152,7 @@ BoundaryFaces patch_boundary_faces(const PatchSpace &space, const Mesh &coarse_m
       [&space]
       {
         return std::make_shared<CellsAtFaces>(
-            cells_at_faces(space.degree() > 1 ? space.grid().coarser() : space.grid()));
+            cells_at_faces(space.degree() > 1 ? space.tiling().coarser() : space.tiling()));
       });
   const auto for_each =
       [&space, basis, cells](const std::vector<bool> &is_wanted, const BoundaryFaces::Visitor &visit)
@@ -164,7 +164,7 @@ BoundaryFaces patch_boundary_faces(const PatchSpace &space, const Mesh &coarse_m
         continue;
       const std::size_t slot = layout.slot_of(face.cell);
       const CurvedCell patch = layout.curved_cell(slot);
-      const PatchGrid::CellVertices *current = nullptr;
+      const PatchTiling::CellVertices *current = nullptr;
       BoundaryElement element{0, face.label, layout.material(slot), {}, [&] {
                                 return PatchCell{space, slot, *current}.geometry(patch);
                               }};
@@ -184,12 +184,12 @@ std::vector<NodeWeight> dirichlet_outlets(const PatchSpace &space, const Boundar
                                           Junctions &junctions)
 {
   const PatchLayout &layout = space.layout();
-  const PatchGrid &grid = space.grid();
+  const PatchTiling &tiling = space.tiling();
   const Mesh &mesh = layout.patch_mesh();
   std::vector<VertexSet> seams;
-  seams.reserve(grid.n_classes());
-  for (unsigned node_class = 0; node_class < grid.n_classes(); ++node_class)
-    seams.push_back(grid.vertices_of_class(node_class));
+  seams.reserve(tiling.n_classes());
+  for (unsigned node_class = 0; node_class < tiling.n_classes(); ++node_class)
+    seams.push_back(tiling.vertices_of_class(node_class));
 
   std::map<FaceKey, NodeOutlets> of_seam;
   for (const BoundaryFace &face : mesh.boundary)
@@ -200,18 +200,18 @@ std::vector<NodeWeight> dirichlet_outlets(const PatchSpace &space, const Boundar
 
   std::vector<NodeWeight> outlets;
   for (std::size_t slot = 0; slot < layout.n_patches(); ++slot)
-    for (unsigned node_class = 0; node_class < grid.n_classes(); ++node_class)
+    for (unsigned node_class = 0; node_class < tiling.n_classes(); ++node_class)
       if (layout.dirichlet_entry(slot, node_class) != not_dirichlet)
       {
         const NodeOutlets &own = of_seam.at(mesh.key_of(layout.patch(slot), seams[node_class]));
-        grid.for_each_node_in_class(node_class,
-                                    [&](const PatchGrid::Position &at)
-                                    {
-                                      const std::size_t node = space.index(slot, grid.node(at));
-                                      own.append_to(outlets, node);
-                                      if (own.is_junction())
-                                        own.append_to(junctions[node], node);
-                                    });
+        tiling.for_each_node_in_class(node_class,
+                                      [&](const PatchTiling::Position &at)
+                                      {
+                                        const std::size_t node = space.index(slot, tiling.node(at));
+                                        own.append_to(outlets, node);
+                                        if (own.is_junction())
+                                          own.append_to(junctions[node], node);
+                                      });
       }
   return outlets;
 }

@@ -10,7 +10,7 @@
 namespace strata
 {
 /// A cell of a patch or of one of its faces, with the positions of its vertices in the patch.
-using PartCellVisitor = std::function<void(const Cell &, const PatchGrid::CellVertices &)>;
+using PartCellVisitor = std::function<void(const Cell &, const PatchTiling::CellVertices &)>;
 
 /// The part is given by its vertices.
 void for_each_cell_of(const PatchSpace &space, std::size_t slot, VertexSet part, const PartCellVisitor &visit);
@@ -26,7 +26,7 @@ void add_robin_term(const PatchSpace &space, const BoundaryFace &face, const Pro
 std::vector<NodeWeight> dirichlet_outlets(const PatchSpace &space, const BoundaryConditions &boundary,
                                           Junctions &junctions);
 
-/// A finest cell of a patch, by the positions of its vertices in the grid of those cells.
+/// A finest cell of a patch, by the positions of its vertices in the tiling of those cells.
 struct PatchCell
 {
   /// In the order of the basis, as places in a vector.
@@ -36,7 +36,7 @@ struct PatchCell
 
   const PatchSpace &space;
   std::size_t slot;
-  const PatchGrid::CellVertices &vertices;
+  const PatchTiling::CellVertices &vertices;
 };
 
 /// Those of this rank's patches. They refer to the space and the mesh.

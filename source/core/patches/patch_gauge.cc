@@ -1,7 +1,7 @@
 #include "patches/patch_gauge.h"
 
 #include "mesh/probes.h"
-#include "patches/patch_elements.h"
+#include "patches/high_order.h"
 #include "patches/patch_faces.h"
 #include "patches/patch_load.h"
 
@@ -12,7 +12,7 @@ namespace
 std::vector<NodeWeight> probe_weights(const PatchSpace &space, const std::vector<Point> &probes)
 {
   const PatchLayout &layout = space.layout();
-  const PatchGrid &grid = space.grid();
+  const PatchTiling &tiling = space.tiling();
   ProbeFinder finder(probes);
   for (std::size_t slot = 0; !probes.empty() && slot < layout.n_patches(); ++slot)
     finder.offer(layout.curved_cell(slot), slot);
@@ -23,18 +23,18 @@ std::vector<NodeWeight> probe_weights(const PatchSpace &space, const std::vector
     const ProbeFinder::Place &place = finder.places()[k];
     if (space.degree() > 1)
     {
-      const std::vector<NodeWeight> own = element_weights_at(space, place.cell, place.reference, k);
+      const std::vector<NodeWeight> own = high_order_weights_at(space, place.cell, place.reference, k);
       weights.insert(weights.end(), own.begin(), own.end());
       continue;
     }
-    const Cell in_patch = descendant_around(grid.type(), place.reference, std::ilogb(grid.n));
+    const Cell in_patch = descendant_around(tiling.type(), place.reference, std::ilogb(tiling.n));
     const auto values = shape_values_at(layout.curved_cell(place.cell).part(in_patch).straight, probes[k]);
-    for (unsigned v = 0; v < grid.type().n_vertices(); ++v)
+    for (unsigned v = 0; v < tiling.type().n_vertices(); ++v)
     {
-      PatchGrid::Position at{};
-      for (unsigned d = 0; d < grid.dimension; ++d)
-        at[d] = static_cast<int>(std::lround(in_patch.vertices[v][d] * grid.n));
-      weights.push_back({space.index(place.cell, grid.node(at)), static_cast<unsigned>(k), values[v]});
+      PatchTiling::Position at{};
+      for (unsigned d = 0; d < tiling.dimension; ++d)
+        at[d] = static_cast<int>(std::lround(in_patch.vertices[v][d] * tiling.n));
+      weights.push_back({space.index(place.cell, tiling.node(at)), static_cast<unsigned>(k), values[v]});
     }
   }
   return weights;
@@ -97,7 +97,7 @@ private:
   {
     const Vector &u = with_dirichlet_values(x);
     const PatchLayout &layout = patches.layout();
-    const PatchGrid &grid = patches.grid();
+    const PatchTiling &tiling = patches.tiling();
     const std::size_t lanes = layout.lanes();
     std::vector<PartValues> materials(system.problem->materials.n_labels());
     for (std::size_t b = 0; b < patches.n_batches(); ++b)
@@ -121,11 +121,11 @@ private:
           continue;
         const CurvedCell patch = layout.curved_cell(slot);
         const double *first = &u[patches.index(slot, 0)];
-        grid.for_each_node(
-            [&](const PatchGrid::Position &at)
+        tiling.for_each_node(
+            [&](const PatchTiling::Position &at)
             {
-              if (const double value = first[grid.node(at) * lanes]; value == lows[lane] || value == highs[lane])
-                part.offer(value, [&] { return grid.point(patch, at); });
+              if (const double value = first[tiling.node(at) * lanes]; value == lows[lane] || value == highs[lane])
+                part.offer(value, [&] { return tiling.point(patch, at); });
             });
       }
     }

@@ -6,12 +6,12 @@
 namespace strata
 {
 PatchLayout::PatchLayout(std::shared_ptr<const NestedMeshes> meshes, std::vector<MeshIndex> patches_by_slot,
-                         const PatchGrid &grid, const BoundaryConditions &boundary,
+                         const PatchTiling &tiling, const BoundaryConditions &boundary,
                          const kernels::KernelSet &kernel_set)
     : trunk(std::move(meshes)),
       kernel_set(kernel_set),
       n_lanes(kernel_set.lanes()),
-      n_classes(grid.n_classes()),
+      n_classes(tiling.n_classes()),
       shares(trunk->shares(trunk->finest)),
       patches(std::move(patches_by_slot)),
       slots(patches.size()),
@@ -21,10 +21,10 @@ PatchLayout::PatchLayout(std::shared_ptr<const NestedMeshes> meshes, std::vector
   for (std::size_t slot = 0; slot < patches.size(); ++slot)
   {
     slots[patches[slot] - shares.first()] = slot;
-    set_class(slot, grid.interior_class(), not_dirichlet, true);
+    set_class(slot, tiling.interior_class(), not_dirichlet, true);
   }
 
-  const std::vector<Seam> seams = find_seams(patch_mesh(), shares, grid, boundary);
+  const std::vector<Seam> seams = find_seams(patch_mesh(), shares, tiling, boundary);
   for (const Seam &seam : seams)
     for (const SeamSide &side : seam.sides)
       if (is_mine(side.patch))
@@ -86,9 +86,9 @@ unsigned choose_patch_level(const Mesh &coarse_mesh, const unsigned refinements,
     const double n_patches =
         std::ldexp(static_cast<double>(coarse_mesh.n_cells()), static_cast<int>(dimension * level));
     const double n_slots = lanes * std::ceil(n_patches / n_ranks / lanes);
-    const PatchGrid grid{dimension, n, coarse_mesh.type.shape};
-    const auto n_nodes = static_cast<double>(grid.n_nodes());
-    const double n_on_surface = n_nodes - static_cast<double>(grid.n_nodes_in_class(grid.interior_class()));
+    const PatchTiling tiling{dimension, n, coarse_mesh.type.shape};
+    const auto n_nodes = static_cast<double>(tiling.n_nodes());
+    const double n_on_surface = n_nodes - static_cast<double>(tiling.n_nodes_in_class(tiling.interior_class()));
     const double cost = n_slots * (n_nodes + surface_node_cost * n_on_surface + patch_cost);
     if (cost <= least_cost)
     {

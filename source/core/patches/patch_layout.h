@@ -29,9 +29,9 @@ struct Batch
 class PatchLayout
 {
 public:
-  /// The patches are all of this rank's, in the order of their slots. The grid is that of the finest level.
-  PatchLayout(std::shared_ptr<const NestedMeshes> meshes, std::vector<MeshIndex> patches, const PatchGrid &grid,
-              const BoundaryConditions &boundary, const kernels::KernelSet &kernel_set);
+  /// The patches are all of this rank's, in the order of their slots. The tiling is that of the finest level.
+  PatchLayout(std::shared_ptr<const NestedMeshes> meshes, std::vector<MeshIndex> patches,
+              const PatchTiling &tiling, const BoundaryConditions &boundary, const kernels::KernelSet &kernel_set);
 
   const std::shared_ptr<const NestedMeshes> &meshes() const { return trunk; }
 

@@ -50,9 +50,10 @@ Vector PatchLevel::coordinates(const unsigned direction) const
   Vector values = space().zeros();
   for (std::size_t slot = 0; slot < space().layout().n_patches(); ++slot)
   {
-    const std::vector<Point> points = space().grid().node_points(space().layout().curved_cell(slot));
+    const std::vector<Point> points = space().tiling().node_points(space().layout().curved_cell(slot));
     space().fill_patch(values, slot,
-                       [&](const PatchGrid::Position &at) { return points[space().grid().node(at)][direction]; });
+                       [&](const PatchTiling::Position &at)
+                       { return points[space().tiling().node(at)][direction]; });
   }
   space().make_consistent(values);
   return values;
@@ -98,7 +99,7 @@ Vector InnerLevel::new_nodes() const
 {
   Vector is_new = space().zeros();
   for (std::size_t slot = 0; slot < space().layout().n_patches(); ++slot)
-    space().fill_patch(is_new, slot, [](const PatchGrid::Position &at) { return (at[0] | at[1] | at[2]) % 2; });
+    space().fill_patch(is_new, slot, [](const PatchTiling::Position &at) { return (at[0] | at[1] | at[2]) % 2; });
   space().clear_dirichlet(is_new);
   return is_new;
 }
@@ -109,13 +110,14 @@ CornerLevel::CornerLevel(const PatchLevelData &data, std::shared_ptr<const Level
   // Both give a vertex to the first patch that touches it.
   const PatchLayout &layout = data.space->layout();
   const GlobalIndex first = layout.meshes()->partition(layout.meshes()->finest)->first();
-  const PatchGrid &grid = data.space->grid();
+  const PatchTiling &tiling = data.space->tiling();
   for (std::size_t slot = 0; slot < layout.n_patches(); ++slot)
-    grid.for_each_node(
-        [&](const PatchGrid::Position &at)
+    tiling.for_each_node(
+        [&](const PatchTiling::Position &at)
         {
-          if (layout.owns(slot, grid.class_of(at)))
-            owned_copies[layout.corner_code(slot, grid.node(at)) - first] = data.space->index(slot, grid.node(at));
+          if (layout.owns(slot, tiling.class_of(at)))
+            owned_copies[layout.corner_code(slot, tiling.node(at)) - first] =
+                data.space->index(slot, tiling.node(at));
         });
 }
 

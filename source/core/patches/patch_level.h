@@ -7,7 +7,7 @@
 
 namespace strata
 {
-/// What each level of grids has, and hands down to the next.
+/// What each level of tilings has, and hands down to the next.
 struct PatchLevelData
 {
   PatchSpacePtr space;
@@ -55,7 +55,7 @@ private:
   Lazy<PatchMatrix> weighted_mass_matrix;
 };
 
-/// A level inside the patches, above a coarser grid.
+/// A level inside the patches, above a coarser tiling.
 class InnerLevel final : public PatchLevel
 {
 public:

@@ -8,15 +8,15 @@ namespace strata
 {
 namespace
 {
-using Position = PatchGrid::Position;
+using Position = PatchTiling::Position;
 
 /// Adds (density, psi_i) over a simplex, a cell at a time.
 void add_by_cells(const PatchSpace &space, const std::size_t slot, const Expression &density,
                   const Coefficients &coefficients, CellQuadrature &quadrature, Vector &load)
 {
   double *first = &load[space.index(slot, 0)];
-  for_each_cell_of(space, slot, space.grid().interior_class(),
-                   [&](const Cell &cell, const PatchGrid::CellVertices &at)
+  for_each_cell_of(space, slot, space.tiling().interior_class(),
+                   [&](const Cell &cell, const PatchTiling::CellVertices &at)
                    {
                      std::array<double, most_cell_vertices> integrals{};
                      for (const QuadraturePoint &point : quadrature.on_simplex(cell))
@@ -28,30 +28,30 @@ void add_by_cells(const PatchSpace &space, const std::size_t slot, const Express
                          integrals[v] += amount * point.values[v];
                      }
                      for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
-                       first[space.grid().node(at[v]) * space.layout().lanes()] += integrals[v];
+                       first[space.tiling().node(at[v]) * space.layout().lanes()] += integrals[v];
                    });
 }
 
 void add_sources(const PatchSpace &space, const Problem &problem, Vector &load)
 {
   const PatchLayout &layout = space.layout();
-  const PatchGrid &grid = space.grid();
+  const PatchTiling &tiling = space.tiling();
   const std::size_t lanes = layout.lanes();
   const auto source = [&](const std::size_t slot) -> const Expression &
   { return problem.source.on(layout.material(slot)); };
-  CellQuadrature quadrature(grid.type(), 2);
+  CellQuadrature quadrature(tiling.type(), 2);
   Vector values, room;
   for (std::size_t b = 0; b < space.n_batches(); ++b)
   {
     const std::size_t end = std::min((b + 1) * lanes, layout.n_patches());
     bool has_gauss_points = false;
     for (std::size_t slot = b * lanes; slot < end; ++slot)
-      has_gauss_points = has_gauss_points || (grid.is_cube() && source(slot).uses_position());
-    values.assign(has_gauss_points ? lanes * grid.n_cells() << grid.dimension : lanes, 0);
+      has_gauss_points = has_gauss_points || (tiling.is_cube() && source(slot).uses_position());
+    values.assign(has_gauss_points ? lanes * tiling.n_cells() << tiling.dimension : lanes, 0);
     for (std::size_t slot = b * lanes; slot < end; ++slot)
       if (const Expression &f = source(slot); has_gauss_points)
       {
-        const std::vector<Point> points = grid.gauss_points(layout.curved_cell(slot));
+        const std::vector<Point> points = tiling.gauss_points(layout.curved_cell(slot));
         for (std::size_t q = 0, lane = slot % lanes; q < points.size(); ++q)
           values[q * lanes + lane] = f(points[q]);
       }
@@ -117,7 +117,7 @@ void add_narrow_sources(const PatchSpace &space, const BoundaryFaces &faces, con
           descend(part.child(child), n / 2);
         return;
       }
-      PatchGrid::CellVertices vertices{};
+      PatchTiling::CellVertices vertices{};
       for (unsigned v = 0; v < place.type.n_vertices(); ++v)
         for (unsigned d = 0; d < 3; ++d)
           vertices[v][d] = static_cast<int>(std::lround(place.vertices[v][d] * n_cells));
@@ -153,20 +153,20 @@ bool set_dirichlet_values(const PatchSpace &space, const BoundaryConditions &bou
 void for_each_dirichlet_value(const PatchSpace &space, const BoundaryConditions &boundary,
                               const std::function<void(std::size_t, double)> &visit)
 {
-  const PatchGrid &grid = space.grid();
+  const PatchTiling &tiling = space.tiling();
   for (std::size_t slot = 0; slot < space.layout().n_patches(); ++slot)
-    for (unsigned node_class = 0; node_class < grid.n_classes(); ++node_class)
+    for (unsigned node_class = 0; node_class < tiling.n_classes(); ++node_class)
     {
       const DirichletEntry entry = space.layout().dirichlet_entry(slot, node_class);
       if (entry == not_dirichlet)
         continue;
       const Expression &value = boundary.dirichlet_value(entry);
       const CurvedCell patch = value.uses_position() ? space.layout().curved_cell(slot) : CurvedCell{};
-      grid.for_each_node_in_class(node_class,
-                                  [&](const Position &at) {
-                                    visit(space.index(slot, grid.node(at)),
-                                          value(value.uses_position() ? grid.point(patch, at) : Point()));
-                                  });
+      tiling.for_each_node_in_class(node_class,
+                                    [&](const Position &at) {
+                                      visit(space.index(slot, tiling.node(at)),
+                                            value(value.uses_position() ? tiling.point(patch, at) : Point()));
+                                    });
     }
 }
 } // namespace strata

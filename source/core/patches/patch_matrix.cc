@@ -2,7 +2,7 @@
 
 #include "discretization/cell_integrals.h"
 #include "discretization/cell_quadrature.h"
-#include "patches/patch_elements.h"
+#include "patches/high_order.h"
 #include "patches/patch_faces.h"
 #include "patches/split_stencils.h"
 
@@ -99,7 +99,7 @@ PatchMatrix::PatchMatrix(PatchSpacePtr space, const PatchMatrix &finer)
   Vector room;
   for (std::size_t b = 0; b < finer.batches.size(); ++b)
     if (const BatchMatrix &fine = finer.batches[b];
-        fine.form == Form::uniform || has_alike_elements(fine, patch_space->layout().lanes()))
+        fine.form == Form::uniform || has_alike_cells(fine, patch_space->layout().lanes()))
     {
       // Quadrature is exact here, so assembling on this level gives the Galerkin matrix.
       batches.push_back({fine.form, {}, {}, {}, fine.corners, fine.robin_faces});
@@ -108,9 +108,9 @@ PatchMatrix::PatchMatrix(PatchSpacePtr space, const PatchMatrix &finer)
     else
     {
       batches.push_back({Form::stored, Vector(stored_size())});
-      if (fine.form == Form::elements)
-        finer.space().element_kernels().coarsen(finer.space().n(), finer.stencils(b),
-                                                batches.back().stencils.data());
+      if (fine.form == Form::high_order)
+        finer.space().high_order_kernels().coarsen(finer.space().n(), finer.stencils(b),
+                                                   batches.back().stencils.data());
       else
         patch_space->layout().kernels().coarsen(finer.space().n(), finer.written_out(b, room).values,
                                                 batches.back().stencils.data());
@@ -136,33 +136,34 @@ kernels::Shape PatchMatrix::shape_of(const std::size_t b, const BatchMatrix &mat
 Form PatchMatrix::choose_form(const kernels::Shape shape, const kernels::Field diffusion,
                               const kernels::Field reaction, const std::vector<BoundaryFace> &robin_faces) const
 {
-  const PatchGrid &grid = patch_space->grid();
+  const PatchTiling &tiling = patch_space->tiling();
   const std::size_t lanes = patch_space->layout().lanes();
   const auto has_varying_alpha = [&](const BoundaryFace &face)
   { return robin_problem->boundary.robin(face.label)->transfer.uses_position(); };
-  // On the coarsest grids a stencil for each node takes the least room.
-  if (grid.n <= 2 || shape.nodes != nullptr)
+  // On the coarsest tilings a stencil for each node takes the least room.
+  if (tiling.n <= 2 || shape.nodes != nullptr)
     return Form::stored;
   if (shape.is_affine && diffusion.points_per_cell == 0 && reaction.points_per_cell == 0 &&
       std::none_of(robin_faces.begin(), robin_faces.end(), has_varying_alpha))
     return Form::uniform;
-  if (!grid.is_cube() || !robin_faces.empty())
+  if (!tiling.is_cube() || !robin_faces.empty())
     return Form::stored;
   if (shape.is_affine)
     return vanishes(reaction, lanes) ? Form::by_cells : Form::by_cells_with_reaction;
   // Working a stencil out from the map beats fetching it only with wide registers.
-  return grid.dimension == 2 && lanes >= 4 && vanishes(reaction, lanes) ? Form::mapped : Form::stored;
+  return tiling.dimension == 2 && lanes >= 4 && vanishes(reaction, lanes) ? Form::mapped : Form::stored;
 }
 
 void PatchMatrix::assemble(const kernels::Shape shape, const kernels::Field diffusion,
                            const kernels::Field reaction, BatchMatrix &matrix) const
 {
   const PatchLayout &layout = patch_space->layout();
-  const PatchGrid &grid = patch_space->grid();
+  const PatchTiling &tiling = patch_space->tiling();
   const Form form = matrix.form = choose_form(shape, diffusion, reaction, matrix.robin_faces);
   const auto copy_of = [&](const kernels::Field field)
   {
-    return Vector(field.values, field.values + (field.points_per_cell == 0 ? 1 : grid.n_cells()) * layout.lanes());
+    return Vector(field.values,
+                  field.values + (field.points_per_cell == 0 ? 1 : tiling.n_cells()) * layout.lanes());
   };
   if (form != Form::stored)
   {
@@ -172,16 +173,16 @@ void PatchMatrix::assemble(const kernels::Shape shape, const kernels::Field diff
   if (has_entries(form))
   {
     matrix.stencils.resize(
-        form == Form::stored ? stored_size() : layout.lanes() * grid.n_classes() * layout.kernels().n_offsets());
-    layout.kernels().assemble(grid.n, shape, diffusion, reaction, form == Form::uniform, matrix.stencils.data());
+        form == Form::stored ? stored_size() : layout.lanes() * tiling.n_classes() * layout.kernels().n_offsets());
+    layout.kernels().assemble(tiling.n, shape, diffusion, reaction, form == Form::uniform, matrix.stencils.data());
     for (const BoundaryFace &face : matrix.robin_faces)
       add_robin_term(*patch_space, face, *robin_problem, form, matrix.stencils);
   }
   else if (form != Form::mapped)
   {
-    const std::size_t n_modes = grid.type().n_vertices();
+    const std::size_t n_modes = tiling.type().n_vertices();
     matrix.stencils.resize(n_modes * (n_modes + 1) * layout.lanes());
-    layout.kernels().assemble_modes(grid.n, shape, matrix.stencils.data());
+    layout.kernels().assemble_modes(tiling.n, shape, matrix.stencils.data());
   }
 }
 
@@ -195,9 +196,9 @@ kernels::Stencils PatchMatrix::stencils(const std::size_t b) const
   const double *values = batch.form == Form::mapped ? shape_of(b, batch).corners : batch.stencils.data();
   kernels::Stencils all{batch.form, values, field_of(batch.diffusion), field_of(batch.reaction)};
   const auto or_null = [](const Vector &given) { return given.empty() ? nullptr : given.data(); };
-  all.elements = {batch.maps,
-                  {or_null(batch.anisotropy), batch.anisotropy.size() > 6 * space().layout().lanes() ? 1 : 0}};
-  std::transform(batch.robin.begin(), batch.robin.end(), all.elements.robin, or_null);
+  all.high_order = {batch.maps,
+                    {or_null(batch.anisotropy), batch.anisotropy.size() > 6 * space().layout().lanes() ? 1 : 0}};
+  std::transform(batch.robin.begin(), batch.robin.end(), all.high_order.robin, or_null);
   return all;
 }
 
@@ -243,8 +244,8 @@ double PatchMatrix::differences_by_patch(const Vector &x, Vector &partial_sums) 
   double energy = 0;
   for (std::size_t b = 0; b < batches.size(); ++b)
     if (space().degree() > 1)
-      energy += space().element_kernels().add_differences(space().n(), stencils(b), space().batch(x, b),
-                                                          space().batch(partial_sums, b));
+      energy += space().high_order_kernels().add_differences(space().n(), stencils(b), space().batch(x, b),
+                                                             space().batch(partial_sums, b));
     else
       energy += space().layout().kernels().add_differences(space().n(), written_out(b, room), space().batch(x, b),
                                                            space().batch(partial_sums, b));
@@ -267,7 +268,7 @@ double PatchMatrix::find_residual(const Vector &rhs, const Vector &x, Vector &re
   const PatchLayout &layout = space().layout();
   apply_by_patch(x, residual);
   space().complete_sums(residual);
-  const Vector minus_ones(space().grid().n_classes() * layout.lanes(), -1);
+  const Vector minus_ones(space().tiling().n_classes() * layout.lanes(), -1);
   double square = 0;
   for (std::size_t b = batches.size(); b-- > 0;)
   {
@@ -308,7 +309,7 @@ Vector PatchMatrix::diagonal() const
   Vector entries = space().zeros();
   for (std::size_t b = 0; b < batches.size(); ++b)
     if (space().degree() > 1)
-      space().element_kernels().diagonal(space().n(), stencils(b), space().batch(entries, b));
+      space().high_order_kernels().diagonal(space().n(), stencils(b), space().batch(entries, b));
     else
       space().layout().kernels().diagonal(space().n(), stencils(b), space().batch(entries, b));
   space().complete_sums(entries);
@@ -328,7 +329,7 @@ SparseMatrixPtr PatchMatrix::to_sparse() const
 {
   const PatchLayout &layout = space().layout();
   const std::shared_ptr<const Partition> partition = layout.meshes()->partition(layout.meshes()->finest);
-  const unsigned n = space().grid().n_nodes();
+  const unsigned n = space().tiling().n_nodes();
   const std::size_t lanes = layout.lanes();
   Vector identity(n * n * lanes);
   for (unsigned v = 0; v < n; ++v)

@@ -82,7 +82,7 @@ public:
     /// In the coordinates in which the medium is isotropic, unless those are the given ones.
     Vector corners = {};
     std::vector<BoundaryFace> robin_faces = {};
-    /// The ElementTerms of a higher degree.
+    /// The HighOrderTerms of a higher degree.
     kernels::CellMaps maps = kernels::CellMaps::none;
     Vector anisotropy = {};
     std::array<Vector, 6> robin = {};

@@ -10,16 +10,16 @@ namespace
 struct PatchCells
 {
   /// Simplices are turned to be right-handed in a patch that is so, or that is not.
-  PatchCells(const PatchGrid &grid, const bool is_patch_right_handed)
+  PatchCells(const PatchTiling &tiling, const bool is_patch_right_handed)
   {
-    const CellType type = grid.type();
-    grid.for_each_cell_with_vertices(
-        [&](const std::size_t slot, const PatchGrid::CellVertices &corners)
+    const CellType type = tiling.type();
+    tiling.for_each_cell_with_vertices(
+        [&](const std::size_t slot, const PatchTiling::CellVertices &corners)
         {
           Cell reference{type, {}};
           for (unsigned v = 0; v < type.n_vertices(); ++v)
           {
-            vertices.push_back(grid.node(corners[v]));
+            vertices.push_back(tiling.node(corners[v]));
             std::copy(corners[v].begin(), corners[v].end(), reference.vertices[v].begin());
           }
           if (!type.is_cube() && (reference.jacobian_determinant({}) > 0) != is_patch_right_handed)
@@ -38,24 +38,24 @@ void show_in_pieces(const PatchSpace &space, const Vector &u, const CellField &d
 {
   constexpr std::size_t cells_per_piece = std::size_t{1} << 18U;
   const PatchLayout &layout = space.layout();
-  const PatchGrid &grid = space.grid();
+  const PatchTiling &tiling = space.tiling();
   const std::size_t lanes = layout.lanes();
   std::vector<std::size_t> slots(layout.n_patches());
   std::iota(slots.begin(), slots.end(), 0);
   const auto left_handed = std::stable_partition(
       slots.begin(), slots.end(),
-      [&](const std::size_t slot) { return grid.is_cube() || layout.cell(slot).signed_volume() > 0; });
+      [&](const std::size_t slot) { return tiling.is_cube() || layout.cell(slot).signed_volume() > 0; });
 
-  SolutionPiece piece{{grid.type()}, {}};
+  SolutionPiece piece{{tiling.type()}, {}};
   piece.is_right_handed = true;
   Mesh &mesh = piece.mesh;
   std::optional<PatchCells> cells;
   for (auto slot = slots.begin(); slot != slots.end(); ++slot)
   {
     if (slot == slots.begin() || slot == left_handed)
-      cells.emplace(grid, slot != left_handed);
+      cells.emplace(tiling, slot != left_handed);
     const auto first_vertex = static_cast<MeshIndex>(mesh.vertices.size());
-    const std::vector<Point> points = grid.node_points(layout.curved_cell(*slot));
+    const std::vector<Point> points = tiling.node_points(layout.curved_cell(*slot));
     mesh.vertices.insert(mesh.vertices.end(), points.begin(), points.end());
     piece.values.resize(mesh.vertices.size());
     for (std::size_t node = 0, first = space.index(*slot, 0); node < points.size(); ++node)
@@ -64,7 +64,7 @@ void show_in_pieces(const PatchSpace &space, const Vector &u, const CellField &d
     const auto new_vertices =
         mesh.cell_vertices.insert(mesh.cell_vertices.end(), cells->vertices.begin(), cells->vertices.end());
     std::for_each(new_vertices, mesh.cell_vertices.end(), [&](MeshIndex &vertex) { vertex += first_vertex; });
-    mesh.cell_materials.insert(mesh.cell_materials.end(), grid.n_cells(),
+    mesh.cell_materials.insert(mesh.cell_materials.end(), tiling.n_cells(),
                                layout.patch_mesh().cell_materials[layout.patch(*slot)]);
     const kernels::Field omega = diffusion.in_batch(*slot / lanes);
     for (const std::size_t cell : cells->slots)

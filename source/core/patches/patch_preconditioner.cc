@@ -190,7 +190,8 @@ private:
     // rounding changes.
     constexpr double limit = 2e7;
     const PatchSpace &space = finest->space();
-    return {space.n_unknowns(), condition, limit, 8 * std::pow(space.n_unknowns(), 2.0 / space.grid().dimension)};
+    return {space.n_unknowns(), condition, limit,
+            8 * std::pow(space.n_unknowns(), 2.0 / space.tiling().dimension)};
   }
 
   /// A few patches do not fill twice the lanes.

@@ -12,15 +12,15 @@ PatchSpace::PatchSpace(std::shared_ptr<const PatchLayout> layout, const int n)
 
 PatchSpace::PatchSpace(std::shared_ptr<const PatchLayout> layout, const int n, const int degree)
     : patch_layout(std::move(layout)),
-      patch_grid{patch_layout->patch_mesh().type.dimension, n, patch_layout->patch_mesh().type.shape, degree},
-      n_nodes(patch_grid.n_nodes()),
+      patch_tiling{patch_layout->patch_mesh().type.dimension, n, patch_layout->patch_mesh().type.shape, degree},
+      n_nodes(patch_tiling.n_nodes()),
       lanes(patch_layout->lanes())
 {
   if (local_size() > std::numeric_limits<std::uint32_t>::max())
     throw std::length_error("a rank has more nodes than the lists of its seams can count. Use more ranks.");
   std::size_t n_owned = 0;
-  for (unsigned node_class = 0; node_class < patch_grid.n_classes(); ++node_class)
-    for (std::size_t slot = 0, size = patch_grid.n_nodes_in_class(node_class); slot < patch_layout->n_patches();
+  for (unsigned node_class = 0; node_class < patch_tiling.n_classes(); ++node_class)
+    for (std::size_t slot = 0, size = patch_tiling.n_nodes_in_class(node_class); slot < patch_layout->n_patches();
          ++slot)
       n_owned += patch_layout->owns(slot, node_class) ? size : 0;
   unknown_count = static_cast<std::uint64_t>(patch_layout->communicator().sum(static_cast<double>(n_owned)));
@@ -29,7 +29,7 @@ PatchSpace::PatchSpace(std::shared_ptr<const PatchLayout> layout, const int n, c
 const kernels::Passes<double> &PatchSpace::passes() const
 {
   if (degree() > 1)
-    return element_kernels();
+    return high_order_kernels();
   return layout().kernels();
 }
 
@@ -63,11 +63,11 @@ kernels::Shape PatchSpace::shape(const std::size_t b, Vector &room, const bool i
   const Batch &own = layout().batches()[b];
   if (!own.is_curved && !is_axisymmetric && !needs_nodes)
     return own.shape();
-  const unsigned dimension = grid().dimension;
+  const unsigned dimension = tiling().dimension;
   room.resize(dimension * batch_size());
   for (std::size_t lane = 0; lane < lanes; ++lane)
   {
-    const std::vector<Point> points = grid().node_points(layout().curved_cell(layout().slot_in(b, lane)));
+    const std::vector<Point> points = tiling().node_points(layout().curved_cell(layout().slot_in(b, lane)));
     for (std::size_t node = 0; node < points.size(); ++node)
       for (unsigned d = 0; d < dimension; ++d)
         room[(node * dimension + d) * lanes + lane] = points[node][d];

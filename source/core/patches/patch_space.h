@@ -6,7 +6,7 @@
 
 namespace strata
 {
-/// One level as a grid in each patch: values[batch][node][lane], with a copy of each shared node in every
+/// One level as a tiling in each patch: values[batch][node][lane], with a copy of each shared node in every
 /// patch.
 class PatchSpace final : public Space
 {
@@ -37,21 +37,21 @@ public:
   /// The level below, which has degree 1.
   std::shared_ptr<const PatchSpace> coarser() const
   {
-    return std::make_shared<PatchSpace>(patch_layout, patch_grid.coarser().n);
+    return std::make_shared<PatchSpace>(patch_layout, patch_tiling.coarser().n);
   }
 
   const PatchLayout &layout() const { return *patch_layout; }
 
-  const PatchGrid &grid() const { return patch_grid; }
+  const PatchTiling &tiling() const { return patch_tiling; }
 
-  int n() const { return patch_grid.n; }
+  int n() const { return patch_tiling.n; }
 
-  int degree() const { return patch_grid.degree; }
+  int degree() const { return patch_tiling.degree; }
 
   /// Those of its degree. The second are for one above 1.
   const kernels::Passes<double> &passes() const;
 
-  const kernels::ElementKernels &element_kernels() const { return *layout().kernels().of_degree(degree()); }
+  const kernels::HighOrderKernels &high_order_kernels() const { return *layout().kernels().of_degree(degree()); }
 
   std::size_t n_batches() const { return patch_layout->batches().size(); }
 
@@ -71,15 +71,15 @@ public:
   void fill_patch(Vector &x, const std::size_t slot, const Function &value) const
   {
     double *first = x.data() + first_index(slot);
-    patch_grid.for_each_node([&](const PatchGrid::Position &at)
-                             { first[patch_grid.node(at) * lanes] = value(at); });
+    patch_tiling.for_each_node([&](const PatchTiling::Position &at)
+                               { first[patch_tiling.node(at) * lanes] = value(at); });
   }
 
 private:
   std::size_t first_index(const std::size_t slot) const { return slot / lanes * batch_size() + slot % lanes; }
 
   std::shared_ptr<const PatchLayout> patch_layout;
-  PatchGrid patch_grid;
+  PatchTiling patch_tiling;
   std::size_t n_nodes;
   std::size_t lanes;
   std::uint64_t unknown_count;

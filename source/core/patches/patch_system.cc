@@ -1,7 +1,7 @@
 #include "patches/patch_system.h"
 
 #include "discretization/data_range.h"
-#include "patches/patch_elements.h"
+#include "patches/high_order.h"
 #include "patches/patch_faces.h"
 #include "patches/patch_load.h"
 
@@ -31,7 +31,7 @@ PatchSystem::Sources PatchSystem::sources(const Problem &data) const
       [&]
       {
         sums = space->degree() == 1 ? sources_by_patch(*space, data)
-                                    : element_integrals_by_patch(*stiffness, f, data.coefficients);
+                                    : high_order_integrals_by_patch(*stiffness, f, data.coefficients);
         add_narrow_sources(*space, faces.value(), data, sums);
         made.of_source = local_sum(sums);
         made.inflows = add_fluxes(faces.value(), data,
@@ -45,7 +45,7 @@ Vector PatchSystem::measures() const
   const Coefficients &coefficients = first_problem->coefficients;
   if (space->degree() == 1)
     return integrals_by_patch(*space, CellField(space, 1), coefficients.is_axisymmetric());
-  return element_integrals_by_patch(
+  return high_order_integrals_by_patch(
       *stiffness, {[](const Point & /*point*/, Label /*material*/) { return 1; }, false}, coefficients);
 }
 
@@ -56,11 +56,11 @@ Vector PatchSystem::reaction_integrals() const
     return {};
   if (space->degree() == 1)
     return integrals_by_patch(*space, *reaction, coefficients.is_axisymmetric());
-  return element_integrals_by_patch(*stiffness,
-                                    {[&](const Point &point, const Label material)
-                                     { return coefficients.terms_at(point, material).scalars.reaction; },
-                                     !coefficients.are_constant_by_material()},
-                                    coefficients);
+  return high_order_integrals_by_patch(*stiffness,
+                                       {[&](const Point &point, const Label material)
+                                        { return coefficients.terms_at(point, material).scalars.reaction; },
+                                        !coefficients.are_constant_by_material()},
+                                       coefficients);
 }
 
 Vector PatchSystem::row_sums() const

@@ -4,15 +4,15 @@ namespace strata
 {
 PatchWeights::PatchWeights(const PatchSpace &space, const Vector &weights)
 {
-  const PatchGrid &grid = space.grid();
+  const PatchTiling &tiling = space.tiling();
   const std::size_t lanes = space.layout().lanes();
   std::vector<unsigned char> classes;
-  std::vector<std::size_t> sample_of_class(grid.n_classes(), 0);
-  grid.for_each_node(
-      [&](const PatchGrid::Position &at)
+  std::vector<std::size_t> sample_of_class(tiling.n_classes(), 0);
+  tiling.for_each_node(
+      [&](const PatchTiling::Position &at)
       {
-        sample_of_class[grid.class_of(at)] = classes.size();
-        classes.push_back(grid.class_of(at));
+        sample_of_class[tiling.class_of(at)] = classes.size();
+        classes.push_back(tiling.class_of(at));
       });
 
   std::size_t size = 0;
@@ -24,7 +24,7 @@ PatchWeights::PatchWeights(const PatchSpace &space, const Vector &weights)
       is_uniform =
           std::equal(all + node * lanes, all + (node + 1) * lanes, all + sample_of_class[classes[node]] * lanes);
     batches.push_back({size, is_uniform});
-    size += is_uniform ? grid.n_classes() * lanes : space.batch_size();
+    size += is_uniform ? tiling.n_classes() * lanes : space.batch_size();
   }
 
   values.reserve(size);

@@ -10,11 +10,11 @@ SeamExchange::SeamExchange(const std::vector<Seam> &seams, const Mesh &patch_mes
     : type(patch_mesh.type), lanes(lanes), communicator(communicator)
 {
   // All patches agree on the order of a seam's nodes, since they go by the numbers of its vertices.
-  const PatchGrid grid{type.dimension, 1, type.shape};
+  const PatchTiling tiling{type.dimension, 1, type.shape};
   std::map<std::vector<unsigned>, std::uint32_t> numbers;
   const auto orientation_of = [&](const SeamSide &side)
   {
-    std::vector<unsigned> vertices = PatchGrid::vertex_list(grid.vertices_of_class(side.node_class));
+    std::vector<unsigned> vertices = PatchTiling::vertex_list(tiling.vertices_of_class(side.node_class));
     std::sort(vertices.begin(), vertices.end(),
               [&](const unsigned a, const unsigned b)
               { return patch_mesh.vertex_of(side.patch, a) < patch_mesh.vertex_of(side.patch, b); });
@@ -87,12 +87,12 @@ const SeamExchange::Plan &SeamExchange::plan_for(const int n) const
   if (!is_new)
     return plan;
 
-  const PatchGrid grid{type.dimension, n, type.shape};
+  const PatchTiling tiling{type.dimension, n, type.shape};
   std::vector<std::vector<std::size_t>> nodes(orientations.size());
   for (std::size_t o = 0; o < orientations.size(); ++o)
-    grid.for_each_inside(grid.frame(orientations[o]),
-                         [&](const PatchGrid::Position &at) { nodes[o].push_back(grid.node(at) * lanes); });
-  const auto start_of = [&, batch_size = grid.n_nodes() * lanes](const Copy &copy)
+    tiling.for_each_inside(tiling.frame(orientations[o]),
+                           [&](const PatchTiling::Position &at) { nodes[o].push_back(tiling.node(at) * lanes); });
+  const auto start_of = [&, batch_size = tiling.n_nodes() * lanes](const Copy &copy)
   { return copy.slot / lanes * batch_size + copy.slot % lanes; };
 
   plan.sent.resize(neighbours.size());
@@ -164,13 +164,13 @@ void SeamExchange::sum_inner_copies(const Plan &plan, Number *values)
   }
 }
 
-void SeamExchange::sum_copies(const std::vector<GridValues> &levels) const
+void SeamExchange::sum_copies(const std::vector<TilingValues> &levels) const
 {
   sum_copies_of(levels);
 }
 
 template <typename Number>
-void SeamExchange::sum_copies_of(const std::vector<GridValuesOf<Number>> &levels) const
+void SeamExchange::sum_copies_of(const std::vector<TilingValuesOf<Number>> &levels) const
 {
   constexpr int tag = 7301;
   std::vector<MPI_Request> requests;
@@ -180,7 +180,7 @@ void SeamExchange::sum_copies_of(const std::vector<GridValuesOf<Number>> &levels
     const Neighbour &neighbour = neighbours[k];
     std::size_t n_expected = 0;
     neighbour.sent.clear();
-    for (const GridValuesOf<Number> &level : levels)
+    for (const TilingValuesOf<Number> &level : levels)
     {
       n_expected += plan_for(level.n).n_received[k];
       for (const std::uint32_t place : plan_for(level.n).sent[k])
@@ -193,7 +193,7 @@ void SeamExchange::sum_copies_of(const std::vector<GridValuesOf<Number>> &levels
               communicator.handle(), &requests.emplace_back());
   }
 
-  for (const GridValuesOf<Number> &level : levels)
+  for (const TilingValuesOf<Number> &level : levels)
     sum_inner_copies(plan_for(level.n), level.values);
   if (requests.empty())
     return;
@@ -202,7 +202,7 @@ void SeamExchange::sum_copies_of(const std::vector<GridValuesOf<Number>> &levels
   std::vector<const double *> sources{nullptr};
   for (const Neighbour &neighbour : neighbours)
     sources.push_back(neighbour.received.data());
-  for (const GridValuesOf<Number> &level : levels)
+  for (const TilingValuesOf<Number> &level : levels)
   {
     const Plan &plan = plan_for(level.n);
 
@@ -220,6 +220,6 @@ void SeamExchange::sum_copies_of(const std::vector<GridValuesOf<Number>> &levels
   }
 }
 
-template void SeamExchange::sum_copies_of(const std::vector<GridValuesOf<double>> &) const;
-template void SeamExchange::sum_copies_of(const std::vector<GridValuesOf<float>> &) const;
+template void SeamExchange::sum_copies_of(const std::vector<TilingValuesOf<double>> &) const;
+template void SeamExchange::sum_copies_of(const std::vector<TilingValuesOf<float>> &) const;
 } // namespace strata

@@ -8,13 +8,13 @@ namespace strata
 {
 /// The values of one level, on all of a rank's patches.
 template <typename Number>
-struct GridValuesOf
+struct TilingValuesOf
 {
   int n;
   Number *values;
 };
 
-using GridValues = GridValuesOf<double>;
+using TilingValues = TilingValuesOf<double>;
 
 /// Turns the partial sums on the copies of shared nodes into their totals. Dirichlet seams are left alone.
 class SeamExchange
@@ -26,11 +26,11 @@ public:
 
   /// Sends one message to each neighbouring rank, however many levels there are. All copies of a node are added in
   /// the order of their patches, so they end up equal to the last bit.
-  void sum_copies(const std::vector<GridValues> &levels) const;
+  void sum_copies(const std::vector<TilingValues> &levels) const;
 
   /// The same in either precision.
   template <typename Number>
-  void sum_copies_of(const std::vector<GridValuesOf<Number>> &levels) const;
+  void sum_copies_of(const std::vector<TilingValuesOf<Number>> &levels) const;
 
   /// For the same patches in other batches. The function gives the new slot for an old one.
   SeamExchange rearranged(const std::function<std::size_t(std::size_t)> &new_slot, int new_lanes) const;

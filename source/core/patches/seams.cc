@@ -15,17 +15,17 @@ struct Sighting
 };
 
 /// Every seam whose vertices all belong to this rank's patches, once for each patch that touches it.
-std::vector<Sighting> sight_seams(const Mesh &mesh, const CellShares &shares, const PatchGrid &grid,
+std::vector<Sighting> sight_seams(const Mesh &mesh, const CellShares &shares, const PatchTiling &tiling,
                                   const BoundaryConditions &boundary)
 {
   const std::vector<bool> is_near = shares.own_vertices(mesh);
 
   std::vector<Sighting> sightings;
-  for (unsigned node_class = 0; node_class < grid.n_classes(); ++node_class)
+  for (unsigned node_class = 0; node_class < tiling.n_classes(); ++node_class)
   {
-    if (node_class == grid.interior_class() || grid.n_nodes_in_class(node_class) == 0)
+    if (node_class == tiling.interior_class() || tiling.n_nodes_in_class(node_class) == 0)
       continue;
-    const VertexSet vertices = grid.vertices_of_class(node_class);
+    const VertexSet vertices = tiling.vertices_of_class(node_class);
     auto face = mesh.boundary.begin();
     for (MeshIndex patch = 0; patch < mesh.n_cells(); ++patch)
     {
@@ -42,10 +42,10 @@ std::vector<Sighting> sight_seams(const Mesh &mesh, const CellShares &shares, co
 }
 } // namespace
 
-std::vector<Seam> find_seams(const Mesh &patch_mesh, const CellShares &shares, const PatchGrid &grid,
+std::vector<Seam> find_seams(const Mesh &patch_mesh, const CellShares &shares, const PatchTiling &tiling,
                              const BoundaryConditions &boundary)
 {
-  std::vector<Sighting> sightings = sight_seams(patch_mesh, shares, grid, boundary);
+  std::vector<Sighting> sightings = sight_seams(patch_mesh, shares, tiling, boundary);
   std::sort(sightings.begin(), sightings.end(),
             [](const Sighting &a, const Sighting &b)
             { return std::tie(a.key, a.side.patch) < std::tie(b.key, b.side.patch); });

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "discretization/nested_meshes.h"
-#include "patches/patch_grid.h"
+#include "patches/patch_tiling.h"
 
 #include <vector>
 
@@ -23,6 +23,6 @@ struct Seam
 };
 
 /// The seams that hold nodes of this rank's patches, in an order that is the same on all ranks.
-std::vector<Seam> find_seams(const Mesh &patch_mesh, const CellShares &shares, const PatchGrid &grid,
+std::vector<Seam> find_seams(const Mesh &patch_mesh, const CellShares &shares, const PatchTiling &tiling,
                              const BoundaryConditions &boundary);
 } // namespace strata

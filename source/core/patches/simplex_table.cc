@@ -1,6 +1,6 @@
 #include "patches/simplex_table.h"
 
-#include "patches/patch_grid.h"
+#include "patches/patch_tiling.h"
 
 #include <map>
 #include <mutex>
@@ -10,15 +10,15 @@ namespace strata::kernels
 {
 namespace
 {
-using Position = PatchGrid::Position;
+using Position = PatchTiling::Position;
 
 class TableStore
 {
 public:
   TableStore(const unsigned dimension, const int n, const int lanes)
-      : grid{dimension, n, CellShape::simplex}, lanes(lanes), offsets(grid.stencil_offsets())
+      : tiling{dimension, n, CellShape::simplex}, lanes(lanes), offsets(tiling.stencil_offsets())
   {
-    grid.for_each_node([&](const Position &at) { add_node(at); });
+    tiling.for_each_node([&](const Position &at) { add_node(at); });
     table = {nodes.data(),         static_cast<int>(nodes.size()),
              distances.data(),     reach,
              old_nodes.data(),     static_cast<int>(old_nodes.size()),
@@ -31,12 +31,12 @@ private:
   void add_node(const Position &at)
   {
     const int node = static_cast<int>(nodes.size());
-    if (at[0] <= 1 || at[0] + at[1] + at[2] == grid.n)
+    if (at[0] <= 1 || at[0] + at[1] + at[2] == tiling.n)
       add_distances(at);
-    nodes.push_back({lanes * static_cast<int>(grid.class_of(at)),
+    nodes.push_back({lanes * static_cast<int>(tiling.class_of(at)),
                      static_cast<int>(distances.size() - offsets.size()),
                      {lanes * parent(at, 0), lanes * parent(at, 1)}});
-    if (grid.class_of(at) != grid.interior_class())
+    if (tiling.class_of(at) != tiling.interior_class())
       surface_nodes.push_back(node);
     if ((at[0] | at[1] | at[2]) % 2 == 0)
     {
@@ -50,8 +50,8 @@ private:
     for (const Position &offset : offsets)
     {
       const Position to{at[0] + offset[0], at[1] + offset[1], at[2] + offset[2]};
-      const bool is_inside = std::min({to[0], to[1], to[2], grid.n - to[0] - to[1] - to[2]}) >= 0;
-      const int distance = is_inside ? static_cast<int>(grid.node(to)) - static_cast<int>(grid.node(at)) : 0;
+      const bool is_inside = std::min({to[0], to[1], to[2], tiling.n - to[0] - to[1] - to[2]}) >= 0;
+      const int distance = is_inside ? static_cast<int>(tiling.node(to)) - static_cast<int>(tiling.node(at)) : 0;
       distances.push_back(lanes * distance);
       reach = std::max(reach, distance);
     }
@@ -61,10 +61,10 @@ private:
   int parent(const Position &at, const int up) const
   {
     const Position sums{(at[0] + at[1] + at[2] + up) / 2, (at[1] + at[2] + up) / 2, (at[2] + up) / 2};
-    return static_cast<int>(grid.coarser().node({sums[0] - sums[1], sums[1] - sums[2], sums[2]}));
+    return static_cast<int>(tiling.coarser().node({sums[0] - sums[1], sums[1] - sums[2], sums[2]}));
   }
 
-  PatchGrid grid;
+  PatchTiling tiling;
   int lanes;
   std::vector<Position> offsets;
   std::vector<SimplexNode> nodes;

@@ -11,11 +11,11 @@ struct SimplexNode
   int class_place;
   /// Where its distances start in SimplexTable::distances. The nodes between the ends of a row share theirs.
   int first_distance;
-  /// The places on the coarser grid whose mean it is. A node that is not new has the same one twice.
+  /// The places on the coarser tiling whose mean it is. A node that is not new has the same one twice.
   int parents[2];
 };
 
-/// A node of the coarser grid.
+/// A node of the coarser tiling.
 struct OldNode
 {
   int node;
@@ -23,7 +23,7 @@ struct OldNode
   double own_weight;
 };
 
-/// The grid of a simplex as lists, shared by all patches. Its rows are too short to pay for a loop each.
+/// The tiling of a simplex as lists, shared by all patches. Its rows are too short to pay for a loop each.
 struct SimplexTable
 {
   const SimplexNode *nodes;

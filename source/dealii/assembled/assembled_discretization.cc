@@ -183,7 +183,7 @@ struct AssembledDiscretization::State
   /// That of the latest load.
   const Problem *problem;
   AnyDofMesh dof_mesh = {};
-  BlockSystem system = {};
+  SplitSystem system = {};
 };
 
 AssembledDiscretization::AssembledDiscretization(const DiscretizationInput &input, const unsigned degree,
@@ -203,7 +203,7 @@ void AssembledDiscretization::assemble()
       [&](auto &elements)
       {
         elements.distribute_dofs(input(), degree(), state->problem->boundary);
-        state->system.blocks = assemble_operator(*elements.space, input().problem, BilinearForm::energy);
+        state->system.stiffness = assemble_operator(*elements.space, input().problem, BilinearForm::energy);
         if (input().problem.is_transient())
           state->system.capacity = assemble_operator(*elements.space, input().problem, BilinearForm::capacity);
       });
@@ -218,7 +218,7 @@ void AssembledDiscretization::assemble_load(const Problem &problem)
       {
         AssembledSources sources = assemble_sources(
             *elements.space, elements.space->boundary_faces(input().coarse_mesh, input().refinements), problem,
-            state->system.blocks);
+            state->system.stiffness);
         elements.space->set_dirichlet_values(problem.boundary);
         state->system.set_load(std::move(sources), elements.space->dirichlet_values());
       });
@@ -237,7 +237,7 @@ const Vector &AssembledDiscretization::rhs() const
 
 SparseMatrixPtr AssembledDiscretization::sparse_matrix() const
 {
-  return state->system.blocks.matrix;
+  return state->system.stiffness.matrix;
 }
 
 SparseMatrixPtr AssembledDiscretization::sparse_mass_matrix() const
@@ -249,12 +249,12 @@ SparseMatrixPtr AssembledDiscretization::sparse_mass_matrix() const
 
 Vector AssembledDiscretization::mean_weights() const
 {
-  return state->system.blocks.basis_integrals;
+  return state->system.stiffness.basis_integrals;
 }
 
 SystemScales AssembledDiscretization::scales() const
 {
-  return state->system.blocks.range.scales(*this, input().problem, state->system.blocks.volume);
+  return state->system.stiffness.range.scales(*this, input().problem, state->system.stiffness.volume);
 }
 
 std::shared_ptr<const DifferenceForm> AssembledDiscretization::difference_form() const
@@ -342,12 +342,12 @@ void AssembledDiscretization::for_each_piece(const Vector &x, const PieceVisitor
 
 std::unique_ptr<Gauge> AssembledDiscretization::make_gauge(const std::vector<Point> &probes) const
 {
-  BlockNodes nodes = state->with_elements(
+  SplitNodes nodes = state->with_elements(
       [&](const auto &elements)
       {
         const auto &space = *elements.space;
         const Problem &problem = input().problem;
-        BlockNodes own{{},
+        SplitNodes own{{},
                        space.probe_weights(probes),
                        probes.size(),
                        space.boundary_faces(input().coarse_mesh, input().refinements),
@@ -357,7 +357,7 @@ std::unique_ptr<Gauge> AssembledDiscretization::make_gauge(const std::vector<Poi
         own.outlets = space.outlets(problem.boundary, own.junctions);
         return own;
       });
-  return make_block_gauge(state->system, std::move(nodes), input().problem);
+  return make_split_gauge(state->system, std::move(nodes), input().problem);
 }
 
 Vector AssembledDiscretization::interpolate(const Expression &function) const
@@ -380,7 +380,7 @@ void AssembledDiscretization::refine()
 {
   if (!is_adaptive())
     throw std::logic_error("this mesh was made to stay uniform");
-  state->system.blocks = {};
+  state->system.stiffness = {};
   state->with_elements([&](auto &elements) { elements.refine(input()); });
   assemble();
 }

@@ -42,15 +42,15 @@ Vector entries_at(const Selection &dofs, const DofVector &values)
   return entries;
 }
 
-/// Takes entries between DoFs as a deal.II matrix does, and files each under its block. C' is left out.
+/// Takes entries between DoFs as a deal.II matrix does, and files each under its matrix. C' is left out.
 template <int dim>
-struct Blocks
+struct SplitBuilder
 {
   using value_type = double; // NOLINT(readability-identifier-naming): deal.II's name.
   using Dof = dealii::types::global_dof_index;
 
-  /// The block with these rows and columns, by rows.
-  void add_block(const Dof *rows, const Dof n_rows, const Dof *columns, const Dof n, const double *values)
+  /// The entries with these rows and columns, by rows.
+  void add_entries(const Dof *rows, const Dof n_rows, const Dof *columns, const Dof n, const double *values)
   {
     unknowns.resize(n);
     std::transform(columns, columns + n, unknowns.begin(), [&](const Dof dof) { return space.unknown(dof); });
@@ -70,7 +70,7 @@ struct Blocks
   template <typename... Hints>
   void add(const Dof row, const Dof n, const Dof *columns, const double *values, Hints... /*hints*/)
   {
-    add_block(&row, 1, columns, n, values);
+    add_entries(&row, 1, columns, n, values);
   }
 
   SparseMatrixPtr finish_to_fixed() const
@@ -262,7 +262,7 @@ AssembledOperator assemble_operator(const ElementSpace<dim> &space, const Proble
 {
   const Communicator &communicator = space.free_dofs().partition()->communicator();
   const dealii::AffineConstraints<double> &hanging = space.hanging_nodes();
-  Blocks<dim> blocks{space};
+  SplitBuilder<dim> split{space};
   DofVector integrals = make_dof_vector(space);
   DofVector row_sums = make_dof_vector(space);
   DataRange range;
@@ -272,9 +272,9 @@ AssembledOperator assemble_operator(const ElementSpace<dim> &space, const Proble
     const DofIndices &dofs = cell.dofs;
     // deal.II drops the entries that are zero, so the other cells go in directly and give A its usual pattern.
     if (std::any_of(dofs.begin(), dofs.end(), [&](const auto dof) { return hanging.is_constrained(dof); }))
-      hanging.distribute_local_to_global(cell.matrix, dofs, dofs, blocks);
+      hanging.distribute_local_to_global(cell.matrix, dofs, dofs, split);
     else
-      blocks.add_block(dofs.data(), dofs.size(), dofs.data(), dofs.size(), &cell.matrix(0, 0));
+      split.add_entries(dofs.data(), dofs.size(), dofs.data(), dofs.size(), &cell.matrix(0, 0));
     hanging.distribute_local_to_global(cell.basis_integrals, dofs, integrals);
     if (problem.coefficients.has_reaction() || cell.has_robin_term)
       hanging.distribute_local_to_global(cell.row_sums, dofs, row_sums);
@@ -286,9 +286,9 @@ AssembledOperator assemble_operator(const ElementSpace<dim> &space, const Proble
 
   integrals.compress(dealii::VectorOperation::add);
   row_sums.compress(dealii::VectorOperation::add);
-  return {blocks.matrix.finish(),
-          blocks.finish_to_fixed(),
-          blocks.among_fixed.finish(),
+  return {split.matrix.finish(),
+          split.finish_to_fixed(),
+          split.among_fixed.finish(),
           entries_at(space.free_dofs(), integrals),
           entries_at(space.free_dofs(), row_sums),
           entries_at(space.fixed_dofs(), row_sums),
@@ -299,7 +299,7 @@ AssembledOperator assemble_operator(const ElementSpace<dim> &space, const Proble
 
 template <int dim>
 AssembledSources assemble_sources(const ElementSpace<dim> &space, const BoundaryFaces &faces,
-                                  const Problem &problem, const AssembledOperator &blocks)
+                                  const Problem &problem, const AssembledOperator &stiffness)
 {
   const bool is_uniform = problem.source.common() != nullptr && !problem.source.uses_position();
   DofVector load = make_dof_vector(space);
@@ -316,10 +316,10 @@ AssembledSources assemble_sources(const ElementSpace<dim> &space, const Boundary
                                            space.relevant_dofs().nth_index_in_set(node), amount, load);
                                      });
       });
-  sources.of_source += space.free_dofs().partition()->communicator().is_root() ? f * blocks.volume : 0;
+  sources.of_source += space.free_dofs().partition()->communicator().is_root() ? f * stiffness.volume : 0;
   load.compress(dealii::VectorOperation::add);
-  add_scaled(sources.at_free = entries_at(space.free_dofs(), load), f, blocks.basis_integrals);
-  add_scaled(sources.at_fixed = entries_at(space.fixed_dofs(), load), f, blocks.fixed_basis_integrals);
+  add_scaled(sources.at_free = entries_at(space.free_dofs(), load), f, stiffness.basis_integrals);
+  add_scaled(sources.at_fixed = entries_at(space.fixed_dofs(), load), f, stiffness.fixed_basis_integrals);
   return sources;
 }
 

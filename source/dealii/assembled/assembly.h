@@ -1,7 +1,7 @@
 #pragma once
 
 #include "dealii/assembled/element_space.h"
-#include "discretization/block_system.h"
+#include "discretization/split_system.h"
 
 #include <deal.II/lac/full_matrix.h>
 #include <deal.II/lac/vector.h>
@@ -15,7 +15,7 @@ AssembledOperator assemble_operator(const ElementSpace<dim> &space, const Proble
 /// F_i = (f, psi_i) + (flux, psi_i). Collective.
 template <int dim>
 AssembledSources assemble_sources(const ElementSpace<dim> &space, const BoundaryFaces &faces,
-                                  const Problem &problem, const AssembledOperator &blocks);
+                                  const Problem &problem, const AssembledOperator &stiffness);
 
 using DofIndices = std::vector<dealii::types::global_dof_index>;
 

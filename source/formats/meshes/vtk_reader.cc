@@ -1,5 +1,5 @@
 #include "formats/meshes/mesh_format.h"
-#include "formats/meshes/vtk_grid.h"
+#include "formats/meshes/vtk_dataset.h"
 #include "formats/text/word_reader.h"
 
 #include <strata/base/errors.h>
@@ -46,12 +46,12 @@ public:
     while (!reader.at_end())
     {
       const std::string word = to_lower(reader.word("a section"));
-      if (word == "points" && grid.coordinates.empty())
+      if (word == "points" && dataset.coordinates.empty())
         read_points();
-      else if (word == "cells" && grid.offsets.empty())
+      else if (word == "cells" && dataset.offsets.empty())
         read_cells();
-      else if (word == "cell_types" && grid.types.empty())
-        grid.types = read_integers(reader.count("the number of cells"), "int", "a cell type");
+      else if (word == "cell_types" && dataset.types.empty())
+        dataset.types = read_integers(reader.count("the number of cells"), "int", "a cell type");
       else if (word == "cell_data" || word == "point_data")
         is_in_cell_data = word == "cell_data";
       else if (is_in_cell_data && word == "scalars")
@@ -64,7 +64,7 @@ public:
 
     ElementList list;
     list.merging = PointMerging::if_cellwise;
-    grid.add_to(list);
+    dataset.add_to(list);
     return list;
   }
 
@@ -120,7 +120,7 @@ private:
   void read_points()
   {
     const std::size_t n = reader.count("the number of points");
-    grid.coordinates = read_numbers(3 * n, read_type(), "a coordinate");
+    dataset.coordinates = read_numbers(3 * n, read_type(), "a coordinate");
   }
 
   void read_cells()
@@ -130,23 +130,23 @@ private:
     if (const bool is_version_5 = to_lower(WordReader(reader).peek()) == "offsets"; is_version_5)
     {
       reader.word("OFFSETS");
-      grid.offsets = read_integers(n, read_type(), "an offset");
+      dataset.offsets = read_integers(n, read_type(), "an offset");
       skip_metadata();
       if (to_lower(reader.word("CONNECTIVITY")) != "connectivity")
         reader.reject("expected CONNECTIVITY.");
-      grid.connectivity = read_integers(size, read_type(), "a point number");
+      dataset.connectivity = read_integers(size, read_type(), "a point number");
       return;
     }
 
     // Each cell has its number of points first.
     const std::vector<long long> entries = read_integers(size, "int", "a point number");
-    grid.offsets = {0};
+    dataset.offsets = {0};
     for (auto entry = entries.begin(); entry != entries.end(); entry += 1 + *entry)
     {
       if (*entry < 0 || *entry >= entries.end() - entry)
         reader.reject("the list of cells does not have the size that its heading says.");
-      grid.connectivity.insert(grid.connectivity.end(), entry + 1, entry + 1 + *entry);
-      grid.offsets.push_back(static_cast<long long>(grid.connectivity.size()));
+      dataset.connectivity.insert(dataset.connectivity.end(), entry + 1, entry + 1 + *entry);
+      dataset.offsets.push_back(static_cast<long long>(dataset.connectivity.size()));
     }
   }
 
@@ -161,11 +161,11 @@ private:
 
   void read_scalars()
   {
-    if (!grid.prefers(std::string(reader.word("the name of a field"))))
+    if (!dataset.prefers(std::string(reader.word("the name of a field"))))
       return;
     const std::string type = read_type();
     if (to_integer(WordReader(reader).rest_of_line()).value_or(1) != 1)
-      reader.reject("the field " + in_quotes(grid.id_field) + " must have one value for each cell.");
+      reader.reject("the field " + in_quotes(dataset.id_field) + " must have one value for each cell.");
     WordReader ahead = reader;
     ahead.rest_of_line();
     if (to_lower(ahead.peek()) == "lookup_table")
@@ -176,19 +176,19 @@ private:
     }
     else if (!is_binary)
       reader = ahead;
-    grid.ids = read_integers(grid.types.size(), type, "a material id");
+    dataset.ids = read_integers(dataset.types.size(), type, "a material id");
   }
 
   /// VTK writes scalars of one byte as colours, and as text it divides them by 255.
   void read_bytes_field()
   {
-    if (!grid.prefers(std::string(reader.word("the name of a field"))))
+    if (!dataset.prefers(std::string(reader.word("the name of a field"))))
       return;
-    const std::size_t n = reader.count("the number of components") * grid.types.size();
+    const std::size_t n = reader.count("the number of components") * dataset.types.size();
     std::vector<double> values = read_numbers(n, "unsigned_char", "a material id");
     for (double &value : values)
       value = is_binary ? value : std::round(255 * value);
-    grid.ids = checked(values, "a material id");
+    dataset.ids = checked(values, "a material id");
   }
 
   /// Each array has a heading like "material 1 4 int". Those that are of no use may be of any type, so they are
@@ -210,7 +210,7 @@ private:
       if (!line.empty() && to_lower(line[0]) == "point_data")
         return;
       n_left -= is_heading ? 1 : 0;
-      if (!is_heading || !grid.prefers(line[0]))
+      if (!is_heading || !dataset.prefers(line[0]))
       {
         reader.rest_of_line();
         continue;
@@ -218,14 +218,14 @@ private:
       reader.word("the name of a field");
       const std::size_t n_components = reader.count("the number of components");
       const std::size_t n_tuples = reader.count("the number of values");
-      grid.ids = read_integers(n_components * n_tuples, read_type(), "a material id");
+      dataset.ids = read_integers(n_components * n_tuples, read_type(), "a material id");
     }
   }
 
   WordReader reader;
   bool is_binary = false;
   bool is_in_cell_data = false;
-  vtk::Grid grid;
+  vtk::Dataset dataset;
 };
 } // namespace
 

@@ -1,6 +1,6 @@
 #include "formats/meshes/vtk_xml_file.h"
 
-#include "formats/meshes/vtk_grid.h"
+#include "formats/meshes/vtk_dataset.h"
 #include "formats/text/files.h"
 #include "formats/text/word_reader.h"
 

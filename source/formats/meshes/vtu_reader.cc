@@ -1,5 +1,5 @@
 #include "formats/meshes/mesh_format.h"
-#include "formats/meshes/vtk_grid.h"
+#include "formats/meshes/vtk_dataset.h"
 #include "formats/meshes/vtk_xml_file.h"
 #include "formats/text/files.h"
 
@@ -12,49 +12,50 @@ namespace strata
 namespace
 {
 /// If they agree within every cell.
-void take_ids_from_points(const std::vector<double> &values, const std::string &name, vtk::Grid &grid)
+void take_ids_from_points(const std::vector<double> &values, const std::string &name, vtk::Dataset &dataset)
 {
-  grid.cell_fields.push_back(name);
+  dataset.cell_fields.push_back(name);
   std::vector<double> of_cells;
-  for (std::size_t k = 0; k < grid.connectivity.size(); ++k)
+  for (std::size_t k = 0; k < dataset.connectivity.size(); ++k)
   {
-    const auto point = static_cast<std::size_t>(grid.connectivity[k]);
+    const auto point = static_cast<std::size_t>(dataset.connectivity[k]);
     if (point >= values.size())
       return;
-    if (of_cells.size() < grid.offsets.size() && grid.offsets[of_cells.size()] == static_cast<long long>(k))
+    if (of_cells.size() < dataset.offsets.size() && dataset.offsets[of_cells.size()] == static_cast<long long>(k))
       of_cells.push_back(values[point]);
     else if (of_cells.back() != values[point])
       return;
   }
-  grid.ids = vtk::whole_numbers(of_cells, "a material id");
-  grid.id_field = name;
+  dataset.ids = vtk::whole_numbers(of_cells, "a material id");
+  dataset.id_field = name;
 }
 
-vtk::Grid read_piece(vtk::XmlFile &file, const pugi::xml_node piece)
+vtk::Dataset read_piece(vtk::XmlFile &file, const pugi::xml_node piece)
 {
-  vtk::Grid grid;
-  grid.coordinates = file.numbers_of(piece.child("Points").child("DataArray"), "Points");
+  vtk::Dataset dataset;
+  dataset.coordinates = file.numbers_of(piece.child("Points").child("DataArray"), "Points");
   const auto integers = [&](const char *name, const char *expected)
   {
     return vtk::whole_numbers(file.numbers_of(piece.child("Cells").find_child_by_attribute("Name", name), name),
                               expected);
   };
-  grid.connectivity = integers("connectivity", "a point number");
-  grid.offsets = integers("offsets", "an offset");
-  grid.offsets.insert(grid.offsets.begin(), 0);
-  grid.types = integers("types", "a cell type");
-  if (grid.coordinates.size() % 3 != 0 || grid.coordinates.size() / 3 != vtk::count_of(piece, "NumberOfPoints") ||
-      grid.types.size() != vtk::count_of(piece, "NumberOfCells"))
+  dataset.connectivity = integers("connectivity", "a point number");
+  dataset.offsets = integers("offsets", "an offset");
+  dataset.offsets.insert(dataset.offsets.begin(), 0);
+  dataset.types = integers("types", "a cell type");
+  if (dataset.coordinates.size() % 3 != 0 ||
+      dataset.coordinates.size() / 3 != vtk::count_of(piece, "NumberOfPoints") ||
+      dataset.types.size() != vtk::count_of(piece, "NumberOfCells"))
     throw InputError("a Piece does not have the numbers of points and cells that it says.");
 
   for (const pugi::xml_node field : piece.child("CellData").children("DataArray"))
-    if (grid.prefers(field.attribute("Name").value()))
-      grid.ids = vtk::whole_numbers(file.numbers_of(field, grid.id_field), "a material id");
+    if (dataset.prefers(field.attribute("Name").value()))
+      dataset.ids = vtk::whole_numbers(file.numbers_of(field, dataset.id_field), "a material id");
   // deal.II writes what belongs to a cell at each of its own points.
   for (const pugi::xml_node field : piece.child("PointData").children("DataArray"))
-    if (vtk::Grid other; grid.id_field.empty() && other.prefers(field.attribute("Name").value()))
-      take_ids_from_points(file.numbers_of(field, other.id_field), other.id_field, grid);
-  return grid;
+    if (vtk::Dataset other; dataset.id_field.empty() && other.prefers(field.attribute("Name").value()))
+      take_ids_from_points(file.numbers_of(field, other.id_field), other.id_field, dataset);
+  return dataset;
 }
 
 void add_pieces(vtk::XmlFile &file, ElementList &list)

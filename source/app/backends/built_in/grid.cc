@@ -36,7 +36,7 @@ double checked_grid_bytes(const GridInput &input, const GridForm form, const Met
   // Every rank keeps the corners and the links of a whole deck.
   const double bytes =
       of_matrix + 48 * n_unknowns + of_method +
-      n_ranks * (input.block_sizes ? 250 : 1) * std::ldexp(n_cells, -static_cast<int>(dimension) * refinements);
+      n_ranks * (input.body_sizes ? 250 : 1) * std::ldexp(n_cells, -static_cast<int>(dimension) * refinements);
 
   const std::string grid = "the grid would have " + to_text(n_cells, 3) + " cells";
   const Setting &culprit = refinements > 0              ? parameters.origin.refinements

@@ -78,13 +78,13 @@ struct PatchSize : MeshSize
 };
 
 /// Above degree 1, only the levels below the finest can have stencils.
-double element_patch_bytes(const PatchSize &size)
+double high_order_patch_bytes(const PatchSize &size)
 {
   const CellType type = size.type;
-  const PatchGrid cells{type.dimension, 1 << size.depth},
-      grid{type.dimension, cells.n * static_cast<int>(size.degree)};
+  const PatchTiling cells{type.dimension, 1 << size.depth},
+      tiling{type.dimension, cells.n * static_cast<int>(size.degree)};
   const double n_patches = size.n_cells / static_cast<double>(cells.n_cells());
-  const double n_nodes = n_patches * static_cast<double>(grid.n_nodes());
+  const double n_nodes = n_patches * static_cast<double>(tiling.n_nodes());
   const double n_points = size.n_cells * std::pow(size.degree + 1, type.dimension);
   const double stencils =
       8 * size.by_type({2, 5, 14}) * n_patches * static_cast<double>(cells.n_nodes()) * size.level_factor();
@@ -103,13 +103,13 @@ double patch_bytes(const PatchSize &size)
 
   const CellType type = size.type;
 
-  const PatchGrid grid{type.dimension, 1 << size.depth, type.shape};
-  const double n_patches = size.n_cells / static_cast<double>(grid.n_cells());
-  const double n_nodes = n_patches * static_cast<double>(grid.n_nodes());
-  const double n_slots = size.has_cell_values ? n_patches * static_cast<double>(grid.n_cell_slots()) : 0;
+  const PatchTiling tiling{type.dimension, 1 << size.depth, type.shape};
+  const double n_patches = size.n_cells / static_cast<double>(tiling.n_cells());
+  const double n_nodes = n_patches * static_cast<double>(tiling.n_nodes());
+  const double n_slots = size.has_cell_values ? n_patches * static_cast<double>(tiling.n_cell_slots()) : 0;
 
   const double stencils = 8 * size.by_type({2, 5, 14, 4, 8}) * n_nodes * size.level_factor();
-  const bool has_stencils = size.has_stored_stencils || grid.n <= 2;
+  const bool has_stencils = size.has_stored_stencils || tiling.n <= 2;
   // Without stencils of its own, a level that varies still has its diagonal, and the one below it has stencils.
   const double of_variation =
       size.has_cell_values || size.is_curved ? 8 * n_nodes + stencils * (1 - 1 / size.level_factor()) : 0;
@@ -160,7 +160,7 @@ struct PatchBackend final : BackendKind
     if (const MeshSize size(input.as_mesh(), methods); given.most_refinements() == 0 && size.degree == 1)
       return size.checked(direct_bytes(size), true, given.origin.refinements);
     const PatchSize size(input.as_mesh(), methods);
-    return size.checked(size.reading_bytes + (size.degree > 1 ? element_patch_bytes(size) : patch_bytes(size)),
+    return size.checked(size.reading_bytes + (size.degree > 1 ? high_order_patch_bytes(size) : patch_bytes(size)),
                         false, given.origin.refinements);
   }
 

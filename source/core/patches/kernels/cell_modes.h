@@ -104,22 +104,22 @@ Lanes apply_cell_row(const int n, const Stencils stencils, const long first_cell
 }
 
 /// Form::by_cells, with or without a reaction.
-template <typename Grid, bool has_reaction>
+template <typename Tiling, bool has_reaction>
 class CellRows
 {
 public:
   static constexpr bool adds_to_y = true;
 
-  explicit CellRows(const Product<Grid> &task) : task(task) {}
+  explicit CellRows(const Product<Tiling> &task) : task(task) {}
 
   template <typename Ahead>
   Lanes multiply(const Row &row, const Ahead ahead)
   {
-    constexpr int dim = Grid::dim;
-    if (row.j == task.grid.n || row.k == task.grid.n)
+    constexpr int dim = Tiling::dim;
+    if (row.j == task.tiling.n || row.k == task.tiling.n)
     {
       Lanes product{};
-      for (int i = 0; i <= task.grid.n; ++i)
+      for (int i = 0; i <= task.tiling.n; ++i)
       {
         ahead(i);
         product += task.x[row.start + i] * task.y[row.start + i];
@@ -130,14 +130,14 @@ public:
     Lanes *to[1 << (dim - 1)];
     for (int r = 0; r < 1 << (dim - 1); ++r)
     {
-      from[r] = task.x + task.grid.node({0, row.j + r % 2, row.k + r / 2});
+      from[r] = task.x + task.tiling.node({0, row.j + r % 2, row.k + r / 2});
       to[r] = task.y + (from[r] - task.x);
     }
-    const long first_cell = Grid{task.grid.n - 1}.node({0, row.j, row.k});
-    return apply_cell_row<dim, has_reaction>(task.grid.n, task.stencils, first_cell, from, to, ahead);
+    const long first_cell = Tiling{task.tiling.n - 1}.node({0, row.j, row.k});
+    return apply_cell_row<dim, has_reaction>(task.tiling.n, task.stencils, first_cell, from, to, ahead);
   }
 
 private:
-  Product<Grid> task;
+  Product<Tiling> task;
 };
 } // namespace strata::kernels::STRATA_KERNEL_SET

@@ -41,7 +41,7 @@ public:
   static constexpr int size = 1 << dim;
   static constexpr bool is_general = true;
 
-  NodeMap(const int n, const Shape shape) : shape(shape), grid{n} {}
+  NodeMap(const int n, const Shape shape) : shape(shape), tiling{n} {}
 
   Jacobian<dim> at(const Position cell, const int q) const
   {
@@ -69,7 +69,7 @@ public:
 
   long number(const Position cell) const
   {
-    return RegularGrid<dim, false>{grid.n - 1}.node(cell);
+    return RegularTiling<dim, false>{tiling.n - 1}.node(cell);
   }
 
   const Shape shape;
@@ -79,10 +79,10 @@ private:
 
   const Lanes *vertex(const Position cell, const int v) const
   {
-    return as_lanes(shape.nodes) + dim * grid.node(cell + Position{v & 1, v >> 1 & 1, v >> 2});
+    return as_lanes(shape.nodes) + dim * tiling.node(cell + Position{v & 1, v >> 1 & 1, v >> 2});
   }
 
-  RegularGrid<dim, false> grid;
+  RegularTiling<dim, false> tiling;
 };
 
 /// The multilinear map of a patch, as seen from one of its cells.
@@ -140,44 +140,44 @@ template <int dim>
 class CubeIntegrals
 {
 public:
-  using Grid = RegularGrid<dim, false>;
+  using Tiling = RegularTiling<dim, false>;
 
-  static void assemble(const Grid grid, const Shape shape, const Field diffusion, const Field reaction,
+  static void assemble(const Tiling tiling, const Shape shape, const Field diffusion, const Field reaction,
                        Lanes *stencils)
   {
     if (shape.nodes != nullptr)
-      return assemble_with<NodeMap<dim>>(grid, shape, diffusion, reaction, stencils);
-    assemble_with<CellMap<dim>>(grid, shape, diffusion, reaction, stencils);
+      return assemble_with<NodeMap<dim>>(tiling, shape, diffusion, reaction, stencils);
+    assemble_with<CellMap<dim>>(tiling, shape, diffusion, reaction, stencils);
   }
 
   template <typename Map>
-  static void assemble_with(const Grid grid, const Shape shape, const Field diffusion, const Field reaction,
+  static void assemble_with(const Tiling tiling, const Shape shape, const Field diffusion, const Field reaction,
                             Lanes *stencils)
   {
-    const Map map(grid.n, shape);
+    const Map map(tiling.n, shape);
     const bool has_mass = reaction.points_per_cell > 0 || sum_of(*as_lanes(reaction.values)) != 0;
     Forms forms(map, {}, has_mass);
     for_each_cell(
-        grid.n,
+        tiling.n,
         [&](const Position cell)
         {
           if (!shape.is_affine)
             forms = Forms(map, cell, has_mass);
-          const Lanes omega = value_at(diffusion, grid.n, cell, 0);
-          const Lanes c = value_at(reaction, grid.n, cell, 0);
+          const Lanes omega = value_at(diffusion, tiling.n, cell, 0);
+          const Lanes c = value_at(reaction, tiling.n, cell, 0);
 #pragma GCC unroll 64
           for (int pair = 0; pair < size * size; ++pair)
             if (const int v = pair / size, w = pair % size; v <= w)
-              stencils[grid.node(cell + vertex(v)) * Grid::n_stored + offset_between(v, w) - Grid::centre] +=
+              stencils[tiling.node(cell + vertex(v)) * Tiling::n_stored + offset_between(v, w) - Tiling::centre] +=
                   omega * forms.stiffness[v][w] + c * forms.mass[v][w];
         });
   }
 
   /// The classes are the nodes of a patch with two cells a side, made of cells like those of this patch.
-  static void assemble_uniform(const Grid grid, const Shape shape, const Lanes diffusion, const Lanes reaction,
+  static void assemble_uniform(const Tiling tiling, const Shape shape, const Lanes diffusion, const Lanes reaction,
                                Lanes *table)
   {
-    const Forms forms(CellMap<dim>(grid.n, shape), {}, true);
+    const Forms forms(CellMap<dim>(tiling.n, shape), {}, true);
     for_each_cell(2,
                   [&](const Position cell)
                   {
@@ -186,16 +186,16 @@ public:
                       {
                         const int low = v < w ? v : w;
                         const int high = v + w - low;
-                        table[Grid{2}.node(cell + vertex(v)) * Grid::n_offsets + offset_between(v, w)] +=
+                        table[Tiling{2}.node(cell + vertex(v)) * Tiling::n_offsets + offset_between(v, w)] +=
                             diffusion * forms.stiffness[low][high] + reaction * forms.mass[low][high];
                       }
                   });
   }
 
   /// The stiffness matrix by rows, and then the diagonal of the mass matrix.
-  static void assemble_modes(const Grid grid, const Shape shape, Lanes *modes)
+  static void assemble_modes(const Tiling tiling, const Shape shape, Lanes *modes)
   {
-    const Forms forms(CellMap<dim>(grid.n, shape), {}, true);
+    const Forms forms(CellMap<dim>(tiling.n, shape), {}, true);
     for (int s = 0; s < size; ++s)
       for (int t = 0; t < size; ++t)
         for (int pair = 0; pair < size * size; ++pair)
@@ -209,7 +209,7 @@ public:
         }
   }
 
-  static void add_diagonal(const Grid grid, const Stencils by_cells, Lanes *entries)
+  static void add_diagonal(const Tiling tiling, const Stencils by_cells, Lanes *entries)
   {
     const Lanes *modes = as_lanes(by_cells.values);
     Lanes stiffness[size] = {};
@@ -221,50 +221,50 @@ public:
         if (const int t = pair / size, v = pair % size; n_bits(s) == n_bits(t) && t > 0)
           stiffness[v] += (n_bits((s ^ t) & ~v) % 2 == 0 ? 1.0 : -1.0) * modes[s * size + t];
     }
-    for_each_cell(grid.n,
+    for_each_cell(tiling.n,
                   [&](const Position cell)
                   {
-                    const Lanes omega = value_at(by_cells.diffusion, grid.n, cell, 0);
+                    const Lanes omega = value_at(by_cells.diffusion, tiling.n, cell, 0);
                     const Lanes c = by_cells.form == Form::by_cells_with_reaction
-                                        ? value_at(by_cells.reaction, grid.n, cell, 0)
+                                        ? value_at(by_cells.reaction, tiling.n, cell, 0)
                                         : Lanes{};
                     for (int v = 0; v < size; ++v)
-                      entries[grid.node(cell + vertex(v))] += omega * stiffness[v] + c * mass;
+                      entries[tiling.node(cell + vertex(v))] += omega * stiffness[v] + c * mass;
                   });
   }
 
-  static void add_load(const Grid grid, const Shape shape, const Field density, Lanes *load)
+  static void add_load(const Tiling tiling, const Shape shape, const Field density, Lanes *load)
   {
     if (shape.nodes != nullptr)
-      return add_load_with<NodeMap<dim>>(grid, shape, density, load);
-    add_load_with<CellMap<dim>>(grid, shape, density, load);
+      return add_load_with<NodeMap<dim>>(tiling, shape, density, load);
+    add_load_with<CellMap<dim>>(tiling, shape, density, load);
   }
 
   template <typename Map>
-  static void add_load_with(const Grid grid, const Shape shape, const Field density, Lanes *load)
+  static void add_load_with(const Tiling tiling, const Shape shape, const Field density, Lanes *load)
   {
-    const Map map(grid.n, shape);
+    const Map map(tiling.n, shape);
     const Lanes affine_weight = map.weight({}, 0);
-    for_each_cell(grid.n,
+    for_each_cell(tiling.n,
                   [&](const Position cell)
                   {
                     Lanes integrals[size] = {};
                     for (int q = 0; q < size; ++q)
                     {
-                      const Lanes value = value_at(density, grid.n, cell, q) *
+                      const Lanes value = value_at(density, tiling.n, cell, q) *
                                           (shape.is_affine ? affine_weight : map.weight(cell, q));
                       for (int v = 0; v < size; ++v)
                         integrals[v] += basis.values[q][v] * value;
                     }
                     for (int v = 0; v < size; ++v)
-                      load[grid.node(cell + vertex(v))] += integrals[v];
+                      load[tiling.node(cell + vertex(v))] += integrals[v];
                   });
   }
 
-  static void average(const Grid grid, const Shape shape, const Lanes *fine, Lanes *coarse)
+  static void average(const Tiling tiling, const Shape shape, const Lanes *fine, Lanes *coarse)
   {
-    const CellMap<dim> map(grid.n, shape);
-    for_each_cell(grid.n / 2,
+    const CellMap<dim> map(tiling.n, shape);
+    for_each_cell(tiling.n / 2,
                   [&](const Position parent)
                   {
                     Lanes integral{};
@@ -274,10 +274,10 @@ public:
                       {
                         const Position child = parent * 2 + vertex(c);
                         const Lanes weight = shape.is_affine ? Lanes{} + 1 : map.weight(child, q);
-                        integral += weight * fine[Grid{grid.n - 1}.node(child)];
+                        integral += weight * fine[Tiling{tiling.n - 1}.node(child)];
                         volume += weight;
                       }
-                    coarse[Grid{grid.n / 2 - 1}.node(parent)] = integral / volume;
+                    coarse[Tiling{tiling.n / 2 - 1}.node(parent)] = integral / volume;
                   });
   }
 
@@ -336,14 +336,14 @@ private:
   static constexpr int offset_between(const int v, const int w)
   {
     const Position o = vertex(w) - vertex(v);
-    return Grid::centre + o.i + 3 * o.j + 9 * o.k;
+    return Tiling::centre + o.i + 3 * o.j + 9 * o.k;
   }
 
   static Lanes value_at(const Field field, const int n, const Position cell, const int gauss_point)
   {
     const int points = field.points_per_cell;
     return as_lanes(
-        field.values)[Grid{points * n - 1}.node(cell * points + vertex(points == 2 ? gauss_point : 0))];
+        field.values)[Tiling{points * n - 1}.node(cell * points + vertex(points == 2 ? gauss_point : 0))];
   }
 
   template <typename Visitor>

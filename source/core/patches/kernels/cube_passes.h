@@ -22,26 +22,26 @@ inline auto subtracting(const Number *mask, const Number alpha, const Number *q,
   };
 }
 
-template <typename Grid>
-auto restricting(const Grid grid, Number *coarse)
+template <typename Tiling>
+auto restricting(const Tiling tiling, Number *coarse)
 {
-  return [=](const Row &row, const auto &visit) { restrict_row(grid, row, visit, as_lanes(coarse)); };
+  return [=](const Row &row, const auto &visit) { restrict_row(tiling, row, visit, as_lanes(coarse)); };
 }
 
-/// The passes over a batch of cubes, a row at a time. The kind of grid brings its own multiply(),
+/// The passes over a batch of cubes, a row at a time. The kind of tiling brings its own multiply(),
 /// interpolate_row() and restrict_row().
-template <typename Grid, typename Interface>
-class CubePasses : public MaskedPasses<RegularGrid<Grid::dim, false>, Interface>
+template <typename Tiling, typename Interface>
+class CubePasses : public MaskedPasses<RegularTiling<Tiling::dim, false>, Interface>
 {
 public:
-  /// From a grid of any size.
-  explicit constexpr CubePasses(const Grid kind = {}) : kind(kind) {}
+  /// From a tiling of any size.
+  explicit constexpr CubePasses(const Tiling kind = {}) : kind(kind) {}
 
   ResidualSums residual_sums(const int n, const Number *mask, const Weights weights, const Number *r,
                              const bool surface_only) const override
   {
     Sums sums;
-    grid_of(n).for_each_row(
+    tiling_of(n).for_each_row(
         [&](const Row &row)
         {
           const Lanes *values = as_lanes(r) + row.start;
@@ -49,7 +49,7 @@ public:
           const RowWeights scaling(row, weights);
           scaling.for_ends([&](const int i, const Lanes weight)
                            { sums.add(*(i == 0 ? counts.first : counts.last) * values[i], weight); });
-          if (!surface_only || !Grid::is_interior(row))
+          if (!surface_only || !Tiling::is_interior(row))
             scaling.for_inner([&](const int i, const Lanes weight)
                               { sums.add(*counts.inner * values[i], weight); });
         });
@@ -59,22 +59,22 @@ public:
   double apply(const int n, const Stencils stencils, const Number *x, Number *y) const override
   {
     return sum_of(multiply(
-        Product<Grid>{grid_of(n), stencils, as_lanes(x), as_lanes(y), false},
+        Product<Tiling>{tiling_of(n), stencils, as_lanes(x), as_lanes(y), false},
         [x](const Row &row) { return [values = as_lanes(x) + row.start](const int i) { prefetch(values + i); }; },
         [](const Row & /*row*/) {}));
   }
 
   void restrict(const int n, const Number *mask, const Number *fine, Number *coarse) const override
   {
-    grid_of(n).for_each_row(
+    tiling_of(n).for_each_row(
         [&](const Row &row)
         {
           const Lanes *values = as_lanes(fine) + row.start;
           if (mask == nullptr)
             return restrict_row(
-                grid_of(n), row, [values](const int i) { return values[i]; }, as_lanes(coarse));
+                tiling_of(n), row, [values](const int i) { return values[i]; }, as_lanes(coarse));
           restrict_row(
-              grid_of(n), row,
+              tiling_of(n), row,
               [values, kept = RowWeights(row, {mask, true})](const auto i) { return kept.at(i) * values[i]; },
               as_lanes(coarse));
         });
@@ -83,12 +83,12 @@ public:
   void prolongate(const int n, const Number *coarse, const Weights weights, const Number *r,
                   Number *fine) const override
   {
-    grid_of(n).for_each_row(
+    tiling_of(n).for_each_row(
         [&](const Row &row)
         {
           Lanes *target = as_lanes(fine) + row.start;
           Line line;
-          interpolate_row(grid_of(n), row, as_lanes(coarse), r == nullptr ? target : line);
+          interpolate_row(tiling_of(n), row, as_lanes(coarse), r == nullptr ? target : line);
           if (r != nullptr)
             RowWeights(row, weights)
                 .for_all(
@@ -103,7 +103,7 @@ public:
   ResidualSums subtract(const int n, const Number *mask, const Weights weights, const double alpha,
                         const Number *q, Number *r) const override
   {
-    return sum_inside(grid_of(n), weights, subtracting(mask, alpha, q, r),
+    return sum_inside(tiling_of(n), weights, subtracting(mask, alpha, q, r),
                       [](const Row &row, const auto &visit) { for_each_node_of(row, visit); });
   }
 
@@ -111,14 +111,14 @@ public:
                                      const Number *q, Number *r, Number *coarse) const override
 
   {
-    return sum_inside(grid_of(n), weights, subtracting(mask, alpha, q, r), restricting(grid_of(n), coarse));
+    return sum_inside(tiling_of(n), weights, subtracting(mask, alpha, q, r), restricting(tiling_of(n), coarse));
   }
 
   ResidualSums sum_and_restrict(const int n, const Weights weights, const Number *r, Number *coarse) const override
   {
     const auto reading = [r](const Row &row)
     { return [values = as_lanes(r) + row.start](const int i) { return values[i]; }; };
-    return sum_inside(grid_of(n), weights, reading, restricting(grid_of(n), coarse));
+    return sum_inside(tiling_of(n), weights, reading, restricting(tiling_of(n), coarse));
   }
 
   double update_direction(const int n, const Stencils stencils, const Weights weights,
@@ -127,7 +127,7 @@ public:
     Line line;
     const auto update_row = [&](const Row &row)
     {
-      correction_on_row(grid_of(n), row, update.coarse, line);
+      correction_on_row(tiling_of(n), row, update.coarse, line);
       return [&line, alpha = static_cast<Number>(update.alpha), beta = static_cast<Number>(update.beta),
               scaling = RowWeights(row, weights), r = as_lanes(update.r) + row.start,
               x = as_lanes(update.x) + row.start, p = as_lanes(update.p) + row.start](const auto i)
@@ -142,7 +142,7 @@ public:
       };
     };
     return sum_of(
-        multiply(Product<Grid>{grid_of(n), stencils, as_lanes(update.p), as_lanes(update.q), update.streams_q},
+        multiply(Product<Tiling>{tiling_of(n), stencils, as_lanes(update.p), as_lanes(update.q), update.streams_q},
                  update_row, [](const Row & /*row*/) {}));
   }
 
@@ -153,7 +153,7 @@ public:
     const auto prepare = [&](const Row &row)
     {
       if (pass.coarse != nullptr)
-        interpolate_row(grid_of(n), row, as_lanes(pass.coarse), line);
+        interpolate_row(tiling_of(n), row, as_lanes(pass.coarse), line);
       return [&line, adds = pass.coarse != nullptr, step = static_cast<Number>(pass.first_step),
               scaling = RowWeights(row, weights), b = as_lanes(pass.b) + row.start,
               x = as_lanes(pass.x) + row.start](const auto i)
@@ -174,11 +174,11 @@ public:
       const RowWeights owned(row, {mask, true});
       const auto residual = [owned, b, y](const auto i) { return owned.at(i) * b[i] - y[i]; };
       if (pass.restricted != nullptr)
-        return restrict_row(grid_of(n), row, residual, as_lanes(pass.restricted));
+        return restrict_row(tiling_of(n), row, residual, as_lanes(pass.restricted));
       for_each_node_of(row, [=, step = static_cast<Number>(pass.step), scaling = RowWeights(row, weights)](
                                 const auto i) { y[i] = owned.at(i) * x[i] + step * scaling.at(i) * residual(i); });
     };
-    multiply(Product<Grid>{grid_of(n), stencils, as_lanes(pass.x), as_lanes(pass.y), false}, prepare, finish);
+    multiply(Product<Tiling>{tiling_of(n), stencils, as_lanes(pass.x), as_lanes(pass.y), false}, prepare, finish);
   }
 
 protected:
@@ -188,11 +188,11 @@ private:
   /// values_on(row) gives a function of a node's place, and go_along(row, visit) visits each node once. All of it
   /// is one loop, so that the arithmetic is done while memory is awaited.
   template <typename ValuesOn, typename GoAlong>
-  [[gnu::flatten]] static ResidualSums sum_inside(const Grid grid, const Weights weights,
+  [[gnu::flatten]] static ResidualSums sum_inside(const Tiling tiling, const Weights weights,
                                                   const ValuesOn &values_on, const GoAlong &go_along)
   {
     Sums sums;
-    grid.for_each_row(
+    tiling.for_each_row(
         [&](const Row &row)
         {
           Sums inner;
@@ -207,27 +207,27 @@ private:
             return value;
           };
           go_along(row, visit);
-          if (Grid::is_interior(row))
+          if (Tiling::is_interior(row))
             sums = {sums.plain + inner.plain, sums.weighted + inner.weighted};
         });
     return sums.total();
   }
 
-  static void correction_on_row(const Grid grid, const Row &row, const Number *coarse, Lanes *line)
+  static void correction_on_row(const Tiling tiling, const Row &row, const Number *coarse, Lanes *line)
   {
     if (coarse != nullptr)
-      return interpolate_row(grid, row, as_lanes(coarse), line);
+      return interpolate_row(tiling, row, as_lanes(coarse), line);
     for (int i = 0; i <= row.last; ++i)
       line[i] = Lanes{};
   }
 
-  Grid grid_of(const int n) const
+  Tiling tiling_of(const int n) const
   {
-    Grid grid = kind;
-    grid.n = n;
-    return grid;
+    Tiling tiling = kind;
+    tiling.n = n;
+    return tiling;
   }
 
-  Grid kind;
+  Tiling kind;
 };
 } // namespace strata::kernels::STRATA_KERNEL_SET

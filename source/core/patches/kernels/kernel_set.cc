@@ -17,20 +17,20 @@ template <typename Base, typename Integrals>
 class Kernels final : public Base
 {
 public:
-  using Grid = typename Integrals::Grid;
+  using Tiling = typename Integrals::Tiling;
 
-  int n_offsets() const override { return Grid::n_offsets; }
+  int n_offsets() const override { return Tiling::n_offsets; }
 
-  const ElementKernels *of_degree(const int degree) const override
+  const HighOrderKernels *of_degree(const int degree) const override
   {
-    return Grid::is_simplex ? nullptr : element_kernels(Grid::dim, degree);
+    return Tiling::is_simplex ? nullptr : high_order_kernels(Tiling::dim, degree);
   }
 
   const Passes<float> *in_single_precision(const int degree) const override
   {
     if (degree == 1)
-      return single::linear_passes(Grid::dim, Grid::is_simplex);
-    return Grid::is_simplex ? nullptr : single::element_passes(Grid::dim, degree);
+      return single::linear_passes(Tiling::dim, Tiling::is_simplex);
+    return Tiling::is_simplex ? nullptr : single::high_order_passes(Tiling::dim, degree);
   }
 
   void diagonal(const int n, const Stencils stencils, double *entries) const override
@@ -38,44 +38,44 @@ public:
     const Form form = stencils.form;
     if (form == Form::mapped)
       return MappedCells::add_diagonal(n, stencils, as_lanes(entries));
-    if constexpr (!Grid::is_simplex)
+    if constexpr (!Tiling::is_simplex)
       if (form == Form::by_cells || form == Form::by_cells_with_reaction)
         return Integrals::add_diagonal({n}, stencils, as_lanes(entries));
     const Lanes *values = as_lanes(stencils.values);
-    Grid{n}.for_each_row(
+    Tiling{n}.for_each_row(
         [&](const Row &row)
         {
           for (int i = 0; i <= row.last; ++i)
           {
             const int node_class = i == 0 ? row.first_class : i < row.last ? row.inner_class : row.last_class;
             as_lanes(entries)[row.start + i] =
-                values[form == Form::uniform ? node_class * Grid::n_offsets + Grid::centre
-                                             : (row.start + i) * Grid::n_stored];
+                values[form == Form::uniform ? node_class * Tiling::n_offsets + Tiling::centre
+                                             : (row.start + i) * Tiling::n_stored];
           }
         });
   }
 
   double add_differences(const int n, const Stencils stencils, const double *x, double *y) const override
   {
-    const Grid grid{n};
+    const Tiling tiling{n};
     const Lanes *values = as_lanes(stencils.values);
     Lanes energy{};
-    grid.for_each_row(
+    tiling.for_each_row(
         [&](const Row &row)
         {
           Lanes row_energy{};
-          for (int s = Grid::centre + 1; s < Grid::n_offsets; ++s)
+          for (int s = Tiling::centre + 1; s < Tiling::n_offsets; ++s)
           {
-            const Position way = Position{0, row.j, row.k} + Grid::offsets.all[s];
-            if (!grid.has({0, way.j, way.k}))
+            const Position way = Position{0, row.j, row.k} + Tiling::offsets.all[s];
+            if (!tiling.has({0, way.j, way.k}))
               continue;
-            const long first_neighbour = grid.node(way);
-            for (int i = way.i < 0 ? 1 : 0; i <= row.last && grid.has(way + Position{i, 0, 0}); ++i)
+            const long first_neighbour = tiling.node(way);
+            for (int i = way.i < 0 ? 1 : 0; i <= row.last && tiling.has(way + Position{i, 0, 0}); ++i)
             {
               const int node_class = i == 0 ? row.first_class : i < row.last ? row.inner_class : row.last_class;
               const Lanes entry =
-                  values[stencils.form == Form::uniform ? node_class * Grid::n_offsets + s
-                                                        : (row.start + i) * Grid::n_stored + s - Grid::centre];
+                  values[stencils.form == Form::uniform ? node_class * Tiling::n_offsets + s
+                                                        : (row.start + i) * Tiling::n_stored + s - Tiling::centre];
               const Lanes step = as_lanes(x)[first_neighbour + i] - as_lanes(x)[row.start + i];
               const Lanes flux = entry * step;
               as_lanes(y)[row.start + i] += flux;
@@ -101,13 +101,13 @@ public:
   void assemble_modes([[maybe_unused]] const int n, [[maybe_unused]] const Shape shape,
                       [[maybe_unused]] double *modes) const override
   {
-    if constexpr (!Grid::is_simplex)
+    if constexpr (!Tiling::is_simplex)
       Integrals::assemble_modes({n}, shape, as_lanes(modes));
   }
 
   void coarsen(const int n, const double *fine_stencils, double *coarse_stencils) const override
   {
-    StencilCoarsener<Grid>::coarsen({n}, as_lanes(fine_stencils), as_lanes(coarse_stencils));
+    StencilCoarsener<Tiling>::coarsen({n}, as_lanes(fine_stencils), as_lanes(coarse_stencils));
   }
 
   void add_load(const int n, const Shape shape, const Field density, double *load) const override
@@ -122,7 +122,7 @@ public:
 };
 
 template <int dim>
-using OnCubes = Kernels<CubePasses<RegularGrid<dim, false>, KernelSet>, CubeIntegrals<dim>>;
+using OnCubes = Kernels<CubePasses<RegularTiling<dim, false>, KernelSet>, CubeIntegrals<dim>>;
 
 template <int dim>
 using OnSimplices = Kernels<SimplexPasses<dim, KernelSet>, SimplexIntegrals<dim>>;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "../line_element.h"
-#include "grid.h"
+#include "tiling.h"
 
 // The matrices of an element are tensor products of those of a line, and are applied one direction at a time. That
 // is sum factorisation (Orszag, 1980; Kronbichler and Kormann, 2012).

@@ -110,19 +110,19 @@ private:
 };
 
 /// Form::mapped. The rows must come in their order.
-template <typename Grid>
+template <typename Tiling>
 class MappedRows
 {
 public:
   static constexpr bool adds_to_y = false;
 
-  explicit MappedRows(const Product<Grid> &task) : task(task) {}
+  explicit MappedRows(const Product<Tiling> &task) : task(task) {}
 
   template <typename Ahead>
   Lanes multiply(const Row &row, const Ahead ahead)
   {
     const Lanes *low = task.x + row.start;
-    const Lanes *high = low + task.grid.n + 1;
+    const Lanes *high = low + task.tiling.n + 1;
     Lanes product{};
     const auto put =
         [&, target = task.y + row.start, streams = task.is_streaming](const auto i, const Lanes from_above)
@@ -134,12 +134,12 @@ public:
     };
     for (int i = 0; row.j == 0 && i <= row.last; ++i)
       from_below[i] = Lanes{};
-    for (int i = 0; row.j == task.grid.n && i <= row.last; ++i)
+    for (int i = 0; row.j == task.tiling.n && i <= row.last; ++i)
       put(i, Lanes{});
-    if (row.j == task.grid.n)
+    if (row.j == task.tiling.n)
       return product;
 
-    const MappedCells cells(task.grid.n, task.stencils, row.j);
+    const MappedCells cells(task.tiling.n, task.stencils, row.j);
     Lanes from_left[2] = {};
     const auto do_cell = [&](const auto i)
     {
@@ -159,7 +159,7 @@ public:
   }
 
 private:
-  Product<Grid> task;
+  Product<Tiling> task;
   /// What the last row of cells gave to its upper nodes.
   Line from_below;
 };

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "grid.h"
+#include "tiling.h"
 
 namespace strata::kernels::STRATA_KERNEL_SET
 {
 /// The passes that are the same on every kind of patch. The interface is Passes, or one that extends it.
-template <typename Grid, typename Interface>
+template <typename Tiling, typename Interface>
 class MaskedPasses : public Interface
 {
 public:
@@ -13,15 +13,15 @@ public:
 
   void keep(const int n, const Number *mask, Number *x) const override
   {
-    const bool keeps_interior = sum_of(as_lanes(mask)[Grid::interior_class]) == n_lanes;
-    Grid{n}.for_each_row(
+    const bool keeps_interior = sum_of(as_lanes(mask)[Tiling::interior_class]) == n_lanes;
+    Tiling{n}.for_each_row(
         [&](const Row &row)
         {
           Lanes *values = as_lanes(x) + row.start;
           const auto clear = [&](const int i, const Lanes kept) { values[i] = kept != 0 ? values[i] : Lanes{}; };
           const RowWeights kept(row, {mask, true});
           kept.for_ends(clear);
-          if (!keeps_interior || !Grid::is_interior(row))
+          if (!keeps_interior || !Tiling::is_interior(row))
             kept.for_inner(clear);
         });
   }
@@ -29,7 +29,7 @@ public:
   double dot(const int n, const Number *mask, const Number *x, const Number *y) const override
   {
     Lanes sum{};
-    Grid{n}.for_each_row(
+    Tiling{n}.for_each_row(
         [&](const Row &row)
         {
           Lanes row_sum{};

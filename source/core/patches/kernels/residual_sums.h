@@ -1,6 +1,6 @@
 #pragma once
 
-#include "grid.h"
+#include "tiling.h"
 
 namespace strata::kernels::STRATA_KERNEL_SET
 {

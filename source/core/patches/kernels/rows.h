@@ -1,6 +1,6 @@
 #pragma once
 
-#include "grid.h"
+#include "tiling.h"
 
 // What the forms of a cube's matrix share. Each form is a class that multiplies one row at a time:
 //
@@ -10,10 +10,10 @@
 namespace strata::kernels::STRATA_KERNEL_SET
 {
 /// y = Ax on one batch of cubes.
-template <typename Grid>
+template <typename Tiling>
 struct Product
 {
-  Grid grid;
+  Tiling tiling;
   Stencils stencils;
   const Lanes *x;
   Lanes *y;
@@ -43,23 +43,24 @@ struct ZeroLine
 };
 
 /// The rows around one. The coefficients of those outside the patch are zero.
-template <typename Grid, typename Pointer>
+template <typename Tiling, typename Pointer>
 struct Neighbours
 {
-  Neighbours(const Grid grid, const Row &row, Pointer values, Lanes *outside)
+  Neighbours(const Tiling tiling, const Row &row, Pointer values, Lanes *outside)
   {
 #pragma GCC unroll 9
     for (int r = 0; r < 9; ++r)
-      if (const Position o{0, r % 3 - 1, r / 3 - 1}; (Grid::dim > 1 || o.j == 0) && (Grid::dim > 2 || o.k == 0))
+      if (const Position o{0, r % 3 - 1, r / 3 - 1};
+          (Tiling::dim > 1 || o.j == 0) && (Tiling::dim > 2 || o.k == 0))
       {
         const Position first{0, row.j + o.j, row.k + o.k};
-        rows[r] = grid.has(first) ? values + grid.node(first) : outside + 1;
+        rows[r] = tiling.has(first) ? values + tiling.node(first) : outside + 1;
       }
   }
 
   auto &at(const int s, const int i) const
   {
-    const Position o = Grid::offsets.all[s];
+    const Position o = Tiling::offsets.all[s];
     return rows[4 + o.j + 3 * o.k][i + o.i];
   }
 
@@ -67,10 +68,10 @@ struct Neighbours
 };
 
 /// Whether an offset from the first or the last node of a row stays within the ends of the row that it leads to.
-template <typename Grid, bool is_first, bool is_last>
+template <typename Tiling, bool is_first, bool is_last>
 constexpr bool stays_inside(const int s)
 {
-  const Position o = Grid::offsets.all[s];
+  const Position o = Tiling::offsets.all[s];
   return !(is_first && o.i < 0) && !(is_last && o.i > 0);
 }
 } // namespace strata::kernels::STRATA_KERNEL_SET

@@ -44,19 +44,19 @@ template <int dim>
 class SimplexIntegrals
 {
 public:
-  using Grid = RegularGrid<dim, true>;
+  using Tiling = RegularTiling<dim, true>;
 
-  static void assemble(const Grid grid, const Shape shape, const Field diffusion, const Field reaction,
+  static void assemble(const Tiling tiling, const Shape shape, const Field diffusion, const Field reaction,
                        Lanes *stencils)
   {
-    const Forms forms(grid.n, shape);
+    const Forms forms(tiling.n, shape);
     if (shape.nodes != nullptr)
-      return for_each_cell(grid,
+      return for_each_cell(tiling,
                            [&](const Cell &cell) {
                              GivenCell(shape, cell)
                                  .add_matrix(forms, value_on(cell, diffusion), value_on(cell, reaction), stencils);
                            });
-    for_each_cell(grid,
+    for_each_cell(tiling,
                   [&](const Cell &cell)
                   {
                     const Lanes omega = value_on(cell, diffusion);
@@ -64,18 +64,18 @@ public:
                     // The vertices come in the order of memory.
                     for (int v = 0; v <= dim; ++v)
                       for (int w = v; w <= dim; ++w)
-                        stencils[cell.nodes[v] * Grid::n_stored + forms.entry[cell.kind][v][w]] +=
+                        stencils[cell.nodes[v] * Tiling::n_stored + forms.entry[cell.kind][v][w]] +=
                             omega * forms.stiffness[cell.kind][v][w] + (v == w ? 2 * c : c);
                   });
   }
 
   /// The classes are read off a patch with four cells a side, made of cells like those of this one.
-  static void assemble_uniform(const Grid grid, const Shape shape, const Lanes diffusion, const Lanes reaction,
+  static void assemble_uniform(const Tiling tiling, const Shape shape, const Lanes diffusion, const Lanes reaction,
                                Lanes *table)
   {
-    const Forms forms(grid.n, shape);
+    const Forms forms(tiling.n, shape);
     const Lanes c = reaction * forms.volume * (1.0 / ((dim + 1) * (dim + 2)));
-    const Grid small{4};
+    const Tiling small{4};
     long sample_of_class[16] = {};
     for_each_cell(small,
                   [&](const Cell &cell)
@@ -88,19 +88,19 @@ public:
                       long &sample = sample_of_class[node_class];
                       sample = sample == 0 ? cell.nodes[v] + 1 : sample;
                       for (int w = 0; sample == cell.nodes[v] + 1 && w <= dim; ++w)
-                        table[node_class * Grid::n_offsets + Grid::centre + forms.entry[cell.kind][v][w]] +=
+                        table[node_class * Tiling::n_offsets + Tiling::centre + forms.entry[cell.kind][v][w]] +=
                             diffusion * forms.stiffness[cell.kind][v][w] + (v == w ? 2 * c : c);
                     }
                   });
   }
 
-  static void add_load(const Grid grid, const Shape shape, const Field density, Lanes *load)
+  static void add_load(const Tiling tiling, const Shape shape, const Field density, Lanes *load)
   {
     if (shape.nodes != nullptr)
-      return for_each_cell(grid, [&](const Cell &cell)
+      return for_each_cell(tiling, [&](const Cell &cell)
                            { GivenCell(shape, cell).add_load(value_on(cell, density), load); });
-    const Lanes share = Forms(grid.n, shape).volume * (1.0 / (dim + 1));
-    for_each_cell(grid,
+    const Lanes share = Forms(tiling.n, shape).volume * (1.0 / (dim + 1));
+    for_each_cell(tiling,
                   [&](const Cell &cell)
                   {
                     const Lanes amount = share * value_on(cell, density);
@@ -109,12 +109,12 @@ public:
                   });
   }
 
-  static void average(const Grid grid, const Shape /*shape*/, const Lanes *fine, Lanes *coarse)
+  static void average(const Tiling tiling, const Shape /*shape*/, const Lanes *fine, Lanes *coarse)
   {
-    const Grid coarser = grid.coarser();
+    const Tiling coarser = tiling.coarser();
     for (long slot = 0; slot < coarser.n_nodes() * kinds.size; ++slot)
       coarse[slot] = Lanes{};
-    for_each_cell(grid,
+    for_each_cell(tiling,
                   [&](const Cell &cell)
                   {
                     // The parent steps first where the cell lies in its upper half, and otherwise in the same
@@ -170,7 +170,7 @@ private:
           for (int w = 0; w <= dim; ++w)
           {
             entry[kind][v][w] =
-                Grid::offsets.find(kinds.vertices[kind][w] - kinds.vertices[kind][v]) - Grid::centre;
+                Tiling::offsets.find(kinds.vertices[kind][w] - kinds.vertices[kind][v]) - Tiling::centre;
             for (int c = 0; c < dim; ++c)
               stiffness[kind][v][w] += volume * (gradients[v][c] * gradients[w][c]);
           }
@@ -216,7 +216,7 @@ private:
           Lanes product{};
           for (int e = 0; e < dim; ++e)
             product += fluxes[v][e] * gradients[w][e];
-          stencils[cell.nodes[v] * Grid::n_stored + forms.entry[cell.kind][v][w]] +=
+          stencils[cell.nodes[v] * Tiling::n_stored + forms.entry[cell.kind][v][w]] +=
               of_stiffness * product + (v == w ? 2.0 : 1.0) * of_mass * (turns[v] + turns[w] + all_turns);
         }
     }
@@ -252,9 +252,9 @@ private:
   }
 
   template <typename Visitor>
-  static void for_each_cell(const Grid grid, const Visitor &visit)
+  static void for_each_cell(const Tiling tiling, const Visitor &visit)
   {
-    grid.for_each_row(
+    tiling.for_each_row(
         [&](const Row &row)
         {
           for (int kind = 0; kind < kinds.size; ++kind)
@@ -267,7 +267,7 @@ private:
               const Position vertex = Position{0, row.j, row.k} + kinds.vertices[kind][v];
               first = vertex.i < 0 ? 1 : first;
               has_rows = vertex.j >= 0;
-              starts[v] = grid.node(vertex);
+              starts[v] = tiling.node(vertex);
             }
             for (int i = first; has_rows && i < row.last; ++i)
             {

@@ -8,10 +8,10 @@ namespace strata::kernels::STRATA_KERNEL_SET
 {
 /// The passes over a batch of simplices. Each is one loop over the nodes, guided by a SimplexTable.
 template <int dim, typename Interface>
-class SimplexPasses : public MaskedPasses<RegularGrid<dim, true>, Interface>
+class SimplexPasses : public MaskedPasses<RegularTiling<dim, true>, Interface>
 {
 public:
-  using Grid = RegularGrid<dim, true>;
+  using Tiling = RegularTiling<dim, true>;
 
   ResidualSums residual_sums(const int n, const Number *mask, const Weights weights, const Number *r,
                              const bool surface_only) const override
@@ -129,7 +129,7 @@ protected:
   ~SimplexPasses() = default;
 
 private:
-  static constexpr int centre = Grid::centre;
+  static constexpr int centre = Tiling::centre;
 
   struct Node
   {
@@ -152,7 +152,7 @@ private:
       return *as_lanes(weights.values + (weights.is_uniform ? class_place : place));
     }
 
-    bool is_interior() const { return class_place == Grid::interior_class * n_lanes; }
+    bool is_interior() const { return class_place == Tiling::interior_class * n_lanes; }
 
     Lanes interpolated(const Number *coarse) const
     {
@@ -268,12 +268,12 @@ private:
   static Lanes gather(const Node node, const Number *stencils, const Number *x)
   {
     if (node.is_interior())
-      return gather_inside(as_lanes(stencils) + Grid::interior_class * Grid::n_offsets + centre,
+      return gather_inside(as_lanes(stencils) + Tiling::interior_class * Tiling::n_offsets + centre,
                            node.distances + centre, x);
-    const Lanes *stencil = as_lanes(stencils + node.class_place * Grid::n_offsets);
+    const Lanes *stencil = as_lanes(stencils + node.class_place * Tiling::n_offsets);
     Lanes sums[2] = {stencil[centre] * *as_lanes(x), {}};
 #pragma GCC unroll 15
-    for (int s = 0; s < Grid::n_offsets; ++s)
+    for (int s = 0; s < Tiling::n_offsets; ++s)
       if (s != centre)
         sums[s % 2] += stencil[s] * seen_from(*as_lanes(x), *as_lanes(x + node.distances[s]));
     return sums[0] + sums[1];
@@ -299,7 +299,7 @@ private:
   /// A stored entry serves both its nodes at once. The nodes behind have then made their contributions to *y.
   static Lanes scatter(const Node node, const Number *stencils, const Number *x, Number *y)
   {
-    const Lanes *entries = as_lanes(stencils + node.place * Grid::n_stored);
+    const Lanes *entries = as_lanes(stencils + node.place * Tiling::n_stored);
     const Lanes value = *as_lanes(x);
     const Lanes from_behind = *as_lanes(y);
     Lanes sum = entries[0] * value;

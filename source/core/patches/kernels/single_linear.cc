@@ -12,7 +12,7 @@ namespace
 template <int dim>
 const Passes<float> *linear_passes_in(const bool is_simplex)
 {
-  struct OnCubes final : CubePasses<RegularGrid<dim, false>, Passes<float>>
+  struct OnCubes final : CubePasses<RegularTiling<dim, false>, Passes<float>>
   {
   };
 

@@ -14,23 +14,24 @@
 namespace strata::kernels::STRATA_KERNEL_SET
 {
 /// Whether the stencils of a row reach the other one, or a row after it.
-template <typename Grid>
+template <typename Tiling>
 bool is_needed(const Row &other, const Row &row)
 {
-  return Grid::dim > 2 ? other.k <= row.k || (other.k == row.k + 1 && other.j <= row.j + 1) : other.j <= row.j + 1;
+  return Tiling::dim > 2 ? other.k <= row.k || (other.k == row.k + 1 && other.j <= row.j + 1)
+                         : other.j <= row.j + 1;
 }
 
 /// Does the rows with j in [first_j, end_j). The strip before has prepared those up to first_j.
-template <typename Rows, typename Grid, typename Prepare, typename Finish>
-[[gnu::flatten, gnu::noinline]] Lanes multiply_strip(const Product<Grid> &task, const Prepare &prepare,
+template <typename Rows, typename Tiling, typename Prepare, typename Finish>
+[[gnu::flatten, gnu::noinline]] Lanes multiply_strip(const Product<Tiling> &task, const Prepare &prepare,
                                                      const Finish &finish, const int first_j, const int end_j)
 {
   Rows rows(task);
-  const Grid grid = task.grid;
-  const long end = grid.n_nodes();
+  const Tiling tiling = task.tiling;
+  const long end = tiling.n_nodes();
   const int first_lead_j = first_j == 0 ? 0 : first_j + 1;
-  const int end_lead_j = end_j > grid.n ? end_j : end_j + 1;
-  Row lead = grid.row(first_lead_j, 0, grid.node({0, first_lead_j, 0}));
+  const int end_lead_j = end_j > tiling.n ? end_j : end_j + 1;
+  Row lead = tiling.row(first_lead_j, 0, tiling.node({0, first_lead_j, 0}));
   const auto prepare_lead = [&]
   {
     return [at_node = prepare(lead), sums = task.y + lead.start](const auto i)
@@ -42,10 +43,10 @@ template <typename Rows, typename Grid, typename Prepare, typename Finish>
   };
 
   Lanes product{};
-  for (Row row = grid.row(first_j, 0, grid.node({0, first_j, 0})); row.start < end;
-       row = grid.next(row, first_j, end_j))
+  for (Row row = tiling.row(first_j, 0, tiling.node({0, first_j, 0})); row.start < end;
+       row = tiling.next(row, first_j, end_j))
   {
-    for (; lead.start < end && is_needed<Grid>(lead, row); lead = grid.next(lead, first_lead_j, end_lead_j))
+    for (; lead.start < end && is_needed<Tiling>(lead, row); lead = tiling.next(lead, first_lead_j, end_lead_j))
     {
       const auto at_node = prepare_lead();
       for (int i = 0; i <= lead.last; ++i)
@@ -54,7 +55,7 @@ template <typename Rows, typename Grid, typename Prepare, typename Finish>
     if (lead.start < end)
     {
       product += rows.multiply(row, prepare_lead());
-      lead = grid.next(lead, first_lead_j, end_lead_j);
+      lead = tiling.next(lead, first_lead_j, end_lead_j);
     }
     else
       product += rows.multiply(row, [](int /*i*/) {});
@@ -65,19 +66,20 @@ template <typename Rows, typename Grid, typename Prepare, typename Finish>
   return product;
 }
 
-template <typename Grid, typename Prepare, typename Finish>
-Lanes multiply_uniform(const Product<Grid> &task, const Prepare &prepare, const Finish &finish)
+template <typename Tiling, typename Prepare, typename Finish>
+Lanes multiply_uniform(const Product<Tiling> &task, const Prepare &prepare, const Finish &finish)
 {
   // Three whole planes of a large cube do not stay in the second-level cache, so it is done in strips of rows.
-  const int n = task.grid.n;
-  const int width = Grid::dim == 3 && n > 32 ? 16 : n;
-  const bool is_rectangular = Grid::dim == 3 && has_mirror_symmetry<Grid>(task.stencils);
+  const int n = task.tiling.n;
+  const int width = Tiling::dim == 3 && n > 32 ? 16 : n;
+  const bool is_rectangular = Tiling::dim == 3 && has_mirror_symmetry<Tiling>(task.stencils);
   Lanes product{};
   for (int j = 0; j < n; j += width)
   {
     const int end_j = j + width < n ? j + width : n + 1;
-    product += is_rectangular ? multiply_strip<UniformRows<Grid, Grid::dim == 3>>(task, prepare, finish, j, end_j)
-                              : multiply_strip<UniformRows<Grid, false>>(task, prepare, finish, j, end_j);
+    product += is_rectangular
+                   ? multiply_strip<UniformRows<Tiling, Tiling::dim == 3>>(task, prepare, finish, j, end_j)
+                   : multiply_strip<UniformRows<Tiling, false>>(task, prepare, finish, j, end_j);
   }
   return product;
 }
@@ -85,24 +87,24 @@ Lanes multiply_uniform(const Product<Grid> &task, const Prepare &prepare, const 
 /// Before x is read on a row, prepare(row) gives a function that is called for each of its nodes. finish(row) is
 /// called once y is done there. Returns x'y.
 template <int dim, typename Prepare, typename Finish>
-Lanes multiply(const Product<RegularGrid<dim, false>> &task, const Prepare &prepare, const Finish &finish)
+Lanes multiply(const Product<RegularTiling<dim, false>> &task, const Prepare &prepare, const Finish &finish)
 {
-  using Grid = RegularGrid<dim, false>;
-  const int end_j = task.grid.n + 1;
+  using Tiling = RegularTiling<dim, false>;
+  const int end_j = task.tiling.n + 1;
   switch (task.stencils.form)
   {
   case Form::stored:
-    return multiply_strip<StoredRows<Grid>>(task, prepare, finish, 0, end_j);
+    return multiply_strip<StoredRows<Tiling>>(task, prepare, finish, 0, end_j);
   case Form::by_cells:
-    return multiply_strip<CellRows<Grid, false>>(task, prepare, finish, 0, end_j);
+    return multiply_strip<CellRows<Tiling, false>>(task, prepare, finish, 0, end_j);
   case Form::by_cells_with_reaction:
-    return multiply_strip<CellRows<Grid, true>>(task, prepare, finish, 0, end_j);
+    return multiply_strip<CellRows<Tiling, true>>(task, prepare, finish, 0, end_j);
   case Form::mapped:
-    if constexpr (Grid::dim == 2)
-      return multiply_strip<MappedRows<Grid>>(task, prepare, finish, 0, end_j);
+    if constexpr (Tiling::dim == 2)
+      return multiply_strip<MappedRows<Tiling>>(task, prepare, finish, 0, end_j);
     break;
   case Form::uniform:
-  case Form::elements:
+  case Form::high_order:
     break;
   }
   return multiply_uniform(task, prepare, finish);

@@ -6,15 +6,15 @@ namespace strata::kernels::STRATA_KERNEL_SET
 {
 /// Whether the interior stencil is its own mirror image in each direction, up to rounding. That is so if the edges
 /// of the cells meet at right angles.
-template <typename Grid>
+template <typename Tiling>
 bool has_mirror_symmetry(const Stencils stencils)
 {
-  constexpr int centre = Grid::centre;
-  const Lanes *stencil = as_lanes(stencils.values) + Grid::interior_class * Grid::n_offsets;
+  constexpr int centre = Tiling::centre;
+  const Lanes *stencil = as_lanes(stencils.values) + Tiling::interior_class * Tiling::n_offsets;
   Lanes defect{};
-  for (int s = 0; s < Grid::n_offsets; ++s)
+  for (int s = 0; s < Tiling::n_offsets; ++s)
   {
-    const Position o = Grid::offsets.all[s];
+    const Position o = Tiling::offsets.all[s];
     defect += absolute(stencil[s] - stencil[centre + o.i * o.i + 3 * o.j * o.j + 9 * o.k * o.k]);
   }
   constexpr Number rounding = is_single ? 1e-7 : 1e-15;
@@ -22,20 +22,20 @@ bool has_mirror_symmetry(const Stencils stencils)
 }
 
 /// Form::uniform. Each node gathers from its neighbours, with a stencil that stays in registers along the row.
-template <typename Grid, bool is_rectangular>
+template <typename Tiling, bool is_rectangular>
 class UniformRows
 {
 public:
   static constexpr bool adds_to_y = false;
 
-  explicit UniformRows(const Product<Grid> &task) : task(task), outside(task.grid.n) {}
+  explicit UniformRows(const Product<Tiling> &task) : task(task), outside(task.tiling.n) {}
 
   template <typename Ahead>
   Lanes multiply(const Row &row, const Ahead ahead)
   {
-    const Neighbours<Grid, const Lanes *> from(task.grid, row, task.x, outside.values);
+    const Neighbours<Tiling, const Lanes *> from(task.tiling, row, task.x, outside.values);
     const auto stencil = [&](const int node_class)
-    { return as_lanes(task.stencils.values) + node_class * Grid::n_offsets; };
+    { return as_lanes(task.stencils.values) + node_class * Tiling::n_offsets; };
     Lanes *__restrict target = task.y + row.start;
     const bool streams = task.is_streaming;
     Lanes product{};
@@ -48,11 +48,11 @@ public:
 
     const int last = row.last;
     put(0, gather<true, false>(stencil(row.first_class), from, 0));
-    if (Grid::is_interior(row) && is_rectangular)
+    if (Tiling::is_interior(row) && is_rectangular)
       gather_by_symmetric_columns(stencil(row.inner_class), from, last, put);
-    else if (Grid::is_interior(row) && Grid::n_offsets == 27)
+    else if (Tiling::is_interior(row) && Tiling::n_offsets == 27)
       gather_by_columns(stencil(row.inner_class), from, last, put);
-    else if (Grid::is_interior(row))
+    else if (Tiling::is_interior(row))
     {
       // Opposite neighbours have the same coefficient here, so all of them fit in registers.
       Lanes half[centre + 1];
@@ -76,15 +76,15 @@ public:
   }
 
 private:
-  static constexpr int centre = Grid::centre;
+  static constexpr int centre = Tiling::centre;
 
   template <bool is_first, bool is_last>
-  static Lanes gather(const Lanes *stencil, const Neighbours<Grid, const Lanes *> &from, const int i)
+  static Lanes gather(const Lanes *stencil, const Neighbours<Tiling, const Lanes *> &from, const int i)
   {
     Lanes sums[3] = {};
 #pragma GCC unroll 27
-    for (int s = 0; s < Grid::n_offsets; ++s)
-      if (stays_inside<Grid, is_first, is_last>(s))
+    for (int s = 0; s < Tiling::n_offsets; ++s)
+      if (stays_inside<Tiling, is_first, is_last>(s))
         sums[s % 3] += stencil[s] * (s == centre ? from.at(s, i) : seen_from(from.at(centre, i), from.at(s, i)));
     return sums[0] + sums[1] + sums[2];
   }
@@ -113,8 +113,8 @@ private:
   /// Inside a cube, with the even and the odd parts of the values across each column of nine. A node then needs
   /// only its own column, and two sums that its neighbours have made.
   template <typename Put>
-  static void gather_by_columns(const Lanes *stencil, const Neighbours<Grid, const Lanes *> &from, const int last,
-                                const Put &put)
+  static void gather_by_columns(const Lanes *stencil, const Neighbours<Tiling, const Lanes *> &from,
+                                const int last, const Put &put)
   {
     Lanes of_centre[5];
     Lanes of_even[5];
@@ -150,7 +150,7 @@ private:
 
   /// The same with mirror symmetry. There are no odd parts, and the four corners of a column go together.
   template <typename Put>
-  static void gather_by_symmetric_columns(const Lanes *stencil, const Neighbours<Grid, const Lanes *> &from,
+  static void gather_by_symmetric_columns(const Lanes *stencil, const Neighbours<Tiling, const Lanes *> &from,
                                           const int last, const Put &put)
   {
     constexpr int offsets[4] = {0, 3, 9, 12};
@@ -187,7 +187,7 @@ private:
       put(InnerNode{i}, column(i + 1));
   }
 
-  Product<Grid> task;
+  Product<Tiling> task;
   ZeroLine outside;
 };
 } // namespace strata::kernels::STRATA_KERNEL_SET

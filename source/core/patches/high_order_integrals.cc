@@ -1,4 +1,4 @@
-#include "patches/patch_elements.h"
+#include "patches/high_order.h"
 
 #include "patches/line_element.h"
 
@@ -9,13 +9,13 @@ namespace
 /// Calls visit(cell, point of the cell) for the Gauss points of a patch or of a side, in the order in which they
 /// are stored.
 template <typename Visitor>
-void for_each_gauss_point(const PatchGrid &grid, const unsigned dimension, const Visitor &visit)
+void for_each_gauss_point(const PatchTiling &tiling, const unsigned dimension, const Visitor &visit)
 {
-  PatchGrid{dimension, grid.n / grid.degree - 1}.for_each_node(
-      [&](const PatchGrid::Position &cell)
+  PatchTiling{dimension, tiling.n / tiling.degree - 1}.for_each_node(
+      [&](const PatchTiling::Position &cell)
       {
-        PatchGrid{dimension, grid.degree}.for_each_node([&](const PatchGrid::Position &point)
-                                                        { visit(cell, point); });
+        PatchTiling{dimension, tiling.degree}.for_each_node([&](const PatchTiling::Position &point)
+                                                            { visit(cell, point); });
       });
 }
 
@@ -26,21 +26,21 @@ std::array<unsigned, 2> directions_along(const unsigned side)
 }
 } // namespace
 
-std::vector<Point> element_gauss_points(const PatchSpace &space, const std::size_t slot)
+std::vector<Point> high_order_gauss_points(const PatchSpace &space, const std::size_t slot)
 {
-  const PatchGrid &grid = space.grid();
-  const int side = grid.degree + 1, n_cells = grid.n / grid.degree;
+  const PatchTiling &tiling = space.tiling();
+  const int side = tiling.degree + 1, n_cells = tiling.n / tiling.degree;
   std::vector<double> ticks;
   for (int cell = 0; cell < n_cells; ++cell)
     for (int q = 0; q < side; ++q)
       ticks.push_back((cell + line_element::gauss_rules[side].points[q]) / n_cells);
-  const std::vector<Point> by_rows = PatchGrid::map_ticks(space.layout().curved_cell(slot), ticks);
-  const PatchGrid all{grid.dimension, side * n_cells - 1};
+  const std::vector<Point> by_rows = PatchTiling::map_ticks(space.layout().curved_cell(slot), ticks);
+  const PatchTiling all{tiling.dimension, side * n_cells - 1};
   std::vector<Point> points;
   points.reserve(by_rows.size());
   for_each_gauss_point(
-      grid, grid.dimension,
-      [&](const PatchGrid::Position &cell, const PatchGrid::Position &q) {
+      tiling, tiling.dimension,
+      [&](const PatchTiling::Position &cell, const PatchTiling::Position &q) {
         points.push_back(by_rows[all.node({cell[0] * side + q[0], cell[1] * side + q[1], cell[2] * side + q[2]})]);
       });
   return points;
@@ -48,18 +48,18 @@ std::vector<Point> element_gauss_points(const PatchSpace &space, const std::size
 
 SidePoints::SidePoints(const PatchSpace &space, const BoundaryFace &side, const Coefficients &coefficients)
 {
-  const PatchGrid &grid = space.grid();
-  const line_element::GaussRule &rule = line_element::gauss_rules[grid.degree + 1];
-  const double width = 1.0 * grid.degree / grid.n;
+  const PatchTiling &tiling = space.tiling();
+  const line_element::GaussRule &rule = line_element::gauss_rules[tiling.degree + 1];
+  const double width = 1.0 * tiling.degree / tiling.n;
   const CurvedCell patch = space.layout().curved_cell(side.cell);
   const std::array<unsigned, 2> along = directions_along(side.face);
-  for_each_gauss_point(grid, grid.dimension - 1,
-                       [&](const PatchGrid::Position &cell, const PatchGrid::Position &q)
+  for_each_gauss_point(tiling, tiling.dimension - 1,
+                       [&](const PatchTiling::Position &cell, const PatchTiling::Position &q)
                        {
                          Point reference{};
                          reference[side.face / 2] = side.face % 2;
                          double weight = 1;
-                         for (unsigned d = 0; d + 1 < grid.dimension; ++d)
+                         for (unsigned d = 0; d + 1 < tiling.dimension; ++d)
                          {
                            reference[along[d]] = (cell[d] + rule.points[q[d]]) * width;
                            weight *= rule.weights[q[d]] * width;
@@ -72,8 +72,8 @@ SidePoints::SidePoints(const PatchSpace &space, const BoundaryFace &side, const 
                        });
 }
 
-Vector element_integrals_by_patch(const PatchMatrix &matrix, const Density &density,
-                                  const Coefficients &coefficients)
+Vector high_order_integrals_by_patch(const PatchMatrix &matrix, const Density &density,
+                                     const Coefficients &coefficients)
 {
   const PatchSpace &space = matrix.space();
   const PatchLayout &layout = space.layout();
@@ -86,15 +86,15 @@ Vector element_integrals_by_patch(const PatchMatrix &matrix, const Density &dens
     for (std::size_t slot = b * lanes; slot < std::min((b + 1) * lanes, layout.n_patches()); ++slot)
     {
       const std::vector<Point> points =
-          varies ? element_gauss_points(space, slot) : std::vector{layout.cell(slot).centre()};
+          varies ? high_order_gauss_points(space, slot) : std::vector{layout.cell(slot).centre()};
       values.resize(points.size() * lanes);
       for (std::size_t q = 0; q < points.size(); ++q)
         values[q * lanes + slot % lanes] =
             density.at(points[q], layout.material(slot)) * coefficients.turn_at(points[q]);
     }
     if (local_largest(values) > 0)
-      space.element_kernels().add_load(space.n(), matrix.stencils(b), {values.data(), varies ? 1 : 0},
-                                       space.batch(integrals, b));
+      space.high_order_kernels().add_load(space.n(), matrix.stencils(b), {values.data(), varies ? 1 : 0},
+                                          space.batch(integrals, b));
   }
   return integrals;
 }

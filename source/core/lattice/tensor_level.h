@@ -1,7 +1,7 @@
 #pragma once
 
 #include "lattice/cube_field.h"
-#include "lattice/grid_transfer.h"
+#include "lattice/lattice_transfer.h"
 #include "lattice/tensor_matrix.h"
 
 #include <strata/base/lazy.h>
@@ -9,13 +9,13 @@
 
 namespace strata
 {
-class GridGeometry final : public LevelGeometry
+class LatticeGeometry final : public LevelGeometry
 {
 public:
   /// omega is that of the finest level, and must outlive this.
-  GridGeometry(const NodeGridPtr &grid, unsigned level, bool is_coarsest, const CubeField &omega);
+  LatticeGeometry(const LatticeNumberingPtr &numbering, unsigned level, bool is_coarsest, const CubeField &omega);
 
-  LevelScale scale() const override { return {grid->box().dimension(), level, grid->box().mesh_size()}; }
+  LevelScale scale() const override { return {numbering->box().dimension(), level, numbering->box().mesh_size()}; }
 
   Vector new_nodes() const override;
   Vector coordinates(unsigned direction) const override;
@@ -27,7 +27,7 @@ public:
   Vector weighted_measures() const override;
 
 private:
-  NodeGridPtr grid;
+  LatticeNumberingPtr numbering;
   unsigned level;
   bool is_coarsest;
   const CubeField &omega;
@@ -39,8 +39,8 @@ private:
 class TensorLevel final : public Level
 {
 public:
-  /// The coarsest level has no coarser grid.
-  TensorLevel(const NodeGridPtr &grid, const NodeGridPtr &coarser, unsigned level,
+  /// The coarsest level has no coarser numbering.
+  TensorLevel(const LatticeNumberingPtr &numbering, const LatticeNumberingPtr &coarser, unsigned level,
               const CubeCoefficients &coefficients);
 
   const Space &space() const override { return matrix->space(); }
@@ -61,7 +61,7 @@ public:
 private:
   /// Exact integration makes it the Galerkin matrix.
   std::shared_ptr<const TensorMatrix> matrix;
-  std::unique_ptr<const GridTransfer> transfer;
-  GridGeometry level_geometry;
+  std::unique_ptr<const LatticeTransfer> transfer;
+  LatticeGeometry level_geometry;
 };
 } // namespace strata

@@ -8,10 +8,10 @@
 namespace strata
 {
 /// Whether all cells of a batch have one matrix. The levels below it are then uniform, and else stored.
-bool has_alike_elements(const PatchMatrix::BatchMatrix &batch, std::size_t lanes);
+bool has_alike_cells(const PatchMatrix::BatchMatrix &batch, std::size_t lanes);
 
-/// The Gauss points of the cells of a patch, in the order of kernels::ElementTerms.
-std::vector<Point> element_gauss_points(const PatchSpace &space, std::size_t slot);
+/// The Gauss points of the cells of a patch, in the order of kernels::HighOrderTerms.
+std::vector<Point> high_order_gauss_points(const PatchSpace &space, std::size_t slot);
 
 /// Those of one side of a patch, with their weights. These have the 2 pi x of an axisymmetric problem.
 struct SidePoints
@@ -30,15 +30,15 @@ struct Density
 };
 
 /// (density, psi_i) as partial sums, on the cells of a matrix.
-Vector element_integrals_by_patch(const PatchMatrix &matrix, const Density &density,
-                                  const Coefficients &coefficients);
+Vector high_order_integrals_by_patch(const PatchMatrix &matrix, const Density &density,
+                                     const Coefficients &coefficients);
 
 /// u at a point of a patch is the sum of these weights times its values.
-std::vector<NodeWeight> element_weights_at(const PatchSpace &space, std::size_t slot, const Point &reference,
-                                           unsigned target);
+std::vector<NodeWeight> high_order_weights_at(const PatchSpace &space, std::size_t slot, const Point &reference,
+                                              unsigned target);
 
 /// Here and below, u has its Dirichlet values.
-void show_element_pieces(const PatchSpace &space, const Vector &u, const Discretization::PieceVisitor &visit);
+void show_high_order_pieces(const PatchSpace &space, const Vector &u, const Discretization::PieceVisitor &visit);
 
-ErrorNorms element_errors(const PatchSpace &space, const Vector &u, const Problem &problem);
+ErrorNorms high_order_errors(const PatchSpace &space, const Vector &u, const Problem &problem);
 } // namespace strata

@@ -5,12 +5,12 @@
 
 namespace strata
 {
-/// The cells of a reservoir as one block, which has six sides and three lengths like a box. Its directions are
+/// The cells of a reservoir as one body, which has six sides and three lengths like a box. Its directions are
 /// those of the indices i, j and k. doc/decks.md has the definitions.
-class CornerPointBlock
+class CornerPointBody
 {
 public:
-  explicit CornerPointBlock(std::shared_ptr<const Reservoir> reservoir);
+  explicit CornerPointBody(std::shared_ptr<const Reservoir> reservoir);
 
   const CornerPoints &points() const { return reservoir->grid; }
 

@@ -23,7 +23,7 @@ struct NumberType
 std::vector<long long> whole_numbers(const std::vector<double> &values, std::string_view expected);
 
 /// An unstructured grid, or one piece of it, as its arrays.
-struct Grid
+struct Dataset
 {
   /// Whether this field of the cells is a better source of their ids than those offered before. If so, the caller
   /// sets the ids from it.

@@ -1,18 +1,18 @@
 #include "discretization/error_norms.h"
 #include "mesh/lagrange_nodes.h"
+#include "patches/high_order.h"
 #include "patches/line_element.h"
-#include "patches/patch_elements.h"
 
 namespace strata
 {
 namespace
 {
-/// u on one cell after another, at the grid with some reference coordinates in every direction.
+/// u on one cell after another, at the points with some reference coordinates in every direction.
 class CellSampler
 {
 public:
   CellSampler(const PatchSpace &space, const Vector &u, std::vector<double> ticks)
-      : points{space.grid().dimension, static_cast<int>(ticks.size()) - 1},
+      : points{space.tiling().dimension, static_cast<int>(ticks.size()) - 1},
         space(space),
         u(u),
         ticks(std::move(ticks)),
@@ -26,15 +26,15 @@ public:
       }
   }
 
-  void move_to(const std::size_t slot, const PatchGrid::Position &at)
+  void move_to(const std::size_t slot, const PatchTiling::Position &at)
   {
     cell = at;
     const int p = side - 1;
-    const double *first = &u[space.index(slot, space.grid().node({at[0] * p, at[1] * p, at[2] * p}))];
+    const double *first = &u[space.index(slot, space.tiling().node({at[0] * p, at[1] * p, at[2] * p}))];
     at_nodes.clear();
-    PatchGrid{points.dimension, p}.for_each_node(
-        [&](const PatchGrid::Position &node)
-        { at_nodes.push_back(first[space.grid().node(node) * space.layout().lanes()]); });
+    PatchTiling{points.dimension, p}.for_each_node(
+        [&](const PatchTiling::Position &node)
+        { at_nodes.push_back(first[space.tiling().node(node) * space.layout().lanes()]); });
   }
 
   /// The values at the points, or their derivatives along one direction of the reference cell.
@@ -57,7 +57,7 @@ public:
   }
 
   /// The coordinates of a point in the reference patch.
-  Point reference(const PatchGrid::Position &point) const
+  Point reference(const PatchTiling::Position &point) const
   {
     Point at{};
     for (unsigned d = 0; d < points.dimension; ++d)
@@ -78,7 +78,7 @@ public:
     const std::vector<double> derivatives[3] = {evaluate(0), evaluate(1),
                                                 points.dimension > 2 ? evaluate(2) : std::vector<double>()};
     points.for_each_node(
-        [&](const PatchGrid::Position &point)
+        [&](const PatchTiling::Position &point)
         {
           const std::size_t q = points.node(point);
           const std::array<Point, 3> t = patch.tangents(reference(point));
@@ -94,7 +94,7 @@ public:
     return all;
   }
 
-  const PatchGrid points;
+  const PatchTiling points;
 
 private:
   double width() const { return (side - 1.0) / space.n(); }
@@ -105,49 +105,49 @@ private:
   int side;
   /// The basis functions of a line at the ticks, and their slopes.
   std::array<std::vector<double>, 2> tables;
-  PatchGrid::Position cell = {};
+  PatchTiling::Position cell = {};
   std::vector<double> at_nodes;
 };
 } // namespace
 
-std::vector<NodeWeight> element_weights_at(const PatchSpace &space, const std::size_t slot, const Point &reference,
-                                           const unsigned target)
+std::vector<NodeWeight> high_order_weights_at(const PatchSpace &space, const std::size_t slot,
+                                              const Point &reference, const unsigned target)
 {
-  const PatchGrid &grid = space.grid();
-  const int p = grid.degree, n_cells = grid.n / p;
+  const PatchTiling &tiling = space.tiling();
+  const int p = tiling.degree, n_cells = tiling.n / p;
   std::vector<NodeWeight> weights;
-  PatchGrid{grid.dimension, p}.for_each_node(
-      [&](PatchGrid::Position at)
+  PatchTiling{tiling.dimension, p}.for_each_node(
+      [&](PatchTiling::Position at)
       {
         double weight = 1;
-        for (unsigned d = 0; d < grid.dimension; ++d)
+        for (unsigned d = 0; d < tiling.dimension; ++d)
         {
           const int cell = std::clamp(static_cast<int>(reference[d] * n_cells), 0, n_cells - 1);
           weight *= line_element::lagrange(line_element::nodes[p], p + 1, at[d], reference[d] * n_cells - cell);
           at[d] += cell * p;
         }
-        weights.push_back({space.index(slot, grid.node(at)), target, weight});
+        weights.push_back({space.index(slot, tiling.node(at)), target, weight});
       });
   return weights;
 }
 
-void show_element_pieces(const PatchSpace &space, const Vector &u, const Discretization::PieceVisitor &visit)
+void show_high_order_pieces(const PatchSpace &space, const Vector &u, const Discretization::PieceVisitor &visit)
 {
   constexpr std::size_t nodes_per_piece = std::size_t{1} << 18U;
   const PatchLayout &layout = space.layout();
   const int p = space.degree();
-  const PatchGrid cells = space.grid().coarser();
+  const PatchTiling cells = space.tiling().coarser();
 
   // ParaView's nodes are evenly spaced.
   std::vector<double> ticks;
   for (int i = 0; i <= p; ++i)
     ticks.push_back(1.0 * i / p);
   CellSampler at_nodes(space, u, ticks), at_centre(space, u, {0.5});
-  std::vector<PatchGrid::Position> nodes;
+  std::vector<PatchTiling::Position> nodes;
   for (const Point &node : lagrange_nodes(cells.type(), p))
     nodes.push_back({static_cast<int>(std::lround(p * node[0])), static_cast<int>(std::lround(p * node[1])),
                      static_cast<int>(std::lround(p * node[2]))});
-  const PatchGrid even{cells.dimension, space.n()};
+  const PatchTiling even{cells.dimension, space.n()};
 
   const SolutionPiece empty{{cells.type()}, {}, {}, static_cast<unsigned>(p)};
   SolutionPiece piece = empty;
@@ -158,7 +158,7 @@ void show_element_pieces(const PatchSpace &space, const Vector &u, const Discret
     const auto first_vertex = static_cast<MeshIndex>(piece.mesh.vertices.size());
     piece.mesh.vertices.insert(piece.mesh.vertices.end(), vertices.begin(), vertices.end());
     cells.for_each_cell(
-        [&](const PatchGrid::Position &cell)
+        [&](const PatchTiling::Position &cell)
         {
           for (unsigned v = 0; v < cells.type().n_vertices(); ++v)
             piece.mesh.cell_vertices.push_back(first_vertex + cells.node(cell, v));
@@ -167,7 +167,7 @@ void show_element_pieces(const PatchSpace &space, const Vector &u, const Discret
           piece.gradients.push_back(at_centre.slopes(patch).front().gradient);
           at_nodes.move_to(slot, cell);
           const std::vector<double> values = at_nodes.evaluate();
-          for (const PatchGrid::Position &node : nodes)
+          for (const PatchTiling::Position &node : nodes)
           {
             piece.nodes.push_back(
                 points[even.node({cell[0] * p + node[0], cell[1] * p + node[1], cell[2] * p + node[2]})]);
@@ -181,7 +181,7 @@ void show_element_pieces(const PatchSpace &space, const Vector &u, const Discret
   }
 }
 
-ErrorNorms element_errors(const PatchSpace &space, const Vector &u, const Problem &problem)
+ErrorNorms high_order_errors(const PatchSpace &space, const Vector &u, const Problem &problem)
 {
   const Expression &exact = problem.exact_solution.value();
   const line_element::GaussRule &rule = line_element::gauss_rules[space.degree() + 2];
@@ -189,14 +189,14 @@ ErrorNorms element_errors(const PatchSpace &space, const Vector &u, const Proble
   const auto add_patch = [&](const std::size_t slot, ErrorIntegrals &integrals)
   {
     const CurvedCell patch = space.layout().curved_cell(slot);
-    space.grid().coarser().for_each_cell(
-        [&](const PatchGrid::Position &cell)
+    space.tiling().coarser().for_each_cell(
+        [&](const PatchTiling::Position &cell)
         {
           sampler.move_to(slot, cell);
           const std::vector<double> values = sampler.evaluate();
           const std::vector<CellSampler::Slope> slopes = sampler.slopes(patch);
           sampler.points.for_each_node(
-              [&](const PatchGrid::Position &at)
+              [&](const PatchTiling::Position &at)
               {
                 const std::size_t q = sampler.points.node(at);
                 const Point point = patch.map(sampler.reference(at));

@@ -168,7 +168,7 @@ struct Row
 };
 
 template <int dimension, bool simplex>
-struct RegularGrid
+struct RegularTiling
 {
   static constexpr int dim = dimension;
   static constexpr bool is_simplex = simplex;
@@ -184,7 +184,7 @@ struct RegularGrid
 
   long n_nodes() const { return is_simplex ? simplex_size(dim, n) : power(n + 1, dim); }
 
-  RegularGrid coarser() const { return {n / 2}; }
+  RegularTiling coarser() const { return {n / 2}; }
 
   bool has(const Position at) const
   {

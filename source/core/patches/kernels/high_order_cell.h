@@ -10,7 +10,7 @@ namespace strata::kernels::STRATA_KERNEL_SET
 ///
 /// The gradient is taken of u less its first value. So a constant has no energy at all, whatever the rounding.
 template <int dim, int degree>
-class ElementCell
+class HighOrderCell
 {
 public:
   static constexpr int side = degree + 1;
@@ -26,9 +26,9 @@ public:
     Lanes stiffness[6];
   };
 
-  ElementCell(const int n, const Stencils &stencils) : n(n), n_cells(n / degree), stencils(stencils) {}
+  HighOrderCell(const int n, const Stencils &stencils) : n(n), n_cells(n / degree), stencils(stencils) {}
 
-  long first_node(const Position at) const { return RegularGrid<dim, false>{n}.node(at * degree); }
+  long first_node(const Position at) const { return RegularTiling<dim, false>{n}.node(at * degree); }
 
   /// Calls visit(index in the cell's array, node of the patch less the cell's first).
   template <typename Visitor>
@@ -48,10 +48,10 @@ public:
   {
     const int index[3] = {at.i, at.j, at.k};
     const int normal = face / 2;
-    if (stencils.elements.robin[face] == nullptr || index[normal] != (face % 2 == 0 ? 0 : n_cells - 1))
+    if (stencils.high_order.robin[face] == nullptr || index[normal] != (face % 2 == 0 ? 0 : n_cells - 1))
       return nullptr;
     const long number = index[normal == 0 ? 1 : 0] + n_cells * index[normal == 2 ? 1 : 2];
-    return as_lanes(stencils.elements.robin[face]) + number * (size / side);
+    return as_lanes(stencils.high_order.robin[face]) + number * (size / side);
   }
 
   bool has_robin_term(const Position at) const
@@ -73,10 +73,10 @@ public:
   [[gnu::noinline]] void move_to(const Position at)
   {
     cell = at;
-    const long first = RegularGrid<dim, false>{n_cells - 1}.node(at) * size;
-    if (stencils.elements.maps == CellMaps::multilinear)
+    const long first = RegularTiling<dim, false>{n_cells - 1}.node(at) * size;
+    if (stencils.high_order.maps == CellMaps::multilinear)
       return follow_map<2>(first);
-    if (stencils.elements.maps == CellMaps::quadratic)
+    if (stencils.high_order.maps == CellMaps::quadratic)
       return follow_map<3>(first);
     const Lanes *shape = as_lanes(stencils.values);
 #pragma GCC unroll 1
@@ -125,8 +125,8 @@ public:
   static void multiply_row(const int n, const Stencils &stencils, const int j, const int k, const Lanes *x,
                            Lanes *y)
   {
-    ElementCell element(n, stencils);
-    const bool has_bricks = stencils.elements.maps == CellMaps::bricks;
+    HighOrderCell element(n, stencils);
+    const bool has_bricks = stencils.high_order.maps == CellMaps::bricks;
     const bool has_plain_middle = !element.has_robin_term({1, j, k});
     for (Position at{0, j, k}; at.i < element.n_cells; ++at.i)
     {
@@ -253,10 +253,10 @@ private:
           terms[q].stiffness[tensor_entry(a, b)] = omega * product;
         }
     };
-    if (stencils.elements.anisotropy.values == nullptr)
+    if (stencils.high_order.anisotropy.values == nullptr)
       return set(jacobian.cofactors);
     Lanes fluxes[dim][dim];
-    find_fluxes(stencils.elements.anisotropy, point, jacobian.cofactors, fluxes);
+    find_fluxes(stencils.high_order.anisotropy, point, jacobian.cofactors, fluxes);
     set(fluxes);
   }
 

@@ -2,7 +2,7 @@
 
 #include "discretization/cell_integrals.h"
 #include "discretization/data_range.h"
-#include "patches/patch_elements.h"
+#include "patches/high_order.h"
 #include "patches/patch_faces.h"
 
 namespace strata
@@ -63,7 +63,7 @@ void sample_coefficients(const PatchSpace &space, const std::vector<std::size_t>
   {
     const Label material = layout.material(slots[lane]);
     const std::vector<Point> points =
-        varies ? element_gauss_points(space, slots[lane]) : std::vector{layout.cell(slots[lane]).centre()};
+        varies ? high_order_gauss_points(space, slots[lane]) : std::vector{layout.cell(slots[lane]).centre()};
     for (std::size_t q = 0; q < points.size(); ++q)
     {
       const CellTerms terms = is_capacity ? CellTerms{{0, coefficients.capacity_at(points[q], material)}}
@@ -71,7 +71,7 @@ void sample_coefficients(const PatchSpace &space, const std::vector<std::size_t>
       if (coefficients.is_anisotropic() && !is_capacity)
       {
         anisotropy.set(lane, q, points.size(), terms.anisotropy.entries.data());
-        range.add_cell(terms, space.grid().dimension);
+        range.add_cell(terms, space.tiling().dimension);
       }
       else if (!is_capacity)
         range.add_cell(terms.scalars);
@@ -87,7 +87,7 @@ void sample_coefficients(const PatchSpace &space, const std::vector<std::size_t>
 void describe_affine_cells(const PatchSpace &space, const std::size_t b, PatchMatrix::BatchMatrix &batch)
 {
   const std::size_t lanes = space.layout().lanes();
-  const CellType type = space.grid().type();
+  const CellType type = space.tiling().type();
   const double width = 1.0 * space.degree() / space.n();
   batch.stencils.resize(7 * lanes);
   bool are_bricks = batch.diffusion.size() == lanes && batch.reaction.size() == lanes;
@@ -119,7 +119,7 @@ void describe_affine_cells(const PatchSpace &space, const std::size_t b, PatchMa
 /// The coefficients of the patches' maps, from their values at two or three points a direction.
 Vector map_coefficients(const PatchSpace &space, const std::vector<std::size_t> &slots, const bool is_curved)
 {
-  const unsigned dimension = space.grid().dimension;
+  const unsigned dimension = space.tiling().dimension;
   const std::vector<double> ticks = is_curved ? std::vector{0.0, 0.5, 1.0} : std::vector{0.0, 1.0};
   const double width = 1.0 * space.degree() / space.n();
   Vector all;
@@ -129,7 +129,7 @@ Vector map_coefficients(const PatchSpace &space, const std::vector<std::size_t> 
     CurvedCell patch = space.layout().curved_cell(slots[lane]);
     for (unsigned v = patch.straight.type.n_vertices(); v-- > 0;)
       patch.straight.vertices[v] = difference(patch.straight.vertices[v], patch.straight.vertices[0]);
-    std::vector<Point> f = PatchGrid::map_ticks(patch, ticks);
+    std::vector<Point> f = PatchTiling::map_ticks(patch, ticks);
     for (std::size_t stride = 1; stride < f.size(); stride *= ticks.size())
       for (std::size_t i = 0; i < f.size(); ++i)
         for (unsigned c = 0; c < dimension && i / stride % ticks.size() == 0; ++c)
@@ -157,7 +157,7 @@ void add_robin_side(const PatchSpace &space, const BoundaryFace &side, const Pro
 }
 } // namespace
 
-bool has_alike_elements(const PatchMatrix::BatchMatrix &batch, const std::size_t lanes)
+bool has_alike_cells(const PatchMatrix::BatchMatrix &batch, const std::size_t lanes)
 {
   return (batch.maps == CellMaps::bricks || batch.maps == CellMaps::affine) && batch.diffusion.size() == lanes &&
          batch.reaction.size() == lanes &&
@@ -165,7 +165,7 @@ bool has_alike_elements(const PatchMatrix::BatchMatrix &batch, const std::size_t
 }
 
 PatchMatrix::PatchMatrix(PatchSpacePtr space, const Problem &problem, const bool is_capacity, DataRange &range)
-    : patch_space(std::move(space)), batches(patch_space->n_batches(), {kernels::Form::elements, {}})
+    : patch_space(std::move(space)), batches(patch_space->n_batches(), {kernels::Form::high_order, {}})
 {
   const PatchLayout &layout = patch_space->layout();
   const auto faces = robin_faces(layout, problem.boundary);

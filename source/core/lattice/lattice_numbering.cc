@@ -1,10 +1,11 @@
-#include "lattice/node_grid.h"
+#include "lattice/lattice_numbering.h"
 
 #include <algorithm>
 
 namespace strata
 {
-NodeGrid::NodeGrid(LatticeBox box, const std::set<int> &dirichlet_sides, const Communicator &communicator)
+LatticeNumbering::LatticeNumbering(LatticeBox box, const std::set<int> &dirichlet_sides,
+                                   const Communicator &communicator)
     : lattice(std::move(box)), all_nodes(lattice.nodes())
 {
   for (const Side &side : lattice.sides())
@@ -38,7 +39,7 @@ NodeGrid::NodeGrid(LatticeBox box, const std::set<int> &dirichlet_sides, const C
       std::make_shared<Partition>(communicator, count_below(own.end.back()) - count_below(own.first.back()));
 }
 
-GlobalIndex NodeGrid::index(const GridIndex &node) const
+GlobalIndex LatticeNumbering::index(const LatticeIndex &node) const
 {
   std::ptrdiff_t number = 0;
   bool is_in_corner = true; // as far as the directions seen so far go
@@ -54,13 +55,13 @@ GlobalIndex NodeGrid::index(const GridIndex &node) const
   return is_in_corner ? -1 : static_cast<GlobalIndex>(number);
 }
 
-GlobalIndex NodeGrid::count_below(const int plane) const
+GlobalIndex LatticeNumbering::count_below(const int plane) const
 {
   return static_cast<GlobalIndex>((plane - all_nodes.first.back()) * strides.back() -
                                   std::max(plane - corner.first.back(), 0) * corner_strides.back());
 }
 
-IndexBox NodeGrid::planes(const int first, const int end) const
+IndexBox LatticeNumbering::planes(const int first, const int end) const
 {
   IndexBox slab = all_nodes;
   slab.first.back() = std::clamp(first, all_nodes.first.back(), all_nodes.end.back());
@@ -68,12 +69,13 @@ IndexBox NodeGrid::planes(const int first, const int end) const
   return slab;
 }
 
-IndexBox NodeGrid::own_planes_and_neighbours() const
+IndexBox LatticeNumbering::own_planes_and_neighbours() const
 {
   return first_own_plane == end_of_own_planes ? own_planes() : planes(first_own_plane - 1, end_of_own_planes + 1);
 }
 
-void NodeGrid::for_each_run(const IndexBox &slab, const std::function<void(std::size_t, std::size_t)> &visit) const
+void LatticeNumbering::for_each_run(const IndexBox &slab,
+                                    const std::function<void(std::size_t, std::size_t)> &visit) const
 {
   const std::function<void(std::size_t, std::size_t)> descend = [&](const std::size_t k, const std::size_t start)
   {
@@ -86,7 +88,7 @@ void NodeGrid::for_each_run(const IndexBox &slab, const std::function<void(std::
     descend(strides.size() - 1, 0);
 }
 
-Vector NodeGrid::packed(const double *values, const IndexBox &slab) const
+Vector LatticeNumbering::packed(const double *values, const IndexBox &slab) const
 {
   Vector entries;
   entries.reserve(slab.size());
@@ -95,7 +97,7 @@ Vector NodeGrid::packed(const double *values, const IndexBox &slab) const
   return entries;
 }
 
-Vector NodeGrid::gather(const Vector &x, const IndexBox &slab) const
+Vector LatticeNumbering::gather(const Vector &x, const IndexBox &slab) const
 {
   Vector entries = unknowns->fetch_range(x, count_below(slab.first.back()), count_below(slab.end.back()));
   if (entries.size() == slab.size())
@@ -111,12 +113,12 @@ Vector NodeGrid::gather(const Vector &x, const IndexBox &slab) const
   return values;
 }
 
-Vector NodeGrid::scatter(const Vector &values, const IndexBox &slab) const
+Vector LatticeNumbering::scatter(const Vector &values, const IndexBox &slab) const
 {
   return unknowns->sum_ranges(packed(values.data(), slab), count_below(slab.first.back()));
 }
 
-Vector NodeGrid::own_part(const Vector &values, const IndexBox &slab) const
+Vector LatticeNumbering::own_part(const Vector &values, const IndexBox &slab) const
 {
   const IndexBox own = own_planes();
   return own.size() == 0 ? Vector() : packed(values.data() + slab.offset(own.first), own);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cube_passes.h"
-#include "element_cell.h"
+#include "high_order_cell.h"
 
 // What CubePasses needs to run on a higher degree: the product, and the transfers to degree 1 on the same cells.
 
@@ -9,9 +9,9 @@ namespace strata::kernels::STRATA_KERNEL_SET
 {
 /// Only the work on the cells is compiled for each degree.
 template <int dimension>
-struct ElementGrid : RegularGrid<dimension, false>
+struct HighOrderTiling : RegularTiling<dimension, false>
 {
-  RegularGrid<dimension, false> coarser() const { return {this->n / degree}; }
+  RegularTiling<dimension, false> coarser() const { return {this->n / degree}; }
 
   /// The weight of the upper end of a cell at a node, given by its place along a patch.
   Number share(const int i) const { return line_element::nodes[degree][i % degree]; }
@@ -21,9 +21,9 @@ struct ElementGrid : RegularGrid<dimension, false>
 };
 
 template <int dim, int degree>
-constexpr ElementGrid<dim> element_grid()
+constexpr HighOrderTiling<dim> high_order_tiling()
 {
-  return {{}, degree, ElementCell<dim, degree>::multiply_row};
+  return {{}, degree, HighOrderCell<dim, degree>::multiply_row};
 }
 
 /// The one object of a class for this dimension and degree, or null.
@@ -44,16 +44,16 @@ const Interface *set_of_degree(const int dimension, const int degree)
 /// As for degree 1, but a row of cells at a time: their nodes are prepared just before it, and finished just
 /// after.
 template <int dim, typename Prepare, typename Finish>
-[[gnu::flatten]] Lanes multiply(const Product<ElementGrid<dim>> &task, const Prepare &prepare,
+[[gnu::flatten]] Lanes multiply(const Product<HighOrderTiling<dim>> &task, const Prepare &prepare,
                                 const Finish &finish)
 {
-  const ElementGrid<dim> grid = task.grid;
-  const int p = grid.degree, n_cells = grid.n / p;
+  const HighOrderTiling<dim> tiling = task.tiling;
+  const int p = tiling.degree, n_cells = tiling.n / p;
   const auto for_rows = [&](const Position first, const Position last, const auto &visit)
   {
     for (int k = first.k; k <= (dim > 2 ? last.k : 0); ++k)
       for (int j = first.j; j <= last.j; ++j)
-        visit(grid.row(j, k, grid.node({0, j, k})));
+        visit(tiling.row(j, k, tiling.node({0, j, k})));
   };
   Lanes product{};
   for (int k = 0; k < (dim > 2 ? n_cells : 1); ++k)
@@ -70,7 +70,7 @@ template <int dim, typename Prepare, typename Finish>
                                     store(sums + i, Lanes{}, false);
                                   });
                });
-      grid.multiply_row(grid.n, task.stencils, j, k, task.x, task.y);
+      tiling.multiply_row(tiling.n, task.stencils, j, k, task.x, task.y);
       for_rows(low, high - Position{0, j + 1 < n_cells ? 1 : 0, k + 1 < n_cells ? 1 : 0},
                [&](const Row &row)
                {
@@ -88,7 +88,7 @@ template <int dim, typename Prepare, typename Finish>
 struct RowsAround
 {
   template <int dim>
-  RowsAround(const ElementGrid<dim> fine, const Row &row)
+  RowsAround(const HighOrderTiling<dim> fine, const Row &row)
   {
     const int p = fine.degree;
     for (int up_k = row.k % p > 0 ? 1 : 0; up_k >= 0; --up_k)
@@ -106,7 +106,7 @@ struct RowsAround
 };
 
 template <int dim>
-void interpolate_row(const ElementGrid<dim> fine, const Row &row, const Lanes *coarse, Lanes *__restrict line)
+void interpolate_row(const HighOrderTiling<dim> fine, const Row &row, const Lanes *coarse, Lanes *__restrict line)
 {
   const RowsAround around(fine, row);
   const auto mean = [&](const int i)
@@ -130,7 +130,7 @@ void interpolate_row(const ElementGrid<dim> fine, const Row &row, const Lanes *c
 }
 
 template <int dim, typename Values>
-void restrict_row(const ElementGrid<dim> fine, const Row &row, const Values &value_at, Lanes *coarse)
+void restrict_row(const HighOrderTiling<dim> fine, const Row &row, const Values &value_at, Lanes *coarse)
 {
   const RowsAround around(fine, row);
   const int p = fine.degree, n_cells = fine.n / p;

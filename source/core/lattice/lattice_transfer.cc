@@ -1,4 +1,4 @@
-#include "lattice/grid_transfer.h"
+#include "lattice/lattice_transfer.h"
 
 #include <strata/algebra/builders.h>
 
@@ -17,9 +17,9 @@ void multiply_out(const Product &product, const std::size_t k, const Link &outer
 }
 } // namespace
 
-GridTransfer::GridTransfer(NodeGridPtr coarse_grid, NodeGridPtr fine_grid)
-    : coarse(std::move(coarse_grid)),
-      fine(std::move(fine_grid)),
+LatticeTransfer::LatticeTransfer(LatticeNumberingPtr coarse_numbering, LatticeNumberingPtr fine_numbering)
+    : coarse(std::move(coarse_numbering)),
+      fine(std::move(fine_numbering)),
       fine_slab(fine->own_planes()),
       coarse_slab(coarse->planes(fine_slab.first.back() / 2, fine_slab.end.back() / 2 + 1))
 {
@@ -29,7 +29,7 @@ GridTransfer::GridTransfer(NodeGridPtr coarse_grid, NodeGridPtr fine_grid)
     products = {make_product(true, true)};
 }
 
-GridTransfer::Product GridTransfer::make_product(const bool with_floor, const bool with_ceiling) const
+LatticeTransfer::Product LatticeTransfer::make_product(const bool with_floor, const bool with_ceiling) const
 {
   Product product(fine->box().dimension());
   for (std::size_t k = 0; k < product.size(); ++k)
@@ -45,13 +45,13 @@ GridTransfer::Product GridTransfer::make_product(const bool with_floor, const bo
 }
 
 template <typename Visitor>
-void GridTransfer::for_each_link(const Visitor &visit) const
+void LatticeTransfer::for_each_link(const Visitor &visit) const
 {
   for (const Product &product : products)
     multiply_out(product, product.size() - 1, Link{0, 0, 1.0 / static_cast<double>(products.size())}, visit);
 }
 
-void GridTransfer::prolongate(const Vector &coarse_x, Vector &fine_x) const
+void LatticeTransfer::prolongate(const Vector &coarse_x, Vector &fine_x) const
 {
   const Vector source = coarse->gather(coarse_x, coarse_slab);
   Vector target(fine_slab.size());
@@ -59,7 +59,7 @@ void GridTransfer::prolongate(const Vector &coarse_x, Vector &fine_x) const
   fine_x = fine->own_part(target, fine_slab);
 }
 
-void GridTransfer::restrict(const Vector &fine_x, Vector &coarse_x) const
+void LatticeTransfer::restrict(const Vector &fine_x, Vector &coarse_x) const
 {
   const Vector source = fine->gather(fine_x, fine_slab);
   Vector target(coarse_slab.size());
@@ -67,12 +67,12 @@ void GridTransfer::restrict(const Vector &fine_x, Vector &coarse_x) const
   coarse_x = coarse->scatter(target, coarse_slab);
 }
 
-SparseMatrixPtr GridTransfer::to_sparse() const
+SparseMatrixPtr LatticeTransfer::to_sparse() const
 {
-  const auto indices = [](const NodeGrid &grid, const IndexBox &slab)
+  const auto indices = [](const LatticeNumbering &numbering, const IndexBox &slab)
   {
     std::vector<GlobalIndex> numbers;
-    slab.for_each([&](const GridIndex &node) { numbers.push_back(grid.index(node)); });
+    slab.for_each([&](const LatticeIndex &node) { numbers.push_back(numbering.index(node)); });
     return numbers;
   };
   const std::vector<GlobalIndex> rows = indices(*fine, fine_slab);

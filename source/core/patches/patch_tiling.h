@@ -9,7 +9,7 @@
 namespace strata
 {
 /// The nodes, cells and classes of a patch with n cells a side, numbered as kernels.h says.
-struct PatchGrid
+struct PatchTiling
 {
   using Position = std::array<int, 3>;
   using CellVertices = std::array<Position, most_cell_vertices>;
@@ -35,7 +35,7 @@ struct PatchGrid
 
   unsigned interior_class() const { return is_cube() ? n_classes() / 2 : n_classes() - 1; }
 
-  PatchGrid coarser() const { return {dimension, n / std::max(degree, 2), shape}; }
+  PatchTiling coarser() const { return {dimension, n / std::max(degree, 2), shape}; }
 
   /// The reference coordinate of the nodes with this index.
   double tick(int i) const;
@@ -85,7 +85,7 @@ struct PatchGrid
   template <typename Visitor>
   void for_each_cell(const Visitor &visit) const
   {
-    PatchGrid{dimension, n - 1, shape}.for_each_node(visit);
+    PatchTiling{dimension, n - 1, shape}.for_each_node(visit);
   }
 
   /// Calls visit(slot, vertices) for each cell.
@@ -134,7 +134,7 @@ struct PatchGrid
           visit(Position{i, j, k});
   }
 
-  /// A vertex, edge or face of the patch, or all of it, as a grid of its own.
+  /// A vertex, edge or face of the patch, or all of it, as a tiling of its own.
   struct Frame
   {
     unsigned dimension;
@@ -159,12 +159,13 @@ struct PatchGrid
   void for_each_inside(const Frame &part, const Visitor &visit) const
   {
     const unsigned d = part.dimension;
-    PatchGrid{d, n - 1, shape}.for_each_between({d > 0 ? 1 : 0, d > 1 ? 1 : 0, d > 2 ? 1 : 0},
-                                                {n - 1, n - 1, n - 1},
-                                                [&](const Position &at) { visit(part.in_patch(at)); });
+    PatchTiling{d, n - 1, shape}.for_each_between({d > 0 ? 1 : 0, d > 1 ? 1 : 0, d > 2 ? 1 : 0},
+                                                  {n - 1, n - 1, n - 1},
+                                                  [&](const Position &at) { visit(part.in_patch(at)); });
   }
 
-  /// Where a node lies. Refining a multilinear cell or a simplex gives exactly the grid points of its map.
+  /// Where a node lies. Refining a multilinear cell or a simplex gives exactly the points of this tiling under its
+  /// map.
   Point point(const Cell &patch, const Position &at) const
   {
     return patch.map({tick(at[0]), tick(at[1]), tick(at[2])});
@@ -178,7 +179,8 @@ struct PatchGrid
 
   std::vector<Point> node_points(const CurvedCell &patch) const;
 
-  /// The image of the grid with these reference coordinates in every direction. On a simplex they must be i / n.
+  /// The images of the points with these reference coordinates in every direction. On a simplex they must be i /
+  /// n.
   static std::vector<Point> map_ticks(const CurvedCell &patch, const std::vector<double> &ticks);
 
   /// The offsets from a node to itself and its neighbours, in the order of a stencil.
@@ -193,7 +195,7 @@ struct PatchGrid
     return geometry;
   }
 
-  /// The (2n)^d Gauss points of the cells of a cube, as one grid.
+  /// The (2n)^d Gauss points of the cells of a cube, with x running fastest.
   std::vector<Point> gauss_points(const Cell &patch) const;
   std::vector<Point> gauss_points(const CurvedCell &patch) const;
 

@@ -1,4 +1,4 @@
-#include "formats/meshes/vtk_grid.h"
+#include "formats/meshes/vtk_dataset.h"
 #include "formats/meshes/second_order.h"
 
 #include <strata/base/errors.h>
@@ -54,14 +54,14 @@ int rank_as_ids(const std::string &field)
   return std::count(others.begin(), others.end(), name) > 0 ? 1 : 0;
 }
 
-Element make_element(const Grid &grid, const std::size_t c, const std::size_t first_point, ElementList &list)
+Element make_element(const Dataset &dataset, const std::size_t c, const std::size_t first_point, ElementList &list)
 {
-  const long long first = grid.offsets[c];
-  const long long n_points = grid.offsets[c + 1] - first;
-  const bool is_small_polygon = grid.types[c] == 7 && (n_points == 3 || n_points == 4);
-  const long long number = !is_small_polygon ? grid.types[c] : n_points == 3 ? 5 : 9;
+  const long long first = dataset.offsets[c];
+  const long long n_points = dataset.offsets[c + 1] - first;
+  const bool is_small_polygon = dataset.types[c] == 7 && (n_points == 3 || n_points == 4);
+  const long long number = !is_small_polygon ? dataset.types[c] : n_points == 3 ? 5 : 9;
   const CellKind &kind = cell_kind(number);
-  if (first < 0 || first + n_points > static_cast<long long>(grid.connectivity.size()) ||
+  if (first < 0 || first + n_points > static_cast<long long>(dataset.connectivity.size()) ||
       n_points < kind.n_corners || (number < 20 && n_points > kind.n_corners))
     throw InputError("cell " + std::to_string(c) + " has the wrong number of points for its type.");
   std::vector<MeshIndex> nodes;
@@ -69,8 +69,8 @@ Element make_element(const Grid &grid, const std::size_t c, const std::size_t fi
   Element element{kind.type, {}, {}, c};
   for (long long v = 0; v < n_points; ++v)
   {
-    const long long point = grid.connectivity[first + v];
-    if (point < 0 || point >= static_cast<long long>(grid.coordinates.size() / 3))
+    const long long point = dataset.connectivity[first + v];
+    if (point < 0 || point >= static_cast<long long>(dataset.coordinates.size() / 3))
       throw InputError("cell " + std::to_string(c) + " uses point " + std::to_string(point) +
                        ", which is not there.");
     if (v < kind.n_corners)
@@ -95,14 +95,14 @@ Element make_element(const Grid &grid, const std::size_t c, const std::size_t fi
 
 /// Gmsh gives a group's id a sign for the orientation, but also writes -1 for what is in no group. It saves such
 /// elements only if it saves all, and then there are points among them.
-bool means_no_group(const Grid &grid)
+bool means_no_group(const Dataset &dataset)
 {
-  if (to_lower(grid.id_field) != "cellentityids")
+  if (to_lower(dataset.id_field) != "cellentityids")
     return false;
-  for (std::size_t c = 0; c < grid.types.size(); ++c)
-    if (grid.types[c] == 1 && grid.ids[c] == -1)
+  for (std::size_t c = 0; c < dataset.types.size(); ++c)
+    if (dataset.types[c] == 1 && dataset.ids[c] == -1)
       return true;
-  return std::all_of(grid.ids.begin(), grid.ids.end(), [](const long long id) { return id == -1; });
+  return std::all_of(dataset.ids.begin(), dataset.ids.end(), [](const long long id) { return id == -1; });
 }
 } // namespace
 
@@ -157,7 +157,7 @@ std::vector<long long> whole_numbers(const std::vector<double> &values, const st
   return integers;
 }
 
-bool Grid::prefers(const std::string &field)
+bool Dataset::prefers(const std::string &field)
 {
   cell_fields.push_back(field);
   if (rank_as_ids(field) <= rank_as_ids(id_field))
@@ -166,7 +166,7 @@ bool Grid::prefers(const std::string &field)
   return true;
 }
 
-void Grid::add_to(ElementList &list) const
+void Dataset::add_to(ElementList &list) const
 {
   if (types.size() + 1 != offsets.size())
     throw InputError("it needs the cells and their types, with one entry for each cell.");

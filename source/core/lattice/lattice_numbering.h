@@ -13,10 +13,10 @@ namespace strata
 /// boundary. Each rank owns a range of planes across the last direction.
 ///
 /// Operators work on a *slab*: an array over all the nodes of some planes, with zeros in the missing corner.
-class NodeGrid
+class LatticeNumbering
 {
 public:
-  NodeGrid(LatticeBox lattice, const std::set<int> &dirichlet_sides, const Communicator &communicator);
+  LatticeNumbering(LatticeBox lattice, const std::set<int> &dirichlet_sides, const Communicator &communicator);
 
   const LatticeBox &box() const { return lattice; }
 
@@ -28,10 +28,13 @@ public:
   bool has_free_notch() const { return is_notch_free; }
 
   /// Negative for a node that is no unknown.
-  GlobalIndex index(const GridIndex &node) const;
+  GlobalIndex index(const LatticeIndex &node) const;
 
   /// Whether this rank owns the plane of a node, or the lowest plane of a cube. Dirichlet planes count too.
-  bool is_mine(const GridIndex &at) const { return at.back() >= first_own_plane && at.back() < end_of_own_planes; }
+  bool is_mine(const LatticeIndex &at) const
+  {
+    return at.back() >= first_own_plane && at.back() < end_of_own_planes;
+  }
 
   /// The slab of those of these planes that have unknowns.
   IndexBox planes(int first, int end) const;
@@ -55,7 +58,7 @@ public:
   void for_each_unknown(const Visitor &visit) const
   {
     own_planes().for_each(
-        [&](const GridIndex &node)
+        [&](const LatticeIndex &node)
         {
           if (!lattice.is_l_shape || index(node) >= 0)
             visit(node);
@@ -80,5 +83,5 @@ private:
   std::shared_ptr<const Partition> unknowns;
 };
 
-using NodeGridPtr = std::shared_ptr<const NodeGrid>;
+using LatticeNumberingPtr = std::shared_ptr<const LatticeNumbering>;
 } // namespace strata

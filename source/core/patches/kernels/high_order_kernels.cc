@@ -1,6 +1,6 @@
 // The passes of the higher degrees in double precision, and the integrals that set them up.
 
-#include "element_pass.h"
+#include "high_order_pass.h"
 #include "sets.h"
 
 namespace strata::kernels::STRATA_KERNEL_SET
@@ -8,10 +8,13 @@ namespace strata::kernels::STRATA_KERNEL_SET
 namespace
 {
 template <int dim, int degree>
-class Elements final : public CubePasses<ElementGrid<dim>, ElementKernels>
+class HighOrderPasses final : public CubePasses<HighOrderTiling<dim>, HighOrderKernels>
 {
 public:
-  constexpr Elements() : CubePasses<ElementGrid<dim>, ElementKernels>(element_grid<dim, degree>()) {}
+  constexpr HighOrderPasses()
+      : CubePasses<HighOrderTiling<dim>, HighOrderKernels>(high_order_tiling<dim, degree>())
+  {
+  }
 
   void diagonal(const int n, const Stencils stencils, double *entries) const override
   {
@@ -73,7 +76,7 @@ public:
 
   void coarsen(const int n, const Stencils stencils, double *linear_stencils) const override
   {
-    using Linear = RegularGrid<dim, false>;
+    using Linear = RegularTiling<dim, false>;
     constexpr int n_vertices = 1 << dim;
     const auto vertex = [](const int v) { return Position{v & 1, v >> 1 & 1, v >> 2}; };
     double hats[n_vertices][size];
@@ -133,13 +136,13 @@ public:
   }
 
 private:
-  using Cell = ElementCell<dim, degree>;
+  using Cell = HighOrderCell<dim, degree>;
   using Line = typename Cell::Line;
   static constexpr int side = Cell::side, size = Cell::size;
 
   static bool are_alike(const Stencils &stencils)
   {
-    return (stencils.elements.maps == CellMaps::affine || stencils.elements.maps == CellMaps::bricks) &&
+    return (stencils.high_order.maps == CellMaps::affine || stencils.high_order.maps == CellMaps::bricks) &&
            stencils.diffusion.points_per_cell == 0 && stencils.reaction.points_per_cell == 0;
   }
 
@@ -206,8 +209,8 @@ private:
 };
 } // namespace
 
-const ElementKernels *element_kernels(const int dimension, const int degree)
+const HighOrderKernels *high_order_kernels(const int dimension, const int degree)
 {
-  return set_of_degree<ElementKernels, Elements>(dimension, degree);
+  return set_of_degree<HighOrderKernels, HighOrderPasses>(dimension, degree);
 }
 } // namespace strata::kernels::STRATA_KERNEL_SET

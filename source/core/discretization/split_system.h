@@ -7,7 +7,7 @@
 
 #include <functional>
 
-// With the hanging nodes condensed, the matrix of a(u, v) has blocks for the free and the fixed DoFs:
+// With the hanging nodes condensed, the matrix of a(u, v) is split by the free and the fixed DoFs:
 //
 //   | A   C | | x |   | F |
 //   | C'  D | | g | = | . |,      so that   A x = F - C g.
@@ -46,14 +46,14 @@ struct AssembledSources
   BoundaryInflows inflows = {};
 };
 
-/// Those blocks with a load. All functions are collective.
-struct BlockSystem
+/// Those matrices with a load. All functions are collective.
+struct SplitSystem
 {
   void set_load(AssembledSources new_sources, Vector new_fixed_values);
 
   std::shared_ptr<const DifferenceForm> difference_form() const;
 
-  AssembledOperator blocks = {};
+  AssembledOperator stiffness = {};
   /// Those of the capacity, if the problem is transient.
   AssembledOperator capacity = {};
   /// F, g and F - C g
@@ -63,7 +63,7 @@ struct BlockSystem
 };
 
 /// What a Gauge needs to know about the nodes of such a system.
-struct BlockNodes
+struct SplitNodes
 {
   /// Their nodes count this rank's fixed DoFs.
   std::vector<NodeWeight> outlets;
@@ -78,5 +78,5 @@ struct BlockNodes
   std::function<std::vector<PartValues>(const Vector &)> material_values;
 };
 
-std::unique_ptr<Gauge> make_block_gauge(const BlockSystem &system, BlockNodes nodes, const Problem &problem);
+std::unique_ptr<Gauge> make_split_gauge(const SplitSystem &system, SplitNodes nodes, const Problem &problem);
 } // namespace strata

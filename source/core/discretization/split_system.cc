@@ -1,54 +1,55 @@
-#include "discretization/block_system.h"
+#include "discretization/split_system.h"
 
 namespace strata
 {
 namespace
 {
-class BlockGauge final : public Gauge
+class SplitGauge final : public Gauge
 {
 public:
-  BlockGauge(const BlockSystem &system, BlockNodes given_nodes, const Problem &problem)
-      : Gauge(system.blocks.matrix->space(), problem.is_singular()),
+  SplitGauge(const SplitSystem &system, SplitNodes given_nodes, const Problem &problem)
+      : Gauge(system.stiffness.matrix->space(), problem.is_singular()),
         system(system),
         problem(problem),
         nodes(std::move(given_nodes))
   {
-    system.blocks.matrix->space().communicator().agree_on_errors(
+    system.stiffness.matrix->space().communicator().agree_on_errors(
         [&] { boundary.emplace(nodes.faces, problem, nodes.junctions); });
   }
 
 private:
   /// C'x + Dg
-  static Vector fixed_rows(const AssembledOperator &blocks, const Vector &x, const Vector &g)
+  static Vector fixed_rows(const AssembledOperator &form, const Vector &x, const Vector &g)
   {
     Vector of_x(g.size()), of_g(of_x.size());
-    blocks.to_fixed->apply_transpose(x, of_x);
-    blocks.among_fixed->apply(g, of_g);
+    form.to_fixed->apply_transpose(x, of_x);
+    form.among_fixed->apply(g, of_g);
     add_scaled(of_x, 1, of_g);
     return of_x;
   }
 
   GaugeReading read(const Vector &x, const double offset) override
   {
-    const AssembledOperator &blocks = system.blocks;
+    const AssembledOperator &stiffness = system.stiffness;
     Vector g = system.fixed_values, at_fixed = system.sources.at_fixed;
     for (double &value : g)
       value -= offset;
-    add_scaled(at_fixed, -offset, blocks.fixed_row_sums);
+    add_scaled(at_fixed, -offset, stiffness.fixed_row_sums);
 
     GaugeReading reading;
     SolutionFigures &figures = reading.figures;
     reading.add_range(x.data(), x.data() + x.size());
     reading.add_range(g.data(), g.data() + g.size());
-    figures.mean = local_dot(blocks.basis_integrals, x) + local_dot(blocks.fixed_basis_integrals, g);
-    reading.volume = local_sum(blocks.basis_integrals) + local_sum(blocks.fixed_basis_integrals);
+    figures.mean = local_dot(stiffness.basis_integrals, x) + local_dot(stiffness.fixed_basis_integrals, g);
+    reading.volume = local_sum(stiffness.basis_integrals) + local_sum(stiffness.fixed_basis_integrals);
 
     // Node by node, so that a large constant cancels before it is summed.
     for (std::size_t i = 0; i < x.size(); ++i)
-      reading.surplus += (system.sources.at_free[i] - offset * blocks.row_sums[i]) - blocks.row_sums[i] * x[i];
-    reading.surplus += local_sum(at_fixed) - local_dot(blocks.fixed_row_sums, g);
+      reading.surplus +=
+          (system.sources.at_free[i] - offset * stiffness.row_sums[i]) - stiffness.row_sums[i] * x[i];
+    reading.surplus += local_sum(at_fixed) - local_dot(stiffness.fixed_row_sums, g);
     figures.flows.resize(problem.boundary.n_labels());
-    add_scaled(at_fixed, -1, fixed_rows(blocks, x, g));
+    add_scaled(at_fixed, -1, fixed_rows(stiffness, x, g));
     reading.drain(nodes.outlets, at_fixed, 1);
 
     const Vector u = nodes.values(x, offset);
@@ -80,46 +81,47 @@ private:
     return reading;
   }
 
-  const BlockSystem &system;
+  const SplitSystem &system;
   const Problem &problem;
-  BlockNodes nodes;
+  SplitNodes nodes;
   std::optional<BoundaryFlows> boundary;
 };
 } // namespace
 
-std::unique_ptr<Gauge> make_block_gauge(const BlockSystem &system, BlockNodes nodes, const Problem &problem)
+std::unique_ptr<Gauge> make_split_gauge(const SplitSystem &system, SplitNodes nodes, const Problem &problem)
 {
-  return std::make_unique<BlockGauge>(system, std::move(nodes), problem);
+  return std::make_unique<SplitGauge>(system, std::move(nodes), problem);
 }
 
-void BlockSystem::set_load(AssembledSources new_sources, Vector new_fixed_values)
+void SplitSystem::set_load(AssembledSources new_sources, Vector new_fixed_values)
 {
   sources = std::move(new_sources);
   fixed_values = std::move(new_fixed_values);
   const Vector &g = fixed_values;
-  const SolutionSummary of_g = summarize_unknowns(*blocks.among_fixed, g);
-  lifting = {blocks.matrix->space().zeros(), of_g.energy, of_g.maximum};
-  blocks.to_fixed->apply(g, lifting.products);
+  const SolutionSummary of_g = summarize_unknowns(*stiffness.among_fixed, g);
+  lifting = {stiffness.matrix->space().zeros(), of_g.energy, of_g.maximum};
+  stiffness.to_fixed->apply(g, lifting.products);
   rhs = sources.at_free;
   add_scaled(rhs, -1, lifting.products);
-  blocks.range.forget_fixed_values();
+  stiffness.range.forget_fixed_values();
   for (const double value : g)
-    blocks.range.add_fixed_value(value);
+    stiffness.range.add_fixed_value(value);
 }
 
-std::shared_ptr<const DifferenceForm> BlockSystem::difference_form() const
+std::shared_ptr<const DifferenceForm> SplitSystem::difference_form() const
 {
-  const Partition &space = blocks.matrix->space();
+  const Partition &space = stiffness.matrix->space();
   const Vector &g = fixed_values;
-  const double fixed_energy = make_difference_form(blocks.among_fixed, {{}, blocks.fixed_row_sums})->energy(g, 0);
-  SystemRemainder rest{sources.at_free, blocks.row_sums, {}, space.communicator().is_root() ? fixed_energy : 0};
-  const Vector g_of_column = blocks.to_fixed->at_columns(g);
+  const double fixed_energy =
+      make_difference_form(stiffness.among_fixed, {{}, stiffness.fixed_row_sums})->energy(g, 0);
+  SystemRemainder rest{sources.at_free, stiffness.row_sums, {}, space.communicator().is_root() ? fixed_energy : 0};
+  const Vector g_of_column = stiffness.to_fixed->at_columns(g);
   for (std::size_t i = 0; i < rest.load.size(); ++i)
-    for (int k = 0, n = blocks.to_fixed->row(i).length; k < n; ++k)
+    for (int k = 0, n = stiffness.to_fixed->row(i).length; k < n; ++k)
     {
-      const SparseRow row = blocks.to_fixed->row(i);
+      const SparseRow row = stiffness.to_fixed->row(i);
       rest.ties.push_back({space.first() + row.index, -row.values[k], g_of_column[row.columns[k]]});
     }
-  return make_difference_form(blocks.matrix, std::move(rest));
+  return make_difference_form(stiffness.matrix, std::move(rest));
 }
 } // namespace strata

@@ -1,10 +1,10 @@
-#include "corner_point/block.h"
+#include "corner_point/body.h"
 
 #include <algorithm>
 
 namespace strata
 {
-CornerPointBlock::CornerPointBlock(std::shared_ptr<const Reservoir> given)
+CornerPointBody::CornerPointBody(std::shared_ptr<const Reservoir> given)
     : reservoir(std::move(given)),
       volumes(count_cells(points().shape)),
       frame{{HUGE_VAL, HUGE_VAL, HUGE_VAL}, {-HUGE_VAL, -HUGE_VAL, -HUGE_VAL}}
@@ -41,7 +41,7 @@ CornerPointBlock::CornerPointBlock(std::shared_ptr<const Reservoir> given)
   }
 }
 
-void CornerPointBlock::list_side_cells()
+void CornerPointBody::list_side_cells()
 {
   const FieldShape &shape = points().shape;
   for (std::size_t cell = 0; cell < n_cells(); ++cell)
@@ -61,7 +61,7 @@ void CornerPointBlock::list_side_cells()
   }
 }
 
-bool CornerPointBlock::repeats(const unsigned k) const
+bool CornerPointBody::repeats(const unsigned k) const
 {
   std::optional<Point> shift;
   for (std::size_t n = 0; n < side_cells[2 * k].size(); ++n)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lattice/node_grid.h"
+#include "lattice/lattice_numbering.h"
 
 #include <strata/algebra/sparse_matrix.h>
 
@@ -9,10 +9,10 @@ namespace strata
 /// The embedding of a lattice's finite element space in that of its refinement. With F and C the maps from a fine
 /// position i to the coarse ones floor(i / 2) and ceil(i / 2), it is the Kronecker product of the (F + C) / 2 for
 /// Q1. For P1 it is (F x ... x F + C x ... x C) / 2: a new node has two parents.
-class GridTransfer
+class LatticeTransfer
 {
 public:
-  GridTransfer(NodeGridPtr coarse, NodeGridPtr fine);
+  LatticeTransfer(LatticeNumberingPtr coarse, LatticeNumberingPtr fine);
 
   void prolongate(const Vector &coarse_x, Vector &fine_x) const;
   void restrict(const Vector &fine_x, Vector &coarse_x) const;
@@ -33,7 +33,7 @@ private:
   template <typename Visitor>
   void for_each_link(const Visitor &visit) const;
 
-  NodeGridPtr coarse, fine;
+  LatticeNumberingPtr coarse, fine;
   IndexBox fine_slab, coarse_slab;
   std::vector<Product> products;
 };

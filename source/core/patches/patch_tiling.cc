@@ -1,4 +1,4 @@
-#include "patches/patch_grid.h"
+#include "patches/patch_tiling.h"
 
 #include "patches/line_element.h"
 
@@ -11,31 +11,31 @@ namespace strata
 {
 namespace
 {
-std::vector<Point> map_grid(const Cell &patch, const std::vector<double> &ticks)
+std::vector<Point> map_tiling(const Cell &patch, const std::vector<double> &ticks)
 {
-  const PatchGrid grid{patch.type.dimension, static_cast<int>(ticks.size()) - 1, patch.type.shape};
-  std::vector<Point> points(grid.n_nodes());
+  const PatchTiling tiling{patch.type.dimension, static_cast<int>(ticks.size()) - 1, patch.type.shape};
+  std::vector<Point> points(tiling.n_nodes());
   auto point = points.begin();
-  grid.for_each_between({0, 0, 0}, {0, grid.n, grid.n},
-                        [&](const PatchGrid::Position &row)
-                        {
-                          const Point start = patch.map({0, ticks[row[1]], ticks[row[2]]});
-                          const Point along = difference(patch.map({1, ticks[row[1]], ticks[row[2]]}), start);
-                          for (int i = 0, last = grid.is_cube() ? grid.n : grid.n - row[1] - row[2]; i <= last;
-                               ++i)
-                            add_scaled(*point++ = start, ticks[i], along);
-                        });
+  tiling.for_each_between({0, 0, 0}, {0, tiling.n, tiling.n},
+                          [&](const PatchTiling::Position &row)
+                          {
+                            const Point start = patch.map({0, ticks[row[1]], ticks[row[2]]});
+                            const Point along = difference(patch.map({1, ticks[row[1]], ticks[row[2]]}), start);
+                            for (int i = 0, last = tiling.is_cube() ? tiling.n : tiling.n - row[1] - row[2];
+                                 i <= last; ++i)
+                              add_scaled(*point++ = start, ticks[i], along);
+                          });
   return points;
 }
 } // namespace
 
-PatchGrid::Position PatchGrid::corner(const unsigned vertex) const
+PatchTiling::Position PatchTiling::corner(const unsigned vertex) const
 {
   const VertexSet directions = is_cube() ? vertex : 1U << vertex >> 1U;
   return {contains(directions, 0) ? n : 0, contains(directions, 1) ? n : 0, contains(directions, 2) ? n : 0};
 }
 
-std::vector<unsigned> PatchGrid::vertex_list(const VertexSet set)
+std::vector<unsigned> PatchTiling::vertex_list(const VertexSet set)
 {
   std::vector<unsigned> vertices;
   for (unsigned v = 0; v < most_cell_vertices; ++v)
@@ -44,7 +44,7 @@ std::vector<unsigned> PatchGrid::vertex_list(const VertexSet set)
   return vertices;
 }
 
-PatchGrid::Frame PatchGrid::frame(const std::vector<unsigned> &vertices) const
+PatchTiling::Frame PatchTiling::frame(const std::vector<unsigned> &vertices) const
 {
   Frame part{0, corner(vertices.front()), {}};
   for (auto vertex = vertices.begin() + 1; vertex != vertices.end(); ++vertex)
@@ -57,7 +57,7 @@ PatchGrid::Frame PatchGrid::frame(const std::vector<unsigned> &vertices) const
   return part;
 }
 
-std::vector<PatchGrid::CellVertices> PatchGrid::cell_kinds() const
+std::vector<PatchTiling::CellVertices> PatchTiling::cell_kinds() const
 {
   std::vector<CellVertices> kinds;
   std::vector<unsigned> steps(dimension);
@@ -78,7 +78,7 @@ std::vector<PatchGrid::CellVertices> PatchGrid::cell_kinds() const
   return kinds;
 }
 
-VertexSet PatchGrid::vertices_of_class(const unsigned node_class) const
+VertexSet PatchTiling::vertices_of_class(const unsigned node_class) const
 {
   if (!is_cube())
     return node_class;
@@ -90,7 +90,7 @@ VertexSet PatchGrid::vertices_of_class(const unsigned node_class) const
   return set;
 }
 
-std::size_t PatchGrid::n_nodes_in_class(const unsigned node_class) const
+std::size_t PatchTiling::n_nodes_in_class(const unsigned node_class) const
 {
   if (const auto n_vertices = static_cast<int>(count(node_class)); !is_cube())
     return n_vertices == 0 || n < n_vertices ? 0
@@ -102,13 +102,13 @@ std::size_t PatchGrid::n_nodes_in_class(const unsigned node_class) const
   return n_nodes;
 }
 
-double PatchGrid::tick(const int i) const
+double PatchTiling::tick(const int i) const
 {
   const int at_cell = i - i % degree;
   return (at_cell + degree * line_element::nodes[degree][i % degree]) / n;
 }
 
-std::vector<Point> PatchGrid::node_points(const CurvedCell &patch) const
+std::vector<Point> PatchTiling::node_points(const CurvedCell &patch) const
 {
   std::vector<double> ticks;
   for (int i = 0; i <= n; ++i)
@@ -116,9 +116,9 @@ std::vector<Point> PatchGrid::node_points(const CurvedCell &patch) const
   return map_ticks(patch, ticks);
 }
 
-std::vector<Point> PatchGrid::map_ticks(const CurvedCell &patch, const std::vector<double> &ticks)
+std::vector<Point> PatchTiling::map_ticks(const CurvedCell &patch, const std::vector<double> &ticks)
 {
-  std::vector<Point> points = map_grid(patch.straight, ticks);
+  std::vector<Point> points = map_tiling(patch.straight, ticks);
   if (!patch.is_curved())
     return points;
   // Along a row the bulge is a parabola.
@@ -126,7 +126,7 @@ std::vector<Point> PatchGrid::map_ticks(const CurvedCell &patch, const std::vect
   const int n = static_cast<int>(ticks.size()) - 1;
   const CurvedCell bulge{{type, {}}, patch.bulges};
   auto node = points.begin();
-  PatchGrid{type.dimension, n, type.shape}.for_each_between(
+  PatchTiling{type.dimension, n, type.shape}.for_each_between(
       {0, 0, 0}, {0, n, n},
       [&](const Position &row)
       {
@@ -143,28 +143,28 @@ std::vector<Point> PatchGrid::map_ticks(const CurvedCell &patch, const std::vect
   return points;
 }
 
-std::vector<Point> PatchGrid::gauss_points(const CurvedCell &patch) const
+std::vector<Point> PatchTiling::gauss_points(const CurvedCell &patch) const
 {
   if (!patch.is_curved())
     return gauss_points(patch.straight);
   const std::vector<Point> nodes = node_points(patch);
-  const PatchGrid all{dimension, 2 * n - 1};
+  const PatchTiling all{dimension, 2 * n - 1};
   std::vector<Point> points(all.n_nodes());
   for_each_cell_with_vertices(
       [&](std::size_t /*slot*/, const CellVertices &vertices)
       {
-        const std::vector<Point> own = PatchGrid{dimension, 1}.gauss_points(cell(nodes, vertices));
+        const std::vector<Point> own = PatchTiling{dimension, 1}.gauss_points(cell(nodes, vertices));
         for (unsigned q = 0; q < own.size(); ++q)
           points[all.node({2 * vertices[0][0], 2 * vertices[0][1], 2 * vertices[0][2]}, q)] = own[q];
       });
   return points;
 }
 
-std::vector<PatchGrid::Position> PatchGrid::stencil_offsets() const
+std::vector<PatchTiling::Position> PatchTiling::stencil_offsets() const
 {
   // An edge of Freudenthal's goes up, or down, in some of the coordinates i + j + k, j + k and k.
   std::vector<Position> offsets;
-  PatchGrid{dimension, 2}.for_each_node(
+  PatchTiling{dimension, 2}.for_each_node(
       [&](const Position &at)
       {
         const Position o{at[0] - 1, dimension > 1 ? at[1] - 1 : 0, dimension > 2 ? at[2] - 1 : 0};
@@ -175,23 +175,23 @@ std::vector<PatchGrid::Position> PatchGrid::stencil_offsets() const
   return offsets;
 }
 
-std::vector<Point> PatchGrid::gauss_points(const Cell &patch) const
+std::vector<Point> PatchTiling::gauss_points(const Cell &patch) const
 {
   std::vector<double> ticks;
   for (int i = 0; i < n; ++i)
     for (const double side : {-1, 1})
       ticks.push_back((i + 0.5 + side * 0.5 / std::sqrt(3.0)) / n);
-  return map_grid(patch, ticks);
+  return map_tiling(patch, ticks);
 }
 
-std::vector<Point> PatchGrid::cell_centres(const Cell &patch) const
+std::vector<Point> PatchTiling::cell_centres(const Cell &patch) const
 {
   if (is_cube())
   {
     std::vector<double> ticks(n);
     for (int i = 0; i < n; ++i)
       ticks[i] = (i + 0.5) / n;
-    return map_grid(patch, ticks);
+    return map_tiling(patch, ticks);
   }
 
   const std::array<Point, 3> tangents = patch.tangents({});
