@@ -89,7 +89,7 @@ TEST(Core, QuadratureRulesAreExactToTheirDegree)
   const auto factorial = [](const unsigned n) { return std::tgamma(n + 1); };
   for (const CellType type :
        {CellType{1, CellShape::cube}, {3, CellShape::cube}, {2, CellShape::simplex}, {3, CellShape::simplex}})
-    for (unsigned n = 1; n <= (type.dimension == 1 ? 12 : 3); ++n)
+    for (unsigned n = 1; n <= (type.dimension == 1 ? 12 : 4); ++n)
       for (unsigned powers = 0; powers < std::pow(2 * n, type.dimension); ++powers)
       {
         const unsigned a = powers % (2 * n), b = powers / (2 * n) % (2 * n), c = powers / (4 * n * n);

@@ -125,7 +125,7 @@ TEST(FieldFiles, FaultsSayWhatIsWrong)
       {"a.raw", "\1\0\0\0"s, "1, 1", "look like integers"},
       {"a.raw", "1234", "", "needs Problem/Coefficient grid"},
       {"a.tif", small_tiff(false).substr(0, 120), "", "truncated"},
-      {"a.png", "\x89PNG\r\n\x1A\n\0\0\0\rIHDR"s, "", "no .npy, TIFF, MetaImage"}};
+      {"a.png", "\x89PNG\r\n\x1A\n\0\0\0\rIHDR"s, "", "none of the formats .npy, TIFF"}};
   for (const auto &fault : faults)
     EXPECT_THAT(input_error_of([&] { read_field(scratch.write(fault[0], fault[1]), fault[2]); }),
                 HasSubstr(fault[3]));

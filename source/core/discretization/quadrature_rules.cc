@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 namespace strata
@@ -56,30 +57,43 @@ WeightedPoints product_rule(const unsigned dimension, const unsigned n)
 /// Comput. Math. Appl. 69, 2015.
 WeightedPoints symmetric_rule(const unsigned dimension, const unsigned n)
 {
-  /// All points that have so many barycentric coordinates of this value, and the rest alike.
+  /// All orders of some barycentric coordinates. Those that are left out are alike, and make the sum 1.
   struct Orbit
   {
-    unsigned count;
-    double value, weight;
+    std::vector<double> coordinates;
+    double weight;
   };
 
+  const auto alike = [](const unsigned count, const double value, const double weight) {
+    return Orbit{std::vector<double>(count, value), weight};
+  };
   using Orbits = std::vector<Orbit>;
-  static const std::array<std::array<Orbits, 3>, 2> rules{
-      {{Orbits{{3, 1.0 / 3, 1.0 / 2}},
-        Orbits{{2, 0.091576213509770743, 0.054975871827660935}, {2, 0.44594849091596489, 0.11169079483900574}},
-        Orbits{{3, 1.0 / 3, 0.1125},
-               {2, 0.10128650732345634, 0.06296959027241357},
-               {2, 0.47014206410511511, 0.066197076394253096}}},
-       {Orbits{{4, 1.0 / 4, 1.0 / 6}},
-        Orbits{{3, 0.32816330251638171, 0.022702973756181234}, {3, 0.10804724989842859, 0.018963692910485434}},
-        Orbits{{3, 0.31088591926330061, 0.01878132095300265},
-               {3, 0.092735250310891248, 0.012248840519393659},
-               {2, 0.045503704125649642, 0.0070910034628469121}}}}};
+  static const std::array<std::array<Orbits, 4>, 2> rules{
+      {{Orbits{alike(3, 1.0 / 3, 1.0 / 2)},
+        Orbits{alike(2, 0.091576213509770743, 0.054975871827660935),
+               alike(2, 0.44594849091596489, 0.11169079483900574)},
+        Orbits{alike(3, 1.0 / 3, 0.1125), alike(2, 0.10128650732345634, 0.06296959027241357),
+               alike(2, 0.47014206410511511, 0.066197076394253096)},
+        Orbits{alike(2, 0.03373064855458785, 0.0082725250553960655),
+               alike(2, 0.47430969250471822, 0.038543323092993034),
+               alike(2, 0.24157738259540357, 0.063972085615077792),
+               {{0.047036644652595216, 0.19868331479735168}, 0.02793936645159989}}},
+       {Orbits{alike(4, 1.0 / 4, 1.0 / 6)},
+        Orbits{alike(3, 0.32816330251638171, 0.022702973756181234),
+               alike(3, 0.10804724989842859, 0.018963692910485434)},
+        Orbits{alike(3, 0.31088591926330061, 0.01878132095300265),
+               alike(3, 0.092735250310891248, 0.012248840519393659),
+               alike(2, 0.045503704125649642, 0.0070910034628469121)},
+        Orbits{alike(4, 1.0 / 4, 0.015914214910688472),
+               alike(3, 0.31570114977820279, 0.0070549302016611713),
+               alike(2, 0.05048982259839635, 0.0053161546388095964),
+               {{0.047160700360998065, 0.18883383102600099, 0.18883383102600099}, 0.0062011884547224366},
+               {{0.02126547254148314, 0.02126547254148314, 0.14663881381848509}, 0.0013517951383172236}}}}};
   WeightedPoints points;
-  for (const auto &[count, value, weight] : rules[dimension - 2].at(n - 1))
+  for (auto [lambda, weight] : rules[dimension - 2].at(n - 1))
   {
-    std::vector<double> lambda(dimension + 1, (1 - count * value) / std::max(dimension + 1 - count, 1U));
-    std::fill_n(lambda.begin(), count, value);
+    lambda.resize(dimension + 1, (1 - std::accumulate(lambda.begin(), lambda.end(), 0.0)) /
+                                     std::max(dimension + 1.0 - static_cast<double>(lambda.size()), 1.0));
     std::sort(lambda.begin(), lambda.end());
     do
       points.push_back({{lambda[0], lambda[1], dimension > 2 ? lambda[2] : 0}, weight});
