@@ -7,7 +7,7 @@ endforeach()
 include_directories(BEFORE ${CMAKE_CURRENT_BINARY_DIR}/forbidden)
 
 # What the preconditioners for deal.II need of it.
-strata_find_sources(level_sources algebra/* multilevel/* aggregation/* base/communicator base/traffic mesh/cell
+strata_find_sources(level_sources algebra/* multilevel/* aggregation/* base/communicator mesh/cell
                     discretization/cell_quadrature discretization/quadrature_rules)
 strata_add_objects(strata_core_levels SOURCES ${level_sources})
 set_source_files_properties(aggregation/basis_function_sum.cc PROPERTIES COMPILE_FLAGS ${OpenMP_CXX_FLAGS})

@@ -1,6 +1,6 @@
 // Two ranks: *
 
-#include "discretization/quadrature_rules.h"
+#include "discretization/cell_quadrature.h"
 #include "grid/grid_discretization.h"
 #include "lattice/lattice_discretization.h"
 
@@ -79,7 +79,7 @@ TEST(Core, EveryBackendSolvesAProblemThatFunctionsPose)
         [&](const unsigned n)
         {
           const auto medium = std::make_shared<Medium>(grid, n, nullptr, problem.coefficients, world);
-          const GridDiscretization system({medium, scheme, 0}, problem, GridForm::compact, 0);
+          const GridDiscretization system({medium, scheme, 0}, problem, {GridForm::compact});
           return error_of(system, problem, system.make_cycle({}, {Precision::automatic}));
         });
 }

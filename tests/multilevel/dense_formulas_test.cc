@@ -4,8 +4,7 @@
 // Three ranks: Quadrilaterals Tetrahedra
 
 #include "aggregation/sa_bpx.h"
-#include "app/methods/aggregation.h"
-#include "app/methods/v_cycle.h"
+#include "app/methods/method_table.h"
 #include "dealii/baselines/gmg.h"
 #include "support/dense_model.h"
 #include "support/random_meshes.h"

@@ -6,11 +6,11 @@
 #include "formats/fields/deck_text.h"
 #include "formats/fields/formats.h"
 #include "formats/fields/tiff_description.h"
-#include "formats/matrices/column_file.h"
 #include "formats/matrices/matrix_files.h"
+#include "formats/matrices/matrix_market.h"
 #include "formats/meshes/gmsh_reader.h"
 #include "formats/text/files.h"
-#include "formats/vtk/vtk_array.h"
+#include "formats/vtk/vtk_file.h"
 
 #include <strata/mesh/box.h>
 #include <strata/mesh/readers.h>

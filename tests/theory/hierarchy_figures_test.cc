@@ -2,10 +2,8 @@
 
 // Two ranks: MatchDenseEigenvalues WeightRatiosAndShapes LevelsWithoutUnknownsAreListed
 
-#include "app/theory/cauchy_schwarz.h"
 #include "app/theory/level_figures.h"
 #include "app/theory/splittings.h"
-#include "app/theory/weighted_inequalities.h"
 #include "support/dense_model.h"
 #include "support/random_meshes.h"
 #include "support/runs.h"

@@ -20,24 +20,28 @@ enum class Repeats
 class CompressedRows
 {
 public:
-  CompressedRows(std::shared_ptr<const Partition> rows, std::shared_ptr<const Partition> columns);
+  CompressedRows(std::shared_ptr<const Partition> rows, std::shared_ptr<const Partition> columns,
+                 const std::vector<GlobalIndex> &ghosts = {});
 
   /// Adds to an entry of the current row, which should be short.
-  void add(const GlobalIndex index, const double value)
+  void add(const GlobalIndex index, const double value) { add_local(numbering(index), value, true); }
+
+  /// For a column that the current row does not have yet.
+  void append(const GlobalIndex index, const double value) { add_local(numbering(index), value, false); }
+
+  /// Either of them for a column as LocalColumns counts it. A ghost must be one of those given at the start.
+  void add_local(const int column, const double value, const bool may_repeat)
   {
     const auto end = entries.columns.end();
-    if (const auto known = std::find(entries.columns.begin() + entries.starts.back(), end, numbering(index));
+    if (const auto known =
+            may_repeat ? std::find(entries.columns.begin() + entries.starts.back(), end, column) : end;
         known != end)
       entries.values[known - entries.columns.begin()] += value;
     else
-      append(index, value);
-  }
-
-  /// For a column that the current row does not have yet.
-  void append(const GlobalIndex index, const double value)
-  {
-    entries.columns.push_back(numbering(index));
-    entries.values.push_back(value);
+    {
+      entries.columns.push_back(column);
+      entries.values.push_back(value);
+    }
   }
 
   /// Returns the number of rows so far.

@@ -26,6 +26,20 @@ public:
   virtual bool has_true_row_sums() const { return true; }
 };
 
+/// For a system that has its three parts at hand.
+struct GivenDifferenceForm final : DifferenceForm
+{
+  void apply(const Vector &y, Vector &result) const override { product(y, result); }
+
+  Vector rhs(const double offset) const override { return rhs_at(offset); }
+
+  double energy(const Vector &y, const double offset) const override { return energy_of(y, offset); }
+
+  FunctionOperator::Function product;
+  std::function<Vector(double)> rhs_at;
+  std::function<double(const Vector &, double)> energy_of;
+};
+
 /// The entry between an unknown and a Dirichlet node.
 struct Tie
 {

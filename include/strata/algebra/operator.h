@@ -106,10 +106,13 @@ public:
   virtual std::optional<std::uint64_t> n_level_nodes() const { return std::nullopt; }
 
   /// The entries of all its level matrices over those of the finest, if it makes its own levels from the matrix.
-  virtual std::optional<double> operator_complexity() const { return std::nullopt; }
+  virtual std::optional<double> operator_complexity() const { return known_complexity; }
 
   /// Steps of CG that merge this preconditioner with the matrix, or null if it has none for that matrix.
   virtual std::unique_ptr<CgSteps> fused_cg_steps(const Matrix & /*matrix*/) const { return nullptr; }
+
+  /// For whoever has made its levels.
+  std::optional<double> known_complexity = {};
 };
 
 /// B = diag(weights).

@@ -1,5 +1,3 @@
-#include "app/formulas/boundary_lists.h"
-
 #include "app/formulas/part_lists.h"
 
 #include <strata/base/text.h>

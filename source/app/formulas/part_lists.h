@@ -5,6 +5,7 @@
 #include "app/formulas/formula.h"
 
 #include <strata/problem/material_data.h>
+#include <strata/problem/problem.h>
 
 namespace strata
 {
@@ -27,4 +28,7 @@ void check_covers(const Setting &list, const Parts &materials, const std::vector
 /// Formulas between commas. They may have a scope of a lower dimension than the tensor.
 TensorExpression read_tensor(const Setting &setting, const std::string &formula, unsigned dimension,
                              const Scope &scope);
+
+/// Reads Problem/Dirichlet, Neumann and Robin, and rejects lists that contradict each other.
+BoundaryData read_boundary_lists(const ProblemOrigins &settings, const Parts &parts, const Scope &scope);
 } // namespace strata

@@ -2,7 +2,6 @@
 
 #include <strata/settings/problem_settings.h>
 
-#include "app/formulas/boundary_lists.h"
 #include "app/formulas/field_settings.h"
 #include "app/formulas/part_lists.h"
 

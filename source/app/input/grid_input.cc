@@ -274,18 +274,18 @@ GridFile GridInput::unchanged_contents(const Communicator &communicator) const
   return read;
 }
 
-std::shared_ptr<const Medium> CartesianKind::make_medium(const GridInput &input, const unsigned refinements,
-                                                         const Communicator &communicator)
+std::shared_ptr<const Medium> GridInput::make_medium(CartesianKind /*kind*/, const unsigned refinements,
+                                                     const Communicator &communicator) const
 {
-  return std::make_shared<Medium>(input.unrefined, refinements, input.unchanged_contents(communicator).field,
-                                  input.problem()->coefficients, communicator);
+  return std::make_shared<Medium>(unrefined, refinements, unchanged_contents(communicator).field,
+                                  on_grid.coefficients, communicator);
 }
 
-std::shared_ptr<const CornerPointMedium>
-CornerPointKind::make_medium(const GridInput &input, unsigned /*refinements*/, const Communicator &communicator)
+std::shared_ptr<const CornerPointMedium> GridInput::make_medium(CornerPointKind /*kind*/, unsigned /*refinements*/,
+                                                                const Communicator &communicator) const
 {
-  return std::make_shared<Medium>(input.unchanged_contents(communicator).body, input.problem()->coefficients,
-                                  communicator);
+  return std::make_shared<CornerPointMedium>(unchanged_contents(communicator).body, on_grid.coefficients,
+                                             communicator);
 }
 
 Problem GridInput::driven_problem(const Directions periodic_directions, const std::string &dirichlet) const
@@ -382,7 +382,7 @@ void GridInput::check_data() const
       if (request.parameters.has_answer())
         with_kind([&](auto kind) { discretize(kind, refinements, alone, GridForm::compact); });
       else
-        with_kind([&](auto kind) { kind.make_medium(*this, refinements, alone); });
+        with_kind([&](auto kind) { make_medium(kind, refinements, alone); });
     }
 }
 } // namespace strata

@@ -5,57 +5,22 @@
 
 namespace strata
 {
-class GridInput;
 
 std::string name_of(Scheme scheme);
 
-/// The two kinds of grid: boxes in rows, and corner points. Each has the steps from the input to a system.
-struct CartesianKind
+/// The steps from the input to a solution, for each of the two kinds of grid.
+template <typename OwnMedium, typename OwnDomain, typename OwnSystem, typename OwnSolution>
+struct GridKind
 {
-  using Medium = strata::Medium;
-  using Domain = GridDomain;
-  using System = GridDiscretization;
-  using Solution = GridSolution;
-
-  /// Collective.
-  static std::shared_ptr<const Medium> make_medium(const GridInput &input, unsigned refinements,
-                                                   const Communicator &communicator);
-
-  static Domain make_domain(std::shared_ptr<const Medium> medium, const Scheme scheme, const Directions periodic)
-  {
-    return {std::move(medium), scheme, periodic};
-  }
-
-  static std::unique_ptr<System> make_system(const Parameters &parameters, const Domain &domain,
-                                             const Problem &problem, const GridForm form,
-                                             const std::optional<Point> &jumps)
-  {
-    return std::make_unique<System>(domain, problem, form, parameters.solver.coarsest_level, jumps);
-  }
+  using Medium = OwnMedium;
+  using Domain = OwnDomain;
+  using System = OwnSystem;
+  using Solution = OwnSolution;
 };
 
-struct CornerPointKind
-{
-  using Medium = CornerPointMedium;
-  using Domain = CornerPointDomain;
-  using System = CornerPointDiscretization;
-  using Solution = CornerPointSolution;
-
-  static std::shared_ptr<const Medium> make_medium(const GridInput &input, unsigned refinements,
-                                                   const Communicator &communicator);
-
-  static Domain make_domain(std::shared_ptr<const Medium> medium, Scheme /*scheme*/, const Directions periodic)
-  {
-    return {std::move(medium), periodic};
-  }
-
-  static std::unique_ptr<System> make_system(const Parameters & /*parameters*/, const Domain &domain,
-                                             const Problem &problem, const GridForm form,
-                                             const std::optional<Point> &jumps)
-  {
-    return std::make_unique<System>(domain, problem, form, jumps);
-  }
-};
+using CartesianKind = GridKind<Medium, GridDomain, GridDiscretization, GridSolution>;
+using CornerPointKind =
+    GridKind<CornerPointMedium, CornerPointDomain, CornerPointDiscretization, CornerPointSolution>;
 
 /// The grid of a coefficient file or of the box, and the problem on it.
 class GridInput final : public InputForm
@@ -83,26 +48,32 @@ public:
     return body_sizes ? work(CornerPointKind()) : work(CartesianKind());
   }
 
-  /// The user's own problem, on a grid of that kind. Collective.
+  /// Collective.
+  std::shared_ptr<const Medium> make_medium(CartesianKind kind, unsigned refinements,
+                                            const Communicator &communicator) const;
+  std::shared_ptr<const CornerPointMedium> make_medium(CornerPointKind kind, unsigned refinements,
+                                                       const Communicator &communicator) const;
+
+  /// The user's own problem. Collective.
   template <typename Kind>
-  auto discretize(Kind /*kind*/, const unsigned refinements, const Communicator &communicator,
+  auto discretize(const Kind kind, const unsigned refinements, const Communicator &communicator,
                   const GridForm form) const
   {
-    const auto region = Kind::make_domain(Kind::make_medium(*this, refinements, communicator),
-                                          request.parameters.schemes.front(), periodic);
-    return Kind::make_system(request.parameters, region, on_grid, form, {});
+    const typename Kind::Domain region(make_medium(kind, refinements, communicator),
+                                       request.parameters.schemes.front(), periodic);
+    return std::make_unique<typename Kind::System>(region, on_grid,
+                                                   GridOptions{form, request.parameters.solver.coarsest_level});
   }
-
-  /// Nothing for a box. The steps of a sweep take turns with one place for it, so it may be read again.
-  /// Collective.
-  GridFile unchanged_contents(const Communicator &communicator) const;
 
   /// For the study `effective`: no source, and these sides and Dirichlet values.
   Problem driven_problem(Directions periodic_directions, const std::string &dirichlet) const;
 
 private:
-  /// It does not communicate.
+  /// Nothing for a box. It does not communicate.
   GridFile contents(const Communicator &communicator) const;
+
+  /// The same, which may have to be read again. Collective.
+  GridFile unchanged_contents(const Communicator &communicator) const;
 
   Domain domain(Directions periodic_directions) const;
 

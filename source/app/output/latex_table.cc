@@ -1,4 +1,4 @@
-#include "app/output/latex_table.h"
+#include "app/output/report.h"
 
 #include "app/output/sweep_fields.h"
 

@@ -1,4 +1,4 @@
-#include "app/output/mesh_sketch.h"
+#include "app/output/report.h"
 
 #include "app/output/html.h"
 

@@ -2,7 +2,10 @@
 
 #include "app/output/row.h"
 
+#include <string>
 #include <vector>
+
+#include <strata/mesh/mesh.h>
 
 namespace strata
 {
@@ -45,4 +48,11 @@ struct ReportHeading
 
 /// A page that needs no other file and no network. Its tables need no JavaScript.
 std::string to_html(const Rows &rows, const ReportHeading &heading);
+
+/// A tabular with the methods across and the meshes down, for \input. It needs no package.
+std::string latex_table(const Rows &rows);
+
+/// Figures for the report that show an unrefined mesh with its materials and boundary parts. A body is seen from
+/// two opposite corners.
+std::string html_mesh(const Mesh &mesh);
 } // namespace strata

@@ -2,7 +2,7 @@
 
 #include "app/output/answer_rows.h"
 #include "app/output/csv.h"
-#include "app/output/latex_table.h"
+#include "app/output/report.h"
 #include "app/output/result_fields.h"
 #include "formats/text/files.h"
 

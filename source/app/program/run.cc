@@ -4,7 +4,7 @@
 #include "app/input/memory_check.h"
 #include "app/output/answer_rows.h"
 #include "app/output/effective_rows.h"
-#include "app/output/mesh_sketch.h"
+#include "app/output/report.h"
 #include "app/settings/migration.h"
 #include "formats/fields/read_field.h"
 #include "formats/text/files.h"

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "app/plan/job.h"
 #include "app/solving/bench.h"
 
 namespace strata
@@ -15,4 +16,9 @@ void evaluate(Bench &bench, const Discretization &discretization, const Vector &
 /// Throws an InputError if the energy of a solution is out of range.
 void check_energy(const Row &row, const Space &space, const Vector &x);
 
+/// The width that the names of the methods need.
+std::size_t method_width(const std::vector<const Job *> &jobs);
+
+/// Those of the studies solve and transient.
+std::vector<Column> solve_columns(const std::vector<const Job *> &jobs);
 } // namespace strata

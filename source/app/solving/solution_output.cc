@@ -1,6 +1,5 @@
 #include "app/solving/solution_output.h"
 
-#include "app/methods/aggregation.h"
 #include "app/methods/method_table.h"
 #include "app/output/solution_picture.h"
 #include "app/output/sweep_fields.h"

@@ -1,4 +1,4 @@
-#include "app/solving/solve_columns.h"
+#include "app/solving/evaluation.h"
 
 #include <algorithm>
 

@@ -5,8 +5,8 @@
 #include "app/output/solution_picture.h"
 #include "app/output/sweep_fields.h"
 #include "app/solving/bench.h"
-#include "app/solving/solve_columns.h"
-#include "formats/vtk/corner_point_cells.h"
+#include "app/solving/evaluation.h"
+#include "formats/vtk/grid_image.h"
 
 #include <strata/base/text.h>
 
@@ -50,7 +50,7 @@ public:
   void run()
   {
     shared_seconds = bench.timed(Stage::discretization, "surveying the cells",
-                                 [&] { medium = Kind::make_medium(input, bench.refinements, job.communicator); });
+                                 [&] { medium = input.make_medium(Kind(), bench.refinements, job.communicator); });
     for (const Scheme of_rows : parameters.schemes)
     {
       scheme = of_rows;
@@ -69,9 +69,8 @@ private:
   const Domain &domain_with(const Directions periodic)
   {
     if (domains.count(periodic) == 0)
-      shared_seconds +=
-          bench.timed(Stage::discretization, "finding the connected pieces",
-                      [&] { domains.emplace(periodic, Kind::make_domain(medium, scheme, periodic)); });
+      shared_seconds += bench.timed(Stage::discretization, "finding the connected pieces",
+                                    [&] { domains.try_emplace(periodic, medium, scheme, periodic); });
     return domains.at(periodic);
   }
 
@@ -127,11 +126,11 @@ private:
                Attempts &attempts, Row &part)
   {
     const BackendKind &backend = *attempts.current().backend;
-    const GridForm form = has_all(backend.features, Features::compact_grid) ? GridForm::compact : GridForm::sparse;
-    std::unique_ptr<typename Kind::System> system;
-    part.discretization_seconds += bench.discretize(
-        backend,
-        [&] { system = Kind::make_system(parameters, domain, problem, form, jumps_for(directions.front())); });
+    const GridOptions options{has_all(backend.features, Features::compact_grid) ? GridForm::compact
+                                                                                : GridForm::sparse,
+                              parameters.solver.coarsest_level, jumps_for(directions.front())};
+    std::optional<typename Kind::System> system;
+    part.discretization_seconds += bench.discretize(backend, [&] { system.emplace(domain, problem, options); });
     bench.note(attempts.note());
     for (const std::string &text : system->facts.notes)
       bench.note(

@@ -1,15 +1,13 @@
 // The study `hierarchy`. On each mesh it measures what the theory of multilevel methods assumes and proves.
 
 #include "aggregation/sa_bpx.h"
-#include "app/methods/aggregation.h"
+#include "app/methods/method_table.h"
 #include "app/output/hierarchy_report.h"
 #include "app/plan/job.h"
 #include "app/solving/solution_output.h"
 #include "app/theory/aggregation_figures.h"
-#include "app/theory/cauchy_schwarz.h"
 #include "app/theory/level_survey.h"
 #include "app/theory/splittings.h"
-#include "app/theory/weighted_inequalities.h"
 
 #include <strata/base/text.h>
 #include <strata/discretization/direct_discretization.h>

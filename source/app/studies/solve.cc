@@ -5,7 +5,6 @@
 #include "app/solving/evaluation.h"
 #include "app/solving/mesh_systems.h"
 #include "app/solving/solution_output.h"
-#include "app/solving/solve_columns.h"
 
 #include <strata/base/text.h>
 

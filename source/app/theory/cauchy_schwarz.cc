@@ -1,4 +1,4 @@
-#include "app/theory/cauchy_schwarz.h"
+#include "app/theory/splittings.h"
 
 #include <strata/algebra/builders.h>
 

@@ -1,6 +1,6 @@
 #include "app/theory/level_survey.h"
 
-#include "app/theory/maximum_norm.h"
+#include "app/theory/level_figures.h"
 #include "lattice/cube_assembly.h"
 #include "lattice/tensor_forms.h"
 

@@ -1,4 +1,4 @@
-#include "app/theory/maximum_norm.h"
+#include "app/theory/level_figures.h"
 
 #include "app/theory/level_tools.h"
 #include "discretization/cell_quadrature.h"

@@ -1,4 +1,4 @@
-#include "app/theory/weighted_inequalities.h"
+#include "app/theory/splittings.h"
 
 #include <strata/multilevel/level_rules.h>
 

@@ -16,9 +16,11 @@ void combine(const Repeats repeats, double &entry, const double value)
 
 } // namespace
 
-CompressedRows::CompressedRows(std::shared_ptr<const Partition> rows, std::shared_ptr<const Partition> columns)
+CompressedRows::CompressedRows(std::shared_ptr<const Partition> rows, std::shared_ptr<const Partition> columns,
+                               const std::vector<GlobalIndex> &ghosts)
     : row_partition(std::move(rows)), column_partition(std::move(columns)), numbering(*column_partition)
 {
+  std::for_each(ghosts.begin(), ghosts.end(), std::ref(numbering));
 }
 
 int CompressedRows::end_row()

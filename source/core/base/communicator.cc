@@ -6,6 +6,8 @@
 #include <limits>
 #include <string>
 
+#include "base/traffic.h"
+
 namespace strata
 {
 bool is_mpi_running()
@@ -124,5 +126,11 @@ std::vector<int> Communicator::starts_of(const std::vector<int> &counts)
   std::vector<int> starts(counts.size() + 1, 0);
   std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
   return starts;
+}
+
+TrafficCounts &traffic_counts()
+{
+  static TrafficCounts counts;
+  return counts;
 }
 } // namespace strata

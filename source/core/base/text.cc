@@ -1,3 +1,4 @@
+#include <strata/base/point.h>
 #include <strata/base/text.h>
 
 #include <boost/algorithm/string/case_conv.hpp>
@@ -191,5 +192,13 @@ std::string suggestion(const std::string_view word, const std::vector<std::strin
       nearest = name;
     }
   return nearest.empty() ? "" : " Did you mean " + in_quotes(nearest) + "?";
+}
+
+std::string to_text(const Point &point, const unsigned dimension)
+{
+  std::vector<std::string> coordinates;
+  for (unsigned d = 0; d < dimension; ++d)
+    coordinates.push_back(to_text(point[d]));
+  return "(" + join(coordinates, ", ") + ")";
 }
 } // namespace strata

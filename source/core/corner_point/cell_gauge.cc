@@ -1,4 +1,4 @@
-#include "corner_point/cell_gauge.h"
+#include "corner_point/corner_point_discretization.h"
 
 #include "corner_point/cell_solution.h"
 #include "mesh/probes.h"
@@ -101,9 +101,8 @@ private:
 };
 } // namespace
 
-std::unique_ptr<Gauge> make_cell_gauge(const CellEquations &equations, const Problem &problem,
-                                       const std::vector<Point> &probes)
+std::unique_ptr<Gauge> CornerPointDiscretization::make_gauge(const std::vector<Point> &probes) const
 {
-  return std::make_unique<CellGauge>(equations, problem, probes);
+  return std::make_unique<CellGauge>(equations(), *problem, probes);
 }
 } // namespace strata

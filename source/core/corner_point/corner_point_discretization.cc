@@ -1,6 +1,5 @@
 #include "corner_point/corner_point_discretization.h"
 
-#include "corner_point/cell_gauge.h"
 #include "network/network_cycle.h"
 
 #include <strata/algebra/builders.h>
@@ -32,42 +31,21 @@ KeptPieces choose_pieces(const CornerPointDomain &domain, const Problem &problem
   return {domain.pieces, problem, domain.periodic, has_jumps, add_loads, locate, medium.communicator};
 }
 
-class CellDifferenceForm final : public DifferenceForm
-{
-public:
-  CellDifferenceForm(CellEquations equations, std::shared_ptr<const Network> network)
-      : equations(std::move(equations)), network(std::move(network))
-  {
-  }
-
-  void apply(const Vector &y, Vector &result) const override { network->apply(y, result); }
-
-  Vector rhs(const double offset) const override { return equations.rhs(offset); }
-
-  double energy(const Vector &y, const double offset) const override
-  {
-    return CornerPointSolution(equations, y, offset).energy();
-  }
-
-private:
-  CellEquations equations;
-  std::shared_ptr<const Network> network;
-};
 } // namespace
 
 CornerPointDiscretization::CornerPointDiscretization(const CornerPointDomain &domain, const Problem &problem,
-                                                     const GridForm form, const std::optional<Point> &jumps)
-    : GridSystem(problem), problem(&problem), pieces(choose_pieces(domain, problem, jumps.has_value()))
+                                                     const GridOptions &options)
+    : GridSystem(problem), problem(&problem), pieces(choose_pieces(domain, problem, options.jumps.has_value()))
 {
   cell_equations.network = std::make_shared<CellNetwork>(
-      domain, pieces.is_kept, form == GridForm::compact ? PointOrder::red_black : PointOrder::natural);
+      domain, pieces.is_kept, options.form == GridForm::compact ? PointOrder::red_black : PointOrder::natural);
   cell_equations.load = std::make_shared<CellLoad>(cells(), problem);
-  set_jumps(jumps.value_or(Point{}));
+  set_jumps(options.jumps.value_or(Point{}));
   const Vector grounds = cell_equations.grounds();
   least_ground = domain.medium->communicator.min(
       grounds.empty() ? HUGE_VAL : *std::min_element(grounds.begin(), grounds.end()));
   network = cells().assemble(grounds);
-  sparse = form == GridForm::sparse ? to_sparse_matrix(*network) : nullptr;
+  sparse = options.form == GridForm::sparse ? to_sparse_matrix(*network) : nullptr;
   error_bound = std::make_shared<NetworkErrorBound>(*network);
   facts.notes = pieces.notes(Scheme::two_point);
   if (pieces.n_floating < 2)
@@ -139,7 +117,12 @@ SystemScales CornerPointDiscretization::scales() const
 
 std::shared_ptr<const DifferenceForm> CornerPointDiscretization::difference_form() const
 {
-  return std::make_shared<CellDifferenceForm>(equations(), network);
+  auto form = std::make_shared<GivenDifferenceForm>();
+  form->product = [this](const Vector &y, Vector &result) { network->apply(y, result); };
+  form->rhs_at = [this](const double offset) { return equations().rhs(offset); };
+  form->energy_of = [this](const Vector &y, const double offset)
+  { return CornerPointSolution(equations(), y, offset).energy(); };
+  return form;
 }
 
 void CornerPointDiscretization::set_jumps(const Point &jumps)
@@ -195,11 +178,6 @@ void CornerPointDiscretization::for_each_piece(const Vector &x, const PieceVisit
         for (std::size_t first = 0; first < x.size(); first += most_cells)
           show_from(first);
       });
-}
-
-std::unique_ptr<Gauge> CornerPointDiscretization::make_gauge(const std::vector<Point> &probes) const
-{
-  return make_cell_gauge(equations(), *problem, probes);
 }
 
 Vector CornerPointDiscretization::interpolate(const Expression &function) const

@@ -11,8 +11,7 @@ class CornerPointDiscretization final : public GridSystem
 {
 public:
   /// The problem must outlive it.  Collective.
-  CornerPointDiscretization(const CornerPointDomain &domain, const Problem &problem, GridForm form,
-                            const std::optional<Point> &jumps = {});
+  CornerPointDiscretization(const CornerPointDomain &domain, const Problem &problem, const GridOptions &options);
 
   const CellEquations &equations() const { return cell_equations; }
 

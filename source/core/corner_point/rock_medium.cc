@@ -79,7 +79,8 @@ double CornerPointMedium::half(const std::size_t cell, const unsigned side) cons
              : 0;
 }
 
-CornerPointDomain::CornerPointDomain(std::shared_ptr<const CornerPointMedium> given, const Directions periodic)
+CornerPointDomain::CornerPointDomain(std::shared_ptr<const CornerPointMedium> given, Scheme /*scheme*/,
+                                     const Directions periodic)
     : medium(std::move(given)), periodic(periodic)
 {
   const CornerPointBody &grid = medium->grid;

@@ -65,8 +65,8 @@ private:
 /// A medium with some periodic directions, and the pieces that it falls into.
 struct CornerPointDomain
 {
-  /// The body must repeat in those. It does not communicate.
-  CornerPointDomain(std::shared_ptr<const CornerPointMedium> medium, Directions periodic);
+  /// The body must repeat in those, and the scheme is two-point. It does not communicate.
+  CornerPointDomain(std::shared_ptr<const CornerPointMedium> medium, Scheme scheme, Directions periodic);
 
   /// Whether anything can flow through it in this direction.
   bool connects(unsigned direction) const;

@@ -1,5 +1,4 @@
 #include "discretization/cell_quadrature.h"
-#include "discretization/quadrature_rules.h"
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "discretization/lagrange_basis.h"
 
-#include "discretization/quadrature_rules.h"
+#include "discretization/cell_quadrature.h"
 #include "mesh/lagrange_nodes.h"
 
 namespace strata

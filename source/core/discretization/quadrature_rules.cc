@@ -1,4 +1,4 @@
-#include "discretization/quadrature_rules.h"
+#include "discretization/cell_quadrature.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,8 +1,6 @@
 #include "grid/grid_discretization.h"
 
 #include "grid/element_matrix.h"
-#include "grid/grid_gauge.h"
-#include "grid/grid_levels.h"
 #include "grid/grid_matrices.h"
 #include "grid/grid_solution.h"
 
@@ -10,36 +8,6 @@ namespace strata
 {
 namespace
 {
-std::shared_ptr<const Matrix> assemble_compactly(const GridEquations &equations)
-{
-  if (equations.layout().has_nodes)
-    return std::make_shared<ElementMatrix>(equations);
-  return assemble_network(equations);
-}
-
-/// The compact matrices are in that form already, so a sparse one borrows their product.
-class GridDifferenceForm final : public DifferenceForm
-{
-public:
-  GridDifferenceForm(GridEquations equations, Lazy<Matrix> compact)
-      : equations(std::move(equations)), compact(std::move(compact))
-  {
-  }
-
-  void apply(const Vector &y, Vector &result) const override { compact->apply(y, result); }
-
-  Vector rhs(const double offset) const override { return assemble_grid_load(equations, offset).rhs; }
-
-  double energy(const Vector &y, const double offset) const override
-  {
-    return GridSolution(equations, y, offset).integrate().energy;
-  }
-
-private:
-  GridEquations equations;
-  Lazy<Matrix> compact;
-};
-
 void add_cell(const GridEquations &equations, const CellState &state, SolutionPiece &piece)
 {
   const Cell cell = equations.medium->grid.cell(state.site);
@@ -56,26 +24,26 @@ void add_cell(const GridEquations &equations, const CellState &state, SolutionPi
 }
 } // namespace
 
-GridDiscretization::GridDiscretization(const GridDomain &domain, const Problem &problem, const GridForm form,
-                                       const unsigned coarsest_level, const std::optional<Point> &jumps)
+GridDiscretization::GridDiscretization(const GridDomain &domain, const Problem &problem,
+                                       const GridOptions &options)
     : GridSystem(problem),
-      unknowns(choose_unknowns(domain, problem, jumps.has_value(),
-                               form == GridForm::compact && !domain.pieces->points.layout.has_nodes
+      unknowns(choose_unknowns(domain, problem, options.jumps.has_value(),
+                               options.form == GridForm::compact && !domain.pieces->points.layout.has_nodes
                                    ? PointOrder::red_black
                                    : PointOrder::natural)),
-      coarsest_level(coarsest_level),
+      coarsest_level(options.coarsest_level),
       error_bound(
           [this]
           { return std::make_shared<NetworkErrorBound>(network ? *network : *assemble_network(equations())); })
 {
   const bool has_nodes = equations().layout().has_nodes;
-  if (form == GridForm::sparse)
+  if (options.form == GridForm::sparse)
     stiffness = sparse = has_nodes ? assemble_elements(equations()) : assemble_links(equations());
   else if (has_nodes)
     stiffness = elements = std::make_shared<ElementMatrix>(equations());
   else
     stiffness = network = assemble_network(equations());
-  set_jumps(jumps.value_or(Point{}));
+  set_jumps(options.jumps.value_or(Point{}));
 
   facts.notes = unknowns.pieces.notes(has_nodes ? Scheme::elements : Scheme::two_point);
   if (unknowns.pieces.n_floating < 2)
@@ -110,11 +78,6 @@ SolutionSummary GridDiscretization::summarize(const Vector &x) const
   const GridIntegrals integrals = GridSolution(equations(), x).integrate();
   const double maximum = std::max(integrals.maximum, load.highest_fixed);
   return {integrals.energy, maximum == -HUGE_VAL ? 0 : maximum};
-}
-
-std::unique_ptr<Gauge> GridDiscretization::make_gauge(const std::vector<Point> &probes) const
-{
-  return make_grid_gauge(equations(), load, probes);
 }
 
 Vector GridDiscretization::interpolate(const Expression &function) const
@@ -160,9 +123,20 @@ SystemScales GridDiscretization::scales() const
 
 std::shared_ptr<const DifferenceForm> GridDiscretization::difference_form() const
 {
-  return std::make_shared<GridDifferenceForm>(
-      equations(), sparse_matrix() ? Lazy<Matrix>([own = equations()] { return assemble_compactly(own); })
-                                   : Lazy<Matrix>::of(stiffness));
+  // The compact matrices are in that form already, so a sparse one borrows their product.
+  const Lazy<Matrix> compact(
+      [this]() -> std::shared_ptr<const Matrix>
+      {
+        if (sparse && equations().layout().has_nodes)
+          return std::make_shared<ElementMatrix>(equations());
+        return sparse ? assemble_network(equations()) : stiffness;
+      });
+  auto form = std::make_shared<GivenDifferenceForm>();
+  form->product = [compact](const Vector &y, Vector &result) { compact->apply(y, result); };
+  form->rhs_at = [this](const double offset) { return assemble_grid_load(equations(), offset).rhs; };
+  form->energy_of = [this](const Vector &y, const double offset)
+  { return GridSolution(equations(), y, offset).integrate().energy; };
+  return form;
 }
 
 Vector GridDiscretization::linear_drop(const unsigned k) const

@@ -15,8 +15,7 @@ class GridDiscretization final : public GridSystem
 {
 public:
   /// The problem must outlive it.  Collective.
-  GridDiscretization(const GridDomain &domain, const Problem &problem, GridForm form, unsigned coarsest_level,
-                     const std::optional<Point> &jumps = {});
+  GridDiscretization(const GridDomain &domain, const Problem &problem, const GridOptions &options);
 
   const GridEquations &equations() const { return unknowns.equations; }
 

@@ -1,7 +1,6 @@
-#include "grid/grid_gauge.h"
+#include "grid/grid_discretization.h"
 
 #include "grid/cell_sums.h"
-#include "grid/grid_part_values.h"
 #include "grid/grid_solution.h"
 
 #include <algorithm>
@@ -215,9 +214,8 @@ private:
 };
 } // namespace
 
-std::unique_ptr<Gauge> make_grid_gauge(const GridEquations &equations, const GridLoad &load,
-                                       const std::vector<Point> &probes)
+std::unique_ptr<Gauge> GridDiscretization::make_gauge(const std::vector<Point> &probes) const
 {
-  return std::make_unique<GridGauge>(equations, load, probes);
+  return std::make_unique<GridGauge>(equations(), load, probes);
 }
 } // namespace strata

@@ -1,5 +1,3 @@
-#include "grid/grid_levels.h"
-
 #include "grid/grid_load.h"
 #include "grid/grid_matrices.h"
 

@@ -1,7 +1,8 @@
 #include "grid/grid_matrices.h"
 
-#include "algebra/row_sum.h"
 #include "grid/schemes.h"
+
+#include <strata/algebra/builders.h>
 
 namespace strata
 {
@@ -80,46 +81,18 @@ struct Links
   double ground = 0;
 };
 
-/// Rows that are written one after another. A short periodic direction meets a column twice.
-class RowWriter
+CompressedRows empty_rows(const GridNumbering &numbering, const std::size_t row_length)
 {
-public:
-  RowWriter(const GridNumbering &numbering, const std::size_t row_length)
-      : numbering(numbering), may_repeat(numbering.layout().periodic != 0)
-  {
-    rows.starts.reserve(numbering.unknowns->local_size() + 1);
-    make_room(rows, row_length * numbering.unknowns->local_size());
-  }
+  CompressedRows rows(numbering.unknowns, numbering.unknowns, numbering.halo->ghosts());
+  rows.reserve(row_length * numbering.unknowns->local_size());
+  return rows;
+}
 
-  void add(const int column, const double value)
-  {
-    const int *columns = rows.columns.data();
-    if (const auto known =
-            may_repeat ? std::find(columns + rows.starts.back(), columns + end, column) - columns : end;
-        known < end)
-      rows.values[known] += value;
-    else
-    {
-      rows.columns[end] = column;
-      rows.values[end++] = value;
-    }
-  }
-
-  void end_row() { rows.starts.push_back(end); }
-
-  SparseMatrixPtr finish()
-  {
-    close_rows(rows);
-    return std::make_shared<SparseMatrix>(numbering.unknowns, numbering.unknowns, std::move(rows),
-                                          numbering.halo->ghosts());
-  }
-
-private:
-  const GridNumbering &numbering;
-  bool may_repeat;
-  LocalRows rows;
-  int end = 0;
-};
+/// A short periodic direction meets a column twice.
+void add_entry(const GridWindow &window, const int column, const double value, CompressedRows &rows)
+{
+  rows.add_local(column, value, window.layout.periodic != 0);
+}
 
 /// Entry v couples two vertices that differ in the directions of its bits. Some are zero for a cube, and are kept
 /// exactly so.
@@ -147,7 +120,7 @@ template <unsigned dimension>
 }
 
 template <unsigned dimension>
-[[gnu::flatten]] void write_links(GridWindow &window, RowWriter &rows)
+[[gnu::flatten]] void write_links(GridWindow &window, CompressedRows &rows)
 {
   window.for_each_unknown(
       [&](const Site &site, const Place place)
@@ -156,12 +129,12 @@ template <unsigned dimension>
         const auto add = [&](const unsigned side)
         {
           if (links.conductances[side] > 0)
-            rows.add(links.neighbours[side], -links.conductances[side]);
+            add_entry(window, links.neighbours[side], -links.conductances[side], rows);
         };
         for (unsigned k = dimension; k-- > 0;)
           add(2 * k);
-        rows.add(links.column,
-                 std::accumulate(links.conductances.begin(), links.conductances.end(), links.ground));
+        add_entry(window, links.column,
+                  std::accumulate(links.conductances.begin(), links.conductances.end(), links.ground), rows);
         for (unsigned k = 0; k < dimension; ++k)
           add(2 * k + 1);
         rows.end_row();
@@ -169,7 +142,7 @@ template <unsigned dimension>
 }
 
 template <unsigned dimension>
-void write_elements(GridWindow &window, const bool is_mass_matrix, RowWriter &rows)
+void write_elements(GridWindow &window, const bool is_mass_matrix, CompressedRows &rows)
 {
   const ModeTable table(dimension);
   // The neighbours of a node are counted in base 3. This is the one at vertex w, of the cell where it is vertex v.
@@ -210,7 +183,7 @@ void write_elements(GridWindow &window, const bool is_mass_matrix, RowWriter &ro
           for (unsigned k = 0, rest = n; k < dimension; ++k, rest /= 3)
             other += rest % 3 == 1 ? 0 : window.steps[k][rest % 3 / 2];
           if (sums[n] != 0 && window.columns[other] >= 0)
-            rows.add(window.columns[other], sums[n]);
+            add_entry(window, window.columns[other], sums[n], rows);
         }
         rows.end_row();
       });
@@ -233,7 +206,7 @@ std::shared_ptr<const Network> assemble_network(const GridEquations &equations)
 SparseMatrixPtr assemble_links(const GridEquations &equations)
 {
   GridWindow window(equations);
-  RowWriter rows(*equations.numbering, 2 * window.dimension + 1);
+  CompressedRows rows = empty_rows(*equations.numbering, 2 * window.dimension + 1);
   with_constant(window.dimension, [&](const auto dimension) { write_links<dimension()>(window, rows); });
   return rows.finish();
 }
@@ -241,7 +214,7 @@ SparseMatrixPtr assemble_links(const GridEquations &equations)
 SparseMatrixPtr assemble_elements(const GridEquations &equations, const bool is_mass_matrix)
 {
   GridWindow window(equations);
-  RowWriter rows(*equations.numbering, std::lround(std::pow(3, window.dimension)));
+  CompressedRows rows = empty_rows(*equations.numbering, std::lround(std::pow(3, window.dimension)));
   with_constant(window.dimension,
                 [&](const auto dimension) { write_elements<dimension()>(window, is_mass_matrix, rows); });
   return rows.finish();

@@ -1,4 +1,4 @@
-#include "grid/grid_part_values.h"
+#include "grid/grid_solution.h"
 
 namespace strata
 {

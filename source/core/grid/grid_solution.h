@@ -1,6 +1,9 @@
 #pragma once
 
+#include "grid/grid_window.h"
 #include "grid/schemes.h"
+
+#include <strata/discretization/gauge.h>
 
 namespace strata
 {
@@ -64,4 +67,8 @@ private:
   Vector at_columns;
   double offset;
 };
+
+/// This rank's part of u in the grid and on its sides. With two-point fluxes, u on a face is that which gives its
+/// flux. Collective.
+PartFigures grid_part_values(const GridEquations &equations, const Vector &x);
 } // namespace strata

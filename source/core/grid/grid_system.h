@@ -14,6 +14,15 @@ enum class GridForm
   sparse
 };
 
+struct GridOptions
+{
+  GridForm form;
+  /// Of a hierarchy.
+  unsigned coarsest_level = 0;
+  /// Those of u across the periodic sides, if they drive it.
+  std::optional<Point> jumps = {};
+};
+
 /// A problem on a grid of either kind: boxes in rows, or corner points. All functions are collective.
 class GridSystem : public Discretization
 {

@@ -1,7 +1,6 @@
 #include "lattice/lattice_discretization.h"
 
 #include "lattice/cube_assembly.h"
-#include "lattice/lattice_difference_form.h"
 #include "lattice/lattice_load.h"
 #include "lattice/tensor_forms.h"
 

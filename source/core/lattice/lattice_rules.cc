@@ -1,6 +1,6 @@
 #include "lattice/lattice_rules.h"
 
-#include "discretization/quadrature_rules.h"
+#include "discretization/cell_quadrature.h"
 
 #include <boost/random/sobol.hpp>
 

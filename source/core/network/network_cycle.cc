@@ -1,7 +1,5 @@
 #include "network/network_cycle.h"
 
-#include "network/network_inverse.h"
-
 namespace strata
 {
 // At a high contrast CG hardly sees the soft cells. So the eigenvalues of islands, for which a constant is exact,

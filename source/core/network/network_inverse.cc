@@ -1,4 +1,4 @@
-#include "network/network_inverse.h"
+#include "network/network_cycle.h"
 
 #include "base/disjoint_sets.h"
 

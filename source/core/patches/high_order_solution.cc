@@ -210,15 +210,13 @@ ErrorNorms high_order_errors(const PatchSpace &space, const Vector &u, const Pro
               });
         });
   };
+  const auto add_patches = [&](ErrorIntegrals &integrals)
+  {
+    for (std::size_t slot = 0; slot < space.layout().n_patches(); ++slot)
+      add_patch(slot, integrals);
+  };
   return integrate_errors(problem.is_singular(), space.communicator(),
                           [&](ErrorIntegrals &integrals)
-                          {
-                            space.communicator().agree_on_errors(
-                                [&]
-                                {
-                                  for (std::size_t slot = 0; slot < space.layout().n_patches(); ++slot)
-                                    add_patch(slot, integrals);
-                                });
-                          });
+                          { space.communicator().agree_on_errors([&] { add_patches(integrals); }); });
 }
 } // namespace strata

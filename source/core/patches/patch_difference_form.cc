@@ -1,4 +1,4 @@
-#include "patches/patch_difference_form.h"
+#include "patches/patch_system.h"
 
 #include "patches/patch_load.h"
 

@@ -2,12 +2,10 @@
 
 #include "discretization/data_range.h"
 #include "patches/high_order.h"
-#include "patches/patch_difference_form.h"
 #include "patches/patch_faces.h"
-#include "patches/patch_gauge.h"
-#include "patches/patch_hierarchy.h"
+#include "patches/patch_level.h"
 #include "patches/patch_load.h"
-#include "patches/patch_pieces.h"
+#include "patches/patch_system.h"
 
 #include <strata/discretization/direct_discretization.h>
 #include <strata/discretization/galerkin_levels.h>

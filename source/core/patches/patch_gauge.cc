@@ -1,4 +1,4 @@
-#include "patches/patch_gauge.h"
+#include "patches/patch_system.h"
 
 #include "mesh/probes.h"
 #include "patches/high_order.h"

@@ -1,4 +1,4 @@
-#include "patches/patch_hierarchy.h"
+#include "patches/patch_level.h"
 
 #include "patches/patch_preconditioner.h"
 

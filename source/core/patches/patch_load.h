@@ -4,6 +4,7 @@
 #include "patches/cell_field.h"
 #include "patches/patch_matrix.h"
 
+#include <strata/discretization/discretization.h>
 #include <strata/problem/problem.h>
 
 namespace strata
@@ -27,4 +28,8 @@ Vector complete_load(const PatchMatrix &matrix, const BoundaryConditions &bounda
 /// (density, psi_i) in the same form, for a density that is constant on the cells.
 Vector integrals_by_patch(const PatchSpace &space, const CellField &density, bool is_axisymmetric);
 
+/// Shows a function with its Dirichlet values, a few patches at a time. Pieces with the same number of patches
+/// have the same cells, in terms of their own vertices. It does not communicate.
+void show_in_pieces(const PatchSpace &space, const Vector &u, const CellField &diffusion,
+                    const Discretization::PieceVisitor &visit);
 } // namespace strata

@@ -1,4 +1,4 @@
-#include "patches/patch_pieces.h"
+#include "patches/patch_load.h"
 
 #include <numeric>
 

@@ -3,6 +3,7 @@
 #include "discretization/boundary_terms.h"
 #include "patches/patch_matrix.h"
 
+#include <strata/algebra/difference_form.h>
 #include <strata/base/lazy.h>
 #include <strata/discretization/gauge.h>
 
@@ -54,4 +55,10 @@ struct PatchSystem
   /// What the Dirichlet nodes take of it, as flows, and the integral of f less that as the surplus.
   GaugeReading of_load = {};
 };
+
+/// It refers to the system.
+std::unique_ptr<Gauge> make_patch_gauge(const PatchSystem &system, const std::vector<Point> &probes);
+
+/// For the load that the system has now. It refers to the system.
+std::shared_ptr<const DifferenceForm> make_difference_form(const PatchSystem &system);
 } // namespace strata

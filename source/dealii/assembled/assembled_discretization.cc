@@ -8,7 +8,6 @@
 #include "dealii/assembled/derived_levels.h"
 #include "dealii/assembled/element_integrals.h"
 #include "dealii/assembled/forest.h"
-#include "dealii/assembled/marking.h"
 #include "mesh/lagrange_nodes.h"
 
 #include <deal.II/dofs/dof_accessor.h>

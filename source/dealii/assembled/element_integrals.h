@@ -4,6 +4,8 @@
 
 // Integrals of a function u, given by ElementSpace::dof_values().
 
+#include <strata/assembled/assembled_discretization.h>
+
 namespace strata
 {
 /// By Gauss quadrature with two points a direction more than the degree. Collective.
@@ -21,4 +23,9 @@ ErrorNorms element_errors(const ElementSpace<dim> &space, const Vector &u, const
 template <int dim>
 std::vector<double> squared_error_indicators(const ElementSpace<dim> &space, const Vector &u,
                                              const Problem &problem);
+
+/// Sets the refine flags of this rank's cells, and returns the number on all ranks. Collective.
+template <int dim>
+std::uint64_t flag_cells(const ElementSpace<dim> &space, const Vector &x, const Problem &problem,
+                         const Marking &marking);
 } // namespace strata

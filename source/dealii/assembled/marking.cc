@@ -1,5 +1,3 @@
-#include "dealii/assembled/marking.h"
-
 #include "dealii/assembled/element_integrals.h"
 
 #include <deal.II/distributed/p4est_wrappers.h>

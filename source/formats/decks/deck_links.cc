@@ -1,4 +1,4 @@
-#include "formats/decks/deck_links.h"
+#include "formats/decks/deck_rock.h"
 
 #include <strata/base/text.h>
 

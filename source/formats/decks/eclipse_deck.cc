@@ -1,6 +1,6 @@
 // From the text of a deck to a field, by way of a child process.
 
-#include "formats/decks/deck_links.h"
+#include "formats/decks/deck_rock.h"
 #include "formats/fields/formats.h"
 #include "formats/text/child_process.h"
 

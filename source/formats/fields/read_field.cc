@@ -1,6 +1,6 @@
 #include "formats/fields/read_field.h"
 
-#include "formats/fields/samples.h"
+#include "formats/fields/mapped_file.h"
 
 #include <strata/base/text.h>
 

@@ -1,5 +1,3 @@
-#include "formats/matrices/column_file.h"
-
 #include "formats/matrices/matrix_market.h"
 #include "formats/text/word_reader.h"
 
@@ -45,26 +43,6 @@ private:
 
 /// A line of a table, with its number in the file.
 using TableLine = std::pair<std::size_t, std::string_view>;
-
-/// Between the fields there is the separator, or else white space. Quotes hide both, and go.
-std::vector<std::string> cells_of_row(const std::string_view line, const char separator)
-{
-  std::vector<std::string> fields(1);
-  bool is_quoted = false;
-  for (const char letter : line)
-    if (letter == '"')
-      is_quoted = !is_quoted;
-    else if (is_quoted || (separator == ' ' ? !is_space(letter) : letter != separator))
-      fields.back() += letter;
-    else if (separator != ' ' || !fields.back().empty())
-      fields.emplace_back();
-  for (std::string &field : fields)
-    field = trim(field);
-  // Spreadsheets pad their rows.
-  while (!fields.empty() && fields.back().empty())
-    fields.pop_back();
-  return fields;
-}
 
 /// Whether a line starts with a word, or with an empty corner and has a word.
 bool is_header(const std::string_view line)

@@ -1,8 +1,8 @@
 #include "formats/matrices/matrix_files.h"
 
 #include "base/disjoint_sets.h"
-#include "formats/matrices/column_file.h"
 #include "formats/matrices/matrix_graph.h"
+#include "formats/matrices/matrix_market.h"
 #include "formats/text/files.h"
 
 #include <strata/base/text.h>

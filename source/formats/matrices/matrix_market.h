@@ -1,6 +1,7 @@
 #pragma once
 
 #include <strata/algebra/sparse_matrix.h>
+#include <strata/algebra/vector.h>
 
 #include <filesystem>
 #include <string>
@@ -29,4 +30,8 @@ void write_matrix_market(const std::filesystem::path &path, const SparseMatrix &
                          const std::vector<GlobalIndex> &column_numbers);
 void write_matrix_market(const std::filesystem::path &path, const Partition &partition,
                          const std::vector<Vector> &columns, const std::vector<GlobalIndex> &row_numbers);
+
+/// Reads vectors of n entries as the columns of a Matrix Market file, or of a table of plain numbers. A single
+/// vector may also be a row. A fault is an InputError.
+std::vector<Vector> read_columns(const std::string &text, std::size_t n, std::size_t most_columns);
 } // namespace strata

@@ -1,6 +1,7 @@
 #include "formats/meshes/abaqus_deck.h"
 
 #include "formats/text/files.h"
+#include "formats/text/word_reader.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
@@ -47,25 +48,6 @@ std::string spelt_out(const std::string &written, const std::vector<std::string>
   return *std::find_if(names.begin(), names.end(), starts_alike);
 }
 
-/// Without quotes, and without the blank ones at the end.
-std::vector<std::string> fields_of_line(const std::string &content)
-{
-  std::vector<std::string> fields(1);
-  bool is_quoted = false;
-  for (const char letter : content)
-    if (letter == '"')
-      is_quoted = !is_quoted;
-    else if (letter == ',' && !is_quoted)
-      fields.emplace_back();
-    else
-      fields.back() += letter;
-  for (std::string &field : fields)
-    field = trim(field);
-  while (!fields.empty() && fields.back().empty())
-    fields.pop_back();
-  return fields;
-}
-
 Keyword read_keyword(const DataLine &line)
 {
   static const std::vector<std::string> names = []
@@ -104,7 +86,7 @@ public:
       for (; content.front() == '*' && content.back() == ',' && i + 1 < all.size() && goes_on(trim(all[i + 1]));
            ++i)
         content += trim(all[i + 1]);
-      line.fields = fields_of_line(content);
+      line.fields = cells_of_row(content, ',');
 
       if (content.front() == '*')
         add(read_keyword(line), path);

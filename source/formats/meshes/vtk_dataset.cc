@@ -6,7 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
+#include <map>
 
 namespace strata::vtk
 {
@@ -106,43 +106,21 @@ bool means_no_group(const Dataset &dataset)
 }
 } // namespace
 
-NumberType::NumberType(const std::string &name)
+SampleType number_type(const std::string &name, const bool is_big_endian)
 {
+  static const std::map<std::string, unsigned> bits_by_ending{
+      {"char", 8},   {"int8", 8},     {"short", 16}, {"int16", 16}, {"int", 32},    {"int32", 32},  {"idtype", 32},
+      {"float", 32}, {"float32", 32}, {"long", 64},  {"int64", 64}, {"double", 64}, {"float64", 64}};
   const std::string type = to_lower(name);
-  for (const auto &[ending, bytes] : {std::pair{"char", 1},
-                                      {"int8", 1},
-                                      {"short", 2},
-                                      {"int16", 2},
-                                      {"int", 4},
-                                      {"int32", 4},
-                                      {"idtype", 4},
-                                      {"float", 4},
-                                      {"float32", 4},
-                                      {"long", 8},
-                                      {"int64", 8},
-                                      {"double", 8},
-                                      {"float64", 8}})
-    if (const std::size_t n = std::strlen(ending);
-        type.size() >= n && type.compare(type.size() - n, n, ending) == 0)
-      size = bytes;
-  is_real = type.find("float") != std::string::npos || type == "double";
-  is_signed = type.find("unsigned") == std::string::npos && type.find("uint") == std::string::npos;
-}
-
-double NumberType::decode(const std::string_view bytes, const bool is_big_endian) const
-{
-  std::uint64_t bits = 0;
-  for (std::size_t k = 0; k < size; ++k)
-    bits = bits << 8U | static_cast<unsigned char>(bytes[is_big_endian ? k : size - 1 - k]);
-  const auto as = [](auto number, const auto source)
-  {
-    std::memcpy(&number, &source, sizeof(number));
-    return static_cast<double>(number);
-  };
-  if (is_real)
-    return size == 4 ? as(0.0F, static_cast<std::uint32_t>(bits)) : as(0.0, bits);
-  const std::uint64_t sign = std::uint64_t{1} << (8 * std::max<std::size_t>(size, 1) - 1);
-  return is_signed && bits >= sign ? -1 - static_cast<double>(~bits & (sign - 1)) : static_cast<double>(bits);
+  const auto has = [&](const char *part) { return type.find(part) != std::string::npos; };
+  SampleType found{has("float") || type == "double" ? 'f'
+                   : has("unsigned") || has("uint") ? 'u'
+                                                    : 'i',
+                   0, is_big_endian};
+  for (const auto &[ending, bits] : bits_by_ending)
+    if (type.size() >= ending.size() && type.substr(type.size() - ending.size()) == ending)
+      found.n_bits = bits;
+  return found;
 }
 
 std::vector<long long> whole_numbers(const std::vector<double> &values, const std::string_view expected)

@@ -5,19 +5,12 @@
 #include <string_view>
 
 // What VTK's legacy files and its XML files have in common.
+#include "formats/text/sample_type.h"
+
 namespace strata::vtk
 {
-/// How a file stores a number.
-struct NumberType
-{
-  /// From a name of either format, such as unsigned_char or Float32. The size is 0 if it is none.
-  explicit NumberType(const std::string &name);
-
-  double decode(std::string_view bytes, bool is_big_endian) const;
-
-  std::size_t size = 0;
-  bool is_real, is_signed;
-};
+/// From a name of either format, such as unsigned_char or Float32. It has no bits if that is none.
+SampleType number_type(const std::string &name, bool is_big_endian);
 
 /// Throws an InputError if one of them is no whole number in the range of an int.
 std::vector<long long> whole_numbers(const std::vector<double> &values, std::string_view expected);

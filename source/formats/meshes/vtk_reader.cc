@@ -86,14 +86,14 @@ private:
   std::vector<double> read_numbers(const std::size_t n, const std::string &type_name,
                                    const std::string_view expected)
   {
-    const vtk::NumberType type(type_name);
-    if (is_binary && type.size == 0)
+    const SampleType type = vtk::number_type(type_name, true);
+    if (is_binary && type.n_bits == 0)
       reader.reject(in_quotes(type_name) + " is no type of numbers.");
     if (is_binary)
       reader.rest_of_line();
     std::vector<double> values;
     while (values.size() < n)
-      values.push_back(is_binary ? type.decode(reader.bytes(type.size, expected), true) : reader.number(expected));
+      values.push_back(is_binary ? type.decode(reader.bytes(type.n_bits / 8, expected)) : reader.number(expected));
     return values;
   }
 
@@ -204,9 +204,9 @@ private:
          n_left > 0 && !reader.at_end();)
     {
       const std::vector<std::string> line = words(WordReader(reader).rest_of_line().substr(0, 300));
-      const bool is_heading = line.size() >= 4 && to_integer(line[1]) && to_integer(line[2]) &&
-                              !to_number(line[3]) &&
-                              (vtk::NumberType(line[3]).size > 0 || line[3] == "string" || line[3] == "bit");
+      const bool is_heading =
+          line.size() >= 4 && to_integer(line[1]) && to_integer(line[2]) && !to_number(line[3]) &&
+          (vtk::number_type(line[3], true).n_bits > 0 || line[3] == "string" || line[3] == "bit");
       if (!line.empty() && to_lower(line[0]) == "point_data")
         return;
       n_left -= is_heading ? 1 : 0;

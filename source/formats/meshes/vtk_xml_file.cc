@@ -114,12 +114,11 @@ try
   std::vector<double> values;
   if (const std::optional<std::string> bytes = bytes_of(array))
   {
-    const NumberType type(array.attribute("type").value());
-    if (type.size == 0)
+    const SampleType type = number_type(array.attribute("type").value(), is_big_endian());
+    if (type.n_bits == 0)
       throw InputError(in_quotes(array.attribute("type").value()) + " is no type of numbers.");
-    const bool is_big = is_big_endian();
-    for (std::size_t start = 0; start + type.size <= bytes->size(); start += type.size)
-      values.push_back(type.decode(std::string_view(*bytes).substr(start), is_big));
+    values.resize(bytes->size() / (type.n_bits / 8));
+    type.decode(reinterpret_cast<const unsigned char *>(bytes->data()), values.size(), values.data());
     return values;
   }
   const std::string content = content_of(array);
@@ -138,8 +137,9 @@ catch (const InputError &error)
 std::string XmlFile::unpack(ByteStream stream)
 {
   const std::string compressor = root.attribute("compressor").value();
-  const NumberType header(std::string(root.attribute("header_type").value()) == "UInt64" ? "UInt64" : "UInt32");
-  const auto next = [&] { return header.decode(stream.take(static_cast<double>(header.size)), is_big_endian()); };
+  const SampleType header{'u', std::string(root.attribute("header_type").value()) == "UInt64" ? 64U : 32U,
+                          is_big_endian()};
+  const auto next = [&] { return header.decode(stream.take(header.n_bits / 8.0)); };
   if (compressor.empty())
     return stream.take(spend(next()));
   if (compressor != "vtkZLibDataCompressor")

@@ -1,10 +1,10 @@
 #include "formats/vtk/grid_image.h"
 
 #include "formats/text/files.h"
-#include "formats/vtk/vtk_array.h"
-#include "formats/vtk/vtk_file.h"
 
 #include <strata/base/text.h>
+
+#include <sstream>
 
 namespace strata
 {
@@ -47,45 +47,25 @@ public:
     return slabs;
   }
 
-  void write_piece(std::ostream &file, const Slab &slab) const
+  void write_piece(std::ostream &stream, const Slab &slab) const
   {
-    file << vtk_file_start(type(), geometry(slab)) << "<Piece Extent=\"" << extent(slab) << "\">\n";
-    file << "<PointData" << (has_nodes ? shown() : "") << ">\n";
-    for (std::size_t k = 0; has_nodes && k < fields.size(); ++k)
-      write_values(file, fields[k].potential_name, 1, fields[k].solution->at_nodes(slab.first, slab.end));
-    file << "</PointData>\n<CellData" << (has_nodes ? "" : shown()) << ">\n";
-    std::vector<std::uint8_t> is_solved(layer_size * (slab.end - slab.first), 0);
-    for (const GridImageField &field : fields)
-      write_cell_values(file, field, slab, is_solved);
-    write_values(file, "coefficient", n_components(), coefficients(slab));
-    write_vtk_array(file, solved_attributes, is_solved.data(), is_solved.size());
-    file << "</CellData>\n";
-    if (!is_image)
-      write_planes(file, slab);
-    file << "</Piece>\n" << vtk_file_end(type());
+    VtkFile file(stream, type(), geometry(slab), "Extent=\"" + extent(slab) + '"');
+    add_arrays(file, slab);
+    file.finish();
   }
 
   /// The file that lists all pieces, whose names go on from the stem with their first layer.
   std::string list_of_pieces(const std::string &stem, const std::vector<Slab> &slabs) const
   {
-    const auto listed = [](const std::string &attributes) { return "<PDataArray " + attributes + "/>"; };
-    std::string potentials, others;
-    for (const GridImageField &field : fields)
-    {
-      (has_nodes ? potentials : others) += listed(attributes(field.potential_name, 1));
-      others += listed(attributes(field.flux_name, 3));
-    }
-    std::string text =
-        vtk_file_start("P" + type(), geometry({0, grid.n_cells(grid.layer_axis())}) + " GhostLevel=\"0\"");
-    text += "<PPointData" + (has_nodes ? shown() : "") + ">" + potentials + "</PPointData>\n";
-    text += "<PCellData" + (has_nodes ? "" : shown()) + ">" + others +
-            listed(attributes("coefficient", n_components())) + listed(solved_attributes) + "</PCellData>\n";
-    if (!is_image)
-      text += "<PCoordinates>" + listed(plane_attributes) + listed(plane_attributes) + listed(plane_attributes) +
-              "</PCoordinates>\n";
+    std::ostringstream text;
+    VtkFile file(text, "P" + type(), geometry({0, grid.n_cells(grid.layer_axis())}) + " GhostLevel=\"0\"", "");
+    add_arrays(file, {0, 0});
+    std::vector<std::string> pieces;
+    pieces.reserve(slabs.size());
     for (const Slab &slab : slabs)
-      text += "<Piece Extent=\"" + extent(slab) + "\" Source=\"" + piece_name(stem, slab) + "\"/>\n";
-    return text + vtk_file_end("P" + type());
+      pieces.push_back("Extent=\"" + extent(slab) + "\" Source=\"" + piece_name(stem, slab) + '"');
+    file.finish(pieces);
+    return text.str();
   }
 
   std::string piece_name(const std::string &stem, const Slab &slab) const
@@ -94,12 +74,25 @@ public:
   }
 
 private:
-  static constexpr const char *solved_attributes = R"(type="UInt8" Name="solved")";
-  static constexpr const char *plane_attributes = R"(type="Float64")";
+  void add_arrays(VtkFile &file, const Slab &slab) const
+  {
+    file.open("PointData", has_nodes ? fields.front().potential_name : "");
+    for (std::size_t k = 0; has_nodes && k < fields.size(); ++k)
+      write_values(file, fields[k].potential_name, 1,
+                   file.is_list ? Vector() : fields[k].solution->at_nodes(slab.first, slab.end));
+    file.open("CellData", has_nodes ? "" : fields.front().potential_name);
+    std::vector<std::uint8_t> is_solved(layer_size * (slab.end - slab.first), 0);
+    for (const GridImageField &field : fields)
+      write_cell_values(file, field, slab, is_solved);
+    write_values(file, "coefficient", n_components(), coefficients(slab));
+    file.add("solved", is_solved);
+    if (!is_image)
+      file.open("Coordinates");
+    for (unsigned k = 0; !is_image && k < 3; ++k)
+      file.add({"xyz"[k]}, Vector(&grid.planes[k][range(k, slab).first], &grid.planes[k][range(k, slab).end] + 1));
+  }
 
   std::string type() const { return is_image ? "ImageData" : "RectilinearGrid"; }
-
-  std::string shown() const { return " Scalars=\"" + fields.front().potential_name + "\""; }
 
   unsigned n_components() const { return medium.n_components() == 1 ? 1 : 3; }
 
@@ -128,38 +121,30 @@ private:
            (is_image ? " Origin=\"" + join(origin, " ") + "\" Spacing=\"" + join(spacing, " ") + "\"" : "");
   }
 
-  std::string attributes(const std::string &name, const unsigned n) const
+  void write_values(VtkFile &file, const std::string &name, const unsigned n, const Vector &values) const
   {
-    return std::string("type=\"Float") + (is_single ? "32" : "64") + "\" Name=\"" + name +
-           "\" NumberOfComponents=\"" + std::to_string(n) + "\"";
+    is_single ? file.add(name, std::vector<float>(values.begin(), values.end()), n) : file.add(name, values, n);
   }
 
-  void write_values(std::ostream &file, const std::string &name, const unsigned n, const Vector &values) const
-  {
-    if (!is_single)
-      return write_vtk_array(file, attributes(name, n), values.data(), values.size() * sizeof(double));
-    const std::vector<float> rounded(values.begin(), values.end());
-    write_vtk_array(file, attributes(name, n), rounded.data(), rounded.size() * sizeof(float));
-  }
-
-  void write_cell_values(std::ostream &file, const GridImageField &field, const Slab &slab,
+  void write_cell_values(VtkFile &file, const GridImageField &field, const Slab &slab,
                          std::vector<std::uint8_t> &is_solved) const
   {
     Vector potentials(has_nodes ? 0 : is_solved.size(), 0), fluxes(3 * is_solved.size(), 0);
     std::size_t row_start = 0;
-    field.solution->for_each_row(slab.first, slab.end,
-                                 [&](const RowStates &states)
-                                 {
-                                   for (const CellState &state : states)
-                                   {
-                                     const std::size_t cell = row_start + state.site[0];
-                                     is_solved[cell] = 1;
-                                     std::copy(state.flux.begin(), state.flux.end(), &fluxes[3 * cell]);
-                                     if (!has_nodes)
-                                       potentials[cell] = state.values[0];
-                                   }
-                                   row_start += grid.n_cells(0);
-                                 });
+    const auto take_row = [&](const RowStates &states)
+    {
+      for (const CellState &state : states)
+      {
+        const std::size_t cell = row_start + state.site[0];
+        is_solved[cell] = 1;
+        std::copy(state.flux.begin(), state.flux.end(), &fluxes[3 * cell]);
+        if (!has_nodes)
+          potentials[cell] = state.values[0];
+      }
+      row_start += grid.n_cells(0);
+    };
+    if (!file.is_list)
+      field.solution->for_each_row(slab.first, slab.end, take_row);
     if (!has_nodes)
       write_values(file, field.potential_name, 1, potentials);
     write_values(file, field.flux_name, 3, fluxes);
@@ -180,17 +165,6 @@ private:
                 values.push_back(row_values[k * n + i]);
           });
     return values;
-  }
-
-  void write_planes(std::ostream &file, const Slab &slab) const
-  {
-    file << "<Coordinates>\n";
-    for (unsigned k = 0; k < 3; ++k)
-    {
-      const auto [first, end] = range(k, slab);
-      write_vtk_array(file, plane_attributes, &grid.planes[k][first], (end - first + 1) * sizeof(double));
-    }
-    file << "</Coordinates>\n";
   }
 
   const std::vector<GridImageField> &fields;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "corner_point/cell_solution.h"
 #include "formats/vtk/solution_series.h"
 #include "grid/grid_solution.h"
 
@@ -18,4 +19,8 @@ using GridImageField = NamedSolution<GridSolution>;
 /// Adds a step with solutions on one medium, as VTK image data, or as a rectilinear grid if the widths are uneven.
 /// A small grid on one rank is one file, and any other is cut into pieces along its last direction. Collective.
 void write_grid_solutions(const std::vector<GridImageField> &fields, SolutionSeries &series);
+
+/// Adds a step with solutions on one medium. It has the cells that conduct, as hexahedra in their true places.
+/// Collective.
+void write_grid_solutions(const std::vector<NamedSolution<CornerPointSolution>> &fields, SolutionSeries &series);
 } // namespace strata

@@ -1,7 +1,6 @@
 #include "formats/vtk/solution_series.h"
 
 #include "formats/text/files.h"
-#include "formats/vtk/vtk_array.h"
 #include "formats/vtk/vtk_file.h"
 
 #include <strata/base/text.h>
@@ -10,22 +9,13 @@
 #include <algorithm>
 #include <numeric>
 #include <regex>
+#include <sstream>
 #include <utility>
 
 namespace strata
 {
 namespace
 {
-std::string field_named(const std::string &name)
-{
-  return R"(type="Float64" Name=")" + name + '"';
-}
-
-const std::string coefficient_field = field_named("coefficient");
-const std::string flux_field = field_named("flux") + R"( NumberOfComponents="3")";
-const std::string material_field = R"(type="Int32" Name="material")";
-const std::string points_field = R"(type="Float64" NumberOfComponents="3")";
-
 std::string step_name(const unsigned step)
 {
   const std::string number = std::to_string(step);
@@ -35,16 +25,6 @@ std::string step_name(const unsigned step)
 std::string piece_name(const unsigned step, const int number)
 {
   return step_name(step) + "." + std::to_string(number) + ".vtu";
-}
-
-/// One writer for each array of a piece, by its attributes.
-using Writers = std::map<std::string, VtkArrayWriter>;
-
-template <typename Values>
-void write_array(std::ostream &file, Writers &writers, const std::string &attributes, const Values &values)
-{
-  writers.try_emplace(attributes, attributes)
-      .first->second.write(file, values.data(), values.size() * sizeof(typename Values::value_type));
 }
 
 std::uint8_t vtk_cell_type(const CellType type, const unsigned degree)
@@ -131,55 +111,29 @@ std::vector<Point> fluxes_in(const SolutionPiece &piece, const std::vector<doubl
   return fluxes;
 }
 
-void write_piece(std::ostream &file, Writers &writers, const SolutionPiece &piece,
-                 const std::vector<PointField> &fields, const Coefficients &coefficients)
+VtkCells cells_of(const SolutionPiece &piece, const std::vector<PointField> &fields,
+                  const Coefficients &coefficients)
 {
   const Mesh &mesh = piece.mesh;
-  const std::vector<Point> &points = piece.degree == 1 ? mesh.vertices : piece.nodes;
-  const std::vector<std::int32_t> connectivity = connectivity_of(piece);
-  std::vector<std::int32_t> offsets(mesh.n_cells());
-  for (std::size_t c = 0, n = connectivity.size() / offsets.size(); c < offsets.size(); ++c)
-    offsets[c] = static_cast<std::int32_t>((c + 1) * n);
-  std::vector<double> diffusion = piece.diffusion;
-  for (std::size_t c = diffusion.size(); c < mesh.n_cells(); ++c)
-    diffusion.push_back(coefficients.on_cell(mesh.cell(c), mesh.cell_materials[c]).diffusion);
-
-  file << "<Piece NumberOfPoints=\"" << points.size() << "\" NumberOfCells=\"" << mesh.n_cells() << "\">\n";
-  file << "<PointData Scalars=\"" << fields.front().name << "\">\n";
-  for (const PointField &field : fields)
-    write_array(file, writers, field_named(field.name), field.values);
-  file << "</PointData>\n<CellData>\n";
-  write_array(file, writers, coefficient_field, diffusion);
-  if (fields.front().name == "solution")
-    write_array(file, writers, flux_field, fluxes_in(piece, diffusion, coefficients));
-  std::vector<std::int32_t> materials(mesh.n_cells());
-  std::transform(mesh.cell_materials.begin(), mesh.cell_materials.end(), materials.begin(),
-                 [&](const Label label) { return coefficients.material_id(label); });
-  write_array(file, writers, material_field, materials);
-  file << "</CellData>\n<Points>\n";
-  write_array(file, writers, points_field, points);
-  file << "</Points>\n<Cells>\n";
-  write_array(file, writers, R"(type="Int32" Name="connectivity")", connectivity);
-  write_array(file, writers, R"(type="Int32" Name="offsets")", offsets);
-  write_array(file, writers, R"(type="UInt8" Name="types")",
-              std::vector<std::uint8_t>(mesh.n_cells(), vtk_cell_type(mesh.type, piece.degree)));
-  file << "</Cells>\n</Piece>\n";
-}
-
-std::string pvtu_text(const unsigned step, const std::vector<PointField> &fields, const std::vector<int> &pieces)
-{
-  std::string text = vtk_file_start("PUnstructuredGrid");
-  text += "<PPointData Scalars=\"" + fields.front().name + "\">";
-  for (const PointField &field : fields)
-    text += "<PDataArray " + field_named(field.name) + "/>";
-  text += "</PPointData>\n";
-  text += "<PCellData><PDataArray " + coefficient_field +
-          (fields.front().name == "solution" ? "/><PDataArray " + flux_field : "") + "/><PDataArray " +
-          material_field + "/></PCellData>\n";
-  text += "<PPoints><PDataArray " + points_field + "/></PPoints>\n";
-  for (const int number : pieces)
-    text += "<Piece Source=\"" + piece_name(step, number) + "\"/>\n";
-  return text + vtk_file_end("PUnstructuredGrid");
+  const auto add_data = [&](VtkFile &file)
+  {
+    std::vector<double> diffusion = piece.diffusion;
+    for (std::size_t c = diffusion.size(); c < mesh.n_cells(); ++c)
+      diffusion.push_back(coefficients.on_cell(mesh.cell(c), mesh.cell_materials[c]).diffusion);
+    file.open("PointData", fields.front().name);
+    for (const PointField &field : fields)
+      file.add(field.name, field.values);
+    file.open("CellData");
+    file.add("coefficient", diffusion);
+    if (fields.front().name == "solution")
+      file.add("flux", fluxes_in(piece, diffusion, coefficients));
+    std::vector<std::int32_t> materials(mesh.n_cells());
+    std::transform(mesh.cell_materials.begin(), mesh.cell_materials.end(), materials.begin(),
+                   [&](const Label label) { return coefficients.material_id(label); });
+    file.add("material", materials);
+  };
+  return {piece.degree == 1 ? mesh.vertices : piece.nodes, connectivity_of(piece), mesh.n_cells(),
+          vtk_cell_type(mesh.type, piece.degree), add_data};
 }
 } // namespace
 
@@ -188,32 +142,58 @@ void SolutionSeries::add_step(const Discretization &discretization, const Vector
                               const Discretization::PieceVisitor &onlooker)
 {
   const Communicator &communicator = discretization.space().communicator();
-  const unsigned step = n_steps;
-
-  std::vector<int> own_pieces;
   std::vector<PointField> fields = more_fields;
   if (x != nullptr)
     fields.insert(fields.begin(), {"solution", {}});
-  discretization.for_each_piece(x != nullptr ? *x : discretization.rhs(),
-                                [&](const SolutionPiece &piece)
-                                {
-                                  if (x != nullptr)
-                                    fields.front().values = piece.values;
-                                  own_pieces.push_back(communicator.rank() +
-                                                       static_cast<int>(own_pieces.size()) * communicator.size());
-                                  AtomicFile file(directory / piece_name(step, own_pieces.back()));
-                                  file.stream() << vtk_file_start("UnstructuredGrid");
-                                  write_piece(file.stream(), writers, piece, fields, coefficients);
-                                  file.stream() << vtk_file_end("UnstructuredGrid");
-                                  file.commit();
-                                  if (onlooker)
-                                    onlooker(piece);
-                                });
+  const auto write = [&](const SolutionPiece &piece)
+  {
+    if (x != nullptr)
+      fields.front().values = piece.values;
+    add_piece(cells_of(piece, fields, coefficients), communicator);
+    if (onlooker)
+      onlooker(piece);
+  };
+  discretization.for_each_piece(x != nullptr ? *x : discretization.rhs(), write);
+  list_pieces(cells_of({{{1, CellShape::cube}}, {}}, fields, coefficients), communicator);
+}
 
+void SolutionSeries::add_piece(const VtkCells &cells, const Communicator &communicator)
+{
+  own_pieces.push_back(communicator.rank() + static_cast<int>(own_pieces.size()) * communicator.size());
+  AtomicFile target(directory / piece_name(n_steps, own_pieces.back()));
+  VtkFile file(target.stream(), "UnstructuredGrid", "",
+               "NumberOfPoints=\"" + std::to_string(cells.points.size()) + "\" NumberOfCells=\"" +
+                   std::to_string(cells.n_cells) + '"',
+               &writers);
+  cells.add_data(file);
+  file.open("Points");
+  file.add("points", cells.points);
+
+  std::vector<std::int32_t> offsets(cells.n_cells);
+  for (std::size_t c = 0, n = cells.connectivity.size() / cells.n_cells; c < offsets.size(); ++c)
+    offsets[c] = static_cast<std::int32_t>((c + 1) * n);
+  file.open("Cells");
+  file.add("connectivity", cells.connectivity);
+  file.add("offsets", offsets);
+  file.add("types", std::vector(cells.n_cells, cells.type));
+  file.finish();
+  target.commit();
+}
+
+void SolutionSeries::list_pieces(const VtkCells &sample, const Communicator &communicator)
+{
   if (!time)
     writers.clear();
-  const std::vector<int> pieces = communicator.all_gather(own_pieces);
-  end_step(communicator, step_name(step) + ".pvtu", pvtu_text(step, fields, pieces));
+  std::vector<std::string> sources;
+  for (const int number : communicator.all_gather(std::exchange(own_pieces, {})))
+    sources.push_back("Source=\"" + piece_name(n_steps, number) + '"');
+  std::ostringstream text;
+  VtkFile file(text, "PUnstructuredGrid", "", "");
+  sample.add_data(file);
+  file.open("Points");
+  file.add("points", sample.points);
+  file.finish(sources);
+  end_step(communicator, step_name(n_steps) + ".pvtu", text.str());
 }
 
 std::filesystem::path SolutionSeries::next_step() const

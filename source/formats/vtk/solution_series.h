@@ -1,7 +1,7 @@
 #pragma once
 
 #include "formats/vtk/growing_file.h"
-#include "formats/vtk/vtk_array.h"
+#include "formats/vtk/vtk_file.h"
 
 #include <strata/discretization/discretization.h>
 
@@ -16,6 +16,16 @@ struct PointField
 {
   std::string name;
   Vector values;
+};
+
+/// Cells of one of VTK's types, and what adds the data on them.
+struct VtkCells
+{
+  const std::vector<Point> &points;
+  std::vector<std::int32_t> connectivity;
+  std::size_t n_cells;
+  std::uint8_t type;
+  std::function<void(VtkFile &)> add_data;
 };
 
 /// solution.pvd with one step for each mesh. A step is a .pvtu file and a .vtu file for each piece, since meshio
@@ -34,6 +44,12 @@ public:
   void add_step(const Discretization &discretization, const Vector *x, const Coefficients &coefficients,
                 const std::vector<PointField> &more_fields = {},
                 const Discretization::PieceVisitor &onlooker = {});
+
+  /// Writes a further piece of this rank into the next step. It does not communicate.
+  void add_piece(const VtkCells &cells, const Communicator &communicator);
+
+  /// Ends a step of such pieces. Of the cells it takes only the names of the data. Collective.
+  void list_pieces(const VtkCells &sample, const Communicator &communicator);
 
   /// For a step of another kind: the path that the names of its files start with.
   std::filesystem::path next_step() const;
@@ -67,7 +83,9 @@ private:
   /// Of the next step, if it is in a time series.
   std::optional<double> time;
   /// A time series keeps them, so that what its steps have in common is encoded only once.
-  std::map<std::string, VtkArrayWriter> writers;
+  VtkFile::Writers writers;
+  /// Of the next step.
+  std::vector<int> own_pieces;
   bool is_collection_open = false;
   std::string collection_name;
   /// On the first rank.

@@ -1,4 +1,4 @@
-#include "formats/vtk/vtk_array.h"
+#include "formats/vtk/vtk_file.h"
 
 #include "formats/vtk/base64.h"
 

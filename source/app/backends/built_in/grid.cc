@@ -2,7 +2,7 @@
 
 #include "app/backends/backend.h"
 #include "app/output/solution_picture.h"
-#include "formats/vtk/corner_point_cells.h"
+#include "formats/vtk/grid_image.h"
 
 #include <strata/base/text.h>
 

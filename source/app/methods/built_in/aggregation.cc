@@ -1,6 +1,6 @@
 // The four methods on levels from smoothed aggregation.
 
-#include "app/methods/aggregation.h"
+#include "app/methods/method_table.h"
 
 #include "aggregation/aggregation_cycle.h"
 #include "aggregation/basis_function_sum.h"
@@ -17,33 +17,6 @@ namespace strata
 namespace
 {
 using Made = std::unique_ptr<Preconditioner>;
-
-/// Adds the operator complexity of its levels to a preconditioner.
-class WithComplexity final : public Preconditioner
-{
-public:
-  WithComplexity(Made method, const AggregationLevels &levels)
-      : method(std::move(method)), complexity(levels.operator_complexity())
-  {
-  }
-
-  void apply(const Vector &x, Vector &result) const override { method->apply(x, result); }
-
-  std::unique_ptr<CgSteps> fused_cg_steps(const Matrix &matrix) const override
-  {
-    return method->fused_cg_steps(matrix);
-  }
-
-  unsigned n_levels() const override { return method->n_levels(); }
-
-  std::optional<std::uint64_t> n_level_nodes() const override { return method->n_level_nodes(); }
-
-  std::optional<double> operator_complexity() const override { return complexity; }
-
-private:
-  Made method;
-  double complexity;
-};
 
 /// The number of each unknown in a grid with this many a side, where the first direction runs fastest.
 std::vector<GlobalIndex> grid_places(const Discretization &discretization, const int side)
@@ -128,7 +101,9 @@ PreconditionerKind aggregation_kind(
             const auto hierarchy = settings.by_basis_functions
                                        ? std::make_unique<BasisFunctionHierarchy>(levels, settings.threads)
                                        : std::make_unique<Hierarchy>(levels.as_levels(), input.policy());
-            return std::make_unique<WithComplexity>(make(levels, *hierarchy, input), levels);
+            Made method = make(levels, *hierarchy, input);
+            method->known_complexity = levels.operator_complexity();
+            return method;
           },
           Needs::aggregation};
 }

@@ -4,7 +4,7 @@
 #include <strata/multilevel/v_cycle.h>
 #include <strata/settings/setting_values.h>
 
-#include "app/methods/v_cycle.h"
+#include "app/methods/method_table.h"
 
 namespace strata
 {

@@ -1,9 +1,7 @@
 #pragma once
 
-#include "fields/field_array.h"
-#include "formats/fields/mapped_file.h"
-
 #include <optional>
+#include <string>
 
 namespace strata
 {
@@ -29,10 +27,8 @@ struct SampleType
 
   /// Integers that are no whole bytes follow one another without gaps, the highest bit first.
   void decode(const unsigned char *bytes, std::size_t n, double *values) const;
-};
 
-/// Numbers of whole bytes, one after another from the offset on. If the order is reversed, x runs slowest. Throws
-/// an InputError if the file is too short for them.
-FieldArrayPtr make_plain_array(MappedFile bytes, std::size_t offset, const SampleType &type,
-                               const FieldShape &shape, bool is_order_reversed = false);
+  /// The first one.
+  double decode(std::string_view bytes) const;
+};
 } // namespace strata

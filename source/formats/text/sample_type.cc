@@ -1,10 +1,11 @@
-#include "formats/fields/samples.h"
+#include "formats/text/sample_type.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <cstring>
 #include <regex>
 
@@ -66,58 +67,6 @@ void decode_complex(const SampleType &type, const unsigned char *bytes, const st
   }
 }
 
-class PlainArray
-{
-public:
-  using Visitor = FieldArray::Visitor;
-
-  PlainArray(MappedFile bytes, const std::size_t offset, const SampleType &type, FieldShape shape,
-             const bool is_reversed)
-      : bytes(std::move(bytes)), offset(offset), type(type), shape(std::move(shape)), is_reversed(is_reversed)
-  {
-  }
-
-  void operator()(const std::size_t first, const std::size_t end, const Visitor &visit) const
-  {
-    constexpr std::size_t chunk = 1U << 14U;
-    const std::size_t size = type.n_bits / 8;
-    const std::size_t last = is_reversed ? count_cells(shape) : end;
-    std::vector<double> values(chunk);
-    for (std::size_t start = is_reversed ? 0 : first; start < last; start += chunk)
-    {
-      const std::size_t n = std::min(chunk, last - start);
-      const std::string_view stored = bytes.part(offset + start * size, n * size);
-      type.decode(reinterpret_cast<const unsigned char *>(stored.data()), n, values.data());
-      if (is_reversed)
-        show_reversed(start, values.data(), n, visit);
-      else
-        visit({start, 1, values.data(), n});
-    }
-  }
-
-private:
-  /// The file has one line of the last direction after another.
-  void show_reversed(const std::size_t start, const double *values, const std::size_t n,
-                     const Visitor &visit) const
-  {
-    const std::size_t stride = count_cells(shape) / shape.back();
-    for (std::size_t done = 0; done < n;)
-    {
-      std::size_t cell = 0;
-      for (std::size_t k = shape.size(), rest = start + done; k-- > 0; rest /= shape[k])
-        cell = cell * shape[k] + rest % shape[k];
-      const std::size_t count = std::min(n - done, shape.back() - cell / stride);
-      visit({cell, stride, values + done, count});
-      done += count;
-    }
-  }
-
-  MappedFile bytes;
-  std::size_t offset;
-  SampleType type;
-  FieldShape shape;
-  bool is_reversed;
-};
 } // namespace
 
 std::optional<SampleType> SampleType::named(const std::string &name)
@@ -150,6 +99,13 @@ std::string SampleType::describe() const
                         : "floating-point numbers");
 }
 
+double SampleType::decode(const std::string_view bytes) const
+{
+  double value = 0;
+  decode(reinterpret_cast<const unsigned char *>(bytes.data()), 1, &value);
+  return value;
+}
+
 void SampleType::decode(const unsigned char *bytes, const std::size_t n, double *values) const
 {
   const bool swaps = is_big_endian != is_machine_big_endian;
@@ -173,12 +129,5 @@ void SampleType::decode(const unsigned char *bytes, const std::size_t n, double 
   if (kind == 'f' && n_bits == 16)
     std::transform(values, values + n, values,
                    [](const double bits) { return half_value(static_cast<unsigned>(bits)); });
-}
-
-FieldArrayPtr make_plain_array(MappedFile bytes, const std::size_t offset, const SampleType &type,
-                               const FieldShape &shape, const bool is_order_reversed)
-{
-  bytes.part(offset, count_cells(shape) * (type.n_bits / 8));
-  return array_read_by(PlainArray(std::move(bytes), offset, type, shape, is_order_reversed));
 }
 } // namespace strata
