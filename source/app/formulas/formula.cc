@@ -1,12 +1,12 @@
 #include "app/formulas/formula.h"
 
 #include "app/formulas/enclosed_formula.h"
+#include "base/ranges.h"
 
 #include <strata/base/text.h>
 
 #include <muParser.h>
 
-#include <algorithm>
 #include <cmath>
 #include <cstring>
 #include <optional>
@@ -117,8 +117,7 @@ bool is_reserved(const std::string &name)
       name.size() > 1 && name[0] == 'x' && std::all_of(name.begin() + 1, name.end(), is_digit);
   mu::Parser parser;
   define_functions(parser);
-  return is_numbered_coordinate || std::count(reserved.begin(), reserved.end(), name) > 0 ||
-         parser.GetFunDef().count(name) > 0;
+  return is_numbered_coordinate || boost::count(reserved, name) > 0 || parser.GetFunDef().count(name) > 0;
 }
 } // namespace
 
@@ -131,8 +130,7 @@ std::map<std::string, double> read_constants(const Setting &setting)
     {
       const std::size_t sign = definition.find('=');
       const std::string name = trim(definition.substr(0, sign));
-      if (sign == std::string::npos || name.empty() || is_digit(name[0]) ||
-          !std::all_of(name.begin(), name.end(), is_name_letter))
+      if (sign == std::string::npos || name.empty() || is_digit(name[0]) || !all_of(name, is_name_letter))
         setting.reject(in_quotes(definition) + " is not of the form 'name = value'.");
       if (scope.constants.size() == most_constants)
         setting.reject("there can be at most " + std::to_string(most_constants) + " constants.");
@@ -169,8 +167,7 @@ struct Formula::Parser
       return self->enclosed->on(lower, upper, reach);
     };
     return {evaluate, static_cast<unsigned>(self->point.size()),
-            std::any_of(used.begin(), used.end(),
-                        [](const std::string &name) { return name.find_first_of("xyz") == 0; }),
+            any_of(used, [](const std::string &name) { return name.find_first_of("xyz") == 0; }),
             used.count("t") > 0 ? self->clock : nullptr, enclose};
   }
 
@@ -243,8 +240,8 @@ Formula::Parser::Parser(const Setting &setting, const std::string &given, const 
   catch (const mu::ParserError &error)
   {
     const std::string &token = error.GetToken();
-    if (error.GetCode() == mu::ecUNASSIGNABLE_TOKEN && !token.empty() &&
-        std::all_of(token.begin(), token.end(), is_name_letter) && !is_digit(token[0]))
+    if (error.GetCode() == mu::ecUNASSIGNABLE_TOKEN && !token.empty() && all_of(token, is_name_letter) &&
+        !is_digit(token[0]))
       setting.reject(which + " uses " + in_quotes(token) + ", which is not defined. It may use " +
                      join(names, ", ") + ", and functions such as sin(...)." +
                      suggestion(token, with_functions(names)));

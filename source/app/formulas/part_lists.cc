@@ -1,8 +1,9 @@
 #include "app/formulas/part_lists.h"
 
+#include "base/ranges.h"
+
 #include <strata/base/text.h>
 
-#include <algorithm>
 #include <regex>
 
 namespace strata
@@ -78,9 +79,8 @@ MaterialData read_material_data(const Setting &setting, const Parts &materials, 
 {
   if (!is_part_list(setting))
     return {Formula(setting, scope)};
-  std::vector<std::size_t> entries;
-  for (const int entry : entries_of_materials(setting, materials))
-    entries.push_back(entry + 1);
+  auto entries =
+      mapped<std::size_t>(entries_of_materials(setting, materials), [&](const int entry) { return entry + 1; });
   std::vector<Expression> expressions{otherwise};
   for (const auto &[material, formula] : read_part_list(setting))
     expressions.push_back(Formula(setting, formula, scope));

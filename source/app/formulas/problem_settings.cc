@@ -4,6 +4,7 @@
 
 #include "app/formulas/field_settings.h"
 #include "app/formulas/part_lists.h"
+#include "base/ranges.h"
 
 #include <strata/base/text.h>
 
@@ -21,8 +22,7 @@ void read_material_factors(const Setting &setting, const Domain &domain, const S
     const TensorExpression expression = read_tensor(setting, formula, dimension, {0, scope.constants});
     const TensorKind kind = expression.kind(dimension), of_formula = data.diffusion.kind(dimension);
     const CoefficientTensor &factor = factors.emplace_back(expression.at(nullptr, dimension));
-    const bool is_zero =
-        std::all_of(expression.entries.begin(), expression.entries.end(), std::mem_fn(&Expression::is_zero));
+    const bool is_zero = all_of(expression.entries, std::mem_fn(&Expression::is_zero));
     if (!is_zero && !factor.is_positive_definite())
       setting.reject("the factor of " + in_quotes(material) +
                      (kind == TensorKind::scalar ? " is " + to_text(factor.entries[0]) + ", but must be positive"

@@ -1,13 +1,13 @@
 #include "app/input/coarse_mesh.h"
 
 #include "app/input/memory_check.h"
+#include "base/ranges.h"
 
 #include <strata/base/errors.h>
 #include <strata/mesh/box.h>
 #include <strata/mesh/readers.h>
 #include <strata/settings/setting_values.h>
 
-#include <algorithm>
 #include <cmath>
 
 namespace strata
@@ -54,7 +54,7 @@ LatticeBox read_box(const Parameters &parameters, const double bytes_per_rank)
       mesh.subdivisions.reject("the L-shape needs even numbers, so that its inner corner is a vertex.");
     n_cubes *= subdivisions[d];
   }
-  if (*std::max_element(subdivisions.begin(), subdivisions.end()) > most_cubes_a_side)
+  if (*boost::max_element(subdivisions) > most_cubes_a_side)
   {
     check_memory("the mesh would have " + to_text(n_cubes, 3) + " cubes", 40 * n_cubes, bytes_per_rank,
                  mesh.subdivisions);

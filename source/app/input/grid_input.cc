@@ -4,6 +4,7 @@
 #include "app/formulas/field_settings.h"
 #include "app/input/coarse_mesh.h"
 #include "app/methods/method_table.h"
+#include "base/ranges.h"
 
 #include <strata/settings/setting_values.h>
 
@@ -60,7 +61,7 @@ CartesianGrid grid_of_field(const Field &field, const Parameters &parameters)
         widths.emplace_back(!size.empty()                                         ? std::vector{given[k]}
                             : k < field.widths.size() && !field.widths[k].empty() ? field.widths[k]
                                                                                   : std::vector{1.0});
-    if (!std::all_of(own.begin(), own.end(), [](const double width) { return width >= 1e-30 && width <= 1e30; }))
+    if (!all_of(own, [](const double width) { return width >= 1e-30 && width <= 1e30; }))
       (size.empty() ? parameters.problem.coefficient_file : size)
           .reject("the widths of the cells must lie between 1e-30 and 1e30.");
     own.resize(field.shape[k], own.front());
@@ -94,9 +95,8 @@ std::pair<const Setting *, std::string> what_needs_boxes(const Parameters &param
     return {&parameters.mesh.cell_size, "Leave it empty"};
   if (!parameters.problem.labels.empty() && to_lower(parameters.problem.labels.value) != Labels::as_factors)
     return {&parameters.problem.labels, "Leave it empty"};
-  if (std::any_of(names.begin(), names.end(),
-                  [](const std::string &name)
-                  { return name != automatic_method && preconditioner_kind(name).needs_mesh(); }))
+  if (any_of(names, [](const std::string &name)
+             { return name != automatic_method && preconditioner_kind(name).needs_mesh(); }))
     return {&parameters.origin.preconditioners, "Use auto, grid-cycle, an sa- method, ml or hypre"};
   return {};
 }
@@ -214,19 +214,17 @@ Domain GridInput::domain(const Directions periodic_directions) const
 void GridInput::check_field(const Field &field)
 {
   const Parameters &parameters = request.parameters;
-  source_of_widths =
-      !parameters.mesh.cell_size.empty() ? ", from Mesh/Cell size"
-      : !field.source_of_widths.empty()  ? field.source_of_widths
-      : std::all_of(field.widths.begin(), field.widths.end(), std::mem_fn(&std::vector<double>::empty))
-          ? ", since the file gives no size"
-          : ", from the file";
+  source_of_widths = !parameters.mesh.cell_size.empty() ? ", from Mesh/Cell size"
+                     : !field.source_of_widths.empty()  ? field.source_of_widths
+                     : all_of(field.widths, std::mem_fn(&std::vector<double>::empty))
+                         ? ", since the file gives no size"
+                         : ", from the file";
   field_notes = field.notes;
   field_description = field.description;
   conducting_share = field.n_conducting / static_cast<double>(count_cells(field.shape));
   if (conducting_share == 0 && parameters.study != StudyKind::effective)
     parameters.problem.coefficient_file.reject("all of its cells are void.");
-  if (!parameters.mesh.cell_size.empty() &&
-      std::any_of(field.widths.begin(), field.widths.end(), [](const auto &along) { return !along.empty(); }))
+  if (!parameters.mesh.cell_size.empty() && any_of(field.widths, [](const auto &along) { return !along.empty(); }))
     field_notes.emplace_back("Mesh/Cell size takes the place of the widths in the file");
   const double factor =
       on_grid.coefficients.are_constant_by_material() ? on_grid.coefficients.at_point({}, 0).diffusion : 1;

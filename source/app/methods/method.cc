@@ -2,11 +2,10 @@
 
 #include "aggregation/aggregation_cycle.h"
 #include "app/methods/method_table.h"
+#include "base/ranges.h"
 #include "dealii/baselines/ml.h"
 
 #include <strata/base/text.h>
-
-#include <algorithm>
 
 namespace strata
 {
@@ -107,18 +106,16 @@ PreconditionerKind additive_kind(const std::string &name, const std::string &des
 
 void register_preconditioner(PreconditionerKind kind)
 {
-  if (std::any_of(table().begin(), table().end(),
-                  [&](const PreconditionerKind &known) { return known.name == kind.name; }))
+  if (any_of(table(), [&](const PreconditionerKind &known) { return known.name == kind.name; }))
     throw std::invalid_argument("a preconditioner named " + kind.name + " is already registered");
   if (!kind.make)
     throw std::invalid_argument("the preconditioner " + kind.name + " has no function make");
   std::vector<Declaration> known = declare_parameters();
   for (const Declaration &own : kind.parameters)
   {
-    if (std::any_of(known.begin(), known.end(),
-                    [&](const Declaration &other) { return comparable(other.key) == comparable(own.key); }))
+    if (any_of(known, [&](const Declaration &other) { return comparable(other.key) == comparable(own.key); }))
       throw std::invalid_argument("the key " + own.key + " of " + kind.name + " is already declared");
-    if (std::count(own.key.begin(), own.key.end(), '/') != 1 || !own.read)
+    if (boost::count(own.key, '/') != 1 || !own.read)
       throw std::invalid_argument("the key " + own.key + " of " + kind.name +
                                   " needs the form Section/Name, and a function read");
     known.push_back(own);
@@ -136,8 +133,7 @@ const std::vector<PreconditionerKind> &preconditioner_kinds()
 
 const PreconditionerKind &preconditioner_kind(const std::string &name)
 {
-  const auto kind = std::find_if(table().begin(), table().end(),
-                                 [&](const PreconditionerKind &known) { return known.name == name; });
+  const auto kind = boost::find_if(table(), [&](const PreconditionerKind &known) { return known.name == name; });
   if (kind == table().end())
     throw std::invalid_argument("no preconditioner named " + name + " is registered");
   return *kind;

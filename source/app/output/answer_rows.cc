@@ -1,11 +1,11 @@
 #include "app/output/answer_rows.h"
 
 #include "app/output/sweep_fields.h"
+#include "base/ranges.h"
 #include "formats/text/text_width.h"
 
 #include <strata/base/text.h>
 
-#include <algorithm>
 #include <cmath>
 #include <map>
 #include <set>
@@ -16,9 +16,8 @@ namespace
 {
 std::string probe_name(const Row &row, const std::size_t k)
 {
-  std::vector<std::string> coordinates;
-  for (const double coordinate : row.probe_points[k])
-    coordinates.push_back(to_text(coordinate));
+  auto coordinates =
+      mapped<std::string>(row.probe_points[k], [&](const double coordinate) { return to_text(coordinate); });
   return "u(" + join(coordinates, ", ") + ")";
 }
 
@@ -145,9 +144,8 @@ std::vector<std::vector<std::string>> answer_cells(const Rows &rows, const std::
   std::vector<const Row *> meshes = answering_rows(rows);
   if (meshes.empty())
     return {};
-  const bool meshes_differ = std::any_of(
-      meshes.begin(), meshes.end(),
-      [&](const Row *row) { return row->refinements != meshes.front()->refinements || row->cycle != 0; });
+  const bool meshes_differ = any_of(
+      meshes, [&](const Row *row) { return row->refinements != meshes.front()->refinements || row->cycle != 0; });
   meshes.erase(meshes.begin(), meshes.end() - static_cast<std::ptrdiff_t>(std::min(meshes.size(), most_meshes)));
   std::vector<std::vector<std::string>> cells{
       {meshes.back()->steps > 0 ? "The solution at the end" : "The solution"}};
@@ -276,7 +274,7 @@ std::vector<Plot> swept_answer_plots(const Rows &rows)
   for (Plot &plot : plots)
     plot.palette = Palette::quantities;
   // A sweep over a setting of the solver leaves the answer as it is.
-  plots.erase(std::remove_if(plots.begin(), plots.end(), is_flat), plots.end());
+  boost::remove_erase_if(plots, is_flat);
   return plots;
 }
 } // namespace strata

@@ -1,8 +1,9 @@
 #include "app/output/csv.h"
 
+#include "base/ranges.h"
+
 #include <strata/base/text.h>
 
-#include <algorithm>
 #include <unordered_map>
 
 namespace strata
@@ -11,9 +12,8 @@ namespace
 {
 bool fits_in_a_cell(const std::string &field, const Record &value)
 {
-  return value.is_primitive() ||
-         (value.is_array() && field != "residual_history" &&
-          std::all_of(value.begin(), value.end(), [](const Record &entry) { return entry.is_number(); }));
+  return value.is_primitive() || (value.is_array() && field != "residual_history" &&
+                                  all_of(value, [](const Record &entry) { return entry.is_number(); }));
 }
 
 std::string text_cell(std::string text)
@@ -35,9 +35,7 @@ std::string cell(const Record &value)
     return text_cell(value.get<std::string>());
   if (!value.is_array())
     return value.is_null() ? "" : value.dump();
-  std::vector<std::string> entries;
-  for (const Record &entry : value)
-    entries.push_back(entry.dump());
+  auto entries = mapped<std::string>(value, [&](const Record &entry) { return entry.dump(); });
   return join(entries, " ");
 }
 
@@ -76,9 +74,7 @@ bool CsvColumns::include(const Record &record)
 
 std::string CsvColumns::heading() const
 {
-  std::vector<std::string> names(fields.size());
-  std::transform(fields.begin(), fields.end(), names.begin(),
-                 [](const std::string &field) { return text_cell(printable(field)); });
+  auto names = mapped<std::string>(fields, [](const std::string &field) { return text_cell(printable(field)); });
   return join(names, ",") + "\n";
 }
 
@@ -86,10 +82,8 @@ std::string CsvColumns::line(const Record &record) const
 {
   const auto own = cells_of(record);
   const std::unordered_map<std::string, const Record *> values(own.begin(), own.end());
-  std::vector<std::string> cells;
-  cells.reserve(fields.size());
-  for (const std::string &field : fields)
-    cells.push_back(values.count(field) > 0 ? cell(*values.at(field)) : "");
+  auto cells = mapped<std::string>(fields, [&](const std::string &field)
+                                   { return values.count(field) > 0 ? cell(*values.at(field)) : ""; });
   return join(cells, ",") + "\n";
 }
 

@@ -1,12 +1,11 @@
 #include "app/output/effective_rows.h"
 
 #include "app/output/sweep_fields.h"
+#include "base/ranges.h"
 
 #include <strata/base/text.h>
 
-#include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace strata
 {
@@ -15,15 +14,15 @@ namespace
 Record summary_of(const std::vector<double> &values)
 {
   const auto n = static_cast<double>(values.size());
-  const double mean = std::accumulate(values.begin(), values.end(), 0.0) / n;
+  const double mean = boost::accumulate(values, 0.0) / n;
   double squares = 0;
   for (const double value : values)
     squares += (value - mean) * (value - mean);
   return {{"files", values.size()},
           {"mean", mean},
           {"standard_deviation", n > 1 ? Record(std::sqrt(squares / (n - 1))) : Record()},
-          {"minimum", *std::min_element(values.begin(), values.end())},
-          {"maximum", *std::max_element(values.begin(), values.end())}};
+          {"minimum", *boost::min_element(values)},
+          {"maximum", *boost::max_element(values)}};
 }
 
 } // namespace
@@ -122,8 +121,7 @@ std::vector<Plot> effective_plots(const Rows &rows)
            (row.method == rows.front().method || swept_position(row, "Solver/Preconditioners"));
   };
   const bool has_meshes =
-      std::any_of(rows.begin(), rows.end(),
-                  [&](const Row &row) { return is_shown(row) && row.refinements != rows.front().refinements; });
+      any_of(rows, [&](const Row &row) { return is_shown(row) && row.refinements != rows.front().refinements; });
   SweepAxis sweep(rows);
   const bool is_swept = sweep.has_several_values(), is_alone = !is_swept && !has_meshes;
   std::vector<Plot> plots;

@@ -1,12 +1,12 @@
 #include "app/output/folder_claim.h"
 
+#include "base/ranges.h"
 #include "formats/text/files.h"
 #include "formats/vtk/solution_series.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 
-#include <algorithm>
 #include <cstring>
 #include <regex>
 
@@ -106,7 +106,7 @@ FolderClaim::FolderClaim(const OutputPlan &plan)
   const bool is_same_study =
       std::find_first_of(study.begin(), study.end(), written.study.begin(), written.study.end()) != study.end();
   if (!is_same_study && !plan.overwrites && !written.study.empty() &&
-      std::any_of(names.begin(), names.end(), [&](const std::string &name) { return written.has(name); }))
+      any_of(names, [&](const std::string &name) { return written.has(name); }))
     plan.directory.reject("it has the results of another study, " + in_quotes(written.study.front()) +
                           ". Set another folder, or write 'set Overwrite = true' under Output to replace them.");
   for (const std::string &name : names)

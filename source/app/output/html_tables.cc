@@ -1,9 +1,8 @@
 #include "app/output/html.h"
 #include "app/output/sweep_fields.h"
+#include "base/ranges.h"
 
 #include <strata/base/text.h>
-
-#include <algorithm>
 
 namespace strata
 {
@@ -19,9 +18,7 @@ std::string cell_text(const ResultField &field, const Record &value)
     return to_text(value, field.digits);
   if (!value.is_array())
     return value.is_null() ? "" : value.dump();
-  std::vector<std::string> entries;
-  for (const Record &entry : value)
-    entries.push_back(cell_text(field, entry));
+  auto entries = mapped<std::string>(value, [&](const Record &entry) { return cell_text(field, entry); });
   return join(entries, entries.size() == 2 && field.key != of_row::smallest_eigenvalues.key ? " to " : ", ");
 }
 
@@ -58,7 +55,7 @@ std::string escaped_html(const std::string_view text)
       html += "&#" + std::to_string(letter) + ";";
     else
       html += letter;
-  if (std::all_of(html.begin(), html.end(), [](const unsigned char byte) { return byte < 128; }))
+  if (all_of(html, [](const unsigned char byte) { return byte < 128; }))
     return html;
   // This replaces what is not UTF-8.
   return Record::parse(Record(html).dump(-1, ' ', false, Record::error_handler_t::replace));
@@ -107,7 +104,7 @@ std::string html_table(const Rows &all_rows, ResultFields keys, const ResultFiel
   std::vector<const Row *> rows;
   std::vector<bool> has_failed;
   for (const Row &row : all_rows)
-    if (std::any_of(wanted.begin(), wanted.end(), [&](const ResultField &field) { return !field(row).is_null(); }))
+    if (any_of(wanted, [&](const ResultField &field) { return !field(row).is_null(); }))
     {
       rows.push_back(&row);
       has_failed.push_back(!row.has_converged());
@@ -121,10 +118,7 @@ std::string html_table(const Rows &all_rows, ResultFields keys, const ResultFiel
   keys.insert(keys.end(), wanted.begin(), wanted.end());
   for (const ResultField &field : keys)
   {
-    std::vector<std::string> column;
-    column.reserve(rows.size());
-    for (const Row *row : rows)
-      column.push_back(cell_text(field, field(*row)));
+    auto column = mapped<std::string>(rows, [&](const Row *row) { return cell_text(field, field(*row)); });
     std::string heading = field.heading;
     if (heading.empty())
       std::replace_copy(field.key.begin(), field.key.end(), std::back_inserter(heading), '_', ' ');

@@ -1,10 +1,9 @@
 #include "app/output/report.h"
 
 #include "app/output/sweep_fields.h"
+#include "base/ranges.h"
 
 #include <strata/base/text.h>
-
-#include <algorithm>
 
 namespace strata
 {
@@ -60,13 +59,11 @@ std::vector<TexColumn> present(std::vector<TexColumn> columns, const Rows &rows)
 {
   const auto is_absent = [&](const TexColumn &column)
   {
-    return std::none_of(rows.begin(), rows.end(),
-                        [&](const Row &row) {
-                          return !column.field(row).is_null() &&
-                                 (column.field.key != of_row::cycle.key || row.cycle > 0);
-                        });
+    return none_of(
+        rows, [&](const Row &row)
+        { return !column.field(row).is_null() && (column.field.key != of_row::cycle.key || row.cycle > 0); });
   };
-  columns.erase(std::remove_if(columns.begin(), columns.end(), is_absent), columns.end());
+  boost::remove_erase_if(columns, is_absent);
   return columns;
 }
 
@@ -135,10 +132,7 @@ std::string latex_table(const Rows &rows)
   std::vector<TexLine> lines;
   for (const Row &row : rows)
   {
-    std::vector<std::string> cells;
-    cells.reserve(of_mesh.size());
-    for (const TexColumn &column : of_mesh)
-      cells.push_back(tex_cell(row, column));
+    auto cells = mapped<std::string>(of_mesh, [&](const TexColumn &column) { return tex_cell(row, column); });
     const std::size_t k = meshes.position_of(join(cells, " & "));
     lines.resize(meshes.size(), {&row});
     if (!lines[k].answer->has_converged())

@@ -1,12 +1,12 @@
 #include "app/output/report.h"
 
 #include "app/output/html.h"
+#include "base/ranges.h"
 
 #include <strata/base/text.h>
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <map>
 #include <set>
 
@@ -274,7 +274,7 @@ std::array<std::string, 2> solid_figures(const Mesh &mesh, const double side)
       faces.push_back({inner_product(toward, flat.centre()), light, own,
                        outline_of(mesh.curved_cell(face.cell), whole.face(face.face))});
   }
-  std::stable_sort(faces.begin(), faces.end(), [](const Face &a, const Face &b) { return a.depth < b.depth; });
+  boost::stable_sort(faces, [](const Face &a, const Face &b) { return a.depth < b.depth; });
 
   const Sketch empty(mesh, {right, cross_product(toward, right)}, mesh.boundary.size());
   std::array<std::string, 2> figures;

@@ -1,8 +1,9 @@
 #include "app/output/plot.h"
 
+#include "base/ranges.h"
+
 #include <strata/base/text.h>
 
-#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -64,8 +65,7 @@ Record scale_for(const Axis &axis, const std::vector<double> &values, const bool
                   {"max", ticks.back()["value"]},
                   {"places", ticks}});
   }
-  else if (std::all_of(values.begin(), values.end(),
-                       [](const double value) { return value == std::floor(value); }))
+  else if (all_of(values, [](const double value) { return value == std::floor(value); }))
   {
     scale["ticks"]["precision"] = 0;
     if (*high - *low < 2)
@@ -93,7 +93,7 @@ Record dataset_for(const Series &series, const Plot &plot)
     return dataset;
   }
   std::vector<std::pair<double, double>> points = series.points;
-  std::stable_sort(points.begin(), points.end(), [](const auto &a, const auto &b) { return a.first < b.first; });
+  boost::stable_sort(points, [](const auto &a, const auto &b) { return a.first < b.first; });
   for (const auto &[x, y] : points)
     dataset["data"].push_back(plot.has_strips
                                   ? Record{{"x", y}, {"y", plot.categories[static_cast<std::size_t>(x)]}}
@@ -111,14 +111,13 @@ Record dataset_for(const Series &series, const Plot &plot)
 
 bool Plot::compares() const
 {
-  return std::any_of(series.begin(), series.end(),
-                     [&](const Series &one)
-                     {
-                       return is_horizontal || (!categories.empty() && series.size() > 1) ||
-                              std::any_of(one.points.begin(), one.points.end(),
-                                          [&](const auto &point)
-                                          { return point.first != series.front().points.front().first; });
-                     });
+  return any_of(series,
+                [&](const Series &one)
+                {
+                  return is_horizontal || (!categories.empty() && series.size() > 1) ||
+                         any_of(one.points, [&](const auto &point)
+                                { return point.first != series.front().points.front().first; });
+                });
 }
 
 void Plot::choose_y_scale()
@@ -139,7 +138,7 @@ void Plot::add(const std::string &name, const double at, const Record &value,
   if (!value.is_number() || !std::isfinite(value.get<double>()) || (y.is_logarithmic && value <= 0) ||
       (x.is_logarithmic && at <= 0))
     return;
-  auto known = std::find_if(series.begin(), series.end(), [&](const Series &one) { return one.name == name; });
+  auto known = boost::find_if(series, [&](const Series &one) { return one.name == name; });
   if (known == series.end())
   {
     const auto [colour, dashes] = style.value_or(std::pair{series.size(), 0});

@@ -1,11 +1,11 @@
 #include "app/output/raster.h"
 
+#include "base/ranges.h"
 #include "mesh/lagrange_nodes.h"
 
 #include <strata/base/text.h>
 #include <strata/mesh/curved_cell.h>
 
-#include <algorithm>
 #include <cmath>
 
 namespace strata
@@ -43,7 +43,7 @@ std::vector<std::vector<std::size_t>> linear_parts(const CellType type, const un
       parts.push_back(child_of(whole, child));
   else
     for (const Point &corner : nodes)
-      if (*std::max_element(corner.begin(), corner.end()) < 1)
+      if (*boost::max_element(corner) < 1)
       {
         parts.push_back({type, {}});
         for (unsigned v = 0; v < type.n_vertices(); ++v)
@@ -52,10 +52,9 @@ std::vector<std::vector<std::size_t>> linear_parts(const CellType type, const un
   std::vector<std::vector<std::size_t>> positions(parts.size());
   for (std::size_t k = 0; k < parts.size(); ++k)
     for (unsigned v = 0; v < type.n_vertices(); ++v)
-      positions[k].push_back(std::find_if(nodes.begin(), nodes.end(),
-                                          [&](const Point &node)
-                                          { return distance(node, parts[k].vertices[v]) < 1e-9; }) -
-                             nodes.begin());
+      positions[k].push_back(
+          boost::find_if(nodes, [&](const Point &node) { return distance(node, parts[k].vertices[v]) < 1e-9; }) -
+          nodes.begin());
   return positions;
 }
 } // namespace
@@ -64,7 +63,7 @@ Raster::Raster(const BoundingBox &frame, const unsigned dimension, std::vector<u
     : frame(frame), dimension(dimension)
 {
   const Point sides = difference(frame.upper, frame.lower);
-  longest_extent = *std::max_element(sides.begin(), sides.end());
+  longest_extent = *boost::max_element(sides);
   if (dimension < 3 || normals.empty())
     normals = dimension < 3 ? std::vector{2U} : std::vector{2U, 1U, 0U};
   for (const unsigned normal : normals)
@@ -162,7 +161,7 @@ void Raster::View::draw_simplex(const std::array<Sample, 4> &corners, const unsi
 
 bool Raster::sees(const BoundingBox &bounds) const
 {
-  return std::any_of(views.begin(), views.end(), [&](const View &view) { return view.sees(bounds); });
+  return any_of(views, [&](const View &view) { return view.sees(bounds); });
 }
 
 void Raster::draw(const Cell &cell, const VertexValues &values)
@@ -272,8 +271,7 @@ std::vector<Picture> Raster::finish(const Communicator &communicator)
     for (std::size_t j = height; j-- > 0;)
       for (std::size_t i = 0; i < width; ++i)
         picture.values.push_back(static_cast<float>((view.values[j * width + i] - low) / range));
-    if (std::any_of(picture.values.begin(), picture.values.end(),
-                    [](const float value) { return std::isfinite(value); }))
+    if (any_of(picture.values, [](const float value) { return std::isfinite(value); }))
       pictures.push_back(std::move(picture));
   }
   return pictures;

@@ -8,10 +8,9 @@
 #include "app/output/html.h"
 #include "app/output/report_style.h"
 #include "app/output/sweep_fields.h"
+#include "base/ranges.h"
 
 #include <strata/base/text.h>
-
-#include <algorithm>
 
 namespace strata
 {
@@ -121,8 +120,7 @@ private:
 
   std::string warnings() const
   {
-    const auto n_failed =
-        std::count_if(rows.begin(), rows.end(), [](const Row &row) { return !row.has_converged(); });
+    const auto n_failed = boost::count_if(rows, [](const Row &row) { return !row.has_converged(); });
     return (n_failed == 0
                 ? ""
                 : "<p class=\"failed\">" + std::to_string(n_failed) + " of " + std::to_string(rows.size()) +
@@ -137,8 +135,7 @@ private:
     constexpr std::size_t most_meshes = 40, most_across = 6;
     std::string html = html_pictures(heading.pictures) + figures(line_plots(heading.pictures));
     if (heading.pictures.empty() &&
-        std::any_of(heading.settings.begin(), heading.settings.end(),
-                    [](const auto &setting) { return setting.first == "Output/Solution"; }) &&
+        any_of(heading.settings, [](const auto &setting) { return setting.first == "Output/Solution"; }) &&
         !rows_with(method).empty())
       html += "<p class=\"common\">There is no picture of the solution, since Output/Solution is off.</p>\n";
     if (const std::size_t n_meshes = n_answers(rows); n_meshes > most_meshes)

@@ -4,6 +4,7 @@
 #include "app/output/csv.h"
 #include "app/output/report.h"
 #include "app/output/result_fields.h"
+#include "base/ranges.h"
 #include "formats/text/files.h"
 
 #include <strata/base/errors.h>
@@ -30,9 +31,7 @@ std::string to_json(const Record &record, const bool is_first)
 
 std::vector<Record> to_records(const Rows &rows)
 {
-  std::vector<Record> records(rows.size());
-  std::transform(rows.begin(), rows.end(), records.begin(), [](const Row &row) { return to_record(row); });
-  return records;
+  return mapped<Record>(rows, [](const Row &row) { return to_record(row); });
 }
 } // namespace
 

@@ -1,8 +1,8 @@
 #include "app/output/sweep_fields.h"
+#include "base/ranges.h"
 
 #include <strata/base/text.h>
 
-#include <algorithm>
 #include <set>
 
 namespace strata
@@ -136,8 +136,7 @@ private:
         ++style.second;
       }
     }
-    const bool varies = std::any_of(plot.series.begin(), plot.series.end(),
-                                    [](const Series &one) { return one.points.size() > 1; });
+    const bool varies = any_of(plot.series, [](const Series &one) { return one.points.size() > 1; });
     plot.choose_y_scale();
     return varies ? plot : Plot();
   }

@@ -1,10 +1,11 @@
 #include "app/output/stage_clock.h"
 
+#include "base/ranges.h"
+
 #include <strata/base/text.h>
 
 #include <fmt/format.h>
 
-#include <numeric>
 #include <utility>
 
 namespace strata
@@ -40,7 +41,6 @@ std::string StageClock::summary()
   std::vector<std::string> terms;
   for (std::size_t k = 0; k < n_stages; ++k)
     terms.push_back(fmt::format("{} {:.2f}", names[k], seconds[k]));
-  return fmt::format("Seconds: {} = {:.2f}", join(terms, " + "),
-                     std::accumulate(seconds.begin(), seconds.end(), 0.0));
+  return fmt::format("Seconds: {} = {:.2f}", join(terms, " + "), boost::accumulate(seconds, 0.0));
 }
 } // namespace strata

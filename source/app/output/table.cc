@@ -1,12 +1,10 @@
 #include "app/output/table.h"
+#include "base/ranges.h"
 #include "formats/text/text_width.h"
 
 #include <strata/base/text.h>
 
 #include <fmt/format.h>
-
-#include <algorithm>
-#include <numeric>
 
 namespace strata
 {
@@ -35,9 +33,9 @@ Table::Table(std::vector<Column> table_columns) : columns(std::move(table_column
 
 std::size_t Table::total_width() const
 {
-  return std::accumulate(columns.begin(), columns.end(), std::size_t{0},
-                         [](const std::size_t sum, const Column &column)
-                         { return sum + column.width + (sum > 0 ? 2 : 0); });
+  return boost::accumulate(columns, std::size_t{0},
+                           [](const std::size_t sum, const Column &column)
+                           { return sum + column.width + (sum > 0 ? 2 : 0); });
 }
 
 Table Table::fitted(const std::size_t width) const
@@ -48,13 +46,11 @@ Table Table::fitted(const std::size_t width) const
     constexpr std::size_t shortest_text = 10, ample_text = 20;
     const auto text_width = [](const Column &column)
     { return column.style == Column::Style::text ? column.width : 0; };
-    Column &widest =
-        *std::max_element(table.columns.begin(), table.columns.end(),
-                          [&](const Column &a, const Column &b) { return text_width(a) < text_width(b); });
-    const int most =
-        std::max_element(table.columns.begin(), table.columns.end(),
-                         [](const Column &a, const Column &b) { return a.expendability < b.expendability; })
-            ->expendability;
+    Column &widest = *boost::max_element(table.columns, [&](const Column &a, const Column &b)
+                                         { return text_width(a) < text_width(b); });
+    const int most = boost::max_element(table.columns, [](const Column &a, const Column &b)
+                                        { return a.expendability < b.expendability; })
+                         ->expendability;
     if (text_width(widest) > (most > 0 ? ample_text : shortest_text))
     {
       --widest.width;
@@ -63,9 +59,7 @@ Table Table::fitted(const std::size_t width) const
     }
     if (most == 0)
       break;
-    table.columns.erase(std::remove_if(table.columns.begin(), table.columns.end(),
-                                       [&](const Column &column) { return column.expendability == most; }),
-                        table.columns.end());
+    boost::remove_erase_if(table.columns, [&](const Column &column) { return column.expendability == most; });
     table.has_lost_columns = true;
   }
   return table;

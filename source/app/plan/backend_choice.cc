@@ -3,10 +3,9 @@
 #include "app/plan/backend_choice.h"
 
 #include "app/plan/study.h"
+#include "base/ranges.h"
 
 #include <strata/base/text.h>
-
-#include <algorithm>
 
 namespace strata
 {
@@ -68,9 +67,7 @@ std::vector<Demand> all_demands(const Parameters &p)
 std::vector<Demand> demands_of(const Parameters &parameters)
 {
   std::vector<Demand> demands = all_demands(parameters);
-  demands.erase(std::remove_if(demands.begin(), demands.end(),
-                               [](const Demand &demand) { return demand.origin == nullptr; }),
-                demands.end());
+  boost::remove_erase_if(demands, [](const Demand &demand) { return demand.origin == nullptr; });
   return demands;
 }
 
@@ -104,8 +101,7 @@ std::vector<std::string> methods_on(const std::vector<const BackendKind *> &back
 {
   std::vector<std::string> names;
   for (const PreconditionerKind &method : preconditioner_kinds())
-    if (std::any_of(backends.begin(), backends.end(),
-                    [&](const BackendKind *backend) { return has_all(backend->features, method.needs); }))
+    if (any_of(backends, [&](const BackendKind *backend) { return has_all(backend->features, method.needs); }))
       names.push_back(method.name);
   return names;
 }
@@ -134,12 +130,12 @@ std::vector<const BackendKind *> possible_backends(const Parameters &parameters)
     return possible;
 
   Features wanted = Features::any_matrix;
-  const auto lacking = std::find_if(demands.begin(), demands.end(),
-                                    [&](const Demand &demand)
-                                    {
-                                      const auto backends = backends_with(wanted = wanted | demand.feature);
-                                      return std::none_of(backends.begin(), backends.end(), is_named);
-                                    });
+  const auto lacking = boost::find_if(demands,
+                                      [&](const Demand &demand)
+                                      {
+                                        const auto backends = backends_with(wanted = wanted | demand.feature);
+                                        return none_of(backends, is_named);
+                                      });
   parameters.origin.backend.reject("it has no " + lacking->noun + ", which " + lacking->origin->key +
                                    " asks for. Use " + possible.front()->family + " or auto.");
 }

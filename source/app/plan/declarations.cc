@@ -5,6 +5,7 @@
 #include "app/plan/backend_choice.h"
 #include "app/plan/study.h"
 #include "app/settings/implied_defaults.h"
+#include "base/ranges.h"
 
 #include <strata/settings/setting_values.h>
 
@@ -27,9 +28,8 @@ Declaration choice_of_methods()
             std::vector<std::pair<std::string, std::string>> choices{{automatic_method, automatic_method}};
             for (const PreconditionerKind &kind : preconditioner_kinds())
               choices.emplace_back(kind.name, kind.name);
-            std::vector<std::string> names;
-            for (const std::string &entry : split(setting.value, ','))
-              names.push_back(read_choice(setting, entry, choices));
+            auto names = mapped<std::string>(split(setting.value, ','), [&](const std::string &entry)
+                                             { return read_choice(setting, entry, choices); });
             if (names.empty())
               setting.reject("at least one name is needed, such as mds.");
             parameters.solver.preconditioners = names;
@@ -79,10 +79,7 @@ std::vector<Declaration> declare_parameters()
 {
   std::vector<Declaration> all = common_parameters();
   const auto first_in = [&](const std::string &section)
-  {
-    return std::find_if(all.begin(), all.end(),
-                        [&](const Declaration &other) { return other.key.rfind(section, 0) == 0; });
-  };
+  { return boost::find_if(all, [&](const Declaration &other) { return other.key.rfind(section, 0) == 0; }); };
   // A key joins its section. New sections go before those about the results.
   const auto add = [&](const Declaration &declaration)
   {

@@ -1,6 +1,7 @@
 #include "app/plan/job.h"
 
 #include "app/plan/backend_choice.h"
+#include "base/ranges.h"
 
 namespace strata
 {
@@ -8,8 +9,8 @@ namespace
 {
 const Study &checked_study(const Parameters &parameters)
 {
-  const Study &study = **std::find_if(all_studies().begin(), all_studies().end(),
-                                      [&](const auto &known) { return known->name == parameters.study; });
+  const Study &study =
+      **boost::find_if(all_studies(), [&](const auto &known) { return known->name == parameters.study; });
   study.check_keys(parameters);
   return study;
 }

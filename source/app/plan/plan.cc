@@ -1,6 +1,7 @@
 #include "app/plan/plan.h"
 
 #include "app/formulas/problem_scope.h"
+#include "base/ranges.h"
 
 #include <strata/base/text.h>
 
@@ -44,7 +45,7 @@ double checked_bytes(const Input &input, const Plan &plan, const std::vector<con
 
   const auto is_named = [&](const auto &entry) { return entry.first->family == parameters.solver.backend; };
   if (const Assignment &any = plan.methods.begin()->second.first;
-      parameters.solver.backend != Backend::automatic && std::none_of(work.begin(), work.end(), is_named))
+      parameters.solver.backend != Backend::automatic && none_of(work, is_named))
     parameters.origin.backend.reject(backends.front()->why_not(input, *any.method) + ". Use " +
                                      any.backend->family + " or auto.");
 

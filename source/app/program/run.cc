@@ -6,6 +6,7 @@
 #include "app/output/effective_rows.h"
 #include "app/output/report.h"
 #include "app/settings/migration.h"
+#include "base/ranges.h"
 #include "formats/fields/read_field.h"
 #include "formats/text/files.h"
 #include "formats/text/text_width.h"
@@ -26,7 +27,7 @@ Settings as_used(Settings settings, const Jobs &jobs)
   {
     const std::string &key = declaration.key, &value = jobs.front()->settings[key].value;
     if (declaration.implied_default && !declaration.is_left_to_the_run && !settings.is_set(key) &&
-        std::all_of(jobs.begin(), jobs.end(), [&](const auto &job) { return job->settings[key].value == value; }))
+        all_of(jobs, [&](const auto &job) { return job->settings[key].value == value; }))
       settings.set({key, value});
   }
   return with_absolute_paths(std::move(settings));
@@ -122,7 +123,7 @@ Table make_table(const Jobs &jobs, const Study &study)
   for (std::size_t k = columns.empty() ? 0 : jobs.front()->swept.size(); k-- > 0;)
   {
     const std::string &key = jobs.front()->swept[k].key;
-    if (std::any_of(columns.begin(), columns.end(), [&](const Column &column) { return column.swept_key == key; }))
+    if (any_of(columns, [&](const Column &column) { return column.swept_key == key; }))
       continue;
     columns.insert(columns.begin(),
                    {key.substr(key.rfind('/') + 1), of_row::swept_value(k), Column::Style::text, 0});
@@ -202,9 +203,7 @@ void validate_jobs(const Jobs &jobs, Terminal &terminal)
     if (const std::string text = poses_problem(*job) ? job->input->describe() : "";
         !text.empty() && seen.insert(text).second)
     {
-      std::vector<std::string> values;
-      for (const Setting &swept : job->swept)
-        values.push_back(in_quotes(swept.value));
+      auto values = mapped<std::string>(job->swept, [&](const Setting &swept) { return in_quotes(swept.value); });
       terminal.print((values.empty() ? "" : "With " + listing(values) + ":\n") + text);
     }
   double bytes = 0;

@@ -1,5 +1,6 @@
 #include "app/settings/implied_defaults.h"
 #include "app/formulas/part_lists.h"
+#include "base/ranges.h"
 
 #include <strata/base/text.h>
 #include <strata/mesh/parts.h>
@@ -49,8 +50,7 @@ std::string implied_geometry(const Settings &settings, const Parameters &paramet
 {
   const std::array keys{"Mesh/Lower corner", "Mesh/Upper corner", "Mesh/Subdivisions", "Mesh/Cells"};
   const bool has_mesh =
-      !parameters.mesh.file.empty() ||
-      std::any_of(keys.begin(), keys.end(), [&](const char *key) { return settings.is_set(key); });
+      !parameters.mesh.file.empty() || any_of(keys, [&](const char *key) { return settings.is_set(key); });
   return parameters.problem.coefficient_file.empty() || has_mesh ? "box" : "grid";
 }
 

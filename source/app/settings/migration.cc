@@ -2,11 +2,10 @@
 
 #include "app/formulas/part_lists.h"
 #include "app/settings/sweep.h"
+#include "base/ranges.h"
 #include "fields/labels.h"
 
 #include <strata/base/text.h>
-
-#include <algorithm>
 
 namespace strata
 {
@@ -45,7 +44,7 @@ void migrate_unversioned(Settings &settings)
 {
   const std::vector<std::string> swept = swept_keys(settings);
   const auto has_value = [&](const std::string &key)
-  { return !settings[key].empty() || std::count(swept.begin(), swept.end(), key) > 0; };
+  { return !settings[key].empty() || boost::count(swept, key) > 0; };
   const auto supply = [&](const std::string &key, const std::string &value)
   {
     if (!settings.is_set(key))

@@ -1,12 +1,11 @@
 #include <strata/settings/parameter_file.h>
 
 #include "app/settings/migration.h"
+#include "base/ranges.h"
 #include "formats/text/files.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
-
-#include <algorithm>
 
 namespace strata
 {
@@ -98,8 +97,7 @@ private:
       if (const std::size_t slash = declaration.key.find('/');
           slash != std::string::npos && (names.empty() || names.back() != declaration.key.substr(0, slash)))
         names.push_back(declaration.key.substr(0, slash));
-    if (std::none_of(names.begin(), names.end(),
-                     [&](const std::string &known) { return comparable(known) == comparable(name); }))
+    if (none_of(names, [&](const std::string &known) { return comparable(known) == comparable(name); }))
       place.reject("there is no subsection " + in_quotes(name) + ". They are " + join(names, ", ") + "." +
                    suggestion(name, names));
     sections.emplace_back(name, place);

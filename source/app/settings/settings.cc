@@ -1,9 +1,9 @@
+#include "base/ranges.h"
+
 #include <strata/settings/settings.h>
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
-
-#include <algorithm>
 
 namespace strata
 {
@@ -68,8 +68,8 @@ void Settings::set_from_argument(const std::string &assignment)
 
 std::size_t Settings::index_of(const std::string &key) const
 {
-  const auto place = std::find_if(declared.begin(), declared.end(),
-                                  [&](const Declaration &declaration) { return declaration.key == key; });
+  const auto place =
+      boost::find_if(declared, [&](const Declaration &declaration) { return declaration.key == key; });
   if (place == declared.end())
     throw std::logic_error("the parameter " + key + " is not declared");
   return place - declared.begin();

@@ -1,5 +1,6 @@
 #include "app/settings/sweep.h"
 
+#include "base/ranges.h"
 #include "formats/fields/read_field.h"
 #include "formats/text/files.h"
 
@@ -48,9 +49,8 @@ std::string absolute_path(const Setting &setting)
 
 std::string absolute_paths(const Setting &setting)
 {
-  std::vector<std::string> paths;
-  for (const Setting &file : files_named_by(setting))
-    paths.push_back(absolute_path(file));
+  auto paths =
+      mapped<std::string>(files_named_by(setting), [&](const Setting &file) { return absolute_path(file); });
   return join(paths, "; ");
 }
 

@@ -1,9 +1,10 @@
 #include "app/solving/evaluation.h"
 
+#include "base/ranges.h"
+
 #include <strata/base/text.h>
 
 #include <cmath>
-#include <numeric>
 
 namespace strata
 {
@@ -109,9 +110,9 @@ Answer to_answer(const SolutionFigures &figures, const Problem &problem)
   for (const auto &[id, labels] : problem.boundary_parts.members())
     if (!figures.flows.empty())
       answer.flows.emplace_back(problem.boundary_parts.key_for(id),
-                                std::accumulate(labels.begin(), labels.end(), 0.0,
-                                                [&](const double sum, const Label label)
-                                                { return sum + figures.flows[label]; }));
+                                boost::accumulate(labels, 0.0,
+                                                  [&](const double sum, const Label label)
+                                                  { return sum + figures.flows[label]; }));
   return answer;
 }
 

@@ -6,6 +6,7 @@
 #include "app/output/sweep_fields.h"
 #include "app/solving/bench.h"
 #include "app/solving/evaluation.h"
+#include "base/ranges.h"
 #include "formats/vtk/grid_image.h"
 
 #include <strata/base/text.h>
@@ -196,9 +197,7 @@ private:
         (row.result.converged || row.method == parameters.solver.preconditioners.back()))
     {
       bench.begin_step(Stage::output, "writing the solution");
-      std::vector<NamedSolution<Solution>> listed;
-      for (const auto &entry : fields)
-        listed.push_back(entry.second);
+      auto listed = mapped<NamedSolution<Solution>>(fields, [&](const auto &entry) { return entry.second; });
       write_grid_solutions(listed, bench.results.solutions());
       std::vector<Picture> pictures;
       for (const auto &[direction, field] : fields)

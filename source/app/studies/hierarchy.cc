@@ -8,6 +8,7 @@
 #include "app/theory/aggregation_figures.h"
 #include "app/theory/level_survey.h"
 #include "app/theory/splittings.h"
+#include "base/ranges.h"
 
 #include <strata/base/text.h>
 #include <strata/discretization/direct_discretization.h>
@@ -61,8 +62,7 @@ Record measure_geometric_levels(const Job &job, const LevelSurvey &survey, Eigen
   const TheoryLevels levels = make_theory_levels(survey.levels, survey.laplacian);
 
   Record row{{"hierarchy", "geometric"}};
-  row["levels"] =
-      std::count_if(levels.begin(), levels.end(), [](const TheoryLevel &level) { return !level.is_empty(); });
+  row["levels"] = boost::count_if(levels, [](const TheoryLevel &level) { return !level.is_empty(); });
   for (std::size_t l = 0; l < levels.size(); ++l)
   {
     begin_step("spectra of level " + std::to_string(levels[l].level->geometry().scale().number));

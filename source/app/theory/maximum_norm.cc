@@ -1,13 +1,13 @@
 #include "app/theory/level_figures.h"
 
 #include "app/theory/level_tools.h"
+#include "base/ranges.h"
 #include "discretization/cell_quadrature.h"
 #include "lattice/simplex_refinement.h"
 #include "mesh/refinement.h"
 
 #include <strata/algebra/builders.h>
 
-#include <algorithm>
 #include <cmath>
 #include <functional>
 #include <map>
@@ -24,7 +24,7 @@ struct CellFunctions
   double largest_peak() const
   {
     const std::shared_ptr<const Operator> inverse = seminorm_inverse(*laplacian);
-    const double volume = std::accumulate(measures.begin(), measures.end(), 0.0);
+    const double volume = boost::accumulate(measures, 0.0);
     double largest = 0;
     for (const std::size_t corner : corners)
     {
@@ -77,7 +77,7 @@ CellFunctions functions_on(const SimplexRefinement &simplex, const std::vector<d
 {
   const std::size_t d = widths.size();
   const double n_a_side = simplex.nodes.front().front();
-  const double volume = std::accumulate(widths.begin(), widths.end(), 1.0, std::multiplies<>()) /
+  const double volume = boost::accumulate(widths, 1.0, std::multiplies<>()) /
                         std::tgamma(static_cast<double>(d + 1)) / static_cast<double>(simplex.cells.size());
   const auto nodes = private_nodes(simplex.nodes.size());
   MatrixBuilder builder(nodes, nodes);
@@ -156,7 +156,7 @@ std::optional<double> maximum_norm_constant(const LatticeBox &box, const unsigne
 
   constexpr std::size_t most_shapes = 720;
   std::vector<std::vector<double>> shapes;
-  std::sort(widths.begin(), widths.end());
+  boost::sort(widths);
   do
     shapes.push_back(widths);
   while (shapes.size() <= most_shapes && std::next_permutation(widths.begin(), widths.end()));

@@ -1,6 +1,7 @@
+#include "base/ranges.h"
+
 #include <strata/aggregation/aggregates.h>
 
-#include <algorithm>
 #include <cmath>
 
 namespace strata
@@ -82,8 +83,7 @@ private:
   template <typename Test>
   void attach(const Test &is_tie)
   {
-    waiting.erase(std::remove_if(waiting.begin(), waiting.end(), [&](const int i) { return aggregate[i] >= 0; }),
-                  waiting.end());
+    boost::remove_erase_if(waiting, [&](const int i) { return aggregate[i] >= 0; });
     std::vector<int> joined;
     joined.reserve(waiting.size());
     std::vector<double> pulls;

@@ -3,10 +3,10 @@
 #include "aggregation/near_null_space.h"
 #include "aggregation/prolongators.h"
 #include "aggregation/smoothing.h"
+#include "base/ranges.h"
 
 #include <strata/base/errors.h>
 
-#include <algorithm>
 #include <cmath>
 
 namespace strata
@@ -29,8 +29,7 @@ SparseMatrixPtr with_lone_pieces_held(const SparseMatrixPtr &coarse, const Spars
   const Vector &diagonal = fine.diagonal_entries();
   const Vector &energies = coarse->diagonal_entries();
   const double suspect = 1e-8 * std::max(fine.space().largest(diagonal), 1.0);
-  if (!fine.space().communicator().any(
-          std::any_of(energies.begin(), energies.end(), [&](const double energy) { return energy < suspect; })))
+  if (!fine.space().communicator().any(any_of(energies, [&](const double energy) { return energy < suspect; })))
     return coarse;
   Vector squares(prolongator.n_local_columns(), 0);
   for (std::size_t i = 0; i < diagonal.size(); ++i)
@@ -67,8 +66,7 @@ public:
     matrix = may_have_kernel ? with_lone_pieces_held(coarse, *matrix, *prolongator) : coarse;
     gram = lazy_galerkin_product(gram, prolongator);
     const Vector &diagonal = matrix->diagonal_entries();
-    if (matrix->space().communicator().any(
-            std::any_of(diagonal.begin(), diagonal.end(), [](const double energy) { return !(energy > 0); })))
+    if (matrix->space().communicator().any(any_of(diagonal, [](const double energy) { return !(energy > 0); })))
       throw NotPositiveDefinite("a coarse basis function has no positive energy.");
   }
 
@@ -132,7 +130,7 @@ Coarsening coarsen_finest(const SparseMatrix &matrix, const GraphSettings &setti
   }
   const Vector &first = given.vectors.front();
   if (matrix.space().communicator().any(given.vectors.size() > 1 || !given.nodes.empty() ||
-                                        std::count(first.begin(), first.end(), 0.0) > 0))
+                                        boost::count(first, 0.0) > 0))
     return coarsen_nodes(matrix, given, settings.strength_threshold);
   return coarsen_rescaled(matrix, (1 / matrix.space().largest(first)) * first, settings);
 }

@@ -1,6 +1,6 @@
 #include "aggregation/basis_function_sum.h"
 
-#include <algorithm>
+#include "base/ranges.h"
 
 namespace strata
 {
@@ -66,8 +66,7 @@ public:
                 else
                   products[function.level][function.column] = product;
               });
-    if (std::any_of(waiting_levels.begin(), waiting_levels.end(),
-                    [](const SparseMatrixPtr &level) { return level != nullptr; }))
+    if (any_of(waiting_levels, [](const SparseMatrixPtr &level) { return level != nullptr; }))
       finish_waiting_tasks(result);
     for (Vector &sum : sums)
     {

@@ -4,6 +4,7 @@
 #include "algebra/counting_sort.h"
 #include "algebra/halo.h"
 #include "algebra/row_sum.h"
+#include "base/ranges.h"
 
 #include <cmath>
 
@@ -131,7 +132,7 @@ std::vector<int> aggregate_nodes(const SparseMatrix &matrix, std::vector<int> no
     nodes.resize(matrix.space().local_size());
     std::iota(nodes.begin(), nodes.end(), 0);
   }
-  const std::size_t n_nodes = nodes.empty() ? 0 : *std::max_element(nodes.begin(), nodes.end()) + 1;
+  const std::size_t n_nodes = nodes.empty() ? 0 : *boost::max_element(nodes) + 1;
   const SparseMatrixPtr graph = node_matrix(matrix, nodes, members_of(nodes, n_nodes));
   const Vector numbers = aggregate_graph(*graph, Strength(*graph, threshold)).of_unknown;
   double first = HUGE_VAL;
@@ -153,8 +154,7 @@ Coarsening coarsen_nodes(const SparseMatrix &matrix, const NearNullSpace &near_n
 {
   // Each aggregate has several unknowns on the next level, so it should be large.
   const std::vector<int> aggregate = aggregate_nodes(matrix, near_null_space.nodes, threshold / 2);
-  const LocalRows members =
-      members_of(aggregate, aggregate.empty() ? 0 : *std::max_element(aggregate.begin(), aggregate.end()) + 1);
+  const LocalRows members = members_of(aggregate, aggregate.empty() ? 0 : *boost::max_element(aggregate) + 1);
 
   const std::vector<Vector> &vectors = near_null_space.vectors;
   const Vector diagonal = matrix.diagonal();
@@ -248,8 +248,7 @@ NearNullSpace in_blocks(std::vector<Vector> vectors, const std::vector<int> &pos
   const bool needs_constants = result.vectors.empty();
   if (needs_constants)
     result.vectors.assign(block_size, Vector(positions.size(), 0));
-  std::vector<int> node_of_block(
-      positions.empty() ? 0 : *std::max_element(positions.begin(), positions.end()) / block_size + 1, -1);
+  std::vector<int> node_of_block(positions.empty() ? 0 : *boost::max_element(positions) / block_size + 1, -1);
   int n_nodes = 0;
   for (std::size_t i = 0; i < positions.size(); ++i)
   {

@@ -3,8 +3,8 @@
 #include "aggregation/smoothing.h"
 #include "algebra/halo.h"
 #include "algebra/row_sum.h"
+#include "base/ranges.h"
 
-#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -188,6 +188,6 @@ double gershgorin_bound(const Matrix &matrix)
 {
   Vector sums = matrix.space().zeros();
   matrix.apply_absolute(matrix.space().constant(1), sums);
-  return matrix.space().communicator().max(sums.empty() ? 0 : *std::max_element(sums.begin(), sums.end()));
+  return matrix.space().communicator().max(sums.empty() ? 0 : *boost::max_element(sums));
 }
 } // namespace strata

@@ -2,8 +2,7 @@
 
 #include "algebra/renumbering.h"
 #include "algebra/row_sum.h"
-
-#include <algorithm>
+#include "base/ranges.h"
 
 namespace strata
 {
@@ -100,8 +99,9 @@ SparseMatrixPtr MatrixBuilder::finish()
 
   const std::vector<Row> rows = std::move(owned_rows);
   LocalRows entries;
-  make_room(entries, std::accumulate(rows.begin(), rows.end(), std::size_t{0},
-                                     [](const std::size_t n, const Row &row) { return n + row.columns.size(); }));
+  make_room(entries,
+            boost::accumulate(rows, std::size_t{0},
+                              [](const std::size_t n, const Row &row) { return n + row.columns.size(); }));
   for (const Row &row : rows)
   {
     std::copy(row.columns.begin(), row.columns.end(), entries.columns.begin() + entries.starts.back());

@@ -1,10 +1,10 @@
 #include "algebra/cholesky.h"
 
+#include "base/ranges.h"
+
 #include <strata/base/errors.h>
 
 #include <cholmod.h>
-
-#include <algorithm>
 
 namespace strata
 {
@@ -63,7 +63,7 @@ Cholesky::Cholesky(const SparseMatrix &matrix, const bool is_singular)
   {
     // (A + a e e') x = b gives e'x = 0 if b sums to zero, and so Ax = b. The stiffest node takes the spring.
     const auto by_value = [](const MatrixEntry &a, const MatrixEntry &b) { return a.value < b.value; };
-    std::max_element(lower_triangle.begin(), lower_triangle.end(), by_value)->value *= 2;
+    boost::max_element(lower_triangle, by_value)->value *= 2;
   }
 
   partition->communicator().agree_on_errors(

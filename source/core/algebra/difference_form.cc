@@ -1,6 +1,7 @@
+#include "base/ranges.h"
+
 #include <strata/algebra/difference_form.h>
 
-#include <algorithm>
 #include <cmath>
 #include <tuple>
 
@@ -16,7 +17,7 @@ std::vector<Tie> own_ties(const std::vector<Tie> &ties, const Partition &partiti
     for_rank[partition.owner(tie.unknown)].push_back(tie);
   std::vector<Tie> received = partition.communicator().exchange(for_rank);
   const auto key = [](const Tie &tie) { return std::pair(tie.unknown, tie.fixed_value); };
-  std::stable_sort(received.begin(), received.end(), [&](const Tie &a, const Tie &b) { return key(a) < key(b); });
+  boost::stable_sort(received, [&](const Tie &a, const Tie &b) { return key(a) < key(b); });
 
   std::vector<Tie> merged;
   for (const Tie &tie : received)

@@ -6,6 +6,7 @@
 #include "algebra/counting_sort.h"
 #include "algebra/right_factor.h"
 #include "algebra/row_sum.h"
+#include "base/ranges.h"
 
 #include <array>
 #include <cstring>
@@ -190,7 +191,7 @@ SparseMatrixPtr sum_over_ranks(LocalRows parts, const RightFactor &factor,
   }
   std::vector<MatrixEntry> received = communicator.exchange(for_rank);
   const auto by_row = [](const MatrixEntry &a, const MatrixEntry &b) { return a.row < b.row; };
-  std::stable_sort(received.begin(), received.end(), by_row);
+  boost::stable_sort(received, by_row);
 
   LocalRows rows;
   make_room(rows, parts.starts[coarse->local_size()] + received.size());
@@ -214,8 +215,7 @@ SparseMatrixPtr sum_over_ranks(LocalRows parts, const RightFactor &factor,
     }
     for (int k = 0; k < own.length; ++k)
       terms.push_back({own.index, factor.columns.index_of(own.columns[k]), own.values[k]});
-    std::sort(terms.begin(), terms.end(),
-              [](const MatrixEntry &a, const MatrixEntry &b) { return a.column < b.column; });
+    boost::sort(terms, [](const MatrixEntry &a, const MatrixEntry &b) { return a.column < b.column; });
     for (const MatrixEntry &term : terms)
       if (end > rows.starts.back() && rows.columns[end - 1] == columns(term.column))
         rows.values[end - 1] += term.value;

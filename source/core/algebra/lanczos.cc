@@ -1,6 +1,7 @@
+#include "base/ranges.h"
+
 #include <strata/algebra/lanczos.h>
 
-#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <optional>
@@ -265,7 +266,7 @@ Spectrum extreme_eigenvalues(const Space &space, const Operator &a, const Operat
     if (spectrum.smallest.size() < n_wanted)
       known.push_back(ritz_vector(recurrence(), space, ends.smallest.coefficients));
   }
-  std::sort(spectrum.smallest.begin(), spectrum.smallest.end());
+  boost::sort(spectrum.smallest);
   return spectrum;
 }
 } // namespace strata

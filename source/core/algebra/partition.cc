@@ -2,8 +2,8 @@
 #include <strata/base/errors.h>
 
 #include "algebra/halo.h"
+#include "base/ranges.h"
 
-#include <algorithm>
 #include <limits>
 
 namespace strata
@@ -40,8 +40,7 @@ Values fetch_from(const Partition &partition, const Values &values, const std::v
                   const typename Values::value_type filler)
 {
   LocalColumns columns(partition);
-  std::vector<int> wanted(unknowns.size());
-  std::transform(unknowns.begin(), unknowns.end(), wanted.begin(), std::ref(columns));
+  auto wanted = mapped<int>(unknowns, std::ref(columns));
   const Halo halo(partition, columns.sort_ghosts(wanted));
   Values at_ghosts(halo.ghosts().size()), found(wanted.size());
   halo.fill(values.data(), halo.shared(), at_ghosts.data());
@@ -55,7 +54,7 @@ Values fetch_from(const Partition &partition, const Values &values, const std::v
 Partition::Partition(const Communicator &communicator, const std::size_t n_owned)
     : comm(communicator), starts(comm.all_gather(std::vector{static_cast<GlobalIndex>(n_owned)}))
 {
-  if (*std::max_element(starts.begin(), starts.end()) > std::numeric_limits<int>::max())
+  if (*boost::max_element(starts) > std::numeric_limits<int>::max())
     throw InputError("a rank would have more unknowns than its 32-bit indices can count. Use more ranks.");
   starts.insert(starts.begin(), 0);
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
@@ -116,7 +115,7 @@ int LocalColumns::of_ghost(const GlobalIndex index)
 
 std::vector<int> LocalColumns::reorder_ghosts()
 {
-  std::sort(ghosts.begin(), ghosts.end());
+  boost::sort(ghosts);
   std::vector<int> moved(ghosts.size());
   for (std::size_t k = 0; k < ghosts.size(); ++k)
   {

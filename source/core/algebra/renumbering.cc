@@ -1,6 +1,7 @@
 #include "algebra/renumbering.h"
 
-#include <algorithm>
+#include "base/ranges.h"
+
 #include <cmath>
 #include <utility>
 
@@ -31,7 +32,7 @@ std::vector<int> order_by_fronts(const LocalRows &graph, const std::vector<int> 
   std::vector<int> seeds(n);
   std::iota(seeds.begin(), seeds.end(), 0);
   if (!parts.empty())
-    std::stable_sort(seeds.begin(), seeds.end(), [&](const int a, const int b) { return parts[a] < parts[b]; });
+    boost::stable_sort(seeds, [&](const int a, const int b) { return parts[a] < parts[b]; });
 
   std::vector<int> order(n + 1);
   int end = 0;

@@ -1,5 +1,7 @@
 #include "algebra/selection.h"
 
+#include "base/ranges.h"
+
 #include <strata/algebra/builders.h>
 
 namespace strata
@@ -38,7 +40,7 @@ Selection::Selection(std::vector<GlobalIndex> labels, const std::vector<bool> &i
                      const Communicator &communicator)
     : owned_labels(std::move(labels)),
       unknown_of_item(owned_labels.size(), -1),
-      unknowns(std::make_shared<Partition>(communicator, std::count(is_selected.begin(), is_selected.end(), true)))
+      unknowns(std::make_shared<Partition>(communicator, boost::count(is_selected, true)))
 {
   for (std::size_t i = 0; i < owned_labels.size(); ++i)
     if (is_selected[i])

@@ -1,6 +1,7 @@
+#include "base/ranges.h"
+
 #include <strata/algebra/vector.h>
 
-#include <algorithm>
 #include <array>
 #include <cmath>
 #include <new>
@@ -141,6 +142,6 @@ double local_largest(const Vector &x)
       parts[k] = std::max(parts[k], std::abs(x[i + k]));
   for (; i < x.size(); ++i)
     parts[0] = std::max(parts[0], std::abs(x[i]));
-  return *std::max_element(parts.begin(), parts.end());
+  return *boost::max_element(parts);
 }
 } // namespace strata

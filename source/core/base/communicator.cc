@@ -2,10 +2,10 @@
 
 #include <strata/base/errors.h>
 
-#include <algorithm>
 #include <limits>
 #include <string>
 
+#include "base/ranges.h"
 #include "base/traffic.h"
 
 namespace strata
@@ -121,7 +121,7 @@ void Communicator::agree_on_errors(const std::function<void()> &local_work) cons
 
 std::vector<int> Communicator::starts_of(const std::vector<int> &counts)
 {
-  if (std::accumulate(counts.begin(), counts.end(), 0.0) > std::numeric_limits<int>::max())
+  if (boost::accumulate(counts, 0.0) > std::numeric_limits<int>::max())
     throw std::length_error("a message has more items than MPI can count");
   std::vector<int> starts(counts.size() + 1, 0);
   std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);

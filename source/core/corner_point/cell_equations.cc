@@ -1,5 +1,6 @@
 #include "corner_point/cell_equations.h"
 
+#include "base/ranges.h"
 #include "discretization/narrow_data.h"
 #include "grid/grid_window.h"
 
@@ -32,10 +33,9 @@ std::function<double(std::size_t)> mean_of(const Expression &density, const Cell
                                                  [&](const std::size_t n) { return piece_on(cells[n]); },
                                                  {1, 1, 1}},
                                    problem.coefficients, 1);
-  const bool is_narrow = narrow->may_be_narrow() &&
-                         std::any_of(cells.begin(), cells.end(),
-                                     [&](const std::size_t cell)
-                                     { return !narrow->correction(piece_on(cell).part(), density).empty(); });
+  const bool is_narrow =
+      narrow->may_be_narrow() && any_of(cells, [&](const std::size_t cell)
+                                        { return !narrow->correction(piece_on(cell).part(), density).empty(); });
   return [=, &network, &density](const std::size_t column)
   {
     const DensityRegion::Piece piece = piece_on(network.cells[column]);

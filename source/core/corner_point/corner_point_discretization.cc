@@ -1,5 +1,6 @@
 #include "corner_point/corner_point_discretization.h"
 
+#include "base/ranges.h"
 #include "network/network_cycle.h"
 
 #include <strata/algebra/builders.h>
@@ -42,17 +43,14 @@ CornerPointDiscretization::CornerPointDiscretization(const CornerPointDomain &do
   cell_equations.load = std::make_shared<CellLoad>(cells(), problem);
   set_jumps(options.jumps.value_or(Point{}));
   const Vector grounds = cell_equations.grounds();
-  least_ground = domain.medium->communicator.min(
-      grounds.empty() ? HUGE_VAL : *std::min_element(grounds.begin(), grounds.end()));
+  least_ground = domain.medium->communicator.min(grounds.empty() ? HUGE_VAL : *boost::min_element(grounds));
   network = cells().assemble(grounds);
   sparse = options.form == GridForm::sparse ? to_sparse_matrix(*network) : nullptr;
   error_bound = std::make_shared<NetworkErrorBound>(*network);
   facts.notes = pieces.notes(Scheme::two_point);
   if (pieces.n_floating < 2)
     return;
-  std::vector<int> of_unknown;
-  for (const std::size_t cell : cells().cells)
-    of_unknown.push_back(domain.piece_of_cell[cell]);
+  auto of_unknown = mapped<int>(cells().cells, [&](const std::size_t cell) { return domain.piece_of_cell[cell]; });
   facts.floating_pieces = pieces.floating_pieces(std::move(of_unknown));
 }
 
@@ -87,9 +85,8 @@ std::unique_ptr<Preconditioner> CornerPointDiscretization::make_cycle(const Coar
 
 SolutionSummary CornerPointDiscretization::summarize(const Vector &x) const
 {
-  const double maximum =
-      space().communicator().max(std::accumulate(x.begin(), x.end(), equations().load->highest_fixed,
-                                                 [](const double a, const double b) { return std::max(a, b); }));
+  const double maximum = space().communicator().max(boost::accumulate(
+      x, equations().load->highest_fixed, [](const double a, const double b) { return std::max(a, b); }));
   return {CornerPointSolution(equations(), x).energy(), maximum == -HUGE_VAL ? 0 : maximum};
 }
 

@@ -1,8 +1,8 @@
 #include "corner_point/rock_medium.h"
 
 #include "base/disjoint_sets.h"
+#include "base/ranges.h"
 
-#include <algorithm>
 #include <map>
 
 namespace strata
@@ -37,7 +37,7 @@ CornerPointMedium::CornerPointMedium(std::shared_ptr<const CornerPointBody> give
 void CornerPointMedium::share_out()
 {
   const FieldShape &shape = grid.points().shape;
-  slab_axis = std::max_element(shape.begin(), shape.end()) - shape.begin();
+  slab_axis = boost::max_element(shape) - shape.begin();
   std::vector<double> n_before(shape[slab_axis] + 1, 0);
   for (std::size_t cell = 0; cell < grid.n_cells(); ++cell)
     n_before[grid.points().indices_of(cell)[slab_axis] + 1] += grid.conducts(cell) ? 1 : 0;
@@ -162,6 +162,6 @@ void CornerPointDomain::find_windings(const std::vector<std::uint32_t> &parts)
 
 bool CornerPointDomain::connects(const unsigned direction) const
 {
-  return std::any_of(pieces.begin(), pieces.end(), [&](const GridPiece &piece) { return piece.spans(direction); });
+  return any_of(pieces, [&](const GridPiece &piece) { return piece.spans(direction); });
 }
 } // namespace strata

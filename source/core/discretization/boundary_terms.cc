@@ -1,8 +1,7 @@
 #include "discretization/boundary_terms.h"
 
+#include "base/ranges.h"
 #include "discretization/narrow_data.h"
-
-#include <algorithm>
 
 namespace strata
 {
@@ -99,9 +98,8 @@ std::vector<bool> labels_where(const Problem &problem, const Test &holds)
 /// Sorted, with one term for each node and target.
 std::vector<NodeWeight> merged(std::vector<NodeWeight> terms)
 {
-  std::stable_sort(terms.begin(), terms.end(),
-                   [](const NodeWeight &a, const NodeWeight &b)
-                   { return std::pair(a.target, a.node) < std::pair(b.target, b.node); });
+  boost::stable_sort(terms, [](const NodeWeight &a, const NodeWeight &b)
+                     { return std::pair(a.target, a.node) < std::pair(b.target, b.node); });
   std::vector<NodeWeight> sums;
   for (const NodeWeight &term : terms)
     if (!sums.empty() && sums.back().node == term.node && sums.back().target == term.target)
@@ -190,7 +188,7 @@ BoundaryInflows add_fluxes(const BoundaryFaces &faces, const Problem &problem,
   BoundaryInflows inflows{std::vector<double>(boundary.n_labels()), std::vector<double>(boundary.n_labels())};
   const std::vector<bool> has_flux =
       labels_where(problem, [&](const Label label) { return boundary.flux(label) != nullptr; });
-  if (std::count(has_flux.begin(), has_flux.end(), true) == 0)
+  if (boost::count(has_flux, true) == 0)
     return inflows;
 
   FaceRule rule(faces.basis, problem.coefficients);

@@ -1,6 +1,7 @@
 #include "discretization/cell_part.h"
 
-#include <algorithm>
+#include "base/ranges.h"
+
 #include <utility>
 
 namespace strata
@@ -97,7 +98,7 @@ Point folded_into(const CellType type, Point x)
 {
   if (type.is_cube())
     return x;
-  std::sort(x.begin(), x.end(), std::greater<>());
+  boost::sort(x, std::greater<>());
   return {x[0] - x[1], x[1] - x[2], x[2]};
 }
 } // namespace strata

@@ -1,11 +1,10 @@
 #include "discretization/direct_assembly.h"
 
+#include "base/ranges.h"
 #include "discretization/cell_integrals.h"
 #include "discretization/narrow_data.h"
 
 #include <strata/algebra/builders.h>
-
-#include <algorithm>
 
 namespace strata
 {
@@ -79,8 +78,7 @@ public:
   {
     result.matrix = make_sparse_matrix(numbering.free, numbering.free, std::move(rows));
     result.among_fixed = among_fixed.finish();
-    std::stable_sort(to_fixed.begin(), to_fixed.end(),
-                     [](const MatrixEntry &a, const MatrixEntry &b) { return a.row < b.row; });
+    boost::stable_sort(to_fixed, [](const MatrixEntry &a, const MatrixEntry &b) { return a.row < b.row; });
     CompressedRows ties(numbering.free, numbering.fixed);
     auto entry = to_fixed.begin();
     for (GlobalIndex row = free.first(); free.owns(row); ++row, ties.end_row())

@@ -1,5 +1,6 @@
 #include <strata/discretization/direct_discretization.h>
 
+#include "base/ranges.h"
 #include "discretization/cell_integrals.h"
 #include "discretization/direct_assembly.h"
 #include "discretization/nested_meshes.h"
@@ -140,7 +141,7 @@ private:
         element.material = mesh.cell_materials[cell];
         for (unsigned v = 0; v < element.nodes.size(); ++v)
           element.nodes[v] = place_of(mesh.vertex_of(cell, v));
-        if (*std::min_element(element.nodes.begin(), element.nodes.end()) < n_own_nodes())
+        if (*boost::min_element(element.nodes) < n_own_nodes())
           visit(element);
       }
     };
@@ -205,10 +206,7 @@ private:
   static std::vector<GlobalIndex> picked(const std::vector<GlobalIndex> &of_vertex,
                                          const std::vector<MeshIndex> &vertices)
   {
-    std::vector<GlobalIndex> some(vertices.size());
-    std::transform(vertices.begin(), vertices.end(), some.begin(),
-                   [&](const MeshIndex v) { return of_vertex[v]; });
-    return some;
+    return mapped<GlobalIndex>(vertices, [&](const MeshIndex v) { return of_vertex[v]; });
   }
 
   /// Makes a mesh of this rank's range of cells, and returns the numbers that its vertices have in the whole one.

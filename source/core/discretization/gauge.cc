@@ -1,6 +1,7 @@
+#include "base/ranges.h"
+
 #include <strata/discretization/gauge.h>
 
-#include <algorithm>
 #include <limits>
 #include <tuple>
 
@@ -40,7 +41,7 @@ void NodeOutlets::offer(const DirichletEntry entry, const Label label)
   if (entry > winner)
     labels.clear();
   winner = std::max(winner, entry);
-  if (entry == winner && entry != not_dirichlet && std::count(labels.begin(), labels.end(), label) == 0)
+  if (entry == winner && entry != not_dirichlet && boost::count(labels, label) == 0)
     labels.push_back(label);
 }
 
@@ -77,8 +78,8 @@ void GaugeReading::add_range(const double *first, const double *last)
       add(lane);
   for (std::ptrdiff_t lane = 0; lane < std::min(last - first, n_lanes); ++lane)
     add(lane);
-  figures.minimum = *std::min_element(low.begin(), low.end());
-  figures.maximum = *std::max_element(high.begin(), high.end());
+  figures.minimum = *boost::min_element(low);
+  figures.maximum = *boost::max_element(high);
 }
 
 void add_weighted(const std::vector<NodeWeight> &terms, const Vector &values, std::vector<double> &sums)

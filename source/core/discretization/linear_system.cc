@@ -1,6 +1,7 @@
+#include "base/ranges.h"
+
 #include <strata/discretization/linear_system.h>
 
-#include <algorithm>
 #include <cmath>
 #include <stdexcept>
 
@@ -56,7 +57,7 @@ SolutionSummary summarize_unknowns(const Matrix &matrix, const Vector &x)
   Vector product = matrix.space().zeros();
   matrix.apply(x, product);
   return {matrix.space().dot(x, product),
-          matrix.space().communicator().max(x.empty() ? -HUGE_VAL : *std::max_element(x.begin(), x.end()))};
+          matrix.space().communicator().max(x.empty() ? -HUGE_VAL : *boost::max_element(x))};
 }
 
 double energy_of_one(const Matrix &matrix)

@@ -3,6 +3,7 @@
 #include "algebra/counting_sort.h"
 #include "algebra/renumbering.h"
 #include "algebra/row_sum.h"
+#include "base/ranges.h"
 #include "discretization/graph_parts.h"
 #include "discretization/nested_meshes.h"
 
@@ -77,7 +78,7 @@ MeshNumbering::MeshNumbering(const Mesh &mesh, const BoundaryConditions &boundar
 
   if (!is_refined)
     parts = partition_graph(graph, 1, communicator);
-  free = std::make_shared<Partition>(communicator, std::count(parts.begin(), parts.end(), communicator.rank()));
+  free = std::make_shared<Partition>(communicator, boost::count(parts, communicator.rank()));
   const std::vector<int> order = order_by_fronts(graph, communicator.size() > 1 ? parts : std::vector<int>());
   const std::vector<int> numbers = inverse_of(order);
   for (NodeCode &node : nodes)

@@ -1,11 +1,11 @@
 #include "discretization/missed_features.h"
 
 #include "base/disjoint_sets.h"
+#include "base/ranges.h"
 #include "discretization/narrow_data.h"
 
 #include <strata/base/text.h>
 
-#include <algorithm>
 #include <map>
 #include <tuple>
 #include <unordered_map>
@@ -287,8 +287,7 @@ private:
       sets[joined.find(k)].push_back(&misses[k]);
     for (const auto &[first, set] : sets)
     {
-      std::vector<Point> places(set.size());
-      std::transform(set.begin(), set.end(), places.begin(), std::mem_fn(&Miss::place));
+      auto places = mapped<Point>(set, std::mem_fn(&Miss::place));
       const Point reach = half_widths(bounding_box(places));
       bool is_wide = false;
       for (unsigned d = 0; d < region.dimension; ++d)
@@ -317,10 +316,7 @@ private:
 std::vector<Point> gauss_points_of(const CellType type, const unsigned n)
 {
   const CellQuadrature rule(type, n);
-  std::vector<Point> points(rule.on_reference().size());
-  std::transform(rule.on_reference().begin(), rule.on_reference().end(), points.begin(),
-                 std::mem_fn(&QuadraturePoint::position));
-  return points;
+  return mapped<Point>(rule.on_reference(), std::mem_fn(&QuadraturePoint::position));
 }
 
 std::string describe_miss(const FeatureSearch::Miss &miss, const std::string &feature, const DensityRegion &region,

@@ -1,6 +1,7 @@
 #include "discretization/narrow_data.h"
 
-#include <algorithm>
+#include "base/ranges.h"
+
 #include <map>
 #include <numeric>
 #include <utility>
@@ -52,9 +53,8 @@ CellPart in_standard_order(const CellPart &part)
     lowest = height(given.vertices[v]) < height(given.vertices[lowest]) ? v : lowest;
   std::vector<unsigned> axes{1, 2, 4};
   axes.resize(place.type.dimension);
-  std::sort(axes.begin(), axes.end(),
-            [&](const unsigned a, const unsigned b)
-            { return height(given.vertices[lowest ^ a]) < height(given.vertices[lowest ^ b]); });
+  boost::sort(axes, [&](const unsigned a, const unsigned b)
+              { return height(given.vertices[lowest ^ a]) < height(given.vertices[lowest ^ b]); });
   for (unsigned v = 0; v < place.type.n_vertices(); ++v)
   {
     unsigned old = lowest;
@@ -169,9 +169,8 @@ bool NarrowData::is_smooth_throughout(const DensityRegion &region)
                    ? negligible_share * totals_of(amounts.data(), amounts.data() + amounts.size()).second / measure
                    : 0;
   unsigned boxes_left = 4000;
-  return std::all_of(boxes.begin(), boxes.end(),
-                     [&](const auto &entry)
-                     { return is_resolved_in_halves(*entry.first, entry.second, reach, boxes_left); });
+  return all_of(boxes, [&](const auto &entry)
+                { return is_resolved_in_halves(*entry.first, entry.second, reach, boxes_left); });
 }
 
 bool NarrowData::is_resolved_in_halves(const Expression &density, const BoundingBox &box, const Point &reach,
@@ -183,7 +182,7 @@ bool NarrowData::is_resolved_in_halves(const Expression &density, const Bounding
   Point n_cells = half_widths(box);
   for (unsigned d = 0; d < 3; ++d)
     n_cells[d] = reach[d] > 0 ? n_cells[d] / reach[d] : 0;
-  const auto longest = std::max_element(n_cells.begin(), n_cells.end()) - n_cells.begin();
+  const auto longest = boost::max_element(n_cells) - n_cells.begin();
   if (n_cells[longest] < 1.5 || boxes_left == 0)
     return false;
   --boxes_left;
@@ -385,8 +384,8 @@ void NarrowData::add_correction(const CellPart &part, const Expression &density,
 {
   correction(part, density);
   for (std::size_t node = 0; !amounts.empty() && node < basis.size(); ++node)
-    add(node, std::accumulate(amounts.begin(), amounts.end(), 0.0,
-                              [&](const double sum, const PointAmount &point)
-                              { return sum + point.amount * basis.value(node, point.reference); }));
+    add(node, boost::accumulate(amounts, 0.0,
+                                [&](const double sum, const PointAmount &point)
+                                { return sum + point.amount * basis.value(node, point.reference); }));
 }
 } // namespace strata

@@ -1,8 +1,7 @@
+#include "base/ranges.h"
 #include "discretization/cell_quadrature.h"
 
-#include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 namespace strata
@@ -92,9 +91,9 @@ WeightedPoints symmetric_rule(const unsigned dimension, const unsigned n)
   WeightedPoints points;
   for (auto [lambda, weight] : rules[dimension - 2].at(n - 1))
   {
-    lambda.resize(dimension + 1, (1 - std::accumulate(lambda.begin(), lambda.end(), 0.0)) /
+    lambda.resize(dimension + 1, (1 - boost::accumulate(lambda, 0.0)) /
                                      std::max(dimension + 1.0 - static_cast<double>(lambda.size()), 1.0));
-    std::sort(lambda.begin(), lambda.end());
+    boost::sort(lambda);
     do
       points.push_back({{lambda[0], lambda[1], dimension > 2 ? lambda[2] : 0}, weight});
     while (std::next_permutation(lambda.begin(), lambda.end()));

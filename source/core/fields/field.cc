@@ -1,7 +1,7 @@
 #include "fields/field.h"
 
-#include <algorithm>
-#include <numeric>
+#include "base/ranges.h"
+
 #include <utility>
 
 namespace strata
@@ -25,8 +25,7 @@ void Field::finish(const FieldRules &rules, const int rank, const int n_ranks)
     is_kept[layer] =
         layer == 0 || layer + 1 == is_kept.size() ||
         (static_cast<double>(layer) >= cuts[rank] - 4 && static_cast<double>(layer) <= cuts[rank + 1] + 3);
-  const auto kept_share =
-      static_cast<double>(std::count(is_kept.begin(), is_kept.end(), true)) / static_cast<double>(is_kept.size());
+  const auto kept_share = static_cast<double>(boost::count(is_kept, true)) / static_cast<double>(is_kept.size());
   for (const auto &[array, factors] : std::exchange(of_array, {}))
     if (factors->has_many_values())
     {
@@ -46,7 +45,7 @@ void Field::share_out(const int n_ranks)
     std::vector<unsigned char> marks(layer_size, 0);
     for (const auto &component : components)
       component->mark_conducting(layer * layer_size, layer_size, 1, marks.data());
-    const auto n = std::accumulate(marks.begin(), marks.end(), std::uint32_t{0});
+    const auto n = boost::accumulate(marks, std::uint32_t{0});
     n_conducting += static_cast<double>(n);
     work_before.push_back(work_before.back() + static_cast<double>(n) + 0.01 * static_cast<double>(layer_size));
   }

@@ -1,10 +1,10 @@
 #include "fields/field_array.h"
 
+#include "base/ranges.h"
+
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 
-#include <algorithm>
-#include <numeric>
 #include <utility>
 
 namespace strata
@@ -97,7 +97,7 @@ private:
 
 std::size_t count_cells(const FieldShape &shape)
 {
-  const double n_cells = std::accumulate(shape.begin(), shape.end(), 1.0, std::multiplies<double>());
+  const double n_cells = boost::accumulate(shape, 1.0, std::multiplies<double>());
   if (n_cells < 1)
     throw InputError("its grid of " + to_text(shape) + " cells is empty.");
   if (n_cells > 1e13)
@@ -107,9 +107,7 @@ std::size_t count_cells(const FieldShape &shape)
 
 std::string to_text(const FieldShape &shape)
 {
-  std::vector<std::string> counts;
-  for (const std::size_t n : shape)
-    counts.push_back(std::to_string(n));
+  auto counts = mapped<std::string>(shape, [&](const std::size_t n) { return std::to_string(n); });
   return join(counts, " x ");
 }
 

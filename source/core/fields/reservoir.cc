@@ -1,6 +1,7 @@
 #include "fields/reservoir.h"
 
-#include <algorithm>
+#include "base/ranges.h"
+
 #include <utility>
 
 namespace strata
@@ -41,7 +42,7 @@ Reservoir Reservoir::cropped(const View &view) const
   if (!has_own_origin)
   {
     std::vector<double> &depths = part.grid.depths, &pillars = part.grid.pillars;
-    const Point origin{pillars[0], pillars[1], *std::min_element(depths.begin(), depths.end())};
+    const Point origin{pillars[0], pillars[1], *boost::min_element(depths)};
     for (std::size_t k = 0; k < pillars.size(); ++k)
       pillars[k] -= origin[k % 3];
     for (double &depth : depths)

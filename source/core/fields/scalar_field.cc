@@ -1,9 +1,10 @@
 #include "fields/scalar_field.h"
 
+#include "base/ranges.h"
+
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 
-#include <algorithm>
 #include <cstring>
 #include <map>
 
@@ -192,10 +193,7 @@ bool ScalarField::encode_values(const FieldArray &array, const Labels &labels, c
   for (std::size_t code = 0; code < palette.values.size(); ++code)
     if (!std::isnan(palette.values[code]))
       code_of_value[palette.values[code]] = code;
-  std::vector<std::string> names;
-  names.reserve(code_of_value.size());
-  for (const auto &entry : code_of_value)
-    names.push_back(to_text(entry.first, 10));
+  auto names = mapped<std::string>(code_of_value, [&](const auto &entry) { return to_text(entry.first, 10); });
 
   std::array<double, 256> share_of_entry{};
   for (std::size_t code = 0; code < palette.values.size(); ++code)

@@ -1,6 +1,7 @@
 #include "grid/cartesian_grid.h"
 
-#include <algorithm>
+#include "base/ranges.h"
+
 #include <cmath>
 
 namespace strata
@@ -49,10 +50,8 @@ CartesianGrid CartesianGrid::halved() const
 
 bool CartesianGrid::has_even_widths() const
 {
-  return std::all_of(widths.begin(), widths.end(),
-                     [](const std::vector<double> &along) {
-                       return std::adjacent_find(along.begin(), along.end(), std::not_equal_to<>()) == along.end();
-                     });
+  return all_of(widths, [](const std::vector<double> &along)
+                { return std::adjacent_find(along.begin(), along.end(), std::not_equal_to<>()) == along.end(); });
 }
 
 double CartesianGrid::width_ratio() const

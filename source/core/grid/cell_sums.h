@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/ranges.h"
 #include "grid/grid_window.h"
 #include "grid/schemes.h"
 
@@ -59,7 +60,7 @@ public:
                                      face_products(window.dimension, side, values_at(place));
                                  for (unsigned v = 0; v < n_vertices; ++v)
                                    add(cell, place, v, -transfer * products[v]);
-                                 visit(side, transfer * std::accumulate(products.begin(), products.end(), 0.0));
+                                 visit(side, transfer * boost::accumulate(products, 0.0));
                                });
   }
 

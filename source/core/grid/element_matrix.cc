@@ -1,5 +1,6 @@
 #include "grid/element_matrix.h"
 
+#include "base/ranges.h"
 #include "multilevel/lanes.h"
 
 namespace strata
@@ -234,7 +235,7 @@ Vector ElementMatrix::diagonal() const
   return sum_over_cells(
       [&](ModeValues eigenvalues, const Columns & /*columns*/)
       {
-        eigenvalues.fill(unit * std::accumulate(eigenvalues.begin(), eigenvalues.end(), 0.0));
+        eigenvalues.fill(unit * boost::accumulate(eigenvalues, 0.0));
         return eigenvalues;
       });
 }
@@ -244,9 +245,9 @@ Vector ElementMatrix::bounding_diagonal() const
   return sum_over_cells(
       [&](ModeValues eigenvalues, const Columns & /*columns*/)
       {
-        eigenvalues.fill(n_vertices * std::accumulate(eigenvalues.begin(), eigenvalues.end(), 0.0,
-                                                      [](const double a, const double b)
-                                                      { return std::max(a, b); }));
+        eigenvalues.fill(n_vertices * boost::accumulate(eigenvalues, 0.0,
+                                                        [](const double a, const double b)
+                                                        { return std::max(a, b); }));
         return eigenvalues;
       });
 }

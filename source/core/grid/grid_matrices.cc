@@ -1,5 +1,6 @@
 #include "grid/grid_matrices.h"
 
+#include "base/ranges.h"
 #include "grid/schemes.h"
 
 #include <strata/algebra/builders.h>
@@ -133,8 +134,7 @@ template <unsigned dimension>
         };
         for (unsigned k = dimension; k-- > 0;)
           add(2 * k);
-        add_entry(window, links.column,
-                  std::accumulate(links.conductances.begin(), links.conductances.end(), links.ground), rows);
+        add_entry(window, links.column, boost::accumulate(links.conductances, links.ground), rows);
         for (unsigned k = 0; k < dimension; ++k)
           add(2 * k + 1);
         rows.end_row();

@@ -1,6 +1,7 @@
 #include "grid/grid_numbering.h"
 
-#include <algorithm>
+#include "base/ranges.h"
+
 #include <set>
 
 namespace strata
@@ -77,7 +78,7 @@ std::vector<GlobalIndex> GridNumbering::find_ghosts() const
   for (const int layer : std::set{wrapped(first_layer() - 1), wrapped(end_layer())})
     if (layer >= 0 && first_layer() < end_layer())
       layout().for_each_row(layer, add_row);
-  std::sort(ghosts.begin(), ghosts.end());
+  boost::sort(ghosts);
   return ghosts;
 }
 

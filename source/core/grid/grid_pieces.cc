@@ -4,8 +4,8 @@
 #include "grid/grid_pieces.h"
 
 #include "base/disjoint_sets.h"
+#include "base/ranges.h"
 
-#include <algorithm>
 #include <cstring>
 #include <limits>
 #include <map>
@@ -231,8 +231,7 @@ private:
 
 Site GridPieces::locate(const std::uint32_t piece) const
 {
-  const auto run = std::find_if(points.runs.begin(), points.runs.end(),
-                                [&](const PointRuns::Run &one) { return one.piece == piece; });
+  const auto run = boost::find_if(points.runs, [&](const PointRuns::Run &one) { return one.piece == piece; });
   const auto row =
       std::upper_bound(points.row_starts.begin(), points.row_starts.end(), run - points.runs.begin()) -
       points.row_starts.begin() - 1;

@@ -1,5 +1,6 @@
 #include "grid/grid_unknowns.h"
 
+#include "base/ranges.h"
 #include "grid/grid_load.h"
 
 namespace strata
@@ -12,8 +13,7 @@ GridDomain::GridDomain(std::shared_ptr<const Medium> given, const Scheme scheme,
 
 bool GridDomain::connects(const unsigned direction) const
 {
-  return std::any_of(pieces->pieces.begin(), pieces->pieces.end(),
-                     [&](const GridPiece &piece) { return piece.spans(direction); });
+  return any_of(pieces->pieces, [&](const GridPiece &piece) { return piece.spans(direction); });
 }
 
 GridUnknowns choose_unknowns(const GridDomain &domain, const Problem &problem, const bool has_jumps,

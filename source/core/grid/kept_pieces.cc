@@ -1,5 +1,6 @@
 #include "grid/kept_pieces.h"
 
+#include "base/ranges.h"
 #include "grid/grid_window.h"
 
 #include <strata/base/text.h>
@@ -32,14 +33,13 @@ KeptPieces::KeptPieces(const std::vector<GridPiece> &pieces, const Problem &prob
   bool has_data = !problem.right_hand_side().is_zero() || problem.coefficients.has_reaction();
   for (Label label = 0; label < problem.boundary.n_labels(); ++label)
     has_data = has_data || problem.boundary.neumann_entry(label) >= 0;
-  if (has_data && std::count(is_kept.begin(), is_kept.end(), false) > 0)
+  if (has_data && boost::count(is_kept, false) > 0)
   {
     std::vector<PieceLoad> loads(pieces.size());
     add_loads(loads);
     static_assert(sizeof(PieceLoad) == 3 * sizeof(double));
     communicator.sum_in_place(&loads.front().sum, 3 * loads.size());
-    const auto n_driven =
-        std::count_if(loads.begin(), loads.end(), [](const PieceLoad &load) { return load.size > 0; });
+    const auto n_driven = boost::count_if(loads, [](const PieceLoad &load) { return load.size > 0; });
     for (std::size_t piece = 0; piece < pieces.size(); ++piece)
     {
       const PieceLoad &load = loads[piece];
@@ -55,7 +55,7 @@ KeptPieces::KeptPieces(const std::vector<GridPiece> &pieces, const Problem &prob
       is_kept[piece] = is_kept[piece] || load.size > 0 || load.reaction > 0;
     }
   }
-  n_left_out = std::count(is_kept.begin(), is_kept.end(), false);
+  n_left_out = boost::count(is_kept, false);
   n_floating = problem.is_singular() ? pieces.size() - n_left_out : 0;
 }
 

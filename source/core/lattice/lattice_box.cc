@@ -1,6 +1,7 @@
 #include "lattice/lattice_box.h"
 
-#include <algorithm>
+#include "base/ranges.h"
+
 #include <cmath>
 
 namespace strata
@@ -20,7 +21,7 @@ double smallest_simplex_inradius(const LatticeBox &box)
   std::vector<double> squares{0};
   for (unsigned k = 0; k < box.dimension(); ++k)
     squares.push_back(1 / (box.width(k) * box.width(k)));
-  std::sort(squares.begin(), squares.end());
+  boost::sort(squares);
 
   const std::size_t n = squares.size();
   for (std::size_t i = 0; i < n / 2; i += 2)

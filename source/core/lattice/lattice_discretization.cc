@@ -1,5 +1,6 @@
 #include "lattice/lattice_discretization.h"
 
+#include "base/ranges.h"
 #include "lattice/cube_assembly.h"
 #include "lattice/lattice_load.h"
 #include "lattice/tensor_forms.h"
@@ -7,9 +8,7 @@
 #include <strata/mesh/box.h>
 #include <strata/multilevel/matrix_level.h>
 
-#include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace strata
 {
@@ -46,8 +45,7 @@ LatticeDiscretization::LatticeDiscretization(const LatticeProblem &lattice, cons
       stiffness(cube_coefficients.are_constant() ? make_matrix(of_level.back()) : sparse.shared())
 {
   make_load();
-  const auto least = [](const CubeField &field)
-  { return *std::min_element(field.values.begin(), field.values.end()); };
+  const auto least = [](const CubeField &field) { return *boost::min_element(field.values); };
   data_range.add_cell({least(cube_coefficients.diffusion), least(cube_coefficients.reaction)});
 }
 
@@ -92,7 +90,7 @@ void LatticeDiscretization::make_load()
 SystemScales LatticeDiscretization::scales() const
 {
   const Coordinates &sides = lattice->problem.extents;
-  const double of_box = std::accumulate(sides.begin(), sides.end(), 1.0, std::multiplies<>());
+  const double of_box = boost::accumulate(sides, 1.0, std::multiplies<>());
   const double notch = lattice->box.is_l_shape ? std::pow(0.5, lattice->box.dimension()) : 0;
   return data_range.scales(*this, lattice->problem, of_box * (1 - notch));
 }

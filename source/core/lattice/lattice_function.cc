@@ -1,6 +1,7 @@
 #include "lattice/lattice_function.h"
 
-#include <algorithm>
+#include "base/ranges.h"
+
 #include <cmath>
 #include <numeric>
 
@@ -13,8 +14,7 @@ ValueAndGradient evaluate_p1(const NodeValues &u, LatticeIndex node, const Coord
 {
   std::vector<unsigned> path(node.size());
   std::iota(path.begin(), path.end(), 0);
-  std::sort(path.begin(), path.end(),
-            [&](const unsigned a, const unsigned b) { return reference[a] > reference[b]; });
+  boost::sort(path, [&](const unsigned a, const unsigned b) { return reference[a] > reference[b]; });
   double last = u(node);
   ValueAndGradient result{last, Coordinates(node.size())};
   for (const unsigned k : path)

@@ -1,9 +1,9 @@
 #include "lattice/lattice_problem.h"
 
+#include "base/ranges.h"
 #include "lattice/lattice_rules.h"
 
 #include <cmath>
-#include <numeric>
 
 namespace strata
 {
@@ -101,8 +101,7 @@ SourceSurvey survey_sources(const LatticeProblem &lattice)
     if (const Expression *flux = lattice.flux(side))
       add_to_balance(balance, lattice.box, &side, *flux);
   // There are as many points as this lattice has cubes.
-  const double n_cubes =
-      std::accumulate(lattice.box.n_cubes.begin(), lattice.box.n_cubes.end(), 1.0, std::multiplies<>());
+  const double n_cubes = boost::accumulate(lattice.box.n_cubes, 1.0, std::multiplies<>());
   const double refinements = std::log2(n_sample_points / n_cubes) / lattice.box.dimension();
   return {balance, source, static_cast<unsigned>(std::max(refinements, 0.0))};
 }

@@ -1,6 +1,6 @@
+#include "base/ranges.h"
 #include "lattice/tensor_matrix.h"
 
-#include <algorithm>
 #include <cmath>
 
 namespace strata
@@ -63,16 +63,15 @@ private:
 /// at least by the factor 2 + sqrt(3) with each node that they are further from the diagonal.
 bool has_fading_inverse(const Tridiagonal &factor)
 {
-  return std::all_of(factor.begin(), factor.end(),
-                     [](const std::array<double, 3> &row)
-                     { return row[1] >= 1.999 * (std::abs(row[0]) + std::abs(row[2])) && row[1] > 0; });
+  return all_of(factor, [](const std::array<double, 3> &row)
+                { return row[1] >= 1.999 * (std::abs(row[0]) + std::abs(row[2])) && row[1] > 0; });
 }
 } // namespace
 
 std::unique_ptr<Operator> TensorMatrix::fast_inverse() const
 {
   if (numbering->box().is_l_shape || terms.size() != 1 || !terms[0].k.empty() ||
-      !std::all_of(terms[0].m.begin(), terms[0].m.end(), has_fading_inverse))
+      !all_of(terms[0].m, has_fading_inverse))
     return nullptr;
 
   // So a rank needs only this many planes beyond its own: what lies further off is lost in rounding.

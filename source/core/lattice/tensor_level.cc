@@ -1,9 +1,8 @@
 #include "lattice/tensor_level.h"
 
+#include "base/ranges.h"
 #include "lattice/cube_assembly.h"
 #include "lattice/tensor_forms.h"
-
-#include <algorithm>
 
 namespace strata
 {
@@ -30,7 +29,7 @@ Vector LatticeGeometry::new_nodes() const
   numbering->for_each_unknown(
       [&](const LatticeIndex &node)
       {
-        const bool has_odd = std::any_of(node.begin(), node.end(), [](const int i) { return i % 2 == 1; });
+        const bool has_odd = any_of(node, [](const int i) { return i % 2 == 1; });
         is_new.push_back(is_coarsest || has_odd ? 1 : 0);
       });
   return is_new;

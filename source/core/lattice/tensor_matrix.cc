@@ -1,8 +1,9 @@
 #include "lattice/tensor_matrix.h"
 
+#include "base/ranges.h"
+
 #include <strata/algebra/builders.h>
 
-#include <algorithm>
 #include <cmath>
 
 namespace strata
@@ -51,7 +52,7 @@ public:
     entries.clear();
     for (const TensorTerm &term : terms)
       expand(term, node.size(), term.k.empty() ? 0 : 1, term.factor);
-    std::sort(entries.begin(), entries.end());
+    boost::sort(entries);
     for (auto entry = entries.begin(); entry != entries.end();)
     {
       const GlobalIndex column = entry->first;

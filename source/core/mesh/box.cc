@@ -1,6 +1,7 @@
+#include "base/ranges.h"
+
 #include <strata/mesh/box.h>
 
-#include <algorithm>
 #include <numeric>
 
 namespace strata
@@ -90,8 +91,7 @@ private:
     for (unsigned side = 0; side < 2 * dimension; ++side)
     {
       const double plane = (side % 2 == 0 ? box.lower : box.upper)[side / 2];
-      if (std::all_of(face.begin(), face.end(),
-                      [&](const MeshIndex v) { return v == no_index || mesh.vertices[v][side / 2] == plane; }))
+      if (all_of(face, [&](const MeshIndex v) { return v == no_index || mesh.vertices[v][side / 2] == plane; }))
         return static_cast<int>(side);
     }
     return notch_id;

@@ -3,12 +3,11 @@
 #include <strata/mesh/mesh.h>
 
 #include "algebra/counting_sort.h"
+#include "base/ranges.h"
 #include "mesh/sort_few.h"
 
 #include <strata/base/errors.h>
 
-#include <algorithm>
-#include <numeric>
 #include <tuple>
 
 namespace strata
@@ -192,11 +191,10 @@ void finish_mesh(Mesh &mesh, const std::function<std::vector<int>(const FaceKey 
                            to_text(mesh.cell(first.cell).face(first.face).centre(), mesh.type.dimension) + ".");
       });
   // The labels are given in the order of the keys.
-  std::sort(outer.begin(), outer.end(), [](const auto &a, const auto &b) { return a.first < b.first; });
+  boost::sort(outer, [](const auto &a, const auto &b) { return a.first < b.first; });
   for (const auto &[key, face] : outer)
     mesh.boundary.push_back({face.cell, face.face, mesh.boundary_parts.label_for(boundary_ids(key))});
-  std::sort(mesh.boundary.begin(), mesh.boundary.end(),
-            [](const BoundaryFace &a, const BoundaryFace &b)
-            { return std::tie(a.cell, a.face) < std::tie(b.cell, b.face); });
+  boost::sort(mesh.boundary, [](const BoundaryFace &a, const BoundaryFace &b)
+              { return std::tie(a.cell, a.face) < std::tie(b.cell, b.face); });
 }
 } // namespace strata

@@ -3,8 +3,8 @@
 #include "mesh/sort_few.h"
 
 #include "base/disjoint_sets.h"
+#include "base/ranges.h"
 
-#include <algorithm>
 #include <cmath>
 #include <map>
 
@@ -97,8 +97,7 @@ Mesh sub_mesh(const Mesh &mesh, const std::vector<bool> &is_kept)
   for (const auto &[key, candidate] : candidates)
     if (candidate.second == 1)
       part.boundary.push_back({candidate.first.cell, candidate.first.face, part.boundary_parts.exempt_label({})});
-  std::stable_sort(part.boundary.begin(), part.boundary.end(),
-                   [](const BoundaryFace &a, const BoundaryFace &b) { return a.cell < b.cell; });
+  boost::stable_sort(part.boundary, [](const BoundaryFace &a, const BoundaryFace &b) { return a.cell < b.cell; });
   if (!bulges.empty())
     part.bulges = std::make_shared<MeshBulges>(std::move(bulges));
   return part;

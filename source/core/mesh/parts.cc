@@ -1,8 +1,8 @@
+#include "base/ranges.h"
+
 #include <strata/mesh/parts.h>
 
 #include <strata/base/text.h>
-
-#include <algorithm>
 
 #include <set>
 
@@ -12,7 +12,7 @@ Label Parts::label_for(std::vector<int> ids)
 {
   if (ids.empty())
     ids.push_back(0);
-  std::sort(ids.begin(), ids.end());
+  boost::sort(ids);
   ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
   const auto [place, is_new] = label_of_ids.try_emplace(ids, ids_of_label.size());
   if (is_new)
@@ -48,12 +48,12 @@ std::string Parts::key_for(const int id) const
   if (name == names.end())
     return std::to_string(id);
   const std::set<int> &namesakes = ids_of_name.at(name->second);
-  const bool is_shared = std::any_of(namesakes.begin(), namesakes.end(),
-                                     [&](const int other)
-                                     {
-                                       return other != id && labels_of_id.count(other) > 0 &&
-                                              names.count(other) > 0 && names.at(other) == name->second;
-                                     });
+  const bool is_shared = any_of(namesakes,
+                                [&](const int other)
+                                {
+                                  return other != id && labels_of_id.count(other) > 0 && names.count(other) > 0 &&
+                                         names.at(other) == name->second;
+                                });
   const long long number = to_integer(name->second).value_or(id);
   const bool is_other_id = number != id && labels_of_id.count(static_cast<int>(number)) > 0 &&
                            names.count(static_cast<int>(number)) == 0;
@@ -97,8 +97,8 @@ std::vector<int> Parts::ids_with(const std::vector<bool> &is_meant) const
   const auto meant = [&](const Label label) { return is_meant[label]; };
   std::vector<int> whole, partial;
   for (const auto &[id, labels] : labels_of_id)
-    if (std::any_of(labels.begin(), labels.end(), meant))
-      (std::all_of(labels.begin(), labels.end(), meant) ? whole : partial).push_back(id);
+    if (any_of(labels, meant))
+      (all_of(labels, meant) ? whole : partial).push_back(id);
   return whole.empty() ? partial : whole;
 }
 

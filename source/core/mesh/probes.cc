@@ -1,8 +1,9 @@
 #include "mesh/probes.h"
 
+#include "base/ranges.h"
+
 #include <strata/base/errors.h>
 
-#include <algorithm>
 #include <numeric>
 
 namespace strata
@@ -11,8 +12,7 @@ ProbeFinder::ProbeFinder(std::vector<Point> given)
     : points(std::move(given)), by_x(points.size()), best(points.size())
 {
   std::iota(by_x.begin(), by_x.end(), 0);
-  std::sort(by_x.begin(), by_x.end(),
-            [&](const std::size_t a, const std::size_t b) { return points[a][0] < points[b][0]; });
+  boost::sort(by_x, [&](const std::size_t a, const std::size_t b) { return points[a][0] < points[b][0]; });
 }
 
 void ProbeFinder::offer(const CurvedCell &cell, const std::size_t number)
@@ -46,8 +46,7 @@ void ProbeFinder::offer(const CurvedCell &cell, const std::size_t number)
 
 std::vector<std::size_t> ProbeFinder::own_points(const Communicator &communicator) const
 {
-  std::vector<double> distances(best.size());
-  std::transform(best.begin(), best.end(), distances.begin(), [](const Place &place) { return place.outside; });
+  auto distances = mapped<double>(best, [](const Place &place) { return place.outside; });
   const std::vector<double> all = communicator.all_gather(distances);
   std::vector<std::size_t> own;
   for (std::size_t k = 0; k < best.size(); ++k)

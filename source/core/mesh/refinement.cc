@@ -1,6 +1,7 @@
 #include "mesh/refinement.h"
 
-#include <algorithm>
+#include "base/ranges.h"
+
 #include <utility>
 
 namespace strata
@@ -90,8 +91,7 @@ std::vector<BoundaryFace> refine_boundary(const Mesh &mesh)
   for (const BoundaryFace &parent : mesh.boundary)
     for (const BoundaryFace &piece : pieces[parent.face])
       boundary.push_back({parent.cell * type.n_children() + piece.cell, piece.face, parent.label});
-  std::stable_sort(boundary.begin(), boundary.end(),
-                   [](const BoundaryFace &a, const BoundaryFace &b) { return a.cell < b.cell; });
+  boost::stable_sort(boundary, [](const BoundaryFace &a, const BoundaryFace &b) { return a.cell < b.cell; });
   return boundary;
 }
 } // namespace
@@ -104,7 +104,7 @@ Mesh refine(const Mesh &mesh)
     for (unsigned v = 0; v < type.n_vertices(); ++v)
       sources.push_back(type.parent_vertices(child, v));
   std::vector<VertexSet> distinct_sources = sources;
-  std::sort(distinct_sources.begin(), distinct_sources.end());
+  boost::sort(distinct_sources);
   distinct_sources.erase(std::unique(distinct_sources.begin(), distinct_sources.end()), distinct_sources.end());
 
   Mesh fine{type, mesh.vertices, {}, {}, refine_boundary(mesh), mesh.materials, mesh.boundary_parts, mesh.bulges};

@@ -1,11 +1,10 @@
 #include <strata/multilevel/hierarchy.h>
 
+#include "base/ranges.h"
 #include "multilevel/additive_sweep.h"
 #include "multilevel/packed_methods.h"
 
 #include <strata/base/errors.h>
-
-#include <algorithm>
 
 namespace strata
 {
@@ -97,8 +96,7 @@ std::uint64_t count_nodes(const Levels &levels)
 
 unsigned count_occupied(const Levels &levels)
 {
-  return std::count_if(levels.begin(), levels.end(),
-                       [](const auto &level) { return level->space().n_unknowns() > 0; });
+  return boost::count_if(levels, [](const auto &level) { return level->space().n_unknowns() > 0; });
 }
 
 Vector prolongated(const Levels &levels, Vector x, const std::size_t from, const std::size_t to)

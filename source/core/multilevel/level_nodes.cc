@@ -2,6 +2,7 @@
 
 #include "algebra/halo.h"
 #include "algebra/row_sum.h"
+#include "base/ranges.h"
 
 #include <strata/algebra/builders.h>
 
@@ -61,9 +62,7 @@ LevelNodes::LevelNodes(const Genealogy &genealogy, const SparseMatrix &stiffness
   last = reaching_neighbours(stiffness);
 
   const Communicator &communicator = all->communicator();
-  nodes.resize(
-      static_cast<std::size_t>(communicator.max(last.empty() ? 0 : *std::max_element(last.begin(), last.end()))) +
-      1);
+  nodes.resize(static_cast<std::size_t>(communicator.max(last.empty() ? 0 : *boost::max_element(last))) + 1);
   n_leaving.resize(nodes.size());
   for (std::size_t i = 0; i < birth.size(); ++i)
   {
@@ -82,8 +81,7 @@ LevelNodes::LevelNodes(const Genealogy &genealogy, const SparseMatrix &stiffness
 std::vector<int> LevelNodes::reaching_neighbours(const SparseMatrix &stiffness) const
 {
   // In a finite element matrix the parents do that already. This makes sure of it for any matrix.
-  const auto finest =
-      static_cast<int>(all->communicator().max(birth.empty() ? 0 : *std::max_element(birth.begin(), birth.end())));
+  const auto finest = static_cast<int>(all->communicator().max(birth.empty() ? 0 : *boost::max_element(birth)));
   const std::vector<int> birth_of_column = stiffness.halo().extended(birth);
   std::vector<int> raised = last;
   for (std::size_t i = 0; i < last.size(); ++i)

@@ -1,9 +1,10 @@
+#include "base/ranges.h"
+
 #include <strata/multilevel/level_rules.h>
 
 #include <strata/algebra/chebyshev.h>
 #include <strata/base/errors.h>
 
-#include <algorithm>
 #include <cmath>
 
 namespace strata
@@ -57,8 +58,7 @@ std::unique_ptr<Preconditioner> make_additive(const Hierarchy &hierarchy, const 
     {
       Vector &weights = scalings[l].weights;
       space.make_consistent(weights);
-      if (space.communicator().any(
-              !std::all_of(weights.begin(), weights.end(), [](const double x) { return std::isfinite(x); })))
+      if (space.communicator().any(!all_of(weights, [](const double x) { return std::isfinite(x); })))
         throw InputError("the level rule gave a weight that is not finite for level " + std::to_string(l) +
                          " from the coarsest.");
     }

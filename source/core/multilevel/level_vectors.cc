@@ -1,6 +1,6 @@
 #include "multilevel/level_vectors.h"
 
-#include <algorithm>
+#include "base/ranges.h"
 
 namespace strata
 {
@@ -59,8 +59,7 @@ void LevelVectors::collect(Vector &whole) const
 }
 
 CycleLevels::CycleLevels(const Levels &all_levels, const CoarseSolver &coarse_solver)
-    : levels(std::find_if(all_levels.begin(), all_levels.end(),
-                          [](const auto &level) { return level->space().n_unknowns() > 0; }),
+    : levels(boost::find_if(all_levels, [](const auto &level) { return level->space().n_unknowns() > 0; }),
              all_levels.end())
 {
   // The one basis function of a singular level is the constant, and its matrix entry is rounding noise.

@@ -1,5 +1,6 @@
 #include "multilevel/packed_preconditioner.h"
 
+#include "base/ranges.h"
 #include "multilevel/fused_steps.h"
 
 namespace strata
@@ -23,7 +24,7 @@ PackedPreconditioner<Number>::PackedPreconditioner(const std::vector<LevelPlan> 
   scales.resize(given.size());
   std::transform(given.begin(), given.end(), scales.begin(),
                  [inverse = 1 / scale_unit](const double scale) { return static_cast<Number>(inverse * scale); });
-  are_scales_in_range = std::all_of(scales.begin(), scales.end(), [](const Number scale) { return scale > 1e-8; });
+  are_scales_in_range = all_of(scales, [](const Number scale) { return scale > 1e-8; });
 }
 
 template <typename Number>
@@ -49,9 +50,8 @@ bool PackedPreconditioner<Number>::is_precise_enough() const
   for (const unsigned place : packed.callers.places)
     packed.b[place] = 1;
   run_quickly(*this);
-  return !communicator.any(
-      !are_scales_in_range ||
-      !std::all_of(packed.x.begin(), packed.x.end(), [](const Number value) { return std::abs(value) < 1e9; }));
+  return !communicator.any(!are_scales_in_range ||
+                           !all_of(packed.x, [](const Number value) { return std::abs(value) < 1e9; }));
 }
 
 template <typename Number>

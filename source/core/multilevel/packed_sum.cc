@@ -1,3 +1,4 @@
+#include "base/ranges.h"
 #include "multilevel/packed_methods.h"
 #include "multilevel/packed_preconditioner.h"
 
@@ -49,7 +50,7 @@ private:
 
 bool are_sparse(const Levels &levels)
 {
-  return std::all_of(levels.begin(), levels.end(), [](const auto &level) { return level->sparse() != nullptr; });
+  return all_of(levels, [](const auto &level) { return level->sparse() != nullptr; });
 }
 
 std::unique_ptr<Preconditioner> make_packed_sum(const Levels &levels, std::vector<LevelScaling> scalings,

@@ -1,5 +1,7 @@
 #include "network/network.h"
 
+#include "base/ranges.h"
+
 #include <strata/algebra/builders.h>
 
 namespace strata
@@ -60,8 +62,7 @@ void Network::finish()
         found[lane] |= (place < first ? backward : 0) | (place >= first && place != first + lane ? forward : 0) |
                        (place >= end ? outside : 0);
       }
-    reach[s] =
-        std::accumulate(found.begin(), found.end(), first + slice_height > end ? outside : 0, std::bit_or());
+    reach[s] = boost::accumulate(found, first + slice_height > end ? outside : 0, std::bit_or());
   }
 }
 

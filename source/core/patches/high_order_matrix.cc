@@ -1,5 +1,6 @@
 // The constructor of a PatchMatrix for a degree above 1.
 
+#include "base/ranges.h"
 #include "discretization/cell_integrals.h"
 #include "discretization/data_range.h"
 #include "patches/high_order.h"
@@ -160,8 +161,7 @@ void add_robin_side(const PatchSpace &space, const BoundaryFace &side, const Pro
 bool has_alike_cells(const PatchMatrix::BatchMatrix &batch, const std::size_t lanes)
 {
   return (batch.maps == CellMaps::bricks || batch.maps == CellMaps::affine) && batch.diffusion.size() == lanes &&
-         batch.reaction.size() == lanes &&
-         std::all_of(batch.robin.begin(), batch.robin.end(), [](const Vector &side) { return side.empty(); });
+         batch.reaction.size() == lanes && all_of(batch.robin, [](const Vector &side) { return side.empty(); });
 }
 
 PatchMatrix::PatchMatrix(PatchSpacePtr space, const Problem &problem, const bool is_capacity, DataRange &range)

@@ -1,6 +1,7 @@
+#include "base/ranges.h"
+
 #include <strata/patches/instruction_set.h>
 
-#include <algorithm>
 #include <stdexcept>
 
 namespace strata
@@ -20,7 +21,7 @@ std::vector<InstructionSet> available_instruction_sets()
 bool is_available(const InstructionSet instruction_set)
 {
   const std::vector<InstructionSet> sets = available_instruction_sets();
-  return instruction_set == InstructionSet::automatic || std::count(sets.begin(), sets.end(), instruction_set) > 0;
+  return instruction_set == InstructionSet::automatic || boost::count(sets, instruction_set) > 0;
 }
 
 const kernels::KernelSet &kernels_for(const InstructionSet instruction_set, const unsigned dimension,

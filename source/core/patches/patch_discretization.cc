@@ -1,5 +1,6 @@
 #include <strata/patches/patch_discretization.h>
 
+#include "base/ranges.h"
 #include "discretization/data_range.h"
 #include "patches/high_order.h"
 #include "patches/patch_faces.h"
@@ -10,7 +11,6 @@
 #include <strata/discretization/direct_discretization.h>
 #include <strata/discretization/galerkin_levels.h>
 
-#include <algorithm>
 #include <cmath>
 
 namespace strata
@@ -25,13 +25,12 @@ std::vector<MeshIndex> order_patches(const Mesh &mesh, const CellShares &shares,
   std::vector<bool> has_robin_face(mesh.n_cells(), false);
   for (const BoundaryFace &face : mesh.boundary)
     has_robin_face[face.cell] = has_robin_face[face.cell] || problem.boundary.robin(face.label) != nullptr;
-  const bool has_varying_alpha = std::any_of(mesh.boundary.begin(), mesh.boundary.end(),
-                                             [&](const BoundaryFace &face)
-                                             {
-                                               const RobinCondition *condition =
-                                                   problem.boundary.robin(face.label);
-                                               return condition != nullptr && condition->transfer.uses_position();
-                                             });
+  const bool has_varying_alpha = any_of(mesh.boundary,
+                                        [&](const BoundaryFace &face)
+                                        {
+                                          const RobinCondition *condition = problem.boundary.robin(face.label);
+                                          return condition != nullptr && condition->transfer.uses_position();
+                                        });
 
   std::vector<int> difficulties(shares.end() - shares.first());
   for (std::size_t k = 0; k < difficulties.size(); ++k)
@@ -49,9 +48,8 @@ std::vector<MeshIndex> order_patches(const Mesh &mesh, const CellShares &shares,
   }
   std::vector<MeshIndex> patches(difficulties.size());
   std::iota(patches.begin(), patches.end(), shares.first());
-  std::stable_sort(patches.begin(), patches.end(),
-                   [&](const MeshIndex a, const MeshIndex b)
-                   { return difficulties[a - shares.first()] < difficulties[b - shares.first()]; });
+  boost::stable_sort(patches, [&](const MeshIndex a, const MeshIndex b)
+                     { return difficulties[a - shares.first()] < difficulties[b - shares.first()]; });
   return patches;
 }
 
@@ -286,8 +284,7 @@ private:
     for (std::size_t slot = 0; slot < layout->n_patches(); ++slot)
     {
       const PatchCoefficients &patch = in_slot(slot);
-      const CellCoefficients least{*std::min_element(patch.diffusion.begin(), patch.diffusion.end()),
-                                   *std::min_element(patch.reaction.begin(), patch.reaction.end())};
+      const CellCoefficients least{*boost::min_element(patch.diffusion), *boost::min_element(patch.reaction)};
       data_range.add_cell(least);
       for (const CoefficientTensor &anisotropy : patch.anisotropy)
         data_range.add_cell({least, anisotropy}, finest->tiling().dimension);

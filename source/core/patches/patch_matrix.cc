@@ -1,5 +1,6 @@
 #include "patches/patch_matrix.h"
 
+#include "base/ranges.h"
 #include "discretization/cell_integrals.h"
 #include "discretization/cell_quadrature.h"
 #include "patches/high_order.h"
@@ -8,7 +9,6 @@
 
 #include <strata/algebra/builders.h>
 
-#include <algorithm>
 #include <cmath>
 
 namespace strata
@@ -144,7 +144,7 @@ Form PatchMatrix::choose_form(const kernels::Shape shape, const kernels::Field d
   if (tiling.n <= 2 || shape.nodes != nullptr)
     return Form::stored;
   if (shape.is_affine && diffusion.points_per_cell == 0 && reaction.points_per_cell == 0 &&
-      std::none_of(robin_faces.begin(), robin_faces.end(), has_varying_alpha))
+      none_of(robin_faces, has_varying_alpha))
     return Form::uniform;
   if (!tiling.is_cube() || !robin_faces.empty())
     return Form::stored;

@@ -1,5 +1,6 @@
 #include "patches/patch_preconditioner.h"
 
+#include "base/ranges.h"
 #include "base/traffic.h"
 #include "multilevel/additive_sweep.h"
 #include "multilevel/fused_steps.h"
@@ -219,8 +220,7 @@ private:
         *this, matrix_unit,
         rules.front().steps.empty() ? unit_for<float>(communicator.max(rules.back().weights->largest()))
                                     : 1 / matrix_unit);
-    if (communicator.any(!std::all_of(in_single->weights.begin(), in_single->weights.end(),
-                                      [](const auto &weights) { return weights->are_in_range; })))
+    if (communicator.any(!all_of(in_single->weights, [](const auto &weights) { return weights->are_in_range; })))
       return in_single.reset();
     for (InnerRule &rule : rules)
       rule.weights.reset();

@@ -1,6 +1,6 @@
 #include "patches/seam_exchange.h"
 
-#include <algorithm>
+#include "base/ranges.h"
 
 namespace strata
 {
@@ -15,9 +15,8 @@ SeamExchange::SeamExchange(const std::vector<Seam> &seams, const Mesh &patch_mes
   const auto orientation_of = [&](const SeamSide &side)
   {
     std::vector<unsigned> vertices = PatchTiling::vertex_list(tiling.vertices_of_class(side.node_class));
-    std::sort(vertices.begin(), vertices.end(),
-              [&](const unsigned a, const unsigned b)
-              { return patch_mesh.vertex_of(side.patch, a) < patch_mesh.vertex_of(side.patch, b); });
+    boost::sort(vertices, [&](const unsigned a, const unsigned b)
+                { return patch_mesh.vertex_of(side.patch, a) < patch_mesh.vertex_of(side.patch, b); });
     const auto [known, is_new] = numbers.try_emplace(vertices, orientations.size());
     if (is_new)
       orientations.push_back(vertices);
@@ -54,10 +53,10 @@ SeamExchange SeamExchange::rearranged(const std::function<std::size_t(std::size_
 void SeamExchange::sort_inner_seams()
 {
   // Seams with other ranks keep their order, which is that of the messages. The others go batch by batch.
-  const auto inner = std::stable_partition(
-      shared_seams.begin(), shared_seams.end(),
-      [](const std::vector<Copy> &copies)
-      { return std::any_of(copies.begin(), copies.end(), [](const Copy &copy) { return copy.neighbour >= 0; }); });
+  const auto inner =
+      std::stable_partition(shared_seams.begin(), shared_seams.end(),
+                            [](const std::vector<Copy> &copies)
+                            { return any_of(copies, [](const Copy &copy) { return copy.neighbour >= 0; }); });
   const auto place = [&](const std::vector<Copy> &copies)
   {
     const std::vector<unsigned> &vertices = orientations[copies.front().orientation];
@@ -72,8 +71,8 @@ void SeamExchange::sort_inner_seams()
 
 int SeamExchange::neighbour_index(const int rank)
 {
-  const auto known = std::find_if(neighbours.begin(), neighbours.end(),
-                                  [&](const Neighbour &neighbour) { return neighbour.rank == rank; });
+  const auto known =
+      boost::find_if(neighbours, [&](const Neighbour &neighbour) { return neighbour.rank == rank; });
   const int index = static_cast<int>(known - neighbours.begin());
   if (known == neighbours.end())
     neighbours.push_back({rank});
@@ -104,8 +103,7 @@ const SeamExchange::Plan &SeamExchange::plan_for(const int n) const
     starts.resize(copies.size());
     places.resize(copies.size());
     std::transform(copies.begin(), copies.end(), starts.begin(), start_of);
-    const auto own =
-        std::find_if(copies.begin(), copies.end(), [](const Copy &copy) { return copy.neighbour < 0; });
+    const auto own = boost::find_if(copies, [](const Copy &copy) { return copy.neighbour < 0; });
     for (std::size_t i = 0; i < nodes[own->orientation].size(); ++i)
     {
       for (std::size_t c = 0; c < copies.size(); ++c)
@@ -120,8 +118,7 @@ const SeamExchange::Plan &SeamExchange::plan_for(const int n) const
 
 void SeamExchange::add_node(const std::vector<Copy> &copies, const std::vector<std::uint32_t> &places, Plan &plan)
 {
-  const bool is_inner =
-      std::all_of(copies.begin(), copies.end(), [](const Copy &copy) { return copy.neighbour < 0; });
+  const bool is_inner = all_of(copies, [](const Copy &copy) { return copy.neighbour < 0; });
   if (is_inner && copies.size() == 2)
     return plan.pairs.push_back({places[0], places[1]});
 

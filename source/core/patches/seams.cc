@@ -1,6 +1,7 @@
 #include "patches/seams.h"
 
-#include <algorithm>
+#include "base/ranges.h"
+
 #include <tuple>
 
 namespace strata
@@ -33,8 +34,7 @@ std::vector<Sighting> sight_seams(const Mesh &mesh, const CellShares &shares, co
       for (; face != mesh.boundary.end() && face->cell == patch; ++face)
         if ((vertices & ~mesh.type.face_vertices(face->face)) == 0)
           sighting.dirichlet = std::max(sighting.dirichlet, boundary.dirichlet_entry(face->label));
-      if (std::all_of(sighting.key.begin(), sighting.key.end(),
-                      [&](const MeshIndex v) { return v == no_index || is_near[v]; }))
+      if (all_of(sighting.key, [&](const MeshIndex v) { return v == no_index || is_near[v]; }))
         sightings.push_back(sighting);
     }
   }
@@ -46,9 +46,8 @@ std::vector<Seam> find_seams(const Mesh &patch_mesh, const CellShares &shares, c
                              const BoundaryConditions &boundary)
 {
   std::vector<Sighting> sightings = sight_seams(patch_mesh, shares, tiling, boundary);
-  std::sort(sightings.begin(), sightings.end(),
-            [](const Sighting &a, const Sighting &b)
-            { return std::tie(a.key, a.side.patch) < std::tie(b.key, b.side.patch); });
+  boost::sort(sightings, [](const Sighting &a, const Sighting &b)
+              { return std::tie(a.key, a.side.patch) < std::tie(b.key, b.side.patch); });
 
   std::vector<Seam> seams;
   for (auto sighting = sightings.begin(); sighting != sightings.end();)
@@ -59,8 +58,7 @@ std::vector<Seam> find_seams(const Mesh &patch_mesh, const CellShares &shares, c
       seam.sides.push_back(sighting->side);
       seam.dirichlet = std::max(seam.dirichlet, sighting->dirichlet);
     }
-    if (std::any_of(seam.sides.begin(), seam.sides.end(),
-                    [&](const SeamSide &side) { return shares.is_mine(side.patch); }))
+    if (any_of(seam.sides, [&](const SeamSide &side) { return shares.is_mine(side.patch); }))
       seams.push_back(std::move(seam));
   }
   return seams;

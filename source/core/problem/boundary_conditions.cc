@@ -1,6 +1,7 @@
+#include "base/ranges.h"
+
 #include <strata/problem/boundary_conditions.h>
 
-#include <algorithm>
 #include <functional>
 
 namespace strata
@@ -64,25 +65,22 @@ bool BoundaryConditions::has_same_transfer(const BoundaryConditions &other) cons
 
 bool BoundaryConditions::transfer_depends_on_time() const
 {
-  return std::any_of(robin_list.entries.begin(), robin_list.entries.end(),
-                     [](const RobinCondition &condition) { return condition.transfer.uses_time(); });
+  return any_of(robin_list.entries,
+                [](const RobinCondition &condition) { return condition.transfer.uses_time(); });
 }
 
 bool BoundaryConditions::depend_on_time() const
 {
   const auto uses_time = std::mem_fn(&Expression::uses_time);
-  return std::any_of(dirichlet.entries.begin(), dirichlet.entries.end(), uses_time) ||
-         std::any_of(neumann.entries.begin(), neumann.entries.end(), uses_time) ||
-         std::any_of(robin_list.entries.begin(), robin_list.entries.end(),
-                     [](const RobinCondition &condition) { return condition.inflow.uses_time(); });
+  return any_of(dirichlet.entries, uses_time) || any_of(neumann.entries, uses_time) ||
+         any_of(robin_list.entries, [](const RobinCondition &condition) { return condition.inflow.uses_time(); });
 }
 
 bool BoundaryConditions::samples_use_position() const
 {
-  return std::any_of(dirichlet.entries.begin(), dirichlet.entries.end(),
-                     std::mem_fn(&Expression::uses_position)) ||
-         std::any_of(robin_list.entries.begin(), robin_list.entries.end(),
-                     [](const RobinCondition &condition) { return condition.transfer.uses_position(); });
+  return any_of(dirichlet.entries, std::mem_fn(&Expression::uses_position)) ||
+         any_of(robin_list.entries,
+                [](const RobinCondition &condition) { return condition.transfer.uses_position(); });
 }
 
 void BoundaryConditions::forget(const Label label)
@@ -92,13 +90,12 @@ void BoundaryConditions::forget(const Label label)
 
 bool BoundaryConditions::has_dirichlet_part() const
 {
-  return std::any_of(dirichlet.entry_of_label.begin(), dirichlet.entry_of_label.end(),
-                     [](const DirichletEntry entry) { return entry != not_dirichlet; });
+  return any_of(dirichlet.entry_of_label, [](const DirichletEntry entry) { return entry != not_dirichlet; });
 }
 
 bool BoundaryConditions::is_dirichlet_everywhere() const
 {
-  return std::count(dirichlet.entry_of_label.begin(), dirichlet.entry_of_label.end(), not_dirichlet) == 0;
+  return boost::count(dirichlet.entry_of_label, not_dirichlet) == 0;
 }
 
 bool BoundaryConditions::ignores_neumann_data() const
@@ -113,8 +110,7 @@ bool BoundaryConditions::is_homogeneous() const
 {
   if (is_before_start())
     return initial_value().is_zero();
-  return std::all_of(dirichlet.entries.begin(), dirichlet.entries.end(),
-                     [](const Expression &value) { return value.is_zero(); });
+  return all_of(dirichlet.entries, [](const Expression &value) { return value.is_zero(); });
 }
 
 std::vector<DirichletEntry> BoundaryConditions::dirichlet_entries_of_vertices(const Mesh &mesh) const

@@ -1,8 +1,9 @@
+#include "base/ranges.h"
+
 #include <strata/problem/coefficients.h>
 
 #include <strata/base/text.h>
 
-#include <algorithm>
 #include <cmath>
 #include <functional>
 #include <numeric>
@@ -68,7 +69,7 @@ Coefficients::Coefficients(CoefficientData given, const Domain &domain)
     kind = TensorKind::diagonal;
   const std::vector<Expression> &entries = data.diffusion.entries;
   is_constant_by_material = !field && !data.reaction.uses_position() && !data.capacity.uses_position() &&
-                            std::none_of(entries.begin(), entries.end(), std::mem_fn(&Expression::uses_position));
+                            none_of(entries, std::mem_fn(&Expression::uses_position));
   if (!are_constant_by_material())
     samples_per_direction = data.n_samples;
   if (samples_per_direction > 1 && domain.type.dimension <= 3)
@@ -79,7 +80,7 @@ void Coefficients::check_constants() const
 {
   const Coordinates anywhere(std::max(dimension, 3U));
   const std::vector<Expression> &entries = data.diffusion.entries;
-  if (std::all_of(entries.begin(), entries.end(), std::mem_fn(&Expression::is_constant)))
+  if (all_of(entries, std::mem_fn(&Expression::is_constant)))
     checked_tensor(anywhere.data());
 
   for (Label material = 0; material < data.material_factors.size(); ++material)
@@ -90,8 +91,7 @@ void Coefficients::check_constants() const
 bool Coefficients::depend_on_time() const
 {
   const std::vector<Expression> &entries = data.diffusion.entries;
-  return data.reaction.uses_time() ||
-         std::any_of(entries.begin(), entries.end(), std::mem_fn(&Expression::uses_time));
+  return data.reaction.uses_time() || any_of(entries, std::mem_fn(&Expression::uses_time));
 }
 
 double Coefficients::capacity_of(const double *coordinates, const Label material) const
@@ -119,11 +119,9 @@ CoefficientTensor Coefficients::checked_tensor(const double *coordinates) const
   const std::vector<Expression> &entries = data.diffusion.entries;
   if (entries.size() == 1)
     entries.front().reject_value(tensor.entries[0], coordinates, "must be positive");
-  std::vector<std::string> values;
-  values.reserve(entries.size());
-  for (const Expression &entry : entries)
-    values.push_back(to_text(entry.at(coordinates)));
-  const bool varies = std::any_of(entries.begin(), entries.end(), std::mem_fn(&Expression::uses_position));
+  auto values =
+      mapped<std::string>(entries, [&](const Expression &entry) { return to_text(entry.at(coordinates)); });
+  const bool varies = any_of(entries, std::mem_fn(&Expression::uses_position));
   entries.front().origin.reject(
       "the tensor is (" + join(values, ", ") + ") " +
       (varies ? "at " + to_text({coordinates[0], coordinates[1], coordinates[2]}, dimension) : "everywhere") +
@@ -165,9 +163,7 @@ CellTerms Coefficients::terms_on_cell(const Cell &cell, const Label material) co
     return {on_cell(cell, material)};
   if (samples.empty())
     return terms_at(cell.centre(), material);
-  std::vector<Point> points(samples.size());
-  std::transform(samples.begin(), samples.end(), points.begin(),
-                 [&](const Point &sample) { return cell.map(sample); });
+  auto points = mapped<Point>(samples, [&](const Point &sample) { return cell.map(sample); });
   return anisotropic_terms(points.data(), points.size(), material);
 }
 

@@ -1,7 +1,8 @@
+#include "base/ranges.h"
+
 #include <strata/base/text.h>
 #include <strata/problem/problem.h>
 
-#include <algorithm>
 #include <functional>
 
 namespace strata
@@ -20,7 +21,7 @@ struct PieceData
 std::vector<PieceData> data_of_pieces(const Problem &problem, const Mesh &mesh,
                                       const std::vector<MeshIndex> &pieces)
 {
-  std::vector<PieceData> data(*std::max_element(pieces.begin(), pieces.end()) + 1);
+  std::vector<PieceData> data(*boost::max_element(pieces) + 1);
   for (const BoundaryFace &face : mesh.boundary)
   {
     PieceData &piece = data[pieces[face.cell]];
@@ -55,7 +56,7 @@ void survey_pieces(Problem &problem, const Mesh &mesh)
                      to_text(mesh.cell(c).centre(), mesh.type.dimension)) +
           " has no Dirichlet part. Give it one or a Robin part, or set Problem/Reaction.");
   problem.n_pieces = data.size();
-  problem.has_floating_piece = !std::all_of(data.begin(), data.end(), std::mem_fn(&PieceData::has_dirichlet_face));
+  problem.has_floating_piece = !all_of(data, std::mem_fn(&PieceData::has_dirichlet_face));
 }
 
 void forget_lost_labels(Problem &problem, const Mesh &mesh)
@@ -113,20 +114,18 @@ std::optional<Mesh> without_idle_pieces(const Mesh &mesh, const DataOnDomain &po
                                         std::vector<std::string> &notes)
 {
   const std::vector<MeshIndex> pieces = connected_components(mesh);
-  if (*std::max_element(pieces.begin(), pieces.end()) == 0)
+  if (*boost::max_element(pieces) == 0)
     return std::nullopt;
   const std::vector<PieceData> data = data_of_pieces({posed, with_parts_of(mesh, whole)}, mesh, pieces);
   const auto is_idle = [](const PieceData &piece) { return !piece.is_held && !piece.is_driven; };
-  const auto n_idle = std::count_if(data.begin(), data.end(), is_idle);
-  if (n_idle == 0 || std::none_of(data.begin(), data.end(), std::mem_fn(&PieceData::is_held)))
+  const auto n_idle = boost::count_if(data, is_idle);
+  if (n_idle == 0 || none_of(data, std::mem_fn(&PieceData::is_held)))
     return std::nullopt;
   notes.push_back(
       std::to_string(n_idle) + " of the " + counted(data.size(), "piece") + " of the mesh " +
       (n_idle == 1 ? "floats with nothing to drive it, and is" : "float with nothing to drive them, and are") +
       " left out");
-  std::vector<bool> is_kept(pieces.size());
-  std::transform(pieces.begin(), pieces.end(), is_kept.begin(),
-                 [&](const MeshIndex piece) { return !is_idle(data[piece]); });
+  auto is_kept = mapped<bool>(pieces, [&](const MeshIndex piece) { return !is_idle(data[piece]); });
   return sub_mesh(mesh, is_kept);
 }
 } // namespace
@@ -139,7 +138,7 @@ std::optional<Mesh> solved_part(const Mesh &mesh, const DataOnDomain &posed, std
   std::vector<bool> is_kept(mesh.n_cells());
   std::transform(mesh.cell_materials.begin(), mesh.cell_materials.end(), is_kept.begin(),
                  [&](const Label material) { return !problem.coefficients.is_void(material); });
-  if (const std::size_t n_void = std::count(is_kept.begin(), is_kept.end(), false); n_void == mesh.n_cells())
+  if (const std::size_t n_void = boost::count(is_kept, false); n_void == mesh.n_cells())
     problem.origins.materials.reject("all materials are void, so nothing is left to solve on.");
   else if (n_void > 0)
     part = sub_mesh(mesh, is_kept);

@@ -1,5 +1,6 @@
 #include "solver/nested_start.h"
 
+#include "base/ranges.h"
 #include "multilevel/packed_methods.h"
 
 #include <strata/algebra/iteration.h>
@@ -34,8 +35,7 @@ NestedStart find_nested_start(const Hierarchy &hierarchy, const CoarseSolver &co
   while (first < finest && (levels[first]->space().n_unknowns() <= (coarse_solver.is_singular ? 1 : 0) ||
                             (first + 2 < finest && levels[first + 1]->space().n_unknowns() <= few)))
     ++first;
-  if (first == finest ||
-      std::any_of(levels.begin(), levels.end(), [](const auto &level) { return level->scope() != nullptr; }))
+  if (first == finest || any_of(levels, [](const auto &level) { return level->scope() != nullptr; }))
     return {};
 
   // On level l the unknowns are P x_(l-1) plus the lifting from below. Without that, the coarse solutions would

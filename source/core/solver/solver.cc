@@ -1,10 +1,10 @@
 #include <strata/base/errors.h>
 #include <strata/solver.h>
 
+#include "base/ranges.h"
 #include "solver/checked_system.h"
 #include "solver/nested_start.h"
 
-#include <algorithm>
 #include <limits>
 
 namespace strata
@@ -15,7 +15,7 @@ namespace
 bool check_vectors(const Space &space, const Vector &b, const Vector &x)
 {
   const bool fits = b.size() == space.local_size() && (x.empty() || x.size() == b.size());
-  const bool is_zero = std::all_of(x.begin(), x.end(), [](const double entry) { return entry == 0; });
+  const bool is_zero = all_of(x, [](const double entry) { return entry == 0; });
   const double worst = space.communicator().max(!fits ? 2 : is_zero ? 0 : 1);
   if (worst == 2)
     throw InputError(

@@ -1,4 +1,5 @@
 #include "dealii/assembled/assembly.h"
+#include "base/ranges.h"
 #include "discretization/narrow_data.h"
 
 #include <strata/algebra/builders.h>
@@ -9,7 +10,6 @@
 #include <deal.II/lac/la_parallel_vector.h>
 
 #include <cmath>
-#include <numeric>
 
 namespace strata
 {
@@ -250,7 +250,7 @@ double add_cell_loads(const ElementSpace<dim> &space, const BoundaryFaces &faces
                             { cell_load(dof_at_node[node]) += amount; });
     cell->get_dof_indices(dofs);
     space.hanging_nodes().distribute_local_to_global(cell_load, dofs, load);
-    total += std::accumulate(cell_load.begin(), cell_load.end(), 0.0);
+    total += boost::accumulate(cell_load, 0.0);
   }
   return total;
 }
@@ -271,7 +271,7 @@ AssembledOperator assemble_operator(const ElementSpace<dim> &space, const Proble
   {
     const DofIndices &dofs = cell.dofs;
     // deal.II drops the entries that are zero, so the other cells go in directly and give A its usual pattern.
-    if (std::any_of(dofs.begin(), dofs.end(), [&](const auto dof) { return hanging.is_constrained(dof); }))
+    if (any_of(dofs, [&](const auto dof) { return hanging.is_constrained(dof); }))
       hanging.distribute_local_to_global(cell.matrix, dofs, dofs, split);
     else
       split.add_entries(dofs.data(), dofs.size(), dofs.data(), dofs.size(), &cell.matrix(0, 0));
@@ -293,7 +293,7 @@ AssembledOperator assemble_operator(const ElementSpace<dim> &space, const Proble
           entries_at(space.free_dofs(), row_sums),
           entries_at(space.fixed_dofs(), row_sums),
           range,
-          communicator.sum(std::accumulate(integrals.begin(), integrals.end(), 0.0)),
+          communicator.sum(boost::accumulate(integrals, 0.0)),
           entries_at(space.fixed_dofs(), integrals)};
 }
 

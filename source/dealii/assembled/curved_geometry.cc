@@ -1,5 +1,7 @@
 #include "dealii/assembled/curved_geometry.h"
 
+#include "base/ranges.h"
+
 #include <strata/assembled/dof_mesh.h>
 
 #include <deal.II/fe/fe_q.h>
@@ -30,11 +32,8 @@ private:
   compute_mapping_support_points(const typename CurvedGeometry<dim>::CellIterator &cell) const override
   {
     const CurvedCell curved = geometry.of(cell);
-    std::vector<dealii::Point<dim>> points;
-    points.reserve(nodes.size());
-    for (const dealii::Point<dim> &node : nodes)
-      points.push_back(from_point<dim>(curved.map(to_point(node))));
-    return points;
+    return mapped<dealii::Point<dim>>(nodes, [&](const dealii::Point<dim> &node)
+                                      { return from_point<dim>(curved.map(to_point(node))); });
   }
 
   std::vector<dealii::Point<dim>> nodes;

@@ -1,5 +1,6 @@
 #include <strata/assembled/dof_mesh.h>
 
+#include "base/ranges.h"
 #include "discretization/nested_meshes.h"
 
 #include <deal.II/distributed/fully_distributed_tria.h>
@@ -9,7 +10,6 @@
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/grid/tria_description.h>
 
-#include <algorithm>
 #include <map>
 
 namespace strata
@@ -176,7 +176,7 @@ void set_boundary_ids(dealii::Triangulation<dim> &triangulation, const Mesh &mes
       FaceKey key{no_index, no_index, no_index, no_index};
       for (unsigned v = 0; v < mesh.type.face_type().n_vertices(); ++v)
         key[v] = mesh_vertices[face->vertex_index(v)];
-      std::sort(key.begin(), key.end());
+      boost::sort(key);
       if (const auto label = labels.find(key); label != labels.end())
         face->set_boundary_id(boundary_id_of(label->second));
     }

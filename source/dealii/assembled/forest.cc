@@ -1,5 +1,6 @@
 #include "dealii/assembled/forest.h"
 
+#include "base/ranges.h"
 #include "dealii/assembled/curved_geometry.h"
 #include "dealii/assembled/vertex_space.h"
 #include "mesh/pinches.h"
@@ -13,7 +14,6 @@
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/grid/grid_tools.h>
 
-#include <algorithm>
 #include <numeric>
 
 namespace strata
@@ -69,9 +69,7 @@ public:
                     }
               });
 
-    std::vector<bool> is_free(own_codes.size());
-    std::transform(own_codes.begin(), own_codes.end(), is_free.begin(),
-                   [](const NodeCode code) { return code >= 0; });
+    auto is_free = mapped<bool>(own_codes, [](const NodeCode code) { return code >= 0; });
     const Selection unknowns(labels_of(owned), is_free, input.communicator);
     partition = unknowns.partition();
     const auto &own_dofs = unknowns.items();

@@ -1,12 +1,13 @@
 #include "dealii/assembled/vertex_space.h"
 
+#include "base/ranges.h"
+
 #include <strata/algebra/builders.h>
 #include <strata/assembled/dof_mesh.h>
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/fe/fe.h>
 
-#include <algorithm>
 #include <map>
 
 namespace strata
@@ -45,7 +46,7 @@ public:
     for (const auto &cell : triangulation.cell_iterators_on_level(0))
       climb(cell);
     learn_shared_corners();
-    if (std::count(is_hanging.begin(), is_hanging.end(), true) > 0)
+    if (boost::count(is_hanging, true) > 0)
       for_each_midpoint(
           [&](const Family &family, const VertexSet corners, const unsigned k, const std::size_t midpoint)
           {
@@ -64,9 +65,8 @@ public:
     const Selection vertices(free_dofs.labels(), is_unknown, communicator);
     values.partition = vertices.partition();
 
-    std::vector<GlobalIndex> term_dofs;
-    for (const VertexValues::Term &term : values.terms)
-      term_dofs.push_back(term.unknown);
+    auto term_dofs =
+        mapped<GlobalIndex>(values.terms, [&](const VertexValues::Term &term) { return term.unknown; });
     const std::vector<GlobalIndex> unknowns = vertices.unknowns_of(term_dofs);
     for (std::size_t k = 0; k < unknowns.size(); ++k)
       values.terms[k].unknown = unknowns[k];
@@ -125,7 +125,7 @@ private:
   std::vector<bool> follow_constraints(const dealii::AffineConstraints<double> &constraints, const unsigned degree)
   {
     std::vector<GlobalIndex> vertex_dofs = degree > 1 ? dofs : std::vector<GlobalIndex>();
-    std::sort(vertex_dofs.begin(), vertex_dofs.end());
+    boost::sort(vertex_dofs);
     const auto is_at_vertex = [&](const auto &entry)
     {
       return degree == 1 ||

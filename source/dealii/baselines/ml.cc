@@ -1,5 +1,6 @@
 #include "dealii/baselines/ml.h"
 
+#include "base/ranges.h"
 #include "dealii/baselines/epetra_copy.h"
 #include <strata/algebra/builders.h>
 
@@ -10,7 +11,6 @@
 #include <Teuchos_ParameterList.hpp>
 #include <ml_MultiLevelPreconditioner.h>
 
-#include <algorithm>
 #include <cmath>
 
 namespace strata
@@ -162,8 +162,7 @@ std::unique_ptr<Preconditioner> make_amg(SparseMatrixPtr matrix, const bool is_s
   // ML takes entries below fixed sizes for zero. A power of two brings them near 1, and changes no digit.
   const Communicator &communicator = matrix->space().communicator();
   const Vector diagonal = matrix->diagonal();
-  const double least =
-      communicator.min(diagonal.empty() ? HUGE_VAL : *std::min_element(diagonal.begin(), diagonal.end()));
+  const double least = communicator.min(diagonal.empty() ? HUGE_VAL : *boost::min_element(diagonal));
   const bool is_scaled = std::isnormal(least) && least > 0 && (least < 1e-4 || least > 1e10);
 
   // It also hangs on a tiny matrix that is spread over several ranks. Up to this size it has one level anyway.

@@ -2,6 +2,7 @@
 
 #include "aggregation/aggregation_cycle.h"
 #include "aggregation/near_null_space.h"
+#include "base/ranges.h"
 #include "dealii/library/state.h"
 
 #include <strata/multilevel/level_rules.h>
@@ -124,8 +125,7 @@ void check_data(const CallerRows &rows, const PreconditionAggregation::Additiona
   if (data.near_null_space.size() > most)
     throw InputError("AdditionalData::near_null_space has more than 32 vectors.");
   for (const std::vector<double> &mode : data.near_null_space)
-    if (mode.size() != n ||
-        !std::all_of(mode.begin(), mode.end(), [](const double x) { return std::abs(x) < 1e100; }))
+    if (mode.size() != n || !all_of(mode, [](const double x) { return std::abs(x) < 1e100; }))
       throw InputError("each vector of AdditionalData::near_null_space needs a finite entry for each of the " +
                        std::to_string(n) + " locally owned DoFs, and one has " + std::to_string(mode.size()) +
                        " entries.");
@@ -143,7 +143,7 @@ auto state_maker(const PreconditionAggregation::AdditionalData &data)
         throw InputError("the ranks differ in AdditionalData::block_size, or in the number of vectors.");
     const auto modes = std::make_shared<NearNullSpace>();
     for (const std::vector<double> &mode : data.near_null_space)
-      if (communicator.any(std::any_of(mode.begin(), mode.end(), [](const double x) { return x != 0; })))
+      if (communicator.any(any_of(mode, [](const double x) { return x != 0; })))
         modes->vectors.emplace_back(mode.begin(), mode.end());
       else
         throw InputError("a vector of AdditionalData::near_null_space is zero.");
@@ -164,7 +164,7 @@ NearNullSpace at_unknowns(const NearNullSpace &all, const std::vector<int> &posi
       some.vectors[v].push_back(all.vectors[v][position]);
   if (all.nodes.empty())
     return some;
-  std::vector<int> new_number(*std::max_element(all.nodes.begin(), all.nodes.end()) + 1, -1);
+  std::vector<int> new_number(*boost::max_element(all.nodes) + 1, -1);
   int n_nodes = 0;
   for (const int position : positions)
   {

@@ -3,6 +3,7 @@
 #include "algebra/halo.h"
 #include "algebra/renumbering.h"
 #include "algebra/row_sum.h"
+#include "base/ranges.h"
 
 #include <cmath>
 
@@ -140,7 +141,7 @@ bool ReducedSystem::has_layout_of(const CallerRows &rows) const
 bool ReducedSystem::has_new_free_dofs(const CallerRows &rows) const
 {
   return selection.partition()->communicator().any(
-      std::any_of(lone_items.begin(), lone_items.end(), [&](const int item) { return is_coupled(rows, item); }));
+      any_of(lone_items, [&](const int item) { return is_coupled(rows, item); }));
 }
 
 ReducedSystem::Values ReducedSystem::read(const CallerRows &rows) const

@@ -1,5 +1,6 @@
 #include "formats/decks/deck.h"
 
+#include "base/ranges.h"
 #include "formats/text/child_process.h"
 
 #include <strata/base/text.h>
@@ -126,7 +127,7 @@ void Deck::read_shape()
     {
       given.back() = 0;
     }
-    if (std::count(given.begin(), given.end(), 0) > 0)
+    if (boost::count(given, 0) > 0)
       throw InputError(text.place(word.line) + word.name + " needs three positive whole numbers, and a slash.");
     if (!shape.empty() && given != shape)
       throw InputError(text.place(word.line) + word.name + " has " + to_text(given) + " cells, but " +

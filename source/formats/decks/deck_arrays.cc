@@ -1,5 +1,7 @@
 #include "formats/decks/deck_arrays.h"
 
+#include "base/ranges.h"
+
 #include <strata/base/text.h>
 
 #include <fmt/format.h>
@@ -177,8 +179,7 @@ private:
     // The manager copies these from the top layer into cells that have no value at all.
     const bool fills_grid =
         box == whole || (is_among(name, "PERMX PERMY PERMZ PORO") && box[4] == 1 && n_cells == layer * box[5]);
-    const bool has_gaps =
-        std::any_of(values.begin(), values.end(), [](const double value) { return std::isnan(value); });
+    const bool has_gaps = any_of(values, [](const double value) { return std::isnan(value); });
     select(box);
     body.push_back(array_keyword(name_for(name, fills_grid && !has_gaps), values, false));
   }

@@ -1,10 +1,10 @@
 #include "formats/decks/deck_geometry.h"
 
+#include "base/ranges.h"
+
 #include <strata/base/text.h>
 
-#include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace strata
 {
@@ -173,7 +173,7 @@ void DeckGeometry::take_widths(const unsigned direction, std::vector<double> siz
                is_active[cell] == of_active && sizes[cell] > 0 && sizes[cell] < 1e100)
         means[i] = ++counts[i] == 1 ? sizes[cell] : means[i] + (sizes[cell] - means[i]) / counts[i];
   }
-  const double largest = *std::max_element(means.begin(), means.end());
+  const double largest = *boost::max_element(means);
   const auto lacking = std::find(means.begin(), means.end(), 0);
   if (largest == 0 || (direction < 2 && lacking != means.end()))
     throw InputError(name + " has no positive value for the cells with the index " +
@@ -261,7 +261,7 @@ void DeckGeometry::stack_boxes()
   const std::size_t n_pillars = grid.pillars.size() / 6, layer = deck.shape[0] * deck.shape[1];
   const std::vector<double> surface =
       deck.has("DEPTHZ") ? numbers_of(deck, "DEPTHZ", n_pillars) : std::vector(n_pillars, 0.0);
-  const double highest = *std::min_element(surface.begin(), surface.end());
+  const double highest = *boost::min_element(surface);
 
   grid.depths.resize(8 * heights.size());
   for (std::size_t cell = 0; cell < heights.size(); ++cell)

@@ -1,10 +1,10 @@
+#include "base/ranges.h"
 #include "formats/decks/deck_rock.h"
 
 #include <strata/base/text.h>
 
 #include <opm/input/eclipse/EclipseState/Grid/MULTREGTScanner.hpp>
 
-#include <algorithm>
 #include <cmath>
 
 namespace strata
@@ -46,11 +46,8 @@ public:
       for (const bool of_neighbours : {true, false})
         multiply_between_regions(of_neighbours);
     const bool has_only_neighbours = deck.has("NONNC");
-    links.erase(std::remove_if(links.begin(), links.end(),
-                               [&](const CellLink &link) {
-                                 return link.conductance == 0 || (has_only_neighbours && !joins_neighbours(link));
-                               }),
-                links.end());
+    boost::remove_erase_if(links, [&](const CellLink &link)
+                           { return link.conductance == 0 || (has_only_neighbours && !joins_neighbours(link)); });
     return std::move(links);
   }
 

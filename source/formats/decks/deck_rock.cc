@@ -1,5 +1,7 @@
 #include "formats/decks/deck_rock.h"
 
+#include "base/ranges.h"
+
 #include <strata/base/text.h>
 
 #include <opm/input/eclipse/Deck/DeckSection.hpp>
@@ -78,8 +80,7 @@ DeckRock::DeckRock(Deck &deck)
 {
   const std::vector<std::string> names = words(all_multipliers);
   std::optional<DeckArrays> edits;
-  if (deck.has("EDIT") &&
-      std::any_of(names.begin(), names.end(), [&](const std::string &name) { return deck.sets(name); }))
+  if (deck.has("EDIT") && any_of(names, [&](const std::string &name) { return deck.sets(name); }))
     edits.emplace(deck, "", all_multipliers);
   drop_cells_without_pores(edits ? &*edits : nullptr);
 

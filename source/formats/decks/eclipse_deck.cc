@@ -1,5 +1,6 @@
 // From the text of a deck to a field, by way of a child process.
 
+#include "base/ranges.h"
 #include "formats/decks/deck_rock.h"
 #include "formats/fields/formats.h"
 #include "formats/text/child_process.h"
@@ -58,7 +59,7 @@ namespace
 std::vector<std::string> reasons_for_network(const Deck &deck, const DeckRock &rock)
 {
   std::vector<std::string> reasons = rock.geometry.irregularities;
-  if (reasons.empty() && std::count(rock.is_pinched_out.begin(), rock.is_pinched_out.end(), 1) > 0)
+  if (reasons.empty() && boost::count(rock.is_pinched_out, 1) > 0)
     reasons.emplace_back("PINCH");
   for (const std::vector<std::string> &more : {rock.multiplying_keywords, linking_keywords(deck)})
     reasons.insert(reasons.end(), more.begin(), more.end());
@@ -68,11 +69,11 @@ std::vector<std::string> reasons_for_network(const Deck &deck, const DeckRock &r
 /// A field that is laid over a mesh has only a tensor for each of its equal cells.
 void refuse_on_mesh(Deck &deck, const DeckRock &rock, std::vector<std::string> reasons)
 {
-  if (std::count(rock.is_active.begin(), rock.is_active.end(), false) > 0)
+  if (boost::count(rock.is_active, false) > 0)
     reasons.emplace_back("inactive cells");
   const auto is_uneven = [](const std::vector<double> &widths)
   { return std::adjacent_find(widths.begin(), widths.end(), std::not_equal_to<>()) != widths.end(); };
-  if (std::any_of(rock.geometry.widths.begin(), rock.geometry.widths.end(), is_uneven))
+  if (any_of(rock.geometry.widths, is_uneven))
     reasons.emplace_back("cells of uneven widths");
   if (!reasons.empty())
     deck.omissions.push_back({Omitted::deck_keywords,
@@ -88,8 +89,7 @@ DeckContent interpret(const DeckText &text, const FieldRequest &request)
   Reservoir &reservoir = content.reservoir;
   reservoir.grid.shape = deck.shape;
   if (request.has_labels &&
-      (!rock.net_to_gross.empty() ||
-       (request.is_mesh && std::count(rock.is_active.begin(), rock.is_active.end(), false) > 0)))
+      (!rock.net_to_gross.empty() || (request.is_mesh && boost::count(rock.is_active, false) > 0)))
     throw InputError(
         "it has NTG or inactive cells, which do not go with Problem/Labels. Give such cells a label.");
   if (const std::vector<std::string> reasons = reasons_for_network(deck, rock); !request.is_mesh)

@@ -1,10 +1,10 @@
 #include "formats/fields/deck_text.h"
 
+#include "base/ranges.h"
 #include "formats/fields/formats.h"
 
 #include <strata/base/text.h>
 
-#include <algorithm>
 #include <utility>
 
 namespace strata
@@ -132,8 +132,7 @@ void DeckText::follow(const std::string_view word, std::string_view rest, Source
     for (std::string entry;
          (entry = source.next_data("")).find_first_of("'\"") == 0 || strata::words(entry).size() > 2;)
     {
-      entry.erase(std::remove_if(entry.begin(), entry.end(), [](const char c) { return c == '\'' || c == '"'; }),
-                  entry.end());
+      boost::remove_erase_if(entry, [](const char c) { return c == '\'' || c == '"'; });
       if (const std::vector<std::string> items = strata::words(entry); items.size() > 1)
         aliases["$" + items[0]] = items[1];
     }

@@ -1,12 +1,12 @@
 #include "formats/fields/field_file.h"
 
+#include "base/ranges.h"
 #include "fields/reservoir.h"
 #include "formats/fields/formats.h"
 #include "formats/text/files.h"
 
 #include <strata/base/text.h>
 
-#include <algorithm>
 #include <cmath>
 #include <map>
 
@@ -44,9 +44,8 @@ FieldFile open_by_content(const std::filesystem::path &path, const FieldRequest 
   }
   if (!request.type.empty())
     return open_raw(bytes, request);
-  std::vector<std::string> names;
-  for (const ImageFormat &format : built_in_image_formats())
-    names.push_back(format.name);
+  auto names =
+      mapped<std::string>(built_in_image_formats(), [&](const ImageFormat &format) { return format.name; });
   const std::string unknown = "it is none of the formats " + listing(names) + ", ";
   const std::string advice = ". Save the array with numpy.save(). For raw numbers, set Problem/Coefficient type.";
   if (bytes.size() > most_input_bytes)

@@ -1,5 +1,6 @@
 #include "formats/fields/image_header.h"
 
+#include "base/ranges.h"
 #include "formats/text/files.h"
 #include "formats/text/word_reader.h"
 
@@ -8,7 +9,6 @@
 #include <fmt/printf.h>
 #include <zlib.h>
 
-#include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <regex>
@@ -129,7 +129,7 @@ FieldShape ImageHeader::shape(const std::string &key_of_dimension, const std::st
   FieldShape counts;
   for (const std::string &word : words(text(key_of_sizes)))
     counts.push_back(std::max(to_integer(word).value_or(0), 0LL));
-  if (counts.size() != dimension || std::count(counts.begin(), counts.end(), 0) > 0)
+  if (counts.size() != dimension || boost::count(counts, 0) > 0)
     reject(key_of_sizes, counted(dimension, "positive whole number"));
   count_cells(counts);
   return counts;

@@ -1,11 +1,11 @@
 // Teem's NRRD: a header, and its data after a blank line (.nrrd) or in other files (.nhdr).
 
+#include "base/ranges.h"
 #include "formats/fields/formats.h"
 #include "formats/fields/image_header.h"
 
 #include <strata/base/text.h>
 
-#include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <utility>
@@ -109,8 +109,7 @@ void read_nrrd_axes(const ImageHeader &header, FieldFile &file)
       if (step.size() != in_space.front().size())
         header.reject("space directions", "vectors of one length");
       space_units.resize(step.size());
-      const auto main =
-          std::max_element(step.begin(), step.end(), [](const double a, const double b) { return a * a < b * b; });
+      const auto main = boost::max_element(step, [](const double a, const double b) { return a * a < b * b; });
       file.voxels.set(k, std::sqrt(std::inner_product(step.begin(), step.end(), step.begin(), 0.0)),
                       space_units[main - step.begin()]);
     }

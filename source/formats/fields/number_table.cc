@@ -1,9 +1,9 @@
+#include "base/ranges.h"
 #include "formats/fields/formats.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 
-#include <algorithm>
 #include <cmath>
 #include <functional>
 #include <utility>
@@ -128,20 +128,16 @@ bool is_heading(const std::vector<std::string> &fields)
 bool has_commas_inside_words(const std::string &line)
 {
   const std::vector<std::string> fields = words(line);
-  return std::all_of(fields.begin(), fields.end(),
-                     [](const std::string &field) {
-                       return field.front() != ',' && field.back() != ',' &&
-                              std::count(field.begin(), field.end(), ',') <= 1;
-                     });
+  return all_of(fields, [](const std::string &field)
+                { return field.front() != ',' && field.back() != ',' && boost::count(field, ',') <= 1; });
 }
 
 std::vector<double> read_table(const std::vector<std::string> &content, ValueList values)
 {
   const auto any_data = [&](const auto &test)
   {
-    return std::any_of(content.begin(), content.end(),
-                       [&](const std::string &line)
-                       { return line.find_first_of("0123456789") < 3 && test(line); });
+    return any_of(content,
+                  [&](const std::string &line) { return line.find_first_of("0123456789") < 3 && test(line); });
   };
   const auto data_has = [&](const char *letters)
   { return any_data([&](const std::string &line) { return line.find_first_of(letters) != std::string::npos; }); };
@@ -182,9 +178,8 @@ std::vector<double> read_table(const std::vector<std::string> &content, ValueLis
 FieldFile read_number_table(const std::string_view text, const FieldRequest &request)
 {
   request.check_fits(request.needed_shape(), sizeof(double));
-  std::vector<std::string> content;
-  for (const std::string_view line : lines(text))
-    content.push_back(without_comment(line));
+  auto content =
+      mapped<std::string>(lines(text), [&](const std::string_view line) { return without_comment(line); });
   return {"a list of numbers",
           "x runs fastest",
           request.shape,

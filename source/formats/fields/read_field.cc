@@ -1,10 +1,10 @@
 #include "formats/fields/read_field.h"
 
+#include "base/ranges.h"
 #include "formats/fields/mapped_file.h"
 
 #include <strata/base/text.h>
 
-#include <algorithm>
 #include <map>
 
 namespace strata
@@ -105,8 +105,7 @@ void add_description(Field &field, const Setting &path, const FieldFile &file, c
                        to_text(file.shape) + " cells: " + file.axes + "." + shares + "\n";
   field.notes.insert(field.notes.end(), file.notes.begin(), file.notes.end());
   field.reservoir = file.reservoir;
-  if (!file.voxels.source.empty() &&
-      std::any_of(file.widths.begin(), file.widths.end(), std::not_fn(&std::vector<double>::empty)))
+  if (!file.voxels.source.empty() && any_of(file.widths, std::not_fn(&std::vector<double>::empty)))
     field.source_of_widths =
         (file.voxels.unit.empty() ? "" : " ") + file.voxels.unit + ", from " + file.voxels.source;
 }

@@ -1,11 +1,10 @@
 // A scan with a file for each slice.
 
+#include "base/ranges.h"
 #include "formats/fields/formats.h"
 #include "formats/text/files.h"
 
 #include <strata/base/text.h>
-
-#include <algorithm>
 
 namespace strata
 {
@@ -36,7 +35,7 @@ std::vector<std::filesystem::path> slices_named_by(const std::filesystem::path &
   for (const std::string &name : names)
   {
     const std::string digits = name.substr(n_before, name.size() - std::min(name.size(), n_before + n_after));
-    if (names.size() > 1 && !(std::all_of(digits.begin(), digits.end(), is_digit) && to_integer(digits)))
+    if (names.size() > 1 && !(all_of(digits, is_digit) && to_integer(digits)))
       throw InputError(
           "the files of the slices must differ in one number and in nothing else, but the pattern fits " +
           listing({in_quotes(model), in_quotes(name == model || name == names.back() ? names[1] : name),
@@ -44,7 +43,7 @@ std::vector<std::filesystem::path> slices_named_by(const std::filesystem::path &
           " among others. Narrow it. To take each file as a field of its own, sweep over them.");
     numbered.emplace_back(to_integer(digits).value_or(0), name);
   }
-  std::sort(numbered.begin(), numbered.end());
+  boost::sort(numbered);
   std::vector<std::filesystem::path> paths;
   for (std::size_t k = 0; k < numbered.size(); ++k)
   {

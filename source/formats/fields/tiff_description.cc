@@ -1,11 +1,12 @@
 #include "formats/fields/tiff_description.h"
 
+#include "base/ranges.h"
+
 #include <strata/base/text.h>
 
 #include <nlohmann/json.hpp>
 #include <pugixml.hpp>
 
-#include <algorithm>
 #include <cmath>
 #include <map>
 
@@ -37,8 +38,7 @@ bool is_print_size(const double resolution, const std::string &unit)
   const std::array customary{72, 75, 96, 100, 120, 150, 200, 300, 600, 1200};
   return unit == "inch" || unit == "inches" ||
          (unit == "cm" &&
-          std::any_of(customary.begin(), customary.end(),
-                      [&](const int dots) { return std::abs(2.54 * resolution / dots - 1) < 0.015; }));
+          any_of(customary, [&](const int dots) { return std::abs(2.54 * resolution / dots - 1) < 0.015; }));
 }
 
 /// Resolutions without a unit give only the shape of a pixel.

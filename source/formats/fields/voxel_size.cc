@@ -1,8 +1,9 @@
 #include "formats/fields/voxel_size.h"
 
+#include "base/ranges.h"
+
 #include <strata/base/text.h>
 
-#include <algorithm>
 #include <cmath>
 
 namespace strata
@@ -58,8 +59,7 @@ std::string VoxelSize::doubt_for(const FieldShape &shape) const
 
 std::vector<std::vector<double>> VoxelSize::as_widths(const FieldShape &shape) const
 {
-  const auto *const first =
-      std::find_if(widths.begin(), widths.end(), [](const double width) { return width > 0; });
+  const auto *const first = boost::find_if(widths, [](const double width) { return width > 0; });
   std::vector<std::vector<double>> all;
   // A resolution has only single precision, so a voxel that is a cube within that is taken as one.
   const double depth = shape.size() > 2 ? widths[2] : 0;

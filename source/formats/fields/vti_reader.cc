@@ -1,12 +1,12 @@
 // VTK's image data (.vti). Its values are the voxels, whether they belong to its cells or to its points.
 
+#include "base/ranges.h"
 #include "formats/fields/formats.h"
 #include "formats/fields/image_header.h"
 #include "formats/meshes/vtk_xml_file.h"
 
 #include <strata/base/text.h>
 
-#include <algorithm>
 #include <cmath>
 
 namespace strata
@@ -15,11 +15,9 @@ namespace
 {
 std::vector<double> numbers_in(const pugi::xml_node node, const char *attribute, const std::size_t n)
 {
-  std::vector<double> values;
-  for (const std::string &word : words(node.attribute(attribute).value()))
-    values.push_back(to_number(word).value_or(NAN));
-  if (values.size() != n ||
-      !std::all_of(values.begin(), values.end(), [](const double x) { return std::abs(x) < 1e15; }))
+  auto values = mapped<double>(words(node.attribute(attribute).value()),
+                               [&](const std::string &word) { return to_number(word).value_or(NAN); });
+  if (values.size() != n || !all_of(values, [](const double x) { return std::abs(x) < 1e15; }))
     throw InputError("its " + std::string(attribute) + " must be " + counted(n, "number") + ".");
   return values;
 }

@@ -1,10 +1,9 @@
+#include "base/ranges.h"
 #include "formats/matrices/matrix_market.h"
 #include "formats/text/word_reader.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
-
-#include <algorithm>
 
 namespace strata
 {
@@ -56,15 +55,14 @@ bool is_header(const std::string_view line)
 /// Whether all commas of a line could be decimal marks, as in "1,5 -2,25e3".
 bool has_commas_inside_numbers(const TableLine &line)
 {
-  std::vector<std::string> fields = words(line.second);
-  return std::all_of(fields.begin(), fields.end(),
-                     [](std::string &field)
-                     {
-                       const bool is_inside =
-                           field.front() != ',' && field.back() != ',' && field.find('.') == std::string::npos;
-                       std::replace(field.begin(), field.end(), ',', '.');
-                       return is_inside && to_number(field);
-                     });
+  return all_of(words(line.second),
+                [](std::string field)
+                {
+                  const bool is_inside =
+                      field.front() != ',' && field.back() != ',' && field.find('.') == std::string::npos;
+                  std::replace(field.begin(), field.end(), ',', '.');
+                  return is_inside && to_number(field);
+                });
 }
 
 /// Where it is no comma, the commas are decimal marks.
@@ -72,15 +70,14 @@ char separator_of(const std::vector<TableLine> &rows, const std::string_view hea
 {
   const auto any_has = [&](const char *letters)
   {
-    return std::any_of(rows.begin(), rows.end(),
-                       [&](const TableLine &row)
-                       { return trim(row.second).find_first_of(letters) != std::string::npos; });
+    return any_of(rows, [&](const TableLine &row)
+                  { return trim(row.second).find_first_of(letters) != std::string::npos; });
   };
   if (any_has(";"))
     return ';';
   if (!any_has(","))
     return ' ';
-  if (!std::all_of(rows.begin(), rows.end(), has_commas_inside_numbers))
+  if (!all_of(rows, has_commas_inside_numbers))
     return ',';
   if (any_has(" \t"))
     return ' ';
@@ -141,8 +138,7 @@ std::vector<Vector> read_table(const std::string &text, const std::size_t n, con
 
   const char separator = separator_of(rows, header);
   const bool has_points =
-      std::any_of(rows.begin(), rows.end(),
-                  [](const TableLine &row) { return row.second.find('.') != std::string_view::npos; });
+      any_of(rows, [](const TableLine &row) { return row.second.find('.') != std::string_view::npos; });
   std::vector<double> values;
   std::size_t width = 0;
   for (const TableLine &row : rows)

@@ -1,6 +1,7 @@
 #include "formats/matrices/matrix_files.h"
 
 #include "base/disjoint_sets.h"
+#include "base/ranges.h"
 #include "formats/matrices/matrix_graph.h"
 #include "formats/matrices/matrix_market.h"
 #include "formats/text/files.h"
@@ -158,8 +159,7 @@ double estimate_lowest_eigenvalue(const MatrixFiles &files)
     for (int k = matrix.rows.starts[i]; k < matrix.rows.starts[i + 1]; ++k)
       graph.add({i, matrix.rows.columns[k], matrix.rows.values[k]});
   }
-  if (std::accumulate(sums.begin(), sums.end(), 0.0) <
-      -1e-10 * std::accumulate(matrix.diagonal.begin(), matrix.diagonal.end(), 0.0))
+  if (boost::accumulate(sums, 0.0) < -1e-10 * boost::accumulate(matrix.diagonal, 0.0))
     throw InputError("the matrix is not positive definite: its entries have a negative sum.");
   return std::move(graph).lowest_eigenvalue(matrix.diagonal, sums);
 }
@@ -221,7 +221,7 @@ MatrixFiles::MatrixFiles(const MatrixFileSettings &settings, MatrixCaches &cache
 
 bool MatrixFiles::is_singular() const
 {
-  return std::count(floating_piece.begin(), floating_piece.end(), -1) == 0;
+  return boost::count(floating_piece, -1) == 0;
 }
 
 double MatrixFiles::excess_of(const std::size_t row) const

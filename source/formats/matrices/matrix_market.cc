@@ -1,12 +1,12 @@
 #include "formats/matrices/matrix_market.h"
 
+#include "base/ranges.h"
 #include "formats/text/files.h"
 #include "formats/text/word_reader.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 
-#include <algorithm>
 #include <limits>
 #include <tuple>
 
@@ -26,7 +26,7 @@ Banner read_banner(const std::string &text)
   const auto expect = [&](const std::vector<std::string> &choices, const std::string &advice)
   {
     const std::string word = to_lower(reader.word("the banner"));
-    if (std::count(choices.begin(), choices.end(), word) == 0)
+    if (boost::count(choices, word) == 0)
       reader.reject(in_quotes(word) + " is not supported. " + advice);
     return word == choices.front();
   };
@@ -62,7 +62,7 @@ public:
   {
     if (lower.empty() || upper.empty())
       return;
-    std::sort(lower.begin(), lower.end());
+    boost::sort(lower);
     for (const auto &place : upper)
       if (std::binary_search(lower.begin(), lower.end(), place))
         throw InputError("it is declared symmetric, and must then list one triangle only, but has both entry (" +
@@ -165,9 +165,8 @@ void write_matrix_market(const std::filesystem::path &path, const SparseMatrix &
   for (MatrixEntry &entry : entries)
     entry = {rows.empty() ? entry.row : rows[entry.row], columns.empty() ? entry.column : columns[entry.column],
              entry.value};
-  std::sort(entries.begin(), entries.end(),
-            [](const MatrixEntry &a, const MatrixEntry &b)
-            { return std::tie(a.row, a.column) < std::tie(b.row, b.column); });
+  boost::sort(entries, [](const MatrixEntry &a, const MatrixEntry &b)
+              { return std::tie(a.row, a.column) < std::tie(b.row, b.column); });
   write_on_root(matrix.space().communicator(), path,
                 [&](std::ostream &file)
                 {

@@ -2,11 +2,10 @@
 
 #include "aggregation/near_null_space.h"
 #include "algebra/renumbering.h"
+#include "base/ranges.h"
 #include "discretization/graph_parts.h"
 
 #include <strata/algebra/builders.h>
-
-#include <algorithm>
 
 namespace strata
 {
@@ -53,10 +52,9 @@ MatrixSystem::MatrixSystem(const MatrixFiles &files, const Communicator &communi
     order = in_whole_blocks(order_by_fronts(whole, communicator.size() > 1 ? parts : std::vector<int>()),
                             static_cast<int>(files.block_size));
   else if (!std::is_sorted(parts.begin(), parts.end()))
-    std::stable_sort(order.begin(), order.end(), [&](const int a, const int b) { return parts[a] < parts[b]; });
+    boost::stable_sort(order, [&](const int a, const int b) { return parts[a] < parts[b]; });
 
-  const auto partition =
-      std::make_shared<Partition>(communicator, std::count(parts.begin(), parts.end(), communicator.rank()));
+  const auto partition = std::make_shared<Partition>(communicator, boost::count(parts, communicator.rank()));
   const std::vector<int> own(order.data() + partition->first(),
                              order.data() + partition->first() + partition->local_size());
   LocalRows rows = renumbered(whole, own.data(), own.data() + own.size(), inverse_of(order));

@@ -2,6 +2,7 @@
 
 #include "algebra/counting_sort.h"
 #include "algebra/row_sum.h"
+#include "base/ranges.h"
 #include "formats/matrices/matrix_market.h"
 
 #include <strata/base/errors.h>
@@ -64,7 +65,7 @@ LocalRows to_sorted_rows(std::vector<MatrixEntry> entries, const std::size_t n)
       entries.push_back({0, rows.columns[first], rows.values[first]});
     const auto by_column = [](const MatrixEntry &a, const MatrixEntry &b) { return a.column < b.column; };
     if (!std::is_sorted(entries.begin(), entries.end(), by_column))
-      std::stable_sort(entries.begin(), entries.end(), by_column);
+      boost::stable_sort(entries, by_column);
     for (const MatrixEntry &entry : entries)
       if (end > rows.starts[i] && rows.columns[end - 1] == entry.column)
         rows.values[end - 1] += entry.value;
@@ -98,7 +99,7 @@ void clear_held_columns(WholeMatrix &matrix)
     const SparseRow row = rows.row(i);
     is_held[i] = matrix.diagonal[i] != 0 && std::count(row.values, row.values + row.length, 0.0) == row.length - 1;
   }
-  if (std::count(is_held.begin(), is_held.end(), true) == 0)
+  if (boost::count(is_held, true) == 0)
     return;
   int end = 0;
   for (int i = 0, k = 0; i < static_cast<int>(rows.size()); rows.starts[++i] = end)
@@ -151,7 +152,7 @@ void check_minors(const WholeMatrix &matrix)
 {
   const std::vector<double> &diagonal = matrix.diagonal;
   const std::string verdict = "the matrix is not positive definite: ";
-  if (std::all_of(diagonal.begin(), diagonal.end(), [](const double entry) { return entry < 0; }))
+  if (all_of(diagonal, [](const double entry) { return entry < 0; }))
     throw InputError(
         verdict +
         "all its diagonal entries are negative. Change the sign of the matrix and of the right-hand side.");
@@ -233,7 +234,7 @@ WholeMatrix::WholeMatrix(const std::string &text) : has_full_digits(shows_full_d
               std::to_string(size.n_rows) + " diagonal entries.");
         diagonal.assign(size.n_rows, 0);
         is_symmetric = size.is_symmetric;
-        entries.reserve((is_symmetric ? 2 : 1) * std::count(text.begin(), text.end(), '\n'));
+        entries.reserve((is_symmetric ? 2 : 1) * boost::count(text, '\n'));
       },
       [&](const MatrixEntry &entry)
       {

@@ -1,12 +1,11 @@
 #include "formats/meshes/abaqus_deck.h"
 
+#include "base/ranges.h"
 #include "formats/text/files.h"
 #include "formats/text/word_reader.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
-
-#include <algorithm>
 
 namespace strata::abaqus
 {
@@ -42,21 +41,15 @@ std::string spelt_out(const std::string &written, const std::vector<std::string>
 {
   std::string name = to_lower(join(words(written), ""));
   const auto starts_alike = [&](const std::string &known) { return known.rfind(name, 0) == 0; };
-  if (std::count(names.begin(), names.end(), name) > 0 ||
-      std::count_if(names.begin(), names.end(), starts_alike) != 1)
+  if (boost::count(names, name) > 0 || boost::count_if(names, starts_alike) != 1)
     return name;
-  return *std::find_if(names.begin(), names.end(), starts_alike);
+  return *boost::find_if(names, starts_alike);
 }
 
 Keyword read_keyword(const DataLine &line)
 {
   static const std::vector<std::string> names = []
-  {
-    std::vector<std::string> all;
-    for (const auto &known : known_keywords())
-      all.push_back(known.first);
-    return all;
-  }();
+  { return mapped<std::string>(known_keywords(), [&](const auto &known) { return known.first; }); }();
   Keyword keyword{spelt_out(line.fields.front().substr(1), names), {}, line};
   const auto known = known_keywords().find(keyword.name);
   const std::vector<std::string> options = words(known == known_keywords().end() ? "" : known->second);

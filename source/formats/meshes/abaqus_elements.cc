@@ -1,8 +1,8 @@
 #include "formats/meshes/abaqus_elements.h"
 
-#include <strata/base/text.h>
+#include "base/ranges.h"
 
-#include <algorithm>
+#include <strata/base/text.h>
 
 namespace strata::abaqus
 {
@@ -19,8 +19,7 @@ std::optional<ElementKind> kind_with(const unsigned dimension, const long long n
   static const std::vector<Shape> shapes{{1, 2, {2, 3}},  {2, 3, {3, 6}},  {2, 4, {4, 8, 9}},  {3, 4, {4, 10}},
                                          {3, 5, {5, 13}}, {3, 6, {6, 15}}, {3, 8, {8, 20, 27}}};
   for (const Shape &shape : shapes)
-    if (shape.dimension == dimension &&
-        std::count(shape.node_counts.begin(), shape.node_counts.end(), n_nodes) > 0)
+    if (shape.dimension == dimension && boost::count(shape.node_counts, n_nodes) > 0)
       return ElementKind{
           {dimension, dimension > 1 && shape.n_corners == dimension + 1 ? CellShape::simplex : CellShape::cube},
           shape.n_corners,

@@ -1,10 +1,9 @@
 #include "formats/meshes/abaqus_groups.h"
 
+#include "base/ranges.h"
 #include "formats/meshes/elements.h"
 
 #include <strata/base/text.h>
-
-#include <algorithm>
 
 namespace strata::abaqus
 {
@@ -23,8 +22,8 @@ std::map<std::string, int> count_names(const Deck &deck)
   for (const auto &[kind, option] : {std::pair{"node", "nset"}, {"element", "elset"}})
     for (const Keyword &keyword : deck.keywords)
       count(keyword.name == kind ? keyword.option(option) : "");
-  const bool has_instances = std::any_of(deck.keywords.begin(), deck.keywords.end(),
-                                         [](const Keyword &keyword) { return keyword.name == "instance"; });
+  const bool has_instances =
+      any_of(deck.keywords, [](const Keyword &keyword) { return keyword.name == "instance"; });
   for (const Keyword &keyword : deck.keywords)
   {
     const bool is_reference_point = has_instances && keyword.has("internal") && !keyword.has("instance");

@@ -1,3 +1,4 @@
+#include "base/ranges.h"
 #include "formats/meshes/abaqus_elements.h"
 #include "formats/meshes/abaqus_groups.h"
 #include "formats/meshes/abaqus_items.h"
@@ -7,8 +8,6 @@
 
 #include <strata/base/text.h>
 #include <strata/mesh/readers.h>
-
-#include <algorithm>
 
 namespace strata
 {
@@ -27,7 +26,7 @@ bool is_section(const Keyword &keyword)
 void check_other_keywords(const abaqus::Deck &deck, ElementList &list)
 {
   const auto is_among = [](const std::string &name, const std::vector<std::string> &names)
-  { return std::count(names.begin(), names.end(), name) > 0; };
+  { return boost::count(names, name) > 0; };
   const std::vector<std::string> generators = words("ngen nfill ncopy nmap elgen elcopy");
   const std::vector<std::string> used_or_idle = words(
       "node element nset elset surface tie system part endpart assembly endassembly instance endinstance heading "
@@ -340,8 +339,8 @@ private:
     if (!skipped.empty())
       list.notes.push_back("point, spring and connector elements are dropped: " + listing(skipped));
 
-    if (std::any_of(skipped.begin(), skipped.end(),
-                    [](const std::string &entry) { return to_lower(entry).find(" dgap") != std::string::npos; }))
+    if (any_of(skipped,
+               [](const std::string &entry) { return to_lower(entry).find(" dgap") != std::string::npos; }))
       list.omissions.push_back({Omitted::links, "DGAP elements conduct between nodes, which strata does not apply",
                                 "Mesh the gap as cells"});
     if (!unread_surfaces.empty())

@@ -1,8 +1,7 @@
+#include "base/ranges.h"
 #include "formats/meshes/elements.h"
 
 #include <strata/base/text.h>
-
-#include <algorithm>
 
 namespace strata
 {
@@ -108,11 +107,8 @@ void BoundaryGroups::tell_what_is_dropped(Mesh &mesh, ElementList &list) const
     if (list.inner_groups.count(id) == 0)
       shortened.push_back(share + " of " + mesh.boundary_parts.describe(id));
   }
-  const auto n_unnamed =
-      std::count_if(strays.begin(), strays.end(),
-                    [](const Face &face) {
-                      return std::all_of(face.ids.begin(), face.ids.end(), [](const int id) { return id == 0; });
-                    });
+  const auto n_unnamed = boost::count_if(strays, [](const Face &face)
+                                         { return all_of(face.ids, [](const int id) { return id == 0; }); });
   if (n_unnamed > 0 && mesh.type.dimension > 1)
     list.notes.push_back("only cells of the highest dimension are used, which drops " +
                          counted(n_unnamed, "other element") + " apart from them");

@@ -1,8 +1,8 @@
+#include "base/ranges.h"
 #include "formats/meshes/elements.h"
 
 #include <strata/base/errors.h>
 
-#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -35,7 +35,7 @@ std::vector<MeshIndex> without_repeats(std::vector<MeshIndex> polygon)
 std::vector<Triangle> triangles_of_face(const std::vector<MeshIndex> &corners)
 {
   std::vector<MeshIndex> polygon = without_repeats(corners);
-  std::rotate(polygon.begin(), std::min_element(polygon.begin(), polygon.end()), polygon.end());
+  std::rotate(polygon.begin(), boost::min_element(polygon), polygon.end());
   std::vector<Triangle> triangles;
   for (std::size_t k = 2; k < polygon.size(); ++k)
     triangles.push_back({polygon[0], polygon[k - 1], polygon[k]});
@@ -122,9 +122,8 @@ std::string describe_splitting(const std::vector<Element> &cells)
 {
   const auto any_cube = [&](const bool is_collapsed)
   {
-    return std::any_of(cells.begin(), cells.end(),
-                       [&](const Element &cell)
-                       { return cell.type.is_cube() && has_collapsed(cell) == is_collapsed; });
+    return any_of(cells,
+                  [&](const Element &cell) { return cell.type.is_cube() && has_collapsed(cell) == is_collapsed; });
   };
   if (cells.front().type.dimension == 3)
     return std::string(any_cube(true) ? "the mesh has prisms, pyramids or collapsed hexahedra"
@@ -151,9 +150,8 @@ std::optional<std::string> make_uniform(std::vector<Element> &cells, std::vector
 {
   const CellType type = cells.front().type;
   const bool is_uniform =
-      std::all_of(cells.begin(), cells.end(),
-                  [&](const Element &cell)
-                  { return cell.type.shape == type.shape && !(type.is_cube() && has_collapsed(cell)); });
+      all_of(cells, [&](const Element &cell)
+             { return cell.type.shape == type.shape && !(type.is_cube() && has_collapsed(cell)); });
   if (is_uniform || type.dimension == 1)
     return std::nullopt;
 

@@ -1,5 +1,6 @@
 #include <strata/mesh/element_list.h>
 
+#include "base/ranges.h"
 #include "formats/meshes/elements.h"
 #include "formats/meshes/second_order.h"
 #include "mesh/sort_few.h"
@@ -7,7 +8,6 @@
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 
-#include <algorithm>
 #include <cmath>
 
 namespace strata
@@ -239,8 +239,7 @@ void check_touching_faces(const Mesh &mesh, const std::vector<MeshIndex> &vertex
   const auto tie_of = [&](const BoundaryFace &face)
   {
     const FaceKey key = mesh.key_of(face.cell, mesh.type.face_vertices(face.face));
-    const bool is_tied = std::all_of(key.begin(), key.end(),
-                                     [&](const MeshIndex v) { return v == no_index || tie_at[v] != nullptr; });
+    const bool is_tied = all_of(key, [&](const MeshIndex v) { return v == no_index || tie_at[v] != nullptr; });
     return is_tied ? tie_at[key[0]] : nullptr;
   };
   std::set<std::size_t> faces;

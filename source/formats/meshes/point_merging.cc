@@ -2,10 +2,10 @@
 #include "mesh/point_tree.h"
 
 #include "base/disjoint_sets.h"
+#include "base/ranges.h"
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 
-#include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <utility>
@@ -91,10 +91,9 @@ private:
 
   std::vector<MeshIndex> corners_among(std::vector<MeshIndex> some) const
   {
-    std::sort(some.begin(), some.end());
+    boost::sort(some);
     some.erase(std::unique(some.begin(), some.end()), some.end());
-    some.erase(std::remove_if(some.begin(), some.end(), [&](const MeshIndex point) { return !is_corner(point); }),
-               some.end());
+    boost::remove_erase_if(some, [&](const MeshIndex point) { return !is_corner(point); });
     return some;
   }
 
@@ -104,10 +103,7 @@ private:
   void for_each_match(const std::vector<MeshIndex> &targets, const std::vector<MeshIndex> &points,
                       const double share, const Visitor &visit)
   {
-    std::vector<Point> positions;
-    positions.reserve(points.size());
-    for (const MeshIndex point : points)
-      positions.push_back(list.points[point]);
+    auto positions = mapped<Point>(points, [&](const MeshIndex point) { return list.points[point]; });
     const PointTree tree(positions);
     for (const MeshIndex target : targets)
     {

@@ -1,5 +1,6 @@
 #include <strata/mesh/readers.h>
 
+#include "base/ranges.h"
 #include "formats/meshes/gmsh_reader.h"
 #include "formats/meshes/mesh_format.h"
 #include "formats/text/files.h"
@@ -28,8 +29,7 @@ ElementList read_elements(const std::string &bytes, const std::filesystem::path 
 
   const std::string advice = "The formats are " + listing(names) + ", with text " + std::string(text_encodings) +
                              ". meshio converts most others, and Gmsh meshes a geometry.";
-  const auto guess = std::find_if(formats.begin(), formats.end(),
-                                  [&](const MeshFormat &format) { return format.recognizes(file); });
+  const auto guess = boost::find_if(formats, [&](const MeshFormat &format) { return format.recognizes(file); });
   if (guess == formats.end() || !is_text(text))
     throw InputError((file.first_word.empty() ? "it is empty. " : "it is not a mesh that strata reads. ") +
                      advice);

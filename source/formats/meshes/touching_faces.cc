@@ -1,3 +1,4 @@
+#include "base/ranges.h"
 #include "formats/meshes/elements.h"
 #include "mesh/point_tree.h"
 
@@ -56,9 +57,8 @@ bool is_over(const Cell &face, const Point &normal, const Point &point)
 std::vector<std::pair<std::size_t, std::size_t>> touching_faces(const Mesh &mesh)
 {
   std::vector<OuterFace> faces;
-  std::vector<Point> centres;
-  for (const BoundaryFace &face : mesh.boundary)
-    centres.push_back(faces.emplace_back(mesh, face).centre);
+  auto centres = mapped<Point>(mesh.boundary,
+                               [&](const BoundaryFace &face) { return faces.emplace_back(mesh, face).centre; });
   const PointTree tree(centres);
 
   std::vector<std::pair<std::size_t, std::size_t>> pairs;

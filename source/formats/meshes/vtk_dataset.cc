@@ -1,10 +1,10 @@
 #include "formats/meshes/vtk_dataset.h"
+#include "base/ranges.h"
 #include "formats/meshes/second_order.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 
-#include <algorithm>
 #include <cmath>
 #include <map>
 
@@ -33,7 +33,7 @@ const CellKind &cell_kind(const long long number)
                                            {{3, cube}, 6, {13, 26, 31, 32, 73, 80}},
                                            {{3, cube}, 5, {14, 27, 37, 74, 81}}};
   for (const CellKind &kind : kinds)
-    if (std::count(kind.numbers.begin(), kind.numbers.end(), number) > 0)
+    if (boost::count(kind.numbers, number) > 0)
       return kind;
   reject_cells(number == 7    ? "polygons with more than four corners"
                : number == 42 ? "polyhedra"
@@ -46,12 +46,10 @@ int rank_as_ids(const std::string &field)
   std::string name = to_lower(field);
   if (name == "material" || name == "materialid" || name == "gmsh:physical" || name == "cellentityids")
     return 2;
-  name.erase(std::remove_if(name.begin(), name.end(),
-                            [](const char letter) { return letter == '_' || letter == ' ' || letter == '-'; }),
-             name.end());
+  boost::remove_erase_if(name, [](const char letter) { return letter == '_' || letter == ' ' || letter == '-'; });
   const std::vector<std::string> others{"matid",     "matids",    "materialid",     "materialids",
                                         "materials", "medit:ref", "avsucd:material"};
-  return std::count(others.begin(), others.end(), name) > 0 ? 1 : 0;
+  return boost::count(others, name) > 0 ? 1 : 0;
 }
 
 Element make_element(const Dataset &dataset, const std::size_t c, const std::size_t first_point, ElementList &list)
@@ -102,7 +100,7 @@ bool means_no_group(const Dataset &dataset)
   for (std::size_t c = 0; c < dataset.types.size(); ++c)
     if (dataset.types[c] == 1 && dataset.ids[c] == -1)
       return true;
-  return std::all_of(dataset.ids.begin(), dataset.ids.end(), [](const long long id) { return id == -1; });
+  return all_of(dataset.ids, [](const long long id) { return id == -1; });
 }
 } // namespace
 
@@ -176,7 +174,7 @@ void Dataset::add_to(ElementList &list) const
   const std::string note = "these cell fields of the mesh file are not used: " + listing(unused) +
                            (id_field.empty() ? ". Materials come from one named 'material' or 'mat_id'"
                                              : ". Materials come from " + in_quotes(id_field));
-  if (!unused.empty() && std::count(list.notes.begin(), list.notes.end(), note) == 0)
+  if (!unused.empty() && boost::count(list.notes, note) == 0)
     list.notes.push_back(note);
 }
 } // namespace strata::vtk

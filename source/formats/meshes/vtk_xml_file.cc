@@ -1,5 +1,6 @@
 #include "formats/meshes/vtk_xml_file.h"
 
+#include "base/ranges.h"
 #include "formats/meshes/vtk_dataset.h"
 #include "formats/text/files.h"
 #include "formats/text/word_reader.h"
@@ -11,7 +12,6 @@
 #include <boost/beast/core/detail/base64.hpp>
 #include <zlib.h>
 
-#include <algorithm>
 #include <utility>
 
 namespace strata::vtk
@@ -102,7 +102,7 @@ std::optional<std::string> XmlFile::bytes_of(const pugi::xml_node array)
   if (format != "binary")
     return std::nullopt;
   std::string content = content_of(array);
-  content.erase(std::remove_if(content.begin(), content.end(), is_space), content.end());
+  boost::remove_erase_if(content, is_space);
   return unpack({content, true});
 }
 

@@ -1,4 +1,5 @@
 #include "formats/text/files.h"
+#include "base/ranges.h"
 #include "formats/text/written_files.h"
 
 #include <strata/base/errors.h>
@@ -10,7 +11,6 @@
 #include <unicode/unistr.h>
 #include <zlib.h>
 
-#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdlib>
@@ -133,9 +133,8 @@ std::string Includes::enter(const std::filesystem::path &path)
   if (++n_included > most_includes)
     throw InputError("there are more than " + std::to_string(most_includes) + " includes.");
   std::error_code ignored;
-  if (std::any_of(open_files.begin(), open_files.end(),
-                  [&](const std::filesystem::path &open)
-                  { return std::filesystem::equivalent(open, path, ignored); }))
+  if (any_of(open_files,
+             [&](const std::filesystem::path &open) { return std::filesystem::equivalent(open, path, ignored); }))
     throw InputError("the include of " + in_quotes(path.string()) + " is circular.");
   std::string text = read_text(path);
   n_bytes += text.size();

@@ -1,9 +1,10 @@
 #include "formats/text/word_reader.h"
 
+#include "base/ranges.h"
+
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 
-#include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <utility>
@@ -27,7 +28,7 @@ void WordReader::skip_to_word()
 std::string_view WordReader::peek()
 {
   skip_to_word();
-  return rest.substr(0, std::find_if(rest.begin(), rest.end(), is_space) - rest.begin());
+  return rest.substr(0, boost::find_if(rest, is_space) - rest.begin());
 }
 
 std::string_view WordReader::word(const std::string_view expected)

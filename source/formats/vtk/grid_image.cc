@@ -1,5 +1,6 @@
 #include "formats/vtk/grid_image.h"
 
+#include "base/ranges.h"
 #include "formats/text/files.h"
 
 #include <strata/base/text.h>
@@ -60,10 +61,9 @@ public:
     std::ostringstream text;
     VtkFile file(text, "P" + type(), geometry({0, grid.n_cells(grid.layer_axis())}) + " GhostLevel=\"0\"", "");
     add_arrays(file, {0, 0});
-    std::vector<std::string> pieces;
-    pieces.reserve(slabs.size());
-    for (const Slab &slab : slabs)
-      pieces.push_back("Extent=\"" + extent(slab) + "\" Source=\"" + piece_name(stem, slab) + '"');
+    auto pieces = mapped<std::string>(
+        slabs, [&](const Slab &slab)
+        { return "Extent=\"" + extent(slab) + "\" Source=\"" + piece_name(stem, slab) + '"'; });
     file.finish(pieces);
     return text.str();
   }

@@ -1,6 +1,7 @@
 // The box and the L-shape in any dimension. Their sizes are counted in floating point, where they cannot overflow.
 
 #include "app/backends/backend.h"
+#include "base/ranges.h"
 #include "lattice/lattice_discretization.h"
 
 #include <strata/base/text.h>
@@ -54,7 +55,7 @@ struct LatticeSize
     const LevelSize all_nodes(lattice.box, {}, finest);
     const bool varies = !problem.coefficients.are_constant_by_material();
     const bool is_stored = varies || parameters.output.matrices || parameters.study == StudyKind::hierarchy ||
-                           std::any_of(methods.begin(), methods.end(), needs_matrix);
+                           any_of(methods, needs_matrix);
     const bool is_lifted = problem.boundary.has_dirichlet_part() && !problem.boundary.is_homogeneous();
 
     unknowns = size.unknowns;
@@ -77,8 +78,7 @@ void check_work(const LatticeProblem &lattice, const Parameters &parameters, con
   const double d = box.dimension();
   const std::vector<Side> sides = box.sides();
   const bool varies = !problem.coefficients.are_constant_by_material();
-  const bool has_flux =
-      std::any_of(sides.begin(), sides.end(), [&](const Side &side) { return lattice.flux(side) != nullptr; });
+  const bool has_flux = any_of(sides, [&](const Side &side) { return lattice.flux(side) != nullptr; });
   const double evaluations =
       box.count_positions(finest, 0) * (varies ? std::pow(parameters.problem.coefficient_samples, d) : 1);
   if ((varies || has_flux || !problem.right_hand_side().is_constant()) && evaluations > 2e10)
@@ -160,8 +160,7 @@ struct LatticeBackend final : BackendKind
     const double bytes = estimate_lattice_bytes(lattice, size, given, methods, n_ranks);
     input.request.check_fits(description, bytes, culprit);
     input.request.check_local_indices(description, std::max(n_nodes, entries), culprit);
-    if (std::ldexp(*std::max_element(box.n_cubes.begin(), box.n_cubes.end()), static_cast<int>(finest)) >
-        most_cubes_a_side)
+    if (std::ldexp(*boost::max_element(box.n_cubes), static_cast<int>(finest)) > most_cubes_a_side)
       culprit.reject(description + " but there can be at most " + to_text(most_cubes_a_side) + " cubes a side.");
     check_work(lattice, given, finest, unknowns);
     return bytes;

@@ -5,11 +5,11 @@
 #include "aggregation/aggregation_cycle.h"
 #include "aggregation/basis_function_sum.h"
 #include "aggregation/sa_bpx.h"
+#include "base/ranges.h"
 
 #include <strata/multilevel/v_cycle.h>
 #include <strata/settings/setting_values.h>
 
-#include <algorithm>
 #include <cmath>
 
 namespace strata
@@ -27,8 +27,8 @@ std::vector<GlobalIndex> grid_places(const Discretization &discretization, const
   for (unsigned d = finest->geometry().scale().dimension; d-- > 0 && side > 1;)
   {
     const Vector x = finest->geometry().coordinates(d);
-    const double low = communicator.min(x.empty() ? HUGE_VAL : *std::min_element(x.begin(), x.end()));
-    const double high = communicator.max(x.empty() ? -HUGE_VAL : *std::max_element(x.begin(), x.end()));
+    const double low = communicator.min(x.empty() ? HUGE_VAL : *boost::min_element(x));
+    const double high = communicator.max(x.empty() ? -HUGE_VAL : *boost::max_element(x));
     for (std::size_t i = 0; i < places.size(); ++i)
       places[i] = side * places[i] + static_cast<int>(std::lround((x[i] - low) / (high - low) * (side - 1)));
   }
@@ -124,10 +124,8 @@ void check_blocks(const Parameters &parameters, const Problem *problem)
   for (const unsigned refinements : parameters.mesh.refinements)
   {
     const double columns = std::ldexp(subdivisions[0], static_cast<int>(refinements));
-    std::vector<std::string> counts;
-    counts.reserve(subdivisions.size());
-    for (const double count : subdivisions)
-      counts.push_back(to_text(std::ldexp(count, static_cast<int>(refinements))));
+    auto counts = mapped<std::string>(subdivisions, [&](const double count)
+                                      { return to_text(std::ldexp(count, static_cast<int>(refinements))); });
     if (std::adjacent_find(subdivisions.begin(), subdivisions.end(), std::not_equal_to<>()) !=
             subdivisions.end() ||
         columns < 2 || columns - 1 != std::pow(3, std::round(std::log(columns - 1) / std::log(3))))

@@ -5,6 +5,8 @@
 
 #include "dealii/baselines/hypre.h"
 
+#include "base/ranges.h"
+
 namespace strata
 {
 Methods hypre_methods()
@@ -48,7 +50,7 @@ Methods hypre_methods()
   kind.check = [](const Parameters &parameters, const Problem * /*problem*/)
   {
     const std::vector<std::string> &names = parameters.solver.preconditioners;
-    if (!has_hypre() && std::count(names.begin(), names.end(), "hypre") > 0)
+    if (!has_hypre() && boost::count(names, "hypre") > 0)
       parameters.origin.preconditioners.reject("this deal.II was built without PETSc or without hypre. Use ml.");
   };
   return {kind};
