@@ -1,7 +1,7 @@
 // Two ranks: TheMassMatrixOfABoxHasAnExactInverse LinearSolutionsAreExactWithMixedConditions
 // Two ranks: StoredAndFactorizedMatricesGiveEveryMethodTheSameSolution ASingularProblem TheHierarchyStudy
 
-#include "lattice/tensor_forms.h"
+#include "lattice/tensor_matrix.h"
 #include "support/runs.h"
 
 #include <gtest/gtest.h>

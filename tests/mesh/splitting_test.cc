@@ -1,4 +1,4 @@
-#include "app/formulas/assignments.h"
+#include "app/formulas/part_lists.h"
 
 #include <strata/mesh/element_list.h>
 

@@ -3,7 +3,7 @@
 
 #include "aggregation/aggregation_cycle.h"
 #include "core/sparse_samples.h"
-#include "multilevel/additive_sweep.h"
+#include "multilevel/level_vectors.h"
 #include "multilevel/row_order.h"
 #include "support/dense_model.h"
 

@@ -5,7 +5,6 @@
 // Three ranks: EveryFormAgreesWithDouble TheAnswerIsRightWhereItIsNotEnough DoubleTakesOverIfItBreaksDown
 
 #include "patches/patch_level.h"
-#include "patches/patch_preconditioner.h"
 #include "support/random_meshes.h"
 #include "support/runs.h"
 

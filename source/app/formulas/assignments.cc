@@ -1,12 +1,9 @@
-#include "app/formulas/assignments.h"
-
 #include "app/formulas/part_lists.h"
 #include "formats/text/text_width.h"
 
 #include <strata/base/text.h>
 
 #include <algorithm>
-#include <cmath>
 
 namespace strata
 {

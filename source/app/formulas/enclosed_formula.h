@@ -1,16 +1,27 @@
 #pragma once
 
-#include "app/formulas/enclosure.h"
-
 #include <strata/base/point.h>
+#include <strata/problem/enclosure.h>
 
 namespace mu
 {
 class ParserBase;
 }
 
+#include <string>
+#include <vector>
+
 namespace strata
 {
+// Interval arithmetic (Moore, Interval Analysis, 1966), with bounds on the Taylor series too. No sample can show
+// that a formula has nothing narrow in a box, but this can.
+
+/// It takes the place and the number of its arguments.
+using EnclosedFunction = Enclosure (*)(const Enclosure *, int);
+
+/// For a function or an operator of the expressions, by its name or its sign. The negation is "neg".
+EnclosedFunction enclosed_function(const std::string &name);
+
 /// The code that muParser has made of a formula, to be run on enclosures in the place of numbers.
 class EnclosedFormula
 {

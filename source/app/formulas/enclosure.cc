@@ -1,4 +1,4 @@
-#include "app/formulas/enclosure.h"
+#include "app/formulas/enclosed_formula.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <strata/problem/expression.h>
+#include <strata/settings/problem_settings.h>
 
 #include <map>
 #include <vector>
@@ -43,4 +44,10 @@ private:
 
   std::shared_ptr<Parser> parser;
 };
+
+/// What the formulas of other keys may use, for a problem that was made from these settings.
+inline Scope scope_of(const ProblemSettings &settings, const Problem &problem)
+{
+  return {problem.dimension, read_constants(settings.constants), {}, problem.clock};
+}
 } // namespace strata

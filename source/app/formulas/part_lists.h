@@ -4,6 +4,7 @@
 
 #include "app/formulas/formula.h"
 
+#include <strata/problem/domain.h>
 #include <strata/problem/material_data.h>
 #include <strata/problem/problem.h>
 
@@ -31,4 +32,13 @@ TensorExpression read_tensor(const Setting &setting, const std::string &formula,
 
 /// Reads Problem/Dirichlet, Neumann and Robin, and rejects lists that contradict each other.
 BoundaryData read_boundary_lists(const ProblemOrigins &settings, const Parts &parts, const Scope &scope);
+
+// Tells the user which material and which boundary part gets what.
+
+/// Where a name stands for more or less than it seems to, or a condition holds on less than its part.
+std::vector<std::string> notes_on_assignments(const Problem &problem, const Parts &materials,
+                                              const Parts &boundary_parts);
+
+/// A line for every material and boundary part, with its size and what it gets.
+std::string describe_assignments(const Problem &problem, const Domain &domain, const PartSizes &sizes);
 } // namespace strata

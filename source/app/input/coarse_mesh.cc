@@ -1,6 +1,6 @@
 #include "app/input/coarse_mesh.h"
 
-#include "app/input/memory_check.h"
+#include "app/input/request.h"
 #include "base/ranges.h"
 
 #include <strata/base/errors.h>

@@ -1,7 +1,7 @@
 #include "app/input/grid_input.h"
 
-#include "app/formulas/assignments.h"
 #include "app/formulas/field_settings.h"
+#include "app/formulas/part_lists.h"
 #include "app/input/coarse_mesh.h"
 #include "app/methods/method_table.h"
 #include "base/ranges.h"

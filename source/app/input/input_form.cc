@@ -1,7 +1,7 @@
 #include "app/input/input_form.h"
 
-#include "app/formulas/assignments.h"
-#include "discretization/missed_features.h"
+#include "app/formulas/part_lists.h"
+#include "discretization/narrow_data.h"
 
 #include <strata/base/text.h>
 

@@ -1,9 +1,8 @@
 #include "app/input/lattice_input.h"
 
-#include "app/formulas/assignments.h"
+#include "app/formulas/part_lists.h"
 #include "app/input/coarse_mesh.h"
 #include "lattice/cube_field.h"
-#include "lattice/lattice_load.h"
 
 namespace strata
 {

@@ -1,4 +1,4 @@
-#include "app/input/memory_check.h"
+#include "app/input/request.h"
 
 #include <strata/base/text.h>
 

@@ -1,6 +1,6 @@
 #include "app/input/mesh_input.h"
 
-#include "app/formulas/assignments.h"
+#include "app/formulas/part_lists.h"
 #include "app/input/coarse_mesh.h"
 #include "discretization/cell_part.h"
 #include "discretization/cell_quadrature.h"

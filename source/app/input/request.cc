@@ -1,7 +1,6 @@
 #include "app/input/request.h"
 
 #include "app/formulas/formula.h"
-#include "app/input/memory_check.h"
 
 #include <strata/base/text.h>
 

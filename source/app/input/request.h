@@ -5,6 +5,8 @@
 #include "fields/field.h"
 #include "formats/matrices/matrix_files.h"
 
+#include <strata/base/communicator.h>
+#include <strata/base/setting.h>
 #include <strata/mesh/element_list.h>
 
 namespace strata
@@ -63,4 +65,15 @@ struct Request
 
 /// The sigma of time_steps.h.
 double step_weight(const Parameters &parameters);
+
+/// The bytes that one rank may use. Collective.
+double memory_per_rank(const Communicator &communicator);
+
+/// What the program and its libraries take on each rank.
+inline constexpr double program_bytes = 160e6;
+
+/// Rejects the setting if something needs more than so many ranks have, besides the program. The description is
+/// like "the mesh would have 8 cells".
+void check_memory(const std::string &description, double bytes, double bytes_per_rank, const Setting &culprit,
+                  int n_ranks = 1);
 } // namespace strata

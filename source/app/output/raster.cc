@@ -6,8 +6,6 @@
 #include <strata/base/text.h>
 #include <strata/mesh/curved_cell.h>
 
-#include <cmath>
-
 namespace strata
 {
 namespace

@@ -1,8 +1,6 @@
 #include "app/output/result_folder.h"
 
 #include "app/output/answer_rows.h"
-#include "app/output/csv.h"
-#include "app/output/report.h"
 #include "app/output/result_fields.h"
 #include "base/ranges.h"
 #include "formats/text/files.h"

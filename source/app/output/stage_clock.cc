@@ -1,4 +1,4 @@
-#include "app/output/stage_clock.h"
+#include "app/output/terminal.h"
 
 #include "base/ranges.h"
 

@@ -1,6 +1,6 @@
 // What `auto` does. doc/methods.md gives the reasons.
 
-#include "app/plan/method_choice.h"
+#include "app/plan/plan.h"
 
 #include "app/methods/method_table.h"
 #include "app/plan/backend_choice.h"

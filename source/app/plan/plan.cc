@@ -1,6 +1,6 @@
 #include "app/plan/plan.h"
 
-#include "app/formulas/problem_scope.h"
+#include "app/formulas/formula.h"
 #include "base/ranges.h"
 
 #include <strata/base/text.h>

@@ -1,7 +1,7 @@
 #include "app/program/run.h"
 
 #include "algebra/cholesky.h"
-#include "app/input/memory_check.h"
+#include "app/input/request.h"
 #include "app/output/answer_rows.h"
 #include "app/output/effective_rows.h"
 #include "app/output/report.h"

@@ -4,9 +4,6 @@
 #include <strata/mesh/parts.h>
 #include <strata/settings/setting_values.h>
 
-#include <algorithm>
-#include <cmath>
-
 #include "app/formulas/part_lists.h"
 #include "app/settings/implied_defaults.h"
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "app/output/row.h"
-#include "app/plan/method_choice.h"
+#include "app/plan/plan.h"
 
 namespace strata
 {

@@ -1,14 +1,13 @@
 // The study `interpolation`. On each mesh it measures the standard and the averaged Scott-Zhang operators.
 
-#include "app/formulas/problem_scope.h"
-#include "app/input/memory_check.h"
+#include "app/formulas/formula.h"
+#include "app/input/request.h"
 #include "app/plan/job.h"
 #include "app/theory/scott_zhang_constants.h"
 #include "lattice/scott_zhang.h"
 
 #include <strata/base/text.h>
 
-#include <algorithm>
 #include <cmath>
 
 namespace strata

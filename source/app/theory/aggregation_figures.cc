@@ -1,7 +1,7 @@
 #include "app/theory/aggregation_figures.h"
 
 #include "aggregation/sa_bpx.h"
-#include "multilevel/additive_sweep.h"
+#include "multilevel/level_vectors.h"
 
 #include <strata/algebra/coarse_solver.h>
 

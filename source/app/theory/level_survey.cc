@@ -1,8 +1,7 @@
 #include "app/theory/level_survey.h"
 
-#include "app/theory/level_figures.h"
-#include "lattice/cube_assembly.h"
-#include "lattice/tensor_forms.h"
+#include "lattice/cube_field.h"
+#include "lattice/tensor_matrix.h"
 
 #include <algorithm>
 

@@ -1,9 +1,9 @@
 #include "app/theory/scott_zhang_constants.h"
 
 #include "lattice/lattice_transfer.h"
-#include "lattice/scott_zhang_moments.h"
+#include "lattice/scott_zhang.h"
 #include "lattice/simplex_refinement.h"
-#include "lattice/tensor_forms.h"
+#include "lattice/tensor_matrix.h"
 
 #include <strata/algebra/builders.h>
 

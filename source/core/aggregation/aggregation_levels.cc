@@ -2,7 +2,6 @@
 
 #include "aggregation/near_null_space.h"
 #include "aggregation/prolongators.h"
-#include "aggregation/smoothing.h"
 #include "base/ranges.h"
 
 #include <strata/base/errors.h>

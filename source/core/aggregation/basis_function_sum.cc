@@ -1,4 +1,4 @@
-#include "aggregation/basis_function_sum.h"
+#include "aggregation/sa_bpx.h"
 
 #include "base/ranges.h"
 

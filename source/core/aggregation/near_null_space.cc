@@ -1,6 +1,6 @@
 #include "aggregation/near_null_space.h"
 
-#include "aggregation/smoothing.h"
+#include "aggregation/prolongators.h"
 #include "algebra/counting_sort.h"
 #include "algebra/halo.h"
 #include "algebra/row_sum.h"

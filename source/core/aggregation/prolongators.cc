@@ -1,6 +1,5 @@
 #include "aggregation/prolongators.h"
 
-#include "aggregation/smoothing.h"
 #include "algebra/halo.h"
 #include "algebra/row_sum.h"
 #include "base/ranges.h"

@@ -3,7 +3,6 @@
 #include <strata/algebra/difference_form.h>
 
 #include <cmath>
-#include <tuple>
 
 namespace strata
 {

@@ -4,7 +4,6 @@
 
 #include <cmath>
 #include <limits>
-#include <optional>
 
 // NOLINTNEXTLINE(readability-identifier-naming): LAPACK's name.
 extern "C" void dstevx_(const char *job, const char *range, const int *n, double *diagonal, double *off_diagonal,

@@ -1,4 +1,4 @@
-#include "discretization/box_density.h"
+#include "discretization/narrow_data.h"
 
 #include <algorithm>
 

@@ -4,8 +4,6 @@
 
 #include <strata/algebra/builders.h>
 
-#include <algorithm>
-
 namespace strata
 {
 namespace

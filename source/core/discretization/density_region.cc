@@ -1,4 +1,4 @@
-#include "discretization/density_region.h"
+#include "discretization/narrow_data.h"
 
 namespace strata
 {

@@ -8,8 +8,6 @@
 
 #include <strata/discretization/galerkin_levels.h>
 
-#include <map>
-
 namespace strata
 {
 namespace

@@ -3,8 +3,6 @@
 #include "discretization/cell_integrals.h"
 #include "discretization/error_norms.h"
 
-#include <numeric>
-
 namespace strata
 {
 namespace

@@ -4,7 +4,6 @@
 
 #include <strata/algebra/builders.h>
 
-#include <algorithm>
 #include <cmath>
 
 namespace strata

@@ -2,7 +2,6 @@
 
 #include <strata/discretization/linear_system.h>
 
-#include <cmath>
 #include <stdexcept>
 
 namespace strata

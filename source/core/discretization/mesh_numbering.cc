@@ -1,4 +1,4 @@
-#include "discretization/mesh_numbering.h"
+#include "discretization/direct_assembly.h"
 
 #include "algebra/counting_sort.h"
 #include "algebra/renumbering.h"

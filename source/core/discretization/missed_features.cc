@@ -1,5 +1,3 @@
-#include "discretization/missed_features.h"
-
 #include "base/disjoint_sets.h"
 #include "base/ranges.h"
 #include "discretization/narrow_data.h"

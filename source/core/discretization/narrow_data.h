@@ -3,16 +3,48 @@
 // Sources and fluxes that Gauss's rule on the cells would miss or overweight. doc/input.md explains the method.
 // Nothing here communicates, and every rank comes to the same result for a cell.
 
+#include "discretization/cell_part.h"
 #include "discretization/cell_quadrature.h"
-#include "discretization/density_region.h"
 #include "discretization/lagrange_basis.h"
 
+#include <strata/mesh/mesh.h>
 #include <strata/problem/problem.h>
 
 #include <functional>
 
 namespace strata
 {
+/// The unrefined cells or faces on which some data are given. It refers to the mesh and the data.
+struct DensityRegion
+{
+  struct Piece
+  {
+    CellPart part() const { return face < 0 ? CellPart::whole(cell) : CellPart::face(cell, face); }
+
+    CurvedCell cell;
+    /// Or -1 for the cell itself.
+    int face;
+    /// It may be null.
+    const Expression *density;
+  };
+
+  static DensityRegion on_cells(const Mesh &coarse_mesh, unsigned refinements,
+                                const std::function<const Expression &(Label)> &on_material);
+  static DensityRegion on_faces(const Mesh &coarse_mesh, unsigned refinements,
+                                const std::function<const Expression *(Label)> &on_label);
+  static DensityRegion of_source(const Mesh &coarse_mesh, unsigned refinements, const Problem &problem);
+  static DensityRegion of_fluxes(const Mesh &coarse_mesh, unsigned refinements, const Problem &problem);
+
+  /// Of the domain, and that of a piece.
+  unsigned dimension;
+  CellType type;
+  /// 0 if no density uses the position.
+  std::size_t n_pieces;
+  std::function<Piece(std::size_t)> piece;
+  /// The finest cells are so much smaller than the pieces, in each direction.
+  Point fineness;
+};
+
 /// A share of an integral, at a point of the reference cell.
 struct PointAmount
 {
@@ -83,5 +115,50 @@ private:
     BoundingBox box{};
     Point reach{};
   } latest;
+};
+
+// Data that the cells only sample may have a feature between the samples. Neither function communicates.
+
+/// Throws an InputError, with its place, for a layer in omega, c or C that the cells of this refinement all miss,
+/// or take for far thicker than it is.
+void check_no_missed_layer(const Mesh &coarse_mesh, unsigned refinements, unsigned degree, const Problem &problem);
+
+/// The same for a stretch of alpha or of the Dirichlet values, unless that is to be ignored.
+void check_no_missed_stretch(const Mesh &coarse_mesh, unsigned refinements, unsigned degree,
+                             const Problem &problem);
+
+/// A density on the cells of a box along the axes, or on the faces of one of its planes.
+class BoxDensity
+{
+public:
+  using Index = std::array<int, 3>;
+  /// The coordinate of a plane across a direction.
+  using Planes = std::function<double(unsigned, int)>;
+
+  /// For the cells between these planes. Where the two are the same, it is for the faces on that one.
+  BoxDensity(const Expression &density, const Problem &problem, Planes planes, const Index &first,
+             const Index &last);
+
+  /// Whether any cell needs a correction. A scheme that takes the value at the centre must then integrate all.
+  bool is_narrow() const { return has_narrow_cell; }
+
+  /// Gauss's rule with its correction, on the cell or the face that starts at these planes.
+  const std::vector<PointAmount> &points_on(const Index &start);
+  double integral_on(const Index &start);
+
+private:
+  CurvedCell between(const Index &low, const Index &high) const;
+  DensityRegion region() const;
+  bool finds_narrow_cell(const Index &low, const Index &high);
+
+  const Expression &density;
+  unsigned dimension;
+  Planes planes;
+  Index first, last;
+  /// The largest of any cell.
+  Point reach{};
+  NarrowData narrow;
+  bool has_narrow_cell;
+  std::vector<PointAmount> points;
 };
 } // namespace strata

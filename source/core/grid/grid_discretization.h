@@ -2,11 +2,34 @@
 
 #include "grid/grid_load.h"
 #include "grid/grid_system.h"
-#include "grid/grid_unknowns.h"
+#include "grid/grid_window.h"
+#include "grid/kept_pieces.h"
 #include "network/error_bound.h"
 
 namespace strata
 {
+/// A medium as one scheme sees it. All problems on it with these periodic sides share that.
+struct GridDomain
+{
+  /// It does not communicate.
+  GridDomain(std::shared_ptr<const Medium> medium, Scheme scheme, Directions periodic);
+
+  /// Whether anything can flow through it in this direction.
+  bool connects(unsigned direction) const;
+
+  std::shared_ptr<const Medium> medium;
+  std::shared_ptr<const GridPieces> pieces;
+};
+
+struct GridUnknowns
+{
+  KeptPieces pieces;
+  GridEquations equations;
+};
+
+/// Those of the pieces that are kept. The problem must outlive the result. Collective.
+GridUnknowns choose_unknowns(const GridDomain &domain, const Problem &problem, bool has_jumps, PointOrder order);
+
 class ElementMatrix;
 struct CycleSettings;
 

@@ -1,7 +1,7 @@
 #include "grid/grid_load.h"
 
-#include "discretization/box_density.h"
 #include "discretization/cell_quadrature.h"
+#include "discretization/narrow_data.h"
 #include "grid/cell_sums.h"
 #include "grid/schemes.h"
 

@@ -1,4 +1,4 @@
-#include "grid/grid_unknowns.h"
+#include "grid/grid_discretization.h"
 
 #include "base/ranges.h"
 #include "grid/grid_load.h"

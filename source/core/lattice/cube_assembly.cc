@@ -1,4 +1,4 @@
-#include "lattice/cube_assembly.h"
+#include "lattice/cube_field.h"
 
 #include <strata/algebra/builders.h>
 

@@ -1,6 +1,6 @@
-#include "lattice/cube_assembly.h"
-#include "lattice/lattice_load.h"
-#include "lattice/tensor_forms.h"
+#include "lattice/cube_field.h"
+#include "lattice/lattice_problem.h"
+#include "lattice/tensor_matrix.h"
 
 namespace strata
 {

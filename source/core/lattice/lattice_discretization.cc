@@ -1,9 +1,8 @@
 #include "lattice/lattice_discretization.h"
 
 #include "base/ranges.h"
-#include "lattice/cube_assembly.h"
-#include "lattice/lattice_load.h"
-#include "lattice/tensor_forms.h"
+#include "lattice/cube_field.h"
+#include "lattice/tensor_matrix.h"
 
 #include <strata/mesh/box.h>
 #include <strata/multilevel/matrix_level.h>

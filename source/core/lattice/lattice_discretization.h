@@ -1,8 +1,8 @@
 #pragma once
 
 #include "discretization/data_range.h"
-#include "lattice/lattice_function.h"
 #include "lattice/lattice_problem.h"
+#include "lattice/lattice_rules.h"
 #include "lattice/tensor_level.h"
 
 #include <strata/discretization/discretization.h>

@@ -1,4 +1,4 @@
-#include "lattice/lattice_function.h"
+#include "lattice/lattice_rules.h"
 
 #include "base/ranges.h"
 

@@ -1,8 +1,8 @@
-#include "lattice/lattice_load.h"
+#include "lattice/lattice_problem.h"
 
-#include "discretization/box_density.h"
+#include "discretization/narrow_data.h"
 #include "lattice/lattice_rules.h"
-#include "lattice/tensor_forms.h"
+#include "lattice/tensor_matrix.h"
 
 #include <algorithm>
 

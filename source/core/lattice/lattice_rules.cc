@@ -5,7 +5,6 @@
 #include <boost/random/sobol.hpp>
 
 #include <cmath>
-#include <numeric>
 #include <random>
 
 namespace strata

@@ -1,7 +1,5 @@
 #include "lattice/scott_zhang.h"
 
-#include "lattice/scott_zhang_moments.h"
-
 #include <cmath>
 
 namespace strata

@@ -1,4 +1,4 @@
-#include "lattice/scott_zhang_moments.h"
+#include "lattice/scott_zhang.h"
 
 #include <algorithm>
 #include <numeric>

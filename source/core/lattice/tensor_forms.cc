@@ -1,4 +1,4 @@
-#include "lattice/tensor_forms.h"
+#include "lattice/tensor_matrix.h"
 
 #include "lattice/lattice_rules.h"
 

@@ -1,8 +1,6 @@
 #include "lattice/tensor_level.h"
 
 #include "base/ranges.h"
-#include "lattice/cube_assembly.h"
-#include "lattice/tensor_forms.h"
 
 namespace strata
 {

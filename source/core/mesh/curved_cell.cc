@@ -1,7 +1,6 @@
 #include <strata/mesh/curved_cell.h>
 
 #include <algorithm>
-#include <cmath>
 
 namespace strata
 {

@@ -4,8 +4,6 @@
 
 #include <strata/base/text.h>
 
-#include <set>
-
 namespace strata
 {
 Label Parts::label_for(std::vector<int> ids)

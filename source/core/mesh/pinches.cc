@@ -4,7 +4,6 @@
 
 #include <strata/base/errors.h>
 
-#include <algorithm>
 #include <map>
 
 namespace strata

@@ -1,8 +1,4 @@
-#include "multilevel/additive_sweep.h"
-
 #include "multilevel/level_vectors.h"
-
-#include <algorithm>
 
 namespace strata
 {

@@ -2,7 +2,6 @@
 
 #include "multilevel/level_nodes.h"
 
-#include <algorithm>
 #include <cmath>
 #include <utility>
 

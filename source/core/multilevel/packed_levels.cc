@@ -2,8 +2,6 @@
 
 #include "algebra/row_sum.h"
 
-#include <cmath>
-
 namespace strata
 {
 namespace

@@ -3,7 +3,6 @@
 #include "multilevel/level_vectors.h"
 #include "multilevel/packed_methods.h"
 
-#include <strata/algebra/chebyshev.h>
 #include <strata/algebra/iteration.h>
 #include <strata/base/errors.h>
 

@@ -1,7 +1,5 @@
 #include "patches/patch_level.h"
 
-#include "patches/patch_preconditioner.h"
-
 #include <strata/discretization/galerkin_levels.h>
 
 #include <algorithm>

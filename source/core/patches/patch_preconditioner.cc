@@ -1,10 +1,10 @@
-#include "patches/patch_preconditioner.h"
+#include "patches/patch_level.h"
 
 #include "base/ranges.h"
 #include "base/traffic.h"
-#include "multilevel/additive_sweep.h"
 #include "multilevel/fused_steps.h"
-#include "patches/single_steps.h"
+#include "multilevel/level_vectors.h"
+#include "patches/batched_steps.h"
 
 #include <limits>
 

@@ -2,9 +2,7 @@
 
 #include "patches/line_element.h"
 
-#include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
 
 namespace strata

@@ -1,4 +1,4 @@
-#include "patches/seams.h"
+#include "patches/seam_exchange.h"
 
 #include "base/ranges.h"
 

@@ -1,4 +1,4 @@
-#include "patches/single_steps.h"
+#include "patches/batched_steps.h"
 
 #include "multilevel/fused_steps.h"
 

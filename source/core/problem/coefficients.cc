@@ -4,7 +4,6 @@
 
 #include <strata/base/text.h>
 
-#include <cmath>
 #include <functional>
 #include <numeric>
 

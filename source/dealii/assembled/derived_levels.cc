@@ -1,6 +1,5 @@
 #include "dealii/assembled/derived_levels.h"
 
-#include "dealii/assembled/mesh_levels.h"
 #include "discretization/cell_quadrature.h"
 
 #include <strata/algebra/builders.h>

@@ -5,8 +5,6 @@
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/fe/fe_values.h>
 
-#include <cmath>
-
 namespace strata
 {
 namespace

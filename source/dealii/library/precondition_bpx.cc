@@ -2,7 +2,7 @@
 
 #include "aggregation/aggregation_cycle.h"
 #include "algebra/halo.h"
-#include "dealii/assembled/mesh_levels.h"
+#include "dealii/assembled/derived_levels.h"
 #include "dealii/baselines/ml.h"
 #include "dealii/library/state.h"
 
@@ -13,7 +13,6 @@
 #include <deal.II/fe/fe_simplex_p.h>
 
 #include <cmath>
-#include <limits>
 
 namespace strata
 {

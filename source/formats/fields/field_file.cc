@@ -7,7 +7,6 @@
 
 #include <strata/base/text.h>
 
-#include <cmath>
 #include <map>
 
 namespace strata

@@ -2,7 +2,6 @@
 
 #include "base/disjoint_sets.h"
 #include "base/ranges.h"
-#include "formats/matrices/matrix_graph.h"
 #include "formats/matrices/matrix_market.h"
 #include "formats/text/files.h"
 

@@ -1,4 +1,4 @@
-#include "formats/matrices/matrix_graph.h"
+#include "formats/matrices/whole_matrix.h"
 
 #include "algebra/counting_sort.h"
 #include "base/disjoint_sets.h"

@@ -2,9 +2,6 @@
 
 #include <strata/base/text.h>
 
-#include <algorithm>
-#include <set>
-
 namespace strata::abaqus
 {
 NameLookup::NameLookup(const std::vector<Scope> &scopes) : n_scopes(scopes.size())

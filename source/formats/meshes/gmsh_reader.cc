@@ -13,7 +13,6 @@
 #include <nlohmann/json.hpp>
 
 #include <set>
-#include <unordered_map>
 
 namespace strata
 {

@@ -4,7 +4,6 @@
 #include <strata/base/text.h>
 
 #include <algorithm>
-#include <cmath>
 #include <unordered_map>
 
 namespace strata

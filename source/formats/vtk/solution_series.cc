@@ -1,7 +1,6 @@
 #include "formats/vtk/solution_series.h"
 
 #include "formats/text/files.h"
-#include "formats/vtk/vtk_file.h"
 
 #include <strata/base/text.h>
 #include <strata/mesh/curved_cell.h>

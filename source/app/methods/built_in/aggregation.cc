@@ -3,7 +3,6 @@
 #include "app/methods/method_table.h"
 
 #include "aggregation/aggregation_cycle.h"
-#include "aggregation/basis_function_sum.h"
 #include "aggregation/sa_bpx.h"
 #include "base/ranges.h"
 

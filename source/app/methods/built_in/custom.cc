@@ -1,6 +1,6 @@
 // The diagonal level rule that a user writes as an expression.
 
-#include "app/formulas/problem_scope.h"
+#include "app/formulas/formula.h"
 #include "app/methods/method_table.h"
 
 #include <strata/methods/method.h>
