@@ -1,8 +1,5 @@
-// A run goes through these stages, each in its own folder:
-//
-//   parameters -> input -> discretization -> preconditioner -> Solver -> results
-//
-// study/program.cc reads the command line and the parameters, and study/solve_study.cc does the rest.
+// A run reads its input (input/), plans what runs where (plan/), runs its study (studies/) and writes (output/).
+// program/program.cc goes through these steps.
 
 #include <strata/base/runtime.h>
 #include <strata/study/program.h>

@@ -2,7 +2,9 @@
 
 #include <array>
 #include <cmath>
+#include <functional>
 #include <string>
+#include <vector>
 
 namespace strata
 {
@@ -44,4 +46,9 @@ inline double distance(const Point &a, const Point &b)
 
 /// "(0.5, 0.25)", for messages.
 std::string to_text(const Point &point, unsigned dimension);
+
+/// A point in any dimension. Meshes, which stop at three, use Point.
+using Coordinates = std::vector<double>;
+
+using ScalarFunction = std::function<double(const Coordinates &)>;
 } // namespace strata

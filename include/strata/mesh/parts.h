@@ -1,6 +1,5 @@
 #pragma once
 
-#include <strata/base/omission.h>
 #include <strata/base/setting.h>
 
 #include <map>
@@ -69,5 +68,4 @@ private:
   std::map<std::string, std::set<int>> ids_of_name, ids_of_comparable_name;
   std::multimap<int, Omission> omissions;
 };
-
 } // namespace strata

@@ -12,7 +12,6 @@
 
 namespace strata
 {
-
 /// All that a preconditioner may be made from.
 struct PreconditionerInput
 {
@@ -90,6 +89,8 @@ struct PreconditionerKind
   /// Rejects a value of those that does not fit the problem, which is null for a matrix from a file. It is called
   /// before anything is solved, also if the method is not listed, and must not communicate.
   std::function<void(const Parameters &, const Problem *)> check = {};
+  /// Its levels are made to suit its smoother.
+  bool smooths_aggregation_levels = false;
 
   bool needs_mesh() const { return has_all(needs, Needs::mesh_levels) || has_all(needs, Needs::triangulation); }
 };

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <strata/base/coordinates.h>
+#include <strata/base/point.h>
 #include <strata/mesh/mesh.h>
 
 namespace strata

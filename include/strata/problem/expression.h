@@ -1,6 +1,5 @@
 #pragma once
 
-#include <strata/base/coordinates.h>
 #include <strata/base/point.h>
 #include <strata/base/setting.h>
 #include <strata/problem/enclosure.h>
@@ -11,7 +10,6 @@
 
 namespace strata
 {
-
 /// The moment at which the data of a transient problem are evaluated.
 struct ProblemClock
 {

@@ -53,32 +53,25 @@ double remembered(const double argument)
 void define_functions(mu::Parser &parser)
 {
   parser.DefineConst("pi", M_PI);
-  parser.DefineFun("sin", remembered<std::sin>);
-  parser.DefineFun("cos", remembered<std::cos>);
+  const std::map<std::string, double (*)(double)> of_one_number{{"sin", remembered<std::sin>},
+                                                                {"cos", remembered<std::cos>},
+                                                                {"log", std::log},
+                                                                {"floor", std::floor},
+                                                                {"ceil", std::ceil},
+                                                                {"int", std::round},
+                                                                {"erf", std::erf},
+                                                                {"erfc", std::erfc},
+                                                                {"cot", [](double a) { return 1 / std::tan(a); }},
+                                                                {"sec", [](double a) { return 1 / std::cos(a); }},
+                                                                {"csc", [](double a) { return 1 / std::sin(a); }}};
+  for (const auto &[name, function] : of_one_number)
+    parser.DefineFun(name, function);
   parser.DefineFun(
       "if", +[](double condition, double a, double b) { return condition != 0 ? a : b; });
   parser.DefineFun(
-      "pow", +[](double base, double exponent) { return std::pow(base, exponent); });
-  parser.DefineFun(
       "mod", +[](double a, double b) { return a - b * std::floor(a / b); });
   parser.DefineFun(
-      "log", +[](double a) { return std::log(a); });
-  parser.DefineFun(
-      "floor", +[](double a) { return std::floor(a); });
-  parser.DefineFun(
-      "ceil", +[](double a) { return std::ceil(a); });
-  parser.DefineFun(
-      "int", +[](double a) { return std::round(a); });
-  parser.DefineFun(
-      "cot", +[](double a) { return 1 / std::tan(a); });
-  parser.DefineFun(
-      "sec", +[](double a) { return 1 / std::cos(a); });
-  parser.DefineFun(
-      "csc", +[](double a) { return 1 / std::sin(a); });
-  parser.DefineFun(
-      "erf", +[](double a) { return std::erf(a); });
-  parser.DefineFun(
-      "erfc", +[](double a) { return std::erfc(a); });
+      "pow", +[](double base, double exponent) { return std::pow(base, exponent); });
 }
 
 /// Turns other common spellings into muParser's: "sin (x)", a single & or |, and Fortran's 1.0D+03.

@@ -5,7 +5,6 @@
 
 namespace strata
 {
-
 std::string name_of(Scheme scheme);
 
 /// The steps from the input to a solution, for each of the two kinds of grid.

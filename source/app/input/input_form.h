@@ -4,17 +4,17 @@
 #include "discretization/singular_problem.h"
 #include "lattice/lattice_box.h"
 
+#include <boost/core/noncopyable.hpp>
+
 namespace strata
 {
 /// What all kinds of input have. Reading one does not communicate, and throws an InputError for whatever is wrong.
-class InputForm
+class InputForm : boost::noncopyable
 {
 public:
   /// The request must outlive it.
   explicit InputForm(const Request &request) : request(request) {}
 
-  InputForm(const InputForm &) = delete;
-  InputForm &operator=(const InputForm &) = delete;
   virtual ~InputForm() = default;
 
   /// Null for a matrix from a file.

@@ -56,7 +56,6 @@ void evaluate_data(const Mesh &mesh, const Problem &problem)
 /// Whether each of its finest cells lies in one cell of the field.
 bool follows(const CellPart &part, const unsigned refinements, const OverlaidField &field)
 {
-
   const auto &vertices = part.corners.vertices;
   if (field.is_constant_on(bounding_box({vertices.begin(), vertices.begin() + part.corners.type.n_vertices()})))
     return true;
@@ -111,7 +110,6 @@ ProblemSettings settings_on(const Request &request, const MeshWithNotes &read, s
     notes.emplace_back("the cells are straight without a refinement, since they have degree 1");
   return settings;
 }
-
 } // namespace
 
 MeshInput::MeshInput(const Request &request)
@@ -122,7 +120,6 @@ MeshInput::MeshInput(const Request &request)
       part(solved_part(read->mesh, settings, mesh_notes)),
       on_mesh(settings, mesh(), domain_of(read->mesh))
 {
-
   if (request.parameters.mesh.file.empty())
     box = read_box(request.parameters, request.bytes_per_rank);
 }

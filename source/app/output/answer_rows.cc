@@ -2,7 +2,6 @@
 
 #include "app/output/sweep_fields.h"
 #include "base/ranges.h"
-#include "formats/text/text_width.h"
 
 #include <strata/base/text.h>
 
@@ -110,28 +109,13 @@ bool is_flat(const Plot &plot)
   return change <= 1e-7 * size;
 }
 
-std::string aligned_answers(std::vector<std::vector<std::string>> cells)
+std::string aligned_answers(Cells cells)
 {
   constexpr std::size_t most_lines = 40;
   const std::size_t n_more = cells.size() - std::min(cells.size(), most_lines);
   cells.resize(cells.size() - n_more);
-  std::vector<std::string> text(cells.size());
-  for (std::size_t column = 0; !cells.empty() && column < cells.front().size(); ++column)
-  {
-    std::size_t width = 0;
-    for (const std::vector<std::string> &line : cells)
-      width = std::max(width, width_of(line[column]));
-    for (std::size_t k = 0; k < cells.size(); ++k)
-    {
-      const std::string &cell = cells[k][column];
-      text[k] += column == 0 ? cell + padding(cell, width) : padding(cell, width + 2) + cell;
-    }
-  }
-  if (n_more > 0)
-    text.push_back("and " + std::to_string(n_more) + " more, which are in the report");
-  return join(text, "\n");
+  return aligned(cells) + (n_more > 0 ? "\nand " + std::to_string(n_more) + " more, which are in the report" : "");
 }
-
 } // namespace
 
 std::size_t n_answers(const Rows &rows)
@@ -139,7 +123,7 @@ std::size_t n_answers(const Rows &rows)
   return answering_rows(rows).size();
 }
 
-std::vector<std::vector<std::string>> answer_cells(const Rows &rows, const std::size_t most_meshes)
+Cells answer_cells(const Rows &rows, const std::size_t most_meshes)
 {
   std::vector<const Row *> meshes = answering_rows(rows);
   if (meshes.empty())
@@ -147,8 +131,7 @@ std::vector<std::vector<std::string>> answer_cells(const Rows &rows, const std::
   const bool meshes_differ = any_of(
       meshes, [&](const Row *row) { return row->refinements != meshes.front()->refinements || row->cycle != 0; });
   meshes.erase(meshes.begin(), meshes.end() - static_cast<std::ptrdiff_t>(std::min(meshes.size(), most_meshes)));
-  std::vector<std::vector<std::string>> cells{
-      {meshes.back()->steps > 0 ? "The solution at the end" : "The solution"}};
+  Cells cells{{meshes.back()->steps > 0 ? "The solution at the end" : "The solution"}};
   std::map<std::string, std::size_t> line_of;
   for (const Row *row : meshes)
   {
@@ -178,7 +161,7 @@ std::string answer_text(const Rows &rows, const std::size_t width)
   return text;
 }
 
-std::vector<std::vector<std::string>> part_cells(const Rows &rows)
+Cells part_cells(const Rows &rows)
 {
   const std::vector<const Row *> meshes = answering_rows(rows);
   if (meshes.empty())
@@ -191,7 +174,7 @@ std::vector<std::vector<std::string>> part_cells(const Rows &rows)
                    [](const double x) { return number_text(x, 4); });
     return "(" + join(numbers, ", ") + ")";
   };
-  std::vector<std::vector<std::string>> cells;
+  Cells cells;
   for (const auto &[parts, start] : {std::pair{&row.boundary_values, "on "}, {&row.material_values, "in "}})
     for (const auto &[name, values] : *parts)
       cells.push_back({start + printable(name.substr(0, 60)), number_text(values.minimum),
@@ -204,7 +187,7 @@ std::vector<std::vector<std::string>> part_cells(const Rows &rows)
 
 std::string part_text(const Rows &rows, const std::size_t width)
 {
-  std::vector<std::vector<std::string>> cells = part_cells(rows);
+  Cells cells = part_cells(rows);
   if (std::string text = aligned_answers(cells); text.empty() || text.find('\n') <= width)
     return text;
   for (std::vector<std::string> &line : cells)

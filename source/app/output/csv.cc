@@ -4,6 +4,7 @@
 
 #include <strata/base/text.h>
 
+#include <boost/algorithm/string/replace.hpp>
 #include <unordered_map>
 
 namespace strata
@@ -23,10 +24,7 @@ std::string text_cell(std::string text)
     text.insert(0, "'");
   if (text.find_first_of(",\"\n") == std::string::npos)
     return text;
-  std::string escaped = "\"";
-  for (const char letter : text)
-    escaped.append(letter == '"' ? 2 : 1, letter);
-  return escaped + '"';
+  return '"' + boost::replace_all_copy(text, "\"", "\"\"") + '"';
 }
 
 std::string cell(const Record &value)
@@ -35,8 +33,7 @@ std::string cell(const Record &value)
     return text_cell(value.get<std::string>());
   if (!value.is_array())
     return value.is_null() ? "" : value.dump();
-  auto entries = mapped<std::string>(value, [&](const Record &entry) { return entry.dump(); });
-  return join(entries, " ");
+  return join(mapped<std::string>(value, [](const Record &entry) { return entry.dump(); }), " ");
 }
 
 /// The fields that fit into a cell, by the names of their columns.

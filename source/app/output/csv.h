@@ -1,6 +1,6 @@
 #pragma once
 
-#include "app/output/record.h"
+#include "app/output/row.h"
 
 #include <string>
 #include <vector>

@@ -24,7 +24,6 @@ Record summary_of(const std::vector<double> &values)
           {"minimum", *boost::min_element(values)},
           {"maximum", *boost::max_element(values)}};
 }
-
 } // namespace
 
 Rows tensor_lines(const Row &row)

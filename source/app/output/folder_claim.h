@@ -4,6 +4,7 @@
 
 #include <strata/base/setting.h>
 
+#include <boost/core/noncopyable.hpp>
 #include <memory>
 
 namespace strata
@@ -42,11 +43,9 @@ public:
   void begin_study(const std::string &parameter_text) const;
 
 private:
-  struct Lock
+  struct Lock : boost::noncopyable
   {
     explicit Lock(const std::filesystem::path &folder);
-    Lock(const Lock &) = delete;
-    Lock &operator=(const Lock &) = delete;
     ~Lock();
 
     int descriptor;

@@ -8,21 +8,7 @@ namespace strata
 {
 namespace
 {
-std::string cell_text(const ResultField &field, const Record &value)
-{
-  if (value.is_string())
-    return value;
-  if (value.is_boolean())
-    return value ? "yes" : "no";
-  if (value.is_number_float())
-    return to_text(value, field.digits);
-  if (!value.is_array())
-    return value.is_null() ? "" : value.dump();
-  auto entries = mapped<std::string>(value, [&](const Record &entry) { return cell_text(field, entry); });
-  return join(entries, entries.size() == 2 && field.key != of_row::smallest_eigenvalues.key ? " to " : ", ");
-}
-
-std::string table_with(const std::vector<std::vector<std::string>> &cells, const std::vector<bool> &has_failed)
+std::string table_with(const Cells &cells, const std::vector<bool> &has_failed)
 {
   // Words stand at the left and numbers at the right.
   std::vector<const char *> openings;
@@ -61,42 +47,9 @@ std::string escaped_html(const std::string_view text)
   return Record::parse(Record(html).dump(-1, ' ', false, Record::error_handler_t::replace));
 }
 
-std::string html_table(const std::vector<std::vector<std::string>> &cells)
+std::string html_table(const Cells &cells)
 {
   return cells.size() < 2 ? "" : table_with(cells, {});
-}
-
-ResultFields figures_named(const std::string &names)
-{
-  static const std::map<std::string, std::string> headings{{"lambda_max", "λmax"},
-                                                           {"condition_number", "κ"},
-                                                           {"standard_l2_error", "standard: L² error"},
-                                                           {"standard_l2_rate", "standard: L² rate"},
-                                                           {"averaged_l2_error", "averaged: L² error"},
-                                                           {"averaged_l2_rate", "averaged: L² rate"},
-                                                           {"stiffness_eigenvalues", "spectrum of A"},
-                                                           {"mass_eigenvalues", "spectrum of M / hᵈ"},
-                                                           {"local_mass_eigenvalues", "spectrum of diag(M)⁻¹M"},
-                                                           {"inverse_inequality", "spectrum of h² M⁻¹A"},
-                                                           {"gram_eigenvalues", "spectrum of D⁻¹G"},
-                                                           {"galerkin_defect", "Galerkin defect"},
-                                                           {"quasi_uniformity", "quasi-uniformity"},
-                                                           {"jackson", "Jackson constant"},
-                                                           {"bernstein", "Bernstein constant"},
-                                                           {"c_omega", "Cω"},
-                                                           {"rho", "ρ"},
-                                                           {"sigma", "σ"},
-                                                           {"l2_splitting", "splitting in L²"},
-                                                           {"h1_splitting", "splitting in H¹"}};
-  ResultFields named;
-  for (const std::string &name : words(names))
-  {
-    ResultField &field = named.emplace_back(of_row::figure(name));
-    field.heading = headings.count(name) > 0 ? headings.at(name) : "";
-    field.digits =
-        name.find("_rate") != std::string::npos || name.find("_defect") != std::string::npos ? 3 : field.digits;
-  }
-  return named;
 }
 
 std::string html_table(const Rows &all_rows, ResultFields keys, const ResultFields &wanted)
@@ -112,16 +65,14 @@ std::string html_table(const Rows &all_rows, ResultFields keys, const ResultFiel
   if (rows.empty())
     return "";
 
-  std::vector<std::vector<std::string>> varying(rows.size() + 1), constant{{"", ""}};
+  Cells varying(rows.size() + 1), constant{{"", ""}};
   for (std::size_t k = rows.front()->swept.size(); k-- > 0;)
     keys.insert(keys.begin(), of_row::swept_value(k, rows.front()->swept[k].key));
-  keys.insert(keys.end(), wanted.begin(), wanted.end());
+  boost::push_back(keys, wanted);
   for (const ResultField &field : keys)
   {
-    auto column = mapped<std::string>(rows, [&](const Row *row) { return cell_text(field, field(*row)); });
-    std::string heading = field.heading;
-    if (heading.empty())
-      std::replace_copy(field.key.begin(), field.key.end(), std::back_inserter(heading), '_', ' ');
+    const auto column = mapped<std::string>(rows, [&](const Row *row) { return field.text(*row); });
+    const std::string heading = field.title();
     if (std::adjacent_find(column.begin(), column.end(), std::not_equal_to<>()) != column.end())
       for (std::size_t i = 0; i < varying.size(); ++i)
         varying[i].push_back(i == 0 ? heading : column[i - 1]);

@@ -9,7 +9,6 @@ namespace strata
 {
 namespace
 {
-
 struct TexColumn
 {
   std::string heading;
@@ -181,5 +180,4 @@ std::string latex_table(const Rows &rows)
   }
   return tex + "\\hline\n\\end{tabular}\n";
 }
-
 } // namespace strata

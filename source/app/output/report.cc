@@ -8,6 +8,7 @@
 #include "app/output/html.h"
 #include "app/output/report_style.h"
 #include "app/output/sweep_fields.h"
+#include "app/output/theory_tables.h"
 #include "base/ranges.h"
 
 #include <strata/base/text.h>
@@ -32,57 +33,13 @@ std::string titled(const int depth, const std::string &title, const std::string 
   return content.empty() ? "" : "<" + tag + escaped_html(title) + "</" + tag + "\n" + content;
 }
 
-std::vector<std::vector<std::string>> transposed(const std::vector<std::vector<std::string>> &cells)
+Cells transposed(const Cells &cells)
 {
-  std::vector<std::vector<std::string>> turned(cells.front().size());
+  Cells turned(cells.front().size());
   for (const std::vector<std::string> &line : cells)
     for (std::size_t k = 0; k < line.size(); ++k)
       turned[k].push_back(line[k]);
   return turned;
-}
-
-/// A matrix over pairs of levels, without what lies below the diagonal.
-std::string pair_table(const Record &row, const char *field)
-{
-  const Record &levels = row["by_level"];
-  std::vector<std::vector<std::string>> cells{{"l"}};
-  for (std::size_t l = 0; row.contains(field) && l < levels.size(); ++l)
-  {
-    cells.front().push_back("k = " + levels[l]["level"].dump());
-    cells.push_back({levels[l]["level"].dump()});
-    for (std::size_t k = 0; k < levels.size(); ++k)
-      cells.back().push_back(k >= l && row[field][l][k].is_number() ? to_text(row[field][l][k], 4) : "");
-  }
-  return html_table(cells);
-}
-
-std::string level_tables(const Row &whole)
-{
-  const Record &row = whole.figures;
-  const Rows levels = rows_of(row["by_level"]);
-  Record projections;
-  for (const auto &[name, field] : {std::pair{"interpolation", "interpolation"}, {"L²", "l2"}, {"Ritz", "ritz"}})
-    if (row.contains("projections"))
-      projections.emplace_back(row["projections"][field])["projection"] = name;
-  const std::string which = " for " + std::to_string(whole.unknowns) + " unknowns" + sweep_suffix(whole);
-  const bool has_weight = row.value("c_omega", 1.0) * row.value("rho", 1.0) > 1 + 1e-9;
-  return titled(
-             3, "The " + row["hierarchy"].get<std::string>() + " levels" + which,
-             html_table(
-                 levels, figures_named("level"),
-                 figures_named("unknowns h galerkin_defect shape_regularity quasi_uniformity jackson maximum_norm "
-                               "lambda_max widest_stencil sigma approximation partition_of_unity_defect")) +
-                 html_table(levels, figures_named("level"),
-                            figures_named(
-                                "stiffness_eigenvalues mass_eigenvalues local_mass_eigenvalues inverse_inequality "
-                                "gram_eigenvalues"))) +
-         titled(3, "γ(l, k), between the new nodes", pair_table(row, "cauchy_schwarz")) +
-         titled(3, "The Cauchy–Schwarz constants between whole levels", pair_table(row, "level_cauchy_schwarz")) +
-         titled(3, "The largest ratio of ω in a cell of level k to ω in its ancestor on level l",
-                has_weight ? pair_table(row, "weight_ratios") : "") +
-         titled(3, "The sums of the squared differences between projections, over |v|₁²",
-                html_table(rows_of(projections), figures_named("projection"),
-                           figures_named("l2_splitting h1_splitting")));
 }
 
 class ReportPage
@@ -141,7 +98,7 @@ private:
     if (const std::size_t n_meshes = n_answers(rows); n_meshes > most_meshes)
       html += "<p class=\"common\">The table has the last " + std::to_string(most_meshes) + " of " +
               std::to_string(n_meshes) + " solutions. All are in results.csv.</p>\n";
-    const std::vector<std::vector<std::string>> cells = answer_cells(rows, most_meshes);
+    const Cells cells = answer_cells(rows, most_meshes);
     if (cells.empty())
       html += html_table(rows, by_mesh_and({method}), {energy, maximum});
     else
@@ -164,7 +121,7 @@ private:
     step_iterations = plots.back();
     plots.pop_back();
     for (const std::vector<Plot> &group : {effective_plots(rows), swept_answer_plots(rows)})
-      plots.insert(plots.end(), group.begin(), group.end());
+      boost::push_back(plots, group);
     return html + figures(plots);
   }
 
@@ -207,7 +164,8 @@ private:
                    figures_named("levels converged norm_equivalence bernstein c_omega rho operator_complexity"));
     html += figures(hierarchy_plots(hierarchies));
     for (const Row &row : hierarchies)
-      html += row.figures.contains("by_level") ? level_tables(row) : "";
+      for (const auto &[title, cells] : theory_tables(row))
+        html += titled(3, title, html_table(cells));
     return html;
   }
 
@@ -225,7 +183,7 @@ private:
 
   std::string parameters() const
   {
-    std::vector<std::vector<std::string>> cells{{"key", "value"}};
+    Cells cells{{"key", "value"}};
     for (const auto &[key, value] : heading.settings)
       cells.push_back({key, value});
     return html_table(cells);

@@ -1,4 +1,5 @@
 #include "app/output/result_fields.h"
+#include "base/ranges.h"
 
 #include <strata/base/text.h>
 
@@ -157,6 +158,26 @@ Record ResultField::operator()(const Row &row) const
 {
   Record found = value(row);
   return found.is_number_float() && !std::isfinite(found.get<double>()) ? Record() : found;
+}
+
+std::string ResultField::text(const Row &row) const
+{
+  const auto text_of = [&](const Record &entry) -> std::string
+  {
+    return entry.is_string()         ? entry.get<std::string>()
+           : entry.is_boolean()      ? (entry ? "yes" : "no")
+           : entry.is_number_float() ? to_text(entry, digits)
+           : entry.is_null()         ? ""
+                                     : entry.dump();
+  };
+  const Record found = (*this)(row);
+  const bool is_range = found.size() == 2 && key != of_row::smallest_eigenvalues.key && key != "approximation";
+  return found.is_array() ? join(mapped<std::string>(found, text_of), is_range ? " to " : ", ") : text_of(found);
+}
+
+std::string ResultField::title() const
+{
+  return heading.empty() ? join(split(key, '_'), " ") : heading;
 }
 
 namespace of_row

@@ -12,9 +12,13 @@ struct ResultField
   /// Null if the row lacks it, or if it is not finite.
   Record operator()(const Row &row) const;
 
+  /// The same as it stands in a finished table, and the heading there.
+  std::string text(const Row &row) const;
+  std::string title() const;
+
   std::string key;
   std::function<Record(const Row &)> value;
-  /// For the report. If it is empty, the words of the key.
+  /// If it is empty, the words of the key.
   std::string heading = {};
   int digits = 5;
 };

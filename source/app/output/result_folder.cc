@@ -230,5 +230,4 @@ void ResultFolder::write_report()
         replace_file(directory / "table.tex", latex_table(all_rows));
       });
 }
-
 } // namespace strata

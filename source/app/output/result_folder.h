@@ -7,13 +7,14 @@
 
 #include <strata/base/setting.h>
 
+#include <boost/core/noncopyable.hpp>
 #include <optional>
 #include <set>
 
 namespace strata
 {
 /// The files of one study. Nothing is touched until the first row has finished.
-class ResultFolder
+class ResultFolder : boost::noncopyable
 {
 public:
   /// The plan must outlive it, and the text is that of parameters.prm. If the folder is there, it is claimed at
@@ -21,8 +22,6 @@ public:
   ResultFolder(const OutputPlan &plan, std::string parameter_text, const Communicator &communicator,
                ReportHeading heading = {});
 
-  ResultFolder(const ResultFolder &) = delete;
-  ResultFolder &operator=(const ResultFolder &) = delete;
   ~ResultFolder();
 
   /// Adds to results.json and results.csv, so that an interrupted study keeps its finished rows. The first row

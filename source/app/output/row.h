@@ -1,14 +1,18 @@
 #pragma once
 
-#include "app/output/record.h"
 #include "base/traffic.h"
 #include "lattice/lattice_box.h"
 
 #include <strata/discretization/discretization.h>
 #include <strata/solver.h>
 
+#include <nlohmann/json.hpp>
+
 namespace strata
 {
+/// A value as it stands in results.json. One that was not computed is null.
+using Record = nlohmann::ordered_json;
+
 template <typename Value>
 using ByName = std::vector<std::pair<std::string, Value>>;
 

@@ -2,7 +2,6 @@
 
 #include "app/output/plot.h"
 
-#include <array>
 #include <map>
 
 // How rows say which step of a sweep they belong to.

@@ -25,6 +25,34 @@ std::string cell_text(const Record &value, const Column &column)
 }
 } // namespace
 
+std::string aligned(const Cells &cells, const std::size_t width)
+{
+  std::vector<std::string> lines, names;
+  for (std::size_t column = 0, used = 0; !cells.empty() && column < cells.front().size(); ++column)
+  {
+    std::size_t own = 0;
+    for (const std::vector<std::string> &line : cells)
+      own = std::max(own, width_of(line[column]));
+    if (column == 0)
+    {
+      lines = names =
+          mapped<std::string>(cells, [&](const auto &line) { return line[0] + padding(line[0], own); });
+      used = own;
+      continue;
+    }
+    if (column > 1 && used + own + 2 > width)
+    {
+      lines.emplace_back();
+      boost::push_back(lines, names);
+      used = width_of(names.front());
+    }
+    used += own + 2;
+    for (std::size_t k = 0; k < cells.size(); ++k)
+      lines[lines.size() - cells.size() + k] += padding(cells[k][column], own + 2) + cells[k][column];
+  }
+  return join(lines, "\n");
+}
+
 Table::Table(std::vector<Column> table_columns) : columns(std::move(table_columns))
 {
   for (Column &column : columns)
@@ -65,18 +93,6 @@ Table Table::fitted(const std::size_t width) const
   return table;
 }
 
-std::vector<Table> Table::split(const std::size_t width) const
-{
-  std::vector<Table> parts{Table({columns.front()})};
-  for (auto column = columns.begin() + 1; column != columns.end(); ++column)
-  {
-    if (parts.back().columns.size() > 1 && parts.back().total_width() + 2 + column->width > width)
-      parts.emplace_back(std::vector{columns.front()});
-    parts.back().columns.push_back(*column);
-  }
-  return parts;
-}
-
 std::string Table::line(const std::vector<std::string> &cells) const
 {
   std::vector<std::string> parts;
@@ -106,11 +122,11 @@ std::string Table::heading() const
 
 std::string Table::row(const Row &row, const Row *above) const
 {
-  std::vector<std::string> cells;
-  cells.reserve(columns.size());
-  for (const Column &column : columns)
-    cells.push_back(above != nullptr && !column.field(*above).is_null() ? ""
-                                                                        : cell_text(column.field(row), column));
-  return line(cells);
+  return line(mapped<std::string>(columns,
+                                  [&](const Column &column) {
+                                    return above != nullptr && !column.field(*above).is_null()
+                                               ? ""
+                                               : cell_text(column.field(row), column);
+                                  }));
 }
 } // namespace strata

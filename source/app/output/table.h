@@ -7,6 +7,12 @@
 
 namespace strata
 {
+/// A finished table, line by line. The first has the headings.
+using Cells = std::vector<std::vector<std::string>>;
+
+/// For a terminal. What is wider goes on below, where the first column stands again.
+std::string aligned(const Cells &cells, std::size_t width = SIZE_MAX);
+
 struct Column
 {
   enum class Style
@@ -38,9 +44,6 @@ public:
 
   /// Without the expendable columns that make it wider than this, and if need be with shorter texts.
   Table fitted(std::size_t width) const;
-
-  /// All columns, in tables of at most that width. Each starts with the first column.
-  std::vector<Table> split(std::size_t width) const;
 
   std::string heading() const;
 

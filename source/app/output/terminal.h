@@ -6,6 +6,7 @@
 #include <strata/base/communicator.h>
 
 #include <array>
+#include <boost/core/noncopyable.hpp>
 #include <functional>
 #include <string>
 
@@ -48,12 +49,10 @@ private:
 };
 
 /// What the user sees. Only the first rank prints.
-class Terminal
+class Terminal : boost::noncopyable
 {
 public:
   Terminal(const Communicator &communicator, bool is_quiet);
-  Terminal(const Terminal &) = delete;
-  Terminal &operator=(const Terminal &) = delete;
   ~Terminal();
 
   /// The letters that fit into a line: COLUMNS, or else the size of the window. A file or a pipe has no limit.

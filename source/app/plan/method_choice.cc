@@ -17,7 +17,6 @@ constexpr std::size_t n_samples = 1000;
 /// ratio 3.5, and an ordinary tetrahedron 5 to 10. Lengths count as the medium feels them.
 bool has_stretched_cells(const Mesh &mesh, const Coefficients &coefficients)
 {
-
   const double bar = mesh.type.is_cube() ? 16 : 25;
   std::size_t n_stretched = 0;
   for (std::size_t k = 0; k < n_samples && mesh.type.dimension > 1; ++k)

@@ -65,7 +65,7 @@ void print_introduction(const Jobs &jobs, Terminal &terminal, ReportHeading &rep
                    std::vector<std::string> all =
                        poses_problem(job) ? job.input->notes() : std::vector<std::string>();
                    for (const std::vector<std::string> &more : {job.study.notes(job.input), job.notes()})
-                     all.insert(all.end(), more.begin(), more.end());
+                     boost::push_back(all, more);
                    return all;
                  });
 }

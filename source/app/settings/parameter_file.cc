@@ -105,7 +105,6 @@ private:
 
   void include(const std::filesystem::path &path, const Place &place)
   {
-
     std::string text;
     try
     {

@@ -11,7 +11,6 @@
 // where w is a combination of earlier solutions. doc/heat.md gives sigma and w for each scheme.
 namespace strata
 {
-
 /// Takes a transient problem through its steps. All functions are collective.
 class TimeSteps
 {

@@ -2,7 +2,7 @@
 
 #include "aggregation/sa_bpx.h"
 #include "app/methods/method_table.h"
-#include "app/output/hierarchy_report.h"
+#include "app/output/theory_tables.h"
 #include "app/plan/job.h"
 #include "app/solving/solution_output.h"
 #include "app/theory/aggregation_figures.h"
@@ -167,7 +167,10 @@ struct LevelMeasurements
     row.figures = measure(finder, [this](const std::string &what) { begin_step(what); });
     row.figures["converged"] = finder.all_converged();
     outlets.results.add_row(row);
-    outlets.terminal.print(hierarchy_report(row, outlets.terminal.width()));
+    for (const auto &[title, cells] : theory_tables(row))
+      outlets.terminal.print("\n" + title + "\n" + aligned(cells, outlets.terminal.width()));
+    if (!row.has_converged())
+      outlets.terminal.print("SOME EIGENVALUES HAVE NOT CONVERGED");
   }
 
   void of_geometric_levels() const

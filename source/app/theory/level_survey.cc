@@ -24,7 +24,6 @@ std::vector<std::vector<double>> cube_weight_ratios(const std::vector<LatticeNum
     }
   return ratios;
 }
-
 } // namespace
 
 LevelSurvey survey_levels(const AssembledDiscretization &discretization)

@@ -9,7 +9,6 @@ namespace strata
 {
 namespace
 {
-
 /// The entries 1 of a prolongation, which join each coarse node to itself on the finer level.
 SparseMatrixPtr coincidences(const SparseMatrix &prolongation)
 {

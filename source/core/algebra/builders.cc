@@ -12,7 +12,6 @@ void combine(const Repeats repeats, double &entry, const double value)
 {
   entry = repeats == Repeats::add ? entry + value : repeats == Repeats::maximum ? std::max(entry, value) : value;
 }
-
 } // namespace
 
 CompressedRows::CompressedRows(std::shared_ptr<const Partition> rows, std::shared_ptr<const Partition> columns,

@@ -4,11 +4,12 @@
 
 #include <strata/base/errors.h>
 
+#include <boost/core/noncopyable.hpp>
 #include <cholmod.h>
 
 namespace strata
 {
-struct Cholesky::Cholmod
+struct Cholesky::Cholmod : boost::noncopyable
 {
   Cholmod()
   {
@@ -18,9 +19,6 @@ struct Cholesky::Cholmod
     common.supernodal = CHOLMOD_SIMPLICIAL;
     common.final_ll = 1;
   }
-
-  Cholmod(const Cholmod &) = delete;
-  Cholmod &operator=(const Cholmod &) = delete;
 
   ~Cholmod()
   {
@@ -33,7 +31,6 @@ struct Cholesky::Cholmod
 
   void check() const
   {
-
     if (common.status < CHOLMOD_OK)
       throw RunError("the direct solver ran out of memory. Set Solver/Coarse solver = amg.");
   }

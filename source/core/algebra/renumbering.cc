@@ -29,8 +29,7 @@ std::vector<int> order_by_fronts(const LocalRows &graph, const std::vector<int> 
   std::vector<int> waiting = parts;
   waiting.resize(n, 0);
   waiting.push_back(-1);
-  std::vector<int> seeds(n);
-  std::iota(seeds.begin(), seeds.end(), 0);
+  auto seeds = consecutive<int>(n);
   if (!parts.empty())
     boost::stable_sort(seeds, [&](const int a, const int b) { return parts[a] < parts[b]; });
 

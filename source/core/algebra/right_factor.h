@@ -5,11 +5,12 @@
 #include <strata/algebra/sparse_matrix.h>
 
 #include <algorithm>
+#include <boost/core/noncopyable.hpp>
 
 namespace strata
 {
 /// The rows of a matrix B for all local columns of another, which has B's rows as its columns.
-class RightFactor
+class RightFactor : boost::noncopyable
 {
 public:
   RightFactor(const SparseMatrix &left, const SparseMatrix &right)
@@ -40,9 +41,6 @@ public:
     ghosts = columns.sort_ghosts(extended.columns);
     rows = &extended;
   }
-
-  RightFactor(const RightFactor &) = delete;
-  RightFactor &operator=(const RightFactor &) = delete;
 
   LocalColumns columns;
   std::vector<GlobalIndex> ghosts;

@@ -2,6 +2,7 @@
 
 #include "algebra/right_factor.h"
 #include "algebra/row_sum.h"
+#include "base/ranges.h"
 
 #include <algorithm>
 #include <array>
@@ -167,9 +168,8 @@ void SparseMatrix::for_each_entry(const std::function<void(const MatrixEntry &)>
 
 std::vector<GlobalIndex> SparseMatrix::column_indices() const
 {
-  std::vector<GlobalIndex> indices(column_partition->local_size());
-  std::iota(indices.begin(), indices.end(), column_partition->first());
-  indices.insert(indices.end(), halo().ghosts().begin(), halo().ghosts().end());
+  auto indices = consecutive<GlobalIndex>(column_partition->local_size(), column_partition->first());
+  boost::push_back(indices, halo().ghosts());
   return indices;
 }
 

@@ -7,10 +7,12 @@
 #include <boost/algorithm/cxx11/none_of.hpp>
 #include <boost/range/algorithm.hpp>
 #include <boost/range/algorithm_ext/erase.hpp>
+#include <boost/range/algorithm_ext/push_back.hpp>
 #include <boost/range/numeric.hpp>
 
 #include <algorithm>
 #include <functional>
+#include <numeric>
 #include <vector>
 
 namespace strata
@@ -28,5 +30,14 @@ std::vector<Result> mapped(const Items &items, const Function &function)
   for (const auto &item : items)
     results.push_back(std::invoke(function, item));
   return results;
+}
+
+/// first, first + 1, ...
+template <typename Number>
+std::vector<Number> consecutive(const std::size_t count, const Number first = 0)
+{
+  std::vector<Number> numbers(count);
+  std::iota(numbers.begin(), numbers.end(), first);
+  return numbers;
 }
 } // namespace strata

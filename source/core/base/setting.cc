@@ -1,6 +1,5 @@
 #include <strata/base/setting.h>
 
-#include <strata/base/omission.h>
 #include <strata/base/text.h>
 
 namespace strata

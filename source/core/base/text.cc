@@ -12,7 +12,8 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
-#include <numeric>
+
+#include "base/ranges.h"
 
 namespace strata
 {
@@ -21,8 +22,7 @@ namespace
 /// The fewest letters to insert, delete, replace or swap with their neighbour (Damerau, 1964).
 std::size_t edit_distance(const std::string &a, const std::string &b)
 {
-  std::vector<std::size_t> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
+  auto row = consecutive<std::size_t>(b.size() + 1);
   std::vector<std::size_t> last = row;
   std::vector<std::size_t> before_last = row;
   for (std::size_t i = 1; i <= a.size(); ++i)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <array>
+#include <boost/core/noncopyable.hpp>
 
 // Counts what this rank sends. The counts come from MPI's profiling interface, so they include what Trilinos,
 // deal.II and hypre send. Only a program that links app/counted_mpi.cc has them.
@@ -40,13 +40,10 @@ struct TrafficCounts
 TrafficCounts &traffic_counts();
 
 /// While it lives, traffic counts as that of the coarse problem.
-class CoarseTraffic
+class CoarseTraffic : boost::noncopyable
 {
 public:
   CoarseTraffic() { ++traffic_counts().coarse_depth; }
-
-  CoarseTraffic(const CoarseTraffic &) = delete;
-  CoarseTraffic &operator=(const CoarseTraffic &) = delete;
 
   ~CoarseTraffic() { --traffic_counts().coarse_depth; }
 };

@@ -31,7 +31,6 @@ KeptPieces choose_pieces(const CornerPointDomain &domain, const Problem &problem
   };
   return {domain.pieces, problem, domain.periodic, has_jumps, add_loads, locate, medium.communicator};
 }
-
 } // namespace
 
 CornerPointDiscretization::CornerPointDiscretization(const CornerPointDomain &domain, const Problem &problem,
@@ -44,8 +43,9 @@ CornerPointDiscretization::CornerPointDiscretization(const CornerPointDomain &do
   set_jumps(options.jumps.value_or(Point{}));
   const Vector grounds = cell_equations.grounds();
   least_ground = domain.medium->communicator.min(grounds.empty() ? HUGE_VAL : *boost::min_element(grounds));
-  network = cells().assemble(grounds);
-  sparse = options.form == GridForm::sparse ? to_sparse_matrix(*network) : nullptr;
+  stiffness = network = cells().assemble(grounds);
+  if (options.form == GridForm::sparse)
+    stiffness = sparse = to_sparse_matrix(*network);
   error_bound = std::make_shared<NetworkErrorBound>(*network);
   facts.notes = pieces.notes(Scheme::two_point);
   if (pieces.n_floating < 2)

@@ -10,7 +10,7 @@ namespace strata
 class CornerPointDiscretization final : public GridSystem
 {
 public:
-  /// The problem must outlive it.  Collective.
+  /// The problem must outlive it. Collective.
   CornerPointDiscretization(const CornerPointDomain &domain, const Problem &problem, const GridOptions &options);
 
   const CellEquations &equations() const { return cell_equations; }
@@ -21,11 +21,7 @@ public:
   std::unique_ptr<Preconditioner> make_cycle(const CoarseSolver &solver,
                                              const PrecisionPolicy &policy) const override;
 
-  const Matrix &matrix() const override { return sparse ? static_cast<const Matrix &>(*sparse) : *network; }
-
   const Vector &rhs() const override { return load; }
-
-  SparseMatrixPtr sparse_matrix() const override { return sparse; }
 
   SolutionSummary summarize(const Vector &x) const override;
   Vector mean_weights() const override;
@@ -47,9 +43,6 @@ private:
   KeptPieces pieces;
 
   CellEquations cell_equations;
-  std::shared_ptr<const Network> network;
-  /// Null in compact form.
-  SparseMatrixPtr sparse;
   Vector load;
   std::shared_ptr<const NetworkErrorBound> error_bound;
   /// The smallest row sum.

@@ -333,7 +333,6 @@ std::string describe_miss(const FeatureSearch::Miss &miss, const std::string &fe
 void check_no_missed_layer(const Mesh &mesh, const unsigned refinements, const unsigned degree,
                            const Problem &problem)
 {
-
   const auto check = [&](const Setting &setting, const std::function<const Expression &(Label)> &on_material)
   {
     const DensityRegion region = DensityRegion::on_cells(mesh, refinements, on_material);

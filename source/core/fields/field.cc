@@ -1,7 +1,9 @@
 #include "fields/field.h"
 
 #include "base/ranges.h"
+#include "fields/labels.h"
 
+#include <cmath>
 #include <utility>
 
 namespace strata
@@ -56,5 +58,17 @@ void Field::share_out(const int n_ranks)
     cuts.push_back(static_cast<double>(above - work_before.begin()) - (*above - work) / (*above - above[-1]));
   }
   cuts.push_back(static_cast<double>(n_layers));
+}
+
+std::optional<std::size_t> Labels::find(const double value) const
+{
+  // A file in single precision has 0.1 only nearly.
+  const auto is_near = [value](const double bound)
+  { return bound != std::floor(bound) && static_cast<float>(bound) == value; };
+  for (std::size_t k = entries.size(); k-- > 0;)
+    if ((value >= entries[k].lowest || is_near(entries[k].lowest)) &&
+        (value <= entries[k].highest || is_near(entries[k].highest)))
+      return k;
+  return std::nullopt;
 }
 } // namespace strata

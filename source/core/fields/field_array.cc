@@ -107,8 +107,7 @@ std::size_t count_cells(const FieldShape &shape)
 
 std::string to_text(const FieldShape &shape)
 {
-  auto counts = mapped<std::string>(shape, [&](const std::size_t n) { return std::to_string(n); });
-  return join(counts, " x ");
+  return join(mapped<std::string>(shape, [](const std::size_t n) { return std::to_string(n); }), " x ");
 }
 
 FieldArrayPtr array_read_by(decltype(FieldArray::read) read)

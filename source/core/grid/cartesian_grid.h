@@ -65,5 +65,4 @@ void for_each_row(const Site &counts, const unsigned layer_axis, const int layer
   for (int j = 0; j < (layer_axis == 2 ? counts[1] : 1); ++j)
     visit(layer_axis == 2 ? Site{0, j, layer} : Site{0, layer, 0});
 }
-
 } // namespace strata

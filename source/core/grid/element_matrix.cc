@@ -28,20 +28,20 @@ ElementMatrix::ElementMatrix(const GridEquations &equations)
   }
 
   run_weights.reserve(unknowns->local_size() * of_weight.size() * 3 / 2);
-  window.for_each_cell(
-      [&](const Site &cell, const GridWindow::Place place)
-      {
-        Columns columns{};
-        for (unsigned v = 0; v < n_vertices; ++v)
-          columns[v] = window.columns[place + window.corners[v]];
-        ElementWeights weights = element_weights(window, cell, place);
-        for (double &weight : weights)
-          weight *= 1 / unit;
-        append(columns, weights);
-        window.for_each_robin_face(cell, place,
-                                   [&](const unsigned side, const double transfer)
-                                   { append_face(columns, side, transfer / unit); });
-      });
+  const auto add_cell = [&](const Site &cell, const GridWindow::Place place)
+  {
+    Columns columns{};
+    for (unsigned v = 0; v < n_vertices; ++v)
+      columns[v] = window.columns[place + window.corners[v]];
+    ElementWeights weights = element_weights(window, cell, place);
+    for (double &weight : weights)
+      weight *= 1 / unit;
+    append(columns, weights);
+    window.for_each_robin_face(cell, place,
+                               [&](const unsigned side, const double transfer)
+                               { append_face(columns, side, transfer / unit); });
+  };
+  medium.communicator.agree_on_errors([&] { window.for_each_cell(add_cell); });
 }
 
 void ElementMatrix::append_face(const Columns &of_cell, const unsigned side, const double weight)

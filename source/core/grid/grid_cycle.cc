@@ -1,7 +1,7 @@
 #include "grid/grid_discretization.h"
 
 #include "grid/element_matrix.h"
-#include "grid/grid_matrices.h"
+#include "grid/grid_assembly.h"
 #include "network/network_cycle.h"
 
 namespace strata
@@ -59,7 +59,6 @@ private:
   Buffer<Number> residual, weights;
   CoarseCorrection<Number> below;
 };
-
 } // namespace
 
 template <typename Number>

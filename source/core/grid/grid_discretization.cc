@@ -1,7 +1,7 @@
 #include "grid/grid_discretization.h"
 
 #include "grid/element_matrix.h"
-#include "grid/grid_matrices.h"
+#include "grid/grid_assembly.h"
 #include "grid/grid_solution.h"
 
 namespace strata

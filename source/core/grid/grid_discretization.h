@@ -1,6 +1,6 @@
 #pragma once
 
-#include "grid/grid_load.h"
+#include "grid/grid_assembly.h"
 #include "grid/grid_system.h"
 #include "grid/grid_window.h"
 #include "grid/kept_pieces.h"
@@ -37,7 +37,7 @@ struct CycleSettings;
 class GridDiscretization final : public GridSystem
 {
 public:
-  /// The problem must outlive it.  Collective.
+  /// The problem must outlive it. Collective.
   GridDiscretization(const GridDomain &domain, const Problem &problem, const GridOptions &options);
 
   const GridEquations &equations() const { return unknowns.equations; }
@@ -47,11 +47,7 @@ public:
   std::unique_ptr<Preconditioner> make_cycle(const CoarseSolver &solver,
                                              const PrecisionPolicy &policy) const override;
 
-  const Matrix &matrix() const override { return *stiffness; }
-
   const Vector &rhs() const override { return load.rhs; }
-
-  SparseMatrixPtr sparse_matrix() const override { return sparse; }
 
   SparseMatrixPtr lumped_matrix() const override;
   SolutionSummary summarize(const Vector &x) const override;
@@ -80,11 +76,8 @@ private:
 
   GridUnknowns unknowns;
   unsigned coarsest_level;
-  /// One of these three is the matrix.
-  std::shared_ptr<const Network> network;
+  /// The matrix, if it is neither sparse nor a network.
   std::shared_ptr<const ElementMatrix> elements;
-  SparseMatrixPtr sparse;
-  std::shared_ptr<const Matrix> stiffness;
   Lazy<NetworkErrorBound> error_bound;
   GridLoad load;
 };

@@ -1,5 +1,4 @@
-#include "grid/grid_load.h"
-#include "grid/grid_matrices.h"
+#include "grid/grid_assembly.h"
 
 #include <strata/algebra/builders.h>
 #include <strata/discretization/galerkin_levels.h>

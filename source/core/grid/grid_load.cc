@@ -1,4 +1,4 @@
-#include "grid/grid_load.h"
+#include "grid/grid_assembly.h"
 
 #include "discretization/cell_quadrature.h"
 #include "discretization/narrow_data.h"

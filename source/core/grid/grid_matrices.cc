@@ -1,4 +1,4 @@
-#include "grid/grid_matrices.h"
+#include "grid/grid_assembly.h"
 
 #include "base/ranges.h"
 #include "grid/schemes.h"
@@ -188,6 +188,13 @@ void write_elements(GridWindow &window, const bool is_mass_matrix, CompressedRow
         rows.end_row();
       });
 }
+
+/// Calls fill(dimension) with a constant. It may find a faulty alpha on some ranks only.
+template <typename Fill>
+void fill_on_all_ranks(const GridEquations &equations, const Fill &fill)
+{
+  equations.medium->communicator.agree_on_errors([&] { with_constant(equations.layout().dimension, fill); });
+}
 } // namespace
 
 std::shared_ptr<const Network> assemble_network(const GridEquations &equations)
@@ -198,7 +205,7 @@ std::shared_ptr<const Network> assemble_network(const GridEquations &equations)
                                      2 * window.dimension);
   auto network =
       std::make_shared<Network>(numbering.unknowns, numbering.halo, widths, equations.medium->unit_conductance());
-  with_constant(window.dimension, [&](const auto dimension) { fill_network<dimension()>(window, *network); });
+  fill_on_all_ranks(equations, [&](const auto dimension) { fill_network<dimension()>(window, *network); });
   network->finish();
   return network;
 }
@@ -207,7 +214,7 @@ SparseMatrixPtr assemble_links(const GridEquations &equations)
 {
   GridWindow window(equations);
   CompressedRows rows = empty_rows(*equations.numbering, 2 * window.dimension + 1);
-  with_constant(window.dimension, [&](const auto dimension) { write_links<dimension()>(window, rows); });
+  fill_on_all_ranks(equations, [&](const auto dimension) { write_links<dimension()>(window, rows); });
   return rows.finish();
 }
 
@@ -215,8 +222,8 @@ SparseMatrixPtr assemble_elements(const GridEquations &equations, const bool is_
 {
   GridWindow window(equations);
   CompressedRows rows = empty_rows(*equations.numbering, std::lround(std::pow(3, window.dimension)));
-  with_constant(window.dimension,
-                [&](const auto dimension) { write_elements<dimension()>(window, is_mass_matrix, rows); });
+  fill_on_all_ranks(equations,
+                    [&](const auto dimension) { write_elements<dimension()>(window, is_mass_matrix, rows); });
   return rows.finish();
 }
 } // namespace strata

@@ -6,6 +6,8 @@
 
 namespace strata
 {
+class Network;
+
 enum class GridForm
 {
   /// A Network or an ElementMatrix, for the grid's own cycle.
@@ -38,5 +40,15 @@ public:
   /// That of network/network_cycle.h, for the compact form. It refers to this object.
   virtual std::unique_ptr<Preconditioner> make_cycle(const CoarseSolver &solver,
                                                      const PrecisionPolicy &policy) const = 0;
+
+  const Matrix &matrix() const override { return *stiffness; }
+
+  SparseMatrixPtr sparse_matrix() const override { return sparse; }
+
+protected:
+  std::shared_ptr<const Matrix> stiffness;
+  /// The same matrix, if it has that form.
+  SparseMatrixPtr sparse;
+  std::shared_ptr<const Network> network;
 };
 } // namespace strata

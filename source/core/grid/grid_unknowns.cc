@@ -1,7 +1,7 @@
 #include "grid/grid_discretization.h"
 
 #include "base/ranges.h"
-#include "grid/grid_load.h"
+#include "grid/grid_assembly.h"
 
 namespace strata
 {
@@ -43,10 +43,6 @@ GridUnknowns choose_unknowns(const GridDomain &domain, const Problem &problem, c
   { return layout.position(domain.medium->grid, domain.pieces->locate(piece)); };
   const KeptPieces kept(pieces, problem, layout.periodic, has_jumps, add_loads, locate,
                         domain.medium->communicator);
-  GridUnknowns result{kept, equations_on(kept.is_kept)};
-  // The matrix is assembled without a way to tell the other ranks of a faulty alpha.
-  if (robin_sides(problem, layout.periodic) != 0)
-    reaction_integrals(result.equations);
-  return result;
+  return {kept, equations_on(kept.is_kept)};
 }
 } // namespace strata

@@ -22,7 +22,6 @@ std::vector<LatticeNumberingPtr> number_levels(const LatticeProblem &lattice, co
         std::make_shared<LatticeNumbering>(lattice.box.refined(level), lattice.dirichlet_sides(), communicator));
   return of_level;
 }
-
 } // namespace
 
 LatticeDiscretization::LatticeDiscretization(const LatticeProblem &lattice, const unsigned refinements,

@@ -3,7 +3,6 @@
 #include "base/ranges.h"
 
 #include <cmath>
-#include <numeric>
 
 namespace strata
 {
@@ -12,8 +11,7 @@ namespace
 /// The point's simplex goes from the lowest corner along the directions, in the order of falling coordinates.
 ValueAndGradient evaluate_p1(const NodeValues &u, LatticeIndex node, const Coordinates &reference)
 {
-  std::vector<unsigned> path(node.size());
-  std::iota(path.begin(), path.end(), 0);
+  auto path = consecutive<unsigned>(node.size());
   boost::sort(path, [&](const unsigned a, const unsigned b) { return reference[a] > reference[b]; });
   double last = u(node);
   ValueAndGradient result{last, Coordinates(node.size())};

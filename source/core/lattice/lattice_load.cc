@@ -11,7 +11,7 @@ namespace strata
 namespace
 {
 /// Spreads a value for each cube, or for each face on a side, over the vertices. Their shares are sums of products
-/// by direction (see tensor_forms.h), so this goes one direction at a time, and never stores all the values.
+/// by direction (see tensor_matrix.h), so this goes one direction at a time, and never stores all the values.
 class Spreader
 {
 public:

@@ -24,7 +24,6 @@ bool lies_on(const Side &side, const LatticeIndex &node)
 /// Adds the integral over the domain, or over a side, and four standard errors of plain Monte Carlo sampling.
 void add_to_balance(SourceBalance &balance, const LatticeBox &box, const Side *side, const Expression &density)
 {
-
   double sum = 0;
   double squares = 0;
   Coordinates x(box.dimension());

@@ -22,8 +22,7 @@ std::vector<unsigned> corners_of_cells(const CellType type)
     std::iota(corners.begin(), corners.end(), 0);
     return corners;
   }
-  std::vector<unsigned> directions(type.dimension);
-  std::iota(directions.begin(), directions.end(), 0);
+  auto directions = consecutive<unsigned>(type.dimension);
   do
   {
     corners.push_back(0);

@@ -165,5 +165,4 @@ std::vector<Label> Parts::labels_in(const std::string &id_or_name, const Setting
                                  : "") +
                  ". It has: " + join(listed, ", ") + "." + suggestion(id_or_name, names_in_use));
 }
-
 } // namespace strata

@@ -7,6 +7,7 @@
 #include <utility>
 
 #ifdef __SSE2__
+#include <boost/core/noncopyable.hpp>
 #include <xmmintrin.h>
 #endif
 
@@ -23,7 +24,7 @@ namespace strata
 {
 /// Away from a point source a correction decays into the subnormal numbers, on which some processors take a
 /// hundred times as long. While this lives they count as zero.
-class WithoutSubnormals
+class WithoutSubnormals : boost::noncopyable
 {
 #ifdef __SSE2__
 public:
@@ -31,9 +32,6 @@ public:
   {
     _mm_setcsr(before | flush_results | flush_operands);
   }
-
-  WithoutSubnormals(const WithoutSubnormals &) = delete;
-  WithoutSubnormals &operator=(const WithoutSubnormals &) = delete;
 
   ~WithoutSubnormals()
   {

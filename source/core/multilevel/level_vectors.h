@@ -60,8 +60,6 @@ struct CycleLevels
   std::unique_ptr<Operator> inverse;
 };
 
-class LevelVectors;
-
 /// B = sum_l P_l S_l P_l' on any levels, in O(N): one sweep down that restricts the residual to every level, and
 /// one up that adds the scaled residuals.
 class AdditiveSweep final : public Preconditioner

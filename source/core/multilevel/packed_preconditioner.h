@@ -70,7 +70,6 @@ template <template <typename> class Method, typename... Arguments>
 std::unique_ptr<Preconditioner> make_packed(const PrecisionPolicy &policy, const std::vector<LevelPlan> &plans,
                                             const Arguments &...arguments)
 {
-
   std::uint64_t n_unknowns = 0;
   for (const LevelPlan &plan : plans)
     n_unknowns += plan.level->space().n_unknowns();

@@ -2,6 +2,7 @@
 
 #include "algebra/counting_sort.h"
 #include "base/disjoint_sets.h"
+#include "base/ranges.h"
 
 #include <limits>
 #include <utility>
@@ -131,8 +132,7 @@ std::shared_ptr<const Halo> add_ghost_aggregates(const Network &fine, const Part
   std::vector<GlobalIndex> shared;
   for (const int node : fine.halo().shared())
     shared.push_back(aggregates[node] == no_aggregate ? -1 : coarse.first() + static_cast<int>(aggregates[node]));
-  std::vector<int> places(shared.size());
-  std::iota(places.begin(), places.end(), 0);
+  auto places = consecutive<int>(shared.size());
   std::vector<GlobalIndex> of_ghosts(fine.halo().ghosts().size());
   fine.halo().fill(shared.data(), places, of_ghosts.data());
   LocalColumns columns(coarse);

@@ -1,4 +1,5 @@
 #include "network/error_bound.h"
+#include "base/ranges.h"
 
 #include <map>
 
@@ -74,8 +75,7 @@ std::vector<NetworkErrorBound::Bridge> NetworkErrorBound::find_bridges(const Net
   const std::vector<int> &shared = network.halo().shared();
   std::vector<End> sent(shared.size()), ghosts(network.halo().ghosts().size());
   std::transform(shared.begin(), shared.end(), sent.begin(), end_at);
-  std::vector<int> places(shared.size());
-  std::iota(places.begin(), places.end(), 0);
+  auto places = consecutive<int>(shared.size());
   network.halo().fill(sent.data(), places, ghosts.data());
   network.with_exact_conductances(
       [&](const auto &values)

@@ -7,6 +7,8 @@
 // the spaces and matrices themselves. In single precision it is copies, in which two batches make one with twice
 // the lanes, and whose numbers count in units near their size.
 
+#include <boost/core/noncopyable.hpp>
+
 namespace strata
 {
 template <typename Number>
@@ -94,13 +96,10 @@ double renew_residual(const BatchedSpace<float> &space, double factor, const Vec
 
 /// A matrix, divided by a unit. That must be 1 in double precision.
 template <typename Number>
-class BatchedMatrix
+class BatchedMatrix : boost::noncopyable
 {
 public:
   BatchedMatrix(const Batching<Number> &batching, const PatchMatrix &matrix, double unit);
-  BatchedMatrix(const BatchedMatrix &) = delete;
-  BatchedMatrix &operator=(const BatchedMatrix &) = delete;
-  ~BatchedMatrix() = default;
 
   kernels::StencilsOf<Number> in_batch(std::size_t b) const;
 
@@ -113,14 +112,11 @@ private:
 
 /// The same for a diagonal matrix.
 template <typename Number>
-class BatchedWeights
+class BatchedWeights : boost::noncopyable
 {
 public:
   /// In double precision it refers to the weights.
   BatchedWeights(const BatchedSpace<Number> &space, const PatchWeights &weights, double unit);
-  BatchedWeights(const BatchedWeights &) = delete;
-  BatchedWeights &operator=(const BatchedWeights &) = delete;
-  ~BatchedWeights() = default;
 
   kernels::WeightsOf<Number> in_batch(const std::size_t b) const { return batches[b]; }
 

@@ -221,16 +221,24 @@ protected:
   ~Passes() = default;
 };
 
-/// For a degree above 1 on cubes: the passes, and the integrals that set them up. The matrix has Form::high_order.
-class HighOrderKernels : public Passes<double>
+/// What all degrees have in double precision. Entries and stencils that a kernel makes are zero on entry.
+class MatrixKernels : public Passes<double>
 {
 public:
-  /// The entries are zero on entry, here and in the stencils below.
   virtual void diagonal(int n, Stencils stencils, double *entries) const = 0;
 
-  /// As in KernelSet.
+  /// y_i += sum_j a_ij (x_j - x_i), at degree 1 for the uniform and the stored form only. Returns sum_(i<j) -a_ij
+  /// (x_j - x_i)^2.
   virtual double add_differences(int n, Stencils stencils, const double *x, double *y) const = 0;
 
+protected:
+  ~MatrixKernels() = default;
+};
+
+/// For a degree above 1 on cubes, with the integrals that set it up. The matrix has Form::high_order.
+class HighOrderKernels : public MatrixKernels
+{
+public:
   /// P'AP, in the stored form.
   virtual void coarsen(int n, Stencils stencils, double *linear_stencils) const = 0;
 
@@ -242,16 +250,10 @@ protected:
 };
 
 /// The kernels of degree 1 for one kind of patch and one instruction set.
-class KernelSet : public Passes<double>
+class KernelSet : public MatrixKernels
 {
 public:
   virtual int n_offsets() const = 0;
-
-  /// y_i += sum_j a_ij (x_j - x_i), for the uniform and the stored form. Returns sum_(i<j) -a_ij (x_j - x_i)^2.
-  virtual double add_differences(int n, Stencils stencils, const double *x, double *y) const = 0;
-
-  /// The entries are zero on entry.
-  virtual void diagonal(int n, Stencils stencils, double *entries) const = 0;
 
   /// The stencils of omega (grad u, grad v) + c (u, v), added to zeros. They can be uniform only if the shape is
   /// affine and both fields are constant.

@@ -46,8 +46,7 @@ std::vector<MeshIndex> order_patches(const Mesh &mesh, const CellShares &shares,
                       : has_robin_face[patch] && (of_cells > 0 || has_varying_alpha) ? 3
                                                                                      : of_cells;
   }
-  std::vector<MeshIndex> patches(difficulties.size());
-  std::iota(patches.begin(), patches.end(), shares.first());
+  auto patches = consecutive<MeshIndex>(difficulties.size(), shares.first());
   boost::stable_sort(patches, [&](const MeshIndex a, const MeshIndex b)
                      { return difficulties[a - shares.first()] < difficulties[b - shares.first()]; });
   return patches;

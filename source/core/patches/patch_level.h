@@ -101,8 +101,6 @@ std::unique_ptr<Hierarchy> make_patch_hierarchy(PatchLevelData linear,
                                                 const std::shared_ptr<const PatchMatrix> &of_higher_degree,
                                                 double h_0, double least_energy);
 
-class InnerLevel;
-
 /// The preconditioners whose work on the levels inside the patches is merged into few passes.
 ///
 /// CG runs in single precision if the hierarchy allows it. apply() is always in double.

@@ -220,7 +220,7 @@ std::shared_ptr<float> PatchMatrix::lend_in_single_precision(const std::size_t f
 kernels::Stencils PatchMatrix::written_out(const std::size_t b, Vector &room) const
 {
   const kernels::Stencils own = stencils(b);
-  if (has_entries(batches[b].form))
+  if (has_entries(own.form) || own.form == Form::high_order)
     return own;
   room.assign(stored_size(), 0);
   space().layout().kernels().assemble(space().n(), shape_of(b, batches[b]), own.diffusion, own.reaction, false,
@@ -243,12 +243,8 @@ double PatchMatrix::differences_by_patch(const Vector &x, Vector &partial_sums) 
   Vector room;
   double energy = 0;
   for (std::size_t b = 0; b < batches.size(); ++b)
-    if (space().degree() > 1)
-      energy += space().high_order_kernels().add_differences(space().n(), stencils(b), space().batch(x, b),
-                                                             space().batch(partial_sums, b));
-    else
-      energy += space().layout().kernels().add_differences(space().n(), written_out(b, room), space().batch(x, b),
-                                                           space().batch(partial_sums, b));
+    energy += space().passes().add_differences(space().n(), written_out(b, room), space().batch(x, b),
+                                               space().batch(partial_sums, b));
   return energy;
 }
 
@@ -308,10 +304,7 @@ Vector PatchMatrix::diagonal() const
 {
   Vector entries = space().zeros();
   for (std::size_t b = 0; b < batches.size(); ++b)
-    if (space().degree() > 1)
-      space().high_order_kernels().diagonal(space().n(), stencils(b), space().batch(entries, b));
-    else
-      space().layout().kernels().diagonal(space().n(), stencils(b), space().batch(entries, b));
+    space().passes().diagonal(space().n(), stencils(b), space().batch(entries, b));
   space().complete_sums(entries);
   if (!largest_on_rank)
     largest_on_rank = local_largest(entries);

@@ -1,6 +1,5 @@
+#include "base/ranges.h"
 #include "patches/patch_load.h"
-
-#include <numeric>
 
 namespace strata
 {
@@ -40,8 +39,7 @@ void show_in_pieces(const PatchSpace &space, const Vector &u, const CellField &d
   const PatchLayout &layout = space.layout();
   const PatchTiling &tiling = space.tiling();
   const std::size_t lanes = layout.lanes();
-  std::vector<std::size_t> slots(layout.n_patches());
-  std::iota(slots.begin(), slots.end(), 0);
+  auto slots = consecutive<std::size_t>(layout.n_patches());
   const auto left_handed = std::stable_partition(
       slots.begin(), slots.end(),
       [&](const std::size_t slot) { return tiling.is_cube() || layout.cell(slot).signed_volume() > 0; });
@@ -56,7 +54,7 @@ void show_in_pieces(const PatchSpace &space, const Vector &u, const CellField &d
       cells.emplace(tiling, slot != left_handed);
     const auto first_vertex = static_cast<MeshIndex>(mesh.vertices.size());
     const std::vector<Point> points = tiling.node_points(layout.curved_cell(*slot));
-    mesh.vertices.insert(mesh.vertices.end(), points.begin(), points.end());
+    boost::push_back(mesh.vertices, points);
     piece.values.resize(mesh.vertices.size());
     for (std::size_t node = 0, first = space.index(*slot, 0); node < points.size(); ++node)
       piece.values[first_vertex + node] = u[first + node * lanes];

@@ -26,7 +26,7 @@ PatchSpace::PatchSpace(std::shared_ptr<const PatchLayout> layout, const int n, c
   unknown_count = static_cast<std::uint64_t>(patch_layout->communicator().sum(static_cast<double>(n_owned)));
 }
 
-const kernels::Passes<double> &PatchSpace::passes() const
+const kernels::MatrixKernels &PatchSpace::passes() const
 {
   if (degree() > 1)
     return high_order_kernels();

@@ -49,7 +49,7 @@ public:
   int degree() const { return patch_tiling.degree; }
 
   /// Those of its degree. The second are for one above 1.
-  const kernels::Passes<double> &passes() const;
+  const kernels::MatrixKernels &passes() const;
 
   const kernels::HighOrderKernels &high_order_kernels() const { return *layout().kernels().of_degree(degree()); }
 

@@ -1,9 +1,9 @@
 #include "patches/patch_tiling.h"
 
+#include "base/ranges.h"
 #include "patches/line_element.h"
 
 #include <cmath>
-#include <numeric>
 
 namespace strata
 {
@@ -58,8 +58,7 @@ PatchTiling::Frame PatchTiling::frame(const std::vector<unsigned> &vertices) con
 std::vector<PatchTiling::CellVertices> PatchTiling::cell_kinds() const
 {
   std::vector<CellVertices> kinds;
-  std::vector<unsigned> steps(dimension);
-  std::iota(steps.begin(), steps.end(), 0);
+  auto steps = consecutive<unsigned>(dimension);
   do
   {
     CellVertices &vertices = kinds.emplace_back();

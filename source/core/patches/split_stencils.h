@@ -2,17 +2,17 @@
 
 #include <strata/algebra/vector.h>
 
+#include <boost/core/noncopyable.hpp>
+
 namespace strata
 {
 /// The stored stencils of two batches, cut into their leading digits and the rest without any further memory. The
 /// leading digits are a batch in single precision, whose diagonal its user may overwrite.
-class SplitStencils
+class SplitStencils : boost::noncopyable
 {
 public:
   /// A node has this many entries, with the diagonal first. The vectors are put back by the destructor.
   SplitStencils(Vector &first, Vector &second, std::size_t lanes, std::size_t n_entries, double unit);
-  SplitStencils(const SplitStencils &) = delete;
-  SplitStencils &operator=(const SplitStencils &) = delete;
   ~SplitStencils();
 
   float *leading_digits() const { return reinterpret_cast<float *>(first.data()); }

@@ -5,7 +5,6 @@
 #include <strata/base/text.h>
 
 #include <functional>
-#include <numeric>
 
 namespace strata
 {
@@ -19,8 +18,7 @@ std::vector<Point> sample_points(const CellType type, const unsigned n)
   for (unsigned cube = 0; cube < std::pow(n, dimension); ++cube)
   {
     const std::array<unsigned, 3> corner{cube % n, cube / n % n, cube / (n * n)};
-    std::vector<unsigned> order(dimension);
-    std::iota(order.begin(), order.end(), 1);
+    auto order = consecutive<unsigned>(dimension, 1);
     do
     {
       Point x{};

@@ -248,7 +248,6 @@ std::vector<DirichletEntry> ElementSpace<dim>::find_dirichlet_entries(const Boun
 template <int dim>
 void ElementSpace<dim>::for_each_boundary_dof(const std::function<void(global_dof_index, Label)> &visit) const
 {
-
   std::vector<global_dof_index> dofs(handler->get_fe().n_dofs_per_face());
   for (const auto &cell : handler->active_cell_iterators())
     for (const unsigned f : cell->face_indices())

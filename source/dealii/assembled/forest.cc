@@ -14,8 +14,6 @@
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/grid/grid_tools.h>
 
-#include <numeric>
-
 namespace strata
 {
 namespace
@@ -227,8 +225,7 @@ void create_mesh(dealii::Triangulation<dim> &triangulation, const Discretization
   }
   triangulation.create_triangulation(vertices, cells, {});
 
-  std::vector<MeshIndex> same_numbers(vertices.size());
-  std::iota(same_numbers.begin(), same_numbers.end(), 0);
+  auto same_numbers = consecutive<MeshIndex>(vertices.size());
   set_boundary_ids(triangulation, mesh, same_numbers);
   triangulation.refine_global(input.refinements);
   CurvedGeometry<dim>(mesh, input.refinements).place_vertices(triangulation);

@@ -10,6 +10,7 @@
 #endif
 
 #include <algorithm>
+#include <boost/core/noncopyable.hpp>
 #include <map>
 
 namespace strata
@@ -26,12 +27,9 @@ void check(const PetscErrorCode error)
 }
 
 /// While it lives, PETSc returns its errors without printing a stack trace.
-struct QuietErrors
+struct QuietErrors : boost::noncopyable
 {
   QuietErrors() { PetscPushErrorHandler(PetscReturnErrorHandler, nullptr); }
-
-  QuietErrors(const QuietErrors &) = delete;
-  QuietErrors &operator=(const QuietErrors &) = delete;
 
   ~QuietErrors() { PetscPopErrorHandler(); }
 };
@@ -77,7 +75,7 @@ std::vector<Vector> further_modes(const Space &space, const HypreSettings &setti
   return {basis.begin() + settings.block_size, basis.end()};
 }
 
-class BoomerAmg final : public Preconditioner
+class BoomerAmg final : public Preconditioner, boost::noncopyable
 {
 public:
   BoomerAmg(const SparseMatrix &source, const bool is_singular, const HypreSettings &settings)
@@ -110,9 +108,6 @@ public:
       check(VecCreateMPIWithArray(communicator.handle(), 1, n, PETSC_DECIDE, nullptr, view));
     set_up();
   }
-
-  BoomerAmg(const BoomerAmg &) = delete;
-  BoomerAmg &operator=(const BoomerAmg &) = delete;
 
   ~BoomerAmg() override
   {

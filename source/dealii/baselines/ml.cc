@@ -36,7 +36,7 @@ public:
     if (const auto n_modes = static_cast<int>(settings.near_null_space.size()); n_modes > 0)
     {
       for (const Vector &mode : settings.near_null_space)
-        modes.insert(modes.end(), mode.begin(), mode.end());
+        boost::push_back(modes, mode);
       modes.push_back(0); // ML takes a null pointer for a fault, also on a rank with no rows.
       parameters.set("null space: type", "pre-computed");
       parameters.set("null space: dimension", n_modes);

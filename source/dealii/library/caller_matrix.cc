@@ -1,4 +1,5 @@
 #include "dealii/library/caller_matrix.h"
+#include "base/ranges.h"
 
 #include <deal.II/lac/petsc_matrix_base.h>
 #include <deal.II/lac/petsc_precondition.h>
@@ -7,16 +8,13 @@
 
 #include <Epetra_CrsMatrix.h>
 
-#include <numeric>
-
 namespace strata
 {
 namespace
 {
 std::vector<GlobalIndex> range(const std::size_t first, const std::size_t end)
 {
-  std::vector<GlobalIndex> indices(end - first);
-  std::iota(indices.begin(), indices.end(), first);
+  auto indices = consecutive<GlobalIndex>(end - first, first);
   return indices;
 }
 
@@ -197,7 +195,7 @@ CallerRows rows_of(const dealii::PETScWrappers::MatrixBase &matrix)
                     });
   const std::vector<GlobalIndex> &ghosts = numbering.sort_ghosts();
   std::vector<GlobalIndex> all_columns = rows;
-  all_columns.insert(all_columns.end(), ghosts.begin(), ghosts.end());
+  boost::push_back(all_columns, ghosts);
   const auto read_row =
       [=, columns = std::vector<int>(), values = std::vector<double>()](const std::size_t i) mutable
   {

@@ -186,7 +186,6 @@ private:
 
   void add_edits(const Opm::DeckKeyword &keyword, const EditItems &items, const std::string &wanted)
   {
-
     // A record without a box has that of the one before it, which may be for another array.
     const Opm::DeckRecord *with_box = nullptr;
     for (const Opm::DeckRecord &given : keyword)

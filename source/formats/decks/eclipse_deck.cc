@@ -62,7 +62,7 @@ std::vector<std::string> reasons_for_network(const Deck &deck, const DeckRock &r
   if (reasons.empty() && boost::count(rock.is_pinched_out, 1) > 0)
     reasons.emplace_back("PINCH");
   for (const std::vector<std::string> &more : {rock.multiplying_keywords, linking_keywords(deck)})
-    reasons.insert(reasons.end(), more.begin(), more.end());
+    boost::push_back(reasons, more);
   return reasons;
 }
 

@@ -3,13 +3,12 @@
 #include "fields/field.h"
 #include "formats/fields/voxel_size.h"
 
-#include <strata/base/omission.h>
+#include <strata/base/setting.h>
 
 // All readers throw an InputError for a faulty file, and none communicates.
 
 namespace strata
 {
-
 /// What a reader is told besides the file.
 struct FieldRequest : FieldRules
 {

@@ -36,5 +36,4 @@ FieldFile read_number_table(std::string_view text, const FieldRequest &request);
 /// A single file of any of those formats, and a pattern of such files.
 FieldFile open_by_content(const std::filesystem::path &path, const FieldRequest &request);
 FieldFile open_slices(const std::filesystem::path &pattern, const FieldRequest &request);
-
 } // namespace strata

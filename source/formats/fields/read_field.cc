@@ -103,7 +103,7 @@ void add_description(Field &field, const Setting &path, const FieldFile &file, c
 {
   field.description += in_quotes(path.input_path().filename().string()) + " is " + file.format + ", with " +
                        to_text(file.shape) + " cells: " + file.axes + "." + shares + "\n";
-  field.notes.insert(field.notes.end(), file.notes.begin(), file.notes.end());
+  boost::push_back(field.notes, file.notes);
   field.reservoir = file.reservoir;
   if (!file.voxels.source.empty() && any_of(file.widths, std::not_fn(&std::vector<double>::empty)))
     field.source_of_widths =
@@ -126,10 +126,10 @@ std::vector<Setting> files_named_by(const Setting &setting)
   // The name of a single file may have a semicolon too.
   if (std::error_code ignored; !setting.empty() && std::filesystem::exists(setting.input_path(), ignored))
     return {setting};
-  std::vector<Setting> files;
-  for (const std::string &name : split(setting.value, ';'))
-    files.push_back({setting.key, name, setting.file, setting.line});
-  return files;
+  return mapped<Setting>(split(setting.value, ';'),
+                         [&](const std::string &name) {
+                           return Setting{setting.key, name, setting.file, setting.line};
+                         });
 }
 
 Field read_field(const FieldSettings &settings, const int rank, const int n_ranks)

@@ -2,7 +2,7 @@
 
 #include "fields/field.h"
 
-#include <strata/base/omission.h>
+#include <strata/base/setting.h>
 
 namespace strata
 {

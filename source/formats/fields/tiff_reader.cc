@@ -13,6 +13,7 @@
 
 #include <algorithm>
 #include <array>
+#include <boost/core/noncopyable.hpp>
 #include <cmath>
 
 namespace strata
@@ -20,7 +21,7 @@ namespace strata
 namespace
 {
 /// An open file. It turns libtiff's messages into InputErrors.
-class Tiff
+class Tiff : boost::noncopyable
 {
 public:
   explicit Tiff(MappedFile source) : bytes(std::move(source))
@@ -38,9 +39,6 @@ public:
         options.get()));
     check(handle != nullptr);
   }
-
-  Tiff(const Tiff &) = delete;
-  Tiff &operator=(const Tiff &) = delete;
 
   TIFF *get() const { return handle.get(); }
 

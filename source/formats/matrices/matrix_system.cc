@@ -46,8 +46,7 @@ MatrixSystem::MatrixSystem(const MatrixFiles &files, const Communicator &communi
 {
   const LocalRows &whole = files.matrix->rows;
   const std::vector<int> parts = partition_graph(whole, files.block_size, communicator);
-  std::vector<int> order(whole.size());
-  std::iota(order.begin(), order.end(), 0);
+  auto order = consecutive<int>(whole.size());
   if (is_scattered(whole))
     order = in_whole_blocks(order_by_fronts(whole, communicator.size() > 1 ? parts : std::vector<int>()),
                             static_cast<int>(files.block_size));

@@ -319,7 +319,7 @@ private:
             Group &surface = groups[known->second];
             surface.is_inner = true;
             std::vector<MeshIndex> points = corners_of(surface.elements);
-            points.insert(points.end(), surface.points.begin(), surface.points.end());
+            boost::push_back(points, surface.points);
             nodes.spend(line, points.size());
             return points;
           }

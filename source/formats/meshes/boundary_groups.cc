@@ -63,7 +63,7 @@ BoundaryGroups::BoundaryGroups(const std::vector<Element> &listed, const std::ve
     }
     const Corners key = sorted_corners(face);
     std::vector<int> &ids = (is_on_mesh ? faces[{key[0], key[1], key[2], key[3]}] : strays.emplace_back()).ids;
-    ids.insert(ids.end(), face.ids.begin(), face.ids.end());
+    boost::push_back(ids, face.ids);
   }
 }
 

@@ -14,7 +14,6 @@ namespace strata
 {
 namespace
 {
-
 /// Takes the elements of one dimension out of the list. Gmsh 2.2 lists an element once for each of its groups, so
 /// repeats are merged.
 std::vector<Element> take_distinct_elements(ElementList &list, const unsigned dimension)
@@ -45,7 +44,7 @@ std::vector<Element> take_distinct_elements(ElementList &list, const unsigned di
            (table[slot].first != mark || sorted_corners(taken[table[slot].second]) != corners))
       slot = (slot + 1) & (size - 1);
     if (const MeshIndex first = table[slot].second; first != no_index)
-      taken[first].ids.insert(taken[first].ids.end(), element.ids.begin(), element.ids.end());
+      boost::push_back(taken[first].ids, element.ids);
     else
     {
       table[slot] = {mark, n_kept};

@@ -7,7 +7,6 @@
 #include <strata/base/text.h>
 
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 namespace strata
@@ -126,8 +125,7 @@ private:
   {
     DisjointSets pieces(list.points.size());
     for_each_pair_in_a_cell([&](const MeshIndex a, const MeshIndex b) { pieces.join(a, b); });
-    std::vector<MeshIndex> all(list.points.size());
-    std::iota(all.begin(), all.end(), 0);
+    auto all = consecutive<MeshIndex>(list.points.size());
     const std::vector<MeshIndex> corners = corners_among(all);
 
     // Each copy may have been rounded to single precision on its own.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <boost/core/noncopyable.hpp>
 #include <filesystem>
 #include <fstream>
 #include <string>
@@ -52,12 +53,10 @@ private:
 
 /// Writes a hidden file ".NAME.PROCESS.partial" and then renames it, so that a reader finds the old content or the
 /// new, never a part. In a results folder it keeps the WrittenFiles up to date.
-class AtomicFile
+class AtomicFile : boost::noncopyable
 {
 public:
   explicit AtomicFile(std::filesystem::path path);
-  AtomicFile(const AtomicFile &) = delete;
-  AtomicFile &operator=(const AtomicFile &) = delete;
   ~AtomicFile();
 
   std::ostream &stream() { return file; }
@@ -74,12 +73,10 @@ private:
 void replace_file(const std::filesystem::path &path, const std::string &content);
 
 /// A new folder that only this user can enter. It is removed with its content.
-class TemporaryDirectory
+class TemporaryDirectory : boost::noncopyable
 {
 public:
   TemporaryDirectory();
-  TemporaryDirectory(const TemporaryDirectory &) = delete;
-  TemporaryDirectory &operator=(const TemporaryDirectory &) = delete;
   ~TemporaryDirectory();
 
   const std::filesystem::path &path() const { return directory; }

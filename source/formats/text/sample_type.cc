@@ -66,7 +66,6 @@ void decode_complex(const SampleType &type, const unsigned char *bytes, const st
     values[i] = parts[2 * i];
   }
 }
-
 } // namespace
 
 std::optional<SampleType> SampleType::named(const std::string &name)

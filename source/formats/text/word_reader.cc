@@ -122,5 +122,4 @@ std::vector<std::string> cells_of_row(const std::string_view line, const char se
     fields.pop_back();
   return fields;
 }
-
 } // namespace strata

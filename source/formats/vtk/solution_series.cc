@@ -1,12 +1,12 @@
 #include "formats/vtk/solution_series.h"
 
+#include "base/ranges.h"
 #include "formats/text/files.h"
 
 #include <strata/base/text.h>
 #include <strata/mesh/curved_cell.h>
 
 #include <algorithm>
-#include <numeric>
 #include <regex>
 #include <sstream>
 #include <utility>
@@ -39,8 +39,7 @@ std::vector<std::int32_t> connectivity_of(const SolutionPiece &piece)
 {
   if (piece.degree > 1)
   {
-    std::vector<std::int32_t> own_nodes(piece.nodes.size());
-    std::iota(own_nodes.begin(), own_nodes.end(), 0);
+    auto own_nodes = consecutive<std::int32_t>(piece.nodes.size());
     return own_nodes;
   }
   const Mesh &mesh = piece.mesh;

@@ -6,7 +6,6 @@
 #include <strata/discretization/discretization.h>
 
 #include <filesystem>
-#include <map>
 #include <optional>
 
 namespace strata

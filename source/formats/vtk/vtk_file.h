@@ -104,5 +104,4 @@ private:
   std::string type, section_end;
   Writers *writers;
 };
-
 } // namespace strata

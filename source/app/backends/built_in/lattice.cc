@@ -106,7 +106,6 @@ void check_work(const LatticeProblem &lattice, const Parameters &parameters, con
 double estimate_lattice_bytes(const LatticeProblem &lattice, const LatticeSize &size, const Parameters &parameters,
                               const MethodList &methods, const int n_ranks)
 {
-
   const LatticeBox &box = lattice.box;
 
   double of_method = 0;

@@ -100,7 +100,6 @@ double high_order_patch_bytes(const PatchSize &size)
 
 double patch_bytes(const PatchSize &size)
 {
-
   const CellType type = size.type;
 
   const PatchTiling tiling{type.dimension, 1 << size.depth, type.shape};

@@ -164,6 +164,7 @@ Methods aggregation_methods()
     kind.memory = {12, 0};
   methods.front().parameters = aggregation_keys(); // All four share them.
   methods.front().check = check_blocks;
+  methods.back().smooths_aggregation_levels = true;
   return methods;
 }
 
@@ -182,7 +183,7 @@ AggregationLevels aggregate_for(const PreconditionerKind &kind, const Preconditi
   settings.may_have_kernel = input.system.floating_pieces().count > 0;
   settings.near_null_space = input.system.near_null_space();
   settings.lumped_matrix = input.system.lumped_matrix();
-  if (kind.name == "sa-v-cycle" && smoothing_for(input).smoother == Smoother::gauss_seidel)
+  if (kind.smooths_aggregation_levels && smoothing_for(input).smoother == Smoother::gauss_seidel)
     settings = for_gauss_seidel(std::move(settings), *input.system.sparse_matrix());
   if (kind.ignores_coarse_solver || !input.coarse_solver().solves())
     settings.coarsest_size = 1;

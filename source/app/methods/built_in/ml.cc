@@ -1,4 +1,4 @@
-// The competitor from Trilinos. algebra/amg.cc drives it.
+// The competitor from Trilinos. baselines/ml.cc drives it.
 
 #include <strata/methods/method.h>
 #include <strata/settings/setting_values.h>
