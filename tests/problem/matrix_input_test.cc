@@ -73,7 +73,7 @@ TEST(MatrixInput, SeveralRightHandSidesShareASetUp)
        {array + "2 3\n5 0\n0 0\n0 10\n", std::string("5 0 0\n0 0 10\n"), std::string("\"5\";0;0\n\n0; 0; 10;\n"),
         std::string("day,night,\"x, y\"\n5,0,0\n0,0,10\n"), std::string("Tag;Nacht;1\n5,0;0;0\n0;0,0;1,0E1\n"),
         std::string("5,0\t0\t0\n0\t0\t10,00\n"), std::string("\"5,0\",0,0\n0,0,\"10,0\"\n"),
-        std::string(",0,1,2\n0,5.0,0.0,0.0\n1,0.0,0.0,10.0\n")})
+        std::string(",0,1,2\n0,5.0,0.0,0.0\n1,0.0,0.0,10.0\n"), std::string("5 0 0 # day\n0 0 10\n")})
   {
     const Result row = rows_of({matrix, "Matrix/Right-hand side=" + scratch.write("b", rhs)})[0];
     ASSERT_EQ(row["by_right_hand_side"].size(), 3);

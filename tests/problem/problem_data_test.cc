@@ -48,7 +48,8 @@ TEST(ProblemData, CoefficientFilesOfEveryFormGiveTheSameValues)
   for (const char *text :
        {"1.5 2 2\n\n2\t1e3 4", "# a field\n1.5,2,2\n2, 1.0D+03 ,4,\n", "Layer 3\na;b;c\n1,5;2;2\n2;1000;4\n",
         "\"1.5\",\"2\",\"2\"\n2,1000,4", "\"1,5\",2,2\n2,1000,4", "1,5 2 2\n2,0\t1000 4",
-        "Gr\366\337e\n1,5;\n2;\n2;\n2;\n1000;\n4;", ";\v,;\f,\n1.5,2,2,\r,\n,\f,2,1000,4", deck})
+        "Gr\366\337e\n1,5;\n2;\n2;\n2;\n1000;\n4;", ";\v,;\f,\n1.5,2,2,\r,\n,\f,2,1000,4",
+        ",0,1,2\n0,1.5,2.0,2.0\n1,2.0,1000.0,4.0\n", "% by hand\n1.5, 2, 2; 2 1000 4 # mixed", deck})
     EXPECT_THAT(read_coefficient_values(text, 6), testing::ElementsAre(1.5, 2, 2, 2, 1000, 4)) << text;
 }
 
@@ -60,8 +61,9 @@ TEST(ProblemData, FaultyCoefficientFilesGiveTheLine)
       {"1 2\n3 0", "line 2: '0' is not"},
       {"1 2\nn/a 4", "line 2: 'n/a'"},
       {"nan 1 2 3", "line 1: 'nan'"},
+      {"1%\n2%\n3%\n4%", "line 1: '1%'"},
       {"1,5\n2,5\n3,5\n4,5", "The commas are ambiguous"},
-      {"1,2\n3,,4", "line 2: a field is empty"},
+      {"1,2\n3,,4", "line 2: it has an empty cell"},
       {"PERMX\n\n99999999999999*1 /", "line 3: it repeats a value"},
       {"PERMX\n3*1 1* /", "PERMX has no value for the cell (4, 1, 1)"},
       {"PERMY\n4*1 /", "no PERMX"},

@@ -1,5 +1,5 @@
-#include "base/ranges.h"
 #include "formats/matrices/matrix_market.h"
+#include "formats/text/table_text.h"
 #include "formats/text/word_reader.h"
 
 #include <strata/base/errors.h>
@@ -40,75 +40,8 @@ private:
   bool is_row;
 };
 
-/// A line of a table, with its number in the file.
-using TableLine = std::pair<std::size_t, std::string_view>;
-
-/// Whether a line starts with a word, or with an empty corner and has a word.
-bool is_header(const std::string_view line)
-{
-  const std::size_t start = line.find_first_not_of(" \t\",;");
-  const std::string first = to_lower(line.substr(std::min(start, line.size()), 3));
-  return (line.front() == ',' || line.front() == ';' || first.find_first_of("0123456789+-.") != 0) &&
-         first != "nan" && first != "inf";
-}
-
-/// Whether all commas of a line could be decimal marks, as in "1,5 -2,25e3".
-bool has_commas_inside_numbers(const TableLine &line)
-{
-  return all_of(words(line.second),
-                [](std::string field)
-                {
-                  const bool is_inside =
-                      field.front() != ',' && field.back() != ',' && field.find('.') == std::string::npos;
-                  std::replace(field.begin(), field.end(), ',', '.');
-                  return is_inside && to_number(field);
-                });
-}
-
-/// Where it is no comma, the commas are decimal marks.
-char separator_of(const std::vector<TableLine> &rows, const std::string_view header)
-{
-  const auto any_has = [&](const char *letters)
-  {
-    return any_of(rows, [&](const TableLine &row)
-                  { return trim(row.second).find_first_of(letters) != std::string::npos; });
-  };
-  if (any_has(";"))
-    return ';';
-  if (!any_has(","))
-    return ' ';
-  if (!all_of(rows, has_commas_inside_numbers))
-    return ',';
-  if (any_has(" \t"))
-    return ' ';
-  if (header.empty())
-    throw InputError("its commas could be decimal points or stand between two columns. Write points, or give the "
-                     "columns a header.");
-  return cells_of_row(header, ',').size() > 1 ? ',' : ' ';
-}
-
-/// Appends the numbers of a row, and returns how many it has.
-std::size_t read_numbers(const TableLine &row, const char separator, const bool has_points,
-                         std::vector<double> &values)
-{
-  std::vector<std::string> fields =
-      cells_of_row(row.second, row.second.find(separator) != std::string_view::npos ? separator : ' ');
-  for (std::string &field : fields)
-  {
-    const std::string given = field;
-    if (!has_points) // Beside points, a comma may group the thousands.
-      std::replace(field.begin(), field.end(), ',', '.');
-    const std::optional<double> value = to_number(field);
-    if (!value)
-      throw InputError("line " + std::to_string(row.first) + ": expected a finite number, but found " +
-                       (field.empty() ? "an empty cell" : in_quotes(given)) + ".");
-    values.push_back(*value);
-  }
-  return fields.size();
-}
-
 /// Whether the first of several columns counts the rows, from 0 or 1.
-bool has_row_numbers(const std::vector<double> &values, const std::size_t width)
+bool counts_the_rows(const std::vector<double> &values, const std::size_t width)
 {
   bool counts = width > 1 && values.size() > 2 * width && (values.front() == 0 || values.front() == 1);
   for (std::size_t row = 0; counts && row * width < values.size(); ++row)
@@ -116,51 +49,44 @@ bool has_row_numbers(const std::vector<double> &values, const std::size_t width)
   return counts;
 }
 
-/// A row on each line, perhaps below a header. A line that starts with # or % is a comment.
-std::vector<Vector> read_table(const std::string &text, const std::size_t n, const std::size_t most_columns)
+std::vector<Vector> read_table(TableText table, const std::size_t n, const std::size_t most_columns)
 {
-  std::vector<TableLine> rows;
-  std::string_view header;
-  std::size_t number = 0;
-  for (const std::string_view line : lines(text))
-  {
-    ++number;
-    if (const std::size_t start = line.find_first_not_of(" \t,;");
-        start == std::string_view::npos || line[start] == '#' || line[start] == '%')
-      continue;
-    if (rows.empty() && is_header(line))
-      header = line;
-    else
-      rows.emplace_back(number, line);
-  }
-  if (rows.empty())
+  const std::size_t n_rows = table.rows.size();
+  const std::string_view header = table.header.text;
+  if (n_rows == 0)
     throw InputError("it has no numbers.");
+  if (table.has_ambiguous_commas && header.empty())
+    throw InputError("its commas could be decimal points or stand between two columns. Write points, or give the "
+                     "columns a header.");
+  if (table.has_ambiguous_commas && cells_of_row(header, ',').size() == 1)
+    table.separator = ' ';
 
-  const char separator = separator_of(rows, header);
-  const bool has_points =
-      any_of(rows, [](const TableLine &row) { return row.second.find('.') != std::string_view::npos; });
   std::vector<double> values;
-  std::size_t width = 0;
-  for (const TableLine &row : rows)
-    if (const std::size_t own = read_numbers(row, separator, has_points, values);
-        own != (width = width == 0 ? own : width) || own == 0)
-      throw InputError("line " + std::to_string(row.first) + ": it has " + counted(own, "number") +
-                       ", but those before have " + std::to_string(width) + ".");
+  const std::size_t width = table.cells(table.rows.front()).size();
+  for (const TableText::Line &row : table.rows)
+  {
+    const std::vector<std::string> cells = table.cells(row);
+    for (const std::string &cell : cells)
+      if (const std::optional<double> value = to_number(cell))
+        values.push_back(*value);
+      else
+        row.reject("expected a finite number, but found " + (cell.empty() ? "an empty cell" : in_quotes(cell)) +
+                   ".");
+    if (cells.size() != width || width == 0)
+      row.reject("it has " + counted(cells.size(), "number") + ", but those before have " + std::to_string(width) +
+                 ".");
+  }
 
-  // pandas and R number the rows under an empty corner.
-  const std::vector<std::string> names = cells_of_row(header, separator);
-  const std::size_t first = width > 1 && !names.empty() && names.front().empty() ? 1 : 0;
-  if (first == 0 && !names.empty() && has_row_numbers(values, width))
-    throw InputError("its first column, " + in_quotes(names.front()) +
+  if (!table.has_row_numbers && !header.empty() && counts_the_rows(values, width))
+    throw InputError("its first column, " + in_quotes(cells_of_row(header, table.separator).front()) +
                      ", could be a vector or the numbers of the rows. Delete that column if it numbers them, and "
                      "else the header.");
-  if (rows.size() != n && !header.empty() && rows.size() > 1)
-    throw InputError("it has " + counted(rows.size(), "row") + " below the header " + in_quotes(header) +
+  if (n_rows != n && !header.empty() && n_rows > 1)
+    throw InputError("it has " + counted(n_rows, "row") + " below the header " + in_quotes(header) +
                      ", but the matrix needs columns of " + std::to_string(n) + " entries.");
-  Columns columns(rows.size(), width - first, n, most_columns);
+  Columns columns(n_rows, width, n, most_columns);
   for (std::size_t k = 0; k < values.size(); ++k)
-    if (k % width >= first)
-      columns.add(k / width, k % width - first, values[k]);
+    columns.add(k / width, k % width, values[k]);
   return std::move(columns.vectors);
 }
 } // namespace
@@ -168,7 +94,7 @@ std::vector<Vector> read_table(const std::string &text, const std::size_t n, con
 std::vector<Vector> read_columns(const std::string &text, const std::size_t n, const std::size_t most_columns)
 {
   if (to_lower(WordReader(text, '\0').peek().substr(0, 14)) != "%%matrixmarket")
-    return read_table(text, n, most_columns);
+    return read_table(TableText(text), n, most_columns);
 
   std::optional<Columns> columns;
   read_matrix_market(

@@ -2,7 +2,7 @@
 
 #include "base/ranges.h"
 #include "formats/text/files.h"
-#include "formats/text/word_reader.h"
+#include "formats/text/table_text.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>

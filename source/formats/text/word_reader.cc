@@ -103,23 +103,4 @@ void WordReader::reject(const std::string &reason) const
 {
   throw InputError("line " + std::to_string(line_number) + ": " + reason);
 }
-
-std::vector<std::string> cells_of_row(const std::string_view line, const char separator)
-{
-  std::vector<std::string> fields(1);
-  bool is_quoted = false;
-  for (const char letter : line)
-    if (letter == '"')
-      is_quoted = !is_quoted;
-    else if (is_quoted || (separator == ' ' ? !is_space(letter) : letter != separator))
-      fields.back() += letter;
-    else if (separator != ' ' || !fields.back().empty())
-      fields.emplace_back();
-  for (std::string &field : fields)
-    field = trim(field);
-  // Spreadsheets pad their rows.
-  while (!fields.empty() && fields.back().empty())
-    fields.pop_back();
-  return fields;
-}
 } // namespace strata

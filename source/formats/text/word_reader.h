@@ -2,7 +2,6 @@
 
 #include <string>
 #include <string_view>
-#include <vector>
 
 namespace strata
 {
@@ -51,7 +50,4 @@ private:
   char comment;
   unsigned line_number = 1;
 };
-
-/// Between the fields there is the separator, or else white space. Quotes hide both, and go.
-std::vector<std::string> cells_of_row(std::string_view line, char separator);
 } // namespace strata
