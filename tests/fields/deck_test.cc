@@ -36,7 +36,7 @@ void expect_coefficients(const std::string &axis, const std::string &start, cons
     const Result rows = rows_of({"Study=effective", "Output/Solution=false", "Effective/Directions=" + axis,
                                  "Problem/Coefficient file=" + scratch.write("a.DATA", start + text)});
     if (rows.size() > 0)
-      expect_close(rows[0]["effective_" + axis + axis], coefficient, 1e-6);
+      expect_close(rows[0]["effective_" + std::string(2, axis[0])], coefficient, 1e-6);
   }
 }
 

@@ -49,33 +49,33 @@ TEST(ScanFiles, EveryWayToStoreAnImageGivesItsVoxels)
   const Scratch scratch;
   write_data_files(scratch);
   const std::string six = text_array("a", "1 2 3 4 5 6");
-  for (
-      const std::string &content :
-      {meta_bytes + "ElementDataFile = my data.raw",
-       "\xEF\xBB\xBFNDims=3\r\nDimSize=3 1 2 \r\nElementSize=.5 1 2\r\nElementType=MET_CHAR\r\n\r\nElementDataFile=my data.raw\r\n"s,
-       meta_bytes + "ElementDataFile = LOCAL\r\n" + six_bytes,
-       meta_bytes + "CompressedData = True\nElementDataFile = LOCAL\n" + gzipped(six_bytes),
-       meta_bytes + "BinaryData = False\nElementDataFile = LOCAL\n1 2 3\n4 5 6\n",
-       meta_bytes + "ElementDataFile = LIST 2D\ns08.raw\ns10.raw\n",
-       meta_bytes + "ElementDataFile = s%02d.raw 8 10 2\n",
-       meta_start +
-           "ElementType = MET_SHORT\nElementByteOrderMSB = True\nHeaderSize = -1\nElementDataFile = after.raw",
-       meta_start +
-           "ElementType = MET_USHORT\nBinaryDataByteOrderMSB = True\nHeaderSize = 9\nElementDataFile = after.raw",
-       nrrd_bytes + "encoding: raw\n\n" + six_bytes,
-       nrrd_bytes + "encoding: gzip\r\n\r\n" + gzipped("\1\2") + gzipped("\3\4\5\6"),
-       nrrd_bytes + "encoding: ASCII\n\n1, 2, 3\n4\t5 6", nrrd_bytes + "encoding: gz\ndatafile: ./data.gz\n",
-       nrrd_bytes + "encoding: raw\ndata file: LIST\ns08.raw\ns10.raw\n",
-       nrrd_bytes + "encoding: raw\ndata file: s%02d.raw 8 10 2 2\n",
-       nrrd_start +
-           "type: uint16_t\nendian: big\nencoding: raw\nline skip: 1\nbyte skip: 2\ndata file: after.raw\n"
-           "space directions: (0,-0.5,0) (1, 0, 0) (0,0,2000)\nspace units: \"mm\" \"mm\" \"um\"\n",
-       "NRRD0005\ntype: int8\ndimension: 4\nsizes: 1 3 1 2\nkinds: list domain domain domain\nencoding: raw\n"
-       "spacings: NaN 0.5 1 2\n\n" +
-           six_bytes,
-       vtk_image("0 3 0 1 0 2", "<CellData>" + six + "</CellData>"),
-       vtk_image("4 6 1 1 -1 0",
-                 "<PointData Scalars=\"a\">" + text_array("b", "0 0 0 0 0 0") + six + "</PointData>")})
+  const std::vector<std::string> contents{
+      meta_bytes + "ElementDataFile = my data.raw",
+      "\xEF\xBB\xBFNDims=3\r\nDimSize=3 1 2 \r\nElementSize=.5 1 2\r\nElementType=MET_CHAR\r\n\r\nElementDataFile=my data.raw\r\n"s,
+      meta_bytes + "ElementDataFile = LOCAL\r\n" + six_bytes,
+      meta_bytes + "CompressedData = True\nElementDataFile = LOCAL\n" + gzipped(six_bytes),
+      meta_bytes + "BinaryData = False\nElementDataFile = LOCAL\n1 2 3\n4 5 6\n",
+      meta_bytes + "ElementDataFile = LIST 2D\ns08.raw\ns10.raw\n",
+      meta_bytes + "ElementDataFile = s%02d.raw 8 10 2\n",
+      meta_start +
+          "ElementType = MET_SHORT\nElementByteOrderMSB = True\nHeaderSize = -1\nElementDataFile = after.raw",
+      meta_start +
+          "ElementType = MET_USHORT\nBinaryDataByteOrderMSB = True\nHeaderSize = 9\nElementDataFile = after.raw",
+      nrrd_bytes + "encoding: raw\n\n" + six_bytes,
+      nrrd_bytes + "encoding: gzip\r\n\r\n" + gzipped("\1\2") + gzipped("\3\4\5\6"),
+      nrrd_bytes + "encoding: ASCII\n\n1, 2, 3\n4\t5 6",
+      nrrd_bytes + "encoding: gz\ndatafile: ./data.gz\n",
+      nrrd_bytes + "encoding: raw\ndata file: LIST\ns08.raw\ns10.raw\n",
+      nrrd_bytes + "encoding: raw\ndata file: s%02d.raw 8 10 2 2\n",
+      nrrd_start + "type: uint16_t\nendian: big\nencoding: raw\nline skip: 1\nbyte skip: 2\ndata file: after.raw\n"
+                   "space directions: (0,-0.5,0) (1, 0, 0) (0,0,2000)\nspace units: \"mm\" \"mm\" \"um\"\n",
+      "NRRD0005\ntype: int8\ndimension: 4\nsizes: 1 3 1 2\nkinds: list domain domain domain\nencoding: raw\n"
+      "spacings: NaN 0.5 1 2\n\n" +
+          six_bytes,
+      vtk_image("0 3 0 1 0 2", "<CellData>" + six + "</CellData>"),
+      vtk_image("4 6 1 1 -1 0",
+                "<PointData Scalars=\"a\">" + text_array("b", "0 0 0 0 0 0") + six + "</PointData>")};
+  for (const std::string &content : contents)
   {
     SCOPED_TRACE(content);
     const Field field = read_field(scratch.write("image", content));

@@ -95,7 +95,7 @@ std::vector<NetworkErrorBound::Bridge> NetworkErrorBound::find_bridges(const Net
   return found;
 }
 
-void NetworkErrorBound::join_trees(std::vector<Bridge> all, const Vector &depths)
+void NetworkErrorBound::join_trees(const std::vector<Bridge> &all, const Vector &depths)
 {
   Buffer<WeightedEdge> edges;
   std::map<std::pair<std::uint32_t, std::uint32_t>, const Bridge *> between;

@@ -42,7 +42,7 @@ private:
 
   std::vector<Bridge> find_bridges(const Network &network, const Buffer<WeightedEdge> &inner,
                                    const Vector &depths) const;
-  void join_trees(std::vector<Bridge> all, const Vector &depths);
+  void join_trees(const std::vector<Bridge> &all, const Vector &depths);
 
   /// Among those of all ranks. The ground's is the last.
   std::uint32_t tree_of(std::size_t node) const;

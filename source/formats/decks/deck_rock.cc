@@ -47,6 +47,7 @@ Opm::FaultCollection read_faults(const Deck &deck)
   own.addKeyword(Opm::DeckKeyword(Opm::KeywordLocation(), "GRID"));
   for (Opm::DeckKeyword faults : deck.keywords["FAULTS"])
   {
+    // NOLINTNEXTLINE(modernize-loop-convert): OPM's iterators are constant.
     for (std::size_t k = 0; k < faults.size(); ++k)
       for (const std::size_t position : {0, 7})
         set_item(faults[k], position, name_in(faults[k].getItem(position)));
