@@ -1,3 +1,4 @@
+#include "app/output/table.h"
 #include "formats/text/text_width.h"
 
 #include <strata/base/text.h>
@@ -23,6 +24,13 @@ TEST(Text, WidthsAreThoseOnATerminal)
   EXPECT_EQ(shortened("鋼材鋼材鋼", 7), "...材鋼");
   EXPECT_EQ(shortened("鋼材鋼材鋼", 8), "...材鋼");
   EXPECT_EQ(wrapped("鋼材 鋼材 äö", 9), "鋼材 鋼材\n  äö");
+}
+
+TEST(Text, ATableThatIsTooWideGoesOnBelow)
+{
+  const Cells cells{{"level", "κ", "bound"}, {"0", "12.5", "3"}};
+  EXPECT_EQ(aligned(cells), "level     κ  bound\n0      12.5      3");
+  EXPECT_EQ(aligned(cells, 17), "level     κ\n0      12.5\n\nlevel  bound\n0          3");
 }
 
 TEST(Text, WordsAndNumbers)

@@ -156,6 +156,52 @@ TEST(Solver, ASingularSystemSaysWhatItTookOffTheLoad)
   EXPECT_NEAR(set_up.solver->summarize(x).maximum, 1.0 / 24, 1e-8);
 }
 
+TEST(Solver, ASingularSystemNeedsNoFlags)
+{
+  for (const std::string &backend : all_backends)
+  {
+    SetUpSystem set_up(backend, {"Problem/Dirichlet=", "Problem/Right-hand side=x - 0.5"});
+    Solver plain(*set_up.system, make_additive(*set_up.system->make_hierarchy(), mds_scaling, {}), {1e-10});
+    Vector x, with_flags;
+    EXPECT_TRUE(plain.solve(x).converged) << backend;
+    set_up.solver->solve(with_flags);
+    EXPECT_LT(set_up.distance(x, with_flags), 1e-8) << backend;
+  }
+}
+
+TEST(Solver, AnObserverStopsItWithoutHarm)
+{
+  for (const std::string &backend : all_backends)
+  {
+    SetUpSystem set_up(backend, {});
+    unsigned last = 3;
+    Solver solver(*set_up.system, make_additive(*set_up.system->make_hierarchy(), mds_scaling, {}),
+                  {1e-10, 100, [&](const unsigned n, double /*residual*/) { return n < last; }});
+    Vector x, unbroken;
+    const SolveResult stopped = solver.solve(x);
+    EXPECT_FALSE(stopped.converged) << backend;
+    EXPECT_EQ(stopped.iterations(), 3) << backend;
+    EXPECT_THAT(stopped.cause, testing::HasSubstr("observer"));
+    last = 100;
+    EXPECT_TRUE(solver.solve(x).converged) << backend;
+    set_up.solver->solve(unbroken);
+    EXPECT_LT(set_up.distance(x, unbroken), 1e-8) << backend;
+  }
+}
+
+TEST(Solver, ALoadMayHaveAnotherRightHandSide)
+{
+  SetUpSystem set_up("patches", {});
+  const Vector tripled = 3 * set_up.system->rhs();
+  Load load(*set_up.system);
+  load.rhs = &tripled;
+  load.forget_boundary_data();
+  Vector x, y;
+  EXPECT_TRUE(set_up.solver->solve(load, y).converged);
+  set_up.solver->solve(x);
+  EXPECT_LT(set_up.distance(3 * x, y), 1e-8);
+}
+
 TEST(Solver, WhatDoesNotFitIsRefused)
 {
   for (const std::string &backend : all_backends)
