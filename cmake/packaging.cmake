@@ -35,7 +35,9 @@ install(FILES cmake/dependencies.cmake cmake/deal_ii.cmake cmake/core_dependenci
 install(DIRECTORY include/strata TYPE INCLUDE)
 install(DIRECTORY prm doc DESTINATION ${CMAKE_INSTALL_DATADIR}/strata)
 install(DIRECTORY source/tutorial DESTINATION ${CMAKE_INSTALL_DATADIR}/strata/source)
-install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/strata)
+install(FILES README.md CONTRIBUTING.md DESTINATION ${CMAKE_INSTALL_DATADIR}/strata)
+# The manual links to the notes beside the code.
+install(DIRECTORY source scripts DESTINATION ${CMAKE_INSTALL_DATADIR}/strata FILES_MATCHING PATTERN "*.md")
 
 if(strata_is_top_level)
   set(CPACK_GENERATOR DEB)

@@ -19,7 +19,8 @@ try
   const strata::Problem first(settings.read().problem, square);
 
   const auto system = strata::make_patch_discretization({square, first, 7, 0, strata::Communicator()});
-  strata::Solver solver(*system, strata::make_additive(*system->make_hierarchy(), strata::mds_scaling, {}));
+  const auto levels = system->make_hierarchy({strata::Precision::automatic});
+  strata::Solver solver(*system, strata::make_additive(*levels, strata::mds_scaling, {}));
 
   strata::Vector x;
   for (const std::string source : {"1", "1 + x/1000", "1 + x/500"})

@@ -55,10 +55,9 @@ struct SolveResult
 class Solver
 {
 public:
-  /// The system must outlive it, and keep its matrix. If that has a kernel, each solution has the mean zero. The
-  /// flag says
-  /// that the constants are the kernel of a system which does not know it. Of the control it takes the tolerance,
-  /// the maximum and the observer.
+  /// The system must outlive it, and keep its matrix. If that has a kernel, each solution has the mean zero.
+  /// The flag says that the constants are the kernel of a system which does not know it. Of the control it takes
+  /// the tolerance, the maximum and the observer.
   Solver(const LinearSystem &system, std::shared_ptr<const Preconditioner> preconditioner,
          const IterationControl &control = {}, bool is_singular = false);
   Solver(Solver &&other) noexcept;

@@ -1,4 +1,4 @@
-// Additive multilevel preconditioners, as a deal.II tutorial step. doc/tutorial-program.md has the introduction,
+// Additive multilevel preconditioners, as a deal.II tutorial step. The README.md beside it has the introduction,
 // the results, and possibilities for extensions. The program is plain deal.II, and uses nothing of strata.
 //
 // We solve -div(omega grad u) = 1 on the unit square or cube, with u = 0 on the boundary, by conjugate gradients.

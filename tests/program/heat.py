@@ -123,7 +123,7 @@ class Heat(ProgramTest):
         self.assertAlmostEqual(roof["boundary_values"]["inside"]["min"], 16.8, delta=0.1)
         self.assertAlmostEqual(roof["boundary_values"]["inside"]["size"], 0.5)
 
-        # The sink as a lump behind its fins, as in doc/heat.md.
+        # The sink as a lump behind its fins, as in prm/README.md.
         sink = str(PROJECT / "prm" / "heat-sink.prm")
         reach = math.sqrt(40 * 0.088 / (200 * 0.004 * 0.04)) * 0.0268
         conductance = 40 * (5 * 0.088 * 0.0268 * math.tanh(reach) / reach + 0.04 * 0.02 + 0.16 * 0.005)

@@ -7,6 +7,7 @@ import unittest
 from harness import PROJECT
 
 SOURCE, INSTALLED = PROJECT / "source", PROJECT / "include" / "strata"
+CODE = sorted(file for root in (SOURCE, INSTALLED) for ending in ("*.h", "*.cc") for file in root.rglob(ending))
 # The installed headers keep the paths that programs know. Any other lies where the folder of its name is.
 HOMES = {"solver.h": "core/solver", "precondition_bpx.h": "dealii/library",
          "precondition_aggregation.h": "dealii/library", "base/runtime.h": "dealii/runtime",
@@ -39,7 +40,7 @@ def folder_of(file: pathlib.Path) -> str:
 
 def included_by(file: pathlib.Path) -> list[pathlib.Path]:
     text = file.read_text()
-    own = [SOURCE / name if (SOURCE / name).exists() else SOURCE / "core" / name
+    own = [next(root / name for root in (SOURCE, SOURCE / "core", file.parent) if (root / name).exists()).resolve()
            for name in re.findall(r'#include "(.*)"', text)]
     return own + [INSTALLED / name for name in re.findall(r"#include <strata/(.*)>", text)]
 
@@ -49,12 +50,12 @@ class Layers(unittest.TestCase):
         allowed = allowed_includes()
         self.assertEqual(sorted(allowed), sorted(folder_of(path) for path in SOURCE.glob("*/*") if path.is_dir()))
         faults = {f"{file.relative_to(PROJECT)} includes {folder_of(used)}"
-                  for file in [*SOURCE.glob("*/*/**/*.*"), *INSTALLED.rglob("*.h")] for used in included_by(file)
+                  for file in CODE if file.parent not in SOURCE.glob("*") for used in included_by(file)
                   if folder_of(used) not in allowed[folder_of(file)]}
         self.assertEqual(sorted(faults), [])
 
     def test_only_the_exchanges_of_the_core_call_mpi(self) -> None:
-        files = [*SOURCE.glob("core/**/*.*"), *(file for file in INSTALLED.rglob("*.h") if "core/" in folder_of(file))]
+        files = [file for file in CODE if folder_of(file).startswith("core/")]
         self.assertEqual(sorted({file.stem for file in files if re.search(r"\bMPI_\w", file.read_text())}),
                          ["communicator", "halo", "seam_exchange"])
 
@@ -67,8 +68,7 @@ class Layers(unittest.TestCase):
         self.assertEqual(sorted(needed), sorted(str(path.relative_to(INSTALLED)) for path in INSTALLED.rglob("*.h")))
 
     def test_one_file_knows_the_versions_of_deal_ii(self) -> None:
-        files = [*SOURCE.rglob("*.*"), *INSTALLED.rglob("*.h")]
-        self.assertEqual([file.name for file in files if "DEAL_II_VERSION" in file.read_text()], ["deal_ii_versions.h"])
+        self.assertEqual([file.name for file in CODE if "DEAL_II_VERSION" in file.read_text()], ["deal_ii_versions.h"])
 
 
 if __name__ == "__main__":

@@ -9,7 +9,8 @@ from pathlib import Path
 from harness import PROGRAM, PROJECT, ProgramTest
 from regression import differences
 
-PAGES = [PROJECT / "README.md", *sorted((PROJECT / "doc").glob("*.md"))]
+PAGES = sorted(page for pattern in ("*.md", "doc/*.md", "prm/*.md", "scripts/*.md", "source/**/*.md")
+               for page in PROJECT.glob(pattern))
 BLOCK = re.compile(r"^```(?P<language>\w*)\n(?P<text>.*?)^```$", re.MULTILINE | re.DOTALL)
 
 # A test must not install, rebuild or start the tests anew, so these only write down their calls.
@@ -81,12 +82,12 @@ class Manual(ProgramTest):
         self.assertTrue((self.folder / "output" / "my-plate" / "solution.pvd").exists())
 
     def test_the_tutorial_program(self) -> None:
-        self.assertGreaterEqual(self.follow(PROJECT / "doc" / "tutorial-program.md"), 4)
+        self.assertGreaterEqual(self.follow(PROJECT / "source" / "tutorial" / "README.md"), 4)
 
     def test_every_link_leads_somewhere(self) -> None:
         for page in PAGES:
             for path, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", prose_of(page)):
-                with self.subTest(page=page.name, link=f"{path}#{anchor}"):
+                with self.subTest(page=str(page), link=f"{path}#{anchor}"):
                     target = page.parent / path if path else page
                     self.assertTrue(target.exists())
                     self.assertTrue(not anchor or anchor in anchors_of(target))
@@ -94,12 +95,12 @@ class Manual(ProgramTest):
     def test_the_rows_of_a_table_have_as_many_cells_as_its_heading(self) -> None:
         for page in PAGES:
             for table in re.findall(r"(?:^\|.*\n)+", prose_of(page), re.MULTILINE):
-                with self.subTest(page=page.name, table=table[:60]):
+                with self.subTest(page=str(page), table=table[:60]):
                     self.assertEqual(len({len(re.findall(r"(?<!\\)\|", row)) for row in table.splitlines()}), 1)
                     self.assertRegex(table.splitlines()[1], r"^[-|:]+$")
 
     def test_every_example_is_listed(self) -> None:
-        listed = (PROJECT / "doc" / "examples.md").read_text()
+        listed = (PROJECT / "prm" / "README.md").read_text()
         self.assertEqual([path.stem for path in (PROJECT / "prm").glob("*.prm") if f"`{path.stem}`" not in listed], [])
 
 

@@ -6,7 +6,7 @@
 namespace strata
 {
 /// The cells of a reservoir as one body, which has six sides and three lengths like a box. Its directions are
-/// those of the indices i, j and k. doc/decks.md has the definitions.
+/// those of the indices i, j and k. doc/grids.md has the definitions.
 class CornerPointBody
 {
 public:

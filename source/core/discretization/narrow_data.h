@@ -1,6 +1,6 @@
 #pragma once
 
-// Sources and fluxes that Gauss's rule on the cells would miss or overweight. doc/input.md explains the method.
+// Sources and fluxes that Gauss's rule on the cells would miss or overweight. ../README.md explains the method.
 // Nothing here communicates, and every rank comes to the same result for a cell.
 
 #include "discretization/cell_part.h"

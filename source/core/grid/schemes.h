@@ -2,7 +2,7 @@
 
 #include "grid/grid_window.h"
 
-// The formulas of the two schemes, on the data of a window. doc/grids.md derives them.
+// The formulas of the two schemes, on the data of a window. doc/grids.md explains them.
 
 namespace strata
 {

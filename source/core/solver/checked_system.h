@@ -16,7 +16,7 @@ struct CheckedSolution
   Vector deviation = {};
 };
 
-/// Solves a system so that a converged solution is right. doc/accuracy.md explains the steps.
+/// Solves a system so that a converged solution is right. README.md explains the steps.
 ///
 /// A small |b - Ax| / |b| does not show that. A few large rows or a large constant in the boundary data can make
 /// up all of |b|, and with large jumps the rounding of A alone can change the solution entirely. So the residual
