@@ -64,7 +64,7 @@ std::function<Record(const Row &)> unless_zero(const std::function<Record(const 
   return [=](const Row &row)
   {
     const Record given = value(row);
-    return given == 0 || given == false ? Record() : given;
+    return given == Record(given.type()) ? Record() : given;
   };
 }
 
@@ -312,7 +312,8 @@ Record to_record(const Row &row, const ResultFields &fields)
   return record;
 }
 
-Record to_record(const Row &row)
+/// What ran, and how its solve went.
+static Record leading_record(const Row &row)
 {
   using namespace of_row;
   static const ResultFields leading{
@@ -357,7 +358,13 @@ Record to_record(const Row &row)
       {"removed_imbalance", always(&Row::removed_imbalance)},
       {"operator_complexity", always(&Row::operator_complexity)},
       {"level_nodes", always(&Row::level_nodes)}};
-  Record record = to_record(row, leading);
+  return to_record(row, leading);
+}
+
+Record to_record(const Row &row)
+{
+  using namespace of_row;
+  Record record = leading_record(row);
   add_traffic("", row.traffic, record);
   add_traffic("coarse_", row.coarse_traffic, record);
   if (!row.spectrum.smallest.empty())
