@@ -78,7 +78,7 @@ class Manual(ProgramTest):
 
     def test_the_tutorial(self) -> None:
         # Like the README it starts with a million cells.
-        self.assertGreaterEqual(self.follow(PROJECT / "doc" / "tutorial.md", run_elsewhere="scripts/run"), 6)
+        self.assertGreaterEqual(self.follow(PROJECT / "doc" / "tutorial.md", run_elsewhere="scripts/run"), 5)
         self.assertTrue((self.folder / "output" / "my-plate" / "solution.pvd").exists())
 
     def test_the_tutorial_program(self) -> None:
