@@ -36,12 +36,17 @@ struct SolveResult
   bool at_discretization_error = false;
   /// Of all its iterations on the finest level, those that ran in single precision.
   unsigned single_iterations = 0;
+  /// For data that depend on u. The history then has the iterations of all their corrections.
+  unsigned nonlinear_iterations = 0;
 
   unsigned iterations() const { return residual_history.size() - 1; }
 };
 
-/**
- * Solves A x = b so that a converged solution is right. It is set up once, and then called for any number of
+/// The cause if there is no preconditioner to solve with.
+inline constexpr const char *indefinite_level =
+    "the coefficients differ so widely that rounding makes a coarse matrix indefinite";
+
+/** * Solves A x = b so that a converged solution is right. It is set up once, and then called for any number of
  * loads:
  *
  * @code
@@ -55,7 +60,7 @@ struct SolveResult
 class Solver
 {
 public:
-  /// The system must outlive it, and keep its matrix. If that has a kernel, each solution has the mean zero.
+  /// The system must outlive it. If that has a kernel, each solution has the mean zero.
   /// The flag says that the constants are the kernel of a system which does not know it. Of the control it takes
   /// the tolerance, the maximum and the observer.
   Solver(const LinearSystem &system, std::shared_ptr<const Preconditioner> preconditioner,
@@ -74,6 +79,12 @@ public:
 
   /// The same for any load of the system.
   SolveResult solve(const Load &load, Vector &x);
+
+  /// A correction that a further solve will check: the plain iteration from zero, with this or a similar matrix.
+  IterationResult iterate(const Matrix &matrix, const Vector &b, double tolerance);
+
+  /// Call it when the system has a new matrix. The preconditioner stays.
+  void take_new_matrix();
 
   /// The energy and the maximum of u, for the x of the latest solve. The energy has not suffered from
   /// cancellation.

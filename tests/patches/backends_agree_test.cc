@@ -156,7 +156,8 @@ std::vector<double> heat_fingerprint(const Discretization &discretization, const
                   discretization.space().norm(discretization.difference_form()->rhs(1))});
   if (NodalLoad heat; problem.is_transient())
   {
-    figures.push_back(gauge->find_stored_heat(x, heat));
+    gauge->find_stored_heat(x, heat);
+    figures.insert(figures.end(), {heat.sum_at_unknowns, discretization.space().dot(x, heat.at_unknowns)});
     figures.insert(figures.end(), heat.at_dirichlet.begin(), heat.at_dirichlet.end());
   }
   return figures;

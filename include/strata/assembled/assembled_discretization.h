@@ -41,6 +41,8 @@ public:
   SystemScales scales() const override;
   std::shared_ptr<const DifferenceForm> difference_form() const override;
   void assemble_load(const Problem &problem) override;
+  void renew(const Vector &x) override;
+  std::unique_ptr<const CellNodes> cell_nodes() const override;
   std::optional<double> total_source() const override;
 
   std::vector<std::shared_ptr<const MatrixLevel>> make_matrix_levels() const override;

@@ -28,8 +28,10 @@ struct Setting
   /// one.
   Setting for_messages() const;
 
-  /// Throws the InputError "file:line: key = 'value': reason".
-  [[noreturn]] void reject(const std::string &reason) const;
+  /// "file:line: key = 'value': reason"
+  InputError error(const std::string &reason) const;
+
+  [[noreturn]] void reject(const std::string &reason) const { throw error(reason); }
 
   /// Returns the result of a function, such as one that reads the file named here. Its InputError becomes a
   /// rejection of this setting.

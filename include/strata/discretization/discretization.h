@@ -11,6 +11,8 @@
 
 namespace strata
 {
+struct CellNodes;
+
 /// What to discretize. The mesh and the problem must outlive the discretization.
 struct DiscretizationInput
 {
@@ -55,6 +57,8 @@ public:
   explicit Discretization(const Problem &problem, const unsigned degree = 1) : element_degree(degree)
   {
     facts.has_constants_in_kernel = problem.is_singular();
+    facts.step_weight = problem.state->step_weight;
+    facts.rests_on_capacity = problem.rests_on_capacity;
   }
 
   /// The integrals of the basis functions.
@@ -64,6 +68,14 @@ public:
   /// every preconditioner and Solver. The problem must outlive its use. It is refused with an InputError unless it
   /// has the coefficients and the Dirichlet parts of the first, whose `Constants` those go on using.
   virtual void assemble_load(const Problem &problem) = 0;
+
+  /// Assembles the matrix and the load again, for the present state of the problem and with its data at this u.
+  /// The unknowns stay, and an earlier preconditioner keeps the matrix that it was made for. A Gauge does not
+  /// last.
+  virtual void renew(const Vector &x);
+
+  /// It refers to this object.
+  virtual std::unique_ptr<const CellNodes> cell_nodes() const;
 
   /// The integral of f in the present load.
   virtual std::optional<double> total_source() const = 0;

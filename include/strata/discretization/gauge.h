@@ -17,6 +17,8 @@ struct SolutionFigures
   std::vector<double> probes = {};
   /// How much the last digit of u changes each flow.
   std::vector<double> flow_roundings = {};
+  /// The flows are those of u plus this constant at the unknowns, with which all heat is accounted for.
+  double correction = 0;
 };
 
 /// u on the cells or the faces of one label.
@@ -50,8 +52,11 @@ struct NodalLoad
   /// this = a this + b other
   void combine(double a, double b, const NodalLoad &other);
 
-  Vector at_unknowns;
-  /// Sums over all ranks: those of the Dirichlet nodes of each label, and that of the unknowns.
+  /// Of all nodes.
+  double total() const;
+
+  Vector
+      at_unknowns; /// Sums over all ranks: those of the Dirichlet nodes of each label, and that of the unknowns.
   std::vector<double> at_dirichlet = {};
   double sum_at_unknowns = 0;
 };
@@ -116,8 +121,8 @@ public:
 
   PartFigures measure_parts(const Vector &x);
 
-  /// For a transient problem: the load with the density Cu. Returns the integral of Cu^2.
-  double find_stored_heat(const Vector &x, NodalLoad &heat);
+  /// For a transient problem: the load with the density Cu.
+  void find_stored_heat(const Vector &x, NodalLoad &heat);
 
 protected:
   /// The flows and the surplus are those of u, and the other figures those of u - offset.
@@ -125,8 +130,7 @@ protected:
   /// This rank's part.
   virtual PartFigures read_parts(const Vector &x) = 0;
 
-  /// It fills in the values at the unknowns. The reading has the other sums as flows and surplus, and the
-  /// integral.
+  /// It fills in the values at the unknowns. The reading has the other sums as flows and surplus.
   virtual GaugeReading read_stored_heat(const Vector &x, Vector &at_unknowns) = 0;
 
 private:
@@ -138,5 +142,7 @@ private:
   std::optional<std::vector<double>> response;
   /// And by how much, for a constant of 1.
   std::vector<double> conductances;
+  /// What it takes from the surplus.
+  double uptake = 0;
 };
 } // namespace strata

@@ -97,6 +97,9 @@ public:
     std::optional<Vector> rounding_of_diagonal = {};
     /// The row of the file for each of this rank's unknowns, if they were numbered anew.
     std::vector<GlobalIndex> given_numbers = {};
+    /// The step weight in the matrix of a transient problem, and whether a piece has nothing else to hold it.
+    double step_weight = 0;
+    bool rests_on_capacity = false;
     /// What the user should know about how it was made.
     std::vector<std::string> notes = {};
   } facts;

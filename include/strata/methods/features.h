@@ -26,7 +26,7 @@ enum class Features : unsigned
   grids = 1U << 11U,
   /// A GridDiscretization in compact form.
   compact_grid = 1U << 12U,
-  /// Robin conditions, tensors, time steps and probes.
+  /// Robin conditions, tensors, time steps, data that depend on u, and probes.
   heat_problems = 1U << 13U,
   axisymmetry = 1U << 14U
 };

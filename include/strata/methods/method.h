@@ -39,6 +39,9 @@ struct PreconditionerInput
   /// For the results. The solver of the next function fills it in, and so does a method that has its own.
   std::shared_ptr<std::string> coarse_solver_used = std::make_shared<std::string>("none");
 
+  /// If it is set, aggregation leaves its prolongators there, or takes those that are there.
+  std::vector<SparseMatrixPtr> *prolongators = nullptr;
+
   PrecisionPolicy policy() const { return {precision, is_chosen}; }
 
   CoarseSolver coarse_solver() const;

@@ -15,8 +15,17 @@ constexpr DirichletEntry not_dirichlet = -1;
 /// omega du/dn = alpha (u_infinity - u)
 struct RobinCondition
 {
-  /// alpha. Throws an InputError where it is negative.
+  /// alpha, or its tangent if the state wants that. Throws an InputError where it is negative.
   double transfer_at(const Point &point) const;
+
+  /// For two-point fluxes: gives the state the u on the face, if a half cell with this conductance for each area
+  /// lies between that and a cell with the given u.
+  void settle_behind(double conductance, double inside, const Point &point) const;
+
+  bool uses_solution() const { return transfer.uses_solution() || ambient.uses_solution(); }
+
+  /// Whether its term in the matrix may differ from face to face.
+  bool varies() const { return transfer.uses_position() || uses_solution(); }
 
   Expression transfer, ambient;
   /// Their product.
@@ -37,29 +46,23 @@ struct BoundaryData
 {
   BoundaryList<Expression> dirichlet = {}, neumann = {};
   BoundaryList<RobinCondition> robin = {};
-  /// For a transient problem.
-  Expression initial_value = {};
 };
 
 /// Which condition holds on each part of the boundary.
 class BoundaryConditions
 {
 public:
-  /// The clock is null for a stationary problem.
-  BoundaryConditions(BoundaryData data, std::size_t n_labels, std::shared_ptr<const ProblemClock> clock);
+  BoundaryConditions(BoundaryData data, std::size_t n_labels, std::shared_ptr<const ProblemState> state);
 
-  DirichletEntry dirichlet_entry(const Label label) const { return dirichlet.entry_of_label[label]; }
+  DirichletEntry dirichlet_entry(const Label label) const { return data.dirichlet.entry_of_label[label]; }
 
   const Expression &dirichlet_value(const DirichletEntry entry) const
   {
-    return is_before_start() ? initial : dirichlet.entries[entry];
+    return state->at_start != nullptr ? *state->at_start : data.dirichlet.entries[entry];
   }
 
-  /// For a transient problem. In it t is 0.
-  const Expression &initial_value() const { return initial; }
-
   /// The position in the Neumann list, or -1.
-  int neumann_entry(const Label label) const { return neumann.entry_of_label[label]; }
+  int neumann_entry(const Label label) const { return data.neumann.entry_of_label[label]; }
 
   /// What omega du/dn is on a face if u is 0: the Neumann data, or alpha u_infinity. Null where that is zero or
   /// the face is a Dirichlet one.
@@ -68,18 +71,21 @@ public:
   /// The same, if it may be integrated by any rule. With a varying alpha it must have that of the matrix.
   const Expression *flux_to_integrate(const Label label) const
   {
-    return robin(label) != nullptr && robin(label)->transfer.uses_position() ? nullptr : flux(label);
+    return robin(label) != nullptr && robin(label)->varies() ? nullptr : flux(label);
   }
 
   /// The position in the Robin list, or -1.
-  int robin_entry(const Label label) const { return robin_list.entry_of_label[label]; }
+  int robin_entry(const Label label) const { return data.robin.entry_of_label[label]; }
 
   /// Null where there is none, or alpha is 0.
   const RobinCondition *robin(Label label) const;
 
   bool has_robin_part() const;
+  bool films_use_solution() const;
 
-  std::size_t n_labels() const { return dirichlet.entry_of_label.size(); }
+  const BoundaryData &given() const { return data; }
+
+  std::size_t n_labels() const { return data.dirichlet.entry_of_label.size(); }
 
   /// Whether alpha does, and whether anything does.
   bool transfer_depends_on_time() const;
@@ -95,7 +101,7 @@ public:
 
   bool has_same_dirichlet_parts(const BoundaryConditions &other) const
   {
-    return dirichlet.entry_of_label == other.dirichlet.entry_of_label;
+    return data.dirichlet.entry_of_label == other.data.dirichlet.entry_of_label;
   }
 
   /// Whether alpha has the same formula on each part.
@@ -111,11 +117,7 @@ public:
   std::vector<DirichletEntry> dirichlet_entries_of_vertices(const Mesh &mesh) const;
 
 private:
-  bool is_before_start() const { return clock && clock->is_before_start; }
-
-  BoundaryList<Expression> dirichlet, neumann;
-  BoundaryList<RobinCondition> robin_list;
-  std::shared_ptr<const ProblemClock> clock;
-  Expression initial;
+  BoundaryData data;
+  std::shared_ptr<const ProblemState> state;
 };
 } // namespace strata

@@ -31,6 +31,8 @@ struct CoefficientData
   TensorExpression diffusion = {{1}};
   /// By label. Those that it lacks have the factor 1, and the factor 0 makes a material void.
   std::vector<CoefficientTensor> material_factors = {};
+  /// The same for those that use u, which have the factor 1 above. The others have no entries.
+  std::vector<TensorExpression> factors_of_solution = {};
   /// The most general among those.
   TensorKind kind_of_factors = TensorKind::scalar;
   /// It is laid over the bounding box, and may be null.
@@ -38,8 +40,10 @@ struct CoefficientData
   MaterialData reaction = {}, capacity = {1};
   /// Points a direction over which a cell averages.
   unsigned n_samples = 1;
-  /// Above 0, the problem is that of a time step, and the reaction is c + sigma C with this sigma.
-  double step_weight = 0;
+  /// The reaction has the step weight times C, and the shift, of the problem's state.
+  bool has_capacity = false, has_shift = false;
+  /// At degree 1, the terms of the reaction, the capacity and the films are moved to the diagonal.
+  bool lumps_mass = false;
   bool is_axisymmetric = false;
 };
 
@@ -47,7 +51,13 @@ struct CoefficientData
 class Coefficients
 {
 public:
-  Coefficients(CoefficientData data, const Domain &domain);
+  Coefficients(CoefficientData data, const Domain &domain,
+               std::shared_ptr<ProblemState> state = std::make_shared<ProblemState>());
+
+  /// Whether omega does. It is then taken at the u that was set last.
+  bool use_solution() const { return of_solution != nullptr; }
+
+  void set_solution(const double u) const { state->set_solution(u); }
 
   /// The mean over the sample points: the centres of the n^d equal parts of the reference cell. With one sample,
   /// that is the mean of the vertices. Throws an InputError, on this rank only, where omega <= 0 or c < 0.
@@ -94,12 +104,18 @@ public:
   /// Whether both depend on nothing but the material.
   bool are_constant_by_material() const { return is_constant_by_material; }
 
-  /// In a time step the capacity counts as one.
-  bool has_reaction() const { return !data.reaction.is_zero() || data.step_weight > 0; }
+  /// The capacity counts as one, and so does the shift.
+  bool has_reaction() const { return !data.reaction.is_zero() || data.has_capacity || data.has_shift; }
 
+  bool lumps_mass() const { return data.lumps_mass; }
+
+  /// Those over which on_cell() averages.
+  std::vector<Point> sample_points_on(const Cell &cell) const;
+
+  /// Without the capacity.
   bool has_reaction_on(const Label material) const
   {
-    return !data.reaction.on(material).is_zero() || data.step_weight > 0;
+    return !data.reaction.on(material).is_zero() || data.has_shift;
   }
 
   /// Null without a field.
@@ -113,13 +129,16 @@ private:
   void check_constants() const;
   double reaction_of(const double *coordinates, Label material) const;
   double capacity_of(const double *coordinates, Label material) const;
-  /// Of the expression alone.
-  CoefficientTensor checked_tensor(const double *coordinates) const;
+  CoefficientTensor checked_tensor(const TensorExpression &expression, const double *coordinates) const;
+  CoefficientTensor factor_of(const double *coordinates, Label material) const;
   /// The mean over some points.
   CellTerms anisotropic_terms(const Point *points, std::size_t n_points, Label material) const;
 
   CoefficientData data;
   unsigned dimension;
+  std::shared_ptr<ProblemState> state;
+  /// An expression that makes omega depend on u, or null.
+  std::shared_ptr<const Expression> of_solution;
   bool is_constant_by_material = true;
   /// The most general one among the expression, the factors and the field.
   TensorKind kind;

@@ -27,13 +27,21 @@ public:
 
   bool uses_time() const { return has_time; }
 
+  bool uses_solution() const { return has_solution; }
+
+  /// Each once.
+  std::vector<const Expression *> in_use() const;
+
+  /// The same with other expressions.
+  MaterialData changed(const std::function<Expression(const Expression &)> &change) const;
+
   /// The expression that all materials have, or null.
   const Expression *common() const;
 
 private:
   std::vector<Expression> expressions;
   std::vector<std::size_t> entry_of_label;
-  bool is_all_zero = true, has_position = false, has_time = false;
+  bool is_all_zero = true, has_position = false, has_time = false, has_solution = false;
 };
 
 enum class TensorKind
@@ -52,6 +60,9 @@ struct TensorExpression
            : entries.size() == dimension ? TensorKind::diagonal
                                          : TensorKind::full;
   }
+
+  /// The first entry that uses u, or null.
+  const Expression *of_solution() const;
 
   CoefficientTensor at(const double *coordinates, unsigned dimension) const;
 

@@ -10,7 +10,8 @@ namespace strata
 /// Where the data of a problem were set, so that a message can name the one at fault.
 struct ProblemOrigins
 {
-  Setting coefficient, materials, reaction, capacity, right_hand_side, dirichlet, neumann, robin, coordinates;
+  Setting coefficient, materials, reaction, capacity, right_hand_side, dirichlet, neumann, robin, coordinates,
+      initial_value;
   /// Those that make the field.
   Setting coefficient_file, coefficient_grid, coefficient_type, labels, crop;
   /// What its user allows to be left out.
@@ -24,9 +25,12 @@ struct ProblemData
   MaterialData source = {};
   BoundaryData boundary = {};
   std::optional<Expression> exact_solution = {};
-  /// That of the expressions of a transient problem, or else null.
-  std::shared_ptr<ProblemClock> clock = {};
+  /// That of the expressions.
+  std::shared_ptr<ProblemState> state = std::make_shared<ProblemState>();
   ProblemOrigins origins = {};
+  /// Above 0 the problem is transient. Without an initial value it starts from its stationary solution.
+  double end_time = 0;
+  std::optional<MaterialData> initial_value = {};
 };
 
 /// The data go by the labels of the domain's parts. The settings of the section Problem are such a function.
@@ -58,12 +62,35 @@ struct Problem
     return !coefficients.is_anisotropic() && !coefficients.is_axisymmetric() && !boundary.has_robin_part();
   }
 
-  bool is_transient() const { return clock != nullptr; }
+  bool is_transient() const { return end_time > 0; }
+
+  /// Whether the matrix depends on u, and whether the capacity or a source does.
+  bool operator_uses_solution() const { return coefficients.use_solution() || boundary.films_use_solution(); }
+
+  bool has_point_terms() const
+  {
+    return source_of_solution.uses_solution() || capacity_of_solution.uses_solution();
+  }
+
+  bool is_nonlinear() const { return operator_uses_solution() || has_point_terms(); }
+
+  /// The middle of the range of the data, or 0.
+  double typical_solution() const
+  {
+    const double middle = (data_range.lower + data_range.upper) / 2;
+    return std::isfinite(middle) ? middle : 0;
+  }
+
+  /// Gives the state what it had at first. A new discretization needs that.
+  void rewind() const { *state = first_state(); }
+
+  /// Its bounding box and all its time.
+  DataRegion whole_region() const;
 
   /// Robin conditions alone give a stationary solution its level.
   bool is_held_by_films() const
   {
-    return boundary.has_robin_part() && !boundary.has_dirichlet_part() && !is_transient();
+    return boundary.has_robin_part() && !boundary.has_dirichlet_part() && state->step_weight == 0;
   }
 
   bool operator_depends_on_time() const
@@ -81,22 +108,35 @@ struct Problem
 
   ProblemOrigins origins;
   unsigned dimension;
-  std::shared_ptr<ProblemClock> clock;
+  std::shared_ptr<ProblemState> state;
+  double end_time;
+  std::optional<MaterialData> initial_value;
+  BoundaryConditions boundary;
+  /// The range of the initial, Dirichlet and ambient values, or more.
+  Interval data_range;
+  /// f and C as they were given, if they use u anywhere. The next two have no such f, and such a C at a typical u.
+  MaterialData source_of_solution, capacity_of_solution;
   Coefficients coefficients;
   /// f
   MaterialData source;
-  BoundaryConditions boundary;
   std::optional<Expression> exact_solution;
-  /// The sides of the bounding box.
-  Coordinates extents;
+  /// The bounding box: its lower corner, and its sides.
+  Coordinates corner, extents;
   /// The connected pieces of the domain, and whether one of them has no Dirichlet part.
   std::size_t n_pieces = 1;
   bool has_floating_piece;
+  /// Whether one has nothing but the capacity to hold it.
+  bool rests_on_capacity;
 
   /// Those of the domain.
   Parts materials, boundary_parts;
   /// The boundary parts whose conditions have no effect, since only void or idle cells were there.
   std::vector<Label> lost_labels = {};
+
+private:
+  ProblemState first_state() const;
+
+  double first_step_weight;
 };
 
 /// The mesh without its void cells, and without the pieces that nothing holds or drives. The axis of an

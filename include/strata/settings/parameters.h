@@ -42,12 +42,6 @@ enum class InputKind
   matrix
 };
 
-enum class TimeScheme
-{
-  bdf2,
-  euler
-};
-
 /// The values of Solver/Backend.
 struct Backend
 {
@@ -159,11 +153,8 @@ struct Parameters
     Setting directions;
   } effective = {};
 
-  struct
+  struct : TimeOptions
   {
-    double end = 1;
-    unsigned steps = 100;
-    TimeScheme scheme = TimeScheme::bdf2;
     /// The steps between solution files.
     unsigned output_every = 1;
   } time = {};
@@ -172,6 +163,9 @@ struct Parameters
 
   /// The first of Problem/Coefficient and Problem/Materials that has a tensor, or null.
   const Setting *tensor_setting() const;
+
+  /// The first key that uses u, or null.
+  const Setting *nonlinear_setting() const;
 
   bool has_answer() const { return study_depth == StudyDepth::answer; }
 
@@ -225,7 +219,7 @@ struct Parameters
   /// Whether there are coarser levels that a solve can start from.
   bool has_nested_start() const
   {
-    return study == StudyKind::solve && adaptivity.cycles == 0 &&
+    return study == StudyKind::solve && adaptivity.cycles == 0 && nonlinear_setting() == nullptr &&
            (input_kind() == InputKind::mesh || input_kind() == InputKind::lattice);
   }
 

@@ -32,8 +32,11 @@ double MeshSize::n_entries() const
 double MeshSize::method_bytes(const double n_nodes, const double matrix_bytes) const
 {
   // Time steps keep earlier solutions, their heat and the matrix of the capacity.
-  const MemoryNeeds of_steps =
-      request.parameters.study == StudyKind::transient ? MemoryNeeds{12, 1} : MemoryNeeds{0, 0};
+  // An iteration on u keeps its last steps, and the matrix of its preconditioner.
+  const bool is_transient = request.parameters.study == StudyKind::transient,
+             iterates = request.parameters.nonlinear_setting() != nullptr;
+  const MemoryNeeds of_steps{(is_transient ? 16.0 : 0) + (iterates ? 16 : 0),
+                             (is_transient ? 1.0 : 0) + (iterates ? 1 : 0)};
   double bytes = 0;
   for (const PreconditionerKind *method : methods)
     bytes = std::max(bytes, 8 * (method->memory.vectors + of_steps.vectors) * n_nodes * level_factor() +

@@ -96,7 +96,8 @@ std::string describe_assignments(const Problem &problem, const Domain &domain, c
         entries[label] < 0 ? "the factor 1 by default" : "the factor " + shown(factors[entries[label]].second);
     for (const auto &[name, data] :
          {std::pair{", f = ", &problem.source}, {", c = ", &reaction}, {", C = ", &capacity}})
-      if (data->common() == nullptr || (data == &problem.source && !data->is_zero()))
+      if (data->common() == nullptr ||
+          (data == &problem.source && (!data->is_zero() || problem.source_of_solution.uses_solution())))
         text += name + (data->on(label).text.empty() ? to_text(data->on(label)({})) : shown(data->on(label).text));
     return text;
   };

@@ -26,8 +26,9 @@ struct NamedParts
 
   const std::string &part_of(const Label label) const { return entries[entry_of_label[label]].first; }
 
-  BoundaryList<Expression> with_formulas(const Scope &scope) const
+  BoundaryList<Expression> with_formulas(Scope scope) const
   {
+    scope.has_solution = false;
     BoundaryList<Expression> list{{}, entry_of_label};
     for (const auto &[part, formula] : entries)
       list.entries.push_back(Formula(setting, formula, scope));

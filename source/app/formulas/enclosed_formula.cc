@@ -54,6 +54,9 @@ EnclosedFormula::EnclosedFormula(const mu::ParserBase &parser, const std::vector
       add_variable(token->Val.ptr);
       add_operand("^", token->Cmd - mu::cmVARPOW2 + 2);
     }
+    else if (token->Cmd == mu::cmFUNC && token->Fun.cb._pUserData != nullptr)
+      steps.push_back(
+          {0, nullptr, -1, nullptr, 1, "", &static_cast<const TableCall *>(token->Fun.cb._pUserData)->table});
     else if (token->Cmd == mu::cmFUNC)
       add_call(name_of_call(parser, *token), std::abs(token->Fun.argc));
     else if (token->Cmd == mu::cmENDIF)
@@ -65,21 +68,77 @@ EnclosedFormula::EnclosedFormula(const mu::ParserBase &parser, const std::vector
 
 void EnclosedFormula::add_call(const std::string &name, const int n_arguments)
 {
-  steps.push_back({0, nullptr, -1, enclosed_function(name), n_arguments});
+  steps.push_back({0, nullptr, -1, enclosed_function(name), n_arguments, name});
 }
 
-Enclosure EnclosedFormula::on(const Point &lower, const Point &upper, const Point &reach)
+template <typename Variable>
+Enclosure EnclosedFormula::run(const Variable &enclosure_of)
 {
   Enclosure *top = stack.data();
   for (const Step &step : steps)
   {
     top -= step.n_arguments;
-    const int d = step.direction;
-    *top = step.function != nullptr ? step.function(top, step.n_arguments)
-           : d >= 0                 ? Enclosure::coordinate(d, lower[d], upper[d], reach[d])
-                                    : Enclosure::constant(step.variable != nullptr ? *step.variable : step.number);
+    *top = step.function != nullptr   ? step.function(top, step.n_arguments)
+           : step.table != nullptr    ? enclosed_table(*step.table, *top)
+           : step.variable != nullptr ? enclosure_of(step)
+                                      : Enclosure::constant(step.number);
     ++top;
   }
   return stack.front();
+}
+
+Enclosure EnclosedFormula::on(const Point &lower, const Point &upper, const Point &reach)
+{
+  return run(
+      [&](const Step &step)
+      {
+        const int d = step.direction;
+        return d >= 0 ? Enclosure::coordinate(d, lower[d], upper[d], reach[d])
+                      : Enclosure::constant(*step.variable);
+      });
+}
+
+Enclosure EnclosedFormula::on(DataRegion region, const ProblemState *state)
+{
+  return run(
+      [&](const Step &step)
+      {
+        if (const int d = step.direction; d >= 0)
+          return Enclosure::coordinate(d, region.lower[d], region.upper[d], 0);
+        if (state == nullptr || (step.variable != &state->time && step.variable != &state->solution))
+          return Enclosure::constant(*step.variable);
+        const Interval &own = step.variable == &state->time ? region.time : region.solution;
+        return &own == &region.along()
+                   ? Enclosure::coordinate(Enclosure::axis, own.lower, own.upper, own.width() / 2)
+                   : Enclosure::coordinate(Enclosure::other_range, own.lower, own.upper, 0);
+      });
+}
+
+bool EnclosedFormula::is_product(const double *variable) const
+{
+  struct Form
+  {
+    bool is_pure() const { return !has_variable || !has_others; }
+
+    bool has_variable, has_others, is_zero, is_product;
+  };
+
+  std::vector<Form> forms;
+  for (const Step &step : steps)
+  {
+    const Form *u = forms.data() + forms.size() - step.n_arguments;
+    Form own{step.variable == variable, step.variable != nullptr && step.variable != variable,
+             step.n_arguments == 0 && step.variable == nullptr && step.number == 0, true};
+    for (int k = 0; k < step.n_arguments; ++k)
+      own = {own.has_variable || u[k].has_variable, own.has_others || u[k].has_others, false,
+             own.is_product && u[k].is_product};
+    const std::string &name = step.name;
+    const bool multiplies = name == "*" || name == "/" || name == "&&" || name == "neg" ||
+                            (name == "if" && (u[2].is_zero || (u[1].is_zero && u[0].is_pure())));
+    own.is_product = own.is_pure() || (own.is_product && multiplies);
+    forms.resize(forms.size() - step.n_arguments);
+    forms.push_back(own);
+  }
+  return forms.front().is_product;
 }
 } // namespace strata

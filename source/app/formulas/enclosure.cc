@@ -53,7 +53,10 @@ Enclosure broken(Enclosure u, const Enclosure &at_switch, const bool jumps)
   if (u.is_constant())
     return u;
   u.coordinates |= at_switch.coordinates;
-  u.breaks |= at_switch.coordinates;
+  const bool is_on_axis = at_switch.coordinates == 1U << Enclosure::axis;
+  u.breaks |= !is_on_axis ? at_switch.coordinates | (at_switch.breaks & Enclosure::axis_jump)
+              : jumps     ? Enclosure::axis_jump
+                          : Enclosure::axis_kink;
   u.may_jump = u.may_jump || jumps;
   return u;
 }
@@ -192,11 +195,22 @@ Enclosure stepped(const Enclosure &u, double (*function)(double))
   return broken(derived(function(u.lower), function(u.upper), {}, u), u, true);
 }
 
+/// Of a function that is a in some places and b in others. Along an axis, each place has the series of its own.
+Terms terms_of_either(const Enclosure &a, const Enclosure &b)
+{
+  Terms terms{};
+  for (std::size_t k = 0; k < terms.size() && ((a.coordinates | b.coordinates) & 1U << Enclosure::axis) != 0; ++k)
+    terms[k] = std::max(a.terms[k], b.terms[k]);
+  return terms;
+}
+
 Enclosure chosen(const Enclosure &condition, const Enclosure &a, const Enclosure &b)
 {
   if (smallest(condition) > 0 || is_false(condition))
     return is_false(condition) ? b : a;
-  return broken(derived(std::min(a.lower, b.lower), std::max(a.upper, b.upper), {}, a, b), condition, true);
+  const Enclosure either =
+      derived(std::min(a.lower, b.lower), std::max(a.upper, b.upper), terms_of_either(a, b), a, b);
+  return broken(either, condition, true);
 }
 
 Enclosure truth(const Enclosure &u)
@@ -219,7 +233,8 @@ Enclosure larger(const Enclosure &a, const Enclosure &b)
 {
   if (a.lower >= b.upper || b.lower >= a.upper)
     return a.lower >= b.upper ? a : b;
-  const Enclosure either = derived(std::max(a.lower, b.lower), std::max(a.upper, b.upper), {}, a, b);
+  const Enclosure either =
+      derived(std::max(a.lower, b.lower), std::max(a.upper, b.upper), terms_of_either(a, b), a, b);
   return broken(either, either, false);
 }
 
@@ -317,6 +332,26 @@ const std::map<std::string, EnclosedFunction> enclosed_functions{
     STRATA_RULE("erfc", error_function(u[0], std::erfc))};
 #undef STRATA_RULE
 } // namespace
+
+Enclosure enclosed_table(const DataTable &table, const Enclosure &argument)
+{
+  const std::vector<double> &x = table.x, &y = table.y;
+  // The rows within the range. One at its lower end does not count, since a jump there is over.
+  const std::size_t first = std::upper_bound(x.begin(), x.end(), argument.lower) - x.begin();
+  const std::size_t end = std::upper_bound(x.begin(), x.end(), argument.upper) - x.begin();
+  Interval values;
+  values.add(table(argument.lower));
+  values.add(table(argument.upper));
+  bool jumps = false;
+  for (std::size_t row = first; row < end; ++row)
+  {
+    values.add(y[row]);
+    jumps = jumps || (row > first && x[row] == x[row - 1] && y[row] != y[row - 1]);
+  }
+  const double slope = first > 0 && first < x.size() ? (y[first] - y[first - 1]) / (x[first] - x[first - 1]) : 0;
+  const Enclosure own = composed(argument, values.lower, values.upper, {std::abs(slope), 0, 0, 0});
+  return first < end ? broken(own, argument, jumps) : own;
+}
 
 EnclosedFunction enclosed_function(const std::string &name)
 {

@@ -37,7 +37,7 @@ FieldSettings field_settings(const ProblemSettings &settings)
   FieldSettings of_field{settings.coefficient_file,
                          settings.coefficient_grid,
                          settings.coefficient_type,
-                         read_labels(settings.labels, {0, read_constants(settings.constants)}),
+                         read_labels(settings.labels, names_of(settings)),
                          settings.crop,
                          settings.ignored};
   of_field.most_bytes = settings.most_bytes;

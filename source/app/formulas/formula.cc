@@ -9,6 +9,7 @@
 
 #include <cmath>
 #include <cstring>
+#include <list>
 #include <optional>
 #include <set>
 
@@ -94,6 +95,30 @@ std::string normalized(const std::string &formula)
   return text;
 }
 
+/// if(a, b, c) evaluates b and c, and a table would object to the one that is not taken. a ? b : c does not.
+std::string with_lazy_branches(std::string text)
+{
+  for (std::size_t start = text.rfind("if("); start != std::string::npos;
+       start = start > 0 ? text.rfind("if(", start - 1) : std::string::npos)
+  {
+    std::size_t end = start + 3;
+    for (int depth = 1; end < text.size() && depth > 0; ++end)
+      depth += text[end] == '(' ? 1 : text[end] == ')' ? -1 : 0;
+    const std::vector<std::string> parts = split(text.substr(start + 3, end - start - 4), ',');
+    if (parts.size() == 3 && text[end - 1] == ')' && (start == 0 || !is_name_letter(text[start - 1])))
+      text.replace(start, end - start, "((" + parts[0] + ") ? (" + parts[1] + ") : (" + parts[2] + "))");
+  }
+  return text;
+}
+
+double call_table(void *data, const double argument)
+{
+  const TableCall &call = *static_cast<const TableCall *>(data);
+  if (!call.table.covers(argument))
+    call.miss = {&call.name, argument, {call.table.x.front(), call.table.x.back()}};
+  return call.table(argument);
+}
+
 /// muParser would take "x = 0.5" as an assignment, which is always true.
 bool has_assignment(const std::string &text)
 {
@@ -114,10 +139,24 @@ bool is_reserved(const std::string &name)
 }
 } // namespace
 
-std::map<std::string, double> read_constants(const Setting &setting)
+void check_new_name(const Setting &setting, const std::string &name)
+{
+  if (name.empty() || is_digit(name[0]) || !all_of(name, is_name_letter))
+    setting.reject(in_quotes(name) + " is no name. That has letters, digits and '_', and starts with no digit.");
+  if (is_reserved(name))
+    setting.reject("the name " + in_quotes(name) + " is reserved for a variable or a function.");
+}
+
+Scope names_of(const ProblemSettings &settings)
+{
+  const std::shared_ptr<const NamedTables> tables = settings.tables ? settings.tables->shared() : nullptr;
+  return {0, read_constants(settings.constants, tables), {}, tables};
+}
+
+std::map<std::string, double> read_constants(const Setting &setting, std::shared_ptr<const NamedTables> tables)
 {
   constexpr std::size_t most_constants = 1000;
-  Scope scope;
+  Scope scope{0, {}, {}, std::move(tables)};
   for (const std::string &group : split(setting.value, ';'))
     for (const std::string &definition : split(group, ','))
     {
@@ -127,9 +166,8 @@ std::map<std::string, double> read_constants(const Setting &setting)
         setting.reject(in_quotes(definition) + " is not of the form 'name = value'.");
       if (scope.constants.size() == most_constants)
         setting.reject("there can be at most " + std::to_string(most_constants) + " constants.");
-      if (is_reserved(name))
-        setting.reject("the name " + in_quotes(name) + " is reserved for a variable or a function.");
-      if (scope.constants.count(name) > 0)
+      check_new_name(setting, name);
+      if (scope.constants.count(name) > 0 || (scope.tables && scope.tables->count(name) > 0))
         setting.reject(in_quotes(name) + " is defined twice.");
       const double value = Formula(setting, trim(definition.substr(sign + 1)), scope)({});
       scope.constants[name] = value;
@@ -148,20 +186,41 @@ struct Formula::Parser
     {
       for (std::size_t d = 0; d < self->point.size(); ++d)
         self->point[d] = coordinates[d];
-      return self->formula.Eval();
+      return self->calls.empty() ? self->formula.Eval() : self->evaluate_with_tables();
     };
-    const auto enclose = [self](const Point &lower, const Point &upper, const Point &reach)
-    {
-      if (!self->enclosed)
-      {
-        self->formula.Eval(); // That makes its code.
-        self->enclosed.emplace(self->formula, self->point);
-      }
-      return self->enclosed->on(lower, upper, reach);
-    };
-    return {evaluate, static_cast<unsigned>(self->point.size()),
+    const bool uses_time = used.count("t") > 0, uses_solution = used.count("u") > 0;
+    return {evaluate,
+            static_cast<unsigned>(self->point.size()),
             any_of(used, [](const std::string &name) { return name.find_first_of("xyz") == 0; }),
-            used.count("t") > 0 ? self->clock : nullptr, enclose};
+            uses_time || uses_solution ? self->state : nullptr,
+            [self](const Point &lower, const Point &upper, const Point &reach)
+            { return self->enclosed().on(lower, upper, reach); },
+            uses_time,
+            uses_solution,
+            [self](const DataRegion &region) { return self->enclosed().on(region, self->state.get()); },
+            [self](const DataRegion::Axis axis) {
+              return self->enclosed().is_product(axis == DataRegion::of_time ? &self->state->time
+                                                                             : &self->state->solution);
+            },
+            {self, &self->miss}};
+  }
+
+  /// It is no number if a table was called outside its rows.
+  double evaluate_with_tables()
+  {
+    miss.name = nullptr;
+    miss.value = formula.Eval();
+    return miss.name != nullptr ? NAN : miss.value;
+  }
+
+  EnclosedFormula &enclosed()
+  {
+    if (!enclosed_code)
+    {
+      formula.Eval(); // That makes its code.
+      enclosed_code.emplace(formula, point);
+    }
+    return *enclosed_code;
   }
 
   std::set<std::string> used_variables;
@@ -169,8 +228,11 @@ struct Formula::Parser
   mu::Parser formula;
   Coordinates point;
   std::vector<double> variables;
-  std::shared_ptr<ProblemClock> clock;
-  std::optional<EnclosedFormula> enclosed;
+  std::shared_ptr<ProblemState> state;
+  std::shared_ptr<const NamedTables> tables;
+  std::list<TableCall> calls;
+  TableMiss miss;
+  std::optional<EnclosedFormula> enclosed_code;
 
   std::vector<std::string> with_functions(std::vector<std::string> names) const
   {
@@ -180,7 +242,7 @@ struct Formula::Parser
   }
 
   /// Returns the names.
-  std::vector<std::string> define(const Scope &scope)
+  std::vector<std::string> define(const Scope &scope, const std::string &text)
   {
     define_functions(formula);
     std::vector<std::string> names;
@@ -196,8 +258,19 @@ struct Formula::Parser
     variables.resize(scope.variables.size());
     for (std::size_t i = 0; i < variables.size(); ++i)
       formula.DefineVar(names.emplace_back(scope.variables[i]), &variables[i]);
-    if (clock = scope.clock; clock && scope.constants.count("t") == 0)
-      formula.DefineVar(names.emplace_back("t"), &clock->time);
+    state = scope.state;
+    if (scope.has_time && scope.constants.count("t") == 0)
+      formula.DefineVar(names.emplace_back("t"), &state->time);
+    if (scope.has_solution && scope.constants.count("u") == 0)
+      formula.DefineVar(names.emplace_back("u"), &state->solution);
+    if ((tables = scope.tables))
+      for (const auto &[name, table] : *tables)
+      {
+        names.push_back(name + "(...)");
+        // Folded into a constant, a call outside the rows would go unnoticed.
+        if (text.find(name) != std::string::npos)
+          formula.DefineFunUserData(name, call_table, &calls.emplace_back(TableCall{name, table, miss}), false);
+      }
     names.emplace_back("pi");
     for (const auto &[name, value] : scope.constants)
       formula.DefineConst(names.emplace_back(name), value);
@@ -220,11 +293,11 @@ Formula::Parser::Parser(const Setting &setting, const std::string &given, const 
   std::vector<std::string> names;
   try
   {
-    names = define(scope);
+    names = define(scope, text);
     // In folding constants, muParser would cut the operands of && and || to integers, so that 0.5 were false.
     formula.EnableOptimizer(text.find_first_of("&|") == std::string::npos);
-    formula.SetExpr(text);
-    constant_value = formula.Eval();
+    formula.SetExpr(calls.empty() ? text : with_lazy_branches(text));
+    constant_value = evaluate_with_tables();
     if (formula.GetNumResults() != 1)
       setting.reject(which + " has a comma outside a function. Write decimals with a point.");
     for (const auto &variable : formula.GetUsedVar())
@@ -242,6 +315,8 @@ Formula::Parser::Parser(const Setting &setting, const std::string &given, const 
     setting.reject(which + " cannot be read: " + printable(reason.substr(0, reason.find_last_not_of('.') + 1)) +
                    ".");
   }
+  if (used_variables.empty() && miss.name != nullptr)
+    setting.reject(which + " " + miss.text(""));
   if (used_variables.empty() && !std::isfinite(constant_value))
     setting.reject(which + " is " + to_text(constant_value) + ", but must be a finite number.");
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "formats/text/data_table.h"
+
 #include <strata/problem/expression.h>
 #include <strata/settings/problem_settings.h>
 
@@ -8,20 +10,38 @@
 
 namespace strata
 {
+/// Those of Problem/Tables.
+struct NamedTables : std::map<std::string, DataTable>
+{
+};
+
 /// What a formula may refer to.
 struct Scope
 {
+  /// Only its constants and tables, with so many coordinates.
+  Scope names_with(const unsigned n_coordinates = 0) const { return {n_coordinates, constants, {}, tables}; }
+
   /// It has the coordinates x1, x2, ... up to this dimension. The first three are also called x, y, z.
   unsigned dimension = 0;
   std::map<std::string, double> constants = {};
   /// Further variables, whose values Formula::set_variable() gives.
   std::vector<std::string> variables = {};
-  /// Null for a stationary problem. Otherwise `t` is its time, unless a constant has that name.
-  std::shared_ptr<ProblemClock> clock = {};
+  /// It may be null.
+  std::shared_ptr<const NamedTables> tables = {};
+  /// Whether `t` and `u` are those of the state, unless a constant has that name.
+  std::shared_ptr<ProblemState> state = {};
+  bool has_time = false, has_solution = false;
 };
 
-/// Reads "k = 1e6, radius = k / 4". A value may use pi and the constants before it.
-std::map<std::string, double> read_constants(const Setting &setting);
+/// Rejects the setting unless a constant or a table may have this name.
+void check_new_name(const Setting &setting, const std::string &name);
+
+/// Reads "k = 1e6, radius = k / 4". A value may use pi, the tables and the constants before it.
+std::map<std::string, double> read_constants(const Setting &setting,
+                                             std::shared_ptr<const NamedTables> tables = {});
+
+/// The constants and the tables.
+Scope names_of(const ProblemSettings &settings);
 
 /// An expression in muParser's syntax.
 class Formula : public Expression
@@ -48,6 +68,9 @@ private:
 /// What the formulas of other keys may use, for a problem that was made from these settings.
 inline Scope scope_of(const ProblemSettings &settings, const Problem &problem)
 {
-  return {problem.dimension, read_constants(settings.constants), {}, problem.clock};
+  Scope scope = names_of(settings).names_with(problem.dimension);
+  scope.state = problem.state;
+  scope.has_time = problem.is_transient();
+  return scope;
 }
 } // namespace strata

@@ -30,7 +30,11 @@ void check_covers(const Setting &list, const Parts &materials, const std::vector
 TensorExpression read_tensor(const Setting &setting, const std::string &formula, unsigned dimension,
                              const Scope &scope);
 
-/// Reads Problem/Dirichlet, Neumann and Robin, and rejects lists that contradict each other.
+/// Whether Time/Initial value asks for the stationary solution.
+bool starts_steady(const ProblemSettings &settings);
+
+/// Reads Problem/Dirichlet, Neumann and Robin, and rejects lists that contradict each other. Only the last may use
+/// u.
 BoundaryData read_boundary_lists(const ProblemOrigins &settings, const Parts &parts, const Scope &scope);
 
 // Tells the user which material and which boundary part gets what.

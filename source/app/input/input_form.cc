@@ -29,7 +29,8 @@ void InputForm::check_features_are_seen() const
 {
   // With more cubes, a mesh of them would cost more than the solve, and few features are narrower.
   if (box && box->dimension() <= 3 &&
-      (!problem()->coefficients.are_constant_by_material() || problem()->boundary.samples_use_position()) &&
+      (!problem()->coefficients.are_constant_by_material() || problem()->boundary.samples_use_position() ||
+       problem()->source_of_solution.uses_position()) &&
       box->count_positions(0, 0) <= most_checked_cells)
     check_features_on(mesh_for(*box));
 }

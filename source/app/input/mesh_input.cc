@@ -45,8 +45,9 @@ void evaluate_data(const Mesh &mesh, const Problem &problem)
         robin->transfer_at(point.position);
     }
   }
-  for (std::size_t v = 0; problem.is_transient() && v < mesh.vertices.size(); ++v)
-    problem.boundary.initial_value()(mesh.vertices[v]);
+  for (std::size_t c = 0; problem.initial_value && c < mesh.n_cells(); ++c)
+    for (unsigned v = 0; v < mesh.type.n_vertices(); ++v)
+      problem.initial_value->on(mesh.cell_materials[c])(mesh.vertices[mesh.vertex_of(c, v)]);
   const std::vector<DirichletEntry> entries = problem.boundary.dirichlet_entries_of_vertices(mesh);
   for (std::size_t v = 0; v < entries.size(); ++v)
     if (entries[v] != not_dirichlet)

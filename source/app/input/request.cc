@@ -30,6 +30,9 @@ void check_combinations(const Settings &settings, const Parameters &parameters)
         "there is no Mesh/File for it. A box has Mesh/Upper corner, and a grid Mesh/Cell size.");
   if (on_mesh && parameters.schemes.size() > 1 && parameters.study != StudyKind::effective)
     parameters.origin.scheme.reject("it is for Study = effective. Use elements or two-point, or sweep over them.");
+  if (const Setting *nonlinear = on_mesh ? parameters.nonlinear_setting() : nullptr;
+      nonlinear != nullptr && !parameters.has_answer())
+    nonlinear->reject("only the studies solve and transient have data that depend on u.");
   const bool is_adaptive = parameters.adaptivity.cycles > 0;
   if (on_mesh && !parameters.has_answer() && (is_adaptive || parameters.degree > 1))
     (is_adaptive ? parameters.origin.cycles : parameters.origin.degree)
@@ -48,7 +51,7 @@ void check_keys_are_used(const Settings &settings, const Parameters &parameters)
   };
   if (!settings.is_set("Study"))
   {
-    refuse({"Problem/Capacity", "Time/End", "Time/Steps", "Time/Initial value", "Time/Scheme"},
+    refuse({"Problem/Capacity", "Time/End", "Time/Steps", "Time/Initial value", "Time/Scheme", "Time/Tolerance"},
            "it has no effect, since Study is not set",
            "Write 'set Study = transient', or 'set Study = solve' for the steady state");
     refuse({"Effective/Boundary", "Effective/Directions"}, "it has no effect, since Study is not set",
@@ -75,18 +78,21 @@ void check_physics(const Parameters &parameters)
 std::vector<std::string> notes_on_idle_keys(const Settings &settings, const Parameters &parameters)
 {
   std::vector<std::string> notes, of_time;
-  for (const char *key :
-       {"Problem/Capacity", "Time/End", "Time/Steps", "Time/Initial value", "Time/Scheme", "Output/Every"})
+  for (const char *key : {"Problem/Capacity", "Time/End", "Time/Steps", "Time/Initial value", "Time/Scheme",
+                          "Time/Tolerance", "Output/Every"})
     if (parameters.study != StudyKind::transient && settings.differs_from_default(key))
       of_time.emplace_back(key);
   if (!of_time.empty())
     notes.push_back("only Study = transient uses " + listing(of_time));
+  if (parameters.study == StudyKind::transient && parameters.time.scheme != TimeScheme::automatic &&
+      settings.differs_from_default("Time/Tolerance"))
+    notes.emplace_back("only Time/Scheme = auto uses Time/Tolerance");
   if (const auto &solver = parameters.solver;
       (solver.starts_nested || solver.stops_at_discretization_error) && !parameters.has_nested_start())
     notes.push_back(std::string(solver.stops_at_discretization_error
                                     ? "the tolerance is 1e-8, since Solver/Tolerance = discretization"
                                     : "Solver/Start = nested has no effect, since it") +
-                    " is for Study = solve on a mesh that is refined uniformly");
+                    " is for Study = solve with data that do not use u, on a mesh that is refined uniformly");
   else if (solver.stops_at_discretization_error && !solver.starts_nested)
     notes.emplace_back("the start is nested, since Solver/Tolerance = discretization needs the coarser solutions");
   if (parameters.solver.step && parameters.solver.method != IterativeMethod::richardson)
@@ -94,7 +100,7 @@ std::vector<std::string> notes_on_idle_keys(const Settings &settings, const Para
   if (settings.differs_from_default("Analysis/Finer levels") &&
       (parameters.study != StudyKind::interpolation || to_lower(parameters.analysis.function.value) != "worst"))
     notes.emplace_back("only Study = interpolation with Analysis/Function = worst uses Analysis/Finer levels");
-  if (parameters.matrix.file.empty() && read_constants(parameters.problem.constants).count("L") > 0 &&
+  if (parameters.matrix.file.empty() && names_of(parameters.problem).constants.count("L") > 0 &&
       std::regex_search(settings["Solver/Level weight"].value, std::regex(R"(\bL\b)")))
     notes.emplace_back("in Solver/Level weight, L is the constant of Problem/Constants, and not the finest level");
   if (!parameters.has_answer() && !parameters.probes.empty())
@@ -127,8 +133,12 @@ ProblemSettings Request::problem_settings() const
   ProblemSettings problem = parameters.problem;
   problem.fields = std::shared_ptr<InputCache<Field>>(files, &files->overlaid_fields);
   problem.most_bytes = bytes_per_rank;
-  if (parameters.study == StudyKind::transient)
-    problem.step_weight = step_weight(parameters);
+  problem.may_use_solution = parameters.has_answer();
+  if (parameters.study != StudyKind::transient)
+    return problem;
+  problem.step_weight = parameters.time.step_weight();
+  problem.end_time = parameters.time.end;
+  problem.lumps_mass = parameters.time.scheme == TimeScheme::automatic;
   return problem;
 }
 
@@ -168,8 +178,4 @@ void Request::check_local_indices(const std::string &description, const double c
     culprit.reject(description + " which is beyond the 32-bit indices within a rank. Use more ranks.");
 }
 
-double step_weight(const Parameters &parameters)
-{
-  return (parameters.time.scheme == TimeScheme::bdf2 ? 1.5 : 1) * parameters.time.steps / parameters.time.end;
-}
 } // namespace strata

@@ -63,9 +63,6 @@ struct Request
   std::shared_ptr<ReadFiles> files;
 };
 
-/// The sigma of time_steps.h.
-double step_weight(const Parameters &parameters);
-
 /// The bytes that one rank may use. Collective.
 double memory_per_rank(const Communicator &communicator);
 

@@ -93,6 +93,8 @@ void add_history(const Row &row, const std::string &suffix, const std::size_t da
                             n_curves[k] < most_curves)
                           plots[k].add(name + suffix, history[n].time, value, {{n_curves[k]++, dashes}});
                       });
+    plots[3].add("supplied" + suffix, history[n].time, history[n].balance.supplied, {{0, dashes}});
+    plots[3].add("stored" + suffix, history[n].time, history[n].balance.stored, {{1, dashes + 1}});
     plots.back().add(row.method + suffix, history[n].time, history[n].iterations, {{0, dashes}});
   }
 }
@@ -148,6 +150,11 @@ Cells answer_cells(const Rows &rows, const std::size_t most_meshes)
     for_each_quantity(*row, *row->answer, add);
     if (row->total_source.value_or(0) != 0)
       add(QuantityKind::range, "total source", *row->total_source);
+    if (row->balance)
+    {
+      add(QuantityKind::range, "heat supplied", row->balance->supplied);
+      add(QuantityKind::range, "heat stored", row->balance->stored);
+    }
   }
   return cells;
 }
@@ -210,6 +217,7 @@ std::vector<Plot> history_plots(const Rows &rows)
   std::vector<Plot> plots{{"The solution in time", {"t"}, {"u"}},
                           {"The probes in time", {"t"}, {"u"}},
                           {"The flows out through the boundary", {"t"}, {"flow"}},
+                          {"The heat since t = 0", {"t"}, {"heat"}},
                           {"Iterations in each step", {"t"}, {"iterations"}}};
   plots[0].shows_zero = plots[1].shows_zero = false;
   for (Plot &plot : plots)

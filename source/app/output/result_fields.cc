@@ -96,10 +96,20 @@ void add_answer(const Answer &answer, Record &record)
     record["probes"] = answer.probes;
 }
 
+void add_balance(const HeatBalance &balance, Record &record)
+{
+  record.update({{"inner_steps", balance.inner_steps},
+                 {"heat_supplied", balance.supplied},
+                 {"heat_stored", balance.stored}});
+}
+
 Record step_record(const TimeStep &step)
 {
   Record record{{"time", step.time}, {"iterations", step.iterations}};
   add_answer(step.answer, record);
+  add_balance(step.balance, record);
+  if (step.nonlinear_iterations)
+    record["nonlinear_iterations"] = *step.nonlinear_iterations;
   return record;
 }
 
@@ -340,6 +350,7 @@ static Record leading_record(const Row &row)
       coarse_solver,
       iterations,
       {"check_iterations", of_result(&SolveResult::check_iterations)},
+      {"nonlinear_iterations", always(&Row::nonlinear_iterations)},
       converged,
       {"at_rounding_floor", of_result(&SolveResult::at_rounding_floor)},
       residual,
@@ -383,6 +394,13 @@ Record to_record(const Row &row)
                                 steps,
                                 total_iterations,
                                 {"solution_file", always(&Row::solution_file)}}));
+  if (row.balance)
+    add_balance(*row.balance, record);
+  if (row.initial_state)
+  {
+    add_answer(*row.initial_state, record["initial_state"] = {{"time", 0}});
+    add_balance({}, record["initial_state"]);
+  }
   for (std::size_t k = 0; row.loads.size() > 1 && k < row.loads.size(); ++k)
     record["by_right_hand_side"].push_back({{"iterations", row.loads[k].iterations},
                                             {"residual", row.loads[k].residual},

@@ -10,6 +10,8 @@ void Row::add_step(const TimeStep &latest)
   total_iterations += latest.iterations;
   time = latest.time;
   answer = latest.answer;
+  balance = latest.balance;
+  nonlinear_iterations = latest.nonlinear_iterations;
   maximum = answer->maximum;
 }
 
@@ -35,7 +37,10 @@ std::string Row::remarks() const
   if (loads.size() > 1)
     text += "  for " + counted(loads.size(), "right-hand side");
   if (steps > 0)
-    text += "  for " + counted(steps, "step") + " with " + counted(total_iterations, "iteration") + " in all";
+    text += "  for " + counted(balance->inner_steps, balance->inner_steps > steps ? "inner step" : "step") +
+            " with " + counted(total_iterations, "iteration") + " in all";
+  if (nonlinear_iterations)
+    text += "  and " + counted(*nonlinear_iterations, "nonlinear iteration");
   if (!result.converged)
     text += "  NOT CONVERGED: " + result.cause;
   if (result.check_iterations > 0)

@@ -25,11 +25,21 @@ struct Answer
   std::vector<double> probes;
 };
 
+/// Since t = 0.
+struct HeatBalance
+{
+  std::uint64_t inner_steps;
+  double supplied, stored;
+};
+
 struct TimeStep
 {
   double time;
-  unsigned iterations;
+  std::uint64_t iterations;
   Answer answer;
+  HeatBalance balance;
+  /// Since t = 0, if the data use u.
+  std::optional<std::uint64_t> nonlinear_iterations;
 };
 
 struct EffectiveTensor
@@ -127,6 +137,9 @@ struct Row
   double time = 0;
   std::uint64_t total_iterations = 0;
   std::vector<TimeStep> history = {};
+  std::optional<Answer> initial_state = {};
+  std::optional<HeatBalance> balance = {};
+  std::optional<std::uint64_t> nonlinear_iterations = {};
   std::string solution_file = {};
 
   std::optional<EffectiveTensor> tensor = {};

@@ -51,6 +51,8 @@ std::vector<Demand> all_demands(const Parameters &p)
        "an empty Problem/Robin"},
       {Features::heat_problems, "tensor coefficients", on_mesh && !is_high ? p.tensor_setting() : nullptr,
        "a scalar"},
+      {Features::heat_problems, "data that depend on u", on_mesh ? p.nonlinear_setting() : nullptr,
+       "data without u"},
       {Features::heat_problems, "probes", when(!p.probes.empty() && p.has_answer(), p.probes),
        "an empty Output/Probes"},
       {Features::axisymmetry, "axisymmetric problems",

@@ -29,7 +29,7 @@ std::vector<Point> read_probes(const Input &input)
                      ", between commas. Semicolons separate the points.");
     Point &point = points.emplace_back();
     for (unsigned d = 0; d < scope.dimension; ++d)
-      point[d] = Formula(setting, coordinates[d], {0, scope.constants})({});
+      point[d] = Formula(setting, coordinates[d], scope.names_with())({});
   }
   input->check_probes(setting, points);
   return points;

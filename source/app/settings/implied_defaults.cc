@@ -19,8 +19,13 @@ std::vector<std::string> driving_formulas(const Parameters &parameters)
     for (const auto &[part, formula] : read_part_list(*list))
       if (const std::vector<std::string> values = split(formula, ','); !values.empty())
         formulas.push_back(values.back());
-  if (parameters.study == StudyKind::transient)
+  if (parameters.study != StudyKind::transient || starts_steady(problem))
+    return formulas;
+  if (!is_part_list(problem.initial_value))
     formulas.push_back(problem.initial_value.value);
+  else
+    for (const auto &[material, formula] : read_part_list(problem.initial_value))
+      formulas.push_back(formula);
   return formulas;
 }
 } // namespace
@@ -29,7 +34,7 @@ std::string implied_source(const Settings & /*settings*/, const Parameters &para
 {
   try
   {
-    const Scope constants{0, read_constants(parameters.problem.constants)};
+    const Scope constants = names_of(parameters.problem);
     for (const std::string &formula : driving_formulas(parameters))
       if (!Formula({}, formula, constants).is_zero())
         return "0";

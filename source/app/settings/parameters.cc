@@ -4,7 +4,10 @@
 #include <strata/mesh/parts.h>
 #include <strata/settings/setting_values.h>
 
+#include <regex>
+
 #include "app/formulas/part_lists.h"
+#include "app/formulas/table_list.h"
 #include "app/settings/implied_defaults.h"
 
 namespace strata
@@ -158,10 +161,15 @@ Declarations problem_parameters()
        "Names for use in all expressions: `k = 1e6, radius = 0.25`. Those of variables and functions are "
        "reserved.",
        [](const Setting &s, Parameters &p) { p.problem.constants = s; }},
+      {"Problem/Tables", "",
+       "Measured data, as `name: file; ...`. A file of two columns gives the function `name(x)` in all "
+       "expressions, "
+       "which is linear between its rows. A repeated x is a jump, and an x outside the rows is refused.",
+       [](const Setting &s, Parameters &p) { p.problem.tables.emplace([s] { return read_tables(s); }); }},
       {"Problem/Coefficient", "1",
        "omega in -div(omega grad u) + c u = f, which must be positive. Each finest cell takes the value at the "
        "mean of its vertices. A diagonal tensor is `xx, yy` or `xx, yy, zz`, and a full one `xx, yy, xy` or `xx, "
-       "yy, zz, xy, xz, yz`.",
+       "yy, zz, xy, xz, yz`. Like Materials, Capacity, Right-hand side and Robin, it may use the solution `u`.",
        [](const Setting &s, Parameters &p) { p.problem.coefficient = s; }},
       left_to_the_run(
           {"Problem/Coefficient samples", "1",
@@ -263,14 +271,24 @@ Declarations time_parameters()
        "The study `transient` goes from t = 0 to this time. Its data may use `t`, unless Problem/Constants has "
        "that name.",
        [](const Setting &s, Parameters &p) { p.time.end = read_number(s, 1e-30, 1e30); }},
-      {"Time/Steps", "100", "The number of equal steps, up to a million.",
+      {"Time/Steps", "100", "The results are at the ends of so many equal steps, up to a million.",
        [](const Setting &s, Parameters &p) { p.time.steps = read_integer(s, 1, 1'000'000); }},
-      {"Time/Initial value", "0", "u at t = 0, as an expression.",
+      {"Time/Initial value", "0",
+       "u at t = 0: an expression, a list that covers every material, or `steady` for the stationary solution "
+       "with the data of that time.",
        [](const Setting &s, Parameters &p) { p.problem.initial_value = s; }},
-      {"Time/Scheme", "bdf2", "`bdf2`, of second order, or `euler`, the implicit method of first order.",
-       [](const Setting &s, Parameters &p) {
-         p.time.scheme = read_choice<TimeScheme>(s, {{"bdf2", TimeScheme::bdf2}, {"euler", TimeScheme::euler}});
+      {"Time/Scheme", "auto",
+       "`auto` takes as many inner steps as Time/Tolerance needs, and keeps u in its range. `bdf2`, of second "
+       "order, and `euler`, the implicit method of first order, take exactly those of Time/Steps.",
+       [](const Setting &s, Parameters &p)
+       {
+         p.time.scheme = read_choice<TimeScheme>(
+             s, {{"auto", TimeScheme::automatic}, {"bdf2", TimeScheme::bdf2}, {"euler", TimeScheme::euler}});
        }},
+      {"Time/Tolerance", "1e-3",
+       "For `auto`: on the error in time, as a share of the range of u over all places and times. From 1e-8 to "
+       "0.1.",
+       [](const Setting &s, Parameters &p) { p.time.tolerance = read_number(s, 1e-8, 0.1); }},
   };
 }
 
@@ -469,6 +487,22 @@ const Setting *Parameters::tensor_setting() const
   for (const auto &[material, formula] : read_part_list(problem.materials))
     if (split(formula, ',').size() > 1)
       return &problem.materials;
+  return nullptr;
+}
+
+const Setting *Parameters::nonlinear_setting() const
+{
+  static const std::regex solution(R"((^|[^\w.])u\b)");
+  for (const Setting *setting :
+       {&problem.coefficient, &problem.materials, &problem.capacity, &problem.right_hand_side, &problem.robin})
+  {
+    if (setting == &problem.capacity && study != StudyKind::transient)
+      continue;
+    for (const auto &[part, formula] :
+         is_part_list(*setting) ? read_part_list(*setting) : std::vector{std::pair(study, setting->value)})
+      if (std::regex_search(formula, solution) && names_of(problem).constants.count("u") == 0)
+        return setting;
+  }
   return nullptr;
 }
 

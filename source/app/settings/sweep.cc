@@ -1,5 +1,7 @@
 #include "app/settings/sweep.h"
 
+#include "app/formulas/table_list.h"
+
 #include "base/ranges.h"
 #include "formats/fields/read_field.h"
 #include "formats/text/files.h"
@@ -52,6 +54,13 @@ std::string absolute_paths(const Setting &setting)
   auto paths =
       mapped<std::string>(files_named_by(setting), [&](const Setting &file) { return absolute_path(file); });
   return join(paths, "; ");
+}
+
+std::string absolute_tables(const Setting &list)
+{
+  return join(mapped<std::string>(table_files(list), [](const std::pair<std::string, Setting> &table)
+                                  { return table.first + ": " + absolute_path(table.second); }),
+              "; ");
 }
 
 /// The keys of one direction of a sweep.
@@ -157,6 +166,7 @@ Settings with_absolute_paths(Settings settings)
   for (const Declaration &declaration : settings.declarations())
     if (declaration.names_input_file)
       change_values(settings, declaration.key, absolute_paths);
+  change_values(settings, "Problem/Tables", absolute_tables);
   return settings;
 }
 } // namespace strata

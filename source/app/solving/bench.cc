@@ -59,7 +59,8 @@ bool Bench::unless_indefinite(const std::function<void()> &work) const
   }
 }
 
-SetUpMethod Bench::set_up(const LinearSystem &system, Attempts &attempts, Row &row)
+SetUpMethod Bench::set_up(const LinearSystem &system, Attempts &attempts, Row &row,
+                          std::vector<SparseMatrixPtr> *prolongators)
 {
   const Assignment &assignment = attempts.current();
   SetUpMethod method{job.preconditioner_input(system)};
@@ -68,14 +69,14 @@ SetUpMethod Bench::set_up(const LinearSystem &system, Attempts &attempts, Row &r
   row.chosen = method.input.is_chosen ? assignment.method->name : "";
   row.backend = assignment.backend->family;
   row.unknowns = system.space().n_unknowns();
-  row.setup_seconds +=
-      timed(Stage::setup, "setting up " + assignment.method->name,
-            [&]
-            {
-              if (!unless_indefinite([&] { method.solver = make_solver(method.input, attempts); }))
-                row.result.cause =
-                    "the coefficients differ so widely that rounding makes a coarse matrix indefinite";
-            });
+  PreconditionerInput input = method.input;
+  input.prolongators = prolongators;
+  row.setup_seconds += timed(Stage::setup, "setting up " + assignment.method->name,
+                             [&]
+                             {
+                               if (!unless_indefinite([&] { method.solver = make_solver(input, attempts); }))
+                                 row.result.cause = indefinite_level;
+                             });
   if (method.solver)
   {
     measure_spectrum(*method.solver, row);
@@ -84,6 +85,35 @@ SetUpMethod Bench::set_up(const LinearSystem &system, Attempts &attempts, Row &r
     row.coarse_solver = *method.input.coarse_solver_used;
   }
   return method;
+}
+
+SolverSource Bench::source_of_solvers(const LinearSystem &system, Attempts &attempts, Row &row,
+                                      std::optional<SetUpMethod> &method)
+{
+  const auto make = [&, this, prolongators = std::vector<SparseMatrixPtr>()](const bool keeps_levels) mutable
+  {
+    const Stopwatch start;
+    method.reset();
+    prolongators.resize(keeps_levels ? prolongators.size() : 0);
+    method.emplace(set_up(system, attempts, row, &prolongators));
+    seconds_apart += start.seconds();
+    begin_counting();
+    begin_step(Stage::solve, "solving with " + row.method);
+    return method->solver ? &*method->solver : nullptr;
+  };
+  return {make, parameters.needs_spectrum() || row.is_richardson};
+}
+
+void Bench::time_solves(const std::string &what, Row &row, const std::function<void()> &work)
+{
+  if (terminal.wants_progress())
+    begin_step(Stage::solve, what);
+  terminal.stages.enter(Stage::solve);
+  seconds_apart = 0;
+  const Stopwatch start;
+  work();
+  row.solve_seconds += job.communicator.max(start.seconds() - seconds_apart);
+  end_counting();
 }
 
 Solver Bench::make_solver(PreconditionerInput input, Attempts &attempts) const

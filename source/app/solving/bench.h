@@ -2,6 +2,7 @@
 
 #include "app/plan/job.h"
 #include "app/solving/attempts.h"
+#include "stepping/changing_system.h"
 
 #include <set>
 
@@ -44,8 +45,16 @@ public:
   bool unless_indefinite(const std::function<void()> &work) const;
 
   /// Sets up the current method, and finds its spectrum if that is asked for. The attempts must outlive the
-  /// solver.
-  SetUpMethod set_up(const LinearSystem &system, Attempts &attempts, Row &row);
+  /// solver. The last argument is that of PreconditionerInput.
+  SetUpMethod set_up(const LinearSystem &system, Attempts &attempts, Row &row,
+                     std::vector<SparseMatrixPtr> *prolongators = nullptr);
+
+  /// The same whenever a system that changes asks for it. It keeps the method there, and all must outlive it.
+  SolverSource source_of_solvers(const LinearSystem &system, Attempts &attempts, Row &row,
+                                 std::optional<SetUpMethod> &method);
+
+  /// Adds the time of some work to that of the row's solves, without its set-ups.
+  void time_solves(const std::string &what, Row &row, const std::function<void()> &work);
 
   /// For the load of the system, or for another right-hand side of a file. It starts from x, unless that is empty.
   SolveResult solve(SetUpMethod &method, const Vector *rhs, Vector &x, Row &row);
@@ -82,6 +91,8 @@ private:
   void measure_spectrum(Solver &solver, Row &row);
 
   TrafficCounts traffic_before, traffic_after;
+  /// Of the set-ups within time_solves().
+  double seconds_apart = 0;
   std::vector<std::string> notes;
   std::set<std::string> hinted;
 };

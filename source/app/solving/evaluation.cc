@@ -120,7 +120,7 @@ void evaluate(Bench &bench, const Discretization &discretization, const Vector &
               const std::function<SolutionFigures(Gauge &)> &measure, Row &row)
 {
   const Problem &problem = *bench.job.problem();
-  row.total_source = discretization.total_source();
+  row.total_source = row.total_source ? row.total_source : discretization.total_source();
   if (row.total_source && problem.is_singular())
     *row.total_source -= imbalance_of(discretization.space(), discretization.rhs()).sum;
   for (const Point &point : bench.job.plan.probes)

@@ -7,6 +7,8 @@ MeshSystems::System &MeshSystems::system_for(const Assignment &assignment, Row &
   System &system = systems[assignment.backend];
   if (!system.equations)
   {
+    if (const Problem *problem = bench.job.problem())
+      problem->rewind();
     system.seconds = bench.discretize(
         *assignment.backend,
         [&] { static_cast<MadeSystem &>(system) = assignment.backend->make(bench.job.input, bench.refinements); });

@@ -30,9 +30,6 @@ public:
 
   void refine();
 
-  /// They are made again when they are needed.
-  void forget() { systems.clear(); }
-
 private:
   void check_solvable(System &system) const;
 

@@ -5,6 +5,7 @@
 #include "app/solving/evaluation.h"
 #include "app/solving/mesh_systems.h"
 #include "app/solving/solution_output.h"
+#include "stepping/nonlinear_solve.h"
 
 #include <strata/base/text.h>
 
@@ -18,8 +19,9 @@ std::optional<Formula> read_refinement_rule(const Input &input)
   const Parameters &parameters = input.request.parameters;
   if (parameters.adaptivity.refine_where.empty() || input->problem() == nullptr)
     return std::nullopt;
-  return Formula(parameters.adaptivity.refine_where,
-                 Scope{input->problem()->dimension, read_constants(parameters.problem.constants), {"h"}});
+  Scope scope = scope_of(parameters.problem, *input->problem());
+  scope.variables = {"h"};
+  return Formula(parameters.adaptivity.refine_where, scope);
 }
 
 /// The rows of one of Mesh/Refinements, with those of its adaptive cycles.
@@ -56,7 +58,8 @@ private:
       do
       {
         outcome.reset();
-        outcome.emplace(solve(attempts, row));
+        outcome.emplace(job.problem() != nullptr && job.problem()->is_nonlinear() ? iterate(attempts, row)
+                                                                                  : solve(attempts, row));
       } while (attempts.tries_again(row));
       measure(*outcome, row);
       report(row);
@@ -110,6 +113,41 @@ private:
     return outcome;
   }
 
+  /// For data that depend on u.
+  Outcome iterate(Attempts &attempts, Row &row)
+  {
+    bench.note(attempts.note());
+    const MeshSystems::System &made = systems.system_for(attempts.current(), row);
+    job.problem()->rewind();
+    std::optional<SetUpMethod> method;
+    std::optional<ChangingSystem> system;
+    Vector x;
+    SolveResult result;
+    bench.time_solves("solving with " + row.method, row,
+                      [&]
+                      {
+                        system.emplace(*made.on_mesh, *job.problem(), job.plan.probes,
+                                       bench.source_of_solvers(*made.equations, attempts, row, method));
+                        result = solve_stationary(*system, x, parameters.solver.tolerance);
+                      });
+    bench.terminal.stages.enter(Stage::analysis);
+    if (!attempts.has_given_up() && result.nonlinear_iterations > 0)
+      attempts.keep_method();
+    row.backend = attempts.current().backend->family;
+    row.unknowns = system->space().n_unknowns();
+    row.levels = method ? method->count_levels() : 0;
+    row.nonlinear_iterations = result.nonlinear_iterations;
+    row.total_source = system->total_source();
+    figures = system->measure(x);
+    row.add_load(std::move(result), system->finish(x));
+    return {&made,
+            method ? method->input : job.preconditioner_input(*made.equations),
+            attempts.current().method,
+            {std::move(x)},
+            row.result.converged,
+            row.result.converged};
+  }
+
   void note_missing_start(const SolveResult &result)
   {
     if (parameters.solver.stops_at_discretization_error && !result.at_discretization_error)
@@ -131,7 +169,9 @@ private:
     if (outcome.system->on_mesh != nullptr)
       evaluate(
           bench, *outcome.system->on_mesh, x,
-          [&](Gauge &gauge) { return gauge.measure(offset != 0 ? deviation : x, nullptr, offset); }, row);
+          [&](Gauge &gauge)
+          { return figures ? *figures : gauge.measure(offset != 0 ? deviation : x, nullptr, offset); },
+          row);
     deviation = Vector();
   }
 
@@ -186,13 +226,25 @@ private:
   /// As the Solver has left them.
   double offset = 0;
   Vector deviation;
+  /// Those of an iteration on u, which has loads of its own.
+  std::optional<SolutionFigures> figures;
 };
 
 struct SolveStudy final : Study
 {
   SolveStudy() : Study(StudyKind::solve, "compares the preconditioners", StudyDepth::answer) {}
 
-  void check(const Input &input) const override { read_refinement_rule(input); }
+  void check(const Input &input) const override
+  {
+    read_refinement_rule(input);
+    const Parameters &parameters = input.request.parameters;
+    const Problem *problem = input->problem();
+    if (problem != nullptr && problem->is_nonlinear() && problem->is_singular())
+      parameters.nonlinear_setting()->reject(
+          "it uses u, but with no Dirichlet part, no film and no reaction, u is known only up to a constant.");
+    if (problem != nullptr && problem->has_point_terms() && parameters.output.matrices)
+      parameters.origin.matrices.reject("a source that uses u is no part of one linear system.");
+  }
 
   void plan_output(const Job &job, OutputPlan &plan) const override
   {

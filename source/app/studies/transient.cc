@@ -1,15 +1,12 @@
-// The study `transient`. For each mesh and each method it goes through the steps of solving/time_steps.h.
+// The study `transient`. For each mesh and each method it goes through the steps of stepping/time_steps.h.
 
 #include "app/formulas/formula.h"
 #include "app/solving/evaluation.h"
 #include "app/solving/mesh_systems.h"
 #include "app/solving/solution_output.h"
-#include "app/solving/time_steps.h"
-#include "base/stopwatch.h"
+#include "stepping/time_steps.h"
 
 #include <strata/base/text.h>
-
-#include <utility>
 
 namespace strata
 {
@@ -19,14 +16,19 @@ namespace
 class TimeRun
 {
 public:
-  TimeRun(Bench &bench, MeshSystems &systems, Attempts &attempts, Row &row)
+  TimeRun(Bench &bench, const MadeSystem &made, Attempts &attempts, Row &row)
       : bench(bench),
         problem(*bench.job.problem()),
-        systems(systems),
+        made(made),
         attempts(attempts),
         row(row),
-        steps(problem, bench.parameters, bench.job.plan.probes, [this] { return set_up(); })
+        system(*made.on_mesh, problem, bench.job.plan.probes,
+               bench.source_of_solvers(*made.equations, attempts, row, method)),
+        steps(system, bench.parameters.time, bench.parameters.solver.tolerance,
+              [this](const double time) { show_progress(time); })
   {
+    row.backend = attempts.current().backend->family;
+    row.unknowns = system.space().n_unknowns();
   }
 
   /// Until the first step has converged nothing is written, so `auto` may still change its mind.
@@ -43,9 +45,9 @@ public:
     while (row.result.converged)
     {
       bench.terminal.stages.enter(Stage::output);
-      bench.results.add_step({steps.time(), steps.iterations, *row.answer});
+      bench.results.add_step(*latest);
       if (writes_solution && (steps.n_done % time.output_every == 0 || steps.n_done == time.steps))
-        write(steps.time(), steps.solution());
+        write(latest->time, steps.levels.latest().x);
       if (steps.n_done == time.steps)
         break;
       advance();
@@ -56,44 +58,48 @@ public:
   void measure()
   {
     bench.terminal.stages.enter(Stage::analysis);
-    row.energy = steps.energy();
-    row.levels = method->count_levels();
-    check_energy(row, system->equations->space(), steps.solution());
+    row.levels = method ? method->count_levels() : 0;
+    if (!steps.at_start)
+      return;
+    const TimeLevel &last = steps.levels.latest();
+    row.maximum = last.figures.maximum;
+    row.total_source = last.source;
+    row.energy = std::max(system.finish(last.x).energy, 0.0);
+    check_energy(row, system.space(), last.x);
     evaluate(
-        bench, *system->on_mesh, steps.solution(), [&](Gauge & /*gauge*/) { return steps.figures; }, row);
+        bench, *made.on_mesh, last.x, [&](Gauge & /*gauge*/) { return last.figures; }, row);
   }
 
 private:
-  std::pair<Discretization *, Solver *> set_up()
+  std::string describe(const double time) const
   {
-    method.reset();
-    if (problem.operator_depends_on_time())
-      systems.forget();
-    const Stopwatch start;
-    system = &systems.system_for(attempts.current(), row);
-    method.emplace(bench.set_up(*system->equations, attempts, row));
-    if (!method->solver)
-      throw RunError(row.result.cause + ". Try another of Solver/Preconditioners.");
-    seconds_apart += start.seconds();
-    bench.begin_counting();
-    bench.begin_step(Stage::solve, "step " + std::to_string(steps.n_done + 1));
-    return {system->on_mesh, &*method->solver};
+    return "step " + std::to_string(steps.n_done) + " of " + std::to_string(bench.parameters.time.steps) +
+           ", t = " + to_text(time, 4);
+  }
+
+  void show_progress(const double time)
+  {
+    if (bench.terminal.wants_progress())
+      bench.begin_step(Stage::solve, describe(time));
   }
 
   void advance()
   {
-    if (bench.terminal.wants_progress())
-      bench.begin_step(Stage::solve, "step " + std::to_string(steps.n_done + 1) + " of " +
-                                         std::to_string(bench.parameters.time.steps) +
-                                         ", t = " + to_text(steps.time(), 4));
-    bench.terminal.stages.enter(Stage::solve);
-    const Stopwatch start;
-    row.result = steps.advance();
-    row.solve_seconds += bench.job.communicator.max(start.seconds() - std::exchange(seconds_apart, 0));
-    bench.end_counting();
+    const TimeLevels &levels = steps.levels;
+    const std::uint64_t iterations_before = levels.iterations;
+    bench.time_solves(describe(levels.latest().time), row, [&] { row.result = steps.advance(); });
+    if (steps.at_start && !row.initial_state)
+      row.initial_state = to_answer(*steps.at_start, problem);
+    if (!attempts.has_given_up() && row.result.nonlinear_iterations > 0)
+      attempts.keep_method();
     if (!row.result.converged)
-      row.result.cause = "in step " + std::to_string(steps.n_done) + ", " + row.result.cause;
-    row.add_step({steps.time(), steps.iterations, to_answer(steps.figures, problem)});
+      return;
+    latest = {levels.latest().time,
+              levels.iterations - iterations_before,
+              to_answer(levels.latest().figures, problem),
+              {levels.n_steps, levels.latest().supplied, levels.heat_stored()},
+              problem.is_nonlinear() ? std::optional(levels.nonlinear_iterations) : std::nullopt};
+    row.add_step(*latest);
   }
 
   void open_row(const bool writes_solution)
@@ -116,19 +122,18 @@ private:
     bench.results.solutions().set_time(time);
     // The report shows the end.
     const bool is_end = steps.n_done == bench.parameters.time.steps && time > 0;
-    write_solution_files(bench.job, *system, x, {}, is_end ? &row : nullptr, bench.results);
+    write_solution_files(bench.job, made, x, {}, is_end ? &row : nullptr, bench.results);
   }
 
   Bench &bench;
   const Problem &problem;
-  MeshSystems &systems;
+  const MadeSystem &made;
   Attempts &attempts;
   Row &row;
-  TimeSteps steps;
-  const MadeSystem *system = nullptr;
   std::optional<SetUpMethod> method;
-  /// Of the current step, for the set-up.
-  double seconds_apart = 0;
+  ChangingSystem system;
+  TimeSteps steps;
+  std::optional<TimeStep> latest;
 };
 
 /// Returns whether it has reached the end.
@@ -140,8 +145,11 @@ bool follow_in_time(Bench &bench, MeshSystems &systems, const std::string &name,
   Attempts attempts(choice, bench.parameters, row);
   std::optional<TimeRun> run;
   do
-    run.emplace(bench, systems, attempts, row).take_first_step();
-  while (attempts.tries_again(row));
+  {
+    const MadeSystem &made = systems.system_for(attempts.current(), row);
+    bench.job.problem()->rewind();
+    run.emplace(bench, made, attempts, row).take_first_step();
+  } while (attempts.tries_again(row));
 
   const bool has_started = row.result.converged;
   if (has_started)
@@ -172,14 +180,15 @@ struct TransientStudy final : Study
           "the study transient has a system for each step, and writes none. Use Study = solve.");
   }
 
+  void check(const Input &input) const override { check_tables_cover_the_time(*input->problem()); }
+
   std::vector<std::string> notes(const Input &input) const override
   {
     std::vector<std::string> all;
-    if (read_constants(input.request.parameters.problem.constants).count("t") > 0)
+    if (names_of(input.request.parameters.problem).constants.count("t") > 0)
       all.emplace_back("t is the constant of Problem/Constants, and not the time");
     if (input->problem()->operator_depends_on_time())
-      all.emplace_back(
-          "omega, c or alpha depends on the time, so each step needs a matrix and a set-up of its own");
+      all.emplace_back("omega, c or alpha depends on the time, so each step needs a matrix of its own");
     return all;
   }
 

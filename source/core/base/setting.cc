@@ -14,10 +14,10 @@ Setting Setting::for_messages() const
   return {key, value.substr(0, longest_quote + 1), file, line};
 }
 
-void Setting::reject(const std::string &reason) const
+InputError Setting::error(const std::string &reason) const
 {
   const std::string origin = file.empty() ? "" : printable(file.string()) + ":" + std::to_string(line) + ": ";
-  throw InputError(origin + key + " = " + in_quotes(value) + ": " + reason);
+  return InputError(origin + key + " = " + in_quotes(value) + ": " + reason);
 }
 
 const std::vector<std::pair<std::string, Omitted>> &omitted_kinds()

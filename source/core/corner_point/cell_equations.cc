@@ -20,8 +20,10 @@ std::function<double(std::size_t)> mean_of(const Expression &density, const Cell
     if (const std::size_t cell = side < 0 ? n : grid.side_cells[side][n];
         grid.conducts(cell) && (side < 0 || face_area(grid.points().cell(cell), side) != Point{}))
       cells.push_back(cell);
-  if (!density.uses_position())
+  if (!density.varies())
     return [value = density({})](std::size_t /*column*/) { return value; };
+  if (!density.uses_position())
+    return [&density](std::size_t /*column*/) { return density({}); };
 
   const auto piece_on = [&grid, &density, side](const std::size_t cell) {
     return DensityRegion::Piece{{grid.points().cell(cell)}, side, &density};
@@ -71,6 +73,8 @@ void add_outlets(const CellNetwork &network, const Problem &problem, const unsig
     }
     else if (robin != nullptr)
     {
+      if (const Vector &u = network.medium->solution; robin->uses_solution() && !u.empty())
+        robin->settle_behind(face.half / face.area, u[network.cells[face.column]], face.centre);
       const double film = robin->transfer_at(face.centre) * face.area;
       outlet = {1 / (1 / face.half + 1 / film), mean(face.column), 0, false, film};
     }

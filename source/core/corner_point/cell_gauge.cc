@@ -86,7 +86,7 @@ private:
         });
     std::transform(x.begin(), x.end(), capacities.begin(), at_unknowns.begin(), std::multiplies<>());
     GaugeReading reading{{}, 0, local_sum(at_unknowns)};
-    reading.figures.mean = local_dot(x, at_unknowns);
+
     reading.figures.flows.resize(n_labels);
     return reading;
   }

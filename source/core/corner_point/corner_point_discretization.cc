@@ -1,6 +1,7 @@
 #include "corner_point/corner_point_discretization.h"
 
 #include "base/ranges.h"
+#include "discretization/cell_nodes.h"
 #include "network/network_cycle.h"
 
 #include <strata/algebra/builders.h>
@@ -37,21 +38,69 @@ CornerPointDiscretization::CornerPointDiscretization(const CornerPointDomain &do
                                                      const GridOptions &options)
     : GridSystem(problem), problem(&problem), pieces(choose_pieces(domain, problem, options.jumps.has_value()))
 {
-  cell_equations.network = std::make_shared<CellNetwork>(
-      domain, pieces.is_kept, options.form == GridForm::compact ? PointOrder::red_black : PointOrder::natural);
-  cell_equations.load = std::make_shared<CellLoad>(cells(), problem);
-  set_jumps(options.jumps.value_or(Point{}));
-  const Vector grounds = cell_equations.grounds();
-  least_ground = domain.medium->communicator.min(grounds.empty() ? HUGE_VAL : *boost::min_element(grounds));
-  stiffness = network = cells().assemble(grounds);
-  if (options.form == GridForm::sparse)
-    stiffness = sparse = to_sparse_matrix(*network);
-  error_bound = std::make_shared<NetworkErrorBound>(*network);
+  cell_equations.jumps = options.jumps.value_or(Point{});
+  assemble(domain, options.form);
+  facts.rests_on_capacity = pieces.rests_on_capacity;
   facts.notes = pieces.notes(Scheme::two_point);
   if (pieces.n_floating < 2)
     return;
   auto of_unknown = mapped<int>(cells().cells, [&](const std::size_t cell) { return domain.piece_of_cell[cell]; });
   facts.floating_pieces = pieces.floating_pieces(std::move(of_unknown));
+}
+
+void CornerPointDiscretization::assemble(const CornerPointDomain &domain, const GridForm form)
+{
+  const auto made = std::make_shared<CellNetwork>(
+      domain, pieces.is_kept, form == GridForm::compact ? PointOrder::red_black : PointOrder::natural);
+  if (cell_equations.network) // Preconditioners refer to the first.
+    made->unknowns = cells().unknowns;
+  cell_equations.network = made;
+  cell_equations.load = std::make_shared<CellLoad>(cells(), *problem);
+  load = cell_equations.rhs(0);
+  const Vector grounds = cell_equations.grounds();
+  least_ground = domain.medium->communicator.min(grounds.empty() ? HUGE_VAL : *boost::min_element(grounds));
+  stiffness = network = cells().assemble(grounds);
+  if (form == GridForm::sparse)
+    stiffness = sparse = to_sparse_matrix(*network);
+  error_bound = std::make_shared<NetworkErrorBound>(*network);
+}
+
+void CornerPointDiscretization::renew(const Vector &x)
+{
+  const Communicator &communicator = space().communicator();
+  Vector by_cell;
+  if (problem->operator_uses_solution())
+  {
+    by_cell.assign(cells().columns.size(), NAN);
+    const std::vector<double> values = communicator.all_gather(std::vector(x.begin(), x.end()));
+    auto value = values.begin();
+    for (const std::uint32_t cell : communicator.all_gather(cells().cells))
+      by_cell[cell] = *value++;
+  }
+  assemble({cells().medium->renewed(std::move(by_cell)), Scheme::two_point, cells().periodic},
+           sparse ? GridForm::sparse : GridForm::compact);
+}
+
+std::unique_ptr<const CellNodes> CornerPointDiscretization::cell_nodes() const
+{
+  const auto for_each = [this](const CellNodes::Visitor &visit)
+  {
+    const CornerPointBody &grid = cells().medium->grid;
+    for (std::size_t i = 0; i < cells().n_own(); ++i)
+      visit({0, {i}, {grid.points().cell(cells().cells[i])}, grid.volumes[cells().cells[i]]});
+  };
+  return std::make_unique<CellNodes>(CellNodes{
+      {3, CellShape::cube},
+      0,
+      cells().n_own(),
+      for_each,
+      [](const Vector &x) { return x; },
+      [this](Vector sums) {
+        return NodalLoad{std::move(sums), std::vector<double>(problem->boundary.n_labels())};
+      },
+      [this] {
+        return CellEquations{cell_equations.network, std::make_shared<CellLoad>(cells(), *problem)}.grounds();
+      }});
 }
 
 Vector CornerPointDiscretization::linear_drop(const unsigned k) const

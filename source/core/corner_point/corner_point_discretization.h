@@ -29,6 +29,8 @@ public:
   std::shared_ptr<const DifferenceForm> difference_form() const override;
 
   void assemble_load(const Problem &problem) override;
+  void renew(const Vector &x) override;
+  std::unique_ptr<const CellNodes> cell_nodes() const override;
   std::optional<double> total_source() const override;
   SparseMatrixPtr sparse_mass_matrix() const override;
 
@@ -38,6 +40,9 @@ public:
 
 private:
   const CellNetwork &cells() const { return *cell_equations.network; }
+
+  /// The matrix and the load.
+  void assemble(const CornerPointDomain &domain, GridForm form);
 
   const Problem *problem;
   KeptPieces pieces;

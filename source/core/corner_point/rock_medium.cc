@@ -8,8 +8,13 @@
 namespace strata
 {
 CornerPointMedium::CornerPointMedium(std::shared_ptr<const CornerPointBody> given,
-                                     const Coefficients &coefficients, const Communicator &communicator)
-    : body(std::move(given)), grid(*body), communicator(communicator), coefficients(coefficients)
+                                     const Coefficients &coefficients, const Communicator &communicator,
+                                     Vector given_solution)
+    : body(std::move(given)),
+      grid(*body),
+      communicator(communicator),
+      solution(std::move(given_solution)),
+      coefficients(coefficients)
 {
   const auto as_terms = [](const CellTerms &own)
   {
@@ -20,8 +25,12 @@ CornerPointMedium::CornerPointMedium(std::shared_ptr<const CornerPointBody> give
     terms = {as_terms(coefficients.terms_at({}, 0))};
   else
     for (std::size_t cell = 0; cell < grid.n_cells(); ++cell)
+    {
+      if (!solution.empty() && !std::isnan(solution[cell]))
+        coefficients.set_solution(solution[cell]);
       terms.push_back(grid.conducts(cell) ? as_terms(coefficients.terms_on_cell(grid.points().cell(cell), 0))
                                           : Terms{});
+    }
 
   double conducting = 0;
   for (std::size_t cell = 0; cell < grid.n_cells(); ++cell)

@@ -79,6 +79,17 @@ public:
     return share;
   }
 
+  /// Gives the data the u at a point, if the faces have one.
+  void set_solution(const BoundaryFaces &faces, const BoundaryElement &element, const std::size_t q) const
+  {
+    if (faces.solution == nullptr || faces.solution->empty())
+      return;
+    double u = 0;
+    spread(element, q, no_index,
+           [&](const std::size_t node, const double psi) { u += psi * (*faces.solution)[node]; });
+    coefficients.set_solution(u);
+  }
+
   std::vector<Side> sides;
 
 private:
@@ -159,6 +170,7 @@ std::vector<NodeWeight> junction_weights(const BoundaryFaces &faces, const Probl
     rule.for_each_point(cell, element.face,
                         [&](const std::size_t q, const Point & /*place*/, const double weight)
                         {
+                          rule.set_solution(faces, element, q);
                           const std::vector<double> outflows =
                               outflows_at(side.points[q], element, cell, faces.basis, problem.coefficients);
                           for (std::size_t k = 0; k < moved.size(); ++k)
@@ -205,6 +217,7 @@ BoundaryInflows add_fluxes(const BoundaryFaces &faces, const Problem &problem,
         rule.for_each_point(cell, element.face,
                             [&](const std::size_t q, const Point &place, const double weight)
                             {
+                              rule.set_solution(faces, element, q);
                               const double factor = weight * (robin != nullptr ? robin->transfer_at(place) : 1);
                               const double value = robin != nullptr ? robin->ambient(place)
                                                                     : (*boundary.flux(element.label))(place);
@@ -242,6 +255,7 @@ std::vector<NodeWeight> robin_weights(const BoundaryFaces &faces, const Problem 
         rule.for_each_point(element.geometry(), element.face,
                             [&](const std::size_t q, const Point &place, const double weight)
                             {
+                              rule.set_solution(faces, element, q);
                               const double factor =
                                   weight * problem.boundary.robin(element.label)->transfer_at(place);
                               std::size_t next = first;
@@ -255,6 +269,14 @@ std::vector<NodeWeight> robin_weights(const BoundaryFaces &faces, const Problem 
                             });
       });
   return merged(std::move(terms));
+}
+
+Vector film_sums_at_nodes(const BoundaryFaces &faces, const Problem &problem)
+{
+  Vector sums(faces.n_values, 0);
+  for (const NodeWeight &term : robin_weights(faces, problem))
+    sums[term.node] += term.weight;
+  return sums;
 }
 
 BoundaryFlows::BoundaryFlows(const BoundaryFaces &faces, const Problem &problem, const Junctions &junctions)

@@ -36,6 +36,8 @@ struct BoundaryFaces
   std::size_t n_values;
   /// It shows those whose labels are marked.
   std::function<void(const std::vector<bool> &, const Visitor &)> for_each;
+  /// u at the nodes, also at those of other ranks, for data that use it. It may be null or empty.
+  const Vector *solution = nullptr;
 };
 
 /// What enters through this rank's part of each label where u has that level, which only a Robin condition minds.
@@ -51,6 +53,9 @@ BoundaryInflows add_fluxes(const BoundaryFaces &faces, const Problem &problem,
 
 /// (alpha, psi_i) on the faces of each label.
 std::vector<NodeWeight> robin_weights(const BoundaryFaces &faces, const Problem &problem);
+
+/// The same summed at the nodes.
+Vector film_sums_at_nodes(const BoundaryFaces &faces, const Problem &problem);
 
 /// For each node at which Dirichlet faces of several labels meet, the labels that get its residual.
 using Junctions = std::unordered_map<std::size_t, std::vector<NodeWeight>>;

@@ -1,6 +1,7 @@
 #include "discretization/cell_integrals.h"
 
 #include <cmath>
+#include <numeric>
 
 namespace strata
 {
@@ -49,20 +50,22 @@ void CellIntegrals::move_to(const Cell &cell, const CoefficientTensor &anisotrop
     }
 }
 
-void RobinIntegrals::move_to(const Cell &face, const RobinCondition &condition)
+void RobinIntegrals::move_to(const Cell &face, const RobinCondition &condition, const double *solution)
 {
   const unsigned n = face.type.n_vertices();
   std::fill_n(matrix.begin(), n * n, 0);
   row_sums = {};
   for (const QuadraturePoint &point : quadrature.on_face(face))
   {
+    if (solution != nullptr)
+      coefficients.set_solution(std::inner_product(solution, solution + n, point.values.begin(), 0.0));
     const double weight =
         point.weight * coefficients.turn_at(point.position) * condition.transfer_at(point.position);
     for (unsigned i = 0; i < n; ++i)
     {
       row_sums[i] += weight * point.values[i];
       for (unsigned j = 0; j < n; ++j)
-        matrix[i * n + j] += weight * (point.values[i] * point.values[j]);
+        matrix[i * n + (coefficients.lumps_mass() ? i : j)] += weight * (point.values[i] * point.values[j]);
     }
   }
 }

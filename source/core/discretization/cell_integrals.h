@@ -45,7 +45,8 @@ public:
   {
   }
 
-  void move_to(const Cell &face, const RobinCondition &condition);
+  /// A condition that uses u has it from the values at the vertices, unless those are null.
+  void move_to(const Cell &face, const RobinCondition &condition, const double *solution = nullptr);
 
   /// (alpha psi_i, psi_j) and (alpha, psi_i)
   CellMatrix matrix = {};

@@ -13,8 +13,9 @@ namespace
 class OperatorAssembly
 {
 public:
-  OperatorAssembly(const Mesh &mesh, const MeshNumbering &numbering, LocalRows pattern)
+  OperatorAssembly(const Mesh &mesh, const MeshNumbering &numbering, LocalRows pattern, const double *solution)
       : mesh(mesh),
+        solution(solution),
         numbering(numbering),
         free(*numbering.free),
         fixed(*numbering.fixed),
@@ -31,12 +32,15 @@ public:
     const unsigned n = mesh.type.n_vertices();
     CellIntegrals integrals(mesh.type);
     CellMatrix entries{};
+    const bool lumps = coefficients.lumps_mass() && form != BilinearForm::mass;
     for (std::size_t c = 0; c < mesh.n_cells(); ++c)
     {
       if (!find_nodes(c))
         continue;
       const Cell cell = mesh.cell(c);
       const Label material = mesh.cell_materials[c];
+      if (solution != nullptr)
+        coefficients.set_solution(boost::accumulate(values_on(c, ~0U), 0.0) / n);
       const CellTerms terms =
           form == BilinearForm::energy
               ? coefficients.terms_on_cell(cell, material)
@@ -45,9 +49,12 @@ public:
       result.range.add_cell(terms, mesh.type.dimension);
       integrals.move_to(cell, terms.anisotropy, coefficients);
       for (unsigned k = 0; k < n * n; ++k)
-        entries[k] = data.diffusion * integrals.stiffness[k] + data.reaction * integrals.mass[k];
+        entries[k] = data.diffusion * integrals.stiffness[k] + (lumps ? 0 : data.reaction) * integrals.mass[k];
       for (std::size_t v = 0; v < n; ++v)
+      {
+        entries[v * n + v] += lumps ? data.reaction * integrals.measures[v] : 0;
         add_to_row(v, &entries[v * n], integrals.measures[v], data.reaction * integrals.measures[v]);
+      }
     }
   }
 
@@ -59,8 +66,9 @@ public:
       const RobinCondition *condition = problem.boundary.robin(face.label);
       if (condition == nullptr || !find_nodes(face.cell))
         continue;
-      integrals.move_to(mesh.cell(face.cell).face(face.face), *condition);
       const VertexSet on_face = mesh.type.face_vertices(face.face);
+      integrals.move_to(mesh.cell(face.cell).face(face.face), *condition,
+                        solution != nullptr ? values_on(face.cell, on_face).data() : nullptr);
       const double *next = integrals.matrix.data();
       for (unsigned v = 0, i = 0; v < mesh.type.n_vertices(); ++v)
       {
@@ -90,6 +98,16 @@ public:
   }
 
 private:
+  /// u at these vertices of a cell, and then zeros.
+  std::array<double, most_cell_vertices> values_on(const std::size_t cell, const VertexSet vertices) const
+  {
+    std::array<double, most_cell_vertices> values{};
+    for (unsigned v = 0, next = 0; v < mesh.type.n_vertices(); ++v)
+      if (contains(vertices, v))
+        values[next++] = solution[mesh.vertex_of(cell, v)];
+    return values;
+  }
+
   /// Returns whether any of them is this rank's.
   bool find_nodes(const std::size_t cell)
   {
@@ -145,6 +163,7 @@ private:
   }
 
   const Mesh &mesh;
+  const double *solution;
   const MeshNumbering &numbering;
   const Partition &free, &fixed;
   LocalRows rows;
@@ -197,10 +216,12 @@ void add_cell_sources(const Mesh &mesh, const MeshNumbering &numbering, const Bo
   }
 }
 
-AssembledOperator assemble_form(const Mesh &mesh, const MeshNumbering &numbering, LocalRows pattern,
-                                const Problem &problem, const BilinearForm form)
+} // namespace
+
+AssembledOperator assemble_directly(const Mesh &mesh, const MeshNumbering &numbering, LocalRows pattern,
+                                    const Problem &problem, const BilinearForm form, const double *solution)
 {
-  OperatorAssembly assembly(mesh, numbering, std::move(pattern));
+  OperatorAssembly assembly(mesh, numbering, std::move(pattern), solution);
   numbering.free->communicator().agree_on_errors(
       [&]
       {
@@ -210,21 +231,19 @@ AssembledOperator assemble_form(const Mesh &mesh, const MeshNumbering &numbering
       });
   return assembly.finish();
 }
-} // namespace
 
-SparseMatrixPtr assemble_mass_directly(const Mesh &mesh, MeshNumbering numbering, const Problem &problem)
+Vector dirichlet_values(const Mesh &mesh, const MeshNumbering &numbering, const Problem &problem)
 {
-  LocalRows pattern = std::move(numbering.pattern);
-  return assemble_form(mesh, numbering, std::move(pattern), problem, BilinearForm::mass).matrix;
-}
-
-SplitSystem assemble_directly(const Mesh &mesh, MeshNumbering &numbering, const Problem &problem)
-{
-  SplitSystem system;
-  if (problem.is_transient())
-    system.capacity = assemble_form(mesh, numbering, numbering.pattern, problem, BilinearForm::capacity);
-  system.stiffness = assemble_form(mesh, numbering, std::move(numbering.pattern), problem, BilinearForm::energy);
-  return system;
+  Vector g = numbering.fixed->zeros();
+  numbering.free->communicator().agree_on_errors(
+      [&]
+      {
+        for (std::size_t v = 0; v < mesh.vertices.size(); ++v)
+          if (const GlobalIndex node = numbering.fixed_numbers[v]; numbering.fixed->owns(node))
+            g[node - numbering.fixed->first()] =
+                problem.boundary.dirichlet_value(dirichlet_entry_of(numbering.nodes[v]))(mesh.vertices[v]);
+      });
+  return g;
 }
 
 void assemble_load_directly(const Mesh &mesh, const MeshNumbering &numbering, const BoundaryFaces &faces,
@@ -233,7 +252,6 @@ void assemble_load_directly(const Mesh &mesh, const MeshNumbering &numbering, co
   const bool is_uniform = problem.source.common() != nullptr && !problem.source.uses_position();
   const double f = is_uniform ? problem.right_hand_side()({}) : 0;
   AssembledSources sources{f * system.stiffness.basis_integrals, f * system.stiffness.fixed_basis_integrals};
-  Vector g = numbering.fixed->zeros();
   numbering.free->communicator().agree_on_errors(
       [&]
       {
@@ -242,11 +260,7 @@ void assemble_load_directly(const Mesh &mesh, const MeshNumbering &numbering, co
         sources.of_source = local_sum(sources.at_free) + local_sum(sources.at_fixed);
         sources.inflows = add_fluxes(
             faces, problem, [&](const std::size_t place, const double amount) { add_at(sources, place, amount); });
-        for (std::size_t v = 0; v < mesh.vertices.size(); ++v)
-          if (const GlobalIndex node = numbering.fixed_numbers[v]; numbering.fixed->owns(node))
-            g[node - numbering.fixed->first()] =
-                problem.boundary.dirichlet_value(dirichlet_entry_of(numbering.nodes[v]))(mesh.vertices[v]);
       });
-  system.set_load(std::move(sources), std::move(g));
+  system.set_load(std::move(sources), dirichlet_values(mesh, numbering, problem));
 }
 } // namespace strata

@@ -36,12 +36,15 @@ struct MeshNumbering
   LocalRows pattern;
 };
 
-/// The operator of a problem, and its capacity if that is transient. It uses up the pattern of the numbering.
-SplitSystem assemble_directly(const Mesh &mesh, MeshNumbering &numbering, const Problem &problem);
+/// It uses up the pattern, which is that of the numbering. Data that use u have it from the values at the
+/// vertices, unless those are null.
+AssembledOperator assemble_directly(const Mesh &mesh, const MeshNumbering &numbering, LocalRows pattern,
+                                    const Problem &problem, BilinearForm form, const double *solution = nullptr);
+
+/// The values of this rank's Dirichlet nodes.
+Vector dirichlet_values(const Mesh &mesh, const MeshNumbering &numbering, const Problem &problem);
 
 /// Gives the system the sources and the Dirichlet values of a problem. The faces have the places of the numbering.
 void assemble_load_directly(const Mesh &mesh, const MeshNumbering &numbering, const BoundaryFaces &faces,
                             const Problem &problem, SplitSystem &system);
-/// The mass matrix of the unknowns, from a numbering that still has its pattern. Collective.
-SparseMatrixPtr assemble_mass_directly(const Mesh &mesh, MeshNumbering numbering, const Problem &problem);
 } // namespace strata

@@ -2,6 +2,7 @@
 
 #include "base/ranges.h"
 #include "discretization/cell_integrals.h"
+#include "discretization/cell_nodes.h"
 #include "discretization/direct_assembly.h"
 #include "discretization/nested_meshes.h"
 #include "mesh/probes.h"
@@ -20,9 +21,13 @@ public:
         input(input),
         meshes(refine_repeatedly(input.coarse_mesh, input.refinements)),
         numbering(meshes->back(), input.problem.boundary, input.refinements > 0, input.communicator),
-        system(assemble_directly(meshes->back(), numbering, input.problem)),
         faces(boundary_faces())
   {
+    const bool changes = input.problem.is_transient() || input.problem.is_nonlinear();
+    if (input.problem.is_transient())
+      system.capacity = assemble(numbering.pattern, BilinearForm::capacity);
+    system.stiffness =
+        assemble(changes ? LocalRows(numbering.pattern) : std::move(numbering.pattern), BilinearForm::energy);
     assemble_load_directly(meshes->back(), numbering, faces, input.problem, system);
   }
 
@@ -32,10 +37,9 @@ public:
 
   SparseMatrixPtr sparse_mass_matrix() const override
   {
-    // The stiffness matrix has used up the pattern, so the same numbering is made once more.
-    return assemble_mass_directly(
-        meshes->back(), {meshes->back(), input.problem.boundary, input.refinements > 0, input.communicator},
-        input.problem);
+    // The stiffness matrix may have used up the pattern, so the same numbering is made once more.
+    MeshNumbering again(meshes->back(), input.problem.boundary, input.refinements > 0, input.communicator);
+    return assemble(std::move(again.pattern), BilinearForm::mass).matrix;
   }
 
   const Vector &rhs() const override { return system.rhs; }
@@ -55,6 +59,52 @@ public:
   {
     input.problem.check_same_operator(problem);
     assemble_load_directly(meshes->back(), numbering, faces, problem, system);
+  }
+
+  void renew(const Vector &x) override
+  {
+    if (input.problem.operator_uses_solution())
+    {
+      const Vector g = dirichlet_values(meshes->back(), numbering, input.problem);
+      Vector by_vertex = numbering.free->fetch(x, numbering.nodes);
+      add_scaled(by_vertex, 1, numbering.fixed->fetch(g, numbering.fixed_numbers));
+      iterate = x;
+      for (const Vector *part : {&g, static_cast<const Vector *>(&by_vertex)})
+        iterate.insert(iterate.end(), part->begin(), part->end());
+    }
+    system.stiffness = {};
+    system.stiffness = assemble(numbering.pattern, BilinearForm::energy);
+    assemble_load(input.problem);
+  }
+
+  std::unique_ptr<const CellNodes> cell_nodes() const override
+  {
+    const auto for_each = [this](const CellNodes::Visitor &visit)
+    {
+      const Mesh &mesh = meshes->back();
+      CellNodes::Element element{0, std::vector<std::size_t>(mesh.type.n_vertices())};
+      for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+      {
+        for (unsigned v = 0; v < element.nodes.size(); ++v)
+          element.nodes[v] = place_of(mesh.vertex_of(c, v));
+        element.material = mesh.cell_materials[c];
+        element.geometry.straight = mesh.cell(c);
+        if (*boost::min_element(element.nodes) < n_own_nodes())
+          visit(element);
+      }
+    };
+    SplitNodes nodes{{}, {}, 0, faces, {}, {}, {}};
+    find_outlets(nodes);
+    const auto collect = [this, outlets = nodes.outlets](Vector sums)
+    {
+      const auto fixed = sums.begin() + static_cast<std::ptrdiff_t>(space().local_size());
+      NodalLoad load{{sums.begin(), fixed}, std::vector<double>(input.problem.boundary.n_labels())};
+      add_weighted(outlets, {fixed, sums.end()}, load.at_dirichlet);
+      return load;
+    };
+    return std::make_unique<CellNodes>(CellNodes{
+        meshes->back().type, 1, n_own_nodes(), for_each, [this](const Vector &x) { return values(x, 0); }, collect,
+        [this, collect] { return collect(film_sums_at_nodes(faces, input.problem)).at_unknowns; }});
   }
 
   std::optional<double> total_source() const override { return input.communicator.sum(system.sources.of_source); }
@@ -83,15 +133,13 @@ public:
 
   std::unique_ptr<Gauge> make_gauge(const std::vector<Point> &probes) const override
   {
-    const auto values = [this](Vector x, const double offset)
-    {
-      for (const double value : system.fixed_values)
-        x.push_back(value - offset);
-      return x;
-    };
-    SplitNodes nodes{{}, probe_weights(probes), probes.size(), faces, {}, values, [this](const Vector &u) {
-                       return material_values(u);
-                     }};
+    SplitNodes nodes{{},
+                     probe_weights(probes),
+                     probes.size(),
+                     faces,
+                     {},
+                     [this](const Vector &x, const double offset) { return values(x, offset); },
+                     [this](const Vector &u) { return material_values(u); }};
     find_outlets(nodes);
     return make_split_gauge(system, std::move(nodes), input.problem);
   }
@@ -111,6 +159,20 @@ public:
   }
 
 private:
+  AssembledOperator assemble(LocalRows pattern, const BilinearForm form) const
+  {
+    return assemble_directly(meshes->back(), numbering, std::move(pattern), input.problem, form,
+                             iterate.empty() ? nullptr : &iterate[n_own_nodes()]);
+  }
+
+  /// The Dirichlet values lose the offset.
+  Vector values(Vector x, const double offset) const
+  {
+    for (const double value : system.fixed_values)
+      x.push_back(value - offset);
+    return x;
+  }
+
   std::size_t n_own_nodes() const { return numbering.free->local_size() + numbering.fixed->local_size(); }
 
   /// Those of other ranks come after this one's.
@@ -143,7 +205,7 @@ private:
           visit(element);
       }
     };
-    return {input.coarse_mesh, input.refinements, {input.coarse_mesh.type, 1}, n_own_nodes(), for_each};
+    return {input.coarse_mesh, input.refinements, {input.coarse_mesh.type, 1}, n_own_nodes(), for_each, &iterate};
   }
 
   void find_outlets(SplitNodes &nodes) const
@@ -238,6 +300,9 @@ private:
   MeshSequence meshes;
   MeshNumbering numbering;
   SplitSystem system;
+  /// The u of the data, at the places of this rank's nodes and then at all vertices. It is empty if they have
+  /// none.
+  Vector iterate;
   BoundaryFaces faces;
 };
 } // namespace

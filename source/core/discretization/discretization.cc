@@ -1,6 +1,7 @@
 #include <strata/discretization/discretization.h>
 
 #include "discretization/cell_integrals.h"
+#include "discretization/cell_nodes.h"
 #include "discretization/error_norms.h"
 
 namespace strata
@@ -62,6 +63,16 @@ std::unique_ptr<Gauge> Discretization::make_gauge(const std::vector<Point> &prob
   if (!probes.empty())
     throw InputError("this discretization has no probes.");
   return std::make_unique<PieceGauge>(*this);
+}
+
+void Discretization::renew(const Vector & /*x*/)
+{
+  throw InputError("this discretization has no data that change.");
+}
+
+std::unique_ptr<const CellNodes> Discretization::cell_nodes() const
+{
+  throw InputError("this discretization has no data that depend on u.");
 }
 
 ErrorNorms Discretization::errors(const Vector &x, const Problem &problem) const

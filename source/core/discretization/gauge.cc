@@ -35,6 +35,11 @@ void NodalLoad::combine(const double a, const double b, const NodalLoad &other)
   sum_at_unknowns = a * sum_at_unknowns + b * other.sum_at_unknowns;
 }
 
+double NodalLoad::total() const
+{
+  return boost::accumulate(at_dirichlet, sum_at_unknowns);
+}
+
 void NodeOutlets::offer(const DirichletEntry entry, const Label label)
 {
   has_losers = has_losers || (entry != winner && std::min(entry, winner) != not_dirichlet);
@@ -118,6 +123,7 @@ SolutionFigures Gauge::measure(const Vector &x, const NodalLoad *further_load, c
     const GaugeReading other = summed(read(shifted, offset));
     const double taken = reading.surplus - other.surplus;
     response.emplace(figures.flows.size(), 0);
+    uptake = space.n_unknowns() > 0 ? taken / size : 0;
     for (std::size_t label = 0; label < figures.flows.size() && taken > 0 && space.n_unknowns() > 0; ++label)
     {
       const double rise = other.figures.flows[label] - figures.flows[label];
@@ -131,6 +137,7 @@ SolutionFigures Gauge::measure(const Vector &x, const NodalLoad *further_load, c
   for (std::size_t label = 0; label < figures.flows.size(); ++label)
     figures.flows[label] += (further_load != nullptr ? further_load->at_dirichlet[label] : 0) +
                             (response ? surplus * (*response)[label] : 0);
+  figures.correction = uptake > 0 ? surplus / uptake : 0;
   for (double *value : {&figures.minimum, &figures.maximum, &figures.mean})
     *value += offset;
   for (double &value : figures.probes)
@@ -151,12 +158,11 @@ PartFigures Gauge::measure_parts(const Vector &x)
   return figures;
 }
 
-double Gauge::find_stored_heat(const Vector &x, NodalLoad &heat)
+void Gauge::find_stored_heat(const Vector &x, NodalLoad &heat)
 {
   heat.at_unknowns.resize(x.size());
   GaugeReading reading = summed(read_stored_heat(x, heat.at_unknowns));
   heat.at_dirichlet = std::move(reading.figures.flows);
   heat.sum_at_unknowns = reading.surplus;
-  return reading.figures.mean;
 }
 } // namespace strata

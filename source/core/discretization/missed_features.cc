@@ -345,6 +345,9 @@ void check_no_missed_layer(const Mesh &mesh, const unsigned refinements, const u
                      ". Refine more or let the cells follow the layer, or set Problem/Coefficient samples to take "
                      "the cells' values as they come.");
   };
+  if (problem.source_of_solution.uses_position())
+    check(problem.origins.right_hand_side,
+          [&](const Label material) -> const Expression & { return problem.source_of_solution.on(material); });
   if (problem.coefficients.are_constant_by_material())
     return;
   const CoefficientData &data = problem.coefficients.given();

@@ -130,7 +130,8 @@ void SourceBalance::check(const double source, const Problem &problem) const
 
 void check_reaction_holds(const LinearSystem &system, const Problem &problem)
 {
-  if (problem.boundary.has_dirichlet_part() || problem.is_singular())
+  if (problem.boundary.has_dirichlet_part() || problem.is_singular() ||
+      (problem.is_nonlinear() && !problem.is_transient()))
     return;
   const Space &space = system.space();
   if (energy_of_one(system.matrix()) >

@@ -77,7 +77,7 @@ private:
     reading.figures.flows.resize(problem.boundary.n_labels());
     add_weighted(nodes.outlets, at_fixed, reading.figures.flows);
     reading.surplus = local_sum(at_unknowns);
-    reading.figures.mean = local_dot(at_unknowns, x) + local_dot(at_fixed, system.fixed_values);
+
     return reading;
   }
 

@@ -57,7 +57,7 @@ public:
                                [&](const unsigned side, const double transfer)
                                {
                                  const ModeValues products =
-                                     face_products(window.dimension, side, values_at(place));
+                                     face_products(window.dimension, side, values_at(place), window.lumps_mass);
                                  for (unsigned v = 0; v < n_vertices; ++v)
                                    add(cell, place, v, -transfer * products[v]);
                                  visit(side, transfer * boost::accumulate(products, 0.0));

@@ -14,7 +14,7 @@ ElementMatrix::ElementMatrix(const GridEquations &equations)
 {
   const Medium &medium = *equations.medium;
   GridWindow window(equations);
-  const ModeTable table(dimension);
+  const ModeTable table(dimension, window.lumps_mass);
   ElementWeights in_proportion{};
   for (unsigned k = 0; k < dimension; ++k)
     in_proportion[k] = std::pow(window.width(0, 0) / window.width(k, 0), 2);
@@ -39,16 +39,17 @@ ElementMatrix::ElementMatrix(const GridEquations &equations)
     append(columns, weights);
     window.for_each_robin_face(cell, place,
                                [&](const unsigned side, const double transfer)
-                               { append_face(columns, side, transfer / unit); });
+                               { append_face(columns, side, transfer / unit, window.lumps_mass); });
   };
   medium.communicator.agree_on_errors([&] { window.for_each_cell(add_cell); });
 }
 
-void ElementMatrix::append_face(const Columns &of_cell, const unsigned side, const double weight)
+void ElementMatrix::append_face(const Columns &of_cell, const unsigned side, const double weight,
+                                const bool is_lumped)
 {
   RobinFace &face = robin_faces.emplace_back();
   face.columns.fill(absent_point);
-  const ModeValues own = ModeTable(dimension - 1).eigenvalues({0, 0, 0, weight / 2});
+  const ModeValues own = ModeTable(dimension - 1, is_lumped).eigenvalues({0, 0, 0, weight / 2});
   for (unsigned v = 0, n = 0; v < n_vertices; ++v)
   {
     face.eigenvalues[v] = own[v % (n_vertices / 2)];

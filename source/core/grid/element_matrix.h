@@ -60,7 +60,7 @@ private:
     ModeValues eigenvalues;
   };
 
-  void append_face(const Columns &of_cell, unsigned side, double weight);
+  void append_face(const Columns &of_cell, unsigned side, double weight, bool is_lumped);
   void append(const Columns &columns, const ElementWeights &weights);
   ModeValues eigenvalues_of(const double *weights, std::size_t stride) const;
 

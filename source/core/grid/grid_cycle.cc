@@ -14,7 +14,7 @@ template <typename Number>
 class ElementLevel
 {
 public:
-  ElementLevel(const ElementMatrix &matrix, const Network &lumped, BlockPositions positions,
+  ElementLevel(const std::shared_ptr<const ElementMatrix> &matrix, const Network &lumped, BlockPositions positions,
                const CycleSettings &settings)
       : b(lumped.first_ghost(), 0),
         x(b),
@@ -25,7 +25,7 @@ public:
   {
     // The eigenvalues of a cube, but for its constant, lie between 1/3 and 1 of that diagonal.
     constexpr double damping = 1.4;
-    const Vector diagonal = matrix.bounding_diagonal();
+    const Vector diagonal = matrix->bounding_diagonal();
     std::transform(diagonal.begin(), diagonal.end(), weights.begin(),
                    [](const double entry) { return static_cast<Number>(damping / entry); });
   }
@@ -52,10 +52,10 @@ private:
   void find_residual()
   {
     std::copy(b.begin(), b.end(), residual.begin());
-    matrix.add_product<Number>(x.data(), -1, residual.data());
+    matrix->add_product<Number>(x.data(), -1, residual.data());
   }
 
-  const ElementMatrix &matrix;
+  std::shared_ptr<const ElementMatrix> matrix;
   Buffer<Number> residual, weights;
   CoarseCorrection<Number> below;
 };
@@ -73,7 +73,7 @@ std::unique_ptr<Preconditioner> GridDiscretization::make_cycle_in(const CycleSet
     return std::make_unique<NetworkCycle<Number, NetworkLevel>>(space(), network->unit(), network,
                                                                 std::move(positions), settings);
   return std::make_unique<NetworkCycle<Number, ElementLevel>>(
-      space(), elements->unit, *elements, *assemble_network(equations()), std::move(positions), settings);
+      space(), elements->unit, elements, *assemble_network(equations()), std::move(positions), settings);
 }
 
 std::unique_ptr<Preconditioner> GridDiscretization::make_cycle(const CoarseSolver &solver,

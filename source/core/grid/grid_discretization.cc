@@ -31,27 +31,32 @@ GridDiscretization::GridDiscretization(const GridDomain &domain, const Problem &
                                options.form == GridForm::compact && !domain.pieces->points.layout.has_nodes
                                    ? PointOrder::red_black
                                    : PointOrder::natural)),
-      coarsest_level(options.coarsest_level),
-      error_bound(
-          [this]
-          { return std::make_shared<NetworkErrorBound>(network ? *network : *assemble_network(equations())); })
+      coarsest_level(options.coarsest_level)
 {
-  const bool has_nodes = equations().layout().has_nodes;
-  if (options.form == GridForm::sparse)
-    stiffness = sparse = has_nodes ? assemble_elements(equations()) : assemble_links(equations());
-  else if (has_nodes)
-    stiffness = elements = std::make_shared<ElementMatrix>(equations());
-  else
-    stiffness = network = assemble_network(equations());
+  assemble_matrix(options.form);
   set_jumps(options.jumps.value_or(Point{}));
 
-  facts.notes = unknowns.pieces.notes(has_nodes ? Scheme::elements : Scheme::two_point);
+  facts.rests_on_capacity = unknowns.pieces.rests_on_capacity;
+  facts.notes = unknowns.pieces.notes(equations().layout().has_nodes ? Scheme::elements : Scheme::two_point);
   if (unknowns.pieces.n_floating < 2)
     return;
   std::vector<int> of_unknown(space().local_size());
   equations().numbering->for_each_unknown([&](const int column, const Site & /*site*/, const std::uint32_t piece)
                                           { of_unknown[column] = static_cast<int>(piece); });
   facts.floating_pieces = unknowns.pieces.floating_pieces(std::move(of_unknown));
+}
+
+void GridDiscretization::assemble_matrix(const GridForm form)
+{
+  const bool has_nodes = equations().layout().has_nodes;
+  if (form == GridForm::sparse)
+    stiffness = sparse = has_nodes ? assemble_elements(equations()) : assemble_links(equations());
+  else if (has_nodes)
+    stiffness = elements = std::make_shared<ElementMatrix>(equations());
+  else
+    stiffness = network = assemble_network(equations());
+  error_bound = Lazy<NetworkErrorBound>(
+      [this] { return std::make_shared<NetworkErrorBound>(network ? *network : *assemble_network(equations())); });
 }
 
 void GridDiscretization::set_jumps(const Point &jumps)

@@ -57,6 +57,8 @@ public:
   SystemScales scales() const override;
   std::shared_ptr<const DifferenceForm> difference_form() const override;
   void assemble_load(const Problem &problem) override;
+  void renew(const Vector &x) override;
+  std::unique_ptr<const CellNodes> cell_nodes() const override;
 
   std::optional<double> total_source() const override { return space().communicator().sum(load.of_source); }
 
@@ -71,6 +73,8 @@ public:
   Vector interpolate(const Expression &function) const override;
 
 private:
+  void assemble_matrix(GridForm form);
+
   template <typename Number>
   std::unique_ptr<Preconditioner> make_cycle_in(const CycleSettings &settings) const;
 
@@ -78,7 +82,7 @@ private:
   unsigned coarsest_level;
   /// The matrix, if it is neither sparse nor a network.
   std::shared_ptr<const ElementMatrix> elements;
-  Lazy<NetworkErrorBound> error_bound;
+  Lazy<NetworkErrorBound> error_bound{{}};
   GridLoad load;
 };
 } // namespace strata

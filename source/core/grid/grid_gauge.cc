@@ -69,15 +69,6 @@ private:
                               });
   }
 
-  std::vector<double> by_label(const SideSums &of_sides) const
-  {
-    std::vector<double> sums(equations.problem->boundary.n_labels());
-    for (unsigned side = 0; side < 2 * equations.layout().dimension; ++side)
-      if (!contains(equations.layout().periodic, side / 2))
-        sums[label_of_side(side, equations.layout().periodic)] = of_sides[side];
-    return sums;
-  }
-
   bool is_held(const GridWindow &window, const Site &cell, const unsigned side) const
   {
     return window.is_at_side(cell, side) && equations.numbering->sides[side] != not_dirichlet;
@@ -98,7 +89,7 @@ private:
       for (unsigned v = 0; contains(held, side) && v < sums.n_vertices; ++v)
         drops[v] = (values[v ^ (1U << k)] - values[v]) * window.diffusion[k][place] * window.area(cell, k) *
                    window.inverse_width(k, cell[k]);
-      const ModeValues outflows = face_products(window.dimension, side, drops);
+      const ModeValues outflows = face_products(window.dimension, side, drops, false);
       for (unsigned v = 0; v < sums.n_vertices; ++v)
       {
         flows[side] += outflows[v];
@@ -141,7 +132,7 @@ private:
     CellSums sums(equations);
     GridWindow &window = sums.window;
     window.show_values(&at_columns, offset);
-    const ModeTable table(window.dimension);
+    const ModeTable table(window.dimension, window.lumps_mass);
 
     GaugeReading reading{{load.lowest_fixed - offset, load.highest_fixed - offset}, 0, load.of_source};
     reading.add_range(x.data(), x.data() + x.size());
@@ -165,7 +156,7 @@ private:
       flows[side] += sums.at_sides[side] + load.flows[side];
       reading.surplus -= flows[side];
     }
-    reading.figures.flows = by_label(flows);
+    reading.figures.flows = equations.by_label(flows);
 
     reading.figures.probes.resize(probes.size());
     if (!probes.empty())
@@ -185,22 +176,19 @@ private:
     CellSums sums(equations);
     GridWindow &window = sums.window;
     window.show_values(&at_columns, 0);
-    const ModeValues of_mass = ModeTable(window.layout.has_nodes ? window.dimension : 0).eigenvalues({0, 0, 0, 1});
+    const ModeValues of_mass =
+        ModeTable(window.layout.has_nodes ? window.dimension : 0, window.lumps_mass).eigenvalues({0, 0, 0, 1});
     GaugeReading reading;
     const auto add_cell = [&](const Site &cell, const GridWindow::Place place)
     {
       const double capacity = equations.medium->capacity_of(cell) * window.volume(cell);
-      const ModeValues values = sums.values_at(place);
-      ModeValues products = values;
+      ModeValues products = sums.values_at(place);
       multiply_in_modes(products, of_mass, window.layout.has_nodes ? window.dimension : 0);
       for (unsigned v = 0; v < sums.n_vertices; ++v)
-      {
         sums.add(cell, place, v, capacity * products[v]);
-        reading.figures.mean += capacity * products[v] * values[v];
-      }
     };
     at_unknowns = sums.collect([&] { window.for_each_cell(add_cell); });
-    reading.figures.flows = by_label(sums.at_sides);
+    reading.figures.flows = equations.by_label(sums.at_sides);
     reading.surplus = std::reduce(at_unknowns.begin(), at_unknowns.end());
     return reading;
   }

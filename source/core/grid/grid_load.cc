@@ -133,7 +133,7 @@ void add_sources(const GridEquations &equations, CellSums &sums, GridLoad &load)
 void subtract_lifting(CellSums &sums)
 {
   const GridWindow &window = sums.window;
-  const ModeTable table(window.dimension);
+  const ModeTable table(window.dimension, window.lumps_mass);
   sums.for_each_cell_at_sides(
       [&](const Site &cell, const Place place)
       {

@@ -144,7 +144,7 @@ template <unsigned dimension>
 template <unsigned dimension>
 void write_elements(GridWindow &window, const bool is_mass_matrix, CompressedRows &rows)
 {
-  const ModeTable table(dimension);
+  const ModeTable table(dimension, window.lumps_mass && !is_mass_matrix);
   // The neighbours of a node are counted in base 3. This is the one at vertex w, of the cell where it is vertex v.
   constexpr unsigned n_vertices = 1U << dimension, n_neighbours = dimension == 3 ? 27 : 3 * (2 * dimension - 1);
   std::array<std::array<unsigned, n_vertices>, n_vertices> neighbour{};
@@ -169,7 +169,8 @@ void write_elements(GridWindow &window, const bool is_mass_matrix, CompressedRow
                                          {
                                            ModeValues unit{};
                                            unit[v] = transfer;
-                                           const ModeValues row = face_products(dimension, side, unit);
+                                           const ModeValues row =
+                                               face_products(dimension, side, unit, window.lumps_mass);
                                            for (unsigned w = 0; w < n_vertices; ++w)
                                              sums[neighbour[v][w]] += row[w];
                                          };

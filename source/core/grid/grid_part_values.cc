@@ -12,9 +12,9 @@ double value_on_face(const GridEquations &equations, const GridWindow &window, c
   if (equations.numbering->sides[side] != not_dirichlet)
     return window.values[place + window.steps[k][side % 2]];
   const Point centre = window.face_centre(cell, side);
-  const double inflow = equations.robin(side) != nullptr
-                            ? window.transfer(cell, place, side) / window.area(cell, k) *
-                                  (equations.robin(side)->ambient(centre) - inside)
+  const RobinCondition *robin = equations.robin(side);
+  const double transfer = robin != nullptr ? window.transfer(cell, place, side) / window.area(cell, k) : 0;
+  const double inflow = robin != nullptr                  ? transfer * (robin->ambient(centre) - inside)
                         : equations.flux(side) != nullptr ? (*equations.flux(side))(centre)
                                                           : 0;
   return window.diffusion[k][place] > 0

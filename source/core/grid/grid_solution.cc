@@ -44,7 +44,7 @@ void evaluate_two_point(const GridWindow &window, const Place place, const doubl
         const double drop = outflow * window.width(k, state.site[k]) / (2 * state.diffusion[k] * area);
         state.flux[k] += (side % 2 == 0 ? -outflow : outflow) / (2 * area);
         state.energy +=
-            outflow * drop + window.robin(side).transfer(centre) * area * std::pow(state.values[0] - drop, 2);
+            outflow * drop + window.robin(side).transfer_at(centre) * area * std::pow(state.values[0] - drop, 2);
       });
 }
 
@@ -65,7 +65,8 @@ void evaluate_element(const GridWindow &window, const ModeTable &table, const Pl
   window.for_each_robin_face(state.site, place,
                              [&](const unsigned side, const double transfer)
                              {
-                               const ModeValues products = face_products(dimension, side, state.values);
+                               const ModeValues products =
+                                   face_products(dimension, side, state.values, window.lumps_mass);
                                state.energy +=
                                    transfer * std::inner_product(products.begin(), products.begin() + n_vertices,
                                                                  state.values.begin(), 0.0);
@@ -143,7 +144,7 @@ void GridSolution::for_each_row(const int first_layer, const int end_layer, cons
 {
   GridWindow window(equations);
   window.show_values(&at_columns, offset);
-  const ModeTable table(window.dimension);
+  const ModeTable table(window.dimension, window.lumps_mass);
   std::vector<CellState> states(window.layout.n_cells[0]);
   const auto evaluate = window.dimension == 3   ? evaluate_row<3>
                         : window.dimension == 2 ? evaluate_row<2>

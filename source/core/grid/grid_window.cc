@@ -25,6 +25,15 @@ const Expression *GridEquations::flux(const unsigned side) const
                                                : problem->boundary.flux(label_of_side(side, layout().periodic));
 }
 
+std::vector<double> GridEquations::by_label(const SideSums &of_sides) const
+{
+  std::vector<double> sums(problem->boundary.n_labels());
+  for (unsigned side = 0; side < 2 * layout().dimension; ++side)
+    if (!contains(layout().periodic, side / 2))
+      sums[label_of_side(side, layout().periodic)] = of_sides[side];
+  return sums;
+}
+
 SideEntries side_entries(const Problem &problem, const Directions periodic)
 {
   SideEntries entries{};
@@ -37,6 +46,7 @@ SideEntries side_entries(const Problem &problem, const Directions periodic)
 
 GridWindow::GridWindow(const GridEquations &equations)
     : dimension(equations.layout().dimension),
+      lumps_mass(equations.problem->coefficients.lumps_mass()),
       layout(equations.layout()),
       equations(equations),
       medium(*equations.medium),
@@ -83,8 +93,11 @@ Point GridWindow::face_centre(const Site &cell, const unsigned side) const
 double GridWindow::transfer(const Site &cell, const Place place, const unsigned side) const
 {
   const unsigned k = side / 2;
-  const double alpha = robin(side).transfer_at(face_centre(cell, side));
+  const Point centre = face_centre(cell, side);
   const double of_cell = 2 * diffusion[k][place] * inverse_width(k, cell[k]);
+  if (robin(side).uses_solution() && medium.set_solution(cell, static_cast<int>(side)) && !layout.has_nodes)
+    robin(side).settle_behind(of_cell, medium.solution(cell, -1), centre);
+  const double alpha = robin(side).transfer_at(centre);
   return area(cell, k) * (layout.has_nodes || alpha == 0 ? alpha : alpha * of_cell / (alpha + of_cell));
 }
 

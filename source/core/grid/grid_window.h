@@ -25,6 +25,8 @@ struct GridEquations
   const Expression *flux(unsigned side) const;
   const RobinCondition *robin(unsigned side) const;
 
+  std::vector<double> by_label(const SideSums &of_sides) const;
+
   std::shared_ptr<const Medium> medium;
   std::shared_ptr<const GridNumbering> numbering;
   /// Its domain is that of the grid, with these periodic sides.
@@ -137,6 +139,7 @@ public:
   Point face_centre(const Site &cell, unsigned side) const;
 
   /// alpha at the centre of a face, times its area. For two-point fluxes, half the cell is in series with that.
+  /// A film that uses u then has that of the face.
   double transfer(const Site &cell, Place place, unsigned side) const;
 
   /// Calls visit(side, transfer) for those of a cell.
@@ -151,6 +154,7 @@ public:
   const RobinCondition &robin(const unsigned side) const { return *equations.robin(side); }
 
   const unsigned dimension;
+  const bool lumps_mass;
   const PointLayout &layout;
   /// From a place in the current layer to its lower and its upper neighbour in each direction.
   std::array<std::array<Place, 2>, 3> steps{};

@@ -30,6 +30,10 @@ KeptPieces::KeptPieces(const std::vector<GridPiece> &pieces, const Problem &prob
     rests_on_reaction = !problem.is_singular();
   }
 
+  rests_on_capacity = !problem.coefficients.has_reaction_on(0) &&
+                      any_of(pieces, [&](const GridPiece &piece)
+                             { return (piece.sides & (held_sides | transferring_sides)) == 0; });
+
   bool has_data = !problem.right_hand_side().is_zero() || problem.coefficients.has_reaction();
   for (Label label = 0; label < problem.boundary.n_labels(); ++label)
     has_data = has_data || problem.boundary.neumann_entry(label) >= 0;

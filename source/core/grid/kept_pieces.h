@@ -47,6 +47,8 @@ struct KeptPieces
   std::size_t n_floating = 0;
   /// A piece is held by its reaction or a Robin condition alone.
   bool rests_on_reaction = false;
+  /// As in Problem.
+  bool rests_on_capacity = false;
   /// No piece reaches all Dirichlet sides.
   bool are_sides_apart = false;
 };

@@ -31,8 +31,31 @@ Medium::Medium(const CartesianGrid &unrefined, const unsigned refinements, std::
     // An even one cuts no block of the first coarse level.
     first_layers.push_back(std::min(2 * static_cast<int>(std::lround(share * n_layers / 2)), n_layers));
   }
+  survey();
+}
 
-  const int next = communicator.rank() + 1;
+std::shared_ptr<const Medium> Medium::renewed(Solution new_solution) const
+{
+  const auto other = std::make_shared<Medium>(*this);
+  other->solution = std::move(new_solution);
+  other->survey();
+  return other;
+}
+
+bool Medium::set_solution(const Site &cell, const int side) const
+{
+  const double u = solution ? solution(cell, side) : NAN;
+  if (!std::isnan(u))
+    coefficients.set_solution(u);
+  return !std::isnan(u);
+}
+
+void Medium::survey()
+{
+  volume_fraction = most_diffusion = 0;
+  mean_diffusion = {};
+  least_diffusion.fill(least_reaction = HUGE_VAL);
+  const int n_layers = grid.n_cells(grid.layer_axis()), next = communicator.rank() + 1;
   communicator.agree_on_errors(
       [&] { survey_layers(first_layers[next - 1], next < communicator.size() ? first_layers[next] : n_layers); });
   has_zeros = communicator.any(has_zeros);
@@ -120,6 +143,8 @@ Point Medium::centre_of(const Site &site) const
 
 CellTerms Medium::on_cell(const Site &site) const
 {
+  if (coefficients.use_solution())
+    set_solution(site);
   return coefficients.samples_centre_only() ? coefficients.terms_at(centre_of(site), 0)
                                             : coefficients.terms_on_cell(grid.cell(site), 0);
 }

@@ -18,6 +18,15 @@ public:
   Medium(const CartesianGrid &unrefined, unsigned refinements, std::shared_ptr<const Field> field,
          const Coefficients &coefficients, const Communicator &communicator);
 
+  /// The mean of u on a cell, or with a side on its face there. It is no number where that has no unknowns.
+  using Solution = std::function<double(const Site &, int)>;
+
+  /// The same for the present state of the coefficients, and with that u unless it is null. Collective.
+  std::shared_ptr<const Medium> renewed(Solution new_solution) const;
+
+  /// Gives the data that u, and returns whether there is one.
+  bool set_solution(const Site &cell, int side = -1) const;
+
   /// 1, or the dimension.
   unsigned n_components() const
   {
@@ -59,11 +68,13 @@ public:
   double most_diffusion = 0, least_reaction = HUGE_VAL;
   /// Whether omega is zero anywhere in any direction.
   bool has_zeros = false;
+  Solution solution = {};
 
 private:
   std::size_t first_in_field(const Site &row) const;
   CellTerms on_cell(const Site &site) const;
   Point centre_of(const Site &site) const;
+  void survey();
   void survey_layers(int first, int end);
 
   std::shared_ptr<const Field> field;

@@ -73,16 +73,18 @@ using ModeValues = std::array<double, most_cell_vertices>;
 }
 
 /// The mass matrix of a face of area 1, times the values at the vertices of its element.
-inline ModeValues face_products(const unsigned dimension, const unsigned side, ModeValues values)
+inline ModeValues face_products(const unsigned dimension, const unsigned side, ModeValues values,
+                                const bool is_lumped)
 {
+  const double own = is_lumped ? 3 : 2, other = 3 - own;
   for (unsigned k = 0; k < dimension; ++k)
     for (unsigned v = 0, bit = 1U << k; v < 1U << dimension; ++v)
     {
       if ((v & bit) != 0)
         continue;
       const double low = values[v], high = values[v | bit];
-      values[v] = k != side / 2 ? (2 * low + high) / 6 : side % 2 == 0 ? low : 0;
-      values[v | bit] = k != side / 2 ? (low + 2 * high) / 6 : side % 2 == 1 ? high : 0;
+      values[v] = k != side / 2 ? (own * low + other * high) / 6 : side % 2 == 0 ? low : 0;
+      values[v | bit] = k != side / 2 ? (other * low + own * high) / 6 : side % 2 == 1 ? high : 0;
     }
   return values;
 }
@@ -91,7 +93,7 @@ inline ModeValues face_products(const unsigned dimension, const unsigned side, M
 class ModeTable
 {
 public:
-  explicit ModeTable(const unsigned dimension)
+  ModeTable(const unsigned dimension, const bool lumps_mass)
   {
     // On [-1, 1] the mean of x^2 is 1/3, and the two values differ by twice the slope.
     for (unsigned mode = 0; mode < 1U << dimension; ++mode)
@@ -99,7 +101,7 @@ public:
       const double of_mass = std::pow(3.0, -static_cast<double>(count(mode))) / (1U << 2 * dimension);
       for (unsigned k = 0; k < dimension; ++k)
         of_weight[k][mode] = contains(mode, k) ? 12 * of_mass : 0;
-      of_weight[3][mode] = of_mass;
+      of_weight[3][mode] = lumps_mass ? 1.0 / (1U << 2 * dimension) : of_mass;
     }
   }
 

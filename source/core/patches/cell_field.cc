@@ -67,7 +67,8 @@ double CellField::of_patch(const std::size_t slot) const
 }
 
 PatchCoefficients::PatchCoefficients(const Coefficients &coefficients, const CurvedCell &patch,
-                                     const Label material, const PatchTiling &finest, const bool with_capacity)
+                                     const Label material, const PatchTiling &finest, const bool with_capacity,
+                                     const std::vector<double> &solution)
 {
   const PatchTiling tiling{finest.dimension, coefficients.are_constant_by_material() ? 1 : finest.n, finest.shape};
   const auto put = [n_slots = tiling.n_cell_slots()](auto &values, const std::size_t slot, const auto &value)
@@ -88,7 +89,11 @@ PatchCoefficients::PatchCoefficients(const Coefficients &coefficients, const Cur
   {
     const std::vector<Point> centres = tiling.cell_centres(patch.straight);
     for (std::size_t slot = 0; slot < centres.size(); ++slot)
+    {
+      if (!solution.empty())
+        coefficients.set_solution(solution[slot]);
       store(slot, coefficients.at_point(centres[slot], material));
+    }
     for (std::size_t slot = 0; with_capacity && slot < centres.size(); ++slot)
       put(capacity, slot, coefficients.capacity_at(centres[slot], material));
   }
@@ -97,6 +102,8 @@ PatchCoefficients::PatchCoefficients(const Coefficients &coefficients, const Cur
         [&, nodes = tiling.node_points(patch)](const std::size_t slot, const PatchTiling::CellVertices &vertices)
         {
           const Cell cell = tiling.cell(nodes, vertices);
+          if (!solution.empty())
+            coefficients.set_solution(solution[slot]);
           const CellTerms terms = coefficients.terms_on_cell(cell, material);
           store(slot, terms.scalars);
           if (coefficients.is_anisotropic())
@@ -107,5 +114,42 @@ PatchCoefficients::PatchCoefficients(const Coefficients &coefficients, const Cur
   for (std::vector<double> *values : {&diffusion, &reaction, &capacity})
     shrink_if_constant(*values);
   shrink_if_constant(anisotropy);
+}
+
+std::vector<double> cell_means(const PatchSpace &space, const std::size_t slot, const Vector &u)
+{
+  const PatchTiling &tiling = space.tiling();
+  const std::size_t lanes = space.layout().lanes();
+  const unsigned n_vertices = tiling.type().n_vertices();
+  const double *first = &u[space.index(slot, 0)], share = 1.0 / n_vertices;
+  std::vector<double> means;
+  if (!tiling.is_cube())
+  {
+    tiling.for_each_cell_with_vertices(
+        [&](const std::size_t cell, const PatchTiling::CellVertices &vertices)
+        {
+          double sum = 0;
+          for (unsigned v = 0; v < n_vertices; ++v)
+            sum += first[tiling.node(vertices[v]) * lanes];
+          means.resize(tiling.n_cell_slots(), share * sum);
+          means[cell] = share * sum;
+        });
+    return means;
+  }
+  // A row of cubes at a time, from each line of nodes round it.
+  means.resize(tiling.n_cells());
+  double *row = means.data();
+  tiling.for_each_between({0, 0, 0}, {0, tiling.n - 1, tiling.n - 1},
+                          [&](const PatchTiling::Position &start)
+                          {
+                            for (unsigned v = 0; v < n_vertices; v += 2)
+                            {
+                              const double *line = first + tiling.node(start, v) * lanes;
+                              for (int i = 0; i < tiling.n; ++i)
+                                row[i] += share * (line[i * lanes] + line[(i + 1) * lanes]);
+                            }
+                            row += tiling.n;
+                          });
+  return means;
 }
 } // namespace strata

@@ -33,9 +33,9 @@ private:
 /// omega and c on the finest cells of one patch. Either has a single value if it is the same in all cells.
 struct PatchCoefficients
 {
-  /// With the capacity too, if that is asked for.
+  /// With the capacity too, if that is asked for. An omega that uses u has it by cell, unless that is empty.
   PatchCoefficients(const Coefficients &coefficients, const CurvedCell &patch, Label material,
-                    const PatchTiling &tiling, bool with_capacity);
+                    const PatchTiling &tiling, bool with_capacity, const std::vector<double> &solution = {});
 
   bool are_constant() const { return diffusion.size() == 1 && reaction.size() == 1 && anisotropy.size() <= 1; }
 
@@ -44,4 +44,7 @@ struct PatchCoefficients
   std::vector<double> capacity;
   std::vector<CoefficientTensor> anisotropy;
 };
+
+/// The mean of the values at the vertices of each cell of a patch, at degree 1. The gaps repeat the first cell's.
+std::vector<double> cell_means(const PatchSpace &space, std::size_t slot, const Vector &u);
 } // namespace strata

@@ -13,12 +13,16 @@ bool has_alike_cells(const PatchMatrix::BatchMatrix &batch, std::size_t lanes);
 /// The Gauss points of the cells of a patch, in the order of kernels::HighOrderTerms.
 std::vector<Point> high_order_gauss_points(const PatchSpace &space, std::size_t slot);
 
+/// u at those points.
+std::vector<double> high_order_gauss_values(const PatchSpace &space, std::size_t slot, const Vector &u);
+
 /// Those of one side of a patch, with their weights. These have the 2 pi x of an axisymmetric problem.
 struct SidePoints
 {
   SidePoints(const PatchSpace &space, const BoundaryFace &side, const Coefficients &coefficients);
 
-  std::vector<Point> points;
+  /// In space, and in the reference cell.
+  std::vector<Point> points, references;
   std::vector<double> weights;
 };
 

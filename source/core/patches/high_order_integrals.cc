@@ -1,6 +1,9 @@
 #include "patches/high_order.h"
 
+#include "base/ranges.h"
+#include "discretization/cell_quadrature.h"
 #include "patches/line_element.h"
+#include "patches/patch_faces.h"
 
 namespace strata
 {
@@ -46,6 +49,26 @@ std::vector<Point> high_order_gauss_points(const PatchSpace &space, const std::s
   return points;
 }
 
+std::vector<double> high_order_gauss_values(const PatchSpace &space, const std::size_t slot, const Vector &u)
+{
+  const PatchTiling &tiling = space.tiling();
+  const LagrangeBasis basis(tiling.type(), tiling.degree);
+  std::vector<double> table, values;
+  for (const auto &[point, weight] : reference_rule(tiling.type(), tiling.degree + 1))
+    for (std::size_t node = 0; node < basis.size(); ++node)
+      table.push_back(basis.value(node, point));
+  std::vector<std::size_t> nodes;
+  tiling.coarser().for_each_cell_with_vertices(
+      [&](std::size_t /*number*/, const PatchTiling::CellVertices &vertices)
+      {
+        PatchCell{space, slot, vertices}.find_nodes(basis, nodes);
+        for (const double *psi = table.data(); psi != table.data() + table.size();)
+          values.push_back(boost::accumulate(
+              nodes, 0.0, [&](const double sum, const std::size_t node) { return sum + *psi++ * u[node]; }));
+      });
+  return values;
+}
+
 SidePoints::SidePoints(const PatchSpace &space, const BoundaryFace &side, const Coefficients &coefficients)
 {
   const PatchTiling &tiling = space.tiling();
@@ -66,6 +89,7 @@ SidePoints::SidePoints(const PatchSpace &space, const BoundaryFace &side, const 
                          }
                          const std::array<Point, 3> tangents = patch.tangents(reference);
                          points.push_back(patch.map(reference));
+                         references.push_back(reference);
                          weights.push_back(weight *
                                            distance(cross_product(tangents[along[0]], tangents[along[1]]), {}) *
                                            coefficients.turn_at(points.back()));

@@ -53,8 +53,8 @@ std::vector<std::size_t> slots_of(const PatchLayout &layout, const std::size_t b
 }
 
 void sample_coefficients(const PatchSpace &space, const std::vector<std::size_t> &slots,
-                         const Coefficients &coefficients, const bool is_capacity, DataRange &range,
-                         PatchMatrix::BatchMatrix &batch)
+                         const Coefficients &coefficients, const bool is_capacity, const Vector &solution,
+                         DataRange &range, PatchMatrix::BatchMatrix &batch)
 {
   const PatchLayout &layout = space.layout();
   const bool varies = !coefficients.are_constant_by_material() || coefficients.is_axisymmetric();
@@ -65,8 +65,13 @@ void sample_coefficients(const PatchSpace &space, const std::vector<std::size_t>
     const Label material = layout.material(slots[lane]);
     const std::vector<Point> points =
         varies ? high_order_gauss_points(space, slots[lane]) : std::vector{layout.cell(slots[lane]).centre()};
+    const std::vector<double> u = coefficients.use_solution() && !solution.empty()
+                                      ? high_order_gauss_values(space, slots[lane], solution)
+                                      : std::vector<double>();
     for (std::size_t q = 0; q < points.size(); ++q)
     {
+      if (!u.empty())
+        coefficients.set_solution(u[q]);
       const CellTerms terms = is_capacity ? CellTerms{{0, coefficients.capacity_at(points[q], material)}}
                                           : coefficients.terms_at(points[q], material);
       if (coefficients.is_anisotropic() && !is_capacity)
@@ -147,14 +152,22 @@ Vector map_coefficients(const PatchSpace &space, const std::vector<std::size_t> 
   return all;
 }
 
-void add_robin_side(const PatchSpace &space, const BoundaryFace &side, const Problem &problem, Vector &factors)
+void add_robin_side(const PatchSpace &space, const BoundaryFace &side, const Problem &problem,
+                    const Vector &solution, Vector &factors)
 {
   const std::size_t lanes = space.layout().lanes();
   const SidePoints on_side(space, side, problem.coefficients);
   factors.resize(on_side.points.size() * lanes);
   for (std::size_t q = 0; q < on_side.points.size(); ++q)
+  {
+    if (std::vector<double> u{0}; !solution.empty())
+    {
+      add_weighted(high_order_weights_at(space, side.cell, on_side.references[q], 0), solution, u);
+      problem.coefficients.set_solution(u.front());
+    }
     factors[q * lanes + side.cell % lanes] +=
         on_side.weights[q] * problem.boundary.robin(side.label)->transfer_at(on_side.points[q]);
+  }
 }
 } // namespace
 
@@ -164,7 +177,8 @@ bool has_alike_cells(const PatchMatrix::BatchMatrix &batch, const std::size_t la
          batch.reaction.size() == lanes && all_of(batch.robin, [](const Vector &side) { return side.empty(); });
 }
 
-PatchMatrix::PatchMatrix(PatchSpacePtr space, const Problem &problem, const bool is_capacity, DataRange &range)
+PatchMatrix::PatchMatrix(PatchSpacePtr space, const Problem &problem, const bool is_capacity, DataRange &range,
+                         const Vector &solution)
     : patch_space(std::move(space)), batches(patch_space->n_batches(), {kernels::Form::high_order, {}})
 {
   const PatchLayout &layout = patch_space->layout();
@@ -174,7 +188,7 @@ PatchMatrix::PatchMatrix(PatchSpacePtr space, const Problem &problem, const bool
     BatchMatrix &batch = batches[b];
     const Batch &shape = layout.batches()[b];
     const std::vector<std::size_t> slots = slots_of(layout, b);
-    sample_coefficients(*patch_space, slots, problem.coefficients, is_capacity, range, batch);
+    sample_coefficients(*patch_space, slots, problem.coefficients, is_capacity, solution, range, batch);
     if (shape.is_affine && !shape.is_curved && batch.anisotropy.size() <= 6 * slots.size())
       describe_affine_cells(*patch_space, b, batch);
     else
@@ -183,7 +197,7 @@ PatchMatrix::PatchMatrix(PatchSpacePtr space, const Problem &problem, const bool
       batch.stencils = map_coefficients(*patch_space, slots, shape.is_curved);
     }
     for (std::size_t f = 0; !is_capacity && f < faces[b].size(); ++f)
-      add_robin_side(*patch_space, faces[b][f], problem, batch.robin[faces[b][f].face]);
+      add_robin_side(*patch_space, faces[b][f], problem, solution, batch.robin[faces[b][f].face]);
   }
 }
 } // namespace strata

@@ -117,12 +117,14 @@ struct Shape
   const double *corners;
   bool is_affine;
   /// Unless this is null, the integrals take the cells from it, as nodes[node][coordinate]. The shape must not be
-  /// affine then. Only that way has the two further members.
+  /// affine then. Only that way has the next two members.
   const double *nodes = nullptr;
   /// The integrals have the weight 2 pi x.
   bool is_axisymmetric = false;
   /// A factor on omega, with six values for each: xx, yy, zz, xy, xz, yz. It may be null.
   Field anisotropy = {};
+  /// The mass matrix of each cell has the sums of its rows on its diagonal, and nothing else.
+  bool lumps_mass = false;
 };
 
 struct ResidualSums

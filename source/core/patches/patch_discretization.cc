@@ -29,15 +29,14 @@ std::vector<MeshIndex> order_patches(const Mesh &mesh, const CellShares &shares,
                                         [&](const BoundaryFace &face)
                                         {
                                           const RobinCondition *condition = problem.boundary.robin(face.label);
-                                          return condition != nullptr && condition->transfer.uses_position();
+                                          return condition != nullptr && condition->varies();
                                         });
 
   std::vector<int> difficulties(shares.end() - shares.first());
   for (std::size_t k = 0; k < difficulties.size(); ++k)
   {
     const std::size_t patch = shares.first() + k;
-    // The vectors of all time steps must have one order.
-    const bool minds_values = !coefficients.empty() && !problem.operator_depends_on_time();
+    const bool minds_values = !coefficients.empty();
     const int of_cells = !is_affine(mesh.cell(patch))                      ? 2
                          : minds_values && !coefficients[k].are_constant() ? 1
                                                                            : 0;
@@ -139,13 +138,13 @@ public:
     system.space = finest = std::make_shared<PatchSpace>(layout, tiling.n, degree);
     system.first_problem = &first_problem;
     if (degree > 1)
-      input.communicator.agree_on_errors(
-          [&] { system.stiffness = std::make_shared<PatchMatrix>(finest, first_problem, false, data_range); });
+      assemble_high_order();
     else
       assemble_operator([&](const std::size_t slot) -> const PatchCoefficients &
                         { return coefficients[patches[slot] - shares.first()]; });
     coefficients.clear();
     system.faces.emplace(patch_boundary_faces(*finest, input.coarse_mesh, refinements));
+    system.faces->solution = &system.iterate;
     system.outlets = dirichlet_outlets(*finest, input.problem.boundary, system.junctions);
     assemble_load(input.problem);
     for (std::size_t c = 0; c < input.coarse_mesh.n_cells(); ++c)
@@ -166,6 +165,31 @@ public:
                              [&](std::size_t /*index*/, const double value)
                              { data_range.add_fixed_value(value); });
   }
+
+  void renew(const Vector &x) override
+  {
+    const Coefficients &coefficients = first_problem.coefficients;
+    std::vector<PatchCoefficients> by_slot;
+    layout->communicator().agree_on_errors(
+        [&]
+        {
+          if (first_problem.operator_uses_solution())
+            set_dirichlet_values(*finest, first_problem.boundary, system.iterate = x);
+          for (std::size_t slot = 0; finest->degree() == 1 && slot < layout->n_patches(); ++slot)
+            by_slot.emplace_back(
+                coefficients, layout->curved_cell(slot), layout->material(slot), finest->tiling(), false,
+                coefficients.use_solution() ? cell_means(*finest, slot, system.iterate) : std::vector<double>());
+        });
+    data_range = {};
+    system.stiffness = nullptr;
+    if (finest->degree() > 1)
+      assemble_high_order();
+    else
+      assemble_operator([&](const std::size_t slot) -> const PatchCoefficients & { return by_slot[slot]; });
+    assemble_load(first_problem);
+  }
+
+  std::unique_ptr<const CellNodes> cell_nodes() const override { return make_cell_nodes(system); }
 
   std::optional<double> total_source() const override { return layout->communicator().sum(system.of_source); }
 
@@ -272,13 +296,22 @@ public:
   }
 
 private:
+  void assemble_high_order()
+  {
+    layout->communicator().agree_on_errors(
+        [&] {
+          system.stiffness =
+              std::make_shared<PatchMatrix>(finest, first_problem, false, data_range, system.iterate);
+        });
+  }
+
   void assemble_operator(const CoefficientsBySlot &in_slot)
   {
     const auto field_of = [&](const std::vector<double> PatchCoefficients::*values)
     { return std::make_shared<CellField>(field_on(finest, in_slot, values)); };
     system.diffusion = field_of(&PatchCoefficients::diffusion);
     system.reaction = field_of(&PatchCoefficients::reaction);
-    if (first_problem.is_transient())
+    if (first_problem.is_transient() && !system.capacity)
       system.capacity = field_of(&PatchCoefficients::capacity);
     for (std::size_t slot = 0; slot < layout->n_patches(); ++slot)
     {
@@ -289,7 +322,11 @@ private:
         data_range.add_cell({least, anisotropy}, finest->tiling().dimension);
     }
 
-    PatchTerms terms{first_problem.coefficients.is_axisymmetric(), &first_problem};
+    PatchTerms terms{first_problem.coefficients.is_axisymmetric(),
+                     &first_problem,
+                     {},
+                     first_problem.coefficients.lumps_mass(),
+                     &system.iterate};
     if (first_problem.coefficients.is_anisotropic())
       terms.anisotropy = [&](const std::size_t slot) -> const std::vector<CoefficientTensor> &
       { return in_slot(slot).anisotropy; };

@@ -44,7 +44,7 @@ std::vector<std::vector<BoundaryFace>> robin_faces(const PatchLayout &layout, co
 }
 
 void add_robin_term(const PatchSpace &space, const BoundaryFace &face, const Problem &problem,
-                    const kernels::Form form, Vector &stencils)
+                    const kernels::Form form, const Vector *solution, Vector &stencils)
 {
   const PatchTiling &tiling = space.tiling();
   const std::size_t lanes = space.layout().lanes();
@@ -56,6 +56,10 @@ void add_robin_term(const PatchSpace &space, const BoundaryFace &face, const Pro
   const auto add_cell = [&](const Cell &cell, const PatchTiling::CellVertices &at)
   {
     const unsigned n = cell.type.n_vertices();
+    const bool has_solution = solution != nullptr && !solution->empty();
+    std::array<double, most_cell_vertices> u{};
+    for (unsigned v = 0; has_solution && v < n; ++v)
+      u[v] = (*solution)[space.index(face.cell, tiling.node(at[v]))];
     for (unsigned v = 0, n_rows = 0; v < n; ++v)
     {
       const std::size_t node = tiling.node(at[v]), node_class = tiling.class_of(at[v]);
@@ -63,7 +67,7 @@ void add_robin_term(const PatchSpace &space, const BoundaryFace &face, const Pro
       if (form == kernels::Form::uniform && samples[node_class] != node)
         continue;
       if (n_rows++ == 0)
-        integrals.move_to(cell, *problem.boundary.robin(face.label));
+        integrals.move_to(cell, *problem.boundary.robin(face.label), has_solution ? u.data() : nullptr);
       for (unsigned w = 0; w < n; ++w)
       {
         const PatchTiling::Position way{at[w][0] - at[v][0], at[w][1] - at[v][1], at[w][2] - at[v][2]};
@@ -105,9 +109,28 @@ CurvedCell PatchCell::geometry(const CurvedCell &patch) const
   return is_curved ? patch.part(cell) : CurvedCell{cell};
 }
 
-namespace
+void for_each_element(const PatchSpace &space, const CellNodes::Visitor &visit)
 {
-/// For each face of a patch, its finest cells there, each with its own face.
+  const LagrangeBasis basis(space.tiling().type(), space.degree());
+  const PatchTiling cells = space.degree() > 1 ? space.tiling().coarser() : space.tiling();
+  CellNodes::Element element;
+  for (std::size_t slot = 0; slot < space.layout().n_patches(); ++slot)
+  {
+    const CurvedCell patch = space.layout().curved_cell(slot);
+    element.material = space.layout().material(slot);
+    cells.for_each_cell_with_vertices(
+        [&](std::size_t /*number*/, const PatchTiling::CellVertices &vertices)
+        {
+          const PatchCell cell{space, slot, vertices};
+          cell.find_nodes(basis, element.nodes);
+          element.geometry = cell.geometry(patch);
+          visit(element);
+        });
+  }
+}
+
+namespace
+{ /// For each face of a patch, its finest cells there, each with its own face.
 using CellsAtFaces = std::vector<std::vector<std::pair<PatchTiling::CellVertices, unsigned>>>;
 
 CellsAtFaces cells_at_faces(const PatchTiling &cells)

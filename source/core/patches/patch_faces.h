@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/boundary_terms.h"
+#include "discretization/cell_nodes.h"
 #include "patches/patch_space.h"
 
 #include <strata/discretization/gauge.h>
@@ -18,9 +19,10 @@ void for_each_cell_of(const PatchSpace &space, std::size_t slot, VertexSet part,
 /// Those of this rank's patches, by batch. They have the slot in the place of the cell.
 std::vector<std::vector<BoundaryFace>> robin_faces(const PatchLayout &layout, const BoundaryConditions &boundary);
 
-/// Adds (alpha u, v) on one of those to the stencils of its batch, which are uniform or stored.
+/// Adds (alpha u, v) on one of those to the stencils of its batch, which are uniform or stored. The u for
+/// alpha may be null or empty.
 void add_robin_term(const PatchSpace &space, const BoundaryFace &face, const Problem &problem, kernels::Form form,
-                    Vector &stencils);
+                    const Vector *solution, Vector &stencils);
 
 /// For every copy of a Dirichlet node.
 std::vector<NodeWeight> dirichlet_outlets(const PatchSpace &space, const BoundaryConditions &boundary,
@@ -38,6 +40,9 @@ struct PatchCell
   std::size_t slot;
   const PatchTiling::CellVertices &vertices;
 };
+
+/// Shows all finest cells of this rank.
+void for_each_element(const PatchSpace &space, const CellNodes::Visitor &visit);
 
 /// Those of this rank's patches. They refer to the space and the mesh.
 BoundaryFaces patch_boundary_faces(const PatchSpace &space, const Mesh &coarse_mesh, unsigned refinements);

@@ -155,7 +155,7 @@ private:
     const Vector &u = with_dirichlet_values(x);
     GaugeReading reading;
     reading.figures.flows.resize(system.of_load.figures.flows.size());
-    reading.figures.mean = mass->apply_by_patch(u, at_unknowns);
+    mass->apply_by_patch(u, at_unknowns);
     reading.surplus = local_sum(at_unknowns);
     reading.drain(system.outlets, at_unknowns, 1);
     patches.complete_sums(at_unknowns);

@@ -71,7 +71,10 @@ private:
 
 PatchMatrix::PatchMatrix(PatchSpacePtr space, const CellField &diffusion, const CellField &reaction,
                          const PatchTerms &terms)
-    : patch_space(std::move(space)), robin_problem(terms.problem), batches(patch_space->n_batches())
+    : patch_space(std::move(space)),
+      robin_problem(terms.problem),
+      lumps_mass(terms.lumps_mass),
+      batches(patch_space->n_batches())
 {
   const PatchLayout &layout = patch_space->layout();
   auto faces = robin_problem != nullptr ? robin_faces(layout, robin_problem->boundary)
@@ -89,19 +92,20 @@ PatchMatrix::PatchMatrix(PatchSpacePtr space, const CellField &diffusion, const 
       shape = shape_of(b, batches[b]);
     }
     batches[b].robin_faces = std::move(faces[b]);
-    assemble(shape, diffusion.in_batch(b), reaction.in_batch(b), batches[b]);
+    assemble(shape, diffusion.in_batch(b), reaction.in_batch(b), batches[b], terms.solution);
   }
 }
 
 PatchMatrix::PatchMatrix(PatchSpacePtr space, const PatchMatrix &finer)
-    : patch_space(std::move(space)), robin_problem(finer.robin_problem)
+    : patch_space(std::move(space)), robin_problem(finer.robin_problem), lumps_mass(finer.lumps_mass)
 {
   Vector room;
   for (std::size_t b = 0; b < finer.batches.size(); ++b)
     if (const BatchMatrix &fine = finer.batches[b];
         fine.form == Form::uniform || has_alike_cells(fine, patch_space->layout().lanes()))
     {
-      // Quadrature is exact here, so assembling on this level gives the Galerkin matrix.
+      // Quadrature is exact here, so assembling on this level gives the Galerkin matrix. A lumped mass is
+      // larger than that, which a cycle bears.
       batches.push_back({fine.form, {}, {}, {}, fine.corners, fine.robin_faces});
       assemble(shape_of(b, fine), field_of(fine.diffusion), field_of(fine.reaction), batches.back());
     }
@@ -130,7 +134,12 @@ kernels::Field PatchMatrix::field_of(const Vector &values) const
 kernels::Shape PatchMatrix::shape_of(const std::size_t b, const BatchMatrix &matrix) const
 {
   const Batch &batch = patch_space->layout().batches()[b];
-  return {(matrix.corners.empty() ? batch.corners : matrix.corners).data(), batch.is_affine};
+  return {(matrix.corners.empty() ? batch.corners : matrix.corners).data(),
+          batch.is_affine,
+          nullptr,
+          false,
+          {},
+          lumps_mass};
 }
 
 Form PatchMatrix::choose_form(const kernels::Shape shape, const kernels::Field diffusion,
@@ -139,7 +148,7 @@ Form PatchMatrix::choose_form(const kernels::Shape shape, const kernels::Field d
   const PatchTiling &tiling = patch_space->tiling();
   const std::size_t lanes = patch_space->layout().lanes();
   const auto has_varying_alpha = [&](const BoundaryFace &face)
-  { return robin_problem->boundary.robin(face.label)->transfer.uses_position(); };
+  { return robin_problem->boundary.robin(face.label)->varies(); };
   // On the coarsest tilings a stencil for each node takes the least room.
   if (tiling.n <= 2 || shape.nodes != nullptr)
     return Form::stored;
@@ -154,9 +163,10 @@ Form PatchMatrix::choose_form(const kernels::Shape shape, const kernels::Field d
   return tiling.dimension == 2 && lanes >= 4 && vanishes(reaction, lanes) ? Form::mapped : Form::stored;
 }
 
-void PatchMatrix::assemble(const kernels::Shape shape, const kernels::Field diffusion,
-                           const kernels::Field reaction, BatchMatrix &matrix) const
+void PatchMatrix::assemble(kernels::Shape shape, const kernels::Field diffusion, const kernels::Field reaction,
+                           BatchMatrix &matrix, const Vector *solution) const
 {
+  shape.lumps_mass = lumps_mass;
   const PatchLayout &layout = patch_space->layout();
   const PatchTiling &tiling = patch_space->tiling();
   const Form form = matrix.form = choose_form(shape, diffusion, reaction, matrix.robin_faces);
@@ -176,7 +186,7 @@ void PatchMatrix::assemble(const kernels::Shape shape, const kernels::Field diff
         form == Form::stored ? stored_size() : layout.lanes() * tiling.n_classes() * layout.kernels().n_offsets());
     layout.kernels().assemble(tiling.n, shape, diffusion, reaction, form == Form::uniform, matrix.stencils.data());
     for (const BoundaryFace &face : matrix.robin_faces)
-      add_robin_term(*patch_space, face, *robin_problem, form, matrix.stencils);
+      add_robin_term(*patch_space, face, *robin_problem, form, solution, matrix.stencils);
   }
   else if (form != Form::mapped)
   {

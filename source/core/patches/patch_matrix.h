@@ -21,6 +21,9 @@ struct PatchTerms
   const Problem *problem = nullptr;
   /// By slot, as in PatchCoefficients. It may be null.
   std::function<const std::vector<CoefficientTensor> &(std::size_t)> anisotropy = {};
+  bool lumps_mass = false;
+  /// u at the nodes, for films that use it. It may be null or empty.
+  const Vector *solution = nullptr;
 };
 
 /// The matrix of omega (grad u, grad v) + c (u, v) as the sum of the patches' own matrices. A batch of affine
@@ -39,7 +42,8 @@ public:
   /// On a space of a higher degree, with the coefficients at the Gauss points: the matrix of a problem, or that of
   /// its capacity. It keeps the patches' maps and the coefficients, and no entries. Those of the first kind are
   /// added to the range. Throws an InputError, on this rank only, where they are not valid.
-  PatchMatrix(PatchSpacePtr space, const Problem &problem, bool is_capacity, DataRange &range);
+  PatchMatrix(PatchSpacePtr space, const Problem &problem, bool is_capacity, DataRange &range,
+              const Vector &solution = {});
 
   /// The Galerkin matrix P'AP on the level below that of a given matrix.
   PatchMatrix(PatchSpacePtr space, const PatchMatrix &finer);
@@ -94,8 +98,8 @@ public:
 
 private:
   /// It completes a batch that has its corners and faces.
-  void assemble(kernels::Shape shape, kernels::Field diffusion, kernels::Field reaction,
-                BatchMatrix &matrix) const;
+  void assemble(kernels::Shape shape, kernels::Field diffusion, kernels::Field reaction, BatchMatrix &matrix,
+                const Vector *solution = nullptr) const;
   kernels::Form choose_form(kernels::Shape shape, kernels::Field diffusion, kernels::Field reaction,
                             const std::vector<BoundaryFace> &robin_faces) const;
 
@@ -109,6 +113,7 @@ private:
 
   PatchSpacePtr patch_space;
   const Problem *robin_problem = nullptr;
+  bool lumps_mass = false;
   mutable std::vector<BatchMatrix> batches;
   mutable Vector put_together;
   mutable std::optional<double> largest_on_rank;

@@ -76,12 +76,35 @@ Vector PatchSystem::row_sums() const
 std::shared_ptr<const PatchMatrix> PatchSystem::capacity_matrix() const
 {
   if (space->degree() == 1)
-    return std::make_shared<PatchMatrix>(space, CellField(space, 0), *capacity,
-                                         PatchTerms{first_problem->coefficients.is_axisymmetric()});
+    return std::make_shared<PatchMatrix>(
+        space, CellField(space, 0), *capacity,
+        PatchTerms{
+            first_problem->coefficients.is_axisymmetric(), nullptr, {}, first_problem->coefficients.lumps_mass()});
   std::shared_ptr<const PatchMatrix> matrix;
   DataRange unused;
   space->communicator().agree_on_errors(
       [&] { matrix = std::make_shared<PatchMatrix>(space, *first_problem, true, unused); });
   return matrix;
+}
+
+std::unique_ptr<const CellNodes> make_cell_nodes(const PatchSystem &system)
+{
+  const PatchSpace &space = *system.space;
+  const auto values = [&](Vector x)
+  {
+    set_dirichlet_values(space, system.problem->boundary, x);
+    return x;
+  };
+  const auto collect = [&](Vector sums)
+  {
+    std::vector<double> at_dirichlet(system.problem->boundary.n_labels());
+    add_weighted(system.outlets, sums, at_dirichlet);
+    space.complete_sums(sums);
+    return NodalLoad{std::move(sums), std::move(at_dirichlet)};
+  };
+  return std::make_unique<CellNodes>(CellNodes{
+      space.tiling().type(), static_cast<unsigned>(space.degree()), space.local_size(),
+      [&](const CellNodes::Visitor &visit) { for_each_element(space, visit); }, values, collect,
+      [&system, collect] { return collect(film_sums_at_nodes(*system.faces, *system.problem)).at_unknowns; }});
 }
 } // namespace strata

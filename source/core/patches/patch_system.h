@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/boundary_terms.h"
+#include "discretization/cell_nodes.h"
 #include "patches/patch_matrix.h"
 
 #include <strata/algebra/difference_form.h>
@@ -46,6 +47,8 @@ struct PatchSystem
   std::optional<BoundaryFaces> faces = {};
   std::vector<NodeWeight> outlets = {};
   Junctions junctions = {};
+  /// The u of the data, with its Dirichlet values. It is empty if they have none.
+  Vector iterate = {};
 
   /// That of the latest load.
   const Problem *problem = nullptr;
@@ -58,6 +61,9 @@ struct PatchSystem
 
 /// It refers to the system.
 std::unique_ptr<Gauge> make_patch_gauge(const PatchSystem &system, const std::vector<Point> &probes);
+
+/// It refers to the system.
+std::unique_ptr<const CellNodes> make_cell_nodes(const PatchSystem &system);
 
 /// For the load that the system has now. It refers to the system.
 std::shared_ptr<const DifferenceForm> make_difference_form(const PatchSystem &system);

@@ -45,14 +45,19 @@ bool is_diagonal(const CoefficientTensor &tensor)
 }
 } // namespace
 
-Coefficients::Coefficients(CoefficientData given, const Domain &domain)
+Coefficients::Coefficients(CoefficientData given, const Domain &domain, std::shared_ptr<ProblemState> state)
     : data(std::move(given)),
       dimension(domain.type.dimension),
+      state(std::move(state)),
       kind(std::max(data.diffusion.kind(dimension), data.kind_of_factors))
 {
   data.material_factors.resize(std::max<std::size_t>(domain.materials.n_labels(), 1));
+  data.factors_of_solution.resize(data.material_factors.size());
+  const Expression *found = data.diffusion.of_solution();
+  for (const TensorExpression &factor : data.factors_of_solution)
+    found = found != nullptr ? found : factor.of_solution();
+  of_solution = found != nullptr ? std::make_shared<Expression>(*found) : nullptr;
   check_constants();
-
   material_ids.resize(data.material_factors.size());
   std::vector<std::size_t> fewest(material_ids.size(), no_index);
   for (const auto &[id, labels] : domain.materials.members())
@@ -65,9 +70,10 @@ Coefficients::Coefficients(CoefficientData given, const Domain &domain)
   if (data.field && !field.emplace(data.field, domain).is_scalar())
     kind = TensorKind::diagonal;
   const std::vector<Expression> &entries = data.diffusion.entries;
-  is_constant_by_material = !field && !data.reaction.uses_position() && !data.capacity.uses_position() &&
+  is_constant_by_material = !field && !use_solution() && !data.reaction.uses_position() &&
+                            !data.capacity.uses_position() &&
                             none_of(entries, std::mem_fn(&Expression::uses_position));
-  if (!are_constant_by_material())
+  if (!are_constant_by_material() || data.has_shift)
     samples_per_direction = data.n_samples;
   if (samples_per_direction > 1 && domain.type.dimension <= 3)
     samples = sample_points(domain.type, samples_per_direction);
@@ -78,7 +84,7 @@ void Coefficients::check_constants() const
   const Coordinates anywhere(std::max(dimension, 3U));
   const std::vector<Expression> &entries = data.diffusion.entries;
   if (all_of(entries, std::mem_fn(&Expression::is_constant)))
-    checked_tensor(anywhere.data());
+    checked_tensor(data.diffusion, anywhere.data());
 
   for (Label material = 0; material < data.material_factors.size(); ++material)
     if (!is_void(material) && data.reaction.on(material).is_constant() && data.capacity.on(material).is_constant())
@@ -105,35 +111,55 @@ double Coefficients::reaction_of(const double *coordinates, const Label material
   const double value = data.reaction.on(material).at(coordinates);
   if (value < 0)
     data.reaction.on(material).reject_value(value, coordinates, "must not be negative");
-  return data.step_weight > 0 ? value + data.step_weight * capacity_of(coordinates, material) : value;
+  return value + state->shift + (data.has_capacity ? state->step_weight * capacity_of(coordinates, material) : 0);
 }
 
-CoefficientTensor Coefficients::checked_tensor(const double *coordinates) const
+CoefficientTensor Coefficients::checked_tensor(const TensorExpression &expression, const double *coordinates) const
 {
-  const CoefficientTensor tensor = data.diffusion.at(coordinates, dimension);
+  CoefficientTensor tensor = expression.at(coordinates, dimension);
   if (tensor.is_positive_definite())
     return tensor;
-  const std::vector<Expression> &entries = data.diffusion.entries;
-  if (entries.size() == 1)
-    entries.front().reject_value(tensor.entries[0], coordinates, "must be positive");
-  auto values =
-      mapped<std::string>(entries, [&](const Expression &entry) { return to_text(entry.at(coordinates)); });
-  const bool varies = any_of(entries, std::mem_fn(&Expression::uses_position));
-  entries.front().origin.reject(
-      "the tensor is (" + join(values, ", ") + ") " +
-      (varies ? "at " + to_text({coordinates[0], coordinates[1], coordinates[2]}, dimension) : "everywhere") +
-      ", which is not positive definite.");
+  const std::vector<Expression> &entries = expression.entries;
+  const auto varying = boost::find_if(entries, std::mem_fn(&Expression::uses_position));
+  const Expression &culprit = expression.of_solution() != nullptr ? *expression.of_solution()
+                              : varying != entries.end()          ? *varying
+                                                                  : entries.front();
+  if (entries.size() > 1)
+    culprit.object(coordinates,
+                   [&](const std::string &where)
+                   {
+                     auto values = mapped<std::string>(entries, [&](const Expression &entry)
+                                                       { return to_text(entry.at(coordinates)); });
+                     return "the tensor is (" + join(values, ", ") + ")" +
+                            (where.empty() ? " everywhere" : where) + ", which is not positive definite.";
+                   });
+  const double stand_in = culprit.stand_in_for(tensor.entries[0], coordinates, "must be positive");
+  tensor = {};
+  std::fill_n(tensor.entries.begin(), std::min(dimension, 3U), stand_in);
+  return tensor;
+}
+
+CoefficientTensor Coefficients::factor_of(const double *coordinates, const Label material) const
+{
+  const TensorExpression &own = data.factors_of_solution[material];
+  return own.entries.empty() ? data.material_factors[material] : checked_tensor(own, coordinates);
+}
+
+std::vector<Point> Coefficients::sample_points_on(const Cell &cell) const
+{
+  return samples.empty() ? std::vector{cell.centre()}
+                         : mapped<Point>(samples, [&](const Point &sample) { return cell.map(sample); });
 }
 
 CellTerms Coefficients::anisotropic_terms(const Point *points, const std::size_t n_points,
                                           const Label material) const
 {
-  const CoefficientTensor &factor = data.material_factors[material];
   CellTerms mean{{0, 0}, {{}}};
   for (const Point *point = points; point != points + n_points; ++point)
   {
     // Where one of the two has entries off its diagonal, the other is a scalar.
-    const CoefficientTensor own = checked_tensor(point->data());
+    const CoefficientTensor own = checked_tensor(data.diffusion, point->data()),
+                            factor = factor_of(point->data(), material);
     const auto share = [&](const unsigned k)
     { return (field ? field->at(point->data(), k < dimension ? k : 0) : 1) / static_cast<double>(n_points); };
     for (unsigned k = 0; k < own.entries.size(); ++k)
@@ -144,7 +170,7 @@ CellTerms Coefficients::anisotropic_terms(const Point *points, const std::size_t
   }
   mean.anisotropy.entries[2] = dimension == 3 ? mean.anisotropy.entries[2] : 1;
   for (unsigned d = 0; d < dimension; ++d)
-    in_range({mean.anisotropy.entries[d], 0}, points->data());
+    mean.anisotropy.entries[d] = in_range({mean.anisotropy.entries[d], 0}, points->data()).diffusion;
   mean.scalars.diffusion = mean.anisotropy.normalize(dimension);
   return mean;
 }
@@ -160,7 +186,7 @@ CellTerms Coefficients::terms_on_cell(const Cell &cell, const Label material) co
     return {on_cell(cell, material)};
   if (samples.empty())
     return terms_at(cell.centre(), material);
-  auto points = mapped<Point>(samples, [&](const Point &sample) { return cell.map(sample); });
+  const std::vector<Point> points = sample_points_on(cell);
   return anisotropic_terms(points.data(), points.size(), material);
 }
 
@@ -176,21 +202,26 @@ double Coefficients::capacity_on_cell(const Cell &cell, const Label material) co
 
 CellCoefficients Coefficients::at(const double *coordinates, const Label material) const
 {
-  const Expression &scalar = data.diffusion.entries.front();
-  const double value = scalar.at(coordinates);
-  if (value <= 0)
-    scalar.reject_value(value, coordinates, "must be positive");
-  return {value * (data.material_factors[material].entries[0] * (field ? field->at(coordinates) : 1)),
+  const auto positive = [&](const Expression &scalar)
+  {
+    const double value = scalar.at(coordinates);
+    return value > 0 ? value : scalar.stand_in_for(value, coordinates, "must be positive");
+  };
+  const std::vector<Expression> &varying = data.factors_of_solution[material].entries;
+  const double factor = varying.empty() ? data.material_factors[material].entries[0] : positive(varying.front());
+  return {positive(data.diffusion.entries.front()) * (factor * (field ? field->at(coordinates) : 1)),
           reaction_of(coordinates, material)};
 }
 
 CellCoefficients Coefficients::in_range(const CellCoefficients &value, const double *coordinates) const
 {
   // Beyond this range the squares in a norm overflow or vanish.
-  if (!(value.diffusion >= 1e-100 && value.diffusion <= 1e100))
-    data.diffusion.entries.front().reject_value(value.diffusion, coordinates,
-                                                "must lie between 1e-100 and 1e100, with its factors");
-  return value;
+  if (value.diffusion >= 1e-100 && value.diffusion <= 1e100)
+    return value;
+  const Expression &culprit = of_solution ? *of_solution : data.diffusion.entries.front();
+  return {
+      culprit.stand_in_for(value.diffusion, coordinates, "must lie between 1e-100 and 1e100, with its factors"),
+      value.reaction};
 }
 
 CellCoefficients Coefficients::at_point(const Point &point, const Label material) const

@@ -1,3 +1,5 @@
+#include "base/ranges.h"
+
 #include <strata/problem/material_data.h>
 
 #include <algorithm>
@@ -12,7 +14,19 @@ MaterialData::MaterialData(std::vector<Expression> given, std::vector<std::size_
     is_all_zero = is_all_zero && expressions[entry].is_zero();
     has_position = has_position || expressions[entry].uses_position();
     has_time = has_time || expressions[entry].uses_time();
+    has_solution = has_solution || expressions[entry].uses_solution();
   }
+}
+
+std::vector<const Expression *> MaterialData::in_use() const
+{
+  return mapped<const Expression *>(std::set(entry_of_label.begin(), entry_of_label.end()),
+                                    [&](const std::size_t entry) { return &expressions[entry]; });
+}
+
+MaterialData MaterialData::changed(const std::function<Expression(const Expression &)> &change) const
+{
+  return {mapped<Expression>(expressions, change), entry_of_label};
 }
 
 const Expression *MaterialData::common() const
@@ -21,6 +35,12 @@ const Expression *MaterialData::common() const
                  entry_of_label.end()
              ? &on(0)
              : nullptr;
+}
+
+const Expression *TensorExpression::of_solution() const
+{
+  const auto found = boost::find_if(entries, std::mem_fn(&Expression::uses_solution));
+  return found != entries.end() ? &*found : nullptr;
 }
 
 CoefficientTensor TensorExpression::at(const double *coordinates, const unsigned dimension) const

@@ -1,4 +1,5 @@
 #include "base/ranges.h"
+#include "problem/solution_bounds.h"
 
 #include <strata/base/text.h>
 #include <strata/problem/domain.h>
@@ -14,8 +15,8 @@ namespace
 struct PieceData
 {
   bool has_dirichlet_face = false;
-  /// By that, a Robin face or a reaction.
-  bool is_held = false;
+  /// By that, a Robin face or a reaction, and then with the capacity too.
+  bool is_held_at_rest = false, is_held = false;
   bool is_driven = false;
 };
 
@@ -28,13 +29,15 @@ std::vector<PieceData> data_of_pieces(const Problem &problem, const Mesh &mesh,
     PieceData &piece = data[pieces[face.cell]];
     piece.has_dirichlet_face =
         piece.has_dirichlet_face || problem.boundary.dirichlet_entry(face.label) != not_dirichlet;
-    piece.is_held = piece.is_held || piece.has_dirichlet_face || problem.boundary.robin(face.label) != nullptr;
+    piece.is_held_at_rest =
+        piece.is_held_at_rest || piece.has_dirichlet_face || problem.boundary.robin(face.label) != nullptr;
     piece.is_driven = piece.is_driven || problem.boundary.flux(face.label) != nullptr;
   }
   for (std::size_t c = 0; c < mesh.n_cells(); ++c)
   {
     PieceData &piece = data[pieces[c]];
-    piece.is_held = piece.is_held || problem.coefficients.has_reaction_on(mesh.cell_materials[c]);
+    piece.is_held_at_rest = piece.is_held_at_rest || problem.coefficients.has_reaction_on(mesh.cell_materials[c]);
+    piece.is_held = piece.is_held_at_rest || problem.is_transient();
     piece.is_driven = piece.is_driven || !problem.source.on(mesh.cell_materials[c]).is_zero();
   }
   return data;
@@ -58,6 +61,7 @@ void survey_pieces(Problem &problem, const Mesh &mesh)
           " has no Dirichlet part. Give it one or a Robin part, or set Problem/Reaction.");
   problem.n_pieces = data.size();
   problem.has_floating_piece = !all_of(data, std::mem_fn(&PieceData::has_dirichlet_face));
+  problem.rests_on_capacity = !all_of(data, std::mem_fn(&PieceData::is_held_at_rest));
 }
 
 void forget_lost_labels(Problem &problem, const Mesh &mesh)
@@ -77,6 +81,52 @@ Domain with_parts_of(const Mesh &mesh, Domain domain)
 {
   domain.boundary_parts = mesh.boundary_parts;
   return domain;
+}
+
+/// The same that no longer depends on u. Of five values across the range of the data it takes the middle one, so
+/// that a peak of latent heat does not count.
+Expression at_typical_solution(const Expression &capacity, const Interval &range, const Domain &domain)
+{
+  if (!capacity.uses_solution())
+    return capacity;
+  const auto at = [capacity](const double *coordinates, const double u)
+  {
+    ProblemState &state = *capacity.parts().state;
+    const std::optional<InputError> fault = state.fault;
+    const double before = std::exchange(state.solution, u);
+    const double value = std::abs(capacity.at(coordinates));
+    state.solution = before;
+    state.fault = fault;
+    return value > 0 ? std::clamp(value, 1e-100, 1e100) : 1;
+  };
+  Coordinates centre = domain.lower;
+  for (std::size_t d = 0; d < centre.size(); ++d)
+    centre[d] = (centre[d] + domain.upper[d]) / 2;
+  std::vector<std::pair<double, double>> samples;
+  for (const double share : {0.1, 0.3, 0.5, 0.7, 0.9})
+  {
+    const double u = std::isfinite(range.width()) && !range.is_empty() ? range.lower + share * range.width() : 0;
+    samples.emplace_back(at(centre.data(), u), u);
+  }
+  boost::sort(samples);
+  if (!capacity.uses_position())
+    return {samples[2].first, capacity.origin, capacity.text};
+  const auto value = [at, u = samples[2].second](const double *coordinates) { return at(coordinates, u); };
+  return {{value, capacity.parts().dimension, true, nullptr, capacity.parts().enclose},
+          capacity.origin,
+          capacity.text};
+}
+
+/// What the discretizations get of the data.
+CoefficientData linear_part(ProblemData &data, const Interval &range, const Domain &domain)
+{
+  CoefficientData &own = data.coefficients;
+  own.has_capacity = data.end_time > 0;
+  own.has_shift = data.source.uses_solution();
+  own.lumps_mass = own.lumps_mass || own.has_shift || own.capacity.uses_solution();
+  own.capacity =
+      own.capacity.changed([&](const Expression &given) { return at_typical_solution(given, range, domain); });
+  return std::move(own);
 }
 
 /// Returns whether there is any face on it.
@@ -154,14 +204,24 @@ std::optional<Mesh> solved_part(const Mesh &mesh, const DataOnDomain &posed, std
 Problem::Problem(ProblemData data, const Domain &domain)
     : origins(std::move(data.origins)),
       dimension(domain.type.dimension),
-      clock(data.clock),
-      coefficients(std::move(data.coefficients), domain),
-      source(std::move(data.source)),
-      boundary(std::move(data.boundary), domain.boundary_parts.n_labels(), clock),
+      state(data.state),
+      end_time(data.end_time),
+      initial_value(std::move(data.initial_value)),
+      boundary(std::move(data.boundary), domain.boundary_parts.n_labels(), state),
+      data_range(range_of_data(boundary.given(), initial_value, region_of(domain.lower, domain.upper, end_time))),
+      source_of_solution(
+          data.source.changed([](const Expression &f) { return f.uses_solution() ? f : Expression(); })),
+      capacity_of_solution(data.coefficients.capacity),
+      coefficients(linear_part(data, data_range, domain), domain, state),
+      source(data.source.changed([](const Expression &f)
+                                 { return f.uses_solution() ? Expression(0, f.origin, f.text) : f; })),
       exact_solution(std::move(data.exact_solution)),
+      corner(domain.lower),
       has_floating_piece(!boundary.has_dirichlet_part()),
+      rests_on_capacity(has_floating_piece && !boundary.has_robin_part() && !coefficients.has_reaction_on(0)),
       materials(domain.materials),
-      boundary_parts(domain.boundary_parts)
+      boundary_parts(domain.boundary_parts),
+      first_step_weight(state->step_weight)
 {
   if (coefficients.is_axisymmetric() && domain.type.dimension != 2)
     origins.coordinates.reject(
@@ -169,6 +229,28 @@ Problem::Problem(ProblemData data, const Domain &domain)
         std::to_string(domain.type.dimension) + ". Use cartesian.");
   for (std::size_t d = 0; d < domain.lower.size(); ++d)
     extents.push_back(domain.upper[d] - domain.lower[d]);
+  if (is_nonlinear())
+    state->bounds = bounds_of_solution(*this);
+  rewind();
+}
+
+ProblemState Problem::first_state() const
+{
+  ProblemState first{is_transient() ? 1 / first_step_weight : 0,
+                     {},
+                     state->n_moves + 1,
+                     first_step_weight,
+                     source_of_solution.uses_solution() ? 1.0 : 0};
+  first.bounds = state->bounds;
+  first.set_solution(typical_solution());
+  return first;
+}
+
+DataRegion Problem::whole_region() const
+{
+  Coordinates upper = corner;
+  std::transform(corner.begin(), corner.end(), extents.begin(), upper.begin(), std::plus<>());
+  return region_of(corner, upper, end_time);
 }
 
 Problem::Problem(const DataOnDomain &data, const Mesh &mesh) : Problem(data, mesh, domain_of(mesh)) {}
@@ -191,7 +273,7 @@ void Problem::check_same_operator(const Problem &other) const
   const CoefficientData &own = coefficients.given(), &others = other.coefficients.given();
   if (others.n_samples != own.n_samples)
     throw InputError("a new load cannot change Problem/Coefficient samples. Make a new discretization.");
-  if (others.is_axisymmetric != own.is_axisymmetric || others.step_weight != own.step_weight)
+  if (others.is_axisymmetric != own.is_axisymmetric || other.first_step_weight != first_step_weight)
     throw InputError("a new load cannot change the coordinates or the time step. Make a new discretization.");
   if (!boundary.has_same_transfer(other.boundary))
     other.origins.robin.reject(

@@ -183,6 +183,18 @@ SolveResult Solver::solve(const Load &load, Vector &x)
   return state->solve(load, x);
 }
 
+IterationResult Solver::iterate(const Matrix &matrix, const Vector &b, const double tolerance)
+{
+  return state->iterate(matrix, preconditioner(), b,
+                        {tolerance, state->control.maximum_iterations, state->control.observer});
+}
+
+void Solver::take_new_matrix()
+{
+  state->cg.reset();
+  state->largest_diagonal = state->system.matrix().largest_entry();
+}
+
 SolutionSummary Solver::summarize(const Vector &x) const
 {
   const LinearSystem &system = state->system;

@@ -183,6 +183,16 @@ struct AssembledDiscretization::State
   const Problem *problem;
   AnyDofMesh dof_mesh = {};
   SplitSystem system = {};
+  /// The u of the data, at the relevant DoFs. It is empty if they have none.
+  Vector iterate = {};
+
+  template <int dim>
+  BoundaryFaces faces_of(const ElementSpace<dim> &space, const DiscretizationInput &input) const
+  {
+    BoundaryFaces faces = space.boundary_faces(input.coarse_mesh, input.refinements);
+    faces.solution = &iterate;
+    return faces;
+  }
 };
 
 AssembledDiscretization::AssembledDiscretization(const DiscretizationInput &input, const unsigned degree,
@@ -215,13 +225,34 @@ void AssembledDiscretization::assemble_load(const Problem &problem)
   state->with_elements(
       [&](const auto &elements)
       {
-        AssembledSources sources = assemble_sources(
-            *elements.space, elements.space->boundary_faces(input().coarse_mesh, input().refinements), problem,
-            state->system.stiffness);
+        AssembledSources sources = assemble_sources(*elements.space, state->faces_of(*elements.space, input()),
+                                                    problem, state->system.stiffness);
         elements.space->set_dirichlet_values(problem.boundary);
         state->system.set_load(std::move(sources), elements.space->dirichlet_values());
       });
   state->problem = &problem;
+}
+
+void AssembledDiscretization::renew(const Vector &x)
+{
+  const Problem &problem = input().problem;
+  state->system.stiffness = {};
+  state->with_elements(
+      [&](const auto &elements)
+      {
+        elements.space->set_dirichlet_values(problem.boundary);
+        state->iterate = problem.operator_uses_solution() ? elements.space->dof_values(x) : Vector();
+        state->system.stiffness =
+            assemble_operator(*elements.space, problem, BilinearForm::energy, state->iterate);
+      });
+  assemble_load(problem);
+}
+
+std::unique_ptr<const CellNodes> AssembledDiscretization::cell_nodes() const
+{
+  return std::make_unique<CellNodes>(state->with_elements(
+      [&](const auto &elements)
+      { return make_cell_nodes(*elements.space, state->faces_of(*elements.space, input()), input().problem); }));
 }
 
 std::optional<double> AssembledDiscretization::total_source() const
@@ -349,7 +380,7 @@ std::unique_ptr<Gauge> AssembledDiscretization::make_gauge(const std::vector<Poi
         SplitNodes own{{},
                        space.probe_weights(probes),
                        probes.size(),
-                       space.boundary_faces(input().coarse_mesh, input().refinements),
+                       state->faces_of(space, input()),
                        {},
                        [&space](const Vector &x, const double offset) { return space.dof_values(x, offset); },
                        [&space, &problem](const Vector &u) { return material_values(space, problem, u); }};
@@ -380,6 +411,8 @@ void AssembledDiscretization::refine()
   if (!is_adaptive())
     throw std::logic_error("this mesh was made to stay uniform");
   state->system.stiffness = {};
+  state->iterate = Vector();
+  input().problem.rewind();
   state->with_elements([&](auto &elements) { elements.refine(input()); });
   assemble();
 }

@@ -24,8 +24,22 @@ struct CellOperator
   dealii::FullMatrix<double> matrix;
   dealii::Vector<double> basis_integrals, row_sums;
   std::vector<CellTerms> coefficients = {};
-  bool has_robin_term = false;
+  bool has_robin_term = false, lumps_mass = false;
+  /// u at its DoFs, for data that use it. It may be empty.
+  std::vector<double> solution = {};
 };
+
+/// Gives the data the u at a quadrature point, if the cell has one.
+template <int dim>
+void set_solution(const dealii::FEValuesBase<dim> &values, const unsigned q, const CellOperator &cell,
+                  const Coefficients &coefficients)
+{
+  double u = 0;
+  for (std::size_t i = 0; i < cell.solution.size(); ++i)
+    u += cell.solution[i] * values.shape_value(i, q);
+  if (!cell.solution.empty())
+    coefficients.set_solution(u);
+}
 
 template <int dim>
 DofVector make_dof_vector(const ElementSpace<dim> &space)
@@ -101,7 +115,7 @@ void integrate_operator(const dealii::FEValues<dim> &values, const Coefficients 
     const CellTerms &terms = cell.coefficients[cell.coefficients.size() == 1 ? 0 : q];
     const double weight = weight_at(values, q, coefficients);
     const double of_gradient = std::sqrt(terms.scalars.diffusion * weight);
-    const double of_value = std::sqrt(terms.scalars.reaction * weight);
+    const double of_value = cell.lumps_mass ? 0 : std::sqrt(terms.scalars.reaction * weight);
     for (const unsigned i : values.dof_indices())
     {
       Point gradient = to_point(dealii::Point<dim>(values.shape_grad(i, q)));
@@ -116,7 +130,8 @@ void integrate_operator(const dealii::FEValues<dim> &values, const Coefficients 
   }
   for (const unsigned i : values.dof_indices())
     for (unsigned j = 0; j <= i; ++j)
-      cell.matrix(i, j) = cell.matrix(j, i) = local_dot(factors[i], factors[j]);
+      cell.matrix(i, j) = cell.matrix(j, i) =
+          local_dot(factors[i], factors[j]) + (i == j && cell.lumps_mass ? cell.row_sums(i) : 0);
 }
 
 /// Adds (alpha psi_i, psi_j) over a face.
@@ -127,6 +142,7 @@ void integrate_robin_term(const dealii::FEFaceValues<dim> &values, const Label l
   cell.has_robin_term = true;
   for (const unsigned q : values.quadrature_point_indices())
   {
+    set_solution(values, q, cell, problem.coefficients);
     const double weight = weight_at(values, q, problem.coefficients) *
                           problem.boundary.robin(label)->transfer_at(to_point(values.quadrature_point(q)));
     for (const unsigned i : values.dof_indices())
@@ -134,7 +150,7 @@ void integrate_robin_term(const dealii::FEFaceValues<dim> &values, const Label l
       cell.row_sums(i) += weight * values.shape_value(i, q);
 
       for (const unsigned j : values.dof_indices())
-        cell.matrix(i, j) += weight * (values.shape_value(i, q) * values.shape_value(j, q));
+        cell.matrix(i, cell.lumps_mass ? i : j) += weight * (values.shape_value(i, q) * values.shape_value(j, q));
     }
   }
 }
@@ -142,34 +158,42 @@ void integrate_robin_term(const dealii::FEFaceValues<dim> &values, const Label l
 /// Of a cell for degree 1, and else of each quadrature point.
 template <int dim>
 void find_terms(const dealii::FEValues<dim> &values, const Coefficients &coefficients, const BilinearForm form,
-                std::vector<CellTerms> &terms)
+                CellOperator &local)
 {
+  std::vector<CellTerms> &terms = local.coefficients;
   const Label material = values.get_cell()->material_id();
   const bool is_energy = form == BilinearForm::energy;
   terms.clear();
   if (values.get_fe().degree == 1)
   {
     const Cell cell = geometry_of(values.get_cell(), cell_type_of(values.get_fe()));
+    if (!local.solution.empty())
+      coefficients.set_solution(boost::accumulate(local.solution, 0.0) /
+                                static_cast<double>(local.solution.size()));
     return terms.push_back(
         is_energy
             ? coefficients.terms_on_cell(cell, material)
             : CellTerms{{0, form == BilinearForm::mass ? 1 : coefficients.capacity_on_cell(cell, material)}});
   }
-  for (const dealii::Point<dim> &point : values.get_quadrature_points())
-    terms.push_back(is_energy ? coefficients.terms_at(to_point(point), material)
-                              : CellTerms{{0, form == BilinearForm::mass
-                                                  ? 1
-                                                  : coefficients.capacity_at(to_point(point), material)}});
+  for (const unsigned q : values.quadrature_point_indices())
+  {
+    const Point point = to_point(values.quadrature_point(q));
+    set_solution(values, q, local, coefficients);
+    terms.push_back(
+        is_energy ? coefficients.terms_at(point, material)
+                  : CellTerms{{0, form == BilinearForm::mass ? 1 : coefficients.capacity_at(point, material)}});
+  }
 }
 
 const dealii::UpdateFlags load_flags =
     dealii::update_values | dealii::update_quadrature_points | dealii::update_JxW_values;
 
 template <int dim>
-void for_each_cell_operator(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &handler,
-                            const Problem &problem, const BilinearForm form,
-                            const std::function<void(const CellOperator &)> &visit)
+void for_each_cell_operator(const ElementSpace<dim> &space, const Problem &problem, const BilinearForm form,
+                            const Vector &solution, const std::function<void(const CellOperator &)> &visit)
 {
+  const dealii::Mapping<dim> &mapping = space.mapping();
+  const dealii::DoFHandler<dim> &handler = space.dof_handler();
   const dealii::FiniteElement<dim> &element = handler.get_fe();
   const Coefficients &coefficients = problem.coefficients;
   const bool is_cube = cell_type_of(element).is_cube();
@@ -183,6 +207,7 @@ void for_each_cell_operator(const dealii::Mapping<dim> &mapping, const dealii::D
   const bool has_robin_term = form == BilinearForm::energy && problem.boundary.has_robin_part();
   const unsigned n = element.n_dofs_per_cell();
   CellOperator local{DofIndices(n), {n, n}, dealii::Vector<double>(n), dealii::Vector<double>(n)};
+  local.lumps_mass = coefficients.lumps_mass() && element.degree == 1 && form != BilinearForm::mass;
   std::vector<Vector> factors(n, Vector(values.n_quadrature_points * (dim + 1)));
   std::vector<CellTerms> previous;
   const auto are_equal = [](const CellTerms &a, const CellTerms &b)
@@ -197,7 +222,9 @@ void for_each_cell_operator(const dealii::Mapping<dim> &mapping, const dealii::D
       continue;
     values.reinit(cell);
     std::swap(local.coefficients, previous);
-    find_terms(values, coefficients, form, local.coefficients);
+    if (!solution.empty())
+      space.get_cell_values(cell, solution, local.solution);
+    find_terms(values, coefficients, form, local);
 
     // A cell that is the last one shifted keeps its integrals.
     if (values.get_cell_similarity() != dealii::CellSimilarity::translation || coefficients.is_axisymmetric() ||
@@ -258,7 +285,7 @@ double add_cell_loads(const ElementSpace<dim> &space, const BoundaryFaces &faces
 
 template <int dim>
 AssembledOperator assemble_operator(const ElementSpace<dim> &space, const Problem &problem,
-                                    const BilinearForm form)
+                                    const BilinearForm form, const Vector &solution)
 {
   const Communicator &communicator = space.free_dofs().partition()->communicator();
   const dealii::AffineConstraints<double> &hanging = space.hanging_nodes();
@@ -281,8 +308,7 @@ AssembledOperator assemble_operator(const ElementSpace<dim> &space, const Proble
     for (const CellTerms &terms : cell.coefficients)
       range.add_cell(terms, dim);
   };
-  communicator.agree_on_errors(
-      [&] { for_each_cell_operator(space.mapping(), space.dof_handler(), problem, form, add_cell); });
+  communicator.agree_on_errors([&] { for_each_cell_operator(space, problem, form, solution, add_cell); });
 
   integrals.compress(dealii::VectorOperation::add);
   row_sums.compress(dealii::VectorOperation::add);
@@ -324,6 +350,44 @@ AssembledSources assemble_sources(const ElementSpace<dim> &space, const Boundary
 }
 
 template <int dim>
+CellNodes make_cell_nodes(const ElementSpace<dim> &space, const BoundaryFaces &faces, const Problem &problem)
+{
+  const auto for_each = [&space, order = space.dofs_at_nodes(faces.basis)](const CellNodes::Visitor &visit)
+  {
+    DofIndices dofs(order.size());
+    for (const auto &cell : space.dof_handler().active_cell_iterators())
+    {
+      if (!cell->is_locally_owned())
+        continue;
+      cell->get_dof_indices(dofs);
+      visit({cell->material_id(),
+             mapped<std::size_t>(order, [&](const unsigned i)
+                                 { return space.relevant_dofs().index_within_set(dofs[i]); }),
+             space.geometry(cell)});
+    }
+  };
+  Junctions unused;
+  const auto collect = [&space, &problem, outlets = space.outlets(problem.boundary, unused)](const Vector &sums)
+  {
+    DofVector all = make_dof_vector(space);
+    const double *sum = sums.data();
+    for (const dealii::types::global_dof_index dof : space.relevant_dofs())
+      space.hanging_nodes().distribute_local_to_global(dof, *sum++, all);
+    all.compress(dealii::VectorOperation::add);
+    NodalLoad load{entries_at(space.free_dofs(), all), std::vector<double>(problem.boundary.n_labels())};
+    add_weighted(outlets, entries_at(space.fixed_dofs(), all), load.at_dirichlet);
+    return load;
+  };
+  return {faces.basis.type,
+          faces.basis.degree,
+          faces.n_values,
+          for_each,
+          [&space](const Vector &x) { return space.dof_values(x); },
+          collect,
+          [faces, &problem, collect] { return collect(film_sums_at_nodes(faces, problem)).at_unknowns; }};
+}
+
+template <int dim>
 std::vector<PartValues> material_values(const ElementSpace<dim> &space, const Problem &problem, const Vector &u)
 {
   const dealii::FiniteElement<dim> &element = space.dof_handler().get_fe();
@@ -352,7 +416,9 @@ std::vector<PartValues> material_values(const ElementSpace<dim> &space, const Pr
 }
 
 #define STRATA_INSTANTIATE(dim)                                                                                   \
-  template AssembledOperator assemble_operator(const ElementSpace<dim> &, const Problem &, BilinearForm);         \
+  template CellNodes make_cell_nodes(const ElementSpace<dim> &, const BoundaryFaces &, const Problem &);          \
+  template AssembledOperator assemble_operator(const ElementSpace<dim> &, const Problem &, BilinearForm,          \
+                                               const Vector &);                                                   \
   template AssembledSources assemble_sources(const ElementSpace<dim> &, const BoundaryFaces &, const Problem &,   \
                                              const AssembledOperator &);                                          \
   template std::vector<PartValues> material_values(const ElementSpace<dim> &, const Problem &, const Vector &);

@@ -82,9 +82,11 @@ public:
   }
 
 private:
-  /// As the assembly takes them. On a face, just inside the cell.
-  CellTerms coefficients_at(const CellIterator &cell, const dealii::Point<dim> &point) const
+  /// As the assembly takes them, but at the u of that point, which the other data then have too. On a face, just
+  /// inside the cell.
+  CellTerms coefficients_at(const CellIterator &cell, const dealii::Point<dim> &point, const double value) const
   {
+    problem.coefficients.set_solution(value);
     if (element.degree == 1 || problem.coefficients.are_constant_by_material())
       return problem.coefficients.terms_on_cell(geometry_of(cell, {dim, CellShape::cube}), cell->material_id());
     return problem.coefficients.terms_at(to_point<dim>(point + 1e-4 * (cell->center() - point)),
@@ -106,10 +108,12 @@ private:
     for (const unsigned q : cell_values.quadrature_point_indices())
     {
       const dealii::Point<dim> &point = cell_values.quadrature_point(q);
-      const CellTerms here = coefficients_at(cell, point);
+      const double value = value_at(cell_values, own_values, q);
+      const CellTerms here = coefficients_at(cell, point, value);
       const dealii::Tensor<1, dim> gradient = gradient_at(cell_values, own_values, q);
-      double residual = problem.source.on(cell->material_id())(to_point(point)) -
-                        here.scalars.reaction * value_at(cell_values, own_values, q);
+      double residual = problem.source.on(cell->material_id())(to_point(point)) +
+                        problem.source_of_solution.on(cell->material_id())(to_point(point)) -
+                        here.scalars.reaction * value;
       dealii::Tensor<2, dim> hessian;
       for (unsigned i = 0; element.degree > 1 && i < own_values.size(); ++i)
         hessian += own_values[i] * cell_values.shape_hessian(i, q);
@@ -117,10 +121,11 @@ private:
       {
         residual += weighted(here, hessian[d])[d];
         if (!problem.coefficients.are_constant_by_material())
-          residual +=
-              (weighted(coefficients_at(cell, point + step * dealii::Point<dim>::unit_vector(d)), gradient) -
-               weighted(here, gradient))[d] /
-              step;
+          residual += (weighted(coefficients_at(cell, point + step * dealii::Point<dim>::unit_vector(d),
+                                                value + step * gradient[d]),
+                                gradient) -
+                       weighted(here, gradient))[d] /
+                      step;
       }
       if (problem.coefficients.is_axisymmetric())
         residual += weighted(here, gradient)[0] / point[0];
@@ -141,7 +146,8 @@ private:
     for (const unsigned q : own_face.quadrature_point_indices())
     {
       const Point point = to_point(own_face.quadrature_point(q));
-      const CellTerms here = coefficients_at(cell, own_face.quadrature_point(q));
+      const CellTerms here =
+          coefficients_at(cell, own_face.quadrature_point(q), value_at(own_face, own_values, q));
       const double misfit =
           (flux != nullptr ? (*flux)(point) : 0) -
           (robin != nullptr ? robin->transfer_at(point) * value_at(own_face, own_values, q) : 0) -
@@ -158,8 +164,9 @@ private:
     double sum = 0;
     for (const unsigned q : inside.quadrature_point_indices())
     {
-      const CellTerms own = coefficients_at(cell, inside.quadrature_point(q));
-      const CellTerms other = coefficients_at(neighbour, inside.quadrature_point(q));
+      const double value = problem.coefficients.use_solution() ? value_at(inside, own_values, q) : 0;
+      const CellTerms own = coefficients_at(cell, inside.quadrature_point(q), value);
+      const CellTerms other = coefficients_at(neighbour, inside.quadrature_point(q), value);
       const double jump = (weighted(own, gradient_at(inside, own_values, q)) -
                            weighted(other, gradient_at(outside, other_values, q))) *
                           inside.normal_vector(q);

@@ -202,7 +202,8 @@ std::unique_ptr<Preconditioner> make_gmg(const AssembledDiscretization &discreti
     ++coarsest;
 
   if (settings.operators == LevelOperators::matrix_free && meshes->type.is_cube() && meshes->type.dimension > 1 &&
-      coarsest < meshes->finest && discretization.input().problem.is_plain())
+      coarsest < meshes->finest && discretization.input().problem.is_plain() &&
+      !discretization.input().problem.coefficients.use_solution())
     return make_matrix_free_gmg(discretization, *meshes, coarsest, coarse_solver,
                                 settings.smoothing_degree.value_or(1));
   const MatrixLevels levels = discretization.make_levels(meshes);

@@ -86,6 +86,18 @@ std::vector<Point> gradients_in(const SolutionPiece &piece)
   return gradients;
 }
 
+/// At the mean of the cell's values, if they use u.
+CellTerms terms_of_cell(const SolutionPiece &piece, const std::size_t c, const Coefficients &coefficients)
+{
+  const Mesh &mesh = piece.mesh;
+  const std::size_t n = piece.degree == 1 ? mesh.type.n_vertices() : piece.values.size() / mesh.n_cells();
+  double sum = 0;
+  for (std::size_t v = 0; coefficients.use_solution() && v < n; ++v)
+    sum += piece.values[piece.degree == 1 ? mesh.vertex_of(c, v) : c * n + v];
+  coefficients.set_solution(sum / static_cast<double>(n));
+  return coefficients.terms_on_cell(mesh.cell(c), mesh.cell_materials[c]);
+}
+
 /// -omega grad u at the centres of the cells. A tensor is the scalar given times its anisotropy.
 std::vector<Point> fluxes_in(const SolutionPiece &piece, const std::vector<double> &diffusion,
                              const Coefficients &coefficients)
@@ -103,7 +115,7 @@ std::vector<Point> fluxes_in(const SolutionPiece &piece, const std::vector<doubl
     const Label material = mesh.cell_materials[c];
     if (coefficients.is_anisotropic() &&
         (c == 0 || !coefficients.are_constant_by_material() || material != mesh.cell_materials[c - 1]))
-      anisotropy = coefficients.terms_on_cell(mesh.cell(c), material).anisotropy;
+      anisotropy = terms_of_cell(piece, c, coefficients).anisotropy;
     add_scaled(fluxes[c], -diffusion[c], anisotropy.times(std::exchange(fluxes[c], {})));
   }
   return fluxes;
@@ -117,7 +129,7 @@ VtkCells cells_of(const SolutionPiece &piece, const std::vector<PointField> &fie
   {
     std::vector<double> diffusion = piece.diffusion;
     for (std::size_t c = diffusion.size(); c < mesh.n_cells(); ++c)
-      diffusion.push_back(coefficients.on_cell(mesh.cell(c), mesh.cell_materials[c]).diffusion);
+      diffusion.push_back(terms_of_cell(piece, c, coefficients).scalars.diffusion);
     file.open("PointData", fields.front().name);
     for (const PointField &field : fields)
       file.add(field.name, field.values);

@@ -28,9 +28,11 @@ double checked_grid_bytes(const GridInput &input, const GridForm form, const Met
   double of_method = 0;
   for (const PreconditionerKind *method : methods)
     of_method =
-        std::max(of_method,
-                 8 * (method->memory.vectors + (parameters.study == StudyKind::transient ? 11 : 0)) * n_unknowns +
-                     12 * method->memory.matrices * n_entries);
+        std::max(of_method, 8 *
+                                    (method->memory.vectors + (parameters.study == StudyKind::transient ? 16 : 0) +
+                                     (parameters.nonlinear_setting() != nullptr ? 16 : 0)) *
+                                    n_unknowns +
+                                12 * method->memory.matrices * n_entries);
   const double of_matrix = form == GridForm::sparse ? 9 * n_entries : 14 * dimension * n_unknowns;
   const int n_ranks = request.communicator.size();
   // Every rank keeps the corners and the links of a whole deck.

@@ -58,7 +58,7 @@ struct PatchSize : MeshSize
                           : choose_patch_level(mesh, refinements, request.parameters.solver.coarsest_level,
                                                n_ranks, !coefficients.are_constant_by_material(), degree);
     depth = std::min(refinements - patch_level, 8U);
-    has_cell_values = varies_within_patches(mesh, coefficients, patch_level);
+    has_cell_values = coefficients.use_solution() || varies_within_patches(mesh, coefficients, patch_level);
     has_cell_values = has_cell_values || (degree > 1 && coefficients.is_axisymmetric());
     // Quadrilaterals that are not affine do without stencils unless there is a reaction.
     const bool is_general = coefficients.is_axisymmetric() ||

@@ -187,6 +187,11 @@ AggregationLevels aggregate_for(const PreconditionerKind &kind, const Preconditi
     settings = for_gauss_seidel(std::move(settings), *input.system.sparse_matrix());
   if (kind.ignores_coarse_solver || !input.coarse_solver().solves())
     settings.coarsest_size = 1;
-  return coarsen_graph(input.system.sparse_matrix(), settings);
+  if (input.prolongators != nullptr && !input.prolongators->empty())
+    return coarsen_again(input.system.sparse_matrix(), *input.prolongators, settings);
+  AggregationLevels levels = coarsen_graph(input.system.sparse_matrix(), settings);
+  for (std::size_t l = 1; input.prolongators != nullptr && l < levels.levels.size(); ++l)
+    input.prolongators->push_back(levels.levels[l]->prolongation());
+  return levels;
 }
 } // namespace strata

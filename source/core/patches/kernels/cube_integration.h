@@ -156,13 +156,13 @@ public:
   {
     const Map map(tiling.n, shape);
     const bool has_mass = reaction.points_per_cell > 0 || sum_of(*as_lanes(reaction.values)) != 0;
-    Forms forms(map, {}, has_mass);
+    Forms forms(map, {}, has_mass, shape.lumps_mass);
     for_each_cell(
         tiling.n,
         [&](const Position cell)
         {
           if (!shape.is_affine)
-            forms = Forms(map, cell, has_mass);
+            forms = Forms(map, cell, has_mass, shape.lumps_mass);
           const Lanes omega = value_at(diffusion, tiling.n, cell, 0);
           const Lanes c = value_at(reaction, tiling.n, cell, 0);
 #pragma GCC unroll 64
@@ -177,7 +177,7 @@ public:
   static void assemble_uniform(const Tiling tiling, const Shape shape, const Lanes diffusion, const Lanes reaction,
                                Lanes *table)
   {
-    const Forms forms(CellMap<dim>(tiling.n, shape), {}, true);
+    const Forms forms(CellMap<dim>(tiling.n, shape), {}, true, shape.lumps_mass);
     for_each_cell(2,
                   [&](const Position cell)
                   {
@@ -195,7 +195,7 @@ public:
   /// The stiffness matrix by rows, and then the diagonal of the mass matrix.
   static void assemble_modes(const Tiling tiling, const Shape shape, Lanes *modes)
   {
-    const Forms forms(CellMap<dim>(tiling.n, shape), {}, true);
+    const Forms forms(CellMap<dim>(tiling.n, shape), {}, true, shape.lumps_mass);
     for (int s = 0; s < size; ++s)
       for (int t = 0; t < size; ++t)
         for (int pair = 0; pair < size * size; ++pair)
@@ -289,7 +289,7 @@ private:
   struct Forms
   {
     template <typename Map>
-    Forms(const Map &map, const Position cell, const bool with_mass)
+    Forms(const Map &map, const Position cell, const bool with_mass, const bool lumps_mass)
     {
       for (int q = 0; q < size; ++q)
       {
@@ -318,8 +318,8 @@ private:
             for (int c = 1; c < dim; ++c)
               product += fluxes[v][c] * gradients[w][c];
             stiffness[v][w] += stiffness_weight * product;
-            if (with_mass)
-              mass[v][w] += determinant * (basis.values[q][v] * basis.values[q][w] / size);
+            if (with_mass && (v == w || !lumps_mass))
+              mass[v][w] += determinant * (basis.values[q][v] * (lumps_mass ? 1 : basis.values[q][w]) / size);
           }
       }
     }

@@ -65,7 +65,7 @@ public:
                     for (int v = 0; v <= dim; ++v)
                       for (int w = v; w <= dim; ++w)
                         stencils[cell.nodes[v] * Tiling::n_stored + forms.entry[cell.kind][v][w]] +=
-                            omega * forms.stiffness[cell.kind][v][w] + (v == w ? 2 * c : c);
+                            omega * forms.stiffness[cell.kind][v][w] + c * mass_entry(shape, v, w);
                   });
   }
 
@@ -89,7 +89,7 @@ public:
                       sample = sample == 0 ? cell.nodes[v] + 1 : sample;
                       for (int w = 0; sample == cell.nodes[v] + 1 && w <= dim; ++w)
                         table[node_class * Tiling::n_offsets + Tiling::centre + forms.entry[cell.kind][v][w]] +=
-                            diffusion * forms.stiffness[cell.kind][v][w] + (v == w ? 2 * c : c);
+                            diffusion * forms.stiffness[cell.kind][v][w] + c * mass_entry(shape, v, w);
                     }
                   });
   }
@@ -136,6 +136,12 @@ public:
 
 private:
   static constexpr SimplexKinds<dim> kinds{};
+
+  /// In units of those off the diagonal of the full matrix.
+  static double mass_entry(const Shape &shape, const int v, const int w)
+  {
+    return shape.lumps_mass ? (v == w ? dim + 2 : 0) : v == w ? 2 : 1;
+  }
 
   struct Cell
   {
@@ -217,7 +223,9 @@ private:
           for (int e = 0; e < dim; ++e)
             product += fluxes[v][e] * gradients[w][e];
           stencils[cell.nodes[v] * Tiling::n_stored + forms.entry[cell.kind][v][w]] +=
-              of_stiffness * product + (v == w ? 2.0 : 1.0) * of_mass * (turns[v] + turns[w] + all_turns);
+              of_stiffness * product + of_mass * (shape.lumps_mass
+                                                      ? (v == w ? dim + 3.0 : 0) * (turns[v] + all_turns)
+                                                      : (v == w ? 2.0 : 1.0) * (turns[v] + turns[w] + all_turns));
         }
     }
 
