@@ -57,7 +57,7 @@ public:
   /// Whether omega does. It is then taken at the u that was set last.
   bool use_solution() const { return of_solution != nullptr; }
 
-  void set_solution(const double u) const { state->set_solution(u); }
+  void set_solution(const CellSolution &u) const { state->set_solution(u); }
 
   /// The mean over the sample points: the centres of the n^d equal parts of the reference cell. With one sample,
   /// that is the mean of the vertices. Throws an InputError, on this rank only, where omega <= 0 or c < 0.

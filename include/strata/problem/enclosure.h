@@ -40,6 +40,8 @@ struct Enclosure
 
   bool is_constant() const { return lower == upper; }
 
+  bool breaks_along_axis() const { return (breaks & (axis_kink | axis_jump | 1U << axis)) != 0; }
+
   double lower, upper;
   /// From any point of the box and within the reach, the terms of the orders 1 to 4 are at most so large, unless
   /// there are breaks.

@@ -27,6 +27,28 @@ struct Interval
   double lower = HUGE_VAL, upper = -HUGE_VAL;
 };
 
+/// u at a point, or on a cell. omega is then its mean over mean +- spread, which is exact for a flow along a line
+/// (Kirchhoff's transform), and continuous in u even if omega jumps.
+struct CellSolution
+{
+  CellSolution(const double mean = 0, const double spread = 0) : mean(mean), spread(spread) {}
+
+  /// From the values at its vertices.
+  static CellSolution of(const double *values, const unsigned n)
+  {
+    Interval range;
+    double sum = 0;
+    for (unsigned v = 0; v < n; ++v)
+    {
+      range.add(values[v]);
+      sum += values[v];
+    }
+    return {sum / n, std::min(sum / n - range.lower, range.upper - sum / n)};
+  }
+
+  double mean, spread;
+};
+
 /// All that the data of a problem depend on, besides the place. Its expressions share it.
 struct ProblemState
 {
@@ -45,7 +67,11 @@ struct ProblemState
   }
 
   /// For the data that are evaluated next.
-  void set_solution(const double u) { solution = std::min(std::max(u, bounds.lower), bounds.upper); }
+  void set_solution(const CellSolution &u)
+  {
+    solution = std::min(std::max(u.mean, bounds.lower), bounds.upper);
+    spread = u.spread;
+  }
 
   /// The derivative of a function of the state by u, from within the bounds.
   template <typename Function>
@@ -66,7 +92,7 @@ struct ProblemState
   /// Unless it is null, the Dirichlet nodes have these initial values.
   const Expression *at_start = nullptr;
 
-  double solution = 0, size_of_solution = 1;
+  double solution = 0, spread = 0, size_of_solution = 1;
   /// The exact solution stays within these. What goes beyond is an error of the discretization, and the data do
   /// not have to be valid there.
   Interval bounds = {-HUGE_VAL, HUGE_VAL};

@@ -5,7 +5,7 @@
 #include "app/formulas/field_settings.h"
 #include "app/formulas/part_lists.h"
 #include "base/ranges.h"
-#include "discretization/course.h"
+#include "discretization/integrated_data.h"
 #include "problem/solution_bounds.h"
 
 #include <strata/base/text.h>
@@ -52,6 +52,13 @@ void read_material_factors(const Setting &setting, const Domain &domain, const S
     is_left_out.push_back(entry < 0 && !factors.empty());
   }
   check_covers(setting, domain.materials, is_left_out);
+}
+
+void average_over_cells(TensorExpression &tensor, const Domain &domain, const double end_time)
+{
+  for (Expression &entry : tensor.entries)
+    entry = entry.uses_solution() ? averaged_over_cells(entry, region_of(domain.lower, domain.upper, end_time))
+                                  : entry;
 }
 
 /// A list must cover all materials that are not void.
@@ -125,6 +132,9 @@ ProblemData ProblemSettings::operator()(const Domain &domain) const
   coefficients.diffusion = read_tensor(coefficient, coefficient.value, scope.dimension, with_solution);
   coefficients.reaction = read_material_data(reaction, domain.materials, scope, 0);
   read_material_factors(materials, domain, with_solution, coefficients);
+  average_over_cells(coefficients.diffusion, domain, end_time);
+  for (TensorExpression &factor : coefficients.factors_of_solution)
+    average_over_cells(factor, domain, end_time);
   read_overlaid_field(*this, scope.dimension, coefficients);
   coefficients.n_samples = coefficient_samples;
   coefficients.lumps_mass = lumps_mass;

@@ -73,8 +73,8 @@ void add_outlets(const CellNetwork &network, const Problem &problem, const unsig
     }
     else if (robin != nullptr)
     {
-      if (const Vector &u = network.medium->solution; robin->uses_solution() && !u.empty())
-        robin->settle_behind(face.half / face.area, u[network.cells[face.column]], face.centre);
+      if (const auto &u = network.medium->solution; robin->uses_solution() && !u.empty())
+        robin->settle_behind(face.half / face.area, u[network.cells[face.column]].mean, face.centre);
       const double film = robin->transfer_at(face.centre) * face.area;
       outlet = {1 / (1 / face.half + 1 / film), mean(face.column), 0, false, film};
     }

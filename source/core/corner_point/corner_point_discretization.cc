@@ -68,7 +68,7 @@ void CornerPointDiscretization::assemble(const CornerPointDomain &domain, const 
 void CornerPointDiscretization::renew(const Vector &x)
 {
   const Communicator &communicator = space().communicator();
-  Vector by_cell;
+  std::vector<CellSolution> by_cell;
   if (problem->operator_uses_solution())
   {
     by_cell.assign(cells().columns.size(), NAN);
@@ -76,6 +76,11 @@ void CornerPointDiscretization::renew(const Vector &x)
     auto value = values.begin();
     for (const std::uint32_t cell : communicator.all_gather(cells().cells))
       by_cell[cell] = *value++;
+    // u goes half of the way to that of a neighbour.
+    for (const CellLink &link : cells().medium->grid.reservoir->links)
+      for (const std::size_t cell : {link.first, link.second})
+        by_cell[cell].spread =
+            std::fmax(by_cell[cell].spread, std::abs(by_cell[link.first].mean - by_cell[link.second].mean) / 2);
   }
   assemble({cells().medium->renewed(std::move(by_cell)), Scheme::two_point, cells().periodic},
            sparse ? GridForm::sparse : GridForm::compact);

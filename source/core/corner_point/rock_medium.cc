@@ -9,7 +9,7 @@ namespace strata
 {
 CornerPointMedium::CornerPointMedium(std::shared_ptr<const CornerPointBody> given,
                                      const Coefficients &coefficients, const Communicator &communicator,
-                                     Vector given_solution)
+                                     std::vector<CellSolution> given_solution)
     : body(std::move(given)),
       grid(*body),
       communicator(communicator),
@@ -26,7 +26,7 @@ CornerPointMedium::CornerPointMedium(std::shared_ptr<const CornerPointBody> give
   else
     for (std::size_t cell = 0; cell < grid.n_cells(); ++cell)
     {
-      if (!solution.empty() && !std::isnan(solution[cell]))
+      if (!solution.empty() && !std::isnan(solution[cell].mean))
         coefficients.set_solution(solution[cell]);
       terms.push_back(grid.conducts(cell) ? as_terms(coefficients.terms_on_cell(grid.points().cell(cell), 0))
                                           : Terms{});

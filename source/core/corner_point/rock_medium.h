@@ -15,10 +15,10 @@ public:
   /// The coefficients must outlive it. It does not communicate, and throws an InputError if they are faulty
   /// anywhere. Those that use u have it by cell, unless that is empty or no number.
   CornerPointMedium(std::shared_ptr<const CornerPointBody> body, const Coefficients &coefficients,
-                    const Communicator &communicator, Vector solution = {});
+                    const Communicator &communicator, std::vector<CellSolution> solution = {});
 
   /// The same for the present state of the coefficients.
-  std::shared_ptr<const CornerPointMedium> renewed(Vector new_solution) const
+  std::shared_ptr<const CornerPointMedium> renewed(std::vector<CellSolution> new_solution) const
   {
     return std::make_shared<CornerPointMedium>(body, coefficients, communicator, std::move(new_solution));
   }
@@ -45,7 +45,7 @@ private:
 public:
   const CornerPointBody &grid;
   const Communicator communicator;
-  const Vector solution;
+  const std::vector<CellSolution> solution;
   /// As in a Medium.
   double volume_fraction = 0;
   Point mean_diffusion{};

@@ -3,8 +3,6 @@
 #include "base/ranges.h"
 #include "discretization/cell_quadrature.h"
 
-#include <strata/base/lazy.h>
-
 namespace strata
 {
 /// It halves the range until each part is smooth, or is a sliver round a break.
@@ -16,7 +14,7 @@ public:
   {
     const Enclosure all = enclose(course.range.lower, course.range.upper);
     const double size = std::max(-all.lower, all.upper);
-    negligible = std::isfinite(size) ? 1e-12 * size : 0;
+    negligible = std::isfinite(size) && region.axis == DataRegion::of_time ? 1e-12 * size : 0;
     // Where the place and the axis are entangled, as in a source that moves, the bounds may be far too wide. Each
     // point of the rule then costs an assembly too.
     constexpr std::size_t affordable = 300;
@@ -57,10 +55,10 @@ private:
   std::optional<Piece> piece_for(const Enclosure &bounds, const double from, const double to) const
   {
     const auto &terms = bounds.terms;
-    if (!is_finite(bounds) ||
-        (bounds.breaks & (Enclosure::axis_kink | Enclosure::axis_jump | 1U << Enclosure::axis)) != 0)
+    if (!is_finite(bounds) || bounds.breaks_along_axis())
       return std::nullopt;
-    if (boost::accumulate(terms, 0.0) <= negligible || terms[1] + terms[2] + terms[3] == 0)
+    if (boost::accumulate(terms, 0.0) <= std::max({negligible, 1e-12 * bounds.lower, -1e-12 * bounds.upper}) ||
+        terms[1] + terms[2] + terms[3] == 0)
       return Piece{to, 0, 1};
     const double ratio =
         std::max({terms[1] / terms[0], std::sqrt(terms[2] / terms[0]), std::cbrt(terms[3] / terms[0])});
@@ -112,7 +110,9 @@ private:
   const Expression &expression;
   DataRegion region;
   Course &course;
-  double coarse_width, negligible;
+  double coarse_width;
+  /// Beside the peak of a source. A coefficient counts wherever u is.
+  double negligible;
   bool is_capped = false;
   std::size_t n_halvings = 0, most_halvings, n_parts = 0;
 };
@@ -134,102 +134,18 @@ const std::vector<std::pair<Point, double>> &Course::Piece::rule_for(const doubl
   return rules[std::min(ratio > 0.1 ? 6U : ratio > 0.01 ? 3U : ratio > 1e-5 ? 2U : 1U, most_points) - 1];
 }
 
-namespace
+const Course &MeanOverSolution::course_over(const double lower, const double upper)
 {
-class SpanIntegral
-{
-public:
-  SpanIntegral(const Expression &density, const DataRegion &region)
-      : density(density),
-        state(*density.parts().state),
-        course([density, region] { return std::make_shared<Course>(density, region); })
-  {
-  }
-
-  double value(const double *coordinates)
-  {
-    if (state.spans.empty())
-      return density.parts().value(coordinates);
-    renew();
-    const double now = state.time;
-    double sum = 0;
-    std::pair<double, double> largest{0, 0};
-    for (std::size_t k = 0; k < rule.size() && std::isfinite(sum); ++k)
-    {
-      state.time = rule[k].first;
-      // One that uses u has a stand-in for a value that is not valid.
-      const double own = density.uses_solution() ? density.at(coordinates) : density.parts().value(coordinates);
-      sum += rule[k].second * own;
-      largest = std::abs(own) > std::abs(largest.first) ? std::pair(own, state.time) : largest;
-    }
-    state.time = now;
-    // For g(x) h(t), one place shows what a single time must weigh to do for all.
-    if (rule.size() > 1 && is_product && std::abs(largest.first) > 1e-200 && std::isfinite(sum))
-    {
-      rule = {{largest.second, sum / largest.first}};
-      telling_place.assign(coordinates, coordinates + density.parts().dimension);
-    }
-    return sum;
-  }
-
-  Enclosure enclose(const Point &lower, const Point &upper, const Point &reach)
-  {
-    if (state.spans.empty())
-      return density.enclose(lower, upper, reach);
-    renew();
-    const double now = state.time;
-    Enclosure sum = Enclosure::constant(0);
-    for (const auto &[time, weight] : rule)
-    {
-      state.time = time;
-      const Enclosure own = weight != 0 ? density.enclose(lower, upper, reach) : Enclosure::constant(0);
-      sum.lower += weight * (weight > 0 ? own.lower : own.upper);
-      sum.upper += weight * (weight > 0 ? own.upper : own.lower);
-      for (std::size_t k = 0; k < sum.terms.size(); ++k)
-        sum.terms[k] += std::abs(weight) * own.terms[k];
-      sum.coordinates |= own.coordinates;
-      sum.breaks |= own.breaks;
-      sum.may_jump = sum.may_jump || own.may_jump;
-    }
-    state.time = now;
-    return sum;
-  }
-
-private:
-  void renew()
-  {
-    if (std::exchange(n_moves, state.n_moves) == state.n_moves)
-      return;
-    is_product = density.parts().is_product(DataRegion::of_time);
-    rule.clear();
-    for (const ProblemState::Span &span : state.spans)
-      course->for_each_point(span.from, span.to,
-                             [&](const double time, const double weight)
-                             { rule.emplace_back(time, span.weight * weight); });
-    if (!telling_place.empty() && !density.uses_solution())
-      value(Coordinates(telling_place).data());
-  }
-
-  Expression density;
-  ProblemState &state;
-  Lazy<Course> course;
-  /// The times and their weights, since that move of the state.
-  std::vector<std::pair<double, double>> rule;
-  unsigned long n_moves = 0;
-  bool is_product = false;
-  Coordinates telling_place;
-};
-} // namespace
-
-Expression integrated_over_spans(const Expression &density, const DataRegion &region)
-{
-  if (!density.uses_time())
-    return density;
-  const auto integral = std::make_shared<SpanIntegral>(density, region);
-  Expression::Function function = density.parts();
-  function.value = [integral](const double *coordinates) { return integral->value(coordinates); };
-  function.enclose = [integral](const Point &lower, const Point &upper, const Point &reach)
-  { return integral->enclose(lower, upper, reach); };
-  return {function, density.origin, density.text};
+  // After an iterate that has gone far astray, the range is too wide to be surveyed well.
+  const double size = expression.parts().state->size_of_solution;
+  Interval range = course && 30 * size > size_at_survey ? course->range : Interval();
+  if (range.lower <= lower && upper <= range.upper)
+    return *course;
+  range.add(lower);
+  range.add(upper);
+  const double margin = std::max(range.width(), size_at_survey = size);
+  region.axis = DataRegion::of_solution;
+  region.solution = {range.lower - margin, range.upper + margin};
+  return course.emplace(expression, region);
 }
 } // namespace strata

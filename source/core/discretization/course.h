@@ -48,6 +48,39 @@ private:
   std::vector<Piece> pieces;
 };
 
-/// A source or a flux as a time step takes it: the weighted sum of its integrals over the spans of its state.
-Expression integrated_over_spans(const Expression &density, const DataRegion &region);
+/// Means over u, whose range is not known beforehand. It surveys more of that whenever it must.
+class MeanOverSolution
+{
+public:
+  MeanOverSolution(Expression expression, const DataRegion &region)
+      : expression(std::move(expression)), region(region)
+  {
+  }
+
+  /// Of function(), while the state has one u after another. It follows the course of the expression.
+  template <typename Function>
+  double operator()(const double from, const double to, const Function &function)
+  {
+    ProblemState &state = *expression.parts().state;
+    const CellSolution before{state.solution, state.spread};
+    double sum = 0;
+    const auto add = [&](const double u, const double weight)
+    {
+      state.set_solution(u);
+      sum += weight * function();
+    };
+    const bool is_point = from == to || !std::isfinite(to - from);
+    is_point ? add(from, 1) : course_over(std::min(from, to), std::max(from, to)).for_each_point(from, to, add);
+    state.set_solution(before);
+    return is_point ? sum : sum / (to - from);
+  }
+
+private:
+  const Course &course_over(double lower, double upper);
+
+  Expression expression;
+  DataRegion region;
+  std::optional<Course> course;
+  double size_at_survey = 0;
+};
 } // namespace strata

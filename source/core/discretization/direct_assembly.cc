@@ -40,7 +40,7 @@ public:
       const Cell cell = mesh.cell(c);
       const Label material = mesh.cell_materials[c];
       if (solution != nullptr)
-        coefficients.set_solution(boost::accumulate(values_on(c, ~0U), 0.0) / n);
+        coefficients.set_solution(CellSolution::of(values_on(c, ~0U).data(), n));
       const CellTerms terms =
           form == BilinearForm::energy
               ? coefficients.terms_on_cell(cell, material)

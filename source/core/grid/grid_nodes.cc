@@ -9,7 +9,7 @@ namespace strata
 {
 namespace
 {
-/// u at the points of this rank's layers and of the two next to them. It is no number at those that are absent.
+/// Values at the points of this rank's layers and of the two next to them. They are no number at any others.
 class PointValues
 {
 public:
@@ -43,34 +43,64 @@ public:
         });
   }
 
-  /// As Medium::Solution. Beyond its layers it takes the vertices that it has.
-  double operator()(const Site &cell, const int side) const
+  double operator()(Site site) const
   {
-    double sum = 0, n_values = 0;
-    for (unsigned v = 0; v < (layout.has_nodes ? 1U << layout.dimension : 1); ++v)
-    {
-      Site site{};
-      for (unsigned k = 0; k < layout.dimension; ++k)
-        site[k] = layout.wrapped(layout.n_points, k, cell[k] + (contains(v, k) ? 1 : 0));
-      const Vector &layer = layers[site[layout.layer_axis]];
-      if (layer.empty() || (layout.has_nodes && side >= 0 && contains(v, side / 2) != (side % 2 == 1)))
-        continue;
-      sum += layer[site[0] + (layout.dimension == 3 ? std::size_t{1} * site[1] * layout.n_points[0] : 0)];
-      ++n_values;
-    }
-    return sum / n_values;
+    for (unsigned k = 0; k < layout.dimension; ++k)
+      if ((site[k] = layout.wrapped(layout.n_points, k, site[k])) < 0)
+        return NAN;
+    const Vector &layer = layers[site[layout.layer_axis]];
+    return layer.empty()
+               ? NAN
+               : layer[site[0] + (layout.dimension == 3 ? std::size_t{1} * site[1] * layout.n_points[0] : 0)];
   }
 
-private:
   PointLayout layout;
+
+private:
   std::vector<Vector> layers;
 };
+
+/// Beyond this rank's layers it takes the vertices that it has.
+CellSolution on_element(const PointValues &u, const Site &cell, const int side)
+{
+  std::array<double, most_cell_vertices> values{};
+  unsigned n = 0;
+  for (unsigned v = 0; v < 1U << u.layout.dimension; ++v)
+    if (side < 0 || contains(v, side / 2) == (side % 2 == 1))
+    {
+      values[n] = u({cell[0] + (contains(v, 0) ? 1 : 0), cell[1] + (contains(v, 1) ? 1 : 0),
+                     cell[2] + (contains(v, 2) ? 1 : 0)});
+      n += std::isnan(values[n]) ? 0 : 1;
+    }
+  return n > 0 ? CellSolution::of(values.data(), n) : NAN;
+}
+
+Medium::Solution solution_on_cells(const GridEquations &equations, const Vector &x)
+{
+  PointValues u(equations, x);
+  if (u.layout.has_nodes)
+    return [u = std::move(u)](const Site &cell, const int side) { return on_element(u, cell, side); };
+  // With two-point fluxes, u goes half of the way to that of a neighbour.
+  Vector spreads(x.size(), 0);
+  equations.numbering->for_each_unknown(
+      [&](const int column, const Site &cell, std::uint32_t /*piece*/)
+      {
+        for (unsigned side = 0; side < 2 * u.layout.dimension; ++side)
+        {
+          Site other = cell;
+          other[side / 2] += side % 2 == 0 ? -1 : 1;
+          spreads[column] = std::fmax(spreads[column], std::abs(u(other) - x[column]) / 2);
+        }
+      });
+  return [u = std::move(u), spread = PointValues(equations, spreads)](const Site &cell, int /*side*/)
+  { return CellSolution(u(cell), spread(cell)); };
+}
 } // namespace
 
 void GridDiscretization::renew(const Vector &x)
 {
   unknowns.equations.medium = equations().medium->renewed(
-      equations().problem->operator_uses_solution() ? Medium::Solution(PointValues(equations(), x)) : nullptr);
+      equations().problem->operator_uses_solution() ? solution_on_cells(equations(), x) : nullptr);
   assemble_matrix(sparse ? GridForm::sparse : GridForm::compact);
   load = assemble_grid_load(equations());
 }

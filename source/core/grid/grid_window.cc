@@ -96,7 +96,7 @@ double GridWindow::transfer(const Site &cell, const Place place, const unsigned 
   const Point centre = face_centre(cell, side);
   const double of_cell = 2 * diffusion[k][place] * inverse_width(k, cell[k]);
   if (robin(side).uses_solution() && medium.set_solution(cell, static_cast<int>(side)) && !layout.has_nodes)
-    robin(side).settle_behind(of_cell, medium.solution(cell, -1), centre);
+    robin(side).settle_behind(of_cell, medium.solution(cell, -1).mean, centre);
   const double alpha = robin(side).transfer_at(centre);
   return area(cell, k) * (layout.has_nodes || alpha == 0 ? alpha : alpha * of_cell / (alpha + of_cell));
 }

@@ -44,10 +44,10 @@ std::shared_ptr<const Medium> Medium::renewed(Solution new_solution) const
 
 bool Medium::set_solution(const Site &cell, const int side) const
 {
-  const double u = solution ? solution(cell, side) : NAN;
-  if (!std::isnan(u))
+  const CellSolution u = solution ? solution(cell, side) : NAN;
+  if (!std::isnan(u.mean))
     coefficients.set_solution(u);
-  return !std::isnan(u);
+  return !std::isnan(u.mean);
 }
 
 void Medium::survey()

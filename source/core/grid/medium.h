@@ -18,8 +18,8 @@ public:
   Medium(const CartesianGrid &unrefined, unsigned refinements, std::shared_ptr<const Field> field,
          const Coefficients &coefficients, const Communicator &communicator);
 
-  /// The mean of u on a cell, or with a side on its face there. It is no number where that has no unknowns.
-  using Solution = std::function<double(const Site &, int)>;
+  /// u on a cell, or with a side on its face there. It is no number where that has no unknowns.
+  using Solution = std::function<CellSolution(const Site &, int)>;
 
   /// The same for the present state of the coefficients, and with that u unless it is null. Collective.
   std::shared_ptr<const Medium> renewed(Solution new_solution) const;

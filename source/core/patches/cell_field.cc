@@ -68,7 +68,7 @@ double CellField::of_patch(const std::size_t slot) const
 
 PatchCoefficients::PatchCoefficients(const Coefficients &coefficients, const CurvedCell &patch,
                                      const Label material, const PatchTiling &finest, const bool with_capacity,
-                                     const std::vector<double> &solution)
+                                     const std::vector<CellSolution> &solution)
 {
   const PatchTiling tiling{finest.dimension, coefficients.are_constant_by_material() ? 1 : finest.n, finest.shape};
   const auto put = [n_slots = tiling.n_cell_slots()](auto &values, const std::size_t slot, const auto &value)
@@ -116,40 +116,39 @@ PatchCoefficients::PatchCoefficients(const Coefficients &coefficients, const Cur
   shrink_if_constant(anisotropy);
 }
 
-std::vector<double> cell_means(const PatchSpace &space, const std::size_t slot, const Vector &u)
+std::vector<CellSolution> cell_solutions(const PatchSpace &space, const std::size_t slot, const Vector &u)
 {
   const PatchTiling &tiling = space.tiling();
   const std::size_t lanes = space.layout().lanes();
   const unsigned n_vertices = tiling.type().n_vertices();
-  const double *first = &u[space.index(slot, 0)], share = 1.0 / n_vertices;
-  std::vector<double> means;
+  const double *first = &u[space.index(slot, 0)];
+  std::array<double, most_cell_vertices> values{};
+  std::vector<CellSolution> cells;
   if (!tiling.is_cube())
   {
     tiling.for_each_cell_with_vertices(
         [&](const std::size_t cell, const PatchTiling::CellVertices &vertices)
         {
-          double sum = 0;
           for (unsigned v = 0; v < n_vertices; ++v)
-            sum += first[tiling.node(vertices[v]) * lanes];
-          means.resize(tiling.n_cell_slots(), share * sum);
-          means[cell] = share * sum;
+            values[v] = first[tiling.node(vertices[v]) * lanes];
+          cells.resize(tiling.n_cell_slots(), CellSolution::of(values.data(), n_vertices));
+          cells[cell] = CellSolution::of(values.data(), n_vertices);
         });
-    return means;
+    return cells;
   }
-  // A row of cubes at a time, from each line of nodes round it.
-  means.resize(tiling.n_cells());
-  double *row = means.data();
-  tiling.for_each_between({0, 0, 0}, {0, tiling.n - 1, tiling.n - 1},
-                          [&](const PatchTiling::Position &start)
-                          {
-                            for (unsigned v = 0; v < n_vertices; v += 2)
-                            {
-                              const double *line = first + tiling.node(start, v) * lanes;
-                              for (int i = 0; i < tiling.n; ++i)
-                                row[i] += share * (line[i * lanes] + line[(i + 1) * lanes]);
-                            }
-                            row += tiling.n;
-                          });
-  return means;
+  // The vertices of all cubes lie alike.
+  std::array<std::size_t, most_cell_vertices> offsets{};
+  for (unsigned v = 0; v < n_vertices; ++v)
+    offsets[v] = tiling.node({}, v) * lanes;
+  cells.reserve(tiling.n_cells());
+  tiling.for_each_cell(
+      [&](const PatchTiling::Position &cell)
+      {
+        const double *corner = first + tiling.node(cell) * lanes;
+        for (unsigned v = 0; v < n_vertices; ++v)
+          values[v] = corner[offsets[v]];
+        cells.push_back(CellSolution::of(values.data(), n_vertices));
+      });
+  return cells;
 }
 } // namespace strata

@@ -35,7 +35,7 @@ struct PatchCoefficients
 {
   /// With the capacity too, if that is asked for. An omega that uses u has it by cell, unless that is empty.
   PatchCoefficients(const Coefficients &coefficients, const CurvedCell &patch, Label material,
-                    const PatchTiling &tiling, bool with_capacity, const std::vector<double> &solution = {});
+                    const PatchTiling &tiling, bool with_capacity, const std::vector<CellSolution> &solution = {});
 
   bool are_constant() const { return diffusion.size() == 1 && reaction.size() == 1 && anisotropy.size() <= 1; }
 
@@ -45,6 +45,6 @@ struct PatchCoefficients
   std::vector<CoefficientTensor> anisotropy;
 };
 
-/// The mean of the values at the vertices of each cell of a patch, at degree 1. The gaps repeat the first cell's.
-std::vector<double> cell_means(const PatchSpace &space, std::size_t slot, const Vector &u);
+/// u on each cell of a patch, at degree 1. The gaps repeat the first cell's.
+std::vector<CellSolution> cell_solutions(const PatchSpace &space, std::size_t slot, const Vector &u);
 } // namespace strata

@@ -176,9 +176,10 @@ public:
           if (first_problem.operator_uses_solution())
             set_dirichlet_values(*finest, first_problem.boundary, system.iterate = x);
           for (std::size_t slot = 0; finest->degree() == 1 && slot < layout->n_patches(); ++slot)
-            by_slot.emplace_back(
-                coefficients, layout->curved_cell(slot), layout->material(slot), finest->tiling(), false,
-                coefficients.use_solution() ? cell_means(*finest, slot, system.iterate) : std::vector<double>());
+            by_slot.emplace_back(coefficients, layout->curved_cell(slot), layout->material(slot), finest->tiling(),
+                                 false,
+                                 coefficients.use_solution() ? cell_solutions(*finest, slot, system.iterate)
+                                                             : std::vector<CellSolution>());
         });
     data_range = {};
     system.stiffness = nullptr;

@@ -1,12 +1,11 @@
 #include "stepping/initial_value.h"
 
 #include "base/ranges.h"
-#include "discretization/course.h"
+
 #include "discretization/lagrange_basis.h"
 #include "mesh/point_tree.h"
 #include "stepping/element_measures.h"
-
-#include <map>
+#include "stepping/mean_capacity.h"
 
 namespace strata
 {
@@ -52,21 +51,16 @@ public:
         nodes(discretization.cell_nodes()),
         basis(nodes->type, nodes->degree),
         measures(*nodes, problem.coefficients),
-        at_fixed(nodes->values(space.constant(NAN)))
+        at_fixed(nodes->values(space.constant(NAN))),
+        of_solution(problem)
   {
-    DataRegion region = problem.whole_region();
-    region.axis = DataRegion::of_solution;
-    region.solution = problem.data_range;
-    for (const Expression *capacity : problem.capacity_of_solution.in_use())
-      if (capacity->uses_solution() && region.solution.width() > 0 && std::isfinite(region.solution.width()))
-        courses.try_emplace(capacity, *capacity, region);
   }
 
   /// A capacity that uses u weighs with its mean between the cell's value and the node's, so that is repeated.
   InitialValue mix()
   {
     Vector x, u;
-    for (unsigned n = 0; n < (courses.empty() ? 1 : 12); ++n)
+    for (unsigned n = 0; n < (problem.capacity_of_solution.uses_solution() ? 12 : 1); ++n)
     {
       Vector weights(nodes->n_values, 0), sums = weights;
       fixed_shares.clear();
@@ -80,21 +74,11 @@ public:
   }
 
 private:
-  double mean_capacity(const Cell &cell, const Label material, const double from, const double to) const
+  double mean_capacity(const Cell &cell, const Label material, const double from, const double to)
   {
-    const Expression &capacity = problem.capacity_of_solution.on(material);
-    const auto at = [&](const double u)
-    {
-      problem.state->set_solution(u);
-      return std::max(std::abs(capacity(cell.centre())), 1e-100);
-    };
-    const auto course = courses.find(&capacity);
-    if (course == courses.end())
-      return problem.coefficients.capacity_on_cell(cell, material);
-    double integral = 0;
-    course->second.for_each_point(from, to,
-                                  [&](const double u, const double weight) { integral += weight * at(u); });
-    return from == to ? at(from) : integral / (to - from);
+    return problem.capacity_of_solution.on(material).uses_solution()
+               ? of_solution(material, cell.centre(), from, to)
+               : problem.coefficients.capacity_on_cell(cell, material);
   }
 
   void add(const CellNodes::Element &element, const Vector &u, Vector &weights, Vector &sums)
@@ -128,7 +112,7 @@ private:
   ElementMeasures measures;
   /// It is a number only at the Dirichlet nodes.
   Vector at_fixed;
-  std::map<const Expression *, Course> courses;
+  MeanCapacity of_solution;
   std::vector<NodeShare> fixed_shares;
 };
 } // namespace

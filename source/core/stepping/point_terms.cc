@@ -11,7 +11,7 @@ PointTerms::PointTerms(const CellNodes &nodes, const Problem &problem, const Spa
       state(*problem.state),
       space(space),
       ones(space.constant(1)),
-      course_of_material(problem.coefficients.given().material_factors.size())
+      mean_capacity(problem)
 {
   space.communicator().agree_on_errors([&] { nodes.degree > 1 ? add_gauss_sites() : add_nodal_sites(); });
   for (const Site &site : sites)
@@ -43,7 +43,7 @@ void PointTerms::add_nodal_sites()
                             (capacity.uses_solution() && capacity.uses_position());
         const std::vector<Point> points =
             varies ? coefficients.sample_points_on(cell) : std::vector{cell.centre()};
-        const double typical = capacity.uses_solution() ? coefficients.capacity_on_cell(cell, material) : 0;
+        const double typical = coefficients.capacity_on_cell(cell, material);
         const std::vector<double> &weights = measures.of(element);
         for (std::size_t k = 0; k < weights.size(); ++k)
           for (std::size_t n = 0, node = element.nodes[k]; n < points.size() && node < nodes.n_values; ++n)
@@ -104,37 +104,13 @@ NodalLoad PointTerms::collected(Vector sums) const
   return all;
 }
 
-void PointTerms::cover(const Interval &range)
+void PointTerms::find_heat(Site &site)
 {
-  const Interval known = courses.empty() ? Interval() : courses.begin()->second.range;
-  if (range.is_empty() || !std::isfinite(range.width()) ||
-      (known.lower <= range.lower && range.upper <= known.upper))
-    return;
-  const double margin = std::max({range.width(), 1e-3 * std::abs(range.upper), 1e-3 * state.size_of_solution});
-  DataRegion region = problem.whole_region();
-  region.axis = DataRegion::of_solution;
-  region.solution = {std::min(range.lower - margin, known.lower), std::max(range.upper + margin, known.upper)};
-  courses.clear();
-  for (Label material = 0; material < course_of_material.size(); ++material)
-    if (const Expression &capacity = problem.capacity_of_solution.on(material); capacity.uses_solution())
-      course_of_material[material] = &courses.try_emplace(&capacity, capacity, region).first->second;
-}
-
-void PointTerms::find_heat(Site &site, const Course &course) const
-{
-  const Expression &capacity = problem.capacity_of_solution.on(site.material);
-  const auto at = [&](const double u)
-  {
-    state.set_solution(u);
-    const double value = capacity(site.position);
-    return value > 0 ? value : capacity.stand_in_for(value, site.position.data(), "must be positive");
-  };
-  site.capacity = at(site.u);
+  site.capacity = mean_capacity(site.material, site.position, site.u, site.u);
   site.settled_u = std::isnan(site.settled_u) ? site.u : site.settled_u;
-  site.heat = site.settled_heat;
-  course.for_each_point(site.settled_u, site.u,
-                        [&](const double u, const double weight)
-                        { site.heat += weight * (at(u) - site.typical_capacity); });
+  site.heat = site.settled_heat +
+              (site.u - site.settled_u) *
+                  (mean_capacity(site.material, site.position, site.settled_u, site.u) - site.typical_capacity);
 }
 
 void PointTerms::evaluate(const Vector &x)
@@ -146,15 +122,12 @@ void PointTerms::evaluate(const Vector &x)
   space.communicator().agree_on_errors(
       [&]
       {
-        Interval range;
-        for (Site &site : sites)
-          range.add(site.u = value_at(site, values));
-        cover(has_heat ? range : Interval());
         for (Site &site : sites)
         {
-          if (const Course *course = has_heat ? course_of_material[site.material] : nullptr)
+          site.u = value_at(site, values);
+          if (has_heat && problem.capacity_of_solution.on(site.material).uses_solution())
           {
-            find_heat(site, *course);
+            find_heat(site);
             spread(site, site.heat, of_heat);
           }
           state.set_solution(site.u);
@@ -182,7 +155,7 @@ double PointTerms::find_slopes()
   at_zero = has_diagonal_jacobian() ? Vector() : nodes.values(space.zeros());
   if (!problem.source_of_solution.uses_solution())
     return 0;
-  double sum = 0;
+  double sum = 0, fastest = 0;
   space.communicator().agree_on_errors(
       [&]
       {
@@ -192,8 +165,10 @@ double PointTerms::find_slopes()
           state.set_solution(site.u);
           site.source_slope = state.solution == site.u ? state.slope_of([&] { return f(site.position); }) : 0;
           sum += site.weight * std::max(-site.source_slope, 0.0);
+          fastest = std::max(fastest, site.source_slope / site.typical_capacity);
         }
       });
+  growth_rate = space.communicator().max(fastest);
   return space.communicator().sum(sum) / volume;
 }
 

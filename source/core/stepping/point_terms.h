@@ -1,11 +1,7 @@
 #pragma once
 
 #include "discretization/cell_nodes.h"
-#include "discretization/course.h"
-
-#include <strata/problem/problem.h>
-
-#include <map>
+#include "stepping/mean_capacity.h"
 
 namespace strata
 {
@@ -43,6 +39,8 @@ public:
   NodalLoad load, heat;
   double source = 0;
   double volume = 0;
+  /// The largest df/du over C that find_slopes() has met last.
+  double growth_rate = 0;
 
 private:
   struct Site
@@ -62,8 +60,7 @@ private:
   double value_at(const Site &site, const Vector &values) const;
   void spread(const Site &site, double density, Vector &sums) const;
   double slope_at(const Site &site, bool is_cautious) const;
-  void find_heat(Site &site, const Course &course) const;
-  void cover(const Interval &range);
+  void find_heat(Site &site);
   NodalLoad collected(Vector sums) const;
 
   const CellNodes &nodes;
@@ -75,8 +72,6 @@ private:
   std::vector<Site> sites;
   std::vector<std::uint32_t> site_nodes;
   std::vector<double> shapes{1};
-  /// Those of the capacities that use u, and the one for each material or null.
-  std::map<const Expression *, Course> courses;
-  std::vector<const Course *> course_of_material;
+  MeanCapacity mean_capacity;
 };
 } // namespace strata

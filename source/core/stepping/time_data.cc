@@ -86,33 +86,48 @@ std::optional<double> TimeData::next_jump(const double after, const double until
   return *next > until - 4 * rounding ? until : *next;
 }
 
-bool TimeData::are_resolved(double from, double to, const double tolerance,
-                            const Interval &range_of_solution) const
+double TimeData::distance_from_line(const Datum &datum, double from, double to, const bool is_chord,
+                                    const Interval &range_of_solution) const
 {
   from += 5 * rounding;
   to -= 5 * rounding;
   problem.state->set_solution((range_of_solution.lower + range_of_solution.upper) / 2);
-  const auto is_resolved = [&](const Datum &datum)
+  double largest = 0;
+  for (std::size_t k = 0; k < n_places(datum) && from < to; ++k)
   {
-    // What is integrated has to be seen only roughly, and at a place a datum that moves has jumps of its own.
-    if ((datum.is_density || datum.expression->uses_position()) && to - from < problem.end_time / 2000)
-      return true;
-    const double allowed = (datum.is_density ? 0.1 : tolerance) *
-                           std::max(datum.scale, datum.is_value ? range_of_solution.width() : 0);
-    bool is_near = true;
-    for (std::size_t k = 0; k < n_places(datum) && is_near; ++k)
-    {
-      const double first = value_of(datum, places[k], from),
-                   slope = (value_of(datum, places[k], to) - first) / (to - from);
-      datum.course.for_each_point(from, to,
-                                  [&](const double time, double /*weight*/) {
-                                    is_near = is_near && std::abs(value_of(datum, places[k], time) - first -
-                                                                  slope * (time - from)) <= allowed;
-                                  });
-    }
-    return is_near;
-  };
-  return !(from < to) || all_of(data, is_resolved);
+    const double first = value_of(datum, places[k], from), rise = value_of(datum, places[k], to) - first;
+    const double slope = is_chord ? rise / (to - from) : 0;
+    largest = std::max(largest, is_chord ? 0 : std::abs(rise));
+    datum.course.for_each_point(
+        from, to,
+        [&](const double time, double /*weight*/) {
+          largest = std::max(largest, std::abs(value_of(datum, places[k], time) - first - slope * (time - from)));
+        });
+  }
+  return largest > 0 ? largest / std::max({datum.scale, datum.is_value ? range_of_solution.width() : 0, largest})
+                     : 0;
+}
+
+bool TimeData::are_resolved(const double from, const double to, const double tolerance,
+                            const Interval &range_of_solution) const
+{
+  // What is integrated has to be seen only roughly, and at each place a datum that moves has jumps of its own.
+  return all_of(data,
+                [&](const Datum &datum)
+                {
+                  return ((datum.is_density || datum.expression->uses_position()) &&
+                          to - from < problem.end_time / 2000) ||
+                         distance_from_line(datum, from, to, true, range_of_solution) <=
+                             (datum.is_density ? 0.1 : tolerance);
+                });
+}
+
+double TimeData::largest_change(const double from, const double to, const Interval &range_of_solution) const
+{
+  double largest = 0;
+  for (const Datum &datum : data)
+    largest = std::max(largest, distance_from_line(datum, from, to, false, range_of_solution));
+  return largest;
 }
 
 void check_tables_cover_the_time(const Problem &problem)

@@ -20,6 +20,9 @@ public:
   /// a share of their ranges, or of that of u.
   bool are_resolved(double from, double to, double tolerance, const Interval &range_of_solution) const;
 
+  /// The largest share of its range by which a datum changes between two times.
+  double largest_change(double from, double to, const Interval &range_of_solution) const;
+
   /// The Dirichlet values that are known to come.
   Interval known_range;
   /// Times that differ by less are the same.
@@ -35,6 +38,9 @@ private:
     double scale = 0;
   };
 
+  /// How far it is at most from its chord, or from its first value, as a share of its range.
+  double distance_from_line(const Datum &datum, double from, double to, bool is_chord,
+                            const Interval &range_of_solution) const;
   double value_of(const Datum &datum, const Point &place, double time) const;
 
   std::size_t n_places(const Datum &datum) const { return datum.expression->uses_position() ? places.size() : 1; }

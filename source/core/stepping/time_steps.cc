@@ -9,7 +9,7 @@ namespace strata
 namespace
 {
 /// The shares of the tolerance that the estimate of a step may have, and that a new length aims at.
-constexpr double accepted_share = 0.8, aimed_share = 0.55;
+constexpr double accepted_share = 1.2, aimed_share = 0.85;
 constexpr std::uint64_t most_inner_steps = 10'000'000;
 
 /// A way that is cut into equal parts, whose number is a power of two.
@@ -97,14 +97,24 @@ void TimeSteps::show_start(const std::function<void(const Vector &)> &visit)
   initial.at_unknowns = Vector();
 }
 
-/// The sources are integrated exactly, so a mode that is slow enough to last for the time d has an error of at
-/// most about (tau / d)^2 of the range. Where the matrix changes, the fast modes may hand on an error of first
-/// order.
+/// The sources are integrated exactly, so a mode that is slow enough to last for the time d has an error of about
+/// (tau / d)^2 of the range, and of tau / d times what the data change in the step. Where the matrix changes, the
+/// fast modes may hand on an error of tau / d.
 bool TimeSteps::is_harmless(const double step, const double end, const double result_time) const
 {
-  const bool is_fixed = !problem.is_nonlinear() && !problem.operator_depends_on_time();
-  return step <= (result_time - end) * (is_fixed ? std::sqrt(options.tolerance) : options.tolerance) ||
-         step < 8 * data->rounding;
+  const double allowed = options.tolerance * (result_time - end);
+  if (step <= allowed || step < 8 * data->rounding)
+    return true;
+  return !problem.is_nonlinear() && !problem.operator_depends_on_time() &&
+         step * step <= allowed * (result_time - end) &&
+         step * data->largest_change(end - step, end, levels.range) <= 2 * allowed;
+}
+
+double TimeSteps::allowed_error() const
+{
+  // A source that grows with u lets the errors grow too.
+  const double growth = system.point_terms ? system.point_terms->growth_rate * options.end : 0;
+  return options.tolerance * std::max(levels.scale(), 1e-280) / std::min(1 + 2 * growth, 30.0);
 }
 
 SolveResult TimeSteps::go_to(const double stop, const bool is_jump, const double result_time)
@@ -125,8 +135,7 @@ SolveResult TimeSteps::go_to(const double stop, const bool is_jump, const double
     if (!result.converged && (result.nonlinear_iterations == 0 || ++n_failures > 20 || step < 8 * data->rounding))
       return result;
 
-    double load = result.converged ? levels.estimate() / (options.tolerance * std::max(levels.scale(), 1e-300))
-                                   : 16 * aimed_share;
+    double load = result.converged ? levels.estimate() / allowed_error() : 16 * aimed_share;
     if (!result.converged || (load > accepted_share && !is_harmless(step, end, result_time)))
     {
       do

@@ -35,6 +35,7 @@ private:
 
   /// Whether the error of a step that ends there fades before the result, however large it is.
   bool is_harmless(double step, double end, double result_time) const;
+  double allowed_error() const;
 
   ChangingSystem &system;
   const Problem &problem;

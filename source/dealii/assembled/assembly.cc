@@ -168,8 +168,7 @@ void find_terms(const dealii::FEValues<dim> &values, const Coefficients &coeffic
   {
     const Cell cell = geometry_of(values.get_cell(), cell_type_of(values.get_fe()));
     if (!local.solution.empty())
-      coefficients.set_solution(boost::accumulate(local.solution, 0.0) /
-                                static_cast<double>(local.solution.size()));
+      coefficients.set_solution(CellSolution::of(local.solution.data(), local.solution.size()));
     return terms.push_back(
         is_energy
             ? coefficients.terms_on_cell(cell, material)

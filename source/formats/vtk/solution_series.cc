@@ -86,15 +86,19 @@ std::vector<Point> gradients_in(const SolutionPiece &piece)
   return gradients;
 }
 
-/// At the mean of the cell's values, if they use u.
+/// With the cell's u, if they use that.
 CellTerms terms_of_cell(const SolutionPiece &piece, const std::size_t c, const Coefficients &coefficients)
 {
   const Mesh &mesh = piece.mesh;
-  const std::size_t n = piece.degree == 1 ? mesh.type.n_vertices() : piece.values.size() / mesh.n_cells();
-  double sum = 0;
-  for (std::size_t v = 0; coefficients.use_solution() && v < n; ++v)
-    sum += piece.values[piece.degree == 1 ? mesh.vertex_of(c, v) : c * n + v];
-  coefficients.set_solution(sum / static_cast<double>(n));
+  if (const std::size_t n = piece.values.size() / mesh.n_cells(); coefficients.use_solution() && piece.degree > 1)
+    coefficients.set_solution(CellSolution::of(&piece.values[c * n], n));
+  else if (coefficients.use_solution())
+  {
+    std::array<double, most_cell_vertices> values{};
+    for (unsigned v = 0; v < mesh.type.n_vertices(); ++v)
+      values[v] = piece.values[mesh.vertex_of(c, v)];
+    coefficients.set_solution(CellSolution::of(values.data(), mesh.type.n_vertices()));
+  }
   return coefficients.terms_on_cell(mesh.cell(c), mesh.cell_materials[c]);
 }
 
