@@ -6,11 +6,12 @@ import tempfile
 
 from benchmark_cube import cube
 from benchmark_grids import contrasts, decks, grids, images
-from benchmark_heat import anisotropy, heat, steps
+from benchmark_heat import anisotropy, heat
 from benchmark_patches import degrees, methods, speed, starts
 from benchmark_runs import (COMPETITORS, DOUBLE, MESHES, PROGRAM, cost, print_heading, print_line, run, solved, total,
                             unstructured_meshes)
 from benchmark_sparse import elasticity, library, unrefined, whole
+from benchmark_time import nonlinear, schemes, steps
 
 
 def size() -> None:
@@ -135,8 +136,8 @@ def memory() -> None:
 def main() -> None:
     tables = {table.__name__: table
               for table in (unrefined, whole, library, elasticity, grids, images, decks, contrasts, speed,
-                            degrees, cube, methods, starts, size, heat, steps, anisotropy, traffic, tuning, scaling,
-                            application, lattice, projections, memory)}
+                            degrees, cube, methods, starts, size, heat, steps, schemes, nonlinear, anisotropy, traffic,
+                            tuning, scaling, application, lattice, projections, memory)}
     print("Debian's deal.II is built without SIMD, so there the matrix-free gmg has none, and matrices are faster.")
     for name in sys.argv[2:] or tables:
         if name not in tables:

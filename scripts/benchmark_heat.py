@@ -66,24 +66,6 @@ def heat() -> None:
             compare_iterations(name, [*settings, "Mesh/Curved=false"], ["Mesh/Curved=true"])
 
 
-def per_step(row: Row) -> float:
-    return float(row["solve_seconds"] / row["steps"])
-
-
-def steps() -> None:
-    """Seconds for mds: a stationary solve without its set-up, and the mean of 50 steps of BDF2 with all their work."""
-    print_heading("mesh", "stationary (iterations)", "step (iterations)", "ratio")
-    with tempfile.TemporaryDirectory() as folder:
-        for name, _, settings in meshes(folder):
-            problem = [*settings, "Problem/Robin=all: 100, 0"]
-            end = "Time/End=0.0002" if "sink" in name else "Time/End=0.1"
-            still, = run(["mds"], 3, DOUBLE, *problem)
-            moving, = run(["mds"], 1, DOUBLE, *problem, "Study=transient", "Time/Steps=50", end)
-            print_line(name, f"{still['solve_seconds']:.3f} ({still['iterations']})",
-                       f"{per_step(moving):.3f} ({moving['total_iterations'] / moving['steps']:.1f})",
-                       f"{per_step(moving) / still['solve_seconds']:.2f}")
-
-
 def anisotropy() -> None:
     """Set-up and solve in seconds, and the iterations, for a tensor with one eigenvalue 1 and the others smaller."""
     square, cube = ["Mesh/Refinements=8"], ["Dimension=3", "Mesh/Refinements=5"]

@@ -46,7 +46,8 @@ struct SolveResult
 inline constexpr const char *indefinite_level =
     "the coefficients differ so widely that rounding makes a coarse matrix indefinite";
 
-/** * Solves A x = b so that a converged solution is right. It is set up once, and then called for any number of
+/**
+ * Solves A x = b so that a converged solution is right. It is set up once, and then called for any number of
  * loads:
  *
  * @code

@@ -74,6 +74,9 @@ public:
   /// last.
   virtual void renew(const Vector &x);
 
+  /// The present matrix, for whoever wants to keep it beyond that.
+  virtual std::shared_ptr<const Matrix> shared_matrix() const { return sparse_matrix(); }
+
   /// It refers to this object.
   virtual std::unique_ptr<const CellNodes> cell_nodes() const;
 

@@ -55,8 +55,8 @@ struct NodalLoad
   /// Of all nodes.
   double total() const;
 
-  Vector
-      at_unknowns; /// Sums over all ranks: those of the Dirichlet nodes of each label, and that of the unknowns.
+  Vector at_unknowns;
+  /// Sums over all ranks: those of the Dirichlet nodes of each label, and that of the unknowns.
   std::vector<double> at_dirichlet = {};
   double sum_at_unknowns = 0;
 };

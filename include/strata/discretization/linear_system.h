@@ -100,6 +100,8 @@ public:
     /// The step weight in the matrix of a transient problem, and whether a piece has nothing else to hold it.
     double step_weight = 0;
     bool rests_on_capacity = false;
+    /// It has been assembled again since it was made.
+    bool is_renewed = false;
     /// What the user should know about how it was made.
     std::vector<std::string> notes = {};
   } facts;

@@ -74,6 +74,9 @@ struct Problem
 
   bool is_nonlinear() const { return operator_uses_solution() || has_point_terms(); }
 
+  /// Whether the stationary equation is -div(k(u) g(x) grad u) = f, with one k for all materials and no film.
+  bool has_kirchhoff_form() const;
+
   /// The middle of the range of the data, or 0.
   double typical_solution() const
   {

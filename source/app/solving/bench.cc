@@ -65,7 +65,12 @@ SetUpMethod Bench::set_up(const LinearSystem &system, Attempts &attempts, Row &r
   const Assignment &assignment = attempts.current();
   SetUpMethod method{job.preconditioner_input(system)};
   method.input.is_chosen = row.method == automatic_method;
-  method.input.precision = parameters.needs_spectrum() ? Precision::always_double : parameters.solver.precision;
+  // A preconditioner that outlasts its matrix has no steps of CG of its own, and so none in single precision.
+  const Problem *problem = job.problem();
+  const bool outlasts = problem != nullptr && (problem->operator_depends_on_time() || problem->is_nonlinear()) &&
+                        (problem->is_transient() || !problem->has_kirchhoff_form());
+  method.input.precision =
+      parameters.needs_spectrum() || outlasts ? Precision::always_double : parameters.solver.precision;
   row.chosen = method.input.is_chosen ? assignment.method->name : "";
   row.backend = assignment.backend->family;
   row.unknowns = system.space().n_unknowns();

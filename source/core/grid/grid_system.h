@@ -43,6 +43,8 @@ public:
 
   const Matrix &matrix() const override { return *stiffness; }
 
+  std::shared_ptr<const Matrix> shared_matrix() const override { return stiffness; }
+
   SparseMatrixPtr sparse_matrix() const override { return sparse; }
 
 protected:

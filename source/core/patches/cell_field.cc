@@ -140,15 +140,24 @@ std::vector<CellSolution> cell_solutions(const PatchSpace &space, const std::siz
   std::array<std::size_t, most_cell_vertices> offsets{};
   for (unsigned v = 0; v < n_vertices; ++v)
     offsets[v] = tiling.node({}, v) * lanes;
-  cells.reserve(tiling.n_cells());
-  tiling.for_each_cell(
-      [&](const PatchTiling::Position &cell)
-      {
-        const double *corner = first + tiling.node(cell) * lanes;
-        for (unsigned v = 0; v < n_vertices; ++v)
-          values[v] = corner[offsets[v]];
-        cells.push_back(CellSolution::of(values.data(), n_vertices));
-      });
+  cells.resize(tiling.n_cells());
+  const auto fill = [&](const auto n)
+  {
+    CellSolution *next = cells.data();
+    tiling.for_each_cell(
+        [&](const PatchTiling::Position &cell)
+        {
+          const double *corner = first + tiling.node(cell) * lanes;
+          std::array<double, n()> own{};
+          for (unsigned v = 0; v < n(); ++v)
+            own[v] = corner[offsets[v]];
+          *next++ = CellSolution::of(own.data(), n());
+        });
+  };
+  // With a constant number of them the loops are unrolled.
+  n_vertices == 8   ? fill(std::integral_constant<unsigned, 8>())
+  : n_vertices == 4 ? fill(std::integral_constant<unsigned, 4>())
+                    : fill(std::integral_constant<unsigned, 2>());
   return cells;
 }
 } // namespace strata

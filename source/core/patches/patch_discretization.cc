@@ -154,6 +154,8 @@ public:
 
   const Matrix &matrix() const override { return *system.stiffness; }
 
+  std::shared_ptr<const Matrix> shared_matrix() const override { return system.stiffness; }
+
   const Vector &rhs() const override { return system.load; }
 
   void assemble_load(const Problem &data) override

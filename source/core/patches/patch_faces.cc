@@ -130,7 +130,8 @@ void for_each_element(const PatchSpace &space, const CellNodes::Visitor &visit)
 }
 
 namespace
-{ /// For each face of a patch, its finest cells there, each with its own face.
+{
+/// For each face of a patch, its finest cells there, each with its own face.
 using CellsAtFaces = std::vector<std::vector<std::pair<PatchTiling::CellVertices, unsigned>>>;
 
 CellsAtFaces cells_at_faces(const PatchTiling &cells)

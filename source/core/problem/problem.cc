@@ -246,6 +246,16 @@ ProblemState Problem::first_state() const
   return first;
 }
 
+bool Problem::has_kirchhoff_form() const
+{
+  const CoefficientData &data = coefficients.given();
+  const Expression &omega = data.diffusion.entries.front();
+  return data.diffusion.entries.size() == 1 && omega.uses_solution() &&
+         omega.parts().is_product(DataRegion::of_solution) &&
+         none_of(data.factors_of_solution, std::mem_fn(&TensorExpression::of_solution)) &&
+         data.reaction.is_zero() && !source_of_solution.uses_solution() && !boundary.has_robin_part();
+}
+
 DataRegion Problem::whole_region() const
 {
   Coordinates upper = corner;

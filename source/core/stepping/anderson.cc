@@ -6,7 +6,7 @@ namespace strata
 {
 Vector Anderson::step(const Vector &x, const Vector &correction)
 {
-  constexpr std::size_t depth = 4;
+  constexpr std::size_t depth = 5;
   Change now{correction, x};
   add_scaled(now.of_target, 1, correction);
   if (latest)

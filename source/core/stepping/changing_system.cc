@@ -18,6 +18,29 @@ ChangingSystem::ChangingSystem(Discretization &discretization, const Problem &pr
   state.shift = 0;
 }
 
+void ChangingSystem::renew(const Vector &x)
+{
+  load.reset();
+  own_gauge.reset();
+  discretization.renew(x);
+  discretization.facts.step_weight = state.step_weight;
+  discretization.facts.is_renewed = is_matrix_new = true;
+}
+
+std::shared_ptr<const Matrix> ChangingSystem::set_up_at(const double u)
+{
+  if (source.needs_own_matrix)
+    return nullptr;
+  // A new discretization has such a matrix.
+  if (discretization.facts.is_renewed || problem.is_transient())
+  {
+    const Interval bounds = std::exchange(state.bounds, {u, u});
+    renew(space().constant(u));
+    state.bounds = bounds;
+  }
+  return solver() != nullptr ? discretization.shared_matrix() : nullptr;
+}
+
 void ChangingSystem::assemble(const Vector &x, const NodalLoad *past)
 {
   const bool is_first = !assembled;
@@ -29,15 +52,10 @@ void ChangingSystem::assemble(const Vector &x, const NodalLoad *past)
                           (problem.load_depends_on_time() && state.n_moves != assembled->n_moves);
   state.fault.reset();
   has_solved = false;
-  if (needs_matrix || needs_load)
+  if (needs_load)
     load.reset();
   if (needs_matrix)
-  {
-    own_gauge.reset();
-    discretization.renew(x);
-    discretization.facts.step_weight = state.step_weight;
-    is_matrix_new = true;
-  }
+    renew(x);
   else if (needs_load)
     discretization.assemble_load(problem);
   if (point_terms)
@@ -57,11 +75,9 @@ void ChangingSystem::assemble(const Vector &x, const NodalLoad *past)
                  own_rhs.begin(), std::plus<>());
 }
 
-/// Within this factor on all that shows of the matrix, the iterations grow by less than a set-up costs. That is
-/// dearer with sparse matrices.
-bool ChangingSystem::has_left_preconditioner(const Vector &diagonal, const double of_constant) const
+bool ChangingSystem::has_left_preconditioner(const Vector &diagonal, const double of_constant,
+                                             const double factor) const
 {
-  const double factor = discretization.sparse_matrix() ? 2.1 : 1.25;
   const auto differ = [factor](const double a, const double b) { return a > factor * b || b > factor * a; };
   bool has_left = differ(state.step_weight, at_set_up.step_weight) || differ(state.shift, at_set_up.shift) ||
                   differ(of_constant, at_set_up.of_constant);
@@ -70,14 +86,17 @@ bool ChangingSystem::has_left_preconditioner(const Vector &diagonal, const doubl
   return space().communicator().any(has_left);
 }
 
-Solver *ChangingSystem::solver()
+Solver *ChangingSystem::solver(const std::optional<double> factor)
 {
   if (!std::exchange(is_matrix_new, false))
     return own_solver;
   const Matrix &matrix = discretization.matrix();
   Vector diagonal = matrix.diagonal();
   const double of_constant = problem.has_floating_piece ? energy_of_one(matrix) : 1;
-  if (own_solver != nullptr && !source.needs_own_matrix && !has_left_preconditioner(diagonal, of_constant))
+  // Within these factors the iterations grow by less than a set-up costs, which is dearer with sparse matrices.
+  if (own_solver != nullptr && !source.needs_own_matrix &&
+      !has_left_preconditioner(diagonal, of_constant,
+                               factor.value_or(discretization.sparse_matrix() ? 2.1 : 1.25)))
   {
     own_solver->take_new_matrix();
     return own_solver;
@@ -159,10 +178,8 @@ SolutionSummary ChangingSystem::finish(const Vector &x)
 {
   if (std::exchange(state.shift, 0) != 0 || discretization.facts.step_weight != 0)
   {
-    load.reset();
-    own_gauge.reset();
-    discretization.facts.step_weight = state.step_weight = 0;
-    discretization.renew(x);
+    state.step_weight = 0;
+    renew(x);
   }
   if (!has_solved)
     return discretization.summarize(x);

@@ -31,8 +31,13 @@ public:
   /// With all loads.
   const Vector &rhs() const { return added != nullptr ? own_rhs : discretization.rhs(); }
 
-  /// Null if the set-up has failed.
-  Solver *solver();
+  /// Null if the set-up has failed. It keeps the preconditioner while the matrix is within a factor of its own,
+  /// which it chooses itself unless one is given.
+  Solver *solver(std::optional<double> factor = {});
+
+  /// Sets up for the matrix that has the data at a single u, and returns that. It is null if that has failed, or
+  /// if the method bears no other.
+  std::shared_ptr<const Matrix> set_up_at(double u);
 
   /// The linear system as it was assembled, from x.
   SolveResult solve(Vector &x, double tolerance);
@@ -65,7 +70,8 @@ public:
 
 private:
   Gauge &gauge();
-  bool has_left_preconditioner(const Vector &diagonal, double of_constant) const;
+  void renew(const Vector &x);
+  bool has_left_preconditioner(const Vector &diagonal, double of_constant, double factor) const;
 
   ProblemState &state;
   const std::vector<Point> &probes;

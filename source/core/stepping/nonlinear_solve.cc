@@ -69,6 +69,9 @@ public:
 
   SolveResult run(const unsigned most_iterations)
   {
+    if (state.step_weight == 0 && problem.has_kirchhoff_form() &&
+        (uniform = system.set_up_at(problem.typical_solution())))
+      uniform_diagonal = uniform->diagonal();
     assemble();
     if (state.step_weight == 0 && !problem.boundary.has_dirichlet_part())
       find_level();
@@ -80,7 +83,7 @@ public:
       renew_shift();
       is_checking = is_checking || share <= tolerance || latest_move <= 1e-12 * state.size_of_solution ||
                     (share > 0.5 * share_before && share < 1e-4 && is_at_rounding_floor());
-      share_before = share;
+      is_slow = share > 0.1 * std::exchange(share_before, share);
       if (is_checking && check())
         return std::move(result);
       if (result.nonlinear_iterations == most_iterations)
@@ -150,9 +153,21 @@ private:
       result.residual_history.push_back(scale * *entry);
   }
 
+  double variation_of(const Vector &y) const
+  {
+    const SystemScales scales = system.discretization.scales();
+    Vector centred = space.constant(-space.dot(space.constant(1), y) / std::max<double>(space.n_unknowns(), 1));
+    add_scaled(centred, 1, y);
+    return std::max(space.largest(centred), scales.highest_fixed - scales.lowest_fixed);
+  }
+
   /// Returns whether that is the end. If not, the residual is one in which nothing has cancelled.
   bool check()
   {
+    // Mostly it has nothing left to do, and then any preconditioner will do.
+    system.solver(uniform ? std::optional(30.0) : std::nullopt);
+    uniform = nullptr;
+    drift.clear();
     Vector y = x;
     SolveResult linear = system.solve(y, tolerance);
     count(linear.residual_history, 1);
@@ -160,14 +175,9 @@ private:
     linear.nonlinear_iterations = result.nonlinear_iterations;
     result = std::move(linear);
 
-    const SystemScales scales = system.discretization.scales();
-    Vector centred = space.constant(-space.dot(space.constant(1), y) / std::max<double>(space.n_unknowns(), 1));
-    add_scaled(centred, 1, y);
-    const double variation = std::max(space.largest(centred), scales.highest_fixed - scales.lowest_fixed);
-    correction = y;
-    add_scaled(correction, -1, x);
-    if (!result.converged ||
-        space.largest(correction) <= 100 * tolerance * variation + 1e-11 * state.size_of_solution)
+    scale_and_add(correction = x, -1, y);
+    const double move = space.largest(correction) - 1e-11 * state.size_of_solution;
+    if (!result.converged || move <= 0 || move <= 100 * tolerance * variation_of(y))
     {
       x = std::move(y);
       return true;
@@ -176,23 +186,28 @@ private:
     return false;
   }
 
-  /// Newton's for all but omega, which is only held fixed. Returns whether there is one.
+  /// Newton's for all but omega, which is only held fixed unless it has Kirchhoff's form. Returns whether there is
+  /// one.
   bool find_correction()
   {
     const bool has_slopes = problem.has_point_terms() || problem.boundary.films_use_solution();
     if (is_checking && !has_slopes)
       return true;
-    Solver *solver = system.solver();
+    // Where omega changes much from node to node, that form says too little about the discrete equations.
+    uniform = result.nonlinear_iterations < 15 ? uniform : nullptr;
+    Solver *solver = system.solver(uniform ? std::optional(HUGE_VAL) : std::nullopt);
     if (solver == nullptr)
     {
       result = failure(indefinite_level);
       return false;
     }
-    // More digits than the iteration gains in a step would be wasted.
+    // More digits than the iteration gains in a step would be wasted, unless it is slow and needs good directions.
     const double reduction =
-        std::max(problem.coefficients.use_solution() ? 0.03 : 0.003, is_checking ? 0 : 0.3 * tolerance / share);
-    IterationResult made = has_slopes ? solver->iterate(Jacobian(system, is_cautious), residual, reduction)
-                                      : solver->iterate(system.discretization.matrix(), residual, reduction);
+        std::max(problem.coefficients.use_solution() && result.nonlinear_iterations < 10 ? 0.03 : 0.003,
+                 is_checking ? 0 : 0.3 * tolerance / share);
+    IterationResult made =
+        has_slopes ? solver->iterate(Jacobian(system, is_cautious), residual, reduction)
+                   : solver->iterate(uniform ? *uniform : system.discretization.matrix(), residual, reduction);
     count(made.residual_history, share);
     if (!made.converged && !made.was_stopped && problem.source_of_solution.uses_solution() && !is_cautious)
     {
@@ -207,16 +222,26 @@ private:
       return false;
     }
     correction = std::move(made.solution);
+    drift = uniform ? system.discretization.matrix().diagonal() : Vector();
+    for (std::size_t i = 0; i < drift.size(); ++i)
+    {
+      drift[i] = uniform_diagonal[i] > 0 ? drift[i] / uniform_diagonal[i] : 1;
+      correction[i] /= drift[i];
+    }
     return true;
   }
 
   void take_step()
   {
-    Vector step = problem.coefficients.use_solution() || is_cautious ? anderson.step(x, correction) : correction;
-    if (!is_checking && !(space.dot(step, residual) > 0))
+    // An iteration that gains a digit in each step needs no help.
+    const bool is_helped = is_slow && (problem.coefficients.use_solution() || is_cautious);
+    Vector step = is_helped ? anderson.step(x, correction) : Vector();
+    if (!is_helped)
+      step.swap(correction);
+    else if (!is_checking && !(residual_along(step) > 0))
     {
       anderson.forget();
-      step = correction;
+      step.swap(correction);
     }
     latest_move = space.largest(step);
     if (is_checking)
@@ -224,8 +249,17 @@ private:
       add_scaled(x, 1, step);
       assemble();
     }
-    else if (!search(step))
-      anderson.forget();
+    else
+      search(step);
+  }
+
+  double residual_along(const Vector &step) const
+  {
+    if (!uniform)
+      return space.dot(step, residual);
+    Vector of_potential(step.size());
+    multiply_entries(of_potential, drift, step);
+    return space.dot(of_potential, residual);
   }
 
   /// Goes along a step for as long as the residual has a part in its direction, or to its end. Where the problem
@@ -233,14 +267,14 @@ private:
   bool search(const Vector &step)
   {
     const Vector start = x;
-    const double at_start = space.dot(step, residual);
+    const double at_start = residual_along(step);
     double low = 0, high = 1, length = 1;
     for (unsigned n = 0; n < 60 && high - low > 1e-3 * high; ++n)
     {
       for (std::size_t i = 0; i < x.size(); ++i)
         x[i] = start[i] + length * step[i];
       assemble();
-      const double part = space.dot(step, residual) / at_start;
+      const double part = residual_along(step) / at_start;
       if (part >= -0.5 && (part <= 0.5 || n == 0))
         return n == 0;
       (part > 0 ? low : high) = length;
@@ -258,6 +292,12 @@ private:
   double tolerance;
   Anderson anderson;
   Vector residual, correction;
+  /// In Kirchhoff's form the Jacobian is A_0 diag(k(u) / k(u_0)), with the matrix at any single u_0. These are
+  /// that matrix or null, its diagonal, and the ratio of the present diagonal to that, which stands in for the
+  /// second factor.
+  std::shared_ptr<const Matrix> uniform;
+  Vector uniform_diagonal, drift;
+  bool is_slow = false;
   /// The norm of the residual over that of b.
   double share = 0, latest_move = HUGE_VAL;
   /// The residual has become too small to tell, and checked solves give the corrections.

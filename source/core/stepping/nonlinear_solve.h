@@ -8,7 +8,7 @@ namespace strata
 /// a checked solve of the system as it was assembled last, and leaves the verdict on those data to accept(). The
 /// past may be null. Collective.
 SolveResult solve_nonlinear(ChangingSystem &system, const NodalLoad *past, Vector &x, double tolerance,
-                            unsigned most_iterations = 200);
+                            unsigned most_iterations = 500);
 
 /// The stationary solution, with or without such data. It finds its own start, and has been accepted.
 SolveResult solve_stationary(ChangingSystem &system, Vector &x, double tolerance);
