@@ -28,6 +28,8 @@ Row Bench::open_row(const std::string &name, const MethodChoice &choice) const
   row.cycle = cycle;
   if (job.input.mesh() != nullptr && cycle == 0)
     row.cells = job.input.mesh()->mesh().n_cells() << (row.dimension * refinements);
+  for (const Point &point : job.plan.probes)
+    row.probe_points.emplace_back(point.begin(), point.begin() + row.dimension);
   row.n_outliers = parameters.analysis.outliers;
   row.is_richardson = parameters.solver.method == IterativeMethod::richardson;
   return row;

@@ -123,8 +123,7 @@ void evaluate(Bench &bench, const Discretization &discretization, const Vector &
   row.total_source = row.total_source ? row.total_source : discretization.total_source();
   if (row.total_source && problem.is_singular())
     *row.total_source -= imbalance_of(discretization.space(), discretization.rhs()).sum;
-  for (const Point &point : bench.job.plan.probes)
-    row.probe_points.emplace_back(point.begin(), point.begin() + problem.dimension);
+
   if (problem.dimension <= 3)
   {
     bench.begin_step(Stage::analysis, "measuring the solution");

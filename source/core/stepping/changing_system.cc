@@ -79,7 +79,9 @@ bool ChangingSystem::has_left_preconditioner(const Vector &diagonal, const doubl
                                              const double factor) const
 {
   const auto differ = [factor](const double a, const double b) { return a > factor * b || b > factor * a; };
-  bool has_left = differ(state.step_weight, at_set_up.step_weight) || differ(state.shift, at_set_up.shift) ||
+  // Without a sparse matrix, a preconditioner is quick to make and fastest with its own matrix.
+  bool has_left = (state.step_weight != at_set_up.step_weight && !discretization.sparse_matrix()) ||
+                  differ(state.step_weight, at_set_up.step_weight) || differ(state.shift, at_set_up.shift) ||
                   differ(of_constant, at_set_up.of_constant);
   for (std::size_t i = 0; i < diagonal.size() && !has_left; ++i)
     has_left = differ(diagonal[i], at_set_up.diagonal[i]);

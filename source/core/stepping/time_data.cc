@@ -111,14 +111,15 @@ double TimeData::distance_from_line(const Datum &datum, double from, double to, 
 bool TimeData::are_resolved(const double from, const double to, const double tolerance,
                             const Interval &range_of_solution) const
 {
-  // What is integrated has to be seen only roughly, and at each place a datum that moves has jumps of its own.
+  // A pulse that falls between two steps leaves at most about a third of its height at the second. What is
+  // integrated has to be seen only roughly, and at each place a datum that moves has jumps of its own.
   return all_of(data,
                 [&](const Datum &datum)
                 {
                   return ((datum.is_density || datum.expression->uses_position()) &&
                           to - from < problem.end_time / 2000) ||
                          distance_from_line(datum, from, to, true, range_of_solution) <=
-                             (datum.is_density ? 0.1 : tolerance);
+                             (datum.is_density ? 0.1 : 3 * tolerance);
                 });
 }
 

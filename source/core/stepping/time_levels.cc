@@ -64,7 +64,7 @@ double TimeLevels::needed_tolerance(const SolutionFigures &figures) const
     return tolerance;
   double needed = tolerance * 1000 * change / (size * static_cast<double>(n_steps + 1));
   if (options.scheme == TimeScheme::automatic)
-    needed = std::min(needed, 1e-3 * options.tolerance * std::max(scale(), change) / size);
+    needed = std::min(needed, 1e-4 * options.tolerance * std::max(scale(), change) / size);
   return std::clamp(needed, std::min(tolerance, 1e-14), tolerance);
 }
 
@@ -152,19 +152,23 @@ SolveResult TimeLevels::start_in_stages(const double time_of_data)
   return result;
 }
 
-SolveResult TimeLevels::try_step(const double time, const double time_of_data, const double step_weight)
+SolveResult TimeLevels::try_step(const double time, const double time_of_data)
 {
   const bool is_euler = options.scheme == TimeScheme::euler;
   const double ratio = n_levels > 1 ? (time - latest().time) / (latest().time - levels[1].time) : 0;
   if (ratio > 2.5 || (n_levels == 2 && std::abs(ratio - 1) > 1e-3))
     forget_past();
-  state.step_weight = step_weight;
+  // Lengths that differ by rounding share a matrix.
+  const double step_weight = options.scheme == TimeScheme::automatic
+                                 ? (order() == 3 ? 11.0 / 6 : 1.5) / (time - latest().time)
+                                 : options.step_weight();
+  state.step_weight = std::abs(step_weight / state.step_weight - 1) < 1e-6 ? state.step_weight : step_weight;
   trial.time = time;
   estimate_of_stages.reset();
   if (n_levels == 1 && !is_euler)
     return start_in_stages(time_of_data);
 
-  // It starts from the polynomial p through the levels. BDF2 with a fixed leading coefficient then has
+  // It starts from the polynomial p through the levels. A BDF with a fixed leading coefficient then has
   // p - p' / sigma as its past, whatever the steps were (Jackson and Sacks-Davis, ACM TOMS 6, 1980).
   const auto [values, slopes] = weights_at(time);
   const Vector &x0 = latest().x, &x1 = levels[n_levels > 1 ? 1 : 0].x, &x2 = levels[n_levels - 1].x;
@@ -173,7 +177,7 @@ SolveResult TimeLevels::try_step(const double time, const double time_of_data, c
     trial.x[i] = x0[i] + values[1] * (x1[i] - x0[i]) + values[2] * (x2[i] - x0[i]);
   Terms terms{{&latest(), 1}};
   for (std::size_t k = 1; k < n_levels && !is_euler; ++k)
-    if (const double weight = values[k] - slopes[k] / step_weight; std::abs(weight) > 1e-8)
+    if (const double weight = values[k] - slopes[k] / state.step_weight; std::abs(weight) > 1e-8)
     {
       terms.emplace_back(&levels[k], weight);
       terms.front().second -= weight;
@@ -181,25 +185,31 @@ SolveResult TimeLevels::try_step(const double time, const double time_of_data, c
   return solve_stage(terms, time_of_data, trial);
 }
 
-/// A mode that decays or swings at the rate lambda gathers the errors of about 1 / (lambda tau) steps, each of
-/// lambda tau^3 u'' / 3. That makes tau^2 u'' / 3. The third difference takes over where u'' passes through zero.
+/// A mode that decays or swings at the rate lambda gathers the errors of about 1 / (lambda tau) steps. That makes
+/// a third of the second difference for BDF2, and a quarter of the third for BDF3.
 double TimeLevels::estimate() const
 {
   if (estimate_of_stages)
     return *estimate_of_stages;
-  const double step = trial.time - latest().time, ratio = step / (latest().time - levels[1].time);
-  const double of_second = 2.0 / 3 * ratio / (1 + ratio), of_third = n_levels == 3 ? 0.5 : 0;
+  // u lies so far from the polynomial through the levels, for each unit of that difference. After a shorter step
+  // the error of that polynomial itself counts.
+  const double step = trial.time - latest().time;
+  double distance = 1;
+  for (std::size_t k = 1; k < n_levels; ++k)
+    distance *= (trial.time - levels[k].time) / (step * static_cast<double>(k + 1));
   const std::array<double, 3> values = weights_at(trial.time)[0];
   const Vector &x0 = latest().x, &x1 = levels[1].x, &x2 = levels[n_levels - 1].x;
-  double largest = 0;
-  for (std::size_t i = 0; i < x0.size(); ++i)
-  {
-    const double rise = trial.x[i] - x0[i], back = x1[i] - x0[i];
-    const double own = std::max(of_second * std::abs(rise + ratio * back),
-                                of_third * std::abs(rise - values[1] * back - values[2] * (x2[i] - x0[i])));
-    largest = own > largest ? own : largest;
-  }
-  return system.space().communicator().max(largest);
+  // Separate lanes let the comparisons overlap.
+  std::array<double, 4> largest{};
+  for (std::size_t i = 0; i < x0.size(); i += largest.size())
+    for (std::size_t lane = 0; lane < largest.size(); ++lane)
+    {
+      const std::size_t j = std::min(i + lane, x0.size() - 1);
+      largest[lane] = std::max(
+          largest[lane], std::abs(trial.x[j] - x0[j] - values[1] * (x1[j] - x0[j]) - values[2] * (x2[j] - x0[j])));
+    }
+  return system.space().communicator().max(*boost::max_element(largest)) /
+         (std::min(distance, 1.0) * (order() + 1));
 }
 
 void TimeLevels::accept()

@@ -35,10 +35,13 @@ public:
 
   /// The data that are not integrated are taken at the second time. With a single level to go by, and with two
   /// whose distance is not the length of this step, it takes three stages.
-  SolveResult try_step(double time, double time_of_data, double step_weight);
+  SolveResult try_step(double time, double time_of_data);
 
   /// Of the step that was tried: about the error that a run of such steps has, in the largest norm.
   double estimate() const;
+
+  /// The power of the step in that. Only `auto` has the third, once it has three levels.
+  int order() const { return options.scheme == TimeScheme::automatic && n_levels == 3 ? 3 : 2; }
 
   /// The trial becomes the latest level. Throws an InputError if its data are not valid.
   void accept();

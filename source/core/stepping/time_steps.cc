@@ -11,9 +11,10 @@ namespace
 /// The shares of the tolerance that the estimate of a step may have, and that a new length aims at.
 constexpr double accepted_share = 1.2, aimed_share = 0.85;
 constexpr std::uint64_t most_inner_steps = 10'000'000;
+} // namespace
 
 /// A way that is cut into equal parts, whose number is a power of two.
-struct Halvings
+struct TimeSteps::Halvings
 {
   double step() const { return (to - from) / n_parts; }
 
@@ -27,7 +28,6 @@ struct Halvings
 
   double from, to, n_parts = 1, n_done = 0;
 };
-} // namespace
 
 TimeSteps::TimeSteps(ChangingSystem &system, const TimeOptions &options, const double tolerance,
                      std::function<void(double)> observer)
@@ -98,7 +98,7 @@ void TimeSteps::show_start(const std::function<void(const Vector &)> &visit)
 }
 
 /// The sources are integrated exactly, so a mode that is slow enough to last for the time d has an error of about
-/// (tau / d)^2 of the range, and of tau / d times what the data change in the step. Where the matrix changes, the
+/// (tau / d)^3 of the range, and of tau / d times what the data change in the step. Where the matrix changes, the
 /// fast modes may hand on an error of tau / d.
 bool TimeSteps::is_harmless(const double step, const double end, const double result_time) const
 {
@@ -106,15 +106,30 @@ bool TimeSteps::is_harmless(const double step, const double end, const double re
   if (step <= allowed || step < 8 * data->rounding)
     return true;
   return !problem.is_nonlinear() && !problem.operator_depends_on_time() &&
-         step * step <= allowed * (result_time - end) &&
+         step <= 0.7 * std::cbrt(options.tolerance) * (result_time - end) &&
          step * data->largest_change(end - step, end, levels.range) <= 2 * allowed;
 }
 
-double TimeSteps::allowed_error() const
+double TimeSteps::share_of_tolerance(const double estimate, const int order, const double n_steps_left) const
 {
   // A source that grows with u lets the errors grow too.
   const double growth = system.point_terms ? system.point_terms->growth_rate * options.end : 0;
-  return options.tolerance * std::max(levels.scale(), 1e-280) / std::min(1 + 2 * growth, 30.0);
+  const double error = estimate / std::max(levels.scale(), 1e-280);
+  // The first two steps are not a run of such steps, and their own errors are of third order.
+  const double own = order == 2 && n_steps_left >= 4 ? std::min(1.3 * std::sqrt(error), 1.0) : 1;
+  return own * error * std::min(1 + 2 * growth, 30.0) / options.tolerance;
+}
+
+void TimeSteps::shorten(Halvings &way, double estimate, const int order, const double result_time) const
+{
+  do
+    way.scale(2);
+  while (share_of_tolerance(estimate /= 1 << order, order, way.n_parts - way.n_done) > aimed_share &&
+         !is_harmless(way.step(), way.next(), result_time));
+  // After a jump the estimate hardly falls with the step, and a harmless one spares another trial.
+  if (order == 2 && !is_harmless(way.step(), way.next(), result_time) &&
+      is_harmless(way.step() / 2, way.next(), result_time))
+    way.scale(2);
 }
 
 SolveResult TimeSteps::go_to(const double stop, const bool is_jump, const double result_time)
@@ -128,19 +143,15 @@ SolveResult TimeSteps::go_to(const double stop, const bool is_jump, const double
     while (!data->are_resolved(levels.latest().time, way.next(), options.tolerance, levels.range))
       way.scale(2);
     const double step = way.step(), end = way.next();
-    // Lengths that differ by rounding share a matrix.
-    const double sigma = std::abs(state.step_weight * step - 1.5) < 1e-6 ? state.step_weight : 1.5 / step;
-    result =
-        levels.try_step(end, end == stop && is_jump ? end - std::min(5 * data->rounding, step / 2) : end, sigma);
+    result = levels.try_step(end, end == stop && is_jump ? end - std::min(5 * data->rounding, step / 2) : end);
     if (!result.converged && (result.nonlinear_iterations == 0 || ++n_failures > 20 || step < 8 * data->rounding))
       return result;
-
-    double load = result.converged ? levels.estimate() / allowed_error() : 16 * aimed_share;
-    if (!result.converged || (load > accepted_share && !is_harmless(step, end, result_time)))
+    const int order = levels.order();
+    const double estimate = result.converged ? levels.estimate() : 0;
+    const double share = share_of_tolerance(estimate, order, way.n_parts - way.n_done);
+    if (!result.converged || (share > accepted_share && !is_harmless(step, end, result_time)))
     {
-      do
-        way.scale(2);
-      while ((load /= 4) > aimed_share && !(result.converged && is_harmless(way.step(), way.next(), result_time)));
+      result.converged ? shorten(way, estimate, order, result_time) : way.scale(4);
       n_alike = 0;
       continue;
     }
@@ -152,11 +163,12 @@ SolveResult TimeSteps::go_to(const double stop, const bool is_jump, const double
     if (levels.n_steps == most_inner_steps)
       return {false, "it has taken ten million inner steps. Raise Time/Tolerance"};
 
-    const bool may_grow = 4 * load <= aimed_share || is_harmless(2 * step, end + 4 * step, result_time);
-    wanted_step = way.n_parts == 1          ? step * std::max(std::sqrt(aimed_share / load), 1.0)
-                  : 4 * load <= aimed_share ? 2 * step
-                                            : step;
-    if (++n_alike >= 2 && may_grow && way.n_done < way.n_parts && std::fmod(way.n_done, 2) == 0)
+    // The step before counts too, since the estimate may be passing through zero.
+    const double room = std::pow(
+        aimed_share / std::max(share, std::exchange(latest_share, share) * (n_alike > 0 ? 1 : 0)), 1.0 / 3);
+    wanted_step = step * (way.n_parts == 1 ? std::max(room, 1.0) : room >= 2 ? 2 : 1);
+    if (++n_alike >= 2 && order == 3 && way.n_done < way.n_parts && std::fmod(way.n_done, 2) == 0 &&
+        (room >= 2 || is_harmless(2 * step, end + 4 * step, result_time)))
     {
       way.scale(0.5);
       n_alike = 0;
@@ -176,7 +188,7 @@ SolveResult TimeSteps::advance()
   SolveResult result{true};
   if (!data)
   {
-    if ((result = levels.try_step(end, end, options.step_weight())).converged)
+    if ((result = levels.try_step(end, end)).converged)
       levels.accept();
   }
   while (data && result.converged && levels.latest().time < end)

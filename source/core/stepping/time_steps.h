@@ -26,6 +26,8 @@ public:
   std::optional<SolutionFigures> at_start;
 
 private:
+  struct Halvings;
+
   double time_after(unsigned n_steps) const;
   SolveResult start();
   void assemble_start();
@@ -35,7 +37,12 @@ private:
 
   /// Whether the error of a step that ends there fades before the result, however large it is.
   bool is_harmless(double step, double end, double result_time) const;
-  double allowed_error() const;
+
+  /// For an estimate of this order, with so many such steps on the way.
+  double share_of_tolerance(double estimate, int order, double n_steps_left) const;
+
+  /// After a step that was too long.
+  void shorten(Halvings &way, double estimate, int order, double result_time) const;
 
   ChangingSystem &system;
   const Problem &problem;
@@ -46,6 +53,6 @@ private:
   InitialValue initial;
   /// These are for `auto`.
   std::optional<TimeData> data;
-  double wanted_step = HUGE_VAL;
+  double wanted_step = HUGE_VAL, latest_share = 0;
 };
 } // namespace strata
