@@ -9,6 +9,7 @@ import unittest
 from typing import Any
 from xml.etree import ElementTree
 
+import numpy
 import vtk
 from vtk.util.numpy_support import vtk_to_numpy as to_array
 
@@ -135,6 +136,22 @@ class Heat(ProgramTest):
             share = 1 - math.exp(-step["time"] * conductance / (2.43e6 * 28e-6 + 1.63))
             self.assertAlmostEqual(step["boundary_flows"]["fins"] / 20, share, delta=0.01)
 
+    def test_the_cookbooks_with_time_and_radiation(self) -> None:
+        radiating, = self.rows(str(PROJECT / "prm" / "nafems-t2.prm"))
+        self.assertAlmostEqual(radiating["probes"][0], 927.008, delta=0.001)
+        self.assertAlmostEqual(self.rows(str(PROJECT / "prm" / "nafems-t3.prm"))[-1]["probes"][0], 36.6, delta=0.05)
+
+        # In the end the shaft has given off the enthalpy between the furnace and the oil.
+        row, = self.rows(str(PROJECT / "prm" / "quench.prm"), "Time/End=1e4", "Time/Steps=2", "Mesh/Refinements=0")
+        degrees, heats = numpy.loadtxt(PROJECT / "prm" / "tables" / "steel-specific-heat.csv", delimiter=",",
+                                       skiprows=1, encoding="utf-8", unpack=True)
+        enthalpy = 7850 * numpy.interp(numpy.arange(60.5, 850), degrees, heats).sum()
+        self.assertAlmostEqual(-row["heat_supplied"] / (enthalpy * math.pi * 0.05 * (0.025**2 + 0.01**2)), 1, places=4)
+        self.assertIn("heat stored", (self.output / "report.html").read_text())
+        # The stored parameters find the tables from their own folder.
+        saved = (self.output / "parameters.prm").rename(self.folder / "saved.prm")
+        self.assertEqual(self.rows(str(saved))[0]["heat_stored"], row["heat_stored"])
+
     def test_void_that_leaves_cells_touching_at_corners(self) -> None:
         for dimension in (2, 3):
             sites = list(itertools.product(range(4), repeat=dimension))
@@ -208,14 +225,15 @@ class Heat(ProgramTest):
                          ["solution.pvd"])
 
     def test_an_interrupted_run_keeps_its_steps(self) -> None:
-        with subprocess.Popen(command("Study=transient", "Time/Steps=100000", "Mesh/Refinements=5", "--quiet"),
-                              cwd=self.folder) as process:
+        with subprocess.Popen(command("Study=transient", "Time/Steps=100000", "Mesh/Refinements=5", "--quiet",
+                                      "Output/Probes=0.5, 0.5"), cwd=self.folder) as process:
             while process.poll() is None and not (self.output / "solution-0100.pvtu").exists():
                 time.sleep(0.02)
             process.kill()
         row, = read_rows(self.output)
         self.assertFalse(row["converged"])
         self.assertGreater(len(row["history"]), 10)
+        self.assertIn("u(0.5, 0.5)", (self.output / "report.html").read_text())
         self.assertEqual(row["solution_mean"], row["history"][-1]["solution_mean"])
         self.assertGreater(self.grid(list(self.series().values())[-1]).GetNumberOfCells(), 0)
 

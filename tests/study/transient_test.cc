@@ -1,4 +1,4 @@
-// The study `transient`, against solutions in closed form.
+// The study `transient` with equal steps, against solutions in closed form.
 
 // Two ranks: AModeDecays ItEndsInTheStationaryState AStepThatFailsEndsTheRow
 // Three ranks: HeatIsConserved
@@ -21,7 +21,7 @@ const std::vector<Assignments> all_forms{
 
 Assignments transient(const Assignments &more)
 {
-  return Assignments{"Study=transient", "Mesh/Refinements=2", "Output/Solution=false"} + more;
+  return Assignments{"Study=transient", "Time/Scheme=bdf2", "Mesh/Refinements=2", "Output/Solution=false"} + more;
 }
 } // namespace
 
@@ -81,7 +81,9 @@ TEST(Transient, HeatIsConserved)
       {
         const std::size_t n = means.size();
         means.push_back(step["solution_mean"]);
-        double rest = step["time"] < 0.55 ? 5 : 0;
+        // The mean of the source over a step.
+        const auto source_in = [](const std::size_t k) { return k < 6 ? 5 : k == 6 ? 2.5 : 0; };
+        double rest = is_euler ? source_in(n) : 1.5 * source_in(n) - 0.5 * source_in(n - 1);
         for (const Result &flow : step["boundary_flows"])
           rest -= flow;
         if (is_euler || n > 1)
@@ -91,8 +93,41 @@ TEST(Transient, HeatIsConserved)
               20 * (is_euler ? means[n] - means[n - 1] : 1.5 * means[n] - 2 * means[n - 1] + 0.5 * means[n - 2]),
               1e-6);
         }
+        EXPECT_NEAR(step["heat_stored"], 2 * (means[n] - 1), 1e-8);
+        EXPECT_NEAR(step["heat_supplied"], step["heat_stored"], 1e-8);
+        EXPECT_EQ(step["inner_steps"], n);
       }
     }
+}
+
+TEST(Transient, EveryPulseArrivesWhole)
+{
+  // Each gives an insulated body the heat 1 between the ends of two steps.
+  const std::vector<Assignments> pulses{
+      {"Problem/Right-hand side=t > 0.3333 && t < 0.3343 ? 1000 : 0"},
+      {"Problem/Right-hand side=exp(-((t - 0.61) / 2e-4)^2) / 2e-4 / sqrt(pi)"},
+      {"Problem/Right-hand side=mod(t + 0.013, 0.1) < 0.001 ? 200 * x : 0"},
+      {"Problem/Right-hand side=abs(t - 0.4 - 0.1 * x) < 0.01 ? 50 : 0", "Dimension=1"},
+      {"Problem/Neumann=left: max(1 - abs(t - 0.9) / 5e-4, 0) * 2000"}};
+  for (const Assignments &pulse : pulses)
+    for (const char *scheme : {"Time/Scheme=auto", "Time/Scheme=bdf2", "Time/Scheme=euler"})
+    {
+      SCOPED_TRACE(pulse[0] + ", " + scheme);
+      const Result row = rows_of(transient(pulse + Assignments{"Problem/Dirichlet=", "Time/Steps=4", scheme}))[0];
+      // The edges of the one that moves are sampled.
+      EXPECT_NEAR(row["solution_mean"], 1, &pulse == &pulses[3] ? 5e-3 : 1e-6);
+      EXPECT_NEAR(row["heat_supplied"], row["solution_mean"], 1e-7);
+    }
+}
+
+TEST(Transient, TheEnergyDoesNotCancelBesideALargeConstant)
+{
+  for (const Assignments &form : all_forms)
+    for (const char *scheme : {"Time/Scheme=auto", "Time/Scheme=bdf2"})
+      expect_close(rows_of(transient(form + Assignments{"Problem/Dirichlet=left: 101326; right: 101325", scheme,
+                                                        "Time/Initial value=101326 - x", "Time/End=1e-4",
+                                                        "Time/Steps=3"}))[0]["energy"],
+                   1, 1e-5);
 }
 
 TEST(Transient, ASmallRiseBesideALargeConstant)
@@ -123,7 +158,7 @@ TEST(Transient, ItEndsInTheStationaryState)
 
 TEST(Transient, ASolutionMayDecayToNothing)
 {
-  for (const char *scheme : {"Time/Scheme=euler", "Time/Scheme=bdf2"})
+  for (const char *scheme : {"Time/Scheme=euler", "Time/Scheme=bdf2", "Time/Scheme=auto"})
     EXPECT_EQ(rows_of(transient({scheme, "Problem/Right-hand side=0", "Time/Initial value=1", "Time/End=1e5",
                                  "Time/Steps=200"}))[0]["solution_max"],
               0);
@@ -154,6 +189,8 @@ TEST(Transient, BadInput)
   expect_rejection(transient({"Problem/Capacity=1 + t"}), {"Problem/Capacity", "time"});
   expect_rejection(transient({"Time/Steps=0"}), {"Time/Steps"});
   expect_rejection(transient({"Time/End=0"}), {"Time/End"});
+  expect_rejection(transient({"Time/Tolerance=1"}), {"Time/Tolerance", "0.1"});
+  expect_rejection(transient({"Problem/Right-hand side=sin(1e9 * t) > 0"}), {"Right-hand side", "too often"});
   expect_rejection(transient({"Time/Initial value=1 / (x - 0.5)"}), {"Time/Initial value", "finite"});
   expect_rejection(transient({"Adaptivity/Cycles=1"}), {"Study = solve"});
   expect_rejection(transient({"Dimension=4"}), {"transient study", "Dimension = 2 or 3"});

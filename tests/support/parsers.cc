@@ -9,6 +9,7 @@
 #include "formats/matrices/matrix_files.h"
 #include "formats/matrices/matrix_market.h"
 #include "formats/meshes/gmsh_reader.h"
+#include "formats/text/data_table.h"
 #include "formats/text/files.h"
 #include "formats/vtk/vtk_file.h"
 
@@ -313,6 +314,9 @@ std::vector<Parser> all_parsers()
       {"columns",
        {"# loads\n1.5, 2\n-3 4D0\n5 6\n", "%%MatrixMarket matrix coordinate real general\n3 2 2\n1 1 4\n3 2 -1\n"},
        [](const std::string &bytes) { read_columns(decode_text(bytes), 3, 10); }},
+      {"table",
+       {"time;\"power; W\"\r\n0;1,5\r\n2;3\r\n2;0\r\n4,5;0\r\n", "# falling\n9 1e3\n4 2\n-1 0\n"},
+       [](const std::string &bytes) { DataTable(decode_text(bytes))(3); }},
       {"msh",
        {plain_gmsh_2, plain_gmsh_4},
        [](const std::string &bytes)

@@ -499,7 +499,7 @@ const Setting *Parameters::nonlinear_setting() const
     if (setting == &problem.capacity && study != StudyKind::transient)
       continue;
     for (const auto &[part, formula] :
-         is_part_list(*setting) ? read_part_list(*setting) : std::vector{std::pair(study, setting->value)})
+         is_part_list(*setting) ? read_part_list(*setting) : std::vector{std::pair(std::string(), setting->value)})
       if (std::regex_search(formula, solution) && names_of(problem).constants.count("u") == 0)
         return setting;
   }

@@ -66,6 +66,22 @@ private:
     return ratio <= 1 ? std::optional(Piece{to, ratio / (to - from), terms[3] == 0 ? 2 : most}) : std::nullopt;
   }
 
+  /// From a sample of narrow windows, of which each that is not smooth has a break or a turn.
+  double least_number_of_pieces()
+  {
+    constexpr unsigned n_samples = 2000;
+    const double n_windows = 4.0 * most_pieces, width = course.range.width() / n_windows;
+    unsigned n_rough = 0;
+    for (unsigned n = 0; n < n_samples; ++n)
+    {
+      const double from = course.range.lower + std::fmod(n * 0.6180339887, 1.0) * (course.range.width() - width);
+      const Enclosure bounds = enclose(from, from + width);
+      n_rough +=
+          bounds.breaks_along_axis() || (is_finite(bounds) && !piece_for(bounds, from, from + width)) ? 1 : 0;
+    }
+    return n_windows * n_rough / n_samples;
+  }
+
   void append(const Piece &piece)
   {
     std::vector<Piece> &pieces = course.pieces;
@@ -73,7 +89,8 @@ private:
     const std::optional<Piece> both =
         pieces.empty() ? std::nullopt : piece_for(enclose(start, piece.end), start, piece.end);
     (both ? pieces.back() : pieces.emplace_back()) = both.value_or(piece);
-    if (pieces.size() > most_pieces || course.jumps.size() > most_pieces)
+    if (pieces.size() > most_pieces || course.jumps.size() > most_pieces ||
+        (++n_appended == most_pieces / 200 && least_number_of_pieces() > 1.2 * most_pieces))
       refuse();
   }
 
@@ -114,7 +131,7 @@ private:
   /// Beside the peak of a source. A coefficient counts wherever u is.
   double negligible;
   bool is_capped = false;
-  std::size_t n_halvings = 0, most_halvings, n_parts = 0;
+  std::size_t n_halvings = 0, most_halvings, n_parts = 0, n_appended = 0;
 };
 
 Course::Course(const Expression &expression, DataRegion region) : range(region.along())

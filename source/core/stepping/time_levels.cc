@@ -49,9 +49,15 @@ std::array<std::array<double, 3>, 2> TimeLevels::weights_at(const double time) c
 double TimeLevels::scale() const
 {
   Interval all = range;
-  all.add(trial.figures.minimum <= trial.figures.maximum ? trial.figures.minimum : range.lower);
-  all.add(trial.figures.minimum <= trial.figures.maximum ? trial.figures.maximum : range.lower);
+  all.add(trial.figures.minimum);
+  all.add(trial.figures.maximum);
   return std::max(all.width(), 1e-11 * std::max(-all.lower, all.upper) / options.tolerance);
+}
+
+double TimeLevels::change_with(const SolutionFigures &figures) const
+{
+  return std::max({change_so_far, std::abs(figures.minimum - at_start.minimum),
+                   std::abs(figures.maximum - at_start.maximum), std::abs(figures.mean - at_start.mean)});
 }
 
 double TimeLevels::needed_tolerance(const SolutionFigures &figures) const
@@ -59,12 +65,12 @@ double TimeLevels::needed_tolerance(const SolutionFigures &figures) const
   // Each step leaves an error of the tolerance times u, and these add up. Beside a large constant, or over very
   // many steps, they must stay below a thousand times the tolerance of all that u has changed. Nor may they show
   // in the estimate.
-  const double size = size_of(figures);
+  const double size = size_of(figures), change = change_with(figures);
   if (!(size > 0))
     return tolerance;
   double needed = tolerance * 1000 * change / (size * static_cast<double>(n_steps + 1));
   if (options.scheme == TimeScheme::automatic)
-    needed = std::min(needed, 1e-4 * options.tolerance * std::max(scale(), change) / size);
+    needed = std::min(needed, 1e-4 * options.tolerance * std::max(range.width(), change) / size);
   return std::clamp(needed, std::min(tolerance, 1e-14), tolerance);
 }
 
@@ -104,10 +110,8 @@ SolveResult TimeLevels::solve_stage(const Terms &terms, const double time_of_dat
     nonlinear_iterations += result.nonlinear_iterations;
     if (!result.converged)
       return result;
-    const SolutionFigures &figures = level.figures = system.measure(level.x);
-    change = std::max({change, std::abs(figures.minimum - at_start.minimum),
-                       std::abs(figures.maximum - at_start.maximum), std::abs(figures.mean - at_start.mean)});
-    if (!(10 * needed_tolerance(figures) < aim))
+    level.figures = system.measure(level.x);
+    if (!(10 * needed_tolerance(level.figures) < aim))
       break;
   }
 
@@ -220,6 +224,7 @@ void TimeLevels::accept()
   n_levels = std::min(n_levels + 1, levels.size());
   range.add(latest().figures.minimum);
   range.add(latest().figures.maximum);
+  change_so_far = change_with(latest().figures);
   ++n_steps;
 }
 } // namespace strata

@@ -65,6 +65,7 @@ private:
 
   /// Lagrange's functions for the times of the levels, and their derivatives.
   std::array<std::array<double, 3>, 2> weights_at(double time) const;
+  double change_with(const SolutionFigures &figures) const;
   double needed_tolerance(const SolutionFigures &figures) const;
   void load_past(Terms terms, double time, double time_of_data);
 
@@ -87,6 +88,6 @@ private:
   double first_heat = 0;
   SolutionFigures at_start;
   /// How far those have moved at most.
-  double change = 0;
+  double change_so_far = 0;
 };
 } // namespace strata

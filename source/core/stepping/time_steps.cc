@@ -148,7 +148,7 @@ SolveResult TimeSteps::go_to(const double stop, const bool is_jump, const double
       return result;
     const int order = levels.order();
     const double estimate = result.converged ? levels.estimate() : 0;
-    const double share = share_of_tolerance(estimate, order, way.n_parts - way.n_done);
+    const double share = result.converged ? share_of_tolerance(estimate, order, way.n_parts - way.n_done) : 0;
     if (!result.converged || (share > accepted_share && !is_harmless(step, end, result_time)))
     {
       result.converged ? shorten(way, estimate, order, result_time) : way.scale(4);
