@@ -69,6 +69,10 @@ public:
   /// The values at one point, for elements of higher degree.
   CellCoefficients at_point(const Point &point, Label material) const;
 
+  /// The same for many points, if omega is a scalar. Their u may be left out. A c that cannot vary is given once.
+  void at_points(const std::vector<Point> &points, const std::vector<CellSolution> &solution, Label material,
+                 std::vector<double> &diffusion, std::vector<double> &reaction) const;
+
   /// The same two with the anisotropy. They also throw where omega is not positive definite.
   CellTerms terms_on_cell(const Cell &cell, Label material) const;
   CellTerms terms_at(const Point &point, Label material) const;
@@ -127,6 +131,7 @@ private:
   CellCoefficients at(const double *coordinates, Label material) const;
   CellCoefficients in_range(const CellCoefficients &value, const double *coordinates) const;
   void check_constants() const;
+  double diffusion_of(const double *coordinates, Label material) const;
   double reaction_of(const double *coordinates, Label material) const;
   double capacity_of(const double *coordinates, Label material) const;
   CoefficientTensor checked_tensor(const TensorExpression &expression, const double *coordinates) const;

@@ -78,22 +78,10 @@ PatchCoefficients::PatchCoefficients(const Coefficients &coefficients, const Cur
       values.assign(n_slots, value);
     values[slot] = value;
   };
-  reaction.resize(coefficients.has_reaction() ? 0 : 1);
-  const auto store = [&](const std::size_t slot, const CellCoefficients &value)
-  {
-    put(diffusion, slot, value.diffusion);
-    if (coefficients.has_reaction())
-      put(reaction, slot, value.reaction);
-  };
   if (coefficients.samples_centre_only() && !coefficients.is_anisotropic() && !patch.is_curved())
   {
     const std::vector<Point> centres = tiling.cell_centres(patch.straight);
-    for (std::size_t slot = 0; slot < centres.size(); ++slot)
-    {
-      if (!solution.empty())
-        coefficients.set_solution(solution[slot]);
-      store(slot, coefficients.at_point(centres[slot], material));
-    }
+    coefficients.at_points(centres, solution, material, diffusion, reaction);
     for (std::size_t slot = 0; with_capacity && slot < centres.size(); ++slot)
       put(capacity, slot, coefficients.capacity_at(centres[slot], material));
   }
@@ -105,7 +93,8 @@ PatchCoefficients::PatchCoefficients(const Coefficients &coefficients, const Cur
           if (!solution.empty())
             coefficients.set_solution(solution[slot]);
           const CellTerms terms = coefficients.terms_on_cell(cell, material);
-          store(slot, terms.scalars);
+          put(diffusion, slot, terms.scalars.diffusion);
+          put(reaction, slot, terms.scalars.reaction);
           if (coefficients.is_anisotropic())
             put(anisotropy, slot, terms.anisotropy);
           if (with_capacity)
@@ -131,8 +120,10 @@ std::vector<CellSolution> cell_solutions(const PatchSpace &space, const std::siz
         {
           for (unsigned v = 0; v < n_vertices; ++v)
             values[v] = first[tiling.node(vertices[v]) * lanes];
-          cells.resize(tiling.n_cell_slots(), CellSolution::of(values.data(), n_vertices));
-          cells[cell] = CellSolution::of(values.data(), n_vertices);
+          const CellSolution own = CellSolution::of(values.data(), n_vertices);
+          if (cells.empty())
+            cells.assign(tiling.n_cell_slots(), own);
+          cells[cell] = own;
         });
     return cells;
   }

@@ -200,7 +200,7 @@ double Coefficients::capacity_on_cell(const Cell &cell, const Label material) co
   return sum / static_cast<double>(samples.size());
 }
 
-CellCoefficients Coefficients::at(const double *coordinates, const Label material) const
+inline double Coefficients::diffusion_of(const double *coordinates, const Label material) const
 {
   const auto positive = [&](const Expression &scalar)
   {
@@ -209,8 +209,28 @@ CellCoefficients Coefficients::at(const double *coordinates, const Label materia
   };
   const std::vector<Expression> &varying = data.factors_of_solution[material].entries;
   const double factor = varying.empty() ? data.material_factors[material].entries[0] : positive(varying.front());
-  return {positive(data.diffusion.entries.front()) * (factor * (field ? field->at(coordinates) : 1)),
-          reaction_of(coordinates, material)};
+  return positive(data.diffusion.entries.front()) * (factor * (field ? field->at(coordinates) : 1));
+}
+
+CellCoefficients Coefficients::at(const double *coordinates, const Label material) const
+{
+  return {diffusion_of(coordinates, material), reaction_of(coordinates, material)};
+}
+
+void Coefficients::at_points(const std::vector<Point> &points, const std::vector<CellSolution> &solution,
+                             const Label material, std::vector<double> &diffusion,
+                             std::vector<double> &reaction) const
+{
+  diffusion.resize(points.size());
+  for (std::size_t k = 0; k < points.size(); ++k)
+  {
+    if (!solution.empty())
+      set_solution(solution[k]);
+    diffusion[k] = in_range({diffusion_of(points[k].data(), material), 0}, points[k].data()).diffusion;
+  }
+  reaction.resize(data.reaction.uses_position() || data.capacity.uses_position() ? points.size() : 1);
+  for (std::size_t k = 0; k < reaction.size(); ++k)
+    reaction[k] = reaction_of(points[k].data(), material);
 }
 
 CellCoefficients Coefficients::in_range(const CellCoefficients &value, const double *coordinates) const
