@@ -11,3 +11,5 @@ thick[] = Extrude{0, 50, 0}{Curve{1, 2}; Layers{10}; Recombine;};
 Extrude{0, 50, 0}{Curve{thick[0]}; Layers{10}; Recombine;}
 
 Physical Surface("steel") = Surface{:};
+Physical Curve("surface") = Abs(CombinedBoundary{Surface{:};});
+Physical Curve("surface") -= Curve In BoundingBox{-1, -1, -1, 1, 101, 1};

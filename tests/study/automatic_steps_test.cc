@@ -1,6 +1,6 @@
 // Time/Scheme = auto: its error against closed forms, the range of its results, and the balance of its heat.
 
-// Two ranks: RandomProblemsKeepTheirRangeAndTheirHeat
+// Two ranks: RandomProblemsKeepTheirRangeAndTheirHeat ResultsThatTheCellsLetOvershootAreLimitedWithTheirHeat
 // Three ranks: RandomProblemsKeepTheirRangeAndTheirHeat
 
 #include "support/parsers.h"
@@ -224,6 +224,24 @@ TEST(AutomaticSteps, RandomProblemsKeepTheirRangeAndTheirHeat)
     const Assignments all = problem.settings + forms[n % forms.size()];
     SCOPED_TRACE(join(all, "\n"));
     problem.expect_range_and_heat(rows_of(all + Assignments{"Study=transient", mesh, "Output/Solution=false"})[0]);
+  }
+}
+
+TEST(AutomaticSteps, ResultsThatTheCellsLetOvershootAreLimitedWithTheirHeat)
+{
+  // The turned tensor makes the cells obtuse.
+  for (const char *form : {"Problem/Coefficient=1, 1, 0.9", "Problem/Degree=2", "Problem/Degree=4"})
+  {
+    const Result row = rows_of({"Study=transient", "Mesh/Refinements=2", "Problem/Dirichlet=left: 0", form,
+                                "Time/Initial value=x + y < 0.9", "Time/End=2e-3", "Time/Steps=4"})[0];
+    for (const Result &step : row["history"])
+    {
+      EXPECT_GE(step["solution_min"], -1e-3) << form;
+      EXPECT_LE(step["solution_max"], 1 + 1e-3) << form;
+      EXPECT_NEAR(step["solution_mean"] - row["initial_state"]["solution_mean"], step["heat_supplied"], 1e-8)
+          << form;
+    }
+    EXPECT_EQ(row["material_values"]["0"]["max"], row["solution_max"]);
   }
 }
 

@@ -39,7 +39,7 @@ TEST(MeasuredData, TablesAsSpreadsheetsSaveThem)
   const Scratch scratch;
   for (const char *text :
        {"0,0\n0.5,3.5\n1,1\n", "\xEF\xBB\xBFtime [s],\"power, W\"\r\n0,0\r\n0.5,3.5\r\n1,1\r\n,\r\n",
-        "Zeit;Leistung\r\n0;0\r\n0,5;3,5\r\n1;1", "t\tP\n0\t0\n5E-01\t3.5\n1\t1\n\n",
+        "Zeit;Leistung\r\n0;0\r\n0,5;3,5\r\n1;1", "t\tP\n-\tW\n0\t0\n5E-01\t3.5\n1\t1\n\n",
         "\"t\",\"P\"\n\"0\",\"0\"\n\"0,5\",\"3,5\"\n\"1\",\"1\"\n", "# measured\n 0  0\n .5  3.5\n 1.  1\n"})
     EXPECT_NEAR(rows_of(lump({"Problem/Tables=power: " + scratch.write("my power.csv", text),
                               "Problem/Right-hand side=power(t)"}))[0]["solution_mean"],
@@ -87,6 +87,8 @@ TEST(MeasuredData, BadTables)
   expect_rejection(with("0,1\n0.5,#N/A\n1,1\n"), {"line 2"});
   expect_rejection(with("0,1\n1,2\n1,3\n1,4\n"), {"line 4", "third time"});
   expect_rejection(with("0,1\n"), {"two values"});
+  for (const char *grouped : {"0,900\n1,\"2,200\"\n", "0;900\n1;2.200\n", "0\t900\n1\t2,200\n"})
+    expect_rejection(with(grouped), {"line 2", "thousands"});
   expect_rejection(with("0,1\n0.5,1\n"), {"Problem/Right-hand side", "g(1)", "from 0 to 0.5"});
   expect_rejection(with("0,1\n0.25,1\n", "Problem/Coefficient=g(u)") + Assignments{"Time/Initial value=x"},
                    {"Problem/Coefficient", "u = ", "from 0 to 0.25"});

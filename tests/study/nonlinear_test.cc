@@ -134,7 +134,7 @@ TEST(Nonlinear, TheSchemesKeepTheirOrder)
   {
     const Result rows = rows_of(all_data_use_u + in_time +
                                 Assignments{scheme, "Mesh/Refinements=1", "Solver/Tolerance=1e-11",
-                                            "Sweep/Parameter=Time/Steps", "Sweep/Values=40; 80; 160"});
+                                            "Sweep/Parameter=Time/Steps", "Sweep/Values=80; 160; 320"});
     const auto gain = [&](const std::size_t k) { return rows[k + 1]["solution_mean"] - rows[k]["solution_mean"]; };
     EXPECT_NEAR(std::log2(gain(0) / gain(1)), order, 0.1) << scheme;
   }

@@ -80,21 +80,28 @@ void add_history(const Row &row, const std::string &suffix, const std::size_t da
     if (history.front().answer.flows[k].second == 0 && history[history.size() / 2].answer.flows[k].second == 0 &&
         history.back().answer.flows[k].second == 0)
       insulated.insert(history.front().answer.flows[k].first);
-  for (std::size_t n = 0; n < history.size(); ++n)
+  const auto add = [&](const double time, const Answer &answer, const HeatBalance &balance)
   {
-    if (n % (history.size() / most_points + 1) != 0 && n + 1 != history.size())
-      continue;
     std::array<std::size_t, 3> n_curves{};
-    for_each_quantity(row, history[n].answer,
+    for_each_quantity(row, answer,
                       [&](const QuantityKind kind, const std::string &name, const Record &value)
                       {
                         const auto k = static_cast<std::size_t>(kind);
                         if ((kind != QuantityKind::flow || insulated.count(name) == 0) &&
                             n_curves[k] < most_curves)
-                          plots[k].add(name + suffix, history[n].time, value, {{n_curves[k]++, dashes}});
+                          plots[k].add(name + suffix, time, value, {{n_curves[k]++, dashes}});
                       });
-    plots[3].add("supplied" + suffix, history[n].time, history[n].balance.supplied, {{0, dashes}});
-    plots[3].add("stored" + suffix, history[n].time, history[n].balance.stored, {{1, dashes + 1}});
+    // The two coincide, and the first is drawn on top.
+    plots[3].add("supplied" + suffix, time, balance.supplied, {{0, dashes + 1}});
+    plots[3].add("stored" + suffix, time, balance.stored, {{1, dashes}});
+  };
+  if (row.initial_state)
+    add(0, *row.initial_state, {});
+  for (std::size_t n = 0; n < history.size(); ++n)
+  {
+    if (n % (history.size() / most_points + 1) != 0 && n + 1 != history.size())
+      continue;
+    add(history[n].time, history[n].answer, history[n].balance);
     plots.back().add(row.method + suffix, history[n].time, history[n].iterations, {{0, dashes}});
   }
 }

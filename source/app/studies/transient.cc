@@ -47,7 +47,7 @@ public:
       bench.terminal.stages.enter(Stage::output);
       bench.results.add_step(*latest);
       if (writes_solution && (steps.n_done % time.output_every == 0 || steps.n_done == time.steps))
-        write(latest->time, steps.levels.latest().x);
+        write(latest->time, steps.solution());
       if (steps.n_done == time.steps)
         break;
       advance();
@@ -61,13 +61,13 @@ public:
     row.levels = method ? method->count_levels() : 0;
     if (!steps.at_start)
       return;
-    const TimeLevel &last = steps.levels.latest();
-    row.maximum = last.figures.maximum;
-    row.total_source = last.source;
-    row.energy = std::max(system.finish(last.x).energy, 0.0);
-    check_energy(row, system.space(), last.x);
+    const Vector &x = steps.solution();
+    row.maximum = steps.figures.maximum;
+    row.total_source = steps.levels.latest().source;
+    row.energy = std::max(system.finish(x).energy, 0.0);
+    check_energy(row, system.space(), x);
     evaluate(
-        bench, *made.on_mesh, last.x, [&](Gauge & /*gauge*/) { return last.figures; }, row);
+        bench, *made.on_mesh, x, [&](Gauge & /*gauge*/) { return steps.figures; }, row);
   }
 
 private:
@@ -96,7 +96,7 @@ private:
       return;
     latest = {levels.latest().time,
               levels.iterations - iterations_before,
-              to_answer(levels.latest().figures, problem),
+              to_answer(steps.figures, problem),
               {levels.n_steps, levels.latest().supplied, levels.heat_stored()},
               problem.is_nonlinear() ? std::optional(levels.nonlinear_iterations) : std::nullopt};
     row.add_step(*latest);

@@ -42,6 +42,9 @@ public:
   /// The linear system as it was assembled, from x.
   SolveResult solve(Vector &x, double tolerance);
 
+  /// It lasts until the next assembly.
+  Gauge &gauge();
+
   /// These two are for the x of the latest solve. Before any, they are for that of the assembly.
   SolutionFigures measure(const Vector &x);
 
@@ -69,7 +72,6 @@ public:
   std::unique_ptr<PointTerms> point_terms;
 
 private:
-  Gauge &gauge();
   void renew(const Vector &x);
   bool has_left_preconditioner(const Vector &diagonal, double of_constant, double factor) const;
 

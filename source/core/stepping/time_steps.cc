@@ -1,6 +1,8 @@
 #include "stepping/time_steps.h"
 
+#include "problem/solution_bounds.h"
 #include "stepping/nonlinear_solve.h"
+#include "stepping/range_limiter.h"
 
 #include <strata/base/text.h>
 
@@ -81,6 +83,7 @@ SolveResult TimeSteps::start()
   at_start->flows = std::move(flows);
   if (options.scheme != TimeScheme::automatic)
     return result;
+  bounds = bounds_of_solution(problem);
   const Interval &known = data.emplace(problem).known_range;
   levels.range = {std::min(levels.range.lower, known.lower), std::max(levels.range.upper, known.upper)};
   return result;
@@ -177,6 +180,19 @@ SolveResult TimeSteps::go_to(const double stop, const bool is_jump, const double
   return result;
 }
 
+void TimeSteps::keep_in_range()
+{
+  if (std::max(bounds.lower - figures.minimum, figures.maximum - bounds.upper) <=
+      0.1 * options.tolerance * levels.scale())
+    return;
+  Gauge &gauge = system.gauge();
+  limited = limited_to({std::max(bounds.lower, figures.minimum), std::min(bounds.upper, figures.maximum)},
+                       levels.latest().x, system.space(), gauge);
+  SolutionFigures own = gauge.measure(*limited);
+  std::tie(figures.minimum, figures.mean, figures.maximum) = std::tie(own.minimum, own.mean, own.maximum);
+  figures.probes = std::move(own.probes);
+}
+
 SolveResult TimeSteps::advance()
 {
   if (SolveResult first = n_done == 0 ? start() : SolveResult{true}; !first.converged)
@@ -197,6 +213,10 @@ SolveResult TimeSteps::advance()
     if ((result = go_to(jump.value_or(end), jump.has_value(), end)).converged && jump)
       levels.forget_past();
   }
+  figures = levels.latest().figures;
+  limited.reset();
+  if (data && result.converged)
+    keep_in_range();
   if (!result.converged)
     result.cause = "in step " + std::to_string(n_done) +
                    (data ? ", after t = " + to_text(levels.latest().time) : "") + ", " + result.cause;

@@ -20,6 +20,10 @@ public:
   /// Calls the function while the discretization has that state. It may be called once.
   void show_start(const std::function<void(const Vector &)> &visit);
 
+  /// At the latest result.
+  const Vector &solution() const { return limited ? *limited : levels.latest().x; }
+
+  SolutionFigures figures;
   unsigned n_done = 0;
   TimeLevels levels;
   /// Once it is known. It has flows only if it is stationary.
@@ -31,6 +35,10 @@ private:
   double time_after(unsigned n_steps) const;
   SolveResult start();
   void assemble_start();
+
+  /// Obtuse or stretched cells and higher degrees let u leave its range, however short the steps are. The result
+  /// is then limited, and the steps go on without that.
+  void keep_in_range();
 
   /// In inner steps that halve the way, as often as they must.
   SolveResult go_to(double stop, bool is_jump, double result_time);
@@ -53,6 +61,8 @@ private:
   InitialValue initial;
   /// These are for `auto`.
   std::optional<TimeData> data;
+  Interval bounds;
+  std::optional<Vector> limited;
   double wanted_step = HUGE_VAL, latest_share = 0;
 };
 } // namespace strata

@@ -5,8 +5,34 @@
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 
+#include <regex>
+
 namespace strata
 {
+namespace
+{
+/// Points beside semicolons, and commas beside anything else, may group the thousands. That is in doubt if some
+/// numbers have no such mark, and all others look like 2,200.
+void refuse_grouped_thousands(const TableText &table, const char mark)
+{
+  static const std::regex grouped(R"([-+]?[1-9]\d{0,2}[.,]\d{3})");
+  std::optional<std::pair<TableText::Line, std::string>> suspect;
+  bool has_plain = false;
+  for (const TableText::Line &row : table.rows)
+    for (const std::string &cell : cells_of_row(row.text, table.separator))
+      if (cell.find(mark) == std::string::npos)
+        has_plain = true;
+      else if (cell.size() > 8 || !std::regex_match(cell, grouped))
+        return;
+      else if (!suspect)
+        suspect.emplace(row, cell);
+  if (suspect && has_plain)
+    suspect->first.reject(in_quotes(suspect->second) +
+                          " may have three decimals, or a mark between its thousands. Save the numbers without "
+                          "such marks, or with another number of decimals.");
+}
+} // namespace
+
 TableText::TableText(const std::string_view text)
 {
   const std::string padding = ",;\"" + std::string(white_space);
@@ -19,7 +45,10 @@ TableText::TableText(const std::string_view text)
     if (start == line.npos || line[start] == '%')
       continue;
     const std::string first = to_lower(line.substr(start, 3));
-    if (rows.empty() && first.find_first_of("0123456789+-.") != 0 && first != "nan" && first != "inf")
+    // A row of units may start with a dash.
+    const bool is_text =
+        first.find_first_of("0123456789+-.") != 0 || line.find_first_of("0123456789") == line.npos;
+    if (rows.empty() && is_text && first != "nan" && first != "inf")
       header = {number, whole};
     else
       rows.push_back({number, line});
@@ -45,6 +74,8 @@ TableText::TableText(const std::string_view text)
     has_ambiguous_commas = !any_has(" \t");
     separator = has_ambiguous_commas ? ',' : ' ';
   }
+  if (separator == ';' ? has_points : separator == ',' ? any_has("\"") && !has_points : any_has(","))
+    refuse_grouped_thousands(*this, separator == ';' ? '.' : ',');
   const std::vector<std::string> names = cells_of_row(header.text, separator);
   has_row_numbers = !rows.empty() && names.size() > 1 && names[0].empty() && names.size() == cells(rows[0]).size();
 }
