@@ -233,7 +233,7 @@ class Heat(ProgramTest):
         row, = read_rows(self.output)
         self.assertFalse(row["converged"])
         self.assertGreater(len(row["history"]), 10)
-        self.assertIn("u(0.5, 0.5)", (self.output / "report.html").read_text())
+        self.assertEqual(row["probe_points"], [[0.5, 0.5]])
         self.assertEqual(row["solution_mean"], row["history"][-1]["solution_mean"])
         self.assertGreater(self.grid(list(self.series().values())[-1]).GetNumberOfCells(), 0)
 

@@ -10,7 +10,7 @@ namespace strata::test
 TEST(BadInput, KeysAndNames)
 {
   expect_rejection({"Mesh/Refinments=3"}, {"Mesh/Refinments", "Did you mean 'Mesh/Refinements'"});
-  expect_rejection({"Tolerance=1e-6"}, {"Did you mean 'Solver/Tolerance'"});
+  expect_rejection({"Tolerance=1e-6"}, {"Did you mean 'Time/Tolerance' or 'Solver/Tolerance'"});
   expect_rejection({"Solver/Preconditioners=mds, bpz"}, {"Solver/Preconditioners", "'bpz'", "Did you mean 'bpx'"});
   expect_rejection({"Problem/Dirichlet=inlet: 1"}, {"'inlet'", "left (0), right (1), bottom (2), top (3)"});
   expect_rejection({"Problem/Neumann=front: 1"}, {"Problem/Neumann", "'front'"});

@@ -36,13 +36,12 @@ std::optional<std::string> Settings::find_key(const std::string &key) const
 
 std::string Settings::advise_on_key(const std::string &key) const
 {
-  std::vector<std::string> keys;
+  std::vector<std::string> keys, in_other_sections;
   for (const Declaration &declaration : declared)
-  {
-    if (comparable(last_part(declaration.key)) == comparable(last_part(key)))
-      return " Did you mean " + in_quotes(declaration.key) + "?";
-    keys.push_back(declaration.key);
-  }
+    if (comparable(last_part(keys.emplace_back(declaration.key))) == comparable(last_part(key)))
+      in_other_sections.push_back(in_quotes(declaration.key));
+  if (!in_other_sections.empty())
+    return " Did you mean " + join(in_other_sections, " or ") + "?";
   const std::string nearest = suggestion(key, keys);
   return nearest.empty() ? " strata --print-defaults lists them." : nearest;
 }
