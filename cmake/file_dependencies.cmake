@@ -10,7 +10,7 @@ find_package(Boost 1.74 CONFIG REQUIRED COMPONENTS serialization)
 add_library(strata::file_dependencies INTERFACE IMPORTED)
 target_link_libraries(strata::file_dependencies INTERFACE strata::core_dependencies ZLIB::ZLIB PNG::PNG TIFF::TIFF
                       nlohmann_json::nlohmann_json Boost::serialization)
-foreach(library muparser gmsh pugixml opmcommon)
+foreach(library muparser gmsh lz4 pugixml opmcommon)
   find_library(STRATA_${library}_LIBRARY ${library} REQUIRED)
   target_link_libraries(strata::file_dependencies INTERFACE ${STRATA_${library}_LIBRARY})
 endforeach()

@@ -6,19 +6,19 @@ project_dir=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 # libdeal.ii-dev brings Boost, p4est, Trilinos, muParser, SuiteSparse and the Gmsh API. OPM's other package,
 # libopm-grid-dev, cannot be installed beside it: the two ask for different builds of METIS.
 build_packages=(g++ cmake make ninja-build ccache mold libdeal.ii-dev openmpi-bin gmsh nlohmann-json3-dev
-  libcli11-dev libfmt-dev libicu-dev libmetis-dev libopm-common-dev libpng-dev libpugixml-dev libtiff-dev
+  libcli11-dev libfmt-dev libicu-dev liblz4-dev libmetis-dev libopm-common-dev libpng-dev libpugixml-dev libtiff-dev
   libgtest-dev libgmock-dev libjs-chart.js python3)
 # shellcheck disable=SC2034 # for the scripts that source this file
-test_packages=(python3-pil python3-scipy python3-tifffile python3-vtk9 chromium locales texlive-latex-base)
+test_packages=(python3-meshio python3-pil python3-scipy python3-tifffile python3-vtk9 chromium locales texlive-latex-base)
 
 # Installs those of the Debian packages that are missing. All it prints goes to standard error.
 install_packages() {
   if ! command -v apt-get >/dev/null; then
     cat >&2 <<END
 There is no apt here, so nothing is installed. strata needs a C++17 compiler, CMake, MPI, Gmsh with its API,
-muParser, CHOLMOD, METIS, Boost, fmt, ICU, zlib, libpng, libtiff, pugixml, nlohmann-json, CLI11, Chart.js, opm-common,
-and deal.II 9.4 or later with that Boost, MPI, p4est and Trilinos. The tests also need GoogleTest, Chromium, LaTeX,
-localedef, and Python with Pillow, SciPy, tifffile and VTK. On Debian the packages for this step are: $*
+muParser, CHOLMOD, METIS, Boost, fmt, ICU, zlib, LZ4, libpng, libtiff, pugixml, nlohmann-json, CLI11, Chart.js,
+opm-common, and deal.II 9.4 or later with that Boost, MPI, p4est and Trilinos. The tests also need GoogleTest, Chromium,
+LaTeX, localedef, and Python with meshio, Pillow, SciPy, tifffile and VTK. On Debian the packages for this step are: $*
 END
     return
   fi

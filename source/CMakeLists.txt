@@ -17,6 +17,10 @@ strata_find_sources(backend_sources dealii/*/*)
 strata_add_objects(strata_deal_ii_backend AS_ONE SOURCES ${backend_sources} LIBRARIES strata::deal_ii)
 
 include(${PROJECT_SOURCE_DIR}/cmake/tables.cmake)
+strata_find_sources(deck_sources formats/decks/*)
+strata_add_objects(strata_deck_reader SOURCES ${deck_sources} LIBRARIES strata::file_dependencies)
+strata_find_sources(gmsh_sources formats/meshes/gmsh_model)
+strata_add_objects(strata_gmsh_reader SOURCES ${gmsh_sources} LIBRARIES strata::file_dependencies)
 strata_find_sources(format_sources formats/*/*)
 strata_write_table(format_sources mesh_formats MeshFormats formats/meshes/mesh_format.h formats/meshes/*_reader.cc gmsh vtk vtu)
 strata_write_table(format_sources image_formats ImageFormats formats/fields/formats.h formats/fields/*_reader.cc npy tiff nrrd vti)
@@ -42,7 +46,8 @@ target_compile_definitions(strata_control PRIVATE STRATA_VERSION="${PROJECT_VERS
 # The whole library has the objects of the others too, so a program needs only one of them. Of an inline function
 # the linker keeps the first copy, so the least optimized set comes last.
 set(plain_sets ${core_sets} strata_formats strata_app)
-strata_add_library(strata strata SETS ${plain_sets} strata_deal_ii_levels strata_deal_ii_backend strata_library strata_control
+strata_add_library(strata strata SETS ${plain_sets} strata_deck_reader strata_gmsh_reader strata_deal_ii_levels
+                   strata_deal_ii_backend strata_library strata_control
                    LIBRARIES strata::file_dependencies strata::deal_ii)
 
 strata_add_objects(strata_counted_mpi AS_ONE SOURCES app/counted_mpi.cc app/library_abort.cc)
@@ -55,14 +60,36 @@ function(strata_add_program name output_name)
   set_target_properties(${name} PROPERTIES OUTPUT_NAME ${output_name} RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 endfunction()
 
-strata_add_program(strata_program strata strata_deal_ii_levels strata_deal_ii_backend strata::deal_ii)
+# The program loads these when a run needs them. They call back into it for the core.
+strata_add_objects(strata_loader SOURCES app/module_loader.cc)
+strata_add_objects(strata_module_start SOURCES dealii/module_start.cc LIBRARIES strata::deal_ii)
+strata_add_program(strata_program strata strata_loader ${CMAKE_DL_LIBS})
+set_target_properties(strata_program PROPERTIES ENABLE_EXPORTS ON BUILD_RPATH ${PROJECT_BINARY_DIR}/modules)
+target_link_options(strata_program PRIVATE LINKER:--as-needed)
+
+function(strata_add_module entry library)
+  add_library(${entry} MODULE)
+  target_link_libraries(${entry} PRIVATE ${ARGN} ${library})
+  target_link_options(${entry} PRIVATE LINKER:--as-needed)
+  set_target_properties(${entry} PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/modules)
+  foreach(objects IN LISTS ARGN)
+    set_target_properties(${objects} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+    target_compile_options(${objects} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
+  endforeach()
+  add_dependencies(strata_program ${entry})
+endfunction()
+
+strata_add_module(strata_deal_ii strata::deal_ii strata_deal_ii_levels strata_deal_ii_backend strata_module_start)
+strata_add_module(strata_gmsh strata::file_dependencies strata_gmsh_reader)
+strata_add_module(strata_decks strata::file_dependencies strata_deck_reader)
 
 if(STRATA_TEST_WITH_ASSERTIONS)
   strata_add_objects(strata_checked AS_ONE SOURCES ${level_sources} ${backend_sources}
                      LIBRARIES strata::deal_ii_debug)
   target_compile_options(strata_checked PRIVATE -O0 -UNDEBUG)
   set_target_properties(strata_checked PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
-  strata_add_program(strata_checked_program strata-checked strata_checked strata::deal_ii_debug)
+  strata_add_program(strata_checked_program strata-checked strata_checked strata_module_start strata_gmsh_reader
+                     strata_deck_reader strata::deal_ii_debug)
 endif()
 
 if(strata_is_top_level OR STRATA_BUILD_TESTS)

@@ -11,13 +11,13 @@
 #include "formats/meshes/gmsh_reader.h"
 #include "formats/text/data_table.h"
 #include "formats/text/files.h"
-#include "formats/vtk/vtk_file.h"
 
 #include <strata/mesh/box.h>
 #include <strata/mesh/readers.h>
 #include <strata/problem/problem.h>
 #include <strata/settings/parameter_file.h>
 
+#include <boost/beast/core/detail/base64.hpp>
 #include <zlib.h>
 
 #include <algorithm>
@@ -131,17 +131,27 @@ const std::string unv = "-1\n164\n1 SI 2\n1.0 1.0 1.0\n-1\n-1\n2411\n1 1 1 11\n0
 const std::string vtu = []
 {
   const std::vector<double> points{0, 0, 0, 1, 0, 0, 2, 0, 0, 0, 1, 0, 1, 1, 0, 2, 1, 0, 9, 9, 9};
+  const auto base64 = [](const void *data, const std::size_t n)
+  {
+    std::string text(boost::beast::detail::base64::encoded_size(n), ' ');
+    boost::beast::detail::base64::encode(text.data(), data, n);
+    return text;
+  };
+  std::array<Bytef, 200> packed{};
+  std::array<uLongf, 4> header{1, points.size() * sizeof(double), 0, packed.size()};
+  compress(packed.data(), &header[3], reinterpret_cast<const Bytef *>(points.data()), header[1]);
   std::ostringstream file;
   file << "<?xml version=\"1.0\"?>\n"
        << R"(<VTKFile type="UnstructuredGrid" header_type="UInt64" compressor="vtkZLibDataCompressor">)"
-       << R"(<UnstructuredGrid><Piece NumberOfPoints="7" NumberOfCells="4"><Points>)";
-  write_vtk_array(file, R"(type="Float64" NumberOfComponents="3")", points.data(), points.size() * sizeof(double));
-  file
-      << R"(</Points><Cells><DataArray type="Int32" Name="connectivity" format="ascii">0 1 4 3 1 4 5 2 0 3 5 2</DataArray>)"
-      << R"(<DataArray type="Int32" Name="offsets" format="ascii">4 8 10 12</DataArray>)"
-      << R"(<DataArray type="UInt8" Name="types" format="ascii">9 9 3 3</DataArray></Cells>)"
-      << R"(<CellData><DataArray type="Int8" Name="mat_id" format="ascii">1 2 5 6</DataArray></CellData>)"
-      << "</Piece></UnstructuredGrid></VTKFile>\n";
+       << R"(<UnstructuredGrid><Piece NumberOfPoints="7" NumberOfCells="4"><Points>)"
+       << R"(<DataArray type="Float64" NumberOfComponents="3" format="binary">)"
+       << base64(header.data(), sizeof(header)) << base64(packed.data(), header[3])
+       << "</DataArray></Points><Cells>"
+       << R"(<DataArray type="Int32" Name="connectivity" format="ascii">0 1 4 3 1 4 5 2 0 3 5 2</DataArray>)"
+       << R"(<DataArray type="Int32" Name="offsets" format="ascii">4 8 10 12</DataArray>)"
+       << R"(<DataArray type="UInt8" Name="types" format="ascii">9 9 3 3</DataArray></Cells>)"
+       << R"(<CellData><DataArray type="Int8" Name="mat_id" format="ascii">1 2 5 6</DataArray></CellData>)"
+       << "</Piece></UnstructuredGrid></VTKFile>\n";
   return file.str();
 }();
 

@@ -21,8 +21,9 @@ struct Marking
 };
 
 /// The assembled backend: Lagrange elements of any degree on a deal.II triangulation, and a sparse matrix for
-/// each level. Copies share everything, also a new load or a refinement.
-class AssembledDiscretization final : public Discretization
+/// each level. Copies share everything, also a new load or a refinement. What the application calls is virtual,
+/// since the program has this class in a module.
+class AssembledDiscretization : public Discretization
 {
 public:
   using AnyDofMesh = std::variant<std::shared_ptr<const DofMesh<1>>, std::shared_ptr<const DofMesh<2>>,
@@ -32,8 +33,7 @@ public:
   explicit AssembledDiscretization(const DiscretizationInput &input, unsigned degree = 1,
                                    bool is_adaptive = false);
 
-  const SparseMatrix &matrix() const override { return *sparse_matrix(); }
-
+  const SparseMatrix &matrix() const override;
   const Vector &rhs() const override;
   SparseMatrixPtr sparse_matrix() const override;
   SparseMatrixPtr sparse_mass_matrix() const override;
@@ -52,12 +52,12 @@ public:
   void for_each_piece(const Vector &x, const PieceVisitor &visit) const override;
 
   /// Flags cells, and returns their number. Cells on the deepest level that p4est has are passed over. Collective.
-  std::uint64_t mark(const Vector &x, const Marking &marking);
+  virtual std::uint64_t mark(const Vector &x, const Marking &marking);
 
-  std::uint64_t n_cells() const;
+  virtual std::uint64_t n_cells() const;
 
   /// Refines the flagged cells and assembles again. Hierarchies made before must be gone. Collective.
-  void refine();
+  virtual void refine();
 
   const DiscretizationInput &input() const { return discretization_input; }
 
@@ -70,10 +70,10 @@ public:
 
   /// The degree-1 DoFs and the levels of a uniform mesh. An adaptive one has neither, and throws an InputError.
   const AnyDofMesh &dof_mesh() const;
-  std::shared_ptr<const LevelMeshes> make_level_meshes(unsigned coarsest) const;
+  virtual std::shared_ptr<const LevelMeshes> make_level_meshes(unsigned coarsest) const;
 
   /// The levels of degree 1 on those meshes.
-  std::vector<std::shared_ptr<const MatrixLevel>>
+  virtual std::vector<std::shared_ptr<const MatrixLevel>>
   make_levels(const std::shared_ptr<const LevelMeshes> &meshes) const;
 
 private:

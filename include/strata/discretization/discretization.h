@@ -40,6 +40,27 @@ struct SolutionPiece
   std::vector<Point> gradients = {};
 };
 
+/// Cells in rows along the axes. A direction beyond the dimension has no cells, and one plane of nodes.
+struct CellBlock
+{
+  std::size_t n_nodes(const unsigned direction) const { return end[direction] - first[direction] + 1; }
+
+  std::size_t n_cells(const unsigned direction) const { return std::max(end[direction] - first[direction], 1); }
+
+  std::array<int, 3> first, end;
+};
+
+/// u on a box of equal cells.
+struct BoxSolution
+{
+  unsigned dimension;
+  CellBlock whole;
+  Point origin, spacing;
+  std::vector<CellBlock> own_blocks;
+  /// For one of those: u at its nodes and omega on its cells, with x running fastest. It does not communicate.
+  std::function<void(std::size_t, Vector &, Vector &)> read;
+};
+
 struct ErrorNorms
 {
   double l2;
@@ -98,6 +119,9 @@ public:
   /// Shows u on all of this rank's cells, a piece at a time. The visitor must not communicate. If it throws an
   /// InputError or a RunError, all ranks do.
   virtual void for_each_piece(const Vector &x, const PieceVisitor &visit) const = 0;
+
+  /// For a mesh that the caller knows to be a box of cubes, at degree 1. Nothing if the backend has no such form.
+  virtual std::optional<BoxSolution> on_box(const Vector & /*x*/) const { return std::nullopt; }
 
   /// The entries of x at the nodes of this rank's pieces, with a filler at those that have no unknown.
   Vector at_vertices(const Vector &x, double filler) const;

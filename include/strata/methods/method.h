@@ -60,8 +60,14 @@ struct PreconditionerInput
   template <typename System>
   const System &needed(const std::string &what, const std::string &need) const
   {
-    if (const auto *promised = dynamic_cast<const System *>(&system))
-      return *promised;
+    return promised(dynamic_cast<const System *>(&system), what, need);
+  }
+
+  template <typename System>
+  static const System &promised(const System *found, const std::string &what, const std::string &need)
+  {
+    if (found != nullptr)
+      return *found;
     throw InputError("it asks for " + what + ", but its needs do not have Needs::" + need + ".");
   }
 };

@@ -3,7 +3,7 @@
 #include "aggregation/aggregation_cycle.h"
 #include "app/methods/method_table.h"
 #include "base/ranges.h"
-#include "dealii/baselines/ml.h"
+#include "dealii/baselines/module.h"
 
 #include <strata/base/text.h>
 
@@ -59,8 +59,10 @@ CoarseSolver PreconditionerInput::coarse_solver() const
 {
   GraphSettings settings;
   settings.is_singular = is_singular;
-  CoarseSolver solver = with_ml(
-      balanced_coarse_solver(parameters.solver.coarse_solver, settings, system.space().n_unknowns(), policy()));
+  CoarseSolver solver =
+      balanced_coarse_solver(parameters.solver.coarse_solver, settings, system.space().n_unknowns(), policy());
+  if (solver.method == CoarseMethod::amg)
+    solver = strata_deal_ii()->with_ml(std::move(solver));
   // A spectrum is to be that of the method's formula, if at all possible.
   if (parameters.needs_spectrum())
     solver.most_operations = CoarseSolver().most_operations;
@@ -85,7 +87,7 @@ const Discretization &PreconditionerInput::discretization() const
 
 const AssembledDiscretization &PreconditionerInput::assembled() const
 {
-  return needed<AssembledDiscretization>("the assembled backend", "triangulation");
+  return promised(strata_deal_ii()->as_assembled(system), "the assembled backend", "triangulation");
 }
 
 std::unique_ptr<Preconditioner> make_studied_sum(const PreconditionerInput &input,

@@ -25,6 +25,8 @@ struct OutputPlan
   bool overwrites = false;
   bool has_history = false, has_statistics = false, has_matrices = false, has_solution_vectors = false;
   std::size_t n_solution_steps = 0;
+  /// The steps of a series are of one kind. They are images if all can be, and if their size matters.
+  bool has_only_boxes = true, has_large_mesh = false;
 };
 
 /// Rejects the setting if its folder cannot be made or written to. It changes nothing.

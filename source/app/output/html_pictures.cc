@@ -1,9 +1,9 @@
 #include "app/output/html.h"
-#include "formats/vtk/base64.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 
+#include <boost/beast/core/detail/base64.hpp>
 #include <png.h>
 
 #include <algorithm>
@@ -95,7 +95,9 @@ std::string html_pictures(const std::vector<PictureGroup> &groups)
       const std::string title = escaped_html(title_of(group)), png = to_png(picture);
       html += "<figure class=\"picture\"><figcaption>" + title + "</figcaption>";
       html += "<img alt=\"" + title + "\" src=\"data:image/png;base64,";
-      append_base64(html, png.data(), png.size());
+      const std::size_t start = html.size();
+      html.resize(start + boost::beast::detail::base64::encoded_size(png.size()));
+      boost::beast::detail::base64::encode(html.data() + start, png.data(), png.size());
       html += "\">" + colour_scale(picture) + "<p>" + escaped_html(picture.caption) + "</p></figure>\n";
       // The steps of a sweep are compared in one slice each.
       if (groups.size() > 1)

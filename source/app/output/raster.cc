@@ -55,6 +55,26 @@ std::vector<std::vector<std::size_t>> linear_parts(const CellType type, const un
           nodes.begin());
   return positions;
 }
+
+/// The place counts cells from the block's first node.
+double value_in_block(const CellBlock &block, const unsigned dimension, const Vector &values, const Point &place)
+{
+  double sum = 0;
+  for (unsigned v = 0; v < 1U << dimension; ++v)
+  {
+    double weight = 1;
+    std::size_t node = 0;
+    for (unsigned d = dimension; d-- > 0;)
+    {
+      const std::size_t cell = std::min(static_cast<std::size_t>(place[d]), block.n_cells(d) - 1);
+      const double share = place[d] - static_cast<double>(cell);
+      weight *= contains(v, d) ? share : 1 - share;
+      node = node * block.n_nodes(d) + cell + (v >> d & 1U);
+    }
+    sum += weight * values[node];
+  }
+  return sum;
+}
 } // namespace
 
 Raster::Raster(const BoundingBox &frame, const unsigned dimension, std::vector<unsigned> normals)
@@ -209,6 +229,67 @@ void Raster::draw(const Cell &cell, const VertexValues &values)
   }
 }
 
+void Raster::add_to_range(const Vector &values)
+{
+  for (std::size_t i = 0; i < values.size() && dimension < 3; ++i)
+    if (std::isfinite(values[i]))
+    {
+      lowest_vertex_value = std::min(lowest_vertex_value, values[i]);
+      highest_vertex_value = std::max(highest_vertex_value, values[i]);
+    }
+}
+
+std::vector<MeshIndex> Raster::cells_in_sight(const Mesh &mesh) const
+{
+  // A cell must have vertices on both sides of a plane, or in a plane domain of a column and of a row of pixels.
+  const auto codes = mapped<std::uint32_t>(mesh.vertices,
+                                           [&](const Point &vertex)
+                                           {
+                                             std::uint32_t code = 0;
+                                             for (const View &view : views)
+                                             {
+                                               const Sample at = view.sample(vertex, 0);
+                                               code = dimension == 3
+                                                          ? 2 * code + (at[2] > 0 ? 1 : 0)
+                                                          : static_cast<std::uint32_t>(at[0] + 2) << 16U |
+                                                                static_cast<std::uint32_t>(at[1] + 2);
+                                             }
+                                             return code;
+                                           });
+  std::vector<MeshIndex> cells;
+  const unsigned n = mesh.type.n_vertices();
+  const MeshIndex *vertices = mesh.cell_vertices.data();
+  for (std::size_t c = 0; c < mesh.n_cells(); ++c, vertices += n)
+  {
+    std::uint32_t changes = 0;
+    for (unsigned v = 1; v < n; ++v)
+      changes |= codes[vertices[v]] ^ codes[vertices[0]];
+    if (dimension == 2 ? changes >> 16U != 0 && changes << 16U != 0 : changes != 0)
+      cells.push_back(c);
+  }
+  return cells;
+}
+
+void Raster::draw(const BoxSolution &box, const CellBlock &block, const Vector &values)
+{
+  add_to_range(values);
+  const auto index_at = [&](const unsigned d, const double coordinate)
+  { return (coordinate - box.origin[d]) / box.spacing[d] - block.first[d]; };
+  for (View &view : views)
+  {
+    Point at{};
+    at[view.axes[2]] = dimension == 3 ? index_at(view.axes[2], view.origin[2]) : 0;
+    const auto is_inside = [&](const unsigned d) { return at[d] >= 0 && at[d] <= block.end[d] - block.first[d]; };
+    for (int j = 0; j < view.n_pixels[1] && is_inside(view.axes[2]); ++j)
+    {
+      at[view.axes[1]] = dimension > 1 ? index_at(view.axes[1], view.origin[1] + j / view.scale[1]) : 0;
+      for (int i = 0; i < view.n_pixels[0] && is_inside(view.axes[1]); ++i)
+        if (at[view.axes[0]] = index_at(view.axes[0], view.origin[0] + i / view.scale[0]); is_inside(view.axes[0]))
+          view.values[std::size_t{1} * j * view.n_pixels[0] + i] = value_in_block(block, dimension, values, at);
+    }
+  }
+}
+
 void Raster::draw(const SolutionPiece &piece)
 {
   const Mesh &mesh = piece.mesh;
@@ -224,15 +305,17 @@ void Raster::draw(const SolutionPiece &piece)
     }
     draw(cell, values);
   };
-  const auto parts =
-      piece.degree > 1 ? linear_parts(mesh.type, piece.degree) : std::vector<std::vector<std::size_t>>();
-  for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+  add_to_range(piece.values);
+  if (piece.degree == 1)
   {
-    if (piece.degree == 1)
+    for (const MeshIndex c : cells_in_sight(mesh))
       draw_on(mesh.vertices, [&](const unsigned v) { return mesh.vertex_of(c, v); });
+    return;
+  }
+  const std::vector<std::vector<std::size_t>> parts = linear_parts(mesh.type, piece.degree);
+  for (std::size_t c = 0; c < mesh.n_cells(); ++c)
     for (const std::vector<std::size_t> &part : parts)
       draw_on(piece.nodes, [&](const unsigned v) { return c * (piece.nodes.size() / mesh.n_cells()) + part[v]; });
-  }
 }
 
 std::vector<Picture> Raster::finish(const Communicator &communicator)

@@ -24,6 +24,9 @@ public:
   void draw(const Cell &cell, const VertexValues &values);
   void draw(const SolutionPiece &piece);
 
+  /// With u at the nodes of the block.
+  void draw(const BoxSolution &box, const CellBlock &block, const Vector &values);
+
   /// Joins what all ranks have drawn, on one scale. Slices that miss the domain are left out. Collective.
   std::vector<Picture> finish(const Communicator &communicator);
 
@@ -47,6 +50,10 @@ private:
     /// Row by row from the bottom. NaN where nothing is drawn.
     std::vector<double> values;
   };
+
+  /// The cells of a piece of degree 1 that may cover a pixel.
+  std::vector<MeshIndex> cells_in_sight(const Mesh &mesh) const;
+  void add_to_range(const Vector &values);
 
   BoundingBox frame;
   unsigned dimension;

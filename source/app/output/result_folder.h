@@ -59,6 +59,8 @@ public:
 
   SolutionSeries &solutions() { return series; }
 
+  bool takes_images() const { return plan.has_only_boxes && plan.has_large_mesh; }
+
   bool has_solutions() const { return !series.empty(); }
 
 private:

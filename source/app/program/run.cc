@@ -78,6 +78,20 @@ std::filesystem::path folder_of(const Job &job)
   return (std::filesystem::weakly_canonical(path, ignored) / "").parent_path();
 }
 
+/// Whether image data can hold its solutions, which are those of the first method.
+bool solves_on_plain_box(const Job &job)
+{
+  const Parameters &parameters = job.parameters;
+  const auto &mesh = parameters.mesh;
+  const std::vector<std::string> &names = parameters.solver.preconditioners;
+  const auto is_on_patches = [&](const unsigned refinements)
+  { return job.choice(names.front(), refinements).first.backend->family == Backend::patches; };
+  return job.input.mesh() != nullptr && parameters.solves() && mesh.file.empty() && !mesh.is_l_shape &&
+         mesh.cells == CellShape::cube && parameters.is_plain() && !job.problem()->coefficients.is_anisotropic() &&
+         all_of(job.refinements(), is_on_patches) &&
+         none_of(names, [](const std::string &name) { return name.rfind("sa-", 0) == 0; });
+}
+
 /// What the jobs will write into each folder. There is more than one only if the sweep goes over Output/Directory.
 std::map<std::filesystem::path, OutputPlan> plan_output(const Jobs &jobs,
                                                         const std::filesystem::path &parameter_file)
@@ -93,6 +107,12 @@ std::map<std::filesystem::path, OutputPlan> plan_output(const Jobs &jobs,
     plan.directory = job->parameters.output.directory;
     plan.overwrites = plan.overwrites || job->parameters.output.overwrites;
     job->study.plan_output(*job, plan);
+    plan.has_only_boxes = plan.has_only_boxes && solves_on_plain_box(*job);
+    if (const MeshInput *input = job->input.mesh())
+      plan.has_large_mesh =
+          plan.has_large_mesh ||
+          std::ldexp(input->mesh().n_cells(),
+                     static_cast<int>(input->mesh().type.dimension * job->parameters.most_refinements())) > 1e5;
     for (const Declaration &declaration : job->settings.declarations())
       for (const Setting &file :
            declaration.names_input_file ? files_named_by(job->settings[declaration.key]) : std::vector<Setting>())

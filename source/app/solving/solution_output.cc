@@ -5,6 +5,7 @@
 #include "app/output/sweep_fields.h"
 #include "discretization/singular_problem.h"
 #include "formats/matrices/matrix_market.h"
+#include "formats/vtk/image_files.h"
 
 #include <algorithm>
 
@@ -116,15 +117,20 @@ void write_solution_files(const Job &job, const MadeSystem &system, const Vector
   std::optional<Raster> raster;
   if (row != nullptr)
     raster.emplace(job.input->frame(), std::min(job.problem()->dimension, 3U));
-  const auto draw = [&](const SolutionPiece &piece)
+  const auto draw = [&](const auto &...part)
   {
     if (raster)
-      raster->draw(piece);
+      raster->draw(part...);
   };
+  const Problem &problem = *job.problem();
   if (system.write_cells)
     system.write_cells(x, results.solutions(), raster ? &*raster : nullptr);
+  else if (const std::optional<BoxSolution> box =
+               results.takes_images() ? system.on_mesh->on_box(x) : std::nullopt)
+    write_box(results.solutions(), *box, may_round_fluxes(*system.on_mesh, x, problem), job.communicator,
+              [&](const CellBlock &block, const Vector &values) { draw(*box, block, values); });
   else
-    results.solutions().add_step(*system.on_mesh, &x, job.problem()->coefficients, more_fields, draw);
+    results.solutions().add_step(*system.on_mesh, &x, problem, more_fields, draw);
   if (raster)
     results.show(named_sweep_label(*row), "The solution" + describe_mesh(*row), raster->finish(job.communicator));
 }

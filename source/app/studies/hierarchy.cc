@@ -9,6 +9,7 @@
 #include "app/theory/level_survey.h"
 #include "app/theory/splittings.h"
 #include "base/ranges.h"
+#include "dealii/baselines/module.h"
 
 #include <strata/base/text.h>
 #include <strata/discretization/direct_discretization.h>
@@ -185,7 +186,7 @@ struct LevelMeasurements
       measure(LatticeDiscretization(input->lattice, refinements, job.parameters.solver.coarsest_level,
                                     job.communicator));
     else
-      measure(AssembledDiscretization(job.input.as_mesh().refined(refinements)));
+      measure(*strata_deal_ii()->discretize(job.input.as_mesh().refined(refinements), 1, false));
   }
 
   /// Returns whether there are any unknowns to aggregate.
@@ -207,7 +208,7 @@ struct LevelMeasurements
                                                announce);
            });
     if (job.input.mesh() != nullptr && job.parameters.output.solution)
-      outlets.results.solutions().add_step(*system.on_mesh, nullptr, job.problem()->coefficients,
+      outlets.results.solutions().add_step(*system.on_mesh, nullptr, *job.problem(),
                                            aggregation_fields(levels, *system.on_mesh));
     return true;
   }

@@ -1,23 +1,12 @@
 #pragma once
 
 #include "grid/grid_window.h"
+#include "mesh/simplex.h"
 
 // The formulas of the two schemes, on the data of a window. doc/grids.md explains them.
 
 namespace strata
 {
-/// Calls work(dimension) with a constant, so that loops over the directions and the vertices are unrolled.
-template <typename Work>
-void with_constant(const unsigned dimension, const Work &work)
-{
-  if (dimension == 3)
-    work(std::integral_constant<unsigned, 3>());
-  else if (dimension == 2)
-    work(std::integral_constant<unsigned, 2>());
-  else
-    work(std::integral_constant<unsigned, 1>());
-}
-
 /// The two-point conductance of a cell's lower (0) or upper (1) face in direction k. The two half cells are in
 /// series, and the formula has the same digits from both sides.
 inline double face_conductance(const GridWindow &window, const Site &cell, const GridWindow::Place place,

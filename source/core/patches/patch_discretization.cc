@@ -3,6 +3,7 @@
 #include "base/ranges.h"
 #include "discretization/data_range.h"
 #include "patches/high_order.h"
+#include "patches/patch_blocks.h"
 #include "patches/patch_faces.h"
 #include "patches/patch_level.h"
 #include "patches/patch_load.h"
@@ -273,6 +274,11 @@ public:
           finest->degree() == 1 ? show_in_pieces(*finest, u, *system.diffusion, visit)
                                 : show_high_order_pieces(*finest, u, visit);
         });
+  }
+
+  std::optional<BoxSolution> on_box(const Vector &x) const override
+  {
+    return in_blocks(*finest, with_dirichlet_values(x), *system.diffusion, first_problem);
   }
 
   std::unique_ptr<Gauge> make_gauge(const std::vector<Point> &probes) const override

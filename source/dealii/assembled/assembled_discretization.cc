@@ -260,6 +260,11 @@ std::optional<double> AssembledDiscretization::total_source() const
   return input().communicator.sum(state->system.sources.of_source);
 }
 
+const SparseMatrix &AssembledDiscretization::matrix() const
+{
+  return *sparse_matrix();
+}
+
 const Vector &AssembledDiscretization::rhs() const
 {
   return state->system.rhs;

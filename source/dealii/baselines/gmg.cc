@@ -185,11 +185,6 @@ private:
 };
 } // namespace
 
-LevelOperators fastest_level_operators()
-{
-  return DEAL_II_VECTORIZATION_WIDTH_IN_BITS > 0 ? LevelOperators::matrix_free : LevelOperators::matrices;
-}
-
 std::unique_ptr<Preconditioner> make_gmg(const AssembledDiscretization &discretization,
                                          const CoarseSolver &coarse_solver, const MultigridSettings &settings)
 {
@@ -201,9 +196,11 @@ std::unique_ptr<Preconditioner> make_gmg(const AssembledDiscretization &discreti
   while (meshes->partition(coarsest)->n_unknowns() == 0)
     ++coarsest;
 
-  if (settings.operators == LevelOperators::matrix_free && meshes->type.is_cube() && meshes->type.dimension > 1 &&
-      coarsest < meshes->finest && discretization.input().problem.is_plain() &&
-      !discretization.input().problem.coefficients.use_solution())
+  const bool is_matrix_free =
+      settings.operators == LevelOperators::matrix_free ||
+      (settings.operators == LevelOperators::fastest && DEAL_II_VECTORIZATION_WIDTH_IN_BITS > 0);
+  if (is_matrix_free && meshes->type.is_cube() && meshes->type.dimension > 1 && coarsest < meshes->finest &&
+      discretization.input().problem.is_plain() && !discretization.input().problem.coefficients.use_solution())
     return make_matrix_free_gmg(discretization, *meshes, coarsest, coarse_solver,
                                 settings.smoothing_degree.value_or(1));
   const MatrixLevels levels = discretization.make_levels(meshes);

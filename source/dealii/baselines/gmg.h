@@ -8,11 +8,10 @@ enum class LevelOperators
 {
   /// Where deal.II has them for degree 1: on quadrilaterals and hexahedra. Elsewhere, matrices.
   matrix_free,
-  matrices
+  matrices,
+  /// Matrix-free operators lose to matrices if deal.II has no SIMD.
+  fastest
 };
-
-/// Matrix-free operators lose to matrices if deal.II has no SIMD.
-LevelOperators fastest_level_operators();
 
 struct MultigridSettings
 {

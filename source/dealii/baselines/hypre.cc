@@ -194,6 +194,12 @@ bool has_hypre()
 std::unique_ptr<Preconditioner> make_hypre(const SparseMatrixPtr &matrix, const bool is_singular,
                                            const HypreSettings &settings)
 {
+  // A Runtime has started it, but the program has none.
+  if (PetscInitializeCalled == PETSC_FALSE)
+  {
+    check(PetscInitializeNoArguments());
+    check(PetscPopSignalHandler());
+  }
   const QuietErrors quiet;
   return std::make_unique<BoomerAmg>(*matrix, is_singular, settings);
 }

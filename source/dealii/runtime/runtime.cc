@@ -1,12 +1,10 @@
 #include <strata/base/runtime.h>
 
+#include "base/process.h"
+
 #include <deal.II/base/mpi.h>
 
-#include <fcntl.h>
-#include <unistd.h>
-
 #include <array>
-#include <cstdlib>
 #include <string>
 
 namespace strata
@@ -23,21 +21,7 @@ struct Runtime::Libraries
 
 Runtime::Runtime()
 {
-  // If a standard stream is closed, the next file to be opened would take its place, and get what is printed.
-  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO})
-    if (fcntl(stream, F_GETFD) < 0)
-      open("/dev/null", O_RDWR);
-
-  // Without mpirun, Open MPI would start a helper process, and needs ssh to be installed for that.
-  if (std::getenv("OMPI_COMM_WORLD_SIZE") == nullptr && std::getenv("PMIX_RANK") == nullptr &&
-      std::getenv("PMI_RANK") == nullptr)
-  {
-    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-    setenv("OMPI_MCA_pml", "ob1", 0);
-    setenv("OMPI_MCA_btl", "self", 0);
-    // All such processes would share one session folder, which each removes while another is making it.
-    setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
-  }
+  prepare_process();
   libraries = std::make_unique<Libraries>();
 }
 

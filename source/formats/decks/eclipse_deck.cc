@@ -157,7 +157,6 @@ DeckContent read_in_child(const std::string_view content, const std::filesystem:
     throw InputError(read.error);
   return read;
 }
-} // namespace
 
 FieldFile read_eclipse_deck(const std::string_view text, const std::filesystem::path &path,
                             const FieldRequest &request)
@@ -183,5 +182,11 @@ FieldFile read_eclipse_deck(const std::string_view text, const std::filesystem::
   file.notes = std::move(content.notes);
   file.omissions = std::move(content.omissions);
   return file;
+}
+} // namespace
+
+DeckReader *strata_decks()
+{
+  return read_eclipse_deck;
 }
 } // namespace strata

@@ -56,7 +56,7 @@ FieldFile open_by_content(const std::filesystem::path &path, const FieldRequest 
     throw InputError(unknown + "and no text " + std::string(text_encodings) + advice);
   if (std::optional<FieldFile> file = open_with_header(text, path, request))
     return std::move(*file);
-  return is_eclipse_deck(text.all()) ? read_eclipse_deck(text.all(), path, request)
+  return is_eclipse_deck(text.all()) ? strata_decks()(text.all(), path, request)
                                      : read_number_table(text.all(), request);
 }
 

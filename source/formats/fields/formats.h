@@ -28,7 +28,11 @@ bool is_eclipse_deck(std::string_view text);
 bool names_slices(const std::filesystem::path &path);
 
 FieldFile open_raw(const MappedFile &bytes, const FieldRequest &request);
-FieldFile read_eclipse_deck(std::string_view text, const std::filesystem::path &path, const FieldRequest &request);
+
+using DeckReader = FieldFile(std::string_view text, const std::filesystem::path &, const FieldRequest &);
+
+/// The program loads the module at the first call: see app/module_loader.cc.
+extern "C" DeckReader *strata_decks();
 
 /// Plain numbers and CSV.
 FieldFile read_number_table(std::string_view text, const FieldRequest &request);

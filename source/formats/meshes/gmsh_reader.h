@@ -1,5 +1,7 @@
 #pragma once
 
+#include "formats/meshes/gmsh_model.h"
+
 #include <strata/mesh/element_list.h>
 
 #include <optional>
@@ -7,15 +9,6 @@
 
 namespace strata
 {
-/// Where a format has the groups of its elements.
-enum class GroupSource
-{
-  physical_groups,
-  /// Versions 1 and 2 give each element its own group, but Gmsh keeps groups only by entity, and many programs
-  /// write one entity for all. Reading the groups as entities loses nothing.
-  element_tags
-};
-
 struct ReadByGmsh
 {
   ElementList list;

@@ -10,6 +10,7 @@
 #include <strata/base/text.h>
 
 #include <boost/beast/core/detail/base64.hpp>
+#include <lz4.h>
 #include <zlib.h>
 
 #include <utility>
@@ -24,6 +25,21 @@ std::string content_of(const pugi::xml_node array)
   for (const pugi::xml_node child : array.children())
     content.append(child.value()).append(" ");
   return content;
+}
+
+/// Returns the number of bytes.
+std::size_t unpack_block(const std::string &packed, const bool is_lz4, Buffer<char> &block)
+{
+  const auto as_int = [](const std::size_t n)
+  { return static_cast<int>(std::min<std::size_t>(n, LZ4_MAX_INPUT_SIZE)); };
+  uLongf n_unpacked = block.size();
+  if (is_lz4)
+    n_unpacked = LZ4_decompress_safe(packed.data(), block.data(), as_int(packed.size()), as_int(block.size()));
+  if (is_lz4 ? n_unpacked > block.size()
+             : uncompress(reinterpret_cast<Bytef *>(block.data()), &n_unpacked,
+                          reinterpret_cast<const Bytef *>(packed.data()), packed.size()) != Z_OK)
+    throw InputError("its compressed data are damaged.");
+  return n_unpacked;
 }
 } // namespace
 
@@ -142,9 +158,10 @@ std::string XmlFile::unpack(ByteStream stream)
   const auto next = [&] { return header.decode(stream.take(header.n_bits / 8.0)); };
   if (compressor.empty())
     return stream.take(spend(next()));
-  if (compressor != "vtkZLibDataCompressor")
+  const bool is_lz4 = compressor == "vtkLZ4DataCompressor";
+  if (!is_lz4 && compressor != "vtkZLibDataCompressor")
     throw InputError("it is packed by " + in_quotes(compressor) +
-                     ". Save the file with zlib, or without compression.");
+                     ". Save the file with zlib or LZ4, or without compression.");
 
   const double n_blocks = next();
   const double block_size = next();
@@ -161,11 +178,7 @@ std::string XmlFile::unpack(ByteStream stream)
       continue;
     // Pages that the data do not reach stay untouched, however much the header claims.
     Buffer<char> block(static_cast<std::size_t>(size));
-    uLongf n_unpacked = block.size();
-    if (uncompress(reinterpret_cast<Bytef *>(block.data()), &n_unpacked,
-                   reinterpret_cast<const Bytef *>(packed.data()), packed.size()) != Z_OK)
-      throw InputError("its compressed data are damaged.");
-    bytes.append(block.data(), n_unpacked);
+    bytes.append(block.data(), unpack_block(packed, is_lz4, block));
   }
   return bytes;
 }

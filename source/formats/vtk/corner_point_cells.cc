@@ -28,8 +28,11 @@ public:
   VtkCells hexahedra(const std::vector<std::uint32_t> &cells, std::vector<Point> &vertices) const
   {
     constexpr std::uint8_t hexahedron = 12;
-    return {vertices, connect(cells, vertices), cells.size(), hexahedron,
-            [this, &cells](VtkFile &file) { write_cell_data(file, cells); }};
+    const auto give =
+        [all = connect(cells, vertices)](const std::size_t first, const std::size_t n, std::int32_t *some)
+    { std::copy_n(&all[8 * first], 8 * n, some); };
+    return {vertices,   cells.size(), 8,
+            hexahedron, give,         [this, &cells](VtkFile &file) { write_cell_data(file, cells); }};
   }
 
 private:

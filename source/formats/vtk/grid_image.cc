@@ -1,11 +1,7 @@
 #include "formats/vtk/grid_image.h"
 
 #include "base/ranges.h"
-#include "formats/text/files.h"
-
-#include <strata/base/text.h>
-
-#include <sstream>
+#include "formats/vtk/image_files.h"
 
 namespace strata
 {
@@ -35,8 +31,6 @@ public:
                 is_moderate(medium.most_diffusion / longest);
   }
 
-  std::string extension() const { return is_image ? "vti" : "vtr"; }
-
   std::vector<Slab> own_slabs() const
   {
     constexpr std::size_t most_cells = 1U << 22U;
@@ -48,32 +42,20 @@ public:
     return slabs;
   }
 
-  void write_piece(std::ostream &stream, const Slab &slab) const
+  CellBlock block_of(const Slab &slab) const
   {
-    VtkFile file(stream, type(), geometry(slab), "Extent=\"" + extent(slab) + '"');
-    add_arrays(file, slab);
-    file.finish();
+    return {{range(0, slab).first, range(1, slab).first, range(2, slab).first},
+            {range(0, slab).end, range(1, slab).end, range(2, slab).end}};
   }
 
-  /// The file that lists all pieces, whose names go on from the stem with their first layer.
-  std::string list_of_pieces(const std::string &stem, const std::vector<Slab> &slabs) const
+  ImageLayout layout() const
   {
-    std::ostringstream text;
-    VtkFile file(text, "P" + type(), geometry({0, grid.n_cells(grid.layer_axis())}) + " GhostLevel=\"0\"", "");
-    add_arrays(file, {0, 0});
-    auto pieces = mapped<std::string>(
-        slabs, [&](const Slab &slab)
-        { return "Extent=\"" + extent(slab) + "\" Source=\"" + piece_name(stem, slab) + '"'; });
-    file.finish(pieces);
-    return text.str();
+    return {block_of({0, grid.n_cells(grid.layer_axis())}),
+            {grid.planes[0].front(), grid.planes[1].front(), grid.planes[2].front()},
+            is_image ? std::optional(Point{grid.widths[0].front(), grid.widths[1].front(), grid.widths[2].front()})
+                     : std::nullopt};
   }
 
-  std::string piece_name(const std::string &stem, const Slab &slab) const
-  {
-    return stem + "." + std::to_string(slab.first) + "." + extension();
-  }
-
-private:
   void add_arrays(VtkFile &file, const Slab &slab) const
   {
     file.open("PointData", has_nodes ? fields.front().potential_name : "");
@@ -92,33 +74,12 @@ private:
       file.add({"xyz"[k]}, Vector(&grid.planes[k][range(k, slab).first], &grid.planes[k][range(k, slab).end] + 1));
   }
 
-  std::string type() const { return is_image ? "ImageData" : "RectilinearGrid"; }
-
+private:
   unsigned n_components() const { return medium.n_components() == 1 ? 1 : 3; }
 
   Slab range(const unsigned k, const Slab &slab) const
   {
     return k >= grid.dimension ? Slab{0, 0} : k == grid.layer_axis() ? slab : Slab{0, grid.n_cells(k)};
-  }
-
-  std::string extent(const Slab &slab) const
-  {
-    std::vector<std::string> bounds;
-    for (unsigned k = 0; k < 3; ++k)
-      bounds.push_back(std::to_string(range(k, slab).first) + " " + std::to_string(range(k, slab).end));
-    return join(bounds, " ");
-  }
-
-  std::string geometry(const Slab &slab) const
-  {
-    std::vector<std::string> origin, spacing;
-    for (unsigned k = 0; k < 3; ++k)
-    {
-      origin.push_back(to_text(grid.planes[k].front(), 17));
-      spacing.push_back(to_text(grid.widths[k].front(), 17));
-    }
-    return " WholeExtent=\"" + extent(slab) + "\"" +
-           (is_image ? " Origin=\"" + join(origin, " ") + "\" Spacing=\"" + join(spacing, " ") + "\"" : "");
   }
 
   void write_values(VtkFile &file, const std::string &name, const unsigned n, const Vector &values) const
@@ -180,20 +141,11 @@ void write_grid_solutions(const std::vector<GridImageField> &fields, SolutionSer
   const Communicator &communicator = fields.front().solution->equations.medium->communicator;
   const ImageWriter writer(fields);
   const std::vector<Slab> own = writer.own_slabs();
-  const std::vector<Slab> all = communicator.all_gather(own);
-  const std::string stem = series.next_step().filename();
-  const std::string name = stem + (all.size() > 1 ? ".p" : ".") + writer.extension();
-  communicator.agree_on_errors(
-      [&]
-      {
-        for (const Slab &slab : own)
-        {
-          AtomicFile file(
-              series.next_step().replace_filename(all.size() > 1 ? writer.piece_name(stem, slab) : name));
-          writer.write_piece(file.stream(), slab);
-          file.commit();
-        }
-      });
-  series.end_step(communicator, name, all.size() > 1 ? writer.list_of_pieces(stem, all) : "");
+  write_image(
+      series, writer.layout(), mapped<CellBlock>(own, [&](const Slab &slab) { return writer.block_of(slab); }),
+      [&](VtkFile &file, const std::size_t k) {
+        writer.add_arrays(file, file.is_list ? Slab{0, 0} : own[k]);
+      },
+      communicator);
 }
 } // namespace strata

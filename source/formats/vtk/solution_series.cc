@@ -2,6 +2,7 @@
 
 #include "base/ranges.h"
 #include "formats/text/files.h"
+#include "mesh/simplex.h"
 
 #include <strata/base/text.h>
 #include <strata/mesh/curved_cell.h>
@@ -35,55 +36,49 @@ std::uint8_t vtk_cell_type(const CellType type, const unsigned degree)
 }
 
 /// VTK goes round the faces of a cube, and wants its simplices right-handed.
-std::vector<std::int32_t> connectivity_of(const SolutionPiece &piece)
+void connect(const SolutionPiece &piece, const std::size_t first, const std::size_t n_cells,
+             std::int32_t *vertices)
 {
-  if (piece.degree > 1)
-  {
-    auto own_nodes = consecutive<std::int32_t>(piece.nodes.size());
-    return own_nodes;
-  }
   const Mesh &mesh = piece.mesh;
+  if (const std::size_t n_nodes = piece.nodes.size() / mesh.n_cells(); piece.degree > 1)
+    return std::iota(vertices, vertices + n_cells * n_nodes, first * n_nodes);
   const std::size_t n = mesh.type.n_vertices();
-  std::vector<std::int32_t> vertices(mesh.cell_vertices.begin(), mesh.cell_vertices.end());
-  for (std::size_t i = 2; mesh.type.is_cube() && n > 2 && i < vertices.size(); i += 4)
+  std::copy_n(&mesh.cell_vertices[first * n], n_cells * n, vertices);
+  for (std::size_t i = 2; mesh.type.is_cube() && n > 2 && i < n_cells * n; i += 4)
     std::swap(vertices[i], vertices[i + 1]);
-  for (std::size_t c = 0; !mesh.type.is_cube() && !piece.is_right_handed && c < mesh.n_cells(); ++c)
-    if (mesh.cell(c).signed_volume() < 0)
-      std::swap(vertices[c * n], vertices[c * n + 1]);
-  return vertices;
+  with_constant(mesh.type.dimension,
+                [&](const auto dimension)
+                {
+                  for (std::size_t c = 0; !mesh.type.is_cube() && !piece.is_right_handed && c < n_cells; ++c)
+                    if (Simplex<dimension()>(mesh, first + c).determinant < 0)
+                      std::swap(vertices[c * n], vertices[c * n + 1]);
+                });
 }
 
-/// Of a piece of degree 1, at the centres of its cells.
+/// Of a piece of degree 1, at the centre of a cell.
 template <unsigned dimension>
-std::vector<Point> gradients_in(const SolutionPiece &piece)
+Point gradient_in(const SolutionPiece &piece, const std::size_t cell)
 {
   const Mesh &mesh = piece.mesh;
-  const unsigned n = mesh.type.n_vertices();
-  std::array<Point, most_cell_vertices> of_basis{};
-  for (unsigned v = 0; v < n; ++v)
-    of_basis[v] = mesh.type.shape_gradient(v, reference_cell(mesh.type).centre());
-
-  std::vector<Point> gradients(mesh.n_cells());
-  for (std::size_t c = 0; c < gradients.size(); ++c)
+  const MeshIndex *vertices = &mesh.cell_vertices[cell * mesh.type.n_vertices()];
+  std::array<Point, 3> t{{{}, {0, dimension < 2 ? 1 : 0, 0}, {0, 0, dimension < 3 ? 1 : 0}}};
+  Point slopes{}, gradient{};
+  const auto add_edge = [&](const unsigned d, const unsigned from, const unsigned to)
   {
-    const MeshIndex *vertices = &mesh.cell_vertices[c * n];
-    std::array<Point, 3> t{{{}, {0, dimension < 2 ? 1 : 0, 0}, {0, 0, dimension < 3 ? 1 : 0}}};
-    Point slopes{};
-    for (unsigned v = 1; v < n; ++v)
-    {
-      const Point edge = difference(mesh.vertices[vertices[v]], mesh.vertices[vertices[0]]);
-      const double rise = piece.values[vertices[v]] - piece.values[vertices[0]];
-      for (unsigned d = 0; d < dimension; ++d)
-      {
-        add_scaled(t[d], of_basis[v][d], edge);
-        slopes[d] += of_basis[v][d] * rise;
-      }
-    }
-    const double inverse = 1 / inner_product(t[0], cross_product(t[1], t[2]));
-    for (unsigned d = 0; d < dimension; ++d)
-      add_scaled(gradients[c], slopes[d] * inverse, cross_product(t[(d + 1) % 3], t[(d + 2) % 3]));
-  }
-  return gradients;
+    add_scaled(t[d], 1, difference(mesh.vertices[vertices[to]], mesh.vertices[vertices[from]]));
+    slopes[d] += piece.values[vertices[to]] - piece.values[vertices[from]];
+  };
+  for (unsigned d = 0; d < dimension; ++d)
+    if (!mesh.type.is_cube())
+      add_edge(d, 0, d + 1);
+    else
+      for (unsigned v = 0; v < 1U << dimension; ++v)
+        if (!contains(v, d))
+          add_edge(d, v, v | 1U << d);
+  const double inverse = 1 / inner_product(t[0], cross_product(t[1], t[2]));
+  for (unsigned d = 0; d < dimension; ++d)
+    add_scaled(gradient, slopes[d] * inverse, cross_product(t[(d + 1) % 3], t[(d + 2) % 3]));
+  return gradient;
 }
 
 /// With the cell's u, if they use that.
@@ -102,73 +97,120 @@ CellTerms terms_of_cell(const SolutionPiece &piece, const std::size_t c, const C
   return coefficients.terms_on_cell(mesh.cell(c), mesh.cell_materials[c]);
 }
 
-/// -omega grad u at the centres of the cells. A tensor is the scalar given times its anisotropy.
-std::vector<Point> fluxes_in(const SolutionPiece &piece, const std::vector<double> &diffusion,
-                             const Coefficients &coefficients)
+/// Calls visit(cell, terms) for a stretch of cells. It evaluates only what the piece does not know.
+template <typename Visit>
+void for_each_terms(const SolutionPiece &piece, const Coefficients &coefficients, const std::size_t first,
+                    const std::size_t n, const Visit &visit)
 {
-  const Mesh &mesh = piece.mesh;
-  const unsigned dimension = mesh.type.dimension;
-  std::vector<Point> fluxes = piece.degree > 1 ? piece.gradients
-                              : dimension == 3 ? gradients_in<3>(piece)
-                              : dimension == 2 ? gradients_in<2>(piece)
-                                               : gradients_in<1>(piece);
-  fluxes.resize(mesh.n_cells());
-  CoefficientTensor anisotropy;
-  for (std::size_t c = 0; c < fluxes.size(); ++c)
+  const std::vector<Label> &materials = piece.mesh.cell_materials;
+  const bool evaluates = piece.diffusion.empty() || coefficients.is_anisotropic();
+  CellTerms terms{};
+  for (std::size_t c = first; c < first + n; ++c)
   {
-    const Label material = mesh.cell_materials[c];
-    if (coefficients.is_anisotropic() &&
-        (c == 0 || !coefficients.are_constant_by_material() || material != mesh.cell_materials[c - 1]))
-      anisotropy = terms_of_cell(piece, c, coefficients).anisotropy;
-    add_scaled(fluxes[c], -diffusion[c], anisotropy.times(std::exchange(fluxes[c], {})));
+    if (evaluates && (c == first || !coefficients.are_constant_by_material() || materials[c] != materials[c - 1]))
+      terms = terms_of_cell(piece, c, coefficients);
+    if (!piece.diffusion.empty())
+      terms.scalars.diffusion = piece.diffusion[c];
+    visit(c, terms);
   }
-  return fluxes;
 }
 
-VtkCells cells_of(const SolutionPiece &piece, const std::vector<PointField> &fields,
-                  const Coefficients &coefficients)
+/// -omega grad u at the centres of the cells. A tensor is the scalar given times its anisotropy.
+template <typename Number>
+void add_fluxes(VtkFile &file, const SolutionPiece &piece, const Coefficients &coefficients)
 {
-  const Mesh &mesh = piece.mesh;
-  const auto add_data = [&](VtkFile &file)
+  const auto fill = [&](const auto dimension, const std::size_t first, const std::size_t n, Number *next)
   {
-    std::vector<double> diffusion = piece.diffusion;
-    for (std::size_t c = diffusion.size(); c < mesh.n_cells(); ++c)
-      diffusion.push_back(terms_of_cell(piece, c, coefficients).scalars.diffusion);
-    file.open("PointData", fields.front().name);
-    for (const PointField &field : fields)
+    for_each_terms(piece, coefficients, first, n,
+                   [&](const std::size_t c, const CellTerms &terms)
+                   {
+                     Point gradient = piece.degree > 1 ? piece.gradients[c] : gradient_in<dimension()>(piece, c);
+                     gradient = coefficients.is_anisotropic() ? terms.anisotropy.times(gradient) : gradient;
+                     for (const double slope : gradient)
+                       *next++ = static_cast<Number>(0 - terms.scalars.diffusion * slope);
+                   });
+  };
+  file.generate<Number>("flux", piece.mesh.n_cells(), 3, 3,
+                        [&](const std::size_t first, const std::size_t n, Number *fluxes) {
+                          with_constant(piece.mesh.type.dimension,
+                                        [&](const auto dimension) { fill(dimension, first, n, fluxes); });
+                        });
+}
+
+struct PieceContent
+{
+  VtkCells cells_of(const SolutionPiece &piece) const
+  {
+    const Mesh &mesh = piece.mesh;
+    return {piece.degree == 1 ? mesh.vertices : piece.nodes,
+            mesh.n_cells(),
+            piece.degree == 1 ? mesh.type.n_vertices() : piece.nodes.size() / mesh.n_cells(),
+            vtk_cell_type(mesh.type, piece.degree),
+            [&](const std::size_t first, const std::size_t n, std::int32_t *vertices)
+            { connect(piece, first, n, vertices); },
+            [&](VtkFile &file) { add_data(piece, file); }};
+  }
+
+  void add_data(const SolutionPiece &piece, VtkFile &file) const
+  {
+    const Mesh &mesh = piece.mesh;
+    file.open("PointData", has_solution ? "solution" : more_fields.front().name);
+    if (has_solution)
+      file.add("solution", piece.values);
+    for (const PointField &field : more_fields)
       file.add(field.name, field.values);
     file.open("CellData");
-    file.add("coefficient", diffusion);
-    if (fields.front().name == "solution")
-      file.add("flux", fluxes_in(piece, diffusion, coefficients));
-    std::vector<std::int32_t> materials(mesh.n_cells());
-    std::transform(mesh.cell_materials.begin(), mesh.cell_materials.end(), materials.begin(),
-                   [&](const Label label) { return coefficients.material_id(label); });
-    file.add("material", materials);
-  };
-  return {piece.degree == 1 ? mesh.vertices : piece.nodes, connectivity_of(piece), mesh.n_cells(),
-          vtk_cell_type(mesh.type, piece.degree), add_data};
-}
+    file.generate<double>("coefficient", mesh.n_cells(), 1, 1,
+                          [&](const std::size_t first, const std::size_t n, double *values)
+                          {
+                            for_each_terms(piece, coefficients, first, n,
+                                           [&](const std::size_t c, const CellTerms &terms)
+                                           { values[c - first] = terms.scalars.diffusion; });
+                          });
+    if (has_solution)
+      (has_single_fluxes ? add_fluxes<float> : add_fluxes<double>)(file, piece, coefficients);
+    file.generate<std::int32_t>("material", mesh.n_cells(), 1, 1,
+                                [&](const std::size_t first, const std::size_t n, std::int32_t *ids)
+                                {
+                                  for (std::size_t c = 0; c < n; ++c)
+                                    ids[c] = coefficients.material_id(mesh.cell_materials[first + c]);
+                                });
+  }
+
+  const Coefficients &coefficients;
+  const std::vector<PointField> &more_fields;
+  bool has_solution, has_single_fluxes;
+};
 } // namespace
 
-void SolutionSeries::add_step(const Discretization &discretization, const Vector *x,
-                              const Coefficients &coefficients, const std::vector<PointField> &more_fields,
+bool may_round_fluxes(const Discretization &discretization, const Vector &x, const Problem &problem)
+{
+  const Space &space = discretization.space();
+  const auto n = static_cast<double>(space.n_unknowns());
+  if (n < 1e5)
+    return false;
+  // An entry of the matrix is about omega h^(d - 2).
+  const double h = *boost::max_element(problem.extents) / std::pow(n, 1.0 / problem.dimension);
+  const double largest =
+      discretization.matrix().largest_entry() * space.largest(x) / std::pow(h, problem.dimension - 1);
+  return largest > 1e-18 && largest < 1e25;
+}
+
+void SolutionSeries::add_step(const Discretization &discretization, const Vector *x, const Problem &problem,
+                              const std::vector<PointField> &more_fields,
                               const Discretization::PieceVisitor &onlooker)
 {
   const Communicator &communicator = discretization.space().communicator();
-  std::vector<PointField> fields = more_fields;
-  if (x != nullptr)
-    fields.insert(fields.begin(), {"solution", {}});
+  const PieceContent content{problem.coefficients, more_fields, x != nullptr,
+                             x != nullptr && may_round_fluxes(discretization, *x, problem)};
   const auto write = [&](const SolutionPiece &piece)
   {
-    if (x != nullptr)
-      fields.front().values = piece.values;
-    add_piece(cells_of(piece, fields, coefficients), communicator);
+    add_piece(content.cells_of(piece), communicator);
     if (onlooker)
       onlooker(piece);
   };
   discretization.for_each_piece(x != nullptr ? *x : discretization.rhs(), write);
-  list_pieces(cells_of({{{1, CellShape::cube}}, {}}, fields, coefficients), communicator);
+  list_pieces(content.cells_of({{{1, CellShape::cube}}, {}}), communicator);
 }
 
 void SolutionSeries::add_piece(const VtkCells &cells, const Communicator &communicator)
@@ -178,17 +220,18 @@ void SolutionSeries::add_piece(const VtkCells &cells, const Communicator &commun
   VtkFile file(target.stream(), "UnstructuredGrid", "",
                "NumberOfPoints=\"" + std::to_string(cells.points.size()) + "\" NumberOfCells=\"" +
                    std::to_string(cells.n_cells) + '"',
-               &writers);
+               packer);
   cells.add_data(file);
   file.open("Points");
   file.add("points", cells.points);
-
-  std::vector<std::int32_t> offsets(cells.n_cells);
-  for (std::size_t c = 0, n = cells.connectivity.size() / cells.n_cells; c < offsets.size(); ++c)
-    offsets[c] = static_cast<std::int32_t>((c + 1) * n);
   file.open("Cells");
-  file.add("connectivity", cells.connectivity);
-  file.add("offsets", offsets);
+  file.generate<std::int32_t>("connectivity", cells.n_cells, cells.points_per_cell, 1, cells.connect);
+  file.generate<std::int32_t>("offsets", cells.n_cells, 1, 1,
+                              [&](const std::size_t first, const std::size_t n, std::int32_t *ends)
+                              {
+                                for (std::size_t c = 0; c < n; ++c)
+                                  ends[c] = static_cast<std::int32_t>((first + c + 1) * cells.points_per_cell);
+                              });
   file.add("types", std::vector(cells.n_cells, cells.type));
   file.finish();
   target.commit();
@@ -196,17 +239,17 @@ void SolutionSeries::add_piece(const VtkCells &cells, const Communicator &commun
 
 void SolutionSeries::list_pieces(const VtkCells &sample, const Communicator &communicator)
 {
-  if (!time)
-    writers.clear();
   std::vector<std::string> sources;
   for (const int number : communicator.all_gather(std::exchange(own_pieces, {})))
     sources.push_back("Source=\"" + piece_name(n_steps, number) + '"');
   std::ostringstream text;
-  VtkFile file(text, "PUnstructuredGrid", "", "");
+  VtkFile file(text, "PUnstructuredGrid", "", "", packer);
   sample.add_data(file);
   file.open("Points");
   file.add("points", sample.points);
   file.finish(sources);
+  if (!time)
+    packer = BlockPacker(BlockPacker::Method::zlib);
   end_step(communicator, step_name(n_steps) + ".pvtu", text.str());
 }
 
@@ -232,7 +275,6 @@ void SolutionSeries::end_time_series()
 {
   is_collection_open = is_collection_open && !time;
   time.reset();
-  writers.clear();
 }
 
 void SolutionSeries::end_step(const Communicator &communicator, const std::string &name, const std::string &text)

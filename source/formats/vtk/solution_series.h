@@ -21,11 +21,16 @@ struct PointField
 struct VtkCells
 {
   const std::vector<Point> &points;
-  std::vector<std::int32_t> connectivity;
-  std::size_t n_cells;
+  std::size_t n_cells, points_per_cell;
   std::uint8_t type;
+  /// Gives the points of n cells from the first on.
+  std::function<void(std::size_t first, std::size_t n, std::int32_t *)> connect;
   std::function<void(VtkFile &)> add_data;
 };
+
+/// Whether single precision will do: the mesh is so large that its files matter, and the fluxes are well within
+/// its range. Collective.
+bool may_round_fluxes(const Discretization &discretization, const Vector &x, const Problem &problem);
 
 /// solution.pvd with one step for each mesh. A step is a .pvtu file and a .vtu file for each piece, since meshio
 /// reads only one piece of a file. It has u as the point field "solution", and the cell fields
@@ -40,7 +45,7 @@ public:
 
   /// x is null if nothing was solved. The last argument is shown each piece too, since making them takes time.
   /// Collective.
-  void add_step(const Discretization &discretization, const Vector *x, const Coefficients &coefficients,
+  void add_step(const Discretization &discretization, const Vector *x, const Problem &problem,
                 const std::vector<PointField> &more_fields = {},
                 const Discretization::PieceVisitor &onlooker = {});
 
@@ -81,8 +86,8 @@ private:
   unsigned n_steps = 0;
   /// Of the next step, if it is in a time series.
   std::optional<double> time;
-  /// A time series keeps them, so that what its steps have in common is encoded only once.
-  VtkFile::Writers writers;
+  /// A time series keeps it, so that what its steps have in common is packed only once.
+  BlockPacker packer{BlockPacker::Method::zlib};
   /// Of the next step.
   std::vector<int> own_pieces;
   bool is_collection_open = false;

@@ -1,6 +1,7 @@
 // Sparse matrices of any degree, from deal.II's triangulations.
 
 #include "app/backends/mesh_size.h"
+#include "dealii/baselines/module.h"
 #include "mesh/pinches.h"
 
 namespace strata
@@ -42,14 +43,15 @@ struct TriangulationBackend final : BackendKind
     const MeshSize size(input.as_mesh(), methods);
     check_cells(input.request.parameters, size.type);
     check_no_pinches(input.as_mesh().mesh(), size.n_ranks);
+    strata_deal_ii(); // Loading it is to be no part of the time for a mesh.
     return size.checked(triangulation_bytes(size), true, input.request.parameters.origin.refinements);
   }
 
   MadeSystem make(const Input &input, const unsigned refinements) const override
   {
     const Parameters &parameters = input.request.parameters;
-    auto discretization = std::make_unique<AssembledDiscretization>(
-        input.as_mesh().refined(refinements), parameters.degree, parameters.adaptivity.cycles > 0);
+    auto discretization = strata_deal_ii()->discretize(input.as_mesh().refined(refinements), parameters.degree,
+                                                       parameters.adaptivity.cycles > 0);
     AssembledDiscretization *triangulated = discretization.get();
     MadeSystem made(std::move(discretization));
     made.triangulated = triangulated;

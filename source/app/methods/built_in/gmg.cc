@@ -3,14 +3,17 @@
 #include <strata/methods/method.h>
 #include <strata/settings/setting_values.h>
 
-#include "dealii/baselines/gmg.h"
+#include "dealii/baselines/module.h"
 
 namespace strata
 {
 Methods gmg_methods()
 {
   const auto make = [](const PreconditionerInput &input)
-  { return make_gmg(input.assembled(), input.coarse_solver(), input.parameters.of_method<MultigridSettings>()); };
+  {
+    return strata_deal_ii()->make_gmg(input.assembled(), input.coarse_solver(),
+                                      input.parameters.of_method<MultigridSettings>());
+  };
   PreconditionerKind kind{"gmg", "deal.II's geometric multigrid.", make, Needs::triangulation};
   kind.memory = {6, 0};
   kind.parameters = {
@@ -22,7 +25,7 @@ Methods gmg_methods()
        [](const Setting &s, Parameters &p)
        {
          p.of_method<MultigridSettings>().operators =
-             read_choice<LevelOperators>(s, {{"auto", fastest_level_operators()},
+             read_choice<LevelOperators>(s, {{"auto", LevelOperators::fastest},
                                              {"matrix-free", LevelOperators::matrix_free},
                                              {"matrices", LevelOperators::matrices}});
        }},

@@ -3,7 +3,7 @@
 #include <strata/methods/method.h>
 #include <strata/settings/setting_values.h>
 
-#include "dealii/baselines/hypre.h"
+#include "dealii/baselines/module.h"
 
 #include "base/ranges.h"
 
@@ -18,7 +18,7 @@ Methods hypre_methods()
     if (!input.parameters.matrix.near_null_space.empty())
       settings.near_null_space = input.system.near_null_space().vectors;
     *input.coarse_solver_used = input.has_kernel() ? "none" : "direct";
-    return make_hypre(input.system.sparse_matrix(), input.has_kernel(), settings);
+    return strata_deal_ii()->make_hypre(input.system.sparse_matrix(), input.has_kernel(), settings);
   };
   PreconditionerKind kind{"hypre", "hypre's BoomerAMG, through PETSc.", make, Needs::sparse_matrix};
   kind.memory = {6, 2.4};
@@ -50,7 +50,7 @@ Methods hypre_methods()
   kind.check = [](const Parameters &parameters, const Problem * /*problem*/)
   {
     const std::vector<std::string> &names = parameters.solver.preconditioners;
-    if (!has_hypre() && boost::count(names, "hypre") > 0)
+    if (boost::count(names, "hypre") > 0 && !strata_deal_ii()->has_hypre)
       parameters.origin.preconditioners.reject("this deal.II was built without PETSc or without hypre. Use ml.");
   };
   return {kind};

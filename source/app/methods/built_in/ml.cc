@@ -3,7 +3,8 @@
 #include <strata/methods/method.h>
 #include <strata/settings/setting_values.h>
 
-#include "dealii/baselines/ml.h"
+#include "base/ranges.h"
+#include "dealii/baselines/module.h"
 
 namespace strata
 {
@@ -16,7 +17,7 @@ Methods ml_methods()
     settings.block_size = input.parameters.matrix.block_size;
     settings.near_null_space = input.system.near_null_space().vectors;
     *input.coarse_solver_used = input.has_kernel() ? "none" : "direct";
-    return make_amg(input.system.sparse_matrix(), input.has_kernel(), settings);
+    return strata_deal_ii()->make_amg(input.system.sparse_matrix(), input.has_kernel(), settings);
   };
   PreconditionerKind kind{"ml", "the algebraic multigrid of Trilinos ML.", make, Needs::sparse_matrix};
   kind.memory = {4, 0.4};
@@ -33,6 +34,13 @@ Methods ml_methods()
        "ML joins two unknowns only if |a_ij| exceeds this times sqrt(a_ii a_jj).",
        [](const Setting &s, Parameters &p)
        { p.of_method<AmgSettings>().aggregation_threshold = read_number(s, 0, 1); }},
+  };
+  // Loading it is to be no part of the time for a set-up.
+  kind.check = [](const Parameters &parameters, const Problem * /*problem*/)
+  {
+    if (boost::count(parameters.solver.preconditioners, "ml") > 0 ||
+        parameters.solver.coarse_solver == CoarseMethod::amg)
+      strata_deal_ii();
   };
   return {kind};
 }

@@ -1,0 +1,29 @@
+#include "base/process.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <cstdlib>
+#include <initializer_list>
+
+namespace strata
+{
+void prepare_process()
+{
+  // If a standard stream is closed, the next file to be opened would take its place, and get what is printed.
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO})
+    if (fcntl(stream, F_GETFD) < 0)
+      open("/dev/null", O_RDWR);
+
+  // Without mpirun, Open MPI would start a helper process, and needs ssh to be installed for that.
+  if (std::getenv("OMPI_COMM_WORLD_SIZE") == nullptr && std::getenv("PMIX_RANK") == nullptr &&
+      std::getenv("PMI_RANK") == nullptr)
+  {
+    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    setenv("OMPI_MCA_pml", "ob1", 0);
+    setenv("OMPI_MCA_btl", "self", 0);
+    // All such processes would share one session folder, which each removes while another is making it.
+    setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
+  }
+}
+} // namespace strata

@@ -1,0 +1,7 @@
+#pragma once
+
+namespace strata
+{
+/// It comes before MPI is started.
+void prepare_process();
+} // namespace strata
