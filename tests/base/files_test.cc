@@ -1,4 +1,4 @@
-#include "formats/fields/mapped_file.h"
+#include "formats/fields/plain_array.h"
 #include "formats/text/child_process.h"
 #include "formats/text/files.h"
 #include "formats/vtk/growing_file.h"

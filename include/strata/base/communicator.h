@@ -38,6 +38,7 @@ public:
   bool any(const bool value) const { return max(value ? 1 : 0) > 0; }
 
   void sum_in_place(double *values, std::size_t count) const;
+  void max_in_place(double *values, std::size_t count) const;
 
   /// The sums over the ranks before this one.
   std::vector<double> sum_before(const std::vector<double> &values) const;
@@ -84,22 +85,34 @@ public:
   template <typename Item>
   std::vector<Item> exchange(const std::vector<std::vector<Item>> &outgoing) const
   {
-    if (n_ranks == 1)
-      return outgoing.front();
-    const ItemType<Item> type;
     std::vector<Item> sent;
-    std::vector<int> sent_counts;
+    std::vector<std::size_t> starts{0};
     for (const std::vector<Item> &items : outgoing)
     {
       sent.insert(sent.end(), items.begin(), items.end());
-      sent_counts.push_back(static_cast<int>(items.size()));
+      starts.push_back(sent.size());
     }
-    std::vector<int> counts(n_ranks);
+    if (n_ranks == 1)
+      return sent;
+    return exchange(sent, starts.data());
+  }
+
+  /// The same for one list of records with so many items each. Those for rank r go from starts[r] to the next.
+  template <typename Item>
+  std::vector<Item> exchange(const std::vector<Item> &sent, const std::size_t *starts,
+                             const unsigned width = 1) const
+  {
+    if (n_ranks == 1)
+      return sent;
+    const ItemType<Item> type(width);
+    std::vector<int> sent_counts(n_ranks), counts(n_ranks);
+    for (int rank = 0; rank < n_ranks; ++rank)
+      sent_counts[rank] = static_cast<int>(starts[rank + 1] - starts[rank]);
     MPI_Alltoall(sent_counts.data(), 1, MPI_INT, counts.data(), 1, MPI_INT, comm);
-    const std::vector<int> starts = starts_of(counts);
-    std::vector<Item> received(starts.back());
+    const std::vector<int> places = starts_of(counts);
+    std::vector<Item> received(std::size_t{width} * places.back());
     MPI_Alltoallv(sent.data(), sent_counts.data(), starts_of(sent_counts).data(), type.handle, received.data(),
-                  counts.data(), starts.data(), type.handle, comm);
+                  counts.data(), places.data(), type.handle, comm);
     return received;
   }
 
@@ -110,9 +123,9 @@ private:
   {
     static_assert(std::is_trivially_copyable_v<Item>);
 
-    ItemType()
+    explicit ItemType(const unsigned width = 1)
     {
-      MPI_Type_contiguous(sizeof(Item), MPI_BYTE, &handle);
+      MPI_Type_contiguous(static_cast<int>(width * sizeof(Item)), MPI_BYTE, &handle);
       MPI_Type_commit(&handle);
     }
 

@@ -29,6 +29,8 @@ struct BoundaryFace
 /// The bulges of each cell of an unrefined mesh, as in CurvedCell.
 using MeshBulges = std::vector<std::vector<Point>>;
 
+struct MeshShare;
+
 /// A conforming mesh of one cell type, as plain arrays, with the dimension known at run time.
 /// Cubes are right-handed. The order of a simplex's vertices decides how it is refined.
 struct Mesh
@@ -45,6 +47,9 @@ struct Mesh
   /// Null unless refinement is to follow curved cells. They are those of the mesh that this one is a refinement
   /// of.
   std::shared_ptr<const MeshBulges> bulges = {};
+  /// Null unless the ranks share the mesh, and this is only what one of them has. The functions below that take a
+  /// mesh are collective then.
+  std::shared_ptr<const MeshShare> share = {};
 
   std::size_t n_cells() const { return cell_materials.size(); }
 
@@ -77,12 +82,19 @@ struct BoundingBox
 };
 
 BoundingBox bounding_box(const std::vector<Point> &points);
+BoundingBox bounding_box(const Mesh &mesh);
 
 /// h_0: its d-th power is the mean volume of a cube, or d! times that of a simplex.
 double mean_mesh_size(const Mesh &mesh);
 
-/// For each cell, the number of the connected piece of the mesh that it is in, counted from 0.
-std::vector<MeshIndex> connected_components(const Mesh &mesh);
+struct MeshPieces
+{
+  std::size_t count;
+  /// The number of the connected piece that a vertex is in.
+  std::vector<MeshIndex> of_vertex;
+};
+
+MeshPieces connected_pieces(const Mesh &mesh);
 
 /// Some cells of an unrefined mesh. The faces that they had in common with the others are boundary, but in no
 /// part.

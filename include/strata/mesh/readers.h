@@ -1,5 +1,6 @@
 #pragma once
 
+#include <strata/base/communicator.h>
 #include <strata/mesh/element_list.h>
 
 #include <filesystem>
@@ -8,9 +9,10 @@
 namespace strata
 {
 /// Reads a file in any of the formats below, and tells them apart by content. Throws an InputError if it is none
-/// of them or holds no valid mesh. The other arguments are the keys Mesh/Curved, Seams and Scale.
+/// of them or holds no valid mesh. The next arguments are the keys Mesh/Curved, Seams and Scale. The ranks of the
+/// last may get a share of the mesh each, which only make_direct_discretization() takes, unrefined.
 MeshWithNotes read_mesh(const std::filesystem::path &path, bool is_curved = true, Seams seams = Seams::undecided,
-                        double scale = 1);
+                        double scale = 1, const Communicator &sharers = Communicator::alone());
 
 /// Takes the bytes of a file in any of those formats. The files that it refers to are relative to its path.
 ElementList read_elements(const std::string &bytes, const std::filesystem::path &path = {});

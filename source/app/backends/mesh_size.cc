@@ -1,6 +1,7 @@
 #include "app/backends/mesh_size.h"
 
 #include "app/input/coarse_mesh.h"
+#include "mesh/mesh_share.h"
 
 #include <strata/base/text.h>
 
@@ -14,10 +15,11 @@ MeshSize::MeshSize(const MeshInput &input, MethodList methods)
       type(input.mesh().type),
       degree(request.parameters.degree),
       n_ranks(request.communicator.size()),
-      n_coarse_cells(static_cast<double>(input.mesh().n_cells())),
+      n_copies(input.mesh().share ? 1 : n_ranks),
+      n_coarse_cells(static_cast<double>(count_all_cells(input.mesh()))),
       n_cells(
           std::ldexp(n_coarse_cells, static_cast<int>(type.dimension * request.parameters.most_refinements()))),
-      reading_bytes(n_ranks * n_coarse_cells * strata::reading_bytes(type))
+      reading_bytes(n_copies * n_coarse_cells * strata::reading_bytes(type))
 {
 }
 
@@ -48,7 +50,7 @@ double MeshSize::checked(const double bytes, const bool is_sparse, const Setting
 {
   const std::string mesh = "the mesh would have " + to_text(n_cells, 3) + " cells";
   request.check_fits(mesh, bytes, culprit);
-  if (is_sparse && n_cells > std::numeric_limits<int>::max())
+  if (is_sparse && n_copies == n_ranks && n_cells > std::numeric_limits<int>::max())
     culprit.reject(mesh + ", which is beyond the 32-bit indices of a mesh that every rank holds.");
   request.check_local_indices(mesh + ",", is_sparse ? n_entries() : 0, culprit);
   return bytes;

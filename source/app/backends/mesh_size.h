@@ -40,9 +40,9 @@ struct MeshSize
   MethodList methods;
   CellType type;
   unsigned degree;
-  int n_ranks;
+  /// The second is of the mesh, which they may share.
+  int n_ranks, n_copies;
   double n_coarse_cells, n_cells;
-  /// Every rank reads the unrefined mesh.
   double reading_bytes;
 };
 

@@ -63,7 +63,8 @@ LatticeBox read_box(const Parameters &parameters, const double bytes_per_rank)
   return {mesh.cells, lower, upper, LatticeIndex(subdivisions.begin(), subdivisions.end()), mesh.is_l_shape};
 }
 
-MeshWithNotes make_coarse_mesh(const Parameters &parameters, const double bytes_per_rank)
+MeshWithNotes make_coarse_mesh(const Parameters &parameters, const double bytes_per_rank,
+                               const Communicator &sharers)
 {
   if (parameters.mesh.file.empty())
     return {make_box(describe_box(parameters, bytes_per_rank)), {}};
@@ -71,7 +72,7 @@ MeshWithNotes make_coarse_mesh(const Parameters &parameters, const double bytes_
       [&]
       {
         return read_mesh(parameters.mesh.file.input_path(), parameters.mesh.is_curved, parameters.mesh.seams,
-                         parameters.mesh.scale);
+                         parameters.mesh.scale, sharers);
       });
   if (const unsigned dimension = read.mesh.type.dimension; parameters.dimension.value_or(dimension) != dimension)
     parameters.origin.dimension.reject("the mesh " + in_quotes(parameters.mesh.file.value) + " has dimension " +

@@ -17,5 +17,5 @@ inline double reading_bytes(const CellType type)
 }
 
 /// The unrefined mesh that the parameters ask for, from a file or built in.
-MeshWithNotes make_coarse_mesh(const Parameters &parameters, double bytes_per_rank);
+MeshWithNotes make_coarse_mesh(const Parameters &parameters, double bytes_per_rank, const Communicator &sharers);
 } // namespace strata

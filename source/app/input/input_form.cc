@@ -38,6 +38,8 @@ void InputForm::check_features_are_seen() const
 void InputForm::check_features_on(const Mesh &mesh) const
 {
   const Parameters &parameters = request.parameters;
+  if (mesh.n_cells() == 0)
+    return;
   // The first meshes of a study, with under eight cells across, miss what nobody would call a layer.
   const auto is_judged = [&](const unsigned refinements)
   {

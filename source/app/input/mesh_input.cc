@@ -2,9 +2,11 @@
 
 #include "app/formulas/part_lists.h"
 #include "app/input/coarse_mesh.h"
+#include "app/methods/method_table.h"
 #include "discretization/cell_part.h"
 #include "discretization/cell_quadrature.h"
 #include "mesh/lagrange_nodes.h"
+#include "mesh/mesh_share.h"
 #include "mesh/probes.h"
 #include "mesh/refinement.h"
 
@@ -66,17 +68,35 @@ bool follows(const CellPart &part, const unsigned refinements, const OverlaidFie
   return refinements > 0;
 }
 
-std::shared_ptr<const MeshWithNotes> shared_mesh(const Request &request)
+/// Whether the run needs nothing but the direct backend on the unrefined mesh.
+bool may_share_mesh(const Request &request)
+{
+  const Parameters &parameters = request.parameters;
+  const auto needs_triangulation = [](const std::string &name)
+  { return name != automatic_method && has_all(preconditioner_kind(name).needs, Needs::triangulation); };
+  return parameters.has_answer() && parameters.is_plain() && parameters.most_refinements() == 0 &&
+         parameters.solver.backend == Backend::automatic && parameters.problem.coefficient_file.empty() &&
+         none_of(parameters.solver.preconditioners, needs_triangulation);
+}
+
+std::shared_ptr<const MeshWithNotes> cached_mesh(const Request &request, const bool may_share)
 {
   const auto &mesh = request.parameters.mesh;
   const std::string key =
       join({mesh.file.input_path(), request.parameters.origin.dimension.value, mesh.lower_corner.value,
             mesh.upper_corner.value, mesh.subdivisions.value, mesh.is_l_shape ? "l-shape" : "box",
             mesh.cells == CellShape::cube ? "cubes" : "simplices", mesh.is_curved ? "curved" : "straight",
-            request.settings["Mesh/Seams"].value, to_text(mesh.scale, 17)},
+            request.settings["Mesh/Seams"].value, to_text(mesh.scale, 17), may_share ? "shared" : "whole"},
            "\n");
-  return request.files->meshes.get(key,
-                                   [&] { return make_coarse_mesh(request.parameters, request.bytes_per_rank); });
+  const Communicator sharers = may_share ? request.communicator : Communicator::alone();
+  std::shared_ptr<const MeshWithNotes> read;
+  sharers.agree_on_errors(
+      [&]
+      {
+        read = request.files->meshes.get(
+            key, [&] { return make_coarse_mesh(request.parameters, request.bytes_per_rank, sharers); });
+      });
+  return read;
 }
 
 /// Applies what the file says beside its cells, or refuses it.
@@ -113,9 +133,9 @@ ProblemSettings settings_on(const Request &request, const MeshWithNotes &read, s
 }
 } // namespace
 
-MeshInput::MeshInput(const Request &request)
+MeshInput::MeshInput(const Request &request, const bool is_whole)
     : InputForm(request),
-      read(shared_mesh(request)),
+      read(cached_mesh(request, !is_whole && request.communicator.size() > 1 && may_share_mesh(request))),
       mesh_notes(read->notes),
       settings(settings_on(request, *read, mesh_notes)),
       part(solved_part(read->mesh, settings, mesh_notes)),
@@ -128,14 +148,29 @@ MeshInput::MeshInput(const Request &request)
 void MeshInput::check_probes(const Setting &setting, const std::vector<Point> &points) const
 {
   ProbeFinder finder(points);
-  for (std::size_t c = 0; c < mesh().n_cells(); ++c)
-    finder.offer(mesh().curved_cell(c), c);
+  finder.offer(mesh(), own_cells(mesh(), Communicator::alone()), true);
   // A curved cell has a parabola in the place of the true curve, so a point may miss it by more.
   for (std::size_t k = 0; k < points.size(); ++k)
     if (const ProbeFinder::Place &place = finder.places()[k];
-        place.outside > (mesh().is_curved(place.cell) ? 1e-2 : probe_reach))
+        sharers_of(mesh()).min(place.outside) > (mesh().is_curved(place.cell) ? 1e-2 : probe_reach))
       setting.reject("the point " + to_text(points[k], mesh().type.dimension) + " lies outside the mesh" +
-                     (mesh().n_cells() < read->mesh.n_cells() ? ", or in a part that is void or left out." : "."));
+                     (count_all_cells(mesh()) < count_all_cells(read->mesh)
+                          ? ", or in a part that is void or left out."
+                          : "."));
+}
+
+void MeshInput::check_features_are_seen() const
+try
+{
+  sharers_of(mesh()).agree_on_errors([&] { check_features_on(mesh()); });
+}
+
+catch (const InputError &)
+{
+  // What is a layer in one rank's part may be a mere island in the whole.
+  if (!mesh().share)
+    throw;
+  MeshInput(request, true).check_features_are_seen();
 }
 
 std::string MeshInput::describe() const
@@ -147,6 +182,8 @@ void MeshInput::check_data() const
 {
   const std::set<unsigned> wanted(request.parameters.mesh.refinements.begin(),
                                   request.parameters.mesh.refinements.end());
+  if (mesh().share)
+    return mesh().share->communicator.agree_on_errors([&] { evaluate_data(mesh(), on_mesh); });
   Mesh finer = mesh();
   for (unsigned level = 0;; ++level)
   {
@@ -174,7 +211,7 @@ BoundingBox MeshInput::frame() const
   if (box)
     return InputForm::frame();
   // Curved cells may bulge beyond the vertices.
-  const BoundingBox straight = bounding_box(mesh().vertices);
+  const BoundingBox straight = bounding_box(mesh());
   std::vector<Point> points{straight.lower, straight.upper};
   const std::vector<Point> samples = lagrange_nodes(mesh().type, mesh().type.is_cube() ? 4 : 2);
   for (std::size_t c = 0; mesh().bulges && c < mesh().n_cells(); ++c)

@@ -10,7 +10,8 @@ namespace strata
 class MeshInput final : public InputForm
 {
 public:
-  explicit MeshInput(const Request &request);
+  /// The ranks share a large mesh if they can, and unless it is to be whole. All functions are collective then.
+  explicit MeshInput(const Request &request, bool is_whole = false);
 
   const Mesh &mesh() const { return part ? *part : read->mesh; }
 
@@ -25,8 +26,7 @@ public:
 
   std::vector<std::string> notes() const override { return with_notes_on(domain_of(mesh()), mesh_notes); }
 
-  void check_features_are_seen() const override { check_features_on(mesh()); }
-
+  void check_features_are_seen() const override;
   BoundingBox frame() const override;
   std::string describe() const override;
   void check_data() const override;

@@ -2,8 +2,10 @@
 
 #include "app/output/html.h"
 #include "base/ranges.h"
+#include "mesh/mesh_share.h"
 
 #include <strata/base/text.h>
+#include <strata/problem/state.h>
 
 #include <fmt/format.h>
 
@@ -91,12 +93,14 @@ public:
   Sketch(const Mesh &mesh, const std::array<Point, 2> &axes, const std::size_t n_shapes)
       : axes(axes), has_pixels(n_shapes > 6000), size(has_pixels ? 700 : 2000)
   {
-    std::vector<Point> outer = mesh.vertices;
+    std::vector<Point> outer;
     for (const BoundaryFace &face : mesh.boundary)
       if (mesh.is_curved(face.cell))
-        for (const Point &point :
-             outline_of(mesh.curved_cell(face.cell), reference_cell(mesh.type).face(face.face)))
-          outer.push_back(point);
+        boost::push_back(outer,
+                         outline_of(mesh.curved_cell(face.cell), reference_cell(mesh.type).face(face.face)));
+      else
+        for (unsigned v = 0; v < mesh.type.n_vertices(); ++v)
+          outer.push_back(mesh.vertices[mesh.vertex_of(face.cell, v)]);
     std::transform(outer.begin(), outer.end(), outer.begin(), [&](const Point &point) { return seen(point); });
     frame = bounding_box(outer);
     const Point sides = difference(frame.upper, frame.lower);
@@ -114,8 +118,28 @@ public:
   void fill(const std::vector<Point> &points, const std::string &colour)
   {
     if (has_pixels)
-      return paint(corners_of(points), &*colours.insert(colour).first);
+      return paint(corners_of(points), number_of(colour));
     shapes += fmt::format(R"(<path fill="{}" d="{}z"/>)", colour, path_of(points));
+  }
+
+  /// The cells of a line or a plane, in the colours of their materials. Collective.
+  void fill_cells(const Mesh &mesh, const Communicator &communicator)
+  {
+    const Cell whole = reference_cell(mesh.type);
+    const auto numbers = mapped<double>(consecutive<Label>(mesh.materials.n_labels()), [&](const Label label)
+                                        { return number_of(css_colour(colour_of(label, true))); });
+    const auto places = mapped<Point>(mesh.vertices, [&](const Point &vertex) { return place_of(vertex); });
+    std::vector<Point> corners(mesh.type.n_vertices());
+    for (auto [c, end] = own_cells(mesh, has_pixels ? communicator : Communicator::alone()); c < end; ++c)
+      if (!has_pixels || mesh.is_curved(c) || mesh.type.dimension == 1)
+        fill(outline_of(mesh.curved_cell(c), whole), css_colour(colour_of(mesh.cell_materials[c], true)));
+      else
+      {
+        for (unsigned v = 0; v < corners.size(); ++v)
+          corners[corners.size() == 4 && v > 1 ? 5 - v : v] = places[mesh.vertex_of(c, v)];
+        paint(corners, numbers[mesh.cell_materials[c]]);
+      }
+    communicator.max_in_place(pixels.data(), pixels.size());
   }
 
   void add_line(const std::vector<Point> &points, const std::string &colour) { lines[colour] += path_of(points); }
@@ -139,20 +163,28 @@ private:
     return {inner_product(axes[0], point), inner_product(axes[1], point), 0};
   }
 
+  /// From 1 on.
+  double number_of(const std::string &colour)
+  {
+    return colours.try_emplace(colour, colours.size() + 1).first->second;
+  }
+
+  Point place_of(const Point &point) const
+  {
+    const Point at = difference(seen(point), frame.lower), sides = difference(frame.upper, frame.lower);
+    return {at[0] / sides[0] * extents[0], sides[1] > 0 ? (1 - at[1] / sides[1]) * extents[1] : 0, 0};
+  }
+
   /// On a line, each point stands for the whole height.
   std::vector<Point> corners_of(const std::vector<Point> &points) const
   {
     std::vector<Point> corners;
-    const Point sides = difference(frame.upper, frame.lower);
     for (const Point &point : points)
-    {
-      const Point at = difference(seen(point), frame.lower);
-      const double x = at[0] / sides[0] * extents[0], start = corners.empty() ? 0 : extents[1];
-      if (sides[1] == 0)
+      if (const double x = place_of(point)[0], start = corners.empty() ? 0 : extents[1];
+          frame.upper[1] == frame.lower[1])
         corners.insert(corners.end(), {{x, start, 0}, {x, extents[1] - start, 0}});
       else
-        corners.push_back({x, (1 - at[1] / sides[1]) * extents[1], 0});
-    }
+        corners.push_back(place_of(point));
     return corners;
   }
 
@@ -166,24 +198,32 @@ private:
   }
 
   /// The pixels whose centres lie in a polygon that is nearly convex.
-  void paint(const std::vector<Point> &corners, const std::string *colour)
+  void paint(const std::vector<Point> &corners, const double colour)
   {
     const auto pixel_at = [&](const double place, const unsigned k)
-    { return std::lround(std::clamp(place, 0.0, extents[k])); };
-    const BoundingBox box = bounding_box(corners);
-    for (long row = pixel_at(box.lower[1], 1); row < pixel_at(box.upper[1], 1); ++row)
+    { return static_cast<long>(2 * std::clamp(place, 0.0, extents[k]) + 1) / 2; };
+    Interval across, down;
+    for (const Point &corner : corners)
+    {
+      across.add(corner[0]);
+      down.add(corner[1]);
+    }
+    if (pixel_at(across.lower, 0) == pixel_at(across.upper, 0))
+      return;
+    for (long row = pixel_at(down.lower, 1); row < pixel_at(down.upper, 1); ++row)
     {
       const double y = static_cast<double>(row) + 0.5;
       double left = HUGE_VAL, right = -HUGE_VAL;
       for (std::size_t k = 0; k < corners.size(); ++k)
-        if (const Point &a = corners[k], &b = corners[(k + 1) % corners.size()]; (a[1] < y) != (b[1] < y))
+        if (const Point &a = corners[k], &b = corners[k + 1 < corners.size() ? k + 1 : 0];
+            (a[1] < y) != (b[1] < y))
         {
           const double x = a[0] + (b[0] - a[0]) * (y - a[1]) / (b[1] - a[1]);
           left = std::min(left, x);
           right = std::max(right, x);
         }
       for (long column = pixel_at(left, 0); column < pixel_at(right, 0); ++column)
-        pixels[row * std::lround(extents[0]) + column] = colour;
+        pixels[row * static_cast<long>(extents[0]) + column] = colour;
     }
   }
 
@@ -191,17 +231,19 @@ private:
   std::string pixel_rows() const
   {
     const auto width = static_cast<std::size_t>(extents[0]);
-    std::map<std::string, std::string> runs;
+    std::map<double, std::string> runs;
     for (std::size_t first = 0, end = 1; first < pixels.size(); first = end++)
     {
       while (end % width != 0 && pixels[end] == pixels[first])
         ++end;
-      if (pixels[first] != nullptr)
-        runs[*pixels[first]] += fmt::format("M{0} {1}h{2}v1H{0}z", first % width, first / width, end - first);
+      if (pixels[first] > 0)
+        runs[pixels[first]] += fmt::format("M{0} {1}h{2}v1H{0}z", first % width, first / width, end - first);
     }
     std::string text;
-    for (const auto &[colour, path] : runs)
-      text += fmt::format(R"(<path fill="{}" stroke="none" shape-rendering="crispEdges" d="{}"/>)", colour, path);
+    for (const auto &[colour, number] : colours)
+      if (runs.count(number) > 0)
+        text += fmt::format(R"(<path fill="{}" stroke="none" shape-rendering="crispEdges" d="{}"/>)", colour,
+                            runs[number]);
     return text;
   }
 
@@ -222,23 +264,26 @@ private:
   std::string shapes;
   /// By their colour.
   std::map<std::string, std::string> lines;
-  std::set<std::string> colours;
-  std::vector<const std::string *> pixels;
+  std::map<std::string, double> colours;
+  /// The number of the colour of each, or 0.
+  std::vector<double> pixels;
 };
 
-std::string plane_figure(const Mesh &mesh)
+/// The second mesh has all of the boundary. Collective.
+std::string plane_figure(const Mesh &mesh, const Mesh &outer, const Communicator &communicator)
 {
-  Sketch sketch(mesh, {{{1, 0, 0}, {0, 1, 0}}}, mesh.n_cells());
-  const Cell whole = reference_cell(mesh.type);
-  std::vector<std::string> colours;
-  for (Label label = 0; label < mesh.materials.n_labels(); ++label)
-    colours.push_back(css_colour(colour_of(label, true)));
-  for (std::size_t c = 0; c < mesh.n_cells(); ++c)
-    sketch.fill(outline_of(mesh.curved_cell(c), whole), colours[mesh.cell_materials[c]]);
-  const std::set<Label> materials(mesh.cell_materials.begin(), mesh.cell_materials.end());
-  std::set<Label> parts;
-  for (const BoundaryFace &face : mesh.boundary)
-    sketch.add_line(outline_of(mesh.curved_cell(face.cell), whole.face(face.face)),
+  Sketch sketch(outer, {{{1, 0, 0}, {0, 1, 0}}}, count_all_cells(mesh));
+  sketch.fill_cells(mesh, communicator);
+  std::vector<double> is_used(mesh.materials.n_labels(), 0);
+  for (const Label label : mesh.cell_materials)
+    is_used[label] = 1;
+  communicator.max_in_place(is_used.data(), is_used.size());
+  std::set<Label> materials, parts;
+  for (Label label = 0; label < is_used.size(); ++label)
+    if (is_used[label] > 0)
+      materials.insert(label);
+  for (const BoundaryFace &face : outer.boundary)
+    sketch.add_line(outline_of(outer.curved_cell(face.cell), reference_cell(mesh.type).face(face.face)),
                     css_colour(colour_of(*parts.insert(face.label).first, false)));
   return sketch.figure("The unrefined mesh", legend_of("Materials:", mesh.materials, materials, true) +
                                                  legend_of("Boundary parts:", mesh.boundary_parts, parts, false));
@@ -291,13 +336,30 @@ std::array<std::string, 2> solid_figures(const Mesh &mesh, const double side)
 }
 } // namespace
 
-std::string html_mesh(const Mesh &mesh)
+std::string html_mesh(const Mesh &mesh, const Communicator &communicator)
 {
-  const auto section = [](const std::string &figures)
-  { return "<div class=\"meshes\">\n" + figures + "</div>\n"; };
-  if (mesh.type.dimension < 3)
-    return section(plane_figure(mesh));
-  const std::array<std::string, 2> front = solid_figures(mesh, 1), back = solid_figures(mesh, -1);
-  return section(front[0] + back[0] + front[1] + back[1]);
+  std::optional<Mesh> gathered;
+  if (mesh.share)
+  {
+    std::vector<BoundaryFace> own = mesh.boundary;
+    const auto is_of_another = [&](const BoundaryFace &face)
+    { return !mesh.share->owns(mesh.key_of(face.cell, mesh.type.face_vertices(face.face))[0]); };
+    gathered = gather_faces(mesh, boost::remove_erase_if(own, is_of_another));
+  }
+  const Mesh &outer = gathered ? *gathered : mesh;
+  std::string figures = mesh.type.dimension < 3 ? plane_figure(mesh, outer, communicator) : "";
+  if (mesh.type.dimension == 3)
+  {
+    // Two ranks draw a side each.
+    const auto view = [&](const double side, const int rank)
+    {
+      return communicator.rank() == rank % communicator.size() ? solid_figures(outer, side)
+                                                               : std::array<std::string, 2>();
+    };
+    const std::array<std::string, 2> front = view(1, 0), back = view(-1, 1);
+    for (const std::string &own : {front[0] + back[0], front[1] + back[1]})
+      boost::push_back(figures, communicator.all_gather(std::vector(own.begin(), own.end())));
+  }
+  return communicator.is_root() ? "<div class=\"meshes\">\n" + figures + "</div>\n" : "";
 }
 } // namespace strata

@@ -54,5 +54,6 @@ std::string latex_table(const Rows &rows);
 
 /// Figures for the report that show an unrefined mesh with its materials and boundary parts. A body is seen from
 /// two opposite corners.
-std::string html_mesh(const Mesh &mesh);
+/// Only the first rank gets it. Collective.
+std::string html_mesh(const Mesh &mesh, const Communicator &communicator);
 } // namespace strata

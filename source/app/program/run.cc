@@ -108,7 +108,7 @@ std::map<std::filesystem::path, OutputPlan> plan_output(const Jobs &jobs,
     plan.overwrites = plan.overwrites || job->parameters.output.overwrites;
     job->study.plan_output(*job, plan);
     plan.has_only_boxes = plan.has_only_boxes && solves_on_plain_box(*job);
-    if (const MeshInput *input = job->input.mesh())
+    if (const MeshInput *input = job->input.mesh(); plan.has_only_boxes)
       plan.has_large_mesh =
           plan.has_large_mesh ||
           std::ldexp(input->mesh().n_cells(),
@@ -193,29 +193,30 @@ Jobs prepare_jobs(const Settings &settings, const Communicator &communicator)
   const auto files = std::make_shared<ReadFiles>();
   Jobs jobs;
   std::set<std::string> writable;
-  communicator.agree_on_errors(
-      [&]
-      {
-        for (SweepStep &step : expand_sweep(settings))
+  // The ranks may read a file together, so each must have come as far.
+  std::vector<SweepStep> steps;
+  communicator.agree_on_errors([&] { steps = expand_sweep(settings); });
+  for (SweepStep &step : steps)
+  {
+    std::optional<Request> request;
+    communicator.agree_on_errors([&] { request.emplace(std::move(step), communicator, bytes_per_rank, files); });
+    communicator.agree_on_errors(
+        [&]
         {
-          jobs.push_back(std::make_unique<Job>(Request(std::move(step), communicator, bytes_per_rank, files)));
+          jobs.push_back(std::make_unique<Job>(std::move(request).value()));
           if (const Setting &directory = jobs.back()->parameters.output.directory;
               communicator.is_root() && writable.insert(directory.value).second)
             check_writable(directory);
-        }
-      });
+        });
+  }
   return jobs;
 }
 
 void validate_jobs(const Jobs &jobs, Terminal &terminal)
 {
-  jobs.front()->communicator.agree_on_errors(
-      [&]
-      {
-        for (const auto &job : jobs)
-          if (poses_problem(*job))
-            job->input->check_data();
-      });
+  for (const auto &job : jobs)
+    if (poses_problem(*job))
+      job->communicator.agree_on_errors([&] { job->input->check_data(); });
   ReportHeading unused;
   print_introduction(jobs, terminal, unused);
   std::set<std::string> seen;
@@ -270,7 +271,7 @@ bool run_jobs(const Jobs &jobs, const Settings &settings, const std::filesystem:
                        .parent_path()
                        .filename();
     if (const MeshInput *input = last_job[folder]->input.mesh(); folders.count(folder) == 0)
-      report.mesh = input != nullptr && communicator.is_root() ? html_mesh(input->mesh()) : "";
+      report.mesh = input != nullptr ? html_mesh(input->mesh(), communicator) : "";
     const auto place = folders.try_emplace(folder, plans.at(folder), parameter_text, communicator, report).first;
     ResultFolder &results = place->second;
 

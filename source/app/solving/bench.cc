@@ -3,6 +3,7 @@
 #include "algebra/cholesky.h"
 #include "app/methods/method_table.h"
 #include "base/stopwatch.h"
+#include "mesh/mesh_share.h"
 
 #include <strata/base/text.h>
 
@@ -27,7 +28,7 @@ Row Bench::open_row(const std::string &name, const MethodChoice &choice) const
   row.method = name;
   row.cycle = cycle;
   if (job.input.mesh() != nullptr && cycle == 0)
-    row.cells = job.input.mesh()->mesh().n_cells() << (row.dimension * refinements);
+    row.cells = count_all_cells(job.input.mesh()->mesh()) << (row.dimension * refinements);
   for (const Point &point : job.plan.probes)
     row.probe_points.emplace_back(point.begin(), point.begin() + row.dimension);
   row.n_outliers = parameters.analysis.outliers;

@@ -35,8 +35,7 @@ double Communicator::sum(double value) const
 
 double Communicator::max(double value) const
 {
-  if (n_ranks > 1)
-    MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, comm);
+  max_in_place(&value, 1);
   return value;
 }
 
@@ -44,6 +43,12 @@ void Communicator::sum_in_place(double *values, const std::size_t count) const
 {
   if (n_ranks > 1)
     MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), MPI_DOUBLE, MPI_SUM, comm);
+}
+
+void Communicator::max_in_place(double *values, const std::size_t count) const
+{
+  if (n_ranks > 1)
+    MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), MPI_DOUBLE, MPI_MAX, comm);
 }
 
 std::vector<double> Communicator::sum_before(const std::vector<double> &values) const

@@ -21,6 +21,9 @@ public:
 
   std::uint32_t find(const std::uint32_t member) { return sets().find_set(member); }
 
+  /// A quick look, which finds most pairs of one large set.
+  bool have_same_parent(const std::uint32_t a, const std::uint32_t b) const { return parents[a] == parents[b]; }
+
   /// Returns whether they were apart.
   bool join(const std::uint32_t a, const std::uint32_t b)
   {

@@ -8,7 +8,7 @@ namespace strata
 void CellIntegrals::move_to(const Cell &cell)
 {
   if (!cell.type.is_cube())
-    integrate_simplex(cell);
+    with_constant(cell.type.dimension, [&](const auto dimension) { move_to(Simplex<dimension()>(cell)); });
   else if (!is_latest_shifted(cell))
     integrate_cube(latest = cell);
 }
@@ -66,34 +66,6 @@ void RobinIntegrals::move_to(const Cell &face, const RobinCondition &condition, 
       row_sums[i] += weight * point.values[i];
       for (unsigned j = 0; j < n; ++j)
         matrix[i * n + (coefficients.lumps_mass() ? i : j)] += weight * (point.values[i] * point.values[j]);
-    }
-  }
-}
-
-void CellIntegrals::integrate_simplex(const Cell &simplex)
-{
-  const unsigned n = simplex.type.n_vertices();
-  const std::array<Point, 3> t = simplex.tangents({});
-  // The gradients, times the Jacobian determinant. They add up to zero.
-  std::array<Point, 4> normals{Point{}, cross_product(t[1], t[2]), cross_product(t[2], t[0]),
-                               cross_product(t[0], t[1])};
-  const double determinant = inner_product(t[0], normals[1]);
-  const double volume = std::abs(determinant) / (n == 4 ? 6 : n - 1);
-  const double inverse = 1 / determinant;
-  for (unsigned v = 1; v < n; ++v)
-  {
-    normals[v] = {inverse * normals[v][0], inverse * normals[v][1], inverse * normals[v][2]};
-    add_scaled(normals[0], -1, normals[v]);
-  }
-  const double share = volume / n;
-  const double overlap = share / (n + 1);
-  for (unsigned i = 0; i < n; ++i)
-  {
-    measures[i] = share;
-    for (unsigned j = 0; j <= i; ++j)
-    {
-      stiffness[i * n + j] = stiffness[j * n + i] = volume * inner_product(normals[i], normals[j]);
-      mass[i * n + j] = mass[j * n + i] = i == j ? 2 * overlap : overlap;
     }
   }
 }

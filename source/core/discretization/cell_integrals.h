@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/cell_quadrature.h"
+#include "mesh/simplex.h"
 
 #include <strata/problem/boundary_conditions.h>
 
@@ -15,6 +16,25 @@ public:
 
   void move_to(const Cell &cell);
 
+  template <unsigned dimension>
+  void move_to(const Simplex<dimension> &simplex)
+  {
+    constexpr unsigned n = dimension + 1;
+    const std::array<Point, n> gradients = simplex.gradients();
+    const double volume = simplex.volume(), share = volume * (1.0 / n), overlap = share * (1.0 / (n + 1));
+#pragma GCC unroll 4
+    for (unsigned i = 0; i < n; ++i)
+    {
+      measures[i] = share;
+#pragma GCC unroll 4
+      for (unsigned j = 0; j <= i; ++j)
+      {
+        stiffness[i * n + j] = stiffness[j * n + i] = volume * inner_product(gradients[i], gradients[j]);
+        mass[i * n + j] = mass[j * n + i] = i == j ? 2 * overlap : overlap;
+      }
+    }
+  }
+
   /// The same with the anisotropy in the stiffness matrix, and with the weight of the coordinates in all.
   void move_to(const Cell &cell, const CoefficientTensor &anisotropy, const Coefficients &coefficients);
 
@@ -24,7 +44,6 @@ public:
   std::array<double, most_cell_vertices> measures = {};
 
 private:
-  void integrate_simplex(const Cell &simplex);
   void integrate_cube(const Cell &cube);
   bool is_latest_shifted(const Cell &cube) const;
 

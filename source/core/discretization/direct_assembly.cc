@@ -3,6 +3,7 @@
 #include "base/ranges.h"
 #include "discretization/cell_integrals.h"
 #include "discretization/narrow_data.h"
+#include "mesh/simplex.h"
 
 #include <strata/algebra/builders.h>
 
@@ -26,45 +27,50 @@ public:
     rows.values.assign(rows.columns.size(), 0);
   }
 
+  template <unsigned dimension, unsigned n>
   void add_cells(const Problem &problem, const BilinearForm form)
   {
     const Coefficients &coefficients = problem.coefficients;
-    const unsigned n = mesh.type.n_vertices();
-    CellIntegrals integrals(mesh.type);
-    CellMatrix entries{};
     const bool lumps = coefficients.lumps_mass() && form != BilinearForm::mass;
+    const bool is_plain_simplex =
+        n == dimension + 1 && !coefficients.is_anisotropic() && !coefficients.is_axisymmetric();
+    CellIntegrals integrals(mesh.type);
+    CellTerms terms{};
+    std::optional<Label> material;
     for (std::size_t c = 0; c < mesh.n_cells(); ++c)
     {
-      if (!find_nodes(c))
+      const MeshIndex *vertices = &mesh.cell_vertices[c * n];
+      if (!has_own_node(vertices, n))
         continue;
-      const Cell cell = mesh.cell(c);
-      const Label material = mesh.cell_materials[c];
-      if (solution != nullptr)
-        coefficients.set_solution(CellSolution::of(values_on(c, ~0U).data(), n));
-      const CellTerms terms =
-          form == BilinearForm::energy
-              ? coefficients.terms_on_cell(cell, material)
-              : CellTerms{{0, form == BilinearForm::mass ? 1 : coefficients.capacity_on_cell(cell, material)}};
+      if (std::exchange(material, mesh.cell_materials[c]) != mesh.cell_materials[c] ||
+          !coefficients.are_constant_by_material())
+        result.range.add_cell(terms = terms_on(c, coefficients, form), dimension);
+      if constexpr (n == dimension + 1)
+        if (is_plain_simplex)
+          integrals.move_to(Simplex<dimension>(mesh, c));
+      if (!is_plain_simplex)
+        integrals.move_to(mesh.cell(c), terms.anisotropy, coefficients);
+
       const CellCoefficients &data = terms.scalars;
-      result.range.add_cell(terms, mesh.type.dimension);
-      integrals.move_to(cell, terms.anisotropy, coefficients);
+      std::array<double, std::size_t{n} * n> entries{};
       for (unsigned k = 0; k < n * n; ++k)
         entries[k] = data.diffusion * integrals.stiffness[k] + (lumps ? 0 : data.reaction) * integrals.mass[k];
       for (std::size_t v = 0; v < n; ++v)
-      {
         entries[v * n + v] += lumps ? data.reaction * integrals.measures[v] : 0;
-        add_to_row(v, &entries[v * n], integrals.measures[v], data.reaction * integrals.measures[v]);
-      }
+      for (std::size_t v = 0; v < n; ++v)
+        add_to_row<n>(vertices, v, &entries[v * n], integrals.measures[v], data.reaction * integrals.measures[v]);
     }
   }
 
+  template <unsigned n>
   void add_robin_faces(const Problem &problem)
   {
     RobinIntegrals integrals(mesh.type.face_type(), problem.coefficients);
     for (const BoundaryFace &face : mesh.boundary)
     {
       const RobinCondition *condition = problem.boundary.robin(face.label);
-      if (condition == nullptr || !find_nodes(face.cell))
+      const MeshIndex *vertices = &mesh.cell_vertices[std::size_t{face.cell} * n];
+      if (condition == nullptr || !has_own_node(vertices, n))
         continue;
       const VertexSet on_face = mesh.type.face_vertices(face.face);
       integrals.move_to(mesh.cell(face.cell).face(face.face), *condition,
@@ -77,14 +83,15 @@ public:
         std::array<double, most_cell_vertices> entries{};
         for (unsigned w = 0; w < mesh.type.n_vertices(); ++w)
           entries[w] = contains(on_face, w) ? *next++ : 0;
-        add_to_row(v, entries.data(), 0, integrals.row_sums[i++]);
+        add_to_row<n>(vertices, v, entries.data(), 0, integrals.row_sums[i++]);
       }
     }
   }
 
   AssembledOperator finish()
   {
-    result.matrix = make_sparse_matrix(numbering.free, numbering.free, std::move(rows));
+    result.matrix =
+        std::make_shared<SparseMatrix>(numbering.free, numbering.free, std::move(rows), numbering.ghosts);
     result.among_fixed = among_fixed.finish();
     boost::stable_sort(to_fixed, [](const MatrixEntry &a, const MatrixEntry &b) { return a.row < b.row; });
     CompressedRows ties(numbering.free, numbering.fixed);
@@ -93,7 +100,8 @@ public:
       for (; entry != to_fixed.end() && entry->row == row; ++entry)
         ties.add(entry->column, entry->value);
     result.to_fixed = ties.finish();
-    result.volume = free.communicator().sum(result.volume);
+    result.volume =
+        free.communicator().sum(local_sum(result.basis_integrals) + local_sum(result.fixed_basis_integrals));
     return std::move(result);
   }
 
@@ -108,58 +116,61 @@ private:
     return values;
   }
 
-  /// Returns whether any of them is this rank's.
-  bool find_nodes(const std::size_t cell)
+  CellTerms terms_on(const std::size_t c, const Coefficients &coefficients, const BilinearForm form) const
   {
-    bool is_mine = false;
-    for (unsigned v = 0; v < mesh.type.n_vertices(); ++v)
+    const Label material = mesh.cell_materials[c];
+    if (solution != nullptr)
+      coefficients.set_solution(CellSolution::of(values_on(c, ~0U).data(), mesh.type.n_vertices()));
+    return form == BilinearForm::energy
+               ? coefficients.terms_on_cell(mesh.cell(c), material)
+               : CellTerms{
+                     {0, form == BilinearForm::mass ? 1 : coefficients.capacity_on_cell(mesh.cell(c), material)}};
+  }
+
+  bool has_own_node(const MeshIndex *vertices, const unsigned n) const
+  {
+    return std::any_of(vertices, vertices + n,
+                       [&](const MeshIndex vertex) { return numbering.own_place(vertex) >= 0; });
+  }
+
+  /// The row is that of one of the n vertices of a cell.
+  template <unsigned n>
+  void add_to_row(const MeshIndex *vertices, const std::size_t vertex, const double *entries, const double measure,
+                  const double row_sum)
+  {
+    const std::ptrdiff_t i = numbering.own_place(vertices[vertex]);
+    if (i >= static_cast<std::ptrdiff_t>(rows.size()))
+      return add_to_fixed_row(vertices, i - rows.size(), entries, measure, row_sum);
+    if (i < 0)
+      return;
+    // All columns are sought at once, without a branch.
+    using Four [[gnu::vector_size(16)]] = int;
+    Four wanted{}, further{}, places{}, further_places{};
+    for (unsigned w = 0; w < n; ++w)
+      (w < 4 ? wanted : further)[w % 4] = numbering.columns[vertices[w]];
+    for (int k = rows.starts[i], end = rows.starts[i + 1]; k < end; ++k)
     {
-      nodes[v] = numbering.nodes[mesh.vertex_of(cell, v)];
-      fixed_nodes[v] = nodes[v] < 0 ? numbering.fixed_numbers[mesh.vertex_of(cell, v)] : -1;
-      is_mine = is_mine || free.owns(nodes[v]) || fixed.owns(fixed_nodes[v]);
+      places |= (wanted == rows.columns[k]) & k;
+      further_places |= (further == rows.columns[k]) & k;
     }
-    return is_mine;
-  }
-
-  void add_to_row(const std::size_t vertex, const double *entries, const double measure, const double row_sum)
-  {
-    if (free.owns(nodes[vertex]))
-      add_to_free_row(nodes[vertex], entries, measure, row_sum);
-    else if (fixed.owns(fixed_nodes[vertex]))
-      add_to_fixed_row(fixed_nodes[vertex], entries, measure, row_sum);
-  }
-
-  void add_to_free_row(const GlobalIndex row, const double *entries, const double measure, const double row_sum)
-  {
-    const std::size_t i = row - free.first();
-    const int *columns = rows.columns.data() + rows.starts[i];
-    const int length = rows.starts[i + 1] - rows.starts[i];
-    // A table by the last bits of the column finds nearly every entry without a search.
-    for (int k = 0; k < length; ++k)
-      place_of[static_cast<unsigned char>(columns[k])] = k;
-    for (unsigned w = 0; w < mesh.type.n_vertices(); ++w)
-      if (nodes[w] < 0)
-        to_fixed.push_back({row, fixed_nodes[w], entries[w]});
+#pragma GCC unroll 8
+    for (unsigned w = 0; w < n; ++w)
+      if ((w < 4 ? wanted : further)[w % 4] >= 0)
+        rows.values[(w < 4 ? places : further_places)[w % 4]] += entries[w];
       else
-      {
-        std::ptrdiff_t k = place_of[static_cast<unsigned char>(nodes[w])];
-        if (columns[k] != nodes[w])
-          k = std::find(columns, columns + length, nodes[w]) - columns;
-        rows.values[rows.starts[i] + k] += entries[w];
-      }
+        to_fixed.push_back({free.first() + i, numbering.fixed_numbers[vertices[w]], entries[w]});
     result.basis_integrals[i] += measure;
     result.row_sums[i] += row_sum;
-    result.volume += measure;
   }
 
-  void add_to_fixed_row(const GlobalIndex row, const double *entries, const double measure, const double row_sum)
+  void add_to_fixed_row(const MeshIndex *vertices, const std::size_t i, const double *entries,
+                        const double measure, const double row_sum)
   {
     for (unsigned w = 0; w < mesh.type.n_vertices(); ++w)
-      if (nodes[w] < 0)
-        among_fixed.insert({row, fixed_nodes[w], entries[w]});
-    result.fixed_row_sums[row - fixed.first()] += row_sum;
-    result.fixed_basis_integrals[row - fixed.first()] += measure;
-    result.volume += measure;
+      if (const GlobalIndex column = numbering.fixed_numbers[vertices[w]]; column >= 0)
+        among_fixed.insert({fixed.first() + static_cast<GlobalIndex>(i), column, entries[w]});
+    result.fixed_row_sums[i] += row_sum;
+    result.fixed_basis_integrals[i] += measure;
   }
 
   const Mesh &mesh;
@@ -170,10 +181,6 @@ private:
   MatrixBuilder among_fixed;
   std::vector<MatrixEntry> to_fixed;
   AssembledOperator result;
-
-  /// Of the current cell.
-  std::array<GlobalIndex, most_cell_vertices> nodes{}, fixed_nodes{};
-  std::array<int, 256> place_of{};
 };
 
 void add_at(AssembledSources &sources, const std::size_t place, const double amount)
@@ -203,6 +210,13 @@ void add_cell_sources(const Mesh &mesh, const MeshNumbering &numbering, const Bo
       places[v] = f.is_zero() ? -1 : numbering.own_place(mesh.vertex_of(c, v));
     if (*std::max_element(places.begin(), places.begin() + n) < 0)
       continue;
+    if (!f.uses_position() && !mesh.type.is_cube() && !problem.coefficients.is_axisymmetric())
+    {
+      const double share = f({}) * simplex_volume(mesh, c) / n;
+      for (unsigned v = 0; v < n; ++v)
+        add(v, share);
+      continue;
+    }
     const CurvedCell cell{mesh.cell(c)};
     for (const QuadraturePoint &point :
          mesh.type.is_cube() ? rule.on_cell(cell.straight) : rule.on_simplex(cell.straight))
@@ -222,13 +236,18 @@ AssembledOperator assemble_directly(const Mesh &mesh, const MeshNumbering &numbe
                                     const Problem &problem, const BilinearForm form, const double *solution)
 {
   OperatorAssembly assembly(mesh, numbering, std::move(pattern), solution);
-  numbering.free->communicator().agree_on_errors(
-      [&]
-      {
-        assembly.add_cells(problem, form);
-        if (form == BilinearForm::energy)
-          assembly.add_robin_faces(problem);
-      });
+  const auto add = [&](const auto dimension, const auto n_vertices)
+  {
+    assembly.add_cells<dimension(), n_vertices()>(problem, form);
+    if (form == BilinearForm::energy)
+      assembly.add_robin_faces<n_vertices()>(problem);
+  };
+  const auto add_in = [&](const auto dimension)
+  {
+    mesh.type.is_cube() ? add(dimension, std::integral_constant<unsigned, 1U << dimension()>())
+                        : add(dimension, std::integral_constant<unsigned, dimension() + 1>());
+  };
+  numbering.free->communicator().agree_on_errors([&] { with_constant(mesh.type.dimension, add_in); });
   return assembly.finish();
 }
 

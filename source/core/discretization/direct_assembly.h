@@ -9,31 +9,28 @@
 
 namespace strata
 {
-/// The unknowns of degree 1 on a mesh that every rank has, numbered for locality and shared out among the ranks.
+/// The unknowns of degree 1, numbered for locality. Unless the ranks share the mesh, a node belongs to the one
+/// whose range of cells touches it first.
 struct MeshNumbering
 {
-  /// The ranges of the cells of a refined mesh are compact and need no METIS. Collective.
-  MeshNumbering(const Mesh &mesh, const BoundaryConditions &boundary, bool is_refined,
-                const Communicator &communicator);
+  /// Collective.
+  MeshNumbering(const Mesh &mesh, const BoundaryConditions &boundary, const Communicator &communicator);
 
   /// The place of a vertex among this rank's unknowns and then its Dirichlet nodes, or -1 if it is another's.
-  std::ptrdiff_t own_place(const MeshIndex vertex) const
-  {
-    if (free->owns(nodes[vertex]))
-      return nodes[vertex] - free->first();
-    return nodes[vertex] < 0 && fixed->owns(fixed_numbers[vertex])
-               ? static_cast<std::ptrdiff_t>(free->local_size()) + fixed_numbers[vertex] - fixed->first()
-               : -1;
-  }
+  std::ptrdiff_t own_place(const MeshIndex vertex) const { return own_places[vertex]; }
 
   /// Of the unknowns, and of the Dirichlet nodes.
   std::shared_ptr<const Partition> free, fixed;
-  /// For each vertex.
+  /// For each vertex that has cells.
   std::vector<NodeCode> nodes;
   /// For each vertex, its number among the Dirichlet nodes, or -1.
   std::vector<GlobalIndex> fixed_numbers;
-  /// This rank's rows of the matrix, with global columns and no values yet.
+  /// For each vertex, its column in this rank's rows of the matrix, or -1.
+  std::vector<int> columns;
+  std::vector<int> own_places;
+  /// Those rows, with no values yet.
   LocalRows pattern;
+  std::vector<GlobalIndex> ghosts;
 };
 
 /// It uses up the pattern, which is that of the numbering. Data that use u have it from the values at the

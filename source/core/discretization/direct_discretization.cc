@@ -5,6 +5,7 @@
 #include "discretization/cell_nodes.h"
 #include "discretization/direct_assembly.h"
 #include "discretization/nested_meshes.h"
+#include "mesh/mesh_share.h"
 #include "mesh/probes.h"
 
 #include <strata/discretization/galerkin_levels.h>
@@ -19,8 +20,9 @@ public:
   explicit DirectDiscretization(const DiscretizationInput &input)
       : Discretization(input.problem),
         input(input),
-        meshes(refine_repeatedly(input.coarse_mesh, input.refinements)),
-        numbering(meshes->back(), input.problem.boundary, input.refinements > 0, input.communicator),
+        meshes(input.refinements > 0 ? refine_repeatedly(input.coarse_mesh, input.refinements) : nullptr),
+        mesh(meshes ? meshes->back() : input.coarse_mesh),
+        numbering(mesh, input.problem.boundary, input.communicator),
         faces(boundary_faces())
   {
     const bool changes = input.problem.is_transient() || input.problem.is_nonlinear();
@@ -28,7 +30,7 @@ public:
       system.capacity = assemble(numbering.pattern, BilinearForm::capacity);
     system.stiffness =
         assemble(changes ? LocalRows(numbering.pattern) : std::move(numbering.pattern), BilinearForm::energy);
-    assemble_load_directly(meshes->back(), numbering, faces, input.problem, system);
+    assemble_load_directly(mesh, numbering, faces, input.problem, system);
   }
 
   const SparseMatrix &matrix() const override { return *system.stiffness.matrix; }
@@ -38,7 +40,7 @@ public:
   SparseMatrixPtr sparse_mass_matrix() const override
   {
     // The stiffness matrix may have used up the pattern, so the same numbering is made once more.
-    MeshNumbering again(meshes->back(), input.problem.boundary, input.refinements > 0, input.communicator);
+    MeshNumbering again(mesh, input.problem.boundary, input.communicator);
     return assemble(std::move(again.pattern), BilinearForm::mass).matrix;
   }
 
@@ -58,14 +60,14 @@ public:
   void assemble_load(const Problem &problem) override
   {
     input.problem.check_same_operator(problem);
-    assemble_load_directly(meshes->back(), numbering, faces, problem, system);
+    assemble_load_directly(mesh, numbering, faces, problem, system);
   }
 
   void renew(const Vector &x) override
   {
     if (input.problem.operator_uses_solution())
     {
-      const Vector g = dirichlet_values(meshes->back(), numbering, input.problem);
+      const Vector g = dirichlet_values(mesh, numbering, input.problem);
       Vector by_vertex = numbering.free->fetch(x, numbering.nodes);
       add_scaled(by_vertex, 1, numbering.fixed->fetch(g, numbering.fixed_numbers));
       iterate = x;
@@ -81,7 +83,6 @@ public:
   {
     const auto for_each = [this](const CellNodes::Visitor &visit)
     {
-      const Mesh &mesh = meshes->back();
       CellNodes::Element element{0, std::vector<std::size_t>(mesh.type.n_vertices())};
       for (std::size_t c = 0; c < mesh.n_cells(); ++c)
       {
@@ -102,24 +103,25 @@ public:
       add_weighted(outlets, {fixed, sums.end()}, load.at_dirichlet);
       return load;
     };
-    return std::make_unique<CellNodes>(CellNodes{
-        meshes->back().type, 1, n_own_nodes(), for_each, [this](const Vector &x) { return values(x, 0); }, collect,
-        [this, collect] { return collect(film_sums_at_nodes(faces, input.problem)).at_unknowns; }});
+    return std::make_unique<CellNodes>(
+        CellNodes{mesh.type, 1, n_own_nodes(), for_each, [this](const Vector &x) { return values(x, 0); }, collect,
+                  [this, collect] { return collect(film_sums_at_nodes(faces, input.problem)).at_unknowns; }});
   }
 
   std::optional<double> total_source() const override { return input.communicator.sum(system.sources.of_source); }
 
   std::vector<std::shared_ptr<const MatrixLevel>> make_matrix_levels() const override
   {
-    return make_problem_levels(std::make_shared<NestedMeshes>(meshes, input.problem.boundary, input.coarsest_level,
+    return make_problem_levels(std::make_shared<NestedMeshes>(meshes ? meshes : refine_repeatedly(mesh, 0),
+                                                              input.problem.boundary, input.coarsest_level,
                                                               numbering.free, numbering.nodes),
                                input, Lazy<SparseMatrix>::of(sparse_matrix()));
   }
 
   void for_each_piece(const Vector &x, const PieceVisitor &visit) const override
   {
-    SolutionPiece piece{{meshes->back().type}, {}};
-    const std::vector<MeshIndex> vertices = own_cells(piece.mesh);
+    SolutionPiece piece{{mesh.type}, {}};
+    const std::vector<MeshIndex> vertices = take_own_cells(piece.mesh);
     piece.values = numbering.free->fetch(x, picked(numbering.nodes, vertices));
     add_scaled(piece.values, 1,
                numbering.fixed->fetch(system.fixed_values, picked(numbering.fixed_numbers, vertices)));
@@ -153,7 +155,7 @@ public:
         {
           for (std::size_t v = 0; v < numbering.nodes.size(); ++v)
             if (unknowns.owns(numbering.nodes[v]))
-              x[numbering.nodes[v] - unknowns.first()] = function(meshes->back().vertices[v]);
+              x[numbering.nodes[v] - unknowns.first()] = function(mesh.vertices[v]);
         });
     return x;
   }
@@ -161,7 +163,7 @@ public:
 private:
   AssembledOperator assemble(LocalRows pattern, const BilinearForm form) const
   {
-    return assemble_directly(meshes->back(), numbering, std::move(pattern), input.problem, form,
+    return assemble_directly(mesh, numbering, std::move(pattern), input.problem, form,
                              iterate.empty() ? nullptr : &iterate[n_own_nodes()]);
   }
 
@@ -187,7 +189,6 @@ private:
   {
     const auto for_each = [this](const std::vector<bool> &is_wanted, const BoundaryFaces::Visitor &visit)
     {
-      const Mesh &mesh = meshes->back();
       MeshIndex cell = 0;
       BoundaryElement element{0, 0, 0, std::vector<std::size_t>(mesh.type.n_vertices()),
                               [&] { return CurvedCell{mesh.cell(cell)}; }};
@@ -210,56 +211,86 @@ private:
 
   void find_outlets(SplitNodes &nodes) const
   {
-    const Mesh &mesh = meshes->back();
-    std::unordered_map<MeshIndex, NodeOutlets> of_vertex;
+    const std::size_t n_free = numbering.free->local_size();
+    std::vector<NodeOutlets> of_node(numbering.fixed->local_size());
     for (const BoundaryFace &face : mesh.boundary)
       if (const DirichletEntry entry = input.problem.boundary.dirichlet_entry(face.label); entry != not_dirichlet)
         for (const MeshIndex vertex : mesh.key_of(face.cell, mesh.type.face_vertices(face.face)))
-          if (vertex != no_index)
-            of_vertex[vertex].offer(entry, face.label);
-    for (const auto &[vertex, outlets] : of_vertex)
+          if (vertex != no_index && numbering.own_place(vertex) >= 0)
+            of_node[numbering.own_place(vertex) - n_free].offer(entry, face.label);
+    // Junctions lie on lines, and are few enough for every rank to hear of all.
+    std::vector<NodeWeight> own;
+    for (std::size_t k = 0; k < of_node.size(); ++k)
     {
-      if (numbering.fixed->owns(numbering.fixed_numbers[vertex]))
-        outlets.append_to(nodes.outlets, numbering.fixed_numbers[vertex] - numbering.fixed->first());
-      if (outlets.is_junction())
-        outlets.append_to(nodes.junctions[place_of(vertex)], 0);
+      of_node[k].append_to(nodes.outlets, k);
+      if (of_node[k].is_junction())
+        of_node[k].append_to(own, numbering.fixed->first() + k);
     }
+    Junctions by_number;
+    for (const NodeWeight &outlet : input.communicator.all_gather(own))
+      by_number[outlet.node].push_back({0, outlet.target, outlet.weight});
+    for (MeshIndex v = 0; v < mesh.vertices.size() && !by_number.empty(); ++v)
+      if (const GlobalIndex number = numbering.fixed_numbers[v]; number >= 0 && by_number.count(number) > 0)
+        nodes.junctions[place_of(v)] = by_number[number];
   }
 
   std::vector<PartValues> material_values(const Vector &u) const
   {
-    const Mesh &mesh = meshes->back();
     std::vector<PartValues> parts(mesh.materials.n_labels());
-    CellIntegrals integrals(mesh.type);
-    for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+    const auto add = [&](PartValues &part, const MeshIndex vertex, const double measure)
     {
-      PartValues &part = parts[mesh.cell_materials[c]];
-      for (unsigned v = 0, n_own = 0; v < mesh.type.n_vertices(); ++v)
-        if (const std::ptrdiff_t place = numbering.own_place(mesh.vertex_of(c, v)); place >= 0)
-        {
-          if (n_own++ == 0)
-            integrals.move_to(mesh.cell(c), {}, input.problem.coefficients);
-          part.offer(u[place], [&] { return mesh.vertices[mesh.vertex_of(c, v)]; });
-          part.size += integrals.measures[v];
-          part.integral += integrals.measures[v] * u[place];
-        }
+      const double value = u[numbering.own_place(vertex)];
+      part.offer(value, [&] { return mesh.vertices[vertex]; });
+      part.size += measure;
+      part.integral += measure * value;
+    };
+    if (parts.size() == 1)
+    {
+      Vector measures = system.stiffness.basis_integrals;
+      boost::push_back(measures, system.stiffness.fixed_basis_integrals);
+      for (MeshIndex v = 0; v < mesh.vertices.size(); ++v)
+        if (numbering.own_place(v) >= 0)
+          add(parts.front(), v, measures[numbering.own_place(v)]);
+      return parts;
     }
+    CellIntegrals integrals(mesh.type);
+    const unsigned n = mesh.type.n_vertices();
+    for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+      for (unsigned v = 0, n_own = 0; v < n; ++v)
+        if (const MeshIndex vertex = mesh.cell_vertices[c * n + v]; numbering.own_place(vertex) >= 0)
+        {
+          if (n_own == 0 && (mesh.type.is_cube() || input.problem.coefficients.is_axisymmetric()))
+            integrals.move_to(mesh.cell(c), {}, input.problem.coefficients);
+          else if (n_own == 0)
+            integrals.measures.fill(simplex_volume(mesh, c) / n);
+          add(parts[mesh.cell_materials[c]], vertex, integrals.measures[v]);
+          ++n_own;
+        }
     return parts;
   }
 
-  /// Every rank finds all cells, and takes the nodes that it has.
+  /// The rank with the best cell tells all others of its nodes.
   std::vector<NodeWeight> probe_weights(const std::vector<Point> &probes) const
   {
-    const Mesh &mesh = meshes->back();
     ProbeFinder finder(probes);
-    for (std::size_t c = 0; !probes.empty() && c < mesh.n_cells(); ++c)
-      finder.offer({mesh.cell(c)}, c);
-    std::vector<NodeWeight> weights;
-    for (const std::size_t k : finder.own_points(Communicator::alone()))
+    finder.offer(mesh, own_cells(mesh, input.communicator), false);
+    // The Dirichlet nodes are counted after all unknowns.
+    const Partition &free = *numbering.free, &fixed = *numbering.fixed;
+    const auto n_free = static_cast<GlobalIndex>(free.n_unknowns());
+    std::vector<NodeWeight> terms, weights;
+    for (const std::size_t k : finder.own_points(input.communicator))
       for (unsigned v = 0; v < mesh.type.n_vertices(); ++v)
-        if (const std::ptrdiff_t node = numbering.own_place(mesh.vertex_of(finder.places()[k].cell, v)); node >= 0)
-          weights.push_back({static_cast<std::size_t>(node), static_cast<unsigned>(k),
-                             mesh.type.shape_value(v, finder.places()[k].reference)});
+      {
+        const MeshIndex vertex = mesh.vertex_of(finder.places()[k].cell, v);
+        const GlobalIndex node =
+            numbering.nodes[vertex] >= 0 ? numbering.nodes[vertex] : n_free + numbering.fixed_numbers[vertex];
+        terms.push_back({static_cast<std::size_t>(node), static_cast<unsigned>(k),
+                         mesh.type.shape_value(v, finder.places()[k].reference)});
+      }
+    for (const NodeWeight &term : input.communicator.all_gather(terms))
+      if (const auto node = static_cast<GlobalIndex>(term.node); free.owns(node) || fixed.owns(node - n_free))
+        weights.emplace_back(term).node =
+            node < n_free ? node - free.first() : free.local_size() + node - n_free - fixed.first();
     return weights;
   }
 
@@ -270,15 +301,12 @@ private:
   }
 
   /// Makes a mesh of this rank's range of cells, and returns the numbers that its vertices have in the whole one.
-  std::vector<MeshIndex> own_cells(Mesh &part) const
+  std::vector<MeshIndex> take_own_cells(Mesh &part) const
   {
-    const Mesh &mesh = meshes->back();
-    const CellShares shares(mesh.n_cells(), input.communicator);
+    const auto [first, end] = own_cells(mesh, input.communicator);
     const std::size_t n = mesh.type.n_vertices();
-    part.cell_materials.assign(mesh.cell_materials.data() + shares.first(),
-                               mesh.cell_materials.data() + shares.end());
-    part.cell_vertices.assign(mesh.cell_vertices.data() + n * shares.first(),
-                              mesh.cell_vertices.data() + n * shares.end());
+    part.cell_materials.assign(mesh.cell_materials.data() + first, mesh.cell_materials.data() + end);
+    part.cell_vertices.assign(mesh.cell_vertices.data() + n * first, mesh.cell_vertices.data() + n * end);
     std::vector<MeshIndex> own_number(mesh.vertices.size(), no_index);
     std::vector<MeshIndex> vertices;
     for (MeshIndex &vertex : part.cell_vertices)
@@ -297,7 +325,9 @@ private:
   }
 
   DiscretizationInput input;
+  /// Null without refinements.
   MeshSequence meshes;
+  const Mesh &mesh;
   MeshNumbering numbering;
   SplitSystem system;
   /// The u of the data, at the places of this rank's nodes and then at all vertices. It is empty if they have

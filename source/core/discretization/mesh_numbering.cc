@@ -4,86 +4,129 @@
 #include "algebra/renumbering.h"
 #include "algebra/row_sum.h"
 #include "base/ranges.h"
-#include "discretization/graph_parts.h"
-#include "discretization/nested_meshes.h"
+#include "mesh/mesh_share.h"
 
 namespace strata
 {
 namespace
 {
-/// Two unknowns are neighbours if they share a cell. The list has the unknown at each corner of each cell, or a
-/// negative number.
-LocalRows graph_of(const Buffer<int> &corners, const unsigned n_corners, const int n_unknowns)
+/// The rows of the first so many unknowns. Two are neighbours if they share a cell. The list has the unknown of
+/// each vertex, or -1.
+template <unsigned n_corners>
+LocalRows graph_of(const Mesh &mesh, const std::vector<int> &unknowns, const int n_rows, const int n_unknowns)
 {
+  const MeshIndex *corners = mesh.cell_vertices.data();
   const auto for_each_corner = [&](const auto &visit)
   {
-    for (std::size_t c = 0, corner = 0; corner < corners.size(); ++c)
+    for (std::size_t c = 0, n_cells = mesh.n_cells(); c < n_cells; ++c)
       for (unsigned v = 0; v < n_corners; ++v)
-        if (const int unknown = corners[corner++]; unknown >= 0)
+        if (const int unknown = unknowns[corners[c * n_corners + v]]; unknown >= 0 && unknown < n_rows)
           visit(unknown, c);
   };
   Buffer<MeshIndex> cells;
-  const Buffer<std::size_t> starts = sort_into_rows<std::size_t>(n_unknowns, for_each_corner, cells);
+  const Buffer<std::size_t> starts = sort_into_rows<std::size_t>(n_rows, for_each_corner, cells);
 
   LocalRows graph;
+  graph.starts.reserve(n_rows + 1);
+  graph.columns.reserve((n_corners == 4 ? 2 : 4) * cells.size() + n_rows);
   // One more stands for the Dirichlet nodes.
   std::vector<int> last_row(n_unknowns + 1, -1);
-  for (int i = 0; i < n_unknowns; ++i)
+  for (int i = 0; i < n_rows; ++i)
   {
     make_room(graph, (starts[i + 1] - starts[i]) * n_corners + 1);
-    int end = graph.starts.back();
+    int *end = &graph.columns[graph.starts.back()];
     last_row[0] = i;
     for (std::size_t k = starts[i]; k < starts[i + 1]; ++k)
       for (unsigned v = 0; v < n_corners; ++v)
       {
-        const int j = std::max(corners[std::size_t{cells[k]} * n_corners + v], -1);
-        graph.columns[end] = j;
+        const int j = *end = unknowns[corners[std::size_t{cells[k]} * n_corners + v]];
         end += static_cast<int>(std::exchange(last_row[j + 1], i) != i);
       }
-    graph.starts.push_back(end);
+    graph.starts.push_back(static_cast<int>(end - graph.columns.data()));
   }
   graph.columns.resize(graph.starts.back());
   return {std::move(graph.starts), std::move(graph.columns)};
 }
+
+/// In the order of the cells, which is local enough to build the graph quickly.
+std::vector<MeshIndex> own_vertices(const Mesh &mesh, const Communicator &communicator)
+{
+  const auto [first, end] = mesh.share ? std::pair(std::size_t{0}, mesh.n_cells()) : own_cells(mesh, communicator);
+  const std::size_t n = mesh.type.n_vertices();
+  std::vector<unsigned char> is_met(mesh.vertices.size(), 0);
+  std::vector<MeshIndex> own(mesh.vertices.size() + 1);
+  std::size_t n_own = 0;
+  for (std::size_t corner = 0; corner < n * end; ++corner)
+  {
+    const MeshIndex vertex = own[n_own] = mesh.cell_vertices[corner];
+    n_own += std::exchange(is_met[vertex], 1) == 0 && corner >= n * first ? 1 : 0;
+  }
+  own.resize(n_own);
+  if (mesh.share)
+    boost::remove_erase_if(own, [&](const MeshIndex vertex) { return !mesh.share->owns(vertex); });
+  return own;
+}
+
+/// Numbers the vertices that each rank lists, one rank after another.
+void number_vertices(const Mesh &mesh, const std::vector<MeshIndex> &own, const Partition &partition,
+                     std::vector<GlobalIndex> &numbers)
+{
+  GlobalIndex next = mesh.share ? partition.first() : 0;
+  for (const MeshIndex vertex : mesh.share ? own : partition.communicator().all_gather(own))
+    numbers[vertex] = next++;
+  if (mesh.share)
+    mesh.share->complete(numbers);
+}
 } // namespace
 
-MeshNumbering::MeshNumbering(const Mesh &mesh, const BoundaryConditions &boundary, const bool is_refined,
+MeshNumbering::MeshNumbering(const Mesh &mesh, const BoundaryConditions &boundary,
                              const Communicator &communicator)
-    : fixed_numbers(mesh.vertices.size(), -1)
+    : fixed_numbers(mesh.vertices.size(), -1), columns(mesh.vertices.size(), -1), own_places(columns)
 {
-  // First in the order of the cells, which is local enough to build the graph quickly.
-  constexpr NodeCode unnumbered = std::numeric_limits<NodeCode>::max();
-  for (const DirichletEntry entry : boundary.dirichlet_entries_of_vertices(mesh))
-    nodes.push_back(entry == not_dirichlet ? unnumbered : dirichlet_code(entry));
-  const CellShares shares(mesh.n_cells(), communicator);
-  const unsigned n_corners = mesh.type.n_vertices();
-  Buffer<int> corners(mesh.cell_vertices.size());
-  std::vector<int> parts;
-  GlobalIndex n_fixed = 0;
-  for (std::size_t corner = 0; corner < corners.size(); ++corner)
-  {
-    const MeshIndex vertex = mesh.cell_vertices[corner];
-    if (nodes[vertex] == unnumbered)
-    {
-      nodes[vertex] = static_cast<NodeCode>(parts.size());
-      parts.push_back(shares.owner(corner / n_corners));
-    }
-    else if (nodes[vertex] < 0 && fixed_numbers[vertex] < 0)
-      fixed_numbers[vertex] = n_fixed++;
-    corners[corner] = nodes[vertex];
-  }
-  fixed = even_partition(communicator, n_fixed);
-  const LocalRows graph = graph_of(corners, n_corners, static_cast<int>(parts.size()));
-  corners = Buffer<int>();
+  std::vector<DirichletEntry> entries = boundary.dirichlet_entries_of_vertices(mesh);
+  if (mesh.share)
+    mesh.share->complete(entries);
+  nodes = mapped<NodeCode>(entries, [](const DirichletEntry entry)
+                           { return entry == not_dirichlet ? -1 : dirichlet_code(entry); });
+  std::vector<MeshIndex> own_free, own_fixed;
+  for (const MeshIndex vertex : own_vertices(mesh, communicator))
+    (entries[vertex] == not_dirichlet ? own_free : own_fixed).push_back(vertex);
+  free = std::make_shared<Partition>(communicator, own_free.size());
+  fixed = std::make_shared<Partition>(communicator, own_fixed.size());
 
-  if (!is_refined)
-    parts = partition_graph(graph, 1, communicator);
-  free = std::make_shared<Partition>(communicator, boost::count(parts, communicator.rank()));
-  const std::vector<int> order = order_by_fronts(graph, communicator.size() > 1 ? parts : std::vector<int>());
-  const std::vector<int> numbers = inverse_of(order);
-  for (NodeCode &node : nodes)
-    node = node < 0 || node == unnumbered ? node : numbers[node];
-  const int *own = order.data() + free->first();
-  pattern = renumbered(graph, own, own + free->local_size(), numbers);
+  // At first the unknowns of other ranks go by their vertices.
+  const auto n_own = static_cast<int>(own_free.size());
+  for (int v = 0; v < static_cast<int>(columns.size()) && communicator.size() > 1; ++v)
+    columns[v] = entries[v] == not_dirichlet ? n_own + v : -1;
+  for (int k = 0; k < n_own; ++k)
+    columns[own_free[k]] = k;
+  const unsigned n = mesh.type.n_vertices();
+  const LocalRows graph =
+      (n == 2   ? graph_of<2>
+       : n == 3 ? graph_of<3>
+       : n == 4 ? graph_of<4>
+                : graph_of<8>)(mesh, columns, n_own,
+                               n_own + static_cast<int>(communicator.size() > 1 ? columns.size() : 0));
+  const std::vector<int> order = order_by_fronts(graph, {});
+  pattern = renumbered(graph, order.data(), order.data() + n_own, inverse_of(order));
+  own_free = mapped<MeshIndex>(order, [&](const int k) { return own_free[k]; });
+  number_vertices(mesh, own_free, *free, nodes);
+  number_vertices(mesh, own_fixed, *fixed, fixed_numbers);
+
+  std::fill(columns.begin(), columns.end(), -1);
+  for (int k = 0; k < n_own; ++k)
+    columns[own_free[k]] = own_places[own_free[k]] = k;
+  for (int k = 0; k < static_cast<int>(own_fixed.size()); ++k)
+    own_places[own_fixed[k]] = n_own + k;
+  LocalColumns met(*free);
+  for (std::size_t k = 0; k < pattern.columns.size() && communicator.size() > 1; ++k)
+    if (int &column = pattern.columns[k]; column >= n_own)
+    {
+      const int vertex = column - n_own;
+      column = columns[vertex] = met(nodes[vertex]);
+    }
+  ghosts = met.sort_ghosts(pattern.columns);
+  for (std::size_t v = 0; v < columns.size(); ++v)
+    columns[v] = columns[v] >= n_own ? met(nodes[v]) : columns[v];
 }
 } // namespace strata

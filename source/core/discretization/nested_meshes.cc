@@ -1,5 +1,7 @@
 #include "discretization/nested_meshes.h"
 
+#include "mesh/mesh_share.h"
+
 #include <strata/algebra/builders.h>
 
 #include <algorithm>
@@ -86,8 +88,7 @@ SparseMatrixPtr NestedMeshes::make_prolongation(const unsigned level) const
 
 void NestedMeshes::for_each_cell(const unsigned level, const CellVisitor &visit) const
 {
-  const CellShares cells = shares(level);
-  for (std::size_t c = cells.first(), end = cells.end(); c < end; ++c)
+  for (auto [c, end] = own_cells(mesh(level), communicator); c < end; ++c)
   {
     LevelCell cell{mesh(level).cell(c), mesh(level).cell_materials[c], {}, {}};
     for (unsigned v = 0; v < type.n_vertices(); ++v)

@@ -2,6 +2,7 @@
 
 #include "discretization/cell_quadrature.h"
 #include "discretization/narrow_data.h"
+#include "mesh/mesh_share.h"
 #include "mesh/refinement.h"
 
 #include <strata/base/text.h>
@@ -64,33 +65,46 @@ struct Balance : SourceBalance
 SourceSurvey survey_sources(const Mesh &coarse_mesh, const Problem &problem)
 {
   constexpr std::size_t most_cells = 300000;
-  Mesh mesh = coarse_mesh;
+  std::optional<Mesh> finer;
   unsigned refinements = 0;
-  for (; mesh.n_cells() * mesh.type.n_children() <= most_cells; ++refinements)
-    mesh = refine(mesh);
+  for (; !coarse_mesh.share &&
+         (finer ? *finer : coarse_mesh).n_cells() * coarse_mesh.type.n_children() <= most_cells;
+       ++refinements)
+    finer = refine(finer ? *finer : coarse_mesh);
+  const Mesh &mesh = finer ? *finer : coarse_mesh;
 
   Balance balance;
-  CellQuadrature cell_rule(mesh.type, 2);
-  NarrowData sources(DensityRegion::of_source(coarse_mesh, refinements, problem), problem.coefficients, 1);
-  for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+  double source = 0;
+  const auto add_own_cells = [&]
   {
-    const CurvedCell cell{mesh.cell(c)};
-    const Expression &f = problem.source.on(mesh.cell_materials[c]);
-    balance.add(cell.straight, cell_rule.on_cell(cell.straight), f, problem.coefficients,
-                sources.correction(CellPart::whole(cell), f));
-  }
-  const double source = balance.sum;
-  CellQuadrature face_rule(mesh.type.face_type(), 2);
-  NarrowData fluxes(DensityRegion::of_fluxes(coarse_mesh, refinements, problem), problem.coefficients, 1);
-  for (const BoundaryFace &face : mesh.boundary)
-    if (const Expression *flux = problem.boundary.flux(face.label))
-    {
-      const CurvedCell cell{mesh.cell(face.cell)};
-      const Cell side = cell.straight.face(face.face);
-      balance.add(side, face_rule.on_face(side), *flux, problem.coefficients,
-                  fluxes.correction(CellPart::face(cell, face.face), *flux));
-    }
-  if (balance.has_corrections)
+    const auto [first, end] = own_cells(mesh, Communicator::alone());
+    CellQuadrature cell_rule(mesh.type, 2);
+    NarrowData sources(DensityRegion::of_source(coarse_mesh, refinements, problem), problem.coefficients, 1);
+    for (std::size_t c = first; c < end; ++c)
+      if (const Expression &f = problem.source.on(mesh.cell_materials[c]); !f.is_zero())
+      {
+        const CurvedCell cell{mesh.cell(c)};
+        balance.add(cell.straight, cell_rule.on_cell(cell.straight), f, problem.coefficients,
+                    sources.correction(CellPart::whole(cell), f));
+      }
+    source = balance.sum;
+    CellQuadrature face_rule(mesh.type.face_type(), 2);
+    NarrowData fluxes(DensityRegion::of_fluxes(coarse_mesh, refinements, problem), problem.coefficients, 1);
+    for (const BoundaryFace &face : mesh.boundary)
+      if (const Expression *flux = problem.boundary.flux(face.label);
+          flux != nullptr && face.cell >= first && face.cell < end)
+      {
+        const CurvedCell cell{mesh.cell(face.cell)};
+        const Cell side = cell.straight.face(face.face);
+        balance.add(side, face_rule.on_face(side), *flux, problem.coefficients,
+                    fluxes.correction(CellPart::face(cell, face.face), *flux));
+      }
+  };
+  const Communicator sharers = sharers_of(mesh);
+  sharers.agree_on_errors(add_own_cells);
+  for (double *sum : {&balance.sum, &balance.size, &balance.uncertainty, &source})
+    *sum = sharers.sum(*sum);
+  if (sharers.any(balance.has_corrections))
     balance.uncertainty += 5e-3 * balance.size;
   return {balance, source, refinements};
 }

@@ -37,7 +37,7 @@ struct SourceSurvey
 };
 
 /// A singular problem has a solution only if its sources balance: the integrals of f and of the flux add up to
-/// zero. It does not communicate.
+/// zero. It communicates only if the ranks share the mesh.
 SourceSurvey survey_sources(const Mesh &coarse_mesh, const Problem &problem);
 
 /// Throws an InputError if a problem has no Dirichlet part, and its reaction is lost on this mesh or in rounding.

@@ -1,5 +1,6 @@
 #include <strata/mesh/mesh.h>
 
+#include "mesh/mesh_share.h"
 #include "mesh/sort_few.h"
 
 #include "base/disjoint_sets.h"
@@ -7,6 +8,7 @@
 
 #include <cmath>
 #include <map>
+#include <set>
 
 namespace strata
 {
@@ -60,7 +62,9 @@ Mesh sub_mesh(const Mesh &mesh, const std::vector<bool> &is_kept)
 
   Mesh part{type, {}, {}, {}, {}, mesh.materials, mesh.boundary_parts};
   MeshBulges bulges;
-  std::vector<MeshIndex> new_vertices(mesh.vertices.size(), no_index);
+  // A shared mesh keeps its vertices, so that its messages hold.
+  std::vector<MeshIndex> new_vertices = mesh.share ? consecutive<MeshIndex>((part.vertices = mesh.vertices).size())
+                                                   : std::vector(mesh.vertices.size(), no_index);
   // The faces that may be new boundary, with the number of cells that they have.
   std::map<FaceKey, std::pair<BoundaryFace, unsigned>> candidates;
   auto old_face = mesh.boundary.begin();
@@ -94,9 +98,17 @@ Mesh sub_mesh(const Mesh &mesh, const std::vector<bool> &is_kept)
       bulges.push_back((*mesh.bulges)[c]);
   }
 
+  // Only at its own vertices does a rank know both sides of every face.
+  const auto is_own = [&](const MeshIndex vertex) { return !mesh.share || mesh.share->owns(vertex); };
+  std::vector<BoundaryFace> cut;
   for (const auto &[key, candidate] : candidates)
-    if (candidate.second == 1)
-      part.boundary.push_back({candidate.first.cell, candidate.first.face, part.boundary_parts.exempt_label({})});
+    if (candidate.second == 1 && any_of(key, is_own))
+      cut.push_back(candidate.first);
+  const Label label = sharers_of(mesh).any(!cut.empty()) ? part.boundary_parts.exempt_label({}) : 0;
+  for (const BoundaryFace &face : cut)
+    part.boundary.push_back({face.cell, face.face, label});
+  if (mesh.share)
+    set_share(part, *mesh.share);
   boost::stable_sort(part.boundary, [](const BoundaryFace &a, const BoundaryFace &b) { return a.cell < b.cell; });
   if (!bulges.empty())
     part.bulges = std::make_shared<MeshBulges>(std::move(bulges));
@@ -125,32 +137,80 @@ BoundingBox bounding_box(const std::vector<Point> &points)
   return box;
 }
 
+BoundingBox bounding_box(const Mesh &mesh)
+{
+  if (!mesh.share)
+    return bounding_box(mesh.vertices);
+  // Some of its vertices may have lost their cells.
+  std::vector<bool> is_used(mesh.vertices.size(), false);
+  for (const BoundaryFace &face : mesh.boundary)
+    for (unsigned v = 0; v < mesh.type.n_vertices(); ++v)
+      is_used[mesh.vertex_of(face.cell, v)] = true;
+  std::vector<Point> points;
+  for (std::size_t v = 0; v < is_used.size(); ++v)
+    if (is_used[v])
+      points.push_back(mesh.vertices[v]);
+  if (const BoundingBox own = points.empty() ? BoundingBox() : bounding_box(points); !points.empty())
+    points = {own.lower, own.upper};
+  return bounding_box(mesh.share->communicator.all_gather(points));
+}
+
 double mean_mesh_size(const Mesh &mesh)
 {
   double volume = 0;
-  for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+  for (auto [c, end] = own_cells(mesh, Communicator::alone()); c < end; ++c)
     volume += mesh.cell(c).volume();
   const double cells_per_cube = mesh.type.is_cube() ? 1 : std::tgamma(mesh.type.dimension + 1);
-  return std::pow(cells_per_cube * volume / static_cast<double>(mesh.n_cells()), 1.0 / mesh.type.dimension);
+  return std::pow(cells_per_cube * sharers_of(mesh).sum(volume) / static_cast<double>(count_all_cells(mesh)),
+                  1.0 / mesh.type.dimension);
 }
 
-std::vector<MeshIndex> connected_components(const Mesh &mesh)
+namespace
 {
-  DisjointSets pieces(mesh.vertices.size());
-  for (std::size_t c = 0; c < mesh.n_cells(); ++c)
-    for (unsigned v = 1; v < mesh.type.n_vertices(); ++v)
-      pieces.join(mesh.vertex_of(c, v), mesh.vertex_of(c, 0));
+/// Those of the ranks become those of the whole mesh.
+void join_pieces_of_ranks(MeshPieces &pieces, const MeshShare &share)
+{
+  const Partition all(share.communicator, pieces.count);
+  for (MeshIndex &piece : pieces.of_vertex)
+    piece += piece != no_index ? all.first() : 0;
+  std::vector<MeshIndex> at_owners = pieces.of_vertex;
+  share.complete(at_owners);
+  std::set<std::array<MeshIndex, 2>> links;
+  for (std::size_t v = 0; v < at_owners.size(); ++v)
+    if (at_owners[v] != pieces.of_vertex[v] && pieces.of_vertex[v] != no_index)
+      links.insert({at_owners[v], pieces.of_vertex[v]});
+  DisjointSets sets(all.n_unknowns());
+  for (const auto &[a, b] : share.communicator.all_gather(std::vector(links.begin(), links.end())))
+    sets.join(a, b);
+  std::vector<MeshIndex> numbers(all.n_unknowns());
+  pieces.count = 0;
+  for (MeshIndex k = 0; k < numbers.size(); ++k)
+    numbers[k] = sets.find(k) == k ? pieces.count++ : numbers[sets.find(k)];
+  for (MeshIndex &piece : pieces.of_vertex)
+    piece = piece != no_index ? numbers[piece] : no_index;
+}
+} // namespace
 
-  std::vector<MeshIndex> number_of_root(mesh.vertices.size(), no_index);
-  std::vector<MeshIndex> components;
-  MeshIndex n_components = 0;
-  for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+MeshPieces connected_pieces(const Mesh &mesh)
+{
+  DisjointSets sets(mesh.vertices.size());
+  std::vector<unsigned char> is_used(mesh.vertices.size(), 0);
+  const unsigned n = mesh.type.n_vertices();
+  for (const MeshIndex *cell = mesh.cell_vertices.data(), *end = cell + n * mesh.n_cells(); cell != end; cell += n)
   {
-    MeshIndex &number = number_of_root[pieces.find(mesh.vertex_of(c, 0))];
-    if (number == no_index)
-      number = n_components++;
-    components.push_back(number);
+    is_used[cell[0]] = 1;
+    for (unsigned v = 1; v < n; ++v)
+      if (!sets.have_same_parent(cell[v], cell[0]))
+        sets.join(cell[v], cell[0]);
   }
-  return components;
+  MeshPieces pieces{0, std::vector(mesh.vertices.size(), no_index)};
+  for (MeshIndex v = 0; v < is_used.size(); ++v)
+    if (MeshIndex &number = pieces.of_vertex[sets.find(v)]; is_used[v] != 0 && number == no_index)
+      number = pieces.count++;
+  for (MeshIndex v = 0; v < is_used.size(); ++v)
+    pieces.of_vertex[v] = pieces.of_vertex[sets.find(v)];
+  if (mesh.share)
+    join_pieces_of_ranks(pieces, *mesh.share);
+  return pieces;
 }
 } // namespace strata

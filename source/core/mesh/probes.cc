@@ -44,6 +44,28 @@ void ProbeFinder::offer(const CurvedCell &cell, const std::size_t number)
   }
 }
 
+void ProbeFinder::offer(const Mesh &mesh, const std::pair<std::size_t, std::size_t> cells,
+                        const bool follows_curves)
+{
+  const unsigned n = mesh.type.n_vertices();
+  for (std::size_t c = cells.first; c < cells.second && !points.empty(); ++c)
+  {
+    // Most cells are far from every point in x alone, and that is quick to see.
+    const MeshIndex *vertices = &mesh.cell_vertices[c * n];
+    const Point &first = mesh.vertices[vertices[0]];
+    double reach = 0;
+    for (unsigned v = 1; v < n; ++v)
+      for (unsigned d = 0; d < 3; ++d)
+        reach = std::max(reach, 2.1 * std::abs(mesh.vertices[vertices[v]][d] - first[d]));
+    const auto next = std::partition_point(by_x.begin(), by_x.end(),
+                                           [&](const std::size_t k) { return points[k][0] < first[0] - reach; });
+    if (follows_curves && mesh.is_curved(c))
+      offer(mesh.curved_cell(c), c);
+    else if (next != by_x.end() && points[*next][0] <= first[0] + reach)
+      offer({mesh.cell(c)}, c);
+  }
+}
+
 std::vector<std::size_t> ProbeFinder::own_points(const Communicator &communicator) const
 {
   auto distances = mapped<double>(best, [](const Place &place) { return place.outside; });

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <strata/base/communicator.h>
-#include <strata/mesh/curved_cell.h>
+#include <strata/mesh/mesh.h>
 
 #include <cmath>
 
@@ -23,6 +23,9 @@ public:
 
   /// The number is the caller's own.
   void offer(const CurvedCell &cell, std::size_t number);
+
+  /// For a range of the cells of a mesh, with their curves or without.
+  void offer(const Mesh &mesh, std::pair<std::size_t, std::size_t> cells, bool follows_curves);
 
   const std::vector<Place> &places() const { return best; }
 

@@ -24,10 +24,19 @@ struct Simplex
 {
   static constexpr unsigned n_vertices = dimension + 1;
 
-  Simplex(const Mesh &mesh, const std::size_t cell) : vertices(&mesh.cell_vertices[cell * n_vertices])
+  Simplex(const Mesh &mesh, const std::size_t cell)
+      : Simplex(mesh.vertices.data(), &mesh.cell_vertices[cell * n_vertices])
+  {
+  }
+
+  explicit Simplex(const Cell &cell) : Simplex(cell.vertices.data(), std::array<MeshIndex, 4>{0, 1, 2, 3}.data())
+  {
+  }
+
+  Simplex(const Point *points, const MeshIndex *vertices)
   {
     for (unsigned d = 0; d < dimension; ++d)
-      edges[d] = difference(mesh.vertices[vertices[d + 1]], mesh.vertices[vertices[0]]);
+      edges[d] = difference(points[vertices[d + 1]], points[vertices[0]]);
     determinant = inner_product(edges[0], cross_product(edges[1], edges[2]));
   }
 
@@ -46,9 +55,16 @@ struct Simplex
     return all;
   }
 
-  const MeshIndex *vertices;
   /// From the first vertex, completed by unit vectors.
   std::array<Point, 3> edges{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
   double determinant;
 };
+
+inline double simplex_volume(const Mesh &mesh, const std::size_t cell)
+{
+  double volume = 0;
+  with_constant(mesh.type.dimension,
+                [&](const auto dimension) { volume = Simplex<dimension()>(mesh, cell).volume(); });
+  return volume;
+}
 } // namespace strata

@@ -1,4 +1,5 @@
 #include "base/ranges.h"
+#include "mesh/mesh_share.h"
 #include "problem/solution_bounds.h"
 
 #include <strata/base/text.h>
@@ -14,32 +15,36 @@ namespace
 /// What a connected piece of a mesh has.
 struct PieceData
 {
-  bool has_dirichlet_face = false;
-  /// By that, a Robin face or a reaction, and then with the capacity too.
-  bool is_held_at_rest = false, is_held = false;
-  bool is_driven = false;
+  /// By a Dirichlet face, a Robin face or a reaction, and then with the capacity too.
+  bool is_held_at_rest() const { return has_dirichlet_face + has_film_or_reaction > 0; }
+
+  bool is_held() const { return is_held_at_rest() || has_capacity > 0; }
+
+  /// They are positive if it has that, so that the ranks can add them up.
+  double has_dirichlet_face = 0, has_film_or_reaction = 0, has_capacity = 0, is_driven = 0;
 };
 
-std::vector<PieceData> data_of_pieces(const Problem &problem, const Mesh &mesh,
-                                      const std::vector<MeshIndex> &pieces)
+std::vector<PieceData> data_of_pieces(const Problem &problem, const Mesh &mesh, const MeshPieces &pieces)
 {
-  std::vector<PieceData> data(*boost::max_element(pieces) + 1);
+  std::vector<PieceData> data(pieces.count, {0, 0, problem.is_transient() ? 1.0 : 0, 0});
+  const auto piece_of = [&](const std::size_t cell)
+  { return pieces.count > 1 ? pieces.of_vertex[mesh.vertex_of(cell, 0)] : 0; };
   for (const BoundaryFace &face : mesh.boundary)
   {
-    PieceData &piece = data[pieces[face.cell]];
-    piece.has_dirichlet_face =
-        piece.has_dirichlet_face || problem.boundary.dirichlet_entry(face.label) != not_dirichlet;
-    piece.is_held_at_rest =
-        piece.is_held_at_rest || piece.has_dirichlet_face || problem.boundary.robin(face.label) != nullptr;
-    piece.is_driven = piece.is_driven || problem.boundary.flux(face.label) != nullptr;
+    PieceData &piece = data[piece_of(face.cell)];
+    piece.has_dirichlet_face += problem.boundary.dirichlet_entry(face.label) != not_dirichlet ? 1 : 0;
+    piece.has_film_or_reaction += problem.boundary.robin(face.label) != nullptr ? 1 : 0;
+    piece.is_driven += problem.boundary.flux(face.label) != nullptr ? 1 : 0;
   }
   for (std::size_t c = 0; c < mesh.n_cells(); ++c)
-  {
-    PieceData &piece = data[pieces[c]];
-    piece.is_held_at_rest = piece.is_held_at_rest || problem.coefficients.has_reaction_on(mesh.cell_materials[c]);
-    piece.is_held = piece.is_held_at_rest || problem.is_transient();
-    piece.is_driven = piece.is_driven || !problem.source.on(mesh.cell_materials[c]).is_zero();
-  }
+    if (const Label material = mesh.cell_materials[c];
+        c == 0 || material != mesh.cell_materials[c - 1] || piece_of(c) != piece_of(c - 1))
+    {
+      data[piece_of(c)].has_film_or_reaction += problem.coefficients.has_reaction_on(material) ? 1 : 0;
+      data[piece_of(c)].is_driven += problem.source.on(material).is_zero() ? 0 : 1;
+    }
+  static_assert(sizeof(PieceData) == 4 * sizeof(double));
+  sharers_of(mesh).sum_in_place(&data.front().has_dirichlet_face, 4 * data.size());
   return data;
 }
 
@@ -47,30 +52,41 @@ std::vector<PieceData> data_of_pieces(const Problem &problem, const Mesh &mesh,
 /// whole mesh.
 void survey_pieces(Problem &problem, const Mesh &mesh)
 {
-  const std::vector<MeshIndex> pieces = connected_components(mesh);
+  const MeshPieces pieces = connected_pieces(mesh);
   const std::vector<PieceData> data = data_of_pieces(problem, mesh, pieces);
-  for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+  const bool are_all_held =
+      all_of(data, std::mem_fn(&PieceData::is_held)) || (problem.is_singular() && data.size() == 1);
+  const auto check_cell = [&](const std::size_t c)
+  {
     if (problem.coefficients.is_void(mesh.cell_materials[c]))
       problem.origins.materials.reject("the mesh has cells of a void material. Take them out with solved_part().");
-    else if (!data[pieces[c]].is_held && !(problem.is_singular() && data.size() == 1))
+    if (!are_all_held && !data[pieces.of_vertex[mesh.vertex_of(c, 0)]].is_held())
       problem.origins.dirichlet.reject(
           (data.size() == 1
                ? std::string("the mesh")
                : "the mesh falls into " + std::to_string(data.size()) + " pieces, and the one around " +
                      to_text(mesh.cell(c).centre(), mesh.type.dimension)) +
           " has no Dirichlet part. Give it one or a Robin part, or set Problem/Reaction.");
+  };
+  sharers_of(mesh).agree_on_errors(
+      [&]
+      {
+        for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+          check_cell(c);
+      });
   problem.n_pieces = data.size();
-  problem.has_floating_piece = !all_of(data, std::mem_fn(&PieceData::has_dirichlet_face));
+  problem.has_floating_piece = any_of(data, [](const PieceData &piece) { return piece.has_dirichlet_face == 0; });
   problem.rests_on_capacity = !all_of(data, std::mem_fn(&PieceData::is_held_at_rest));
 }
 
 void forget_lost_labels(Problem &problem, const Mesh &mesh)
 {
-  std::vector<bool> is_used(mesh.boundary_parts.n_labels(), false);
+  std::vector<double> n_faces(mesh.boundary_parts.n_labels(), 0);
   for (const BoundaryFace &face : mesh.boundary)
-    is_used[face.label] = true;
-  for (Label label = 0; label < is_used.size(); ++label)
-    if (!is_used[label])
+    ++n_faces[face.label];
+  sharers_of(mesh).sum_in_place(n_faces.data(), n_faces.size());
+  for (Label label = 0; label < n_faces.size(); ++label)
+    if (n_faces[label] == 0)
     {
       problem.boundary.forget(label);
       problem.lost_labels.push_back(label);
@@ -132,7 +148,7 @@ CoefficientData linear_part(ProblemData &data, const Interval &range, const Doma
 /// Returns whether there is any face on it.
 bool exempt_axis(Mesh &mesh, const Setting &coordinates)
 {
-  const BoundingBox box = bounding_box(mesh.vertices);
+  const BoundingBox box = bounding_box(mesh);
   const double rounding = 1e-7 * (box.upper[0] - box.lower[0]);
   const auto check = [&](const Point &point)
   {
@@ -141,9 +157,7 @@ bool exempt_axis(Mesh &mesh, const Setting &coordinates)
           "x is the radius of an axisymmetric problem and must not be negative, but the mesh reaches " +
           to_text(point, 2) + ".");
   };
-  std::for_each(mesh.vertices.begin(), mesh.vertices.end(), check);
-  bool has_axis = false;
-  for (BoundaryFace &face : mesh.boundary)
+  const auto is_on_axis = [&](const BoundaryFace &face)
   {
     const Cell side = reference_cell(mesh.type).face(face.face);
     const CurvedCell cell = mesh.curved_cell(face.cell);
@@ -154,21 +168,35 @@ bool exempt_axis(Mesh &mesh, const Setting &coordinates)
       check(point);
       furthest = std::max(furthest, point[0]);
     }
-    if (furthest <= rounding)
-      face.label = mesh.boundary_parts.exempt_label(std::vector(mesh.boundary_parts.ids_of(face.label)));
-    has_axis = has_axis || furthest <= rounding;
-  }
-  return has_axis;
+    return furthest <= rounding;
+  };
+  std::vector<BoundaryFace *> on_axis;
+  sharers_of(mesh).agree_on_errors(
+      [&]
+      {
+        for (BoundaryFace &face : mesh.boundary)
+          if (is_on_axis(face))
+            on_axis.push_back(&face);
+      });
+  // All ranks must make the new labels in one order.
+  const auto exempt = [&](const Label label)
+  { return mesh.boundary_parts.exempt_label(std::vector(mesh.boundary_parts.ids_of(label))); };
+  const std::vector<Label> labels =
+      sharers_of(mesh).all_gather(mapped<Label>(on_axis, [](const BoundaryFace *face) { return face->label; }));
+  boost::for_each(labels, exempt);
+  for (BoundaryFace *face : on_axis)
+    face->label = exempt(face->label);
+  return !labels.empty();
 }
 
 std::optional<Mesh> without_idle_pieces(const Mesh &mesh, const DataOnDomain &posed, const Domain &whole,
                                         std::vector<std::string> &notes)
 {
-  const std::vector<MeshIndex> pieces = connected_components(mesh);
-  if (*boost::max_element(pieces) == 0)
+  const MeshPieces pieces = connected_pieces(mesh);
+  if (pieces.count == 1)
     return std::nullopt;
   const std::vector<PieceData> data = data_of_pieces({posed, with_parts_of(mesh, whole)}, mesh, pieces);
-  const auto is_idle = [](const PieceData &piece) { return !piece.is_held && !piece.is_driven; };
+  const auto is_idle = [](const PieceData &piece) { return !piece.is_held() && piece.is_driven == 0; };
   const auto n_idle = boost::count_if(data, is_idle);
   if (n_idle == 0 || none_of(data, std::mem_fn(&PieceData::is_held)))
     return std::nullopt;
@@ -176,7 +204,9 @@ std::optional<Mesh> without_idle_pieces(const Mesh &mesh, const DataOnDomain &po
       std::to_string(n_idle) + " of the " + counted(data.size(), "piece") + " of the mesh " +
       (n_idle == 1 ? "floats with nothing to drive it, and is" : "float with nothing to drive them, and are") +
       " left out");
-  auto is_kept = mapped<bool>(pieces, [&](const MeshIndex piece) { return !is_idle(data[piece]); });
+  std::vector<bool> is_kept(mesh.n_cells());
+  for (std::size_t c = 0; c < is_kept.size(); ++c)
+    is_kept[c] = !is_idle(data[pieces.of_vertex[mesh.vertex_of(c, 0)]]);
   return sub_mesh(mesh, is_kept);
 }
 } // namespace
@@ -186,13 +216,11 @@ std::optional<Mesh> solved_part(const Mesh &mesh, const DataOnDomain &posed, std
   const Domain whole = domain_of(mesh);
   const Problem problem(posed, whole);
   std::optional<Mesh> part;
-  std::vector<bool> is_kept(mesh.n_cells());
-  std::transform(mesh.cell_materials.begin(), mesh.cell_materials.end(), is_kept.begin(),
-                 [&](const Label material) { return !problem.coefficients.is_void(material); });
-  if (const std::size_t n_void = boost::count(is_kept, false); n_void == mesh.n_cells())
+  const auto conducts = [&](const Label material) { return !problem.coefficients.is_void(material); };
+  if (!sharers_of(mesh).any(any_of(mesh.cell_materials, conducts)))
     problem.origins.materials.reject("all materials are void, so nothing is left to solve on.");
-  else if (n_void > 0)
-    part = sub_mesh(mesh, is_kept);
+  if (sharers_of(mesh).any(!all_of(mesh.cell_materials, conducts)))
+    part = sub_mesh(mesh, mapped<bool>(mesh.cell_materials, conducts));
 
   if (problem.coefficients.is_axisymmetric() &&
       exempt_axis(part ? *part : part.emplace(mesh), problem.origins.coordinates))
@@ -294,7 +322,7 @@ void Problem::check_same_operator(const Problem &other) const
 
 Domain domain_of(const Mesh &mesh)
 {
-  const BoundingBox box = bounding_box(mesh.vertices);
+  const BoundingBox box = bounding_box(mesh);
   const unsigned d = mesh.type.dimension;
   return {mesh.type, Coordinates(box.lower.begin(), box.lower.begin() + d),
           Coordinates(box.upper.begin(), box.upper.begin() + d), mesh.materials, mesh.boundary_parts};
@@ -304,10 +332,14 @@ PartSizes measure_parts(const Mesh &mesh)
 {
   PartSizes sizes{std::vector<double>(mesh.materials.n_labels()),
                   std::vector<double>(mesh.boundary_parts.n_labels())};
-  for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+  const auto [first, end] = own_cells(mesh, Communicator::alone());
+  for (std::size_t c = first; c < end; ++c)
     sizes.of_materials[mesh.cell_materials[c]] += mesh.cell(c).volume();
   for (const BoundaryFace &face : mesh.boundary)
-    sizes.of_boundary[face.label] += mesh.cell(face.cell).face_area(face.face);
+    if (face.cell >= first && face.cell < end)
+      sizes.of_boundary[face.label] += mesh.cell(face.cell).face_area(face.face);
+  for (std::vector<double> *sums : {&sizes.of_materials, &sizes.of_boundary})
+    sharers_of(mesh).sum_in_place(sums->data(), sums->size());
   return sizes;
 }
 } // namespace strata

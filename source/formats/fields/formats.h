@@ -1,7 +1,7 @@
 #pragma once
 
 #include "formats/fields/field_file.h"
-#include "formats/fields/mapped_file.h"
+#include "formats/fields/plain_array.h"
 
 // The readers of fields. open_field_file() chooses among them.
 

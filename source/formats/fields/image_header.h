@@ -1,7 +1,7 @@
 #pragma once
 
 #include "formats/fields/field_file.h"
-#include "formats/fields/mapped_file.h"
+#include "formats/fields/plain_array.h"
 
 #include <map>
 

@@ -1,7 +1,7 @@
 // numpy's .npy files, and raw ones, which are the same without a header.
 
 #include "formats/fields/formats.h"
-#include "formats/fields/mapped_file.h"
+#include "formats/fields/plain_array.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>

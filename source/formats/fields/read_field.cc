@@ -1,7 +1,7 @@
 #include "formats/fields/read_field.h"
 
 #include "base/ranges.h"
-#include "formats/fields/mapped_file.h"
+#include "formats/fields/plain_array.h"
 
 #include <strata/base/text.h>
 

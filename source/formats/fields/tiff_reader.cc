@@ -1,7 +1,7 @@
 // The pixels of TIFF stacks, through libtiff.
 
 #include "formats/fields/formats.h"
-#include "formats/fields/mapped_file.h"
+#include "formats/fields/plain_array.h"
 #include "formats/fields/tiff_description.h"
 
 #include <strata/algebra/vector.h>

@@ -3,6 +3,7 @@
 #include "base/ranges.h"
 #include "formats/meshes/elements.h"
 #include "formats/meshes/second_order.h"
+#include "mesh/simplex.h"
 #include "mesh/sort_few.h"
 
 #include <strata/base/errors.h>
@@ -14,47 +15,6 @@ namespace strata
 {
 namespace
 {
-/// Takes the elements of one dimension out of the list. Gmsh 2.2 lists an element once for each of its groups, so
-/// repeats are merged.
-std::vector<Element> take_distinct_elements(ElementList &list, const unsigned dimension)
-{
-  std::vector<Element> taken = std::move(list.elements);
-  list.elements.clear();
-  // An open hash table of the positions of those that are kept. The hash does not depend on the order of the
-  // corners, or on their repeats.
-  std::size_t size = 1;
-  while (size < 2 * taken.size())
-    size *= 2;
-  std::vector<std::pair<std::uint32_t, MeshIndex>> table(size, {0, no_index});
-  std::size_t n_kept = 0;
-  for (Element &element : taken)
-  {
-    if (element.type.dimension != dimension)
-    {
-      list.elements.push_back(std::move(element));
-      continue;
-    }
-    const Corners corners = sorted_corners(element);
-    std::uint64_t hash = 0;
-    for (const MeshIndex corner : corners)
-      hash = (hash ^ corner ^ hash >> 29U) * 0x9E3779B97F4A7C15U;
-    const auto mark = static_cast<std::uint32_t>(hash >> 8U);
-    std::size_t slot = hash >> 32U & (size - 1);
-    while (table[slot].second != no_index &&
-           (table[slot].first != mark || sorted_corners(taken[table[slot].second]) != corners))
-      slot = (slot + 1) & (size - 1);
-    if (const MeshIndex first = table[slot].second; first != no_index)
-      boost::push_back(taken[first].ids, element.ids);
-    else
-    {
-      table[slot] = {mark, n_kept};
-      std::swap(taken[n_kept++], element);
-    }
-  }
-  taken.resize(n_kept);
-  return taken;
-}
-
 void check_positions(const ElementList &list)
 {
   for (const Element &element : list.elements)
@@ -63,21 +23,22 @@ void check_positions(const ElementList &list)
         throw InputError("a vertex of element " + std::to_string(element.number) + " has no finite position.");
 }
 
-/// Moves the cells onto the x axis or into the plane z = 0, if they lie parallel to an axis or a coordinate plane.
-void flatten(ElementList &list, const std::vector<Element> &cells, const unsigned dimension)
+BoundingBox bounds_of(const std::vector<Element> &cells, const std::vector<Point> &points)
 {
-  if (dimension == 3)
-    return;
-  std::vector<bool> is_used(list.points.size(), false);
+  std::vector<bool> is_used(points.size(), false);
   for (const Element &cell : cells)
     for (unsigned v = 0; v < cell.type.n_vertices(); ++v)
       is_used[cell.corners[v]] = true;
   std::vector<Point> used;
   for (std::size_t p = 0; p < is_used.size(); ++p)
     if (is_used[p])
-      used.push_back(list.points[p]);
+      used.push_back(points[p]);
+  return bounding_box(used);
+}
+} // namespace
 
-  const BoundingBox box = bounding_box(used);
+void flatten(ElementList &list, const BoundingBox &box, const unsigned dimension)
+{
   std::vector<unsigned> axes;
   for (unsigned d = 3; d-- > 0;)
     if (const bool can_spare = axes.size() + d >= dimension;
@@ -105,19 +66,25 @@ void flatten(ElementList &list, const std::vector<Element> &cells, const unsigne
                                    " plane, whose directions are called x and y here");
 }
 
+namespace
+{
 /// Refinement cuts a tetrahedron along the line between the midpoints of the edges 02 and 13. Make it the
 /// shortest.
-void shorten_inner_diagonal(Element &cell, const std::vector<Point> &points)
+void shorten_inner_diagonal(MeshIndex *corners, const std::vector<Point> &points)
 {
-  const auto length = [&](const Corners &c)
-  { return distance(difference(points[c[0]], points[c[1]]), difference(points[c[3]], points[c[2]])); };
-  Corners order = cell.corners;
-  for (unsigned turn = 0; turn < 2; ++turn)
+  const std::array<MeshIndex, 3> others{corners[1], corners[2], corners[3]};
+  unsigned best = 0;
+  double shortest = HUGE_VAL;
+  for (unsigned turn = 0; turn < 3; ++turn)
   {
-    std::rotate(order.begin() + 1, order.begin() + 2, order.begin() + 4);
-    if (length(order) < (1 - 1e-12) * length(cell.corners))
-      cell.corners = order;
+    const Point diagonal = difference(difference(points[corners[0]], points[others[turn]]),
+                                      difference(points[others[(turn + 2) % 3]], points[others[(turn + 1) % 3]]));
+    const double square = inner_product(diagonal, diagonal);
+    best = square < (1 - 2e-12) * shortest ? turn : best;
+    shortest = best == turn ? square : shortest;
   }
+  for (unsigned k = 0; k < 3; ++k)
+    corners[k + 1] = others[(best + k) % 3];
 }
 
 /// Puts the corners in the order of CellType.
@@ -132,7 +99,7 @@ void order_corners(Element &cell, const std::vector<Point> &points)
         std::swap(cell.corners[v], cell.corners[v + 1]);
   }
   else if (cell.type.dimension == 3)
-    shorten_inner_diagonal(cell, points);
+    shorten_inner_diagonal(cell.corners.data(), points);
 }
 
 void check_shape(const Element &element, const std::vector<Point> &points)
@@ -220,10 +187,9 @@ void note_points_and_edges(ElementList &list, const unsigned dimension)
 }
 
 /// Faces that touch become boundary on both sides, which is right for a crack and wrong for a seam.
-void check_touching_faces(const Mesh &mesh, const std::vector<MeshIndex> &vertex_of_point, const Seams seams,
-                          ElementList &list)
+void check_touching_faces(const Mesh &mesh, const std::vector<std::pair<std::size_t, std::size_t>> &pairs,
+                          const std::vector<MeshIndex> &vertex_of_point, const Seams seams, ElementList &list)
 {
-  const auto pairs = touching_faces(mesh);
   if (pairs.empty())
     return;
   const auto place_of = [&](const BoundaryFace &face)
@@ -270,6 +236,83 @@ void scale_points(ElementList &list, const double scale)
     bulge.offset = times(scale, bulge.offset);
 }
 } // namespace
+
+void order_and_check_corners(Mesh &mesh)
+{
+  const unsigned n = mesh.type.n_vertices();
+  Element element{mesh.type, {}, {}, 0};
+  const auto is_sound_simplex = [&](const auto dimension, const std::size_t c)
+  {
+    const Simplex<dimension()> simplex(mesh, c);
+    double size = 0;
+    for (unsigned d = 0; d < dimension(); ++d)
+      size += inner_product(simplex.edges[d], simplex.edges[d]);
+    return simplex.determinant * simplex.determinant > 1e-24 * size * size * (dimension() == 3 ? size : 1);
+  };
+  with_constant(mesh.type.dimension,
+                [&](const auto dimension)
+                {
+                  for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+                    if (MeshIndex *corners = &mesh.cell_vertices[c * n];
+                        mesh.type.is_cube() || !is_sound_simplex(dimension, c))
+                    {
+                      std::copy_n(corners, n, element.corners.begin());
+                      order_corners(element, mesh.vertices);
+                      check_shape(element, mesh.vertices);
+                      std::copy_n(element.corners.begin(), n, corners);
+                    }
+                    else if (dimension() == 3)
+                      shorten_inner_diagonal(corners, mesh.vertices);
+                });
+}
+
+void check_boundary(Mesh &mesh, ElementList &list, const BoundaryGroups &groups,
+                    const std::vector<MeshIndex> &vertex_of_point, const Seams seams, const Communicator &helpers)
+{
+  name_parts(mesh, list);
+  groups.tell_what_is_dropped(mesh, list);
+  note_points_and_edges(list, mesh.type.dimension);
+  check_touching_faces(mesh, touching_faces(mesh, helpers), vertex_of_point, seams, list);
+}
+
+std::vector<Element> take_distinct_elements(ElementList &list, const unsigned dimension)
+{
+  std::vector<Element> taken = std::move(list.elements);
+  list.elements.clear();
+  // An open hash table of the positions of those that are kept. The hash does not depend on the order of the
+  // corners, or on their repeats.
+  std::size_t size = 1;
+  while (size < 2 * taken.size())
+    size *= 2;
+  std::vector<std::pair<std::uint32_t, MeshIndex>> table(size, {0, no_index});
+  std::size_t n_kept = 0;
+  for (Element &element : taken)
+  {
+    if (element.type.dimension != dimension)
+    {
+      list.elements.push_back(std::move(element));
+      continue;
+    }
+    const Corners corners = sorted_corners(element);
+    std::uint64_t hash = 0;
+    for (const MeshIndex corner : corners)
+      hash = (hash ^ corner ^ hash >> 29U) * 0x9E3779B97F4A7C15U;
+    const auto mark = static_cast<std::uint32_t>(hash >> 8U);
+    std::size_t slot = hash >> 32U & (size - 1);
+    while (table[slot].second != no_index &&
+           (table[slot].first != mark || sorted_corners(taken[table[slot].second]) != corners))
+      slot = (slot + 1) & (size - 1);
+    if (const MeshIndex first = table[slot].second; first != no_index)
+      boost::push_back(taken[first].ids, element.ids);
+    else
+    {
+      table[slot] = {mark, n_kept};
+      std::swap(taken[n_kept++], element);
+    }
+  }
+  taken.resize(n_kept);
+  return taken;
+}
 
 Corners sorted_corners(const Element &element)
 {
@@ -321,7 +364,8 @@ MeshWithNotes make_mesh(ElementList list, const bool is_curved, const Seams seam
   add_faces_of_node_sets(list, dimension);
   std::vector<Element> cells = take_distinct_elements(list, dimension);
   std::vector<Element> faces = take_distinct_elements(list, dimension - 1);
-  flatten(list, cells, dimension);
+  if (dimension < 3)
+    flatten(list, bounds_of(cells, list.points), dimension);
   if (const std::optional<std::string> note = make_uniform(cells, faces, list.points))
     list.notes.push_back(*note);
   for (Element &cell : cells)
@@ -337,11 +381,7 @@ MeshWithNotes make_mesh(ElementList list, const bool is_curved, const Seams seam
   finish_mesh(mesh, [&](const FaceKey &face) { return groups.ids_of(face); });
   if (is_curved)
     bend_cells(mesh, list, vertex_of_point);
-  name_parts(mesh, list);
-
-  groups.tell_what_is_dropped(mesh, list);
-  note_points_and_edges(list, dimension);
-  check_touching_faces(mesh, vertex_of_point, seams, list);
+  check_boundary(mesh, list, groups, vertex_of_point, seams, Communicator::alone());
   for (const Omission &omission : list.omissions)
     list.notes.push_back(omission.fault);
   return {std::move(mesh), std::move(list.notes), list.is_axisymmetric, std::move(list.omissions)};

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <strata/base/communicator.h>
 #include <strata/mesh/element_list.h>
 
 #include <optional>
@@ -35,8 +36,20 @@ void merge_points(ElementList &list, unsigned dimension);
 std::optional<std::string> make_uniform(std::vector<Element> &cells, std::vector<Element> &faces,
                                         std::vector<Point> &points);
 
-/// Pairs of positions in Mesh::boundary. The centre of the second face lies on the first.
-std::vector<std::pair<std::size_t, std::size_t>> touching_faces(const Mesh &mesh);
+/// Takes the elements of one dimension out of the list. Gmsh 2.2 lists an element once for each of its groups, so
+/// repeats are merged.
+std::vector<Element> take_distinct_elements(ElementList &list, unsigned dimension);
+
+/// Moves the points onto the x axis or into the plane z = 0, if the box round the cells lies parallel to an axis
+/// or a coordinate plane.
+void flatten(ElementList &list, const BoundingBox &box, unsigned dimension);
+
+/// For cells whose corners are in the order of an Element. Throws an InputError for one that is degenerate.
+void order_and_check_corners(Mesh &mesh);
+
+/// Pairs of positions in Mesh::boundary. The centre of the second face lies on the first. The ranks all have the
+/// mesh, and share the work.
+std::vector<std::pair<std::size_t, std::size_t>> touching_faces(const Mesh &mesh, const Communicator &helpers);
 
 /// Gives the boundary its groups, and finds what of the file's groups that leaves out.
 class BoundaryGroups
@@ -65,4 +78,8 @@ private:
   /// Those that have a point which is no vertex.
   std::vector<Face> strays;
 };
+
+/// The last step, once the boundary has its labels: it names the parts, tells what is dropped, and refuses seams.
+void check_boundary(Mesh &mesh, ElementList &list, const BoundaryGroups &groups,
+                    const std::vector<MeshIndex> &vertex_of_point, Seams seams, const Communicator &helpers);
 } // namespace strata

@@ -163,13 +163,17 @@ ReadByGmsh read_through_gmsh(const std::string &content, const std::string &exte
   return to_element_list(model);
 }
 
-std::optional<ElementList> read_plain_msh(const std::string &content)
+std::optional<ElementList> read_plain_msh(const std::string_view content, MeshSlice *slice)
 {
-  std::optional<ElementList> list = read_plain_elements(content);
+  std::optional<ElementList> list = read_plain_elements(content, slice);
   if (!list)
     return std::nullopt;
-  std::string head = content.substr(0, content.find("\n$Nodes\n") + 1);
-  name_used_groups(*list, take_names(head));
+  std::string head(content.substr(0, content.find("\n$Nodes\n") + 1));
+  std::map<std::pair<unsigned, int>, std::string> names = take_names(head);
+  if (slice != nullptr)
+    for (const auto &material : slice->cells.materials.members())
+      list->names.insert(names.extract({slice->cells.type.dimension, material.first}));
+  name_used_groups(*list, std::move(names));
   return head.find("$PhysicalNames") == std::string::npos ? std::move(list) : std::nullopt;
 }
 

@@ -2,6 +2,7 @@
 
 #include "formats/meshes/gmsh_model.h"
 
+#include <strata/base/communicator.h>
 #include <strata/mesh/element_list.h>
 
 #include <optional>
@@ -21,9 +22,30 @@ struct ReadByGmsh
 /// own.
 ReadByGmsh read_through_gmsh(const std::string &content, const std::string &extension, GroupSource source);
 
+/// With fewer, a mesh is quick to read in the general way, and small enough for every rank.
+constexpr std::size_t fewest_sliced_elements = 80000;
+
+/// One rank's stretches of the nodes and of the cells of a large file, whose cells are all of one kind.
+struct MeshSlice
+{
+  struct Node
+  {
+    MeshIndex id;
+    Point point;
+  };
+
+  Communicator communicator;
+  std::vector<Node> nodes = {};
+  /// All ids are below this.
+  std::size_t n_ids = 0;
+  /// They have ids as their vertices, and their corners in the order of an Element. All ranks have all materials.
+  Mesh cells = {};
+};
+
 /// The points and elements of a file of version 4.1, or of a text file of version 2.2, with nothing unusual in it.
-std::optional<ElementList> read_plain_elements(const std::string &content);
+/// With a slice to fill, the list has only the elements below the cells, and those have ids as their corners.
+std::optional<ElementList> read_plain_elements(std::string_view content, MeshSlice *slice = nullptr);
 
 /// What read_gmsh() gives for such a file, without Gmsh and several times as fast.
-std::optional<ElementList> read_plain_msh(const std::string &content);
+std::optional<ElementList> read_plain_msh(std::string_view content, MeshSlice *slice = nullptr);
 } // namespace strata

@@ -4,6 +4,7 @@
 #include "formats/meshes/gmsh_reader.h"
 #include "formats/text/word_reader.h"
 
+#include <strata/algebra/partition.h>
 #include <strata/base/errors.h>
 
 #include <algorithm>
@@ -16,7 +17,11 @@ namespace
 class PlainMsh
 {
 public:
-  explicit PlainMsh(const std::string &content) : reader(content, '\0'), n_bytes(content.size()) {}
+  /// With a slice, the cells go there and not into the list, and only this rank's part of them and of the nodes.
+  explicit PlainMsh(const std::string_view content, MeshSlice *slice = nullptr)
+      : reader(content, '\0'), n_bytes(content.size()), slice(slice)
+  {
+  }
 
   ElementList read()
   {
@@ -24,8 +29,9 @@ public:
     const std::string_view version = reader.word("");
     const long long file_type = reader.integer("");
     is_binary = file_type == 1;
-    expect(reader.integer("") == sizeof(std::size_t) &&
-           (version == "4.1" ? file_type == 0 || is_binary : version == "2.2" && file_type == 0));
+    expect(
+        reader.integer("") == sizeof(std::size_t) &&
+        (version == "4.1" ? file_type == 0 || is_binary : version == "2.2" && file_type == 0 && slice == nullptr));
     if (is_binary)
       expect(reader.rest_of_line().empty() && integer<int>() == 1);
     expect(reader.word("") == "$EndMeshFormat");
@@ -122,29 +128,103 @@ private:
     point_of_node[node] = point;
   }
 
-  /// Returns the numbers of blocks and of their items.
-  std::pair<std::size_t, std::size_t> read_totals()
+  struct Totals
   {
-    const std::pair totals{count(), count()};
-    integer<std::size_t>();
-    integer<std::size_t>();
-    return totals;
+    std::size_t n_blocks, n_items, lowest_number, highest_number;
+  };
+
+  Totals read_totals() { return {count(), count(), integer<std::size_t>(), integer<std::size_t>()}; }
+
+  /// Calls read(count) for those of the next n items that are this rank's, and passes over the others. Each has so
+  /// many numbers of eight bytes, and so many of all came before.
+  template <typename Read>
+  void read_own(const std::size_t n_before, const std::size_t n, const std::size_t n_in_all,
+                const std::size_t width, const Read &read)
+  {
+    const auto [first, end] = even_range(slice->communicator, static_cast<GlobalIndex>(n_in_all));
+    const auto in_block = [&](const std::size_t item)
+    { return std::clamp(item, n_before, n_before + n) - n_before; };
+    const auto pass_over = [&](const std::size_t n_items)
+    {
+      reader.bytes(is_binary ? 8 * width * n_items : 0, "");
+      for (std::size_t k = 0; k < width * n_items && !is_binary; ++k)
+        reader.word("");
+    };
+    pass_over(in_block(first));
+    read(in_block(end) - in_block(first));
+    pass_over(n - in_block(end));
+  }
+
+  void slice_nodes(const std::size_t n_before, const std::size_t n, const Totals &totals)
+  {
+    const std::size_t start = slice->nodes.size();
+    read_own(n_before, n, totals.n_items, 1,
+             [&](std::size_t n_own)
+             {
+               for (; n_own > 0; --n_own)
+                 slice->nodes.push_back({node_id(), {}});
+             });
+    read_own(n_before, n, totals.n_items, 3,
+             [&](const std::size_t n_own)
+             {
+               for (std::size_t k = 0; k < n_own; ++k)
+                 slice->nodes[start + k].point = is_binary ? binary<Point>() : Point{number(), number(), number()};
+             });
+  }
+
+  MeshIndex node_id()
+  {
+    const auto id = integer<std::size_t>();
+    expect(id > 0 && id < slice->n_ids);
+    return static_cast<MeshIndex>(id);
+  }
+
+  void slice_cells(const std::size_t n_cells)
+  {
+    Mesh &mesh = slice->cells;
+    const std::size_t n = mesh.type.n_vertices(), start = mesh.cell_vertices.size();
+    mesh.cell_vertices.resize(start + n * n_cells);
+    MeshIndex *next = mesh.cell_vertices.data() + start;
+    const char *bytes = reader.bytes(is_binary ? 8 * (n + 1) * n_cells : 0, "").data();
+    bool are_known = true;
+    for (std::size_t c = 0; c < n_cells; ++c)
+      for (std::size_t k = 0; k <= n; ++k, bytes += is_binary ? 8 : 0)
+      {
+        std::size_t id = 0;
+        is_binary ? void(std::memcpy(&id, bytes, sizeof(id))) : void(id = integer<std::size_t>());
+        if (k == 0)
+          continue;
+        are_known = are_known && id < slice->n_ids;
+        *next++ = static_cast<MeshIndex>(id);
+      }
+    expect(are_known);
   }
 
   void read_node_blocks()
   {
-    const auto [n_blocks, n_nodes] = read_totals();
-    for (std::size_t block = 0; block < n_blocks; ++block)
+    const Totals totals = read_totals();
+    if (slice != nullptr)
+    {
+      expect(totals.highest_number <= std::min<std::size_t>(4 * totals.n_items, no_index - 1));
+      slice->n_ids = totals.highest_number + 1;
+      slice->nodes.reserve(totals.n_items / slice->communicator.size() + 1);
+    }
+    std::size_t n_read = 0;
+    for (std::size_t block = 0; block < totals.n_blocks; ++block)
     {
       const std::pair entity{integer<int>(), integer<int>()};
       expect(groups_of_entity.count(entity) > 0 && integer<int>() == 0);
       const std::size_t n = count();
-      for (std::size_t i = 0; i < n; ++i)
-        add_node(count(), list.points.size() + i);
-      for (std::size_t i = 0; i < n; ++i)
+      dimension_of_nodes = std::max<unsigned>(dimension_of_nodes, n > 0 ? entity.first : 0);
+      if (slice != nullptr)
+        slice_nodes(n_read, n, totals);
+      for (std::size_t i = 0; i < n && slice == nullptr; ++i)
+        add_node(count(), n_read + i);
+      for (std::size_t i = 0; i < n && slice == nullptr; ++i)
         list.points.push_back({number(), number(), number()});
+      n_read += n;
     }
-    expect(list.points.size() == n_nodes);
+    expect(n_read == totals.n_items);
   }
 
   void read_node_lines()
@@ -171,9 +251,9 @@ private:
   {
     for (unsigned v = 0; v < n_corners; ++v)
     {
-      const std::size_t node = count();
-      expect(node < point_of_node.size() && point_of_node[node] != no_index);
-      element.corners[v] = point_of_node[node];
+      const std::size_t node = slice != nullptr ? node_id() : count();
+      expect(slice != nullptr || (node < point_of_node.size() && point_of_node[node] != no_index));
+      element.corners[v] = slice != nullptr ? node : point_of_node[node];
     }
     if (n_corners < element.type.n_vertices())
       collapse_to_hexahedron(element, n_corners);
@@ -182,17 +262,31 @@ private:
 
   void read_element_blocks()
   {
-    const auto [n_blocks, n_elements] = read_totals();
-    list.elements.reserve(n_elements);
-    for (std::size_t block = 0; block < n_blocks; ++block)
+    const Totals totals = read_totals();
+    expect(slice == nullptr || (totals.n_items >= fewest_sliced_elements && dimension_of_nodes > 1));
+    list.elements.reserve(slice == nullptr ? totals.n_items : 0);
+    std::size_t n_read = 0;
+    for (std::size_t block = 0; block < totals.n_blocks; ++block)
     {
       const auto groups = groups_of_entity.find(std::pair{integer<int>(), integer<int>()});
       const auto [type, n_corners] = type_of(integer<int>());
       expect(groups != groups_of_entity.end() && groups->first.first == static_cast<int>(type.dimension));
-      for (std::size_t n = count(); n > 0; --n)
-        add_element({type, {}, groups->second, integer<std::size_t>()}, n_corners);
+      const std::size_t n = count(), n_before = std::exchange(n_read, n_read + n);
+      if (slice == nullptr || type.dimension < dimension_of_nodes || n == 0)
+      {
+        for (std::size_t k = 0; k < n; ++k)
+          add_element({type, {}, groups->second, integer<std::size_t>()}, n_corners);
+        continue;
+      }
+      Mesh &mesh = slice->cells;
+      expect(type.dimension == dimension_of_nodes && n_corners == type.n_vertices() &&
+             (mesh.materials.n_labels() == 0 || mesh.type.shape == type.shape));
+      mesh.type = type;
+      mesh.cell_vertices.reserve(n_corners * (totals.n_items / slice->communicator.size() + 1));
+      read_own(n_before, n, totals.n_items, n_corners + 1, [&](const std::size_t n_own) { slice_cells(n_own); });
+      mesh.cell_materials.resize(mesh.cell_vertices.size() / n_corners, mesh.materials.label_for(groups->second));
     }
-    expect(list.elements.size() == n_elements);
+    expect(n_read == totals.n_items && (slice == nullptr || slice->cells.materials.n_labels() > 0));
   }
 
   void read_element_lines()
@@ -212,7 +306,9 @@ private:
 
   WordReader reader;
   std::size_t n_bytes;
+  MeshSlice *slice;
   bool is_binary = false;
+  unsigned dimension_of_nodes = 0;
   /// By dimension and number.
   std::map<std::pair<int, int>, std::vector<int>> groups_of_entity;
   std::vector<MeshIndex> point_of_node;
@@ -220,11 +316,11 @@ private:
 };
 } // namespace
 
-std::optional<ElementList> read_plain_elements(const std::string &content)
+std::optional<ElementList> read_plain_elements(const std::string_view content, MeshSlice *slice)
 {
   try
   {
-    return PlainMsh(content).read();
+    return PlainMsh(content, slice).read();
   }
   catch (const InputError &)
   {

@@ -2,6 +2,7 @@
 
 #include "base/ranges.h"
 #include "formats/meshes/gmsh_reader.h"
+#include "formats/meshes/large_mesh.h"
 #include "formats/meshes/mesh_format.h"
 #include "formats/text/files.h"
 #include "formats/text/word_reader.h"
@@ -47,8 +48,10 @@ ElementList read_elements(const std::string &bytes, const std::filesystem::path 
 }
 
 MeshWithNotes read_mesh(const std::filesystem::path &path, const bool is_curved, const Seams seams,
-                        const double scale)
+                        const double scale, const Communicator &sharers)
 {
+  if (std::optional<MeshWithNotes> large = read_large_mesh(path, seams, scale, sharers))
+    return std::move(*large);
   ElementList list = read_elements(read_bytes(path), path); // The bytes are freed here.
   return make_mesh(std::move(list), is_curved, seams, scale);
 }

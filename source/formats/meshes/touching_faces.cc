@@ -2,6 +2,8 @@
 #include "formats/meshes/elements.h"
 #include "mesh/point_tree.h"
 
+#include <strata/algebra/partition.h>
+
 #include <cmath>
 
 namespace strata
@@ -54,20 +56,20 @@ bool is_over(const Cell &face, const Point &normal, const Point &point)
 }
 } // namespace
 
-std::vector<std::pair<std::size_t, std::size_t>> touching_faces(const Mesh &mesh)
+std::vector<std::pair<std::size_t, std::size_t>> touching_faces(const Mesh &mesh, const Communicator &helpers)
 {
   std::vector<OuterFace> faces;
   auto centres = mapped<Point>(mesh.boundary,
                                [&](const BoundaryFace &face) { return faces.emplace_back(mesh, face).centre; });
   const PointTree tree(centres);
 
-  std::vector<std::pair<std::size_t, std::size_t>> pairs;
-  for (std::size_t f = 0; f < faces.size(); ++f)
+  std::vector<std::array<std::size_t, 2>> pairs;
+  for (auto [f, end] = even_range(helpers, static_cast<GlobalIndex>(faces.size())); f < end; ++f)
   {
     const OuterFace &face = faces[f];
     const Cell side = mesh.cell(mesh.boundary[f].cell).face(mesh.boundary[f].face);
     tree.search(bounding_box({side.vertices.begin(), side.vertices.begin() + side.type.n_vertices()}), face.gap,
-                [&](const MeshIndex other)
+                [&, own = static_cast<std::size_t>(f)](const MeshIndex other)
                 {
                   const double apart =
                       std::abs(inner_product(face.normal, difference(faces[other].centre, face.centre)));
@@ -75,10 +77,11 @@ std::vector<std::pair<std::size_t, std::size_t>> touching_faces(const Mesh &mesh
                                        apart <= std::min(face.gap, faces[other].gap) &&
                                        is_over(side, face.normal, faces[other].centre);
                   if (touches)
-                    pairs.emplace_back(f, other);
+                    pairs.push_back({own, other});
                   return !touches;
                 });
   }
-  return pairs;
+  return mapped<std::pair<std::size_t, std::size_t>>(helpers.all_gather(pairs),
+                                                     [](const auto &pair) { return std::pair(pair[0], pair[1]); });
 }
 } // namespace strata

@@ -10,16 +10,11 @@ double direct_bytes(const MeshSize &size)
 {
   const double n_nodes = size.n_vertices();
   const double n_entries = size.n_entries();
-  // Every rank has the meshes and, for a while, their graph.
-  const double meshes = (4 * (size.type.n_vertices() + 1) * size.n_cells + 40 * n_nodes) * size.level_factor();
-  const double numbering = 8 * size.type.n_vertices() * size.n_cells + 4 * n_entries;
+  const double meshes = (4 * (size.type.n_vertices() + 1) * size.n_cells + 48 * n_nodes) * size.level_factor();
   // Any method may come to need levels from aggregation, on an unrefined mesh for its coarse solve.
   const double solving =
       80 * n_nodes + std::max(size.method_bytes(n_nodes, 12 * n_entries), 130 * n_nodes + 16 * n_entries);
-  const double writing = size.request.parameters.output.solution ? 3 * meshes : 0;
-  // Most of what the reading takes is free again afterwards.
-  return std::max(size.n_ranks * size.n_coarse_cells * 170,
-                  size.n_ranks * meshes + 12 * n_entries + std::max({size.n_ranks * numbering, solving, writing}));
+  return size.n_copies * meshes + 12 * n_entries + solving;
 }
 
 namespace

@@ -4,9 +4,6 @@
 #include <memory>
 #include <string_view>
 
-#include "fields/field_array.h"
-#include "formats/text/sample_type.h"
-
 namespace strata
 {
 /// The bytes of a file, which are loaded where they are looked at. Only a pipe, or what gzip has packed, is held
@@ -32,9 +29,4 @@ private:
   std::shared_ptr<const void> owner;
   std::string_view bytes;
 };
-
-/// Numbers of whole bytes, one after another from the offset on. If the order is reversed, x runs slowest. Throws
-/// an InputError if the file is too short for them.
-FieldArrayPtr make_plain_array(MappedFile bytes, std::size_t offset, const SampleType &type,
-                               const FieldShape &shape, bool is_order_reversed = false);
 } // namespace strata

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <strata/base/communicator.h>
+#include <strata/mesh/element_list.h>
+
+#include <filesystem>
+#include <optional>
+
+namespace strata
+{
+/// What read_mesh() gives, for a large file that needs no repair and is in the form in which Gmsh saves it. Each
+/// rank reads a part, and they share the mesh. For any other file, and for any fault, it gives nothing.
+/// Collective.
+std::optional<MeshWithNotes> read_large_mesh(const std::filesystem::path &path, Seams seams, double scale,
+                                             const Communicator &communicator);
+} // namespace strata
