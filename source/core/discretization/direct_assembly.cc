@@ -11,6 +11,39 @@ namespace strata
 {
 namespace
 {
+/// The columns of the n vertices of a cell. They are all sought in a row at once, without a branch.
+template <unsigned n>
+struct CellColumns
+{
+  using Four [[gnu::vector_size(16)]] = int;
+
+  CellColumns(const MeshIndex *vertices, const std::vector<int> &columns) : vertices(vertices)
+  {
+    const auto at = [&](const unsigned v) { return v < n ? columns[vertices[v]] : -1; };
+    first = Four{at(0), at(1), at(2), at(3)};
+    second = Four{at(4), at(5), at(6), at(7)};
+  }
+
+  int operator[](const unsigned v) const { return (v < 4 ? first : second)[v % 4]; }
+
+  /// Their positions in the arrays of the rows.
+  CellColumns places_in(const LocalRows &rows, const std::size_t row) const
+  {
+    CellColumns places = *this;
+    places.first = places.second = Four{};
+    Four place = Four{} + rows.starts[row];
+    for (int k = rows.starts[row], end = rows.starts[row + 1]; k < end; ++k, place += 1)
+    {
+      places.first |= (first == rows.columns[k]) & place;
+      places.second |= (second == rows.columns[k]) & place;
+    }
+    return places;
+  }
+
+  const MeshIndex *vertices;
+  Four first{}, second{};
+};
+
 class OperatorAssembly
 {
 public:
@@ -36,12 +69,14 @@ public:
         n == dimension + 1 && !coefficients.is_anisotropic() && !coefficients.is_axisymmetric();
     CellIntegrals integrals(mesh.type);
     CellTerms terms{};
+    std::array<double, std::size_t{n} * n> entries{};
     std::optional<Label> material;
     for (std::size_t c = 0; c < mesh.n_cells(); ++c)
     {
       const MeshIndex *vertices = &mesh.cell_vertices[c * n];
       if (!has_own_node(vertices, n))
         continue;
+      prefetch_rows(c, n);
       if (std::exchange(material, mesh.cell_materials[c]) != mesh.cell_materials[c] ||
           !coefficients.are_constant_by_material())
         result.range.add_cell(terms = terms_on(c, coefficients, form), dimension);
@@ -52,13 +87,13 @@ public:
         integrals.move_to(mesh.cell(c), terms.anisotropy, coefficients);
 
       const CellCoefficients &data = terms.scalars;
-      std::array<double, std::size_t{n} * n> entries{};
       for (unsigned k = 0; k < n * n; ++k)
         entries[k] = data.diffusion * integrals.stiffness[k] + (lumps ? 0 : data.reaction) * integrals.mass[k];
       for (std::size_t v = 0; v < n; ++v)
         entries[v * n + v] += lumps ? data.reaction * integrals.measures[v] : 0;
+      const CellColumns<n> columns(vertices, numbering.columns);
       for (std::size_t v = 0; v < n; ++v)
-        add_to_row<n>(vertices, v, &entries[v * n], integrals.measures[v], data.reaction * integrals.measures[v]);
+        add_to_row(columns, v, &entries[v * n], integrals.measures[v], data.reaction * integrals.measures[v]);
     }
   }
 
@@ -83,7 +118,7 @@ public:
         std::array<double, most_cell_vertices> entries{};
         for (unsigned w = 0; w < mesh.type.n_vertices(); ++w)
           entries[w] = contains(on_face, w) ? *next++ : 0;
-        add_to_row<n>(vertices, v, entries.data(), 0, integrals.row_sums[i++]);
+        add_to_row(CellColumns<n>(vertices, numbering.columns), v, entries.data(), 0, integrals.row_sums[i++]);
       }
     }
   }
@@ -127,6 +162,19 @@ private:
                      {0, form == BilinearForm::mass ? 1 : coefficients.capacity_on_cell(mesh.cell(c), material)}};
   }
 
+  /// Neighbouring cells have their rows in different fronts, which the processor cannot foresee.
+  void prefetch_rows(const std::size_t cell, const unsigned n) const
+  {
+    constexpr std::size_t ahead = 6;
+    for (std::size_t k = n * (cell + ahead); k < std::min(n * (cell + ahead + 1), mesh.cell_vertices.size()); ++k)
+      if (const auto row = static_cast<std::size_t>(numbering.columns[mesh.cell_vertices[k]]); row < rows.size())
+      {
+        __builtin_prefetch(&rows.columns[rows.starts[row]]);
+        __builtin_prefetch(&rows.values[rows.starts[row]], 1);
+        __builtin_prefetch(&rows.values[rows.starts[row + 1] - 1], 1);
+      }
+  }
+
   bool has_own_node(const MeshIndex *vertices, const unsigned n) const
   {
     return std::any_of(vertices, vertices + n,
@@ -135,28 +183,20 @@ private:
 
   /// The row is that of one of the n vertices of a cell.
   template <unsigned n>
-  void add_to_row(const MeshIndex *vertices, const std::size_t vertex, const double *entries, const double measure,
-                  const double row_sum)
+  void add_to_row(const CellColumns<n> &columns, const std::size_t vertex, const double *entries,
+                  const double measure, const double row_sum)
   {
+    const MeshIndex *vertices = columns.vertices;
     const std::ptrdiff_t i = numbering.own_place(vertices[vertex]);
     if (i >= static_cast<std::ptrdiff_t>(rows.size()))
       return add_to_fixed_row(vertices, i - rows.size(), entries, measure, row_sum);
     if (i < 0)
       return;
-    // All columns are sought at once, without a branch.
-    using Four [[gnu::vector_size(16)]] = int;
-    Four wanted{}, further{}, places{}, further_places{};
-    for (unsigned w = 0; w < n; ++w)
-      (w < 4 ? wanted : further)[w % 4] = numbering.columns[vertices[w]];
-    for (int k = rows.starts[i], end = rows.starts[i + 1]; k < end; ++k)
-    {
-      places |= (wanted == rows.columns[k]) & k;
-      further_places |= (further == rows.columns[k]) & k;
-    }
+    const CellColumns<n> places = columns.places_in(rows, i);
 #pragma GCC unroll 8
     for (unsigned w = 0; w < n; ++w)
-      if ((w < 4 ? wanted : further)[w % 4] >= 0)
-        rows.values[(w < 4 ? places : further_places)[w % 4]] += entries[w];
+      if (columns[w] >= 0)
+        rows.values[places[w]] += entries[w];
       else
         to_fixed.push_back({free.first() + i, numbering.fixed_numbers[vertices[w]], entries[w]});
     result.basis_integrals[i] += measure;

@@ -46,6 +46,8 @@ public:
 
   unsigned n_levels() const { return 1 + below.n_levels(); }
 
+  std::unique_ptr<CgSteps> reduced_steps(const Matrix & /*matrix*/) { return nullptr; }
+
   Buffer<Number> b, x;
 
 private:

@@ -108,8 +108,8 @@ ModeValues element_entries(const ModeTable &table, const ElementWeights &weights
   return entries;
 }
 
-template <unsigned dimension>
-[[gnu::flatten]] void fill_network(GridWindow &window, Network &network)
+template <unsigned dimension, typename Target>
+[[gnu::flatten]] void fill_network(GridWindow &window, Target &network)
 {
   window.for_each_unknown(
       [&](const Site &site, const Place place)
@@ -201,13 +201,32 @@ void fill_on_all_ranks(const GridEquations &equations, const Fill &fill)
 std::shared_ptr<const Network> assemble_network(const GridEquations &equations)
 {
   const GridNumbering &numbering = *equations.numbering;
-  GridWindow window(equations);
-  const std::vector<unsigned> widths(in_whole_slices(numbering.unknowns->local_size()) / slice_height,
-                                     2 * window.dimension);
-  auto network =
-      std::make_shared<Network>(numbering.unknowns, numbering.halo, widths, equations.medium->unit_conductance());
-  fill_on_all_ranks(equations, [&](const auto dimension) { fill_network<dimension()>(window, *network); });
-  network->finish();
+  const Medium &medium = *equations.medium;
+  const std::size_t n = numbering.unknowns->local_size();
+  const unsigned n_links = 2 * equations.layout().dimension;
+  const auto fill = [&](auto &target)
+  {
+    GridWindow window(equations);
+    fill_on_all_ranks(equations, [&](const auto dimension) { fill_network<dimension()>(window, target); });
+  };
+  std::shared_ptr<Network> network;
+  if (medium.has_few_kinds_of_cells())
+  {
+    CodedLinks::Builder builder(n, numbering.n_red, n_links, medium.unit_conductance());
+    fill(builder);
+    if (std::optional<CodedLinks> links = builder.finish(); !medium.communicator.any(!links))
+      network = std::make_shared<Network>(numbering.unknowns, numbering.halo, std::move(links).value(),
+                                          medium.unit_conductance());
+  }
+  if (!network)
+  {
+    network = std::make_shared<Network>(numbering.unknowns, numbering.halo,
+                                        std::vector(in_whole_slices(n) / slice_height, n_links),
+                                        medium.unit_conductance());
+    fill(*network);
+    network->finish();
+  }
+  network->n_red = numbering.are_colours_apart() ? std::optional(numbering.n_red) : std::nullopt;
   return network;
 }
 

@@ -23,6 +23,14 @@ GridNumbering::GridNumbering(std::shared_ptr<const PointRuns> given, std::vector
   halo = std::make_shared<Halo>(*unknowns, find_ghosts());
 }
 
+bool GridNumbering::are_colours_apart() const
+{
+  for (unsigned k = 0; k < layout().dimension; ++k)
+    if (contains(layout().periodic, k) && layout().n_points[k] % 2 == 1)
+      return false;
+  return colour_mask != 0;
+}
+
 DirichletEntry GridNumbering::entry_of_row(const Site &row) const
 {
   DirichletEntry entry = not_dirichlet;
@@ -59,6 +67,7 @@ std::size_t GridNumbering::count_rows()
       row_numbers[row] = {n_before + row_numbers[row][0], n_before + counts[0] + row_numbers[row][1]};
     n_before += counts[0] + counts[1];
     n_own = static_cast<int>(owner) == rank ? counts[0] + counts[1] : n_own;
+    n_red = static_cast<int>(owner) == rank ? counts[0] : n_red;
   }
   return n_own;
 }

@@ -63,12 +63,17 @@ public:
   /// Of this rank's cells.
   int end_cell_layer() const { return std::min(end_layer(), layout().n_cells[layout().layer_axis]); }
 
+  /// Whether each unknown has neighbours of the other colour only. An odd period joins two of one.
+  bool are_colours_apart() const;
+
   const std::shared_ptr<const PointRuns> points;
   const std::vector<bool> is_kept;
   const SideEntries sides;
   /// With the end of the last rank's.
   std::vector<int> layer_starts;
   std::shared_ptr<const Partition> unknowns;
+  /// Of this rank. In the natural order all are red.
+  std::size_t n_red = 0;
   /// It has all unknowns of the two layers next to this rank's.
   std::shared_ptr<const Halo> halo;
 

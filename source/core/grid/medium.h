@@ -36,6 +36,11 @@ public:
   /// Whether the field has more values than the phases of an image have.
   bool has_many_values() const { return field && field->along(0).has_many_values(); }
 
+  bool has_few_kinds_of_cells() const
+  {
+    return !has_many_values() && coefficients.are_constant_by_material() && grid.has_even_widths();
+  }
+
   bool has_reaction() const { return coefficients.has_reaction(); }
 
   /// That of the first cell, if it had the largest omega. The links of an image with one phase are simple

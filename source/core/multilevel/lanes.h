@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <cstring>
+#include <numeric>
 
 // Sparse loops take eight rows at a time, which are called a slice.
 //
@@ -49,7 +50,18 @@ struct Lanes
     return load(own.data());
   }
 
-  static Lanes gather(const Number *x, const unsigned *places)
+  /// Half of them from each place.
+  static Lanes join(const Number *first, const Number *second)
+  {
+    Lanes lanes;
+    for (std::size_t p = 0; p < n_parts; ++p)
+      std::memcpy(&lanes.parts[p], (2 * p < n_parts ? first : second) + p * width % (slice_height / 2),
+                  sizeof(Register));
+    return lanes;
+  }
+
+  template <typename Place>
+  static Lanes gather(const Number *x, const Place *places)
   {
     Lanes lanes;
     for (std::size_t p = 0; p < n_parts; ++p, places += width)
@@ -67,6 +79,22 @@ struct Lanes
   }
 
   Number operator[](const std::size_t lane) const { return parts[lane / width][lane % width]; }
+
+  Number sum() const
+  {
+    std::array<Number, slice_height> own{};
+    store(own.data());
+    return std::accumulate(own.begin(), own.end(), Number{0});
+  }
+
+  /// It is 0 where a number is not positive.
+  Lanes inverse() const
+  {
+    Lanes lanes;
+    for (std::size_t p = 0; p < n_parts; ++p)
+      lanes.parts[p] = parts[p] > 0 ? 1 / parts[p] : Register{};
+    return lanes;
+  }
 
   /// The transpose of gather().
   void add_to(Number *y, const unsigned *places) const

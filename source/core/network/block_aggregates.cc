@@ -18,8 +18,8 @@ constexpr double strong_share = 0.45;
 
 /// A node that has found no partner in its block goes with its strongest neighbour, wherever that is. Flat voxels
 /// would otherwise leave so many behind that the levels hardly shrink.
-template <typename Number>
-void attach_lone_nodes(const Network &network, const Conductances<Number> &values, const Buffer<Number> &strongest,
+template <typename Links, typename Number = typename Links::Scalar>
+void attach_lone_nodes(const Network &network, const Links &links, const Buffer<Number> &strongest,
                        std::vector<unsigned char> &is_joined, DisjointSets &sets)
 {
   for (std::size_t i = 0; i < network.size(); ++i)
@@ -27,12 +27,12 @@ void attach_lone_nodes(const Network &network, const Conductances<Number> &value
     if (is_joined[i] != 0 || strongest[i] == 0)
       continue;
     std::pair<Number, std::size_t> best{strong_share * strongest[i], i};
-    network.for_each_link(values, i,
-                          [&](const std::size_t j, const Number w)
-                          {
-                            if (j < network.size() && strongest[j] > 0 && w > best.first)
-                              best = {w, j};
-                          });
+    links.for_each_link(i,
+                        [&](const std::size_t j, const Number w)
+                        {
+                          if (j < network.size() && strongest[j] > 0 && w > best.first)
+                            best = {w, j};
+                        });
     sets.join(i, best.second);
     is_joined[best.second] = 1;
   }
@@ -43,9 +43,8 @@ void attach_lone_nodes(const Network &network, const Conductances<Number> &value
 /// A link joins two sets if it is not much weaker than the strongest link of the softer one. So a soft cell may go
 /// with a stiff neighbour, but is stiff itself from then on, and never joins that to a second one. A node that the
 /// ground rules needs no coarse level. In an aggregate it would hold the others down.
-template <typename Number>
-Buffer<unsigned> find_roots(const Network &network, const Conductances<Number> &values,
-                            const BlockPositions &positions)
+template <typename Links, typename Number = typename Links::Scalar>
+Buffer<unsigned> find_roots(const Network &network, const Links &links, const BlockPositions &positions)
 {
   constexpr Number threshold = strong_share;
   constexpr Number dominance = 4;
@@ -54,13 +53,13 @@ Buffer<unsigned> find_roots(const Network &network, const Conductances<Number> &
   for (std::size_t i = 0; i < n; ++i)
   {
     Number largest = 0, sum = 0;
-    network.for_each_link(values, i,
-                          [&](unsigned /*j*/, const Number w)
-                          {
-                            largest = std::max(largest, w);
-                            sum += w;
-                          });
-    strongest[i] = values.to_ground[i] < dominance * sum ? largest : 0;
+    links.for_each_link(i,
+                        [&](unsigned /*j*/, const Number w)
+                        {
+                          largest = std::max(largest, w);
+                          sum += w;
+                        });
+    strongest[i] = links.ground(i) < dominance * sum ? largest : 0;
   }
 
   DisjointSets sets(n);
@@ -70,17 +69,17 @@ Buffer<unsigned> find_roots(const Network &network, const Conductances<Number> &
   {
     if (!network.looks_ahead(i / slice_height))
       continue;
-    candidates.resize(std::max<std::size_t>(candidates.size(), network.width(i / slice_height) + 1));
+    candidates.resize(std::max<std::size_t>(candidates.size(), links.width(i / slice_height) + 1));
     // Which links stay in the block cannot be predicted, so they are picked without a branch.
     std::size_t n_candidates = 0;
-    network.for_each_link(values, i,
-                          [&](const unsigned j, const Number w)
-                          {
-                            candidates[n_candidates] = {j, w};
-                            const std::size_t own = j < n ? j : i;
-                            n_candidates +=
-                                static_cast<int>(own > i) & static_cast<int>(positions.share_block(i, own));
-                          });
+    links.for_each_link(i,
+                        [&](const unsigned j, const Number w)
+                        {
+                          candidates[n_candidates] = {j, w};
+                          const std::size_t own = j < n ? j : i;
+                          n_candidates +=
+                              static_cast<int>(own > i) & static_cast<int>(positions.share_block(i, own));
+                        });
     for (std::size_t k = 0; k < n_candidates; ++k)
     {
       const unsigned a = sets.find(i);
@@ -94,7 +93,7 @@ Buffer<unsigned> find_roots(const Network &network, const Conductances<Number> &
     }
   }
 
-  attach_lone_nodes(network, values, strongest, is_joined, sets);
+  attach_lone_nodes(network, links, strongest, is_joined, sets);
 
   Buffer<unsigned> roots;
   roots.reserve(network.n_places());
@@ -151,8 +150,8 @@ struct JoinedLinks
 };
 
 /// The links between two aggregates add up, and those inside one drop out.
-template <typename Number>
-JoinedLinks join_links(const Network &fine, const Conductances<Number> &values, const Buffer<unsigned> &aggregates,
+template <typename Links, typename Number = typename Links::Scalar>
+JoinedLinks join_links(const Network &fine, const Links &links, const Buffer<unsigned> &aggregates,
                        const std::size_t n, const std::size_t n_columns)
 {
   Buffer<unsigned> members;
@@ -170,11 +169,11 @@ JoinedLinks join_links(const Network &fine, const Conductances<Number> &values, 
     for (unsigned k = first_member[c]; k < first_member[c + 1]; ++k)
     {
       const unsigned i = members[k];
-      ground += values.to_ground[i];
-      if (leaving.size() <= n_leaving + fine.width(i / slice_height))
-        leaving.resize(2 * (n_leaving + fine.width(i / slice_height)));
-      fine.for_each_link(
-          values, i,
+      ground += links.ground(i);
+      if (leaving.size() <= n_leaving + links.width(i / slice_height))
+        leaving.resize(2 * (n_leaving + links.width(i / slice_height)));
+      links.for_each_link(
+          i,
           [&, found = leaving.data(), of_place = aggregates.data()](const unsigned j, const Number w)
           {
             found[n_leaving] = {of_place[j], w};
@@ -284,15 +283,15 @@ CoarseNetwork coarsen_in_blocks(const Network &fine, BlockPositions &positions)
 {
   positions.widen();
   CoarseNetwork coarse;
-  fine.with_exact_conductances(
-      [&](const auto &values)
+  fine.with_exact_links(
+      [&](const auto &links)
       {
-        coarse.aggregates = find_roots(fine, values, positions);
+        coarse.aggregates = find_roots(fine, links, positions);
         positions.of_node = number_aggregates(coarse.aggregates, positions);
         const auto nodes = std::make_shared<Partition>(fine.space().communicator(), positions.of_node.size());
         const std::size_t n_ghosts = add_ghost_aggregates(fine, *nodes, coarse.aggregates)->ghosts().size();
         JoinedLinks joined =
-            join_links(fine, values, coarse.aggregates, nodes->local_size(), nodes->local_size() + n_ghosts);
+            join_links(fine, links, coarse.aggregates, nodes->local_size(), nodes->local_size() + n_ghosts);
         const Buffer<unsigned> order = sort_by_length(joined);
         coarse.network = pack(fine, std::move(joined), order, nodes, coarse.aggregates);
         const Buffer<BlockPositions::Position> unsorted = positions.of_node;

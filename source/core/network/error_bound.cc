@@ -12,21 +12,21 @@ NetworkErrorBound::NetworkErrorBound(const Network &network) : nodes(network.nod
   Buffer<WeightedEdge> edges;
   edges.reserve(3 * network.size());
   Vector to_outside(network.size() + 1, 0);
-  network.with_exact_conductances(
-      [&](const auto &values)
+  network.with_exact_links(
+      [&](const auto &links)
       {
         for (std::uint32_t i = 0; i < ground; ++i)
         {
-          if (values.to_ground[i] > 0)
-            edges.push_back({i, ground, network.unit() * values.to_ground[i]});
-          network.for_each_link(values, i,
-                                [&](const std::uint32_t j, const double w)
-                                {
-                                  if (j >= ground)
-                                    to_outside[i] = std::max(to_outside[i], network.unit() * w);
-                                  else if (j > i && w > 0)
-                                    edges.push_back({i, j, network.unit() * w});
-                                });
+          if (links.ground(i) > 0)
+            edges.push_back({i, ground, network.unit() * links.ground(i)});
+          links.for_each_link(i,
+                              [&](const std::uint32_t j, const double w)
+                              {
+                                if (j >= ground)
+                                  to_outside[i] = std::max(to_outside[i], network.unit() * w);
+                                else if (j > i && w > 0)
+                                  edges.push_back({i, j, network.unit() * w});
+                              });
         }
       });
   own.emplace(edges, std::move(to_outside));
@@ -77,16 +77,16 @@ std::vector<NetworkErrorBound::Bridge> NetworkErrorBound::find_bridges(const Net
   std::transform(shared.begin(), shared.end(), sent.begin(), end_at);
   auto places = consecutive<int>(shared.size());
   network.halo().fill(sent.data(), places, ghosts.data());
-  network.with_exact_conductances(
-      [&](const auto &values)
+  network.with_exact_links(
+      [&](const auto &links)
       {
         for (const int i : shared)
-          network.for_each_link(values, i,
-                                [&](const std::size_t j, const double w)
-                                {
-                                  if (j >= network.first_ghost() && network.node_at(j) > network.node_at(i))
-                                    offer(end_at(i), ghosts[j - network.first_ghost()], network.unit() * w);
-                                });
+          links.for_each_link(i,
+                              [&](const std::size_t j, const double w)
+                              {
+                                if (j >= network.first_ghost() && network.node_at(j) > network.node_at(i))
+                                  offer(end_at(i), ghosts[j - network.first_ghost()], network.unit() * w);
+                              });
       });
   std::vector<Bridge> found;
   for (const auto &[trees, bridge] : strongest)

@@ -25,27 +25,29 @@ Network::Network(std::shared_ptr<const Partition> nodes, std::shared_ptr<const H
       neighbours[at] = node;
 }
 
-void Network::copy_to_double() const
+Network::Network(std::shared_ptr<const Partition> nodes, std::shared_ptr<const Halo> halo, CodedLinks links,
+                 const double unit)
+    : partition(std::move(nodes)),
+      ghosts(std::move(halo)),
+      n_own(partition->local_size()),
+      n_padded(in_whole_slices(n_own)),
+      unit_conductance(unit),
+      inverse_unit(1 / unit),
+      coded(std::move(links))
+{
+  for (std::size_t first = 0; first < n_padded; first += slice_height)
+  {
+    const auto [lowest, highest] = coded->reach(first / slice_height);
+    reach.push_back((lowest < first ? backward : 0) | (highest >= first ? forward : 0) |
+                    (std::max<std::size_t>(highest, first + slice_height - 1) >= n_own ? outside : 0));
+  }
+}
+
+void Network::copy_to_double()
 {
   in_double.of_links.assign(in_single.of_links.begin(), in_single.of_links.end());
   in_double.to_ground.assign(in_single.to_ground.begin(), in_single.to_ground.end());
 }
-
-template <typename Number>
-const Conductances<Number> &Network::conductances() const
-{
-  if constexpr (std::is_same_v<Number, float>)
-    return in_single;
-  else
-  {
-    if (in_double.to_ground.empty())
-      copy_to_double();
-    return in_double;
-  }
-}
-
-template const Conductances<float> &Network::conductances() const;
-template const Conductances<double> &Network::conductances() const;
 
 void Network::finish()
 {
@@ -66,15 +68,14 @@ void Network::finish()
   }
 }
 
-template <typename Stored>
-double Network::at_node(const Conductances<Stored> &values, const std::size_t node, const Vector &x,
+template <typename Links>
+double Network::at_node(const Links &links, const std::size_t node, const Vector &x,
                         const std::vector<double> &at_ghosts, const double sign) const
 {
-  double sum = values.to_ground[node] * x[node];
-  for_each_link(values, node,
-                [&](const std::size_t place, const double conductance) {
-                  sum += conductance * (x[node] + sign * (place < n_own ? x[place] : at_ghosts[place - n_padded]));
-                });
+  double sum = links.ground(node) * x[node];
+  links.for_each_link(
+      node, [&](const std::size_t place, const double conductance)
+      { sum += conductance * (x[node] + sign * (place < n_own ? x[place] : at_ghosts[place - n_padded])); });
   return unit_conductance * sum;
 }
 
@@ -90,16 +91,16 @@ void Network::apply(const Vector &x, Vector &result) const
 {
   check_length(result, n_own);
   const std::vector<double> at_ghosts = ghost_values(x);
-  with_exact_conductances(
-      [&](const auto &values)
+  with_exact_links(
+      [&](const auto &links)
       {
         const auto scale = Lanes<double>::all(unit_conductance);
         for (std::size_t s = 0, first = 0; s < n_slices(); ++s, first += slice_height)
           if ((reach[s] & outside) == 0)
-            (scale * outflow(values, s, x.data())).store(result.data() + first);
+            (scale * outflow(links, s, x.data())).store(result.data() + first);
           else
             for (std::size_t node = first; node < std::min(first + slice_height, n_own); ++node)
-              result[node] = at_node(values, node, x, at_ghosts, -1);
+              result[node] = at_node(links, node, x, at_ghosts, -1);
       });
 }
 
@@ -107,28 +108,23 @@ void Network::apply_absolute(const Vector &x, Vector &result) const
 {
   check_length(result, n_own);
   const std::vector<double> at_ghosts = ghost_values(x);
-  with_exact_conductances(
-      [&](const auto &values)
+  with_exact_links(
+      [&](const auto &links)
       {
         for (std::size_t node = 0; node < n_own; ++node)
-          result[node] = at_node(values, node, x, at_ghosts, 1);
+          result[node] = at_node(links, node, x, at_ghosts, 1);
       });
 }
 
 Vector Network::diagonal() const
 {
-  Vector sums(n_padded);
-  with_exact_conductances(
-      [&](const auto &values)
+  Vector sums(n_places());
+  with_exact_links(
+      [&](const auto &links)
       {
-        using Slice = Lanes<double>;
         for (std::size_t s = 0; s < n_slices(); ++s)
-        {
-          Slice sum = Slice::convert(&values.to_ground[s * slice_height]);
-          for (std::size_t group = starts[s]; group < starts[s + 1]; ++group)
-            sum = sum + Slice::convert(&values.of_links[group * slice_height]);
-          (Slice::all(unit_conductance) * sum).store(&sums[s * slice_height]);
-        }
+          (Lanes<double>::all(unit_conductance) * diagonal_in(links, s, sums.data()))
+              .store(&sums[s * slice_height]);
       });
   sums.resize(n_own);
   return sums;
@@ -138,15 +134,15 @@ SparseMatrixPtr to_sparse_matrix(const Network &network)
 {
   const Vector diagonal = network.diagonal();
   CompressedRows rows(network.nodes(), network.nodes());
+  const auto add = [&](const std::size_t place, const double conductance)
+  {
+    if (conductance > 0)
+      rows.add(network.node_at(place), -network.unit() * conductance);
+  };
   for (std::size_t i = 0; i < network.size(); ++i, rows.end_row())
   {
     rows.append(network.node_at(i), diagonal[i]);
-    network.for_each_link(network.conductances<double>(), i,
-                          [&](const std::size_t place, const double conductance)
-                          {
-                            if (conductance > 0)
-                              rows.add(network.node_at(place), -network.unit() * conductance);
-                          });
+    network.with_exact_links([&](const auto &links) { links.for_each_link(i, add); });
   }
   return rows.finish();
 }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "algebra/halo.h"
-#include "multilevel/lanes.h"
+#include "network/coded_links.h"
 
 #include <strata/algebra/sparse_matrix.h>
 
@@ -21,6 +21,74 @@ struct Conductances
   Buffer<Number> of_links, to_ground;
 };
 
+/// Those numbers with the neighbours that they belong to. It has the functions of CodedLinks, so that all that
+/// works on a network is written once for both.
+template <typename Stored>
+struct StoredLinks
+{
+  using Scalar = Stored;
+
+  unsigned width(const std::size_t slice) const { return starts[slice + 1] - starts[slice]; }
+
+  Stored ground(const std::size_t node) const { return values.to_ground[node]; }
+
+  template <typename Visit>
+  void for_each_link(const std::size_t node, const Visit &visit) const
+  {
+    const std::size_t slice = node / slice_height, end = std::size_t{starts[slice + 1]} * slice_height;
+    for (std::size_t at = std::size_t{starts[slice]} * slice_height + node % slice_height; at < end;
+         at += slice_height)
+      visit(neighbours[at], values.of_links[at]);
+  }
+
+  template <typename Number>
+  Lanes<Number> grounds(const std::size_t slice) const
+  {
+    return Lanes<Number>::convert(values.to_ground.data() + slice * slice_height);
+  }
+
+  /// The direction is that in which the caller goes through the slices.
+  template <int direction, typename Number, typename Visit>
+  [[gnu::always_inline]] void for_each_group(const std::size_t slice, const Number *x, const Visit &visit) const
+  {
+    constexpr std::ptrdiff_t lookahead = direction * 48 * slice_height;
+    const unsigned *places = neighbours + std::size_t{starts[slice]} * slice_height;
+    const Stored *links = values.of_links.data() + std::size_t{starts[slice]} * slice_height;
+    for (unsigned n = width(slice); n > 0; --n, places += slice_height, links += slice_height)
+    {
+      prefetch(places, lookahead);
+      prefetch(links, lookahead);
+      visit(Lanes<Number>::convert(links), Lanes<Number>::gather(x, places));
+    }
+  }
+
+  const unsigned *starts, *neighbours;
+  const Conductances<Stored> &values;
+};
+
+/// Ax in a slice.
+template <int direction = 1, typename Links, typename Number>
+[[gnu::always_inline]] inline Lanes<Number> outflow(const Links &links, const std::size_t slice, const Number *x)
+{
+  using Slice = Lanes<Number>;
+  const Slice own = Slice::load(x + slice * slice_height);
+  Slice sum = links.template grounds<Number>(slice) * own;
+  links.template for_each_group<direction>(
+      slice, x, [&](const Slice &w, const Slice &other) { sum = sum + w * (own - other); });
+  return sum;
+}
+
+/// The diagonal of A in a slice. x may be any array with a number for each place, and is not read.
+template <typename Links, typename Number>
+[[gnu::always_inline]] inline Lanes<Number> diagonal_in(const Links &links, const std::size_t slice,
+                                                        const Number *x)
+{
+  Lanes<Number> sum = links.template grounds<Number>(slice);
+  links.template for_each_group<1>(
+      slice, x, [&](const Lanes<Number> &w, const Lanes<Number> & /*other*/) { sum = sum + w; });
+  return sum;
+}
+
 /// The nodes are in slices, whose links are padded to one number for each node. A *place* is the number of a node
 /// on its rank. Those of other ranks follow after the last slice.
 class Network final : public Matrix
@@ -29,6 +97,9 @@ public:
   /// With no links yet, but room for so many at each node of each slice.
   Network(std::shared_ptr<const Partition> nodes, std::shared_ptr<const Halo> halo,
           const std::vector<unsigned> &widths, double unit);
+
+  /// A finished one.
+  Network(std::shared_ptr<const Partition> nodes, std::shared_ptr<const Halo> halo, CodedLinks links, double unit);
 
   /// Each node must be set once, with at most the links that its slice has room for. A column counts this rank's
   /// nodes and then its ghosts, as in a SparseMatrix. A link to the node itself must have the conductance 0.
@@ -91,51 +162,32 @@ public:
     return place < n_own ? partition->first() + static_cast<int>(place) : halo().ghosts()[place - n_padded];
   }
 
-  unsigned width(const std::size_t slice) const { return starts[slice + 1] - starts[slice]; }
-
   /// Whether the slice has a link to an earlier one, and to anything else.
   bool looks_back(const std::size_t slice) const { return (reach[slice] & backward) != 0; }
 
   bool looks_ahead(const std::size_t slice) const { return (reach[slice] & forward) != 0; }
 
-  /// Those in double precision are made when they are first needed.
-  template <typename Number>
-  const Conductances<Number> &conductances() const;
-
-  /// Calls work(conductances) with the smallest form that has all the digits.
+  /// Calls work(links) with the smallest form that has all the digits.
   template <typename Work>
-  void with_exact_conductances(const Work &work) const
+  void with_exact_links(const Work &work) const
   {
-    is_single_exact ? work(in_single) : work(in_double);
+    coded ? work(*coded) : is_single_exact ? work(stored(in_single)) : work(stored(in_double));
   }
 
-  /// Calls visit(place, conductance) for each slot of a node.
-  template <typename Number, typename Visit>
-  void for_each_link(const Conductances<Number> &values, const std::size_t node, const Visit &visit) const
+  /// The same with one that has at least those of this type.
+  template <typename Number, typename Work>
+  void with_links(const Work &work) const
   {
-    const std::size_t end = std::size_t{starts[node / slice_height + 1]} * slice_height;
-    for (std::size_t at = first_link(node); at < end; at += slice_height)
-      visit(neighbours[at], values.of_links[at]);
+    if constexpr (std::is_same_v<Number, float>)
+      coded ? work(*coded) : work(stored(in_single));
+    else
+      with_exact_links(work);
   }
 
-  /// Ax in a slice. The direction is that in which the caller goes through the slices.
-  template <int direction = 1, typename Stored, typename Number>
-  Lanes<Number> outflow(const Conductances<Stored> &values, const std::size_t slice, const Number *x) const
-  {
-    using Slice = Lanes<Number>;
-    constexpr std::ptrdiff_t lookahead = direction * 48 * slice_height;
-    const Slice own = Slice::load(x + slice * slice_height);
-    Slice sum = Slice::convert(values.to_ground.data() + slice * slice_height) * own;
-    const unsigned *places = neighbours.data() + std::size_t{starts[slice]} * slice_height;
-    const Stored *links = values.of_links.data() + std::size_t{starts[slice]} * slice_height;
-    for (unsigned n = width(slice); n > 0; --n, places += slice_height, links += slice_height)
-    {
-      prefetch(places, lookahead);
-      prefetch(links, lookahead);
-      sum = sum + Slice::convert(links) * (own - Slice::gather(x, places));
-    }
-    return sum;
-  }
+  bool is_coded() const { return coded.has_value(); }
+
+  /// If it is set, all links lead from a node before this one to one that is not, on whichever ranks those are.
+  std::optional<std::size_t> n_red;
 
 private:
   static constexpr unsigned char backward = 1, forward = 2, outside = 4;
@@ -145,13 +197,19 @@ private:
     return std::size_t{starts[node / slice_height]} * slice_height + node % slice_height;
   }
 
-  void copy_to_double() const;
+  template <typename Number>
+  StoredLinks<Number> stored(const Conductances<Number> &values) const
+  {
+    return {starts.data(), neighbours.data(), values};
+  }
+
+  void copy_to_double();
   std::vector<double> ghost_values(const Vector &x) const;
 
   /// sum_j w_ij (x_i + sign x_j) + g_i x_i, one node at a time.
-  template <typename Stored>
-  double at_node(const Conductances<Stored> &values, std::size_t node, const Vector &x,
-                 const std::vector<double> &at_ghosts, double sign) const;
+  template <typename Links>
+  double at_node(const Links &links, std::size_t node, const Vector &x, const std::vector<double> &at_ghosts,
+                 double sign) const;
 
   std::shared_ptr<const Partition> partition;
   std::shared_ptr<const Halo> ghosts;
@@ -161,9 +219,11 @@ private:
   Buffer<unsigned> neighbours;
   std::vector<unsigned char> reach;
   Conductances<float> in_single;
-  mutable Conductances<double> in_double;
+  Conductances<double> in_double;
   /// As in an image with one conducting phase. That halves the memory.
   bool is_single_exact = true;
+  /// In the place of all those.
+  std::optional<CodedLinks> coded;
 };
 
 /// The same matrix in compressed rows. Collective.

@@ -1,5 +1,7 @@
 #include "network/network_cycle.h"
 
+#include "network/reduced_steps.h"
+
 namespace strata
 {
 // At a high contrast CG hardly sees the soft cells. So the eigenvalues of islands, for which a constant is exact,
@@ -30,14 +32,18 @@ template <typename Number>
 CoarseCorrection<Number>::~CoarseCorrection() = default;
 
 template <typename Number>
-void CoarseCorrection<Number>::correct(Number *x)
+void CoarseCorrection<Number>::solve()
 {
   for (unsigned visit = 0; visit < n_visits; ++visit)
     level->run(visit == 0);
-  using Slice = Lanes<Number>;
-  const Slice scale = Slice::all(factor);
+}
+
+template <typename Number>
+void CoarseCorrection<Number>::correct(Number *x)
+{
+  solve();
   for (std::size_t i = 0; i < aggregates.size(); i += slice_height)
-    (Slice::load(x + i) + scale * Slice::gather(level->x.data(), &aggregates[i])).store(x + i);
+    (Lanes<Number>::load(x + i) + correction(i / slice_height)).store(x + i);
 }
 
 template <typename Number>
@@ -49,24 +55,29 @@ unsigned CoarseCorrection<Number>::n_levels() const
 template <typename Number>
 NetworkLevel<Number>::NetworkLevel(std::shared_ptr<const Network> given, BlockPositions positions,
                                    const CycleSettings &settings)
-    : network(std::move(given)), values(network->conductances<Number>())
+    : network(std::move(given))
 {
   const std::uint64_t n_nodes = network->space().n_unknowns();
   if (n_nodes > settings.most_solved && !positions.is_one_block())
-  {
     below.emplace(*network, std::move(positions), settings);
-    inverse_diagonal.assign(network->first_ghost(), 0);
-    for (std::size_t i = 0; i < network->size(); ++i)
-    {
-      Number sum = values.to_ground[i];
-      network->for_each_link(values, i, [&](unsigned /*j*/, const Number w) { sum += w; });
-      inverse_diagonal[i] = sum > 0 ? 1 / sum : 0;
-    }
-  }
   else if (n_nodes > 0)
     inverse = invert_network(*network, settings.solver);
-  b.assign(network->n_places() + 1, 0);
-  x.assign(b.size(), 0);
+  x.assign(network->n_places() + 1, 0);
+  inverse_diagonal.resize(below && !network->is_coded() ? network->first_ghost() : 0);
+  network->with_links<Number>(
+      [&](const auto &links)
+      {
+        for (std::size_t i = 0; i < inverse_diagonal.size(); i += slice_height)
+          diagonal_in(links, i / slice_height, x.data()).inverse().store(&inverse_diagonal[i]);
+      });
+}
+
+template <typename Number>
+std::unique_ptr<CgSteps> NetworkLevel<Number>::reduced_steps(const Matrix &matrix)
+{
+  return &matrix == network.get() && network->n_red && below
+             ? std::make_unique<ReducedSteps<Number>>(*network, *below, x)
+             : nullptr;
 }
 
 template <typename Number>
@@ -84,47 +95,47 @@ void NetworkLevel<Number>::fill_ghosts()
   network->halo().fill(x.data(), network->halo().shared(), x.data() + network->first_ghost());
 }
 
-template <typename Number>
-template <int direction>
-inline Lanes<Number> NetworkLevel<Number>::residual(const std::size_t slice) const
-{
-  return Slice::load(&b[slice * slice_height]) - network->outflow<direction>(values, slice, x.data());
-}
-
-template <typename Number>
-inline void NetworkLevel<Number>::relax(const std::size_t slice, const Slice &r)
-{
-  const std::size_t i = slice * slice_height;
-  (Slice::load(&x[i]) + Slice::load(&inverse_diagonal[i]) * r).store(&x[i]);
-}
-
 // The smoother is Gauss-Seidel from slice to slice, and Jacobi inside a slice and between ranks. That converges
 // for any network. The red nodes come first and have few links among themselves, so half of each pass on the way
 // down has nothing to do.
 template <typename Number>
-void NetworkLevel<Number>::run(const bool is_from_zero)
+template <typename Links>
+void NetworkLevel<Number>::run_on(const Links &links, const bool is_from_zero)
 {
-  if (is_solved())
-    return solve();
-
+  const auto rhs = [&](const std::size_t s) { return Slice::load(&b[s * slice_height]); };
+  const auto relax = [&](const std::size_t s, const Slice &r)
+  {
+    const std::size_t i = s * slice_height;
+    const Slice weights = std::is_same_v<Links, CodedLinks> ? diagonal_in(links, s, x.data()).inverse()
+                                                            : Slice::load(&inverse_diagonal[i]);
+    (Slice::load(&x[i]) + weights * r).store(&x[i]);
+  };
   const std::size_t n_slices = network->n_slices();
   if (is_from_zero)
     std::fill_n(x.begin(), x.size(), 0);
   else
     fill_ghosts();
   for (std::size_t s = 0; s < n_slices; ++s)
-    relax(s, is_from_zero && !network->looks_back(s) ? Slice::load(&b[s * slice_height]) : residual<1>(s));
+    relax(s, is_from_zero && !network->looks_back(s) ? rhs(s) : rhs(s) - outflow(links, s, x.data()));
 
   fill_ghosts();
   below->clear();
   for (std::size_t s = 0; s < n_slices; ++s)
     if (network->looks_ahead(s))
-      below->add_residual(s, residual<1>(s));
+      below->add_residual(s, rhs(s) - outflow(links, s, x.data()));
   below->correct(x.data());
 
   fill_ghosts();
   for (std::size_t s = n_slices; s-- > 0;)
-    relax(s, residual<-1>(s));
+    relax(s, rhs(s) - outflow<-1>(links, s, x.data()));
+}
+
+template <typename Number>
+void NetworkLevel<Number>::run(const bool is_from_zero)
+{
+  if (is_solved())
+    return solve();
+  network->with_links<Number>([&](const auto &links) { run_on(links, is_from_zero); });
 }
 
 template class CoarseCorrection<float>;

@@ -40,14 +40,23 @@ public:
   ~CoarseCorrection();
 
   /// Before the first add_residual().
-  void clear() { std::fill_n(level->b.begin(), level->b.size(), 0); }
+  void clear() { level->b.assign(level->x.size(), 0); }
 
   void add_residual(const std::size_t slice, const Lanes<Number> &residual)
   {
     residual.add_to(level->b.data(), &aggregates[slice * slice_height]);
   }
 
-  /// Adds it to the slices of x. Collective.
+  /// Collective.
+  void solve();
+
+  /// After that.
+  Lanes<Number> correction(const std::size_t slice) const
+  {
+    return Lanes<Number>::all(factor) * Lanes<Number>::gather(level->x.data(), &aggregates[slice * slice_height]);
+  }
+
+  /// Solves, and adds to the slices of x. Collective.
   void correct(Number *x);
 
   unsigned n_levels() const;
@@ -74,7 +83,10 @@ public:
 
   unsigned n_levels() const { return below ? 1 + below->n_levels() : network->space().n_unknowns() > 0 ? 1 : 0; }
 
-  /// For each place, and one more where x is zero.
+  /// For a finest level with red and black nodes, and its own matrix. Null for any other.
+  std::unique_ptr<CgSteps> reduced_steps(const Matrix &matrix);
+
+  /// For each place, and one more where x is zero. Whoever gives b makes room for it.
   Buffer<Number> b, x;
 
 private:
@@ -83,20 +95,18 @@ private:
   void solve();
   void fill_ghosts();
 
-  template <int direction>
-  Slice residual(std::size_t slice) const;
-
-  /// x += D^-1 r in a slice.
-  void relax(std::size_t slice, const Slice &r);
+  template <typename Links>
+  void run_on(const Links &links, bool is_from_zero);
 
   std::shared_ptr<const Network> network;
-  const Conductances<Number> &values;
+  /// Coded links give it faster than memory does.
   Buffer<Number> inverse_diagonal;
   std::optional<CoarseCorrection<Number>> below;
   std::unique_ptr<Operator> inverse;
 };
 
-/// Makes a Preconditioner of a finest level, which has b, x, run() and n_levels() like a NetworkLevel.
+/// Makes a Preconditioner of a finest level, which has b, x, run(), reduced_steps() and n_levels() like a
+/// NetworkLevel.
 template <typename Number, template <typename> class Finest>
 class NetworkCycle final : public Preconditioner
 {
@@ -117,6 +127,8 @@ public:
 
   std::unique_ptr<CgSteps> fused_cg_steps(const Matrix &matrix) const override
   {
+    if (std::unique_ptr<CgSteps> steps = finest.reduced_steps(matrix))
+      return steps;
     return &matrix.space() == &space ? std::make_unique<FusedSteps<NetworkCycle>>(*this, matrix) : nullptr;
   }
 
@@ -127,6 +139,7 @@ public:
 
   auto entrance() const
   {
+    finest.b.resize(finest.x.size(), 0);
     return [b = finest.b.data()](const std::size_t i, const Number value) { b[i] = value; };
   }
 

@@ -9,20 +9,22 @@ namespace strata
 std::unique_ptr<Operator> invert_network(const Network &network, CoarseSolver solver)
 {
   const Partition &nodes = network.space();
-  const Conductances<double> &values = network.conductances<double>();
   const auto ground = static_cast<GlobalIndex>(nodes.n_unknowns());
   std::vector<MatrixEntry> links;
   for (std::size_t i = 0; i < network.size(); ++i)
   {
     const GlobalIndex node = nodes.first() + static_cast<int>(i);
-    if (values.to_ground[i] > 0)
-      links.push_back({node, ground, values.to_ground[i]});
-    network.for_each_link(values, i,
-                          [&](const std::size_t place, const double conductance)
-                          {
-                            if (conductance > 0)
-                              links.push_back({node, network.node_at(place), conductance});
-                          });
+    const auto add = [&](const GlobalIndex other, const double conductance)
+    {
+      if (conductance > 0)
+        links.push_back({node, other, conductance});
+    };
+    network.with_exact_links(
+        [&](const auto &own)
+        {
+          add(ground, own.ground(i));
+          own.for_each_link(i, [&](const std::size_t place, const double w) { add(network.node_at(place), w); });
+        });
   }
   DisjointSets pieces(ground + 1);
   for (const MatrixEntry &link : nodes.communicator().all_gather(links))

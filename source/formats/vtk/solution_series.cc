@@ -56,26 +56,24 @@ void connect(const SolutionPiece &piece, const std::size_t first, const std::siz
 }
 
 /// Of a piece of degree 1, at the centre of a cell.
-template <unsigned dimension>
-Point gradient_in(const SolutionPiece &piece, const std::size_t cell)
+template <unsigned dimension, bool is_cube>
+[[gnu::flatten]] inline Point gradient_in(const SolutionPiece &piece, const std::size_t cell)
 {
   const Mesh &mesh = piece.mesh;
-  const MeshIndex *vertices = &mesh.cell_vertices[cell * mesh.type.n_vertices()];
+  const MeshIndex *vertices = &mesh.cell_vertices[cell * (is_cube ? 1U << dimension : dimension + 1)];
   std::array<Point, 3> t{{{}, {0, dimension < 2 ? 1 : 0, 0}, {0, 0, dimension < 3 ? 1 : 0}}};
   Point slopes{}, gradient{};
-  const auto add_edge = [&](const unsigned d, const unsigned from, const unsigned to)
-  {
-    add_scaled(t[d], 1, difference(mesh.vertices[vertices[to]], mesh.vertices[vertices[from]]));
-    slopes[d] += piece.values[vertices[to]] - piece.values[vertices[from]];
-  };
+#pragma GCC unroll 3
   for (unsigned d = 0; d < dimension; ++d)
-    if (!mesh.type.is_cube())
-      add_edge(d, 0, d + 1);
-    else
-      for (unsigned v = 0; v < 1U << dimension; ++v)
-        if (!contains(v, d))
-          add_edge(d, v, v | 1U << d);
+#pragma GCC unroll 8
+    for (unsigned from = 0; from < (is_cube ? 1U << dimension : 1); ++from)
+      if (const unsigned to = is_cube ? from | 1U << d : d + 1; to != from)
+      {
+        add_scaled(t[d], 1, difference(mesh.vertices[vertices[to]], mesh.vertices[vertices[from]]));
+        slopes[d] += piece.values[vertices[to]] - piece.values[vertices[from]];
+      }
   const double inverse = 1 / inner_product(t[0], cross_product(t[1], t[2]));
+#pragma GCC unroll 3
   for (unsigned d = 0; d < dimension; ++d)
     add_scaled(gradient, slopes[d] * inverse, cross_product(t[(d + 1) % 3], t[(d + 2) % 3]));
   return gradient;
@@ -124,7 +122,9 @@ void add_fluxes(VtkFile &file, const SolutionPiece &piece, const Coefficients &c
     for_each_terms(piece, coefficients, first, n,
                    [&](const std::size_t c, const CellTerms &terms)
                    {
-                     Point gradient = piece.degree > 1 ? piece.gradients[c] : gradient_in<dimension()>(piece, c);
+                     Point gradient = piece.degree > 1            ? piece.gradients[c]
+                                      : piece.mesh.type.is_cube() ? gradient_in<dimension(), true>(piece, c)
+                                                                  : gradient_in<dimension(), false>(piece, c);
                      gradient = coefficients.is_anisotropic() ? terms.anisotropy.times(gradient) : gradient;
                      for (const double slope : gradient)
                        *next++ = static_cast<Number>(0 - terms.scalars.diffusion * slope);
