@@ -80,7 +80,7 @@ def nonlinear() -> None:
     print_heading("mesh", "data", "linear", "1 + u (iterations on u)", "largest ω", "ratio")
     with tempfile.TemporaryDirectory() as folder:
         for name, _, settings in meshes(folder)[:4]:
-            for data, more in (("f = 1", []), ("f = 500", ["Problem/Right-hand side=500"]),
+            for data, more in (("f = 1", list[str]()), ("f = 500", ["Problem/Right-hand side=500"]),
                                ("f = 1, a film", ["Problem/Robin=all: 10, 0"])):
                 linear, = run(["auto"], 4, *settings, *more)
                 row, = run(["auto"], 3, *settings, *more, "Problem/Coefficient=1 + u")

@@ -62,7 +62,6 @@ endfunction()
 
 # The program loads these when a run needs them. They call back into it for the core.
 strata_add_objects(strata_loader SOURCES app/module_loader.cc)
-strata_add_objects(strata_module_start SOURCES dealii/module_start.cc LIBRARIES strata::deal_ii)
 strata_add_program(strata_program strata strata_loader ${CMAKE_DL_LIBS})
 set_target_properties(strata_program PROPERTIES ENABLE_EXPORTS ON BUILD_RPATH ${PROJECT_BINARY_DIR}/modules)
 target_link_options(strata_program PRIVATE LINKER:--as-needed)
@@ -79,7 +78,7 @@ function(strata_add_module entry library)
   add_dependencies(strata_program ${entry})
 endfunction()
 
-strata_add_module(strata_deal_ii strata::deal_ii strata_deal_ii_levels strata_deal_ii_backend strata_module_start)
+strata_add_module(strata_deal_ii strata::deal_ii strata_deal_ii_levels strata_deal_ii_backend)
 strata_add_module(strata_gmsh strata::file_dependencies strata_gmsh_reader)
 strata_add_module(strata_decks strata::file_dependencies strata_deck_reader)
 
@@ -88,7 +87,7 @@ if(STRATA_TEST_WITH_ASSERTIONS)
                      LIBRARIES strata::deal_ii_debug)
   target_compile_options(strata_checked PRIVATE -O0 -UNDEBUG)
   set_target_properties(strata_checked PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
-  strata_add_program(strata_checked_program strata-checked strata_checked strata_module_start strata_gmsh_reader
+  strata_add_program(strata_checked_program strata-checked strata_checked strata_gmsh_reader
                      strata_deck_reader strata::deal_ii_debug)
 endif()
 

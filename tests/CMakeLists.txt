@@ -118,7 +118,7 @@ strata_add_test(program.without_mpi 1 without_mpi)
 # The program as users run it.
 foreach(script command_line matrix_files grid_files scan_files solution_files heat plug_ins tutorial theory
         side_by_side foreign_meshes installed_package released_files layers report tables outside_tools manual
-        users_files)
+        users_files large_meshes shared_inputs)
   strata_add_test(program.${script} 1 ${STRATA_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/program/${script}.py)
 endforeach()
 

@@ -1,15 +1,35 @@
-// The sets and the tree against plain loops.
+// The sets, the tree and the curve against plain loops.
 
 #include "base/disjoint_sets.h"
+#include "mesh/hilbert_curve.h"
 #include "mesh/point_tree.h"
 
 #include <gtest/gtest.h>
 
+#include <map>
 #include <random>
 #include <set>
 
 namespace strata::test
 {
+TEST(Searches, HilbertsCurveGoesFromEachCellToANeighbour)
+{
+  for (const unsigned dimension : {2, 3})
+  {
+    // The plane is that of x and z.
+    const HilbertCurve curve({{0, 0, 0}, {16, dimension == 3 ? 16.0 : 0, 16}}, dimension);
+    std::map<std::uint64_t, Point> centres;
+    for (unsigned cell = 0; cell < 1U << 4 * dimension; ++cell)
+    {
+      const Point centre{(cell & 15U) + 0.5, dimension == 3 ? (cell >> 8U) + 0.5 : 0, (cell >> 4U & 15U) + 0.5};
+      centres[curve(centre)] = centre;
+    }
+    ASSERT_EQ(centres.size(), 1U << 4 * dimension);
+    for (auto cell = std::next(centres.begin()); cell != centres.end(); ++cell)
+      ASSERT_EQ(distance(cell->second, std::prev(cell)->second), 1);
+  }
+}
+
 TEST(Searches, ASetGoesByItsLowestMember)
 {
   std::mt19937 random(1);

@@ -2,10 +2,8 @@
 // Three ranks: ProductsAreThoseOfDenseMatrices IndicesGoBeyondThirtyTwoBits LabelsAreFoundOnAnyRank
 
 #include "algebra/halo.h"
-#include "algebra/renumbering.h"
 #include "algebra/selection.h"
 #include "core/sparse_samples.h"
-#include "discretization/graph_parts.h"
 
 #include <gtest/gtest.h>
 
@@ -155,37 +153,4 @@ TEST(Sparse, LabelsAreFoundOnAnyRank)
   EXPECT_EQ(Selection(own, std::vector(own.size(), true), world).fetch(values, wanted), expected);
 }
 
-TEST(Sparse, AShuffledGridIsMadeLocalAgainAndCutShort)
-{
-  constexpr int side = 160;
-  std::vector<int> order(std::size_t{side} * side);
-  std::iota(order.begin(), order.end(), 0);
-  std::shuffle(order.begin(), order.end(), std::mt19937(1));
-  const std::vector<int> numbers = inverse_of(order);
-  LocalRows graph;
-  for (const int node : order)
-  {
-    for (const int other :
-         {node, node - side, node + side, node % side > 0 ? node - 1 : -1, (node + 1) % side > 0 ? node + 1 : -1})
-      if (other >= 0 && other < side * side)
-        graph.columns.push_back(numbers[other]);
-    graph.starts.push_back(static_cast<int>(graph.columns.size()));
-  }
-  EXPECT_TRUE(is_scattered(graph));
-
-  const Communicator world;
-  const std::vector<int> parts = partition_graph(graph, 1, world);
-  EXPECT_LE(std::count(parts.begin(), parts.end(), world.rank()), 1.01 * side * side / world.size());
-  int n_cut = 0;
-  for (std::size_t i = 0; i < graph.size(); ++i)
-    for (int k = graph.starts[i]; k < graph.starts[i + 1]; ++k)
-      n_cut += parts[i] < parts[graph.columns[k]] ? 1 : 0;
-  EXPECT_LE(n_cut, 1.5 * side * (world.size() - 1));
-
-  order = order_by_fronts(graph, parts);
-  EXPECT_TRUE(
-      std::is_sorted(order.begin(), order.end(), [&](const int a, const int b) { return parts[a] < parts[b]; }));
-  EXPECT_EQ(std::set<int>(order.begin(), order.end()).size(), graph.size());
-  EXPECT_FALSE(is_scattered(renumbered(graph, order.data(), order.data() + order.size(), inverse_of(order))));
-}
 } // namespace strata::test

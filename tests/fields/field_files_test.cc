@@ -1,3 +1,4 @@
+// Three ranks: ARankKeepsOnlyItsLayers
 
 #include "support/field_reading.h"
 #include "support/field_samples.h"
@@ -47,17 +48,35 @@ TEST(FieldFiles, ArraysOfEveryTypeAndOrderGiveTheirValues)
                 ElementsAre(7, 0, 7, 7, 7, 7, 7, 7, 7, 0, 7, 7, 7, 7, 7, 7));
 }
 
-TEST(FieldFiles, ARankKeepsOnlyItsLayersOfAFieldWithManyValues)
+TEST(FieldFiles, ARankKeepsOnlyItsLayers)
 {
   const Scratch scratch;
+  const Communicator world;
   std::vector<double> values(4000);
-  std::iota(values.begin(), values.end(), 1);
-  const Field field = read_field(scratch.write("a.npy", npy_file({10, 400}, values)), "", "", "", "", 1, 4);
-  EXPECT_THAT(field.cuts, testing::Pointwise(testing::DoubleNear(1e-6), {0, 100, 200, 300, 400}));
-  double factor = 0;
-  field.along(0).copy_factors(1503, 1, &factor);
-  EXPECT_EQ(factor, 1504);
-  EXPECT_THROW(field.along(0).copy_factors(3000, 1, &factor), std::out_of_range);
+  // With few values, each rank meets them in another order.
+  for (const int n_values : {7, 4000})
+  {
+    for (int k = 0; k < 4000; ++k)
+      values[k] = 1 + k % n_values;
+    const std::string path = scratch.write("a.npy", npy_file({10, 400}, values));
+    const Field field = read_field(path, "", "", "values", "", world), whole = read_field(path);
+    EXPECT_EQ(field.description, whole.description);
+    EXPECT_EQ(field.along(0).samples, whole.along(0).samples);
+    int n_kept = 0;
+    for (int cell = 3; cell < 4000; cell += 10)
+      try
+      {
+        double factor = 0;
+        field.along(0).copy_factors(cell, 1, &factor);
+        EXPECT_EQ(factor, values[cell]);
+        ++n_kept;
+      }
+      catch (const std::out_of_range &)
+      {
+        EXPECT_NE(cell * world.size() / 4000, world.rank());
+      }
+    EXPECT_LE(n_kept, 400 / world.size() + 10);
+  }
   EXPECT_THAT(read_field((scratch.path() / "a.npy").string(), "", "", "1..1000: 2; 1001..4000: 0").description,
               HasSubstr("1..1000 in 25 % (factor 2) and 1001..4000 in 75 % (void)"));
 }

@@ -88,7 +88,7 @@ void compare(const unsigned dimension, const unsigned refinements, const unsigne
       SCOPED_TRACE(cells + ", seed " + std::to_string(seed));
       const Settings settings = random_case(dimension, cells, seed);
       const Parameters parameters = settings.read();
-      const Mesh mesh = make_coarse_mesh(parameters, 1e10).mesh;
+      const Mesh mesh = make_coarse_mesh(parameters, 1e10, Communicator::alone()).mesh;
       const Problem problem(parameters.problem, mesh);
       const AssembledDiscretization assembled({mesh, problem, refinements, 0, Communicator()});
       const LatticeProblem on_lattice(read_box(parameters, 1e10), parameters.problem);

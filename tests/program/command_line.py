@@ -113,6 +113,15 @@ class CommandLine(ProgramTest):
             self.assertEqual(process.returncode, -ending)
             self.assertEqual([row["refinements"] for row in read_rows(self.output)], [2, 3])
 
+    def test_a_run_loads_only_the_libraries_that_it_uses(self) -> None:
+        def loaded(*settings: str) -> set[str]:
+            log = subprocess.run(command(*settings, "Output/Overwrite=true"), cwd=self.folder, capture_output=True,
+                                 text=True, check=True, env=os.environ | {"LD_DEBUG": "files"}).stderr
+            return {name for name in ("deal.ii", "gmsh", "opmcommon") if f"file=lib{name}" in log.lower()}
+
+        self.assertEqual(loaded(), set())
+        self.assertIn("deal.ii", loaded("Solver/Preconditioners=ml"))
+
     def test_a_file_that_cannot_be_written_leaves_no_part_behind(self) -> None:
         def limit_file_size() -> None:
             resource.setrlimit(resource.RLIMIT_FSIZE, (2_000_000, 2_000_000))
@@ -120,7 +129,7 @@ class CommandLine(ProgramTest):
         result = subprocess.run(command("Mesh/Refinements=8"), cwd=self.folder, capture_output=True, text=True,
                                 preexec_fn=limit_file_size)
         self.assertEqual(result.returncode, 1)
-        self.assertRegex(result.stderr, r"\Astrata: cannot write '.*\.vtu': File too large\.\n\Z")
+        self.assertRegex(result.stderr, r"\Astrata: cannot write '.*\.vti': File too large\.\n\Z")
         self.assertEqual(sorted(os.listdir(self.output)),
                          [".strata-files", "parameters.prm", "report.html", "results.csv", "results.json", "table.tex"])
 

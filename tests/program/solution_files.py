@@ -4,7 +4,10 @@ import unittest
 from typing import Any
 from xml.etree import ElementTree
 
+import meshio
+import numpy
 import vtk
+from vtk.util.numpy_support import vtk_to_numpy as to_array
 
 from harness import ProgramTest
 
@@ -21,6 +24,9 @@ class SolutionFiles(ProgramTest):
             grids.append(sizes.GetOutput())
             # The reader answers a damaged file with an empty grid.
             self.assertGreater(grids[-1].GetNumberOfCells(), 0)
+        for path in self.output.glob("*.vtu"):
+            piece = meshio.read(path)
+            self.assertEqual(len(piece.cell_data["material"][0]), len(piece.cells[0]))
         return grids
 
     def check_linear_solution(self, dimension: int, variant: str, ranks: int) -> None:
@@ -45,7 +51,7 @@ class SolutionFiles(ProgramTest):
                     self.check_linear_solution(dimension, variant, ranks=2)
 
     def test_a_large_mesh_has_one_piece_in_each_file(self) -> None:
-        self.strata("Mesh/Refinements=9")
+        self.strata("Mesh/Refinements=9", "Problem/Coefficient=1, 1.0000001")
         pieces = [file.read_bytes().count(b"<Piece") for file in self.output.glob("*.vtu")]
         self.assertEqual(pieces, 4 * [1])
         grid, = self.steps()
@@ -53,6 +59,31 @@ class SolutionFiles(ProgramTest):
         self.assertAlmostEqual(grid.GetPointData().GetArray("solution").GetRange()[1], 0.0736713, places=6)
         self.assertIn("only one piece", self.strata("--validate", "Mesh/File=output/default/solution-0000.1.vtu",
                                                     "Mesh/Refinements=0", "Output/Directory=other").stdout)
+
+    def test_a_large_box_is_image_data(self) -> None:
+        # u = x y is in the space of the elements, and has no Laplacian.
+        for dimension, subdivisions, refinements, ranks in ((3, "3, 2, 5", 4, 3), (3, "2", 6, 1), (2, "5, 3", 7, 2),
+                                                            (1, "3", 16, 1)):
+            u = "x * y" if dimension > 1 else "3 * x"
+            self.strata(f"Dimension={dimension}", f"Mesh/Subdivisions={subdivisions}", "Mesh/Lower corner=-1",
+                        f"Mesh/Refinements={refinements}", f"Problem/Dirichlet=all: {u}", "Solver/Tolerance=1e-12",
+                        f"Problem/Coefficient={'2 + z' if dimension == 3 else '2'}", ranks=ranks)
+            name = next(ElementTree.parse(self.output / "solution.pvd").iter("DataSet")).attrib["file"]
+            reader = vtk.vtkXMLPImageDataReader() if name.endswith(".pvti") else vtk.vtkXMLImageDataReader()
+            reader.SetFileName(str(self.output / name))
+            reader.Update()
+            image = reader.GetOutput()
+            self.assertLess(abs(numpy.abs(image.GetBounds()[:2 * dimension]) - 1).max(), 1e-14)
+            planes = [numpy.linspace(-1, 1, n) for n in image.GetDimensions()]
+            _, y, x = (axis.ravel() for axis in numpy.meshgrid(*planes[::-1], indexing="ij"))
+            solution = to_array(image.GetPointData().GetArray("solution"))
+            self.assertLess(abs(solution - (x * y if dimension > 1 else 3 * x)).max(), 1e-6)
+            centres = [(own[1:] + own[:-1]) / 2 if len(own) > 1 else [0] for own in planes]
+            z, y, x = (axis.ravel() for axis in numpy.meshgrid(*centres[::-1], indexing="ij"))
+            self.assertLess(abs(to_array(image.GetCellData().GetArray("coefficient")) - 2 - z).max(), 1e-14)
+            expected = -(2 + z)[:, None] * (numpy.c_[y, x, 0 * z] if dimension > 1 else [3, 0, 0])
+            self.assertLess(abs(to_array(image.GetCellData().GetArray("flux")) - expected).max(), 1e-4)
+            self.assertLess(sum(path.stat().st_size for path in self.output.glob("*.vti")), 40 * len(solution))
 
     def test_cells_of_higher_degree_interpolate_as_vtk_reads_them(self) -> None:
         for dimension, cells, degree in ((1, "cubes", 4), (2, "cubes", 3), (3, "cubes", 3), (2, "simplices", 2),

@@ -4,7 +4,7 @@
 namespace strata::test
 {
 Field read_field(const std::string &path, const std::string &grid, const std::string &type,
-                 const std::string &labels, const std::string &crop, const int rank, const int n_ranks)
+                 const std::string &labels, const std::string &crop, const Communicator &communicator)
 {
   return strata::read_field({{"File", path},
                              {"Grid", grid},
@@ -14,7 +14,7 @@ Field read_field(const std::string &path, const std::string &grid, const std::st
                              {},
                              true,
                              1e9},
-                            rank, n_ranks);
+                            communicator);
 }
 
 std::vector<double> factors_of(const Field &field, const unsigned direction)

@@ -319,11 +319,11 @@ std::vector<Parser> all_parsers()
        [](const std::string &bytes)
        {
          MatrixCaches cache;
-         const MatrixFiles files({{"Matrix/File", as_file(bytes)}, {}}, cache);
+         const MatrixFiles files({{"Matrix/File", as_file(bytes)}, {}}, cache, Communicator::alone());
        }},
       {"columns",
        {"# loads\n1.5, 2\n-3 4D0\n5 6\n", "%%MatrixMarket matrix coordinate real general\n3 2 2\n1 1 4\n3 2 -1\n"},
-       [](const std::string &bytes) { read_columns(decode_text(bytes), 3, 10); }},
+       [](const std::string &bytes) { read_columns(MappedFile::holding(bytes), 3, 10, Communicator::alone()); }},
       {"table",
        {"time;\"power; W\"\r\n0;1,5\r\n2;3\r\n2;0\r\n4,5;0\r\n", "# falling\n9 1e3\n4 2\n-1 0\n"},
        [](const std::string &bytes) { DataTable(decode_text(bytes))(3); }},

@@ -254,7 +254,7 @@ GridFile GridInput::contents(const Communicator &communicator) const
       std::to_string(communicator.size()) + " " + key_of(settings),
       [&]
       {
-        const auto field = std::make_shared<Field>(read_field(settings, communicator.rank(), communicator.size()));
+        const auto field = std::make_shared<Field>(read_field(settings, communicator));
         return GridFile{field, field->reservoir ? std::make_shared<CornerPointBody>(field->reservoir) : nullptr};
       });
 }

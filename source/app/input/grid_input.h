@@ -68,10 +68,10 @@ public:
   Problem driven_problem(Directions periodic_directions, const std::string &dirichlet) const;
 
 private:
-  /// Nothing for a box. It does not communicate.
+  /// Nothing for a box. Collective.
   GridFile contents(const Communicator &communicator) const;
 
-  /// The same, which may have to be read again. Collective.
+  /// The same, which may have to be read again.
   GridFile unchanged_contents(const Communicator &communicator) const;
 
   Domain domain(Directions periodic_directions) const;

@@ -9,16 +9,17 @@ MatrixInput::MatrixInput(const Request &request) : InputForm(request)
   const auto &matrix = request.parameters.matrix;
   const MatrixFileSettings settings{matrix.file, matrix.right_hand_side, matrix.near_null_space,
                                     request.parameters.origin.block_size, matrix.block_size};
-  files = request.files->systems.get(join({matrix.file.input_path(), matrix.right_hand_side.input_path(),
-                                           matrix.near_null_space.input_path(), std::to_string(matrix.block_size)},
-                                          "\n"),
-                                     [&] { return MatrixFiles(settings, request.files->matrices); });
+  files = request.files->systems.get(
+      join({matrix.file.input_path(), matrix.right_hand_side.input_path(), matrix.near_null_space.input_path(),
+            std::to_string(matrix.block_size)},
+           "\n"),
+      [&] { return MatrixFiles(settings, request.files->matrices, request.communicator); });
 }
 
 std::string MatrixInput::describe() const
 {
-  const std::size_t n_loads = files->loads->size();
-  return "The matrix has " + counted(files->matrix->size(), "row") +
+  const std::size_t n_loads = files->loads.size();
+  return "The matrix has " + counted(files->matrix().space().n_unknowns(), "row") +
          (n_loads > 1 ? ", and " + counted(n_loads, "right-hand side") : "") + ".\n";
 }
 

@@ -22,23 +22,15 @@ bool is_scattered(const LocalRows &graph)
   return n_far > 0.15 * n_seen;
 }
 
-std::vector<int> order_by_fronts(const LocalRows &graph, const std::vector<int> &parts)
+std::vector<int> order_by_fronts(const LocalRows &graph)
 {
   const auto n = static_cast<int>(graph.size());
-  // An unknown's part while it waits, and -1 afterwards. The last stands for all further columns.
-  std::vector<int> waiting = parts;
-  waiting.resize(n, 0);
-  waiting.push_back(-1);
-  auto seeds = consecutive<int>(n);
-  if (!parts.empty())
-    boost::stable_sort(seeds, [&](const int a, const int b) { return parts[a] < parts[b]; });
-
-  std::vector<int> order(n + 1);
-  int end = 0;
-  for (const int seed : seeds)
+  // The last stands for all further columns.
+  std::vector<int> is_waiting(n + 1, 1), order(n + 1);
+  is_waiting.back() = 0;
+  for (int seed = 0, end = 0; seed < n; ++seed)
   {
-    const int part = std::exchange(waiting[seed], -1);
-    if (part < 0)
+    if (std::exchange(is_waiting[seed], 0) == 0)
       continue;
     order[end] = seed;
     for (int next = end++; next < end; ++next)
@@ -49,10 +41,8 @@ std::vector<int> order_by_fronts(const LocalRows &graph, const std::vector<int> 
       for (int k = graph.starts[order[next]], row_end = graph.starts[order[next] + 1]; k < row_end; ++k)
       {
         const int j = std::min(graph.columns[k], n);
-        const int is_new = static_cast<int>(waiting[j] == part);
         order[end] = j;
-        end += is_new;
-        waiting[j] |= -is_new;
+        end += std::exchange(is_waiting[j], 0);
       }
     }
   }

@@ -11,9 +11,8 @@ namespace strata
 /// Whether a good share of the entries lie much further from the diagonal than in a grid.
 bool is_scattered(const LocalRows &graph);
 
-/// Front after front, as Cuthill and McKee (1969) do, and one part after another. The parts may be empty for one.
-/// Columns beyond the rows are passed over.
-std::vector<int> order_by_fronts(const LocalRows &graph, const std::vector<int> &parts = {});
+/// Front after front, as Cuthill and McKee (1969) do. Columns beyond the rows are passed over.
+std::vector<int> order_by_fronts(const LocalRows &graph);
 
 /// The new number of each old one.
 std::vector<int> inverse_of(const std::vector<int> &order);

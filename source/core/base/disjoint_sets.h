@@ -33,6 +33,15 @@ public:
     return first != second;
   }
 
+  /// The set of each member, counted in the order of their lowest members.
+  std::vector<std::uint32_t> number_sets()
+  {
+    std::vector<std::uint32_t> numbers(parents.size());
+    for (std::uint32_t member = 0, count = 0; member < numbers.size(); ++member)
+      numbers[member] = find(member) == member ? count++ : numbers[find(member)];
+    return numbers;
+  }
+
 private:
   /// Without ranks, the second of two linked sets names both.
   using Sets = boost::disjoint_sets<boost::dummy_property_map, std::uint32_t *, boost::find_with_path_halving>;

@@ -107,7 +107,7 @@ MeshNumbering::MeshNumbering(const Mesh &mesh, const BoundaryConditions &boundar
        : n == 4 ? graph_of<4>
                 : graph_of<8>)(mesh, columns, n_own,
                                n_own + static_cast<int>(communicator.size() > 1 ? columns.size() : 0));
-  const std::vector<int> order = order_by_fronts(graph, {});
+  const std::vector<int> order = order_by_fronts(graph);
   pattern = renumbered(graph, order.data(), order.data() + n_own, inverse_of(order));
   own_free = mapped<MeshIndex>(order, [&](const int k) { return own_free[k]; });
   number_vertices(mesh, own_free, *free, nodes);

@@ -3,54 +3,58 @@
 #include "base/ranges.h"
 #include "fields/labels.h"
 
+#include <strata/algebra/partition.h>
+
 #include <cmath>
 #include <utility>
 
 namespace strata
 {
-const ScalarField *Field::add_direction(const FieldArrayPtr &array, const Labels &labels, const FieldRules &rules)
+const ScalarField *Field::add_direction(const FieldArrayPtr &array, const Labels &labels, const FieldRules &rules,
+                                        const Communicator &communicator)
 {
   const bool is_new = of_array.count(array) == 0;
   if (is_new)
-    of_array[array] = std::make_shared<ScalarField>(*array, shape, labels, rules);
+    of_array[array] = std::make_shared<ScalarField>(*array, shape, labels, rules, communicator);
   components.push_back(of_array[array]);
   return is_new ? components.back().get() : nullptr;
 }
 
-void Field::finish(const FieldRules &rules, const int rank, const int n_ranks)
+void Field::finish(const Communicator &communicator)
 {
   if (of_array.size() == 1)
     components.resize(1);
-  share_out(n_ranks);
-  std::vector<bool> is_kept(shape.size() > 1 ? shape.back() : 1);
-  for (std::size_t layer = 0; layer < is_kept.size(); ++layer)
-    is_kept[layer] =
-        layer == 0 || layer + 1 == is_kept.size() ||
-        (static_cast<double>(layer) >= cuts[rank] - 4 && static_cast<double>(layer) <= cuts[rank + 1] + 3);
-  const auto kept_share = static_cast<double>(boost::count(is_kept, true)) / static_cast<double>(is_kept.size());
-  for (const auto &[array, factors] : std::exchange(of_array, {}))
-    if (factors->has_many_values())
-    {
-      rules.check_fits(shape, 1 + 8 * kept_share);
-      factors->keep_layers(*array, is_kept);
-    }
+  share_out(communicator);
+  const auto keeps = [&](const int rank, const std::size_t layer)
+  {
+    return layer == 0 || layer + 1 == count_layers(shape) ||
+           (static_cast<double>(layer) >= cuts[rank] - 4 && static_cast<double>(layer) <= cuts[rank + 1] + 3);
+  };
+  for (auto component = components.begin(); component != components.end(); ++component)
+    if (boost::find(components, *component) == component)
+      (*component)->keep_layers(keeps);
+  of_array.clear();
 }
 
-void Field::share_out(const int n_ranks)
+void Field::share_out(const Communicator &communicator)
 {
-  const std::size_t n_layers = shape.size() > 1 ? shape.back() : 1;
-  const std::size_t layer_size = count_cells(shape) / n_layers;
-  // A void cell takes a little work too.
-  std::vector<double> work_before{0};
-  for (std::size_t layer = 0; layer < n_layers; ++layer)
+  const std::size_t n_layers = count_layers(shape), layer_size = count_cells(shape) / n_layers;
+  std::vector<double> counts;
+  for (auto [layer, end] = even_range(communicator, static_cast<GlobalIndex>(n_layers)); layer < end; ++layer)
   {
     std::vector<unsigned char> marks(layer_size, 0);
     for (const auto &component : components)
       component->mark_conducting(layer * layer_size, layer_size, 1, marks.data());
-    const auto n = boost::accumulate(marks, std::uint32_t{0});
-    n_conducting += static_cast<double>(n);
-    work_before.push_back(work_before.back() + static_cast<double>(n) + 0.01 * static_cast<double>(layer_size));
+    counts.push_back(boost::accumulate(marks, std::uint32_t{0}));
   }
+  // A void cell takes a little work too.
+  std::vector<double> work_before{0};
+  for (const double n : communicator.all_gather(counts))
+  {
+    n_conducting += n;
+    work_before.push_back(work_before.back() + n + 0.01 * static_cast<double>(layer_size));
+  }
+  const int n_ranks = communicator.size();
   for (int rank = 0; rank < n_ranks; ++rank)
   {
     const double work = work_before.back() * rank / n_ranks;

@@ -12,12 +12,13 @@ struct Reservoir;
 class Field
 {
 public:
-  /// Once it has its shape. Reads and checks all of the array, and returns its factors. If an earlier direction
-  /// has that array too, they share them, and it returns null.
-  const ScalarField *add_direction(const FieldArrayPtr &array, const Labels &labels, const FieldRules &rules);
+  /// Once it has its shape. Reads and checks the array, and returns its factors. If an earlier direction has that
+  /// array too, they share them, and it returns null. Collective.
+  const ScalarField *add_direction(const FieldArrayPtr &array, const Labels &labels, const FieldRules &rules,
+                                   const Communicator &communicator);
 
-  /// After one direction or all. It keeps what one of so many ranks needs, and does not communicate.
-  void finish(const FieldRules &rules, int rank, int n_ranks);
+  /// After one direction or all. Each rank then keeps what it needs. Collective.
+  void finish(const Communicator &communicator);
 
   const ScalarField &along(const unsigned direction) const { return *components[is_scalar() ? 0 : direction]; }
 
@@ -41,7 +42,7 @@ public:
   std::vector<double> cuts;
 
 private:
-  void share_out(int n_ranks);
+  void share_out(const Communicator &communicator);
 
   std::vector<std::shared_ptr<ScalarField>> components;
   /// Until it is finished.

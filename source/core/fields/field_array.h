@@ -15,6 +15,12 @@ using FieldShape = std::vector<std::size_t>;
 /// Throws an InputError if there are none, or more than any disk holds.
 std::size_t count_cells(const FieldShape &shape);
 
+/// A layer is all cells with the same last index. A line is a single one.
+inline std::size_t count_layers(const FieldShape &shape)
+{
+  return shape.size() > 1 ? shape.back() : 1;
+}
+
 /// "60 x 220 x 85"
 std::string to_text(const FieldShape &shape);
 

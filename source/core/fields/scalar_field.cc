@@ -2,6 +2,7 @@
 
 #include "base/ranges.h"
 
+#include <strata/algebra/partition.h>
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 
@@ -38,6 +39,15 @@ public:
     return slots[slot].code;
   }
 
+  /// Returns whether there is room for them.
+  bool add(const std::vector<double> &more, const std::vector<std::size_t> &cells)
+  {
+    for (std::size_t k = 0; k < more.size(); ++k)
+      if (code_of(more[k], cells[k]) < 0)
+        return false;
+    return true;
+  }
+
   std::vector<double> values;
   std::vector<std::size_t> first_cells;
 
@@ -56,18 +66,7 @@ struct TooManyValues : std::exception
 {
 };
 
-std::array<double, 256> shares_of(const Buffer<unsigned char> &codes)
-{
-  // Neighbours mostly have the same code, and would wait for each other at one counter.
-  std::array<std::array<std::uint32_t, 256>, 4> counts{};
-  for (std::size_t cell = 0; cell < codes.size(); ++cell)
-    ++counts[cell % 4][codes[cell]];
-  std::array<double, 256> shares{};
-  for (const auto &part : counts)
-    for (std::size_t code = 0; code < shares.size(); ++code)
-      shares[code] += part[code] / static_cast<double>(codes.size());
-  return shares;
-}
+constexpr auto absent_layer = static_cast<std::size_t>(-1);
 
 std::string percent(const double share)
 {
@@ -119,16 +118,25 @@ std::string FieldRules::fault_of_factor(const double value) const
 }
 
 ScalarField::ScalarField(const FieldArray &array, const FieldShape &shape, const Labels &labels,
-                         const FieldRules &rules)
+                         const FieldRules &rules, const Communicator &communicator)
     : shape(shape),
-      layer_size(count_cells(shape) / (shape.size() > 1 ? shape.back() : 1)),
-      codes(count_cells(shape))
+      communicator(communicator),
+      layer_size(count_cells(shape) / count_layers(shape)),
+      start_of_layer(count_layers(shape), absent_layer)
 {
-  samples.resize((codes.size() - 1) / sample_step() + 1);
+  const auto [first, end] = even_range(communicator, static_cast<GlobalIndex>(count_layers(shape)));
+  first_cell = first * layer_size;
+  codes.resize((end - first) * layer_size);
+  for (GlobalIndex layer = first; layer < end; ++layer)
+    start_of_layer[layer] = (layer - first) * layer_size;
   if (!encode_values(array, labels, rules))
     encode_classes(array, labels, rules);
-  for (std::size_t k = 0; !are_many && k < samples.size(); ++k)
-    samples[k] = factor_of_code[codes[k * sample_step()]];
+
+  samples.resize((count_cells(shape) - 1) / sample_step() + 1);
+  for (std::size_t k = 0; k < samples.size(); ++k)
+    if (k * sample_step() - first_cell < codes.size())
+      copy_factors(k * sample_step(), 1, &samples[k]);
+  communicator.sum_in_place(samples.data(), samples.size());
   for (std::size_t code = 0; code < mask_of_code.size(); ++code)
     mask_of_code[code] = factor_of_code[code] > 0 ? 0xFF : 0;
 }
@@ -136,7 +144,7 @@ ScalarField::ScalarField(const FieldArray &array, const FieldShape &shape, const
 void ScalarField::mark_conducting(const std::size_t first, const std::size_t n, const unsigned char bits,
                                   unsigned char *marks) const
 {
-  const unsigned char *own = &codes[first];
+  const unsigned char *own = &codes[place_of(first)];
   for (std::size_t k = 0; k < n; ++k)
     marks[k] |= mask_of_code[own[k]] & bits;
 }
@@ -164,31 +172,70 @@ double ScalarField::checked_factor(const double value, const std::size_t cell, c
   return value;
 }
 
+template <typename Visit>
+void ScalarField::read_own_cells(const FieldArray &array, const Visit &visit) const
+{
+  const auto visit_run = [&](const CellRun &run)
+  {
+    const auto [first, stride, values, count] = run;
+    for (std::size_t k = 0, place = first - first_cell, n = codes.size(); k < count; ++k, place += stride)
+      if (place < n)
+        visit(place, values[k]);
+  };
+  if (!codes.empty())
+    array.read(first_cell, first_cell + codes.size(), visit_run);
+}
+
+std::array<double, 256> ScalarField::shares_of_codes() const
+{
+  // Neighbours mostly have the same code, and would wait for each other at one counter.
+  std::array<std::array<std::uint32_t, 256>, 4> counts{};
+  for (std::size_t cell = 0; cell < codes.size(); ++cell)
+    ++counts[cell % 4][codes[cell]];
+  std::array<double, 256> all{};
+  for (const auto &part : counts)
+    for (std::size_t code = 0; code < all.size(); ++code)
+      all[code] += part[code];
+  communicator.sum_in_place(all.data(), all.size());
+  for (double &share : all)
+    share /= static_cast<double>(count_cells(shape));
+  return all;
+}
+
 /// Each value gets a code of its own. Returns false if there are too many.
 bool ScalarField::encode_values(const FieldArray &array, const Labels &labels, const FieldRules &rules)
 {
-  Palette palette;
-  try
+  Palette own, palette;
+  bool are_too_many = false;
+  const auto encode =
+      [&own, first = first_cell, target = codes.data()](const std::size_t place, const double value)
   {
-    array.read(0, codes.size(),
-               [&](const CellRun &run)
-               {
-                 unsigned char *target = codes.data();
-                 for (std::size_t k = 0, cell = run.first; k < run.count; ++k, cell += run.stride)
-                 {
-                   const int code = palette.code_of(run.values[k] + 0.0, cell);
-                   if (code < 0)
-                     throw TooManyValues();
-                   target[cell] = code;
-                 }
-               });
-  }
-  catch (const TooManyValues &)
-  {
+    const int code = own.code_of(value + 0.0, first + place);
+    if (code < 0)
+      throw TooManyValues();
+    target[place] = code;
+  };
+  communicator.agree_on_errors(
+      [&]
+      {
+        try
+        {
+          read_own_cells(array, encode);
+        }
+        catch (const TooManyValues &)
+        {
+          are_too_many = true;
+        }
+      });
+  if (communicator.any(are_too_many) ||
+      !palette.add(communicator.all_gather(own.values), communicator.all_gather(own.first_cells)))
     return false;
-  }
+  const auto in_palette =
+      mapped<unsigned char>(own.values, [&](const double value) { return palette.code_of(value, 0); });
+  if (in_palette != consecutive<unsigned char>(in_palette.size()))
+    boost::transform(codes, codes.begin(), [&](const unsigned char code) { return in_palette[code]; });
 
-  const std::array<double, 256> share_of_code = shares_of(codes);
+  const std::array<double, 256> share_of_code = shares_of_codes();
   std::map<double, std::size_t> code_of_value;
   for (std::size_t code = 0; code < palette.values.size(); ++code)
     if (!std::isnan(palette.values[code]))
@@ -226,63 +273,70 @@ bool ScalarField::encode_values(const FieldArray &array, const Labels &labels, c
 void ScalarField::encode_classes(const FieldArray &array, const Labels &labels, const FieldRules &rules)
 {
   are_many = !rules.has_labels;
-  const std::size_t step = sample_step();
-  std::optional<double> unnamed;
-  double least = HUGE_VAL, most = -HUGE_VAL;
-  array.read(0, codes.size(),
-             [&](const CellRun &run)
-             {
-               for (std::size_t k = 0, cell = run.first; k < run.count; ++k, cell += run.stride)
-               {
-                 const double value = run.values[k];
-                 least = std::min(least, value);
-                 most = std::max(most, value);
-                 if (cell % step == 0)
-                   samples[cell / step] = value;
-                 if (are_many)
-                   codes[cell] = checked_factor(value, cell, rules) > 0 ? 1 : 0;
-                 else if (const std::optional<std::size_t> entry = labels.find(value))
-                   factor_of_code[codes[cell] = *entry] =
-                       checked_factor(labels.entries[*entry].factor, cell, rules);
-                 else
-                   unnamed = value;
-               }
-             });
-  if (unnamed)
-    reject_unnamed(*unnamed, "more than 256 values, from " + to_text(least, 10) + " to " + to_text(most, 10));
   if (are_many)
+  {
+    rules.check_fits(shape, 9.0 / communicator.size());
+    many_factors.resize(codes.size());
     factor_of_code[1] = 1;
-  shares =
-      are_many ? describe_range(lowest, highest, shares_of(codes)[0]) : describe_entries(labels, shares_of(codes));
+  }
+  std::vector<double> unnamed;
+  double least = HUGE_VAL, most = -HUGE_VAL;
+  const auto encode = [&](const std::size_t place, const double value)
+  {
+    least = std::min(least, value);
+    most = std::max(most, value);
+    if (are_many)
+      codes[place] = (many_factors[place] = checked_factor(value, first_cell + place, rules)) > 0 ? 1 : 0;
+    else if (const std::optional<std::size_t> entry = labels.find(value))
+      factor_of_code[codes[place] = *entry] =
+          checked_factor(labels.entries[*entry].factor, first_cell + place, rules);
+    else
+      unnamed = {value};
+  };
+  communicator.agree_on_errors([&] { read_own_cells(array, encode); });
+  least = communicator.min(least);
+  most = communicator.max(most);
+  if (unnamed = communicator.all_gather(unnamed); !unnamed.empty())
+    reject_unnamed(unnamed.back(),
+                   "more than 256 values, from " + to_text(least, 10) + " to " + to_text(most, 10));
+  lowest = communicator.min(lowest);
+  highest = communicator.max(highest);
+  communicator.max_in_place(factor_of_code.data(), factor_of_code.size());
+  shares = are_many ? describe_range(lowest, highest, shares_of_codes()[0])
+                    : describe_entries(labels, shares_of_codes());
 }
 
-void ScalarField::keep_layers(const FieldArray &array, const std::vector<bool> &is_kept)
+void ScalarField::keep_layers(const std::function<bool(int, std::size_t)> &keeps)
 {
-  constexpr auto absent = static_cast<std::size_t>(-1);
-  std::size_t n_kept = 0;
-  for (const bool keeps : is_kept)
-    start_of_layer.push_back(keeps ? layer_size * n_kept++ : absent);
-  kept.resize(layer_size * n_kept);
-  const auto keep = [&](const CellRun &run)
+  if (communicator.size() == 1)
+    return;
+  const auto hand_on = [&](auto &cells)
   {
-    for (std::size_t k = 0, cell = run.first; k < run.count; ++k, cell += run.stride)
-      if (const std::size_t start = start_of_layer[cell / layer_size]; start != absent)
-        kept[start + cell % layer_size] = run.values[k];
+    std::decay_t<decltype(cells)> sent;
+    std::vector<std::size_t> starts{0};
+    for (int rank = 0; rank < communicator.size(); ++rank)
+    {
+      for (std::size_t place = 0; place < cells.size(); place += layer_size)
+        if (keeps(rank, (first_cell + place) / layer_size))
+          sent.insert(sent.end(), &cells[place], &cells[place] + layer_size);
+      starts.push_back(sent.size() / layer_size);
+    }
+    cells = communicator.exchange(sent, starts.data(), layer_size);
   };
-  for (auto first = is_kept.begin(); (first = std::find(first, is_kept.end(), true)) != is_kept.end();)
-  {
-    const auto end = std::find(first, is_kept.end(), false);
-    array.read(layer_size * (first - is_kept.begin()), layer_size * (end - is_kept.begin()), keep);
-    first = end;
-  }
+  hand_on(codes);
+  if (are_many)
+    hand_on(many_factors);
+  for (std::size_t layer = 0, n_kept = 0; layer < start_of_layer.size(); ++layer)
+    start_of_layer[layer] = keeps(communicator.rank(), layer) ? layer_size * n_kept++ : absent_layer;
 }
 
 void ScalarField::copy_factors(const std::size_t first, const std::size_t n, double *factors) const
 {
+  const std::size_t place = place_of(first);
   if (are_many)
-    std::copy_n(&kept.at(start_of_layer[first / layer_size]) + first % layer_size, n, factors);
+    std::copy_n(&many_factors[place], n, factors);
   else
-    std::transform(&codes[first], &codes[first] + n, factors,
+    std::transform(&codes[place], &codes[place] + n, factors,
                    [&](const unsigned char code) { return factor_of_code[code]; });
 }
 } // namespace strata

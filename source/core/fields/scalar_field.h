@@ -3,7 +3,7 @@
 #include "fields/field_array.h"
 #include "fields/labels.h"
 
-#include <strata/algebra/vector.h>
+#include <strata/base/communicator.h>
 
 #include <array>
 #include <cmath>
@@ -31,23 +31,23 @@ struct FieldRules
 };
 
 /// The factors of one array, in a byte for each cell. If they are too many for that, the byte only tells whether
-/// the cell is void, and a rank keeps the factors of some layers besides. A layer is all cells with the same last
-/// index.
+/// the cell is void, and the factors are kept besides. Each rank has some of the layers.
 class ScalarField
 {
 public:
-  /// Reads and checks all of the array. The labels may have no entries.
-  ScalarField(const FieldArray &array, const FieldShape &shape, const Labels &labels, const FieldRules &rules);
+  /// Each rank reads and checks its even_range() of the layers. The labels may have no entries. Collective.
+  ScalarField(const FieldArray &array, const FieldShape &shape, const Labels &labels, const FieldRules &rules,
+              const Communicator &communicator);
 
-  /// Whether keep_layers() is needed.
   bool has_many_values() const { return are_many; }
 
-  void keep_layers(const FieldArray &array, const std::vector<bool> &is_kept);
+  /// Hands those on, so that each rank then has the layers that it keeps. Collective.
+  void keep_layers(const std::function<bool(int rank, std::size_t layer)> &keeps);
 
-  /// For any n cells: sets these bits in the marks of those whose factor is not zero.
+  /// For n cells of a layer that it has: sets these bits in the marks of those whose factor is not zero.
   void mark_conducting(std::size_t first, std::size_t n, unsigned char bits, unsigned char *marks) const;
 
-  /// For n cells of a layer that is kept.
+  /// For such cells too.
   void copy_factors(std::size_t first, std::size_t n, double *factors) const;
 
   /// The share of each label or value, or their range.
@@ -59,23 +59,37 @@ public:
   double lowest = HUGE_VAL, highest = 0;
 
 private:
+  /// Calls visit(position among this rank's cells, value).
+  template <typename Visit>
+  void read_own_cells(const FieldArray &array, const Visit &visit) const;
+
+  std::array<double, 256> shares_of_codes() const;
   bool encode_values(const FieldArray &array, const Labels &labels, const FieldRules &rules);
   void encode_classes(const FieldArray &array, const Labels &labels, const FieldRules &rules);
 
-  std::size_t sample_step() const { return (codes.size() / 1000 + 1) | 1U; }
+  std::size_t sample_step() const { return (count_cells(shape) / 1000 + 1) | 1U; }
+
+  /// Where a cell is stored. Throws std::out_of_range if this rank lacks its layer.
+  std::size_t place_of(const std::size_t cell) const
+  {
+    return &codes.at(start_of_layer[cell / layer_size]) - codes.data() + cell % layer_size;
+  }
 
   std::string name_of_cell(std::size_t cell) const;
   double checked_factor(double value, std::size_t cell, const FieldRules &rules);
 
   FieldShape shape;
+  Communicator communicator;
   std::size_t layer_size;
-  Buffer<unsigned char> codes;
+  /// Of the layers that this rank has read.
+  std::size_t first_cell = 0;
+  std::vector<unsigned char> codes;
   std::array<double, 256> factor_of_code{};
   /// All bits if that is positive, and else none.
   std::array<unsigned char, 256> mask_of_code{};
   bool are_many = false;
   std::vector<std::size_t> start_of_layer;
-  Buffer<double> kept;
+  std::vector<double> many_factors;
   std::string shares;
 };
 } // namespace strata

@@ -1,7 +1,11 @@
 #include "grid/grid_assembly.h"
 
+#include "base/ranges.h"
+
 #include <strata/algebra/builders.h>
 #include <strata/discretization/galerkin_levels.h>
+
+#include <map>
 
 namespace strata
 {
@@ -42,41 +46,71 @@ void for_each_parent(const GridLevel &fine, const CartesianGrid &grid, const Poi
   }
 }
 
+/// A stretch of a row.
+struct Stretch
+{
+  std::size_t row;
+  int first, end;
+};
+
+/// Where the coarse nodes in this rank's layers have children among the unknowns. They may overlap. Collective.
+std::vector<Stretch> find_parents(const GridLevel &fine, const CartesianGrid &grid, const PointRuns &coarse)
+{
+  const PointLayout &layout = coarse.layout;
+  std::map<int, std::vector<bool>> is_parent_by_layer;
+  const int n_x = layout.n_points[0];
+  const auto mark = [&](const Site &parent, double /*weight*/)
+  {
+    std::vector<bool> &is_parent = is_parent_by_layer[parent[layout.layer_axis]];
+    if (is_parent.empty())
+      is_parent.resize(n_x * coarse.rows_per_layer);
+    is_parent[parent[0] + std::size_t{1} * n_x * (layout.dimension == 3 ? parent[1] : 0)] = true;
+  };
+  fine.numbering->for_each_unknown([&](int /*column*/, const Site &site, std::uint32_t /*piece*/)
+                                   { for_each_parent(fine, grid, layout, site, mark); });
+
+  std::vector<std::vector<Stretch>> for_rank(coarse.communicator.size());
+  for (const auto &[layer, is_parent] : is_parent_by_layer)
+  {
+    const auto owner = boost::upper_bound(coarse.layer_starts, layer) - coarse.layer_starts.begin() - 1;
+    std::size_t number = layer * coarse.rows_per_layer;
+    for (auto row = is_parent.begin(); row != is_parent.end(); row += n_x, ++number)
+      for (auto first = row, end = row; (first = std::find(end, row + n_x, true)) != row + n_x;)
+      {
+        end = std::find(first, row + n_x, false);
+        for_rank[owner].push_back({number, static_cast<int>(first - row), static_cast<int>(end - row)});
+      }
+  }
+  return coarse.communicator.exchange(for_rank);
+}
+
 GridLevel halved(const GridLevel &fine)
 {
-  const GridNumbering &of_fine = *fine.numbering;
+  const PointRuns &of_fine = *fine.numbering->points;
   const CartesianGrid grid = fine.grid.halved();
-  const auto points = std::make_shared<PointRuns>(PointRuns{{grid, Scheme::elements, fine.layout().periodic}});
-  const PointLayout &layout = points->layout;
-  const std::size_t n_x = layout.n_points[0];
-  std::vector<bool> is_needed(n_x * layout.n_points[1] * layout.n_points[2], false);
-  std::vector<NodeCode> codes(fine.layout().n_points[0]);
-  const auto mark_parents = [&](Site site)
-  {
-    for (of_fine.find_codes(site, codes.data()); site[0] < static_cast<int>(codes.size()); ++site[0])
-      if (codes[site[0]] >= 0)
-        for_each_parent(fine, grid, layout, site,
-                        [&](const Site &parent, double /*weight*/)
-                        { is_needed[parent[0] + n_x * layout.row_number(parent)] = true; });
-  };
-  for (int layer = 0; layer < fine.layout().n_layers(); ++layer)
-    fine.layout().for_each_row(layer, mark_parents);
-
-  for (auto row = is_needed.begin(); row != is_needed.end(); row += static_cast<int>(n_x))
-  {
-    const auto row_end = row + static_cast<int>(n_x);
-    for (auto first = row, end = row; (first = std::find(end, row_end, true)) != row_end;)
-    {
-      end = std::find(first, row_end, false);
-      points->runs.push_back({static_cast<int>(first - row), static_cast<int>(end - row), 0});
-    }
-    points->row_starts.push_back(points->runs.size());
-  }
   std::vector<int> first_layers(of_fine.layer_starts.begin(), of_fine.layer_starts.end() - 1);
   for (int &layer : first_layers)
     layer = (layer + 1) / 2;
-  return {grid, std::make_shared<GridNumbering>(points, std::vector{true}, of_fine.sides, first_layers,
-                                                PointOrder::natural, of_fine.unknowns->communicator())};
+  const auto points = std::make_shared<PointRuns>(PointLayout(grid, Scheme::elements, fine.layout().periodic),
+                                                  first_layers, of_fine.communicator);
+  std::vector<Stretch> stretches = find_parents(fine, grid, *points);
+  boost::sort(stretches, [](const Stretch &a, const Stretch &b)
+              { return std::tie(a.row, a.first) < std::tie(b.row, b.first); });
+  auto next = stretches.begin();
+  std::vector<PointRuns::Run> &runs = points->runs;
+  for (std::size_t row = points->first_layer() * points->rows_per_layer;
+       row < points->end_layer() * points->rows_per_layer; ++row)
+  {
+    for (; next != stretches.end() && next->row == row; ++next)
+      if (runs.size() > points->row_starts.back() && next->first <= runs.back().end)
+        runs.back().end = std::max(runs.back().end, next->end);
+      else
+        runs.push_back({next->first, next->end, 0});
+    points->row_starts.push_back(runs.size());
+  }
+  points->add_layers_beside();
+  return {grid,
+          std::make_shared<GridNumbering>(points, std::vector{true}, fine.numbering->sides, PointOrder::natural)};
 }
 
 /// The codes of the points in a few rows at a time.

@@ -2,24 +2,19 @@
 
 #include "base/ranges.h"
 
-#include <set>
-
 namespace strata
 {
 GridNumbering::GridNumbering(std::shared_ptr<const PointRuns> given, std::vector<bool> is_kept,
-                             const SideEntries &sides, std::vector<int> first_layers, const PointOrder order,
-                             const Communicator &communicator)
+                             const SideEntries &sides, const PointOrder order)
     : points(std::move(given)),
       is_kept(std::move(is_kept)),
       sides(sides),
-      layer_starts(std::move(first_layers)),
-      rank(communicator.rank()),
+
       colour_mask(order == PointOrder::red_black ? 1 : 0),
       first_free(layout().has_nodes && sides[0] != not_dirichlet ? 1 : 0),
       end_free(layout().n_points[0] - (layout().has_nodes && sides[1] != not_dirichlet ? 1 : 0))
 {
-  layer_starts.push_back(layout().n_layers());
-  unknowns = std::make_shared<Partition>(communicator, count_rows());
+  number_rows();
   halo = std::make_shared<Halo>(*unknowns, find_ghosts());
 }
 
@@ -40,36 +35,31 @@ DirichletEntry GridNumbering::entry_of_row(const Site &row) const
   return entry;
 }
 
-/// Returns the number of this rank's unknowns.
-std::size_t GridNumbering::count_rows()
+void GridNumbering::number_rows()
 {
-  GlobalIndex n_before = 0;
-  std::size_t n_own = 0;
-  for (std::size_t owner = 0; owner + 1 < layer_starts.size(); ++owner)
+  using ByColour = std::array<GlobalIndex, 2>;
+  ByColour counts{};
+  const auto count_row = [&](const Site &row)
   {
-    const std::size_t first_row = row_numbers.size();
-    std::array<GlobalIndex, 2> counts{};
-    const auto count_row = [&](const Site &row)
-    {
-      row_numbers.push_back(counts);
-      for_each_free_run(row,
-                        [&](const PointRuns::Run &run)
-                        {
-                          const int n = std::max(run.end - run.first, 0);
-                          const int of_first = colour({run.first, row[1], row[2]});
-                          counts[of_first] += (n + 1) / 2;
-                          counts[of_first ^ colour_mask] += n / 2;
-                        });
-    };
-    for (int layer = layer_starts[owner]; layer < layer_starts[owner + 1]; ++layer)
-      layout().for_each_row(layer, count_row);
-    for (std::size_t row = first_row; row < row_numbers.size(); ++row)
-      row_numbers[row] = {n_before + row_numbers[row][0], n_before + counts[0] + row_numbers[row][1]};
-    n_before += counts[0] + counts[1];
-    n_own = static_cast<int>(owner) == rank ? counts[0] + counts[1] : n_own;
-    n_red = static_cast<int>(owner) == rank ? counts[0] : n_red;
-  }
-  return n_own;
+    row_numbers.push_back(counts);
+    for_each_free_run(row,
+                      [&](const PointRuns::Run &run)
+                      {
+                        const int n = std::max(run.end - run.first, 0);
+                        const int of_first = colour({run.first, row[1], row[2]});
+                        counts[of_first] += (n + 1) / 2;
+                        counts[of_first ^ colour_mask] += n / 2;
+                      });
+  };
+  for (int layer = first_layer(); layer < end_layer(); ++layer)
+    layout().for_each_row(layer, count_row);
+  n_red = counts[0];
+  unknowns = std::make_shared<Partition>(points->communicator, counts[0] + counts[1]);
+  for (ByColour &firsts : row_numbers)
+    firsts = {unknowns->first() + firsts[0], unknowns->first() + counts[0] + firsts[1]};
+  boost::push_back(row_numbers,
+                   points->fetch_beside<ByColour>([&](const std::size_t row, std::vector<ByColour> &list)
+                                                  { list.push_back(row_numbers[row]); }));
 }
 
 std::vector<GlobalIndex> GridNumbering::find_ghosts() const
@@ -80,12 +70,10 @@ std::vector<GlobalIndex> GridNumbering::find_ghosts() const
   {
     find_codes(row, codes.data());
     std::copy_if(codes.begin(), codes.end(), std::back_inserter(ghosts),
-                 [&](const NodeCode code) { return code >= 0 && !unknowns->owns(code); });
+                 [&](const NodeCode code) { return code >= 0; });
   };
-  const auto wrapped = [&](const int layer)
-  { return layout().wrapped(layout().n_points, layout().layer_axis, layer); };
-  for (const int layer : std::set{wrapped(first_layer() - 1), wrapped(end_layer())})
-    if (layer >= 0 && first_layer() < end_layer())
+  for (const int layer : points->beside)
+    if (first_layer() < end_layer())
       layout().for_each_row(layer, add_row);
   boost::sort(ghosts);
   return ghosts;
@@ -95,7 +83,7 @@ template <typename Code>
 void GridNumbering::find_numbers(const Site &row, const GlobalIndex counted_from, Code *codes) const
 {
   const int n = layout().n_points[0];
-  const std::size_t number = layout().row_number(row);
+  const std::size_t number = points->index_of(row);
   const DirichletEntry of_row = entry_of_row(row);
   std::fill_n(codes, n, absent_point);
   std::array next{static_cast<Code>(row_numbers[number][0] - counted_from),
@@ -112,7 +100,7 @@ void GridNumbering::find_numbers(const Site &row, const GlobalIndex counted_from
                       next[of_first] += (length + 1) / 2;
                       next[of_first ^ colour_mask] += length / 2;
                     });
-  for (const PointRuns::Run *run = points->begin(number); layout().has_nodes && run != points->end(number); ++run)
+  for (const PointRuns::Run *run = points->begin(row); layout().has_nodes && run != points->end(row); ++run)
   {
     if (!is_kept[run->piece])
       continue;
@@ -132,7 +120,7 @@ void GridNumbering::find_codes(const Site &row, NodeCode *codes) const
 
 void GridNumbering::find_columns(const Site &row, int *columns) const
 {
-  if (const int layer = row[layout().layer_axis]; layer >= first_layer() && layer < end_layer())
+  if (points->owns(row[layout().layer_axis]))
     return find_numbers(row, unknowns->first(), columns);
   std::vector<NodeCode> codes(layout().n_points[0]);
   find_codes(row, codes.data());

@@ -25,17 +25,16 @@ using SideEntries = std::array<DirichletEntry, 6>;
 class GridNumbering
 {
 public:
-  /// It has the pieces that are kept. Each rank has the layers from its first on. Collective.
+  /// It has the pieces that are kept. Collective.
   GridNumbering(std::shared_ptr<const PointRuns> points, std::vector<bool> is_kept, const SideEntries &sides,
-                std::vector<int> first_layers, PointOrder order, const Communicator &communicator);
+                PointOrder order);
 
   const PointLayout &layout() const { return points->layout; }
 
-  /// For any row: the code of each point.
+  /// For a row in or next to this rank's layers: the code of each point.
   void find_codes(const Site &row, NodeCode *codes) const;
 
-  /// For a row in or next to this rank's layers: the same with columns in place of global numbers. They count this
-  /// rank's unknowns, and then its ghosts.
+  /// The same with columns in place of global numbers. They count this rank's unknowns, and then its ghosts.
   void find_columns(const Site &row, int *columns) const;
 
   /// Calls visit(column, site, piece) for each of this rank's unknowns.
@@ -44,7 +43,7 @@ public:
   {
     const auto visit_row = [&](Site site)
     {
-      std::array<GlobalIndex, 2> next = row_numbers[layout().row_number(site)];
+      std::array<GlobalIndex, 2> next = row_numbers[points->index_of(site)];
       for_each_free_run(site,
                         [&](const PointRuns::Run &run)
                         {
@@ -56,9 +55,9 @@ public:
       layout().for_each_row(layer, visit_row);
   }
 
-  int first_layer() const { return layer_starts[rank]; }
+  int first_layer() const { return points->first_layer(); }
 
-  int end_layer() const { return layer_starts[rank + 1]; }
+  int end_layer() const { return points->end_layer(); }
 
   /// Of this rank's cells.
   int end_cell_layer() const { return std::min(end_layer(), layout().n_cells[layout().layer_axis]); }
@@ -69,8 +68,6 @@ public:
   const std::shared_ptr<const PointRuns> points;
   const std::vector<bool> is_kept;
   const SideEntries sides;
-  /// With the end of the last rank's.
-  std::vector<int> layer_starts;
   std::shared_ptr<const Partition> unknowns;
   /// Of this rank. In the natural order all are red.
   std::size_t n_red = 0;
@@ -87,20 +84,19 @@ private:
   template <typename Visit>
   void for_each_free_run(const Site &row, const Visit &visit) const
   {
-    const std::size_t number = layout().row_number(row);
     if (entry_of_row(row) != not_dirichlet)
       return;
-    for (const PointRuns::Run *run = points->begin(number); run != points->end(number); ++run)
+    for (const PointRuns::Run *run = points->begin(row), *end = points->end(row); run != end; ++run)
       if (is_kept[run->piece])
         visit(PointRuns::Run{std::max(run->first, first_free), std::min(run->end, end_free), run->piece});
   }
 
   template <typename Code>
   void find_numbers(const Site &row, GlobalIndex counted_from, Code *codes) const;
-  std::size_t count_rows();
+  void number_rows();
   std::vector<GlobalIndex> find_ghosts() const;
 
-  int rank, colour_mask;
+  int colour_mask;
   /// Along x.
   int first_free, end_free;
   /// The first of each colour.

@@ -1,5 +1,5 @@
-// Connected components by the runs of each row (Hoshen and Kopelman, 1976). Links across periodic sides come last,
-// and tell in which directions a piece winds round.
+// Connected components by the runs of each row (Hoshen and Kopelman, 1976). Each rank finds those of its layers.
+// The links between ranks and across periodic sides come last, and tell in which directions a piece winds round.
 
 #include "grid/grid_pieces.h"
 
@@ -10,7 +10,9 @@
 #include <limits>
 #include <map>
 #include <set>
+#include <utility>
 
+#include <strata/algebra/partition.h>
 #include <strata/base/errors.h>
 
 namespace strata
@@ -42,20 +44,36 @@ public:
         layout(layout),
         row_length(layout.n_cells[0] + 2),
         links(layout.n_points[0] + 8),
-        result{{layout}}
+        result{{layout, medium.first_layers, medium.communicator}}
   {
   }
 
   GridPieces run()
   {
-    load_layer(-1);
-    for (int layer = 0; layer < layout.n_layers(); ++layer)
+    const Communicator &communicator = medium.communicator;
+    communicator.agree_on_errors([&] { find_own_pieces(); });
+    const auto n_before = Partition(communicator, result.pieces.size()).first();
+    for (PointRuns::Run &run : result.points.runs)
+      run.piece += n_before;
+    result.points.add_layers_beside();
+    result.pieces = communicator.all_gather(result.pieces);
+    join_pieces(communicator.all_gather(crossed_links()));
+    return std::move(result);
+  }
+
+private:
+  /// Two pieces, and the direction in which the second lies a period further, or 3 for none.
+  using Link = std::array<std::uint32_t, 3>;
+
+  void find_own_pieces()
+  {
+    load_layer(result.points.first_layer() - 1);
+    for (int layer = result.points.first_layer(); layer < result.points.end_layer(); ++layer)
     {
       load_layer(layer);
       layout.for_each_row(layer, [&](const Site &row) { add_row(row); });
     }
     std::vector<PointRuns::Run> &runs = result.points.runs;
-    const std::map<std::uint32_t, Directions> windings = join_across_sides();
     for (std::uint32_t r = 0; r < runs.size(); ++r)
     {
       const std::uint32_t root = sets.find(r);
@@ -64,13 +82,8 @@ public:
       result.pieces.resize(std::max<std::size_t>(result.pieces.size(), runs[r].piece + 1));
       result.pieces[runs[r].piece].sides |= sides;
     }
-    for (const auto &[run, directions] : windings)
-      result.pieces[runs[run].piece].winds |= directions;
-    runs.shrink_to_fit();
-    return std::move(result);
   }
 
-private:
   /// It and the one before are kept, with a rim of void or of periodic copies.
   void load_layer(const int layer)
   {
@@ -150,12 +163,13 @@ private:
     {
       Site before = row;
       before[k] = layout.wrapped(layout.n_points, k, row[k] - 1);
-      if (row[k] > 0)
-        join_rows(first_run, layout.row_number(before), k);
-      for (std::uint32_t r = first_run; row[k] == 0 && before[k] >= 0 && r < points.runs.size(); ++r)
+      const bool is_first = row[k] == (k == layout.layer_axis ? points.first_layer() : 0);
+      if (!is_first)
+        join_rows(first_run, points.index_of(before), k);
+      for (std::uint32_t r = first_run; is_first && before[k] >= 0 && r < points.runs.size(); ++r)
         for (before[0] = points.runs[r].first; before[0] < points.runs[r].end; ++before[0])
           if (contains(links[before[0]], k))
-            crossings.push_back({r, before, k});
+            crossings.push_back({r, before, row[k] == 0 ? k : 3});
     }
   }
 
@@ -170,27 +184,32 @@ private:
         sets.join(own, other);
   }
 
-  /// Lays the pieces out side by side as the crossings lead. One that is reached at two different places winds
-  /// round. Returns those directions, for some runs.
-  std::map<std::uint32_t, Directions> join_across_sides()
+  std::vector<Link> crossed_links() const
   {
     const PointRuns &points = result.points;
-    std::map<std::uint32_t, std::set<std::pair<std::uint32_t, Site>>> steps;
+    std::set<Link> distinct;
     for (const auto &[run, site, k] : crossings)
     {
-      const std::size_t row = layout.row_number(site);
       const auto *found =
-          std::partition_point(points.begin(row), points.end(row),
+          std::partition_point(points.begin(site), points.end(site),
                                [x = site[0]](const PointRuns::Run &other) { return other.end <= x; });
-      const std::uint32_t other = sets.find(found - points.runs.data());
-      Site step{};
-      step[k] = 1;
-      steps[other].insert({sets.find(run), step});
-      step[k] = -1;
-      steps[sets.find(run)].insert({other, step});
+      distinct.insert({found->piece, points.runs[run].piece, k});
     }
+    return {distinct.begin(), distinct.end()};
+  }
+
+  /// Lays the pieces out side by side as the links lead. One that is reached at two different places winds round.
+  void join_pieces(const std::vector<Link> &crossed)
+  {
+    std::map<std::uint32_t, std::vector<std::pair<std::uint32_t, Site>>> steps;
+    for (const auto &[from, to, k] : crossed)
+    {
+      const Site step{k == 0 ? 1 : 0, k == 1 ? 1 : 0, k == 2 ? 1 : 0};
+      steps[from].push_back({to, step});
+      steps[to].push_back({from, {-step[0], -step[1], -step[2]}});
+    }
+    sets = DisjointSets(result.pieces.size());
     std::map<std::uint32_t, Site> places;
-    std::map<std::uint32_t, Directions> windings;
     for (const auto &start : steps)
       for (std::vector<std::uint32_t> waiting(places.try_emplace(start.first).second ? 1 : 0, start.first);
            !waiting.empty();)
@@ -203,18 +222,30 @@ private:
           if (places.try_emplace(to, reached).second)
             waiting.push_back(to);
           for (unsigned k = 0; k < 3; ++k)
-            windings[to] |= places[to][k] != reached[k] ? 1U << k : 0;
+            result.pieces[to].winds |= places[to][k] != reached[k] ? 1U << k : 0;
           sets.join(from, to);
         }
       }
-    return windings;
+
+    const std::vector<GridPiece> parts = std::exchange(result.pieces, {});
+    const std::vector<std::uint32_t> numbers = sets.number_sets();
+    for (std::size_t part = 0; part < parts.size(); ++part)
+    {
+      GridPiece &piece =
+          numbers[part] < result.pieces.size() ? result.pieces[numbers[part]] : result.pieces.emplace_back();
+      piece.sides |= parts[part].sides;
+      piece.winds |= parts[part].winds;
+    }
+    for (PointRuns::Run &run : result.points.runs)
+      run.piece = numbers[run.piece];
   }
 
-  /// A link from the first point of a direction to the last.
+  /// A link from the first point of a direction, or of this rank's layers, to the one before it.
   struct Crossing
   {
     std::uint32_t run;
     Site other;
+    /// As in a Link.
     unsigned direction;
   };
 
@@ -231,12 +262,16 @@ private:
 
 Site GridPieces::locate(const std::uint32_t piece) const
 {
-  const auto run = boost::find_if(points.runs, [&](const PointRuns::Run &one) { return one.piece == piece; });
-  const auto row =
-      std::upper_bound(points.row_starts.begin(), points.row_starts.end(), run - points.runs.begin()) -
-      points.row_starts.begin() - 1;
-  const int n_y = points.layout.n_points[1];
-  return {run->first, static_cast<int>(row % n_y), static_cast<int>(row / n_y)};
+  std::vector<Site> found;
+  const auto search = [&](const Site &row)
+  {
+    for (const PointRuns::Run *run = points.begin(row); found.empty() && run != points.end(row); ++run)
+      if (run->piece == piece)
+        found.push_back({run->first, row[1], row[2]});
+  };
+  for (int layer = points.first_layer(); layer < points.end_layer(); ++layer)
+    points.layout.for_each_row(layer, search);
+  return points.communicator.all_gather(found).front();
 }
 
 GridPieces find_pieces(const Medium &medium, const PointLayout &layout)

@@ -19,13 +19,14 @@ struct GridPiece
 
 struct GridPieces
 {
-  /// The first point of a piece.
+  /// The first point of a piece. Collective.
   Site locate(std::uint32_t piece) const;
 
   PointRuns points;
+  /// Of the whole grid.
   std::vector<GridPiece> pieces = {};
 };
 
-/// It does not communicate, and gives the same on all ranks.
+/// Their numbers do not depend on the ranks. Collective.
 GridPieces find_pieces(const Medium &medium, const PointLayout &layout);
 } // namespace strata

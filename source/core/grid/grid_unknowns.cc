@@ -24,11 +24,11 @@ GridUnknowns choose_unknowns(const GridDomain &domain, const Problem &problem, c
   const SideEntries sides = side_entries(problem, layout.periodic);
   const auto equations_on = [&](const std::vector<bool> &is_kept)
   {
-    return GridEquations{domain.medium,
-                         std::make_shared<GridNumbering>(
-                             std::shared_ptr<const PointRuns>(domain.pieces, &domain.pieces->points), is_kept,
-                             sides, domain.medium->first_layers, order, domain.medium->communicator),
-                         &problem};
+    return GridEquations{
+        domain.medium,
+        std::make_shared<GridNumbering>(std::shared_ptr<const PointRuns>(domain.pieces, &domain.pieces->points),
+                                        is_kept, sides, order),
+        &problem};
   };
   const auto add_loads = [&](std::vector<PieceLoad> &loads)
   {

@@ -50,10 +50,10 @@ public:
     return most_diffusion > 0 ? most_diffusion * (grid.widths[1][0] * grid.widths[2][0]) / grid.widths[0][0] : 1;
   }
 
-  /// For any row: the directions in which each cell conducts.
+  /// For a row in or next to this rank's layers: the directions in which each cell conducts.
   void find_conduction(const Site &row, unsigned char *directions) const;
 
-  /// For a row in or next to this rank's layers. It fills n_components() arrays, and that of c unless it is null.
+  /// For such a row too. It fills n_components() arrays, and that of c unless it is null.
   void find_coefficients(const Site &row, const std::array<double *, 3> &diffusion, double *reaction) const;
 
   /// C, for a cell that is not void.

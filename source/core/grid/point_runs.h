@@ -2,6 +2,7 @@
 
 #include "grid/cartesian_grid.h"
 
+#include <strata/base/communicator.h>
 #include <strata/discretization/scheme.h>
 
 namespace strata
@@ -53,8 +54,8 @@ struct PointLayout
   Site n_cells{}, n_points{};
 };
 
-/// The points that are not in the void, as stretches of rows. That takes far less than a number for each point, so
-/// every rank has all of them.
+/// The points that are not in the void, as stretches of rows. A rank has those of its own layers, and then those
+/// of the layers beside them.
 struct PointRuns
 {
   struct Run
@@ -64,13 +65,55 @@ struct PointRuns
     std::uint32_t piece;
   };
 
-  /// The runs of a row stand between these two.
-  const Run *begin(const std::size_t row) const { return runs.data() + row_starts[row]; }
+  /// It has no rows yet. Each rank's layers go from its first to that of the next.
+  PointRuns(const PointLayout &layout, std::vector<int> first_layers, const Communicator &communicator);
 
-  const Run *end(const std::size_t row) const { return runs.data() + row_starts[row + 1]; }
+  int first_layer() const { return layer_starts[communicator.rank()]; }
+
+  int end_layer() const { return layer_starts[communicator.rank() + 1]; }
+
+  bool owns(const int layer) const { return layer >= first_layer() && layer < end_layer(); }
+
+  /// The position of a row among those that this rank has.
+  std::size_t index_of(const Site &row) const
+  {
+    const int layer = row[layout.layer_axis];
+    const int slot =
+        owns(layer) ? layer - first_layer() : end_layer() - first_layer() + (layer == beside[0] ? 0 : 1);
+    return slot * rows_per_layer + (layout.dimension == 3 ? row[1] : 0);
+  }
+
+  /// The runs of a row stand between these two.
+  const Run *begin(const Site &row) const { return runs.data() + row_starts[index_of(row)]; }
+
+  const Run *end(const Site &row) const { return runs.data() + row_starts[index_of(row) + 1]; }
+
+  /// Once it has its own rows. Collective.
+  void add_layers_beside();
+
+  /// What the owners have for the rows of those layers. They are asked by append(index of a row, list).
+  /// Collective.
+  template <typename Item, typename Append>
+  std::vector<Item> fetch_beside(const Append &append) const
+  {
+    std::vector<std::vector<Item>> for_rank(communicator.size());
+    for (int rank = 0; rank < communicator.size(); ++rank)
+      for (const int layer : layers_beside(rank))
+        for (std::size_t row = 0; owns(layer) && row < rows_per_layer; ++row)
+          append((layer - first_layer()) * rows_per_layer + row, for_rank[rank]);
+    return communicator.exchange(for_rank);
+  }
+
+  /// The one before a rank's own and the one after, if they are another's. They ascend.
+  std::vector<int> layers_beside(int rank) const;
 
   PointLayout layout;
+  Communicator communicator;
+  /// With the end of the last rank's.
+  std::vector<int> layer_starts;
+  std::vector<int> beside;
+  std::size_t rows_per_layer;
   std::vector<std::uint32_t> row_starts{0};
-  std::vector<Run> runs = {};
+  std::vector<Run> runs;
 };
 } // namespace strata

@@ -182,10 +182,8 @@ void join_pieces_of_ranks(MeshPieces &pieces, const MeshShare &share)
   DisjointSets sets(all.n_unknowns());
   for (const auto &[a, b] : share.communicator.all_gather(std::vector(links.begin(), links.end())))
     sets.join(a, b);
-  std::vector<MeshIndex> numbers(all.n_unknowns());
-  pieces.count = 0;
-  for (MeshIndex k = 0; k < numbers.size(); ++k)
-    numbers[k] = sets.find(k) == k ? pieces.count++ : numbers[sets.find(k)];
+  const std::vector<MeshIndex> numbers = sets.number_sets();
+  pieces.count = *boost::max_element(numbers) + 1;
   for (MeshIndex &piece : pieces.of_vertex)
     piece = piece != no_index ? numbers[piece] : no_index;
 }

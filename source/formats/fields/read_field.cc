@@ -95,7 +95,6 @@ FieldFile open_one(const Setting &path, const FieldSettings &settings, const Fie
     file.change_to(view);
     fit();
   }
-  path.blame_for_errors([&] { request.check_fits(file.shape, 1); });
   return file;
 }
 
@@ -132,7 +131,7 @@ std::vector<Setting> files_named_by(const Setting &setting)
                          });
 }
 
-Field read_field(const FieldSettings &settings, const int rank, const int n_ranks)
+Field read_field(const FieldSettings &settings, const Communicator &communicator)
 {
   const FieldRequest request = request_for(settings);
   const std::vector<Setting> paths = files_named_by(settings.files);
@@ -142,6 +141,7 @@ Field read_field(const FieldSettings &settings, const int rank, const int n_rank
   Field field;
   const auto add = [&](const Setting &path, const FieldFile &file)
   {
+    request.check_fits(file.shape, 1.0 / communicator.size());
     if (paths.size() > 1 && paths.size() != file.shape.size())
       throw InputError("a field of " + to_text(file.shape) + " cells takes one file, or one for each direction.");
     if (!field.shape.empty() && file.shape != field.shape)
@@ -155,7 +155,7 @@ Field read_field(const FieldSettings &settings, const int rank, const int n_rank
     field.widths = file.widths.empty() ? field.widths : file.widths;
     std::string shares;
     for (std::size_t k = 0; k < (paths.size() > 1 ? 1 : file.arrays.size()); ++k)
-      if (const ScalarField *added = field.add_direction(file.arrays[k], settings.labels, request))
+      if (const ScalarField *added = field.add_direction(file.arrays[k], settings.labels, request, communicator))
       {
         check_values_are_meant(*added, file, settings.labels);
         shares +=
@@ -168,10 +168,10 @@ Field read_field(const FieldSettings &settings, const int rank, const int n_rank
   for (const Setting &path : paths)
   {
     if (files.count(path.input_path()) == 0)
-      files[path.input_path()] = open_one(path, settings, request);
+      communicator.agree_on_errors([&] { files[path.input_path()] = open_one(path, settings, request); });
     path.blame_for_errors([&] { add(path, files[path.input_path()]); });
   }
-  settings.files.blame_for_errors([&] { field.finish(request, rank, n_ranks); });
+  field.finish(communicator);
   return field;
 }
 } // namespace strata

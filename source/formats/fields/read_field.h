@@ -26,6 +26,6 @@ struct FieldSettings
 /// The setting of each file that it names.
 std::vector<Setting> files_named_by(const Setting &setting);
 
-/// Reads and checks all of it, and keeps what one of so many ranks needs. It does not communicate.
-Field read_field(const FieldSettings &settings, int rank = 0, int n_ranks = 1);
+/// These ranks read and check it together, and each keeps its share. Collective.
+Field read_field(const FieldSettings &settings, const Communicator &communicator = Communicator::alone());
 } // namespace strata

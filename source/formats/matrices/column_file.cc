@@ -1,4 +1,5 @@
 #include "formats/matrices/matrix_market.h"
+#include "formats/text/files.h"
 #include "formats/text/table_text.h"
 #include "formats/text/word_reader.h"
 
@@ -9,36 +10,22 @@ namespace strata
 {
 namespace
 {
-/// The columns of a table of this shape, which fills up entry by entry.
-class Columns
+/// Returns whether a table of this shape is a single vector that is written as a row.
+bool check_shape(const std::size_t n_rows, const std::size_t n_columns, const std::size_t n,
+                 const std::size_t most_columns)
 {
-public:
-  Columns(const std::size_t n_rows, const std::size_t n_columns, const std::size_t n,
-          const std::size_t most_columns)
-      : is_row(n_rows == 1 && n_columns == n)
-  {
-    if (n_rows != n && !is_row)
-      throw InputError("it is " + std::to_string(n_rows) + " x " + std::to_string(n_columns) +
-                       ", but the matrix needs columns of " + std::to_string(n) + " entries." +
-                       (n_columns == n ? " Transpose it." : ""));
-    constexpr std::size_t most_numbers = 500'000'000;
-    if (const std::size_t most = std::clamp<std::size_t>(most_numbers / n, 1, most_columns);
-        !is_row && n_columns > most)
-      throw InputError("it has " + std::to_string(n_columns) + " columns, and the limit is " +
-                       std::to_string(most) + ".");
-    vectors.assign(is_row ? 1 : n_columns, Vector(n, 0));
-  }
-
-  void add(const std::size_t row, const std::size_t column, const double value)
-  {
-    (is_row ? vectors[row][column] : vectors[column][row]) += value;
-  }
-
-  std::vector<Vector> vectors;
-
-private:
-  bool is_row;
-};
+  if (n_rows == 1 && n_columns == n)
+    return true;
+  if (n_rows != n)
+    throw InputError("it is " + std::to_string(n_rows) + " x " + std::to_string(n_columns) +
+                     ", but the matrix needs columns of " + std::to_string(n) + " entries." +
+                     (n_columns == n ? " Transpose it." : ""));
+  constexpr std::size_t most_numbers = 500'000'000;
+  if (const std::size_t most = std::clamp<std::size_t>(most_numbers / n, 1, most_columns); n_columns > most)
+    throw InputError("it has " + std::to_string(n_columns) + " columns, and the limit is " + std::to_string(most) +
+                     ".");
+  return false;
+}
 
 /// Whether the first of several columns counts the rows, from 0 or 1.
 bool counts_the_rows(const std::vector<double> &values, const std::size_t width)
@@ -84,22 +71,54 @@ std::vector<Vector> read_table(TableText table, const std::size_t n, const std::
   if (n_rows != n && !header.empty() && n_rows > 1)
     throw InputError("it has " + counted(n_rows, "row") + " below the header " + in_quotes(header) +
                      ", but the matrix needs columns of " + std::to_string(n) + " entries.");
-  Columns columns(n_rows, width, n, most_columns);
+  const std::size_t n_vectors = check_shape(n_rows, width, n, most_columns) ? 1 : width;
+  std::vector<Vector> vectors(n_vectors, Vector(n, 0));
   for (std::size_t k = 0; k < values.size(); ++k)
-    columns.add(k / width, k % width, values[k]);
-  return std::move(columns.vectors);
+    vectors[k % n_vectors][k / n_vectors] = values[k];
+  return vectors;
+}
+
+/// Its form shows only in the whole, so the first rank reads it.
+FileColumns read_table(const MappedFile &file, const std::size_t n, const std::size_t most_columns,
+                       const Communicator &communicator)
+{
+  FileColumns columns{std::make_shared<Partition>(communicator, communicator.is_root() ? n : 0), {}};
+  communicator.agree_on_errors(
+      [&]
+      {
+        if (!communicator.is_root())
+          return;
+        if (file.size() > most_input_bytes)
+          throw InputError("it is beyond the limit of 8 GB for a table. Write a Matrix Market file.");
+        const std::string text = decode_text(std::string(file.all()));
+        if (!is_text(text))
+          throw InputError("it is not a text " + std::string(text_encodings) + ".");
+        columns.vectors = read_table(TableText(text), n, most_columns);
+      });
+  columns.vectors.resize(static_cast<std::size_t>(communicator.max(static_cast<double>(columns.vectors.size()))));
+  return columns;
 }
 } // namespace
 
-std::vector<Vector> read_columns(const std::string &text, const std::size_t n, const std::size_t most_columns)
+FileColumns read_columns(const MappedFile &file, const std::size_t n, const std::size_t most_columns,
+                         const Communicator &communicator)
 {
-  if (to_lower(WordReader(text, '\0').peek().substr(0, 14)) != "%%matrixmarket")
-    return read_table(TableText(text), n, most_columns);
+  if (const std::string start = decode_text(std::string(file.all().substr(0, 4096)));
+      to_lower(WordReader(start, '\0').peek().substr(0, 14)) != "%%matrixmarket")
+    return read_table(file, n, most_columns, communicator);
 
-  std::optional<Columns> columns;
-  read_matrix_market(
-      text, [&](const MatrixMarketSize &size) { columns.emplace(size.n_rows, size.n_columns, n, most_columns); },
-      [&](const MatrixEntry &entry) { columns->add(entry.row, entry.column, entry.value); });
-  return std::move(columns.value().vectors);
+  bool is_row = false;
+  MatrixMarketPart part = read_matrix_market(
+      file,
+      [&](const MatrixMarketSize &size) { is_row = check_shape(size.n_rows, size.n_columns, n, most_columns); },
+      communicator);
+  for (MatrixEntry &entry : part.entries)
+    entry = is_row ? MatrixEntry{entry.column, 0, entry.value} : entry;
+  FileColumns columns{even_partition(communicator, static_cast<GlobalIndex>(n)), {}};
+  columns.vectors.assign(is_row ? 1 : part.size.n_columns, columns.rows->zeros());
+  part.send_to_owners(*columns.rows);
+  part.for_each_own(*columns.rows, [&](const std::size_t row, const std::size_t column, const double value)
+                    { columns.vectors[column][row] += value; });
+  return columns;
 }
 } // namespace strata

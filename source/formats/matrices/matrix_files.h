@@ -1,6 +1,7 @@
 #pragma once
 
-#include "formats/matrices/whole_matrix.h"
+#include "formats/matrices/file_matrix.h"
+#include "formats/matrices/matrix_market.h"
 
 #include <strata/base/input_cache.h>
 #include <strata/base/setting.h>
@@ -15,32 +16,29 @@ struct MatrixFileSettings
 
 struct MatrixCaches
 {
-  InputCache<WholeMatrix> matrices;
-  InputCache<std::vector<Vector>> columns;
+  InputCache<FileMatrix> matrices;
+  InputCache<FileColumns> columns;
 };
 
-/// A system from files, checked as far as it can be without solving it. Every rank holds all of it.
+/// A system from files, checked as far as it can be without solving it. Each rank has its own rows.
 struct MatrixFiles
 {
-  /// It does not communicate, and throws an InputError for whatever is wrong. Without a file, the right-hand side
-  /// is all ones.
-  MatrixFiles(const MatrixFileSettings &settings, MatrixCaches &caches);
+  /// Throws an InputError for whatever is wrong. Without a file, the right-hand side is all ones. Collective.
+  MatrixFiles(const MatrixFileSettings &settings, MatrixCaches &caches, const Communicator &communicator);
 
-  /// Whether the constants are in the kernel.
-  bool is_singular() const;
+  const SparseMatrix &matrix() const { return *file->rows.matrix; }
 
-  /// What is taken off a diagonal entry, so that a row that sums to zero but for its rounding does so exactly.
-  double excess_of(std::size_t row) const;
-
-  std::shared_ptr<const WholeMatrix> matrix;
-  std::shared_ptr<const std::vector<Vector>> loads, near_null_space;
+  std::shared_ptr<const FileMatrix> file;
+  std::vector<Vector> loads, near_null_space;
   unsigned block_size;
   /// A *floating* piece is a set of connected rows that all sum to zero. The loads do too, on each of them. This
   /// has the piece of each row, counted from 0, or -1.
   std::vector<int> floating_piece;
   std::size_t n_floating_pieces = 0;
-  /// The rows of one sum to zero only up to their rounding.
-  bool has_rounded_piece = false;
+  /// The constants are in the kernel.
+  bool is_singular = false;
+  /// If the rows of one sum to zero only up to their rounding: what is taken off the diagonal to make that exact.
+  std::optional<Vector> excess;
   /// An estimate of the smallest eigenvalue that is not zero.
   double lowest_eigenvalue = 0;
   std::vector<std::string> notes;

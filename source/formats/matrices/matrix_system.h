@@ -10,8 +10,8 @@ namespace strata
 class MatrixSystem final : public LinearSystem
 {
 public:
-  /// The unknowns are numbered anew where that gains locality, and partitioned with METIS. Collective.
-  MatrixSystem(const MatrixFiles &files, const Communicator &communicator);
+  /// Collective.
+  explicit MatrixSystem(const MatrixFiles &files);
 
   const Matrix &matrix() const override { return *stiffness; }
 

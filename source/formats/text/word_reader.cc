@@ -11,7 +11,10 @@
 
 namespace strata
 {
-WordReader::WordReader(const std::string_view text, const char comment) : rest(text), comment(comment) {}
+WordReader::WordReader(const std::string_view text, const char comment, const std::size_t first_line)
+    : rest(text), comment(comment), line_number(first_line)
+{
+}
 
 void WordReader::skip_to_word()
 {

@@ -10,7 +10,7 @@ class WordReader
 {
 public:
   /// The text must outlive the reader. A word that starts with the comment character ends its line.
-  WordReader(std::string_view text, char comment);
+  WordReader(std::string_view text, char comment, std::size_t first_line = 1);
 
   /// Empty at the end of the text.
   std::string_view peek();
@@ -48,6 +48,6 @@ private:
 
   std::string_view rest;
   char comment;
-  unsigned line_number = 1;
+  unsigned line_number;
 };
 } // namespace strata

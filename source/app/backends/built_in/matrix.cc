@@ -19,7 +19,7 @@ struct MatrixBackend final : BackendKind
 
   MadeSystem make(const Input &input, unsigned /*refinements*/) const override
   {
-    auto system = std::make_unique<MatrixSystem>(*input.matrix()->files, input.request.communicator);
+    auto system = std::make_unique<MatrixSystem>(*input.matrix()->files);
     MadeSystem made;
     made.loads = &system->loads;
     made.equations = std::move(system);
