@@ -139,6 +139,17 @@ class LargeMeshes(ProgramTest):
         checked = [self.strata(*mesh, "--validate", ranks=ranks).stdout.split("It needs")[0] for ranks in (1, 2)]
         self.assertEqual(checked[0], checked[1])
 
+    def test_a_shared_mesh_is_refined(self) -> None:
+        for kind, problem in (("triangles", PROBLEM + ["Mesh/Refinements=2", "Output/Probes=0.3, 0.4"]),
+                              ("tetrahedra", PROBLEM + ["Mesh/Refinements=1", "Solver/Preconditioners=mds"]),
+                              ("triangles", PROBLEM + ["Mesh/Refinements=1"]),
+                              ("triangles", ["Problem/Materials=copper: 1; all: 0", "Mesh/Refinements=2"]),
+                              ("quadrilaterals", ["Problem/Coefficient=1 + x", "Mesh/Refinements=2",
+                                                  "Solver/Coarsest level=1"])):
+            with self.subTest(kind=kind, problem=problem):
+                mesh = self.write(Sample(kind))
+                self.assert_same_answer(self.solve(*mesh, *problem, ranks=3), self.solve(*mesh, *problem))
+
     def test_the_files_have_each_cell_once(self) -> None:
         for kind in ("tetrahedra", "triangles"):
             sample, pictures = Sample(kind), []
@@ -182,7 +193,7 @@ class LargeMeshes(ProgramTest):
         mesh = self.write(Sample("triangles"))
         for problem, cause in ((["Problem/Coefficient=x + y > 1.99 ? -1 : 1"], "positive"),
                                (["Output/Probes=2, 2"], "outside"), (["Problem/Neumann=left: 1"], "incompatible"),
-                               (["Problem/Coefficient=abs(x - 0.7001) < 1e-5 ? 1e-6 : 1"], "layer"),
+                               (["Problem/Coefficient=abs(x - 0.7001) < 1e-4 ? 1e-6 : 1"], "layer"),
                                (["Problem/Materials=steel: 0; all: 1", "Problem/Dirichlet=left: 0"], "2 pieces")):
             message = self.strata(*mesh, *problem, ranks=3, status=2).stderr
             self.assertEqual(message.count("strata: "), 1, message)

@@ -50,7 +50,7 @@ double MeshSize::checked(const double bytes, const bool is_sparse, const Setting
 {
   const std::string mesh = "the mesh would have " + to_text(n_cells, 3) + " cells";
   request.check_fits(mesh, bytes, culprit);
-  if (is_sparse && n_copies == n_ranks && n_cells > std::numeric_limits<int>::max())
+  if (is_sparse && (n_copies == n_ranks || n_cells > n_coarse_cells) && n_cells > std::numeric_limits<int>::max())
     culprit.reject(mesh + ", which is beyond the 32-bit indices of a mesh that every rank holds.");
   request.check_local_indices(mesh + ",", is_sparse ? n_entries() : 0, culprit);
   return bytes;

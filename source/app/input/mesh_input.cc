@@ -68,14 +68,14 @@ bool follows(const CellPart &part, const unsigned refinements, const OverlaidFie
   return refinements > 0;
 }
 
-/// Whether the run needs nothing but the direct backend on the unrefined mesh.
+/// Whether the run needs no triangulation, and no check of the whole mesh against a file.
 bool may_share_mesh(const Request &request)
 {
   const Parameters &parameters = request.parameters;
   const auto needs_triangulation = [](const std::string &name)
   { return name != automatic_method && has_all(preconditioner_kind(name).needs, Needs::triangulation); };
-  return parameters.has_answer() && parameters.is_plain() && parameters.most_refinements() == 0 &&
-         parameters.solver.backend == Backend::automatic && parameters.problem.coefficient_file.empty() &&
+  return parameters.has_answer() && parameters.is_plain() && parameters.solver.backend != Backend::assembled &&
+         parameters.problem.coefficient_file.empty() &&
          none_of(parameters.solver.preconditioners, needs_triangulation);
 }
 
@@ -182,15 +182,14 @@ void MeshInput::check_data() const
 {
   const std::set<unsigned> wanted(request.parameters.mesh.refinements.begin(),
                                   request.parameters.mesh.refinements.end());
-  if (mesh().share)
-    return mesh().share->communicator.agree_on_errors([&] { evaluate_data(mesh(), on_mesh); });
   Mesh finer = mesh();
   for (unsigned level = 0;; ++level)
   {
     if (wanted.count(level) > 0)
       evaluate_data(finer, on_mesh);
     if (level == *wanted.rbegin() ||
-        static_cast<double>(finer.n_cells() * finer.type.n_children()) > most_checked_cells)
+        std::ldexp(count_all_cells(mesh()), static_cast<int>(finer.type.dimension * (level + 1))) >
+            most_checked_cells)
       return;
     finer = refine(finer);
   }

@@ -67,7 +67,7 @@ struct Request
 double memory_per_rank(const Communicator &communicator);
 
 /// What the program and its libraries take on each rank.
-inline constexpr double program_bytes = 160e6;
+inline constexpr double program_bytes = 30e6;
 
 /// Rejects the setting if something needs more than so many ranks have, besides the program. The description is
 /// like "the mesh would have 8 cells".

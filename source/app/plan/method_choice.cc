@@ -5,23 +5,32 @@
 #include "app/methods/method_table.h"
 #include "app/plan/backend_choice.h"
 #include "discretization/cell_integrals.h"
+#include "mesh/mesh_share.h"
 
 namespace strata
 {
 namespace
 {
-/// Of the cells of a mesh.
-constexpr std::size_t n_samples = 1000;
+/// The share of the cells that are so, among a thousand of the whole mesh.
+double share_of_cells(const Mesh &mesh, const std::function<bool(std::size_t)> &is_so)
+{
+  constexpr std::size_t n_samples = 1000;
+  const auto [first, end] = own_cells(mesh, Communicator::alone());
+  const Partition cells(sharers_of(mesh), end - first);
+  double n = 0;
+  for (std::size_t k = 0; k < n_samples; ++k)
+    if (const auto number = static_cast<GlobalIndex>(k * cells.n_unknowns() / n_samples); cells.owns(number))
+      n += is_so(first + number - cells.first()) ? 1 : 0;
+  return sharers_of(mesh).sum(n) / n_samples;
+}
 
 /// Whether a good share of the cells are so much longer than thick that geometric levels do poorly. A cube has the
 /// ratio 3.5, and an ordinary tetrahedron 5 to 10. Lengths count as the medium feels them.
 bool has_stretched_cells(const Mesh &mesh, const Coefficients &coefficients)
 {
   const double bar = mesh.type.is_cube() ? 16 : 25;
-  std::size_t n_stretched = 0;
-  for (std::size_t k = 0; k < n_samples && mesh.type.dimension > 1; ++k)
+  const auto is_stretched = [&](const std::size_t c)
   {
-    const std::size_t c = k * mesh.n_cells() / n_samples;
     Cell cell = mesh.cell(c);
     try
     {
@@ -33,20 +42,16 @@ bool has_stretched_cells(const Mesh &mesh, const Coefficients &coefficients)
     {
       // Only the centres of the finest cells have to be valid.
     }
-    n_stretched += cell.diameter() > bar * cell.inradius() ? 1 : 0;
-  }
-  return 5 * n_stretched > n_samples;
+    return cell.diameter() > bar * cell.inradius();
+  };
+  return mesh.type.dimension > 1 && share_of_cells(mesh, is_stretched) > 0.2;
 }
 
 bool has_distorted_hexahedra(const Mesh &mesh)
 {
-  std::size_t n_distorted = 0;
-  for (std::size_t k = 0; k < n_samples && mesh.type.is_cube() && mesh.type.dimension == 3; ++k)
-  {
-    const std::size_t c = k * mesh.n_cells() / n_samples;
-    n_distorted += is_affine(mesh.cell(c)) && !mesh.is_curved(c) ? 0 : 1;
-  }
-  return 2 * n_distorted > n_samples;
+  return mesh.type.is_cube() && mesh.type.dimension == 3 &&
+         share_of_cells(mesh, [&](const std::size_t c) { return !is_affine(mesh.cell(c)) || mesh.is_curved(c); }) >
+             0.5;
 }
 
 /// The rows at the boundary then make up most of |b|, and a nested start has several digits of the residual at

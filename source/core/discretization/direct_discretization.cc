@@ -20,7 +20,10 @@ public:
   explicit DirectDiscretization(const DiscretizationInput &input)
       : Discretization(input.problem),
         input(input),
-        meshes(input.refinements > 0 ? refine_repeatedly(input.coarse_mesh, input.refinements) : nullptr),
+        meshes(input.refinements == 0 ? nullptr
+                                      : refine_repeatedly(input.coarse_mesh.share ? gather_mesh(input.coarse_mesh)
+                                                                                  : input.coarse_mesh,
+                                                          input.refinements)),
         mesh(meshes ? meshes->back() : input.coarse_mesh),
         numbering(mesh, input.problem.boundary, input.communicator),
         faces(boundary_faces())
@@ -206,7 +209,12 @@ private:
           visit(element);
       }
     };
-    return {input.coarse_mesh, input.refinements, {input.coarse_mesh.type, 1}, n_own_nodes(), for_each, &iterate};
+    return {meshes ? meshes->front() : mesh,
+            input.refinements,
+            {input.coarse_mesh.type, 1},
+            n_own_nodes(),
+            for_each,
+            &iterate};
   }
 
   void find_outlets(SplitNodes &nodes) const
@@ -325,7 +333,7 @@ private:
   }
 
   DiscretizationInput input;
-  /// Null without refinements.
+  /// Null without refinements. With them, each rank has all of the mesh.
   MeshSequence meshes;
   const Mesh &mesh;
   MeshNumbering numbering;

@@ -1,26 +1,15 @@
 #include "discretization/nested_meshes.h"
 
-#include "mesh/mesh_share.h"
-
 #include <strata/algebra/builders.h>
 
 #include <algorithm>
 
 namespace strata
 {
-std::vector<bool> CellShares::own_vertices(const Mesh &mesh) const
-{
-  std::vector<bool> is_own(mesh.vertices.size(), false);
-  for (std::size_t i = first() * mesh.type.n_vertices(), last = end() * mesh.type.n_vertices(); i < last; ++i)
-    is_own[mesh.cell_vertices[i]] = true;
-  return is_own;
-}
-
-NestedMeshes::NestedMeshes(MeshSequence sequence, const BoundaryConditions &boundary, const unsigned coarsest,
-                           const Communicator &communicator)
-    : LevelMeshes(sequence->front().type, coarsest, sequence->size() - 1),
-      meshes(std::move(sequence)),
-      communicator(communicator),
+NestedMeshes::NestedMeshes(MeshParts given, const BoundaryConditions &boundary, const unsigned coarsest)
+    : LevelMeshes(given.meshes->front().type, coarsest, given.meshes->size() - 1),
+      parts(std::move(given)),
+      communicator(shares(0).ranges->communicator()),
       partitions(finest + 1),
       nodes(finest + 1)
 {
@@ -28,10 +17,11 @@ NestedMeshes::NestedMeshes(MeshSequence sequence, const BoundaryConditions &boun
     number_by_cells(level, boundary);
 }
 
-NestedMeshes::NestedMeshes(MeshSequence sequence, const BoundaryConditions &boundary, const unsigned coarsest,
-                           std::shared_ptr<const Partition> finest_partition, std::vector<NodeCode> finest_nodes)
+NestedMeshes::NestedMeshes(const MeshSequence &sequence, const BoundaryConditions &boundary,
+                           const unsigned coarsest, std::shared_ptr<const Partition> finest_partition,
+                           std::vector<NodeCode> finest_nodes)
     : LevelMeshes(sequence->front().type, coarsest, sequence->size() - 1),
-      meshes(std::move(sequence)),
+      parts(whole_on_each_rank(sequence, finest_partition->communicator())),
       communicator(finest_partition->communicator()),
       partitions(finest + 1),
       nodes(finest + 1)
@@ -48,18 +38,56 @@ void NestedMeshes::number_by_cells(const unsigned level, const BoundaryCondition
   for (const DirichletEntry entry : boundary.dirichlet_entries_of_vertices(mesh(level)))
     nodes[level].push_back(entry == not_dirichlet ? unnumbered : dirichlet_code(entry));
 
-  const std::size_t first = shares(level).first();
-  const std::size_t end = shares(level).end();
+  const std::vector<MeshIndex> &vertices = mesh(level).cell_vertices;
+  const CellShares &cells = shares(level);
+  std::vector<std::size_t> first_corners(nodes[level].size(), vertices.size());
   GlobalIndex n_unknowns = 0;
   std::size_t n_owned = 0;
-  for (std::size_t c = 0; c < mesh(level).n_cells(); ++c)
-    for (unsigned v = 0; v < type.n_vertices(); ++v)
-      if (NodeCode &code = nodes[level][mesh(level).vertex_of(c, v)]; code == unnumbered)
-      {
-        code = n_unknowns++;
-        n_owned += c >= first && c < end ? 1 : 0;
-      }
+  for (std::size_t corner = 0; corner < vertices.size(); ++corner)
+  {
+    if (first_corners[vertices[corner]] < corner)
+      continue;
+    first_corners[vertices[corner]] = corner;
+    const bool is_mine = cells.is_mine(corner / type.n_vertices());
+    if (NodeCode &code = nodes[level][vertices[corner]]; code == unnumbered && (is_mine || !cells.is_part))
+    {
+      code = n_unknowns++;
+      n_owned += is_mine ? 1 : 0;
+    }
+  }
   partitions[level] = std::make_shared<Partition>(communicator, n_owned);
+  if (cells.is_part)
+    fetch_other_nodes(level, first_corners);
+}
+
+/// Each vertex is asked for at the first of this rank's corners that it is.
+void NestedMeshes::fetch_other_nodes(const unsigned level, const std::vector<std::size_t> &first_corners)
+{
+  const CellShares &cells = shares(level);
+  const std::size_t n = type.n_vertices();
+  std::vector<NodeCode> &codes = nodes[level];
+  std::vector<MeshIndex> others;
+  std::vector<GlobalIndex> wanted;
+  for (MeshIndex v = 0; v < codes.size(); ++v)
+    if (const std::size_t c = first_corners[v] / n; !cells.is_mine(c))
+    {
+      others.push_back(v);
+      wanted.push_back(static_cast<GlobalIndex>(cells.number(c) * n + first_corners[v] % n));
+    }
+    else if (codes[v] >= 0)
+      codes[v] += partitions[level]->first();
+
+  // After one round each rank knows the nodes of its own cells, and after two those of the cells round them.
+  const Partition corners(communicator, (cells.end() - cells.first()) * n);
+  std::vector<NodeCode> at_corners(corners.local_size());
+  for (int round = 0; round < 2; ++round)
+  {
+    for (std::size_t k = 0; k < at_corners.size(); ++k)
+      at_corners[k] = codes[mesh(level).cell_vertices[cells.first() * n + k]];
+    const std::vector<NodeCode> fetched = corners.fetch_indices(at_corners, wanted);
+    for (std::size_t k = 0; k < others.size(); ++k)
+      codes[others[k]] = fetched[k];
+  }
 }
 
 SparseMatrixPtr NestedMeshes::make_prolongation(const unsigned level) const
@@ -75,10 +103,11 @@ SparseMatrixPtr NestedMeshes::make_prolongation(const unsigned level) const
   CompressedRows rows(partitions[level], partitions[level - 1]);
   for (const std::size_t corner : corner_of_row)
   {
-    const std::size_t c = corner / type.n_vertices();
-    const VertexSet parents = type.parent_vertices(c % type.n_children(), corner % type.n_vertices());
+    const GlobalIndex number = shares(level).number(corner / type.n_vertices());
+    const std::size_t parent = shares(level - 1).cell_with(number / type.n_children());
+    const VertexSet parents = type.parent_vertices(number % type.n_children(), corner % type.n_vertices());
     for (unsigned w = 0; w < type.n_vertices(); ++w)
-      if (const NodeCode column = node(level - 1, mesh(level - 1).vertex_of(c / type.n_children(), w));
+      if (const NodeCode column = node(level - 1, mesh(level - 1).vertex_of(parent, w));
           contains(parents, w) && column >= 0)
         rows.append(column, 1.0 / count(parents));
     rows.end_row();
@@ -88,7 +117,7 @@ SparseMatrixPtr NestedMeshes::make_prolongation(const unsigned level) const
 
 void NestedMeshes::for_each_cell(const unsigned level, const CellVisitor &visit) const
 {
-  for (auto [c, end] = own_cells(mesh(level), communicator); c < end; ++c)
+  for (std::size_t c = shares(level).first(); c < shares(level).end(); ++c)
   {
     LevelCell cell{mesh(level).cell(c), mesh(level).cell_materials[c], {}, {}};
     for (unsigned v = 0; v < type.n_vertices(); ++v)
@@ -104,10 +133,11 @@ Vector NestedMeshes::combine_children(const unsigned level, const Vector &values
                                       const Combination combination) const
 {
   // Ranges ascend with the rank, so the children's values arrive in the order of their parents.
-  const CellShares parents = shares(level - 1);
+  const Partition &parents = *shares(level - 1).ranges;
   std::vector<std::vector<double>> for_rank(communicator.size());
-  for (std::size_t i = 0, first = shares(level).first(); i < values.size(); ++i)
-    for_rank[parents.owner((first + i) / type.n_children())].push_back(values[i]);
+  GlobalIndex number = shares(level).ranges->first();
+  for (const double value : values)
+    for_rank[parents.owner(number++ / type.n_children())].push_back(value);
   const std::vector<double> children = communicator.exchange(for_rank);
 
   Vector combined;

@@ -41,11 +41,28 @@ inline std::uint64_t count_all_cells(const Mesh &mesh)
   return mesh.share ? mesh.share->n_cells : mesh.n_cells();
 }
 
-/// The first cell and the end of those that are this rank's part of some work for all of these ranks.
+/// The first and the end of this rank's part of so many cells.
+std::pair<std::size_t, std::size_t> own_range(std::size_t n_cells, const Communicator &communicator);
+
+/// The same for those of a mesh, which may be shared already.
 std::pair<std::size_t, std::size_t> own_cells(const Mesh &mesh, const Communicator &communicator);
 
 /// Gives a mesh that share, with the cells that it has now. Collective.
 void set_share(Mesh &mesh, MeshShare share);
+
+/// Some cells of a mesh, with their ascending numbers in the whole.
+struct NumberedCells
+{
+  Mesh mesh;
+  std::vector<GlobalIndex> numbers;
+};
+
+/// Of a shared mesh, this rank's own cells and all that touch them. The vertices are in the order of the whole.
+/// Collective.
+NumberedCells near_own_cells(const Mesh &mesh);
+
+/// All of a shared mesh, on each rank. Collective.
+Mesh gather_mesh(const Mesh &mesh);
 
 /// A whole mesh, on all ranks, with a cell of its own for each of the faces that they bring. Its vertices are
 /// those of the cells, one after another. Collective.

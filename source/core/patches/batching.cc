@@ -96,7 +96,7 @@ public:
         loans(loans),
         lanes(matrix.space().layout().lanes()),
         dimension(matrix.space().tiling().dimension),
-        length(matrix.space().layout().patch_mesh().cell(0).diameter() / matrix.space().n()),
+        length(matrix.space().layout().first_patch().diameter() / matrix.space().n()),
         of_stiffness(std::pow(length, 2.0 - dimension)),
         of_mass(std::pow(length, -1.0 * dimension))
   {

@@ -51,7 +51,7 @@ BoxSolution in_blocks(const PatchSpace &space, Vector u, const CellField &diffus
 {
   const PatchLayout &layout = space.layout();
   const unsigned dimension = problem.dimension;
-  const Cell any = layout.patch_mesh().cell(0);
+  const Cell &any = layout.first_patch();
   const Point sides = difference(any.vertices[any.type.n_vertices() - 1], any.vertices[0]);
   BoxSolution box{dimension, {}, {}, {1, 1, 1}, {}, {}};
   CellBlock patch{};

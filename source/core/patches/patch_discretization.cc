@@ -2,6 +2,7 @@
 
 #include "base/ranges.h"
 #include "discretization/data_range.h"
+#include "mesh/mesh_share.h"
 #include "patches/high_order.h"
 #include "patches/patch_blocks.h"
 #include "patches/patch_faces.h"
@@ -120,10 +121,10 @@ public:
       throw InputError("patches have no elements of degree " + std::to_string(degree) +
                        " on these cells. Use the assembled backend.");
     const auto meshes =
-        std::make_shared<NestedMeshes>(refine_repeatedly(input.coarse_mesh, patch_level), input.problem.boundary,
-                                       input.coarsest_level, input.communicator);
+        std::make_shared<NestedMeshes>(refine_in_parts(input.coarse_mesh, patch_level, input.communicator),
+                                       input.problem.boundary, input.coarsest_level);
     const Mesh &patch_mesh = meshes->mesh(patch_level);
-    const CellShares shares = meshes->shares(patch_level);
+    const CellShares &shares = meshes->shares(patch_level);
 
     std::vector<PatchCoefficients> coefficients;
     input.communicator.agree_on_errors(
@@ -148,9 +149,10 @@ public:
     system.faces->solution = &system.iterate;
     system.outlets = dirichlet_outlets(*finest, input.problem.boundary, system.junctions);
     assemble_load(input.problem);
-    for (std::size_t c = 0; c < input.coarse_mesh.n_cells(); ++c)
+    for (auto [c, end] = own_cells(input.coarse_mesh, Communicator::alone()); c < end; ++c)
       volume += input.coarse_mesh.cell(c).volume() *
                 input.problem.coefficients.turn_at(input.coarse_mesh.cell(c).centre());
+    volume = sharers_of(input.coarse_mesh).sum(volume);
   }
 
   const Matrix &matrix() const override { return *system.stiffness; }

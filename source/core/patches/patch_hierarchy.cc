@@ -72,7 +72,7 @@ std::vector<std::shared_ptr<const MatrixLevel>> make_trunk(const PatchLevelData 
       [corners]
       {
         const PatchLayout &layout = corners.space->layout();
-        const CellShares shares = layout.meshes()->shares(layout.meshes()->finest);
+        const CellShares &shares = layout.meshes()->shares(layout.meshes()->finest);
         std::vector<CellCoefficients> values;
         for (MeshIndex patch = shares.first(); patch < shares.end(); ++patch)
           values.push_back({corners.diffusion->of_patch(layout.slot_of(patch)),

@@ -1,5 +1,7 @@
 #include "patches/patch_layout.h"
 
+#include "mesh/mesh_share.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -13,6 +15,10 @@ PatchLayout::PatchLayout(std::shared_ptr<const NestedMeshes> meshes, std::vector
       n_lanes(kernel_set.lanes()),
       n_classes(tiling.n_classes()),
       shares(trunk->shares(trunk->finest)),
+      first_of_all(
+          communicator()
+              .all_gather(shares.ranges->owns(0) ? std::vector{patch_mesh().cell(0)} : std::vector<Cell>())
+              .front()),
       patches(std::move(patches_by_slot)),
       slots(patches.size()),
       dirichlet(patches.size() * n_classes, not_dirichlet)
@@ -84,7 +90,7 @@ unsigned choose_patch_level(const Mesh &coarse_mesh, const unsigned refinements,
   for (unsigned level = refinements + 1; level-- > coarsest_level && n <= widest; n *= 2)
   {
     const double n_patches =
-        std::ldexp(static_cast<double>(coarse_mesh.n_cells()), static_cast<int>(dimension * level));
+        std::ldexp(static_cast<double>(count_all_cells(coarse_mesh)), static_cast<int>(dimension * level));
     const double n_slots = lanes * std::ceil(n_patches / n_ranks / lanes);
     const PatchTiling tiling{dimension, n, coarse_mesh.type.shape};
     const auto n_nodes = static_cast<double>(tiling.n_nodes());

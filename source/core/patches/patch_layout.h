@@ -35,6 +35,7 @@ public:
 
   const std::shared_ptr<const NestedMeshes> &meshes() const { return trunk; }
 
+  /// It has this rank's patches, and at least those that touch them.
   const Mesh &patch_mesh() const { return trunk->mesh(trunk->finest); }
 
   const Communicator &communicator() const { return trunk->partition(trunk->finest)->communicator(); }
@@ -59,6 +60,11 @@ public:
                              Vector &corners) const;
 
   std::size_t n_patches() const { return patches.size(); }
+
+  std::uint64_t n_all_patches() const { return shares.ranges->n_unknowns(); }
+
+  /// The same on all ranks.
+  const Cell &first_patch() const { return first_of_all; }
 
   MeshIndex patch(const std::size_t slot) const { return patches[slot]; }
 
@@ -96,7 +102,8 @@ private:
   const kernels::KernelSet &kernel_set;
   std::size_t n_lanes;
   unsigned n_classes;
-  CellShares shares;
+  const CellShares &shares;
+  Cell first_of_all;
   std::vector<MeshIndex> patches;
   std::vector<std::size_t> slots;
   std::vector<Batch> all_batches;

@@ -203,7 +203,7 @@ private:
     const Communicator &communicator = space.communicator();
     return !communicator.any(layout.kernels().in_single_precision(space.degree()) == nullptr ||
 
-                             layout.patch_mesh().n_cells() <= layout.lanes() * communicator.size() ||
+                             layout.n_all_patches() <= layout.lanes() * communicator.size() ||
                              space.local_size() >= std::numeric_limits<std::int32_t>::max());
   }
 

@@ -35,8 +35,8 @@ public:
   explicit SimplexMesh(const DiscretizationInput &input)
       : input(input),
         meshes(refine_repeatedly(input.coarse_mesh, input.refinements)),
-        finest(
-            std::make_shared<NestedMeshes>(meshes, input.problem.boundary, input.refinements, input.communicator)),
+        finest(std::make_shared<NestedMeshes>(whole_on_each_rank(meshes, input.communicator),
+                                              input.problem.boundary, input.refinements)),
         triangulation(input.communicator.handle()),
         handler(triangulation)
   {
@@ -70,7 +70,8 @@ public:
   {
     return coarsest == input.refinements
                ? finest
-               : std::make_shared<NestedMeshes>(meshes, input.problem.boundary, coarsest, input.communicator);
+               : std::make_shared<NestedMeshes>(whole_on_each_rank(meshes, input.communicator),
+                                                input.problem.boundary, coarsest);
   }
 
 private:
@@ -104,7 +105,7 @@ private:
   describe_own_part(std::vector<MeshIndex> &mesh_vertices) const
   {
     const Mesh &mesh = meshes->back();
-    const CellShares shares = finest->shares(input.refinements);
+    const CellShares &shares = finest->shares(input.refinements);
     std::vector<MeshIndex> cells = owned_and_ghost_cells(mesh, shares);
     // Without any cell, deal.II would make up a cube. Give it an artificial simplex instead.
     const bool is_idle = cells.empty();

@@ -14,7 +14,7 @@ double direct_bytes(const MeshSize &size)
   // Any method may come to need levels from aggregation, on an unrefined mesh for its coarse solve.
   const double solving =
       80 * n_nodes + std::max(size.method_bytes(n_nodes, 12 * n_entries), 130 * n_nodes + 16 * n_entries);
-  return size.n_copies * meshes + 12 * n_entries + solving;
+  return (size.n_cells > size.n_coarse_cells ? size.n_ranks : size.n_copies) * meshes + 12 * n_entries + solving;
 }
 
 namespace

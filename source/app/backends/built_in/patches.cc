@@ -1,6 +1,7 @@
 // Regular arrays of nodes inside the cells of a coarse mesh.
 
 #include "app/backends/mesh_size.h"
+#include "mesh/mesh_share.h"
 #include "patches/patch_layout.h"
 
 #include <strata/patches/patch_discretization.h>
@@ -52,13 +53,15 @@ struct PatchSize : MeshSize
     std::size_t n_curved = 0;
     for (std::size_t c = 0; c < mesh.n_cells(); ++c)
       n_curved += is_affine(mesh.cell(c)) && !mesh.is_curved(c) ? 0 : 1;
-    is_curved = 2 * n_curved > mesh.n_cells();
+    is_curved = sharers_of(mesh).any(2 * n_curved > mesh.n_cells());
     const unsigned patch_level =
         refinements >= 30 ? 0
                           : choose_patch_level(mesh, refinements, request.parameters.solver.coarsest_level,
                                                n_ranks, !coefficients.are_constant_by_material(), degree);
     depth = std::min(refinements - patch_level, 8U);
-    has_cell_values = coefficients.use_solution() || varies_within_patches(mesh, coefficients, patch_level);
+    has_cell_values =
+        coefficients.use_solution() ||
+        sharers_of(mesh).any(mesh.n_cells() > 0 && varies_within_patches(mesh, coefficients, patch_level));
     has_cell_values = has_cell_values || (degree > 1 && coefficients.is_axisymmetric());
     // Quadrilaterals that are not affine do without stencils unless there is a reaction.
     const bool is_general = coefficients.is_axisymmetric() ||
