@@ -5,13 +5,14 @@ import sys
 import tempfile
 
 from benchmark_cube import cube
-from benchmark_grids import contrasts, decks, grids, images
+from benchmark_grids import ELEMENTS, GRID, PORES, contrasts, decks, grids, image, images, permeability
 from benchmark_heat import anisotropy, heat
 from benchmark_patches import degrees, methods, speed, starts
 from benchmark_runs import (COMPETITORS, DOUBLE, MESHES, PROGRAM, cost, print_heading, print_line, run, solved, total,
                             unstructured_meshes)
-from benchmark_sparse import elasticity, library, unrefined, whole
+from benchmark_sparse import elasticity, library, unrefined
 from benchmark_time import nonlinear, schemes, steps
+from benchmark_whole import growth, model, output, whole
 
 
 def size() -> None:
@@ -121,6 +122,9 @@ def memory() -> None:
              ("tetrahedra", "ml", [cube, simplices, "Mesh/Refinements=5"]),
              ("cubes of degree 4", "auto", [cube, "Problem/Degree=4", "Mesh/Refinements=5"]),
              ("cubes of degree 4, varying ω", "auto", [cube, "Problem/Degree=4", "Mesh/Refinements=4", varying]),
+             ("porous image", "auto", [*GRID, PORES, image(300)]),
+             ("porous image, elements", "auto", [*GRID, PORES, ELEMENTS, image(150)]),
+             ("permeability field", "auto", [*GRID, *permeability(85)]),
              ("simplices in dimension 7", "bpx", ["Dimension=7", simplices, "Mesh/Refinements=2"])]
     for case, name, settings in cases:
         command = [PROGRAM, "--validate"]
@@ -135,9 +139,9 @@ def memory() -> None:
 
 def main() -> None:
     tables = {table.__name__: table
-              for table in (unrefined, whole, library, elasticity, grids, images, decks, contrasts, speed,
-                            degrees, cube, methods, starts, size, heat, steps, schemes, nonlinear, anisotropy, traffic,
-                            tuning, scaling, application, lattice, projections, memory)}
+              for table in (unrefined, whole, output, growth, library, elasticity, grids, images, decks, contrasts,
+                            speed, degrees, cube, methods, starts, size, heat, steps, schemes, nonlinear, anisotropy,
+                            traffic, model, tuning, scaling, application, lattice, projections, memory)}
     print("Debian's deal.II is built without SIMD, so there the matrix-free gmg has none, and matrices are faster.")
     for name in sys.argv[2:] or tables:
         if name not in tables:

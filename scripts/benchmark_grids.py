@@ -17,12 +17,14 @@ TRIALS = {"ml": [["ML/Sweeps=1"], ["ML/Sweeps=2"], ["ML/Sweeps=2", "ML/Aggregati
                     ["Hypre/Aggressive levels=1", "Hypre/Strong threshold=0.5"], ["Hypre/Aggressive levels=2"]]}
 
 
-def write_image(path: Path, side: int) -> None:
-    importlib.import_module("numpy").save(path, importlib.import_module("sample_fields").porous_image(side, 0.3))
+def write_image(path: Path, side: int, percent: int) -> None:
+    samples = importlib.import_module("sample_fields")
+    importlib.import_module("numpy").save(path, samples.porous_image(side, percent / 100))
 
 
-def image(side: int) -> str:
-    return f"Problem/Coefficient file={kept(f'image-{side}.npy', lambda path: apart(write_image, path, side))}"
+def image(side: int, percent: int = 30) -> str:
+    path = kept(f"image-{side}-{percent}.npy", lambda path: apart(write_image, path, side, percent))
+    return f"Problem/Coefficient file={path}"
 
 
 def write_permeability(path: Path, source: str | None, component: int, n_layers: int) -> None:
@@ -73,16 +75,18 @@ def grids() -> None:
 
 
 def images() -> None:
-    """Whole runs of auto on a porous image that is 30 % conducting, without VTK output. Each is the best of two."""
-    print_heading("voxels", "scheme", "ranks", "unknowns", "iterations", "set-up + solve / s", "ns per unknown",
-                  "whole run / s", "ratio", "peak / GB")
-    for side, scheme, ranks in ((260, "two-point", 1), (200, "two-point", 2), (260, "two-point", 2),
-                                (500, "two-point", 2), (200, "elements", 2), (500, "elements", 2)):
-        row = min((run(["auto"], 1, *GRID, PORES, image(side), f"Problem/Scheme={scheme}", ranks=ranks)[0]
-                   for _ in range(2)), key=lambda one: float(one["wall_seconds"]))
-        print_line(f"{side}³", scheme, ranks, f"{row['unknowns']:,}", iterations(row), f"{solver_time(row):.2f}",
-                   round(1e9 * solver_time(row) / row["unknowns"]), f"{row['wall_seconds']:.2f}",
-                   f"{row['wall_seconds'] / solver_time(row):.2f}", f"{row['peak_bytes'] / 1e9:.2f}")
+    """Whole runs of auto on a porous image, without VTK output. The memory is that of the whole program."""
+    print_heading("voxels", "pores", "scheme", "ranks", "unknowns", "iterations", "set-up + solve / s", "whole run / s",
+                  "peak / GB", "bytes per unknown")
+    for side, percent, scheme, ranks in ((300, 30, "two-point", 1), (300, 30, "two-point", 2),
+                                         (500, 30, "two-point", 1), (500, 30, "elements", 2),
+                                         (1000, 25, "two-point", 2)):
+        settings = [*GRID, PORES, image(side, percent), f"Problem/Scheme={scheme}"]
+        row = min((run(["auto"], 1, *settings, ranks=ranks)[0] for _ in range(2 if side < 500 else 1)),
+                  key=lambda one: float(one["wall_seconds"]))
+        print_line(f"{side}³", f"{percent} %", scheme, ranks, f"{row['unknowns']:,}", iterations(row),
+                   f"{solver_time(row):.1f}", f"{row['wall_seconds']:.1f}", f"{row['peak_bytes'] / 1e9:.2f}",
+                   f"{row['peak_bytes'] / row['unknowns']:.1f}")
 
 
 def decks() -> None:

@@ -22,32 +22,39 @@ INSTRUCTION_SETS = [name for name, flag in (("avx2", "avx2"), ("avx512", "avx512
 MPI_AS_ROOT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
 
 
-def run(names: list[str], repeats: int, *settings: str, ranks: int = 1) -> list[Row]:
-    """One run, in which every preconditioner is repeated. Returns each one's best times."""
+def launch(*settings: str, ranks: int = 1) -> list[Row]:
+    """The rows of one run. Each also has its wall time, the peak memory of its largest rank, and its bytes on disk."""
     with tempfile.TemporaryDirectory() as folder:
         command = (["mpirun", "--oversubscribe", "-np", str(ranks)] if ranks > 1 else []) + [PROGRAM, "--quiet"]
-        for setting in (*settings, f"Solver/Preconditioners={', '.join(names * repeats)}",
-                        f"Output/Directory={folder}", "Output/Solution=false"):
+        for setting in (*settings, f"Output/Directory={folder}"):
             command += ["--set", setting]
         start = time.perf_counter()
         # Status 1 only says that some solve ran into its limit, which the rows show.
         _, status, usage = os.wait4(os.posix_spawnp(command[0], command, os.environ | MPI_AS_ROOT), 0)
-        seconds = time.perf_counter() - start
+        of_run = {"wall_seconds": time.perf_counter() - start, "rank_bytes": 1024 * usage.ru_maxrss,
+                  "peak_bytes": 1024 * usage.ru_maxrss * ranks,
+                  "disk_bytes": sum(path.stat().st_size for path in Path(folder).iterdir())}
         if os.waitstatus_to_exitcode(status) not in (0, 1):
             sys.exit(f"failed: {command}")
-        rows = json.loads((Path(folder) / "results.json").read_text())["runs"]
+        return [row | of_run for row in json.loads((Path(folder) / "results.json").read_text())["runs"]]
+
+
+def run(names: list[str], repeats: int, *settings: str, ranks: int = 1) -> list[Row]:
+    """One run without VTK files, in which every preconditioner is repeated. Returns each one's best times."""
+    rows = launch(*settings, f"Solver/Preconditioners={', '.join(names * repeats)}", "Output/Solution=false",
+                  ranks=ranks)
     best = []
     for name in names:
         own = [row for row in rows if row["preconditioner"] == name]
-        best.append(own[0] | {field: min(row[field] for row in own) for field in TIMES}
-                    | {"peak_bytes": 1024 * usage.ru_maxrss * ranks, "wall_seconds": seconds})
+        best.append(own[0] | {field: min(row[field] for row in own) for field in TIMES})
     return best
 
 
-def make_mesh(path: str, geometry: str, **numbers: float) -> str:
+def make_mesh(path: str, geometry: str, *flags: str, **numbers: float) -> str:
     """Returns the setting that names it."""
     options = [word for name, value in numbers.items() for word in ("-setnumber", name, str(value))]
-    subprocess.run(["gmsh", "-3", str(MESHES / f"{geometry}.geo"), *options, "-v", "1", "-o", path], check=True)
+    subprocess.run(["gmsh", "-3", str(MESHES / f"{geometry}.geo"), *options, *flags, "-v", "1", "-o", path],
+                   check=True)
     return f"Mesh/File={path}"
 
 

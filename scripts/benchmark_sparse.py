@@ -5,7 +5,6 @@ import json
 import os
 import subprocess
 import tempfile
-import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -38,9 +37,11 @@ def apart(function: Callable[..., None], *arguments: object) -> None:
         pool.submit(function, *arguments).result()
 
 
-def mesh_file(cells: str, size: float) -> Path:
+def mesh_file(cells: str, size: float, is_binary: bool = False) -> Path:
     geometry, switch = ("plate", "quadrilaterals") if cells == "triangles" else ("block", "hexahedra")
-    return kept(f"{cells}-{size}.msh", lambda path: make_mesh(str(path), geometry, size=size, **{switch: 0}))
+    prefix, flags = ("binary-", ["-bin"]) if is_binary else ("", [])
+    return kept(f"{prefix}{cells}-{size}.msh",
+                lambda path: make_mesh(str(path), geometry, *flags, size=size, **{switch: 0}))
 
 
 def write_shuffled_matrix(path: Path, mesh: Path) -> None:
@@ -105,28 +106,6 @@ def unrefined() -> None:
             print_line(case, f"{own['unknowns']:,}", *map(timed, (own, *others)),
                        f"{min(map(solver_time, others)) / solver_time(own):.1f}",
                        round(1e9 * solver_time(own) / own["unknowns"]), f"{solver_time(own) / solver_time(on_two):.1f}")
-
-
-def whole_run(mesh: Path) -> tuple[float, float, int]:
-    """Seconds, peak megabytes and unknowns."""
-    with tempfile.TemporaryDirectory() as folder:
-        command = [PROGRAM, "--quiet", "--set", f"Mesh/File={mesh}", "--set", "Mesh/Refinements=0", "--set",
-                   f"Output/Directory={folder}"]
-        start = time.perf_counter()
-        usage = os.wait4(os.posix_spawn(PROGRAM, command, os.environ), 0)[2]
-        seconds = time.perf_counter() - start
-        row, = json.loads((Path(folder) / "results.json").read_text())["runs"]
-        return seconds, usage.ru_maxrss * 1024 / 1e6, row["unknowns"]
-
-
-def whole() -> None:
-    """The whole run on an unrefined mesh with the defaults."""
-    print_heading("mesh", "unknowns", "whole run / s", "peak / MB")
-    for cells, sizes in MESH_SIZES.items():
-        for size, repeats in zip(sizes, (4, 2)):
-            mesh = mesh_file(cells, size)
-            seconds, peak, unknowns = min(whole_run(mesh) for _ in range(repeats))
-            print_line(cells, f"{unknowns:,}", f"{seconds:.2f}", f"{peak:.0f}")
 
 
 def elasticity() -> None:

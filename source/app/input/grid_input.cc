@@ -163,6 +163,8 @@ GridInput::GridInput(const Request &request)
   is_anisotropic = !body_sizes && has_anisotropic_cells(unrefined, of_file.get(), on_grid.coefficients);
   if (of_file)
     check_field(*of_file);
+  has_few_kinds_of_cells =
+      !body_sizes && Medium::has_few_kinds_of_cells(unrefined, of_file.get(), on_grid.coefficients);
 }
 
 std::optional<GridInput::BodySizes> GridInput::measure_body() const

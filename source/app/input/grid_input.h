@@ -105,6 +105,8 @@ public:
   /// Whether many cells conduct several times better in one direction than in another, by their shape or their
   /// tensor.
   bool is_anisotropic = false;
+  /// As in a Medium. Their links then take little memory.
+  bool has_few_kinds_of_cells = false;
 
   const std::optional<BodySizes> body_sizes;
 

@@ -378,6 +378,7 @@ Record to_record(const Row &row)
   Record record = leading_record(row);
   add_traffic("", row.traffic, record);
   add_traffic("coarse_", row.coarse_traffic, record);
+  add_traffic("run_", row.run_traffic, record);
   if (!row.spectrum.smallest.empty())
     record["spectrum_converged"] = row.spectrum.converged;
   record.update(

@@ -110,7 +110,7 @@ struct Row
   SolveResult result = {};
   std::optional<double> removed_imbalance = {};
   /// Over all ranks, and the part of it that is for the coarse problem.
-  std::optional<Traffic> traffic = {}, coarse_traffic = {};
+  std::optional<Traffic> traffic = {}, coarse_traffic = {}, run_traffic = {};
   /// Empty unless it was computed.
   Spectrum spectrum = {};
   unsigned n_outliers = 0;

@@ -201,7 +201,10 @@ void Bench::close_row(Row &row)
                    world.max(own.other_collectives)};
   };
   if (traffic_counts().is_counted)
+  {
     row.traffic = of_all(traffic_after.all - traffic_before.all);
+    row.run_traffic = of_all(traffic_after.all);
+  }
   if (row.traffic && row.backend == Backend::patches)
     row.coarse_traffic = of_all(traffic_after.coarse - traffic_before.coarse);
 }

@@ -36,10 +36,14 @@ public:
   /// Whether the field has more values than the phases of an image have.
   bool has_many_values() const { return field && field->along(0).has_many_values(); }
 
-  bool has_few_kinds_of_cells() const
+  static bool has_few_kinds_of_cells(const CartesianGrid &grid, const Field *field,
+                                     const Coefficients &coefficients)
   {
-    return !has_many_values() && coefficients.are_constant_by_material() && grid.has_even_widths();
+    return (field == nullptr || !field->along(0).has_many_values()) && coefficients.are_constant_by_material() &&
+           grid.has_even_widths();
   }
+
+  bool has_few_kinds_of_cells() const { return has_few_kinds_of_cells(grid, field.get(), coefficients); }
 
   bool has_reaction() const { return coefficients.has_reaction(); }
 

@@ -62,7 +62,10 @@ NetworkLevel<Number>::NetworkLevel(std::shared_ptr<const Network> given, BlockPo
     below.emplace(*network, std::move(positions), settings);
   else if (n_nodes > 0)
     inverse = invert_network(*network, settings.solver);
-  x.assign(network->n_places() + 1, 0);
+  // The steps of CG need the memory of a large level for a moment, before they first write to it.
+  x.resize(network->n_places() + 1);
+  if (!below || !network->is_coded())
+    std::fill(x.begin(), x.end(), 0);
   inverse_diagonal.resize(below && !network->is_coded() ? network->first_ghost() : 0);
   network->with_links<Number>(
       [&](const auto &links)

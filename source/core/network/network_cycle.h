@@ -48,7 +48,7 @@ public:
   }
 
   /// Collective.
-  void solve();
+  [[gnu::noinline]] void solve();
 
   /// After that.
   Lanes<Number> correction(const std::size_t slice) const

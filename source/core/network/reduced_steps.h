@@ -34,6 +34,7 @@ public:
     p.assign(residual.data(), residual.data() + n_red);
     residual = Vector();
     p.resize(network.n_places(), 0);
+    std::fill(z.begin(), z.end(), 0);
     const auto solve_alone = [&](const auto &links, const std::size_t s)
     {
       store(Exact::load(&p[s * slice_height]) *

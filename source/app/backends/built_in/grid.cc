@@ -33,12 +33,18 @@ double checked_grid_bytes(const GridInput &input, const GridForm form, const Met
                                      (parameters.nonlinear_setting() != nullptr ? 16 : 0)) *
                                     n_unknowns +
                                 12 * method->memory.matrices * n_entries);
-  const double of_matrix = form == GridForm::sparse ? 9 * n_entries : 14 * dimension * n_unknowns;
-  const int n_ranks = request.communicator.size();
+  // Coded links need only half of the vectors of CG, and no inverse diagonal.
+  const bool is_coded = form == GridForm::compact && !has_nodes && input.has_few_kinds_of_cells;
+  const double of_system = is_coded                   ? 28 * n_unknowns
+                           : form == GridForm::sparse ? 9 * n_entries + 48 * n_unknowns
+                           : has_nodes                ? 56 * n_unknowns
+                                                      : (32 * dimension + 48) * n_unknowns;
   // Every rank keeps the corners and the links of a whole deck.
+  const double of_file = input.body_sizes               ? 250 * request.communicator.size()
+                         : input.has_few_kinds_of_cells ? 1
+                                                        : 9;
   const double bytes =
-      of_matrix + 48 * n_unknowns + of_method +
-      n_ranks * (input.body_sizes ? 250 : 1) * std::ldexp(n_cells, -static_cast<int>(dimension) * refinements);
+      of_system + of_method + of_file * std::ldexp(n_cells, -static_cast<int>(dimension) * refinements);
 
   const std::string grid = "the grid would have " + to_text(n_cells, 3) + " cells";
   const Setting &culprit = refinements > 0              ? parameters.origin.refinements
