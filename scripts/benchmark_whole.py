@@ -48,14 +48,13 @@ def whole() -> None:
 
 
 def output() -> None:
-    """The default output, and the program by itself on the smallest mesh."""
-    print_heading("case", "unknowns", "whole run / s", "output / s", "over set-up and solve", "bytes per unknown",
-                  "peak / MB")
-    for case, settings in (("the cube", CUBE), ("the smallest square", ["Mesh/Refinements=0"])):
-        row = best_of(3, *settings)
-        print_line(case, f"{row['unknowns']:,}", f"{row['wall_seconds']:.2f}", f"{row['output_seconds']:.2f}",
-                   f"{row['output_seconds'] / solver_time(row):.2f}", f"{row['disk_bytes'] / row['unknowns']:.1f}",
-                   round(row["rank_bytes"] / 1e6))
+    """The default output of the refined cube, and the whole run on the smallest mesh."""
+    print_heading("unknowns", "whole run / s", "output / s", "over set-up and solve", "bytes per unknown",
+                  "smallest run / s", "its peak / MB")
+    row, smallest = best_of(3, *CUBE), best_of(5, "Mesh/Refinements=0")
+    print_line(f"{row['unknowns']:,}", f"{row['wall_seconds']:.2f}", f"{row['output_seconds']:.2f}",
+               f"{row['output_seconds'] / solver_time(row):.2f}", f"{row['disk_bytes'] / row['unknowns']:.1f}",
+               f"{smallest['wall_seconds']:.2f}", round(smallest["rank_bytes"] / 1e6))
 
 
 def growth() -> None:
@@ -78,13 +77,13 @@ def model() -> None:
     """A MODEL, not a measurement: whole runs in which each rank has the work of the serial one. It adds to that run's
     time what the messages and collectives would cost that are counted on eight ranks."""
     latency, bandwidth = 2e-6, 1e10
-    print_heading("each rank has", "serial / s", "messages", "MB", "reductions", "other collectives", "1,000 ranks / s",
-                  "10,000 ranks / s")
-    cases = [("a refined cube of 2 million unknowns", ["Dimension=3", "Mesh/Refinements=6"], CUBE),
-             ("a mesh of 47,000 unknowns", *(unrefined_mesh("tetrahedra", size) for size in SIZES["tetrahedra"])),
-             ("a matrix of 47,000 rows", *(shuffled_matrix("tetrahedra", size) for size in SIZES["tetrahedra"]))]
+    print_heading("input", "unknowns a rank", "serial / s", "messages", "MB", "reductions", "other collectives",
+                  "1,000 ranks / s", "10,000 ranks / s")
+    cases = [("refined cube", ["Dimension=3", "Mesh/Refinements=6"], CUBE),
+             ("mesh of tetrahedra", *(unrefined_mesh("tetrahedra", size) for size in SIZES["tetrahedra"])),
+             ("its matrix", *(shuffled_matrix("tetrahedra", size) for size in SIZES["tetrahedra"]))]
     for case, alone, shared in cases:
-        seconds, row = best_of(3, *alone)["wall_seconds"], launch(*shared, ranks=8)[0]
+        serial, row = best_of(3, *alone), launch(*shared, ranks=8)[0]
         messages, sent = row["run_messages"] / 8, row["run_message_bytes"] / 8
 
         def on_ranks(n: int) -> float:
@@ -93,8 +92,9 @@ def model() -> None:
             with_neighbours = levels * 26 / 7 * messages * latency + 2 * sent / bandwidth
             # A collective of lists takes two trees, and some work for each rank.
             tree = 2 * math.log2(n) * latency
-            return float(seconds + with_neighbours + levels * row["run_reductions"] * tree
+            return float(serial["wall_seconds"] + with_neighbours + levels * row["run_reductions"] * tree
                          + levels * row["run_other_collectives"] * (2 * tree + n * latency / 10))
 
-        print_line(case, f"{seconds:.2f}", round(messages), f"{sent / 1e6:.1f}", row["run_reductions"],
-                   row["run_other_collectives"], f"{on_ranks(1000):.2f}", f"{on_ranks(10000):.2f}")
+        print_line(case, f"{serial['unknowns']:,}", f"{serial['wall_seconds']:.2f}", round(messages),
+                   f"{sent / 1e6:.1f}", row["run_reductions"], row["run_other_collectives"],
+                   f"{on_ranks(1000):.2f}", f"{on_ranks(10000):.2f}")

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <cstdlib>
+#include <cstring>
 #include <initializer_list>
 
 namespace strata
@@ -25,5 +26,10 @@ void prepare_process()
     // All such processes would share one session folder, which each removes while another is making it.
     setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
   }
+
+  // On one machine, looking for a fast network would only cost a fifth of a second.
+  if (const char *all = std::getenv("OMPI_COMM_WORLD_SIZE"), *here = std::getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
+      all != nullptr && here != nullptr && std::strcmp(all, here) == 0)
+    setenv("OMPI_MCA_pml", "ob1", 0);
 }
 } // namespace strata

@@ -15,7 +15,8 @@
 
 #include <array>
 #include <random>
-#include <unordered_map>
+#include <tuple>
+#include <utility>
 
 namespace strata
 {
@@ -27,30 +28,46 @@ struct ClusterEdge
   idx_t a, b, weight;
 };
 
-class ClusterGraph
+/// Those of this rank's rows, each once. The clusters are those of all its columns.
+std::vector<ClusterEdge> edges_of_clusters(const SparseMatrix &matrix, const std::vector<int> &clusters,
+                                           const std::size_t n_clusters)
 {
-public:
-  void add(const ClusterEdge &edge)
+  std::vector<int> members, met;
+  const auto starts = sort_into_groups<int>(
+      matrix.space().local_size(), n_clusters, [&](const std::size_t i) { return clusters[i]; }, members);
+  std::vector<idx_t> weights(n_clusters, 0);
+  std::vector<ClusterEdge> edges;
+  for (int b = 0; b < static_cast<int>(n_clusters); ++b)
   {
-    weights[static_cast<std::uint64_t>(std::min(edge.a, edge.b)) << 32U | std::max(edge.a, edge.b)] += edge.weight;
-  }
-
-  std::vector<ClusterEdge> edges() const
-  {
-    const auto as_edge = [](const auto &entry)
+    for (int member = starts[b]; member < starts[b + 1]; ++member)
     {
-      return ClusterEdge{static_cast<idx_t>(entry.first >> 32U), static_cast<idx_t>(entry.first & ~0U),
-                         entry.second};
-    };
-    auto all = mapped<ClusterEdge>(weights, as_edge);
-    boost::sort(all, [](const ClusterEdge &x, const ClusterEdge &y)
-                { return std::tie(x.a, x.b) < std::tie(y.a, y.b); });
-    return all;
+      const SparseRow row = matrix.row(members[member]);
+      for (int k = 0; k < row.length; ++k)
+        if (weights[clusters[row.columns[k]]]++ == 0)
+          met.push_back(clusters[row.columns[k]]);
+    }
+    if (starts[b] < starts[b + 1])
+      edges.push_back({b, b, starts[b + 1] - starts[b]});
+    for (const int a : met)
+      if (const idx_t weight = std::exchange(weights[a], 0); a < b)
+        edges.push_back({a, b, weight});
+    met.clear();
   }
+  return edges;
+}
 
-private:
-  std::unordered_map<std::uint64_t, idx_t> weights;
-};
+std::vector<ClusterEdge> summed(std::vector<ClusterEdge> edges)
+{
+  boost::sort(edges,
+              [](const ClusterEdge &x, const ClusterEdge &y) { return std::tie(x.a, x.b) < std::tie(y.a, y.b); });
+  std::vector<ClusterEdge> sums;
+  for (const ClusterEdge &edge : edges)
+    if (!sums.empty() && sums.back().a == edge.a && sums.back().b == edge.b)
+      sums.back().weight += edge.weight;
+    else
+      sums.push_back(edge);
+  return sums;
+}
 
 std::vector<idx_t> ask_metis(const std::vector<ClusterEdge> &edges, idx_t n, idx_t n_parts)
 {
@@ -109,30 +126,19 @@ std::vector<int> find_parts(const SparseMatrix &matrix, const int block_size)
   const Communicator &communicator = matrix.space().communicator();
   const std::size_t n = matrix.space().local_size();
   const std::size_t spacing =
-      std::max<std::size_t>(matrix.space().n_unknowns() / std::max(20000, 200 * communicator.size()), 4);
+      std::max<std::size_t>(matrix.space().n_unknowns() / std::max(8000, 200 * communicator.size()), 4);
   const Partition seeds(communicator, (n + spacing - 1) / spacing);
   std::vector<int> clusters = matrix.halo().extended(grow_clusters(matrix, block_size, spacing, seeds));
 
-  ClusterGraph own;
-  for (std::size_t i = 0; i < n; ++i)
-  {
-    const SparseRow row = matrix.row(i);
-    own.add({clusters[i], clusters[i], 1});
-    for (int k = 0; k < row.length; ++k)
-      if (clusters[row.columns[k]] < clusters[i])
-        own.add({clusters[row.columns[k]], clusters[i], 1});
-  }
   std::vector<std::vector<ClusterEdge>> for_rank(communicator.size());
-  for_rank.front() = own.edges();
-  ClusterGraph whole;
-  for (const ClusterEdge &edge : communicator.exchange(for_rank))
-    whole.add(edge);
+  for_rank.front() = edges_of_clusters(matrix, clusters, seeds.n_unknowns());
+  const std::vector<ClusterEdge> edges = summed(communicator.exchange(for_rank));
   std::vector<idx_t> parts;
   communicator.agree_on_errors(
       [&]
       {
         if (communicator.is_root())
-          parts = ask_metis(whole.edges(), static_cast<idx_t>(seeds.n_unknowns()), communicator.size());
+          parts = ask_metis(edges, static_cast<idx_t>(seeds.n_unknowns()), communicator.size());
       });
   parts = communicator.all_gather(parts);
   clusters.resize(n);

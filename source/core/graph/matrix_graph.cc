@@ -6,6 +6,7 @@
 
 #include <array>
 #include <cmath>
+#include <optional>
 
 namespace strata
 {
@@ -57,9 +58,12 @@ int weakest_needed_exponent(const SparseMatrix &matrix, const Vector &grounds)
     weakest_strongest = std::min(weakest_strongest, strongest > 0 ? strongest : HUGE_VAL);
   }
   int low = std::ilogb(communicator.min(weakest)), high = std::ilogb(communicator.min(weakest_strongest));
-  const double with_all = low < high ? count_ungrounded(low) : 0;
-  for (int trial = high; low < high; trial = high - (high - low) / 4)
-    if (count_ungrounded(trial) == with_all)
+  std::optional<double> with_all;
+  const auto is_enough = [&](const double n_ungrounded) {
+    return n_ungrounded == 0 || n_ungrounded == (with_all ? *with_all : with_all.emplace(count_ungrounded(low)));
+  };
+  for (int trial = high, step = 1; low < high; trial = std::max(high + 1 - step, (low + high + 1) / 2), step *= 2)
+    if (is_enough(count_ungrounded(trial)))
       low = trial;
     else
       high = trial - 1;

@@ -159,7 +159,10 @@ public:
         });
   }
 
-  SparseMatrixPtr finish() && { return make_sparse_matrix(partition, partition, std::move(rows), numbering); }
+  SparseMatrixPtr finish() &&
+  {
+    return std::make_shared<SparseMatrix>(partition, partition, std::move(rows), halo->ghosts());
+  }
 
 private:
   struct Mismatch
