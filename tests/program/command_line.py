@@ -120,6 +120,7 @@ class CommandLine(ProgramTest):
             return {name for name in ("deal.ii", "gmsh", "opmcommon") if f"file=lib{name}" in log.lower()}
 
         self.assertEqual(loaded(), set())
+        self.assertEqual(loaded("Problem/Degree=3"), set())
         self.assertIn("deal.ii", loaded("Solver/Preconditioners=ml"))
 
     def test_a_file_that_cannot_be_written_leaves_no_part_behind(self) -> None:

@@ -2,6 +2,7 @@
 
 #include "app/formulas/formula.h"
 #include "base/ranges.h"
+#include "dealii/baselines/module.h"
 
 #include <strata/base/text.h>
 
@@ -55,6 +56,9 @@ double checked_bytes(const Input &input, const Plan &plan, const std::vector<con
   {
     const double own = work.count(backend) > 0 ? backend->checked_bytes(input, work[backend]) : 0;
     bytes = std::max(bytes, own) + std::min(bytes, own) / 2;
+    // Loading it is to be no part of the time for a mesh.
+    if (own > 0 && has_all(backend->features, Features::triangulation))
+      strata_deal_ii();
   }
   input.request.check_fits("the study would have two backends", bytes, parameters.origin.refinements);
   return bytes;

@@ -37,8 +37,8 @@ double checked_grid_bytes(const GridInput &input, const GridForm form, const Met
   const bool is_coded = form == GridForm::compact && !has_nodes && input.has_few_kinds_of_cells;
   const double of_system = is_coded                   ? 28 * n_unknowns
                            : form == GridForm::sparse ? 9 * n_entries + 48 * n_unknowns
-                           : has_nodes                ? 56 * n_unknowns
-                                                      : (32 * dimension + 48) * n_unknowns;
+                           : has_nodes                ? 64 * n_unknowns
+                                                      : (32 * dimension + 110) * n_unknowns;
   // Every rank keeps the corners and the links of a whole deck.
   const double of_file = input.body_sizes               ? 250 * request.communicator.size()
                          : input.has_few_kinds_of_cells ? 1

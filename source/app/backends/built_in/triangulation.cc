@@ -43,7 +43,6 @@ struct TriangulationBackend final : BackendKind
     const MeshSize size(input.as_mesh(), methods);
     check_cells(input.request.parameters, size.type);
     check_no_pinches(input.as_mesh().mesh(), size.n_ranks);
-    strata_deal_ii(); // Loading it is to be no part of the time for a mesh.
     return size.checked(triangulation_bytes(size), true, input.request.parameters.origin.refinements);
   }
 
