@@ -284,8 +284,9 @@ AssembledOperator assemble_directly(const Mesh &mesh, const MeshNumbering &numbe
   };
   const auto add_in = [&](const auto dimension)
   {
-    mesh.type.is_cube() ? add(dimension, std::integral_constant<unsigned, 1U << dimension()>())
-                        : add(dimension, std::integral_constant<unsigned, dimension() + 1>());
+    if (mesh.type.is_cube())
+      return add(dimension, std::integral_constant<unsigned, 1U << dimension()>());
+    add(dimension, std::integral_constant<unsigned, dimension() + 1>());
   };
   numbering.free->communicator().agree_on_errors([&] { with_constant(mesh.type.dimension, add_in); });
   return assembly.finish();

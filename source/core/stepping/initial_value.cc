@@ -62,7 +62,7 @@ public:
     Vector x, u;
     for (unsigned n = 0; n < (problem.capacity_of_solution.uses_solution() ? 12 : 1); ++n)
     {
-      Vector weights(nodes->n_values, 0), sums = weights;
+      Vector weights(nodes->n_values, 0), sums(nodes->n_values, 0);
       fixed_shares.clear();
       space.communicator().agree_on_errors(
           [&] { nodes->for_each([&](const CellNodes::Element &element) { add(element, u, weights, sums); }); });
