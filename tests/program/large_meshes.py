@@ -1,6 +1,7 @@
 """Meshes that are large enough to be read in bulk, and to be shared among the ranks."""
 
 import itertools
+import re
 import struct
 import unittest
 from typing import Any
@@ -45,7 +46,6 @@ class Sample:
         self.cells = [cells_in(ids[first:last + 1]) for first, last in ((0, n // 4), (n // 4, n // 2), (n // 2, n))]
 
     def content(self, form: str) -> bytes:
-        """The version 2.2 is read in the general way."""
         d = self.dimension
         blocks = [(d - 1, k + 1, self.face_code, faces) for k, faces in enumerate(self.faces)]
         blocks += [(d, k + 1, self.cell_code, cells) for k, cells in enumerate(self.cells)]
@@ -113,16 +113,35 @@ class LargeMeshes(ProgramTest):
 
     def test_every_way_to_read_gives_the_same_answer(self) -> None:
         for kind, ways in (("tetrahedra", [("binary", 1), ("binary", 2), ("text", 3), ("binary", 8)]),
-                           ("triangles", [("text", 1), ("binary", 3)]), ("hexahedra", [("binary", 2)]),
+                           ("triangles", [("text", 1), ("binary", 3), ("2.2", 1), ("2.2", 3)]),
+                           ("hexahedra", [("binary", 2), ("2.2", 2)]),
                            ("quadrilaterals", [("binary", 3)])):
             sample = Sample(kind)
             probes = "Output/Probes=" + "; ".join(", ".join(sample.dimension * [x]) for x in ("0.01", "0.5", "0.83"))
-            expected = self.solve(*self.write(sample, "2.2"), *PROBLEM, probes)
+            # A mesh that may need merging is read in the general way.
+            expected = self.solve(*self.write(sample, "2.2"), *PROBLEM, probes, "Mesh/Seams=merge")
             self.assertIn("wall", expected["notes"][0])
             for form, ranks in ways:
                 with self.subTest(kind=kind, form=form, ranks=ranks):
                     self.assert_same_answer(self.solve(*self.write(sample, form), *PROBLEM, probes, ranks=ranks),
                                             expected)
+
+    def test_other_formats_with_sets_of_nodes_and_cells_to_repair(self) -> None:
+        sample = Sample("triangles")
+        cells, x = numpy.concatenate(sample.cells) - 1, sample.points[:, 0]
+        sets = {"left": numpy.flatnonzero(x == 0), "right": numpy.flatnonzero(x == 1),
+                "lone": numpy.flatnonzero(x == 0.5)}
+        for name, listed in (("a.inp", cells), ("twice.inp", numpy.r_[cells, cells[-1:]])):
+            meshio.write(self.folder / name, meshio.Mesh(sample.points, [("triangle", listed)], point_sets=sets))
+            text = (self.folder / name).read_text()
+            (self.folder / name).write_text(re.sub(r"TYPE=\w+", "TYPE=DC2D3", text))
+            mesh = [f"Mesh/File={name}", "Mesh/Refinements=0", "Output/Overwrite=true", "Output/Solution=false"]
+            for ranks in (1, 3):
+                row = self.solve(*mesh, "Problem/Dirichlet=left: 0; right: 2", ranks=ranks)
+                self.assertEqual(row["cells"], len(cells))
+                self.assertAlmostEqual(row["energy"], 4, places=6)
+                message = self.strata(*mesh, "Problem/Dirichlet=lone: 0", ranks=ranks, status=2).stderr
+                self.assertIn("205 nodes", message)
 
     def test_every_kind_of_problem_on_a_shared_mesh(self) -> None:
         mesh = self.write(Sample("triangles"))

@@ -347,7 +347,7 @@ Omission differing_thicknesses(const std::string &origin)
           "Mesh the body in three dimensions"};
 }
 
-MeshWithNotes make_mesh(ElementList list, const bool is_curved, const Seams seams, const double scale)
+unsigned settle_points(ElementList &list, const bool is_curved, const Seams seams, const double scale)
 {
   const unsigned dimension = highest_dimension(list.elements);
   if (dimension == 0)
@@ -362,6 +362,11 @@ MeshWithNotes make_mesh(ElementList list, const bool is_curved, const Seams seam
   check_positions(list);
   merge_points(list, dimension);
   add_faces_of_node_sets(list, dimension);
+  return dimension;
+}
+
+MeshWithNotes make_whole_mesh(ElementList list, const unsigned dimension, const bool is_curved, const Seams seams)
+{
   std::vector<Element> cells = take_distinct_elements(list, dimension);
   std::vector<Element> faces = take_distinct_elements(list, dimension - 1);
   if (dimension < 3)
@@ -382,9 +387,20 @@ MeshWithNotes make_mesh(ElementList list, const bool is_curved, const Seams seam
   if (is_curved)
     bend_cells(mesh, list, vertex_of_point);
   check_boundary(mesh, list, groups, vertex_of_point, seams, Communicator::alone());
+  return with_notes(std::move(mesh), std::move(list));
+}
+
+MeshWithNotes with_notes(Mesh mesh, ElementList list)
+{
   for (const Omission &omission : list.omissions)
     list.notes.push_back(omission.fault);
   return {std::move(mesh), std::move(list.notes), list.is_axisymmetric, std::move(list.omissions)};
+}
+
+MeshWithNotes make_mesh(ElementList list, const bool is_curved, const Seams seams, const double scale)
+{
+  const unsigned dimension = settle_points(list, is_curved, seams, scale);
+  return make_whole_mesh(std::move(list), dimension, is_curved, seams);
 }
 
 void reject_cells(const std::string &kind)

@@ -18,6 +18,16 @@ Cell geometry(const Element &element, const std::vector<Point> &points);
 
 unsigned highest_dimension(const std::vector<Element> &elements);
 
+/// The first half of make_mesh(): it scales, checks and merges the points, and finds the faces of the node sets.
+/// Returns the dimension.
+unsigned settle_points(ElementList &list, bool is_curved, Seams seams, double scale);
+
+/// The second half.
+MeshWithNotes make_whole_mesh(ElementList list, unsigned dimension, bool is_curved, Seams seams);
+
+/// With what the list says beside its elements.
+MeshWithNotes with_notes(Mesh mesh, ElementList list);
+
 /// For a mesh of one or two dimensions. The argument says what in the file has them.
 Omission differing_thicknesses(const std::string &origin);
 

@@ -12,6 +12,7 @@
 #include <strata/base/errors.h>
 
 #include <cmath>
+#include <utility>
 
 namespace strata
 {
@@ -64,7 +65,7 @@ class Skin
 {
 public:
   /// The corners of those become its vertices, or the one after them all if no cell has them.
-  Skin(const Mesh &shared, const std::vector<MeshIndex> &own_ids, std::vector<Element> &listed)
+  Skin(const Mesh &shared, const std::vector<MeshIndex> &own_ids, ElementList &listed)
       : mesh(gather_faces(shared, shared.boundary))
   {
     std::vector<bool> is_named;
@@ -143,10 +144,12 @@ public:
 
 private:
   template <typename Visit>
-  static void for_each_corner(std::vector<Element> &elements, const Visit &visit)
+  static void for_each_corner(ElementList &list, const Visit &visit)
   {
-    for (Element &element : elements)
+    for (Element &element : list.elements)
       std::for_each_n(element.corners.begin(), element.type.n_vertices(), visit);
+    for (auto &[id, points] : list.node_sets)
+      boost::for_each(points, visit);
   }
 
   MeshIndex vertex_with(const MeshIndex id) const
@@ -165,6 +168,19 @@ void finish_boundary(Mesh &mesh, ElementList &list, const std::vector<MeshIndex>
   BoundaryGroups groups(take_distinct_elements(list, mesh.type.dimension - 1), vertex_of_point);
   label_boundary(mesh, [&](const FaceKey &face) { return groups.ids_of(face); });
   check_boundary(mesh, list, groups, vertex_of_point, seams, helpers);
+}
+
+/// A copy that has neither those nor the points.
+ElementList without_cells(ElementList &list, const unsigned dimension)
+{
+  std::vector<Element> elements = std::exchange(list.elements, {});
+  std::vector<Point> points = std::exchange(list.points, {});
+  ElementList rest = list;
+  std::copy_if(elements.begin(), elements.end(), std::back_inserter(rest.elements),
+               [&](const Element &element) { return element.type.dimension < dimension; });
+  list.elements = std::move(elements);
+  list.points = std::move(points);
+  return rest;
 }
 
 MeshWithNotes make_sliced_mesh(MeshSlice slice, ElementList list, const Seams seams, const double scale)
@@ -191,7 +207,7 @@ MeshWithNotes make_sliced_mesh(MeshSlice slice, ElementList list, const Seams se
 
   if (mesh.share)
   {
-    Skin skin(mesh, ids, list.elements);
+    Skin skin(mesh, ids, list);
     std::vector<MeshIndex> vertex_of_point = consecutive<MeshIndex>(skin.mesh.vertices.size());
     vertex_of_point.push_back(no_index);
     finish_boundary(skin.mesh, list, vertex_of_point, seams, communicator);
@@ -204,7 +220,7 @@ MeshWithNotes make_sliced_mesh(MeshSlice slice, ElementList list, const Seams se
       vertex_of_point[ids[v]] = v;
     finish_boundary(mesh, list, vertex_of_point, seams, communicator);
   }
-  return {std::move(mesh), std::move(list.notes)};
+  return with_notes(std::move(mesh), std::move(list));
 }
 } // namespace
 
@@ -223,6 +239,45 @@ try
         expect_plain((list = read_plain_msh(MappedFile(path, true).all(), &slice)).has_value());
       });
   return make_sliced_mesh(std::move(slice), std::move(list).value(), seams, scale);
+}
+
+catch (const InputError &)
+{
+  return std::nullopt;
+}
+
+std::optional<MeshWithNotes> share_large_list(ElementList &list, const unsigned dimension, const Seams seams,
+                                              const Communicator &communicator)
+try
+{
+  expect_plain(list.elements.size() >= fewest_sliced_elements && dimension > 1 && !list.has_higher_order &&
+               list.ties.empty() && seams != Seams::merge);
+  MeshSlice slice{communicator, {}, list.points.size()};
+  for (auto [id, end] = even_range(communicator, static_cast<GlobalIndex>(list.points.size())); id < end; ++id)
+    slice.nodes.push_back({static_cast<MeshIndex>(id), list.points[id]});
+
+  ElementList rest = without_cells(list, dimension);
+  Mesh &mesh = slice.cells;
+  const auto [first, end] =
+      even_range(communicator, static_cast<GlobalIndex>(list.elements.size() - rest.elements.size()));
+  const Element *previous = nullptr;
+  Label material = 0;
+  GlobalIndex n_cells = 0;
+  for (const Element &cell : list.elements)
+  {
+    if (cell.type.dimension != dimension)
+      continue;
+    expect_plain(previous == nullptr || previous->type.shape == cell.type.shape);
+    material = previous != nullptr && previous->ids == cell.ids ? material : mesh.materials.label_for(cell.ids);
+    mesh.type = (previous = &cell)->type;
+    if (const GlobalIndex number = n_cells++; number >= first && number < end)
+    {
+      mesh.cell_vertices.insert(mesh.cell_vertices.end(), cell.corners.begin(),
+                                cell.corners.begin() + cell.type.n_vertices());
+      mesh.cell_materials.push_back(material);
+    }
+  }
+  return make_sliced_mesh(std::move(slice), std::move(rest), seams, 1);
 }
 
 catch (const InputError &)

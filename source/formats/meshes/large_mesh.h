@@ -13,4 +13,9 @@ namespace strata
 /// Collective.
 std::optional<MeshWithNotes> read_large_mesh(const std::filesystem::path &path, Seams seams, double scale,
                                              const Communicator &communicator);
+
+/// The same for a file of any format, which all ranks have read as far as settle_points(). It leaves the list as
+/// it is.
+std::optional<MeshWithNotes> share_large_list(ElementList &list, unsigned dimension, Seams seams,
+                                              const Communicator &communicator);
 } // namespace strata

@@ -1,6 +1,7 @@
 #include <strata/mesh/readers.h>
 
 #include "base/ranges.h"
+#include "formats/meshes/elements.h"
 #include "formats/meshes/gmsh_reader.h"
 #include "formats/meshes/large_mesh.h"
 #include "formats/meshes/mesh_format.h"
@@ -52,7 +53,16 @@ MeshWithNotes read_mesh(const std::filesystem::path &path, const bool is_curved,
 {
   if (std::optional<MeshWithNotes> large = read_large_mesh(path, seams, scale, sharers))
     return std::move(*large);
-  ElementList list = read_elements(read_bytes(path), path); // The bytes are freed here.
-  return make_mesh(std::move(list), is_curved, seams, scale);
+  ElementList list;
+  unsigned dimension = 0;
+  sharers.agree_on_errors(
+      [&]
+      {
+        list = read_elements(read_bytes(path), path); // The bytes are freed here.
+        dimension = settle_points(list, is_curved, seams, scale);
+      });
+  if (std::optional<MeshWithNotes> large = share_large_list(list, dimension, seams, sharers))
+    return std::move(*large);
+  return make_whole_mesh(std::move(list), dimension, is_curved, seams);
 }
 } // namespace strata
