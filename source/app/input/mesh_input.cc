@@ -3,6 +3,7 @@
 #include "app/formulas/part_lists.h"
 #include "app/input/coarse_mesh.h"
 #include "app/methods/method_table.h"
+#include "base/ranges.h"
 #include "discretization/cell_part.h"
 #include "discretization/cell_quadrature.h"
 #include "mesh/lagrange_nodes.h"

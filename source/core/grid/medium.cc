@@ -1,5 +1,7 @@
 #include "grid/medium.h"
 
+#include <strata/algebra/vector.h>
+
 #include <algorithm>
 
 namespace strata

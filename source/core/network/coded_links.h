@@ -5,6 +5,7 @@
 #include <strata/algebra/vector.h>
 
 #include <optional>
+#include <tuple>
 
 namespace strata
 {

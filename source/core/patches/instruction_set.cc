@@ -1,4 +1,5 @@
 #include "base/ranges.h"
+#include "patches/kernels.h"
 
 #include <strata/patches/instruction_set.h>
 

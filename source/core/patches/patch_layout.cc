@@ -1,5 +1,6 @@
 #include "patches/patch_layout.h"
 
+#include "discretization/cell_integrals.h"
 #include "mesh/mesh_share.h"
 
 #include <algorithm>

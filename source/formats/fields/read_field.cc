@@ -1,7 +1,8 @@
 #include "formats/fields/read_field.h"
 
 #include "base/ranges.h"
-#include "formats/fields/plain_array.h"
+#include "formats/fields/field_file.h"
+#include "formats/text/sample_type.h"
 
 #include <strata/base/text.h>
 
