@@ -7,7 +7,7 @@ strata_find_sources(level_sources dealii/baselines/ml dealii/baselines/epetra_co
                     dealii/assembled/vertex_space)
 strata_add_objects(strata_library SOURCES ${library_sources} LIBRARIES strata::deal_ii)
 strata_add_objects(strata_deal_ii_levels AS_ONE SOURCES ${level_sources} LIBRARIES strata::deal_ii)
-strata_add_library(strata_preconditioners preconditioners SETS strata_core_levels strata_deal_ii_levels strata_library
+strata_add_library(strata_preconditioners preconditioners SETS ${level_sets} strata_deal_ii_levels strata_library
                    LIBRARIES strata::dependencies strata::deal_ii)
 if(NOT STRATA_BUILD_APPLICATION)
   return()

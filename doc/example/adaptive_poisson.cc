@@ -1,7 +1,7 @@
 // -div(omega grad u) = 1 on a disc with a stiff half, by quadratic elements on adaptively refined, curved cells.
-// It is a plain serial deal.II program. Only the three lines with bpx, and the first include, come from strata.
+// It is a plain serial deal.II program. Only the three lines with solver, and the first include, come from strata.
 
-#include <strata/precondition_bpx.h>
+#include <strata/solver_multilevel.h>
 
 #include <deal.II/base/function.h>
 #include <deal.II/base/quadrature_lib.h>
@@ -12,7 +12,6 @@
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_refinement.h>
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
-#include <deal.II/lac/solver_cg.h>
 #include <deal.II/numerics/error_estimator.h>
 
 #include <iostream>
@@ -68,11 +67,10 @@ Vector<double> solve_on(const DoFHandler<2> &dof_handler)
   assemble(dof_handler, constraints, matrix, rhs);
 
   SolverControl control(1000, 1e-8 * rhs.l2_norm());
-  SolverCG<Vector<double>> solver(control);
 
-  strata::PreconditionBPX<2> bpx;
-  bpx.initialize(dof_handler, constraints, matrix);
-  solver.solve(matrix, solution, rhs, bpx);
+  strata::SolverMultilevel<2> solver(control);
+  solver.initialize(dof_handler, constraints, matrix);
+  solver.solve(solution, rhs);
 
   constraints.distribute(solution);
   std::cout << dof_handler.n_dofs() << " DoFs, " << control.last_step() << " iterations, energy " << solution * rhs

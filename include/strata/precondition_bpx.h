@@ -1,9 +1,11 @@
 #pragma once
 
 #include <strata/library/precondition_base.h>
+#include <strata/library/reaction.h>
 #include <strata/multilevel/level_rules.h>
 
 #include <deal.II/dofs/dof_handler.h>
+#include <deal.II/fe/mapping.h>
 #include <deal.II/lac/affine_constraints.h>
 
 namespace strata
@@ -52,6 +54,9 @@ public:
 
     /** Unless it is set, the additive cycle works in double precision, and the other in single where it can. */
     std::optional<Precision> precision = {};
+
+    /** c, for the initialize() that takes no matrix. */
+    Reaction<dim> reaction = 0;
   };
 
   PreconditionBPX() : PreconditionMultilevel("strata::PreconditionBPX") {}
@@ -84,5 +89,13 @@ public:
   void initialize(const dealii::DoFHandler<dim> &dof_handler, const dealii::AffineConstraints<double> &constraints,
                   const dealii::PETScWrappers::MatrixBase &matrix, const AdditionalData &data = AdditionalData());
 #endif
+
+  /**
+   * Sets up for a program that has no matrix, whose operator is that of SolverMultilevel::initialize() with these
+   * arguments. There is no reinit() after it.
+   */
+  void initialize(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &dof_handler,
+                  const dealii::AffineConstraints<double> &constraints, const dealii::Function<dim> &coefficient,
+                  const AdditionalData &data = AdditionalData());
 };
 } // namespace strata

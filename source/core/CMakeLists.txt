@@ -7,17 +7,13 @@ endforeach()
 include_directories(BEFORE ${CMAKE_CURRENT_BINARY_DIR}/forbidden)
 
 # What the preconditioners for deal.II need of it.
-strata_find_sources(level_sources algebra/* multilevel/* aggregation/* base/communicator mesh/cell
-                    discretization/cell_quadrature discretization/quadrature_rules)
+strata_find_sources(level_sources algebra/* multilevel/* aggregation/* patches/* given_patches/* base/communicator
+                    base/coefficient_tensor mesh/cell mesh/curved_cell mesh/mesh mesh/mesh_parts mesh/mesh_share
+                    mesh/refinement discretization/cell_quadrature discretization/quadrature_rules
+                    discretization/nested_meshes)
 strata_add_objects(strata_core_levels SOURCES ${level_sources})
 set_source_files_properties(aggregation/basis_function_sum.cc PROPERTIES COMPILE_FLAGS ${OpenMP_CXX_FLAGS})
-if(NOT STRATA_BUILD_APPLICATION)
-  return()
-endif()
-
-strata_find_sources(problem_sources */*)
-strata_add_objects(strata_core_problems SOURCES ${problem_sources} LIBRARIES strata::core_dependencies)
-set(core_sets strata_core_levels strata_core_problems)
+set(level_sets strata_core_levels)
 
 # The patch kernels, once for each instruction set and precision. The program chooses among them when it runs. The
 # linter sees only the portable ones.
@@ -35,9 +31,9 @@ function(strata_add_kernels name register_bytes)
     if(NOT name STREQUAL "portable")
       set_target_properties(${target} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
     endif()
-    list(APPEND core_sets ${target})
+    list(APPEND level_sets ${target})
   endforeach()
-  set(core_sets ${core_sets} PARENT_SCOPE)
+  set(level_sets ${level_sets} PARENT_SCOPE)
 endfunction()
 
 strata_add_kernels(portable 16)
@@ -45,6 +41,13 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   strata_add_kernels(avx2 32 -mavx2 -mfma)
   strata_add_kernels(avx512 64 -mavx512f -mfma)
 endif()
+set(level_sets ${level_sets} PARENT_SCOPE)
+if(NOT STRATA_BUILD_APPLICATION)
+  return()
+endif()
 
+strata_find_sources(problem_sources */*)
+strata_add_objects(strata_core_problems SOURCES ${problem_sources} LIBRARIES strata::core_dependencies)
+set(core_sets ${level_sets} strata_core_problems)
 strata_add_library(strata_core core SETS ${core_sets} LIBRARIES strata::core_dependencies)
 set(core_sets ${core_sets} PARENT_SCOPE)

@@ -3,6 +3,7 @@
 // Two ranks: Lines LargeSimplices HeatProblems HigherDegreesOnAffineCells UnrefinedMeshesThatMetisCuts
 // Three ranks: Quadrilaterals Hexahedra Simplices WithMoreRanksThanPatches HigherDegrees
 
+#include "patches/patch_space.h"
 #include "support/random_meshes.h"
 
 #include <strata/algebra/iteration.h>
@@ -51,6 +52,15 @@ void expect_same_figures(const std::vector<double> &figures, const std::vector<d
     EXPECT_NEAR(figures[i], expected[i], 1e-8 * std::abs(expected[i]) + 1e-10) << "figure " << i;
 }
 
+struct Unfused final : Preconditioner
+{
+  explicit Unfused(const Operator &inner) : inner(inner) {}
+
+  void apply(const Vector &x, Vector &result) const override { inner.apply(x, result); }
+
+  const Operator &inner;
+};
+
 /// The V-cycles of two backends differ by their random estimates of eigenvalues, so the fused one is held to the
 /// general one on the same levels.
 void compare_v_cycles(const Discretization &discretization, const unsigned degree)
@@ -59,15 +69,16 @@ void compare_v_cycles(const Discretization &discretization, const unsigned degre
   for (const Smoothing &smoothing : {Smoothing{Smoother::chebyshev, degree}, Smoothing{Smoother::row_sums, degree},
                                      Smoothing{Smoother::row_sums, degree, true}})
   {
-    const auto solve = [&](const Hierarchy &levels)
-    {
-      return conjugate_gradients(discretization.matrix(),
-                                 *make_smoothed_cycle(levels, {CoarseMethod::direct}, smoothing),
-                                 discretization.rhs(), {1e-30, 2})
-          .solution;
+    const auto solve = [&](const Preconditioner &cycle) {
+      return conjugate_gradients(discretization.matrix(), cycle, discretization.rhs(), {1e-30, 2}).solution;
     };
-    const Vector expected = solve(Hierarchy(hierarchy->all_levels()));
-    Vector difference = solve(*hierarchy);
+    const auto fused = make_smoothed_cycle(*hierarchy, {CoarseMethod::direct}, smoothing);
+    const auto general =
+        make_smoothed_cycle(Hierarchy(hierarchy->all_levels()), {CoarseMethod::direct}, smoothing);
+    // Only patches have the level of half cells. Its fused steps are held to those of the textbook.
+    const bool has_half_cells = smoothing.adds_finest && discretization.polynomial_degree() > 2;
+    const Vector expected = has_half_cells ? solve(Unfused(*fused)) : solve(*general);
+    Vector difference = solve(*fused);
     add_scaled(difference, -1, expected);
     EXPECT_LE(discretization.space().norm(difference), 1e-9 * discretization.space().norm(expected));
   }
@@ -333,6 +344,51 @@ TEST(BackendsAgree, HigherDegrees)
     const ProblemSettings settings = random_heat_problem(mesh, random);
     compare_at_degree(mesh, Problem(settings, mesh), dimension == 3 ? 1 : 2, 2 + seed % 3);
   }
+}
+
+// P must interpolate, and its transpose must be that. Both hold for functions with a kink in each cell.
+TEST(BackendsAgree, TheHalfCellsInterpolateAtTheNodes)
+{
+  for (unsigned k = 0; k < 4; ++k)
+    for (const InstructionSet instruction_set : available_instruction_sets())
+    {
+      std::mt19937 random(k);
+      const Mesh mesh = random_mesh({2 + k / 2, CellShape::cube}, 2, random);
+      Settings settings;
+      settings.set_from_argument("Problem/Dirichlet=");
+      const Problem problem(settings.read().problem, mesh);
+      const auto system =
+          make_patch_discretization({mesh, problem, 1, 0, Communicator()}, {instruction_set, 0, 3 + k % 2});
+      const PatchSpacePtr fine = dynamic_cast<const PatchSpace &>(system->space()).above_half_cells(),
+                          halves = fine->coarser();
+      const auto interpolated = [](const PatchSpace &space)
+      {
+        const auto zigzag = [&](const int i)
+        { return 1 + std::abs(std::fmod(4 * space.tiling().tick(i), 2) - 1); };
+        Vector values = space.zeros();
+        for (std::size_t slot = 0; slot < space.layout().n_patches(); ++slot)
+          space.fill_patch(values, slot,
+                           [&](const PatchTiling::Position &at)
+                           { return zigzag(at[0]) * zigzag(at[1]) * zigzag(at[2]); });
+        return values;
+      };
+      const Vector coarse = interpolated(*halves), residual = fine->random(k);
+      Vector image = fine->zeros(), restricted = halves->zeros();
+      for (std::size_t b = 0; b < fine->n_batches(); ++b)
+        fine->passes().prolongate(fine->n(), halves->batch(coarse, b), {}, nullptr, fine->batch(image, b));
+      fine->restrict(residual, *halves, restricted);
+      EXPECT_NEAR(fine->dot(image, residual), halves->dot(coarse, restricted), 1e-11);
+      add_scaled(image, -1, interpolated(*fine));
+      EXPECT_LT(fine->largest(image), 1e-13);
+    }
+}
+
+TEST(BackendsAgree, TheAutomaticInstructionSetMindsTheDegree)
+{
+  using Set = InstructionSet;
+  EXPECT_EQ(fastest_of({Set::portable, Set::avx2, Set::avx512}, 1), Set::avx512);
+  EXPECT_EQ(fastest_of({Set::portable, Set::avx2, Set::avx512}, 2), Set::avx2);
+  EXPECT_EQ(fastest_of({Set::portable}, 4), Set::portable);
 }
 
 // Bricks have a kernel of their own, which leaves the cells with a Robin face to the general one.

@@ -4,8 +4,10 @@
 #include "support/caller.h"
 
 #include <strata/precondition_bpx.h>
+#include <strata/solver_multilevel.h>
 
 #include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/mapping_q.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/lac/solver_cg.h>
 
@@ -39,6 +41,27 @@ try
 
   // A cycle lies below the exact inverse, and not far below. Equality would mean that there was no cycle.
   const bool is_cycle = form < 0.999 * direct_form && form > 0.5 * direct_form;
+
+  // One refinement is too few to gather the matrix, but enough for the coefficient.
+  dealii::SolverControl control(100, 1e-10 * system.rhs.l2_norm());
+  strata::SolverMultilevel<2> solver(control);
+  const auto solver_agrees = [&, expected = direct_energy](const bool on_patches)
+  {
+    dealii::Vector<double> x(system.rhs.size());
+    solver.solve(x, system.rhs);
+    return solver.uses_patches() == on_patches && std::abs(x * system.rhs / expected - 1) < 1e-9;
+  };
+  solver.initialize(system.handler, system.constraints, system.matrix);
+  if (!solver_agrees(false))
+    return 1;
+  const dealii::ScalarFunctionFromFunctionObject<2> omega([](const dealii::Point<2> &x)
+                                                          { return x[0] > 0.5 ? 5 : 1; });
+  for (const unsigned coarsest_level : {0, 1})
+  {
+    solver.initialize(dealii::MappingQ<2>(1), system.handler, system.constraints, omega, {0, coarsest_level});
+    if (!solver_agrees(coarsest_level == 0))
+      return 1;
+  }
   return is_cycle && steps <= direct_steps + 8 && std::abs(energy / direct_energy - 1) < 1e-9 ? 0 : 1;
 }
 

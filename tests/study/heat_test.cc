@@ -300,7 +300,10 @@ TEST(Heat, AutoCopesWithAnisotropy)
   {
     const Result row = rows_of(
         {std::string("Problem/Coefficient=") + tensor, "Mesh/Refinements=5", "Solver/Preconditioners=auto"})[0];
-    EXPECT_LE(row["iterations"], 45) << tensor;
+    // The turned medium stays on the patches, whose iterations cost a tenth.
+    const bool is_turned = tensor[0] == '0';
+    EXPECT_EQ(row["chosen"], is_turned ? "mds-cycle" : "sa-v-cycle");
+    EXPECT_LE(row["iterations"], is_turned ? 85 : 45) << tensor;
   }
 }
 

@@ -64,7 +64,7 @@ void refine_near(dealii::Triangulation<dim> &triangulation, const dealii::Point<
                  const double diameters)
 {
   for (const auto &cell : triangulation.active_cell_iterators())
-    if (cell->is_locally_owned() && cell->center().distance(point) < diameters * cell->diameter())
+    if (!cell->is_artificial() && cell->center().distance(point) < diameters * cell->diameter())
       cell->set_refine_flag();
   triangulation.execute_coarsening_and_refinement();
 }

@@ -115,9 +115,12 @@ protected:
   /** The name is for messages. */
   explicit PreconditionMultilevel(const char *name) : name(name) {}
 
-  using StateMaker = std::function<std::shared_ptr<const PreconditionState>(const CallerRows &)>;
+  using StateMaker = std::function<std::shared_ptr<PreconditionState>(const CallerRows &)>;
 
-  /** For the three kinds of matrix. An InputError gets the name in front. */
+  /** An InputError gets the name in front. */
+  void set_up(const std::function<std::shared_ptr<PreconditionState>()> &make);
+
+  /** The same for the three kinds of matrix. */
   template <typename MatrixType>
   void set_up(const MatrixType &matrix, const StateMaker &make);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <strata/base/coefficient_tensor.h>
 #include <strata/base/point.h>
 
 #include <array>
@@ -81,6 +82,10 @@ struct Cell
   /// d volume / surface. That is the radius of the inscribed ball for a simplex, a square or a cube.
   double inradius() const;
 };
+
+/// A cell in the coordinates in which a medium is isotropic, with its first vertex at the origin. It keeps its
+/// volume.
+Cell in_isotropic_coordinates(const Cell &cell, const CoefficientTensor &anisotropy);
 
 /// Whether a cell is a simplex or a parallelepiped, up to the rounding of its coordinates.
 bool is_affine(const Cell &cell);

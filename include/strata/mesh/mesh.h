@@ -96,6 +96,9 @@ struct MeshPieces
 
 MeshPieces connected_pieces(const Mesh &mesh);
 
+/// For each vertex, the largest of the numbers that the labels of its boundary faces have, and at least -1.
+std::vector<int> largest_at_vertices(const Mesh &mesh, const std::vector<int> &of_label);
+
 /// Some cells of an unrefined mesh. The faces that they had in common with the others are boundary, but in no
 /// part.
 Mesh sub_mesh(const Mesh &mesh, const std::vector<bool> &is_kept);

@@ -23,6 +23,9 @@ struct Smoothing
   /// The finest level is not smoothed. It is scaled by its diagonal, and added to the cycle on the levels below.
   bool adds_finest = false;
 
+  /// The factor on that scaling. A higher degree has its eigenvalues further below 1 than the cycle has.
+  static double weight_of_finest(const Level &level) { return level.has_higher_degree() ? 1.6 : 1; }
+
   /// For one of the two polynomials: its D^-1 on a level, which is zero where it must not smooth, and itself.
   std::pair<Vector, ChebyshevPolynomial> polynomial_on(const Level &level) const;
 };

@@ -1,12 +1,14 @@
 #pragma once
 
+#include <strata/mesh/cell.h>
+
 #include <vector>
 
 namespace strata
 {
 enum class InstructionSet
 {
-  /// The widest that the processor has.
+  /// The widest that the processor has, but no more than AVX2 above degree 1.
   automatic,
   portable,
   avx2,
@@ -18,10 +20,13 @@ std::vector<InstructionSet> available_instruction_sets();
 
 bool is_available(InstructionSet instruction_set);
 
+/// What `automatic` means among those.
+InstructionSet fastest_of(const std::vector<InstructionSet> &available, unsigned degree);
+
 namespace kernels
 {
 class KernelSet;
 }
 
-const kernels::KernelSet &kernels_for(InstructionSet instruction_set, unsigned dimension, bool is_simplex = false);
+const kernels::KernelSet &kernels_for(InstructionSet instruction_set, CellType type, unsigned degree);
 } // namespace strata

@@ -12,6 +12,9 @@ using DirichletEntry = int;
 
 constexpr DirichletEntry not_dirichlet = -1;
 
+/// That of each label of the boundary.
+using DirichletEntries = std::vector<DirichletEntry>;
+
 /// omega du/dn = alpha (u_infinity - u)
 struct RobinCondition
 {
@@ -55,6 +58,8 @@ public:
   BoundaryConditions(BoundaryData data, std::size_t n_labels, std::shared_ptr<const ProblemState> state);
 
   DirichletEntry dirichlet_entry(const Label label) const { return data.dirichlet.entry_of_label[label]; }
+
+  const DirichletEntries &dirichlet_entries() const { return data.dirichlet.entry_of_label; }
 
   const Expression &dirichlet_value(const DirichletEntry entry) const
   {
@@ -114,7 +119,10 @@ public:
   bool ignores_neumann_data() const;
 
   /// For each vertex of the mesh or of a refinement of it.
-  std::vector<DirichletEntry> dirichlet_entries_of_vertices(const Mesh &mesh) const;
+  std::vector<DirichletEntry> dirichlet_entries_of_vertices(const Mesh &mesh) const
+  {
+    return largest_at_vertices(mesh, dirichlet_entries());
+  }
 
 private:
   BoundaryData data;

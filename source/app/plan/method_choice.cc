@@ -24,9 +24,20 @@ double share_of_cells(const Mesh &mesh, const std::function<bool(std::size_t)> &
   return sharers_of(mesh).sum(n) / n_samples;
 }
 
+/// A parallelepiped whose faces are of a like size is flat only along a diagonal. No line of nodes follows that,
+/// and so it takes far fewer iterations.
+bool is_only_slanted(const Cell &cell)
+{
+  if (!cell.type.is_cube() || !is_affine(cell))
+    return false;
+  const auto [least, most] =
+      std::minmax({cell.face_area(0), cell.face_area(2), cell.face_area(cell.type.n_faces() - 1)});
+  return most < 8 * least;
+}
+
 /// Whether a good share of the cells are so much longer than thick that geometric levels do poorly. A cube has the
 /// ratio 3.5, and an ordinary tetrahedron 5 to 10. Lengths count as the medium feels them.
-bool has_stretched_cells(const Mesh &mesh, const Coefficients &coefficients)
+bool has_stretched_cells(const Mesh &mesh, const Coefficients &coefficients, const bool counts_slanted)
 {
   const double bar = mesh.type.is_cube() ? 16 : 25;
   const auto is_stretched = [&](const std::size_t c)
@@ -42,7 +53,7 @@ bool has_stretched_cells(const Mesh &mesh, const Coefficients &coefficients)
     {
       // Only the centres of the finest cells have to be valid.
     }
-    return cell.diameter() > bar * cell.inradius();
+    return cell.diameter() > bar * cell.inradius() && (counts_slanted || !is_only_slanted(cell));
   };
   return mesh.type.dimension > 1 && share_of_cells(mesh, is_stretched) > 0.2;
 }
@@ -106,6 +117,8 @@ struct MethodChooser
   MethodChoice on_mesh(const Mesh &mesh, const unsigned refinements) const
   {
     const std::optional<Assignment> algebraic = if_at_hand("sa-v-cycle");
+    const Coefficients &coefficients = input->problem()->coefficients;
+    const auto is_sparse = [&] { return has_all(assigned("mds").backend->features, Features::sparse_matrix); };
     if (algebraic && (parameters.solver.backend == Backend::automatic ||
                       parameters.solver.backend == algebraic->backend->family))
     {
@@ -113,20 +126,20 @@ struct MethodChooser
         return {*algebraic, "the mesh has no coarser levels"};
       if (refinements == 1 && parameters.is_plain())
         return {*algebraic, "patches of one refinement are too small to pay"};
-      if (const Coefficients &coefficients = input->problem()->coefficients;
-          has_stretched_cells(mesh, coefficients))
+      if (has_stretched_cells(mesh, coefficients, is_sparse()))
         return {*algebraic, coefficients.is_anisotropic()
                                 ? "the medium is strongly anisotropic, or the cells are stretched"
                                 : "the cells are stretched"};
     }
-    if (has_all(assigned("mds").backend->features, Features::sparse_matrix))
+    if (is_sparse())
       return {assigned("v-cycle"), "the mesh has levels, and they are sparse matrices", algebraic, 80};
 
     // A product with stored stencils costs so much that those of a cycle do not pay.
     const bool is_stored = parameters.degree == 1 && has_distorted_hexahedra(mesh);
     return {assigned(is_stored ? "mds-damped" : "mds-cycle", is_driven_by_boundary(*input->problem())),
             std::string(needs_no_matrix) + (is_stored ? ", and its hexahedra are distorted" : ""), algebraic,
-            most_cheap_iterations};
+            // Aggregation needs several times its usual iterations on slanted cells too.
+            most_cheap_iterations * (has_stretched_cells(mesh, coefficients, true) ? 5 : 1)};
   }
 
   MethodChoice automatic(const unsigned refinements, const Scheme scheme) const

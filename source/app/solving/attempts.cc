@@ -1,6 +1,5 @@
 #include "app/solving/attempts.h"
 
-#include <cmath>
 #include <utility>
 
 namespace strata
@@ -9,15 +8,10 @@ bool Attempts::goes_on(const unsigned iteration, const double residual)
 {
   if (!may_change)
     return true;
-  const unsigned most = choice.most_iterations;
   n_iterations = iteration;
-  if (4 * iteration < most && residual > highest)
-    highest = lowest = residual;
-  lowest = std::min(lowest, residual);
-  const bool is_behind = 4 * iteration >= most && lowest > parameters.solver.tolerance &&
-                         lowest > highest * std::pow(1e-8, static_cast<double>(iteration) / most);
   // The iterations that check a solution come after the tolerance is met, and may stall too.
-  is_too_slow = is_behind || iteration > 5 * most;
+  is_too_slow =
+      watch.is_behind(iteration, residual, parameters.solver.tolerance) || iteration > 5 * choice.most_iterations;
   return !is_too_slow;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "algebra/progress_watch.h"
 #include "app/output/row.h"
 #include "app/plan/plan.h"
 
@@ -37,7 +38,6 @@ private:
   Row blank;
   bool may_change, has_changed = false, is_too_slow = false;
   unsigned n_iterations = 0;
-  /// The lowest residual is held to the highest before it, since that of a smooth load rises at first.
-  double highest = 1, lowest = 1;
+  ProgressWatch watch{choice.most_iterations};
 };
 } // namespace strata

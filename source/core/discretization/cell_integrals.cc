@@ -13,20 +13,6 @@ void CellIntegrals::move_to(const Cell &cell)
     integrate_cube(latest = cell);
 }
 
-Cell in_isotropic_coordinates(const Cell &cell, const CoefficientTensor &anisotropy)
-{
-  Cell image{cell.type, {}};
-  for (unsigned d = 0; d < cell.type.dimension; ++d)
-  {
-    Point unit{};
-    unit[d] = 1;
-    const Point column = anisotropy.to_isotropic(unit);
-    for (unsigned v = 1; v < cell.type.n_vertices(); ++v)
-      add_scaled(image.vertices[v], cell.vertices[v][d] - cell.vertices[0][d], column);
-  }
-  return image;
-}
-
 void CellIntegrals::move_to(const Cell &cell, const CoefficientTensor &anisotropy,
                             const Coefficients &coefficients)
 {

@@ -51,10 +51,6 @@ private:
   Cell latest;
 };
 
-/// A cell in the coordinates in which a medium is isotropic, with its first vertex at the origin. It keeps its
-/// volume.
-Cell in_isotropic_coordinates(const Cell &cell, const CoefficientTensor &anisotropy);
-
 /// The same for the term of a Robin condition, over one face after another.
 class RobinIntegrals
 {

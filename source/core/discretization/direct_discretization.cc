@@ -116,8 +116,9 @@ public:
   std::vector<std::shared_ptr<const MatrixLevel>> make_matrix_levels() const override
   {
     return make_problem_levels(std::make_shared<NestedMeshes>(meshes ? meshes : refine_repeatedly(mesh, 0),
-                                                              input.problem.boundary, input.coarsest_level,
-                                                              numbering.free, numbering.nodes),
+                                                              input.problem.boundary.dirichlet_entries(),
+                                                              input.coarsest_level, numbering.free,
+                                                              numbering.nodes),
                                input, Lazy<SparseMatrix>::of(sparse_matrix()));
   }
 

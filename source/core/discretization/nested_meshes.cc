@@ -6,7 +6,7 @@
 
 namespace strata
 {
-NestedMeshes::NestedMeshes(MeshParts given, const BoundaryConditions &boundary, const unsigned coarsest)
+NestedMeshes::NestedMeshes(MeshParts given, const DirichletEntries &boundary, const unsigned coarsest)
     : LevelMeshes(given.meshes->front().type, coarsest, given.meshes->size() - 1),
       parts(std::move(given)),
       communicator(shares(0).ranges->communicator()),
@@ -17,9 +17,8 @@ NestedMeshes::NestedMeshes(MeshParts given, const BoundaryConditions &boundary, 
     number_by_cells(level, boundary);
 }
 
-NestedMeshes::NestedMeshes(const MeshSequence &sequence, const BoundaryConditions &boundary,
-                           const unsigned coarsest, std::shared_ptr<const Partition> finest_partition,
-                           std::vector<NodeCode> finest_nodes)
+NestedMeshes::NestedMeshes(const MeshSequence &sequence, const DirichletEntries &boundary, const unsigned coarsest,
+                           std::shared_ptr<const Partition> finest_partition, std::vector<NodeCode> finest_nodes)
     : LevelMeshes(sequence->front().type, coarsest, sequence->size() - 1),
       parts(whole_on_each_rank(sequence, finest_partition->communicator())),
       communicator(finest_partition->communicator()),
@@ -32,10 +31,10 @@ NestedMeshes::NestedMeshes(const MeshSequence &sequence, const BoundaryCondition
   nodes.back() = std::move(finest_nodes);
 }
 
-void NestedMeshes::number_by_cells(const unsigned level, const BoundaryConditions &boundary)
+void NestedMeshes::number_by_cells(const unsigned level, const DirichletEntries &boundary)
 {
   constexpr NodeCode unnumbered = std::numeric_limits<NodeCode>::max();
-  for (const DirichletEntry entry : boundary.dirichlet_entries_of_vertices(mesh(level)))
+  for (const DirichletEntry entry : largest_at_vertices(mesh(level), boundary))
     nodes[level].push_back(entry == not_dirichlet ? unnumbered : dirichlet_code(entry));
 
   const std::vector<MeshIndex> &vertices = mesh(level).cell_vertices;

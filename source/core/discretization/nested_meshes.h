@@ -12,10 +12,10 @@ class NestedMeshes final : public LevelMeshes
 {
 public:
   /// Collective.
-  NestedMeshes(MeshParts parts, const BoundaryConditions &boundary, unsigned coarsest);
+  NestedMeshes(MeshParts parts, const DirichletEntries &boundary, unsigned coarsest);
 
   /// The same, but the nodes of the finest mesh are numbered and shared out already.
-  NestedMeshes(const MeshSequence &meshes, const BoundaryConditions &boundary, unsigned coarsest,
+  NestedMeshes(const MeshSequence &meshes, const DirichletEntries &boundary, unsigned coarsest,
                std::shared_ptr<const Partition> finest_partition, std::vector<NodeCode> finest_nodes);
 
   std::shared_ptr<const Partition> partition(const unsigned level) const override { return partitions[level]; }
@@ -31,7 +31,7 @@ public:
   NodeCode node(const unsigned level, const MeshIndex vertex) const { return nodes[level][vertex]; }
 
 private:
-  void number_by_cells(unsigned level, const BoundaryConditions &boundary);
+  void number_by_cells(unsigned level, const DirichletEntries &boundary);
 
   void fetch_other_nodes(unsigned level, const std::vector<std::size_t> &first_corners);
 

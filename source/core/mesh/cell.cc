@@ -176,6 +176,20 @@ double Cell::inradius() const
   return type.dimension * volume() / surface;
 }
 
+Cell in_isotropic_coordinates(const Cell &cell, const CoefficientTensor &anisotropy)
+{
+  Cell image{cell.type, {}};
+  for (unsigned d = 0; d < cell.type.dimension; ++d)
+  {
+    Point unit{};
+    unit[d] = 1;
+    const Point column = anisotropy.to_isotropic(unit);
+    for (unsigned v = 1; v < cell.type.n_vertices(); ++v)
+      add_scaled(image.vertices[v], cell.vertices[v][d] - cell.vertices[0][d], column);
+  }
+  return image;
+}
+
 bool is_affine(const Cell &cell)
 {
   const unsigned dimension = cell.type.dimension;

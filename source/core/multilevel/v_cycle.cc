@@ -24,7 +24,8 @@ public:
     {
       Stage stage{std::exchange(used.inverse, nullptr), level->space().zeros(), level->space().zeros()};
       if (!stage.smoother && adds_finest && level == vectors.levels.back())
-        stage.smoother = std::make_unique<DiagonalPreconditioner>(reciprocal(level->stiffness().diagonal()));
+        stage.smoother = std::make_unique<DiagonalPreconditioner>(Smoothing::weight_of_finest(*level) *
+                                                                  reciprocal(level->stiffness().diagonal()));
       if (!stage.smoother)
       {
         auto [weights, polynomial] = smoothing.polynomial_on(*level);

@@ -1,6 +1,6 @@
 #include "patches/batching.h"
 
-#include "patches/high_order.h"
+#include "patches/high_order_batch.h"
 
 #include <cmath>
 
@@ -77,7 +77,7 @@ Values<Number> spread_over_nodes(const PatchTiling &tiling, const std::size_t la
   return by_node;
 }
 
-bool can_join(const PatchMatrix::BatchMatrix &a, const PatchMatrix::BatchMatrix &b, const std::size_t lanes)
+bool can_join(const BatchMatrix &a, const BatchMatrix &b, const std::size_t lanes)
 {
   return a.form == b.form && a.maps == b.maps && has_alike_cells(a, lanes) == has_alike_cells(b, lanes);
 }
@@ -110,29 +110,29 @@ public:
     if (form == Form::stored)
       return {form, stored_with_row_sums()};
 
+    if (matrix.in_batch(group.first).maps == kernels::CellMaps::matrices)
+      return {form, copy_of(std::mem_fn(&BatchMatrix::stencils), 1 / unit), {}, {}, {kernels::CellMaps::matrices}};
+
     const auto field_of =
-        [&](const Vector PatchMatrix::BatchMatrix::*member, const double factor, const std::size_t n_entries = 1)
+        [&](const Vector BatchMatrix::*member, const double factor, const std::size_t n_entries = 1)
     {
-      const float *values = copy_of(
-          [member](const PatchMatrix::BatchMatrix &batch) -> const Vector & { return batch.*member; }, factor);
+      const float *values = copy_of(std::mem_fn(member), factor);
       return kernels::FieldOf<float>{values, copies.back().size() > 2 * lanes * n_entries ? 1 : 0};
     };
     const float *values = made_by(&GroupCopier::scaled_shape);
-    kernels::StencilsOf<float> stencils{form, values,
-                                        field_of(&PatchMatrix::BatchMatrix::diffusion, 1 / (unit * of_stiffness)),
-                                        field_of(&PatchMatrix::BatchMatrix::reaction, 1 / (unit * of_mass))};
-    stencils.high_order = {matrix.in_batch(group.first).maps,
-                           field_of(&PatchMatrix::BatchMatrix::anisotropy, 1, 6)};
+    kernels::StencilsOf<float> stencils{form, values, field_of(&BatchMatrix::diffusion, 1 / (unit * of_stiffness)),
+                                        field_of(&BatchMatrix::reaction, 1 / (unit * of_mass))};
+    stencils.high_order = {matrix.in_batch(group.first).maps, field_of(&BatchMatrix::anisotropy, 1, 6)};
     for (std::size_t side = 0; side < 2 * dimension; ++side)
-      stencils.high_order.robin[side] = copy_of(
-          [side](const PatchMatrix::BatchMatrix &batch) -> const Vector & { return batch.robin[side]; }, 1 / unit);
+      stencils.high_order.robin[side] =
+          copy_of([side](const BatchMatrix &batch) -> const Vector & { return batch.robin[side]; }, 1 / unit);
     return stencils;
   }
 
 private:
   /// Null if neither batch has any.
   template <typename Member>
-  const float *copy_of(const Member &member, const double factor)
+  float *copy_of(const Member &member, const double factor)
   {
     copies.push_back(joined(group, lanes, factor,
                             [&](const std::size_t b)
@@ -182,7 +182,8 @@ private:
     float *entries =
         group.count == 2 ? loans.emplace_back(matrix.lend_in_single_precision(group.first, unit)).get() : nullptr;
     if (entries == nullptr)
-      entries = made_by(&GroupCopier::stored_entries);
+      entries = matrix.in_batch(group.first).split ? made_by(&GroupCopier::stored_entries)
+                                                   : copy_of(std::mem_fn(&BatchMatrix::stencils), 1 / unit);
     const std::size_t n_nodes = space.tiling().n_nodes(),
                       stride = 2 * matrix.in_batch(group.first).stencils.size() / n_nodes;
     for (std::size_t node = 0; node < n_nodes; ++node)
@@ -289,7 +290,7 @@ template <typename Number>
 const kernels::Passes<Number> &passes_of(const PatchSpace &space)
 {
   if constexpr (is_single<Number>)
-    return *space.layout().kernels().in_single_precision(space.degree());
+    return *space.single_passes();
   else
     return space.passes();
 }

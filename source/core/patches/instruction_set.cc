@@ -25,12 +25,22 @@ bool is_available(const InstructionSet instruction_set)
   return instruction_set == InstructionSet::automatic || boost::count(sets, instruction_set) > 0;
 }
 
-const kernels::KernelSet &kernels_for(const InstructionSet instruction_set, const unsigned dimension,
-                                      const bool is_simplex)
+InstructionSet fastest_of(const std::vector<InstructionSet> &available, const unsigned degree)
 {
+  // Twice the lanes double the room that a higher degree works in, which then outgrows the caches.
+  const bool has_avx2 = boost::count(available, InstructionSet::avx2) > 0;
+  return degree > 1 && has_avx2 ? InstructionSet::avx2 : available.back();
+}
+
+const kernels::KernelSet &kernels_for(const InstructionSet instruction_set, const CellType type,
+                                      const unsigned degree)
+{
+  const unsigned dimension = type.dimension;
+  const bool is_simplex = !type.is_cube();
   if (!is_available(instruction_set))
     throw std::invalid_argument("this processor lacks the instruction set");
-  switch (instruction_set == InstructionSet::automatic ? available_instruction_sets().back() : instruction_set)
+  switch (instruction_set == InstructionSet::automatic ? fastest_of(available_instruction_sets(), degree)
+                                                       : instruction_set)
   {
 #ifdef __x86_64__
   case InstructionSet::avx512:

@@ -18,13 +18,20 @@
 /// along the steps e_m - e_(m-1), in lexicographic order. Those that leave the patch are unused.
 ///
 /// With elements of a degree p above 1, n is p times the number of cells a side, and the nodes of each cell are
-/// its Gauss-Lobatto points. The level below has degree 1 on the same cells.
+/// its Gauss-Lobatto points. The level below has degree 1.
 namespace strata::kernels
 {
 /// The largest n.
 constexpr int most_cells = 256;
 
 constexpr int highest_degree = 4;
+
+/// The cells of the level that the transfers of a higher degree lead to. Halves are for the degrees above 2.
+enum class Below
+{
+  same_cells,
+  half_cells
+};
 
 /// A diagonal matrix: values[class] if it is uniform, or else values[node].
 template <typename Number>
@@ -77,12 +84,18 @@ enum class CellMaps
   /// They are all alike. The values are the volume |K|, and the entries xx, yy, zz, xy, xz, yz of |K| J^-1 T J^-T,
   /// with the Jacobian J and the anisotropy T.
   affine,
-  /// The same without the last three, and with constant omega and c.
+  /// The same without the last three.
   bricks,
   /// The patch's map has degree 1 or 2 in each of its coordinates, which count cells. The values are its
   /// coefficients[monomial][component].
   multilinear,
-  quadratic
+  quadratic,
+  /// Each Gauss point has its own shape. That is the values for affine cells, with the six entries times those of
+  /// the anisotropy there. The volume of the point is a factor in c.
+  sampled,
+  /// Only the matrices of the cells are known. The values are the upper triangle of each, row by row, with the sum
+  /// of the row in the place of its diagonal entry.
+  matrices
 };
 
 /// A field that varies on cells of the degree p has its values cell by cell, and in each at the p + 1 Gauss points
@@ -274,9 +287,10 @@ public:
   /// From a value for each cell, the mean over each cell of the level below.
   virtual void average(int n, Shape shape, const double *fine, double *coarse) const = 0;
 
-  /// Those for the same patches at a higher degree, and in single precision. Null where there are none.
-  virtual const HighOrderKernels *of_degree(int degree) const = 0;
-  virtual const Passes<float> *in_single_precision(int degree) const = 0;
+  /// Those for the same patches at a higher degree, and in single precision. Null where there are none. Those of
+  /// degree 1 in the first form only serve to turn data at the Gauss points into stencils, by coarsen().
+  virtual const HighOrderKernels *of_degree(int degree, Below below) const = 0;
+  virtual const Passes<float> *in_single_precision(int degree, Below below) const = 0;
 
 protected:
   ~KernelSet() = default;

@@ -1,6 +1,6 @@
 #include "patches/patch_level.h"
 
-#include <strata/discretization/galerkin_levels.h>
+#include <strata/multilevel/matrix_level.h>
 
 #include <algorithm>
 
@@ -62,31 +62,12 @@ private:
   std::vector<const InnerLevel *> inner;
   double least_energy;
 };
-
-/// The levels up to the patch mesh, as sparse matrices.
-std::vector<std::shared_ptr<const MatrixLevel>> make_trunk(const PatchLevelData &corners, const double h_0)
-{
-  const auto sparse = [](const Lazy<PatchMatrix> &matrix)
-  { return Lazy<SparseMatrix>([matrix] { return matrix->to_sparse(); }); };
-  const Lazy<CellMeans> means(
-      [corners]
-      {
-        const PatchLayout &layout = corners.space->layout();
-        const CellShares &shares = layout.meshes()->shares(layout.meshes()->finest);
-        std::vector<CellCoefficients> values;
-        for (MeshIndex patch = shares.first(); patch < shares.end(); ++patch)
-          values.push_back({corners.diffusion->of_patch(layout.slot_of(patch)),
-                            corners.reaction->of_patch(layout.slot_of(patch))});
-        return std::make_shared<CellMeans>(*layout.meshes(), values);
-      });
-  return make_galerkin_levels(corners.space->layout().meshes(), h_0,
-                              {sparse(corners.stiffness), sparse(corners.mass), means});
-}
 } // namespace
 
 std::unique_ptr<Hierarchy> make_patch_hierarchy(PatchLevelData linear,
                                                 const std::shared_ptr<const PatchMatrix> &of_higher_degree,
-                                                const double h_0, const double least_energy)
+                                                const TrunkMaker &make_trunk, const double least_energy,
+                                                const int n_in_trunk)
 {
   Levels levels; // finest first
   std::vector<const InnerLevel *> inner;
@@ -103,13 +84,13 @@ std::unique_ptr<Hierarchy> make_patch_hierarchy(PatchLevelData linear,
     top.stiffness = Lazy<PatchMatrix>::of(of_higher_degree);
     add_inner(top, linear.space);
   }
-  while (linear.space->n() > 1)
+  while (linear.space->n() > n_in_trunk)
   {
     const PatchSpacePtr coarser = linear.space->coarser();
     add_inner(linear, coarser);
     linear = linear.coarsened(coarser);
   }
-  const auto trunk = make_trunk(linear, h_0);
+  const auto trunk = make_trunk(linear);
   levels.push_back(std::make_shared<CornerLevel>(linear, trunk.back()));
   levels.insert(levels.end(), trunk.rbegin() + 1, trunk.rend());
   return std::make_unique<PatchHierarchy>(Levels(levels.rbegin(), levels.rend()), inner, least_energy);

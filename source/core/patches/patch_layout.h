@@ -6,8 +6,6 @@
 
 #include <memory>
 
-#include <strata/base/coefficient_tensor.h>
-
 namespace strata
 {
 /// The patches that fill the lanes of one SIMD register.
@@ -31,7 +29,7 @@ class PatchLayout
 public:
   /// The patches are all of this rank's, in the order of their slots. The tiling is that of the finest level.
   PatchLayout(std::shared_ptr<const NestedMeshes> meshes, std::vector<MeshIndex> patches,
-              const PatchTiling &tiling, const BoundaryConditions &boundary, const kernels::KernelSet &kernel_set);
+              const PatchTiling &tiling, const DirichletEntries &boundary, const kernels::KernelSet &kernel_set);
 
   const std::shared_ptr<const NestedMeshes> &meshes() const { return trunk; }
 
@@ -54,10 +52,8 @@ public:
     return std::min(b * lanes() + lane, n_patches() - 1);
   }
 
-  /// Writes the corners of that patch into its lane, in the coordinates in which this medium is isotropic, and
-  /// returns them.
-  Cell put_isotropic_corners(std::size_t b, std::size_t lane, const CoefficientTensor &anisotropy,
-                             Vector &corners) const;
+  /// Writes the corners of a patch into its lane, as kernels::Shape has them.
+  void put_corners(const Cell &patch, std::size_t lane, Vector &corners) const;
 
   std::size_t n_patches() const { return patches.size(); }
 
@@ -88,6 +84,12 @@ public:
     return all_batches[slot / n_lanes].owned[node_class * n_lanes + slot % n_lanes] != 0;
   }
 
+  /// The patches that have a copy of those nodes.
+  unsigned n_copies(const std::size_t slot, const unsigned node_class) const
+  {
+    return copy_counts[slot * n_classes + node_class];
+  }
+
   /// The node of the patch mesh at a vertex of a patch.
   NodeCode corner_code(const std::size_t slot, const unsigned vertex) const
   {
@@ -108,11 +110,12 @@ private:
   std::vector<std::size_t> slots;
   std::vector<Batch> all_batches;
   std::vector<DirichletEntry> dirichlet;
+  std::vector<unsigned> copy_counts;
   std::unique_ptr<SeamExchange> seam_exchange;
 };
 
 /// The level whose cells should be the patches. Large patches have few shared nodes, but must stay within the
 /// cache, and be numerous enough to fill the lanes of every rank.
-unsigned choose_patch_level(const Mesh &coarse_mesh, unsigned refinements, unsigned coarsest_level, int n_ranks,
-                            bool has_varying_coefficients, unsigned degree);
+unsigned choose_patch_level(CellType type, std::uint64_t n_coarse_cells, unsigned refinements,
+                            unsigned coarsest_level, int n_ranks, bool has_varying_coefficients, unsigned degree);
 } // namespace strata

@@ -1,7 +1,5 @@
 #include "patches/patch_level.h"
 
-#include "patches/patch_load.h"
-
 #include <algorithm>
 #include <stdexcept>
 
@@ -28,7 +26,7 @@ PatchLevelData PatchLevelData::coarsened(const PatchSpacePtr &coarser) const
           galerkin(mass),
           mean(diffusion),
           mean(reaction),
-          boundary};
+          set_dirichlet_values};
 }
 
 PatchLevel::PatchLevel(const PatchLevelData &data)
@@ -79,17 +77,13 @@ void InnerLevel::prolongate(const Vector &coarse, Vector &fine) const
 
 void InnerLevel::restrict(const Vector &fine, Vector &coarse) const
 {
-  const PatchLayout &layout = space().layout();
-  for (std::size_t b = 0; b < space().n_batches(); ++b)
-    space().passes().restrict(space().n(), layout.batches()[b].owned.data(), space().batch(fine, b),
-                              coarser->batch(coarse, b));
-  coarser->complete_sums(coarse);
+  space().restrict(fine, *coarser, coarse);
 }
 
 std::optional<Vector> InnerLevel::coarser_lifting() const
 {
   Vector boundary_values = coarser->zeros(), lifting = space().zeros();
-  set_dirichlet_values(*coarser, parts().boundary(), boundary_values);
+  parts().set_dirichlet_values(*coarser, boundary_values);
   prolongate(boundary_values, lifting);
   space().make_consistent(lifting);
   return lifting;
@@ -105,20 +99,8 @@ Vector InnerLevel::new_nodes() const
 }
 
 CornerLevel::CornerLevel(const PatchLevelData &data, std::shared_ptr<const Level> twin_level)
-    : PatchLevel(data), twin(std::move(twin_level)), owned_copies(twin->space().local_size())
+    : PatchLevel(data), twin(std::move(twin_level)), owned_copies(data.space->numbering().owned_copies)
 {
-  // Both give a vertex to the first patch that touches it.
-  const PatchLayout &layout = data.space->layout();
-  const GlobalIndex first = layout.meshes()->partition(layout.meshes()->finest)->first();
-  const PatchTiling &tiling = data.space->tiling();
-  for (std::size_t slot = 0; slot < layout.n_patches(); ++slot)
-    tiling.for_each_node(
-        [&](const PatchTiling::Position &at)
-        {
-          if (layout.owns(slot, tiling.class_of(at)))
-            owned_copies[layout.corner_code(slot, tiling.node(at)) - first] =
-                data.space->index(slot, tiling.node(at));
-        });
 }
 
 Vector CornerLevel::to_twin(const Vector &x) const
@@ -134,7 +116,7 @@ void CornerLevel::from_twin(const Vector &twin_x, Vector &x) const
   std::fill(x.begin(), x.end(), 0);
   for (std::size_t i = 0; i < owned_copies.size(); ++i)
     x[owned_copies[i]] = twin_x[i];
-  space().layout().exchange().sum_copies({{1, x.data()}});
+  space().layout().exchange().sum_copies({{space().n(), x.data()}});
 }
 
 std::unique_ptr<Operator> CornerLevel::stiffness_inverse(const CoarseSolver &solver) const

@@ -14,12 +14,12 @@ struct PatchLevelData
   PatchSpacePtr space;
   LevelScale scale;
   Lazy<PatchMatrix> stiffness;
-  Lazy<PatchMatrix> mass;
+  /// The rest is only for rules that ask for the geometry, and for a nested start.
+  Lazy<PatchMatrix> mass = Lazy<PatchMatrix>::of(nullptr);
   /// The means of omega and c over the level's cells.
-  Lazy<CellField> diffusion;
-  Lazy<CellField> reaction;
-  /// Those of the present load.
-  std::function<const BoundaryConditions &()> boundary;
+  Lazy<CellField> diffusion = Lazy<CellField>::of(nullptr), reaction = diffusion;
+  /// Writes those of the present load into a vector of any of the levels.
+  std::function<void(const PatchSpace &, Vector &)> set_dirichlet_values = {};
 
   /// With half as many cells a side, on the space given.
   PatchLevelData coarsened(const PatchSpacePtr &coarser) const;
@@ -74,8 +74,8 @@ private:
   PatchSpacePtr coarser;
 };
 
-/// The level whose cells are the patches. It is also the finest of the levels with sparse matrices, and leaves to
-/// that twin whatever concerns the levels below.
+/// The coarsest level on the patches, whose cells are as a rule the patches themselves. It is also the finest of
+/// the levels with sparse matrices, and leaves to that twin whatever concerns the levels below.
 class CornerLevel final : public PatchLevel
 {
 public:
@@ -95,11 +95,16 @@ private:
   std::vector<std::size_t> owned_copies;
 };
 
-/// From the finest level of degree 1, and one of a higher degree above it if that is not null. h_0 is that of the
-/// unrefined mesh, and the last number is the smallest eigenvalue of the matrix from below, times its size.
+/// Gives the levels with sparse matrices, from the coarsest on the patches.
+using TrunkMaker = std::function<std::vector<std::shared_ptr<const MatrixLevel>>(const PatchLevelData &)>;
+
+/// From the finest level of degree 1, and one of a higher degree above it if that is not null. The least energy is
+/// the smallest eigenvalue of the matrix from below, times its size. The last number is the cells a side of a
+/// patch where the trunk begins.
 std::unique_ptr<Hierarchy> make_patch_hierarchy(PatchLevelData linear,
                                                 const std::shared_ptr<const PatchMatrix> &of_higher_degree,
-                                                double h_0, double least_energy);
+                                                const TrunkMaker &make_trunk, double least_energy,
+                                                int n_in_trunk = 1);
 
 /// The preconditioners whose work on the levels inside the patches is merged into few passes.
 ///

@@ -1,10 +1,7 @@
 #include "patches/patch_matrix.h"
 
 #include "base/ranges.h"
-#include "discretization/cell_integrals.h"
-#include "discretization/cell_quadrature.h"
-#include "patches/high_order.h"
-#include "patches/patch_faces.h"
+#include "patches/high_order_batch.h"
 #include "patches/split_stencils.h"
 
 #include <strata/algebra/builders.h>
@@ -57,7 +54,8 @@ public:
   {
     Vector corners;
     for (std::size_t lane = 0; lane < patches.size(); ++lane)
-      layout.put_isotropic_corners(b, lane, patches[lane]->front(), corners);
+      layout.put_corners(in_isotropic_coordinates(layout.cell(layout.slot_in(b, lane)), patches[lane]->front()),
+                         lane, corners);
     return corners;
   }
 
@@ -72,13 +70,12 @@ private:
 PatchMatrix::PatchMatrix(PatchSpacePtr space, const CellField &diffusion, const CellField &reaction,
                          const PatchTerms &terms)
     : patch_space(std::move(space)),
-      robin_problem(terms.problem),
+      robin(terms.robin),
       lumps_mass(terms.lumps_mass),
       batches(patch_space->n_batches())
 {
   const PatchLayout &layout = patch_space->layout();
-  auto faces = robin_problem != nullptr ? robin_faces(layout, robin_problem->boundary)
-                                        : std::vector<std::vector<BoundaryFace>>(batches.size());
+  robin.faces.resize(batches.size());
   Vector nodes, tensors;
   for (std::size_t b = 0; b < batches.size(); ++b)
   {
@@ -91,13 +88,13 @@ PatchMatrix::PatchMatrix(PatchSpacePtr space, const CellField &diffusion, const 
       batches[b].corners = anisotropy.isotropic_corners();
       shape = shape_of(b, batches[b]);
     }
-    batches[b].robin_faces = std::move(faces[b]);
-    assemble(shape, diffusion.in_batch(b), reaction.in_batch(b), batches[b], terms.solution);
+    batches[b].robin_faces = std::move(robin.faces[b]);
+    assemble(shape, diffusion.in_batch(b), reaction.in_batch(b), batches[b]);
   }
 }
 
 PatchMatrix::PatchMatrix(PatchSpacePtr space, const PatchMatrix &finer)
-    : patch_space(std::move(space)), robin_problem(finer.robin_problem), lumps_mass(finer.lumps_mass)
+    : patch_space(std::move(space)), robin(finer.robin), lumps_mass(finer.lumps_mass), may_lend(finer.may_lend)
 {
   Vector room;
   for (std::size_t b = 0; b < finer.batches.size(); ++b)
@@ -147,13 +144,11 @@ Form PatchMatrix::choose_form(const kernels::Shape shape, const kernels::Field d
 {
   const PatchTiling &tiling = patch_space->tiling();
   const std::size_t lanes = patch_space->layout().lanes();
-  const auto has_varying_alpha = [&](const BoundaryFace &face)
-  { return robin_problem->boundary.robin(face.label)->varies(); };
   // On the coarsest tilings a stencil for each node takes the least room.
   if (tiling.n <= 2 || shape.nodes != nullptr)
     return Form::stored;
   if (shape.is_affine && diffusion.points_per_cell == 0 && reaction.points_per_cell == 0 &&
-      none_of(robin_faces, has_varying_alpha))
+      none_of(robin_faces, std::cref(robin.varies)))
     return Form::uniform;
   if (!tiling.is_cube() || !robin_faces.empty())
     return Form::stored;
@@ -164,7 +159,7 @@ Form PatchMatrix::choose_form(const kernels::Shape shape, const kernels::Field d
 }
 
 void PatchMatrix::assemble(kernels::Shape shape, const kernels::Field diffusion, const kernels::Field reaction,
-                           BatchMatrix &matrix, const Vector *solution) const
+                           BatchMatrix &matrix) const
 {
   shape.lumps_mass = lumps_mass;
   const PatchLayout &layout = patch_space->layout();
@@ -186,7 +181,7 @@ void PatchMatrix::assemble(kernels::Shape shape, const kernels::Field diffusion,
         form == Form::stored ? stored_size() : layout.lanes() * tiling.n_classes() * layout.kernels().n_offsets());
     layout.kernels().assemble(tiling.n, shape, diffusion, reaction, form == Form::uniform, matrix.stencils.data());
     for (const BoundaryFace &face : matrix.robin_faces)
-      add_robin_term(*patch_space, face, *robin_problem, form, solution, matrix.stencils);
+      robin.add(*patch_space, face, form, matrix.stencils);
   }
   else if (form != Form::mapped)
   {
@@ -215,7 +210,7 @@ kernels::Stencils PatchMatrix::stencils(const std::size_t b) const
 std::shared_ptr<float> PatchMatrix::lend_in_single_precision(const std::size_t first, const double unit) const
 {
   BatchMatrix &one = batches[first], &other = batches[first + 1];
-  if (one.split || other.split)
+  if (!may_lend || one.split || other.split)
     return nullptr;
   const PatchLayout &layout = space().layout();
   one.split = other.split = std::make_shared<SplitStencils>(one.stencils, other.stencils, layout.lanes(),
@@ -330,29 +325,37 @@ double PatchMatrix::largest_entry() const
 
 SparseMatrixPtr PatchMatrix::to_sparse() const
 {
-  const PatchLayout &layout = space().layout();
-  const std::shared_ptr<const Partition> partition = layout.meshes()->partition(layout.meshes()->finest);
-  const unsigned n = space().tiling().n_nodes();
-  const std::size_t lanes = layout.lanes();
-  Vector identity(n * n * lanes);
-  for (unsigned v = 0; v < n; ++v)
-    std::fill_n(&identity[(v * n + v) * lanes], lanes, 1);
-
-  MatrixBuilder builder(partition, partition);
-  Vector columns(identity.size());
-  for (std::size_t slot = 0; slot < layout.n_patches(); ++slot)
+  const PatchTiling &tiling = space().tiling();
+  const PatchNumbering numbering = space().numbering();
+  const std::vector<PatchTiling::Position> offsets = tiling.stencil_offsets();
+  const std::size_t lanes = space().layout().lanes(), centre = offsets.size() / 2;
+  MatrixBuilder builder(numbering.partition, numbering.partition);
+  Vector room;
+  for (std::size_t b = 0; b < batches.size(); ++b)
   {
-    std::array<NodeCode, most_cell_vertices> nodes{};
-    for (unsigned v = 0; v < n; ++v)
-    {
-      nodes[v] = layout.corner_code(slot, v);
-      if (slot % lanes == 0)
-        layout.kernels().apply(1, stencils(slot / lanes), &identity[v * n * lanes], &columns[v * n * lanes]);
-    }
-    CellMatrix entries{};
-    for (unsigned i = 0; i < n * n; ++i)
-      entries[i] = columns[i * lanes + slot % lanes];
-    builder.insert_cell_matrix(n, nodes.data(), entries.data());
+    const kernels::Stencils entries = written_out(b, room);
+    const NodeCode *codes = &numbering.codes[b * space().batch_size()];
+    tiling.for_each_node(
+        [&](const PatchTiling::Position &at)
+        {
+          const std::size_t node = tiling.node(at);
+          const std::size_t diagonal =
+              entries.form == Form::uniform ? tiling.class_of(at) * offsets.size() + centre : node * (centre + 1);
+          for (std::size_t s = 0; s <= centre; ++s)
+          {
+            const PatchTiling::Position &way = offsets[centre + s],
+                                        other{at[0] + way[0], at[1] + way[1], at[2] + way[2]};
+            for (std::size_t lane = 0; tiling.has(other) && lane < lanes; ++lane)
+            {
+              const NodeCode row = codes[node * lanes + lane], column = codes[tiling.node(other) * lanes + lane];
+              const double entry = entries.values[(diagonal + s) * lanes + lane];
+              if (row >= 0 && column >= 0)
+                builder.insert({row, column, entry});
+              if (row >= 0 && column >= 0 && s > 0)
+                builder.insert({column, row, entry});
+            }
+          }
+        });
   }
   return builder.finish();
 }

@@ -4,26 +4,52 @@
 
 #include <strata/algebra/operator.h>
 #include <strata/algebra/sparse_matrix.h>
-#include <strata/problem/problem.h>
 
 #include <functional>
 
 namespace strata
 {
-class DataRange;
 class SplitStencils;
+
+/// The terms (alpha u, v) on the boundary.
+struct RobinTerms
+{
+  /// By batch, or none at all. They have the slot in the place of the cell.
+  std::vector<std::vector<BoundaryFace>> faces = {};
+  /// Whether alpha may differ from cell to cell on such a face.
+  std::function<bool(const BoundaryFace &)> varies = {};
+  /// Adds its term to the stencils of its batch, which are uniform or stored. Unless alpha varies, the matrices of
+  /// the coarser levels call it too.
+  std::function<void(const PatchSpace &, const BoundaryFace &, kernels::Form, Vector &)> add = {};
+};
 
 /// What a matrix may have besides a scalar omega and c.
 struct PatchTerms
 {
   bool is_axisymmetric = false;
-  /// Its Robin conditions count, unless it is null. It must outlive the matrix and those of the coarser levels.
-  const Problem *problem = nullptr;
-  /// By slot, as in PatchCoefficients. It may be null.
+  RobinTerms robin = {};
+  /// By slot: that of each cell, or one for all. It may be null.
   std::function<const std::vector<CoefficientTensor> &(std::size_t)> anisotropy = {};
   bool lumps_mass = false;
-  /// u at the nodes, for films that use it. It may be null or empty.
-  const Vector *solution = nullptr;
+};
+
+/// What a PatchMatrix keeps of a batch.
+struct BatchMatrix
+{
+  kernels::Form form;
+  /// Empty if it is mapped.
+  Vector stencils;
+  /// Empty if it is stored. Otherwise every level's stencils follow from them.
+  Vector diffusion = {}, reaction = {};
+  /// In the coordinates in which the medium is isotropic, unless those are the given ones.
+  Vector corners = {};
+  std::vector<BoundaryFace> robin_faces = {};
+  /// The HighOrderTerms of a higher degree.
+  kernels::CellMaps maps = kernels::CellMaps::none;
+  Vector anisotropy = {};
+  std::array<Vector, 6> robin = {};
+  /// While it is lent out.
+  std::shared_ptr<const SplitStencils> split = {};
 };
 
 /// The matrix of omega (grad u, grad v) + c (u, v) as the sum of the patches' own matrices. A batch of affine
@@ -39,11 +65,12 @@ public:
   PatchMatrix(PatchSpacePtr space, const CellField &diffusion, const CellField &reaction,
               const PatchTerms &terms = {});
 
-  /// On a space of a higher degree, with the coefficients at the Gauss points: the matrix of a problem, or that of
-  /// its capacity. It keeps the patches' maps and the coefficients, and no entries. Those of the first kind are
-  /// added to the range. Throws an InputError, on this rank only, where they are not valid.
-  PatchMatrix(PatchSpacePtr space, const Problem &problem, bool is_capacity, DataRange &range,
-              const Vector &solution = {});
+  /// From batches that are complete. It lends none of them: a copy is faster, and small beside the matrix or the
+  /// mesh that they come from.
+  PatchMatrix(PatchSpacePtr space, std::vector<BatchMatrix> batches)
+      : patch_space(std::move(space)), may_lend(false), batches(std::move(batches))
+  {
+  }
 
   /// The Galerkin matrix P'AP on the level below that of a given matrix.
   PatchMatrix(PatchSpacePtr space, const PatchMatrix &finer);
@@ -67,39 +94,20 @@ public:
   /// For the products. While a batch is lent out, the result holds only until the next call.
   kernels::Stencils stencils(std::size_t b) const;
 
-  /// On the level whose cells are the patches: the same matrix over the unknowns of the patch mesh.
+  /// At degree 1: the same matrix over the numbering of its space. Collective.
   SparseMatrixPtr to_sparse() const;
 
   /// Rewrites two stored batches in their own memory, so that the first holds both in single precision, divided by
   /// a power of two, and the second all further digits. The result gives the memory back when it ends, and the
-  /// matrix stays the same meanwhile. It is null if either is lent out already.
+  /// matrix stays the same meanwhile. It is null if either is lent out already, or the matrix does not lend.
   std::shared_ptr<float> lend_in_single_precision(std::size_t first, double unit) const;
-
-  /// What a batch keeps.
-  struct BatchMatrix
-  {
-    kernels::Form form;
-    /// Empty if it is mapped.
-    Vector stencils;
-    /// Empty if it is stored. Otherwise every level's stencils follow from them.
-    Vector diffusion = {}, reaction = {};
-    /// In the coordinates in which the medium is isotropic, unless those are the given ones.
-    Vector corners = {};
-    std::vector<BoundaryFace> robin_faces = {};
-    /// The HighOrderTerms of a higher degree.
-    kernels::CellMaps maps = kernels::CellMaps::none;
-    Vector anisotropy = {};
-    std::array<Vector, 6> robin = {};
-    /// While it is lent out.
-    std::shared_ptr<const SplitStencils> split = {};
-  };
 
   const BatchMatrix &in_batch(const std::size_t b) const { return batches[b]; }
 
 private:
   /// It completes a batch that has its corners and faces.
-  void assemble(kernels::Shape shape, kernels::Field diffusion, kernels::Field reaction, BatchMatrix &matrix,
-                const Vector *solution = nullptr) const;
+  void assemble(kernels::Shape shape, kernels::Field diffusion, kernels::Field reaction,
+                BatchMatrix &matrix) const;
   kernels::Form choose_form(kernels::Shape shape, kernels::Field diffusion, kernels::Field reaction,
                             const std::vector<BoundaryFace> &robin_faces) const;
 
@@ -112,8 +120,9 @@ private:
   kernels::Stencils written_out(std::size_t b, Vector &room) const;
 
   PatchSpacePtr patch_space;
-  const Problem *robin_problem = nullptr;
+  RobinTerms robin;
   bool lumps_mass = false;
+  bool may_lend = true;
   mutable std::vector<BatchMatrix> batches;
   mutable Vector put_together;
   mutable std::optional<double> largest_on_rank;

@@ -16,8 +16,8 @@ namespace
 /// the level than it needs.
 struct InnerRule
 {
-  InnerRule(const PatchLevel &level, const Vector &all_weights)
-      : space(level.parts().space), weights(std::in_place, *space, all_weights)
+  InnerRule(PatchSpacePtr level, const Vector &all_weights)
+      : space(std::move(level)), weights(std::in_place, *space, all_weights)
   {
   }
 
@@ -201,8 +201,7 @@ private:
     const PatchSpace &space = finest->space();
     const PatchLayout &layout = space.layout();
     const Communicator &communicator = space.communicator();
-    return !communicator.any(layout.kernels().in_single_precision(space.degree()) == nullptr ||
-
+    return !communicator.any(space.single_passes() == nullptr ||
                              layout.n_all_patches() <= layout.lanes() * communicator.size() ||
                              space.local_size() >= std::numeric_limits<std::int32_t>::max());
   }
@@ -254,10 +253,42 @@ Levels trunk_of(const PatchLevels &given)
 InnerRule smoother_on(const PatchLevel &level, const Smoothing &smoothing)
 {
   const auto [weights, polynomial] = smoothing.polynomial_on(level);
-  InnerRule rule(level, weights);
+  InnerRule rule(level.parts().space, weights);
   rule.matrix = level.parts().stiffness.shared();
   rule.steps = polynomial.step_lengths();
   return rule;
+}
+
+/// Above degree 2, the diagonal leaves out what is smooth on the nodes but too rough for degree 1 on the cells.
+/// Their halves have that. A multiple of the restricted diagonal stands in for their own, and it fades where the
+/// reaction prevails, which needs no such level.
+Vector weights_on_half_cells(const PatchMatrix &matrix, const Vector &diagonal, const PatchSpace &top,
+                             const PatchSpace &halves)
+{
+  Vector row_sums = top.zeros(), of_sums = halves.zeros(), weights = of_sums;
+  matrix.apply(Vector(row_sums.size(), 1), row_sums);
+  top.restrict(row_sums, halves, of_sums);
+  top.restrict(diagonal, halves, weights);
+  weights = reciprocal(std::move(weights));
+  const double multiple = top.tiling().dimension + 1;
+  for (std::size_t i = 0; i < weights.size(); ++i)
+    weights[i] *= multiple * std::clamp(1 - of_sums[i] * weights[i], 0.01, 1.0);
+  return weights;
+}
+
+/// The rules for a finest level that is added to the cycle below it.
+void add_finest(const PatchLevel &level, std::vector<InnerRule> &rules)
+{
+  const double weight = Smoothing::weight_of_finest(level);
+  Vector diagonal = level.stiffness().diagonal();
+  PatchSpacePtr top = level.parts().space;
+  if (top->degree() > 2)
+  {
+    top = top->above_half_cells();
+    const PatchSpacePtr halves = top->coarser();
+    rules.emplace_back(halves, weight * weights_on_half_cells(level.stiffness(), diagonal, *top, *halves));
+  }
+  rules.emplace_back(top, weight * reciprocal(std::move(diagonal)));
 }
 } // namespace
 
@@ -266,7 +297,7 @@ std::unique_ptr<Preconditioner> make_patch_sum(const PatchLevels &levels, std::v
   std::vector<InnerRule> rules;
   const auto first_inner = scalings.end() - static_cast<std::ptrdiff_t>(levels.inner.size());
   for (auto scaling = first_inner; scaling != scalings.end(); ++scaling)
-    rules.emplace_back(*levels.inner[rules.size()], std::exchange(scaling->weights, {}));
+    rules.emplace_back(levels.inner[rules.size()]->parts().space, std::exchange(scaling->weights, {}));
   scalings.erase(first_inner, scalings.end());
   return std::make_unique<PatchPreconditioner>(
       levels, std::move(rules), std::make_unique<AdditiveSweep>(trunk_of(levels), std::move(scalings)), true);
@@ -277,9 +308,10 @@ std::unique_ptr<Preconditioner> make_patch_cycle(const PatchLevels &levels, cons
 {
   std::vector<InnerRule> rules;
   for (const InnerLevel *level : levels.inner)
-    rules.push_back(smoothing.adds_finest && level == levels.inner.back()
-                        ? InnerRule(*level, reciprocal(level->stiffness().diagonal()))
-                        : smoother_on(*level, smoothing));
+    if (smoothing.adds_finest && level == levels.inner.back())
+      add_finest(*level, rules);
+    else
+      rules.push_back(smoother_on(*level, smoothing));
   return std::make_unique<PatchPreconditioner>(
       levels, std::move(rules),
       make_smoothed_cycle(Hierarchy(trunk_of(levels)), coarse_solver, {smoothing.smoother, smoothing.degree}),

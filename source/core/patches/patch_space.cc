@@ -26,6 +26,46 @@ PatchSpace::PatchSpace(std::shared_ptr<const PatchLayout> layout, const int n, c
   unknown_count = static_cast<std::uint64_t>(patch_layout->communicator().sum(static_cast<double>(n_owned)));
 }
 
+PatchNumbering PatchSpace::numbering() const
+{
+  std::vector<std::size_t> owned;
+  for (std::size_t slot = 0; slot < layout().n_patches(); ++slot)
+    tiling().for_each_node(
+        [&](const PatchTiling::Position &at)
+        {
+          if (layout().owns(slot, tiling().class_of(at)))
+            owned.push_back(index(slot, tiling().node(at)));
+        });
+  const NestedMeshes &meshes = *layout().meshes();
+  PatchNumbering numbers{n() == 1 ? meshes.partition(meshes.finest)
+                                  : std::make_shared<Partition>(communicator(), owned.size()),
+                         std::vector<NodeCode>(local_size(), -1), owned};
+  const GlobalIndex first = numbers.partition->first();
+  if (n() == 1)
+  {
+    // Both give a vertex to the first patch that touches it.
+    for (std::size_t i = 0; i < layout().n_patches() * n_nodes; ++i)
+      numbers.codes[index(i / n_nodes, i % n_nodes)] = layout().corner_code(i / n_nodes, i % n_nodes);
+    for (const std::size_t place : owned)
+      numbers.owned_copies[numbers.codes[place] - first] = place;
+    return numbers;
+  }
+  Vector from_one = zeros();
+  for (std::size_t i = 0; i < owned.size(); ++i)
+    from_one[owned[i]] = static_cast<double>(first + i + 1);
+  make_consistent(from_one);
+  std::transform(from_one.begin(), from_one.end(), numbers.codes.begin(),
+                 [](const double number) { return static_cast<NodeCode>(number) - 1; });
+  return numbers;
+}
+
+PatchSpacePtr PatchSpace::above_half_cells() const
+{
+  const auto copy = std::make_shared<PatchSpace>(*this);
+  copy->below = kernels::Below::half_cells;
+  return copy;
+}
+
 const kernels::MatrixKernels &PatchSpace::passes() const
 {
   if (degree() > 1)
@@ -55,6 +95,13 @@ void PatchSpace::complete_sums(Vector &x) const
 {
   layout().exchange().sum_copies({{n(), x.data()}});
   clear_dirichlet(x);
+}
+
+void PatchSpace::restrict(const Vector &fine, const PatchSpace &coarser, Vector &coarse) const
+{
+  for (std::size_t b = 0; b < n_batches(); ++b)
+    passes().restrict(n(), layout().batches()[b].owned.data(), batch(fine, b), coarser.batch(coarse, b));
+  coarser.complete_sums(coarse);
 }
 
 kernels::Shape PatchSpace::shape(const std::size_t b, Vector &room, const bool is_axisymmetric,

@@ -40,6 +40,12 @@ struct PatchTiling
   /// The reference coordinate of the nodes with this index.
   double tick(int i) const;
 
+  bool has(const Position &at) const
+  {
+    return std::min({at[0], at[1], at[2]}) >= 0 &&
+           (is_cube() ? std::max({at[0], at[1], at[2]}) : at[0] + at[1] + at[2]) <= n;
+  }
+
   std::size_t node(const Position &at) const
   {
     if (is_cube())

@@ -25,7 +25,7 @@ struct Seam
 
 /// The seams that hold nodes of this rank's patches, in an order that is the same on all ranks.
 std::vector<Seam> find_seams(const Mesh &patch_mesh, const CellShares &shares, const PatchTiling &tiling,
-                             const BoundaryConditions &boundary);
+                             const DirichletEntries &boundary);
 
 /// The values of one level, on all of a rank's patches.
 template <typename Number>

@@ -17,7 +17,7 @@ struct Sighting
 
 /// Every seam whose vertices all belong to this rank's patches, once for each patch that touches it.
 std::vector<Sighting> sight_seams(const Mesh &mesh, const CellShares &shares, const PatchTiling &tiling,
-                                  const BoundaryConditions &boundary)
+                                  const DirichletEntries &boundary)
 {
   const std::vector<bool> is_near = shares.own_vertices(mesh);
 
@@ -33,7 +33,7 @@ std::vector<Sighting> sight_seams(const Mesh &mesh, const CellShares &shares, co
       Sighting sighting{mesh.key_of(patch, vertices), {patch, node_class}, not_dirichlet};
       for (; face != mesh.boundary.end() && face->cell == patch; ++face)
         if ((vertices & ~mesh.type.face_vertices(face->face)) == 0)
-          sighting.dirichlet = std::max(sighting.dirichlet, boundary.dirichlet_entry(face->label));
+          sighting.dirichlet = std::max(sighting.dirichlet, boundary[face->label]);
       if (all_of(sighting.key, [&](const MeshIndex v) { return v == no_index || is_near[v]; }))
         sightings.push_back(sighting);
     }
@@ -43,7 +43,7 @@ std::vector<Sighting> sight_seams(const Mesh &mesh, const CellShares &shares, co
 } // namespace
 
 std::vector<Seam> find_seams(const Mesh &patch_mesh, const CellShares &shares, const PatchTiling &tiling,
-                             const BoundaryConditions &boundary)
+                             const DirichletEntries &boundary)
 {
   std::vector<Sighting> sightings = sight_seams(patch_mesh, shares, tiling, boundary);
   boost::sort(sightings, [](const Sighting &a, const Sighting &b)

@@ -156,14 +156,4 @@ bool BoundaryConditions::is_homogeneous() const
     return state->at_start->is_zero();
   return all_of(data.dirichlet.entries, [](const Expression &value) { return value.is_zero(); });
 }
-
-std::vector<DirichletEntry> BoundaryConditions::dirichlet_entries_of_vertices(const Mesh &mesh) const
-{
-  std::vector<DirichletEntry> entries(mesh.vertices.size(), not_dirichlet);
-  for (const BoundaryFace &face : mesh.boundary)
-    for (const MeshIndex vertex : mesh.key_of(face.cell, mesh.type.face_vertices(face.face)))
-      if (vertex != no_index)
-        entries[vertex] = std::max(entries[vertex], dirichlet_entry(face.label));
-  return entries;
-}
 } // namespace strata

@@ -36,7 +36,7 @@ public:
       : input(input),
         meshes(refine_repeatedly(input.coarse_mesh, input.refinements)),
         finest(std::make_shared<NestedMeshes>(whole_on_each_rank(meshes, input.communicator),
-                                              input.problem.boundary, input.refinements)),
+                                              input.problem.boundary.dirichlet_entries(), input.refinements)),
         triangulation(input.communicator.handle()),
         handler(triangulation)
   {
@@ -71,7 +71,7 @@ public:
     return coarsest == input.refinements
                ? finest
                : std::make_shared<NestedMeshes>(whole_on_each_rank(meshes, input.communicator),
-                                                input.problem.boundary, coarsest);
+                                                input.problem.boundary.dirichlet_entries(), coarsest);
   }
 
 private:

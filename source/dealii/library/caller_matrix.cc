@@ -26,6 +26,14 @@ std::vector<GlobalIndex> indices_of(const Epetra_Map &map)
   return indices;
 }
 
+template <typename Entry>
+[[gnu::always_inline]] inline void prefetch_entries(const Entry *first, const int count)
+{
+  constexpr int in_line = 64 / sizeof(Entry);
+  for (int k = 0; k < count + in_line - 1; k += in_line)
+    __builtin_prefetch(first + k);
+}
+
 class EpetraAdapter final : public Epetra_Operator
 {
 public:
@@ -90,7 +98,13 @@ CallerRows rows_of(const dealii::SparseMatrix<double> &matrix)
             return SparseRow{static_cast<int>(i), static_cast<int>(columns.size()),
                              &const_cast<dealii::SparseMatrix<double> &>(matrix).diag_element(i), columns.data()};
           },
-          matrix.n_nonzero_elements()};
+          matrix.n_nonzero_elements(),
+          MPI_COMM_SELF,
+          [&matrix](const std::size_t i, const int most)
+          {
+            prefetch_entries(&const_cast<dealii::SparseMatrix<double> &>(matrix).diag_element(i),
+                             std::min<int>(matrix.get_row_length(i), most));
+          }};
 }
 
 CallerRows rows_of(const dealii::TrilinosWrappers::SparseMatrix &matrix)
@@ -98,20 +112,28 @@ CallerRows rows_of(const dealii::TrilinosWrappers::SparseMatrix &matrix)
   const Epetra_CrsMatrix &epetra = matrix.trilinos_matrix();
   if (!epetra.Filled())
     return {};
+  const auto row_of = [&epetra](const std::size_t i)
+  {
+    int length = 0;
+    double *values = nullptr;
+    int *indices = nullptr;
+    epetra.ExtractMyRowView(static_cast<int>(i), length, values, indices);
+    return SparseRow{static_cast<int>(i), length, values, indices};
+  };
+  const auto prefetch = [row_of](const std::size_t i, const int most)
+  {
+    const SparseRow row = row_of(i);
+    prefetch_entries(row.values, std::min(row.length, most));
+    prefetch_entries(row.columns, std::min(row.length, most));
+  };
   return {matrix.m(),
           matrix.n(),
           indices_of(epetra.RowMap()),
           indices_of(epetra.ColMap()),
-          [&epetra](const std::size_t i)
-          {
-            int length = 0;
-            double *values = nullptr;
-            int *indices = nullptr;
-            epetra.ExtractMyRowView(static_cast<int>(i), length, values, indices);
-            return SparseRow{static_cast<int>(i), length, values, indices};
-          },
+          row_of,
           static_cast<std::size_t>(epetra.NumMyNonzeros()),
-          matrix.get_mpi_communicator()};
+          matrix.get_mpi_communicator(),
+          prefetch};
 }
 
 std::shared_ptr<const dealii::TrilinosWrappers::PreconditionBase>
@@ -223,6 +245,28 @@ void apply_to_petsc_vectors(const dealii::PETScWrappers::PreconditionBase &preco
                             const dealii::PETScWrappers::MPI::Vector &residual)
 {
   preconditioner.vmult(result, residual);
+}
+
+Vector own_values(const dealii::PETScWrappers::MPI::Vector &vector)
+{
+  const double *first = nullptr;
+  VecGetArrayRead(vector, &first);
+  Vector values(first, first + vector.locally_owned_size());
+  VecRestoreArrayRead(vector, &first);
+  return values;
+}
+
+void set_own_values(dealii::PETScWrappers::MPI::Vector &vector, const Vector &values)
+{
+  double *first = nullptr;
+  VecGetArray(vector, &first);
+  std::copy(values.begin(), values.end(), first);
+  VecRestoreArray(vector, &first);
+  if (vector.has_ghost_elements())
+  {
+    VecGhostUpdateBegin(vector, INSERT_VALUES, SCATTER_FORWARD);
+    VecGhostUpdateEnd(vector, INSERT_VALUES, SCATTER_FORWARD);
+  }
 }
 #endif
 } // namespace strata

@@ -18,6 +18,8 @@ struct CallerRows
   /// Of this rank.
   std::size_t n_entries = 0;
   MPI_Comm communicator = MPI_COMM_SELF;
+  /// Asks the processor to fetch up to so many entries of a row, where that is possible.
+  std::function<void(std::size_t, int)> prefetch = [](std::size_t /*row*/, int /*most*/) {};
 };
 
 /// Applies B to the values of this rank's DoFs. The result may take the place of the argument.
@@ -39,5 +41,9 @@ adapt_for_solvers_of(const dealii::PETScWrappers::MatrixBase &matrix, Applicatio
 void apply_to_petsc_vectors(const dealii::PETScWrappers::PreconditionBase &preconditioner,
                             dealii::PETScWrappers::MPI::Vector &result,
                             const dealii::PETScWrappers::MPI::Vector &residual);
+
+/// The entries on this rank.
+Vector own_values(const dealii::PETScWrappers::MPI::Vector &vector);
+void set_own_values(dealii::PETScWrappers::MPI::Vector &vector, const Vector &values);
 #endif
 } // namespace strata

@@ -67,7 +67,7 @@ PreconditionState::Pointer finish(const std::shared_ptr<const KeptLevels> &kept,
   const Hierarchy hierarchy(levels.as_levels(), {kept->choices.precision});
   const CoarseSolver coarse_solver = for_last_level({CoarseMethod::automatic, values.is_singular});
   return std::make_shared<PreconditionState>(
-      kept->system, std::move(values.inverse_diagonal),
+      kept->system, std::move(values),
       kept->choices.cycle == Cycle::additive
           ? make_additive(hierarchy, mds_scaling, coarse_solver)
           : make_smoothed_cycle(hierarchy, coarse_solver, {Smoother::gauss_seidel}),

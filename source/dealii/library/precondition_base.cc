@@ -4,54 +4,32 @@
 
 namespace strata
 {
-PreconditionState::PreconditionState(std::shared_ptr<const ReducedSystem> system, Vector inverse_diagonal,
-                                     std::unique_ptr<Preconditioner> method, Renewal renew)
-    : system(std::move(system)),
-      inverse_diagonal(std::move(inverse_diagonal)),
-      method(std::move(method)),
-      renew(std::move(renew))
-{
-}
-
-void PreconditionState::apply(const double *residual, double *result) const
-{
-  const std::vector<int> &items = system->items();
-  reduced_residual.resize(items.size());
-  reduced_result.resize(items.size());
-  for (std::size_t i = 0; i < items.size(); ++i)
-    reduced_residual[i] = residual[items[i]];
-  if (method)
-    method->apply(reduced_residual, reduced_result);
-  for (std::size_t i = 0; i < items.size(); ++i)
-    result[items[i]] = reduced_result[i];
-  for (std::size_t k = 0; k < inverse_diagonal.size(); ++k)
-    result[system->other_items()[k]] = inverse_diagonal[k] * residual[system->other_items()[k]];
-}
-
-void refuse_new_couplings()
-{
-  throw InputError("the new matrix couples DoFs that the first one did not. Call initialize().");
-}
-
 /// A PETSc solver keeps the first preconditioner that it is given. So what that applies outlives clear(), and is
 /// replaced by each set-up. A copy of the preconditioner has solvers of its own.
 struct PreconditionMultilevel::Action
 {
   const PreconditionMultilevel *owner;
-  PreconditionState::Pointer state;
+  std::shared_ptr<const PreconditionState> state;
 };
 
-template <typename MatrixType>
-void PreconditionMultilevel::set_up(const MatrixType &matrix, const StateMaker &make)
+void PreconditionMultilevel::set_up(const std::function<PreconditionState::Pointer()> &make)
 {
   try
   {
-    state = make(rows_of(matrix));
+    const PreconditionState::Pointer made = make();
+    made->matrix.reset();
+    state = made;
   }
   catch (const InputError &error)
   {
     refuse(error.what());
   }
+}
+
+template <typename MatrixType>
+void PreconditionMultilevel::set_up(const MatrixType &matrix, const StateMaker &make)
+{
+  set_up([&] { return make(rows_of(matrix)); });
   if constexpr (!std::is_same_v<MatrixType, dealii::SparseMatrix<double>>)
   {
     constexpr bool is_trilinos = std::is_same_v<MatrixType, dealii::TrilinosWrappers::SparseMatrix>;
@@ -85,7 +63,7 @@ PreconditionMultilevel::StateMaker PreconditionMultilevel::renewal() const
     refuse("call initialize() before reinit().");
   return [old = state](const CallerRows &rows)
   {
-    if (!old->system->has_layout_of(rows))
+    if (!old->renew || !old->system->has_layout_of(rows))
       throw InputError(
           "reinit() needs an assembled matrix with the size and the pattern of the first. Call initialize().");
     return old->renew(rows);
@@ -140,9 +118,14 @@ void PreconditionMultilevel::check_sizes(const std::size_t n_results, const std:
 {
   if (!state)
     refuse("call initialize() before using it.");
-  if (const std::size_t n = state->n_dofs(); n_results != n || n_residuals != n)
-    refuse("it was initialized for " + std::to_string(n) + " locally owned DoFs, but the vectors have " +
-           std::to_string(n_results) + " and " + std::to_string(n_residuals) + " entries here.");
+  try
+  {
+    state->check_sizes(n_results, n_residuals);
+  }
+  catch (const InputError &error)
+  {
+    refuse(error.what());
+  }
 }
 
 void PreconditionMultilevel::apply(const double *residual, double *result) const

@@ -5,7 +5,10 @@
 #include "algebra/row_sum.h"
 #include "base/ranges.h"
 
+#include <strata/algebra/builders.h>
+
 #include <cmath>
+#include <limits>
 
 namespace strata
 {
@@ -27,6 +30,8 @@ Selection select_free_dofs(const CallerRows &rows, const ReducedSystem::Constrai
   for (std::size_t i = 0; i < is_free.size(); ++i)
     if (!is_constrained(rows.row_dofs[i]))
     {
+      constexpr std::size_t look_ahead = 16;
+      rows.prefetch(std::min(i + look_ahead, is_free.size() - 1), 1);
       is_free[i] = is_coupled(rows, i);
       if (!is_free[i])
         lone_items.push_back(static_cast<int>(i));
@@ -94,18 +99,29 @@ bool check_symmetry(const SparseMatrix &matrix, const Vector &diagonal)
 ReducedSystem::ReducedSystem(const CallerRows &rows, const ConstraintTest &is_constrained,
                              const Communicator &communicator)
     : selection(select_free_dofs(rows, is_constrained, communicator, lone_items)),
-      unknown_items(selection.items()),
       column_dofs(rows.column_dofs),
       keeps_zeros(!communicator.any(has_many_zeros(rows)))
 {
+  list_items();
   std::vector<GlobalIndex> unknown_of_item(rows.row_dofs.size(), -1);
   GlobalIndex next = selection.partition()->first();
   for (const int item : unknown_items)
     unknown_of_item[item] = next++;
-  for (std::size_t i = 0; i < unknown_of_item.size(); ++i)
-    if (unknown_of_item[i] < 0)
-      fixed_items.push_back(static_cast<int>(i));
   map_columns(unknown_of_item, rows);
+}
+
+ReducedSystem::ReducedSystem(const std::vector<GlobalIndex> &owned_dofs, const ConstraintTest &is_constrained,
+                             const Communicator &communicator)
+    : selection(owned_dofs, mapped<bool>(owned_dofs, std::not_fn(is_constrained)), communicator)
+{
+  list_items();
+}
+
+void ReducedSystem::list_items()
+{
+  unknown_items = selection.items();
+  boost::set_difference(consecutive<int>(selection.labels().size()), unknown_items,
+                        std::back_inserter(fixed_items));
 }
 
 void ReducedSystem::map_columns(const std::vector<GlobalIndex> &unknown_of_item, const CallerRows &rows)
@@ -144,33 +160,51 @@ bool ReducedSystem::has_new_free_dofs(const CallerRows &rows) const
       any_of(lone_items, [&](const int item) { return is_coupled(rows, item); }));
 }
 
-ReducedSystem::Values ReducedSystem::read(const CallerRows &rows) const
+int ReducedSystem::copy_row(const SparseRow &row, int *columns, double *values, bool &has_ties) const
 {
-  LocalRows reduced;
-  make_room(reduced, rows.n_entries + 1);
-  reduced.starts.resize(unknown_items.size() + 1);
-  int *columns = reduced.columns.data();
-  double *values = reduced.values.data();
-  int end = 0;
-  for (std::size_t i = 0; i < unknown_items.size(); ++i)
+  const int *map = column_map.data();
+  int signs = 0;
+  for (int k = 0; k < row.length; ++k)
+  {
+    signs |= columns[k] = map[row.columns[k]];
+    values[k] = row.values[k];
+  }
+  if (signs >= 0 && keeps_zeros)
+    return row.length;
+  int n = 0;
+  for (int k = 0; k < row.length; ++k)
+  {
+    const int column = columns[n] = columns[k];
+    const double value = values[n] = values[k];
+    has_ties = has_ties || (column < 0 && value != 0);
+    n += static_cast<int>(column >= 0) & static_cast<int>(keeps_zeros || value != 0);
+  }
+  return n;
+}
+
+GivenRows ReducedSystem::view(const CallerRows &rows, bool &has_ties) const
+{
+  const auto row_of = [this, &rows, &has_ties, columns = std::vector<int>(),
+                       values = std::vector<double>()](const std::size_t i) mutable
   {
     const SparseRow row = rows.row(unknown_items[i]);
-    for (int k = 0; k < row.length; ++k)
+    if (columns.size() < static_cast<std::size_t>(row.length))
     {
-      const int column = column_map[row.columns[k]];
-      const double value = row.values[k];
-      columns[end] = column;
-      values[end] = value;
-      end += static_cast<int>(column >= 0) & static_cast<int>(value != 0 || keeps_zeros);
+      columns.resize(row.length);
+      values.resize(row.length);
     }
-    reduced.starts[i + 1] = end;
-  }
-  close_rows(reduced);
-  const std::shared_ptr<const Partition> &unknowns = selection.partition();
-  Values result{std::make_shared<SparseMatrix>(unknowns, unknowns, std::move(reduced), ghosts), {}, false};
+    return SparseRow{static_cast<int>(i), copy_row(row, columns.data(), values.data(), has_ties), values.data(),
+                     columns.data()};
+  };
+  return {row_of, ghosts, [this, &rows](const std::size_t i) {
+            rows.prefetch(unknown_items[i], std::numeric_limits<int>::max());
+          }};
+}
 
-  const Vector &diagonal = result.matrix->diagonal_entries();
-  unknowns->communicator().agree_on_errors(
+Vector ReducedSystem::other_diagonal(const CallerRows &rows) const
+{
+  Vector diagonal;
+  selection.partition()->communicator().agree_on_errors(
       [&]
       {
         for (const int item : fixed_items)
@@ -181,12 +215,67 @@ ReducedSystem::Values ReducedSystem::read(const CallerRows &rows) const
             entry += rows.column_dofs[row.columns[k]] == rows.row_dofs[item] ? row.values[k] : 0;
           if (!(entry > 0) && std::binary_search(lone_items.begin(), lone_items.end(), item))
             check_diagonal_entry(entry, rows.row_dofs[item]);
-          result.inverse_diagonal.push_back(entry > 0 ? 1 / entry : 1);
+          diagonal.push_back(entry);
         }
+      });
+  return diagonal;
+}
+
+ReducedSystem::Values ReducedSystem::read(const CallerRows &rows) const
+{
+  Values result;
+  LocalRows reduced;
+  make_room(reduced, rows.n_entries + 1);
+  reduced.starts.resize(unknown_items.size() + 1);
+  for (std::size_t i = 0; i < unknown_items.size(); ++i)
+  {
+    const int start = reduced.starts[i];
+    reduced.starts[i + 1] = start + copy_row(rows.row(unknown_items[i]), &reduced.columns[start],
+                                             &reduced.values[start], result.has_ties);
+  }
+  close_rows(reduced);
+  const std::shared_ptr<const Partition> &unknowns = selection.partition();
+  result.matrix = std::make_shared<SparseMatrix>(unknowns, unknowns, std::move(reduced), ghosts);
+  result.other_diagonal = other_diagonal(rows);
+
+  const Vector &diagonal = result.matrix->diagonal_entries();
+  unknowns->communicator().agree_on_errors(
+      [&]
+      {
         for (std::size_t i = 0; i < diagonal.size(); ++i)
           check_diagonal_entry(diagonal[i], rows.row_dofs[unknown_items[i]]);
       });
   result.is_singular = check_symmetry(*result.matrix, diagonal);
   return result;
+}
+
+SparseMatrixPtr ReducedSystem::read_ties(const CallerRows &rows) const
+{
+  const auto dofs = std::make_shared<Partition>(selection.partition()->communicator(), rows.row_dofs.size());
+  const std::vector<GlobalIndex> places =
+      selection.fetch_indices(consecutive(dofs->local_size(), dofs->first()), rows.column_dofs);
+  CompressedRows ties(selection.partition(), dofs);
+  for (const int item : unknown_items)
+  {
+    const SparseRow row = rows.row(item);
+    for (int k = 0; k < row.length; ++k)
+      if (column_map[row.columns[k]] < 0 && row.values[k] != 0)
+        ties.append(places[row.columns[k]], row.values[k]);
+    ties.end_row();
+  }
+  return ties.finish();
+}
+
+void ReducedSystem::check_others_stand_alone(const CallerRows &rows) const
+{
+  selection.partition()->communicator().agree_on_errors(
+      [&]
+      {
+        for (const int item : fixed_items)
+          if (is_coupled(rows, item))
+            throw InputError("DoF " + std::to_string(rows.row_dofs[item]) +
+                             " is constrained, but its row has entries beside the diagonal. Assemble the matrix "
+                             "with these constraints.");
+      });
 }
 } // namespace strata

@@ -2,6 +2,7 @@
 
 #include "algebra/selection.h"
 #include "dealii/library/caller_matrix.h"
+#include "given_patches/gathered_matrix.h"
 
 namespace strata
 {
@@ -13,6 +14,10 @@ public:
   using ConstraintTest = std::function<bool(GlobalIndex)>;
 
   ReducedSystem(const CallerRows &rows, const ConstraintTest &is_constrained, const Communicator &communicator);
+
+  /// For an operator without a matrix, all of whose DoFs are coupled.
+  ReducedSystem(const std::vector<GlobalIndex> &owned_dofs, const ConstraintTest &is_constrained,
+                const Communicator &communicator);
 
   const Selection &free_dofs() const { return selection; }
 
@@ -34,17 +39,35 @@ public:
 
   struct Values
   {
-    SparseMatrixPtr matrix;
+    SparseMatrixPtr matrix = {};
     /// Of other_items().
-    Vector inverse_diagonal;
+    Vector other_diagonal = {};
     /// All rows sum to zero.
-    bool is_singular;
+    bool is_singular = false;
+    /// The row of an unknown on this rank has an entry in the column of another DoF.
+    bool has_ties = false;
   };
 
   /// It checks that the matrix is symmetric, with a positive diagonal.
   Values read(const CallerRows &rows) const;
 
+  /// The rows of that matrix one at a time. They refer to the arguments, and note the ties in the second.
+  GivenRows view(const CallerRows &rows, bool &has_ties) const;
+
+  Vector other_diagonal(const CallerRows &rows) const;
+
+  /// The entries in the columns of the other DoFs, as a matrix that takes a value for each of this rank's DoFs.
+  SparseMatrixPtr read_ties(const CallerRows &rows) const;
+
+  /// Throws unless the rows of the other DoFs have only their diagonal.
+  void check_others_stand_alone(const CallerRows &rows) const;
+
 private:
+  /// Returns the number of entries that are left. It needs room for all.
+  int copy_row(const SparseRow &row, int *columns, double *values, bool &has_ties) const;
+
+  void list_items();
+
   /// From the number of the unknown at each of this rank's DoFs.
   void map_columns(const std::vector<GlobalIndex> &unknown_of_item, const CallerRows &rows);
 
@@ -54,7 +77,7 @@ private:
   std::vector<int> unknown_items, fixed_items;
   std::vector<GlobalIndex> column_dofs;
   /// A few entries that are zero stay, so that new values do not change the pattern.
-  bool keeps_zeros;
+  bool keeps_zeros = true;
   /// For each of the caller's columns, the local one or -1.
   std::vector<int> column_map;
   std::vector<GlobalIndex> ghosts;

@@ -54,10 +54,11 @@ struct PatchSize : MeshSize
     for (std::size_t c = 0; c < mesh.n_cells(); ++c)
       n_curved += is_affine(mesh.cell(c)) && !mesh.is_curved(c) ? 0 : 1;
     is_curved = sharers_of(mesh).any(2 * n_curved > mesh.n_cells());
-    const unsigned patch_level =
-        refinements >= 30 ? 0
-                          : choose_patch_level(mesh, refinements, request.parameters.solver.coarsest_level,
-                                               n_ranks, !coefficients.are_constant_by_material(), degree);
+    const unsigned patch_level = refinements >= 30
+                                     ? 0
+                                     : choose_patch_level(mesh.type, count_all_cells(mesh), refinements,
+                                                          request.parameters.solver.coarsest_level, n_ranks,
+                                                          !coefficients.are_constant_by_material(), degree);
     depth = std::min(refinements - patch_level, 8U);
     has_cell_values =
         coefficients.use_solution() ||
@@ -135,7 +136,7 @@ struct PatchBackend final : BackendKind
     parameters = {
         {"Solver/Instruction set", "auto",
          "For the kernels of the patches backend: `portable`, `avx2` or `avx512`. `auto` is the widest that the "
-         "processor has.",
+         "processor has, but no more than `avx2` above degree 1.",
          [](const Setting &s, Parameters &p)
          {
            p.of_method<InstructionSet>() = read_choice<InstructionSet>(s, {{"auto", InstructionSet::automatic},

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "brick_modes.h"
 #include "jacobian.h"
-#include "line_matrices.h"
 
 namespace strata::kernels::STRATA_KERNEL_SET
 {
@@ -69,6 +69,12 @@ public:
     return point % stride + point / stride * stride * side;
   }
 
+  /// Only for CellMaps::matrices.
+  const Lanes *matrix_entries() const
+  {
+    return as_lanes(stencils.values) + RegularTiling<dim, false>{n_cells - 1}.node(cell) * (size * (size + 1) / 2);
+  }
+
   /// Finds the terms.
   [[gnu::noinline]] void move_to(const Position at)
   {
@@ -78,20 +84,25 @@ public:
       return follow_map<2>(first);
     if (stencils.high_order.maps == CellMaps::quadratic)
       return follow_map<3>(first);
-    const Lanes *shape = as_lanes(stencils.values);
+    if (stencils.high_order.maps == CellMaps::matrices)
+      return;
+    const Lanes *shape = as_lanes(stencils.values), *samples = as_lanes(stencils.high_order.anisotropy.values);
 #pragma GCC unroll 1
     for (int q = 0; q < size; ++q)
     {
       terms[q].mass = weights.of_points[q] * value_at(stencils.reaction, first + q) * shape[0];
       const Lanes omega = weights.of_points[q] * value_at(stencils.diffusion, first + q);
       for (int e = 0; e < n_entries; ++e)
-        terms[q].stiffness[e] = omega * shape[1 + e];
+        terms[q].stiffness[e] =
+            omega * (samples != nullptr ? shape[1 + e] * samples[6 * (first + q) + e] : shape[1 + e]);
     }
   }
 
   /// Replaces the values at its nodes by their product with its matrix.
   [[gnu::noinline]] void apply(Lanes (&u)[size]) const
   {
+    if (stencils.high_order.maps == CellMaps::matrices)
+      return apply_matrix(u);
     const Lanes level = u[0];
     for (Lanes &value : u)
       value -= level;
@@ -127,14 +138,28 @@ public:
   {
     HighOrderCell element(n, stencils);
     const bool has_bricks = stencils.high_order.maps == CellMaps::bricks;
-    const bool has_plain_middle = !element.has_robin_term({1, j, k});
+    const bool has_plain_middle = has_bricks && !element.has_robin_term({1, j, k});
+    const auto is_plain_brick = [&](const Position at)
+    {
+      return at.i == 0 || at.i + 1 == element.n_cells ? has_bricks && !element.has_robin_term(at)
+                                                      : has_plain_middle;
+    };
+    const bool are_constant = stencils.diffusion.points_per_cell + stencils.reaction.points_per_cell == 0;
+    if constexpr (degree > 1)
+      if (has_bricks && are_constant)
+      {
+        const BrickMatrix<dim, side> brick(n, stencils);
+        for (Position at{0, j, k}; at.i < element.n_cells; ++at.i)
+          if (is_plain_brick(at))
+            brick.multiply(x + element.first_node(at), y + element.first_node(at));
+      }
     for (Position at{0, j, k}; at.i < element.n_cells; ++at.i)
     {
       const long first = element.first_node(at);
-      const bool is_end = at.i == 0 || at.i + 1 == element.n_cells;
-      if (has_bricks && (is_end ? !element.has_robin_term(at) : has_plain_middle))
+      if (is_plain_brick(at))
       {
-        element.multiply_brick(x + first, y + first);
+        if (!are_constant || degree == 1)
+          element.multiply_varying_brick(at, x + first, y + first);
         continue;
       }
       Lanes u[size];
@@ -159,27 +184,41 @@ private:
         of_points[q] = Line::weights[q % side] * Line::weights[q / side % side] *
                        (dim > 2 ? Line::weights[q / side / side] : 1);
       for (int i = 0; i < side; ++i)
-      {
-        double integral = 0;
-        for (int j = 0; j < side; ++j)
-          integral += Line::mass.entries[i][j];
-        of_nodes[i] = integral;
         for (int end = 0; end < 2; ++end)
           at_ends[end][i] = line_element::lagrange(Line::points, side, i, end);
-      }
     }
 
     Number of_points[size] = {};
-    /// On a line: the integrals of the basis functions, and what each Gauss point gives to the value at either
-    /// end.
-    Number of_nodes[side] = {}, at_ends[2][side] = {};
+    /// On a line: what each Gauss point gives to the value at either end.
+    Number at_ends[2][side] = {};
   };
 
   static constexpr WeightTables weights{};
 
-  static Lanes value_at(const Field field, const long point)
+  static const Lanes &value_at(const Field field, const long point)
   {
     return as_lanes(field.values)[point * field.points_per_cell];
+  }
+
+  /// An entry serves both its nodes at once, with the difference of their values.
+  void apply_matrix(Lanes (&u)[size]) const
+  {
+    const Lanes *entry = matrix_entries();
+    Lanes sums[size] = {};
+#pragma GCC unroll 1
+    for (int i = 0; i < size; ++i)
+    {
+      const Lanes own = u[i];
+      Lanes sum = sums[i] + *entry++ * own;
+      for (int j = i + 1; j < size; ++j, ++entry)
+      {
+        prefetch(entry);
+        const Lanes flux = *entry * (u[j] - own);
+        sum += flux;
+        sums[j] -= flux;
+      }
+      u[i] = sum;
+    }
   }
 
   /// A polynomial with this many coefficients, and its slope.
@@ -280,57 +319,52 @@ private:
     }
   }
 
-  /// A brick's matrix is the sum over the directions of the stiffness along one times the masses along the others.
-  /// Two arrays go through the directions: with masses only, and with the stiffness along one.
-  [[gnu::always_inline]] void multiply_brick(const Lanes *x, Lanes *y) const
+  /// y += Ax on a brick whose coefficients vary. The directions do not mix, so each line of points is done in
+  /// registers.
+  [[gnu::noinline]] void multiply_varying_brick(const Position at, const Lanes *x, Lanes *y) const
   {
     using Values = Strand<side>;
+    const long first = RegularTiling<dim, false>{n_cells - 1}.node(at) * size, width = n + 1;
     const Lanes *shape = as_lanes(stencils.values);
-    const Lanes omega = *as_lanes(stencils.diffusion.values);
-    const Lanes of_mass = *as_lanes(stencils.reaction.values) * shape[0];
-    const long width = n + 1;
-
     const Lanes level = x[0];
-    Lanes masses[size], mixed[size];
+    Lanes u[size], omega[size], sums[size];
 #pragma GCC unroll 1
-    for (int k = 0; k < n_planes; ++k)
+    for (int row = 0; row < size / side; ++row)
+    {
+      Values own(x + width * (row % side + width * (row / side)), 1);
 #pragma GCC unroll 5
-      for (int j = 0; j < side; ++j)
+      for (Lanes &value : own.at)
+        value -= level;
+      own.times(Line::values).put(u + side * row, 1);
+    }
+    apply_along<dim, 1>(Line::values, u, u);
+    apply_along<dim, 2>(Line::values, u, u);
+#pragma GCC unroll 3
+    for (int q = 0; q < size; ++q)
+    {
+      prefetch(&value_at(stencils.diffusion, first + q));
+      omega[q] = weights.of_points[q] * value_at(stencils.diffusion, first + q);
+      sums[q] = (weights.of_points[q] * shape[0]) * value_at(stencils.reaction, first + q) * (u[q] + level);
+    }
+#pragma GCC unroll 3
+    for (int d = 0; d < dim; ++d)
+#pragma GCC unroll 1
+      for (int point = 0, stride = power(side, d); point < size / side; ++point)
       {
-        Values u(x + width * (j + width * k), 1), reaction;
-#pragma GCC unroll 5
-        for (Lanes &value : u.at)
-          value -= level;
-        const Values mass = u.times(Line::mass);
+        const int start = start_of_normal(2 * d, point);
+        Values flux = Values(u + start, stride).times(Line::derivative);
 #pragma GCC unroll 5
         for (int i = 0; i < side; ++i)
-          reaction.at[i] = of_mass * (mass.at[i] + weights.of_nodes[i] * level);
-        mass.put(masses + side * (j + side * k), 1);
-        u.times(Line::stiffness).scaled_plus(omega * shape[1], reaction).put(mixed + side * (j + side * k), 1);
+          flux.at[i] *= shape[1 + d] * omega[start + i * stride];
+        flux.times(Line::derivative_transposed).template put<true>(sums + start, stride);
       }
-    const auto across = [&](const int direction, const int first, const int stride)
-    {
-      return Values(masses + first, stride)
-          .times(Line::stiffness)
-          .scaled_plus(omega * shape[1 + direction], Values(mixed + first, stride).times(Line::mass));
-    };
+    apply_along<dim, 2>(Line::values_transposed, sums, sums);
+    apply_along<dim, 1>(Line::values_transposed, sums, sums);
 #pragma GCC unroll 1
-    for (int k = 0; k < (dim - 2) * side; ++k)
-#pragma GCC unroll 5
-      for (int i = 0; i < side; ++i)
-      {
-        const int first = i + side * side * k;
-        const Values mass = Values(masses + first, side).times(Line::mass);
-        const Values sum = across(1, first, side);
-        mass.put(masses + first, side);
-        sum.put(mixed + first, side);
-      }
-#pragma GCC unroll 1
-    for (int j = 0; j < n_planes; ++j)
-#pragma GCC unroll 5
-      for (int i = 0; i < side; ++i)
-        across(dim - 1, i + side * j, size / side)
-            .template put<true>(y + i + width * j, dim > 2 ? width * width : width);
+    for (int row = 0; row < size / side; ++row)
+      Values(sums + side * row, 1)
+          .times(Line::values_transposed)
+          .template put<true>(y + width * (row % side + width * (row / side)), 1);
   }
 
   const Stencils stencils;

@@ -11,10 +11,7 @@ template <int dim, int degree>
 class HighOrderPasses final : public CubePasses<HighOrderTiling<dim>, HighOrderKernels>
 {
 public:
-  constexpr HighOrderPasses()
-      : CubePasses<HighOrderTiling<dim>, HighOrderKernels>(high_order_tiling<dim, degree>())
-  {
-  }
+  using CubePasses<HighOrderTiling<dim>, HighOrderKernels>::CubePasses;
 
   void diagonal(const int n, const Stencils stencils, double *entries) const override
   {
@@ -26,7 +23,8 @@ public:
                     if (at == Position{} || !are_alike(stencils))
                     {
                       cell.move_to(at);
-                      find_diagonal(cell, inside);
+                      stencils.high_order.maps == CellMaps::matrices ? read_diagonal(cell.matrix_entries(), inside)
+                                                                     : find_diagonal(cell, inside);
                     }
                     add_to_nodes(cell, at, inside, entries);
                     for (int face = 0; face < 2 * dim; ++face)
@@ -91,13 +89,11 @@ public:
                   [&](const Position at)
                   {
                     cell.move_to(at);
+                    Lanes products[n_vertices][size];
+                    multiply_hats(cell, stencils, hats, products);
 #pragma GCC unroll 1
                     for (int v = 0; v < n_vertices; ++v)
                     {
-                      Lanes product[size];
-                      for (int i = 0; i < size; ++i)
-                        product[i] = Lanes{} + hats[v][i];
-                      cell.apply(product);
                       Lanes *row =
                           as_lanes(linear_stencils) + Linear{cell.n_cells}.node(at + vertex(v)) * Linear::n_stored;
 #pragma GCC unroll 1
@@ -106,7 +102,7 @@ public:
                         const Position way = vertex(w) - vertex(v);
                         Lanes entry{};
                         for (int i = 0; i < size; ++i)
-                          entry += hats[w][i] * product[i];
+                          entry += hats[w][i] * products[v][i];
                         row[way.i + 3 * way.j + 9 * way.k] += entry;
                       }
                     }
@@ -185,6 +181,57 @@ private:
       }
   }
 
+  /// The matrix of the cell times the functions of degree 1.
+  template <int n>
+  static void multiply_hats(const Cell &cell, const Stencils &stencils, const double (&hats)[n][size],
+                            Lanes (&products)[n][size])
+  {
+    if (stencils.high_order.maps != CellMaps::matrices)
+    {
+#pragma GCC unroll 1
+      for (int v = 0; v < n; ++v)
+      {
+        for (int i = 0; i < size; ++i)
+          products[v][i] = Lanes{} + hats[v][i];
+        cell.apply(products[v]);
+      }
+      return;
+    }
+    // Each entry is fetched for all of them at once.
+    const Lanes *entries = cell.matrix_entries();
+#pragma GCC unroll 1
+    for (int i = 0; i < size; ++i)
+    {
+      Lanes sums[n] = {}, diagonal{};
+      const Lanes *entry = entries + i;
+#pragma GCC unroll 1
+      for (int j = 0; j < size; entry += j < i ? size - 1 - j : 1, ++j)
+      {
+        diagonal += j == i ? *entry : -*entry;
+#pragma GCC unroll 8
+        for (int v = 0; v < n && j != i; ++v)
+          sums[v] += hats[v][j] * *entry;
+      }
+      for (int v = 0; v < n; ++v)
+        products[v][i] = sums[v] + hats[v][i] * diagonal;
+    }
+  }
+
+  static void read_diagonal(const Lanes *entry, Lanes (&diagonal)[size])
+  {
+    for (Lanes &value : diagonal)
+      value = Lanes{};
+    for (int i = 0; i < size; ++i)
+    {
+      diagonal[i] += *entry++;
+      for (int j = i + 1; j < size; ++j, ++entry)
+      {
+        diagonal[i] -= *entry;
+        diagonal[j] -= *entry;
+      }
+    }
+  }
+
   /// Each term has the derivatives along a and along b of one basis function. The index dim stands for none.
   static void find_diagonal(const Cell &cell, Lanes (&diagonal)[size])
   {
@@ -209,8 +256,12 @@ private:
 };
 } // namespace
 
-const HighOrderKernels *high_order_kernels(const int dimension, const int degree)
+const HighOrderKernels *high_order_kernels(const int dimension, const int degree, const Below below)
 {
-  return set_of_degree<HighOrderKernels, HighOrderPasses>(dimension, degree);
+  static constexpr HighOrderPasses<2, 1> linear_squares(high_order_tiling<2, 1, 1>());
+  static constexpr HighOrderPasses<3, 1> linear_cubes(high_order_tiling<3, 1, 1>());
+  const HighOrderKernels *const linear[] = {nullptr, &linear_squares, &linear_cubes};
+  return degree == 1 ? linear[dimension - 1]
+                     : set_of_degree<HighOrderKernels, HighOrderPasses>(dimension, degree, below);
 }
 } // namespace strata::kernels::STRATA_KERNEL_SET

@@ -1,44 +1,52 @@
 #pragma once
 
 #include "cube_passes.h"
+#include "degree_transfers.h"
 #include "high_order_cell.h"
 
-// What CubePasses needs to run on a higher degree: the product, and the transfers to degree 1 on the same cells.
+// What CubePasses needs to run on a higher degree: the product, and the transfers to degree 1.
 
 namespace strata::kernels::STRATA_KERNEL_SET
 {
-/// Only the work on the cells is compiled for each degree.
+/// Only the work on the cells and along the rows is compiled for each degree.
 template <int dimension>
 struct HighOrderTiling : RegularTiling<dimension, false>
 {
-  RegularTiling<dimension, false> coarser() const { return {this->n / degree}; }
-
-  /// The weight of the upper end of a cell at a node, given by its place along a patch.
-  Number share(const int i) const { return line_element::nodes[degree][i % degree]; }
-
   int degree;
   void (*multiply_row)(int n, const Stencils &stencils, int j, int k, const Lanes *x, Lanes *y);
+  void (*interpolate)(int n, const Row &row, const Lanes *coarse, Lanes *line);
+  void (*restrict)(int n, const Row &row, const Lanes *line, Lanes *coarse);
 };
 
-template <int dim, int degree>
+template <int dim, int degree, int parts>
 constexpr HighOrderTiling<dim> high_order_tiling()
 {
-  return {{}, degree, HighOrderCell<dim, degree>::multiply_row};
+  using Transfers = DegreeTransfers<dim, degree, parts>;
+  return {{}, degree, HighOrderCell<dim, degree>::multiply_row, Transfers::interpolate, Transfers::restrict};
 }
 
-/// The one object of a class for this dimension and degree, or null.
-template <typename Interface, template <int, int> class Set>
-const Interface *set_of_degree(const int dimension, const int degree)
+/// The one object of a class for this dimension and degree, above 1.
+template <typename Interface, template <int, int> class Set, int dim>
+const Interface *set_of_degree(const int degree, const Below below)
 {
-  static constexpr Set<2, 2> squares_2{};
-  static constexpr Set<2, 3> squares_3{};
-  static constexpr Set<2, 4> squares_4{};
-  static constexpr Set<3, 2> cubes_2{};
-  static constexpr Set<3, 3> cubes_3{};
-  static constexpr Set<3, 4> cubes_4{};
-  const Interface *const sets[2][highest_degree - 1] = {{&squares_2, &squares_3, &squares_4},
-                                                        {&cubes_2, &cubes_3, &cubes_4}};
-  return dimension > 1 && degree > 1 && degree <= highest_degree ? sets[dimension - 2][degree - 2] : nullptr;
+  static constexpr Set<dim, 2> second(high_order_tiling<dim, 2, 1>());
+  static constexpr Set<dim, 3> third(high_order_tiling<dim, 3, 1>()),
+      third_on_halves(high_order_tiling<dim, 3, 2>());
+  static constexpr Set<dim, 4> fourth(high_order_tiling<dim, 4, 1>()),
+      fourth_on_halves(high_order_tiling<dim, 4, 2>());
+  const Interface *const sets[2][highest_degree - 1] = {{&second, &third, &fourth},
+                                                        {nullptr, &third_on_halves, &fourth_on_halves}};
+  return sets[below == Below::half_cells ? 1 : 0][degree - 2];
+}
+
+/// Or null.
+template <typename Interface, template <int, int> class Set>
+const Interface *set_of_degree(const int dimension, const int degree, const Below below)
+{
+  if (dimension < 2 || degree < 2 || degree > highest_degree)
+    return nullptr;
+  return dimension == 2 ? set_of_degree<Interface, Set, 2>(degree, below)
+                        : set_of_degree<Interface, Set, 3>(degree, below);
 }
 
 /// As for degree 1, but a row of cells at a time: their nodes are prepared just before it, and finished just
@@ -84,78 +92,17 @@ template <int dim, typename Prepare, typename Finish>
   return product;
 }
 
-/// The rows of degree 1 that a row lies amid, with their weights. The last in memory comes first.
-struct RowsAround
-{
-  template <int dim>
-  RowsAround(const HighOrderTiling<dim> fine, const Row &row)
-  {
-    const int p = fine.degree;
-    for (int up_k = row.k % p > 0 ? 1 : 0; up_k >= 0; --up_k)
-      for (int up_j = row.j % p > 0 ? 1 : 0; up_j >= 0; --up_j, ++count)
-      {
-        starts[count] = fine.coarser().node({0, row.j / p + up_j, row.k / p + up_k});
-        weights[count] = (up_j == 1 ? fine.share(row.j) : 1 - fine.share(row.j)) *
-                         (up_k == 1 ? fine.share(row.k) : 1 - fine.share(row.k));
-      }
-  }
-
-  int count = 0;
-  long starts[4] = {};
-  Number weights[4] = {};
-};
-
 template <int dim>
-void interpolate_row(const HighOrderTiling<dim> fine, const Row &row, const Lanes *coarse, Lanes *__restrict line)
+void interpolate_row(const HighOrderTiling<dim> &fine, const Row &row, const Lanes *coarse, Lanes *line)
 {
-  const RowsAround around(fine, row);
-  const auto mean = [&](const int i)
-  {
-    Lanes sum{};
-    for (int r = 0; r < (dim > 2 ? 4 : 2); ++r)
-      sum += around.weights[r] * coarse[around.starts[r] + i];
-    return sum;
-  };
-  const int p = fine.degree;
-  const Number shares[highest_degree] = {0, fine.share(1), fine.share(2), fine.share(3)};
-  Lanes left = mean(0);
-  for (int i = 0, n_cells = fine.n / p; i < n_cells; ++i)
-  {
-    const Lanes right = mean(i + 1);
-    for (int m = 0; m < p; ++m)
-      line[i * p + m] = left + shares[m] * (right - left);
-    left = right;
-  }
-  line[fine.n] = left;
+  fine.interpolate(fine.n, row, coarse, line);
 }
 
 template <int dim, typename Values>
-void restrict_row(const HighOrderTiling<dim> fine, const Row &row, const Values &value_at, Lanes *coarse)
+void restrict_row(const HighOrderTiling<dim> &fine, const Row &row, const Values &value_at, Lanes *coarse)
 {
-  const RowsAround around(fine, row);
-  const int p = fine.degree, n_cells = fine.n / p;
-  const bool overwrites = (row.j == 0 || row.j % p == 1) && (row.k == 0 || row.k % p == 1);
-  const auto add = [&](const int i, const Lanes sum)
-  {
-    Lanes &first = coarse[around.starts[0] + i];
-    first = (overwrites ? Lanes{} : first) + around.weights[0] * sum;
-    for (int r = 1; r < around.count; ++r)
-      coarse[around.starts[r] + i] += around.weights[r] * sum;
-  };
-  const Number shares[highest_degree] = {0, fine.share(1), fine.share(2), fine.share(3)};
-  Lanes left = value_at(0);
-  for (int i = 0; i < n_cells; ++i)
-  {
-    Lanes right{};
-    for (int m = 1; m < p; ++m)
-    {
-      const Lanes value = value_at(InnerNode{i * p + m});
-      left += shares[p - m] * value;
-      right += shares[m] * value;
-    }
-    add(i, left);
-    left = right + (i + 1 < n_cells ? value_at(InnerNode{(i + 1) * p}) : value_at(fine.n));
-  }
-  add(n_cells, left);
+  Line line;
+  for_each_node_of(row, [&](const auto i) { line[i] = value_at(i); });
+  fine.restrict(fine.n, row, line, coarse);
 }
 } // namespace strata::kernels::STRATA_KERNEL_SET

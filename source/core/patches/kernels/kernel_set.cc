@@ -21,16 +21,16 @@ public:
 
   int n_offsets() const override { return Tiling::n_offsets; }
 
-  const HighOrderKernels *of_degree(const int degree) const override
+  const HighOrderKernels *of_degree(const int degree, const Below below) const override
   {
-    return Tiling::is_simplex ? nullptr : high_order_kernels(Tiling::dim, degree);
+    return Tiling::is_simplex ? nullptr : high_order_kernels(Tiling::dim, degree, below);
   }
 
-  const Passes<float> *in_single_precision(const int degree) const override
+  const Passes<float> *in_single_precision(const int degree, const Below below) const override
   {
     if (degree == 1)
       return single::linear_passes(Tiling::dim, Tiling::is_simplex);
-    return Tiling::is_simplex ? nullptr : single::high_order_passes(Tiling::dim, degree);
+    return Tiling::is_simplex ? nullptr : single::high_order_passes(Tiling::dim, degree, below);
   }
 
   void diagonal(const int n, const Stencils stencils, double *entries) const override

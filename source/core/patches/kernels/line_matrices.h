@@ -90,20 +90,6 @@ struct LineMatrices
 
   static constexpr LineMatrix<size> values_transposed = values.transposed();
   static constexpr LineMatrix<size> derivative_transposed = derivative.transposed();
-
-  static constexpr LineMatrix<size> gram_matrix(const LineMatrix<size> &of)
-  {
-    return {false, [&of](const int i, const int j)
-            {
-              double sum = 0;
-              for (int q = 0; q < size; ++q)
-                sum += weights[q] * of.entries[q][i] * of.entries[q][j];
-              return sum;
-            }};
-  }
-
-  static constexpr LineMatrix<size> mass = gram_matrix(values);
-  static constexpr LineMatrix<size> stiffness = gram_matrix(slopes);
 };
 
 /// The values along one direction of a cell's array.
@@ -124,15 +110,6 @@ struct Strand
     Strand product;
     matrix.apply(at, product.at);
     return product;
-  }
-
-  /// factor this + other
-  [[gnu::always_inline]] Strand scaled_plus(const Lanes factor, Strand other) const
-  {
-#pragma GCC unroll 5
-    for (int i = 0; i < size; ++i)
-      other.at[i] += factor * at[i];
-    return other;
   }
 
   template <bool adds = false>

@@ -10,14 +10,12 @@ namespace
 template <int dim, int degree>
 struct SingleHighOrder final : CubePasses<HighOrderTiling<dim>, Passes<float>>
 {
-  constexpr SingleHighOrder() : CubePasses<HighOrderTiling<dim>, Passes<float>>(high_order_tiling<dim, degree>())
-  {
-  }
+  using CubePasses<HighOrderTiling<dim>, Passes<float>>::CubePasses;
 };
 } // namespace
 
-const Passes<float> *high_order_passes(const int dimension, const int degree)
+const Passes<float> *high_order_passes(const int dimension, const int degree, const Below below)
 {
-  return set_of_degree<Passes<float>, SingleHighOrder>(dimension, degree);
+  return set_of_degree<Passes<float>, SingleHighOrder>(dimension, degree, below);
 }
 } // namespace strata::kernels::STRATA_KERNEL_SET

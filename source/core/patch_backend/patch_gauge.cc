@@ -1,9 +1,9 @@
-#include "patches/patch_system.h"
+#include "patch_backend/patch_system.h"
 
 #include "mesh/probes.h"
-#include "patches/high_order.h"
-#include "patches/patch_faces.h"
-#include "patches/patch_load.h"
+#include "patch_backend/high_order.h"
+#include "patch_backend/patch_faces.h"
+#include "patch_backend/patch_load.h"
 
 namespace strata
 {

@@ -1,6 +1,6 @@
-#include "patches/patch_system.h"
+#include "patch_backend/patch_system.h"
 
-#include "patches/patch_load.h"
+#include "patch_backend/patch_load.h"
 
 namespace strata
 {

@@ -1,6 +1,6 @@
 #include "discretization/error_norms.h"
 #include "mesh/lagrange_nodes.h"
-#include "patches/high_order.h"
+#include "patch_backend/high_order.h"
 #include "patches/line_element.h"
 
 namespace strata

@@ -1,9 +1,9 @@
-#include "patches/high_order.h"
+#include "patch_backend/high_order.h"
 
 #include "base/ranges.h"
 #include "discretization/cell_quadrature.h"
+#include "patch_backend/patch_faces.h"
 #include "patches/line_element.h"
-#include "patches/patch_faces.h"
 
 namespace strata
 {

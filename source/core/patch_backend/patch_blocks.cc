@@ -1,4 +1,4 @@
-#include "patches/patch_blocks.h"
+#include "patch_backend/patch_blocks.h"
 
 #include <map>
 

@@ -1,5 +1,5 @@
 #include "base/ranges.h"
-#include "patches/patch_load.h"
+#include "patch_backend/patch_load.h"
 
 namespace strata
 {

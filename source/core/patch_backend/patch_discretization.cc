@@ -3,12 +3,13 @@
 #include "base/ranges.h"
 #include "discretization/data_range.h"
 #include "mesh/mesh_share.h"
-#include "patches/high_order.h"
-#include "patches/patch_blocks.h"
-#include "patches/patch_faces.h"
+#include "patch_backend/high_order.h"
+#include "patch_backend/patch_blocks.h"
+#include "patch_backend/patch_coefficients.h"
+#include "patch_backend/patch_faces.h"
+#include "patch_backend/patch_load.h"
+#include "patch_backend/patch_system.h"
 #include "patches/patch_level.h"
-#include "patches/patch_load.h"
-#include "patches/patch_system.h"
 
 #include <strata/discretization/direct_discretization.h>
 #include <strata/discretization/galerkin_levels.h>
@@ -100,6 +101,26 @@ std::shared_ptr<const std::array<CellField, 2>> cell_coefficients(const PatchSpa
                  field_on(space, in_slot, &PatchCoefficients::reaction)});
 }
 
+/// The levels up to the patch mesh, as sparse matrices.
+std::vector<std::shared_ptr<const MatrixLevel>> make_trunk(const PatchLevelData &corners, const double h_0)
+{
+  const auto sparse = [](const Lazy<PatchMatrix> &matrix)
+  { return Lazy<SparseMatrix>([matrix] { return matrix->to_sparse(); }); };
+  const Lazy<CellMeans> means(
+      [corners]
+      {
+        const PatchLayout &layout = corners.space->layout();
+        const CellShares &shares = layout.meshes()->shares(layout.meshes()->finest);
+        std::vector<CellCoefficients> values;
+        for (MeshIndex patch = shares.first(); patch < shares.end(); ++patch)
+          values.push_back({corners.diffusion->of_patch(layout.slot_of(patch)),
+                            corners.reaction->of_patch(layout.slot_of(patch))});
+        return std::make_shared<CellMeans>(*layout.meshes(), values);
+      });
+  return make_galerkin_levels(corners.space->layout().meshes(), h_0,
+                              {sparse(corners.stiffness), sparse(corners.mass), means});
+}
+
 class PatchDiscretization final : public Discretization
 {
 public:
@@ -110,19 +131,20 @@ public:
         h_0(mean_mesh_size(input.coarse_mesh))
   {
     const unsigned dimension = input.coarse_mesh.type.dimension;
-    const unsigned patch_level = options.patch_level.value_or(
-        choose_patch_level(input.coarse_mesh, refinements, input.coarsest_level, input.communicator.size(),
-                           !input.problem.coefficients.are_constant_by_material(), options.degree));
+    const unsigned patch_level = options.patch_level.value_or(choose_patch_level(
+        input.coarse_mesh.type, count_all_cells(input.coarse_mesh), refinements, input.coarsest_level,
+        input.communicator.size(), !input.problem.coefficients.are_constant_by_material(), options.degree));
     const auto degree = static_cast<int>(options.degree);
     const PatchTiling tiling{dimension, degree << (refinements - patch_level), input.coarse_mesh.type.shape,
                              degree};
-    const kernels::KernelSet &kernel_set = kernels_for(options.instruction_set, dimension, !tiling.is_cube());
-    if (degree != 1 && (kernel_set.of_degree(degree) == nullptr || tiling.n > kernels::most_cells))
+    const kernels::KernelSet &kernel_set = kernels_for(options.instruction_set, tiling.type(), options.degree);
+    if (degree != 1 &&
+        (kernel_set.of_degree(degree, kernels::Below::same_cells) == nullptr || tiling.n > kernels::most_cells))
       throw InputError("patches have no elements of degree " + std::to_string(degree) +
                        " on these cells. Use the assembled backend.");
     const auto meshes =
         std::make_shared<NestedMeshes>(refine_in_parts(input.coarse_mesh, patch_level, input.communicator),
-                                       input.problem.boundary, input.coarsest_level);
+                                       input.problem.boundary.dirichlet_entries(), input.coarsest_level);
     const Mesh &patch_mesh = meshes->mesh(patch_level);
     const CellShares &shares = meshes->shares(patch_level);
 
@@ -136,7 +158,8 @@ public:
         });
     const std::vector<MeshIndex> patches = order_patches(patch_mesh, shares, coefficients, input.problem);
 
-    layout = std::make_shared<PatchLayout>(meshes, patches, tiling, input.problem.boundary, kernel_set);
+    layout = std::make_shared<PatchLayout>(meshes, patches, tiling, input.problem.boundary.dirichlet_entries(),
+                                           kernel_set);
     system.space = finest = std::make_shared<PatchSpace>(layout, tiling.n, degree);
     system.first_problem = &first_problem;
     if (degree > 1)
@@ -237,11 +260,13 @@ public:
         { return is_linear ? given : std::make_shared<PatchMatrix>(space, *given); });
     const Lazy<PatchMatrix> mass(
         [space] { return std::make_shared<PatchMatrix>(space, CellField(space, 0), CellField(space, 1)); });
-    return make_patch_hierarchy({space, level_scale(space->tiling().dimension, refinements, h_0), stiffness, mass,
-                                 weights, field_of(system.reaction, 1),
-                                 [this]() -> const BoundaryConditions & { return system.problem->boundary; }},
-                                is_linear ? nullptr : system.stiffness, h_0,
-                                scales().lowest_eigenvalue * static_cast<double>(finest->n_unknowns()));
+    return make_patch_hierarchy(
+        {space, level_scale(space->tiling().dimension, refinements, h_0), stiffness, mass, weights,
+         field_of(system.reaction, 1),
+         [this](const PatchSpace &level, Vector &u) { set_dirichlet_values(level, system.problem->boundary, u); }},
+        is_linear ? nullptr : system.stiffness,
+        [this](const PatchLevelData &corners) { return make_trunk(corners, h_0); },
+        scales().lowest_eigenvalue * static_cast<double>(finest->n_unknowns()));
   }
 
   ErrorNorms errors(const Vector &x, const Problem &problem) const override
@@ -310,10 +335,7 @@ private:
   void assemble_high_order()
   {
     layout->communicator().agree_on_errors(
-        [&] {
-          system.stiffness =
-              std::make_shared<PatchMatrix>(finest, first_problem, false, data_range, system.iterate);
-        });
+        [&] { system.stiffness = high_order_matrix(finest, first_problem, false, data_range, system.iterate); });
   }
 
   void assemble_operator(const CoefficientsBySlot &in_slot)
@@ -334,10 +356,9 @@ private:
     }
 
     PatchTerms terms{first_problem.coefficients.is_axisymmetric(),
-                     &first_problem,
+                     robin_terms(*layout, first_problem, system.iterate),
                      {},
-                     first_problem.coefficients.lumps_mass(),
-                     &system.iterate};
+                     first_problem.coefficients.lumps_mass()};
     if (first_problem.coefficients.is_anisotropic())
       terms.anisotropy = [&](const std::size_t slot) -> const std::vector<CoefficientTensor> &
       { return in_slot(slot).anisotropy; };

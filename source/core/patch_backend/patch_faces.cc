@@ -1,7 +1,7 @@
-#include "patches/patch_faces.h"
+#include "patch_backend/patch_faces.h"
 
 #include "discretization/cell_integrals.h"
-#include "patches/high_order.h"
+#include "patch_backend/high_order.h"
 
 #include <algorithm>
 #include <map>
@@ -43,8 +43,10 @@ std::vector<std::vector<BoundaryFace>> robin_faces(const PatchLayout &layout, co
   return faces;
 }
 
+namespace
+{
 void add_robin_term(const PatchSpace &space, const BoundaryFace &face, const Problem &problem,
-                    const kernels::Form form, const Vector *solution, Vector &stencils)
+                    const kernels::Form form, const Vector &solution, Vector &stencils)
 {
   const PatchTiling &tiling = space.tiling();
   const std::size_t lanes = space.layout().lanes();
@@ -56,10 +58,10 @@ void add_robin_term(const PatchSpace &space, const BoundaryFace &face, const Pro
   const auto add_cell = [&](const Cell &cell, const PatchTiling::CellVertices &at)
   {
     const unsigned n = cell.type.n_vertices();
-    const bool has_solution = solution != nullptr && !solution->empty();
+    const bool has_solution = problem.boundary.robin(face.label)->varies() && !solution.empty();
     std::array<double, most_cell_vertices> u{};
     for (unsigned v = 0; has_solution && v < n; ++v)
-      u[v] = (*solution)[space.index(face.cell, tiling.node(at[v]))];
+      u[v] = solution[space.index(face.cell, tiling.node(at[v]))];
     for (unsigned v = 0, n_rows = 0; v < n; ++v)
     {
       const std::size_t node = tiling.node(at[v]), node_class = tiling.class_of(at[v]);
@@ -80,6 +82,15 @@ void add_robin_term(const PatchSpace &space, const BoundaryFace &face, const Pro
     }
   };
   for_each_cell_of(space, face.cell, tiling.type().face_vertices(face.face), add_cell);
+}
+} // namespace
+
+RobinTerms robin_terms(const PatchLayout &layout, const Problem &problem, const Vector &solution)
+{
+  return {robin_faces(layout, problem.boundary),
+          [&](const BoundaryFace &face) { return problem.boundary.robin(face.label)->varies(); },
+          [&](const PatchSpace &space, const BoundaryFace &face, const kernels::Form form, Vector &stencils)
+          { add_robin_term(space, face, problem, form, solution, stencils); }};
 }
 
 void PatchCell::find_nodes(const LagrangeBasis &basis, std::vector<std::size_t> &nodes) const

@@ -2,7 +2,7 @@
 
 #include "discretization/boundary_terms.h"
 #include "discretization/cell_nodes.h"
-#include "patches/patch_space.h"
+#include "patches/patch_matrix.h"
 
 #include <strata/discretization/gauge.h>
 #include <strata/problem/problem.h>
@@ -19,10 +19,8 @@ void for_each_cell_of(const PatchSpace &space, std::size_t slot, VertexSet part,
 /// Those of this rank's patches, by batch. They have the slot in the place of the cell.
 std::vector<std::vector<BoundaryFace>> robin_faces(const PatchLayout &layout, const BoundaryConditions &boundary);
 
-/// Adds (alpha u, v) on one of those to the stencils of its batch, which are uniform or stored. The u for
-/// alpha may be null or empty.
-void add_robin_term(const PatchSpace &space, const BoundaryFace &face, const Problem &problem, kernels::Form form,
-                    const Vector *solution, Vector &stencils);
+/// At degree 1. They refer to the problem, and to the u for its films, which may be empty.
+RobinTerms robin_terms(const PatchLayout &layout, const Problem &problem, const Vector &solution);
 
 /// For every copy of a Dirichlet node.
 std::vector<NodeWeight> dirichlet_outlets(const PatchSpace &space, const BoundaryConditions &boundary,

@@ -25,9 +25,6 @@ void add_narrow_sources(const PatchSpace &space, const BoundaryFaces &faces, con
 /// b = those sources and the fluxes - a(g, psi_i), where g has the Dirichlet values and is zero at the unknowns.
 Vector complete_load(const PatchMatrix &matrix, const BoundaryConditions &boundary, Vector sources);
 
-/// (density, psi_i) in the same form, for a density that is constant on the cells.
-Vector integrals_by_patch(const PatchSpace &space, const CellField &density, bool is_axisymmetric);
-
 /// Shows a function with its Dirichlet values, a few patches at a time. Pieces with the same number of patches
 /// have the same cells, in terms of their own vertices. It does not communicate.
 void show_in_pieces(const PatchSpace &space, const Vector &u, const CellField &diffusion,

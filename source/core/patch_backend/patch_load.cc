@@ -1,8 +1,8 @@
-#include "patches/patch_load.h"
+#include "patch_backend/patch_load.h"
 
 #include "discretization/cell_quadrature.h"
 #include "discretization/narrow_data.h"
-#include "patches/patch_faces.h"
+#include "patch_backend/patch_faces.h"
 
 namespace strata
 {
@@ -75,18 +75,6 @@ void subtract_lifting(const PatchMatrix &matrix, const BoundaryConditions &bound
   add_scaled(load, -1, product);
 }
 } // namespace
-
-Vector integrals_by_patch(const PatchSpace &space, const CellField &density, const bool is_axisymmetric)
-{
-  Vector integrals = space.zeros();
-  Vector room;
-  for (std::size_t b = 0; b < space.n_batches(); ++b)
-    space.layout().kernels().add_load(space.n(), space.shape(b, room, is_axisymmetric), density.in_batch(b),
-                                      space.batch(integrals, b));
-  for (std::size_t slot = space.layout().n_patches(); slot < space.n_batches() * space.layout().lanes(); ++slot)
-    space.fill_patch(integrals, slot, [](const Position & /*at*/) { return 0; });
-  return integrals;
-}
 
 Vector sources_by_patch(const PatchSpace &space, const Problem &problem)
 {

@@ -1,9 +1,9 @@
-#include "patches/patch_system.h"
+#include "patch_backend/patch_system.h"
 
 #include "discretization/data_range.h"
-#include "patches/high_order.h"
-#include "patches/patch_faces.h"
-#include "patches/patch_load.h"
+#include "patch_backend/high_order.h"
+#include "patch_backend/patch_faces.h"
+#include "patch_backend/patch_load.h"
 
 namespace strata
 {
@@ -79,11 +79,10 @@ std::shared_ptr<const PatchMatrix> PatchSystem::capacity_matrix() const
     return std::make_shared<PatchMatrix>(
         space, CellField(space, 0), *capacity,
         PatchTerms{
-            first_problem->coefficients.is_axisymmetric(), nullptr, {}, first_problem->coefficients.lumps_mass()});
+            first_problem->coefficients.is_axisymmetric(), {}, {}, first_problem->coefficients.lumps_mass()});
   std::shared_ptr<const PatchMatrix> matrix;
   DataRange unused;
-  space->communicator().agree_on_errors(
-      [&] { matrix = std::make_shared<PatchMatrix>(space, *first_problem, true, unused); });
+  space->communicator().agree_on_errors([&] { matrix = high_order_matrix(space, *first_problem, true, unused); });
   return matrix;
 }
 

@@ -7,8 +7,14 @@
 // The integrals and the solution on patches whose elements have a degree above 1. Only the errors communicate.
 namespace strata
 {
-/// Whether all cells of a batch have one matrix. The levels below it are then uniform, and else stored.
-bool has_alike_cells(const PatchMatrix::BatchMatrix &batch, std::size_t lanes);
+class DataRange;
+
+/// The matrix of a problem, or that of its capacity. It keeps the patches' maps and the coefficients at the Gauss
+/// points, and no entries. Those of the first kind are added to the range. Throws an InputError, on this rank
+/// only, where they are not valid.
+std::shared_ptr<const PatchMatrix> high_order_matrix(const PatchSpacePtr &space, const Problem &problem,
+                                                     bool is_capacity, DataRange &range,
+                                                     const Vector &solution = {});
 
 /// The Gauss points of the cells of a patch, in the order of kernels::HighOrderTerms.
 std::vector<Point> high_order_gauss_points(const PatchSpace &space, std::size_t slot);

@@ -1,48 +1,16 @@
-// The constructor of a PatchMatrix for a degree above 1.
-
 #include "base/ranges.h"
-#include "discretization/cell_integrals.h"
 #include "discretization/data_range.h"
-#include "patches/high_order.h"
-#include "patches/patch_faces.h"
+#include "patch_backend/high_order.h"
+#include "patch_backend/patch_faces.h"
+#include "patches/high_order_batch.h"
+
+#include <utility>
 
 namespace strata
 {
 namespace
 {
 using kernels::CellMaps;
-
-/// One value, or several that belong together, for each lane and each point.
-class LaneTable
-{
-public:
-  LaneTable(Vector &values, const std::size_t lanes, const std::size_t n_entries)
-      : values(values), lanes(lanes), n_entries(n_entries)
-  {
-  }
-
-  /// Keeps a single point until two differ.
-  void set(const std::size_t lane, const std::size_t point, const std::size_t n_points, const double *entries)
-  {
-    const std::size_t size = n_entries * lanes;
-    values.resize(std::max(values.size(), size));
-    bool is_new = false;
-    for (std::size_t e = 0; point > 0 && values.size() == size && e < n_entries; ++e)
-      is_new = is_new || values[e * lanes + lane] != entries[e];
-    if (is_new)
-    {
-      values.resize(n_points * size);
-      for (std::size_t i = size; i < values.size(); ++i)
-        values[i] = values[i - size];
-    }
-    for (std::size_t e = 0; e < n_entries; ++e)
-      values[(values.size() == size ? 0 : point * size) + e * lanes + lane] = entries[e];
-  }
-
-private:
-  Vector &values;
-  std::size_t lanes, n_entries;
-};
 
 std::vector<std::size_t> slots_of(const PatchLayout &layout, const std::size_t b)
 {
@@ -54,7 +22,7 @@ std::vector<std::size_t> slots_of(const PatchLayout &layout, const std::size_t b
 
 void sample_coefficients(const PatchSpace &space, const std::vector<std::size_t> &slots,
                          const Coefficients &coefficients, const bool is_capacity, const Vector &solution,
-                         DataRange &range, PatchMatrix::BatchMatrix &batch)
+                         DataRange &range, BatchMatrix &batch)
 {
   const PatchLayout &layout = space.layout();
   const bool varies = !coefficients.are_constant_by_material() || coefficients.is_axisymmetric();
@@ -90,36 +58,18 @@ void sample_coefficients(const PatchSpace &space, const std::vector<std::size_t>
 }
 
 /// A constant anisotropy becomes a change of coordinates.
-void describe_affine_cells(const PatchSpace &space, const std::size_t b, PatchMatrix::BatchMatrix &batch)
+std::vector<Cell> isotropic_patches(const PatchLayout &layout, const std::vector<std::size_t> &slots,
+                                    const Vector &anisotropies)
 {
-  const std::size_t lanes = space.layout().lanes();
-  const CellType type = space.tiling().type();
-  const double width = 1.0 * space.degree() / space.n();
-  batch.stencils.resize(7 * lanes);
-  bool are_bricks = batch.diffusion.size() == lanes && batch.reaction.size() == lanes;
-  for (std::size_t lane = 0; lane < lanes; ++lane)
+  std::vector<Cell> patches;
+  for (std::size_t lane = 0; lane < slots.size(); ++lane)
   {
     CoefficientTensor anisotropy;
-    for (std::size_t e = 0; e < batch.anisotropy.size() / lanes; ++e)
-      anisotropy.entries[e] = batch.anisotropy[e * lanes + lane];
-    const std::array<Point, 3> t =
-        space.layout().put_isotropic_corners(b, lane, anisotropy, batch.corners).tangents({});
-    const std::array<Point, 3> cofactors{cross_product(t[1], t[2]), cross_product(t[2], t[0]),
-                                         cross_product(t[0], t[1])};
-    const double determinant = std::abs(inner_product(t[0], cofactors[0]));
-    batch.stencils[lane] = determinant * std::pow(width, type.dimension);
-    for (unsigned i = 0; i < type.dimension; ++i)
-      for (unsigned j = i; j < type.dimension; ++j)
-      {
-        const double product = inner_product(cofactors[i], cofactors[j]);
-        batch.stencils[(i == j ? 1 + i : 3 + i + j) * lanes + lane] =
-            product / determinant * std::pow(width, type.dimension - 2.0);
-        are_bricks = are_bricks && (i == j || std::abs(product) <=
-                                                  1e-14 * distance(cofactors[i], {}) * distance(cofactors[j], {}));
-      }
+    for (std::size_t e = 0; e < anisotropies.size() / slots.size(); ++e)
+      anisotropy.entries[e] = anisotropies[e * slots.size() + lane];
+    patches.push_back(in_isotropic_coordinates(layout.cell(slots[lane]), anisotropy));
   }
-  batch.anisotropy = Vector();
-  batch.maps = are_bricks ? CellMaps::bricks : CellMaps::affine;
+  return patches;
 }
 
 /// The coefficients of the patches' maps, from their values at two or three points a direction.
@@ -171,33 +121,29 @@ void add_robin_side(const PatchSpace &space, const BoundaryFace &side, const Pro
 }
 } // namespace
 
-bool has_alike_cells(const PatchMatrix::BatchMatrix &batch, const std::size_t lanes)
+std::shared_ptr<const PatchMatrix> high_order_matrix(const PatchSpacePtr &space, const Problem &problem,
+                                                     const bool is_capacity, DataRange &range,
+                                                     const Vector &solution)
 {
-  return (batch.maps == CellMaps::bricks || batch.maps == CellMaps::affine) && batch.diffusion.size() == lanes &&
-         batch.reaction.size() == lanes && all_of(batch.robin, [](const Vector &side) { return side.empty(); });
-}
-
-PatchMatrix::PatchMatrix(PatchSpacePtr space, const Problem &problem, const bool is_capacity, DataRange &range,
-                         const Vector &solution)
-    : patch_space(std::move(space)), batches(patch_space->n_batches(), {kernels::Form::high_order, {}})
-{
-  const PatchLayout &layout = patch_space->layout();
+  std::vector<BatchMatrix> batches(space->n_batches(), {kernels::Form::high_order, {}});
+  const PatchLayout &layout = space->layout();
   const auto faces = robin_faces(layout, problem.boundary);
   for (std::size_t b = 0; b < batches.size(); ++b)
   {
     BatchMatrix &batch = batches[b];
     const Batch &shape = layout.batches()[b];
     const std::vector<std::size_t> slots = slots_of(layout, b);
-    sample_coefficients(*patch_space, slots, problem.coefficients, is_capacity, solution, range, batch);
+    sample_coefficients(*space, slots, problem.coefficients, is_capacity, solution, range, batch);
     if (shape.is_affine && !shape.is_curved && batch.anisotropy.size() <= 6 * slots.size())
-      describe_affine_cells(*patch_space, b, batch);
+      describe_affine_cells(*space, isotropic_patches(layout, slots, std::exchange(batch.anisotropy, {})), batch);
     else
     {
       batch.maps = shape.is_curved ? CellMaps::quadratic : CellMaps::multilinear;
-      batch.stencils = map_coefficients(*patch_space, slots, shape.is_curved);
+      batch.stencils = map_coefficients(*space, slots, shape.is_curved);
     }
     for (std::size_t f = 0; !is_capacity && f < faces[b].size(); ++f)
-      add_robin_side(*patch_space, faces[b][f], problem, solution, batch.robin[faces[b][f].face]);
+      add_robin_side(*space, faces[b][f], problem, solution, batch.robin[faces[b][f].face]);
   }
+  return std::make_shared<PatchMatrix>(space, std::move(batches));
 }
 } // namespace strata
