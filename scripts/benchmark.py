@@ -7,10 +7,11 @@ import tempfile
 from benchmark_cube import cube
 from benchmark_grids import ELEMENTS, GRID, PORES, contrasts, decks, grids, image, images, permeability
 from benchmark_heat import anisotropy, heat
+from benchmark_library import library, rival, serial
 from benchmark_patches import degrees, methods, speed, starts
 from benchmark_runs import (COMPETITORS, DOUBLE, MESHES, PROGRAM, cost, print_heading, print_line, run, solved, total,
                             unstructured_meshes)
-from benchmark_sparse import elasticity, library, unrefined
+from benchmark_sparse import elasticity, unrefined
 from benchmark_time import nonlinear, schemes, steps
 from benchmark_whole import growth, model, output, whole
 
@@ -139,10 +140,11 @@ def memory() -> None:
 
 def main() -> None:
     tables = {table.__name__: table
-              for table in (unrefined, whole, output, growth, library, elasticity, grids, images, decks, contrasts,
-                            speed, degrees, cube, methods, starts, size, heat, steps, schemes, nonlinear, anisotropy,
-                            traffic, model, tuning, scaling, application, lattice, projections, memory)}
-    print("Debian's deal.II is built without SIMD, so there the matrix-free gmg has none, and matrices are faster.")
+              for table in (unrefined, whole, output, growth, library, serial, elasticity, grids, images, decks,
+                            contrasts, speed, rival, degrees, cube, methods, starts, size, heat, steps, schemes,
+                            nonlinear, anisotropy, traffic, model, tuning, scaling, application, lattice, projections,
+                            memory)}
+    print("Debian's deal.II has no SIMD, so gmg is fastest with matrices there. The table 'rival' has one with SIMD.")
     for name in sys.argv[2:] or tables:
         if name not in tables:
             sys.exit(f"There is no table '{name}'. They are {', '.join(tables)}.")

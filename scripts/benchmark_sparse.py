@@ -1,15 +1,13 @@
-"""The tables of the benchmark for what has no levels of strata's own: unrefined meshes, matrices and the library."""
+"""The tables of the benchmark for what has no levels of strata's own: unrefined meshes and matrices."""
 
 import importlib
-import json
-import os
 import subprocess
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from benchmark_runs import MPI_AS_ROOT, PROGRAM, Row, make_mesh, print_heading, print_line, run, solver_time
+from benchmark_runs import PROGRAM, Row, make_mesh, print_heading, print_line, run, solver_time
 
 # Gmsh takes minutes for the large meshes, so the inputs are kept.
 INPUTS = Path(PROGRAM).parent / "benchmark-inputs"
@@ -116,24 +114,3 @@ def elasticity() -> None:
         row, = run(["sa-v-cycle"], 1, f"Matrix/File={matrix}", "Matrix/Block size=3",
                    f"Matrix/Near null space={INPUTS / f'motions-{side}.txt'}")
         print_line(f"{row['unknowns']:,}", row["iterations"], f"{row['operator_complexity']:.2f}")
-
-
-def library() -> None:
-    """In deal.II's SolverCG with a Trilinos matrix: set-up + solve in seconds, the iterations, and the ratio to ML."""
-    own = ["bpx additive", "bpx multiplicative", "aggregation"]
-    print_heading("case", "DoFs", "`PreconditionAMG`", "BPX, additive", "BPX, multiplicative", "aggregation",
-                  "`initialize` over `reinit`")
-    cases = [("refined cube", "cube", 64), ("refined cube", "cube", 96), ("adaptive ball", "ball", 200000),
-             ("degree 2", "quadratic", 32), ("elasticity", "elasticity", 40),
-             *((f"unrefined {cells}", cells, mesh_file(cells, sizes[0])) for cells, sizes in MESH_SIZES.items())]
-    for case, name, size in cases:
-        printed = subprocess.run([Path(PROGRAM).parent / "tests" / "benchmark_library", name, str(size)], check=True,
-                                 env=os.environ | MPI_AS_ROOT, stdout=subprocess.PIPE, text=True).stdout
-        best: dict[str, Row] = {}
-        for row in map(json.loads, printed.splitlines()):
-            known = best.setdefault(row["name"], row | {"converged": True})
-            known.update({field: min(known[field], row[field]) for field in row if field.endswith("_seconds")})
-        ml = min((row for row in best.values() if row["name"] not in own), key=solver_time)
-        print_line(case, f"{ml['unknowns']:,}", timed(ml),
-                   *(f"{timed(best[key])}, {solver_time(ml) / solver_time(best[key]):.1f}×" for key in own),
-                   ", ".join(f"{best[key]['setup_seconds'] / best[key]['reinit_seconds']:.1f}" for key in own))

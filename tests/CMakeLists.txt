@@ -93,10 +93,24 @@ foreach(program faulty_methods without_mpi)
   target_compile_options(${program} PRIVATE -O0)
 endforeach()
 
-# scripts/benchmark builds and runs it.
+# scripts/benchmark builds and runs these two.
 add_executable(benchmark_library EXCLUDE_FROM_ALL benchmark/library.cc)
 target_link_libraries(benchmark_library PRIVATE strata::preconditioners)
 target_include_directories(benchmark_library PRIVATE ${source_folders})
+
+# Its rival must have SIMD. If deal.II was built without, a copy of config.h says otherwise.
+add_executable(benchmark_matrix_free EXCLUDE_FROM_ALL benchmark/matrix_free.cc)
+target_link_libraries(benchmark_matrix_free PRIVATE strata::preconditioners)
+target_include_directories(benchmark_matrix_free PRIVATE ${source_folders})
+target_compile_options(benchmark_matrix_free PRIVATE -march=native)
+target_compile_definitions(benchmark_matrix_free PRIVATE FE_EVAL_FACTORY_DEGREE_MAX=4)
+find_file(STRATA_DEAL_II_CONFIG deal.II/base/config.h HINTS ${DEAL_II_PATH}/include REQUIRED)
+file(READ ${STRATA_DEAL_II_CONFIG} config)
+string(REGEX REPLACE "#define (DEAL_II_VECTORIZATION_WIDTH_IN_BITS) 0"
+       "#if defined __AVX512F__\n#define \\1 512\n#elif defined __AVX__\n#define \\1 256\n#else\n#define \\1 128\n#endif"
+       config "${config}")
+file(CONFIGURE OUTPUT wide/deal.II/base/config.h CONTENT "@config@" @ONLY)
+target_include_directories(benchmark_matrix_free SYSTEM BEFORE PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/wide)
 
 # These are built elsewhere, against the installed package. They are listed here so that the linter sees them.
 add_library(strata_linted OBJECT EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/doc/example/adaptive_poisson.cc

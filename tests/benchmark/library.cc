@@ -1,10 +1,11 @@
-// Times the library's preconditioners and deal.II's PreconditionAMG in SolverCG, with a Trilinos matrix.
-// scripts/benchmark runs it as: benchmark_library CASE SIZE. It prints a line of JSON for each preconditioner.
+// Times the library and deal.II's PreconditionAMG in SolverCG, with a Trilinos matrix. scripts/benchmark runs it
+// as: benchmark_library CASE SIZE DEGREE constant|varying. It prints a line of JSON for each solve.
 
-#include "base/stopwatch.h"
+#include "timing.h"
 
 #include <strata/precondition_aggregation.h>
 #include <strata/precondition_bpx.h>
+#include <strata/solver_multilevel.h>
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/distributed/tria.h>
@@ -16,6 +17,7 @@
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_in.h>
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
+#include <deal.II/lac/precondition.h>
 #include <deal.II/lac/solver_cg.h>
 #include <deal.II/lac/sparsity_tools.h>
 #include <deal.II/lac/trilinos_precondition.h>
@@ -24,19 +26,20 @@
 #include <Teuchos_ParameterList.hpp>
 
 #include <fstream>
-#include <iostream>
 
 namespace
 {
 using namespace dealii;
+using namespace strata::benchmark;
 using TrilinosVector = TrilinosWrappers::MPI::Vector;
 
-/// The Laplacian, or for several components elasticity with lambda = mu = 1. The boundary with id 0 is held.
+/// Diffusion, or for several components elasticity with lambda = mu = 1. The boundary with id 0 is held.
 template <int dim>
 class Benchmark
 {
 public:
-  Benchmark(const Triangulation<dim> &mesh, const FiniteElement<dim> &element) : handler(mesh)
+  Benchmark(const Triangulation<dim> &mesh, const FiniteElement<dim> &element, const bool varies)
+      : omega(varies), handler(mesh)
   {
     handler.distribute_dofs(element);
     const IndexSet &owned = handler.locally_owned_dofs();
@@ -60,6 +63,8 @@ public:
     // In rounds, so that a busy moment of the machine does not fall on one preconditioner alone.
     for (unsigned round = 0; round < 3; ++round)
     {
+      measure_solver();
+
       for (const strata::Cycle cycle : {strata::Cycle::additive, strata::Cycle::multiplicative})
       {
         strata::PreconditionBPX<dim> bpx;
@@ -84,13 +89,49 @@ public:
     }
   }
 
+  /// With deal.II's own matrix and vectors, as in its first tutorials.
+  void run_serial() const
+  {
+    DynamicSparsityPattern couplings(handler.n_dofs());
+    DoFTools::make_sparsity_pattern(handler, couplings, constraints, false);
+    SparsityPattern pattern;
+    pattern.copy_from(couplings);
+    SparseMatrix<double> own(pattern);
+    own.copy_from(matrix);
+    const Vector<double> load(rhs);
+    SolverControl control(10000, 1e-8 * load.l2_norm());
+    PreconditionSSOR<SparseMatrix<double>> ssor;
+    strata::SolverMultilevel<dim> solver(control);
+    const auto measure_with = [&](const std::string &name, const std::function<void()> &set_up,
+                                  const std::function<void(Vector<double> &)> &solve)
+    {
+      Vector<double> solution(load.size());
+      const double setup_seconds = timed(set_up), solve_seconds = timed([&] { solve(solution); });
+      TrilinosVector copy(rhs);
+      std::copy(solution.begin(), solution.end(), copy.begin());
+      report(name, control, copy, {{"setup_seconds", setup_seconds}, {"solve_seconds", solve_seconds}});
+    };
+    for (unsigned round = 0; round < 3; ++round)
+    {
+      measure_with(
+          "solver", [&] { solver.initialize(handler, constraints, own); },
+          [&](Vector<double> &x) { solver.solve(x, load); });
+      measure_with(
+          "no preconditioner", [] {},
+          [&](Vector<double> &x) { SolverCG<>(control).solve(own, x, load, PreconditionIdentity()); });
+      measure_with(
+          "SSOR", [&] { ssor.initialize(own, 1.6); },
+          [&](Vector<double> &x) { SolverCG<>(control).solve(own, x, load, ssor); });
+    }
+  }
+
 private:
   void assemble()
   {
     const FiniteElement<dim> &element = handler.get_fe();
     FEValues<dim> values(element,
                          element.reference_cell().template get_gauss_type_quadrature<dim>(element.degree + 1),
-                         update_values | update_gradients | update_JxW_values);
+                         update_values | update_gradients | update_JxW_values | update_quadrature_points);
     std::vector<types::global_dof_index> dofs(element.n_dofs_per_cell());
     FullMatrix<double> entries(dofs.size(), dofs.size());
     Vector<double> load(dofs.size());
@@ -99,7 +140,7 @@ private:
       if (!cell->is_locally_owned())
         continue;
       values.reinit(cell);
-      if (values.get_cell_similarity() != CellSimilarity::translation)
+      if (omega.varies || values.get_cell_similarity() != CellSimilarity::translation)
         integrate(values, entries, load);
       cell->get_dof_indices(dofs);
       constraints.distribute_local_to_global(entries, load, dofs, matrix, rhs);
@@ -108,7 +149,7 @@ private:
     rhs.compress(VectorOperation::add);
   }
 
-  static void integrate(const FEValues<dim> &values, FullMatrix<double> &entries, Vector<double> &load)
+  void integrate(const FEValues<dim> &values, FullMatrix<double> &entries, Vector<double> &load) const
   {
     const FiniteElement<dim> &element = values.get_fe();
     entries = 0;
@@ -118,7 +159,7 @@ private:
       {
         load(i) += values.shape_value(i, q) * values.JxW(q);
         const unsigned a = element.system_to_component_index(i).first;
-        const Tensor<1, dim> &u = values.shape_grad(i, q);
+        const Tensor<1, dim> u = omega.value(values.quadrature_point(q)) * values.shape_grad(i, q);
         for (const unsigned j : values.dof_indices())
         {
           const unsigned b = element.system_to_component_index(j).first;
@@ -183,28 +224,42 @@ private:
   void measure(const std::string &name, const Preconditioner &preconditioner, const std::function<void()> &set_up,
                const std::function<void()> &set_up_again) const
   {
-    const auto timed = [](const std::function<void()> &work)
-    {
-      MPI_Barrier(MPI_COMM_WORLD);
-      const strata::Stopwatch start;
-      work();
-      return Utilities::MPI::max(start.seconds(), MPI_COMM_WORLD);
-    };
     SolverControl control(1000, 1e-8 * rhs.l2_norm());
-    TrilinosVector solution(handler.locally_owned_dofs(), MPI_COMM_WORLD);
     const double setup_seconds = timed(set_up);
+    TrilinosVector solution(handler.locally_owned_dofs(), MPI_COMM_WORLD);
     const double solve_seconds =
         timed([&] { SolverCG<TrilinosVector>(control).solve(matrix, solution, rhs, preconditioner); });
-    const double reinit_seconds = timed(set_up_again);
-    const double energy = solution * rhs;
-    if (Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) == 0)
-      std::cout << R"({"name": ")" << name << R"(", "unknowns": )" << handler.n_dofs() << R"(, "iterations": )"
-                << control.last_step() << R"(, "setup_seconds": )" << setup_seconds << R"(, "solve_seconds": )"
-                << solve_seconds << R"(, "reinit_seconds": )" << reinit_seconds << R"(, "energy": )" << energy
-                << "}\n"
-                << std::flush;
+    report(name, control, solution,
+           {{"setup_seconds", setup_seconds},
+            {"solve_seconds", solve_seconds},
+            {"reinit_seconds", timed(set_up_again)}});
   }
 
+  void measure_solver() const
+  {
+    SolverControl control(1000, 1e-8 * rhs.l2_norm());
+    strata::SolverMultilevel<dim> solver(control);
+    const double setup_seconds = timed([&] { solver.initialize(handler, constraints, matrix); });
+    TrilinosVector solution(handler.locally_owned_dofs(), MPI_COMM_WORLD);
+    const double solve_seconds = timed([&] { solver.solve(solution, rhs); });
+    report("solver", control, solution,
+           {{"setup_seconds", setup_seconds},
+            {"solve_seconds", solve_seconds},
+            {"on_patches", solver.uses_patches()}});
+  }
+
+  void report(const std::string &name, const SolverControl &control, const TrilinosVector &solution,
+              std::vector<std::pair<const char *, double>> figures) const
+  {
+    TrilinosVector residual(rhs);
+    figures.insert(figures.end(), {{"unknowns", handler.n_dofs()},
+                                   {"iterations", control.last_step()},
+                                   {"energy", solution * rhs},
+                                   {"residual", matrix.residual(residual, solution, rhs) / rhs.l2_norm()}});
+    print_row(name, figures);
+  }
+
+  Coefficient<dim> omega;
   DoFHandler<dim> handler;
   AffineConstraints<double> constraints;
   TrilinosWrappers::SparseMatrix matrix;
@@ -212,22 +267,23 @@ private:
   std::vector<std::vector<double>> motions;
 };
 
-/// The ball is refined towards a point of its surface, until it has so many cells.
-void make_adaptive_ball(Triangulation<3> &mesh, const unsigned n_cells)
+/// It is refined towards a point of its surface, until it has so many cells.
+template <int dim>
+void make_adaptive_ball(Triangulation<dim> &mesh, const unsigned n_cells)
 {
   GridGenerator::hyper_ball_balanced(mesh);
-  mesh.refine_global(3);
+  mesh.refine_global(dim == 3 ? 3 : 5);
   for (double radius = 1.2; mesh.n_global_active_cells() < n_cells; radius /= 2)
   {
     for (const auto &cell : mesh.active_cell_iterators())
-      if (cell->is_locally_owned() && cell->center().distance(Point<3>(1, 0, 0)) < radius)
+      if (cell->is_locally_owned() && cell->center().distance(Point<dim>::unit_vector(0)) < radius)
         cell->set_refine_flag();
     mesh.execute_coarsening_and_refinement();
   }
 }
 
 template <int dim>
-void run_on_file(const std::string &path)
+void run_on_file(const std::string &path, const unsigned degree, const bool varies)
 {
   Triangulation<dim> mesh;
   std::ifstream file(path);
@@ -235,49 +291,45 @@ void run_on_file(const std::string &path)
   for (const auto &face : mesh.active_face_iterators())
     if (face->at_boundary())
       face->set_boundary_id(0);
-  Benchmark<dim>(mesh, FE_SimplexP<dim>(1)).run();
+  Benchmark<dim>(mesh, FE_SimplexP<dim>(degree), varies).run();
 }
 
-/// The size of a cube is its number of cells a side, and it is refined as often as that can be halved.
-void run_case(const std::string &name, const std::string &size)
+/// The size of a ball is its refinements. That of a cube is its cells a side, and it is refined as often as those
+/// can be halved.
+template <int dim>
+void run_on_shape(const std::string &name, const unsigned size, const unsigned degree, const bool varies)
 {
-  if (name == "triangles" || name == "tetrahedra")
-  {
-    (name == "triangles" ? run_on_file<2> : run_on_file<3>)(size);
-    return;
-  }
-  parallel::distributed::Triangulation<3> mesh(MPI_COMM_WORLD);
-  const unsigned n = std::stoi(size);
-  if (name == "ball")
-    make_adaptive_ball(mesh, n);
+  parallel::distributed::Triangulation<dim> mesh(MPI_COMM_WORLD);
+  const unsigned refinements = name == "ball" ? size : __builtin_ctz(size);
+  if (name.rfind("adaptive", 0) == 0)
+    make_adaptive_ball(mesh, size);
   else
   {
-    const unsigned n_refinements = __builtin_ctz(n);
-    GridGenerator::subdivided_hyper_cube(mesh, n >> n_refinements, 0, 1, name == "elasticity");
-    mesh.refine_global(n_refinements);
+    name == "ball" ? GridGenerator::hyper_ball(mesh)
+                   : GridGenerator::subdivided_hyper_cube(mesh, size >> refinements, 0, 1, name == "elasticity");
+    mesh.refine_global(refinements);
   }
-  Benchmark<3>(mesh, FESystem<3>(FE_Q<3>(name == "quadratic" ? 2 : 1), name == "elasticity" ? 3 : 1)).run();
+  const Benchmark<dim> benchmark(mesh, FESystem<dim>(FE_Q<dim>(degree), name == "elasticity" ? dim : 1), varies);
+  name == "serial-cube" ? benchmark.run_serial() : benchmark.run();
+}
+
+void run_case(const std::vector<std::string> &arguments)
+{
+  if (arguments.size() != 4)
+    throw std::invalid_argument(
+        "give square, cube, serial-cube, ball, adaptive-disc, adaptive-ball or elasticity and a size, "
+        "or triangles or tetrahedra and a file; then the degree, and constant or varying");
+  const std::string &name = arguments[0];
+  const unsigned degree = std::stoi(arguments[2]);
+  const bool varies = arguments[3] == "varying";
+  if (name == "triangles" || name == "tetrahedra")
+    return (name == "triangles" ? run_on_file<2> : run_on_file<3>)(arguments[1], degree, varies);
+  (name == "square" || name == "adaptive-disc" ? run_on_shape<2> : run_on_shape<3>)(name, std::stoi(arguments[1]),
+                                                                                    degree, varies);
 }
 } // namespace
 
 int main(int argc, char **argv)
 {
-  try
-  {
-    const Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
-    if (argc != 3)
-      throw std::invalid_argument(
-          "give cube, ball, quadratic or elasticity and a size, or triangles or tetrahedra and a file");
-    run_case(argv[1], argv[2]);
-    return 0;
-  }
-  catch (const std::exception &error)
-  {
-    std::cerr << error.what() << '\n';
-  }
-  catch (...)
-  {
-    std::cerr << "unknown error\n";
-  }
-  return 1;
+  return run_program(argc, argv, run_case);
 }
