@@ -49,6 +49,32 @@ const Interface *set_of_degree(const int dimension, const int degree, const Belo
                         : set_of_degree<Interface, Set, 3>(degree, below);
 }
 
+/// It also clears y there. Inside its caller the loop would not have registers for all its pointers.
+template <typename Prepare>
+[[gnu::noinline, gnu::flatten]] void prepare_row(const Row row, const Prepare &prepare, Lanes *y)
+{
+  for_each_node_of(row,
+                   [at_node = prepare(row), sums = y + row.start](const auto i)
+                   {
+                     at_node(i);
+                     store(sums + i, Lanes{}, false);
+                   });
+}
+
+/// Two sums go side by side, since each addition waits for the one before.
+inline Lanes product_on_row(const Row &row, const Lanes *x, const Lanes *y)
+{
+  const long end = row.start + row.last + 1;
+  Lanes even{}, odd{};
+  long node = row.start;
+  for (; node + 1 < end; node += 2)
+  {
+    even += x[node] * y[node];
+    odd += x[node + 1] * y[node + 1];
+  }
+  return node < end ? even + (odd + x[node] * y[node]) : even + odd;
+}
+
 /// As for degree 1, but a row of cells at a time: their nodes are prepared just before it, and finished just
 /// after.
 template <int dim, typename Prepare, typename Finish>
@@ -69,23 +95,12 @@ template <int dim, typename Prepare, typename Finish>
     {
       const Position low{0, j * p, k * p}, high = low + Position{0, p, p};
       for_rows(low + Position{0, j > 0 ? 1 : 0, k > 0 ? 1 : 0}, high,
-               [&](const Row &row)
-               {
-                 for_each_node_of(row,
-                                  [at_node = prepare(row), sums = task.y + row.start](const auto i)
-                                  {
-                                    at_node(i);
-                                    store(sums + i, Lanes{}, false);
-                                  });
-               });
+               [&](const Row &row) { prepare_row(row, prepare, task.y); });
       tiling.multiply_row(tiling.n, task.stencils, j, k, task.x, task.y);
       for_rows(low, high - Position{0, j + 1 < n_cells ? 1 : 0, k + 1 < n_cells ? 1 : 0},
                [&](const Row &row)
                {
-                 Lanes in_row{};
-                 for (long node = row.start; node <= row.start + row.last; ++node)
-                   in_row += task.x[node] * task.y[node];
-                 product += in_row;
+                 product += product_on_row(row, task.x, task.y);
                  finish(row);
                });
     }
