@@ -59,7 +59,7 @@ def serial() -> None:
 def rival() -> None:
     """The solve on the cube in seconds, its iterations, and the ratio to the matrix-free multigrid's best smoother."""
     print_heading("degree", "ω", "unknowns", "multigrid", "its smoother", "its lanes", "`SolverMultilevel`",
-                  "its set-up", "`PreconditionBPX`", *(f"`auto`, {name}" for name in INSTRUCTION_SETS))
+                  "its set-up", "BPX, multiplicative", *(f"`auto`, {name}" for name in INSTRUCTION_SETS))
     for degree, coefficient in ((1, "constant"), (2, "constant"), (4, "constant"), (2, "varying"), (4, "varying")):
         refinements = 6 - degree // 2
         settings = ["Dimension=3", f"Problem/Degree={degree}", f"Mesh/Refinements={refinements}",

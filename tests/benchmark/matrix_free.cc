@@ -230,7 +230,9 @@ public:
   void run_preconditioner()
   {
     strata::PreconditionBPX<3> bpx;
-    const double seconds = timed([&] { bpx.initialize(MappingQ1<3>(), dofs[top], fixed, omega); });
+    strata::PreconditionBPX<3>::AdditionalData data;
+    data.cycle = strata::Cycle::multiplicative;
+    const double seconds = timed([&] { bpx.initialize(MappingQ1<3>(), dofs[top], fixed, omega, data); });
     measure("bpx", {{"setup_seconds", seconds}},
             [&](Values<double> &x) { SolverCG<Values<double>>(control).solve(laplace, x, load, bpx); });
   }

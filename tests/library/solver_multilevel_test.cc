@@ -1,5 +1,6 @@
 // Two ranks: *
 // Three ranks: WhatItCannotTakeThrowsOnAllRanks ALargeProblemTakesFewIterationsAtEachDegree
+// Three ranks: TheSmallestMeshesLeaveRanksIdle
 
 #include "support/caller.h"
 #include "support/parallel_caller.h"
@@ -95,6 +96,59 @@ TEST(MultilevelSolver, ALargeProblemTakesFewIterationsAtEachDegree)
     solver.solve(x = 0, system.rhs);
     EXPECT_LE(control.last_step(), most);
     EXPECT_NEAR(system.residual(x) / control.last_value(), 1, 1e-2);
+  }
+}
+
+TEST(MultilevelSolver, UnitsDoNotMatter)
+{
+  for (const int degree : {1, 3})
+  {
+    std::vector<double> counts, sizes;
+    for (const auto &[length, omega] : {std::pair(1.0, 1.0), {1e-7, 1e-25}, {1e5, 1e30}})
+    {
+      dealii::parallel::distributed::Triangulation<2> mesh(MPI_COMM_WORLD);
+      dealii::GridGenerator::hyper_ball(mesh, {}, length);
+      mesh.refine_global(degree == 1 ? 7 : 5);
+      ParallelSystem<2> system(mesh, dealii::FE_Q<2>(degree), dealii::MappingQ<2>(degree));
+      dealii::DoFTools::make_zero_boundary_constraints(system.handler, system.constraints);
+      system.constraints.close();
+      TrilinosVector b = system.zeros(), x = b;
+      system.constraints.set_zero(b = 1);
+
+      dealii::ReductionControl control(100, 0, 1e-8);
+      SolverMultilevel<2> solver(control);
+      solver.initialize(*system.mapping, system.handler, system.constraints,
+                        dealii::Functions::ConstantFunction<2>(omega), {omega / length / length});
+      solver.solve(x, b);
+      counts.push_back(control.last_step());
+      EXPECT_NEAR(counts.back(), counts.front(), 1);
+      sizes.push_back(omega * x.l2_norm());
+      EXPECT_NEAR(sizes.back() / sizes.front(), 1, 1e-8);
+    }
+  }
+}
+
+TEST(MultilevelSolver, TheSmallestMeshesLeaveRanksIdle)
+{
+  for (const auto &[degree, refinements] : {std::pair(1, 0), {1, 1}, {1, 2}, {2, 0}, {4, 0}, {3, 1}})
+  {
+    dealii::parallel::distributed::Triangulation<3> mesh(MPI_COMM_WORLD);
+    dealii::GridGenerator::hyper_cube(mesh);
+    mesh.refine_global(refinements);
+    ParallelSystem<3> system(mesh, dealii::FE_Q<3>(degree), dealii::MappingQ<3>(1));
+    dealii::DoFTools::make_zero_boundary_constraints(system.handler, system.constraints);
+    system.assemble();
+    SolverControl control(100, 1e-12);
+    SolverMultilevel<3> solver(control);
+    for (const bool has_matrix : {true, false})
+    {
+      has_matrix ? solver.initialize(system.handler, system.constraints, system.matrix)
+                 : solver.initialize(*system.mapping, system.handler, system.constraints,
+                                     dealii::Functions::ConstantFunction<3>(1));
+      TrilinosVector x = system.zeros();
+      solver.solve(x = 1, system.rhs);
+      EXPECT_LT(system.residual(x), 1.1e-12) << "degree " << degree << ", refinements " << refinements;
+    }
   }
 }
 

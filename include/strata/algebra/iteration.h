@@ -47,6 +47,8 @@ struct IterationControl
   /// CG has also converged once it estimates that no more than this share of its first error is left, both in the
   /// energy and in the square of the Euclidean norm.
   double error_share = 0;
+  /// |b|, for a caller who has it already.
+  std::optional<double> rhs_norm = {};
 };
 
 struct IterationResult

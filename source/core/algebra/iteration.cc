@@ -214,9 +214,10 @@ bool run_cg(CgSteps &steps, Monitor &monitor)
 /// Runs an iteration. Far from 1, the right-hand side is first scaled by a power of two, which changes no digit
 /// but keeps the inner products in range.
 template <typename Iteration>
-IterationResult in_range(const Space &space, const Vector &rhs, const Iteration &iterate)
+IterationResult in_range(const Space &space, const Vector &rhs, const IterationControl &control,
+                         const Iteration &iterate)
 {
-  const double norm = space.norm(rhs);
+  const double norm = control.rhs_norm ? *control.rhs_norm : space.norm(rhs);
   if (!std::isnormal(norm) || (norm > 1e-30 && norm < 1e30))
     return iterate(rhs, norm, 1);
   const double unit = std::ldexp(1.0, std::ilogb(norm));
@@ -311,7 +312,7 @@ IterationResult conjugate_gradients(const Matrix &matrix, const Preconditioner &
 
 IterationResult ConjugateGradients::solve(const Vector &rhs, const IterationControl &control)
 {
-  return in_range(matrix.space(), rhs,
+  return in_range(matrix.space(), rhs, control,
                   [&](const Vector &b, const double norm, const double unit) {
                     return restarted_cg(matrix, preconditioner, steps, residual, {matrix, b, norm, unit, control});
                   });
@@ -320,7 +321,7 @@ IterationResult ConjugateGradients::solve(const Vector &rhs, const IterationCont
 IterationResult richardson(const Matrix &matrix, const Operator &preconditioner, const Vector &rhs,
                            const double step, const IterationControl &control)
 {
-  return in_range(matrix.space(), rhs,
+  return in_range(matrix.space(), rhs, control,
                   [&](const Vector &b, const double norm, const double unit) {
                     return run_richardson(matrix, preconditioner, step, {matrix, b, norm, unit, control});
                   });

@@ -347,9 +347,9 @@ std::optional<GivenMatrix> gather_matrix(const GivenPatches &patches, const Give
   auto matrix = std::make_shared<const PatchMatrix>(patches.space(), std::move(batches));
 
   // One product shows any entry that has found no place, and any that differs from its mirror image.
-  Vector product = space.zeros();
-  matrix->apply(patches.to_patches({rows.probe.data(), rows.probe.data() + patches.unknowns().local_size()}),
-                product);
+  Vector probe, product = space.zeros();
+  patches.to_patches(rows.probe.data(), consecutive<int>(patches.unknowns().local_size()), probe);
+  matrix->apply(probe, product);
   bool differs = false;
   for (std::size_t place = 0; place < product.size(); ++place)
     if (patches.column_at(place) >= 0)

@@ -148,21 +148,27 @@ GivenPatches::GivenPatches(const std::vector<GivenPatch> &patches, const PatchTi
                                       });
 }
 
-Vector GivenPatches::to_patches(const Vector &x) const
+void GivenPatches::to_patches(const double *values, const std::vector<int> &positions, Vector &x) const
 {
-  Vector of_ghosts(ghosts->ghosts().size()), values = patch_space->zeros();
-  ghosts->fill(x.data(), ghosts->shared(), of_ghosts.data());
-  for (std::size_t place = 0; place < values.size(); ++place)
-    if (const std::size_t column = columns[place]; columns[place] >= 0)
-      values[place] = column < x.size() ? x[column] : of_ghosts[column - x.size()];
-  return values;
+  Vector of_ghosts(ghosts->ghosts().size());
+  ghosts->fill(values, mapped<int>(ghosts->shared(), [&](const int i) { return positions[i]; }), of_ghosts.data());
+  x.resize(columns.size());
+  const auto n_own = static_cast<int>(positions.size());
+  for (std::size_t place = 0; place < x.size(); ++place)
+  {
+    const int column = columns[place];
+    x[place] = column < 0 ? 0 : column < n_own ? values[positions[column]] : of_ghosts[column - n_own];
+  }
 }
 
-Vector GivenPatches::from_patches(const Vector &x) const
+void GivenPatches::from_patches(const Vector &x, const std::vector<int> &positions, double *values) const
 {
-  Vector values(owned_copies.size());
-  for (std::size_t column = 0; column < values.size(); ++column)
-    values[column] = owned_copies[column] != no_index ? x[owned_copies[column]] : 0;
-  return ghosts->collected(std::move(values));
+  const auto value_of = [&](const std::size_t column)
+  { return owned_copies[column] != no_index ? x[owned_copies[column]] : 0; };
+  for (std::size_t column = 0; column < positions.size(); ++column)
+    values[positions[column]] = value_of(column);
+  const auto of_ghosts = mapped<double>(consecutive(ghosts->ghosts().size(), positions.size()), value_of);
+  ghosts->add_to_owners(of_ghosts.data(), mapped<int>(ghosts->shared(), [&](const int i) { return positions[i]; }),
+                        values);
 }
 } // namespace strata

@@ -39,8 +39,9 @@ public:
   /// The unknown at a place in the space's vectors, as LocalColumns counts it. Negative if there is none.
   int column_at(const std::size_t place) const { return columns[place]; }
 
-  Vector to_patches(const Vector &x) const;
-  Vector from_patches(const Vector &x) const;
+  /// The values of this rank's unknowns stand at these positions of an array.
+  void to_patches(const double *values, const std::vector<int> &positions, Vector &x) const;
+  void from_patches(const Vector &x, const std::vector<int> &positions, double *values) const;
 
 private:
   std::shared_ptr<const Partition> partition;

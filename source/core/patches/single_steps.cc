@@ -8,6 +8,24 @@ namespace strata
 {
 namespace
 {
+/// About x'x, from every seventh stretch of x. A stretch has a few rows of nodes, and a short vector is taken
+/// whole.
+double sampled_square(const Values<float> &x)
+{
+  constexpr std::size_t length = 1024, fewest_stretches = 100;
+  const std::size_t spacing = x.size() > 7 * fewest_stretches * length ? 7 : 1;
+  double sum = 0;
+  for (std::size_t first = 0; first < x.size(); first += spacing * length)
+  {
+    std::array<float, 4> sums{};
+    for (std::size_t i = first, end = std::min(first + length, x.size()); i < end; i += sums.size())
+      for (std::size_t k = 0; k < sums.size(); ++k)
+        sums[k] += x[i + k] * x[i + k];
+    sum += (sums[0] + sums[1]) + (sums[2] + sums[3]);
+  }
+  return static_cast<double>(spacing) * sum;
+}
+
 /// A stage lasts from one renewal of r to the next.
 class SingleSteps final : public CgSteps
 {
@@ -135,7 +153,7 @@ private:
     constexpr unsigned shortest_stage = 3, longest_stage = 100;
     if (norm < 0.1 * norm_at_estimate || n_in_stage == 1 || n_in_stage == shortest_stage)
     {
-      const double square = system.exact.space().communicator().sum(steps->space.local_dot(steps->x, steps->x));
+      const double square = system.exact.space().communicator().sum(sampled_square(steps->x));
       drift = std::max(drift, std::numeric_limits<float>::epsilon() * unit * std::sqrt(square));
       norm_at_estimate = norm / 30;
     }

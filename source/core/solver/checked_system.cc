@@ -188,6 +188,7 @@ private:
     const double lowest = checked.kernel != nullptr ? lowest_reduction : 1e-130;
     IterationControl own{std::max(tolerance, lowest), iterations_left()};
     own.spare_start = start;
+    own.rhs_norm = norm;
     own.error_share = start != nullptr ? control.error_share : 0;
     unsigned n_done = n_before;
     double latest_residual = 1;

@@ -74,6 +74,7 @@ bool CallerSolve::run_pass(SolverControl &control, Progress &progress)
   IterationControl of_pass{has_second ? first_pass : std::min(target / start, 0.3),
                            std::numeric_limits<unsigned>::max()};
   double own = start;
+  of_pass.rhs_norm = start;
   // The reserve and its set-up cost about as much as the larger number of iterations.
   ProgressWatch watch(std::clamp(control.max_steps(), 100U, 300U));
   bool is_slow = false;

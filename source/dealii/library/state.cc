@@ -23,19 +23,20 @@ void PreconditionState::check_sizes(const std::size_t of_first, const std::size_
 void PreconditionState::enter(const double *values, Vector &x) const
 {
   const std::vector<int> &items = system->items();
+  if (patches)
+    return patches->to_patches(values, items, x);
   x.resize(items.size());
   for (std::size_t i = 0; i < items.size(); ++i)
     x[i] = values[items[i]];
-  if (patches)
-    x = patches->to_patches(x);
 }
 
 void PreconditionState::leave(const Vector &x, double *values) const
 {
-  const Vector collected = patches ? patches->from_patches(x) : Vector(), &of_unknowns = patches ? collected : x;
   const std::vector<int> &items = system->items();
+  if (patches)
+    return patches->from_patches(x, items, values);
   for (std::size_t i = 0; i < items.size(); ++i)
-    values[items[i]] = of_unknowns[i];
+    values[items[i]] = x[i];
 }
 
 void PreconditionState::apply(const double *residual, double *result) const
