@@ -31,6 +31,13 @@ def check_energy(row: Row, other: Row) -> None:
         raise ArithmeticError(f"The energies {row['energy']} and {other['energy']} differ, or the unknowns.")
 
 
+def contest(dimension: int, mesh: str, refinements: int, degree: int, coefficient: str) -> list[Row]:
+    """The matrix-free multigrid with its fastest smoother, SolverMultilevel, and PreconditionBPX in SolverCG."""
+    rows = best_rows("benchmark_matrix_free", dimension, mesh, refinements, degree, coefficient)
+    best = min((row for row in rows if row["name"] == "multigrid"), key=lambda row: float(row["solve_seconds"]))
+    return [best | {"preconditioner": "matrix-free"}, rows[0], rows[-1]]
+
+
 def library() -> None:
     """With a Trilinos matrix: set-up + solve in seconds, the iterations, and the ratio to the best PreconditionAMG."""
     own = ["solver", "bpx additive", "bpx multiplicative", "aggregation"]
@@ -70,14 +77,13 @@ def rival() -> None:
 
         # The application runs before the rival and after it, since the speed of a machine drifts.
         before = application()
-        rows = best_rows("benchmark_matrix_free", degree, refinements, coefficient)
+        best, *own = contest(3, "box", refinements, degree, coefficient)
         applications = [min(pair, key=lambda row: float(row["solve_seconds"])) for pair in zip(before, application())]
-        best = min((row for row in rows if row["name"] == "multigrid"), key=lambda row: float(row["solve_seconds"]))
         for row in applications:
             check_energy(row, best)
         solver, bpx, *cells = (f"{solved(row)} ({row['iterations']}), "
                                f"{best['solve_seconds'] / row['solve_seconds']:.1f}×"
-                               for row in (rows[0], rows[-1], *applications))
+                               for row in (*own, *applications))
         print_line(degree, coefficient, f"{best['unknowns']:,}", f"{solved(best)} ({best['iterations']})",
                    f"degree {best['sweeps']}, range {best['range']}", best["lanes"], solver,
-                   f"{rows[0]['setup_seconds']:.2f}", bpx, *cells)
+                   f"{own[0]['setup_seconds']:.2f}", bpx, *cells)

@@ -2,6 +2,7 @@
 
 import tempfile
 
+from benchmark_library import check_energy, contest
 from benchmark_runs import (COMPETITORS, DOUBLE, INSTRUCTION_SETS, print_heading, print_line, run, solved,
                             solver_time, total, unstructured_meshes)
 
@@ -22,6 +23,15 @@ def refined_cases(folder: str) -> dict[str, list[str]]:
             "block, tetrahedra": [files["tetrahedra"], "Mesh/Refinements=4", *TETRAHEDRA]}
 
 
+def matrix_free(own: Row, settings: list[str]) -> Row:
+    """deal.II's multigrid with SIMD for the same problem, on quadrilaterals or hexahedra."""
+    keys = dict(setting.split("=", 1) for setting in settings)
+    best = contest(own["dimension"], keys.get("Mesh/File", "box"), own["refinements"],
+                   int(keys.get("Problem/Degree", 1)), "constant")[0]
+    check_energy(own, best)
+    return best
+
+
 def compare(cases: dict[str, list[str]], repeats: int) -> None:
     print_heading("case", "unknowns", "instruction set", "`auto`", "fastest competitor", "ratio", "with set-up",
                   "with mesh and matrix")
@@ -31,6 +41,8 @@ def compare(cases: dict[str, list[str]], repeats: int) -> None:
             names = [name for competitor in COMPETITORS for name in ("auto", competitor)]
             rows = run(names, repeats, *settings, f"Solver/Instruction set={instruction_set}")
             own, others = rows[0], [row for row in rows[1::2] if row["converged"]]
+            if "triangles" not in case and "tetrahedra" not in case:
+                others.append(matrix_free(own, settings))
             best = min(others, key=lambda row: float(row["solve_seconds"]))
             print_line(case, f"{own['unknowns']:,}", instruction_set, f"{solved(own)} ({own['iterations']})",
                        f"{solved(best)} (`{best['preconditioner']}`, {best['iterations']})",

@@ -126,7 +126,7 @@ bool CallerSolve::solve(SolverControl &control, double *solution, const double *
     begin(solution, rhs, progress);
   }
   for (bool is_sound = true; is_sound && progress.verdict == SolverControl::iterate;)
-    if (progress.norm > 0)
+    if (progress.norm != 0)
       is_sound = run_pass(control, progress);
     else
       progress.verdict = control.check(++progress.step, progress.other_norm);
