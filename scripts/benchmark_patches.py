@@ -3,7 +3,7 @@
 import tempfile
 
 from benchmark_library import check_energy, contest
-from benchmark_runs import (COMPETITORS, DOUBLE, INSTRUCTION_SETS, print_heading, print_line, run, solved,
+from benchmark_runs import (COMPETITORS, DOUBLE, INSTRUCTION_SETS, Row, print_heading, print_line, run, solved,
                             solver_time, total, unstructured_meshes)
 
 CUBE = ["Dimension=3", "Hypre/Aggressive levels=1"]

@@ -159,7 +159,7 @@ private:
   void find_diagonal(Values<Number> &entries) const
   {
     MatrixFreeTools::compute_diagonal<dim, p, p + 1, 1, Number, VectorizedArray<Number>>(
-        data, entries, [this](auto &cell) { on_cell<p>(cell); });
+        data, entries, [this](auto &cell) { this->template on_cell<p>(cell); });
   }
 
   unsigned degree = 1;

@@ -190,7 +190,15 @@ private:
     if (shape == periodic)
       dealii::DoFTools::make_periodicity_constraints(system->handler, 2, 3, 1, system->constraints);
     std::map<dealii::types::global_dof_index, dealii::Point<dim>> points;
-    dealii::DoFTools::map_dofs_to_support_points(*system->mapping, system->handler, points);
+    std::vector<dealii::types::global_dof_index> dofs(system->handler.get_fe().n_dofs_per_cell());
+    for (const auto &cell : system->handler.active_cell_iterators())
+      if (!cell->is_artificial())
+      {
+        cell->get_dof_indices(dofs);
+        for (unsigned i = 0; i < dofs.size(); ++i)
+          points[dofs[i]] =
+              system->mapping->transform_unit_to_real_cell(cell, cell->get_fe().unit_support_point(i));
+      }
     const dealii::IndexSet on_boundary = dealii::DoFTools::extract_boundary_dofs(system->handler);
     const dealii::Point<dim> pin = mesh->begin(0)->vertex(0);
     for (const auto &[dof, x] : points)

@@ -28,9 +28,8 @@ std::vector<PatchTiling::Position> find_dof_positions(const dealii::FiniteElemen
   for (unsigned i = 0; i < positions.size(); ++i)
     for (unsigned d = 0; d < dim; ++d)
     {
-      const double *node = std::find_if(first, end,
-                                        [x = element.unit_support_point(i)[d]](const double tick)
-                                        { return std::abs(tick - x) < 1e-13; });
+      const double x = element.unit_support_point(i)[d];
+      const double *node = std::find_if(first, end, [x](const double tick) { return std::abs(tick - x) < 1e-13; });
       if (node == end)
         return {};
       positions[i][d] = static_cast<int>(node - first);
