@@ -1,3 +1,4 @@
+#include "algebra/summed_weights.h"
 #include "base/ranges.h"
 
 #include <strata/algebra/difference_form.h>
@@ -14,17 +15,8 @@ std::vector<Tie> own_ties(const std::vector<Tie> &ties, const Partition &partiti
   std::vector<std::vector<Tie>> for_rank(partition.communicator().size());
   for (const Tie &tie : ties)
     for_rank[partition.owner(tie.unknown)].push_back(tie);
-  std::vector<Tie> received = partition.communicator().exchange(for_rank);
-  const auto key = [](const Tie &tie) { return std::pair(tie.unknown, tie.fixed_value); };
-  boost::stable_sort(received, [&](const Tie &a, const Tie &b) { return key(a) < key(b); });
-
-  std::vector<Tie> merged;
-  for (const Tie &tie : received)
-    if (!merged.empty() && key(merged.back()) == key(tie))
-      merged.back().weight += tie.weight;
-    else
-      merged.push_back(tie);
-  return merged;
+  return sum_weights_by(partition.communicator().exchange(for_rank),
+                        [](const Tie &tie) { return std::pair(tie.unknown, tie.fixed_value); });
 }
 
 /// With the compensation of Neumaier (1974), so that it is the sum of the entries as they are stored.

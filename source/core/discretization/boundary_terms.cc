@@ -1,5 +1,6 @@
 #include "discretization/boundary_terms.h"
 
+#include "algebra/summed_weights.h"
 #include "base/ranges.h"
 #include "discretization/narrow_data.h"
 
@@ -109,15 +110,8 @@ std::vector<bool> labels_where(const Problem &problem, const Test &holds)
 /// Sorted, with one term for each node and target.
 std::vector<NodeWeight> merged(std::vector<NodeWeight> terms)
 {
-  boost::stable_sort(terms, [](const NodeWeight &a, const NodeWeight &b)
-                     { return std::pair(a.target, a.node) < std::pair(b.target, b.node); });
-  std::vector<NodeWeight> sums;
-  for (const NodeWeight &term : terms)
-    if (!sums.empty() && sums.back().node == term.node && sums.back().target == term.target)
-      sums.back().weight += term.weight;
-    else
-      sums.push_back(term);
-  return sums;
+  return sum_weights_by(std::move(terms),
+                        [](const NodeWeight &term) { return std::pair(term.target, term.node); });
 }
 
 /// -omega dpsi_j/dn at a point of a face, for each function of the cell.

@@ -1,5 +1,6 @@
 #include "given_patches/gathered_matrix.h"
 
+#include "algebra/probe_bits.h"
 #include "base/ranges.h"
 #include "patches/batching.h"
 
@@ -15,8 +16,7 @@ using Position = PatchTiling::Position;
 /// Between 1 and 2 in size, and the same on all ranks.
 double probe_value(const GlobalIndex unknown)
 {
-  std::uint64_t bits = (unknown + 1) * 0x9E3779B97F4A7C15U;
-  bits = (bits ^ bits >> 31U) * 0xBF58476D1CE4E5B9U;
+  const std::uint64_t bits = probe_bits(unknown);
   return ((bits >> 63U) == 0 ? 1 : -1) * (1 + 0x1p-23 * static_cast<double>(bits >> 40U & 0x7FFFFFU));
 }
 

@@ -6,6 +6,7 @@
 #include "algebra/counting_sort.h"
 #include "algebra/halo.h"
 #include "algebra/renumbering.h"
+#include "algebra/summed_weights.h"
 #include "base/ranges.h"
 #include "graph/matrix_graph.h"
 
@@ -15,7 +16,6 @@
 
 #include <array>
 #include <random>
-#include <tuple>
 #include <utility>
 
 namespace strata
@@ -54,19 +54,6 @@ std::vector<ClusterEdge> edges_of_clusters(const SparseMatrix &matrix, const std
     met.clear();
   }
   return edges;
-}
-
-std::vector<ClusterEdge> summed(std::vector<ClusterEdge> edges)
-{
-  boost::sort(edges,
-              [](const ClusterEdge &x, const ClusterEdge &y) { return std::tie(x.a, x.b) < std::tie(y.a, y.b); });
-  std::vector<ClusterEdge> sums;
-  for (const ClusterEdge &edge : edges)
-    if (!sums.empty() && sums.back().a == edge.a && sums.back().b == edge.b)
-      sums.back().weight += edge.weight;
-    else
-      sums.push_back(edge);
-  return sums;
 }
 
 std::vector<idx_t> ask_metis(const std::vector<ClusterEdge> &edges, idx_t n, idx_t n_parts)
@@ -132,7 +119,8 @@ std::vector<int> find_parts(const SparseMatrix &matrix, const int block_size)
 
   std::vector<std::vector<ClusterEdge>> for_rank(communicator.size());
   for_rank.front() = edges_of_clusters(matrix, clusters, seeds.n_unknowns());
-  const std::vector<ClusterEdge> edges = summed(communicator.exchange(for_rank));
+  const std::vector<ClusterEdge> edges = sum_weights_by(
+      communicator.exchange(for_rank), [](const ClusterEdge &edge) { return std::pair(edge.a, edge.b); });
   std::vector<idx_t> parts;
   communicator.agree_on_errors(
       [&]

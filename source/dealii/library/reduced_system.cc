@@ -1,6 +1,7 @@
 #include "dealii/library/reduced_system.h"
 
 #include "algebra/halo.h"
+#include "algebra/probe_bits.h"
 #include "algebra/renumbering.h"
 #include "algebra/row_sum.h"
 #include "base/ranges.h"
@@ -66,8 +67,7 @@ bool check_symmetry(const SparseMatrix &matrix, const Vector &diagonal)
   pairs.reserve(matrix.n_local_columns());
   for (std::size_t i = 0; i < diagonal.size(); ++i)
   {
-    std::uint64_t bits = (space.first() + i + 1) * 0x9E3779B97F4A7C15U;
-    bits = (bits ^ bits >> 31U) * 0xBF58476D1CE4E5B9U;
+    const std::uint64_t bits = probe_bits(space.first() + i);
     const double scale = 0x1p-23 / std::sqrt(diagonal[i]);
     pairs.push_back({scale * (static_cast<double>(bits >> 40U) - 0x1p23),
                      scale * (static_cast<double>(bits >> 16U & 0xFFFFFFU) - 0x1p23)});

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <cstdint>
+
+namespace strata
+{
+/// For a vector that probes a matrix. The upper bits look random, and are the same for an unknown on all ranks.
+constexpr std::uint64_t probe_bits(const std::uint64_t unknown)
+{
+  const std::uint64_t bits = (unknown + 1) * 0x9E3779B97F4A7C15U;
+  return (bits ^ bits >> 31U) * 0xBF58476D1CE4E5B9U;
+}
+} // namespace strata
