@@ -111,6 +111,10 @@ public:
   /// estimate of that, the tolerance holds.
   void stop_at_discretization_error();
 
+  /// The same for solves that start from the solution on a coarser mesh, whose distance is that estimate. With
+  /// false, the tolerance holds again.
+  void stop_relative_to_start(bool stops);
+
   /// From now on x += step B (b - Ax) takes the place of CG.
   void use_richardson(double step);
 

@@ -6,7 +6,7 @@
 #include "aggregation/sa_bpx.h"
 #include "app/methods/method_table.h"
 #include "dealii/baselines/gmg.h"
-#include "support/dense_model.h"
+#include "support/dense_cycle.h"
 #include "support/random_meshes.h"
 
 #include <strata/algebra/chebyshev.h>
@@ -79,47 +79,6 @@ Dense additive_formula(const std::string &name, const DenseModel &model, const P
     sum = sum + model.levels[l].prolongation * scaling * transposed(model.levels[l].prolongation);
   }
   return sum;
-}
-
-/// A level as a basis of a subspace of the finest one.
-struct Subspace
-{
-  Dense basis;
-  /// The upper end of the eigenvalues of D^-1 A that its smoother damps. It is 0 if the level is solved exactly.
-  double upper;
-  /// Empty if D is the diagonal of A.
-  Dense scaling = Dense();
-};
-
-/// What a Chebyshev smoother leaves of an error: T_k((c - D^-1 A) / r) / T_k(c / r), by the three-term recurrence.
-Dense chebyshev_error(const Dense &a, const Dense &d, const double upper, const unsigned degree)
-{
-  const double lower = upper / (2 + 3 * degree);
-  const double ratio = (upper + lower) / (upper - lower);
-  const Dense x = ratio * identity(a.m()) - 2 / (upper - lower) * (inverse(d) * a);
-  Dense before = identity(a.m());
-  Dense polynomial = x;
-  for (unsigned k = 1; k < degree; ++k)
-    before = std::exchange(polynomial, 2 * (x * polynomial) - before);
-  return 1 / std::cosh(degree * std::acosh(ratio)) * polynomial;
-}
-
-/// B = (I - E) A^-1, where E is the product of the corrections in the subspaces, from the finest down and up
-/// again.
-Dense v_cycle_formula(const Dense &a, const std::vector<Subspace> &subspaces, const unsigned degree)
-{
-  Dense error = identity(a.m());
-  for (const auto &[basis, upper, scaling] : subspaces)
-  {
-    const Dense level_a = transposed(basis) * a * basis;
-    const Dense solved =
-        upper == 0 ? identity(level_a.m())
-                   : identity(level_a.m()) -
-                         chebyshev_error(level_a, scaling.empty() ? diagonal_of(level_a) : scaling, upper, degree);
-    const Dense step = identity(a.m()) - basis * solved * inverse(level_a) * transposed(basis) * a;
-    error = step * error * step;
-  }
-  return (identity(a.m()) - error) * inverse(a);
 }
 
 /// The formula takes the estimate of the largest eigenvalue from the product, and holds it to the true one.

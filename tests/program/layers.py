@@ -11,6 +11,7 @@ CODE = sorted(file for root in (SOURCE, INSTALLED) for ending in ("*.h", "*.cc")
 # The installed headers keep the paths that programs know. Any other lies where the folder of its name is.
 HOMES = {"solver.h": "core/solver", "precondition_bpx.h": "dealii/library",
          "solver_multilevel.h": "dealii/library", "patches/patch_discretization.h": "core/patch_backend",
+         "discretization/direct_discretization.h": "core/direct",
          "precondition_aggregation.h": "dealii/library", "base/runtime.h": "dealii/runtime",
          "base/deal_ii_versions.h": "dealii/runtime", "mesh/readers.h": "formats/meshes",
          "mesh/element_list.h": "formats/meshes", "study/program.h": "app/program",

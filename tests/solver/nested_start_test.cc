@@ -95,7 +95,7 @@ TEST(NestedStart, SolvesInFullWithoutAnEstimate)
 {
   for (const Assignments &problem : {Assignments{"Solver/Preconditioners=jacobi"},
                                      {"Mesh/Refinements=0", "Mesh/Subdivisions=20"},
-                                     {"Adaptivity/Cycles=1"},
+                                     {"Adaptivity/Cycles=1", "Solver/Backend=assembled"},
                                      {"Study=transient", "Time/Steps=2"},
                                      {"Solver/Backend=assembled", "Problem/Dirichlet=all: x^2"},
                                      {"Problem/Coefficient=abs(x - 0.4) < 0.1 && abs(y - 0.4) < 0.1 ? 1e10 : 1"}})

@@ -94,9 +94,13 @@ TEST(Adaptivity, TheEstimateDoesNotChaseAResolvedJump)
 
 TEST(Adaptivity, ItEndsAtTheDeepestLevel)
 {
-  const Result rows =
-      rows_of({"Mesh/Refinements=0", "Adaptivity/Cycles=50", "Adaptivity/Refine where=x < h && y < h"});
-  EXPECT_EQ(rows.size(), 30);
+  const Assignments corner{"Mesh/Refinements=0", "Adaptivity/Cycles=150",
+                           "Adaptivity/Refine where=x < h && y < h"};
+  EXPECT_EQ(rows_of(corner + Assignments{"Solver/Backend=assembled"}).size(), 30);
+  EXPECT_EQ(rows_of(corner).size(), 101);
+  EXPECT_EQ(rows_of(corner + Assignments{"Mesh/Cells=simplices"}).size(), 101);
+  // Away from the origin, the digits of the coordinates run out first.
+  EXPECT_EQ(rows_of(corner + Assignments{"Adaptivity/Refine where=1 - x < h && 1 - y < h"}).size(), 37);
 }
 
 TEST(Adaptivity, ErrorsFallAtTheOptimalRatesForEveryDegree)
@@ -137,7 +141,10 @@ TEST(Adaptivity, IterationsLevelOffAtHigherDegrees)
 
 TEST(Adaptivity, WhatCannotRunIsRefused)
 {
-  expect_rejection({"Mesh/Cells=simplices", "Adaptivity/Cycles=1"}, {"uniformly only", "cubes"});
+  expect_rejection({"Adaptivity/Cycles=1", "Adaptivity/Patch refinements=2"}, {"Patch refinements", "simplices"});
+  expect_rejection({"Adaptivity/Patch refinements=7"}, {"from 0 to 6"});
+  expect_rejection(
+      {"Adaptivity/Cycles=1", "Mesh/Cells=simplices", "Adaptivity/Patch refinements=6", "Dimension=3"}, {"GB"});
   expect_rejection({"Mesh/Cells=simplices", "Problem/Degree=3"}, {"up to degree 2"});
   expect_rejection({"Problem/Degree=9"}, {"from 1 to 8"});
   expect_rejection({"Adaptivity/Cycles=2", "Solver/Backend=patches"}, {"Use assembled or auto"});

@@ -76,6 +76,21 @@ Mesh random_mesh(const CellType type, const unsigned subdivisions, std::mt19937 
   return mesh;
 }
 
+std::vector<bool> random_marks(const Mesh &mesh, std::mt19937 &random)
+{
+  // The newest vertices lie in the smallest cells, so the refinement goes deep there.
+  const std::size_t centre = mesh.vertices.size() - 1 - random() % 2;
+  const double share = std::pow(uniform(random, 0, 0.6), 3);
+  std::vector<bool> is_marked;
+  for (std::size_t c = 0; c < mesh.n_cells(); ++c)
+  {
+    is_marked.push_back(uniform(random, 0, 1) < share);
+    for (unsigned v = 0; v < mesh.type.n_vertices(); ++v)
+      is_marked[c] = is_marked[c] || mesh.vertex_of(c, v) == centre;
+  }
+  return is_marked;
+}
+
 Settings random_problem(const Mesh &mesh, std::mt19937 &random)
 {
   const auto one_of = [&](const std::vector<std::string> &choices) { return choices[random() % choices.size()]; };

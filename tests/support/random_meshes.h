@@ -12,6 +12,9 @@ namespace strata::test
 /// those of the box.
 Mesh random_mesh(CellType type, unsigned subdivisions, std::mt19937 &random);
 
+/// Some scattered cells, and those round one vertex. At least one is marked.
+std::vector<bool> random_marks(const Mesh &mesh, std::mt19937 &random);
+
 /// Rough coefficients, mixed boundary conditions and smooth data, for a random_mesh().
 Settings random_problem(const Mesh &mesh, std::mt19937 &random);
 } // namespace strata::test

@@ -2,6 +2,7 @@
 
 #include <strata/discretization/discretization.h>
 #include <strata/discretization/galerkin_levels.h>
+#include <strata/discretization/marking.h>
 
 #include <variant>
 
@@ -9,16 +10,6 @@ namespace strata
 {
 template <int dim>
 class DofMesh;
-
-/// How to choose the cells to refine.
-struct Marking
-{
-  /// Those for whose centre and longest edge this is true. Without it, the cells with the largest error
-  /// indicators.
-  std::function<bool(const Point &, double)> where = {};
-  /// These then make up this share of the squared estimate (Doerfler, 1996).
-  double fraction = 0.5;
-};
 
 /// The assembled backend: Lagrange elements of any degree on a deal.II triangulation, and a sparse matrix for
 /// each level. Copies share everything, also a new load or a refinement. What the application calls is virtual,
@@ -49,6 +40,7 @@ public:
 
   SolutionSummary summarize(const Vector &x) const override;
   ErrorNorms errors(const Vector &x, const Problem &problem) const override;
+  Vector squared_errors(const Vector &x) const override;
   void for_each_piece(const Vector &x, const PieceVisitor &visit) const override;
 
   /// Flags cells, and returns their number. Cells on the deepest level that p4est has are passed over. Collective.
@@ -63,7 +55,8 @@ public:
 
   unsigned degree() const { return polynomial_degree(); }
 
-  bool is_adaptive() const { return is_mesh_adaptive; }
+  /// It is also so on a mesh that has been adapted before.
+  bool is_adaptive() const { return is_mesh_adaptive || input().coarse_mesh.lineage; }
 
   std::unique_ptr<Gauge> make_gauge(const std::vector<Point> &probes) const override;
   Vector interpolate(const Expression &function) const override;

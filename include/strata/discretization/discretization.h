@@ -12,6 +12,7 @@
 namespace strata
 {
 struct CellNodes;
+class ExactValues;
 
 /// What to discretize. The mesh and the problem must outlive the discretization.
 struct DiscretizationInput
@@ -19,7 +20,8 @@ struct DiscretizationInput
   const Mesh &coarse_mesh;
   const Problem &problem;
   unsigned refinements;
-  /// The hierarchy starts here. At most the number of refinements.
+  /// The hierarchy starts here. At most the number of refinements, with those that an adaptive mesh began
+  /// with.
   unsigned coarsest_level;
   Communicator communicator;
 };
@@ -116,6 +118,16 @@ public:
   /// The distance of u from the problem's exact solution. Unless a backend knows better, it is error_norms().
   virtual ErrorNorms errors(const Vector &x, const Problem &problem) const;
 
+  /// On an adaptive mesh: this rank's part of the squared error indicator of each cell that can be marked. All
+  /// together estimate the squared error in the energy norm.
+  virtual Vector squared_errors(const Vector &x) const;
+
+  /// u in a form that outlasts this object, and from that a start on the next mesh of an adaptive study. There is
+  /// none if the backend has no such form.
+  virtual std::optional<Vector> carry_over(const Vector & /*x*/) const { return std::nullopt; }
+
+  virtual Vector start_from(const Vector & /*carried*/) const { return {}; }
+
   /// Shows u on all of this rank's cells, a piece at a time. The visitor must not communicate. If it throws an
   /// InputError or a RunError, all ranks do.
   virtual void for_each_piece(const Vector &x, const PieceVisitor &visit) const = 0;
@@ -135,6 +147,9 @@ public:
 
   /// That of its elements.
   unsigned polynomial_degree() const { return element_degree; }
+
+  /// If it is set, errors() keeps there what it can use again on the next mesh of an adaptive study.
+  std::shared_ptr<ExactValues> exact_values = {};
 
 protected:
   /// Unless a backend knows better, that of make_matrix_levels().

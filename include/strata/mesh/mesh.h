@@ -29,6 +29,7 @@ struct BoundaryFace
 /// The bulges of each cell of an unrefined mesh, as in CurvedCell.
 using MeshBulges = std::vector<std::vector<Point>>;
 
+struct Lineage;
 struct MeshShare;
 
 /// A conforming mesh of one cell type, as plain arrays, with the dimension known at run time.
@@ -50,6 +51,8 @@ struct Mesh
   /// Null unless the ranks share the mesh, and this is only what one of them has. The functions below that take a
   /// mesh are collective then.
   std::shared_ptr<const MeshShare> share = {};
+  /// Null unless it is adaptive. Its cubes may then have hanging nodes.
+  std::shared_ptr<const Lineage> lineage = {};
 
   std::size_t n_cells() const { return cell_materials.size(); }
 

@@ -28,7 +28,9 @@ enum class Features : unsigned
   compact_grid = 1U << 12U,
   /// Robin conditions, tensors, time steps, data that depend on u, and probes.
   heat_problems = 1U << 13U,
-  axisymmetry = 1U << 14U
+  axisymmetry = 1U << 14U,
+  /// On an adaptive mesh, all levels are sparse matrices, and each has one mesh size.
+  local_levels = 1U << 15U
 };
 
 /// The same, as a method names them.

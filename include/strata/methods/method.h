@@ -100,6 +100,16 @@ struct PreconditionerKind
   std::function<void(const Parameters &, const Problem *)> check = {};
   /// Its levels are made to suit its smoother.
   bool smooths_aggregation_levels = false;
+  /// If they are others on an adaptive mesh.
+  std::optional<Needs> adaptive_needs = {};
+
+  /// Unless it says otherwise, one that needs a mesh is taken to ask for the size of its cells.
+  Needs needs_for(const Parameters &settings) const
+  {
+    return settings.adaptivity.cycles == 0
+               ? needs
+               : adaptive_needs.value_or(needs_mesh() ? needs | Needs::local_levels : needs);
+  }
 
   bool needs_mesh() const { return has_all(needs, Needs::mesh_levels) || has_all(needs, Needs::triangulation); }
 };

@@ -134,13 +134,15 @@ struct Parameters
     Setting refine_where;
     double maximum_unknowns;
     double fraction;
+    /// Unless it is left to the run.
+    std::optional<unsigned> patch_refinements = {};
   } adaptivity;
 
   /// Where those values were set that may turn out not to fit the rest.
   struct
   {
     Setting study, dimension, refinements, degree, preconditioners, coarsest_level, backend, cycles, matrices,
-        block_size, geometry, scheme;
+        block_size, geometry, scheme, patch_refinements;
   } origin;
 
   /// One, or both for the study `effective`.
@@ -216,10 +218,10 @@ struct Parameters
 
   bool solves() const { return study_depth >= StudyDepth::solves; }
 
-  /// Whether there are coarser levels that a solve can start from.
+  /// Whether there are coarser levels or earlier cycles that a solve can start from.
   bool has_nested_start() const
   {
-    return study == StudyKind::solve && adaptivity.cycles == 0 && nonlinear_setting() == nullptr &&
+    return study == StudyKind::solve && (adaptivity.cycles > 0 || nonlinear_setting() == nullptr) &&
            (input_kind() == InputKind::mesh || input_kind() == InputKind::lattice);
   }
 

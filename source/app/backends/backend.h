@@ -41,9 +41,9 @@ public:
 
   /// A sentence without its full stop, or nothing if the method can run on it. The input has no need beyond its
   /// features.
-  virtual std::string why_not(const Input & /*input*/, const PreconditionerKind &method) const
+  virtual std::string why_not(const Input &input, const PreconditionerKind &method) const
   {
-    return has_all(features, method.needs) ? "" : method.name + " cannot run on it";
+    return has_all(features, method.needs_for(input.request.parameters)) ? "" : method.name + " cannot run on it";
   }
 
   /// The peak memory over all ranks with these methods, without the program, or 0. It is meant to be a tenth too

@@ -10,15 +10,17 @@
 namespace strata
 {
 MeshSize::MeshSize(const MeshInput &input, MethodList methods)
-    : request(input.request),
+    : input(input),
+      request(input.request),
       methods(std::move(methods)),
       type(input.mesh().type),
       degree(request.parameters.degree),
       n_ranks(request.communicator.size()),
       n_copies(input.mesh().share ? 1 : n_ranks),
       n_coarse_cells(static_cast<double>(count_all_cells(input.mesh()))),
-      n_cells(
-          std::ldexp(n_coarse_cells, static_cast<int>(type.dimension * request.parameters.most_refinements()))),
+      n_cells(std::ldexp(
+          n_coarse_cells,
+          static_cast<int>(type.dimension * input.all_refinements(request.parameters.most_refinements())))),
       reading_bytes(n_copies * n_coarse_cells * strata::reading_bytes(type))
 {
 }

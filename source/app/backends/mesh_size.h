@@ -6,10 +6,6 @@
 
 namespace strata
 {
-/// Those that all backends for meshes have.
-constexpr Features on_meshes =
-    Features::mesh_levels | Features::mesh_files | Features::heat_problems | Features::axisymmetry;
-
 /// The finest mesh of a study, as far as its memory goes.
 struct MeshSize
 {
@@ -36,6 +32,7 @@ struct MeshSize
   /// otherwise.
   double checked(double bytes, bool is_sparse, const Setting &culprit) const;
 
+  const MeshInput &input;
   const Request &request;
   MethodList methods;
   CellType type;
@@ -46,7 +43,33 @@ struct MeshSize
   double reading_bytes;
 };
 
-/// Those of two backends, which others need too.
+/// Those of the direct backend, which the patches need too.
 double direct_bytes(const MeshSize &size);
-double triangulation_bytes(const MeshSize &size);
+
+/// A backend for meshes, which takes those of an adaptive study too.
+class MeshBackend : public BackendKind
+{
+public:
+  /// With the features that only it has.
+  MeshBackend(std::string name, std::string family, const Features own)
+      : BackendKind(std::move(name), std::move(family),
+                    own | Features::mesh_levels | Features::mesh_files | Features::heat_problems |
+                        Features::axisymmetry | Features::adaptivity)
+  {
+  }
+
+  double checked_bytes(const Input &input, const MethodList &methods) const final
+  {
+    return checked_bytes_on(MeshSize(input.as_mesh(), methods), input.request.parameters.origin.refinements);
+  }
+
+  MadeSystem make(const Input &input, const unsigned refinements) const final
+  {
+    return make_on(input.as_mesh().refined(refinements), input.request.parameters);
+  }
+
+  /// The same two for any mesh. The setting is the one to blame.
+  virtual double checked_bytes_on(const MeshSize &size, const Setting &culprit) const = 0;
+  virtual MadeSystem make_on(const DiscretizationInput &where, const Parameters &parameters) const = 0;
+};
 } // namespace strata

@@ -140,7 +140,8 @@ MeshInput::MeshInput(const Request &request, const bool is_whole)
       mesh_notes(read->notes),
       settings(settings_on(request, *read, mesh_notes)),
       part(solved_part(read->mesh, settings, mesh_notes)),
-      on_mesh(settings, mesh(), domain_of(read->mesh))
+      on_mesh(settings, mesh(), domain_of(read->mesh)),
+      depth(choose_patch_depth(request.parameters, mesh(), on_mesh))
 {
   if (request.parameters.mesh.file.empty())
     box = read_box(request.parameters, request.bytes_per_rank);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "app/input/input_form.h"
+#include "app/input/patch_depth.h"
 
 #include <strata/discretization/discretization.h>
 
@@ -19,6 +20,11 @@ public:
   {
     return {mesh(), on_mesh, refinements, request.parameters.solver.coarsest_level, request.communicator};
   }
+
+  const PatchDepth &patch_depth() const { return depth; }
+
+  /// Those that the first mesh really has. Adaptive patches may add some.
+  unsigned all_refinements(const unsigned asked) const { return depth.first_level(asked) + depth.refinements; }
 
   const Problem *problem() const override { return &on_mesh; }
 
@@ -42,5 +48,6 @@ private:
   /// What is solved on, unless that is all of the mesh.
   std::optional<Mesh> part;
   Problem on_mesh;
+  PatchDepth depth;
 };
 } // namespace strata

@@ -31,7 +31,7 @@ std::array<unsigned char, 3> band_colour(const int band)
   return colour;
 }
 
-/// With a palette, whose first colour is transparent and stands for the outside.
+/// With a palette, whose first colour is transparent and stands for the outside. The last is for edges.
 std::string to_png(const Picture &picture)
 {
   std::vector<png_byte> palette{255, 255, 255, 0};
@@ -40,10 +40,12 @@ std::string to_png(const Picture &picture)
     const auto [red, green, blue] = band_colour(band);
     palette.insert(palette.end(), {red, green, blue, 255});
   }
+  palette.insert(palette.end(), {20, 20, 20, 255});
   std::vector<png_byte> pixels(picture.values.size(), 0);
   for (std::size_t k = 0; k < pixels.size(); ++k)
     if (const float share = picture.values[k]; std::isfinite(share))
-      pixels[k] = 1 + std::clamp(static_cast<int>(share * n_bands), 0, n_bands - 1);
+      pixels[k] = 1 + (share == Picture::on_edge ? n_bands
+                                                 : std::clamp(static_cast<int>(share * n_bands), 0, n_bands - 1));
 
   png_image image{};
   image.version = PNG_IMAGE_VERSION;
@@ -51,7 +53,7 @@ std::string to_png(const Picture &picture)
   image.height = picture.height;
   image.format = PNG_FORMAT_RGBA_COLORMAP;
   image.flags = PNG_IMAGE_FLAG_FAST;
-  image.colormap_entries = 1 + n_bands;
+  image.colormap_entries = 2 + n_bands;
   png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
   std::string png(size, '\0');
   if (png_image_write_to_memory(&image, png.data(), &size, 0, pixels.data(), 0, palette.data()) == 0)
@@ -74,7 +76,10 @@ std::string colour_scale(const Picture &picture)
   const double unit = range > 0 ? std::pow(10.0, std::floor(std::log10(range)) - 2) : 0;
   html += "</div><div class=\"ends\">";
   for (const double value : {picture.low, picture.low + range / 2, picture.high})
-    html += "<span>" + to_text(unit > 0 ? unit * std::round(value / unit) + 0 : value, 9) + "</span>";
+    html += "<span>" +
+            (picture.is_logarithmic ? to_text(std::pow(10, value), 2)
+                                    : to_text(unit > 0 ? unit * std::round(value / unit) + 0 : value, 9)) +
+            "</span>";
   return html + "</div>";
 }
 

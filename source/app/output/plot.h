@@ -63,6 +63,7 @@ struct Plot
 
 /// The plots that these rows can fill.
 std::vector<Plot> solve_plots(const Rows &rows);
+Plot estimate_plot(const Rows &rows);
 std::vector<Plot> hierarchy_plots(const Rows &rows);
 std::vector<Plot> interpolation_plots(const Rows &rows);
 } // namespace strata

@@ -10,17 +10,6 @@ namespace strata
 {
 namespace
 {
-constexpr int longest_side = 480;
-
-void widen(BoundingBox &bounds, const Point &point)
-{
-  for (unsigned d = 0; d < 3; ++d)
-  {
-    bounds.lower[d] = std::min(bounds.lower[d], point[d]);
-    bounds.upper[d] = std::max(bounds.upper[d], point[d]);
-  }
-}
-
 /// The pixels between two places, from the first up to the last.
 std::pair<int, int> pixels_between(const double low, const double high, const int n)
 {
@@ -77,8 +66,9 @@ double value_in_block(const CellBlock &block, const unsigned dimension, const Ve
 }
 } // namespace
 
-Raster::Raster(const BoundingBox &frame, const unsigned dimension, std::vector<unsigned> normals)
-    : frame(frame), dimension(dimension)
+Raster::Raster(const BoundingBox &frame, const unsigned dimension, std::vector<unsigned> normals,
+               const int longest_side)
+    : frame(frame), dimension(dimension), longest_side(longest_side)
 {
   const Point sides = difference(frame.upper, frame.lower);
   longest_extent = *boost::max_element(sides);

@@ -8,6 +8,15 @@
 
 namespace strata
 {
+inline void widen(BoundingBox &bounds, const Point &point)
+{
+  for (unsigned d = 0; d < 3; ++d)
+  {
+    bounds.lower[d] = std::min(bounds.lower[d], point[d]);
+    bounds.upper[d] = std::max(bounds.upper[d], point[d]);
+  }
+}
+
 /// Samples a finite element function at the pixels of pictures. Those show all of a line or a plane domain, and
 /// the slices through the middle of a solid one.
 class Raster
@@ -15,8 +24,9 @@ class Raster
 public:
   using VertexValues = std::array<double, most_cell_vertices>;
 
-  /// In three dimensions there is a slice across each of the given axes, or else across each of the three.
-  Raster(const BoundingBox &frame, unsigned dimension, std::vector<unsigned> normals = {});
+  /// In three dimensions there is a slice across each of the given axes, or else across each of the three. The
+  /// last number counts pixels.
+  Raster(const BoundingBox &frame, unsigned dimension, std::vector<unsigned> normals = {}, int longest_side = 480);
 
   /// Whether a cell inside these bounds may cover a pixel.
   bool sees(const BoundingBox &bounds) const;
@@ -57,6 +67,7 @@ private:
 
   BoundingBox frame;
   unsigned dimension;
+  int longest_side;
   std::vector<View> views;
   /// The longest side of the frame.
   double longest_extent = 0;

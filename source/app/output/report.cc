@@ -57,6 +57,7 @@ public:
     // One at a time, since the plots are numbered as they come.
     page += titled(2, "The answer", answer());
     page += titled(2, "The mesh", heading.mesh);
+    page += titled(2, "The adapted mesh", adapted_mesh());
     page += titled(2, "Notes on the input and the run", notes());
     page += titled(2, "The methods", methods());
     page += titled(2, "The constants of the theory", theory());
@@ -125,6 +126,11 @@ private:
     return html + figures(plots);
   }
 
+  std::string adapted_mesh()
+  {
+    return html_pictures(heading.adapted_meshes) + figures({estimate_plot(rows_with(of_row::estimate))});
+  }
+
   std::string notes() const
   {
     constexpr std::size_t most_inputs = 5;
@@ -153,7 +159,7 @@ private:
                   html_table(solves, keys,
                              {lambda_min, lambda_max, condition_number, effective_condition_number,
                               smallest_eigenvalues, step, contraction, contraction_bound})) +
-           titled(3, "Errors", html_table(solves, keys, {l2_error, l2_rate, h1_error, h1_rate}));
+           titled(3, "Errors", html_table(solves, keys, {estimate, l2_error, l2_rate, h1_error, h1_rate}));
   }
 
   std::string theory()

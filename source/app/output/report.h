@@ -21,9 +21,14 @@ struct Picture
   std::vector<float> values = {};
   /// Those are shares of this range, so that any size and offset survives single precision.
   double low = 0, high = 0;
+  /// The range is then one of powers of ten.
+  bool is_logarithmic = false;
+
+  /// In the place of a share, for the pixels of a line that is drawn in.
+  static constexpr float on_edge = -1;
 };
 
-/// The pictures of one solution.
+/// The pictures of one solution or mesh.
 struct PictureGroup
 {
   /// The values of the sweep, and what is shown.
@@ -41,7 +46,8 @@ struct ReportHeading
   std::vector<std::string> notes = {};
   /// Sentences on the files that were read.
   std::vector<std::string> inputs = {};
-  std::vector<PictureGroup> pictures = {};
+  /// Of solutions, and of the last meshes of adaptive studies.
+  std::vector<PictureGroup> pictures = {}, adapted_meshes = {};
   /// From html_mesh(), if the study has a mesh.
   std::string mesh = {};
 };

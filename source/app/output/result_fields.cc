@@ -256,6 +256,7 @@ const ResultField l2_error{"l2_error", of(&Row::errors, &ErrorNorms::l2), "L² e
 const ResultField h1_error{"h1_error", of(&Row::errors, &ErrorNorms::h1), "H¹ error"};
 const ResultField l2_rate{"l2_rate", of(&Row::rates, &ErrorNorms::l2), "L² rate", 3};
 const ResultField h1_rate{"h1_rate", of(&Row::rates, &ErrorNorms::h1), "H¹ rate", 3};
+const ResultField estimate{"estimate", always(&Row::estimate), "estimated error", 4};
 const ResultField volume_fraction{"volume_fraction", of(&Row::tensor, &EffectiveTensor::volume_fraction)};
 
 const ResultField gradient{"gradient",
@@ -346,6 +347,7 @@ static Record leading_record(const Row &row)
       shape_regularity,
       {"degree", when(&Row::dimension, of_solve(&Row::degree))},
       {"cells", always(&Row::cells)},
+      {"patch_refinements", always(&Row::patch_refinements)},
       levels,
       coarse_solver,
       iterations,
@@ -407,9 +409,12 @@ Record to_record(const Row &row)
                                             {"residual", row.loads[k].residual},
                                             {"energy", row.loads[k].summary.energy},
                                             {"solution_max", row.loads[k].summary.maximum}});
-  record.update(to_record(
-      row,
-      {l2_error, h1_error, l2_rate, h1_rate, {"residual_history", of_result(&SolveResult::residual_history)}}));
+  record.update(to_record(row, {estimate,
+                                l2_error,
+                                h1_error,
+                                l2_rate,
+                                h1_rate,
+                                {"residual_history", of_result(&SolveResult::residual_history)}}));
   for (const TimeStep &earlier : row.history)
     record["history"].push_back(step_record(earlier));
   if (row.tensor)

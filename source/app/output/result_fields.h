@@ -33,7 +33,7 @@ extern const ResultField levels, coarse_solver, iterations, converged, residual,
     setup_seconds, solve_seconds;
 extern const ResultField lambda_min, lambda_max, condition_number, smallest_eigenvalues,
     effective_condition_number, step, contraction, contraction_bound;
-extern const ResultField energy, maximum, steps, total_iterations, l2_error, h1_error, l2_rate, h1_rate,
+extern const ResultField energy, maximum, steps, total_iterations, l2_error, h1_error, l2_rate, h1_rate, estimate,
     volume_fraction;
 
 /// These are for the copies that tensor_lines() makes.

@@ -168,14 +168,23 @@ void ResultFolder::write_table(const std::string &name, const std::vector<Record
 
 void ResultFolder::show(const std::string &label, const std::string &subject, std::vector<Picture> pictures)
 {
+  add_pictures({label, subject, std::move(pictures)}, heading.pictures);
+}
+
+void ResultFolder::show_mesh(const std::string &label, const std::string &subject, std::vector<Picture> pictures)
+{
+  add_pictures({label, subject, std::move(pictures)}, heading.adapted_meshes);
+}
+
+void ResultFolder::add_pictures(PictureGroup group, std::vector<PictureGroup> &groups)
+{
   if (!communicator.is_root())
     return;
   // A long sweep shows its first steps and its last.
   constexpr std::size_t most_groups = 6;
-  std::vector<PictureGroup> &groups = heading.pictures;
-  if (!groups.empty() && (groups.back().label == label || groups.size() == most_groups))
+  if (!groups.empty() && (groups.back().label == group.label || groups.size() == most_groups))
     groups.pop_back();
-  groups.push_back({label, subject, std::move(pictures)});
+  groups.push_back(std::move(group));
   is_report_behind = !all_rows.empty();
 }
 

@@ -46,6 +46,7 @@ public:
   /// The report has the latest pictures of each step of the sweep, as far as there is room. The label names that
   /// step.
   void show(const std::string &label, const std::string &subject, std::vector<Picture> pictures);
+  void show_mesh(const std::string &label, const std::string &subject, std::vector<Picture> pictures);
 
   /// For the report. Returns whether it is new.
   bool add_note(const std::string &note);
@@ -64,6 +65,7 @@ public:
   bool has_solutions() const { return !series.empty(); }
 
 private:
+  void add_pictures(PictureGroup group, std::vector<PictureGroup> &groups);
   void start();
   void write_last_row();
   void write_report();

@@ -122,6 +122,9 @@ struct Row
   std::vector<Coordinates> probe_points = {};
   ByName<PartValues> boundary_values = {}, material_values = {};
   std::optional<ErrorNorms> errors = {}, rates = {};
+  /// Of an adaptive study.
+  std::optional<double> estimate = {};
+  std::optional<unsigned> patch_refinements = {};
 
   struct OfLoad
   {

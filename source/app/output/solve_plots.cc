@@ -73,6 +73,23 @@ public:
     return plots;
   }
 
+  /// With the best rate that elements of the degree can have, through the last point.
+  Plot estimates() const
+  {
+    const ResultField no_rate{"", [](const Row & /*row*/) { return Record(); }};
+    Plot plot = errors("Estimated error in the energy norm", of_row::estimate, no_rate);
+    const Row &last = rows.back();
+    if (plot.series.empty() || last.unknowns == 0)
+      return plot;
+    const std::string name =
+        "optimal: unknowns^(−" + std::to_string(last.degree) + "/" + std::to_string(last.dimension) + ")";
+    const auto n_last = static_cast<double>(last.unknowns);
+    const std::pair style{plot.series.size(), std::size_t{1}};
+    for (const double n : {plot.series.back().points.front().first, n_last})
+      plot.add(name, n, *last.estimate * std::pow(n_last / n, 1.0 * last.degree / last.dimension), style);
+    return plot;
+  }
+
 private:
   static std::string method_of(const Row &row)
   {
@@ -241,5 +258,10 @@ private:
 std::vector<Plot> solve_plots(const Rows &rows)
 {
   return rows.empty() ? std::vector<Plot>() : SolvePlots(rows).all();
+}
+
+Plot estimate_plot(const Rows &rows)
+{
+  return rows.empty() ? Plot() : SolvePlots(rows).estimates();
 }
 } // namespace strata

@@ -40,7 +40,8 @@ Row Job::make_row(const unsigned refinements, const std::string &backend) const
   row.degree = parameters.degree;
   row.ranks = communicator.size();
   if (input->box)
-    row.cell = cell_figures(*input->box, refinements);
+    row.cell = cell_figures(*input->box,
+                            input.mesh() != nullptr ? input.mesh()->all_refinements(refinements) : refinements);
   return row;
 }
 

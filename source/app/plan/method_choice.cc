@@ -1,70 +1,17 @@
 // What `auto` does. doc/methods.md gives the reasons.
 
+#include "app/input/cell_shapes.h"
 #include "app/plan/plan.h"
 
 #include "app/methods/method_table.h"
 #include "app/plan/backend_choice.h"
-#include "discretization/cell_integrals.h"
-#include "mesh/mesh_share.h"
+
+#include <strata/base/text.h>
 
 namespace strata
 {
 namespace
 {
-/// The share of the cells that are so, among a thousand of the whole mesh.
-double share_of_cells(const Mesh &mesh, const std::function<bool(std::size_t)> &is_so)
-{
-  constexpr std::size_t n_samples = 1000;
-  const auto [first, end] = own_cells(mesh, Communicator::alone());
-  const Partition cells(sharers_of(mesh), end - first);
-  double n = 0;
-  for (std::size_t k = 0; k < n_samples; ++k)
-    if (const auto number = static_cast<GlobalIndex>(k * cells.n_unknowns() / n_samples); cells.owns(number))
-      n += is_so(first + number - cells.first()) ? 1 : 0;
-  return sharers_of(mesh).sum(n) / n_samples;
-}
-
-/// A parallelepiped whose faces are of a like size is flat only along a diagonal. No line of nodes follows that,
-/// and so it takes far fewer iterations.
-bool is_only_slanted(const Cell &cell)
-{
-  if (!cell.type.is_cube() || !is_affine(cell))
-    return false;
-  const auto [least, most] =
-      std::minmax({cell.face_area(0), cell.face_area(2), cell.face_area(cell.type.n_faces() - 1)});
-  return most < 8 * least;
-}
-
-/// Whether a good share of the cells are so much longer than thick that geometric levels do poorly. A cube has the
-/// ratio 3.5, and an ordinary tetrahedron 5 to 10. Lengths count as the medium feels them.
-bool has_stretched_cells(const Mesh &mesh, const Coefficients &coefficients, const bool counts_slanted)
-{
-  const double bar = mesh.type.is_cube() ? 16 : 25;
-  const auto is_stretched = [&](const std::size_t c)
-  {
-    Cell cell = mesh.cell(c);
-    try
-    {
-      if (coefficients.is_anisotropic())
-        cell = in_isotropic_coordinates(cell,
-                                        coefficients.terms_at(cell.centre(), mesh.cell_materials[c]).anisotropy);
-    }
-    catch (const InputError &)
-    {
-      // Only the centres of the finest cells have to be valid.
-    }
-    return cell.diameter() > bar * cell.inradius() && (counts_slanted || !is_only_slanted(cell));
-  };
-  return mesh.type.dimension > 1 && share_of_cells(mesh, is_stretched) > 0.2;
-}
-
-bool has_distorted_hexahedra(const Mesh &mesh)
-{
-  return mesh.type.is_cube() && mesh.type.dimension == 3 &&
-         share_of_cells(mesh, [&](const std::size_t c) { return !is_affine(mesh.cell(c)) || mesh.is_curved(c); }) >
-             0.5;
-}
-
 /// The rows at the boundary then make up most of |b|, and a nested start has several digits of the residual at
 /// once. For a source alone it gains about what it costs.
 bool is_driven_by_boundary(const Problem &problem)
@@ -81,8 +28,11 @@ struct MethodChooser
   Assignment assigned(const std::string &name, const bool prefers_nested_start = false) const
   {
     const PreconditionerKind &method = preconditioner_kind(name);
-    const bool is_nested = parameters.solver.starts_nested || parameters.solver.stops_at_discretization_error ||
-                           (prefers_nested_start && !input.request.settings.is_set("Solver/Start"));
+    const bool has_earlier_cycles =
+        parameters.adaptivity.cycles > 0 && (is_chosen || input.as_mesh().patch_depth().refinements > 0);
+    const bool is_nested =
+        parameters.solver.starts_nested || parameters.solver.stops_at_discretization_error ||
+        ((prefers_nested_start || has_earlier_cycles) && !input.request.settings.is_set("Solver/Start"));
     // A study that looks at levels applies no method.
     return {&method, parameters.solves() ? &choose_backend(backends, input, method) : backends.front(),
             is_nested && parameters.has_nested_start()};
@@ -134,6 +84,12 @@ struct MethodChooser
     if (is_sparse())
       return {assigned("v-cycle"), "the mesh has levels, and they are sparse matrices", algebraic, 80};
 
+    if (const unsigned depth = input.as_mesh().patch_depth().refinements; depth > 0)
+      return {assigned("mds-cycle"),
+              "the cells that are marked are patches of " + counted(depth, "refinement") +
+                  ", which need no sparse matrix",
+              algebraic, most_cheap_iterations};
+
     // A product with stored stencils costs so much that those of a cycle do not pay.
     const bool is_stored = parameters.degree == 1 && has_distorted_hexahedra(mesh);
     return {assigned(is_stored ? "mds-damped" : "mds-cycle", is_driven_by_boundary(*input->problem())),
@@ -157,6 +113,8 @@ struct MethodChooser
 
   const Input &input;
   const std::vector<const BackendKind *> &backends;
+  /// The name is `auto`.
+  bool is_chosen;
   const Parameters &parameters = input.request.parameters;
 };
 } // namespace
@@ -164,7 +122,7 @@ struct MethodChooser
 MethodChoice choose_method(const Input &input, const std::vector<const BackendKind *> &backends,
                            const std::string &name, const unsigned refinements, const Scheme scheme)
 {
-  const MethodChooser chooser{input, backends};
-  return name == automatic_method ? chooser.automatic(refinements, scheme) : MethodChoice{chooser.assigned(name)};
+  const MethodChooser chooser{input, backends, name == automatic_method};
+  return chooser.is_chosen ? chooser.automatic(refinements, scheme) : MethodChoice{chooser.assigned(name)};
 }
 } // namespace strata

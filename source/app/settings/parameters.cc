@@ -357,8 +357,8 @@ Declarations solver_parameters()
       left_to_the_run(implied_by(
           implied_start, {"Solver/Start", "zero",
                           "`zero`, or `nested`: from the solutions on the coarser levels, whose time counts as "
-                          "solve time. If it is "
-                          "not set, the tolerance `discretization` takes `nested`, and `auto` takes what it "
+                          "solve time, or from the adaptive cycle before. If it is not set, adaptive patches and "
+                          "the tolerance `discretization` take `nested`, and `auto` takes what it "
                           "expects to be faster.",
                           [](const Setting &s, Parameters &p) {
                             p.solver.starts_nested = read_choice<bool>(s, {{"zero", false}, {"nested", true}});
@@ -395,7 +395,8 @@ Declarations adaptivity_parameters()
 {
   return {
       {"Adaptivity/Cycles", "0",
-       "Adaptive steps after the uniform ones, on quadrilaterals and hexahedra. Each gives rows of its own.",
+       "Adaptive steps after the uniform ones. Simplices are bisected, and cubes get hanging nodes. Each gives "
+       "rows of its own.",
        [](const Setting &s, Parameters &p) { p.adaptivity.cycles = read_integer(p.origin.cycles = s, 0, 10000); }},
       {"Adaptivity/Refine where", "",
        "Refine the cells at whose centre this is not zero. It may use `h`, the cell's longest edge. If it is "
@@ -405,6 +406,18 @@ Declarations adaptivity_parameters()
        "The cells with the largest error indicators are refined, as many as make up this share of the squared "
        "estimate.",
        [](const Setting &s, Parameters &p) { p.adaptivity.fraction = read_number(s, 1e-6, 1); }},
+      {"Adaptivity/Patch refinements", "auto",
+       "The cells that are marked are patches, each refined uniformly this often, which only simplices can be. "
+       "`0` "
+       "is the textbook's method, cell by cell. `auto` is 0 if a preconditioner is named or `Refine where` is "
+       "set, "
+       "and else what is fastest.",
+       [](const Setting &s, Parameters &p)
+       {
+         p.origin.patch_refinements = s;
+         p.adaptivity.patch_refinements =
+             to_lower(s.value) == "auto" ? std::nullopt : std::optional(read_integer(s, 0, 6));
+       }},
       {"Adaptivity/Maximum unknowns", "", "Stop after the first mesh that has more than this.",
        [](const Setting &s, Parameters &p)
        { p.adaptivity.maximum_unknowns = s.empty() ? HUGE_VAL : read_number(s, 0, 1e18); }},

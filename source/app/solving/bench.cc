@@ -15,6 +15,18 @@
 
 namespace strata
 {
+namespace
+{
+/// An adaptive cycle soon needs all that the one before has freed, and fresh pages take a tenth of its time.
+void keep_free_memory()
+{
+#ifdef __GLIBC__
+  mallopt(M_MMAP_MAX, 0);
+  mallopt(M_TRIM_THRESHOLD, -1);
+#endif
+}
+} // namespace
+
 void return_free_memory()
 {
 #ifdef __GLIBC__
@@ -27,8 +39,10 @@ Row Bench::open_row(const std::string &name, const MethodChoice &choice) const
   Row row = job.make_row(refinements, choice.first.backend->family);
   row.method = name;
   row.cycle = cycle;
-  if (job.input.mesh() != nullptr && cycle == 0)
-    row.cells = count_all_cells(job.input.mesh()->mesh()) << (row.dimension * refinements);
+  if (const MeshInput *input = job.input.mesh(); input != nullptr && cycle == 0)
+    row.cells = count_all_cells(input->mesh()) << (row.dimension * input->all_refinements(refinements));
+  if (parameters.adaptivity.cycles > 0)
+    row.patch_refinements = job.input.as_mesh().patch_depth().refinements;
   for (const Point &point : job.plan.probes)
     row.probe_points.emplace_back(point.begin(), point.begin() + row.dimension);
   row.n_outliers = parameters.analysis.outliers;
@@ -41,6 +55,11 @@ double Bench::discretize(const BackendKind &backend, const std::function<void()>
   return timed(Stage::discretization, "discretizing on the " + backend.family + " backend",
                [&]
                {
+                 if (cycle > 0)
+                 {
+                   keep_free_memory();
+                   return make();
+                 }
                  return_free_memory();
                  make();
                  return_free_memory();
@@ -135,13 +154,15 @@ Solver Bench::make_solver(PreconditionerInput input, Attempts &attempts) const
   const Assignment &assignment = attempts.current();
   const Space &space = input.system.space();
   PreconditionerInput::Shared shared;
-  input.shared = assignment.starts_nested ? &shared : nullptr;
+  // An adaptive study has better starts, from its earlier cycles.
+  const bool starts_on_levels = assignment.starts_nested && parameters.adaptivity.cycles == 0;
+  input.shared = starts_on_levels ? &shared : nullptr;
   Solver solver(input.system,
                 space.n_unknowns() > 0 ? assignment.method->make(input)
                                        : std::make_unique<DiagonalPreconditioner>(space.zeros()),
                 {parameters.solver.tolerance, parameters.solver.maximum_iterations, observe});
   input.coarse_solver_used = nullptr; // That of the start is not the method's.
-  if (assignment.starts_nested && space.n_unknowns() > 0)
+  if (starts_on_levels && space.n_unknowns() > 0)
     solver.use_nested_start(input.discretization(), shared.hierarchy ? shared.hierarchy : input.make_hierarchy(),
                             input.coarse_solver());
   if (parameters.solver.stops_at_discretization_error)

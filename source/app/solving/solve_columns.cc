@@ -48,6 +48,7 @@ std::vector<Column> solve_columns(const std::vector<const Job *> &jobs)
                 {"discr/s", of_row::discretization_seconds, Style::fixed, 7, 3, 10},
                 {"setup/s", of_row::setup_seconds, Style::fixed, 7, 3, 8},
                 {"solve/s", of_row::solve_seconds, Style::fixed, 7, 3, 7}});
+  add_if(has_cycles, {{"estimate", of_row::estimate, Style::scientific, 9, 3, 2}});
   add_if(has_spectrum, {{"lambda_min", of_row::lambda_min, Style::general, 11, 5, 6},
                         {"lambda_max", of_row::lambda_max, Style::general, 10, 5, 6},
                         {"kappa", of_row::condition_number, Style::general, 10, 5, 2}});

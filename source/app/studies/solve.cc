@@ -1,9 +1,7 @@
 // The study `solve`. For each mesh and each method it discretizes, sets up, solves, measures and reports.
 
-#include "app/backends/mesh_size.h"
-#include "app/formulas/formula.h"
+#include "app/solving/adaptive_cycles.h"
 #include "app/solving/evaluation.h"
-#include "app/solving/mesh_systems.h"
 #include "app/solving/solution_output.h"
 #include "stepping/nonlinear_solve.h"
 
@@ -13,42 +11,35 @@ namespace strata
 {
 namespace
 {
-/// Adaptivity/Refine where, if it is set.
-std::optional<Formula> read_refinement_rule(const Input &input)
-{
-  const Parameters &parameters = input.request.parameters;
-  if (parameters.adaptivity.refine_where.empty() || input->problem() == nullptr)
-    return std::nullopt;
-  Scope scope = scope_of(parameters.problem, *input->problem());
-  scope.variables = {"h"};
-  return Formula(parameters.adaptivity.refine_where, scope);
-}
-
 /// The rows of one of Mesh/Refinements, with those of its adaptive cycles.
 class MeshComparison
 {
 public:
   MeshComparison(Bench &bench, const Table &table)
-      : bench(bench), job(bench.job), parameters(job.parameters), table(table), systems(bench)
+      : bench(bench),
+        job(bench.job),
+        parameters(job.parameters),
+        table(table),
+        systems(bench),
+        cycles(bench, systems)
   {
   }
 
   void run()
   {
-    for (bench.cycle = 0; refine(compare_methods());)
-      ++bench.cycle;
+    do
+      compare_methods();
+    while (cycles.advance());
   }
 
 private:
   using Outcome = SolutionOutput::Outcome;
 
-  /// If the study is adaptive, returns the first solution that converged, or else the last.
-  Vector compare_methods()
+  void compare_methods()
   {
     const std::vector<std::string> &names = parameters.solver.preconditioners;
     systems.try_doubtful_methods();
     SolutionOutput output(job, bench.results);
-    std::optional<Vector> kept;
     for (std::size_t i = 0; i < names.size(); ++i)
     {
       const MethodChoice &choice = job.choice(names[i], bench.refinements);
@@ -62,6 +53,8 @@ private:
                                                                                   : solve(attempts, row));
       } while (attempts.tries_again(row));
       measure(*outcome, row);
+      if (const Discretization *on_mesh = outcome->system->on_mesh)
+        cycles.estimate(attempts.current(), *on_mesh, outcome->solutions.front(), row);
       report(row);
 
       bench.begin_step(Stage::output, "writing the solution");
@@ -69,10 +62,7 @@ private:
         return_free_memory();
       output.offer(i, bench.refinements, *outcome);
       bench.results.add_seconds(bench.terminal.stages.take_unreported());
-      if (parameters.adaptivity.cycles > 0 && !kept && (outcome->converged || i + 1 == names.size()))
-        kept = std::move(outcome->solutions.front());
     }
-    return std::move(kept).value_or(Vector());
   }
 
   /// One set-up, and a solve for each load.
@@ -93,12 +83,21 @@ private:
     }
 
     outcome.solutions.resize(system.loads != nullptr ? system.loads->size() : 1);
+    std::optional<Vector> start;
+    if (system.on_mesh != nullptr)
+    {
+      start = cycles.start_for(attempts.current(), *system.on_mesh, row);
+      method.solver->stop_relative_to_start(cycles.may_stop_early(*system.on_mesh, row));
+    }
+    if (start)
+      outcome.solutions.front().swap(*start);
     for (std::size_t k = 0; k < outcome.solutions.size(); ++k)
     {
       SolveResult result =
           bench.solve(method, system.loads != nullptr ? &(*system.loads)[k] : nullptr, outcome.solutions[k], row);
       if (attempts.has_given_up())
         return outcome;
+      result.has_nested_start = result.has_nested_start || start;
       if (k + 1 == outcome.solutions.size())
         method.solver->release_vectors();
       row.add_load(std::move(result), method.solver->summarize(outcome.solutions[k]));
@@ -108,7 +107,7 @@ private:
     deviation = method.solver->deviation();
     outcome.converged = row.result.converged;
     outcome.is_sound = row.result.converged || row.result.iterations() > 0;
-    if (attempts.current().starts_nested)
+    if (attempts.current().starts_nested && (parameters.adaptivity.cycles == 0 || bench.cycle > 0))
       note_missing_start(row.result);
     return outcome;
   }
@@ -121,15 +120,17 @@ private:
     job.problem()->rewind();
     std::optional<SetUpMethod> method;
     std::optional<ChangingSystem> system;
-    Vector x;
+    const std::optional<Vector> start = cycles.start_for(attempts.current(), *made.on_mesh, row);
+    Vector x = start.value_or(Vector());
     SolveResult result;
     bench.time_solves("solving with " + row.method, row,
                       [&]
                       {
                         system.emplace(*made.on_mesh, *job.problem(), job.plan.probes,
                                        bench.source_of_solvers(*made.equations, attempts, row, method));
-                        result = solve_stationary(*system, x, parameters.solver.tolerance);
+                        result = solve_stationary(*system, x, parameters.solver.tolerance, start.has_value());
                       });
+    result.has_nested_start = start.has_value();
     bench.terminal.stages.enter(Stage::analysis);
     if (!attempts.has_given_up() && result.nonlinear_iterations > 0)
       attempts.keep_method();
@@ -183,46 +184,12 @@ private:
     bench.print_notes(row);
   }
 
-  /// Makes the mesh of the next adaptive cycle, and returns whether there is one.
-  bool refine(const Vector &solution)
-  {
-    if (bench.cycle >= parameters.adaptivity.cycles ||
-        static_cast<double>(systems.triangulated().space().n_unknowns()) > parameters.adaptivity.maximum_unknowns)
-      return false;
-    bench.begin_step(Stage::analysis, "choosing the cells to refine");
-    std::optional<Formula> rule = read_refinement_rule(job.input);
-    Marking marking{{}, parameters.adaptivity.fraction};
-    if (rule)
-      marking.where = [&](const Point &centre, const double longest_edge)
-      {
-        rule->set_variable(0, longest_edge);
-        return (*rule)(centre) != 0;
-      };
-    const std::uint64_t n_marked = systems.triangulated().mark(solution, marking);
-    if (n_marked == 0)
-    {
-      bench.terminal.print("Note: no cell is to be refined, or can be, so cycle " + std::to_string(bench.cycle) +
-                           " is the last.");
-      return false;
-    }
-
-    MeshSize size(job.input.as_mesh(), {});
-    for (const std::string &name : parameters.solver.preconditioners)
-    {
-      const MethodChoice &choice = job.choice(name, bench.refinements);
-      size.methods.push_back(choice.reserve.value_or(choice.first).method);
-    }
-    size.n_cells = static_cast<double>(systems.triangulated().n_cells() + n_marked * (size.type.n_children() - 1));
-    size.checked(triangulation_bytes(size), true, parameters.origin.cycles);
-    systems.refine();
-    return true;
-  }
-
   Bench &bench;
   const Job &job;
   const Parameters &parameters;
   const Table &table;
   MeshSystems systems;
+  AdaptiveCycles cycles;
   /// As the Solver has left them.
   double offset = 0;
   Vector deviation;

@@ -75,6 +75,11 @@ std::unique_ptr<const CellNodes> Discretization::cell_nodes() const
   throw InputError("this discretization has no data that depend on u.");
 }
 
+Vector Discretization::squared_errors(const Vector & /*x*/) const
+{
+  throw InputError("this discretization has no error estimate.");
+}
+
 ErrorNorms Discretization::errors(const Vector &x, const Problem &problem) const
 {
   return error_norms(*this, x, problem);

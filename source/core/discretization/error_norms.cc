@@ -1,9 +1,9 @@
 #include "discretization/error_norms.h"
 
-#include "discretization/cell_quadrature.h"
+#include "discretization/cell_errors.h"
+#include "discretization/exact_values.h"
 
 #include <cmath>
-#include <limits>
 
 namespace strata
 {
@@ -52,75 +52,17 @@ Point gradient_for_degree(const Expression &function, const Point &point, const 
   return gradient;
 }
 
-namespace
-{
-/// |g - grad u|^2, where u has this value at the point. Differences over the reach stay inside the cell, where u
-/// has no kink.
-double squared_distance_to_gradient(const Point &g, const Expression &u, const unsigned dimension,
-                                    const Point &point, const double value, const double reach)
-{
-  // One-sided differences take half the evaluations. Their own error is 1e-4 of that of degree 1.
-  const double step = 1e-4 * reach;
-  double square = 0;
-  for (unsigned d = 0; d < dimension; ++d)
-  {
-    Point ahead = point;
-    ahead[d] += step;
-    const double error = g[d] - (u(ahead) - value) / (ahead[d] - point[d]);
-    square += error * error;
-  }
-  const double rounding = std::numeric_limits<double>::epsilon() * std::abs(value) / step;
-  if (square > 1e8 * rounding * rounding)
-    return square;
-  const Point error = difference(g, u.gradient(point, 1e-3 * reach));
-  return inner_product(error, error);
-}
-
-void add_piece(const SolutionPiece &piece, const Expression &exact, const Coefficients &coefficients,
-               ErrorIntegrals &integrals)
-{
-  const CellType type = piece.mesh.type;
-  CellQuadrature quadrature(type, 3);
-  CellQuadrature at_centre(type, 1);
-  for (std::size_t c = 0; c < piece.mesh.n_cells(); ++c)
-  {
-    const Cell cell = piece.mesh.cell(c);
-    std::array<double, most_cell_vertices> values{};
-    for (unsigned v = 0; v < type.n_vertices(); ++v)
-      values[v] = piece.values[piece.mesh.vertex_of(c, v)];
-    Point gradient{};
-    double height = 0;
-    const auto find_gradient = [&](const QuadraturePoint &point)
-    {
-      gradient = {};
-      for (unsigned v = 0; v < type.n_vertices(); ++v)
-        add_scaled(gradient, values[v], point.gradients[v]);
-      height = 1 / distance(point.gradients[0], {});
-    };
-    if (!type.is_cube())
-      find_gradient(at_centre.on_cell(cell).front());
-    for (const QuadraturePoint &point : type.is_cube() ? quadrature.on_cell(cell) : quadrature.on_simplex(cell))
-    {
-      if (type.is_cube())
-        find_gradient(point);
-      const double u = exact(point.position);
-      integrals.add(
-          point.weight * coefficients.turn_at(point.position),
-          std::inner_product(values.begin(), values.begin() + type.n_vertices(), point.values.begin(), -u),
-          squared_distance_to_gradient(gradient, exact, type.dimension, point.position, u,
-                                       height * point.values[0]));
-    }
-  }
-}
-} // namespace
-
 ErrorNorms error_norms(const Discretization &discretization, const Vector &x, const Problem &problem)
 {
-  const Expression &exact = problem.exact_solution.value();
   const auto add_points = [&](ErrorIntegrals &integrals)
   {
+    // Plain arithmetic is faster than looking it up.
+    const bool has_calls = problem.exact_solution.value().text.find('(') != std::string::npos;
+    ExactValues *known = has_calls ? discretization.exact_values.get() : nullptr;
+    if (known != nullptr)
+      known->begin_pass();
     discretization.for_each_piece(x, [&](const SolutionPiece &piece)
-                                  { add_piece(piece, exact, problem.coefficients, integrals); });
+                                  { add_cell_errors(piece, problem, known, integrals); });
   };
   return integrate_errors(problem.is_singular(), discretization.space().communicator(), add_points);
 }

@@ -30,6 +30,8 @@ public:
 
   NodeCode node(const unsigned level, const MeshIndex vertex) const { return nodes[level][vertex]; }
 
+  const std::vector<NodeCode> &nodes_of(const unsigned level) const { return nodes[level]; }
+
 private:
   void number_by_cells(unsigned level, const DirichletEntries &boundary);
 

@@ -2,78 +2,13 @@
 
 #include "base/ranges.h"
 
-#include <utility>
-
 namespace strata
 {
 namespace
 {
-/// Gives the midpoints of edges, faces and cells their numbers in the fine mesh, once for all cells that share
-/// them.
-class Midpoints
+/// For each face of a parent, the faces of its children whose vertices all come from it.
+std::vector<std::vector<BoundaryFace>> pieces_of_faces(const CellType type)
 {
-public:
-  Midpoints(const Mesh &coarse, std::vector<Point> &fine_vertices)
-      : coarse(coarse), fine_vertices(fine_vertices), newest_at_vertex(coarse.vertices.size(), no_index)
-  {
-  }
-
-  MeshIndex of(const std::size_t cell, const VertexSet set)
-  {
-    if (count(set) > std::tuple_size_v<FaceKey>)
-      return add(coarse.cell(cell).centre(), cell, set);
-    const FaceKey key = coarse.key_of(cell, set);
-    if (count(set) == 1)
-      return key[0];
-
-    // Those made so far hang in a list at their lowest vertex.
-    for (MeshIndex known = newest_at_vertex[key[0]]; known != no_index; known = entries[known].older)
-      if (entries[known].key == key)
-        return entries[known].vertex;
-    Point midpoint{};
-    for (unsigned i = 0; i < count(set); ++i)
-      add_scaled(midpoint, 1.0 / count(set), coarse.vertices[key[i]]);
-    entries.push_back({key, add(midpoint, cell, set), newest_at_vertex[key[0]]});
-    newest_at_vertex[key[0]] = entries.size() - 1;
-    return entries.back().vertex;
-  }
-
-private:
-  struct Entry
-  {
-    FaceKey key;
-    MeshIndex vertex;
-    MeshIndex older;
-  };
-
-  /// The point is where it would be in a straight cell.
-  MeshIndex add(Point point, const std::size_t cell, const VertexSet set)
-  {
-    if (coarse.is_curved(cell))
-    {
-      if (std::exchange(latest_curved, cell) != cell)
-        bulges = coarse.curved_cell(cell).bulges;
-      const std::vector<MidNode> &nodes = mid_nodes(coarse.type);
-      for (std::size_t k = 0; k < nodes.size(); ++k)
-        if (set >> nodes[k].to == 1 && set % (2U << nodes[k].from) == 1U << nodes[k].from)
-          add_scaled(point, 1, bulges[k]);
-    }
-    fine_vertices.push_back(point);
-    return fine_vertices.size() - 1;
-  }
-
-  const Mesh &coarse;
-  std::vector<Point> &fine_vertices;
-  std::vector<MeshIndex> newest_at_vertex;
-  std::vector<Entry> entries;
-  std::size_t latest_curved = no_index;
-  std::vector<Point> bulges;
-};
-
-std::vector<BoundaryFace> refine_boundary(const Mesh &mesh)
-{
-  const CellType type = mesh.type;
-  // For each face of the parent, the faces of children whose vertices all come from it.
   std::vector<std::vector<BoundaryFace>> pieces(type.n_faces());
   for (unsigned child = 0; child < type.n_children(); ++child)
     for (unsigned face = 0; face < type.n_faces(); ++face)
@@ -86,39 +21,77 @@ std::vector<BoundaryFace> refine_boundary(const Mesh &mesh)
         if (sources == type.face_vertices(parent_face))
           pieces[parent_face].push_back({child, face, 0});
     }
+  return pieces;
+}
 
-  std::vector<BoundaryFace> boundary;
-  for (const BoundaryFace &parent : mesh.boundary)
-    for (const BoundaryFace &piece : pieces[parent.face])
-      boundary.push_back({parent.cell * type.n_children() + piece.cell, piece.face, parent.label});
-  boost::stable_sort(boundary, [](const BoundaryFace &a, const BoundaryFace &b) { return a.cell < b.cell; });
-  return boundary;
+/// The vertex of the fine mesh between these of a cell, whose bulges may be empty.
+MeshIndex vertex_between(const Mesh &coarse, const std::size_t cell, const VertexSet set,
+                         const std::vector<Point> &bulges, Midpoints &midpoints, std::vector<Point> &points)
+{
+  if (count(set) == 1)
+    return coarse.vertex_of(cell, __builtin_ctz(set));
+  MeshIndex vertex = no_index;
+  if (count(set) > std::tuple_size_v<FaceKey>)
+    vertex = midpoints.add(&coarse.cell_vertices[cell * count(set)], count(set));
+  else if (const FaceKey key = coarse.key_of(cell, set); (vertex = midpoints.find(key)) == no_index)
+    vertex = midpoints.remember(key, midpoints.add(key.data(), count(set)));
+  else
+    return vertex;
+  for (std::size_t k = 0; k < bulges.size(); ++k)
+    if (const MidNode node = mid_nodes(coarse.type)[k];
+        set >> node.to == 1 && set % (2U << node.from) == 1U << node.from)
+      add_scaled(points[vertex], 1, bulges[k]);
+  return vertex;
 }
 } // namespace
 
-Mesh refine(const Mesh &mesh)
+void split_cells(const Mesh &mesh, const std::vector<bool> &is_split, Midpoints &midpoints, Mesh &fine)
 {
   const CellType type = mesh.type;
+  const std::size_t n = type.n_vertices();
   std::vector<VertexSet> sources;
   for (unsigned child = 0; child < type.n_children(); ++child)
-    for (unsigned v = 0; v < type.n_vertices(); ++v)
+    for (unsigned v = 0; v < n; ++v)
       sources.push_back(type.parent_vertices(child, v));
   std::vector<VertexSet> distinct_sources = sources;
   boost::sort(distinct_sources);
   distinct_sources.erase(std::unique(distinct_sources.begin(), distinct_sources.end()), distinct_sources.end());
+  const std::vector<std::vector<BoundaryFace>> pieces = pieces_of_faces(type);
 
-  Mesh fine{type, mesh.vertices, {}, {}, refine_boundary(mesh), mesh.materials, mesh.boundary_parts, mesh.bulges};
-  fine.cell_vertices.reserve(mesh.n_cells() * sources.size());
-  Midpoints midpoints(mesh, fine.vertices);
+  const std::size_t n_cells = mesh.n_cells() + (type.n_children() - 1) * boost::count(is_split, true);
+  fine.cell_vertices.reserve(n_cells * n);
+  fine.cell_materials.reserve(n_cells);
   std::array<MeshIndex, 1U << most_cell_vertices> vertex_from{};
+  auto face = mesh.boundary.begin();
   for (std::size_t c = 0; c < mesh.n_cells(); ++c)
   {
+    const auto first = static_cast<MeshIndex>(fine.n_cells());
+    for (; face != mesh.boundary.end() && face->cell == c; ++face)
+      for (const BoundaryFace &piece :
+           is_split[c] ? pieces[face->face] : std::vector{BoundaryFace{0, face->face, 0}})
+        fine.boundary.push_back({first + piece.cell, piece.face, face->label});
+    fine.cell_materials.insert(fine.cell_materials.end(), is_split[c] ? type.n_children() : 1,
+                               mesh.cell_materials[c]);
+    if (!is_split[c])
+    {
+      std::copy_n(&mesh.cell_vertices[c * n], n, std::back_inserter(fine.cell_vertices));
+      continue;
+    }
+    const std::vector<Point> bulges = mesh.is_curved(c) ? mesh.curved_cell(c).bulges : std::vector<Point>();
     for (const VertexSet set : distinct_sources)
-      vertex_from[set] = midpoints.of(c, set);
+      vertex_from[set] = vertex_between(mesh, c, set, bulges, midpoints, fine.vertices);
     for (const VertexSet set : sources)
       fine.cell_vertices.push_back(vertex_from[set]);
-    fine.cell_materials.insert(fine.cell_materials.end(), type.n_children(), mesh.cell_materials[c]);
   }
+  boost::stable_sort(fine.boundary, [](const BoundaryFace &a, const BoundaryFace &b) { return a.cell < b.cell; });
+}
+
+Mesh refine(const Mesh &mesh)
+{
+  const auto lineage = mesh.lineage ? std::make_shared<Lineage>(Lineage{mesh.lineage->tree}) : nullptr;
+  Mesh fine{mesh.type, mesh.vertices, {}, {}, {}, mesh.materials, mesh.boundary_parts, mesh.bulges, {}, lineage};
+  Midpoints midpoints(fine.vertices, lineage ? &lineage->tree : nullptr);
+  split_cells(mesh, std::vector<bool>(mesh.n_cells(), true), midpoints, fine);
   return fine;
 }
 
@@ -128,5 +101,21 @@ MeshSequence refine_repeatedly(const Mesh &coarse, const unsigned n_refinements)
   while (meshes->size() <= n_refinements)
     meshes->push_back(refine(meshes->back()));
   return meshes;
+}
+
+unsigned turns_to_shortest_diagonal(const MeshIndex *corners, const std::vector<Point> &points)
+{
+  const auto other = [&](const unsigned k) { return points[corners[1 + k % 3]]; };
+  unsigned best = 0;
+  double shortest = HUGE_VAL;
+  for (unsigned turn = 0; turn < 3; ++turn)
+  {
+    const Point diagonal =
+        difference(difference(points[corners[0]], other(turn)), difference(other(turn + 2), other(turn + 1)));
+    const double square = inner_product(diagonal, diagonal);
+    best = square < (1 - 2e-12) * shortest ? turn : best;
+    shortest = best == turn ? square : shortest;
+  }
+  return best;
 }
 } // namespace strata

@@ -39,7 +39,7 @@ private:
 };
 
 LevelNodes::LevelNodes(const Genealogy &genealogy, const SparseMatrix &stiffness, const unsigned coarsest)
-    : all(stiffness.rows())
+    : all(stiffness.rows()), counts_zero_entries(genealogy.counts_zero_entries)
 {
   birth.reserve(genealogy.birth.size());
   for (const unsigned level : genealogy.birth)
@@ -80,7 +80,8 @@ LevelNodes::LevelNodes(const Genealogy &genealogy, const SparseMatrix &stiffness
 
 std::vector<int> LevelNodes::reaching_neighbours(const SparseMatrix &stiffness) const
 {
-  // In a finite element matrix the parents do that already. This makes sure of it for any matrix.
+  // Where cells are halved in all directions, the parents do that already. A bisection also reaches the vertices
+  // opposite its edge.
   const auto finest = static_cast<int>(all->communicator().max(birth.empty() ? 0 : *boost::max_element(birth)));
   const std::vector<int> birth_of_column = stiffness.halo().extended(birth);
   std::vector<int> raised = last;
@@ -88,7 +89,8 @@ std::vector<int> LevelNodes::reaching_neighbours(const SparseMatrix &stiffness) 
   {
     const SparseRow row = stiffness.row(i);
     for (int k = 0; last[i] < finest && k < row.length; ++k)
-      raised[i] = std::max(raised[i], row.values[k] != 0 ? birth_of_column[row.columns[k]] : 0);
+      raised[i] =
+          std::max(raised[i], row.values[k] != 0 || counts_zero_entries ? birth_of_column[row.columns[k]] : 0);
   }
   return raised;
 }
@@ -110,7 +112,7 @@ std::vector<LevelScope> LevelNodes::scopes(const SparseMatrix &stiffness) const
       const SparseRow row = stiffness.row(i);
       int lowest = last[i];
       for (int k = 0; k < row.length; ++k)
-        if (last_of_column[row.columns[k]] < lowest && row.values[k] != 0)
+        if (last_of_column[row.columns[k]] < lowest && (row.values[k] != 0 || counts_zero_entries))
           lowest = last_of_column[row.columns[k]];
       last_inside[i] = lowest;
     }

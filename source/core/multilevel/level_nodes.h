@@ -42,6 +42,7 @@ private:
                              const SparseMatrixPtr &from_above, ColumnNumbers &numbers) const;
 
   std::shared_ptr<const Partition> all;
+  bool counts_zero_entries;
   /// The finest level of each node.
   std::vector<int> last;
   /// On all ranks together, for each level: the nodes whose finest level it is.
@@ -55,7 +56,8 @@ class LocalLevels
 public:
   LocalLevels(const Genealogy &genealogy, const NodalData &data, unsigned coarsest);
 
-  /// For a matrix that the nodes suit.
+  /// Both are for a matrix that the nodes suit.
+  std::vector<std::shared_ptr<const MatrixLevel>> make_levels(const SparseMatrixPtr &stiffness) const;
   std::unique_ptr<Hierarchy> make_hierarchy(const SparseMatrixPtr &stiffness,
                                             const std::optional<DegreeLevel> &degree_level) const;
 

@@ -85,20 +85,26 @@ LocalLevels::LocalLevels(const Genealogy &genealogy, const NodalData &data, cons
   }
 }
 
-std::unique_ptr<Hierarchy> LocalLevels::make_hierarchy(const SparseMatrixPtr &stiffness,
-                                                       const std::optional<DegreeLevel> &degree_level) const
+std::vector<std::shared_ptr<const MatrixLevel>> LocalLevels::make_levels(const SparseMatrixPtr &stiffness) const
 {
   const Blocks blocks = lazy_blocks(nodes, Lazy<SparseMatrix>::of(stiffness));
   std::vector<LevelScope> scopes = nodes->scopes(*stiffness);
-  Levels levels;
+  std::vector<std::shared_ptr<const MatrixLevel>> levels;
   for (std::size_t l = 0; l < geometries.size(); ++l)
   {
     const MatrixLevel level(nodes->partitions[l], Lazy<SparseMatrix>([blocks, l] { return (*blocks)[l]; }),
                             nodes->prolongations[l], geometries[l]);
     levels.push_back(level.with_scope(std::move(scopes[l])));
   }
+  return levels;
+}
+
+std::unique_ptr<Hierarchy> LocalLevels::make_hierarchy(const SparseMatrixPtr &stiffness,
+                                                       const std::optional<DegreeLevel> &degree_level) const
+{
+  auto levels = make_levels(stiffness);
   if (degree_level)
     levels.push_back(degree_level->level->with_higher_degree());
-  return std::make_unique<Hierarchy>(std::move(levels));
+  return std::make_unique<Hierarchy>(Levels(levels.begin(), levels.end()));
 }
 } // namespace strata

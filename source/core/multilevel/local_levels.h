@@ -18,6 +18,8 @@ struct Genealogy
   std::vector<unsigned> birth;
   /// Row i has the weights with which older nodes give node i its value there.
   SparseMatrixPtr parents;
+  /// Nodes are neighbours even if their entry in the matrix is zero, as it is across a right angle.
+  bool counts_zero_entries = false;
 };
 
 /// What the finest degree-1 space hands down. Only what a level rule asks for is computed.

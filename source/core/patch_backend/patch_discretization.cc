@@ -1,9 +1,11 @@
 #include <strata/patches/patch_discretization.h>
 
 #include "base/ranges.h"
+#include "discretization/adaptive_levels.h"
 #include "discretization/data_range.h"
 #include "mesh/mesh_share.h"
 #include "patch_backend/high_order.h"
+#include "patch_backend/patch_adaptivity.h"
 #include "patch_backend/patch_blocks.h"
 #include "patch_backend/patch_coefficients.h"
 #include "patch_backend/patch_faces.h"
@@ -11,6 +13,7 @@
 #include "patch_backend/patch_system.h"
 #include "patches/patch_level.h"
 
+#include <strata/algebra/builders.h>
 #include <strata/discretization/direct_discretization.h>
 #include <strata/discretization/galerkin_levels.h>
 
@@ -121,6 +124,32 @@ std::vector<std::shared_ptr<const MatrixLevel>> make_trunk(const PatchLevelData 
                               {sparse(corners.stiffness), sparse(corners.mass), means});
 }
 
+/// The same for an adaptive patch mesh: its local levels, and then one that has all its nodes.
+std::vector<std::shared_ptr<const MatrixLevel>>
+make_adaptive_trunk(const PatchLevelData &corners, const Coefficients &coefficients, const unsigned coarsest)
+{
+  const NestedMeshes &meshes = *corners.space->layout().meshes();
+  const SparseMatrixPtr matrix = corners.stiffness->to_sparse();
+  auto levels =
+      find_adaptive_levels(meshes.mesh(0), meshes.nodes_of(0), matrix, coefficients, coarsest).make_levels(matrix);
+  // A single level has them already.
+  levels.resize(levels.size() > 1 ? levels.size() : 0);
+  levels.push_back(std::make_shared<MatrixLevel>(
+      matrix->rows(), Lazy<SparseMatrix>::of(matrix),
+      levels.empty() ? nullptr : diagonal_matrix(matrix->rows(), matrix->space().constant(1)), nullptr));
+  return levels;
+}
+
+/// The patches of an adaptive mesh are its cells.
+std::shared_ptr<NestedMeshes> make_patch_meshes(const DiscretizationInput &input, const unsigned patch_level)
+{
+  const Mesh &mesh = input.coarse_mesh;
+  return std::make_shared<NestedMeshes>(
+      mesh.lineage ? whole_on_each_rank(refine_repeatedly(mesh, 0), input.communicator)
+                   : refine_in_parts(mesh, patch_level, input.communicator),
+      input.problem.boundary.dirichlet_entries(), mesh.lineage ? 0 : input.coarsest_level);
+}
+
 class PatchDiscretization final : public Discretization
 {
 public:
@@ -128,12 +157,16 @@ public:
       : Discretization(input.problem, options.degree),
         first_problem(input.problem),
         refinements(input.refinements),
+        coarsest_level(input.coarsest_level),
         h_0(mean_mesh_size(input.coarse_mesh))
   {
     const unsigned dimension = input.coarse_mesh.type.dimension;
-    const unsigned patch_level = options.patch_level.value_or(choose_patch_level(
-        input.coarse_mesh.type, count_all_cells(input.coarse_mesh), refinements, input.coarsest_level,
-        input.communicator.size(), !input.problem.coefficients.are_constant_by_material(), options.degree));
+    const unsigned patch_level =
+        input.coarse_mesh.lineage ? 0
+                                  : options.patch_level.value_or(choose_patch_level(
+                                        input.coarse_mesh.type, count_all_cells(input.coarse_mesh), refinements,
+                                        input.coarsest_level, input.communicator.size(),
+                                        !input.problem.coefficients.are_constant_by_material(), options.degree));
     const auto degree = static_cast<int>(options.degree);
     const PatchTiling tiling{dimension, degree << (refinements - patch_level), input.coarse_mesh.type.shape,
                              degree};
@@ -142,9 +175,7 @@ public:
         (kernel_set.of_degree(degree, kernels::Below::same_cells) == nullptr || tiling.n > kernels::most_cells))
       throw InputError("patches have no elements of degree " + std::to_string(degree) +
                        " on these cells. Use the assembled backend.");
-    const auto meshes =
-        std::make_shared<NestedMeshes>(refine_in_parts(input.coarse_mesh, patch_level, input.communicator),
-                                       input.problem.boundary.dirichlet_entries(), input.coarsest_level);
+    const auto meshes = make_patch_meshes(input, patch_level);
     const Mesh &patch_mesh = meshes->mesh(patch_level);
     const CellShares &shares = meshes->shares(patch_level);
 
@@ -265,7 +296,12 @@ public:
          field_of(system.reaction, 1),
          [this](const PatchSpace &level, Vector &u) { set_dirichlet_values(level, system.problem->boundary, u); }},
         is_linear ? nullptr : system.stiffness,
-        [this](const PatchLevelData &corners) { return make_trunk(corners, h_0); },
+        [this](const PatchLevelData &corners)
+        {
+          return layout->patch_mesh().lineage
+                     ? make_adaptive_trunk(corners, first_problem.coefficients, coarsest_level)
+                     : make_trunk(corners, h_0);
+        },
         scales().lowest_eigenvalue * static_cast<double>(finest->n_unknowns()));
   }
 
@@ -274,6 +310,19 @@ public:
     return finest->degree() == 1 ? Discretization::errors(x, problem)
                                  : high_order_errors(*finest, with_dirichlet_values(x), problem);
   }
+
+  Vector squared_errors(const Vector &x) const override
+  {
+    return layout->patch_mesh().lineage ? squared_errors_on(system, with_dirichlet_values(x))
+                                        : Discretization::squared_errors(x);
+  }
+
+  std::optional<Vector> carry_over(const Vector &x) const override
+  {
+    return in_order_of_patches(*finest, with_dirichlet_values(x));
+  }
+
+  Vector start_from(const Vector &carried) const override { return interpolate_earlier(*finest, carried); }
 
   SolutionSummary summarize(const Vector &x) const override
   {
@@ -375,7 +424,7 @@ private:
 
   const Problem &first_problem;
 
-  unsigned refinements;
+  unsigned refinements, coarsest_level;
   double h_0;
   std::shared_ptr<const PatchLayout> layout;
   PatchSpacePtr finest;

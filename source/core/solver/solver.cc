@@ -42,14 +42,19 @@ struct Solver::State
     return (cg ? *cg : cg.emplace(a, b)).solve(rhs, of_pass);
   }
 
+  /// Of squared errors. The start is about three times as far from u as the discrete solution is.
+  static constexpr double share_for_start = 1e-2, share_for_answer = 1.5e-4;
+
+  bool may_stop_early(const CheckedSystem &with_checks) const
+  {
+    return !richardson_step && preconditioner->n_levels() > 1 && with_checks.is_benign();
+  }
+
   /// Sets x, and the share of its error that may stay. Returns whether there is a start.
   bool start_nested(const SystemScales &scales, const CheckedSystem &with_checks, Vector &x,
                     IterationControl &own) const
   {
-    // Of squared errors. The start is about three times as far from u as the discrete solution is.
-    constexpr double share_for_start = 1e-2, share_for_answer = 1.5e-4;
-    const bool stops =
-        stops_early && !richardson_step && preconditioner->n_levels() > 1 && with_checks.is_benign();
+    const bool stops = stops_early && may_stop_early(with_checks);
     const double share = stops ? share_for_answer / with_checks.hardness() : share_for_start;
 
     const bool has_values = scales.lowest_fixed < 0 || scales.highest_fixed > 0;
@@ -95,6 +100,8 @@ struct Solver::State
     {
       x.resize(space.local_size());
       space.make_consistent(x);
+      if (trusts_start && may_stop_early(with_checks))
+        own.error_share = share_for_answer / with_checks.hardness();
     }
     const bool is_nested = !has_start && nested && start_nested(load.scales, with_checks, x, own);
     own.start = nullptr;
@@ -143,7 +150,7 @@ struct Solver::State
   };
 
   std::optional<Nested> nested = {};
-  bool stops_early = false;
+  bool stops_early = false, trusts_start = false;
 };
 
 Solver::Solver(const LinearSystem &system, std::shared_ptr<const Preconditioner> preconditioner,
@@ -252,6 +259,11 @@ void Solver::use_nested_start(const Discretization &discretization, std::shared_
 void Solver::stop_at_discretization_error()
 {
   state->stops_early = true;
+}
+
+void Solver::stop_relative_to_start(const bool stops)
+{
+  state->trusts_start = stops;
 }
 
 void Solver::use_richardson(const double step)

@@ -314,12 +314,13 @@ SolveResult solve_nonlinear(ChangingSystem &system, const NodalLoad *past, Vecto
   return NonlinearSolve(system, past, x, tolerance).run(most_iterations);
 }
 
-SolveResult solve_stationary(ChangingSystem &system, Vector &x, const double tolerance)
+SolveResult solve_stationary(ChangingSystem &system, Vector &x, const double tolerance, const bool has_start)
 {
   const Problem &problem = system.problem;
   problem.state->step_weight = 0;
   problem.state->move_to(0);
-  x = system.space().constant(problem.is_nonlinear() ? problem.typical_solution() : 0);
+  if (!has_start)
+    x = system.space().constant(problem.is_nonlinear() ? problem.typical_solution() : 0);
   if (!problem.is_nonlinear())
     system.assemble(x);
   SolveResult result =

@@ -10,6 +10,7 @@ namespace strata
 SolveResult solve_nonlinear(ChangingSystem &system, const NodalLoad *past, Vector &x, double tolerance,
                             unsigned most_iterations = 500);
 
-/// The stationary solution, with or without such data. It finds its own start, and has been accepted.
-SolveResult solve_stationary(ChangingSystem &system, Vector &x, double tolerance);
+/// The stationary solution, with or without such data. It finds its own start unless x is one, and has
+/// been accepted.
+SolveResult solve_stationary(ChangingSystem &system, Vector &x, double tolerance, bool has_start = false);
 } // namespace strata

@@ -4,10 +4,13 @@
 
 #include <strata/assembled/assembled_discretization.h>
 
+#include "dealii/assembled/adaptivity.h"
 #include "dealii/assembled/assembly.h"
 #include "dealii/assembled/derived_levels.h"
-#include "dealii/assembled/element_integrals.h"
+#include "dealii/assembled/element_errors.h"
 #include "dealii/assembled/forest.h"
+#include "discretization/adaptive_levels.h"
+#include "discretization/nested_meshes.h"
 #include "mesh/lagrange_nodes.h"
 
 #include <deal.II/dofs/dof_accessor.h>
@@ -133,13 +136,26 @@ struct Elements
     return piece;
   }
 
-  std::uint64_t mark([[maybe_unused]] const Vector &x, [[maybe_unused]] const Problem &problem,
-                     [[maybe_unused]] const Marking &marking) const
+  std::uint64_t mark([[maybe_unused]] const Marking &marking) const
   {
     if constexpr (dim > 1)
       if (adaptive)
-        return flag_cells(*space, x, problem, marking);
+        return flag_cells(*space, marking);
     return 0;
+  }
+
+  /// For a mesh that has been adapted before.
+  std::unique_ptr<Hierarchy> adapted_hierarchy(const DiscretizationInput &input,
+                                               const SparseMatrixPtr &matrix) const
+  {
+    const std::shared_ptr<const LevelMeshes> kept = uniform->make_levels(input.refinements);
+    const auto &finest = dynamic_cast<const NestedMeshes &>(*kept);
+    const std::optional<DegreeLevel> top =
+        space->dof_handler().get_fe().degree > 1 ? std::optional(degree_level(matrix)) : std::nullopt;
+    const SparseMatrixPtr &linear = top ? top->linear->shared_stiffness() : matrix;
+    return find_adaptive_levels(finest.mesh(input.refinements), finest.nodes_of(input.refinements), linear,
+                                input.problem.coefficients, input.coarsest_level)
+        .make_hierarchy(linear, top);
   }
 
   void refine(const DiscretizationInput &input)
@@ -160,7 +176,7 @@ using AnyElements = std::variant<Elements<1>, Elements<2>, Elements<3>>;
 AnyElements make_elements(const DiscretizationInput &input, const bool is_adaptive)
 {
   if (is_adaptive && !input.coarse_mesh.type.is_cube() && input.coarse_mesh.type.dimension > 1)
-    throw InputError("simplices are refined uniformly only. Use quadrilaterals or hexahedra.");
+    throw InputError("a triangulation of simplices cannot be refined further. Use quadrilaterals or hexahedra.");
   if (input.coarse_mesh.type.dimension == 1)
     return Elements<1>(input, is_adaptive);
   if (input.coarse_mesh.type.dimension == 2)
@@ -341,6 +357,9 @@ std::unique_ptr<Hierarchy> AssembledDiscretization::make_own_hierarchy() const
 {
   if (const auto levels = make_matrix_levels(); !levels.empty())
     return std::make_unique<Hierarchy>(Levels(levels.begin(), levels.end()));
+  if (input().coarse_mesh.lineage)
+    return state->with_elements([&](const auto &elements)
+                                { return elements.adapted_hierarchy(input(), sparse_matrix()); });
   const CellWeight omega = [&coefficients = input().problem.coefficients](const Cell &cell, const Label material)
   { return coefficients.on_cell(cell, material).diffusion * coefficients.turn_at(cell.centre()); };
   return state->with_elements(
@@ -358,7 +377,8 @@ SolutionSummary AssembledDiscretization::summarize(const Vector &x) const
 
 ErrorNorms AssembledDiscretization::errors(const Vector &x, const Problem &problem) const
 {
-  if (degree() == 1 && !is_adaptive()) // With the quadrature of the other backends, so that all report the same.
+  // With the quadrature of the other backends, so that all report the same.
+  if (degree() == 1 && !(is_mesh_adaptive && input().coarse_mesh.bulges))
     return Discretization::errors(x, problem);
   return state->with_elements([&](const auto &elements)
                               { return element_errors(*elements.space, elements.space->dof_values(x), problem); });
@@ -400,9 +420,19 @@ Vector AssembledDiscretization::interpolate(const Expression &function) const
   return state->with_elements([&](const auto &elements) { return elements.space->interpolate(function); });
 }
 
+Vector AssembledDiscretization::squared_errors(const Vector &x) const
+{
+  return state->with_elements(
+      [&](const auto &elements)
+      { return squared_errors_on(*elements.space, elements.space->dof_values(x), *state->problem, input()); });
+}
+
 std::uint64_t AssembledDiscretization::mark(const Vector &x, const Marking &marking)
 {
-  return state->with_elements([&](const auto &elements) { return elements.mark(x, *state->problem, marking); });
+  const bool lacks_errors = !marking.where && marking.squared_errors == nullptr;
+  const Vector errors = lacks_errors ? squared_errors(x) : Vector();
+  const Marking complete{marking.where, marking.fraction, lacks_errors ? &errors : marking.squared_errors};
+  return state->with_elements([&](const auto &elements) { return elements.mark(complete); });
 }
 
 std::uint64_t AssembledDiscretization::n_cells() const
@@ -413,7 +443,7 @@ std::uint64_t AssembledDiscretization::n_cells() const
 
 void AssembledDiscretization::refine()
 {
-  if (!is_adaptive())
+  if (!is_mesh_adaptive)
     throw std::logic_error("this mesh was made to stay uniform");
   state->system.stiffness = {};
   state->iterate = Vector();

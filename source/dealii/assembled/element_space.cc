@@ -165,8 +165,8 @@ template <int dim>
 BoundaryFaces ElementSpace<dim>::boundary_faces(const Mesh &coarse_mesh, const unsigned refinements) const
 {
   const LagrangeBasis basis(cell_type_of(handler->get_fe()), handler->get_fe().degree);
-  const auto for_each = [this, type = basis.type, order = dofs_at_nodes(basis)](
-                            const std::vector<bool> &is_wanted, const BoundaryFaces::Visitor &visit)
+  const auto for_each =
+      [this, order = dofs_at_nodes(basis)](const std::vector<bool> &is_wanted, const BoundaryFaces::Visitor &visit)
   {
     std::vector<global_dof_index> dofs(order.size());
     for (const auto &cell : handler->active_cell_iterators())
@@ -174,12 +174,8 @@ BoundaryFaces ElementSpace<dim>::boundary_faces(const Mesh &coarse_mesh, const u
       {
         if (!cell->at_boundary(f) || !is_wanted[label_of(cell->face(f)->boundary_id())])
           continue;
-        // deal.II numbers the faces of a simplex in its own way.
-        unsigned opposite = dim * (dim + 1) / 2;
-        for (unsigned v = 0; !type.is_cube() && v < dim; ++v)
-          opposite -= cell->reference_cell().face_to_cell_vertices(f, v, 1);
         BoundaryElement element{
-            type.is_cube() ? f : opposite, label_of(cell->face(f)->boundary_id()), cell->material_id(), {}, [&] {
+            own_face_number(cell, f), label_of(cell->face(f)->boundary_id()), cell->material_id(), {}, [&] {
               return geometry(cell);
             }};
         cell->get_dof_indices(dofs);

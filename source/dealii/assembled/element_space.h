@@ -99,6 +99,19 @@ private:
   Vector own_values, relevant_values;
 };
 
+/// That of CellType, for one of deal.II's, which numbers the faces of a simplex in its own way.
+template <typename CellIterator>
+unsigned own_face_number(const CellIterator &cell, const unsigned face)
+{
+  if (cell->reference_cell().is_hyper_cube())
+    return face;
+  const unsigned dimension = cell->n_vertices() - 1;
+  unsigned opposite = dimension * (dimension + 1) / 2;
+  for (unsigned v = 0; v < dimension; ++v)
+    opposite -= cell->reference_cell().face_to_cell_vertices(face, v, 1);
+  return opposite;
+}
+
 /// JxW, times 2 pi x if the problem is axisymmetric.
 template <int dim>
 double weight_at(const dealii::FEValuesBase<dim> &values, const unsigned q, const Coefficients &coefficients)

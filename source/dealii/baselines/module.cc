@@ -19,7 +19,8 @@ const DealIIModule *strata_deal_ii()
   { return std::make_unique<AssembledDiscretization>(input, degree, is_adaptive); };
   const auto as_assembled = [](const LinearSystem &system)
   { return dynamic_cast<const AssembledDiscretization *>(&system); };
-  static const DealIIModule module{discretize, as_assembled, make_gmg, make_amg, with_ml, make_hypre, has_hypre()};
+  static const DealIIModule module{discretize, as_assembled, make_gmg,   make_gmg,
+                                   make_amg,   with_ml,      make_hypre, has_hypre()};
   return &module;
 }
 } // namespace strata

@@ -15,6 +15,8 @@ struct DealIIModule
   const AssembledDiscretization *(*as_assembled)(const LinearSystem &);
   std::unique_ptr<Preconditioner> (*make_gmg)(const AssembledDiscretization &, const CoarseSolver &,
                                               const MultigridSettings &);
+  std::unique_ptr<Preconditioner> (*make_gmg_on_levels)(const Hierarchy &, const CoarseSolver &,
+                                                        const MultigridSettings &);
   decltype(&strata::make_amg) make_amg;
   decltype(&strata::with_ml) with_ml;
   decltype(&strata::make_hypre) make_hypre;

@@ -3,6 +3,7 @@
 #include "base/ranges.h"
 #include "formats/meshes/elements.h"
 #include "formats/meshes/second_order.h"
+#include "mesh/refinement.h"
 #include "mesh/simplex.h"
 #include "mesh/sort_few.h"
 
@@ -68,23 +69,9 @@ void flatten(ElementList &list, const BoundingBox &box, const unsigned dimension
 
 namespace
 {
-/// Refinement cuts a tetrahedron along the line between the midpoints of the edges 02 and 13. Make it the
-/// shortest.
 void shorten_inner_diagonal(MeshIndex *corners, const std::vector<Point> &points)
 {
-  const std::array<MeshIndex, 3> others{corners[1], corners[2], corners[3]};
-  unsigned best = 0;
-  double shortest = HUGE_VAL;
-  for (unsigned turn = 0; turn < 3; ++turn)
-  {
-    const Point diagonal = difference(difference(points[corners[0]], points[others[turn]]),
-                                      difference(points[others[(turn + 2) % 3]], points[others[(turn + 1) % 3]]));
-    const double square = inner_product(diagonal, diagonal);
-    best = square < (1 - 2e-12) * shortest ? turn : best;
-    shortest = best == turn ? square : shortest;
-  }
-  for (unsigned k = 0; k < 3; ++k)
-    corners[k + 1] = others[(best + k) % 3];
+  std::rotate(corners + 1, corners + 1 + turns_to_shortest_diagonal(corners, points), corners + 4);
 }
 
 /// Puts the corners in the order of CellType.

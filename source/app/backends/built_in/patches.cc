@@ -45,17 +45,18 @@ bool varies_within_patches(const Mesh &mesh, const Coefficients &coefficients, c
 
 struct PatchSize : MeshSize
 {
-  PatchSize(const MeshInput &input, const MethodList &methods) : MeshSize(input, methods)
+  explicit PatchSize(const MeshSize &size) : MeshSize(size)
   {
     const Mesh &mesh = input.mesh();
     const Coefficients &coefficients = input.problem()->coefficients;
-    const unsigned refinements = request.parameters.most_refinements();
+    const unsigned refinements = input.all_refinements(request.parameters.most_refinements());
     std::size_t n_curved = 0;
     for (std::size_t c = 0; c < mesh.n_cells(); ++c)
       n_curved += is_affine(mesh.cell(c)) && !mesh.is_curved(c) ? 0 : 1;
     is_curved = sharers_of(mesh).any(2 * n_curved > mesh.n_cells());
-    const unsigned patch_level = refinements >= 30
-                                     ? 0
+    const unsigned patch_level = refinements >= 30 ? 0
+                                 : request.parameters.adaptivity.cycles > 0
+                                     ? refinements - input.patch_depth().refinements
                                      : choose_patch_level(mesh.type, count_all_cells(mesh), refinements,
                                                           request.parameters.solver.coarsest_level, n_ranks,
                                                           !coefficients.are_constant_by_material(), degree);
@@ -128,9 +129,9 @@ double patch_bytes(const PatchSize &size)
   return kept + std::max({solving, writing, 8 * n_slots});
 }
 
-struct PatchBackend final : BackendKind
+struct PatchBackend final : MeshBackend
 {
-  PatchBackend() : BackendKind("patches", Backend::patches, on_meshes | Features::higher_degrees)
+  PatchBackend() : MeshBackend("patches", Backend::patches, Features::higher_degrees)
   {
     description = "regular grids inside coarse cells, by far the fastest";
     parameters = {
@@ -151,27 +152,27 @@ struct PatchBackend final : BackendKind
   std::string why_not(const Input &input, const PreconditionerKind &method) const override
   {
     const unsigned degree = input.request.parameters.degree;
+    if (input.request.parameters.adaptivity.cycles > 0 && input.as_mesh().patch_depth().refinements == 0)
+      return "its adaptive meshes need simplices, and Adaptivity/Patch refinements above 0";
     if (degree > 1 && (!input.as_mesh().mesh().type.is_cube() || input->problem()->dimension == 1))
       return "it has no degrees above 1 on lines and simplices";
     return degree > kernels::highest_degree ? "it has no degrees above " + std::to_string(kernels::highest_degree)
                                             : BackendKind::why_not(input, method);
   }
 
-  double checked_bytes(const Input &input, const MethodList &methods) const override
+  double checked_bytes_on(const MeshSize &of_mesh, const Setting &culprit) const override
   {
-    const Parameters &given = input.request.parameters;
-    if (const MeshSize size(input.as_mesh(), methods); given.most_refinements() == 0 && size.degree == 1)
-      return size.checked(direct_bytes(size), true, given.origin.refinements);
-    const PatchSize size(input.as_mesh(), methods);
+    if (of_mesh.n_cells == of_mesh.n_coarse_cells && of_mesh.degree == 1)
+      return of_mesh.checked(direct_bytes(of_mesh), true, culprit);
+    const PatchSize size(of_mesh);
     return size.checked(size.reading_bytes + (size.degree > 1 ? high_order_patch_bytes(size) : patch_bytes(size)),
-                        false, given.origin.refinements);
+                        false, culprit);
   }
 
-  MadeSystem make(const Input &input, const unsigned refinements) const override
+  MadeSystem make_on(const DiscretizationInput &where, const Parameters &parameters) const override
   {
-    const Parameters &given = input.request.parameters;
-    return MadeSystem(make_patch_discretization(input.as_mesh().refined(refinements),
-                                                {given.of_method<InstructionSet>(), {}, given.degree}));
+    return MadeSystem(
+        make_patch_discretization(where, {parameters.of_method<InstructionSet>(), {}, parameters.degree}));
   }
 };
 } // namespace

@@ -24,6 +24,7 @@ Methods additive_methods()
   methods.push_back({"mds", "multilevel diagonal scaling, the one for daily use.",
                      [](const PreconditionerInput &input)
                      { return make_additive(*input.make_hierarchy(), mds_scaling, input.coarse_solver()); }});
+  methods.back().adaptive_needs = Needs::mesh_levels;
   // On distorted cells the finest level has the smallest eigenvalue, while all levels add to the largest.
   const auto make_damped = [](const PreconditionerInput &input)
   {
@@ -33,6 +34,7 @@ Methods additive_methods()
     return make_additive(*hierarchy, rule, input.coarse_solver());
   };
   methods.push_back({"mds-damped", "`mds` with half the weight on the levels below the finest.", make_damped});
+  methods.back().adaptive_needs = Needs::mesh_levels;
   return methods;
 }
 } // namespace strata

@@ -11,11 +11,15 @@ Methods gmg_methods()
 {
   const auto make = [](const PreconditionerInput &input)
   {
-    return strata_deal_ii()->make_gmg(input.assembled(), input.coarse_solver(),
-                                      input.parameters.of_method<MultigridSettings>());
+    const auto &settings = input.parameters.of_method<MultigridSettings>();
+    if (input.parameters.adaptivity.cycles > 0)
+      return strata_deal_ii()->make_gmg_on_levels(*input.discretization().make_hierarchy(), input.coarse_solver(),
+                                                  settings);
+    return strata_deal_ii()->make_gmg(input.assembled(), input.coarse_solver(), settings);
   };
   PreconditionerKind kind{"gmg", "deal.II's geometric multigrid.", make, Needs::triangulation};
   kind.memory = {6, 0};
+  kind.adaptive_needs = Needs::mesh_levels | Needs::local_levels;
   kind.parameters = {
       {"GMG/Level operators", "auto",
        "For `gmg`: `matrix-free`, or Galerkin `matrices`. `auto` is the faster one: matrix-free if deal.II was "

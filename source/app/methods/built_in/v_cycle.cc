@@ -38,6 +38,7 @@ Methods v_cycle_methods()
   PreconditionerKind hybrid{
       "mds-cycle", "the diagonal on the finest level, added to a light `l1-cycle` on those below.", make_hybrid};
   hybrid.memory = {1.5, 0};
+  kind.adaptive_needs = l1.adaptive_needs = hybrid.adaptive_needs = Needs::mesh_levels;
   return {kind, l1, hybrid};
 }
 } // namespace strata

@@ -1,7 +1,8 @@
-#include "discretization/direct_assembly.h"
+#include "direct/direct_assembly.h"
 
 #include "base/ranges.h"
 #include "discretization/cell_integrals.h"
+#include "discretization/hanging_corners.h"
 #include "discretization/narrow_data.h"
 #include "mesh/simplex.h"
 
@@ -49,6 +50,7 @@ class OperatorAssembly
 public:
   OperatorAssembly(const Mesh &mesh, const MeshNumbering &numbering, LocalRows pattern, const double *solution)
       : mesh(mesh),
+        cell_nodes(cell_nodes_of(mesh)),
         solution(solution),
         numbering(numbering),
         free(*numbering.free),
@@ -73,7 +75,7 @@ public:
     std::optional<Label> material;
     for (std::size_t c = 0; c < mesh.n_cells(); ++c)
     {
-      const MeshIndex *vertices = &mesh.cell_vertices[c * n];
+      const MeshIndex *vertices = &cell_nodes[c * n];
       if (!has_own_node(vertices, n))
         continue;
       prefetch_rows(c, n);
@@ -91,9 +93,17 @@ public:
         entries[k] = data.diffusion * integrals.stiffness[k] + (lumps ? 0 : data.reaction) * integrals.mass[k];
       for (std::size_t v = 0; v < n; ++v)
         entries[v * n + v] += lumps ? data.reaction * integrals.measures[v] : 0;
+      std::array<double, n> measures{};
+      std::copy_n(integrals.measures.begin(), n, measures.begin());
+      if constexpr (n > dimension + 1)
+        if (const HangingCorners hanging{mesh, c})
+        {
+          hanging.condense_matrix(entries.data());
+          hanging.condense(measures.data());
+        }
       const CellColumns<n> columns(vertices, numbering.columns);
       for (std::size_t v = 0; v < n; ++v)
-        add_to_row(columns, v, &entries[v * n], integrals.measures[v], data.reaction * integrals.measures[v]);
+        add_to_row(columns, v, &entries[v * n], measures[v], data.reaction * measures[v]);
     }
   }
 
@@ -104,22 +114,24 @@ public:
     for (const BoundaryFace &face : mesh.boundary)
     {
       const RobinCondition *condition = problem.boundary.robin(face.label);
-      const MeshIndex *vertices = &mesh.cell_vertices[std::size_t{face.cell} * n];
+      const MeshIndex *vertices = &cell_nodes[std::size_t{face.cell} * n];
       if (condition == nullptr || !has_own_node(vertices, n))
         continue;
       const VertexSet on_face = mesh.type.face_vertices(face.face);
       integrals.move_to(mesh.cell(face.cell).face(face.face), *condition,
                         solution != nullptr ? values_on(face.cell, on_face).data() : nullptr);
-      const double *next = integrals.matrix.data();
-      for (unsigned v = 0, i = 0; v < mesh.type.n_vertices(); ++v)
-      {
-        if (!contains(on_face, v))
-          continue;
-        std::array<double, most_cell_vertices> entries{};
-        for (unsigned w = 0; w < mesh.type.n_vertices(); ++w)
-          entries[w] = contains(on_face, w) ? *next++ : 0;
-        add_to_row(CellColumns<n>(vertices, numbering.columns), v, entries.data(), 0, integrals.row_sums[i++]);
-      }
+      const double *next = integrals.matrix.data(), *next_sum = integrals.row_sums.data();
+      std::array<double, std::size_t{n} * n> entries{};
+      std::array<double, n> row_sums{};
+      for (unsigned k = 0; k < n * n; ++k)
+        entries[k] = contains(on_face, k / n) && contains(on_face, k % n) ? *next++ : 0;
+      for (unsigned v = 0; v < n; ++v)
+        row_sums[v] = contains(on_face, v) ? *next_sum++ : 0;
+      const HangingCorners hanging(mesh, face.cell);
+      hanging.condense_matrix(entries.data());
+      hanging.condense(row_sums.data());
+      for (std::size_t v = 0; v < n; ++v)
+        add_to_row(CellColumns<n>(vertices, numbering.columns), v, &entries[v * n], 0, row_sums[v]);
     }
   }
 
@@ -166,8 +178,8 @@ private:
   void prefetch_rows(const std::size_t cell, const unsigned n) const
   {
     constexpr std::size_t ahead = 6;
-    for (std::size_t k = n * (cell + ahead); k < std::min(n * (cell + ahead + 1), mesh.cell_vertices.size()); ++k)
-      if (const auto row = static_cast<std::size_t>(numbering.columns[mesh.cell_vertices[k]]); row < rows.size())
+    for (std::size_t k = n * (cell + ahead); k < std::min(n * (cell + ahead + 1), cell_nodes.size()); ++k)
+      if (const auto row = static_cast<std::size_t>(numbering.columns[cell_nodes[k]]); row < rows.size())
       {
         __builtin_prefetch(&rows.columns[rows.starts[row]]);
         __builtin_prefetch(&rows.values[rows.starts[row]], 1);
@@ -214,6 +226,7 @@ private:
   }
 
   const Mesh &mesh;
+  const std::vector<MeshIndex> &cell_nodes;
   const double *solution;
   const MeshNumbering &numbering;
   const Partition &free, &fixed;
@@ -223,15 +236,9 @@ private:
   AssembledOperator result;
 };
 
-void add_at(AssembledSources &sources, const std::size_t place, const double amount)
-{
-  const std::size_t n_free = sources.at_free.size();
-  (place < n_free ? sources.at_free[place] : sources.at_fixed[place - n_free]) += amount;
-}
-
 /// (f, psi_i) for this rank's nodes.
 void add_cell_sources(const Mesh &mesh, const MeshNumbering &numbering, const BoundaryFaces &faces,
-                      const Problem &problem, AssembledSources &sources)
+                      const Problem &problem, Vector &sums)
 {
   CellQuadrature rule(mesh.type, 2);
   NarrowData narrow(DensityRegion::of_source(faces.coarse_mesh, faces.refinements, problem), problem.coefficients,
@@ -241,7 +248,7 @@ void add_cell_sources(const Mesh &mesh, const MeshNumbering &numbering, const Bo
   const auto add = [&](const std::size_t vertex, const double amount)
   {
     if (places[vertex] >= 0)
-      add_at(sources, places[vertex], amount);
+      sums[places[vertex]] += amount;
   };
   for (std::size_t c = 0; c < mesh.n_cells(); ++c)
   {
@@ -269,7 +276,6 @@ void add_cell_sources(const Mesh &mesh, const MeshNumbering &numbering, const Bo
       narrow.add_correction(CellPart::whole(cell), f, faces.basis, add);
   }
 }
-
 } // namespace
 
 AssembledOperator assemble_directly(const Mesh &mesh, const MeshNumbering &numbering, LocalRows pattern,
@@ -311,16 +317,23 @@ void assemble_load_directly(const Mesh &mesh, const MeshNumbering &numbering, co
 {
   const bool is_uniform = problem.source.common() != nullptr && !problem.source.uses_position();
   const double f = is_uniform ? problem.right_hand_side()({}) : 0;
-  AssembledSources sources{f * system.stiffness.basis_integrals, f * system.stiffness.fixed_basis_integrals};
+  const AssembledOperator &stiffness = system.stiffness;
+  AssembledSources sources;
+  Vector sums(numbering.n_places(), 0);
   numbering.free->communicator().agree_on_errors(
       [&]
       {
         if (!is_uniform)
-          add_cell_sources(mesh, numbering, faces, problem, sources);
-        sources.of_source = local_sum(sources.at_free) + local_sum(sources.at_fixed);
-        sources.inflows = add_fluxes(
-            faces, problem, [&](const std::size_t place, const double amount) { add_at(sources, place, amount); });
+          add_cell_sources(mesh, numbering, faces, problem, sums);
+        sources.of_source =
+            is_uniform ? f * (local_sum(stiffness.basis_integrals) + local_sum(stiffness.fixed_basis_integrals))
+                       : local_sum(sums);
+        sources.inflows = add_fluxes(faces, problem,
+                                     [&](const std::size_t place, const double amount) { sums[place] += amount; });
       });
+  auto [at_free, at_fixed] = numbering.split_sums(mesh, std::move(sums));
+  add_scaled(sources.at_free = std::move(at_free), f, stiffness.basis_integrals);
+  add_scaled(sources.at_fixed = std::move(at_fixed), f, stiffness.fixed_basis_integrals);
   system.set_load(std::move(sources), dirichlet_values(mesh, numbering, problem));
 }
 } // namespace strata

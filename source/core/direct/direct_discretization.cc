@@ -1,10 +1,12 @@
 #include <strata/discretization/direct_discretization.h>
 
 #include "base/ranges.h"
+#include "direct/direct_assembly.h"
+#include "discretization/adaptive_levels.h"
 #include "discretization/cell_integrals.h"
 #include "discretization/cell_nodes.h"
-#include "discretization/direct_assembly.h"
 #include "discretization/nested_meshes.h"
+#include "estimator/mesh_residuals.h"
 #include "mesh/mesh_share.h"
 #include "mesh/probes.h"
 
@@ -71,11 +73,8 @@ public:
     if (input.problem.operator_uses_solution())
     {
       const Vector g = dirichlet_values(mesh, numbering, input.problem);
-      Vector by_vertex = numbering.free->fetch(x, numbering.nodes);
-      add_scaled(by_vertex, 1, numbering.fixed->fetch(g, numbering.fixed_numbers));
-      iterate = x;
-      for (const Vector *part : {&g, static_cast<const Vector *>(&by_vertex)})
-        iterate.insert(iterate.end(), part->begin(), part->end());
+      iterate = at_own_places(x, g);
+      boost::push_back(iterate, at_all_vertices(x, g));
     }
     system.stiffness = {};
     system.stiffness = assemble(numbering.pattern, BilinearForm::energy);
@@ -101,9 +100,9 @@ public:
     find_outlets(nodes);
     const auto collect = [this, outlets = nodes.outlets](Vector sums)
     {
-      const auto fixed = sums.begin() + static_cast<std::ptrdiff_t>(space().local_size());
-      NodalLoad load{{sums.begin(), fixed}, std::vector<double>(input.problem.boundary.n_labels())};
-      add_weighted(outlets, {fixed, sums.end()}, load.at_dirichlet);
+      auto [at_free, at_fixed] = numbering.split_sums(mesh, std::move(sums));
+      NodalLoad load{std::move(at_free), std::vector<double>(input.problem.boundary.n_labels())};
+      add_weighted(outlets, at_fixed, load.at_dirichlet);
       return load;
     };
     return std::make_unique<CellNodes>(
@@ -115,6 +114,8 @@ public:
 
   std::vector<std::shared_ptr<const MatrixLevel>> make_matrix_levels() const override
   {
+    if (mesh.lineage)
+      return {};
     return make_problem_levels(std::make_shared<NestedMeshes>(meshes ? meshes : refine_repeatedly(mesh, 0),
                                                               input.problem.boundary.dirichlet_entries(),
                                                               input.coarsest_level, numbering.free,
@@ -122,13 +123,48 @@ public:
                                input, Lazy<SparseMatrix>::of(sparse_matrix()));
   }
 
+  std::unique_ptr<Hierarchy> make_own_hierarchy() const override
+  {
+    if (!mesh.lineage)
+      return Discretization::make_own_hierarchy();
+    return find_adaptive_levels(mesh, numbering.nodes, sparse_matrix(), input.problem.coefficients,
+                                input.coarsest_level)
+        .make_hierarchy(sparse_matrix(), {});
+  }
+
+  Vector squared_errors(const Vector &x) const override
+  {
+    return squared_errors_on(mesh, mesh.n_cells() / input.coarse_mesh.n_cells(),
+                             at_all_vertices(x, system.fixed_values), input.problem, input.communicator);
+  }
+
+  std::optional<Vector> carry_over(const Vector &x) const override
+  {
+    // Uniform refinements number their vertices anew on each mesh.
+    if (input.refinements > 0)
+      return std::nullopt;
+    return at_all_vertices(x, system.fixed_values);
+  }
+
+  Vector start_from(const Vector &carried) const override
+  {
+    Vector u = carried, x = space().zeros();
+    u.resize(mesh.vertices.size());
+    for (MeshIndex v = 0; v < u.size(); ++v)
+    {
+      if (v >= carried.size())
+        mesh.lineage->tree.interpolate_at(v, u);
+      if (numbering.free->owns(numbering.nodes[v]))
+        x[numbering.own_place(v)] = u[v];
+    }
+    return x;
+  }
+
   void for_each_piece(const Vector &x, const PieceVisitor &visit) const override
   {
     SolutionPiece piece{{mesh.type}, {}};
     const std::vector<MeshIndex> vertices = take_own_cells(piece.mesh);
-    piece.values = numbering.free->fetch(x, picked(numbering.nodes, vertices));
-    add_scaled(piece.values, 1,
-               numbering.fixed->fetch(system.fixed_values, picked(numbering.fixed_numbers, vertices)));
+    piece.values = values_at(vertices, x, system.fixed_values);
     input.communicator.agree_on_errors(
         [&]
         {
@@ -172,14 +208,65 @@ private:
   }
 
   /// The Dirichlet values lose the offset.
-  Vector values(Vector x, const double offset) const
+  Vector values(const Vector &x, const double offset) const
   {
-    for (const double value : system.fixed_values)
-      x.push_back(value - offset);
-    return x;
+    Vector g = system.fixed_values;
+    for (double &value : g)
+      value -= offset;
+    return at_own_places(x, g);
   }
 
-  std::size_t n_own_nodes() const { return numbering.free->local_size() + numbering.fixed->local_size(); }
+  Vector at_own_places(const Vector &x, const Vector &g) const
+  {
+    Vector u;
+    u.reserve(n_own_nodes());
+    boost::push_back(boost::push_back(u, x), g);
+    if (has_hanging_nodes(mesh))
+      boost::push_back(u, values_at(numbering.own_hanging, x, g));
+    return u;
+  }
+
+  /// From those at the unknowns and at the Dirichlet nodes. Collective.
+  Vector values_at(const std::vector<MeshIndex> &vertices, const Vector &x, const Vector &g) const
+  {
+    std::vector<GlobalIndex> unknowns, fixed_nodes;
+    unknowns.reserve(vertices.size());
+    fixed_nodes.reserve(vertices.size());
+    for (const MeshIndex vertex : vertices)
+      for_each_source(vertex,
+                      [&](const MeshIndex source, double /*weight*/)
+                      {
+                        unknowns.push_back(numbering.nodes[source]);
+                        fixed_nodes.push_back(numbering.fixed_numbers[source]);
+                      });
+    Vector fetched = numbering.free->fetch(x, unknowns);
+    add_scaled(fetched, 1, numbering.fixed->fetch(g, fixed_nodes));
+    if (!has_hanging_nodes(mesh))
+      return fetched;
+    Vector u(vertices.size(), 0);
+    for (std::size_t k = 0, next = 0; k < vertices.size(); ++k)
+      for_each_source(vertices[k],
+                      [&](MeshIndex /*source*/, const double weight) { u[k] += weight * fetched[next++]; });
+    return u;
+  }
+
+  Vector at_all_vertices(const Vector &x, const Vector &g) const
+  {
+    return values_at(consecutive<MeshIndex>(mesh.vertices.size()), x, g);
+  }
+
+  std::size_t n_own_nodes() const { return numbering.n_places(); }
+
+  /// Calls visit(vertex, weight) for those that give a vertex its value: itself, or its parents if it hangs.
+  template <typename Visitor>
+  void for_each_source(const MeshIndex vertex, const Visitor &visit) const
+  {
+    if (numbering.nodes[vertex] >= 0 || numbering.fixed_numbers[vertex] >= 0 || !has_hanging_nodes(mesh))
+      return visit(vertex, 1.0);
+    const VertexTree::Vertices parents = mesh.lineage->tree.parents_of(vertex);
+    for (const MeshIndex parent : parents)
+      visit(parent, 1 / static_cast<double>(parents.size()));
+  }
 
   /// Those of other ranks come after this one's.
   std::size_t place_of(const MeshIndex vertex) const
@@ -225,7 +312,7 @@ private:
     for (const BoundaryFace &face : mesh.boundary)
       if (const DirichletEntry entry = input.problem.boundary.dirichlet_entry(face.label); entry != not_dirichlet)
         for (const MeshIndex vertex : mesh.key_of(face.cell, mesh.type.face_vertices(face.face)))
-          if (vertex != no_index && numbering.own_place(vertex) >= 0)
+          if (vertex != no_index && numbering.fixed->owns(numbering.fixed_numbers[vertex]))
             of_node[numbering.own_place(vertex) - n_free].offer(entry, face.label);
     // Junctions lie on lines, and are few enough for every rank to hear of all.
     std::vector<NodeWeight> own;
@@ -239,8 +326,14 @@ private:
     for (const NodeWeight &outlet : input.communicator.all_gather(own))
       by_number[outlet.node].push_back({0, outlet.target, outlet.weight});
     for (MeshIndex v = 0; v < mesh.vertices.size() && !by_number.empty(); ++v)
-      if (const GlobalIndex number = numbering.fixed_numbers[v]; number >= 0 && by_number.count(number) > 0)
-        nodes.junctions[place_of(v)] = by_number[number];
+      for_each_source(v,
+                      [&](const MeshIndex source, const double weight)
+                      {
+                        if (const auto known = by_number.find(numbering.fixed_numbers[source]);
+                            known != by_number.end())
+                          for (const NodeWeight &outlet : known->second)
+                            nodes.junctions[place_of(v)].push_back({0, outlet.target, weight * outlet.weight});
+                      });
   }
 
   std::vector<PartValues> material_values(const Vector &u) const
@@ -257,6 +350,7 @@ private:
     {
       Vector measures = system.stiffness.basis_integrals;
       boost::push_back(measures, system.stiffness.fixed_basis_integrals);
+      measures.resize(n_own_nodes());
       for (MeshIndex v = 0; v < mesh.vertices.size(); ++v)
         if (numbering.own_place(v) >= 0)
           add(parts.front(), v, measures[numbering.own_place(v)]);
@@ -289,24 +383,20 @@ private:
     std::vector<NodeWeight> terms, weights;
     for (const std::size_t k : finder.own_points(input.communicator))
       for (unsigned v = 0; v < mesh.type.n_vertices(); ++v)
-      {
-        const MeshIndex vertex = mesh.vertex_of(finder.places()[k].cell, v);
-        const GlobalIndex node =
-            numbering.nodes[vertex] >= 0 ? numbering.nodes[vertex] : n_free + numbering.fixed_numbers[vertex];
-        terms.push_back({static_cast<std::size_t>(node), static_cast<unsigned>(k),
-                         mesh.type.shape_value(v, finder.places()[k].reference)});
-      }
+        for_each_source(mesh.vertex_of(finder.places()[k].cell, v),
+                        [&](const MeshIndex vertex, const double weight)
+                        {
+                          const GlobalIndex node = numbering.nodes[vertex] >= 0
+                                                       ? numbering.nodes[vertex]
+                                                       : n_free + numbering.fixed_numbers[vertex];
+                          terms.push_back({static_cast<std::size_t>(node), static_cast<unsigned>(k),
+                                           weight * mesh.type.shape_value(v, finder.places()[k].reference)});
+                        });
     for (const NodeWeight &term : input.communicator.all_gather(terms))
       if (const auto node = static_cast<GlobalIndex>(term.node); free.owns(node) || fixed.owns(node - n_free))
         weights.emplace_back(term).node =
             node < n_free ? node - free.first() : free.local_size() + node - n_free - fixed.first();
     return weights;
-  }
-
-  static std::vector<GlobalIndex> picked(const std::vector<GlobalIndex> &of_vertex,
-                                         const std::vector<MeshIndex> &vertices)
-  {
-    return mapped<GlobalIndex>(vertices, [&](const MeshIndex v) { return of_vertex[v]; });
   }
 
   /// Makes a mesh of this rank's range of cells, and returns the numbers that its vertices have in the whole one.

@@ -1,10 +1,13 @@
-#include "discretization/direct_assembly.h"
+#include "direct/direct_assembly.h"
 
 #include "algebra/counting_sort.h"
 #include "algebra/renumbering.h"
 #include "algebra/row_sum.h"
 #include "base/ranges.h"
+#include "mesh/lineage.h"
 #include "mesh/mesh_share.h"
+
+#include <strata/algebra/builders.h>
 
 namespace strata
 {
@@ -15,7 +18,7 @@ namespace
 template <unsigned n_corners>
 LocalRows graph_of(const Mesh &mesh, const std::vector<int> &unknowns, const int n_rows, const int n_unknowns)
 {
-  const MeshIndex *corners = mesh.cell_vertices.data();
+  const MeshIndex *corners = cell_nodes_of(mesh).data();
   const auto for_each_corner = [&](const auto &visit)
   {
     for (std::size_t c = 0, n_cells = mesh.n_cells(); c < n_cells; ++c)
@@ -89,8 +92,11 @@ MeshNumbering::MeshNumbering(const Mesh &mesh, const BoundaryConditions &boundar
   nodes = mapped<NodeCode>(entries, [](const DirichletEntry entry)
                            { return entry == not_dirichlet ? -1 : dirichlet_code(entry); });
   std::vector<MeshIndex> own_free, own_fixed;
+  std::vector<bool> hangs(mesh.vertices.size(), false);
+  for (std::size_t k = 0; has_hanging_nodes(mesh) && k < mesh.lineage->hanging.size(); ++k)
+    hangs[mesh.lineage->hanging[k]] = true;
   for (const MeshIndex vertex : own_vertices(mesh, communicator))
-    (entries[vertex] == not_dirichlet ? own_free : own_fixed).push_back(vertex);
+    (hangs[vertex] ? own_hanging : entries[vertex] == not_dirichlet ? own_free : own_fixed).push_back(vertex);
   free = std::make_shared<Partition>(communicator, own_free.size());
   fixed = std::make_shared<Partition>(communicator, own_fixed.size());
 
@@ -101,23 +107,28 @@ MeshNumbering::MeshNumbering(const Mesh &mesh, const BoundaryConditions &boundar
   for (int k = 0; k < n_own; ++k)
     columns[own_free[k]] = k;
   const unsigned n = mesh.type.n_vertices();
-  const LocalRows graph =
-      (n == 2   ? graph_of<2>
-       : n == 3 ? graph_of<3>
-       : n == 4 ? graph_of<4>
-                : graph_of<8>)(mesh, columns, n_own,
-                               n_own + static_cast<int>(communicator.size() > 1 ? columns.size() : 0));
-  const std::vector<int> order = order_by_fronts(graph);
-  pattern = renumbered(graph, order.data(), order.data() + n_own, inverse_of(order));
-  own_free = mapped<MeshIndex>(order, [&](const int k) { return own_free[k]; });
+  pattern = (n == 2   ? graph_of<2>
+             : n == 3 ? graph_of<3>
+             : n == 4 ? graph_of<4>
+                      : graph_of<8>)(mesh, columns, n_own,
+                                     n_own + static_cast<int>(communicator.size() > 1 ? columns.size() : 0));
+  // The cells of an adaptive mesh are in the order of their tree, which is as good as fronts.
+  if (!mesh.lineage)
+  {
+    const std::vector<int> order = order_by_fronts(pattern);
+    pattern = renumbered(pattern, order.data(), order.data() + n_own, inverse_of(order));
+    own_free = mapped<MeshIndex>(order, [&](const int k) { return own_free[k]; });
+  }
   number_vertices(mesh, own_free, *free, nodes);
   number_vertices(mesh, own_fixed, *fixed, fixed_numbers);
 
   std::fill(columns.begin(), columns.end(), -1);
   for (int k = 0; k < n_own; ++k)
     columns[own_free[k]] = own_places[own_free[k]] = k;
-  for (int k = 0; k < static_cast<int>(own_fixed.size()); ++k)
-    own_places[own_fixed[k]] = n_own + k;
+  int next_place = n_own;
+  for (const std::vector<MeshIndex> *others : {&own_fixed, &own_hanging})
+    for (const MeshIndex vertex : *others)
+      own_places[vertex] = next_place++;
   LocalColumns met(*free);
   for (std::size_t k = 0; k < pattern.columns.size() && communicator.size() > 1; ++k)
     if (int &column = pattern.columns[k]; column >= n_own)
@@ -128,5 +139,29 @@ MeshNumbering::MeshNumbering(const Mesh &mesh, const BoundaryConditions &boundar
   ghosts = met.sort_ghosts(pattern.columns);
   for (std::size_t v = 0; v < columns.size(); ++v)
     columns[v] = columns[v] >= n_own ? met(nodes[v]) : columns[v];
+}
+
+std::array<Vector, 2> MeshNumbering::split_sums(const Mesh &mesh, Vector sums) const
+{
+  const double *after_free = sums.data() + free->local_size();
+  Vector at_fixed(after_free, after_free + fixed->local_size());
+  VectorBuilder to_free(*free), to_fixed(*fixed);
+  for (const MeshIndex vertex : own_hanging)
+  {
+    const VertexTree::Vertices parents = mesh.lineage->tree.parents_of(vertex);
+    const double share = sums[own_places[vertex]] / static_cast<double>(parents.size());
+    for (const MeshIndex parent : parents)
+    {
+      to_free.insert(nodes[parent], share);
+      to_fixed.insert(fixed_numbers[parent], share);
+    }
+  }
+  sums.resize(free->local_size());
+  if (has_hanging_nodes(mesh))
+  {
+    add_scaled(sums, 1, to_free.finish());
+    add_scaled(at_fixed, 1, to_fixed.finish());
+  }
+  return {std::move(sums), std::move(at_fixed)};
 }
 } // namespace strata

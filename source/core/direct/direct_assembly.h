@@ -16,18 +16,26 @@ struct MeshNumbering
   /// Collective.
   MeshNumbering(const Mesh &mesh, const BoundaryConditions &boundary, const Communicator &communicator);
 
-  /// The place of a vertex among this rank's unknowns and then its Dirichlet nodes, or -1 if it is another's.
+  /// The place of a vertex among this rank's unknowns, then its Dirichlet nodes and then its hanging ones, or -1
+  /// if it is another's.
   std::ptrdiff_t own_place(const MeshIndex vertex) const { return own_places[vertex]; }
+
+  std::size_t n_places() const { return free->local_size() + fixed->local_size() + own_hanging.size(); }
+
+  /// From sums at those places, the sums at the unknowns and at the Dirichlet nodes. A hanging node's goes to its
+  /// parents. Collective.
+  std::array<Vector, 2> split_sums(const Mesh &mesh, Vector sums) const;
 
   /// Of the unknowns, and of the Dirichlet nodes.
   std::shared_ptr<const Partition> free, fixed;
-  /// For each vertex that has cells.
+  /// For each vertex that has cells. That of a hanging one is negative.
   std::vector<NodeCode> nodes;
   /// For each vertex, its number among the Dirichlet nodes, or -1.
   std::vector<GlobalIndex> fixed_numbers;
   /// For each vertex, its column in this rank's rows of the matrix, or -1.
   std::vector<int> columns;
   std::vector<int> own_places;
+  std::vector<MeshIndex> own_hanging;
   /// Those rows, with no values yet.
   LocalRows pattern;
   std::vector<GlobalIndex> ghosts;
