@@ -4,6 +4,7 @@
 #include "algebra/halo.h"
 #include "algebra/selection.h"
 #include "core/sparse_samples.h"
+#include "multilevel/symmetric_product.h"
 
 #include <gtest/gtest.h>
 
@@ -67,6 +68,22 @@ void expect_equal_matrices(const SparseMatrix &sparse, const Dense &expected)
     ASSERT_NEAR(found.entries[k], expected.entries[k], 1e-13);
 }
 } // namespace
+
+TEST(Sparse, TheLowerTriangleGivesTheWholeProduct)
+{
+  // Its rows differ in length, have zeros, and fill neither the last window nor the last slice.
+  constexpr int side = 37;
+  const SparseMatrixPtr matrix = matrix_of(
+      side * side, grid_entries(side, 0, true, [](const int i, const int j) { return (i * i + 3 * j) % 5; }));
+  const Partition &space = matrix->space();
+  const Vector x = space.random(1);
+  Vector expected = space.zeros(), product = space.constant(NAN);
+  matrix->apply(x, expected);
+  const double energy = space.communicator().sum(SymmetricProduct(*matrix).apply(x, product));
+  EXPECT_NEAR(energy / space.dot(x, expected), 1, 1e-13);
+  add_scaled(product, -1, expected);
+  EXPECT_LT(space.norm(product), 1e-14 * space.norm(expected));
+}
 
 TEST(Sparse, ProductsAreThoseOfDenseMatrices)
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <strata/algebra/operator.h>
+#include "multilevel/symmetric_product.h"
 
 #include <array>
 #include <cmath>
@@ -104,6 +104,9 @@ public:
   FusedSteps(const Owner &owner, const Matrix &matrix)
       : owner(owner), matrix(matrix), p(matrix.space().zeros()), product(matrix.space().zeros())
   {
+    if (const auto *sparse = dynamic_cast<const SparseMatrix *>(&matrix);
+        sparse && SymmetricProduct::pays(*sparse))
+      by_triangle.emplace(*sparse);
   }
 
   void start(Vector solution, Vector residual) override
@@ -134,6 +137,8 @@ public:
       x[i] += alpha * direction;
       p[i] = beta * direction + of_z * z(i);
     }
+    if (by_triangle)
+      return matrix.space().communicator().sum(by_triangle->apply(p, product));
     matrix.apply(p, product);
     return matrix.space().dot(p, product);
   }
@@ -172,6 +177,7 @@ public:
 private:
   const Owner &owner;
   const Matrix &matrix;
+  std::optional<SymmetricProduct> by_triangle;
   Vector x, r, p, product;
   double pending_step = 0;
   /// Of the latest residual, and what it was divided by.

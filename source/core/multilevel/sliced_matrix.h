@@ -39,6 +39,20 @@ public:
     return groups.data() + starts[slice];
   }
 
+  /// The same two for slices that come one after another, with about so many groups in all.
+  void reserve_groups(const std::size_t n_groups)
+  {
+    groups.reserve(n_groups);
+    reserve({});
+  }
+
+  Group *append(const int width)
+  {
+    starts.push_back(starts.back() + width);
+    groups.resize(groups.size() + width);
+    return cleared(starts.size() - 2);
+  }
+
   /// These rows times x. Memory streams well only in one direction, so a loop that takes the slices backward says
   /// so.
   template <int direction = 1>
@@ -63,6 +77,22 @@ public:
       prefetch(group + lookahead);
       (Lanes<Number>::load(group->values.data()) * factors).add_to(y, group->places.data());
     }
+  }
+
+  /// Both in one pass.
+  Lanes<Number> times_and_add_transposed(const std::size_t slice, const Number *x, const Lanes<Number> &factors,
+                                         Number *y) const
+  {
+    Lanes<Number> sums{};
+    for (const Group *group = groups.data() + starts[slice], *end = groups.data() + starts[slice + 1];
+         group != end; ++group)
+    {
+      prefetch(group + lookahead);
+      const auto values = Lanes<Number>::load(group->values.data());
+      sums = sums + values * Lanes<Number>::gather(x, group->places.data());
+      (values * factors).add_to(y, group->places.data());
+    }
+    return sums;
   }
 
 private:
