@@ -107,12 +107,28 @@ class Report(ProgramTest):
                 n = len(rows)
                 self.assertLess(max(abs(rows[j][i] - 0.5 - 5 * ((i + 0.5) + 3 * (n - j - 0.5)) / n)
                                     for j in range(0, n, 7) for i in range(0, n, 7)), 0.55)
-                self.assertEqual(len(page.pictures()), 3 if "Dimension" in settings[0] else 1)
+                self.assertEqual(len(page.pictures()),
+                                 3 if "Dimension" in settings[0] else 2 if "Cycles" in settings[0] else 1)
 
         self.strata("Mesh/Geometry=l-shape", "Mesh/Refinements=2")
         self.assertAlmostEqual(sum(row.count(0) for row in self.page().pictures()[0]) / n ** 2, 0.25, places=2)
         self.strata("Mesh/Refinements=2", "Output/Solution=false")
         self.assertIn("There is no picture", " ".join(self.page().texts["p"]))
+
+    def test_adaptive_cycles_show_their_mesh_and_their_estimates(self) -> None:
+        self.strata("Mesh/Cells=simplices", "Mesh/Refinements=1", "Adaptivity/Cycles=5",
+                    "Adaptivity/Refine where=x + y < 3 * h", ranks=2)
+        page, rows = self.page(), read_rows(self.output)
+        measured, optimal = (series["data"] for series in
+                             page.charts()["Estimated error in the energy norm"]["data"]["datasets"])
+        self.assertEqual(measured, [{"x": row["unknowns"], "y": row["estimate"]} for row in rows])
+        self.assertAlmostEqual(optimal[0]["y"] / optimal[1]["y"], (optimal[1]["x"] / optimal[0]["x"]) ** 0.5)
+        # From the refined corner at the lower left to the opposite one, the cells only grow.
+        pixels = page.pictures()[1]
+        n = len(pixels)
+        bands = [band for k in range(0, n - 3, 5) if (band := pixels[n - 1 - k][k + 3]) <= 20]
+        self.assertEqual(bands, sorted(bands))
+        self.assertGreater(bands[-1] - bands[0], 15)
 
     def test_the_answer_is_plotted_against_a_swept_value(self) -> None:
         self.strata("Sweep/Parameter=Problem/Constants", "Sweep/Values=f = 1; f = 2; f = 5", "Mesh/Refinements=2",

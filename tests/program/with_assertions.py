@@ -27,6 +27,7 @@ class WithAssertions(ProgramTest):
 
     def test_adaptive_meshes_and_higher_degrees(self) -> None:
         for case in (["Adaptivity/Cycles=3"], ["Adaptivity/Cycles=2", "Dimension=3", "Problem/Degree=2"],
+                     ["Adaptivity/Cycles=2", "Mesh/Cells=simplices", "Problem/Degree=2"],
                      ["Dimension=1", "Problem/Degree=3"], ["Dimension=3", "Mesh/Cells=simplices", "Problem/Degree=2"]):
             with self.subTest(case=case):
                 self.check(*case, "Mesh/Refinements=0", "Problem/Neumann=right: 1", "Problem/Dirichlet=left: x",

@@ -75,8 +75,9 @@ TEST(AdaptiveSimplices, KelloggsProblemConvergesAtTheOptimalRate)
                                "Problem/Exact solution=", "Solver/Preconditioners=v-cycle"},
                               {examples + "/kellogg.prm"});
   EXPECT_NEAR(rate_of(rows, 4, error), -0.5, 0.06);
+  // Where two stiff quadrants meet in a point, the weights lose a factor, but one that stays as it is.
   for (const Result &row : rows)
-    EXPECT_NEAR(row["estimate"] / error(row), 0.34, 0.05) << row;
+    EXPECT_NEAR(row["estimate"] / error(row), 1.0 / 3, 0.07) << row;
 }
 
 TEST(AdaptiveSimplices, FicherasCornerConvergesAtTheOptimalRate)

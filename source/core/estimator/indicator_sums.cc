@@ -7,7 +7,7 @@ IndicatorSums::IndicatorSums(const Problem &problem, const std::size_t n_groups,
     : problem(problem),
       sums(n_groups, 0),
       face_weights(std::move(face_weights)),
-      lists(std::size_t{16} << std::ilogb(std::pow(n_cells + 1, problem.dimension < 3 ? 0.5 : 2.0 / 3)),
+      lists(std::size_t{64} << std::ilogb(std::pow(n_cells + 1, problem.dimension < 3 ? 0.5 : 2.0 / 3)),
             end_of_list)
 {
 }

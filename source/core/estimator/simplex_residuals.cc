@@ -90,26 +90,27 @@ void SimplexResiduals::add(const TiledSimplex &patch)
 }
 
 template <unsigned dimension>
-SimplexResiduals::Shape SimplexResiduals::shape_of(const Simplex<dimension> &simplex) const
+inline void SimplexResiduals::measure(const Simplex<dimension> &simplex, Shape &shape) const
 {
   constexpr unsigned n = dimension + 1;
   std::array<Point, n> gradients = simplex.gradients();
-  Shape shape{{}, {}, {}, {}, simplex.volume(), HUGE_VAL};
+  const double size = dimension * (shape.volume = simplex.volume());
+  double least_height = HUGE_VAL;
   for (unsigned v = 0; problem.coefficients.is_axisymmetric() && v < n; ++v)
     shape.radial[v] = terms.anisotropy.times(gradients[v])[0];
   for (unsigned v = 0; problem.coefficients.is_anisotropic() && v < n; ++v)
     gradients[v] = terms.anisotropy.root_times(gradients[v]);
-  // The face opposite a vertex has the outer normal -d |T| grad psi.
+    // The face opposite a vertex has the outer normal -d |T| grad psi.
+#pragma GCC unroll 4
   for (unsigned f = 0; f < n; ++f)
   {
-    const Point normal = times(dimension * shape.volume, gradients[f]);
-    shape.areas[f] = distance(normal, {});
+    const double slope = std::sqrt(inner_product(gradients[f], gradients[f]));
+    shape.areas[f] = size * slope;
     for (unsigned v = 1; v < n; ++v)
-      shape.outflows[f][v] = inner_product(normal, gradients[v]);
-    shape.heights[f] = dimension * shape.volume / shape.areas[f];
-    shape.least_height = std::min(shape.least_height, shape.heights[f]);
+      shape.outflows[f][v] = size * inner_product(gradients[f], gradients[v]);
+    least_height = std::min(least_height, shape.heights[f] = 1 / slope);
   }
-  return shape;
+  shape.least_height = least_height;
 }
 
 template <unsigned dimension>
@@ -133,9 +134,11 @@ void SimplexResiduals::add_cells(const TiledSimplex &patch)
     terms = coefficients.are_constant_by_material() ? coefficients.terms_on_cell(straight, material) : terms;
     source = does_source_vary ? 0 : problem.source.on(material)({});
   }
-  const Simplex<dimension> whole(straight);
-  for (std::size_t kind = 0; !has_own_shapes && kind < shapes.size(); ++kind)
-    shapes[kind] = shape_of(is_whole ? whole : Simplex<dimension>(cell_of_tiling(tiling.samples[kind])));
+  const Simplex<dimension> whole(patch.mesh, patch.cell);
+  if (is_whole && !has_own_shapes)
+    measure(whole, shapes.front());
+  for (std::size_t kind = 0; !is_whole && !has_own_shapes && kind < shapes.size(); ++kind)
+    measure(Simplex<dimension>(cell_of_tiling(tiling.samples[kind])), shapes[kind]);
 
   double sum = 0;
   std::array<double, n> u{};
@@ -160,7 +163,7 @@ void SimplexResiduals::add_cells(const TiledSimplex &patch)
       take_source(is_curved ? cell_of_tiling(c).centre() : centre, material, mean);
     }
     if (has_own_shapes)
-      shapes.front() = shape_of(Simplex<dimension>(points.data(), nodes));
+      measure(Simplex<dimension>(points.data(), nodes), shapes.front());
     const Shape &shape = shapes[has_own_shapes ? 0 : tiling.kinds[c]];
     const auto [omega, reaction] = terms.scalars;
     const double reach = reach_across(shape.least_height, dimension, terms.scalars);

@@ -69,7 +69,7 @@ private:
   };
 
   template <unsigned dimension>
-  Shape shape_of(const Simplex<dimension> &simplex) const;
+  void measure(const Simplex<dimension> &simplex, Shape &shape) const;
   template <unsigned dimension>
   void add_cells(const TiledSimplex &patch);
   void add_outer_sides(const TiledSimplex &patch);

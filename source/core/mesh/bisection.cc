@@ -64,26 +64,29 @@ BisectionLabel first_label(const Mesh &mesh, const std::size_t cell)
 }
 
 /// The half that keeps one end of the edge. The new vertex takes the place of the other.
-LabelledSimplex half_of(LabelledSimplex cell, const unsigned dimension, const unsigned side,
+LabelledSimplex half_of(const LabelledSimplex &cell, const unsigned dimension, const unsigned side,
                         const MeshIndex middle)
 {
-  const BisectionLabel parent = cell.label;
+  const BisectionLabel &parent = cell.label;
   const std::uint8_t kept = parent.ends[side], fresh = parent.ends[1 - side];
-  cell.vertices[fresh] = middle;
-  cell.faces[kept] = no_label;
-  if (dimension == 1)
-    return cell;
-
   // The face that stays whole passes on its own edge. Any other is next cut from the new vertex.
   const VertexSet whole_face = ((2U << dimension) - 1) & ~(1U << fresh);
+  const auto ends = dimension == 1   ? parent.ends
+                    : dimension == 2 ? ends_of_edge(whole_face)
+                                     : ends_of_edge(whole_face & ~(1U << parent.peaks[side]));
   const bool is_planar = parent.peaks[0] == parent.peaks[1];
-  cell.label = {ends_of_edge(dimension == 2 ? whole_face : whole_face & ~(1U << parent.peaks[side])),
-                {fresh, fresh},
-                is_planar && !parent.is_flagged};
   // Every third time the face between the halves is an exception, which restores the first shape.
-  if (is_planar && parent.is_flagged)
-    cell.label.peaks[cell.label.ends[0] == kept ? 1 : 0] = parent.peaks[side];
-  return cell;
+  const std::uint8_t between = is_planar && parent.is_flagged ? parent.peaks[side] : fresh;
+  LabelledSimplex half{{},
+                       {ends,
+                        {ends[0] == kept ? fresh : between, ends[0] == kept ? between : fresh},
+                        is_planar && !parent.is_flagged}};
+  for (unsigned v = 0; v < half.vertices.size(); ++v)
+  {
+    half.vertices[v] = v == fresh ? middle : cell.vertices[v];
+    half.faces[v] = v == kept ? no_label : cell.faces[v];
+  }
+  return half;
 }
 
 /// Gives a tetrahedron the order in which it would be best refined uniformly.
