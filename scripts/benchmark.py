@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tempfile
 
+from benchmark_adaptive import adaptive, estimator
 from benchmark_cube import cube
 from benchmark_grids import ELEMENTS, GRID, PORES, contrasts, decks, grids, image, images, permeability
 from benchmark_heat import anisotropy, heat
@@ -141,9 +142,9 @@ def memory() -> None:
 def main() -> None:
     tables = {table.__name__: table
               for table in (unrefined, whole, output, growth, library, serial, elasticity, grids, images, decks,
-                            contrasts, speed, rival, degrees, cube, methods, starts, size, heat, steps, schemes,
-                            nonlinear, anisotropy, traffic, model, tuning, scaling, application, lattice, projections,
-                            memory)}
+                            contrasts, speed, rival, degrees, cube, methods, starts, adaptive, estimator, size, heat,
+                            steps, schemes, nonlinear, anisotropy, traffic, model, tuning, scaling, application,
+                            lattice, projections, memory)}
     print("Debian's deal.II has no SIMD, so gmg is fastest with matrices there. The table 'rival' has one with SIMD.")
     for name in sys.argv[2:] or tables:
         if name not in tables:
