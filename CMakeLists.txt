@@ -4,7 +4,10 @@ project(strata VERSION 0.4.0 DESCRIPTION "Additive multilevel preconditioners fo
 # Off if another project has pulled strata in, as FetchContent does.
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" strata_is_top_level)
 
-option(STRATA_WITH_DEAL_II "Build more than the core" ON)
+include(CMakeDependentOption)
+option(STRATA_WITH_MPI "Build more than the interfaces for C and Python" ON)
+cmake_dependent_option(STRATA_WITH_DEAL_II "Build more than the core and its interfaces" ON STRATA_WITH_MPI OFF)
+option(STRATA_WITH_PYTHON "Build the Python package, into python/" OFF)
 option(STRATA_BUILD_APPLICATION "Build more than strata::preconditioners" ON)
 option(STRATA_BUILD_TESTS "Build the test suite" ${strata_is_top_level})
 option(STRATA_UNITY_BUILD "Compile the files of a folder as one unit" ON)
@@ -13,7 +16,8 @@ option(STRATA_TEST_WITH_ASSERTIONS "Also run some tests against deal.II's debug 
 
 include(cmake/compiler.cmake)
 include(cmake/dependencies.cmake)
-if(STRATA_BUILD_APPLICATION)
+find_package(Boost 1.74 CONFIG REQUIRED)
+if(STRATA_BUILD_APPLICATION AND STRATA_WITH_MPI)
   include(cmake/core_dependencies.cmake)
 endif()
 if(STRATA_WITH_DEAL_II)
@@ -26,12 +30,15 @@ endif()
 
 include(cmake/object_sets.cmake)
 add_subdirectory(source/core)
+if(STRATA_BUILD_APPLICATION)
+  add_subdirectory(source/bindings)
+endif()
 if(STRATA_WITH_DEAL_II)
   add_subdirectory(source)
   include(cmake/packaging.cmake)
 endif()
 
-if(STRATA_BUILD_TESTS AND STRATA_BUILD_APPLICATION)
+if(STRATA_BUILD_TESTS AND STRATA_BUILD_APPLICATION AND STRATA_WITH_MPI)
   enable_testing()
   add_subdirectory(tests)
 endif()

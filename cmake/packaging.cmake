@@ -8,7 +8,7 @@ if(strata_is_top_level)
   add_custom_target(strata_installed)
   add_dependencies(strata_installed strata_preconditioners)
   if(STRATA_BUILD_APPLICATION)
-    add_dependencies(strata_installed strata strata_program)
+    add_dependencies(strata_installed strata strata_program ${strata_bindings})
   endif()
   install(CODE "
     execute_process(COMMAND \"${CMAKE_COMMAND}\" --build \"${PROJECT_BINARY_DIR}\" --parallel 2 --target strata_installed

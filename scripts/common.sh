@@ -7,9 +7,14 @@ project_dir=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 # libopm-grid-dev, cannot be installed beside it: the two ask for different builds of METIS.
 build_packages=(g++ cmake make ninja-build ccache mold libdeal.ii-dev openmpi-bin gmsh nlohmann-json3-dev
   libcli11-dev libfmt-dev libicu-dev liblz4-dev libmetis-dev libopm-common-dev libpng-dev libpugixml-dev libtiff-dev
-  libgtest-dev libgmock-dev libjs-chart.js python3)
+  libgtest-dev libgmock-dev libjs-chart.js pkg-config python3)
 # shellcheck disable=SC2034 # for the scripts that source this file
-test_packages=(python3-meshio python3-pil python3-scipy python3-tifffile python3-vtk9 chromium locales texlive-latex-base)
+test_packages=(pybind11-dev python3-dev python3-meshio python3-petsc4py-real python3-pil python3-scipy python3-tifffile
+  python3-vtk9 chromium locales texlive-latex-base)
+# Debian's packages for Python are for its own interpreter, whatever else is on the path.
+# shellcheck disable=SC2034
+test_options=(-DSTRATA_BUILD_TESTS=ON -DSTRATA_WITH_PYTHON=ON)
+[[ ! -x /usr/bin/python3 ]] || test_options+=(-DPython_EXECUTABLE=/usr/bin/python3)
 
 # Installs those of the Debian packages that are missing. All it prints goes to standard error.
 install_packages() {
@@ -18,7 +23,8 @@ install_packages() {
 There is no apt here, so nothing is installed. strata needs a C++17 compiler, CMake, MPI, Gmsh with its API,
 muParser, CHOLMOD, METIS, Boost, fmt, ICU, zlib, LZ4, libpng, libtiff, pugixml, nlohmann-json, CLI11, Chart.js,
 opm-common, and deal.II 9.4 or later with that Boost, MPI, p4est and Trilinos. The tests also need GoogleTest, Chromium,
-LaTeX, localedef, and Python with meshio, Pillow, SciPy, tifffile and VTK. On Debian the packages for this step are: $*
+LaTeX, localedef, PETSc, pybind11, and Python with meshio, petsc4py, Pillow, SciPy, tifffile and VTK.
+On Debian the packages for this step are: $*
 END
     return
   fi

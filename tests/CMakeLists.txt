@@ -120,7 +120,8 @@ target_include_directories(strata_linted PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${s
 target_link_libraries(strata_linted PRIVATE strata::strata)
 
 list(APPEND environment
-    PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=${PROJECT_SOURCE_DIR}/scripts
+    PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=${PROJECT_SOURCE_DIR}/scripts:${CMAKE_CURRENT_SOURCE_DIR}/program:${PROJECT_BINARY_DIR}/python
+    STRATA_C_LIBRARY=$<TARGET_FILE:strata_c> STRATA_PETSC_LIBRARY=${PROJECT_BINARY_DIR}/libstrata_petsc.so
     STRATA_MPIEXEC=${MPIEXEC_EXECUTABLE} STRATA_EXAMPLE=$<TARGET_FILE:lumped_bpx>
     STRATA_FAULTY=$<TARGET_FILE:faulty_methods> STRATA_TUTORIAL=$<TARGET_FILE:strata_tutorial>
     STRATA_CMAKE=${CMAKE_COMMAND} STRATA_BUILD=${PROJECT_BINARY_DIR} LDFLAGS=${strata_linker_flag}
@@ -135,6 +136,15 @@ foreach(script command_line matrix_files grid_files scan_files solution_files he
         side_by_side foreign_meshes installed_package released_files layers report tables outside_tools manual
         users_files large_meshes shared_inputs)
   strata_add_test(program.${script} 1 ${STRATA_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/program/${script}.py)
+endforeach()
+
+# The interfaces. Their tests fail if PETSc was not found, or STRATA_WITH_PYTHON is off.
+foreach(script python_solver python_levels python_images c_interface petsc_plug_in)
+  strata_add_test(bindings.${script} 1 ${STRATA_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/bindings/${script}.py)
+endforeach()
+foreach(n_ranks 2 3)
+  strata_add_test(bindings.petsc_plug_in.${n_ranks}_ranks 2 ${MPIEXEC_EXECUTABLE} -np ${n_ranks} ${STRATA_PYTHON}
+                  ${CMAKE_CURRENT_SOURCE_DIR}/bindings/petsc_plug_in.py)
 endforeach()
 
 file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/prm/*.prm)

@@ -101,6 +101,7 @@ public:
 
   /// For the solves to come.
   void set_tolerance(double tolerance);
+  void set_control(const IterationControl &control);
 
   /// From now on a solve that is given no start finds one on the coarser of these levels. Both must be those of
   /// the system. It starts from zero if there are none, or if they are locally refined.

@@ -6,14 +6,31 @@ foreach(header deal.II/base/config.h Epetra_ConfigDefs.h gmsh.h muParser.h nlohm
 endforeach()
 include_directories(BEFORE ${CMAKE_CURRENT_BINARY_DIR}/forbidden)
 
-# What the preconditioners for deal.II need of it.
-strata_find_sources(level_sources algebra/* multilevel/* aggregation/* patches/* given_patches/* base/communicator
-                    base/coefficient_tensor mesh/cell mesh/curved_cell mesh/mesh mesh/mesh_parts mesh/mesh_share
-                    mesh/refinement discretization/cell_quadrature discretization/quadrature_rules
-                    discretization/nested_meshes)
-strata_add_objects(strata_core_levels SOURCES ${level_sources})
+# What the preconditioners for deal.II need of it, besides MPI and the patches.
+strata_find_sources(mpi_sources base/mpi_transport)
+strata_find_sources(level_sources algebra/* multilevel/* aggregation/* base/communicator base/coefficient_tensor
+                    mesh/cell mesh/curved_cell mesh/mesh mesh/mesh_parts mesh/mesh_share mesh/refinement
+                    discretization/cell_quadrature discretization/quadrature_rules discretization/nested_meshes)
+strata_add_objects(strata_core_levels SHARED WITHOUT_MPI SOURCES ${level_sources})
 set_source_files_properties(aggregation/basis_function_sum.cc PROPERTIES COMPILE_FLAGS ${OpenMP_CXX_FLAGS})
-set(level_sets strata_core_levels)
+
+# What the interfaces for C and Python need besides.
+if(STRATA_BUILD_APPLICATION)
+  strata_find_sources(metis_sources graph/graph_parts)
+  strata_find_sources(system_sources base/* graph/* network/* mesh/* fields/* problem/* discretization/* solver/* grid/*
+                      given_matrix/* threaded/*)
+  strata_add_objects(strata_core_systems SHARED WITHOUT_MPI SOURCES ${system_sources})
+  strata_add_library(strata_serial_core serial_core SETS strata_core_levels strata_core_systems
+                     LIBRARIES strata::serial_dependencies)
+endif()
+if(NOT STRATA_WITH_MPI)
+  return()
+endif()
+
+strata_add_objects(strata_core_mpi SHARED SOURCES ${mpi_sources})
+strata_find_sources(patch_sources patches/* given_patches/*)
+strata_add_objects(strata_core_patches WITHOUT_MPI SOURCES ${patch_sources})
+set(level_sets strata_core_levels strata_core_mpi strata_core_patches)
 
 # The patch kernels, once for each instruction set and precision. The program chooses among them when it runs. The
 # linter sees only the portable ones.
@@ -47,7 +64,7 @@ if(NOT STRATA_BUILD_APPLICATION)
 endif()
 
 strata_find_sources(problem_sources */*)
-strata_add_objects(strata_core_problems SOURCES ${problem_sources} LIBRARIES strata::core_dependencies)
-set(core_sets ${level_sets} strata_core_problems)
+strata_add_objects(strata_core_problems WITHOUT_MPI SOURCES ${metis_sources} ${problem_sources})
+set(core_sets ${level_sets} strata_core_systems strata_core_problems)
 strata_add_library(strata_core core SETS ${core_sets} LIBRARIES strata::core_dependencies)
 set(core_sets ${core_sets} PARENT_SCOPE)

@@ -3,6 +3,7 @@
 import os
 import re
 import unittest
+from pathlib import Path
 
 from harness import ProgramTest, read_rows
 
@@ -42,6 +43,18 @@ class InstalledPackage(ProgramTest):
         self.run_here(cmake, "--build", "whole")
         self.assertEqual(self.run_here(self.folder / "whole" / "many_loads").count("iterations"), 3)
         self.strata("Solver/Preconditioners=bpx-lumped", program=str(self.folder / "whole" / "lumped_bpx"))
+
+        self.build_the_example_in_c(prefix)
+
+    def build_the_example_in_c(self, prefix: Path) -> None:
+        """With pkg-config, and with the plug-in for PETSc beside its library."""
+        folder = next(prefix.glob("**/pkgconfig"))
+        flags = self.run_here("env", f"PKG_CONFIG_PATH={folder}", "pkg-config", "--cflags", "--libs", "strata").split()
+        self.run_here("cc", "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror",
+                      prefix / "share" / "strata" / "doc" / "poisson.c", *flags, "-o", "poisson")
+        self.assertIn("u(1/2) = 0.125000", self.run_here(self.folder / "poisson"))
+        self.assertNotIn("libmpi", self.run_here("ldd", "poisson"))
+        self.assertTrue((folder.parent / "libstrata_petsc.so").exists())
 
 
 if __name__ == "__main__":

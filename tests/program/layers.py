@@ -9,7 +9,7 @@ from harness import PROJECT
 SOURCE, INSTALLED = PROJECT / "source", PROJECT / "include" / "strata"
 CODE = sorted(file for root in (SOURCE, INSTALLED) for ending in ("*.h", "*.cc") for file in root.rglob(ending))
 # The installed headers keep the paths that programs know. Any other lies where the folder of its name is.
-HOMES = {"solver.h": "core/solver", "precondition_bpx.h": "dealii/library",
+HOMES = {"solver.h": "core/solver", "strata.h": "bindings/c", "precondition_bpx.h": "dealii/library",
          "solver_multilevel.h": "dealii/library", "patches/patch_discretization.h": "core/patch_backend",
          "discretization/direct_discretization.h": "core/direct",
          "precondition_aggregation.h": "dealii/library", "base/runtime.h": "dealii/runtime",
@@ -56,10 +56,10 @@ class Layers(unittest.TestCase):
                   if folder_of(used) not in allowed[folder_of(file)]}
         self.assertEqual(sorted(faults), [])
 
-    def test_only_the_exchanges_of_the_core_call_mpi(self) -> None:
+    def test_only_one_transport_of_the_core_calls_mpi(self) -> None:
         files = [file for file in CODE if folder_of(file).startswith("core/")]
         self.assertEqual(sorted({file.stem for file in files if re.search(r"\bMPI_\w", file.read_text())}),
-                         ["communicator", "halo", "seam_exchange"])
+                         ["communicator", "mpi_transport"])
 
     def test_the_installed_headers_are_those_of_the_manual_and_what_they_include(self) -> None:
         needed = list(set(re.findall(r"`([\w/]+\.h)`", (PROJECT / "doc" / "api.md").read_text())))

@@ -28,6 +28,8 @@ struct Observer
   }
 
   std::function<bool(unsigned, double)> goes_on = [](unsigned /*iteration*/, double /*residual*/) { return true; };
+  /// If it is set, CG on sparse matrices also shows it each iterate.
+  std::function<void(Vector)> sees_iterate = {};
 };
 
 struct IterationControl

@@ -78,6 +78,9 @@ public:
   /// x as it is now or was one step ago, or null if it is not at hand.
   virtual const Vector *iterate() const { return nullptr; }
 
+  /// x as it is now. Steps that have no iterate() have none of this either.
+  virtual Vector newest_iterate() const { return iterate() != nullptr ? *iterate() : Vector(); }
+
   /// Hands back x.
   virtual Vector finish() = 0;
 

@@ -1,9 +1,13 @@
 #pragma once
 
+// The core is compiled without MPI, so that the interfaces for C and Python can do without it.
+#ifndef STRATA_WITHOUT_MPI
 #include <mpi.h>
+#endif
 
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <numeric>
 #include <type_traits>
 #include <vector>
@@ -12,17 +16,27 @@ namespace strata
 {
 bool is_mpi_running();
 
-/// The collective operations that strata needs, on an MPI communicator that it does not own. With a single rank
-/// they do not call MPI, so a serial program need not start it.
+class Transport;
+
+/// The operations that strata needs between its ranks. Those are the processes of an MPI communicator, which it
+/// does not own, or else threads. A single rank does not call MPI, so a serial program need not start it.
 class Communicator
 {
 public:
+#ifndef STRATA_WITHOUT_MPI
   explicit Communicator(MPI_Comm comm = MPI_COMM_WORLD);
 
-  MPI_Comm handle() const { return comm; }
+  /// The ranks must be no threads.
+  MPI_Comm handle() const;
+#endif
+
+  Communicator(std::shared_ptr<const Transport> transport, const int rank, const int n_ranks)
+      : transport(std::move(transport)), my_rank(rank), n_ranks(n_ranks)
+  {
+  }
 
   /// This rank by itself.
-  static Communicator alone() { return Communicator(MPI_COMM_SELF); }
+  static Communicator alone() { return {nullptr, 0, 1}; }
 
   int rank() const { return my_rank; }
 
@@ -41,7 +55,7 @@ public:
   void max_in_place(double *values, std::size_t count) const;
 
   /// The sums over the ranks before this one.
-  std::vector<double> sum_before(const std::vector<double> &values) const;
+  std::vector<double> sum_before(std::vector<double> values) const;
 
   /// A part of an array for each rank.
   struct Stretches
@@ -55,7 +69,20 @@ public:
   /// Fills the part of each rank with that rank's values.
   void all_gather(const double *own, const Stretches &parts, double *all) const;
 
-  /// Ends all ranks with this status, for a fault that the others would wait on for ever.
+  /// A part of an array that goes to another rank, or comes from it.
+  struct Message
+  {
+    int rank, first, count;
+  };
+
+  using Messages = std::vector<Message>;
+
+  /// Only the ranks that are named take part, with at most one message each way. The work is done while those
+  /// travel, and may be null.
+  void pass_messages(const void *outgoing, const Messages &sends, void *incoming, const Messages &receives,
+                     std::size_t item_bytes, const std::function<void()> &work = {}) const;
+
+  /// Ends all processes with this status, for a fault that the others would wait on for ever.
   void abort(int status) const;
 
   /// The ranks of this communicator that share a machine's memory with this one, itself included.
@@ -71,13 +98,8 @@ public:
   {
     if (n_ranks == 1)
       return local;
-    const ItemType<Item> type;
-    const int count = static_cast<int>(local.size());
-    std::vector<int> counts(n_ranks);
-    MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, comm);
-    const std::vector<int> starts = starts_of(counts);
-    std::vector<Item> all(starts.back());
-    MPI_Allgatherv(local.data(), count, type.handle, all.data(), counts.data(), starts.data(), type.handle, comm);
+    std::vector<Item> all;
+    gather_items(local.data(), local.size(), sizeof(Item), room_in(all, 1));
     return all;
   }
 
@@ -104,42 +126,31 @@ public:
   {
     if (n_ranks == 1)
       return sent;
-    const ItemType<Item> type(width);
-    std::vector<int> sent_counts(n_ranks), counts(n_ranks);
-    for (int rank = 0; rank < n_ranks; ++rank)
-      sent_counts[rank] = static_cast<int>(starts[rank + 1] - starts[rank]);
-    MPI_Alltoall(sent_counts.data(), 1, MPI_INT, counts.data(), 1, MPI_INT, comm);
-    const std::vector<int> places = starts_of(counts);
-    std::vector<Item> received(std::size_t{width} * places.back());
-    MPI_Alltoallv(sent.data(), sent_counts.data(), starts_of(sent_counts).data(), type.handle, received.data(),
-                  counts.data(), places.data(), type.handle, comm);
+    std::vector<Item> received;
+    exchange_items(sent.data(), starts, width * sizeof(Item), room_in(received, width));
     return received;
   }
 
 private:
-  /// Counting in items, not bytes, keeps large messages within MPI's int.
+  /// Gives the memory for so many records.
+  using Room = std::function<void *(std::size_t)>;
+
   template <typename Item>
-  struct ItemType
+  static Room room_in(std::vector<Item> &items, const std::size_t width)
   {
     static_assert(std::is_trivially_copyable_v<Item>);
-
-    explicit ItemType(const unsigned width = 1)
+    return [&items, width](const std::size_t n)
     {
-      MPI_Type_contiguous(static_cast<int>(width * sizeof(Item)), MPI_BYTE, &handle);
-      MPI_Type_commit(&handle);
-    }
+      items = std::vector<Item>(width * n);
+      return items.data();
+    };
+  }
 
-    ItemType(const ItemType &) = delete;
-    ItemType &operator=(const ItemType &) = delete;
+  void gather_items(const void *own, std::size_t count, std::size_t item_bytes, const Room &room) const;
+  void exchange_items(const void *sent, const std::size_t *starts, std::size_t item_bytes, const Room &room) const;
 
-    ~ItemType() { MPI_Type_free(&handle); }
-
-    MPI_Datatype handle{};
-  };
-
-  static std::vector<int> starts_of(const std::vector<int> &counts);
-
-  MPI_Comm comm;
+  /// A single rank needs none.
+  std::shared_ptr<const Transport> transport;
   int my_rank = 0;
   int n_ranks = 1;
 };

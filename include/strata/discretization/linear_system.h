@@ -85,6 +85,9 @@ public:
 
   const NearNullSpace &near_null_space() const { return facts.near_null_space; }
 
+  /// What aggregation has to know of it.
+  GraphSettings graph_settings() const;
+
   /// A system fills these in when it is made.
   struct Facts
   {

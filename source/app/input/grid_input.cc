@@ -100,35 +100,6 @@ std::pair<const Setting *, std::string> what_needs_boxes(const Parameters &param
     return {&parameters.origin.preconditioners, "Use auto, grid-cycle, an sa- method, ml or hypre"};
   return {};
 }
-
-bool has_anisotropic_cells(const CartesianGrid &grid, const Field *field, const Coefficients &coefficients)
-{
-  const CoefficientTensor anisotropy =
-      coefficients.is_anisotropic()
-          ? coefficients
-                .terms_on_cell(grid.cell({grid.n_cells(0) / 2, grid.n_cells(1) / 2, grid.n_cells(2) / 2}), 0)
-                .anisotropy
-          : CoefficientTensor();
-  constexpr std::size_t n_samples = 1000;
-  constexpr double bar = 5;
-  std::size_t n_conducting = 0, n_anisotropic = 0;
-  for (std::size_t sample = 0; sample < n_samples; ++sample)
-  {
-    double lowest = HUGE_VAL, highest = 0;
-    for (unsigned k = 0; k < grid.dimension; ++k)
-    {
-      const double width = grid.widths[k][(sample * (7919 + 104729 * k)) % grid.widths[k].size()];
-      const double conductance =
-          (field != nullptr ? field->along(k).samples[sample % field->along(k).samples.size()] : 1) *
-          anisotropy.entries[k] / (width * width);
-      lowest = grid.n_cells(k) > 1 && conductance > 0 ? std::min(lowest, conductance) : lowest;
-      highest = grid.n_cells(k) > 1 ? std::max(highest, conductance) : highest;
-    }
-    n_conducting += highest > 0 ? 1 : 0;
-    n_anisotropic += highest > bar * lowest ? 1 : 0;
-  }
-  return 10 * n_anisotropic > n_conducting;
-}
 } // namespace
 
 std::string name_of(const Scheme scheme)

@@ -102,8 +102,7 @@ public:
   const Directions periodic, driven;
   /// Of the cells.
   double conducting_share = 1;
-  /// Whether many cells conduct several times better in one direction than in another, by their shape or their
-  /// tensor.
+  /// As has_anisotropic_cells() says.
   bool is_anisotropic = false;
   /// As in a Medium. Their links then take little memory.
   bool has_few_kinds_of_cells = false;

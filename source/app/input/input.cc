@@ -18,8 +18,8 @@ MatrixInput::MatrixInput(const Request &request) : InputForm(request)
 
 std::string MatrixInput::describe() const
 {
-  const std::size_t n_loads = files->loads.size();
-  return "The matrix has " + counted(files->matrix().space().n_unknowns(), "row") +
+  const std::size_t n_loads = files->system->loads.size();
+  return "The matrix has " + counted(files->system->matrix().space().n_unknowns(), "row") +
          (n_loads > 1 ? ", and " + counted(n_loads, "right-hand side") : "") + ".\n";
 }
 

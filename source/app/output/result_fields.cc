@@ -288,11 +288,9 @@ ResultField effective(const unsigned i, const unsigned j)
 
 ResultField tortuosity_in(const unsigned direction)
 {
-  const auto entry = [=](const Row &row)
-  { return row.tensor ? row.tensor->columns[direction].value_or(Point{})[direction] : 0; };
   return {"tortuosity_" + axis_name(direction),
-          when([=](const Row &row) { return entry(row) > 0; },
-               [=](const Row &row) { return row.tensor->means[direction] / entry(row); })};
+          when([=](const Row &row) { return row.tensor && row.tensor->tortuosity(direction); },
+               [=](const Row &row) { return *row.tensor->tortuosity(direction); })};
 }
 
 ResultField swept_key(const std::size_t k)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/traffic.h"
+#include "grid/effective_tensor.h"
 #include "lattice/lattice_box.h"
 
 #include <strata/discretization/discretization.h>
@@ -40,19 +41,6 @@ struct TimeStep
   HeatBalance balance;
   /// Since t = 0, if the data use u.
   std::optional<std::uint64_t> nonlinear_iterations;
-};
-
-struct EffectiveTensor
-{
-  using Columns = std::array<std::optional<Point>, 3>;
-
-  /// The mean flux for a unit gradient in each direction that was asked for.
-  Columns columns = {};
-  /// Those of two-point fluxes, in the row of the elements.
-  std::optional<Columns> lower_bound = {};
-  /// Of omega over the box.
-  Point means = {};
-  double volume_fraction = 0;
 };
 
 /// Those of the stages that a solve does not time itself.

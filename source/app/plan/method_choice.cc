@@ -5,6 +5,7 @@
 
 #include "app/methods/method_table.h"
 #include "app/plan/backend_choice.h"
+#include "grid/effective_tensor.h"
 
 #include <strata/base/text.h>
 
@@ -61,7 +62,7 @@ struct MethodChooser
                        : MethodChoice{assigned(parameters.output.matrices ? "sa-v-cycle" : "grid-cycle")};
     if (algebraic && scheme == Scheme::elements && input.grid()->is_anisotropic)
       return {*algebraic, "the elements conduct much better in some directions than in others"};
-    return {*own, "the cells of a grid join into blocks", algebraic, 100};
+    return {*own, "the cells of a grid join into blocks", algebraic, most_grid_iterations};
   }
 
   MethodChoice on_mesh(const Mesh &mesh, const unsigned refinements) const

@@ -1,5 +1,4 @@
-// The study `effective`. For each direction it lets u fall by 1 across the box, and measures the mean flux.
-// doc/grids.md has the formulas.
+// The study `effective`, with a row for each mesh, scheme and method.
 
 #include "app/output/effective_rows.h"
 #include "app/output/solution_picture.h"
@@ -157,24 +156,14 @@ private:
     part.levels = method.count_levels();
   }
 
-  /// Between periodic sides u falls by 1 in the direction of the gradient.
   std::optional<Point> jumps_for(const unsigned direction) const
   {
-    Point jumps{};
-    jumps[direction] = -1;
-    return parameters.effective.is_periodic ? std::optional(jumps) : std::nullopt;
+    return parameters.effective.is_periodic ? std::optional(unit_fall(direction)) : std::nullopt;
   }
 
-  /// Fills in a column. The diagonal entry comes from the energy, whose error is the square of that of the
-  /// solution.
   void measure(const std::shared_ptr<const Solution> &solution, const unsigned k)
   {
-    const GridIntegrals integrals = solution->integrate();
-    const double length = medium->grid.length(k);
-    Point column{};
-    add_scaled(column, length, integrals.mean_flux);
-    column[k] = integrals.energy * length * length / medium->grid.volume();
-    tensor.columns[k] = column;
+    tensor.set_column(k, solution->integrate(), medium->grid.length(k), medium->grid.volume());
     if (is_image_due)
       fields[k] = {std::string("potential_") + "xyz"[k], std::string("flux_") + "xyz"[k], solution};
   }

@@ -7,6 +7,8 @@
 #include <boost/core/noncopyable.hpp>
 #include <cholmod.h>
 
+#include <mutex>
+
 namespace strata
 {
 struct Cholesky::Cholmod : boost::noncopyable
@@ -81,6 +83,9 @@ Cholesky::Cholesky(const SparseMatrix &matrix, const bool is_singular)
         cholmod->matrix = cholmod_l_triplet_to_sparse(triplets, 0, common);
         cholmod_l_free_triplet(&triplets, common);
         cholmod->rhs = cholmod_l_zeros(n, 1, CHOLMOD_REAL, common);
+        // It may call METIS, whose random numbers are those of the whole process.
+        static std::mutex for_metis;
+        const std::lock_guard lock(for_metis);
         cholmod->factor = cholmod_l_analyze(cholmod->matrix, common);
         cholmod->check();
       });

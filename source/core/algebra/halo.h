@@ -27,7 +27,7 @@ public:
     std::vector<Item> outgoing(places.size());
     for (std::size_t k = 0; k < places.size(); ++k)
       outgoing[k] = own[places[k]];
-    trade(outgoing.data(), to_readers, ghost_values, from_owners, sizeof(Item));
+    communicator.pass_messages(outgoing.data(), to_readers, ghost_values, from_owners, sizeof(Item));
   }
 
   /// The transpose of fill(): adds the values at the ghosts to those of their owners.
@@ -35,7 +35,7 @@ public:
   void add_to_owners(const Item *ghost_values, const std::vector<int> &places, Item *own) const
   {
     std::vector<Item> incoming(places.size());
-    trade(ghost_values, from_owners, incoming.data(), to_readers, sizeof(Item));
+    communicator.pass_messages(ghost_values, from_owners, incoming.data(), to_readers, sizeof(Item));
     for (std::size_t k = 0; k < places.size(); ++k)
       own[places[k]] += incoming[k];
   }
@@ -60,17 +60,9 @@ public:
   }
 
 private:
-  struct Message
-  {
-    int rank, first, count;
-  };
-
-  void trade(const void *outgoing, const std::vector<Message> &sends, void *incoming,
-             const std::vector<Message> &receives, std::size_t item_bytes) const;
-
   Communicator communicator;
   std::vector<GlobalIndex> ghost_unknowns;
   std::vector<int> shared_positions;
-  std::vector<Message> from_owners, to_readers;
+  Communicator::Messages from_owners, to_readers;
 };
 } // namespace strata

@@ -130,6 +130,12 @@ public:
     return relative > target;
   }
 
+  void show(const CgSteps &steps) const
+  {
+    if (control.observer.sees_iterate)
+      control.observer.sees_iterate(unit * steps.newest_iterate());
+  }
+
   /// Whether the iterate, which has reached what it was asked for, is asked for more.
   bool wants_more(const Vector *x)
   {
@@ -204,7 +210,9 @@ bool run_cg(CgSteps &steps, Monitor &monitor)
     if (!(rho > 0 && alpha > 0 && std::isfinite(alpha)))
       return false;
     monitor.record_step(steps, alpha, rho);
-    if (!monitor.record(std::sqrt(steps.update_residual(alpha))) && !monitor.wants_more(steps.iterate()))
+    const double residual_norm = std::sqrt(steps.update_residual(alpha));
+    monitor.show(steps);
+    if (!monitor.record(residual_norm) && !monitor.wants_more(steps.iterate()))
       break;
     previous_rho = rho;
   }

@@ -7,25 +7,25 @@
 
 #include "base/ranges.h"
 #include "base/traffic.h"
+#include "base/transport.h"
 
 namespace strata
 {
-bool is_mpi_running()
+namespace
 {
-  int has_started = 0;
-  int has_ended = 0;
-  MPI_Initialized(&has_started);
-  MPI_Finalized(&has_ended);
-  return has_started != 0 && has_ended == 0;
-}
+/// Parts of these sizes, one after another.
+struct PackedParts : Communicator::Stretches
+{
+  explicit PackedParts(const std::vector<int> &sizes) : Stretches{sizes, sizes}
+  {
+    if (boost::accumulate(counts, 0.0) > std::numeric_limits<int>::max())
+      throw std::length_error("a message has more items than MPI can count");
+    std::exclusive_scan(counts.begin(), counts.end(), offsets.begin(), 0);
+  }
 
-Communicator::Communicator(MPI_Comm comm) : comm(comm)
-{
-  if (!is_mpi_running())
-    return;
-  MPI_Comm_rank(comm, &my_rank);
-  MPI_Comm_size(comm, &n_ranks);
-}
+  std::size_t total() const { return offsets.back() + counts.back(); }
+};
+} // namespace
 
 double Communicator::sum(double value) const
 {
@@ -42,22 +42,22 @@ double Communicator::max(double value) const
 void Communicator::sum_in_place(double *values, const std::size_t count) const
 {
   if (n_ranks > 1)
-    MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), MPI_DOUBLE, MPI_SUM, comm);
+    transport->reduce(values, count, Transport::Reduction::sum);
 }
 
 void Communicator::max_in_place(double *values, const std::size_t count) const
 {
   if (n_ranks > 1)
-    MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), MPI_DOUBLE, MPI_MAX, comm);
+    transport->reduce(values, count, Transport::Reduction::max);
 }
 
-std::vector<double> Communicator::sum_before(const std::vector<double> &values) const
+std::vector<double> Communicator::sum_before(std::vector<double> values) const
 {
-  std::vector<double> sums(values.size());
   if (n_ranks > 1)
-    MPI_Exscan(values.data(), sums.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM, comm);
-  // MPI leaves those of the first rank undefined.
-  return is_root() ? std::vector(values.size(), 0.0) : sums;
+    transport->reduce(values.data(), values.size(), Transport::Reduction::sum_before);
+  if (is_root())
+    boost::fill(values, 0);
+  return values;
 }
 
 void Communicator::trade(const double *sent, const Stretches &to, double *received, const Stretches &from) const
@@ -65,8 +65,7 @@ void Communicator::trade(const double *sent, const Stretches &to, double *receiv
   if (n_ranks == 1)
     std::copy_n(sent + to.offsets[0], to.counts[0], received + from.offsets[0]);
   else
-    MPI_Alltoallv(sent, to.counts.data(), to.offsets.data(), MPI_DOUBLE, received, from.counts.data(),
-                  from.offsets.data(), MPI_DOUBLE, comm);
+    transport->trade(sent, to, received, from, sizeof(double));
 }
 
 void Communicator::all_gather(const double *own, const Stretches &parts, double *all) const
@@ -74,25 +73,44 @@ void Communicator::all_gather(const double *own, const Stretches &parts, double 
   if (n_ranks == 1)
     std::copy_n(own, parts.counts[0], all);
   else
-    MPI_Allgatherv(own, parts.counts[my_rank], MPI_DOUBLE, all, parts.counts.data(), parts.offsets.data(),
-                   MPI_DOUBLE, comm);
+    transport->all_gather(own, parts, all, sizeof(double));
+}
+
+void Communicator::gather_items(const void *own, const std::size_t count, const std::size_t item_bytes,
+                                const Room &room) const
+{
+  const PackedParts parts(transport->gather_counts(static_cast<int>(count)));
+  transport->all_gather(own, parts, room(parts.total()), item_bytes);
+}
+
+void Communicator::exchange_items(const void *sent, const std::size_t *starts, const std::size_t item_bytes,
+                                  const Room &room) const
+{
+  std::vector<int> counts(n_ranks);
+  std::transform(starts + 1, starts + 1 + n_ranks, starts, counts.begin(), std::minus<>());
+  const PackedParts from(transport->trade_counts(counts));
+  transport->trade(sent, PackedParts(counts), room(from.total()), from, item_bytes);
+}
+
+void Communicator::pass_messages(const void *outgoing, const Messages &sends, void *incoming,
+                                 const Messages &receives, const std::size_t item_bytes,
+                                 const std::function<void()> &work) const
+{
+  if (!sends.empty() || !receives.empty())
+    transport->pass_messages(outgoing, sends, incoming, receives, item_bytes, work);
+  else if (work)
+    work();
 }
 
 void Communicator::abort(const int status) const
 {
   if (n_ranks > 1)
-    MPI_Abort(comm, status);
+    transport->abort(status);
 }
 
 int Communicator::n_ranks_on_this_machine() const
 {
-  if (n_ranks == 1)
-    return 1;
-  MPI_Comm machine{};
-  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-  const int count = Communicator(machine).size();
-  MPI_Comm_free(&machine);
-  return count;
+  return n_ranks > 1 ? transport->n_ranks_on_this_machine() : 1;
 }
 
 void Communicator::agree_on_errors(const std::function<void()> &local_work) const
@@ -122,15 +140,6 @@ void Communicator::agree_on_errors(const std::function<void()> &local_work) cons
   if (agreed.front() == 'I')
     throw InputError(message);
   throw RunError(message);
-}
-
-std::vector<int> Communicator::starts_of(const std::vector<int> &counts)
-{
-  if (boost::accumulate(counts, 0.0) > std::numeric_limits<int>::max())
-    throw std::length_error("a message has more items than MPI can count");
-  std::vector<int> starts(counts.size() + 1, 0);
-  std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
-  return starts;
 }
 
 TrafficCounts &traffic_counts()

@@ -1,13 +1,12 @@
 #include <strata/base/point.h>
 #include <strata/base/text.h>
 
+#include <boost/algorithm/hex.hpp>
 #include <boost/algorithm/string/case_conv.hpp>
 #include <boost/algorithm/string/join.hpp>
 #include <boost/algorithm/string/split.hpp>
 #include <boost/algorithm/string/trim.hpp>
-#include <fmt/format.h>
-#include <unicode/uchar.h>
-#include <unicode/utf8.h>
+#include <boost/locale/utf.hpp>
 
 #include <algorithm>
 #include <charconv>
@@ -132,24 +131,28 @@ std::optional<long long> to_integer(const std::string_view text)
 
 std::string to_text(const double value, const int significant_digits)
 {
-  return std::isnan(value) ? "nan" : fmt::format("{:.{}g}", value, significant_digits);
+  std::string text(significant_digits + 8, ' ');
+  const char *end =
+      std::to_chars(text.data(), text.data() + text.size(), value, std::chars_format::general, significant_digits).ptr;
+  return std::isnan(value) ? "nan" : text.substr(0, end - text.data());
 }
 
 std::string printable(const std::string_view text)
 {
   std::string shown;
-  for (std::size_t start = 0, end = 0; start < text.size(); start = end)
+  for (auto start = text.begin(), end = start; start != text.end(); start = end)
   {
-    UChar32 character = 0;
-    U8_NEXT(text, end, text.size(), character);
-    const std::string_view bytes = text.substr(start, end - start);
-    if (is_space(bytes.front()))
+    namespace utf = boost::locale::utf;
+    const utf::code_point character = utf::utf_traits<char>::decode(end, text.end());
+    const bool is_valid = utf::is_valid_codepoint(character);
+    end = is_valid ? end : start + 1;
+    const bool is_control = character < 0x20 || (character >= 0x7F && character < 0xA0);
+    if (is_space(*start))
       shown += ' ';
-    else if (character >= 0 && u_charType(character) != U_CONTROL_CHAR)
-      shown += bytes;
+    else if (is_valid && !is_control)
+      shown.append(start, end);
     else
-      for (const unsigned char byte : bytes)
-        shown += fmt::format("\\x{:02X}", byte);
+      std::for_each(start, end, [&](const char byte) { shown += "\\x" + boost::algorithm::hex(std::string{byte}); });
   }
   return shown;
 }

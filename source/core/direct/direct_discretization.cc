@@ -392,7 +392,8 @@ private:
                           terms.push_back({static_cast<std::size_t>(node), static_cast<unsigned>(k),
                                            weight * mesh.type.shape_value(v, finder.places()[k].reference)});
                         });
-    for (const NodeWeight &term : input.communicator.all_gather(terms))
+    terms = input.communicator.all_gather(terms);
+    for (const NodeWeight &term : terms)
       if (const auto node = static_cast<GlobalIndex>(term.node); free.owns(node) || fixed.owns(node - n_free))
         weights.emplace_back(term).node =
             node < n_free ? node - free.first() : free.local_size() + node - n_free - fixed.first();

@@ -13,6 +13,16 @@ std::shared_ptr<const DifferenceForm> LinearSystem::difference_form() const
   return make_difference_form(sparse_matrix(), rhs());
 }
 
+GraphSettings LinearSystem::graph_settings() const
+{
+  GraphSettings settings;
+  settings.is_singular = is_singular();
+  settings.may_have_kernel = floating_pieces().count > 0;
+  settings.near_null_space = near_null_space();
+  settings.lumped_matrix = lumped_matrix();
+  return settings;
+}
+
 Load::Load(const LinearSystem &system)
     : rhs(&system.rhs()), scales(system.scales()), differences([&system] { return system.difference_form(); })
 {

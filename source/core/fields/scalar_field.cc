@@ -92,10 +92,10 @@ std::string describe_entries(const Labels &labels, const std::array<double, 256>
   return "the labels " + listing(parts, 256);
 }
 
-[[noreturn]] void reject_unnamed(const double value, const std::string &what_it_has)
+[[noreturn]] void reject_unnamed(const double value, const FieldRules &rules, const std::string &what_it_has)
 {
-  throw InputError("it has the value " + to_text(value, 10) + ", which Problem/Labels does not name. It has " +
-                   what_it_has + ".");
+  throw InputError("it has the value " + to_text(value, 10) + ", which " + rules.key_of_labels +
+                   " does not name. It has " + what_it_has + ".");
 }
 } // namespace
 
@@ -166,9 +166,10 @@ double ScalarField::checked_factor(const double value, const std::size_t cell, c
     highest = std::max(highest, value);
   }
   else if (const std::string fault = rules.fault_of_factor(value); !fault.empty())
-    throw InputError(std::string(rules.has_labels ? "the factor of " : "the value of ") + name_of_cell(cell) +
-                     ", is " + to_text(value) + ", which " + fault + "." +
-                     (rules.has_labels || !(value <= 0) ? "" : " If the values are labels, set Problem/Labels."));
+    throw InputError(
+        std::string(rules.has_labels ? "the factor of " : "the value of ") + name_of_cell(cell) + ", is " +
+        to_text(value) + ", which " + fault + "." +
+        (rules.has_labels || !(value <= 0) ? "" : " If the values are labels, set " + rules.key_of_labels + "."));
   return value;
 }
 
@@ -248,7 +249,7 @@ bool ScalarField::encode_values(const FieldArray &array, const Labels &labels, c
     const double value = palette.values[code];
     const std::optional<std::size_t> entry = labels.find(value);
     if (rules.has_labels && !entry)
-      reject_unnamed(value, "the values " + listing(names, 32));
+      reject_unnamed(value, rules, "the values " + listing(names, 32));
     factor_of_code[code] =
         checked_factor(entry ? labels.entries[*entry].factor : value, palette.first_cells[code], rules);
     share_of_entry[entry.value_or(0)] += share_of_code[code];
@@ -297,7 +298,7 @@ void ScalarField::encode_classes(const FieldArray &array, const Labels &labels, 
   least = communicator.min(least);
   most = communicator.max(most);
   if (unnamed = communicator.all_gather(unnamed); !unnamed.empty())
-    reject_unnamed(unnamed.back(),
+    reject_unnamed(unnamed.back(), rules,
                    "more than 256 values, from " + to_text(least, 10) + " to " + to_text(most, 10));
   lowest = communicator.min(lowest);
   highest = communicator.max(highest);

@@ -22,6 +22,8 @@ struct FieldRules
   bool has_labels = false;
   /// What this rank may allocate.
   double most_bytes = 1e18;
+  /// For the messages.
+  std::string key_of_labels = "Problem/Labels";
 
   /// Throws an InputError if a field of this shape, at so many bytes a cell, would not fit.
   void check_fits(const FieldShape &of_file, double bytes_per_cell) const;

@@ -171,20 +171,6 @@ MovedRows move_rows(MovedRows given, const std::vector<int> &order, const Buffer
   return {make_sparse_matrix(partition, partition, std::move(rows)),
           communicator.exchange(numbers, starts.data())};
 }
-
-/// Each block comes whole at the place of its first row, as ML and hypre need it.
-std::vector<int> in_whole_blocks(const std::vector<int> &order, const int block_size)
-{
-  std::vector<int> rows;
-  std::vector<bool> is_placed(order.size() / block_size, false);
-  for (const int row : order)
-  {
-    for (int k = 0; k < block_size && !is_placed[row / block_size]; ++k)
-      rows.push_back(row - row % block_size + k);
-    is_placed[row / block_size] = true;
-  }
-  return rows;
-}
 } // namespace
 
 MovedRows share_out_rows(SparseMatrixPtr matrix, const int block_size)

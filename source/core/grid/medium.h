@@ -89,4 +89,8 @@ private:
   std::shared_ptr<const Field> field;
   const Coefficients &coefficients;
 };
+
+/// Whether many cells conduct several times better in one direction than in another, by their shape or their
+/// tensor. The field may be null.
+bool has_anisotropic_cells(const CartesianGrid &grid, const Field *field, const Coefficients &coefficients);
 } // namespace strata

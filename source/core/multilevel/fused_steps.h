@@ -165,6 +165,13 @@ public:
 
   const Vector *iterate() const override { return &x; }
 
+  Vector newest_iterate() const override
+  {
+    Vector newest = x;
+    add_scaled(newest, pending_step, p);
+    return newest;
+  }
+
   Vector finish() override
   {
     if (pending_step != 0)

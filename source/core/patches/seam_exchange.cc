@@ -71,11 +71,10 @@ void SeamExchange::sort_inner_seams()
 
 int SeamExchange::neighbour_index(const int rank)
 {
-  const auto known =
-      boost::find_if(neighbours, [&](const Neighbour &neighbour) { return neighbour.rank == rank; });
+  const auto known = boost::find(neighbours, rank);
   const int index = static_cast<int>(known - neighbours.begin());
   if (known == neighbours.end())
-    neighbours.push_back({rank});
+    neighbours.push_back(rank);
   return index;
 }
 
@@ -169,36 +168,34 @@ void SeamExchange::sum_copies(const std::vector<TilingValues> &levels) const
 template <typename Number>
 void SeamExchange::sum_copies_of(const std::vector<TilingValuesOf<Number>> &levels) const
 {
-  constexpr int tag = 7301;
-  std::vector<MPI_Request> requests;
-  requests.reserve(2 * neighbours.size());
+  Communicator::Messages sends, receives;
+  int n_expected = 0;
+  sent.clear();
   for (std::size_t k = 0; k < neighbours.size(); ++k)
   {
-    const Neighbour &neighbour = neighbours[k];
-    std::size_t n_expected = 0;
-    neighbour.sent.clear();
+    const int first_sent = static_cast<int>(sent.size()), first_expected = n_expected;
     for (const TilingValuesOf<Number> &level : levels)
     {
       n_expected += plan_for(level.n).n_received[k];
       for (const std::uint32_t place : plan_for(level.n).sent[k])
-        neighbour.sent.push_back(level.values[place]);
+        sent.push_back(level.values[place]);
     }
-    neighbour.received.resize(n_expected);
-    MPI_Irecv(neighbour.received.data(), static_cast<int>(n_expected), MPI_DOUBLE, neighbour.rank, tag,
-              communicator.handle(), &requests.emplace_back());
-    MPI_Isend(neighbour.sent.data(), static_cast<int>(neighbour.sent.size()), MPI_DOUBLE, neighbour.rank, tag,
-              communicator.handle(), &requests.emplace_back());
+    sends.push_back({neighbours[k], first_sent, static_cast<int>(sent.size()) - first_sent});
+    receives.push_back({neighbours[k], first_expected, n_expected - first_expected});
   }
-
-  for (const TilingValuesOf<Number> &level : levels)
-    sum_inner_copies(plan_for(level.n), level.values);
-  if (requests.empty())
+  received.resize(n_expected);
+  communicator.pass_messages(sent.data(), sends, received.data(), receives, sizeof(double),
+                             [&]
+                             {
+                               for (const TilingValuesOf<Number> &level : levels)
+                                 sum_inner_copies(plan_for(level.n), level.values);
+                             });
+  if (neighbours.empty())
     return;
-  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
 
   std::vector<const double *> sources{nullptr};
-  for (const Neighbour &neighbour : neighbours)
-    sources.push_back(neighbour.received.data());
+  for (const Communicator::Message &message : receives)
+    sources.push_back(received.data() + message.first);
   for (const TilingValuesOf<Number> &level : levels)
   {
     const Plan &plan = plan_for(level.n);

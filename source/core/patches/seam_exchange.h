@@ -80,12 +80,6 @@ private:
     std::vector<std::uint32_t> n_received;
   };
 
-  struct Neighbour
-  {
-    int rank;
-    mutable std::vector<double> sent = {}, received = {};
-  };
-
   int neighbour_index(int rank);
 
   /// Made when a level first needs it.
@@ -98,7 +92,9 @@ private:
   CellType type;
   std::size_t lanes;
   Communicator communicator;
-  std::vector<Neighbour> neighbours;
+  /// Their ranks.
+  std::vector<int> neighbours;
+  mutable std::vector<double> sent, received;
   /// The vertices of a seam within a patch, in the order of their numbers in the mesh.
   std::vector<std::vector<unsigned>> orientations;
   std::vector<std::vector<Copy>> shared_seams;

@@ -178,6 +178,17 @@ private:
     result.residual_history.resize(candidate->n_iterations + 1);
   }
 
+  /// From the iterate of a pass, which is added to what the earlier ones have found.
+  void show_solution(Vector x) const
+  {
+    if (!y.empty())
+      add_scaled(x, 1, y);
+    add_scaled(x, checked.offset, space.constant(1));
+    if (checked.kernel != nullptr)
+      checked.kernel->remove_mean(x);
+    control.observer.sees_iterate(std::move(x));
+  }
+
   /// Iterates on A e = rhs, with the iterations that are left, and continues the history.
   IterationResult pass(const Vector &rhs, const double norm, const double tolerance, const bool is_first = false,
                        Vector *start = nullptr)
@@ -198,6 +209,8 @@ private:
       latest_residual = residual;
       return control.observer.goes_on(n_done, share * residual);
     };
+    if (control.observer.sees_iterate)
+      own.observer.sees_iterate = [&](Vector x) { show_solution(std::move(x)); };
     if (is_first)
       own.tolerance_for = [&](const Vector &x)
       {

@@ -247,6 +247,11 @@ void Solver::set_tolerance(const double tolerance)
   state->control.tolerance = tolerance;
 }
 
+void Solver::set_control(const IterationControl &control)
+{
+  state->control = control;
+}
+
 void Solver::use_nested_start(const Discretization &discretization, std::shared_ptr<const Hierarchy> hierarchy,
                               const CoarseSolver &coarse_solver)
 {

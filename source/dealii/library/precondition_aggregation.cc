@@ -1,12 +1,9 @@
 #include <strata/precondition_aggregation.h>
 
-#include "aggregation/aggregation_cycle.h"
+#include "aggregation/kept_aggregation.h"
 #include "aggregation/near_null_space.h"
 #include "base/ranges.h"
 #include "dealii/library/state.h"
-
-#include <strata/multilevel/level_rules.h>
-#include <strata/multilevel/v_cycle.h>
 
 #include <cmath>
 #include <limits>
@@ -20,70 +17,17 @@ struct KeptLevels
 {
   std::shared_ptr<const ReducedSystem> system;
   AggregationChoices choices;
-  GraphSettings settings;
-  std::vector<SparseMatrixPtr> prolongators = {};
-  /// Of the matrix that they were made for: see fingerprint_of().
-  std::vector<float> fingerprint = {};
+  KeptAggregation aggregation;
 };
-
-/// For every fifth row, its largest pull and the mean diagonal entry of its neighbours, as shares of its own.
-std::vector<float> fingerprint_of(const SparseMatrix &matrix)
-{
-  const Vector &diagonal = matrix.diagonal_entries();
-  const Vector of_column = matrix.at_columns(diagonal);
-  std::vector<float> marks;
-  for (std::size_t i = 0; i < diagonal.size(); i += 5)
-  {
-    const SparseRow row = matrix.row(i);
-    double lowest = 0;
-    double neighbours = 0;
-    for (int k = 0; k < row.length; ++k)
-    {
-      lowest = std::min(lowest, row.values[k]);
-      neighbours += of_column[row.columns[k]];
-    }
-    marks.push_back(static_cast<float>(-lowest / diagonal[i]));
-    marks.push_back(static_cast<float>(neighbours / (row.length * diagonal[i])));
-  }
-  return marks;
-}
-
-/// A smooth factor on the coefficient leaves the prolongators as good as they were. A new jump or direction does
-/// not.
-bool is_alike(const std::vector<float> &before, const std::vector<float> &now, const Communicator &communicator)
-{
-  constexpr float factor = 1.6F;
-  bool differs = false;
-  for (std::size_t k = 0; k < now.size(); ++k)
-    differs = differs || now[k] > factor * before[k] + 0.01F || before[k] > factor * now[k] + 0.01F;
-  return !communicator.any(differs);
-}
 
 PreconditionState::Pointer renew_levels(const std::shared_ptr<const KeptLevels> &kept, const CallerRows &rows);
 
-PreconditionState::Pointer finish(const std::shared_ptr<const KeptLevels> &kept, const AggregationLevels &levels,
-                                  ReducedSystem::Values values)
+PreconditionState::Pointer finish(KeptLevels levels, ReducedSystem::Values values)
 {
-  const Hierarchy hierarchy(levels.as_levels(), {kept->choices.precision});
-  const CoarseSolver coarse_solver = for_last_level({CoarseMethod::automatic, values.is_singular});
-  return std::make_shared<PreconditionState>(
-      kept->system, std::move(values),
-      kept->choices.cycle == Cycle::additive
-          ? make_additive(hierarchy, mds_scaling, coarse_solver)
-          : make_smoothed_cycle(hierarchy, coarse_solver, {Smoother::gauss_seidel}),
-      [kept](const CallerRows &rows) { return renew_levels(kept, rows); });
-}
-
-PreconditionState::Pointer aggregate_anew(KeptLevels kept, ReducedSystem::Values values)
-{
-  kept.settings.is_singular = values.is_singular;
-  const AggregationLevels levels = coarsen_graph(
-      values.matrix,
-      kept.choices.cycle == Cycle::additive ? kept.settings : for_gauss_seidel(kept.settings, *values.matrix));
-  for (std::size_t l = 1; l < levels.levels.size(); ++l)
-    kept.prolongators.push_back(levels.levels[l]->prolongation());
-  kept.fingerprint = fingerprint_of(*values.matrix);
-  return finish(std::make_shared<KeptLevels>(std::move(kept)), levels, std::move(values));
+  auto method = levels.aggregation.set_up(values.matrix, values.is_singular, levels.choices.precision);
+  const auto kept = std::make_shared<const KeptLevels>(std::move(levels));
+  return std::make_shared<PreconditionState>(kept->system, std::move(values), std::move(method),
+                                             [kept](const CallerRows &rows) { return renew_levels(kept, rows); });
 }
 
 bool is_never_constrained(GlobalIndex /*dof*/)
@@ -100,11 +44,7 @@ PreconditionState::Pointer renew_levels(const std::shared_ptr<const KeptLevels> 
       refuse_new_couplings();
     return set_up_aggregation({rows, is_never_constrained, communicator}, rows, kept->choices);
   }
-  ReducedSystem::Values values = kept->system->read(rows);
-  if (!is_alike(kept->fingerprint, fingerprint_of(*values.matrix), communicator))
-    return aggregate_anew({kept->system, kept->choices, kept->settings}, std::move(values));
-  const AggregationLevels levels = coarsen_again(values.matrix, kept->prolongators, kept->settings);
-  return finish(kept, levels, std::move(values));
+  return finish(*kept, kept->system->read(rows));
 }
 
 void check_data(const CallerRows &rows, const PreconditionAggregation::AdditionalData &data)
@@ -180,6 +120,7 @@ PreconditionState::Pointer set_up_aggregation(ReducedSystem system, const Caller
 {
   GraphSettings settings;
   settings.may_have_kernel = settings.remembers_patterns = true;
+  settings.is_for_gauss_seidel = choices.cycle != Cycle::additive;
   settings.near_null_space = choices.near_null_space(system);
   ReducedSystem::Values values = system.read(rows);
   if (const std::vector<int> order = system.improve_locality(*values.matrix, rows);
@@ -189,7 +130,7 @@ PreconditionState::Pointer set_up_aggregation(ReducedSystem system, const Caller
     values = {};
     values = system.read(rows);
   }
-  return aggregate_anew({std::make_shared<ReducedSystem>(std::move(system)), choices, std::move(settings)},
+  return finish({std::make_shared<ReducedSystem>(std::move(system)), choices, KeptAggregation(std::move(settings))},
                         std::move(values));
 }
 

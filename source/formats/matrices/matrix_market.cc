@@ -2,9 +2,9 @@
 
 #include "algebra/counting_sort.h"
 #include "base/ranges.h"
-#include "formats/matrices/entry_rounding.h"
 #include "formats/text/files.h"
 #include "formats/text/word_reader.h"
+#include "given_matrix/entry_rounding.h"
 
 #include <strata/base/errors.h>
 #include <strata/base/text.h>

@@ -1,7 +1,6 @@
 // A system from Matrix Market files.
 
 #include "app/backends/backend.h"
-#include "formats/matrices/matrix_system.h"
 
 namespace strata
 {
@@ -19,7 +18,7 @@ struct MatrixBackend final : BackendKind
 
   MadeSystem make(const Input &input, unsigned /*refinements*/) const override
   {
-    auto system = std::make_unique<MatrixSystem>(*input.matrix()->files);
+    auto system = std::make_unique<MatrixSystem>(*input.matrix()->files->system);
     MadeSystem made;
     made.loads = &system->loads;
     made.equations = std::move(system);

@@ -177,12 +177,9 @@ AggregationLevels aggregate_for(const PreconditionerKind &kind, const Preconditi
     return coarsen_blocks(input.system.sparse_matrix(), grid_places(input.discretization(), side), side,
                           dimension);
   }
-  GraphSettings settings;
+  GraphSettings settings = input.system.graph_settings();
   settings.strength_threshold = input.parameters.of_method<AggregationOptions>().strength_threshold;
   settings.is_singular = input.is_singular;
-  settings.may_have_kernel = input.system.floating_pieces().count > 0;
-  settings.near_null_space = input.system.near_null_space();
-  settings.lumped_matrix = input.system.lumped_matrix();
   if (kind.smooths_aggregation_levels && smoothing_for(input).smoother == Smoother::gauss_seidel)
     settings = for_gauss_seidel(std::move(settings), *input.system.sparse_matrix());
   if (kind.ignores_coarse_solver || !input.coarse_solver().solves())

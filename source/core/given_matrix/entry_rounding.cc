@@ -1,4 +1,4 @@
-#include "formats/matrices/entry_rounding.h"
+#include "given_matrix/entry_rounding.h"
 
 #include <algorithm>
 #include <array>

@@ -1,31 +1,34 @@
-#include "formats/matrices/floating_rows.h"
+#include "given_matrix/floating_rows.h"
 
 #include "base/ranges.h"
-#include "formats/matrices/entry_rounding.h"
-#include "graph/matrix_graph.h"
+#include "given_matrix/entry_rounding.h"
 
+#include <strata/base/errors.h>
 #include <strata/base/text.h>
 
 #include <cmath>
 
 namespace strata
 {
-namespace
+LoosePieces::LoosePieces(std::shared_ptr<const GivenMatrix> checked, Vector sums)
+    : given(std::move(checked)), row_sums(std::move(sums)), matrix(given->matrix()), communicator(matrix.space().communicator()), pieces(matrix)
 {
-/// The sets of connected rows, and which of them have only small sums.
-struct LoosePieces
-{
-  LoosePieces(const FileMatrix &file, const Vector &row_sums)
-      : matrix(*file.rows.matrix), communicator(matrix.space().communicator()), row_sums(row_sums), pieces(matrix)
-  {
-    is_loose = pieces.any([&](const std::size_t i)
-                          { return std::abs(row_sums[i]) > 1e-3 * matrix.diagonal_entries()[i]; });
-    is_loose.flip();
-    is_rounded = pieces.any([&](const std::size_t i) { return is_loose[pieces.of_row[i]] && has_excess(i); });
-    if (!communicator.any(boost::count(is_rounded, true) > 0))
-      return;
+  is_loose = pieces.any([&](const std::size_t i)
+                        { return std::abs(row_sums[i]) > 1e-3 * matrix.diagonal_entries()[i]; });
+  is_loose.flip();
+  is_rounded = pieces.any([&](const std::size_t i) { return is_loose[pieces.of_row[i]] && has_excess(i); });
+  if (communicator.any(boost::count(is_rounded, true) > 0))
+    judge_rounded_pieces();
+}
 
-    const EntryRounding rounding(matrix.local_rows().values, file.has_full_digits, communicator);
+bool LoosePieces::has_excess(const std::size_t row) const
+{
+  return std::abs(row_sums[row]) > 1e-14 * matrix.diagonal_entries()[row];
+}
+
+void LoosePieces::judge_rounded_pieces()
+{
+    const EntryRounding rounding(matrix.local_rows().values, given->origin.has_full_digits, communicator);
     n_digits = rounding.n_digits;
     const auto is_unexplained = [&](const SparseRow &row)
     {
@@ -50,15 +53,8 @@ struct LoosePieces
       is_loose[piece] = is_loose[piece] && (!is_rounded[piece] || (!is_held[piece] && is_long[piece]));
   }
 
-  /// Beyond the rounding of double precision.
-  bool has_excess(const std::size_t i) const
-  {
-    return std::abs(row_sums[i]) > 1e-14 * matrix.diagonal_entries()[i];
-  }
-
-  /// For each piece, the sum of the first load that does not balance on it, or 0.
-  Vector excess_loads(const std::vector<Vector> &loads) const
-  {
+Vector LoosePieces::excess_loads(const std::vector<Vector> &loads) const
+{
     Vector excess(pieces.size(), 0);
     for (const Vector &load : loads)
     {
@@ -72,12 +68,11 @@ struct LoosePieces
     return excess;
   }
 
-  /// If they do not balance, and rounded rows could also be meant as they are, they are taken so. Returns whether
-  /// that happens.
-  bool check_loads(const std::vector<Vector> &loads, const std::vector<int> &numbers)
-  {
-    const Vector excess = excess_loads(loads),
-                 totals = pieces.sums([&](const std::size_t i) { return row_sums[i]; });
+/// If the loads do not balance, and rounded rows could also be meant as they are, they are taken so.
+void LoosePieces::check_solvable(const Vector &excess) const
+{
+  const std::vector<int> &numbers = given->rows.numbers;
+  const Vector totals = pieces.sums([&](const std::size_t i) { return row_sums[i]; });
     const Vector counts = pieces.sums([](std::size_t /*i*/) { return 1; });
     const auto has_no_solution = [&](const std::size_t k)
     { return excess[k] != 0 && !(is_rounded[k] && totals[k] > 0); };
@@ -93,71 +88,58 @@ struct LoosePieces
           const std::size_t k = pieces.of_row[row - numbers.begin()];
           throw InputError(
               counts[k] == static_cast<double>(matrix.space().n_unknowns())
-                  ? "the matrix is not positive definite, since all its rows sum to zero. It then needs a "
-                    "Matrix/Right-hand side that sums to zero."
+                  ? "the matrix is not positive definite, since all its rows sum to zero. It then needs a " + given->origin.name_of_load + " that sums to zero."
                   : "the matrix is not positive definite, since the " + to_text(counts[k], 15) +
-                        " rows that are connected to row " + std::to_string(*row + 1) +
+                        " rows that are connected to row " + std::to_string(*row + given->origin.first_number) +
                         " all sum to zero. The right-hand side adds up to " + to_text(excess[k]) +
                         " there, so there is no solution. Fix an unknown of that piece.");
         });
-    for (std::size_t k = 0; k < excess.size(); ++k)
-      is_loose[k] = is_loose[k] && excess[k] == 0;
-    return communicator.any(any_of(excess, [](const double sum) { return sum != 0; }));
-  }
+}
 
-  const SparseMatrix &matrix;
-  Communicator communicator;
-  const Vector &row_sums;
-  RowPieces pieces;
-  std::vector<bool> is_loose;
-  /// Their sums are more than negligible, but no more than the digits of the file explain.
-  std::vector<bool> is_rounded;
-  int n_digits = 0;
-};
-} // namespace
-
-void find_floating_pieces(MatrixFiles &files, const Vector &row_sums)
+FloatingRows LoosePieces::under(const std::vector<Vector> &loads) const
 {
-  LoosePieces loose(*files.file, row_sums);
-  const Communicator &communicator = loose.communicator;
-  const RowPieces &pieces = loose.pieces;
-  if (!communicator.any(boost::count(loose.is_loose, true) > 0))
-    return;
-  const bool has_doubts = loose.check_loads(files.loads, files.file->rows.numbers);
+  FloatingRows found;
+  if (!communicator.any(boost::count(is_loose, true) > 0))
+    return found;
+  const Vector imbalances = excess_loads(loads);
+  const bool has_doubts = communicator.max(local_largest(imbalances)) > 0;
+  if (has_doubts)
+    check_solvable(imbalances);
 
   std::vector<double> places(pieces.size(), -HUGE_VAL);
   std::size_t n_own = 0;
   for (std::size_t k = 0; k < pieces.size(); ++k)
-    if (loose.is_loose[k] && pieces.is_leading[k])
+    if (is_loose[k] && imbalances[k] == 0 && pieces.is_leading[k])
       places[k] = static_cast<double>(n_own++);
   const Partition floating(communicator, n_own);
   const Vector numbers = pieces.maxima(
       [&](const std::size_t i) { return static_cast<double>(floating.first()) + places[pieces.of_row[i]]; });
-  files.floating_piece = mapped<int>(pieces.of_row, [&](const std::size_t k)
+  found.pieces.of_unknown = mapped<int>(pieces.of_row, [&](const std::size_t k)
                                      { return static_cast<int>(std::max(numbers[k], -1.0)); });
-  files.n_floating_pieces = floating.n_unknowns();
-  files.is_singular = !communicator.any(boost::count(files.floating_piece, -1) > 0);
+  found.pieces.count = floating.n_unknowns();
+  found.is_singular = !communicator.any(boost::count(found.pieces.of_unknown, -1) > 0);
   Vector excess(row_sums.size());
   for (std::size_t i = 0; i < excess.size(); ++i)
-    excess[i] = files.floating_piece[i] >= 0 && loose.has_excess(i) ? row_sums[i] : 0;
+    excess[i] = found.pieces.of_unknown[i] >= 0 && has_excess(i) ? row_sums[i] : 0;
 
   const std::string rows =
-      "rows of the matrix sum to zero up to the rounding of its " + std::to_string(loose.n_digits) + " digits";
+      "rows of the matrix sum to zero up to the rounding of its " + std::to_string(n_digits) + " digits";
   if (communicator.max(local_largest(excess)) > 0)
   {
-    files.excess = std::move(excess);
-    files.notes.push_back(rows + ", so it is solved as a singular one. The residual is that of the file's "
+    found.excess = std::move(excess);
+    found.notes.push_back(rows + ", so it is solved as a singular one. The residual is that of the file's "
                                  "entries, and counts as converged within their rounding");
   }
   if (has_doubts)
-    files.notes.push_back(rows +
+    found.notes.push_back(rows +
                           ", but the right-hand side does not. So they are taken as they are, and their last "
                           "digits decide the solution");
-  if (files.n_floating_pieces == 1 && files.is_singular)
-    files.notes.emplace_back("the rows of the matrix sum to zero, and the solution is the one with mean zero");
-  else if (files.n_floating_pieces > 0)
-    files.notes.push_back(
-        "the rows of the matrix sum to zero on " + counted(files.n_floating_pieces, "connected piece") +
+  if (found.pieces.count == 1 && found.is_singular)
+    found.notes.emplace_back("the rows of the matrix sum to zero, and the solution is the one with mean zero");
+  else if (found.pieces.count > 0)
+    found.notes.push_back(
+        "the rows of the matrix sum to zero on " + counted(found.pieces.count, "connected piece") +
         ", so the solution is fixed there only up to a constant. It is given the mean zero on each");
+  return found;
 }
 } // namespace strata

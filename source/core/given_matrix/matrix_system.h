@@ -1,17 +1,15 @@
 #pragma once
 
-#include "formats/matrices/matrix_files.h"
-
-#include <strata/discretization/linear_system.h>
+#include "given_matrix/floating_rows.h"
 
 namespace strata
 {
-/// The system of some files, with its rows shared out among the ranks.
+/// The system of a matrix that a user has brought.
 class MatrixSystem final : public LinearSystem
 {
 public:
-  /// Collective.
-  explicit MatrixSystem(const MatrixFiles &files);
+  /// Throws an InputError if it is plainly indefinite. Collective.
+  MatrixSystem(const LoosePieces &survey, const FloatingRows &floating, NearNullSpace near_null_space);
 
   const Matrix &matrix() const override { return *stiffness; }
 
@@ -28,11 +26,18 @@ public:
     return {lowest_eigenvalue, std::sqrt(static_cast<double>(space().n_unknowns()))};
   }
 
-  /// All right-hand sides.
+  /// All right-hand sides. At first there is one, which is zero.
   std::vector<Vector> loads;
 
 private:
   SparseMatrixPtr stiffness;
+  /// An estimate of the smallest that is not zero.
   double lowest_eigenvalue;
 };
+
+/// Throws an InputError unless the vectors are few enough, finite and not zero. Collective.
+void check_near_null_space(const std::vector<Vector> &vectors, const Space &space);
+
+/// The most of those, and the largest block size.
+constexpr std::size_t most_modes = 32;
 } // namespace strata

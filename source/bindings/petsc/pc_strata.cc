@@ -1,0 +1,193 @@
+// -pc_type strata: one cycle of smoothed aggregation.
+
+#include "aggregation/kept_aggregation.h"
+#include "bindings/petsc/petsc_matrix.h"
+
+#include <strata/base/errors.h>
+
+#include <boost/core/noncopyable.hpp>
+#include <petsc/private/pcimpl.h>
+
+namespace strata
+{
+namespace
+{
+/// The messages of strata must not meet those of PETSc.
+struct OwnComm : boost::noncopyable
+{
+  explicit OwnComm(MPI_Comm of_petsc) { MPI_Comm_dup(of_petsc, &comm); }
+
+  ~OwnComm() { MPI_Comm_free(&comm); }
+
+  MPI_Comm comm{};
+};
+
+bool has_zero_row_sums(const SparseMatrix &matrix)
+{
+  bool is_held = false;
+  for (std::size_t i = 0; i < matrix.space().local_size() && !is_held; ++i)
+    is_held = std::abs(std::accumulate(matrix.row(i).values, matrix.row(i).values + matrix.row(i).length, 0.0)) >
+              1e-13 * matrix.diagonal_entries()[i];
+  return !matrix.space().communicator().any(is_held);
+}
+
+struct PcStrata
+{
+  void set_up(PC pc)
+  {
+    if (pc->flag != SAME_NONZERO_PATTERN || !method)
+      reset();
+    method = nullptr;
+    GivenMatrix given = unknowns.read(pc->pmat, Communicator(own.comm));
+    GraphSettings &settings = aggregation.settings;
+    settings.near_null_space = unknowns.near_null_space(pc->pmat, given);
+    settings.strength_threshold = threshold;
+    settings.is_for_gauss_seidel = is_additive == PETSC_FALSE;
+    settings.may_have_kernel = true;
+    method = aggregation.set_up(given.rows.matrix, has_zero_row_sums(given.matrix()),
+                                keeps_double == PETSC_TRUE ? Precision::always_double : Precision::automatic);
+    residual = correction = given.matrix().space().zeros();
+    held_columns = given.held_columns;
+  }
+
+  /// The transpose differs only if the matrix has held rows.
+  void apply(Vec in, Vec out, const bool is_transposed)
+  {
+    unknowns.enter(in, residual);
+    if (held_columns && !is_transposed)
+    {
+      held_columns->apply(residual, correction);
+      add_scaled(residual, -1, correction);
+    }
+    method->apply(residual, correction);
+    if (held_columns && is_transposed)
+    {
+      held_columns->apply_transpose(correction, residual);
+      add_scaled(correction, -1, residual);
+    }
+    unknowns.leave(correction, out);
+  }
+
+  void view(PetscViewer viewer) const
+  {
+    PetscBool is_text = PETSC_FALSE;
+    check(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(viewer), PETSCVIEWERASCII, &is_text));
+    if (is_text == PETSC_FALSE)
+      return;
+    check(PetscViewerASCIIPrintf(viewer, "  strata %s: %s on levels from smoothed aggregation\n", STRATA_VERSION,
+                                 is_additive == PETSC_TRUE ? "diagonal scaling" : "a V-cycle with Gauss-Seidel"));
+    check(PetscViewerASCIIPrintf(viewer, "  strength threshold %g, %s precision\n", threshold,
+                                 keeps_double == PETSC_TRUE ? "double" : "single or double"));
+    if (!method)
+      return;
+    const GraphSettings &settings = aggregation.settings;
+    check(PetscViewerASCIIPrintf(viewer, "  %u levels, operator complexity %.2f, %zu near null vectors%s\n",
+                                 method->n_levels(), *method->operator_complexity(),
+                                 std::max<std::size_t>(settings.near_null_space.vectors.size(), 1),
+                                 settings.is_singular ? ", singular" : ""));
+    check(PetscViewerASCIIPrintf(viewer, "  the latest set-up %s\n",
+                                 aggregation.has_kept_levels ? "renewed only the values" : "made the aggregates"));
+  }
+
+  void reset()
+  {
+    method = nullptr;
+    held_columns = nullptr;
+    unknowns = {};
+    aggregation = KeptAggregation({});
+  }
+
+  OwnComm own;
+  PetscReal threshold = GraphSettings().strength_threshold;
+  PetscBool is_additive = PETSC_FALSE, keeps_double = PETSC_FALSE;
+  PetscUnknowns unknowns = {};
+  KeptAggregation aggregation{{}};
+  std::unique_ptr<Preconditioner> method = nullptr;
+  SparseMatrixPtr held_columns = nullptr;
+  Vector residual = {}, correction = {};
+};
+
+PcStrata &state_of(PC pc)
+{
+  return *static_cast<PcStrata *>(pc->data);
+}
+
+MPI_Comm comm_of(PC pc)
+{
+  return PetscObjectComm(reinterpret_cast<PetscObject>(pc));
+}
+
+/// Turns an exception into PETSc's error. The two for bad input are thrown on all ranks.
+template <typename Work>
+PetscErrorCode guarded(PC pc, const Work &work) noexcept
+{
+  try
+  {
+    work();
+    return PetscErrorCode{};
+  }
+  catch (const PetscFault &fault)
+  {
+    return fault.code;
+  }
+  catch (const InputError &error)
+  {
+    SETERRQ(comm_of(pc), PETSC_ERR_ARG_WRONG, "strata: %s", error.what());
+  }
+  catch (const NotPositiveDefinite &error)
+  {
+    SETERRQ(comm_of(pc), PETSC_ERR_ARG_WRONG, "strata: %s", error.what());
+  }
+  catch (const std::bad_alloc &)
+  {
+    SETERRQ(PETSC_COMM_SELF, PETSC_ERR_MEM, "strata: there is not enough memory.");
+  }
+  catch (const std::exception &error)
+  {
+    SETERRQ(PETSC_COMM_SELF, PETSC_ERR_LIB, "strata: %s", error.what());
+  }
+}
+
+/// The type of the items depends on the version of PETSc, and its macros need this name for them.
+template <typename Items>
+PetscErrorCode set_from_options(PC pc, Items PetscOptionsObject) // NOLINT(readability-identifier-naming)
+{
+  PetscFunctionBegin;
+  PcStrata &state = state_of(pc);
+  PetscReal threshold = state.threshold;
+  PetscOptionsHeadBegin(PetscOptionsObject, "strata options");
+  PetscCall(PetscOptionsReal("-pc_strata_threshold", "Couplings above this share of the largest are always strong",
+                             "None", threshold, &threshold, nullptr));
+  PetscCall(PetscOptionsBool("-pc_strata_additive", "Multilevel diagonal scaling in the place of the V-cycle",
+                             "None", state.is_additive, &state.is_additive, nullptr));
+  PetscCall(PetscOptionsBool("-pc_strata_double", "Never use single precision inside the preconditioner", "None",
+                             state.keeps_double, &state.keeps_double, nullptr));
+  PetscOptionsHeadEnd();
+  if (!(threshold >= 0 && threshold <= 0.99))
+    SETERRQ(comm_of(pc), PETSC_ERR_ARG_OUTOFRANGE, "-pc_strata_threshold must lie between 0 and 0.99.");
+  state.threshold = threshold;
+  PetscFunctionReturn(PetscErrorCode{});
+}
+
+PetscErrorCode create(PC pc)
+{
+  pc->ops->setfromoptions = set_from_options;
+  pc->ops->setup = [](PC own) { return guarded(own, [&] { state_of(own).set_up(own); }); };
+  pc->ops->apply = [](PC own, Vec in, Vec out)
+  { return guarded(own, [&] { state_of(own).apply(in, out, false); }); };
+  pc->ops->applytranspose = [](PC own, Vec in, Vec out)
+  { return guarded(own, [&] { state_of(own).apply(in, out, true); }); };
+  pc->ops->view = [](PC own, PetscViewer viewer) { return guarded(own, [&] { state_of(own).view(viewer); }); };
+  pc->ops->reset = [](PC own) { return guarded(own, [&] { state_of(own).reset(); }); };
+  pc->ops->destroy = [](PC own) { return guarded(own, [&] { delete &state_of(own); }); };
+  return guarded(pc, [&] { pc->data = new PcStrata{OwnComm(comm_of(pc))}; });
+}
+} // namespace
+} // namespace strata
+
+/// PETSc calls it when it loads the library.
+// NOLINTNEXTLINE(readability-identifier-naming): PETSc's name.
+PETSC_EXTERN PetscErrorCode PetscDLLibraryRegister_strata_petsc()
+{
+  return PCRegister("strata", strata::create);
+}
