@@ -1,10 +1,13 @@
 """The commands of the README and the tutorials as they are written, and the links of the whole manual."""
 
+import contextlib
+import io
 import os
 import re
 import subprocess
 import unittest
 from pathlib import Path
+from typing import Any
 
 from harness import PROGRAM, PROJECT, ProgramTest
 from regression import differences
@@ -44,6 +47,7 @@ class Manual(ProgramTest):
             (tools / name).chmod(0o755)
 
         n_commands, printed = 0, ""
+        self.names: dict[str, Any] = {}
         for block in BLOCK.finditer(page.read_text()):
             lead = block.string[:block.start()].strip().split("\n\n")[-1]
             if saved := re.search(r"Save\s+this\s+as\s+`(.*?)`", lead):
@@ -57,6 +61,9 @@ class Manual(ProgramTest):
                                             env=os.environ | {"PATH": f"{tools}:{os.environ['PATH']}"})
                     self.assertEqual(result.returncode, 0, f"{line}\n{result.stdout}{result.stderr}")
                     n_commands, printed = n_commands + 1, result.stdout
+            elif block["language"] == "python":
+                with contextlib.redirect_stdout(io.StringIO()):
+                    exec(block["text"], self.names)
             elif block["language"] == "text":
                 self.compare(block["text"], printed)
         return n_commands
@@ -72,9 +79,17 @@ class Manual(ProgramTest):
         self.assertGreaterEqual(self.follow(PROJECT / "README.md"), 5)
         self.assertRegex((self.folder / "calls").read_text(), r"(?s)--target strata_program.*--target all.*ctest ")
         self.assertTrue((self.folder / "output" / "compare" / "report.html").exists())
+        # That is the peak of the torsion function of a square.
+        self.assertAlmostEqual(self.names["x"].max() / 501 ** 2, 0.07367, places=5)
         # No other test runs these examples.
         for example in ("compare", "levels", "tortuosity"):
             self.assertEqual(differences(example, self.folder), [], example)
+
+    def test_the_page_on_python(self) -> None:
+        self.follow(PROJECT / "doc" / "python.md")
+        self.assertEqual(self.names["info"], 0)
+        self.assertLess(self.names["highest"] / self.names["lowest"], 12)
+        self.assertAlmostEqual(self.names["result"].volume_fraction, 0.7, places=2)
 
     def test_the_tutorial(self) -> None:
         # Like the README it starts with a million cells.
