@@ -36,20 +36,38 @@ public:
   }
 
   /// This rank by itself.
-  static Communicator alone() { return {nullptr, 0, 1}; }
+  static Communicator alone()
+  {
+    return {nullptr, 0, 1};
+  }
 
-  int rank() const { return my_rank; }
+  int rank() const
+  {
+    return my_rank;
+  }
 
-  int size() const { return n_ranks; }
+  int size() const
+  {
+    return n_ranks;
+  }
 
-  bool is_root() const { return my_rank == 0; }
+  bool is_root() const
+  {
+    return my_rank == 0;
+  }
 
   double sum(double value) const;
   double max(double value) const;
 
-  double min(const double value) const { return -max(-value); }
+  double min(const double value) const
+  {
+    return -max(-value);
+  }
 
-  bool any(const bool value) const { return max(value ? 1 : 0) > 0; }
+  bool any(const bool value) const
+  {
+    return max(value ? 1 : 0) > 0;
+  }
 
   void sum_in_place(double *values, std::size_t count) const;
   void max_in_place(double *values, std::size_t count) const;

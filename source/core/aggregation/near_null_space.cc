@@ -210,19 +210,20 @@ Coarsening coarsen_nodes(const SparseMatrix &matrix, const NearNullSpace &near_n
 std::optional<Vector> find_rescaled_constant(const SparseMatrix &matrix)
 {
   // A reaction or a boundary makes a row's sum positive. Many negative ones show that the constant is the wrong
-  // vector.
+  // vector, unless they are small beside those, as where obtuse cells touch the boundary.
   const Vector &diagonal = matrix.diagonal_entries();
   const Partition &space = matrix.space();
   const std::size_t stride = space.n_unknowns() > 50000 ? 11 : 1;
-  double n_negative = 0;
+  double n_negative = 0, balance = 0;
   for (std::size_t i = 0; i < diagonal.size(); i += stride)
   {
     const SparseRow row = matrix.row(i);
-    n_negative += std::accumulate(row.values, row.values + row.length, 0.0) < -0.01 * diagonal[i]
-                      ? static_cast<double>(stride)
-                      : 0;
+    const double share = std::accumulate(row.values, row.values + row.length, 0.0) / diagonal[i];
+    n_negative += share < -0.01 ? static_cast<double>(stride) : 0;
+    balance += share < 0 ? 10 * share : share;
   }
-  if (space.communicator().sum(n_negative) <= 0.002 * static_cast<double>(space.n_unknowns()))
+  if (space.communicator().sum(n_negative) <= 0.002 * static_cast<double>(space.n_unknowns()) ||
+      space.communicator().sum(balance) > 0)
     return std::nullopt;
   Vector v = space.constant(1);
   Vector image = space.zeros();

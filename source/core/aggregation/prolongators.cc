@@ -11,42 +11,43 @@ namespace strata
 {
 namespace
 {
-/// The entries of D^-1 F off the diagonal, for one row after another.
+/// The entries of F off the diagonal, for one row after another. Those that are filtered out stay as zeros.
 class Filter
 {
 public:
+  struct Row
+  {
+    SparseRow entries;
+    int n_kept;
+    /// Of the diagonal entry of F, or 0 if nothing is kept.
+    double inverse;
+  };
+
   Filter(const SparseMatrix &matrix, const Strength &strength) : matrix(matrix), strength(strength) {}
 
   /// It holds until the next call.
-  SparseRow row(const std::size_t i)
+  Row row(const std::size_t i)
   {
     const SparseRow all = matrix.row(i);
-    if (columns.size() < static_cast<std::size_t>(all.length))
-    {
-      columns.resize(all.length);
+    if (values.size() < static_cast<std::size_t>(all.length))
       values.resize(all.length);
-    }
-    double sum = 0;
+    double *__restrict kept = values.data();
+    double sum = 0, pull = 0;
     int n_kept = 0;
     for (int k = 0; k < all.length; ++k)
     {
+      const int is_kept = static_cast<int>(strength.may_spread(all, k));
       sum += all.values[k];
-      columns[n_kept] = all.columns[k];
-      values[n_kept] = all.values[k];
-      n_kept += static_cast<int>(strength.may_spread(all, k));
+      pull -= kept[k] = all.values[k] * is_kept;
+      n_kept += is_kept;
     }
     // A negative row sum would cost the diagonal its dominance.
-    const double diagonal = std::max(sum, 0.0) - std::accumulate(values.data(), values.data() + n_kept, 0.0);
-    const double inverse = 1 / diagonal;
-    for (int k = 0; k < n_kept; ++k)
-      values[k] *= inverse;
-    return {all.index, n_kept, values.data(), columns.data()};
+    return {{all.index, all.length, kept, all.columns}, n_kept, n_kept > 0 ? 1 / (std::max(sum, 0.0) + pull) : 0};
   }
 
 private:
   const SparseMatrix &matrix;
   const Strength &strength;
-  std::vector<int> columns;
   std::vector<double> values;
 };
 
@@ -77,7 +78,6 @@ SparseMatrixPtr smooth_aggregates(const SparseMatrix &matrix, const Aggregates &
   prolongator.starts.reserve(aggregates.of_unknown.size() + 1);
   make_room(prolongator, matrix.local_rows().columns.size());
   RowSum sum(none + 1);
-  std::vector<int> columns;
   for (std::size_t i = 0; i < aggregates.of_unknown.size(); ++i)
   {
     const int first = prolongator.starts.back();
@@ -85,11 +85,8 @@ SparseMatrixPtr smooth_aggregates(const SparseMatrix &matrix, const Aggregates &
     if (const int own = column_of[i]; own != none)
     {
       const auto [identity, damping, row] = row_of(i);
-      columns.resize(std::max<std::size_t>(columns.size(), row.length));
-      for (int k = 0; k < row.length; ++k)
-        columns[k] = column_of[row.columns[k]];
       sum.add(own, identity);
-      sum.add({0, row.length, row.values, columns.data()}, -damping);
+      sum.add(row, -damping, [of_column = column_of.data()](const int j) { return of_column[j]; });
       make_room(prolongator, sum.size());
       double left_out = 0;
       sum.drain(
@@ -118,10 +115,13 @@ double filter_radius(const SparseMatrix &matrix, const Strength &strength)
   make_room(kept, matrix.local_rows().columns.size());
   for (std::size_t i = 0; i < matrix.space().local_size(); ++i)
   {
-    const SparseRow row = filter.row(i);
-    std::copy_n(row.columns, row.length, kept.columns.data() + kept.starts.back());
-    std::copy_n(row.values, row.length, kept.values.data() + kept.starts.back());
-    kept.starts.push_back(kept.starts.back() + row.length);
+    const auto [row, n_kept, inverse] = filter.row(i);
+    for (int k = 0, place = kept.starts.back(); k < row.length; place += static_cast<int>(row.values[k++] != 0))
+    {
+      kept.columns[place] = row.columns[k];
+      kept.values[place] = inverse * row.values[k];
+    }
+    kept.starts.push_back(kept.starts.back() + n_kept);
   }
   close_rows(kept);
   const SparseMatrix off_diagonal(matrix.rows(), matrix.rows(), std::move(kept), matrix.halo().ghosts());
@@ -160,10 +160,13 @@ SparseMatrixPtr filtered_prolongator(const SparseMatrix &matrix, const Aggregate
 {
   const double damping = 1.25 / filter_radius(matrix, strength);
   Filter filter(matrix, strength);
-  return smooth_aggregates(matrix, aggregates, 0,
-                           [&](const std::size_t i) {
-                             return SmootherRow{strength.is_hub(i) ? 1 : 1 - damping, damping, filter.row(i)};
-                           });
+  return smooth_aggregates(
+      matrix, aggregates, 0,
+      [&](const std::size_t i)
+      {
+        const Filter::Row row = filter.row(i);
+        return SmootherRow{strength.is_hub(i) ? 1 : 1 - damping, damping * row.inverse, row.entries};
+      });
 }
 
 SparseMatrixPtr lean_prolongator(const SparseMatrix &matrix, const Aggregates &aggregates,
@@ -173,14 +176,14 @@ SparseMatrixPtr lean_prolongator(const SparseMatrix &matrix, const Aggregates &a
   constexpr std::array<double, 6> dampings{0.67, 0.67, 0.67, 0.72, 0.75, 0.8};
   constexpr double negligible = 0.04;
   Filter filter(matrix, strength);
-  return smooth_aggregates(matrix, aggregates, negligible,
-                           [&](const std::size_t i)
-                           {
-                             const SparseRow row = filter.row(i);
-
-                             const double damping = dampings[std::min(row.length, 5)];
-                             return SmootherRow{strength.is_hub(i) ? 1 : 1 - damping, damping, row};
-                           });
+  return smooth_aggregates(
+      matrix, aggregates, negligible,
+      [&](const std::size_t i)
+      {
+        const Filter::Row row = filter.row(i);
+        const double damping = dampings[std::min(row.n_kept, 5)];
+        return SmootherRow{strength.is_hub(i) ? 1 : 1 - damping, damping * row.inverse, row.entries};
+      });
 }
 
 double gershgorin_bound(const Matrix &matrix)

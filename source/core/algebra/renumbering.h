@@ -17,7 +17,8 @@ struct RowArrays
   }
 
   RowArrays(const LocalRows &rows)
-      : RowArrays(rows.size(), rows.starts.data(), rows.columns.data(), rows.values.empty() ? nullptr : rows.values.data())
+      : RowArrays(rows.size(), rows.starts.data(), rows.columns.data(),
+                  rows.values.empty() ? nullptr : rows.values.data())
   {
   }
 

@@ -54,6 +54,13 @@ public:
 
   void add(const SparseRow &row, const double factor)
   {
+    add(row, factor, [](const int column) { return column; });
+  }
+
+  /// With each entry in the column that a function gives for its own.
+  template <typename ColumnOf>
+  void add(const SparseRow &row, const double factor, const ColumnOf &column_of)
+  {
     double *sum = sums.data();
     State *state = states.data();
     int *next = used.data() + n_used;
@@ -61,7 +68,7 @@ public:
 #pragma GCC unroll 4
     for (int k = 0; k < length; ++k)
     {
-      const int column = row.columns[k];
+      const int column = column_of(row.columns[k]);
       *next = column;
       next += static_cast<int>(state[column]);
       state[column] = State::listed;

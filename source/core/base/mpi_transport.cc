@@ -34,9 +34,9 @@ struct MpiTransport final : Transport
 
   void reduce(double *values, const std::size_t count, const Reduction reduction) const override
   {
-    (reduction == Reduction::sum_before ? MPI_Exscan : MPI_Allreduce)(
-        MPI_IN_PLACE, values, static_cast<int>(count), MPI_DOUBLE, reduction == Reduction::max ? MPI_MAX : MPI_SUM,
-        comm);
+    (reduction == Reduction::sum_before ? MPI_Exscan
+                                        : MPI_Allreduce)(MPI_IN_PLACE, values, static_cast<int>(count), MPI_DOUBLE,
+                                                         reduction == Reduction::max ? MPI_MAX : MPI_SUM, comm);
   }
 
   std::vector<int> gather_counts(const int own) const override

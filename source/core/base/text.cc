@@ -133,7 +133,8 @@ std::string to_text(const double value, const int significant_digits)
 {
   std::string text(significant_digits + 8, ' ');
   const char *end =
-      std::to_chars(text.data(), text.data() + text.size(), value, std::chars_format::general, significant_digits).ptr;
+      std::to_chars(text.data(), text.data() + text.size(), value, std::chars_format::general, significant_digits)
+          .ptr;
   return std::isnan(value) ? "nan" : text.substr(0, end - text.data());
 }
 
@@ -152,7 +153,8 @@ std::string printable(const std::string_view text)
     else if (is_valid && !is_control)
       shown.append(start, end);
     else
-      std::for_each(start, end, [&](const char byte) { shown += "\\x" + boost::algorithm::hex(std::string{byte}); });
+      std::for_each(start, end,
+                    [&](const char byte) { shown += "\\x" + boost::algorithm::hex(std::string{byte}); });
   }
   return shown;
 }

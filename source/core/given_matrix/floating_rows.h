@@ -31,6 +31,8 @@ public:
 
   const std::shared_ptr<const GivenMatrix> given;
   const Vector row_sums;
+  /// Its lowest eigenvalue, if one search has shown that no piece is loose.
+  const std::optional<double> if_held;
 
 private:
   /// Beyond the rounding of double precision.
@@ -42,7 +44,7 @@ private:
 
   const SparseMatrix &matrix;
   Communicator communicator;
-  RowPieces pieces;
+  std::optional<RowPieces> pieces;
   /// They have only small sums.
   std::vector<bool> is_loose;
   /// Their sums are more than negligible, but no more than the digits of the entries explain.

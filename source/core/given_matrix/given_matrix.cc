@@ -48,7 +48,8 @@ public:
     is_held = halo->extended(std::move(is_held));
     LocalRows taken;
     int end = 0;
-    for (int i = 0, k = 0; i < n; rows.starts[++i] = end, taken.starts.push_back(static_cast<int>(taken.columns.size())))
+    for (int i = 0, k = 0; i < n;
+         rows.starts[++i] = end, taken.starts.push_back(static_cast<int>(taken.columns.size())))
       for (; k < rows.starts[i + 1]; ++k)
         if (const int j = rows.columns[k]; j == i || is_held[i] + is_held[j] == 0)
         {

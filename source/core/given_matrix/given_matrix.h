@@ -21,7 +21,8 @@ struct GivenMatrix
 {
   /// From this rank's rows, with columns that count over all ranks and may repeat, and their user's numbers from
   /// 0. Throws an InputError if it is not finite, not symmetric or plainly not positive semidefinite.
-  GivenMatrix(LocalRows own_rows, std::vector<int> numbers, MatrixOrigin of_user, const Communicator &communicator);
+  GivenMatrix(LocalRows own_rows, std::vector<int> numbers, MatrixOrigin of_user,
+              const Communicator &communicator);
 
   const SparseMatrix &matrix() const { return *rows.matrix; }
 

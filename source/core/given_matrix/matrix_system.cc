@@ -17,7 +17,7 @@ MatrixSystem::MatrixSystem(const LoosePieces &survey, const FloatingRows &floati
     add_scaled(sums, -1, *floating.excess);
   if (space().communicator().sum(local_sum(sums) + 1e-10 * local_sum(stiffness->diagonal_entries())) < 0)
     throw InputError("the matrix is not positive definite: its entries have a negative sum.");
-  lowest_eigenvalue = estimate_lowest_eigenvalue(*stiffness, sums, numbers);
+  lowest_eigenvalue = survey.if_held ? *survey.if_held : estimate_lowest_eigenvalue(*stiffness, sums, numbers);
   if (floating.excess)
     stiffness = shifted_matrix(*stiffness, -1 * *floating.excess);
 

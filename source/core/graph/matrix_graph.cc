@@ -1,6 +1,7 @@
 #include "graph/matrix_graph.h"
 
 #include "algebra/halo.h"
+#include "algebra/row_sum.h"
 #include "base/disjoint_sets.h"
 #include "base/ranges.h"
 
@@ -29,6 +30,57 @@ std::vector<Item> distinct(std::vector<Item> items)
   return items;
 }
 
+/// Lists the neighbours that a row brings nearer, and returns their number. Which those are cannot be predicted,
+/// so it has no branch, and writes one place further.
+std::size_t spread_from(const SparseRow &row, const double least, Reach *reached, int *found)
+{
+  const Reach further{reached[row.index].distance + 1, reached[row.index].source};
+  std::size_t n_found = 0;
+  for (int k = 0; k < row.length; ++k)
+  {
+    found[n_found] = row.columns[k];
+    n_found += static_cast<int>(further.distance < reached[row.columns[k]].distance) &
+               static_cast<int>(std::abs(row.values[k]) >= least);
+  }
+  for (std::size_t k = 0; k < n_found; ++k)
+    reached[found[k]] = further;
+  return n_found;
+}
+
+Vector grounds_of(const SparseMatrix &matrix, const Vector &row_sums)
+{
+  const Vector &diagonal = matrix.diagonal_entries();
+  Vector grounds(row_sums.size());
+  for (std::size_t i = 0; i < grounds.size(); ++i)
+    grounds[i] = std::abs(row_sums[i]) > 1e-14 * diagonal[i] ? std::abs(row_sums[i]) : 0;
+  return grounds;
+}
+
+/// Each node needs its strongest conductor. This is the power of two below the weakest of those.
+int weakest_strongest_exponent(const SparseMatrix &matrix, const Vector &grounds)
+{
+  double weakest = HUGE_VAL;
+  for (std::size_t i = 0; i < grounds.size(); ++i)
+  {
+    const SparseRow row = matrix.row(i);
+    double strongest = grounds[i];
+    for (int k = 0; k < row.length; ++k)
+      strongest = std::max(strongest, std::abs(row.values[k]) * static_cast<double>(row.columns[k] != row.index));
+    weakest = std::min(weakest, strongest > 0 ? strongest : HUGE_VAL);
+  }
+  return std::ilogb(matrix.space().communicator().min(weakest));
+}
+
+/// The lowest eigenvalue of a grid of such conductors which is as deep as that search has gone.
+double eigenvalue_of_grid(const std::vector<Reach> &reached, const double conductance,
+                          const Communicator &communicator)
+{
+  double depth = 1;
+  for (const Reach &reach : reached)
+    depth = std::max<double>(depth, reach.distance != Reach::never ? reach.distance : 0);
+  return conductance * std::min(1.0, 10 / std::pow(communicator.max(depth), 2));
+}
+
 /// The highest power of two such that no weaker conductor is needed to connect what is connected.
 int weakest_needed_exponent(const SparseMatrix &matrix, const Vector &grounds)
 {
@@ -43,21 +95,15 @@ int weakest_needed_exponent(const SparseMatrix &matrix, const Vector &grounds)
       n += pieces.is_leading[piece] && !is_grounded[piece] ? 1 : 0;
     return communicator.sum(n);
   };
-  // Each node needs its strongest conductor, and mostly the weakest of those is the answer.
-  double weakest = HUGE_VAL, weakest_strongest = HUGE_VAL;
+  double weakest = HUGE_VAL;
   for (std::size_t i = 0; i < grounds.size(); ++i)
   {
     const SparseRow row = matrix.row(i);
-    double strongest = 0;
     for (int k = 0; k < row.length; ++k)
       if (const double size = row.columns[k] == row.index ? grounds[i] : std::abs(row.values[k]); size > 0)
-      {
         weakest = std::min(weakest, size);
-        strongest = std::max(strongest, size);
-      }
-    weakest_strongest = std::min(weakest_strongest, strongest > 0 ? strongest : HUGE_VAL);
   }
-  int low = std::ilogb(communicator.min(weakest)), high = std::ilogb(communicator.min(weakest_strongest));
+  int low = std::ilogb(communicator.min(weakest)), high = weakest_strongest_exponent(matrix, grounds);
   std::optional<double> with_all;
   const auto is_enough = [&](const double n_ungrounded) {
     return n_ungrounded == 0 || n_ungrounded == (with_all ? *with_all : with_all.emplace(count_ungrounded(low)));
@@ -165,31 +211,33 @@ std::vector<Reach> search_from(const SparseMatrix &matrix, std::vector<Reach> re
     reached[j] = is_better ? reach : reached[j];
     return is_better;
   };
+  Buffer<int> found(reached.size() + 1);
   while (rows.communicator().any(!waiting.empty()))
   {
     std::vector<std::vector<Arrival>> for_rank(rows.communicator().size());
-    std::vector<int> found;
     boost::stable_sort(waiting, is_nearer);
-    // Both lists ascend in distance, and the nearer row goes first.
-    std::size_t n_done = 0;
-    for (auto next = waiting.begin(); next != waiting.end() || (!goes_in_step && n_done < found.size());)
+    // Both lists ascend in distance, and the nearer row goes first. So no row is found twice.
+    std::size_t n_done = 0, n_found = 0;
+    for (auto next = waiting.begin(); next != waiting.end() || (!goes_in_step && n_done < n_found);)
     {
       const bool takes_found =
-          !goes_in_step && n_done < found.size() && (next == waiting.end() || is_nearer(found[n_done], *next));
+          !goes_in_step && n_done < n_found && (next == waiting.end() || is_nearer(found[n_done], *next));
       const int i = takes_found ? found[n_done++] : *next++;
-      const Reach further{reached[i].distance + 1, reached[i].source};
-      for_each_neighbour(matrix, i, least,
-                         [&](const std::size_t j)
-                         {
-                           if (!improve(j, further))
-                             return;
-                           if (j < n)
-                             return found.push_back(static_cast<int>(j));
-                           const GlobalIndex ghost = matrix.halo().ghosts()[j - n];
-                           for_rank[rows.owner(ghost)].push_back({ghost, further});
-                         });
+      constexpr std::size_t ahead = 8;
+      if (n_done + 2 * ahead < n_found && static_cast<std::size_t>(found[n_done + ahead]) < n)
+      {
+        __builtin_prefetch(&matrix.local_rows().starts[std::min<std::size_t>(found[n_done + 2 * ahead], n)]);
+        prefetch(matrix.row(found[n_done + ahead]));
+      }
+      if (static_cast<std::size_t>(i) < n)
+        n_found += spread_from(matrix.row(i), least, reached.data(), &found[n_found]);
     }
-    waiting.assign(found.data() + n_done, found.data() + found.size());
+    waiting.clear();
+    for (std::size_t k = 0; k < n_found; ++k)
+      if (const std::size_t j = found[k]; j >= n)
+        for_rank[rows.owner(matrix.halo().ghosts()[j - n])].push_back({matrix.halo().ghosts()[j - n], reached[j]});
+      else if (k >= n_done)
+        waiting.push_back(found[k]);
     for (const auto &[row, reach] : rows.communicator().exchange(for_rank))
       if (improve(row - rows.first(), reach))
         waiting.push_back(static_cast<int>(row - rows.first()));
@@ -201,10 +249,7 @@ std::vector<Reach> search_from(const SparseMatrix &matrix, std::vector<Reach> re
 double estimate_lowest_eigenvalue(const SparseMatrix &matrix, const Vector &row_sums,
                                   const std::vector<int> &numbers)
 {
-  const Vector &diagonal = matrix.diagonal_entries();
-  Vector grounds(row_sums.size());
-  for (std::size_t i = 0; i < grounds.size(); ++i)
-    grounds[i] = std::abs(row_sums[i]) > 1e-14 * diagonal[i] ? std::abs(row_sums[i]) : 0;
+  const Vector grounds = grounds_of(matrix, row_sums);
   const double least = std::ldexp(1.0, weakest_needed_exponent(matrix, grounds));
 
   // A piece without a ground is searched from its first row.
@@ -213,11 +258,22 @@ double estimate_lowest_eigenvalue(const SparseMatrix &matrix, const Vector &row_
   std::vector<Reach> reached(grounds.size());
   for (std::size_t i = 0; i < reached.size(); ++i)
     reached[i].distance = grounds[i] >= least ? 1 : starts[pieces.of_row[i]] == -numbers[i] ? 0 : Reach::never;
-  double depth = 1;
-  for (const Reach &reach : search_from(matrix, std::move(reached), least, false))
-    depth = std::max<double>(depth, reach.distance != Reach::never ? reach.distance : 0);
+  return eigenvalue_of_grid(search_from(matrix, std::move(reached), least, false), least,
+                            matrix.space().communicator());
+}
 
-  // That is the lowest eigenvalue of a grid of such conductors which is as deep.
-  return least * std::min(1.0, 10 / std::pow(matrix.space().communicator().max(depth), 2));
+std::optional<double> lowest_eigenvalue_if_held(const SparseMatrix &matrix, const Vector &row_sums)
+{
+  const Communicator &communicator = matrix.space().communicator();
+  const Vector grounds = grounds_of(matrix, row_sums);
+  const double least = std::ldexp(1.0, weakest_strongest_exponent(matrix, grounds));
+  std::vector<Reach> reached(grounds.size());
+  for (std::size_t i = 0; i < reached.size(); ++i)
+    reached[i].distance =
+        grounds[i] >= least && is_firm(row_sums[i], matrix.diagonal_entries()[i]) ? 1 : Reach::never;
+  reached = search_from(matrix, std::move(reached), least, false);
+  if (communicator.any(any_of(reached, [](const Reach &reach) { return reach.distance == Reach::never; })))
+    return std::nullopt;
+  return eigenvalue_of_grid(reached, least, communicator);
 }
 } // namespace strata

@@ -2,7 +2,9 @@
 
 #include <strata/algebra/sparse_matrix.h>
 
+#include <cmath>
 #include <limits>
+#include <optional>
 
 // A symmetric matrix as a graph that the ranks share. Its rows are the nodes, and its entries of at least some
 // size are the edges. All functions are collective.
@@ -57,4 +59,13 @@ std::vector<Reach> search_from(const SparseMatrix &matrix, std::vector<Reach> re
 /// row joins that node to the ground. The numbers are any that do not depend on the ranks.
 double estimate_lowest_eigenvalue(const SparseMatrix &matrix, const Vector &row_sums,
                                   const std::vector<int> &numbers);
+
+/// Whether the sum of a row is far beyond any rounding.
+inline bool is_firm(const double row_sum, const double diagonal)
+{
+  return std::abs(row_sum) > 1e-3 * diagonal;
+}
+
+/// The same estimate by a single search, if strong conductors lead from each row to a firm one, as they mostly do.
+std::optional<double> lowest_eigenvalue_if_held(const SparseMatrix &matrix, const Vector &row_sums);
 } // namespace strata

@@ -130,8 +130,9 @@ PreconditionState::Pointer set_up_aggregation(ReducedSystem system, const Caller
     values = {};
     values = system.read(rows);
   }
-  return finish({std::make_shared<ReducedSystem>(std::move(system)), choices, KeptAggregation(std::move(settings))},
-                        std::move(values));
+  return finish(
+      {std::make_shared<ReducedSystem>(std::move(system)), choices, KeptAggregation(std::move(settings))},
+      std::move(values));
 }
 
 void PreconditionAggregation::initialize(const dealii::SparseMatrix<double> &matrix, const AdditionalData &data)

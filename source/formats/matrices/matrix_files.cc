@@ -76,7 +76,8 @@ std::vector<Vector> at_own_rows(const FileColumns &columns, const GivenMatrix &f
                           if (!are_loads || !file.held_columns)
                             return columns.rows->fetch(column, rows);
                           const Partition &range = file.held_columns->space();
-                          Vector load = columns.rows->fetch_range(column, range.first(), range.first() + static_cast<GlobalIndex>(range.local_size()));
+                          Vector load = columns.rows->fetch_range(
+                              column, range.first(), range.first() + static_cast<GlobalIndex>(range.local_size()));
                           file.move_held_columns(load);
                           return range.fetch(load, rows);
                         });
@@ -101,8 +102,8 @@ MatrixFiles::MatrixFiles(const MatrixFileSettings &settings, MatrixCaches &cache
   };
   constexpr std::size_t most_loads = 10000;
   std::vector<Vector> loads = settings.right_hand_side.empty()
-              ? at_own_rows({matrix.rows(), {matrix.space().constant(1)}}, *file, true)
-              : at_own_rows(*columns_of(settings.right_hand_side, most_loads), *file, true);
+                                  ? at_own_rows({matrix.rows(), {matrix.space().constant(1)}}, *file, true)
+                                  : at_own_rows(*columns_of(settings.right_hand_side, most_loads), *file, true);
   std::vector<Vector> modes;
   if (!settings.near_null_space.empty())
     modes = at_own_rows(*columns_of(settings.near_null_space, most_modes), *file, false);
