@@ -59,8 +59,8 @@ def estimator() -> None:
              ("tetrahedra", "auto", 500000, bracket), ("tetrahedra", "mds", 100000, bracket),
              ("hexahedra", "mds", 100000, [*corner, "Dimension=3"])]
     for case, method, most_unknowns, settings in cases:
-        plain, exact = ([cycles(method, most_unknowns, *settings, *more)[-1] for _ in range(3)]
-                        for more in ([], ["Problem/Exact solution=0"]))
+        plain, exact = ([cycles(method, most_unknowns, *settings, f"Problem/Exact solution={u}")[-1]
+                         for _ in range(3)] for u in ("", "0"))
         analysis, with_errors = (min(row["analysis_seconds"] for row in rows) for rows in (plain, exact))
         print_line(case, f"`{method}`", f"{plain[0]['unknowns']:,}",
                    *(f"{min(row[field] for row in plain):.3f}" for field in TIMES[1:]), f"{analysis:.3f}",

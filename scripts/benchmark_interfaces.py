@@ -17,8 +17,8 @@ PYAMG = {"smoothed aggregation": ["smoothed_aggregation_solver", "smoothed_aggre
          "Ruge–Stüben": ["ruge_stuben_solver", "ruge_stuben_solver lean"]}
 BOOMER = "-pc_type hypre -pc_hypre_boomeramg_"
 LEAN = (f"{BOOMER}coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i -pc_hypre_boomeramg_P_max 4 "
-        "-pc_hypre_boomeramg_relax_type_down l1-Gauss-Seidel -pc_hypre_boomeramg_relax_type_up backward-l1-Gauss-Seidel "
-        "-pc_hypre_boomeramg_no_CF")
+        "-pc_hypre_boomeramg_relax_type_down l1-Gauss-Seidel "
+        "-pc_hypre_boomeramg_relax_type_up backward-l1-Gauss-Seidel -pc_hypre_boomeramg_no_CF")
 PETSC = {"gamg": [f"-pc_type gamg -pc_gamg_threshold {threshold} -pc_gamg_aggressive_coarsening {levels} {smoother}"
                   for threshold, levels in ((-1, 1), (0.02, 0), (0.02, 1))
                   for smoother in ("-mg_levels_ksp_max_it 2", "-mg_levels_ksp_max_it 1",
@@ -77,7 +77,7 @@ def python() -> None:
     command = [os.environ["STRATA_PYAMG"]]
     print_heading("case", "one thread", *PYAMG, "ratio", "to PyAMG's defaults", "two threads", "gain")
     for case, (_, large) in cases(("banded", "shuffled")).items():
-        one, two, *rivals = times(command, "python", large, 2, ["1", "2", *sum(PYAMG.values(), [])])
+        one, two, *rivals = times(command, "python", large, 3, ["1", "2", *sum(PYAMG.values(), [])])
         best = [min(rivals[k:k + 2], key=seconds) for k in (0, 2)]
         print_line(case, *map(shown, (one, *best)),
                    *(f"{min(map(seconds, among)) / seconds(one):.1f}" for among in (rivals, rivals[::2])), shown(two),

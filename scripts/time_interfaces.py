@@ -85,10 +85,10 @@ def main() -> None:
         set_ups, is_first = [in_petsc(petsc, shared, name) for name in names], rank == 0
     else:
         set_ups = [in_python(matrix, name) for name in names]
-    # In turns, so that all have the machine in the same state.
-    rounds = [[timed(set_up) for set_up in set_ups] for _ in range(int(repeats))]
+    # Each repeats at once, so that its best time is with memory that it has freed itself, and not another's.
+    best = [min((timed(set_up) for _ in range(int(repeats))), key=lambda one: one[0] + one[1]) for set_up in set_ups]
     if is_first:
-        print(json.dumps([min(times, key=lambda one: one[0] + one[1]) for times in zip(*rounds)]))
+        print(json.dumps(best))
 
 
 if __name__ == "__main__":

@@ -59,7 +59,8 @@ class Interface(unittest.TestCase):
     def test_a_near_null_space(self):
         matrix, motions = elasticity((24, 6, 6))
         solver, n = Handle(), matrix.shape[0]
-        self.assertEqual(solver("set_near_null_space", 3, 6, ctypes.c_int64(n), motions.T.astype(float, order="C")), SUCCESS)
+        vectors = motions.T.astype(float, order="C")
+        self.assertEqual(solver("set_near_null_space", 3, 6, ctypes.c_int64(n), vectors), SUCCESS)
         self.assertEqual([solver.set_up(matrix), solver("solve", np.ones(n), None, np.empty(n))], [SUCCESS, SUCCESS])
         self.assertLess(solver("iterations"), 25)
         self.assertEqual(solver.set_up(MATRIX), BAD_INPUT)

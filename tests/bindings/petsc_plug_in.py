@@ -83,7 +83,8 @@ class PlugIn(unittest.TestCase):
         matrix = sparse.block_diag([shuffled(grid((160, 150)), seed) for seed in range(2)], format="csr")
         matrix += sparse.csr_matrix(([1, 1, -1, -1], ([0, 47999, 0, 47999], [0, 47999, 47999, 0])))
         b = np.ones(48000)
-        self.assertLess(residual(matrix, self.solve(solver_for(to_petsc(matrix)), b, 24 if N_RANKS < 3 else 100), b), 1e-7)
+        x = self.solve(solver_for(to_petsc(matrix)), b, 24 if N_RANKS < 3 else 100)
+        self.assertLess(residual(matrix, x, b), 1e-7)
 
     def test_new_values_keep_the_levels_unless_they_differ_too_much(self):
         first, b = grid((70, 60)), np.ones(4200)
@@ -120,7 +121,8 @@ class PlugIn(unittest.TestCase):
         given = grid((170, 160), held=False)
         expected = np.cos(np.arange(27200) / 500)
         for scales in (np.ones(27200), 2 + np.sin(np.arange(27200.0))):
-            scaled, kernel = sparse.diags(scales) @ given @ sparse.diags(scales), 1 / scales / np.linalg.norm(1 / scales)
+            scaled = sparse.diags(scales) @ given @ sparse.diags(scales)
+            kernel = 1 / scales / np.linalg.norm(1 / scales)
             matrix = to_petsc(scaled)
             matrix.setNullSpace(PETSc.NullSpace().create(vectors=[vector_for(matrix, kernel)]) if scales.std() > 0
                                 else PETSc.NullSpace().create(constant=True))
@@ -163,6 +165,12 @@ class PlugIn(unittest.TestCase):
             with self.subTest(words=words), self.assertRaises(PETSc.Error) as caught:
                 solver_for(to_petsc(given)).setUp()
             self.assertTrue(RANK > 0 or words in str(caught.exception), caught.exception)
+        matrix = to_petsc(good)
+        solver = solver_for(matrix)
+        solver.setUp()
+        matrix.scale(-1)
+        for _ in range(2):
+            self.assertRaises(PETSc.Error, self.solve, solver, np.ones(2000), 100)
         self.assertRaises(PETSc.Error, solver_for(PETSc.Mat().createNormal(to_petsc(good))).setUp)
 
 

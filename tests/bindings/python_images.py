@@ -73,7 +73,8 @@ class Images(ProgramTest):
         image = porous_image(20, 0.5, 1)
         for words, options in (("labels or grey values", {"labels": None}),
                                ("255, which labels does not name", {"labels": {0: 1}}),
-                               ("positive number or 0", {"labels": {0: -1, 255: 1}}), ("a pair", {"labels": {(2, 1): 1}}),
+                               ("positive number or 0", {"labels": {0: -1, 255: 1}}),
+                               ("a pair", {"labels": {(2, 1): 1}}),
                                ("a dict", {"labels": [1, 0]}), ("1e-100", {"labels": {0: 1e-200, 255: 1}}),
                                ("x = 1, y = 0.* is nan", {"image": [[1, np.nan]], "labels": None}),
                                ("is -1", {"image": [[1, -1]], "labels": None}), ("shape", {"image": image[None]}),

@@ -145,6 +145,12 @@ class Answers(unittest.TestCase):
             counts.append(solver.iterations)
         self.assertLess(counts[1], min(25, counts[0] / 1.5))
 
+    def test_the_near_null_space_may_be_a_kernel(self):
+        scales = 2 + np.sin(np.arange(3000.0))
+        matrix = sparse.diags(scales) @ grid((60, 50), held=False) @ sparse.diags(scales)
+        b = matrix @ np.cos(np.arange(3000) / 100)
+        self.assertLess(residual(matrix, strata.Solver(matrix, 1 / scales, threads=2).solve(b), b), 1e-8)
+
     def test_new_values(self):
         b = np.ones(3000)
         solver = strata.Solver(MIDDLE, threads=2)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "app/settings/sweep.h"
+#include "base/process.h"
 #include "corner_point/body.h"
 #include "fields/field.h"
 #include "formats/matrices/matrix_files.h"
@@ -62,9 +63,6 @@ struct Request
   double bytes_per_rank;
   std::shared_ptr<ReadFiles> files;
 };
-
-/// The bytes that one rank may use. Collective.
-double memory_per_rank(const Communicator &communicator);
 
 /// What the program and its libraries take on each rank.
 inline constexpr double program_bytes = 30e6;

@@ -53,6 +53,9 @@ struct PcStrata
   /// The transpose differs only if the matrix has held rows.
   void apply(Vec in, Vec out, const bool is_transposed)
   {
+    // PETSc does not call a set-up again that has failed for new values.
+    if (!method)
+      throw InputError("the latest set-up has failed.");
     unknowns.enter(in, residual);
     if (held_columns && !is_transposed)
     {

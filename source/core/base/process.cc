@@ -1,14 +1,30 @@
 #include "base/process.h"
 
 #include <fcntl.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <cstring>
+#include <fstream>
 #include <initializer_list>
 
 namespace strata
 {
+double memory_per_rank(const Communicator &communicator)
+{
+  double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  for (const char *container_limit : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
+    if (double limit = 0; std::ifstream(container_limit) >> limit)
+      bytes = std::min(bytes, limit);
+  bytes /= communicator.n_ranks_on_this_machine();
+  for (const int resource : {RLIMIT_AS, RLIMIT_DATA})
+    if (rlimit limit{}; getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+      bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
+  return communicator.min(bytes);
+}
+
 void prepare_process()
 {
   // If a standard stream is closed, the next file to be opened would take its place, and get what is printed.

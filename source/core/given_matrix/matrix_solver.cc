@@ -75,7 +75,9 @@ SolveResult MatrixSolver::solve(Vector b, Vector &x, IterationControl control)
     set_up(std::move(floating));
   system->loads = std::move(loads);
 
-  std::unique_ptr<Solver> own = solver ? std::move(solver) : std::make_unique<Solver>(*system, method);
+  std::unique_ptr<Solver> own =
+      space.communicator().any(!solver) ? std::make_unique<Solver>(*system, method) : std::move(solver);
+  solver = nullptr;
   own->set_control(control);
   SolveResult result = own->solve(x);
   solver = std::move(own);

@@ -3,6 +3,7 @@
 #include "aggregation/aggregation_cycle.h"
 #include "algebra/progress_watch.h"
 #include "algebra/row_sum.h"
+#include "base/process.h"
 #include "base/ranges.h"
 #include "grid/grid_discretization.h"
 
@@ -55,8 +56,15 @@ public:
                study.is_periodic ? (1U << grid.dimension) - 1 : 0),
         result{{{}, {}, domain.medium->mean_diffusion, domain.medium->volume_fraction}}
   {
-    const double of_rank = field->n_conducting / communicator.size();
-    fits_matrix = 2 * std::pow(3, grid.dimension) * of_rank < most_local_entries;
+    // The grid's own cycle takes at least so many bytes for a cell, and aggregation about so many for an entry.
+    constexpr double of_cell = 60, of_entry = 50;
+    const double of_rank = field->n_conducting / communicator.size(), memory = memory_per_rank(communicator);
+    if (of_cell * of_rank > memory)
+      throw InputError("the image needs at least " + to_text(of_cell * field->n_conducting / 1e9, 3) +
+                       " GB of memory, but there are " + to_text(memory * communicator.size() / 1e9, 3) + " GB.");
+    const double n_entries =
+        of_rank * (study.scheme == Scheme::elements ? std::pow(3, grid.dimension) : 2 * grid.dimension + 1);
+    fits_matrix = 2 * n_entries < most_local_entries && of_entry * n_entries < memory;
     prefers_matrix =
         fits_matrix && study.scheme == Scheme::elements && has_anisotropic_cells(grid, field.get(), coefficients);
   }

@@ -15,7 +15,7 @@ Rows = tuple[int, NDArray[Any], NDArray[Any], Floats]
 
 
 def numbers_of(given: Any, name: str) -> NDArray[Any]:
-    if np.ma.is_masked(given):
+    if isinstance(given, np.ma.MaskedArray) and given.mask.any():
         raise ValueError(f"{name} has masked entries. Fill them in.")
     array = np.asarray(given.toarray() if scipy.sparse.issparse(given) else given)
     if array.dtype.kind not in "biufc":
@@ -94,5 +94,5 @@ def rows_of(matrix: Any, name: str) -> Rows:
             or {starts.dtype.kind, columns.dtype.kind} - set("iu")):
         raise ValueError(f"the arrays of {name} do not fit its shape {matrix.shape}.")
     index = np.int32 if starts.dtype == columns.dtype == np.int32 else np.int64
-    return (matrix.shape[1], np.require(starts, index, "CA"), np.require(columns, index, "CA"),
+    return (matrix.shape[1], np.require(starts, index, ["C", "A"]), np.require(columns, index, ["C", "A"]),
             np.ascontiguousarray(floats(matrix.data, name)))

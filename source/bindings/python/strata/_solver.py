@@ -27,11 +27,6 @@ def _level_method(method: str | None, coarse_solver: str, weights: ArrayLike | N
                              [1.0] * n if weights is None else floats(weights, "level_weights").ravel().tolist())
 
 
-def _real_columns(array: NDArray[Any], is_complex: bool) -> list[NDArray[Any]]:
-    """Views. The matrix is real, so the two parts of a complex column are problems of their own."""
-    return [*array.real.T, *(array.imag.T if is_complex else [])]
-
-
 class Solver:
     """Solves A x = b by conjugate gradients with a multilevel preconditioner, which it sets up once.
 
@@ -123,7 +118,7 @@ class Solver:
         loads = columns_of(b, self.shape[0], "b")
         starts = None if x0 is None else columns_of(x0, self.shape[0], "x0")
         if starts is not None and starts.shape != loads.shape:
-            raise ValueError(f"x0 has the shape {np.shape(x0)}, but b {np.shape(b)}.")
+            raise ValueError(f"x0 has {starts.shape[1]} columns, but b has {loads.shape[1]}.")
         if callback is not None and not callable(callback):
             raise ValueError("callback must be a function.")
         tolerance, most = limits(tol, maxiter)
@@ -131,23 +126,31 @@ class Solver:
         if starts is not None and not is_complex:
             starts = floats(starts, "x0")
 
-        def solve_column(load: NDArray[Any], start: NDArray[Any] | None, own: NDArray[Any]) -> _core.SolveResult:
-            return self._solver.solve(floats(load, "b"), None if start is None else floats(start, "x0"), own, tolerance,
-                                      most, None if callback is None else lambda: callback(own.copy()))
-
         x = np.empty(loads.shape, np.complex128 if is_complex else np.float64, order="F")
-        columns = _real_columns(x, is_complex)
-        results = list(map(solve_column, _real_columns(loads, is_complex),
-                           [None] * len(columns) if starts is None else _real_columns(starts, is_complex), columns))
+
+        def solve_column(k: int) -> _core.SolveResult:
+            def column_of(array: NDArray[Any]) -> NDArray[Any]:
+                return (array.real if k < loads.shape[1] else array.imag)[:, k % loads.shape[1]]
+
+            def show() -> None:
+                if callback is not None:
+                    callback(column_of(x).copy())
+
+            return self._solver.solve(floats(column_of(loads), "b"),
+                                      None if starts is None else floats(column_of(starts), "x0"), column_of(x),
+                                      tolerance, most, None if callback is None else show)
+
+        # The matrix is real, so the two parts of a complex column are problems of their own.
+        results = [solve_column(k) for k in range(loads.shape[1] * (2 if is_complex else 1))]
         self.iterations = max((result.iterations for result in results), default=0)
         self.check_iterations = max((result.check_iterations for result in results), default=0)
         self.residual = float(np.max([0, *(result.residual for result in results)]))
-        x = x.reshape(np.shape(b))
+        solution = x.reshape(np.shape(b))
         for k, result in enumerate(results):
             if not result.converged:
                 which = f" for column {k % loads.shape[1]}" if loads.shape[1] > 1 else ""
-                raise ConvergenceError(f"the solve{which} has not converged: {result.cause}.", x)
-        return x
+                raise ConvergenceError(f"the solve{which} has not converged: {result.cause}.", solution)
+        return solution
 
     def update(self, A: Any) -> None:
         """Takes new values in the same pattern, and keeps the levels if they are still good.
@@ -163,10 +166,11 @@ class Solver:
         """
         def apply(given: ArrayLike) -> NDArray[Any]:
             residuals = columns_of(given, self.shape[0], "the vector")
-            is_complex = residuals.dtype.kind == "c"
-            result = np.empty(residuals.shape, np.complex128 if is_complex else np.float64, order="F")
-            for residual, own in zip(_real_columns(residuals, is_complex), _real_columns(result, is_complex)):
-                self._solver.precondition(floats(residual, "the vector"), own)
+            if residuals.dtype.kind == "c":
+                return np.asarray(apply(residuals.real) + 1j * apply(residuals.imag))
+            result = np.empty(residuals.shape, order="F")
+            for residual, own in zip(floats(residuals, "the vector").T, result.T):
+                self._solver.precondition(residual, own)
             return result
 
         return scipy.sparse.linalg.LinearOperator(self.shape, matvec=apply, rmatvec=apply, matmat=apply,
