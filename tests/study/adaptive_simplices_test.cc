@@ -125,6 +125,7 @@ TEST(AdaptiveSimplices, TheConditionNumbersOnGradedMeshesFollowTheTheory)
 
 TEST(AdaptiveSimplices, PolynomialsAreExactWithEveryMethod)
 {
+  const std::string methods = "mds, hb, bpx, bpx-l2, bpx-weighted, custom, v-cycle, mds-cycle, gmg, ml, sa-mds";
   for (const auto &[dimension, degree, patches] : {std::tuple{1, 1, 0},
                                                    {1, 2, 0},
                                                    {2, 1, 0},
@@ -136,15 +137,13 @@ TEST(AdaptiveSimplices, PolynomialsAreExactWithEveryMethod)
                                                    {3, 2, 0}})
   {
     const std::string y = dimension > 1 ? "y" : "0", u = degree == 1 ? "1 + x + 2*" + y : "x^2 + x + 2*" + y;
-    const Result rows =
-        rows_of({"Dimension=" + std::to_string(dimension), "Problem/Degree=" + std::to_string(degree),
-                 "Mesh/Cells=simplices", "Mesh/Subdivisions=1", "Mesh/Refinements=0", "Adaptivity/Cycles=3",
-                 "Adaptivity/Refine where=x + " + y + " < 1.2*h",
-                 "Adaptivity/Patch refinements=" + std::to_string(patches), "Problem/Exact solution=" + u,
-                 degree == 1 ? "Problem/Right-hand side=0" : "Problem/Right-hand side=-2",
-                 "Problem/Dirichlet=all: " + u, "Problem/Neumann=left: -1", "Solver/Tolerance=1e-12",
-                 "Solver/Preconditioners=mds, hb, bpx, bpx-l2, bpx-weighted, custom, v-cycle, mds-cycle, gmg, ml, "
-                 "sa-mds"});
+    const Result rows = rows_of(
+        {"Dimension=" + std::to_string(dimension), "Problem/Degree=" + std::to_string(degree),
+         "Mesh/Cells=simplices", "Mesh/Subdivisions=1", "Mesh/Refinements=0", "Adaptivity/Cycles=3",
+         "Adaptivity/Refine where=x + " + y + " < 1.2*h",
+         "Adaptivity/Patch refinements=" + std::to_string(patches), "Problem/Exact solution=" + u,
+         degree == 1 ? "Problem/Right-hand side=0" : "Problem/Right-hand side=-2", "Problem/Dirichlet=all: " + u,
+         "Problem/Neumann=left: -1", "Solver/Tolerance=1e-12", "Solver/Preconditioners=" + methods});
     EXPECT_EQ(rows.back()["cycle"], 3);
     for (const Result &row : rows)
       EXPECT_LT(row["h1_error"], 1e-8) << row;

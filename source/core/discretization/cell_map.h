@@ -61,9 +61,10 @@ public:
   template <unsigned dimension>
   void move_to(const CurvedCell &cell)
   {
+    if (!cell.is_curved() && cell.straight.type.is_cube())
+      return move_straight<dimension, 1U << dimension>(cell.straight);
     if (!cell.is_curved())
-      return cell.straight.type.is_cube() ? move_straight<dimension, 1U << dimension>(cell.straight)
-                                          : move_straight<dimension, dimension + 1>(cell.straight);
+      return move_straight<dimension, dimension + 1>(cell.straight);
     n_frames = places.size();
     for (std::size_t q = 0; q < places.size(); ++q)
     {

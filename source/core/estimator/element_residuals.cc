@@ -141,6 +141,14 @@ void ElementResiduals::add_sized(const ResidualElement &element)
     reach = std::min(reach, side.reach);
   }
 
+  sums.add(element.group, inner_term<dimension, fixed_size>(fluxes, residuals, weights, reach));
+}
+
+template <unsigned dimension, std::size_t fixed_size>
+double ElementResiduals::inner_term(const double *fluxes, double *residuals, const double *weights,
+                                    const double reach) const
+{
+  const std::size_t n = fixed_size > 0 ? fixed_size : rule.size();
   for (std::size_t k = 0; k < dimension * n; ++k)
   {
     const double *shares = &rule.derivatives[(k % n * dimension + k / n) * n], flux = fluxes[k];
@@ -150,7 +158,7 @@ void ElementResiduals::add_sized(const ResidualElement &element)
   double sum = 0;
   for (std::size_t q = 0; q < n; ++q)
     sum += weights[q] * (reach * residuals[q]) * (reach * residuals[q]);
-  sums.add(element.group, sum);
+  return sum;
 }
 
 template <unsigned dimension, std::size_t fixed_size>

@@ -57,6 +57,9 @@ private:
 
   template <unsigned dimension, std::size_t fixed_size>
   void add_sized(const ResidualElement &element);
+  /// It first adds the divergence of the fluxes to the residuals.
+  template <unsigned dimension, std::size_t fixed_size>
+  double inner_term(const double *fluxes, double *residuals, const double *weights, double reach) const;
   /// The fluxes go by direction, and then by point.
   template <unsigned dimension, std::size_t fixed_size>
   void add_face(const ResidualElement &element, unsigned face, FaceSide side, const double *fluxes);

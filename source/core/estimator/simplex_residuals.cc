@@ -165,7 +165,7 @@ void SimplexResiduals::add_cells(const TiledSimplex &patch)
     if (has_own_shapes)
       measure(Simplex<dimension>(points.data(), nodes), shapes.front());
     const Shape &shape = shapes[has_own_shapes ? 0 : tiling.kinds[c]];
-    const auto [omega, reaction] = terms.scalars;
+    const double omega = terms.scalars.diffusion, reaction = terms.scalars.reaction;
     const double reach = reach_across(shape.least_height, dimension, terms.scalars);
 
     // In differences, so that a large constant in u does not round the flows.

@@ -109,7 +109,7 @@ ThreadedSolver::ThreadedSolver(const CallerMatrix &matrix, const SetUpOptions &o
   std::vector<SharedOrder> coarser;
   for (auto prolongation = options.prolongations.rbegin(); prolongation != options.prolongations.rend();
        ++prolongation)
-    coarser.push_back({coarser.empty() ? order : coarser.back(), *prolongation});
+    coarser.emplace_back(coarser.empty() ? order : coarser.back(), *prolongation);
   team.run(
       [&](const Communicator &communicator)
       {

@@ -54,7 +54,7 @@ Communicator check_on_all_ranks(const dealii::DoFHandler<dim> &handler,
 {
   if (handler.get_fe_collection().size() == 0 || !handler.has_active_dofs())
     throw InputError("the DoFHandler has no DoFs. Call distribute_dofs() first.");
-  const Communicator communicator(deal_ii::communicator_of(handler));
+  Communicator communicator(deal_ii::communicator_of(handler));
   communicator.agree_on_errors([&] { check_arguments(handler, constraints); });
   return communicator;
 }
