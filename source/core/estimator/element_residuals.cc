@@ -58,6 +58,21 @@ void ElementResiduals::add(const ResidualElement &element)
 }
 
 template <unsigned dimension, std::size_t fixed_size>
+void ElementResiduals::evaluate(const double *u, double *slopes_and_values) const
+{
+  const std::size_t n = fixed_size > 0 ? fixed_size : rule.size(), length = (dimension + 1) * n;
+  std::fill_n(slopes_and_values, dimension * n, 0);
+  std::fill_n(slopes_and_values + dimension * n, n, u[0]);
+  // Differences keep a constant out of the slopes.
+  for (std::size_t i = 1; i < (fixed_size > 0 ? fixed_size : rule.basis.size()); ++i)
+  {
+    const double *row = &basis_table[i * length], rise = u[i] - u[0];
+    for (std::size_t k = 0; k < length; ++k)
+      slopes_and_values[k] += rise * row[k];
+  }
+}
+
+template <unsigned dimension, std::size_t fixed_size>
 void ElementResiduals::add_sized(const ResidualElement &element)
 {
   const std::size_t n = fixed_size > 0 ? fixed_size : rule.size();
@@ -84,16 +99,8 @@ void ElementResiduals::add_sized(const ResidualElement &element)
   double *fluxes = fixed_size > 0 ? small.data() : room.data(), *residuals = fluxes + dimension * n,
          *weights = residuals + n;
 
-  // At first the fluxes are the slopes of u, and the residuals its values. Differences keep a constant out of
-  // them.
-  std::fill_n(fluxes, dimension * n, 0);
-  std::fill_n(residuals, n, u[0]);
-  for (std::size_t i = 1, length = (dimension + 1) * n; i < n_nodes; ++i)
-  {
-    const double *row = &basis_table[i * length], rise = u[i] - u[0];
-    for (std::size_t k = 0; k < length; ++k)
-      fluxes[k] += rise * row[k];
-  }
+  // At first the fluxes are the slopes of u, and the residuals its values.
+  evaluate<dimension, fixed_size>(u, fluxes);
 
   // The data are as the assembly takes them.
   CellCoefficients mean{0, 0};

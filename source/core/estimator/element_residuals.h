@@ -57,6 +57,9 @@ private:
 
   template <unsigned dimension, std::size_t fixed_size>
   void add_sized(const ResidualElement &element);
+  /// At the points of the rule.
+  template <unsigned dimension, std::size_t fixed_size>
+  void evaluate(const double *u, double *slopes_and_values) const;
   /// It first adds the divergence of the fluxes to the residuals.
   template <unsigned dimension, std::size_t fixed_size>
   double inner_term(const double *fluxes, double *residuals, const double *weights, double reach) const;
