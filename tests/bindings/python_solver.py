@@ -114,6 +114,12 @@ class Answers(unittest.TestCase):
         self.assertAlmostEqual(residual(MIDDLE, x[:, 1], b[:, 1]), solver.residual)
         self.assertEqual(solver.iterations, 3)
 
+    def test_a_solution_beyond_the_range_of_the_numbers_is_none(self):
+        for scale in (1e-200, 1e200):
+            with self.assertRaisesRegex(strata.ConvergenceError, "range of double precision"):
+                strata.Solver(scale * MIDDLE).solve(np.full(3000, 1 / scale))
+            self.assert_near(strata.Solver(scale * MIDDLE).solve(np.full(3000, scale)), spsolve(MIDDLE, np.ones(3000)))
+
     def test_held_rows_need_no_symmetric_columns(self):
         b = np.random.default_rng(1).random(3000)
         for threads, diagonal, kind in ((1, 1, "csr"), (3, 1e-3, "csc"), (2, 1e3, "coo")):

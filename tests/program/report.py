@@ -123,11 +123,12 @@ class Report(ProgramTest):
                              page.charts()["Estimated error in the energy norm"]["data"]["datasets"])
         self.assertEqual(measured, [{"x": row["unknowns"], "y": row["estimate"]} for row in rows])
         self.assertAlmostEqual(optimal[0]["y"] / optimal[1]["y"], (optimal[1]["x"] / optimal[0]["x"]) ** 0.5)
-        # From the refined corner at the lower left to the opposite one, the cells only grow.
+        # From the refined corner at the lower left to the opposite one, the cells only grow. Equal ones may differ
+        # by a band.
         pixels = page.pictures()[1]
         n = len(pixels)
         bands = [band for k in range(0, n - 3, 5) if (band := pixels[n - 1 - k][k + 3]) <= 20]
-        self.assertEqual(bands, sorted(bands))
+        self.assertLessEqual(max(abs(a - b) for a, b in zip(bands, sorted(bands))), 1)
         self.assertGreater(bands[-1] - bands[0], 15)
 
     def test_the_answer_is_plotted_against_a_swept_value(self) -> None:

@@ -124,7 +124,7 @@ NearNullSpace PetscUnknowns::near_null_space(Mat matrix, const GivenMatrix &give
                             rows.constant(1));
   for (PetscInt k = 0; k < n_vectors; ++k)
     enter(vectors[k], modes[k]);
-  check_near_null_space(modes, rows);
+  check_near_null_space(modes, given);
   const auto first = static_cast<int>(rows.first());
   return in_blocks(std::move(modes), mapped<int>(given.rows.numbers, [&](const int i) { return i - first; }),
                    block_size_of(matrix));

@@ -72,7 +72,8 @@ std::unique_ptr<Preconditioner> KeptAggregation::set_up(const SparseMatrixPtr &m
   std::unique_ptr<Preconditioner> method =
       settings.is_for_gauss_seidel ? make_smoothed_cycle(hierarchy, coarse_solver, {Smoother::gauss_seidel})
                                    : make_additive(hierarchy, mds_scaling, coarse_solver);
-  method->known_complexity = levels.operator_complexity();
+  if (method)
+    method->known_complexity = levels.operator_complexity();
   return method;
 }
 } // namespace strata

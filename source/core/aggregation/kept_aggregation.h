@@ -11,7 +11,7 @@ public:
   /// The method is the cycle if the settings are for Gauss-Seidel, and else multilevel diagonal scaling.
   explicit KeptAggregation(GraphSettings settings) : settings(std::move(settings)) {}
 
-  /// Each matrix has the unknowns of the first. Collective.
+  /// Each matrix has the unknowns of the first. If there are none, it may return null. Collective.
   std::unique_ptr<Preconditioner> set_up(const SparseMatrixPtr &matrix, bool is_singular, Precision precision);
 
   /// Whether the latest set-up has needed only the Galerkin products.

@@ -220,7 +220,7 @@ bool run_cg(CgSteps &steps, Monitor &monitor)
 }
 
 /// Runs an iteration. Far from 1, the right-hand side is first scaled by a power of two, which changes no digit
-/// but keeps the inner products in range.
+/// but keeps the inner products in range. A solution that loses its digits on the way back has not converged.
 template <typename Iteration>
 IterationResult in_range(const Space &space, const Vector &rhs, const IterationControl &control,
                          const Iteration &iterate)
@@ -230,6 +230,11 @@ IterationResult in_range(const Space &space, const Vector &rhs, const IterationC
     return iterate(rhs, norm, 1);
   const double unit = std::ldexp(1.0, std::ilogb(norm));
   IterationResult result = iterate((1 / unit) * rhs, norm / unit, unit);
+  if (const double size = space.largest(result.solution); size > 0 && !std::isnormal(1e-8 * (unit * size)))
+  {
+    result.converged = result.at_rounding_floor = false;
+    result.residual = 1;
+  }
   result.solution = unit * std::move(result.solution);
   return result;
 }

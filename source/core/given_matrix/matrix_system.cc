@@ -29,17 +29,19 @@ MatrixSystem::MatrixSystem(const LoosePieces &survey, const FloatingRows &floati
   facts.rounding_of_diagonal = floating.excess;
 }
 
-void check_near_null_space(const std::vector<Vector> &vectors, const Space &space)
+void check_near_null_space(const std::vector<Vector> &vectors, const GivenMatrix &given)
 {
+  const Space &space = given.matrix().space();
   if (vectors.size() > most_modes)
     throw InputError("the near null space has " + counted(vectors.size(), "vector") + ", and the limit is " +
                      std::to_string(most_modes) + ".");
-  for (const Vector &vector : vectors)
+  for (std::size_t k = 0; k < vectors.size(); ++k)
   {
-    if (space.communicator().any(!all_of(vector, [](const double entry) { return std::isfinite(entry); })))
-      throw InputError("the near null space has an entry that is not finite.");
-    if (const double size = space.largest(vector); !(size > 1e-100 && size < 1e100))
-      throw InputError("the largest entry of a column of the near null space is " + to_text(size) +
+    const std::string name = "column " + std::to_string(k + given.origin.first_number) + " of the near null space";
+    if (space.communicator().any(!all_of(vectors[k], [](const double entry) { return std::isfinite(entry); })))
+      throw InputError(name + " has an entry that is not finite.");
+    if (const double size = space.largest(vectors[k]); !(size > 1e-100 && size < 1e100))
+      throw InputError("the largest entry of " + name + " is " + to_text(size) +
                        ", but must lie between 1e-100 and 1e100.");
   }
 }

@@ -36,7 +36,7 @@ private:
 };
 
 /// Throws an InputError unless the vectors are few enough, finite and not zero. Collective.
-void check_near_null_space(const std::vector<Vector> &vectors, const Space &space);
+void check_near_null_space(const std::vector<Vector> &vectors, const GivenMatrix &given);
 
 /// The most of those, and the largest block size.
 constexpr std::size_t most_modes = 32;

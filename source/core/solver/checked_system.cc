@@ -362,6 +362,8 @@ private:
       return result.residual <= control.tolerance ? "the residual is small, but Solver/Maximum iterations ran out "
                                                     "before it could vouch for the error"
                                                   : "Solver/Maximum iterations ran out";
+    if (const double size = rhs_norm / checked.largest_diagonal; !(size > 1e-280 && size < 1e280))
+      return "the solution is too near the end of the range of double precision, so scale the system";
     const std::string stop = "the iteration broke down or stalled";
     return lowest_eigenvalue > 0 && rounding() > accepted
                ? stop + ", since the condition number, about " + to_text(rounding() / epsilon, 1) +

@@ -116,7 +116,7 @@ ThreadedSolver::ThreadedSolver(const CallerMatrix &matrix, const SetUpOptions &o
         GivenMatrix own = own_matrix(matrix, communicator);
         auto modes = mapped<Vector>(options.near_null_space,
                                     [&](const auto &mode) { return order.gather(mode, communicator); });
-        check_near_null_space(modes, own.matrix().space());
+        check_near_null_space(modes, own);
         NearNullSpace near_null_space = in_blocks(std::move(modes), own.rows.numbers, options.block_size);
 
         const auto levels = options.method ? own_levels(options, order, coarser, own.matrix().rows()) : nullptr;

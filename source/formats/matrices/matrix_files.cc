@@ -107,7 +107,7 @@ MatrixFiles::MatrixFiles(const MatrixFileSettings &settings, MatrixCaches &cache
   std::vector<Vector> modes;
   if (!settings.near_null_space.empty())
     modes = at_own_rows(*columns_of(settings.near_null_space, most_modes), *file, false);
-  settings.near_null_space.blame_for_errors([&] { check_near_null_space(modes, matrix.space()); });
+  settings.near_null_space.blame_for_errors([&] { check_near_null_space(modes, *file); });
   settings.matrix.blame_for_errors(
       [&]
       {
