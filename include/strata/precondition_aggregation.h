@@ -62,7 +62,7 @@ public:
     /** So many consecutive DoFs belong to one node, as an FESystem numbers them, and are aggregated together. */
     unsigned block_size = 1;
 
-    /** By default it works in single precision where that is faster and loses nothing. */
+    /** By default it works in single precision where that is faster and costs CG nothing. */
     Precision precision = Precision::automatic;
   };
 

@@ -70,7 +70,8 @@ extern "C"
   /* It starts from x0, or from zero if that is NULL. x may be the same array as x0. */
   strata_status strata_solve(strata_solver *solver, const double *b, const double *x0, double *x);
 
-  /* One application of the preconditioner, for an iteration of your own. */
+  /* One application of the preconditioner, for an iteration of your own. On a large matrix it is linear to seven
+   * digits only, which CG and flexible GMRES bear, and plain GMRES does not. */
   strata_status strata_precondition(strata_solver *solver, const double *residual, double *result);
 
   /* Of the latest solve that has run to its end. The residual is |b - Ax| / |b|. */

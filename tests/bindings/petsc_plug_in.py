@@ -141,16 +141,27 @@ class PlugIn(unittest.TestCase):
         solver.getPC().applyTranspose(v, image)
         self.assertAlmostEqual(u.dot(image) / product, 1)
 
+    def test_every_iteration_reaches_the_residual_that_it_reports(self):
+        """With single precision inside, GMRES and its like would stop far above it."""
+        given, b = grid((170, 160)), np.ones(27200)
+        matrix = to_petsc(given)
+        for names in ("gmres", "bcgs", "cg gmres cg", "fcg", "fgmres", "minres", "richardson", "pipecg", "tfqmr"):
+            solver = solver_for(matrix)
+            for name in names.split():
+                solver.setType(name)
+                with self.subTest(names=names, name=name):
+                    self.assertLess(residual(given, self.solve(solver, b, 100), b), 1e-6)
+
     def test_its_options(self):
         options = PETSc.Options("own_")
         for name, value in (("pc_type", "strata"), ("ksp_type", "cg"), ("pc_strata_additive", True),
-                            ("pc_strata_double", True), ("pc_strata_threshold", 0.3)):
+                            ("pc_strata_threshold", 0.3)):
             options[name] = value
         solver = PETSc.KSP().create()
         solver.setOptionsPrefix("own_")
         solver.setOperators(to_petsc(grid((70, 60))))
         solver.setFromOptions()
-        self.assert_shown(solver, "threshold 0.3, double precision")
+        self.assert_shown(solver, "threshold 0.3")
         self.solve(solver, np.ones(4200), 50)
         self.assert_shown(solver, "diagonal scaling")
         options["pc_strata_threshold"] = 2
@@ -163,7 +174,7 @@ class PlugIn(unittest.TestCase):
         for words, given in (("is nan", broken), ("not symmetric", good + sparse.eye(2000, k=1) / 10),
                              ("not positive definite", good - sparse.identity(2000) / 10), ("Change the sign", -good)):
             with self.subTest(words=words), self.assertRaises(PETSc.Error) as caught:
-                solver_for(to_petsc(given)).setUp()
+                self.solve(solver_for(to_petsc(given)), np.ones(2000), 100)
             self.assertTrue(RANK > 0 or words in str(caught.exception), caught.exception)
         matrix = to_petsc(good)
         solver = solver_for(matrix)

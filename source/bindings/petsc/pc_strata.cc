@@ -7,6 +7,7 @@
 
 #include <boost/core/noncopyable.hpp>
 #include <petsc/private/pcimpl.h>
+#include <petscksp.h>
 
 namespace strata
 {
@@ -31,31 +32,55 @@ bool has_zero_row_sums(const SparseMatrix &matrix)
   return !matrix.space().communicator().any(is_held);
 }
 
+/// In single precision B is linear to seven digits. That does no harm to an iteration whose x is a sum of just
+/// those vectors that it has multiplied by A. Others, such as GMRES, would report a residual that x does not have.
+Precision precision_for(KSP iteration)
+{
+  PetscBool bears_rounding = PETSC_FALSE;
+  check(PetscObjectTypeCompareAny(reinterpret_cast<PetscObject>(iteration), &bears_rounding, KSPCG, KSPFCG,
+                                  KSPFGMRES, KSPRICHARDSON, KSPCHEBYSHEV, ""));
+  return bears_rounding == PETSC_TRUE ? Precision::automatic : Precision::always_double;
+}
+
 struct PcStrata
 {
   void set_up(PC pc)
   {
-    if (pc->flag != SAME_NONZERO_PATTERN || !method)
+    if (pc->flag != SAME_NONZERO_PATTERN || !is_set_up())
       reset();
     method = nullptr;
+    levels.reset();
     GivenMatrix given = unknowns.read(pc->pmat, Communicator(own.comm));
     GraphSettings &settings = aggregation.settings;
     settings.near_null_space = unknowns.near_null_space(pc->pmat, given);
     settings.strength_threshold = threshold;
     settings.is_for_gauss_seidel = is_additive == PETSC_FALSE;
     settings.may_have_kernel = true;
-    method = aggregation.set_up(given.rows.matrix, has_zero_row_sums(given.matrix()),
-                                keeps_double == PETSC_TRUE ? Precision::always_double : Precision::automatic);
+    levels = aggregation.coarsen(given.rows.matrix, has_zero_row_sums(given.matrix()));
+    n_levels = levels->levels.size();
+    complexity = levels->operator_complexity();
     residual = correction = given.matrix().space().zeros();
     held_columns = given.held_columns;
   }
 
-  /// The transpose differs only if the matrix has held rows.
-  void apply(Vec in, Vec out, const bool is_transposed)
+  bool is_set_up() const { return levels || method; }
+
+  /// The method waits for its first use, since a set-up is not told which iteration it is for.
+  void make_method(PC pc)
   {
-    // PETSc does not call a set-up again that has failed for new values.
-    if (!method)
-      throw InputError("the latest set-up has failed.");
+    if (method && (precision == Precision::always_double || allowed == Precision::automatic))
+      return;
+    // The iteration has changed, or a set-up has failed, which PETSc does not call again for the same values.
+    if (!levels)
+      set_up(pc);
+    method = aggregation.make_method(*levels, precision = allowed);
+    levels.reset();
+  }
+
+  /// The transpose differs only if the matrix has held rows.
+  void apply(PC pc, Vec in, Vec out, const bool is_transposed)
+  {
+    make_method(pc);
     unknowns.enter(in, residual);
     if (held_columns && !is_transposed)
     {
@@ -79,13 +104,12 @@ struct PcStrata
       return;
     check(PetscViewerASCIIPrintf(viewer, "  strata %s: %s on levels from smoothed aggregation\n", STRATA_VERSION,
                                  is_additive == PETSC_TRUE ? "diagonal scaling" : "a V-cycle with Gauss-Seidel"));
-    check(PetscViewerASCIIPrintf(viewer, "  strength threshold %g, %s precision\n", threshold,
-                                 keeps_double == PETSC_TRUE ? "double" : "single or double"));
-    if (!method)
+    check(PetscViewerASCIIPrintf(viewer, "  strength threshold %g\n", threshold));
+    if (!is_set_up())
       return;
     const GraphSettings &settings = aggregation.settings;
-    check(PetscViewerASCIIPrintf(viewer, "  %u levels, operator complexity %.2f, %zu near null vectors%s\n",
-                                 method->n_levels(), *method->operator_complexity(),
+    check(PetscViewerASCIIPrintf(viewer, "  %zu levels, operator complexity %.2f, %zu near null vectors%s\n",
+                                 n_levels, complexity,
                                  std::max<std::size_t>(settings.near_null_space.vectors.size(), 1),
                                  settings.is_singular ? ", singular" : ""));
     check(PetscViewerASCIIPrintf(viewer, "  the latest set-up %s\n",
@@ -95,6 +119,7 @@ struct PcStrata
   void reset()
   {
     method = nullptr;
+    levels.reset();
     held_columns = nullptr;
     unknowns = {};
     aggregation = KeptAggregation({});
@@ -102,10 +127,16 @@ struct PcStrata
 
   OwnComm own;
   PetscReal threshold = GraphSettings().strength_threshold;
-  PetscBool is_additive = PETSC_FALSE, keeps_double = PETSC_FALSE;
+  PetscBool is_additive = PETSC_FALSE;
   PetscUnknowns unknowns = {};
   KeptAggregation aggregation{{}};
+  /// They are given up once they have become the method.
+  std::optional<AggregationLevels> levels = {};
+  std::size_t n_levels = 0;
+  double complexity = 0;
   std::unique_ptr<Preconditioner> method = nullptr;
+  /// That of the method, and the one that the latest iteration bears.
+  Precision precision = Precision::always_double, allowed = Precision::always_double;
   SparseMatrixPtr held_columns = nullptr;
   Vector residual = {}, correction = {};
 };
@@ -163,8 +194,6 @@ PetscErrorCode set_from_options(PC pc, Items PetscOptionsObject) // NOLINT(reada
                              "None", threshold, &threshold, nullptr));
   PetscCall(PetscOptionsBool("-pc_strata_additive", "Multilevel diagonal scaling in the place of the V-cycle",
                              "None", state.is_additive, &state.is_additive, nullptr));
-  PetscCall(PetscOptionsBool("-pc_strata_double", "Never use single precision inside the preconditioner", "None",
-                             state.keeps_double, &state.keeps_double, nullptr));
   PetscOptionsHeadEnd();
   if (!(threshold >= 0 && threshold <= 0.99))
     SETERRQ(comm_of(pc), PETSC_ERR_ARG_OUTOFRANGE, "-pc_strata_threshold must lie between 0 and 0.99.");
@@ -176,10 +205,12 @@ PetscErrorCode create(PC pc)
 {
   pc->ops->setfromoptions = set_from_options;
   pc->ops->setup = [](PC own) { return guarded(own, [&] { state_of(own).set_up(own); }); };
+  pc->ops->presolve = [](PC own, KSP iteration, Vec /*b*/, Vec /*x*/)
+  { return guarded(own, [&] { state_of(own).allowed = precision_for(iteration); }); };
   pc->ops->apply = [](PC own, Vec in, Vec out)
-  { return guarded(own, [&] { state_of(own).apply(in, out, false); }); };
+  { return guarded(own, [&] { state_of(own).apply(own, in, out, false); }); };
   pc->ops->applytranspose = [](PC own, Vec in, Vec out)
-  { return guarded(own, [&] { state_of(own).apply(in, out, true); }); };
+  { return guarded(own, [&] { state_of(own).apply(own, in, out, true); }); };
   pc->ops->view = [](PC own, PetscViewer viewer) { return guarded(own, [&] { state_of(own).view(viewer); }); };
   pc->ops->reset = [](PC own) { return guarded(own, [&] { state_of(own).reset(); }); };
   pc->ops->destroy = [](PC own) { return guarded(own, [&] { delete &state_of(own); }); };

@@ -44,8 +44,7 @@ bool is_alike(const std::vector<float> &before, const std::vector<float> &now, c
 }
 } // namespace
 
-std::unique_ptr<Preconditioner> KeptAggregation::set_up(const SparseMatrixPtr &matrix, const bool is_singular,
-                                                        const Precision precision)
+AggregationLevels KeptAggregation::coarsen(const SparseMatrixPtr &matrix, const bool is_singular)
 {
   std::vector<float> marks = fingerprint_of(*matrix);
   const Communicator &communicator = matrix->space().communicator();
@@ -55,7 +54,7 @@ std::unique_ptr<Preconditioner> KeptAggregation::set_up(const SparseMatrixPtr &m
   settings.is_singular = is_singular;
   if (has_kept_levels)
     boost::for_each(prolongators, std::mem_fn(&SparseMatrix::remember_patterns));
-  const AggregationLevels levels =
+  AggregationLevels levels =
       has_kept_levels
           ? coarsen_again(matrix, prolongators, settings)
           : coarsen_graph(matrix, settings.is_for_gauss_seidel ? for_gauss_seidel(settings, *matrix) : settings);
@@ -67,8 +66,14 @@ std::unique_ptr<Preconditioner> KeptAggregation::set_up(const SparseMatrixPtr &m
     for (std::size_t l = 1; l < levels.levels.size(); ++l)
       prolongators.push_back(levels.levels[l]->prolongation());
   }
+  return levels;
+}
+
+std::unique_ptr<Preconditioner> KeptAggregation::make_method(const AggregationLevels &levels,
+                                                             const Precision precision) const
+{
   const Hierarchy hierarchy(levels.as_levels(), {precision});
-  const CoarseSolver coarse_solver = for_last_level({CoarseMethod::automatic, is_singular});
+  const CoarseSolver coarse_solver = for_last_level({CoarseMethod::automatic, settings.is_singular});
   std::unique_ptr<Preconditioner> method =
       settings.is_for_gauss_seidel ? make_smoothed_cycle(hierarchy, coarse_solver, {Smoother::gauss_seidel})
                                    : make_additive(hierarchy, mds_scaling, coarse_solver);

@@ -11,10 +11,13 @@ public:
   /// The method is the cycle if the settings are for Gauss-Seidel, and else multilevel diagonal scaling.
   explicit KeptAggregation(GraphSettings settings) : settings(std::move(settings)) {}
 
-  /// Each matrix has the unknowns of the first. If there are none, it may return null. Collective.
-  std::unique_ptr<Preconditioner> set_up(const SparseMatrixPtr &matrix, bool is_singular, Precision precision);
+  /// Each matrix has the unknowns of the first. Collective.
+  AggregationLevels coarsen(const SparseMatrixPtr &matrix, bool is_singular);
 
-  /// Whether the latest set-up has needed only the Galerkin products.
+  /// On the latest levels. If they have no unknowns, it may return null. Collective.
+  std::unique_ptr<Preconditioner> make_method(const AggregationLevels &levels, Precision precision) const;
+
+  /// Whether the latest levels have needed only the Galerkin products.
   bool has_kept_levels = false;
   GraphSettings settings;
 

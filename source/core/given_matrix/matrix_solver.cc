@@ -53,7 +53,8 @@ void MatrixSolver::set_up(FloatingRows floating)
 std::unique_ptr<Preconditioner> MatrixSolver::make_method(const MatrixSystem &of, KeptAggregation &kept,
                                                           const Precision precision) const
 {
-  return levels ? levels->make_method(of) : kept.set_up(of.sparse_matrix(), of.is_singular(), precision);
+  return levels ? levels->make_method(of)
+                : kept.make_method(kept.coarsen(of.sparse_matrix(), of.is_singular()), precision);
 }
 
 SolveResult MatrixSolver::solve(Vector b, Vector &x, IterationControl control)

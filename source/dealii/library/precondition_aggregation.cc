@@ -24,7 +24,9 @@ PreconditionState::Pointer renew_levels(const std::shared_ptr<const KeptLevels> 
 
 PreconditionState::Pointer finish(KeptLevels levels, ReducedSystem::Values values)
 {
-  auto method = levels.aggregation.set_up(values.matrix, values.is_singular, levels.choices.precision);
+  KeptAggregation &aggregation = levels.aggregation;
+  auto method =
+      aggregation.make_method(aggregation.coarsen(values.matrix, values.is_singular), levels.choices.precision);
   const auto kept = std::make_shared<const KeptLevels>(std::move(levels));
   return std::make_shared<PreconditionState>(kept->system, std::move(values), std::move(method),
                                              [kept](const CallerRows &rows) { return renew_levels(kept, rows); });
