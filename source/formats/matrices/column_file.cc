@@ -6,6 +6,8 @@
 #include <strata/base/errors.h>
 #include <strata/base/text.h>
 
+#include <algorithm>
+
 namespace strata
 {
 namespace
