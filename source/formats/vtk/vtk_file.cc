@@ -1,14 +1,16 @@
 #include "formats/vtk/vtk_file.h"
 
+#include <boost/beast/core/detail/base64.hpp>
 #include <fmt/format.h>
 
 #include <stdexcept>
+#include <utility>
 
 namespace strata
 {
 namespace
 {
-/// The XML has the offsets of the arrays, so it is written last, into this room before them.
+/// The XML has the offsets of appended arrays, so it is written last, into this room before them.
 constexpr std::size_t room_for_xml = 3072;
 } // namespace
 
@@ -21,23 +23,45 @@ std::string vtk_file_start(const std::string &type, const std::string &attribute
                      compressor.empty() ? "" : " compressor=\"" + compressor + '"', attributes);
 }
 
-VtkFile::VtkFile(std::ostream &stream, std::string type, std::string attributes, std::string piece_attributes,
-                 BlockPacker &packer)
-    : is_list(type.front() == 'P'),
+VtkFile::VtkFile(std::ostream &stream, std::string of_file, const std::string &attributes,
+                 const std::string &piece_attributes, BlockPacker &packer)
+    : is_list(of_file.front() == 'P'),
       stream(stream),
-      type(std::move(type)),
-      attributes(std::move(attributes)),
-      piece_attributes(std::move(piece_attributes)),
-      packer(packer)
+      type(std::move(of_file)),
+      is_inline(type == "UnstructuredGrid"),
+      packer(packer),
+      xml(vtk_file_start(type, attributes, is_list ? "" : packer.vtk_name()) +
+          (is_list ? "" : "<Piece " + piece_attributes + ">\n"))
 {
-  if (!is_list)
+  if (!is_list && !is_inline)
     stream << std::string(room_for_xml, ' ') << "\n<AppendedData encoding=\"raw\">\n_";
 }
 
 void VtkFile::open(const std::string &name, const std::string &shown)
 {
-  const std::string tag = (is_list ? "P" : "") + name;
-  sections.push_back({tag, "<" + tag + (shown.empty() ? "" : " Scalars=\"" + shown + '"') + ">\n", ""});
+  close_section();
+  section = (is_list ? "P" : "") + name;
+  xml += "<" + section + (shown.empty() ? "" : " Scalars=\"" + shown + '"') + ">\n";
+}
+
+void VtkFile::close_section()
+{
+  xml += section.empty() ? "" : "</" + section + ">\n";
+}
+
+void VtkFile::write(const std::string_view bytes, const bool are_last)
+{
+  namespace base64 = boost::beast::detail::base64;
+  if (!is_inline)
+  {
+    stream << bytes;
+    return;
+  }
+  pending += bytes;
+  const std::size_t n = pending.size() - (are_last ? 0 : pending.size() % 3);
+  Buffer<char> letters(base64::encoded_size(n));
+  stream << std::string_view(letters.data(), base64::encode(letters.data(), pending.data(), n));
+  pending.erase(0, n);
 }
 
 void VtkFile::add_array(const std::string &name, const std::string &number_type, const unsigned n_components,
@@ -47,14 +71,13 @@ void VtkFile::add_array(const std::string &name, const std::string &number_type,
   const std::string own =
       fmt::format(R"(type="{}" Name="{}"{})", number_type, name,
                   n_components > 1 ? fmt::format(R"( NumberOfComponents="{}")", n_components) : "");
-  // meshio changes the offsets while it looks them up, and may mistake an earlier array for a later one unless
-  // that is listed first. The coordinates of a grid are known by their order, and meshio reads no grids.
-  std::string &listed = sections.back().arrays;
-  listed.insert(type.find("Unstructured") != std::string::npos ? 0 : listed.size(),
-                is_list ? "<PDataArray " + own + "/>\n"
-                        : fmt::format("<DataArray {} format=\"appended\" offset=\"{}\"/>\n", own, n_appended));
+  xml += is_list     ? "<PDataArray " + own + "/>\n"
+         : is_inline ? "<DataArray " + own + " format=\"binary\">"
+                     : fmt::format("<DataArray {} format=\"appended\" offset=\"{}\"/>\n", own, n_appended);
   if (is_list)
     return;
+  if (is_inline)
+    stream << std::exchange(xml, "</DataArray>\n");
 
   // The header has the number of blocks, their size, that of a shorter last one, and then each packed size.
   const std::size_t per_block = std::max<std::size_t>((std::size_t{1} << 19U) / item_bytes / 8 * 8, 1);
@@ -63,7 +86,7 @@ void VtkFile::add_array(const std::string &name, const std::string &number_type,
   header.resize(3 + header.front());
   const std::ostream::pos_type start = stream.tellp();
   const auto write_header = [&] {
-    stream.write(reinterpret_cast<const char *>(header.data()), static_cast<std::streamsize>(8 * header.size()));
+    write({reinterpret_cast<const char *>(header.data()), 8 * header.size()}, true);
   };
   write_header();
   n_appended += 8 * header.size();
@@ -73,7 +96,7 @@ void VtkFile::add_array(const std::string &name, const std::string &number_type,
     const std::size_t n = std::min(per_block, n_items - first);
     const std::string_view packed = packer.pack({static_cast<const char *>(items(first, n)), n * item_bytes},
                                                 may_repeat ? fmt::format("{} {}", name, block) : "");
-    stream << packed;
+    write(packed, first + n == n_items);
     n_appended += header[3 + block] = packed.size();
   }
   stream.seekp(start);
@@ -83,17 +106,18 @@ void VtkFile::add_array(const std::string &name, const std::string &number_type,
 
 void VtkFile::finish(const std::vector<std::string> &pieces)
 {
-  std::string xml = vtk_file_start(type, attributes, is_list ? "" : packer.vtk_name()) +
-                    (is_list ? "" : "<Piece " + piece_attributes + ">\n");
-  for (auto section = sections.rbegin(); section != sections.rend(); ++section)
-    xml += section->start + section->arrays + "</" + section->name + ">\n";
+  close_section();
   for (const std::string &piece : pieces)
     xml += "<Piece " + piece + "/>\n";
-  xml += is_list ? vtk_file_end(type) : "</Piece>\n</" + type + ">";
-  if (!is_list && xml.size() > room_for_xml)
+  xml += is_list ? "" : "</Piece>\n";
+  if (is_list || is_inline)
+  {
+    stream << xml << vtk_file_end(type);
+    return;
+  }
+  xml += "</" + type + ">";
+  if (xml.size() > room_for_xml)
     throw std::logic_error("a VTK file has too many arrays");
-  if (!is_list)
-    (stream << "\n</AppendedData>\n</VTKFile>\n").seekp(0);
-  stream << xml;
+  (stream << "\n</AppendedData>\n</VTKFile>\n").seekp(0) << xml;
 }
 } // namespace strata

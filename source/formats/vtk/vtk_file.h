@@ -18,14 +18,14 @@ inline std::string vtk_file_end(const std::string &type)
   return "</" + type + ">\n</VTKFile>\n";
 }
 
-/// One piece of a VTK XML file, whose arrays are appended in binary, a block at a time. If its type starts with P,
+/// One piece of a VTK XML file, whose arrays are written in binary, a block at a time. If its type starts with P,
 /// it is the list of all pieces instead, and takes the same calls but keeps only the names of the arrays.
 class VtkFile
 {
 public:
   /// The stream of a piece must be able to seek.
-  VtkFile(std::ostream &stream, std::string type, std::string attributes, std::string piece_attributes,
-          BlockPacker &packer);
+  VtkFile(std::ostream &stream, std::string of_file, const std::string &attributes,
+          const std::string &piece_attributes, BlockPacker &packer);
 
   /// Begins a section. ParaView shows the array of that name first.
   void open(const std::string &name, const std::string &shown = "");
@@ -61,11 +61,6 @@ public:
   const bool is_list;
 
 private:
-  struct Section
-  {
-    std::string name, start, arrays;
-  };
-
   template <typename Value>
   static std::string type_of()
   {
@@ -79,10 +74,19 @@ private:
                  std::size_t n_items, std::size_t item_bytes,
                  const std::function<const void *(std::size_t, std::size_t)> &items);
 
+  void close_section();
+
+  /// With base64 it keeps the bytes that do not fill a group of three, unless they are the last.
+  void write(std::string_view bytes, bool are_last);
+
   std::ostream &stream;
-  std::string type, attributes, piece_attributes;
+  std::string type;
+  /// The arrays of a .vtu file stand inside its XML, in base64. Any others are appended as they are.
+  bool is_inline;
   BlockPacker &packer;
-  std::vector<Section> sections;
+  /// What is not yet written.
+  std::string xml, pending;
+  std::string section;
   std::size_t n_appended = 0;
 };
 } // namespace strata
