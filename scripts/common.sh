@@ -9,8 +9,8 @@ build_packages=(g++ cmake make ninja-build ccache mold libdeal.ii-dev openmpi-bi
   libcli11-dev libfmt-dev libicu-dev liblz4-dev libmetis-dev libopm-common-dev libpng-dev libpugixml-dev libtiff-dev
   libgtest-dev libgmock-dev libjs-chart.js pkg-config python3)
 # shellcheck disable=SC2034 # for the scripts that source this file
-test_packages=(pybind11-dev python3-dev python3-meshio python3-petsc4py-real python3-pil python3-scipy python3-tifffile
-  python3-vtk9 chromium locales texlive-latex-base)
+test_packages=(pybind11-dev python3-dev python3-meshio python3-petsc4py python3-petsc4py-real python3-pil
+  python3-scipy python3-tifffile python3-vtk9 chromium locales texlive-latex-base)
 # Debian's packages for Python are for its own interpreter, whatever else is on the path.
 # shellcheck disable=SC2034
 test_options=(-DSTRATA_BUILD_TESTS=ON -DSTRATA_WITH_PYTHON=ON)

@@ -81,13 +81,14 @@ void expect_same_answers(const Assignments &assignments, const double tolerance 
   }
 }
 
-/// Solves for an island in single precision, which takes an estimate of the condition number that is far too low.
+/// Solves for an island in single precision, whatever its condition number is.
 /// Returns the result for each instruction set, once its answer is checked.
-std::vector<IterationResult> solve_beyond_single_precision(const CoarseSolver &coarse_solver)
+std::vector<IterationResult> solve_island_in_single(const std::string &contrast, const CoarseSolver &coarse_solver)
 {
   const Mesh mesh = make_box({{2, CellShape::cube}, {0, 0, 0}, {1, 1, 0}, {8, 8, 1}, false});
   Settings settings;
-  settings.set_from_argument("Problem/Coefficient=abs(x - 0.5) < 0.25 && abs(y - 0.5) < 0.25 ? 1e6 : 1");
+  settings.set_from_argument("Problem/Coefficient=abs(x - 0.5) < 0.25 && abs(y - 0.5) < 0.25 ? " + contrast +
+                             " : 1");
   const Problem problem(settings.read().problem, mesh);
   std::vector<IterationResult> results;
   for (const InstructionSet instruction_set : available_instruction_sets())
@@ -202,12 +203,12 @@ TEST(SinglePrecision, ContrastsAgreeWithTheAssembledBackend)
 // Whether it breaks down here is up to rounding.
 TEST(SinglePrecision, TheAnswerIsRightWhereItIsNotEnough)
 {
-  solve_beyond_single_precision({});
+  solve_island_in_single("1e6", {});
 }
 
 TEST(SinglePrecision, DoubleTakesOverIfItBreaksDown)
 {
-  // The coarse solver overflows once, in the sixth iteration.
+  // The coarse solver overflows once, in the sixth iteration. At this contrast nothing breaks down before.
   constexpr unsigned n_sound = 5;
   CoarseSolver faulty{CoarseMethod::amg};
   faulty.amg = [](const SparseMatrixPtr &matrix, bool /*is_singular*/)
@@ -221,7 +222,7 @@ TEST(SinglePrecision, DoubleTakesOverIfItBreaksDown)
             x = HUGE_VAL * x;
         });
   };
-  for (const IterationResult &result : solve_beyond_single_precision(faulty))
+  for (const IterationResult &result : solve_island_in_single("10", faulty))
   {
     EXPECT_EQ(result.single_iterations, n_sound);
     EXPECT_GT(result.iterations(), n_sound);
