@@ -8,7 +8,7 @@ from benchmark_adaptive import adaptive, estimator
 from benchmark_cube import cube
 from benchmark_grids import ELEMENTS, GRID, PORES, contrasts, decks, grids, image, images, permeability
 from benchmark_heat import anisotropy, heat
-from benchmark_interfaces import petsc, python
+from benchmark_interfaces import cores, petsc, python
 from benchmark_library import library, rival, serial
 from benchmark_patches import degrees, methods, speed, starts
 from benchmark_runs import (COMPETITORS, DOUBLE, MESHES, PROGRAM, cost, print_heading, print_line, run, solved, total,
@@ -142,7 +142,7 @@ def memory() -> None:
 
 def main() -> None:
     tables = {table.__name__: table
-              for table in (python, petsc,
+              for table in (python, cores, petsc,
                             unrefined, whole, output, growth, library, serial, elasticity, grids, images, decks,
                             contrasts, speed, rival, degrees, cube, methods, starts, adaptive, estimator, size, heat,
                             steps, schemes, nonlinear, anisotropy, traffic, model, tuning, scaling, application,

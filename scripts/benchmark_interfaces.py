@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 import sys
+import timeit
 from pathlib import Path
 
 from benchmark_runs import MPI_AS_ROOT, PROGRAM, print_heading, print_line
@@ -75,13 +76,29 @@ def python() -> None:
         print("Set STRATA_PYAMG to a Python in which PyAMG and this checkout are installed.")
         return
     command = [os.environ["STRATA_PYAMG"]]
-    print_heading("case", "one thread", *PYAMG, "ratio", "to PyAMG's defaults", "two threads", "gain")
+    print_heading("case", "one thread", *PYAMG, "ratio", "to PyAMG's defaults")
     for case, (_, large) in cases(("banded", "shuffled")).items():
-        one, two, *rivals = times(command, "python", large, 3, ["1", "2", *sum(PYAMG.values(), [])])
+        own, *rivals = times(command, "python", large, 3, ["1", *sum(PYAMG.values(), [])])
         best = [min(rivals[k:k + 2], key=seconds) for k in (0, 2)]
-        print_line(case, *map(shown, (one, *best)),
-                   *(f"{min(map(seconds, among)) / seconds(one):.1f}" for among in (rivals, rivals[::2])), shown(two),
-                   f"{seconds(one) / seconds(two):.2f}")
+        print_line(case, *map(shown, (own, *best)),
+                   *(f"{min(map(seconds, among)) / seconds(own):.1f}" for among in (rivals, rivals[::2])))
+
+
+def cores() -> None:
+    """strata.Solver on one thread and on two, in turns."""
+    print_heading("case", "one thread", "two threads", "gain")
+    for case, (_, large) in cases(("banded", "shuffled")).items():
+        turns = times(["env", f"PYTHONPATH={BUILD / 'python'}", sys.executable], "python", large, 2, 3 * ["1", "2"])
+        one, two = (min(turns[k::2], key=seconds) for k in (0, 1))
+        print_line(case, shown(one), shown(two), f"{seconds(one) / seconds(two):.2f}")
+    sys.path.append(str(BUILD / "python"))
+    package = importlib.import_module("strata")
+    pores = importlib.import_module("sample_fields").porous_image(200, 0.3)
+    for scheme in ("two-point", "elements"):
+        whole = [timeit.timeit(lambda: package.effective(pores, {0: 1, 255: 0}, None, "z", scheme=scheme, threads=n),
+                               number=1) for n in 4 * (1, 2)]
+        print_line(f"porous image, {scheme}", *(f"{min(whole[k::2]):.2f}" for k in (0, 1)),
+                   f"{min(whole[::2]) / min(whole[1::2]):.2f}")
 
 
 def petsc() -> None:
