@@ -9,10 +9,10 @@ import timeit
 from pathlib import Path
 
 from benchmark_runs import MPI_AS_ROOT, PROGRAM, print_heading, print_line
-from benchmark_sparse import apart, kept, mesh_file, write_shuffled_matrix
+from benchmark_sparse import apart, kept, matrix_file
+from benchmark_whole import SIZES
 
 BUILD = Path(PROGRAM).parent
-SIZES = {"triangles": (0.0057, 0.0018), "tetrahedra": (0.0244, 0.0112)}
 # "lean" has one sweep each way in the place of two, and for aggregation no estimate of an eigenvalue.
 PYAMG = {"smoothed aggregation": ["smoothed_aggregation_solver", "smoothed_aggregation_solver lean"],
          "Ruge–Stüben": ["ruge_stuben_solver", "ruge_stuben_solver lean"]}
@@ -46,7 +46,7 @@ def cases(orders: tuple[str, ...]) -> dict[str, list[Path]]:
     """For each, a small matrix on which PETSc's methods are tuned, and a large one."""
     found: dict[str, list[Path]] = {}
     for cells, order, size in ((cells, order, size) for cells in SIZES for order in orders for size in SIZES[cells]):
-        source = kept(f"{cells}-{size}.mtx", lambda path: apart(write_shuffled_matrix, path, mesh_file(cells, size)))
+        source = matrix_file(cells, size, is_binary=True)
         found.setdefault(f"{cells}, {order}", []).append(
             kept(f"{cells}-{size}-{order}.npz", lambda path: apart(write_matrix, path, source, order == "banded")))
     found["seven-point Laplacian"] = [kept(f"laplacian-{side}.npz", lambda path: apart(write_matrix, path, side, False))
@@ -102,7 +102,7 @@ def cores() -> None:
 
 
 def petsc() -> None:
-    """The same for PETSc's CG with three preconditioners."""
+    """PETSc's CG with three preconditioners: set-up + solve in seconds, and the iterations."""
     print_heading("case", "ranks", "`strata`", *(f"`{name}`" for name in PETSC), "ratio")
     for case, (small, large) in cases(("banded",)).items():
         chosen = [min(zip(map(seconds, times([sys.executable], "petsc", small, 2, trials)), trials))[1]

@@ -42,6 +42,12 @@ def mesh_file(cells: str, size: float, is_binary: bool = False) -> Path:
                 lambda path: make_mesh(str(path), geometry, *flags, size=size, **{switch: 0}))
 
 
+def matrix_file(cells: str, size: float, is_binary: bool = False) -> Path:
+    """That of the mesh file with the same arguments."""
+    return kept(f"{cells}-{size}.mtx",
+                lambda path: apart(write_shuffled_matrix, path, mesh_file(cells, size, is_binary)))
+
+
 def write_shuffled_matrix(path: Path, mesh: Path) -> None:
     """The matrix of a mesh, in an order that is as little local as that of Gmsh's nodes."""
     numpy, sparse = (importlib.import_module(name) for name in ("numpy", "scipy.sparse"))
@@ -71,8 +77,7 @@ def unrefined_cases() -> dict[str, list[list[str]]]:
     cases: dict[str, list[list[str]]] = {}
     for cells, sizes in MESH_SIZES.items():
         for size in sizes:
-            mesh = mesh_file(cells, size)
-            matrix = kept(f"{cells}-{size}.mtx", lambda path: apart(write_shuffled_matrix, path, mesh))
+            mesh, matrix = mesh_file(cells, size), matrix_file(cells, size)
             cases.setdefault(f"mesh of {cells}", []).append([f"Mesh/File={mesh}", "Mesh/Refinements=0"])
             cases.setdefault(f"matrix of {cells}", []).append([f"Matrix/File={matrix}"])
     for side in (47, 100):

@@ -4,7 +4,7 @@ import math
 
 from benchmark_grids import GRID, PORES, image
 from benchmark_runs import Row, launch, print_heading, print_line, run, solver_time
-from benchmark_sparse import TRIALS, apart, kept, mesh_file, tuned, write_shuffled_matrix
+from benchmark_sparse import TRIALS, matrix_file, mesh_file, tuned
 
 # The second has ten times the cells of the first.
 SIZES = {"triangles": (0.0057, 0.0018), "tetrahedra": (0.0244, 0.0112)}
@@ -17,8 +17,7 @@ def unrefined_mesh(cells: str, size: float) -> list[str]:
 
 
 def shuffled_matrix(cells: str, size: float) -> list[str]:
-    mesh = mesh_file(cells, size, is_binary=True)
-    return [f"Matrix/File={kept(f'{cells}-{size}.mtx', lambda path: apart(write_shuffled_matrix, path, mesh))}"]
+    return [f"Matrix/File={matrix_file(cells, size, is_binary=True)}"]
 
 
 FILES = {"mesh": unrefined_mesh, "matrix": shuffled_matrix}
