@@ -205,12 +205,6 @@ std::vector<Reach> search_from(const SparseMatrix &matrix, std::vector<Reach> re
   boost::remove_erase_if(waiting, [&](const int i) { return reached[i].distance == Reach::never; });
   reached.resize(matrix.n_local_columns());
   const auto is_nearer = [&](const int a, const int b) { return reached[a].distance < reached[b].distance; };
-  const auto improve = [&](const std::size_t j, const Reach &reach)
-  {
-    const bool is_better = reach.distance < reached[j].distance;
-    reached[j] = is_better ? reach : reached[j];
-    return is_better;
-  };
   Buffer<int> found(reached.size() + 1);
   while (rows.communicator().any(!waiting.empty()))
   {
@@ -239,8 +233,11 @@ std::vector<Reach> search_from(const SparseMatrix &matrix, std::vector<Reach> re
       else if (k >= n_done)
         waiting.push_back(found[k]);
     for (const auto &[row, reach] : rows.communicator().exchange(for_rank))
-      if (improve(row - rows.first(), reach))
-        waiting.push_back(static_cast<int>(row - rows.first()));
+      if (const auto i = static_cast<int>(row - rows.first()); reach.distance < reached[i].distance)
+      {
+        reached[i] = reach;
+        waiting.push_back(i);
+      }
   }
   reached.resize(n);
   return reached;
